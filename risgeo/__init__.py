@@ -1,0 +1,47 @@
+"""How many reconfigurable intelligent surfaces a city block needs, and where to mount them."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+# Names resolve on first use, so that `import risgeo` and `risgeo --help` load no numerical library.
+_HOMES = {
+    "Beamformer": "radio.beamforming",
+    "Beams": "radio.beamforming",
+    "Channel": "radio.channel",
+    "Estimator": "radio.channel",
+    "InputError": "errors",
+    "LinkModel": "radio.channel",
+    "Links": "radio.channel",
+    "Plan": "result",
+    "beamform": "radio.beamforming",
+    "demo_scenario": "scenario.bundled",
+    "line_of_sight": "geometry.sight",
+    "plan": "api",
+}
+__all__ = sorted(_HOMES)
+
+if TYPE_CHECKING:
+    from risgeo.api import plan as plan
+    from risgeo.errors import InputError as InputError
+    from risgeo.geometry.sight import line_of_sight as line_of_sight
+    from risgeo.radio.beamforming import Beamformer as Beamformer
+    from risgeo.radio.beamforming import Beams as Beams
+    from risgeo.radio.beamforming import beamform as beamform
+    from risgeo.radio.channel import Channel as Channel
+    from risgeo.radio.channel import Estimator as Estimator
+    from risgeo.radio.channel import LinkModel as LinkModel
+    from risgeo.radio.channel import Links as Links
+    from risgeo.result import Plan as Plan
+    from risgeo.scenario.bundled import demo_scenario as demo_scenario
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'risgeo' has no attribute {name!r}")
+    return getattr(import_module(f"risgeo.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,29 @@
+"""Names for the array types used throughout."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+Geometries = NDArray[np.object_]
+Bits = NDArray[np.uint64]
+"""A boolean matrix, 64 columns to a word: column c is bit c % 64 of word c // 64."""
+
+
+def pack(matrix: Bools) -> Bits:
+    """Bit rows of a (n_rows, n_columns) boolean matrix."""
+    padded = np.pad(matrix, [(0, 0), (0, -matrix.shape[1] % 64)])
+    return np.ascontiguousarray(np.packbits(padded, axis=1, bitorder="little")).view(np.uint64)
+
+
+def unpack(rows: Bits, n_columns: int) -> Bools:
+    """The boolean form of one bit row, or of a matrix of them."""
+    as_bytes = np.ascontiguousarray(rows).view(np.uint8)
+    return np.unpackbits(as_bytes, axis=-1, count=n_columns, bitorder="little").view(np.bool_)
+
+
+def union(rows: Bits, n_columns: int) -> Bools:
+    """The columns that at least one row has."""
+    return unpack(np.bitwise_or.reduce(rows, axis=0), n_columns)
