@@ -1,0 +1,39 @@
+"""Reading and writing scenario files."""
+
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from risgeo.errors import InputError
+from risgeo.scenario.settings import Settings
+from risgeo.userfiles import read_text
+
+HEADER = "# Written by risgeo. Plan it again with: risgeo plan scenario.toml --out NEW\n"
+
+
+def read_scenario(path: Path) -> dict[str, Any]:
+    """The tables of a scenario file, not yet validated."""
+    text = read_text(path, "scenario")
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        hint = (
+            "Write Windows paths in single quotes, as 'C:\\data\\blocks.shp'."
+            if "\\" in text
+            else 'Write one key = value on a line, with text in "quotes" and a point in decimals.'
+        )
+        raise InputError(f"{path} is not a valid TOML scenario file: {error}. {hint}") from error
+
+
+def scenario_text(settings: Settings, replacements: Mapping[str, str]) -> str:
+    """A scenario file that holds every setting, with `replacements` for some, by `section.key`."""
+    tables = settings.model_dump(mode="json", exclude_none=True)
+    for key, value in replacements.items():
+        section, leaf = key.split(".")
+        tables[section][leaf] = value
+    if settings.cell.area is not None:
+        del tables["cell"]["radius_m"]
+    return HEADER + tomli_w.dumps(tables)

@@ -1,0 +1,139 @@
+"""From a scenario file and overrides to validated `Settings`."""
+
+import difflib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from risgeo.errors import InputError
+from risgeo.scenario.files import read_scenario
+from risgeo.scenario.settings import FORMAT, GOALS, PATH_KEYS, Section, Settings
+
+KEYS = tuple(
+    key
+    for name, field in Settings.model_fields.items()
+    for key in (
+        [f"{name}.{leaf}" for leaf in type(field.default).model_fields]
+        if isinstance(field.default, Section)
+        else [name]
+    )
+)
+"""Every setting, as `section.key`."""
+
+ARGUMENT_KEYS = {
+    "buildings": "buildings.path",
+    "density": "density.path",
+    "band": "density.band",
+    "lon": "station.lon",
+    "lat": "station.lat",
+    "bs_height_m": "station.height_m",
+    "radius_m": "cell.radius_m",
+    "area": "cell.area",
+    "grid_m": "cell.grid_m",
+    "users": "users.mean",
+    "coverage": "target.coverage",
+    "recover": "target.recover",
+    "panels": "target.panels",
+    "existing": "sites.existing",
+    "exclude": "sites.exclude",
+    "preset": "preset",
+    "siting": "siting.method",
+    "beamformer": "rates.beamformer",
+    "seed": "seed",
+}
+"""The setting behind each argument of `risgeo.plan`. Without its unit, the name is the flag."""
+
+_FLAGS = {key: "--" + name.removesuffix("_m").replace("_", "-") for name, key in ARGUMENT_KEYS.items()}
+
+
+def resolve(scenario: Path | None, overrides: Mapping[str, Any]) -> Settings:
+    """Settings from the defaults, then the scenario file, then `overrides`; paths become absolute."""
+    values: dict[str, Any] = {}
+    if scenario is not None:
+        stored = read_scenario(scenario)
+        if isinstance(stored.get("format"), int) and stored["format"] > FORMAT:
+            raise InputError(f"{scenario} was written by a newer risgeo. Upgrade risgeo to open it.")
+        values = _layer(stored, scenario.absolute().parent, f" in {scenario}")
+    given = _layer(overrides, Path.cwd(), "")
+    # An override replaces the file's way of stating the same thing.
+    for rivals in ([f"target.{goal}" for goal in GOALS], ["cell.radius_m", "cell.area"]):
+        if any(key in given for key in rivals):
+            values = {key: value for key, value in values.items() if key not in rivals}
+    values |= given
+    if "cell.radius_m" in values and "cell.area" in values:
+        raise InputError("Give the cell as --radius or as --area, not both.")
+    return _validate(values)
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, str]:
+    """Split `section.key=value` texts. Validation turns the values into their types."""
+    values = {}
+    for assignment in assignments:
+        key, equals, value = (part.strip() for part in assignment.partition("="))
+        if not (equals and key and value):
+            raise InputError(f"--set needs section.key=value, such as cell.grid_m=1, not {assignment!r}.")
+        quoted = len(value) > 1 and value[0] == value[-1] and value[0] in "'\""
+        values[key] = value[1:-1] if quoted else value
+    return values
+
+
+def flatten(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested tables as `section.key` entries, without those that are None."""
+    flat: dict[str, Any] = {}
+    for key, value in values.items():
+        if isinstance(value, Mapping):
+            flat |= flatten(value, f"{prefix}{key}.")
+        elif value is not None:
+            flat[f"{prefix}{key}"] = value
+    return flat
+
+
+def _layer(values: Mapping[str, Any], folder: Path, where: str) -> dict[str, Any]:
+    layer = flatten(values)
+    for key, value in layer.items():
+        if key not in KEYS:
+            raise InputError(f"Unknown setting {key}{where}. Did you mean {_nearest(key)}?")
+        if key in PATH_KEYS and isinstance(value, str | Path):
+            layer[key] = _absolute(value, folder, key)
+    return layer
+
+
+def _absolute(value: str | Path, folder: Path, key: str) -> Path:
+    try:
+        path = folder / Path(value).expanduser()
+        twin = folder / str(value).replace("\\", "/")  # as written on Windows
+        return (twin if twin.exists() and not path.exists() else path).resolve()
+    except (OSError, RuntimeError, ValueError) as error:
+        raise InputError(
+            f"{key} is not a usable path: {str(value)!r}. Check it for typing errors."
+        ) from error
+
+
+def _nearest(key: str) -> str:
+    if key in ARGUMENT_KEYS:
+        return ARGUMENT_KEYS[key]
+
+    def likeness(known: str) -> float:
+        pairs = [(key, known), (key.rpartition(".")[2], known.rpartition(".")[2])]
+        return sum(difflib.SequenceMatcher(None, typed.lower(), name).ratio() for typed, name in pairs)
+
+    return max(KEYS, key=likeness)
+
+
+def _validate(values: Mapping[str, Any]) -> Settings:
+    nested: dict[str, Any] = {}
+    for key, value in values.items():
+        section, _, leaf = key.rpartition(".")
+        (nested.setdefault(section, {}) if section else nested)[leaf] = value
+    try:
+        return Settings.model_validate(nested)
+    except ValidationError as error:
+        first = error.errors()[0]
+        key = ".".join(str(step) for step in first["loc"][:2])
+        problem = first["msg"].removeprefix("Value error, ").removeprefix("Input ")
+        if key not in values:
+            raise InputError(problem) from None
+        name = f"{key} ({_FLAGS[key]})" if key in _FLAGS else key
+        raise InputError(f"{name} is {values[key]!r}, but it {problem}.") from None
