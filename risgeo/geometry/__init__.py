@@ -1,0 +1,1 @@
+"""Obstacles, the demand grid, mounting sites and visibility, all in metres."""

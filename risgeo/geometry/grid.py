@@ -1,0 +1,91 @@
+"""The square lattice that demand points and free sites lie on."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from risgeo.arrays import Bools, Floats, Ints
+from risgeo.errors import InputError
+
+MAX_SQUARES = 4_000_000
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A north-up raster of squares, each standing for the point at its centre."""
+
+    west_m: float
+    north_m: float
+    spacing_m: float
+    shape: tuple[int, int]
+
+    @classmethod
+    def covering(cls, area: shapely.Geometry, spacing_m: float, setting: str = "--grid") -> Self:
+        """The least grid over `area` whose lines are multiples of the spacing, so that cells share it."""
+        west, south, east, north = (bound / spacing_m for bound in area.bounds)
+        shape = (math.ceil(north) - math.floor(south), math.ceil(east) - math.floor(west))
+        if shape[0] * shape[1] > MAX_SQUARES:
+            fitting = math.ceil(10.1 * spacing_m * math.sqrt(shape[0] * shape[1] / MAX_SQUARES)) / 10
+            raise InputError(
+                f"A spacing of {spacing_m:g} m gives {shape[0] * shape[1]:,} points over this cell, and the "
+                f"limit is {MAX_SQUARES:,}. Use {setting} {fitting:g} or more, or a smaller cell."
+            )
+        return cls(math.floor(west) * spacing_m, math.ceil(north) * spacing_m, spacing_m, shape)
+
+    @property
+    def transform(self) -> tuple[float, float, float, float, float, float]:
+        """The affine coefficients from (column, row) to metres."""
+        return self.spacing_m, 0.0, self.west_m, 0.0, -self.spacing_m, self.north_m
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        height_m, width_m = (count * self.spacing_m for count in self.shape)
+        return self.west_m, self.north_m - height_m, self.west_m + width_m, self.north_m
+
+    @cached_property
+    def centres(self) -> Floats:
+        """(n_squares, 2), row by row."""
+        row, column = np.indices(self.shape).reshape(2, -1) + 0.5
+        return np.column_stack([self.west_m + column * self.spacing_m, self.north_m - row * self.spacing_m])
+
+    def within(self, area: shapely.Geometry) -> Bools:
+        """Which squares have their centre in `area`, (n_squares,)."""
+        return shapely.contains_xy(area, *self.centres.T)
+
+    def paint(self, squares: Ints, values: Any, background: float) -> NDArray[Any]:
+        """An image with `values` on `squares` and `background` elsewhere."""
+        image = np.full(self.shape, background, np.result_type(values, background))
+        image.flat[squares] = values
+        return image
+
+    def clip(self, people: Floats, area: shapely.Geometry) -> Floats:
+        """Cut (n_squares,) counts to `area`, keeping exactly the people in it.
+
+        A square on the rim keeps its share inside; if its centre is outside, that share goes to the
+        nearest square that has its centre inside.
+        """
+        inside = self.within(area)
+        share = inside.astype(float)
+        is_inside = inside.reshape(self.shape)
+        rim = np.flatnonzero(
+            ndimage.binary_dilation(is_inside, iterations=2)
+            & ~ndimage.binary_erosion(is_inside, iterations=2)
+        )
+        half = self.spacing_m / 2
+        boxes = shapely.box(*(self.centres[rim] - half).T, *(self.centres[rim] + half).T)
+        cut = shapely.STRtree(boxes).query(area.boundary, "intersects")
+        share[rim[cut]] = shapely.area(shapely.intersection(boxes[cut], area)) / self.spacing_m**2
+        nearest = ndimage.distance_transform_edt(~is_inside, return_distances=False, return_indices=True)
+        home = np.ravel_multi_index(tuple(nearest), self.shape).ravel()
+        return np.asarray(np.bincount(home, people * share, len(people)), float)
+
+
+def at_height(xy: Floats, height_m: float | Floats) -> Floats:
+    """(n, 2) points lifted to (n, 3)."""
+    return np.column_stack([xy, np.broadcast_to(height_m, len(xy))])

@@ -1,0 +1,112 @@
+"""Obstacles as vertical prisms over polygons, lines and circles."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+import shapely
+
+from risgeo.arrays import Bools, Floats, Geometries, Ints
+from risgeo.errors import InputError
+from risgeo.geometry.rays import CIRCLE, FACE, WALL, Surfaces
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+
+def single_parts(geometries: Geometries) -> tuple[Geometries, Ints]:
+    """Non-empty points, lines and polygons, with the index of the geometry that each came from."""
+    parts, owner = shapely.get_parts(geometries, return_index=True)
+    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+        parts, index = shapely.get_parts(parts, return_index=True)
+        owner = owner[index]
+    filled = ~shapely.is_empty(parts)
+    return parts[filled], owner[filled]
+
+
+def outlines(geometries: Geometries, radius_m: Floats) -> Geometries:
+    """The geometries with each circle drawn as a 64-gon, for display and export."""
+    drawn = geometries.copy()
+    round_ = radius_m > 0
+    drawn[round_] = shapely.buffer(geometries[round_], radius_m[round_], quad_segs=16)
+    return drawn
+
+
+@dataclass(frozen=True)
+class Obstacles:
+    """Closed prisms from `base_m` to `top_m`. All arrays are (n_parts,).
+
+    A part is one polygon, one line (a wall without thickness) or one point with a radius.
+    `owner` is the row of the input that it belongs to.
+    """
+
+    parts: Geometries
+    radius_m: Floats
+    base_m: Floats
+    top_m: Floats
+    owner: Ints
+
+    @classmethod
+    def from_frame(cls, frame: "GeoDataFrame", *, flat: bool) -> Self:
+        """Read the optional columns `height_m`, `base_m` and `radius_m`; `flat` makes all endless."""
+
+        def column(name: str, default: float, use: bool = True) -> Floats:
+            if not use or name not in getattr(frame, "columns", ()):
+                return np.full(len(frame), default)
+            try:
+                return frame[name].astype(float).fillna(default).to_numpy()
+            except (TypeError, ValueError) as error:
+                raise InputError(f"The obstacles' column {name} must hold numbers in metres.") from error
+
+        parts, owner = single_parts(shapely.make_valid(shapely.force_2d(frame.geometry.to_numpy())))
+        is_point = shapely.get_dimensions(parts) == 0
+        radius_m = np.where(is_point, column("radius_m", 0.0)[owner], 0.0)
+        if (radius_m[is_point & (frame.geom_type.to_numpy()[owner] == "Point")] <= 0).any():
+            raise InputError("A point obstacle has no radius. Add a column radius_m with positive values.")
+        base_m = column("base_m", -np.inf, not flat)[owner]
+        top_m = column("height_m", np.inf, not flat)[owner]
+        solid = (top_m >= base_m) & (~is_point | (radius_m > 0))
+        parts = shapely.orient_polygons(parts[solid])
+        return cls(parts, radius_m[solid], base_m[solid], top_m[solid], owner[solid])
+
+    def containing(self, points: Floats) -> Ints:
+        """For (n, 3) points, the owner of a prism that each lies in or on, or -1."""
+        tree = shapely.STRtree(shapely.points(points[:, :2]))
+        round_ = np.flatnonzero(self.radius_m > 0)
+        circle, near = tree.query(self.parts[round_], "dwithin", self.radius_m[round_])
+        part, point = np.hstack([tree.query(self.parts, "intersects"), [round_[circle], near]])
+        within = (self.base_m[part] <= points[point, 2]) & (points[point, 2] <= self.top_m[part])
+        found = np.full(len(points), -1)
+        found[point[within]] = self.owner[part[within]]
+        return found
+
+    def outside(self, points: Floats) -> Bools:
+        """Which (n, 3) points lie in the open."""
+        return self.containing(points) < 0
+
+    @cached_property
+    def surfaces(self) -> Surfaces:
+        """The vertical surfaces, in the layout of the ray kernels."""
+        dimension = shapely.get_dimensions(self.parts)
+        polygons, walls, circles = (np.flatnonzero(dimension == d) for d in (2, 1, 0))
+        rings, ring_part = shapely.get_rings(self.parts[polygons], return_index=True)
+        xy, line = shapely.get_coordinates(np.concatenate([rings, self.parts[walls]]), return_index=True)
+        is_edge = (line[:-1] == line[1:]) & (xy[:-1] != xy[1:]).any(axis=1)
+        edges = np.hstack([xy[:-1], xy[1:]])[is_edge]
+        edge_part = np.concatenate([polygons[ring_part], walls])[line[:-1][is_edge]]
+        radius_m = self.radius_m[circles]
+        discs = np.column_stack([shapely.get_coordinates(self.parts[circles]), radius_m, radius_m])
+
+        part = np.concatenate([edge_part, circles])
+        order = np.argsort(part, kind="stable")
+        part = part[order]
+        return Surfaces(
+            shape=np.vstack([edges, discs])[order],
+            kind=np.array([CIRCLE, WALL, FACE])[dimension[part]],
+            part=part,
+            first=np.searchsorted(part, np.arange(len(self.parts) + 1)),
+            base_m=np.array(self.base_m),
+            top_m=np.array(self.top_m),
+            bounds=shapely.bounds(self.parts) + np.outer(self.radius_m, [-1, -1, 1, 1]),
+        )
