@@ -1,0 +1,1 @@
+"""Files in, a Scene in metres out."""

@@ -1,0 +1,90 @@
+"""Coordinate systems: the station's UTM zone, and getting data into it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+from pyproj import CRS, Proj, Transformer
+from pyproj.exceptions import CRSError, ProjError
+
+from risgeo.arrays import Floats
+from risgeo.errors import InputError
+
+WGS84 = CRS.from_epsg(4326)
+Box = tuple[float, float, float, float]
+
+
+def utm_zone(lon: float, lat: float) -> CRS:
+    """The WGS 84 UTM zone that holds a point."""
+    return CRS.from_epsg((32601 if lat >= 0 else 32701) + int((lon + 180) // 6) % 60)
+
+
+def transformer(source: CRS, target: CRS) -> Transformer:
+    """Always in x, y order: longitude first."""
+    return Transformer.from_crs(source, target, always_xy=True)
+
+
+def grid_north_deg(crs: CRS, xy: Floats) -> Floats:
+    """The true azimuth of grid north at (n, 2) points: add it to a grid azimuth to get a true one."""
+    if not len(xy):
+        return np.zeros(0)
+    lon, lat = transformer(crs, WGS84).transform(xy[:, 0].tolist(), xy[:, 1].tolist())
+    return np.atleast_1d(Proj(crs).get_factors(lon, lat).meridian_convergence)
+
+
+def choose_crs(declared: Any, named: str | None, source: str, setting: str | None) -> CRS:
+    """The CRS that the user `named` in `setting`, else the one that the file declares."""
+    if not (named or declared):
+        missing = " (its .prj is missing)" if source.lower().endswith((".shp", ".zip")) else ""
+        raise InputError(f"{source} has no coordinate system{missing}. {crs_advice(setting)}")
+    try:
+        crs = CRS.from_user_input(named or declared)
+        transformer(crs, WGS84)
+    except (CRSError, ProjError) as error:
+        subject = f"{setting} = {named!r}" if named else f"The coordinate system of {source}"
+        raise InputError(f"{subject} cannot be placed on the earth. {crs_advice(setting)}") from error
+    return crs
+
+
+def crs_advice(setting: str | None) -> str:
+    if setting is None:
+        return "Save it again with its coordinate system, or as GeoJSON in longitude and latitude."
+    return f"Name one, for example --set {setting}=EPSG:3067."
+
+
+@dataclass(frozen=True)
+class Window:
+    """The piece of the world to read, in the station's UTM zone."""
+
+    area: shapely.Geometry
+    crs: CRS
+    station_lonlat: tuple[float, float]
+
+    def box_in(self, crs: CRS) -> Box:
+        """A box around the window in another system. Across the date line it spans all longitudes."""
+        west, south, east, north = transformer(self.crs, crs).transform_bounds(*self.area.bounds)
+        return (west, south, east, north) if west <= east else (-180.0, south, 180.0, north)
+
+    def overlap(self, extent: Box, crs: CRS, source: str) -> None:
+        """Refuse data whose `extent`, in `crs`, misses the window."""
+        box = self.box_in(crs)
+        if not (np.isfinite(box).all() and shapely.box(*box).intersects(shapely.box(*extent).envelope)):
+            raise self.mismatch(f"{source} does not reach the cell", extent, crs)
+
+    def mismatch(self, problem: str, extent: Box, crs: CRS) -> InputError:
+        """An error that gives both extents in lon/lat, and spots swapped coordinates."""
+        west, south, east, north = spans = transformer(crs, WGS84).transform_bounds(*extent)
+        lon, lat = self.station_lonlat
+        swapped = west - 0.01 <= lat <= east + 0.01 and south - 0.01 <= lon <= north + 0.01
+        advice = (
+            f"Longitude and latitude look swapped: try --lon {lat} --lat {lon}."
+            if swapped
+            else "Check --lon and --lat, and the file's coordinate system."
+        )
+        cell = _in_words(self.box_in(WGS84))
+        return InputError(f"{problem}: it spans {_in_words(spans)}, and the cell {cell}. {advice}")
+
+
+def _in_words(box: Box) -> str:
+    return f"lon {box[0]:.4f} to {box[2]:.4f}, lat {box[1]:.4f} to {box[3]:.4f}"

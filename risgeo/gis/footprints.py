@@ -1,0 +1,134 @@
+"""From raw features to a clean table of obstacles with heights."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+
+from risgeo.arrays import Bools, Floats, Geometries
+from risgeo.errors import InputError
+from risgeo.geometry.obstacles import single_parts
+from risgeo.gis import columns
+from risgeo.gis.lengths import FOOT_M
+from risgeo.scenario.settings import Buildings
+
+_KINDS = np.array(["circle", "wall", "building"], object)  # by dimension
+_CANOPY_BASE_M, _CANOPY_THICKNESS_M = 3.5, 0.5
+
+
+@dataclass(frozen=True)
+class Footprints:
+    """The obstacles in use, and a count of what it took."""
+
+    table: GeoDataFrame
+    repaired: int
+    skipped: int
+    warnings: list[str]
+
+
+def clean_footprints(
+    raw: GeoDataFrame, window: shapely.Geometry, options: Buildings, clearance_m: float | None
+) -> Footprints:
+    """Repair, classify and give heights to the features that reach into `window`.
+
+    A flat world cannot pass a ray under anything. There, `clearance_m` is the height above which a
+    raised structure is left out instead of blocking like a tower.
+    """
+    radius_m = np.fmax(columns.lengths(raw, ["diameter"]) / 2, 0)
+    radius_m = np.where(radius_m > 0, radius_m, np.nan_to_num(columns.lengths(raw, columns.RADIUS)))
+    drawn = raw.geometry.to_numpy()
+    void = shapely.is_missing(drawn) | shapely.is_empty(drawn) | ~np.isfinite(shapely.length(drawn))
+    shapes, repaired = _repair(np.where(void, np.array(None), drawn))
+    near = shapely.dwithin(np.where(shapely.is_missing(shapes) & ~void, drawn, shapes), window, radius_m)
+    dimension = shapely.get_dimensions(shapes)
+    radius_m = np.where(dimension == 0, radius_m, 0.0)
+    lost = raw["lost"].eq(True).to_numpy() if "lost" in raw else np.zeros(len(raw), bool)
+
+    table = GeoDataFrame(
+        {"id": _ids(raw), "name": columns.texts(raw, ["name"]), "kind": _KINDS[dimension]}
+        | _heights(raw, dimension == 1, options)
+        | {"radius_m": radius_m},
+        geometry=shapes,
+        crs=raw.crs,
+    )
+    unusable = near & ~lost & ((dimension < 0) | ((dimension == 0) & (radius_m == 0)))
+    used = near & ~lost & ~unusable & ((dimension == 2) | (not options.outlines_only))
+    if clearance_m is not None and options.canopies == "open":
+        used &= table["base_m"].to_numpy() <= clearance_m
+    keys = table[["base_m", "height_m", "radius_m"]].assign(shape=shapely.to_wkb(shapely.normalize(shapes)))
+    used &= ~keys.duplicated().to_numpy()
+
+    warnings = []
+    if count := int((lost & near).sum()):
+        warnings.append(
+            f"Buildings in or beside the cell that are incomplete in the extract count as open ground: "
+            f"{count}, such as {table['id'][lost & near].iloc[0]}. Use an extract with a wider margin."
+        )
+    if count := int((unusable | void).sum()):
+        warnings.append(
+            f"Features without a usable shape (empty, or a point with no radius) skipped: {count}."
+        )
+    return Footprints(
+        table[used].reset_index(drop=True),
+        int((repaired & used).sum()),
+        int(((near | void) & ~used).sum()),
+        warnings,
+    )
+
+
+def _repair(drawn: Geometries) -> tuple[Geometries, Bools]:
+    """Valid shapes of one dimension each, None where nothing is left; and which were changed."""
+    shapes = drawn.copy()
+    is_collection = shapely.get_type_id(drawn) == shapely.GeometryType.GEOMETRYCOLLECTION
+    broken = ~shapely.is_missing(drawn) & (~shapely.is_valid(drawn) | is_collection)
+    for n in np.flatnonzero(broken):
+        parts, _ = single_parts(
+            shapely.make_valid(drawn[n : n + 1], method="structure", keep_collapsed=False)
+        )
+        parts = parts[shapely.get_dimensions(parts) == shapely.get_dimensions(drawn[n])]
+        shapes[n] = shapely.union_all(parts) if len(parts) else None
+    return shapes, broken
+
+
+def _ids(raw: GeoDataFrame) -> list[str]:
+    """The source's own ids if each feature has one, else its feature numbers."""
+    own = columns.texts(raw, ["id", "osm_id", "fid", "objectid"]).tolist()
+    for ids in (own, [str(label) for label in raw.index]):
+        if None not in ids and len(set(ids)) == len(ids):
+            return ids
+    return [str(number) for number in range(len(raw))]
+
+
+def _heights(raw: GeoDataFrame, is_wall: Bools, options: Buildings) -> dict[str, Floats | Geometries]:
+    """The stated height, else storeys, else a default; and the underside of what is raised."""
+    if options.height_column and columns.find_column(raw, [options.height_column]) is None:
+        others = ", ".join(str(column) for column in raw.columns if column != "geometry")
+        raise InputError(
+            f"The buildings have no column {options.height_column}. Set buildings.height_column to one of: "
+            f"{others}."
+        )
+    unit_m = FOOT_M if options.height_unit == "ft" else 1.0
+    stated = columns.lengths(
+        raw, [options.height_column] if options.height_column else columns.HEIGHT, unit_m
+    )
+    storeys = columns.lengths(raw, columns.LEVELS) * options.level_height_m
+    base_m = columns.lengths(raw, columns.BASE, unit_m)
+    base_m = np.where(
+        np.isnan(base_m), columns.lengths(raw, columns.BASE_LEVEL) * options.level_height_m, base_m
+    )
+
+    is_canopy = np.isin(columns.texts(raw, ["building"]), ["roof", "carport"])
+    default_m = np.select(
+        [is_canopy, is_wall],
+        [_CANOPY_BASE_M + _CANOPY_THICKNESS_M, options.wall_height_m],
+        options.default_height_m,
+    )
+    known = [stated > 0, storeys > 0]
+    height_m = np.select(known, [stated, storeys], default_m)
+    base_m = np.where(np.isnan(base_m), is_canopy * np.maximum(height_m - _CANOPY_THICKNESS_M, 0), base_m)
+    return {
+        "base_m": base_m,
+        "height_m": np.where(height_m > base_m, height_m, base_m + options.level_height_m),
+        "height_source": np.select(known, ["height", "levels"], "default").astype(object),
+    }
