@@ -1,0 +1,1 @@
+"""How many panels: the least cover with its proof, candidate sets and shadow regions."""

@@ -1,0 +1,102 @@
+"""An upper bound on what k sites can cover, by Lagrangian relaxation.
+
+Give each point p a price between 0 and its weight. Whatever the prices, no k sites cover more than
+
+    sum_p (weight_p - price_p) + the k largest of (sum of the prices that a site covers).
+
+With prices at the weights this is the familiar bound of the k largest gains, which is weak where
+many sites see the same street. Subgradient steps lower the prices of such points, down to the
+bound of the linear programme.
+"""
+
+import numpy as np
+
+from risgeo.arrays import Floats, Ints
+from risgeo.native import inline, vector_kernel
+from risgeo.runs import Bounds, row_sum
+
+_MOMENTUM = 0.7
+_PATIENCE = 6  # steps without progress before the step length is halved
+
+
+@inline
+def _insert(top: Ints, values: Floats, count: int, n: int) -> int:
+    """Keep `top` the positions of the largest values so far, in falling order; return their number."""
+    if count == len(top) and values[n] <= values[top[count - 1]]:
+        return count
+    count = min(count + 1, len(top))
+    slot = count - 1
+    while slot > 0 and values[top[slot - 1]] < values[n]:
+        top[slot] = top[slot - 1]
+        slot -= 1
+    top[slot] = n
+    return count
+
+
+@vector_kernel
+def _evaluate(first: Ints, bounds: Bounds, sites: Ints, prices: Floats, values: Floats, top: Ints) -> float:
+    """Fill in each site's value and the best sites; return their values less all prices."""
+    prefix = np.empty(len(prices) + 1)
+    total = prefix[0] = 0.0
+    for p in range(len(prices)):
+        total += prices[p]
+        prefix[p + 1] = total
+    count = 0
+    for n in range(len(sites)):
+        values[n] = row_sum(first, bounds, sites[n], prefix)
+        count = _insert(top, values, count, n)
+    for n in top:
+        total -= values[n]
+    return -total
+
+
+@vector_kernel
+def _steer(
+    first: Ints, bounds: Bounds, sites: Ints, top: Ints, weights: Floats, prices: Floats, heading: Floats
+) -> float:
+    """Blend the subgradient (times covered, less one) into `heading`; return its weighted square."""
+    for p in range(len(heading)):
+        heading[p] = _MOMENTUM * heading[p] - 1
+    for n in top:
+        for run in range(first[sites[n]], first[sites[n] + 1], 2):
+            for p in range(np.uint64(bounds[run]), np.uint64(bounds[run + 1])):
+                heading[p] += 1
+    square = 0.0
+    for p in range(len(heading)):
+        stuck = ((heading[p] < 0) & (prices[p] >= weights[p])) | ((heading[p] > 0) & (prices[p] <= 0))
+        heading[p] = 0.0 if stuck else heading[p]
+        square += weights[p] * heading[p] * heading[p]
+    return square
+
+
+@vector_kernel
+def tighten(
+    first: Ints, bounds: Bounds, sites: Ints, weights: Floats, start: Floats, k: int, need: float, steps: int
+) -> tuple[float, Floats, Floats]:
+    """Lower the bound for k of `sites` until it is under `need` or the steps are spent.
+
+    Returns the best bound, its prices, and each site's value at those prices.
+    """
+    prices, heading, total = np.empty(len(weights)), np.zeros(len(weights)), 0.0
+    for p in range(len(weights)):
+        prices[p] = min(start[p], weights[p])
+        total += weights[p]
+    values, top = np.empty(len(sites)), np.empty(min(k, len(sites)), np.int64)
+    best, best_prices, best_values = np.inf, prices, values
+    length, stalled = 1.0, 0
+    for _ in range(steps):
+        bound = total + _evaluate(first, bounds, sites, prices, values, top)
+        stalled += 1
+        if bound < best:
+            best, best_prices, best_values, stalled = bound, prices.copy(), values.copy(), 0
+        if best < need:
+            break
+        if stalled == _PATIENCE:
+            length, stalled = length / 2, 0
+        square = _steer(first, bounds, sites, top, weights, prices, heading)
+        if square == 0 or length < 0.01:
+            break
+        step = length * (bound - 0.98 * need) / square  # Polyak's rule, aimed a little past the goal
+        for p in range(len(prices)):
+            prices[p] = min(max(prices[p] - step * weights[p] * heading[p], 0.0), weights[p])
+    return best, best_prices, best_values

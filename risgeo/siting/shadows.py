@@ -1,0 +1,84 @@
+"""Shadow regions, and why some of them are out of reach.
+
+As in the paper (section IV), obstacles are clustered by DBSCAN and each point in shadow belongs to
+the cluster that blocks it first.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from risgeo.arrays import Bools, Floats, Ints
+from risgeo.geometry.courtyards import in_courtyard
+from risgeo.geometry.obstacles import Obstacles, outlines
+from risgeo.geometry.scene import Scene
+from risgeo.geometry.sight import first_blockers
+from risgeo.geometry.visibility import Visibility
+
+# The paper has a radius of 1 m on a grid of 0.4 m, and 5 points.
+_RADIUS_IN_GRID_STEPS, _MIN_POINTS = 2.5, 5
+_MAX_SAMPLES = 400_000
+
+
+@dataclass(frozen=True)
+class Shadows:
+    """Clusters are numbered from 0 by the demand that they shadow, most first."""
+
+    obstacle_cluster: Ints  # (n_obstacles,)
+    point_cluster: Ints  # (n_shadow,)
+
+
+def find_shadows(scene: Scene, shadow: Ints) -> Shadows:
+    """Group the demand points `shadow` by their first blocking cluster."""
+    labels = cluster_obstacles(scene.obstacles, len(scene.footprints), scene.demand.grid.spacing_m)
+    blocked_by = labels[first_blockers(scene.obstacles, scene.station, scene.demand.xyz[shadow])]
+    demand = np.bincount(blocked_by, scene.demand.people[shadow], labels.max(initial=-1) + 1)
+    rank = np.argsort(np.argsort(-demand, kind="stable"))
+    return Shadows(rank[labels], rank[blocked_by])
+
+
+def cluster_obstacles(obstacles: Obstacles, n_obstacles: int, spacing_m: float) -> Ints:
+    """A cluster for each obstacle: the one that most of its points fall in.
+
+    An obstacle whose points are all noise to DBSCAN still blocks, so it is a cluster of its own.
+    """
+    from sklearn.cluster import DBSCAN  # slow to import
+
+    labels = -1 - np.arange(n_obstacles)
+    if len(obstacles.parts):
+        shapes = outlines(obstacles.parts, obstacles.radius_m)
+        spacing_m = max(spacing_m, float(np.sqrt(shapely.area(shapes).sum() / _MAX_SAMPLES)))
+        points, part = _samples(shapes, spacing_m)
+        found = DBSCAN(eps=_RADIUS_IN_GRID_STEPS * spacing_m, min_samples=_MIN_POINTS).fit_predict(points)
+        votes = np.column_stack([obstacles.owner[part], found])[found >= 0]
+        pairs, counts = np.unique(votes, axis=0, return_counts=True)
+        for owner, cluster in pairs[np.argsort(counts, kind="stable")]:
+            labels[owner] = cluster
+    return np.unique(labels, return_inverse=True)[1]
+
+
+def _samples(shapes: np.ndarray, spacing_m: float) -> tuple[Floats, Ints]:
+    """The grid points in each shape, or nearest to its outline: a thin wall would have none inside."""
+    xy, part = shapely.get_coordinates(shapely.segmentize(shapes, spacing_m), return_index=True)
+    found = [np.column_stack([np.floor(xy / spacing_m), part])]
+    for n, (west, south, east, north) in enumerate(np.floor(shapely.bounds(shapes) / spacing_m)):
+        if shapes[n].area:
+            x, y = (axis.ravel() for axis in np.mgrid[west : east + 1, south : north + 1])
+            inside = shapely.contains_xy(shapes[n], (x + 0.5) * spacing_m, (y + 0.5) * spacing_m)
+            found.append(np.column_stack([x, y, np.full(len(x), n)])[inside])
+    unique = np.unique(np.vstack(found), axis=0)
+    return (unique[:, :2] + 0.5) * spacing_m, unique[:, 2].astype(np.int64)
+
+
+def out_of_reach(scene: Scene, visibility: Visibility, reachable: Bools) -> dict[str, float]:
+    """The share of outdoor demand above the ceiling, by reason."""
+    points = visibility.shadow[~reachable]
+    excluded = visibility.from_excluded[~reachable]
+    enclosed = in_courtyard(scene.obstacles, scene.station, scene.demand.xyz[points]) & ~excluded
+    reasons = {
+        "closed_courtyard": enclosed,
+        "no_site_sees_it": ~enclosed & ~excluded,
+        "excluded_sites": excluded,
+    }
+    return {reason: float(scene.demand.shares[points[where]].sum()) for reason, where in reasons.items()}
