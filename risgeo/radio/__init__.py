@@ -1,0 +1,1 @@
+"""Path loss, channels and beamforming. Knows no GIS."""

@@ -1,0 +1,96 @@
+"""Joint design of the station's precoder and the panels' phases: the paper's problem P0."""
+
+import math
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from risgeo.arrays import Complexes
+from risgeo.errors import InputError
+from risgeo.radio.channel import sum_rate_bps_hz
+from risgeo.radio.duality import Duality
+
+METHODS = {"duality": Duality}
+
+
+@dataclass(frozen=True)
+class Beams:
+    """A precoder (M, K), phases (J, N) of modulus 1, and the sum rate that they give."""
+
+    precoder: Complexes
+    phases: Complexes
+    sum_rate_bps_hz: float
+
+
+class Beamformer(Protocol):
+    """A solver for P0. `risgeo.beamform` is one."""
+
+    def __call__(
+        self, direct: Complexes, cascade: Complexes, power_w: float, noise_w: float
+    ) -> tuple[Complexes, Complexes] | Beams:
+        """The precoder (M, K) and the phases (J, N), for `direct` (K, M) and `cascade` (J, K, N, M)."""
+
+
+def named_beamformer(method: str, iterations: int | None = None) -> Duality:
+    """A built-in solver, with its own limit on iterations unless one is given."""
+    if method not in METHODS:
+        raise InputError(f"Unknown beamforming method {method!r}. Use {' or '.join(map(repr, METHODS))}.")
+    return METHODS[method]() if iterations is None else METHODS[method](iterations)
+
+
+def beamform(
+    direct: ArrayLike,
+    cascade: ArrayLike,
+    power_w: float,
+    noise_w: float,
+    method: str = "duality",
+    *,
+    iterations: int | None = None,
+) -> Beams:
+    """Maximise the sum rate over the precoder and the phases, to a local optimum.
+
+    `direct` is (K, M) and `cascade` (J, K, N, M): user k sees the row
+    `direct[k] + sum_j phases[j] @ cascade[j, k]`. The precoder's power is at most `power_w`.
+
+    >>> beams = beamform([[1.0]], [[[[1j], [-1.0]]]], power_w=7.0, noise_w=1.0)  # log2(1 + 7 * 3**2)
+    >>> round(beams.sum_rate_bps_hz, 6)
+    6.0
+    """
+    solver = named_beamformer(method, iterations)
+    if not (0 <= power_w < math.inf and 0 < noise_w < math.inf):
+        raise InputError(
+            f"power_w must be at least 0 and noise_w above 0, in watts: got {power_w}, {noise_w}."
+        )
+    direct, cascade = np.asarray(direct, complex), np.asarray(cascade, complex)
+    if direct.ndim != 2 or cascade.ndim != 4 or cascade.shape[1::2] != direct.shape:
+        raise InputError(
+            f"direct must be (K, M) and cascade (J, K, N, M), with J = 0 for no panels: "
+            f"got {direct.shape} and {cascade.shape}."
+        )
+    if not (np.isfinite(direct).all() and np.isfinite(cascade).all()):
+        raise InputError("The channels hold NaN or infinite values. Write a blocked link as zeros.")
+    precoder, phases = solver(direct, cascade, power_w, noise_w)
+    rows = direct + np.einsum("jn,jknm->km", phases, cascade)
+    return Beams(precoder, phases, sum_rate_bps_hz(rows, precoder, noise_w))
+
+
+def checked(
+    design: tuple[Complexes, Complexes] | Beams, cascade_shape: tuple[int, ...], power_w: float
+) -> tuple[Complexes, Complexes]:
+    """The precoder and phases from a plugged-in beamformer, refused if they break P0's constraints."""
+    parts = design if isinstance(design, tuple) else (design.precoder, design.phases)
+    precoder, phases = (np.asarray(part, complex) for part in parts)
+    n_panels, n_users, n_elements, n_antennas = cascade_shape
+    if precoder.shape != (n_antennas, n_users) or phases.shape != (n_panels, n_elements):
+        raise InputError(
+            f"The beamformer must return a precoder {(n_antennas, n_users)} and phases "
+            f"{(n_panels, n_elements)}, but returned {precoder.shape} and {phases.shape}."
+        )
+    used_w = np.linalg.norm(precoder) ** 2
+    if not used_w <= power_w * (1 + 1e-6):
+        raise InputError(f"The beamformer's precoder uses {used_w:g} W. Scale it to {power_w:g} W at most.")
+    if not (np.abs(phases) <= 1 + 1e-6).all():
+        raise InputError("The beamformer's phases amplify. A passive panel's have a modulus of 1 at most.")
+    return precoder, phases

@@ -1,0 +1,134 @@
+"""Joint beamforming by uplink-downlink duality.
+
+Phases and uplink powers are optimised together (`uplink`, `descent`). The uplink's MMSE receivers
+are then the downlink beams, and one linear system gives the powers that reach the same SINRs.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.linalg
+
+from risgeo.arrays import Bools, Complexes, Floats
+from risgeo.native import kernel
+from risgeo.radio.channel import Channel
+from risgeo.radio.descent import descend
+from risgeo.radio.uplink import Paths, channel_rows, error_matrix, pull_back, split
+
+_ALIGNMENTS = 3
+
+
+@dataclass(frozen=True)
+class Duality:
+    """The default beamformer. It stops after `iterations`, or when five gain less than `tolerance`."""
+
+    iterations: int = 200
+    tolerance: float = 1e-4
+
+    def __call__(
+        self, direct: Complexes, cascade: Complexes, power_w: float, noise_w: float
+    ) -> tuple[Complexes, Complexes]:
+        exists = np.asarray(cascade.any(axis=(2, 3)))
+        access = np.ones((exists.sum(), cascade.shape[2]), complex)
+        return self._solve(direct, exists, cascade[exists], access, power_w, noise_w)
+
+    def factored(self, channel: Channel, power_w: float, noise_w: float) -> tuple[Complexes, Complexes]:
+        """The same without forming the cascade: users of one panel share its feed."""
+        exists = np.asarray(channel.access.any(axis=2) & channel.feed.any(axis=(1, 2)).reshape(-1, 1))
+        feeds = channel.feed[exists.any(axis=1)]
+        return self._solve(channel.direct, exists, feeds, channel.access[exists], power_w, noise_w)
+
+    def _solve(
+        self,
+        direct: Complexes,
+        exists: Bools,
+        feeds: Complexes,
+        access: Complexes,
+        power_w: float,
+        noise_w: float,
+    ) -> tuple[Complexes, Complexes]:
+        """`exists` (J, K) marks the paths. `access` is by path; `feeds` by path or by used panel."""
+        precoder = np.zeros(direct.shape[::-1], complex)
+        phases = np.ones((len(exists), access.shape[1]), complex)
+        served, used = direct.any(axis=1) | exists.any(axis=0), exists.any(axis=1)
+        if not served.any() or power_w == 0:
+            return precoder, phases
+        scale = np.sqrt(power_w / noise_w)
+        panel, user = (np.array(index) for index in np.nonzero(exists[used][:, served]))
+        planes = np.empty((len(feeds), 2, direct.shape[1], access.shape[1]))
+        planes[:, 0], planes[:, 1] = feeds.real.swapaxes(1, 2), feeds.imag.swapaxes(1, 2)
+        feed_of = np.arange(len(panel)) if len(feeds) == len(panel) else panel
+        paths = Paths(
+            np.ascontiguousarray(direct[served] * scale), user, panel, feed_of, planes, access * scale
+        )
+
+        n_panels = int(used.sum())
+        starts = [_start(paths, n_panels)]
+        if len(paths.direct) > direct.shape[1]:
+            starts.append(_with_separable_users(paths, n_panels, starts[0]))
+        tolerance = self.tolerance if len(paths.direct) > 1 else 0.0  # a lone user converges in a few steps
+        ends = [descend(paths, n_panels, start, self.iterations, tolerance) for start in starts]
+        x, _ = min(ends, key=lambda end: end[1])
+        phases[used], amplitudes, _ = split(x, n_panels, access.shape[1])
+        precoder[:, served] = np.sqrt(power_w) * downlink_precoder(
+            channel_rows(paths, phases[used]), amplitudes
+        )
+        return precoder, phases
+
+
+@kernel
+def _start(paths: Paths, n_panels: int) -> Floats:
+    """Equal powers, and phases that raise the product of the users' channel gains."""
+    n_users, n_elements = len(paths.direct), paths.access.shape[1]
+    x = np.empty(n_panels * n_elements + n_users)
+    for n in range(len(x)):
+        # A chirp spreads a panel's beam over all users. Amplitudes are scaled to bend the loss as
+        # much as phases do, which L-BFGS needs to converge quickly.
+        x[n] = 2.399963 * n * n if n < n_panels * n_elements else 0.7 * n_elements**0.5
+    for _ in range(_ALIGNMENTS if n_panels else 0):
+        rows = channel_rows(paths, split(x, n_panels, n_elements)[0])
+        for k in range(n_users):
+            gain = 1.0
+            for m in range(rows.shape[1]):
+                gain += rows[k, m].real ** 2 + rows[k, m].imag ** 2
+            for m in range(rows.shape[1]):
+                rows[k, m] = rows[k, m].conjugate() / gain
+        factors = pull_back(paths, rows, n_panels)
+        for j in range(n_panels):
+            for n in range(n_elements):
+                x[j * n_elements + n] = -np.arctan2(factors[j, n].imag, factors[j, n].real)
+    return x
+
+
+def _with_separable_users(paths: Paths, n_panels: int, start: Floats) -> Floats:
+    """`start` with all but M users turned down to the noise.
+
+    With more users than antennas, equal powers can be a local optimum in which all jam each other.
+    """
+    rows = channel_rows(paths, split(start, n_panels, paths.access.shape[1])[0])
+    volume = 1 / np.maximum(np.linalg.norm(rows, axis=1), 1)
+    _, strongest_first = scipy.linalg.qr(rows.T, mode="r", pivoting=True)
+    volume[strongest_first[: rows.shape[1]]] = 1
+    return np.concatenate([start[: -len(rows)], start[-len(rows) :] * volume])
+
+
+def downlink_precoder(rows: Complexes, amplitudes: Floats) -> Complexes:
+    """The unit-power precoder (M, K) with the SINRs of an uplink at these amplitudes, noise 1."""
+    _, receivers = error_matrix(rows, amplitudes)
+    norms = np.linalg.norm(receivers, axis=1)
+    on = (norms > 0) & (np.abs(amplitudes) > 1e-9)
+    precoder = np.zeros(rows.shape[::-1], complex)
+    if not on.any():
+        return precoder
+    beams = receivers[on].conj().T / norms[on]
+    leakage = np.abs(rows[on] @ beams) ** 2  # [user, beam]
+    np.fill_diagonal(leakage, 0)
+    uplink = amplitudes[on] ** 2
+    # Gain over SINR is the uplink's interference and noise over its power, which needs no subtraction.
+    balance = np.diag((uplink @ leakage + 1) / uplink) - leakage
+    try:
+        powers = np.abs(np.linalg.solve(balance, np.ones(len(uplink))))
+    except np.linalg.LinAlgError:  # the noise is below rounding error
+        powers = uplink
+    precoder[:, on] = beams * np.sqrt(powers / powers.sum())
+    return precoder

@@ -1,0 +1,91 @@
+"""The paper's channels (its section II): Rayleigh direct links and Rician panel links.
+
+Path losses are those it takes from 3GPP's urban micro cell. A blocked link is zero. Both arrays
+are lines with half-wavelength spacing. The paper leaves their orientation open: here the
+station's lies along the y axis, and a panel's across its normal.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from risgeo.arrays import Complexes, Floats
+from risgeo.radio.channel import Channel, Links, complex_normal
+
+
+def panel_link_loss_db(distance_m: Floats, frequency_hz: float) -> Floats:
+    """Loss from the station to a panel, or from a panel to a user. Distances count as 1 m at least."""
+    return 22 * np.log10(np.maximum(distance_m, 1)) + 28 + 20 * np.log10(frequency_hz / 1e9)
+
+
+def direct_loss_db(distance_m: Floats, frequency_hz: float) -> Floats:
+    """Loss from the station to a user in sight. Distances count as 1 m at least."""
+    return 36.7 * np.log10(np.maximum(distance_m, 1)) + 22.7 + 26 * np.log10(frequency_hz / 1e9)
+
+
+def steering(count: int, sine: Floats) -> Complexes:
+    """Response (..., count) of a line array to waves whose angle off broadside has this sine."""
+    return np.exp(1j * np.pi * np.multiply.outer(sine, np.arange(count)))
+
+
+@dataclass(frozen=True)
+class PaperModel:
+    """The link model of the `paper` preset. If `flat`, heights are ignored."""
+
+    frequency_hz: float = 5e9
+    n_antennas: int = 16
+    n_elements: int = 100
+    rician_db: float = 10.0
+    flat: bool = True
+
+    @property
+    def specular_share(self) -> float:
+        """T / (1 + T): the share of a panel link's power on the line of sight."""
+        return 1 / (1 + 10 ** (-self.rician_db / 10))
+
+    def path_gains(self, links: Links) -> tuple[Floats, Floats, Floats]:
+        """The paper's beta: direct (K,), feed (J,) and access (J, K)."""
+
+        def distance_m(offsets: Floats) -> Floats:
+            return np.sqrt((offsets[..., : 2 if self.flat else 3] ** 2).sum(axis=-1))
+
+        direct_db = direct_loss_db(distance_m(links.users - links.station), self.frequency_hz)
+        feed_db = panel_link_loss_db(distance_m(links.panels - links.station), self.frequency_hz)
+        access_db = panel_link_loss_db(distance_m(links.users - links.panels[:, None]), self.frequency_hz)
+        direct, feed, access = (10 ** (-loss_db / 10) for loss_db in (direct_db, feed_db, access_db))
+        return direct * links.direct_clear, feed, access * links.access_clear
+
+    def gains(self, links: Links) -> tuple[Floats, Floats]:
+        direct, feed, access = self.path_gains(links)
+        array_gain = self.n_antennas * (self.n_elements * self.specular_share) ** 2
+        return self.n_antennas * direct, array_gain * feed[:, None] * access
+
+    def draw(self, links: Links, rng: np.random.Generator) -> Channel:
+        direct_gain, feed_gain, access_gain = self.path_gains(links)
+        n_panels, n_users = access_gain.shape
+        direct = np.sqrt(direct_gain)[:, None] * complex_normal(rng, n_users, self.n_antennas)
+        feed = np.zeros((n_panels, self.n_elements, self.n_antennas), complex)
+        access = np.zeros((n_panels, n_users, self.n_elements), complex)
+        # A stream for each panel, so that skipping one that no user sees leaves the others' fading alone.
+        for j, stream in enumerate(rng.spawn(n_panels)):
+            seen = links.access_clear[j]
+            if not seen.any():
+                continue
+            to_panel = links.panels[j] - links.station
+            normal = np.radians(links.azimuth_deg[j])
+            arrival = steering(self.n_elements, _sine_off(normal, -to_panel))
+            departure = steering(self.n_antennas, _sine_off(np.pi / 2, to_panel))
+            scatter = complex_normal(stream, self.n_elements, self.n_antennas)
+            feed[j] = self._rician(feed_gain[j], np.outer(arrival, departure.conj()), scatter)
+            to_users = steering(self.n_elements, _sine_off(normal, links.users[seen] - links.panels[j]))
+            scatter = complex_normal(stream, n_users, self.n_elements)[seen]
+            access[j, seen] = self._rician(access_gain[j, seen, None], to_users, scatter).conj()
+        return Channel(direct, feed, access)
+
+    def _rician(self, gain: Floats, specular: Complexes, scatter: Complexes) -> Complexes:
+        share = self.specular_share
+        return np.sqrt(gain * share) * specular + np.sqrt(gain * (1 - share)) * scatter
+
+
+def _sine_off(normal_rad: float, offsets: Floats) -> Floats:
+    return np.sin(np.arctan2(offsets[..., 0], offsets[..., 1]) - normal_rad)
