@@ -1,0 +1,1 @@
+"""Where exactly: expected sum rate, and the Bayesian search over placements."""

@@ -1,0 +1,51 @@
+"""What a final set of panels does for each demand point."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from risgeo.arrays import Bools, Floats, Ints, unpack
+from risgeo.geometry.sites import Sites
+from risgeo.geometry.visibility import Visibility
+from risgeo.native import chunks
+from risgeo.placement.simulator import Simulator
+from risgeo.siting.count import Siting
+
+NOBODY, STATION = 0, 1
+
+
+@dataclass(frozen=True)
+class Deployment:
+    """Existing panels, then new ones. Panel j has the id j + 1."""
+
+    panels: Sites
+    is_existing: Bools  # (n_panels,)
+    coverage_share: Floats  # (n_panels,): what is lost without it
+    stand_ins: list[Ints]  # for each new panel, the sites that could replace it
+    server: Ints  # (n_points,): NOBODY, STATION, or STATION + a panel's id
+    snr_db: Floats  # (n_points,): of the server's path; NaN without one
+    achieved: float
+
+
+def deploy(simulator: Simulator, visibility: Visibility, siting: Siting, sites: list[int]) -> Deployment:
+    """The station serves what it can; the rest goes to the panel with the best SNR."""
+    shares, shadow = simulator.scene.demand.shares, visibility.shadow
+    panels = visibility.existing + visibility.sites[np.array(sites, np.int64)]
+    serves = unpack(np.vstack([visibility.existing_rows, visibility.rows[sites]]), len(shadow))
+    server = np.where(visibility.direct, STATION, NOBODY)
+    snr, _ = simulator.snr(panels[:0], np.arange(len(shares)))
+    reached = np.flatnonzero(serves.any(axis=0))
+    for chunk in chunks(len(reached), 65_536):
+        points = shadow[reached[chunk]]
+        by_panel = np.where(serves[:, reached[chunk]], simulator.snr(panels, points)[1], -1)
+        server[points], snr[points] = STATION + 1 + by_panel.argmax(axis=0), by_panel.max(axis=0)
+    alone = serves & (serves.sum(axis=0) == 1)
+    return Deployment(
+        panels=panels,
+        is_existing=np.arange(len(panels)) < len(visibility.existing),
+        coverage_share=np.array([shares[shadow[row]].sum() for row in alone]),
+        stand_ins=siting.problem.stand_ins(sites, siting.need),
+        server=server,
+        snr_db=10 * np.log10(np.where((server != NOBODY) & (snr > 0), snr, np.nan)),
+        achieved=min(float(shares[server != NOBODY].sum()), siting.ceiling),
+    )

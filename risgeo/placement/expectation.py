@@ -1,0 +1,58 @@
+"""Expected sum rates with confidence intervals, from drops that no search has seen."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy import stats
+
+from risgeo.arrays import Floats
+from risgeo.geometry.sites import Sites
+from risgeo.placement.drops import REPORT, independent_drops
+from risgeo.placement.simulator import Simulator
+from risgeo.progress import Progress, silent
+from risgeo.scenario.settings import Settings
+
+_BATCH = 256
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A mean over drops, and half the width of its 95% confidence interval."""
+
+    mean: float
+    half_width: float
+    drops: int
+
+    @classmethod
+    def of(cls, samples: Floats) -> Self:
+        error = samples.std(ddof=1) / np.sqrt(len(samples))
+        return cls(float(samples.mean()), float(stats.t.ppf(0.975, len(samples) - 1) * error), len(samples))
+
+    def drops_needed(self, precision: float) -> int:
+        """How many would bring the half width down to this share of the mean."""
+        return int(np.ceil(self.drops * (self.half_width / (precision * self.mean)) ** 2)) if self.mean else 0
+
+
+def sample_rates(
+    simulator: Simulator, cases: Mapping[str, Sites], settings: Settings, progress: Progress = silent
+) -> dict[str, Floats]:
+    """The rates of each case on the same fresh drops, as many as its interval needs."""
+    options = settings.rates
+    samples = {name: np.zeros(0) for name in cases}
+    wanted = dict.fromkeys(cases, min(_BATCH, options.max_drops))
+    for batch, done in enumerate(range(0, options.max_drops, _BATCH)):
+        open_cases = [name for name in cases if len(samples[name]) == done < wanted[name]]
+        count = min(_BATCH, options.max_drops - done)
+        drops = independent_drops(
+            simulator.scene.demand, settings.users, count, (settings.seed, REPORT, batch)
+        )
+        for name in open_cases:
+            samples[name] = np.append(samples[name], simulator.sum_rates(cases[name], drops))
+            needed = min(Interval.of(samples[name]).drops_needed(options.precision), options.max_drops)
+            wanted[name] = max(needed, len(samples[name]))
+            progress("Measuring rates", sum(map(len, samples.values())), sum(wanted.values()))
+        if not open_cases:
+            break
+    return samples
