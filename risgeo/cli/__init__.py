@@ -1,0 +1,32 @@
+"""The command line: parses, calls the API, prints."""
+
+from typing import Annotated
+
+import typer
+
+from risgeo import __version__
+from risgeo.cli.demo import demo
+from risgeo.cli.plan import plan
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command()(demo)
+app.command()(plan)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"risgeo {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    """How many reconfigurable intelligent surfaces a city block needs, and where to mount them."""
+
+
+def main() -> None:
+    app(prog_name="risgeo")

@@ -1,0 +1,25 @@
+"""Options that several commands share."""
+
+from typing import Annotated, Any
+
+import typer
+
+DATA, CELL, TARGET, METHOD, RUN = "Data", "Station and cell", "Target", "Method", "Run"
+
+
+def option(panel: str, flag: str, metavar: str, text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
+
+
+def switch(panel: str, text: str, *flags: str) -> Any:
+    return typer.Option(*flags, help=text, rich_help_panel=panel)
+
+
+CoverageOnly = Annotated[bool, switch(METHOD, "Stop after siting: no rates.", "--coverage-only")]
+Seed = Annotated[int | None, option(RUN, "--seed", "N", "The same seed gives the same plan. Default 0.")]
+Assignments = Annotated[
+    list[str] | None, option(RUN, "--set", "SECTION.KEY=VALUE", "Any setting of a scenario file. Repeatable.")
+]
+Overwrite = Annotated[bool, switch(RUN, "Replace an earlier result in the folder.", "--overwrite")]
+Quiet = Annotated[bool, switch(RUN, "No progress, warnings or result table.", "-q", "--quiet")]
+Verbose = Annotated[bool, switch(RUN, "Also print counts and timings.", "-v", "--verbose")]

@@ -1,0 +1,40 @@
+"""The result of a plan, as the terminal shows it."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.table import Table
+
+from risgeo.cli.terminal import plain, say
+from risgeo.export import wording
+
+
+def print_result(summary: Mapping[str, Any], folder: Path) -> None:
+    coverage = summary["coverage"]
+    rows = [
+        ("Plan", f"{wording.panel_count(summary)}, {wording.proof(summary)}"),
+        ("Coverage without panels", f"{coverage['without_ris']:.1%}"),
+        ("Coverage with the plan", f"{coverage['achieved']:.1%} (target {coverage['target']:.1%})"),
+        ("Ceiling", f"{coverage['ceiling']:.1%}"),
+        ("Out of reach", wording.beyond_ceiling(summary) or "nothing"),
+    ]
+    for name, interval in (summary["sum_rate_bps_hz"] or {}).items():
+        rows.append((f"Sum rate {wording.RATES[name]}", f"{wording.rate(interval)} bit/s/Hz"))
+    table = Table.grid(padding=(0, 2))
+    table.add_column(style="bold", no_wrap=True)
+    table.add_column()
+    console = Console()
+    for label, value in rows:
+        table.add_row(label, plain(value.replace("±", "+/-") if console.options.ascii_only else value))
+    console.print(table)
+    console.print(plain(f"Map: {folder / 'map.html'}"), soft_wrap=True)
+
+
+def print_details(summary: Mapping[str, Any]) -> None:
+    for name in ("obstacles", "people", "seconds"):
+        say(name.title(), ", ".join(f"{key} {value:g}" for key, value in summary[name].items()), "blue")
+    say("Sites", f"{summary['sites']} allowed and in sight of the station", "blue")
+    if search := summary["search"]:
+        say("Search", f"{search['evaluations']} evaluations in a pool of {search['pool']} placements", "blue")

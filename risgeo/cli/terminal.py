@@ -1,0 +1,60 @@
+"""Messages and progress bars, on stderr."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import typer
+from rich import progress as bars
+from rich.console import Console
+from rich.text import Text
+
+from risgeo.errors import InputError
+from risgeo.progress import Progress, silent
+
+EXIT_BAD_INPUT = 2
+
+
+def plain(text: str) -> Text:
+    """Text that may hold users' names: neither markup nor terminal escapes act."""
+    return Text(re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", lambda match: ascii(match[0])[1:-1], text))
+
+
+def say(label: str, message: str, colour: str) -> None:
+    Console(stderr=True).print(Text(f"{label}:", f"bold {colour}"), plain(message), soft_wrap=True)
+
+
+@contextmanager
+def exit_on_bad_input() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        say("Error", str(error), "red")
+        raise typer.Exit(EXIT_BAD_INPUT) from None
+
+
+@contextmanager
+def progress_bars(quiet: bool) -> Iterator[Progress]:
+    """A bar for each step in a terminal; elsewhere a line as each step after the first begins."""
+    console = Console(stderr=True)
+    if quiet:
+        yield silent
+        return
+    columns = (
+        bars.SpinnerColumn(),
+        bars.TextColumn("{task.description}"),
+        bars.BarColumn(),
+        bars.TimeElapsedColumn(),
+    )
+    tasks: dict[str, bars.TaskID] = {}
+    with bars.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as display:
+
+        def report(step: str, done: int, total: int) -> None:
+            if step not in tasks:
+                # The first step reads the inputs: if they are bad, the error is all that a log shows.
+                if tasks and not console.is_terminal:
+                    console.print(f"{step}...", highlight=False)
+                tasks[step] = display.add_task(step)
+            display.update(tasks[step], completed=done, total=total)
+
+        yield report

@@ -1,0 +1,1 @@
+"""A plan out: GeoJSON, GeoTIFF, the summary and the map."""

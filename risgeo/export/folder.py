@@ -1,0 +1,100 @@
+"""A result folder that appears whole or not at all, and never costs the user a file."""
+
+import shutil
+import uuid
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from risgeo.errors import InputError
+from risgeo.scenario.files import HEADER
+
+RESULT_FILES = (
+    *("summary.json", "panels.geojson", "candidates.geojson", "obstacles.geojson", "shadows.geojson"),
+    *("coverage.tif", "map.html", "scenario.toml"),
+)
+
+
+def input_name(key: str) -> str:
+    """The file in a result folder that keeps an input which came from memory."""
+    return f"input_{key.removesuffix('.path').rpartition('.')[2]}.parquet"
+
+
+def check_destination(folder: Path, overwrite: bool, names: Collection[str] = RESULT_FILES) -> None:
+    """Refuse now what could not be written later."""
+    with _explained(folder):
+        home = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+        if not home.is_dir():
+            raise InputError(
+                f"{home} is a file, so the folder {folder} cannot be made. Choose another --out."
+            )
+        taken = [name for name in names if (folder / name).exists()]
+        scenario = folder / "scenario.toml"
+        foreign = [name for name in taken if (folder / name).is_dir()]
+        if scenario.name in taken and scenario.is_file() and not (folder / "summary.json").exists():
+            foreign += [scenario.name] * (HEADER.strip().encode() not in scenario.read_bytes())
+        if foreign:
+            raise InputError(
+                f"{folder} holds a {foreign[0]} that risgeo did not write. Choose another --out."
+            )
+        if taken and not overwrite:
+            raise InputError(
+                f"{folder} already holds {taken[0]}. Replace it with --overwrite, or choose another --out."
+            )
+        _scratch(home).rmdir()
+
+
+@contextmanager
+def staged(folder: Path, overwrite: bool, names: Collection[str] = RESULT_FILES) -> Iterator[Path]:
+    """A scratch folder to write `names` in. They move to `folder` if the block ends without error."""
+    check_destination(folder, overwrite, names)
+    with _explained(folder):
+        home = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+        scratch = _scratch(home)
+        try:
+            yield scratch
+            if folder.exists():
+                _swap_in(scratch, folder)
+            else:
+                folder.parent.mkdir(parents=True, exist_ok=True)
+                scratch.rename(folder)
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _scratch(home: Path) -> Path:
+    path = home / f".risgeo-{uuid.uuid4().hex[:12]}"
+    path.mkdir()  # not mkdtemp, whose private mode the result would keep
+    return path
+
+
+def _swap_in(scratch: Path, folder: Path) -> None:
+    """Replace files by renaming, and put the old ones back if that fails part way."""
+    # summary.json leaves first and arrives last, so a folder that has one is whole.
+    names = sorted((path.name for path in scratch.iterdir()), key=lambda name: name == "summary.json")
+    old = _scratch(folder)
+    moves = [(folder / name, old / name) for name in reversed(names) if (folder / name).exists()]
+    moves += [(scratch / name, folder / name) for name in names]
+    started = 0
+    try:
+        for source, target in moves:
+            started += 1
+            source.replace(target)
+    except BaseException:
+        for source, target in reversed(moves[:started]):
+            if not source.exists():
+                target.replace(source)
+        with suppress(OSError):
+            old.rmdir()
+        raise
+    shutil.rmtree(old, ignore_errors=True)
+
+
+@contextmanager
+def _explained(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"Cannot write to {folder}: {error.strerror or error}. Nothing was changed. Choose another --out."
+        ) from error

@@ -1,0 +1,86 @@
+"""The vector layers of a plan, in WGS 84."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+from rasterio import features
+from rasterio.transform import Affine
+
+from risgeo.arrays import Ints
+from risgeo.geometry.grid import Grid
+from risgeo.geometry.obstacles import outlines
+from risgeo.geometry.sites import Sites
+from risgeo.gis.crs import WGS84, grid_north_deg
+from risgeo.outcome import Outcome
+
+
+def panels(outcome: Outcome) -> GeoDataFrame:
+    deployment = outcome.deployment
+    layer = _sites(outcome, deployment.panels, {"id": np.arange(1, len(deployment.panels) + 1)})
+    layer.insert(len(layer.columns) - 1, "coverage_share", deployment.coverage_share)
+    layer.insert(len(layer.columns) - 1, "existing", deployment.is_existing)
+    return layer
+
+
+def candidates(outcome: Outcome) -> GeoDataFrame:
+    stand_ins = outcome.deployment.stand_ins
+    ids = np.flatnonzero(~outcome.deployment.is_existing) + 1
+    sites = outcome.visibility.sites[np.concatenate([np.zeros(0, np.int64), *stand_ins])]
+    return _sites(outcome, sites, {"panel_id": np.repeat(ids, np.array([len(s) for s in stand_ins], int))})
+
+
+def obstacles(outcome: Outcome) -> GeoDataFrame:
+    table = outcome.scene.footprints
+    drawn = outlines(table.geometry.to_numpy(), table["radius_m"].to_numpy())
+    columns = table.drop(columns="geometry").assign(
+        radius_m=table["radius_m"].where(table["radius_m"] > 0), cluster=outcome.shadows.obstacle_cluster + 1
+    )
+    return to_layer(outcome, columns, drawn)
+
+
+def shadows(outcome: Outcome) -> GeoDataFrame:
+    demand, shadow, cluster = outcome.scene.demand, outcome.visibility.shadow, outcome.shadows.point_cluster
+    shapes = regions(demand.grid, demand.squares[shadow], cluster)
+    present = np.array(sorted(shapes), np.int64)
+
+    def total(values: Any) -> Any:
+        return np.bincount(cluster, values)[present]
+
+    shares = demand.shares[shadow]
+    columns = {
+        "cluster": present + 1,
+        "people": total(demand.people[shadow]),
+        "demand_share": total(shares),
+        "reachable_share": total(shares * outcome.siting.reachable),
+        "covered_share": total(shares * (outcome.deployment.server[shadow] > 0)),
+    }
+    return to_layer(outcome, columns, [shapes[label] for label in present])
+
+
+def regions(grid: Grid, squares: Ints, labels: Ints) -> dict[int, shapely.MultiPolygon]:
+    """The ground under the squares of each label."""
+    image = grid.paint(squares, labels, -1).astype(np.int32)
+    pieces: dict[int, list[shapely.Polygon]] = {}
+    for shape, label in features.shapes(image, mask=image >= 0, transform=Affine(*grid.transform)):
+        pieces.setdefault(int(label), []).append(shapely.geometry.shape(shape))
+    return {label: shapely.MultiPolygon(parts) for label, parts in pieces.items()}
+
+
+def to_layer(outcome: Outcome, columns: Any, shapes: Any) -> GeoDataFrame:
+    """Attributes and shapes in the scene's metres, as a layer in WGS 84."""
+    geometry = np.array(list(shapes), object)
+    return GeoDataFrame(columns, geometry=geometry, crs=outcome.scene.footprints.crs).to_crs(WGS84)
+
+
+def _sites(outcome: Outcome, sites: Sites, key: dict[str, Ints]) -> GeoDataFrame:
+    xy = sites.xyz[:, :2]
+    azimuth_deg = sites.azimuth_deg + grid_north_deg(outcome.scene.footprints.crs, xy)
+    columns = {
+        "mount": sites.mount,
+        "height_m": sites.xyz[:, 2],
+        "azimuth_deg": azimuth_deg.round(2) % 360,
+        "obstacle_id": sites.obstacle_id,
+    }
+    return to_layer(outcome, key | columns, shapely.points(xy))

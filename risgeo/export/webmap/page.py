@@ -1,0 +1,85 @@
+"""Putting the page together with folium.
+
+folium runs every string that it is given through Jinja, and treats values as HTML. Names come from
+strangers, so none goes through it: data is embedded as inert JSON, and the script shows it as text.
+"""
+
+import json
+import re
+from importlib.resources import files
+from typing import Any
+
+import folium
+import jinja2
+from branca.element import Element, MacroElement
+
+from risgeo.export import wording
+from risgeo.export.summary import summarise
+from risgeo.export.webmap.data import map_data
+from risgeo.outcome import Outcome
+
+_HERE = files("risgeo.export.webmap")
+_LEAFLET = files("js_lib_leaflet") / "static" / "js_lib_leaflet"
+
+
+class _Verbatim(Element):
+    """Text that reaches the page as it is."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__()
+        self.text = text
+
+    def render(self, **kwargs: Any) -> str:
+        return self.text
+
+
+class _Script(MacroElement):
+    """A script that runs after folium has made the map."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__()
+        self.text = text
+
+    def render(self, **kwargs: Any) -> None:  # type: ignore[override]
+        page: Any = self.get_root()
+        page.script.add_child(_Verbatim(self.text), name="risgeo")
+
+
+def build_map(outcome: Outcome) -> folium.Map:
+    """The interactive map of a plan."""
+    summary, data = summarise(outcome), map_data(outcome)
+    result = folium.Map(location=data["station"], zoom_start=17, tiles=None, max_zoom=22, zoom_snap=0.1)
+    result.default_js, result.default_css, result.glyphicons_css = [], [], ""
+    parts = {
+        "leaflet_css": _without_links(_text(_LEAFLET, "leaflet.css")),
+        "leaflet_js": _without_links(_text(_LEAFLET, "leaflet.js")),
+        "css": _text(_HERE, "map.css"),
+    }
+    page: Any = result.get_root()
+    page.header.add_child(_rendered("head.html", summary=summary, **parts))
+    page.html.add_child(
+        _rendered("sidebar.html", summary=summary, settings=outcome.settings, wording=wording)
+    )
+    result.add_child(
+        _Script(f"{_text(_HERE, 'map.js')}\ndrawPlan({result.get_name()}, {_inert_json(data)});")
+    )
+    return result
+
+
+def _rendered(name: str, **values: Any) -> _Verbatim:
+    template = jinja2.Template(_text(_HERE, name), autoescape=True, undefined=jinja2.StrictUndefined)
+    return _Verbatim(template.render(**values))
+
+
+def _text(folder: Any, name: str) -> str:
+    return folder.joinpath(name).read_text("utf-8")
+
+
+def _without_links(source: str) -> str:
+    """Leaflet without its references to the image files and source maps beside it."""
+    return re.sub(r"//# sourceMappingURL=\S+", "", re.sub(r"url\(images/[^)]*\)", "none", source))
+
+
+def _inert_json(data: Any) -> str:
+    """JSON that cannot end a script element or start a comment in it."""
+    return json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")

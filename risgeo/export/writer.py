@@ -1,0 +1,42 @@
+"""Writing all the files of a plan."""
+
+import json
+import time
+from pathlib import Path
+
+from geopandas import GeoDataFrame
+
+from risgeo.export import layers
+from risgeo.export.folder import RESULT_FILES, input_name, staged
+from risgeo.export.geojson import write_geojson
+from risgeo.export.geotiff import write_coverage
+from risgeo.export.summary import summarise
+from risgeo.outcome import Outcome
+from risgeo.scenario.files import scenario_text
+
+
+def write_result(outcome: Outcome, folder: Path, overwrite: bool) -> float:
+    """Write the result folder; return the seconds that it took."""
+    start = time.perf_counter()
+    from risgeo.export.webmap import build_map  # folium is slow to import
+
+    kept_inputs = {key: input_name(key) for key in outcome.frames}
+    with staged(folder, overwrite, [*RESULT_FILES, *kept_inputs.values()]) as scratch:
+        for layer in (layers.panels, layers.candidates, layers.obstacles, layers.shadows):
+            write_geojson(layer(outcome), scratch / f"{layer.__name__}.geojson")
+        write_coverage(outcome, scratch / "coverage.tif")
+        build_map(outcome).save(scratch / "map.html")
+        for key, name in kept_inputs.items():
+            _keep(outcome.frames[key], scratch / name)
+        (scratch / "scenario.toml").write_text(scenario_text(outcome.settings, kept_inputs), "utf-8")
+        summary = summarise(outcome)
+        summary["seconds"]["export"] = round(time.perf_counter() - start, 3)
+        text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
+        (scratch / "summary.json").write_text(text + "\n", "utf-8")
+    return summary["seconds"]["export"]
+
+
+def _keep(frame: GeoDataFrame, path: Path) -> None:
+    """Columns of mixed types, which Parquet refuses, are stored as the text that the readers parse."""
+    mixed = [name for name, dtype in frame.dtypes.items() if dtype == "object"]
+    frame.astype(dict.fromkeys(mixed, "string")).rename(columns=str).to_parquet(path)

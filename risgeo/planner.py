@@ -1,0 +1,67 @@
+"""The pipeline: files -> Scene -> Visibility -> Siting -> Placement -> Outcome."""
+
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+from geopandas import GeoDataFrame
+from threadpoolctl import threadpool_limits
+
+from risgeo.geometry.visibility import survey
+from risgeo.gis.reader import read_scene
+from risgeo.outcome import Outcome
+from risgeo.placement.deployment import deploy
+from risgeo.placement.simulator import Simulator
+from risgeo.plugins import Plugins
+from risgeo.progress import Progress, silent
+from risgeo.scenario.settings import Settings
+from risgeo.siting.count import count_panels
+from risgeo.siting.shadows import find_shadows, out_of_reach
+
+
+def run(
+    settings: Settings, frames: Mapping[str, GeoDataFrame], plugins: Plugins, progress: Progress = silent
+) -> Outcome:
+    """Plan one cell."""
+    seconds: dict[str, float] = {}
+    with _stage("read", "Reading inputs", seconds, progress):
+        scene = read_scene(settings, frames)
+    with _stage("visibility", "Tracing sight lines", seconds, progress):
+        visibility = survey(scene, settings.sites.spacing_m, settings.sites.height_m, progress)
+    with _stage("siting", "Counting panels", seconds, progress):
+        siting = count_panels(visibility, scene.demand.shares, settings.target, settings.siting.node_limit)
+        shadows = find_shadows(scene, visibility.shadow)
+        reasons = out_of_reach(scene, visibility, siting.reachable)
+    with _stage("placement", None, seconds, progress):
+        simulator = Simulator(scene, visibility.direct, plugins.radio_system(settings))
+        placement = None
+        if settings.rates.enabled:
+            from risgeo.placement.tuning import Tuner  # its libraries are slow to import
+
+            # Matrices here are tiny: BLAS threads would fight ours, and could change the rounding.
+            with threadpool_limits(1, "blas"):
+                placement = Tuner(simulator, visibility, siting, settings).run(progress)
+        deployment = deploy(simulator, visibility, siting, (placement or siting).sites)
+    return Outcome(
+        settings,
+        frames,
+        scene,
+        visibility,
+        siting,
+        shadows,
+        reasons,
+        placement,
+        deployment,
+        plugins.names,
+        seconds,
+    )
+
+
+@contextmanager
+def _stage(name: str, step: str | None, seconds: dict[str, float], progress: Progress) -> Iterator[None]:
+    report = progress if step else silent
+    start = time.perf_counter()
+    report(step or name, 0, 1)
+    yield
+    report(step or name, 1, 1)
+    seconds[name] = time.perf_counter() - start

@@ -1,0 +1,49 @@
+"""The parts of the radio system that a user may replace, and the built-in ones behind them."""
+
+from dataclasses import dataclass
+
+from risgeo.errors import InputError
+from risgeo.placement.simulator import RadioSystem
+from risgeo.radio.beamforming import Beamformer, named_beamformer
+from risgeo.radio.channel import Estimator, LinkModel
+from risgeo.radio.paper_model import PaperModel
+from risgeo.scenario.settings import Settings
+
+
+@dataclass(frozen=True)
+class Plugins:
+    """None leaves the choice to the settings."""
+
+    beamformer: Beamformer | None = None
+    estimator: Estimator | None = None
+    link_model: LinkModel | None = None
+
+    def __post_init__(self) -> None:
+        for role, part in (("beamformer", self.beamformer), ("estimator", self.estimator)):
+            if part is not None and not callable(part):
+                raise InputError(
+                    f"{role} must be callable, as risgeo.{role.title()} describes; got {part!r}."
+                )
+        if self.link_model is not None and not all(
+            hasattr(self.link_model, name) for name in ("gains", "draw")
+        ):
+            raise InputError("link_model needs the methods gains and draw, as risgeo.LinkModel describes.")
+
+    @property
+    def names(self) -> dict[str, str]:
+        given = {role: part for role, part in vars(self).items() if part is not None}
+        return {role: getattr(part, "__name__", type(part).__name__) for role, part in given.items()}
+
+    def radio_system(self, settings: Settings) -> RadioSystem:
+        radio, rates = settings.radio, settings.rates
+        model = PaperModel(
+            radio.frequency_hz, radio.n_antennas, radio.n_elements, radio.rician_db, radio.flat
+        )
+        return RadioSystem(
+            model=self.link_model or model,
+            beamformer=self.beamformer or named_beamformer(rates.beamformer, rates.iterations),
+            estimator=self.estimator,
+            power_w=radio.power_w,
+            noise_w=radio.noise_w,
+            thread_safe=not self.names,
+        )
