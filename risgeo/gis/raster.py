@@ -54,7 +54,7 @@ def _resample(
 
     def warp(image: Floats, how: Resampling) -> Floats:
         warped = np.zeros(grid.shape)
-        source = raster.transform * Affine.translation(pixels.col_off, pixels.row_off)
+        source = raster.transform @ Affine.translation(pixels.col_off, pixels.row_off)
         reproject(
             image,
             warped,

@@ -1,5 +1,6 @@
 """Any vector file or GeoDataFrame, in true metres."""
 
+import json
 import tempfile
 import warnings
 from collections.abc import Iterator
@@ -22,6 +23,7 @@ from risgeo.userfiles import marked_encoding, read_text, require_file
 
 Vectors: TypeAlias = Path | GeoDataFrame
 
+_MAX_CHECKED_BYTES = 32 * 2**20  # larger GeoJSON is written by programs, and costly to parse twice
 _BUILDING_WORDS = (
     "building",
     "footprint",
@@ -102,6 +104,8 @@ def _read_file(
             warnings.simplefilter("ignore")  # GDAL's remarks on geometry, which is repaired and counted later
             layer = _choose_layer(readable, path, layer, role)
             info = pyogrio.read_info(readable, layer, force_feature_count=True, force_total_bounds=True)
+            if info["driver"] == "GeoJSON":
+                _check_none_dropped(readable, path, info["features"])
             extent = box = None
             if window and info["features"] and info["total_bounds"] is not None:
                 extent = info["total_bounds"]
@@ -121,6 +125,23 @@ def _read_file(
             f"The {role} file {path} cannot be read as vector data ({reason}). "
             "Export it again as GeoPackage, GeoJSON or a shapefile."
         ) from error
+
+
+def _check_none_dropped(readable: Path, path: Path, n_read: int) -> None:
+    """GDAL passes over a member of `features` whose type is not exactly "Feature", without a word."""
+    if readable.stat().st_size > _MAX_CHECKED_BYTES:
+        return
+    try:
+        members = json.loads(readable.read_bytes().decode("utf-8-sig", "replace"))["features"]
+    except (ValueError, KeyError, TypeError):  # a lone feature, or JSON that only GDAL tolerates
+        return
+    if isinstance(members, list) and len(members) > n_read:
+        kinds = [member.get("type") if isinstance(member, dict) else member for member in members]
+        wrong = next((n for n, kind in enumerate(kinds) if kind != "Feature"), 0)
+        raise InputError(
+            f"{path}: feature {wrong + 1} has the type {kinds[wrong]!r}, so it cannot be read. "
+            'Write "type": "Feature".'
+        )
 
 
 @contextmanager

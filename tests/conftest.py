@@ -1,0 +1,45 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import risgeo
+from tests import town
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    if not os.environ.get("RISGEO_TEST_DATA"):
+        pytest.skip("set RISGEO_TEST_DATA to the folder of real cities")
+    return Path(os.environ["RISGEO_TEST_DATA"])
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    if path is None:
+        (pytest.fail if os.environ.get("RISGEO_NEED_BROWSER") else pytest.skip)("no Chromium on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-background-networking"])
+
+
+@pytest.fixture(scope="session")
+def town_file(tmp_path_factory):
+    path = tmp_path_factory.mktemp("town") / "town.gpkg"
+    town.blocks().to_file(path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def town_plan():
+    """A full plan, with rates."""
+    return risgeo.plan(buildings=town.blocks(), **town.CELL, settings=town.QUICK)

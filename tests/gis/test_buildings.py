@@ -1,0 +1,98 @@
+import numpy as np
+import pytest
+import shapely
+
+import risgeo
+from risgeo import InputError
+from risgeo.gis.lengths import parse_length_m
+from tests import town
+
+HOUSE, SHED = shapely.box(10, 10, 30, 30), shapely.box(-30, -30, -10, -20)
+
+
+@pytest.mark.parametrize(
+    ("name", "crs"),
+    [("a.shp", 3067), ("a.shp.zip", 3857), ("a.geojson", 4326), ("a.fgb", 3035), ("a.parquet", 3067)],
+)
+def test_any_format_and_crs_gives_true_metres(tmp_path, name, crs):
+    blocks, path = town.blocks().to_crs(crs), tmp_path / name
+    blocks.to_parquet(path) if name.endswith("parquet") else blocks.to_file(path)
+    table = town.plan(buildings=path).outcome.scene.footprints
+    assert table.area.sum() == pytest.approx(16 * 900 - town.COURTYARD_M2, rel=1e-4)
+    assert sorted(table["height_m"]) == pytest.approx(np.linspace(9, 24, 16))
+
+
+def test_bad_shapes_are_repaired_or_skipped_and_counted():
+    bow_tie = shapely.Polygon([(-30, 10), (-10, 30), (-10, 10), (-30, 30)])
+    collection = shapely.GeometryCollection([SHED, shapely.LineString([(-10, -20), (0, -5)])])
+    plan = town.plan(buildings=town.frame(HOUSE, bow_tie, None, collection, HOUSE, shapely.Point(5, -5)))
+    assert plan.summary["obstacles"] == {"used": 3, "repaired": 2, "skipped": 3, "height_assumed": 3}
+    assert plan.outcome.scene.footprints.area.tolist() == pytest.approx([400, 200, 200])
+
+
+def test_lines_are_walls_and_points_with_a_radius_are_circles():
+    shapes = town.frame(
+        HOUSE, shapely.LineString([(-20, 5), (-20, 25)]), shapely.Point(0, -20), radius=[None, None, 3]
+    )
+    layer = town.plan(buildings=shapes).obstacles.to_crs(town.CRS)
+    assert layer["kind"].tolist() == ["building", "wall", "circle"]
+    assert layer.area.tolist() == pytest.approx([400, 0, np.pi * 9], rel=0.002)
+
+
+def test_height_falls_back_to_levels_then_the_default():
+    shapes = [shapely.box(10, y, 20, y + 5) for y in (0, 10, 20, 30)]
+    buildings = town.frame(*shapes, HAUTEUR=["12,5", "0", None, "tall"], num_floors=[9, "3;5", 2.5, None])
+    layer = town.plan(buildings=buildings).obstacles
+    assert layer["height_m"].tolist() == [12.5, 15, 7.5, 15]
+    assert layer["height_source"].tolist() == ["height", "levels", "levels", "default"]
+
+
+@pytest.mark.parametrize(
+    ("text", "metres"), [("22 m", 22), ("3m", 3), ("574'", 174.96), ("11'4\"", 3.45), (7, 7)]
+)
+def test_lengths(text, metres):
+    assert parse_length_m(text) == pytest.approx(metres, abs=0.005)
+
+
+def test_the_plain_buildings_layer_is_chosen_and_else_the_layers_are_listed(tmp_path):
+    path = tmp_path / "city.gpkg"
+    town.frame(HOUSE, SHED).to_file(path, layer="parcels")
+    town.frame(HOUSE, SHED).to_file(path, layer="parks")
+    with pytest.raises(InputError, match=r"parcels, parks.*buildings\.layer"):
+        town.plan(buildings=path)
+    town.frame(HOUSE).to_file(path, layer="Buildings_2024")
+    assert town.plan(buildings=path).summary["obstacles"]["used"] == 1
+
+
+def test_a_missing_crs_is_never_guessed(tmp_path):
+    town.blocks().to_file(tmp_path / "b.shp")
+    (tmp_path / "b.prj").unlink()
+    with pytest.raises(InputError, match=r"\.prj is missing.*buildings\.crs"):
+        town.plan(buildings=tmp_path / "b.shp")
+    plan = town.plan(buildings=tmp_path / "b.shp", settings={"buildings.crs": town.CRS})
+    assert plan.summary["obstacles"]["used"] == 16
+
+
+def test_swapped_coordinates_are_recognised(town_file):
+    with pytest.raises(InputError, match=r"swapped: try --lon 24\.9 --lat 60\.2"):
+        risgeo.plan(buildings=town_file, lon=town.LAT, lat=town.LON)
+
+
+def test_a_cell_past_the_data_is_flagged():
+    assert any("past the edge" in warning for warning in town.plan(radius_m=90).summary["warnings"])
+    assert not any("past the edge" in warning for warning in town.plan().summary["warnings"])
+
+
+def test_a_station_indoors_is_refused_but_may_stand_on_the_roof():
+    host = town.frame(shapely.box(-4, -9, 9, 9), id=["town hall"], height_m=[20])
+    with pytest.raises(InputError, match=r"inside building town hall, which is 20 m high.* 5 m away"):
+        town.plan(buildings=host)
+    plan = town.plan(buildings=host, bs_height_m=25, settings={"radio.flat": False})
+    assert 0.5 < plan.summary["coverage"]["without_ris"] < 1
+
+
+def test_a_geojson_feature_with_a_misspelt_type_is_refused_not_dropped(tmp_path):
+    path = tmp_path / "blocks.geojson"
+    path.write_text(town.blocks().to_json(to_wgs84=True).replace('"Feature"', '"feature"', 1))
+    with pytest.raises(InputError, match="feature 1 has the type 'feature'"):
+        town.plan(buildings=path)

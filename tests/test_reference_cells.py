@@ -1,0 +1,35 @@
+import json
+
+import pytest
+
+import risgeo
+from tests import oracles, town
+from tests.cells import CELLS
+
+
+@pytest.mark.parametrize("name", CELLS)
+def test_plans_end_to_end_and_shapely_agrees(name, real_data, tmp_path):
+    cell = CELLS[name]
+    risgeo.plan(**cell.arguments(real_data), preset="paper", settings=town.QUICK).save(tmp_path)
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    coverage, rates = summary["coverage"], summary["sum_rate_bps_hz"]
+
+    assert summary["status"] == "met"
+    assert summary["panels"] == summary["panels_lower_bound"] > 0
+    assert coverage["without_ris"] < coverage["target"] <= coverage["achieved"] <= coverage["ceiling"]
+    assert coverage["ceiling"] + sum(summary["out_of_reach"].values()) == pytest.approx(1)
+    assert rates["planned"]["mean"] > rates["without_ris"]["mean"]
+    if cell.people:
+        assert summary["people"]["in_cell"] == pytest.approx(cell.people, rel=0.01)
+    recomputed = oracles.coverage_from_files(tmp_path, cell.lon, cell.lat, 200)
+    assert recomputed == pytest.approx((coverage["without_ris"], coverage["achieved"]), abs=0.01)
+
+
+@pytest.mark.parametrize("name", CELLS)
+def test_direct_coverage_matches_the_table(name, real_data):
+    cell = CELLS[name]
+    canopies = "open" if cell.buildings.startswith("helsinki") else "solid"
+    settings = {"buildings.outlines_only": True, "buildings.canopies": canopies, "sites.spacing_m": 20}
+    arguments = cell.arguments(real_data) | {"density": None, "band": None}
+    plan = risgeo.plan(**arguments, preset="paper", coverage_only=True, settings=settings)
+    assert plan.summary["coverage"]["without_ris"] == pytest.approx(cell.direct, abs=0.01)

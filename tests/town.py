@@ -1,0 +1,47 @@
+"""A made-up town for tests, drawn in metres from its station."""
+
+import geopandas
+import numpy as np
+import rasterio
+import shapely
+from pyproj import Transformer
+from rasterio.transform import Affine
+
+import risgeo
+
+LON, LAT, CRS = 24.9, 60.2, "EPSG:32635"
+X, Y = Transformer.from_crs(4326, CRS, always_xy=True).transform(LON, LAT)
+CELL = {"lon": LON, "lat": LAT, "radius_m": 70}
+FLAGS = ["--lon", str(LON), "--lat", str(LAT), "--radius", "70"]
+QUICK = {"search.evaluations": 8, "search.drops": 16, "search.pool": 100, "rates.max_drops": 256}
+COURTYARD_M2 = 14 * 14
+
+
+def frame(*shapes, **columns):
+    placed = [shape and shapely.affinity.translate(shape, X, Y) for shape in shapes]
+    return geopandas.GeoDataFrame(columns, geometry=placed, crs=CRS)
+
+
+def blocks():
+    """Four by four blocks of 30 m around a crossing, with streets of 12 m and one courtyard."""
+    corners = [-78, -36, 6, 48]
+    shapes = [shapely.box(x, y, x + 30, y + 30) for x in corners for y in corners]
+    shapes[10] = shapes[10].difference(shapely.box(14, 14, 28, 28))
+    return frame(*shapes, name=[f"Block {n}" for n in range(16)], height_m=np.linspace(9, 24, 16))
+
+
+def plan(**arguments):
+    """A plan without rates."""
+    return risgeo.plan(**{"buildings": blocks(), **CELL, "coverage_only": True} | arguments)
+
+
+def write_raster(path, values, pixel_m=10.0, crs=CRS, transform=None, **profile):
+    """A GeoTIFF centred on the station, unless a transform is given."""
+    bands = np.asarray(values).reshape(-1, *np.shape(values)[-2:])
+    count, height, width = bands.shape
+    if transform is None:
+        transform = Affine(pixel_m, 0, X - width * pixel_m / 2, 0, -pixel_m, Y + height * pixel_m / 2)
+    layout = {"count": count, "height": height, "width": width, "dtype": bands.dtype}
+    with rasterio.open(path, "w", "GTiff", crs=crs, transform=transform, **layout, **profile) as raster:
+        raster.write(bands)
+    return path
