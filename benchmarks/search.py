@@ -13,9 +13,7 @@ from threadpoolctl import threadpool_limits
 import risgeo
 from benchmarks.common import print_table, reference_cells
 from risgeo.placement.search import maximise
-from risgeo.placement.simulator import Simulator
 from risgeo.placement.tuning import Tuner
-from risgeo.plugins import Plugins
 from risgeo.siting.count import Siting
 from risgeo.siting.problem import TOLERANCE
 
@@ -44,10 +42,9 @@ def measure(name: str) -> list[object]:
     outcome = risgeo.plan(
         **reference_cells()[name], preset="paper", coverage_only=True, settings=settings
     ).outcome
-    simulator = Simulator(outcome.scene, outcome.visibility.direct, Plugins().radio_system(outcome.settings))
-    tuner = Tuner(simulator, outcome.visibility, outcome.siting, outcome.settings)
+    tuner = Tuner.after(outcome)
     objective = tuner.objective()
-    rates = {placement: objective(np.array(placement)) for placement in all_placements(outcome.siting)}
+    rates = {placement: objective(placement) for placement in all_placements(outcome.siting)}
 
     values, rng = np.array(list(rates.values())), np.random.default_rng(0)
     start = rates[tuple(sorted(outcome.siting.sites))]

@@ -10,15 +10,25 @@ _HOMES = {
     "Beamformer": "radio.beamforming",
     "Beams": "radio.beamforming",
     "Channel": "radio.channel",
+    "Circle": "scenario.synthetic",
     "Estimator": "radio.channel",
+    "Gaussian": "scenario.synthetic",
+    "Hotspot": "scenario.synthetic",
+    "ImperfectCsi": "radio.estimation",
     "InputError": "errors",
     "LinkModel": "radio.channel",
     "Links": "radio.channel",
     "Plan": "result",
+    "Statistics": "radio.channel",
+    "Study": "studies.result",
+    "Synthetic": "scenario.synthetic",
+    "Wall": "scenario.synthetic",
     "beamform": "radio.beamforming",
     "demo_scenario": "scenario.bundled",
     "line_of_sight": "geometry.sight",
+    "paper_scenario": "scenario.bundled",
     "plan": "api",
+    "study": "studies.api",
 }
 __all__ = sorted(_HOMES)
 
@@ -33,8 +43,18 @@ if TYPE_CHECKING:
     from risgeo.radio.channel import Estimator as Estimator
     from risgeo.radio.channel import LinkModel as LinkModel
     from risgeo.radio.channel import Links as Links
+    from risgeo.radio.channel import Statistics as Statistics
+    from risgeo.radio.estimation import ImperfectCsi as ImperfectCsi
     from risgeo.result import Plan as Plan
     from risgeo.scenario.bundled import demo_scenario as demo_scenario
+    from risgeo.scenario.bundled import paper_scenario as paper_scenario
+    from risgeo.scenario.synthetic import Circle as Circle
+    from risgeo.scenario.synthetic import Gaussian as Gaussian
+    from risgeo.scenario.synthetic import Hotspot as Hotspot
+    from risgeo.scenario.synthetic import Synthetic as Synthetic
+    from risgeo.scenario.synthetic import Wall as Wall
+    from risgeo.studies.api import study as study
+    from risgeo.studies.result import Study as Study
 
 
 def __getattr__(name: str) -> Any:

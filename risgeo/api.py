@@ -16,6 +16,7 @@ from risgeo.radio.beamforming import Beamformer
 from risgeo.radio.channel import Estimator, LinkModel
 from risgeo.result import Plan
 from risgeo.scenario.resolve import ARGUMENT_KEYS, flatten, resolve
+from risgeo.scenario.synthetic import Synthetic
 
 File = str | PathLike[str]
 Shapes: TypeAlias = File | GeoDataFrame | GeoSeries
@@ -26,6 +27,7 @@ def plan(
     *,
     buildings: Shapes | None = None,
     density: File | None = None,
+    synthetic: Synthetic | Mapping[str, Any] | None = None,
     band: int | str | None = None,
     lon: float | None = None,
     lat: float | None = None,
@@ -42,6 +44,8 @@ def plan(
     preset: str | None = None,
     siting: str | None = None,
     beamformer: str | Beamformer | None = None,
+    pilots: str | None = None,
+    nmse: float | None = None,
     estimator: Estimator | None = None,
     link_model: LinkModel | None = None,
     coverage_only: bool | None = None,
@@ -53,15 +57,16 @@ def plan(
 
     Arguments mean what the flags of `risgeo plan` do. They win over `settings`, a mapping such as
     `{"radio.n_elements": 256}`, which wins over the `scenario` file. Vector inputs are paths or
-    GeoDataFrames with a CRS. `beamformer`, `estimator` and `link_model` take your own
-    implementations of the protocols of those names. `progress` is called with a step's name, the
-    work done and the work in all.
+    GeoDataFrames with a CRS; `synthetic` is a scene in plain metres instead. `beamformer`,
+    `estimator` and `link_model` take your own implementations of the protocols of those names.
+    `progress` is called with a step's name, the work done and the work in all.
 
     A target above the ceiling is no error: the summary's status is then "unreachable". Bad input
     raises `InputError`.
     """
     arguments = locals()
     overrides = {key: arguments[name] for name, key in ARGUMENT_KEYS.items() if arguments[name] is not None}
+    overrides |= flatten({"synthetic": synthetic})
     if coverage_only is not None:
         overrides["rates.enabled"] = not coverage_only
     own_beamformer = None if beamformer is None or isinstance(beamformer, str) else beamformer

@@ -2,7 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+from risgeo.radio.solver import Solver
+from risgeo.siting.count import Siting, paper_partition
+from risgeo.siting.partition import Partition
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -10,9 +14,9 @@ if TYPE_CHECKING:
     from risgeo.geometry.scene import Scene
     from risgeo.geometry.visibility import Visibility
     from risgeo.placement.deployment import Deployment
+    from risgeo.placement.simulator import Simulator
     from risgeo.placement.tuning import Placement
     from risgeo.scenario.settings import Settings
-    from risgeo.siting.count import Siting
     from risgeo.siting.shadows import Shadows
 
 
@@ -24,10 +28,48 @@ class Outcome:
     frames: Mapping[str, "GeoDataFrame"]  # inputs that came from memory, by setting
     scene: "Scene"
     visibility: "Visibility"
-    siting: "Siting"
+    siting: Siting
     shadows: "Shadows"
     out_of_reach: dict[str, float]
+    simulator: "Simulator"
     placement: "Placement | None"
     deployment: "Deployment"
     plugins: Mapping[str, str]  # the user's own parts, by role
     seconds: Mapping[str, float]
+
+    @property
+    def sites(self) -> list[int]:
+        """Where the new panels go."""
+        return (self.placement or self.siting).sites
+
+    @property
+    def methods(self) -> dict[str, Any]:
+        solver = self.simulator.system.beamformer
+        return {
+            "siting": self.settings.siting.method,
+            "beamformer": self.plugins.get("beamformer", self.settings.rates.beamformer),
+            "iterations": solver.iterations if isinstance(solver, Solver) else None,
+        }
+
+    @property
+    def warnings(self) -> list[str]:
+        notes = [*self.scene.provenance.warnings, *self.visibility.warnings, *self.siting.warnings]
+        notes += [
+            f"This plan used your own {role} ({name}), which scenario.toml cannot hold."
+            for role, name in self.plugins.items()
+        ]
+        precision = self.settings.rates.precision
+        planned = self.placement and self.placement.rates["planned"]
+        if planned and planned.drops_needed(precision) > planned.drops:
+            notes.append(
+                f"The planned rate is known to {planned.half_width / planned.mean:.1%}, "
+                f"not {precision:.1%}. Raise rates.max_drops."
+            )
+        return notes
+
+    def paper_partition(self) -> Partition:
+        """The paper's candidate sets for this target, whichever method sited the panels."""
+        shares = self.scene.demand.shares[self.visibility.shadow]
+        return self.siting.partition or paper_partition(
+            self.siting, shares, self.shadows.point_cluster, self.settings.target
+        )

@@ -14,6 +14,7 @@ from risgeo.placement.deployment import deploy
 from risgeo.placement.simulator import Simulator
 from risgeo.plugins import Plugins
 from risgeo.progress import Progress, silent
+from risgeo.scenario.resolve import with_users_of
 from risgeo.scenario.settings import Settings
 from risgeo.siting.count import count_panels
 from risgeo.siting.shadows import find_shadows, out_of_reach
@@ -26,11 +27,12 @@ def run(
     seconds: dict[str, float] = {}
     with _stage("read", "Reading inputs", seconds, progress):
         scene = read_scene(settings, frames)
+        settings = with_users_of(settings, float(scene.demand.people.sum()))
     with _stage("visibility", "Tracing sight lines", seconds, progress):
         visibility = survey(scene, settings.sites.spacing_m, settings.sites.height_m, progress)
     with _stage("siting", "Counting panels", seconds, progress):
-        siting = count_panels(visibility, scene.demand.shares, settings.target, settings.siting.node_limit)
-        shadows = find_shadows(scene, visibility.shadow)
+        shadows = find_shadows(scene, visibility.shadow, settings.siting)
+        siting = count_panels(visibility, scene.demand.shares, shadows.point_cluster, settings)
         reasons = out_of_reach(scene, visibility, siting.reachable)
     with _stage("placement", None, seconds, progress):
         simulator = Simulator(scene, visibility.direct, plugins.radio_system(settings))
@@ -50,6 +52,7 @@ def run(
         siting,
         shadows,
         reasons,
+        simulator,
         placement,
         deployment,
         plugins.names,

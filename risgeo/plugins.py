@@ -6,6 +6,7 @@ from risgeo.errors import InputError
 from risgeo.placement.simulator import RadioSystem
 from risgeo.radio.beamforming import Beamformer, named_beamformer
 from risgeo.radio.channel import Estimator, LinkModel
+from risgeo.radio.estimation import ImperfectCsi
 from risgeo.radio.paper_model import PaperModel
 from risgeo.scenario.settings import Settings
 
@@ -35,14 +36,16 @@ class Plugins:
         return {role: getattr(part, "__name__", type(part).__name__) for role, part in given.items()}
 
     def radio_system(self, settings: Settings) -> RadioSystem:
-        radio, rates = settings.radio, settings.rates
+        radio, rates, csi = settings.radio, settings.rates, settings.csi
+        if self.estimator is not None and not csi.perfect:
+            raise InputError("Give your own estimator, or csi.pilots and csi.nmse, but not both.")
         model = PaperModel(
             radio.frequency_hz, radio.n_antennas, radio.n_elements, radio.rician_db, radio.flat
         )
         return RadioSystem(
             model=self.link_model or model,
             beamformer=self.beamformer or named_beamformer(rates.beamformer, rates.iterations),
-            estimator=self.estimator,
+            estimator=self.estimator or (None if csi.perfect else ImperfectCsi(**csi.model_dump())),
             power_w=radio.power_w,
             noise_w=radio.noise_w,
             thread_safe=not self.names,

@@ -7,10 +7,12 @@ import typer
 from risgeo import __version__
 from risgeo.cli.demo import demo
 from risgeo.cli.plan import plan
+from risgeo.cli.study import study
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(demo)
 app.command()(plan)
+app.command()(study)
 
 
 def _print_version(asked: bool) -> None:

@@ -15,6 +15,10 @@ def switch(panel: str, text: str, *flags: str) -> Any:
     return typer.Option(*flags, help=text, rich_help_panel=panel)
 
 
+Siting = Annotated[str | None, option(METHOD, "--siting", "optimal|paper", "How the count is found.")]
+Beamformer = Annotated[
+    str | None, option(METHOD, "--beamformer", "duality|paper|random", "The joint beamforming solver.")
+]
 CoverageOnly = Annotated[bool, switch(METHOD, "Stop after siting: no rates.", "--coverage-only")]
 Seed = Annotated[int | None, option(RUN, "--seed", "N", "The same seed gives the same plan. Default 0.")]
 Assignments = Annotated[

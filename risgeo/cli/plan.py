@@ -54,9 +54,14 @@ def plan(
         Path | None, option(TARGET, "--exclude", "FILE", "Areas or buildings where no panel may go.")
     ] = None,
     preset: Annotated[str | None, option(METHOD, "--preset", "paper", "The physical model.")] = None,
-    siting: Annotated[str | None, option(METHOD, "--siting", "optimal", "How the count is found.")] = None,
-    beamformer: Annotated[
-        str | None, option(METHOD, "--beamformer", "duality", "The joint beamforming solver.")
+    siting: options.Siting = None,
+    beamformer: options.Beamformer = None,
+    pilots: Annotated[
+        str | None,
+        option(METHOD, "--pilots", "none|direct|cascade|both", "Links that are estimated from pilots."),
+    ] = None,
+    nmse: Annotated[
+        float | None, option(METHOD, "--nmse", "R", "Add a channel error of this share of each link's power.")
     ] = None,
     coverage_only: options.CoverageOnly = False,
     seed: options.Seed = None,

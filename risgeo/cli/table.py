@@ -1,14 +1,17 @@
-"""The result of a plan, as the terminal shows it."""
+"""Results, as the terminal shows them."""
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
 from rich.table import Table
 
 from risgeo.cli.terminal import plain, say
 from risgeo.export import wording
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 def print_result(summary: Mapping[str, Any], folder: Path) -> None:
@@ -38,3 +41,13 @@ def print_details(summary: Mapping[str, Any]) -> None:
     say("Sites", f"{summary['sites']} allowed and in sight of the station", "blue")
     if search := summary["search"]:
         say("Search", f"{search['evaluations']} evaluations in a pool of {search['pool']} placements", "blue")
+
+
+def print_study(table: "DataFrame", folder: Path) -> None:
+    """The main table without its widest columns; the CSV has them all."""
+    left_out = ["positions_m", "coverage_without_ris", "goal", "placements_log10", "gain_bps_hz", "gain_ci95"]
+    shown = table.drop(columns=left_out, errors="ignore").rename(columns={"sum_rate_ci95": "ci95"})
+    console = Console()
+    for line in shown.to_string(index=False, na_rep="", float_format="{:.3g}".format).splitlines():
+        console.print(plain(line), soft_wrap=True)
+    console.print(plain(f"Tables and figures: {folder}"), soft_wrap=True)

@@ -28,7 +28,11 @@ def candidates(outcome: Outcome) -> GeoDataFrame:
     stand_ins = outcome.deployment.stand_ins
     ids = np.flatnonzero(~outcome.deployment.is_existing) + 1
     sites = outcome.visibility.sites[np.concatenate([np.zeros(0, np.int64), *stand_ins])]
-    return _sites(outcome, sites, {"panel_id": np.repeat(ids, np.array([len(s) for s in stand_ins], int))})
+    layer = _sites(outcome, sites, {"panel_id": np.repeat(ids, np.array([len(s) for s in stand_ins], int))})
+    if partition := outcome.siting.partition:
+        is_final = [np.isin(*sets) for sets in zip(stand_ins, partition.final_sets, strict=True)]
+        layer.insert(len(layer.columns) - 1, "in_final_set", np.concatenate([np.zeros(0, bool), *is_final]))
+    return layer
 
 
 def obstacles(outcome: Outcome) -> GeoDataFrame:
@@ -83,4 +87,6 @@ def _sites(outcome: Outcome, sites: Sites, key: dict[str, Ints]) -> GeoDataFrame
         "azimuth_deg": azimuth_deg.round(2) % 360,
         "obstacle_id": sites.obstacle_id,
     }
+    if outcome.scene.provenance.demand == "synthetic":
+        columns |= {"x_m": xy[:, 0], "y_m": xy[:, 1]}
     return to_layer(outcome, key | columns, shapely.points(xy))

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 from risgeo import __version__
 from risgeo.outcome import Outcome
 from risgeo.scenario.settings import FORMAT
+from risgeo.siting.partition import Partition
 
 if TYPE_CHECKING:
     from risgeo.placement.expectation import Interval
@@ -16,7 +17,7 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
     n_panels, n_existing = len(outcome.deployment.panels), len(scene.existing)
     achieved = outcome.deployment.achieved
     search = placement and {
-        "pool": placement.pool_size,
+        "pool": placement.size,
         "evaluations": len(placement.trace),
         "trace_bps_hz": placement.trace,
         "gain_bps_hz": _interval(placement.tuning_gain, floor=None),
@@ -46,7 +47,12 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
         "out_of_reach": outcome.out_of_reach,
         "sum_rate_bps_hz": placement and {name: _interval(rate) for name, rate in placement.rates.items()},
         "search": search,
-        "station": settings.station.model_dump(),
+        "partition": siting.partition and _partition(siting.partition),
+        "methods": outcome.methods,
+        "station": dict(
+            zip(("lon", "lat", "height_m"), (*scene.station_lonlat, settings.station.height_m), strict=True)
+        ),
+        "users_mean": settings.users.mean,
         "demand": scene.provenance.demand,
         "people": {"in_cell": scene.demand.people_in_cell, "outdoors": float(scene.demand.people.sum())},
         "obstacles": {
@@ -57,12 +63,7 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
         },
         "sites": len(outcome.visibility.sites),
         "credits": list(scene.provenance.credits),
-        "warnings": [
-            *scene.provenance.warnings,
-            *outcome.visibility.warnings,
-            *siting.warnings,
-            *_notes(outcome),
-        ],
+        "warnings": outcome.warnings,
         "seconds": {name: round(value, 3) for name, value in outcome.seconds.items()} | {"export": 0.0},
     }
 
@@ -76,16 +77,11 @@ def _interval(interval: "Interval", floor: float | None = 0.0) -> dict[str, Any]
     }
 
 
-def _notes(outcome: Outcome) -> list[str]:
-    notes = [
-        f"This plan used your own {role} ({name}), which scenario.toml cannot hold."
-        for role, name in outcome.plugins.items()
-    ]
-    options = outcome.settings.rates
-    planned = outcome.placement and outcome.placement.rates["planned"]
-    if planned and planned.drops_needed(options.precision) > planned.drops:
-        notes.append(
-            f"The planned rate is known to {planned.half_width / planned.mean:.1%}, "
-            f"not {options.precision:.1%}. Raise rates.max_drops."
-        )
-    return notes
+def _partition(partition: Partition) -> dict[str, Any]:
+    return {
+        "shadows": partition.sets.n_shadows,
+        "shadows_relaxed": partition.sets.n_relaxed,
+        "shadows_split": partition.sets.n_split,
+        "preliminary_sets": len(partition.sets.members),
+        "final_set_sizes": [len(sites) for sites in partition.final_sets],
+    }

@@ -59,7 +59,7 @@ class Provenance:
 
     repaired: int = 0
     skipped: int = 0
-    demand: str = "uniform"  # or raster, modelled
+    demand: str = "uniform"  # or raster, modelled, synthetic
     warnings: tuple[str, ...] = ()
     credits: tuple[str, ...] = ()
 
@@ -69,6 +69,7 @@ class Scene:
     """A station, its cell, the obstacles around it and the demand in it."""
 
     station: Floats  # (3,)
+    station_lonlat: tuple[float, float]
     cell: shapely.Geometry
     footprints: "GeoDataFrame"  # id, name, kind, base_m, height_m, height_source, radius_m; has the CRS
     obstacles: Obstacles  # `owner` is a row of `footprints`

@@ -18,6 +18,7 @@ from risgeo.gis.constraints import read_area, read_exclusions, read_existing
 from risgeo.gis.crs import WGS84, Window, transformer, utm_zone
 from risgeo.gis.footprints import Footprints, clean_footprints
 from risgeo.gis.raster import read_density
+from risgeo.gis.synthetic import synthetic_scene
 from risgeo.gis.vectors import Vectors, read_buildings
 from risgeo.scenario.settings import Settings
 
@@ -26,6 +27,8 @@ _MARGIN_M = 40.0  # context for the map, and for courtyards that straddle the ri
 
 def read_scene(settings: Settings, frames: Mapping[str, GeoDataFrame]) -> Scene:
     """Read every input. `frames` stand in for files, by the setting that would name them."""
+    if settings.synthetic.station_m is not None:
+        return synthetic_scene(settings)
     buildings = frames.get("buildings.path", settings.buildings.path)
     area = frames.get("cell.area", settings.cell.area)
     fixed = frames.get("sites.existing", settings.sites.existing)
@@ -56,6 +59,8 @@ def read_scene(settings: Settings, frames: Mapping[str, GeoDataFrame]) -> Scene:
         excluded = read_exclusions(barred, footprints.table, settings.sites.exclude_margin_m)
         if not excluded.intersects(cell):
             warnings.append("Nothing in --exclude touches the cell. Check its position.")
+    if settings.users.from_density and demand_kind == "uniform":
+        raise InputError("users.from_density needs a density that counts active users. Give --density too.")
     if settings.radio.flat and settings.station.height_m != type(settings.station)().height_m:
         warnings.append("The station's height has no effect in a flat world. Use --set radio.flat=false.")
 
@@ -63,6 +68,7 @@ def read_scene(settings: Settings, frames: Mapping[str, GeoDataFrame]) -> Scene:
     credits = (settings.buildings.credit or (osm.CREDIT if from_osm else None), settings.density.credit)
     return Scene(
         station=station,
+        station_lonlat=(lon, lat),
         cell=cell,
         footprints=footprints.table,
         obstacles=obstacles,

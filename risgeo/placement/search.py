@@ -1,8 +1,9 @@
-"""Bayesian optimisation over a finite pool: a Gaussian process and expected improvement."""
+"""Bayesian optimisation over a pool or a product of sets: a Gaussian process and expected improvement."""
 
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
@@ -10,23 +11,48 @@ from skopt.acquisition import gaussian_ei
 from skopt.learning import GaussianProcessRegressor
 from skopt.learning.gaussian_process.kernels import ConstantKernel, Matern, WhiteKernel
 
-from risgeo.arrays import Floats
+from risgeo.arrays import Floats, Ints
+
+Member = TypeVar("Member")
+Choice = tuple[int, ...]
 
 _RANDOM_STARTS = 3
+_SAMPLE = 2000
 _REFIT_EVERY = 4  # hyperparameters change slowly, and fitting them is most of the cost
 
 
 @dataclass(frozen=True)
-class Trials:
-    """The members of the pool that were evaluated, in order, and their values."""
+class Trials(Generic[Member]):
+    """What was evaluated, in order, and the values."""
 
-    members: list[int]
+    members: list[Member]
     values: list[float]
 
     @property
-    def best_first(self) -> list[int]:
+    def best_first(self) -> list[Member]:
         """Ties go to the earlier trial."""
         return [self.members[n] for n in np.argsort(-np.array(self.values), kind="stable")]
+
+
+class _Surrogate:
+    """A Gaussian process that keeps its hyperparameters from one step to the next."""
+
+    def __init__(self) -> None:
+        smooth = ConstantKernel(1.0, (0.05, 50)) * Matern(2.0, (0.3, 30), nu=2.5)
+        self._kernel, self._fits = smooth + WhiteKernel(0.01, (1e-4, 0.5)), 0
+
+    def choose(self, tried: Floats, values: list[float], untried: Floats, rng: np.random.Generator) -> int:
+        """The row of `untried` with the greatest expected improvement."""
+        if np.ptp(values) <= 1e-12 * np.abs(values).max():  # nothing to learn from yet
+            return int(rng.integers(len(untried)))
+        losses = (np.mean(values) - np.array(values)) / np.std(values)
+        optimizer = None if self._fits % _REFIT_EVERY else "fmin_l_bfgs_b"
+        process = GaussianProcessRegressor(self._kernel, optimizer=optimizer)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ConvergenceWarning)  # a hyperparameter at its bound is fine
+            self._kernel = process.fit(tried, losses).kernel_
+        self._fits += 1
+        return int(gaussian_ei(untried, process, losses.min(), xi=0.0).argmax())
 
 
 def maximise(
@@ -35,31 +61,74 @@ def maximise(
     first: Sequence[int],
     evaluations: int,
     rng: np.random.Generator,
-) -> Trials:
+) -> Trials[int]:
     """Search a pool whose members are the rows of `features`, beginning with the members `first`.
 
     Distances between rows should say how unlike two members are, with a spread of about 1.
     """
-    queue = list(dict.fromkeys([*first, *rng.permutation(len(features))[:_RANDOM_STARTS].tolist()]))
-    kernel = ConstantKernel(1.0, (0.05, 50)) * Matern(2.0, (0.3, 30), nu=2.5) + WhiteKernel(0.01, (1e-4, 0.5))
-    trials = Trials([], [])
+    n_random = len(features) if evaluations >= len(features) else _RANDOM_STARTS
+    queue = list(dict.fromkeys([*first, *rng.permutation(len(features))[:n_random].tolist()]))
+    surrogate, trials = _Surrogate(), Trials[int]([], [])
     for step in range(min(evaluations, len(features))):
-        untried = np.setdiff1d(np.arange(len(features)), trials.members)
         if step < len(queue):
             member = queue[step]
-        elif evaluations >= len(features) or np.ptp(trials.values) <= 1e-12 * np.abs(trials.values).max():
-            member = int(rng.choice(untried))  # all will be tried, or there is nothing to learn from yet
         else:
-            losses = (np.mean(trials.values) - np.array(trials.values)) / np.std(trials.values)
-            refit = (step - len(queue)) % _REFIT_EVERY == 0
-            process = GaussianProcessRegressor(kernel, optimizer="fmin_l_bfgs_b" if refit else None)
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", ConvergenceWarning)  # a hyperparameter at its bound is fine
-                kernel = process.fit(features[trials.members], losses).kernel_
-            member = int(untried[gaussian_ei(features[untried], process, losses.min(), xi=0.0).argmax()])
+            untried = np.setdiff1d(np.arange(len(features)), trials.members)
+            member = int(
+                untried[surrogate.choose(features[trials.members], trials.values, features[untried], rng)]
+            )
         trials.members.append(member)
         trials.values.append(evaluate(member))
     return trials
+
+
+def maximise_over_sets(
+    evaluate: Callable[[Choice], float],
+    sets: Sequence[Ints],
+    xy: Floats,
+    first: Sequence[Choice],
+    evaluations: int,
+    rng: np.random.Generator,
+) -> Trials[Choice]:
+    """The paper's search: one site from each of J sets, by their 2J coordinates, with no site twice.
+
+    The product is too large to list, so each step weighs a fresh sample of it, half of which moves
+    just one panel of the best placement so far.
+    """
+    spread_m = max(float(np.sqrt(sum(xy[sites].var(axis=0).sum() for sites in sets))), 1e-9)
+    surrogate, trials = _Surrogate(), Trials[Choice]([], [])
+
+    def features(choices: Sequence[Choice]) -> Floats:
+        return (xy[np.array(choices)] - xy[sets[0][0]]).reshape(len(choices), -1) / spread_m
+
+    for step in range(evaluations):
+        if step < len(first):
+            member = first[step]
+        else:
+            guided = step >= len(first) + _RANDOM_STARTS
+            untried = _sample(sets, trials.best_first[0] if guided else None, set(trials.members), rng)
+            if not untried:
+                break
+            pick = (
+                surrogate.choose(features(trials.members), trials.values, features(untried), rng)
+                if guided
+                else 0
+            )
+            member = untried[pick]
+        trials.members.append(member)
+        trials.values.append(evaluate(member))
+    return trials
+
+
+def _sample(
+    sets: Sequence[Ints], near: Choice | None, tried: set[Choice], rng: np.random.Generator
+) -> list[Choice]:
+    drawn = np.column_stack([rng.choice(sites, _SAMPLE) for sites in sets])
+    if near is not None:
+        moved = rng.integers(len(sets), size=(_SAMPLE // 2, 1)) == np.arange(len(sets))
+        drawn[: len(moved)] = np.where(moved, drawn[: len(moved)], near)
+    choices = dict.fromkeys(map(tuple, drawn.tolist()))
+    return [choice for choice in choices if choice not in tried and len(set(choice)) == len(choice)]
 
 
 def feature_rows(*groups: Floats) -> Floats:

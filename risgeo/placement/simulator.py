@@ -13,7 +13,7 @@ from risgeo.native import chunks, in_threads
 from risgeo.placement.drops import Drop
 from risgeo.radio.beamforming import Beamformer, checked
 from risgeo.radio.channel import Channel, Estimator, LinkModel, Links, sum_rate_bps_hz
-from risgeo.radio.duality import Duality
+from risgeo.radio.solver import Solver
 
 _FADING, _PILOT_NOISE = range(2)
 _DROPS_PER_TASK = 8
@@ -40,7 +40,7 @@ class RadioSystem:
     def _design(self, channel: Channel, drop: Drop) -> tuple[Complexes, Complexes]:
         if self.estimator is not None:
             direct, cascade = self.estimator(channel, self.power_w, self.noise_w, drop.rng(_PILOT_NOISE))
-        elif isinstance(self.beamformer, Duality):
+        elif isinstance(self.beamformer, Solver):
             return self.beamformer.factored(channel, self.power_w, self.noise_w)
         else:
             direct, cascade = channel.direct.copy(), channel.cascade

@@ -1,23 +1,29 @@
 """The paper's problem P2: among placements that keep the target, the one with the best expected rate."""
 
-from collections.abc import Callable
+import itertools
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from risgeo.arrays import Floats, Ints
 from risgeo.geometry.sites import Sites
 from risgeo.geometry.visibility import Visibility
+from risgeo.outcome import Outcome
 from risgeo.placement.drops import CONFIRM, POOL, SEARCH, stratified_drops
 from risgeo.placement.expectation import Interval, sample_rates
 from risgeo.placement.link_budget import LinkBudget
 from risgeo.placement.pool import aligned, build_pool
-from risgeo.placement.search import feature_rows, maximise
+from risgeo.placement.search import Choice, feature_rows, maximise, maximise_over_sets
 from risgeo.placement.simulator import Simulator
 from risgeo.progress import Progress, silent
 from risgeo.scenario.settings import Settings
 from risgeo.siting.count import Siting
 
+_STEP = "Tuning positions"
+_LARGEST_SIZE = 2**53  # that every JSON reader holds exactly
 _FINALISTS = 3
 _CONFIRM_FACTOR = 3  # times the search's drops
 
@@ -32,14 +38,20 @@ class SearchSpace:
 
 
 @dataclass(frozen=True)
-class Placement:
-    """The tuned sites, and what they give on fresh drops."""
+class Search:
+    """The tuned sites, and how they were found."""
 
     sites: list[int]
+    size: int  # of the pool, or of the product of the sets
+    trace: list[float]  # the value of each evaluation, on the search's own drops
+
+
+@dataclass(frozen=True)
+class Placement(Search):
+    """The tuned sites, and what they give on fresh drops."""
+
     rates: dict[str, Interval]  # without_ris, coverage_only, planned
     tuning_gain: Interval  # planned less coverage_only, drop by drop
-    pool_size: int
-    trace: list[float]  # the value of each evaluation, on the search's own drops
 
 
 @dataclass(frozen=True)
@@ -51,7 +63,12 @@ class Tuner:
     siting: Siting
     settings: Settings
 
-    def panels(self, sites: list[int] | Ints) -> Sites:
+    @classmethod
+    def after(cls, outcome: Outcome) -> Self:
+        """For more searches on a finished plan."""
+        return cls(outcome.simulator, outcome.visibility, outcome.siting, outcome.settings)
+
+    def panels(self, sites: Sequence[int]) -> Sites:
         """The existing panels that work, and new ones on `sites`."""
         return self._working + self.visibility.sites[np.asarray(sites, np.int64)]
 
@@ -74,7 +91,7 @@ class Tuner:
         coverage = np.array([self.siting.problem.covered(placement) for placement in pool])
         return SearchSpace(pool, feature_rows(xyz[pool], estimate, coverage), [0, int(estimate.argmax())])
 
-    def objective(self, stream: int = SEARCH, factor: int = 1) -> Callable[[Ints], float]:
+    def objective(self, stream: int = SEARCH, factor: int = 1) -> Callable[[Choice], float]:
         """The mean rate of a placement. All placements meet the same users and fading."""
         settings = self.settings
         demand, count = self.simulator.scene.demand, settings.search.drops * factor
@@ -82,34 +99,64 @@ class Tuner:
         return lambda sites: float(self.simulator.sum_rates(self.panels(sites), drops).mean())
 
     def run(self, progress: Progress = silent) -> Placement:
-        start = self.siting.sites
-        sites, pool_size, trace = self._search(progress) if start else (start, 1, [])
+        start, search = self.siting.sites, self.search(progress)
         cases = {"without_ris": self._working[:0], "coverage_only": self.panels(start)}
-        if sites != start:
-            cases["planned"] = self.panels(sites)
+        if search.sites != start:
+            cases["planned"] = self.panels(search.sites)
         samples = sample_rates(self.simulator, cases, self.settings, progress)
         before = samples["coverage_only"]
         after = samples.setdefault("planned", before)
         shared = min(len(before), len(after))
         rates = {name: Interval.of(values) for name, values in samples.items()}
-        return Placement(sites, rates, Interval.of(after[:shared] - before[:shared]), pool_size, trace)
+        gain = Interval.of(after[:shared] - before[:shared])
+        return Placement(search.sites, search.size, search.trace, rates, gain)
 
-    def _search(self, progress: Progress) -> tuple[list[int], int, list[float]]:
-        evaluations, done = self.settings.search.evaluations, 0
-        progress("Tuning positions", 0, evaluations)
-        space, objective = self.space(), self.objective()
+    def search(self, progress: Progress = silent) -> Search:
+        """Over the product of the final sets if the paper's method sited the panels, else over a pool."""
+        start = tuple(self.siting.sites)
+        if not start:
+            return Search([], 1, [])
+        if self.siting.partition:
+            return self.search_sets(self.siting.partition.final_sets, [start], progress)
+        evaluate, space = self._counted_objective(progress), self.space()
+        pool = [tuple(sites) for sites in space.pool.tolist()]
+        trials = maximise(
+            lambda member: evaluate(pool[member]),
+            space.features,
+            space.first,
+            self.settings.search.evaluations,
+            self._rng(),
+        )
+        winner = self._confirm([start], [pool[member] for member in trials.best_first], progress)
+        return Search(winner, len(pool), trials.values)
 
-        def evaluate(member: int) -> float:
-            nonlocal done
-            done += 1
-            progress("Tuning positions", done, min(evaluations, len(space.pool)) + 1)
-            return objective(space.pool[member])
+    def search_sets(self, sets: Sequence[Ints], first: list[Choice], progress: Progress = silent) -> Search:
+        """The best placement found with one site from each set, whatever it covers."""
+        evaluate, xy = self._counted_objective(progress), self.visibility.sites.xyz[:, :2]
+        trials = maximise_over_sets(evaluate, sets, xy, first, self.settings.search.evaluations, self._rng())
+        size = min(math.prod(len(sites) for sites in sets), _LARGEST_SIZE)
+        return Search(self._confirm(first, trials.best_first, progress), size, trials.values)
 
-        rng = np.random.default_rng([self.settings.seed, SEARCH, 1])
-        trials = maximise(evaluate, space.features, space.first, evaluations, rng)
-        # The best of many noisy values owes something to luck, so the leaders meet again on new drops.
-        finalists = list(dict.fromkeys([0, *trials.best_first[:_FINALISTS]]))
-        rematch = self.objective(CONFIRM, _CONFIRM_FACTOR)
-        winner = max(finalists, key=lambda member: rematch(space.pool[member])) if len(finalists) > 1 else 0
-        progress("Tuning positions", 1, 1)
-        return space.pool[winner].tolist(), len(space.pool), trials.values
+    def _rng(self) -> np.random.Generator:
+        return np.random.default_rng([self.settings.seed, SEARCH, 1])
+
+    def _counted_objective(self, progress: Progress) -> Callable[[Choice], float]:
+        objective, calls, total = self.objective(), itertools.count(1), self.settings.search.evaluations + 1
+        progress(_STEP, 0, total)
+
+        def evaluate(sites: Choice) -> float:
+            progress(_STEP, next(calls), total)
+            return objective(sites)
+
+        return evaluate
+
+    def _confirm(self, seeded: list[Choice], best_first: list[Choice], progress: Progress) -> list[int]:
+        """The best of many noisy values owes something to luck, so the leaders meet again on new drops."""
+        finalists = list(dict.fromkeys([*seeded, *best_first[:_FINALISTS]]))
+        winner = (
+            max(finalists, key=self.objective(CONFIRM, _CONFIRM_FACTOR))
+            if len(finalists) > 1
+            else finalists[0]
+        )
+        progress(_STEP, 1, 1)
+        return list(winner)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Protocol
 
 import numpy as np
@@ -9,10 +10,12 @@ from numpy.typing import ArrayLike
 
 from risgeo.arrays import Complexes
 from risgeo.errors import InputError
+from risgeo.radio.alternating import Alternating, RandomPhases
 from risgeo.radio.channel import sum_rate_bps_hz
 from risgeo.radio.duality import Duality
+from risgeo.radio.solver import Solver
 
-METHODS = {"duality": Duality}
+METHODS: dict[str, type[Solver]] = {"duality": Duality, "paper": Alternating, "random": RandomPhases}
 
 
 @dataclass(frozen=True)
@@ -33,10 +36,12 @@ class Beamformer(Protocol):
         """The precoder (M, K) and the phases (J, N), for `direct` (K, M) and `cascade` (J, K, N, M)."""
 
 
-def named_beamformer(method: str, iterations: int | None = None) -> Duality:
+def named_beamformer(method: str, iterations: int | None = None) -> Solver:
     """A built-in solver, with its own limit on iterations unless one is given."""
     if method not in METHODS:
         raise InputError(f"Unknown beamforming method {method!r}. Use {' or '.join(map(repr, METHODS))}.")
+    if iterations is not None and not (isinstance(iterations, Integral) and iterations > 0):
+        raise InputError(f"iterations must be a whole number above 0, not {iterations!r}.")
     return METHODS[method]() if iterations is None else METHODS[method](iterations)
 
 
@@ -53,6 +58,7 @@ def beamform(
 
     `direct` is (K, M) and `cascade` (J, K, N, M): user k sees the row
     `direct[k] + sum_j phases[j] @ cascade[j, k]`. The precoder's power is at most `power_w`.
+    `method` is "duality", "paper" (its alternating solver) or "random" (phases, with WMMSE).
 
     >>> beams = beamform([[1.0]], [[[[1j], [-1.0]]]], power_w=7.0, noise_w=1.0)  # log2(1 + 7 * 3**2)
     >>> round(beams.sum_rate_bps_hz, 6)

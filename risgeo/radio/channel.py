@@ -24,12 +24,29 @@ class Links:
 
 
 @dataclass(frozen=True)
+class Statistics:
+    """What the station knows before it measures: mean power gains of one entry, and lines of sight.
+
+    The mean of feed j is `sqrt(feed_gain[j] * specular_share) * outer(arrival[j], departure[j])`.
+    """
+
+    direct_gain: Floats  # (K,)
+    feed_gain: Floats  # (J,)
+    access_gain: Floats  # (J, K)
+    specular_share: float  # of the power of feed and access links
+    arrival: Complexes  # (J, N), of modulus 1
+    departure: Complexes  # (J, M), of modulus 1
+    towards_users: Complexes  # (J, K, N), of modulus 1 where the link exists
+
+
+@dataclass(frozen=True)
 class Channel:
     """One draw of all links. User k sees the row `direct[k] + sum_j phases[j] @ cascade[j, k]`."""
 
     direct: Complexes  # (K, M)
     feed: Complexes  # (J, N, M): station to panel
     access: Complexes  # (J, K, N): panel to user
+    statistics: Statistics | None = None  # the built-in estimators need them
 
     @property
     def cascade(self) -> Complexes:
@@ -63,6 +80,27 @@ class Estimator(Protocol):
 def complex_normal(rng: np.random.Generator, *shape: int) -> Complexes:
     """Circularly symmetric Gaussian entries of unit variance."""
     return rng.normal(0, 0.5**0.5, (*shape, 2)).view(complex)[..., 0]
+
+
+def rician_channel(direct: Complexes, statistics: Statistics, rng: np.random.Generator) -> Channel:
+    """`direct`, with feed and access links drawn around their lines of sight."""
+    n_panels, n_users, n_elements = statistics.towards_users.shape
+    feed = np.zeros((n_panels, n_elements, direct.shape[1]), complex)
+    access = np.zeros((n_panels, n_users, n_elements), complex)
+
+    def rician(gain: Floats, specular: Complexes, scatter: Complexes) -> Complexes:
+        share = statistics.specular_share
+        return np.sqrt(gain * share) * specular + np.sqrt(gain * (1 - share)) * scatter
+
+    # A stream for each panel, so that skipping one that no user sees leaves the others' fading alone.
+    seeds = rng.integers(2**63, size=(n_panels,))
+    for j in np.flatnonzero(statistics.access_gain.any(axis=1)):
+        stream, gain = np.random.default_rng(seeds[j]), statistics.access_gain[j]
+        specular = np.outer(statistics.arrival[j], statistics.departure[j])
+        feed[j] = rician(statistics.feed_gain[j], specular, complex_normal(stream, *specular.shape))
+        scatter = complex_normal(stream, n_users, n_elements)
+        access[j] = rician(gain[:, None], statistics.towards_users[j], scatter)
+    return Channel(direct, feed, access, statistics)
 
 
 def sum_rate_bps_hz(rows: Complexes, precoder: Complexes, noise_w: float) -> float:

@@ -10,7 +10,8 @@ import numpy as np
 
 from risgeo.arrays import Floats
 from risgeo.native import kernel, vector_kernel
-from risgeo.radio.uplink import Paths, loss
+from risgeo.radio.paths import Paths
+from risgeo.radio.uplink import loss
 
 _MEMORY = 8
 _WINDOW = 5  # steps over which progress is judged

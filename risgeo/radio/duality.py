@@ -9,71 +9,33 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.linalg
 
-from risgeo.arrays import Bools, Complexes, Floats
+from risgeo.arrays import Complexes, Floats
 from risgeo.native import kernel
-from risgeo.radio.channel import Channel
 from risgeo.radio.descent import descend
-from risgeo.radio.uplink import Paths, channel_rows, error_matrix, pull_back, split
+from risgeo.radio.paths import Paths, channel_rows, pull_back
+from risgeo.radio.solver import Solver
+from risgeo.radio.uplink import error_matrix, split
 
 _ALIGNMENTS = 3
 
 
 @dataclass(frozen=True)
-class Duality:
+class Duality(Solver):
     """The default beamformer. It stops after `iterations`, or when five gain less than `tolerance`."""
 
     iterations: int = 200
     tolerance: float = 1e-4
 
-    def __call__(
-        self, direct: Complexes, cascade: Complexes, power_w: float, noise_w: float
-    ) -> tuple[Complexes, Complexes]:
-        exists = np.asarray(cascade.any(axis=(2, 3)))
-        access = np.ones((exists.sum(), cascade.shape[2]), complex)
-        return self._solve(direct, exists, cascade[exists], access, power_w, noise_w)
-
-    def factored(self, channel: Channel, power_w: float, noise_w: float) -> tuple[Complexes, Complexes]:
-        """The same without forming the cascade: users of one panel share its feed."""
-        exists = np.asarray(channel.access.any(axis=2) & channel.feed.any(axis=(1, 2)).reshape(-1, 1))
-        feeds = channel.feed[exists.any(axis=1)]
-        return self._solve(channel.direct, exists, feeds, channel.access[exists], power_w, noise_w)
-
-    def _solve(
-        self,
-        direct: Complexes,
-        exists: Bools,
-        feeds: Complexes,
-        access: Complexes,
-        power_w: float,
-        noise_w: float,
-    ) -> tuple[Complexes, Complexes]:
-        """`exists` (J, K) marks the paths. `access` is by path; `feeds` by path or by used panel."""
-        precoder = np.zeros(direct.shape[::-1], complex)
-        phases = np.ones((len(exists), access.shape[1]), complex)
-        served, used = direct.any(axis=1) | exists.any(axis=0), exists.any(axis=1)
-        if not served.any() or power_w == 0:
-            return precoder, phases
-        scale = np.sqrt(power_w / noise_w)
-        panel, user = (np.array(index) for index in np.nonzero(exists[used][:, served]))
-        planes = np.empty((len(feeds), 2, direct.shape[1], access.shape[1]))
-        planes[:, 0], planes[:, 1] = feeds.real.swapaxes(1, 2), feeds.imag.swapaxes(1, 2)
-        feed_of = np.arange(len(panel)) if len(feeds) == len(panel) else panel
-        paths = Paths(
-            np.ascontiguousarray(direct[served] * scale), user, panel, feed_of, planes, access * scale
-        )
-
-        n_panels = int(used.sum())
+    def design(self, paths: Paths, n_panels: int) -> tuple[Complexes, Complexes]:
+        n_users, n_antennas = paths.direct.shape
         starts = [_start(paths, n_panels)]
-        if len(paths.direct) > direct.shape[1]:
+        if n_users > n_antennas:
             starts.append(_with_separable_users(paths, n_panels, starts[0]))
-        tolerance = self.tolerance if len(paths.direct) > 1 else 0.0  # a lone user converges in a few steps
+        tolerance = self.tolerance if n_users > 1 else 0.0  # a lone user converges in a few steps
         ends = [descend(paths, n_panels, start, self.iterations, tolerance) for start in starts]
         x, _ = min(ends, key=lambda end: end[1])
-        phases[used], amplitudes, _ = split(x, n_panels, access.shape[1])
-        precoder[:, served] = np.sqrt(power_w) * downlink_precoder(
-            channel_rows(paths, phases[used]), amplitudes
-        )
-        return precoder, phases
+        phases, amplitudes, _ = split(x, n_panels, paths.access.shape[1])
+        return downlink_precoder(channel_rows(paths, phases), amplitudes), phases
 
 
 @kernel

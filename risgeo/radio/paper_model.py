@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from risgeo.arrays import Complexes, Floats
-from risgeo.radio.channel import Channel, Links, complex_normal
+from risgeo.radio.channel import Channel, Links, Statistics, complex_normal, rician_channel
 
 
 def panel_link_loss_db(distance_m: Floats, frequency_hz: float) -> Floats:
@@ -62,30 +62,23 @@ class PaperModel:
 
     def draw(self, links: Links, rng: np.random.Generator) -> Channel:
         direct_gain, feed_gain, access_gain = self.path_gains(links)
-        n_panels, n_users = access_gain.shape
-        direct = np.sqrt(direct_gain)[:, None] * complex_normal(rng, n_users, self.n_antennas)
-        feed = np.zeros((n_panels, self.n_elements, self.n_antennas), complex)
-        access = np.zeros((n_panels, n_users, self.n_elements), complex)
-        # A stream for each panel, so that skipping one that no user sees leaves the others' fading alone.
-        for j, stream in enumerate(rng.spawn(n_panels)):
-            seen = links.access_clear[j]
-            if not seen.any():
-                continue
-            to_panel = links.panels[j] - links.station
-            normal = np.radians(links.azimuth_deg[j])
-            arrival = steering(self.n_elements, _sine_off(normal, -to_panel))
-            departure = steering(self.n_antennas, _sine_off(np.pi / 2, to_panel))
-            scatter = complex_normal(stream, self.n_elements, self.n_antennas)
-            feed[j] = self._rician(feed_gain[j], np.outer(arrival, departure.conj()), scatter)
-            to_users = steering(self.n_elements, _sine_off(normal, links.users[seen] - links.panels[j]))
-            scatter = complex_normal(stream, n_users, self.n_elements)[seen]
-            access[j, seen] = self._rician(access_gain[j, seen, None], to_users, scatter).conj()
-        return Channel(direct, feed, access)
-
-    def _rician(self, gain: Floats, specular: Complexes, scatter: Complexes) -> Complexes:
-        share = self.specular_share
-        return np.sqrt(gain * share) * specular + np.sqrt(gain * (1 - share)) * scatter
+        to_panels, normal = links.panels - links.station, np.radians(links.azimuth_deg)
+        panel, user = np.nonzero(access_gain)
+        towards_users = np.zeros((*access_gain.shape, self.n_elements), complex)
+        sines = _sine_off(normal[panel], links.users[user] - links.panels[panel])
+        towards_users[panel, user] = steering(self.n_elements, -sines)
+        statistics = Statistics(
+            direct_gain,
+            feed_gain,
+            access_gain,
+            self.specular_share,
+            arrival=steering(self.n_elements, _sine_off(normal, -to_panels)),
+            departure=steering(self.n_antennas, -_sine_off(np.pi / 2, to_panels)),
+            towards_users=towards_users,
+        )
+        direct = np.sqrt(direct_gain)[:, None] * complex_normal(rng, len(direct_gain), self.n_antennas)
+        return rician_channel(direct, statistics, rng)
 
 
-def _sine_off(normal_rad: float, offsets: Floats) -> Floats:
+def _sine_off(normal_rad: float | Floats, offsets: Floats) -> Floats:
     return np.sin(np.arctan2(offsets[..., 0], offsets[..., 1]) - normal_rad)

@@ -2,11 +2,22 @@
 
 from pathlib import Path
 
+from risgeo.errors import InputError
+
 _PACKAGE = Path(__file__).parents[1]
+# A wheel carries data/ and examples/paper/ inside the package; a checkout has them one level up.
+_ROOT = _PACKAGE if (_PACKAGE / "data").is_dir() else _PACKAGE.parent
+
+PAPER_SCENARIOS = (1, 2, 3, 4)
 
 
 def demo_scenario() -> Path:
     """The scenario file of `risgeo demo`: a block of central Helsinki, with its data beside it."""
-    # A wheel carries data/ inside the package; a checkout has it one level up.
-    root = _PACKAGE if (_PACKAGE / "data").is_dir() else _PACKAGE.parent
-    return root / "data" / "helsinki" / "demo.toml"
+    return _ROOT / "data" / "helsinki" / "demo.toml"
+
+
+def paper_scenario(number: int) -> Path:
+    """The file of one of the paper's four scenarios, with obstacle layouts drawn for risgeo."""
+    if number not in PAPER_SCENARIOS:
+        raise InputError(f"The paper has the scenarios 1, 2, 3 and 4, not {number!r}.")
+    return _ROOT / "examples" / "paper" / f"scenario_{number}.toml"

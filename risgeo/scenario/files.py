@@ -36,4 +36,6 @@ def scenario_text(settings: Settings, replacements: Mapping[str, str]) -> str:
         tables[section][leaf] = value
     if settings.cell.area is not None:
         del tables["cell"]["radius_m"]
+    if settings.synthetic.station_m is None:
+        del tables["synthetic"]
     return HEADER + tomli_w.dumps(tables)

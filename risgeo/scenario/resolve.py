@@ -1,15 +1,18 @@
 """From a scenario file and overrides to validated `Settings`."""
 
 import difflib
+import tomllib
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
 from risgeo.errors import InputError
+from risgeo.scenario.fields import Section
 from risgeo.scenario.files import read_scenario
-from risgeo.scenario.settings import FORMAT, GOALS, PATH_KEYS, Section, Settings
+from risgeo.scenario.settings import FORMAT, GOALS, MAX_USERS, PATH_KEYS, Settings
 
 KEYS = tuple(
     key
@@ -41,6 +44,8 @@ ARGUMENT_KEYS = {
     "preset": "preset",
     "siting": "siting.method",
     "beamformer": "rates.beamformer",
+    "pilots": "csi.pilots",
+    "nmse": "csi.nmse",
     "seed": "seed",
 }
 """The setting behind each argument of `risgeo.plan`. Without its unit, the name is the flag."""
@@ -61,21 +66,44 @@ def resolve(scenario: Path | None, overrides: Mapping[str, Any]) -> Settings:
     for rivals in ([f"target.{goal}" for goal in GOALS], ["cell.radius_m", "cell.area"]):
         if any(key in given for key in rivals):
             values = {key: value for key, value in values.items() if key not in rivals}
+    if "users.mean" in given:
+        values.pop("users.from_density", None)
     values |= given
     if "cell.radius_m" in values and "cell.area" in values:
         raise InputError("Give the cell as --radius or as --area, not both.")
     return _validate(values)
 
 
-def parse_assignments(assignments: Iterable[str]) -> dict[str, str]:
+def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
+    """A validated copy with other values for some `section.key` settings. None unsets one."""
+    return _validate(flatten(flatten(settings.model_dump()) | dict(changes)))
+
+
+def with_users_of(settings: Settings, people_outdoors: float) -> Settings:
+    """Apply `users.from_density`."""
+    if not settings.users.from_density:
+        return settings
+    if people_outdoors > MAX_USERS:
+        raise InputError(
+            f"users.from_density makes all {people_outdoors:,.0f} people outdoors active at once, and the "
+            f"limit is {MAX_USERS}. Give --users instead."
+        )
+    mean = max(round(people_outdoors), 1) if settings.users.process == "fixed" else people_outdoors
+    return changed(settings, {"users.mean": mean})
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
     """Split `section.key=value` texts. Validation turns the values into their types."""
-    values = {}
+    values: dict[str, Any] = {}
     for assignment in assignments:
         key, equals, value = (part.strip() for part in assignment.partition("="))
         if not (equals and key and value):
             raise InputError(f"--set needs section.key=value, such as cell.grid_m=1, not {assignment!r}.")
         quoted = len(value) > 1 and value[0] == value[-1] and value[0] in "'\""
         values[key] = value[1:-1] if quoted else value
+        if key.startswith("synthetic.") and value.startswith("["):
+            with suppress(tomllib.TOMLDecodeError):
+                values[key] = tomllib.loads(f"value = {value}")["value"]
     return values
 
 
@@ -83,7 +111,9 @@ def flatten(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """Nested tables as `section.key` entries, without those that are None."""
     flat: dict[str, Any] = {}
     for key, value in values.items():
-        if isinstance(value, Mapping):
+        if isinstance(value, Section):
+            flat |= flatten(value.model_dump(exclude_defaults=True), f"{prefix}{key}.")
+        elif isinstance(value, Mapping):
             flat |= flatten(value, f"{prefix}{key}.")
         elif value is not None:
             flat[f"{prefix}{key}"] = value
@@ -135,5 +165,8 @@ def _validate(values: Mapping[str, Any]) -> Settings:
         problem = first["msg"].removeprefix("Value error, ").removeprefix("Input ")
         if key not in values:
             raise InputError(problem) from None
+        if len(first["loc"]) > 2:
+            place = ", ".join(f"item {s + 1}" if isinstance(s, int) else s for s in first["loc"][2:])
+            raise InputError(f"{key}, {place}: {problem}. The shapes are in docs/paper.md.") from None
         name = f"{key} ({_FLAGS[key]})" if key in _FLAGS else key
         raise InputError(f"{name} is {values[key]!r}, but it {problem}.") from None

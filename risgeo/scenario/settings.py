@@ -1,49 +1,19 @@
 """Every setting, with its default and its limits. The defaults are the `paper` preset."""
 
+from operator import attrgetter
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+from pydantic import Field, model_validator
+
+from risgeo.scenario.fields import Height, Section, Share
+from risgeo.scenario.synthetic import Synthetic
 
 FORMAT = 1
 """Version of scenario files and result folders."""
 
 DEFAULT_RECOVER = 0.75
-
-
-def _share(value: Any) -> Any:
-    """Read 0.75, 75 and "75%" alike."""
-    if isinstance(value, str):
-        text = value.strip().replace(",", ".")
-        try:
-            number = float(text.removesuffix("%"))
-        except ValueError:
-            return value
-        if text.endswith("%"):
-            return number / 100
-        value = number
-    if isinstance(value, int | float) and 1 < value < 2:
-        raise ValueError(f"is ambiguous: write a share up to 1, or a percentage such as {value}%")
-    if isinstance(value, int | float) and not 0 <= value <= 100:
-        raise ValueError("should be a share from 0 to 1, or a percentage up to 100%")
-    return value / 100 if isinstance(value, int | float) and value > 1 else value
-
-
-Share = Annotated[float, BeforeValidator(_share), Field(ge=0, le=1)]
-Height = Annotated[float, Field(gt=0, le=1000)]
-
-
-class Section(BaseModel):
-    """A table of the scenario file."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
-
-    @field_validator("*", mode="before")
-    @classmethod
-    def _no_boolean_as_number(cls, value: Any, info: Any) -> Any:
-        if isinstance(value, bool) and cls.model_fields[info.field_name].annotation is not bool:
-            raise ValueError("cannot be true or false")
-        return value
+MAX_USERS = 200
 
 
 class Station(Section):
@@ -82,7 +52,8 @@ class Density(Section):
 
 
 class Users(Section):
-    mean: float = Field(5.0, gt=0, le=200)
+    mean: float = Field(5.0, gt=0, le=MAX_USERS)
+    from_density: bool = False
     process: Literal["poisson", "binomial", "fixed"] = "poisson"
     activity: float = Field(0.5, ge=0.001, le=1)
     height_m: Height = 1.5
@@ -148,16 +119,28 @@ class Radio(Section):
 
 
 class Siting(Section):
-    method: Literal["optimal"] = "optimal"
+    method: Literal["optimal", "paper"] = "optimal"
     node_limit: int = Field(2000, ge=0)
+    cluster_radius_steps: float = Field(2.5, gt=0, le=10)  # the paper has 1 m on a grid of 0.4 m
+    cluster_points: int = Field(5, ge=1)
 
 
 class Rates(Section):
     enabled: bool = True
-    beamformer: Literal["duality"] = "duality"
+    beamformer: Literal["duality", "paper", "random"] = "duality"
     iterations: int | None = Field(None, ge=1, le=100_000)
     precision: float = Field(0.03, gt=0, le=1)
     max_drops: int = Field(8192, ge=2, le=1_000_000)
+
+
+class Csi(Section):
+    pilots: Literal["none", "direct", "cascade", "both"] = "none"
+    feedback_gain_db: float = Field(-80.0, ge=-200, le=0)
+    nmse: float = Field(0.0, ge=0, le=100)
+
+    @property
+    def perfect(self) -> bool:
+        return self.pilots == "none" and not self.nmse
 
 
 class Search(Section):
@@ -177,13 +160,28 @@ class Settings(Section):
     cell: Cell = Cell()
     buildings: Buildings = Buildings()
     density: Density = Density()
+    synthetic: Synthetic = Synthetic()
     users: Users = Users()
     target: Target = Target()
     sites: Sites = Sites()
     radio: Radio = Radio()
     siting: Siting = Siting()
     rates: Rates = Rates()
+    csi: Csi = Csi()
     search: Search = Search()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.siting.method == "paper" and self.target.panels is not None:
+            raise ValueError("--siting paper takes a threshold, not --panels. Give --coverage or --recover.")
+        if self.synthetic == Synthetic():
+            return self
+        if self.synthetic.station_m is None:
+            raise ValueError("A synthetic scene needs its station. Add synthetic.station_m = [x, y].")
+        for key in ("station.lon", "station.lat", "density.band", *PATH_KEYS):
+            if attrgetter(key)(self) is not None:
+                raise ValueError(f"A synthetic scene is in plain metres and reads no files. Remove {key}.")
+        return self
 
 
 PATH_KEYS = ("buildings.path", "density.path", "cell.area", "sites.existing", "sites.exclude")

@@ -1,14 +1,16 @@
 """From a coverage goal to a number of panels and a first set of sites."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
 
 import numpy as np
 
-from risgeo.arrays import Bools, Floats, union
+from risgeo.arrays import Bools, Floats, Ints, union
 from risgeo.geometry.visibility import Visibility
-from risgeo.scenario.settings import DEFAULT_RECOVER, Target
+from risgeo.scenario.settings import DEFAULT_RECOVER, Settings, Target
 from risgeo.siting.cover import best_cover, least_cover
+from risgeo.siting.local import ShadowDemand, preliminary_sets
+from risgeo.siting.partition import Partition, best_in_sets, greedy_partition
 from risgeo.siting.problem import TOLERANCE, CoverProblem
 
 
@@ -22,11 +24,16 @@ class Siting:
     ceiling: float
     target: float
     planned_for: float  # the target, unless that is unreachable
-    sites: list[int]
-    lower_bound: int  # on the number of new panels that reach `planned_for`
     problem: CoverProblem  # over the points in shadow; those that existing panels serve weigh nothing
     reachable: Bools  # (n_shadow,)
-    warnings: tuple[str, ...]
+    sites: list[int] = field(default_factory=list)
+    lower_bound: int = 0  # on the number of new panels that reach `planned_for`
+    partition: Partition | None = None  # if the paper's method chose: site j lies in its final set j
+    warnings: tuple[str, ...] = ()
+
+    def warning(self, *texts: str) -> Self:
+        """A copy with more warnings."""
+        return replace(self, warnings=(*self.warnings, *texts))
 
     @property
     def need(self) -> float:
@@ -34,61 +41,86 @@ class Siting:
         return self.planned_for - self.with_existing
 
 
-def count_panels(visibility: Visibility, shares: Floats, goal: Target, node_limit: int) -> Siting:
-    """Solve for the least count, or for the best use of a budget."""
+def count_panels(visibility: Visibility, shares: Floats, cluster: Ints, settings: Settings) -> Siting:
+    """Solve for the least count, or for the best use of a budget. `cluster` labels the points in shadow."""
+    goal, node_limit = settings.target, settings.siting.node_limit
+    unsolved = _without_panels(visibility, shares, goal)
+    if goal.panels is not None:
+        return spend(unsolved, goal.panels, goal.budget_slack, node_limit)
+    cover = least_cover(unsolved.problem, unsolved.need, node_limit)
+    siting = replace(unsolved, sites=cover.sites, lower_bound=cover.lower_bound)
+    if settings.siting.method == "paper":
+        partition = paper_partition(siting, shares[visibility.shadow], cluster, goal)
+        sites = best_in_sets(siting.problem, partition.final_sets)
+        return replace(siting, sites=sites, partition=partition).warning(*partition.sets.warnings)
+    if cover.lower_bound < len(cover.sites):
+        return siting.warning(
+            f"{len(cover.sites)} new panels is the least found; only that {cover.lower_bound} are needed is "
+            "proven. Raise siting.node_limit to search longer."
+        )
+    return siting
+
+
+def spend(siting: Siting, budget: int, slack: float, node_limit: int) -> Siting:
+    """`siting` with the sites that cover most for a budget. Tuning may give up `slack` of their gain."""
+    best = best_cover(siting.problem, budget, node_limit)
+    need = siting.problem.covered(best.sites) * (1 - slack)
+    siting = replace(
+        siting,
+        status="budget",
+        target=siting.with_existing + need,
+        planned_for=siting.with_existing + need,
+        sites=best.sites,
+        lower_bound=least_cover(siting.problem, need, node_limit).lower_bound,
+        partition=None,
+    )
+    if len(best.sites) < budget:
+        siting = siting.warning(
+            f"{len(best.sites)} of the {budget} panels already reach the ceiling; no more are placed."
+        )
+    if not best.proven:
+        siting = siting.warning(
+            "These are the best sites found, not proven the best. Raise siting.node_limit."
+        )
+    return siting
+
+
+def paper_partition(siting: Siting, shadow_shares: Floats, cluster: Ints, goal: Target) -> Partition:
+    """The paper's first stage, for the target of `siting`.
+
+    `--coverage` is the paper's threshold on each shadow. Other goals are relative to the ceiling, so
+    they put it on the part of each shadow that can be reached.
+    """
+    gap = siting.ceiling - siting.without_ris
+    of_reachable = min(max(siting.planned_for - siting.without_ris, 0) / max(gap, TOLERANCE), 1)
+    threshold = goal.coverage if siting.status == "met" else None
+    shadows = ShadowDemand(cluster, shadow_shares, siting.reachable)
+    return greedy_partition(preliminary_sets(siting.problem, shadows, threshold, of_reachable))
+
+
+def _without_panels(visibility: Visibility, shares: Floats, goal: Target) -> Siting:
+    """The ceiling and the target, with no site chosen yet."""
     shadow = shares[visibility.shadow]
     by_existing = union(visibility.existing_rows, len(shadow))
     reachable = by_existing | union(visibility.rows, len(shadow))
-    problem = CoverProblem(visibility.rows, np.where(by_existing, 0, shadow))
-    without_ris = float(shares[visibility.direct].sum())
-    with_existing = without_ris + float(shadow[by_existing].sum())
+    without_ris = min(float(shares[visibility.direct].sum()), 1.0)
     ceiling = min(without_ris + float(shadow[reachable].sum()), 1.0)
-
-    warnings = []
-    status: Literal["met", "unreachable", "budget"] = "met"
-    if goal.panels is not None:
-        best = best_cover(problem, goal.panels, node_limit)
-        status, sites = "budget", best.sites
-        target = planned_for = with_existing + problem.covered(sites) * (1 - goal.budget_slack)
-        lower_bound = least_cover(problem, planned_for - with_existing, node_limit).lower_bound
-        if len(sites) < goal.panels:
-            warnings.append(
-                f"{len(sites)} of the {goal.panels} panels already reach the ceiling; no more are placed."
-            )
-        if not best.proven:
-            warnings.append("These are the best sites found, not proven the best. Raise siting.node_limit.")
-    else:
-        recover = DEFAULT_RECOVER if goal.recover is None else goal.recover
-        planned_for = without_ris + recover * (ceiling - without_ris)
-        target = planned_for if goal.coverage is None else goal.coverage
-        if target > ceiling + TOLERANCE:
-            status = "unreachable"
-        else:
-            planned_for = target
-        cover = least_cover(problem, min(planned_for, ceiling) - with_existing, node_limit)
-        sites, lower_bound = cover.sites, cover.lower_bound
-        if lower_bound < len(sites):
-            warnings.append(
-                f"{len(sites)} new panels is the least found; only that {lower_bound} are needed is proven. "
-                "Raise siting.node_limit to search longer."
-            )
-    if ceiling - without_ris <= TOLERANCE:
-        why = (
-            "the station serves all demand"
-            if without_ris > 1 - TOLERANCE
-            else "no allowed site sees the rest"
-        )
-        warnings.append(f"Panels cannot add coverage here: {why}.")
-    return Siting(
-        status=status,
-        without_ris=min(without_ris, 1.0),
-        with_existing=with_existing,
+    recovered = without_ris + (DEFAULT_RECOVER if goal.recover is None else goal.recover) * (
+        ceiling - without_ris
+    )
+    target = recovered if goal.coverage is None else goal.coverage
+    unreachable = target > ceiling + TOLERANCE
+    siting = Siting(
+        status="unreachable" if unreachable else "met",
+        without_ris=without_ris,
+        with_existing=without_ris + float(shadow[by_existing].sum()),
         ceiling=ceiling,
         target=target,
-        planned_for=planned_for,
-        sites=sites,
-        lower_bound=lower_bound,
-        problem=problem,
+        planned_for=recovered if unreachable else min(target, ceiling),
+        problem=CoverProblem(visibility.rows, np.where(by_existing, 0, shadow)),
         reachable=reachable,
-        warnings=tuple(warnings),
     )
+    if ceiling - without_ris > TOLERANCE:
+        return siting
+    why = "the station serves all demand" if without_ris > 1 - TOLERANCE else "no allowed site sees the rest"
+    return siting.warning(f"Panels cannot add coverage here: {why}.")

@@ -15,9 +15,8 @@ from risgeo.geometry.obstacles import Obstacles, outlines
 from risgeo.geometry.scene import Scene
 from risgeo.geometry.sight import first_blockers
 from risgeo.geometry.visibility import Visibility
+from risgeo.scenario.settings import Siting
 
-# The paper has a radius of 1 m on a grid of 0.4 m, and 5 points.
-_RADIUS_IN_GRID_STEPS, _MIN_POINTS = 2.5, 5
 _MAX_SAMPLES = 400_000
 
 
@@ -29,16 +28,16 @@ class Shadows:
     point_cluster: Ints  # (n_shadow,)
 
 
-def find_shadows(scene: Scene, shadow: Ints) -> Shadows:
+def find_shadows(scene: Scene, shadow: Ints, options: Siting) -> Shadows:
     """Group the demand points `shadow` by their first blocking cluster."""
-    labels = cluster_obstacles(scene.obstacles, len(scene.footprints), scene.demand.grid.spacing_m)
+    labels = cluster_obstacles(scene.obstacles, len(scene.footprints), scene.demand.grid.spacing_m, options)
     blocked_by = labels[first_blockers(scene.obstacles, scene.station, scene.demand.xyz[shadow])]
     demand = np.bincount(blocked_by, scene.demand.people[shadow], labels.max(initial=-1) + 1)
     rank = np.argsort(np.argsort(-demand, kind="stable"))
     return Shadows(rank[labels], rank[blocked_by])
 
 
-def cluster_obstacles(obstacles: Obstacles, n_obstacles: int, spacing_m: float) -> Ints:
+def cluster_obstacles(obstacles: Obstacles, n_obstacles: int, spacing_m: float, options: Siting) -> Ints:
     """A cluster for each obstacle: the one that most of its points fall in.
 
     An obstacle whose points are all noise to DBSCAN still blocks, so it is a cluster of its own.
@@ -50,7 +49,8 @@ def cluster_obstacles(obstacles: Obstacles, n_obstacles: int, spacing_m: float) 
         shapes = outlines(obstacles.parts, obstacles.radius_m)
         spacing_m = max(spacing_m, float(np.sqrt(shapely.area(shapes).sum() / _MAX_SAMPLES)))
         points, part = _samples(shapes, spacing_m)
-        found = DBSCAN(eps=_RADIUS_IN_GRID_STEPS * spacing_m, min_samples=_MIN_POINTS).fit_predict(points)
+        radius_m = options.cluster_radius_steps * spacing_m
+        found = DBSCAN(eps=radius_m, min_samples=options.cluster_points).fit_predict(points)
         votes = np.column_stack([obstacles.owner[part], found])[found >= 0]
         pairs, counts = np.unique(votes, axis=0, return_counts=True)
         for owner, cluster in pairs[np.argsort(counts, kind="stable")]:

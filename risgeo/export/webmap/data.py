@@ -24,10 +24,10 @@ _IMAGE_PIXELS = 800
 
 
 def map_data(outcome: Outcome) -> dict[str, Any]:
-    scene, station = outcome.scene, outcome.settings.station
+    scene = outcome.scene
     candidates = layers.candidates(outcome)
     return {
-        "station": [station.lat, station.lon],
+        "station": scene.station_lonlat[::-1],
         "cell": _features(layers.to_layer(outcome, {}, [scene.cell])),
         "obstacles": _features(
             layers.obstacles(outcome)[["id", "name", "kind", "height_m", "height_source", "geometry"]]

@@ -1,0 +1,88 @@
+"""What the paper compares its placement with (its section VI-E), and random phases."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from pandas import DataFrame
+from threadpoolctl import threadpool_limits
+
+from risgeo.geometry.sites import Sites
+from risgeo.placement.expectation import Interval, sample_rates
+from risgeo.placement.simulator import Simulator
+from risgeo.placement.tuning import Tuner
+from risgeo.progress import Progress, silent
+from risgeo.radio.alternating import Alternating, RandomPhases
+from risgeo.siting.count import Siting
+from risgeo.siting.problem import TOLERANCE
+
+
+@dataclass(frozen=True)
+class Contender:
+    """Panels, the system that drives them, and the share of demand that they cover."""
+
+    simulator: Simulator
+    panels: Sites
+    coverage: float
+
+    @classmethod
+    def on(cls, tuner: Tuner, sites: list[int]) -> "Contender":
+        siting = tuner.siting
+        return cls(tuner.simulator, tuner.panels(sites), siting.with_existing + siting.problem.covered(sites))
+
+    def bare(self, siting: Siting) -> "Contender":
+        """The station alone."""
+        return Contender(self.simulator, self.panels[:0], siting.without_ris)
+
+    def with_system(self, **changes: object) -> "Contender":
+        system = replace(self.simulator.system, **changes)  # type: ignore[arg-type]
+        return replace(self, simulator=replace(self.simulator, system=system))
+
+
+def contenders(tuner: Tuner, planned: list[int]) -> dict[str, Contender]:
+    """The `planned` sites and the four baselines, by name."""
+    ours = Contender.on(tuner, planned)
+    return {
+        "planned": ours,
+        "greedy_coverage": Contender.on(tuner, greedy_sites(tuner.siting)),
+        "rate_only": Contender.on(tuner, rate_only_sites(tuner, len(planned))),
+        "random_phases": ours.with_system(beamformer=RandomPhases(_iterations(tuner))),
+        "no_ris": without_ris(tuner),
+    }
+
+
+def without_ris(tuner: Tuner) -> Contender:
+    """The station alone with WMMSE, which is what the paper's solver does without panels."""
+    return Contender.on(tuner, []).bare(tuner.siting).with_system(beamformer=Alternating(_iterations(tuner)))
+
+
+def _iterations(tuner: Tuner) -> int:
+    return tuner.settings.rates.iterations or Alternating.iterations
+
+
+def compare(tuner: Tuner, planned: list[int], progress: Progress = silent) -> DataFrame:
+    """See `Plan.baselines`."""
+    rows = {}
+    with threadpool_limits(1, "blas"):
+        for method, each in contenders(tuner, planned).items():
+            rate = Interval.of(sample_rates(each.simulator, {"": each.panels}, tuner.settings, progress)[""])
+            rows[method] = {
+                "panels": len(each.panels),
+                "coverage": each.coverage,
+                "sum_rate_bps_hz": rate.mean,
+                "sum_rate_ci95": rate.half_width,
+            }
+    return DataFrame.from_dict(rows, orient="index").rename_axis("method")
+
+
+def greedy_sites(siting: Siting) -> list[int]:
+    """Add the site that covers most, until the target is met."""
+    sites: list[int] = []
+    while siting.problem.covered(sites) < siting.need - TOLERANCE:
+        sites = siting.problem.extended(sites)
+    return sites
+
+
+def rate_only_sites(tuner: Tuner, count: int) -> list[int]:
+    """The Bayesian search with every panel free to stand on any lit site."""
+    anywhere = np.arange(len(tuner.visibility.sites))
+    return tuner.search_sets([anywhere] * count, []).sites if count else []

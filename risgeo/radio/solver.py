@@ -1,0 +1,60 @@
+"""What the built-in beamformers share: they drop users and panels without a path, and work on `Paths`."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from risgeo.arrays import Bools, Complexes
+from risgeo.radio.channel import Channel
+from risgeo.radio.paths import Paths
+
+
+@dataclass(frozen=True)
+class Solver(ABC):
+    """A `Beamformer` that can also take a channel whose cascade is not multiplied out."""
+
+    iterations: int = 100
+
+    @abstractmethod
+    def design(self, paths: Paths, n_panels: int) -> tuple[Complexes, Complexes]:
+        """A precoder of at most unit power, and phases. Every user and panel has a path."""
+
+    def __call__(
+        self, direct: Complexes, cascade: Complexes, power_w: float, noise_w: float
+    ) -> tuple[Complexes, Complexes]:
+        exists = np.asarray(cascade.any(axis=(2, 3)))
+        access = np.ones((exists.sum(), cascade.shape[2]), complex)
+        return self._solve(direct, exists, cascade[exists], access, power_w, noise_w)
+
+    def factored(self, channel: Channel, power_w: float, noise_w: float) -> tuple[Complexes, Complexes]:
+        """The same without forming the cascade: users of one panel share its feed."""
+        exists = np.asarray(channel.access.any(axis=2) & channel.feed.any(axis=(1, 2)).reshape(-1, 1))
+        feeds = channel.feed[exists.any(axis=1)]
+        return self._solve(channel.direct, exists, feeds, channel.access[exists], power_w, noise_w)
+
+    def _solve(
+        self,
+        direct: Complexes,
+        exists: Bools,
+        feeds: Complexes,
+        access: Complexes,
+        power_w: float,
+        noise_w: float,
+    ) -> tuple[Complexes, Complexes]:
+        """`exists` (J, K) marks the paths. `access` is by path; `feeds` by path or by used panel."""
+        precoder = np.zeros(direct.shape[::-1], complex)
+        phases = np.ones((len(exists), access.shape[1]), complex)
+        served, used = direct.any(axis=1) | exists.any(axis=0), exists.any(axis=1)
+        if not served.any() or power_w == 0:
+            return precoder, phases
+        scale = np.sqrt(power_w / noise_w)
+        panel, user = (np.array(index) for index in np.nonzero(exists[used][:, served]))
+        planes = np.empty((len(feeds), 2, direct.shape[1], access.shape[1]))
+        planes[:, 0], planes[:, 1] = feeds.real.swapaxes(1, 2), feeds.imag.swapaxes(1, 2)
+        feed_of = np.arange(len(panel)) if len(feeds) == len(panel) else panel
+        paths = Paths(
+            np.ascontiguousarray(direct[served] * scale), user, panel, feed_of, planes, access * scale
+        )
+        precoder[:, served], phases[used] = self.design(paths, int(used.sum()))
+        return np.sqrt(power_w) * precoder, phases

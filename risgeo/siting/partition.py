@@ -1,0 +1,68 @@
+"""The paper's Algorithm 1: merging preliminary candidate sets along their intersection hypergraph."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from risgeo.arrays import Ints
+from risgeo.siting.local import PreliminarySets
+from risgeo.siting.problem import TOLERANCE, CoverProblem
+
+if TYPE_CHECKING:
+    import networkx
+
+
+@dataclass(frozen=True)
+class Partition:
+    """One panel for each hyperedge. It may stand on any site of that edge's final set."""
+
+    sets: PreliminarySets
+    edges: list[Ints]  # numbers of preliminary sets
+    final_sets: list[Ints]  # numbers of sites; no two share one
+
+
+def greedy_partition(sets: PreliminarySets) -> Partition:
+    """Take the largest hyperedge until no set is left. Of equals, that of the most demand.
+
+    No subsets need listing: the largest hyperedge is that of the site in the most remaining sets.
+    """
+    left, edges = np.ones(len(sets.members), bool), []
+    while left.any():
+        members = sets.members[left]
+        site = np.lexsort((sets.need[left] @ members, members.sum(axis=0)))[-1]
+        edges.append(np.flatnonzero(left & sets.members[:, site]))
+        left[edges[-1]] = False
+    return Partition(sets, edges, [np.flatnonzero(sets.members[edge].all(axis=0)) for edge in edges])
+
+
+def best_in_sets(problem: CoverProblem, sets: list[Ints]) -> list[int]:
+    """A site from each set, moved in turn within it until none can cover more."""
+    sites, before = [int(members[0]) for members in sets], -np.inf
+    while (covered := problem.covered(sites)) > before + TOLERANCE:
+        before = covered
+        for j, members in enumerate(sets):
+            sites[j] = int(members[problem.with_one_more(sites[:j] + sites[j + 1 :])[members].argmax()])
+    return sites
+
+
+def hypergraph(sets: PreliminarySets) -> "networkx.Graph[Any]":
+    """The intersection hypergraph as its incidence graph; see `Plan.hypergraph`."""
+    import networkx
+
+    graph: networkx.Graph[Any] = networkx.Graph()
+    for n, members in enumerate(sets.members):
+        graph.add_node(
+            f"set {n + 1}", bipartite=0, cluster=int(sets.cluster[n]) + 1, n_sites=int(members.sum())
+        )
+    if not sets.members.size:
+        return graph
+    patterns, counts = np.unique(sets.members.T, axis=0, return_counts=True)
+    maximal: list[int] = []
+    for p in np.argsort(-patterns.sum(axis=1), kind="stable"):
+        if patterns[p].any() and not patterns[maximal][:, patterns[p]].all(axis=1).any():
+            maximal.append(p)
+            edge = f"edge {len(maximal)}"
+            graph.add_node(edge, bipartite=1, n_sites=int(counts[p]))
+            graph.add_edges_from((edge, f"set {n + 1}") for n in np.flatnonzero(patterns[p]))
+    return graph

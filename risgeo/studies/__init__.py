@@ -1,0 +1,1 @@
+"""The paper's experiments, on its synthetic cell or on any scenario."""
