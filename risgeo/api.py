@@ -32,6 +32,7 @@ def plan(
     lon: float | None = None,
     lat: float | None = None,
     bs_height_m: float | None = None,
+    bs_azimuth_deg: float | None = None,
     radius_m: float | None = None,
     area: Shapes | None = None,
     grid_m: float | None = None,
@@ -39,6 +40,7 @@ def plan(
     coverage: float | str | None = None,
     recover: float | str | None = None,
     panels: int | None = None,
+    poles: Shapes | None = None,
     existing: Shapes | None = None,
     exclude: Shapes | None = None,
     preset: str | None = None,
@@ -85,7 +87,7 @@ def plan(
 
 
 def _frame(shapes: GeoDataFrame | GeoSeries, key: str) -> GeoDataFrame:
-    if key not in ("buildings.path", "cell.area", "sites.existing", "sites.exclude"):
+    if key not in ("buildings.path", "cell.area", "sites.poles", "sites.existing", "sites.exclude"):
         raise InputError(f"{key} cannot be a GeoDataFrame. See help(risgeo.plan) for what it takes.")
     if isinstance(shapes, GeoSeries):
         return GeoDataFrame(geometry=shapes.copy())

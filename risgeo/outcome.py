@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from risgeo.placement.buildability import building_notes
 from risgeo.radio.solver import Solver
 from risgeo.siting.count import Siting, paper_partition
 from risgeo.siting.partition import Partition
+from risgeo.siting.reasons import why_no_panels
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -31,6 +33,7 @@ class Outcome:
     siting: Siting
     shadows: "Shadows"
     out_of_reach: dict[str, float]
+    budget_curve: list[float]
     simulator: "Simulator"
     placement: "Placement | None"
     deployment: "Deployment"
@@ -52,8 +55,15 @@ class Outcome:
         }
 
     @property
+    def why_no_panels(self) -> tuple[str, str] | None:
+        return why_no_panels(self.visibility, self.siting, self.settings.target.min_gain)
+
+    @property
     def warnings(self) -> list[str]:
         notes = [*self.scene.provenance.warnings, *self.visibility.warnings, *self.siting.warnings]
+        if (why := self.why_no_panels) and why[0] != "target_met":
+            notes.append(f"No new panel is planned. {why[1]}")
+        notes += building_notes(self.scene, self.deployment, self.settings)
         notes += [
             f"This plan used your own {role} ({name}), which scenario.toml cannot hold."
             for role, name in self.plugins.items()

@@ -7,17 +7,20 @@ from contextlib import contextmanager
 from geopandas import GeoDataFrame
 from threadpoolctl import threadpool_limits
 
-from risgeo.geometry.visibility import survey
+from risgeo.geometry.visibility import in_sight, survey
 from risgeo.gis.reader import read_scene
 from risgeo.outcome import Outcome
 from risgeo.placement.deployment import deploy
+from risgeo.placement.service import ServiceRule
 from risgeo.placement.simulator import Simulator
 from risgeo.plugins import Plugins
 from risgeo.progress import Progress, silent
 from risgeo.scenario.resolve import with_users_of
 from risgeo.scenario.settings import Settings
 from risgeo.siting.count import count_panels
-from risgeo.siting.shadows import find_shadows, out_of_reach
+from risgeo.siting.curve import budget_curve
+from risgeo.siting.reasons import out_of_reach
+from risgeo.siting.shadows import find_shadows
 
 
 def run(
@@ -29,13 +32,13 @@ def run(
         scene = read_scene(settings, frames)
         settings = with_users_of(settings, float(scene.demand.people.sum()))
     with _stage("visibility", "Tracing sight lines", seconds, progress):
-        visibility = survey(scene, settings.sites.spacing_m, settings.sites.height_m, progress)
+        simulator = Simulator(scene, in_sight(scene, scene.demand.xyz), plugins.radio_system(settings))
+        visibility = survey(scene, ServiceRule(simulator, settings), settings, progress)
     with _stage("siting", "Counting panels", seconds, progress):
         shadows = find_shadows(scene, visibility.shadow, settings.siting)
         siting = count_panels(visibility, scene.demand.shares, shadows.point_cluster, settings)
-        reasons = out_of_reach(scene, visibility, siting.reachable)
+        reasons, curve = out_of_reach(scene, visibility, siting), budget_curve(siting)
     with _stage("placement", None, seconds, progress):
-        simulator = Simulator(scene, visibility.direct, plugins.radio_system(settings))
         placement = None
         if settings.rates.enabled:
             from risgeo.placement.tuning import Tuner  # its libraries are slow to import
@@ -52,6 +55,7 @@ def run(
         siting,
         shadows,
         reasons,
+        curve,
         simulator,
         placement,
         deployment,

@@ -8,6 +8,7 @@ from risgeo.radio.beamforming import Beamformer, named_beamformer
 from risgeo.radio.channel import Estimator, LinkModel
 from risgeo.radio.estimation import ImperfectCsi
 from risgeo.radio.paper_model import PaperModel
+from risgeo.radio.street_model import StreetModel
 from risgeo.scenario.settings import Settings
 
 
@@ -39,8 +40,12 @@ class Plugins:
         radio, rates, csi = settings.radio, settings.rates, settings.csi
         if self.estimator is not None and not csi.perfect:
             raise InputError("Give your own estimator, or csi.pilots and csi.nmse, but not both.")
-        model = PaperModel(
-            radio.frequency_hz, radio.n_antennas, radio.n_elements, radio.rician_db, radio.flat
+        model: LinkModel = (
+            StreetModel(radio, settings.station.beamwidth_deg)
+            if radio.directional
+            else PaperModel(
+                radio.frequency_hz, radio.n_antennas, radio.n_elements, radio.rician_db, radio.flat
+            )
         )
         return RadioSystem(
             model=self.link_model or model,
@@ -48,5 +53,6 @@ class Plugins:
             estimator=self.estimator or (None if csi.perfect else ImperfectCsi(**csi.model_dump())),
             power_w=radio.power_w,
             noise_w=radio.noise_w,
+            phase_bits=radio.phase_bits,
             thread_safe=not self.names,
         )

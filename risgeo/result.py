@@ -46,8 +46,13 @@ class Plan:
         return layers.obstacles(self.outcome)
 
     @cached_property
+    def poles(self) -> GeoDataFrame:
+        """The poles that were offered as mounts."""
+        return layers.poles(self.outcome)
+
+    @cached_property
     def shadows(self) -> GeoDataFrame:
-        """What the station does not see, by the cluster of obstacles that blocks it first."""
+        """What the station does not serve, by the cluster of obstacles that blocks it first."""
         return layers.shadows(self.outcome)
 
     def hypergraph(self) -> "networkx.Graph[Any]":

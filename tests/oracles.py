@@ -1,7 +1,10 @@
 """Slow, obvious twins of the kernels, built on shapely alone."""
 
+import json
+
 import geopandas
 import numpy as np
+import pyproj
 import rasterio
 import shapely
 
@@ -56,3 +59,47 @@ def coverage_from_files(folder, lon, lat, radius_m, samples=20_000):
     for panel in panels:
         served = served | clear(tree, panel, points)
     return np.average(direct, weights=weights), np.average(served, weights=weights)
+
+
+def read_layers(folder, *names):
+    with rasterio.open(folder / "coverage.tif") as raster:
+        return [geopandas.read_file(folder / f"{name}.geojson").to_crs(raster.crs) for name in names]
+
+
+def angle_off_normal_deg(panel, lonlat, target):
+    """In 3-D, by geodesics from the exported position, so that true north is checked too."""
+    bearing_deg, _, ground_m = pyproj.Geod(ellps="WGS84").inv(*lonlat, *target[:2])
+    level = ground_m / np.hypot(ground_m, target[2] - panel.height_m)
+    return np.degrees(np.arccos(np.cos(np.radians(bearing_deg - panel.azimuth_deg)) * level))
+
+
+def check_buildable(folder):
+    """From the files alone: each panel is on its carrier, in the open, and sees and faces the station."""
+    panels, obstacles, poles = read_layers(folder, "panels", "obstacles", "poles")
+    obstacles["radius_m"] = 0.0  # circles are exported as polygons
+    mast = json.loads((folder / "summary.json").read_text("utf-8"))["station"]
+    station = geopandas.GeoSeries([shapely.Point(mast["lon"], mast["lat"])], crs=4326).to_crs(panels.crs)[0]
+    assert not panels.geometry.to_wkb().duplicated().any()
+    for panel, lonlat in zip(panels.itertuples(), panels.to_crs(4326).geometry, strict=True):
+        point = panel.geometry
+        (carrier,) = (
+            (poles if panel.mount == "pole" else obstacles).query("id == @panel.obstacle_id").itertuples()
+        )
+        assert 4 <= panel.height_m < carrier.height_m
+        if panel.mount == "pole":
+            assert point.distance(carrier.geometry) < 0.01
+        else:
+            assert (carrier.kind, carrier.canopy) == ("building", False)
+            assert carrier.base_m < panel.height_m
+            assert panel.mount == "facade" or carrier.height_m - panel.height_m < 1
+            foot, _ = shapely.get_coordinates(shapely.shortest_line(carrier.geometry, point))
+            assert 0.01 < point.distance(carrier.geometry) < 0.31
+            wall_deg = np.degrees(np.arctan2(point.x - foot[0], point.y - foot[1]))
+            assert abs((panel.azimuth_deg - wall_deg + 180) % 360 - 180) < 33  # the swivel, and grid north
+        assert not obstacles.intersects(point).any()
+        assert sees(obstacles, (station.x, station.y, mast["height_m"]), (point.x, point.y, panel.height_m))
+        assert (
+            angle_off_normal_deg(panel, lonlat.coords[0], (mast["lon"], mast["lat"], mast["height_m"]))
+            < 60.05
+        )
+    return panels

@@ -99,7 +99,7 @@ def test_excluded_ground_gets_no_panel_and_lowers_the_ceiling(town_plan):
 def test_with_every_site_excluded_the_plan_is_empty_and_says_why(tmp_path):
     plan = with_rates(exclude=town.frame(shapely.box(-99, -99, 99, 99)))
     assert plan.panels.empty
-    assert any("cannot add coverage" in warning for warning in plan.summary["warnings"])
+    assert any("--exclude" in warning for warning in plan.summary["warnings"])
     assert (plan.save(tmp_path) / "map.html").exists()
 
 

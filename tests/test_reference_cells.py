@@ -33,3 +33,11 @@ def test_direct_coverage_matches_the_table(name, real_data):
     arguments = cell.arguments(real_data) | {"density": None, "band": None}
     plan = risgeo.plan(**arguments, preset="paper", coverage_only=True, settings=settings)
     assert plan.summary["coverage"]["without_ris"] == pytest.approx(cell.direct, abs=0.01)
+
+
+@pytest.mark.parametrize("name", CELLS)
+def test_street_panels_can_be_built(name, real_data, tmp_path):
+    options = {"search.evaluations": 4, "search.drops": 8, "search.pool": 100, "rates.max_drops": 16}
+    plan = risgeo.plan(**CELLS[name].arguments(real_data), settings=options)
+    assert (plan.summary["preset"], plan.summary["status"]) == ("street", "met")
+    assert len(oracles.check_buildable(plan.save(tmp_path))) == plan.summary["panels"] > 0

@@ -11,8 +11,8 @@ import risgeo
 
 LON, LAT, CRS = 24.9, 60.2, "EPSG:32635"
 X, Y = Transformer.from_crs(4326, CRS, always_xy=True).transform(LON, LAT)
-CELL = {"lon": LON, "lat": LAT, "radius_m": 70}
-FLAGS = ["--lon", str(LON), "--lat", str(LAT), "--radius", "70"]
+CELL = {"lon": LON, "lat": LAT, "radius_m": 70, "preset": "paper"}
+FLAGS = ["--lon", str(LON), "--lat", str(LAT), "--radius", "70", "--preset", "paper"]
 QUICK = {"search.evaluations": 8, "search.drops": 16, "search.pool": 100, "rates.max_drops": 256}
 COURTYARD_M2 = 14 * 14
 
@@ -33,6 +33,11 @@ def blocks():
 def plan(**arguments):
     """A plan without rates."""
     return risgeo.plan(**{"buildings": blocks(), **CELL, "coverage_only": True} | arguments)
+
+
+def street(settings=None, **arguments):
+    """The same under the default preset. At its threshold, this small cell would be all served."""
+    return plan(**{"preset": None, "settings": {"service.snr_db": 20} | (settings or {})} | arguments)
 
 
 def write_raster(path, values, pixel_m=10.0, crs=CRS, transform=None, **profile):

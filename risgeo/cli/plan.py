@@ -24,10 +24,16 @@ def plan(
     band: Annotated[
         str | None, option(DATA, "--band", "B", "A band's number or name, or a range. Default: mean of all.")
     ] = None,
+    poles: Annotated[
+        Path | None, option(DATA, "--poles", "FILE", "Poles that may carry a panel, instead of OSM's.")
+    ] = None,
     lon: Annotated[float | None, option(CELL, "--lon", "X", "The station's longitude, WGS 84.")] = None,
     lat: Annotated[float | None, option(CELL, "--lat", "Y", "The station's latitude.")] = None,
     bs_height_m: Annotated[
         float | None, option(CELL, "--bs-height", "M", "Its height above the ground.")
+    ] = None,
+    bs_azimuth_deg: Annotated[
+        float | None, option(CELL, "--bs-azimuth", "DEG", "Makes it a sector that faces this way from north.")
     ] = None,
     radius_m: Annotated[
         float | None, option(CELL, "--radius", "M", "The cell as a disc. Default 200.")
@@ -53,7 +59,9 @@ def plan(
     exclude: Annotated[
         Path | None, option(TARGET, "--exclude", "FILE", "Areas or buildings where no panel may go.")
     ] = None,
-    preset: Annotated[str | None, option(METHOD, "--preset", "paper", "The physical model.")] = None,
+    preset: Annotated[
+        str | None, option(METHOD, "--preset", "street|midband|paper", "The physical model. Default street.")
+    ] = None,
     siting: options.Siting = None,
     beamformer: options.Beamformer = None,
     pilots: Annotated[

@@ -13,6 +13,8 @@ from risgeo.export import wording
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+_CURVE_POINTS = 16
+
 
 def print_result(summary: Mapping[str, Any], folder: Path) -> None:
     coverage = summary["coverage"]
@@ -23,8 +25,18 @@ def print_result(summary: Mapping[str, Any], folder: Path) -> None:
         ("Ceiling", f"{coverage['ceiling']:.1%}"),
         ("Out of reach", wording.beyond_ceiling(summary) or "nothing"),
     ]
+    if len(curve := summary["budget_curve"]) > 1:
+        shown = curve[1 :: -(-len(curve) // _CURVE_POINTS)]
+        rows.append(
+            ("Coverage by new panels", "  ".join(f"{p['panels_new']}:{p['coverage']:.1%}" for p in shown))
+        )
     for name, interval in (summary["sum_rate_bps_hz"] or {}).items():
-        rows.append((f"Sum rate {wording.RATES[name]}", f"{wording.rate(interval)} bit/s/Hz"))
+        megabits, user = summary["sum_rate_mbps"][name]["mean"], summary["user_rate_mbps"][name]
+        text = (
+            f"{wording.rate(interval)} bit/s/Hz, {megabits:,.0f} Mbit/s\n"
+            f"users: 5th percentile {user['p5']:,.1f}, median {user['median']:,.0f} Mbit/s"
+        )
+        rows += zip((f"Sum rate {wording.RATES[name]}", ""), text.splitlines(), strict=True)
     table = Table.grid(padding=(0, 2))
     table.add_column(style="bold", no_wrap=True)
     table.add_column()

@@ -11,7 +11,7 @@ from risgeo.scenario.files import HEADER
 
 RESULT_FILES = (
     *("summary.json", "panels.geojson", "candidates.geojson", "obstacles.geojson", "shadows.geojson"),
-    *("coverage.tif", "map.html", "scenario.toml"),
+    *("poles.geojson", "coverage.tif", "map.html", "scenario.toml"),
 )
 
 

@@ -14,14 +14,30 @@ from risgeo.geometry.obstacles import outlines
 from risgeo.geometry.sites import Sites
 from risgeo.gis.crs import WGS84, grid_north_deg
 from risgeo.outcome import Outcome
+from risgeo.placement.buildability import carriers
+from risgeo.placement.deployment import STATION
+from risgeo.placement.panel_links import panel_links
 
 
 def panels(outcome: Outcome) -> GeoDataFrame:
     deployment = outcome.deployment
     layer = _sites(outcome, deployment.panels, {"id": np.arange(1, len(deployment.panels) + 1)})
-    layer.insert(len(layer.columns) - 1, "coverage_share", deployment.coverage_share)
-    layer.insert(len(layer.columns) - 1, "existing", deployment.is_existing)
+    people, count = outcome.scene.demand.people, len(layer)
+    links = panel_links(outcome.simulator, deployment, outcome.settings.radio)
+    columns = {
+        "coverage_share": deployment.coverage_share,
+        "existing": deployment.is_existing,
+        "carrier_name": carriers(outcome.scene, deployment.panels)["name"].to_numpy(object, na_value=None),
+        "people_served": np.bincount(deployment.server, people, STATION + 1 + count)[STATION + 1 :],
+        "people_alone": deployment.coverage_share * people.sum(),
+    }
+    for name, values in (columns | {name: values.round(2) for name, values in links.items()}).items():
+        layer.insert(len(layer.columns) - 1, name, values)
     return layer
+
+
+def poles(outcome: Outcome) -> GeoDataFrame:
+    return outcome.scene.poles.to_crs(WGS84)
 
 
 def candidates(outcome: Outcome) -> GeoDataFrame:
@@ -55,6 +71,7 @@ def shadows(outcome: Outcome) -> GeoDataFrame:
     shares = demand.shares[shadow]
     columns = {
         "cluster": present + 1,
+        "blocked": total(outcome.simulator.direct[shadow]) == 0,
         "people": total(demand.people[shadow]),
         "demand_share": total(shares),
         "reachable_share": total(shares * outcome.siting.reachable),

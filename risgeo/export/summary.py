@@ -2,9 +2,13 @@
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from risgeo import __version__
+from risgeo.arrays import Floats
 from risgeo.outcome import Outcome
-from risgeo.scenario.settings import FORMAT
+from risgeo.placement.service import fade_margins_db
+from risgeo.scenario.settings import FORMAT, Settings
 from risgeo.siting.partition import Partition
 
 if TYPE_CHECKING:
@@ -15,7 +19,7 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
     """Plain Python values only, and no NaN."""
     settings, scene, siting, placement = outcome.settings, outcome.scene, outcome.siting, outcome.placement
     n_panels, n_existing = len(outcome.deployment.panels), len(scene.existing)
-    achieved = outcome.deployment.achieved
+    achieved, megahertz = outcome.deployment.achieved, settings.radio.bandwidth_hz / 1e6
     search = placement and {
         "pool": placement.size,
         "evaluations": len(placement.trace),
@@ -45,7 +49,16 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
             "ceiling": siting.ceiling,
         },
         "out_of_reach": outcome.out_of_reach,
+        "why_no_panels": outcome.why_no_panels and outcome.why_no_panels[0],
+        "budget_curve": [
+            {"panels_new": n, "coverage": share} for n, share in enumerate(outcome.budget_curve)
+        ],
         "sum_rate_bps_hz": placement and {name: _interval(rate) for name, rate in placement.rates.items()},
+        "sum_rate_mbps": placement
+        and {name: _interval(rate, megahertz) for name, rate in placement.rates.items()},
+        "user_rate_mbps": placement
+        and {name: _spread(rates * megahertz) for name, rates in placement.user_rates.items()},
+        "radio": _radio(settings),
         "search": search,
         "partition": siting.partition and _partition(siting.partition),
         "methods": outcome.methods,
@@ -59,6 +72,7 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
             "used": len(scene.footprints),
             "repaired": scene.provenance.repaired,
             "skipped": scene.provenance.skipped,
+            "replaced_by_parts": scene.provenance.replaced_by_parts,
             "height_assumed": int((scene.footprints["height_source"] == "default").sum()),
         },
         "sites": len(outcome.visibility.sites),
@@ -68,12 +82,31 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
     }
 
 
-def _interval(interval: "Interval", floor: float | None = 0.0) -> dict[str, Any]:
-    low, high = interval.mean - interval.half_width, interval.mean + interval.half_width
+def _interval(interval: "Interval", scale: float = 1.0, floor: float | None = 0.0) -> dict[str, Any]:
+    low, high = (scale * (interval.mean + side * interval.half_width) for side in (-1, 1))
     return {
-        "mean": interval.mean,
+        "mean": scale * interval.mean,
         "ci95": [low if floor is None else max(low, floor), high],
         "drops": interval.drops,
+    }
+
+
+def _spread(rates: Floats) -> dict[str, float]:
+    """Over all users, those without service included."""
+    fifth, median = np.percentile(rates if len(rates) else [0.0], [5, 50]).tolist()
+    return {"p5": fifth, "median": median}
+
+
+def _radio(settings: Settings) -> dict[str, Any]:
+    """What follows from the settings."""
+    radio, by_snr = settings.radio, settings.service.rule == "snr"
+    margins = dict(zip(("in_sight", "blocked"), fade_margins_db(settings), strict=True))
+    return {
+        "eirp_dbm": radio.eirp_dbm,
+        "noise_dbm": radio.noise_floor_dbm,
+        "panel_elements": list(radio.panel_shape),
+        "panel_size_m": list(radio.panel_size_m),
+        "fade_margin_db": margins if by_snr else None,
     }
 
 

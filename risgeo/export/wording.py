@@ -1,11 +1,15 @@
 """A summary in plain words, shared by the terminal and the map."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from risgeo.scenario.settings import Settings
 
 REASONS = {
     "closed_courtyard": "in closed courtyards",
     "no_site_sees_it": "where no site sees it",
+    "too_weak": "in view of a site, but too weak",
     "excluded_sites": "seen only from excluded sites",
 }
 RATES = {"without_ris": "without panels", "coverage_only": "placed for coverage", "planned": "tuned for rate"}
@@ -27,7 +31,8 @@ def proof(summary: Mapping[str, Any]) -> str:
     if summary["status"] == "budget":
         return "within the budget"
     if not summary["panels_new"]:
-        return "no new one is needed" if summary["status"] == "met" else "no new one helps"
+        is_needless = summary["why_no_panels"] in ("all_served", "target_met")
+        return "no new one is needed" if is_needless else "no new one helps enough"
     if summary["panels"] == summary["panels_lower_bound"]:
         return "proven the least"
     return f"at least {summary['panels_lower_bound']} are needed"
@@ -42,6 +47,12 @@ def beyond_ceiling(summary: Mapping[str, Any]) -> str:
 
 def unreachable(summary: Mapping[str, Any]) -> str:
     coverage = summary["coverage"]
+    if coverage["target"] <= coverage["ceiling"]:
+        return (
+            f"The target of {coverage['target']:.1%} is under the ceiling of {coverage['ceiling']:.1%}, but "
+            "a spot takes one panel, which faces one way, and no such placement was found that reaches it. "
+            f"This plan is for {coverage['planned_for']:.1%} instead."
+        )
     return (
         f"The target of {coverage['target']:.1%} is above the ceiling of {coverage['ceiling']:.1%}, which a "
         f"panel on every allowed site would reach. The rest of the demand is {beyond_ceiling(summary)}. "
@@ -49,5 +60,40 @@ def unreachable(summary: Mapping[str, Any]) -> str:
     )
 
 
-def rate(interval: Mapping[str, Any]) -> str:
-    return f"{interval['mean']:.2f} ± {interval['ci95'][1] - interval['mean']:.2f}"
+def rate(interval: Mapping[str, Any], decimals: int = 2) -> str:
+    return f"{interval['mean']:,.{decimals}f} ± {interval['ci95'][1] - interval['mean']:,.{decimals}f}"
+
+
+def assumptions(summary: Mapping[str, Any], settings: "Settings") -> list[str]:
+    """The model behind a plan, and its limits."""
+    radio, service, derived = settings.radio, settings.service, summary["radio"]
+    rows, columns = derived["panel_elements"]
+    notes = [
+        f"{radio.frequency_hz / 1e9:g} GHz, {radio.bandwidth_hz / 1e6:g} MHz, {radio.eirp_dbm:.0f} dBm EIRP."
+    ]
+    if (station := settings.station).azimuth_deg is not None:
+        notes.append(
+            f"The station is a sector {station.beamwidth_deg:g}° wide that faces {station.azimuth_deg:g}°."
+        )
+    if radio.directional:
+        height_m, width_m = derived["panel_size_m"]
+        notes.append(
+            f"A panel has {columns} by {rows} elements, measures {width_m:.2f} m by {height_m:.2f} m, and "
+            f"works within {radio.field_of_view_deg:g}° of its facing. Path loss follows 3GPP TR 38.901."
+        )
+    else:
+        notes.append(f"A panel has {radio.n_elements} elements and reflects in all directions.")
+    if "free" in settings.sites.mounts:
+        notes.append("Panels may stand anywhere outdoors.")
+    if service.rule == "snr":
+        notes.append(
+            f"Covered means an SNR of {service.snr_db:g} dB with {100 * service.reliability:g}% reliability."
+        )
+    else:
+        notes.append("Covered means in sight of the station, or of a panel that sees it.")
+    if radio.flat:
+        notes.append("Every obstacle blocks, whatever its height.")
+    return [
+        *notes,
+        "The ground is flat, there is one reflection, users are outdoors, and cells do not interfere.",
+    ]

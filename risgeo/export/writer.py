@@ -22,7 +22,7 @@ def write_result(outcome: Outcome, folder: Path, overwrite: bool) -> float:
 
     kept_inputs = {key: input_name(key) for key in outcome.frames}
     with staged(folder, overwrite, [*RESULT_FILES, *kept_inputs.values()]) as scratch:
-        for layer in (layers.panels, layers.candidates, layers.obstacles, layers.shadows):
+        for layer in (layers.panels, layers.candidates, layers.obstacles, layers.poles, layers.shadows):
             write_geojson(layer(outcome), scratch / f"{layer.__name__}.geojson")
         write_coverage(outcome, scratch / "coverage.tif")
         build_map(outcome).save(scratch / "map.html")

@@ -59,6 +59,7 @@ class Provenance:
 
     repaired: int = 0
     skipped: int = 0
+    replaced_by_parts: int = 0
     demand: str = "uniform"  # or raster, modelled, synthetic
     warnings: tuple[str, ...] = ()
     credits: tuple[str, ...] = ()
@@ -70,8 +71,12 @@ class Scene:
 
     station: Floats  # (3,)
     station_lonlat: tuple[float, float]
+    sector_azimuth_deg: float | None  # from grid north
     cell: shapely.Geometry
-    footprints: "GeoDataFrame"  # id, name, kind, base_m, height_m, height_source, radius_m; has the CRS
+    footprints: (
+        "GeoDataFrame"  # id, name, kind, base_m, height_m, height_source, canopy, radius_m; has the CRS
+    )
+    poles: "GeoDataFrame"  # id, name, height_m, height_source
     obstacles: Obstacles  # `owner` is a row of `footprints`
     demand: Demand
     existing: Sites

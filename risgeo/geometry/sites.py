@@ -19,12 +19,19 @@ class Sites:
     azimuth_deg: Floats  # the panel's normal, clockwise from grid north; NaN until chosen
     mount: NDArray[np.object_]  # facade, roof, pole or free
     obstacle_id: NDArray[np.object_]  # what carries the panel, or None
+    spot: Ints  # sites of one spot exclude each other; -1 for a panel that stands already
 
     @classmethod
     def free(cls, xyz: Floats) -> Self:
         """Sites in the open air."""
         count = len(xyz)
-        return cls(xyz, np.full(count, np.nan), np.full(count, "free", object), np.full(count, None))
+        return cls(
+            xyz,
+            np.full(count, np.nan),
+            np.full(count, "free", object),
+            np.full(count, None),
+            np.full(count, -1),
+        )
 
     def __len__(self) -> int:
         return len(self.xyz)

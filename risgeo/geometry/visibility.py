@@ -1,22 +1,36 @@
-"""Who sees whom in a scene: the station, the sites that it lights, and the demand points."""
+"""Who serves whom in a scene: the station, the sites that it lights, and the demand points."""
 
 import math
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 import shapely
 
 from risgeo.arrays import Bits, Bools, Floats, Ints, union
 from risgeo.errors import InputError
+from risgeo.geometry import mounts
 from risgeo.geometry.scene import Scene
 from risgeo.geometry.sight import sight_matrix, sight_rows
-from risgeo.geometry.sites import Sites, bisecting_azimuth_deg, lattice_sites
+from risgeo.geometry.sites import Sites, bisecting_azimuth_deg
 from risgeo.progress import Progress, silent
 from risgeo.runs import Runs
+from risgeo.scenario.settings import Settings
 
-_AUTOMATIC_SITES = 20_000
+_AUTOMATIC_PLACES = 20_000
+_WALL_SPACING_M = 2.0
 _MAX_PAIRS = 8_000_000_000  # 1 GB of bits
-_SAME_SPOT_M = 0.25
+_SAME_FREE_SPOT_M = 0.25
+
+
+class Rule(Protocol):
+    """What counts as served."""
+
+    def by_station(self) -> Bools:
+        """(n_points,)."""
+
+    def by_panels(self, sites: Sites, sight: Bits, points: Ints) -> tuple[Bits, Floats]:
+        """The part of `sight` that the sites serve, and each point's best SNR over what it needs."""
 
 
 @dataclass(frozen=True)
@@ -25,72 +39,105 @@ class Visibility:
 
     direct: Bools  # (n_points,): the station serves the point
     shadow: Ints  # the other points
-    sites: Sites  # allowed, and in sight of the station
+    sites: Sites  # allowed, and lit by the station
     rows: Bits  # (n_sites, words)
     existing: Sites
     existing_lit: Bools  # (n_existing,)
     existing_rows: Bits  # (n_existing, words)
     from_excluded: Bools  # (n_shadow,): a site that may not be used would serve the point
+    strength: Floats  # (n_shadow,): the best site's SNR over what is needed; 0 if none has the point in view
     warnings: tuple[str, ...]
 
 
-def survey(scene: Scene, spacing_m: float | None, height_m: float, progress: Progress = silent) -> Visibility:
-    """Trace the station to everything, and each lit site to the points in shadow.
-
-    Without `spacing_m` the sites lie on the demand grid, or on a multiple of it if they are too many.
-    """
-    demand, warnings = scene.demand, []
-    direct = _lit(scene, demand.xyz)
+def survey(scene: Scene, rule: Rule, settings: Settings, progress: Progress = silent) -> Visibility:
+    """Trace the station to everything, and each lit site to the points that the station does not serve."""
+    direct = rule.by_station()
     shadow = np.flatnonzero(~direct)
-    if spacing_m is None:
-        stride = math.ceil(math.sqrt(max(direct.sum(), 1) / _AUTOMATIC_SITES))
-        spacing_m = demand.grid.spacing_m * stride
-        if stride > 1:
-            warnings.append(
-                f"Sites are {spacing_m:g} m apart instead of on every grid point, to keep them under "
-                f"{_AUTOMATIC_SITES:,}. Set sites.spacing_m to choose."
-            )
-    sites = lattice_sites(scene.cell, spacing_m, height_m)
-    sites = sites[_lit(scene, sites.xyz) & _vacant(scene, sites)]
+    places, spacing_m, warnings = _lit_places(scene, settings)
+    sites, place = _turned(places, scene, settings)
     _check_size(len(sites), len(shadow), spacing_m)
+    used, place = np.unique(place, return_inverse=True)
+    sight = sight_rows(scene.obstacles, places.xyz[used], scene.demand.xyz[shadow], progress)
     barred = shapely.intersects_xy(scene.excluded, *sites.xyz[:, :2].T)
-    rows = sight_rows(scene.obstacles, sites.xyz, demand.xyz[shadow], progress)
+    rows, strength = rule.by_panels(sites[~barred], sight[place[~barred]], shadow)
+    barred_rows, _ = rule.by_panels(sites[barred], sight[place[barred]], shadow)
 
-    existing_lit = _lit(scene, scene.existing.xyz)
-    existing_rows = sight_rows(scene.obstacles, scene.existing.xyz, demand.xyz[shadow])
-    existing_rows[~existing_lit] = 0
+    existing, existing_lit, existing_rows = _existing(scene, rule, settings, shadow)
     warnings += [
-        f"Existing panel {number} is inside an obstacle or does not see the station, so it serves nobody."
+        f"Existing panel {number} does not both see and face the station, so it serves nobody."
         for number in np.flatnonzero(~existing_lit) + 1
     ]
+    if settings.radio.directional and (count := int(np.isnan(scene.existing.azimuth_deg).sum())):
+        warnings.append(
+            f"Existing panels without an azimuth_deg are taken to face the way that serves most: {count}."
+        )
     return Visibility(
         direct=direct,
         shadow=shadow,
-        sites=_aimed(sites[~barred], rows[~barred], scene, shadow),
-        rows=rows[~barred],
-        existing=_aimed(scene.existing, existing_rows, scene, shadow),
+        sites=_aimed(sites[~barred], rows, scene, shadow),
+        rows=rows,
+        existing=_aimed(existing, existing_rows, scene, shadow),
         existing_lit=existing_lit,
         existing_rows=existing_rows,
-        from_excluded=union(rows[barred], len(shadow)),
+        from_excluded=union(barred_rows, len(shadow)),
+        strength=strength,
         warnings=tuple(warnings),
     )
 
 
-def _lit(scene: Scene, points: Floats) -> Bools:
+def in_sight(scene: Scene, points: Floats) -> Bools:
+    """Which (n, 3) points see the station."""
     return sight_matrix(scene.obstacles, scene.station[None], points)[0]
 
 
-def _vacant(scene: Scene, sites: Sites) -> Bools:
-    """Sites that neither the station nor an existing panel stands on."""
-    vacant = np.ones(len(sites), bool)
-    for taken in (scene.station, *scene.existing.xyz):
-        vacant &= np.hypot(*(sites.xyz - taken)[:, :2].T) > _SAME_SPOT_M
-    return vacant
+def _lit_places(scene: Scene, settings: Settings) -> tuple[Sites, float, list[str]]:
+    """The vacant places that see the station, their spacing, and a warning if that had to be widened."""
+    options, is_free = settings.sites, "free" in settings.sites.mounts
+    finest_m = options.spacing_m or (scene.demand.grid.spacing_m if is_free else _WALL_SPACING_M)
+    apart_m = _SAME_FREE_SPOT_M if is_free else 2 * options.clearance_m
+    limit = _AUTOMATIC_PLACES // (4 if is_free and settings.radio.directional else 1)
+
+    def lit(spacing_m: float) -> Sites:
+        places = mounts.places(scene, options, spacing_m)
+        for taken in (scene.station, *scene.existing.xyz):
+            places = places[np.hypot(*(places.xyz - taken)[:, :2].T) > apart_m]
+        return places[in_sight(scene, places.xyz)]
+
+    places = lit(finest_m)
+    if options.spacing_m or len(places) <= limit:
+        return places, finest_m, []
+    spacing_m = finest_m * math.ceil((len(places) / limit) ** (0.5 if is_free else 1))
+    note = (
+        f"Sites are {spacing_m:g} m apart instead of {finest_m:g} m, to keep them to about {limit:,}. "
+        "Set sites.spacing_m to choose."
+    )
+    return lit(spacing_m), spacing_m, [note]
+
+
+def _turned(places: Sites, scene: Scene, settings: Settings) -> tuple[Sites, Ints]:
+    if not settings.radio.directional:
+        return places, np.arange(len(places))
+    return mounts.poses(places, scene.station, settings.sites, settings.radio.field_of_view_deg)
+
+
+def _existing(scene: Scene, rule: Rule, settings: Settings, shadow: Ints) -> tuple[Sites, Bools, Bits]:
+    """The fixed panels, which of them work, and their rows. One with no azimuth takes the best."""
+    panels, shares = scene.existing, scene.demand.shares[shadow]
+    sight = sight_rows(scene.obstacles, panels.xyz, scene.demand.xyz[shadow])
+    fixed = settings.model_copy(update={"sites": settings.sites.model_copy(update={"swivel_deg": 0})})
+    options, panel = _turned(panels, scene, fixed)
+    served, _ = rule.by_panels(options, sight[panel], shadow)
+    lit = in_sight(scene, panels.xyz) & np.isin(np.arange(len(panels)), panel)
+    gains, azimuth_deg, rows = Runs.of(served).sums(shares), panels.azimuth_deg.copy(), np.zeros_like(sight)
+    for j in np.flatnonzero(lit):
+        best = np.where(panel == j, gains, -1).argmax()
+        azimuth_deg[j], rows[j] = options.azimuth_deg[best], served[best]
+    return replace(panels, azimuth_deg=azimuth_deg), lit, rows
 
 
 def _check_size(n_sites: int, n_points: int, spacing_m: float) -> None:
     if n_sites * n_points > _MAX_PAIRS:
-        fitting = math.ceil(1.05 * spacing_m * math.sqrt(n_sites * n_points / _MAX_PAIRS))
+        fitting = math.ceil(1.05 * spacing_m * n_sites * n_points / _MAX_PAIRS)
         raise InputError(
             f"{n_sites:,} sites and {n_points:,} points in shadow are too many sight lines to hold. "
             f"Use --set sites.spacing_m={fitting} or a coarser --grid."
@@ -99,6 +146,8 @@ def _check_size(n_sites: int, n_points: int, spacing_m: float) -> None:
 
 def _aimed(sites: Sites, rows: Bits, scene: Scene, shadow: Ints) -> Sites:
     """Turn the sites that have no azimuth between the station and the centre of the shadow they serve."""
+    if not np.isnan(sites.azimuth_deg).any():
+        return sites
     runs, people = Runs.of(rows), scene.demand.shares[shadow]
     offsets = scene.demand.xyz[shadow, :2] - scene.station[:2]
     moments = np.column_stack([runs.sums(people * offset) for offset in offsets.T])

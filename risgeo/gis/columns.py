@@ -40,3 +40,12 @@ def texts(table: DataFrame, names: Sequence[str]) -> Geometries:
     column = find_column(table, names)
     values = [None] * len(table) if column is None else table[column]
     return np.array([None if isna(value) is True else str(value) for value in values], object)
+
+
+def ids(table: DataFrame, prefix: str = "") -> list[str]:
+    """The source's own ids if each feature has one, else `prefix` and its feature numbers."""
+    own = texts(table, ["id", "osm_id", "fid", "objectid"]).tolist()
+    for candidates in (own, [f"{prefix}{label}" for label in table.index]):
+        if None not in candidates and len(set(candidates)) == len(candidates):
+            return candidates
+    return [f"{prefix}{number}" for number in range(len(table))]

@@ -12,6 +12,7 @@ from risgeo.geometry.obstacles import single_parts
 from risgeo.geometry.sites import Sites
 from risgeo.gis import columns
 from risgeo.gis.crs import grid_north_deg
+from risgeo.gis.poles import point_coordinates
 from risgeo.gis.vectors import Vectors, describe, read_vectors
 
 _MAX_REACH_M = 10_000
@@ -35,17 +36,14 @@ def read_existing(source: Vectors, crs: CRS, station: shapely.Point, default_hei
     """Fixed panels, from points with the optional columns of panels.geojson."""
     frame = _read_nearby(source, "existing panels", crs, station)
     name = describe(source, "existing panels")
-    points = frame.geometry.to_numpy()
-    wrong = np.flatnonzero((shapely.get_dimensions(points) != 0) | (shapely.get_num_coordinates(points) != 1))
-    if len(wrong):
-        raise InputError(f"{name}: feature {wrong[0] + 1} is not a point. Give each existing panel as one.")
-    xy = shapely.get_coordinates(points)
+    xy = point_coordinates(frame, name, "existing panel")
     height_m = _numbers(frame, ["height_m", "height"], name)
     return Sites(
         xyz=at_height(xy, np.where(np.isnan(height_m), default_height_m, height_m)),
         azimuth_deg=(_numbers(frame, ["azimuth_deg", "azimuth"], name) - grid_north_deg(crs, xy)) % 360,
         mount=np.array([m if m in _MOUNTS else "free" for m in columns.texts(frame, ["mount"])], object),
         obstacle_id=columns.texts(frame, ["obstacle_id"]),
+        spot=np.full(len(xy), -1),
     )
 
 

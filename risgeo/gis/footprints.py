@@ -11,6 +11,7 @@ from risgeo.errors import InputError
 from risgeo.geometry.obstacles import single_parts
 from risgeo.gis import columns
 from risgeo.gis.lengths import FOOT_M
+from risgeo.gis.parts import apply_parts
 from risgeo.scenario.settings import Buildings
 
 _KINDS = np.array(["circle", "wall", "building"], object)  # by dimension
@@ -24,6 +25,7 @@ class Footprints:
     table: GeoDataFrame
     repaired: int
     skipped: int
+    replaced_by_parts: int
     warnings: list[str]
 
 
@@ -33,8 +35,11 @@ def clean_footprints(
     """Repair, classify and give heights to the features that reach into `window`.
 
     A flat world cannot pass a ray under anything. There, `clearance_m` is the height above which a
-    raised structure is left out instead of blocking like a tower.
+    raised structure is left out instead of blocking like a tower, and building parts are not used.
     """
+    is_part = _is_tagged(raw, "building:part") & ~_is_tagged(raw, "building")
+    if clearance_m is not None or options.outlines_only:
+        raw, is_part = raw[~is_part], is_part[~is_part]
     radius_m = np.fmax(columns.lengths(raw, ["diameter"]) / 2, 0)
     radius_m = np.where(radius_m > 0, radius_m, np.nan_to_num(columns.lengths(raw, columns.RADIUS)))
     drawn = raw.geometry.to_numpy()
@@ -46,7 +51,7 @@ def clean_footprints(
     lost = raw["lost"].eq(True).to_numpy() if "lost" in raw else np.zeros(len(raw), bool)
 
     table = GeoDataFrame(
-        {"id": _ids(raw), "name": columns.texts(raw, ["name"]), "kind": _KINDS[dimension]}
+        {"id": columns.ids(raw), "name": columns.texts(raw, ["name"]), "kind": _KINDS[dimension]}
         | _heights(raw, dimension == 1, options)
         | {"radius_m": radius_m},
         geometry=shapes,
@@ -57,7 +62,9 @@ def clean_footprints(
     if clearance_m is not None and options.canopies == "open":
         used &= table["base_m"].to_numpy() <= clearance_m
     keys = table[["base_m", "height_m", "radius_m"]].assign(shape=shapely.to_wkb(shapely.normalize(shapes)))
-    used &= ~keys.duplicated().to_numpy()
+    used &= ~keys.assign(is_part=is_part).duplicated().to_numpy()
+    kept = apply_parts(table[used], is_part[used]) if is_part[used].any() else table[used]
+    lost = lost & ~is_part  # its outline is lost with it
 
     warnings = []
     if count := int((lost & near).sum()):
@@ -70,11 +77,16 @@ def clean_footprints(
             f"Features without a usable shape (empty, or a point with no radius) skipped: {count}."
         )
     return Footprints(
-        table[used].reset_index(drop=True),
+        kept.reset_index(drop=True),
         int((repaired & used).sum()),
         int(((near | void) & ~used).sum()),
+        int(used.sum()) - len(kept),
         warnings,
     )
+
+
+def _is_tagged(raw: GeoDataFrame, key: str) -> Bools:
+    return np.array([value not in (None, "", "no") for value in columns.texts(raw, [key])], bool)
 
 
 def _repair(drawn: Geometries) -> tuple[Geometries, Bools]:
@@ -91,16 +103,7 @@ def _repair(drawn: Geometries) -> tuple[Geometries, Bools]:
     return shapes, broken
 
 
-def _ids(raw: GeoDataFrame) -> list[str]:
-    """The source's own ids if each feature has one, else its feature numbers."""
-    own = columns.texts(raw, ["id", "osm_id", "fid", "objectid"]).tolist()
-    for ids in (own, [str(label) for label in raw.index]):
-        if None not in ids and len(set(ids)) == len(ids):
-            return ids
-    return [str(number) for number in range(len(raw))]
-
-
-def _heights(raw: GeoDataFrame, is_wall: Bools, options: Buildings) -> dict[str, Floats | Geometries]:
+def _heights(raw: GeoDataFrame, is_wall: Bools, options: Buildings) -> dict[str, Floats | Geometries | Bools]:
     """The stated height, else storeys, else a default; and the underside of what is raised."""
     if options.height_column and columns.find_column(raw, [options.height_column]) is None:
         others = ", ".join(str(column) for column in raw.columns if column != "geometry")
@@ -119,6 +122,7 @@ def _heights(raw: GeoDataFrame, is_wall: Bools, options: Buildings) -> dict[str,
     )
 
     is_canopy = np.isin(columns.texts(raw, ["building"]), ["roof", "carport"])
+    is_canopy |= columns.texts(raw, ["building:part"]) == "roof"
     default_m = np.select(
         [is_canopy, is_wall],
         [_CANOPY_BASE_M + _CANOPY_THICKNESS_M, options.wall_height_m],
@@ -131,4 +135,5 @@ def _heights(raw: GeoDataFrame, is_wall: Bools, options: Buildings) -> dict[str,
         "base_m": base_m,
         "height_m": np.where(height_m > base_m, height_m, base_m + options.level_height_m),
         "height_source": np.select(known, ["height", "levels"], "default").astype(object),
+        "canopy": is_canopy,
     }

@@ -1,4 +1,4 @@
-"""Obstacles from a local OpenStreetMap extract.
+"""Obstacles and poles from a local OpenStreetMap extract.
 
 Rings are assembled here, not by osmium's area handler, which drops a building without a word
 when it is drawn badly or the extract's edge cuts it.
@@ -14,7 +14,7 @@ import numpy as np
 import osmium
 import shapely
 from geopandas import GeoDataFrame
-from osmium.filter import IdFilter, KeyFilter
+from osmium.filter import IdFilter, KeyFilter, TagFilter
 
 from risgeo.arrays import Floats
 from risgeo.errors import InputError
@@ -23,12 +23,14 @@ from risgeo.gis.vectors import Layer
 from risgeo.userfiles import require_file
 
 CREDIT = "Buildings © OpenStreetMap contributors, ODbL"
-KEYS = ("building", "barrier", "man_made")
+KEYS = ("building", "building:part", "barrier", "man_made")
+POLE_TAGS = (("highway", "street_lamp"), ("power", "pole"), ("man_made", "utility_pole"))
 
 _SUFFIXES = (".osm", ".pbf", ".osm.bz2", ".osm.gz")
+_NOT_A_POLE = ("suspend", "wire", "catenary", "wall", "ceiling", "ground", "bollard", "indoor")
 _WALLS = {"wall", "city_wall"}
 _ROUND_RADIUS_M = {"chimney": 1.5, "tower": 2.5, "water_tower": 4.0, "silo": 3.0, "storage_tank": 4.0}
-_TAGS = ("name", "building", "height", "min_height", "building:levels", "building:min_level")
+_TAGS = ("name", "building", "building:part", "height", "min_height", "building:levels", "building:min_level")
 
 Tags = dict[str, str]
 
@@ -41,9 +43,16 @@ def obstacle_kind(tags: Any) -> str | None:
     """`building` or `wall`, or None for anything that blocks no signal above the ground."""
     if tags.get("location") == "underground" or tags.get("tunnel") == "yes":
         return None
-    if tags.get("building", "no") != "no" or tags.get("man_made") in _ROUND_RADIUS_M:
+    is_built = tags.get("building", "no") != "no" or tags.get("building:part", "no") != "no"
+    if is_built or tags.get("man_made") in _ROUND_RADIUS_M:
         return "building"
     return "wall" if tags.get("barrier") in _WALLS else None
+
+
+def stands_on_pole(tags: Any) -> bool:
+    """False for a lamp that hangs on a wire or a wall, or is set in the ground."""
+    fixing = " ".join(tags.get(key, "") for key in ("support", "lamp_mount", "location"))
+    return not any(word in fixing for word in _NOT_A_POLE)
 
 
 def read_osm(path: Path, window: Window) -> Layer:
@@ -52,7 +61,7 @@ def read_osm(path: Path, window: Window) -> Layer:
     extract = _Extract(path, window.box_in(WGS84))
     try:
         records = [*extract.circles(), *extract.ways(), *extract.relations()]
-        extent = extract.extent()
+        extent, poles = extract.extent(), list(extract.poles())
     except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
         raise InputError(
             f"The buildings file {path} cannot be read as OpenStreetMap data ({error}). Download it again."
@@ -60,7 +69,8 @@ def read_osm(path: Path, window: Window) -> Layer:
     window.overlap(extent, WGS84, str(path))
     columns = ["id", "lost", "radius_m", "diameter", *_TAGS, "geometry"]
     frame = GeoDataFrame([[record.get(column) for column in columns] for record in records], columns=columns)
-    return Layer(frame.set_crs(WGS84).to_crs(window.crs), extent, WGS84)
+    points = GeoDataFrame(poles, columns=["id", "name", "height", "geometry"], crs=WGS84)
+    return Layer(frame.set_crs(WGS84).to_crs(window.crs), extent, WGS84, points.to_crs(window.crs))
 
 
 @dataclass
@@ -134,6 +144,13 @@ class _Extract:
             if radius_m and obstacle_kind(node.tags) and self._is_near(np.array([[node.lon, node.lat]])):
                 point = shapely.Point(node.lon, node.lat)
                 yield dict(node.tags) | {"id": f"node/{node.id}", "radius_m": radius_m, "geometry": point}
+
+    def poles(self) -> Iterator[tuple[str, str | None, str | None, shapely.Point]]:
+        west, south, east, north = self.box
+        for node in self._objects(osmium.osm.NODE, TagFilter(*POLE_TAGS)):
+            if west <= node.lon <= east and south <= node.lat <= north and stands_on_pole(node.tags):
+                point = shapely.Point(node.lon, node.lat)
+                yield f"node/{node.id}", node.tags.get("name"), node.tags.get("height"), point
 
     def ways(self) -> Iterator[dict[str, Any]]:
         for way in self._objects(osmium.osm.WAY, KeyFilter(*KEYS), self._locations):

@@ -15,11 +15,12 @@ from risgeo.geometry.scene import Demand, Provenance, Scene
 from risgeo.geometry.sites import Sites
 from risgeo.gis import osm
 from risgeo.gis.constraints import read_area, read_exclusions, read_existing
-from risgeo.gis.crs import WGS84, Window, transformer, utm_zone
+from risgeo.gis.crs import WGS84, Window, grid_north_deg, transformer, utm_zone
 from risgeo.gis.footprints import Footprints, clean_footprints
+from risgeo.gis.poles import no_poles, pole_table, read_poles
 from risgeo.gis.raster import read_density
 from risgeo.gis.synthetic import synthetic_scene
-from risgeo.gis.vectors import Vectors, read_buildings
+from risgeo.gis.vectors import Layer, Vectors, read_buildings
 from risgeo.scenario.settings import Settings
 
 _MARGIN_M = 40.0  # context for the map, and for courtyards that straddle the rim
@@ -50,7 +51,9 @@ def read_scene(settings: Settings, frames: Mapping[str, GeoDataFrame]) -> Scene:
     reach = shapely.GeometryCollection([cell, mast, *shapely.points(existing.xyz[:, :2])]).convex_hull
     window = Window(reach.buffer(_MARGIN_M), crs, (lon, lat))
 
-    footprints = _read_footprints(buildings, window, cell, settings)
+    layer = _read_layer(buildings, window, settings)
+    footprints = _footprints(layer, window, cell, settings)
+    poles, pole_warnings = _poles(frames.get("sites.poles", settings.sites.poles), layer, window, settings)
     obstacles = Obstacles.from_frame(footprints.table, flat=settings.radio.flat)
     _check_station(station, footprints.table, obstacles, settings.radio.flat)
     people, demand_kind, warnings = _read_people(settings, grid, Window(cell, crs, (lon, lat)))
@@ -64,13 +67,18 @@ def read_scene(settings: Settings, frames: Mapping[str, GeoDataFrame]) -> Scene:
     if settings.radio.flat and settings.station.height_m != type(settings.station)().height_m:
         warnings.append("The station's height has no effect in a flat world. Use --set radio.flat=false.")
 
+    sector = settings.station.azimuth_deg
     from_osm = isinstance(buildings, Path) and osm.is_osm(buildings)
     credits = (settings.buildings.credit or (osm.CREDIT if from_osm else None), settings.density.credit)
     return Scene(
         station=station,
         station_lonlat=(lon, lat),
+        sector_azimuth_deg=None
+        if sector is None
+        else sector - float(grid_north_deg(crs, station[None, :2])[0]),
         cell=cell,
         footprints=footprints.table,
+        poles=poles,
         obstacles=obstacles,
         demand=Demand.outdoors(grid, people, cell, obstacles, settings.users.height_m),
         existing=existing,
@@ -78,21 +86,22 @@ def read_scene(settings: Settings, frames: Mapping[str, GeoDataFrame]) -> Scene:
         provenance=Provenance(
             repaired=footprints.repaired,
             skipped=footprints.skipped,
+            replaced_by_parts=footprints.replaced_by_parts,
             demand=demand_kind,
-            warnings=(*footprints.warnings, *warnings),
+            warnings=(*footprints.warnings, *pole_warnings, *warnings),
             credits=tuple(filter(None, credits)),
         ),
     )
 
 
-def _read_footprints(
-    source: Vectors, window: Window, cell: shapely.Geometry, settings: Settings
-) -> Footprints:
-    options = settings.buildings
+def _read_layer(source: Vectors, window: Window, settings: Settings) -> Layer:
     if isinstance(source, Path) and osm.is_osm(source):
-        layer = osm.read_osm(source, window)
-    else:
-        layer = read_buildings(source, window, options.layer, options.crs)
+        return osm.read_osm(source, window)
+    return read_buildings(source, window, settings.buildings.layer, settings.buildings.crs)
+
+
+def _footprints(layer: Layer, window: Window, cell: shapely.Geometry, settings: Settings) -> Footprints:
+    options = settings.buildings
     clearance_m = settings.users.height_m if settings.radio.flat else None
     footprints = clean_footprints(layer.features, window.area, options, clearance_m)
     rim = transformer(window.crs, layer.extent_crs).transform(*shapely.get_coordinates(cell).T)
@@ -103,7 +112,25 @@ def _read_footprints(
             "The cell reaches past the edge of the building data. Ground there counts as open, which "
             "overstates coverage if buildings are missing."
         )
+    assumed = footprints.table.query("kind == 'building' and height_source == 'default' and not canopy")
+    if len(assumed) and not settings.radio.flat:
+        footprints.warnings.append(
+            f"Buildings without a height are taken as {options.default_height_m:g} m high: {len(assumed)} of "
+            f"{(footprints.table['kind'] == 'building').sum()}. Set buildings.default_height_m to suit."
+        )
     return footprints
+
+
+def _poles(
+    source: Vectors | None, layer: Layer, window: Window, settings: Settings
+) -> tuple[GeoDataFrame, list[str]]:
+    """Those of a file, else those that came with the buildings; and warnings."""
+    options = settings.sites
+    if source is not None:
+        return read_poles(source, window, options.pole_height_m)
+    if layer.poles is None or "pole" not in options.mounts:
+        return no_poles(window.crs), []
+    return pole_table(layer.poles, window.area, options.pole_height_m), []
 
 
 def _read_people(settings: Settings, grid: Grid, cell: Window) -> tuple[Floats, str, list[str]]:

@@ -16,6 +16,7 @@ from risgeo.geometry.scene import Demand, Provenance, Scene
 from risgeo.geometry.sites import Sites
 from risgeo.gis.crs import WGS84, transformer
 from risgeo.gis.footprints import clean_footprints
+from risgeo.gis.poles import no_poles
 from risgeo.scenario.settings import Settings
 from risgeo.scenario.synthetic import Synthetic, Wall
 
@@ -49,8 +50,10 @@ def synthetic_scene(settings: Settings) -> Scene:
     return Scene(
         station=station,
         station_lonlat=transformer(PLANE, WGS84).transform(*layout.station_m or ()),
+        sector_azimuth_deg=settings.station.azimuth_deg,
         cell=cell,
         footprints=footprints.table,
+        poles=no_poles(PLANE),
         obstacles=obstacles,
         demand=Demand.outdoors(grid, people, cell, obstacles, settings.users.height_m),
         existing=Sites.free(np.zeros((0, 3))),

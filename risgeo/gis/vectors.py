@@ -43,6 +43,7 @@ class Layer:
     features: GeoDataFrame
     extent: Box
     extent_crs: CRS
+    poles: GeoDataFrame | None = None  # OpenStreetMap has them in the same file
 
 
 def describe(source: Vectors, role: str) -> str:

@@ -64,7 +64,9 @@ def compare(tuner: Tuner, planned: list[int], progress: Progress = silent) -> Da
     rows = {}
     with threadpool_limits(1, "blas"):
         for method, each in contenders(tuner, planned).items():
-            rate = Interval.of(sample_rates(each.simulator, {"": each.panels}, tuner.settings, progress)[""])
+            rate = Interval.of_sums(
+                sample_rates(each.simulator, {"": each.panels}, tuner.settings, progress)[""]
+            )
             rows[method] = {
                 "panels": len(each.panels),
                 "coverage": each.coverage,
@@ -78,11 +80,17 @@ def greedy_sites(siting: Siting) -> list[int]:
     """Add the site that covers most, until the target is met."""
     sites: list[int] = []
     while siting.problem.covered(sites) < siting.need - TOLERANCE:
-        sites = siting.problem.extended(sites)
+        more = siting.problem.extended(sites)
+        if siting.problem.with_one_more(sites)[more[-1]] <= siting.problem.covered(sites):
+            break  # it has used up the spots
+        sites = more
     return sites
 
 
 def rate_only_sites(tuner: Tuner, count: int) -> list[int]:
     """The Bayesian search with every panel free to stand on any lit site."""
     anywhere = np.arange(len(tuner.visibility.sites))
-    return tuner.search_sets([anywhere] * count, []).sites if count else []
+    spots = tuner.visibility.sites.spot
+    # With few spots to spare, a random placement seldom has each panel on its own.
+    first = [tuple(tuner.siting.sites)] * (count**2 > len(np.unique(spots)))
+    return tuner.search_sets([anywhere] * count, first).sites if count else []

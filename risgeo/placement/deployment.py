@@ -23,7 +23,9 @@ class Deployment:
     coverage_share: Floats  # (n_panels,): what is lost without it
     stand_ins: list[Ints]  # for each new panel, the sites that could replace it
     server: Ints  # (n_points,): NOBODY, STATION, or STATION + a panel's id
-    snr_db: Floats  # (n_points,): of the server's path; NaN without one
+    snr_db: (
+        Floats  # (n_points,): of the server's path, or of the best where nobody serves; NaN without a path
+    )
     achieved: float
 
 
@@ -32,13 +34,15 @@ def deploy(simulator: Simulator, visibility: Visibility, siting: Siting, sites: 
     shares, shadow = simulator.scene.demand.shares, visibility.shadow
     panels = visibility.existing + visibility.sites[np.array(sites, np.int64)]
     serves = unpack(np.vstack([visibility.existing_rows, visibility.rows[sites]]), len(shadow))
+    works = np.append(visibility.existing_lit, np.ones(len(sites), bool))
     server = np.where(visibility.direct, STATION, NOBODY)
     snr, _ = simulator.snr(panels[:0], np.arange(len(shares)))
-    reached = np.flatnonzero(serves.any(axis=0))
-    for chunk in chunks(len(reached), 65_536):
-        points = shadow[reached[chunk]]
-        by_panel = np.where(serves[:, reached[chunk]], simulator.snr(panels, points)[1], -1)
-        server[points], snr[points] = STATION + 1 + by_panel.argmax(axis=0), by_panel.max(axis=0)
+    for chunk in chunks(len(shadow) * bool(len(panels)), 2**20 // max(len(panels), 1)):
+        points, served = shadow[chunk], serves[:, chunk].any(axis=0)
+        reflected = simulator.snr(panels, points)[1] * works[:, None]
+        by_panel = np.where(serves[:, chunk] | ~served, reflected, -1)
+        server[points[served]] = STATION + 1 + by_panel.argmax(axis=0)[served]
+        snr[points] = np.maximum(by_panel.max(axis=0), snr[points] * ~served)
     alone = serves & (serves.sum(axis=0) == 1)
     return Deployment(
         panels=panels,
@@ -46,6 +50,6 @@ def deploy(simulator: Simulator, visibility: Visibility, siting: Siting, sites: 
         coverage_share=np.array([shares[shadow[row]].sum() for row in alone]),
         stand_ins=siting.problem.stand_ins(sites, siting.need),
         server=server,
-        snr_db=10 * np.log10(np.where((server != NOBODY) & (snr > 0), snr, np.nan)),
+        snr_db=10 * np.log10(np.where(snr > 0, snr, np.nan)),
         achieved=min(float(shares[server != NOBODY].sum()), siting.ceiling),
     )

@@ -30,6 +30,11 @@ class Interval:
         error = samples.std(ddof=1) / np.sqrt(len(samples))
         return cls(float(samples.mean()), float(stats.t.ppf(0.975, len(samples) - 1) * error), len(samples))
 
+    @classmethod
+    def of_sums(cls, user_rates: list[Floats]) -> Self:
+        """From the rates of each drop's users."""
+        return cls.of(np.array([rates.sum() for rates in user_rates]))
+
     def drops_needed(self, precision: float) -> int:
         """How many would bring the half width down to this share of the mean."""
         return int(np.ceil(self.drops * (self.half_width / (precision * self.mean)) ** 2)) if self.mean else 0
@@ -37,10 +42,10 @@ class Interval:
 
 def sample_rates(
     simulator: Simulator, cases: Mapping[str, Sites], settings: Settings, progress: Progress = silent
-) -> dict[str, Floats]:
-    """The rates of each case on the same fresh drops, as many as its interval needs."""
+) -> dict[str, list[Floats]]:
+    """The users' rates in each case, on the same fresh drops, as many as its interval needs."""
     options = settings.rates
-    samples = {name: np.zeros(0) for name in cases}
+    samples: dict[str, list[Floats]] = {name: [] for name in cases}
     wanted = dict.fromkeys(cases, min(_BATCH, options.max_drops))
     for batch, done in enumerate(range(0, options.max_drops, _BATCH)):
         open_cases = [name for name in cases if len(samples[name]) == done < wanted[name]]
@@ -49,8 +54,8 @@ def sample_rates(
             simulator.scene.demand, settings.users, count, (settings.seed, REPORT, batch)
         )
         for name in open_cases:
-            samples[name] = np.append(samples[name], simulator.sum_rates(cases[name], drops))
-            needed = min(Interval.of(samples[name]).drops_needed(options.precision), options.max_drops)
+            samples[name] += simulator.user_rates(cases[name], drops)
+            needed = min(Interval.of_sums(samples[name]).drops_needed(options.precision), options.max_drops)
             wanted[name] = max(needed, len(samples[name]))
             progress("Measuring rates", sum(map(len, samples.values())), sum(wanted.values()))
         if not open_cases:

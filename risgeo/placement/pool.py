@@ -89,7 +89,7 @@ class _Explorer:
         """A site drawn with a strong leaning to those that add much."""
         gains = np.maximum(self.problem.with_one_more(others) - self.problem.covered(others), 0)
         odds = (gains / max(gains.max(), TOLERANCE)) ** 3 + 1e-12
-        odds[others] = 0
+        odds[self.problem.taken(others)] = 0
         return int(self.rng.choice(len(odds), p=odds / odds.sum()))
 
     def _swap(self, sites: list[int]) -> list[int]:

@@ -86,11 +86,12 @@ def maximise_over_sets(
     evaluate: Callable[[Choice], float],
     sets: Sequence[Ints],
     xy: Floats,
+    spots: Ints,
     first: Sequence[Choice],
     evaluations: int,
     rng: np.random.Generator,
 ) -> Trials[Choice]:
-    """The paper's search: one site from each of J sets, by their 2J coordinates, with no site twice.
+    """The paper's search: one site from each of J sets, by their 2J coordinates, with no spot twice.
 
     The product is too large to list, so each step weighs a fresh sample of it, half of which moves
     just one panel of the best placement so far.
@@ -106,7 +107,7 @@ def maximise_over_sets(
             member = first[step]
         else:
             guided = step >= len(first) + _RANDOM_STARTS
-            untried = _sample(sets, trials.best_first[0] if guided else None, set(trials.members), rng)
+            untried = _sample(sets, spots, trials.best_first[0] if guided else None, set(trials.members), rng)
             if not untried:
                 break
             pick = (
@@ -121,14 +122,14 @@ def maximise_over_sets(
 
 
 def _sample(
-    sets: Sequence[Ints], near: Choice | None, tried: set[Choice], rng: np.random.Generator
+    sets: Sequence[Ints], spots: Ints, near: Choice | None, tried: set[Choice], rng: np.random.Generator
 ) -> list[Choice]:
     drawn = np.column_stack([rng.choice(sites, _SAMPLE) for sites in sets])
     if near is not None:
         moved = rng.integers(len(sets), size=(_SAMPLE // 2, 1)) == np.arange(len(sets))
         drawn[: len(moved)] = np.where(moved, drawn[: len(moved)], near)
-    choices = dict.fromkeys(map(tuple, drawn.tolist()))
-    return [choice for choice in choices if choice not in tried and len(set(choice)) == len(choice)]
+    drawn = drawn[np.diff(np.sort(spots[drawn], axis=1), axis=1).all(axis=1)]
+    return [choice for choice in dict.fromkeys(map(tuple, drawn.tolist())) if choice not in tried]
 
 
 def feature_rows(*groups: Floats) -> Floats:

@@ -11,8 +11,10 @@ from risgeo.geometry.sight import sight_matrix
 from risgeo.geometry.sites import Sites
 from risgeo.native import chunks, in_threads
 from risgeo.placement.drops import Drop
+from risgeo.radio.apertures import quantised
 from risgeo.radio.beamforming import Beamformer, checked
-from risgeo.radio.channel import Channel, Estimator, LinkModel, Links, sum_rate_bps_hz
+from risgeo.radio.channel import Channel, Estimator, LinkModel, Links, user_rates_bps_hz
+from risgeo.radio.propagation import quantisation_efficiency
 from risgeo.radio.solver import Solver
 
 _FADING, _PILOT_NOISE = range(2)
@@ -28,22 +30,41 @@ class RadioSystem:
     estimator: Estimator | None
     power_w: float
     noise_w: float
+    phase_bits: int = 0  # 0 leaves phases continuous
     thread_safe: bool = True
 
-    def sum_rate(self, links: Links, drop: Drop) -> float:
+    def user_rates(self, links: Links, drop: Drop) -> Floats:
         if not len(links.users):
-            return 0.0
+            return np.zeros(0)
         channel = self.model.draw(links, drop.rng(_FADING))
-        precoder, phases = self._design(channel, drop)
-        return sum_rate_bps_hz(channel.rows(phases), precoder, self.noise_w)
+        precoder, phases = self.design(channel, drop.rng(_PILOT_NOISE) if self.estimator else None)
+        return user_rates_bps_hz(channel.rows(phases), precoder, self.noise_w)
 
-    def _design(self, channel: Channel, drop: Drop) -> tuple[Complexes, Complexes]:
-        if self.estimator is not None:
-            direct, cascade = self.estimator(channel, self.power_w, self.noise_w, drop.rng(_PILOT_NOISE))
-        elif isinstance(self.beamformer, Solver):
-            return self.beamformer.factored(channel, self.power_w, self.noise_w)
+    def design(self, channel: Channel, rng: np.random.Generator | None) -> tuple[Complexes, Complexes]:
+        """The precoder and the phases, from what the station knows. `rng` is for the estimator."""
+        if self.estimator is None and isinstance(self.beamformer, Solver):
+            precoder, phases = self.beamformer.factored(channel, self.power_w, self.noise_w)
+            known_rows = channel.rows
         else:
-            direct, cascade = channel.direct.copy(), channel.cascade
+            if self.estimator is None or rng is None:
+                direct, cascade = channel.direct.copy(), channel.cascade
+            else:
+                direct, cascade = self.estimator(channel, self.power_w, self.noise_w, rng)
+            precoder, phases = self._solve(direct, cascade)
+
+            def known_rows(phases: Complexes) -> Complexes:
+                return direct + (phases[:, None, None] @ cascade).sum(axis=(0, 2))
+
+        used = channel.exists.any(axis=1)
+        if self.phase_bits and used.any():
+            # Rounding moves the channel, so the precoder is designed again, with the panels as part of it.
+            phases = phases.copy()
+            phases[used] = quantised(phases[used], self.phase_bits)
+            rows = known_rows(phases)
+            precoder, _ = self._solve(rows, np.zeros((0, len(rows), phases.shape[1], rows.shape[1]), complex))
+        return precoder, phases
+
+    def _solve(self, direct: Complexes, cascade: Complexes) -> tuple[Complexes, Complexes]:
         return checked(
             self.beamformer(direct, cascade, self.power_w, self.noise_w), cascade.shape, self.power_w
         )
@@ -62,22 +83,34 @@ class Simulator:
         users = self.scene.demand.xyz[points]
         if clear is None:
             clear = sight_matrix(self.scene.obstacles, panels.xyz, users)
-        return Links(self.scene.station, panels.xyz, panels.azimuth_deg, users, self.direct[points], clear)
+        scene, direct = self.scene, self.direct[points]
+        return Links(
+            scene.station, panels.xyz, panels.azimuth_deg, users, direct, clear, scene.sector_azimuth_deg
+        )
 
-    def snr(self, panels: Sites, points: Ints) -> tuple[Floats, Floats]:
-        """Mean SNR of a lone user, as a ratio: direct (n_points,), and by each panel (J, n_points)."""
-        direct, reflected = self.system.model.gains(self.links(panels, points))
-        scale = self.system.power_w / self.system.noise_w
-        return direct * scale, reflected * scale
+    def snr(self, panels: Sites, points: Ints, clear: Bools | None = None) -> tuple[Floats, Floats]:
+        """A lone user's SNR without fading, as a ratio: direct (n_points,), by each panel (J, n_points)."""
+        system = self.system
+        direct, reflected = system.model.gains(self.links(panels, points, clear))
+        scale = system.power_w / system.noise_w
+        return direct * scale, reflected * (scale * quantisation_efficiency(system.phase_bits))
 
-    def sum_rates(self, panels: Sites, drops: Sequence[Drop]) -> Floats:
-        """One rate for each drop, in bit/s/Hz."""
+    def user_rates(self, panels: Sites, drops: Sequence[Drop]) -> list[Floats]:
+        """For each drop, the rates of its users in bit/s/Hz."""
         everyone = self.links(panels, np.concatenate([drop.points for drop in drops]))
         clear = np.split(everyone.access_clear, np.cumsum([len(drop.points) for drop in drops])[:-1], axis=1)
 
-        def run(chunk: slice) -> list[float]:
+        def run(chunk: slice) -> list[Floats]:
             pairs = zip(drops[chunk], clear[chunk], strict=True)
-            return [self.system.sum_rate(self.links(panels, drop.points, seen), drop) for drop, seen in pairs]
+            return [
+                self.system.user_rates(self.links(panels, drop.points, seen), drop) for drop, seen in pairs
+            ]
 
         tasks = chunks(len(drops), _DROPS_PER_TASK)
-        return np.concatenate(list(in_threads(run, tasks) if self.system.thread_safe else map(run, tasks)))
+        return [
+            rates for task in (in_threads if self.system.thread_safe else map)(run, tasks) for rates in task
+        ]
+
+    def sum_rates(self, panels: Sites, drops: Sequence[Drop]) -> Floats:
+        """One rate for each drop, in bit/s/Hz."""
+        return np.array([rates.sum() for rates in self.user_rates(panels, drops)])

@@ -51,6 +51,7 @@ class Placement(Search):
     """The tuned sites, and what they give on fresh drops."""
 
     rates: dict[str, Interval]  # without_ris, coverage_only, planned
+    user_rates: dict[str, Floats]  # of every user in those drops
     tuning_gain: Interval  # planned less coverage_only, drop by drop
 
 
@@ -106,10 +107,10 @@ class Tuner:
         samples = sample_rates(self.simulator, cases, self.settings, progress)
         before = samples["coverage_only"]
         after = samples.setdefault("planned", before)
-        shared = min(len(before), len(after))
-        rates = {name: Interval.of(values) for name, values in samples.items()}
-        gain = Interval.of(after[:shared] - before[:shared])
-        return Placement(search.sites, search.size, search.trace, rates, gain)
+        rates = {name: Interval.of_sums(drops) for name, drops in samples.items()}
+        user_rates = {name: np.concatenate(drops) for name, drops in samples.items()}
+        gain = Interval.of_sums([new - old for new, old in zip(after, before, strict=False)])
+        return Placement(search.sites, search.size, search.trace, rates, user_rates, gain)
 
     def search(self, progress: Progress = silent) -> Search:
         """Over the product of the final sets if the paper's method sited the panels, else over a pool."""
@@ -132,8 +133,16 @@ class Tuner:
 
     def search_sets(self, sets: Sequence[Ints], first: list[Choice], progress: Progress = silent) -> Search:
         """The best placement found with one site from each set, whatever it covers."""
-        evaluate, xy = self._counted_objective(progress), self.visibility.sites.xyz[:, :2]
-        trials = maximise_over_sets(evaluate, sets, xy, first, self.settings.search.evaluations, self._rng())
+        evaluate, everywhere = self._counted_objective(progress), self.visibility.sites
+        trials = maximise_over_sets(
+            evaluate,
+            sets,
+            everywhere.xyz[:, :2],
+            everywhere.spot,
+            first,
+            self.settings.search.evaluations,
+            self._rng(),
+        )
         size = min(math.prod(len(sites) for sites in sets), _LARGEST_SIZE)
         return Search(self._confirm(first, trials.best_first, progress), size, trials.values)
 

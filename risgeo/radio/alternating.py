@@ -61,7 +61,7 @@ class RandomPhases(Alternating):
 
     def _seed(self, paths: Paths) -> int:
         """From the signs of the fading, so that each drop has its own phases and repeats them."""
-        return zlib.crc32(np.signbit(paths.feed[:1]).tobytes())
+        return zlib.crc32(np.signbit(paths.direct.real if len(paths.spread) else paths.feed[:1]).tobytes())
 
 
 @kernel
@@ -179,7 +179,13 @@ def _alternate(
                 last += 1
             mine = slice(first, last)
             own = Paths(
-                rows, paths.user[mine], only_panel[mine], paths.feed_of[mine], paths.feed, paths.access[mine]
+                rows,
+                paths.user[mine],
+                only_panel[mine],
+                paths.feed_of[mine],
+                paths.feed,
+                paths.access[mine],
+                paths.spread,
             )
             for _ in range(phase_steps):
                 steps[j] = _descend_panel(own, phases[j : j + 1], precoder, roots, beta, steps[j])

@@ -4,6 +4,7 @@ Axes: J panels, K users, N elements on a panel, M antennas at the station.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -21,19 +22,27 @@ class Links:
     users: Floats  # (K, 3)
     direct_clear: Bools  # (K,): the user sees the station
     access_clear: Bools  # (J, K): the user sees the panel
+    sector_azimuth_deg: float | None = None  # where the station faces, if it is a sector
+
+    def seen_from_panels(self, points: Floats) -> tuple[Floats, Floats]:
+        """Distances (J, n) to (n, 3) points, and the cosines of their angles off each panel's normal."""
+        x, y, z = (points[:, axis] - self.panels[:, axis, None] for axis in range(3))
+        distance_m, turn = np.sqrt(x * x + y * y + z * z), np.radians(self.azimuth_deg)[:, None]
+        return distance_m, (x * np.sin(turn) + y * np.cos(turn)) / np.maximum(distance_m, 1e-9)
 
 
 @dataclass(frozen=True)
 class Statistics:
     """What the station knows before it measures: mean power gains of one entry, and lines of sight.
 
-    The mean of feed j is `sqrt(feed_gain[j] * specular_share) * outer(arrival[j], departure[j])`.
+    The mean of feed j is `sqrt(feed_gain[j] * feed_share) * outer(arrival[j], departure[j])`.
     """
 
     direct_gain: Floats  # (K,)
     feed_gain: Floats  # (J,)
     access_gain: Floats  # (J, K)
-    specular_share: float  # of the power of feed and access links
+    feed_share: float  # of a feed's power, on its line of sight
+    access_share: float  # the same for a link from a panel to a user
     arrival: Complexes  # (J, N), of modulus 1
     departure: Complexes  # (J, M), of modulus 1
     towards_users: Complexes  # (J, K, N), of modulus 1 where the link exists
@@ -41,28 +50,48 @@ class Statistics:
 
 @dataclass(frozen=True)
 class Channel:
-    """One draw of all links. User k sees the row `direct[k] + sum_j phases[j] @ cascade[j, k]`."""
+    """One draw of all links. User k sees the row `direct[k] + sum_j phases[j] @ cascade[j, k]`.
+
+    Feeds of low rank R may be kept as two factors: then `feed` is (J, N, R), and the matrix from the
+    station to panel j is `feed[j] @ spread[j]`.
+    """
 
     direct: Complexes  # (K, M)
     feed: Complexes  # (J, N, M): station to panel
     access: Complexes  # (J, K, N): panel to user
     statistics: Statistics | None = None  # the built-in estimators need them
+    spread: Complexes | None = None  # (J, R, M)
+
+    @cached_property
+    def exists(self) -> Bools:
+        """(J, K): which reflected paths are not zero."""
+        if self.statistics is not None:
+            return self.statistics.feed_gain[:, None] * self.statistics.access_gain > 0
+        return np.asarray(self.access.any(axis=2) & self.feed.any(axis=(1, 2)).reshape(-1, 1))
 
     @property
     def cascade(self) -> Complexes:
         """(J, K, N, M); the paper's H_jk."""
-        return self.access[..., None] * self.feed[:, None]
+        cascade = np.zeros((*self.access.shape, self.direct.shape[1]), complex)
+        for j, k in np.argwhere(self.exists):
+            feed = self.feed[j] if self.spread is None else self.feed[j] @ self.spread[j]
+            cascade[j, k] = self.access[j, k, :, None] * feed
+        return cascade
 
     def rows(self, phases: Complexes) -> Complexes:
         """What the users see, (K, M), under (J, N) phases."""
-        return self.direct + ((self.access * phases[:, None]) @ self.feed).sum(axis=0)
+        rows = self.direct.astype(complex)
+        for j, k in np.argwhere(self.exists):
+            row = (self.access[j, k] * phases[j]) @ self.feed[j]
+            rows[k] += row if self.spread is None else row @ self.spread[j]
+        return rows
 
 
 class LinkModel(Protocol):
     """The physics of a preset."""
 
     def gains(self, links: Links) -> tuple[Floats, Floats]:
-        """Mean power gain of a lone user with all beams on it: direct (K,), and by each panel (J, K)."""
+        """Power gain of a lone user with ideal beams and no fading: direct (K,), and by each panel (J, K)."""
 
     def draw(self, links: Links, rng: np.random.Generator) -> Channel:
         """One fading state. Placements compare best if the draws do not depend on where the panels are."""
@@ -82,14 +111,18 @@ def complex_normal(rng: np.random.Generator, *shape: int) -> Complexes:
     return rng.normal(0, 0.5**0.5, (*shape, 2)).view(complex)[..., 0]
 
 
+def specular_share(rician_db: float) -> float:
+    """T / (1 + T): the share of a Rician link's power on the line of sight."""
+    return 1 / (1 + 10 ** (-rician_db / 10))
+
+
 def rician_channel(direct: Complexes, statistics: Statistics, rng: np.random.Generator) -> Channel:
     """`direct`, with feed and access links drawn around their lines of sight."""
     n_panels, n_users, n_elements = statistics.towards_users.shape
     feed = np.zeros((n_panels, n_elements, direct.shape[1]), complex)
     access = np.zeros((n_panels, n_users, n_elements), complex)
 
-    def rician(gain: Floats, specular: Complexes, scatter: Complexes) -> Complexes:
-        share = statistics.specular_share
+    def rician(gain: Floats, share: float, specular: Complexes, scatter: Complexes) -> Complexes:
         return np.sqrt(gain * share) * specular + np.sqrt(gain * (1 - share)) * scatter
 
     # A stream for each panel, so that skipping one that no user sees leaves the others' fading alone.
@@ -97,15 +130,21 @@ def rician_channel(direct: Complexes, statistics: Statistics, rng: np.random.Gen
     for j in np.flatnonzero(statistics.access_gain.any(axis=1)):
         stream, gain = np.random.default_rng(seeds[j]), statistics.access_gain[j]
         specular = np.outer(statistics.arrival[j], statistics.departure[j])
-        feed[j] = rician(statistics.feed_gain[j], specular, complex_normal(stream, *specular.shape))
+        feed[j] = rician(
+            statistics.feed_gain[j], statistics.feed_share, specular, complex_normal(stream, *specular.shape)
+        )
         scatter = complex_normal(stream, n_users, n_elements)
-        access[j] = rician(gain[:, None], statistics.towards_users[j], scatter)
+        access[j] = rician(gain[:, None], statistics.access_share, statistics.towards_users[j], scatter)
     return Channel(direct, feed, access, statistics)
 
 
-def sum_rate_bps_hz(rows: Complexes, precoder: Complexes, noise_w: float) -> float:
-    """Sum of log2(1 + SINR) for (K, M) channel rows and an (M, K) precoder."""
+def user_rates_bps_hz(rows: Complexes, precoder: Complexes, noise_w: float) -> Floats:
+    """log2(1 + SINR) of each user, for (K, M) channel rows and an (M, K) precoder."""
     received_w = np.abs(rows @ precoder) ** 2
     wanted_w = received_w.diagonal().copy()
     np.fill_diagonal(received_w, 0)
-    return float(np.log1p(wanted_w / (received_w.sum(axis=1) + noise_w)).sum() / np.log(2))
+    return np.log1p(wanted_w / (received_w.sum(axis=1) + noise_w)) / np.log(2)
+
+
+def sum_rate_bps_hz(rows: Complexes, precoder: Complexes, noise_w: float) -> float:
+    return float(user_rates_bps_hz(rows, precoder, noise_w).sum())

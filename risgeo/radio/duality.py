@@ -12,6 +12,7 @@ import scipy.linalg
 from risgeo.arrays import Complexes, Floats
 from risgeo.native import kernel
 from risgeo.radio.descent import descend
+from risgeo.radio.focus import focus
 from risgeo.radio.paths import Paths, channel_rows, pull_back
 from risgeo.radio.solver import Solver
 from risgeo.radio.uplink import error_matrix, split
@@ -27,6 +28,13 @@ class Duality(Solver):
     tolerance: float = 1e-4
 
     def design(self, paths: Paths, n_panels: int) -> tuple[Complexes, Complexes]:
+        if not (len(paths.spread) and paths.spread.shape[1] == 1):
+            return self._ascend(paths, n_panels)
+        lone, beams = focus(paths, n_panels)
+        precoder, turns = self._ascend(lone, n_panels)
+        return precoder, beams * turns
+
+    def _ascend(self, paths: Paths, n_panels: int) -> tuple[Complexes, Complexes]:
         n_users, n_antennas = paths.direct.shape
         starts = [_start(paths, n_panels)]
         if n_users > n_antennas:

@@ -45,14 +45,14 @@ def lmmse_cascade(
     all states share and which therefore lands in the first row.
     """
     n_elements, n_antennas = heard.shape
-    gain, share, departure = feedback.gain[k], statistics.specular_share, statistics.departure[j]
+    gain, departure = feedback.gain[k], statistics.departure[j]
+    feed_share, access_share = statistics.feed_share, statistics.access_share
     path_gain = statistics.feed_gain[j] * statistics.access_gain[j, k]
-    mean = (
-        share * path_gain**0.5 * np.outer(statistics.towards_users[j, k] * statistics.arrival[j], departure)
-    )
+    sight = np.outer(statistics.towards_users[j, k] * statistics.arrival[j], departure)
+    mean = (feed_share * access_share * path_gain) ** 0.5 * sight
     noise_w = np.full((n_elements, 1), feedback.noise_w[k] / n_elements)
     noise_w[0] += gain**2 * direct_error
-    variances = path_gain * (1 - share) * np.array([1, 1 + share * n_antennas])
+    variances = path_gain * (1 - feed_share + np.array([0, feed_share * (1 - access_share) * n_antennas]))
     across, along = (gain * variance / (gain**2 * variance + noise_w) for variance in variances)
     surprise = np.fft.ifft(heard, axis=0) - gain * mean
     projection = np.outer(surprise @ departure.conj(), departure) / n_antennas

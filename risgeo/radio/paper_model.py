@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from risgeo.arrays import Complexes, Floats
-from risgeo.radio.channel import Channel, Links, Statistics, complex_normal, rician_channel
+from risgeo.radio.channel import Channel, Links, Statistics, complex_normal, rician_channel, specular_share
 
 
 def panel_link_loss_db(distance_m: Floats, frequency_hz: float) -> Floats:
@@ -38,11 +38,6 @@ class PaperModel:
     rician_db: float = 10.0
     flat: bool = True
 
-    @property
-    def specular_share(self) -> float:
-        """T / (1 + T): the share of a panel link's power on the line of sight."""
-        return 1 / (1 + 10 ** (-self.rician_db / 10))
-
     def path_gains(self, links: Links) -> tuple[Floats, Floats, Floats]:
         """The paper's beta: direct (K,), feed (J,) and access (J, K)."""
 
@@ -57,7 +52,7 @@ class PaperModel:
 
     def gains(self, links: Links) -> tuple[Floats, Floats]:
         direct, feed, access = self.path_gains(links)
-        array_gain = self.n_antennas * (self.n_elements * self.specular_share) ** 2
+        array_gain = self.n_antennas * (self.n_elements * specular_share(self.rician_db)) ** 2
         return self.n_antennas * direct, array_gain * feed[:, None] * access
 
     def draw(self, links: Links, rng: np.random.Generator) -> Channel:
@@ -71,7 +66,8 @@ class PaperModel:
             direct_gain,
             feed_gain,
             access_gain,
-            self.specular_share,
+            feed_share=specular_share(self.rician_db),
+            access_share=specular_share(self.rician_db),
             arrival=steering(self.n_elements, _sine_off(normal, -to_panels)),
             departure=steering(self.n_antennas, -_sine_off(np.pi / 2, to_panels)),
             towards_users=towards_users,

@@ -17,6 +17,7 @@ class Paths(NamedTuple):
     feed_of: Ints  # (n_paths,): paths over one panel may share a feed
     feed: Floats  # (n_feeds, 2, M, N): real and imaginary parts apart, for SIMD
     access: Complexes  # (n_paths, N)
+    spread: Complexes = np.zeros((0, 0, 0), complex)  # (n_feeds, R, M), if `feed` has R rows instead of M
 
 
 @vector_kernel
@@ -30,12 +31,16 @@ def channel_rows(paths: Paths, phases: Complexes) -> Complexes:
         for n in range(n_elements):
             weight = phases[j, n] * paths.access[p, n]
             real[n], imag[n] = weight.real, weight.imag
-        for m in range(rows.shape[1]):
+        for m in range(paths.feed.shape[2]):
             re = im = 0.0
             for n in range(n_elements):
                 re += real[n] * paths.feed[f, 0, m, n] - imag[n] * paths.feed[f, 1, m, n]
                 im += real[n] * paths.feed[f, 1, m, n] + imag[n] * paths.feed[f, 0, m, n]
-            rows[paths.user[p], m] += complex(re, im)
+            if len(paths.spread):
+                for antenna in range(rows.shape[1]):
+                    rows[paths.user[p], antenna] += complex(re, im) * paths.spread[f, m, antenna]
+            else:
+                rows[paths.user[p], m] += complex(re, im)
     return rows
 
 
@@ -49,8 +54,12 @@ def pull_back(paths: Paths, row_weights: Complexes, n_panels: int) -> Complexes:
         j, f = paths.panel[p], paths.feed_of[p]
         for n in range(n_elements):
             real[n] = imag[n] = 0.0
-        for m in range(row_weights.shape[1]):
+        for m in range(paths.feed.shape[2]):
             weight = row_weights[paths.user[p], m]
+            if len(paths.spread):
+                weight = 0j
+                for antenna in range(row_weights.shape[1]):
+                    weight += row_weights[paths.user[p], antenna] * paths.spread[f, m, antenna]
             for n in range(n_elements):
                 real[n] += weight.real * paths.feed[f, 0, m, n] - weight.imag * paths.feed[f, 1, m, n]
                 imag[n] += weight.real * paths.feed[f, 1, m, n] + weight.imag * paths.feed[f, 0, m, n]

@@ -29,9 +29,11 @@ class Solver(ABC):
 
     def factored(self, channel: Channel, power_w: float, noise_w: float) -> tuple[Complexes, Complexes]:
         """The same without forming the cascade: users of one panel share its feed."""
-        exists = np.asarray(channel.access.any(axis=2) & channel.feed.any(axis=(1, 2)).reshape(-1, 1))
-        feeds = channel.feed[exists.any(axis=1)]
-        return self._solve(channel.direct, exists, feeds, channel.access[exists], power_w, noise_w)
+        exists, used = channel.exists, channel.exists.any(axis=1)
+        spread = None if channel.spread is None else channel.spread[used]
+        return self._solve(
+            channel.direct, exists, channel.feed[used], channel.access[exists], power_w, noise_w, spread
+        )
 
     def _solve(
         self,
@@ -41,6 +43,7 @@ class Solver(ABC):
         access: Complexes,
         power_w: float,
         noise_w: float,
+        spread: Complexes | None = None,
     ) -> tuple[Complexes, Complexes]:
         """`exists` (J, K) marks the paths. `access` is by path; `feeds` by path or by used panel."""
         precoder = np.zeros(direct.shape[::-1], complex)
@@ -50,11 +53,13 @@ class Solver(ABC):
             return precoder, phases
         scale = np.sqrt(power_w / noise_w)
         panel, user = (np.array(index) for index in np.nonzero(exists[used][:, served]))
-        planes = np.empty((len(feeds), 2, direct.shape[1], access.shape[1]))
+        planes = np.empty((len(feeds), 2, feeds.shape[2], access.shape[1]))
         planes[:, 0], planes[:, 1] = feeds.real.swapaxes(1, 2), feeds.imag.swapaxes(1, 2)
         feed_of = np.arange(len(panel)) if len(feeds) == len(panel) else panel
         paths = Paths(
             np.ascontiguousarray(direct[served] * scale), user, panel, feed_of, planes, access * scale
         )
+        if spread is not None:
+            paths = paths._replace(spread=np.ascontiguousarray(spread, complex))
         precoder[:, served], phases[used] = self.design(paths, int(used.sum()))
         return np.sqrt(power_w) * precoder, phases

@@ -12,6 +12,8 @@ from pydantic import ValidationError
 from risgeo.errors import InputError
 from risgeo.scenario.fields import Section
 from risgeo.scenario.files import read_scenario
+from risgeo.scenario.presets import PRESETS
+from risgeo.scenario.radio import Radio
 from risgeo.scenario.settings import FORMAT, GOALS, MAX_USERS, PATH_KEYS, Settings
 
 KEYS = tuple(
@@ -32,6 +34,7 @@ ARGUMENT_KEYS = {
     "lon": "station.lon",
     "lat": "station.lat",
     "bs_height_m": "station.height_m",
+    "bs_azimuth_deg": "station.azimuth_deg",
     "radius_m": "cell.radius_m",
     "area": "cell.area",
     "grid_m": "cell.grid_m",
@@ -39,6 +42,7 @@ ARGUMENT_KEYS = {
     "coverage": "target.coverage",
     "recover": "target.recover",
     "panels": "target.panels",
+    "poles": "sites.poles",
     "existing": "sites.existing",
     "exclude": "sites.exclude",
     "preset": "preset",
@@ -50,11 +54,14 @@ ARGUMENT_KEYS = {
 }
 """The setting behind each argument of `risgeo.plan`. Without its unit, the name is the flag."""
 
-_FLAGS = {key: "--" + name.removesuffix("_m").replace("_", "-") for name, key in ARGUMENT_KEYS.items()}
+_FLAGS = {
+    key: "--" + name.removesuffix("_m").removesuffix("_deg").replace("_", "-")
+    for name, key in ARGUMENT_KEYS.items()
+}
 
 
 def resolve(scenario: Path | None, overrides: Mapping[str, Any]) -> Settings:
-    """Settings from the defaults, then the scenario file, then `overrides`; paths become absolute."""
+    """Settings from the preset, then the scenario file, then `overrides`; paths become absolute."""
     values: dict[str, Any] = {}
     if scenario is not None:
         stored = read_scenario(scenario)
@@ -68,10 +75,23 @@ def resolve(scenario: Path | None, overrides: Mapping[str, Any]) -> Settings:
             values = {key: value for key, value in values.items() if key not in rivals}
     if "users.mean" in given:
         values.pop("users.from_density", None)
+    if "preset" in values and given.get("preset", values["preset"]) != values["preset"]:
+        # A saved scenario spells its preset out, which must not undo the choice of another.
+        own = flatten(_validate(_with_preset({"preset": values["preset"]})).model_dump(mode="json"))
+        values = {key: value for key, value in values.items() if own.get(key) != value}
     values |= given
     if "cell.radius_m" in values and "cell.area" in values:
         raise InputError("Give the cell as --radius or as --area, not both.")
-    return _validate(values)
+    return _validate(_with_preset(values))
+
+
+def _with_preset(values: dict[str, Any]) -> dict[str, Any]:
+    """A synthetic scene is the paper's, unless it names a preset."""
+    name = values.get("preset", "paper" if "synthetic.station_m" in values else "street")
+    preset = dict(PRESETS.get(str(name), {}))
+    if values.get("radio.noise_figure_db", Radio().noise_figure_db) != Radio().noise_figure_db:
+        preset.pop("radio.noise_dbm", None)
+    return {"preset": name} | preset | values
 
 
 def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
@@ -165,7 +185,7 @@ def _validate(values: Mapping[str, Any]) -> Settings:
         problem = first["msg"].removeprefix("Value error, ").removeprefix("Input ")
         if key not in values:
             raise InputError(problem) from None
-        if len(first["loc"]) > 2:
+        if len(first["loc"]) > 2 and key.startswith("synthetic."):
             place = ", ".join(f"item {s + 1}" if isinstance(s, int) else s for s in first["loc"][2:])
             raise InputError(f"{key}, {place}: {problem}. The shapes are in docs/paper.md.") from None
         name = f"{key} ({_FLAGS[key]})" if key in _FLAGS else key

@@ -1,12 +1,15 @@
-"""Every setting, with its default and its limits. The defaults are the `paper` preset."""
+"""Every setting, with its default and its limits. The defaults are the `street` preset."""
 
+import math
+import re
 from operator import attrgetter
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from risgeo.scenario.fields import Height, Section, Share
+from risgeo.scenario.radio import Radio, Service
 from risgeo.scenario.synthetic import Synthetic
 
 FORMAT = 1
@@ -14,12 +17,15 @@ FORMAT = 1
 
 DEFAULT_RECOVER = 0.75
 MAX_USERS = 200
+_MAX_HEIGHTS = 40
 
 
 class Station(Section):
     lon: float | None = Field(None, ge=-180, le=180)
     lat: float | None = Field(None, ge=-80, le=84)
     height_m: Height = 10.0
+    azimuth_deg: float | None = Field(None, ge=-360, le=360)
+    beamwidth_deg: float = Field(65.0, ge=1, le=360)
 
 
 class Cell(Section):
@@ -70,6 +76,7 @@ class Target(Section):
     recover: Share | None = None
     panels: int | None = Field(None, ge=0, le=200)
     budget_slack: float = Field(0.01, ge=0, le=1)
+    min_gain: Share = 0.005
 
     @model_validator(mode="before")
     @classmethod
@@ -86,35 +93,41 @@ GOALS = ("coverage", "recover", "panels")
 
 
 class Sites(Section):
+    mounts: tuple[Literal["facade", "roof", "pole", "free"], ...] = Field(
+        ("facade", "roof", "pole"), min_length=1
+    )
+    poles: Path | None = None
     existing: Path | None = None
     exclude: Path | None = None
     exclude_margin_m: float = Field(1.0, ge=0, le=1000)
     spacing_m: float | None = Field(None, ge=0.05, le=1000)
     height_m: Height = 6.0
+    min_height_m: Height = 4.0
+    max_height_m: Height = 10.0
+    height_step_m: float = Field(3.0, ge=0.1, le=1000)
+    max_roof_m: Height = 50.0
+    pole_height_m: Height = 8.0
+    standoff_m: float = Field(0.3, ge=0.01, le=1)
+    clearance_m: float = Field(0.5, ge=0.01, le=20)
+    swivel_deg: float = Field(30.0, ge=0, le=90)
+    azimuth_step_deg: float = Field(15.0, ge=1, le=90)
 
-
-class Radio(Section):
-    flat: bool = True
-    frequency_hz: float = Field(5e9, ge=1e8, le=1e12)
-    n_antennas: int = Field(16, ge=1, le=1024)
-    n_elements: int = Field(100, ge=1, le=65536)
-    power_dbm: float = Field(30.0, ge=-50, le=100)
-    noise_dbm: float = Field(-100.0, ge=-200, le=0)
-    rician_db: float = Field(10.0, ge=-100, le=100)
-
-    @property
-    def power_w(self) -> float:
-        return 10 ** (self.power_dbm / 10 - 3)
-
-    @property
-    def noise_w(self) -> float:
-        return 10 ** (self.noise_dbm / 10 - 3)
+    @field_validator("mounts", mode="before")
+    @classmethod
+    def _listed(cls, value: Any) -> Any:
+        return re.findall(r"\w+", value) if isinstance(value, str) else value
 
     @model_validator(mode="after")
-    def _fits_in_memory(self) -> Self:
-        most = 2**21 // self.n_antennas
-        if self.n_elements > most:
-            raise ValueError(f"With {self.n_antennas} antennas, radio.n_elements can be {most} at most.")
+    def _some_heights(self) -> Self:
+        span_m = self.max_height_m - self.min_height_m
+        if span_m < 0:
+            raise ValueError(
+                f"sites.min_height_m is above sites.max_height_m, {self.max_height_m:g}. Raise that too."
+            )
+        if span_m > _MAX_HEIGHTS * self.height_step_m:
+            raise ValueError(
+                f"That is too many heights. Set sites.height_step_m to {math.ceil(span_m / _MAX_HEIGHTS)}."
+            )
         return self
 
 
@@ -154,7 +167,7 @@ class Settings(Section):
 
     format: Literal[1] = 1
     name: str | None = None
-    preset: Literal["paper"] = "paper"
+    preset: Literal["street", "midband", "paper"] = "street"
     seed: int = Field(0, ge=0, lt=2**63)
     station: Station = Station()
     cell: Cell = Cell()
@@ -165,6 +178,7 @@ class Settings(Section):
     target: Target = Target()
     sites: Sites = Sites()
     radio: Radio = Radio()
+    service: Service = Service()
     siting: Siting = Siting()
     rates: Rates = Rates()
     csi: Csi = Csi()
@@ -174,6 +188,12 @@ class Settings(Section):
     def _consistent(self) -> Self:
         if self.siting.method == "paper" and self.target.panels is not None:
             raise ValueError("--siting paper takes a threshold, not --panels. Give --coverage or --recover.")
+        if self.station.azimuth_deg is not None and not self.radio.directional:
+            raise ValueError(
+                "The paper's model has no sector antenna. Remove station.azimuth_deg, or use --preset street."
+            )
+        if self.sites.poles is not None and "pole" not in self.sites.mounts:
+            raise ValueError("--poles needs pole among sites.mounts. Add it there, or use --preset street.")
         if self.synthetic == Synthetic():
             return self
         if self.synthetic.station_m is None:
@@ -184,4 +204,4 @@ class Settings(Section):
         return self
 
 
-PATH_KEYS = ("buildings.path", "density.path", "cell.area", "sites.existing", "sites.exclude")
+PATH_KEYS = ("buildings.path", "density.path", "cell.area", "sites.poles", "sites.existing", "sites.exclude")

@@ -29,6 +29,7 @@ class Siting:
     sites: list[int] = field(default_factory=list)
     lower_bound: int = 0  # on the number of new panels that reach `planned_for`
     partition: Partition | None = None  # if the paper's method chose: site j lies in its final set j
+    not_worthwhile: bool = False  # no panel would add `target.min_gain`, so none is planned
     warnings: tuple[str, ...] = ()
 
     def warning(self, *texts: str) -> Self:
@@ -47,11 +48,17 @@ def count_panels(visibility: Visibility, shares: Floats, cluster: Ints, settings
     unsolved = _without_panels(visibility, shares, goal)
     if goal.panels is not None:
         return spend(unsolved, goal.panels, goal.budget_slack, node_limit)
+    problem, given = unsolved.problem, unsolved.with_existing
+    is_relative = goal.recover is not None or unsolved.status == "unreachable"
+    if is_relative and unsolved.need > TOLERANCE and problem.runs.sums(problem.weights).max() < goal.min_gain:
+        return replace(unsolved, target=goal.coverage or given, planned_for=given, not_worthwhile=True)
     cover = least_cover(unsolved.problem, unsolved.need, node_limit)
     siting = replace(unsolved, sites=cover.sites, lower_bound=cover.lower_bound)
+    if (gain := siting.problem.covered(cover.sites)) < siting.need - 2 * TOLERANCE:
+        siting = replace(siting, status="unreachable", planned_for=siting.with_existing + gain)
     if settings.siting.method == "paper":
         partition = paper_partition(siting, shares[visibility.shadow], cluster, goal)
-        sites = best_in_sets(siting.problem, partition.final_sets)
+        sites = best_in_sets(siting.problem, partition)
         return replace(siting, sites=sites, partition=partition).warning(*partition.sets.warnings)
     if cover.lower_bound < len(cover.sites):
         return siting.warning(
@@ -76,7 +83,7 @@ def spend(siting: Siting, budget: int, slack: float, node_limit: int) -> Siting:
     )
     if len(best.sites) < budget:
         siting = siting.warning(
-            f"{len(best.sites)} of the {budget} panels already reach the ceiling; no more are placed."
+            f"{len(best.sites)} of the {budget} panels cover all that can be covered; no more are placed."
         )
     if not best.proven:
         siting = siting.warning(
@@ -95,7 +102,9 @@ def paper_partition(siting: Siting, shadow_shares: Floats, cluster: Ints, goal: 
     of_reachable = min(max(siting.planned_for - siting.without_ris, 0) / max(gap, TOLERANCE), 1)
     threshold = goal.coverage if siting.status == "met" else None
     shadows = ShadowDemand(cluster, shadow_shares, siting.reachable)
-    return greedy_partition(preliminary_sets(siting.problem, shadows, threshold, of_reachable))
+    return greedy_partition(
+        preliminary_sets(siting.problem, shadows, threshold, of_reachable), siting.problem.spots
+    )
 
 
 def _without_panels(visibility: Visibility, shares: Floats, goal: Target) -> Siting:
@@ -110,17 +119,15 @@ def _without_panels(visibility: Visibility, shares: Floats, goal: Target) -> Sit
     )
     target = recovered if goal.coverage is None else goal.coverage
     unreachable = target > ceiling + TOLERANCE
-    siting = Siting(
+    spots = visibility.sites.spot
+    is_shared = len(np.unique(spots)) < len(spots)
+    return Siting(
         status="unreachable" if unreachable else "met",
         without_ris=without_ris,
         with_existing=without_ris + float(shadow[by_existing].sum()),
         ceiling=ceiling,
         target=target,
         planned_for=recovered if unreachable else min(target, ceiling),
-        problem=CoverProblem(visibility.rows, np.where(by_existing, 0, shadow)),
+        problem=CoverProblem(visibility.rows, np.where(by_existing, 0, shadow), spots if is_shared else None),
         reachable=reachable,
     )
-    if ceiling - without_ris > TOLERANCE:
-        return siting
-    why = "the station serves all demand" if without_ris > 1 - TOLERANCE else "no allowed site sees the rest"
-    return siting.warning(f"Panels cannot add coverage here: {why}.")

@@ -4,6 +4,9 @@
 
 Greedy steps and swaps give a cover; branch and bound then finds a smaller one or shows that there
 is none. The search is limited by nodes, not by the clock, so results repeat.
+
+Where sites share a spot, the problem is first solved as if they did not: far more sites are then
+dominated, and the answer is usually allowed as it is. If not, it bounds a second search.
 """
 
 from dataclasses import dataclass
@@ -36,33 +39,61 @@ class BestCover:
 
 
 def least_cover(problem: CoverProblem, need: float, node_limit: int) -> Cover:
-    """The fewest sites that cover `need`, which all sites together must reach."""
-    small, original = problem.reduced()
+    """The fewest sites that cover `need`, which all sites together must reach.
+
+    Sites on one spot exclude each other, so no allowed choice may reach it: the result is then the
+    choice that covers most, with a bound for that.
+    """
+    small, original = problem.relaxed.reduced
     if need > small.weights.sum() + TOLERANCE:
         raise ValueError(f"All sites together cover {small.weights.sum()}, less than {need}.")
-    sites = _grow(small, need, len(original))
-    search = _Search(small, node_limit)
-    while len(sites) > 1:
-        fewer = search.find(len(sites) - 1, need - TOLERANCE)
-        if fewer is None:
-            break
-        sites = small.improved(fewer)
-    bound = count_bound(small, need, len(sites)) if search.gave_up else len(sites)
-    return Cover(original[sites].tolist(), bound)
+    sites = original[grow(small, need, len(original))].tolist()
+    relaxed = _shrink(problem.relaxed, sites, need, 1, node_limit)
+    sites = problem.first_on_each_spot(relaxed.sites)
+    if sites == relaxed.sites:
+        return relaxed
+    sites = grow(problem, need, len(problem.rows), sites)
+    if problem.covered(sites) < need - TOLERANCE:
+        n_spots = len(np.unique(problem.spot_of(np.arange(len(problem.rows)))))
+        if n_spots <= _MAX_SWAPPED:
+            sites = _raise(problem, sites, n_spots, need, node_limit).sites
+        if (most := problem.covered(sites)) < need - TOLERANCE:
+            return _shrink(problem, sites, most, count_bound(small, most, len(sites)), node_limit)
+    return _shrink(problem, sites, need, relaxed.lower_bound, node_limit)
 
 
 def best_cover(problem: CoverProblem, budget: int, node_limit: int) -> BestCover:
-    """The most that `budget` sites can cover. Uses fewer if they already cover all there is."""
-    small, original = problem.reduced()
+    """The most that `budget` sites can cover. Uses fewer if more would add nothing."""
+    small, original = problem.relaxed.reduced
     everything = float(small.weights.sum())
-    sites = _grow(small, everything, budget)
-    search = _Search(small, node_limit)
-    while sites and small.covered(sites) < everything - TOLERANCE:
-        better = search.find(budget, small.covered(sites) + TOLERANCE)
+    sites = original[grow(small, everything, budget)].tolist()
+    relaxed = _raise(problem.relaxed, sites, budget, everything, node_limit)
+    sites = problem.first_on_each_spot(relaxed.sites)
+    if sites == relaxed.sites:
+        return relaxed
+    most = problem.covered(relaxed.sites) if relaxed.proven else everything
+    return _raise(problem, grow(problem, most, budget, sites), budget, most, node_limit)
+
+
+def _shrink(problem: CoverProblem, sites: list[int], need: float, at_least: int, node_limit: int) -> Cover:
+    """Look for ever smaller covers than `sites`, down to a known lower bound."""
+    search = _Search(problem, node_limit)
+    while len(sites) > at_least and (fewer := search.find(len(sites) - 1, need - TOLERANCE)) is not None:
+        sites = fewer
+    if not search.gave_up:
+        return Cover(sites, len(sites))
+    return Cover(sites, max(at_least, count_bound(problem.relaxed.reduced[0], need, len(sites))))
+
+
+def _raise(problem: CoverProblem, sites: list[int], budget: int, enough: float, node_limit: int) -> BestCover:
+    """Look for ever better covers than `sites`, up to `enough`."""
+    search = _Search(problem, node_limit)
+    while sites and problem.covered(sites) < enough - TOLERANCE:
+        better = search.find(budget, problem.covered(sites) + TOLERANCE)
         if better is None:
             break
-        sites = _grow(small, everything, budget, small.improved(better))
-    return BestCover(original[sites].tolist(), not search.gave_up)
+        sites = grow(problem, enough, budget, better)
+    return BestCover(sites, not search.gave_up)
 
 
 def count_bound(problem: CoverProblem, need: float, enough: int) -> int:
@@ -78,10 +109,16 @@ def count_bound(problem: CoverProblem, need: float, enough: int) -> int:
     return enough
 
 
-def _grow(problem: CoverProblem, need: float, most: int, start: list[int] | None = None) -> list[int]:
+def grow(problem: CoverProblem, need: float, most: int, start: list[int] | None = None) -> list[int]:
+    """Add the best site and swap, until `need` is covered, there are `most` sites, or none adds anything."""
     sites = start or []
-    while len(sites) < min(most, len(problem.rows)) and problem.covered(sites) < need - TOLERANCE:
-        sites = problem.extended(sites)
+    while (
+        len(sites) < min(most, len(problem.rows)) and (covered := problem.covered(sites)) < need - TOLERANCE
+    ):
+        totals = problem.with_one_more(sites)
+        if totals.max() <= covered:
+            break
+        sites = [*sites, int(totals.argmax())]
         if len(sites) <= _MAX_SWAPPED:
             sites = problem.improved(sites)
     return problem.improved(sites) if len(sites) > _MAX_SWAPPED else sites
@@ -97,14 +134,16 @@ class _Search:
 
     def find(self, k: int, need: float) -> list[int] | None:
         """At most k sites that cover `need`; None if there are none, or if it `gave_up`."""
-        weights = self.problem.weights
-        return self._explore([], np.arange(len(self.problem.rows)), weights, weights, k, need)
+        small, original = self.problem.reduced
+        found = self._explore([], np.arange(len(original)), small.weights, small.weights, k, need)
+        return None if found is None else original[small.improved(found)].tolist()
 
     def _explore(
         self, chosen: list[int], sites: Ints, weights: Floats, prices: Floats, k: int, need: float
     ) -> list[int] | None:
         """Complete `chosen` with k of `sites`. `weights` and `need` are what `chosen` leave over."""
-        runs = self.problem.runs
+        small = self.problem.reduced[0]
+        runs = small.runs
         if need <= 0:
             return chosen
         if k == 1 and len(sites):
@@ -123,9 +162,10 @@ class _Search:
             # A site is out if forcing it into the best k would pull the bound under the need.
             sites = sites[order[values[order] >= values[order[:k]].min() - (bound - need)]]
             site, sites = int(sites[0]), sites[1:]
-            seen = unpack(self.problem.rows[site], len(weights))
+            seen = unpack(small.rows[site], len(weights))
             rest = np.where(seen, 0, weights)
-            found = self._explore([*chosen, site], sites, rest, prices, k - 1, need - weights[seen].sum())
+            others = sites[small.spot_of(sites) != small.spot_of([site])]
+            found = self._explore([*chosen, site], others, rest, prices, k - 1, need - weights[seen].sum())
             if found is not None or self.gave_up:
                 return found
             steps = _NODE_STEPS

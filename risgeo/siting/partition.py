@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from risgeo.arrays import Ints
+from risgeo.errors import InputError
 from risgeo.siting.local import PreliminarySets
 from risgeo.siting.problem import TOLERANCE, CoverProblem
 
@@ -20,28 +21,44 @@ class Partition:
     sets: PreliminarySets
     edges: list[Ints]  # numbers of preliminary sets
     final_sets: list[Ints]  # numbers of sites; no two share one
+    first: list[int]  # a site from each, on spots of their own
 
 
-def greedy_partition(sets: PreliminarySets) -> Partition:
+def greedy_partition(sets: PreliminarySets, spots: Ints | None = None) -> Partition:
     """Take the largest hyperedge until no set is left. Of equals, that of the most demand.
 
     No subsets need listing: the largest hyperedge is that of the site in the most remaining sets.
+    Where sites share `spots`, each edge keeps that site's spot for itself.
     """
-    left, edges = np.ones(len(sets.members), bool), []
+    spots = np.arange(sets.members.shape[1]) if spots is None else spots
+    left, vacant, edges, homes = np.ones(len(sets.members), bool), np.ones(len(spots), bool), [], []
     while left.any():
-        members = sets.members[left]
+        members = sets.members[left] & vacant
+        if not members.any():
+            raise InputError(
+                "The paper's method needs two panels on one spot. Use --siting optimal, or allow more sites."
+            )
         site = np.lexsort((sets.need[left] @ members, members.sum(axis=0)))[-1]
         edges.append(np.flatnonzero(left & sets.members[:, site]))
-        left[edges[-1]] = False
-    return Partition(sets, edges, [np.flatnonzero(sets.members[edge].all(axis=0)) for edge in edges])
+        homes.append(spots == spots[site])
+        left[edges[-1]], vacant[homes[-1]] = False, False
+    final = [
+        sets.members[edge].all(axis=0) & (vacant | home) for edge, home in zip(edges, homes, strict=True)
+    ]
+    return Partition(
+        sets,
+        edges,
+        [np.flatnonzero(sites) for sites in final],
+        [int((sites & home).argmax()) for sites, home in zip(final, homes, strict=True)],
+    )
 
 
-def best_in_sets(problem: CoverProblem, sets: list[Ints]) -> list[int]:
-    """A site from each set, moved in turn within it until none can cover more."""
-    sites, before = [int(members[0]) for members in sets], -np.inf
+def best_in_sets(problem: CoverProblem, partition: Partition) -> list[int]:
+    """A site from each final set, moved in turn within it until none can cover more."""
+    sites, before = list(partition.first), -np.inf
     while (covered := problem.covered(sites)) > before + TOLERANCE:
         before = covered
-        for j, members in enumerate(sets):
+        for j, members in enumerate(partition.final_sets):
             sites[j] = int(members[problem.with_one_more(sites[:j] + sites[j + 1 :])[members].argmax()])
     return sites
 

@@ -17,10 +17,28 @@ TOLERANCE = 1e-9
 
 @dataclass(frozen=True)
 class CoverProblem:
-    """Site s covers point p if bit (s, p) of `rows` is set."""
+    """Site s covers point p if bit (s, p) of `rows` is set. Of sites on one spot, one may be chosen."""
 
     rows: Bits  # (n_sites, words)
     weights: Floats  # (n_points,)
+    spots: Ints | None = None  # (n_sites,); None if each site has its own
+
+    @cached_property
+    def relaxed(self) -> Self:
+        """The same without the limit on spots, and so a bound on this one."""
+        return self if self.spots is None else type(self)(self.rows, self.weights)
+
+    def spot_of(self, sites: Sequence[int] | Ints) -> Ints:
+        sites = np.asarray(sites, np.int64)
+        return sites if self.spots is None else self.spots[sites]
+
+    def taken(self, chosen: Sequence[int] | Ints) -> Ints:
+        """The sites on the spots of `chosen`."""
+        spots = self.spot_of(chosen)
+        return spots if self.spots is None else np.flatnonzero(np.isin(self.spots, spots, kind="table"))
+
+    def first_on_each_spot(self, chosen: Sequence[int]) -> list[int]:
+        return [chosen[n] for n in np.sort(np.unique(self.spot_of(chosen), return_index=True)[1])]
 
     @cached_property
     def runs(self) -> Runs:
@@ -34,17 +52,18 @@ class CoverProblem:
         return float((self.weights - self.remaining(chosen)).sum())
 
     def with_one_more(self, chosen: Sequence[int]) -> Floats:
-        """For each site, the weight that it and `chosen` cover together; -inf for those chosen."""
+        """For each site, the weight that it and `chosen` cover together; -inf where its spot is taken."""
         remaining = self.remaining(chosen)
         totals = (self.weights - remaining).sum() + self.runs.sums(remaining)
-        totals[list(chosen)] = -np.inf
+        totals[self.taken(chosen)] = -np.inf
         return totals
 
+    @cached_property
     def reduced(self) -> tuple[Self, Ints]:
         """An equivalent problem for counting, and the original number of each of its sites.
 
         It drops the points that nobody reaches or that weigh nothing, and every site whose points
-        another site covers too.
+        another site covers too. Where spots are shared, that must be a site on the same spot.
         """
         n_points = len(self.weights)
         useful = union(self.rows, n_points) & (self.weights > 0)
@@ -53,8 +72,13 @@ class CoverProblem:
             rows[chunk] = pack(np.compress(useful, unpack(self.rows[chunk], n_points), axis=1))
         sizes = np.bitwise_count(rows).sum(axis=1, dtype=np.int64)
         largest_first = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
-        kept = _undominated(rows, largest_first)
-        return type(self)(rows[kept], self.weights[useful]), kept
+        if self.spots is None:
+            kept = _undominated(rows, largest_first)
+            return type(self)(rows[kept], self.weights[useful]), kept
+        by_spot = largest_first[np.argsort(self.spots[largest_first], kind="stable")]
+        groups = np.split(by_spot, np.flatnonzero(np.diff(self.spots[by_spot])) + 1)
+        kept = np.concatenate([_undominated(rows, group) for group in groups])
+        return type(self)(rows[kept], self.weights[useful], self.spots[kept]), kept
 
     def improved(self, chosen: Sequence[int]) -> list[int]:
         """Swap one site at a time for the best there is, until no swap covers more."""

@@ -1,7 +1,7 @@
-"""Shadow regions, and why some of them are out of reach.
+"""Shadow regions: the ground that the station does not serve.
 
 As in the paper (section IV), obstacles are clustered by DBSCAN and each point in shadow belongs to
-the cluster that blocks it first.
+the cluster that blocks it first. Points in sight of the station but too weak are a region of their own.
 """
 
 from dataclasses import dataclass
@@ -9,12 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from risgeo.arrays import Bools, Floats, Ints
-from risgeo.geometry.courtyards import in_courtyard
+from risgeo.arrays import Floats, Ints
 from risgeo.geometry.obstacles import Obstacles, outlines
 from risgeo.geometry.scene import Scene
 from risgeo.geometry.sight import first_blockers
-from risgeo.geometry.visibility import Visibility
 from risgeo.scenario.settings import Siting
 
 _MAX_SAMPLES = 400_000
@@ -31,8 +29,10 @@ class Shadows:
 def find_shadows(scene: Scene, shadow: Ints, options: Siting) -> Shadows:
     """Group the demand points `shadow` by their first blocking cluster."""
     labels = cluster_obstacles(scene.obstacles, len(scene.footprints), scene.demand.grid.spacing_m, options)
-    blocked_by = labels[first_blockers(scene.obstacles, scene.station, scene.demand.xyz[shadow])]
-    demand = np.bincount(blocked_by, scene.demand.people[shadow], labels.max(initial=-1) + 1)
+    nothing = labels.max(initial=-1) + 1
+    blockers = first_blockers(scene.obstacles, scene.station, scene.demand.xyz[shadow])
+    blocked_by = np.append(labels, nothing)[blockers]
+    demand = np.bincount(blocked_by, scene.demand.people[shadow], nothing + 1)
     rank = np.argsort(np.argsort(-demand, kind="stable"))
     return Shadows(rank[labels], rank[blocked_by])
 
@@ -69,16 +69,3 @@ def _samples(shapes: np.ndarray, spacing_m: float) -> tuple[Floats, Ints]:
             found.append(np.column_stack([x, y, np.full(len(x), n)])[inside])
     unique = np.unique(np.vstack(found), axis=0)
     return (unique[:, :2] + 0.5) * spacing_m, unique[:, 2].astype(np.int64)
-
-
-def out_of_reach(scene: Scene, visibility: Visibility, reachable: Bools) -> dict[str, float]:
-    """The share of outdoor demand above the ceiling, by reason."""
-    points = visibility.shadow[~reachable]
-    excluded = visibility.from_excluded[~reachable]
-    enclosed = in_courtyard(scene.obstacles, scene.station, scene.demand.xyz[points]) & ~excluded
-    reasons = {
-        "closed_courtyard": enclosed,
-        "no_site_sees_it": ~enclosed & ~excluded,
-        "excluded_sites": excluded,
-    }
-    return {reason: float(scene.demand.shares[points[where]].sum()) for reason, where in reasons.items()}

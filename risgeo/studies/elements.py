@@ -20,17 +20,20 @@ EFFORT = Effort(evaluations=10, search_drops=16, batches=5, batch_drops=20)
 
 _PANELS = (1, 2, 3, 4, 5)
 _ELEMENTS = (100, 200, 300, 400, 500)
+_SIDES = (0.6, 0.8, 1, 1.2, 1.4)  # a planar panel of a few hundred elements is far too small to matter
 
 
 def sweep(bench: Bench, outcome: Outcome) -> DataFrame:
     """Positions are tuned once for each count, at the scenario's own size. Gains are over one panel fewer."""
     base, settings = Tuner.after(outcome), outcome.settings
-    if len(outcome.visibility.sites) < _PANELS[-1]:
+    if len(set(outcome.visibility.sites.spot)) < _PANELS[-1]:
         raise InputError(f"This study needs {_PANELS[-1]} sites that see the station. Allow more sites.")
-    models = {
-        count: bench.plugins.radio_system(changed(settings, {"radio.n_elements": count})).model
-        for count in _ELEMENTS
+    side = settings.radio.n_elements**0.5
+    sizes = [round(side * scale) ** 2 for scale in _SIDES] if settings.radio.directional else _ELEMENTS
+    resized = {
+        count: changed(settings, {"radio.n_elements": count, "radio.element_rows": None}) for count in sizes
     }
+    models = {count: bench.plugins.radio_system(each).model for count, each in resized.items()}
     fewer = {
         count: bench.measure(Contender.on(base, []).with_system(model=model), settings)
         for count, model in models.items()

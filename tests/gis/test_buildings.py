@@ -26,7 +26,13 @@ def test_bad_shapes_are_repaired_or_skipped_and_counted():
     bow_tie = shapely.Polygon([(-30, 10), (-10, 30), (-10, 10), (-30, 30)])
     collection = shapely.GeometryCollection([SHED, shapely.LineString([(-10, -20), (0, -5)])])
     plan = town.plan(buildings=town.frame(HOUSE, bow_tie, None, collection, HOUSE, shapely.Point(5, -5)))
-    assert plan.summary["obstacles"] == {"used": 3, "repaired": 2, "skipped": 3, "height_assumed": 3}
+    assert plan.summary["obstacles"] == {
+        "used": 3,
+        "repaired": 2,
+        "skipped": 3,
+        "replaced_by_parts": 0,
+        "height_assumed": 3,
+    }
     assert plan.outcome.scene.footprints.area.tolist() == pytest.approx([400, 200, 200])
 
 

@@ -99,3 +99,14 @@ def test_a_building_cut_by_the_extract_is_reported(tmp_path):
 def test_an_extract_without_buildings_is_refused(tmp_path):
     with pytest.raises(InputError, match="holds no buildings"):
         town.plan(buildings=Drawing().save(tmp_path / "a.osm"))
+
+
+def test_lamps_and_utility_poles_are_mounts_unless_they_hang(tmp_path):
+    drawing = Drawing()
+    drawing.square(10, 10, 30, building="yes")
+    drawing.node(0, 20, highway="street_lamp", height="6 m")
+    drawing.node(0, 30, man_made="utility_pole")
+    drawing.node(0, 40, highway="street_lamp", lamp_mount="suspended")
+    drawing.node(0, 900, power="pole")
+    poles = town.street(buildings=drawing.save(tmp_path / "poles.osm")).poles
+    assert poles[["id", "height_m"]].to_numpy().tolist() == [["node/5", 6], ["node/6", 8]]

@@ -89,3 +89,28 @@ def test_stand_ins_are_all_the_swaps_that_keep_the_need(seed):
             s for s in range(25) if s not in rest and weight_of(matrix, weights, {*rest, s}) >= need - 1e-9
         ]
         assert found.tolist() == expected
+
+
+def allowed_choices(spots, count):
+    return (
+        sites for sites in combinations(range(len(spots)), count) if len(set(spots[list(sites)])) == count
+    )
+
+
+@settings(max_examples=200)
+@given(seeds, shares, st.integers(1, 6))
+def test_with_one_panel_on_a_spot_counts_and_budgets_equal_brute_force(seed, share, n_spots):
+    matrix, weights = random_case(seed, 11, 40, 0.2)
+    spots = np.random.default_rng(seed).integers(n_spots, size=11)
+    problem, need = CoverProblem(pack(matrix), weights, spots), share * weight_of(matrix, weights, range(11))
+    most = [
+        max(weight_of(matrix, weights, sites) for sites in allowed_choices(spots, count))
+        for count in range(len(set(spots)) + 1)
+    ]
+    cover, best = least_cover(problem, need, 100_000), best_cover(problem, 3, 100_000)
+    attainable = min(need, most[-1]) - 1e-9
+    assert len(cover.sites) == cover.lower_bound == np.searchsorted(most, attainable)
+    assert weight_of(matrix, weights, cover.sites) >= attainable
+    assert (weight_of(matrix, weights, best.sites), best.proven) == (pytest.approx(max(most[:4])), True)
+    for sites in (cover.sites, best.sites):
+        assert len(set(spots[sites])) == len(sites)

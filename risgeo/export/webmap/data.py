@@ -26,6 +26,7 @@ _IMAGE_PIXELS = 800
 def map_data(outcome: Outcome) -> dict[str, Any]:
     scene = outcome.scene
     candidates = layers.candidates(outcome)
+    spots = np.column_stack([candidates["panel_id"], candidates.get_coordinates()[["y", "x"]].round(6)])
     return {
         "station": scene.station_lonlat[::-1],
         "cell": _features(layers.to_layer(outcome, {}, [scene.cell])),
@@ -37,9 +38,7 @@ def map_data(outcome: Outcome) -> dict[str, Any]:
         ),
         "ground": _features(_ground(outcome)),
         "panels": _features(layers.panels(outcome)),
-        "candidates": np.column_stack(
-            [candidates["panel_id"], candidates.geometry.y.round(6), candidates.geometry.x.round(6)]
-        ).tolist(),
+        "candidates": np.unique(spots, axis=0).tolist(),
         "demand": _demand_image(outcome),
     }
 

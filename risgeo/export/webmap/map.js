@@ -74,6 +74,21 @@ function drawPlan(map, plan) {
     return L.layerGroup(plan.candidates.map(([, lat, lon]) => L.circle([lat, lon], style)));
   }
 
+  function carrier({ mount, carrier_name: name, obstacle_id: id }) {
+    const place = { facade: "On the facade of", roof: "At the roof edge of", pole: "On the pole" }[mount];
+    return place && `${place} ${name || id || "unknown"}`;
+  }
+
+  function linkBudget(panel) {
+    if (panel.snr_db === null) return [];
+    const hop = (metres, degrees) => `${Math.round(metres)} m at ${Math.round(degrees)}°`;
+    const gain = panel.snr_gain_db === null ? "" : `, ${panel.snr_gain_db.toFixed(1)} dB above the direct path`;
+    return [
+      `Station ${hop(panel.feed_m, panel.feed_angle_deg)}; median user ${hop(panel.access_m, panel.access_angle_deg)}`,
+      `Path loss ${panel.path_loss_db.toFixed(1)} dB, SNR ${panel.snr_db.toFixed(1)} dB${gain}`,
+    ];
+  }
+
   function addPanel({ geometry, properties }) {
     const position = [geometry.coordinates[1], geometry.coordinates[0]];
     const title = `${properties.existing ? "Existing panel" : "Panel"} ${properties.id}`;
@@ -84,10 +99,12 @@ function drawPlan(map, plan) {
       .bindPopup(
         card(
           title,
+          carrier(properties),
           `Without it, coverage falls by ${(100 * properties.coverage_share).toFixed(1)} points`,
+          ...linkBudget(properties),
           `Faces ${Math.round(properties.azimuth_deg)}°, ${+properties.height_m.toFixed(1)} m above the ground`,
           `${position[0].toFixed(6)}, ${position[1].toFixed(6)} (latitude, longitude)`,
-          !properties.existing && `Other sites that would do: ${choices}`,
+          !properties.existing && `Other spots that would do: ${choices}`,
         ),
       )
       .addTo(map);

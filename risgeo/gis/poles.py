@@ -1,0 +1,51 @@
+"""Lamp posts and other poles that can carry a panel. They block nothing."""
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+from pyproj import CRS
+
+from risgeo.errors import InputError
+from risgeo.gis import columns
+from risgeo.gis.crs import Window
+from risgeo.gis.vectors import Vectors, describe, read_vectors
+
+
+def no_poles(crs: CRS) -> GeoDataFrame:
+    return pole_table(GeoDataFrame(geometry=[], crs=crs), shapely.Polygon(), 1.0)
+
+
+def pole_table(points: GeoDataFrame, area: shapely.Geometry, default_height_m: float) -> GeoDataFrame:
+    """id, name, height_m and height_source of the points in `area`."""
+    stated = columns.lengths(points, columns.HEIGHT)
+    values = {
+        "id": np.array(columns.ids(points, "pole "), object),
+        "name": columns.texts(points, ["name"]),
+        "height_m": np.where(stated > 0, stated, default_height_m),
+        "height_source": np.where(stated > 0, "height", "default").astype(object),
+    }
+    table = GeoDataFrame(values, geometry=points.geometry.to_numpy(), crs=points.crs)
+    return table[table.intersects(area)].reset_index(drop=True)
+
+
+def read_poles(source: Vectors, window: Window, default_height_m: float) -> tuple[GeoDataFrame, list[str]]:
+    """The poles of a file that may cover a whole city, and warnings."""
+    frame, name = read_vectors(source, "poles", window.crs), describe(source, "poles")
+    frame = frame.set_geometry(shapely.points(point_coordinates(frame, name, "pole")), crs=frame.crs)
+    table = pole_table(frame, window.area, default_height_m)
+    if not len(table):
+        return table, [f"{name} has no pole in or near the cell. Check its position and coordinate system."]
+    count = int((table["height_source"] == "default").sum())
+    note = (
+        f"Poles without a usable height_m are taken as {default_height_m:g} m high: {count} of {len(table)}."
+    )
+    return table, [note] * (count > 0)
+
+
+def point_coordinates(frame: GeoDataFrame, name: str, noun: str) -> np.ndarray:
+    """(n, 2), from features that must be single points."""
+    points = frame.geometry.to_numpy()
+    wrong = np.flatnonzero((shapely.get_dimensions(points) != 0) | (shapely.get_num_coordinates(points) != 1))
+    if len(wrong):
+        raise InputError(f"{name}: feature {wrong[0] + 1} is not a point. Give each {noun} as one.")
+    return shapely.get_coordinates(points)

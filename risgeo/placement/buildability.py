@@ -1,0 +1,39 @@
+"""What carries each panel, and what an installer should check first."""
+
+import numpy as np
+import pandas
+
+from risgeo.geometry.scene import Scene
+from risgeo.geometry.sites import Sites
+from risgeo.placement.deployment import Deployment
+from risgeo.scenario.settings import Settings
+
+
+def carriers(scene: Scene, sites: Sites) -> pandas.DataFrame:
+    """The name, height_m and height_source of each site's building or pole; missing where it has none."""
+    columns, on_pole = ["name", "height_m", "height_source"], sites.mount == "pole"
+    pole, building = (
+        table.set_index("id")[columns].reindex(sites.obstacle_id).reset_index(drop=True)
+        for table in (scene.poles, scene.footprints)
+    )
+    return pole.where(pandas.Series(on_pole), building, axis=0)
+
+
+def building_notes(scene: Scene, deployment: Deployment, settings: Settings) -> list[str]:
+    panels, notes = deployment.panels, []
+    is_mounted = ~deployment.is_existing & (panels.mount != "free")
+    guessed = is_mounted & (carriers(scene, panels)["height_source"] == "default").to_numpy(bool)
+    if guessed.any():
+        numbers = ", ".join(map(str, np.flatnonzero(guessed) + 1))
+        notes.append(f"Check on site the assumed height of what carries these panels: {numbers}.")
+    height_m, width_m = settings.radio.panel_size_m
+    if (
+        is_mounted.any()
+        and settings.radio.directional
+        and max(height_m, width_m) > 2 * settings.sites.clearance_m
+    ):
+        notes.append(
+            f"A panel is {width_m:.2f} m by {height_m:.2f} m, and may reach past the end or top of its wall. "
+            "Set sites.clearance_m to half its size."
+        )
+    return notes

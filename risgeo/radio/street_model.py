@@ -1,0 +1,109 @@
+"""The channels of the `street` and `midband` presets: 3GPP direct paths, and upright planar panels.
+
+A feed is a plane wave between two fixed ends in sight of each other. It has rank one, so a panel
+carries one stream however many elements it has.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from risgeo.arrays import Complexes, Floats
+from risgeo.radio.apertures import planar_steering
+from risgeo.radio.channel import Channel, Links, Statistics, complex_normal, specular_share
+from risgeo.radio.propagation import SHADOWING_DB, panel_gain, sector_loss_db, urban_loss_db
+from risgeo.scenario.radio import Radio, near_square
+
+_NEAREST_M = 1.0
+
+
+@dataclass(frozen=True)
+class StreetModel:
+    """The link model for `radio.model` umi and uma."""
+
+    radio: Radio
+    beamwidth_deg: float = 65.0  # if the station is a sector
+
+    def path_gains(self, links: Links) -> tuple[Floats, Floats]:
+        """Median gains from one antenna: direct (K,), and by each panel with ideal phases (J, K)."""
+        radio, station = self.radio, links.station
+        ground_m = np.hypot(*(links.users - station)[:, :2].T)
+        loss_db = urban_loss_db(
+            radio.model, ground_m, station[2], links.users[:, 2], radio.frequency_hz, links.direct_clear
+        )
+        feed_m, feed_cosine = links.seen_from_panels(station[None])
+        access_m, access_cosine = links.seen_from_panels(links.users)
+        least = math.cos(math.radians(radio.field_of_view_deg))
+        works = links.access_clear & (feed_cosine >= least) & (access_cosine >= least)
+        reflected = panel_gain(
+            math.prod(radio.panel_size_m),
+            np.maximum(feed_m, _NEAREST_M),
+            np.maximum(access_m, _NEAREST_M),
+            feed_cosine * access_cosine * works,
+            radio.wavelength_m,
+        )
+        panel_db = self._antennas_db(links, links.panels) - radio.reflection_loss_db
+        direct_db = self._antennas_db(links, links.users) - loss_db
+        return 10 ** (direct_db / 10), reflected * 10 ** (panel_db[:, None] / 10)
+
+    def gains(self, links: Links) -> tuple[Floats, Floats]:
+        direct, reflected = self.path_gains(links)
+        return self.radio.n_antennas * direct, self.radio.n_antennas * reflected
+
+    def draw(self, links: Links, rng: np.random.Generator) -> Channel:
+        radio, share = self.radio, specular_share(self.radio.rician_db) if self.radio.fading else 1.0
+        direct_gain, reflected = self.path_gains(links)
+        # Users' draws come first and ignore the panels, so that placements meet the same ones.
+        direct_scatter = complex_normal(rng, len(direct_gain), radio.n_antennas)
+        if radio.fading:
+            clear_db, blocked_db = SHADOWING_DB[radio.model]
+            own, by_panels = rng.standard_normal((2, len(direct_gain)))
+            direct_gain = direct_gain * 10 ** (own * np.where(links.direct_clear, clear_db, blocked_db) / 10)
+            reflected = reflected * 10 ** (by_panels * clear_db / 10)
+        direct_share = np.where(links.direct_clear | (not radio.fading), share, 0.0)[:, None]
+        direct = np.sqrt(direct_share) * self._departure(links, links.users)
+        direct += np.sqrt(1 - direct_share) * direct_scatter
+
+        panel, user = np.nonzero(reflected)
+        sight = self._steering(links.azimuth_deg[panel], links.users[user] - links.panels[panel])
+        faded = share**0.5 * sight + (1 - share) ** 0.5 * complex_normal(rng, *sight.shape)
+        access_gain, shape = reflected / radio.n_elements**2, (*reflected.shape, radio.n_elements)
+        towards_users, access = np.zeros(shape, complex), np.zeros(shape, complex)
+        towards_users[panel, user], access[panel, user] = (
+            sight,
+            np.sqrt(access_gain[panel, user, None]) * faded,
+        )
+        statistics = Statistics(
+            direct_gain,
+            feed_gain=np.ones(len(reflected)),  # the aperture law has no gain for each hop
+            access_gain=access_gain,
+            feed_share=1.0,
+            access_share=share,
+            arrival=self._steering(links.azimuth_deg, links.station - links.panels) * self._offsets,
+            departure=self._departure(links, links.panels),
+            towards_users=towards_users,
+        )
+        feed, spread = statistics.arrival[..., None], statistics.departure[:, None]
+        return Channel(np.sqrt(direct_gain)[:, None] * direct, feed, access, statistics, spread)
+
+    @cached_property
+    def _offsets(self) -> Complexes:
+        """A fixed phase for each element, which makes the loss of rounding the same in all directions."""
+        return np.exp(2j * np.pi * np.random.default_rng(0).random(self.radio.n_elements))
+
+    def _steering(self, azimuth_deg: Floats, offsets: Floats) -> Complexes:
+        return planar_steering(self.radio.panel_shape, self.radio.element_pitch, azimuth_deg, offsets)
+
+    def _departure(self, links: Links, targets: Floats) -> Complexes:
+        facing_deg = np.full(len(targets), links.sector_azimuth_deg or 0.0)
+        return planar_steering(near_square(self.radio.n_antennas), 0.5, facing_deg, targets - links.station)
+
+    def _antennas_db(self, links: Links, targets: Floats) -> Floats:
+        """The gains of both ends, for waves that leave the station towards `targets`."""
+        gain_db = np.full(len(targets), self.radio.antenna_gain_db + self.radio.user_gain_db)
+        if links.sector_azimuth_deg is None:
+            return gain_db
+        bearing_deg = np.degrees(np.arctan2(*(targets - links.station)[:, :2].T))
+        return gain_db - sector_loss_db(bearing_deg - links.sector_azimuth_deg, self.beamwidth_deg)

@@ -1,0 +1,100 @@
+"""The settings of the radio links, and of what counts as served."""
+
+import math
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from risgeo.scenario.fields import Section, Share
+
+LIGHT_M_S = 3e8  # as TR 38.901 rounds it
+_THERMAL_DBM_HZ = -174.0
+
+
+def near_square(count: int) -> tuple[int, int]:
+    """Rows and columns for `count` elements, as square as its divisors allow."""
+    rows = next(rows for rows in range(math.isqrt(count), 0, -1) if count % rows == 0)
+    return rows, count // rows
+
+
+class Radio(Section):
+    model: Literal["umi", "uma", "paper"] = "umi"
+    flat: bool = False
+    fading: bool = True
+    frequency_hz: float = Field(28e9, ge=1e8, le=1e12)
+    bandwidth_hz: float = Field(100e6, ge=1e3, le=1e11)
+    power_dbm: float = Field(36.0, ge=-50, le=100)
+    n_antennas: int = Field(16, ge=1, le=1024)
+    antenna_gain_db: float = Field(8.0, ge=-50, le=60)
+    user_gain_db: float = Field(0.0, ge=-50, le=60)
+    noise_figure_db: float = Field(9.0, ge=0, le=50)
+    noise_dbm: float | None = Field(None, ge=-200, le=0)
+    n_elements: int = Field(64 * 64, ge=1, le=65536)
+    element_rows: int | None = Field(None, ge=1)
+    element_pitch: float = Field(0.5, ge=0.05, le=1)  # in wavelengths
+    phase_bits: int = Field(2, ge=0, le=16)
+    reflection_loss_db: float = Field(3.0, ge=0, le=60)
+    field_of_view_deg: float = Field(60.0, gt=0, le=90)
+    rician_db: float = Field(10.0, ge=-100, le=100)
+
+    @property
+    def directional(self) -> bool:
+        """Whether a panel has a face. The paper's reflect all round."""
+        return self.model != "paper"
+
+    @property
+    def power_w(self) -> float:
+        return 10 ** (self.power_dbm / 10 - 3)
+
+    @property
+    def eirp_dbm(self) -> float:
+        return self.power_dbm + 10 * math.log10(self.n_antennas) + self.antenna_gain_db
+
+    @property
+    def noise_floor_dbm(self) -> float:
+        thermal_dbm = _THERMAL_DBM_HZ + 10 * math.log10(self.bandwidth_hz)
+        return thermal_dbm + self.noise_figure_db if self.noise_dbm is None else self.noise_dbm
+
+    @property
+    def noise_w(self) -> float:
+        return 10 ** (self.noise_floor_dbm / 10 - 3)
+
+    @property
+    def wavelength_m(self) -> float:
+        return LIGHT_M_S / self.frequency_hz
+
+    @property
+    def panel_shape(self) -> tuple[int, int]:
+        """Rows and columns of elements."""
+        rows = self.element_rows if self.directional else 1
+        return (rows, self.n_elements // rows) if rows else near_square(self.n_elements)
+
+    @property
+    def panel_size_m(self) -> tuple[float, float]:
+        """Height and width."""
+        rows, columns = self.panel_shape
+        return rows * self.element_pitch * self.wavelength_m, columns * self.element_pitch * self.wavelength_m
+
+    @model_validator(mode="after")
+    def _buildable(self) -> Self:
+        most = 2**21 // self.n_antennas
+        if self.n_elements > most:
+            raise ValueError(f"With {self.n_antennas} antennas, radio.n_elements can be {most} at most.")
+        if self.element_rows and self.n_elements % self.element_rows:
+            raise ValueError(
+                f"{self.n_elements} elements do not fill {self.element_rows} rows. Give radio.n_elements as "
+                "rows times columns."
+            )
+        return self
+
+
+class Service(Section):
+    rule: Literal["snr", "sight"] = "snr"
+    snr_db: float = Field(0.0, ge=-50, le=100)
+    reliability: Share = 0.95
+
+    @model_validator(mode="after")
+    def _attainable(self) -> Self:
+        if not 0.5 <= self.reliability < 1:
+            raise ValueError("service.reliability must be at least 50% and under 100%, such as 95%.")
+        return self

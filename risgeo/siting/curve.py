@@ -1,0 +1,30 @@
+"""The budget curve: the best coverage found for each number of new panels."""
+
+import numpy as np
+
+from risgeo.siting.count import Siting
+from risgeo.siting.cover import grow
+from risgeo.siting.problem import CoverProblem
+
+_BEYOND_PLAN, _AT_LEAST = 4, 8
+
+
+def budget_curve(siting: Siting) -> list[float]:
+    """Coverage for 0, 1, 2, ... new panels, to a few more than the plan has or until none adds any.
+
+    The values come from greedy steps and swaps, so they can be reached but are not proven the best.
+    """
+    problem, count = siting.problem, len(siting.sites)
+    small, original = problem.relaxed.reduced
+    small = CoverProblem(
+        small.rows, small.weights, None if problem.spots is None else problem.spots[original]
+    )
+    sites: list[int] = []
+    gains = [0.0]
+    for budget in range(1, max(count + _BEYOND_PLAN, _AT_LEAST) + 1):
+        sites = grow(small, float(small.weights.sum()), budget, sites)
+        if len(sites) < budget > count:
+            break
+        gains.append(small.covered(sites))
+    gains[count] = max(gains[count], problem.covered(siting.sites))
+    return np.minimum(siting.with_existing + np.maximum.accumulate(gains), siting.ceiling).tolist()

@@ -1,0 +1,60 @@
+"""Why some demand is out of reach, and why a plan has no new panel."""
+
+import numpy as np
+
+from risgeo.geometry.courtyards import in_courtyard
+from risgeo.geometry.scene import Scene
+from risgeo.geometry.visibility import Visibility
+from risgeo.siting.count import Siting
+from risgeo.siting.problem import TOLERANCE
+
+_REMEDY = "Raise radio.n_elements or the power, or lower service.snr_db."
+
+
+def out_of_reach(scene: Scene, visibility: Visibility, siting: Siting) -> dict[str, float]:
+    """The share of outdoor demand above the ceiling, by reason."""
+    points = visibility.shadow[~siting.reachable]
+    excluded = visibility.from_excluded[~siting.reachable]
+    weak = (visibility.strength[~siting.reachable] > 0) & ~excluded
+    unseen = ~weak & ~excluded
+    enclosed = in_courtyard(scene.obstacles, scene.station, scene.demand.xyz[points])
+    reasons = {
+        "closed_courtyard": unseen & enclosed,
+        "no_site_sees_it": unseen & ~enclosed,
+        "too_weak": weak,
+        "excluded_sites": excluded,
+    }
+    return {reason: float(scene.demand.shares[points[where]].sum()) for reason, where in reasons.items()}
+
+
+def why_no_panels(visibility: Visibility, siting: Siting, min_gain: float) -> tuple[str, str] | None:
+    """A code and a sentence, if the plan has no new panel though the user's budget allows one."""
+    if siting.sites:
+        return None
+    weights = siting.problem.weights
+    best = float(siting.problem.runs.sums(weights).max(initial=0))
+    strength = visibility.strength[weights > 0]
+    weak = float(weights[(visibility.strength > 0) & ~siting.reachable].sum())
+    if siting.with_existing > 1 - TOLERANCE:
+        return "all_served", "All demand is served already."
+    if not len(visibility.sites):
+        remedy = "Narrow --exclude." if visibility.from_excluded.any() else "Widen [sites], or give --poles."
+        return (
+            "no_sites",
+            f"No allowed site both sees and faces the station. {remedy}",
+        )
+    if not strength.any():
+        return "out_of_view", "No allowed site has the demand that is not served in view."
+    if not best:
+        short_db = -10 * np.log10(strength.max())
+        return "too_weak", (
+            f"The panels are too small or too far: the best path over one is {short_db:.1f} dB "
+            f"short of the threshold or of the direct path. {_REMEDY}"
+        )
+    if siting.not_worthwhile:
+        cause = f" They are too small or too far for {weak:.1%} of it. {_REMEDY}" if weak > best else ""
+        return "little_gain", (
+            f"The best panel would serve only {best:.2%} of the demand, under target.min_gain "
+            f"({min_gain:.2%}), so the target is the coverage without new panels.{cause}"
+        )
+    return None if siting.status == "budget" else ("target_met", "The target is met without a new panel.")
