@@ -25,6 +25,7 @@ _HOMES = {
     "Wall": "scenario.synthetic",
     "beamform": "radio.beamforming",
     "demo_scenario": "scenario.bundled",
+    "inspect": "gis.inspection",
     "line_of_sight": "geometry.sight",
     "paper_scenario": "scenario.bundled",
     "plan": "api",
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
     from risgeo.api import plan as plan
     from risgeo.errors import InputError as InputError
     from risgeo.geometry.sight import line_of_sight as line_of_sight
+    from risgeo.gis.inspection import inspect as inspect
     from risgeo.radio.beamforming import Beamformer as Beamformer
     from risgeo.radio.beamforming import Beams as Beams
     from risgeo.radio.beamforming import beamform as beamform

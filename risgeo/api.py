@@ -1,6 +1,6 @@
 """`risgeo.plan`: arguments in, a Plan out."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -16,6 +16,7 @@ from risgeo.radio.beamforming import Beamformer
 from risgeo.radio.channel import Estimator, LinkModel
 from risgeo.result import Plan
 from risgeo.scenario.resolve import ARGUMENT_KEYS, flatten, resolve
+from risgeo.scenario.settings import INPUT_KEYS
 from risgeo.scenario.synthetic import Synthetic
 
 File = str | PathLike[str]
@@ -26,9 +27,11 @@ def plan(
     scenario: File | None = None,
     *,
     buildings: Shapes | None = None,
-    density: File | None = None,
+    density: Shapes | Sequence[File] | None = None,
+    mask: Shapes | None = None,
     synthetic: Synthetic | Mapping[str, Any] | None = None,
     band: int | str | None = None,
+    place: str | None = None,
     lon: float | None = None,
     lat: float | None = None,
     bs_height_m: float | None = None,
@@ -59,9 +62,10 @@ def plan(
 
     Arguments mean what the flags of `risgeo plan` do. They win over `settings`, a mapping such as
     `{"radio.n_elements": 256}`, which wins over the `scenario` file. Vector inputs are paths or
-    GeoDataFrames with a CRS; `synthetic` is a scene in plain metres instead. `beamformer`,
-    `estimator` and `link_model` take your own implementations of the protocols of those names.
-    `progress` is called with a step's name, the work done and the work in all.
+    GeoDataFrames with a CRS. "osm" downloads the buildings, or models the density. `synthetic` is a
+    scene in plain metres instead. `beamformer`, `estimator` and `link_model` take your own
+    implementations of the protocols of those names. `progress` is called with a step's name, the
+    work done and the work in all.
 
     A target above the ceiling is no error: the summary's status is then "unreachable". Bad input
     raises `InputError`.
@@ -87,7 +91,7 @@ def plan(
 
 
 def _frame(shapes: GeoDataFrame | GeoSeries, key: str) -> GeoDataFrame:
-    if key not in ("buildings.path", "cell.area", "sites.poles", "sites.existing", "sites.exclude"):
+    if key not in INPUT_KEYS:
         raise InputError(f"{key} cannot be a GeoDataFrame. See help(risgeo.plan) for what it takes.")
     if isinstance(shapes, GeoSeries):
         return GeoDataFrame(geometry=shapes.copy())

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from risgeo.placement.buildability import building_notes
 from risgeo.radio.solver import Solver
-from risgeo.siting.count import Siting, paper_partition
-from risgeo.siting.partition import Partition
+from risgeo.siting.count import Siting, paper_sets
+from risgeo.siting.partition import Partition, greedy_partition
 from risgeo.siting.reasons import why_no_panels
 
 if TYPE_CHECKING:
@@ -80,6 +80,5 @@ class Outcome:
     def paper_partition(self) -> Partition:
         """The paper's candidate sets for this target, whichever method sited the panels."""
         shares = self.scene.demand.shares[self.visibility.shadow]
-        return self.siting.partition or paper_partition(
-            self.siting, shares, self.shadows.point_cluster, self.settings.target
-        )
+        cluster, goal = self.shadows.point_cluster, self.settings.target
+        return self.siting.partition or greedy_partition(paper_sets(self.siting, shares, cluster, goal))

@@ -29,7 +29,7 @@ def run(
     """Plan one cell."""
     seconds: dict[str, float] = {}
     with _stage("read", "Reading inputs", seconds, progress):
-        scene = read_scene(settings, frames)
+        scene = read_scene(settings, frames, progress)
         settings = with_users_of(settings, float(scene.demand.people.sum()))
     with _stage("visibility", "Tracing sight lines", seconds, progress):
         simulator = Simulator(scene, in_sight(scene, scene.demand.xyz), plugins.radio_system(settings))

@@ -47,3 +47,21 @@ def read_text(path: Path, role: str) -> str:
         return path.read_text(marked_encoding(path) or "utf-8-sig")
     except UnicodeError as error:
         raise InputError(f"The {role} file {path} is not UTF-8 text. Save it as UTF-8.") from error
+
+
+def decode(path: Path, role: str, encoding: str | None, setting: str, notes: list[str]) -> str:
+    """A table's text. Its numbers are the same in every code page, so an unknown one is only noted."""
+    data = path.read_bytes()
+    if not (encoding := marked_encoding(path) or encoding) and b"\0" in data[:200]:
+        encoding = "utf-16-le" if data.index(b"\0") % 2 else "utf-16-be"
+    try:
+        return data.decode(encoding or "utf-8").lstrip("\ufeff").rstrip("\x1a")
+    except (UnicodeError, LookupError) as error:
+        if encoding:
+            raise InputError(
+                f"The {role} file {path} cannot be read as {encoding}. Save it as UTF-8."
+            ) from error
+    notes.append(
+        f"{path.name} is not UTF-8, and is read as Windows-1252. If names look wrong, set {setting}."
+    )
+    return data.decode("cp1252", "replace")

@@ -1,5 +1,6 @@
 import json
 
+import geopandas
 import pytest
 
 import risgeo
@@ -29,7 +30,12 @@ def test_plans_end_to_end_and_shapely_agrees(name, real_data, tmp_path):
 def test_direct_coverage_matches_the_table(name, real_data):
     cell = CELLS[name]
     canopies = "open" if cell.buildings.startswith("helsinki") else "solid"
-    settings = {"buildings.outlines_only": True, "buildings.canopies": canopies, "sites.spacing_m": 20}
+    settings = {
+        "buildings.outlines_only": True,
+        "buildings.canopies": canopies,
+        "sites.spacing_m": 20,
+        "density.water": "ground",
+    }
     arguments = cell.arguments(real_data) | {"density": None, "band": None}
     plan = risgeo.plan(**arguments, preset="paper", coverage_only=True, settings=settings)
     assert plan.summary["coverage"]["without_ris"] == pytest.approx(cell.direct, abs=0.01)
@@ -41,3 +47,24 @@ def test_street_panels_can_be_built(name, real_data, tmp_path):
     plan = risgeo.plan(**CELLS[name].arguments(real_data), settings=options)
     assert (plan.summary["preset"], plan.summary["status"]) == ("street", "met")
     assert len(oracles.check_buildable(plan.save(tmp_path))) == plan.summary["panels"] > 0
+
+
+def test_every_real_file_loads_with_no_flag_but_its_name(real_data):
+    """The reference cells cover the other nine."""
+    helsinki, kamppi = real_data / "helsinki", {"station__lon": 24.94, "station__lat": 60.16707}
+    found = town.scene(
+        helsinki / "kamppi_overpass.json", density__path=helsinki / "residents_2020.gpkg", **kamppi
+    )
+    squares = geopandas.read_file(helsinki / "residents_2020.gpkg").to_crs(found.footprints.crs)
+    people = (squares["population"] * squares.intersection(found.cell).area / squares.area).sum()
+    assert found.demand.people_in_cell == pytest.approx(people, rel=0.01)
+    assert len(found.footprints) > 10
+    assert (
+        len(
+            town.scene(
+                helsinki / "helsinki.osm.pbf", density__path=helsinki / "presence_24h.tif", **kamppi
+            ).demand.bands
+        )
+        == 24
+    )
+    assert risgeo.inspect(real_data / "sao_paulo" / "stations.csv")["features"] == {"Point": 466}

@@ -8,6 +8,8 @@ from pyproj import Transformer
 from rasterio.transform import Affine
 
 import risgeo
+from risgeo.gis.reader import read_scene
+from risgeo.scenario.resolve import resolve
 
 LON, LAT, CRS = 24.9, 60.2, "EPSG:32635"
 X, Y = Transformer.from_crs(4326, CRS, always_xy=True).transform(LON, LAT)
@@ -38,6 +40,21 @@ def plan(**arguments):
 def street(settings=None, **arguments):
     """The same under the default preset. At its threshold, this small cell would be all served."""
     return plan(**{"preset": None, "settings": {"service.snr_db": 20} | (settings or {})} | arguments)
+
+
+def scene(buildings=None, **settings):
+    """What is read, without a plan. `a__b` stands for the setting `a.b`."""
+    values = {"station.lon": LON, "station.lat": LAT, "cell.radius_m": 70, "buildings.path": "frame"}
+    values |= {key.replace("__", "."): value for key, value in settings.items()}
+    if buildings is None or isinstance(buildings, geopandas.GeoDataFrame):
+        return read_scene(
+            resolve(None, values), {"buildings.path": blocks() if buildings is None else buildings}
+        )
+    return read_scene(resolve(None, values | {"buildings.path": buildings}), {})
+
+
+def warned(scene, words):
+    return any(words in warning for warning in scene.provenance.warnings)
 
 
 def write_raster(path, values, pixel_m=10.0, crs=CRS, transform=None, **profile):

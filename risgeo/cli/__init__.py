@@ -6,6 +6,8 @@ import typer
 
 from risgeo import __version__
 from risgeo.cli.demo import demo
+from risgeo.cli.init import init
+from risgeo.cli.inspect import inspect
 from risgeo.cli.plan import plan
 from risgeo.cli.study import study
 
@@ -13,6 +15,8 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 app.command()(demo)
 app.command()(plan)
 app.command()(study)
+app.command()(inspect)
+app.command()(init)
 
 
 def _print_version(asked: bool) -> None:

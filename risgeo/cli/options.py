@@ -15,6 +15,21 @@ def switch(panel: str, text: str, *flags: str) -> Any:
     return typer.Option(*flags, help=text, rich_help_panel=panel)
 
 
+Buildings = Annotated[
+    str | None,
+    option(DATA, "--buildings", "FILE|osm", "Footprints: .osm, .pbf, any vector file; osm downloads."),
+]
+Density = Annotated[
+    list[str] | None,
+    option(
+        DATA, "--density", "FILE|osm", "A raster, polygons or points; osm models it. Repeat for a series."
+    ),
+]
+Place = Annotated[
+    str | None, option(CELL, "--place", "TEXT", "An address to look up, instead of lon and lat.")
+]
+Lon = Annotated[float | None, option(CELL, "--lon", "X", "The station's longitude, WGS 84.")]
+Lat = Annotated[float | None, option(CELL, "--lat", "Y", "The station's latitude.")]
 Siting = Annotated[str | None, option(METHOD, "--siting", "optimal|paper", "How the count is found.")]
 Beamformer = Annotated[
     str | None, option(METHOD, "--beamformer", "duality|paper|random", "The joint beamforming solver.")

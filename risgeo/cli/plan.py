@@ -15,20 +15,18 @@ def plan(
     scenario: Annotated[
         Path | None, typer.Argument(metavar="SCENARIO.toml", help="Settings; flags win over them.")
     ] = None,
-    buildings: Annotated[
-        Path | None, option(DATA, "--buildings", "FILE", "Footprints: .osm, .pbf or any vector file.")
-    ] = None,
-    density: Annotated[
-        Path | None, option(DATA, "--density", "FILE", "A raster of people. Without it, demand is uniform.")
-    ] = None,
+    buildings: options.Buildings = None,
+    density: options.Density = None,
     band: Annotated[
         str | None, option(DATA, "--band", "B", "A band's number or name, or a range. Default: mean of all.")
     ] = None,
     poles: Annotated[
         Path | None, option(DATA, "--poles", "FILE", "Poles that may carry a panel, instead of OSM's.")
     ] = None,
-    lon: Annotated[float | None, option(CELL, "--lon", "X", "The station's longitude, WGS 84.")] = None,
-    lat: Annotated[float | None, option(CELL, "--lat", "Y", "The station's latitude.")] = None,
+    mask: Annotated[Path | None, option(DATA, "--mask", "FILE", "Polygons where no user is.")] = None,
+    place: options.Place = None,
+    lon: options.Lon = None,
+    lat: options.Lat = None,
     bs_height_m: Annotated[
         float | None, option(CELL, "--bs-height", "M", "Its height above the ground.")
     ] = None,

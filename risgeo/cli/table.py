@@ -25,6 +25,10 @@ def print_result(summary: Mapping[str, Any], folder: Path) -> None:
         ("Ceiling", f"{coverage['ceiling']:.1%}"),
         ("Out of reach", wording.beyond_ceiling(summary) or "nothing"),
     ]
+    if bands := wording.band_range(summary):
+        rows.append(("Coverage over all bands", bands))
+    if summary["demand"] == "modelled":
+        rows.append(("Demand", "modelled, not measured"))
     if len(curve := summary["budget_curve"]) > 1:
         shown = curve[1 :: -(-len(curve) // _CURVE_POINTS)]
         rows.append(
@@ -37,14 +41,20 @@ def print_result(summary: Mapping[str, Any], folder: Path) -> None:
             f"users: 5th percentile {user['p5']:,.1f}, median {user['median']:,.0f} Mbit/s"
         )
         rows += zip((f"Sum rate {wording.RATES[name]}", ""), text.splitlines(), strict=True)
+    print_rows(rows)
+    Console().print(plain(f"Map: {folder / 'map.html'}"), soft_wrap=True)
+
+
+def print_rows(rows: list[tuple[str, str]]) -> None:
     table = Table.grid(padding=(0, 2))
     table.add_column(style="bold", no_wrap=True)
-    table.add_column()
+    table.add_column(overflow="fold")
     console = Console()
     for label, value in rows:
-        table.add_row(label, plain(value.replace("±", "+/-") if console.options.ascii_only else value))
+        if console.options.ascii_only:
+            value = value.replace("±", "+/-").encode("ascii", "backslashreplace").decode()
+        table.add_row(label, plain(value))
     console.print(table)
-    console.print(plain(f"Map: {folder / 'map.html'}"), soft_wrap=True)
 
 
 def print_details(summary: Mapping[str, Any]) -> None:

@@ -34,5 +34,6 @@ def write_coverage(outcome: Outcome, path: Path) -> None:
             for number, (name, values) in enumerate(bands.items(), 1):
                 raster.write(demand.grid.paint(demand.squares, values, NODATA).astype(np.float32), number)
                 raster.set_band_description(number, name)
+            raster.update_tags(1, demand=outcome.scene.provenance.demand)
             raster.update_tags(2, legend="0 none, 1 station, 1+j panel j")
         path.write_bytes(memory.read())

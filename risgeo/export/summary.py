@@ -49,6 +49,7 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
             "ceiling": siting.ceiling,
         },
         "out_of_reach": outcome.out_of_reach,
+        "coverage_by_band": _by_band(outcome),
         "why_no_panels": outcome.why_no_panels and outcome.why_no_panels[0],
         "budget_curve": [
             {"panels_new": n, "coverage": share} for n, share in enumerate(outcome.budget_curve)
@@ -75,6 +76,7 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
             "replaced_by_parts": scene.provenance.replaced_by_parts,
             "height_assumed": int((scene.footprints["height_source"] == "default").sum()),
         },
+        "heights": dict(scene.provenance.heights),
         "sites": len(outcome.visibility.sites),
         "credits": list(scene.provenance.credits),
         "warnings": outcome.warnings,
@@ -89,6 +91,22 @@ def _interval(interval: "Interval", scale: float = 1.0, floor: float | None = 0.
         "ci95": [low if floor is None else max(low, floor), high],
         "drops": interval.drops,
     }
+
+
+def _by_band(outcome: Outcome) -> list[dict[str, Any]]:
+    """Shares are None in a band with nobody outdoors."""
+    masks = {"without_ris": outcome.visibility.direct, "achieved": outcome.deployment.server > 0}
+    rows = []
+    for number, (name, planned_for, people) in enumerate(outcome.scene.demand.bands, 1):
+        total = float(people.sum(dtype=float))
+        shares = {
+            key: float(people[mask].sum(dtype=float)) / total if total else None
+            for key, mask in masks.items()
+        }
+        rows.append(
+            {"band": number, "name": name, "planned_for": planned_for, "people_outdoors": total} | shares
+        )
+    return rows
 
 
 def _spread(rates: Floats) -> dict[str, float]:

@@ -60,6 +60,14 @@ def unreachable(summary: Mapping[str, Any]) -> str:
     )
 
 
+def band_range(summary: Mapping[str, Any]) -> str:
+    """The plan's worst and best coverage over the bands of demand; empty if there is only one."""
+    bands = sorted(
+        (b for b in summary["coverage_by_band"] if b["people_outdoors"]), key=lambda b: b["achieved"]
+    )
+    return " to ".join(f"{band['achieved']:.1%} (band {band['name']})" for band in (bands[:1] + bands[-1:]))
+
+
 def rate(interval: Mapping[str, Any], decimals: int = 2) -> str:
     return f"{interval['mean']:,.{decimals}f} ± {interval['ci95'][1] - interval['mean']:,.{decimals}f}"
 

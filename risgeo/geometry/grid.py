@@ -8,7 +8,6 @@ from typing import Any, Self
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from risgeo.arrays import Bools, Floats, Ints
 from risgeo.errors import InputError
@@ -64,26 +63,11 @@ class Grid:
         image.flat[squares] = values
         return image
 
-    def clip(self, people: Floats, area: shapely.Geometry) -> Floats:
-        """Cut (n_squares,) counts to `area`, keeping exactly the people in it.
-
-        A square on the rim keeps its share inside; if its centre is outside, that share goes to the
-        nearest square that has its centre inside.
-        """
-        inside = self.within(area)
-        share = inside.astype(float)
-        is_inside = inside.reshape(self.shape)
-        rim = np.flatnonzero(
-            ndimage.binary_dilation(is_inside, iterations=2)
-            & ~ndimage.binary_erosion(is_inside, iterations=2)
-        )
-        half = self.spacing_m / 2
-        boxes = shapely.box(*(self.centres[rim] - half).T, *(self.centres[rim] + half).T)
-        cut = shapely.STRtree(boxes).query(area.boundary, "intersects")
-        share[rim[cut]] = shapely.area(shapely.intersection(boxes[cut], area)) / self.spacing_m**2
-        nearest = ndimage.distance_transform_edt(~is_inside, return_distances=False, return_indices=True)
-        home = np.ravel_multi_index(tuple(nearest), self.shape).ravel()
-        return np.asarray(np.bincount(home, people * share, len(people)), float)
+    def square_at(self, xy: Floats) -> Ints:
+        """The square of each of (n, 2) points, or -1 off the grid."""
+        column, row = np.floor((xy - (self.west_m, self.north_m)) * (1, -1) / self.spacing_m).T
+        on_grid = (row >= 0) & (row < self.shape[0]) & (column >= 0) & (column < self.shape[1])
+        return np.where(on_grid, row * self.shape[1] + column, -1).astype(np.int64)
 
 
 def at_height(xy: Floats, height_m: float | Floats) -> Floats:

@@ -1,14 +1,17 @@
 """Everything about one cell that planning needs, in metres."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from risgeo.arrays import Floats, Ints
 from risgeo.errors import InputError
-from risgeo.geometry.grid import Grid, at_height
+from risgeo.geometry.grid import Grid
 from risgeo.geometry.obstacles import Obstacles
 from risgeo.geometry.sites import Sites
 
@@ -25,27 +28,15 @@ class Demand:
     xyz: Floats  # (n_points, 3)
     people: Floats  # (n_points,)
     people_in_cell: float  # indoors too
+    bands: tuple[tuple[str, bool, NDArray[np.float32]], ...] = ()  # name, whether planned for, people
 
-    @classmethod
-    def outdoors(
-        cls, grid: Grid, people: Floats, cell: shapely.Geometry, obstacles: Obstacles, height_m: float
-    ) -> Self:
-        """From a count for each square of the grid. People indoors are left out, as in the paper."""
-        squares = np.flatnonzero(grid.within(cell))
-        xyz = at_height(grid.centres[squares], height_m)
-        outside = obstacles.outside(xyz)
-        if not outside.any():
+    def require_people(self) -> None:
+        if not self.people.any():
             raise InputError(
-                f"No point of the {grid.spacing_m:g} m grid lies outdoors in the cell. "
-                "Use a larger cell or a smaller --grid."
+                "All of the cell's demand lies inside buildings or on water, "
+                "and risgeo plans for outdoor users. "
+                "Use --set density.indoors=move, or another --density."
             )
-        people = grid.clip(people, cell)
-        if not people[squares[outside]].any():
-            raise InputError(
-                "All of the cell's demand lies inside buildings, and risgeo plans for outdoor users. "
-                "Use another --density, or none for uniform demand."
-            )
-        return cls(grid, squares[outside], xyz[outside], people[squares[outside]], float(people.sum()))
 
     @property
     def shares(self) -> Floats:
@@ -60,7 +51,9 @@ class Provenance:
     repaired: int = 0
     skipped: int = 0
     replaced_by_parts: int = 0
-    demand: str = "uniform"  # or raster, modelled, synthetic
+    heights: Mapping[str, Any] = field(default_factory=dict)
+    demand: str = "uniform"  # or raster, features, modelled, synthetic
+    download: Path | None = None  # the reply that the buildings came from
     warnings: tuple[str, ...] = ()
     credits: tuple[str, ...] = ()
 
@@ -81,4 +74,6 @@ class Scene:
     demand: Demand
     existing: Sites
     excluded: shapely.Geometry  # no new panel may stand here
+    water: shapely.Geometry
+    streets: "GeoDataFrame | None"  # width_m
     provenance: Provenance

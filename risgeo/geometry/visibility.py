@@ -20,6 +20,7 @@ from risgeo.scenario.settings import Settings
 _AUTOMATIC_PLACES = 20_000
 _WALL_SPACING_M = 2.0
 _MAX_PAIRS = 8_000_000_000  # 1 GB of bits
+_MAX_SITES = 2_000_000
 _SAME_FREE_SPOT_M = 0.25
 
 
@@ -54,6 +55,11 @@ def survey(scene: Scene, rule: Rule, settings: Settings, progress: Progress = si
     direct = rule.by_station()
     shadow = np.flatnonzero(~direct)
     places, spacing_m, warnings = _lit_places(scene, settings)
+    turns = (
+        np.where(np.isnan(places.azimuth_deg), 360, 2 * settings.sites.swivel_deg)
+        / settings.sites.azimuth_step_deg
+    )
+    _check_size(len(places) + int(turns.sum()) * settings.radio.directional, 0, spacing_m)
     sites, place = _turned(places, scene, settings)
     _check_size(len(sites), len(shadow), spacing_m)
     used, place = np.unique(place, return_inverse=True)
@@ -136,11 +142,10 @@ def _existing(scene: Scene, rule: Rule, settings: Settings, shadow: Ints) -> tup
 
 
 def _check_size(n_sites: int, n_points: int, spacing_m: float) -> None:
-    if n_sites * n_points > _MAX_PAIRS:
-        fitting = math.ceil(1.05 * spacing_m * n_sites * n_points / _MAX_PAIRS)
+    if (excess := max(n_sites * n_points / _MAX_PAIRS, n_sites / _MAX_SITES)) > 1:
         raise InputError(
-            f"{n_sites:,} sites and {n_points:,} points in shadow are too many sight lines to hold. "
-            f"Use --set sites.spacing_m={fitting} or a coarser --grid."
+            f"{n_sites:,} sites are too many to hold with their sight lines. "
+            f"Use --set sites.spacing_m={math.ceil(1.05 * spacing_m * excess)}, or a coarser --grid."
         )
 
 

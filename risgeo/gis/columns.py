@@ -1,30 +1,73 @@
 """Finding attributes in tables, whatever their case or language."""
 
+import math
+import re
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
 from pandas import DataFrame, isna
+from pandas.api.types import is_numeric_dtype
 
 from risgeo.arrays import Floats, Geometries
+from risgeo.errors import InputError
 from risgeo.gis.lengths import parse_length_m
+from risgeo.gis.numbers import parse_number
 
 HEIGHT = (
-    *("height_m", "height", "building_height", "bldg_height", "bldgheight", "measuredheight"),
-    *("hauteur", "hoehe", "höhe", "altura", "altezza", "hoogte", "korkeus"),
+    *("height_m", "height", "building_height", "bldg_height", "measuredheight", "height_ft", "height_roof"),
+    *(
+        "hauteur",
+        "hoehe",
+        "höhe",
+        "altura",
+        "altezza",
+        "hoogte",
+        "korkeus",
+        "wysokosc",
+        "höjd",
+        "高度",
+        "高さ",
+    ),
 )
 LEVELS = (
-    *("building:levels", "building_levels", "levels", "num_floors", "numfloors", "floors"),
-    *("storeys", "stories", "nb_etages", "geschosse"),
+    *("building:levels", "levels", "num_floors", "floors", "storeys", "stories"),
+    *("nb_etages", "geschosse", "pisos", "pavimentos", "kerrosluku"),
+    "building_l",  # building:levels, as a shapefile cuts it
 )
 BASE = ("base_m", "min_height")
 BASE_LEVEL = ("building:min_level", "min_level", "min_floor")
 RADIUS = ("radius_m", "radius")
+COUNT = (
+    *("people", "population", "pop", "residents", "inhabitants", "users", "demand", "weight", "count"),
+    *("asukkaita", "einwohner", "habitants", "habitantes", "poblacion", "populacao", "ind"),
+)
+IDS = ("id", "osm_id", "fid", "objectid")
+
+
+def plain_name(column: object) -> str:
+    """A header without case, spacing and punctuation, and without a remark in brackets."""
+    text = unicodedata.normalize("NFKC", str(column)).lower()
+    return re.sub(r"[\W_]", "", re.sub(r"(?<=\w)\s*[(\[].*", "", text))
 
 
 def find_column(table: DataFrame, names: Sequence[str]) -> str | None:
-    """The column that matches the earliest of `names`, in any case."""
-    present = {str(column).strip().lower(): column for column in table.columns}
-    return next((present[name.lower()] for name in names if name.lower() in present), None)
+    """The column that matches the earliest of `names` and is not empty, else one that is."""
+    found = [
+        column
+        for name in names
+        for column in sorted(table.columns, key=lambda column: column != name)
+        if column == name or plain_name(column) == plain_name(name)
+    ]
+    return next((column for column in found if table[column].notna().any()), found[0] if found else None)
+
+
+def require_column(table: DataFrame, name: str, subject: str, setting: str) -> str:
+    column = find_column(table, [name])
+    if column is None:
+        others = ", ".join(str(column) for column in table.columns if column != "geometry") or "(none)"
+        raise InputError(f"{subject} no column {name}. Set {setting} to one of: {others}.")
+    return column
 
 
 def lengths(table: DataFrame, names: Sequence[str], bare_unit_m: float = 1.0) -> Floats:
@@ -42,10 +85,27 @@ def texts(table: DataFrame, names: Sequence[str]) -> Geometries:
     return np.array([None if isna(value) is True else str(value) for value in values], object)
 
 
+def numbers(table: DataFrame, names: Sequence[str], source: str) -> Floats:
+    """A column of numbers; NaN where it is empty or missing. Anything else in it is an error."""
+    column = find_column(table, names)
+    if column is not None and is_numeric_dtype(table[column]) and not np.isinf(table[column]).any():
+        return table[column].to_numpy(float, na_value=np.nan)
+    written = texts(table, names)
+    values = np.array([parse_number(text or "", None) for text in written], float)
+    for n, (text, value) in enumerate(zip(written, values, strict=True)):
+        if text and text.strip() and math.isnan(value):
+            raise InputError(f"{source}: {column} of {place(table, n)} is {text!r}. Write a plain number.")
+    return values
+
+
+def place(table: DataFrame, position: int) -> str:
+    """How a message points at a record."""
+    return f"row {table.index[position]}" if table.index.name == "row" else f"feature {position + 1}"
+
+
 def ids(table: DataFrame, prefix: str = "") -> list[str]:
     """The source's own ids if each feature has one, else `prefix` and its feature numbers."""
-    own = texts(table, ["id", "osm_id", "fid", "objectid"]).tolist()
-    for candidates in (own, [f"{prefix}{label}" for label in table.index]):
+    for candidates in (texts(table, IDS).tolist(), [f"{prefix}{label}" for label in table.index]):
         if None not in candidates and len(set(candidates)) == len(candidates):
             return candidates
     return [f"{prefix}{number}" for number in range(len(table))]

@@ -74,7 +74,7 @@ class Window:
 
     def mismatch(self, problem: str, extent: Box, crs: CRS) -> InputError:
         """An error that gives both extents in lon/lat, and spots swapped coordinates."""
-        west, south, east, north = spans = transformer(crs, WGS84).transform_bounds(*extent)
+        west, south, east, north = transformer(crs, WGS84).transform_bounds(*extent)
         lon, lat = self.station_lonlat
         swapped = west - 0.01 <= lat <= east + 0.01 and south - 0.01 <= lon <= north + 0.01
         advice = (
@@ -82,9 +82,11 @@ class Window:
             if swapped
             else "Check --lon and --lat, and the file's coordinate system."
         )
-        cell = _in_words(self.box_in(WGS84))
-        return InputError(f"{problem}: it spans {_in_words(spans)}, and the cell {cell}. {advice}")
+        cell = in_words(self.box_in(WGS84), WGS84)
+        return InputError(f"{problem}: it spans {in_words(extent, crs)}, and the cell {cell}. {advice}")
 
 
-def _in_words(box: Box) -> str:
+def in_words(extent: Box, crs: CRS) -> str:
+    """A box in any system, in lon/lat."""
+    box = transformer(crs, WGS84).transform_bounds(*extent)
     return f"lon {box[0]:.4f} to {box[2]:.4f}, lat {box[1]:.4f} to {box[3]:.4f}"

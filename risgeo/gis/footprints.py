@@ -1,21 +1,20 @@
 """From raw features to a clean table of obstacles with heights."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
-from risgeo.arrays import Bools, Floats, Geometries
-from risgeo.errors import InputError
+from risgeo.arrays import Bools, Geometries
 from risgeo.geometry.obstacles import single_parts
 from risgeo.gis import columns
-from risgeo.gis.lengths import FOOT_M
+from risgeo.gis.heights import Heights, read_heights
 from risgeo.gis.parts import apply_parts
 from risgeo.scenario.settings import Buildings
 
 _KINDS = np.array(["circle", "wall", "building"], object)  # by dimension
-_CANOPY_BASE_M, _CANOPY_THICKNESS_M = 3.5, 0.5
 
 
 @dataclass(frozen=True)
@@ -26,6 +25,7 @@ class Footprints:
     repaired: int
     skipped: int
     replaced_by_parts: int
+    heights: dict[str, Any]
     warnings: list[str]
 
 
@@ -50,23 +50,25 @@ def clean_footprints(
     radius_m = np.where(dimension == 0, radius_m, 0.0)
     lost = raw["lost"].eq(True).to_numpy() if "lost" in raw else np.zeros(len(raw), bool)
 
+    is_tree = (dimension == 0) & (columns.texts(raw, ["natural"]) == "tree")
+    heights = read_heights(raw, dimension == 1, is_tree, options)
     table = GeoDataFrame(
         {"id": columns.ids(raw), "name": columns.texts(raw, ["name"]), "kind": _KINDS[dimension]}
-        | _heights(raw, dimension == 1, options)
-        | {"radius_m": radius_m},
+        | heights.table.to_dict("series")
+        | {"radius_m": radius_m, "building_id": columns.ids(raw)},
         geometry=shapes,
         crs=raw.crs,
     )
     unusable = near & ~lost & ((dimension < 0) | ((dimension == 0) & (radius_m == 0)))
     used = near & ~lost & ~unusable & ((dimension == 2) | (not options.outlines_only))
     if clearance_m is not None and options.canopies == "open":
-        used &= table["base_m"].to_numpy() <= clearance_m
+        used &= is_tree | (table["base_m"].to_numpy() <= clearance_m)
     keys = table[["base_m", "height_m", "radius_m"]].assign(shape=shapely.to_wkb(shapely.normalize(shapes)))
     used &= ~keys.assign(is_part=is_part).duplicated().to_numpy()
     kept = apply_parts(table[used], is_part[used]) if is_part[used].any() else table[used]
     lost = lost & ~is_part  # its outline is lost with it
 
-    warnings = []
+    warnings = [] if clearance_m is not None else _height_notes(kept, heights, used, options)
     if count := int((lost & near).sum()):
         warnings.append(
             f"Buildings in or beside the cell that are incomplete in the extract count as open ground: "
@@ -81,6 +83,7 @@ def clean_footprints(
         int((repaired & used).sum()),
         int(((near | void) & ~used).sum()),
         int(used.sum()) - len(kept),
+        heights.report(used),
         warnings,
     )
 
@@ -103,37 +106,26 @@ def _repair(drawn: Geometries) -> tuple[Geometries, Bools]:
     return shapes, broken
 
 
-def _heights(raw: GeoDataFrame, is_wall: Bools, options: Buildings) -> dict[str, Floats | Geometries | Bools]:
-    """The stated height, else storeys, else a default; and the underside of what is raised."""
-    if options.height_column and columns.find_column(raw, [options.height_column]) is None:
-        others = ", ".join(str(column) for column in raw.columns if column != "geometry")
-        raise InputError(
-            f"The buildings have no column {options.height_column}. Set buildings.height_column to one of: "
-            f"{others}."
+def _height_notes(kept: GeoDataFrame, heights: Heights, used: Bools, options: Buildings) -> list[str]:
+    notes, is_building = [], (kept["kind"] == "building") & ~kept["canopy"]
+    if count := int((is_building & (kept["height_source"] == "default")).sum()):
+        remedy = (
+            "buildings.default_height_m to suit"
+            if heights.column
+            else "buildings.height_column, if there is one"
         )
-    unit_m = FOOT_M if options.height_unit == "ft" else 1.0
-    stated = columns.lengths(
-        raw, [options.height_column] if options.height_column else columns.HEIGHT, unit_m
-    )
-    storeys = columns.lengths(raw, columns.LEVELS) * options.level_height_m
-    base_m = columns.lengths(raw, columns.BASE, unit_m)
-    base_m = np.where(
-        np.isnan(base_m), columns.lengths(raw, columns.BASE_LEVEL) * options.level_height_m, base_m
-    )
-
-    is_canopy = np.isin(columns.texts(raw, ["building"]), ["roof", "carport"])
-    is_canopy |= columns.texts(raw, ["building:part"]) == "roof"
-    default_m = np.select(
-        [is_canopy, is_wall],
-        [_CANOPY_BASE_M + _CANOPY_THICKNESS_M, options.wall_height_m],
-        options.default_height_m,
-    )
-    known = [stated > 0, storeys > 0]
-    height_m = np.select(known, [stated, storeys], default_m)
-    base_m = np.where(np.isnan(base_m), is_canopy * np.maximum(height_m - _CANOPY_THICKNESS_M, 0), base_m)
-    return {
-        "base_m": base_m,
-        "height_m": np.where(height_m > base_m, height_m, base_m + options.level_height_m),
-        "height_source": np.select(known, ["height", "levels"], "default").astype(object),
-        "canopy": is_canopy,
-    }
+        notes.append(
+            f"Buildings without a height are taken as {options.default_height_m:g} m high: {count} of "
+            f"{is_building.sum()}. Set {remedy}."
+        )
+    if count := int(heights.unusable[used].sum()):
+        notes.append(
+            f"Heights or levels that are zero, negative, over 1,000 m or no number were passed over: {count}."
+        )
+    if heights.looks_like_feet:
+        notes.append(
+            f"The heights in {heights.column} look like feet, but are read as metres. "
+            "Set buildings.height_unit "
+            "to ft, or to m if that is right."
+        )
+    return notes

@@ -14,7 +14,8 @@ def apply_parts(table: GeoDataFrame, is_part: Bools) -> GeoDataFrame:
     """Cut the parts out of their outlines, and drop the outlines that nothing is left of.
 
     Where parts that stand on the ground fill less than half of an outline, the raised ones are
-    taken for additions on top of it and cut nothing. A part inherits a missing height and name.
+    taken for additions on top of it and cut nothing. A part inherits a missing height and name,
+    and its outline's id as `building_id`.
     """
     table, shapes = table.copy(), table.geometry.to_numpy().copy()
     parts = np.flatnonzero(is_part)
@@ -26,6 +27,7 @@ def apply_parts(table: GeoDataFrame, is_part: Bools) -> GeoDataFrame:
         unknown = own[(table["height_source"].to_numpy()[own] == "default") & (base_m[own] < row["height_m"])]
         table.loc[table.index[unknown], ["height_m", "height_source"]] = row["height_m"], row["height_source"]
         table.loc[table.index[own[table["name"].isna().to_numpy()[own]]], "name"] = row["name"]
+        table.loc[table.index[own], "building_id"] = row["id"]
         cut = shapely.union_all(shapes[own[base_m[own] <= row["base_m"] + _GROUND_M]])
         if cut.area >= row.geometry.area / 2:
             cut = shapely.union_all(shapes[own])

@@ -7,8 +7,7 @@ from pyproj import CRS
 
 from risgeo.errors import InputError
 from risgeo.gis import columns
-from risgeo.gis.crs import Window
-from risgeo.gis.vectors import Vectors, describe, read_vectors
+from risgeo.gis.vectors import VectorReader, Vectors, describe
 
 
 def no_poles(crs: CRS) -> GeoDataFrame:
@@ -28,18 +27,23 @@ def pole_table(points: GeoDataFrame, area: shapely.Geometry, default_height_m: f
     return table[table.intersects(area)].reset_index(drop=True)
 
 
-def read_poles(source: Vectors, window: Window, default_height_m: float) -> tuple[GeoDataFrame, list[str]]:
-    """The poles of a file that may cover a whole city, and warnings."""
-    frame, name = read_vectors(source, "poles", window.crs), describe(source, "poles")
+def read_poles(
+    source: Vectors, reader: VectorReader, area: shapely.Geometry, default_height_m: float
+) -> GeoDataFrame:
+    """The poles in `area`, from a file that may cover a whole city."""
+    frame, name = reader.whole(source, "poles"), describe(source, "poles")
     frame = frame.set_geometry(shapely.points(point_coordinates(frame, name, "pole")), crs=frame.crs)
-    table = pole_table(frame, window.area, default_height_m)
+    table = pole_table(frame, area, default_height_m)
     if not len(table):
-        return table, [f"{name} has no pole in or near the cell. Check its position and coordinate system."]
-    count = int((table["height_source"] == "default").sum())
-    note = (
-        f"Poles without a usable height_m are taken as {default_height_m:g} m high: {count} of {len(table)}."
-    )
-    return table, [note] * (count > 0)
+        reader.notes.append(
+            f"{name} has no pole in or near the cell. Check its position and coordinate system."
+        )
+    if count := int((table["height_source"] == "default").sum()):
+        reader.notes.append(
+            f"Poles without a usable height_m are taken as {default_height_m:g} m high: "
+            f"{count} of {len(table)}."
+        )
+    return table
 
 
 def point_coordinates(frame: GeoDataFrame, name: str, noun: str) -> np.ndarray:
@@ -47,5 +51,5 @@ def point_coordinates(frame: GeoDataFrame, name: str, noun: str) -> np.ndarray:
     points = frame.geometry.to_numpy()
     wrong = np.flatnonzero((shapely.get_dimensions(points) != 0) | (shapely.get_num_coordinates(points) != 1))
     if len(wrong):
-        raise InputError(f"{name}: feature {wrong[0] + 1} is not a point. Give each {noun} as one.")
+        raise InputError(f"{name}: {columns.place(frame, wrong[0])} is not a point. Give each {noun} as one.")
     return shapely.get_coordinates(points)

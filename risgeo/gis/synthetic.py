@@ -11,8 +11,9 @@ from pyproj import CRS
 from risgeo.arrays import Floats
 from risgeo.errors import InputError
 from risgeo.geometry.grid import Grid
+from risgeo.geometry.ground import Ground
 from risgeo.geometry.obstacles import Obstacles
-from risgeo.geometry.scene import Demand, Provenance, Scene
+from risgeo.geometry.scene import Provenance, Scene
 from risgeo.geometry.sites import Sites
 from risgeo.gis.crs import WGS84, transformer
 from risgeo.gis.footprints import clean_footprints
@@ -47,6 +48,8 @@ def synthetic_scene(settings: Settings) -> Scene:
         raise InputError(
             "The synthetic densities put nobody in the cell. Check their centres and synthetic.centre_m."
         )
+    demand = Ground.of(grid, cell, obstacles, settings.users.height_m, shapely.Polygon()).demand(people)
+    demand.require_people()
     return Scene(
         station=station,
         station_lonlat=transformer(PLANE, WGS84).transform(*layout.station_m or ()),
@@ -55,10 +58,14 @@ def synthetic_scene(settings: Settings) -> Scene:
         footprints=footprints.table,
         poles=no_poles(PLANE),
         obstacles=obstacles,
-        demand=Demand.outdoors(grid, people, cell, obstacles, settings.users.height_m),
+        demand=demand,
         existing=Sites.free(np.zeros((0, 3))),
         excluded=shapely.Polygon(),
-        provenance=Provenance(skipped=footprints.skipped, demand="synthetic", warnings=warnings),
+        water=shapely.Polygon(),
+        streets=None,
+        provenance=Provenance(
+            skipped=footprints.skipped, heights=footprints.heights, demand="synthetic", warnings=warnings
+        ),
     )
 
 

@@ -1,39 +1,22 @@
-"""Any vector file or GeoDataFrame, in true metres."""
+"""Any vector file, table or GeoDataFrame, in true metres."""
 
-import json
-import tempfile
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeAlias
 
 import geopandas
 import numpy as np
-import pyogrio
 import shapely
 from geopandas import GeoDataFrame
-from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 
 from risgeo.errors import InputError
+from risgeo.gis import tables
 from risgeo.gis.crs import Box, Window, choose_crs, crs_advice
-from risgeo.userfiles import marked_encoding, read_text, require_file
+from risgeo.gis.files import Request, read_file
+from risgeo.scenario.settings import Tables
 
 Vectors: TypeAlias = Path | GeoDataFrame
-
-_MAX_CHECKED_BYTES = 32 * 2**20  # larger GeoJSON is written by programs, and costly to parse twice
-_BUILDING_WORDS = (
-    "building",
-    "footprint",
-    "batiment",
-    "bâtiment",
-    "gebaeude",
-    "gebäude",
-    "edifici",
-    "rakennu",
-)
 
 
 @dataclass(frozen=True)
@@ -43,7 +26,6 @@ class Layer:
     features: GeoDataFrame
     extent: Box
     extent_crs: CRS
-    poles: GeoDataFrame | None = None  # OpenStreetMap has them in the same file
 
 
 def describe(source: Vectors, role: str) -> str:
@@ -51,127 +33,56 @@ def describe(source: Vectors, role: str) -> str:
     return str(source) if isinstance(source, Path) else f"The {role} GeoDataFrame"
 
 
-def read_vectors(source: Vectors, role: str, crs: CRS) -> GeoDataFrame:
-    """All features of a small source, in `crs`. There may be none."""
-    frame = source if isinstance(source, GeoDataFrame) else _read_file(source, role, None, None, None)[0]
-    return _projected(frame, _source_crs(frame, None, describe(source, role), None), crs)
+@dataclass(frozen=True)
+class VectorReader:
+    """Reads sources into one CRS, and collects what the user should hear about them."""
+
+    crs: CRS
+    table_options: Tables
+    notes: list[str] = field(default_factory=list)
+
+    def whole(self, source: Vectors, role: str) -> GeoDataFrame:
+        """All features of a small source. There may be none."""
+        request = Request(role)
+        frame, _ = self.load(source, request, None)
+        return self._projected(frame, source_crs(frame, request, describe(source, role), None))
+
+    def near(self, source: Vectors, request: Request, window: Window) -> Layer:
+        """The features around the window, from a source of any size, which must reach the window."""
+        name = describe(source, request.role)
+        frame, extent = self.load(source, request, window)
+        if extent is None:
+            if (frame.geometry.isna() | frame.geometry.is_empty).all():
+                raise InputError(f"{name} holds no geometry. Export it again.")
+            extent = tuple(frame.total_bounds)
+        crs = source_crs(frame, request, name, extent)
+        window.overlap(extent, crs, name)
+        near = frame.geometry.isna() | frame.geometry.envelope.intersects(shapely.box(*window.box_in(crs)))
+        return Layer(self._projected(frame[near], crs), extent, crs)
+
+    def load(
+        self, source: Vectors, request: Request, window: Window | None
+    ) -> tuple[GeoDataFrame, Box | None]:
+        """As `read_file`, for any source."""
+        if isinstance(source, GeoDataFrame):
+            return source, None
+        if source.suffix.lower() in tables.SUFFIXES:
+            return tables.read_table(source, request.role, self.table_options, self.notes), None
+        return read_file(source, request, window, self.notes)
+
+    def _projected(self, frame: GeoDataFrame, source: CRS) -> GeoDataFrame:
+        geometry = geopandas.GeoSeries(
+            shapely.force_2d(frame.geometry.to_numpy()), frame.index, source.to_2d()
+        )
+        return GeoDataFrame(frame.drop(columns=frame.geometry.name), geometry=geometry.to_crs(self.crs).array)
 
 
-def read_buildings(source: Vectors, window: Window, layer: str | None, named_crs: str | None) -> Layer:
-    """The features around the window, from a source of any size."""
-    name = describe(source, "buildings")
-    if isinstance(source, GeoDataFrame):
-        frame, extent = source, None
-    else:
-        frame, extent = _read_file(source, "buildings", layer, named_crs, window)
-    if extent is None:
-        if frame.geometry.isna().all() or frame.geometry.is_empty.all():
-            raise InputError(f"{name} holds no geometry. Export the buildings again.")
-        extent = tuple(frame.total_bounds)
-    crs = _source_crs(frame, named_crs, name, "buildings.crs", extent)
-    window.overlap(extent, crs, name)
-    near = frame.geometry.isna() | frame.geometry.envelope.intersects(shapely.box(*window.box_in(crs)))
-    return Layer(_projected(frame[near], crs, window.crs), extent, crs)
-
-
-def _source_crs(
-    frame: GeoDataFrame, named: str | None, name: str, setting: str | None, extent: Box | None = None
-) -> CRS:
-    crs = choose_crs(frame.crs, named, name, setting)
+def source_crs(frame: GeoDataFrame, request: Request, name: str, extent: Box | None) -> CRS:
+    crs = choose_crs(frame.crs, request.crs, name, request.setting("crs"))
     reach = np.abs(extent or (frame.total_bounds if len(frame) else np.zeros(4)))
     if crs.is_geographic and (reach > [360, 90, 360, 90]).any():
         raise InputError(
             f"{name} is read as longitude and latitude, but its coordinates reach {reach.max():.0f}, so it "
-            f"must be in another coordinate system. {crs_advice(setting)}"
+            f"must be in another coordinate system. {crs_advice(request.setting('crs'))}"
         )
     return crs
-
-
-def _projected(frame: GeoDataFrame, source: CRS, target: CRS) -> GeoDataFrame:
-    geometry = geopandas.GeoSeries(shapely.force_2d(frame.geometry.to_numpy()), frame.index, source.to_2d())
-    table = frame.drop(columns=frame.geometry.name)
-    return GeoDataFrame(table, geometry=geometry.to_crs(target).array)
-
-
-def _read_file(
-    path: Path, role: str, layer: str | None, named_crs: str | None, window: Window | None
-) -> tuple[GeoDataFrame, Box | None]:
-    """A file's features, and its whole extent if only those around the window were read."""
-    require_file(path, role, folder_ok=True)
-    try:
-        if path.suffix.lower() in (".parquet", ".geoparquet"):
-            return geopandas.read_parquet(path), None
-        with _as_utf8(path, role) as readable, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # GDAL's remarks on geometry, which is repaired and counted later
-            layer = _choose_layer(readable, path, layer, role)
-            info = pyogrio.read_info(readable, layer, force_feature_count=True, force_total_bounds=True)
-            if info["driver"] == "GeoJSON":
-                _check_none_dropped(readable, path, info["features"])
-            extent = box = None
-            if window and info["features"] and info["total_bounds"] is not None:
-                extent = info["total_bounds"]
-                box = window.box_in(choose_crs(info["crs"], named_crs, str(path), "buildings.crs"))
-                if not np.isfinite(box).all() or shapely.box(*box).covers(shapely.box(*extent)):
-                    box = None
-            options = {"layer": layer, "bbox": box, "fid_as_index": True, "on_invalid": "fix"}
-            try:
-                return pyogrio.read_dataframe(readable, **options), extent
-            except UnicodeDecodeError:  # a wrong .cpg must not cost the geometry
-                return pyogrio.read_dataframe(readable, encoding="latin-1", **options), extent
-    except InputError:
-        raise
-    except (DataSourceError, DataLayerError, OSError, ValueError, shapely.errors.ShapelyError) as error:
-        reason = str(error).split(";")[0].replace(f"'{path}' ", "").rstrip(". ")
-        raise InputError(
-            f"The {role} file {path} cannot be read as vector data ({reason}). "
-            "Export it again as GeoPackage, GeoJSON or a shapefile."
-        ) from error
-
-
-def _check_none_dropped(readable: Path, path: Path, n_read: int) -> None:
-    """GDAL passes over a member of `features` whose type is not exactly "Feature", without a word."""
-    if readable.stat().st_size > _MAX_CHECKED_BYTES:
-        return
-    try:
-        members = json.loads(readable.read_bytes().decode("utf-8-sig", "replace"))["features"]
-    except (ValueError, KeyError, TypeError):  # a lone feature, or JSON that only GDAL tolerates
-        return
-    if isinstance(members, list) and len(members) > n_read:
-        kinds = [member.get("type") if isinstance(member, dict) else member for member in members]
-        wrong = next((n for n, kind in enumerate(kinds) if kind != "Feature"), 0)
-        raise InputError(
-            f"{path}: feature {wrong + 1} has the type {kinds[wrong]!r}, so it cannot be read. "
-            'Write "type": "Feature".'
-        )
-
-
-@contextmanager
-def _as_utf8(path: Path, role: str) -> Iterator[Path]:
-    """GDAL reads text formats as UTF-8 only, so it gets a copy of a UTF-16 file."""
-    if path.is_dir() or marked_encoding(path) is None:
-        yield path
-        return
-    with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder, path.name)
-        copy.write_text(read_text(path, role), "utf-8")
-        yield copy
-
-
-def _choose_layer(readable: Path, path: Path, wanted: str | None, role: str) -> str:
-    names = [str(name) for name, geometry in pyogrio.list_layers(readable) if geometry is not None]
-    if not names:
-        raise InputError(
-            f"The {role} file {path} holds no geometry. Give a GeoPackage, GeoJSON or shapefile."
-        )
-    if wanted is not None:
-        fitting = [name for name in names if name == wanted]
-    elif len(names) > 1 and role == "buildings":
-        fitting = [name for name in names if any(word in name.lower() for word in _BUILDING_WORDS)]
-    else:
-        fitting = names
-    if len(fitting) != 1:
-        advice = (
-            "Choose one with --set buildings.layer=NAME." if role == "buildings" else "Save one on its own."
-        )
-        raise InputError(f"{path} has the layers {', '.join(names)}. {advice}")
-    return fitting[0]

@@ -40,23 +40,14 @@ class Contender:
 
 def contenders(tuner: Tuner, planned: list[int]) -> dict[str, Contender]:
     """The `planned` sites and the four baselines, by name."""
-    ours = Contender.on(tuner, planned)
+    ours, iterations = Contender.on(tuner, planned), tuner.settings.rates.iterations or Alternating.iterations
     return {
         "planned": ours,
         "greedy_coverage": Contender.on(tuner, greedy_sites(tuner.siting)),
         "rate_only": Contender.on(tuner, rate_only_sites(tuner, len(planned))),
-        "random_phases": ours.with_system(beamformer=RandomPhases(_iterations(tuner))),
-        "no_ris": without_ris(tuner),
+        "random_phases": ours.with_system(beamformer=RandomPhases(iterations)),
+        "no_ris": ours.bare(tuner.siting).with_system(beamformer=Alternating(iterations)),
     }
-
-
-def without_ris(tuner: Tuner) -> Contender:
-    """The station alone with WMMSE, which is what the paper's solver does without panels."""
-    return Contender.on(tuner, []).bare(tuner.siting).with_system(beamformer=Alternating(_iterations(tuner)))
-
-
-def _iterations(tuner: Tuner) -> int:
-    return tuner.settings.rates.iterations or Alternating.iterations
 
 
 def compare(tuner: Tuner, planned: list[int], progress: Progress = silent) -> DataFrame:

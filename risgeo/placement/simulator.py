@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from risgeo.arrays import Bools, Complexes, Floats, Ints
+from risgeo.errors import InputError
 from risgeo.geometry.scene import Scene
 from risgeo.geometry.sight import sight_matrix
 from risgeo.geometry.sites import Sites
@@ -16,9 +17,11 @@ from risgeo.radio.beamforming import Beamformer, checked
 from risgeo.radio.channel import Channel, Estimator, LinkModel, Links, user_rates_bps_hz
 from risgeo.radio.propagation import quantisation_efficiency
 from risgeo.radio.solver import Solver
+from risgeo.scenario.settings import Settings
 
 _FADING, _PILOT_NOISE = range(2)
 _DROPS_PER_TASK = 8
+_MAX_CHANNEL_ENTRIES = 50_000_000  # 800 MB
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,18 @@ class RadioSystem:
     noise_w: float
     phase_bits: int = 0  # 0 leaves phases continuous
     thread_safe: bool = True
+
+    def check_size(self, n_panels: int, settings: Settings) -> None:
+        """Refuse drops whose channels would not fit in memory."""
+        is_dense = self.estimator is not None or not isinstance(self.beamformer, Solver)
+        per_user = n_panels * settings.radio.n_elements * (settings.radio.n_antennas if is_dense else 1)
+        if per_user * settings.users.mean > _MAX_CHANNEL_ENTRIES:
+            raise InputError(
+                f"One drop's channel would have {per_user * settings.users.mean:,.0f} entries, "
+                f"and the limit is {_MAX_CHANNEL_ENTRIES:,}. "
+                f"Use --users {_MAX_CHANNEL_ENTRIES / per_user * 0.95:.2g}, smaller panels, "
+                "or --coverage-only."
+            )
 
     def user_rates(self, links: Links, drop: Drop) -> Floats:
         if not len(links.users):

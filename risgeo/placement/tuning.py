@@ -115,6 +115,7 @@ class Tuner:
     def search(self, progress: Progress = silent) -> Search:
         """Over the product of the final sets if the paper's method sited the panels, else over a pool."""
         start = tuple(self.siting.sites)
+        self.simulator.system.check_size(len(self.panels(start)), self.settings)
         if not start:
             return Search([], 1, [])
         if self.siting.partition:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
 
 def _share(value: Any) -> Any:
@@ -23,6 +23,15 @@ def _share(value: Any) -> Any:
     return value / 100 if isinstance(value, int | float) and value > 1 else value
 
 
+def _known_encoding(name: str) -> str:
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        raise ValueError("should name an encoding, such as cp1252 or gbk") from None
+    return name
+
+
+Encoding = Annotated[str, AfterValidator(_known_encoding)]
 Share = Annotated[float, BeforeValidator(_share), Field(ge=0, le=1)]
 Height = Annotated[float, Field(gt=0, le=1000)]
 

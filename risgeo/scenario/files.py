@@ -28,7 +28,7 @@ def read_scenario(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is not a valid TOML scenario file: {error}. {hint}") from error
 
 
-def scenario_text(settings: Settings, replacements: Mapping[str, str]) -> str:
+def scenario_text(settings: Settings, replacements: Mapping[str, Any]) -> str:
     """A scenario file that holds every setting, with `replacements` for some, by `section.key`."""
     tables = settings.model_dump(mode="json", exclude_none=True)
     for key, value in replacements.items():

@@ -21,7 +21,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "radio.bandwidth_hz": 10e6,
         "radio.power_dbm": 30.0,
         "radio.antenna_gain_db": 0.0,
-        "radio.noise_dbm": -100.0,
+        "radio.noise_figure_db": 4.0,  # with that bandwidth, its noise of -100 dBm
         "radio.n_elements": 100,
         "radio.phase_bits": 0,
         "radio.reflection_loss_db": 0.0,

@@ -1,9 +1,11 @@
 """From a scenario file and overrides to validated `Settings`."""
 
 import difflib
+import re
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +15,6 @@ from risgeo.errors import InputError
 from risgeo.scenario.fields import Section
 from risgeo.scenario.files import read_scenario
 from risgeo.scenario.presets import PRESETS
-from risgeo.scenario.radio import Radio
 from risgeo.scenario.settings import FORMAT, GOALS, MAX_USERS, PATH_KEYS, Settings
 
 KEYS = tuple(
@@ -31,6 +32,8 @@ ARGUMENT_KEYS = {
     "buildings": "buildings.path",
     "density": "density.path",
     "band": "density.band",
+    "mask": "density.mask",
+    "place": "station.place",
     "lon": "station.lon",
     "lat": "station.lat",
     "bs_height_m": "station.height_m",
@@ -73,6 +76,10 @@ def resolve(scenario: Path | None, overrides: Mapping[str, Any]) -> Settings:
     for rivals in ([f"target.{goal}" for goal in GOALS], ["cell.radius_m", "cell.area"]):
         if any(key in given for key in rivals):
             values = {key: value for key, value in values.items() if key not in rivals}
+    if "station.place" in given:
+        if given.keys() & {"station.lon", "station.lat"}:
+            raise InputError("Give the station as --place or as --lon and --lat, not both.")
+        values = {key: value for key, value in values.items() if key not in ("station.lon", "station.lat")}
     if "users.mean" in given:
         values.pop("users.from_density", None)
     if "preset" in values and given.get("preset", values["preset"]) != values["preset"]:
@@ -88,10 +95,7 @@ def resolve(scenario: Path | None, overrides: Mapping[str, Any]) -> Settings:
 def _with_preset(values: dict[str, Any]) -> dict[str, Any]:
     """A synthetic scene is the paper's, unless it names a preset."""
     name = values.get("preset", "paper" if "synthetic.station_m" in values else "street")
-    preset = dict(PRESETS.get(str(name), {}))
-    if values.get("radio.noise_figure_db", Radio().noise_figure_db) != Radio().noise_figure_db:
-        preset.pop("radio.noise_dbm", None)
-    return {"preset": name} | preset | values
+    return {"preset": name} | PRESETS.get(str(name), {}) | values
 
 
 def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
@@ -145,12 +149,38 @@ def _layer(values: Mapping[str, Any], folder: Path, where: str) -> dict[str, Any
     for key, value in layer.items():
         if key not in KEYS:
             raise InputError(f"Unknown setting {key}{where}. Did you mean {_nearest(key)}?")
-        if key in PATH_KEYS and isinstance(value, str | Path):
+        if (
+            key in ("buildings.path", "density.path")
+            and isinstance(value, str | list)
+            and value in ("osm", ["osm"])
+        ):
+            layer[key] = "osm"
+        elif key == "density.path" and isinstance(value, list | tuple | str | PathLike):
+            layer[key] = _series(value if isinstance(value, list | tuple) else [value], folder, key)
+        elif key in PATH_KEYS and isinstance(value, str | PathLike):
             layer[key] = _absolute(value, folder, key)
     return layer
 
 
-def _absolute(value: str | Path, folder: Path, key: str) -> Path:
+def _series(values: Sequence[Any], folder: Path, key: str) -> Path | tuple[Path, ...]:
+    """Files in the order given; a pattern such as `pop_*.tif` stands for its matches, numbers in order."""
+    if not values or not all(isinstance(value, str | PathLike) for value in values):
+        raise InputError(f"{key} must be a file, a pattern or a list of files, not {values!r}.")
+    paths: list[Path] = []
+    for value in values:
+        path = _absolute(value, folder, key)
+        matches = (
+            []
+            if "*" not in path.name or path.exists()
+            else list(path.parent.glob(re.sub(r"\*+", "*", path.name)))
+        )
+        paths += sorted(matches, key=lambda match: re.sub(r"\d+", lambda n: n[0].zfill(20), match.name)) or [
+            path
+        ]
+    return paths[0] if len(paths) == 1 else tuple(paths)
+
+
+def _absolute(value: str | PathLike[str], folder: Path, key: str) -> Path:
     try:
         path = folder / Path(value).expanduser()
         twin = folder / str(value).replace("\\", "/")  # as written on Windows

@@ -8,7 +8,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from risgeo.scenario.fields import Height, Section, Share
+from risgeo.scenario.fields import Encoding, Height, Section, Share
 from risgeo.scenario.radio import Radio, Service
 from risgeo.scenario.synthetic import Synthetic
 
@@ -21,11 +21,19 @@ _MAX_HEIGHTS = 40
 
 
 class Station(Section):
+    place: str | None = None
     lon: float | None = Field(None, ge=-180, le=180)
     lat: float | None = Field(None, ge=-80, le=84)
     height_m: Height = 10.0
     azimuth_deg: float | None = Field(None, ge=-360, le=360)
     beamwidth_deg: float = Field(65.0, ge=1, le=360)
+
+    @field_validator("lat", mode="wrap")
+    @classmethod
+    def _spot_swapped(cls, value: Any, validate: Any) -> Any:
+        if isinstance(value, float | int) and 90 < abs(value) <= 180:
+            raise ValueError("is beyond the pole: longitude and latitude look swapped")
+        return validate(value)
 
 
 class Cell(Section):
@@ -35,26 +43,55 @@ class Cell(Section):
 
 
 class Buildings(Section):
-    path: Path | None = None
+    path: Literal["osm"] | Path | None = Field(None, union_mode="left_to_right")
+    encoding: Encoding | None = None
     layer: str | None = None
     crs: str | None = None
     height_column: str | None = None
-    height_unit: Literal["m", "ft"] = "m"
+    height_unit: Literal["m", "ft"] | None = None
     level_height_m: Height = 3.0
     default_height_m: Height = 15.0
     wall_height_m: Height = 2.0
+    trees: bool = False
     outlines_only: bool = False
     canopies: Literal["open", "solid"] = "open"
     credit: str | None = None
 
 
 class Density(Section):
-    path: Path | None = None
+    path: Literal["osm"] | Path | tuple[Path, ...] | None = Field(None, union_mode="left_to_right")
+    layer: str | None = None
+    column: str | None = None
     band: str | None = None
     unit: Literal["count", "per_km2"] = "count"
     crs: str | None = None
+    indoors: Literal["drop", "move"] = "drop"
+    water: Literal["empty", "ground"] = "empty"
+    mask: Path | None = None
     modelled: bool = False
     credit: str | None = None
+
+
+class Tables(Section):
+    crs: str | None = None
+    encoding: Encoding | None = None
+
+
+class Osm(Section):
+    overpass_url: str = "https://overpass-api.de/api"
+    nominatim_url: str = "https://nominatim.openstreetmap.org/"
+    timeout_s: float = Field(90.0, ge=0.1, le=3600)
+    tries: int = Field(3, ge=1, le=10)
+    wait_s: float = Field(10.0, ge=0, le=60)
+    cache: Path | None = None
+    refresh: bool = False
+
+    @field_validator("overpass_url", "nominatim_url")
+    @classmethod
+    def _base_address(cls, url: str) -> str:
+        if not re.fullmatch(r"https?://[^\s/]\S*", url):
+            raise ValueError("should be an address that starts with https:// or http://")
+        return re.sub(r"/(interpreter|search)/?$", "", url)  # osmnx adds these
 
 
 class Users(Section):
@@ -173,6 +210,8 @@ class Settings(Section):
     cell: Cell = Cell()
     buildings: Buildings = Buildings()
     density: Density = Density()
+    tables: Tables = Tables()
+    osm: Osm = Osm()
     synthetic: Synthetic = Synthetic()
     users: Users = Users()
     target: Target = Target()
@@ -187,7 +226,9 @@ class Settings(Section):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.siting.method == "paper" and self.target.panels is not None:
-            raise ValueError("--siting paper takes a threshold, not --panels. Give --coverage or --recover.")
+            raise ValueError(
+                "--siting paper takes a threshold, not --panels. Give target.coverage or target.recover."
+            )
         if self.station.azimuth_deg is not None and not self.radio.directional:
             raise ValueError(
                 "The paper's model has no sector antenna. Remove station.azimuth_deg, or use --preset street."
@@ -198,10 +239,19 @@ class Settings(Section):
             return self
         if self.synthetic.station_m is None:
             raise ValueError("A synthetic scene needs its station. Add synthetic.station_m = [x, y].")
-        for key in ("station.lon", "station.lat", "density.band", *PATH_KEYS):
+        for key in ("station.lon", "station.lat", "station.place", "density.band", *INPUT_KEYS):
             if attrgetter(key)(self) is not None:
                 raise ValueError(f"A synthetic scene is in plain metres and reads no files. Remove {key}.")
         return self
 
 
-PATH_KEYS = ("buildings.path", "density.path", "cell.area", "sites.poles", "sites.existing", "sites.exclude")
+INPUT_KEYS = (
+    "buildings.path",
+    "density.path",
+    "density.mask",
+    "cell.area",
+    "sites.poles",
+    "sites.existing",
+    "sites.exclude",
+)
+PATH_KEYS = (*INPUT_KEYS, "osm.cache")

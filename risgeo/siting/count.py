@@ -9,7 +9,7 @@ from risgeo.arrays import Bools, Floats, Ints, union
 from risgeo.geometry.visibility import Visibility
 from risgeo.scenario.settings import DEFAULT_RECOVER, Settings, Target
 from risgeo.siting.cover import best_cover, least_cover
-from risgeo.siting.local import ShadowDemand, preliminary_sets
+from risgeo.siting.local import PreliminarySets, ShadowDemand, preliminary_sets
 from risgeo.siting.partition import Partition, best_in_sets, greedy_partition
 from risgeo.siting.problem import TOLERANCE, CoverProblem
 
@@ -57,7 +57,13 @@ def count_panels(visibility: Visibility, shares: Floats, cluster: Ints, settings
     if (gain := siting.problem.covered(cover.sites)) < siting.need - 2 * TOLERANCE:
         siting = replace(siting, status="unreachable", planned_for=siting.with_existing + gain)
     if settings.siting.method == "paper":
-        partition = paper_partition(siting, shares[visibility.shadow], cluster, goal)
+        partition = greedy_partition(
+            paper_sets(siting, shares[visibility.shadow], cluster, goal), problem.spots
+        )
+        if partition.edges and not cover.sites:
+            siting = siting.warning(
+                "The cell meets the target already; the paper's method wants it in each shadow."
+            )
         sites = best_in_sets(siting.problem, partition)
         return replace(siting, sites=sites, partition=partition).warning(*partition.sets.warnings)
     if cover.lower_bound < len(cover.sites):
@@ -92,8 +98,8 @@ def spend(siting: Siting, budget: int, slack: float, node_limit: int) -> Siting:
     return siting
 
 
-def paper_partition(siting: Siting, shadow_shares: Floats, cluster: Ints, goal: Target) -> Partition:
-    """The paper's first stage, for the target of `siting`.
+def paper_sets(siting: Siting, shadow_shares: Floats, cluster: Ints, goal: Target) -> PreliminarySets:
+    """The paper's preliminary candidate sets, for the target of `siting`.
 
     `--coverage` is the paper's threshold on each shadow. Other goals are relative to the ceiling, so
     they put it on the part of each shadow that can be reached.
@@ -102,9 +108,7 @@ def paper_partition(siting: Siting, shadow_shares: Floats, cluster: Ints, goal: 
     of_reachable = min(max(siting.planned_for - siting.without_ris, 0) / max(gap, TOLERANCE), 1)
     threshold = goal.coverage if siting.status == "met" else None
     shadows = ShadowDemand(cluster, shadow_shares, siting.reachable)
-    return greedy_partition(
-        preliminary_sets(siting.problem, shadows, threshold, of_reachable), siting.problem.spots
-    )
+    return preliminary_sets(siting.problem, shadows, threshold, of_reachable)
 
 
 def _without_panels(visibility: Visibility, shares: Floats, goal: Target) -> Siting:

@@ -8,7 +8,7 @@ from risgeo.geometry.visibility import Visibility
 from risgeo.siting.count import Siting
 from risgeo.siting.problem import TOLERANCE
 
-_REMEDY = "Raise radio.n_elements or the power, or lower service.snr_db."
+_REMEDY = "Raise radio.n_elements; the power does not change how a panel compares with the direct path."
 
 
 def out_of_reach(scene: Scene, visibility: Visibility, siting: Siting) -> dict[str, float]:

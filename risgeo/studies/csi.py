@@ -7,7 +7,7 @@ from pandas import DataFrame
 
 from risgeo.errors import InputError
 from risgeo.outcome import Outcome
-from risgeo.placement.baselines import Contender, without_ris
+from risgeo.placement.baselines import Contender
 from risgeo.placement.tuning import Tuner
 from risgeo.radio.estimation import ImperfectCsi
 from risgeo.studies import charts
@@ -15,6 +15,7 @@ from risgeo.studies.bench import Bench, Effort, rate_columns
 
 EFFORT = Effort(evaluations=24, search_drops=24, batches=6, batch_drops=32)
 
+_LABELS = {"planned": "Planned", "no_ris": "No RIS, same beamformer"}
 _NMSE = (1e-5, 1e-4, 1e-3, 1e-2, 1e-1, 0.5)
 _FEEDBACK_GAINS_DB = (-120.0, -100.0, -80.0, -60.0, -40.0)
 
@@ -27,7 +28,8 @@ def sweep(bench: Bench, outcome: Outcome) -> DataFrame:
             "--set csi.pilots=none --set csi.nmse=0."
         )
     tuner = Tuner.after(outcome)
-    field = {"planned": Contender.on(tuner, tuner.search().sites), "no_ris": without_ris(tuner)}
+    placed = Contender.on(tuner, tuner.search().sites)
+    field = {"planned": placed, "no_ris": placed.bare(tuner.siting)}
     perfect = {method: bench.measure(each, tuner.settings) for method, each in field.items()}
     rows: list[dict[str, Any]] = [
         {
@@ -58,9 +60,9 @@ def draw(table: DataFrame) -> Figure:
         (by_pilots, "pilots", "feedback_gain_db", "Pilots with analog feedback: its gain, dB"),
     ):
         rows = table[table["knowledge"] == knowledge]
-        charts.lines(axes, rows, column, "sum_rate_bps_hz", "method", charts.METHODS)
+        charts.lines(axes, rows, column, "sum_rate_bps_hz", "method", _LABELS)
         for row in table[table["knowledge"] == "perfect"].itertuples():
-            colour = charts.COLOURS[list(charts.METHODS).index(row.method)]
+            colour = charts.COLOURS[list(_LABELS).index(row.method)]
             axes.axhline(row.sum_rate_bps_hz, color=colour, linestyle="--", linewidth=1)
         axes.set(xlabel=label, ylabel=charts.RATE_LABEL)
         axes.set_ylim(bottom=0)

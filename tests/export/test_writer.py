@@ -111,3 +111,15 @@ def test_a_failed_save_leaves_the_earlier_result_whole(
     with pytest.raises((InputError, KeyboardInterrupt)):
         town_plan.save(tmp_path, overwrite=True)
     assert contents(tmp_path) == before
+
+
+def test_a_read_only_folder_is_refused_and_left_whole(town_plan, tmp_path, monkeypatch):
+    before = contents(town.plan(panels=1).save(tmp_path))
+
+    def refuse(*arguments, **options):  # file modes do not stop root, whom CI runs as
+        raise OSError(30, "Read-only file system")
+
+    monkeypatch.setattr(Path, "mkdir", refuse)
+    with pytest.raises(InputError, match="Read-only file system"):
+        town_plan.save(tmp_path, overwrite=True)
+    assert contents(tmp_path) == before

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from risgeo import InputError
 from risgeo.geometry.grid import Grid
+from risgeo.geometry.ground import Ground
 from risgeo.geometry.sites import bisecting_azimuth_deg
 
 
@@ -13,9 +14,10 @@ from risgeo.geometry.sites import bisecting_azimuth_deg
 def test_clipping_keeps_exactly_the_people_in_the_cell(x, radius_m, spacing_m):
     cell = shapely.Point(x, 3).buffer(radius_m)
     grid = Grid.covering(cell, spacing_m)
-    people = grid.clip(np.full(len(grid.centres), spacing_m**2), cell)
-    assert people.sum() == pytest.approx(cell.area)
-    assert not people[~grid.within(cell)].any()
+    squares = np.flatnonzero(grid.within(cell))
+    ground = Ground(grid, cell, squares, np.zeros((len(squares), 3)))
+    people, total = ground.settle(np.full(len(grid.centres), spacing_m**2))
+    assert (people.sum(), total) == pytest.approx((cell.area, cell.area))
 
 
 def test_a_huge_grid_is_refused_with_a_spacing_that_fits():

@@ -10,18 +10,6 @@ from tests import town
 HOUSE, SHED = shapely.box(10, 10, 30, 30), shapely.box(-30, -30, -10, -20)
 
 
-@pytest.mark.parametrize(
-    ("name", "crs"),
-    [("a.shp", 3067), ("a.shp.zip", 3857), ("a.geojson", 4326), ("a.fgb", 3035), ("a.parquet", 3067)],
-)
-def test_any_format_and_crs_gives_true_metres(tmp_path, name, crs):
-    blocks, path = town.blocks().to_crs(crs), tmp_path / name
-    blocks.to_parquet(path) if name.endswith("parquet") else blocks.to_file(path)
-    table = town.plan(buildings=path).outcome.scene.footprints
-    assert table.area.sum() == pytest.approx(16 * 900 - town.COURTYARD_M2, rel=1e-4)
-    assert sorted(table["height_m"]) == pytest.approx(np.linspace(9, 24, 16))
-
-
 def test_bad_shapes_are_repaired_or_skipped_and_counted():
     bow_tie = shapely.Polygon([(-30, 10), (-10, 30), (-10, 10), (-30, 30)])
     collection = shapely.GeometryCollection([SHED, shapely.LineString([(-10, -20), (0, -5)])])
@@ -102,3 +90,46 @@ def test_a_geojson_feature_with_a_misspelt_type_is_refused_not_dropped(tmp_path)
     path.write_text(town.blocks().to_json(to_wgs84=True).replace('"Feature"', '"feature"', 1))
     with pytest.raises(InputError, match="feature 1 has the type 'feature'"):
         town.plan(buildings=path)
+
+
+def test_levels_and_bad_heights_fall_back_and_are_counted():
+    shapes = [shapely.box(x, 10, x + 5, 15) for x in range(-40, 30, 10)]
+    columns = {
+        "height": [None, None, None, "0", "-3", "", "9999"],
+        "levels": ["3;5", "2.5", "many", "2", None, None, "1"],
+    }
+    found = town.scene(town.frame(*shapes, **columns))
+    assert found.footprints["height_m"].tolist() == [15, 7.5, 15, 6, 15, 15, 3]
+    assert (found.provenance.heights["from_levels"], found.provenance.heights["unusable"]) == (4, 4)
+
+
+@pytest.mark.parametrize(
+    ("column", "field", "height_m"),
+    [
+        ("HEIGHT", "column", 10),
+        ("HAUTEUR", "column", 10),
+        ("height_m", "column", 10),
+        ("Height (ft)", "column", 3.048),
+        ("num_floors", "levels_column", 30),
+    ],
+)
+def test_height_columns_are_found_and_named(column, field, height_m):
+    plan = town.plan(buildings=town.frame(HOUSE, **{column: [10]}))
+    assert plan.summary["heights"][field] == column
+    assert plan.obstacles["height_m"][0] == pytest.approx(height_m)
+
+
+def test_a_setting_picks_the_column_and_its_unit_and_feet_are_spotted():
+    buildings = town.frame(HOUSE, SHED, height=[1, 1], ROOF=[55, 33], floors=[5, 3])
+    assert town.warned(town.scene(buildings, buildings__height_column="roof"), "look like feet")
+    found = town.scene(buildings, buildings__height_column="roof", buildings__height_unit="ft")
+    assert found.footprints["height_m"].tolist() == pytest.approx([16.764, 10.0584])
+    assert not town.warned(found, "feet")
+    with pytest.raises(InputError, match="one of: height, ROOF, floors"):
+        town.scene(buildings, buildings__height_column="top")
+
+
+def test_a_mask_holds_no_users(tmp_path):
+    town.frame(shapely.box(0, -500, 500, 500)).to_crs(3857).to_file(tmp_path / "harbour.gpkg")
+    demand = town.scene(density__mask=tmp_path / "harbour.gpkg").demand
+    assert demand.xyz[:, 0].max() < town.X + 0.1

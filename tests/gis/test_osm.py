@@ -1,60 +1,12 @@
+import numpy as np
 import osmium
 import pytest
-from pyproj import Transformer
 
+import risgeo
 from risgeo import InputError
+from risgeo.gis.osm.layers import elements_of
 from tests import town
-
-TO_LONLAT = Transformer.from_crs(town.CRS, 4326, always_xy=True)
-
-
-class Drawing:
-    """OSM XML, drawn in metres from the station."""
-
-    def __init__(self, sign=1):
-        self.sign, self.nodes, self.ways, self.relations = sign, {}, [], []
-
-    @staticmethod
-    def tags(tags):
-        return "".join(f'<tag k="{key}" v="{value}"/>' for key, value in tags.items())
-
-    def node(self, x, y, **tags):
-        if (x, y) not in self.nodes:
-            number = self.sign * (len(self.nodes) + 1)
-            lon, lat = TO_LONLAT.transform(town.X + x, town.Y + y)
-            self.nodes[x, y] = (
-                number,
-                f'<node id="{number}" lon="{lon:.7f}" lat="{lat:.7f}">{self.tags(tags)}</node>',
-            )
-        return self.nodes[x, y][0]
-
-    def way(self, *points, **tags):
-        refs = "".join(f'<nd ref="{self.node(*point) if point else 99999}"/>' for point in points)
-        number = self.sign * (len(self.ways) + 1)
-        self.ways.append(f'<way id="{number}">{refs}{self.tags(tags)}</way>')
-        return number
-
-    def square(self, x, y, side, **tags):
-        return self.way((x, y), (x + side, y), (x + side, y + side), (x, y + side), (x, y), **tags)
-
-    def save(self, path, nodes_last=False):
-        parts = [[text for _, text in self.nodes.values()], self.ways, self.relations]
-        body = "".join(text for part in (parts[::-1] if nodes_last else parts) for text in part)
-        path.write_text(f'<?xml version="1.0"?><osm version="0.6">{body}</osm>')
-        return path
-
-
-def courtyard_block(sign=1):
-    drawing = Drawing(sign)
-    members = [
-        drawing.way((10, 10), (50, 10), (50, 50)),
-        drawing.way((10, 10), (10, 50), (50, 50)),
-        drawing.square(20, 20, 20),
-    ]
-    listed = "".join(f'<member type="way" ref="{ref}" role=""/>' for ref in members)
-    tags = drawing.tags({"type": "multipolygon", "building": "yes", "height": "40 ft"})
-    drawing.relations.append(f'<relation id="{sign}">{listed}{tags}</relation>')
-    return drawing
+from tests.drawing import Drawing, courtyard_block
 
 
 @pytest.mark.parametrize("form", ["plain", "nodes last", "new in an editor", "a.osm.pbf", "a.osm.bz2"])
@@ -110,3 +62,80 @@ def test_lamps_and_utility_poles_are_mounts_unless_they_hang(tmp_path):
     drawing.node(0, 900, power="pole")
     poles = town.street(buildings=drawing.save(tmp_path / "poles.osm")).poles
     assert poles[["id", "height_m"]].to_numpy().tolist() == [["node/5", 6], ["node/6", 8]]
+
+
+def test_trees_are_an_option_and_users_walk_under_them(tmp_path):
+    drawing = Drawing()
+    drawing.square(10, 10, 30, building="yes")
+    drawing.node(-20, 0, natural="tree", diameter_crown="8", height="12")
+    path = drawing.save(tmp_path / "park.osm")
+    bare, leafy = town.scene(path), town.scene(path, buildings__trees=True)
+    assert len(bare.footprints) == 1
+    assert leafy.footprints.query("kind == 'circle'")[
+        ["radius_m", "base_m", "height_m"]
+    ].to_numpy().tolist() == [[4, 2.5, 12]]
+    assert len(leafy.demand.xyz) == len(bare.demand.xyz)
+
+
+def test_low_rays_pass_under_a_canopy_and_a_skybridge(tmp_path):
+    drawing = Drawing()
+    drawing.square(10, -5, 10, building="roof")
+    drawing.square(-20, -5, 10, building="bridge", min_height="6", height="10")
+    drawing.square(-5, 10, 10, **{"building:part": "yes", "building:min_level": "2", "building:levels": "4"})
+    drawing.square(-5, -20, 10, building="yes")
+    table = town.scene(drawing.save(tmp_path / "a.osm")).footprints
+    ends = np.array([(40, 0, 1.5), (-40, 0, 1.5), (0, 40, 1.5), (0, -40, 1.5)]) + np.array(
+        [town.X, town.Y, 0]
+    )
+    assert risgeo.line_of_sight(table, [(town.X, town.Y, 2)], ends).tolist() == [[True, True, True, False]]
+
+
+def test_no_user_is_on_a_lake_or_the_sea_but_some_are_on_the_bridge(tmp_path):
+    drawing = Drawing()
+    drawing.square(-100, -100, 10, building="yes")
+    drawing.square(-40, 10, 20, natural="water")
+    drawing.way((-45, 20), (-15, 20), highway="footway", bridge="yes")
+    drawing.way((30, -900), (30, 0), natural="coastline")  # the sea is on the right
+    drawing.way((30, 0), (30, 900), natural="coastline")
+    path = drawing.save(tmp_path / "coast.osm")
+    wet, dry = (
+        town.scene(path, cell__grid_m=0.5, density__water=water).demand for water in ("empty", "ground")
+    )
+    sea_m2 = 70**2 * np.arccos(30 / 70) - 30 * np.sqrt(70**2 - 30**2)
+    assert dry.people.sum() - wet.people.sum() == pytest.approx(sea_m2 + 20 * (20 - 6), rel=0.01)
+    assert wet.xyz[:, 0].max() < town.X + 30.3
+    assert wet.people_in_cell == dry.people_in_cell
+
+
+def test_a_coast_that_ends_in_the_cell_is_reported_not_guessed(tmp_path):
+    drawing = Drawing()
+    drawing.square(-100, -100, 10, building="yes")
+    drawing.way((30, -900), (30, 0), None, natural="coastline")
+    found = town.scene(drawing.save(tmp_path / "coast.osm"))
+    assert town.warned(found, "--mask")
+    assert found.demand.people.sum() == pytest.approx(np.pi * 70**2, rel=0.001)
+
+
+def test_footfall_is_modelled_from_shops_and_stops_and_says_so(tmp_path):
+    drawing = Drawing()
+    drawing.square(100, 100, 10, building="yes")
+    drawing.node(20, 0, railway="tram_stop")
+    drawing.node(21, 0, shop="bakery")
+    plan = town.plan(buildings=drawing.save(tmp_path / "a.osm"), density="osm", radius_m=150, grid_m=4)
+    demand = plan.outcome.scene.demand
+    assert demand.people_in_cell == pytest.approx(25 + 4 + 10 * np.pi * 150**2 / 1e4, rel=0.002)
+    assert demand.xyz[demand.people.argmax(), 0] == pytest.approx(town.X + 20, abs=4)
+    assert plan.summary["demand"] == "modelled"
+    assert "Modelled outdoor demand" in (plan.save(tmp_path / "out") / "map.html").read_text("utf-8")
+    with pytest.raises(InputError, match="needs OpenStreetMap"):
+        town.plan(density="osm")
+
+
+def test_a_large_file_keeps_its_nodes_on_disk_and_gives_the_same(tmp_path, monkeypatch):
+    drawing = Drawing()
+    drawing.square(10, 10, 30, building="yes")
+    drawing.square(9000, 9000, 30, building="yes")
+    monkeypatch.setattr("risgeo.gis.osm.extract._INDEX_IN_MEMORY_BYTES", 0)
+    elements, extent = elements_of(drawing.save(tmp_path / "a.osm"), (24.89, 60.19, 24.91, 60.21))
+    assert [(element.id, element.lost) for element in elements] == [("way/1", False)]
+    assert extent[3] > 60.27

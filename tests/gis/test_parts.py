@@ -35,3 +35,13 @@ def test_a_part_on_top_leaves_no_void_under_it():
 def test_a_raised_part_between_two_others_is_a_passage():
     wings = [(shapely.box(x, -10, x + 15, 10), None, 40) for x in (10, 35)]
     assert obstacles(*wings, (shapely.box(25, -10, 35, 10), 12, 20))[0] == pytest.approx((200, 12, 20))
+
+
+def test_excluding_a_point_bars_the_whole_building_even_with_no_margin():
+    shapes = OUTLINE, shapely.box(10, -10, 30, 10), shapely.box(30, -10, 50, 10)
+    buildings = town.frame(*shapes, building=["yes", None, None], **{"building:part": [None, "yes", "yes"]})
+    assert town.street(buildings=buildings).summary["sites"]
+    barred = town.street(
+        {"sites.exclude_margin_m": 0}, buildings=buildings, exclude=town.frame(shapely.Point(40, 0))
+    )
+    assert not barred.summary["sites"]

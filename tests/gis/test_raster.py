@@ -1,21 +1,20 @@
 import numpy as np
 import pytest
+import rasterio
+import rasterio.shutil
 import shapely
 from pyproj import Transformer
 from rasterio.transform import Affine
 
+import risgeo
 from risgeo import InputError
-from risgeo.gis.reader import read_scene
-from risgeo.scenario.resolve import resolve
 from tests import town
 
 DISC_M2 = np.pi * 70**2
 
 
 def scene(density, **settings):
-    place = {"station.lon": town.LON, "station.lat": town.LAT, "cell.radius_m": 70, "density.path": density}
-    overrides = place | {f"density.{key}": value for key, value in settings.items()}
-    return read_scene(resolve(None, overrides), {"buildings.path": town.blocks()})
+    return town.scene(density__path=density, **{f"density__{key}": value for key, value in settings.items()})
 
 
 @pytest.mark.parametrize(
@@ -55,7 +54,18 @@ def test_per_square_kilometre_uses_ground_area(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("fill", "declared"), [(-200, -200), (np.nan, np.nan), (-99999, None), (2147483647, None)]
+    ("fill", "declared"),
+    [
+        (-200, -200),
+        (np.nan, np.nan),
+        (-99999, -99999),
+        (np.finfo("f4").min, np.finfo("f4").min),
+        (-99999, None),
+        (-200, None),
+        (np.nan, None),
+        (np.finfo("f4").min, None),
+        (2147483647, None),
+    ],
 )
 def test_nodata_holds_no_people(tmp_path, fill, declared):
     path = town.write_raster(tmp_path / "d.tif", np.float32([[1e4, fill], [1e4, fill]]), 100, nodata=declared)
@@ -81,11 +91,139 @@ def test_a_cell_inside_one_pixel_is_flagged(tmp_path):
     ("values", "profile", "band", "message"),
     [
         (0.0, {}, None, "no people in the cell: it spans lon 24.89"),
-        (1.0, {"transform": Affine(10, 0, 4e5, 0, -10, 6e6)}, None, "does not reach the cell"),
+        (
+            1.0,
+            {"transform": Affine(10, 0, 4e5, 0, -10, 6e6)},
+            None,
+            "does not reach the cell: it spans lon.*the cell lon",
+        ),
+        (1.0, {"transform": Affine.identity(), "crs": None}, None, "not georeferenced.*the cell lon 24.89"),
         (1.0, {"crs": None}, None, "density.crs"),
         (1.0, {}, 2, "no band 2"),
     ],
 )
+@pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
 def test_unusable_rasters(tmp_path, values, profile, band, message):
     with pytest.raises(InputError, match=message):
         scene(town.write_raster(tmp_path / "d.tif", np.full((20, 20), values), **profile), band=band)
+
+
+CROWD = np.random.default_rng(1).integers(1, 200, (20, 20)).astype(float)
+
+
+def twin(kind, plain, folder):
+    if kind == "south-up":
+        return town.write_raster(
+            folder / "t.tif", CROWD[::-1], transform=Affine(10, 0, town.X - 100, 0, 10, town.Y - 100)
+        )
+    if kind == "scaled":
+        path = town.write_raster(folder / "t.tif", np.int16((CROWD - 7) * 4))
+        with rasterio.open(path, "r+") as raster:
+            raster.scales, raster.offsets = [0.25], [7]
+        return path
+    path = folder / {"AAIGrid": "t.asc", "netCDF": "t.nc", "GPKG": "t.gpkg"}[kind]
+    rasterio.shutil.copy(plain, path, driver=kind)
+    return path
+
+
+@pytest.mark.parametrize("kind", ["south-up", "scaled", "AAIGrid", "netCDF", "GPKG"])
+def test_twins_give_the_same_demand(kind, tmp_path):
+    plain = town.write_raster(tmp_path / "plain.tif", np.float32(CROWD))
+    np.testing.assert_allclose(
+        scene(twin(kind, plain, tmp_path)).demand.people, scene(plain).demand.people, rtol=1e-6
+    )
+
+
+def test_a_netcdf_of_several_variables_asks_which(tmp_path):
+    rasterio.shutil.copy(
+        town.write_raster(tmp_path / "d.tif", [CROWD, 2 * CROWD]), tmp_path / "d.nc", driver="netCDF"
+    )
+    with pytest.raises(InputError, match=r"Band1, Band2.*density\.layer"):
+        scene(tmp_path / "d.nc")
+    first, second = (
+        scene(tmp_path / "d.nc", layer=name).demand.people_in_cell for name in ("Band1", "Band2")
+    )
+    assert second == pytest.approx(2 * first)
+
+
+def test_the_same_crowd_per_pixel_and_per_square_kilometre_gives_the_same_plan(tmp_path):
+    counted = town.plan(density=town.write_raster(tmp_path / "a.tif", CROWD))
+    dense = town.plan(
+        density=town.write_raster(tmp_path / "b.tif", CROWD * 1e4), settings={"density.unit": "per_km2"}
+    )
+    assert dense.panels.geometry.equals(counted.panels.geometry)
+    assert dense.summary["people"] == pytest.approx(counted.summary["people"])
+
+
+def test_a_mask_band_holds_no_people(tmp_path):
+    path = town.write_raster(tmp_path / "d.tif", np.full((2, 2), 1e4), 100)
+    with rasterio.open(path, "r+") as raster:
+        raster.write_mask(np.array([[True, False], [True, False]]))
+    found = scene(path)
+    assert found.demand.people_in_cell == pytest.approx(DISC_M2 / 2, rel=0.002)
+    assert town.warned(found, "has no data for")
+
+
+def test_only_a_window_of_a_huge_raster_is_read(tmp_path):
+    side, layout = (
+        120_000,
+        {"tiled": True, "blockxsize": 1024, "blockysize": 1024, "sparse_ok": True, "bigtiff": "yes"},
+    )
+    transform = Affine(10, 0, town.X - 5 * side, 0, -10, town.Y + 5 * side)  # 58 GB if it were read
+    with rasterio.open(
+        tmp_path / "d.tif", "w", "GTiff", side, side, 1, town.CRS, transform, "float32", **layout
+    ) as raster:
+        raster.write(np.full((20, 20), 100, "f4"), 1, window=((side // 2 - 10, side // 2 + 10),) * 2)
+    assert scene(tmp_path / "d.tif").demand.people_in_cell == pytest.approx(DISC_M2, rel=0.002)
+
+
+def test_people_on_buildings_are_left_out_or_moved_within_their_pixel(tmp_path):
+    path = town.write_raster(tmp_path / "d.tif", [[1e4, 0], [0, 0]], 100)
+    dropped, moved = scene(path).demand, scene(path, indoors="move").demand
+    assert dropped.people.sum() < 0.6 * dropped.people_in_cell
+    assert moved.people.sum() == pytest.approx(DISC_M2 / 4, rel=0.01)
+    x, y, _ = (moved.xyz - (town.X, town.Y, 0)).T
+    assert moved.people[(x > 2) | (y < -2)].sum() == 0
+    assert np.ptp(moved.people[(x < -2) & (y > 2) & (np.hypot(x, y) < 60)]) < 1e-6
+
+
+@pytest.fixture
+def day(tmp_path):
+    """By day all are at the station; by night all are in the courtyard."""
+    noon, night = np.zeros((2, 100, 100))
+    noon[49:51, 49:51], night[38:40, 60:62] = 5, 1
+    return [
+        town.write_raster(tmp_path / f"pop_2024-06-0{n}.tif", values, 2)
+        for n, values in enumerate((noon, noon + night, night), 1)
+    ]
+
+
+def test_a_plan_for_noon_is_checked_at_night(day):
+    summary = town.plan(density=day[0].parent / "pop_*.tif", band="06-01").summary
+    bands = summary["coverage_by_band"]
+    assert [(band["name"][-5:], band["planned_for"]) for band in bands] == [
+        ("06-01", True),
+        ("06-02", False),
+        ("06-03", False),
+    ]
+    assert [band["achieved"] for band in bands] == pytest.approx([1, 20 / 24, 0], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("band", "people"), [(None, 16), ("3", 4), ("pop_2024-06-02..pop_2024-06-03", 14), ("1,3", 12)]
+)
+def test_dated_files_are_bands(day, band, people, tmp_path):
+    plan = town.plan(density=day, band=band)
+    assert plan.summary["people"]["in_cell"] == pytest.approx(people)
+    assert any("mean of the 3 bands" in warning for warning in plan.summary["warnings"]) == (band is None)
+    assert (
+        risgeo.plan(plan.save(tmp_path / "out") / "scenario.toml").summary["people"] == plan.summary["people"]
+    )
+
+
+def test_bands_by_name(tmp_path):
+    path = town.write_raster(tmp_path / "d.tif", np.multiply.outer(np.arange(24.0), np.full((20, 20), 100)))
+    with rasterio.open(path, "r+") as raster:
+        raster.descriptions = [f"H{hour}" for hour in range(24)]
+    people = [scene(path, band=band).demand.people_in_cell / DISC_M2 for band in ("h12", "13", "H8-H17")]
+    assert people == pytest.approx([12, 12, 12.5], rel=0.002)

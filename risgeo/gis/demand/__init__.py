@@ -1,0 +1,1 @@
+"""Rasters, polygons, points and modelled footfall, as people on the grid."""

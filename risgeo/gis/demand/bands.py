@@ -1,0 +1,56 @@
+"""Demand at several times, and the choice among them."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from risgeo.arrays import Floats, Ints
+from risgeo.errors import InputError
+
+
+@dataclass(frozen=True)
+class Band:
+    """One picture of demand, read on call.
+
+    It gives the people in each square of the grid, and the pixel or polygon that each square lies in,
+    counted from 1, or 0 for none.
+    """
+
+    name: str
+    read: Callable[[], tuple[Floats, Ints]]
+
+
+def choose_bands(names: list[str], wanted: str, source: str) -> list[int]:
+    """Positions for a band, a range of bands, or a list of both.
+
+    >>> choose_bands(["pop_2024-06-01", "pop_2024-06-02", "pop_2024-06-03"], "06-02..3, 1", "")
+    [0, 1, 2]
+    """
+
+    def find(text: str, loosely: bool) -> int | None:
+        text = text.strip().lower()
+        if re.fullmatch(r"[1-9]\d{0,5}", text) and int(text) <= len(names):
+            return int(text) - 1
+        matches = [n for n, name in enumerate(names) if text == name.lower()]
+        if loosely and not matches and len(text) > 3:
+            matches = [n for n, name in enumerate(names) if text in name.lower()]
+        return matches[0] if len(matches) == 1 else None
+
+    def span(text: str) -> range:
+        for loosely in (False, True):
+            if (only := find(text, loosely)) is not None:
+                return range(only, only + 1)
+            for mark in re.finditer(r"\.\.|[-:\u2013]", text):
+                first, last = find(text[: mark.start()], loosely), find(text[mark.end() :], loosely)
+                if first is not None and last is not None and first <= last:
+                    return range(first, last + 1)
+        listed = [name for name in names if not name.isdigit()]
+        known = f", or one of the names {', '.join(listed[:30])}." if listed else "."
+        raise InputError(
+            f"{source} has no band {text.strip()}. Give --band a number from 1 to {len(names)}, "
+            "a range such as "
+            f"1-{len(names)}{known}"
+        )
+
+    texts = [wanted] if find(wanted, False) is not None else wanted.split(",")
+    return sorted({n for text in texts for n in span(text)})

@@ -1,0 +1,30 @@
+"""A model of footfall, not a measurement: shops, cafes and stops spread guessed numbers of people."""
+
+import numpy as np
+from scipy import ndimage
+
+from risgeo.arrays import Floats
+from risgeo.geometry.grid import Grid
+
+CREDIT = "Footfall modelled from shops, cafes and stops in OpenStreetMap"
+SPREAD_M = 25.0
+REACH_M = 4 * SPREAD_M
+_BACKGROUND_PER_M2 = 10 / 1e4
+
+
+def footfall(xy: Floats, people: Floats, grid: Grid) -> Floats:
+    """People in each square, (n_squares,), from `people` at (n, 2) points on the grid or around it."""
+    rim = int(np.ceil(REACH_M / grid.spacing_m))
+    margin_m, (n_rows, n_columns) = rim * grid.spacing_m, grid.shape
+    wider = Grid(
+        grid.west_m - margin_m,
+        grid.north_m + margin_m,
+        grid.spacing_m,
+        (n_rows + 2 * rim, n_columns + 2 * rim),
+    )
+    square = wider.square_at(xy)
+    counts = np.bincount(square[square >= 0], people[square >= 0], wider.shape[0] * wider.shape[1])
+    spread = ndimage.gaussian_filter(
+        counts.reshape(wider.shape), SPREAD_M / grid.spacing_m, output=float, mode="constant"
+    )
+    return spread[rim:-rim, rim:-rim].ravel() + _BACKGROUND_PER_M2 * grid.spacing_m**2

@@ -1,0 +1,1 @@
+"""OpenStreetMap: local extracts, saved Overpass replies, and the live services."""

@@ -1,0 +1,139 @@
+"""An OpenStreetMap file as obstacles and their surroundings, in metres."""
+
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import osmium
+import shapely
+from geopandas import GeoDataFrame
+
+from risgeo.errors import InputError
+from risgeo.gis.crs import WGS84, Box, Window
+from risgeo.gis.lengths import parse_length_m
+from risgeo.gis.osm import reply, shapes, tags
+from risgeo.gis.osm.extract import SUFFIXES, Element, read_elements
+from risgeo.gis.vectors import Layer
+from risgeo.userfiles import require_file
+
+CREDIT = "Buildings © OpenStreetMap contributors, ODbL"
+
+_BRIDGE_SIDES_M = 2.0
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """What an extract has besides obstacles."""
+
+    poles: GeoDataFrame  # id, name, height
+    streets: GeoDataFrame  # width_m
+    attractions: GeoDataFrame  # people
+    water: shapely.Geometry  # less the bridges over it
+    warnings: list[str]
+
+
+def is_osm(source: object) -> bool:
+    return isinstance(source, Path) and (source.name.lower().endswith(SUFFIXES) or reply.is_reply(source))
+
+
+def elements_of(path: Path, box: Box) -> tuple[list[Element], Box]:
+    """What lies around a box in lon/lat, and the file's extent."""
+    require_file(path, "buildings")
+    with tempfile.TemporaryDirectory() as folder:
+        extract, asked = path, None
+        if reply.is_reply(path):
+            asked = reply.write_as_extract(path, extract := Path(folder, "reply.osm.pbf"))
+        try:
+            elements, extent = read_elements(extract, box)
+        except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
+            raise InputError(
+                f"The buildings file {path} cannot be read as OpenStreetMap data ({error}). "
+                "Download it again."
+            ) from error
+    if extent is None:
+        raise InputError(f"{path} holds no buildings. Download an extract that includes them.")
+    return elements, asked or extent
+
+
+def read_osm(path: Path, window: Window, wider: Window, trees: bool) -> tuple[Layer, Surroundings]:
+    """Obstacles that are `lost` were cut by the extract, and are drawn as what is left.
+
+    Shops and stops are taken from the `wider` window, since their visitors spread.
+    """
+    elements, extent = elements_of(path, wider.box_in(WGS84))
+    window.overlap(extent, WGS84, str(path))
+
+    def frame(chosen: list[Element], **columns: Any) -> GeoDataFrame:
+        values = {name: [value(element) for element in chosen] for name, value in columns.items()}
+        return GeoDataFrame(values, geometry=[e.shape for e in chosen], crs=WGS84).to_crs(window.crs)
+
+    def tag(key: str) -> Any:
+        return lambda element: element.tags.get(key)
+
+    def of_kind(*kinds: str) -> list[Element]:
+        return [element for element in elements if element.kind in kinds]
+
+    nodes = of_kind("node")
+    obstacles = frame(
+        [node for node in nodes if _radius_m(node, trees)] + of_kind("building", "wall"),
+        id=lambda element: element.id,
+        lost=lambda element: element.lost,
+        radius_m=lambda element: _radius_m(element, trees),
+        **{key: tag(key) for key in (*tags.KEPT, "natural", "diameter")},
+    )
+    streets = frame(
+        [street for street in of_kind("street") if not street.lost],
+        width_m=lambda street: tags.street_width_m(street.tags),
+        bridge=lambda street: street.tags.get("bridge", "no") != "no",
+    )
+    waters = frame(of_kind("water", "coast"), kind=lambda water: water.kind, lost=lambda water: water.lost)
+    water, warnings = _water(waters, streets, window.area)
+    surroundings = Surroundings(
+        poles=frame(
+            [n for n in nodes if tags.is_pole(n.tags)],
+            id=lambda n: n.id,
+            name=tag("name"),
+            height=tag("height"),
+        ),
+        streets=streets[["width_m", "geometry"]],
+        attractions=frame(
+            [n for n in nodes if tags.visitors(n.tags)], people=lambda n: tags.visitors(n.tags)
+        ),
+        water=water,
+        warnings=warnings,
+    )
+    return Layer(obstacles, extent, WGS84), surroundings
+
+
+def _radius_m(element: Element, trees: bool) -> float | None:
+    """Of a node that stands for something round."""
+    if element.kind != "node":
+        return None
+    if trees and element.tags.get("natural") == "tree":
+        crown_m = parse_length_m(element.tags.get("diameter_crown"))
+        return crown_m / 2 if crown_m > 0 else tags.CROWN_RADIUS_M
+    return (
+        tags.ROUND_RADIUS_M.get(element.tags.get("man_made", ""))
+        if tags.obstacle_kind(element.tags)
+        else None
+    )
+
+
+def _water(
+    waters: GeoDataFrame, streets: GeoDataFrame, area: shapely.Geometry
+) -> tuple[shapely.Geometry, list[str]]:
+    if not len(waters):
+        return shapely.Polygon(), []
+    whole, lost = waters[~waters["lost"]], waters[waters["lost"]]
+    sea, is_clean = shapes.sea(whole[whole["kind"] == "coast"].geometry.to_numpy(), area)
+    lakes = shapely.buffer(shapely.make_valid(whole[whole["kind"] == "water"].geometry.to_numpy()), 0)
+    water = shapely.union_all([shapely.Polygon(), sea, *lakes]).intersection(area).buffer(0)
+    if len(streets):
+        bridges = streets[streets["bridge"]]
+        water = water.difference(bridges.buffer(bridges["width_m"] / 2 + _BRIDGE_SIDES_M).union_all())
+    if is_clean and not lost.intersects(area).any():
+        return water, []
+    return water, [
+        "Water in or beside the cell is incomplete in the extract, and counts as ground. Give it as --mask."
+    ]

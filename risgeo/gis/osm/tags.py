@@ -1,0 +1,80 @@
+"""What OpenStreetMap's tags mean to a plan. `tags` is any mapping with `get`."""
+
+from typing import Any
+
+OBSTACLE_KEYS = ("building", "building:part", "barrier", "man_made")
+WAY_KEYS = (*OBSTACLE_KEYS, "natural", "waterway", "landuse", "highway")
+NODE_KEYS = ("man_made", "highway", "power", "natural", "shop", "amenity", "railway")
+KEPT = ("name", "building", "building:part", "height", "min_height", "building:levels", "building:min_level")
+
+ROUND_RADIUS_M = {"chimney": 1.5, "tower": 2.5, "water_tower": 4.0, "silo": 3.0, "storage_tank": 4.0}
+CROWN_RADIUS_M = 3.0
+STREET_WIDTH_M = {
+    **dict.fromkeys(("motorway", "trunk", "primary"), 12.0),
+    **dict.fromkeys(("secondary", "tertiary"), 9.0),
+    **dict.fromkeys(("residential", "unclassified", "living_street", "pedestrian"), 6.0),
+    **dict.fromkeys(("service", "footway", "cycleway", "path", "steps"), 2.0),
+}
+_WALLS = ("wall", "city_wall")
+_POLES = (("highway", "street_lamp"), ("power", "pole"), ("man_made", "utility_pole"))
+_NOT_A_POLE = ("suspend", "wire", "catenary", "wall", "ceiling", "ground", "bollard", "indoor")
+_WATER = (("natural", "water"), ("waterway", "riverbank"), ("waterway", "dock"), ("landuse", "reservoir"))
+# Guesses that give a plausible pattern; they were not fitted to any count.
+_VISITORS = {
+    ("railway", "subway_entrance"): 40,
+    ("railway", "tram_stop"): 25,
+    ("highway", "bus_stop"): 10,
+    **{("amenity", kind): 6 for kind in ("cafe", "restaurant", "fast_food", "bar", "pub")},
+}
+_VISITORS_PER_SHOP = 4
+
+
+def obstacle_kind(tags: Any) -> str | None:
+    """`building` or `wall`, or None for anything that blocks no signal above the ground."""
+    if _is_buried(tags):
+        return None
+    is_built = tags.get("building", "no") != "no" or tags.get("building:part", "no") != "no"
+    if is_built or tags.get("man_made") in ROUND_RADIUS_M:
+        return "building"
+    return "wall" if tags.get("barrier") in _WALLS else None
+
+
+def way_kind(tags: Any) -> str | None:
+    """An obstacle's kind, or `water`, `coast` or `street`."""
+    if kind := obstacle_kind(tags):
+        return kind
+    if _is_buried(tags):
+        return None
+    if any(tags.get(key) == value for key, value in _WATER):
+        return "water"
+    if tags.get("natural") == "coastline":
+        return "coast"
+    return "street" if street_width_m(tags) else None
+
+
+def street_width_m(tags: Any) -> float:
+    return STREET_WIDTH_M.get(tags.get("highway", "").removesuffix("_link"), 0.0)
+
+
+def is_pole(tags: Any) -> bool:
+    """False for a lamp that hangs on a wire or a wall, or is set in the ground."""
+    fixing = " ".join(tags.get(key, "") for key in ("support", "lamp_mount", "location"))
+    return any(tags.get(key) == value for key, value in _POLES) and not any(w in fixing for w in _NOT_A_POLE)
+
+
+def visitors(tags: Any) -> int:
+    """The people that the footfall model puts around a node."""
+    by_kind = (people for (key, value), people in _VISITORS.items() if tags.get(key) == value)
+    return max(by_kind, default=_VISITORS_PER_SHOP * ("shop" in tags))
+
+
+def query_tags() -> dict[str, bool | str | list[str]]:
+    """Everything that a plan can use, in osmnx's notation."""
+    values: dict[str, list[str]] = {"barrier": list(_WALLS), "man_made": list(ROUND_RADIUS_M)}
+    for key, value in (*_POLES, *_WATER, *_VISITORS, ("natural", "coastline"), ("natural", "tree")):
+        values.setdefault(key, []).append(value)
+    return {**values, **dict.fromkeys(("building", "building:part", "highway", "shop"), True)}
+
+
+def _is_buried(tags: Any) -> bool:
+    return tags.get("location") == "underground" or tags.get("tunnel") in ("yes", "culvert")

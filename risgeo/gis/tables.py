@@ -1,0 +1,170 @@
+"""Points from a CSV file or a workbook, as spreadsheets save them."""
+
+import csv
+import io
+import math
+import re
+import unicodedata
+import warnings
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from pathlib import Path
+from zipfile import BadZipFile
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+
+from risgeo.errors import InputError
+from risgeo.gis.columns import plain_name
+from risgeo.gis.crs import WGS84, choose_crs
+from risgeo.gis.numbers import parse_degrees, parse_number
+from risgeo.scenario.settings import Tables
+from risgeo.userfiles import decode, require_file
+
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+MAX_BYTES, MAX_ROWS = 200 * 2**20, 2_000_000
+
+_LON = ("lon", "lng", "long", "longitude", "laengengrad", "längengrad", "longitud", "longitudine", "londeg")
+_LAT = ("lat", "latitude", "breitengrad", "latitud", "latitudine", "latdeg")
+_PAIRS = ((_LON, _LAT), (("x", "easting", "xm"), ("y", "northing", "ym")))
+_TEXT_COLUMNS = ("id", "name", "obstacleid")
+_HEADER_WITHIN = 30  # rows
+
+Rows = Iterator[list[str]]
+
+
+def read_table(path: Path, role: str, options: Tables, notes: list[str]) -> GeoDataFrame:
+    """One point for each row, indexed by the row's number. Columns of numbers become floats."""
+    require_file(path, role)
+    if path.stat().st_size > MAX_BYTES:
+        raise InputError(
+            f"{path} is over the limit of {MAX_BYTES >> 20} MB for a table. Save it as a GeoPackage."
+        )
+    try:
+        readings = (
+            _sheets(path) if path.suffix.lower() == ".xlsx" else _splittings(path, role, options, notes)
+        )
+        header, rows, (x, y) = _below_header(readings, path)
+        numbers, cells = _body(rows, header, (x, y), path, notes)
+    except csv.Error as error:
+        raise InputError(f"{path} cannot be read as a table ({error}). Check its quotation marks.") from error
+    decimal = "," if any("," in row[x] or "," in row[y] for row in cells) else "."
+    is_lonlat = plain_name(header[x]) in _LON
+    xy = np.full((len(cells), 2), np.nan)
+    for n, row in enumerate(cells):
+        for axis, column in enumerate((x, y)):
+            text = row[column]
+            xy[n, axis] = parse_degrees(text, axis) if is_lonlat else parse_number(text, decimal)
+            if not abs(xy[n, axis]) <= ((180, 90)[axis] if is_lonlat else 1e9):
+                raise InputError(
+                    f"{path}, row {numbers[n]}: {header[column]} is {text!r}. Write a decimal number such as "
+                    "24.94, and check that longitude and latitude are not swapped."
+                )
+    if not is_lonlat and not options.crs:
+        raise InputError(
+            f"{path} has the columns {header[x]} and {header[y]}, but no coordinate system. Name one, "
+            "for example "
+            "--set tables.crs=EPSG:3067, or EPSG:4326 for longitude and latitude."
+        )
+    crs = WGS84 if is_lonlat else choose_crs(None, options.crs, str(path), "tables.crs")
+    columns = {
+        name: _typed(name, [row[c] for row in cells], decimal)
+        for c, name in enumerate(header)
+        if name and c not in (x, y) and name != "geometry"
+    }
+    return GeoDataFrame(columns, index=numbers, geometry=shapely.points(xy), crs=crs).rename_axis("row")
+
+
+def _splittings(path: Path, role: str, options: Tables, notes: list[str]) -> Iterator[Rows]:
+    text = decode(path, role, options.encoding, "tables.encoding", notes)
+    for delimiter in ",;\t|":
+        yield csv.reader(
+            io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True, strict=False
+        )
+
+
+def _sheets(path: Path) -> Iterator[Rows]:
+    import openpyxl  # slow to import
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles
+            book = openpyxl.load_workbook(io.BytesIO(path.read_bytes()), read_only=True, data_only=True)
+            for sheet in book.worksheets:
+                sheet.reset_dimensions()  # some programs declare a wrong size
+                rows = islice(sheet.values, MAX_ROWS + _HEADER_WITHIN + 1)
+                yield iter([["" if cell is None else str(cell) for cell in row] for row in rows])
+    except (BadZipFile, KeyError, ValueError, SyntaxError, TypeError, OSError, EOFError) as error:
+        raise InputError(f"{path} cannot be read as a workbook. Save it again as .xlsx or .csv.") from error
+
+
+def _below_header(
+    readings: Iterable[Rows], path: Path
+) -> tuple[list[str], Iterator[tuple[int, list[str]]], tuple[int, int]]:
+    """The first row that names both coordinates, the numbered rows after it, and those two columns."""
+    for rows in readings:
+        numbered = enumerate(rows, 1)
+        for _, row in islice(numbered, _HEADER_WITHIN):
+            names = [plain_name(cell) for cell in row]
+            for pair in _PAIRS:
+                xs, ys = ([c for c, name in enumerate(names) if name in axis] for axis in pair)
+                if xs and ys:
+                    twice = [row[c] for c, name in enumerate(names) if name and name in names[:c]]
+                    if twice := twice + [row[c] for c in chain(xs[1:], ys[1:])]:
+                        raise InputError(f"{path} has two columns for {twice[0]!r}. Remove or rename one.")
+                    return [_trimmed(cell) for cell in row], numbered, (xs[0], ys[0])
+    raise InputError(f"{path} has no header row with both coordinates. Name their columns lon and lat.")
+
+
+def _body(
+    rows: Iterable[tuple[int, list[str]]],
+    header: list[str],
+    axes: tuple[int, int],
+    path: Path,
+    notes: list[str],
+) -> tuple[list[int], list[list[str]]]:
+    numbers, cells, unplaced = [], [], []
+    for number, raw in rows:
+        row = [_trimmed(cell) for cell in raw] + [""] * (len(header) - len(raw))
+        if not any(row) or row == header:
+            continue
+        if any(row[len(header) :]):
+            raise InputError(
+                f"{path}, row {number} has more cells than the header. Put text with separators, "
+                "and numbers with "
+                "decimal commas, in quotation marks."
+            )
+        if any("\n" in cell and cell.count(",") + cell.count(";") >= len(header) - 1 for cell in row):
+            raise InputError(
+                f"{path}, row {number} opens a quotation mark that swallows later rows. Close it."
+            )
+        if row[axes[0]] or row[axes[1]]:
+            numbers.append(number)
+            cells.append(row)
+        else:
+            unplaced.append(number)
+        if len(cells) > MAX_ROWS:
+            raise InputError(f"{path} is over the limit of {MAX_ROWS:,} rows. Save it as a GeoPackage.")
+    if unplaced:
+        notes.append(
+            f"Rows of {path.name} without a position were skipped: {len(unplaced)}, "
+            f"such as row {unplaced[0]}."
+        )
+    return numbers, cells
+
+
+def _trimmed(cell: str) -> str:
+    return (
+        cell.strip()
+        if cell.isascii()
+        else unicodedata.normalize("NFC", re.sub("[\u200b\ufeff]", "", cell)).strip()
+    )
+
+
+def _typed(name: str, cells: list[str], decimal: str) -> np.ndarray:
+    if plain_name(name) not in _TEXT_COLUMNS:
+        values = [parse_number(cell, decimal) for cell in cells]
+        if not any(cell and math.isnan(value) for cell, value in zip(cells, values, strict=True)):
+            return np.array(values, float)
+    return np.array([cell or None for cell in cells], object)

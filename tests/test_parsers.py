@@ -1,0 +1,91 @@
+"""Whatever is typed, our parsers give a value or our own error."""
+
+import math
+from contextlib import suppress
+
+import pytest
+import tomli_w
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from risgeo import InputError
+from risgeo.gis.demand.bands import choose_bands
+from risgeo.gis.lengths import parse_length_m
+from risgeo.gis.numbers import parse_degrees, parse_number
+from risgeo.gis.tables import read_table
+from risgeo.scenario.resolve import KEYS, parse_assignments, resolve
+from risgeo.scenario.settings import Settings, Tables
+
+
+def jumble(*pieces):
+    return st.lists(st.sampled_from(pieces) | st.text(max_size=2), max_size=12).map("".join)
+
+
+numeric = jumble(*"0159.,;'\" -+e%°²٣", "9" * 400, "ft", "m", "nan", "inf", "W", "S")
+scalars = (
+    numeric
+    | st.integers()
+    | st.floats()
+    | st.booleans()
+    | st.sampled_from(["osm", "paper", "~x", "*", "a\0"])
+)
+values = st.recursive(
+    scalars,
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.text(max_size=3), inner, max_size=2),
+    max_leaves=4,
+)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("typed")
+
+
+@settings(max_examples=500)
+@given(numeric)
+def test_heights_numbers_and_bands(text):
+    assert not parse_length_m(text) <= 0
+    for value in (
+        parse_length_m(text),
+        parse_number(text, ","),
+        parse_number(text, None),
+        parse_degrees(text, 1),
+    ):
+        assert not math.isinf(value)
+    with suppress(InputError):
+        assert set(choose_bands(["H0", "9", "a-b"], text, "file")) <= {0, 1, 2}
+
+
+@given(st.floats(-1e9, 1e9).map(lambda value: round(value, 2)), st.sampled_from([",.", ".,", " ,", "'."]))
+def test_numbers_read_back_however_they_are_grouped(value, marks):
+    assert parse_number(f"{value:,.2f}".translate(str.maketrans(",.", marks)), marks[1]) == value
+
+
+@settings(max_examples=400)
+@given(
+    st.sampled_from(["lon,lat,w\n", "x;y\n", "lat\tlon\tgeometry\n", ""]),
+    jumble(*',;"\n\r\t\0', "1", "2.5", "1,2,3\n", "lon", "lat"),
+    st.sampled_from(["utf-8", "utf-16", "utf-16-be", "cp1252"]),
+    st.sampled_from([".csv", ".csv", ".xlsx"]),
+)
+def test_tables(folder, header, body, encoding, suffix):
+    (folder / f"t{suffix}").write_bytes((header + body).encode(encoding, "replace"))
+    with suppress(InputError):
+        assert read_table(folder / f"t{suffix}", "points", Tables(crs="EPSG:3067"), []).is_valid.all()
+
+
+@settings(max_examples=600)
+@given(st.sampled_from(KEYS) | jumble(*".=", "radio"), numeric | jumble(*"[]{}=,\"'*/~", "1", "osm", "true"))
+def test_assignments(key, value):
+    with suppress(InputError):
+        assert isinstance(resolve(None, parse_assignments([f"{key}={value}"])), Settings)
+
+
+@settings(max_examples=600)
+@given(
+    st.dictionaries(st.sampled_from(KEYS), values, max_size=2), jumble(*'[]=\n"\\', "cell", "1") | st.just("")
+)
+def test_scenario_files(folder, entries, tail):
+    (folder / "s.toml").write_text(tomli_w.dumps(entries) + tail, "utf-8")
+    with suppress(InputError):
+        assert isinstance(resolve(folder / "s.toml", {"preset": "midband"}), Settings)
