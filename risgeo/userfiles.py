@@ -52,7 +52,7 @@ def read_text(path: Path, role: str) -> str:
 def decode(path: Path, role: str, encoding: str | None, setting: str, notes: list[str]) -> str:
     """A table's text. Its numbers are the same in every code page, so an unknown one is only noted."""
     data = path.read_bytes()
-    if not (encoding := marked_encoding(path) or encoding) and b"\0" in data[:200]:
+    if not (encoding := marked_encoding(path) or encoding) and data[:200].count(0) > len(data[:200]) / 5:
         encoding = "utf-16-le" if data.index(b"\0") % 2 else "utf-16-be"
     try:
         return data.decode(encoding or "utf-8").lstrip("\ufeff").rstrip("\x1a")

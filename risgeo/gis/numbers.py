@@ -7,7 +7,7 @@ import unicodedata
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 _DEGREES = re.compile(
-    r"([nsew]?) ?([+-]?[\d.,]+(?:e-\d+)?) ?°? ?"
+    r"([nsew]?) ?([+-]?[\d.,]+(?:e[+-]?\d+)?) ?°? ?"
     r"(?:(?<=[° ])([\d.,]+) ?' ?(?:([\d.,]+) ?(?:\"|''))?)? ?([nsew]?)"
 )
 _MARKS = str.maketrans("\u2212\u2013\u2019\u2032\u201d", "--''\"")
