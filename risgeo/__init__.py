@@ -19,6 +19,7 @@ _HOMES = {
     "LinkModel": "radio.channel",
     "Links": "radio.channel",
     "Plan": "result",
+    "Result": "result",
     "Statistics": "radio.channel",
     "Study": "studies.result",
     "Synthetic": "scenario.synthetic",
@@ -27,6 +28,7 @@ _HOMES = {
     "demo_scenario": "scenario.bundled",
     "inspect": "gis.inspection",
     "line_of_sight": "geometry.sight",
+    "load": "result",
     "paper_scenario": "scenario.bundled",
     "plan": "api",
     "study": "studies.api",
@@ -48,6 +50,8 @@ if TYPE_CHECKING:
     from risgeo.radio.channel import Statistics as Statistics
     from risgeo.radio.estimation import ImperfectCsi as ImperfectCsi
     from risgeo.result import Plan as Plan
+    from risgeo.result import Result as Result
+    from risgeo.result import load as load
     from risgeo.scenario.bundled import demo_scenario as demo_scenario
     from risgeo.scenario.bundled import paper_scenario as paper_scenario
     from risgeo.scenario.synthetic import Circle as Circle

@@ -1,5 +1,6 @@
 """A finished plan, as users see it."""
 
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -8,9 +9,11 @@ from typing import TYPE_CHECKING, Any
 from geopandas import GeoDataFrame
 from pandas import DataFrame
 
-from risgeo.export import layers
+from risgeo.export import extras
+from risgeo.export.content import Content
+from risgeo.export.folder import staged
 from risgeo.export.summary import summarise
-from risgeo.export.writer import write_result
+from risgeo.export.writer import inputs_of, read_result, write_result
 from risgeo.outcome import Outcome
 from risgeo.progress import Progress, silent
 from risgeo.siting.partition import hypergraph
@@ -20,40 +23,103 @@ if TYPE_CHECKING:
     import networkx
 
 
-class Plan:
-    """The result of `risgeo.plan`. Layers are in WGS 84, with the columns of their GeoJSON files.
+class Result:
+    """What a result folder holds. Layers are in WGS 84, with the columns of their GeoJSON files.
 
-    `summary` is the content of summary.json. `outcome` keeps each stage's arrays, in metres.
+    `summary` is the content of summary.json. In a notebook, a result shows as its map.
     """
 
-    def __init__(self, outcome: Outcome) -> None:
-        self.outcome = outcome
-        self.summary: dict[str, Any] = summarise(outcome)
+    def __init__(self, content: Content, inputs: Mapping[str, bytes]) -> None:
+        self.summary: dict[str, Any] = content.summary
+        self._content, self._inputs = content, inputs
 
-    @cached_property
+    @property
     def panels(self) -> GeoDataFrame:
         """Where the panels go."""
-        return layers.panels(self.outcome)
+        return self._layers["panels"]
 
-    @cached_property
+    @property
     def candidates(self) -> GeoDataFrame:
         """For each new panel, every site that can replace it and keep the target."""
-        return layers.candidates(self.outcome)
+        return self._layers["candidates"]
 
-    @cached_property
+    @property
     def obstacles(self) -> GeoDataFrame:
         """The obstacles as they were used."""
-        return layers.obstacles(self.outcome)
+        return self._layers["obstacles"]
 
-    @cached_property
+    @property
     def poles(self) -> GeoDataFrame:
         """The poles that were offered as mounts."""
-        return layers.poles(self.outcome)
+        return self._layers["poles"]
 
-    @cached_property
+    @property
     def shadows(self) -> GeoDataFrame:
         """What the station does not serve, by the cluster of obstacles that blocks it first."""
-        return layers.shadows(self.outcome)
+        return self._layers["shadows"]
+
+    @property
+    def served(self) -> GeoDataFrame:
+        """The outdoor ground, by who can serve it."""
+        return self._layers["served"]
+
+    @cached_property
+    def _layers(self) -> dict[str, GeoDataFrame]:
+        """Copies, so that a user's edits do not reach the files."""
+        return {name: layer.copy() for name, layer in self._content.layers.items()}
+
+    def save(
+        self, folder: str | PathLike[str], *, overwrite: bool = False, exports: str | Iterable[str] = ()
+    ) -> Path:
+        """Write the result folder, whole or not at all, and return its path.
+
+        `exports` adds any of "gpkg", "kml", "csv" and "png", or "all".
+        """
+        write_result(self._content, self._inputs, Path(folder), overwrite, exports)
+        return Path(folder)
+
+    def export(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
+        """Write one file, by its suffix: a .gpkg, a .kml, an installer's .csv or a .png."""
+        file = Path(path)
+        with staged(file.parent, overwrite, [file.name]) as scratch:
+            extras.write(self._content, scratch / file.name)
+        return file
+
+    def explore(self) -> "folium.Map":
+        """The interactive map, which needs no network."""
+        from risgeo.export.webmap import build_map  # folium is slow to import
+
+        return build_map(self._content)
+
+    def _repr_html_(self) -> str:
+        return self.explore()._repr_html_()
+
+    def __repr__(self) -> str:
+        coverage = self.summary["coverage"]
+        return (
+            f"<Plan {self.summary['status']}: {self.summary['panels']} panels, "
+            f"coverage {coverage['without_ris']:.1%} -> {coverage['achieved']:.1%}>"
+        )
+
+
+def load(folder: str | PathLike[str]) -> Result:
+    """Reopen a saved result. It needs none of the input files, and computes nothing."""
+    return Result(*read_result(Path(folder)))
+
+
+class Plan(Result):
+    """The result of `risgeo.plan`. `outcome` also keeps each stage's arrays, in metres."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        self.outcome, self.summary = outcome, summarise(outcome)
+
+    @cached_property
+    def _content(self) -> Content:  # type: ignore[override]
+        return Content.of(self.outcome, self.summary)
+
+    @cached_property
+    def _inputs(self) -> Mapping[str, bytes]:  # type: ignore[override]
+        return inputs_of(self.outcome)
 
     def hypergraph(self) -> "networkx.Graph[Any]":
         """The paper's intersection hypergraph for this target, as a bipartite incidence graph.
@@ -84,21 +150,3 @@ class Plan:
         from risgeo.placement.tuning import Tuner
 
         return compare(Tuner.after(self.outcome), self.outcome.sites, progress)
-
-    def save(self, folder: str | PathLike[str], *, overwrite: bool = False) -> Path:
-        """Write the result folder, whole or not at all, and return its path."""
-        self.summary["seconds"]["export"] = write_result(self.outcome, Path(folder), overwrite)
-        return Path(folder)
-
-    def explore(self) -> "folium.Map":
-        """The interactive map, which needs no network."""
-        from risgeo.export.webmap import build_map  # folium is slow to import
-
-        return build_map(self.outcome)
-
-    def __repr__(self) -> str:
-        coverage = self.summary["coverage"]
-        return (
-            f"<Plan {self.summary['status']}: {self.summary['panels']} panels, "
-            f"coverage {coverage['without_ris']:.1%} -> {coverage['achieved']:.1%}>"
-        )

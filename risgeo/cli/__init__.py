@@ -6,6 +6,7 @@ import typer
 
 from risgeo import __version__
 from risgeo.cli.demo import demo
+from risgeo.cli.export import export
 from risgeo.cli.init import init
 from risgeo.cli.inspect import inspect
 from risgeo.cli.plan import plan
@@ -14,6 +15,7 @@ from risgeo.cli.study import study
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(demo)
 app.command()(plan)
+app.command()(export)
 app.command()(study)
 app.command()(inspect)
 app.command()(init)

@@ -16,6 +16,7 @@ def demo(
     coverage_only: options.CoverageOnly = False,
     seed: options.Seed = None,
     assignments: options.Assignments = None,
+    exports: options.Exports = None,
     overwrite: options.Overwrite = False,
     quiet: options.Quiet = False,
     verbose: options.Verbose = False,

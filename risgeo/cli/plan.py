@@ -72,6 +72,7 @@ def plan(
     coverage_only: options.CoverageOnly = False,
     seed: options.Seed = None,
     assignments: options.Assignments = None,
+    exports: options.Exports = None,
     overwrite: options.Overwrite = False,
     quiet: options.Quiet = False,
     verbose: options.Verbose = False,

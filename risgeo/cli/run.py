@@ -8,7 +8,7 @@ import typer
 import risgeo
 from risgeo.cli.table import print_details, print_result
 from risgeo.cli.terminal import exit_on_bad_input, progress_bars, say
-from risgeo.export import wording
+from risgeo.export import extras, wording
 
 EXIT_UNREACHABLE = 3
 
@@ -18,23 +18,24 @@ def plan_and_report(
     out: Path,
     coverage_only: bool,
     assignments: list[str] | None,
+    exports: list[str] | None,
     overwrite: bool,
     quiet: bool,
     verbose: bool,
     **arguments: Any,
 ) -> None:
     """`arguments` go to `risgeo.plan`."""
-    from risgeo.export.folder import check_destination
+    from risgeo.export.folder import RESULT_FILES, check_destination
     from risgeo.scenario.resolve import parse_assignments
 
     with exit_on_bad_input(), progress_bars(quiet) as progress:
         settings = parse_assignments(assignments or [])
-        check_destination(out, overwrite)
+        check_destination(out, overwrite, [*RESULT_FILES, *extras.file_names(exports or [])])
         plan = risgeo.plan(
             **arguments, coverage_only=coverage_only or None, settings=settings, progress=progress
         )
         progress("Writing results", 0, 1)
-        plan.save(out, overwrite=overwrite)
+        plan.save(out, overwrite=overwrite, exports=exports or [])
         progress("Writing results", 1, 1)
     if not quiet:
         for warning in plan.summary["warnings"]:

@@ -11,7 +11,7 @@ from risgeo.scenario.files import HEADER
 
 RESULT_FILES = (
     *("summary.json", "panels.geojson", "candidates.geojson", "obstacles.geojson", "shadows.geojson"),
-    *("poles.geojson", "coverage.tif", "map.html", "scenario.toml"),
+    *("poles.geojson", "served.geojson", "basemap.geojson", "coverage.tif", "map.html", "scenario.toml"),
 )
 
 
@@ -39,7 +39,7 @@ def check_destination(folder: Path, overwrite: bool, names: Collection[str] = RE
             )
         if taken and not overwrite:
             raise InputError(
-                f"{folder} already holds {taken[0]}. Replace it with --overwrite, or choose another --out."
+                f"{folder} already holds {taken[0]}. Replace it with --overwrite, or write elsewhere."
             )
         _scratch(home).rmdir()
 

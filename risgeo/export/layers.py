@@ -8,7 +8,7 @@ from geopandas import GeoDataFrame
 from rasterio import features
 from rasterio.transform import Affine
 
-from risgeo.arrays import Ints
+from risgeo.arrays import Ints, unpack
 from risgeo.geometry.grid import Grid
 from risgeo.geometry.obstacles import outlines
 from risgeo.geometry.sites import Sites
@@ -78,6 +78,42 @@ def shadows(outcome: Outcome) -> GeoDataFrame:
         "covered_share": total(shares * (outcome.deployment.server[shadow] > 0)),
     }
     return to_layer(outcome, columns, [shapes[label] for label in present])
+
+
+def served(outcome: Outcome) -> GeoDataFrame:
+    """Patches of ground with one state, and one set of panels that serve them."""
+    demand, visibility = outcome.scene.demand, outcome.visibility
+    rows = np.vstack([visibility.existing_rows, visibility.rows[outcome.sites]])
+    by_point = np.packbits(
+        np.vstack([outcome.siting.reachable, unpack(rows, len(visibility.shadow))]), axis=0
+    ).T
+    patterns, patch = np.unique(by_point, axis=0, return_inverse=True)
+    labels = np.zeros(len(demand.people), np.int64)
+    labels[visibility.shadow] = 1 + patch.ravel()
+    states: list[tuple[str, str | None]] = [("station", None)]
+    for reachable, *panels in np.unpackbits(patterns, axis=1):
+        ids = ",".join(map(str, np.flatnonzero(panels) + 1))
+        states.append(("panels", ids) if ids else ("reachable" if reachable else "out_of_reach", None))
+    shapes = regions(demand.grid, demand.squares, labels)
+    present = sorted(shapes)
+    columns = {
+        "state": [states[label][0] for label in present],
+        "panel_ids": np.array([states[label][1] for label in present], object),
+        "people": np.bincount(labels, demand.people)[present],
+        "demand_share": np.bincount(labels, demand.shares)[present],
+    }
+    return to_layer(outcome, columns, [shapes[label] for label in present])
+
+
+def basemap(outcome: Outcome) -> GeoDataFrame:
+    """The cell, and the water and streets around it."""
+    scene = outcome.scene
+    rows = [("cell", np.nan, scene.cell), ("water", np.nan, scene.water)]
+    if scene.streets is not None and len(scene.streets):
+        by_width = scene.streets.dissolve("width_m").geometry
+        rows += [("street", width_m, shapely.line_merge(lines)) for width_m, lines in by_width.items()]
+    kinds, widths_m, shapes = zip(*(row for row in rows if not row[2].is_empty), strict=True)
+    return to_layer(outcome, {"kind": kinds, "width_m": widths_m}, shapes)
 
 
 def regions(grid: Grid, squares: Ints, labels: Ints) -> dict[int, shapely.MultiPolygon]:

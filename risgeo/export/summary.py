@@ -80,6 +80,7 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
         "sites": len(outcome.visibility.sites),
         "credits": list(scene.provenance.credits),
         "warnings": outcome.warnings,
+        "exports": [],
         "seconds": {name: round(value, 3) for name, value in outcome.seconds.items()} | {"export": 0.0},
     }
 

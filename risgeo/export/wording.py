@@ -12,6 +12,13 @@ REASONS = {
     "too_weak": "in view of a site, but too weak",
     "excluded_sites": "seen only from excluded sites",
 }
+_NO_PANELS = {
+    "all_served": "All demand is served already.",
+    "no_sites": "No allowed site both sees and faces the station.",
+    "out_of_view": "No allowed site has the remaining demand in view.",
+    "too_weak": "Panels of this size are too weak here to beat the signal that arrives without them.",
+    "little_gain": "Even the best panel would serve too few to be worth it.",
+}
 RATES = {"without_ris": "without panels", "coverage_only": "placed for coverage", "planned": "tuned for rate"}
 
 
@@ -41,7 +48,9 @@ def proof(summary: Mapping[str, Any]) -> str:
 def beyond_ceiling(summary: Mapping[str, Any]) -> str:
     """Where the demand that no panel can reach is; empty if there is none."""
     return ", ".join(
-        f"{share:.1%} {REASONS[why]}" for why, share in summary["out_of_reach"].items() if share > 0
+        f"{f'{share:.1%}' if share >= 0.0005 else 'under 0.1%'} {REASONS[why]}"
+        for why, share in summary["out_of_reach"].items()
+        if share > 0
     )
 
 
@@ -58,6 +67,20 @@ def unreachable(summary: Mapping[str, Any]) -> str:
         f"panel on every allowed site would reach. The rest of the demand is {beyond_ceiling(summary)}. "
         f"This plan is for {coverage['planned_for']:.1%} instead."
     )
+
+
+def headline(summary: Mapping[str, Any]) -> str:
+    coverage, kind = summary["coverage"], "modelled " * (summary["demand"] == "modelled")
+    missed = f" The target of {coverage['target']:.1%} is missed." * (summary["status"] == "unreachable")
+    return (
+        f"{panel_count(summary)}, {proof(summary)}. Coverage of {kind}outdoor demand: "
+        f"{coverage['without_ris']:.1%} without panels, {coverage['achieved']:.1%} with this plan.{missed}"
+    )
+
+
+def no_panels(summary: Mapping[str, Any]) -> str:
+    """Why none is planned, without the settings that the warnings name."""
+    return _NO_PANELS.get(summary["why_no_panels"], "")
 
 
 def band_range(summary: Mapping[str, Any]) -> str:

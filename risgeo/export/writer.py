@@ -1,52 +1,99 @@
-"""Writing all the files of a plan."""
+"""Writing a result folder, and reading it back."""
 
 import json
-import shutil
 import time
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from io import BytesIO
 from pathlib import Path
+from typing import Any
 
 from geopandas import GeoDataFrame
+from rasterio.errors import RasterioError
 
-from risgeo.export import layers
+from risgeo.errors import InputError
+from risgeo.export import extras
+from risgeo.export.content import LAYERS, Content
 from risgeo.export.folder import RESULT_FILES, input_name, staged
-from risgeo.export.geojson import write_geojson
-from risgeo.export.geotiff import write_coverage
-from risgeo.export.summary import summarise
+from risgeo.export.geojson import read_geojson, write_geojson
+from risgeo.export.geotiff import Coverage
 from risgeo.outcome import Outcome
 from risgeo.scenario.files import scenario_text
+from risgeo.scenario.resolve import resolve
+from risgeo.scenario.settings import FORMAT
 
 
-def write_result(outcome: Outcome, folder: Path, overwrite: bool) -> float:
-    """Write the result folder; return the seconds that it took."""
+def write_result(
+    content: Content, inputs: Mapping[str, bytes], folder: Path, overwrite: bool, exports: Iterable[str]
+) -> None:
+    """`inputs` are the scenario file and the files beside it that it names."""
     start = time.perf_counter()
     from risgeo.export.webmap import build_map  # folium is slow to import
 
-    kept_inputs = {key: input_name(key) for key in outcome.frames}
-    download = outcome.scene.provenance.download
-    if download:  # OpenStreetMap changes, and the saved scenario must give the same plan
-        kept_inputs["buildings.path"] = "input_buildings.json"
-    lon, lat = outcome.scene.station_lonlat
-    located = {"station.lon": lon, "station.lat": lat} if outcome.settings.station.place else {}
-    with staged(folder, overwrite, [*RESULT_FILES, *kept_inputs.values()]) as scratch:
-        for layer in (layers.panels, layers.candidates, layers.obstacles, layers.poles, layers.shadows):
-            write_geojson(layer(outcome), scratch / f"{layer.__name__}.geojson")
-        write_coverage(outcome, scratch / "coverage.tif")
-        build_map(outcome).save(scratch / "map.html")
-        for key, frame in outcome.frames.items():
-            _keep(frame, scratch / kept_inputs[key])
-        if download:
-            shutil.copyfile(download, scratch / kept_inputs["buildings.path"])
-        (scratch / "scenario.toml").write_text(
-            scenario_text(outcome.settings, kept_inputs | located), "utf-8"
-        )
-        summary = summarise(outcome)
-        summary["seconds"]["export"] = round(time.perf_counter() - start, 3)
-        text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
-        (scratch / "summary.json").write_text(text + "\n", "utf-8")
-    return summary["seconds"]["export"]
+    # What an earlier result exported is made anew, since it would otherwise describe another plan.
+    wanted = sorted(set(extras.file_names(exports)) | _earlier_exports(folder))
+    with staged(folder, overwrite, [*RESULT_FILES, *inputs, *wanted]) as scratch:
+        for name, layer in content.layers.items():
+            write_geojson(layer, scratch / f"{name}.geojson")
+        content.coverage.write(scratch / "coverage.tif", content.summary["demand"])
+        build_map(content).save(scratch / "map.html")
+        for name in wanted:
+            extras.write(content, scratch / name)
+        for name, data in inputs.items():
+            (scratch / name).write_bytes(data)
+        seconds = content.summary["seconds"] | {"export": round(time.perf_counter() - start, 3)}
+        changes = {"seconds": seconds, "exports": wanted}
+        text = json.dumps(content.summary | changes, indent=2, ensure_ascii=False, allow_nan=False)
+        (scratch / "summary.json").write_text(text + "\n", "utf-8", "backslashreplace")
+    content.summary.update(changes)
 
 
-def _keep(frame: GeoDataFrame, path: Path) -> None:
+def _earlier_exports(folder: Path) -> set[str]:
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        listed = json.loads((folder / "summary.json").read_bytes())["exports"]
+        return {name for name in extras.NAMES.values() if name in listed and (folder / name).is_file()}
+    return set()
+
+
+def inputs_of(outcome: Outcome) -> dict[str, bytes]:
+    """The scenario file, and the inputs that it could not name otherwise."""
+    replaced: dict[str, Any] = {key: input_name(key) for key in outcome.frames}
+    files = {input_name(key): _as_parquet(frame) for key, frame in outcome.frames.items()}
+    if download := outcome.scene.provenance.download:  # OpenStreetMap changes, and the plan must not
+        replaced["buildings.path"] = "input_buildings.json"
+        files["input_buildings.json"] = download
+    if outcome.settings.station.place:
+        replaced["station.lon"], replaced["station.lat"] = outcome.scene.station_lonlat
+    return files | {"scenario.toml": scenario_text(outcome.settings, replaced).encode()}
+
+
+def _as_parquet(frame: GeoDataFrame) -> bytes:
     """Columns of mixed types, which Parquet refuses, are stored as the text that the readers parse."""
-    mixed = [name for name, dtype in frame.dtypes.items() if dtype == "object"]
-    frame.astype(dict.fromkeys(mixed, "string")).rename(columns=str).to_parquet(path)
+    mixed, buffer = [name for name, dtype in frame.dtypes.items() if dtype == "object"], BytesIO()
+    frame.astype(dict.fromkeys(mixed, "string")).rename(columns=str).to_parquet(buffer)
+    return buffer.getvalue()
+
+
+def read_result(folder: Path) -> tuple[Content, dict[str, bytes]]:
+    """What `write_result` was given."""
+    if not (folder / "summary.json").is_file():
+        raise InputError(f"{folder} holds no summary.json. Name a folder that risgeo plan wrote.")
+    current = folder / "summary.json"
+    try:
+        summary = json.loads(current.read_bytes())
+        if summary["format"] > FORMAT:
+            raise InputError(f"{folder} was written by a newer risgeo. Upgrade risgeo to open it.")
+        layers = {}
+        for name in LAYERS:
+            layers[name] = read_geojson(current := folder / f"{name}.geojson")
+        coverage = Coverage.read(current := folder / "coverage.tif")
+        settings = resolve(current := folder / "scenario.toml", {})
+        inputs = {path.name: path.read_bytes() for path in (current, *folder.glob("input_*.*"))}
+    except InputError:
+        raise
+    except (OSError, ValueError, LookupError, TypeError, AttributeError, RasterioError) as error:
+        raise InputError(
+            f"{current} is missing or damaged. Plan it again with: "
+            f"risgeo plan {folder / 'scenario.toml'} --out NEW"
+        ) from error
+    return Content(summary, settings, layers, coverage), inputs

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -53,7 +52,7 @@ class Provenance:
     replaced_by_parts: int = 0
     heights: Mapping[str, Any] = field(default_factory=dict)
     demand: str = "uniform"  # or raster, features, modelled, synthetic
-    download: Path | None = None  # the reply that the buildings came from
+    download: bytes | None = None  # the reply that the buildings came from
     warnings: tuple[str, ...] = ()
     credits: tuple[str, ...] = ()
 

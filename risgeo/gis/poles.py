@@ -1,5 +1,7 @@
 """Lamp posts and other poles that can carry a panel. They block nothing."""
 
+from pathlib import Path
+
 import numpy as np
 import shapely
 from geopandas import GeoDataFrame
@@ -36,7 +38,7 @@ def read_poles(
     table = pole_table(frame, area, default_height_m)
     if not len(table):
         reader.notes.append(
-            f"{name} has no pole in or near the cell. Check its position and coordinate system."
+            f"{Path(name).name} has no pole in or near the cell. Check its position and coordinate system."
         )
     if count := int((table["height_source"] == "default").sum()):
         reader.notes.append(

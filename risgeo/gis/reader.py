@@ -89,7 +89,7 @@ def read_scene(settings: Settings, frames: Mapping[str, GeoDataFrame], progress:
             replaced_by_parts=footprints.replaced_by_parts,
             heights=footprints.heights,
             demand=kind,
-            download=download,
+            download=download.read_bytes() if download else None,
             warnings=tuple(dict.fromkeys(notes)),
             credits=tuple(credit for credit in credits if isinstance(credit, str)),
         ),

@@ -199,6 +199,11 @@ class Search(Section):
     pool: int = Field(2000, ge=1, le=100_000)
 
 
+class Map(Section):
+    tiles_url: str = Field("https://basemaps.cartocdn.com/light_all/{z}/{x}/{y}.png", pattern=r"^https?://")
+    tiles_credit: str = "© OpenStreetMap contributors, © CARTO"
+
+
 class Settings(Section):
     """A whole scenario, validated."""
 
@@ -222,6 +227,7 @@ class Settings(Section):
     rates: Rates = Rates()
     csi: Csi = Csi()
     search: Search = Search()
+    map: Map = Map()
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

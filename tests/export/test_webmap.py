@@ -1,8 +1,24 @@
+import base64
+import io
+import re
+
+import geopandas
+import numpy as np
 import pytest
+import shapely
+from PIL import Image
 
+import risgeo
 from tests import town
+from tests.cells import CELLS
 
-NAME = "{{ 7*7 }} `${1+1}` \\n </script><b>bold</b> <!-- {% x %}"
+NAME = "{{ 7*7 }} `${1+1}` \\n </script><b>bold</b> <!-- {% x %} <img src=x onerror=alert(1)>"
+TO_LONLAT = """points => {
+  const map = Object.values(window).find((value) => value instanceof L.Map);
+  const box = map.getContainer().getBoundingClientRect();
+  const places = points.map(([x, y]) => map.containerPointToLatLng([x - box.x, y - box.y]));
+  return places.map((at) => [at.lng, at.lat]);
+}"""
 
 
 @pytest.fixture
@@ -24,18 +40,144 @@ def opened(browser, tmp_path):
     assert not problems
 
 
-def test_the_map_works_offline_and_shows_the_plan(opened, town_plan):
-    page = opened(town_plan)
-    assert page.inner_text("#achieved") == f"{town_plan.summary['coverage']['achieved']:.1%}"
-    assert page.locator(".pin.new").count() == town_plan.summary["panels"]
-    for choice in page.locator(".leaflet-control-layers-selector").all():
-        choice.click()
-    page.get_by_title("Panel 1").click()
-    assert f"{100 * town_plan.panels['coverage_share'][0]:.1f} points" in page.inner_text(".leaflet-popup")
+@pytest.fixture(scope="module")
+def plan():
+    return town.street(town.QUICK | {"rates.max_drops": 16}, coverage_only=False)
+
+
+def achieved(page):
+    return float(page.get_attribute("#achieved", "data-exact"))
+
+
+def test_every_view_works_offline_and_has_its_key(opened, plan):
+    page = opened(plan)
+    assert page.inner_text("#achieved") == f"{plan.summary['coverage']['achieved']:.1%}"
+    assert page.locator(".pin.new").count() == page.locator(".beam").count() == plan.summary["panels"]
+    assert page.is_visible(".leaflet-control-scale")
+    assert not page.is_checked("#show-tiles")
+    for view, words in {
+        "before": "Out of reach",
+        "snr": "dB",
+        "demand": "hectare",
+        "shadows": "blocks it",
+    }.items():
+        page.check(f"[value={view}]")
+        assert words in page.inner_text("#legend")
+        assert "Added by" not in page.inner_text("#legend")
+
+
+def test_a_click_on_a_panel_shows_its_ground_its_link_budget_and_its_stand_ins(opened, plan):
+    page, panel = opened(plan), plan.panels.iloc[0]
+    own_ground = page.locator(".patch[stroke='#c9661a']")
+    assert own_ground.count() == 0
+    page.get_by_title("Panel 1", exact=True).click()
+    details = page.inner_text("li.chosen")
+    for words in (
+        f"{100 * panel.coverage_share:.1f} points",
+        f"{panel.path_loss_db:.1f} dB",
+        panel.carrier_name,
+    ):
+        assert words in details
+    assert own_ground.count() == sum("1" in ids.split(",") for ids in plan.served["panel_ids"].dropna())
+    assert (
+        page.locator("path.spot").count()
+        == plan.candidates.query("panel_id == 1").geometry.to_wkb().nunique() - 1
+    )
+    page.keyboard.press("Escape")
+    assert own_ground.count() == 0
+
+
+def test_switching_panels_off_gives_the_coverage_that_python_computes(opened):
+    plan = town.plan(panels=6)  # more than are needed, so their grounds overlap
+    page = opened(plan)
+    orange = page.locator(".patch[stroke='#f2a230']")
+    before = orange.count()
+    for off in ([1], [1, 2], [1, 2, 3, 4]):
+        for number in off:
+            page.get_by_label(f"Panel {number} is on").uncheck()
+        rest = town.plan(existing=plan.panels[len(off) :], panels=0).summary["coverage"]["achieved"]
+        assert achieved(page) == pytest.approx(
+            rest, abs=0.002
+        )  # rays that graze a corner may flip on the way back
+    assert orange.count() < before
+    assert page.is_visible("#what-if")
+    for number in off:
+        page.get_by_label(f"Panel {number} is on").check()
+    assert achieved(page) == pytest.approx(plan.summary["coverage"]["achieved"])
+    page.get_by_label("Panel 5 is on").uncheck()
+    assert achieved(page) == pytest.approx(
+        plan.summary["coverage"]["achieved"] - plan.panels["coverage_share"][4]
+    )
+
+
+def test_the_keyboard_reaches_and_works_everything(opened, plan):
+    page, stops = opened(plan), []
+    for _ in range(40):
+        page.keyboard.press("Tab")
+        stops.append(page.evaluate("document.activeElement.ariaLabel || document.activeElement.title"))
+        if stops[-1] in ("Panel 2", "Panel 1 is on") and stops.count(stops[-1]) == 1:
+            page.keyboard.press("Enter" if stops[-1] == "Panel 2" else "Space")
+    assert page.inner_text("li.chosen .badge") == "2"
+    assert achieved(page) < plan.summary["coverage"]["achieved"]
+
+
+@pytest.mark.parametrize("width", [320, 390, 800])
+def test_narrow_screens_need_no_sideways_scrolling(opened, plan, width):
+    page = opened(plan)
+    page.set_viewport_size({"width": width, "height": 750})
+    page.reload()
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    box = page.locator(".folium-map").bounding_box()
+    assert min(box["width"], box["height"]) >= 320
+    assert box["y"] < 400
+
+
+@pytest.mark.parametrize(("panels", "paper"), [(3, "A4"), (40, "Letter")])
+def test_it_prints_on_one_page(opened, panels, paper):
+    existing = town.frame(*shapely.points([(x, 1) for x in range(2, 2 + panels)]))
+    pdf = opened(town.plan(existing=existing, panels=0)).pdf(format=paper)
+    assert len(re.findall(rb"/Type\s*/Page\b", pdf)) == 1
+
+
+def test_a_plan_without_panels_says_why(opened):
+    assert "served already" in opened(town.street({"service.snr_db": 0})).inner_text(".alert")
 
 
 def test_names_show_literally(opened):
-    page = opened(town.plan(buildings=town.blocks().assign(name=NAME), settings={"name": NAME}))
+    options = {"name": NAME, "buildings.credit": NAME, "map.tiles_credit": NAME}
+    page = opened(
+        town.street(options, buildings=town.blocks().assign(name=NAME, id=[f"{n}{NAME}" for n in range(16)]))
+    )
     assert page.title() == page.inner_text(".place") == NAME
-    page.locator(".leaflet-obstacles-pane path").nth(5).click()
+    assert NAME in page.inner_text("footer")
+    page.locator(".leaflet-obstacles-pane path").nth(0).dispatch_event("click")
     assert page.inner_text(".leaflet-popup strong") == NAME
+    page.locator("#panels button").first.click()
+    assert page.inner_text("li.chosen").count(NAME) == 2
+
+
+def test_a_notebook_shows_the_map(browser, plan):
+    page = browser.new_page(offline=True)
+    page.set_content(plan._repr_html_())
+    assert page.frame_locator("iframe").locator("li .badge").last.inner_text() == str(plan.summary["panels"])
+    page.close()
+
+
+@pytest.mark.parametrize("name", ["Helsinki", "Sao Paulo"])
+def test_overlays_lie_within_a_grid_cell_of_the_buildings(opened, name, real_data, tmp_path):
+    """Where the browser puts each pixel of the image, against the footprints."""
+    plan = risgeo.plan(**CELLS[name].arguments(real_data), preset="paper", coverage_only=True)
+    page, scene = opened(plan), plan.outcome.scene
+    assert (tmp_path / "map.html").stat().st_size < 2e6
+    page.check("[value=demand]")
+    overlay = page.locator(".leaflet-ground-pane img")
+    png = base64.b64decode(overlay.get_attribute("src").partition(",")[2])
+    is_painted, box = np.array(Image.open(io.BytesIO(png))) > 0, overlay.bounding_box()
+    row, column = np.random.default_rng(0).integers(is_painted.shape, size=(20_000, 2)).T
+    x = box["x"] + (column + 0.5) / is_painted.shape[1] * box["width"]
+    y = box["y"] + (row + 0.5) / is_painted.shape[0] * box["height"]
+    lonlat = page.evaluate(TO_LONLAT, np.column_stack([x, y]).tolist())
+    points = geopandas.GeoSeries(shapely.points(lonlat), crs=4326).to_crs(scene.footprints.crs)
+    ground = scene.cell.difference(scene.footprints.union_all()).difference(scene.water)
+    assert points[is_painted[row, column]].within(ground.buffer(2)).all()
+    assert not points[~is_painted[row, column]].within(ground.buffer(-2)).any()

@@ -3,87 +3,96 @@
 import base64
 import io
 import json
+import math
 from typing import Any
 
 import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 from matplotlib import colormaps
+from numpy.typing import NDArray
 from PIL import Image
 from pyproj import CRS
 from rasterio.transform import Affine, from_bounds
 from rasterio.warp import reproject
 
-from risgeo.export import layers
-from risgeo.gis.crs import WGS84, transformer
-from risgeo.outcome import Outcome
-from risgeo.placement.deployment import NOBODY, STATION
+from risgeo.export.content import Content
+from risgeo.gis.crs import transformer
 
-_MERCATOR = CRS.from_epsg(3857)
-_IMAGE_PIXELS = 800
+_EARTH_M = 6378137.0
+_LEVELS = 64
+_PIXELS_PER_SQUARE, _MOST_PIXELS = 4, 2000
 
 
-def map_data(outcome: Outcome) -> dict[str, Any]:
-    scene = outcome.scene
-    candidates = layers.candidates(outcome)
-    spots = np.column_stack([candidates["panel_id"], candidates.get_coordinates()[["y", "x"]].round(6)])
+def map_data(content: Content) -> dict[str, Any]:
+    layers, settings, (lon, lat) = content.layers, content.settings, content.station_lonlat
+    bands = content.coverage.bands
+
+    def features(name: str, *columns: str) -> Any:
+        layer = _beside(layers[name], lon)
+        return json.loads((layer[[*columns, "geometry"]] if columns else layer).to_json(drop_id=True))
+
+    candidates = _beside(layers["candidates"], lon)
+    spots = np.column_stack([candidates["panel_id"].astype(int), candidates.get_coordinates()[["y", "x"]]])
+    per_hectare = bands["people"] * 1e4 / content.coverage.grid.spacing_m**2
+    most = float(np.quantile(per_hectare[per_hectare > 0], 0.99))
+    weakest_db, strongest_db = np.nanquantile(np.append(bands["snr_db"], 0), [0.01, 0.99])
     return {
-        "station": scene.station_lonlat[::-1],
-        "cell": _features(layers.to_layer(outcome, {}, [scene.cell])),
-        "obstacles": _features(
-            layers.obstacles(outcome)[["id", "name", "kind", "height_m", "height_source", "geometry"]]
-        ),
-        "shadows": _features(
-            layers.shadows(outcome)[["cluster", "demand_share", "covered_share", "geometry"]]
-        ),
-        "ground": _features(_ground(outcome)),
-        "panels": _features(layers.panels(outcome)),
+        "station": {
+            "position": [lat, lon],
+            "azimuth": settings.station.azimuth_deg,
+            "height": settings.station.height_m,
+        },
+        "spacing": content.coverage.grid.spacing_m,
+        "fieldOfView": settings.radio.field_of_view_deg if settings.radio.directional else None,
+        "countsPeople": content.summary["demand"] != "uniform",
+        "tiles": {"url": settings.map.tiles_url, "credit": settings.map.tiles_credit},
+        "basemap": features("basemap"),
+        "obstacles": features("obstacles", "id", "name", "kind", "base_m", "height_m", "height_source"),
+        "shadows": features("shadows", "cluster", "blocked", "demand_share", "covered_share"),
+        "served": features("served", "state", "panel_ids", "demand_share"),
+        "panels": features("panels"),
         "candidates": np.unique(spots, axis=0).tolist(),
-        "demand": _demand_image(outcome),
+        "demand": _overlay(content, per_hectare, "RdPu", 0, float(f"{most:.2g}")),
+        "snr": _overlay(
+            content, bands["snr_db"], "viridis", 5 * math.floor(weakest_db / 5), 5 * (strongest_db // 5 + 1)
+        ),
     }
 
 
-def _features(layer: GeoDataFrame) -> Any:
-    coarse = shapely.transform(layer.geometry.to_numpy(), lambda lonlat: lonlat.round(6))
-    return json.loads(layer.set_geometry(coarse).to_json(drop_id=True))
+def _beside(layer: GeoDataFrame, lon: float) -> GeoDataFrame:
+    """Rounded to a decimetre, and on the station's side of the date line."""
+
+    def moved(lonlat: NDArray[np.float64]) -> NDArray[np.float64]:
+        turns = np.round((lonlat[:, :1] - lon) / 360)
+        return (lonlat - turns * (360, 0)).round(6)
+
+    return layer.set_geometry(shapely.transform(layer.geometry.to_numpy(), moved))
 
 
-def _ground(outcome: Outcome) -> GeoDataFrame:
-    """Outdoor ground by its server; what nobody serves, by whether some site could."""
-    demand, server = outcome.scene.demand, outcome.deployment.server
-    labels = server + 1
-    labels[outcome.visibility.shadow[~outcome.siting.reachable]] = 0
-    shapes = layers.regions(demand.grid, demand.squares, labels)
-    states = {0: "beyond", NOBODY + 1: "unserved", STATION + 1: "station"}
-    columns = {
-        "state": [states.get(label, "panel") for label in shapes],
-        "panel_id": [max(label - 1 - STATION, 0) for label in shapes],
-    }
-    return layers.to_layer(outcome, columns, shapes.values())
-
-
-def _demand_image(outcome: Outcome) -> dict[str, Any]:
-    """Warped to Web Mercator, since Leaflet only stretches an overlay between its corners."""
-    demand, crs = outcome.scene.demand, outcome.scene.footprints.crs
-    box = transformer(crs, _MERCATOR).transform_bounds(*demand.grid.bounds)
-    highest = np.quantile(demand.people[demand.people > 0], 0.99)
-    levels = 1 + np.round(np.minimum(demand.people / highest, 1) * 63)
-    warped = np.zeros((_IMAGE_PIXELS, _IMAGE_PIXELS), np.uint8)
+def _overlay(content: Content, values: NDArray[Any], colours: str, low: float, high: float) -> dict[str, Any]:
+    """An image warped to Web Mercator, since Leaflet only stretches an overlay between its corners."""
+    grid, crs, lon = content.coverage.grid, content.coverage.crs, content.station_lonlat[0]
+    mercator = CRS.from_proj4(f"+proj=webmerc +lon_0={lon} +datum=WGS84")
+    box = transformer(crs, mercator).transform_bounds(*grid.bounds)
+    levels = np.nan_to_num(1 + np.round(np.clip((values - low) / (high - low), 0, 1) * (_LEVELS - 1)))
+    warped = np.zeros([min(_PIXELS_PER_SQUARE * side, _MOST_PIXELS) for side in grid.shape], np.uint8)
     reproject(
-        demand.grid.paint(demand.squares, levels, 0).astype(np.uint8),
+        levels.astype(np.uint8),
         warped,
-        src_transform=Affine(*demand.grid.transform),
+        src_transform=Affine(*grid.transform),
         src_crs=crs.to_wkt(),
-        dst_transform=from_bounds(*box, *warped.shape),
-        dst_crs=_MERCATOR.to_wkt(),
+        dst_transform=from_bounds(*box, *warped.shape[::-1]),
+        dst_crs=mercator.to_wkt(),
     )
-    ramp = colormaps["RdPu"](np.linspace(0.05, 0.95, 64), bytes=True)[:, :3]
+    ramp = colormaps[colours](np.linspace(0.05, 0.95, _LEVELS), bytes=True)[:, :3]
     image, png = Image.fromarray(warped), io.BytesIO()
     image.putpalette(bytes(3) + ramp.tobytes())
     image.save(png, "PNG", transparency=0)
-    west, south, east, north = transformer(_MERCATOR, WGS84).transform_bounds(*box)
+    corners = np.reshape(box, (2, 2)) / _EARTH_M
     return {
         "url": "data:image/png;base64," + base64.b64encode(png.getvalue()).decode(),
-        "bounds": [[south, west], [north, east]],
+        "bounds": [[math.degrees(math.atan(math.sinh(y))), lon + math.degrees(x)] for x, y in corners],
         "ramp": [f"#{colour.tobytes().hex()}" for colour in ramp[::9]],
+        "range": [float(low), float(high)],
     }

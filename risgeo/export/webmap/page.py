@@ -14,11 +14,13 @@ import jinja2
 from branca.element import Element, MacroElement
 
 from risgeo.export import wording
-from risgeo.export.summary import summarise
+from risgeo.export.content import Content
+from risgeo.export.palette import COLOURS, STATES
 from risgeo.export.webmap.data import map_data
-from risgeo.outcome import Outcome
 
 _HERE = files("risgeo.export.webmap")
+_STYLES = ("map.css", "layout.css")
+_SCRIPTS = ("common.js", "basemap.js", "views.js", "pins.js", "panels.js", "map.js")
 _LEAFLET = files("js_lib_leaflet") / "static" / "js_lib_leaflet"
 
 
@@ -45,23 +47,25 @@ class _Script(MacroElement):
         page.script.add_child(_Verbatim(self.text), name="risgeo")
 
 
-def build_map(outcome: Outcome) -> folium.Map:
+def build_map(content: Content) -> folium.Map:
     """The interactive map of a plan."""
-    summary, data = summarise(outcome), map_data(outcome)
-    result = folium.Map(location=data["station"], zoom_start=17, tiles=None, max_zoom=22, zoom_snap=0.1)
+    centre = content.station_lonlat[::-1]
+    result = folium.Map(location=centre, zoom_start=17, tiles=None, max_zoom=22, zoom_snap=0.1)
     result.default_js, result.default_css, result.glyphicons_css = [], [], ""
     parts = {
         "leaflet_css": _without_links(_text(_LEAFLET, "leaflet.css")),
         "leaflet_js": _without_links(_text(_LEAFLET, "leaflet.js")),
-        "css": _text(_HERE, "map.css"),
+        "css": "".join(_text(_HERE, name) for name in _STYLES),
     }
     page: Any = result.get_root()
-    page.header.add_child(_rendered("head.html", summary=summary, **parts))
+    page.header.add_child(_rendered("head.html", content=content, colours=COLOURS, **parts))
     page.html.add_child(
-        _rendered("sidebar.html", summary=summary, settings=outcome.settings, wording=wording)
+        _rendered("body.html", content=content, summary=content.summary, states=STATES, wording=wording)
     )
+    scripts = "".join(_text(_HERE, name) for name in _SCRIPTS)
+    # The braces keep the scripts' names out of the global scope.
     result.add_child(
-        _Script(f"{_text(_HERE, 'map.js')}\ndrawPlan({result.get_name()}, {_inert_json(data)});")
+        _Script(f"{{\n{scripts}\ndrawPlan({result.get_name()}, {_inert_json(map_data(content))});\n}}")
     )
     return result
 

@@ -1,6 +1,7 @@
 """Demand from polygons with counts, or from points with optional weights."""
 
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import shapely
@@ -26,12 +27,12 @@ def feature_bands(
     """A band for each column of counts, and the source's extent in words."""
     name, request = describe(source, "density"), Request("density", "density", options.layer, options.crs)
     layer = reader.near(source, request, Window(shapely.box(*grid.bounds), cell.crs, cell.station_lonlat))
-    table = layer.features
+    table, label = layer.features, Path(name).name  # warnings reach the client's map, so they hold no folders
     shapes = shapely.make_valid(table.geometry.to_numpy())
     is_point, is_area = shapely.get_dimensions(shapes) == 0, shapely.area(shapes) > 0
     if skipped := int((~is_point & ~is_area).sum()):
         reader.notes.append(
-            f"Features of {name} that are neither points nor polygons were skipped: {skipped}."
+            f"Features of {label} that are neither points nor polygons were skipped: {skipped}."
         )
     if is_point.any() and options.unit == "per_km2":
         raise InputError(f"{name} holds points, which have no area. Remove density.unit.")
@@ -42,13 +43,13 @@ def feature_bands(
     zones = np.zeros(len(grid.centres), np.int64)
     zones[square[is_area[feature]]] = feature[is_area[feature]] + 1
     if is_area.any() and (gap := (zones[grid.within(cell.area)] == 0).mean()) > 0.001:
-        reader.notes.append(f"{name} has no data for {gap:.1%} of the cell; nobody is put there.")
+        reader.notes.append(f"{label} has no data for {gap:.1%} of the cell; nobody is put there.")
 
     def read(column: str | None) -> tuple[Floats, Ints]:
         counts = np.ones(len(table)) if column is None else columns.numbers(table, [column], name)
         if unusable := int((~((counts >= 0) & (counts < _FILL_FROM))).sum()):
             reader.notes.append(
-                f"Empty, negative or fill values of {column} in {name} count as nobody: {unusable}."
+                f"Empty, negative or fill values of {column} in {label} count as nobody: {unusable}."
             )
         counts = np.where((counts >= 0) & (counts < _FILL_FROM), counts, 0)
         if options.unit == "per_km2":
@@ -58,7 +59,7 @@ def feature_bands(
     chosen = count_columns(table, options.column, name, needed=bool(is_area.any()))
     if options.column is None:
         meaning = f"the column {chosen[0]}" if chosen else "one for each point"
-        reader.notes.append(f"Demand from {name} is {meaning}. Choose with density.column.")
+        reader.notes.append(f"Demand from {label} is {meaning}. Choose with density.column.")
     bands = [Band(str(column), partial(read, column)) for column in chosen] or [
         Band("1", partial(read, None))
     ]

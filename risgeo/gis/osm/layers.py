@@ -80,6 +80,7 @@ def read_osm(path: Path, window: Window, wider: Window, trees: bool) -> tuple[La
         id=lambda element: element.id,
         lost=lambda element: element.lost,
         radius_m=lambda element: _radius_m(element, trees),
+        name=lambda element: tags.name_or_address(element.tags),
         **{key: tag(key) for key in (*tags.KEPT, "natural", "diameter")},
     )
     streets = frame(
@@ -96,7 +97,9 @@ def read_osm(path: Path, window: Window, wider: Window, trees: bool) -> tuple[La
             name=tag("name"),
             height=tag("height"),
         ),
-        streets=streets[["width_m", "geometry"]],
+        streets=streets[["width_m", "geometry"]].clip(window.area, keep_geom_type=True)
+        if len(streets)
+        else streets,
         attractions=frame(
             [n for n in nodes if tags.visitors(n.tags)], people=lambda n: tags.visitors(n.tags)
         ),

@@ -5,7 +5,7 @@ from typing import Any
 OBSTACLE_KEYS = ("building", "building:part", "barrier", "man_made")
 WAY_KEYS = (*OBSTACLE_KEYS, "natural", "waterway", "landuse", "highway")
 NODE_KEYS = ("man_made", "highway", "power", "natural", "shop", "amenity", "railway")
-KEPT = ("name", "building", "building:part", "height", "min_height", "building:levels", "building:min_level")
+KEPT = ("building", "building:part", "height", "min_height", "building:levels", "building:min_level")
 
 ROUND_RADIUS_M = {"chimney": 1.5, "tower": 2.5, "water_tower": 4.0, "silo": 3.0, "storage_tank": 4.0}
 CROWN_RADIUS_M = 3.0
@@ -50,6 +50,11 @@ def way_kind(tags: Any) -> str | None:
     if tags.get("natural") == "coastline":
         return "coast"
     return "street" if street_width_m(tags) else None
+
+
+def name_or_address(tags: Any) -> str | None:
+    street = tags.get("addr:street")
+    return tags.get("name") or (street and f"{street} {tags.get('addr:housenumber', '')}".strip())
 
 
 def street_width_m(tags: Any) -> float:

@@ -1,0 +1,38 @@
+"""The exports that are made on request."""
+
+import re
+from collections.abc import Iterable
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from risgeo.errors import InputError
+
+if TYPE_CHECKING:
+    from risgeo.export.content import Content
+
+NAMES = {"gpkg": "plan.gpkg", "kml": "plan.kml", "csv": "installation.csv", "png": "plan.png"}
+"""The file that each kind has in a result folder."""
+
+_WRITERS = {
+    ".gpkg": ("geopackage", "write_geopackage"),
+    ".kml": ("kml", "write_kml"),
+    ".csv": ("csv", "write_installation"),
+    ".png": ("figure", "write_figure"),
+}
+
+
+def file_names(kinds: str | Iterable[str]) -> list[str]:
+    """From kinds such as "kml", "gpkg,csv" or "all"."""
+    words = re.findall(r"\w+", (kinds if isinstance(kinds, str) else ",".join(kinds)).lower())
+    if unknown := set(words) - {*NAMES, "all"}:
+        raise InputError(f"There is no export {min(unknown)!r}. Choose from {', '.join(NAMES)} and all.")
+    return [name for kind, name in NAMES.items() if kind in words or "all" in words]
+
+
+def write(content: "Content", path: Path) -> None:
+    """In the format that the suffix names. Each writer's libraries are imported only when it is used."""
+    if path.suffix.lower() not in _WRITERS:
+        raise InputError(f"{path.name} has no known suffix. Use one of {', '.join(_WRITERS)}.")
+    module, function = _WRITERS[path.suffix.lower()]
+    getattr(import_module(f"risgeo.export.{module}"), function)(content, path)

@@ -1,0 +1,116 @@
+"""A result as one picture, for a report or a slide."""
+
+import textwrap
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from risgeo.export import wording
+from risgeo.export.content import Content
+from risgeo.export.palette import COLOURS, STATES
+from risgeo.gis.crs import WGS84, grid_north_deg, transformer
+
+_LABEL: dict[str, Any] = {"ha": "center", "va": "center", "color": "white", "fontweight": "bold", "zorder": 6}
+
+
+def write_figure(content: Content, path: Path) -> None:
+    summary, crs = content.summary, content.coverage.crs
+    layers = {name: layer.to_crs(crs) for name, layer in content.layers.items()}
+    station = transformer(WGS84, crs).transform(*content.station_lonlat)
+    figure = Figure(figsize=(8, 9.4))
+    axes = figure.add_axes(
+        (0.04, 0.125, 0.92, 0.92 * 8 / 9.4), facecolor=COLOURS["paper"], xticks=[], yticks=[]
+    )
+    _draw_ground(axes, layers)
+    cell = layers["basemap"].query("kind == 'cell'").union_all()
+    west, south, east, north = shapely.union(cell, shapely.Point(station)).bounds
+    half_m, x, y = 0.53 * max(east - west, north - south), (west + east) / 2, (south + north) / 2
+    turn_deg = float(grid_north_deg(crs, np.array([station]))[0])
+    _draw_marks(axes, layers["panels"], station, turn_deg, half_m / 11)
+    axes.set(xlim=(x - half_m, x + half_m), ylim=(y - half_m, y + half_m), xlabel="", ylabel="")
+    axes.spines[:].set_color(COLOURS["outline"])
+    _draw_scale(axes, half_m, turn_deg)
+
+    figure.text(0.04, 0.965, content.title[:55], fontsize=16, fontweight="bold", parse_math=False)
+    figure.text(
+        0.04, 0.925, textwrap.fill(wording.headline(summary), 112), fontsize=9, color=COLOURS["muted"]
+    )
+    shares = layers["served"].groupby("state")["demand_share"].sum()
+    keys = [
+        Patch(
+            facecolor=COLOURS[state],
+            edgecolor=COLOURS["outline"],
+            label=f"{label}\n{shares.get(state, 0):.1%}",
+        )
+        for state, label in STATES.items()
+    ]
+    figure.legend(
+        handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0.122), ncols=4, frameon=False, fontsize=8.5
+    )
+    notes = " ".join(
+        [*wording.assumptions(summary, content.settings), *(f"{text}." for text in summary["credits"])]
+    )
+    footer = textwrap.fill(notes, 155, max_lines=5)
+    figure.text(0.04, 0.072, footer, fontsize=6.5, color=COLOURS["muted"], va="top", parse_math=False)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script
+        figure.savefig(path, dpi=200, format="png")
+
+
+def _draw_ground(axes: Axes, layers: dict[str, GeoDataFrame]) -> None:
+    def draw(layer: Any, **style: Any) -> None:
+        if len(layer):
+            layer.plot(ax=axes, aspect=None, **style)
+
+    basemap, served, obstacles = layers["basemap"], layers["served"], layers["obstacles"]
+    streets = basemap.query("kind == 'street'")
+    draw(basemap.query("kind == 'water'"), color=COLOURS["water"])
+    draw(streets.buffer(streets["width_m"].astype(float) / 2), color="#f8f9fa")
+    for width in (3, 0.2):  # the wide edges fill the steps between the grid and the walls
+        colours = served["state"].map(COLOURS)
+        draw(served, color=colours, edgecolor=colours, linewidth=width)
+    solid = obstacles[(obstacles["kind"] != "wall") & (obstacles["base_m"] == 0)]
+    draw(solid, color=COLOURS["building"], edgecolor=COLOURS["outline"], linewidth=0.4, zorder=2)
+    draw(obstacles.query("kind == 'wall'"), color=COLOURS["muted"], linewidth=0.6, zorder=2)
+    draw(basemap.query("kind == 'cell'").boundary, color=COLOURS["muted"], linewidth=0.7, zorder=3)
+
+
+def _draw_marks(
+    axes: Axes, panels: GeoDataFrame, station: tuple[float, float], turn_deg: float, arrow_m: float
+) -> None:
+    for row in panels.itertuples():
+        x, y, facing = row.geometry.x, row.geometry.y, np.radians(row.azimuth_deg - turn_deg)
+        colour = COLOURS["muted" if row.existing else "panel_mark"]
+        axes.plot(
+            [station[0], x], [station[1], y], "--", color=COLOURS["station_mark"], linewidth=0.8, zorder=4
+        )
+        tip = (x + arrow_m * np.sin(facing), y + arrow_m * np.cos(facing))
+        axes.annotate("", tip, (x, y), arrowprops={"arrowstyle": "-|>", "color": colour}, zorder=5)
+        axes.text(
+            x,
+            y,
+            str(row.id),
+            fontsize=8,
+            bbox={"boxstyle": "circle,pad=0.25", "fc": colour, "ec": "white"},
+            **_LABEL,
+        )
+    box = {"boxstyle": "round,pad=0.25", "fc": COLOURS["station_mark"], "ec": "white"}
+    axes.text(station[0], station[1], "BS", fontsize=7, bbox=box, **_LABEL)
+
+
+def _draw_scale(axes: Axes, half_m: float, turn_deg: float) -> None:
+    length_m = float(np.diff(MaxNLocator(2, steps=[1, 2, 5, 10]).tick_values(0, half_m / 2))[0])
+    style: dict[str, Any] = {"transform": axes.transAxes, "color": COLOURS["ink"], "zorder": 7}
+    axes.plot(
+        [0.03, 0.03 + length_m / (2 * half_m)], [0.03, 0.03], linewidth=2.5, solid_capstyle="butt", **style
+    )
+    axes.text(0.03, 0.042, f"{length_m:g} m", fontsize=9, **style)
+    axes.text(0.96, 0.045, "↑\nN", ha="center", va="center", fontsize=11, rotation=turn_deg, **style)

@@ -1,0 +1,37 @@
+"""One GeoPackage with every layer of a result."""
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import rasterio
+import shapely
+from geopandas import GeoDataFrame
+from pyogrio.errors import DataLayerError, DataSourceError
+from rasterio.errors import RasterioError
+
+from risgeo.export.content import Content
+from risgeo.export.geotiff import NODATA
+from risgeo.gis.crs import WGS84
+
+
+def write_geopackage(content: Content, path: Path) -> None:
+    """In the station's UTM zone, so that lengths measure true and the vectors lie on the rasters."""
+    summary, coverage = content.summary, content.coverage
+    station = {"name": content.title, "height_m": summary["station"]["height_m"], "demand": summary["demand"]}
+    station["credits"] = ". ".join(summary["credits"])
+    mast = GeoDataFrame([station], geometry=[shapely.Point(content.station_lonlat)], crs=WGS84)
+    try:
+        for name, layer in {"station": mast, **content.layers}.items():
+            layer.to_crs(coverage.crs).to_file(path, layer=name, driver="GPKG")
+        for name, image in coverage.bands.items():
+            options = {"RASTER_TABLE": name, "APPEND_SUBDATASET": "YES"}
+            with rasterio.open(path, "w", driver="GPKG", **coverage.profile(1), **options) as raster:
+                raster.write(np.nan_to_num(image, nan=NODATA), 1)
+        with closing(sqlite3.connect(path)) as database:  # GDAL only logs some write errors
+            for name in coverage.bands:
+                if not database.execute(f"SELECT count(*) FROM {name}").fetchone()[0] and name != "snr_db":
+                    raise OSError("the GeoPackage is incomplete")
+    except (DataLayerError, DataSourceError, RasterioError, sqlite3.Error) as error:
+        raise OSError(str(error)) from error

@@ -1,0 +1,24 @@
+"""The colours and names that the map, the figure and the KML share."""
+
+COLOURS = {
+    # Blue and orange stay apart under every common colour blindness; the other states differ in lightness.
+    "station": "#7dbbe6",
+    "panels": "#f2a230",
+    "reachable": "#fbeccb",
+    "out_of_reach": "#ffffff",
+    "chosen": "#c9661a",
+    "station_mark": "#005a96",
+    "panel_mark": "#a63f00",
+    "building": "#cdd2d9",
+    "outline": "#a3abb7",
+    "paper": "#eceef1",
+    "water": "#d3e6e6",
+    "ink": "#1c2430",
+    "muted": "#566170",
+}
+STATES = {
+    "station": "Served by the station",
+    "panels": "Added by the panels",
+    "reachable": "Would take more panels",
+    "out_of_reach": "Out of reach",
+}

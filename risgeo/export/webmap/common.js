@@ -1,0 +1,36 @@
+// Text from the data only ever goes into textContent.
+const $ = (selector) => document.querySelector(selector);
+const all = (selector) => [...document.querySelectorAll(selector)];
+const rootStyle = getComputedStyle(document.documentElement);
+const colours = {};
+const colour = (name) => (colours[name] ??= rootStyle.getPropertyValue(`--${name}`).trim());
+const percent = (share) => `${(100 * share).toFixed(1)}%`;
+const short = (value) => value.toLocaleString("en", { maximumSignificantDigits: 3 });
+
+function element(tag, text, className) {
+  return Object.assign(document.createElement(tag), { textContent: text, className: className || "" });
+}
+
+function card(title, ...lines) {
+  const box = element("div", "");
+  box.append(element("strong", title), ...lines.filter(Boolean).map((line) => element("div", line)));
+  return box;
+}
+
+function pin(position, label, className, title, azimuth) {
+  const html = element("span", label);
+  if (azimuth !== null) {
+    html.appendChild(element("span", "", "facing")).style.transform = `rotate(${azimuth}deg)`;
+  }
+  const icon = L.divIcon({ html, className: `pin ${className}`, iconSize: [24, 24] });
+  return L.marker(position, { icon, title, riseOnHover: true });
+}
+
+function pixelsPerMetre(map) {
+  return (256 * 2 ** map.getZoom()) / (40075017 * Math.cos((map.getCenter().lat * Math.PI) / 180));
+}
+
+function show(map, layer, wanted) {
+  if (wanted) map.addLayer(layer);
+  else map.removeLayer(layer);
+}

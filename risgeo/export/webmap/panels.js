@@ -1,0 +1,107 @@
+// The panels: their pins, their rows in the list, and what choosing or switching one does.
+function drawPanels(map, plan, choice, refreshViews) {
+  const still = { pane: "marks", interactive: false };
+  const decibels = (value) => (value === null ? null : `${value.toFixed(1)} dB`);
+  const hop = (metres, degrees) => (metres === null ? null : `${Math.round(metres)} m at ${Math.round(degrees)}°`);
+
+  function carrier({ mount, carrier_name: name }) {
+    const place = { facade: "Facade", roof: "Roof edge", pole: "Pole" }[mount];
+    return place ? [place, name].filter(Boolean).join(" · ") : "Free-standing";
+  }
+
+  function facts(panel, position, others) {
+    return [
+      ["Lat, lon", `${position[0].toFixed(6)}, ${(((position[1] + 540) % 360) - 180).toFixed(6)}`],
+      ["Carrier", panel.obstacle_id],
+      ["People served alone", plan.countsPeople ? short(panel.people_alone) : null],
+      ["From the station", hop(panel.feed_m, panel.feed_angle_deg)],
+      ["To its median user", hop(panel.access_m, panel.access_angle_deg)],
+      ["Path loss", decibels(panel.path_loss_db)],
+      ["Loss in the panel", decibels(panel.reflection_loss_db + panel.quantisation_loss_db)],
+      ["That user's SNR", decibels(panel.snr_db)],
+      ["Over the direct path", decibels(panel.snr_gain_db)],
+      ["Other spots", panel.existing ? null : String(others || "none keeps the target")],
+    ].filter(([, value]) => value !== null);
+  }
+
+  function fieldOfView([lat, lon], azimuth) {
+    const reach = (0.3 * map.distance(plan.bounds.getNorthWest(), plan.bounds.getSouthWest())) / 2 / 111320;
+    const arc = Array.from({ length: 25 }, (_, n) => ((azimuth + plan.fieldOfView * (n / 12 - 1)) * Math.PI) / 180);
+    const stretch = 1 / Math.cos((lat * Math.PI) / 180);
+    const rim = arc.map((turn) => [lat + reach * Math.cos(turn), lon + reach * stretch * Math.sin(turn)]);
+    return L.polygon([[lat, lon], ...rim], { ...still, color: colour("panel_mark"), weight: 1, fillOpacity: 0.14 });
+  }
+
+  function add({ geometry, properties: panel }) {
+    const position = [geometry.coordinates[1], geometry.coordinates[0]];
+    const title = `${panel.existing ? "Existing panel" : "Panel"} ${panel.id}`;
+    const spots = plan.candidates.filter(([id, ...spot]) => id === panel.id && map.distance(spot, position) > 0.2);
+    const row = $("#panel-row").content.firstElementChild.cloneNode(true);
+    const part = (selector) => row.querySelector(selector);
+    row.classList.toggle("fixed", panel.existing);
+    part(".badge").textContent = panel.id;
+    part(".carrier").textContent = carrier(panel);
+    part(".pose").textContent =
+      `${panel.existing ? "Existing, " : ""}${+panel.height_m.toFixed(1)} m up, faces ${Math.round(panel.azimuth_deg)}°`;
+    part(".loss").textContent = `Without it, coverage falls by ${(100 * panel.coverage_share).toFixed(1)} points.`;
+    for (const [term, value] of facts(panel, position, spots.length)) part("dl").append(element("dt", term), element("dd", value));
+    part("input").setAttribute("aria-label", `${title} is on`);
+    $("#panels ol").append(row);
+
+    const marker = pin(position, panel.id, panel.existing ? "fixed" : "new", title, panel.azimuth_deg).addTo(map);
+    const choose = () => select(choice.panel === panel.id ? null : panel.id);
+    const chooseOnMap = () => {
+      choose();
+      row.scrollIntoView({ block: "nearest" });
+    };
+    marker.on("click", chooseOnMap);
+    marker.on("keypress", ({ originalEvent: { key } }) => ["Enter", " "].includes(key) && chooseOnMap());
+    part("button").addEventListener("click", choose);
+    part("input").addEventListener("change", ({ target }) => {
+      choice.off[target.checked ? "delete" : "add"](panel.id);
+      if (!$("[name=view][value=after]").checked) $("[name=view][value=after]").click();
+      refresh();
+    });
+    const dot = { ...still, radius: 3, color: colour("ink"), weight: 1.5, fillColor: "#fff", fillOpacity: 1, className: "spot" };
+    return {
+      id: panel.id,
+      row,
+      marker,
+      position,
+      beam: L.polyline([plan.station.position, position], { ...still, color: colour("station_mark"), className: "beam" }),
+      wedge: plan.fieldOfView ? fieldOfView(position, panel.azimuth_deg) : L.layerGroup(),
+      spots: L.layerGroup(spots.map(([, ...spot]) => L.circleMarker(spot, dot))),
+    };
+  }
+
+  function select(id) {
+    choice.panel = id;
+    refresh();
+  }
+
+  function refresh() {
+    const allSpots = $("#show-candidates").checked;
+    for (const { id, row, marker, beam, wedge, spots } of panels) {
+      const [isChosen, isOff] = [id === choice.panel, choice.off.has(id)];
+      for (const node of [row, marker.getElement()]) {
+        node.classList.toggle("off", isOff);
+        node.classList.toggle("chosen", isChosen);
+      }
+      marker.setZIndexOffset(isChosen ? 1000 : 0);
+      row.querySelector("button").setAttribute("aria-expanded", isChosen);
+      row.querySelector(".details").hidden = !isChosen;
+      beam.setStyle(isChosen ? { weight: 3, opacity: 1, dashArray: null } : { weight: 1.2, opacity: 0.7, dashArray: "4 5" });
+      show(map, beam, !isOff);
+      show(map, wedge, isChosen);
+      show(map, spots, isChosen || allSpots);
+    }
+    $("#spot-key").hidden = !allSpots && choice.panel === null;
+    refreshViews();
+  }
+
+  const panels = plan.panels.features.map(add);
+  keepApart(map, panels, plan.station.position);
+  $("#show-candidates").addEventListener("change", refresh);
+  document.addEventListener("keydown", ({ key }) => key === "Escape" && select(null));
+  refresh();
+}
