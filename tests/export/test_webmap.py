@@ -88,14 +88,15 @@ def test_a_click_on_a_panel_shows_its_ground_its_link_budget_and_its_stand_ins(o
 
 
 def test_switching_panels_off_gives_the_coverage_that_python_computes(opened):
-    plan = town.plan(panels=6)  # more than are needed, so their grounds overlap
+    plan = town.street(panels=6)
+    assert plan.served["panel_ids"].str.contains(",").any()  # their grounds overlap
     page = opened(plan)
     orange = page.locator(".patch[stroke='#f2a230']")
     before = orange.count()
     for off in ([1], [1, 2], [1, 2, 3, 4]):
         for number in off:
             page.get_by_label(f"Panel {number} is on").uncheck()
-        rest = town.plan(existing=plan.panels[len(off) :], panels=0).summary["coverage"]["achieved"]
+        rest = town.street(existing=plan.panels[len(off) :], panels=0).summary["coverage"]["achieved"]
         assert achieved(page) == pytest.approx(
             rest, abs=0.002
         )  # rays that graze a corner may flip on the way back
