@@ -1,5 +1,6 @@
 """`risgeo init`."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -29,4 +30,4 @@ def init(
     }
     with exit_on_bad_input():
         write_starter(file, given)
-    say("Written", f"{file}. Fill it in, then run: risgeo plan {file} --out plan", "green")
+    say("Written", f"{file}. Fill it in, then run: risgeo plan {shlex.quote(str(file))} --out plan", "green")

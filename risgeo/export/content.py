@@ -32,6 +32,8 @@ class Content:
     @classmethod
     def of(cls, outcome: Outcome, summary: dict[str, Any]) -> Self:
         made = {name: make(outcome) for name, make in LAYERS.items()}
+        if summary["demand"] == "modelled":
+            made |= {name: made[name].assign(demand="modelled") for name in ("panels", "shadows", "served")}
         return cls(summary, outcome.settings, made, Coverage.of(outcome))
 
     @property

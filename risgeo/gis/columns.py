@@ -9,9 +9,9 @@ import numpy as np
 from pandas import DataFrame, isna
 from pandas.api.types import is_numeric_dtype
 
-from risgeo.arrays import Floats, Geometries
+from risgeo.arrays import Bools, Floats, Geometries
 from risgeo.errors import InputError
-from risgeo.gis.lengths import parse_length_m
+from risgeo.gis.lengths import FOOT_M, parse_length_m
 from risgeo.gis.numbers import parse_number
 
 HEIGHT = (
@@ -42,6 +42,7 @@ COUNT = (
     *("people", "population", "pop", "residents", "inhabitants", "users", "demand", "weight", "count"),
     *("asukkaita", "einwohner", "habitants", "habitantes", "poblacion", "populacao", "ind"),
 )
+TALLEST_M = 1000.0  # more is a fill value
 IDS = ("id", "osm_id", "fid", "objectid")
 
 
@@ -76,6 +77,21 @@ def lengths(table: DataFrame, names: Sequence[str], bare_unit_m: float = 1.0) ->
     if column is None:
         return np.full(len(table), np.nan)
     return np.array([parse_length_m(value, bare_unit_m) for value in table[column]], float)
+
+
+def is_in_feet(column: str | None) -> bool:
+    """Whether its name says so."""
+    return bool(re.search(r"(ft|feet)\W*$", str(column).lower()))
+
+
+def heights_m(table: DataFrame) -> Floats:
+    """The height column, in the unit that its name gives; NaN where there is no usable value."""
+    values = lengths(table, HEIGHT, FOOT_M if is_in_feet(find_column(table, HEIGHT)) else 1.0)
+    return np.where(values <= TALLEST_M, values, np.nan)
+
+
+def is_given(table: DataFrame, names: Sequence[str]) -> Bools:
+    return np.array([bool(text and text.strip()) for text in texts(table, names)], bool)
 
 
 def texts(table: DataFrame, names: Sequence[str]) -> Geometries:

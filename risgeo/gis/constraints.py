@@ -38,20 +38,25 @@ def read_existing(
     frame = _read_nearby(source, "existing panels", reader, station)
     name = describe(source, "existing panels")
     xy = point_coordinates(frame, name, "existing panel")
-    height_m = columns.numbers(frame, ["height_m", "height"], name)
-    if len(wrong := np.flatnonzero((height_m <= 0) | (height_m > 1000))):
+    height_m = columns.heights_m(frame)
+    if len(wrong := np.flatnonzero(np.isnan(height_m) & columns.is_given(frame, columns.HEIGHT))):
         raise InputError(
-            f"{name}: the height of {columns.place(frame, wrong[0])} is {height_m[wrong[0]]:g}. "
-            "Give metres above the ground."
+            f"{name}: the height of {columns.place(frame, wrong[0])} is "
+            f"{columns.texts(frame, columns.HEIGHT)[wrong[0]]!r}. Give metres above the ground."
         )
+    if count := int(np.isnan(height_m).sum()):
+        reader.notes.append(
+            f"Existing panels without a height_m are taken as {default_height_m:g} m up: {count}."
+        )
+    mounts = [(mount or "").strip().lower() for mount in columns.texts(frame, ["mount"])]
     return Sites(
         xyz=at_height(xy, np.where(np.isnan(height_m), default_height_m, height_m)),
         azimuth_deg=(
             columns.numbers(frame, ["azimuth_deg", "azimuth"], name) - grid_north_deg(reader.crs, xy)
         )
         % 360,
-        mount=np.array([m if m in _MOUNTS else "free" for m in columns.texts(frame, ["mount"])], object),
-        obstacle_id=columns.texts(frame, ["obstacle_id"]),
+        mount=np.array([m if m in _MOUNTS else "free" for m in mounts], object),
+        obstacle_id=columns.texts(frame, ["obstacle_id", "carrier_id"]),
         spot=np.full(len(xy), -1),
     )
 

@@ -45,6 +45,9 @@ def clean_footprints(
     drawn = raw.geometry.to_numpy()
     void = shapely.is_missing(drawn) | shapely.is_empty(drawn) | ~np.isfinite(shapely.length(drawn))
     shapes, repaired = _repair(np.where(void, np.array(None), drawn))
+    is_ring = (shapely.get_dimensions(shapes) == 1) & shapely.is_closed(shapes) & ~_is_tagged(raw, "barrier")
+    if options.closed_lines == "building":
+        shapes[is_ring] = shapely.build_area(shapely.node(shapes[is_ring]))
     near = shapely.dwithin(np.where(shapely.is_missing(shapes) & ~void, drawn, shapes), window, radius_m)
     dimension = shapely.get_dimensions(shapes)
     radius_m = np.where(dimension == 0, radius_m, 0.0)
@@ -60,7 +63,16 @@ def clean_footprints(
         crs=raw.crs,
     )
     unusable = near & ~lost & ((dimension < 0) | ((dimension == 0) & (radius_m == 0)))
-    used = near & ~lost & ~unusable & ((dimension == 2) | (not options.outlines_only))
+    is_absent = (columns.texts(raw, ["location"]) == "underground") | (
+        columns.texts(raw, ["tunnel"]) == "yes"
+    )
+    is_absent |= (
+        (columns.texts(raw, ["building"]) == "no")
+        & ~is_part
+        & ~_is_tagged(raw, "man_made")
+        & (dimension == 2)
+    )
+    used = near & ~lost & ~unusable & ~is_absent & ((dimension == 2) | (not options.outlines_only))
     if clearance_m is not None and options.canopies == "open":
         used &= is_tree | (table["base_m"].to_numpy() <= clearance_m)
     keys = table[["base_m", "height_m", "radius_m"]].assign(shape=shapely.to_wkb(shapely.normalize(shapes)))
@@ -69,6 +81,11 @@ def clean_footprints(
     lost = lost & ~is_part  # its outline is lost with it
 
     warnings = [] if clearance_m is not None else _height_notes(kept, heights, used, options)
+    if options.closed_lines is None and (count := int((is_ring & used).sum())):
+        warnings.append(
+            f"Closed lines are read as walls around open ground: {count}. If they are footprints, "
+            "set buildings.closed_lines=building."
+        )
     if count := int((lost & near).sum()):
         warnings.append(
             f"Buildings in or beside the cell that are incomplete in the extract count as open ground: "
@@ -120,7 +137,8 @@ def _height_notes(kept: GeoDataFrame, heights: Heights, used: Bools, options: Bu
         )
     if count := int(heights.unusable[used].sum()):
         notes.append(
-            f"Heights or levels that are zero, negative, over 1,000 m or no number were passed over: {count}."
+            "Heights or levels that are no number, not above the base or over 1,000 m were passed over: "
+            f"{count}."
         )
     if heights.looks_like_feet:
         notes.append(

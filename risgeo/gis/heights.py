@@ -1,6 +1,5 @@
 """The top and the underside of each obstacle, from whatever its attributes say."""
 
-import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +14,6 @@ from risgeo.scenario.settings import Buildings
 
 _CANOPY_BASE_M, _CANOPY_THICKNESS_M = 3.5, 0.5
 _CROWN_BASE_M, _TREE_HEIGHT_M = 2.5, 10.0
-_TALLEST_M = 1000.0  # more is a fill value
 _FEET_PER_LEVEL, _FEET_MEDIAN = 7.5, 60.0  # as metres, these would be most unusual
 
 
@@ -48,15 +46,12 @@ def read_heights(raw: GeoDataFrame, is_wall: Bools, is_tree: Bools, options: Bui
         column = columns.require_column(
             raw, options.height_column, "The buildings have", "buildings.height_column"
         )
-    unit = options.height_unit or ("ft" if re.search(r"[\W_](ft|feet)\W*$", str(column).lower()) else "m")
+    unit = options.height_unit or ("ft" if columns.is_in_feet(column) else "m")
     unit_m, names = FOOT_M if unit == "ft" else 1.0, [column] if column else []
     stated, levels = columns.lengths(raw, names, unit_m), columns.lengths(raw, columns.LEVELS)
     storeys = levels * options.level_height_m
-    known = [stated <= _TALLEST_M, storeys <= _TALLEST_M]
-    given = [
-        np.array([bool(text and text.strip()) for text in columns.texts(raw, each)], bool)
-        for each in (names, columns.LEVELS)
-    ]
+    known = [stated <= columns.TALLEST_M, storeys <= columns.TALLEST_M]
+    given = [columns.is_given(raw, each) for each in (names, columns.LEVELS)]
 
     is_canopy = np.isin(columns.texts(raw, ["building"]), ["roof", "carport"])
     is_canopy |= columns.texts(raw, ["building:part"]) == "roof"
@@ -75,7 +70,7 @@ def read_heights(raw: GeoDataFrame, is_wall: Bools, is_tree: Bools, options: Bui
         columns.lengths(raw, columns.BASE_LEVEL) * options.level_height_m,
         columns.lengths(raw, columns.BASE, unit_m),
     ):
-        base_m = np.where(better_m <= _TALLEST_M, better_m, base_m)
+        base_m = np.where(better_m <= columns.TALLEST_M, better_m, base_m)
     table = DataFrame(
         {
             "base_m": base_m,
@@ -90,6 +85,9 @@ def read_heights(raw: GeoDataFrame, is_wall: Bools, is_tree: Bools, options: Bui
     elif known[0].any():
         feet = bool(np.median(stated[known[0]]) > _FEET_MEDIAN) or columns.plain_name(column) == "heightroof"
     unusable = (given[0] & ~known[0]) | (given[1] & ~known[0] & ~known[1])
+    sunken = height_m <= base_m
+    unusable |= sunken & (known[0] | known[1])
+    table.loc[sunken, "height_source"] = "default"
     return Heights(
         table,
         unusable,

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -117,6 +118,12 @@ def _vectors(path: Path, options: Settings, notes: list[str]) -> Report:
     report["heights"] = _heights(frame, options, notes)
     try:
         counts = count_columns(frame, options.density.column, str(path), needed=False)
+        if (
+            not (counts or report["heights"]["column"])
+            and (shapely.get_dimensions(frame.geometry.to_numpy()) == 2).any()
+        ):
+            with suppress(InputError):  # they may be buildings, not demand
+                counts = count_columns(frame, None, str(path), needed=True)
         values = {str(column): columns.numbers(frame, [column], str(path)) for column in counts}
         report["people"] = {column: float(each[each >= 0].sum()) for column, each in values.items()}
     except InputError as error:

@@ -18,7 +18,7 @@ def no_poles(crs: CRS) -> GeoDataFrame:
 
 def pole_table(points: GeoDataFrame, area: shapely.Geometry, default_height_m: float) -> GeoDataFrame:
     """id, name, height_m and height_source of the points in `area`."""
-    stated = columns.lengths(points, columns.HEIGHT)
+    stated = columns.heights_m(points)
     values = {
         "id": np.array(columns.ids(points, "pole "), object),
         "name": columns.texts(points, ["name"]),

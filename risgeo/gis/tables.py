@@ -29,9 +29,15 @@ _LON = ("lon", "lng", "long", "longitude", "laengengrad", "längengrad", "longit
 _LAT = ("lat", "latitude", "breitengrad", "latitud", "latitudine", "latdeg")
 _PAIRS = ((_LON, _LAT), (("x", "easting", "xm"), ("y", "northing", "ym")))
 _TEXT_COLUMNS = ("id", "name", "obstacleid")
+_UNCLEAR = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_LAST_MARK = re.compile(r"[+-]?(?:\d*|[\d.' ]*(?=,)|[\d,' ]*(?=\.))([.,])\d+")
 _HEADER_WITHIN = 30  # rows
 
 Rows = Iterator[list[str]]
+
+
+class _Exact(str):
+    """A workbook's number, which no decimal mark can change."""
 
 
 def read_table(path: Path, role: str, options: Tables, notes: list[str]) -> GeoDataFrame:
@@ -55,7 +61,7 @@ def read_table(path: Path, role: str, options: Tables, notes: list[str]) -> GeoD
     for n, row in enumerate(cells):
         for axis, column in enumerate((x, y)):
             text = row[column]
-            xy[n, axis] = parse_degrees(text, axis) if is_lonlat else parse_number(text, decimal)
+            xy[n, axis] = parse_degrees(text, axis) if is_lonlat else _number(text, decimal)
             if not abs(xy[n, axis]) <= ((180, 90)[axis] if is_lonlat else 1e9):
                 raise InputError(
                     f"{path}, row {numbers[n]}: {header[column]} is {text!r}. Write a decimal number such as "
@@ -69,7 +75,7 @@ def read_table(path: Path, role: str, options: Tables, notes: list[str]) -> GeoD
         )
     crs = WGS84 if is_lonlat else choose_crs(None, options.crs, str(path), "tables.crs")
     columns = {
-        name: _typed(name, [row[c] for row in cells], decimal)
+        name: _typed(name, [row[c] for row in cells], decimal, notes)
         for c, name in enumerate(header)
         if name and c not in (x, y) and name != "geometry"
     }
@@ -94,9 +100,13 @@ def _sheets(path: Path) -> Iterator[Rows]:
             for sheet in book.worksheets:
                 sheet.reset_dimensions()  # some programs declare a wrong size
                 rows = islice(sheet.values, MAX_ROWS + _HEADER_WITHIN + 1)
-                yield iter([["" if cell is None else str(cell) for cell in row] for row in rows])
+                yield iter([[_as_text(cell) for cell in row] for row in rows])
     except (BadZipFile, KeyError, ValueError, SyntaxError, TypeError, OSError, EOFError) as error:
         raise InputError(f"{path} cannot be read as a workbook. Save it again as .xlsx or .csv.") from error
+
+
+def _as_text(cell: object) -> str:
+    return "" if cell is None else _Exact(cell) if type(cell) in (int, float) else str(cell)
 
 
 def _below_header(
@@ -155,6 +165,8 @@ def _body(
 
 
 def _trimmed(cell: str) -> str:
+    if isinstance(cell, _Exact):
+        return cell
     return (
         cell.strip()
         if cell.isascii()
@@ -162,9 +174,22 @@ def _trimmed(cell: str) -> str:
     )
 
 
-def _typed(name: str, cells: list[str], decimal: str) -> np.ndarray:
+def _number(cell: str, decimal: str) -> float:
+    return parse_number(cell, "." if isinstance(cell, _Exact) else decimal)
+
+
+def _typed(name: str, cells: list[str], decimal: str, notes: list[str]) -> np.ndarray:
+    """The column's own plain cases decide its decimal mark; without any, that of the coordinates does."""
     if plain_name(name) not in _TEXT_COLUMNS:
-        values = [parse_number(cell, decimal) for cell in cells]
+        typed = [cell for cell in set(cells) if not isinstance(cell, _Exact)]
+        unclear = {cell for cell in typed if _UNCLEAR.fullmatch(cell)}
+        marks = {match[1] for cell in typed if cell not in unclear and (match := _LAST_MARK.fullmatch(cell))}
+        mark = marks.pop() if len(marks) == 1 else None
+        values = [_number(cell, mark or decimal) for cell in cells]
         if not any(cell and math.isnan(value) for cell, value in zip(cells, values, strict=True)):
+            if mark is None and (grouped := sorted(cell for cell in unclear if decimal not in cell)):
+                notes.append(
+                    f"In the column {name}, {grouped[0]} is read as {_number(grouped[0], decimal):g}."
+                )
             return np.array(values, float)
-    return np.array([cell or None for cell in cells], object)
+    return np.array([str(cell) or None for cell in cells], object)

@@ -52,6 +52,7 @@ class Buildings(Section):
     level_height_m: Height = 3.0
     default_height_m: Height = 15.0
     wall_height_m: Height = 2.0
+    closed_lines: Literal["wall", "building"] | None = None
     trees: bool = False
     outlines_only: bool = False
     canopies: Literal["open", "solid"] = "open"

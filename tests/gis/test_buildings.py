@@ -133,3 +133,24 @@ def test_a_mask_holds_no_users(tmp_path):
     town.frame(shapely.box(0, -500, 500, 500)).to_crs(3857).to_file(tmp_path / "harbour.gpkg")
     demand = town.scene(density__mask=tmp_path / "harbour.gpkg").demand
     assert demand.xyz[:, 0].max() < town.X + 0.1
+
+
+def test_what_is_underground_is_skipped_in_any_format():
+    found = town.scene(town.frame(HOUSE, SHED, location=["underground", None]))
+    assert (found.footprints.area.tolist(), found.provenance.skipped) == ([200], 1)
+
+
+def test_footprints_drawn_as_lines_are_pointed_out_and_a_setting_closes_them():
+    drawn = town.frame(HOUSE.boundary)
+    assert town.warned(town.scene(drawn), "buildings.closed_lines")
+    assert town.scene(drawn, buildings__closed_lines="building").footprints.area.tolist() == [400]
+
+
+@pytest.mark.parametrize(("column", "value"), [("Height (ft)", 25), ("HeightFt", 25), ("Höhe", "7,62 m")])
+def test_poles_and_existing_panels_read_heights_as_buildings_do(column, value):
+    points = town.frame(shapely.Point(42, 0), mount=["Pole"], **{column: [value]})
+    plan = town.street(poles=points, existing=points, panels=0)
+    assert [plan.poles["height_m"][0], plan.panels["height_m"][0]] == pytest.approx([7.62] * 2)
+    assert plan.panels["mount"][0] == "pole"
+    with pytest.raises(InputError, match="metres above the ground"):
+        town.street(existing=points.assign(**{column: -4}))

@@ -43,3 +43,10 @@ def test_points_count_once_or_by_their_weight(tmp_path, weights, in_cell, outdoo
         town.scene(density__path=tmp_path / "drive.csv", density__indoors="move").demand.people.sum()
         == in_cell
     )
+
+
+def test_a_shapes_area_is_never_taken_for_its_people():
+    with pytest.raises(InputError, match="not plain which column"):
+        town.plan(density=town.frame(*DISTRICTS[:2], Shape_Area=[8e4, 8e4]))
+    plan = town.plan(density=town.frame(*DISTRICTS[:2], Shape_Area=[8e4, 8e4], POP2020=["800", "800"]))
+    assert plan.summary["people"]["in_cell"] == pytest.approx(np.pi * 70**2 / 100, rel=0.01)

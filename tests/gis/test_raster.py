@@ -8,6 +8,7 @@ from rasterio.transform import Affine
 
 import risgeo
 from risgeo import InputError
+from risgeo.gis.demand.bands import choose_bands
 from tests import town
 
 DISC_M2 = np.pi * 70**2
@@ -227,3 +228,16 @@ def test_bands_by_name(tmp_path):
         raster.descriptions = [f"H{hour}" for hour in range(24)]
     people = [scene(path, band=band).demand.people_in_cell / DISC_M2 for band in ("h12", "13", "H8-H17")]
     assert people == pytest.approx([12, 12, 12.5], rel=0.002)
+
+
+def test_numbers_mean_the_names_where_those_are_numbers():
+    assert choose_bands([f"{hour:02}" for hour in range(12)], "08-10", "") == [8, 9, 10]
+
+
+@pytest.mark.parametrize("dtype", ["uint16", "int16", "int32"])
+def test_an_integer_types_greatest_value_is_a_fill(tmp_path, dtype):
+    found = scene(
+        town.write_raster(tmp_path / "d.tif", np.array([[1e4, np.iinfo(dtype).max]] * 2, dtype), 100)
+    )
+    assert found.demand.people_in_cell == pytest.approx(DISC_M2 / 2, rel=0.002)
+    assert town.warned(found, "does not declare")

@@ -27,10 +27,14 @@ def choose_bands(names: list[str], wanted: str, source: str) -> list[int]:
     [0, 1, 2]
     """
 
+    is_numbered = all(re.fullmatch(r"[0-9]{1,9}", name) for name in names)  # such as hours: these are meant
+
     def find(text: str, loosely: bool) -> int | None:
         text = text.strip().lower()
-        if re.fullmatch(r"[1-9]\d{0,5}", text) and int(text) <= len(names):
-            return int(text) - 1
+        if re.fullmatch(r"[0-9]{1,9}", text):
+            numbers = [int(name) for name in names] if is_numbered else list(range(1, len(names) + 1))
+            if int(text) in numbers:
+                return numbers.index(int(text))
         matches = [n for n, name in enumerate(names) if text == name.lower()]
         if loosely and not matches and len(text) > 3:
             matches = [n for n, name in enumerate(names) if text in name.lower()]
@@ -44,7 +48,7 @@ def choose_bands(names: list[str], wanted: str, source: str) -> list[int]:
                 first, last = find(text[: mark.start()], loosely), find(text[mark.end() :], loosely)
                 if first is not None and last is not None and first <= last:
                     return range(first, last + 1)
-        listed = [name for name in names if not name.isdigit()]
+        listed = [] if names == [str(n + 1) for n in range(len(names))] else names
         known = f", or one of the names {', '.join(listed[:30])}." if listed else "."
         raise InputError(
             f"{source} has no band {text.strip()}. Give --band a number from 1 to {len(names)}, "

@@ -1,5 +1,6 @@
 """Demand from polygons with counts, or from points with optional weights."""
 
+import re
 from functools import partial
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from risgeo.gis.files import Request
 from risgeo.gis.vectors import VectorReader, Vectors, describe
 from risgeo.scenario.settings import Density
 
+_NOT_A_COUNT = re.compile(r"id$|area|leng|perimeter|code|year|height|level|floor")
 _FILL_FROM = 2**31 - 1
 
 
@@ -60,6 +62,8 @@ def feature_bands(
     if options.column is None:
         meaning = f"the column {chosen[0]}" if chosen else "one for each point"
         reader.notes.append(f"Demand from {label} is {meaning}. Choose with density.column.")
+    if options.unit == "count" and any(re.search(r"km.?[2²]|sq.?km|dens", str(c).lower()) for c in chosen):
+        reader.notes.append(f"{chosen[0]} is read as a count. If it is per km², set density.unit=per_km2.")
     bands = [Band(str(column), partial(read, column)) for column in chosen] or [
         Band("1", partial(read, None))
     ]
@@ -76,7 +80,13 @@ def count_columns(table: GeoDataFrame, wanted: str | None, name: str, needed: bo
     known = columns.find_column(table, columns.COUNT)
     if known is not None or not needed:
         return [] if known is None else [known]
-    numeric = [c for c in table.columns if is_numeric_dtype(table[c]) and str(c).lower() not in columns.IDS]
+    numeric = [
+        column for column in table.columns if re.fullmatch(r"pop\w*\d", columns.plain_name(column))
+    ] or [
+        column
+        for column in table.columns
+        if is_numeric_dtype(table[column]) and not _NOT_A_COUNT.search(columns.plain_name(column))
+    ]
     if len(numeric) != 1:
         others = ", ".join(str(column) for column in table.columns if column != "geometry") or "(none)"
         raise InputError(

@@ -78,7 +78,9 @@ def counts_in(raster: DatasetReader, band: int, pixels: Pixels) -> tuple[Floats,
     stored = raster.read(band, window=pixels, masked=True, out_dtype="float64")
     values = stored.data * raster.scales[band - 1] + raster.offsets[band - 1]
     declared = np.ma.getmaskarray(stored)
-    usable = ~declared & (values >= 0) & (stored.data < _FILL_FROM)
+    dtype = np.dtype(raster.dtypes[band - 1])
+    fill_from = min(np.iinfo(dtype).max, _FILL_FROM) if dtype.kind in "iu" else _FILL_FROM
+    usable = ~declared & (values >= 0) & (stored.data < fill_from)
     return np.where(usable, values, 0), usable, bool((~usable & ~declared).any())
 
 

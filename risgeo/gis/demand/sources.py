@@ -1,5 +1,7 @@
 """From whatever `--density` names to the demand on open ground."""
 
+import zipfile
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -32,6 +34,12 @@ def holds_features(source: Vectors) -> bool:
             return bool(files.layer_names(source, "density"))
         except InputError:
             return False
+    if source.suffix.lower() == ".zip" and zipfile.is_zipfile(source):
+        with suppress(zipfile.BadZipFile), zipfile.ZipFile(source) as archive:
+            if rasters := [
+                name for name in archive.namelist() if name.lower().endswith((".tif", ".tiff", ".asc"))
+            ]:
+                raise InputError(f"{source} holds the raster {rasters[0]}. Unzip it, and name that file.")
     return source.suffix.lower() in (*files.SUFFIXES, *files.PARQUET, *tables.SUFFIXES, ".zip")
 
 
@@ -89,6 +97,10 @@ def _mean_of_bands(
     chosen = list(range(len(bands)))
     if options.band is not None:
         chosen = choose_bands([band.name for band in bands], options.band, name)
+        if len(bands) > 1:
+            named = [bands[n].name for n in chosen]
+            shown = ", ".join(named if len(named) <= 4 else [named[0], "...", named[-1]])
+            notes.append(f"The plan is for {len(chosen)} of the {len(bands)} bands of demand: {shown}.")
     elif len(bands) > 1:
         notes.append(
             f"Demand is the mean of the {len(bands)} bands of {Path(name).name}. Choose with --band."

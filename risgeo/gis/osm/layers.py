@@ -52,7 +52,10 @@ def elements_of(path: Path, box: Box) -> tuple[list[Element], Box]:
                 "Download it again."
             ) from error
     if extent is None:
-        raise InputError(f"{path} holds no buildings. Download an extract that includes them.")
+        raise InputError(
+            f"{path} holds no buildings with their nodes. Download an extract that has both, "
+            "or end an Overpass query with `out geom`."
+        )
     return elements, asked or extent
 
 
@@ -81,7 +84,7 @@ def read_osm(path: Path, window: Window, wider: Window, trees: bool) -> tuple[La
         lost=lambda element: element.lost,
         radius_m=lambda element: _radius_m(element, trees),
         name=lambda element: tags.name_or_address(element.tags),
-        **{key: tag(key) for key in (*tags.KEPT, "natural", "diameter")},
+        **{key: tag(key) for key in (*tags.KEPT, "natural", "diameter", "barrier", "man_made")},
     )
     streets = frame(
         [street for street in of_kind("street") if not street.lost],
