@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 import shapely
 from geopandas import GeoDataFrame
-from pandas.api.types import is_numeric_dtype
 
 from risgeo.arrays import Floats, Geometries, Ints
 from risgeo.errors import InputError
@@ -85,7 +84,7 @@ def count_columns(table: GeoDataFrame, wanted: str | None, name: str, needed: bo
     ] or [
         column
         for column in table.columns
-        if is_numeric_dtype(table[column]) and not _NOT_A_COUNT.search(columns.plain_name(column))
+        if _holds_numbers(table, column) and not _NOT_A_COUNT.search(columns.plain_name(column))
     ]
     if len(numeric) != 1:
         others = ", ".join(str(column) for column in table.columns if column != "geometry") or "(none)"
@@ -93,6 +92,14 @@ def count_columns(table: GeoDataFrame, wanted: str | None, name: str, needed: bo
             f"It is not plain which column of {name} counts people. Set density.column to one of: {others}."
         )
     return numeric
+
+
+def _holds_numbers(table: GeoDataFrame, column: str) -> bool:
+    """Also as text."""
+    try:
+        return column != "geometry" and bool(np.isfinite(columns.numbers(table, [column], "")).any())
+    except InputError:
+        return False
 
 
 def _on_points(shapes: Geometries, chosen: np.ndarray, grid: Grid) -> tuple[Ints, Ints, Floats]:
