@@ -28,7 +28,7 @@ MAX_BYTES, MAX_ROWS = 200 * 2**20, 2_000_000
 _LON = ("lon", "lng", "long", "longitude", "laengengrad", "längengrad", "longitud", "longitudine", "londeg")
 _LAT = ("lat", "latitude", "breitengrad", "latitud", "latitudine", "latdeg")
 _PAIRS = ((_LON, _LAT), (("x", "easting", "xm"), ("y", "northing", "ym")))
-_TEXT_COLUMNS = ("id", "name", "obstacleid")
+_TEXT_COLUMNS = ("id", "name", "obstacleid", "carrierid")
 _UNCLEAR = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _LAST_MARK = re.compile(r"[+-]?(?:\d*|[\d.' ]*(?=,)|[\d,' ]*(?=\.))([.,])\d+")
 _HEADER_WITHIN = 30  # rows

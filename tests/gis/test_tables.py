@@ -106,3 +106,8 @@ def test_a_columns_own_decimal_mark_wins_and_a_workbooks_numbers_are_exact(tmp_p
         book.active.append(row)
     book.save(tmp_path / "a.xlsx")
     assert rows(tmp_path / "a.xlsx") == ([[1.125, 24.5, 60.5]], [])
+
+
+def test_a_carriers_id_stays_text(tmp_path):
+    (tmp_path / "a.csv").write_text("lon,lat,carrier_id\n24.5,60.5,0069\n")
+    assert rows(tmp_path / "a.csv")[0] == [["0069", 24.5, 60.5]]
