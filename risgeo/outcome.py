@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from risgeo.placement.buildability import building_notes
@@ -54,7 +55,7 @@ class Outcome:
             "iterations": solver.iterations if isinstance(solver, Solver) else None,
         }
 
-    @property
+    @cached_property
     def why_no_panels(self) -> tuple[str, str] | None:
         return why_no_panels(self.visibility, self.siting, self.settings.target.min_gain)
 

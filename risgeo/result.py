@@ -144,7 +144,7 @@ class Plan(Result):
         """Panels, coverage and sum rate of this plan and of the baselines, on the same fresh drops.
 
         The rows are planned, greedy_coverage, rate_only, random_phases and no_ris. `sum_rate_ci95` is
-        half the width of the 95% interval. It takes about twice as long as the plan did.
+        half the width of the 95% interval.
         """
         from risgeo.placement.baselines import compare  # its libraries are slow to import
         from risgeo.placement.tuning import Tuner

@@ -8,7 +8,7 @@ from geopandas import GeoDataFrame
 from rasterio import features
 from rasterio.transform import Affine
 
-from risgeo.arrays import Ints, unpack
+from risgeo.arrays import Ints
 from risgeo.geometry.grid import Grid
 from risgeo.geometry.obstacles import outlines
 from risgeo.geometry.sites import Sites
@@ -83,9 +83,8 @@ def shadows(outcome: Outcome) -> GeoDataFrame:
 def served(outcome: Outcome) -> GeoDataFrame:
     """Patches of ground with one state, and one set of panels that serve them."""
     demand, visibility = outcome.scene.demand, outcome.visibility
-    rows = np.vstack([visibility.existing_rows, visibility.rows[outcome.sites]])
     by_point = np.packbits(
-        np.vstack([outcome.siting.reachable, unpack(rows, len(visibility.shadow))]), axis=0
+        np.vstack([outcome.siting.reachable, visibility.served_by(outcome.sites)]), axis=0
     ).T
     patterns, patch = np.unique(by_point, axis=0, return_inverse=True)
     labels = np.zeros(len(demand.people), np.int64)

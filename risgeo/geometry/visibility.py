@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 import shapely
 
-from risgeo.arrays import Bits, Bools, Floats, Ints, union
+from risgeo.arrays import Bits, Bools, Floats, Ints, union, unpack
 from risgeo.errors import InputError
 from risgeo.geometry import mounts
 from risgeo.geometry.scene import Scene
@@ -48,6 +48,10 @@ class Visibility:
     from_excluded: Bools  # (n_shadow,): a site that may not be used would serve the point
     strength: Floats  # (n_shadow,): the best site's SNR over what is needed; 0 if none has the point in view
     warnings: tuple[str, ...]
+
+    def served_by(self, sites: list[int]) -> Bools:
+        """(n_panels, n_shadow), for the existing panels and then new ones on `sites`."""
+        return unpack(np.vstack([self.existing_rows, self.rows[sites]]), len(self.shadow))
 
 
 def survey(scene: Scene, rule: Rule, settings: Settings, progress: Progress = silent) -> Visibility:

@@ -63,11 +63,15 @@ def find_column(table: DataFrame, names: Sequence[str]) -> str | None:
     return next((column for column in found if table[column].notna().any()), found[0] if found else None)
 
 
+def listing(table: DataFrame) -> str:
+    """The columns that a message offers."""
+    return ", ".join(str(column) for column in table.columns if column != "geometry") or "(none)"
+
+
 def require_column(table: DataFrame, name: str, subject: str, setting: str) -> str:
     column = find_column(table, [name])
     if column is None:
-        others = ", ".join(str(column) for column in table.columns if column != "geometry") or "(none)"
-        raise InputError(f"{subject} no column {name}. Set {setting} to one of: {others}.")
+        raise InputError(f"{subject} no column {name}. Set {setting} to one of: {listing(table)}.")
     return column
 
 

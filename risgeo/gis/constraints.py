@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
+from risgeo.arrays import Geometries
 from risgeo.errors import InputError
 from risgeo.geometry.grid import at_height
 from risgeo.geometry.obstacles import single_parts
@@ -20,10 +21,7 @@ _MOUNTS = ("facade", "roof", "pole", "free")
 
 def read_area(source: Vectors, reader: VectorReader, station: shapely.Point) -> shapely.Geometry:
     """The union of a source's polygons."""
-    parts, _ = single_parts(
-        shapely.make_valid(_read_nearby(source, "area", reader, station).geometry.to_numpy())
-    )
-    polygons = parts[shapely.get_dimensions(parts) == 2]
+    polygons = _polygons(_read_nearby(source, "area", reader, station))
     if not len(polygons):
         raise InputError(
             f"{describe(source, 'area')} holds no polygon. Draw the cell as one, or use --radius."
@@ -75,12 +73,16 @@ def read_exclusions(
 
 def read_mask(source: Vectors, reader: VectorReader, window: Window) -> shapely.Geometry:
     """The union of a source's polygons around the cell."""
-    shapes = reader.near(source, Request("mask"), window).features.geometry.to_numpy()
-    parts, _ = single_parts(shapely.make_valid(shapes))
-    mask = shapely.union_all(parts[shapely.get_dimensions(parts) == 2]).intersection(window.area)
+    polygons = _polygons(reader.near(source, Request("mask"), window).features)
+    mask = shapely.union_all(polygons).intersection(window.area)
     if mask.is_empty:
         reader.notes.append("No polygon of --mask touches the cell. Check its position.")
     return mask
+
+
+def _polygons(frame: GeoDataFrame) -> Geometries:
+    parts, _ = single_parts(shapely.make_valid(frame.geometry.to_numpy()))
+    return parts[shapely.get_dimensions(parts) == 2]
 
 
 def _read_nearby(source: Vectors, role: str, reader: VectorReader, station: shapely.Point) -> GeoDataFrame:

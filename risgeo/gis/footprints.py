@@ -55,10 +55,11 @@ def clean_footprints(
 
     is_tree = (dimension == 0) & (columns.texts(raw, ["natural"]) == "tree")
     heights = read_heights(raw, dimension == 1, is_tree, options)
+    ids = columns.ids(raw)
     table = GeoDataFrame(
-        {"id": columns.ids(raw), "name": columns.texts(raw, ["name"]), "kind": _KINDS[dimension]}
+        {"id": ids, "name": columns.texts(raw, ["name"]), "kind": _KINDS[dimension]}
         | heights.table.to_dict("series")
-        | {"radius_m": radius_m, "building_id": columns.ids(raw)},
+        | {"radius_m": radius_m, "building_id": ids},
         geometry=shapes,
         crs=raw.crs,
     )

@@ -70,11 +70,11 @@ def compare(tuner: Tuner, planned: list[int], progress: Progress = silent) -> Da
 def greedy_sites(siting: Siting) -> list[int]:
     """Add the site that covers most, until the target is met."""
     sites: list[int] = []
-    while siting.problem.covered(sites) < siting.need - TOLERANCE:
-        more = siting.problem.extended(sites)
-        if siting.problem.with_one_more(sites)[more[-1]] <= siting.problem.covered(sites):
+    while (covered := siting.problem.covered(sites)) < siting.need - TOLERANCE:
+        totals = siting.problem.with_one_more(sites)
+        if totals.max() <= covered:
             break  # it has used up the spots
-        sites = more
+        sites.append(int(totals.argmax()))
     return sites
 
 

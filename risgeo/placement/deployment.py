@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from risgeo.arrays import Bools, Floats, Ints, unpack
+from risgeo.arrays import Bools, Floats, Ints
 from risgeo.geometry.sites import Sites
 from risgeo.geometry.visibility import Visibility
 from risgeo.native import chunks
@@ -33,7 +33,7 @@ def deploy(simulator: Simulator, visibility: Visibility, siting: Siting, sites: 
     """The station serves what it can; the rest goes to the panel with the best SNR."""
     shares, shadow = simulator.scene.demand.shares, visibility.shadow
     panels = visibility.existing + visibility.sites[np.array(sites, np.int64)]
-    serves = unpack(np.vstack([visibility.existing_rows, visibility.rows[sites]]), len(shadow))
+    serves = visibility.served_by(sites)
     works = np.append(visibility.existing_lit, np.ones(len(sites), bool))
     server = np.where(visibility.direct, STATION, NOBODY)
     snr, _ = simulator.snr(panels[:0], np.arange(len(shares)))

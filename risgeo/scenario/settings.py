@@ -28,12 +28,12 @@ class Station(Section):
     azimuth_deg: float | None = Field(None, ge=-360, le=360)
     beamwidth_deg: float = Field(65.0, ge=1, le=360)
 
-    @field_validator("lat", mode="wrap")
+    @field_validator("lat", mode="before")
     @classmethod
-    def _spot_swapped(cls, value: Any, validate: Any) -> Any:
+    def _spot_swapped(cls, value: Any) -> Any:
         if isinstance(value, float | int) and 90 < abs(value) <= 180:
             raise ValueError("is beyond the pole: longitude and latitude look swapped")
-        return validate(value)
+        return value
 
 
 class Cell(Section):

@@ -48,11 +48,12 @@ def feature_bands(
 
     def read(column: str | None) -> tuple[Floats, Ints]:
         counts = np.ones(len(table)) if column is None else columns.numbers(table, [column], name)
-        if unusable := int((~((counts >= 0) & (counts < _FILL_FROM))).sum()):
+        usable = (counts >= 0) & (counts < _FILL_FROM)
+        if unusable := int((~usable).sum()):
             reader.notes.append(
                 f"Empty, negative or fill values of {column} in {label} count as nobody: {unusable}."
             )
-        counts = np.where((counts >= 0) & (counts < _FILL_FROM), counts, 0)
+        counts = np.where(usable, counts, 0)
         if options.unit == "per_km2":
             counts = counts * np.nan_to_num(shapely.area(shapes)) / 1e6
         return np.bincount(square, counts[feature] * share, len(zones)).astype(float), zones
@@ -87,7 +88,7 @@ def count_columns(table: GeoDataFrame, wanted: str | None, name: str, needed: bo
         if _holds_numbers(table, column) and not _NOT_A_COUNT.search(columns.plain_name(column))
     ]
     if len(numeric) != 1:
-        others = ", ".join(str(column) for column in table.columns if column != "geometry") or "(none)"
+        others = columns.listing(table)
         raise InputError(
             f"It is not plain which column of {name} counts people. Set density.column to one of: {others}."
         )

@@ -81,7 +81,7 @@ class _Extract:
 
     def ways(self) -> Iterator[Element]:
         for way in self._objects(osmium.osm.WAY, KeyFilter(*WAY_KEYS), self.index):
-            if not (self._starts_near(way) or "natural" in way.tags or "building" not in way.tags):
+            if "building" in way.tags and not self._starts_near(way) and "natural" not in way.tags:
                 continue
             kind = way_kind(way.tags)
             if not kind or (kind == "street" and not self._starts_near(way)):
