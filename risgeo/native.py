@@ -7,6 +7,8 @@ between chunks.
 
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeVar, cast
 
 import numba
@@ -14,6 +16,8 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+_IS_ALONE = ContextVar("is_alone", default=False)
 
 
 def _compile(function: Function, **options: Any) -> Function:
@@ -44,8 +48,21 @@ def inline(function: Function) -> Function:
     return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
 
 
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """Keep `in_threads` on the calling thread, where other workers use the other cores."""
+    token = _IS_ALONE.set(True)
+    try:
+        yield
+    finally:
+        _IS_ALONE.reset(token)
+
+
 def in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
     """`map` on as many threads as numba may use (NUMBA_NUM_THREADS), in order."""
+    if _IS_ALONE.get():
+        yield from map(work, items)
+        return
     pool = ThreadPoolExecutor(numba.get_num_threads())
     try:
         yield from pool.map(work, items)

@@ -1,6 +1,6 @@
 """The intermediates of one planning run."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -32,7 +32,7 @@ class Outcome:
     scene: "Scene"
     visibility: "Visibility"
     siting: Siting
-    shadows: "Shadows"
+    find_shadows: Callable[[], "Shadows"]  # the default method needs none, so they wait for the first call
     out_of_reach: dict[str, float]
     budget_curve: list[float]
     simulator: "Simulator"
@@ -40,6 +40,10 @@ class Outcome:
     deployment: "Deployment"
     plugins: Mapping[str, str]  # the user's own parts, by role
     seconds: Mapping[str, float]
+
+    @property
+    def shadows(self) -> "Shadows":
+        return self.find_shadows()
 
     @property
     def sites(self) -> list[int]:

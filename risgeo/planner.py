@@ -3,10 +3,12 @@
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache, partial
+from typing import Any
 
-from geopandas import GeoDataFrame
 from threadpoolctl import threadpool_limits
 
+from risgeo.geometry.scene import Territory
 from risgeo.geometry.visibility import in_sight, survey
 from risgeo.gis.reader import read_scene
 from risgeo.outcome import Outcome
@@ -15,7 +17,7 @@ from risgeo.placement.service import ServiceRule
 from risgeo.placement.simulator import Simulator
 from risgeo.plugins import Plugins
 from risgeo.progress import Progress, silent
-from risgeo.scenario.resolve import with_users_of
+from risgeo.scenario.resolve import check_cell_budget, with_users_of
 from risgeo.scenario.settings import Settings
 from risgeo.siting.count import count_panels
 from risgeo.siting.curve import budget_curve
@@ -24,19 +26,24 @@ from risgeo.siting.shadows import find_shadows
 
 
 def run(
-    settings: Settings, frames: Mapping[str, GeoDataFrame], plugins: Plugins, progress: Progress = silent
+    settings: Settings,
+    frames: Mapping[str, Any],
+    plugins: Plugins,
+    progress: Progress = silent,
+    territory: Territory | None = None,
 ) -> Outcome:
-    """Plan one cell."""
+    """Plan one cell. In a network, that is the station's `territory`."""
+    check_cell_budget(settings)
     seconds: dict[str, float] = {}
     with _stage("read", "Reading inputs", seconds, progress):
-        scene = read_scene(settings, frames, progress)
+        scene = read_scene(settings, frames, progress, territory)
         settings = with_users_of(settings, float(scene.demand.people.sum()))
     with _stage("visibility", "Tracing sight lines", seconds, progress):
         simulator = Simulator(scene, in_sight(scene, scene.demand.xyz), plugins.radio_system(settings))
         visibility = survey(scene, ServiceRule(simulator, settings), settings, progress)
     with _stage("siting", "Counting panels", seconds, progress):
-        shadows = find_shadows(scene, visibility.shadow, settings.siting)
-        siting = count_panels(visibility, scene.demand.shares, shadows.point_cluster, settings)
+        shadows = cache(partial(find_shadows, scene, visibility.shadow, settings.siting))
+        siting = count_panels(visibility, scene.demand.shares, shadows, settings)
         reasons, curve = out_of_reach(scene, visibility, siting), budget_curve(siting)
     with _stage("placement", None, seconds, progress):
         placement = None
@@ -45,7 +52,9 @@ def run(
 
             # Matrices here are tiny: BLAS threads would fight ours, and could change the rounding.
             with threadpool_limits(1, "blas"):
-                placement = Tuner(simulator, visibility, siting, settings).run(progress)
+                placement = Tuner(
+                    simulator.without(visibility.by_neighbours), visibility, siting, settings
+                ).run(progress)
         deployment = deploy(simulator, visibility, siting, (placement or siting).sites)
     return Outcome(
         settings,

@@ -71,9 +71,9 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
         "people": {"in_cell": scene.demand.people_in_cell, "outdoors": float(scene.demand.people.sum())},
         "obstacles": {
             "used": len(scene.footprints),
-            "repaired": scene.provenance.repaired,
-            "skipped": scene.provenance.skipped,
-            "replaced_by_parts": scene.provenance.replaced_by_parts,
+            "repaired": len(scene.provenance.repaired),
+            "skipped": len(scene.provenance.skipped),
+            "replaced_by_parts": len(scene.provenance.replaced_by_parts),
             "height_assumed": int((scene.footprints["height_source"] == "default").sum()),
         },
         "heights": dict(scene.provenance.heights),

@@ -21,6 +21,7 @@ class Ground:
 
     grid: Grid
     cell: shapely.Geometry
+    in_cell: Bools  # (n_squares,)
     squares: Ints  # (n_points,)
     xyz: Floats  # (n_points, 3)
 
@@ -34,7 +35,8 @@ class Ground:
         empty: shapely.Geometry,
     ) -> Self:
         """`empty` is where nobody is, such as water."""
-        squares = np.flatnonzero(grid.within(cell))
+        in_cell = grid.within(cell)
+        squares = np.flatnonzero(in_cell)
         xyz = at_height(grid.centres[squares], height_m)
         is_open = obstacles.outside(xyz) & ~shapely.intersects_xy(empty, *xyz[:, :2].T)
         if not is_open.any():
@@ -43,7 +45,7 @@ class Ground:
                 "and off water and --mask. "
                 "Use a larger cell or a smaller --grid."
             )
-        return cls(grid, cell, squares[is_open], xyz[is_open])
+        return cls(grid, cell, in_cell, squares[is_open], xyz[is_open])
 
     def demand(self, people: Floats, move: bool = False) -> Demand:
         """From a count for each square of the grid."""
@@ -72,7 +74,7 @@ class Ground:
     @cached_property
     def _rim(self) -> tuple[Floats, Ints]:
         """Each square's share in the cell, and the nearest square with its centre there, which takes it."""
-        grid, inside = self.grid, self.grid.within(self.cell)
+        grid, inside = self.grid, self.in_cell
         share, image = inside.astype(float), inside.reshape(grid.shape)
         rim = np.flatnonzero(
             ndimage.binary_dilation(image, iterations=2) & ~ndimage.binary_erosion(image, iterations=2)

@@ -19,14 +19,20 @@ from risgeo.geometry.scene import Scene
 from risgeo.geometry.sites import Sites, lattice_sites
 from risgeo.scenario.settings import Sites as Options
 
-_BEYOND_CELL_M = 5.0  # a cell drawn along the kerbs still has its facades
+BEYOND_CELL_M = 5.0  # a cell drawn along the kerbs still has its facades
+_SAME_FREE_SPOT_M = 0.25
 _OPEN_IN_FRONT_M = 1.5  # a narrower gap is a party wall drawn loosely
+
+
+def spot_size_m(options: Options) -> float:
+    """No new panel comes this close, in plan, to a station or to a panel that is there."""
+    return _SAME_FREE_SPOT_M if "free" in options.mounts else 2 * options.clearance_m
 
 
 def places(scene: Scene, options: Options, spacing_m: float) -> Sites:
     """Every allowed place, lowest first on each spot. A wall's places have its outward normal as azimuth."""
-    area = shapely.GeometryCollection([scene.cell, shapely.Point(scene.station[:2])]).convex_hull
-    area = area.buffer(_BEYOND_CELL_M)
+    area = shapely.GeometryCollection([scene.site_area, shapely.Point(scene.station[:2])]).convex_hull
+    area = area.buffer(BEYOND_CELL_M)
     poles, pole_tops_m = _pole_spots(scene)
     walls, bases_m, tops_m = _wall_spots(scene, options, spacing_m)
     spots = poles + walls
@@ -38,7 +44,7 @@ def places(scene: Scene, options: Options, spacing_m: float) -> Sites:
     kept = kept[_apart(xy[kept], min(2 * options.clearance_m, 0.99 * spacing_m))]
     found = _at_heights(replace(spots[kept], spot=np.arange(len(kept))), bases_m[kept], tops_m[kept], options)
     if "free" in options.mounts:
-        free = lattice_sites(scene.cell, spacing_m, options.height_m)
+        free = lattice_sites(scene.site_area, spacing_m, options.height_m)
         found += replace(free, spot=len(kept) + np.arange(len(free)))
     return found
 

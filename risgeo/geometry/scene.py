@@ -47,14 +47,32 @@ class Demand:
 class Provenance:
     """What the reader repaired, skipped and assumed, and whom the data is owed to."""
 
-    repaired: int = 0
-    skipped: int = 0
-    replaced_by_parts: int = 0
+    repaired: tuple[str, ...] = ()  # ids
+    skipped: tuple[str, ...] = ()
+    replaced_by_parts: tuple[str, ...] = ()
     heights: Mapping[str, Any] = field(default_factory=dict)
     demand: str = "uniform"  # or raster, features, modelled, synthetic
     download: bytes | None = None  # the reply that the buildings came from
     warnings: tuple[str, ...] = ()
     credits: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Neighbour:
+    """Another station, which serves what it can within its radius."""
+
+    xyz: Floats  # (3,)
+    sector_azimuth_deg: float | None  # from grid north
+    radius_m: float
+
+
+@dataclass(frozen=True)
+class Territory:
+    """A station's part in a network."""
+
+    cell: shapely.Geometry  # the ground whose demand is its own
+    neighbours: tuple[Neighbour, ...]  # those whose radius reaches into it
+    taken: Floats  # (n, 2): spots that other cells use
 
 
 @dataclass(frozen=True)
@@ -76,3 +94,6 @@ class Scene:
     water: shapely.Geometry
     streets: "GeoDataFrame | None"  # width_m
     provenance: Provenance
+    site_area: shapely.Geometry  # the cell; in a network, the station's whole disc
+    neighbours: tuple[Neighbour, ...] = ()
+    taken: Floats = field(default_factory=lambda: np.zeros((0, 2)))  # spots that other cells use

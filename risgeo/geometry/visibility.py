@@ -6,6 +6,7 @@ from typing import Protocol
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from risgeo.arrays import Bits, Bools, Floats, Ints, union, unpack
 from risgeo.errors import InputError
@@ -21,7 +22,6 @@ _AUTOMATIC_PLACES = 20_000
 _WALL_SPACING_M = 2.0
 _MAX_PAIRS = 8_000_000_000  # 1 GB of bits
 _MAX_SITES = 2_000_000
-_SAME_FREE_SPOT_M = 0.25
 
 
 class Rule(Protocol):
@@ -29,6 +29,9 @@ class Rule(Protocol):
 
     def by_station(self) -> Bools:
         """(n_points,)."""
+
+    def by_neighbours(self) -> Bools:
+        """(n_points,): by the other stations of a network."""
 
     def by_panels(self, sites: Sites, sight: Bits, points: Ints) -> tuple[Bits, Floats]:
         """The part of `sight` that the sites serve, and each point's best SNR over what it needs."""
@@ -38,7 +41,8 @@ class Rule(Protocol):
 class Visibility:
     """The paths of one reflection. Bit rows have a column for each point of `shadow`."""
 
-    direct: Bools  # (n_points,): the station serves the point
+    direct: Bools  # (n_points,): a station serves the point
+    by_neighbours: Bools  # (n_points,): only other stations do
     shadow: Ints  # the other points
     sites: Sites  # allowed, and lit by the station
     rows: Bits  # (n_sites, words)
@@ -56,7 +60,8 @@ class Visibility:
 
 def survey(scene: Scene, rule: Rule, settings: Settings, progress: Progress = silent) -> Visibility:
     """Trace the station to everything, and each lit site to the points that the station does not serve."""
-    direct = rule.by_station()
+    own = rule.by_station()
+    direct = own | rule.by_neighbours()
     shadow = np.flatnonzero(~direct)
     places, spacing_m, warnings = _lit_places(scene, settings)
     turns = (
@@ -83,6 +88,7 @@ def survey(scene: Scene, rule: Rule, settings: Settings, progress: Progress = si
         )
     return Visibility(
         direct=direct,
+        by_neighbours=direct & ~own,
         shadow=shadow,
         sites=_aimed(sites[~barred], rows, scene, shadow),
         rows=rows,
@@ -104,13 +110,12 @@ def _lit_places(scene: Scene, settings: Settings) -> tuple[Sites, float, list[st
     """The vacant places that see the station, their spacing, and a warning if that had to be widened."""
     options, is_free = settings.sites, "free" in settings.sites.mounts
     finest_m = options.spacing_m or (scene.demand.grid.spacing_m if is_free else _WALL_SPACING_M)
-    apart_m = _SAME_FREE_SPOT_M if is_free else 2 * options.clearance_m
+    taken = KDTree(np.vstack([scene.station[:2], scene.existing.xyz[:, :2], scene.taken]))
     limit = _AUTOMATIC_PLACES // (4 if is_free and settings.radio.directional else 1)
 
     def lit(spacing_m: float) -> Sites:
         places = mounts.places(scene, options, spacing_m)
-        for taken in (scene.station, *scene.existing.xyz):
-            places = places[np.hypot(*(places.xyz - taken)[:, :2].T) > apart_m]
+        places = places[taken.query(places.xyz[:, :2])[0] > mounts.spot_size_m(options)]
         return places[in_sight(scene, places.xyz)]
 
     places = lit(finest_m)

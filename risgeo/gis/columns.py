@@ -44,6 +44,7 @@ COUNT = (
 )
 TALLEST_M = 1000.0  # more is a fill value
 IDS = ("id", "osm_id", "fid", "objectid")
+STATION_IDS = ("id", "station_id", "cell_id", "sector_id", "site_id", "station", "site", "name", "site_name")
 
 
 def plain_name(column: object) -> str:
@@ -103,6 +104,13 @@ def texts(table: DataFrame, names: Sequence[str]) -> Geometries:
     column = find_column(table, names)
     values = [None] * len(table) if column is None else table[column]
     return np.array([None if isna(value) is True else str(value) for value in values], object)
+
+
+def labels(table: DataFrame, names: Sequence[str]) -> list[str]:
+    """A column as trimmed text, with "" where it has none, and whole numbers without a point."""
+    column = find_column(table, names)
+    ending = ".0" if column is not None and table[column].dtype.kind == "f" else ""
+    return [(text or "").strip().removesuffix(ending) for text in texts(table, names)]
 
 
 def numbers(table: DataFrame, names: Sequence[str], source: str) -> Floats:

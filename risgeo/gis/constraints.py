@@ -13,7 +13,7 @@ from risgeo.gis import columns
 from risgeo.gis.crs import Window, grid_north_deg
 from risgeo.gis.files import Request
 from risgeo.gis.poles import point_coordinates
-from risgeo.gis.vectors import VectorReader, Vectors, describe
+from risgeo.gis.vectors import Excerpt, VectorReader, Vectors, describe
 
 _MAX_REACH_M = 10_000
 _MOUNTS = ("facade", "roof", "pole", "free")
@@ -75,7 +75,7 @@ def read_mask(source: Vectors, reader: VectorReader, window: Window) -> shapely.
     """The union of a source's polygons around the cell."""
     polygons = _polygons(reader.near(source, Request("mask"), window).features)
     mask = shapely.union_all(polygons).intersection(window.area)
-    if mask.is_empty:
+    if mask.is_empty and not isinstance(source, Excerpt):
         reader.notes.append("No polygon of --mask touches the cell. Check its position.")
     return mask
 

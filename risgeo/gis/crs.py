@@ -1,10 +1,12 @@
 """Coordinate systems: the station's UTM zone, and getting data into it."""
 
 from dataclasses import dataclass
-from typing import Any
+from functools import cache, lru_cache
+from typing import Any, Protocol
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 from pyproj import CRS, Proj, Transformer
 from pyproj.exceptions import CRSError, ProjError
 
@@ -17,12 +19,22 @@ Box = tuple[float, float, float, float]
 
 def utm_zone(lon: float, lat: float) -> CRS:
     """The WGS 84 UTM zone that holds a point."""
-    return CRS.from_epsg((32601 if lat >= 0 else 32701) + int((lon + 180) // 6) % 60)
+    return _from_epsg((32601 if lat >= 0 else 32701) + int((lon + 180) // 6) % 60)
 
 
+_from_epsg = cache(CRS.from_epsg)
+
+
+@lru_cache(256)
 def transformer(source: CRS, target: CRS) -> Transformer:
     """Always in x, y order: longitude first."""
     return Transformer.from_crs(source, target, always_xy=True)
+
+
+def geocentric(lonlat: ArrayLike) -> Floats:
+    """(n, 3) metres from the earth's centre, whose short distances are true in every zone."""
+    lon, lat = np.reshape(lonlat, (-1, 2)).T.tolist()
+    return np.column_stack(transformer(WGS84, _from_epsg(4978)).transform(lon, lat, [0.0] * len(lon)))
 
 
 def grid_north_deg(crs: CRS, xy: Floats) -> Floats:
@@ -51,6 +63,13 @@ def crs_advice(setting: str | None) -> str:
     if setting is None:
         return "Save it again with its coordinate system, or as GeoJSON in longitude and latitude."
     return f"Name one, for example --set {setting}=EPSG:3067."
+
+
+class Area(Protocol):
+    """A piece of the world to read."""
+
+    def box_in(self, crs: CRS) -> Box:
+        """A box around it."""
 
 
 @dataclass(frozen=True)

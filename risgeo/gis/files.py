@@ -21,7 +21,7 @@ from geopandas import GeoDataFrame
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from risgeo.errors import InputError
-from risgeo.gis.crs import Box, Window, choose_crs
+from risgeo.gis.crs import Area, Box, choose_crs
 from risgeo.userfiles import marked_encoding, read_text, require_file
 
 SUFFIXES = (
@@ -70,7 +70,7 @@ class Request:
 
 
 def read_file(
-    path: Path, request: Request, window: Window | None, notes: list[str]
+    path: Path, request: Request, window: Area | None, notes: list[str]
 ) -> tuple[GeoDataFrame, Box | None]:
     """A file's features, or those around a `window`; and the whole file's extent, if it is known."""
     with _explained(path, request.role):
@@ -207,7 +207,7 @@ def _indexed(copy: Path) -> str:
 
 
 def _read_layer(
-    source: str, layer: str, path: Path, request: Request, window: Window | None, encoding: str | None
+    source: str, layer: str, path: Path, request: Request, window: Area | None, encoding: str | None
 ) -> tuple[GeoDataFrame, Box | None]:
     if encoding:
         encoding = codecs.lookup(encoding).name.upper().replace("ISO8859", "ISO-8859")  # as iconv spells it
@@ -222,14 +222,15 @@ def _read_layer(
         if not np.isfinite(box).all() or shapely.box(*box).covers(shapely.box(*extent)):
             box = None
     options = {"layer": layer, "bbox": box, "fid_as_index": True, "on_invalid": "fix", "encoding": encoding}
-    return pyogrio.read_dataframe(source, max_features=request.max_features, **options), extent
+    frame = pyogrio.read_dataframe(source, max_features=request.max_features, **options)
+    return frame.sort_index(kind="stable"), extent  # a spatial index gives them in an order of its own
 
 
-def _box(window: Window, declared: Any, path: Path, request: Request) -> Box:
+def _box(window: Area, declared: Any, path: Path, request: Request) -> Box:
     return window.box_in(choose_crs(declared, request.crs, str(path), request.setting("crs")))
 
 
-def _read_parquet(path: Path, request: Request, window: Window | None) -> tuple[GeoDataFrame, Box | None]:
+def _read_parquet(path: Path, request: Request, window: Area | None) -> tuple[GeoDataFrame, Box | None]:
     """In batches, since most files have no index that could skip the rest."""
     from pyarrow import parquet
 

@@ -22,9 +22,9 @@ class Footprints:
     """The obstacles in use, and a count of what it took."""
 
     table: GeoDataFrame
-    repaired: int
-    skipped: int
-    replaced_by_parts: int
+    repaired: tuple[str, ...]  # ids
+    skipped: tuple[str, ...]
+    replaced_by_parts: tuple[str, ...]
     heights: dict[str, Any]
     warnings: list[str]
 
@@ -98,9 +98,9 @@ def clean_footprints(
         )
     return Footprints(
         kept.reset_index(drop=True),
-        int((repaired & used).sum()),
-        int(((near | void) & ~used).sum()),
-        int(used.sum()) - len(kept),
+        tuple(table["id"][repaired & used]),
+        tuple(table["id"][(near | void) & ~used]),
+        tuple(table["id"][used].drop(kept.index)),
         heights.report(used),
         warnings,
     )

@@ -15,7 +15,7 @@ from pyproj import CRS
 from risgeo.errors import InputError
 from risgeo.gis import columns, files, tables
 from risgeo.gis.crs import WGS84, Box, transformer
-from risgeo.gis.demand import raster
+from risgeo.gis.demand import pixels
 from risgeo.gis.demand.features import count_columns
 from risgeo.gis.demand.sources import holds_features
 from risgeo.gis.heights import read_heights
@@ -146,8 +146,8 @@ def _heights(table: GeoDataFrame, options: Settings, notes: list[str]) -> Report
 
 
 def _raster(path: Path, options: Settings, notes: list[str]) -> Report:
-    with raster.open_raster(path, options.density.layer) as dataset:
-        names = raster.band_names(dataset)
+    with pixels.open_raster(path, options.density.layer) as dataset:
+        names = pixels.band_names(dataset)
         report: Report = {
             "kind": "raster",
             "pixels": [dataset.width, dataset.height],
@@ -156,9 +156,9 @@ def _raster(path: Path, options: Settings, notes: list[str]) -> Report:
             "bands": names,
         }
         try:
-            if not raster.is_placed(dataset):
+            if not pixels.is_placed(dataset):
                 raise InputError(f"{path} is not georeferenced. Export it as a GeoTIFF with its position.")
-            crs, extent = raster.placement_of(dataset, path, options.density.crs)
+            crs, extent = pixels.placement_of(dataset, path, options.density.crs)
             report |= _placed(crs, extent) | {"pixel_size_unit": crs.axis_info[0].unit_name}
         except InputError as error:
             notes.append(str(error))
@@ -168,7 +168,7 @@ def _raster(path: Path, options: Settings, notes: list[str]) -> Report:
         totals, fills = np.zeros(dataset.count), False
         for _, block in dataset.block_windows(1):
             for n in range(dataset.count):
-                values, _, has_fills = raster.counts_in(dataset, n + 1, block)
+                values, _, has_fills = pixels.counts_in(dataset, n + 1, block)
                 totals[n], fills = totals[n] + values.sum(), fills or has_fills
     if fills:
         notes.append("It holds negative or fill values that it does not declare; they count as nobody.")

@@ -9,7 +9,7 @@ from pyproj import CRS
 
 from risgeo.errors import InputError
 from risgeo.gis import columns
-from risgeo.gis.vectors import VectorReader, Vectors, describe
+from risgeo.gis.vectors import Excerpt, VectorReader, Vectors, describe
 
 
 def no_poles(crs: CRS) -> GeoDataFrame:
@@ -36,7 +36,7 @@ def read_poles(
     frame, name = reader.whole(source, "poles"), describe(source, "poles")
     frame = frame.set_geometry(shapely.points(point_coordinates(frame, name, "pole")), crs=frame.crs)
     table = pole_table(frame, area, default_height_m)
-    if not len(table):
+    if not (len(table) or isinstance(source, Excerpt)):
         reader.notes.append(
             f"{Path(name).name} has no pole in or near the cell. Check its position and coordinate system."
         )

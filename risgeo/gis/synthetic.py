@@ -63,6 +63,7 @@ def synthetic_scene(settings: Settings) -> Scene:
         excluded=shapely.Polygon(),
         water=shapely.Polygon(),
         streets=None,
+        site_area=cell,
         provenance=Provenance(
             skipped=footprints.skipped, heights=footprints.heights, demand="synthetic", warnings=warnings
         ),

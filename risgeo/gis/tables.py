@@ -6,7 +6,7 @@ import math
 import re
 import unicodedata
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 from pathlib import Path
 from zipfile import BadZipFile
@@ -16,7 +16,7 @@ import shapely
 from geopandas import GeoDataFrame
 
 from risgeo.errors import InputError
-from risgeo.gis.columns import plain_name
+from risgeo.gis.columns import STATION_IDS, plain_name
 from risgeo.gis.crs import WGS84, choose_crs
 from risgeo.gis.numbers import parse_degrees, parse_number
 from risgeo.scenario.settings import Tables
@@ -28,7 +28,7 @@ MAX_BYTES, MAX_ROWS = 200 * 2**20, 2_000_000
 _LON = ("lon", "lng", "long", "longitude", "laengengrad", "längengrad", "longitud", "longitudine", "londeg")
 _LAT = ("lat", "latitude", "breitengrad", "latitud", "latitudine", "latdeg")
 _PAIRS = ((_LON, _LAT), (("x", "easting", "xm"), ("y", "northing", "ym")))
-_TEXT_COLUMNS = ("id", "name", "obstacleid", "carrierid")
+_TEXT_COLUMNS = {plain_name(name) for name in (*STATION_IDS, "obstacle_id", "carrier_id")}
 _UNCLEAR = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _LAST_MARK = re.compile(r"[+-]?(?:\d*|[\d.' ]*(?=,)|[\d,' ]*(?=\.))([.,])\d+")
 _HEADER_WITHIN = 30  # rows
@@ -40,8 +40,19 @@ class _Exact(str):
     """A workbook's number, which no decimal mark can change."""
 
 
-def read_table(path: Path, role: str, options: Tables, notes: list[str]) -> GeoDataFrame:
-    """One point for each row, indexed by the row's number. Columns of numbers become floats."""
+def read_table(
+    path: Path, role: str, options: Tables, notes: list[str], faults: dict[int, str] | None = None
+) -> GeoDataFrame:
+    """One point for each row, indexed by the row's number. Columns of numbers become floats.
+
+    A bad row is an error; but if `faults` is given, it gets no point, and its reason goes there.
+    """
+
+    def refuse(number: int, reason: str) -> None:
+        if faults is None:
+            raise InputError(f"{path}, row {number}: {reason}")
+        faults.setdefault(number, reason)
+
     require_file(path, role)
     if path.stat().st_size > MAX_BYTES:
         raise InputError(
@@ -52,9 +63,17 @@ def read_table(path: Path, role: str, options: Tables, notes: list[str]) -> GeoD
             _sheets(path) if path.suffix.lower() == ".xlsx" else _splittings(path, role, options, notes)
         )
         header, rows, (x, y) = _below_header(readings, path)
-        numbers, cells = _body(rows, header, (x, y), path, notes)
+        numbers, cells = _body(rows, header, path, refuse)
     except csv.Error as error:
         raise InputError(f"{path} cannot be read as a table ({error}). Check its quotation marks.") from error
+    if faults is None and (
+        unplaced := [n for n, row in zip(numbers, cells, strict=True) if not (row[x] or row[y])]
+    ):
+        notes.append(
+            f"Rows of {path.name} without a position were skipped: {len(unplaced)}, "
+            f"such as row {unplaced[0]}."
+        )
+        numbers, cells = sorted(set(numbers) - set(unplaced)), [row for row in cells if row[x] or row[y]]
     decimal = "," if any("," in row[x] or "," in row[y] for row in cells) else "."
     is_lonlat = plain_name(header[x]) in _LON
     xy = np.full((len(cells), 2), np.nan)
@@ -63,9 +82,10 @@ def read_table(path: Path, role: str, options: Tables, notes: list[str]) -> GeoD
             text = row[column]
             xy[n, axis] = parse_degrees(text, axis) if is_lonlat else _number(text, decimal)
             if not abs(xy[n, axis]) <= ((180, 90)[axis] if is_lonlat else 1e9):
-                raise InputError(
-                    f"{path}, row {numbers[n]}: {header[column]} is {text!r}. Write a decimal number such as "
-                    "24.94, and check that longitude and latitude are not swapped."
+                refuse(
+                    numbers[n],
+                    f"{header[column]} is {repr(text) if text else 'empty'}. Write a decimal number such as "
+                    "24.94, and check that longitude and latitude are not swapped.",
                 )
     if not is_lonlat and not options.crs:
         raise InputError(
@@ -79,7 +99,8 @@ def read_table(path: Path, role: str, options: Tables, notes: list[str]) -> GeoD
         for c, name in enumerate(header)
         if name and c not in (x, y) and name != "geometry"
     }
-    return GeoDataFrame(columns, index=numbers, geometry=shapely.points(xy), crs=crs).rename_axis("row")
+    points = np.where(np.isin(numbers, list(faults or ())), np.array(None), shapely.points(xy))
+    return GeoDataFrame(columns, index=numbers, geometry=points, crs=crs).rename_axis("row")
 
 
 def _splittings(path: Path, role: str, options: Tables, notes: list[str]) -> Iterator[Rows]:
@@ -130,37 +151,28 @@ def _below_header(
 def _body(
     rows: Iterable[tuple[int, list[str]]],
     header: list[str],
-    axes: tuple[int, int],
     path: Path,
-    notes: list[str],
+    refuse: Callable[[int, str], None],
 ) -> tuple[list[int], list[list[str]]]:
-    numbers, cells, unplaced = [], [], []
+    numbers, cells = [], []
     for number, raw in rows:
         row = [_trimmed(cell) for cell in raw] + [""] * (len(header) - len(raw))
         if not any(row) or row == header:
             continue
         if any(row[len(header) :]):
-            raise InputError(
-                f"{path}, row {number} has more cells than the header. Put text with separators, "
-                "and numbers with "
-                "decimal commas, in quotation marks."
+            refuse(
+                number,
+                "It has more cells than the header. Put text with separators, "
+                "and numbers with decimal commas, in quotation marks.",
             )
         if any("\n" in cell and cell.count(",") + cell.count(";") >= len(header) - 1 for cell in row):
             raise InputError(
                 f"{path}, row {number} opens a quotation mark that swallows later rows. Close it."
             )
-        if row[axes[0]] or row[axes[1]]:
-            numbers.append(number)
-            cells.append(row)
-        else:
-            unplaced.append(number)
+        numbers.append(number)
+        cells.append(row)
         if len(cells) > MAX_ROWS:
             raise InputError(f"{path} is over the limit of {MAX_ROWS:,} rows. Save it as a GeoPackage.")
-    if unplaced:
-        notes.append(
-            f"Rows of {path.name} without a position were skipped: {len(unplaced)}, "
-            f"such as row {unplaced[0]}."
-        )
     return numbers, cells
 
 

@@ -12,11 +12,21 @@ from pyproj import CRS
 
 from risgeo.errors import InputError
 from risgeo.gis import tables
-from risgeo.gis.crs import Box, Window, choose_crs, crs_advice
+from risgeo.gis.crs import Area, Box, Window, choose_crs, crs_advice
 from risgeo.gis.files import Request, read_file
 from risgeo.scenario.settings import Tables
 
-Vectors: TypeAlias = Path | GeoDataFrame
+
+@dataclass(frozen=True)
+class Excerpt:
+    """The features of a larger source that one cell needs, in the source's own coordinates."""
+
+    name: str
+    features: GeoDataFrame
+    extent: Box | None  # of the whole source
+
+
+Vectors: TypeAlias = Path | GeoDataFrame | Excerpt
 
 
 @dataclass(frozen=True)
@@ -30,6 +40,8 @@ class Layer:
 
 def describe(source: Vectors, role: str) -> str:
     """How messages name a source."""
+    if isinstance(source, Excerpt):
+        return source.name
     return str(source) if isinstance(source, Path) else f"The {role} GeoDataFrame"
 
 
@@ -50,20 +62,25 @@ class VectorReader:
     def near(self, source: Vectors, request: Request, window: Window) -> Layer:
         """The features around the window, from a source of any size, which must reach the window."""
         name = describe(source, request.role)
-        frame, extent = self.load(source, request, window)
-        if extent is None:
-            if (frame.geometry.isna() | frame.geometry.is_empty).all():
-                raise InputError(f"{name} holds no geometry. Export it again.")
-            extent = tuple(frame.total_bounds)
-        crs = source_crs(frame, request, name, extent)
+        frame, extent, crs = self.placed(source, request, window)
         window.overlap(extent, crs, name)
         near = frame.geometry.isna() | frame.geometry.envelope.intersects(shapely.box(*window.box_in(crs)))
         return Layer(self._projected(frame[near], crs), extent, crs)
 
-    def load(
-        self, source: Vectors, request: Request, window: Window | None
-    ) -> tuple[GeoDataFrame, Box | None]:
+    def placed(self, source: Vectors, request: Request, area: Area) -> tuple[GeoDataFrame, Box, CRS]:
+        """At least the features in `area`, as they are stored; and the source's extent and system."""
+        name = describe(source, request.role)
+        frame, extent = self.load(source, request, area)
+        if extent is None:
+            if (frame.geometry.isna() | frame.geometry.is_empty).all():
+                raise InputError(f"{name} holds no geometry. Export it again.")
+            extent = tuple(frame.total_bounds)
+        return frame, extent, source_crs(frame, request, name, extent)
+
+    def load(self, source: Vectors, request: Request, window: Area | None) -> tuple[GeoDataFrame, Box | None]:
         """As `read_file`, for any source."""
+        if isinstance(source, Excerpt):
+            return source.features, source.extent
         if isinstance(source, GeoDataFrame):
             return source, None
         if source.suffix.lower() in tables.SUFFIXES:

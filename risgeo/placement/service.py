@@ -1,6 +1,6 @@
 """What counts as served: an SNR that holds at a stated reliability, or plain line of sight."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import NormalDist
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from risgeo.arrays import Bits, Bools, Floats, Ints, pack, union, unpack
 from risgeo.geometry.sites import Sites
+from risgeo.geometry.visibility import in_sight
 from risgeo.placement.simulator import Simulator
 from risgeo.radio.propagation import SHADOWING_DB
 from risgeo.scenario.settings import Settings
@@ -37,10 +38,23 @@ class ServiceRule:
         return 10 ** ((self.settings.service.snr_db + np.array(fade_margins_db(self.settings))) / 10)
 
     def by_station(self) -> Bools:
-        in_sight = self.simulator.direct
+        clear = self.simulator.direct
         if self.settings.service.rule == "sight":
-            return in_sight
-        return self._direct_snr >= np.where(in_sight, *self._needed)
+            return clear
+        return self._direct_snr >= np.where(clear, *self._needed)
+
+    def by_neighbours(self) -> Bools:
+        scene, points = self.simulator.scene, self.simulator.scene.demand.xyz
+        served = np.zeros(len(points), bool)
+        for other in scene.neighbours:
+            near = np.flatnonzero((np.hypot(*(points - other.xyz)[:, :2].T) <= other.radius_m) & ~served)
+            demand = replace(scene.demand, xyz=points[near])
+            view = replace(
+                scene, station=other.xyz, sector_azimuth_deg=other.sector_azimuth_deg, demand=demand
+            )
+            simulator = Simulator(view, in_sight(view, demand.xyz), self.simulator.system)
+            served[near] = ServiceRule(simulator, self.settings).by_station()
+        return served
 
     def by_panels(self, sites: Sites, sight: Bits, points: Ints) -> tuple[Bits, Floats]:
         """A panel gets credit only where it also beats the direct path, blocked though that may be."""

@@ -1,7 +1,7 @@
 """The sum rate of a set of panels on given drops: draw, estimate, design beams, score on the truth."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -92,6 +92,11 @@ class Simulator:
     scene: Scene
     direct: Bools  # (n_points,): the point sees the station
     system: RadioSystem
+
+    def without(self, points: Bools) -> "Simulator":
+        """With no users on some points, unless that leaves none at all."""
+        demand = replace(self.scene.demand, people=self.scene.demand.people * ~points)
+        return replace(self, scene=replace(self.scene, demand=demand)) if demand.people.any() else self
 
     def links(self, panels: Sites, points: Ints, clear: Bools | None = None) -> Links:
         """The links to some demand points. `clear` (J, K) saves tracing them again."""

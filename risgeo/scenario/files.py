@@ -11,7 +11,8 @@ from risgeo.errors import InputError
 from risgeo.scenario.settings import Settings
 from risgeo.userfiles import read_text
 
-HEADER = "# Written by risgeo. Plan it again with: risgeo plan scenario.toml --out NEW\n"
+SIGNATURE = "# Written by risgeo. Plan it again with: "
+_HEADER = SIGNATURE + "risgeo {} scenario.toml --out NEW\n"
 
 
 def read_scenario(path: Path) -> dict[str, Any]:
@@ -38,4 +39,7 @@ def scenario_text(settings: Settings, replacements: Mapping[str, Any]) -> str:
         del tables["cell"]["radius_m"]
     if settings.synthetic.station_m is None:
         del tables["synthetic"]
-    return HEADER + tomli_w.dumps(tables)
+    if settings.network.stations is None:
+        del tables["network"]
+    is_network = settings.network.stations is not None and settings.station.lon is None
+    return _HEADER.format("network" if is_network else "plan") + tomli_w.dumps(tables)

@@ -15,7 +15,7 @@ from risgeo.errors import InputError
 from risgeo.scenario.fields import Section
 from risgeo.scenario.files import read_scenario
 from risgeo.scenario.presets import PRESETS
-from risgeo.scenario.settings import FORMAT, GOALS, MAX_USERS, PATH_KEYS, Settings
+from risgeo.scenario.settings import FORMAT, GOALS, MAX_CELL_BUDGET, MAX_USERS, PATH_KEYS, Settings
 
 KEYS = tuple(
     key
@@ -33,6 +33,7 @@ ARGUMENT_KEYS = {
     "density": "density.path",
     "band": "density.band",
     "mask": "density.mask",
+    "stations": "network.stations",
     "place": "station.place",
     "lon": "station.lon",
     "lat": "station.lat",
@@ -101,6 +102,15 @@ def _with_preset(values: dict[str, Any]) -> dict[str, Any]:
 def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
     """A validated copy with other values for some `section.key` settings. None unsets one."""
     return _validate(flatten(flatten(settings.model_dump()) | dict(changes)))
+
+
+def check_cell_budget(settings: Settings) -> None:
+    """A network's budget may be larger than one cell's."""
+    if (settings.target.panels or 0) > MAX_CELL_BUDGET:
+        raise InputError(
+            f"target.panels (--panels) is {settings.target.panels}, "
+            f"but one cell takes {MAX_CELL_BUDGET} at most."
+        )
 
 
 def with_users_of(settings: Settings, people_outdoors: float) -> Settings:

@@ -17,6 +17,7 @@ FORMAT = 1
 
 DEFAULT_RECOVER = 0.75
 MAX_USERS = 200
+MAX_CELL_BUDGET = 200
 _MAX_HEIGHTS = 40
 
 
@@ -112,7 +113,7 @@ class Users(Section):
 class Target(Section):
     coverage: Share | None = None
     recover: Share | None = None
-    panels: int | None = Field(None, ge=0, le=200)
+    panels: int | None = Field(None, ge=0, le=10_000_000)
     budget_slack: float = Field(0.01, ge=0, le=1)
     min_gain: Share = 0.005
 
@@ -200,6 +201,10 @@ class Search(Section):
     pool: int = Field(2000, ge=1, le=100_000)
 
 
+class Network(Section):
+    stations: Path | None = None
+
+
 class Map(Section):
     tiles_url: str = Field("https://basemaps.cartocdn.com/light_all/{z}/{x}/{y}.png", pattern=r"^https?://")
     tiles_credit: str = "© OpenStreetMap contributors, © CARTO"
@@ -228,6 +233,7 @@ class Settings(Section):
     rates: Rates = Rates()
     csi: Csi = Csi()
     search: Search = Search()
+    network: Network = Network()
     map: Map = Map()
 
     @model_validator(mode="after")
@@ -260,5 +266,6 @@ INPUT_KEYS = (
     "sites.poles",
     "sites.existing",
     "sites.exclude",
+    "network.stations",
 )
 PATH_KEYS = (*INPUT_KEYS, "osm.cache")

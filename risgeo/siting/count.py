@@ -1,5 +1,6 @@
 """From a coverage goal to a number of panels and a first set of sites."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
@@ -12,6 +13,7 @@ from risgeo.siting.cover import best_cover, least_cover
 from risgeo.siting.local import PreliminarySets, ShadowDemand, preliminary_sets
 from risgeo.siting.partition import Partition, best_in_sets, greedy_partition
 from risgeo.siting.problem import TOLERANCE, CoverProblem
+from risgeo.siting.shadows import Shadows
 
 
 @dataclass(frozen=True)
@@ -42,8 +44,10 @@ class Siting:
         return self.planned_for - self.with_existing
 
 
-def count_panels(visibility: Visibility, shares: Floats, cluster: Ints, settings: Settings) -> Siting:
-    """Solve for the least count, or for the best use of a budget. `cluster` labels the points in shadow."""
+def count_panels(
+    visibility: Visibility, shares: Floats, shadows: Callable[[], Shadows], settings: Settings
+) -> Siting:
+    """Solve for the least count, or for the best use of a budget. Only the paper's method calls `shadows`."""
     goal, node_limit = settings.target, settings.siting.node_limit
     unsolved = _without_panels(visibility, shares, goal)
     if goal.panels is not None:
@@ -58,7 +62,7 @@ def count_panels(visibility: Visibility, shares: Floats, cluster: Ints, settings
         siting = replace(siting, status="unreachable", planned_for=siting.with_existing + gain)
     if settings.siting.method == "paper":
         partition = greedy_partition(
-            paper_sets(siting, shares[visibility.shadow], cluster, goal), problem.spots
+            paper_sets(siting, shares[visibility.shadow], shadows().point_cluster, goal), problem.spots
         )
         if partition.edges and not cover.sites:
             siting = siting.warning(

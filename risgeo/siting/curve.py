@@ -6,10 +6,10 @@ from risgeo.siting.count import Siting
 from risgeo.siting.cover import grow
 from risgeo.siting.problem import CoverProblem
 
-_BEYOND_PLAN, _AT_LEAST = 4, 8
+_BEYOND_PLAN = 4
 
 
-def budget_curve(siting: Siting) -> list[float]:
+def budget_curve(siting: Siting, at_least: int = 8) -> list[float]:
     """Coverage for 0, 1, 2, ... new panels, to a few more than the plan has or until none adds any.
 
     The values come from greedy steps and swaps, so they can be reached but are not proven the best.
@@ -21,7 +21,7 @@ def budget_curve(siting: Siting) -> list[float]:
     )
     sites: list[int] = []
     gains = [0.0]
-    for budget in range(1, max(count + _BEYOND_PLAN, _AT_LEAST) + 1):
+    for budget in range(1, max(count + _BEYOND_PLAN, at_least) + 1):
         sites = grow(small, float(small.weights.sum()), budget, sites)
         if len(sites) < budget > count:
             break

@@ -137,7 +137,7 @@ def test_a_mask_holds_no_users(tmp_path):
 
 def test_what_is_underground_is_skipped_in_any_format():
     found = town.scene(town.frame(HOUSE, SHED, location=["underground", None]))
-    assert (found.footprints.area.tolist(), found.provenance.skipped) == ([200], 1)
+    assert (found.footprints.area.tolist(), len(found.provenance.skipped)) == ([200], 1)
 
 
 def test_footprints_drawn_as_lines_are_pointed_out_and_a_setting_closes_them():

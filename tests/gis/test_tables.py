@@ -84,7 +84,7 @@ def test_projected_columns_need_their_crs(tmp_path):
     ("name", "text", "message"),
     [
         ("a.csv", "a,b\n1,2\n", "no header row"),
-        ("a.csv", "lon,lat\n24,5,60,1\n", "row 2 has more cells"),
+        ("a.csv", "lon,lat\n24,5,60,1\n", "row 2: It has more cells"),
         ("a.csv", "lon,lat\n24.5,60\n35.6,139.7\n", "row 3: lat is '139.7'.*swapped"),
         ("a.csv", "lon,lat,Longitude\n1,2,3\n", "two columns"),
         ("a.csv", 'lon,lat,name\n1,2,"a\n3,4,b\n', "quotation mark"),

@@ -22,11 +22,15 @@ _NOT_A_COUNT = re.compile(r"id$|area|leng|perimeter|code|year|height|level|floor
 _FILL_FROM = 2**31 - 1
 
 
+def density_request(options: Density) -> Request:
+    return Request("density", "density", options.layer, options.crs)
+
+
 def feature_bands(
     source: Vectors, options: Density, grid: Grid, cell: Window, reader: VectorReader
 ) -> tuple[list[Band], str]:
     """A band for each column of counts, and the source's extent in words."""
-    name, request = describe(source, "density"), Request("density", "density", options.layer, options.crs)
+    name, request = describe(source, "density"), density_request(options)
     layer = reader.near(source, request, Window(shapely.box(*grid.bounds), cell.crs, cell.station_lonlat))
     table, label = layer.features, Path(name).name  # warnings reach the client's map, so they hold no folders
     shapes = shapely.make_valid(table.geometry.to_numpy())

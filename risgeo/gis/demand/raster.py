@@ -1,189 +1,43 @@
 """A density raster, in any CRS, as people on the demand grid."""
 
-import math
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import partial
-from pathlib import Path
+from functools import cache, partial
 
 import numpy as np
-import rasterio
-from pyproj import CRS
-from rasterio.errors import NotGeoreferencedWarning, RasterioError
-from rasterio.io import DatasetReader
-from rasterio.transform import Affine
-from rasterio.warp import Resampling, reproject
-from rasterio.windows import Window as Pixels
+from rasterio.warp import Resampling
 
 from risgeo.arrays import Bools, Floats, Ints
-from risgeo.errors import InputError
 from risgeo.geometry.grid import Grid
-from risgeo.gis.crs import WGS84, Box, Window, choose_crs, in_words, transformer, utm_zone
 from risgeo.gis.demand.bands import Band
-from risgeo.scenario.settings import Density
-from risgeo.userfiles import require_file
-
-_MAX_PIXELS = 25_000_000
-_FILL_FROM = 2**31 - 128  # the int32 maximum, as float32 rounds it down
+from risgeo.gis.demand.pixels import RasterCut
 
 
-@contextmanager
-def open_raster(path: Path, variable: str | None) -> Iterator[DatasetReader]:
-    """The raster, or the chosen variable of a container such as NetCDF."""
-    require_file(path, "density")
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", NotGeoreferencedWarning)
-            with rasterio.open(path) as raster:
-                if raster.count:
-                    yield raster
-                    return
-                inner = {name.rpartition(":")[2].lstrip("/"): name for name in raster.subdatasets}
-            inner = {key: name for key, name in inner.items() if not key.endswith(("_bnds", "_bounds"))}
-            if (variable is None and len(inner) != 1) or (variable is not None and variable not in inner):
-                raise InputError(
-                    f"{path} has the variables {', '.join(inner)}. Choose one with --set density.layer=NAME."
+def raster_bands(cut: RasterCut, grid: Grid, in_cell: Bools, notes: list[str]) -> list[Band]:
+    """Reading a band adds to `notes`. `in_cell` is (n_squares,)."""
+    label = cut.path.name
+
+    @cache
+    def pixel_numbers(n: int) -> Ints:
+        """For each square, the pixel of piece n that it lies in, counted from 1; or 0."""
+        piece = cut.pieces[n]
+        shape = piece.pixels.height, piece.pixels.width
+        numbers = 1.0 + np.arange(shape[0] * shape[1]).reshape(shape)
+        return piece.warp(numbers, grid, Resampling.nearest).astype(np.int64)
+
+    def read(band: int) -> tuple[Floats, Ints]:
+        people, zones = np.zeros(len(in_cell)), np.zeros(len(in_cell), np.int64)
+        for n, (values, usable, has_fills) in enumerate(cut.counts(band)):
+            # GDAL's `sum` shares each pixel among the squares by exact area, so people are conserved.
+            people += cut.pieces[n].warp(values, grid, Resampling.sum) * cut.scale
+            numbers = pixel_numbers(n)
+            zones = np.where(np.append(False, usable)[numbers], zones.max() + numbers, zones)
+            if has_fills:
+                notes.append(
+                    f"{label} holds negative or fill values that it does not declare; nobody is put there."
                 )
-            with rasterio.open(inner[variable or next(iter(inner))]) as raster:
-                yield raster
-    except RasterioError as error:
-        raise InputError(
-            f"The density file {path} cannot be read as a raster: it is damaged, cut short or of another "
-            "kind. Export it again as a GeoTIFF."
-        ) from error
-
-
-def placement_of(raster: DatasetReader, path: Path, named_crs: str | None) -> tuple[CRS, Box]:
-    """The raster's coordinate system, and its extent in that."""
-    declared = raster.crs and raster.crs.to_wkt()
-    if not declared and "degrees_east" in raster.tags().values():  # how NetCDF says longitude and latitude
-        declared = WGS84
-    return choose_crs(declared, named_crs, str(path), "density.crs"), _apply(
-        raster.transform, (0, 0, raster.width, raster.height)
-    )
-
-
-def is_placed(raster: DatasetReader) -> bool:
-    return not (raster.transform.is_identity or raster.transform.is_degenerate)
-
-
-def band_names(raster: DatasetReader) -> list[str]:
-    return [name or str(number) for number, name in enumerate(raster.descriptions, 1)]
-
-
-def counts_in(raster: DatasetReader, band: int, pixels: Pixels) -> tuple[Floats, Bools, bool]:
-    """Values with nodata as 0, where there is data, and whether fill values occur that are not declared."""
-    stored = raster.read(band, window=pixels, masked=True, out_dtype="float64")
-    values = stored.data * raster.scales[band - 1] + raster.offsets[band - 1]
-    declared = np.ma.getmaskarray(stored)
-    dtype = np.dtype(raster.dtypes[band - 1])
-    fill_from = min(np.iinfo(dtype).max, _FILL_FROM) if dtype.kind in "iu" else _FILL_FROM
-    usable = ~declared & (values >= 0) & (stored.data < fill_from)
-    return np.where(usable, values, 0), usable, bool((~usable & ~declared).any())
-
-
-def raster_bands(
-    path: Path, options: Density, grid: Grid, cell: Window, notes: list[str]
-) -> tuple[list[Band], str]:
-    """The bands, and the raster's extent in words. Reading a band adds to `notes`."""
-    with open_raster(path, options.layer) as raster:
-        if not is_placed(raster):
-            raise InputError(
-                f"{path} is not georeferenced: it spans pixels 0 to {raster.width} by 0 to {raster.height}, "
-                "and "
-                f"the cell {in_words(cell.box_in(WGS84), WGS84)}. Export it as a GeoTIFF with its position."
-            )
-        crs, extent = placement_of(raster, path, options.crs)
-        pieces = list(_pieces(raster, crs, grid, cell, path))
-        if not pieces:
-            raise cell.mismatch(f"{path} does not reach the cell", extent, crs)
-        scale = _pixel_area_m2(raster, pieces[0], cell) / 1e6 if options.unit == "per_km2" else 1.0
-        names = band_names(raster)
-    in_cell = grid.within(cell.area)
-
-    def read(number: int) -> tuple[Floats, Ints]:
-        people, zones, fills = np.zeros(len(in_cell)), np.zeros(len(in_cell), np.int64), False
-        with open_raster(path, options.layer) as raster:
-            for piece in pieces:
-                values, usable, has_fills = counts_in(raster, number, piece.pixels)
-                fills |= has_fills
-                # GDAL's `sum` shares each pixel among the squares by exact area, so people are conserved.
-                people += piece.warp(values, grid, Resampling.sum) * scale
-                labels = (zones.max() + 1.0 + np.arange(values.size).reshape(values.shape)) * usable
-                zones = np.maximum(zones, piece.warp(labels, grid, Resampling.nearest).astype(np.int64))
-        if fills:
-            notes.append(
-                f"{path.name} holds negative or fill values that it does not declare; nobody is put there."
-            )
         if share := (zones[in_cell] == 0).sum() / max(in_cell.sum(), 1):
-            notes.append(f"{path.name} has no data for {share:.1%} of the cell; nobody is put there.")
+            notes.append(f"{label} has no data for {share:.1%} of the cell; nobody is put there.")
         elif in_cell.any() and not np.ptp(zones[in_cell]):
-            notes.append(f"The cell lies within one pixel of {path.name}, so its demand is uniform.")
+            notes.append(f"The cell lies within one pixel of {label}, so its demand is uniform.")
         return people, zones
 
-    return [Band(name, partial(read, number)) for number, name in enumerate(names, 1)], in_words(extent, crs)
-
-
-@dataclass(frozen=True)
-class _Piece:
-    """Some pixels, and how they lie on the grid."""
-
-    pixels: Pixels
-    transform: Affine  # of the whole raster
-    crs: CRS
-    grid_crs: CRS
-
-    def warp(self, image: Floats, grid: Grid, how: Resampling) -> Floats:
-        warped = np.zeros(grid.shape)
-        reproject(
-            image,
-            warped,
-            src_transform=self.transform @ Affine.translation(self.pixels.col_off, self.pixels.row_off),
-            src_crs=self.crs.to_wkt(),
-            dst_transform=Affine(*grid.transform),
-            dst_crs=self.grid_crs.to_wkt(),
-            resampling=how,
-        )
-        return warped.ravel()
-
-
-def _pieces(raster: DatasetReader, crs: CRS, grid: Grid, cell: Window, path: Path) -> Iterator[_Piece]:
-    """One piece, or two at the date line. Longitudes may run from 0 to 360."""
-    grid_crs, shifts = cell.crs, [0, -360] if crs.is_geographic else [0]
-    box = transformer(grid_crs, crs).transform_bounds(*grid.bounds)
-    if crs.is_geographic and box[0] > box[2]:
-        # Half a turn of the earth is a whole number of UTM zones, and takes the cell off the seam.
-        lon, lat = cell.station_lonlat
-        grid_crs, shifts = utm_zone(lon + 180, lat), [-180, 180]
-        box = transformer(grid_crs, crs).transform_bounds(*grid.bounds)
-    for shift in shifts if np.isfinite(box).all() else ():
-        transform = Affine.translation(shift, 0) @ raster.transform
-        left, top, right, bottom = _apply(~transform, box)
-        if right > 0 and bottom > 0 and left < raster.width and top < raster.height:
-            left, top = max(math.floor(left) - 1, 0), max(math.floor(top) - 1, 0)
-            width = min(math.ceil(right) + 1, raster.width) - left
-            height = min(math.ceil(bottom) + 1, raster.height) - top
-            if width * height > _MAX_PIXELS:
-                raise InputError(
-                    f"{path} has {width * height:,} pixels over the cell, and the limit is {_MAX_PIXELS:,}. "
-                    "Sum it "
-                    f"to pixels {math.ceil((width * height / _MAX_PIXELS) ** 0.5)} times as wide, "
-                    "with gdalwarp -r sum."
-                )
-            yield _Piece(Pixels(left, top, width, height), transform, crs, grid_crs)
-
-
-def _apply(transform: Affine, box: Box) -> Box:
-    """The box around a transformed box."""
-    x, y = np.array([box[0], box[0], box[2], box[2]]), np.array([box[1], box[3], box[1], box[3]])
-    x, y = transform.a * x + transform.b * y + transform.c, transform.d * x + transform.e * y + transform.f
-    return x.min(), y.min(), x.max(), y.max()
-
-
-def _pixel_area_m2(raster: DatasetReader, piece: _Piece, cell: Window) -> float:
-    """The ground area of a pixel at the cell, from a square metre's size in the raster's units."""
-    x, y = cell.area.centroid.coords[0]
-    u, v = np.array(transformer(piece.grid_crs, piece.crs).transform([x, x + 1, x], [y, y, y + 1]))
-    return abs(raster.transform.determinant / ((u[1] - u[0]) * (v[2] - v[0]) - (u[2] - u[0]) * (v[1] - v[0])))
+    return [Band(name, partial(read, band)) for band, name in enumerate(cut.names)]

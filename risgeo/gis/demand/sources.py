@@ -1,12 +1,12 @@
 """From whatever `--density` names to the demand on open ground."""
 
 import zipfile
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from geopandas import GeoDataFrame
 
 from risgeo.arrays import Floats
 from risgeo.errors import InputError
@@ -17,6 +17,7 @@ from risgeo.gis.crs import WGS84, Window, in_words
 from risgeo.gis.demand.bands import Band, choose_bands
 from risgeo.gis.demand.features import feature_bands
 from risgeo.gis.demand.footfall import footfall
+from risgeo.gis.demand.pixels import RasterCut, open_raster
 from risgeo.gis.demand.raster import raster_bands
 from risgeo.gis.osm.layers import Surroundings
 from risgeo.gis.vectors import VectorReader, Vectors, describe
@@ -27,7 +28,7 @@ _MAX_REPORTED_BANDS, _MAX_REPORTED_VALUES = 400, 100_000_000
 
 def holds_features(source: Vectors) -> bool:
     """False for a raster, which a GeoPackage may be too."""
-    if isinstance(source, GeoDataFrame):
+    if not isinstance(source, Path):
         return True
     if source.suffix.lower() == ".gpkg" and source.is_file():
         try:
@@ -44,14 +45,14 @@ def holds_features(source: Vectors) -> bool:
 
 
 def read_demand(
-    frame: GeoDataFrame | None,
+    sources: Sequence[Vectors | RasterCut],
     options: Density,
     ground: Ground,
     cell: Window,
     osm: Surroundings | None,
     reader: VectorReader,
 ) -> tuple[Demand, str]:
-    """The demand, and its kind. `frame` stands in for the file."""
+    """The demand, and its kind."""
     grid, notes, path = ground.grid, reader.notes, options.path
     if path is None or isinstance(path, str):
         if options.band is not None:
@@ -61,24 +62,23 @@ def read_demand(
         notes.append("No density was given, so demand is uniform: 'people' counts one for each square metre.")
         return ground.demand(np.full(len(grid.centres), grid.spacing_m**2)), "uniform"
 
-    sources: list[Vectors] = (
-        [frame] if frame is not None else list(path) if isinstance(path, tuple) else [path]
-    )
     bands: list[Band] = []
     for source in sources:
         if isinstance(source, Path) and not holds_features(source):
-            kind, (found, extent) = "raster", raster_bands(source, options, grid, cell, notes)
+            with open_raster(source, options.layer) as raster:
+                source = RasterCut.of(raster, source, options, grid, cell)
+        if isinstance(source, RasterCut):
+            kind, name, extent = "raster", str(source.path), source.extent
+            found = raster_bands(source, grid, ground.in_cell, notes)
         else:
-            kind, (found, extent) = "features", feature_bands(source, options, grid, cell, reader)
+            kind, name = "features", describe(source, "density")
+            found, extent = feature_bands(source, options, grid, cell, reader)
         if len(sources) > 1:
-            stem = Path(describe(source, "density")).stem
+            stem = Path(name).stem
             found = [replace(band, name=stem if len(found) == 1 else f"{stem} {band.name}") for band in found]
         bands += found
-    name = (
-        describe(sources[0], "density")
-        if len(sources) == 1
-        else f"The series of {len(sources)} density files"
-    )
+    if len(sources) > 1:
+        name = f"The series of {len(sources)} density files"
     demand = _mean_of_bands(bands, options, ground, name, notes)
     if not demand.people_in_cell:
         raise InputError(

@@ -33,6 +33,15 @@ class Surroundings:
     warnings: list[str]
 
 
+@dataclass(frozen=True)
+class Elements:
+    """What a file has around a window."""
+
+    name: str
+    elements: list[Element]
+    extent: Box  # of the whole file
+
+
 def is_osm(source: object) -> bool:
     return isinstance(source, Path) and (source.name.lower().endswith(SUFFIXES) or reply.is_reply(source))
 
@@ -59,13 +68,17 @@ def elements_of(path: Path, box: Box) -> tuple[list[Element], Box]:
     return elements, asked or extent
 
 
-def read_osm(path: Path, window: Window, wider: Window, trees: bool) -> tuple[Layer, Surroundings]:
+def read_osm(
+    source: Path | Elements, window: Window, wider: Window, trees: bool
+) -> tuple[Layer, Surroundings]:
     """Obstacles that are `lost` were cut by the extract, and are drawn as what is left.
 
     Shops and stops are taken from the `wider` window, since their visitors spread.
     """
-    elements, extent = elements_of(path, wider.box_in(WGS84))
-    window.overlap(extent, WGS84, str(path))
+    if isinstance(source, Path):
+        source = Elements(str(source), *elements_of(source, wider.box_in(WGS84)))
+    elements, extent = source.elements, source.extent
+    window.overlap(extent, WGS84, source.name)
 
     def frame(chosen: list[Element], **columns: Any) -> GeoDataFrame:
         values = {name: [value(element) for element in chosen] for name, value in columns.items()}

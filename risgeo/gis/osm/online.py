@@ -47,8 +47,9 @@ def download(window: Window, options: Osm, progress: Progress) -> Path:
     """The cached Overpass reply for everything in the window, fetched if need be."""
     if (area_km2 := window.area.envelope.area / 1e6) > _MAX_AREA_KM2:
         raise InputError(
-            f"This cell needs {area_km2:.0f} km² from Overpass, and the limit is {_MAX_AREA_KM2}. "
-            "Use --radius 2500 or less, or a local .osm.pbf extract."
+            f"This plan needs {area_km2:.0f} km² from Overpass, and the limit is {_MAX_AREA_KM2}, "
+            "a little over "
+            "--radius 2500. Use a local .osm.pbf extract."
         )
     bounds = transformer(window.crs, WGS84).transform_bounds(*window.area.bounds)
     west, south, east, north = (round(value, 5) for value in bounds)

@@ -1,0 +1,119 @@
+"""Cutting each cell's inputs out of the city's, so that planning it needs no file."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from rasterio.io import DatasetReader
+
+from risgeo.arrays import Floats, Ints
+from risgeo.geometry.grid import Grid
+from risgeo.geometry.obstacles import Obstacles
+from risgeo.geometry.scene import Territory
+from risgeo.gis.city.index import ElementIndex, Index
+from risgeo.gis.city.stations import Station
+from risgeo.gis.city.territories import in_zone
+from risgeo.gis.crs import WGS84, Window, transformer, utm_zone
+from risgeo.gis.demand.pixels import RasterCut
+from risgeo.gis.inputs import Inputs, check_station, disc, surroundings, widened
+from risgeo.gis.vectors import VectorReader
+from risgeo.progress import silent
+from risgeo.scenario.settings import Settings
+
+_LONGEST_BUILDING_M = 500.0  # an excluded point bars the whole building that it lies in
+
+
+class OpenRaster(NamedTuple):
+    path: Path
+    raster: DatasetReader
+
+
+@dataclass(frozen=True)
+class Cut:
+    """What stands in for each file, by setting, and a digest of all of it."""
+
+    sources: dict[str, Any]
+    fingerprint: str
+
+
+@dataclass(frozen=True)
+class City:
+    settings: Settings
+    vectors: Mapping[str, Index]  # by setting
+    densities: Sequence[Index | OpenRaster]
+    download: bytes | None  # the reply that the buildings came from
+
+    def check(self, station: Station) -> None:
+        """Refuse a station that could serve nobody, before it is given ground."""
+        buildings, (mast, crs) = self.vectors["buildings.path"], _mast(station)
+        area, here = disc(mast, station.radius_m), (station.lon, station.lat)
+        Grid.covering(area, self.settings.cell.grid_m)
+        assert buildings.extent is not None
+        Window(surroundings(area, np.zeros((0, 2))), crs, here).overlap(
+            buildings.extent, buildings.crs, buildings.name
+        )
+
+        window = Window(surroundings(mast, np.zeros((0, 2))), crs, here)
+        rows = buildings.near(window)
+        shapes, foot = (
+            buildings.shapes[rows],
+            shapely.Point(transformer(WGS84, buildings.crs).transform(*here)),
+        )
+        if (
+            shapely.intersects(shapely.convex_hull(shapes), foot) | (shapely.get_dimensions(shapes) == 0)
+        ).any():
+            settings, reader = station.settings(self.settings), VectorReader(crs, self.settings.tables)
+            inputs = Inputs(settings, {"buildings.path": buildings.excerpt(rows)}, reader)
+            table = inputs.footprints(inputs.buildings(window, silent)[0], window, mast).table
+            obstacles = Obstacles.from_frame(table, flat=settings.radio.flat)
+            check_station(np.array([mast.x, mast.y, station.height_m]), table, obstacles, settings)
+
+    def existing_lonlat(self) -> Floats:
+        """(n, 2), of all the panels that stand already."""
+        if (index := self.vectors.get("sites.existing")) is None:
+            return np.zeros((0, 2))
+        return np.column_stack(
+            transformer(index.crs, WGS84).transform(*shapely.get_coordinates(index.shapes).T.tolist())
+        )
+
+    def cut(self, station: Station, territory: Territory, existing: Ints, existing_lonlat: Floats) -> Cut:
+        """`existing` numbers the station's own among the panels that stand already."""
+        (mast, crs), digest, sources = _mast(station), hashlib.sha256(), dict[str, Any]()
+        ends = np.vstack([in_zone(crs, existing_lonlat), *(other.xyz[:2] for other in territory.neighbours)])
+        window = Window(surroundings(disc(mast, station.radius_m), ends), crs, (station.lon, station.lat))
+        grid = Grid.covering(territory.cell, self.settings.cell.grid_m)
+
+        def excerpt(key: str, index: Index, rows: Ints) -> Any:
+            digest.update(key.encode() + index.fingerprint(rows))
+            return index.excerpt(rows)
+
+        def pixels(path: Path, raster: DatasetReader) -> RasterCut:
+            cell = replace(window, area=territory.cell)
+            cut = RasterCut.of(raster, path, self.settings.density, grid, cell).loaded(raster)
+            digest.update(cut.fingerprint())
+            return cut
+
+        for key, index in self.vectors.items():
+            margin_m = (_LONGEST_BUILDING_M + self.settings.sites.exclude_margin_m) * (key == "sites.exclude")
+            reach = (
+                widened(window)
+                if isinstance(index, ElementIndex)
+                else replace(window, area=window.area.buffer(margin_m))
+            )
+            sources[key] = excerpt(key, index, existing if key == "sites.existing" else index.near(reach))
+        if self.densities:
+            frame = replace(window, area=shapely.box(*grid.bounds))
+            sources["density.path"] = tuple(
+                pixels(*each) if isinstance(each, OpenRaster) else excerpt("density", each, each.near(frame))
+                for each in self.densities
+            )
+        return Cut(sources, digest.hexdigest())
+
+
+def _mast(station: Station) -> tuple[shapely.Point, Any]:
+    crs = utm_zone(station.lon, station.lat)
+    return shapely.Point(in_zone(crs, [(station.lon, station.lat)])[0]), crs

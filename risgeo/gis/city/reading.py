@@ -1,0 +1,98 @@
+"""Opening and indexing the inputs that all cells share."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+
+from risgeo.gis.city.city import City, OpenRaster
+from risgeo.gis.city.index import ElementIndex, FeatureIndex, Index, Region
+from risgeo.gis.city.stations import Station
+from risgeo.gis.city.territories import in_zone
+from risgeo.gis.crs import WGS84, Window, utm_zone
+from risgeo.gis.demand.features import density_request
+from risgeo.gis.demand.pixels import open_raster
+from risgeo.gis.demand.sources import holds_features
+from risgeo.gis.files import Request
+from risgeo.gis.inputs import Inputs, buildings_request, surroundings, widened
+from risgeo.gis.osm import layers as osm
+from risgeo.gis.poles import point_coordinates
+from risgeo.gis.vectors import VectorReader, Vectors, describe, source_crs
+from risgeo.progress import Progress
+from risgeo.scenario.settings import Settings
+
+_SMALL = {"sites.poles": "poles", "sites.existing": "existing panels", "sites.exclude": "exclude"}
+
+
+def read_city(
+    settings: Settings,
+    frames: Mapping[str, GeoDataFrame],
+    stations: Sequence[Station],
+    notes: list[str],
+    closing: ExitStack,
+    progress: Progress,
+) -> City:
+    """Only what lies around the stations is kept. Rasters stay open until `closing` ends."""
+    reader, region = VectorReader(WGS84, settings.tables, notes), Region(stations)
+    inputs = Inputs(settings, frames, reader)
+
+    def around(source: Vectors, request: Request) -> FeatureIndex:
+        features, extent, crs = reader.placed(source, request, region)
+        return FeatureIndex(describe(source, request.role), features, crs, extent)
+
+    def whole(source: Vectors, role: str) -> FeatureIndex:
+        request, name = Request(role), describe(source, role)
+        features, _ = reader.load(source, request, None)
+        if role != "exclude":
+            point_coordinates(features, name, role.removesuffix("s"))
+        return FeatureIndex(name, features, source_crs(features, request, name, None), None)
+
+    source, download = inputs.source("buildings.path"), None
+    if isinstance(source, str):
+        source = _download(stations, settings, progress)
+        download = source.read_bytes()
+    vectors: dict[str, Index] = {
+        "buildings.path": ElementIndex(
+            osm.Elements(str(source), *osm.elements_of(source, region.box_in(WGS84)))
+        )
+        if osm.is_osm(source)
+        else around(source, buildings_request(settings))
+    }
+    if (source := inputs.source("density.mask")) is not None:
+        vectors["density.mask"] = around(source, Request("mask"))
+    vectors |= {
+        key: whole(source, role) for key, role in _SMALL.items() if (source := inputs.source(key)) is not None
+    }
+    for key, index in vectors.items():
+        if (
+            key != "buildings.path"
+            and not shapely.intersects(index.shapes, shapely.box(*region.box_in(index.crs))).any()
+        ):
+            notes.append(f"Nothing in {Path(index.name).name} lies near a station. Check its position.")
+    densities = [
+        around(source, density_request(settings.density))
+        if holds_features(source)
+        else OpenRaster(source, closing.enter_context(open_raster(source, settings.density.layer)))
+        for source in inputs.densities()
+    ]
+    return City(settings, vectors, densities, download)
+
+
+def _download(stations: Sequence[Station], settings: Settings, progress: Progress) -> Path:
+    """One request for all, which spares the server."""
+    from risgeo.gis.osm import online  # osmnx is slow to import
+
+    first = stations[0].lon, stations[0].lat
+    crs = utm_zone(*first)
+    masts = shapely.points(
+        np.nan_to_num(in_zone(crs, [(station.lon, station.lat) for station in stations]), posinf=1e8)
+    )
+    discs = shapely.GeometryCollection(
+        list(shapely.buffer(masts, [station.radius_m for station in stations]))
+    )
+    return online.download(
+        widened(Window(surroundings(discs, np.zeros((0, 2))), crs, first)), settings.osm, progress
+    )

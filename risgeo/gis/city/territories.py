@@ -1,0 +1,116 @@
+"""Who owns which ground: the nearest station that has it within its radius.
+
+Sectors on one mast are equally near, so there the one that faces the ground most has it. Each cell is
+drawn in its own station's UTM zone, as a single plan is.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from pyproj import CRS
+from scipy.spatial import KDTree
+
+from risgeo.arrays import Floats
+from risgeo.geometry.mounts import BEYOND_CELL_M
+from risgeo.geometry.scene import Neighbour, Territory
+from risgeo.gis.city.stations import Station
+from risgeo.gis.crs import WGS84, geocentric, grid_north_deg, transformer, utm_zone
+from risgeo.gis.inputs import disc
+
+_SCALE_ERROR = 1.002  # at most, between a UTM metre and a true one
+
+
+def in_zone(crs: CRS, lonlat: Sequence[tuple[float, float]] | Floats) -> Floats:
+    """(n, 2) metres from longitudes and latitudes."""
+    return np.column_stack(transformer(WGS84, crs).transform(*np.reshape(lonlat, (-1, 2)).T.tolist()))
+
+
+@dataclass(frozen=True)
+class Territories:
+    """Stations are known by their numbers in `stations`."""
+
+    stations: Sequence[Station]
+    has_sectors: bool  # whether the radio model knows them
+
+    @cached_property
+    def _tree(self) -> KDTree:
+        return KDTree(geocentric([(station.lon, station.lat) for station in self.stations]))
+
+    @cached_property
+    def _widest_m(self) -> float:
+        return max(station.radius_m for station in self.stations) + BEYOND_CELL_M
+
+    def _reaching(self, point: Floats, beyond_m: float) -> list[tuple[float, int]]:
+        """Distances and numbers of the stations whose radius ends within `beyond_m` of a geocentric point."""
+        near = self._tree.query_ball_point(point, (self._widest_m + beyond_m) * _SCALE_ERROR)
+        pairs = [(math.dist(point, self._tree.data[n]), n) for n in near]
+        return [(m, n) for m, n in pairs if m <= (self.stations[n].radius_m + beyond_m) * _SCALE_ERROR]
+
+    def neighbours(self, number: int) -> list[Station]:
+        """The others whose discs touch the ground that its panels may stand on, in an order of their own."""
+        reaching = self._reaching(self._tree.data[number], self.stations[number].radius_m + BEYOND_CELL_M)
+        others = [self.stations[n] for _, n in reaching if n != number]
+        return sorted(others, key=lambda other: (other.lon, other.lat, *_facing(other.azimuth_deg)))
+
+    def of(self, number: int, taken_lonlat: Sequence[tuple[float, float]]) -> Territory:
+        station, others = self.stations[number], self.neighbours(number)
+        crs = utm_zone(station.lon, station.lat)
+        masts = in_zone(crs, [(each.lon, each.lat) for each in (station, *others)])
+        azimuths_deg = [each.azimuth_deg for each in (station, *others)]
+        if any(degrees is not None for degrees in azimuths_deg):
+            turns = zip(azimuths_deg, grid_north_deg(crs, masts).tolist(), strict=True)
+            azimuths_deg = [None if degrees is None else degrees - turn for degrees, turn in turns]
+
+        cell = disc(shapely.Point(masts[0]), station.radius_m)
+        for other, mast, azimuth_deg in zip(others, masts[1:], azimuths_deg[1:], strict=True):
+            away = (
+                mast - masts[0]
+                if (mast != masts[0]).any()
+                else _facing(azimuth_deg) - _facing(azimuths_deg[0])
+            )
+            beyond = _half_plane((mast + masts[0]) / 2, away, 2 * (station.radius_m + other.radius_m))
+            cell = cell.difference(disc(shapely.Point(mast), other.radius_m).intersection(beyond))
+        neighbours = tuple(
+            Neighbour(
+                np.append(mast, other.height_m), azimuth_deg if self.has_sectors else None, other.radius_m
+            )
+            for other, mast, azimuth_deg in zip(others, masts[1:], azimuths_deg[1:], strict=True)
+            if shapely.dwithin(cell, shapely.Point(mast), other.radius_m)
+        )
+        return Territory(
+            _without_slivers(cell), neighbours, np.vstack([masts[1:], in_zone(crs, taken_lonlat)])
+        )
+
+    def owner(self, lon: float, lat: float) -> int | None:
+        """The station of a panel that stands here."""
+
+        def rank(pair: tuple[float, int]) -> tuple[float, float]:
+            station = self.stations[pair[1]]
+            offset = ((lon - station.lon + 180) % 360 - 180) * math.cos(math.radians(lat)), lat - station.lat
+            return pair[0], -float(_facing(station.azimuth_deg) @ offset)
+
+        reaching = self._reaching(geocentric([(lon, lat)])[0], BEYOND_CELL_M)
+        return min(reaching, key=rank)[1] if reaching else None
+
+
+def _facing(azimuth_deg: float | None) -> Floats:
+    """A unit vector; zero for a station that faces all ways."""
+    if azimuth_deg is None:
+        return np.zeros(2)
+    return np.array([math.sin(math.radians(azimuth_deg)), math.cos(math.radians(azimuth_deg))])
+
+
+def _half_plane(origin: Floats, normal: Floats, size_m: float) -> shapely.Polygon:
+    ahead = normal * size_m / np.hypot(*normal)
+    side = ahead[::-1] * (1, -1)
+    return shapely.Polygon([origin + side, origin + side + ahead, origin - side + ahead, origin - side])
+
+
+def _without_slivers(cell: shapely.Geometry) -> shapely.Geometry:
+    """Where two borders coincide, rounding leaves hairs between them."""
+    parts = shapely.get_parts(cell)
+    return cell if len(parts) == 1 else shapely.union_all(parts[shapely.area(parts) > 1e-3])

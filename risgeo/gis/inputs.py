@@ -1,0 +1,159 @@
+"""Each input of a scenario, read for one cell."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from operator import attrgetter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+
+from risgeo.arrays import Floats
+from risgeo.errors import InputError
+from risgeo.geometry.obstacles import Obstacles, outlines
+from risgeo.geometry.sites import Sites
+from risgeo.gis import constraints
+from risgeo.gis.crs import WGS84, Window, transformer
+from risgeo.gis.demand import footfall
+from risgeo.gis.files import Request
+from risgeo.gis.footprints import Footprints, clean_footprints
+from risgeo.gis.osm import layers as osm
+from risgeo.gis.poles import no_poles, pole_table, read_poles
+from risgeo.gis.vectors import Excerpt, Layer, VectorReader
+from risgeo.progress import Progress
+from risgeo.scenario.settings import Settings
+
+_MARGIN_M = 40.0  # context for the map, and for courtyards that straddle the rim
+
+
+def disc(mast: shapely.Point, radius_m: float) -> shapely.Polygon:
+    return mast.buffer(radius_m, quad_segs=90)
+
+
+def surroundings(area: shapely.Geometry, points: Floats) -> shapely.Geometry:
+    """Where obstacles can matter to an area, and to the stations and panels at (n, 2) points."""
+    return shapely.GeometryCollection([area, *shapely.points(points)]).convex_hull.buffer(_MARGIN_M)
+
+
+def widened(window: Window) -> Window:
+    """Out to the shops and stops whose visitors reach the cell."""
+    return replace(window, area=window.area.buffer(footfall.REACH_M - _MARGIN_M))
+
+
+def buildings_request(settings: Settings) -> Request:
+    options = settings.buildings
+    return Request("buildings", "buildings", options.layer, options.crs, options.encoding)
+
+
+def require_buildings(settings: Settings) -> None:
+    if settings.buildings.path is None:
+        raise InputError("No buildings were given. Name a file with --buildings, or osm to download them.")
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Each input, from its file or its frame. Warnings go to the reader's notes."""
+
+    settings: Settings
+    frames: Mapping[str, Any]  # frames and excerpts that stand in for files, by setting
+    reader: VectorReader
+
+    def source(self, key: str) -> Any:
+        return self.frames.get(key, attrgetter(key)(self.settings))
+
+    def densities(self) -> list[Any]:
+        source = self.source("density.path")
+        return (
+            list(source) if isinstance(source, tuple) else [] if isinstance(source, str | None) else [source]
+        )
+
+    def cell(self, mast: shapely.Point) -> shapely.Geometry:
+        if (source := self.source("cell.area")) is None:
+            return disc(mast, self.settings.cell.radius_m)
+        return constraints.read_area(source, self.reader, mast)
+
+    def existing(self, mast: shapely.Point) -> Sites:
+        if (source := self.source("sites.existing")) is None:
+            return Sites.free(np.zeros((0, 3)))
+        return constraints.read_existing(source, self.reader, mast, self.settings.sites.height_m)
+
+    def buildings(
+        self, window: Window, progress: Progress
+    ) -> tuple[Layer, osm.Surroundings | None, Path | None]:
+        """The raw features, what else OpenStreetMap has there, and the file if it was downloaded."""
+        source, options, download = self.source("buildings.path"), self.settings.buildings, None
+        wider = widened(window)
+        if isinstance(source, str):
+            from risgeo.gis.osm import online  # osmnx is slow to import
+
+            source = download = online.download(wider, self.settings.osm, progress)
+        if isinstance(source, osm.Elements) or osm.is_osm(source):
+            return (*osm.read_osm(source, window, wider, options.trees), download)
+        return self.reader.near(source, buildings_request(self.settings), window), None, None
+
+    def footprints(self, layer: Layer, window: Window, cell: shapely.Geometry) -> Footprints:
+        settings, notes = self.settings, self.reader.notes
+        clearance_m = settings.users.height_m if settings.radio.flat else None
+        footprints = clean_footprints(layer.features, window.area, settings.buildings, clearance_m)
+        notes += footprints.warnings
+        rim = transformer(window.crs, layer.extent_crs).transform(*shapely.get_coordinates(cell).T)
+        if not len(footprints.table):
+            notes.append("No building lies in the cell, so all of it counts as open ground.")
+        elif not shapely.intersects_xy(shapely.box(*layer.extent), *rim).all():
+            notes.append(
+                "The cell reaches past the edge of the building data. Ground there counts as open, which "
+                "overstates coverage if buildings are missing."
+            )
+        return footprints
+
+    def empty(self, around: osm.Surroundings | None, window: Window) -> shapely.Geometry:
+        """Where no user is."""
+        shapes = [shapely.Polygon()]
+        if around and self.settings.density.water == "empty":
+            shapes.append(around.water)
+            self.reader.notes.extend(around.warnings)
+        if (source := self.source("density.mask")) is not None:
+            shapes.append(constraints.read_mask(source, self.reader, window))
+        return shapely.union_all(shapes)
+
+    def poles(self, around: osm.Surroundings | None, window: Window) -> GeoDataFrame:
+        """Those of a file, else those that came with the buildings."""
+        options = self.settings.sites
+        if (source := self.source("sites.poles")) is not None:
+            return read_poles(source, self.reader, window.area, options.pole_height_m)
+        if around is None or "pole" not in options.mounts:
+            return no_poles(window.crs)
+        return pole_table(around.poles, window.area, options.pole_height_m)
+
+    def excluded(self, footprints: GeoDataFrame, cell: shapely.Geometry) -> shapely.Geometry:
+        if (source := self.source("sites.exclude")) is None:
+            return shapely.Polygon()
+        options = self.settings.sites
+        # A panel stands in front of its wall, and must be barred with it.
+        margin_m = max(options.exclude_margin_m, (options.standoff_m + 0.01) * (options.mounts != ("free",)))
+        area = constraints.read_exclusions(source, self.reader, footprints, margin_m)
+        if not (area.intersects(cell) or isinstance(source, Excerpt)):
+            self.reader.notes.append("Nothing in --exclude touches the cell. Check its position.")
+        return area
+
+
+def check_station(station: Floats, table: GeoDataFrame, obstacles: Obstacles, settings: Settings) -> None:
+    (owner,) = obstacles.containing(station[None])
+    if owner < 0:
+        return
+    mast = shapely.Point(station[:2])
+    stack = table.iloc[[owner, *table.sindex.query(mast, "intersects")]]
+    host = stack.iloc[stack["height_m"].argmax()]
+    built = shapely.union_all(shapely.buffer(outlines(obstacles.parts, obstacles.radius_m), 1.0))
+    outdoors = shapely.shortest_line(mast, built.boundary)
+    lon, lat = transformer(table.crs, WGS84).transform(*outdoors.coords[1])
+    roof = f"--bs-height above {host.height_m:g}" + (
+        " and --set radio.flat=false" if settings.radio.flat else ""
+    )
+    raise InputError(
+        f"The station is inside {host.kind} {host.id}, which is {host.height_m:g} m high. The nearest "
+        f"outdoor point is {outdoors.length:.0f} m away, at --lon {lon:.6f} --lat {lat:.6f}. "
+        f"For the roof, use {roof}."
+    )
