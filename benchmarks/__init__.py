@@ -1,1 +1,1 @@
-"""Measurements behind docs/performance.md. Run each as `python -m benchmarks.NAME` in the checkout."""
+"""The measurements behind the docs. `python -m benchmarks [NAME ...]` runs them in a checkout."""

@@ -1,10 +1,14 @@
-"""The reference cells and table printing."""
+"""The reference cells, timing, and table printing."""
 
+import json
 import os
+import subprocess
 import sys
+import tempfile
+import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from tests.cells import CELLS
 
@@ -18,6 +22,26 @@ def data_folder() -> Path:
 def reference_cells() -> dict[str, dict[str, Any]]:
     """The arguments of `risgeo.plan` for each cell."""
     return {name: cell.arguments(data_folder()) for name, cell in CELLS.items()}
+
+
+class Run(NamedTuple):
+    seconds: float
+    mebibytes: float  # the peak of the largest process, workers included
+    summary: dict[str, Any]
+    map_bytes: int
+
+
+def run(command: str, arguments: dict[str, Any], *flags: str, **environment: str) -> Run:
+    """One risgeo command in a process of its own."""
+    given = [f"--{name}={value}" for name, value in arguments.items() if value is not None]
+    with tempfile.TemporaryDirectory() as folder:
+        out, start = Path(folder, "out"), time.perf_counter()
+        words = [sys.executable, "-m", "risgeo", command, *given, *flags, f"--out={out}", "-q"]
+        process = subprocess.Popen(words, env=os.environ | environment)
+        _, _, usage = os.wait4(process.pid, 0)
+        seconds, summary = time.perf_counter() - start, json.loads((out / "summary.json").read_text())
+        mebibytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        return Run(seconds, mebibytes, summary, (out / "map.html").stat().st_size)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from benchmarks.common import print_table, reference_cells
-from benchmarks.whole_run import run
+from benchmarks.common import print_table, reference_cells, run
 from risgeo.export import wording
 
 METHODS = {
@@ -16,17 +15,17 @@ METHODS = {
 def rows(cells: dict[str, dict[str, Any]]) -> Iterator[list[object]]:
     for name, arguments in cells.items():
         for method, flags in METHODS.items():
-            seconds, _, summary = run(arguments, "--preset=paper", *flags)
+            seconds, _, summary, _ = run("plan", arguments, "--preset=paper", *flags)
             rate = wording.rate(summary["sum_rate_bps_hz"]["planned"])
             coverage = summary["coverage"]
             achieved = f"{100 * coverage['achieved']:.1f} ({100 * coverage['target']:.1f})"
             yield [name, method, summary["panels"], achieved, rate, f"{seconds:.0f} s"]
 
 
-if __name__ == "__main__":
+def main() -> None:
     cells = reference_cells()
     for flags in METHODS.values():  # fills the compilation cache
-        run(cells["Helsinki"], "--preset=paper", "--radius=60", "--set=search.evaluations=1", *flags)
+        run("plan", cells["Helsinki"], "--preset=paper", "--radius=60", "--set=search.evaluations=1", *flags)
     print_table(
         ["Cell", "Method", "Panels", "Coverage (target), %", "Sum rate, bit/s/Hz", "Time"], rows(cells)
     )

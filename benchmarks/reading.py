@@ -63,6 +63,6 @@ def rows(small: Path, large: Path) -> Iterator[list[object]]:
             yield [name.partition(".")[2], memory, f"{after / before:.2f}", f"{quick_s:.1f} / {slow_s:.1f} s"]
 
 
-if __name__ == "__main__":
+def main() -> None:
     with tempfile.TemporaryDirectory() as small, tempfile.TemporaryDirectory() as large:
         print_table(["Format", "Peak memory", "Ratio", "Time"], rows(Path(small), Path(large)))

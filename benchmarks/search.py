@@ -54,7 +54,7 @@ def measure(name: str) -> list[object]:
     return [name, f"{SITE_SPACING_M[name]} m", len(values), *(f"{share:.2%}" for share in shares)]
 
 
-if __name__ == "__main__":
+def main() -> None:
     header = [
         "Cell",
         "Site spacing",

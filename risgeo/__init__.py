@@ -18,6 +18,7 @@ _HOMES = {
     "InputError": "errors",
     "LinkModel": "radio.channel",
     "Links": "radio.channel",
+    "Network": "network.result",
     "Plan": "result",
     "Result": "result",
     "Statistics": "radio.channel",
@@ -31,15 +32,18 @@ _HOMES = {
     "load": "result",
     "paper_scenario": "scenario.bundled",
     "plan": "api",
+    "plan_network": "api",
     "study": "studies.api",
 }
 __all__ = sorted(_HOMES)
 
 if TYPE_CHECKING:
     from risgeo.api import plan as plan
+    from risgeo.api import plan_network as plan_network
     from risgeo.errors import InputError as InputError
     from risgeo.geometry.sight import line_of_sight as line_of_sight
     from risgeo.gis.inspection import inspect as inspect
+    from risgeo.network.result import Network as Network
     from risgeo.radio.beamforming import Beamformer as Beamformer
     from risgeo.radio.beamforming import Beams as Beams
     from risgeo.radio.beamforming import beamform as beamform

@@ -1,9 +1,9 @@
-"""`risgeo.plan`: arguments in, a Plan out."""
+"""`risgeo.plan` and `risgeo.plan_network`: arguments in, a result out."""
 
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from geopandas import GeoDataFrame, GeoSeries
 
@@ -16,8 +16,11 @@ from risgeo.radio.beamforming import Beamformer
 from risgeo.radio.channel import Estimator, LinkModel
 from risgeo.result import Plan
 from risgeo.scenario.resolve import ARGUMENT_KEYS, flatten, resolve
-from risgeo.scenario.settings import INPUT_KEYS
+from risgeo.scenario.settings import INPUT_KEYS, Settings
 from risgeo.scenario.synthetic import Synthetic
+
+if TYPE_CHECKING:
+    from risgeo.network.result import Network
 
 File = str | PathLike[str]
 Shapes: TypeAlias = File | GeoDataFrame | GeoSeries
@@ -70,24 +73,79 @@ def plan(
     A target above the ceiling is no error: the summary's status is then "unreachable". Bad input
     raises `InputError`.
     """
-    arguments = locals()
-    overrides = {key: arguments[name] for name, key in ARGUMENT_KEYS.items() if arguments[name] is not None}
-    overrides |= flatten({"synthetic": synthetic})
-    if coverage_only is not None:
-        overrides["rates.enabled"] = not coverage_only
-    own_beamformer = None if beamformer is None or isinstance(beamformer, str) else beamformer
-    if own_beamformer is not None:
-        del overrides["rates.beamformer"]
+    return Plan(planner.run(*_resolved(locals()), progress))
+
+
+def plan_network(
+    scenario: File | None = None,
+    *,
+    stations: Shapes | None = None,
+    buildings: Shapes | None = None,
+    density: Shapes | Sequence[File] | None = None,
+    mask: Shapes | None = None,
+    band: int | str | None = None,
+    bs_height_m: float | None = None,
+    radius_m: float | None = None,
+    grid_m: float | None = None,
+    users: float | None = None,
+    coverage: float | str | None = None,
+    recover: float | str | None = None,
+    panels: int | None = None,
+    poles: Shapes | None = None,
+    existing: Shapes | None = None,
+    exclude: Shapes | None = None,
+    preset: str | None = None,
+    siting: str | None = None,
+    beamformer: str | Beamformer | None = None,
+    pilots: str | None = None,
+    nmse: float | None = None,
+    estimator: Estimator | None = None,
+    link_model: LinkModel | None = None,
+    coverage_only: bool | None = None,
+    seed: int | None = None,
+    settings: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: Any = None,
+    checkpoints: File | None = None,
+    progress: Progress = silent,
+) -> "Network":
+    """Plan a cell for each of the `stations`, counting each person once.
+
+    Arguments are as for `plan`. `coverage` and `recover` hold in each cell, and `panels` is a budget for
+    all. `bs_height_m` and `radius_m` are for stations that list none. A bad station raises nothing: it
+    is in the result's `failed`.
+
+    Cells run on `workers` local processes, by default one for each core, or on the Dask cluster that
+    `scheduler` names by its address or client. With a folder as `checkpoints`, finished cells are kept
+    there, and are reused for as long as all that they were planned from is the same.
+    """
+    inputs = _resolved(locals())
+    from risgeo.network import pipeline  # a single plan never needs these
+    from risgeo.network.result import Network
+
+    how = pipeline.Execution(workers, scheduler, None if checkpoints is None else Path(checkpoints))
+    return Network.of(pipeline.run(*inputs, how, progress))
+
+
+def _resolved(arguments: Mapping[str, Any]) -> tuple[Settings, dict[str, GeoDataFrame], Plugins]:
+    overrides = {
+        key: arguments[name] for name, key in ARGUMENT_KEYS.items() if arguments.get(name) is not None
+    }
+    overrides |= flatten({"synthetic": arguments.get("synthetic")})
+    if arguments["coverage_only"] is not None:
+        overrides["rates.enabled"] = not arguments["coverage_only"]
+    own_beamformer = (
+        None if isinstance(arguments["beamformer"], str) else overrides.pop("rates.beamformer", None)
+    )
     frames = {
         key: _frame(value, key)
         for key, value in overrides.items()
         if isinstance(value, GeoDataFrame | GeoSeries)
     }
     overrides |= {key: input_name(key) for key in frames}
-
-    resolved = resolve(None if scenario is None else Path(scenario), flatten(settings or {}) | overrides)
-    plugins = Plugins(own_beamformer, estimator, link_model)
-    return Plan(planner.run(resolved, frames, plugins, progress))
+    scenario = None if arguments["scenario"] is None else Path(arguments["scenario"])
+    settings = resolve(scenario, flatten(arguments["settings"] or {}) | overrides)
+    return settings, frames, Plugins(own_beamformer, arguments["estimator"], arguments["link_model"])
 
 
 def _frame(shapes: GeoDataFrame | GeoSeries, key: str) -> GeoDataFrame:

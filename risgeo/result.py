@@ -12,8 +12,9 @@ from pandas import DataFrame
 from risgeo.export import extras
 from risgeo.export.content import Content
 from risgeo.export.folder import staged
+from risgeo.export.network import read_network
 from risgeo.export.summary import summarise
-from risgeo.export.writer import inputs_of, read_result, write_result
+from risgeo.export.writer import Stored, inputs_of, read_result, write_result
 from risgeo.outcome import Outcome
 from risgeo.progress import Progress, silent
 from risgeo.siting.partition import hypergraph
@@ -21,6 +22,8 @@ from risgeo.siting.partition import hypergraph
 if TYPE_CHECKING:
     import folium
     import networkx
+
+    from risgeo.network.result import Network
 
 
 class Result:
@@ -102,9 +105,14 @@ class Result:
         )
 
 
-def load(folder: str | PathLike[str]) -> Result:
-    """Reopen a saved result. It needs none of the input files, and computes nothing."""
-    return Result(*read_result(Path(folder)))
+def load(folder: str | PathLike[str]) -> "Result | Network":
+    """Reopen a saved plan or network. It needs none of the input files, and computes nothing."""
+    stored = Stored(Path(folder))
+    if stored.is_network:
+        from risgeo.network.result import Network  # a single plan never needs it
+
+        return Network(read_network(stored), stored.inputs)
+    return Result(read_result(stored), stored.inputs)
 
 
 class Plan(Result):

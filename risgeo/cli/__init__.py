@@ -9,12 +9,14 @@ from risgeo.cli.demo import demo
 from risgeo.cli.export import export
 from risgeo.cli.init import init
 from risgeo.cli.inspect import inspect
+from risgeo.cli.network import network
 from risgeo.cli.plan import plan
 from risgeo.cli.study import study
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(demo)
 app.command()(plan)
+app.command()(network)
 app.command()(export)
 app.command()(study)
 app.command()(inspect)

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -30,6 +31,38 @@ Place = Annotated[
 ]
 Lon = Annotated[float | None, option(CELL, "--lon", "X", "The station's longitude, WGS 84.")]
 Lat = Annotated[float | None, option(CELL, "--lat", "Y", "The station's latitude.")]
+Out = Annotated[Path, option(RUN, "--out", "DIR", "The folder to write.")]
+Scenario = Annotated[
+    Path | None, typer.Argument(metavar="SCENARIO.toml", help="Settings; flags win over them.")
+]
+Band = Annotated[
+    str | None, option(DATA, "--band", "B", "A band's number or name, or a range. Default: mean of all.")
+]
+Poles = Annotated[
+    Path | None, option(DATA, "--poles", "FILE", "Poles that may carry a panel, instead of OSM's.")
+]
+Mask = Annotated[Path | None, option(DATA, "--mask", "FILE", "Polygons where no user is.")]
+Grid = Annotated[float | None, option(CELL, "--grid", "M", "Spacing of demand points. Default 2.")]
+Users = Annotated[float | None, option(CELL, "--users", "K", "Mean users active at once. Default 5.")]
+Coverage = Annotated[str | None, option(TARGET, "--coverage", "P", "Cover this share of all outdoor demand.")]
+Recover = Annotated[
+    str | None,
+    option(TARGET, "--recover", "P", "Close this share of the gap to the ceiling. Default 0.75."),
+]
+Existing = Annotated[Path | None, option(TARGET, "--existing", "FILE", "Panels that are fixed.")]
+Exclude = Annotated[
+    Path | None, option(TARGET, "--exclude", "FILE", "Areas or buildings where no panel may go.")
+]
+Preset = Annotated[
+    str | None, option(METHOD, "--preset", "street|midband|paper", "The physical model. Default street.")
+]
+Pilots = Annotated[
+    str | None,
+    option(METHOD, "--pilots", "none|direct|cascade|both", "Links that are estimated from pilots."),
+]
+Nmse = Annotated[
+    float | None, option(METHOD, "--nmse", "R", "Add a channel error of this share of each link's power.")
+]
 Siting = Annotated[str | None, option(METHOD, "--siting", "optimal|paper", "How the count is found.")]
 Beamformer = Annotated[
     str | None, option(METHOD, "--beamformer", "duality|paper|random", "The joint beamforming solver.")

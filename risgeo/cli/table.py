@@ -14,9 +14,34 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _CURVE_POINTS = 16
+_TOP_CELLS = 3
 
 
 def print_result(summary: Mapping[str, Any], folder: Path) -> None:
+    print_rows(_result_rows(summary))
+    Console().print(plain(f"Map: {folder / 'map.html'}"), soft_wrap=True)
+
+
+def print_network(summary: Mapping[str, Any], cells: "DataFrame", folder: Path) -> None:
+    stations = summary["stations"]
+    rows = [
+        ("Stations", f"{stations['planned']} planned, {stations['failed']} failed"),
+        *_result_rows(summary),
+    ]
+    for n, cell in enumerate(cells[cells["panels_new"] > 0].head(_TOP_CELLS).itertuples()):
+        change = f"{cell.coverage_without_ris:.1%} to {cell.coverage_achieved:.1%}"
+        rows.append(
+            (
+                "" if n else "Most people added",
+                f"{cell.station_id}: {change} with {wording.counted(cell.panels, 'panel')}",
+            )
+        )
+    print_rows(rows)
+    Console().print(plain(f"Cells: {folder / 'cells.csv'}"), soft_wrap=True)
+    Console().print(plain(f"Map: {folder / 'map.html'}"), soft_wrap=True)
+
+
+def _result_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     coverage = summary["coverage"]
     rows = [
         ("Plan", f"{wording.panel_count(summary)}, {wording.proof(summary)}"),
@@ -30,19 +55,19 @@ def print_result(summary: Mapping[str, Any], folder: Path) -> None:
     if summary["demand"] == "modelled":
         rows.append(("Demand", "modelled, not measured"))
     if len(curve := summary["budget_curve"]) > 1:
-        shown = curve[1 :: -(-len(curve) // _CURVE_POINTS)]
+        step = -(-len(curve) // _CURVE_POINTS)
+        shown = curve[step::step]
         rows.append(
             ("Coverage by new panels", "  ".join(f"{p['panels_new']}:{p['coverage']:.1%}" for p in shown))
         )
     for name, interval in (summary["sum_rate_bps_hz"] or {}).items():
-        megabits, user = summary["sum_rate_mbps"][name]["mean"], summary["user_rate_mbps"][name]
-        text = (
-            f"{wording.rate(interval)} bit/s/Hz, {megabits:,.0f} Mbit/s\n"
-            f"users: 5th percentile {user['p5']:,.1f}, median {user['median']:,.0f} Mbit/s"
+        megabits = summary["sum_rate_mbps"][name]["mean"]
+        rows.append(
+            (f"Sum rate {wording.RATES[name]}", f"{wording.rate(interval)} bit/s/Hz, {megabits:,.0f} Mbit/s")
         )
-        rows += zip((f"Sum rate {wording.RATES[name]}", ""), text.splitlines(), strict=True)
-    print_rows(rows)
-    Console().print(plain(f"Map: {folder / 'map.html'}"), soft_wrap=True)
+        if user := summary.get("user_rate_mbps", {}).get(name):
+            rows.append(("", f"users: 5th percentile {user['p5']:,.1f}, median {user['median']:,.0f} Mbit/s"))
+    return rows
 
 
 def print_rows(rows: list[tuple[str, str]]) -> None:
@@ -60,8 +85,9 @@ def print_rows(rows: list[tuple[str, str]]) -> None:
 def print_details(summary: Mapping[str, Any]) -> None:
     for name in ("obstacles", "people", "seconds"):
         say(name.title(), ", ".join(f"{key} {value:g}" for key, value in summary[name].items()), "blue")
-    say("Sites", f"{summary['sites']} allowed and in sight of the station", "blue")
-    if search := summary["search"]:
+    if "sites" in summary:
+        say("Sites", f"{summary['sites']} allowed and in sight of the station", "blue")
+    if search := summary.get("search"):
         say("Search", f"{search['evaluations']} evaluations in a pool of {search['pool']} placements", "blue")
 
 

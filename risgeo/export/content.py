@@ -2,24 +2,25 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Protocol, Self
 
 from geopandas import GeoDataFrame
 
 from risgeo.export import layers
+from risgeo.export.folder import LAYERS
 from risgeo.export.geotiff import Coverage
 from risgeo.outcome import Outcome
 from risgeo.scenario.settings import Settings
 
-LAYERS = {
-    "panels": layers.panels,
-    "candidates": layers.candidates,
-    "obstacles": layers.obstacles,
-    "poles": layers.poles,
-    "shadows": layers.shadows,
-    "served": layers.served,
-    "basemap": layers.basemap,
-}
+
+class Layered(Protocol):
+    """What the results of a cell and of a network have in common."""
+
+    @property
+    def summary(self) -> dict[str, Any]: ...
+
+    @property
+    def layers(self) -> Mapping[str, GeoDataFrame]: ...
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Content:
 
     @classmethod
     def of(cls, outcome: Outcome, summary: dict[str, Any]) -> Self:
-        made = {name: make(outcome) for name, make in LAYERS.items()}
+        made = {name: getattr(layers, name)(outcome) for name in LAYERS}
         if summary["demand"] == "modelled":
             made |= {name: made[name].assign(demand="modelled") for name in ("panels", "shadows", "served")}
         return cls(summary, outcome.settings, made, Coverage.of(outcome))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from pandas import DataFrame
 
 if TYPE_CHECKING:
-    from risgeo.export.content import Content
+    from risgeo.export.content import Layered
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
@@ -22,12 +22,13 @@ def _inert(value: Any) -> Any:
     )
 
 
-def write_installation(content: "Content", path: Path) -> None:
+def write_installation(content: "Layered", path: Path) -> None:
     """What an installer needs for each panel."""
     panels = content.layers["panels"].rename(columns={"obstacle_id": "carrier_id"})
     table = panels.assign(lon=panels.geometry.x.round(7), lat=panels.geometry.y.round(7))
     columns = [
         "id",
+        *({"station_id"} & set(table)),
         "lon",
         "lat",
         "height_m",

@@ -1,7 +1,7 @@
 """The exports that are made on request."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 NAMES = {"gpkg": "plan.gpkg", "kml": "plan.kml", "csv": "installation.csv", "png": "plan.png"}
 """The file that each kind has in a result folder."""
+OF_NETWORKS = {kind: NAMES[kind] for kind in ("gpkg", "csv")}
 
 _WRITERS = {
     ".gpkg": ("geopackage", "write_geopackage"),
@@ -22,12 +23,12 @@ _WRITERS = {
 }
 
 
-def file_names(kinds: str | Iterable[str]) -> list[str]:
+def file_names(kinds: str | Iterable[str], names: Mapping[str, str] = NAMES) -> list[str]:
     """From kinds such as "kml", "gpkg,csv" or "all"."""
     words = re.findall(r"\w+", (kinds if isinstance(kinds, str) else ",".join(kinds)).lower())
-    if unknown := set(words) - {*NAMES, "all"}:
-        raise InputError(f"There is no export {min(unknown)!r}. Choose from {', '.join(NAMES)} and all.")
-    return [name for kind, name in NAMES.items() if kind in words or "all" in words]
+    if unknown := set(words) - {*names, "all"}:
+        raise InputError(f"There is no export {min(unknown)!r}. Choose from {', '.join(names)} and all.")
+    return [name for kind, name in names.items() if kind in words or "all" in words]
 
 
 def write(content: "Content", path: Path) -> None:

@@ -7,12 +7,13 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from risgeo.errors import InputError
-from risgeo.scenario.files import HEADER
+from risgeo.scenario.files import SIGNATURE
 
-RESULT_FILES = (
-    *("summary.json", "panels.geojson", "candidates.geojson", "obstacles.geojson", "shadows.geojson"),
-    *("poles.geojson", "served.geojson", "basemap.geojson", "coverage.tif", "map.html", "scenario.toml"),
-)
+LAYERS = ("panels", "candidates", "obstacles", "poles", "shadows", "served", "basemap")
+NETWORK_LAYERS = ("panels", "cells")
+_SHARED = ("summary.json", "map.html", "scenario.toml")
+RESULT_FILES = (*_SHARED, *(f"{name}.geojson" for name in LAYERS), "coverage.tif")
+NETWORK_FILES = (*_SHARED, *(f"{name}.geojson" for name in NETWORK_LAYERS), "cells.csv", "sketches.json")
 
 
 def input_name(key: str) -> str:
@@ -32,11 +33,14 @@ def check_destination(folder: Path, overwrite: bool, names: Collection[str] = RE
         scenario = folder / "scenario.toml"
         foreign = [name for name in taken if (folder / name).is_dir()]
         if scenario.name in taken and scenario.is_file() and not (folder / "summary.json").exists():
-            foreign += [scenario.name] * (HEADER.strip().encode() not in scenario.read_bytes())
+            foreign += [scenario.name] * (SIGNATURE.encode() not in scenario.read_bytes())
         if foreign:
             raise InputError(
                 f"{folder} holds a {foreign[0]} that risgeo did not write. Choose another --out."
             )
+        other = "coverage.tif" if "sketches.json" in names else "sketches.json"
+        if "summary.json" in taken and (folder / other).exists():  # its other files would stay behind
+            raise InputError(f"{folder} holds a result of another kind, with {other}. Choose another --out.")
         if taken and not overwrite:
             raise InputError(
                 f"{folder} already holds {taken[0]}. Replace it with --overwrite, or write elsewhere."

@@ -3,6 +3,7 @@
 import json
 from io import BytesIO
 from pathlib import Path
+from typing import Any
 
 import pyogrio
 from geopandas import GeoDataFrame
@@ -29,7 +30,12 @@ def write_geojson(layer: GeoDataFrame, path: Path) -> None:
 def read_geojson(path: Path) -> GeoDataFrame:
     """Not through GDAL, which would take a name that looks like a date for one."""
     document = json.loads(path.read_bytes())
-    if not document["features"]:
-        return GeoDataFrame(columns=[*document.get("columns", []), "geometry"], crs=WGS84)
-    layer = GeoDataFrame.from_features(document["features"], WGS84)
+    return from_features(document["features"], document.get("columns", []))
+
+
+def from_features(features: list[dict[str, Any]], columns: list[str]) -> GeoDataFrame:
+    """`columns` are those of a layer without features."""
+    if not features:
+        return GeoDataFrame(columns=[*columns, "geometry"], crs=WGS84)
+    layer = GeoDataFrame.from_features(features, WGS84)
     return layer[[*layer.columns.drop("geometry"), "geometry"]]

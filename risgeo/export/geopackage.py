@@ -1,6 +1,7 @@
 """One GeoPackage with every layer of a result."""
 
 import sqlite3
+from collections.abc import Mapping
 from contextlib import closing
 from pathlib import Path
 
@@ -16,15 +17,25 @@ from risgeo.export.geotiff import NODATA
 from risgeo.gis.crs import WGS84
 
 
+def write_layers(layers: Mapping[str, GeoDataFrame], path: Path) -> None:
+    try:
+        for name, layer in layers.items():
+            layer.to_file(path, layer=name, driver="GPKG")
+    except (DataLayerError, DataSourceError) as error:
+        raise OSError(str(error)) from error
+
+
 def write_geopackage(content: Content, path: Path) -> None:
     """In the station's UTM zone, so that lengths measure true and the vectors lie on the rasters."""
     summary, coverage = content.summary, content.coverage
     station = {"name": content.title, "height_m": summary["station"]["height_m"], "demand": summary["demand"]}
     station["credits"] = ". ".join(summary["credits"])
     mast = GeoDataFrame([station], geometry=[shapely.Point(content.station_lonlat)], crs=WGS84)
+    write_layers(
+        {name: layer.to_crs(coverage.crs) for name, layer in {"station": mast, **content.layers}.items()},
+        path,
+    )
     try:
-        for name, layer in {"station": mast, **content.layers}.items():
-            layer.to_crs(coverage.crs).to_file(path, layer=name, driver="GPKG")
         for name, image in coverage.bands.items():
             options = {"RASTER_TABLE": name, "APPEND_SUBDATASET": "YES"}
             with rasterio.open(path, "w", driver="GPKG", **coverage.profile(1), **options) as raster:
@@ -33,5 +44,5 @@ def write_geopackage(content: Content, path: Path) -> None:
             for name in coverage.bands:
                 if not database.execute(f"SELECT count(*) FROM {name}").fetchone()[0] and name != "snr_db":
                     raise OSError("the GeoPackage is incomplete")
-    except (DataLayerError, DataSourceError, RasterioError, sqlite3.Error) as error:
+    except (RasterioError, sqlite3.Error) as error:
         raise OSError(str(error)) from error

@@ -80,8 +80,8 @@ def shadows(outcome: Outcome) -> GeoDataFrame:
     return to_layer(outcome, columns, [shapes[label] for label in present])
 
 
-def served(outcome: Outcome) -> GeoDataFrame:
-    """Patches of ground with one state, and one set of panels that serve them."""
+def patches(outcome: Outcome) -> tuple[Ints, list[tuple[str, str | None]]]:
+    """Each point's patch of ground; and each patch's state, and the panels that serve it."""
     demand, visibility = outcome.scene.demand, outcome.visibility
     by_point = np.packbits(
         np.vstack([outcome.siting.reachable, visibility.served_by(outcome.sites)]), axis=0
@@ -93,6 +93,11 @@ def served(outcome: Outcome) -> GeoDataFrame:
     for reachable, *panels in np.unpackbits(patterns, axis=1):
         ids = ",".join(map(str, np.flatnonzero(panels) + 1))
         states.append(("panels", ids) if ids else ("reachable" if reachable else "out_of_reach", None))
+    return labels, states
+
+
+def served(outcome: Outcome) -> GeoDataFrame:
+    demand, (labels, states) = outcome.scene.demand, patches(outcome)
     shapes = regions(demand.grid, demand.squares, labels)
     present = sorted(shapes)
     columns = {

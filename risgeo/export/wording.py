@@ -23,7 +23,7 @@ RATES = {"without_ris": "without panels", "coverage_only": "placed for coverage"
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def panel_count(summary: Mapping[str, Any]) -> str:
@@ -56,6 +56,12 @@ def beyond_ceiling(summary: Mapping[str, Any]) -> str:
 
 def unreachable(summary: Mapping[str, Any]) -> str:
     coverage = summary["coverage"]
+    if "stations" in summary:
+        return (
+            f"The target is out of reach in {summary['cells_unreachable']} of "
+            f"{summary['stations']['planned']} "
+            "cells, which are planned for a lower one instead. The table of cells has each one's ceiling."
+        )
     if coverage["target"] <= coverage["ceiling"]:
         return (
             f"The target of {coverage['target']:.1%} is under the ceiling of {coverage['ceiling']:.1%}, but "

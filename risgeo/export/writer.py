@@ -2,43 +2,61 @@
 
 import json
 import time
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from io import BytesIO
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from geopandas import GeoDataFrame
 from rasterio.errors import RasterioError
 
 from risgeo.errors import InputError
 from risgeo.export import extras
-from risgeo.export.content import LAYERS, Content
-from risgeo.export.folder import RESULT_FILES, input_name, staged
+from risgeo.export.content import Content, Layered
+from risgeo.export.folder import LAYERS, RESULT_FILES, input_name, staged
 from risgeo.export.geojson import read_geojson, write_geojson
 from risgeo.export.geotiff import Coverage
 from risgeo.outcome import Outcome
 from risgeo.scenario.files import scenario_text
 from risgeo.scenario.resolve import resolve
-from risgeo.scenario.settings import FORMAT
+from risgeo.scenario.settings import FORMAT, Settings
+
+Value = TypeVar("Value")
 
 
 def write_result(
     content: Content, inputs: Mapping[str, bytes], folder: Path, overwrite: bool, exports: Iterable[str]
 ) -> None:
-    """`inputs` are the scenario file and the files beside it that it names."""
-    start = time.perf_counter()
-    from risgeo.export.webmap import build_map  # folium is slow to import
+    with writing(content, inputs, folder, overwrite, RESULT_FILES, extras.file_names(exports)) as (
+        scratch,
+        wanted,
+    ):
+        from risgeo.export.webmap import build_map  # folium is slow to import
 
-    # What an earlier result exported is made anew, since it would otherwise describe another plan.
-    wanted = sorted(set(extras.file_names(exports)) | _earlier_exports(folder))
-    with staged(folder, overwrite, [*RESULT_FILES, *inputs, *wanted]) as scratch:
-        for name, layer in content.layers.items():
-            write_geojson(layer, scratch / f"{name}.geojson")
         content.coverage.write(scratch / "coverage.tif", content.summary["demand"])
         build_map(content).save(scratch / "map.html")
         for name in wanted:
             extras.write(content, scratch / name)
+
+
+@contextmanager
+def writing(
+    content: Layered,
+    inputs: Mapping[str, bytes],
+    folder: Path,
+    overwrite: bool,
+    files: Collection[str],
+    exports: list[str],
+) -> Iterator[tuple[Path, list[str]]]:
+    """Write layers, `inputs` and summary. The block gets the folder for the rest, and the exports due."""
+    start = time.perf_counter()
+    # What an earlier result exported is made anew, since it would otherwise describe another plan.
+    wanted = sorted(set(exports) | _earlier_exports(folder))
+    with staged(folder, overwrite, [*files, *inputs, *wanted]) as scratch:
+        for name, layer in content.layers.items():
+            write_geojson(layer, scratch / f"{name}.geojson")
+        yield scratch, wanted
         for name, data in inputs.items():
             (scratch / name).write_bytes(data)
         seconds = content.summary["seconds"] | {"export": round(time.perf_counter() - start, 3)}
@@ -56,15 +74,26 @@ def _earlier_exports(folder: Path) -> set[str]:
 
 
 def inputs_of(outcome: Outcome) -> dict[str, bytes]:
-    """The scenario file, and the inputs that it could not name otherwise."""
-    replaced: dict[str, Any] = {key: input_name(key) for key in outcome.frames}
-    files = {input_name(key): _as_parquet(frame) for key, frame in outcome.frames.items()}
-    if download := outcome.scene.provenance.download:  # OpenStreetMap changes, and the plan must not
+    scene = outcome.scene
+    found = dict(zip(("station.lon", "station.lat"), scene.station_lonlat, strict=True))
+    return stored_inputs(
+        outcome.settings,
+        outcome.frames,
+        scene.provenance.download,
+        found if outcome.settings.station.place else {},
+    )
+
+
+def stored_inputs(
+    settings: Settings, frames: Mapping[str, GeoDataFrame], download: bytes | None, replaced: dict[str, Any]
+) -> dict[str, bytes]:
+    """The scenario file, with some settings `replaced`, and the inputs that it could not name otherwise."""
+    replaced = replaced | {key: input_name(key) for key in frames}
+    files = {input_name(key): _as_parquet(frame) for key, frame in frames.items()}
+    if download:  # OpenStreetMap changes, and the plan must not
         replaced["buildings.path"] = "input_buildings.json"
         files["input_buildings.json"] = download
-    if outcome.settings.station.place:
-        replaced["station.lon"], replaced["station.lat"] = outcome.scene.station_lonlat
-    return files | {"scenario.toml": scenario_text(outcome.settings, replaced).encode()}
+    return files | {"scenario.toml": scenario_text(settings, replaced).encode()}
 
 
 def _as_parquet(frame: GeoDataFrame) -> bytes:
@@ -74,26 +103,41 @@ def _as_parquet(frame: GeoDataFrame) -> bytes:
     return buffer.getvalue()
 
 
-def read_result(folder: Path) -> tuple[Content, dict[str, bytes]]:
-    """What `write_result` was given."""
-    if not (folder / "summary.json").is_file():
-        raise InputError(f"{folder} holds no summary.json. Name a folder that risgeo plan wrote.")
-    current = folder / "summary.json"
-    try:
-        summary = json.loads(current.read_bytes())
+class Stored:
+    """A result folder, of one cell or of a network."""
+
+    def __init__(self, folder: Path) -> None:
+        if not (folder / "summary.json").is_file():
+            raise InputError(f"{folder} holds no summary.json. Name a folder that risgeo wrote.")
+        self.folder, self.is_network = folder, (folder / "cells.geojson").exists()
+        self.summary: dict[str, Any] = self.read("summary.json", self._summary)
+        self.is_network = "stations" in self.summary
+        self.settings = self.read("scenario.toml", lambda path: resolve(path, {}))
+        names = ["scenario.toml", *(path.name for path in folder.glob("input_*.*"))]
+        self.inputs = {name: self.read(name, Path.read_bytes) for name in names}
+
+    def _summary(self, path: Path) -> dict[str, Any]:
+        summary = json.loads(path.read_bytes())
         if summary["format"] > FORMAT:
-            raise InputError(f"{folder} was written by a newer risgeo. Upgrade risgeo to open it.")
-        layers = {}
-        for name in LAYERS:
-            layers[name] = read_geojson(current := folder / f"{name}.geojson")
-        coverage = Coverage.read(current := folder / "coverage.tif")
-        settings = resolve(current := folder / "scenario.toml", {})
-        inputs = {path.name: path.read_bytes() for path in (current, *folder.glob("input_*.*"))}
-    except InputError:
-        raise
-    except (OSError, ValueError, LookupError, TypeError, AttributeError, RasterioError) as error:
-        raise InputError(
-            f"{current} is missing or damaged. Plan it again with: "
-            f"risgeo plan {folder / 'scenario.toml'} --out NEW"
-        ) from error
-    return Content(summary, settings, layers, coverage), inputs
+            raise InputError(f"{self.folder} was written by a newer risgeo. Upgrade risgeo to open it.")
+        return summary
+
+    def layers(self, names: Iterable[str]) -> dict[str, GeoDataFrame]:
+        return {name: self.read(f"{name}.geojson", read_geojson) for name in names}
+
+    def read(self, name: str, reader: Callable[[Path], Value]) -> Value:
+        try:
+            return reader(self.folder / name)
+        except InputError:
+            raise
+        except (OSError, ValueError, LookupError, TypeError, AttributeError, RasterioError) as error:
+            raise InputError(
+                f"{self.folder / name} is missing or damaged. Plan it again with: "
+                f"risgeo {'network' if self.is_network else 'plan'} {self.folder / 'scenario.toml'} --out NEW"
+            ) from error
+
+
+def read_result(stored: Stored) -> Content:
+    return Content(
+        stored.summary, stored.settings, stored.layers(LAYERS), stored.read("coverage.tif", Coverage.read)
+    )

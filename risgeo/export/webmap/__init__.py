@@ -1,5 +1,5 @@
 """map.html: one file that needs no network."""
 
-from risgeo.export.webmap.page import build_map
+from risgeo.export.webmap.page import build_city_map, build_map
 
-__all__ = ["build_map"]
+__all__ = ["build_city_map", "build_map"]

@@ -1,4 +1,4 @@
-// Our own streets, water and buildings, and the optional online tiles.
+// Our own streets, water and buildings.
 function drawBasemap(map, plan) {
   const ofKind = (kind) => plan.basemap.features.filter(({ properties }) => properties.kind === kind);
   const still = { pane: "base", interactive: false };
@@ -27,13 +27,6 @@ function drawBasemap(map, plan) {
       ),
     )
     .addTo(map);
-
-  const attribution = element("span", plan.tiles.credit).innerHTML;
-  const tiles = L.tileLayer(plan.tiles.url, { attribution, maxNativeZoom: 19, maxZoom: 22 });
-  $("#show-tiles")?.addEventListener("change", ({ target }) => {
-    show(map, tiles, target.checked);
-    map.getContainer().classList.toggle("tiled", target.checked);
-  });
 
   const rim = { pane: "marks", interactive: false, color: colour("muted"), weight: 1, fill: false, smoothFactor: 0.8 };
   const cell = L.geoJSON(ofKind("cell"), rim);

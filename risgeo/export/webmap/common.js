@@ -26,6 +26,21 @@ function pin(position, label, className, title, azimuth) {
   return L.marker(position, { icon, title, riseOnHover: true });
 }
 
+function carrier({ mount, carrier_name: name }) {
+  const place = { facade: "Facade", roof: "Roof edge", pole: "Pole" }[mount];
+  return place ? [place, name].filter(Boolean).join(" · ") : "Free-standing";
+}
+
+const pose = (panel) =>
+  `${panel.existing ? "Existing, " : ""}${+panel.height_m.toFixed(1)} m up, faces ${Math.round(panel.azimuth_deg)}°`;
+const latLon = ([lat, lon]) => `${lat.toFixed(6)}, ${(((lon + 540) % 360) - 180).toFixed(6)}`;
+
+function drawScale(node, ramp, low, high) {
+  const bar = element("span", "", "ramp");
+  bar.style.background = `linear-gradient(to right, ${ramp})`;
+  node.replaceChildren(low, bar, high);
+}
+
 function pixelsPerMetre(map) {
   return (256 * 2 ** map.getZoom()) / (40075017 * Math.cos((map.getCenter().lat * Math.PI) / 180));
 }

@@ -29,10 +29,10 @@ def map_data(content: Content) -> dict[str, Any]:
     bands = content.coverage.bands
 
     def features(name: str, *columns: str) -> Any:
-        layer = _beside(layers[name], lon)
+        layer = beside(layers[name], lon)
         return json.loads((layer[[*columns, "geometry"]] if columns else layer).to_json(drop_id=True))
 
-    candidates = _beside(layers["candidates"], lon)
+    candidates = beside(layers["candidates"], lon)
     spots = np.column_stack([candidates["panel_id"].astype(int), candidates.get_coordinates()[["y", "x"]]])
     per_hectare = bands["people"] * 1e4 / content.coverage.grid.spacing_m**2
     most = float(np.quantile(per_hectare[per_hectare > 0], 0.99))
@@ -60,7 +60,7 @@ def map_data(content: Content) -> dict[str, Any]:
     }
 
 
-def _beside(layer: GeoDataFrame, lon: float) -> GeoDataFrame:
+def beside(layer: GeoDataFrame, lon: float) -> GeoDataFrame:
     """Rounded to a decimetre, and on the station's side of the date line."""
 
     def moved(lonlat: NDArray[np.float64]) -> NDArray[np.float64]:

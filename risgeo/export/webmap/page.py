@@ -15,12 +15,23 @@ from branca.element import Element, MacroElement
 
 from risgeo.export import wording
 from risgeo.export.content import Content
+from risgeo.export.network import NetworkContent
 from risgeo.export.palette import COLOURS, STATES
+from risgeo.export.webmap.city_data import city_data
 from risgeo.export.webmap.data import map_data
 
 _HERE = files("risgeo.export.webmap")
 _STYLES = ("map.css", "layout.css")
-_SCRIPTS = ("common.js", "basemap.js", "views.js", "pins.js", "panels.js", "map.js")
+_SCRIPTS = ("common.js", "frame.js", "basemap.js", "views.js", "pins.js", "panels.js", "map.js")
+_CITY_SCRIPTS = (
+    "common.js",
+    "frame.js",
+    "pins.js",
+    "city/ground.js",
+    "city/cells.js",
+    "city/list.js",
+    "city/map.js",
+)
 _LEAFLET = files("js_lib_leaflet") / "static" / "js_lib_leaflet"
 
 
@@ -49,30 +60,49 @@ class _Script(MacroElement):
 
 def build_map(content: Content) -> folium.Map:
     """The interactive map of a plan."""
-    centre = content.station_lonlat[::-1]
-    result = folium.Map(location=centre, zoom_start=17, tiles=None, max_zoom=22, zoom_snap=0.1)
+    return _page(content, content.station_lonlat, "body.html", _STYLES, _SCRIPTS, map_data(content), STATES)
+
+
+def build_city_map(content: NetworkContent) -> folium.Map:
+    """The interactive map of a network."""
+    centre = tuple(content.layers["cells"].iloc[0][["lon", "lat"]])
+    states = STATES | {"station": "Served by a station"}
+    styles = (*_STYLES, "city/city.css")
+    return _page(content, centre, "city/body.html", styles, _CITY_SCRIPTS, city_data(content), states)
+
+
+def _page(
+    content: Content | NetworkContent,
+    lonlat: tuple[float, ...],
+    body: str,
+    styles: tuple[str, ...],
+    scripts: tuple[str, ...],
+    data: dict[str, Any],
+    states: dict[str, str],
+) -> folium.Map:
+    """One of the `scripts` defines drawPlan, which gets the map and `data`."""
+    result = folium.Map(location=lonlat[::-1], zoom_start=17, tiles=None, max_zoom=22, zoom_snap=0.1)
     result.default_js, result.default_css, result.glyphicons_css = [], [], ""
     parts = {
         "leaflet_css": _without_links(_text(_LEAFLET, "leaflet.css")),
         "leaflet_js": _without_links(_text(_LEAFLET, "leaflet.js")),
-        "css": "".join(_text(_HERE, name) for name in _STYLES),
+        "css": "".join(_text(_HERE, name) for name in styles),
     }
     page: Any = result.get_root()
     page.header.add_child(_rendered("head.html", content=content, colours=COLOURS, **parts))
     page.html.add_child(
-        _rendered("body.html", content=content, summary=content.summary, states=STATES, wording=wording)
+        _rendered(body, content=content, summary=content.summary, states=states, wording=wording)
     )
-    scripts = "".join(_text(_HERE, name) for name in _SCRIPTS)
+    source = "".join(_text(_HERE, name) for name in scripts)
     # The braces keep the scripts' names out of the global scope.
-    result.add_child(
-        _Script(f"{{\n{scripts}\ndrawPlan({result.get_name()}, {_inert_json(map_data(content))});\n}}")
-    )
+    result.add_child(_Script(f"{{\n{source}\ndrawPlan({result.get_name()}, {_inert_json(data)});\n}}"))
     return result
 
 
 def _rendered(name: str, **values: Any) -> _Verbatim:
-    template = jinja2.Template(_text(_HERE, name), autoescape=True, undefined=jinja2.StrictUndefined)
-    return _Verbatim(template.render(**values))
+    loader = jinja2.FunctionLoader(lambda name: _text(_HERE, name))
+    templates = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
+    return _Verbatim(templates.get_template(name).render(**values))
 
 
 def _text(folder: Any, name: str) -> str:

@@ -4,14 +4,9 @@ function drawPanels(map, plan, choice, refreshViews) {
   const decibels = (value) => (value === null ? null : `${value.toFixed(1)} dB`);
   const hop = (metres, degrees) => (metres === null ? null : `${Math.round(metres)} m at ${Math.round(degrees)}°`);
 
-  function carrier({ mount, carrier_name: name }) {
-    const place = { facade: "Facade", roof: "Roof edge", pole: "Pole" }[mount];
-    return place ? [place, name].filter(Boolean).join(" · ") : "Free-standing";
-  }
-
   function facts(panel, position, others) {
     return [
-      ["Lat, lon", `${position[0].toFixed(6)}, ${(((position[1] + 540) % 360) - 180).toFixed(6)}`],
+      ["Lat, lon", latLon(position)],
       ["Carrier", panel.obstacle_id],
       ["People served alone", plan.countsPeople ? short(panel.people_alone) : null],
       ["From the station", hop(panel.feed_m, panel.feed_angle_deg)],
@@ -41,8 +36,7 @@ function drawPanels(map, plan, choice, refreshViews) {
     row.classList.toggle("fixed", panel.existing);
     part(".badge").textContent = panel.id;
     part(".carrier").textContent = carrier(panel);
-    part(".pose").textContent =
-      `${panel.existing ? "Existing, " : ""}${+panel.height_m.toFixed(1)} m up, faces ${Math.round(panel.azimuth_deg)}°`;
+    part(".pose").textContent = pose(panel);
     part(".loss").textContent = `Without it, coverage falls by ${(100 * panel.coverage_share).toFixed(1)} points.`;
     for (const [term, value] of facts(panel, position, spots.length)) part("dl").append(element("dt", term), element("dd", value));
     part("input").setAttribute("aria-label", `${title} is on`);

@@ -1,4 +1,4 @@
-// Pins that would hide each other step aside, and a line leads to where each panel really is.
+// Pins that would hide each other step aside, and a line leads to where each panel really is. Returns how to stop.
 function keepApart(map, panels, station) {
   const GAP_PX = 27;
   const leaders = L.layerGroup().addTo(map);
@@ -24,4 +24,5 @@ function keepApart(map, panels, station) {
 
   map.on("zoomend", arrange);
   arrange();
+  return () => map.off("zoomend", arrange).removeLayer(leaders);
 }

@@ -39,9 +39,7 @@ function drawViews(map, plan, choice) {
 
   function overlay(name) {
     const { url, bounds, ramp, range } = plan[name];
-    const bar = element("span", "", "ramp");
-    bar.style.background = `linear-gradient(to right, ${ramp})`;
-    $(`#${name}-scale`).append(short(range[0]), bar, short(range[1]));
+    drawScale($(`#${name}-scale`), ramp, ...range.map(short));
     return L.imageOverlay(url, bounds, { pane: "ground", alt: name });
   }
 

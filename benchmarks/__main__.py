@@ -1,0 +1,17 @@
+import argparse
+import os
+import platform
+from importlib import import_module
+
+NAMES = ("whole_run", "reading", "search", "network", "paper")
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser("python -m benchmarks", description="Measure risgeo; prints Markdown.")
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(NAMES)}; by default all")
+    names = parser.parse_args().names or NAMES
+    if unknown := set(names) - set(NAMES):
+        parser.error(f"there is no benchmark {min(unknown)}; choose from {', '.join(NAMES)}")
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+    for name in names:
+        print(f"\n## {name}\n", flush=True)
+        import_module(f"benchmarks.{name}").main()

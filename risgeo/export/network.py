@@ -1,0 +1,76 @@
+"""Writing a network's result folder, and reading it back."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas
+from geopandas import GeoDataFrame
+
+from risgeo.errors import InputError
+from risgeo.export import extras
+from risgeo.export.csv import write_csv, write_installation
+from risgeo.export.folder import NETWORK_FILES, NETWORK_LAYERS
+from risgeo.export.geopackage import write_layers
+from risgeo.export.writer import Stored, writing
+from risgeo.scenario.settings import Settings
+
+
+@dataclass(frozen=True)
+class NetworkContent:
+    summary: dict[str, Any]
+    settings: Settings
+    layers: Mapping[str, GeoDataFrame]  # in WGS 84, by the stems of their files
+    sketches: Mapping[str, str]  # by station
+
+    @property
+    def title(self) -> str:
+        return self.summary["name"] or "RIS network plan"
+
+
+def write_network(
+    content: NetworkContent,
+    inputs: Mapping[str, bytes],
+    folder: Path,
+    overwrite: bool,
+    exports: Iterable[str],
+) -> None:
+    from risgeo.export.webmap import build_city_map  # folium is slow to import
+
+    wanted = extras.file_names(exports, extras.OF_NETWORKS)
+    with writing(content, inputs, folder, overwrite, NETWORK_FILES, wanted) as (scratch, wanted):
+        write_csv(_table(content), scratch / "cells.csv")
+        (scratch / "sketches.json").write_text(json.dumps(content.sketches, indent=0), "ascii")
+        build_city_map(content).save(scratch / "map.html")
+        for name in wanted:
+            write_extra(content, scratch / name)
+
+
+def write_extra(content: NetworkContent, path: Path) -> None:
+    if path.suffix.lower() == ".csv":
+        write_installation(content, path)
+    elif path.suffix.lower() == ".gpkg":
+        write_layers(content.layers, path)
+    else:
+        raise InputError(f"A network cannot be written as {path.name}. Use .gpkg or .csv.")
+
+
+def _table(content: NetworkContent) -> pandas.DataFrame:
+    """The ranked cells, then the stations that failed."""
+    failed = [
+        {
+            "station_id": each["id"],
+            "status": "failed",
+            "warnings": f"{each['place'].capitalize()}: {each['reason']}",
+        }
+        for each in content.summary["failed_stations"]
+    ]
+    table = pandas.DataFrame(content.layers["cells"].drop(columns="geometry").to_dict("records") + failed)
+    return table.assign(warnings=table["warnings"].str.replace("\n", " "))
+
+
+def read_network(stored: Stored) -> NetworkContent:
+    sketches = stored.read("sketches.json", lambda path: dict(json.loads(path.read_bytes())))
+    return NetworkContent(stored.summary, stored.settings, stored.layers(NETWORK_LAYERS), sketches)

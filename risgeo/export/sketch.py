@@ -1,0 +1,67 @@
+"""A cell's ground and obstacles in a few kilobytes, so that one map can hold a city's.
+
+A sketch is JSON, deflated, in base 64. Its `ground` alternates a patch's number (0 for none) with a run
+of squares, row by row. A line alternates steps east and south, in `unit` metres, from the grid's corner.
+`frame` has the lon/lat of that corner, and of the points a kilometre east and south of it.
+"""
+
+import base64
+import json
+import zlib
+
+import numpy as np
+import shapely
+from scipy import ndimage
+
+from risgeo.arrays import Geometries
+from risgeo.export import layers
+from risgeo.geometry.obstacles import outlines
+from risgeo.outcome import Outcome
+
+_UNIT_M = 0.25
+_SPREAD = 1.5  # squares: the ground is drawn on under the walls, to leave no steps along them
+
+
+def sketch(outcome: Outcome) -> str:
+    scene, demand = outcome.scene, outcome.scene.demand
+    grid, (labels, states) = demand.grid, layers.patches(outcome)
+    image = grid.paint(demand.squares, labels + 1, 0)
+    distance, nearest = ndimage.distance_transform_edt(image == 0, return_indices=True)
+    ground = np.where(distance <= _SPREAD, image[tuple(nearest)], 0).ravel()
+    starts = np.flatnonzero(np.diff(ground, prepend=-1))
+    corner = np.array([grid.west_m, grid.north_m])
+
+    def lines(shapes: Geometries) -> list[list[int]]:
+        parts = shapely.get_parts(shapely.simplify(shapes, _UNIT_M))
+        is_area = shapely.get_dimensions(parts) == 2
+        strokes = np.concatenate(
+            [shapely.get_rings(shapely.orient_polygons(parts[is_area])), parts[~is_area]]
+        )
+        xy, line = shapely.get_coordinates(strokes, return_index=True)
+        points = np.round((xy - corner) * (1, -1) / _UNIT_M).astype(np.int64)
+        is_first = np.diff(line, prepend=-1) > 0
+        steps = np.where(is_first[:, None], points, np.diff(points, axis=0, prepend=0))
+        return [each.ravel().tolist() for each in np.split(steps, np.flatnonzero(is_first))[1:]]
+
+    table = scene.footprints
+    shapes = outlines(table.geometry.to_numpy(), table["radius_m"].to_numpy())
+    near, is_wall, is_raised = (
+        shapely.intersects(scene.cell, shapes),
+        table["kind"] == "wall",
+        table["base_m"] > 0,
+    )
+    frame = layers.to_layer(outcome, {}, shapely.points(corner + np.array([(0, 0), (1000, 0), (0, -1000)])))
+    content = {
+        "frame": frame.get_coordinates().round(8).to_numpy().tolist(),
+        "unit": _UNIT_M,
+        "spacing": grid.spacing_m,
+        "shape": grid.shape,
+        "patches": states,
+        "ground": np.column_stack([ground[starts], np.diff(starts, append=len(ground))]).ravel().tolist(),
+        "cell": lines(np.array([scene.cell])),
+        "water": lines(np.array([scene.water])),
+        "solid": lines(shapes[near & ~is_wall & ~is_raised]),
+        "raised": lines(shapes[near & ~is_wall & is_raised]),
+        "walls": lines(shapes[near & is_wall]),
+    }
+    return base64.b64encode(zlib.compress(json.dumps(content, separators=(",", ":")).encode())).decode()

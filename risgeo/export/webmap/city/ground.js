@@ -1,0 +1,71 @@
+// The cells' sketches (see export/sketch.py), unpacked when they come into view and painted on tiles.
+function groundLayer(cells, choice) {
+  async function unpack(text) {
+    const bytes = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
+    const sketch = await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
+    for (const name of ["cell", "water", "solid", "raised", "walls"]) sketch[name] = pathOf(sketch[name], sketch.unit);
+    sketch.squares = sketch.patches.map(() => new Path2D());
+    const [width, side] = [sketch.shape[1], sketch.spacing];
+    for (let n = 0, at = 0; n < sketch.ground.length; at += sketch.ground[n + 1], n += 2) {
+      for (let from = at, end = at + sketch.ground[n + 1], length; sketch.ground[n] && from < end; from += length) {
+        length = Math.min(end - from, width - (from % width));
+        sketch.squares[sketch.ground[n] - 1].rect((from % width) * side, Math.floor(from / width) * side, length * side, side);
+      }
+    }
+    return sketch;
+  }
+
+  function pathOf(lines, unit) {
+    const path = new Path2D();
+    for (const steps of lines) {
+      for (let n = 0, x = 0, y = 0; n < steps.length; n += 2) {
+        path[n ? "lineTo" : "moveTo"]((x += steps[n] * unit), (y += steps[n + 1] * unit));
+      }
+    }
+    return path;
+  }
+
+  function tint(cell, [state, panels]) {
+    if (state !== "panels") return state;
+    if (choice.view === "before") return "reachable";
+    return cell === choice.cell && panels.split(",").includes(String(choice.panel)) ? "chosen" : state;
+  }
+
+  function paint(pen, cell, sketch, toPixels) {
+    const [corner, east, south] = sketch.frame.map(([lon, lat]) => toPixels([lat, lon + 360 * Math.round((cell.lon - lon) / 360)]));
+    const [across, down] = [east, south].map((point) => point.subtract(corner).divideBy(1000));
+    const pixel = devicePixelRatio / Math.hypot(across.x, across.y);
+    const fill = (path, name) => Object.assign(pen, { fillStyle: colour(name) }).fill(path);
+    const stroke = (path, name, width) => Object.assign(pen, { strokeStyle: colour(name), lineWidth: width * pixel }).stroke(path);
+    pen.save();
+    pen.setTransform(across.x, across.y, down.x, down.y, corner.x, corner.y);
+    pen.clip(sketch.cell);
+    sketch.patches.forEach((patch, n) => {
+      fill(sketch.squares[n], tint(cell, patch));
+      stroke(sketch.squares[n], tint(cell, patch), 1); // closes the seams between rows
+    });
+    fill(sketch.water, "water");
+    fill(sketch.solid, "building");
+    for (const outline of [sketch.solid, sketch.raised]) stroke(outline, "outline", 0.6);
+    stroke(sketch.walls, "muted", 1);
+    pen.globalAlpha = 0.35; // the ground under a canopy counts
+    fill(sketch.raised, "building");
+    pen.restore();
+  }
+
+  const layer = L.gridLayer({ pane: "ground", tileSize: 512, maxZoom: 22 });
+  layer.createTile = ({ x, y, z }, done) => {
+    const [map, size, tile] = [layer._map, layer.getTileSize(), document.createElement("canvas")];
+    const origin = size.scaleBy(L.point(x, y));
+    const bounds = L.latLngBounds(map.unproject(origin, z), map.unproject(origin.add(size), z));
+    const near = cells.filter((cell) => cell.sketch && cell.bounds.intersects(bounds));
+    tile.width = tile.height = size.x * devicePixelRatio;
+    const toPixels = (position) => map.project(position, z).subtract(origin).multiplyBy(devicePixelRatio);
+    Promise.all(near.map((cell) => (cell.unpacked ??= unpack(cell.sketch)))).then((sketches) => {
+      near.forEach((cell, n) => paint(tile.getContext("2d"), cell, sketches[n], toPixels));
+      done(null, tile);
+    });
+    return tile;
+  };
+  return layer;
+}

@@ -1,0 +1,44 @@
+"""What the script of a city's map draws, as plain JSON values."""
+
+import json
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+
+from risgeo.export.network import NetworkContent
+from risgeo.export.webmap.data import beside
+
+_OUTLINE_DEG = 3e-6  # about 0.3 m
+_SKETCH_BYTES = 60_000_000  # a browser opens little more with ease
+_PANEL_COLUMNS = [
+    *("id", "station_id", "id_in_cell", "existing", "mount", "carrier_name", "obstacle_id"),
+    *("height_m", "azimuth_deg", "people_alone", "geometry"),
+]
+
+
+def city_data(content: NetworkContent) -> dict[str, Any]:
+    """In a very large network, only the cells of the highest ranks keep their sketches."""
+    cells, settings = content.layers["cells"], content.settings
+    lon, sketches = cells["lon"].iloc[0], [content.sketches[name] for name in cells["station_id"]]
+    fitting = int(np.searchsorted(np.cumsum([len(sketch) for sketch in sketches]), _SKETCH_BYTES))
+    cells = cells.set_geometry(cells.geometry.simplify(_OUTLINE_DEG))
+    cells = cells.assign(lon=lon + (cells["lon"] - lon + 180) % 360 - 180)
+
+    def features(layer: Any) -> Any:
+        return json.loads(beside(layer, lon).round(6).to_json(drop_id=True))["features"]
+
+    def ramp(name: str) -> list[str]:
+        return [
+            f"#{rgb.tobytes().hex()}"
+            for rgb in colormaps[name](np.linspace(0.03, 0.8, 32), bytes=True)[:, :3]
+        ]
+
+    return {
+        "countsPeople": content.summary["demand"] != "uniform",
+        "tiles": {"url": settings.map.tiles_url, "credit": settings.map.tiles_credit},
+        "cells": features(cells),
+        "panels": features(content.layers["panels"][_PANEL_COLUMNS]),
+        "sketches": sketches[:fitting],
+        "ramps": {"added": ramp("Oranges"), "coverage": ramp("Blues")},
+    }

@@ -1,0 +1,36 @@
+// What the maps of a cell and of a city share: the page, the optional online tiles, and printing.
+function preparePage(map, plan) {
+  document.documentElement.lang = "en";
+  $("meta[name=viewport]").content = "width=device-width, initial-scale=1"; // folium's forbids enlarging the text
+  $("#legend").before(map.getContainer());
+  map.getContainer().setAttribute("aria-label", "Map. The arrow keys move it, and plus and minus zoom.");
+  ["base", "ground", "obstacles", "marks"].forEach((name, n) => (map.createPane(name).style.zIndex = 410 + 10 * n));
+  L.control.scale({ imperial: false }).addTo(map);
+  map.attributionControl.setPrefix("Leaflet");
+
+  const attribution = element("span", plan.tiles.credit).innerHTML;
+  const tiles = L.tileLayer(plan.tiles.url, { attribution, maxNativeZoom: 19, maxZoom: 22 });
+  $("#show-tiles")?.addEventListener("change", ({ target }) => {
+    show(map, tiles, target.checked);
+    map.getContainer().classList.toggle("tiled", target.checked);
+  });
+}
+
+// `bounds` gives what must be in view: at first, and on paper.
+function keepInView(map, bounds) {
+  const SHEET_PX = 960; // fits both A4 and Letter
+  const fit = () => map.invalidateSize({ pan: false }).fitBounds(bounds(), { padding: [14, 14], animate: false });
+  fit();
+  new ResizeObserver(() => map.invalidateSize({ pan: false })).observe(map.getContainer());
+
+  window.addEventListener("beforeprint", () => {
+    document.body.classList.add("printing");
+    fit();
+    document.body.style.zoom = Math.min(1, SHEET_PX / document.body.offsetHeight);
+  });
+  window.addEventListener("afterprint", () => {
+    document.body.classList.remove("printing");
+    document.body.style.zoom = "";
+    fit();
+  });
+}

@@ -1,0 +1,59 @@
+"""Sharing one budget among cells: a multiple-choice knapsack.
+
+    maximise sum_c gains[c][n_c]   such that   sum_c n_c <= budget
+
+Dynamic programming solves it exactly. Its cost grows with the budget, so all but the last panels of
+a large one go out greedily, by the slopes of each curve's concave hull. That is off by less than one
+step of a hull.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import isotonic_regression
+
+from risgeo.arrays import Floats, Ints
+
+_EXACT = 512  # panels
+
+
+def split_budget(gains: Sequence[Floats], budget: int) -> Ints:
+    """The panels for each cell. `gains[c][n]` is what n of them add there; none is spent for nothing."""
+    counts = np.bincount(_best_first(gains)[0][: max(budget - _EXACT, 0)], minlength=len(gains))
+    left = min(budget - int(counts.sum()), _EXACT)
+    _, choices = _programme([curve[n:] - curve[n] for curve, n in zip(gains, counts, strict=True)], left)
+    for c in reversed(range(len(gains))):
+        counts[c] += choices[c, left]
+        left -= int(choices[c, left])
+    return counts
+
+
+def pooled_gains(gains: Sequence[Floats], most: int) -> Floats:
+    """What 0, 1, 2, ... panels add at best, up to `most` or until no more add anything."""
+    pooled = np.append(0, np.cumsum(_best_first(gains)[1][:most]))
+    exact, _ = _programme(gains, min(len(pooled) - 1, _EXACT))
+    pooled[: len(exact)] = exact
+    return np.maximum.accumulate(pooled)
+
+
+def _best_first(gains: Sequence[Floats]) -> tuple[Ints, Floats]:
+    """Every useful step of every curve, in the greedy order: its cell, and what it adds."""
+    steps = [np.diff(curve) for curve in gains]
+    slopes = np.concatenate(
+        [isotonic_regression(each, increasing=False).x if len(each) else each for each in steps]
+    )
+    order = np.argsort(-slopes, kind="stable")[: np.count_nonzero(slopes > 0)]
+    return np.repeat(np.arange(len(steps)), list(map(len, steps)))[order], np.concatenate(steps)[order]
+
+
+def _programme(gains: Sequence[Floats], budget: int) -> tuple[Floats, NDArray[np.uint8]]:
+    """The best total for each budget up to this; and what cell c takes of b panels for cells 0 to c."""
+    best, choices = np.zeros(budget + 1), np.zeros((len(gains), budget + 1), np.uint8)
+    for curve, choice in zip(gains, choices, strict=True):
+        before = best.copy()
+        for n in range(1, min(len(curve) - 1, budget) + 1):
+            totals = before[:-n] + curve[n]
+            choice[n:][totals > best[n:]] = n
+            np.maximum(best[n:], totals, out=best[n:])
+    return best, choices

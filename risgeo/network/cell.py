@@ -1,0 +1,53 @@
+"""What is kept of a planned cell, in memory and in a checkpoint."""
+
+import base64
+import gzip
+import hashlib
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from risgeo.scenario.settings import FORMAT
+
+
+@dataclass(frozen=True)
+class Cell:
+    summary: dict[str, Any]  # as a single plan's
+    panels: list[dict[str, Any]]  # GeoJSON features, existing ones first
+    panel_columns: list[str]
+    outline: str  # WKB in hexadecimal, in lon/lat
+    by_neighbours: float  # the share of its demand that only other stations serve
+    gains: list[float]  # the people that 0, 1, 2, ... new panels add
+    moving_costs: list[tuple[bool, float]]  # of each new panel
+    obstacles: dict[str, str]  # `id_digests` by kind, so that the network counts each obstacle once
+    sketch: str  # for the map
+
+    def encoded(self) -> bytes:
+        return gzip.compress(
+            json.dumps({"format": FORMAT} | vars(self), allow_nan=False).encode(), 3, mtime=0
+        )
+
+    @classmethod
+    def decoded(cls, data: bytes) -> Self:
+        fields = json.loads(gzip.decompress(data))
+        del fields["format"]
+        return cls(**fields)
+
+    @property
+    def people(self) -> float:
+        return self.summary["people"]["outdoors"]
+
+
+def id_digests(ids: Iterable[str]) -> str:
+    """Eight bytes for each id."""
+    digests = (
+        hashlib.blake2b(text.encode(errors="backslashreplace"), digest_size=8).digest() for text in ids
+    )
+    return base64.b64encode(b"".join(digests)).decode()
+
+
+def count_distinct(digests: Iterable[str]) -> int:
+    return len(np.unique(np.frombuffer(b"".join(map(base64.b64decode, digests)), np.uint64)))

@@ -1,0 +1,106 @@
+"""What cells must settle among themselves: the budget, and spots that two of them want.
+
+Each cell may use any spot in its station's disc. Where two choose the same, the one that loses less by
+moving is planned again without it. Cells only ever lose spots, so the rounds end.
+"""
+
+import itertools
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from risgeo.arrays import Floats
+from risgeo.geometry.mounts import spot_size_m
+from risgeo.gis.crs import geocentric
+from risgeo.network.budget import split_budget
+from risgeo.network.cell import Cell
+from risgeo.network.dispatch import Dispatcher, Order, Spot
+from risgeo.scenario.settings import MAX_CELL_BUDGET, Settings
+
+_FIRST_DEPTH = 16  # of a cell's budget curve. Depths double, so that other budgets find its checkpoint.
+_WITHIN_A_SPOT = 0.99  # of its size, so that the loser is barred in any UTM zone
+
+
+@dataclass(frozen=True)
+class Settled:
+    """By station, for those that did not fail."""
+
+    cells: dict[int, Cell]
+    gains: dict[int, Floats]  # the people that 0, 1, 2, ... new panels add
+    lower_bounds: dict[int, int]  # on its panels, whoever gets the spots
+    yielded: dict[int, tuple[Spot, ...]]
+
+
+def coordinate(dispatcher: Dispatcher, settings: Settings) -> Settled:
+    yielded: dict[int, tuple[Spot, ...]] = dict.fromkeys(range(len(dispatcher.territories.stations)), ())
+    bounds: dict[int, int] = {}
+    for round_ in itertools.count(1):
+        again = f", round {round_}" * (round_ > 1)
+        if settings.target.panels is None:
+            orders, surveys = [Order(n, spots) for n, spots in yielded.items()], None
+        else:
+            orders, surveys = _allot(dispatcher, yielded, settings, f"Surveying cells{again}")
+        cells = dispatcher.plan(orders, f"Planning cells{again}")
+        for n, cell in cells.items():
+            own = cell.summary["panels_lower_bound"]
+            bounds[n] = min(own, bounds.get(n, own)) if surveys is None else own
+        lost = _lost_spots(cells, _WITHIN_A_SPOT * spot_size_m(settings.sites))
+        if not lost and len(cells) == len(surveys or cells):  # else a failed cell's panels are free again
+            break
+        for n, spot in lost:
+            yielded[n] += (spot,)
+    gains = {n: _best_of(cell, (surveys or cells)[n]) for n, cell in cells.items()}
+    return Settled(cells, gains, {n: bounds[n] for n in cells}, {n: yielded[n] for n in cells})
+
+
+def _allot(
+    dispatcher: Dispatcher, yielded: Mapping[int, tuple[Spot, ...]], settings: Settings, step: str
+) -> tuple[list[Order], dict[int, Cell]]:
+    """Each cell's part of the budget. A curve that is used to its end is followed further."""
+    budget = settings.target.panels or 0
+    first = _FIRST_DEPTH * 2 ** math.ceil(math.log2(max(1.5 * budget / len(yielded) / _FIRST_DEPTH, 1)))
+    depths = dict.fromkeys(yielded, min(first, MAX_CELL_BUDGET))
+    while True:
+        surveys = {n: Order(n, yielded[n], 0, depth) for n, depth in depths.items()}
+        cells = dispatcher.plan(list(surveys.values()), step)
+        if not cells:
+            return [], {}
+        split = split_budget([np.array(cell.gains) for cell in cells.values()], budget)
+        counts = dict(zip(cells, split.tolist(), strict=True))
+        deeper = {
+            n: min(2 * count, MAX_CELL_BUDGET)
+            for n, count in counts.items()
+            if MAX_CELL_BUDGET > count == depths[n]
+        }
+        if not deeper:
+            break
+        depths |= deeper
+    return [
+        Order(n, yielded[n], count) if count or settings.rates.enabled else surveys[n]
+        for n, count in counts.items()
+    ], cells
+
+
+def _lost_spots(cells: Mapping[int, Cell], size_m: float) -> list[tuple[int, Spot]]:
+    """For each two new panels of different cells on one spot: who yields, and the other's position."""
+    claims = [
+        (tuple(cost), tuple(panel["geometry"]["coordinates"]), cell.outline, n)
+        for n, cell in cells.items()
+        for panel, cost in zip(cell.panels[cell.summary["panels_existing"] :], cell.moving_costs, strict=True)
+    ]
+    claims.sort()  # the weakest first, and whatever the order of the stations
+    pairs = sorted(KDTree(geocentric([claim[1] for claim in claims])).query_pairs(size_m))
+    return [
+        (claims[weak][3], claims[strong][1]) for weak, strong in pairs if claims[weak][3] != claims[strong][3]
+    ]
+
+
+def _best_of(cell: Cell, survey: Cell) -> Floats:
+    """The final plan is searched harder than the survey's curve."""
+    count, gains = cell.summary["panels_new"], np.array(survey.gains)
+    if count < min(len(gains), len(cell.gains)):
+        gains[count] = max(gains[count], cell.gains[count])
+    return np.maximum.accumulate(gains)

@@ -1,0 +1,93 @@
+"""From orders for cells to finished cells: out of memory, out of a checkpoint, or from a worker."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from risgeo.errors import InputError
+from risgeo.gis.city.city import City
+from risgeo.gis.city.existing import Existing
+from risgeo.gis.city.stations import Station
+from risgeo.gis.city.territories import Territories
+from risgeo.network.cell import Cell
+from risgeo.network.checkpoints import Checkpoints, checkpoint_name
+from risgeo.network.task import Task
+from risgeo.network.workers import Workers
+from risgeo.plugins import Plugins
+from risgeo.progress import Progress
+
+Spot = tuple[float, float]  # lon, lat
+
+
+@dataclass(frozen=True)
+class Order:
+    """One way to plan a station's cell."""
+
+    station: int
+    yielded: tuple[Spot, ...] = ()  # spots that went to other cells
+    budget: int | None = None  # its part of the network's
+    curve_depth: int | None = None  # if given, only the budget curve matters, and rates are left out
+
+
+@dataclass
+class Dispatcher:
+    city: City
+    territories: Territories
+    existing: Existing
+    plugins: Plugins
+    workers: Workers
+    checkpoints: Checkpoints
+    progress: Progress
+    done: dict[Order, Cell] = field(default_factory=dict)
+    failed: dict[int, str] = field(default_factory=dict)  # reasons, by station
+    reused: int = 0  # checkpoints
+
+    def plan(self, orders: Sequence[Order], step: str) -> dict[int, Cell]:
+        """The cells, by station, of those that have not failed."""
+        wanted = [order for order in orders if order not in self.done and order.station not in self.failed]
+        settled = len(self.done) + len(self.failed)
+
+        def report() -> None:
+            self.progress(step, len(self.done) + len(self.failed) - settled, len(wanted))
+
+        def tasks() -> Iterator[tuple[tuple[Order, str], Task]]:
+            for order in wanted:
+                report()
+                try:
+                    name, task = self._prepare(order)
+                except InputError as error:
+                    self.failed[order.station] = str(error)
+                    continue
+                if cell := self.checkpoints.read(name):
+                    self.done[order], self.reused = cell, self.reused + 1
+                else:
+                    yield (order, name), task
+
+        for (order, name), answer in self.workers.run(tasks()):
+            if isinstance(answer, str):
+                self.failed[order.station] = answer
+            else:
+                self.checkpoints.write(name, answer)
+                self.done[order] = Cell.decoded(answer)
+            report()
+        if wanted:
+            report()
+        return {order.station: self.done[order] for order in orders if order.station not in self.failed}
+
+    def _prepare(self, order: Order) -> tuple[str, Task]:
+        """The name of its checkpoint, and the task."""
+        station, existing = self.territories.stations[order.station], self.existing
+        own, foreign = existing.near(self.territories, order.station)
+        taken = [*order.yielded, *((lon, lat) for lon, lat in existing.lonlat[foreign].tolist())]
+        territory = self.territories.of(order.station, taken)
+        cut = self.city.cut(station, territory, own, existing.lonlat[own])
+        rates = self.city.settings.rates.enabled and order.curve_depth is None
+        changes = {"name": None, "target.panels": order.budget, "rates.enabled": rates}
+        settings = station.settings(self.city.settings, changes)
+        masts = [_facts(each) for each in (station, *self.territories.neighbours(order.station))]
+        name = checkpoint_name(settings, cut.fingerprint, masts, sorted(taken), order.curve_depth)
+        return name, Task(settings, cut.sources, territory, self.plugins, order.curve_depth)
+
+
+def _facts(station: Station) -> list[float | None]:
+    values = station.lon, station.lat, station.height_m, station.azimuth_deg, station.radius_m
+    return [None if value is None else float(value) for value in values]

@@ -1,0 +1,29 @@
+"""What a network's run leaves."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from geopandas import GeoDataFrame
+
+from risgeo.gis.city.stations import Failure, Station
+from risgeo.network.cell import Cell
+from risgeo.network.coordinator import Settled
+from risgeo.scenario.settings import Settings
+
+
+@dataclass(frozen=True)
+class NetworkOutcome:
+    settings: Settings
+    frames: Mapping[str, GeoDataFrame]  # inputs that came from memory, by setting
+    download: bytes | None  # the reply that the buildings came from
+    stations: list[Station]  # those that have a plan, in the order of `cells`
+    failures: list[Failure]
+    settled: Settled
+    existing_given: int
+    notes: list[str]  # on the inputs as a whole
+    reused: int  # checkpoints
+    seconds: float
+
+    @property
+    def cells(self) -> list[Cell]:
+        return list(self.settled.cells.values())

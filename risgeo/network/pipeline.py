@@ -1,0 +1,124 @@
+"""The pipeline of a network: stations -> City -> tasks -> cells -> one result."""
+
+import time
+from collections.abc import Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from operator import attrgetter
+from pathlib import Path
+from typing import Any
+
+from geopandas import GeoDataFrame
+
+from risgeo.errors import InputError
+from risgeo.gis.city.city import City
+from risgeo.gis.city.existing import Existing
+from risgeo.gis.city.reading import read_city
+from risgeo.gis.city.stations import Failure, Station, read_stations, without_repeats
+from risgeo.gis.city.territories import Territories
+from risgeo.gis.inputs import require_buildings
+from risgeo.network.checkpoints import Checkpoints
+from risgeo.network.coordinator import coordinate
+from risgeo.network.dispatch import Dispatcher
+from risgeo.network.outcome import NetworkOutcome
+from risgeo.network.workers import check_workers, open_workers
+from risgeo.plugins import Plugins
+from risgeo.progress import Progress
+from risgeo.scenario.resolve import changed
+from risgeo.scenario.settings import INPUT_KEYS, Settings
+
+
+@dataclass(frozen=True)
+class Execution:
+    """How to run. None of it changes the result."""
+
+    workers: int | None
+    scheduler: Any
+    checkpoints: Path | None
+
+
+def run(
+    settings: Settings,
+    frames: Mapping[str, GeoDataFrame],
+    plugins: Plugins,
+    how: Execution,
+    progress: Progress,
+) -> NetworkOutcome:
+    start, notes = time.perf_counter(), list[str]()
+    settings = _checked(settings, plugins, how, notes)
+    assert settings.network.stations is not None
+    with ExitStack() as closing:
+        progress("Reading inputs", 0, 1)
+        listed = read_stations(frames.get("network.stations", settings.network.stations), settings, notes)
+        city = read_city(settings, frames, _usable(listed), notes, closing, progress)
+        listed = without_repeats([_judged(each, city) for each in listed])
+        territories = Territories(_usable(listed), settings.radio.directional)
+        existing = Existing.of(city, territories, notes)
+        progress("Reading inputs", 1, 1)
+
+        workers = closing.enter_context(
+            open_workers(how.workers, how.scheduler, len(territories.stations), progress)
+        )
+        dispatcher = Dispatcher(
+            city, territories, existing, plugins, workers, Checkpoints(how.checkpoints), progress
+        )
+        settled = coordinate(dispatcher, settings)
+    reasons: dict[object, str] = {territories.stations[n]: reason for n, reason in dispatcher.failed.items()}
+    listed = [Failure(each.id, each.place, reasons[each]) if each in reasons else each for each in listed]
+    return NetworkOutcome(
+        settings=settings,
+        frames=frames,
+        download=city.download,
+        stations=_usable(listed),
+        failures=[_without_folders(each, settings) for each in listed if isinstance(each, Failure)],
+        settled=settled,
+        existing_given=len(existing.lonlat),
+        notes=list(dict.fromkeys(notes)),
+        reused=dispatcher.reused,
+        seconds=time.perf_counter() - start,
+    )
+
+
+def _checked(settings: Settings, plugins: Plugins, how: Execution, notes: list[str]) -> Settings:
+    if settings.network.stations is None:
+        raise InputError("No stations were given. Name their list with --stations.")
+    require_buildings(settings)
+    check_workers(how.workers, how.scheduler)
+    plugins.radio_system(settings)
+    if settings.cell.area is not None:
+        raise InputError(
+            "A network's cells follow from its stations' radii. Remove cell.area; --mask leaves ground out."
+        )
+    if plugins.names and how.checkpoints:
+        raise InputError("A checkpoint cannot tell whether your own code has changed. Leave checkpoints out.")
+    single = dict.fromkeys(["station.lon", "station.lat", "station.place"])
+    if (settings.station.lon, settings.station.lat, settings.station.place) != (None, None, None):
+        notes.append("The scenario's own station is passed over: the stations are those of the list.")
+    return changed(settings, single)
+
+
+def _judged(station: Station | Failure, city: City) -> Station | Failure:
+    try:
+        if isinstance(station, Station):
+            city.check(station)
+    except InputError as error:
+        return Failure(station.id, station.place, str(error))
+    return station
+
+
+def _without_folders(failure: Failure, settings: Settings) -> Failure:
+    """Reasons reach the client's map."""
+    reason, sources = failure.reason, [attrgetter(key)(settings) for key in INPUT_KEYS]
+    for path in (path for source in sources for path in (source if isinstance(source, tuple) else [source])):
+        reason = reason.replace(str(path), path.name) if isinstance(path, Path) else reason
+    return replace(failure, reason=reason)
+
+
+def _usable(listed: list[Station | Failure]) -> list[Station]:
+    if stations := [each for each in listed if isinstance(each, Station)]:
+        return stations
+    first = listed[0]
+    assert isinstance(first, Failure)
+    raise InputError(
+        f"No station could be planned. The first of {len(listed)}, {first.id} ({first.place}): {first.reason}"
+    )

@@ -1,0 +1,80 @@
+"""Planning one cell on a worker. A task holds all that it needs, and the answer is plain JSON."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from risgeo import planner
+from risgeo.errors import InputError
+from risgeo.export import layers
+from risgeo.export.sketch import sketch
+from risgeo.export.summary import summarise
+from risgeo.geometry.mounts import spot_size_m
+from risgeo.geometry.scene import Territory
+from risgeo.native import one_thread
+from risgeo.network.cell import Cell, id_digests
+from risgeo.outcome import Outcome
+from risgeo.plugins import Plugins
+from risgeo.scenario.settings import Settings
+from risgeo.siting.curve import budget_curve
+from risgeo.siting.problem import TOLERANCE
+
+
+@dataclass(frozen=True)
+class Task:
+    settings: Settings
+    sources: dict[str, Any]  # excerpts of the inputs, by setting
+    territory: Territory
+    plugins: Plugins
+    curve_depth: int | None  # how far the budget curve must go, if further than usual
+
+
+def plan_cell(task: Task) -> bytes | str:
+    """A `Cell` in its stored form, or the reason why there is none."""
+    try:
+        with one_thread(), threadpool_limits(1):
+            outcome = planner.run(task.settings, task.sources, task.plugins, territory=task.territory)
+            return _report(outcome, task.curve_depth).encoded()
+    except InputError as error:
+        return str(error)
+    except Exception as error:  # one cell must not cost the others
+        return f"Planning it stopped with {error!r}. Run risgeo plan for this station to see where."
+
+
+def _report(outcome: Outcome, curve_depth: int | None) -> Cell:
+    scene, table, panels = outcome.scene, outcome.scene.footprints, layers.panels(outcome)
+    curve = outcome.budget_curve if curve_depth is None else budget_curve(outcome.siting, curve_depth)
+    ids = {
+        "used": table["id"],
+        "repaired": scene.provenance.repaired,
+        "skipped": scene.provenance.skipped,
+        "replaced_by_parts": scene.provenance.replaced_by_parts,
+        "height_assumed": table["id"][table["height_source"] == "default"],
+    }
+    return Cell(
+        summary=summarise(outcome),
+        panels=json.loads(panels.to_json(drop_id=True))["features"],
+        panel_columns=list(panels.columns.drop("geometry")),
+        outline=layers.to_layer(outcome, {}, [scene.cell]).geometry[0].wkb_hex,
+        by_neighbours=float(scene.demand.shares[outcome.visibility.by_neighbours].sum()),
+        gains=((np.array(curve) - curve[0]) * scene.demand.people.sum()).tolist(),
+        moving_costs=_moving_costs(outcome),
+        obstacles={kind: id_digests(each) for kind, each in ids.items()},
+        sketch=sketch(outcome),
+    )
+
+
+def _moving_costs(outcome: Outcome) -> list[tuple[bool, float]]:
+    """For each new panel at its next best spot: whether the target is lost, and how many people are."""
+    siting, sites, xy = outcome.siting, outcome.sites, outcome.visibility.sites.xyz[:, :2]
+    problem, people, costs = siting.problem, outcome.scene.demand.people.sum(), []
+    for site in sites:
+        others = [other for other in sites if other != site]
+        elsewhere = np.hypot(*(xy - xy[site]).T) > spot_size_m(outcome.settings.sites)
+        best = problem.with_one_more(others)[elsewhere].max(initial=problem.covered(others))
+        is_lost = siting.status != "budget" and best < siting.need - TOLERANCE
+        costs.append((bool(is_lost), float((problem.covered(sites) - best) * people)))
+    return costs

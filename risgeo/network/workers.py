@@ -1,0 +1,98 @@
+"""Where tasks run. A few are under way at a time, so memory does not grow with the network."""
+
+import queue
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from concurrent.futures import Future
+from contextlib import suppress
+from numbers import Integral
+from typing import Any, Self, TypeVar
+
+from risgeo.errors import InputError
+from risgeo.network.task import Task, plan_cell
+from risgeo.progress import Progress
+
+Label = TypeVar("Label")
+
+WORKER_DIED = (
+    "Its worker died each time, perhaps for lack of memory. Try a smaller radius, or a coarser --grid."
+)
+_LOOK_UP_S = 2.0
+
+
+class Workers(ABC):
+    @abstractmethod
+    def capacity(self) -> int:
+        """How many tasks to have under way now."""
+
+    @abstractmethod
+    def submit(self, task: Task) -> Any:
+        """A future."""
+
+    def answer(self, future: Any, tries: int) -> bytes | str | None:
+        """What `plan_cell` gave, or None to try again."""
+        return future.result()
+
+    def close(self) -> None:
+        """Stop what is still running."""
+        return
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def run(self, tasks: Iterator[tuple[Label, Task]]) -> Iterator[tuple[Label, bytes | str]]:
+        """The answers, as they come. The next task is prepared while the workers are busy."""
+        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        running: dict[Any, tuple[Label, Task, int]] = {}
+
+        def start(label: Label, task: Task, tries: int) -> None:
+            running[future := self.submit(task)] = label, task, tries
+            future.add_done_callback(finished.put)
+
+        upcoming = next(tasks, None)
+        while upcoming or running:
+            if len(running) < self.capacity() and upcoming:
+                start(*upcoming, 1)
+                upcoming = next(tasks, None)
+                continue
+            future = None
+            with suppress(queue.Empty):
+                future = finished.get(timeout=_LOOK_UP_S)
+            if future is not None:
+                label, task, tries = running.pop(future)
+                if (answer := self.answer(future, tries)) is None:
+                    start(label, task, tries + 1)
+                else:
+                    yield label, answer
+
+
+class ThisProcess(Workers):
+    def capacity(self) -> int:
+        return 1
+
+    def submit(self, task: Task) -> "Future[bytes | str]":
+        future: Future[bytes | str] = Future()
+        future.set_result(plan_cell(task))
+        return future
+
+
+def check_workers(count: int | None, scheduler: Any) -> None:
+    if count is not None and scheduler is not None:
+        raise InputError("Give --workers for this machine or --scheduler for a cluster, not both.")
+    if count is not None and not (isinstance(count, Integral) and count > 0):
+        raise InputError(f"--workers must be a whole number above 0, not {count!r}.")
+
+
+def open_workers(count: int | None, scheduler: Any, n_cells: int, progress: Progress) -> Workers:
+    """A cluster; else a process for each core or as many as asked, but never more than cores or cells."""
+    if scheduler is not None:
+        from risgeo.network.cluster import Cluster
+
+        return Cluster(scheduler, progress)
+    from risgeo.network.processes import Processes, cpu_count
+
+    count = min(count or cpu_count(), cpu_count(), n_cells)
+    return Processes(count) if count > 1 else ThisProcess()

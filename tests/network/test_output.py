@@ -1,0 +1,126 @@
+import base64
+import io
+import json
+
+import geopandas
+import numpy as np
+import pandas
+import pytest
+from PIL import Image
+from typer.testing import CliRunner
+
+import risgeo
+from risgeo.cli import app
+from risgeo.export.palette import COLOURS
+from tests import city, town
+
+HOSTILE = '=1+1</script><img src=x onerror="window.hit=1">{{7*7}}[red]'
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    home = tmp_path_factory.mktemp("network")
+    files = city.write(home)
+    table = pandas.read_csv(files["stations"])[:3].assign(id=[HOSTILE, "007", "2024-01-01"])
+    table.loc[3] = [f"{HOSTILE}!", 25.9, 60.2]
+    table.to_csv(files["stations"], index=False)
+    flags = [*(f"--{key}={path}" for key, path in files.items()), *city.FLAGS, "--workers=1", "--export=all"]
+    result = CliRunner().invoke(app, ["network", *flags, "--out", str(home / "out")])
+    assert result.exit_code == 0, result.output
+    assert "3 planned, 1 failed" in result.stdout
+    assert HOSTILE in result.stderr
+    return home / "out"
+
+
+def test_the_folder_holds_the_summary_the_panels_and_the_ranked_table(folder):
+    summary, table = (
+        json.loads((folder / "summary.json").read_text()),
+        pandas.read_csv(folder / "cells.csv", dtype={"station_id": str}),
+    )
+    panels = geopandas.read_file(folder / "plan.gpkg", layer="panels")
+    assert summary["stations"] == {"planned": 3, "failed": 1}
+    assert set(panels["station_id"]) == {HOSTILE, "007", "2024-01-01"}
+    assert (
+        len(panels)
+        == table["panels"].sum()
+        == len(pandas.read_csv(folder / "installation.csv"))
+        == summary["panels"]
+    )
+    assert table["status"].tolist() == ["met", "met", "met", "failed"]
+    assert table["station_id"].iloc[-1] == f"'{HOSTILE}!"
+    gain = summary["coverage"]["achieved"] - summary["coverage"]["without_ris"]
+    assert table["people_added"].sum() == pytest.approx(gain * summary["people"]["outdoors"])
+    assert str(folder.parent) not in (folder / "map.html").read_text()
+
+
+def test_it_reopens_and_its_scenario_plans_it_again(folder, tmp_path):
+    saved, again = risgeo.load(folder), risgeo.plan_network(folder / "scenario.toml", workers=1)
+    assert saved.summary | {"seconds": 0, "exports": []} == again.summary | {"seconds": 0}
+    assert saved.cells["station_id"].tolist() == again.cells["station_id"].tolist()
+    assert (saved.save(tmp_path) / "cells.csv").read_bytes() == (folder / "cells.csv").read_bytes()
+    with pytest.raises(risgeo.InputError, match="another kind"):
+        town.plan().save(tmp_path, overwrite=True)
+    with pytest.raises(risgeo.InputError, match=r"\.gpkg or \.csv"):
+        saved.export(tmp_path / "plan.kml")
+
+
+def test_a_network_without_panels_saves_and_an_unreachable_target_exits_with_3(folder, tmp_path):
+    city.plan(stations=city.first(2), panels=0).save(tmp_path / "none", exports="all")
+    assert "station_id" in risgeo.load(tmp_path / "none").panels
+    result = CliRunner().invoke(
+        app,
+        [
+            "network",
+            str(tmp_path / "none" / "scenario.toml"),
+            "--coverage=1",
+            "--workers=1",
+            "--out",
+            str(tmp_path / "all"),
+        ],
+    )
+    assert (result.exit_code, risgeo.load(tmp_path / "all").summary["cells_unreachable"]) == (3, 2)
+
+
+def test_the_map_works_offline_and_shows_a_cells_detail(folder, browser):
+    page, trouble = browser.new_page(viewport={"width": 1400, "height": 900}), []
+    page.on(
+        "request",
+        lambda request: request.url.startswith(("file:", "data:", "blob:")) or trouble.append(request.url),
+    )
+    page.on("pageerror", lambda error: trouble.append(error))
+    page.goto((folder / "map.html").as_uri())
+    network = risgeo.load(folder)
+
+    def painted():
+        """The share of the painted ground in each state."""
+        page.wait_for_function(
+            "document.querySelector('.leaflet-tile') && "
+            "!document.querySelector('.leaflet-tile:not(.leaflet-tile-loaded)')"
+        )
+        images = page.eval_on_selector_all(
+            "canvas.leaflet-tile", "tiles => tiles.map(tile => tile.toDataURL())"
+        )
+        pixels = np.vstack(
+            [np.reshape(Image.open(io.BytesIO(base64.b64decode(url[22:]))), (-1, 4)) for url in images]
+        )
+        return {
+            name: (pixels == [*bytes.fromhex(COLOURS[name][1:]), 255]).all(axis=1).sum()
+            for name in ("station", "panels", "chosen")
+        }
+
+    coverage, ground = network.summary["coverage"], painted()
+    assert ground["panels"] / ground["station"] == pytest.approx(
+        coverage["achieved"] / coverage["without_ris"] - 1, rel=0.2
+    )
+    page.fill("#find", "SCRIPT")
+    assert page.locator("#panels .carrier").all_text_contents() == [HOSTILE]
+    page.click("#panels button")
+    count = (network.panels["station_id"] == HOSTILE).sum()
+    assert page.locator(".pin.new").count() == page.locator(".details li").count() == count
+    page.locator(".details button").first.click()
+    assert painted()["chosen"] > 0
+    page.check("[value=before]")
+    assert (painted()["panels"], page.locator(".pin.new").count()) == (0, 0)
+    assert f"{HOSTILE}!" in page.text_content("#failed")
+    assert (trouble, page.evaluate("window.hit")) == ([], None)
+    page.close()
