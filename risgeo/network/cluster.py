@@ -1,5 +1,6 @@
 """Workers of a dask.distributed cluster."""
 
+import logging
 import time
 from concurrent.futures import CancelledError
 from typing import Any
@@ -22,6 +23,7 @@ except ImportError as error:
 _CONNECT_S = 15
 _TASKS_PER_THREAD = 2  # one runs while the next travels
 _COUNT_EVERY_S = 2.0
+_CLIENT_LOG = logging.getLogger("distributed.client")
 
 
 class Cluster(Workers):
@@ -32,6 +34,8 @@ class Cluster(Workers):
         self._is_ours, self._progress = not isinstance(scheduler, distributed.Client), progress
         self._futures: set[Any] = set()
         self._threads, self._counted_at = 0, -_COUNT_EVERY_S
+        if self._is_ours:
+            _CLIENT_LOG.addFilter(_is_no_traceback)
         try:
             self._client = (
                 distributed.Client(scheduler or "?://", timeout=_CONNECT_S, set_as_default=False)
@@ -39,6 +43,7 @@ class Cluster(Workers):
                 else scheduler
             )
         except (OSError, ValueError, TypeError) as error:
+            _CLIENT_LOG.removeFilter(_is_no_traceback)
             raise InputError(
                 f"No Dask scheduler answers at {scheduler!r}. Start one with `dask scheduler`, "
                 "and give the address that it prints."
@@ -88,6 +93,12 @@ class Cluster(Workers):
             future.release()
         if self._is_ours:
             self._client.close()
+            _CLIENT_LOG.removeFilter(_is_no_traceback)
+
+
+def _is_no_traceback(record: logging.LogRecord) -> bool:
+    """Dask logs one for each try to reach a lost scheduler; we report the loss once."""
+    return not record.exc_info
 
 
 def _on_worker() -> Any:

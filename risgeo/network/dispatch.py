@@ -83,11 +83,14 @@ class Dispatcher:
         rates = self.city.settings.rates.enabled and order.curve_depth is None
         changes = {"name": None, "target.panels": order.budget, "rates.enabled": rates}
         settings = station.settings(self.city.settings, changes)
-        masts = [_facts(each) for each in (station, *self.territories.neighbours(order.station))]
+        masts = [
+            _facts(each, self.territories.feet[each])
+            for each in (station, *self.territories.neighbours(order.station))
+        ]
         name = checkpoint_name(settings, cut.fingerprint, masts, sorted(taken), order.curve_depth)
         return name, Task(settings, cut.sources, territory, self.plugins, order.curve_depth)
 
 
-def _facts(station: Station) -> list[float | None]:
-    values = station.lon, station.lat, station.height_m, station.azimuth_deg, station.radius_m
+def _facts(station: Station, foot: Spot) -> list[float | None]:
+    values = station.lon, station.lat, station.height_m, station.azimuth_deg, station.radius_m, *foot
     return [None if value is None else float(value) for value in values]

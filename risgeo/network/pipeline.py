@@ -27,6 +27,8 @@ from risgeo.progress import Progress
 from risgeo.scenario.resolve import changed
 from risgeo.scenario.settings import INPUT_KEYS, Settings
 
+_COLUMNS = {"--lon": "lon", "--lat": "lat", "--bs-height": "height_m", "--radius": "radius_m"}
+
 
 @dataclass(frozen=True)
 class Execution:
@@ -53,7 +55,7 @@ def run(
         city = read_city(settings, frames, _usable(listed), notes, closing, progress)
         listed = without_repeats([_judged(each, city) for each in listed])
         territories = Territories(_usable(listed), settings.radio.directional)
-        existing = Existing.of(city, territories, notes)
+        existing = Existing.of(city, territories, {each.id for each in listed}, notes)
         progress("Reading inputs", 1, 1)
 
         workers = closing.enter_context(
@@ -70,7 +72,7 @@ def run(
         frames=frames,
         download=city.download,
         stations=_usable(listed),
-        failures=[_without_folders(each, settings) for each in listed if isinstance(each, Failure)],
+        failures=[_reworded(each, settings) for each in listed if isinstance(each, Failure)],
         settled=settled,
         existing_given=len(existing.lonlat),
         notes=list(dict.fromkeys(notes)),
@@ -106,9 +108,11 @@ def _judged(station: Station | Failure, city: City) -> Station | Failure:
     return station
 
 
-def _without_folders(failure: Failure, settings: Settings) -> Failure:
-    """Reasons reach the client's map."""
+def _reworded(failure: Failure, settings: Settings) -> Failure:
+    """With the list's columns for a single plan's flags; and without folders, as it reaches the client."""
     reason, sources = failure.reason, [attrgetter(key)(settings) for key in INPUT_KEYS]
+    for flag, column in _COLUMNS.items():
+        reason = reason.replace(flag, column)
     for path in (path for source in sources for path in (source if isinstance(source, tuple) else [source])):
         reason = reason.replace(str(path), path.name) if isinstance(path, Path) else reason
     return replace(failure, reason=reason)

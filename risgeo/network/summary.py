@@ -137,7 +137,7 @@ def _warnings(outcome: NetworkOutcome, n_new: int, n_existing: int) -> list[str]
     if left_out := outcome.existing_given - n_existing:
         notes.append(
             f"Existing panels that belong to no planned cell are left out: {left_out}. "
-            "Give each a station_id."
+            "Correct their station if it failed, or give them the station_id of a planned one."
         )
     if budget is not None and n_new < budget:
         notes.append(f"{n_new} of the {budget} panels cover all that can be covered; no more are placed.")

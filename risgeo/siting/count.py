@@ -59,7 +59,7 @@ def count_panels(
     cover = least_cover(unsolved.problem, unsolved.need, node_limit)
     siting = replace(unsolved, sites=cover.sites, lower_bound=cover.lower_bound)
     if (gain := siting.problem.covered(cover.sites)) < siting.need - 2 * TOLERANCE:
-        siting = replace(siting, status="unreachable", planned_for=siting.with_existing + gain)
+        siting = _lowered(siting, siting.with_existing + gain, goal)
     if settings.siting.method == "paper":
         partition = greedy_partition(
             paper_sets(siting, shares[visibility.shadow], shadows().point_cluster, goal), problem.spots
@@ -76,6 +76,16 @@ def count_panels(
             "proven. Raise siting.node_limit to search longer."
         )
     return siting
+
+
+def _lowered(siting: Siting, most: float, goal: Target) -> Siting:
+    """Where spots are too few for the target. The default one is risgeo's own choice, and so gives way."""
+    if goal.coverage is not None or goal.recover not in (None, DEFAULT_RECOVER):
+        return replace(siting, status="unreachable", planned_for=most)
+    return replace(siting, target=most, planned_for=most).warning(
+        f"The target is lowered from {siting.target:.1%} to {most:.1%}: a spot takes one panel, which faces "
+        "one way, and no placement was found that covers more."
+    )
 
 
 def spend(siting: Siting, budget: int, slack: float, node_limit: int) -> Siting:

@@ -55,6 +55,14 @@ def test_one_pole_cannot_face_both_ways_and_the_plan_says_so():
     assert coverage["achieved"] == coverage["planned_for"] < coverage["ceiling"] - 0.01
 
 
+def test_the_default_target_gives_way_where_spots_are_too_few():
+    poles = town.frame(shapely.Point(42, 0))
+    summary = town.street({"sites.mounts": "pole", "radio.field_of_view_deg": 60}, poles=poles).summary
+    assert summary["status"] == "met"
+    assert summary["coverage"]["achieved"] == pytest.approx(summary["coverage"]["target"])
+    assert any("target is lowered" in warning for warning in summary["warnings"])
+
+
 def test_a_rooftop_station_sees_over_lower_blocks(tmp_path):
     lon, lat = town.frame(shapely.Point(-7, -7)).to_crs(4326).geometry[0].coords[0]
     with pytest.raises(InputError, match="--bs-height above 14"):

@@ -1,4 +1,5 @@
 import geopandas
+import numpy as np
 import pandas
 import pytest
 import shapely
@@ -75,6 +76,28 @@ def test_sectors_of_one_site_are_named_by_the_column_that_tells_them_apart():
     network = city.plan(stations=sectors)
     assert sorted(network.cells["station_id"]) == ["7a", "7b", "7c"]
     assert network.cells.to_crs(town.CRS).area.tolist() == pytest.approx([70**2 * 3.1416 / 3] * 3, rel=1e-3)
+
+
+def test_sectors_with_rounded_positions_share_the_ground_by_azimuth_and_leave_none_to_an_omni():
+    points = [shapely.Point(xy) for xy in [(0, -0.1), (-0.1, 0), (0.1, 0.1), (0, 0)]]
+    sectors = town.frame(*points, site_id=[7] * 4, sector=[1, 2, 3, 4], azimuth=[0, 120, 240, None])
+    network = city.plan(stations=sectors)
+    ground = network.cells.to_crs(town.CRS).set_index("station_id").sort_index().geometry
+    offsets = ground.centroid.get_coordinates() - np.array(sectors.geometry[3].coords[0])
+    bearings_deg = np.degrees(np.arctan2(offsets["x"], offsets["y"]))
+    assert list(ground.index) == ["7-1", "7-2", "7-3"]
+    assert bearings_deg.tolist() == pytest.approx([0, 120, -120], abs=3)
+    assert ground.area.sum() == pytest.approx(ground.union_all().area)
+    assert ground.area.sum() == pytest.approx(70**2 * 3.1416, rel=0.01)
+    assert "no ground" in network.failed["reason"].item()
+
+
+def test_a_failed_station_takes_its_existing_panels_with_it():
+    panels = city.plan(stations=city.first(1)).panels.assign(station_id="indoors")
+    network = city.plan(stations=city.stations({"A": (0, 0), "indoors": (20, 20)}), existing=panels)
+    assert network.summary["panels_existing"] == 0 < len(panels)
+    assert any(f"are left out: {len(panels)}" in warning for warning in network.summary["warnings"])
+    assert "use height_m above" in network.failed["reason"].item()
 
 
 def test_bad_stations_are_listed_and_leave_the_others_as_they_were():

@@ -23,18 +23,21 @@ class Existing:
     tree: KDTree
 
     @classmethod
-    def of(cls, city: City, territories: Territories, notes: list[str]) -> Self:
-        """A panel belongs to the station that its station_id names, else to the one whose ground it is on."""
+    def of(cls, city: City, territories: Territories, listed: set[str], notes: list[str]) -> Self:
+        """A panel belongs to the station that its station_id names, else to the one whose ground it is on.
+
+        `listed` has the ids of failed stations too. Their panels reflect no other station.
+        """
         lonlat, index = city.existing_lonlat(), city.vectors.get("sites.existing")
         named = columns.labels(index.features, ["station_id"]) if isinstance(index, FeatureIndex) else []
         numbers = {station.id: n for n, station in enumerate(territories.stations)}
         owners = [
-            numbers[name] if name in numbers else territories.owner(*position)
+            numbers.get(name) if name in listed else territories.owner(*position)
             for name, position in zip(named, lonlat.tolist(), strict=True)
         ]
-        if unknown := [name for name in named if name and name not in numbers]:
+        if unknown := [name for name in named if name and name not in listed]:
             notes.append(
-                f"Existing panels whose station_id is no usable station go to the nearest: {len(unknown)}, "
+                f"Existing panels whose station_id is not in the list go to the nearest: {len(unknown)}, "
                 f"such as {unknown[0]}."
             )
         owner = np.array([-1 if n is None else n for n in owners], np.int64)

@@ -32,7 +32,9 @@ _HEIGHT = (
 )
 _AZIMUTH = ("azimuth_deg", "azimuth", "azimut", "azimute", "bearing")
 _RADIUS = (*columns.RADIUS, "cell_radius_m", "cell_radius", "radius_km", "radius_ft")
-_LOOKS_MEANT = re.compile(r"height|hgt|azim|radius|range", re.IGNORECASE)
+_SITE = ("site_id", "site", "station_id", "station", "id", "site_name", "name")
+_SECTOR = ("sector_id", "sector", "cell_id", "cell")
+_LOOKS_MEANT = re.compile(r"height|hgt|azim|radius|range|heading|orient|^dir$|direction", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,10 @@ class Station:
     height_m: float
     azimuth_deg: float | None
     radius_m: float
+
+    @property
+    def facing_deg(self) -> float | None:
+        return None if self.azimuth_deg is None else self.azimuth_deg % 360
 
     def settings(self, shared: Settings, changes: Mapping[str, Any] | None = None) -> Settings:
         """Those of a plan for this station."""
@@ -122,7 +128,7 @@ def without_repeats(listed: list[Station | Failure]) -> list[Station | Failure]:
     seen: dict[object, Station] = {}
 
     def judged(station: Station) -> Station | Failure:
-        pose = (station.lon, station.lat, None if station.azimuth_deg is None else station.azimuth_deg % 360)
+        pose = (station.lon, station.lat, station.facing_deg)
         if station.id in seen:
             return Failure(
                 station.id,
@@ -150,8 +156,10 @@ def _positions(table: GeoDataFrame, name: str) -> list[tuple[float, float]]:
 
 
 def _ids(table: GeoDataFrame, notes: list[str]) -> list[str]:
-    """From the first column of ids that tells the stations apart, such as sectors of one site."""
+    """From the first column of ids that tells the stations apart, else from site and sector together."""
     options = [columns.labels(table, [name]) for name in columns.STATION_IDS]
+    pairs = zip(columns.labels(table, _SITE), columns.labels(table, _SECTOR), strict=True)
+    options.append(["-".join(filter(None, pair)) for pair in pairs])
     options = [ids for ids in options if any(ids)] or [[""] * len(table)]
     distinct = (ids for ids in options if 2 * sum(n for n in Counter(ids).values() if n > 1) <= len(ids))
     ids = next(distinct, options[0])

@@ -1,7 +1,7 @@
 """Who owns which ground: the nearest station that has it within its radius.
 
-Sectors on one mast are equally near, so there the one that faces the ground most has it. Each cell is
-drawn in its own station's UTM zone, as a single plan is.
+Sectors on one mast count as equally near, so there the one that faces the ground most has it. Each cell
+is drawn in its own station's UTM zone, as a single plan is.
 """
 
 import math
@@ -12,15 +12,19 @@ from functools import cached_property
 import numpy as np
 import shapely
 from pyproj import CRS
+from scipy.cluster.hierarchy import DisjointSet
 from scipy.spatial import KDTree
 
 from risgeo.arrays import Floats
+from risgeo.errors import InputError
 from risgeo.geometry.mounts import BEYOND_CELL_M
 from risgeo.geometry.scene import Neighbour, Territory
 from risgeo.gis.city.stations import Station
 from risgeo.gis.crs import WGS84, geocentric, grid_north_deg, transformer, utm_zone
 from risgeo.gis.inputs import disc
 
+_ONE_MAST_M = 5.0  # lists round the positions of sectors differently, or give each antenna its own
+_LEAST_SHARE = 0.002  # of its disc; less is a rim that the sectors' discs miss
 _SCALE_ERROR = 1.002  # at most, between a UTM metre and a true one
 
 
@@ -39,6 +43,18 @@ class Territories:
     @cached_property
     def _tree(self) -> KDTree:
         return KDTree(geocentric([(station.lon, station.lat) for station in self.stations]))
+
+    @cached_property
+    def feet(self) -> dict[Station, tuple[float, float]]:
+        """The lon and lat that distances count from: for sectors of one mast, those of the westernmost."""
+        masts = DisjointSet(self.stations)
+        for pair in self._tree.query_pairs(_ONE_MAST_M):
+            first, second = (self.stations[n] for n in pair)
+            if (first.azimuth_deg, second.azimuth_deg) != (None, None):
+                masts.merge(first, second)
+        return {
+            station: min((each.lon, each.lat) for each in masts.subset(station)) for station in self.stations
+        }
 
     @cached_property
     def _widest_m(self) -> float:
@@ -60,20 +76,27 @@ class Territories:
         station, others = self.stations[number], self.neighbours(number)
         crs = utm_zone(station.lon, station.lat)
         masts = in_zone(crs, [(each.lon, each.lat) for each in (station, *others)])
+        feet = in_zone(crs, [self.feet[each] for each in (station, *others)])
         azimuths_deg = [each.azimuth_deg for each in (station, *others)]
         if any(degrees is not None for degrees in azimuths_deg):
             turns = zip(azimuths_deg, grid_north_deg(crs, masts).tolist(), strict=True)
             azimuths_deg = [None if degrees is None else degrees - turn for degrees, turn in turns]
 
         cell = disc(shapely.Point(masts[0]), station.radius_m)
-        for other, mast, azimuth_deg in zip(others, masts[1:], azimuths_deg[1:], strict=True):
-            away = (
-                mast - masts[0]
-                if (mast != masts[0]).any()
-                else _facing(azimuth_deg) - _facing(azimuths_deg[0])
+        for n, other in enumerate(others, 1):
+            middle, away = (feet[n] + feet[0]) / 2, feet[n] - feet[0]
+            if not away.any() and other.facing_deg != station.facing_deg:
+                away = _facing(azimuths_deg[n]) - _facing(azimuths_deg[0])
+            elif not away.any():
+                middle, away = (masts[n] + masts[0]) / 2, masts[n] - masts[0]
+            beyond = _half_plane(middle, away, 2 * (station.radius_m + other.radius_m + _ONE_MAST_M))
+            cell = cell.difference(disc(shapely.Point(masts[n]), other.radius_m).intersection(beyond))
+        if (feet[1:] == feet[0]).all(
+            axis=1
+        ).any() and cell.area < _LEAST_SHARE * math.pi * station.radius_m**2:
+            raise InputError(
+                "The other sectors of its mast leave it no ground. Give it an azimuth_deg, or remove it."
             )
-            beyond = _half_plane((mast + masts[0]) / 2, away, 2 * (station.radius_m + other.radius_m))
-            cell = cell.difference(disc(shapely.Point(mast), other.radius_m).intersection(beyond))
         neighbours = tuple(
             Neighbour(
                 np.append(mast, other.height_m), azimuth_deg if self.has_sectors else None, other.radius_m
@@ -88,10 +111,15 @@ class Territories:
     def owner(self, lon: float, lat: float) -> int | None:
         """The station of a panel that stands here."""
 
-        def rank(pair: tuple[float, int]) -> tuple[float, float]:
+        def rank(pair: tuple[float, int]) -> tuple[float, ...]:
             station = self.stations[pair[1]]
-            offset = ((lon - station.lon + 180) % 360 - 180) * math.cos(math.radians(lat)), lat - station.lat
-            return pair[0], -float(_facing(station.azimuth_deg) @ offset)
+            foot = self.feet[station]
+            offset = ((lon - foot[0] + 180) % 360 - 180) * math.cos(math.radians(lat)), lat - foot[1]
+            return (
+                math.dist(*geocentric([foot, (lon, lat)])),
+                -float(_facing(station.azimuth_deg) @ offset),
+                pair[0],
+            )
 
         reaching = self._reaching(geocentric([(lon, lat)])[0], BEYOND_CELL_M)
         return min(reaching, key=rank)[1] if reaching else None

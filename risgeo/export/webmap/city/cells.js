@@ -7,11 +7,12 @@ function drawCells(map, plan, cells, choice, select) {
   const isNear = () => radius * pixelsPerMetre(map) >= NEAR_PX;
 
   const most = +(quantile(cells.map((cell) => cell.people_added).filter(Boolean), 0.98) ?? 1).toPrecision(2);
+  const orMore = (value) => short(value) + (value && cells.some((cell) => cell.people_added > most) ? "+" : "");
   const least = Math.min(0.9, Math.floor(10 * quantile(cells.map((cell) => cell.coverage_without_ris), 0.02)) / 10);
   const covered = (key, name) => ({ key, name, range: [least, 1], ramp: plan.ramps.coverage, words: percent });
   const added = `${plan.countsPeople ? "People" : "Square metres"} added by new panels`;
   const scales = {
-    added: { key: "people_added", name: added, range: [0, most], ramp: plan.ramps.added, words: short },
+    added: { key: "people_added", name: added, range: [0, most], ramp: plan.ramps.added, words: orMore },
     after: covered("coverage_achieved", "Coverage with panels"),
     before: covered("coverage_without_ris", "Coverage without panels"),
   };
@@ -70,6 +71,9 @@ function drawCells(map, plan, cells, choice, select) {
     show(map, ground, wasNear);
     show(map, masts, wasNear);
     show(map, dots, wasNear && choice.view !== "before");
+    // Streets show the gain among the rest, so from nearby these two views are one.
+    $("[name=view][value=added]").parentElement.hidden = wasNear;
+    $(`[name=view][value=${wasNear && choice.view === "added" ? "after" : choice.view}]`).checked = true;
     $("#scale-name").textContent = name;
     drawScale($("#cell-scale"), ramp, ...range.map(words));
     for (const key of all("[data-scale]")) key.hidden = (key.dataset.scale === "near") !== wasNear;

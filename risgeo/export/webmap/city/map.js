@@ -19,6 +19,7 @@ function drawPlan(map, plan) {
     refreshMap(repaint);
     refreshList();
     if (isNew && innerWidth >= 760) $(`#cell-${cell.rank}`).closest("li").scrollIntoView({ block: "nearest" });
+    else if (isNew) map.getContainer().scrollIntoView({ block: "nearest" });
   }
 
   const [refreshMap, refreshList] = [drawCells(map, plan, cells, choice, select), drawList(plan, cells, choice, select)];
