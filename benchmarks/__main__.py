@@ -3,7 +3,7 @@ import os
 import platform
 from importlib import import_module
 
-NAMES = ("whole_run", "reading", "search", "network", "paper")
+NAMES = ("sight", "count", "beamforming", "search", "whole_run", "reading", "network", "paper")
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser("python -m benchmarks", description="Measure risgeo; prints Markdown.")

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,6 +22,15 @@ def data_folder() -> Path:
 def reference_cells() -> dict[str, dict[str, Any]]:
     """The arguments of `risgeo.plan` for each cell."""
     return {name: cell.arguments(data_folder()) for name, cell in CELLS.items()}
+
+
+def fastest(work: Callable[..., Any], *arguments: Any, repeats: int = 5, **options: Any) -> tuple[float, Any]:
+    """The least of several times in seconds, which leaves out compiling; and the result."""
+    seconds = []
+    for _ in range(repeats):
+        start, result = time.perf_counter(), work(*arguments, **options)
+        seconds.append(time.perf_counter() - start)
+    return min(seconds), result
 
 
 class Run(NamedTuple):

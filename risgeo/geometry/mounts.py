@@ -14,9 +14,9 @@ from scipy.spatial import KDTree
 
 from risgeo.arrays import Bools, Floats, Ints
 from risgeo.geometry.grid import at_height
-from risgeo.geometry.rays import FACE
 from risgeo.geometry.scene import Scene
 from risgeo.geometry.sites import Sites, lattice_sites
+from risgeo.geometry.surfaces import FACE
 from risgeo.scenario.settings import Sites as Options
 
 BEYOND_CELL_M = 5.0  # a cell drawn along the kerbs still has its facades
@@ -108,8 +108,7 @@ def _wall_spots(scene: Scene, options: Options, spacing_m: float) -> tuple[Sites
 
 def _open_ground(scene: Scene, xy: Floats) -> Bools:
     """Which points have no building or canopy on or above them."""
-    endless = np.full(len(scene.obstacles.parts), np.inf)
-    return replace(scene.obstacles, base_m=-endless, top_m=endless).outside(at_height(xy, 0.0))
+    return scene.obstacles.containing(at_height(xy, 0.0), at_any_height=True) < 0
 
 
 def _apart(xy: Floats, distance_m: float) -> Bools:

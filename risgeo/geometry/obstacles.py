@@ -9,7 +9,8 @@ import shapely
 
 from risgeo.arrays import Bools, Floats, Geometries, Ints
 from risgeo.errors import InputError
-from risgeo.geometry.rays import CIRCLE, FACE, WALL, Surfaces
+from risgeo.geometry.surfaces import CIRCLE, FACE, WALL, Surfaces, mark_inside
+from risgeo.geometry.tiles import tiled
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -23,6 +24,13 @@ def single_parts(geometries: Geometries) -> tuple[Geometries, Ints]:
         owner = owner[index]
     filled = ~shapely.is_empty(parts)
     return parts[filled], owner[filled]
+
+
+def _valid(geometries: Geometries) -> Geometries:
+    """In two dimensions. Few shapes need a repair, and asking is quicker than trying."""
+    shapes, is_broken = geometries.copy(), shapely.has_z(geometries) | ~shapely.is_valid(geometries)
+    shapes[is_broken] = shapely.make_valid(shapely.force_2d(geometries[is_broken]))
+    return shapes
 
 
 def outlines(geometries: Geometries, radius_m: Floats) -> Geometries:
@@ -59,7 +67,7 @@ class Obstacles:
             except (TypeError, ValueError) as error:
                 raise InputError(f"The obstacles' column {name} must hold numbers in metres.") from error
 
-        parts, owner = single_parts(shapely.make_valid(shapely.force_2d(frame.geometry.to_numpy())))
+        parts, owner = single_parts(_valid(frame.geometry.to_numpy()))
         is_point = shapely.get_dimensions(parts) == 0
         radius_m = np.where(is_point, column("radius_m", 0.0)[owner], 0.0)
         if (radius_m[is_point & (frame.geom_type.to_numpy()[owner] == "Point")] <= 0).any():
@@ -70,16 +78,12 @@ class Obstacles:
         parts = shapely.orient_polygons(parts[solid])
         return cls(parts, radius_m[solid], base_m[solid], top_m[solid], owner[solid])
 
-    def containing(self, points: Floats) -> Ints:
+    def containing(self, points: Floats, *, at_any_height: bool = False) -> Ints:
         """For (n, 3) points, the owner of a prism that each lies in or on, or -1."""
-        tree = shapely.STRtree(shapely.points(points[:, :2]))
-        round_ = np.flatnonzero(self.radius_m > 0)
-        circle, near = tree.query(self.parts[round_], "dwithin", self.radius_m[round_])
-        part, point = np.hstack([tree.query(self.parts, "intersects"), [round_[circle], near]])
-        within = (self.base_m[part] <= points[point, 2]) & (points[point, 2] <= self.top_m[part])
-        found = np.full(len(points), -1)
-        found[point[within]] = self.owner[part[within]]
-        return found
+        parts = np.full(len(points), -1)
+        if len(points):
+            mark_inside(self.surfaces.endless() if at_any_height else self.surfaces, tiled(points), parts)
+        return np.append(self.owner, -1)[parts]
 
     def outside(self, points: Floats) -> Bools:
         """Which (n, 3) points lie in the open."""

@@ -9,6 +9,7 @@ from risgeo.arrays import Bits, Bools, Floats, Ints, pack, unpack
 from risgeo.errors import InputError
 from risgeo.geometry import rays
 from risgeo.geometry.obstacles import Obstacles
+from risgeo.geometry.tiles import tiled
 from risgeo.native import chunks, in_threads
 from risgeo.progress import Progress, silent
 
@@ -71,11 +72,11 @@ def sight_rows(obstacles: Obstacles, observers: Floats, targets: Floats, progres
     rows = np.zeros((len(observers), -(-len(targets) // 64)), np.uint64)
     if not rows.size:
         return rows
-    observers, targets = np.array(observers, float, order="C"), np.array(targets, float, order="C")
-    surfaces, low, high = obstacles.surfaces, targets[:, 2].min(), targets[:, 2].max()
+    observers, tiles = np.array(observers, float, order="C"), tiled(targets)
+    surfaces, low, high = obstacles.surfaces, tiles.z.min(), tiles.z.max()
 
     def look(chunk: slice) -> int:
-        rays.mark_visible(surfaces, observers[chunk], targets, low, high, rows[chunk])
+        rays.mark_visible(surfaces, observers[chunk], tiles, low, high, rows[chunk])
         return chunk.stop
 
     for done in in_threads(look, chunks(len(observers), _OBSERVERS_PER_TASK)):

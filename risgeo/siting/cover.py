@@ -19,7 +19,7 @@ from risgeo.siting.problem import TOLERANCE, CoverProblem
 
 _ROOT_STEPS, _NODE_STEPS = 400, 40
 _MAX_DEPTH = 400  # within Python's recursion limit
-_MAX_SWAPPED = 40  # larger covers are polished once, at the end
+_MAX_EXHAUSTED = 40  # spots that are all searched, before a target is called out of reach
 
 
 @dataclass(frozen=True)
@@ -47,15 +47,15 @@ def least_cover(problem: CoverProblem, need: float, node_limit: int) -> Cover:
     small, original = problem.relaxed.reduced
     if need > small.weights.sum() + TOLERANCE:
         raise ValueError(f"All sites together cover {small.weights.sum()}, less than {need}.")
-    sites = original[grow(small, need, len(original))].tolist()
+    sites = original[small.grown(need, len(original))].tolist()
     relaxed = _shrink(problem.relaxed, sites, need, 1, node_limit)
     sites = problem.first_on_each_spot(relaxed.sites)
     if sites == relaxed.sites:
         return relaxed
-    sites = grow(problem, need, len(problem.rows), sites)
+    sites = problem.grown(need, len(problem.rows), sites)
     if problem.covered(sites) < need - TOLERANCE:
         n_spots = len(np.unique(problem.spot_of(np.arange(len(problem.rows)))))
-        if n_spots <= _MAX_SWAPPED:
+        if n_spots <= _MAX_EXHAUSTED:
             sites = _raise(problem, sites, n_spots, need, node_limit).sites
         if (most := problem.covered(sites)) < need - TOLERANCE:
             return _shrink(problem, sites, most, count_bound(small, most, len(sites)), node_limit)
@@ -66,13 +66,13 @@ def best_cover(problem: CoverProblem, budget: int, node_limit: int) -> BestCover
     """The most that `budget` sites can cover. Uses fewer if more would add nothing."""
     small, original = problem.relaxed.reduced
     everything = float(small.weights.sum())
-    sites = original[grow(small, everything, budget)].tolist()
+    sites = original[small.grown(everything, budget)].tolist()
     relaxed = _raise(problem.relaxed, sites, budget, everything, node_limit)
     sites = problem.first_on_each_spot(relaxed.sites)
     if sites == relaxed.sites:
         return relaxed
     most = problem.covered(relaxed.sites) if relaxed.proven else everything
-    return _raise(problem, grow(problem, most, budget, sites), budget, most, node_limit)
+    return _raise(problem, problem.grown(most, budget, sites), budget, most, node_limit)
 
 
 def _shrink(problem: CoverProblem, sites: list[int], need: float, at_least: int, node_limit: int) -> Cover:
@@ -92,7 +92,7 @@ def _raise(problem: CoverProblem, sites: list[int], budget: int, enough: float, 
         better = search.find(budget, problem.covered(sites) + TOLERANCE)
         if better is None:
             break
-        sites = grow(problem, enough, budget, better)
+        sites = problem.grown(enough, budget, better)
     return BestCover(sites, not search.gave_up)
 
 
@@ -107,21 +107,6 @@ def count_bound(problem: CoverProblem, need: float, enough: int) -> int:
         )
         too_few, enough = (k, enough) if bound < need - TOLERANCE else (too_few, k)
     return enough
-
-
-def grow(problem: CoverProblem, need: float, most: int, start: list[int] | None = None) -> list[int]:
-    """Add the best site and swap, until `need` is covered, there are `most` sites, or none adds anything."""
-    sites = start or []
-    while (
-        len(sites) < min(most, len(problem.rows)) and (covered := problem.covered(sites)) < need - TOLERANCE
-    ):
-        totals = problem.with_one_more(sites)
-        if totals.max() <= covered:
-            break
-        sites = [*sites, int(totals.argmax())]
-        if len(sites) <= _MAX_SWAPPED:
-            sites = problem.improved(sites)
-    return problem.improved(sites) if len(sites) > _MAX_SWAPPED else sites
 
 
 @dataclass

@@ -3,7 +3,6 @@
 import numpy as np
 
 from risgeo.siting.count import Siting
-from risgeo.siting.cover import grow
 from risgeo.siting.problem import CoverProblem
 
 _BEYOND_PLAN = 4
@@ -22,7 +21,7 @@ def budget_curve(siting: Siting, at_least: int = 8) -> list[float]:
     sites: list[int] = []
     gains = [0.0]
     for budget in range(1, max(count + _BEYOND_PLAN, at_least) + 1):
-        sites = grow(small, float(small.weights.sum()), budget, sites)
+        sites = small.grown(float(small.weights.sum()), budget, sites)
         if len(sites) < budget > count:
             break
         gains.append(small.covered(sites))

@@ -57,7 +57,7 @@ def _with_count(tuner: Tuner, count: int) -> Siting:
     siting = spend(tuner.siting, count, settings.target.budget_slack, settings.siting.node_limit)
     sites = siting.sites
     while len(sites) < count:
-        sites = siting.problem.extended(sites)
+        sites = [*sites, int(siting.problem.with_one_more(sites).argmax())]
     return replace(siting, sites=sites, planned_for=min(siting.planned_for, tuner.siting.planned_for))
 
 

@@ -1,0 +1,110 @@
+"""The duality beamformer beside the same method written plainly with numpy and scipy, each on one thread.
+
+The converged rate is the mean over the drops of the best that either finds in 500 iterations. Each solver
+then gets the fewest iterations with which its mean is 99% of that.
+"""
+
+import importlib.util
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import risgeo
+from benchmarks.common import data_folder, fastest, print_table, reference_cells
+from risgeo.arrays import Floats
+from risgeo.placement.drops import independent_drops
+from risgeo.radio.channel import Channel, sum_rate_bps_hz
+from risgeo.radio.duality import Duality
+
+DROPS, CONVERGED = 12, 500
+ITERATIONS = (*range(1, 13), 14, 16, 18, 20, 23, 26, 30, 35, 40, 50, 60, 80, 100, 150, 200, 300, CONVERGED)
+
+
+def prototype() -> Any:
+    path = data_folder().parent / "prototypes" / "beamforming.py"
+    if not path.exists():
+        sys.exit(f"The peer, {path}, is missing; see docs/development.md.")
+    spec = importlib.util.spec_from_file_location("prototype", path)
+    spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+    return module
+
+
+def rician_drops(peer: Any, n_panels: int, n_elements: int) -> list[Channel]:
+    """The prototype's own. The first user's cascade serves as the feed of the factored form."""
+    rng = np.random.default_rng(1)
+    drawn = [peer.instance(rng, J=n_panels, N=n_elements) for _ in range(DROPS)]
+    return [
+        Channel(direct, cascade[:, 0].copy(), cascade[..., 0] / cascade[:, :1, :, 0])
+        for direct, cascade in drawn
+    ]
+
+
+def street_drops() -> tuple[list[Channel], float, float]:
+    """Those of a real plan in which a panel has a user, without the panels that have none."""
+    outcome = risgeo.plan(**reference_cells()["Helsinki"], coverage_only=True).outcome
+    simulator, panels, channels = outcome.simulator, outcome.deployment.panels, []
+    for drop in independent_drops(outcome.scene.demand, outcome.settings.users, 10 * DROPS, (0,)):
+        if len(used := np.flatnonzero(simulator.snr(panels, drop.points)[1].any(axis=1))):
+            channel = simulator.system.model.draw(simulator.links(panels[used], drop.points), drop.rng(0))
+            channels.append(replace(channel, statistics=None))
+    return channels[:DROPS], simulator.system.power_w, simulator.system.noise_w
+
+
+def compare(
+    peer: Any, channels: Sequence[Channel], power_w: float, noise_w: float, factored: bool
+) -> list[str]:
+    dense = [(channel.direct, channel.cascade, power_w, noise_w) for channel in channels]
+
+    def theirs(iterations: int) -> list[Any]:
+        return [peer.solve_direct(*problem, iterations) for problem in dense]
+
+    def ours(iterations: int) -> list[Any]:
+        if factored:
+            return [Duality(iterations).factored(channel, power_w, noise_w) for channel in channels]
+        return [
+            (beams.precoder, beams.phases)
+            for beams in (risgeo.beamform(*problem, iterations=iterations) for problem in dense)
+        ]
+
+    def rates(designs: list[Any]) -> Floats:
+        pairs = zip(channels, designs, strict=True)
+        return np.array(
+            [sum_rate_bps_hz(each.rows(phases), precoder, noise_w) for each, (precoder, phases) in pairs]
+        )
+
+    converged = np.maximum(rates(ours(CONVERGED)), rates(theirs(CONVERGED))).mean()
+
+    def timed(solve: Callable[[int], list[Any]]) -> tuple[float, str]:
+        enough = next((n for n in ITERATIONS if rates(solve(n)).mean() >= 0.99 * converged), CONVERGED)
+        seconds, designs = fastest(solve, enough)
+        return (
+            seconds,
+            f"{1000 * seconds / len(channels):.2f} ms; {enough}; {rates(designs).mean() / converged:.1%}",
+        )
+
+    (ours_s, own), (theirs_s, other) = timed(ours), timed(theirs)
+    return [f"{converged:.1f}", own, other, f"{theirs_s / ours_s:.1f}"]
+
+
+def rows() -> Iterator[list[object]]:
+    peer = prototype()
+    for n_elements in (100, 4096):
+        for n_panels in (1, 2):
+            channels, factored = rician_drops(peer, n_panels, n_elements), n_elements > 100
+            yield [
+                f"N = {n_elements:,}, J = {n_panels}, Rician",
+                *compare(peer, channels, 1.0, 1e-13, factored),
+            ]
+    yield ["N = 4,096, Helsinki under `street`", *compare(peer, *street_drops(), True)]
+
+
+def main() -> None:
+    with threadpool_limits(1):
+        print_table(
+            ["Drops", "Converged, bit/s/Hz", "risgeo: time; iterations; rate", "`solve_direct`", "Ratio"],
+            rows(),
+        )

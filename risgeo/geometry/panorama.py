@@ -1,0 +1,186 @@
+"""What one observer has around it, sorted into buckets by direction.
+
+Depth is measured as nearness, 1 / (|x| + |y|). Within a bucket the nearness of a straight wall is
+linear in the bearing, so its two ends bound it. Each bucket gets a `horizon`, behind which all is
+hidden, and a depth up to which all is `clear`. Both keep a margin far above rounding error: they
+only spare exact tests, and never change an answer.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from risgeo.arrays import Floats, Ints
+from risgeo.geometry.surfaces import CIRCLE, FACE, Surfaces
+from risgeo.native import inline, kernel
+
+_BUCKETS = 512  # a power of two
+_LAST = _BUCKETS - 1
+_PAD = 1e-6  # in buckets
+_MARGIN = 1e-5  # of a nearness
+_GRAZING = 1e-9  # a wall seen more edge-on than this has no reliable nearness
+_RINGS = 32  # of distance, to take near parts first
+
+_TURNS = np.arange(2 * _BUCKETS + 2) / (_BUCKETS / 4)
+_X, _Y = np.abs(_TURNS % 4 - 2) - 1, np.abs((_TURNS - 1) % 4 - 2) - 1  # of nearness 1, where buckets begin
+
+
+class Panorama(NamedTuple):
+    horizon: Floats  # (_BUCKETS,)
+    clear: Floats  # (_BUCKETS,)
+    head: Ints  # (_BUCKETS,): the first of each bucket's entries, or -1
+    entries: NDArray[np.int32]  # (n_entries, 2): a surface within the horizon, and the next entry
+    nearness: Floats  # (n_entries,): at most, of that surface in that bucket
+    overhead: Ints  # raised parts that the observer may be above or below
+
+
+@inline
+def _polar(x: float, y: float) -> tuple[float, float]:
+    """The bearing, a stand-in for the angle that rises with it from 0 to _BUCKETS; and the nearness."""
+    nearness = 1 / (abs(x) + abs(y) + 1e-300)
+    return (3 + x * nearness if y < 0 else 1 - x * nearness) * (_BUCKETS / 4), nearness
+
+
+@inline
+def locate(x: float, y: float) -> tuple[np.uint64, float]:
+    """The bucket and the nearness of an offset from the observer."""
+    bearing, nearness = _polar(x, y)
+    return np.uint64(int(bearing) & _LAST), nearness
+
+
+@inline
+def _sweep(ax: float, ay: float, bx: float, by: float) -> tuple[float, float, float]:
+    """Bearings from a anticlockwise to b, at most half a turn on; and a bound on the nearness between."""
+    (begin, near_a), (end, near_b) = _polar(ax, ay), _polar(bx, by)
+    nearest = max(near_a, near_b) if (ax * bx > 0) & (ay * by > 0) else math.inf
+    return begin, end + _BUCKETS if end - begin < -_BUCKETS / 4 else end, nearest
+
+
+@inline
+def _circle_sweep(x: float, y: float, radius: float) -> tuple[float, float, float]:
+    """As `_sweep`, between the two tangents."""
+    square = x * x + y * y
+    if square <= (radius * (1 + _MARGIN)) ** 2:
+        return 0.0, _BUCKETS - 0.5, math.inf
+    tangent = math.sqrt(square - radius * radius)
+    tx, ty, rx, ry = x * tangent, y * tangent, x * radius, y * radius
+    begin, end, _ = _sweep(tx + ry, ty - rx, tx - ry, ty + rx)
+    return begin, end, 1 / (math.sqrt(square) - radius)
+
+
+@inline
+def _is_behind(horizon: Floats, begin: float, end: float, nearest: float) -> bool:
+    bucket, last = int(begin + _BUCKETS - _PAD), int(end + _BUCKETS + _PAD)
+    while bucket <= last and nearest < horizon[np.uint64(bucket & _LAST)]:
+        bucket += 1
+    return bucket > last
+
+
+@inline
+def hides_box(horizon: Floats, west: float, south: float, east: float, north: float) -> bool:
+    """Whether all of a box, given from the observer, lies behind the horizon."""
+    gap = max(west, -east, 0.0) + max(south, -north, 0.0)
+    ax = east if south > 0 else west if north < 0 else (west if west > 0 else east)
+    bx = west if south > 0 else east if north < 0 else ax
+    ay = south if west > 0 else north if east < 0 else (south if south > 0 else north)
+    by = north if west > 0 else south if east < 0 else ay
+    begin, end, _ = _sweep(ax, ay, bx, by)
+    return gap > 0 and _is_behind(horizon, begin, end, 1 / gap)
+
+
+@kernel
+def _near_first(surfaces: Surfaces, x: float, y: float, low: float, high: float) -> tuple[Ints, Ints]:
+    """The parts between two heights, roughly by distance; and those that are overhead."""
+    count, boxes = len(surfaces.top_m), surfaces.bounds
+    rings, first = np.empty(count, np.int64), np.zeros(_RINGS + 2, np.int64)
+    overhead, n_overhead = np.empty(count, np.int64), 0
+    for p in range(count):
+        gap = max(boxes[p, 0] - x, x - boxes[p, 2], 0.0) + max(boxes[p, 1] - y, y - boxes[p, 3], 0.0)
+        is_between = (surfaces.top_m[p] >= low) & (surfaces.base_m[p] <= high)
+        rings[p] = int(min(math.sqrt(gap), _RINGS - 1.0)) if is_between else _RINGS
+        first[rings[p] + 1] += 1
+        overhead[n_overhead] = p
+        n_overhead += (gap == 0) & (low < surfaces.base_m[p]) & (surfaces.base_m[p] < high)
+    for ring in range(_RINGS):
+        first[ring + 1] += first[ring]
+    parts, n_between = np.empty(count, np.int64), first[_RINGS]
+    for p in range(count):
+        parts[first[rings[p]]] = p
+        first[rings[p]] += 1
+    return parts[:n_between], overhead[:n_overhead]
+
+
+@inline
+def _raise(horizon: Floats, first: int, last: int, px: float, py: float) -> None:
+    """Draw a wall of nearness px * x + py * y over whole buckets, `first` up to `last`."""
+    for b in range(np.uint64(first), np.uint64(max(first, last))):
+        farthest = min(px * _X[b] + py * _Y[b], px * _X[b + np.uint64(1)] + py * _Y[b + np.uint64(1)])
+        horizon[b & np.uint64(_LAST)] = max(horizon[b & np.uint64(_LAST)], farthest * (1 - _MARGIN))
+
+
+@inline
+def _draw(
+    surfaces: Surfaces, parts: Ints, eye: tuple[float, ...], horizon: Floats, seen: Ints, lines: Floats
+) -> tuple[int, int]:
+    """Raise the horizon, and note the surfaces that may show. Returns their count, and that of their buckets.
+
+    `seen` gets each one's number, first and last bucket; `lines` its px, py and greatest nearness.
+    """
+    (x, y, z, low, high), shape, count, spanned = eye, surfaces.shape, 0, 0
+    for part in parts:
+        box, base, top = surfaces.bounds[part], surfaces.base_m[part], surfaces.top_m[part]
+        if hides_box(horizon, box[0] - x, box[1] - y, box[2] - x, box[3] - y):
+            continue
+        for s in range(surfaces.first[part], surfaces.first[part + 1]):
+            ax, ay, bx, by = shape[s, 0] - x, shape[s, 1] - y, shape[s, 2] - x, shape[s, 3] - y
+            side, px, py = ax * by - ay * bx, 0.0, 0.0
+            if surfaces.kind[s] == CIRCLE:
+                begin, end, nearest = _circle_sweep(ax, ay, shape[s, 2])
+            elif surfaces.kind[s] == FACE and side > 0 and base <= z <= top:
+                continue  # from this height a ray meets a front face first
+            else:
+                begin, end, nearest = _sweep(bx, by, ax, ay) if side < 0 else _sweep(ax, ay, bx, by)
+                if abs(side) > _GRAZING * (ax * ax + ay * ay + bx * bx + by * by):
+                    px, py = (by - ay) / side, (ax - bx) / side
+            if _is_behind(horizon, begin, end, nearest):
+                continue
+            if base <= low and top >= high:
+                _raise(horizon, int(begin + _PAD) + 1, int(end - _PAD), px, py)
+            seen[count, 0], seen[count, 1] = s, int(begin + _BUCKETS - _PAD) & _LAST
+            seen[count, 2] = seen[count, 1] + int(end + _BUCKETS + _PAD) - int(begin + _BUCKETS - _PAD)
+            lines[count, 0], lines[count, 1], lines[count, 2] = px, py, nearest
+            count, spanned = count + 1, spanned + seen[count, 2] - seen[count, 1] + 1
+    return count, spanned
+
+
+@inline
+def _enlist(view: Panorama, seen: Ints, lines: Floats) -> None:
+    """Chain each surface into the buckets where it is within the horizon, the near ones in front."""
+    count = 0
+    for n in range(len(seen) - 1, -1, -1):
+        px, py, nearest = lines[n, 0], lines[n, 1], lines[n, 2]
+        unknown = math.inf if px == 0 and py == 0 else 0.0
+        for b in range(np.uint64(seen[n, 1]), np.uint64(seen[n, 2] + 1)):
+            on_line = max(px * _X[b] + py * _Y[b], px * _X[b + np.uint64(1)] + py * _Y[b + np.uint64(1)])
+            nearness, bucket = min(on_line + unknown, nearest) * (1 + _MARGIN), b & np.uint64(_LAST)
+            if nearness >= view.horizon[bucket]:
+                view.entries[count, 0], view.entries[count, 1] = seen[n, 0], view.head[bucket]
+                view.head[bucket], view.clear[bucket] = count, max(view.clear[bucket], nearness)
+                view.nearness[count] = nearness
+                count += 1
+
+
+@kernel
+def look_around(surfaces: Surfaces, x: float, y: float, z: float, low: float, high: float) -> Panorama:
+    """From (x, y, z), for rays that stay between the heights `low` and `high`."""
+    parts, overhead = _near_first(surfaces, x, y, low, high)
+    horizon, clear, head = np.zeros(_BUCKETS), np.empty(_BUCKETS), np.empty(_BUCKETS, np.int64)
+    for bucket in range(_BUCKETS):
+        clear[bucket], head[bucket] = math.inf if len(overhead) else 0.0, -1
+    seen, lines = np.empty((len(surfaces.kind), 3), np.int64), np.empty((len(surfaces.kind), 3))
+    count, spanned = _draw(surfaces, parts, (x, y, z, low, high), horizon, seen, lines)
+    view = Panorama(horizon, clear, head, np.empty((spanned, 2), np.int32), np.empty(spanned), overhead)
+    _enlist(view, seen[:count], lines)
+    return view
