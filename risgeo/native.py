@@ -19,6 +19,8 @@ Result = TypeVar("Result")
 
 # Left unsaid, the last two would pass from whichever kernel calls a function first.
 _ALWAYS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": False, "_nrt": True}
+_INLINED = _ALWAYS | {"forceinline": True, "no_cpython_wrapper": True, "_nrt": False}
+_REORDERED = {"reassoc", "contract", "nsz"}
 _IS_ALONE = ContextVar("is_alone", default=False)
 
 
@@ -42,13 +44,17 @@ def lean_kernel(function: Function) -> Function:
 
 def vector_kernel(function: Function) -> Function:
     """Like `kernel`, but sums may be reordered so that they run in SIMD lanes."""
-    return _compile(function, fastmath={"reassoc", "contract", "nsz"})
+    return _compile(function, fastmath=_REORDERED)
 
 
 def inline(function: Function) -> Function:
     """A helper that allocates nothing, and is compiled into the kernels that call it. Python cannot."""
-    options = _ALWAYS | {"forceinline": True, "no_cpython_wrapper": True, "_nrt": False}
-    return cast(Function, numba.njit(**options)(function))
+    return cast(Function, numba.njit(**_INLINED)(function))
+
+
+def vector_inline(function: Function) -> Function:
+    """Like `inline`, with the arithmetic of a `vector_kernel`."""
+    return cast(Function, numba.njit(**_INLINED | {"fastmath": _REORDERED})(function))
 
 
 @contextmanager

@@ -61,7 +61,8 @@ class RandomPhases(Alternating):
 
     def _seed(self, paths: Paths) -> int:
         """From the signs of the fading, so that each drop has its own phases and repeats them."""
-        return zlib.crc32(np.signbit(paths.direct.real if len(paths.spread) else paths.feed[:1]).tobytes())
+        fading = paths.direct.real if len(paths.spread) else paths.feed[:1, ..., : paths.access.shape[1]]
+        return zlib.crc32(np.signbit(fading).tobytes())
 
 
 @kernel

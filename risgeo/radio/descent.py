@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from risgeo.arrays import Floats
-from risgeo.native import kernel, vector_kernel
+from risgeo.native import kernel, vector_inline
 from risgeo.radio.paths import Paths
 from risgeo.radio.uplink import loss
 
@@ -17,7 +17,7 @@ _MEMORY = 8
 _WINDOW = 5  # steps over which progress is judged
 
 
-@vector_kernel
+@vector_inline
 def _dot(left: Floats, right: Floats) -> float:
     total = 0.0
     for n in range(len(left)):
@@ -25,38 +25,47 @@ def _dot(left: Floats, right: Floats) -> float:
     return total
 
 
-@vector_kernel
+@vector_inline
 def _combine(out: Floats, base: Floats, factor: float, step: Floats) -> None:
     for n in range(len(out)):
         out[n] = base[n] + factor * step[n]
 
 
-@vector_kernel
-def _add(out: Floats, factor: float, step: Floats) -> None:
+@vector_inline
+def _add_and_dot(out: Floats, factor: float, step: Floats, other: Floats) -> float:
+    """Both in one pass, since memory is what limits them."""
+    total = 0.0
     for n in range(len(out)):
         out[n] += factor * step[n]
+        total += out[n] * other[n]
+    return total
 
 
-@kernel
-def _uphill(gradient: Floats, moves: Floats, turns: Floats, curvatures: Floats, stored: int) -> Floats:
-    """The inverse Hessian's estimate times the gradient, by the two-loop recursion."""
-    direction, shares = gradient.copy(), np.empty(_MEMORY)
-    oldest = max(stored - _MEMORY, 0)
+@vector_inline
+def _uphill(
+    gradient: Floats, moves: Floats, turns: Floats, curvatures: Floats, stored: int, direction: Floats
+) -> None:
+    """`direction` = the inverse Hessian's estimate times the gradient, by the two-loop recursion.
+
+    `curvatures` is (2, _MEMORY), with a spare row for the first loop's shares.
+    """
+    oldest, newest, shares = max(stored - _MEMORY, 0), (stored - 1) % _MEMORY, curvatures[1]
+    _combine(direction, gradient, 0.0, gradient)
+    along = _dot(direction, moves[newest] if stored else gradient)
     for age in range(stored - 1, oldest - 1, -1):
-        i = age % _MEMORY
-        shares[i] = _dot(moves[i], direction) / curvatures[i]
-        _add(direction, -shares[i], turns[i])
+        i, following = age % _MEMORY, moves[(age - 1) % _MEMORY] if age > oldest else turns[age % _MEMORY]
+        shares[i] = along / curvatures[0, i]
+        along = _add_and_dot(direction, -shares[i], turns[i], following)
     if stored:
-        i = (stored - 1) % _MEMORY
-        scale = curvatures[i] / _dot(turns[i], turns[i])
+        scale = curvatures[0, newest] / _dot(turns[newest], turns[newest])
     else:
-        scale = 0.3 * math.sqrt(len(gradient) / _dot(gradient, gradient))  # about 0.3 rad for each phase
+        scale = 0.3 * math.sqrt(len(gradient) / along)  # about 0.3 rad for each phase
     for n in range(len(direction)):
         direction[n] *= scale
+    along *= scale
     for age in range(oldest, stored):
-        i = age % _MEMORY
-        _add(direction, shares[i] - _dot(turns[i], direction) / curvatures[i], moves[i])
-    return direction
+        i, following = age % _MEMORY, turns[min(age + 1, stored - 1) % _MEMORY]
+        along = _add_and_dot(direction, shares[i] - along / curvatures[0, i], moves[i], following)
 
 
 @kernel
@@ -66,14 +75,14 @@ def descend(
     """A local minimum and its loss. Stops when _WINDOW steps gain less than `tolerance`, relatively."""
     size = len(start)
     x, gradient, trial, trial_gradient = start.copy(), np.empty(size), np.empty(size), np.empty(size)
-    moves, turns, curvatures = np.empty((_MEMORY, size)), np.empty((_MEMORY, size)), np.empty(_MEMORY)
-    history, stored = np.full(_WINDOW, np.inf), 0
+    moves, turns, curvatures = np.empty((_MEMORY, size)), np.empty((_MEMORY, size)), np.empty((2, _MEMORY))
+    direction, history, stored = np.empty(size), np.full(_WINDOW, np.inf), 0
     value = loss(paths, n_panels, x, gradient)
     for iteration in range(iterations):
         if history[iteration % _WINDOW] - value <= tolerance * -value:
             break
         history[iteration % _WINDOW] = value
-        direction = _uphill(gradient, moves, turns, curvatures, stored)
+        _uphill(gradient, moves, turns, curvatures, stored, direction)
         slope, length, trial_value = _dot(gradient, direction), 1.0, value
         if not 1e-14 * -value < slope < math.inf:
             break
@@ -88,7 +97,7 @@ def descend(
         i = stored % _MEMORY
         _combine(moves[i], trial, -1.0, x)
         _combine(turns[i], trial_gradient, -1.0, gradient)
-        curvatures[i] = _dot(moves[i], turns[i])
-        stored = stored + 1 if curvatures[i] > 0 else 0  # start afresh where the loss bends the wrong way
+        curvatures[0, i] = _dot(moves[i], turns[i])
+        stored = stored + 1 if curvatures[0, i] > 0 else 0  # afresh where the loss bends the wrong way
         x, trial, gradient, trial_gradient, value = trial, x, trial_gradient, gradient, trial_value
     return x, value

@@ -4,20 +4,22 @@ Phases and uplink powers are optimised together (`uplink`, `descent`). The uplin
 are then the downlink beams, and one linear system gives the powers that reach the same SINRs.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 import scipy.linalg
 
 from risgeo.arrays import Complexes, Floats
-from risgeo.native import kernel
+from risgeo.native import kernel, vector_inline
 from risgeo.radio.descent import descend
 from risgeo.radio.focus import focus
 from risgeo.radio.paths import Paths, channel_rows, pull_back
 from risgeo.radio.solver import Solver
-from risgeo.radio.uplink import error_matrix, split
+from risgeo.radio.uplink import error_matrix, loss_by_rows, split
 
-_ALIGNMENTS = 3
+_ALIGNMENTS = 5
+_TINY = 1e-100  # gives an element that nothing pulls a phase
 
 
 @dataclass(frozen=True)
@@ -48,26 +50,33 @@ class Duality(Solver):
 
 @kernel
 def _start(paths: Paths, n_panels: int) -> Floats:
-    """Equal powers, and phases that raise the product of the users' channel gains."""
+    """Equal powers, and phases that a few times in turn follow the sum of the rate's gradients so far."""
     n_users, n_elements = len(paths.direct), paths.access.shape[1]
     x = np.empty(n_panels * n_elements + n_users)
     for n in range(len(x)):
         # A chirp spreads a panel's beam over all users. Amplitudes are scaled to bend the loss as
         # much as phases do, which L-BFGS needs to converge quickly.
         x[n] = 2.399963 * n * n if n < n_panels * n_elements else 0.7 * n_elements**0.5
+    phases, amplitudes, _ = split(x, n_panels, n_elements)
+    pulls = np.zeros(phases.size, np.complex128)
     for _ in range(_ALIGNMENTS if n_panels else 0):
-        rows = channel_rows(paths, split(x, n_panels, n_elements)[0])
-        for k in range(n_users):
-            gain = 1.0
-            for m in range(rows.shape[1]):
-                gain += rows[k, m].real ** 2 + rows[k, m].imag ** 2
-            for m in range(rows.shape[1]):
-                rows[k, m] = rows[k, m].conjugate() / gain
-        factors = pull_back(paths, rows, n_panels)
-        for j in range(n_panels):
-            for n in range(n_elements):
-                x[j * n_elements + n] = -np.arctan2(factors[j, n].imag, factors[j, n].real)
+        slope = loss_by_rows(channel_rows(paths, phases), amplitudes)[1]
+        _follow(pull_back(paths, slope, n_panels).ravel(), pulls, phases.ravel())
+    for n, phase in enumerate(phases.ravel()):
+        x[n] = math.atan2(phase.imag, phase.real)
     return x
+
+
+@vector_inline
+def _follow(factors: Complexes, pulls: Complexes, phases: Complexes) -> None:
+    """Add the steepest way down, at a mean length of 1, to `pulls`, and turn the phases along them."""
+    total = _TINY
+    for n in range(len(factors)):
+        total += math.sqrt(factors[n].real ** 2 + factors[n].imag ** 2)
+    for n in range(len(factors)):
+        pulls[n] -= factors[n].conjugate() * (len(factors) / total)
+        pull = pulls[n] + _TINY
+        phases[n] = pull * (1 / math.sqrt(pull.real**2 + pull.imag**2))
 
 
 def _with_separable_users(paths: Paths, n_panels: int, start: Floats) -> Floats:

@@ -5,7 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from risgeo.arrays import Complexes, Floats, Ints
-from risgeo.native import kernel, vector_kernel
+from risgeo.native import kernel, vector_inline, vector_kernel
+
+_SKEW = 24  # unused, at the end of each row: rows a power of two apart would evict each other
+_STRETCH = 256  # elements at a time, so that a feed stays in the cache from one user to the next
 
 
 class Paths(NamedTuple):
@@ -15,32 +18,89 @@ class Paths(NamedTuple):
     user: Ints  # (n_paths,)
     panel: Ints  # (n_paths,), in rising order
     feed_of: Ints  # (n_paths,): paths over one panel may share a feed
-    feed: Floats  # (n_feeds, 2, M, N): real and imaginary parts apart, for SIMD
+    feed: Floats  # (n_feeds, 2, M, N or more): real and imaginary parts apart, for SIMD
     access: Complexes  # (n_paths, N)
     spread: Complexes = np.zeros((0, 0, 0), complex)  # (n_feeds, R, M), if `feed` has R rows instead of M
+
+
+@kernel
+def as_planes(feeds: Complexes) -> Floats:
+    """(n_feeds, N, M) feeds in the layout of `Paths`."""
+    count, n_elements, n_antennas = feeds.shape
+    planes = np.empty((count, 2, n_antennas, n_elements + _SKEW))
+    for f in range(count):
+        for start in range(0, n_elements, 64):
+            for m in range(n_antennas):
+                for n in range(np.uint64(start), np.uint64(min(start + 64, n_elements))):
+                    planes[f, 0, m, n], planes[f, 1, m, n] = feeds[f, n, m].real, feeds[f, n, m].imag
+    return planes
+
+
+@vector_inline
+def _project(feed: Floats, start: int, real: Floats, imag: Floats, sums: Complexes) -> None:
+    """`sums` = (2, R, N) `feed` times a vector, over a stretch of elements. Four rows share each load."""
+    first, whole = np.uint64(start), len(sums) // 4 * 4
+    for m in range(0, whole, 4):
+        re0 = re1 = re2 = re3 = im0 = im1 = im2 = im3 = 0.0
+        for n in range(np.uint64(len(real))):
+            x, y, at = real[n], imag[n], first + n
+            re0, im0 = _plus(re0, im0, x, y, feed[0, m, at], feed[1, m, at])
+            re1, im1 = _plus(re1, im1, x, y, feed[0, m + 1, at], feed[1, m + 1, at])
+            re2, im2 = _plus(re2, im2, x, y, feed[0, m + 2, at], feed[1, m + 2, at])
+            re3, im3 = _plus(re3, im3, x, y, feed[0, m + 3, at], feed[1, m + 3, at])
+        sums[m], sums[m + 1] = complex(re0, im0), complex(re1, im1)
+        sums[m + 2], sums[m + 3] = complex(re2, im2), complex(re3, im3)
+    for m in range(whole, len(sums)):
+        re = im = 0.0
+        for n in range(np.uint64(len(real))):
+            re, im = _plus(re, im, real[n], imag[n], feed[0, m, first + n], feed[1, m, first + n])
+        sums[m] = complex(re, im)
+
+
+@vector_inline
+def _mix(feed: Floats, start: int, real: Floats, imag: Floats, weights: Complexes) -> None:
+    """The transpose of `_project`: adds the weighted rows of `feed` to the vector."""
+    first, whole = np.uint64(start), len(weights) // 4 * 4
+    for m in range(0, whole, 4):
+        a, b, c, d = weights[m], weights[m + 1], weights[m + 2], weights[m + 3]
+        for n in range(np.uint64(len(real))):
+            re, im, at = real[n], imag[n], first + n
+            re, im = _plus(re, im, a.real, a.imag, feed[0, m, at], feed[1, m, at])
+            re, im = _plus(re, im, b.real, b.imag, feed[0, m + 1, at], feed[1, m + 1, at])
+            re, im = _plus(re, im, c.real, c.imag, feed[0, m + 2, at], feed[1, m + 2, at])
+            real[n], imag[n] = _plus(re, im, d.real, d.imag, feed[0, m + 3, at], feed[1, m + 3, at])
+    for m in range(whole, len(weights)):
+        a = weights[m]
+        for n in range(np.uint64(len(real))):
+            at = first + n
+            real[n], imag[n] = _plus(real[n], imag[n], a.real, a.imag, feed[0, m, at], feed[1, m, at])
+
+
+@vector_inline
+def _plus(re: float, im: float, x: float, y: float, u: float, v: float) -> tuple[float, float]:
+    """(re + i im) + (x + i y) (u + i v)."""
+    return re + x * u - y * v, im + x * v + y * u
 
 
 @vector_kernel
 def channel_rows(paths: Paths, phases: Complexes) -> Complexes:
     """What the users see, (K, M), under (J, N) phases."""
-    rows = paths.direct.copy()
-    n_elements = phases.shape[1]
-    real, imag = np.empty(n_elements), np.empty(n_elements)
-    for p in range(len(paths.user)):
-        j, f = paths.panel[p], paths.feed_of[p]
-        for n in range(n_elements):
-            weight = phases[j, n] * paths.access[p, n]
-            real[n], imag[n] = weight.real, weight.imag
-        for m in range(paths.feed.shape[2]):
-            re = im = 0.0
-            for n in range(n_elements):
-                re += real[n] * paths.feed[f, 0, m, n] - imag[n] * paths.feed[f, 1, m, n]
-                im += real[n] * paths.feed[f, 1, m, n] + imag[n] * paths.feed[f, 0, m, n]
-            if len(paths.spread):
-                for antenna in range(rows.shape[1]):
-                    rows[paths.user[p], antenna] += complex(re, im) * paths.spread[f, m, antenna]
-            else:
-                rows[paths.user[p], m] += complex(re, im)
+    rows, sums = paths.direct.copy(), np.empty(paths.feed.shape[2], np.complex128)
+    room = np.empty((2, min(phases.shape[1], _STRETCH)))
+    for start in range(0, phases.shape[1], _STRETCH):
+        real, imag = room[0, : phases.shape[1] - start], room[1, : phases.shape[1] - start]
+        for p in range(len(paths.user)):
+            j, f, k = paths.panel[p], paths.feed_of[p], paths.user[p]
+            for n in range(np.uint64(len(real))):
+                weight = phases[j, np.uint64(start) + n] * paths.access[p, np.uint64(start) + n]
+                real[n], imag[n] = weight.real, weight.imag
+            _project(paths.feed[f], start, real, imag, sums)
+            for m in range(len(sums)):
+                if len(paths.spread):
+                    for antenna in range(rows.shape[1]):
+                        rows[k, antenna] += sums[m] * paths.spread[f, m, antenna]
+                else:
+                    rows[k, m] += sums[m]
     return rows
 
 
@@ -49,22 +109,21 @@ def pull_back(paths: Paths, row_weights: Complexes, n_panels: int) -> Complexes:
     """The transpose of `channel_rows`: (J, N) factors of the phases in sum(row_weights * rows)."""
     n_elements = paths.access.shape[1]
     factors = np.zeros((n_panels, n_elements), np.complex128)
-    real, imag = np.empty(n_elements), np.empty(n_elements)
-    for p in range(len(paths.user)):
-        j, f = paths.panel[p], paths.feed_of[p]
-        for n in range(n_elements):
-            real[n] = imag[n] = 0.0
-        for m in range(paths.feed.shape[2]):
-            weight = row_weights[paths.user[p], m]
-            if len(paths.spread):
-                weight = 0j
-                for antenna in range(row_weights.shape[1]):
-                    weight += row_weights[paths.user[p], antenna] * paths.spread[f, m, antenna]
-            for n in range(n_elements):
-                real[n] += weight.real * paths.feed[f, 0, m, n] - weight.imag * paths.feed[f, 1, m, n]
-                imag[n] += weight.real * paths.feed[f, 1, m, n] + weight.imag * paths.feed[f, 0, m, n]
-        for n in range(n_elements):
-            factors[j, n] += complex(real[n], imag[n]) * paths.access[p, n]
+    room, weights = np.empty((2, min(n_elements, _STRETCH))), np.empty(paths.feed.shape[2], np.complex128)
+    for start in range(0, n_elements, _STRETCH):
+        real, imag = room[0, : n_elements - start], room[1, : n_elements - start]
+        for p in range(len(paths.user)):
+            j, f, k = paths.panel[p], paths.feed_of[p], paths.user[p]
+            for m in range(len(weights)):
+                weights[m] = 0 if len(paths.spread) else row_weights[k, m]
+                for antenna in range(row_weights.shape[1] if len(paths.spread) else 0):
+                    weights[m] += row_weights[k, antenna] * paths.spread[f, m, antenna]
+            for n in range(len(real)):
+                real[n] = imag[n] = 0.0
+            _mix(paths.feed[f], start, real, imag, weights)
+            for n in range(np.uint64(len(real))):
+                at = np.uint64(start) + n
+                factors[j, at] += complex(real[n], imag[n]) * paths.access[p, at]
     return factors
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from risgeo.arrays import Bools, Complexes
 from risgeo.radio.channel import Channel
-from risgeo.radio.paths import Paths
+from risgeo.radio.paths import Paths, as_planes
 
 
 @dataclass(frozen=True)
@@ -31,9 +31,8 @@ class Solver(ABC):
         """The same without forming the cascade: users of one panel share its feed."""
         exists, used = channel.exists, channel.exists.any(axis=1)
         spread = None if channel.spread is None else channel.spread[used]
-        return self._solve(
-            channel.direct, exists, channel.feed[used], channel.access[exists], power_w, noise_w, spread
-        )
+        feeds = channel.feed if used.all() else channel.feed[used]
+        return self._solve(channel.direct, exists, feeds, channel.access[exists], power_w, noise_w, spread)
 
     def _solve(
         self,
@@ -53,8 +52,7 @@ class Solver(ABC):
             return precoder, phases
         scale = np.sqrt(power_w / noise_w)
         panel, user = (np.array(index) for index in np.nonzero(exists[used][:, served]))
-        planes = np.empty((len(feeds), 2, feeds.shape[2], access.shape[1]))
-        planes[:, 0], planes[:, 1] = feeds.real.swapaxes(1, 2), feeds.imag.swapaxes(1, 2)
+        planes = as_planes(np.ascontiguousarray(feeds, complex))
         feed_of = np.arange(len(panel)) if len(feeds) == len(panel) else panel
         paths = Paths(
             np.ascontiguousarray(direct[served] * scale), user, panel, feed_of, planes, access * scale

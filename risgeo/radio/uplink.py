@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from risgeo.arrays import Complexes, Floats
-from risgeo.native import kernel
+from risgeo.native import inline, kernel
 from risgeo.radio.paths import Paths, channel_rows, product, pull_back
 
 
@@ -52,14 +52,27 @@ def error_matrix(rows: Complexes, amplitudes: Floats) -> tuple[Complexes, Comple
     return errors, receivers
 
 
+@inline
+def _phasor(angle: float) -> complex:
+    """exp(i angle), as the fourth power of a Taylor series. Unlike libm's, it runs in SIMD lanes."""
+    turns = angle * (0.5 / math.pi)
+    quarter = (turns - np.rint(turns)) * (math.pi / 2)
+    square, cosine, sine = quarter * quarter, 1.0, 1.0
+    for n in range(16, 0, -2):
+        cosine = 1 - square * (1 / (n * (n - 1))) * cosine
+        sine = 1 - square * (1 / (n * (n + 1))) * sine
+    phasor = complex(cosine, quarter * sine)
+    half = phasor * phasor
+    return half * half
+
+
 @kernel
 def split(x: Floats, n_panels: int, n_elements: int) -> tuple[Complexes, Floats, float]:
     """The phases (J, N) and unit-norm amplitudes (K,) of a point, and the amplitudes' norm in it."""
     phases = np.empty((n_panels, n_elements), np.complex128)
     for j in range(n_panels):
         for n in range(n_elements):
-            angle = x[j * n_elements + n]
-            phases[j, n] = complex(math.cos(angle), math.sin(angle))
+            phases[j, n] = _phasor(x[np.uint64(j * n_elements + n)])
     amplitudes = x[phases.size :].copy()
     square = 0.0
     for amplitude in amplitudes:
@@ -70,25 +83,34 @@ def split(x: Floats, n_panels: int, n_elements: int) -> tuple[Complexes, Floats,
 
 
 @kernel
-def loss(paths: Paths, n_panels: int, x: Floats, gradient: Floats) -> float:
-    """Minus the sum rate in nats at `x`; fills in its `gradient`."""
-    n_elements = paths.access.shape[1]
-    phases, amplitudes, norm = split(x, n_panels, n_elements)
-    rows = channel_rows(paths, phases)
+def loss_by_rows(rows: Complexes, amplitudes: Floats) -> tuple[float, Complexes]:
+    """Minus the sum rate in nats, and twice its derivative by F, (K, M)."""
     errors, receivers = error_matrix(rows, amplitudes)
-    n_users, total = len(rows), 0.0
-    for k in range(n_users):
+    total = 0.0
+    for k in range(len(rows)):
         error = errors[k, k].real
         total += math.log(error)
-        for i in range(n_users):
+        for i in range(len(rows)):
             errors[i, k] *= -2 / error
-    slope = product(errors, receivers)  # twice the derivative by conj(F)
+    slope = product(errors, receivers)
+    for k in range(len(rows)):
+        for m in range(rows.shape[1]):
+            slope[k, m] = slope[k, m].conjugate()
+    return total, slope
+
+
+@kernel
+def loss(paths: Paths, n_panels: int, x: Floats, gradient: Floats) -> float:
+    """Minus the sum rate in nats at `x`; fills in its `gradient`."""
+    n_users, n_elements = len(paths.direct), paths.access.shape[1]
+    phases, amplitudes, norm = split(x, n_panels, n_elements)
+    rows = channel_rows(paths, phases)
+    total, slope = loss_by_rows(rows, amplitudes)
 
     radial = 0.0
     for k in range(n_users):
         by_amplitude = 0.0
         for m in range(rows.shape[1]):
-            slope[k, m] = slope[k, m].conjugate()
             by_amplitude += (slope[k, m] * rows[k, m]).real
             slope[k, m] *= amplitudes[k]
         gradient[phases.size + k] = by_amplitude / norm
@@ -99,5 +121,5 @@ def loss(paths: Paths, n_panels: int, x: Floats, gradient: Floats) -> float:
     factors = pull_back(paths, slope, n_panels)
     for j in range(n_panels):
         for n in range(n_elements):
-            gradient[j * n_elements + n] = -(phases[j, n] * factors[j, n]).imag
+            gradient[np.uint64(j * n_elements + n)] = -(phases[j, n] * factors[j, n]).imag
     return total
