@@ -12,6 +12,7 @@ from contextvars import ContextVar
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
@@ -19,7 +20,7 @@ Result = TypeVar("Result")
 
 # Left unsaid, the last two would pass from whichever kernel calls a function first.
 _ALWAYS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": False, "_nrt": True}
-_INLINED = _ALWAYS | {"forceinline": True, "no_cpython_wrapper": True, "_nrt": False}
+_INLINED: dict[str, Any] = _ALWAYS | {"forceinline": True, "no_cpython_wrapper": True, "_nrt": False}
 _REORDERED = {"reassoc", "contract", "nsz"}
 _IS_ALONE = ContextVar("is_alone", default=False)
 
@@ -54,7 +55,23 @@ def inline(function: Function) -> Function:
 
 def vector_inline(function: Function) -> Function:
     """Like `inline`, with the arithmetic of a `vector_kernel`."""
-    return cast(Function, numba.njit(**_INLINED | {"fastmath": _REORDERED})(function))
+    options: dict[str, Any] = _INLINED | {"fastmath": _REORDERED}
+    return cast(Function, numba.njit(**options)(function))
+
+
+@contextmanager
+def on_compiling(tell: Callable[[], None]) -> Iterator[None]:
+    """Call `tell` whenever a kernel is not in the cache."""
+
+    class Listener(event.Listener):
+        def on_start(self, event: object) -> None:
+            tell()
+
+        def on_end(self, event: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
 
 
 @contextmanager

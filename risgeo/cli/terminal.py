@@ -13,6 +13,7 @@ from risgeo.errors import InputError
 from risgeo.progress import Progress, silent
 
 EXIT_BAD_INPUT = 2
+_COMPILING = "Compiling for this machine, which takes up to a minute. Later runs skip this."
 
 
 def plain(text: str) -> Text:
@@ -36,6 +37,8 @@ def exit_on_bad_input() -> Iterator[None]:
 @contextmanager
 def progress_bars(quiet: bool) -> Iterator[Progress]:
     """A bar for each step in a terminal; elsewhere a line as each step after the first begins."""
+    from risgeo.native import on_compiling  # numba is slow to import
+
     console = Console(stderr=True)
     if quiet:
         yield silent
@@ -47,9 +50,12 @@ def progress_bars(quiet: bool) -> Iterator[Progress]:
         bars.TimeElapsedColumn(),
     )
     tasks: dict[str, bars.TaskID] = {}
+    is_reading, has_told = not console.is_terminal, False
     with bars.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as display:
 
         def report(step: str, done: int, total: int) -> None:
+            nonlocal is_reading
+            is_reading &= done < total
             if step not in tasks:
                 # The first step reads the inputs: if they are bad, the error is all that a log shows.
                 if tasks and not console.is_terminal:
@@ -57,4 +63,11 @@ def progress_bars(quiet: bool) -> Iterator[Progress]:
                 tasks[step] = display.add_task(step)
             display.update(tasks[step], completed=done, total=total)
 
-        yield report
+        def tell() -> None:
+            nonlocal has_told
+            if not (is_reading or has_told):
+                has_told = True
+                console.print(_COMPILING, highlight=False, soft_wrap=True)
+
+        with on_compiling(tell):
+            yield report

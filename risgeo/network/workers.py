@@ -9,6 +9,7 @@ from numbers import Integral
 from typing import Any, Self, TypeVar
 
 from risgeo.errors import InputError
+from risgeo.geometry.sight import compile_kernels
 from risgeo.network.task import Task, plan_cell
 from risgeo.progress import Progress
 
@@ -95,4 +96,7 @@ def open_workers(count: int | None, scheduler: Any, n_cells: int, progress: Prog
     from risgeo.network.processes import Processes, cpu_count
 
     count = min(count or cpu_count(), cpu_count(), n_cells)
-    return Processes(count) if count > 1 else ThisProcess()
+    if count == 1:
+        return ThisProcess()
+    compile_kernels()
+    return Processes(count)

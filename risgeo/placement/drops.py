@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
 from risgeo.arrays import Floats, Ints
 from risgeo.geometry.scene import Demand
@@ -27,6 +26,8 @@ class Drop:
 
 def user_counts(users: Users) -> Any:
     """The distribution of the number of active users, as a frozen scipy distribution."""
+    from scipy import stats  # slow to import, and not needed without rates
+
     if users.process == "poisson":
         return stats.poisson(users.mean)
     trials = round(users.mean) if users.process == "fixed" else int(np.ceil(users.mean / users.activity))

@@ -10,7 +10,7 @@ from scipy import stats
 from risgeo.arrays import Floats
 from risgeo.geometry.sites import Sites
 from risgeo.placement.drops import REPORT, independent_drops
-from risgeo.placement.simulator import Simulator
+from risgeo.placement.simulator import Known, Simulator
 from risgeo.progress import Progress, silent
 from risgeo.scenario.settings import Settings
 
@@ -53,8 +53,9 @@ def sample_rates(
         drops = independent_drops(
             simulator.scene.demand, settings.users, count, (settings.seed, REPORT, batch)
         )
+        known: Known = {}
         for name in open_cases:
-            samples[name] += simulator.user_rates(cases[name], drops)
+            samples[name] += simulator.user_rates(cases[name], drops, known)
             needed = min(Interval.of_sums(samples[name]).drops_needed(options.precision), options.max_drops)
             wanted[name] = max(needed, len(samples[name]))
             progress("Measuring rates", sum(map(len, samples.values())), sum(wanted.values()))

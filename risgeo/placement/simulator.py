@@ -15,12 +15,18 @@ from risgeo.placement.drops import Drop
 from risgeo.radio.apertures import quantised
 from risgeo.radio.beamforming import Beamformer, checked
 from risgeo.radio.channel import Channel, Estimator, LinkModel, Links, user_rates_bps_hz
+from risgeo.radio.duality import Duality
 from risgeo.radio.propagation import quantisation_efficiency
 from risgeo.radio.solver import Solver
+from risgeo.radio.street_model import StreetModel
 from risgeo.scenario.settings import Settings
+
+Known = dict[tuple[tuple[int, ...], bytes], Floats]
+"""Users' rates, by a drop's seed and the poses of its panels."""
 
 _FADING, _PILOT_NOISE = range(2)
 _DROPS_PER_TASK = 8
+_MANY_USERS = 16
 _MAX_CHANNEL_ENTRIES = 50_000_000  # 800 MB
 
 
@@ -35,6 +41,16 @@ class RadioSystem:
     noise_w: float
     phase_bits: int = 0  # 0 leaves phases continuous
     thread_safe: bool = True
+
+    @property
+    def skips_idle_panels(self) -> bool:
+        """Whether a drop comes out the same without the panels that reach none of its users."""
+        return self.thread_safe and isinstance(self.model, StreetModel)
+
+    def gains_from_threads(self, n_users: float) -> bool:
+        """A small drop by duality is mostly Python: two threads took a third longer than one."""
+        is_light = self.estimator is None and isinstance(self.beamformer, Duality) and n_users < _MANY_USERS
+        return self.thread_safe and not is_light
 
     def check_size(self, n_panels: int, settings: Settings) -> None:
         """Refuse drops whose channels would not fit in memory."""
@@ -115,22 +131,30 @@ class Simulator:
         scale = system.power_w / system.noise_w
         return direct * scale, reflected * (scale * quantisation_efficiency(system.phase_bits))
 
-    def user_rates(self, panels: Sites, drops: Sequence[Drop]) -> list[Floats]:
-        """For each drop, the rates of its users in bit/s/Hz."""
+    def user_rates(self, panels: Sites, drops: Sequence[Drop], known: Known | None = None) -> list[Floats]:
+        """For each drop, the rates of its users in bit/s/Hz.
+
+        Calls that share `known` share their work: a drop's rates depend only on the panels that it uses.
+        """
+        system, ends = self.system, np.cumsum([len(drop.points) for drop in drops])[:-1]
         everyone = self.links(panels, np.concatenate([drop.points for drop in drops]))
-        clear = np.split(everyone.access_clear, np.cumsum([len(drop.points) for drop in drops])[:-1], axis=1)
+        works = system.model.gains(everyone)[1] > 0 if system.skips_idle_panels else None
+        clear, poses = everyone.access_clear, np.column_stack([panels.xyz, panels.azimuth_deg])
+        columns, known = np.split(np.arange(len(everyone.users)), ends), {} if known is None else known
+
+        def rates(drop: Drop, users: Ints) -> Floats:
+            used = np.arange(len(panels)) if works is None else np.flatnonzero(works[:, users].any(axis=1))
+            if (key := (drop.seed, poses[used].tobytes())) not in known:
+                links = self.links(panels[used], drop.points, clear[used][:, users])
+                known[key] = system.user_rates(links, drop)
+            return known[key]
 
         def run(chunk: slice) -> list[Floats]:
-            pairs = zip(drops[chunk], clear[chunk], strict=True)
-            return [
-                self.system.user_rates(self.links(panels, drop.points, seen), drop) for drop, seen in pairs
-            ]
+            return list(map(rates, drops[chunk], columns[chunk]))
 
-        tasks = chunks(len(drops), _DROPS_PER_TASK)
-        return [
-            rates for task in (in_threads if self.system.thread_safe else map)(run, tasks) for rates in task
-        ]
+        spread = in_threads if system.gains_from_threads(len(everyone.users) / len(drops)) else map
+        return [each for task in spread(run, chunks(len(drops), _DROPS_PER_TASK)) for each in task]
 
-    def sum_rates(self, panels: Sites, drops: Sequence[Drop]) -> Floats:
+    def sum_rates(self, panels: Sites, drops: Sequence[Drop], known: Known | None = None) -> Floats:
         """One rate for each drop, in bit/s/Hz."""
-        return np.array([rates.sum() for rates in self.user_rates(panels, drops)])
+        return np.array([rates.sum() for rates in self.user_rates(panels, drops, known)])

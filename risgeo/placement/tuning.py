@@ -17,7 +17,7 @@ from risgeo.placement.expectation import Interval, sample_rates
 from risgeo.placement.link_budget import LinkBudget
 from risgeo.placement.pool import aligned, build_pool
 from risgeo.placement.search import Choice, feature_rows, maximise, maximise_over_sets
-from risgeo.placement.simulator import Simulator
+from risgeo.placement.simulator import Known, Simulator
 from risgeo.progress import Progress, silent
 from risgeo.scenario.settings import Settings
 from risgeo.siting.count import Siting
@@ -97,7 +97,8 @@ class Tuner:
         settings = self.settings
         demand, count = self.simulator.scene.demand, settings.search.drops * factor
         drops = stratified_drops(demand, settings.users, count, (settings.seed, stream))
-        return lambda sites: float(self.simulator.sum_rates(self.panels(sites), drops).mean())
+        known: Known = {}
+        return lambda sites: float(self.simulator.sum_rates(self.panels(sites), drops, known).mean())
 
     def run(self, progress: Progress = silent) -> Placement:
         start, search = self.siting.sites, self.search(progress)

@@ -14,7 +14,7 @@ from risgeo.arrays import Complexes, Floats
 from risgeo.native import kernel, vector_inline
 from risgeo.radio.descent import descend
 from risgeo.radio.focus import focus
-from risgeo.radio.paths import Paths, channel_rows, pull_back
+from risgeo.radio.paths import Paths, channel_rows, product, pull_back
 from risgeo.radio.solver import Solver
 from risgeo.radio.uplink import error_matrix, loss_by_rows, split
 
@@ -91,23 +91,54 @@ def _with_separable_users(paths: Paths, n_panels: int, start: Floats) -> Floats:
     return np.concatenate([start[: -len(rows)], start[-len(rows) :] * volume])
 
 
+@kernel
 def downlink_precoder(rows: Complexes, amplitudes: Floats) -> Complexes:
     """The unit-power precoder (M, K) with the SINRs of an uplink at these amplitudes, noise 1."""
-    _, receivers = error_matrix(rows, amplitudes)
-    norms = np.linalg.norm(receivers, axis=1)
-    on = (norms > 0) & (np.abs(amplitudes) > 1e-9)
-    precoder = np.zeros(rows.shape[::-1], complex)
-    if not on.any():
-        return precoder
-    beams = receivers[on].conj().T / norms[on]
-    leakage = np.abs(rows[on] @ beams) ** 2  # [user, beam]
-    np.fill_diagonal(leakage, 0)
-    uplink = amplitudes[on] ** 2
-    # Gain over SINR is the uplink's interference and noise over its power, which needs no subtraction.
-    balance = np.diag((uplink @ leakage + 1) / uplink) - leakage
-    try:
-        powers = np.abs(np.linalg.solve(balance, np.ones(len(uplink))))
-    except np.linalg.LinAlgError:  # the noise is below rounding error
-        powers = uplink
-    precoder[:, on] = beams * np.sqrt(powers / powers.sum())
+    receivers, (n_users, n_antennas) = error_matrix(rows, amplitudes)[1], rows.shape
+    precoder, uplink = np.zeros((n_antennas, n_users), np.complex128), np.zeros(n_users)
+    for k in range(n_users):
+        square = 0.0
+        for m in range(n_antennas):
+            square += receivers[k, m].real ** 2 + receivers[k, m].imag ** 2
+        if square > 0 and abs(amplitudes[k]) > 1e-9:
+            uplink[k] = amplitudes[k] ** 2
+            for m in range(n_antennas):
+                precoder[m, k] = receivers[k, m].conjugate() * (1 / math.sqrt(square))
+    powers = _downlink_powers(product(rows, precoder), uplink)
+    for m in range(n_antennas):
+        for k in range(n_users):
+            precoder[m, k] *= math.sqrt(powers[k])
     return precoder
+
+
+@kernel
+def _downlink_powers(heard: Complexes, uplink: Floats) -> Floats:
+    """The shares of the power that give each user the uplink's SINR. `heard` is [user, beam].
+
+    They balance what leaks between users, like the steady state of a Markov chain. So the elimination
+    of Grassmann, Taksar and Heyman applies, which never subtracts and keeps its digits at any SNR.
+    """
+    count = len(uplink)
+    leaks, noise, supply = np.empty((count, count)), np.ones(count), np.empty(count)
+    for k in range(count):
+        supply[k] = uplink[k]
+        for i in range(count):
+            leaks[k, i] = uplink[k] * (heard[k, i].real ** 2 + heard[k, i].imag ** 2)
+    pivots, powers, total = np.empty(count), np.empty(count), _TINY
+    for k in range(count):
+        pivots[k] = noise[k]
+        for i in range(k + 1, count):
+            pivots[k] += leaks[i, k]
+        for i in range(k + 1, count):
+            noise[i] += noise[k] * leaks[k, i] / pivots[k]
+            supply[i] += supply[k] * leaks[i, k] / pivots[k]
+            for other in range(k + 1, count):
+                leaks[i, other] += leaks[i, k] * leaks[k, other] / pivots[k]
+    for k in range(count - 1, -1, -1):
+        for i in range(k + 1, count):
+            supply[k] += leaks[k, i] * powers[i]
+        powers[k] = supply[k] / pivots[k]
+        total += powers[k]
+    for k in range(count):
+        powers[k] /= total
+    return powers

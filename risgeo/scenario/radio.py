@@ -1,6 +1,7 @@
 """The settings of the radio links, and of what counts as served."""
 
 import math
+from functools import cache
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -11,6 +12,7 @@ LIGHT_M_S = 3e8  # as TR 38.901 rounds it
 _THERMAL_DBM_HZ = -174.0
 
 
+@cache
 def near_square(count: int) -> tuple[int, int]:
     """Rows and columns for `count` elements, as square as its divisors allow."""
     rows = next(rows for rows in range(math.isqrt(count), 0, -1) if count % rows == 0)
