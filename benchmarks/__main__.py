@@ -3,7 +3,7 @@ import os
 import platform
 from importlib import import_module
 
-NAMES = ("sight", "count", "beamforming", "search", "whole_run", "reading", "network", "paper")
+NAMES = ("sight", "count", "beamforming", "search", "whole_run", "growth", "reading", "network", "paper")
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser("python -m benchmarks", description="Measure risgeo; prints Markdown.")

@@ -87,7 +87,8 @@ def compare(
         )
 
     (ours_s, own), (theirs_s, other) = timed(ours), timed(theirs)
-    return [f"{converged:.1f}", own, other, f"{theirs_s / ours_s:.1f}"]
+    by_default = rates(ours(Duality.iterations)).mean() / converged
+    return [f"{converged:.1f}", f"{by_default:.1%}", own, other, f"{theirs_s / ours_s:.1f}"]
 
 
 def rows() -> Iterator[list[object]]:
@@ -105,6 +106,13 @@ def rows() -> Iterator[list[object]]:
 def main() -> None:
     with threadpool_limits(1):
         print_table(
-            ["Drops", "Converged, bit/s/Hz", "risgeo: time; iterations; rate", "`solve_direct`", "Ratio"],
+            [
+                "Drops",
+                "Converged, bit/s/Hz",
+                "By default",
+                "risgeo: time; iterations; rate",
+                "`solve_direct`",
+                "Ratio",
+            ],
             rows(),
         )

@@ -39,6 +39,15 @@ class Run(NamedTuple):
     summary: dict[str, Any]
     map_bytes: int
 
+    def stages(self) -> list[str]:
+        """Seconds for each of `STAGES`, and the peak memory."""
+        inner = list(self.summary["seconds"].values())
+        times = (self.seconds - sum(inner), *inner, self.seconds)
+        return [*(f"{seconds:.1f}" for seconds in times), f"{self.mebibytes:.0f} MiB"]
+
+
+STAGES = ("Start-up, s", "Read", "Sight", "Count", "Rates", "Export", "Whole", "Memory")
+
 
 def run(command: str, arguments: dict[str, Any], *flags: str, **environment: str) -> Run:
     """One risgeo command in a process of its own."""

@@ -1,36 +1,38 @@
-"""Wall time and peak memory of `risgeo plan` on the reference cells, start-up included."""
+"""`risgeo plan` on the reference cells, each run in a new process: its result, and its time by stage."""
 
-from typing import Any
+import subprocess
+import sys
+import tempfile
 
-from benchmarks.common import print_table, reference_cells, run
+from benchmarks.common import STAGES, Run, fastest, print_table, reference_cells, run
 from risgeo.export import wording
 
 
-def measure(name: str, arguments: dict[str, Any]) -> list[object]:
-    quick_s = run("plan", arguments, "--coverage-only").seconds
-    full_s, mebibytes, summary, _ = run("plan", arguments)
-    coverage, rates = summary["coverage"], summary["sum_rate_bps_hz"]
+def result(name: str, plan: Run) -> list[object]:
+    summary = plan.summary
     return [
         name,
         f"{summary['panels']} ({summary['panels_lower_bound']})",
-        " / ".join(f"{100 * coverage[key]:.1f}" for key in ("without_ris", "achieved", "ceiling")),
-        " / ".join(f"{rates[key]['mean']:.1f}" for key in wording.RATES),
-        f"{quick_s:.1f} s",
-        f"{full_s:.1f} s",
-        f"{mebibytes:.0f} MiB",
+        " / ".join(f"{100 * summary['coverage'][key]:.1f}" for key in ("without_ris", "achieved", "ceiling")),
+        " / ".join(f"{summary['sum_rate_bps_hz'][key]['mean']:.1f}" for key in wording.RATES),
     ]
 
 
 def main() -> None:
-    cells = reference_cells()
-    run("plan", cells["Helsinki"])  # fills the compilation cache
-    header = [
-        "Cell",
-        "Panels (bound)",
-        "Coverage, %",
-        "Sum rate, bit/s/Hz",
-        "Coverage only",
-        "With rates",
-        "Memory",
-    ]
-    print_table(header, (measure(name, arguments) for name, arguments in cells.items()))
+    cells, runs = reference_cells(), {}
+    for flags in (["--coverage-only"], []):
+        with tempfile.TemporaryDirectory() as empty:
+            runs["Helsinki, cold", *flags] = run("plan", cells["Helsinki"], *flags, NUMBA_CACHE_DIR=empty)
+            runs |= {
+                (name, *flags): run("plan", cells[name], *flags, NUMBA_CACHE_DIR=empty) for name in cells
+            }
+    header = ["Cell", "Panels (bound)", "Coverage, %", "Sum rate, bit/s/Hz"]
+    print_table(header, (result(name, runs[name,]) for name in cells))
+    print()
+    rows = (
+        [name, *runs[name,].stages(), f"{runs[name, '--coverage-only'].seconds:.1f}"]
+        for name in ("Helsinki, cold", *cells)
+    )
+    print_table(["Cell", *STAGES, "Whole, coverage only"], rows)
+    help_s, _ = fastest(subprocess.run, [sys.executable, "-m", "risgeo", "--help"], capture_output=True)
+    print(f"\n`risgeo --help` takes {help_s:.2f} s.")
