@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from risgeo.placement.buildability import building_notes
 from risgeo.radio.solver import Solver
+from risgeo.siting.codes import NO_PANELS
 from risgeo.siting.count import Siting, paper_sets
 from risgeo.siting.partition import Partition, greedy_partition
 from risgeo.siting.reasons import why_no_panels
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from risgeo.geometry.visibility import Visibility
     from risgeo.placement.deployment import Deployment
     from risgeo.placement.simulator import Simulator
-    from risgeo.placement.tuning import Placement
+    from risgeo.placement.tuning import Placement, Tuner
     from risgeo.scenario.settings import Settings
     from risgeo.siting.shadows import Shadows
 
@@ -66,8 +67,8 @@ class Outcome:
     @property
     def warnings(self) -> list[str]:
         notes = [*self.scene.provenance.warnings, *self.visibility.warnings, *self.siting.warnings]
-        if (why := self.why_no_panels) and why[0] != "target_met":
-            notes.append(f"No new panel is planned. {why[1]}")
+        if (why := self.why_no_panels) and why[0] in NO_PANELS:
+            notes.append(f"No new panel is planned. {NO_PANELS[why[0]]} {why[1]}".strip())
         notes += building_notes(self.scene, self.deployment, self.settings)
         notes += [
             f"This plan used your own {role} ({name}), which scenario.toml cannot hold."
@@ -81,6 +82,12 @@ class Outcome:
                 f"not {precision:.1%}. Raise rates.max_drops."
             )
         return notes
+
+    def tuner(self) -> "Tuner":
+        """For more searches on this plan."""
+        from risgeo.placement.tuning import Tuner  # its libraries are slow to import
+
+        return Tuner(self.simulator, self.visibility, self.siting, self.settings)
 
     def paper_partition(self) -> Partition:
         """The paper's candidate sets for this target, whichever method sited the panels."""

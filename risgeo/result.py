@@ -155,6 +155,5 @@ class Plan(Result):
         half the width of the 95% interval.
         """
         from risgeo.placement.baselines import compare  # its libraries are slow to import
-        from risgeo.placement.tuning import Tuner
 
-        return compare(Tuner.after(self.outcome), self.outcome.sites, progress)
+        return compare(self.outcome.tuner(), self.outcome.sites, progress)

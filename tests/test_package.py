@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from risgeo import native
+from risgeo.cli.terminal import progress_bars
 from risgeo.scenario.resolve import KEYS
 
 ROOT = Path(__file__).parents[1]
@@ -41,6 +42,45 @@ def test_the_demo_runs_from_a_wheel_outside_the_checkout(tmp_path):
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.name)
 def test_examples_run(script, tmp_path):
     assert re.search(r"\d", python(script, cwd=tmp_path).stdout)
+
+
+LAYERS = [
+    {"arrays", "errors", "native", "progress"},
+    {"runs", "userfiles"},
+    {"scenario"},
+    {"geometry", "radio"},
+    {"gis", "siting"},
+    {"placement"},
+    {"outcome", "plugins"},
+    {"planner", "export"},
+    {"network", "studies"},
+    {"result"},
+    {"api"},
+    {"cli"},
+]
+
+
+def test_imports_point_one_way():
+    level = {name: n for n, names in enumerate(LAYERS) for name in names}
+    upwards = [
+        (path.name, used)
+        for path in (ROOT / "risgeo").rglob("*.py")
+        if (own := path.relative_to(ROOT).parts[1].removesuffix(".py")) not in ("__init__", "__main__")
+        for used in re.findall(r"from risgeo\.(\w+)", path.read_text())
+        if used != own and level[used] >= level[own]
+    ]
+    assert upwards == []
+
+
+def test_a_first_run_says_once_that_it_compiles(capsys):
+    scope = {}
+    exec("def half(x): return x / 2", scope)
+    half = native.kernel(scope["half"])
+    for expected in (1, 0):
+        with progress_bars(quiet=False) as progress:
+            progress("Reading inputs", 1, 1)
+            assert half(3) == half(3.0) == 1.5
+        assert capsys.readouterr().err.count("Compiling") == expected
 
 
 def test_every_setting_is_documented():

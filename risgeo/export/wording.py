@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from risgeo.siting.codes import NO_PANELS
+
 if TYPE_CHECKING:
     from risgeo.scenario.settings import Settings
 
@@ -11,13 +13,6 @@ REASONS = {
     "no_site_sees_it": "where no site sees it",
     "too_weak": "in view of a site, but too weak",
     "excluded_sites": "seen only from excluded sites",
-}
-_NO_PANELS = {
-    "all_served": "All demand is served already.",
-    "no_sites": "No allowed site both sees and faces the station.",
-    "out_of_view": "No allowed site has the remaining demand in view.",
-    "too_weak": "Panels of this size are too weak here to beat the signal that arrives without them.",
-    "little_gain": "Even the best panel would serve too few to be worth it.",
 }
 RATES = {"without_ris": "without panels", "coverage_only": "placed for coverage", "planned": "tuned for rate"}
 
@@ -86,7 +81,7 @@ def headline(summary: Mapping[str, Any]) -> str:
 
 def no_panels(summary: Mapping[str, Any]) -> str:
     """Why none is planned, without the settings that the warnings name."""
-    return _NO_PANELS.get(summary["why_no_panels"], "")
+    return NO_PANELS.get(summary["why_no_panels"], "")
 
 
 def band_range(summary: Mapping[str, Any]) -> str:

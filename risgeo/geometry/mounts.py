@@ -38,8 +38,7 @@ def places(scene: Scene, options: Options, spacing_m: float) -> Sites:
     spots = poles + walls
     bases_m, tops_m = np.append(np.zeros(len(poles)), bases_m), np.append(pole_tops_m, tops_m)
 
-    is_pole, xy = spots.mount == "pole", spots.xyz[:, :2]
-    wanted = np.where(is_pole, "pole" in options.mounts, bool({"facade", "roof"} & set(options.mounts)))
+    wanted, xy = (spots.mount != "pole") | ("pole" in options.mounts), spots.xyz[:, :2]
     kept = np.flatnonzero(wanted & shapely.contains_xy(area, *xy.T) & _open_ground(scene, xy))
     kept = kept[_apart(xy[kept], min(2 * options.clearance_m, 0.99 * spacing_m))]
     found = _at_heights(replace(spots[kept], spot=np.arange(len(kept))), bases_m[kept], tops_m[kept], options)
@@ -86,6 +85,7 @@ def _wall_spots(scene: Scene, options: Options, spacing_m: float) -> tuple[Sites
     length_m = np.hypot(*along.T)
     room_m = length_m - 2 * options.clearance_m
     carries = (surfaces.kind == FACE) & ~table["canopy"].to_numpy(bool)[owner] & (room_m >= 0)
+    carries &= bool({"facade", "roof"} & set(options.mounts))
     counts = np.where(carries, room_m // spacing_m + 1, 0).astype(np.int64)
     edge = np.repeat(np.arange(len(counts)), counts)
     number = np.arange(len(edge)) - (np.cumsum(counts) - counts)[edge]

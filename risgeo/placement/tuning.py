@@ -4,14 +4,12 @@ import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
 from risgeo.arrays import Floats, Ints
 from risgeo.geometry.sites import Sites
 from risgeo.geometry.visibility import Visibility
-from risgeo.outcome import Outcome
 from risgeo.placement.drops import CONFIRM, POOL, SEARCH, stratified_drops
 from risgeo.placement.expectation import Interval, sample_rates
 from risgeo.placement.link_budget import LinkBudget
@@ -63,11 +61,6 @@ class Tuner:
     visibility: Visibility
     siting: Siting
     settings: Settings
-
-    @classmethod
-    def after(cls, outcome: Outcome) -> Self:
-        """For more searches on a finished plan."""
-        return cls(outcome.simulator, outcome.visibility, outcome.siting, outcome.settings)
 
     def panels(self, sites: Sequence[int]) -> Sites:
         """The existing panels that work, and new ones on `sites`."""

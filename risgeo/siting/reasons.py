@@ -28,7 +28,7 @@ def out_of_reach(scene: Scene, visibility: Visibility, siting: Siting) -> dict[s
 
 
 def why_no_panels(visibility: Visibility, siting: Siting, min_gain: float) -> tuple[str, str] | None:
-    """A code and a sentence, if the plan has no new panel though the user's budget allows one."""
+    """If the plan has no new panel though the budget allows one: a code, and details for the planner."""
     if siting.sites:
         return None
     weights = siting.problem.weights
@@ -36,25 +36,22 @@ def why_no_panels(visibility: Visibility, siting: Siting, min_gain: float) -> tu
     strength = visibility.strength[weights > 0]
     weak = float(weights[(visibility.strength > 0) & ~siting.reachable].sum())
     if siting.with_existing > 1 - TOLERANCE:
-        return "all_served", "All demand is served already."
+        return "all_served", ""
     if not len(visibility.sites):
         remedy = "Narrow --exclude." if visibility.from_excluded.any() else "Widen [sites], or give --poles."
-        return (
-            "no_sites",
-            f"No allowed site both sees and faces the station. {remedy}",
-        )
+        return "no_sites", remedy
     if not strength.any():
-        return "out_of_view", "No allowed site has the demand that is not served in view."
+        return "out_of_view", ""
     if not best:
         short_db = -10 * np.log10(strength.max())
         return "too_weak", (
-            f"The panels are too small or too far: the best path over one is {short_db:.1f} dB "
+            f"They are too small or too far: the best path over one is {short_db:.1f} dB "
             f"short of the threshold or of the direct path. {_REMEDY}"
         )
     if siting.not_worthwhile:
-        cause = f" They are too small or too far for {weak:.1%} of it. {_REMEDY}" if weak > best else ""
+        cause = f" Panels are too small or too far for {weak:.1%} of it. {_REMEDY}" if weak > best else ""
         return "little_gain", (
-            f"The best panel would serve only {best:.2%} of the demand, under target.min_gain "
-            f"({min_gain:.2%}), so the target is the coverage without new panels.{cause}"
+            f"That is {best:.2%} of the demand, under target.min_gain ({min_gain:.2%}), "
+            f"so the target is the coverage without new panels.{cause}"
         )
-    return None if siting.status == "budget" else ("target_met", "The target is met without a new panel.")
+    return None if siting.status == "budget" else ("target_met", "")

@@ -8,7 +8,6 @@ from pandas import DataFrame
 from risgeo.errors import InputError
 from risgeo.outcome import Outcome
 from risgeo.placement.baselines import Contender
-from risgeo.placement.tuning import Tuner
 from risgeo.radio.estimation import ImperfectCsi
 from risgeo.studies import charts
 from risgeo.studies.bench import Bench, Effort, rate_columns
@@ -27,7 +26,7 @@ def sweep(bench: Bench, outcome: Outcome) -> DataFrame:
             "This study sets the channel knowledge itself. Remove your estimator, or add "
             "--set csi.pilots=none --set csi.nmse=0."
         )
-    tuner = Tuner.after(outcome)
+    tuner = outcome.tuner()
     placed = Contender.on(tuner, tuner.search().sites)
     field = {"planned": placed, "no_ris": placed.bare(tuner.siting)}
     perfect = {method: bench.measure(each, tuner.settings) for method, each in field.items()}

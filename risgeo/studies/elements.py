@@ -25,7 +25,7 @@ _SIDES = (0.6, 0.8, 1, 1.2, 1.4)  # a planar panel of a few hundred elements is 
 
 def sweep(bench: Bench, outcome: Outcome) -> DataFrame:
     """Positions are tuned once for each count, at the scenario's own size. Gains are over one panel fewer."""
-    base, settings = Tuner.after(outcome), outcome.settings
+    base, settings = outcome.tuner(), outcome.settings
     if len(set(outcome.visibility.sites.spot)) < _PANELS[-1]:
         raise InputError(f"This study needs {_PANELS[-1]} sites that see the station. Allow more sites.")
     side = settings.radio.n_elements**0.5

@@ -7,7 +7,6 @@ from pandas import DataFrame
 
 from risgeo.outcome import Outcome
 from risgeo.placement.baselines import contenders
-from risgeo.placement.tuning import Tuner
 from risgeo.studies import charts
 from risgeo.studies.bench import Bench, Effort, rate_columns
 
@@ -20,7 +19,7 @@ def sweep(bench: Bench, outcome: Outcome) -> DataFrame:
     rows = []
     for done, power_dbm in enumerate(powers_dbm.tolist()):
         bench.progress("Sweeping the power", done, len(powers_dbm))
-        tuner = Tuner.after(bench.sited({"radio.power_dbm": power_dbm}))
+        tuner = bench.sited({"radio.power_dbm": power_dbm}).tuner()
         field = contenders(tuner, tuner.search().sites)
         rates = {method: bench.measure(each, tuner.settings) for method, each in field.items()}
         rows += [

@@ -10,7 +10,7 @@ from pandas import DataFrame
 
 from risgeo.outcome import Outcome
 from risgeo.placement.baselines import Contender
-from risgeo.placement.tuning import Search, Tuner
+from risgeo.placement.tuning import Search
 from risgeo.studies import charts, plans
 from risgeo.studies.bench import Bench, Effort, rate_columns
 
@@ -24,7 +24,7 @@ def run(
     rows, steps, cases = [], [], []
     for done, (bench, outcome) in enumerate(zip(benches, outcomes, strict=True)):
         bench.progress("Planning the scenarios", done, len(benches))
-        name, search = outcome.settings.name or "Scenario", Tuner.after(outcome).search()
+        name, search = outcome.settings.name or "Scenario", outcome.tuner().search()
         rows.append({"scenario": name} | _results(bench, outcome, search))
         steps += [
             (name, number, value, best)
@@ -47,7 +47,7 @@ def run(
 
 
 def _results(bench: Bench, outcome: Outcome, search: Search) -> dict[str, Any]:
-    tuner = Tuner.after(outcome)
+    tuner = outcome.tuner()
     placed = Contender.on(tuner, search.sites)
     rates, bare = (bench.measure(each, outcome.settings) for each in (placed, placed.bare(tuner.siting)))
     return {

@@ -9,7 +9,6 @@ from pandas import DataFrame
 from risgeo.export.wording import counted
 from risgeo.outcome import Outcome
 from risgeo.placement.baselines import Contender
-from risgeo.placement.tuning import Tuner
 from risgeo.scenario.settings import GOALS
 from risgeo.studies import charts
 from risgeo.studies.bench import Bench, Effort, rate_columns
@@ -30,7 +29,7 @@ def sweep(bench: Bench, outcome: Outcome) -> DataFrame:
     for done, threshold in enumerate(thresholds):
         bench.progress("Sweeping the threshold", done, len(thresholds))
         target = {f"target.{name}": threshold if name == goal else None for name in GOALS}
-        tuner = Tuner.after(bench.sited(target))
+        tuner = bench.sited(target).tuner()
         siting = tuner.siting
         rows.append({"goal": goal, "threshold": float(threshold), "status": siting.status})
         if siting.status == "unreachable":

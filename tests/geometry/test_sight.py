@@ -78,6 +78,41 @@ def test_no_ray_slips_through_a_party_wall_or_shared_corner(seed):
     assert not line_of_sight(table(*ring), beyond, [centre]).any()
 
 
+@settings(max_examples=40)
+@given(seeds, st.booleans())
+def test_points_in_and_on_obstacles_match_shapely(seed, on_lattice):
+    rng = np.random.default_rng(seed)
+    scene, points = random_scene(rng, on_lattice), rng.integers(-22, 22, (900, 3)).astype(float)
+    feet = shapely.points(points[:, :2] + 0.01 * (not on_lattice))
+    points[:, :2] = shapely.get_coordinates(feet)
+    inside = np.array(
+        [
+            shapely.dwithin(row.geometry, feet, row.radius_m)
+            & (row.base_m <= points[:, 2])
+            & (points[:, 2] <= row.height_m)
+            for row in scene.itertuples()
+        ]
+    )
+    found = Obstacles.from_frame(scene, flat=False).containing(points)
+    np.testing.assert_array_equal(found >= 0, inside.any(axis=0))
+    assert inside[found, np.arange(len(points))][found >= 0].all()
+
+
+@settings(max_examples=15)
+@given(seeds, st.booleans())
+def test_whole_grids_of_targets_match_shapely(seed, on_lattice):
+    rng = np.random.default_rng(seed)
+    scene = random_scene(rng, on_lattice).query("radius_m == 0")
+    targets, observers = np.mgrid[-30:30, -30:30].reshape(2, -1).T, rng.integers(-30, 30, (3, 2))
+    targets, observers = (points + 0.01 * (not on_lattice) for points in (targets, observers))
+    rays = np.stack(np.broadcast_arrays(observers[:, None], targets), axis=2)
+    blocked = shapely.intersects(scene.geometry.to_numpy()[:, None, None], shapely.linestrings(rays)).any(
+        axis=0
+    )
+    is_long = (rays[:, :, 0] != rays[:, :, 1]).any(axis=2)
+    np.testing.assert_array_equal(line_of_sight(scene, observers, targets)[is_long], ~blocked[is_long])
+
+
 def test_canopy_is_passed_under_but_not_through():
     canopy = table(shapely.box(-10, -10, 10, 10), base_m=[4], height_m=[4.5])
     seen = line_of_sight(canopy, [(-30, 0, 2), (-30, 0, 30), (1, 1, 30)], [(0, 0, 1.5), (30, 0, 1.5)])

@@ -48,12 +48,11 @@ def choose_bands(names: list[str], wanted: str, source: str) -> list[int]:
                 first, last = find(text[: mark.start()], loosely), find(text[mark.end() :], loosely)
                 if first is not None and last is not None and first <= last:
                     return range(first, last + 1)
-        listed = [] if names == [str(n + 1) for n in range(len(names))] else names
-        known = f", or one of the names {', '.join(listed[:30])}." if listed else "."
+        first_name, last_name = (names[0], names[-1]) if is_numbered else (1, len(names))
+        known = "" if is_numbered else f", or one of the names {', '.join(names[:30])}"
         raise InputError(
-            f"{source} has no band {text.strip()}. Give --band a number from 1 to {len(names)}, "
-            "a range such as "
-            f"1-{len(names)}{known}"
+            f"{source} has no band {text.strip()}. Give --band a number from {first_name} to {last_name}, "
+            f"a range such as {first_name}-{last_name}{known}."
         )
 
     texts = [wanted] if find(wanted, False) is not None else wanted.split(",")

@@ -1,0 +1,9 @@
+"""What the codes of `why_no_panels` mean, in words fit for a client."""
+
+NO_PANELS = {
+    "all_served": "All demand is served already.",
+    "no_sites": "No allowed site both sees and faces the station.",
+    "out_of_view": "No allowed site has the remaining demand in view.",
+    "too_weak": "Panels of this size are too weak here to beat the signal that arrives without them.",
+    "little_gain": "Even the best panel would serve too few to be worth it.",
+}
