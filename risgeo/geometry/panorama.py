@@ -23,12 +23,15 @@ _MARGIN = 1e-5  # of a nearness
 _GRAZING = 1e-9  # a wall seen more edge-on than this has no reliable nearness
 _RINGS = 32  # of distance, to take near parts first
 
+_LEVELS = _BUCKETS.bit_length()
+_LEVEL = np.log2(np.arange(_BUCKETS + 1).clip(1)).astype(np.int64)  # the highest that fits a span
 _TURNS = np.arange(2 * _BUCKETS + 2) / (_BUCKETS / 4)
 _X, _Y = np.abs(_TURNS % 4 - 2) - 1, np.abs((_TURNS - 1) % 4 - 2) - 1  # of nearness 1, where buckets begin
 
 
 class Panorama(NamedTuple):
     horizon: Floats  # (_BUCKETS,)
+    farthest: Floats  # (n_levels, _BUCKETS): the least horizon of 2**level buckets, from each one on
     clear: Floats  # (_BUCKETS,)
     head: Ints  # (_BUCKETS,): the first of each bucket's entries, or -1
     entries: NDArray[np.int32]  # (n_entries, 2): a surface within the horizon, and the next entry
@@ -79,15 +82,36 @@ def _is_behind(horizon: Floats, begin: float, end: float, nearest: float) -> boo
 
 
 @inline
-def hides_box(horizon: Floats, west: float, south: float, east: float, north: float) -> bool:
-    """Whether all of a box, given from the observer, lies behind the horizon."""
+def _box_sweep(west: float, south: float, east: float, north: float) -> tuple[float, float, float]:
+    """As `_sweep`, over a box given from the observer."""
     gap = max(west, -east, 0.0) + max(south, -north, 0.0)
     ax = east if south > 0 else west if north < 0 else (west if west > 0 else east)
     bx = west if south > 0 else east if north < 0 else ax
     ay = south if west > 0 else north if east < 0 else (south if south > 0 else north)
     by = north if west > 0 else south if east < 0 else ay
     begin, end, _ = _sweep(ax, ay, bx, by)
-    return gap > 0 and _is_behind(horizon, begin, end, 1 / gap)
+    return (begin, end, 1 / gap) if gap > 0 else (0.0, 0.0, math.inf)
+
+
+@inline
+def hides_box(view: Panorama, west: float, south: float, east: float, north: float) -> bool:
+    """Whether all of a box, given from the observer, lies behind the horizon."""
+    begin, end, nearest = _box_sweep(west, south, east, north)
+    first, after = int(begin + _BUCKETS - _PAD), int(end + _BUCKETS + _PAD) + 1
+    level = _LEVEL[np.uint64(min(max(after - first, 1), _BUCKETS))]
+    left, right = np.uint64(first & _LAST), np.uint64((after - (1 << level)) & _LAST)
+    return nearest < min(view.farthest[level, left], view.farthest[level, right])
+
+
+@inline
+def _pool(farthest: Floats) -> None:
+    """Fill each level of `farthest` from the one before."""
+    for level in range(1, len(farthest)):
+        half, below, row = np.uint64(1 << (level - 1)), farthest[level - 1], farthest[level]
+        for b in range(np.uint64(_BUCKETS) - half):
+            row[b] = min(below[b], below[b + half])
+        for b in range(half):
+            row[np.uint64(_BUCKETS) - half + b] = min(below[np.uint64(_BUCKETS) - half + b], below[b])
 
 
 @kernel
@@ -131,7 +155,8 @@ def _draw(
     (x, y, z, low, high), shape, count, spanned = eye, surfaces.shape, 0, 0
     for part in parts:
         box, base, top = surfaces.bounds[part], surfaces.base_m[part], surfaces.top_m[part]
-        if hides_box(horizon, box[0] - x, box[1] - y, box[2] - x, box[3] - y):
+        begin, end, nearest = _box_sweep(box[0] - x, box[1] - y, box[2] - x, box[3] - y)
+        if _is_behind(horizon, begin, end, nearest):
             continue
         for s in range(surfaces.first[part], surfaces.first[part + 1]):
             ax, ay, bx, by = shape[s, 0] - x, shape[s, 1] - y, shape[s, 2] - x, shape[s, 3] - y
@@ -176,11 +201,14 @@ def _enlist(view: Panorama, seen: Ints, lines: Floats) -> None:
 def look_around(surfaces: Surfaces, x: float, y: float, z: float, low: float, high: float) -> Panorama:
     """From (x, y, z), for rays that stay between the heights `low` and `high`."""
     parts, overhead = _near_first(surfaces, x, y, low, high)
-    horizon, clear, head = np.zeros(_BUCKETS), np.empty(_BUCKETS), np.empty(_BUCKETS, np.int64)
+    farthest, clear, head = np.empty((_LEVELS, _BUCKETS)), np.empty(_BUCKETS), np.empty(_BUCKETS, np.int64)
+    horizon = farthest[0]
     for bucket in range(_BUCKETS):
-        clear[bucket], head[bucket] = math.inf if len(overhead) else 0.0, -1
+        horizon[bucket], clear[bucket], head[bucket] = 0.0, math.inf if len(overhead) else 0.0, -1
     seen, lines = np.empty((len(surfaces.kind), 3), np.int64), np.empty((len(surfaces.kind), 3))
     count, spanned = _draw(surfaces, parts, (x, y, z, low, high), horizon, seen, lines)
-    view = Panorama(horizon, clear, head, np.empty((spanned, 2), np.int32), np.empty(spanned), overhead)
+    entries = np.empty((spanned, 2), np.int32)
+    view = Panorama(horizon, farthest, clear, head, entries, np.empty(spanned), overhead)
+    _pool(farthest)
     _enlist(view, seen[:count], lines)
     return view

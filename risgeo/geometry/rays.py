@@ -104,7 +104,7 @@ def _mark_row(
     (x, y, z), count = origin, 0
     for tile in range(len(targets.boxes)):
         first, last, box = targets.first[tile], targets.first[tile + 1], targets.boxes[tile]
-        if first < last and not hides_box(view.horizon, box[0] - x, box[1] - y, box[2] - x, box[3] - y):
+        if first < last and not hides_box(view, box[0] - x, box[1] - y, box[2] - x, box[3] - y):
             for t in range(np.uint64(first), np.uint64(last)):
                 bucket, nearness = locate(targets.x[t] - x, targets.y[t] - y)
                 seen, column = nearness > view.clear[bucket], np.uint64(targets.number[t])
