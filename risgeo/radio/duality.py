@@ -14,7 +14,7 @@ from risgeo.arrays import Complexes, Floats
 from risgeo.native import kernel, vector_inline
 from risgeo.radio.descent import descend
 from risgeo.radio.focus import focus
-from risgeo.radio.paths import Paths, channel_rows, product, pull_back
+from risgeo.radio.paths import Paths, channel_rows, product, pull_back, rough
 from risgeo.radio.solver import Solver
 from risgeo.radio.uplink import error_matrix, loss_by_rows, split
 
@@ -38,11 +38,12 @@ class Duality(Solver):
 
     def _ascend(self, paths: Paths, n_panels: int) -> tuple[Complexes, Complexes]:
         n_users, n_antennas = paths.direct.shape
-        starts = [_start(paths, n_panels)]
+        quick = rough(paths)
+        starts = [_start(quick, n_panels)]
         if n_users > n_antennas:
             starts.append(_with_separable_users(paths, n_panels, starts[0]))
         tolerance = self.tolerance if n_users > 1 else 0.0  # a lone user converges in a few steps
-        ends = [descend(paths, n_panels, start, self.iterations, tolerance) for start in starts]
+        ends = [descend(quick, n_panels, start, self.iterations, tolerance) for start in starts]
         x, _ = min(ends, key=lambda end: end[1])
         phases, amplitudes, _ = split(x, n_panels, paths.access.shape[1])
         return downlink_precoder(channel_rows(paths, phases), amplitudes), phases

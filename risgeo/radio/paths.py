@@ -9,6 +9,7 @@ from risgeo.native import kernel, vector_inline, vector_kernel
 
 _SKEW = 24  # unused, at the end of each row: rows a power of two apart would evict each other
 _STRETCH = 256  # elements at a time, so that a feed stays in the cache from one user to the next
+_LARGE = 2**13  # entries of one feed, from which a second set of kernels is worth compiling
 
 
 class Paths(NamedTuple):
@@ -33,15 +34,30 @@ def as_planes(feeds: Complexes) -> Floats:
             for m in range(n_antennas):
                 for n in range(np.uint64(start), np.uint64(min(start + 64, n_elements))):
                     planes[f, 0, m, n], planes[f, 1, m, n] = feeds[f, n, m].real, feeds[f, n, m].imag
+        for m in range(n_antennas):
+            for n in range(n_elements, n_elements + _SKEW):
+                planes[f, 0, m, n] = planes[f, 1, m, n] = 0.0
     return planes
+
+
+def rough(paths: Paths) -> Paths:
+    """With large feeds in single precision, which nearly doubles the kernels' speed.
+
+    Its errors lie some 130 dB under the signal: good enough to search by, but not for the final nulls.
+    """
+    is_large = paths.feed.shape[2] * paths.access.shape[1] >= _LARGE
+    if not (is_large and 1e-15 < np.abs(paths.access[:, 0]).max(initial=0) < 1e15):  # else out of range
+        return paths
+    return paths._replace(feed=paths.feed.astype(np.float32))
 
 
 @vector_inline
 def _project(feed: Floats, start: int, real: Floats, imag: Floats, sums: Complexes) -> None:
     """`sums` = (2, R, N) `feed` times a vector, over a stretch of elements. Four rows share each load."""
     first, whole = np.uint64(start), len(sums) // 4 * 4
+    zero: float = feed.dtype.type(0)  # so that sums keep the feed's precision
     for m in range(0, whole, 4):
-        re0 = re1 = re2 = re3 = im0 = im1 = im2 = im3 = 0.0
+        re0 = re1 = re2 = re3 = im0 = im1 = im2 = im3 = zero
         for n in range(np.uint64(len(real))):
             x, y, at = real[n], imag[n], first + n
             re0, im0 = _plus(re0, im0, x, y, feed[0, m, at], feed[1, m, at])
@@ -51,29 +67,30 @@ def _project(feed: Floats, start: int, real: Floats, imag: Floats, sums: Complex
         sums[m], sums[m + 1] = complex(re0, im0), complex(re1, im1)
         sums[m + 2], sums[m + 3] = complex(re2, im2), complex(re3, im3)
     for m in range(whole, len(sums)):
-        re = im = 0.0
+        re = im = zero
         for n in range(np.uint64(len(real))):
             re, im = _plus(re, im, real[n], imag[n], feed[0, m, first + n], feed[1, m, first + n])
         sums[m] = complex(re, im)
 
 
 @vector_inline
-def _mix(feed: Floats, start: int, real: Floats, imag: Floats, weights: Complexes) -> None:
-    """The transpose of `_project`: adds the weighted rows of `feed` to the vector."""
+def _mix(feed: Floats, start: int, real: Floats, imag: Floats, weights: Floats) -> None:
+    """The transpose of `_project`: adds the rows of `feed`, under (R, 2) weights, to the vector."""
     first, whole = np.uint64(start), len(weights) // 4 * 4
     for m in range(0, whole, 4):
-        a, b, c, d = weights[m], weights[m + 1], weights[m + 2], weights[m + 3]
+        a_re, b_re, c_re, d_re = weights[m, 0], weights[m + 1, 0], weights[m + 2, 0], weights[m + 3, 0]
+        a_im, b_im, c_im, d_im = weights[m, 1], weights[m + 1, 1], weights[m + 2, 1], weights[m + 3, 1]
         for n in range(np.uint64(len(real))):
             re, im, at = real[n], imag[n], first + n
-            re, im = _plus(re, im, a.real, a.imag, feed[0, m, at], feed[1, m, at])
-            re, im = _plus(re, im, b.real, b.imag, feed[0, m + 1, at], feed[1, m + 1, at])
-            re, im = _plus(re, im, c.real, c.imag, feed[0, m + 2, at], feed[1, m + 2, at])
-            real[n], imag[n] = _plus(re, im, d.real, d.imag, feed[0, m + 3, at], feed[1, m + 3, at])
+            re, im = _plus(re, im, a_re, a_im, feed[0, m, at], feed[1, m, at])
+            re, im = _plus(re, im, b_re, b_im, feed[0, m + 1, at], feed[1, m + 1, at])
+            re, im = _plus(re, im, c_re, c_im, feed[0, m + 2, at], feed[1, m + 2, at])
+            real[n], imag[n] = _plus(re, im, d_re, d_im, feed[0, m + 3, at], feed[1, m + 3, at])
     for m in range(whole, len(weights)):
-        a = weights[m]
+        a_re, a_im = weights[m, 0], weights[m, 1]
         for n in range(np.uint64(len(real))):
             at = first + n
-            real[n], imag[n] = _plus(real[n], imag[n], a.real, a.imag, feed[0, m, at], feed[1, m, at])
+            real[n], imag[n] = _plus(real[n], imag[n], a_re, a_im, feed[0, m, at], feed[1, m, at])
 
 
 @vector_inline
@@ -86,7 +103,7 @@ def _plus(re: float, im: float, x: float, y: float, u: float, v: float) -> tuple
 def channel_rows(paths: Paths, phases: Complexes) -> Complexes:
     """What the users see, (K, M), under (J, N) phases."""
     rows, sums = paths.direct.copy(), np.empty(paths.feed.shape[2], np.complex128)
-    room = np.empty((2, min(phases.shape[1], _STRETCH)))
+    room = np.empty((2, min(phases.shape[1], _STRETCH)), paths.feed.dtype)
     for start in range(0, phases.shape[1], _STRETCH):
         real, imag = room[0, : phases.shape[1] - start], room[1, : phases.shape[1] - start]
         for p in range(len(paths.user)):
@@ -109,15 +126,17 @@ def pull_back(paths: Paths, row_weights: Complexes, n_panels: int) -> Complexes:
     """The transpose of `channel_rows`: (J, N) factors of the phases in sum(row_weights * rows)."""
     n_elements = paths.access.shape[1]
     factors = np.zeros((n_panels, n_elements), np.complex128)
-    room, weights = np.empty((2, min(n_elements, _STRETCH))), np.empty(paths.feed.shape[2], np.complex128)
+    room = np.empty((2, min(n_elements, _STRETCH)), paths.feed.dtype)
+    weights = np.empty((paths.feed.shape[2], 2), paths.feed.dtype)
     for start in range(0, n_elements, _STRETCH):
         real, imag = room[0, : n_elements - start], room[1, : n_elements - start]
         for p in range(len(paths.user)):
             j, f, k = paths.panel[p], paths.feed_of[p], paths.user[p]
             for m in range(len(weights)):
-                weights[m] = 0 if len(paths.spread) else row_weights[k, m]
+                weight = 0j if len(paths.spread) else row_weights[k, m]
                 for antenna in range(row_weights.shape[1] if len(paths.spread) else 0):
-                    weights[m] += row_weights[k, antenna] * paths.spread[f, m, antenna]
+                    weight += row_weights[k, antenna] * paths.spread[f, m, antenna]
+                weights[m, 0], weights[m, 1] = weight.real, weight.imag
             for n in range(len(real)):
                 real[n] = imag[n] = 0.0
             _mix(paths.feed[f], start, real, imag, weights)

@@ -120,6 +120,17 @@ def test_factored_and_dense_cascades_give_the_same_beams(seed):
         np.testing.assert_allclose(one, other, atol=1e-6)
 
 
+@pytest.mark.parametrize("snr_db", [-60, 0, 60, 120])
+@pytest.mark.parametrize("unit", [1e-60, 1e-8, 1e60])
+def test_searching_large_panels_in_single_precision_loses_nothing(snr_db, unit, monkeypatch):
+    rng = np.random.default_rng(0)
+    direct, cascade = complex_normal(rng, 3, 9) * unit, complex_normal(rng, 1, 3, 1001, 9) * unit / 1000
+    problem = direct, cascade, 10 ** (snr_db / 10), unit**2
+    quick = beamform(*problem).sum_rate_bps_hz
+    monkeypatch.setattr("risgeo.radio.duality.rough", lambda paths: paths)
+    assert quick == pytest.approx(beamform(*problem).sum_rate_bps_hz, rel=1e-3)
+
+
 @pytest.mark.parametrize(
     "case", [{"J": 1}, {"J": 2}, {"J": 3, "K": 10, "scale": 8}, {"J": 2, "K": 20, "M": 4}], ids=str
 )
