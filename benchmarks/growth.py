@@ -20,8 +20,8 @@ FLAGS = ("--panels=4", "--set=search.evaluations=8", "--set=rates.max_drops=256"
 def in_strips(buildings: GeoDataFrame) -> GeoDataFrame:
     strips = buildings.iloc[np.repeat(np.arange(len(buildings)), 10)].reset_index(drop=True)
     west, south, east, north = strips.bounds.to_numpy().T
-    left, right = (west + (east - west) * (strips.index % 10 + end) / 10 for end in (0, 1))
-    return strips.set_geometry(strips.intersection(shapely.box(left, south, right, north)))
+    left, right = (west + (east - west) * (np.arange(len(strips)) % 10 + end) / 10 for end in (0, 1))
+    return strips.set_geometry(shapely.intersection(strips.geometry, shapely.box(left, south, right, north)))
 
 
 def rows(folder: Path) -> Iterator[list[object]]:

@@ -1,5 +1,6 @@
 """Everything that a result holds. The map and all exports are made from this, saved or not."""
 
+import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol, Self
@@ -29,13 +30,15 @@ class Content:
     settings: Settings
     layers: Mapping[str, GeoDataFrame]  # in WGS 84, by the stems of their files
     coverage: Coverage
+    seconds: float = 0.0  # that making it took
 
     @classmethod
     def of(cls, outcome: Outcome, summary: dict[str, Any]) -> Self:
+        start = time.perf_counter()
         made = {name: getattr(layers, name)(outcome) for name in LAYERS}
         if summary["demand"] == "modelled":
             made |= {name: made[name].assign(demand="modelled") for name in ("panels", "shadows", "served")}
-        return cls(summary, outcome.settings, made, Coverage.of(outcome))
+        return cls(summary, outcome.settings, made, Coverage.of(outcome), time.perf_counter() - start)
 
     @property
     def title(self) -> str:

@@ -28,7 +28,8 @@ Value = TypeVar("Value")
 def write_result(
     content: Content, inputs: Mapping[str, bytes], folder: Path, overwrite: bool, exports: Iterable[str]
 ) -> None:
-    with writing(content, inputs, folder, overwrite, RESULT_FILES, extras.file_names(exports)) as (
+    names = extras.file_names(exports)
+    with writing(content, inputs, folder, overwrite, RESULT_FILES, names, content.seconds) as (
         scratch,
         wanted,
     ):
@@ -48,9 +49,10 @@ def writing(
     overwrite: bool,
     files: Collection[str],
     exports: list[str],
+    seconds_so_far: float = 0.0,
 ) -> Iterator[tuple[Path, list[str]]]:
     """Write layers, `inputs` and summary. The block gets the folder for the rest, and the exports due."""
-    start = time.perf_counter()
+    start = time.perf_counter() - seconds_so_far
     # What an earlier result exported is made anew, since it would otherwise describe another plan.
     wanted = sorted(set(exports) | _earlier_exports(folder))
     with staged(folder, overwrite, [*files, *inputs, *wanted]) as scratch:
