@@ -1,7 +1,8 @@
 import argparse
 import os
 import platform
-from importlib import import_module
+import subprocess
+import sys
 
 NAMES = ("sight", "count", "beamforming", "search", "whole_run", "growth", "reading", "network", "paper")
 
@@ -11,7 +12,10 @@ if __name__ == "__main__":
     names = parser.parse_args().names or NAMES
     if unknown := set(names) - set(NAMES):
         parser.error(f"there is no benchmark {min(unknown)}; choose from {', '.join(NAMES)}")
-    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}", flush=True)
     for name in names:
         print(f"\n## {name}\n", flush=True)
-        import_module(f"benchmarks.{name}").main()
+        # A process each, since a child's peak memory starts from its parent's.
+        code = f"from benchmarks.{name} import main; main()"
+        if status := subprocess.run([sys.executable, "-c", code], check=False).returncode:
+            sys.exit(status)
