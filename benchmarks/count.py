@@ -13,10 +13,15 @@ from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
 import risgeo
 from benchmarks.common import fastest, print_table, reference_cells
 from risgeo.arrays import unpack
-from risgeo.siting.cover import least_cover
+from risgeo.siting.cover import Cover, least_cover
 from risgeo.siting.problem import CoverProblem
 
 LIMIT_S = 60
+
+
+def by_risgeo(problem: CoverProblem, need: float, node_limit: int) -> Cover:
+    """On a new object, which has cached nothing, and so tries to reduce itself again."""
+    return least_cover(CoverProblem(problem.rows, problem.weights), need, node_limit)
 
 
 def by_highs(problem: CoverProblem, need: float) -> tuple[float, OptimizeResult]:
@@ -29,14 +34,14 @@ def by_highs(problem: CoverProblem, need: float) -> tuple[float, OptimizeResult]
         LinearConstraint(np.append(np.zeros(n_sites), 1000 * weights), lb=1000),
     ]
     options = {"integrality": is_site, "bounds": Bounds(0, 1), "options": {"time_limit": LIMIT_S}}
-    return fastest(milp, is_site.astype(float), constraints=constraints, repeats=1, **options)
+    return fastest(milp, is_site.astype(float), constraints=constraints, **options)
 
 
 def rows() -> Iterator[list[object]]:
     for name, arguments in reference_cells().items():
         outcome = risgeo.plan(**arguments, coverage_only=True).outcome
         small, need = outcome.siting.problem.relaxed.reduced[0], outcome.siting.need
-        ours_s, cover = fastest(least_cover, small, need, outcome.settings.siting.node_limit)
+        ours_s, cover = fastest(by_risgeo, small, need, outcome.settings.siting.node_limit)
         highs_s, result = by_highs(small, need)
         more = "over " * (result.status != 0)
         yield [

@@ -22,7 +22,7 @@ from risgeo.placement.pool import aligned
 from risgeo.placement.search import maximise
 from risgeo.placement.tuning import Tuner
 from risgeo.siting.count import Siting
-from risgeo.siting.problem import TOLERANCE
+from risgeo.siting.greedy import TOLERANCE
 
 SITE_SPACING_M = {"Helsinki": 6, "Kamppi": 10}
 EVALUATIONS, SEEDS = 30, 20

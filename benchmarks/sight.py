@@ -53,7 +53,7 @@ def by_embree(mesh: Floats, observers: Floats, targets: Floats) -> tuple[float, 
             np.tile((observer - centre).astype(np.float32), (len(targets), 1)),
         )
         ends = np.ones(len(rays), np.float32)
-        spent, hits = fastest(scene.run, origins, rays, dists=ends, query="OCCLUDED", repeats=1)
+        spent, hits = fastest(scene.run, origins, rays, dists=ends, query="OCCLUDED")
         seconds += spent
         rows.append(hits < 0)
     return seconds, np.array(rows)

@@ -20,7 +20,7 @@ from risgeo.outcome import Outcome
 from risgeo.plugins import Plugins
 from risgeo.scenario.settings import Settings
 from risgeo.siting.curve import budget_curve
-from risgeo.siting.problem import TOLERANCE
+from risgeo.siting.greedy import TOLERANCE
 
 
 @dataclass(frozen=True)

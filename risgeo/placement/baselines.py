@@ -13,7 +13,7 @@ from risgeo.placement.tuning import Tuner
 from risgeo.progress import Progress, silent
 from risgeo.radio.alternating import Alternating, RandomPhases
 from risgeo.siting.count import Siting
-from risgeo.siting.problem import TOLERANCE
+from risgeo.siting.greedy import TOLERANCE
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,8 @@ from scipy.optimize import linear_sum_assignment
 
 from risgeo.arrays import Floats, Ints
 from risgeo.placement.link_budget import LinkBudget
-from risgeo.siting.problem import TOLERANCE, CoverProblem
+from risgeo.siting.greedy import TOLERANCE
+from risgeo.siting.problem import CoverProblem
 
 _ROUNDS = 48
 _WALK = 8  # random swaps in a round

@@ -43,10 +43,13 @@ def as_planes(feeds: Complexes) -> Floats:
 def rough(paths: Paths) -> Paths:
     """With large feeds in single precision, which nearly doubles the kernels' speed.
 
-    Its errors lie some 130 dB under the signal: good enough to search by, but not for the final nulls.
+    Its errors lie some 130 dB under the signal: good enough to search by, unless the SNR comes near that.
     """
-    is_large = paths.feed.shape[2] * paths.access.shape[1] >= _LARGE
-    if not (is_large and 1e-15 < np.abs(paths.access[:, 0]).max(initial=0) < 1e15):  # else out of range
+    n_elements = paths.access.shape[1]
+    if paths.feed.shape[2] * n_elements < _LARGE:
+        return paths
+    access, feed = (float(np.abs(part[..., :8]).max(initial=0)) for part in (paths.access, paths.feed))
+    if not (1e-15 < access < 1e15 and 0 < n_elements * access * feed < 1e6):  # the first keeps it in range
         return paths
     return paths._replace(feed=paths.feed.astype(np.float32))
 

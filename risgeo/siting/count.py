@@ -10,9 +10,10 @@ from risgeo.arrays import Bools, Floats, Ints, union
 from risgeo.geometry.visibility import Visibility
 from risgeo.scenario.settings import DEFAULT_RECOVER, Settings, Target
 from risgeo.siting.cover import best_cover, least_cover
+from risgeo.siting.greedy import TOLERANCE
 from risgeo.siting.local import PreliminarySets, ShadowDemand, preliminary_sets
 from risgeo.siting.partition import Partition, best_in_sets, greedy_partition
-from risgeo.siting.problem import TOLERANCE, CoverProblem
+from risgeo.siting.problem import CoverProblem
 from risgeo.siting.shadows import Shadows
 
 

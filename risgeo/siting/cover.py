@@ -15,7 +15,8 @@ import numpy as np
 
 from risgeo.arrays import Floats, Ints, unpack
 from risgeo.siting.bound import tighten
-from risgeo.siting.problem import TOLERANCE, CoverProblem
+from risgeo.siting.greedy import TOLERANCE
+from risgeo.siting.problem import CoverProblem
 
 _ROOT_STEPS, _NODE_STEPS = 400, 40
 _MAX_DEPTH = 400  # within Python's recursion limit

@@ -7,8 +7,9 @@ import numpy as np
 
 from risgeo.arrays import Ints
 from risgeo.errors import InputError
+from risgeo.siting.greedy import TOLERANCE
 from risgeo.siting.local import PreliminarySets
-from risgeo.siting.problem import TOLERANCE, CoverProblem
+from risgeo.siting.problem import CoverProblem
 
 if TYPE_CHECKING:
     import networkx

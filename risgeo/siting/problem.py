@@ -13,8 +13,6 @@ from risgeo.siting import greedy
 from risgeo.siting.greedy import TOLERANCE
 from risgeo.siting.reduction import columns_of, merged, undominated
 
-__all__ = ["TOLERANCE", "CoverProblem"]
-
 
 @dataclass(frozen=True)
 class CoverProblem:

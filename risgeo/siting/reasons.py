@@ -6,7 +6,7 @@ from risgeo.geometry.courtyards import in_courtyard
 from risgeo.geometry.scene import Scene
 from risgeo.geometry.visibility import Visibility
 from risgeo.siting.count import Siting
-from risgeo.siting.problem import TOLERANCE
+from risgeo.siting.greedy import TOLERANCE
 
 _REMEDY = "Raise radio.n_elements; the power does not change how a panel compares with the direct path."
 

@@ -8,6 +8,9 @@ from risgeo.runs import Bounds, Runs
 
 
 def columns_of(rows: Bits, n_columns: int, kept: Ints) -> Bits:
+    """The rows with only the columns `kept`, which are in rising order."""
+    if len(kept) == n_columns:
+        return rows
     narrow = np.zeros((len(rows), -(-len(kept) // 64)), np.uint64)
     for chunk in chunks(len(rows), 512):
         narrow[chunk] = pack(np.take(unpack(rows[chunk], n_columns), kept, axis=1))

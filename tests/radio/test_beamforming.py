@@ -120,12 +120,21 @@ def test_factored_and_dense_cascades_give_the_same_beams(seed):
         np.testing.assert_allclose(one, other, atol=1e-6)
 
 
-@pytest.mark.parametrize("snr_db", [-60, 0, 60, 120])
+@pytest.mark.parametrize("snr_db", [-60, 0, 60, 100, 160])
 @pytest.mark.parametrize("unit", [1e-60, 1e-8, 1e60])
 def test_searching_large_panels_in_single_precision_loses_nothing(snr_db, unit, monkeypatch):
     rng = np.random.default_rng(0)
     direct, cascade = complex_normal(rng, 3, 9) * unit, complex_normal(rng, 1, 3, 1001, 9) * unit / 1000
     problem = direct, cascade, 10 ** (snr_db / 10), unit**2
+    quick = beamform(*problem).sum_rate_bps_hz
+    monkeypatch.setattr("risgeo.radio.duality.rough", lambda paths: paths)
+    assert quick == pytest.approx(beamform(*problem).sum_rate_bps_hz, rel=1e-3)
+
+
+def test_single_precision_is_not_used_where_its_errors_would_count_as_paths(monkeypatch):
+    rng = np.random.default_rng(0)
+    feed = np.outer(complex_normal(rng, 1024), complex_normal(rng, 8))
+    problem = np.zeros((4, 8)), complex_normal(rng, 1, 4, 1024, 1) * feed / 1024, 1e16, 1.0
     quick = beamform(*problem).sum_rate_bps_hz
     monkeypatch.setattr("risgeo.radio.duality.rough", lambda paths: paths)
     assert quick == pytest.approx(beamform(*problem).sum_rate_bps_hz, rel=1e-3)
