@@ -6,6 +6,7 @@ are then the downlink beams, and one linear system gives the powers that reach t
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg
@@ -19,6 +20,8 @@ from risgeo.radio.solver import Solver
 from risgeo.radio.uplink import error_matrix, loss_by_rows, split
 
 _ALIGNMENTS = 5
+_STRONG = 1e3  # the SNR of a user alone
+_FAINT = 1e-4  # of the power
 _TINY = 1e-100  # gives an element that nothing pulls a phase
 
 
@@ -37,16 +40,45 @@ class Duality(Solver):
         return precoder, beams * turns
 
     def _ascend(self, paths: Paths, n_panels: int) -> tuple[Complexes, Complexes]:
-        n_users, n_antennas = paths.direct.shape
-        quick = rough(paths)
-        starts = [_start(quick, n_panels)]
-        if n_users > n_antennas:
-            starts.append(_with_separable_users(paths, n_panels, starts[0]))
+        (n_users, n_antennas), quick = paths.direct.shape, rough(paths)
         tolerance = self.tolerance if n_users > 1 else 0.0  # a lone user converges in a few steps
-        ends = [descend(quick, n_panels, start, self.iterations, tolerance) for start in starts]
-        x, _ = min(ends, key=lambda end: end[1])
-        phases, amplitudes, _ = split(x, n_panels, paths.access.shape[1])
-        return downlink_precoder(channel_rows(paths, phases), amplitudes), phases
+
+        def end_from(start: Floats) -> _End:
+            x, loss = descend(quick, n_panels, start, self.iterations, tolerance)
+            phases, amplitudes, _ = split(x, n_panels, paths.access.shape[1])
+            return _End(loss, x, phases, amplitudes, channel_rows(paths, phases))
+
+        best = end_from(start := _start(quick, n_panels))
+        if n_users > n_antennas or _is_crowded(best.rows, best.amplitudes):
+            fewer = end_from(_with_separable_users(paths, n_panels, start))
+            best = min(best, fewer, end_from(_without_faint_users(fewer)), key=lambda end: end.loss)
+        return downlink_precoder(best.rows, best.amplitudes), best.phases
+
+
+class _End(NamedTuple):
+    """Where a descent ended."""
+
+    loss: float
+    x: Floats
+    phases: Complexes
+    amplitudes: Floats
+    rows: Complexes
+
+
+@kernel
+def _is_crowded(rows: Complexes, amplitudes: Floats) -> bool:
+    """Whether strong users cannot all be told apart: their mean square errors then sum to 1 or more.
+
+    The phases may have nulled such a user instead, who then still holds power, and gets nothing for it.
+    """
+    errors, total, has_strong = error_matrix(rows, amplitudes)[0], 0.0, False
+    for k in range(len(rows)):
+        gain, error = 0.0, errors[k, k].real
+        for entry in rows[k]:
+            gain += entry.real**2 + entry.imag**2
+        has_strong |= gain > _STRONG
+        total += error * (gain > _STRONG or (error > 0.99 and amplitudes[k] ** 2 > 0.01))
+    return has_strong and total > 0.9
 
 
 @kernel
@@ -81,15 +113,21 @@ def _follow(factors: Complexes, pulls: Complexes, phases: Complexes) -> None:
 
 
 def _with_separable_users(paths: Paths, n_panels: int, start: Floats) -> Floats:
-    """`start` with all but M users turned down to the noise.
+    """`start` with all but the users that can be told apart turned down to the noise.
 
-    With more users than antennas, equal powers can be a local optimum in which all jam each other.
+    With more users than the channel's rank, equal powers can be a local optimum in which all jam each other.
     """
     rows = channel_rows(paths, split(start, n_panels, paths.access.shape[1])[0])
     volume = 1 / np.maximum(np.linalg.norm(rows, axis=1), 1)
-    _, strongest_first = scipy.linalg.qr(rows.T, mode="r", pivoting=True)
-    volume[strongest_first[: rows.shape[1]]] = 1
+    apart, strongest_first = scipy.linalg.qr(rows.T, mode="r", pivoting=True)
+    volume[strongest_first[: max(np.count_nonzero(abs(apart.diagonal()) > 1), 1)]] = 1
     return np.concatenate([start[: -len(rows)], start[-len(rows) :] * volume])
+
+
+def _without_faint_users(end: _End) -> Floats:
+    """The point with them at 0, where they stay. Near 0 the loss bends so sharply that all else stalls."""
+    count = len(end.amplitudes)
+    return np.concatenate([end.x[:-count], end.x[-count:] * (end.amplitudes**2 > _FAINT)])
 
 
 @kernel

@@ -131,13 +131,30 @@ def test_searching_large_panels_in_single_precision_loses_nothing(snr_db, unit, 
     assert quick == pytest.approx(beamform(*problem).sum_rate_bps_hz, rel=1e-3)
 
 
-def test_single_precision_is_not_used_where_its_errors_would_count_as_paths(monkeypatch):
+@pytest.mark.parametrize("snr_db", [20, 60, 100, 160])
+def test_a_feed_of_rank_one_goes_whole_to_one_user(snr_db):
+    """It carries one stream, so all elements should add up at one user: a closed form."""
     rng = np.random.default_rng(0)
-    feed = np.outer(complex_normal(rng, 1024), complex_normal(rng, 8))
-    problem = np.zeros((4, 8)), complex_normal(rng, 1, 4, 1024, 1) * feed / 1024, 1e16, 1.0
-    quick = beamform(*problem).sum_rate_bps_hz
-    monkeypatch.setattr("risgeo.radio.duality.rough", lambda paths: paths)
-    assert quick == pytest.approx(beamform(*problem).sum_rate_bps_hz, rel=1e-3)
+    access, direction = complex_normal(rng, 1, 4, 1024, 1) / 1024, complex_normal(rng, 8)
+    power_w = 10 ** (snr_db / 10)
+    alone = np.log2(1 + power_w * (abs(access).sum(axis=2) * np.linalg.norm(direction)) ** 2)
+    rate = beamform(np.zeros((4, 8)), access * direction, power_w, 1.0).sum_rate_bps_hz
+    assert alone.min() - 0.01 < rate < alone.max() + 0.01
+
+
+@pytest.mark.parametrize("snr_db", [60, 90, 120])
+def test_users_beyond_the_channels_rank_do_no_harm(snr_db):
+    rng = np.random.default_rng(0)
+    feeds = complex_normal(rng, 8, 1, 1, 100, 2) @ complex_normal(rng, 2, 8)
+    cascades = complex_normal(rng, 8, 1, 4, 100, 1) * feeds / 100
+    two, four = (
+        sum(
+            beamform(np.zeros((k, 8)), each[:, :k], 10 ** (snr_db / 10), 1).sum_rate_bps_hz
+            for each in cascades
+        )
+        for k in (2, 4)
+    )
+    assert four > 0.99 * two
 
 
 @pytest.mark.parametrize(
