@@ -59,7 +59,7 @@ def run(
         progress("Reading inputs", 1, 1)
 
         workers = closing.enter_context(
-            open_workers(how.workers, how.scheduler, len(territories.stations), progress)
+            open_workers(how.workers, how.scheduler, len(territories.stations), settings.rates, progress)
         )
         dispatcher = Dispatcher(
             city, territories, existing, plugins, workers, Checkpoints(how.checkpoints), progress

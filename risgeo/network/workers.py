@@ -12,6 +12,8 @@ from risgeo.errors import InputError
 from risgeo.geometry.sight import compile_kernels
 from risgeo.network.task import Task, plan_cell
 from risgeo.progress import Progress
+from risgeo.radio.beamforming import beamform
+from risgeo.scenario.settings import Rates
 
 Label = TypeVar("Label")
 
@@ -87,7 +89,9 @@ def check_workers(count: int | None, scheduler: Any) -> None:
         raise InputError(f"--workers must be a whole number above 0, not {count!r}.")
 
 
-def open_workers(count: int | None, scheduler: Any, n_cells: int, progress: Progress) -> Workers:
+def open_workers(
+    count: int | None, scheduler: Any, n_cells: int, rates: Rates, progress: Progress
+) -> Workers:
     """A cluster; else a process for each core or as many as asked, but never more than cores or cells."""
     if scheduler is not None:
         from risgeo.network.cluster import Cluster
@@ -98,5 +102,7 @@ def open_workers(count: int | None, scheduler: Any, n_cells: int, progress: Prog
     count = min(count or cpu_count(), cpu_count(), n_cells)
     if count == 1:
         return ThisProcess()
-    compile_kernels()
+    compile_kernels()  # here, where the user is told of it
+    if rates.enabled:
+        beamform([[1.0]], [[[[1.0]]]], 1.0, 1.0, rates.beamformer)
     return Processes(count)
