@@ -32,6 +32,7 @@ def test_every_step_runs_and_gives_what_the_page_says(tmp_path, monkeypatch):
 
     obstacles, refused = geopandas.read_file("out/first/obstacles.geojson"), pandas.read_csv(FILES["csv"])
     point = geopandas.points_from_xy(refused["lon"], refused["lat"])[0]
-    building = obstacles["id"][obstacles.contains(point)].item()
-    assert building in geopandas.read_file("out/first/panels.geojson")["obstacle_id"].tolist()
-    assert building not in pandas.read_csv("out/final/installation.csv")["carrier_id"].tolist()
+    (building,) = set(obstacles["building_id"][obstacles.contains(point)])  # two of its parts overlap there
+    parts = {building, *obstacles["id"][obstacles["building_id"] == building]}
+    assert parts & set(geopandas.read_file("out/first/panels.geojson")["obstacle_id"])
+    assert not parts & set(pandas.read_csv("out/final/installation.csv")["carrier_id"])
