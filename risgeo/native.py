@@ -14,6 +14,8 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from risgeo.sources import sources_digest
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -28,9 +30,14 @@ _IS_ALONE = ContextVar("is_alone", default=False)
 def _compile(function: Function, **options: Any) -> Function:
     options = _ALWAYS | {"nogil": True} | options
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # no cache folder is writable
-        return cast(Function, numba.njit(**options)(function))
+        compiled: Any = numba.njit(cache=True, **options)(function)
+        if not numba.config.DISABLE_JIT:
+            # numba stamps a kernel with its own file alone, and has no public way to add to that.
+            index = compiled._cache._cache_file
+            index._source_stamp = index._source_stamp, sources_digest(function.__module__)
+    except (RuntimeError, AttributeError):  # no cache folder is writable, or the stamp has moved
+        compiled = numba.njit(**options)(function)
+    return cast(Function, compiled)
 
 
 def kernel(function: Function) -> Function:

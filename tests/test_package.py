@@ -1,5 +1,6 @@
 import os
 import re
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -29,6 +30,21 @@ def test_kernels_run_where_no_cache_can_be_written():
     assert native.kernel(scope["double"])(21) == 42
 
 
+def test_an_upgrade_of_a_helper_reaches_the_cached_kernels_of_other_files(tmp_path):
+    shutil.copytree(ROOT / "risgeo", tmp_path / "risgeo", ignore=shutil.ignore_patterns("__pycache__"))
+    head = "from risgeo.native import inline, kernel\n"
+    (tmp_path / "risgeo" / "outer.py").write_text(
+        f"{head}from risgeo.inner import factor\n@kernel\ndef scaled(x): return factor() * x\n"
+    )
+    probe = "from risgeo.outer import scaled; print(scaled(7), sum(scaled.stats.cache_hits.values()))"
+    environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
+    answers = []
+    for factor in (2, 2, 30):
+        (tmp_path / "risgeo" / "inner.py").write_text(f"{head}@inline\ndef factor(): return {factor}\n")
+        answers.append(python("-c", probe, cwd=tmp_path, env=environment).stdout.split())
+    assert answers == [["14", "0"], ["14", "1"], ["210", "0"]]
+
+
 def test_the_demo_runs_from_a_wheel_outside_the_checkout(tmp_path):
     python("-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
@@ -45,7 +61,8 @@ def test_examples_run(script, tmp_path):
 
 
 LAYERS = [
-    {"arrays", "errors", "native", "progress"},
+    {"arrays", "errors", "sources", "progress"},
+    {"native"},
     {"runs", "userfiles"},
     {"scenario"},
     {"geometry", "radio"},
