@@ -15,10 +15,10 @@ from threadpoolctl import threadpool_limits
 
 import risgeo
 from benchmarks.common import data_folder, fastest, print_table, reference_cells
-from risgeo.arrays import Floats
 from risgeo.placement.drops import independent_drops
 from risgeo.radio.channel import Channel, sum_rate_bps_hz
 from risgeo.radio.duality import Duality
+from risgeo.support.arrays import Floats
 
 DROPS, CONVERGED = 12, 500
 ITERATIONS = (*range(1, 13), 14, 16, 18, 20, 23, 26, 30, 35, 40, 50, 60, 80, 100, 150, 200, 300, CONVERGED)

@@ -12,9 +12,9 @@ from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
 
 import risgeo
 from benchmarks.common import fastest, print_table, reference_cells
-from risgeo.arrays import unpack
 from risgeo.siting.cover import Cover, least_cover
 from risgeo.siting.problem import CoverProblem
+from risgeo.support.arrays import unpack
 
 LIMIT_S = 60
 

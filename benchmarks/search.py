@@ -17,12 +17,12 @@ from threadpoolctl import threadpool_limits
 
 import risgeo
 from benchmarks.common import fastest, print_table, reference_cells
-from risgeo.native import one_thread
 from risgeo.placement.pool import aligned
 from risgeo.placement.search import maximise
 from risgeo.placement.tuning import Tuner
 from risgeo.siting.count import Siting
 from risgeo.siting.greedy import TOLERANCE
+from risgeo.support.native import one_thread
 
 SITE_SPACING_M = {"Helsinki": 6, "Kamppi": 10}
 EVALUATIONS, SEEDS = 30, 20

@@ -13,9 +13,9 @@ from embreex import mesh_construction, rtcore_scene
 
 import risgeo
 from benchmarks.common import fastest, print_table, reference_cells
-from risgeo.arrays import Bools, Floats
 from risgeo.geometry.obstacles import outlines, single_parts
-from risgeo.native import one_thread
+from risgeo.support.arrays import Bools, Floats
+from risgeo.support.native import one_thread
 
 OBSERVERS, FOR_SHAPELY = 2000, 50_000
 

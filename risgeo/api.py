@@ -11,13 +11,13 @@ from risgeo import planner
 from risgeo.errors import InputError
 from risgeo.export.folder import input_name
 from risgeo.plugins import Plugins
-from risgeo.progress import Progress, silent
 from risgeo.radio.beamforming import Beamformer
 from risgeo.radio.channel import Estimator, LinkModel
 from risgeo.result import Plan
 from risgeo.scenario.resolve import ARGUMENT_KEYS, flatten, resolve
 from risgeo.scenario.settings import INPUT_KEYS, Settings
 from risgeo.scenario.synthetic import Synthetic
+from risgeo.support.progress import Progress, silent
 
 if TYPE_CHECKING:
     from risgeo.network.result import Network

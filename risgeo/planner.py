@@ -16,13 +16,13 @@ from risgeo.placement.deployment import deploy
 from risgeo.placement.service import ServiceRule
 from risgeo.placement.simulator import Simulator
 from risgeo.plugins import Plugins
-from risgeo.progress import Progress, silent
 from risgeo.scenario.resolve import check_cell_budget, with_users_of
 from risgeo.scenario.settings import Settings
 from risgeo.siting.count import count_panels
 from risgeo.siting.curve import budget_curve
 from risgeo.siting.reasons import out_of_reach
 from risgeo.siting.shadows import find_shadows
+from risgeo.support.progress import Progress, silent
 
 
 def run(

@@ -16,8 +16,8 @@ from risgeo.export.network import read_network
 from risgeo.export.summary import summarise
 from risgeo.export.writer import Stored, inputs_of, read_result, write_result
 from risgeo.outcome import Outcome
-from risgeo.progress import Progress, silent
 from risgeo.siting.partition import hypergraph
+from risgeo.support.progress import Progress, silent
 
 if TYPE_CHECKING:
     import folium

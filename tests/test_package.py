@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from risgeo import native
 from risgeo.cli.terminal import progress_bars
 from risgeo.scenario.resolve import KEYS
+from risgeo.support import native
 
 ROOT = Path(__file__).parents[1]
 
@@ -32,7 +32,7 @@ def test_kernels_run_where_no_cache_can_be_written():
 
 def test_an_upgrade_of_a_helper_reaches_the_cached_kernels_of_other_files(tmp_path):
     shutil.copytree(ROOT / "risgeo", tmp_path / "risgeo", ignore=shutil.ignore_patterns("__pycache__"))
-    head = "from risgeo.native import inline, kernel\n"
+    head = "from risgeo.support.native import inline, kernel\n"
     (tmp_path / "risgeo" / "outer.py").write_text(
         f"{head}from risgeo.inner import factor\n@kernel\ndef scaled(x): return factor() * x\n"
     )
@@ -61,9 +61,8 @@ def test_examples_run(script, tmp_path):
 
 
 LAYERS = [
-    {"arrays", "errors", "sources", "progress"},
-    {"native"},
-    {"runs", "userfiles"},
+    {"errors"},
+    {"support"},
     {"scenario"},
     {"geometry", "radio"},
     {"gis", "siting"},

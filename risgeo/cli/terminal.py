@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.text import Text
 
 from risgeo.errors import InputError
-from risgeo.progress import Progress, silent
+from risgeo.support.progress import Progress, silent
 
 EXIT_BAD_INPUT = 2
 _COMPILING = "Compiling for this machine, which takes up to a minute. Later runs skip this."
@@ -37,7 +37,7 @@ def exit_on_bad_input() -> Iterator[None]:
 @contextmanager
 def progress_bars(quiet: bool) -> Iterator[Progress]:
     """A bar for each step in a terminal; elsewhere a line as each step after the first begins."""
-    from risgeo.native import on_compiling  # numba is slow to import
+    from risgeo.support.native import on_compiling  # numba is slow to import
 
     console = Console(stderr=True)
     if quiet:

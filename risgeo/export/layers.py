@@ -8,7 +8,6 @@ from geopandas import GeoDataFrame
 from rasterio import features
 from rasterio.transform import Affine
 
-from risgeo.arrays import Ints
 from risgeo.geometry.grid import Grid
 from risgeo.geometry.obstacles import outlines
 from risgeo.geometry.sites import Sites
@@ -17,6 +16,7 @@ from risgeo.outcome import Outcome
 from risgeo.placement.buildability import carriers
 from risgeo.placement.deployment import STATION
 from risgeo.placement.panel_links import panel_links
+from risgeo.support.arrays import Ints
 
 
 def panels(outcome: Outcome) -> GeoDataFrame:

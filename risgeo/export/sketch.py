@@ -13,10 +13,10 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from risgeo.arrays import Geometries
 from risgeo.export import layers
 from risgeo.geometry.obstacles import outlines
 from risgeo.outcome import Outcome
+from risgeo.support.arrays import Geometries
 
 _UNIT_M = 0.25
 _SPREAD = 1.5  # squares: the ground is drawn on under the walls, to leave no steps along them

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from risgeo import __version__
-from risgeo.arrays import Floats
 from risgeo.outcome import Outcome
 from risgeo.placement.service import fade_margins_db
 from risgeo.scenario.settings import FORMAT, Settings
 from risgeo.siting.partition import Partition
+from risgeo.support.arrays import Floats
 
 if TYPE_CHECKING:
     from risgeo.placement.expectation import Interval

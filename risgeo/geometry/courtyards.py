@@ -3,8 +3,8 @@
 import numpy as np
 import shapely
 
-from risgeo.arrays import Bools, Floats
 from risgeo.geometry.obstacles import Obstacles, outlines
+from risgeo.support.arrays import Bools, Floats
 
 _SLIT_M = 0.1  # narrower gaps between neighbours are drawing errors, not openings
 

@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from risgeo.arrays import Bools, Floats, Ints
 from risgeo.errors import InputError
+from risgeo.support.arrays import Bools, Floats, Ints
 
 MAX_SQUARES = 4_000_000
 

@@ -8,11 +8,11 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from risgeo.arrays import Bools, Floats, Ints
 from risgeo.errors import InputError
 from risgeo.geometry.grid import Grid, at_height
 from risgeo.geometry.obstacles import Obstacles
 from risgeo.geometry.scene import Demand
+from risgeo.support.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -12,12 +12,12 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from risgeo.arrays import Bools, Floats, Ints
 from risgeo.geometry.grid import at_height
 from risgeo.geometry.scene import Scene
 from risgeo.geometry.sites import Sites, lattice_sites
 from risgeo.geometry.surfaces import FACE
 from risgeo.scenario.settings import Sites as Options
+from risgeo.support.arrays import Bools, Floats, Ints
 
 BEYOND_CELL_M = 5.0  # a cell drawn along the kerbs still has its facades
 _SAME_FREE_SPOT_M = 0.25

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 import shapely
 
-from risgeo.arrays import Bools, Floats, Geometries, Ints
 from risgeo.errors import InputError
 from risgeo.geometry.surfaces import CIRCLE, FACE, WALL, Surfaces, mark_inside
 from risgeo.geometry.tiles import tiled
+from risgeo.support.arrays import Bools, Floats, Geometries, Ints
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame

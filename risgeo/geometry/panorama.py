@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from risgeo.arrays import Floats, Ints
 from risgeo.geometry.surfaces import CIRCLE, FACE, Surfaces
-from risgeo.native import inline, kernel
+from risgeo.support.arrays import Floats, Ints
+from risgeo.support.native import inline, kernel
 
 _BUCKETS = 512  # a power of two
 _LAST = _BUCKETS - 1

@@ -11,11 +11,11 @@ import math
 
 import numpy as np
 
-from risgeo.arrays import Bits, Floats, Ints
 from risgeo.geometry.panorama import Panorama, hides_box, locate, look_around
 from risgeo.geometry.surfaces import CIRCLE, Surfaces, in_footprint
 from risgeo.geometry.tiles import Tiles
-from risgeo.native import inline, kernel
+from risgeo.support.arrays import Bits, Floats, Ints
+from risgeo.support.native import inline, kernel
 
 Point = tuple[float, float, float]
 

@@ -8,11 +8,11 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from risgeo.arrays import Floats, Ints
 from risgeo.errors import InputError
 from risgeo.geometry.grid import Grid
 from risgeo.geometry.obstacles import Obstacles
 from risgeo.geometry.sites import Sites
+from risgeo.support.arrays import Floats, Ints
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from risgeo.arrays import Bits, Bools, Floats, Ints, pack, unpack
 from risgeo.errors import InputError
 from risgeo.geometry import rays
 from risgeo.geometry.obstacles import Obstacles
 from risgeo.geometry.tiles import tiled
-from risgeo.native import chunks, in_threads
-from risgeo.progress import Progress, silent
+from risgeo.support.arrays import Bits, Bools, Floats, Ints, pack, unpack
+from risgeo.support.native import chunks, in_threads
+from risgeo.support.progress import Progress, silent
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame

@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from risgeo.arrays import Bools, Floats, Ints
 from risgeo.geometry.grid import Grid, at_height
+from risgeo.support.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)

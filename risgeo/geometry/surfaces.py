@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from risgeo.arrays import Floats, Ints
 from risgeo.geometry.tiles import Tiles, tile_at
-from risgeo.native import inline, lean_kernel
+from risgeo.support.arrays import Floats, Ints
+from risgeo.support.native import inline, lean_kernel
 
 FACE, WALL, CIRCLE = 0, 1, 2
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from risgeo.arrays import Floats, Ints
-from risgeo.native import inline, kernel
+from risgeo.support.arrays import Floats, Ints
+from risgeo.support.native import inline, kernel
 
 _POINTS_PER_TILE = 24
 

@@ -8,15 +8,15 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from risgeo.arrays import Bits, Bools, Floats, Ints, union, unpack
 from risgeo.errors import InputError
 from risgeo.geometry import mounts
 from risgeo.geometry.scene import Scene
 from risgeo.geometry.sight import sight_matrix, sight_rows
 from risgeo.geometry.sites import Sites, bisecting_azimuth_deg
-from risgeo.progress import Progress, silent
-from risgeo.runs import Runs
 from risgeo.scenario.settings import Settings
+from risgeo.support.arrays import Bits, Bools, Floats, Ints, union, unpack
+from risgeo.support.bitruns import Runs
+from risgeo.support.progress import Progress, silent
 
 _AUTOMATIC_PLACES = 20_000
 _WALL_SPACING_M = 2.0

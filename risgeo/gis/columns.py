@@ -9,10 +9,10 @@ import numpy as np
 from pandas import DataFrame, isna
 from pandas.api.types import is_numeric_dtype
 
-from risgeo.arrays import Bools, Floats, Geometries
 from risgeo.errors import InputError
 from risgeo.gis.lengths import FOOT_M, parse_length_m
 from risgeo.gis.numbers import parse_number
+from risgeo.support.arrays import Bools, Floats, Geometries
 
 HEIGHT = (
     *("height_m", "height", "building_height", "bldg_height", "measuredheight", "height_ft", "height_roof"),

@@ -4,7 +4,6 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
-from risgeo.arrays import Geometries
 from risgeo.errors import InputError
 from risgeo.geometry.grid import at_height
 from risgeo.geometry.obstacles import single_parts
@@ -14,6 +13,7 @@ from risgeo.gis.crs import Window, grid_north_deg
 from risgeo.gis.files import Request
 from risgeo.gis.poles import point_coordinates
 from risgeo.gis.vectors import Excerpt, VectorReader, Vectors, describe
+from risgeo.support.arrays import Geometries
 
 _MAX_REACH_M = 10_000
 _MOUNTS = ("facade", "roof", "pole", "free")

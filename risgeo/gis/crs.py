@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from pyproj import CRS, Proj, Transformer
 from pyproj.exceptions import CRSError, ProjError
 
-from risgeo.arrays import Floats
 from risgeo.errors import InputError
+from risgeo.support.arrays import Floats
 
 WGS84 = CRS.from_epsg(4326)
 Box = tuple[float, float, float, float]

@@ -22,7 +22,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from risgeo.errors import InputError
 from risgeo.gis.crs import Area, Box, choose_crs
-from risgeo.userfiles import marked_encoding, read_text, require_file
+from risgeo.support.userfiles import marked_encoding, read_text, require_file
 
 SUFFIXES = (
     ".shp",

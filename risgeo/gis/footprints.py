@@ -7,12 +7,12 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
-from risgeo.arrays import Bools, Geometries
 from risgeo.geometry.obstacles import single_parts
 from risgeo.gis import columns
 from risgeo.gis.heights import Heights, read_heights
 from risgeo.gis.parts import apply_parts
 from risgeo.scenario.settings import Buildings
+from risgeo.support.arrays import Bools, Geometries
 
 _KINDS = np.array(["circle", "wall", "building"], object)  # by dimension
 

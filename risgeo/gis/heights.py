@@ -7,10 +7,10 @@ import numpy as np
 from geopandas import GeoDataFrame
 from pandas import DataFrame
 
-from risgeo.arrays import Bools
 from risgeo.gis import columns
 from risgeo.gis.lengths import FOOT_M
 from risgeo.scenario.settings import Buildings
+from risgeo.support.arrays import Bools
 
 _CANOPY_BASE_M, _CANOPY_THICKNESS_M = 3.5, 0.5
 _CROWN_BASE_M, _TREE_HEIGHT_M = 2.5, 10.0

@@ -10,7 +10,6 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
-from risgeo.arrays import Floats
 from risgeo.errors import InputError
 from risgeo.geometry.obstacles import Obstacles, outlines
 from risgeo.geometry.sites import Sites
@@ -22,8 +21,9 @@ from risgeo.gis.footprints import Footprints, clean_footprints
 from risgeo.gis.osm import layers as osm
 from risgeo.gis.poles import no_poles, pole_table, read_poles
 from risgeo.gis.vectors import Excerpt, Layer, VectorReader
-from risgeo.progress import Progress
 from risgeo.scenario.settings import Settings
+from risgeo.support.arrays import Floats
+from risgeo.support.progress import Progress
 
 _MARGIN_M = 40.0  # context for the map, and for courtyards that straddle the rim
 

@@ -24,7 +24,7 @@ from risgeo.gis.osm import tags
 from risgeo.gis.vectors import VectorReader, source_crs
 from risgeo.scenario.resolve import flatten, resolve
 from risgeo.scenario.settings import Settings
-from risgeo.userfiles import require_file
+from risgeo.support.userfiles import require_file
 
 _MAX_FEATURES, _MAX_OSM_BYTES, _MAX_PIXELS = 200_000, 16 * 2**20, 500_000_000
 _SAMPLE_DEG = 0.02

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
-from risgeo.arrays import Bools
+from risgeo.support.arrays import Bools
 
 _SLIVER_M = 1.0  # what parts leave of an outline is a drawing error if it is narrower
 _GROUND_M = 1.0

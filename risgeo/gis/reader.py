@@ -19,8 +19,8 @@ from risgeo.gis.inputs import Inputs, check_station, require_buildings, surround
 from risgeo.gis.osm import layers as osm
 from risgeo.gis.synthetic import synthetic_scene
 from risgeo.gis.vectors import VectorReader
-from risgeo.progress import Progress, silent
 from risgeo.scenario.settings import Settings
+from risgeo.support.progress import Progress, silent
 
 
 def read_scene(

@@ -8,7 +8,6 @@ import shapely
 from geopandas import GeoDataFrame
 from pyproj import CRS
 
-from risgeo.arrays import Floats
 from risgeo.errors import InputError
 from risgeo.geometry.grid import Grid
 from risgeo.geometry.ground import Ground
@@ -20,6 +19,7 @@ from risgeo.gis.footprints import clean_footprints
 from risgeo.gis.poles import no_poles
 from risgeo.scenario.settings import Settings
 from risgeo.scenario.synthetic import Synthetic, Wall
+from risgeo.support.arrays import Floats
 
 PLANE = CRS.from_proj4("+proj=tmerc +lat_0=0 +lon_0=0 +k=1 +datum=WGS84 +units=m")
 

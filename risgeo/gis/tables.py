@@ -20,7 +20,7 @@ from risgeo.gis.columns import STATION_IDS, plain_name
 from risgeo.gis.crs import WGS84, choose_crs
 from risgeo.gis.numbers import parse_degrees, parse_number
 from risgeo.scenario.settings import Tables
-from risgeo.userfiles import decode, require_file
+from risgeo.support.userfiles import decode, require_file
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 MAX_BYTES, MAX_ROWS = 200 * 2**20, 2_000_000

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import isotonic_regression
 
-from risgeo.arrays import Floats, Ints
+from risgeo.support.arrays import Floats, Ints
 
 _EXACT = 512  # panels
 

@@ -11,7 +11,7 @@ from risgeo import __version__
 from risgeo.errors import InputError
 from risgeo.network.task import Task
 from risgeo.network.workers import WORKER_DIED, Workers
-from risgeo.progress import Progress
+from risgeo.support.progress import Progress
 
 try:
     import distributed

@@ -12,13 +12,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from risgeo.arrays import Floats
 from risgeo.geometry.mounts import spot_size_m
 from risgeo.gis.crs import geocentric
 from risgeo.network.budget import split_budget
 from risgeo.network.cell import Cell
 from risgeo.network.dispatch import Dispatcher, Order, Spot
 from risgeo.scenario.settings import MAX_CELL_BUDGET, Settings
+from risgeo.support.arrays import Floats
 
 _FIRST_DEPTH = 16  # of a cell's budget curve. Depths double, so that other budgets find its checkpoint.
 _WITHIN_A_SPOT = 0.99  # of its size, so that the loser is barred in any UTM zone

@@ -13,7 +13,7 @@ from risgeo.network.checkpoints import Checkpoints, checkpoint_name
 from risgeo.network.task import Task
 from risgeo.network.workers import Workers
 from risgeo.plugins import Plugins
-from risgeo.progress import Progress
+from risgeo.support.progress import Progress
 
 Spot = tuple[float, float]  # lon, lat
 

@@ -23,9 +23,9 @@ from risgeo.network.dispatch import Dispatcher
 from risgeo.network.outcome import NetworkOutcome
 from risgeo.network.workers import check_workers, open_workers
 from risgeo.plugins import Plugins
-from risgeo.progress import Progress
 from risgeo.scenario.resolve import changed
 from risgeo.scenario.settings import INPUT_KEYS, Settings
+from risgeo.support.progress import Progress
 
 _COLUMNS = {"--lon": "lon", "--lat": "lat", "--bs-height": "height_m", "--radius": "radius_m"}
 

@@ -14,13 +14,13 @@ from risgeo.export.sketch import sketch
 from risgeo.export.summary import summarise
 from risgeo.geometry.mounts import spot_size_m
 from risgeo.geometry.scene import Territory
-from risgeo.native import one_thread
 from risgeo.network.cell import Cell, id_digests
 from risgeo.outcome import Outcome
 from risgeo.plugins import Plugins
 from risgeo.scenario.settings import Settings
 from risgeo.siting.curve import budget_curve
 from risgeo.siting.greedy import TOLERANCE
+from risgeo.support.native import one_thread
 
 
 @dataclass(frozen=True)

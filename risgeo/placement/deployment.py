@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from risgeo.arrays import Bools, Floats, Ints
 from risgeo.geometry.sites import Sites
 from risgeo.geometry.visibility import Visibility
-from risgeo.native import chunks
 from risgeo.placement.simulator import Simulator
 from risgeo.siting.count import Siting
+from risgeo.support.arrays import Bools, Floats, Ints
+from risgeo.support.native import chunks
 
 NOBODY, STATION = 0, 1
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from risgeo.arrays import Floats, Ints
 from risgeo.geometry.scene import Demand
 from risgeo.scenario.settings import Users
+from risgeo.support.arrays import Floats, Ints
 
 SEARCH, CONFIRM, REPORT, POOL = range(4)
 """Independent random streams of one seed."""

@@ -7,12 +7,12 @@ from typing import Self
 import numpy as np
 from scipy import stats
 
-from risgeo.arrays import Floats
 from risgeo.geometry.sites import Sites
 from risgeo.placement.drops import REPORT, independent_drops
 from risgeo.placement.simulator import Known, Simulator
-from risgeo.progress import Progress, silent
 from risgeo.scenario.settings import Settings
+from risgeo.support.arrays import Floats
+from risgeo.support.progress import Progress, silent
 
 _BATCH = 256
 

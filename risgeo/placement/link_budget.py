@@ -7,11 +7,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from risgeo.arrays import Floats, Ints
 from risgeo.geometry.sites import Sites
-from risgeo.native import chunks
 from risgeo.placement.drops import spread_points
 from risgeo.placement.simulator import Simulator
+from risgeo.support.arrays import Floats, Ints
+from risgeo.support.native import chunks
 
 _POINTS = 1024
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from risgeo.arrays import Floats
 from risgeo.placement.deployment import STATION, Deployment
 from risgeo.placement.simulator import Simulator
 from risgeo.radio.propagation import quantisation_efficiency
 from risgeo.scenario.radio import Radio
+from risgeo.support.arrays import Floats
 
 COLUMNS = (
     *("feed_m", "feed_angle_deg", "access_m", "access_angle_deg"),

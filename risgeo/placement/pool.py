@@ -11,10 +11,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from risgeo.arrays import Floats, Ints
 from risgeo.placement.link_budget import LinkBudget
 from risgeo.siting.greedy import TOLERANCE
 from risgeo.siting.problem import CoverProblem
+from risgeo.support.arrays import Floats, Ints
 
 _ROUNDS = 48
 _WALK = 8  # random swaps in a round

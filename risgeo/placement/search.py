@@ -11,7 +11,7 @@ from skopt.acquisition import gaussian_ei
 from skopt.learning import GaussianProcessRegressor
 from skopt.learning.gaussian_process.kernels import ConstantKernel, Matern, WhiteKernel
 
-from risgeo.arrays import Floats, Ints
+from risgeo.support.arrays import Floats, Ints
 
 Member = TypeVar("Member")
 Choice = tuple[int, ...]

@@ -6,12 +6,12 @@ from statistics import NormalDist
 
 import numpy as np
 
-from risgeo.arrays import Bits, Bools, Floats, Ints, pack, union, unpack
 from risgeo.geometry.sites import Sites
 from risgeo.geometry.visibility import in_sight
 from risgeo.placement.simulator import Simulator
 from risgeo.radio.propagation import SHADOWING_DB
 from risgeo.scenario.settings import Settings
+from risgeo.support.arrays import Bits, Bools, Floats, Ints, pack, union, unpack
 
 
 def fade_margins_db(settings: Settings) -> tuple[float, float]:

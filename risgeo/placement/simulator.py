@@ -5,12 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from risgeo.arrays import Bools, Complexes, Floats, Ints
 from risgeo.errors import InputError
 from risgeo.geometry.scene import Scene
 from risgeo.geometry.sight import sight_matrix
 from risgeo.geometry.sites import Sites
-from risgeo.native import chunks, in_threads
 from risgeo.placement.drops import Drop
 from risgeo.radio.apertures import quantised
 from risgeo.radio.beamforming import Beamformer, checked
@@ -20,6 +18,8 @@ from risgeo.radio.propagation import quantisation_efficiency
 from risgeo.radio.solver import Solver
 from risgeo.radio.street_model import StreetModel
 from risgeo.scenario.settings import Settings
+from risgeo.support.arrays import Bools, Complexes, Floats, Ints
+from risgeo.support.native import chunks, in_threads
 
 Known = dict[tuple[tuple[int, ...], bytes], Floats]
 """Users' rates, by a drop's seed and the poses of its panels."""

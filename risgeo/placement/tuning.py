@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from risgeo.arrays import Floats, Ints
 from risgeo.geometry.sites import Sites
 from risgeo.geometry.visibility import Visibility
 from risgeo.placement.drops import CONFIRM, POOL, SEARCH, stratified_drops
@@ -16,9 +15,10 @@ from risgeo.placement.link_budget import LinkBudget
 from risgeo.placement.pool import aligned, build_pool
 from risgeo.placement.search import Choice, feature_rows, maximise, maximise_over_sets
 from risgeo.placement.simulator import Known, Simulator
-from risgeo.progress import Progress, silent
 from risgeo.scenario.settings import Settings
 from risgeo.siting.count import Siting
+from risgeo.support.arrays import Floats, Ints
+from risgeo.support.progress import Progress, silent
 
 _STEP = "Tuning positions"
 _LARGEST_SIZE = 2**53  # that every JSON reader holds exactly

@@ -15,10 +15,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from risgeo.arrays import Complexes, Floats
-from risgeo.native import kernel
 from risgeo.radio.paths import Paths, channel_rows, product, pull_back
 from risgeo.radio.solver import Solver
+from risgeo.support.arrays import Complexes, Floats
+from risgeo.support.native import kernel
 
 _BISECTIONS = 60
 _HALVINGS = 12  # of a phase step that does not descend, before it is given up

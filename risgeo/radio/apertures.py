@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from risgeo.arrays import Complexes, Floats
-from risgeo.native import kernel
+from risgeo.support.arrays import Complexes, Floats
+from risgeo.support.native import kernel
 
 
 @kernel

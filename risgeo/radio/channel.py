@@ -9,7 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
-from risgeo.arrays import Bools, Complexes, Floats
+from risgeo.support.arrays import Bools, Complexes, Floats
 
 
 @dataclass(frozen=True)

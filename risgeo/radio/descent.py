@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from risgeo.arrays import Floats
-from risgeo.native import kernel, vector_inline
 from risgeo.radio.paths import Paths
 from risgeo.radio.uplink import loss
+from risgeo.support.arrays import Floats
+from risgeo.support.native import kernel, vector_inline
 
 _MEMORY = 8
 _WINDOW = 5  # steps over which progress is judged

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 import scipy.linalg
 
-from risgeo.arrays import Complexes, Floats
-from risgeo.native import kernel, vector_inline
 from risgeo.radio.descent import descend
 from risgeo.radio.focus import focus
 from risgeo.radio.paths import Paths, channel_rows, product, pull_back, rough
 from risgeo.radio.solver import Solver
 from risgeo.radio.uplink import error_matrix, loss_by_rows, split
+from risgeo.support.arrays import Complexes, Floats
+from risgeo.support.native import kernel, vector_inline
 
 _ALIGNMENTS = 5
 _STRONG = 1e3  # the SNR of a user alone

@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from risgeo.arrays import Complexes, Floats
 from risgeo.errors import InputError
 from risgeo.radio.channel import Channel, Statistics, complex_normal
+from risgeo.support.arrays import Complexes, Floats
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from risgeo.arrays import Complexes, Ints
-from risgeo.native import kernel, vector_kernel
 from risgeo.radio.paths import Paths
 from risgeo.radio.uplink import loss
+from risgeo.support.arrays import Complexes, Ints
+from risgeo.support.native import kernel, vector_kernel
 
 _SWEEPS = 2
 _MAX_TRIED = 6  # users for each panel, those who gain most first

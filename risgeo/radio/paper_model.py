@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from risgeo.arrays import Complexes, Floats
 from risgeo.radio.channel import Channel, Links, Statistics, complex_normal, rician_channel, specular_share
+from risgeo.support.arrays import Complexes, Floats
 
 
 def panel_link_loss_db(distance_m: Floats, frequency_hz: float) -> Floats:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from risgeo.arrays import Complexes, Floats, Ints
-from risgeo.native import kernel, vector_inline, vector_kernel
+from risgeo.support.arrays import Complexes, Floats, Ints
+from risgeo.support.native import kernel, vector_inline, vector_kernel
 
 _SKEW = 24  # unused, at the end of each row: rows a power of two apart would evict each other
 _STRETCH = 256  # elements at a time, so that a feed stays in the cache from one user to the next

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from risgeo.arrays import Bools, Complexes
 from risgeo.radio.channel import Channel
 from risgeo.radio.paths import Paths, as_planes
+from risgeo.support.arrays import Bools, Complexes
 
 
 @dataclass(frozen=True)

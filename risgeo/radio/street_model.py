@@ -10,12 +10,12 @@ from functools import cached_property
 
 import numpy as np
 
-from risgeo.arrays import Complexes, Floats
-from risgeo.native import kernel
 from risgeo.radio.apertures import planar_steering
 from risgeo.radio.channel import Channel, Links, Statistics, complex_normal, specular_share
 from risgeo.radio.propagation import SHADOWING_DB, panel_gain, sector_loss_db, urban_loss_db
 from risgeo.scenario.radio import Radio, near_square
+from risgeo.support.arrays import Complexes, Floats
+from risgeo.support.native import kernel
 
 _NEAREST_M = 1.0
 

@@ -11,9 +11,9 @@ import math
 
 import numpy as np
 
-from risgeo.arrays import Complexes, Floats
-from risgeo.native import inline, kernel
 from risgeo.radio.paths import Paths, channel_rows, product, pull_back
+from risgeo.support.arrays import Complexes, Floats
+from risgeo.support.native import inline, kernel
 
 
 @kernel

@@ -9,7 +9,7 @@ import tomli_w
 
 from risgeo.errors import InputError
 from risgeo.scenario.settings import Settings
-from risgeo.userfiles import read_text
+from risgeo.support.userfiles import read_text
 
 SIGNATURE = "# Written by risgeo. Plan it again with: "
 _HEADER = SIGNATURE + "risgeo {} scenario.toml --out NEW\n"

@@ -11,9 +11,9 @@ bound of the linear programme.
 
 import numpy as np
 
-from risgeo.arrays import Floats, Ints
-from risgeo.native import inline, vector_kernel
-from risgeo.runs import Bounds, row_sum
+from risgeo.support.arrays import Floats, Ints
+from risgeo.support.bitruns import Bounds, row_sum
+from risgeo.support.native import inline, vector_kernel
 
 _MOMENTUM = 0.7
 _PATIENCE = 6  # steps without progress before the step length is halved

@@ -6,7 +6,6 @@ from typing import Literal, Self
 
 import numpy as np
 
-from risgeo.arrays import Bools, Floats, Ints, union
 from risgeo.geometry.visibility import Visibility
 from risgeo.scenario.settings import DEFAULT_RECOVER, Settings, Target
 from risgeo.siting.cover import best_cover, least_cover
@@ -15,6 +14,7 @@ from risgeo.siting.local import PreliminarySets, ShadowDemand, preliminary_sets
 from risgeo.siting.partition import Partition, best_in_sets, greedy_partition
 from risgeo.siting.problem import CoverProblem
 from risgeo.siting.shadows import Shadows
+from risgeo.support.arrays import Bools, Floats, Ints, union
 
 
 @dataclass(frozen=True)

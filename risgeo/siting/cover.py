@@ -13,10 +13,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from risgeo.arrays import Floats, Ints, unpack
 from risgeo.siting.bound import tighten
 from risgeo.siting.greedy import TOLERANCE
 from risgeo.siting.problem import CoverProblem
+from risgeo.support.arrays import Floats, Ints, unpack
 
 _ROOT_STEPS, _NODE_STEPS = 400, 40
 _MAX_DEPTH = 400  # within Python's recursion limit

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from risgeo.arrays import Bits, Floats, Ints
-from risgeo.native import inline, kernel
-from risgeo.runs import Bounds, row_sum
+from risgeo.support.arrays import Bits, Floats, Ints
+from risgeo.support.bitruns import Bounds, row_sum
+from risgeo.support.native import inline, kernel
 
 TOLERANCE = 1e-9
 """Covers whose weights differ by less are equal. Weights are shares, so they sum to 1 at most."""

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from risgeo.arrays import Bools, Floats, Ints, unpack
 from risgeo.siting.problem import CoverProblem
+from risgeo.support.arrays import Bools, Floats, Ints, unpack
 
 _ROUNDING = 1e-12  # of the shares; far below the tolerance of the global target
 

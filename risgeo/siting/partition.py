@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from risgeo.arrays import Ints
 from risgeo.errors import InputError
 from risgeo.siting.greedy import TOLERANCE
 from risgeo.siting.local import PreliminarySets
 from risgeo.siting.problem import CoverProblem
+from risgeo.support.arrays import Ints
 
 if TYPE_CHECKING:
     import networkx

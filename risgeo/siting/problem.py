@@ -7,11 +7,11 @@ from typing import Self
 
 import numpy as np
 
-from risgeo.arrays import Bits, Floats, Ints, union
-from risgeo.runs import Runs
 from risgeo.siting import greedy
 from risgeo.siting.greedy import TOLERANCE
 from risgeo.siting.reduction import columns_of, merged, undominated
+from risgeo.support.arrays import Bits, Floats, Ints, union
+from risgeo.support.bitruns import Runs
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from risgeo.arrays import Bits, Floats, Ints, pack, unpack
-from risgeo.native import chunks, kernel
-from risgeo.runs import Bounds, Runs
+from risgeo.support.arrays import Bits, Floats, Ints, pack, unpack
+from risgeo.support.bitruns import Bounds, Runs
+from risgeo.support.native import chunks, kernel
 
 
 def columns_of(rows: Bits, n_columns: int, kept: Ints) -> Bits:

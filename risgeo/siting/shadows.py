@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from risgeo.arrays import Floats, Ints
 from risgeo.geometry.obstacles import Obstacles, outlines
 from risgeo.geometry.scene import Scene
 from risgeo.geometry.sight import first_blockers
 from risgeo.scenario.settings import Siting
+from risgeo.support.arrays import Floats, Ints
 
 _MAX_SAMPLES = 400_000
 

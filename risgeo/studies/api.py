@@ -10,7 +10,6 @@ from threadpoolctl import threadpool_limits
 
 from risgeo import __version__
 from risgeo.plugins import Plugins
-from risgeo.progress import Progress, silent
 from risgeo.radio.beamforming import Beamformer
 from risgeo.radio.channel import Estimator, LinkModel
 from risgeo.scenario.bundled import PAPER_SCENARIOS, paper_scenario
@@ -20,6 +19,7 @@ from risgeo.studies import charts, csi, elements, power, scenarios, threshold
 from risgeo.studies.bench import Bench, Effort
 from risgeo.studies.catalogue import file_names
 from risgeo.studies.result import Study
+from risgeo.support.progress import Progress, silent
 
 _SWEEPS = {"power": power, "elements": elements, "threshold": threshold, "csi": csi}
 _SWEPT_SCENARIO = 2  # as in the paper

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from risgeo import planner
-from risgeo.arrays import Floats
 from risgeo.outcome import Outcome
 from risgeo.placement.baselines import Contender
 from risgeo.placement.drops import REPORT, stratified_drops
 from risgeo.placement.expectation import Interval
 from risgeo.plugins import Plugins
-from risgeo.progress import Progress
 from risgeo.scenario.resolve import changed
 from risgeo.scenario.settings import Settings
+from risgeo.support.arrays import Floats
+from risgeo.support.progress import Progress
 
 
 @dataclass(frozen=True)

@@ -16,13 +16,13 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from scipy import ndimage
 
-from risgeo.arrays import Floats, Ints
 from risgeo.export.wording import counted
 from risgeo.geometry.obstacles import outlines
 from risgeo.outcome import Outcome
 from risgeo.placement.deployment import NOBODY, deploy
 from risgeo.siting.partition import Partition
 from risgeo.studies.charts import COLOURS
+from risgeo.support.arrays import Floats, Ints
 
 _HUES = [colour for colour in COLOURS if colour != "#555555"]
 _SETS_SHOWN = 4

@@ -4,9 +4,9 @@ import shapely
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from risgeo.arrays import unpack
 from risgeo.network import task
 from risgeo.network.budget import pooled_gains, split_budget
+from risgeo.support.arrays import unpack
 from tests import city, town
 
 

@@ -1,9 +1,9 @@
 import numpy as np
 
-from risgeo.arrays import pack
 from risgeo.placement.link_budget import LinkBudget
 from risgeo.placement.pool import aligned, build_pool
 from risgeo.siting.problem import CoverProblem
+from risgeo.support.arrays import pack
 
 
 def pool_of(matrix, need, start, size=500):

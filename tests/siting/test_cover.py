@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from risgeo.arrays import pack
 from risgeo.siting.cover import best_cover, least_cover
 from risgeo.siting.problem import CoverProblem
+from risgeo.support.arrays import pack
 
 seeds, shares = st.integers(0, 2**32), st.sampled_from([0, 0.3, 0.6, 0.75, 0.9, 0.97, 1])
 

@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import risgeo
-from risgeo.arrays import pack, unpack
 from risgeo.siting.cover import least_cover
 from risgeo.siting.local import ShadowDemand, preliminary_sets
 from risgeo.siting.partition import greedy_partition, hypergraph
 from risgeo.siting.problem import CoverProblem
+from risgeo.support.arrays import pack, unpack
 from tests import oracles, town
 
 seeds, thresholds = st.integers(0, 2**32), st.sampled_from([0.2, 0.5, 0.75, 0.9])

@@ -10,7 +10,6 @@ import numpy as np
 import shapely
 from rasterio.io import DatasetReader
 
-from risgeo.arrays import Floats, Ints
 from risgeo.geometry.grid import Grid
 from risgeo.geometry.obstacles import Obstacles
 from risgeo.geometry.scene import Territory
@@ -21,8 +20,9 @@ from risgeo.gis.crs import WGS84, Window, transformer, utm_zone
 from risgeo.gis.demand.pixels import RasterCut
 from risgeo.gis.inputs import Inputs, check_station, disc, surroundings, widened
 from risgeo.gis.vectors import VectorReader
-from risgeo.progress import silent
 from risgeo.scenario.settings import Settings
+from risgeo.support.arrays import Floats, Ints
+from risgeo.support.progress import silent
 
 _LONGEST_BUILDING_M = 500.0  # an excluded point bars the whole building that it lies in
 

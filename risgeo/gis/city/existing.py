@@ -6,12 +6,12 @@ from typing import Self
 import numpy as np
 from scipy.spatial import KDTree
 
-from risgeo.arrays import Floats, Ints
 from risgeo.gis import columns
 from risgeo.gis.city.city import City
 from risgeo.gis.city.index import FeatureIndex
 from risgeo.gis.city.territories import Territories
 from risgeo.gis.crs import geocentric
+from risgeo.support.arrays import Floats, Ints
 
 _AROUND_M = 50.0  # beyond a radius: more than a site and its clearance
 

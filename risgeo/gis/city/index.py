@@ -11,11 +11,11 @@ import shapely
 from geopandas import GeoDataFrame
 from pyproj import CRS, Geod
 
-from risgeo.arrays import Geometries, Ints
 from risgeo.gis.city.stations import Station
 from risgeo.gis.crs import WGS84, Box, Window, transformer
 from risgeo.gis.osm.layers import Elements
 from risgeo.gis.vectors import Excerpt
+from risgeo.support.arrays import Geometries, Ints
 
 _DIGEST_BYTES = 8
 _AROUND_M = 100.0  # a cell's margin, and the reach of modelled footfall

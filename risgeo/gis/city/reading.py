@@ -21,8 +21,8 @@ from risgeo.gis.inputs import Inputs, buildings_request, surroundings, widened
 from risgeo.gis.osm import layers as osm
 from risgeo.gis.poles import point_coordinates
 from risgeo.gis.vectors import VectorReader, Vectors, describe, source_crs
-from risgeo.progress import Progress
 from risgeo.scenario.settings import Settings
+from risgeo.support.progress import Progress
 
 _SMALL = {"sites.poles": "poles", "sites.existing": "existing panels", "sites.exclude": "exclude"}
 

@@ -15,13 +15,13 @@ from pyproj import CRS
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.spatial import KDTree
 
-from risgeo.arrays import Floats
 from risgeo.errors import InputError
 from risgeo.geometry.mounts import BEYOND_CELL_M
 from risgeo.geometry.scene import Neighbour, Territory
 from risgeo.gis.city.stations import Station
 from risgeo.gis.crs import WGS84, geocentric, grid_north_deg, transformer, utm_zone
 from risgeo.gis.inputs import disc
+from risgeo.support.arrays import Floats
 
 _ONE_MAST_M = 5.0  # lists round the positions of sectors differently, or give each antenna its own
 _LEAST_SHARE = 0.002  # of its disc; less is a rim that the sectors' discs miss

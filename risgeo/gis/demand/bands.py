@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from risgeo.arrays import Floats, Ints
 from risgeo.errors import InputError
+from risgeo.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,6 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
-from risgeo.arrays import Floats, Geometries, Ints
 from risgeo.errors import InputError
 from risgeo.geometry.grid import Grid
 from risgeo.gis import columns
@@ -17,6 +16,7 @@ from risgeo.gis.demand.bands import Band
 from risgeo.gis.files import Request
 from risgeo.gis.vectors import VectorReader, Vectors, describe
 from risgeo.scenario.settings import Density
+from risgeo.support.arrays import Floats, Geometries, Ints
 
 _NOT_A_COUNT = re.compile(r"id$|area|leng|perimeter|code|year|height|level|floor")
 _FILL_FROM = 2**31 - 1

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import ndimage
 
-from risgeo.arrays import Floats
 from risgeo.geometry.grid import Grid
+from risgeo.support.arrays import Floats
 
 CREDIT = "Footfall modelled from shops, cafes and stops in OpenStreetMap"
 SPREAD_M = 25.0

@@ -18,12 +18,12 @@ from rasterio.transform import Affine
 from rasterio.warp import Resampling, reproject
 from rasterio.windows import Window as Pixels
 
-from risgeo.arrays import Bools, Floats
 from risgeo.errors import InputError
 from risgeo.geometry.grid import Grid
 from risgeo.gis.crs import WGS84, Box, Window, choose_crs, in_words, transformer, utm_zone
 from risgeo.scenario.settings import Density
-from risgeo.userfiles import require_file
+from risgeo.support.arrays import Bools, Floats
+from risgeo.support.userfiles import require_file
 
 _MAX_PIXELS = 25_000_000
 _FILL_FROM = 2**31 - 128  # the int32 maximum, as float32 rounds it down

@@ -5,10 +5,10 @@ from functools import cache, partial
 import numpy as np
 from rasterio.warp import Resampling
 
-from risgeo.arrays import Bools, Floats, Ints
 from risgeo.geometry.grid import Grid
 from risgeo.gis.demand.bands import Band
 from risgeo.gis.demand.pixels import RasterCut
+from risgeo.support.arrays import Bools, Floats, Ints
 
 
 def raster_bands(cut: RasterCut, grid: Grid, in_cell: Bools, notes: list[str]) -> list[Band]:

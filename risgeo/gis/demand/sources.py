@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 
-from risgeo.arrays import Floats
 from risgeo.errors import InputError
 from risgeo.geometry.ground import Ground
 from risgeo.geometry.scene import Demand
@@ -22,6 +21,7 @@ from risgeo.gis.demand.raster import raster_bands
 from risgeo.gis.osm.layers import Surroundings
 from risgeo.gis.vectors import VectorReader, Vectors, describe
 from risgeo.scenario.settings import Density
+from risgeo.support.arrays import Floats
 
 _MAX_REPORTED_BANDS, _MAX_REPORTED_VALUES = 400, 100_000_000
 

@@ -14,10 +14,10 @@ import osmium
 import shapely
 from osmium.filter import KeyFilter
 
-from risgeo.arrays import Floats
 from risgeo.gis.crs import Box
 from risgeo.gis.osm import shapes
 from risgeo.gis.osm.tags import NODE_KEYS, WAY_KEYS, way_kind
+from risgeo.support.arrays import Floats
 
 SUFFIXES = (".osm", ".pbf", ".osm.bz2", ".osm.gz")
 

@@ -15,7 +15,7 @@ from risgeo.gis.lengths import parse_length_m
 from risgeo.gis.osm import reply, shapes, tags
 from risgeo.gis.osm.extract import SUFFIXES, Element, read_elements
 from risgeo.gis.vectors import Layer
-from risgeo.userfiles import require_file
+from risgeo.support.userfiles import require_file
 
 CREDIT = "Buildings © OpenStreetMap contributors, ODbL"
 

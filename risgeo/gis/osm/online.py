@@ -25,8 +25,8 @@ from risgeo.errors import InputError
 from risgeo.gis.crs import WGS84, Window, transformer
 from risgeo.gis.osm.reply import EXTENT_KEY
 from risgeo.gis.osm.tags import obstacle_kind, query_tags
-from risgeo.progress import Progress
 from risgeo.scenario.settings import Osm
+from risgeo.support.progress import Progress
 
 _LOCK = threading.Lock()  # osmnx's settings are global
 _TRANSIENT = (429, 502, 503, 504)

@@ -11,7 +11,7 @@ from osmium.osm import mutable
 
 from risgeo.errors import InputError
 from risgeo.gis.crs import Box
-from risgeo.userfiles import marked_encoding, read_text
+from risgeo.support.userfiles import marked_encoding, read_text
 
 EXTENT_KEY = "risgeo_extent"  # added to a download: the box that was asked for
 _MAX_BYTES = 256 * 2**20

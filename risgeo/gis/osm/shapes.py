@@ -7,7 +7,7 @@ when it is drawn badly or the extract's edge cuts it.
 import numpy as np
 import shapely
 
-from risgeo.arrays import Floats, Geometries
+from risgeo.support.arrays import Floats, Geometries
 
 _BESIDE_M = 0.01
 

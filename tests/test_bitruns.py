@@ -2,8 +2,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from risgeo.arrays import pack, unpack
-from risgeo.runs import Runs
+from risgeo.support.arrays import pack, unpack
+from risgeo.support.bitruns import Runs
 
 
 @given(

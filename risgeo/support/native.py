@@ -14,7 +14,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
-from risgeo.sources import sources_digest
+from risgeo.support.sources import sources_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")

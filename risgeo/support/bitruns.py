@@ -11,8 +11,8 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from risgeo.arrays import Bits, Floats, Ints
-from risgeo.native import inline, kernel
+from risgeo.support.arrays import Bits, Floats, Ints
+from risgeo.support.native import inline, kernel
 
 Bounds = NDArray[np.uint32]
 
