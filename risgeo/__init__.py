@@ -18,18 +18,18 @@ _HOMES = {
     "InputError": "errors",
     "LinkModel": "radio.channel",
     "Links": "radio.channel",
-    "Network": "network.result",
-    "Plan": "result",
-    "Result": "result",
+    "Network": "results.network",
+    "Plan": "results.plan",
+    "Result": "results.plan",
     "Statistics": "radio.channel",
-    "Study": "studies.result",
+    "Study": "results.study",
     "Synthetic": "scenario.synthetic",
     "Wall": "scenario.synthetic",
     "beamform": "radio.beamforming",
     "demo_scenario": "scenario.bundled",
     "inspect": "gis.inspection",
     "line_of_sight": "geometry.sight",
-    "load": "result",
+    "load": "results.plan",
     "paper_scenario": "scenario.bundled",
     "plan": "api",
     "plan_network": "api",
@@ -43,7 +43,6 @@ if TYPE_CHECKING:
     from risgeo.errors import InputError as InputError
     from risgeo.geometry.sight import line_of_sight as line_of_sight
     from risgeo.gis.inspection import inspect as inspect
-    from risgeo.network.result import Network as Network
     from risgeo.radio.beamforming import Beamformer as Beamformer
     from risgeo.radio.beamforming import Beams as Beams
     from risgeo.radio.beamforming import beamform as beamform
@@ -53,9 +52,11 @@ if TYPE_CHECKING:
     from risgeo.radio.channel import Links as Links
     from risgeo.radio.channel import Statistics as Statistics
     from risgeo.radio.estimation import ImperfectCsi as ImperfectCsi
-    from risgeo.result import Plan as Plan
-    from risgeo.result import Result as Result
-    from risgeo.result import load as load
+    from risgeo.results.network import Network as Network
+    from risgeo.results.plan import Plan as Plan
+    from risgeo.results.plan import Result as Result
+    from risgeo.results.plan import load as load
+    from risgeo.results.study import Study as Study
     from risgeo.scenario.bundled import demo_scenario as demo_scenario
     from risgeo.scenario.bundled import paper_scenario as paper_scenario
     from risgeo.scenario.synthetic import Circle as Circle
@@ -64,7 +65,6 @@ if TYPE_CHECKING:
     from risgeo.scenario.synthetic import Synthetic as Synthetic
     from risgeo.scenario.synthetic import Wall as Wall
     from risgeo.studies.api import study as study
-    from risgeo.studies.result import Study as Study
 
 
 def __getattr__(name: str) -> Any:

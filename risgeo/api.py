@@ -7,20 +7,20 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from geopandas import GeoDataFrame, GeoSeries
 
-from risgeo import planner
 from risgeo.errors import InputError
 from risgeo.export.folder import input_name
-from risgeo.plugins import Plugins
+from risgeo.planning import planner
+from risgeo.planning.plugins import Plugins
 from risgeo.radio.beamforming import Beamformer
 from risgeo.radio.channel import Estimator, LinkModel
-from risgeo.result import Plan
+from risgeo.results.plan import Plan
 from risgeo.scenario.resolve import ARGUMENT_KEYS, flatten, resolve
 from risgeo.scenario.settings import INPUT_KEYS, Settings
 from risgeo.scenario.synthetic import Synthetic
 from risgeo.support.progress import Progress, silent
 
 if TYPE_CHECKING:
-    from risgeo.network.result import Network
+    from risgeo.results.network import Network
 
 File = str | PathLike[str]
 Shapes: TypeAlias = File | GeoDataFrame | GeoSeries
@@ -121,7 +121,7 @@ def plan_network(
     """
     inputs = _resolved(locals())
     from risgeo.network import pipeline  # a single plan never needs these
-    from risgeo.network.result import Network
+    from risgeo.results.network import Network
 
     how = pipeline.Execution(workers, scheduler, None if checkpoints is None else Path(checkpoints))
     return Network.of(pipeline.run(*inputs, how, progress))

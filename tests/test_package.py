@@ -67,11 +67,11 @@ LAYERS = [
     {"geometry", "radio"},
     {"gis", "siting"},
     {"placement"},
-    {"outcome", "plugins"},
-    {"planner", "export"},
-    {"network", "studies"},
-    {"result"},
-    {"api"},
+    {"planning"},
+    {"export"},
+    {"network"},
+    {"results"},
+    {"studies", "api"},
     {"cli"},
 ]
 

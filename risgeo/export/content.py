@@ -10,7 +10,7 @@ from geopandas import GeoDataFrame
 from risgeo.export import layers
 from risgeo.export.folder import LAYERS
 from risgeo.export.geotiff import Coverage
-from risgeo.outcome import Outcome
+from risgeo.planning.outcome import Outcome
 from risgeo.scenario.settings import Settings
 
 

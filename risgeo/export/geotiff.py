@@ -12,7 +12,7 @@ from rasterio.io import MemoryFile
 from rasterio.transform import Affine
 
 from risgeo.geometry.grid import Grid
-from risgeo.outcome import Outcome
+from risgeo.planning.outcome import Outcome
 
 NODATA = -9999.0
 BANDS = ("people", "server", "snr_db")

@@ -12,10 +12,10 @@ from risgeo.geometry.grid import Grid
 from risgeo.geometry.obstacles import outlines
 from risgeo.geometry.sites import Sites
 from risgeo.gis.crs import WGS84, grid_north_deg
-from risgeo.outcome import Outcome
 from risgeo.placement.buildability import carriers
 from risgeo.placement.deployment import STATION
 from risgeo.placement.panel_links import panel_links
+from risgeo.planning.outcome import Outcome
 from risgeo.support.arrays import Ints
 
 

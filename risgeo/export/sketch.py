@@ -15,7 +15,7 @@ from scipy import ndimage
 
 from risgeo.export import layers
 from risgeo.geometry.obstacles import outlines
-from risgeo.outcome import Outcome
+from risgeo.planning.outcome import Outcome
 from risgeo.support.arrays import Geometries
 
 _UNIT_M = 0.25

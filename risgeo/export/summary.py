@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from risgeo import __version__
-from risgeo.outcome import Outcome
 from risgeo.placement.service import fade_margins_db
+from risgeo.planning.outcome import Outcome
 from risgeo.scenario.settings import FORMAT, Settings
 from risgeo.siting.partition import Partition
 from risgeo.support.arrays import Floats

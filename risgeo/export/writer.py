@@ -17,7 +17,7 @@ from risgeo.export.content import Content, Layered
 from risgeo.export.folder import LAYERS, RESULT_FILES, input_name, staged
 from risgeo.export.geojson import read_geojson, write_geojson
 from risgeo.export.geotiff import Coverage
-from risgeo.outcome import Outcome
+from risgeo.planning.outcome import Outcome
 from risgeo.scenario.files import scenario_text
 from risgeo.scenario.resolve import resolve
 from risgeo.scenario.settings import FORMAT, Settings

@@ -12,7 +12,7 @@ from risgeo.network.cell import Cell
 from risgeo.network.checkpoints import Checkpoints, checkpoint_name
 from risgeo.network.task import Task
 from risgeo.network.workers import Workers
-from risgeo.plugins import Plugins
+from risgeo.planning.plugins import Plugins
 from risgeo.support.progress import Progress
 
 Spot = tuple[float, float]  # lon, lat

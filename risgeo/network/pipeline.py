@@ -22,7 +22,7 @@ from risgeo.network.coordinator import coordinate
 from risgeo.network.dispatch import Dispatcher
 from risgeo.network.outcome import NetworkOutcome
 from risgeo.network.workers import check_workers, open_workers
-from risgeo.plugins import Plugins
+from risgeo.planning.plugins import Plugins
 from risgeo.scenario.resolve import changed
 from risgeo.scenario.settings import INPUT_KEYS, Settings
 from risgeo.support.progress import Progress

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from risgeo import planner
 from risgeo.errors import InputError
 from risgeo.export import layers
 from risgeo.export.sketch import sketch
@@ -15,8 +14,9 @@ from risgeo.export.summary import summarise
 from risgeo.geometry.mounts import spot_size_m
 from risgeo.geometry.scene import Territory
 from risgeo.network.cell import Cell, id_digests
-from risgeo.outcome import Outcome
-from risgeo.plugins import Plugins
+from risgeo.planning import planner
+from risgeo.planning.outcome import Outcome
+from risgeo.planning.plugins import Plugins
 from risgeo.scenario.settings import Settings
 from risgeo.siting.curve import budget_curve
 from risgeo.siting.greedy import TOLERANCE

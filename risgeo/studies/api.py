@@ -9,16 +9,16 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from risgeo import __version__
-from risgeo.plugins import Plugins
+from risgeo.planning.plugins import Plugins
 from risgeo.radio.beamforming import Beamformer
 from risgeo.radio.channel import Estimator, LinkModel
+from risgeo.results.study import Study
 from risgeo.scenario.bundled import PAPER_SCENARIOS, paper_scenario
 from risgeo.scenario.resolve import flatten, resolve
 from risgeo.scenario.settings import FORMAT
 from risgeo.studies import charts, csi, elements, power, scenarios, threshold
 from risgeo.studies.bench import Bench, Effort
 from risgeo.studies.catalogue import file_names
-from risgeo.studies.result import Study
 from risgeo.support.progress import Progress, silent
 
 _SWEEPS = {"power": power, "elements": elements, "threshold": threshold, "csi": csi}

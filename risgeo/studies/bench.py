@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from risgeo import planner
-from risgeo.outcome import Outcome
 from risgeo.placement.baselines import Contender
 from risgeo.placement.drops import REPORT, stratified_drops
 from risgeo.placement.expectation import Interval
-from risgeo.plugins import Plugins
+from risgeo.planning import planner
+from risgeo.planning.outcome import Outcome
+from risgeo.planning.plugins import Plugins
 from risgeo.scenario.resolve import changed
 from risgeo.scenario.settings import Settings
 from risgeo.support.arrays import Floats

@@ -6,8 +6,8 @@ from matplotlib.figure import Figure
 from pandas import DataFrame
 
 from risgeo.errors import InputError
-from risgeo.outcome import Outcome
 from risgeo.placement.baselines import Contender
+from risgeo.planning.outcome import Outcome
 from risgeo.radio.estimation import ImperfectCsi
 from risgeo.studies import charts
 from risgeo.studies.bench import Bench, Effort, rate_columns

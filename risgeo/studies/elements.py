@@ -8,9 +8,9 @@ from pandas import DataFrame
 
 from risgeo.errors import InputError
 from risgeo.export.wording import counted
-from risgeo.outcome import Outcome
 from risgeo.placement.baselines import Contender
 from risgeo.placement.tuning import Tuner
+from risgeo.planning.outcome import Outcome
 from risgeo.scenario.resolve import changed
 from risgeo.siting.count import Siting, spend
 from risgeo.studies import charts

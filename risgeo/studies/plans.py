@@ -18,8 +18,8 @@ from scipy import ndimage
 
 from risgeo.export.wording import counted
 from risgeo.geometry.obstacles import outlines
-from risgeo.outcome import Outcome
 from risgeo.placement.deployment import NOBODY, deploy
+from risgeo.planning.outcome import Outcome
 from risgeo.siting.partition import Partition
 from risgeo.studies.charts import COLOURS
 from risgeo.support.arrays import Floats, Ints

@@ -5,8 +5,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 from pandas import DataFrame
 
-from risgeo.outcome import Outcome
 from risgeo.placement.baselines import contenders
+from risgeo.planning.outcome import Outcome
 from risgeo.studies import charts
 from risgeo.studies.bench import Bench, Effort, rate_columns
 

@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from pandas import DataFrame
 
-from risgeo.outcome import Outcome
 from risgeo.placement.baselines import Contender
 from risgeo.placement.tuning import Search
+from risgeo.planning.outcome import Outcome
 from risgeo.studies import charts, plans
 from risgeo.studies.bench import Bench, Effort, rate_columns
 

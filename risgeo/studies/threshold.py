@@ -7,8 +7,8 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from pandas import DataFrame
 
 from risgeo.export.wording import counted
-from risgeo.outcome import Outcome
 from risgeo.placement.baselines import Contender
+from risgeo.planning.outcome import Outcome
 from risgeo.scenario.settings import GOALS
 from risgeo.studies import charts
 from risgeo.studies.bench import Bench, Effort, rate_columns

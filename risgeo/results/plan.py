@@ -15,7 +15,7 @@ from risgeo.export.folder import staged
 from risgeo.export.network import read_network
 from risgeo.export.summary import summarise
 from risgeo.export.writer import Stored, inputs_of, read_result, write_result
-from risgeo.outcome import Outcome
+from risgeo.planning.outcome import Outcome
 from risgeo.siting.partition import hypergraph
 from risgeo.support.progress import Progress, silent
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     import folium
     import networkx
 
-    from risgeo.network.result import Network
+    from risgeo.results.network import Network
 
 
 class Result:
@@ -109,7 +109,7 @@ def load(folder: str | PathLike[str]) -> "Result | Network":
     """Reopen a saved plan or network. It needs none of the input files, and computes nothing."""
     stored = Stored(Path(folder))
     if stored.is_network:
-        from risgeo.network.result import Network  # a single plan never needs it
+        from risgeo.results.network import Network  # a single plan never needs it
 
         return Network(read_network(stored), stored.inputs)
     return Result(read_result(stored), stored.inputs)

@@ -11,11 +11,11 @@ from threadpoolctl import threadpool_limits
 from risgeo.geometry.scene import Territory
 from risgeo.geometry.visibility import in_sight, survey
 from risgeo.gis.reader import read_scene
-from risgeo.outcome import Outcome
 from risgeo.placement.deployment import deploy
 from risgeo.placement.service import ServiceRule
 from risgeo.placement.simulator import Simulator
-from risgeo.plugins import Plugins
+from risgeo.planning.outcome import Outcome
+from risgeo.planning.plugins import Plugins
 from risgeo.scenario.resolve import check_cell_budget, with_users_of
 from risgeo.scenario.settings import Settings
 from risgeo.siting.count import count_panels

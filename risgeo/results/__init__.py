@@ -1,0 +1,1 @@
+"""Plans, networks and studies as users see them."""
