@@ -16,8 +16,8 @@ from threadpoolctl import threadpool_limits
 import risgeo
 from benchmarks.common import data_folder, fastest, print_table, reference_cells
 from risgeo.placement.drops import independent_drops
+from risgeo.radio.beamforming.duality import Duality
 from risgeo.radio.channel import Channel, sum_rate_bps_hz
-from risgeo.radio.duality import Duality
 from risgeo.support.arrays import Floats
 
 DROPS, CONVERGED = 12, 500

@@ -7,8 +7,8 @@ __version__ = "0.1.0"
 
 # Names resolve on first use, so that `import risgeo` and `risgeo --help` load no numerical library.
 _HOMES = {
-    "Beamformer": "radio.beamforming",
-    "Beams": "radio.beamforming",
+    "Beamformer": "radio.beamforming.api",
+    "Beams": "radio.beamforming.api",
     "Channel": "radio.channel",
     "Circle": "scenario.synthetic",
     "Estimator": "radio.channel",
@@ -25,7 +25,7 @@ _HOMES = {
     "Study": "results.study",
     "Synthetic": "scenario.synthetic",
     "Wall": "scenario.synthetic",
-    "beamform": "radio.beamforming",
+    "beamform": "radio.beamforming.api",
     "demo_scenario": "scenario.bundled",
     "inspect": "gis.inspection",
     "line_of_sight": "geometry.sight",
@@ -43,9 +43,9 @@ if TYPE_CHECKING:
     from risgeo.errors import InputError as InputError
     from risgeo.geometry.sight import line_of_sight as line_of_sight
     from risgeo.gis.inspection import inspect as inspect
-    from risgeo.radio.beamforming import Beamformer as Beamformer
-    from risgeo.radio.beamforming import Beams as Beams
-    from risgeo.radio.beamforming import beamform as beamform
+    from risgeo.radio.beamforming.api import Beamformer as Beamformer
+    from risgeo.radio.beamforming.api import Beams as Beams
+    from risgeo.radio.beamforming.api import beamform as beamform
     from risgeo.radio.channel import Channel as Channel
     from risgeo.radio.channel import Estimator as Estimator
     from risgeo.radio.channel import LinkModel as LinkModel

@@ -11,7 +11,7 @@ from risgeo.errors import InputError
 from risgeo.export.folder import input_name
 from risgeo.planning import planner
 from risgeo.planning.plugins import Plugins
-from risgeo.radio.beamforming import Beamformer
+from risgeo.radio.beamforming.api import Beamformer
 from risgeo.radio.channel import Estimator, LinkModel
 from risgeo.results.plan import Plan
 from risgeo.scenario.resolve import ARGUMENT_KEYS, flatten, resolve

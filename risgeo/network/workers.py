@@ -11,7 +11,7 @@ from typing import Any, Self, TypeVar
 from risgeo.errors import InputError
 from risgeo.geometry.sight import compile_kernels
 from risgeo.network.task import Task, plan_cell
-from risgeo.radio.beamforming import beamform
+from risgeo.radio.beamforming.api import beamform
 from risgeo.scenario.settings import Rates
 from risgeo.support.progress import Progress
 

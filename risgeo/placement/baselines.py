@@ -10,7 +10,7 @@ from risgeo.geometry.sites import Sites
 from risgeo.placement.expectation import Interval, sample_rates
 from risgeo.placement.simulator import Simulator
 from risgeo.placement.tuning import Tuner
-from risgeo.radio.alternating import Alternating, RandomPhases
+from risgeo.radio.beamforming.alternating import Alternating, RandomPhases
 from risgeo.siting.count import Siting
 from risgeo.siting.greedy import TOLERANCE
 from risgeo.support.progress import Progress, silent

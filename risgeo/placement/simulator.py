@@ -11,11 +11,11 @@ from risgeo.geometry.sight import sight_matrix
 from risgeo.geometry.sites import Sites
 from risgeo.placement.drops import Drop
 from risgeo.radio.apertures import quantised
-from risgeo.radio.beamforming import Beamformer, checked
+from risgeo.radio.beamforming.api import Beamformer, checked
+from risgeo.radio.beamforming.duality import Duality
+from risgeo.radio.beamforming.solver import Solver
 from risgeo.radio.channel import Channel, Estimator, LinkModel, Links, user_rates_bps_hz
-from risgeo.radio.duality import Duality
 from risgeo.radio.propagation import quantisation_efficiency
-from risgeo.radio.solver import Solver
 from risgeo.radio.street_model import StreetModel
 from risgeo.scenario.settings import Settings
 from risgeo.support.arrays import Bools, Complexes, Floats, Ints

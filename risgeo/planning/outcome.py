@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from risgeo.placement.buildability import building_notes
-from risgeo.radio.solver import Solver
+from risgeo.radio.beamforming.solver import Solver
 from risgeo.siting.codes import NO_PANELS
 from risgeo.siting.count import Siting, paper_sets
 from risgeo.siting.partition import Partition, greedy_partition

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from risgeo.errors import InputError
 from risgeo.placement.simulator import RadioSystem
-from risgeo.radio.beamforming import Beamformer, named_beamformer
+from risgeo.radio.beamforming.api import Beamformer, named_beamformer
 from risgeo.radio.channel import Estimator, LinkModel
 from risgeo.radio.estimation import ImperfectCsi
 from risgeo.radio.paper_model import PaperModel

@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from risgeo import __version__
 from risgeo.planning.plugins import Plugins
-from risgeo.radio.beamforming import Beamformer
+from risgeo.radio.beamforming.api import Beamformer
 from risgeo.radio.channel import Estimator, LinkModel
 from risgeo.results.study import Study
 from risgeo.scenario.bundled import PAPER_SCENARIOS, paper_scenario

@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 from risgeo import beamform
-from risgeo.radio import alternating
+from risgeo.radio.beamforming import alternating
+from risgeo.radio.beamforming.paths import Paths, channel_rows
 from risgeo.radio.channel import complex_normal, sum_rate_bps_hz
-from risgeo.radio.paths import Paths, channel_rows
 
 seeds = st.integers(0, 2**32)
 

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from threadpoolctl import threadpool_limits
 
 from risgeo import Channel, InputError, beamform
-from risgeo.radio import uplink
+from risgeo.radio.beamforming import uplink
+from risgeo.radio.beamforming.duality import Duality, downlink_precoder
+from risgeo.radio.beamforming.paths import Paths
 from risgeo.radio.channel import complex_normal
-from risgeo.radio.duality import Duality, downlink_precoder
-from risgeo.radio.paths import Paths
 
 seeds = st.integers(0, 2**32)
 
@@ -127,7 +127,7 @@ def test_searching_large_panels_in_single_precision_loses_nothing(snr_db, unit, 
     direct, cascade = complex_normal(rng, 3, 9) * unit, complex_normal(rng, 1, 3, 1001, 9) * unit / 1000
     problem = direct, cascade, 10 ** (snr_db / 10), unit**2
     quick = beamform(*problem).sum_rate_bps_hz
-    monkeypatch.setattr("risgeo.radio.duality.rough", lambda paths: paths)
+    monkeypatch.setattr("risgeo.radio.beamforming.duality.rough", lambda paths: paths)
     assert quick == pytest.approx(beamform(*problem).sum_rate_bps_hz, rel=1e-3)
 
 

@@ -5,8 +5,8 @@ import pytest
 
 from risgeo import ImperfectCsi, Links, beamform
 from risgeo.radio.apertures import planar_steering
+from risgeo.radio.beamforming.duality import Duality
 from risgeo.radio.channel import sum_rate_bps_hz
-from risgeo.radio.duality import Duality
 from risgeo.radio.street_model import StreetModel
 from risgeo.scenario.radio import Radio
 

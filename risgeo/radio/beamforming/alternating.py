@@ -15,8 +15,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from risgeo.radio.paths import Paths, channel_rows, product, pull_back
-from risgeo.radio.solver import Solver
+from risgeo.radio.beamforming.paths import Paths, channel_rows, product, pull_back
+from risgeo.radio.beamforming.solver import Solver
 from risgeo.support.arrays import Complexes, Floats
 from risgeo.support.native import kernel
 

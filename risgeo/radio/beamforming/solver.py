@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from risgeo.radio.beamforming.paths import Paths, as_planes
 from risgeo.radio.channel import Channel
-from risgeo.radio.paths import Paths, as_planes
 from risgeo.support.arrays import Bools, Complexes
 
 

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from risgeo.errors import InputError
-from risgeo.radio.alternating import Alternating, RandomPhases
+from risgeo.radio.beamforming.alternating import Alternating, RandomPhases
+from risgeo.radio.beamforming.duality import Duality
+from risgeo.radio.beamforming.solver import Solver
 from risgeo.radio.channel import sum_rate_bps_hz
-from risgeo.radio.duality import Duality
-from risgeo.radio.solver import Solver
 from risgeo.support.arrays import Complexes
 
 METHODS: dict[str, type[Solver]] = {"duality": Duality, "paper": Alternating, "random": RandomPhases}

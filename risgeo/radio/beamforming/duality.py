@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 import scipy.linalg
 
-from risgeo.radio.descent import descend
-from risgeo.radio.focus import focus
-from risgeo.radio.paths import Paths, channel_rows, product, pull_back, rough
-from risgeo.radio.solver import Solver
-from risgeo.radio.uplink import error_matrix, loss_by_rows, split
+from risgeo.radio.beamforming.descent import descend
+from risgeo.radio.beamforming.focus import focus
+from risgeo.radio.beamforming.paths import Paths, channel_rows, product, pull_back, rough
+from risgeo.radio.beamforming.solver import Solver
+from risgeo.radio.beamforming.uplink import error_matrix, loss_by_rows, split
 from risgeo.support.arrays import Complexes, Floats
 from risgeo.support.native import kernel, vector_inline
 

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from risgeo.radio.paths import Paths
-from risgeo.radio.uplink import loss
+from risgeo.radio.beamforming.paths import Paths
+from risgeo.radio.beamforming.uplink import loss
 from risgeo.support.arrays import Complexes, Ints
 from risgeo.support.native import kernel, vector_kernel
 

@@ -1,0 +1,1 @@
+"""The joint design of precoder and phases: its interface, and the solvers."""
