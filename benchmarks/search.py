@@ -49,7 +49,7 @@ def exhausted(name: str) -> tuple[Tuner, Rates]:
 
 
 def searched(tuner: Tuner, rates: Rates, seed: int, evaluations: int) -> float:
-    space = replace(tuner, settings=tuner.settings.model_copy(update={"seed": seed})).space()
+    space = replace(tuner, trial=replace(tuner.trial, seed=seed)).space()
     values = [rates[tuple(sorted(placement))] for placement in space.pool]
     rng = np.random.default_rng(seed)
     return max(maximise(values.__getitem__, space.features, space.first, evaluations, rng).values)
@@ -57,7 +57,7 @@ def searched(tuner: Tuner, rates: Rates, seed: int, evaluations: int) -> float:
 
 def by_skopt(tuner: Tuner, rates: Rates, seed: int) -> tuple[float, float]:
     """The time, and the best rate."""
-    xyz, space = tuner.visibility.sites.xyz, tuner.space()
+    xyz, space = tuner.coverage.sites.xyz, tuner.space()
     placements = aligned(np.array([tuner.siting.sites, *rates]), xyz)
     points = xyz[placements, :2].reshape(len(placements), -1)
     tree, box = KDTree(points), list(zip(points.min(axis=0) - 1, points.max(axis=0) + 1, strict=True))

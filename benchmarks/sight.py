@@ -68,7 +68,7 @@ def rows() -> Iterator[list[object]]:
             ).outcome
             table, places = (
                 outcome.scene.footprints,
-                np.unique(outcome.visibility.sites.xyz * (1, 1, not flat), axis=0),
+                np.unique(outcome.coverage.sites.xyz * (1, 1, not flat), axis=0),
             )
             table = table.set_geometry(
                 outlines(table.geometry.to_numpy(), table["radius_m"].to_numpy()), crs=table.crs

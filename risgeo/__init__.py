@@ -17,7 +17,7 @@ _HOMES = {
     "ImperfectCsi": "radio.estimation",
     "InputError": "errors",
     "LinkModel": "radio.channel",
-    "Links": "radio.channel",
+    "Links": "propagation.links",
     "Network": "results.network",
     "Plan": "results.plan",
     "Result": "results.plan",
@@ -43,13 +43,13 @@ if TYPE_CHECKING:
     from risgeo.errors import InputError as InputError
     from risgeo.geometry.sight import line_of_sight as line_of_sight
     from risgeo.gis.inspection import inspect as inspect
+    from risgeo.propagation.links import Links as Links
     from risgeo.radio.beamforming.api import Beamformer as Beamformer
     from risgeo.radio.beamforming.api import Beams as Beams
     from risgeo.radio.beamforming.api import beamform as beamform
     from risgeo.radio.channel import Channel as Channel
     from risgeo.radio.channel import Estimator as Estimator
     from risgeo.radio.channel import LinkModel as LinkModel
-    from risgeo.radio.channel import Links as Links
     from risgeo.radio.channel import Statistics as Statistics
     from risgeo.radio.estimation import ImperfectCsi as ImperfectCsi
     from risgeo.results.network import Network as Network

@@ -37,8 +37,11 @@ def test_the_rasters_snr_is_what_the_beamformer_achieves_over_that_path(bits, tm
     simulator, panels, checked = plan.outcome.simulator, plan.outcome.deployment.panels, set()
     for xyz, server, snr_db in pixels(plan.save(tmp_path), 8):
         if server:
-            point = np.linalg.norm(simulator.scene.demand.xyz - xyz, axis=1).argmin(keepdims=True)
-            links, system = simulator.links(panels[max(server - 2, 0) : server - 1], point), simulator.system
+            point = np.linalg.norm(simulator.demand.xyz - xyz, axis=1).argmin(keepdims=True)
+            links, system = (
+                simulator.signal.links(panels[max(server - 2, 0) : server - 1], point),
+                simulator.system,
+            )
             channel = system.model.draw(links, np.random.default_rng(0))
             channel = replace(channel, direct=channel.direct * (server == 1))
             precoder, phases = system.design(channel, None)
@@ -184,7 +187,7 @@ def test_a_plan_without_panels_says_why(options, code, words):
 
 def test_a_sector_serves_the_side_that_it_faces():
     outcome = town.street(bs_azimuth_deg=90, panels=0).outcome
-    x, y, _ = (outcome.scene.demand.xyz[outcome.visibility.direct] - outcome.scene.station).mean(axis=0)
+    x, y, _ = (outcome.scene.demand.xyz[outcome.coverage.direct] - outcome.scene.station).mean(axis=0)
     assert np.degrees(np.arctan2(x, y)) == pytest.approx(90, abs=5)
 
 

@@ -9,7 +9,7 @@ from geopandas import GeoDataFrame
 
 from risgeo.export import layers
 from risgeo.export.folder import LAYERS
-from risgeo.export.geotiff import Coverage
+from risgeo.export.geotiff import Rasters
 from risgeo.planning.outcome import Outcome
 from risgeo.scenario.settings import Settings
 
@@ -29,7 +29,7 @@ class Content:
     summary: dict[str, Any]
     settings: Settings
     layers: Mapping[str, GeoDataFrame]  # in WGS 84, by the stems of their files
-    coverage: Coverage
+    rasters: Rasters
     seconds: float = 0.0  # that making it took
 
     @classmethod
@@ -38,7 +38,7 @@ class Content:
         made = {name: getattr(layers, name)(outcome) for name in LAYERS}
         if summary["demand"] == "modelled":
             made |= {name: made[name].assign(demand="modelled") for name in ("panels", "shadows", "served")}
-        return cls(summary, outcome.settings, made, Coverage.of(outcome), time.perf_counter() - start)
+        return cls(summary, outcome.settings, made, Rasters.of(outcome), time.perf_counter() - start)
 
     @property
     def title(self) -> str:

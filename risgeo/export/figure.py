@@ -22,7 +22,7 @@ _LABEL: dict[str, Any] = {"ha": "center", "va": "center", "color": "white", "fon
 
 
 def write_figure(content: Content, path: Path) -> None:
-    summary, crs = content.summary, content.coverage.crs
+    summary, crs = content.summary, content.rasters.crs
     layers = {name: layer.to_crs(crs) for name, layer in content.layers.items()}
     station = transformer(WGS84, crs).transform(*content.station_lonlat)
     figure = Figure(figsize=(8, 9.4))

@@ -27,21 +27,21 @@ def write_layers(layers: Mapping[str, GeoDataFrame], path: Path) -> None:
 
 def write_geopackage(content: Content, path: Path) -> None:
     """In the station's UTM zone, so that lengths measure true and the vectors lie on the rasters."""
-    summary, coverage = content.summary, content.coverage
+    summary, rasters = content.summary, content.rasters
     station = {"name": content.title, "height_m": summary["station"]["height_m"], "demand": summary["demand"]}
     station["credits"] = ". ".join(summary["credits"])
     mast = GeoDataFrame([station], geometry=[shapely.Point(content.station_lonlat)], crs=WGS84)
     write_layers(
-        {name: layer.to_crs(coverage.crs) for name, layer in {"station": mast, **content.layers}.items()},
+        {name: layer.to_crs(rasters.crs) for name, layer in {"station": mast, **content.layers}.items()},
         path,
     )
     try:
-        for name, image in coverage.bands.items():
+        for name, image in rasters.bands.items():
             options = {"RASTER_TABLE": name, "APPEND_SUBDATASET": "YES"}
-            with rasterio.open(path, "w", driver="GPKG", **coverage.profile(1), **options) as raster:
+            with rasterio.open(path, "w", driver="GPKG", **rasters.profile(1), **options) as raster:
                 raster.write(np.nan_to_num(image, nan=NODATA), 1)
         with closing(sqlite3.connect(path)) as database:  # GDAL only logs some write errors
-            for name in coverage.bands:
+            for name in rasters.bands:
                 if not database.execute(f"SELECT count(*) FROM {name}").fetchone()[0] and name != "snr_db":
                     raise OSError("the GeoPackage is incomplete")
     except (RasterioError, sqlite3.Error) as error:

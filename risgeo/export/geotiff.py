@@ -19,7 +19,7 @@ BANDS = ("people", "server", "snr_db")
 
 
 @dataclass(frozen=True)
-class Coverage:
+class Rasters:
     grid: Grid
     crs: CRS
     bands: dict[str, NDArray[np.float32]]  # images, with NaN for nodata

@@ -23,7 +23,7 @@ def panels(outcome: Outcome) -> GeoDataFrame:
     deployment = outcome.deployment
     layer = _sites(outcome, deployment.panels, {"id": np.arange(1, len(deployment.panels) + 1)})
     people, count = outcome.scene.demand.people, len(layer)
-    links = panel_links(outcome.simulator, deployment, outcome.settings.radio)
+    links = panel_links(outcome.signal, deployment)
     columns = {
         "coverage_share": deployment.coverage_share,
         "existing": deployment.is_existing,
@@ -43,7 +43,7 @@ def poles(outcome: Outcome) -> GeoDataFrame:
 def candidates(outcome: Outcome) -> GeoDataFrame:
     stand_ins = outcome.deployment.stand_ins
     ids = np.flatnonzero(~outcome.deployment.is_existing) + 1
-    sites = outcome.visibility.sites[np.concatenate([np.zeros(0, np.int64), *stand_ins])]
+    sites = outcome.coverage.sites[np.concatenate([np.zeros(0, np.int64), *stand_ins])]
     layer = _sites(outcome, sites, {"panel_id": np.repeat(ids, np.array([len(s) for s in stand_ins], int))})
     if partition := outcome.siting.partition:
         is_final = [np.isin(*sets) for sets in zip(stand_ins, partition.final_sets, strict=True)]
@@ -61,7 +61,7 @@ def obstacles(outcome: Outcome) -> GeoDataFrame:
 
 
 def shadows(outcome: Outcome) -> GeoDataFrame:
-    demand, shadow, cluster = outcome.scene.demand, outcome.visibility.shadow, outcome.shadows.point_cluster
+    demand, shadow, cluster = outcome.scene.demand, outcome.coverage.shadow, outcome.shadows.point_cluster
     shapes = regions(demand.grid, demand.squares[shadow], cluster)
     present = np.array(sorted(shapes), np.int64)
 
@@ -71,7 +71,7 @@ def shadows(outcome: Outcome) -> GeoDataFrame:
     shares = demand.shares[shadow]
     columns = {
         "cluster": present + 1,
-        "blocked": total(outcome.simulator.direct[shadow]) == 0,
+        "blocked": total(outcome.signal.in_sight[shadow]) == 0,
         "people": total(demand.people[shadow]),
         "demand_share": total(shares),
         "reachable_share": total(shares * outcome.siting.reachable),
@@ -82,13 +82,11 @@ def shadows(outcome: Outcome) -> GeoDataFrame:
 
 def patches(outcome: Outcome) -> tuple[Ints, list[tuple[str, str | None]]]:
     """Each point's patch of ground; and each patch's state, and the panels that serve it."""
-    demand, visibility = outcome.scene.demand, outcome.visibility
-    by_point = np.packbits(
-        np.vstack([outcome.siting.reachable, visibility.served_by(outcome.sites)]), axis=0
-    ).T
+    demand, coverage = outcome.scene.demand, outcome.coverage
+    by_point = np.packbits(np.vstack([outcome.siting.reachable, coverage.served_by(outcome.sites)]), axis=0).T
     patterns, patch = np.unique(by_point, axis=0, return_inverse=True)
     labels = np.zeros(len(demand.people), np.int64)
-    labels[visibility.shadow] = 1 + patch.ravel()
+    labels[coverage.shadow] = 1 + patch.ravel()
     states: list[tuple[str, str | None]] = [("station", None)]
     for reachable, *panels in np.unpackbits(patterns, axis=1):
         ids = ",".join(map(str, np.flatnonzero(panels) + 1))

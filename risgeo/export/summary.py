@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from risgeo import __version__
-from risgeo.placement.service import fade_margins_db
+from risgeo.coverage.service import fade_margins_db
 from risgeo.planning.outcome import Outcome
 from risgeo.scenario.settings import FORMAT, Settings
 from risgeo.siting.partition import Partition
@@ -77,7 +77,7 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
             "height_assumed": int((scene.footprints["height_source"] == "default").sum()),
         },
         "heights": dict(scene.provenance.heights),
-        "sites": len(outcome.visibility.sites),
+        "sites": len(outcome.coverage.sites),
         "credits": list(scene.provenance.credits),
         "warnings": outcome.warnings,
         "exports": [],
@@ -96,7 +96,7 @@ def _interval(interval: "Interval", scale: float = 1.0, floor: float | None = 0.
 
 def _by_band(outcome: Outcome) -> list[dict[str, Any]]:
     """Shares are None in a band with nobody outdoors."""
-    masks = {"without_ris": outcome.visibility.direct, "achieved": outcome.deployment.server > 0}
+    masks = {"without_ris": outcome.coverage.direct, "achieved": outcome.deployment.server > 0}
     rows = []
     for number, (name, planned_for, people) in enumerate(outcome.scene.demand.bands, 1):
         total = float(people.sum(dtype=float))
@@ -119,7 +119,9 @@ def _spread(rates: Floats) -> dict[str, float]:
 def _radio(settings: Settings) -> dict[str, Any]:
     """What follows from the settings."""
     radio, by_snr = settings.radio, settings.service.rule == "snr"
-    margins = dict(zip(("in_sight", "blocked"), fade_margins_db(settings), strict=True))
+    margins = dict(
+        zip(("in_sight", "blocked"), fade_margins_db(radio.model, settings.service.reliability), strict=True)
+    )
     return {
         "eirp_dbm": radio.eirp_dbm,
         "noise_dbm": radio.noise_floor_dbm,

@@ -16,7 +16,7 @@ from risgeo.export import extras
 from risgeo.export.content import Content, Layered
 from risgeo.export.folder import LAYERS, RESULT_FILES, input_name, staged
 from risgeo.export.geojson import read_geojson, write_geojson
-from risgeo.export.geotiff import Coverage
+from risgeo.export.geotiff import Rasters
 from risgeo.planning.outcome import Outcome
 from risgeo.scenario.files import scenario_text
 from risgeo.scenario.resolve import resolve
@@ -35,7 +35,7 @@ def write_result(
     ):
         from risgeo.export.webmap import build_map  # folium is slow to import
 
-        content.coverage.write(scratch / "coverage.tif", content.summary["demand"])
+        content.rasters.write(scratch / "coverage.tif", content.summary["demand"])
         build_map(content).save(scratch / "map.html")
         for name in wanted:
             extras.write(content, scratch / name)
@@ -141,5 +141,5 @@ class Stored:
 
 def read_result(stored: Stored) -> Content:
     return Content(
-        stored.summary, stored.settings, stored.layers(LAYERS), stored.read("coverage.tif", Coverage.read)
+        stored.summary, stored.settings, stored.layers(LAYERS), stored.read("coverage.tif", Rasters.read)
     )

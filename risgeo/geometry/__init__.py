@@ -1,1 +1,1 @@
-"""Obstacles, the demand grid, mounting sites and visibility, all in metres."""
+"""Obstacles, the demand grid, mounting sites and coverage, all in metres."""

@@ -59,7 +59,7 @@ def _report(outcome: Outcome, curve_depth: int | None) -> Cell:
         panels=json.loads(panels.to_json(drop_id=True))["features"],
         panel_columns=list(panels.columns.drop("geometry")),
         outline=layers.to_layer(outcome, {}, [scene.cell]).geometry[0].wkb_hex,
-        by_neighbours=float(scene.demand.shares[outcome.visibility.by_neighbours].sum()),
+        by_neighbours=float(scene.demand.shares[outcome.coverage.by_neighbours].sum()),
         gains=((np.array(curve) - curve[0]) * scene.demand.people.sum()).tolist(),
         moving_costs=_moving_costs(outcome),
         obstacles={kind: id_digests(each) for kind, each in ids.items()},
@@ -69,7 +69,7 @@ def _report(outcome: Outcome, curve_depth: int | None) -> Cell:
 
 def _moving_costs(outcome: Outcome) -> list[tuple[bool, float]]:
     """For each new panel at its next best spot: whether the target is lost, and how many people are."""
-    siting, sites, xy = outcome.siting, outcome.sites, outcome.visibility.sites.xyz[:, :2]
+    siting, sites, xy = outcome.siting, outcome.sites, outcome.coverage.sites.xyz[:, :2]
     problem, people, costs = siting.problem, outcome.scene.demand.people.sum(), []
     for site in sites:
         others = [other for other in sites if other != site]

@@ -40,7 +40,7 @@ class Contender:
 
 def contenders(tuner: Tuner, planned: list[int]) -> dict[str, Contender]:
     """The `planned` sites and the four baselines, by name."""
-    ours, iterations = Contender.on(tuner, planned), tuner.settings.rates.iterations or Alternating.iterations
+    ours, iterations = Contender.on(tuner, planned), tuner.trial.rates.iterations or Alternating.iterations
     return {
         "planned": ours,
         "greedy_coverage": Contender.on(tuner, greedy_sites(tuner.siting)),
@@ -56,7 +56,7 @@ def compare(tuner: Tuner, planned: list[int], progress: Progress = silent) -> Da
     with threadpool_limits(1, "blas"):
         for method, each in contenders(tuner, planned).items():
             rate = Interval.of_sums(
-                sample_rates(each.simulator, {"": each.panels}, tuner.settings, progress)[""]
+                sample_rates(each.simulator, {"": each.panels}, tuner.trial, progress)[""]
             )
             rows[method] = {
                 "panels": len(each.panels),
@@ -80,8 +80,8 @@ def greedy_sites(siting: Siting) -> list[int]:
 
 def rate_only_sites(tuner: Tuner, count: int) -> list[int]:
     """The Bayesian search with every panel free to stand on any lit site."""
-    anywhere = np.arange(len(tuner.visibility.sites))
-    spots = tuner.visibility.sites.spot
+    anywhere = np.arange(len(tuner.coverage.sites))
+    spots = tuner.coverage.sites.spot
     # With few spots to spare, a random placement seldom has each panel on its own.
     first = [tuple(tuner.siting.sites)] * (count**2 > len(np.unique(spots)))
     return tuner.search_sets([anywhere] * count, first).sites if count else []

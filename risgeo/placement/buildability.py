@@ -6,7 +6,7 @@ import pandas
 from risgeo.geometry.scene import Scene
 from risgeo.geometry.sites import Sites
 from risgeo.placement.deployment import Deployment
-from risgeo.scenario.settings import Settings
+from risgeo.scenario.radio import Radio
 
 
 def carriers(scene: Scene, sites: Sites) -> pandas.DataFrame:
@@ -19,19 +19,15 @@ def carriers(scene: Scene, sites: Sites) -> pandas.DataFrame:
     return pole.where(pandas.Series(on_pole), building, axis=0)
 
 
-def building_notes(scene: Scene, deployment: Deployment, settings: Settings) -> list[str]:
+def building_notes(scene: Scene, deployment: Deployment, radio: Radio, clearance_m: float) -> list[str]:
     panels, notes = deployment.panels, []
     is_mounted = ~deployment.is_existing & (panels.mount != "free")
     guessed = is_mounted & (carriers(scene, panels)["height_source"] == "default").to_numpy(bool)
     if guessed.any():
         numbers = ", ".join(map(str, np.flatnonzero(guessed) + 1))
         notes.append(f"Check on site the assumed height of what carries these panels: {numbers}.")
-    height_m, width_m = settings.radio.panel_size_m
-    if (
-        is_mounted.any()
-        and settings.radio.directional
-        and max(height_m, width_m) > 2 * settings.sites.clearance_m
-    ):
+    height_m, width_m = radio.panel_size_m
+    if is_mounted.any() and radio.directional and max(height_m, width_m) > 2 * clearance_m:
         notes.append(
             f"A panel is {width_m:.2f} m by {height_m:.2f} m, and may reach past the end or top of its wall. "
             "Set sites.clearance_m to half its size."

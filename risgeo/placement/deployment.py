@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from risgeo.coverage.signal import Signal
+from risgeo.coverage.survey import Coverage
 from risgeo.geometry.sites import Sites
-from risgeo.geometry.visibility import Visibility
-from risgeo.placement.simulator import Simulator
 from risgeo.siting.count import Siting
 from risgeo.support.arrays import Bools, Floats, Ints
 from risgeo.support.native import chunks
@@ -29,24 +29,24 @@ class Deployment:
     achieved: float
 
 
-def deploy(simulator: Simulator, visibility: Visibility, siting: Siting, sites: list[int]) -> Deployment:
+def deploy(signal: Signal, coverage: Coverage, siting: Siting, sites: list[int]) -> Deployment:
     """The station serves what it can; the rest goes to the panel with the best SNR."""
-    shares, shadow = simulator.scene.demand.shares, visibility.shadow
-    panels = visibility.existing + visibility.sites[np.array(sites, np.int64)]
-    serves = visibility.served_by(sites)
-    works = np.append(visibility.existing_lit, np.ones(len(sites), bool))
-    server = np.where(visibility.direct, STATION, NOBODY)
-    snr, _ = simulator.snr(panels[:0], np.arange(len(shares)))
+    shares, shadow = signal.scene.demand.shares, coverage.shadow
+    panels = coverage.existing + coverage.sites[np.array(sites, np.int64)]
+    serves = coverage.served_by(sites)
+    works = np.append(coverage.existing_lit, np.ones(len(sites), bool))
+    server = np.where(coverage.direct, STATION, NOBODY)
+    snr = signal.direct_snr.copy()
     for chunk in chunks(len(shadow) * bool(len(panels)), 2**20 // max(len(panels), 1)):
         points, served = shadow[chunk], serves[:, chunk].any(axis=0)
-        reflected = simulator.snr(panels, points)[1] * works[:, None]
+        reflected = signal.snr(panels, points)[1] * works[:, None]
         by_panel = np.where(serves[:, chunk] | ~served, reflected, -1)
         server[points[served]] = STATION + 1 + by_panel.argmax(axis=0)[served]
         snr[points] = np.maximum(by_panel.max(axis=0), snr[points] * ~served)
     alone = serves & (serves.sum(axis=0) == 1)
     return Deployment(
         panels=panels,
-        is_existing=np.arange(len(panels)) < len(visibility.existing),
+        is_existing=np.arange(len(panels)) < len(coverage.existing),
         coverage_share=np.array([shares[shadow[row]].sum() for row in alone]),
         stand_ins=siting.problem.stand_ins(sites, siting.need),
         server=server,

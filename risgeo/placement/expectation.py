@@ -10,7 +10,7 @@ from scipy import stats
 from risgeo.geometry.sites import Sites
 from risgeo.placement.drops import REPORT, independent_drops
 from risgeo.placement.simulator import Known, Simulator
-from risgeo.scenario.settings import Settings
+from risgeo.placement.trial import Trial
 from risgeo.support.arrays import Floats
 from risgeo.support.progress import Progress, silent
 
@@ -41,18 +41,16 @@ class Interval:
 
 
 def sample_rates(
-    simulator: Simulator, cases: Mapping[str, Sites], settings: Settings, progress: Progress = silent
+    simulator: Simulator, cases: Mapping[str, Sites], trial: Trial, progress: Progress = silent
 ) -> dict[str, list[Floats]]:
     """The users' rates in each case, on the same fresh drops, as many as its interval needs."""
-    options = settings.rates
+    options = trial.rates
     samples: dict[str, list[Floats]] = {name: [] for name in cases}
     wanted = dict.fromkeys(cases, min(_BATCH, options.max_drops))
     for batch, done in enumerate(range(0, options.max_drops, _BATCH)):
         open_cases = [name for name in cases if len(samples[name]) == done < wanted[name]]
         count = min(_BATCH, options.max_drops - done)
-        drops = independent_drops(
-            simulator.scene.demand, settings.users, count, (settings.seed, REPORT, batch)
-        )
+        drops = independent_drops(simulator.demand, trial.users, count, (trial.seed, REPORT, batch))
         known: Known = {}
         for name in open_cases:
             samples[name] += simulator.user_rates(cases[name], drops, known)

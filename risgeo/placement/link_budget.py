@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from risgeo.coverage.signal import Signal
 from risgeo.geometry.sites import Sites
 from risgeo.placement.drops import spread_points
-from risgeo.placement.simulator import Simulator
 from risgeo.support.arrays import Floats, Ints
 from risgeo.support.native import chunks
 
@@ -24,12 +24,12 @@ class LinkBudget:
     by_site: NDArray[np.float32]  # (n_sites, n_points)
 
     @classmethod
-    def sample(cls, simulator: Simulator, existing: Sites, sites: Sites, rng: np.random.Generator) -> Self:
-        points = spread_points(simulator.scene.demand, _POINTS, rng)
-        direct, by_existing = simulator.snr(existing, points)
+    def sample(cls, signal: Signal, existing: Sites, sites: Sites, rng: np.random.Generator) -> Self:
+        points = spread_points(signal.scene.demand, _POINTS, rng)
+        direct, by_existing = signal.snr(existing, points)
         by_site = np.empty((len(sites), _POINTS), np.float32)
         for chunk in chunks(len(sites), 1024):
-            by_site[chunk] = simulator.snr(sites[chunk], points)[1]
+            by_site[chunk] = signal.snr(sites[chunk], points)[1]
         return cls((direct + by_existing.sum(axis=0)).astype(np.float32), by_site)
 
     def of(self, placement: Sequence[int] | Ints) -> float:

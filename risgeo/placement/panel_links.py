@@ -2,10 +2,9 @@
 
 import numpy as np
 
+from risgeo.coverage.panels import quantisation_efficiency
+from risgeo.coverage.signal import Signal
 from risgeo.placement.deployment import STATION, Deployment
-from risgeo.placement.simulator import Simulator
-from risgeo.radio.propagation import quantisation_efficiency
-from risgeo.scenario.radio import Radio
 from risgeo.support.arrays import Floats
 
 COLUMNS = (
@@ -14,12 +13,12 @@ COLUMNS = (
 )
 
 
-def panel_links(simulator: Simulator, deployment: Deployment, radio: Radio) -> dict[str, Floats]:
+def panel_links(signal: Signal, deployment: Deployment) -> dict[str, Floats]:
     """(n_panels,) columns; NaN where a panel serves nobody, or the direct path is zero.
 
     EIRP + the user's gain - the three losses - the noise is `snr_db`.
     """
-    demand, count = simulator.scene.demand, len(deployment.panels)
+    radio, demand, count = signal.radio, signal.scene.demand, len(deployment.panels)
     table = {name: np.full(count, np.nan) for name in COLUMNS}
     table["reflection_loss_db"][:] = radio.reflection_loss_db * radio.directional
     table["quantisation_loss_db"][:] = 10 * np.log10(1 / quantisation_efficiency(radio.phase_bits))
@@ -29,11 +28,11 @@ def panel_links(simulator: Simulator, deployment: Deployment, radio: Radio) -> d
         cumulative = np.cumsum(demand.people[served])
         median = served[np.searchsorted(cumulative, cumulative[-1:] / 2)]
         panel = deployment.panels[j : j + 1]
-        links = simulator.links(panel, median)
+        links = signal.links(panel, median)
         distance_m, cosine = links.seen_from_panels(np.vstack([links.station, links.users]))
         for end, metres, angle in zip(("feed", "access"), distance_m[0], cosine[0].clip(-1, 1), strict=False):
             table[f"{end}_m"][j], table[f"{end}_angle_deg"][j] = metres, np.degrees(np.arccos(angle))
-        for snr_db, direct in zip(deployment.snr_db[median], simulator.snr(panel, median)[0], strict=True):
+        for snr_db, direct in zip(deployment.snr_db[median], signal.snr(panel, median)[0], strict=True):
             table["snr_db"][j], table["direct_snr_db"][j] = snr_db, 10 * np.log10(direct or np.nan)
     budget_db = radio.eirp_dbm + radio.user_gain_db - radio.noise_floor_dbm
     hardware_db = table["reflection_loss_db"] + table["quantisation_loss_db"]

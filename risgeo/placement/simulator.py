@@ -1,24 +1,24 @@
 """The sum rate of a set of panels on given drops: draw, estimate, design beams, score on the truth."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
+from risgeo.coverage.signal import Signal
 from risgeo.errors import InputError
-from risgeo.geometry.scene import Scene
-from risgeo.geometry.sight import sight_matrix
+from risgeo.geometry.scene import Demand
 from risgeo.geometry.sites import Sites
 from risgeo.placement.drops import Drop
+from risgeo.propagation.links import Links
 from risgeo.radio.apertures import quantised
 from risgeo.radio.beamforming.api import Beamformer, checked
 from risgeo.radio.beamforming.duality import Duality
 from risgeo.radio.beamforming.solver import Solver
-from risgeo.radio.channel import Channel, Estimator, LinkModel, Links, user_rates_bps_hz
-from risgeo.radio.propagation import quantisation_efficiency
+from risgeo.radio.channel import Channel, Estimator, LinkModel, user_rates_bps_hz
 from risgeo.radio.street_model import StreetModel
-from risgeo.scenario.settings import Settings
-from risgeo.support.arrays import Bools, Complexes, Floats, Ints
+from risgeo.scenario.radio import Radio
+from risgeo.support.arrays import Complexes, Floats, Ints
 from risgeo.support.native import chunks, in_threads
 
 Known = dict[tuple[tuple[int, ...], bytes], Floats]
@@ -52,13 +52,13 @@ class RadioSystem:
         is_light = self.estimator is None and isinstance(self.beamformer, Duality) and n_users < _MANY_USERS
         return self.thread_safe and not is_light
 
-    def check_size(self, n_panels: int, settings: Settings) -> None:
+    def check_size(self, n_panels: int, radio: Radio, n_users: float) -> None:
         """Refuse drops whose channels would not fit in memory."""
         is_dense = self.estimator is not None or not isinstance(self.beamformer, Solver)
-        per_user = n_panels * settings.radio.n_elements * (settings.radio.n_antennas if is_dense else 1)
-        if per_user * settings.users.mean > _MAX_CHANNEL_ENTRIES:
+        per_user = n_panels * radio.n_elements * (radio.n_antennas if is_dense else 1)
+        if per_user * n_users > _MAX_CHANNEL_ENTRIES:
             raise InputError(
-                f"One drop's channel would have {per_user * settings.users.mean:,.0f} entries, "
+                f"One drop's channel would have {per_user * n_users:,.0f} entries, "
                 f"and the limit is {_MAX_CHANNEL_ENTRIES:,}. "
                 f"Use --users {_MAX_CHANNEL_ENTRIES / per_user * 0.95:.2g}, smaller panels, "
                 "or --coverage-only."
@@ -103,33 +103,14 @@ class RadioSystem:
 
 @dataclass(frozen=True)
 class Simulator:
-    """A radio system in a scene. All panels that it is given must see the station."""
+    """A radio system on a scene's signal. All panels that it is given must see the station."""
 
-    scene: Scene
-    direct: Bools  # (n_points,): the point sees the station
+    signal: Signal
     system: RadioSystem
 
-    def without(self, points: Bools) -> "Simulator":
-        """With no users on some points, unless that leaves none at all."""
-        demand = replace(self.scene.demand, people=self.scene.demand.people * ~points)
-        return replace(self, scene=replace(self.scene, demand=demand)) if demand.people.any() else self
-
-    def links(self, panels: Sites, points: Ints, clear: Bools | None = None) -> Links:
-        """The links to some demand points. `clear` (J, K) saves tracing them again."""
-        users = self.scene.demand.xyz[points]
-        if clear is None:
-            clear = sight_matrix(self.scene.obstacles, panels.xyz, users)
-        scene, direct = self.scene, self.direct[points]
-        return Links(
-            scene.station, panels.xyz, panels.azimuth_deg, users, direct, clear, scene.sector_azimuth_deg
-        )
-
-    def snr(self, panels: Sites, points: Ints, clear: Bools | None = None) -> tuple[Floats, Floats]:
-        """A lone user's SNR without fading, as a ratio: direct (n_points,), by each panel (J, n_points)."""
-        system = self.system
-        direct, reflected = system.model.gains(self.links(panels, points, clear))
-        scale = system.power_w / system.noise_w
-        return direct * scale, reflected * (scale * quantisation_efficiency(system.phase_bits))
+    @property
+    def demand(self) -> Demand:
+        return self.signal.scene.demand
 
     def user_rates(self, panels: Sites, drops: Sequence[Drop], known: Known | None = None) -> list[Floats]:
         """For each drop, the rates of its users in bit/s/Hz.
@@ -137,7 +118,7 @@ class Simulator:
         Calls that share `known` share their work: a drop's rates depend only on the panels that it uses.
         """
         system, ends = self.system, np.cumsum([len(drop.points) for drop in drops])[:-1]
-        everyone = self.links(panels, np.concatenate([drop.points for drop in drops]))
+        everyone = self.signal.links(panels, np.concatenate([drop.points for drop in drops]))
         works = system.model.gains(everyone)[1] > 0 if system.skips_idle_panels else None
         clear, poses = everyone.access_clear, np.column_stack([panels.xyz, panels.azimuth_deg])
         columns, known = np.split(np.arange(len(everyone.users)), ends), {} if known is None else known
@@ -145,7 +126,7 @@ class Simulator:
         def rates(drop: Drop, users: Ints) -> Floats:
             used = np.arange(len(panels)) if works is None else np.flatnonzero(works[:, users].any(axis=1))
             if (key := (drop.seed, poses[used].tobytes())) not in known:
-                links = self.links(panels[used], drop.points, clear[used][:, users])
+                links = self.signal.links(panels[used], drop.points, clear[used][:, users])
                 known[key] = system.user_rates(links, drop)
             return known[key]
 

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from risgeo.coverage.survey import Coverage
 from risgeo.geometry.sites import Sites
-from risgeo.geometry.visibility import Visibility
 from risgeo.placement.drops import CONFIRM, POOL, SEARCH, stratified_drops
 from risgeo.placement.expectation import Interval, sample_rates
 from risgeo.placement.link_budget import LinkBudget
 from risgeo.placement.pool import aligned, build_pool
 from risgeo.placement.search import Choice, feature_rows, maximise, maximise_over_sets
 from risgeo.placement.simulator import Known, Simulator
-from risgeo.scenario.settings import Settings
+from risgeo.placement.trial import Trial
 from risgeo.siting.count import Siting
 from risgeo.support.arrays import Floats, Ints
 from risgeo.support.progress import Progress, silent
@@ -58,28 +58,28 @@ class Tuner:
     """The steps of the search for one siting."""
 
     simulator: Simulator
-    visibility: Visibility
+    coverage: Coverage
     siting: Siting
-    settings: Settings
+    trial: Trial
 
     def panels(self, sites: Sequence[int]) -> Sites:
         """The existing panels that work, and new ones on `sites`."""
-        return self._working + self.visibility.sites[np.asarray(sites, np.int64)]
+        return self._working + self.coverage.sites[np.asarray(sites, np.int64)]
 
     @property
     def _working(self) -> Sites:
-        return self.visibility.existing[self.visibility.existing_lit]
+        return self.coverage.existing[self.coverage.existing_lit]
 
     def space(self) -> SearchSpace:
-        rng = np.random.default_rng([self.settings.seed, POOL])
-        siting, sites = self.siting, self.visibility.sites
-        budget = LinkBudget.sample(self.simulator, self._working, sites, rng)
-        pool = build_pool(siting.problem, siting.need, siting.sites, budget, self.settings.search.pool, rng)
+        rng = np.random.default_rng([self.trial.seed, POOL])
+        siting, sites = self.siting, self.coverage.sites
+        budget = LinkBudget.sample(self.simulator.signal, self._working, sites, rng)
+        pool = build_pool(siting.problem, siting.need, siting.sites, budget, self.trial.search.pool, rng)
         return self.describe(pool, budget)
 
     def describe(self, pool: Ints, budget: LinkBudget) -> SearchSpace:
         """Positions say which placements are alike; link budget and coverage say which are promising."""
-        xyz = self.visibility.sites.xyz
+        xyz = self.coverage.sites.xyz
         pool = aligned(pool, xyz)
         estimate = np.array([budget.of(placement) for placement in pool])
         coverage = np.array([self.siting.problem.covered(placement) for placement in pool])
@@ -87,9 +87,9 @@ class Tuner:
 
     def objective(self, stream: int = SEARCH, factor: int = 1) -> Callable[[Choice], float]:
         """The mean rate of a placement. All placements meet the same users and fading."""
-        settings = self.settings
-        demand, count = self.simulator.scene.demand, settings.search.drops * factor
-        drops = stratified_drops(demand, settings.users, count, (settings.seed, stream))
+        trial = self.trial
+        demand, count = self.simulator.demand, trial.search.drops * factor
+        drops = stratified_drops(demand, trial.users, count, (trial.seed, stream))
         known: Known = {}
         return lambda sites: float(self.simulator.sum_rates(self.panels(sites), drops, known).mean())
 
@@ -98,7 +98,7 @@ class Tuner:
         cases = {"without_ris": self._working[:0], "coverage_only": self.panels(start)}
         if search.sites != start:
             cases["planned"] = self.panels(search.sites)
-        samples = sample_rates(self.simulator, cases, self.settings, progress)
+        samples = sample_rates(self.simulator, cases, self.trial, progress)
         before = samples["coverage_only"]
         after = samples.setdefault("planned", before)
         rates = {name: Interval.of_sums(drops) for name, drops in samples.items()}
@@ -109,7 +109,9 @@ class Tuner:
     def search(self, progress: Progress = silent) -> Search:
         """Over the product of the final sets if the paper's method sited the panels, else over a pool."""
         start = tuple(self.siting.sites)
-        self.simulator.system.check_size(len(self.panels(start)), self.settings)
+        self.simulator.system.check_size(
+            len(self.panels(start)), self.simulator.signal.radio, self.trial.users.mean
+        )
         if not start:
             return Search([], 1, [])
         if self.siting.partition:
@@ -120,7 +122,7 @@ class Tuner:
             lambda member: evaluate(pool[member]),
             space.features,
             space.first,
-            self.settings.search.evaluations,
+            self.trial.search.evaluations,
             self._rng(),
         )
         winner = self._confirm([start], [pool[member] for member in trials.best_first], progress)
@@ -128,24 +130,24 @@ class Tuner:
 
     def search_sets(self, sets: Sequence[Ints], first: list[Choice], progress: Progress = silent) -> Search:
         """The best placement found with one site from each set, whatever it covers."""
-        evaluate, everywhere = self._counted_objective(progress), self.visibility.sites
+        evaluate, everywhere = self._counted_objective(progress), self.coverage.sites
         trials = maximise_over_sets(
             evaluate,
             sets,
             everywhere.xyz[:, :2],
             everywhere.spot,
             first,
-            self.settings.search.evaluations,
+            self.trial.search.evaluations,
             self._rng(),
         )
         size = min(math.prod(len(sites) for sites in sets), _LARGEST_SIZE)
         return Search(self._confirm(first, trials.best_first, progress), size, trials.values)
 
     def _rng(self) -> np.random.Generator:
-        return np.random.default_rng([self.settings.seed, SEARCH, 1])
+        return np.random.default_rng([self.trial.seed, SEARCH, 1])
 
     def _counted_objective(self, progress: Progress) -> Callable[[Choice], float]:
-        objective, calls, total = self.objective(), itertools.count(1), self.settings.search.evaluations + 1
+        objective, calls, total = self.objective(), itertools.count(1), self.trial.search.evaluations + 1
         progress(_STEP, 0, total)
 
         def evaluate(sites: Choice) -> float:

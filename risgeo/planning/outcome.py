@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from risgeo.placement.buildability import building_notes
+from risgeo.placement.trial import Trial
 from risgeo.radio.beamforming.solver import Solver
 from risgeo.siting.codes import NO_PANELS
 from risgeo.siting.count import Siting, paper_sets
@@ -15,13 +16,18 @@ from risgeo.siting.reasons import why_no_panels
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
+    from risgeo.coverage.signal import Signal
+    from risgeo.coverage.survey import Coverage
     from risgeo.geometry.scene import Scene
-    from risgeo.geometry.visibility import Visibility
     from risgeo.placement.deployment import Deployment
     from risgeo.placement.simulator import Simulator
     from risgeo.placement.tuning import Placement, Tuner
     from risgeo.scenario.settings import Settings
     from risgeo.siting.shadows import Shadows
+
+
+def trial_of(settings: "Settings") -> Trial:
+    return Trial(settings.seed, settings.users, settings.rates, settings.search)
 
 
 @dataclass(frozen=True)
@@ -31,7 +37,7 @@ class Outcome:
     settings: "Settings"
     frames: Mapping[str, "GeoDataFrame"]  # inputs that came from memory, by setting
     scene: "Scene"
-    visibility: "Visibility"
+    coverage: "Coverage"
     siting: Siting
     find_shadows: Callable[[], "Shadows"]  # the default method needs none, so they wait for the first call
     out_of_reach: dict[str, float]
@@ -41,6 +47,15 @@ class Outcome:
     deployment: "Deployment"
     plugins: Mapping[str, str]  # the user's own parts, by role
     seconds: Mapping[str, float]
+
+    @property
+    def signal(self) -> "Signal":
+        return self.simulator.signal
+
+    @property
+    def visibility(self) -> "Coverage":
+        """Its name in release 0.1."""
+        return self.coverage
 
     @property
     def shadows(self) -> "Shadows":
@@ -62,14 +77,16 @@ class Outcome:
 
     @cached_property
     def why_no_panels(self) -> tuple[str, str] | None:
-        return why_no_panels(self.visibility, self.siting, self.settings.target.min_gain)
+        return why_no_panels(self.coverage, self.siting, self.settings.target.min_gain)
 
     @property
     def warnings(self) -> list[str]:
-        notes = [*self.scene.provenance.warnings, *self.visibility.warnings, *self.siting.warnings]
+        notes = [*self.scene.provenance.warnings, *self.coverage.warnings, *self.siting.warnings]
         if (why := self.why_no_panels) and why[0] in NO_PANELS:
             notes.append(f"No new panel is planned. {NO_PANELS[why[0]]} {why[1]}".strip())
-        notes += building_notes(self.scene, self.deployment, self.settings)
+        notes += building_notes(
+            self.scene, self.deployment, self.settings.radio, self.settings.sites.clearance_m
+        )
         notes += [
             f"This plan used your own {role} ({name}), which scenario.toml cannot hold."
             for role, name in self.plugins.items()
@@ -87,10 +104,10 @@ class Outcome:
         """For more searches on this plan."""
         from risgeo.placement.tuning import Tuner  # its libraries are slow to import
 
-        return Tuner(self.simulator, self.visibility, self.siting, self.settings)
+        return Tuner(self.simulator, self.coverage, self.siting, trial_of(self.settings))
 
     def paper_partition(self) -> Partition:
         """The paper's candidate sets for this target, whichever method sited the panels."""
-        shares = self.scene.demand.shares[self.visibility.shadow]
+        shares = self.scene.demand.shares[self.coverage.shadow]
         cluster, goal = self.shadows.point_cluster, self.settings.target
         return self.siting.partition or greedy_partition(paper_sets(self.siting, shares, cluster, goal))

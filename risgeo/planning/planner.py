@@ -1,4 +1,4 @@
-"""The pipeline: files -> Scene -> Visibility -> Siting -> Placement -> Outcome."""
+"""The pipeline: files -> Scene -> Signal -> Coverage -> Siting -> Placement -> Outcome."""
 
 import time
 from collections.abc import Iterator, Mapping
@@ -8,13 +8,14 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from risgeo.coverage.service import ServiceRule
+from risgeo.coverage.signal import Signal, in_sight
+from risgeo.coverage.survey import survey
 from risgeo.geometry.scene import Territory
-from risgeo.geometry.visibility import in_sight, survey
 from risgeo.gis.reader import read_scene
 from risgeo.placement.deployment import deploy
-from risgeo.placement.service import ServiceRule
 from risgeo.placement.simulator import Simulator
-from risgeo.planning.outcome import Outcome
+from risgeo.planning.outcome import Outcome, trial_of
 from risgeo.planning.plugins import Plugins
 from risgeo.scenario.resolve import check_cell_budget, with_users_of
 from risgeo.scenario.settings import Settings
@@ -39,12 +40,13 @@ def run(
         scene = read_scene(settings, frames, progress, territory)
         settings = with_users_of(settings, float(scene.demand.people.sum()))
     with _stage("visibility", "Tracing sight lines", seconds, progress):
-        simulator = Simulator(scene, in_sight(scene, scene.demand.xyz), plugins.radio_system(settings))
-        visibility = survey(scene, ServiceRule(simulator, settings), settings, progress)
+        system = plugins.radio_system(settings)
+        signal = Signal(scene, in_sight(scene, scene.demand.xyz), system.model.gains, settings.radio)
+        coverage = survey(ServiceRule(signal, settings.service), settings.sites, progress)
     with _stage("siting", "Counting panels", seconds, progress):
-        shadows = cache(partial(find_shadows, scene, visibility.shadow, settings.siting))
-        siting = count_panels(visibility, scene.demand.shares, shadows, settings)
-        reasons, curve = out_of_reach(scene, visibility, siting), budget_curve(siting)
+        shadows = cache(partial(find_shadows, scene, coverage.shadow, settings.siting))
+        siting = count_panels(coverage, scene.demand.shares, shadows, settings.target, settings.siting)
+        reasons, curve = out_of_reach(scene, coverage, siting), budget_curve(siting)
     with _stage("placement", None, seconds, progress):
         placement = None
         if settings.rates.enabled:
@@ -52,20 +54,19 @@ def run(
 
             # Matrices here are tiny: BLAS threads would fight ours, and could change the rounding.
             with threadpool_limits(1, "blas"):
-                placement = Tuner(
-                    simulator.without(visibility.by_neighbours), visibility, siting, settings
-                ).run(progress)
-        deployment = deploy(simulator, visibility, siting, (placement or siting).sites)
+                simulator = Simulator(signal.without(coverage.by_neighbours), system)
+                placement = Tuner(simulator, coverage, siting, trial_of(settings)).run(progress)
+        deployment = deploy(signal, coverage, siting, (placement or siting).sites)
     return Outcome(
         settings,
         frames,
         scene,
-        visibility,
+        coverage,
         siting,
         shadows,
         reasons,
         curve,
-        simulator,
+        Simulator(signal, system),
         placement,
         deployment,
         plugins.names,

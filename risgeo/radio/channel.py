@@ -1,4 +1,4 @@
-"""The geometry of links, the channels drawn over them, and the protocols that researchers plug in.
+"""The channels drawn over links, and the protocols that researchers plug in.
 
 Axes: J panels, K users, N elements on a panel, M antennas at the station.
 """
@@ -9,26 +9,8 @@ from typing import Protocol
 
 import numpy as np
 
+from risgeo.propagation.links import Links
 from risgeo.support.arrays import Bools, Complexes, Floats
-
-
-@dataclass(frozen=True)
-class Links:
-    """A station, panels that see it, and users. Positions are in metres."""
-
-    station: Floats  # (3,)
-    panels: Floats  # (J, 3)
-    azimuth_deg: Floats  # (J,): each panel's normal, clockwise from the y axis
-    users: Floats  # (K, 3)
-    direct_clear: Bools  # (K,): the user sees the station
-    access_clear: Bools  # (J, K): the user sees the panel
-    sector_azimuth_deg: float | None = None  # where the station faces, if it is a sector
-
-    def seen_from_panels(self, points: Floats) -> tuple[Floats, Floats]:
-        """Distances (J, n) to (n, 3) points, and the cosines of their angles off each panel's normal."""
-        x, y, z = (points[:, axis] - self.panels[:, axis, None] for axis in range(3))
-        distance_m, turn = np.sqrt(x * x + y * y + z * z), np.radians(self.azimuth_deg)[:, None]
-        return distance_m, (x * np.sin(turn) + y * np.cos(turn)) / np.maximum(distance_m, 1e-9)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from risgeo.radio.channel import Channel, Links, Statistics, complex_normal, rician_channel, specular_share
+from risgeo.propagation.links import Links
+from risgeo.radio.channel import Channel, Statistics, complex_normal, rician_channel, specular_share
 from risgeo.support.arrays import Complexes, Floats
 
 

@@ -10,9 +10,11 @@ from functools import cached_property
 
 import numpy as np
 
+from risgeo.coverage.panels import panel_gain
+from risgeo.propagation.laws import SHADOWING_DB, sector_loss_db, urban_loss_db
+from risgeo.propagation.links import Links
 from risgeo.radio.apertures import planar_steering
-from risgeo.radio.channel import Channel, Links, Statistics, complex_normal, specular_share
-from risgeo.radio.propagation import SHADOWING_DB, panel_gain, sector_loss_db, urban_loss_db
+from risgeo.radio.channel import Channel, Statistics, complex_normal, specular_share
 from risgeo.scenario.radio import Radio, near_square
 from risgeo.support.arrays import Complexes, Floats
 from risgeo.support.native import kernel

@@ -6,8 +6,9 @@ from typing import Literal, Self
 
 import numpy as np
 
-from risgeo.geometry.visibility import Visibility
-from risgeo.scenario.settings import DEFAULT_RECOVER, Settings, Target
+from risgeo.coverage.survey import Coverage
+from risgeo.scenario.settings import DEFAULT_RECOVER, Target
+from risgeo.scenario.settings import Siting as Options
 from risgeo.siting.cover import best_cover, least_cover
 from risgeo.siting.greedy import TOLERANCE
 from risgeo.siting.local import PreliminarySets, ShadowDemand, preliminary_sets
@@ -46,11 +47,11 @@ class Siting:
 
 
 def count_panels(
-    visibility: Visibility, shares: Floats, shadows: Callable[[], Shadows], settings: Settings
+    coverage: Coverage, shares: Floats, shadows: Callable[[], Shadows], goal: Target, options: Options
 ) -> Siting:
     """Solve for the least count, or for the best use of a budget. Only the paper's method calls `shadows`."""
-    goal, node_limit = settings.target, settings.siting.node_limit
-    unsolved = _without_panels(visibility, shares, goal)
+    node_limit = options.node_limit
+    unsolved = _without_panels(coverage, shares, goal)
     if goal.panels is not None:
         return spend(unsolved, goal.panels, goal.budget_slack, node_limit)
     problem, given = unsolved.problem, unsolved.with_existing
@@ -61,9 +62,9 @@ def count_panels(
     siting = replace(unsolved, sites=cover.sites, lower_bound=cover.lower_bound)
     if (gain := siting.problem.covered(cover.sites)) < siting.need - 2 * TOLERANCE:
         siting = _lowered(siting, siting.with_existing + gain, goal)
-    if settings.siting.method == "paper":
+    if options.method == "paper":
         partition = greedy_partition(
-            paper_sets(siting, shares[visibility.shadow], shadows().point_cluster, goal), problem.spots
+            paper_sets(siting, shares[coverage.shadow], shadows().point_cluster, goal), problem.spots
         )
         if partition.edges and not cover.sites:
             siting = siting.warning(
@@ -126,19 +127,19 @@ def paper_sets(siting: Siting, shadow_shares: Floats, cluster: Ints, goal: Targe
     return preliminary_sets(siting.problem, shadows, threshold, of_reachable)
 
 
-def _without_panels(visibility: Visibility, shares: Floats, goal: Target) -> Siting:
+def _without_panels(coverage: Coverage, shares: Floats, goal: Target) -> Siting:
     """The ceiling and the target, with no site chosen yet."""
-    shadow = shares[visibility.shadow]
-    by_existing = union(visibility.existing_rows, len(shadow))
-    reachable = by_existing | union(visibility.rows, len(shadow))
-    without_ris = min(float(shares[visibility.direct].sum()), 1.0)
+    shadow = shares[coverage.shadow]
+    by_existing = union(coverage.existing_rows, len(shadow))
+    reachable = by_existing | union(coverage.rows, len(shadow))
+    without_ris = min(float(shares[coverage.direct].sum()), 1.0)
     ceiling = min(without_ris + float(shadow[reachable].sum()), 1.0)
     recovered = without_ris + (DEFAULT_RECOVER if goal.recover is None else goal.recover) * (
         ceiling - without_ris
     )
     target = recovered if goal.coverage is None else goal.coverage
     unreachable = target > ceiling + TOLERANCE
-    spots = visibility.sites.spot
+    spots = coverage.sites.spot
     is_shared = len(np.unique(spots)) < len(spots)
     return Siting(
         status="unreachable" if unreachable else "met",
@@ -147,6 +148,6 @@ def _without_panels(visibility: Visibility, shares: Floats, goal: Target) -> Sit
         ceiling=ceiling,
         target=target,
         planned_for=recovered if unreachable else min(target, ceiling),
-        problem=CoverProblem(visibility.rows, np.where(by_existing, 0, shadow), spots if is_shared else None),
+        problem=CoverProblem(coverage.rows, np.where(by_existing, 0, shadow), spots if is_shared else None),
         reachable=reachable,
     )

@@ -2,20 +2,20 @@
 
 import numpy as np
 
+from risgeo.coverage.survey import Coverage
 from risgeo.geometry.courtyards import in_courtyard
 from risgeo.geometry.scene import Scene
-from risgeo.geometry.visibility import Visibility
 from risgeo.siting.count import Siting
 from risgeo.siting.greedy import TOLERANCE
 
 _REMEDY = "Raise radio.n_elements; the power does not change how a panel compares with the direct path."
 
 
-def out_of_reach(scene: Scene, visibility: Visibility, siting: Siting) -> dict[str, float]:
+def out_of_reach(scene: Scene, coverage: Coverage, siting: Siting) -> dict[str, float]:
     """The share of outdoor demand above the ceiling, by reason."""
-    points = visibility.shadow[~siting.reachable]
-    excluded = visibility.from_excluded[~siting.reachable]
-    weak = (visibility.strength[~siting.reachable] > 0) & ~excluded
+    points = coverage.shadow[~siting.reachable]
+    excluded = coverage.from_excluded[~siting.reachable]
+    weak = (coverage.strength[~siting.reachable] > 0) & ~excluded
     unseen = ~weak & ~excluded
     enclosed = in_courtyard(scene.obstacles, scene.station, scene.demand.xyz[points])
     reasons = {
@@ -27,18 +27,18 @@ def out_of_reach(scene: Scene, visibility: Visibility, siting: Siting) -> dict[s
     return {reason: float(scene.demand.shares[points[where]].sum()) for reason, where in reasons.items()}
 
 
-def why_no_panels(visibility: Visibility, siting: Siting, min_gain: float) -> tuple[str, str] | None:
+def why_no_panels(coverage: Coverage, siting: Siting, min_gain: float) -> tuple[str, str] | None:
     """If the plan has no new panel though the budget allows one: a code, and details for the planner."""
     if siting.sites:
         return None
     weights = siting.problem.weights
     best = float(siting.problem.runs.sums(weights).max(initial=0))
-    strength = visibility.strength[weights > 0]
-    weak = float(weights[(visibility.strength > 0) & ~siting.reachable].sum())
+    strength = coverage.strength[weights > 0]
+    weak = float(weights[(coverage.strength > 0) & ~siting.reachable].sum())
     if siting.with_existing > 1 - TOLERANCE:
         return "all_served", ""
-    if not len(visibility.sites):
-        remedy = "Narrow --exclude." if visibility.from_excluded.any() else "Widen [sites], or give --poles."
+    if not len(coverage.sites):
+        remedy = "Narrow --exclude." if coverage.from_excluded.any() else "Widen [sites], or give --poles."
         return "no_sites", remedy
     if not strength.any():
         return "out_of_view", ""

@@ -9,6 +9,7 @@ import numpy as np
 from risgeo.placement.baselines import Contender
 from risgeo.placement.drops import REPORT, stratified_drops
 from risgeo.placement.expectation import Interval
+from risgeo.placement.trial import Trial
 from risgeo.planning import planner
 from risgeo.planning.outcome import Outcome
 from risgeo.planning.plugins import Plugins
@@ -43,7 +44,7 @@ class Bench:
         settings = changed(self.settings, {"rates.enabled": False, **(changes or {})})
         return planner.run(settings, {}, self.plugins)
 
-    def measure(self, contender: Contender, settings: Settings) -> Floats:
+    def measure(self, contender: Contender, trial: Trial) -> Floats:
         """The mean rate in each batch of fresh drops. Every contender meets the same ones.
 
         A batch is stratified, which removes most of the spread that the number of users causes.
@@ -54,7 +55,7 @@ class Bench:
             drop
             for batch in range(effort.batches)
             for drop in stratified_drops(
-                simulator.scene.demand, settings.users, effort.batch_drops, (settings.seed, REPORT, batch)
+                simulator.demand, trial.users, effort.batch_drops, (trial.seed, REPORT, batch)
             )
         ]
         return simulator.sum_rates(contender.panels, drops).reshape(effort.batches, -1).mean(axis=1)

@@ -29,7 +29,7 @@ def sweep(bench: Bench, outcome: Outcome) -> DataFrame:
     tuner = outcome.tuner()
     placed = Contender.on(tuner, tuner.search().sites)
     field = {"planned": placed, "no_ris": placed.bare(tuner.siting)}
-    perfect = {method: bench.measure(each, tuner.settings) for method, each in field.items()}
+    perfect = {method: bench.measure(each, tuner.trial) for method, each in field.items()}
     rows: list[dict[str, Any]] = [
         {
             "knowledge": "perfect",
@@ -47,7 +47,7 @@ def sweep(bench: Bench, outcome: Outcome) -> DataFrame:
     for done, (columns, estimator) in enumerate(cases):
         bench.progress("Sweeping the channel error", done, len(cases))
         for method, each in field.items():
-            rates = bench.measure(each.with_system(estimator=estimator), tuner.settings)
+            rates = bench.measure(each.with_system(estimator=estimator), tuner.trial)
             rows.append(columns | {"method": method} | rate_columns(rates, perfect[method]))
     return DataFrame(rows)
 

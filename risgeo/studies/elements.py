@@ -12,6 +12,7 @@ from risgeo.placement.baselines import Contender
 from risgeo.placement.tuning import Tuner
 from risgeo.planning.outcome import Outcome
 from risgeo.scenario.resolve import changed
+from risgeo.scenario.settings import Settings
 from risgeo.siting.count import Siting, spend
 from risgeo.studies import charts
 from risgeo.studies.bench import Bench, Effort, rate_columns
@@ -26,7 +27,7 @@ _SIDES = (0.6, 0.8, 1, 1.2, 1.4)  # a planar panel of a few hundred elements is 
 def sweep(bench: Bench, outcome: Outcome) -> DataFrame:
     """Positions are tuned once for each count, at the scenario's own size. Gains are over one panel fewer."""
     base, settings = outcome.tuner(), outcome.settings
-    if len(set(outcome.visibility.sites.spot)) < _PANELS[-1]:
+    if len(set(outcome.coverage.sites.spot)) < _PANELS[-1]:
         raise InputError(f"This study needs {_PANELS[-1]} sites that see the station. Allow more sites.")
     side = settings.radio.n_elements**0.5
     sizes = [round(side * scale) ** 2 for scale in _SIDES] if settings.radio.directional else _ELEMENTS
@@ -35,25 +36,24 @@ def sweep(bench: Bench, outcome: Outcome) -> DataFrame:
     }
     models = {count: bench.plugins.radio_system(each).model for count, each in resized.items()}
     fewer = {
-        count: bench.measure(Contender.on(base, []).with_system(model=model), settings)
+        count: bench.measure(Contender.on(base, []).with_system(model=model), base.trial)
         for count, model in models.items()
     }
     rows = []
     for n_panels in _PANELS:
         bench.progress("Sweeping panels and elements", n_panels - 1, len(_PANELS))
-        tuner = replace(base, siting=_with_count(base, n_panels))
+        tuner = replace(base, siting=_with_count(base, n_panels, settings))
         placed = Contender.on(tuner, tuner.search().sites)
         for count, model in models.items():
-            rates = bench.measure(placed.with_system(model=model), settings)
+            rates = bench.measure(placed.with_system(model=model), base.trial)
             row = {"panels": n_panels, "elements": count, "coverage": placed.coverage}
             rows.append(row | rate_columns(rates, fewer[count]))
             fewer[count] = rates
     return DataFrame(rows)
 
 
-def _with_count(tuner: Tuner, count: int) -> Siting:
+def _with_count(tuner: Tuner, count: int, settings: Settings) -> Siting:
     """Exactly `count` new panels, held to the scenario's target, or else to what so few can cover."""
-    settings = tuner.settings
     siting = spend(tuner.siting, count, settings.target.budget_slack, settings.siting.node_limit)
     sites = siting.sites
     while len(sites) < count:

@@ -73,12 +73,12 @@ class Case:
         return axes.imshow(image, extent=(west, east, south, north), interpolation="nearest", **options)
 
     def dots(self, axes: Axes, sites: Any, **options: Any) -> Any:
-        xy = self.outcome.visibility.sites.xyz[sites, :2] - self.origin
+        xy = self.outcome.coverage.sites.xyz[sites, :2] - self.origin
         return axes.scatter(xy[:, 0], xy[:, 1], s=5, marker="s", linewidths=0, zorder=2.1, **options)
 
     def panels(self, axes: Axes) -> None:
-        visibility = self.outcome.visibility
-        xyz = np.vstack([visibility.existing.xyz, visibility.sites.xyz[self.sites]])
+        coverage = self.outcome.coverage
+        xyz = np.vstack([coverage.existing.xyz, coverage.sites.xyz[self.sites]])
         axes.plot(*(xyz[:, :2] - self.origin).T, zorder=3, **_PANEL)
 
 
@@ -94,7 +94,7 @@ def layouts(cases: Sequence[Case]) -> Figure:
             axes, np.arange(len(density)), density, cmap="YlGnBu", vmin=0, vmax=1.5 * density.max()
         )
         figure.colorbar(image, ax=axes, shrink=0.7, label="Demand per m²")
-        server = deploy(outcome.simulator, outcome.visibility, outcome.siting, case.sites).server
+        server = deploy(outcome.signal, outcome.coverage, outcome.siting, case.sites).server
         missed = np.flatnonzero((server == NOBODY) & (demand.people > 0))
         case.paint(axes, missed, 0.0, cmap=ListedColormap(["#999999"]), alpha=0.65)
         case.frame(axes, f"{case.name}: {counted(len(case.sites), 'new panel')}")
@@ -106,7 +106,7 @@ def clusters(cases: Sequence[Case]) -> Figure:
     figure, grid = _grid("Shadow regions, by the obstacle cluster that blocks first", cases, panels=False)
     for case, axes in zip(cases, grid, strict=True):
         outcome = case.outcome
-        shadow, cluster = outcome.visibility.shadow, outcome.shadows.point_cluster
+        shadow, cluster = outcome.coverage.shadow, outcome.shadows.point_cluster
         hues = {"cmap": ListedColormap(_HUES), "vmin": 0, "vmax": len(_HUES)}
         case.paint(axes, shadow, cluster % len(_HUES), alpha=0.55, **hues)
         present, demand = np.unique(cluster), outcome.scene.demand
@@ -131,7 +131,7 @@ def preliminary_sets(cases: Sequence[Case]) -> Figure:
         case.frame(row[0], f"{case.name}: {counted(len(sets.members), 'set')}")
         largest = np.argsort(-sets.need, kind="stable")[:_SETS_SHOWN]
         for n, axes in zip(largest, row[1:], strict=False):
-            shadow = outcome.visibility.shadow[outcome.shadows.point_cluster == sets.cluster[n]]
+            shadow = outcome.coverage.shadow[outcome.shadows.point_cluster == sets.cluster[n]]
             case.paint(axes, shadow, 0.0, cmap=ListedColormap(["#f6d9a0"]))
             case.dots(axes, sets.members[n], color=COLOURS[0])
             case.frame(axes, f"Shadow {sets.cluster[n] + 1}: {counted(int(sets.members[n].sum()), 'site')}")
@@ -145,7 +145,7 @@ def final_sets(cases: Sequence[Case]) -> Figure:
     hues = [colour for colour in _HUES if colour != _PANEL["color"]]
     for case, axes in zip(cases, grid, strict=True):
         sets = case.partition.final_sets
-        case.paint(axes, case.outcome.visibility.shadow, 0.0, cmap=ListedColormap(["#e8e8e8"]))
+        case.paint(axes, case.outcome.coverage.shadow, 0.0, cmap=ListedColormap(["#e8e8e8"]))
         for j, sites in enumerate(sets):
             case.dots(axes, sites, color=hues[j % len(hues)])
         case.frame(

@@ -21,7 +21,7 @@ def sweep(bench: Bench, outcome: Outcome) -> DataFrame:
         bench.progress("Sweeping the power", done, len(powers_dbm))
         tuner = bench.sited({"radio.power_dbm": power_dbm}).tuner()
         field = contenders(tuner, tuner.search().sites)
-        rates = {method: bench.measure(each, tuner.settings) for method, each in field.items()}
+        rates = {method: bench.measure(each, tuner.trial) for method, each in field.items()}
         rows += [
             {"power_dbm": power_dbm, "method": method, "panels": len(each.panels), "coverage": each.coverage}
             | rate_columns(rates[method], rates["no_ris"])

@@ -49,7 +49,7 @@ def run(
 def _results(bench: Bench, outcome: Outcome, search: Search) -> dict[str, Any]:
     tuner = outcome.tuner()
     placed = Contender.on(tuner, search.sites)
-    rates, bare = (bench.measure(each, outcome.settings) for each in (placed, placed.bare(tuner.siting)))
+    rates, bare = (bench.measure(each, tuner.trial) for each in (placed, placed.bare(tuner.siting)))
     return {
         "status": outcome.siting.status,
         "users_mean": outcome.settings.users.mean,

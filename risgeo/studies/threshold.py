@@ -37,7 +37,7 @@ def sweep(bench: Bench, outcome: Outcome) -> DataFrame:
         partition = siting.partition
         sets = partition.final_sets if partition else siting.problem.stand_ins(siting.sites, siting.need)
         placed = Contender.on(tuner, tuner.search().sites)
-        rates = bench.measure(placed, tuner.settings)
+        rates = bench.measure(placed, tuner.trial)
         first = rates if first is None else first
         rows[-1] |= {
             "panels": len(placed.panels),

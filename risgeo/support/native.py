@@ -31,7 +31,7 @@ def _compile(function: Function, **options: Any) -> Function:
     options = _ALWAYS | {"nogil": True} | options
     try:
         compiled: Any = numba.njit(cache=True, **options)(function)
-        if not numba.config.DISABLE_JIT:
+        if compiled is not function:  # as under NUMBA_DISABLE_JIT
             # numba stamps a kernel with its own file alone, and has no public way to add to that.
             index = compiled._cache._cache_file
             index._source_stamp = index._source_stamp, sources_digest(function.__module__)

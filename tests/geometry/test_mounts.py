@@ -7,7 +7,7 @@ from tests import oracles, town
 
 
 def sites_of(plan):
-    sites = plan.outcome.visibility.sites
+    sites = plan.outcome.coverage.sites
     return sites, sites.xyz - (town.X, town.Y, 0)
 
 
@@ -68,5 +68,5 @@ def test_a_rooftop_station_sees_over_lower_blocks(tmp_path):
     with pytest.raises(InputError, match="--bs-height above 14"):
         town.street(lon=lon, lat=lat)
     low, high = (town.street(lon=lon, lat=lat, bs_height_m=height_m) for height_m in (16, 45))
-    assert low.outcome.simulator.direct.mean() < high.outcome.simulator.direct.mean()
+    assert low.outcome.signal.in_sight.mean() < high.outcome.signal.in_sight.mean()
     assert len(oracles.check_buildable(low.save(tmp_path)))

@@ -62,13 +62,13 @@ def fewest_that_hit(members):
 @given(seeds, thresholds)
 def test_theorem_1_any_choice_from_the_final_sets_meets_the_local_and_global_conditions(seed, threshold):
     outcome = random_plan(seed, threshold).outcome
-    siting, visibility, shares = outcome.siting, outcome.visibility, outcome.scene.demand.shares
+    siting, coverage, shares = outcome.siting, outcome.coverage, outcome.scene.demand.shares
     partition, cluster, rng = siting.partition, outcome.shadows.point_cluster, np.random.default_rng(seed)
-    in_shadow = shares[visibility.shadow]
+    in_shadow = shares[coverage.shadow]
     for _ in range(10):
         sites = [rng.choice(members) for members in partition.final_sets]
-        seen = unpack(visibility.rows[sites], len(cluster)).any(axis=0)
-        assert shares[visibility.direct].sum() + in_shadow[seen].sum() >= siting.planned_for - 1e-9
+        seen = unpack(coverage.rows[sites], len(cluster)).any(axis=0)
+        assert shares[coverage.direct].sum() + in_shadow[seen].sum() >= siting.planned_for - 1e-9
         if not partition.sets.n_relaxed and siting.status == "met":
             local = np.bincount(cluster, in_shadow * seen) - threshold * np.bincount(cluster, in_shadow)
             assert local.min() >= -1e-9
@@ -88,9 +88,9 @@ def test_preliminary_sets_follow_proposition_1_with_shapely_for_sight():
     plan = town.plan(buildings=town.frame(*walls), radius_m=24, coverage=0.75, siting="paper")
     outcome = plan.outcome
     tree = shapely.STRtree(outcome.scene.footprints.geometry)
-    points = outcome.scene.demand.xyz[outcome.visibility.shadow, :2]
-    weights = outcome.scene.demand.people[outcome.visibility.shadow]
-    sees = np.array([oracles.clear(tree, site, points) for site in outcome.visibility.sites.xyz[:, :2]])
+    points = outcome.scene.demand.xyz[outcome.coverage.shadow, :2]
+    weights = outcome.scene.demand.people[outcome.coverage.shadow]
+    sees = np.array([oracles.clear(tree, site, points) for site in outcome.coverage.sites.xyz[:, :2]])
     sets = outcome.siting.partition.sets
     assert len(sets.members) == 2
     for members, label in zip(sets.members, sets.cluster, strict=True):

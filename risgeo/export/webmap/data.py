@@ -26,7 +26,7 @@ _PIXELS_PER_SQUARE, _MOST_PIXELS = 4, 2000
 
 def map_data(content: Content) -> dict[str, Any]:
     layers, settings, (lon, lat) = content.layers, content.settings, content.station_lonlat
-    bands = content.coverage.bands
+    bands = content.rasters.bands
 
     def features(name: str, *columns: str) -> Any:
         layer = beside(layers[name], lon)
@@ -34,7 +34,7 @@ def map_data(content: Content) -> dict[str, Any]:
 
     candidates = beside(layers["candidates"], lon)
     spots = np.column_stack([candidates["panel_id"].astype(int), candidates.get_coordinates()[["y", "x"]]])
-    per_hectare = bands["people"] * 1e4 / content.coverage.grid.spacing_m**2
+    per_hectare = bands["people"] * 1e4 / content.rasters.grid.spacing_m**2
     most = float(np.quantile(per_hectare[per_hectare > 0], 0.99))
     weakest_db, strongest_db = np.nanquantile(np.append(bands["snr_db"], 0), [0.01, 0.99])
     return {
@@ -43,7 +43,7 @@ def map_data(content: Content) -> dict[str, Any]:
             "azimuth": settings.station.azimuth_deg,
             "height": settings.station.height_m,
         },
-        "spacing": content.coverage.grid.spacing_m,
+        "spacing": content.rasters.grid.spacing_m,
         "fieldOfView": settings.radio.field_of_view_deg if settings.radio.directional else None,
         "countsPeople": content.summary["demand"] != "uniform",
         "tiles": {"url": settings.map.tiles_url, "credit": settings.map.tiles_credit},
@@ -72,7 +72,7 @@ def beside(layer: GeoDataFrame, lon: float) -> GeoDataFrame:
 
 def _overlay(content: Content, values: NDArray[Any], colours: str, low: float, high: float) -> dict[str, Any]:
     """An image warped to Web Mercator, since Leaflet only stretches an overlay between its corners."""
-    grid, crs, lon = content.coverage.grid, content.coverage.crs, content.station_lonlat[0]
+    grid, crs, lon = content.rasters.grid, content.rasters.crs, content.station_lonlat[0]
     mercator = CRS.from_proj4(f"+proj=webmerc +lon_0={lon} +datum=WGS84")
     box = transformer(crs, mercator).transform_bounds(*grid.bounds)
     levels = np.nan_to_num(1 + np.round(np.clip((values - low) / (high - low), 0, 1) * (_LEVELS - 1)))

@@ -1,4 +1,4 @@
-"""Laws of loss and gain. Array arguments broadcast against each other."""
+"""The laws of 3GPP TR 38.901. Array arguments broadcast against each other."""
 
 import math
 
@@ -38,23 +38,6 @@ def urban_loss_db(
         blocked = 13.54 + 39.08 * log_d + 20 * log_f - 0.6 * (user_m - 1.5)
     clear = np.where(ground_m <= breakpoint_m, near, far) + 20 * log_f
     return np.where(in_sight, clear, np.maximum(clear, blocked))
-
-
-def panel_gain(
-    area_m2: float, feed_m: Floats, access_m: Floats, projection: Floats, wavelength_m: float
-) -> Floats:
-    """Power gain of the path station -> lossless panel -> user, between isotropic ends.
-
-    It is the aperture law, where `projection` is cos(in) * cos(out), capped at what an endless mirror
-    gives: free space over the whole way.
-    """
-    aperture = (area_m2 / (4 * np.pi * feed_m * access_m)) ** 2 * projection
-    return np.minimum(aperture, (wavelength_m / (4 * np.pi * (feed_m + access_m))) ** 2)
-
-
-def quantisation_efficiency(phase_bits: int) -> float:
-    """The share of a beam's power that is left when many phases are rounded. 0 bits means no rounding."""
-    return float(np.sinc(0.5**phase_bits) ** 2) if phase_bits else 1.0
 
 
 def sector_loss_db(off_axis_deg: Floats, beamwidth_deg: float) -> Floats:

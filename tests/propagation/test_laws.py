@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
+from risgeo.coverage.panels import panel_gain, quantisation_efficiency
+from risgeo.propagation.laws import sector_loss_db, urban_loss_db
 from risgeo.radio.apertures import quantised
-from risgeo.radio.propagation import panel_gain, quantisation_efficiency, sector_loss_db, urban_loss_db
 
 WAVELENGTH_M = 3e8 / 28e9
 

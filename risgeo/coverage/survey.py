@@ -2,18 +2,20 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Protocol
 
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from risgeo.coverage.service import ServiceRule
+from risgeo.coverage.signal import in_sight
 from risgeo.errors import InputError
 from risgeo.geometry import mounts
 from risgeo.geometry.scene import Scene
-from risgeo.geometry.sight import sight_matrix, sight_rows
+from risgeo.geometry.sight import sight_rows
 from risgeo.geometry.sites import Sites, bisecting_azimuth_deg
-from risgeo.scenario.settings import Settings
+from risgeo.scenario.radio import Radio
+from risgeo.scenario.settings import Sites as Mounting
 from risgeo.support.arrays import Bits, Bools, Floats, Ints, union, unpack
 from risgeo.support.bitruns import Runs
 from risgeo.support.progress import Progress, silent
@@ -24,21 +26,8 @@ _MAX_PAIRS = 8_000_000_000  # 1 GB of bits
 _MAX_SITES = 2_000_000
 
 
-class Rule(Protocol):
-    """What counts as served."""
-
-    def by_station(self) -> Bools:
-        """(n_points,)."""
-
-    def by_neighbours(self) -> Bools:
-        """(n_points,): by the other stations of a network."""
-
-    def by_panels(self, sites: Sites, sight: Bits, points: Ints) -> tuple[Bits, Floats]:
-        """The part of `sight` that the sites serve, and each point's best SNR over what it needs."""
-
-
 @dataclass(frozen=True)
-class Visibility:
+class Coverage:
     """The paths of one reflection. Bit rows have a column for each point of `shadow`."""
 
     direct: Bools  # (n_points,): a station serves the point
@@ -58,18 +47,16 @@ class Visibility:
         return unpack(np.vstack([self.existing_rows, self.rows[sites]]), len(self.shadow))
 
 
-def survey(scene: Scene, rule: Rule, settings: Settings, progress: Progress = silent) -> Visibility:
-    """Trace the station to everything, and each lit site to the points that the station does not serve."""
+def survey(rule: ServiceRule, options: Mounting, progress: Progress = silent) -> Coverage:
+    """Look from the station to every site, and from each lit one to the points that no station serves."""
+    scene, radio = rule.signal.scene, rule.signal.radio
     own = rule.by_station()
     direct = own | rule.by_neighbours()
     shadow = np.flatnonzero(~direct)
-    places, spacing_m, warnings = _lit_places(scene, settings)
-    turns = (
-        np.where(np.isnan(places.azimuth_deg), 360, 2 * settings.sites.swivel_deg)
-        / settings.sites.azimuth_step_deg
-    )
-    _check_size(len(places) + int(turns.sum()) * settings.radio.directional, 0, spacing_m)
-    sites, place = _turned(places, scene, settings)
+    places, spacing_m, warnings = _lit_places(scene, options, radio)
+    turns = np.where(np.isnan(places.azimuth_deg), 360, 2 * options.swivel_deg) / options.azimuth_step_deg
+    _check_size(len(places) + int(turns.sum()) * radio.directional, 0, spacing_m)
+    sites, place = _turned(places, scene, options, radio)
     _check_size(len(sites), len(shadow), spacing_m)
     used, place = np.unique(place, return_inverse=True)
     sight = sight_rows(scene.obstacles, places.xyz[used], scene.demand.xyz[shadow], progress)
@@ -77,16 +64,16 @@ def survey(scene: Scene, rule: Rule, settings: Settings, progress: Progress = si
     rows, strength = rule.by_panels(sites[~barred], sight[place[~barred]], shadow)
     barred_rows, _ = rule.by_panels(sites[barred], sight[place[barred]], shadow)
 
-    existing, existing_lit, existing_rows = _existing(scene, rule, settings, shadow)
+    existing, existing_lit, existing_rows = _existing(rule, options, shadow)
     warnings += [
         f"Existing panel {number} does not both see and face the station, so it serves nobody."
         for number in np.flatnonzero(~existing_lit) + 1
     ]
-    if settings.radio.directional and (count := int(np.isnan(scene.existing.azimuth_deg).sum())):
+    if radio.directional and (count := int(np.isnan(scene.existing.azimuth_deg).sum())):
         warnings.append(
             f"Existing panels without an azimuth_deg are taken to face the way that serves most: {count}."
         )
-    return Visibility(
+    return Coverage(
         direct=direct,
         by_neighbours=direct & ~own,
         shadow=shadow,
@@ -101,17 +88,12 @@ def survey(scene: Scene, rule: Rule, settings: Settings, progress: Progress = si
     )
 
 
-def in_sight(scene: Scene, points: Floats) -> Bools:
-    """Which (n, 3) points see the station."""
-    return sight_matrix(scene.obstacles, scene.station[None], points)[0]
-
-
-def _lit_places(scene: Scene, settings: Settings) -> tuple[Sites, float, list[str]]:
+def _lit_places(scene: Scene, options: Mounting, radio: Radio) -> tuple[Sites, float, list[str]]:
     """The vacant places that see the station, their spacing, and a warning if that had to be widened."""
-    options, is_free = settings.sites, "free" in settings.sites.mounts
+    is_free = "free" in options.mounts
     finest_m = options.spacing_m or (scene.demand.grid.spacing_m if is_free else _WALL_SPACING_M)
     taken = KDTree(np.vstack([scene.station[:2], scene.existing.xyz[:, :2], scene.taken]))
-    limit = _AUTOMATIC_PLACES // (4 if is_free and settings.radio.directional else 1)
+    limit = _AUTOMATIC_PLACES // (4 if is_free and radio.directional else 1)
 
     def lit(spacing_m: float) -> Sites:
         places = mounts.places(scene, options, spacing_m)
@@ -129,24 +111,25 @@ def _lit_places(scene: Scene, settings: Settings) -> tuple[Sites, float, list[st
     return lit(spacing_m), spacing_m, [note]
 
 
-def _turned(places: Sites, scene: Scene, settings: Settings) -> tuple[Sites, Ints]:
-    if not settings.radio.directional:
+def _turned(places: Sites, scene: Scene, options: Mounting, radio: Radio) -> tuple[Sites, Ints]:
+    if not radio.directional:
         return places, np.arange(len(places))
-    return mounts.poses(places, scene.station, settings.sites, settings.radio.field_of_view_deg)
+    return mounts.poses(places, scene.station, options, radio.field_of_view_deg)
 
 
-def _existing(scene: Scene, rule: Rule, settings: Settings, shadow: Ints) -> tuple[Sites, Bools, Bits]:
+def _existing(rule: ServiceRule, options: Mounting, shadow: Ints) -> tuple[Sites, Bools, Bits]:
     """The fixed panels, which of them work, and their rows. One with no azimuth takes the best."""
+    scene = rule.signal.scene
     panels, shares = scene.existing, scene.demand.shares[shadow]
     sight = sight_rows(scene.obstacles, panels.xyz, scene.demand.xyz[shadow])
-    fixed = settings.model_copy(update={"sites": settings.sites.model_copy(update={"swivel_deg": 0})})
-    options, panel = _turned(panels, scene, fixed)
-    served, _ = rule.by_panels(options, sight[panel], shadow)
+    fixed = options.model_copy(update={"swivel_deg": 0})
+    poses, panel = _turned(panels, scene, fixed, rule.signal.radio)
+    served, _ = rule.by_panels(poses, sight[panel], shadow)
     lit = in_sight(scene, panels.xyz) & np.isin(np.arange(len(panels)), panel)
     gains, azimuth_deg, rows = Runs.of(served).sums(shares), panels.azimuth_deg.copy(), np.zeros_like(sight)
     for j in np.flatnonzero(lit):
         best = np.where(panel == j, gains, -1).argmax()
-        azimuth_deg[j], rows[j] = options.azimuth_deg[best], served[best]
+        azimuth_deg[j], rows[j] = poses.azimuth_deg[best], served[best]
     return replace(panels, azimuth_deg=azimuth_deg), lit, rows
 
 

@@ -1,0 +1,59 @@
+"""The signal in a scene: what a lone user gets without fading, directly and by panels."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from risgeo.coverage.panels import quantisation_efficiency
+from risgeo.geometry.scene import Scene
+from risgeo.geometry.sight import sight_matrix
+from risgeo.geometry.sites import Sites
+from risgeo.propagation.links import Links
+from risgeo.scenario.radio import Radio
+from risgeo.support.arrays import Bools, Floats, Ints
+
+Gains = Callable[[Links], tuple[Floats, Floats]]
+"""Power gains with ideal beams: direct (K,), and by each panel (J, K)."""
+
+
+def in_sight(scene: Scene, points: Floats) -> Bools:
+    """Which (n, 3) points see the station."""
+    return sight_matrix(scene.obstacles, scene.station[None], points)[0]
+
+
+@dataclass(frozen=True)
+class Signal:
+    """All panels that it is given must see the station."""
+
+    scene: Scene
+    in_sight: Bools  # (n_points,): the point sees the station
+    gains: Gains
+    radio: Radio
+
+    def without(self, points: Bools) -> "Signal":
+        """With no users on some points, unless that leaves none at all."""
+        demand = replace(self.scene.demand, people=self.scene.demand.people * ~points)
+        return replace(self, scene=replace(self.scene, demand=demand)) if demand.people.any() else self
+
+    def links(self, panels: Sites, points: Ints, clear: Bools | None = None) -> Links:
+        """The links to some demand points. `clear` (J, K) saves tracing them again."""
+        users = self.scene.demand.xyz[points]
+        if clear is None:
+            clear = sight_matrix(self.scene.obstacles, panels.xyz, users)
+        scene, direct = self.scene, self.in_sight[points]
+        return Links(
+            scene.station, panels.xyz, panels.azimuth_deg, users, direct, clear, scene.sector_azimuth_deg
+        )
+
+    def snr(self, panels: Sites, points: Ints, clear: Bools | None = None) -> tuple[Floats, Floats]:
+        """As ratios: direct (n_points,), and by each panel (J, n_points)."""
+        direct, reflected = self.gains(self.links(panels, points, clear))
+        scale = self.radio.power_w / self.radio.noise_w
+        return direct * scale, reflected * (scale * quantisation_efficiency(self.radio.phase_bits))
+
+    @cached_property
+    def direct_snr(self) -> Floats:
+        """(n_points,): from the station alone."""
+        return self.snr(self.scene.existing[:0], np.arange(len(self.in_sight)))[0]

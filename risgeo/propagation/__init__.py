@@ -1,0 +1,1 @@
+"""The loss between two points. Takes arrays, and knows no scene."""
