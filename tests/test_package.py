@@ -1,3 +1,4 @@
+import ast
 import os
 import re
 import shutil
@@ -6,6 +7,7 @@ import sys
 import zipfile
 from pathlib import Path
 
+import networkx
 import pytest
 
 from risgeo.cli.terminal import progress_bars
@@ -88,6 +90,20 @@ def test_imports_point_one_way():
         if used != own and level[used] >= level[own]
     ]
     assert upwards == []
+
+
+def test_no_files_import_each_other_in_a_circle():
+    imports = {}
+    for path in (ROOT / "risgeo").rglob("*.py"):
+        nodes = [node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)]
+        name = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+        imports[name] = {node.module for node in nodes} | {
+            f"{node.module}.{each.name}" for node in nodes for each in node.names
+        }
+    del imports["risgeo"]  # it names everything, and loads nothing until asked
+    graph = networkx.DiGraph((name, used) for name in imports for used in imports[name] & imports.keys())
+    assert len(graph) > 100
+    assert [cycle for cycle in networkx.simple_cycles(graph) if "risgeo.cli" not in cycle] == []
 
 
 def test_a_first_run_says_once_that_it_compiles(capsys):

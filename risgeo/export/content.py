@@ -47,3 +47,15 @@ class Content:
     @property
     def station_lonlat(self) -> tuple[float, float]:
         return self.summary["station"]["lon"], self.summary["station"]["lat"]
+
+
+@dataclass(frozen=True)
+class NetworkContent:
+    summary: dict[str, Any]
+    settings: Settings
+    layers: Mapping[str, GeoDataFrame]  # in WGS 84, by the stems of their files
+    sketches: Mapping[str, str]  # by station
+
+    @property
+    def title(self) -> str:
+        return self.summary["name"] or "RIS network plan"

@@ -2,32 +2,17 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import pandas
-from geopandas import GeoDataFrame
 
 from risgeo.errors import InputError
 from risgeo.export import extras
+from risgeo.export.content import NetworkContent
 from risgeo.export.csv import write_csv, write_installation
 from risgeo.export.folder import NETWORK_FILES, NETWORK_LAYERS
 from risgeo.export.geopackage import write_layers
 from risgeo.export.writer import Stored, writing
-from risgeo.scenario.settings import Settings
-
-
-@dataclass(frozen=True)
-class NetworkContent:
-    summary: dict[str, Any]
-    settings: Settings
-    layers: Mapping[str, GeoDataFrame]  # in WGS 84, by the stems of their files
-    sketches: Mapping[str, str]  # by station
-
-    @property
-    def title(self) -> str:
-        return self.summary["name"] or "RIS network plan"
 
 
 def write_network(

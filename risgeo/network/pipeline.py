@@ -20,8 +20,8 @@ from risgeo.gis.inputs import require_buildings
 from risgeo.network.checkpoints import Checkpoints
 from risgeo.network.coordinator import coordinate
 from risgeo.network.dispatch import Dispatcher
+from risgeo.network.launch import check_workers, open_workers
 from risgeo.network.outcome import NetworkOutcome
-from risgeo.network.workers import check_workers, open_workers
 from risgeo.planning.plugins import Plugins
 from risgeo.scenario.resolve import changed
 from risgeo.scenario.settings import INPUT_KEYS, Settings

@@ -5,15 +5,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from concurrent.futures import Future
 from contextlib import suppress
-from numbers import Integral
 from typing import Any, Self, TypeVar
 
-from risgeo.errors import InputError
-from risgeo.geometry.sight import compile_kernels
 from risgeo.network.task import Task, plan_cell
-from risgeo.radio.beamforming.api import beamform
-from risgeo.scenario.settings import Rates
-from risgeo.support.progress import Progress
 
 Label = TypeVar("Label")
 
@@ -80,29 +74,3 @@ class ThisProcess(Workers):
         future: Future[bytes | str] = Future()
         future.set_result(plan_cell(task))
         return future
-
-
-def check_workers(count: int | None, scheduler: Any) -> None:
-    if count is not None and scheduler is not None:
-        raise InputError("Give --workers for this machine or --scheduler for a cluster, not both.")
-    if count is not None and not (isinstance(count, Integral) and count > 0):
-        raise InputError(f"--workers must be a whole number above 0, not {count!r}.")
-
-
-def open_workers(
-    count: int | None, scheduler: Any, n_cells: int, rates: Rates, progress: Progress
-) -> Workers:
-    """A cluster; else a process for each core or as many as asked, but never more than cores or cells."""
-    if scheduler is not None:
-        from risgeo.network.cluster import Cluster
-
-        return Cluster(scheduler, progress)
-    from risgeo.network.processes import Processes, cpu_count
-
-    count = min(count or cpu_count(), cpu_count(), n_cells)
-    if count == 1:
-        return ThisProcess()
-    compile_kernels()  # here, where the user is told of it
-    if rates.enabled:
-        beamform([[1.0]], [[[[1.0]]]], 1.0, 1.0, rates.beamformer)
-    return Processes(count)

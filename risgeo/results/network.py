@@ -10,8 +10,8 @@ from geopandas import GeoDataFrame
 from pandas import DataFrame
 
 from risgeo.export import network
+from risgeo.export.content import NetworkContent
 from risgeo.export.folder import staged
-from risgeo.export.network import NetworkContent
 from risgeo.export.writer import stored_inputs
 from risgeo.network.layers import merged_panels, ranked_cells
 from risgeo.network.outcome import NetworkOutcome

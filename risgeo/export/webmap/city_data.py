@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 
-from risgeo.export.network import NetworkContent
+from risgeo.export.content import NetworkContent
 from risgeo.export.webmap.data import beside
 
 _OUTLINE_DEG = 3e-6  # about 0.3 m

@@ -14,8 +14,7 @@ import jinja2
 from branca.element import Element, MacroElement
 
 from risgeo.export import wording
-from risgeo.export.content import Content
-from risgeo.export.network import NetworkContent
+from risgeo.export.content import Content, NetworkContent
 from risgeo.export.palette import COLOURS, STATES
 from risgeo.export.webmap.city_data import city_data
 from risgeo.export.webmap.data import map_data
