@@ -1,20 +1,19 @@
 """`risgeo.plan` and `risgeo.plan_network`: arguments in, a result out."""
 
-from collections.abc import Mapping, Sequence
-from os import PathLike
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Unpack
 
 from geopandas import GeoDataFrame, GeoSeries
 
+from risgeo.arguments import File, Shapes, Shared, spelled_out
 from risgeo.errors import InputError
 from risgeo.export.folder import input_name
 from risgeo.planning import planner
 from risgeo.planning.plugins import Plugins
-from risgeo.radio.beamforming.api import Beamformer
-from risgeo.radio.channel import Estimator, LinkModel
 from risgeo.results.plan import Plan
-from risgeo.scenario.resolve import ARGUMENT_KEYS, flatten, resolve
+from risgeo.scenario.options import OPTIONS
+from risgeo.scenario.resolve import flatten, resolve
 from risgeo.scenario.settings import INPUT_KEYS, Settings
 from risgeo.scenario.synthetic import Synthetic
 from risgeo.support.progress import Progress, silent
@@ -22,44 +21,19 @@ from risgeo.support.progress import Progress, silent
 if TYPE_CHECKING:
     from risgeo.results.network import Network
 
-File = str | PathLike[str]
-Shapes: TypeAlias = File | GeoDataFrame | GeoSeries
 
-
+@spelled_out
 def plan(
     scenario: File | None = None,
     *,
-    buildings: Shapes | None = None,
-    density: Shapes | Sequence[File] | None = None,
-    mask: Shapes | None = None,
     synthetic: Synthetic | Mapping[str, Any] | None = None,
-    band: int | str | None = None,
     place: str | None = None,
     lon: float | None = None,
     lat: float | None = None,
-    bs_height_m: float | None = None,
     bs_azimuth_deg: float | None = None,
-    radius_m: float | None = None,
     area: Shapes | None = None,
-    grid_m: float | None = None,
-    users: float | None = None,
-    coverage: float | str | None = None,
-    recover: float | str | None = None,
-    panels: int | None = None,
-    poles: Shapes | None = None,
-    existing: Shapes | None = None,
-    exclude: Shapes | None = None,
-    preset: str | None = None,
-    siting: str | None = None,
-    beamformer: str | Beamformer | None = None,
-    pilots: str | None = None,
-    nmse: float | None = None,
-    estimator: Estimator | None = None,
-    link_model: LinkModel | None = None,
-    coverage_only: bool | None = None,
-    seed: int | None = None,
-    settings: Mapping[str, Any] | None = None,
     progress: Progress = silent,
+    **shared: Unpack[Shared],
 ) -> Plan:
     """Find how many panels a cell needs, and where they give the best sum rate.
 
@@ -73,41 +47,19 @@ def plan(
     A target above the ceiling is no error: the summary's status is then "unreachable". Bad input
     raises `InputError`.
     """
-    return Plan(planner.run(*_resolved(locals()), progress))
+    return Plan(planner.run(*_resolved({**locals(), **shared}), progress))
 
 
+@spelled_out
 def plan_network(
     scenario: File | None = None,
     *,
     stations: Shapes | None = None,
-    buildings: Shapes | None = None,
-    density: Shapes | Sequence[File] | None = None,
-    mask: Shapes | None = None,
-    band: int | str | None = None,
-    bs_height_m: float | None = None,
-    radius_m: float | None = None,
-    grid_m: float | None = None,
-    users: float | None = None,
-    coverage: float | str | None = None,
-    recover: float | str | None = None,
-    panels: int | None = None,
-    poles: Shapes | None = None,
-    existing: Shapes | None = None,
-    exclude: Shapes | None = None,
-    preset: str | None = None,
-    siting: str | None = None,
-    beamformer: str | Beamformer | None = None,
-    pilots: str | None = None,
-    nmse: float | None = None,
-    estimator: Estimator | None = None,
-    link_model: LinkModel | None = None,
-    coverage_only: bool | None = None,
-    seed: int | None = None,
-    settings: Mapping[str, Any] | None = None,
     workers: int | None = None,
     scheduler: Any = None,
     checkpoints: File | None = None,
     progress: Progress = silent,
+    **shared: Unpack[Shared],
 ) -> "Network":
     """Plan a cell for each of the `stations`, counting each person once.
 
@@ -119,7 +71,7 @@ def plan_network(
     `scheduler` names by its address or client. With a folder as `checkpoints`, finished cells are kept
     there, and are reused for as long as all that they were planned from is the same.
     """
-    inputs = _resolved(locals())
+    inputs = _resolved({**locals(), **shared})
     from risgeo.network import pipeline  # a single plan never needs these
     from risgeo.results.network import Network
 
@@ -129,13 +81,13 @@ def plan_network(
 
 def _resolved(arguments: Mapping[str, Any]) -> tuple[Settings, dict[str, GeoDataFrame], Plugins]:
     overrides = {
-        key: arguments[name] for name, key in ARGUMENT_KEYS.items() if arguments.get(name) is not None
+        each.key: arguments[name] for name, each in OPTIONS.items() if arguments.get(name) is not None
     }
     overrides |= flatten({"synthetic": arguments.get("synthetic")})
-    if arguments["coverage_only"] is not None:
+    if arguments.get("coverage_only") is not None:
         overrides["rates.enabled"] = not arguments["coverage_only"]
     own_beamformer = (
-        None if isinstance(arguments["beamformer"], str) else overrides.pop("rates.beamformer", None)
+        None if isinstance(arguments.get("beamformer"), str) else overrides.pop("rates.beamformer", None)
     )
     frames = {
         key: _frame(value, key)
@@ -144,8 +96,8 @@ def _resolved(arguments: Mapping[str, Any]) -> tuple[Settings, dict[str, GeoData
     }
     overrides |= {key: input_name(key) for key in frames}
     scenario = None if arguments["scenario"] is None else Path(arguments["scenario"])
-    settings = resolve(scenario, flatten(arguments["settings"] or {}) | overrides)
-    return settings, frames, Plugins(own_beamformer, arguments["estimator"], arguments["link_model"])
+    settings = resolve(scenario, flatten(arguments.get("settings") or {}) | overrides)
+    return settings, frames, Plugins(own_beamformer, arguments.get("estimator"), arguments.get("link_model"))
 
 
 def _frame(shapes: GeoDataFrame | GeoSeries, key: str) -> GeoDataFrame:

@@ -1,3 +1,5 @@
+import inspect
+
 import numpy as np
 import pytest
 import shapely
@@ -5,6 +7,7 @@ import shapely
 import risgeo
 from risgeo import InputError
 from risgeo.radio.paper_model import PaperModel
+from risgeo.scenario.options import OF_CELLS, OF_NETWORKS
 from tests import oracles, town
 
 
@@ -143,3 +146,10 @@ def test_own_estimator_and_link_model_are_used():
     )
     assert rate(estimator=blind_to_panels) < 0.8 * baseline
     assert rate(link_model=PaperModel(n_antennas=2)) < 0.8 * baseline
+
+
+def test_a_misspelt_argument_is_refused_and_every_flag_has_its_argument():
+    with pytest.raises(TypeError, match="unexpected keyword argument 'radius'"):
+        risgeo.plan(radius=50)
+    assert set(OF_CELLS) <= set(inspect.signature(risgeo.plan).parameters)
+    assert set(OF_NETWORKS) <= set(inspect.signature(risgeo.plan_network).parameters)

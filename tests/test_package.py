@@ -75,7 +75,8 @@ LAYERS = [
     {"export"},
     {"network"},
     {"results"},
-    {"studies", "api"},
+    {"studies", "arguments"},
+    {"api"},
     {"cli"},
 ]
 

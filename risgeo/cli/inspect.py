@@ -10,11 +10,12 @@ import risgeo
 from risgeo.cli import options
 from risgeo.cli.table import print_rows
 from risgeo.cli.terminal import exit_on_bad_input, say
+from risgeo.scenario.options import RUN
 
 
 def inspect(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="Buildings, a density, or a table of points.")],
-    as_json: Annotated[bool, options.switch(options.RUN, "Print JSON instead of a table.", "--json")] = False,
+    as_json: Annotated[bool, options.switch(RUN, "Print JSON instead of a table.", "--json")] = False,
     assignments: options.Assignments = None,
 ) -> None:
     """Show what a file holds and how risgeo reads it."""

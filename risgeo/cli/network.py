@@ -7,48 +7,21 @@ import typer
 
 import risgeo
 from risgeo.cli import options
-from risgeo.cli.options import CELL, DATA, RUN, TARGET, option
+from risgeo.cli.options import option
 from risgeo.cli.run import EXIT_UNREACHABLE
 from risgeo.cli.table import print_details, print_network
 from risgeo.cli.terminal import exit_on_bad_input, progress_bars, say
 from risgeo.export import extras, wording
+from risgeo.scenario.options import OF_NETWORKS, RUN
 
 _FAILURES_SHOWN = 10
 
 
+@options.with_options(*OF_NETWORKS, in_network=True)
 def network(
     out: options.Out,
     scenario: options.Scenario = None,
-    stations: Annotated[
-        Path | None,
-        option(DATA, "--stations", "FILE", "id, lon, lat; optional height_m, azimuth_deg, radius_m."),
-    ] = None,
-    buildings: options.Buildings = None,
-    density: options.Density = None,
-    band: options.Band = None,
-    poles: options.Poles = None,
-    mask: options.Mask = None,
-    bs_height_m: Annotated[
-        float | None, option(CELL, "--bs-height", "M", "For stations that list none.")
-    ] = None,
-    radius_m: Annotated[
-        float | None, option(CELL, "--radius", "M", "For stations that list none. Default 200.")
-    ] = None,
-    grid_m: options.Grid = None,
-    users: options.Users = None,
-    coverage: options.Coverage = None,
-    recover: options.Recover = None,
-    panels: Annotated[
-        int | None,
-        option(TARGET, "--panels", "B", "A budget for the whole network, instead of a target in each cell."),
-    ] = None,
-    existing: options.Existing = None,
-    exclude: options.Exclude = None,
-    preset: options.Preset = None,
-    siting: options.Siting = None,
-    beamformer: options.Beamformer = None,
-    pilots: options.Pilots = None,
-    nmse: options.Nmse = None,
+    *,
     coverage_only: options.CoverageOnly = False,
     workers: Annotated[
         int | None, option(RUN, "--workers", "N", "Local processes. Default: one for each core.")
@@ -60,7 +33,6 @@ def network(
         Path | None,
         option(RUN, "--checkpoints", "DIR", "Where finished cells are kept. Default: OUT.checkpoints."),
     ] = None,
-    seed: options.Seed = None,
     assignments: options.Assignments = None,
     exports: Annotated[
         list[str] | None, option(RUN, "--export", "KINDS", "Also write gpkg, csv, or all.")
@@ -68,26 +40,12 @@ def network(
     overwrite: options.Overwrite = False,
     quiet: options.Quiet = False,
     verbose: options.Verbose = False,
+    **arguments: Any,
 ) -> None:
     """Plan many stations at once. Repeat the command to resume a run that was stopped.
 
     Exit status: 0 done (bad stations are listed), 2 bad input, 3 a cell's target is above its ceiling.
     """
-    _plan_and_report(**locals())
-
-
-def _plan_and_report(
-    *,
-    out: Path,
-    checkpoints: Path | None,
-    coverage_only: bool,
-    assignments: list[str] | None,
-    exports: list[str] | None,
-    overwrite: bool,
-    quiet: bool,
-    verbose: bool,
-    **arguments: Any,
-) -> None:
     from risgeo.export.folder import NETWORK_FILES, check_destination
     from risgeo.scenario.resolve import parse_assignments
 
@@ -98,6 +56,7 @@ def _plan_and_report(
             out, overwrite, [*NETWORK_FILES, *extras.file_names(exports or [], extras.OF_NETWORKS)]
         )
         result = risgeo.plan_network(
+            scenario,
             **arguments,
             coverage_only=coverage_only or None,
             checkpoints=checkpoints,

@@ -1,33 +1,34 @@
 """`risgeo study`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import risgeo
 from risgeo.cli import options
-from risgeo.cli.options import RUN, option, switch
+from risgeo.cli.options import option, switch
 from risgeo.cli.table import print_study
 from risgeo.cli.terminal import exit_on_bad_input, progress_bars, say
+from risgeo.scenario.options import RUN
 from risgeo.studies.catalogue import FILES, file_names
 
 
+@options.with_options("siting", "beamformer", "seed")
 def study(
     name: Annotated[str, typer.Argument(metavar="NAME", help=f"One of {', '.join(FILES)}.")],
     out: Annotated[Path, option(RUN, "--out", "DIR", "The folder to write. Studies can share one.")],
     scenario: Annotated[
         Path | None, typer.Argument(metavar="SCENARIO.toml", help="Default: the paper's synthetic cell.")
     ] = None,
+    *,
     publication: Annotated[
         bool, switch(RUN, "Longer searches, narrower intervals, and PDF figures.", "--publication")
     ] = False,
-    siting: options.Siting = None,
-    beamformer: options.Beamformer = None,
-    seed: options.Seed = None,
     assignments: options.Assignments = None,
     overwrite: options.Overwrite = False,
     quiet: options.Quiet = False,
+    **arguments: Any,
 ) -> None:
     """Run one of the paper's experiments, and write its tables and figures."""
     from risgeo.export.folder import check_destination
@@ -39,9 +40,7 @@ def study(
             name,
             scenario,
             publication=publication,
-            siting=siting,
-            beamformer=beamformer,
-            seed=seed,
+            **arguments,
             settings=parse_assignments(assignments or []),
             progress=progress,
         )

@@ -14,6 +14,7 @@ from pydantic import ValidationError
 from risgeo.errors import InputError
 from risgeo.scenario.fields import Section
 from risgeo.scenario.files import read_scenario
+from risgeo.scenario.options import OPTIONS, flag
 from risgeo.scenario.presets import PRESETS
 from risgeo.scenario.settings import FORMAT, GOALS, MAX_CELL_BUDGET, MAX_USERS, PATH_KEYS, Settings
 
@@ -28,40 +29,7 @@ KEYS = tuple(
 )
 """Every setting, as `section.key`."""
 
-ARGUMENT_KEYS = {
-    "buildings": "buildings.path",
-    "density": "density.path",
-    "band": "density.band",
-    "mask": "density.mask",
-    "stations": "network.stations",
-    "place": "station.place",
-    "lon": "station.lon",
-    "lat": "station.lat",
-    "bs_height_m": "station.height_m",
-    "bs_azimuth_deg": "station.azimuth_deg",
-    "radius_m": "cell.radius_m",
-    "area": "cell.area",
-    "grid_m": "cell.grid_m",
-    "users": "users.mean",
-    "coverage": "target.coverage",
-    "recover": "target.recover",
-    "panels": "target.panels",
-    "poles": "sites.poles",
-    "existing": "sites.existing",
-    "exclude": "sites.exclude",
-    "preset": "preset",
-    "siting": "siting.method",
-    "beamformer": "rates.beamformer",
-    "pilots": "csi.pilots",
-    "nmse": "csi.nmse",
-    "seed": "seed",
-}
-"""The setting behind each argument of `risgeo.plan`. Without its unit, the name is the flag."""
-
-_FLAGS = {
-    key: "--" + name.removesuffix("_m").removesuffix("_deg").replace("_", "-")
-    for name, key in ARGUMENT_KEYS.items()
-}
+_FLAGS = {each.key: flag(name) for name, each in OPTIONS.items()}
 
 
 def resolve(scenario: Path | None, overrides: Mapping[str, Any]) -> Settings:
@@ -202,8 +170,8 @@ def _absolute(value: str | PathLike[str], folder: Path, key: str) -> Path:
 
 
 def _nearest(key: str) -> str:
-    if key in ARGUMENT_KEYS:
-        return ARGUMENT_KEYS[key]
+    if key in OPTIONS:
+        return OPTIONS[key].key
 
     def likeness(known: str) -> float:
         pairs = [(key, known), (key.rpartition(".")[2], known.rpartition(".")[2])]
