@@ -31,6 +31,7 @@ _HOMES = {
     "line_of_sight": "geometry.sight",
     "load": "results.plan",
     "paper_scenario": "scenario.bundled",
+    "path_loss": "propagation.path_loss",
     "plan": "api",
     "plan_network": "api",
     "study": "studies.api",
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
     from risgeo.geometry.sight import line_of_sight as line_of_sight
     from risgeo.gis.inspection import inspect as inspect
     from risgeo.propagation.links import Links as Links
+    from risgeo.propagation.path_loss import path_loss as path_loss
     from risgeo.radio.beamforming.api import Beamformer as Beamformer
     from risgeo.radio.beamforming.api import Beams as Beams
     from risgeo.radio.beamforming.api import beamform as beamform

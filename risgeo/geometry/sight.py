@@ -32,14 +32,8 @@ def line_of_sight(obstacles: "GeoDataFrame", observers: ArrayLike, targets: Arra
     >>> line_of_sight(house, [(0, 0, 2), (0, 0, 40)], [(30, 0, 2)]).tolist()
     [[False], [True]]
     """
-    if not hasattr(obstacles, "geometry"):
-        raise InputError(f"obstacles must be a GeoDataFrame, not a {type(obstacles).__name__}.")
-    if obstacles.crs is not None and obstacles.crs.axis_info[0].unit_conversion_factor != 1:
-        raise InputError(
-            f"The obstacles are in {obstacles.crs.name}, whose unit is not the metre. Project them and the "
-            "points first, for example with obstacles.to_crs(obstacles.estimate_utm_crs())."
-        )
-    eyes, marks = _as_points(observers, "observers"), _as_points(targets, "targets")
+    require_metres(obstacles)
+    eyes, marks = as_points(observers, "observers"), as_points(targets, "targets")
     if not (len(eyes) and len(marks)):
         return np.zeros((len(eyes), len(marks)), bool)
     if eyes.shape[1] != marks.shape[1]:
@@ -50,7 +44,17 @@ def line_of_sight(obstacles: "GeoDataFrame", observers: ArrayLike, targets: Arra
     return sight_matrix(Obstacles.from_frame(obstacles, flat=flat), eyes, marks)
 
 
-def _as_points(points: ArrayLike, name: str) -> Floats:
+def require_metres(obstacles: "GeoDataFrame") -> None:
+    if not hasattr(obstacles, "geometry"):
+        raise InputError(f"obstacles must be a GeoDataFrame, not a {type(obstacles).__name__}.")
+    if obstacles.crs is not None and obstacles.crs.axis_info[0].unit_conversion_factor != 1:
+        raise InputError(
+            f"The obstacles are in {obstacles.crs.name}, whose unit is not the metre. Project them and the "
+            "points first, for example with obstacles.to_crs(obstacles.estimate_utm_crs())."
+        )
+
+
+def as_points(points: ArrayLike, name: str) -> Floats:
     try:
         array = np.asarray(points, float)
     except (TypeError, ValueError) as error:

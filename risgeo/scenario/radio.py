@@ -90,6 +90,14 @@ class Radio(Section):
         return self
 
 
+class Propagation(Section):
+    reflections: int = Field(5, ge=0, le=20)
+    diffraction: bool = True
+    scattering: float = Field(0.4, ge=0, le=1)
+    clutter_db_per_m: float = Field(0.06, ge=0, le=10)
+    material: Literal["concrete", "brick", "plasterboard", "wood", "glass", "marble", "metal"] = "concrete"
+
+
 class Service(Section):
     rule: Literal["snr", "sight"] = "snr"
     snr_db: float = Field(0.0, ge=-50, le=100)

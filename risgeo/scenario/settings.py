@@ -9,7 +9,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from risgeo.scenario.fields import Encoding, Height, Section, Share
-from risgeo.scenario.radio import Radio, Service
+from risgeo.scenario.radio import Propagation, Radio, Service
 from risgeo.scenario.synthetic import Synthetic
 
 FORMAT = 1
@@ -228,6 +228,7 @@ class Settings(Section):
     target: Target = Target()
     sites: Sites = Sites()
     radio: Radio = Radio()
+    propagation: Propagation = Propagation()
     service: Service = Service()
     siting: Siting = Siting()
     rates: Rates = Rates()

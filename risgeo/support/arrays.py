@@ -1,5 +1,7 @@
 """Names for the array types used throughout."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,6 +10,8 @@ Complexes = NDArray[np.complex128]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Geometries = NDArray[np.object_]
+Records = Any
+"""A structured array, or one of its rows. Kernels read the fields as attributes."""
 Bits = NDArray[np.uint64]
 """A boolean matrix, 64 columns to a word: column c is bit c % 64 of word c // 64."""
 

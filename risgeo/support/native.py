@@ -91,12 +91,17 @@ def one_thread() -> Iterator[None]:
         _IS_ALONE.reset(token)
 
 
+def n_threads() -> int:
+    """How many `in_threads` uses: as many as numba may (NUMBA_NUM_THREADS)."""
+    return 1 if _IS_ALONE.get() else numba.get_num_threads()
+
+
 def in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
-    """`map` on as many threads as numba may use (NUMBA_NUM_THREADS), in order."""
-    if _IS_ALONE.get():
+    """`map` on `n_threads`, in order."""
+    if n_threads() == 1:
         yield from map(work, items)
         return
-    pool = ThreadPoolExecutor(numba.get_num_threads())
+    pool = ThreadPoolExecutor(n_threads())
     try:
         yield from pool.map(work, items)
     finally:

@@ -1,0 +1,81 @@
+"""`risgeo.path_loss`."""
+
+import warnings
+from collections.abc import Mapping
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from risgeo.errors import InputError
+from risgeo.geometry.obstacles import Obstacles
+from risgeo.geometry.sight import as_points, require_metres
+from risgeo.propagation.antennas import Antenna
+from risgeo.propagation.clutter import STREET_LEVEL_M
+from risgeo.propagation.limits import material_notes
+from risgeo.propagation.tracer.trace import trace
+from risgeo.scenario.resolve import flatten, resolve
+from risgeo.support.arrays import Floats
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+
+def path_loss(
+    obstacles: "GeoDataFrame",
+    source: ArrayLike,
+    targets: ArrayLike,
+    frequency_hz: float,
+    settings: Mapping[str, Any] | None = None,
+) -> Floats:
+    """The traced loss in dB from one source to each target, (n_targets,); inf where no path leads.
+
+    Both ends are isotropic and vertically polarised, and paths add in power. Obstacles and points are as for
+    `line_of_sight`, over level ground at height 0. A flat world, of (n, 2) points, has no ground or roofs.
+    `settings` takes those of `propagation`, such as `{"propagation.scattering": 0}`. Street clutter applies
+    where either end is 3 m high or less. A target takes the mean of reflections over the 2 m around it.
+
+    >>> import geopandas, shapely
+    >>> house = geopandas.GeoDataFrame({"height_m": [20]}, geometry=[shapely.box(40, 5, 60, 30)])
+    >>> path_loss(house, (0, 0, 10), [(100, 0, 1.5), (70, 20, 1.5), (50, 10, 1.5)], 28e9).round().tolist()
+    [104.0, 159.0, inf]
+    """
+    require_metres(obstacles)
+    if isinstance(frequency_hz, bool) or not (isinstance(frequency_hz, Real) and 1e8 <= frequency_hz <= 1e12):
+        raise InputError(
+            f"frequency_hz is {frequency_hz!r}. Give it in hertz, from 1e8 to 1e12, such as 28e9."
+        )
+    given = flatten(settings or {})
+    options = resolve(None, given).propagation
+    idle = [f"{key} has no effect on path_loss." for key in given if not key.startswith("propagation.")]
+    for note in idle + material_notes(options.material, float(frequency_hz)):
+        warnings.warn(note, stacklevel=2)
+    start, ends = _one_point(source), as_points(targets, "targets")
+    if not len(ends):
+        return np.zeros(0)
+    if len(start) != ends.shape[1]:
+        raise InputError(
+            "Give heights to both the source and the targets, as x, y, z, or to neither, as x, y."
+        )
+    flat = len(start) == 2
+    start, ends = np.pad(start, (0, flat * 1)), np.pad(ends, [(0, 0), (0, flat * 1)])
+    if min(start[2], ends[:, 2].min()) < 0:
+        raise InputError("A point lies under the ground. Give heights in metres above it, from 0 up.")
+    is_cluttered = np.minimum(start[2], ends[:, 2]) <= STREET_LEVEL_M
+    prisms = Obstacles.from_frame(obstacles, flat=flat)
+    paths = trace(
+        prisms, start, ends, float(frequency_hz), options, Antenna(), is_cluttered, has_ground=not flat
+    )
+    with np.errstate(divide="ignore"):
+        return -10 * np.log10(paths.gain, dtype=float)
+
+
+def _one_point(source: ArrayLike) -> Floats:
+    try:
+        point = np.asarray(source, float)
+    except (TypeError, ValueError):
+        point = np.zeros(0)
+    if point.shape not in ((2,), (3,), (1, 2), (1, 3)) or not np.isfinite(point).all():
+        raise InputError("source must be one point in finite numbers: (x, y, z), or (x, y) in a flat world.")
+    return point.ravel()

@@ -1,0 +1,66 @@
+"""What arrives at each of n targets from a station: the whole gain, and the few strongest paths."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from risgeo.propagation.kinds import NONE
+from risgeo.support.arrays import Bools, Floats, Ints
+
+N_PATHS = 4
+_LEAST_GAIN = 1e-37  # that a float32 holds
+
+
+@dataclass(frozen=True)
+class Paths:
+    """Gains hold the antenna's pattern, but not its peak gain. Paths are (n, N_PATHS), the strongest first.
+
+    The numbers are short, since a network keeps those of every station.
+    """
+
+    gain: NDArray[np.float32]  # (n,): of all paths, summed in power
+    share: NDArray[np.float16]  # of that gain, in each path that is kept
+    azimuth: NDArray[np.float16]  # at the station, in radians clockwise from the y axis
+    rise: NDArray[np.float16]  # at the station: the sine of the elevation
+    kind: NDArray[np.uint8]  # (n,): of the strongest
+
+    @classmethod
+    def none(cls, count: int) -> Self:
+        share, azimuth, rise = np.zeros((3, count, N_PATHS), np.float16)
+        return cls(np.zeros(count, np.float32), share, azimuth, rise, np.full(count, NONE, np.uint8))
+
+    @classmethod
+    def strongest(cls, total: Floats, gain: Floats, azimuth: Floats, rise: Floats, kind: Ints) -> Self:
+        """From more paths than are kept, in any order."""
+        total = np.where(total > _LEAST_GAIN, total, 0)
+        order = np.argsort(-gain, axis=1, kind="stable")[:, :N_PATHS]
+        share = gain / np.where(total > 0, total, np.inf)[:, None]
+        kept = (np.take_along_axis(each, order, 1).astype(np.float16) for each in (share, azimuth, rise))
+        first = np.where(total > 0, np.take_along_axis(kind, order[:, :1], 1)[:, 0], NONE)
+        return cls(total.astype(np.float32), next(kept), next(kept), next(kept), first.astype(np.uint8))
+
+    def __getitem__(self, index: Ints | Bools) -> Self:
+        return type(self)(*(column[index] for column in self.columns()))
+
+    def among(self, places: Bools) -> Self:
+        """These paths where `places` is true, and none elsewhere."""
+        spread = self.none(len(places))
+        for whole, column in zip(spread.columns(), self.columns(), strict=True):
+            whole[places] = column
+        return spread
+
+    def columns(self) -> tuple[NDArray[Any], ...]:
+        return self.gain, self.share, self.azimuth, self.rise, self.kind
+
+    def without_directions(self) -> Self:
+        """With zeros for them, which take no room in a file."""
+        return replace(self.none(len(self.gain)), gain=self.gain, kind=self.kind)
+
+
+def unit_vectors(azimuth: Floats, rise: Floats) -> Floats:
+    """(..., 3), from directions as `Paths` holds them."""
+    rise = rise.clip(-1, 1)
+    level = np.sqrt(1 - rise**2)
+    return np.stack([level * np.sin(azimuth), level * np.cos(azimuth), rise], axis=-1)

@@ -1,0 +1,196 @@
+"""The tracer's pipeline: obstacles -> walls -> fans -> legs -> what each target receives."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from risgeo.geometry.obstacles import Obstacles
+from risgeo.geometry.sight import sight_matrix
+from risgeo.propagation import kinds
+from risgeo.propagation.antennas import Antenna
+from risgeo.propagation.clutter import clutter_loss_db
+from risgeo.propagation.paths import Paths
+from risgeo.propagation.tracer import scatter
+from risgeo.propagation.tracer.casting import cast
+from risgeo.propagation.tracer.corners import corner_fans
+from risgeo.propagation.tracer.cover import Cover, cover_of
+from risgeo.propagation.tracer.gains import Received
+from risgeo.propagation.tracer.physics import Physics, physics_of
+from risgeo.propagation.tracer.rays import joined, new_fans
+from risgeo.propagation.tracer.reception import receive
+from risgeo.propagation.tracer.straight import Station, sectors_of, straight_ways
+from risgeo.propagation.tracer.targets import Strips, strips_of, targets_of
+from risgeo.propagation.tracer.walls import Walls, walls_of
+from risgeo.scenario.radio import Propagation
+from risgeo.support.arrays import Bools, Floats, Records
+from risgeo.support.native import chunks, in_threads, n_threads
+
+AROUND_M = 500.0  # walls further from the box around the station and its targets are left out
+_WIDTH_M = 0.5  # of the station's own rays
+_DETOUR_M = 600.0  # a path is followed this far past the furthest target, or twice as far as that
+_N_FANS, _RAYS = 64, 32  # of the station, and in each
+_FANS_PER_TASK, _TASKS_PER_BATCH = 16, 8
+_TARGETS_PER_TASK = 4096
+
+
+def trace(
+    obstacles: Obstacles,
+    station: Floats,
+    targets: Floats,
+    frequency_hz: float,
+    options: Propagation,
+    antenna: Antenna,
+    is_cluttered: Bools,
+    *,
+    has_ground: bool = True,
+) -> Paths:
+    """The paths from a (3,) station to (n, 3) targets. An end inside an obstacle has none."""
+    is_open = obstacles.outside(targets) & obstacles.outside(station[None])
+    if not is_open.any():
+        return Paths.none(len(targets))
+    physics, ends = physics_of(frequency_hz, options, antenna), targets[is_open]
+    foot = station * (1, 1, 0)
+    box = np.append((ends - foot)[:, :2].min(axis=0, initial=0), (ends - foot)[:, :2].max(axis=0, initial=0))
+    walls = walls_of(obstacles.surfaces, foot, box + np.repeat([-AROUND_M, AROUND_M], 2))
+    in_sight = sight_matrix(obstacles, station[None], ends)[0]
+    marks = targets_of(
+        walls, ends - foot, cover_of(obstacles.surfaces, ends), is_cluttered[is_open], in_sight
+    )
+    box += (-2, -2, 2, 2)
+    run = _Run(
+        obstacles, station, walls, physics, options, box, marks, has_ground, Received.nothing(len(ends))
+    )
+    if len(walls.rows):
+        run.by_walls()
+    return run.paths(antenna).among(is_open)
+
+
+def compile_tracer() -> None:
+    """Fill the cache, so that several processes do not each compile the same."""
+    one = np.ones(1)
+    block = Obstacles(np.array([shapely.box(5, 5, 9, 9)]), 0 * one, 0 * one, 9 * one, np.zeros(1, np.int64))
+    trace(block, np.ones(3), np.full((1, 3), 2.0), 28e9, Propagation(), Antenna(), one > 0)
+
+
+@dataclass(frozen=True)
+class _Run:
+    obstacles: Obstacles
+    station: Floats
+    walls: Walls
+    physics: Physics
+    options: Propagation
+    box: Floats  # around the targets
+    targets: Records
+    has_ground: bool
+    received: Received
+
+    def by_walls(self) -> None:
+        """Receive all that walls reflect, bend and scatter."""
+        highest_m = self.targets["z"].max() + 1e-6
+        heights = {
+            "lowest_m": -highest_m if self.has_ground else -1e-6,
+            "highest_m": highest_m,
+            "has_ground": self.has_ground,
+        }
+        fans = self._own_fans(_WIDTH_M, self.options.reflections, **heights)
+        legs = self._legs(fans) if self.options.reflections else []
+        self._receive(fans, legs)
+        if self.options.diffraction:
+            self._shine(corner_fans(self.walls, fans, legs, self._cast))
+        if self.options.scattering:
+            most = min(self.options.reflections, scatter.MOST_REFLECTIONS)
+            tallest_m = min(self.walls.rows["top_m"].max(), 1e5)
+            light = self._own_fans(scatter.LIGHT_WIDTH_M, most, lowest_m=-1e-6, highest_m=tallest_m)
+            patches = scatter.scatter_fans(self.walls, self.physics, light, self._cast(light), self._cover)
+            for name, value in (heights | {"reach_m": light["reach_m"][0]}).items():
+                patches[name] = value
+            self._shine(patches)
+
+    def _cover(self, points: Floats) -> Cover:
+        return cover_of(self.obstacles.surfaces, points + self.station * (1, 1, 0))
+
+    @cached_property
+    def _own_cover(self) -> Cover:
+        return cover_of(self.obstacles.surfaces, self.station[None])
+
+    def _own_fans(self, width_m: float, n_reflections: int, **heights: float) -> Records:
+        furthest_m = np.hypot(self.targets["x"], self.targets["y"]).max()
+        return new_fans(
+            _N_FANS,
+            start=(np.arange(_N_FANS) + 0.0123) * 2 * np.pi / _N_FANS,  # no ray runs along an axis
+            span=2 * np.pi / _N_FANS,
+            z=self.station[2],
+            over=self._own_cover.over[0],
+            low=-np.inf,
+            high=np.inf,
+            reach_m=max(2 * furthest_m, furthest_m + _DETOUR_M),
+            power=1,
+            kind=kinds.REFLECTION,
+            n_rays=_RAYS,
+            n_reflections=n_reflections,
+            width_m=width_m,
+            **heights,
+        )
+
+    def _legs(self, fans: Records) -> list[Records]:
+        def work(chunk: slice) -> Records:
+            return cast(self.walls, self.physics, self.box, fans, chunk.start, chunk.stop)
+
+        return list(in_threads(work, chunks(len(fans), _FANS_PER_TASK)))
+
+    def _cast(self, fans: Records) -> Records:
+        return joined(self._legs(fans))
+
+    def _shine(self, fans: Records) -> None:
+        """Cast and receive, a batch at a time, so that legs never fill the memory."""
+        for batch in chunks(len(fans), _FANS_PER_TASK * _TASKS_PER_BATCH):
+            self._receive(fans[batch], self._legs(fans[batch]))
+
+    @cached_property
+    def _strips(self) -> list[Strips]:
+        """A band of the targets for each thread. No two write to one target, so the sums never vary."""
+        count = min(n_threads(), len(self.targets) // _TARGETS_PER_TASK + 1)
+        return [
+            strips_of(self.targets, each) for each in np.array_split(np.argsort(self.targets["y"]), count)
+        ]
+
+    def _receive(self, fans: Records, legs: list[Records]) -> None:
+        def work(strips: Strips) -> None:
+            for each in legs:
+                receive(self.walls, self.physics, fans, each, self.targets, strips, self.received)
+
+        list(in_threads(work, self._strips))
+
+    def paths(self, antenna: Antenna) -> Paths:
+        """What was received, with the straight way and its twin off the ground. Twins count as one path."""
+        targets, physics, cover, z = self.targets, self.physics, self._own_cover, self.station[2]
+        is_aloft = bool(cover.roof_m[0] or cover.over[0])
+        station, sectors = Station(z, cover.slabs[0] & ~cover.over[0], is_aloft), sectors_of(self.walls.rows)
+
+        def work(chunk: slice) -> Floats:
+            laws = physics.wavelength_m, self.options.diffraction
+            return straight_ways(self.walls.rows, sectors, station, targets[chunk], *laws)
+
+        share, rise, bounce = np.vstack(list(in_threads(work, chunks(len(targets), _TARGETS_PER_TASK)))).T
+        run_m, azimuth = np.hypot(targets["x"], targets["y"]), np.arctan2(targets["x"], targets["y"])
+        length_m = np.maximum(np.hypot(run_m, [z - targets["z"], z + targets["z"]]), physics.wavelength_m)
+        rise = np.array([rise, -(z + targets["z"]) / length_m[1]])
+        bounce = bounce * np.interp(-rise[1], np.linspace(0, 1, len(physics.ground)), physics.ground)
+        bounce *= self.has_ground and self.options.reflections > 0
+        gain_db = antenna.gain_db(np.degrees(azimuth), np.degrees(np.arcsin(rise)))
+        gain_db -= clutter_loss_db(length_m, self.options.clutter_db_per_m) * targets["is_cluttered"]
+        gain = np.array([share, bounce]) * self.received.shade * 10 ** (gain_db / 10) / length_m**2
+        kind = np.where(
+            gain[0] < gain[1], kinds.REFLECTION, np.where(targets["in_sight"], kinds.SIGHT, kinds.ROOF)
+        )
+
+        kept, at_one_metre = self.received.kept, (physics.wavelength_m / (4 * np.pi)) ** 2
+        return Paths.strongest(
+            (self.received.total + gain.sum(axis=0)) * at_one_metre,
+            np.column_stack([gain.sum(axis=0), kept["gain"]]) * at_one_metre,
+            np.column_stack([azimuth, (1.5 * np.pi - kept["launch"]) % (2 * np.pi) - np.pi]),
+            np.column_stack([np.choose(gain[0] < gain[1], rise), kept["rise"]]),
+            np.column_stack([kind, kept["key"] & 7]),
+        )
