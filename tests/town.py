@@ -16,6 +16,7 @@ X, Y = Transformer.from_crs(4326, CRS, always_xy=True).transform(LON, LAT)
 CELL = {"lon": LON, "lat": LAT, "radius_m": 70, "preset": "paper"}
 FLAGS = ["--lon", str(LON), "--lat", str(LAT), "--radius", "70", "--preset", "paper"]
 QUICK = {"search.evaluations": 8, "search.drops": 16, "search.pool": 100, "rates.max_drops": 256}
+ALL_SERVED = {"radio.model": "umi", "service.snr_db": 0}  # that law reaches into the courtyard too
 COURTYARD_M2 = 14 * 14
 
 
@@ -67,3 +68,15 @@ def write_raster(path, values, pixel_m=10.0, crs=CRS, transform=None, **profile)
     with rasterio.open(path, "w", "GTiff", crs=crs, transform=transform, **layout, **profile) as raster:
         raster.write(bands)
     return path
+
+
+def msi(right_deg=0, down_deg=0):
+    """The text of a made-up antenna file: 18 dBi, 60 degrees wide and 20 high."""
+    lines = ["NAME Sample", "FREQUENCY 28000", "GAIN 18 dBi"]
+    for name, peak_deg, width_deg in (("HORIZONTAL", right_deg, 60), ("VERTICAL", down_deg, 20)):
+        off_deg = (np.arange(360) - peak_deg + 180) % 360 - 180
+        lines += [
+            f"{name} 360",
+            *(f"{n} {min(12 * (off / width_deg) ** 2, 35):.2f}" for n, off in enumerate(off_deg)),
+        ]
+    return "\n".join(lines) + "\n"
