@@ -4,7 +4,18 @@ import platform
 import subprocess
 import sys
 
-NAMES = ("sight", "count", "beamforming", "search", "whole_run", "growth", "reading", "network", "paper")
+NAMES = (
+    "tracer",
+    "sight",
+    "count",
+    "beamforming",
+    "search",
+    "whole_run",
+    "growth",
+    "reading",
+    "network",
+    "paper",
+)
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser("python -m benchmarks", description="Measure risgeo; prints Markdown.")

@@ -46,7 +46,7 @@ class Run(NamedTuple):
         return [*(f"{seconds:.1f}" for seconds in times), f"{self.mebibytes:.0f} MiB"]
 
 
-STAGES = ("Start-up, s", "Read", "Sight", "Count", "Rates", "Export", "Whole", "Memory")
+STAGES = ("Start-up, s", "Read", "Signal", "Count", "Rates", "Export", "Whole", "Memory")
 
 
 def run(command: str, arguments: dict[str, Any], *flags: str, **environment: str) -> Run:
