@@ -25,6 +25,8 @@ class Shared(TypedDict, total=False):
     mask: Shapes | None
     band: int | str | None
     bs_height_m: float | None
+    bs_tilt_deg: float | None
+    antenna: File | None
     radius_m: float | None
     grid_m: float | None
     users: float | None

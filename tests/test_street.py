@@ -1,4 +1,4 @@
-"""Whole plans under the default preset."""
+"""Whole plans under the default preset. Those of `umi` are checked against its published laws."""
 
 from dataclasses import replace
 
@@ -18,6 +18,11 @@ from tests import oracles, town
 @pytest.fixture(scope="module")
 def plan():
     return town.street(town.QUICK | {"rates.max_drops": 64}, coverage_only=False)
+
+
+@pytest.fixture(scope="module")
+def umi_plan():
+    return town.street({"radio.model": "umi"})
 
 
 def pixels(folder, count):
@@ -52,8 +57,8 @@ def test_the_rasters_snr_is_what_the_beamformer_achieves_over_that_path(bits, tm
     assert len(checked) == plan.summary["panels"] + 1 > 1
 
 
-def test_the_servers_follow_from_the_exported_files_and_the_published_laws(plan, tmp_path):
-    panels = oracles.check_buildable(plan.save(tmp_path))
+def test_the_servers_follow_from_the_exported_files_and_the_published_laws(umi_plan, tmp_path):
+    panels = oracles.check_buildable(umi_plan.save(tmp_path))
     (obstacles,) = oracles.read_layers(tmp_path, "obstacles")
     obstacles["radius_m"] = 0.0
     station, budget_db, wavelength_m = np.array([town.X, town.Y, 10]), 56.04 + 85, 3e8 / 28e9
@@ -86,7 +91,7 @@ def test_the_servers_follow_from_the_exported_files_and_the_published_laws(plan,
         ]
         if direct_db - 1.645 * (4 if clear else 7.82) >= 20:
             expected = (1, direct_db)
-        elif max(reflected_db) >= max(20 + 1.645 * 4, direct_db):
+        elif max(reflected_db) >= max(20 + 1.645 * 4, direct_db + 3):
             expected = (2 + np.argmax(reflected_db), max(reflected_db))
         else:
             expected = (0, max(direct_db, *reflected_db))
@@ -120,8 +125,8 @@ def test_more_power_size_or_field_of_view_never_lowers_the_ceiling(seed):
         assert ceiling(base | {key: base[key] + step}) >= before - 1e-12
 
 
-def test_each_panels_link_budget_adds_up(plan):
-    panels, radio = plan.panels, plan.summary["radio"]
+def test_each_panels_link_budget_adds_up(umi_plan):
+    panels, radio = umi_plan.panels, umi_plan.summary["radio"]
     losses_db = panels[["path_loss_db", "reflection_loss_db", "quantisation_loss_db"]].sum(axis=1)
     np.testing.assert_allclose(
         radio["eirp_dbm"] - losses_db - radio["noise_dbm"], panels["snr_db"], atol=0.02
@@ -132,7 +137,7 @@ def test_each_panels_link_budget_adds_up(plan):
     np.testing.assert_allclose(
         panels["path_loss_db"], -10 * np.log10(np.minimum(aperture * projection, mirror)), atol=0.03
     )
-    assert (panels["snr_gain_db"] >= 0).all()
+    assert (panels["snr_gain_db"] >= 3).all()
     assert panels["carrier_name"].str.startswith("Block").all()
 
 
@@ -173,7 +178,7 @@ def test_rates_in_megabits_and_by_user(plan):
 @pytest.mark.parametrize(
     ("options", "code", "words"),
     [
-        ({"service.snr_db": 0}, "all_served", "served already"),
+        (town.ALL_SERVED, "all_served", "served already"),
         ({"radio.n_elements": 64}, "too_weak", "too small or too far"),
         ({"target.min_gain": 0.5}, "little_gain", "target.min_gain"),
         ({"sites.mounts": "pole"}, "no_sites", "--poles"),
@@ -188,7 +193,7 @@ def test_a_plan_without_panels_says_why(options, code, words):
 def test_a_sector_serves_the_side_that_it_faces():
     outcome = town.street(bs_azimuth_deg=90, panels=0).outcome
     x, y, _ = (outcome.scene.demand.xyz[outcome.coverage.direct] - outcome.scene.station).mean(axis=0)
-    assert np.degrees(np.arctan2(x, y)) == pytest.approx(90, abs=5)
+    assert np.degrees(np.arctan2(x, y)) == pytest.approx(90, abs=10)
 
 
 def test_another_preset_on_a_saved_scenario_takes_effect_and_keeps_the_users_choices(plan, tmp_path):

@@ -1,23 +1,25 @@
 """What counts as served: an SNR that holds at a stated reliability, or plain line of sight."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from statistics import NormalDist
 
 import numpy as np
 
-from risgeo.coverage.signal import Signal, in_sight
+from risgeo.coverage.margins import chance_above, fade_margins_db
+from risgeo.coverage.signal import Signal
 from risgeo.geometry.sites import Sites
-from risgeo.propagation.laws import SHADOWING_DB
 from risgeo.scenario.radio import Service
 from risgeo.support.arrays import Bits, Bools, Floats, Ints, pack, union, unpack
 
 
-def fade_margins_db(model: str, reliability: float) -> tuple[float, float]:
-    """What shadow fading takes at a reliability: in sight or by a panel, and out of sight."""
-    quantile = NormalDist().inv_cdf(reliability)
-    clear_db, blocked_db = SHADOWING_DB[model]
-    return quantile * clear_db, quantile * blocked_db
+def needed_snr(model: str, service: Service) -> Floats:
+    """The median SNR that the margins call for: in sight or by a panel, and out of sight."""
+    return 10 ** ((service.snr_db + np.array(fade_margins_db(model, service.reliability))) / 10)
+
+
+def serves(snr: Floats, in_sight: Bools, model: str, service: Service) -> Bools:
+    """Whether a station serves users with this direct SNR."""
+    return in_sight if service.rule == "sight" else snr >= np.where(in_sight, *needed_snr(model, service))
 
 
 @dataclass(frozen=True)
@@ -27,35 +29,32 @@ class ServiceRule:
     signal: Signal
     service: Service
 
-    @cached_property
-    def _needed(self) -> Floats:
-        """The median SNR that each margin calls for."""
-        margins_db = fade_margins_db(self.signal.radio.model, self.service.reliability)
-        return 10 ** ((self.service.snr_db + np.array(margins_db)) / 10)
-
     def by_station(self) -> Bools:
-        clear = self.signal.in_sight
-        if self.service.rule == "sight":
-            return clear
-        return self.signal.direct_snr >= np.where(clear, *self._needed)
+        return serves(self.signal.direct_snr, self.signal.in_sight, self.signal.radio.model, self.service)
 
-    def by_neighbours(self) -> Bools:
-        scene, points = self.signal.scene, self.signal.scene.demand.xyz
-        served = np.zeros(len(points), bool)
-        for other in scene.neighbours:
-            near = np.flatnonzero((np.hypot(*(points - other.xyz)[:, :2].T) <= other.radius_m) & ~served)
-            demand = replace(scene.demand, xyz=points[near])
-            view = replace(
-                scene, station=other.xyz, sector_azimuth_deg=other.sector_azimuth_deg, demand=demand
-            )
-            signal = replace(self.signal, scene=view, in_sight=in_sight(view, demand.xyz))
-            served[near] = ServiceRule(signal, self.service).by_station()
-        return served
+    @cached_property
+    def _worthwhile(self) -> Floats:
+        """(n_points,): the least SNR by a panel that adds enough to the direct path."""
+        return self.signal.direct_snr * 10 ** (self.service.panel_gain_db / 10)
+
+    def chance(self, panel_snr: Floats, is_served: Bools) -> Floats:
+        """Of service at each point, by the likelier of the direct path and a panel's that adds enough.
+
+        It reaches the reliability just where the point is served. Under the sight rule it is 0 or 1.
+        """
+        if self.service.rule == "sight":
+            return is_served.astype(float)
+        signal, threshold_db = self.signal, self.service.snr_db
+        direct = chance_above(signal.direct_snr, threshold_db, signal.radio.model, signal.in_sight)
+        credited = np.where(panel_snr >= self._worthwhile, panel_snr, 0)
+        return np.maximum(direct, chance_above(credited, threshold_db, signal.radio.model, True))
 
     def by_panels(self, sites: Sites, sight: Bits, points: Ints) -> tuple[Bits, Floats]:
-        """A panel gets credit only where it also beats the direct path, blocked though that may be."""
+        """A panel gets credit only where it serves, and also adds enough to the direct path."""
         if self.service.rule == "snr":
-            needed = np.maximum(self.signal.direct_snr[points], self._needed[0])
+            needed = np.maximum(
+                self._worthwhile[points], needed_snr(self.signal.radio.model, self.service)[0]
+            )
         elif self.signal.radio.directional:
             needed = np.full(len(points), 1e-100)  # any path at all, so within the field of view
         else:

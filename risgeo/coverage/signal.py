@@ -10,7 +10,9 @@ from risgeo.coverage.panels import quantisation_efficiency
 from risgeo.geometry.scene import Scene
 from risgeo.geometry.sight import sight_matrix
 from risgeo.geometry.sites import Sites
+from risgeo.propagation import kinds
 from risgeo.propagation.links import Links
+from risgeo.propagation.paths import Paths
 from risgeo.scenario.radio import Radio
 from risgeo.support.arrays import Bools, Floats, Ints
 
@@ -31,6 +33,7 @@ class Signal:
     in_sight: Bools  # (n_points,): the point sees the station
     gains: Gains
     radio: Radio
+    paths: Paths | None = None  # to each point, if it was traced
 
     def without(self, points: Bools) -> "Signal":
         """With no users on some points, unless that leaves none at all."""
@@ -42,9 +45,16 @@ class Signal:
         users = self.scene.demand.xyz[points]
         if clear is None:
             clear = sight_matrix(self.scene.obstacles, panels.xyz, users)
-        scene, direct = self.scene, self.in_sight[points]
+        scene, direct, paths = self.scene, self.in_sight[points], self.paths and self.paths[points]
         return Links(
-            scene.station, panels.xyz, panels.azimuth_deg, users, direct, clear, scene.sector_azimuth_deg
+            scene.station,
+            panels.xyz,
+            panels.azimuth_deg,
+            users,
+            direct,
+            clear,
+            scene.sector_azimuth_deg,
+            paths,
         )
 
     def snr(self, panels: Sites, points: Ints, clear: Bools | None = None) -> tuple[Floats, Floats]:
@@ -57,3 +67,10 @@ class Signal:
     def direct_snr(self) -> Floats:
         """(n_points,): from the station alone."""
         return self.snr(self.scene.existing[:0], np.arange(len(self.in_sight)))[0]
+
+    @property
+    def kinds(self) -> Ints:
+        """(n_points,): of the strongest path from the station."""
+        if self.paths:
+            return self.paths.kind.astype(np.int64)
+        return np.where(self.direct_snr > 0, np.where(self.in_sight, kinds.SIGHT, kinds.UNTRACED), kinds.NONE)

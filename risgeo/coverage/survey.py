@@ -47,11 +47,11 @@ class Coverage:
         return unpack(np.vstack([self.existing_rows, self.rows[sites]]), len(self.shadow))
 
 
-def survey(rule: ServiceRule, options: Mounting, progress: Progress = silent) -> Coverage:
+def survey(rule: ServiceRule, by_others: Bools, options: Mounting, progress: Progress = silent) -> Coverage:
     """Look from the station to every site, and from each lit one to the points that no station serves."""
     scene, radio = rule.signal.scene, rule.signal.radio
     own = rule.by_station()
-    direct = own | rule.by_neighbours()
+    direct = own | by_others
     shadow = np.flatnonzero(~direct)
     places, spacing_m, warnings = _lit_places(scene, options, radio)
     turns = np.where(np.isnan(places.azimuth_deg), 360, 2 * options.swivel_deg) / options.azimuth_step_deg

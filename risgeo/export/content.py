@@ -11,6 +11,7 @@ from risgeo.export import layers
 from risgeo.export.folder import LAYERS
 from risgeo.export.geotiff import Rasters
 from risgeo.planning.outcome import Outcome
+from risgeo.propagation import kinds
 from risgeo.scenario.settings import Settings
 
 
@@ -43,6 +44,10 @@ class Content:
     @property
     def title(self) -> str:
         return self.summary["name"] or "RIS plan"
+
+    def has_kind(self, key: str) -> bool:
+        """Whether some ground has its strongest path of this kind."""
+        return bool((self.rasters.bands["path_kind"] == kinds.KEYS.index(key)).any())
 
     @property
     def station_lonlat(self) -> tuple[float, float]:

@@ -12,7 +12,7 @@ from risgeo.scenario.files import SIGNATURE
 LAYERS = ("panels", "candidates", "obstacles", "poles", "shadows", "served", "basemap")
 NETWORK_LAYERS = ("panels", "cells")
 _SHARED = ("summary.json", "map.html", "scenario.toml")
-RESULT_FILES = (*_SHARED, *(f"{name}.geojson" for name in LAYERS), "coverage.tif")
+RESULT_FILES = (*_SHARED, *(f"{name}.geojson" for name in LAYERS), "coverage.tif", "signal.tif")
 NETWORK_FILES = (*_SHARED, *(f"{name}.geojson" for name in NETWORK_LAYERS), "cells.csv", "sketches.json")
 
 
@@ -58,7 +58,7 @@ def staged(folder: Path, overwrite: bool, names: Collection[str] = RESULT_FILES)
         try:
             yield scratch
             if folder.exists():
-                _swap_in(scratch, folder)
+                _swap_in(scratch, folder, names)
             else:
                 folder.parent.mkdir(parents=True, exist_ok=True)
                 scratch.rename(folder)
@@ -72,12 +72,15 @@ def _scratch(home: Path) -> Path:
     return path
 
 
-def _swap_in(scratch: Path, folder: Path) -> None:
-    """Replace files by renaming, and put the old ones back if that fails part way."""
+def _swap_in(scratch: Path, folder: Path, replaced: Collection[str]) -> None:
+    """Replace files by renaming, and put the old ones back if that fails part way.
+
+    Those of `replaced` that were not written go too, since they would describe another plan.
+    """
     # summary.json leaves first and arrives last, so a folder that has one is whole.
     names = sorted((path.name for path in scratch.iterdir()), key=lambda name: name == "summary.json")
-    old = _scratch(folder)
-    moves = [(folder / name, old / name) for name in reversed(names) if (folder / name).exists()]
+    old, gone = _scratch(folder), sorted(set(replaced) - set(names))
+    moves = [(folder / name, old / name) for name in (*reversed(names), *gone) if (folder / name).exists()]
     moves += [(scratch / name, folder / name) for name in names]
     started = 0
     try:

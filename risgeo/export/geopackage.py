@@ -42,7 +42,9 @@ def write_geopackage(content: Content, path: Path) -> None:
                 raster.write(np.nan_to_num(image, nan=NODATA), 1)
         with closing(sqlite3.connect(path)) as database:  # GDAL only logs some write errors
             for name in rasters.bands:
-                if not database.execute(f"SELECT count(*) FROM {name}").fetchone()[0] and name != "snr_db":
+                if not database.execute(f"SELECT count(*) FROM {name}").fetchone()[0] and not name.endswith(
+                    "snr_db"
+                ):
                     raise OSError("the GeoPackage is incomplete")
     except (RasterioError, sqlite3.Error) as error:
         raise OSError(str(error)) from error

@@ -1,6 +1,7 @@
-"""coverage.tif: people, server and SNR on the demand grid."""
+"""coverage.tif and signal.tif, on the demand grid."""
 
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any, Self
 
@@ -13,30 +14,51 @@ from rasterio.transform import Affine
 
 from risgeo.geometry.grid import Grid
 from risgeo.planning.outcome import Outcome
+from risgeo.propagation import kinds
 
 NODATA = -9999.0
-BANDS = ("people", "server", "snr_db")
+FILES = {
+    "coverage.tif": ("people", "server", "snr_db"),
+    "signal.tif": ("station_snr_db", "chance", "path_kind"),
+}
+_LEGENDS = {
+    "server": "0 none, 1 station, 1+j panel j",
+    "path_kind": ", ".join(f"{n} {key}" for n, key in enumerate(kinds.KEYS)),
+}
 
 
 @dataclass(frozen=True)
 class Rasters:
     grid: Grid
     crs: CRS
-    bands: dict[str, NDArray[np.float32]]  # images, with NaN for nodata
+    bands: dict[str, NDArray[np.float32]]  # images, with NaN for nodata; format 1 lacks those of signal.tif
 
     @classmethod
     def of(cls, outcome: Outcome) -> Self:
         demand, deployment = outcome.scene.demand, outcome.deployment
-        values = (demand.people, deployment.server, deployment.snr_db)
+        direct = outcome.signal.direct_snr
+        values: tuple[Any, ...] = demand.people, deployment.server, deployment.snr_db
+        values += 10 * np.log10(np.where(direct > 0, direct, np.nan)), deployment.chance, outcome.signal.kinds
         images = (demand.grid.paint(demand.squares, each, np.nan).astype(np.float32) for each in values)
-        return cls(demand.grid, outcome.scene.footprints.crs, dict(zip(BANDS, images, strict=True)))
+        return cls(
+            demand.grid, outcome.scene.footprints.crs, dict(zip(chain(*FILES.values()), images, strict=True))
+        )
 
     @classmethod
     def read(cls, path: Path) -> Self:
         with rasterio.open(path) as raster:
             grid = Grid(raster.transform.c, raster.transform.f, raster.transform.a, raster.shape)
             images = raster.read(masked=True).filled(np.nan)
-            return cls(grid, CRS.from_user_input(raster.crs), dict(zip(BANDS, images, strict=True)))
+            return cls(
+                grid, CRS.from_user_input(raster.crs), dict(zip(FILES[path.name], images, strict=True))
+            )
+
+    def __or__(self, other: "Rasters") -> "Rasters":
+        return Rasters(self.grid, self.crs, self.bands | other.bands)
+
+    @property
+    def files(self) -> list[str]:
+        return [name for name, bands in FILES.items() if bands[0] in self.bands]
 
     def profile(self, count: int) -> dict[str, Any]:
         """What rasterio needs to write `count` of the bands."""
@@ -45,12 +67,17 @@ class Rasters:
         return size | place | {"dtype": "float32", "nodata": NODATA}
 
     def write(self, path: Path, demand_kind: str) -> None:
+        """The file of that name."""
         # Built in memory because GDAL only logs some write errors, such as a full disk.
         with MemoryFile() as memory:
-            with memory.open(driver="GTiff", compress="deflate", **self.profile(len(BANDS))) as raster:
-                for number, (name, image) in enumerate(self.bands.items(), 1):
-                    raster.write(np.nan_to_num(image, nan=NODATA), number)
+            with memory.open(
+                driver="GTiff", compress="deflate", **self.profile(len(FILES[path.name]))
+            ) as raster:
+                for number, name in enumerate(FILES[path.name], 1):
+                    raster.write(np.nan_to_num(self.bands[name], nan=NODATA), number)
                     raster.set_band_description(number, name)
-                raster.update_tags(1, demand=demand_kind)
-                raster.update_tags(2, legend="0 none, 1 station, 1+j panel j")
+                    if name == "people":
+                        raster.update_tags(number, demand=demand_kind)
+                    elif name in _LEGENDS:
+                        raster.update_tags(number, legend=_LEGENDS[name])
             path.write_bytes(memory.read())

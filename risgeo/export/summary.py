@@ -5,9 +5,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from risgeo import __version__
-from risgeo.coverage.service import fade_margins_db
+from risgeo.coverage.margins import fade_margins_db
 from risgeo.planning.outcome import Outcome
-from risgeo.scenario.settings import FORMAT, Settings
+from risgeo.propagation import kinds
+from risgeo.scenario.radio import Radio, Service
+from risgeo.scenario.settings import FORMAT
 from risgeo.siting.partition import Partition
 from risgeo.support.arrays import Floats
 
@@ -59,7 +61,9 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
         and {name: _interval(rate, megahertz) for name, rate in placement.rates.items()},
         "user_rate_mbps": placement
         and {name: _spread(rates * megahertz) for name, rates in placement.user_rates.items()},
-        "radio": _radio(settings),
+        "strongest_path": _kinds(outcome),
+        "radio": {"model": "own" if "link_model" in outcome.plugins else settings.radio.model}
+        | _radio(outcome.signal.radio, settings.service),
         "search": search,
         "partition": siting.partition and _partition(siting.partition),
         "methods": outcome.methods,
@@ -110,24 +114,29 @@ def _by_band(outcome: Outcome) -> list[dict[str, Any]]:
     return rows
 
 
+def _kinds(outcome: Outcome) -> dict[str, float]:
+    """The share of demand by the kind of its strongest path from the station."""
+    shares = np.bincount(outcome.signal.kinds, outcome.scene.demand.shares, len(kinds.KEYS))
+    return dict(zip(kinds.KEYS, np.minimum(shares, 1).tolist(), strict=True))
+
+
 def _spread(rates: Floats) -> dict[str, float]:
     """Over all users, those without service included."""
     fifth, median = np.percentile(rates if len(rates) else [0.0], [5, 50]).tolist()
     return {"p5": fifth, "median": median}
 
 
-def _radio(settings: Settings) -> dict[str, Any]:
+def _radio(radio: Radio, service: Service) -> dict[str, Any]:
     """What follows from the settings."""
-    radio, by_snr = settings.radio, settings.service.rule == "snr"
     margins = dict(
-        zip(("in_sight", "blocked"), fade_margins_db(radio.model, settings.service.reliability), strict=True)
+        zip(("in_sight", "blocked"), fade_margins_db(radio.model, service.reliability), strict=True)
     )
     return {
         "eirp_dbm": radio.eirp_dbm,
         "noise_dbm": radio.noise_floor_dbm,
         "panel_elements": list(radio.panel_shape),
         "panel_size_m": list(radio.panel_size_m),
-        "fade_margin_db": margins if by_snr else None,
+        "fade_margin_db": margins if service.rule == "snr" else None,
     }
 
 

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 REASONS = {
     "closed_courtyard": "in closed courtyards",
     "no_site_sees_it": "where no site sees it",
-    "too_weak": "in view of a site, but too weak",
+    "too_weak": "in view of a site, but a panel would be too weak or add too little",
     "excluded_sites": "seen only from excluded sites",
 }
 RATES = {"without_ris": "without panels", "coverage_only": "placed for coverage", "planned": "tuned for rate"}
@@ -100,19 +100,18 @@ def assumptions(summary: Mapping[str, Any], settings: "Settings") -> list[str]:
     """The model behind a plan, and its limits."""
     radio, service, derived = settings.radio, settings.service, summary["radio"]
     rows, columns = derived["panel_elements"]
+    eirps = dict.fromkeys(f"{derived[key]:.0f}" for key in ("least_eirp_dbm", "eirp_dbm") if key in derived)
     notes = [
-        f"{radio.frequency_hz / 1e9:g} GHz, {radio.bandwidth_hz / 1e6:g} MHz, {radio.eirp_dbm:.0f} dBm EIRP."
+        f"{radio.frequency_hz / 1e9:g} GHz, {radio.bandwidth_hz / 1e6:g} MHz, {' to '.join(eirps)} dBm EIRP.",
+        *_antenna(settings),
     ]
-    if (station := settings.station).azimuth_deg is not None:
-        notes.append(
-            f"The station is a sector {station.beamwidth_deg:g}° wide that faces {station.azimuth_deg:g}°."
-        )
     if radio.directional:
         height_m, width_m = derived["panel_size_m"]
         notes.append(
             f"A panel has {columns} by {rows} elements, measures {width_m:.2f} m by {height_m:.2f} m, and "
-            f"works within {radio.field_of_view_deg:g}° of its facing. Path loss follows 3GPP TR 38.901."
+            f"works within {radio.field_of_view_deg:g}° of its facing."
         )
+        notes.append(_propagation(summary, settings))
     else:
         notes.append(f"A panel has {radio.n_elements} elements and reflects in all directions.")
     if "free" in settings.sites.mounts:
@@ -121,11 +120,38 @@ def assumptions(summary: Mapping[str, Any], settings: "Settings") -> list[str]:
         notes.append(
             f"Covered means an SNR of {service.snr_db:g} dB with {100 * service.reliability:g}% reliability."
         )
+        if service.panel_gain_db:
+            notes.append(f"A panel counts only where it also adds {service.panel_gain_db:g} dB or more.")
     else:
         notes.append("Covered means in sight of the station, or of a panel that sees it.")
     if radio.flat:
         notes.append("Every obstacle blocks, whatever its height.")
     return [
         *notes,
-        "The ground is flat, there is one reflection, users are outdoors, and cells do not interfere.",
+        "The ground is flat, a path takes one panel at most, users are outdoors, and cells do not interfere.",
     ]
+
+
+def _antenna(settings: "Settings") -> list[str]:
+    station = settings.station
+    facing = "" if station.azimuth_deg is None else f" that faces {station.azimuth_deg:g}°"
+    tilt = f", tilted {abs(station.tilt_deg):g}° {'down' if station.tilt_deg > 0 else 'up'}" * bool(
+        station.tilt_deg
+    )
+    if station.antenna:
+        return [f"The antenna is {station.antenna.stem}{facing.replace(' that', ', and')}{tilt}."]
+    return [f"The station is a sector {station.beamwidth_deg:g}° wide{facing}{tilt}."] if facing else []
+
+
+def _propagation(summary: Mapping[str, Any], settings: "Settings") -> str:
+    options = settings.propagation
+    if summary["radio"].get("model") == "own":
+        return "Path loss follows the planner's own model."
+    if settings.radio.model != "traced":
+        return "Path loss follows 3GPP TR 38.901, which out of sight depends on distance alone."
+    effects = [f"up to {counted(options.reflections, 'reflection')}"] * (options.reflections > 0)
+    effects += ["corners", "roofs"] * options.diffraction + ["scatter"] * (options.scattering > 0)
+    return (
+        f"The signal is traced among {options.material} buildings, with {', '.join(effects) or 'sight alone'}"
+        f", and {options.clutter_db_per_m:g} dB/m of street clutter. No local measurement backs it."
+    )

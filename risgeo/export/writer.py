@@ -35,7 +35,8 @@ def write_result(
     ):
         from risgeo.export.webmap import build_map  # folium is slow to import
 
-        content.rasters.write(scratch / "coverage.tif", content.summary["demand"])
+        for name in content.rasters.files:
+            content.rasters.write(scratch / name, content.summary["demand"])
         build_map(content).save(scratch / "map.html")
         for name in wanted:
             extras.write(content, scratch / name)
@@ -140,6 +141,7 @@ class Stored:
 
 
 def read_result(stored: Stored) -> Content:
-    return Content(
-        stored.summary, stored.settings, stored.layers(LAYERS), stored.read("coverage.tif", Rasters.read)
-    )
+    rasters = stored.read("coverage.tif", Rasters.read)
+    if stored.summary["format"] > 1:
+        rasters |= stored.read("signal.tif", Rasters.read)
+    return Content(stored.summary, stored.settings, stored.layers(LAYERS), rasters)

@@ -64,6 +64,7 @@ class Neighbour:
     xyz: Floats  # (3,)
     sector_azimuth_deg: float | None  # from grid north
     radius_m: float
+    id: str
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,7 @@ class Scene:
     )
     poles: "GeoDataFrame"  # id, name, height_m, height_source
     obstacles: Obstacles  # `owner` is a row of `footprints`
+    reflectors: Obstacles  # the same, and for the tracer those further around
     demand: Demand
     existing: Sites
     excluded: shapely.Geometry  # no new panel may stand here

@@ -102,8 +102,9 @@ def is_given(table: DataFrame, names: Sequence[str]) -> Bools:
 def texts(table: DataFrame, names: Sequence[str]) -> Geometries:
     """A column as text; None where it has none, or is missing."""
     column = find_column(table, names)
-    values = [None] * len(table) if column is None else table[column]
-    return np.array([None if isna(value) is True else str(value) for value in values], object)
+    if column is None:
+        return np.full(len(table), None)
+    return np.array([None if isna(value) is True else str(value) for value in table[column].tolist()], object)
 
 
 def labels(table: DataFrame, names: Sequence[str]) -> list[str]:

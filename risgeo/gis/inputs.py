@@ -26,20 +26,23 @@ from risgeo.support.arrays import Floats
 from risgeo.support.progress import Progress
 
 _MARGIN_M = 40.0  # context for the map, and for courtyards that straddle the rim
+_TRACED_MARGIN_M = 120.0  # buildings outside the cell reflect into it
 
 
 def disc(mast: shapely.Point, radius_m: float) -> shapely.Polygon:
     return mast.buffer(radius_m, quad_segs=90)
 
 
-def surroundings(area: shapely.Geometry, points: Floats) -> shapely.Geometry:
+def surroundings(area: shapely.Geometry, points: Floats, is_traced: bool = False) -> shapely.Geometry:
     """Where obstacles can matter to an area, and to the stations and panels at (n, 2) points."""
-    return shapely.GeometryCollection([area, *shapely.points(points)]).convex_hull.buffer(_MARGIN_M)
+    hull = shapely.GeometryCollection([area, *shapely.points(points)]).convex_hull
+    return hull.buffer(_TRACED_MARGIN_M if is_traced else _MARGIN_M)
 
 
-def widened(window: Window) -> Window:
+def widened(window: Window, is_traced: bool = False) -> Window:
     """Out to the shops and stops whose visitors reach the cell."""
-    return replace(window, area=window.area.buffer(footfall.REACH_M - _MARGIN_M))
+    more_m = footfall.REACH_M - (_TRACED_MARGIN_M if is_traced else _MARGIN_M)
+    return replace(window, area=window.area.buffer(more_m)) if more_m > 0 else window
 
 
 def buildings_request(settings: Settings) -> Request:
@@ -80,11 +83,11 @@ class Inputs:
         return constraints.read_existing(source, self.reader, mast, self.settings.sites.height_m)
 
     def buildings(
-        self, window: Window, progress: Progress
+        self, window: Window, progress: Progress, is_traced: bool = False
     ) -> tuple[Layer, osm.Surroundings | None, Path | None]:
         """The raw features, what else OpenStreetMap has there, and the file if it was downloaded."""
         source, options, download = self.source("buildings.path"), self.settings.buildings, None
-        wider = widened(window)
+        wider = widened(window, is_traced)
         if isinstance(source, str):
             from risgeo.gis.osm import online  # osmnx is slow to import
 
@@ -93,10 +96,18 @@ class Inputs:
             return (*osm.read_osm(source, window, wider, options.trees), download)
         return self.reader.near(source, buildings_request(self.settings), window), None, None
 
-    def footprints(self, layer: Layer, window: Window, cell: shapely.Geometry) -> Footprints:
+    def footprints(
+        self, layer: Layer, window: Window, cell: shapely.Geometry, is_traced: bool = False
+    ) -> Footprints:
         settings, notes = self.settings, self.reader.notes
         clearance_m = settings.users.height_m if settings.radio.flat else None
-        footprints = clean_footprints(layer.features, window.area, settings.buildings, clearance_m)
+        footprints = clean_footprints(
+            layer.features,
+            window.area,
+            settings.buildings,
+            clearance_m,
+            (_TRACED_MARGIN_M - _MARGIN_M) * is_traced,
+        )
         notes += footprints.warnings
         rim = transformer(window.crs, layer.extent_crs).transform(*shapely.get_coordinates(cell).T)
         if not len(footprints.table):

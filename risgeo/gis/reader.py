@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from pyproj import CRS
 
 from risgeo.errors import InputError
 from risgeo.geometry.grid import Grid
@@ -20,6 +21,7 @@ from risgeo.gis.osm import layers as osm
 from risgeo.gis.synthetic import synthetic_scene
 from risgeo.gis.vectors import VectorReader
 from risgeo.scenario.settings import Settings
+from risgeo.support.arrays import Floats
 from risgeo.support.progress import Progress, silent
 
 
@@ -28,14 +30,18 @@ def read_scene(
     frames: Mapping[str, Any],
     progress: Progress = silent,
     territory: Territory | None = None,
+    is_traced: bool = False,
 ) -> Scene:
-    """Read every input. `frames` stand in for files, by the setting that would name them."""
+    """Read every input. `frames` stand in for files, by the setting that would name them.
+
+    The tracer needs the buildings further around the cell.
+    """
     if settings.synthetic.station_m is not None:
         return synthetic_scene(settings)
     require_buildings(settings)
     lon, lat, notes = _locate(settings, progress)
     inputs = Inputs(settings, frames, VectorReader(utm_zone(lon, lat), settings.tables, notes))
-    crs, sector_deg = inputs.reader.crs, settings.station.azimuth_deg
+    crs = inputs.reader.crs
     mast = shapely.Point(transformer(WGS84, crs).transform(lon, lat))
     station = np.array([mast.x, mast.y, settings.station.height_m])
     site_area, existing = inputs.cell(mast), inputs.existing(mast)
@@ -43,11 +49,12 @@ def read_scene(
     cell = territory.cell
     grid = Grid.covering(cell, settings.cell.grid_m)
     ends = np.vstack([station, existing.xyz, *(other.xyz for other in territory.neighbours)])
-    window = Window(surroundings(site_area, ends[:, :2]), crs, (lon, lat))
+    window = Window(surroundings(site_area, ends[:, :2], is_traced), crs, (lon, lat))
 
-    layer, around, download = inputs.buildings(window, progress)
-    footprints = inputs.footprints(layer, window, cell)
-    obstacles = Obstacles.from_frame(footprints.table, flat=settings.radio.flat)
+    layer, around, download = inputs.buildings(window, progress, is_traced)
+    footprints = inputs.footprints(layer, window, cell, is_traced)
+    reflectors = Obstacles.from_frame(footprints.table, flat=settings.radio.flat)
+    obstacles = reflectors.near(surroundings(site_area, ends[:, :2])) if is_traced else reflectors
     check_station(station, footprints.table, obstacles, settings)
     water = around.water if around else shapely.Polygon()
     ground = Ground.of(grid, cell, obstacles, settings.users.height_m, inputs.empty(around, window))
@@ -67,13 +74,12 @@ def read_scene(
     return Scene(
         station=station,
         station_lonlat=(lon, lat),
-        sector_azimuth_deg=None
-        if sector_deg is None
-        else sector_deg - float(grid_north_deg(crs, station[None, :2])[0]),
+        sector_azimuth_deg=_facing_deg(settings, crs, station),
         cell=cell,
         footprints=footprints.table,
         poles=poles,
         obstacles=obstacles,
+        reflectors=reflectors,
         demand=demand,
         existing=existing,
         excluded=excluded,
@@ -93,6 +99,33 @@ def read_scene(
             credits=tuple(credit for credit in credits if isinstance(credit, str)),
         ),
     )
+
+
+class Surroundings(NamedTuple):
+    """All that the tracer needs of a Scene."""
+
+    crs: CRS
+    station: Floats  # (3,)
+    sector_azimuth_deg: float | None
+    area: shapely.Geometry
+    obstacles: Obstacles
+
+
+def read_surroundings(settings: Settings, frames: Mapping[str, Any]) -> Surroundings:
+    lon, lat, _ = _locate(settings, silent)
+    inputs = Inputs(settings, frames, VectorReader(crs := utm_zone(lon, lat), settings.tables))
+    mast = shapely.Point(transformer(WGS84, crs).transform(lon, lat))
+    station, area = np.array([mast.x, mast.y, settings.station.height_m]), inputs.cell(mast)
+    window = Window(surroundings(area, station[None, :2], True), crs, (lon, lat))
+    table = inputs.footprints(inputs.buildings(window, silent, True)[0], window, area).table
+    obstacles = Obstacles.from_frame(table, flat=settings.radio.flat)
+    return Surroundings(crs, station, _facing_deg(settings, crs, station), area, obstacles)
+
+
+def _facing_deg(settings: Settings, crs: CRS, station: Floats) -> float | None:
+    """A sector's azimuth, from grid north."""
+    azimuth_deg = settings.station.azimuth_deg
+    return None if azimuth_deg is None else azimuth_deg - float(grid_north_deg(crs, station[None, :2])[0])
 
 
 def _locate(settings: Settings, progress: Progress) -> tuple[float, float, list[str]]:

@@ -6,31 +6,65 @@ import uuid
 import zlib
 from contextlib import suppress
 from dataclasses import dataclass
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
 from risgeo.errors import InputError
 from risgeo.network.cell import Cell
+from risgeo.scenario.formats import FORMAT_1
 from risgeo.scenario.resolve import flatten
 from risgeo.scenario.settings import INPUT_KEYS, Settings
 
 REVISION = 1
 """Raise it when a correction or a new default changes cells' results, so that they are planned again."""
 
-_WITHOUT_EFFECT = ("name", "map", "osm", "tables")  # tables are parsed before their content is digested
+# Tables and antenna files are parsed before their content is digested.
+_WITHOUT_EFFECT = ("name", "map", "osm", "tables", "network", "station.antenna")
+_OF_TRACES = (
+    "station",
+    "cell",
+    "buildings",
+    "radio",
+    "propagation",
+    "service",
+    "users.height_m",
+    "rates.enabled",
+)
 
 
 def checkpoint_name(settings: Settings, *facts: Any) -> str:
-    """Files count by their content, among the `facts`. Defaults are left out, so new settings are free."""
-    chosen = {
-        key: value
-        for key, value in flatten(settings.model_dump(mode="json", exclude_defaults=True)).items()
-        if key.partition(".")[0] not in _WITHOUT_EFFECT and (key not in INPUT_KEYS or value == "osm")
-    }
+    """Of a cell. Files count by their content, among the `facts`."""
+    return _digest(_chosen(settings), facts) + ".json.gz"
+
+
+def trace_name(settings: Settings, *facts: Any) -> str:
+    """Of a station's trace, which outlasts a change of target, demand or sites."""
     return (
-        hashlib.sha256(json.dumps([REVISION, chosen, facts], sort_keys=True).encode()).hexdigest()[:32]
-        + ".json.gz"
+        _digest({key: value for key, value in _chosen(settings).items() if _is_in(key, _OF_TRACES)}, facts)
+        + ".npz"
     )
+
+
+def _chosen(settings: Settings) -> dict[str, Any]:
+    """Without the defaults of format 1, so new settings are free and old checkpoints keep their names."""
+    values = flatten(settings.model_dump(mode="json", exclude_defaults=True))
+    values |= {key: attrgetter(key)(settings) for key in FORMAT_1}
+    return {
+        key: value
+        for key, value in values.items()
+        if value != FORMAT_1.get(key)
+        and not _is_in(key, _WITHOUT_EFFECT)
+        and (key not in INPUT_KEYS or value == "osm")
+    }
+
+
+def _is_in(key: str, names: tuple[str, ...]) -> bool:
+    return key in names or key.partition(".")[0] in names
+
+
+def _digest(chosen: dict[str, Any], facts: tuple[Any, ...]) -> str:
+    return hashlib.sha256(json.dumps([REVISION, chosen, facts], sort_keys=True).encode()).hexdigest()[:32]
 
 
 @dataclass(frozen=True)
@@ -42,8 +76,11 @@ class Checkpoints:
     def read(self, name: str) -> Cell | None:
         """A damaged file counts as missing."""
         with suppress(OSError, EOFError, zlib.error, ValueError, LookupError, TypeError):
-            return Cell.decoded((self.folder / name).read_bytes()) if self.folder else None
+            return Cell.decoded(self.data(name))
         return None
+
+    def data(self, name: str) -> bytes:
+        return (self.folder / name).read_bytes() if self.folder else b""
 
     def write(self, name: str, data: bytes) -> None:
         if self.folder is None:

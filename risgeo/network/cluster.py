@@ -111,7 +111,7 @@ def _on_worker() -> Any:
 
         if risgeo.__version__ != version:
             raise ImportError(f"it has risgeo {risgeo.__version__}, not {version}")
-        return risgeo.network.task.plan_cell(pickle.loads(task))
+        return risgeo.network.task.perform(pickle.loads(task))
 
     return risgeo_cell
 

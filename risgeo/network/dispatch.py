@@ -1,18 +1,23 @@
 """From orders for cells to finished cells: out of memory, out of a checkpoint, or from a worker."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from risgeo.errors import InputError
+from risgeo.geometry.scene import Territory
 from risgeo.gis.city.city import City
 from risgeo.gis.city.existing import Existing
 from risgeo.gis.city.stations import Station
 from risgeo.gis.city.territories import Territories
 from risgeo.network.cell import Cell
 from risgeo.network.checkpoints import Checkpoints, checkpoint_name
-from risgeo.network.task import Task
+from risgeo.network.task import CellTask
+from risgeo.network.tracing import Traces
 from risgeo.network.workers import Workers
+from risgeo.planning.equipment import Equipment
 from risgeo.planning.plugins import Plugins
+from risgeo.planning.signals import Membership
 from risgeo.support.progress import Progress
 
 Spot = tuple[float, float]  # lon, lat
@@ -33,6 +38,8 @@ class Dispatcher:
     city: City
     territories: Territories
     existing: Existing
+    equipment: Mapping[Station, Equipment]
+    traces: Traces | None
     plugins: Plugins
     workers: Workers
     checkpoints: Checkpoints
@@ -49,7 +56,7 @@ class Dispatcher:
         def report() -> None:
             self.progress(step, len(self.done) + len(self.failed) - settled, len(wanted))
 
-        def tasks() -> Iterator[tuple[tuple[Order, str], Task]]:
+        def tasks() -> Iterator[tuple[tuple[Order, str], CellTask]]:
             for order in wanted:
                 report()
                 try:
@@ -73,13 +80,13 @@ class Dispatcher:
             report()
         return {order.station: self.done[order] for order in orders if order.station not in self.failed}
 
-    def _prepare(self, order: Order) -> tuple[str, Task]:
+    def _prepare(self, order: Order) -> tuple[str, CellTask]:
         """The name of its checkpoint, and the task."""
         station, existing = self.territories.stations[order.station], self.existing
         own, foreign = existing.near(self.territories, order.station)
         taken = [*order.yielded, *((lon, lat) for lon, lat in existing.lonlat[foreign].tolist())]
-        territory = self.territories.of(order.station, taken)
-        cut = self.city.cut(station, territory, own, existing.lonlat[own])
+        member, radio_facts = self._membership(order.station, self.territories.of(order.station, taken))
+        cut = self.city.cut(station, member.territory, own, existing.lonlat[own], self.traces is not None)
         rates = self.city.settings.rates.enabled and order.curve_depth is None
         changes = {"name": None, "target.panels": order.budget, "rates.enabled": rates}
         settings = station.settings(self.city.settings, changes)
@@ -87,8 +94,25 @@ class Dispatcher:
             _facts(each, self.territories.feet[each])
             for each in (station, *self.territories.neighbours(order.station))
         ]
-        name = checkpoint_name(settings, cut.fingerprint, masts, sorted(taken), order.curve_depth)
-        return name, Task(settings, cut.sources, territory, self.plugins, order.curve_depth)
+        name = checkpoint_name(
+            settings, cut.fingerprint, masts, sorted(taken), order.curve_depth, *radio_facts
+        )
+        return name, CellTask(settings, cut.sources, member, self.plugins, order.curve_depth)
+
+    def _membership(self, number: int, territory: Territory) -> tuple[Membership, list[Any]]:
+        """And what a checkpoint must know of it, besides the masts."""
+        station, around = self.territories.stations[number], self.territories.neighbours(number)
+        by_id, own = {each.id: each for each in around}, self.equipment[station]
+        others = [by_id[each.id] for each in territory.neighbours]
+        if self.traces is None:
+            is_plain = not (own.pattern or any(each.equipment for each in (station, *others)))
+            facts = [] if is_plain else [self.equipment[each].facts for each in (station, *others)]
+            return Membership(territory, own, [self.equipment[each] for each in others]), facts
+        if station in self.traces.failed:
+            raise InputError(self.traces.failed[station])
+        reaches = [self.traces.reaches[each] for each in others if each in self.traces.reaches]
+        member = Membership(replace(territory, neighbours=()), own, (), self.traces.of(station), reaches)
+        return member, [self.traces.names[station], *(each.bits.hex() for each in reaches)]
 
 
 def _facts(station: Station, foot: Spot) -> list[float | None]:

@@ -6,6 +6,7 @@ from typing import Any
 from risgeo.errors import InputError
 from risgeo.geometry.sight import compile_kernels
 from risgeo.network.workers import ThisProcess, Workers
+from risgeo.propagation.tracer.trace import compile_tracer
 from risgeo.radio.beamforming.api import beamform
 from risgeo.scenario.settings import Rates
 from risgeo.support.progress import Progress
@@ -19,7 +20,7 @@ def check_workers(count: int | None, scheduler: Any) -> None:
 
 
 def open_workers(
-    count: int | None, scheduler: Any, n_cells: int, rates: Rates, progress: Progress
+    count: int | None, scheduler: Any, n_cells: int, rates: Rates, is_traced: bool, progress: Progress
 ) -> Workers:
     """A cluster; else a process for each core or as many as asked, but never more than cores or cells."""
     if scheduler is not None:
@@ -32,6 +33,8 @@ def open_workers(
     if count == 1:
         return ThisProcess()
     compile_kernels()  # here, where the user is told of it
+    if is_traced:
+        compile_tracer()
     if rates.enabled:
         beamform([[1.0]], [[[[1.0]]]], 1.0, 1.0, rates.beamformer)
     return Processes(count)

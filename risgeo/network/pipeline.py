@@ -1,4 +1,4 @@
-"""The pipeline of a network: stations -> City -> tasks -> cells -> one result."""
+"""The pipeline of a network: stations -> City -> traces -> cells -> one result."""
 
 import time
 from collections.abc import Mapping
@@ -6,12 +6,14 @@ from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from operator import attrgetter
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from geopandas import GeoDataFrame
 
 from risgeo.errors import InputError
 from risgeo.gis.city.city import City
+from risgeo.gis.city.equipment import with_whole_paths
 from risgeo.gis.city.existing import Existing
 from risgeo.gis.city.reading import read_city
 from risgeo.gis.city.stations import Failure, Station, read_stations, without_repeats
@@ -22,6 +24,8 @@ from risgeo.network.coordinator import coordinate
 from risgeo.network.dispatch import Dispatcher
 from risgeo.network.launch import check_workers, open_workers
 from risgeo.network.outcome import NetworkOutcome
+from risgeo.network.tracing import Traces
+from risgeo.planning.equipment import Equipment
 from risgeo.planning.plugins import Plugins
 from risgeo.scenario.resolve import changed
 from risgeo.scenario.settings import INPUT_KEYS, Settings
@@ -49,20 +53,44 @@ def run(
     start, notes = time.perf_counter(), list[str]()
     settings = _checked(settings, plugins, how, notes)
     assert settings.network.stations is not None
+    frames = {
+        key: with_whole_paths(each) if key == "network.stations" else each for key, each in frames.items()
+    }
     with ExitStack() as closing:
         progress("Reading inputs", 0, 1)
         listed = read_stations(frames.get("network.stations", settings.network.stations), settings, notes)
         city = read_city(settings, frames, _usable(listed), notes, closing, progress)
-        listed = without_repeats([_judged(each, city) for each in listed])
+        equipment = dict[Station, Equipment]()
+        listed = without_repeats([_judged(each, city, equipment) for each in listed])
         territories = Territories(_usable(listed), settings.radio.directional)
         existing = Existing.of(city, territories, {each.id for each in listed}, notes)
         progress("Reading inputs", 1, 1)
 
         workers = closing.enter_context(
-            open_workers(how.workers, how.scheduler, len(territories.stations), settings.rates, progress)
+            open_workers(
+                how.workers,
+                how.scheduler,
+                len(territories.stations),
+                settings.rates,
+                plugins.traces(settings),
+                progress,
+            )
         )
+        traces = None
+        if plugins.traces(settings):
+            folder = how.checkpoints or Path(closing.enter_context(TemporaryDirectory(prefix="risgeo-")))
+            traces = Traces(Checkpoints(folder))
+            traces.make(city, territories.stations, equipment, workers, progress)
         dispatcher = Dispatcher(
-            city, territories, existing, plugins, workers, Checkpoints(how.checkpoints), progress
+            city,
+            territories,
+            existing,
+            equipment,
+            traces,
+            plugins,
+            workers,
+            Checkpoints(how.checkpoints),
+            progress,
         )
         settled = coordinate(dispatcher, settings)
     reasons: dict[object, str] = {territories.stations[n]: reason for n, reason in dispatcher.failed.items()}
@@ -86,7 +114,8 @@ def _checked(settings: Settings, plugins: Plugins, how: Execution, notes: list[s
         raise InputError("No stations were given. Name their list with --stations.")
     require_buildings(settings)
     check_workers(how.workers, how.scheduler)
-    plugins.radio_system(settings)
+    plugins.check(settings)
+    Equipment.of(settings)  # a bad antenna file is no fault of the stations
     if settings.cell.area is not None:
         raise InputError(
             "A network's cells follow from its stations' radii. Remove cell.area; --mask leaves ground out."
@@ -99,12 +128,17 @@ def _checked(settings: Settings, plugins: Plugins, how: Execution, notes: list[s
     return changed(settings, single)
 
 
-def _judged(station: Station | Failure, city: City) -> Station | Failure:
+def _judged(station: Station | Failure, city: City, equipment: dict[Station, Equipment]) -> Station | Failure:
+    """Adds the equipment of a good one."""
     try:
         if isinstance(station, Station):
             city.check(station)
+            equipment[station] = Equipment.of(station.settings(city.settings))
     except InputError as error:
-        return Failure(station.id, station.place, str(error))
+        file = dict(station.equipment).get("station.antenna") if isinstance(station, Station) else None
+        return Failure(
+            station.id, station.place, str(error).replace(str(file), file.name) if file else str(error)
+        )
     return station
 
 

@@ -13,7 +13,7 @@ from concurrent.futures import Future
 from loky import BrokenProcessPool, ProcessPoolExecutor
 from loky import cpu_count as cpu_count
 
-from risgeo.network.task import Task, plan_cell
+from risgeo.network.task import Task, perform
 from risgeo.network.workers import WORKER_DIED, Workers
 
 _TRIES = 3
@@ -36,7 +36,7 @@ class Processes(Workers):
             )
         process = self._idle.pop()
         try:
-            future = process.submit(plan_cell, task)
+            future = process.submit(perform, task)
         except BrokenProcessPool:  # it died between tasks
             process.shutdown()
             return self.submit(task)

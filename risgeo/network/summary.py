@@ -65,7 +65,7 @@ def summarise_network(outcome: NetworkOutcome) -> Summary:
             people,
         ),
         **{key: _rates([summary[key] for summary in each]) for key in ("sum_rate_bps_hz", "sum_rate_mbps")},
-        "radio": first["radio"],
+        "radio": first["radio"] | _power_range(each),
         "methods": first["methods"],
         "demand": first["demand"],
         "people": added("people"),
@@ -79,6 +79,13 @@ def summarise_network(outcome: NetworkOutcome) -> Summary:
             name: round(value, 3) for name, value in (added("seconds") | {"wall": outcome.seconds}).items()
         },
     }
+
+
+def _power_range(each: Sequence[Summary]) -> Summary:
+    """Stations may differ in power and antenna. `eirp_dbm` is then the greatest."""
+    eirps_dbm = [summary["radio"]["eirp_dbm"] for summary in each]
+    least_dbm, most_dbm = min(eirps_dbm), max(eirps_dbm)
+    return {"eirp_dbm": most_dbm, "least_eirp_dbm": least_dbm} if least_dbm < most_dbm else {}
 
 
 def _curve(

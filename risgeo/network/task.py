@@ -1,4 +1,4 @@
-"""Planning one cell on a worker. A task holds all that it needs, and the answer is plain JSON."""
+"""Tracing a station, or planning its cell, on a worker. A task holds all that it needs."""
 
 import json
 from dataclasses import dataclass
@@ -12,11 +12,13 @@ from risgeo.export import layers
 from risgeo.export.sketch import sketch
 from risgeo.export.summary import summarise
 from risgeo.geometry.mounts import spot_size_m
-from risgeo.geometry.scene import Territory
 from risgeo.network.cell import Cell, id_digests
 from risgeo.planning import planner
+from risgeo.planning.equipment import Equipment
 from risgeo.planning.outcome import Outcome
 from risgeo.planning.plugins import Plugins
+from risgeo.planning.signals import Membership
+from risgeo.planning.traces import trace_station
 from risgeo.scenario.settings import Settings
 from risgeo.siting.curve import budget_curve
 from risgeo.siting.greedy import TOLERANCE
@@ -24,20 +26,36 @@ from risgeo.support.native import one_thread
 
 
 @dataclass(frozen=True)
-class Task:
+class TraceTask:
     settings: Settings
     sources: dict[str, Any]  # excerpts of the inputs, by setting
-    territory: Territory
+    equipment: Equipment
+
+    def run(self) -> bytes:
+        return trace_station(self.settings, self.sources, self.equipment).encoded()
+
+
+@dataclass(frozen=True)
+class CellTask:
+    settings: Settings
+    sources: dict[str, Any]
+    member: Membership
     plugins: Plugins
     curve_depth: int | None  # how far the budget curve must go, if further than usual
 
+    def run(self) -> bytes:
+        outcome = planner.run(self.settings, self.sources, self.plugins, member=self.member)
+        return _report(outcome, self.curve_depth).encoded()
 
-def plan_cell(task: Task) -> bytes | str:
-    """A `Cell` in its stored form, or the reason why there is none."""
+
+Task = TraceTask | CellTask
+
+
+def perform(task: Task) -> bytes | str:
+    """A `Trace` or a `Cell` in its stored form, or the reason why there is none."""
     try:
         with one_thread(), threadpool_limits(1):
-            outcome = planner.run(task.settings, task.sources, task.plugins, territory=task.territory)
-            return _report(outcome, task.curve_depth).encoded()
+            return task.run()
     except InputError as error:
         return str(error)
     except Exception as error:  # one cell must not cost the others

@@ -7,7 +7,7 @@ from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any, Self, TypeVar
 
-from risgeo.network.task import Task, plan_cell
+from risgeo.network.task import Task, perform
 
 Label = TypeVar("Label")
 
@@ -27,7 +27,7 @@ class Workers(ABC):
         """A future."""
 
     def answer(self, future: Any, tries: int) -> bytes | str | None:
-        """What `plan_cell` gave, or None to try again."""
+        """What `perform` gave, or None to try again."""
         return future.result()
 
     def close(self) -> None:
@@ -72,5 +72,5 @@ class ThisProcess(Workers):
 
     def submit(self, task: Task) -> "Future[bytes | str]":
         future: Future[bytes | str] = Future()
-        future.set_result(plan_cell(task))
+        future.set_result(perform(task))
         return future

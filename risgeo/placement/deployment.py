@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from risgeo.coverage.signal import Signal
+from risgeo.coverage.service import ServiceRule
 from risgeo.coverage.survey import Coverage
 from risgeo.geometry.sites import Sites
 from risgeo.siting.count import Siting
@@ -26,23 +26,26 @@ class Deployment:
     snr_db: (
         Floats  # (n_points,): of the server's path, or of the best where nobody serves; NaN without a path
     )
+    chance: Floats  # (n_points,): of service
     achieved: float
 
 
-def deploy(signal: Signal, coverage: Coverage, siting: Siting, sites: list[int]) -> Deployment:
+def deploy(rule: ServiceRule, coverage: Coverage, siting: Siting, sites: list[int]) -> Deployment:
     """The station serves what it can; the rest goes to the panel with the best SNR."""
+    signal = rule.signal
     shares, shadow = signal.scene.demand.shares, coverage.shadow
     panels = coverage.existing + coverage.sites[np.array(sites, np.int64)]
     serves = coverage.served_by(sites)
     works = np.append(coverage.existing_lit, np.ones(len(sites), bool))
     server = np.where(coverage.direct, STATION, NOBODY)
-    snr = signal.direct_snr.copy()
+    snr, panel_snr = signal.direct_snr.copy(), np.zeros(len(shares))
     for chunk in chunks(len(shadow) * bool(len(panels)), 2**20 // max(len(panels), 1)):
         points, served = shadow[chunk], serves[:, chunk].any(axis=0)
         reflected = signal.snr(panels, points)[1] * works[:, None]
         by_panel = np.where(serves[:, chunk] | ~served, reflected, -1)
         server[points[served]] = STATION + 1 + by_panel.argmax(axis=0)[served]
-        snr[points] = np.maximum(by_panel.max(axis=0), snr[points] * ~served)
+        panel_snr[points] = by_panel.max(axis=0)
+        snr[points] = np.maximum(panel_snr[points], snr[points] * ~served)
     alone = serves & (serves.sum(axis=0) == 1)
     return Deployment(
         panels=panels,
@@ -51,5 +54,6 @@ def deploy(signal: Signal, coverage: Coverage, siting: Siting, sites: list[int])
         stand_ins=siting.problem.stand_ins(sites, siting.need),
         server=server,
         snr_db=10 * np.log10(np.where(snr > 0, snr, np.nan)),
+        chance=rule.chance(panel_snr, server != NOBODY),
         achieved=min(float(shares[server != NOBODY].sum()), siting.ceiling),
     )

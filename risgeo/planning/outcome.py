@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from risgeo.placement.buildability import building_notes
 from risgeo.placement.trial import Trial
+from risgeo.planning.equipment import Equipment, model_notes
 from risgeo.radio.beamforming.solver import Solver
 from risgeo.siting.codes import NO_PANELS
 from risgeo.siting.count import Siting, paper_sets
@@ -37,6 +38,7 @@ class Outcome:
     settings: "Settings"
     frames: Mapping[str, "GeoDataFrame"]  # inputs that came from memory, by setting
     scene: "Scene"
+    equipment: Equipment
     coverage: "Coverage"
     siting: Siting
     find_shadows: Callable[[], "Shadows"]  # the default method needs none, so they wait for the first call
@@ -81,7 +83,13 @@ class Outcome:
 
     @property
     def warnings(self) -> list[str]:
-        notes = [*self.scene.provenance.warnings, *self.coverage.warnings, *self.siting.warnings]
+        notes = [
+            *self.scene.provenance.warnings,
+            *self.equipment.notes,
+            *self.coverage.warnings,
+            *self.siting.warnings,
+        ]
+        notes += [] if "link_model" in self.plugins else model_notes(self.settings)
         if (why := self.why_no_panels) and why[0] in NO_PANELS:
             notes.append(f"No new panel is planned. {NO_PANELS[why[0]]} {why[1]}".strip())
         notes += building_notes(

@@ -9,14 +9,14 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from risgeo.coverage.service import ServiceRule
-from risgeo.coverage.signal import Signal, in_sight
 from risgeo.coverage.survey import survey
-from risgeo.geometry.scene import Territory
 from risgeo.gis.reader import read_scene
 from risgeo.placement.deployment import deploy
 from risgeo.placement.simulator import Simulator
+from risgeo.planning.equipment import Equipment
 from risgeo.planning.outcome import Outcome, trial_of
 from risgeo.planning.plugins import Plugins
+from risgeo.planning.signals import Membership, find_signal, served_by_others
 from risgeo.scenario.resolve import check_cell_budget, with_users_of
 from risgeo.scenario.settings import Settings
 from risgeo.siting.count import count_panels
@@ -31,18 +31,23 @@ def run(
     frames: Mapping[str, Any],
     plugins: Plugins,
     progress: Progress = silent,
-    territory: Territory | None = None,
+    member: Membership | None = None,
 ) -> Outcome:
-    """Plan one cell. In a network, that is the station's `territory`."""
+    """Plan one cell, alone or as a `member` of a network."""
     check_cell_budget(settings)
+    plugins.check(settings)
     seconds: dict[str, float] = {}
     with _stage("read", "Reading inputs", seconds, progress):
-        scene = read_scene(settings, frames, progress, territory)
+        equipment, known = (member.equipment, member.own) if member else (Equipment.of(settings), None)
+        scene = read_scene(
+            settings, frames, progress, member.territory if member else None, plugins.traces(settings)
+        )
         settings = with_users_of(settings, float(scene.demand.people.sum()))
-    with _stage("visibility", "Tracing sight lines", seconds, progress):
-        system = plugins.radio_system(settings)
-        signal = Signal(scene, in_sight(scene, scene.demand.xyz), system.model.gains, settings.radio)
-        coverage = survey(ServiceRule(signal, settings.service), settings.sites, progress)
+    with _stage("visibility", "Tracing the signal", seconds, progress):
+        signal = find_signal(scene, equipment, settings, plugins, known)
+        rule, system = ServiceRule(signal, settings.service), plugins.radio_system(settings, equipment)
+        by_others = served_by_others(scene, member, settings, plugins) if member else signal.in_sight & False
+        coverage = survey(rule, by_others, settings.sites, progress)
     with _stage("siting", "Counting panels", seconds, progress):
         shadows = cache(partial(find_shadows, scene, coverage.shadow, settings.siting))
         siting = count_panels(coverage, scene.demand.shares, shadows, settings.target, settings.siting)
@@ -56,11 +61,12 @@ def run(
             with threadpool_limits(1, "blas"):
                 simulator = Simulator(signal.without(coverage.by_neighbours), system)
                 placement = Tuner(simulator, coverage, siting, trial_of(settings)).run(progress)
-        deployment = deploy(signal, coverage, siting, (placement or siting).sites)
+        deployment = deploy(rule, coverage, siting, (placement or siting).sites)
     return Outcome(
         settings,
         frames,
         scene,
+        equipment,
         coverage,
         siting,
         shadows,

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 from risgeo.errors import InputError
 from risgeo.placement.simulator import RadioSystem
+from risgeo.planning.equipment import Equipment
 from risgeo.radio.beamforming.api import Beamformer, named_beamformer
 from risgeo.radio.channel import Estimator, LinkModel
 from risgeo.radio.estimation import ImperfectCsi
 from risgeo.radio.paper_model import PaperModel
 from risgeo.radio.street_model import StreetModel
+from risgeo.radio.traced_model import TracedModel
 from risgeo.scenario.settings import Settings
 
 
@@ -36,19 +38,35 @@ class Plugins:
         given = {role: part for role, part in vars(self).items() if part is not None}
         return {role: getattr(part, "__name__", type(part).__name__) for role, part in given.items()}
 
-    def radio_system(self, settings: Settings) -> RadioSystem:
-        radio, rates, csi = settings.radio, settings.rates, settings.csi
-        if self.estimator is not None and not csi.perfect:
+    def check(self, settings: Settings) -> None:
+        if self.estimator is not None and not settings.csi.perfect:
             raise InputError("Give your own estimator, or csi.pilots and csi.nmse, but not both.")
-        model: LinkModel = (
-            StreetModel(radio, settings.station.beamwidth_deg)
-            if radio.directional
-            else PaperModel(
+
+    def traces(self, settings: Settings) -> bool:
+        """Whether the tracer decides the direct path."""
+        return settings.radio.model == "traced" and self.link_model is None
+
+    def model(self, settings: Settings, equipment: Equipment) -> LinkModel:
+        radio = equipment.radio(settings.radio)
+        if self.link_model is not None:
+            return self.link_model
+        if not radio.directional:
+            return PaperModel(
                 radio.frequency_hz, radio.n_antennas, radio.n_elements, radio.rician_db, radio.flat
             )
-        )
+        if radio.model == "traced":
+            return TracedModel(
+                radio, antenna=equipment.antenna, clutter_db_per_m=settings.propagation.clutter_db_per_m
+            )
+        is_plain = not (
+            equipment.pattern or equipment.tilt_deg
+        )  # these laws take only a sector's azimuth then
+        return StreetModel(radio, equipment.beamwidth_deg, None if is_plain else equipment.antenna)
+
+    def radio_system(self, settings: Settings, equipment: Equipment) -> RadioSystem:
+        radio, rates, csi = settings.radio, settings.rates, settings.csi
         return RadioSystem(
-            model=self.link_model or model,
+            model=self.model(settings, equipment),
             beamformer=self.beamformer or named_beamformer(rates.beamformer, rates.iterations),
             estimator=self.estimator or (None if csi.perfect else ImperfectCsi(**csi.model_dump())),
             power_w=radio.power_w,

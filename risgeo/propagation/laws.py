@@ -7,9 +7,6 @@ import numpy as np
 from risgeo.scenario.radio import LIGHT_M_S
 from risgeo.support.arrays import Bools, Floats
 
-SHADOWING_DB = {"umi": (4.0, 7.82), "uma": (4.0, 6.0), "paper": (0.0, 0.0)}
-"""Standard deviation of shadow fading, in sight and out of it (3GPP TR 38.901, table 7.4.1-1)."""
-
 _SECTOR_FLOOR_DB = 30.0
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from risgeo.propagation.paths import Paths
 from risgeo.support.arrays import Bools, Floats
 
 
@@ -18,6 +19,7 @@ class Links:
     direct_clear: Bools  # (K,): the user sees the station
     access_clear: Bools  # (J, K): the user sees the panel
     sector_azimuth_deg: float | None = None  # where the station faces, if it is a sector
+    paths: Paths | None = None  # from the station to each user, for the built-in traced model
 
     def seen_from_panels(self, points: Floats) -> tuple[Floats, Floats]:
         """Distances (J, n) to (n, 3) points, and the cosines of their angles off each panel's normal."""

@@ -1,17 +1,20 @@
-"""The channels of the `street` and `midband` presets: 3GPP direct paths, and upright planar panels.
+"""The channels of `radio.model` umi and uma: 3GPP direct paths, and upright planar panels.
 
 A feed is a plane wave between two fixed ends in sight of each other. It has rank one, so a panel
 carries one stream however many elements it has.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from risgeo.coverage.margins import SHADOWING_DB
 from risgeo.coverage.panels import panel_gain
-from risgeo.propagation.laws import SHADOWING_DB, sector_loss_db, urban_loss_db
+from risgeo.propagation.antennas import Antenna
+from risgeo.propagation.laws import sector_loss_db, urban_loss_db
 from risgeo.propagation.links import Links
 from risgeo.radio.apertures import planar_steering
 from risgeo.radio.channel import Channel, Statistics, complex_normal, specular_share
@@ -24,18 +27,17 @@ _NEAREST_M = 1.0
 
 @dataclass(frozen=True)
 class StreetModel:
-    """The link model for `radio.model` umi and uma."""
+    """The traced model takes its panels from this one."""
 
     radio: Radio
     beamwidth_deg: float = 65.0  # if the station is a sector
+    antenna: Callable[[float | None], Antenna] | None = (
+        None  # by the sector's azimuth: a pattern in both planes
+    )
 
     def path_gains(self, links: Links) -> tuple[Floats, Floats]:
         """Median gains from one antenna: direct (K,), and by each panel with ideal phases (J, K)."""
         radio, station = self.radio, links.station
-        ground_m = np.hypot(*(links.users - station)[:, :2].T)
-        loss_db = urban_loss_db(
-            radio.model, ground_m, station[2], links.users[:, 2], radio.frequency_hz, links.direct_clear
-        )
         feed_m, feed_cosine = links.seen_from_panels(station[None])
         access_m, access_cosine = links.seen_from_panels(links.users)
         least = math.cos(math.radians(radio.field_of_view_deg))
@@ -48,8 +50,9 @@ class StreetModel:
             radio.wavelength_m,
         )
         panel_db = self._antennas_db(links, links.panels) - radio.reflection_loss_db
-        direct_db = self._antennas_db(links, links.users) - loss_db
-        return 10 ** (direct_db / 10), reflected * 10 ** (panel_db[:, None] / 10)
+        return self._direct_gain(links), self._past_clutter(reflected, access_m) * 10 ** (
+            panel_db[:, None] / 10
+        )
 
     def gains(self, links: Links) -> tuple[Floats, Floats]:
         direct, reflected = self.path_gains(links)
@@ -59,15 +62,12 @@ class StreetModel:
         radio, share = self.radio, specular_share(self.radio.rician_db) if self.radio.fading else 1.0
         direct_gain, reflected = self.path_gains(links)
         # Users' draws come first and ignore the panels, so that placements meet the same ones.
-        direct_scatter = complex_normal(rng, len(direct_gain), radio.n_antennas)
+        direct = self._direct_fading(links, rng)
         if radio.fading:
             clear_db, blocked_db = SHADOWING_DB[radio.model]
             own, by_panels = rng.standard_normal((2, len(direct_gain)))
             direct_gain = direct_gain * 10 ** (own * np.where(links.direct_clear, clear_db, blocked_db) / 10)
             reflected = reflected * 10 ** (by_panels * clear_db / 10)
-        direct_share = np.where(links.direct_clear | (not radio.fading), share, 0.0)[:, None]
-        direct = np.sqrt(direct_share) * self._departure(links, links.users)
-        direct += np.sqrt(1 - direct_share) * direct_scatter
 
         panel, user = np.nonzero(reflected)
         sight = self._steering(links.azimuth_deg[panel], links.users[user] - links.panels[panel])
@@ -82,11 +82,29 @@ class StreetModel:
             feed_share=1.0,
             access_share=share,
             arrival=self._steering(links.azimuth_deg, links.station - links.panels) * self._offsets,
-            departure=self._departure(links, links.panels),
+            departure=self._leaving(links, links.panels - links.station),
             towards_users=towards_users,
         )
         feed, spread = statistics.arrival[..., None], statistics.departure[:, None]
         return Channel(np.sqrt(direct_gain)[:, None] * direct, feed, access, statistics, spread)
+
+    def _direct_gain(self, links: Links) -> Floats:
+        radio, station = self.radio, links.station
+        ground_m = np.hypot(*(links.users - station)[:, :2].T)
+        loss_db = urban_loss_db(
+            radio.model, ground_m, station[2], links.users[:, 2], radio.frequency_hz, links.direct_clear
+        )
+        return 10 ** ((self._antennas_db(links, links.users) - loss_db) / 10)
+
+    def _past_clutter(self, reflected: Floats, access_m: Floats) -> Floats:
+        return reflected
+
+    def _direct_fading(self, links: Links, rng: np.random.Generator) -> Complexes:
+        """(K, M), of unit mean power."""
+        radio, share = self.radio, specular_share(self.radio.rician_db) if self.radio.fading else 1.0
+        direct_share = np.where(links.direct_clear | (not radio.fading), share, 0.0)[:, None]
+        direct = np.sqrt(direct_share) * self._leaving(links, links.users - links.station)
+        return direct + np.sqrt(1 - direct_share) * complex_normal(rng, len(direct), radio.n_antennas)
 
     @cached_property
     def _offsets(self) -> Complexes:
@@ -96,16 +114,20 @@ class StreetModel:
     def _steering(self, azimuth_deg: Floats, offsets: Floats) -> Complexes:
         return planar_steering(self.radio.panel_shape, self.radio.element_pitch, azimuth_deg, offsets)
 
-    def _departure(self, links: Links, targets: Floats) -> Complexes:
-        facing_deg = np.full(len(targets), links.sector_azimuth_deg or 0.0)
-        return planar_steering(near_square(self.radio.n_antennas), 0.5, facing_deg, targets - links.station)
+    def _leaving(self, links: Links, offsets: Floats) -> Complexes:
+        facing_deg = np.full(len(offsets), links.sector_azimuth_deg or 0.0)
+        return planar_steering(near_square(self.radio.n_antennas), 0.5, facing_deg, offsets)
 
     def _antennas_db(self, links: Links, targets: Floats) -> Floats:
         """The gains of both ends, for waves that leave the station towards `targets`."""
         gain_db = np.full(len(targets), self.radio.antenna_gain_db + self.radio.user_gain_db)
+        x, y, z = (targets - links.station).T
+        bearing_deg = np.degrees(np.arctan2(x, y))
+        if self.antenna:
+            elevation_deg = np.degrees(np.arctan2(z, np.hypot(x, y)))
+            return gain_db + self.antenna(links.sector_azimuth_deg).gain_db(bearing_deg, elevation_deg)
         if links.sector_azimuth_deg is None:
             return gain_db
-        bearing_deg = np.degrees(np.arctan2(*(targets - links.station)[:, :2].T))
         return gain_db - sector_loss_db(bearing_deg - links.sector_azimuth_deg, self.beamwidth_deg)
 
 

@@ -24,7 +24,11 @@ _UNLISTED = "For stations that list none."
 
 OPTIONS = {
     "stations": Option(
-        "network.stations", Path, DATA, "FILE", "id, lon, lat; optional height_m, azimuth_deg, radius_m."
+        "network.stations",
+        Path,
+        DATA,
+        "FILE",
+        "id, lon, lat; optional height_m, azimuth_deg, radius_m, tilt_deg, power_dbm, antenna.",
     ),
     "buildings": Option(
         "buildings.path", str, DATA, "FILE|osm", "Footprints: .osm, .pbf, any vector file; osm downloads."
@@ -47,6 +51,17 @@ OPTIONS = {
     "bs_height_m": Option("station.height_m", float, CELL, "M", "Its height above the ground.", _UNLISTED),
     "bs_azimuth_deg": Option(
         "station.azimuth_deg", float, CELL, "DEG", "Makes it a sector that faces this way from north."
+    ),
+    "bs_tilt_deg": Option(
+        "station.tilt_deg", float, CELL, "DEG", "Its antenna's downtilt. Default 0.", f"Downtilt. {_UNLISTED}"
+    ),
+    "antenna": Option(
+        "station.antenna",
+        Path,
+        CELL,
+        "FILE",
+        "An MSI pattern. Default: TR 38.901's for a sector.",
+        f"An MSI pattern. {_UNLISTED}",
     ),
     "radius_m": Option(
         "cell.radius_m", float, CELL, "M", "The cell as a disc. Default 200.", f"{_UNLISTED} Default 200."

@@ -26,6 +26,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "radio.phase_bits": 0,
         "radio.reflection_loss_db": 0.0,
         "service.rule": "sight",
+        "service.panel_gain_db": 0.0,
         "sites.mounts": ["free"],
         "target.min_gain": 0.0,
     },

@@ -20,7 +20,7 @@ def near_square(count: int) -> tuple[int, int]:
 
 
 class Radio(Section):
-    model: Literal["umi", "uma", "paper"] = "umi"
+    model: Literal["traced", "umi", "uma", "paper"] = "traced"
     flat: bool = False
     fading: bool = True
     frequency_hz: float = Field(28e9, ge=1e8, le=1e12)
@@ -102,6 +102,7 @@ class Service(Section):
     rule: Literal["snr", "sight"] = "snr"
     snr_db: float = Field(0.0, ge=-50, le=100)
     reliability: Share = 0.95
+    panel_gain_db: float = Field(3.0, ge=0, le=60)
 
     @model_validator(mode="after")
     def _attainable(self) -> Self:

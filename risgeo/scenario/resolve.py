@@ -14,6 +14,7 @@ from pydantic import ValidationError
 from risgeo.errors import InputError
 from risgeo.scenario.fields import Section
 from risgeo.scenario.files import read_scenario
+from risgeo.scenario.formats import earlier_defaults
 from risgeo.scenario.options import OPTIONS, flag
 from risgeo.scenario.presets import PRESETS
 from risgeo.scenario.settings import FORMAT, GOALS, MAX_CELL_BUDGET, MAX_USERS, PATH_KEYS, Settings
@@ -53,8 +54,12 @@ def resolve(scenario: Path | None, overrides: Mapping[str, Any]) -> Settings:
         values.pop("users.from_density", None)
     if "preset" in values and given.get("preset", values["preset"]) != values["preset"]:
         # A saved scenario spells its preset out, which must not undo the choice of another.
-        own = flatten(_validate(_with_preset({"preset": values["preset"]})).model_dump(mode="json"))
-        values = {key: value for key, value in values.items() if own.get(key) != value}
+        own = flatten(
+            _validate(
+                _with_preset({"preset": values["preset"], "format": values.get("format", FORMAT)})
+            ).model_dump(mode="json")
+        )
+        values = {key: value for key, value in values.items() if own.get(key) != value or key == "format"}
     values |= given
     if "cell.radius_m" in values and "cell.area" in values:
         raise InputError("Give the cell as --radius or as --area, not both.")
@@ -64,7 +69,8 @@ def resolve(scenario: Path | None, overrides: Mapping[str, Any]) -> Settings:
 def _with_preset(values: dict[str, Any]) -> dict[str, Any]:
     """A synthetic scene is the paper's, unless it names a preset."""
     name = values.get("preset", "paper" if "synthetic.station_m" in values else "street")
-    return {"preset": name} | PRESETS.get(str(name), {}) | values
+    migrated = {"format": FORMAT} if str(values.get("format")) == "1" else {}
+    return {"preset": name} | earlier_defaults(values) | PRESETS.get(str(name), {}) | values | migrated
 
 
 def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:

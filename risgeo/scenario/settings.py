@@ -12,7 +12,7 @@ from risgeo.scenario.fields import Encoding, Height, Section, Share
 from risgeo.scenario.radio import Propagation, Radio, Service
 from risgeo.scenario.synthetic import Synthetic
 
-FORMAT = 1
+FORMAT = 2
 """Version of scenario files and result folders."""
 
 DEFAULT_RECOVER = 0.75
@@ -28,6 +28,8 @@ class Station(Section):
     height_m: Height = 10.0
     azimuth_deg: float | None = Field(None, ge=-360, le=360)
     beamwidth_deg: float = Field(65.0, ge=1, le=360)
+    tilt_deg: float = Field(0.0, ge=-90, le=90)
+    antenna: Path | None = None
 
     @field_validator("lat", mode="before")
     @classmethod
@@ -203,6 +205,7 @@ class Search(Section):
 
 class Network(Section):
     stations: Path | None = None
+    listed_equipment: bool = True
 
 
 class Map(Section):
@@ -213,7 +216,7 @@ class Map(Section):
 class Settings(Section):
     """A whole scenario, validated."""
 
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 2
     name: str | None = None
     preset: Literal["street", "midband", "paper"] = "street"
     seed: int = Field(0, ge=0, lt=2**63)
@@ -247,6 +250,11 @@ class Settings(Section):
             raise ValueError(
                 "The paper's model has no sector antenna. Remove station.azimuth_deg, or use --preset street."
             )
+        if (self.station.antenna or self.station.tilt_deg) and not self.radio.directional:
+            raise ValueError(
+                "The paper's model has no antenna pattern. Remove station.antenna and station.tilt_deg, "
+                "or use --preset street."
+            )
         if self.sites.poles is not None and "pole" not in self.sites.mounts:
             raise ValueError("--poles needs pole among sites.mounts. Add it there, or use --preset street.")
         if self.synthetic == Synthetic():
@@ -269,4 +277,4 @@ INPUT_KEYS = (
     "sites.exclude",
     "network.stations",
 )
-PATH_KEYS = (*INPUT_KEYS, "osm.cache")
+PATH_KEYS = (*INPUT_KEYS, "osm.cache", "station.antenna")

@@ -46,7 +46,7 @@ def why_no_panels(coverage: Coverage, siting: Siting, min_gain: float) -> tuple[
         short_db = -10 * np.log10(strength.max())
         return "too_weak", (
             f"They are too small or too far: the best path over one is {short_db:.1f} dB "
-            f"short of the threshold or of the direct path. {_REMEDY}"
+            f"short of the threshold, or of its gain over the direct path. {_REMEDY}"
         )
     if siting.not_worthwhile:
         cause = f" Panels are too small or too far for {weak:.1%} of it. {_REMEDY}" if weak > best else ""

@@ -34,7 +34,7 @@ def sweep(bench: Bench, outcome: Outcome) -> DataFrame:
     resized = {
         count: changed(settings, {"radio.n_elements": count, "radio.element_rows": None}) for count in sizes
     }
-    models = {count: bench.plugins.radio_system(each).model for count, each in resized.items()}
+    models = {count: bench.plugins.model(each, outcome.equipment) for count, each in resized.items()}
     fewer = {
         count: bench.measure(Contender.on(base, []).with_system(model=model), base.trial)
         for count, model in models.items()

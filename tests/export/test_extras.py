@@ -93,7 +93,7 @@ def test_a_result_reopens_whole_and_saves_again(plan, folder, tmp_path):
 
 
 def test_a_result_without_panels_exports_too(tmp_path):
-    saved = town.street({"service.snr_db": 0}).save(tmp_path / "out", exports="all")
+    saved = town.street(town.ALL_SERVED).save(tmp_path / "out", exports="all")
     files = [tmp_path / f"a.{kind}" for kind in ("gpkg", "kml", "csv", "png")]
     assert run("export", saved, *files).exit_code == 0
     assert files[2].read_text("utf-8-sig").splitlines() == [

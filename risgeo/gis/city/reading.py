@@ -93,6 +93,6 @@ def _download(stations: Sequence[Station], settings: Settings, progress: Progres
     discs = shapely.GeometryCollection(
         list(shapely.buffer(masts, [station.radius_m for station in stations]))
     )
-    return online.download(
-        widened(Window(surroundings(discs, np.zeros((0, 2))), crs, first)), settings.osm, progress
-    )
+    is_traced = settings.radio.model == "traced"
+    window = Window(surroundings(discs, np.zeros((0, 2)), is_traced), crs, first)
+    return online.download(widened(window, is_traced), settings.osm, progress)

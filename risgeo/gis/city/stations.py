@@ -14,6 +14,7 @@ from geopandas import GeoDataFrame
 
 from risgeo.errors import InputError
 from risgeo.gis import columns, tables
+from risgeo.gis.city.equipment import EquipmentColumns
 from risgeo.gis.crs import WGS84, transformer
 from risgeo.gis.files import Request
 from risgeo.gis.lengths import FOOT_M, parse_length_m
@@ -34,7 +35,7 @@ _AZIMUTH = ("azimuth_deg", "azimuth", "azimut", "azimute", "bearing")
 _RADIUS = (*columns.RADIUS, "cell_radius_m", "cell_radius", "radius_km", "radius_ft")
 _SITE = ("site_id", "site", "station_id", "station", "id", "site_name", "name")
 _SECTOR = ("sector_id", "sector", "cell_id", "cell")
-_LOOKS_MEANT = re.compile(r"height|hgt|azim|radius|range|heading|orient|^dir$|direction", re.IGNORECASE)
+_LOOKS_MEANT = r"height|hgt|azim|radius|range|heading|orient|^dir$|direction"
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class Station:
     height_m: float
     azimuth_deg: float | None
     radius_m: float
+    equipment: tuple[tuple[str, Any], ...] = ()  # settings of its own
 
     @property
     def facing_deg(self) -> float | None:
@@ -61,6 +63,11 @@ class Station:
             "station.height_m": self.height_m,
             "station.azimuth_deg": self.azimuth_deg if shared.radio.directional else None,
             "cell.radius_m": self.radius_m,
+        }
+        own |= {
+            key: value
+            for key, value in self.equipment
+            if shared.radio.directional or key == "radio.power_dbm"
         }
         return changed(shared, own | dict(changes or {}))
 
@@ -85,6 +92,8 @@ def read_stations(source: Vectors, settings: Settings, notes: list[str]) -> list
         raise InputError(f"{name} lists no station. Give a row or a point for each.")
     positions, ids = _positions(table, name), _ids(table, notes)
     heights, azimuths, radii = (_Column(table, names) for names in (_HEIGHT, _AZIMUTH, _RADIUS))
+    folder = source.parent if isinstance(source, Path) else Path.cwd()
+    equipment = EquipmentColumns(table if settings.network.listed_equipment else table[[]], folder)
 
     found: list[Station | Failure] = []
     for n, (lon, lat) in enumerate(positions):
@@ -99,11 +108,12 @@ def read_stations(source: Vectors, settings: Settings, notes: list[str]) -> list
                 radii.length_m(n, settings.cell.radius_m),
             )
             azimuth_deg = azimuths.azimuth_deg(n, settings.station.azimuth_deg)
-            station = Station(ids[n], place, lon, lat, height_m, azimuth_deg, radius_m)
+            station = Station(ids[n], place, lon, lat, height_m, azimuth_deg, radius_m, equipment.of(n))
             station.settings(settings)
             found.append(station)
         except InputError as error:
             found.append(Failure(ids[n], place, str(error)))
+    notes += equipment.notes()
     if (count := heights.texts.count("")) and not settings.radio.flat:
         notes.append(
             f"Stations without a height_m are taken as {settings.station.height_m:g} m high: {count}."
@@ -112,13 +122,20 @@ def read_stations(source: Vectors, settings: Settings, notes: list[str]) -> list
         notes.append(
             "The paper's model has no sector antenna: azimuths only share out the ground of one mast."
         )
+    if (equipment.names[0] or equipment.names[2]) and not settings.radio.directional:
+        notes.append(
+            "The paper's model has no antenna pattern: the stations' tilts and antennas are passed over."
+        )
+    looks_meant = _LOOKS_MEANT + "|tilt|power|eirp" * settings.network.listed_equipment
     if unread := [
         str(c)
         for c in table
-        if c not in (heights.name, azimuths.name, radii.name) and _LOOKS_MEANT.search(str(c))
+        if c not in (heights.name, azimuths.name, radii.name, *equipment.names)
+        and re.search(looks_meant, str(c).lower())
     ]:
         notes.append(
-            f"The stations' column {unread[0]} is not read. The names are height_m, azimuth_deg and radius_m."
+            f"The stations' column {unread[0]} is not read. The names are height_m, azimuth_deg, "
+            "radius_m, tilt_deg, power_dbm and antenna."
         )
     return found
 

@@ -99,7 +99,10 @@ class Territories:
             )
         neighbours = tuple(
             Neighbour(
-                np.append(mast, other.height_m), azimuth_deg if self.has_sectors else None, other.radius_m
+                np.append(mast, other.height_m),
+                azimuth_deg if self.has_sectors else None,
+                other.radius_m,
+                other.id,
             )
             for other, mast, azimuth_deg in zip(others, masts[1:], azimuths_deg[1:], strict=True)
             if shapely.dwithin(cell, shapely.Point(mast), other.radius_m)

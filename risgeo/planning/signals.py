@@ -1,0 +1,60 @@
+"""The stage from a Scene to its Signal, and what a network's other stations serve of it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from risgeo.coverage.service import ServiceRule
+from risgeo.coverage.signal import Signal, in_sight
+from risgeo.geometry.scene import Scene, Territory
+from risgeo.planning.equipment import Equipment
+from risgeo.planning.plugins import Plugins
+from risgeo.planning.traces import Reach, Trace
+from risgeo.propagation.paths import Paths
+from risgeo.propagation.tracer.trace import trace
+from risgeo.scenario.settings import Settings
+from risgeo.support.arrays import Bools
+
+
+@dataclass(frozen=True)
+class Membership:
+    """What a cell takes from its network. There each station is traced once, before any cell is planned."""
+
+    territory: Territory
+    equipment: Equipment
+    others: Sequence[Equipment] = ()  # of each of the territory's neighbours
+    own: Trace | None = None
+    reaches: Sequence[Reach] = ()  # of the traced stations around, which are then no `neighbours`
+
+
+def find_signal(
+    scene: Scene, equipment: Equipment, settings: Settings, plugins: Plugins, known: Trace | None = None
+) -> Signal:
+    points, paths = scene.demand.xyz, Paths.none(0)
+    if known:
+        paths = known.at(points[:, :2])
+    elif plugins.traces(settings):
+        antenna, frequency_hz = equipment.antenna(scene.sector_azimuth_deg), settings.radio.frequency_hz
+        users = np.ones(len(points), bool)
+        paths = trace(
+            scene.reflectors, scene.station, points, frequency_hz, settings.propagation, antenna, users
+        )
+    gains, radio = plugins.model(settings, equipment).gains, equipment.radio(settings.radio)
+    return Signal(scene, in_sight(scene, points), gains, radio, paths if len(paths.gain) else None)
+
+
+def served_by_others(scene: Scene, member: Membership, settings: Settings, plugins: Plugins) -> Bools:
+    """(n_points,). Each serves within its own radius."""
+    points = scene.demand.xyz
+    served = np.zeros(len(points), bool)
+    for reach in member.reaches:
+        served |= reach.at(points[:, :2], scene.footprints.crs)
+    for other, equipment in zip(scene.neighbours, member.others, strict=True):
+        near = np.flatnonzero((np.hypot(*(points - other.xyz)[:, :2].T) <= other.radius_m) & ~served)
+        demand = replace(scene.demand, xyz=points[near])
+        view = replace(scene, station=other.xyz, sector_azimuth_deg=other.sector_azimuth_deg, demand=demand)
+        served[near] = ServiceRule(
+            find_signal(view, equipment, settings, plugins), settings.service
+        ).by_station()
+    return served

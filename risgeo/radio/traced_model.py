@@ -1,0 +1,58 @@
+"""The channels of `radio.model` traced: each user's strongest paths, from their own directions.
+
+Users down one street share a direction at the station, so they cannot all be served at once.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from risgeo.propagation.clutter import clutter_loss_db
+from risgeo.propagation.links import Links
+from risgeo.propagation.paths import N_PATHS, Paths, unit_vectors
+from risgeo.radio.channel import complex_normal
+from risgeo.radio.street_model import StreetModel
+from risgeo.support.arrays import Complexes, Floats
+
+_SPREAD = math.radians(5)  # assumed: of the weaker paths, about those that are kept
+
+
+@dataclass(frozen=True)
+class TracedModel(StreetModel):
+    """Its links must carry their `paths`."""
+
+    clutter_db_per_m: float = 0.0
+
+    def _direct_gain(self, links: Links) -> Floats:
+        return _paths(links).gain.astype(float) * 10 ** (
+            (self.radio.antenna_gain_db + self.radio.user_gain_db) / 10
+        )
+
+    def _past_clutter(self, reflected: Floats, access_m: Floats) -> Floats:
+        works = reflected > 0
+        reflected[works] *= 10 ** (clutter_loss_db(access_m[works], self.clutter_db_per_m) / -10)
+        return reflected
+
+    def _direct_fading(self, links: Links, rng: np.random.Generator) -> Complexes:
+        """A kept path has its own power and any phase. The rest of the power is Rayleigh, from near them."""
+        paths = _paths(links)
+        share, azimuth, rise = (each.astype(float) for each in (paths.share, paths.azimuth, paths.rise))
+        if not self.radio.fading:
+            return self._leaving(links, unit_vectors(azimuth[:, 0], rise[:, 0]))
+        kept = share.sum(axis=1, keepdims=True)
+        share /= np.maximum(kept, 1e-9)
+        kept = np.minimum(kept, 1)
+        own = np.sqrt(share * kept) * np.exp(2j * np.pi * rng.random(share.shape))
+        rest = np.sqrt(share * (1 - kept)) * complex_normal(rng, *share.shape)
+        turn, lift = rng.normal(0, _SPREAD, (2, *share.shape))
+        directions = unit_vectors(np.hstack([azimuth, azimuth + turn]), np.hstack([rise, rise + lift]))
+        responses = self._leaving(links, directions.reshape(-1, 3)).reshape(
+            -1, 2 * N_PATHS, self.radio.n_antennas
+        )
+        return (np.hstack([own, rest])[:, None] @ responses)[:, 0]
+
+
+def _paths(links: Links) -> Paths:
+    assert links.paths is not None
+    return links.paths
