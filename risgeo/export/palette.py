@@ -22,3 +22,12 @@ STATES = {
     "reachable": "Would take more panels",
     "out_of_reach": "Out of reach",
 }
+PATH_KINDS = {  # in the order of their numbers; Okabe and Ito's colours
+    "none": ("#3a4350", "No path from the station"),
+    "sight": ("#f0e442", "Line of sight"),
+    "reflection": ("#009e73", "Reflection"),
+    "corner": ("#d55e00", "Round a corner"),
+    "roof": ("#cc79a7", "Over the roofs"),
+    "scatter": ("#56b4e9", "Scatter"),
+    "untraced": ("#8a93a0", "Out of sight, not traced"),
+}

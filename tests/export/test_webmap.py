@@ -1,6 +1,7 @@
 import base64
 import io
 import re
+from pathlib import Path
 
 import geopandas
 import numpy as np
@@ -13,6 +14,9 @@ from tests import town
 from tests.cells import CELLS
 
 NAME = "{{ 7*7 }} `${1+1}` \\n </script><b>bold</b> <!-- {% x %} <img src=x onerror=alert(1)>"
+CLICK = """at => {
+  Object.values(window).find((each) => each instanceof L.Map).fire("click", { latlng: L.latLng(at) });
+}"""
 TO_LONLAT = """points => {
   const map = Object.values(window).find((value) => value instanceof L.Map);
   const box = map.getContainer().getBoundingClientRect();
@@ -140,8 +144,41 @@ def test_it_prints_on_one_page(opened, panels, paper):
     assert len(re.findall(rb"/Type\s*/Page\b", pdf)) == 1
 
 
+def test_the_signals_key_marks_what_is_needed_with_its_margin(opened, plan):
+    page = opened(plan)
+    page.check("[value=snr]")
+    assert re.search(r"26\.6 dB in sight.*31\.5 dB otherwise", page.inner_text("#legend"), re.DOTALL)
+    low, high = map(float, re.findall(r"-?\d+", page.inner_text("#snr-scale").replace("\n", " ")))
+    ramp, mark = (page.locator(each).bounding_box() for each in ("#snr-scale .ramp", ".ramp .need.blocked"))
+    assert low + (high - low) * (mark["x"] + 1 - ramp["x"]) / ramp["width"] == pytest.approx(31.5, abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("offset_m", "words"), [((-21, 0), "line of sight"), ((-42, -20), "reflection|scatter")]
+)
+def test_a_click_on_the_ground_gives_its_strongest_path_and_its_signal(opened, plan, offset_m, words):
+    page, demand = opened(plan), plan.outcome.scene.demand
+    point = np.linalg.norm(demand.xyz[:, :2] - np.add((town.X, town.Y), offset_m), axis=1).argmin()
+    lonlat = geopandas.GeoSeries([shapely.Point(demand.xyz[point])], crs=town.CRS).to_crs(4326)[0]
+    page.check("[value=paths]")
+    assert "Line of sight" in page.inner_text("#legend")
+    page.evaluate(
+        CLICK,
+        [lonlat.y, lonlat.x],
+    )
+    text = page.inner_text(".leaflet-popup-content")
+    assert re.search(words, text)
+    assert f"station: {np.floor(10 * np.log10(plan.outcome.signal.direct_snr[point])):.0f} dB" in text
+
+
+def test_a_result_of_format_1_has_a_signal_view_but_none_of_paths(opened):
+    page = opened(risgeo.load(Path(__file__).parents[1] / "stored" / "format_1"))
+    page.check("[value=snr]")
+    assert (page.locator("[value=paths]").count(), page.is_visible("#snr-scale")) == (0, True)
+
+
 def test_a_plan_without_panels_says_why(opened):
-    assert "served already" in opened(town.street({"service.snr_db": 0})).inner_text(".alert")
+    assert "served already" in opened(town.street(town.ALL_SERVED)).inner_text(".alert")
 
 
 def test_names_show_literally(opened):

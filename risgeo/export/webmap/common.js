@@ -49,3 +49,8 @@ function show(map, layer, wanted) {
   if (wanted) map.addLayer(layer);
   else map.removeLayer(layer);
 }
+
+function inflated(base64) {
+  const bytes = Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate")));
+}

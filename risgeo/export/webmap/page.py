@@ -15,13 +15,13 @@ from branca.element import Element, MacroElement
 
 from risgeo.export import wording
 from risgeo.export.content import Content, NetworkContent
-from risgeo.export.palette import COLOURS, STATES
+from risgeo.export.palette import COLOURS, PATH_KINDS, STATES
 from risgeo.export.webmap.city_data import city_data
 from risgeo.export.webmap.data import map_data
 
 _HERE = files("risgeo.export.webmap")
 _STYLES = ("map.css", "layout.css")
-_SCRIPTS = ("common.js", "frame.js", "basemap.js", "views.js", "pins.js", "panels.js", "map.js")
+_SCRIPTS = ("common.js", "frame.js", "basemap.js", "signal.js", "views.js", "pins.js", "panels.js", "map.js")
 _CITY_SCRIPTS = (
     "common.js",
     "frame.js",
@@ -90,7 +90,9 @@ def _page(
     page: Any = result.get_root()
     page.header.add_child(_rendered("head.html", content=content, colours=COLOURS, **parts))
     page.html.add_child(
-        _rendered(body, content=content, summary=content.summary, states=states, wording=wording)
+        _rendered(
+            body, content=content, summary=content.summary, states=states, kinds=PATH_KINDS, wording=wording
+        )
     )
     source = "".join(_text(_HERE, name) for name in scripts)
     # The braces keep the scripts' names out of the global scope.

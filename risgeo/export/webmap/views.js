@@ -45,6 +45,11 @@ function drawViews(map, plan, choice) {
 
   const coverage = L.layerGroup(patches);
   const layers = { after: coverage, before: coverage, snr: overlay("snr"), demand: overlay("demand"), shadows };
+  markNeeded($("#snr-scale"), plan.snr);
+  if (plan.paths) {
+    layers.paths = L.imageOverlay(plan.paths.url, plan.paths.bounds, { pane: "ground", alt: "paths" });
+    readOnClick(map, plan.paths, () => ["snr", "paths"].includes(view()));
+  }
 
   function updateFigures() {
     const shares = { station: 0, panels: 0, reachable: 0, out_of_reach: 0 };

@@ -1,8 +1,7 @@
 // The cells' sketches (see export/sketch.py), unpacked when they come into view and painted on tiles.
 function groundLayer(cells, choice) {
   async function unpack(text) {
-    const bytes = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
-    const sketch = await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
+    const sketch = await inflated(text).json();
     for (const name of ["cell", "water", "solid", "raised", "walls"]) sketch[name] = pathOf(sketch[name], sketch.unit);
     sketch.squares = sketch.patches.map(() => new Path2D());
     const [width, side] = [sketch.shape[1], sketch.spacing];
