@@ -1,5 +1,6 @@
 """Whole plans on the traced signal: the rule of service, signal.tif, antennas and channels."""
 
+import geopandas
 import numpy as np
 import pytest
 import rasterio
@@ -61,9 +62,9 @@ def test_a_closed_courtyard_is_not_served_and_is_named_as_the_reason(plan, tmp_p
     assert plan.summary["out_of_reach"]["closed_courtyard"] == pytest.approx(in_yard.mean(), rel=0.05)
 
 
-@pytest.mark.parametrize(("setting", "gain_db"), [(None, 3), (12, 12)])
-def test_a_panel_gets_credit_only_where_it_serves_and_adds_enough(setting, gain_db, tmp_path):
-    result = town.street({"service.panel_gain_db": setting, "radio.n_elements": 1600})
+@pytest.mark.parametrize(("setting", "gain_db", "elements"), [(None, 3, 1600), (12, 12, 4096)])
+def test_a_panel_gets_credit_only_where_it_serves_and_adds_enough(setting, gain_db, elements, tmp_path):
+    result = town.street({"service.panel_gain_db": setting, "radio.n_elements": elements})
     _, bands = ground(result, tmp_path)
     by_panel, needed_db = bands["server"] > 1, 20 + 1.6448 * 4
     added_db = bands["snr_db"] - bands["station_snr_db"]
@@ -71,7 +72,7 @@ def test_a_panel_gets_credit_only_where_it_serves_and_adds_enough(setting, gain_
     assert bands["snr_db"][by_panel].min() >= needed_db
     assert added_db[(bands["server"] == 0) & (bands["snr_db"] > needed_db + 0.01)].max() < gain_db
     assert (result.panels["snr_gain_db"] >= gain_db).all()
-    laxer = town.street({"service.panel_gain_db": gain_db - 3, "radio.n_elements": 1600})
+    laxer = town.street({"service.panel_gain_db": gain_db - 3, "radio.n_elements": elements})
     assert laxer.summary["coverage"]["ceiling"] > result.summary["coverage"]["ceiling"]
 
 
@@ -106,6 +107,7 @@ def test_a_building_well_outside_the_cell_reflects_into_it(tmp_path):
             bands["station_snr_db"][np.linalg.norm(points - np.add(STATION, (30, 0, 0)), axis=1).argmin()]
         )
     assert levels[1] > levels[0] + 10
+    assert geopandas.read_file(tmp_path / "basemap.geojson")["kind"].tolist() == ["cell", "reflector"]
 
 
 def test_a_panels_path_takes_clutter_on_the_way_to_the_user_alone():

@@ -108,14 +108,22 @@ def served(outcome: Outcome) -> GeoDataFrame:
 
 
 def basemap(outcome: Outcome) -> GeoDataFrame:
-    """The cell, and the water and streets around it."""
+    """The cell, and around it the water, the streets and the obstacles that only reflect."""
     scene = outcome.scene
     rows = [("cell", np.nan, scene.cell), ("water", np.nan, scene.water)]
     if scene.streets is not None and len(scene.streets):
         by_width = scene.streets.dissolve("width_m").geometry
         rows += [("street", width_m, shapely.line_merge(lines)) for width_m, lines in by_width.items()]
     kinds, widths_m, shapes = zip(*(row for row in rows if not row[2].is_empty), strict=True)
-    return to_layer(outcome, {"kind": kinds, "width_m": widths_m}, shapes)
+    outer = scene.reflectors[~scene.reflectors["id"].isin(scene.footprints["id"])]
+    columns = {
+        "kind": [*kinds, *["reflector"] * len(outer)],
+        "width_m": np.append(widths_m, np.full(len(outer), np.nan)),
+        **{name: np.append(np.full(len(kinds), np.nan), outer[name]) for name in ("base_m", "height_m")},
+    }
+    return to_layer(
+        outcome, columns, [*shapes, *outlines(outer.geometry.to_numpy(), outer["radius_m"].to_numpy())]
+    )
 
 
 def regions(grid: Grid, squares: Ints, labels: Ints) -> dict[int, shapely.MultiPolygon]:

@@ -78,14 +78,6 @@ class Obstacles:
         parts = shapely.orient_polygons(parts[solid])
         return cls(parts, radius_m[solid], base_m[solid], top_m[solid], owner[solid])
 
-    def near(self, area: shapely.Geometry) -> Self:
-        """The parts that reach into an area."""
-        shapely.prepare(area)
-        kept = shapely.dwithin(area, self.parts, self.radius_m)
-        return type(self)(
-            *(each[kept] for each in (self.parts, self.radius_m, self.base_m, self.top_m, self.owner))
-        )
-
     def containing(self, points: Floats, *, at_any_height: bool = False) -> Ints:
         """For (n, 3) points, the owner of a prism that each lies in or on, or -1."""
         parts = np.full(len(points), -1)

@@ -89,7 +89,7 @@ class Scene:
     )
     poles: "GeoDataFrame"  # id, name, height_m, height_source
     obstacles: Obstacles  # `owner` is a row of `footprints`
-    reflectors: Obstacles  # the same, and for the tracer those further around
+    reflectors: "GeoDataFrame"  # the footprints again, and for the tracer those further around
     demand: Demand
     existing: Sites
     excluded: shapely.Geometry  # no new panel may stand here

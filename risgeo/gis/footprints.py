@@ -30,17 +30,12 @@ class Footprints:
 
 
 def clean_footprints(
-    raw: GeoDataFrame,
-    window: shapely.Geometry,
-    options: Buildings,
-    clearance_m: float | None,
-    rim_m: float = 0.0,
+    raw: GeoDataFrame, window: shapely.Geometry, options: Buildings, clearance_m: float | None
 ) -> Footprints:
     """Repair, classify and give heights to the features that reach into `window`.
 
     A flat world cannot pass a ray under anything. There, `clearance_m` is the height above which a
     raised structure is left out instead of blocking like a tower, and building parts are not used.
-    What lies in the outer `rim_m` of the window only reflects, and is not missed if it is incomplete.
     """
     is_part = _is_tagged(raw, "building:part") & ~_is_tagged(raw, "building")
     if clearance_m is not None or options.outlines_only:
@@ -92,8 +87,6 @@ def clean_footprints(
             f"Closed lines are read as walls around open ground: {count}. If they are footprints, "
             "set buildings.closed_lines=building."
         )
-    if rim_m and lost.any():
-        lost = lost & shapely.intersects(drawn, window.buffer(-rim_m))
     if count := int((lost & near).sum()):
         warnings.append(
             f"Buildings in or beside the cell that are incomplete in the extract count as open ground: "

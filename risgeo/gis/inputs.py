@@ -33,16 +33,15 @@ def disc(mast: shapely.Point, radius_m: float) -> shapely.Polygon:
     return mast.buffer(radius_m, quad_segs=90)
 
 
-def surroundings(area: shapely.Geometry, points: Floats, is_traced: bool = False) -> shapely.Geometry:
+def surroundings(area: shapely.Geometry, points: Floats) -> shapely.Geometry:
     """Where obstacles can matter to an area, and to the stations and panels at (n, 2) points."""
-    hull = shapely.GeometryCollection([area, *shapely.points(points)]).convex_hull
-    return hull.buffer(_TRACED_MARGIN_M if is_traced else _MARGIN_M)
+    return shapely.GeometryCollection([area, *shapely.points(points)]).convex_hull.buffer(_MARGIN_M)
 
 
 def widened(window: Window, is_traced: bool = False) -> Window:
-    """Out to the shops and stops whose visitors reach the cell."""
-    more_m = footfall.REACH_M - (_TRACED_MARGIN_M if is_traced else _MARGIN_M)
-    return replace(window, area=window.area.buffer(more_m)) if more_m > 0 else window
+    """Out to the shops and stops whose visitors reach the cell, or to the buildings that reflect into it."""
+    reach_m = max(footfall.REACH_M, _TRACED_MARGIN_M * is_traced)
+    return replace(window, area=window.area.buffer(reach_m - _MARGIN_M))
 
 
 def buildings_request(settings: Settings) -> Request:
@@ -93,21 +92,23 @@ class Inputs:
 
             source = download = online.download(wider, self.settings.osm, progress)
         if isinstance(source, osm.Elements) or osm.is_osm(source):
-            return (*osm.read_osm(source, window, wider, options.trees), download)
-        return self.reader.near(source, buildings_request(self.settings), window), None, None
-
-    def footprints(
-        self, layer: Layer, window: Window, cell: shapely.Geometry, is_traced: bool = False
-    ) -> Footprints:
-        settings, notes = self.settings, self.reader.notes
-        clearance_m = settings.users.height_m if settings.radio.flat else None
-        footprints = clean_footprints(
-            layer.features,
-            window.area,
-            settings.buildings,
-            clearance_m,
-            (_TRACED_MARGIN_M - _MARGIN_M) * is_traced,
+            return (*osm.read_osm(source, window, wider, widened(window), options.trees), download)
+        return (
+            self.reader.near(source, buildings_request(self.settings), window, wider if is_traced else None),
+            None,
+            None,
         )
+
+    def _cleaned(self, layer: Layer, window: Window) -> Footprints:
+        clearance_m = self.settings.users.height_m if self.settings.radio.flat else None
+        return clean_footprints(layer.features, window.area, self.settings.buildings, clearance_m)
+
+    def reflectors(self, layer: Layer, window: Window) -> GeoDataFrame:
+        """The footprints that the tracer takes."""
+        return self._cleaned(layer, widened(window, is_traced=True)).table
+
+    def footprints(self, layer: Layer, window: Window, cell: shapely.Geometry) -> Footprints:
+        footprints, notes = self._cleaned(layer, window), self.reader.notes
         notes += footprints.warnings
         rim = transformer(window.crs, layer.extent_crs).transform(*shapely.get_coordinates(cell).T)
         if not len(footprints.table):

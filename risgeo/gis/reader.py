@@ -49,12 +49,11 @@ def read_scene(
     cell = territory.cell
     grid = Grid.covering(cell, settings.cell.grid_m)
     ends = np.vstack([station, existing.xyz, *(other.xyz for other in territory.neighbours)])
-    window = Window(surroundings(site_area, ends[:, :2], is_traced), crs, (lon, lat))
+    window = Window(surroundings(site_area, ends[:, :2]), crs, (lon, lat))
 
     layer, around, download = inputs.buildings(window, progress, is_traced)
-    footprints = inputs.footprints(layer, window, cell, is_traced)
-    reflectors = Obstacles.from_frame(footprints.table, flat=settings.radio.flat)
-    obstacles = reflectors.near(surroundings(site_area, ends[:, :2])) if is_traced else reflectors
+    footprints = inputs.footprints(layer, window, cell)
+    obstacles = Obstacles.from_frame(footprints.table, flat=settings.radio.flat)
     check_station(station, footprints.table, obstacles, settings)
     water = around.water if around else shapely.Polygon()
     ground = Ground.of(grid, cell, obstacles, settings.users.height_m, inputs.empty(around, window))
@@ -79,7 +78,7 @@ def read_scene(
         footprints=footprints.table,
         poles=poles,
         obstacles=obstacles,
-        reflectors=reflectors,
+        reflectors=inputs.reflectors(layer, window) if is_traced else footprints.table,
         demand=demand,
         existing=existing,
         excluded=excluded,
@@ -116,8 +115,8 @@ def read_surroundings(settings: Settings, frames: Mapping[str, Any]) -> Surround
     inputs = Inputs(settings, frames, VectorReader(crs := utm_zone(lon, lat), settings.tables))
     mast = shapely.Point(transformer(WGS84, crs).transform(lon, lat))
     station, area = np.array([mast.x, mast.y, settings.station.height_m]), inputs.cell(mast)
-    window = Window(surroundings(area, station[None, :2], True), crs, (lon, lat))
-    table = inputs.footprints(inputs.buildings(window, silent, True)[0], window, area).table
+    window = Window(surroundings(area, station[None, :2]), crs, (lon, lat))
+    table = inputs.reflectors(inputs.buildings(window, silent, is_traced=True)[0], window)
     obstacles = Obstacles.from_frame(table, flat=settings.radio.flat)
     return Surroundings(crs, station, _facing_deg(settings, crs, station), area, obstacles)
 

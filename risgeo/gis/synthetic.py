@@ -58,7 +58,7 @@ def synthetic_scene(settings: Settings) -> Scene:
         footprints=footprints.table,
         poles=no_poles(PLANE),
         obstacles=obstacles,
-        reflectors=obstacles,
+        reflectors=footprints.table,
         demand=demand,
         existing=Sites.free(np.zeros((0, 3))),
         excluded=shapely.Polygon(),

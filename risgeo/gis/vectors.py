@@ -59,12 +59,14 @@ class VectorReader:
         frame, _ = self.load(source, request, None)
         return self._projected(frame, source_crs(frame, request, describe(source, role), None))
 
-    def near(self, source: Vectors, request: Request, window: Window) -> Layer:
-        """The features around the window, from a source of any size, which must reach the window."""
+    def near(self, source: Vectors, request: Request, window: Window, wider: Window | None = None) -> Layer:
+        """The features around the window or a `wider` one, from a source of any size that must reach both."""
         name = describe(source, request.role)
-        frame, extent, crs = self.placed(source, request, window)
+        frame, extent, crs = self.placed(source, request, wider or window)
         window.overlap(extent, crs, name)
-        near = frame.geometry.isna() | frame.geometry.envelope.intersects(shapely.box(*window.box_in(crs)))
+        near = frame.geometry.isna() | frame.geometry.envelope.intersects(
+            shapely.box(*(wider or window).box_in(crs))
+        )
         return Layer(self._projected(frame[near], crs), extent, crs)
 
     def placed(self, source: Vectors, request: Request, area: Area) -> tuple[GeoDataFrame, Box, CRS]:

@@ -86,7 +86,7 @@ class Dispatcher:
         own, foreign = existing.near(self.territories, order.station)
         taken = [*order.yielded, *((lon, lat) for lon, lat in existing.lonlat[foreign].tolist())]
         member, radio_facts = self._membership(order.station, self.territories.of(order.station, taken))
-        cut = self.city.cut(station, member.territory, own, existing.lonlat[own], self.traces is not None)
+        cut = self.city.cut(station, member.territory, own, existing.lonlat[own])
         rates = self.city.settings.rates.enabled and order.curve_depth is None
         changes = {"name": None, "target.panels": order.budget, "rates.enabled": rates}
         settings = station.settings(self.city.settings, changes)

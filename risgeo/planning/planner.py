@@ -39,9 +39,8 @@ def run(
     seconds: dict[str, float] = {}
     with _stage("read", "Reading inputs", seconds, progress):
         equipment, known = (member.equipment, member.own) if member else (Equipment.of(settings), None)
-        scene = read_scene(
-            settings, frames, progress, member.territory if member else None, plugins.traces(settings)
-        )
+        is_traced_here = plugins.traces(settings) and not known
+        scene = read_scene(settings, frames, progress, member.territory if member else None, is_traced_here)
         settings = with_users_of(settings, float(scene.demand.people.sum()))
     with _stage("visibility", "Tracing the signal", seconds, progress):
         signal = find_signal(scene, equipment, settings, plugins, known)

@@ -9,6 +9,7 @@ function drawBasemap(map, plan) {
   const streets = L.geoJSON(ofKind("street"), { ...still, style: paved }).addTo(map);
   map.on("zoomend", () => streets.setStyle(paved));
 
+  L.geoJSON(ofKind("reflector"), { ...still, color: colour("outline"), weight: 0.7, fillColor: colour("building"), fillOpacity: 1 }).addTo(map);
   L.geoJSON(plan.obstacles, {
     pane: "obstacles",
     smoothFactor: 0,

@@ -83,21 +83,17 @@ class City:
     def buildings_around(self, station: Station) -> Cut:
         """What tracing a station needs."""
         (mast, crs), index = _mast(station), self.vectors["buildings.path"]
-        area = surroundings(disc(mast, station.radius_m), np.zeros((0, 2)), is_traced=True)
-        rows = index.near(Window(area, crs, (station.lon, station.lat)))
+        area = surroundings(disc(mast, station.radius_m), np.zeros((0, 2)))
+        rows = index.near(widened(Window(area, crs, (station.lon, station.lat)), is_traced=True))
         return Cut(
             {"buildings.path": index.excerpt(rows)}, hashlib.sha256(index.fingerprint(rows)).hexdigest()
         )
 
-    def cut(
-        self, station: Station, territory: Territory, existing: Ints, existing_lonlat: Floats, is_traced: bool
-    ) -> Cut:
+    def cut(self, station: Station, territory: Territory, existing: Ints, existing_lonlat: Floats) -> Cut:
         """`existing` numbers the station's own among the panels that stand already."""
         (mast, crs), digest, sources = _mast(station), hashlib.sha256(), dict[str, Any]()
         ends = np.vstack([in_zone(crs, existing_lonlat), *(other.xyz[:2] for other in territory.neighbours)])
-        window = Window(
-            surroundings(disc(mast, station.radius_m), ends, is_traced), crs, (station.lon, station.lat)
-        )
+        window = Window(surroundings(disc(mast, station.radius_m), ends), crs, (station.lon, station.lat))
         grid = Grid.covering(territory.cell, self.settings.cell.grid_m)
 
         def excerpt(key: str, index: Index, rows: Ints) -> Any:
@@ -113,7 +109,7 @@ class City:
         for key, index in self.vectors.items():
             margin_m = (_LONGEST_BUILDING_M + self.settings.sites.exclude_margin_m) * (key == "sites.exclude")
             reach = (
-                widened(window, is_traced)
+                widened(window)
                 if isinstance(index, ElementIndex)
                 else replace(window, area=window.area.buffer(margin_m))
             )

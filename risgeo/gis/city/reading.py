@@ -94,5 +94,5 @@ def _download(stations: Sequence[Station], settings: Settings, progress: Progres
         list(shapely.buffer(masts, [station.radius_m for station in stations]))
     )
     is_traced = settings.radio.model == "traced"
-    window = Window(surroundings(discs, np.zeros((0, 2)), is_traced), crs, first)
+    window = Window(surroundings(discs, np.zeros((0, 2))), crs, first)
     return online.download(widened(window, is_traced), settings.osm, progress)

@@ -69,11 +69,11 @@ def elements_of(path: Path, box: Box) -> tuple[list[Element], Box]:
 
 
 def read_osm(
-    source: Path | Elements, window: Window, wider: Window, trees: bool
+    source: Path | Elements, window: Window, wider: Window, visited: Window, trees: bool
 ) -> tuple[Layer, Surroundings]:
     """Obstacles that are `lost` were cut by the extract, and are drawn as what is left.
 
-    Shops and stops are taken from the `wider` window, since their visitors spread.
+    Obstacles are read out to `wider`. Shops and stops are those of `visited`, since their visitors spread.
     """
     if isinstance(source, Path):
         source = Elements(str(source), *elements_of(source, wider.box_in(WGS84)))
@@ -90,7 +90,7 @@ def read_osm(
     def of_kind(*kinds: str) -> list[Element]:
         return [element for element in elements if element.kind in kinds]
 
-    nodes = of_kind("node")
+    nodes, reach = of_kind("node"), shapely.box(*visited.box_in(WGS84))
     obstacles = frame(
         [node for node in nodes if _radius_m(node, trees)] + of_kind("building", "wall"),
         id=lambda element: element.id,
@@ -117,7 +117,8 @@ def read_osm(
         if len(streets)
         else streets,
         attractions=frame(
-            [n for n in nodes if tags.visitors(n.tags)], people=lambda n: tags.visitors(n.tags)
+            [n for n in nodes if tags.visitors(n.tags) and reach.intersects(n.shape)],
+            people=lambda n: tags.visitors(n.tags),
         ),
         water=water,
         warnings=warnings,
