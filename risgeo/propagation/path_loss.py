@@ -64,6 +64,10 @@ def path_loss(
         raise InputError("A point lies under the ground. Give heights in metres above it, from 0 up.")
     is_cluttered = np.minimum(start[2], ends[:, 2]) <= STREET_LEVEL_M
     prisms = Obstacles.from_frame(obstacles, flat=flat)
+    if not prisms.outside(start[None]).all():
+        warnings.warn(
+            "The source lies in or on an obstacle, so no path leaves it. Move it out.", stacklevel=2
+        )
     paths = trace(
         prisms, start, ends, float(frequency_hz), options, Antenna(), is_cluttered, has_ground=not flat
     )

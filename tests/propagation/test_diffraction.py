@@ -102,3 +102,18 @@ def test_the_loss_is_continuous_across_a_shadows_edge(name, hz, reflections):
     )
     assert loss[0] > loss[-1] + 10
     assert np.abs(np.diff(loss)).max() < 1  # in steps of a centimetre
+
+
+@pytest.mark.parametrize("hz", [3.5e9, 28e9])
+@pytest.mark.parametrize(
+    ("shape", "radius_m", "source_y"),
+    [
+        *((shapely.Point(50, radius_m), radius_m, 0) for radius_m in (1, 3, 10)),
+        *((shapely.box(50, 0, 70, 50), None, y) for y in (-0.3, -0.01, 0, 0.002, 0.01, 0.3)),
+    ],
+)
+def test_no_step_lies_behind_a_round_tower_or_a_wall_that_is_seen_end_on(shape, radius_m, source_y, hz):
+    targets = np.column_stack([np.full(101, 100), np.linspace(-1, 1, 101)])
+    loss = loss_db(scene(shape, radius_m=[radius_m]), (0, source_y), targets, hz, diffraction=True)
+    assert np.abs(np.diff(loss)).max() < 4  # in steps of 2 cm
+    assert loss[-1] > loss[0] + 2

@@ -74,6 +74,33 @@ def test_nothing_leaks_into_a_sealed_courtyard_or_out_of_it(seed):
     assert np.isfinite(risgeo.path_loss(opened, source, inside, 3.5e9)).any()
 
 
+@pytest.mark.parametrize("source_m", [3, 30])
+@pytest.mark.parametrize(
+    ("lids", "base_m", "ring_m"),
+    [
+        ([(19, -21, 61, 21)], 7.5, 8),
+        ([(20, -20, 40, 20), (40, -20, 60, 20)], 8, 8),
+        ([(25, -15, 55, 15)], 8, 12),
+    ],
+)
+def test_nothing_leaks_into_a_covered_room(lids, base_m, ring_m, source_m):
+    ring = shapely.box(20, -20, 60, 20) - shapely.box(25, -15, 55, 15)
+    shapes = [
+        ring,
+        shapely.box(-30, -50, 90, -30),
+        shapely.box(70, -30, 80, 50),
+        *(shapely.box(*each) for each in lids),
+    ]
+    town = scene(
+        *shapes, height_m=[ring_m, 40, 40, *[9] * len(lids)], base_m=[0, 0, 0, *[base_m] * len(lids)]
+    )
+    room = np.random.default_rng(0).uniform([25.1, -14.9, 0.5], [54.9, 14.9, 7], (2000, 3))
+    assert np.isinf(risgeo.path_loss(town, (0, 3, source_m), room, 28e9)).all()
+    assert np.isinf(
+        risgeo.path_loss(town, room[0], [(0, 3, source_m), (40, 0, 20), (65, 0, 1.5)], 28e9)
+    ).all()
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_moving_and_turning_a_town_changes_nothing_beyond_sampling(seed):
     rng = np.random.default_rng(seed)

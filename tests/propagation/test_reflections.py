@@ -159,7 +159,8 @@ def test_clutter_takes_its_law_where_one_end_is_in_the_street():
 
 def test_an_end_inside_an_obstacle_has_no_path_and_no_targets_give_no_losses():
     house = scene(shapely.box(10, -5, 20, 5), height_m=[8])
-    assert risgeo.path_loss(house, (15, 0, 2), [(30, 0, 2)], 28e9).tolist() == [np.inf]
+    with pytest.warns(UserWarning, match="in or on an obstacle"):
+        assert risgeo.path_loss(house, (15, 0, 8), [(30, 0, 2)], 28e9).tolist() == [np.inf]
     assert np.isinf(
         risgeo.path_loss(house, (0, 0, 2), [(15, 0, 2), (30, 0, 2), (0, 0, 2)], 28e9)
     ).tolist() == [1, 0, 0]

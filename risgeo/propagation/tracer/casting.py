@@ -63,7 +63,7 @@ def _split(
 ) -> int:
     """Follow one ray, or its parts if it grows too wide. Gives the new count of legs; -1 if they are full."""
     widest = fan.span / fan.n_rays
-    rays[0, 0], rays[0, 1], waiting = (ray + 0.5) * widest, widest, 1
+    rays[0, 0], rays[0, 1], waiting = fan.skipped + (ray + 0.5) * widest, widest, 1
     while waiting:
         waiting -= 1
         turn, spread = rays[waiting, 0], rays[waiting, 1]
@@ -145,8 +145,11 @@ def _follow(
         reach_m = _reach_m(fan, leg, strength)
         if not _narrow(fan, leg, reach_m):
             continue
-        _advance(walls, fan, leg, min(reach_m, fan.stop_m) if fan.stop_m else reach_m)
-        if leg.wall < 0:
+        reach_m = min(reach_m, fan.stop_m) if fan.stop_m else reach_m
+        _advance(walls, fan, leg, reach_m)
+        if leg.wall < 0 and fan.stop_m:
+            leg.far_m = reach_m
+        elif leg.wall < 0:
             leg.far_m = min(reach_m, _exit_m(leg, box[0], box[1], box[2], box[3]))
         elif waiting + 5 <= len(pending):
             waiting = _branch(physics, fan, leg, walls.rows[leg.wall], pending, waiting)
@@ -221,12 +224,13 @@ def _branch(physics: Physics, fan: Records, leg: Records, wall: Records, pending
     top, mirrored_top = (wall.top_m - fan.z) * per_m, (-wall.top_m - fan.z) * per_m
     base, mirrored_base = (wall.base_m - fan.z) * per_m, (-wall.base_m - fan.z) * per_m
     is_front, is_raised, is_over = facing > 0 or wall.is_thin, wall.base_m > 0, (leg.over & wall.slab) != 0
+    over = leg.over | wall.slab if is_front else leg.over & ~wall.slab
     if is_front or is_over or not is_raised:
         if _queue(leg, top, math.inf, pending[n]):
-            pending[n].over ^= wall.slab
+            pending[n].over = over
             n += 1
         if (is_front or leg.is_mirrored) and _queue(leg, -math.inf, mirrored_top, pending[n]):
-            pending[n].over, pending[n].is_mirrored = leg.over ^ wall.slab, True
+            pending[n].over, pending[n].is_mirrored = over, True
             n += 1
     if is_raised and (is_front or not is_over):
         n += _queue(leg, mirrored_base, base, pending[n])

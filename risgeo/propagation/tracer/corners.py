@@ -1,94 +1,140 @@
-"""The upright edges that the station lights, directly or by reflections, as fans of their own."""
+"""The corners that the station lights, directly or by reflections, as fans of their own."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from risgeo.propagation.kinds import CORNER
-from risgeo.propagation.tracer.rays import chosen, new_fans
-from risgeo.propagation.tracer.walls import TOUCHING_M, Walls, column_at, distance_m, row_at
+from risgeo.propagation.diffraction import fresnel_scale, knife_edge
+from risgeo.propagation.kinds import CORNER, REFLECTION
+from risgeo.propagation.tracer.rays import FAN_FIELDS, chosen, joined
+from risgeo.propagation.tracer.wedges import OFF_M
 from risgeo.support.arrays import Floats, Ints, Records
-from risgeo.support.native import inline, kernel
+from risgeo.support.native import kernel
 
 MOST_REFLECTIONS = 2  # before and after a corner together, so that a path counts in both directions
 _WIDTH_M = 2.0
 _RAYS, _RAYS_IN_SIGHT = 32, 160  # to start with. An opening between two is missed if both end close by.
 _LEAST_RAYS = 16
 _MANY = 300  # fans. Among more, each matters less, and has fewer and wider rays.
-_OFF_M = 0.003  # a fan starts this far out from its corner, clear of the walls' overhang
 _BLUNT = 1.08  # a wedge under this n matters only where it casts a shadow
+_GRAZING = 0.02  # radians by which a ray may seem to come from inside a face that it runs along
+_MOST_RELAYS, _LEAST_RELAYED = 3, 0.01  # the share of power is that at v = 2.2
 
-_CORNER_FIELDS = np.dtype(
-    [
-        *((name, "f8") for name in ("x", "y", "base_m", "top_m")),
-        *(
-            (name, "f8") for name in ("start", "n")
-        ),  # the open side runs anticlockwise for n pi; 0 if it is no corner
-        ("twin", "i8"),  # the first wall's end that makes the same corner
-    ],
-    align=True,
-)
+Cast = Callable[[Records], Iterator[Records]]
+"""The legs of some fans, a few at a time."""
 
 
 def corner_fans(
-    walls: Walls, fans: Records, own_legs: list[Records], cast: Callable[[Records], Records]
+    corners: Records, station: Records, grazed: list[Floats], cast: Cast, wavelength_m: float
 ) -> Records:
-    """From the station's `fans` and their legs, which show which corners are worth aiming at."""
-    corners, station = _corners(walls), fans[0]
-    number, launch, away_m, route, order = _aims(corners, fans, own_legs)
-    probes = chosen(fans, np.zeros(len(number), int))
-    probes["start"], probes["span"], probes["n_rays"], probes["width_m"] = launch, 0, 1, np.inf
-    probes["n_reflections"], probes["stop_m"] = order, away_m + _OFF_M
-    legs = cast(probes)
-    aim = legs["fan"]
-    arrives = (legs["route"] == route[aim]) & (legs["near_m"] <= away_m[aim])
-    legs = chosen(legs, arrives & ((away_m[aim] < legs["far_m"]) | (legs["wall"] < 0)))
-
-    aim = legs["fan"]
-    corner, before_m, z = corners[number[aim]], away_m[aim], station["z"]
-    base_m = np.where(corner["base_m"] > 0, corner["base_m"], -corner["top_m"])
-    came = (np.arctan2(-legs["uy"], -legs["ux"]) - corner["start"]) % (2 * np.pi)
-    span = corner["n"] * np.pi
-    fans = new_fans(
-        len(legs),
-        **{name: corner[name] for name in ("x", "y", "start", "n")},
-        **{name: legs[name] for name in ("power", "steep", "over", "is_mirrored")},
-        **{name: station[name] for name in ("z", "lowest_m", "highest_m", "reach_m", "has_ground")},
-        low=np.maximum(legs["low"], (base_m - z) / before_m),
-        high=np.minimum(legs["high"], (corner["top_m"] - z) / before_m),
-        before_m=before_m,
-        span=span,
-        came=came,
-        launch=launch[aim],
-        route=legs["route"] * 8191 + number[aim],
-        n_reflections=min(station["n_reflections"], MOST_REFLECTIONS) - legs["order"],
-        is_in_sight=legs["order"] == 0,
-        kind=CORNER,
+    """`station` are its own fans, and `grazed` what `grazed_corners` found among their legs."""
+    number, launch, away_m, route, order = _aims(corners, grazed)
+    probes = chosen(station, np.zeros(len(number), int))
+    probes["start"], probes["launch"], probes["n_reflections"] = launch, launch, order
+    fans, number, order = _lit(corners, number, probes, away_m, route, cast)
+    fans["n_reflections"], fans["is_in_sight"] = (
+        min(station[0]["n_reflections"], MOST_REFLECTIONS) - order,
+        order == 0,
     )
-    casts_shadow = (came > np.pi) | (came < span - np.pi)
-    fans = chosen(
-        fans, (fans["low"] < fans["high"]) & (came < span) & (casts_shadow | (corner["n"] > _BLUNT))
-    )
+    casts_shadow = (fans["came"] > np.pi) | (fans["came"] < fans["span"] - np.pi)
+    found, is_direct = [chosen(fans, casts_shadow | (fans["n"] > _BLUNT))], casts_shadow & (order == 0)
+    seen, fans, number = number[order == 0], chosen(fans, is_direct), number[is_direct]
+    for _ in range(_MOST_RELAYS):
+        fans, number = _relayed(corners, fans, number, seen, cast, wavelength_m)
+        found.append(fans)
+    fans = joined(found, FAN_FIELDS)
     crowd = max(len(fans) / _MANY, 1)
     fans["n_rays"] = np.maximum(np.where(fans["is_in_sight"], _RAYS_IN_SIGHT, _RAYS) / crowd, _LEAST_RAYS)
     fans["width_m"] = _WIDTH_M * min(math.sqrt(crowd), 2.5)
     return fans
 
 
-def _aims(corners: Records, fans: Records, legs: list[Records]) -> tuple[Ints, Floats, Floats, Ints, Ints]:
+def _aims(corners: Records, grazed: list[Floats]) -> tuple[Ints, Floats, Floats, Ints, Ints]:
     """Each way to a corner that may be open: the corner, launch, distance, route and order."""
     direct = np.flatnonzero((corners["n"] > 0) & (corners["twin"] == np.arange(len(corners))))
     x, y = corners["x"][direct], corners["y"][direct]
-    aims = [np.column_stack([direct, np.arctan2(y, x), np.hypot(x, y), 0 * x, 0 * x])]
-    number, launch, away_m, route, order = np.vstack(aims + [_grazed(corners, fans, each) for each in legs]).T
+    aims = np.vstack([np.column_stack([direct, np.arctan2(y, x), np.hypot(x, y), 0 * x, 0 * x]), *grazed])
+    number, launch, away_m, route, order = aims.T
     number, route, order = (each.astype(np.int64) for each in (number, route, order))
     first = np.unique(route << 22 ^ number, return_index=True)[1]
     return number[first], launch[first], away_m[first], route[first], order[first]
 
 
+def _lit(
+    corners: Records, number: Ints, probes: Records, away_m: Floats, route: Ints, cast: Cast
+) -> tuple[Records, Ints, Ints]:
+    """Aim one ray at each corner. For each that arrives: a fan, its corner, and its reflections so far."""
+    probes["span"], probes["skipped"], probes["n_rays"], probes["width_m"] = 0, 0, 1, np.inf
+    probes["kind"], probes["stop_m"] = REFLECTION, away_m + OFF_M
+
+    def arrived(legs: Records) -> Records:
+        aim = legs["fan"]
+        return chosen(
+            legs,
+            (legs["route"] == route[aim]) & (legs["near_m"] <= away_m[aim]) & (away_m[aim] < legs["far_m"]),
+        )
+
+    legs = joined([arrived(each) for each in cast(probes)])
+    aim = legs["fan"]
+    fans, corner = chosen(probes, aim), chosen(corners, number[aim])
+    for name in ("x", "y", "start", "n"):
+        fans[name] = corner[name]
+    for name in ("power", "steep", "over", "is_mirrored"):
+        fans[name] = legs[name]
+    fans["before_m"] += away_m[aim]
+    base_m = np.where(corner["base_m"] > 0, corner["base_m"], -corner["top_m"])
+    fans["low"] = np.maximum(legs["low"], (base_m - fans["z"]) / fans["before_m"])
+    fans["high"] = np.minimum(legs["high"], (corner["top_m"] - fans["z"]) / fans["before_m"])
+    came = (np.arctan2(-legs["uy"], -legs["ux"]) - corner["start"] + _GRAZING) % (2 * np.pi) - _GRAZING
+    fans["span"], fans["came"] = corner["n"] * np.pi, came.clip(0, corner["n"] * np.pi)
+    fans["kind"], fans["stop_m"], fans["route"] = CORNER, 0, legs["route"] % 2**28 * 8191 + number[aim]
+    is_lit = (fans["low"] < fans["high"]) & (came < fans["span"] + _GRAZING)
+    return chosen(fans, is_lit), number[aim][is_lit], legs["order"][is_lit]
+
+
+def _relayed(
+    corners: Records, fans: Records, number: Ints, seen: Ints, cast: Cast, wavelength_m: float
+) -> tuple[Records, Ints]:
+    """Where a corner's dark face lies close to its shadow's edge, the next corner along it shines on.
+
+    Without that, the signal would end in a step behind a round tower, or a wall that is seen end on.
+    """
+    is_near = fans["came"] > np.pi
+    after = corners["twin"][np.where(is_near, corners["near_end"][number], corners["far_end"][number])]
+    dx, dy = (corners[axis][after] - fans[axis] for axis in "xy")
+    bend = np.where(is_near, fans["came"], fans["n"] * np.pi - fans["came"]) - np.pi
+    share = _shares(bend, fans["before_m"], wavelength_m)
+    goes = (
+        (corners["n"][after] > 0)
+        & ~np.isin(after, seen)
+        & (share > _LEAST_RELAYED)
+        & (np.hypot(dx, dy) > OFF_M)
+    )
+    probes, most = chosen(fans, goes), fans["n_reflections"].max(initial=0)
+    probes["start"], probes["n_reflections"] = np.arctan2(dy, dx)[goes], 0
+    probes["power"] *= 4 * share[goes]  # at its own shadow's edge, the next corner leaves a quarter
+    fans, number, _ = _lit(corners, after[goes], probes, np.hypot(dx, dy)[goes], probes["route"].copy(), cast)
+    shadow = (fans["n"] - 1) * np.pi
+    fans["skipped"], fans["span"], fans["n_reflections"] = (
+        np.where(fans["came"] > np.pi, 0, np.pi),
+        shadow,
+        most,
+    )
+    return fans, number
+
+
 @kernel
-def _grazed(corners: Records, fans: Records, legs: Records) -> Floats:
+def _shares(bend: Floats, before_m: Floats, wavelength_m: float) -> Floats:
+    """What a knife edge leaves of paths that bend so, and go on as far as they came."""
+    shares = np.empty(len(bend))
+    for n in range(len(bend)):
+        shares[n] = knife_edge(bend[n] * fresnel_scale(before_m[n], before_m[n], wavelength_m))
+    return shares
+
+
+@kernel
+def grazed_corners(corners: Records, fans: Records, legs: Records) -> Floats:
     """The aims, as rows, at the corners that reflected rays end beside."""
     aims, count = np.empty((2 * len(legs), 5)), 0
     for leg in legs:
@@ -103,66 +149,4 @@ def _grazed(corners: Records, fans: Records, legs: Records) -> Floats:
                     aim, count = aims[count], count + 1
                     aim[0], aim[1], aim[2] = corners[end].twin, fans[leg.fan].start + turn, math.hypot(dx, dy)
                     aim[3], aim[4] = leg.route, leg.order
-    return aims[:count]
-
-
-@kernel
-def _corners(walls: Walls) -> Records:
-    """For the start and the end of each wall, what it makes there with the walls that touch it."""
-    corners, directions = np.zeros(2 * len(walls.rows), _CORNER_FIELDS), np.empty((64, 2))
-    for end in range(len(corners)):
-        wall, corner = walls.rows[end // 2], corners[end]
-        along_m = wall.length_m * (end % 2)
-        corner.x, corner.y = wall.x + along_m * wall.ux, wall.y + along_m * wall.uy
-        corner.base_m, corner.top_m, corner.twin = wall.base_m, wall.top_m, end
-        _open_side(corner, directions, _touching(walls, corner, directions))
-    return corners
-
-
-@inline
-def _touching(walls: Walls, corner: Records, directions: Floats) -> int:
-    """List the directions in which walls as tall leave a corner, and 1 if the open lies anticlockwise of one.
-
-    A lower wall hides the corner's foot, and has a corner of its own there if the two make one.
-    """
-    square, count, base_m = (
-        row_at(walls, corner.y) * walls.n_columns + column_at(walls, corner.x),
-        0,
-        corner.base_m,
-    )
-    for k in range(walls.first[square], walls.first[square + 1]):
-        wall = walls.rows[walls.listed[k]]
-        if (
-            wall.base_m > base_m
-            or distance_m(wall, corner.x, corner.y) > TOUCHING_M
-            or count + 2 > len(directions)
-        ):
-            continue
-        if wall.top_m < corner.top_m:
-            corner.base_m = max(corner.base_m, wall.top_m)
-            continue
-        along_m = (corner.x - wall.x) * wall.ux + (corner.y - wall.y) * wall.uy
-        for end in (0, 1):
-            if (along_m if end == 0 else wall.length_m - along_m) > TOUCHING_M:
-                sign = 2 * end - 1
-                directions[count, 0] = math.atan2(sign * wall.uy, sign * wall.ux)
-                directions[count, 1], count = end == 0 or wall.is_thin, count + 1
-            elif wall.top_m == corner.top_m and wall.base_m == base_m:
-                corner.twin = min(corner.twin, 2 * walls.listed[k] + end)
-    return count
-
-
-@inline
-def _open_side(corner: Records, directions: Floats, count: int) -> None:
-    """A corner has an open gap of more than half a turn between its walls."""
-    for one in range(count):
-        gap = 2 * math.pi
-        for other in range(count):
-            turn = (directions[other, 0] - directions[one, 0]) % (2 * math.pi)
-            if turn > 1e-6:
-                gap = min(gap, turn)
-        if directions[one, 1] and gap > math.pi + 0.01 and corner.base_m < corner.top_m:
-            corner.start, corner.n = directions[one, 0], gap / math.pi
-            corner.x += _OFF_M * math.cos(corner.start + gap / 2)
-            corner.y += _OFF_M * math.sin(corner.start + gap / 2)
-            return
+    return aims[:count].copy()

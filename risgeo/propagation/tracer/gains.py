@@ -81,7 +81,7 @@ def take(
     low_m, high_m = fan.z + leg.low * run_m, fan.z + leg.high * run_m
     is_direct = (low_m <= target.z) & (target.z < high_m)
     is_bounced = (low_m <= -target.z) & (-target.z < high_m) & laws.may_bounce
-    is_bounced &= leg.is_mirrored | (not target.is_aloft)
+    is_bounced &= leg.is_mirrored | (target.n_below == 0)
     if not (is_direct or is_bounced):
         return
     drop_m = (target.z if is_direct else -target.z) - fan.z
@@ -103,7 +103,9 @@ def take(
             if shade < 1:
                 received.shade[n] = min(received.shade[n], shade)
                 return
-            gain *= wedge(fan.n, fan.came, went, scale, laws.one, laws.other) * 2 / (scale * scale)
+            near = laws.one * _clear_of_face(min(fan.came, went), scale)
+            far = laws.other * _clear_of_face(fan.n * math.pi - max(fan.came, went), scale)
+            gain *= wedge(fan.n, fan.came, went, scale, near, far) * 2 / (scale * scale)
         weight = pattern_at(physics, laws.row, rise) * is_direct
         if is_bounced:
             ratio = 1 / (1 + 4 * fan.z * target.z * per_m * per_m) if is_direct else 1.0
@@ -121,14 +123,19 @@ def _sloping(fading: float) -> float:
 
 
 @inline
+def _clear_of_face(grazing: float, scale: float) -> float:
+    """A face that a path runs along within a Fresnel zone gives no reflection of its own to cancel it."""
+    return min(max(grazing * scale - 0.5, 0.0), 1.0)
+
+
+@inline
 def _shade(fan: Records, went: float, scale: float) -> float:
     """What a corner leaves of a line of sight that passes close by.
 
     There its field cancels part of the direct one. Adding its power instead would leave a step at the edge.
     """
     v = -abs(abs(went - fan.came) - math.pi) * scale
-    casts_shadow = not (fan.n - 1) * math.pi < fan.came < math.pi
-    return knife_edge(v) if fan.is_in_sight and casts_shadow and v > CLEAR_V else 1.0
+    return knife_edge(v) if fan.is_in_sight and v > CLEAR_V else 1.0
 
 
 @inline

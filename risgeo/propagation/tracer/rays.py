@@ -7,6 +7,8 @@ ground lies the mirror image of the scene: a path that goes on there has bounced
 Positions are in metres from the station's foot, and angles in radians, anticlockwise from the x axis.
 """
 
+from typing import Any
+
 import numpy as np
 
 from risgeo.support.arrays import Bools, Ints, Records
@@ -19,7 +21,7 @@ FAN_FIELDS = np.dtype(
         ("lead_m", "f8"),  # from the station to there
         *((name, "f8") for name in ("low", "high")),  # slopes
         *((name, "f8") for name in ("lowest_m", "highest_m")),  # the heights that are worth reaching
-        *((name, "f8") for name in ("start", "span")),  # angles
+        *((name, "f8") for name in ("start", "skipped", "span")),  # its rays run from start + skipped
         ("width_m", "f8"),  # a ray that grows wider is split
         ("reach_m", "f8"),  # of its paths
         ("stop_m", "f8"),  # if not 0, rays are followed only this far, though their paths go on
@@ -73,7 +75,7 @@ def chosen(records: Records, which: Ints | Bools) -> Records:
     return records.view(f"V{records.itemsize}")[which].view(records.dtype)
 
 
-def joined(parts: list[Records]) -> Records:
-    """Legs in one array, by the same shortcut."""
-    raw = f"V{LEG_FIELDS.itemsize}"
-    return np.concatenate([np.zeros(0, raw), *(part.view(raw) for part in parts)]).view(LEG_FIELDS)
+def joined(parts: list[Records], fields: Any = LEG_FIELDS) -> Records:
+    """In one array, by the same shortcut."""
+    raw = f"V{fields.itemsize}"
+    return np.concatenate([np.zeros(0, raw), *(part.view(raw) for part in parts)]).view(fields)

@@ -86,7 +86,7 @@ def _span(one: float, other: float, margin: float, low: float, high: float) -> t
 @inline
 def _share(walls: Walls, leg: Records, target: Records, left_m: float, half_m: float, blur_m: float) -> float:
     """How much of a target's width lies in a ray's wedge."""
-    if leg.over & target.slabs != target.over:
+    if leg.over != target.over:
         return 0.0
     blur_m, share = min(blur_m, target.room_m), 1.0 * (-half_m <= left_m < half_m)
     if blur_m > _POINT_M:

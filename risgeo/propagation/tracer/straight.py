@@ -40,7 +40,7 @@ class Sectors(NamedTuple):
 class Station(NamedTuple):
     z: float
     under: np.uint64  # the slabs above it
-    is_aloft: bool
+    n_below: int  # roofs and slabs
 
 
 @kernel
@@ -146,23 +146,20 @@ def _bounce(
 ) -> float:
     """What the walls leave of the ground's reflection. It fades out across the first Fresnel zone."""
     slope, worst_v = -(station.z + target.z) / max(run_m, 1e-9), -math.inf
-    is_before, is_after = station.is_aloft, target.is_aloft  # the bounce is hidden, by what each side shows
+    n_before, n_after = station.n_below, target.n_below  # parts over the bounce, as each side counts them
     for k in range(count):
         edge = edges[k]
         height_m = station.z + slope * edge.at_m
         if abs(height_m) < walls[edge.wall].base_m:
             continue
-        if edge.enters and height_m > 0:
-            is_before = edge.enters > 0
-        elif edge.enters:
-            is_after = is_after and edge.enters < 0
+        n_before, n_after = n_before + edge.enters * (height_m > 0), n_after - edge.enters * (height_m <= 0)
         scale = fresnel_scale(edge.at_m, run_m - edge.at_m, wavelength_m)
         worst_v = max(
             worst_v, (edge.top_m - abs(height_m)) * scale * run_m / (edge.at_m * (run_m - edge.at_m))
         )
         if worst_v > -CLEAR_V:
             return 0.0
-    return 0.0 if is_before or is_after else min(0.5 + worst_v / (2 * CLEAR_V), 1.0) ** 2
+    return 0.0 if n_before > 0 or n_after > 0 else min(0.5 + worst_v / (2 * CLEAR_V), 1.0) ** 2
 
 
 @inline
@@ -193,7 +190,10 @@ def _taut(
             while span < length - 2 and string[span + 1].at_m < edges[k].at_m:
                 span += 1
             wall = walls[edges[k].wall]
-            if edges[k].is_open and _height_m(string[span], string[span + 1], edges[k].at_m) >= wall.base_m:
+            if edges[k].is_open and (
+                _height_m(string[span], string[span + 1], edges[k].at_m) >= wall.base_m
+                or _peak_within_m(walls, edges, count, k, string, length) >= wall.base_m
+            ):
                 if wall.slab & roofed:
                     return 0
                 met = wall.part
@@ -201,6 +201,20 @@ def _taut(
             return length
         for k in range(count):
             edges[k].is_open &= walls[edges[k].wall].part != met
+
+
+@inline
+def _peak_within_m(walls: Records, edges: Records, count: int, k: int, string: Records, length: int) -> float:
+    """The string's highest edge between edge k and the other side of its part."""
+    step, other = edges[k].enters, k + edges[k].enters
+    while step and 0 <= other < count and walls[edges[other].wall].part != walls[edges[k].wall].part:
+        other += step
+    end_m = edges[other].at_m if 0 <= other < count else step * math.inf
+    peak_m = -math.inf
+    for n in range(1, length - 1):
+        if min(edges[k].at_m, end_m) < string[n].at_m < max(edges[k].at_m, end_m):
+            peak_m = max(peak_m, string[n].top_m)
+    return peak_m
 
 
 @inline

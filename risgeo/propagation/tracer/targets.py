@@ -19,7 +19,7 @@ TARGET_FIELDS = np.dtype(
         *((name, "f8") for name in ("x", "y", "z")),
         ("room_m", "f8"),  # no wall is nearer
         *((name, "u8") for name in ("slabs", "over")),
-        ("is_aloft", "?"),  # above a roof or a slab, which hides the ground
+        ("n_below", "i4"),  # roofs and slabs, which hide the ground
         ("is_cluttered", "?"),
         ("in_sight", "?"),
     ],
@@ -47,7 +47,7 @@ def targets_of(walls: Walls, xyz: Floats, cover: Cover, is_cluttered: Bools, in_
     targets = np.zeros(len(xyz), TARGET_FIELDS)
     targets["x"], targets["y"], targets["z"] = xyz.T
     targets["slabs"], targets["over"] = cover.slabs, cover.over
-    targets["is_aloft"] = (cover.roof_m > 0) | (cover.over != 0)
+    targets["n_below"] = cover.n_below
     targets["is_cluttered"], targets["in_sight"] = is_cluttered, in_sight
     _measure_room(walls, targets)
     return targets

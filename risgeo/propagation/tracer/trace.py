@@ -1,7 +1,9 @@
 """The tracer's pipeline: obstacles -> walls -> fans -> legs -> what each target receives."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 import shapely
@@ -14,7 +16,7 @@ from risgeo.propagation.clutter import clutter_loss_db
 from risgeo.propagation.paths import Paths
 from risgeo.propagation.tracer import scatter
 from risgeo.propagation.tracer.casting import cast
-from risgeo.propagation.tracer.corners import corner_fans
+from risgeo.propagation.tracer.corners import corner_fans, grazed_corners
 from risgeo.propagation.tracer.cover import Cover, cover_of
 from risgeo.propagation.tracer.gains import Received
 from risgeo.propagation.tracer.physics import Physics, physics_of
@@ -23,6 +25,7 @@ from risgeo.propagation.tracer.reception import receive
 from risgeo.propagation.tracer.straight import Station, sectors_of, straight_ways
 from risgeo.propagation.tracer.targets import Strips, strips_of, targets_of
 from risgeo.propagation.tracer.walls import Walls, walls_of
+from risgeo.propagation.tracer.wedges import corners_of
 from risgeo.scenario.radio import Propagation
 from risgeo.support.arrays import Bools, Floats, Records
 from risgeo.support.native import chunks, in_threads, n_threads
@@ -31,7 +34,7 @@ AROUND_M = 500.0  # walls further from the box around the station and its target
 _WIDTH_M = 0.5  # of the station's own rays
 _DETOUR_M = 600.0  # a path is followed this far past the furthest target, or twice as far as that
 _N_FANS, _RAYS = 64, 32  # of the station, and in each
-_FANS_PER_TASK, _TASKS_PER_BATCH = 16, 8
+_OWN_FANS_PER_TASK, _FANS_PER_TASK, _PROBES_PER_TASK, _TASKS_PER_BATCH = 1, 16, 256, 8
 _TARGETS_PER_TASK = 4096
 
 
@@ -95,15 +98,19 @@ class _Run:
             "has_ground": self.has_ground,
         }
         fans = self._own_fans(_WIDTH_M, self.options.reflections, **heights)
-        legs = self._legs(fans) if self.options.reflections else []
-        self._receive(fans, legs)
+        corners, grazed = corners_of(self.walls), []
+        for legs in self._batches(fans, _OWN_FANS_PER_TASK) if self.options.reflections else ():
+            self._receive(fans, legs)
+            grazed += [grazed_corners(corners, fans, each) for each in legs if self.options.diffraction]
         if self.options.diffraction:
-            self._shine(corner_fans(self.walls, fans, legs, self._cast))
+            self._shine(corner_fans(corners, fans, grazed, self._cast, self.physics.wavelength_m))
         if self.options.scattering:
             most = min(self.options.reflections, scatter.MOST_REFLECTIONS)
             tallest_m = min(self.walls.rows["top_m"].max(), 1e5)
             light = self._own_fans(scatter.LIGHT_WIDTH_M, most, lowest_m=-1e-6, highest_m=tallest_m)
-            patches = scatter.scatter_fans(self.walls, self.physics, light, self._cast(light), self._cover)
+            patches = scatter.scatter_fans(
+                self.walls, self.physics, light, joined(list(self._cast(light))), self._cover
+            )
             for name, value in (heights | {"reach_m": light["reach_m"][0]}).items():
                 patches[name] = value
             self._shine(patches)
@@ -134,19 +141,23 @@ class _Run:
             **heights,
         )
 
-    def _legs(self, fans: Records) -> list[Records]:
+    def _batches(self, fans: Records, per_task: int) -> Iterator[list[Records]]:
+        """The legs of a few fans at a time, so that they never fill the memory."""
+
         def work(chunk: slice) -> Records:
             return cast(self.walls, self.physics, self.box, fans, chunk.start, chunk.stop)
 
-        return list(in_threads(work, chunks(len(fans), _FANS_PER_TASK)))
+        tasks = chunks(len(fans), per_task)
+        return (list(in_threads(work, tasks[batch])) for batch in chunks(len(tasks), _TASKS_PER_BATCH))
 
-    def _cast(self, fans: Records) -> Records:
-        return joined(self._legs(fans))
+    def _cast(self, fans: Records) -> Iterator[Records]:
+        return chain.from_iterable(
+            self._batches(fans, _PROBES_PER_TASK if len(fans) > _N_FANS else _FANS_PER_TASK)
+        )
 
     def _shine(self, fans: Records) -> None:
-        """Cast and receive, a batch at a time, so that legs never fill the memory."""
-        for batch in chunks(len(fans), _FANS_PER_TASK * _TASKS_PER_BATCH):
-            self._receive(fans[batch], self._legs(fans[batch]))
+        for legs in self._batches(fans, _FANS_PER_TASK):
+            self._receive(fans, legs)
 
     @cached_property
     def _strips(self) -> list[Strips]:
@@ -166,8 +177,10 @@ class _Run:
     def paths(self, antenna: Antenna) -> Paths:
         """What was received, with the straight way and its twin off the ground. Twins count as one path."""
         targets, physics, cover, z = self.targets, self.physics, self._own_cover, self.station[2]
-        is_aloft = bool(cover.roof_m[0] or cover.over[0])
-        station, sectors = Station(z, cover.slabs[0] & ~cover.over[0], is_aloft), sectors_of(self.walls.rows)
+        station, sectors = (
+            Station(z, cover.slabs[0] & ~cover.over[0], int(cover.n_below[0])),
+            sectors_of(self.walls.rows),
+        )
 
         def work(chunk: slice) -> Floats:
             laws = physics.wavelength_m, self.options.diffraction
