@@ -10,7 +10,7 @@ from risgeo.propagation.msi import read_msi
 from risgeo.scenario.radio import Radio
 from risgeo.scenario.settings import Settings
 
-_ROUND_DB = 6.0  # a horizontal pattern that varies less is meant to serve all round
+_ROUND_DB = 10.0  # a horizontal pattern that varies less is meant to serve all round
 
 
 @dataclass(frozen=True)

@@ -65,6 +65,7 @@ def listed(tmp_path, count=2, **columns):
     [
         {"tilt_deg": 9, "power_dbm": 40, "antenna": "Sample.msi"},
         {"Downtilt": "9°", "Tx power (W)": 10, "Antenna": "Sample"},
+        {"tilt": 9, "Power [dBW]": 10, "antenna": "Sample"},
         {"tilt": 9, "power": "10 W", "antenna_file": ".\\Sample.msi"},
     ],
     ids=lambda columns: ",".join(columns),

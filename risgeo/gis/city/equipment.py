@@ -12,8 +12,11 @@ from risgeo.gis import columns
 from risgeo.gis.numbers import parse_number
 
 _TILT = ("tilt_deg", "tilt", "downtilt_deg", "downtilt", "bs_tilt_deg", "mechanical_tilt", "mech_tilt")
-_POWER = tuple(name + unit for unit in ("_dbm", "_w", "") for name in ("power", "tx_power"))
+_POWER = tuple(
+    name + unit for unit in ("_dbm", "_dbw", "_w", "_kw", "_mw", "") for name in ("power", "tx_power")
+)
 _ANTENNA = ("antenna", "antenna_file", "antenna_pattern")
+_TO_DBM = {"dbm": 0, "dbw": 30, "mw": 0, "w": 30, "kw": 60}
 _SUFFIXES = (".msi", ".pln")
 
 
@@ -60,12 +63,13 @@ class EquipmentColumns:
     def _power_dbm(self, text: str) -> float | None:
         if not text:
             return None
-        written = re.fullmatch(r"(.*?)\s*(dbm|w)?", text.lower(), re.DOTALL)
-        named = re.search(r"(dbm|(?<=[\W_r])w)\W*$", str(self.names[1]).lower())
+        written = re.fullmatch(r"(.*?)\s*(db[mw]|[km]?w)?", text.lower(), re.DOTALL)
+        named = re.search(r"(?<=[\W_r])(db[mw]|[km]?w)(atts?)?\W*$", str(self.names[1]).lower())
         assert written
         unit, value = written[2] or (named and named[1]), parse_number(written[1], None)
         self._bare += not unit
-        dbm = value if unit != "w" else 30 + 10 * math.log10(value) if value > 0 else math.nan
+        level_db = value if "db" in (unit or "dbm") else 10 * math.log10(value) if value > 0 else math.nan
+        dbm = level_db + _TO_DBM[unit or "dbm"]
         if not -50 <= dbm <= 100:
             raise InputError(
                 f"{self.names[1]} is {text!r}. Write the power in dBm, from -50 to 100, or leave it empty."

@@ -126,7 +126,9 @@ def read_stations(source: Vectors, settings: Settings, notes: list[str]) -> list
         notes.append(
             "The paper's model has no antenna pattern: the stations' tilts and antennas are passed over."
         )
-    looks_meant = _LOOKS_MEANT + "|tilt|power|eirp" * settings.network.listed_equipment
+    looks_meant = (
+        _LOOKS_MEANT + "|tilt|power|pwr|eirp|antenna|pattern|msi" * settings.network.listed_equipment
+    )
     if unread := [
         str(c)
         for c in table
@@ -134,7 +136,7 @@ def read_stations(source: Vectors, settings: Settings, notes: list[str]) -> list
         and re.search(looks_meant, str(c).lower())
     ]:
         notes.append(
-            f"The stations' column {unread[0]} is not read. The names are height_m, azimuth_deg, "
+            f"The stations' column {', '.join(unread)} is not read. The names are height_m, azimuth_deg, "
             "radius_m, tilt_deg, power_dbm and antenna."
         )
     return found
