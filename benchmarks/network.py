@@ -9,7 +9,7 @@ import pandas
 
 from benchmarks.common import data_folder, print_table, run
 
-FEW, WITH_RATES, BUDGET = 47, 20, 1000
+FEW, WITH_RATES, BUDGET = 47, 10, 100
 
 
 def rows() -> Iterator[list[object]]:
@@ -22,8 +22,8 @@ def rows() -> Iterator[list[object]]:
         ("every tenth", every[::10], 2, ["--coverage-only"]),
         ("one district", central[:FEW], 2, ["--coverage-only"]),
         ("all", every, 2, ["--coverage-only"]),
-        ("all", every, 1, ["--coverage-only"]),
-        (f"all, budget of {BUDGET}", every, 2, ["--coverage-only", f"--panels={BUDGET}"]),
+        ("one district", central[:FEW], 1, ["--coverage-only"]),
+        (f"one district, budget of {BUDGET}", central[:FEW], 2, ["--coverage-only", f"--panels={BUDGET}"]),
         ("one district, with rates", central[:WITH_RATES], 2, []),
     ]
     for name, stations, workers, flags in cases:
