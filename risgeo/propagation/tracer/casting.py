@@ -14,6 +14,7 @@ from risgeo.support.native import inline, kernel, lean_kernel
 
 FAINTEST = 10**-10.6  # over free space at 1 m: a loss of 167 dB at 28 GHz. Fainter reflections end.
 _GRAIN = 1e-9  # the same: 151 dB. Under it, reflections of scatter are thinned out.
+_CROWDED = 2.0  # from here on, even the paths round a corner in sight end when they are faint
 _LEAST_CHANCE = 0.1
 _CORNER_WEIGHT = 0.25  # reflections before or after a corner end about 9 dB sooner: scatter drowns them
 _AHEAD_M = 20.0  # of a wall, where the gain of its reflection is judged
@@ -102,7 +103,7 @@ def _strength(physics: Physics, fan: Records, leg: Records) -> float:
             wedge(fan.n, fan.came, went, scale, 0.0, 0.0)
             * _CORNER_WEIGHT
             * physics.wavelength_m
-            / fan.before_m
+            / (fan.before_m * fan.crowd)
         )
     return 1.0
 
@@ -122,7 +123,7 @@ def _survives(leg: Records, strength: float) -> bool:
 @inline
 def _reach_m(fan: Records, leg: Records, strength: float) -> float:
     """How far a leg's gain, which is `power * strength / (d (d + before))`, stays above the faintest."""
-    if fan.is_in_sight and not leg.order:
+    if fan.is_in_sight and not leg.order and fan.crowd < _CROWDED:
         return fan.reach_m
     half = fan.before_m / 2
     return min(math.sqrt(half * half + leg.power * strength / FAINTEST) - half, fan.reach_m)

@@ -16,7 +16,7 @@ MOST_REFLECTIONS = 2  # before and after a corner together, so that a path count
 _WIDTH_M = 2.0
 _RAYS, _RAYS_IN_SIGHT = 32, 160  # to start with. An opening between two is missed if both end close by.
 _LEAST_RAYS = 16
-_MANY = 300  # fans. Among more, each matters less, and has fewer and wider rays.
+_MANY = 300  # fans. Among more, each matters less, and has fewer, wider and shorter rays.
 _BLUNT = 1.08  # a wedge under this n matters only where it casts a shadow
 _GRAZING = 0.02  # radians by which a ray may seem to come from inside a face that it runs along
 _MOST_RELAYS, _LEAST_RELAYED = 3, 0.01  # the share of power is that at v = 2.2
@@ -44,7 +44,7 @@ def corner_fans(
         fans, number = _relayed(corners, fans, number, seen, cast, wavelength_m)
         found.append(fans)
     fans = joined(found, FAN_FIELDS)
-    crowd = max(len(fans) / _MANY, 1)
+    fans["crowd"] = crowd = max(len(fans) / _MANY, 1)
     fans["n_rays"] = np.maximum(np.where(fans["is_in_sight"], _RAYS_IN_SIGHT, _RAYS) / crowd, _LEAST_RAYS)
     fans["width_m"] = _WIDTH_M * min(math.sqrt(crowd), 2.5)
     return fans
@@ -67,6 +67,10 @@ def _lit(
     """Aim one ray at each corner. For each that arrives: a fan, its corner, and its reflections so far."""
     probes["span"], probes["skipped"], probes["n_rays"], probes["width_m"] = 0, 0, 1, np.inf
     probes["kind"], probes["stop_m"] = REFLECTION, away_m + OFF_M
+    base_m, top_m = (corners[name][number] for name in ("base_m", "top_m"))
+    base_m, run_m = np.where(base_m > 0, base_m, -top_m), probes["before_m"] + away_m
+    probes["low"] = np.maximum(probes["low"], (base_m - probes["z"]) / run_m)
+    probes["high"] = np.minimum(probes["high"], (top_m - probes["z"]) / run_m)
 
     def arrived(legs: Records) -> Records:
         aim = legs["fan"]
@@ -80,16 +84,13 @@ def _lit(
     fans, corner = chosen(probes, aim), chosen(corners, number[aim])
     for name in ("x", "y", "start", "n"):
         fans[name] = corner[name]
-    for name in ("power", "steep", "over", "is_mirrored"):
+    for name in ("power", "steep", "over", "is_mirrored", "low", "high"):
         fans[name] = legs[name]
     fans["before_m"] += away_m[aim]
-    base_m = np.where(corner["base_m"] > 0, corner["base_m"], -corner["top_m"])
-    fans["low"] = np.maximum(legs["low"], (base_m - fans["z"]) / fans["before_m"])
-    fans["high"] = np.minimum(legs["high"], (corner["top_m"] - fans["z"]) / fans["before_m"])
     came = (np.arctan2(-legs["uy"], -legs["ux"]) - corner["start"] + _GRAZING) % (2 * np.pi) - _GRAZING
     fans["span"], fans["came"] = corner["n"] * np.pi, came.clip(0, corner["n"] * np.pi)
     fans["kind"], fans["stop_m"], fans["route"] = CORNER, 0, legs["route"] % 2**28 * 8191 + number[aim]
-    is_lit = (fans["low"] < fans["high"]) & (came < fans["span"] + _GRAZING)
+    is_lit = came < fans["span"] + _GRAZING
     return chosen(fans, is_lit), number[aim][is_lit], legs["order"][is_lit]
 
 

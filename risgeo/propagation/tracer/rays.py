@@ -30,6 +30,7 @@ FAN_FIELDS = np.dtype(
         ("launch_rise", "f8"),  # scatter: the sine of its elevation
         ("blur_m2", "f8"),  # scatter: the square of the patch's size
         *((name, "f8") for name in ("n", "came")),  # a corner's, as in `wedge`
+        ("crowd", "f8"),  # corners: over 1 where they are many, and their faint paths end sooner
         ("over", "u8"),
         ("route", "i8"),
         ("kind", "i4"),

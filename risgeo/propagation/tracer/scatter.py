@@ -19,7 +19,7 @@ _RAYS = 12
 _STOREYS_M = np.array([0, 15, 45, 135, 1e5])  # a wall is cut at these heights
 _PATCHES_M = 12.0 * np.array([1, 2, 4, 8])  # and its storeys into patches this long
 _LEAST = 100 * FAINTEST  # a patch with less power is faint even 6 m away
-_MANY, _FINEST = 250, 0.3  # where patches are fewer, each matters more, and is shorter by up to this
+_SCALES = (75, 250, 1200, 2400), (0.3, 1, 1, 2)  # of that, by their number: among fewer, each matters more
 _STRONG, _MOST_FINER = 1e-4, 6  # a patch with more power, in steradians of the station's, has finer rays
 _N_FACINGS = 6
 _BEFORE_WALL_M = 0.001
@@ -59,9 +59,8 @@ def scatter_fans(
         hit
     ]  # the open side lies anticlockwise of it
     size_m = _PATCHES_M[storey]
-    size_m = size_m * np.clip(
-        _pools(x[hit], y[hit], start, storey, size_m).max(initial=0) / _MANY, _FINEST, 1
-    )
+    count = _pools(x[hit], y[hit], start, storey, size_m).max(initial=0)
+    size_m = size_m * np.interp(count, *_SCALES)
     best, total = _middles(x[hit], y[hit], power, _pools(x[hit], y[hit], start, storey, size_m))
     best, total = best[total > _LEAST], total[total > _LEAST]
     at, slope = hit[best], rise[best] / np.sqrt(1 - rise[best] ** 2)
