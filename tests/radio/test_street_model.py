@@ -38,7 +38,7 @@ def test_a_panel_works_only_with_both_ends_in_its_field_of_view():
 
 
 def test_shadowing_has_the_standards_spread_about_the_median_gain():
-    model, rng = StreetModel(Radio(n_elements=4)), np.random.default_rng(0)
+    model, rng = StreetModel(Radio(model="umi", n_elements=4)), np.random.default_rng(0)
     gains_db = 10 * np.log10([model.draw(CORNER, rng).statistics.direct_gain for _ in range(3000)])
     np.testing.assert_allclose(gains_db.std(axis=0)[[0, 4]], [7.82, 4], rtol=0.04)
     np.testing.assert_allclose(gains_db.mean(axis=0), 10 * np.log10(model.path_gains(CORNER)[0]), atol=0.4)
