@@ -1,7 +1,6 @@
 """A result as one picture, for a report or a slide."""
 
 import textwrap
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ from risgeo.export import wording
 from risgeo.export.content import Content
 from risgeo.export.palette import COLOURS, STATES
 from risgeo.gis.crs import WGS84, grid_north_deg, transformer
+from risgeo.support.process import ignored_warnings
 
 _LABEL: dict[str, Any] = {"ha": "center", "va": "center", "color": "white", "fontweight": "bold", "zorder": 6}
 
@@ -60,8 +60,7 @@ def write_figure(content: Content, path: Path) -> None:
     )
     footer = textwrap.fill(notes, 155, max_lines=5)
     figure.text(0.04, 0.072, footer, fontsize=6.5, color=COLOURS["muted"], va="top", parse_math=False)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script
+    with ignored_warnings():  # about glyphs, for a name in another script
         figure.savefig(path, dpi=200, format="png")
 
 

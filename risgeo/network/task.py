@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from risgeo.errors import InputError
 from risgeo.export import layers
@@ -23,6 +22,7 @@ from risgeo.scenario.settings import Settings
 from risgeo.siting.curve import budget_curve
 from risgeo.siting.greedy import TOLERANCE
 from risgeo.support.native import one_thread
+from risgeo.support.process import one_blas_thread
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ Task = TraceTask | CellTask
 def perform(task: Task) -> bytes | str:
     """A `Trace` or a `Cell` in its stored form, or the reason why there is none."""
     try:
-        with one_thread(), threadpool_limits(1):
+        with one_thread(), one_blas_thread():
             return task.run()
     except InputError as error:
         return str(error)

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from pandas import DataFrame
-from threadpoolctl import threadpool_limits
 
 from risgeo.geometry.sites import Sites
 from risgeo.placement.expectation import Interval, sample_rates
@@ -13,6 +12,7 @@ from risgeo.placement.tuning import Tuner
 from risgeo.radio.beamforming.alternating import Alternating, RandomPhases
 from risgeo.siting.count import Siting
 from risgeo.siting.greedy import TOLERANCE
+from risgeo.support.process import one_blas_thread
 from risgeo.support.progress import Progress, silent
 
 
@@ -53,7 +53,7 @@ def contenders(tuner: Tuner, planned: list[int]) -> dict[str, Contender]:
 def compare(tuner: Tuner, planned: list[int], progress: Progress = silent) -> DataFrame:
     """See `Plan.baselines`."""
     rows = {}
-    with threadpool_limits(1, "blas"):
+    with one_blas_thread():
         for method, each in contenders(tuner, planned).items():
             rate = Interval.of_sums(
                 sample_rates(each.simulator, {"": each.panels}, tuner.trial, progress)[""]

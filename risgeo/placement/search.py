@@ -1,17 +1,16 @@
 """Bayesian optimisation over a pool or a product of sets: a Gaussian process and expected improvement."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 import numpy as np
-from sklearn.exceptions import ConvergenceWarning
 from skopt.acquisition import gaussian_ei
 from skopt.learning import GaussianProcessRegressor
 from skopt.learning.gaussian_process.kernels import ConstantKernel, Matern, WhiteKernel
 
 from risgeo.support.arrays import Floats, Ints
+from risgeo.support.process import ignored_warnings
 
 Member = TypeVar("Member")
 Choice = tuple[int, ...]
@@ -48,8 +47,7 @@ class _Surrogate:
         losses = (np.mean(values) - np.array(values)) / np.std(values)
         optimizer = None if self._fits % _REFIT_EVERY else "fmin_l_bfgs_b"
         process = GaussianProcessRegressor(self._kernel, optimizer=optimizer)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", ConvergenceWarning)  # a hyperparameter at its bound is fine
+        with ignored_warnings():  # a hyperparameter at its bound is fine
             self._kernel = process.fit(tried, losses).kernel_
         self._fits += 1
         return int(gaussian_ei(untried, process, losses.min(), xi=0.0).argmax())

@@ -1,7 +1,6 @@
 """A finished study, as users see it."""
 
 import json
-import warnings
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -12,6 +11,7 @@ from pandas import DataFrame
 
 from risgeo.export.csv import write_csv
 from risgeo.export.folder import staged
+from risgeo.support.process import ignored_warnings
 
 
 @dataclass(frozen=True)
@@ -36,8 +36,7 @@ class Study:
         with staged(Path(folder), overwrite, [*tables, *figures, f"{self.name}.json"]) as scratch:
             for name, table in tables.items():
                 write_csv(table, scratch / name)
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Glyph .* missing")  # a scenario's name in another script
+            with ignored_warnings():  # about glyphs, for a scenario's name in another script
                 for name, figure in figures.items():
                     figure.savefig(scratch / name, dpi=150 * len(kinds))
             text = json.dumps(self.record, indent=2, ensure_ascii=False, allow_nan=False)

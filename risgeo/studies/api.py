@@ -6,8 +6,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
 from risgeo import __version__
 from risgeo.planning.plugins import Plugins
 from risgeo.radio.beamforming.api import Beamformer
@@ -19,6 +17,7 @@ from risgeo.scenario.settings import FORMAT
 from risgeo.studies import charts, csi, elements, power, scenarios, threshold
 from risgeo.studies.bench import Bench, Effort
 from risgeo.studies.catalogue import file_names
+from risgeo.support.process import one_blas_thread
 from risgeo.support.progress import Progress, silent
 
 _SWEEPS = {"power": power, "elements": elements, "threshold": threshold, "csi": csi}
@@ -64,7 +63,7 @@ def study(
     progress("Reading inputs", 0, 1)
     outcomes = [bench.sited() for bench in benches]
     progress("Reading inputs", 1, 1)
-    with threadpool_limits(1, "blas"):
+    with one_blas_thread():
         if name in _SWEEPS:
             table = _SWEEPS[name].sweep(benches[0], outcomes[0])
             tables, figures = {name: table}, {name: _SWEEPS[name].draw(table)}

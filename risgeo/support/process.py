@@ -1,0 +1,47 @@
+"""Changes to the whole process that end when the last thread that wants them is done."""
+
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from typing import Any
+
+
+class Shared:
+    """A context that the first thread to come enters, and the last to go leaves.
+
+    Contexts that save a global state and put it back leave it changed if two threads overlap in them.
+    """
+
+    def __init__(self, enter: Callable[[], AbstractContextManager[Any]]) -> None:
+        self._enter, self._lock, self._stack, self._count = enter, threading.Lock(), ExitStack(), 0
+
+    @contextmanager
+    def __call__(self) -> Iterator[None]:
+        with self._lock:
+            if not self._count:
+                self._stack.enter_context(self._enter())
+            self._count += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._count -= 1
+                if not self._count:
+                    self._stack.close()
+
+
+def _limited() -> AbstractContextManager[Any]:
+    from threadpoolctl import threadpool_limits
+
+    return threadpool_limits(1, "blas")
+
+
+one_blas_thread = Shared(_limited)
+"""Matrices here are tiny: BLAS threads would fight ours, and could change the rounding."""
+
+ignored_warnings = Shared(lambda: warnings.catch_warnings(action="ignore"))
+"""For a library's remarks on what risgeo handles itself."""
+
+kept_warning_filters = Shared(warnings.catch_warnings)
+"""Libraries change the filters and put them back, which goes wrong where their threads overlap."""
