@@ -9,7 +9,9 @@ import signal
 import threading
 import time
 from concurrent.futures import Future
+from contextlib import suppress
 
+import psutil
 from loky import BrokenProcessPool, ProcessPoolExecutor
 from loky import cpu_count as cpu_count
 
@@ -59,12 +61,12 @@ def _follow(parent: int) -> None:
     """Leave Ctrl-C to the parent, and end when it does, even if it is killed."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+        """By the process itself: on Windows `getppid` never changes, and may be a launcher's."""
+        with suppress(psutil.Error):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.getppid() == parent:  # on Windows a launcher may stand between the two
-        threading.Thread(target=watch, daemon=True).start()
-    elif os.name == "posix":
-        os._exit(1)
+    threading.Thread(target=watch, daemon=True).start()
