@@ -3,10 +3,7 @@
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from functools import cache, partial
 from typing import Any
-
-from threadpoolctl import threadpool_limits
 
 from risgeo.coverage.service import ServiceRule
 from risgeo.coverage.survey import survey
@@ -22,10 +19,12 @@ from risgeo.scenario.settings import Settings
 from risgeo.siting.count import count_panels
 from risgeo.siting.curve import budget_curve
 from risgeo.siting.reasons import out_of_reach
-from risgeo.siting.shadows import find_shadows
+from risgeo.siting.shadows import LazyShadows
+from risgeo.support.process import kept_warning_filters, one_blas_thread
 from risgeo.support.progress import Progress, silent
 
 
+@kept_warning_filters()
 def run(
     settings: Settings,
     frames: Mapping[str, Any],
@@ -48,16 +47,16 @@ def run(
         by_others = served_by_others(scene, member, settings, plugins) if member else signal.in_sight & False
         coverage = survey(rule, by_others, settings.sites, progress)
     with _stage("siting", "Counting panels", seconds, progress):
-        shadows = cache(partial(find_shadows, scene, coverage.shadow, settings.siting))
+        shadows = LazyShadows(scene, coverage.shadow, settings.siting)
         siting = count_panels(coverage, scene.demand.shares, shadows, settings.target, settings.siting)
-        reasons, curve = out_of_reach(scene, coverage, siting), budget_curve(siting)
+        reasons = out_of_reach(scene, coverage, siting)
+        curve = budget_curve(siting, node_limit=0 if member else settings.siting.node_limit)
     with _stage("placement", None, seconds, progress):
         placement = None
         if settings.rates.enabled:
             from risgeo.placement.tuning import Tuner  # its libraries are slow to import
 
-            # Matrices here are tiny: BLAS threads would fight ours, and could change the rounding.
-            with threadpool_limits(1, "blas"):
+            with one_blas_thread():
                 simulator = Simulator(signal.without(coverage.by_neighbours), system)
                 placement = Tuner(simulator, coverage, siting, trial_of(settings)).run(progress)
         deployment = deploy(rule, coverage, siting, (placement or siting).sites)

@@ -63,17 +63,20 @@ def least_cover(problem: CoverProblem, need: float, node_limit: int) -> Cover:
     return _shrink(problem, sites, need, relaxed.lower_bound, node_limit)
 
 
-def best_cover(problem: CoverProblem, budget: int, node_limit: int) -> BestCover:
-    """The most that `budget` sites can cover. Uses fewer if more would add nothing."""
+def best_cover(problem: CoverProblem, budget: int, node_limit: int, within: float = TOLERANCE) -> BestCover:
+    """The most that `budget` sites can cover, to `within` that weight.
+
+    Uses fewer if more would add nothing.
+    """
     small, original = problem.relaxed.reduced
     everything = float(small.weights.sum())
     sites = original[small.grown(everything, budget)].tolist()
-    relaxed = _raise(problem.relaxed, sites, budget, everything, node_limit)
+    relaxed = _raise(problem.relaxed, sites, budget, everything, node_limit, within)
     sites = problem.first_on_each_spot(relaxed.sites)
     if sites == relaxed.sites:
         return relaxed
     most = problem.covered(relaxed.sites) if relaxed.proven else everything
-    return _raise(problem, problem.grown(most, budget, sites), budget, most, node_limit)
+    return _raise(problem, problem.grown(most, budget, sites), budget, most, node_limit, within)
 
 
 def _shrink(problem: CoverProblem, sites: list[int], need: float, at_least: int, node_limit: int) -> Cover:
@@ -86,11 +89,18 @@ def _shrink(problem: CoverProblem, sites: list[int], need: float, at_least: int,
     return Cover(sites, max(at_least, count_bound(problem.relaxed.reduced[0], need, len(sites))))
 
 
-def _raise(problem: CoverProblem, sites: list[int], budget: int, enough: float, node_limit: int) -> BestCover:
+def _raise(
+    problem: CoverProblem,
+    sites: list[int],
+    budget: int,
+    enough: float,
+    node_limit: int,
+    within: float = TOLERANCE,
+) -> BestCover:
     """Look for ever better covers than `sites`, up to `enough`."""
     search = _Search(problem, node_limit)
-    while sites and problem.covered(sites) < enough - TOLERANCE:
-        better = search.find(budget, problem.covered(sites) + TOLERANCE)
+    while sites and problem.covered(sites) < enough - within:
+        better = search.find(budget, problem.covered(sites) + within)
         if better is None:
             break
         sites = problem.grown(enough, budget, better)

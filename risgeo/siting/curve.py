@@ -3,15 +3,19 @@
 import numpy as np
 
 from risgeo.siting.count import Siting
+from risgeo.siting.cover import best_cover
 from risgeo.siting.problem import CoverProblem
 
 _BEYOND_PLAN = 4
+_WITHIN = 0.0009  # of the demand
+_MOST_SEARCHED = 40  # panels
 
 
-def budget_curve(siting: Siting, at_least: int = 8) -> list[float]:
+def budget_curve(siting: Siting, at_least: int = 8, node_limit: int = 0) -> list[float]:
     """Coverage for 0, 1, 2, ... new panels, to a few more than the plan has or until none adds any.
 
-    The values come from greedy steps and swaps, so they can be reached but are not proven the best.
+    Every value can be reached. With a `node_limit`, each is searched as `--panels` is, to a tenth of a point.
+    Without, they come from greedy steps and swaps alone, which is quick enough for a network's cells.
     """
     problem, count = siting.problem, len(siting.sites)
     small, original = problem.relaxed.reduced
@@ -25,5 +29,9 @@ def budget_curve(siting: Siting, at_least: int = 8) -> list[float]:
         if len(sites) < budget > count:
             break
         gains.append(small.covered(sites))
+        if node_limit and 1 < budget <= _MOST_SEARCHED:
+            gains[-1] = max(
+                gains[-1], problem.covered(best_cover(problem, budget, node_limit, _WITHIN).sites)
+            )
     gains[count] = max(gains[count], problem.covered(siting.sites))
     return np.minimum(siting.with_existing + np.maximum.accumulate(gains), siting.ceiling).tolist()

@@ -26,6 +26,20 @@ class Shadows:
     point_cluster: Ints  # (n_shadow,)
 
 
+@dataclass
+class LazyShadows:
+    """Finds them on the first call. Unlike a cached function, it can be pickled."""
+
+    scene: Scene
+    shadow: Ints
+    options: Siting
+    found: Shadows | None = None
+
+    def __call__(self) -> Shadows:
+        self.found = self.found or find_shadows(self.scene, self.shadow, self.options)
+        return self.found
+
+
 def find_shadows(scene: Scene, shadow: Ints, options: Siting) -> Shadows:
     """Group the demand points `shadow` by their first blocking cluster."""
     labels = cluster_obstacles(scene.obstacles, len(scene.footprints), scene.demand.grid.spacing_m, options)
