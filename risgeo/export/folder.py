@@ -1,10 +1,15 @@
 """A result folder that appears whole or not at all, and never costs the user a file."""
 
+import hashlib
+import os
 import shutil
+import tempfile
 import uuid
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+
+from filelock import FileLock, Timeout
 
 from risgeo.errors import InputError
 from risgeo.scenario.files import SIGNATURE
@@ -49,10 +54,33 @@ def check_destination(folder: Path, overwrite: bool, names: Collection[str] = RE
 
 
 @contextmanager
+def claimed(folder: Path, name: str = "summary.json") -> Iterator[None]:
+    """Keep other runs on this machine from writing that file.
+
+    The claim ends with its process, however that ends.
+    """
+    with _explained(folder):
+        digest = hashlib.sha256(os.fsencode(folder.resolve() / name)).hexdigest()[:24]
+    lock = FileLock(
+        Path(tempfile.gettempdir(), f"risgeo-{digest}.lock"), timeout=0, mode=0o666, is_singleton=True
+    )
+    with ExitStack() as held:
+        try:
+            held.enter_context(lock)
+        except Timeout:
+            raise InputError(
+                f"Another run is writing to {folder}. Wait for it, or choose another --out."
+            ) from None
+        except OSError:
+            pass  # no lock can be had here, and writing is still whole or not at all
+        yield
+
+
+@contextmanager
 def staged(folder: Path, overwrite: bool, names: Collection[str] = RESULT_FILES) -> Iterator[Path]:
     """A scratch folder to write `names` in. They move to `folder` if the block ends without error."""
-    check_destination(folder, overwrite, names)
-    with _explained(folder):
+    with claimed(folder, "summary.json" if "summary.json" in names else min(names)), _explained(folder):
+        check_destination(folder, overwrite, names)
         home = next(path for path in (folder, *folder.absolute().parents) if path.exists())
         scratch = _scratch(home)
         try:
