@@ -41,6 +41,8 @@ def write_geopackage(content: Content, path: Path) -> None:
             with rasterio.open(path, "w", driver="GPKG", **rasters.profile(1), **options) as raster:
                 raster.write(np.nan_to_num(image, nan=NODATA), 1)
         with closing(sqlite3.connect(path)) as database:  # GDAL only logs some write errors
+            database.execute("UPDATE gpkg_2d_gridded_coverage_ancillary SET data_null = ?", [NODATA])
+            database.commit()  # GDAL leaves it unset, so that nodata would read as a value
             for name in rasters.bands:
                 if not database.execute(f"SELECT count(*) FROM {name}").fetchone()[0] and not name.endswith(
                     "snr_db"
