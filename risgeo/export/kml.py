@@ -3,6 +3,7 @@
 import html
 import re
 from collections.abc import Iterable
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, ElementTree, SubElement
@@ -49,7 +50,10 @@ def write_kml(content: Content, path: Path) -> None:
     for row in content.layers["obstacles"].query("kind != 'wall'").itertuples():
         name = row.id if isna(row.name) else row.name
         mark = _placemark(buildings, name, "building", [name, f"{row.height_m:g} m high"], visible=False)
-        _polygons(mark, row.geometry, row.height_m)
+        if row.base_m > 0:
+            _slab(mark, row.geometry, row.base_m, row.height_m)
+        else:
+            _polygons(mark, row.geometry, row.height_m)
     ElementTree(root).write(path, "utf-8", xml_declaration=True)
 
 
@@ -109,10 +113,29 @@ def _polygons(mark: Element, shapes: Any, height_m: float | None) -> None:
     """On the ground, or as blocks up to a height."""
     group = SubElement(mark, "MultiGeometry")
     for polygon in shapely.orient_polygons(shapely.get_parts(shapes)):
-        element = SubElement(group, "Polygon")
-        if height_m is not None:
-            _add(element, "extrude", 1)
-            _add(element, "altitudeMode", "relativeToGround")
-        for n, ring in enumerate(shapely.get_rings(polygon)):
-            boundary = SubElement(element, "innerBoundaryIs" if n else "outerBoundaryIs")
-            _coordinates(SubElement(boundary, "LinearRing"), ((x, y, height_m or 0) for x, y in ring.coords))
+        _face(group, _rings(polygon, height_m or 0), is_in_air=height_m is not None, is_extruded=True)
+
+
+def _slab(mark: Element, shapes: Any, base_m: float, top_m: float) -> None:
+    """KML extrudes down to the ground, so what is raised is drawn face by face."""
+    group = SubElement(mark, "MultiGeometry")
+    for polygon in shapely.orient_polygons(shapely.get_parts(shapes)):
+        _face(group, _rings(polygon, top_m))
+        _face(group, _rings(polygon.reverse(), base_m))
+        for ring in shapely.get_rings(polygon):
+            for a, b in pairwise(ring.coords):
+                _face(group, [[(*a, base_m), (*b, base_m), (*b, top_m), (*a, top_m), (*a, base_m)]])
+
+
+def _rings(polygon: shapely.Polygon, height_m: float) -> list[list[Any]]:
+    return [[(x, y, height_m) for x, y in ring.coords] for ring in shapely.get_rings(polygon)]
+
+
+def _face(group: Element, rings: list[list[Any]], is_in_air: bool = True, is_extruded: bool = False) -> None:
+    element = SubElement(group, "Polygon")
+    if is_in_air:
+        _add(element, "extrude", int(is_extruded))
+        _add(element, "altitudeMode", "relativeToGround")
+    for n, ring in enumerate(rings):
+        boundary = SubElement(element, "innerBoundaryIs" if n else "outerBoundaryIs")
+        _coordinates(SubElement(boundary, "LinearRing"), ring)
