@@ -4,6 +4,7 @@ import json
 import socket
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 from urllib.parse import parse_qs, urlsplit
 
 import osmnx
@@ -163,3 +164,14 @@ def test_an_unknown_place_and_too_large_an_area_are_refused(server):
     with pytest.raises(InputError, match="--radius 2500"):
         plan(server, radius_m=4000, grid_m=20)
     assert len(server.requests) == 1
+
+
+@pytest.mark.parametrize(("status", "words"), [(429, "is busy"), (406, "refuses this client")])
+def test_a_server_that_turns_us_away_is_left_alone_for_half_a_minute(server, status, words, monkeypatch):
+    pauses = []
+    monkeypatch.setattr("risgeo.gis.osm.online.time", SimpleNamespace(sleep=pauses.append))
+    del server.settings["osm.wait_s"]
+    server.replies += [(status, "<html>no</html>")] * 3
+    with pytest.raises(InputError, match=words):
+        plan(server)
+    assert pauses == [0, 30, 30]

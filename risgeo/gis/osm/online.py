@@ -29,7 +29,8 @@ from risgeo.scenario.settings import Osm
 from risgeo.support.progress import Progress
 
 _LOCK = threading.Lock()  # osmnx's settings are global
-_TRANSIENT = (429, 502, 503, 504)
+_BUSY, _TURNED_AWAY = (502, 503, 504), (406, 429)
+_TURNED_AWAY_S = 30  # the pause that the public server's operator asks for
 _LONGEST_WAIT_S = 60
 _MAX_AREA_KM2 = 30
 _REPLY_ALLOWANCE = 1.25  # of the time that the server is given for the query
@@ -38,9 +39,9 @@ _REPLY_ALLOWANCE = 1.25  # of the time that the server is given for the query
 class _TransientError(Exception):
     """A failure that a later try may not have."""
 
-    def __init__(self, reason: str, wait_s: float = 0) -> None:
+    def __init__(self, reason: str, wait_s: float = 0, is_turned_away: bool = False) -> None:
         super().__init__(reason)
-        self.wait_s = wait_s
+        self.wait_s, self.is_turned_away = wait_s, is_turned_away
 
 
 def download(window: Window, options: Osm, progress: Progress) -> Path:
@@ -126,10 +127,10 @@ def _ask(setting: str, options: Osm, progress: Progress, call: Callable[..., Any
         try:
             return _one_try(options, call, arguments, expect_list=setting == "nominatim_url")
         except _TransientError as error:
-            reason, wait_s = (
-                str(error),
-                min(max(error.wait_s, options.wait_s * 2 ** (attempt - 1)), _LONGEST_WAIT_S),
-            )
+            reason = str(error)
+            is_own = getattr(options, setting) != getattr(Osm(), setting) and options.wait_s < Osm().wait_s
+            least_s = max(error.wait_s, _TURNED_AWAY_S * (error.is_turned_away and not is_own))
+            wait_s = min(max(least_s, options.wait_s * 2 ** (attempt - 1)), _LONGEST_WAIT_S)
         except requests.RequestException as error:
             reason = str(error)
             break
@@ -165,11 +166,15 @@ def _one_try(options: Osm, call: Callable[..., Any], arguments: tuple[Any, ...],
 
 
 def _checked(response: requests.Response, expect_list: bool) -> Any:
-    if response.status_code in _TRANSIENT:
+    if (status := response.status_code) in (*_BUSY, *_TURNED_AWAY):
         wait = response.headers.get("Retry-After", "")
-        raise _TransientError(
-            f"is busy (HTTP {response.status_code})", float(wait) if wait.isdecimal() else 0
-        )
+        reason = f"is busy (HTTP {status})"
+        if status == requests.codes.not_acceptable:
+            reason = (
+                "refuses this client (HTTP 406), as it does to one that has asked too much or that it "
+                "has blocked"
+            )
+        raise _TransientError(reason, float(wait) if wait.isdecimal() else 0, status in _TURNED_AWAY)
     try:
         reply = response.json()
     except ValueError:
