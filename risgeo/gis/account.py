@@ -1,0 +1,73 @@
+"""The account of one input: every layer, column and row ends as used, skipped for a reason, or ignored.
+
+`inspect` and the summary report it, and the warnings on what was left out are written as it is kept.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+_NAMED = 6  # in one warning
+
+
+def listed(names: Sequence[object]) -> str:
+    more = f" and {len(names) - _NAMED} more" * (len(names) > _NAMED)
+    return ", ".join(" ".join(str(name).split()) for name in names[:_NAMED]) + more
+
+
+@dataclass
+class Account:
+    notes: list[str] = field(default_factory=list)  # shared with the other inputs
+    files: list[str] = field(default_factory=list)
+    layers: dict[str, bool] = field(default_factory=dict)  # whether each was used
+    columns: dict[str, str | None] = field(default_factory=dict)  # what each was used for
+    rows: int = 0
+    used: int = 0
+    skipped: dict[str, int] = field(default_factory=dict)  # by reason
+
+    def add_columns(self, names: Iterable[object]) -> None:
+        self.columns = dict.fromkeys(map(str, names)) | self.columns
+
+    def use(self, column: object, purpose: str, rivals: Sequence[object] = (), setting: str = "") -> None:
+        """`rivals` could have served too, and `setting` would choose one."""
+        if column is not None:
+            self.columns[str(column)] = purpose
+            if rivals:
+                self.notes.append(
+                    f"The {purpose} is read from the column {listed([column])}, not from {listed(rivals)}. "
+                    f"Choose with {setting}."
+                )
+
+    def leave_out(self, layers: Sequence[str], used: str, advice: str) -> None:
+        """Layers, sheets or files that could be data."""
+        self.layers |= dict.fromkeys(layers, False)
+        if layers:
+            self.notes.append(
+                f"Of {listed(self.files[-1:])}, {used} is read, but not {listed(layers)}. {advice}"
+            )
+
+    def skip(self, count: int, reason: str, warning: str = "") -> None:
+        if count:
+            self.skipped[reason] = self.skipped.get(reason, 0) + int(count)
+            self.notes.extend([warning] * bool(warning))
+
+    def report(self) -> dict[str, Any]:
+        """Rows that are `elsewhere` lie too far from the cell to matter."""
+        rows = max(self.rows, self.used + sum(self.skipped.values()))
+        return {
+            "files": self.files,
+            "layers": {
+                "used": [name for name, is_used in self.layers.items() if is_used],
+                "ignored": [name for name, is_used in self.layers.items() if not is_used],
+            },
+            "columns": {
+                "used": {name: purpose for name, purpose in self.columns.items() if purpose},
+                "ignored": [name for name, purpose in self.columns.items() if not purpose],
+            },
+            "rows": {
+                "all": rows,
+                "used": self.used,
+                "skipped": self.skipped,
+                "elsewhere": rows - self.used - sum(self.skipped.values()),
+            },
+        }

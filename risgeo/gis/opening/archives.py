@@ -1,0 +1,83 @@
+"""Unpacking into a scratch folder, up to a size that honest data does not pass."""
+
+import bz2
+import gzip
+import lzma
+import re
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+from risgeo.errors import InputError
+
+FREE_BYTES, MOST_RATIO, MOST_MEMBERS = 256 * 2**20, 100, 10_000
+
+_STREAMS: dict[str, Callable[[Path], Any]] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
+_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError, RuntimeError)
+
+
+@dataclass
+class Allowance:
+    """What one input may still unpack to, archives inside it included."""
+
+    shown: Path
+    size: int
+    members: int = MOST_MEMBERS
+
+    @classmethod
+    def of(cls, path: Path) -> "Allowance":
+        files = path.rglob("*") if path.is_dir() else [path]
+        return cls(
+            path, max(FREE_BYTES, MOST_RATIO * sum(each.stat().st_size for each in files if each.is_file()))
+        )
+
+    def spend(self, size: int, members: int = 0) -> None:
+        self.size, self.members = self.size - size, self.members - members
+        if self.size < 0 or self.members < 0:
+            raise InputError(
+                f"{self.shown} unpacks to more than {FREE_BYTES >> 20} MB and {MOST_RATIO} times its "
+                "size, or to "
+                f"over {MOST_MEMBERS:,} files, which is the limit. If it is sound, unpack it yourself."
+            )
+
+
+def unpack(path: Path, suffix: str, folder: Path, allowance: Allowance) -> None:
+    """Only plain files come out, and only below `folder`."""
+    if suffix in (".7z", ".rar"):
+        raise InputError(f"{allowance.shown} is a {suffix} archive. Unpack it, or pack it as a ZIP.")
+    try:
+        for name, packed in _streams(path, suffix):
+            steps = [step for step in re.split(r"[/\\]", re.sub(r"[:!\0]", "_", name)) if step.strip(".")]
+            allowance.spend(0, 1)
+            target = folder.joinpath(*steps or ["data"])
+            target.parent.mkdir(parents=True, exist_ok=True)
+            with packed, target.open("wb") as file:
+                while chunk := packed.read(2**20):
+                    allowance.spend(len(chunk))
+                    file.write(chunk)
+    except _DAMAGE as error:
+        reason = (
+            "it has a password" if "encrypted" in str(error) else getattr(error, "strerror", None) or error
+        )
+        raise InputError(
+            f"{allowance.shown} cannot be unpacked ({reason}). Download it again, or unpack it yourself."
+        ) from error
+
+
+def _streams(path: Path, suffix: str) -> Iterator[tuple[str, IO[bytes]]]:
+    if suffix == ".zip":
+        with zipfile.ZipFile(path) as archive:
+            yield from (
+                (each.filename, archive.open(each)) for each in archive.infolist() if not each.is_dir()
+            )
+    elif suffix == ".tar":
+        with tarfile.open(path) as bundle:
+            for member in bundle:
+                if member.isfile() and (packed := bundle.extractfile(member)):
+                    yield member.name, packed
+    else:
+        yield re.sub(r"\.(t?gz|gzip|bz2|xz)$", "", path.name, flags=re.IGNORECASE), _STREAMS[suffix](path)

@@ -1,0 +1,142 @@
+"""What a file is, by its first bytes. Its name decides only where those say nothing."""
+
+import codecs
+import re
+import sqlite3
+import zipfile
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from risgeo.gis.headers import has_header
+from risgeo.support.userfiles import marked_encoding
+
+Kind = Literal[
+    "folder",
+    "archive",
+    "table",
+    "workbook",
+    "parquet",
+    "shapes",
+    "raster",
+    "package",
+    "osm",
+    "reply",
+    "city",
+    "service",
+    "page",
+    "unknown",
+]
+
+
+class Content(NamedTuple):
+    """A `package` is a GeoPackage with both shapes and rasters, or with neither."""
+
+    kind: Kind
+    suffix: str  # that readers expect of it
+
+
+_MAGIC: tuple[tuple[bytes, Kind, str], ...] = (
+    (rb"\x1f\x8b", "archive", ".gz"),
+    (rb"BZh\d1AY", "archive", ".bz2"),
+    (rb"\xfd7zXZ", "archive", ".xz"),
+    (rb"7z\xbc\xaf", "archive", ".7z"),
+    (rb"Rar!\x1a", "archive", ".rar"),
+    (rb".{257}ustar", "archive", ".tar"),
+    (rb"PAR1", "parquet", ".parquet"),
+    (rb"\xd0\xcf\x11\xe0", "workbook", ".xls"),
+    (rb"fgb\x03", "shapes", ".fgb"),
+    (rb"\0\0\x27\x0a", "shapes", ".shp"),
+    (rb"II[*+]\0|MM\0[*+]", "raster", ".tif"),
+    (rb"CDF[\x01\x02\x05]|\x89HDF", "raster", ""),
+    (rb"\x89PNG|\xff\xd8\xff|\0\0\0\x0cjP  ", "raster", ""),
+    (rb".{6}OSMHeader", "osm", ".pbf"),
+)
+_XML_ROOTS: tuple[tuple[str, Kind, str], ...] = (
+    ("osm", "osm", ".osm"),
+    ("kml", "shapes", ".kml"),
+    ("gpx", "shapes", ".gpx"),
+    ("citymodel", "city", ".gml"),
+    ("vrtdataset", "raster", ".vrt"),
+    ("ogrvrtdatasource", "shapes", ".vrt"),
+    ("html", "page", ""),
+    (r"gdal\w+|ogrwfs\w+|wcs_gdal|\w*capabilities|tilemap\w*|wms_\w+|mrf_meta", "service", ""),
+)
+_BY_NAME: dict[str, Kind] = {
+    **dict.fromkeys((".csv", ".tsv", ".txt"), "table"),
+    **dict.fromkeys((".xlsx", ".xls", ".ods"), "workbook"),
+    **dict.fromkeys((".parquet", ".geoparquet"), "parquet"),
+    **dict.fromkeys((".shp", ".gpkg", ".geojson", ".geojsonl", ".fgb", ".kml", ".kmz", ".gml"), "shapes"),
+    **dict.fromkeys((".gpx", ".tab", ".mif", ".dxf"), "shapes"),
+    **dict.fromkeys((".tif", ".tiff", ".asc", ".img", ".bil", ".hgt", ".xyz", ".nc"), "raster"),
+    **dict.fromkeys((".osm", ".pbf"), "osm"),
+}
+HEAD_BYTES = 2**16
+
+
+def content_of(path: Path) -> Content:
+    suffix = path.suffix.lower()
+    if path.is_dir():
+        return Content("shapes", ".gdb") if any(path.glob("*.gdbtable")) else Content("folder", "")
+    with path.open("rb") as file:
+        head = file.read(HEAD_BYTES)
+    if head.startswith(b"PK") and zipfile.is_zipfile(path):
+        return _zipped(path)
+    if head.startswith(b"SQLite format 3"):
+        return Content(_in_package(path), ".gpkg" if head[68:70] == b"GP" else suffix)
+    for magic, kind, usual in _MAGIC:
+        if re.match(magic, head, re.DOTALL):
+            return Content(kind, usual or suffix)
+    text = codecs.getincrementaldecoder(marked_encoding(path) or "utf-8-sig")("replace").decode(head)
+    return _of_text(text.lstrip(), suffix) or Content(_BY_NAME.get(suffix, "unknown"), suffix)
+
+
+def _zipped(path: Path) -> Content:
+    with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
+        names = set(archive.namelist())
+        for member, suffix in (
+            ("xl/workbook.xml", ".xlsx"),
+            ("xl/workbook.bin", ".xlsb"),
+            ("content.xml", ".ods"),
+        ):
+            if member in names:
+                return Content("workbook", suffix)
+    return Content("archive", ".zip")
+
+
+def _in_package(path: Path) -> Kind:
+    address = f"{path.absolute().as_uri()}?immutable=1"
+    with suppress(sqlite3.Error), closing(sqlite3.connect(address, uri=True)) as database:
+        held = {kind for (kind,) in database.execute("SELECT data_type FROM gpkg_contents")} - {"attributes"}
+        return (
+            "shapes" if held == {"features"} else "raster" if held and "features" not in held else "package"
+        )
+    return "shapes"
+
+
+def _of_text(text: str, suffix: str) -> Content | None:
+    if text.startswith("<"):
+        root = re.search(r"<(?![?!])(?:[\w.-]+:)?([\w.-]+)", re.sub(r"<!--.*?-->", "", text, flags=re.DOTALL))
+        for pattern, kind, usual in _XML_ROOTS:
+            if root and re.fullmatch(pattern, root[1].lower()):
+                return Content(kind, usual)
+        return (
+            Content("shapes", ".gml") if root and "opengis.net/gml" in text and "MD_" not in root[1] else None
+        )
+    if text.startswith(("{", "\x1e")):
+        start = text[:2000]
+        if re.search(r'"type"\s*:\s*"CityJSON', text):
+            return Content("city", ".json")
+        if re.search(r'"(elements|osm3s)"\s*:', start) and '"features"' not in start:
+            return Content("reply", ".json")
+        if "gdal_streamed_alg" in text or re.search(r'"stac_version"', text):
+            return Content("service", "")
+        if (
+            re.search(r'"(features|coordinates|geometry|arcs|geometryType)"\s*:', text)
+            or suffix == ".geojson"
+        ):
+            return Content("shapes", ".json")
+        return None
+    if re.match(r"ncols\s", text, re.IGNORECASE):
+        return Content("raster", ".asc")
+    return Content("table", ".csv") if suffix not in (".xyz", ".dbf") and has_header(text) else None
