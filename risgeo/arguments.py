@@ -12,7 +12,7 @@ from risgeo.radio.beamforming.api import Beamformer
 from risgeo.radio.channel import Estimator, LinkModel
 
 File = str | PathLike[str]
-Shapes: TypeAlias = File | GeoDataFrame | GeoSeries
+Shapes: TypeAlias = File | Sequence[File] | GeoDataFrame | GeoSeries
 Parameters = ParamSpec("Parameters")
 Result = TypeVar("Result")
 
@@ -21,7 +21,7 @@ class Shared(TypedDict, total=False):
     """None, like leaving one out, leaves the choice to the settings."""
 
     buildings: Shapes | None
-    density: Shapes | Sequence[File] | None
+    density: Shapes | None
     mask: Shapes | None
     band: int | str | None
     bs_height_m: float | None

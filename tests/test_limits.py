@@ -1,10 +1,13 @@
 """Each stated limit is refused before anything large is allocated: the child's memory is capped."""
 
+import gzip
 import json
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
+import numpy as np
 import pytest
 import rasterio
 from rasterio.transform import Affine
@@ -20,8 +23,9 @@ used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + 2**30,) * 2)
 for settings, words in json.loads(sys.argv[1]):
     try:
-        town.street(settings, lat=None, radius_m=None, coverage_only=None)
-        print("not refused:", settings)
+        plan = town.street(settings, lat=None, radius_m=None, coverage_only=words.startswith("only ") or None)
+        if not any(words.removeprefix("only ") in warning for warning in plan.summary["warnings"]):
+            print("not refused:", settings)
     except InputError as error:
         if words not in str(error):
             print(error)
@@ -37,11 +41,27 @@ def test_limits_are_refused_under_a_memory_cap_with_a_value_that_fits(tmp_path):
     ).close()
     for name in ("big.csv", "big.json"):
         with (tmp_path / name).open("wb") as file:
-            file.write(b'{"elements": [')
+            file.write(b"lon,lat\n" if name == "big.csv" else b'{"elements": [')
             file.truncate(2**31)
     (tmp_path / "long.csv").write_text("lon,lat\n" + "1,2\n" * 2_000_001)
     (tmp_path / "far.csv").write_text("lon,lat\n26,60\n")
+    with gzip.open(tmp_path / "bomb.gz", "wb", 1) as file:
+        for _ in range(1500):
+            file.write(bytes(2**20))
+    with zipfile.ZipFile(tmp_path / "bomb.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.write(tmp_path / "bomb.gz", "inner.csv.gz")
+    with zipfile.ZipFile(tmp_path / "many.zip", "w") as archive:
+        for n in range(10_001):
+            archive.writestr(f"{n}.txt", "")
+    bands = town.write_raster(tmp_path / "bands.tif", np.ones((401, 50, 50), "float32"))
+    many_pairs = {"cell.grid_m": 0.25, "sites.spacing_m": 0.05, "radio.model": "umi", "service.snr_db": 60}
     cases = [
+        ({"density.path": str(tmp_path / "bomb.zip")}, "unpacks to more than 256 MB"),
+        ({"density.path": str(tmp_path / "many.zip")}, "10,000 files"),
+        (
+            many_pairs | {"cell.radius_m": 100, "sites.height_step_m": 1},
+            "too many to hold with their sight lines",
+        ),
         ({"cell.radius_m": 1e6}, "5000"),
         ({"cell.grid_m": 0.05}, "--grid 0.3"),
         ({"radio.n_elements": 10**6}, "65536"),
@@ -59,6 +79,7 @@ def test_limits_are_refused_under_a_memory_cap_with_a_value_that_fits(tmp_path):
         ({"density.path": str(tmp_path / "d.tif")}, "times as wide"),
         ({"density.path": str(tmp_path / "big.csv")}, "200 MB"),
         ({"density.path": str(tmp_path / "long.csv")}, "2,000,000 rows"),
+        ({"density.path": str(bands), "density.band": "7"}, "only 401 bands are too many"),
         ({"sites.existing": str(tmp_path / "far.csv")}, "10 km"),
     ]
     arguments = [

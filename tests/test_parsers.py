@@ -12,9 +12,9 @@ from risgeo import InputError
 from risgeo.gis.demand.bands import choose_bands
 from risgeo.gis.lengths import parse_length_m
 from risgeo.gis.numbers import parse_degrees, parse_number
-from risgeo.gis.tables import read_table
 from risgeo.scenario.resolve import KEYS, parse_assignments, resolve
-from risgeo.scenario.settings import Settings, Tables
+from risgeo.scenario.settings import Settings
+from tests import town
 
 
 def jumble(*pieces):
@@ -71,7 +71,7 @@ def test_numbers_read_back_however_they_are_grouped(value, marks):
 def test_tables(folder, header, body, encoding, suffix):
     (folder / f"t{suffix}").write_bytes((header + body).encode(encoding, "replace"))
     with suppress(InputError):
-        assert read_table(folder / f"t{suffix}", "points", Tables(crs="EPSG:3067"), []).is_valid.all()
+        assert town.table(folder / f"t{suffix}", crs="EPSG:3067").is_valid.all()
 
 
 @settings(max_examples=600)

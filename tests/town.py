@@ -8,8 +8,12 @@ from pyproj import Transformer
 from rasterio.transform import Affine
 
 import risgeo
+from risgeo.gis.crs import WGS84
+from risgeo.gis.opening.request import Request
 from risgeo.gis.reader import read_scene
+from risgeo.gis.vectors import VectorReader
 from risgeo.scenario.resolve import resolve
+from risgeo.scenario.settings import Tables
 
 LON, LAT, CRS = 24.9, 60.2, "EPSG:32635"
 X, Y = Transformer.from_crs(4326, CRS, always_xy=True).transform(LON, LAT)
@@ -52,6 +56,12 @@ def scene(buildings=None, **settings):
             resolve(None, values), {"buildings.path": blocks() if buildings is None else buildings}
         )
     return read_scene(resolve(None, values | {"buildings.path": buildings}), {})
+
+
+def table(path, notes=None, **options):
+    """A table of points, as it is read."""
+    reader = VectorReader(WGS84, Tables(**options), [] if notes is None else notes)
+    return reader.load(path, Request("points"), None)[0]
 
 
 def warned(scene, words):

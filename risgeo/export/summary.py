@@ -81,6 +81,8 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
             "height_assumed": int((scene.footprints["height_source"] == "default").sum()),
         },
         "heights": dict(scene.provenance.heights),
+        "inputs": dict(scene.provenance.inputs),
+        "points": scene.demand.points and "points.csv",
         "sites": len(outcome.coverage.sites),
         "credits": list(scene.provenance.credits),
         "warnings": outcome.warnings,

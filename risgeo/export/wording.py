@@ -14,6 +14,7 @@ REASONS = {
     "too_weak": "in view of a site, but a panel would be too weak or add too little",
     "excluded_sites": "seen only from excluded sites",
 }
+_NAMED = 5  # stations in one message
 RATES = {"without_ris": "without panels", "coverage_only": "placed for coverage", "planned": "tuned for rate"}
 
 
@@ -77,6 +78,13 @@ def headline(summary: Mapping[str, Any]) -> str:
         f"{panel_count(summary)}, {proof(summary)}. Coverage of {kind}outdoor demand: "
         f"{coverage['without_ris']:.1%} without panels, {coverage['achieved']:.1%} with this plan.{missed}"
     )
+
+
+def failures(group: Mapping[str, Any]) -> str:
+    """Stations that failed for one reason."""
+    ids, count = group["ids"], group["count"]
+    more = f" and {count - _NAMED} more" * (count > _NAMED)
+    return f"{', '.join(ids[:_NAMED])}{more}{f', as {ids[0]}' * (count > 1)}: {group['reason']}"
 
 
 def no_panels(summary: Mapping[str, Any]) -> str:

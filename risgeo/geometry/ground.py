@@ -71,6 +71,14 @@ class Ground:
             ]
         return outdoors, total
 
+    def homes(self, squares: Ints) -> tuple[Bools, Ints, Ints]:
+        """Whether `settle` counts what is on each of some squares; and its point if it stays, or -1, and
+        if it moves.
+        """
+        share, home = self._rim
+        point = self.grid.paint(self.squares, np.arange(len(self.squares)), -1).ravel()
+        return share[squares] > 0, point[home[squares]], point[self._nearest_open[home[squares]]]
+
     @cached_property
     def _rim(self) -> tuple[Floats, Ints]:
         """Each square's share in the cell, and the nearest square with its centre there, which takes it."""

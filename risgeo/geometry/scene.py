@@ -19,6 +19,15 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
+class Points:
+    """A list that demand was given as."""
+
+    table: "GeoDataFrame"
+    status: NDArray[np.object_]  # what became of each row
+    ground: Ints  # the point of the demand that stands for each, or -1
+
+
+@dataclass(frozen=True)
 class Demand:
     """The outdoor points of the cell, including those where nobody is."""
 
@@ -28,6 +37,7 @@ class Demand:
     people: Floats  # (n_points,)
     people_in_cell: float  # indoors too
     bands: tuple[tuple[str, bool, NDArray[np.float32]], ...] = ()  # name, whether planned for, people
+    points: Points | None = None
 
     def require_people(self) -> None:
         if not self.people.any():
@@ -54,6 +64,7 @@ class Provenance:
     demand: str = "uniform"  # or raster, features, modelled, synthetic
     download: bytes | None = None  # the reply that the buildings came from
     warnings: tuple[str, ...] = ()
+    inputs: Mapping[str, Any] = field(default_factory=dict)  # the account of each, by its role
     credits: tuple[str, ...] = ()
 
 

@@ -1,9 +1,12 @@
 """Finding attributes in tables, whatever their case or language."""
 
+import json
 import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import lru_cache
 
 import numpy as np
 from pandas import DataFrame, isna
@@ -16,6 +19,7 @@ from risgeo.support.arrays import Bools, Floats, Geometries
 
 HEIGHT = (
     *("height_m", "height", "building_height", "bldg_height", "measuredheight", "height_ft", "height_roof"),
+    "height_roo",  # as a shapefile cuts it
     *(
         "hauteur",
         "hoehe",
@@ -33,6 +37,7 @@ HEIGHT = (
 LEVELS = (
     *("building:levels", "levels", "num_floors", "floors", "storeys", "stories"),
     *("nb_etages", "geschosse", "pisos", "pavimentos", "kerrosluku"),
+    *("numberOfFloorsAboveGround", "storeysAboveGround", "floors_above_ground", "num_stories", "nb_niveaux"),
     "building_l",  # building:levels, as a shapefile cuts it
 )
 BASE = ("base_m", "min_height")
@@ -44,23 +49,51 @@ COUNT = (
 )
 TALLEST_M = 1000.0  # more is a fill value
 IDS = ("id", "osm_id", "fid", "objectid")
-STATION_IDS = ("id", "station_id", "cell_id", "sector_id", "site_id", "station", "site", "name", "site_name")
+STATION_IDS = (
+    "id",
+    "station_id",
+    "cell_id",
+    "sector_id",
+    "site_id",
+    "station",
+    "site",
+    "name",
+    "site_name",
+    "sup_id",
+    "numéro de support",
+    "numero de support",
+    "cbsd_id",
+)
 
 
+@lru_cache(4096)
 def plain_name(column: object) -> str:
-    """A header without case, spacing and punctuation, and without a remark in brackets."""
-    text = unicodedata.normalize("NFKC", str(column)).lower()
+    """A header without case, spacing and punctuation, and without a remark in brackets or one such as "in
+    m".
+    """
+    text = re.sub(
+        r"\s(en|in|em)\s+(m|m[eè]tres|meters|metern|metros)\W*$",
+        "",
+        unicodedata.normalize("NFKC", str(column)).lower(),
+    )
     return re.sub(r"[\W_]", "", re.sub(r"(?<=\w)\s*[(\[].*", "", text))
+
+
+def matching(table: DataFrame, names: Sequence[str]) -> list[str]:
+    """The columns with any of the names, in the order of those."""
+    plain = {column: plain_name(column) for column in table.columns}
+    found = (
+        column
+        for name, wanted in zip(names, map(plain_name, names), strict=True)
+        for column in sorted(plain, key=lambda column: column != name)
+        if column == name or plain[column] == wanted
+    )
+    return list(dict.fromkeys(found))
 
 
 def find_column(table: DataFrame, names: Sequence[str]) -> str | None:
     """The column that matches the earliest of `names` and is not empty, else one that is."""
-    found = [
-        column
-        for name in names
-        for column in sorted(table.columns, key=lambda column: column != name)
-        if column == name or plain_name(column) == plain_name(name)
-    ]
+    found = matching(table, names)
     return next((column for column in found if table[column].notna().any()), found[0] if found else None)
 
 
@@ -82,6 +115,35 @@ def lengths(table: DataFrame, names: Sequence[str], bare_unit_m: float = 1.0) ->
     if column is None:
         return np.full(len(table), np.nan)
     return np.array([parse_length_m(value, bare_unit_m) for value in table[column]], float)
+
+
+def signed(table: DataFrame, column: str | None) -> Floats:
+    """A column as numbers of any sign; NaN where it has none, or is None."""
+    if column is None or is_numeric_dtype(table[column]):
+        return (
+            np.full(len(table), np.nan) if column is None else table[column].to_numpy(float, na_value=np.nan)
+        )
+    written = (re.sub(r"\s*(m|ft)$", "", text or "") for text in texts(table, [column]))
+    return np.array([parse_number(text, None) for text in written], float)
+
+
+def is_tagged(table: DataFrame, key: str) -> Bools:
+    return np.array([value not in (None, "", "no") for value in texts(table, [key])], bool)
+
+
+def names_of(table: DataFrame) -> Geometries:
+    """From a column name, or from Overture's names, which is a record or its JSON."""
+    if (column := find_column(table, ["name", "names.primary", "names"])) is None or plain_name(
+        column
+    ) != "names":
+        return texts(table, [column] if column else [])
+
+    def primary(value: object) -> str | None:
+        with suppress(ValueError):
+            value = json.loads(value) if isinstance(value, str) else value
+        return value.get("primary") if isinstance(value, dict) else value if isinstance(value, str) else None
+
+    return np.array([primary(value) for value in table[column].tolist()], object)
 
 
 def is_in_feet(column: str | None) -> bool:

@@ -10,23 +10,35 @@ from risgeo.geometry.obstacles import single_parts
 from risgeo.geometry.sites import Sites
 from risgeo.gis import columns
 from risgeo.gis.crs import Window, grid_north_deg
-from risgeo.gis.files import Request
+from risgeo.gis.opening.request import Request
 from risgeo.gis.poles import point_coordinates
 from risgeo.gis.vectors import Excerpt, VectorReader, Vectors, describe
 from risgeo.support.arrays import Geometries
 
 _MAX_REACH_M = 10_000
+_STANDOFF_M = 0.5  # of a spot from its wall, roughly
 _MOUNTS = ("facade", "roof", "pole", "free")
 
 
-def read_area(source: Vectors, reader: VectorReader, station: shapely.Point) -> shapely.Geometry:
-    """The union of a source's polygons."""
-    polygons = _polygons(_read_nearby(source, "area", reader, station))
-    if not len(polygons):
+def read_area(
+    source: Vectors, reader: VectorReader, station: shapely.Point, corridor_m: float
+) -> shapely.Geometry:
+    """The union of a source's polygons, and of a corridor along each of its lines."""
+    parts, _ = single_parts(
+        shapely.make_valid(_read_nearby(source, "area", reader, station).geometry.to_numpy())
+    )
+    points, lines, polygons = (parts[shapely.get_dimensions(parts) == each] for each in range(3))
+    if not len(polygons) + len(lines):
         raise InputError(
-            f"{describe(source, 'area')} holds no polygon. Draw the cell as one, or use --radius."
+            f"{describe(source, 'area')} holds no polygon or line. Draw the cell as one, or use --radius."
         )
-    return shapely.union_all(polygons)
+    if len(lines):
+        reader.notes.append(
+            f"The lines of --area are taken as corridors {corridor_m:g} m wide. Set cell.corridor_m to suit."
+        )
+    if len(points):
+        reader.notes.append(f"Points in --area add nothing to the cell: {len(points)}.")
+    return shapely.union_all([*polygons, *shapely.buffer(lines, corridor_m / 2)])
 
 
 def read_existing(
@@ -46,6 +58,14 @@ def read_existing(
         reader.notes.append(
             f"Existing panels without a height_m are taken as {default_height_m:g} m up: {count}."
         )
+    account = reader.account("existing panels")
+    for names, purpose in (
+        (columns.HEIGHT, "height"),
+        (["azimuth_deg", "azimuth"], "azimuth"),
+        (["mount"], "mount"),
+        (["obstacle_id", "carrier_id"], "carrier"),
+    ):
+        account.use(columns.find_column(frame, names), purpose)
     mounts = [(mount or "").strip().lower() for mount in columns.texts(frame, ["mount"])]
     return Sites(
         xyz=at_height(xy, np.where(np.isnan(height_m), default_height_m, height_m)),
@@ -60,20 +80,27 @@ def read_existing(
 
 
 def read_exclusions(
-    source: Vectors, reader: VectorReader, footprints: GeoDataFrame, margin_m: float
-) -> shapely.Geometry:
-    """Where no panel may go: the features, and the buildings that its points lie in, with a margin."""
+    source: Vectors, reader: VectorReader, footprints: GeoDataFrame, poles: GeoDataFrame, margin_m: float
+) -> tuple[shapely.Geometry, Geometries]:
+    """Where no panel may go: the features, and the buildings that its points lie in, with a margin.
+
+    Also the points that bar nothing.
+    """
     shapes = reader.whole(source, "exclude").geometry.to_numpy()
     parts, _ = single_parts(shapely.make_valid(shapes[np.isfinite(shapely.length(shapes))]))
-    _, marked = footprints.sindex.query(parts[shapely.get_dimensions(parts) == 0], "intersects")
+    points = parts[shapely.get_dimensions(parts) == 0]
+    _, marked = footprints.sindex.query(points, "intersects")
+    carriers = shapely.STRtree([*footprints.geometry, *poles.geometry])
+    idle = np.delete(points, carriers.query(points, "dwithin", distance=margin_m + _STANDOFF_M)[0])
     in_building = footprints["building_id"].isin(footprints["building_id"].iloc[marked]).to_numpy()
     barred = np.concatenate([parts, footprints.geometry.to_numpy()[in_building]])
-    return shapely.union_all(shapely.buffer(barred, margin_m))
+    return shapely.union_all(shapely.buffer(barred, margin_m)), idle
 
 
 def read_mask(source: Vectors, reader: VectorReader, window: Window) -> shapely.Geometry:
     """The union of a source's polygons around the cell."""
     polygons = _polygons(reader.near(source, Request("mask"), window).features)
+    reader.account("mask").used = len(polygons)
     mask = shapely.union_all(polygons).intersection(window.area)
     if mask.is_empty and not isinstance(source, Excerpt):
         reader.notes.append("No polygon of --mask touches the cell. Check its position.")

@@ -1,46 +1,28 @@
-"""Opening vector files of any format and size, in their own coordinate system."""
+"""The features of an input, in their own coordinate system: which of its layers, and several files as one."""
 
-import codecs
-import json
-import shutil
-import tempfile
-import warnings
-import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
-from typing import Any
+from functools import partial
+from itertools import combinations
+from pathlib import Path
 
-import geopandas
 import numpy as np
 import pandas
-import pyogrio
 import shapely
 from geopandas import GeoDataFrame
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from risgeo.errors import InputError
-from risgeo.gis.crs import Area, Box, choose_crs
-from risgeo.support.userfiles import marked_encoding, read_text, require_file
+from risgeo.gis import columns, tables
+from risgeo.gis.account import Account
+from risgeo.gis.crs import Area, Box, choose_crs, transformer
+from risgeo.gis.opening.gdal import Dataset
+from risgeo.gis.opening.members import Member, Opened
+from risgeo.gis.opening.parquet import read_parquet
+from risgeo.gis.opening.request import Request
+from risgeo.scenario.settings import Tables
 
-SUFFIXES = (
-    ".shp",
-    ".gpkg",
-    ".geojson",
-    ".json",
-    ".geojsonl",
-    ".fgb",
-    ".kml",
-    ".kmz",
-    ".gml",
-    ".gpx",
-    ".tab",
-    ".gdb",
-)
-PARQUET = (".parquet", ".geoparquet")
-
-_MAX_CHECKED_BYTES = 32 * 2**20  # larger GeoJSON is written by programs, and costly to parse twice
 _BUILDING_WORDS = (
     "building",
     "footprint",
@@ -51,73 +33,72 @@ _BUILDING_WORDS = (
     "edifici",
     "rakennu",
 )
-_SIDECARS = (".shp", ".dbf", ".prj", ".cpg")
+_TILE_OVERLAP = 0.5  # of the smaller extent; more makes two files versions of one place
+_NOT_SHAPES = {
+    "raster": (
+        "is a raster, but shapes are needed here. Give a vector file; a raster of people is a --density"
+    ),
+    "osm": "is OpenStreetMap data, which only --buildings reads. Give a vector file or a table",
+}
+
+Features = tuple[GeoDataFrame, Box | None]
+"""With the extent of the whole source, if that is known."""
 
 
 @dataclass(frozen=True)
-class Request:
-    """What to read. `section` is the table of settings that has `layer`, `crs` and `encoding`, if any."""
-
-    role: str
-    section: str | None = None
-    layer: str | None = None
-    crs: str | None = None
-    encoding: str | None = None
-    max_features: int | None = None
-
-    def setting(self, key: str) -> str | None:
-        return self.section and f"{self.section}.{key}"
+class _Layer:
+    member: Member
+    read: Callable[[Area | None], tuple[GeoDataFrame, Box | None, int]]
+    outline: Callable[[], tuple[tuple[str, ...], Box | None]]  # its columns and extent
+    shapes: str = "Unknown"
 
 
-def read_file(
-    path: Path, request: Request, window: Area | None, notes: list[str]
-) -> tuple[GeoDataFrame, Box | None]:
-    """A file's features, or those around a `window`; and the whole file's extent, if it is known."""
-    with _explained(path, request.role):
-        if path.suffix.lower() in PARQUET:
-            return _read_parquet(path, request, window)
-        with _layers(path, request.role) as layers:
-            name = choose_layer(list(layers), path, request)
-            source, layer = layers[name]
-            try:
-                return _read_layer(source, layer, path, request, window, request.encoding)
-            except UnicodeDecodeError:  # a wrong .cpg must not cost the geometry
-                advice = f" Set {request.setting('encoding')} if they look wrong." if request.section else ""
-                notes.append(
-                    f"{path.name} is not in the encoding that it declares; names are read as Latin-1.{advice}"
-                )
-                return _read_layer(source, layer, path, request, window, "latin-1")
+def read_features(
+    opened: Opened,
+    request: Request,
+    window: Area | None,
+    options: Tables,
+    account: Account,
+    faults: dict[int, str] | None = None,
+) -> Features:
+    """All features, or at least those around a `window`. For `faults`, see `read_table`."""
+    with _explained(opened.path, request.role):
+        account.files.append(opened.path.name)
+        layers = _layers(opened, request, options, account, faults)
+        chosen = _choose(layers, opened.path, request)
+        if len(layers) > 1:
+            setting, others = request.setting("layer"), [name for name in layers if name not in chosen]
+            account.layers |= dict.fromkeys(others, False) | dict.fromkeys(chosen, True)
+            if request.layer is None:
+                likely = [
+                    name
+                    for name in others
+                    if request.role != "buildings" or "Point" not in layers[name].shapes
+                ]
+                account.leave_out(likely, chosen[0], f"Choose with {setting}.")
+        parts = []
+        for name in chosen:
+            frame, extent, count = layers[name].read(window)
+            account.rows += count
+            account.add_columns(frame.columns.drop(frame.geometry.name))
+            parts.append((frame, extent))
+        return merged(parts, request, str(opened.path))
 
 
-def layer_names(path: Path, role: str) -> list[str]:
-    with _explained(path, role), _layers(path, role) as layers:
-        return list(layers)
+def layer_names(opened: Opened, request: Request) -> list[str]:
+    with _explained(opened.path, request.role):
+        return list(_layers(opened, request, Tables(), Account(), None))
 
 
-def choose_layer(names: list[str], path: Path, request: Request) -> str:
-    if not names:
-        raise InputError(
-            f"The {request.role} file {path} holds no geometry. Give a GeoPackage, GeoJSON or shapefile."
-        )
-    fitting = names
-    if request.layer is not None:
-        fitting = [name for name in names if name == request.layer]
-    elif len(names) > 1 and request.role == "buildings":
-        fitting = [name for name in names if any(word in name.lower() for word in _BUILDING_WORDS)]
-    if len(fitting) != 1:
-        setting = request.setting("layer")
-        advice = f"Choose one with --set {setting}=NAME." if setting else "Save one on its own."
-        raise InputError(f"{path} has the layers {', '.join(names)}. {advice}")
-    return fitting[0]
+def chosen_layers(opened: Opened, request: Request) -> list[str]:
+    with _explained(opened.path, request.role):
+        return _choose(_layers(opened, request, Tables(), Account(), None), opened.path, request)
 
 
 @contextmanager
 def _explained(path: Path, role: str) -> Iterator[None]:
-    require_file(path, role, folder_ok=True)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # GDAL's remarks on geometry, which is repaired and counted later
-            yield
+        yield
     except InputError:
         raise
     except (
@@ -126,160 +107,110 @@ def _explained(path: Path, role: str) -> Iterator[None]:
         OSError,
         ValueError,
         LookupError,
-        zipfile.BadZipFile,
         shapely.errors.ShapelyError,
     ) as error:
-        reason = str(error).split(";")[0].replace(f"'{path}' ", "").rstrip(". ")
+        reason = str(error).split(";")[0].rpartition("' ")[2].rstrip(". ")
         raise InputError(
             f"The {role} file {path} cannot be read as vector data ({reason}). "
             "Export it again as GeoPackage, GeoJSON or a shapefile."
         ) from error
 
 
-@contextmanager
-def _layers(path: Path, role: str) -> Iterator[dict[str, tuple[str, str]]]:
-    """Each layer by name, as GDAL can open it. Mended copies last as long as the block."""
-    with tempfile.TemporaryDirectory() as scratch:
-        folder, suffix = Path(scratch), path.suffix.lower()
-        if suffix == ".zip":
-            sources = _members(path, folder)
-        elif suffix == ".shp":
-            sources = [_shapefile(path, folder)]
-        elif path.is_file() and marked_encoding(path):  # GDAL reads text formats as UTF-8 only
-            (folder / path.name).write_text(read_text(path, role), "utf-8")
-            sources = [str(folder / path.name)]
-        else:
-            sources = [str(path)]
-        found: dict[str, tuple[str, str]] = {}
-        for source in sources:
-            for layer, geometry in pyogrio.list_layers(source):
-                if geometry is not None:
-                    found[f"{layer} ({len(found) + 1})" if layer in found else str(layer)] = (
-                        source,
-                        str(layer),
-                    )
-        yield found
+def _layers(
+    opened: Opened, request: Request, options: Tables, account: Account, faults: dict[int, str] | None
+) -> dict[str, _Layer]:
+    found: dict[str, _Layer] = {}
 
+    def add(name: str, layer: _Layer) -> None:
+        found[f"{name} ({len(found) + 1})" if name in found else name] = layer
 
-def _shapefile(path: Path, folder: Path) -> str:
-    """The file itself, or a copy if GDAL would miss a sidecar or have to write an index beside it."""
-    beside = {
-        other.suffix.lower(): other
-        for other in path.parent.iterdir()
-        if other.stem.lower() == path.stem.lower()
-    }
-    if ".shx" in beside and all(other.stem == path.stem for other in beside.values()):
-        return str(path)
-    for suffix in beside.keys() & _SIDECARS:
-        shutil.copyfile(beside[suffix], folder / f"{path.stem}{suffix}")
-    return _indexed(folder / f"{path.stem}.shp")
+    def from_table(member: Member, _: Area | None) -> tuple[GeoDataFrame, None, int]:
+        before = sum(account.skipped.values())
+        frame = tables.read_table(member, opened.path, request, options, account, faults)
+        return frame, None, len(frame) + sum(account.skipped.values()) - before
 
+    def outline_of(dataset: Dataset, layer: str) -> tuple[tuple[str, ...], Box | None]:
+        info = dataset.info(layer)
+        return tuple(sorted(map(columns.plain_name, info["fields"]))), info["total_bounds"]
 
-def _members(path: Path, folder: Path) -> list[str]:
-    """The vector files in an archive, at any depth."""
-    sources: list[str] = []
-    with zipfile.ZipFile(path) as archive:
-        members = {
-            name.lower(): name for name in archive.namelist() if not PurePosixPath(name).name.startswith("._")
-        }
-        for lower, name in members.items():
-            stem = lower.removesuffix(".shp")
-            if stem != lower and f"{stem}.shx" not in members:
-                (home := folder / str(len(sources))).mkdir()
-                for suffix in (suffix for suffix in _SIDECARS if stem + suffix in members):
-                    copy = home / f"{PurePosixPath(name).stem}{suffix}"
-                    with archive.open(members[stem + suffix]) as packed, copy.open("wb") as unpacked:
-                        shutil.copyfileobj(packed, unpacked)
-                sources.append(_indexed(home / f"{PurePosixPath(name).stem}.shp"))
-            elif lower.endswith(SUFFIXES) and not lower.endswith(".json"):
-                sources.append(f"/vsizip/{{{path}}}/{name}")
-    return sources or [str(path)]
-
-
-def _indexed(copy: Path) -> str:
-    before = pyogrio.get_gdal_config_option("SHAPE_RESTORE_SHX")
-    pyogrio.set_gdal_config_options({"SHAPE_RESTORE_SHX": True})
-    try:
-        pyogrio.list_layers(copy)
-    finally:
-        pyogrio.set_gdal_config_options({"SHAPE_RESTORE_SHX": before})
-    return str(copy)
-
-
-def _read_layer(
-    source: str, layer: str, path: Path, request: Request, window: Area | None, encoding: str | None
-) -> tuple[GeoDataFrame, Box | None]:
-    if encoding:
-        encoding = codecs.lookup(encoding).name.upper().replace("ISO8859", "ISO-8859")  # as iconv spells it
-    info = pyogrio.read_info(source, layer, encoding, force_feature_count=True, force_total_bounds=True)
-    if info["driver"] == "GeoJSON" and Path(source).is_file():
-        _check_none_dropped(Path(source), path, info["features"])
-    extent = box = None
-    if info["features"]:
-        extent = info["total_bounds"]
-    if window and extent is not None:
-        box = _box(window, info["crs"], path, request)
-        if not np.isfinite(box).all() or shapely.box(*box).covers(shapely.box(*extent)):
-            box = None
-    options = {"layer": layer, "bbox": box, "fid_as_index": True, "on_invalid": "fix", "encoding": encoding}
-    frame = pyogrio.read_dataframe(source, max_features=request.max_features, **options)
-    return frame.sort_index(kind="stable"), extent  # a spatial index gives them in an order of its own
-
-
-def _box(window: Area, declared: Any, path: Path, request: Request) -> Box:
-    return window.box_in(choose_crs(declared, request.crs, str(path), request.setting("crs")))
-
-
-def _read_parquet(path: Path, request: Request, window: Area | None) -> tuple[GeoDataFrame, Box | None]:
-    """In batches, since most files have no index that could skip the rest."""
-    from pyarrow import parquet
-
-    with parquet.ParquetFile(path) as file:
-        geo = json.loads((file.schema_arrow.metadata or {}).get(b"geo", "{}"))
-        name = geo.get("primary_column")
-        if (
-            window is None
-            or not name
-            or geo["columns"][name]["encoding"] != "WKB"
-            or not file.metadata.num_rows
-        ):
-            return geopandas.read_parquet(path), None
-        crs = geo["columns"][name].get("crs", "OGC:CRS84")
-        box, pieces, corners, first = shapely.box(*_box(window, crs, path, request)), [], [], 0
-        for batch in file.iter_batches(10_000):
-            shapes = shapely.from_wkb(batch[name].to_numpy(zero_copy_only=False), on_invalid="fix")
-            near = np.flatnonzero(
-                shapely.intersects(shapely.envelope(shapes), box) | shapely.is_missing(shapes)
-            )
-            table = batch.drop_columns([name]).take(near).to_pandas(ignore_metadata=True)
-            pieces.append(
-                table.reindex(range(len(near))).assign(geometry=shapes[near]).set_axis(first + near)
-            )
-            corners.append(shapely.total_bounds(shapes))
-            first += len(batch)
-    extent = (*np.nanmin(corners, axis=0)[:2], *np.nanmax(corners, axis=0)[2:])
-    return GeoDataFrame(pandas.concat(pieces), geometry="geometry", crs=crs), extent if np.isfinite(
-        extent
-    ).all() else None
-
-
-def _check_none_dropped(readable: Path, path: Path, n_read: int) -> None:
-    """GDAL passes over a member of `features` whose type is not exactly "Feature", without a word."""
-    if readable.stat().st_size > _MAX_CHECKED_BYTES:
-        return
-    try:
-        text = readable.read_bytes().decode("utf-8-sig", "replace")
-        members = json.loads(text, object_hook=_without_content)["features"]
-    except (ValueError, KeyError, TypeError):  # a lone feature, or JSON that only GDAL tolerates
-        return
-    if isinstance(members, list) and len(members) > n_read:
-        kinds = [member.get("type") if isinstance(member, dict) else member for member in members]
-        wrong = next((n for n, kind in enumerate(kinds) if kind != "Feature"), 0)
+    for member in opened.of("shapes", "package", "unknown"):
+        dataset = Dataset(member, opened.path, request.role)
+        for name, shapes in dataset.layers().items():
+            if shapes is not None:
+                read = partial(dataset.read, name, request, notes=account.notes)
+                add(name, _Layer(member, read, partial(outline_of, dataset, name), shapes))
+    for member in opened.of("parquet"):
+        read = partial(read_parquet, member.path, opened.path, request, options)
+        add(member.name, _Layer(member, read, lambda: (("parquet",), None)))
+    for member in opened.of("table", "workbook"):
+        outline = partial(lambda each: (tables.first_line(each), None), member)
+        add(member.name, _Layer(member, partial(from_table, member), outline))
+    if not found and (others := opened.of("raster", "osm", "reply")):
         raise InputError(
-            f"{path}: feature {wrong + 1} has the type {kinds[wrong]!r}, so it cannot be read. "
-            'Write "type": "Feature".'
+            f"The {request.role} file {opened.path} {_NOT_SHAPES.get(others[0].kind, _NOT_SHAPES['osm'])}."
         )
+    return found
 
 
-def _without_content(members: dict[str, Any]) -> dict[str, Any]:
-    return {key: members[key] for key in ("type", "features") if key in members}
+def _choose(layers: dict[str, _Layer], path: Path, request: Request) -> list[str]:
+    """One layer, or several that are the tiles of one."""
+    if not layers:
+        raise InputError(
+            f"The {request.role} file {path} holds no geometry. Give a GeoPackage, GeoJSON or shapefile."
+        )
+    fitting = list(layers)
+    if request.layer is not None:
+        fitting = [name for name in layers if name == request.layer]
+    elif len(layers) > 1 and request.role == "buildings":
+        fitting = [
+            name for name in layers if any(word in name.lower() for word in _BUILDING_WORDS)
+        ] or fitting
+    if len(fitting) != 1 and not (fitting and _are_tiles([layers[name] for name in fitting])):
+        setting = request.setting("layer")
+        advice = f"Choose one with --set {setting}=NAME." if setting else "Save one on its own."
+        raise InputError(f"{path} has the layers {', '.join(layers)}. {advice}")
+    return fitting
+
+
+def _are_tiles(layers: Sequence[_Layer]) -> bool:
+    """Files with the same columns and kind of shape that lie side by side."""
+    if (
+        len({each.member for each in layers}) < len(layers)
+        or len({each.shapes.removeprefix("Multi") for each in layers}) > 1
+    ):
+        return False
+    names, extents = zip(*(each.outline() for each in layers), strict=True)
+    return len(set(names)) == 1 and not any(overlap(*pair) for pair in combinations(filter(None, extents), 2))
+
+
+def overlap(one: Box, other: Box) -> bool:
+    """Whether two extents show the same place, rather than meet at an edge."""
+    a, b = shapely.box(*one), shapely.box(*other)
+    return one == other or bool(a.intersection(b).area > _TILE_OVERLAP * min(a.area, b.area))
+
+
+def merged(parts: Sequence[Features], request: Request, name: str) -> Features:
+    """In the first one's system and with its spelling of the columns. Rows are numbered anew."""
+    if len(parts) == 1:
+        return parts[0]
+    systems = [choose_crs(frame.crs, request.crs, name, request.setting("crs")) for frame, _ in parts]
+    frames, corners, spelling = [], [], dict[str, object]()
+    for (frame, extent), crs in zip(parts, systems, strict=True):
+        frame = frame.set_crs(crs, allow_override=True)
+        frame = frame if frame.geometry.name == "geometry" else frame.rename_geometry("geometry")
+        if np.isfinite(extent := extent or tuple(frame.total_bounds)).all():
+            corners.append(transformer(crs, systems[0]).transform_bounds(*extent))
+        keys = {column: columns.plain_name(column) for column in frame.columns}
+        for key, names in (("height", columns.HEIGHT), ("levels", columns.LEVELS)):
+            if (found := columns.find_column(frame, names)) is not None:
+                keys[found] = key + " ft" * columns.is_in_feet(found)
+        renamed = {column: spelling.setdefault(key, column) for column, key in keys.items()}
+        frames.append(
+            frame.rename(columns=renamed if len(set(renamed.values())) == len(renamed) else {}).to_crs(
+                systems[0]
+            )
+        )
+    whole = (
+        (*np.min(corners, axis=0)[:2].tolist(), *np.max(corners, axis=0)[2:].tolist()) if corners else None
+    )
+    return pandas.concat([each for each in frames if len(each)] or frames[:1], ignore_index=True), whole

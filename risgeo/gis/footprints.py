@@ -6,14 +6,19 @@ from typing import Any
 import numpy as np
 import shapely
 from geopandas import GeoDataFrame
+from pyproj import CRS
 
+from risgeo.errors import InputError
 from risgeo.geometry.obstacles import single_parts
 from risgeo.gis import columns
+from risgeo.gis.absent import absent_rows
+from risgeo.gis.account import Account, listed
 from risgeo.gis.heights import Heights, read_heights
 from risgeo.gis.parts import apply_parts
 from risgeo.scenario.settings import Buildings
-from risgeo.support.arrays import Bools, Geometries
+from risgeo.support.arrays import Bools, Geometries, Ints
 
+_MANY = 10  # unusable features
 _KINDS = np.array(["circle", "wall", "building"], object)  # by dimension
 
 
@@ -26,26 +31,34 @@ class Footprints:
     skipped: tuple[str, ...]
     replaced_by_parts: tuple[str, ...]
     heights: dict[str, Any]
-    warnings: list[str]
 
 
 def clean_footprints(
-    raw: GeoDataFrame, window: shapely.Geometry, options: Buildings, clearance_m: float | None
+    raw: GeoDataFrame,
+    window: shapely.Geometry,
+    options: Buildings,
+    clearance_m: float | None,
+    account: Account,
+    crs: CRS | None = None,
 ) -> Footprints:
     """Repair, classify and give heights to the features that reach into `window`.
 
     A flat world cannot pass a ray under anything. There, `clearance_m` is the height above which a
     raised structure is left out instead of blocking like a tower, and building parts are not used.
+    `crs` is the system of the file that they came from.
     """
-    is_part = _is_tagged(raw, "building:part") & ~_is_tagged(raw, "building")
+    is_part = columns.is_tagged(raw, "building:part") & ~columns.is_tagged(raw, "building")
     if clearance_m is not None or options.outlines_only:
+        account.skip((is_part & raw.intersects(window)).sum(), "a part, where outlines are used")
         raw, is_part = raw[~is_part], is_part[~is_part]
     radius_m = np.fmax(columns.lengths(raw, ["diameter"]) / 2, 0)
     radius_m = np.where(radius_m > 0, radius_m, np.nan_to_num(columns.lengths(raw, columns.RADIUS)))
     drawn = raw.geometry.to_numpy()
     void = shapely.is_missing(drawn) | shapely.is_empty(drawn) | ~np.isfinite(shapely.length(drawn))
     shapes, repaired = _repair(np.where(void, np.array(None), drawn))
-    is_ring = (shapely.get_dimensions(shapes) == 1) & shapely.is_closed(shapes) & ~_is_tagged(raw, "barrier")
+    is_ring = (
+        (shapely.get_dimensions(shapes) == 1) & shapely.is_closed(shapes) & ~columns.is_tagged(raw, "barrier")
+    )
     if options.closed_lines == "building":
         shapes[is_ring] = shapely.build_area(shapely.node(shapes[is_ring]))
     near = shapely.dwithin(np.where(shapely.is_missing(shapes) & ~void, drawn, shapes), window, radius_m)
@@ -54,47 +67,62 @@ def clean_footprints(
     lost = raw["lost"].eq(True).to_numpy() if "lost" in raw else np.zeros(len(raw), bool)
 
     is_tree = (dimension == 0) & (columns.texts(raw, ["natural"]) == "tree")
-    heights = read_heights(raw, dimension == 1, is_tree, options)
+    heights = read_heights(raw, dimension == 1, is_tree, options, account, crs)
     ids = columns.ids(raw)
     table = GeoDataFrame(
-        {"id": ids, "name": columns.texts(raw, ["name"]), "kind": _KINDS[dimension]}
+        {"id": ids, "name": columns.names_of(raw), "kind": _KINDS[dimension]}
         | heights.table.to_dict("series")
         | {"radius_m": radius_m, "building_id": ids},
         geometry=shapes,
         crs=raw.crs,
     )
     unusable = near & ~lost & ((dimension < 0) | ((dimension == 0) & (radius_m == 0)))
-    is_absent = (columns.texts(raw, ["location"]) == "underground") | (
-        columns.texts(raw, ["tunnel"]) == "yes"
-    )
-    is_absent |= (
-        (columns.texts(raw, ["building"]) == "no")
-        & ~is_part
-        & ~_is_tagged(raw, "man_made")
-        & (dimension == 2)
-    )
-    used = near & ~lost & ~unusable & ~is_absent & ((dimension == 2) | (not options.outlines_only))
-    if clearance_m is not None and options.canopies == "open":
-        used &= is_tree | (table["base_m"].to_numpy() <= clearance_m)
+    absent = absent_rows(raw, shapes, heights.found.top, heights.found.levels, account)
+    is_raised = ~is_tree & (table["base_m"].to_numpy() > (clearance_m or 0))
+    reasons = absent | {
+        "no outline, where outlines are used": (dimension != 2) & options.outlines_only,
+        "overhead, in a flat world": is_raised & (clearance_m is not None and options.canopies == "open"),
+    }
+    used = near & ~lost & ~unusable
+    _require_usable(int(used.sum()), int((unusable | void).sum()), dimension[unusable], account)
+    for reason, is_skipped in reasons.items():
+        account.skip((used & is_skipped).sum(), reason)
+        used &= ~is_skipped
     keys = table[["base_m", "height_m", "radius_m"]].assign(shape=shapely.to_wkb(shapely.normalize(shapes)))
-    used &= ~keys.assign(is_part=is_part).duplicated().to_numpy()
+    is_twin = keys.assign(is_part=is_part, used=used).duplicated().to_numpy() & used
+    account.skip(is_twin.sum(), "a duplicate")
+    used &= ~is_twin
     kept = apply_parts(table[used], is_part[used]) if is_part[used].any() else table[used]
+    account.used += len(kept)
+    account.skip(used.sum() - len(kept), "replaced by its parts")
+    account.skip((lost & near & is_part).sum(), "incomplete")
     lost = lost & ~is_part  # its outline is lost with it
+    for names, purpose in (
+        (columns.IDS, "id"),
+        (["name", "names"], "name"),
+        ([*columns.RADIUS, "diameter"], "radius"),
+    ):
+        account.use(columns.find_column(raw, names), purpose)
 
-    warnings = [] if clearance_m is not None else _height_notes(kept, heights, used, options)
+    warnings = account.notes
+    warnings += [] if clearance_m is not None else _height_notes(kept, heights, used, options)
     if options.closed_lines is None and (count := int((is_ring & used).sum())):
         warnings.append(
             f"Closed lines are read as walls around open ground: {count}. If they are footprints, "
             "set buildings.closed_lines=building."
         )
     if count := int((lost & near).sum()):
-        warnings.append(
+        account.skip(
+            count,
+            "incomplete",
             f"Buildings in or beside the cell that are incomplete in the extract count as open ground: "
-            f"{count}, such as {table['id'][lost & near].iloc[0]}. Use an extract with a wider margin."
+            f"{count}, such as {table['id'][lost & near].iloc[0]}. Use an extract with a wider margin.",
         )
     if count := int((unusable | void).sum()):
-        warnings.append(
-            f"Features without a usable shape (empty, or a point with no radius) skipped: {count}."
+        account.skip(
+            count,
+            "no usable shape",
+            f"Features without a usable shape (empty, or a point with no radius) skipped: {count}.",
         )
     return Footprints(
         kept.reset_index(drop=True),
@@ -102,12 +130,22 @@ def clean_footprints(
         tuple(table["id"][(near | void) & ~used]),
         tuple(table["id"][used].drop(kept.index)),
         heights.report(used),
-        warnings,
     )
 
 
-def _is_tagged(raw: GeoDataFrame, key: str) -> Bools:
-    return np.array([value not in (None, "", "no") for value in columns.texts(raw, [key])], bool)
+def _require_usable(n_usable: int, n_unusable: int, dimensions: Ints, account: Account) -> None:
+    """A plan among the few that are left would be one for open ground."""
+    if n_unusable and (not n_usable or (n_unusable >= _MANY and n_usable < n_unusable)):
+        cause = (
+            "They are points, with no outline or radius_m"
+            if (dimensions == 0).any()
+            else "They are empty or damaged"
+        )
+        raise InputError(
+            f"{n_unusable} of the {n_usable + n_unusable} features of "
+            f"{listed(account.files) or 'the buildings'} around the "
+            f"cell have no usable shape. {cause}. Give the footprints, as polygons or as a column of WKT."
+        )
 
 
 def _repair(drawn: Geometries) -> tuple[Geometries, Bools]:
@@ -129,7 +167,9 @@ def _height_notes(kept: GeoDataFrame, heights: Heights, used: Bools, options: Bu
     if count := int((is_building & (kept["height_source"] == "default")).sum()):
         remedy = (
             "buildings.default_height_m to suit"
-            if heights.column
+            if heights.found.top and not heights.likely
+            else f"buildings.height_column or buildings.levels_column; likely are {heights.likely}"
+            if heights.likely
             else "buildings.height_column, if there is one"
         )
         notes.append(
@@ -141,10 +181,4 @@ def _height_notes(kept: GeoDataFrame, heights: Heights, used: Bools, options: Bu
             "Heights or levels that are no number, not above the base or over 1,000 m were passed over: "
             f"{count}."
         )
-    if heights.looks_like_feet:
-        notes.append(
-            f"The heights in {heights.column} look like feet, but are read as metres. "
-            "Set buildings.height_unit "
-            "to ft, or to m if that is right."
-        )
-    return notes
+    return notes + heights.doubts

@@ -6,15 +6,18 @@ from typing import Any
 import numpy as np
 from geopandas import GeoDataFrame
 from pandas import DataFrame
+from pyproj import CRS
 
 from risgeo.gis import columns
+from risgeo.gis.account import Account
+from risgeo.gis.elevations import HeightColumns, doubts, height_columns, likely_columns
 from risgeo.gis.lengths import FOOT_M
 from risgeo.scenario.settings import Buildings
-from risgeo.support.arrays import Bools
+from risgeo.support.arrays import Bools, Floats
 
 _CANOPY_BASE_M, _CANOPY_THICKNESS_M = 3.5, 0.5
 _CROWN_BASE_M, _TREE_HEIGHT_M = 2.5, 10.0
-_FEET_PER_LEVEL, _FEET_MEDIAN = 7.5, 60.0  # as metres, these would be most unusual
+_BRIDGE_BASE_M = 5.0
 
 
 @dataclass(frozen=True)
@@ -23,15 +26,15 @@ class Heights:
 
     table: DataFrame  # base_m, height_m, height_source, canopy
     unusable: Bools  # a height or a number of levels was given, but could not be used
-    column: str | None
-    levels_column: str | None
+    found: HeightColumns
     unit: str
-    looks_like_feet: bool
+    doubts: list[str]
+    likely: str  # columns that could serve, if none was found
 
     def report(self, used: Bools) -> dict[str, Any]:
         return {
-            "column": self.column and str(self.column),
-            "levels_column": self.levels_column and str(self.levels_column),
+            "column": self.found.top and str(self.found.top),
+            "levels_column": self.found.levels and str(self.found.levels),
             "unit": self.unit,
             "from_height": int((self.table["height_source"][used] == "height").sum()),
             "from_levels": int((self.table["height_source"][used] == "levels").sum()),
@@ -39,19 +42,21 @@ class Heights:
         }
 
 
-def read_heights(raw: GeoDataFrame, is_wall: Bools, is_tree: Bools, options: Buildings) -> Heights:
-    """The stated height, else storeys, else a default; and the underside of what is raised."""
-    column, levels_column = columns.find_column(raw, columns.HEIGHT), columns.find_column(raw, columns.LEVELS)
-    if options.height_column:
-        column = columns.require_column(
-            raw, options.height_column, "The buildings have", "buildings.height_column"
-        )
-    unit = options.height_unit or ("ft" if columns.is_in_feet(column) else "m")
-    unit_m, names = FOOT_M if unit == "ft" else 1.0, [column] if column else []
-    stated, levels = columns.lengths(raw, names, unit_m), columns.lengths(raw, columns.LEVELS)
-    storeys = levels * options.level_height_m
+def read_heights(
+    raw: GeoDataFrame, is_wall: Bools, is_tree: Bools, options: Buildings, account: Account, crs: CRS | None
+) -> Heights:
+    """The stated height, else storeys and a roof, else a default; and the underside of what is raised."""
+    found = height_columns(raw, options, account)
+    top, levels_column, base = ([each] if each else [] for each in (found.top, found.levels, found.base))
+    unit = options.height_unit or ("ft" if columns.is_in_feet(found.top) else "m")
+    unit_m = FOOT_M if unit == "ft" else 1.0
+    stated, levels = columns.lengths(raw, top, unit_m), columns.lengths(raw, levels_column)
+    if found.ground:
+        stated = (columns.signed(raw, found.top) - columns.signed(raw, found.ground)) * unit_m
+        stated[stated <= 0] = np.nan
+    storeys = levels * options.level_height_m + options.roof_tags * _roofs_m(raw, options.level_height_m)
     known = [stated <= columns.TALLEST_M, storeys <= columns.TALLEST_M]
-    given = [columns.is_given(raw, each) for each in (names, columns.LEVELS)]
+    given = [columns.is_given(raw, each) for each in (top, levels_column)]
 
     is_canopy = np.isin(columns.texts(raw, ["building"]), ["roof", "carport"])
     is_canopy |= columns.texts(raw, ["building:part"]) == "roof"
@@ -66,9 +71,17 @@ def read_heights(raw: GeoDataFrame, is_wall: Bools, is_tree: Bools, options: Bui
         [np.maximum(height_m - _CANOPY_THICKNESS_M, 0), np.minimum(_CROWN_BASE_M, height_m / 2)],
         0.0,
     )
+    is_bridge = (columns.texts(raw, ["building"]) == "bridge") & ~columns.is_given(
+        raw, [*base, *columns.BASE_LEVEL]
+    )
+    is_bridge &= ~known[0] | (stated > _BRIDGE_BASE_M)
+    base_m = np.where(is_bridge, _BRIDGE_BASE_M, base_m)
+    height_m = np.where(
+        is_bridge & ~known[0], _BRIDGE_BASE_M + np.where(known[1], storeys, options.level_height_m), height_m
+    )
     for better_m in (
         columns.lengths(raw, columns.BASE_LEVEL) * options.level_height_m,
-        columns.lengths(raw, columns.BASE, unit_m),
+        columns.lengths(raw, base, unit_m),
     ):
         base_m = np.where(better_m <= columns.TALLEST_M, better_m, base_m)
     table = DataFrame(
@@ -79,20 +92,22 @@ def read_heights(raw: GeoDataFrame, is_wall: Bools, is_tree: Bools, options: Bui
             "canopy": is_canopy,
         }
     )
-    both, feet = known[0] & known[1], False
-    if both.any():
-        feet = bool(np.median(stated[both] / levels[both]) > _FEET_PER_LEVEL)
-    elif known[0].any():
-        feet = bool(np.median(stated[known[0]]) > _FEET_MEDIAN) or columns.plain_name(column) == "heightroof"
     unusable = (given[0] & ~known[0]) | (given[1] & ~known[0] & ~known[1])
     sunken = height_m <= base_m
     unusable |= sunken & (known[0] | known[1])
     table.loc[sunken, "height_source"] = "default"
-    return Heights(
-        table,
-        unusable,
-        column,
-        levels_column,
-        unit,
-        feet and (options.height_unit, unit) == (None, "m"),
+    is_unit_known = (options.height_unit, unit) != (None, "m")
+    said = doubts(
+        raw, found, np.where(is_wall | is_tree | is_canopy, np.nan, stated), levels, is_unit_known, crs
     )
+    return Heights(
+        table, unusable, found, unit, said, "" if known[0].any() or known[1].any() else likely_columns(raw)
+    )
+
+
+def _roofs_m(raw: GeoDataFrame, level_m: float) -> Floats:
+    """OpenStreetMap counts storeys without the roof. A prism reaches its ridge, as a stated height does."""
+    roof_m, levels = (
+        columns.lengths(raw, [tag] if tag in raw else []) for tag in ("roof:height", "roof:levels")
+    )
+    return np.nan_to_num(np.where(roof_m > 0, roof_m, levels * level_m))

@@ -14,10 +14,13 @@ from risgeo.errors import InputError
 from risgeo.geometry.obstacles import Obstacles, outlines
 from risgeo.geometry.sites import Sites
 from risgeo.gis import constraints
+from risgeo.gis.account import Account
 from risgeo.gis.crs import WGS84, Window, transformer
 from risgeo.gis.demand import footfall
-from risgeo.gis.files import Request
 from risgeo.gis.footprints import Footprints, clean_footprints
+from risgeo.gis.masts import without_masts
+from risgeo.gis.opening.members import Opened
+from risgeo.gis.opening.request import Request
 from risgeo.gis.osm import layers as osm
 from risgeo.gis.poles import no_poles, pole_table, read_poles
 from risgeo.gis.vectors import Excerpt, Layer, VectorReader
@@ -74,7 +77,7 @@ class Inputs:
     def cell(self, mast: shapely.Point) -> shapely.Geometry:
         if (source := self.source("cell.area")) is None:
             return disc(mast, self.settings.cell.radius_m)
-        return constraints.read_area(source, self.reader, mast)
+        return constraints.read_area(source, self.reader, mast, self.settings.cell.corridor_m)
 
     def existing(self, mast: shapely.Point) -> Sites:
         if (source := self.source("sites.existing")) is None:
@@ -91,25 +94,44 @@ class Inputs:
             from risgeo.gis.osm import online  # osmnx is slow to import
 
             source = download = online.download(wider, self.settings.osm, progress)
-        if isinstance(source, osm.Elements) or osm.is_osm(source):
-            return (*osm.read_osm(source, window, wider, widened(window), options.trees), download)
-        return (
-            self.reader.near(source, buildings_request(self.settings), window, wider if is_traced else None),
-            None,
-            None,
+        if not isinstance(source, osm.Elements) and (extracts := self.extracts(source)):
+            source = osm.elements_of(extracts, wider.box_in(WGS84))
+        if isinstance(source, osm.Elements):
+            return (*osm.read_osm(source, window, widened(window), options.trees), download)
+        request = buildings_request(self.settings)
+        return self.reader.near(source, request, window, wider if is_traced else None), None, None
+
+    def extracts(self, source: Any) -> list[Opened]:
+        """The buildings' files, if they are OpenStreetMap's."""
+        paths = source if isinstance(source, tuple) else [source] if isinstance(source, Path) else []
+        opened = [self.reader.open(path, "buildings") for path in paths]
+        if not (extracts := [each for each in opened if each.is_osm]):
+            return []
+        if len(extracts) < len(opened):
+            raise InputError(
+                f"{extracts[0].path} is OpenStreetMap data, and cannot be merged with other kinds of file. "
+                "Give extracts alone, or export its buildings as a GeoPackage."
+            )
+        self.reader.account("buildings").files += [each.path.name for each in extracts]
+        return extracts
+
+    def _cleaned(self, layer: Layer, window: Window, masts: Floats, account: Account) -> Footprints:
+        clearance_m = self.settings.users.height_m if self.settings.radio.flat else None
+        features = without_masts(layer.features, masts, self.settings.radio.flat, account)
+        return clean_footprints(
+            features, window.area, self.settings.buildings, clearance_m, account, layer.extent_crs
         )
 
-    def _cleaned(self, layer: Layer, window: Window) -> Footprints:
-        clearance_m = self.settings.users.height_m if self.settings.radio.flat else None
-        return clean_footprints(layer.features, window.area, self.settings.buildings, clearance_m)
-
-    def reflectors(self, layer: Layer, window: Window) -> GeoDataFrame:
+    def reflectors(self, layer: Layer, window: Window, masts: Floats) -> GeoDataFrame:
         """The footprints that the tracer takes."""
-        return self._cleaned(layer, widened(window, is_traced=True)).table
+        return self._cleaned(layer, widened(window, is_traced=True), masts, Account()).table
 
-    def footprints(self, layer: Layer, window: Window, cell: shapely.Geometry) -> Footprints:
-        footprints, notes = self._cleaned(layer, window), self.reader.notes
-        notes += footprints.warnings
+    def footprints(self, layer: Layer, window: Window, cell: shapely.Geometry, masts: Floats) -> Footprints:
+        """`masts` are the (n, 3) stations."""
+        footprints, notes = (
+            self._cleaned(layer, window, masts, self.reader.account("buildings")),
+            self.reader.notes,
+        )
         rim = transformer(window.crs, layer.extent_crs).transform(*shapely.get_coordinates(cell).T)
         if not len(footprints.table):
             notes.append("No building lies in the cell, so all of it counts as open ground.")
@@ -139,13 +161,22 @@ class Inputs:
             return no_poles(window.crs)
         return pole_table(around.poles, window.area, options.pole_height_m)
 
-    def excluded(self, footprints: GeoDataFrame, cell: shapely.Geometry) -> shapely.Geometry:
+    def excluded(
+        self, footprints: GeoDataFrame, poles: GeoDataFrame, cell: shapely.Geometry
+    ) -> shapely.Geometry:
         if (source := self.source("sites.exclude")) is None:
             return shapely.Polygon()
         options = self.settings.sites
         # A panel stands in front of its wall, and must be barred with it.
         margin_m = max(options.exclude_margin_m, (options.standoff_m + 0.01) * (options.mounts != ("free",)))
-        area = constraints.read_exclusions(source, self.reader, footprints, margin_m)
+        area, idle = constraints.read_exclusions(source, self.reader, footprints, poles, margin_m)
+        if (idle := idle[shapely.intersects(cell, idle)]).size and "free" not in options.mounts:
+            lon, lat = transformer(footprints.crs, WGS84).transform(*idle[0].coords[0])
+            self.reader.notes.append(
+                f"Points of --exclude that hit no building or pole bar nothing: {len(idle)}, "
+                "such as the one at "
+                f"{lon:.6f}, {lat:.6f}. Move each inside its building, or raise sites.exclude_margin_m."
+            )
         if not (area.intersects(cell) or isinstance(source, Excerpt)):
             self.reader.notes.append("Nothing in --exclude touches the cell. Check its position.")
         return area

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,24 +9,31 @@ from typing import Any
 import numpy as np
 import shapely
 from geopandas import GeoDataFrame
+from pandas import DataFrame
 from pyproj import CRS
 
 from risgeo.errors import InputError
-from risgeo.gis import columns, files, tables
-from risgeo.gis.crs import WGS84, Box, transformer
+from risgeo.gis import columns, files
+from risgeo.gis.account import Account
+from risgeo.gis.city import listing
+from risgeo.gis.crs import WGS84, Box, transformer, utm_zone
 from risgeo.gis.demand import pixels
 from risgeo.gis.demand.features import count_columns
-from risgeo.gis.demand.sources import holds_features
-from risgeo.gis.heights import read_heights
+from risgeo.gis.footprints import clean_footprints
+from risgeo.gis.heights import Heights, read_heights
+from risgeo.gis.opening.members import Opened
+from risgeo.gis.opening.request import Request
 from risgeo.gis.osm import layers as osm
 from risgeo.gis.osm import tags
+from risgeo.gis.plausibility import floating
 from risgeo.gis.vectors import VectorReader, source_crs
 from risgeo.scenario.resolve import flatten, resolve
 from risgeo.scenario.settings import Settings
-from risgeo.support.userfiles import require_file
+from risgeo.support.arrays import Bools
 
 _MAX_FEATURES, _MAX_OSM_BYTES, _MAX_PIXELS = 200_000, 16 * 2**20, 500_000_000
 _SAMPLE_DEG = 0.02
+_FOUND = dict.fromkeys(("height_column", "levels_column", "base_column", "ground_column"))
 
 Report = dict[str, Any]
 
@@ -39,15 +45,21 @@ def inspect(path: str | PathLike[str], settings: Mapping[str, Any] | None = None
     plan, but not this description, is listed under "warnings".
     """
     file, options = Path(path).expanduser().absolute(), resolve(None, flatten(settings or {}))
-    require_file(file, "input", folder_ok=True)
-    notes: list[str] = []
-    if osm.is_osm(file):
-        report = _extract(file, options, notes)
-    elif holds_features(file) or file.is_dir():
-        report = _vectors(file, options, notes)
+    reader = VectorReader(WGS84, options.tables)
+    opened, account = reader.open(file, "input"), reader.account("buildings")
+    if opened.is_osm:
+        report = _extract(opened, options, account)
+    elif opened.is_raster:
+        report = _raster(opened, options, account)
     else:
-        report = _raster(file, options, notes)
-    return {"file": str(path), **report, "warnings": list(dict.fromkeys(notes))}
+        report = _vectors(opened, options, reader)
+    account.files = [file.name]
+    return {
+        "file": str(path),
+        **report,
+        "account": account.report(),
+        "warnings": list(dict.fromkeys(reader.notes)),
+    }
 
 
 def _placed(crs: CRS, extent: Box) -> Report:
@@ -58,17 +70,19 @@ def _placed(crs: CRS, extent: Box) -> Report:
     }
 
 
-def _extract(path: Path, options: Settings, notes: list[str]) -> Report:
+def _extract(opened: Opened, options: Settings, account: Account) -> Report:
     box: Box = (-180, -90, 180, 90)
-    if path.stat().st_size > _MAX_OSM_BYTES:
-        _, (west, south, east, north) = osm.elements_of(path, (0, 90, 0, 90))
+    if sum(each.path.stat().st_size for each in opened.members) > _MAX_OSM_BYTES:
+        west, south, east, north = osm.elements_of([opened], (0, 90, 0, 90)).extent
         box = shapely.Point((west + east) / 2, (south + north) / 2).buffer(_SAMPLE_DEG).bounds
-        notes.append("The file is large, so the counts are for a few square kilometres at its centre.")
-    elements, extent = osm.elements_of(path, box)
+        account.notes.append(
+            "The file is large, so the counts are for a few square kilometres at its centre."
+        )
+    found = osm.elements_of([opened], box)
+    elements, extent = found.elements, found.extent
     kinds = Counter(element.kind for element in elements)
     buildings = [element for element in elements if element.kind == "building"]
     nodes = [element.tags for element in elements if element.kind == "node"]
-    table = GeoDataFrame({key: [each.tags.get(key) for each in buildings] for key in tags.KEPT})
     n_parts = sum("building" not in each.tags and "building:part" in each.tags for each in buildings)
     features = {
         "buildings": len(buildings) - n_parts,
@@ -84,25 +98,23 @@ def _extract(path: Path, options: Settings, notes: list[str]) -> Report:
         "kind": "OpenStreetMap",
         **_placed(WGS84, extent),
         "features": features,
-        "heights": _heights(table, options, notes),
+        "heights": _obstacles(osm.obstacles_of(buildings, False, WGS84), WGS84, options, account),
     }
 
 
-def _vectors(path: Path, options: Settings, notes: list[str]) -> Report:
-    chosen = options.buildings
-    request = files.Request(
-        "buildings", "buildings", chosen.layer, chosen.crs, chosen.encoding, _MAX_FEATURES
-    )
-    is_table = path.suffix.lower() in tables.SUFFIXES
+def _vectors(opened: Opened, options: Settings, reader: VectorReader) -> Report:
+    chosen, path, notes, account = options.buildings, opened.path, reader.notes, reader.account("buildings")
+    request = Request("buildings", "buildings", chosen.layer, chosen.crs, chosen.encoding, _MAX_FEATURES)
+    is_table = len(opened.of("table", "workbook")) == len(opened.members)
     report: Report = {"kind": "table" if is_table else "vector"}
-    if not is_table and path.suffix.lower() not in files.PARQUET:
-        report["layers"] = files.layer_names(path, "input")
+    if opened.of("shapes", "package"):
+        report["layers"] = files.layer_names(opened, request)
         try:
-            report["layer"] = files.choose_layer(report["layers"], path, request)
+            report["layer"] = ", ".join(files.chosen_layers(opened, request))
         except InputError as error:
             notes.append(str(error))
             return report
-    frame, extent = VectorReader(WGS84, options.tables, notes).load(path, request, None)
+    frame, extent = reader.load(path, request, None)
     if len(frame) == _MAX_FEATURES:
         notes.append(f"The file is large, so the counts are for its first {_MAX_FEATURES:,} features.")
     report["features"] = {
@@ -110,20 +122,27 @@ def _vectors(path: Path, options: Settings, notes: list[str]) -> Report:
     }
     report["columns"] = [str(column) for column in frame.columns if column != frame.geometry.name]
     extent = extent or tuple(frame.total_bounds)
+    crs, dimension = None, shapely.get_dimensions(frame.geometry.to_numpy())
     try:
         if np.isfinite(extent).all():
-            report |= _placed(source_crs(frame, request, str(path), extent), extent)
+            report |= _placed(crs := source_crs(frame, request, str(path), extent), extent)
     except InputError as error:
         notes.append(str(error))
-    report["heights"] = _heights(frame, options, notes)
+    is_demand = options.density.column or columns.find_column(frame, columns.COUNT)
+    if crs and (dimension > 0).any() and not is_demand:
+        report["heights"] = _obstacles(frame, crs, options, account)
+    else:
+        nothing, account.used = np.zeros(len(frame), bool), int((dimension >= 0).sum())
+        report["heights"] = _spread(read_heights(frame, nothing, nothing, chosen, Account(), crs), ~nothing)
+        account.use(report["heights"]["column"], "height")
+        if not is_demand:
+            _as_stations(frame, options, account)
     try:
-        counts = count_columns(frame, options.density.column, str(path), needed=False)
-        if (
-            not (counts or report["heights"]["column"])
-            and (shapely.get_dimensions(frame.geometry.to_numpy()) == 2).any()
-        ):
-            with suppress(InputError):  # they may be buildings, not demand
-                counts = count_columns(frame, None, str(path), needed=True)
+        counts = []
+        if is_demand or not (report["heights"]["column"] or report["heights"]["levels_column"]):
+            counts = count_columns(frame, options.density.column, str(path), needed=False)
+        for column in counts:
+            account.use(column, "demand")
         values = {str(column): columns.numbers(frame, [column], str(path)) for column in counts}
         report["people"] = {column: float(each[each >= 0].sum()) for column, each in values.items()}
     except InputError as error:
@@ -131,22 +150,63 @@ def _vectors(path: Path, options: Settings, notes: list[str]) -> Report:
     return report
 
 
-def _heights(table: GeoDataFrame, options: Settings, notes: list[str]) -> Report:
-    nothing = np.zeros(len(table), bool)
-    heights = read_heights(table, nothing, nothing, options.buildings)
-    if heights.looks_like_feet:
-        notes.append(f"The heights in {heights.column} look like feet. If so, set buildings.height_unit=ft.")
-    known = heights.table["height_m"][heights.table["height_source"] != "default"]
+def _as_stations(frame: GeoDataFrame, options: Settings, account: Account) -> None:
+    """Points may be a station list, whose columns a network reads."""
+    chosen = options.network
+    try:
+        heights = listing.Column(frame, "height", listing.HEIGHT, chosen.height_column, account)
+        azimuths = listing.Column(frame, "azimuth", listing.AZIMUTH, chosen.azimuth_column, account)
+        listing.Column(frame, "radius", listing.RADIUS, chosen.radius_column, account)
+        listing.question_heights(frame, heights, account)
+        if heights.name or azimuths.name or chosen.id_column:
+            listing.station_ids(frame, chosen.id_column, azimuths, account)
+    except InputError as error:
+        account.notes.append(str(error))
+
+
+def _obstacles(frame: GeoDataFrame, crs: CRS, options: Settings, account: Account) -> Report:
+    """As a plan would clean them, in the UTM zone of their middle."""
+    frame = frame.set_crs(crs, allow_override=True)
+    west, south, east, north = np.nan_to_num(frame.total_bounds)
+    zone = utm_zone(*transformer(crs, WGS84).transform((west + east) / 2, (south + north) / 2))
+    raw = VectorReader(zone, options.tables).projected(frame, crs)
+    try:
+        found = clean_footprints(
+            raw, shapely.box(-1e9, -1e9, 1e9, 1e9), options.buildings, None, account, crs
+        )
+    except InputError as error:
+        account.notes.append(str(error))
+        nothing = np.zeros(len(raw), bool)
+        return _spread(
+            read_heights(raw, nothing, nothing, options.buildings.model_copy(update=_FOUND), Account(), crs),
+            ~nothing,
+        )
+    account.notes += floating(found.table)
+    return found.heights | _sizes(found.table)
+
+
+def _spread(heights: Heights, used: Bools) -> Report:
+    return heights.report(used) | _sizes(heights.table)
+
+
+def _sizes(table: DataFrame) -> Report:
+    known = table["height_m"][table["height_source"] != "default"]
     spread = (
         {"median_m": round(float(known.median()), 2), "max_m": round(float(known.max()), 2)}
         if len(known)
         else {}
     )
-    return heights.report(~nothing) | {"assumed": len(table) - len(known)} | spread
+    return {"assumed": len(table) - len(known)} | spread
 
 
-def _raster(path: Path, options: Settings, notes: list[str]) -> Report:
-    with pixels.open_raster(path, options.density.layer) as dataset:
+def _raster(opened: Opened, options: Settings, account: Account) -> Report:
+    path, notes, (member, *others) = opened.path, account.notes, opened.of("raster", "unknown")
+    if others:
+        notes.append(
+            f"It holds {len(others) + 1} rasters, which a plan reads as tiles or a series. "
+            f"This is {member.name}."
+        )
+    with pixels.open_raster(member, path, options.density.layer) as dataset:
         names = pixels.band_names(dataset)
         report: Report = {
             "kind": "raster",
@@ -160,9 +220,12 @@ def _raster(path: Path, options: Settings, notes: list[str]) -> Report:
                 raise InputError(f"{path} is not georeferenced. Export it as a GeoTIFF with its position.")
             crs, extent = pixels.placement_of(dataset, path, options.density.crs)
             report |= _placed(crs, extent) | {"pixel_size_unit": crs.axis_info[0].unit_name}
+            pixels.refuse_picture(dataset, path, options.density)
         except InputError as error:
             notes.append(str(error))
-        if options.density.unit != "count" or dataset.width * dataset.height * dataset.count > _MAX_PIXELS:
+        area_m2 = pixels.unit_area_m2(dataset, options.density, path.name, notes)
+        report["unit"] = {area: unit for unit, area in pixels.AREA_M2.items()}.get(area_m2 or 0, "count")
+        if area_m2 or dataset.width * dataset.height * dataset.count > _MAX_PIXELS:
             notes.append("People are summed only for counts, and only up to 500 million values.")
             return report
         totals, fills = np.zeros(dataset.count), False

@@ -18,6 +18,7 @@ from risgeo.gis.demand import footfall
 from risgeo.gis.demand.sources import read_demand
 from risgeo.gis.inputs import Inputs, check_station, require_buildings, surroundings
 from risgeo.gis.osm import layers as osm
+from risgeo.gis.plausibility import check_scene
 from risgeo.gis.synthetic import synthetic_scene
 from risgeo.gis.vectors import VectorReader
 from risgeo.scenario.settings import Settings
@@ -52,7 +53,8 @@ def read_scene(
     window = Window(surroundings(site_area, ends[:, :2]), crs, (lon, lat))
 
     layer, around, download = inputs.buildings(window, progress, is_traced)
-    footprints = inputs.footprints(layer, window, cell)
+    masts = np.vstack([station, *(other.xyz for other in territory.neighbours)])
+    footprints = inputs.footprints(layer, window, cell, masts)
     obstacles = Obstacles.from_frame(footprints.table, flat=settings.radio.flat)
     check_station(station, footprints.table, obstacles, settings)
     water = around.water if around else shapely.Polygon()
@@ -64,13 +66,14 @@ def read_scene(
         raise InputError("users.from_density needs a density that counts active users. Give --density too.")
     if settings.radio.flat and settings.station.height_m != type(settings.station)().height_m:
         notes.append("The station's height has no effect in a flat world. Use --set radio.flat=false.")
-    poles, excluded = inputs.poles(around, window), inputs.excluded(footprints.table, cell)
+    poles = inputs.poles(around, window)
+    excluded = inputs.excluded(footprints.table, poles, cell)
 
     credits = (
         settings.buildings.credit or (around and osm.CREDIT),
         options.credit or (options.path == "osm" and footfall.CREDIT),
     )
-    return Scene(
+    scene = Scene(
         station=station,
         station_lonlat=(lon, lat),
         sector_azimuth_deg=_facing_deg(settings, crs, station),
@@ -78,7 +81,7 @@ def read_scene(
         footprints=footprints.table,
         poles=poles,
         obstacles=obstacles,
-        reflectors=inputs.reflectors(layer, window) if is_traced else footprints.table,
+        reflectors=inputs.reflectors(layer, window, masts) if is_traced else footprints.table,
         demand=demand,
         existing=existing,
         excluded=excluded,
@@ -94,10 +97,12 @@ def read_scene(
             heights=footprints.heights,
             demand=kind,
             download=download.read_bytes() if download else None,
-            warnings=tuple(dict.fromkeys(notes)),
+            inputs={role: account.report() for role, account in inputs.reader.accounts.items()},
             credits=tuple(credit for credit in credits if isinstance(credit, str)),
         ),
     )
+    notes += check_scene(scene, settings.radio.flat, settings.buildings.base_column is not None)
+    return replace(scene, provenance=replace(scene.provenance, warnings=tuple(dict.fromkeys(notes))))
 
 
 class Surroundings(NamedTuple):
@@ -116,7 +121,7 @@ def read_surroundings(settings: Settings, frames: Mapping[str, Any]) -> Surround
     mast = shapely.Point(transformer(WGS84, crs).transform(lon, lat))
     station, area = np.array([mast.x, mast.y, settings.station.height_m]), inputs.cell(mast)
     window = Window(surroundings(area, station[None, :2]), crs, (lon, lat))
-    table = inputs.reflectors(inputs.buildings(window, silent, is_traced=True)[0], window)
+    table = inputs.reflectors(inputs.buildings(window, silent, is_traced=True)[0], window, station[None])
     obstacles = Obstacles.from_frame(table, flat=settings.radio.flat)
     return Surroundings(crs, station, _facing_deg(settings, crs, station), area, obstacles)
 

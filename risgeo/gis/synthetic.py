@@ -14,6 +14,7 @@ from risgeo.geometry.ground import Ground
 from risgeo.geometry.obstacles import Obstacles
 from risgeo.geometry.scene import Provenance, Scene
 from risgeo.geometry.sites import Sites
+from risgeo.gis.account import Account
 from risgeo.gis.crs import WGS84, transformer
 from risgeo.gis.footprints import clean_footprints
 from risgeo.gis.poles import no_poles
@@ -33,7 +34,7 @@ def synthetic_scene(settings: Settings) -> Scene:
     cell = shapely.Point(layout.centre_m or layout.station_m).buffer(settings.cell.radius_m, quad_segs=90)
     grid = Grid.covering(cell, settings.cell.grid_m)
     everywhere = shapely.box(-1e5, -1e5, 1e5, 1e5)
-    footprints = clean_footprints(_features(layout), everywhere, settings.buildings, None)
+    footprints = clean_footprints(_features(layout), everywhere, settings.buildings, None, Account())
     obstacles = Obstacles.from_frame(footprints.table, flat=settings.radio.flat)
     (host,) = obstacles.containing(station[None])
     if host >= 0:

@@ -1,51 +1,61 @@
-"""Points from a CSV file or a workbook, as spreadsheets save them."""
+"""Features from a CSV file or a workbook, as spreadsheets save them."""
 
 import csv
-import io
 import math
 import re
 import unicodedata
-import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from itertools import chain, islice
 from pathlib import Path
-from zipfile import BadZipFile
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 from geopandas import GeoDataFrame
+from pyproj import CRS
 
 from risgeo.errors import InputError
+from risgeo.gis.account import Account
 from risgeo.gis.columns import STATION_IDS, plain_name
 from risgeo.gis.crs import WGS84, choose_crs
+from risgeo.gis.headers import HEADER_WITHIN, Place, locate, parse_shapes, stated_crs
 from risgeo.gis.numbers import parse_degrees, parse_number
+from risgeo.gis.opening import solids
+from risgeo.gis.opening.members import Member
+from risgeo.gis.opening.request import Request
+from risgeo.gis.opening.sheets import MAX_ROWS, Exact, Rows, long_cells, readings
 from risgeo.scenario.settings import Tables
-from risgeo.support.userfiles import decode, require_file
+from risgeo.support.arrays import Geometries
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
-MAX_BYTES, MAX_ROWS = 200 * 2**20, 2_000_000
-
-_LON = ("lon", "lng", "long", "longitude", "laengengrad", "längengrad", "longitud", "longitudine", "londeg")
-_LAT = ("lat", "latitude", "breitengrad", "latitud", "latitudine", "latdeg")
-_PAIRS = ((_LON, _LAT), (("x", "easting", "xm"), ("y", "northing", "ym")))
 _TEXT_COLUMNS = {plain_name(name) for name in (*STATION_IDS, "obstacle_id", "carrier_id")}
 _UNCLEAR = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _LAST_MARK = re.compile(r"[+-]?(?:\d*|[\d.' ]*(?=,)|[\d,' ]*(?=\.))([.,])\d+")
-_HEADER_WITHIN = 30  # rows
+_TOTAL = re.compile(
+    r"(grand |sub)?totale?s?|sum(me)?|somme|suma|gesamt\w*|yhteensä|totaal|average|mean", re.IGNORECASE
+)
+_UNIT = re.compile(r"[(\[]?(°\s?[ne]?|deg\w*|decimal\D*|dd|grad|m|met(er|re)s?|wgs ?84)[)\]]?", re.IGNORECASE)
+_SAMPLE = 5  # rows
 
-Rows = Iterator[list[str]]
+Refuse = Callable[[int, str], None]
 
 
-class _Exact(str):
-    """A workbook's number, which no decimal mark can change."""
+class _Sheet(NamedTuple):
+    header: list[str]
+    rows: Iterable[tuple[int, list[str]]]  # with their numbers
+    place: Place
 
 
 def read_table(
-    path: Path, role: str, options: Tables, notes: list[str], faults: dict[int, str] | None = None
+    member: Member,
+    path: Path,
+    request: Request,
+    options: Tables,
+    account: Account,
+    faults: dict[int, str] | None = None,
 ) -> GeoDataFrame:
-    """One point for each row, indexed by the row's number. Columns of numbers become floats.
+    """One feature for each row, indexed by the row's number. Columns of numbers become floats.
 
-    A bad row is an error; but if `faults` is given, it gets no point, and its reason goes there.
+    A bad row is an error; but if `faults` is given, it gets no shape, and its reason goes there.
     """
 
     def refuse(number: int, reason: str) -> None:
@@ -53,99 +63,179 @@ def read_table(
             raise InputError(f"{path}, row {number}: {reason}")
         faults.setdefault(number, reason)
 
-    require_file(path, role)
-    if path.stat().st_size > MAX_BYTES:
-        raise InputError(
-            f"{path} is over the limit of {MAX_BYTES >> 20} MB for a table. Save it as a GeoPackage."
-        )
     try:
-        readings = (
-            _sheets(path) if path.suffix.lower() == ".xlsx" else _splittings(path, role, options, notes)
-        )
-        header, rows, (x, y) = _below_header(readings, path)
-        numbers, cells = _body(rows, header, path, refuse)
+        with long_cells():
+            header, rows, place = _sheet(member, path, request, options, account)
+            body = _without_remarks(
+                dict(zip(*_body(rows, header, path, refuse), strict=True)), place, path, account
+            )
     except csv.Error as error:
         raise InputError(f"{path} cannot be read as a table ({error}). Check its quotation marks.") from error
-    if faults is None and (
-        unplaced := [n for n, row in zip(numbers, cells, strict=True) if not (row[x] or row[y])]
-    ):
-        notes.append(
+    unplaced = [n for n, row in body.items() if faults is None and not any(row[c] for c in place.columns)]
+    if unplaced and request.role != "density":  # there they keep their row in points.csv
+        warning = (
             f"Rows of {path.name} without a position were skipped: {len(unplaced)}, "
             f"such as row {unplaced[0]}."
         )
-        numbers, cells = sorted(set(numbers) - set(unplaced)), [row for row in cells if row[x] or row[y]]
-    decimal = "," if any("," in row[x] or "," in row[y] for row in cells) else "."
-    is_lonlat = plain_name(header[x]) in _LON
-    xy = np.full((len(cells), 2), np.nan)
-    for n, row in enumerate(cells):
-        for axis, column in enumerate((x, y)):
-            text = row[column]
-            xy[n, axis] = parse_degrees(text, axis) if is_lonlat else _number(text, decimal)
-            if not abs(xy[n, axis]) <= ((180, 90)[axis] if is_lonlat else 1e9):
-                refuse(
-                    numbers[n],
-                    f"{header[column]} is {repr(text) if text else 'empty'}. Write a decimal number such as "
-                    "24.94, and check that longitude and latitude are not swapped.",
-                )
-    if not is_lonlat and not options.crs:
-        raise InputError(
-            f"{path} has the columns {header[x]} and {header[y]}, but no coordinate system. Name one, "
-            "for example "
-            "--set tables.crs=EPSG:3067, or EPSG:4326 for longitude and latitude."
-        )
-    crs = WGS84 if is_lonlat else choose_crs(None, options.crs, str(path), "tables.crs")
+        account.skip(len(unplaced), "no position", warning)
+        body = {n: row for n, row in body.items() if any(row[c] for c in place.columns)}
+    placed = {n: body[n] for n in sorted(body.keys() - set(unplaced))}
+    decimal = (
+        ","
+        if len(place.columns) == 2 and any("," in row[c] for row in placed.values() for c in place.columns)
+        else "."
+    )
+    found = (
+        _points(placed, header, place, decimal, refuse)
+        if len(place.columns) == 2
+        else _shapes(placed, header, place, refuse)
+    )
+    shapes = np.full(len(body), None)
+    shapes[np.isin(list(body), list(placed))] = found
+    shapes[np.isin(list(body), list(faults or ()))] = None
+    for c in place.columns:
+        account.use(header[c], "position")
     columns = {
-        name: _typed(name, [row[c] for row in cells], decimal, notes)
+        name: _typed(name, [row[c] for row in body.values()], decimal, account.notes)
         for c, name in enumerate(header)
-        if name and c not in (x, y) and name != "geometry"
+        if name and c not in place.columns and name != "geometry"
     }
-    points = np.where(np.isin(numbers, list(faults or ())), np.array(None), shapely.points(xy))
-    return GeoDataFrame(columns, index=numbers, geometry=points, crs=crs).rename_axis("row")
+    first = next(iter(placed.values()), header)[place.columns[0]]
+    crs = _system(shapes, first, header, place, path, request, options)
+    return solids.flattened(
+        GeoDataFrame(columns, index=list(body), geometry=shapes, crs=crs).rename_axis("row")
+    )
 
 
-def _splittings(path: Path, role: str, options: Tables, notes: list[str]) -> Iterator[Rows]:
-    text = decode(path, role, options.encoding, "tables.encoding", notes)
-    for delimiter in ",;\t|":
-        yield csv.reader(
-            io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True, strict=False
+def first_line(member: Member) -> tuple[str, ...]:
+    """The parts of one text table share it; workbooks are never parts."""
+    with member.path.open("rb") as file:
+        return (repr(file.readline(4096).strip()) if member.kind == "table" else member.name,)
+
+
+def _sheet(member: Member, path: Path, request: Request, options: Tables, account: Account) -> _Sheet:
+    """The first with a header that gives positions, unless a setting names one."""
+    found, names, first = dict[str, _Sheet](), list[str](), list[str]()
+    for name, rows in readings(member, path, request.role, options.encoding, account.notes):
+        head = list(islice(rows, HEADER_WITHIN + _SAMPLE))
+        first = max([first, *head[:1]], key=len)
+        if name is None and (sheet := _below_header(head, rows, path, request, options)):
+            return sheet
+        if name is not None:
+            names.append(name)
+            if options.sheet in (None, name) and (sheet := _below_header(head, rows, path, request, options)):
+                found[name] = sheet
+    if names and options.sheet not in (None, *names):
+        raise InputError(
+            f"{path} has no sheet {options.sheet}. Set tables.sheet to one of: {', '.join(names)}."
         )
-
-
-def _sheets(path: Path) -> Iterator[Rows]:
-    import openpyxl  # slow to import
-
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles
-            book = openpyxl.load_workbook(io.BytesIO(path.read_bytes()), read_only=True, data_only=True)
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()  # some programs declare a wrong size
-                rows = islice(sheet.values, MAX_ROWS + _HEADER_WITHIN + 1)
-                yield iter([[_as_text(cell) for cell in row] for row in rows])
-    except (BadZipFile, KeyError, ValueError, SyntaxError, TypeError, OSError, EOFError) as error:
-        raise InputError(f"{path} cannot be read as a workbook. Save it again as .xlsx or .csv.") from error
-
-
-def _as_text(cell: object) -> str:
-    return "" if cell is None else _Exact(cell) if type(cell) in (int, float) else str(cell)
+    if not found:
+        seen = (
+            f" Its first row has: {', '.join(cell[:30] for cell in first[:12])}."
+            if len(first) > 1 and "".join(first).isprintable()
+            else ""
+        )
+        raise InputError(
+            f"{path} has no header row with both coordinates. Name their columns lon and lat, or set "
+            f"tables.x_column and tables.y_column.{seen}"
+        )
+    chosen, *others = found
+    account.layers |= {name: name == chosen for name in names}
+    account.leave_out(others, f"the sheet {chosen}", "Choose with tables.sheet.")
+    return found[chosen]
 
 
 def _below_header(
-    readings: Iterable[Rows], path: Path
-) -> tuple[list[str], Iterator[tuple[int, list[str]]], tuple[int, int]]:
-    """The first row that names both coordinates, the numbered rows after it, and those two columns."""
-    for rows in readings:
-        numbered = enumerate(rows, 1)
-        for _, row in islice(numbered, _HEADER_WITHIN):
-            names = [plain_name(cell) for cell in row]
-            for pair in _PAIRS:
-                xs, ys = ([c for c, name in enumerate(names) if name in axis] for axis in pair)
-                if xs and ys:
-                    twice = [row[c] for c, name in enumerate(names) if name and name in names[:c]]
-                    if twice := twice + [row[c] for c in chain(xs[1:], ys[1:])]:
-                        raise InputError(f"{path} has two columns for {twice[0]!r}. Remove or rename one.")
-                    return [_trimmed(cell) for cell in row], numbered, (xs[0], ys[0])
-    raise InputError(f"{path} has no header row with both coordinates. Name their columns lon and lat.")
+    head: list[list[str]], rest: Rows, path: Path, request: Request, options: Tables
+) -> _Sheet | None:
+    for n, row in enumerate(head[:HEADER_WITHIN]):
+        header = [_trimmed(cell) for cell in row]
+        if place := locate(header, head[n + 1 : n + 1 + _SAMPLE], options, request.wants_points, path):
+            names = [plain_name(cell) for cell in header]
+            if twice := [header[c] for c, name in enumerate(names) if name and name in names[:c]]:
+                raise InputError(f"{path} has two columns for {twice[0]!r}. Remove or rename one.")
+            return _Sheet(header, enumerate(chain(head[n + 1 :], rest), n + 2), place)
+    return None
+
+
+def _without_remarks(
+    body: dict[int, list[str]], place: Place, path: Path, account: Account
+) -> dict[int, list[str]]:
+    """Less a row of units under the header, and rows of totals at the end."""
+    numbers, remarks = list(body), {}
+    for n in numbers[:2]:
+        cells = [body[n][c] for c in place.columns]
+        if all(map(_UNIT.fullmatch, cells)) or (not any(cells) and any(map(_UNIT.fullmatch, body[n]))):
+            remarks[n] = "units"
+    for n in numbers[-3:]:
+        if any(_TOTAL.fullmatch(cell.rstrip(" :")) for cell in body[n][:3]) and (
+            not all(re.search(r"\d", body[n][c]) for c in place.columns)
+            or _is_sum(body, n, place.columns[-1])
+        ):
+            remarks[n] = "totals"
+    for n, what in remarks.items():
+        account.skip(1, f"a row of {what}", f"Row {n} of {path.name} holds {what}, and is passed over.")
+    return {n: row for n, row in body.items() if n not in remarks}
+
+
+def _is_sum(body: dict[int, list[str]], number: int, column: int) -> bool:
+    values = {n: _number(row[column], "," if "," in row[column] else ".") for n, row in body.items()}
+    others = [value for n, value in values.items() if n < number and not math.isnan(value)]
+    return len(others) > 1 and math.isclose(values[number], sum(others), rel_tol=1e-3)
+
+
+def _points(
+    body: dict[int, list[str]], header: list[str], place: Place, decimal: str, refuse: Refuse
+) -> Geometries:
+    xy = np.full((len(body), 2), np.nan)
+    for n, (number, row) in enumerate(body.items()):
+        for axis, column in enumerate(place.columns):
+            text = row[column]
+            xy[n, axis] = parse_degrees(text, axis) if place.is_lonlat else _number(text, decimal)
+            if not abs(xy[n, axis]) <= ((180, 90)[axis] if place.is_lonlat else 1e9):
+                refuse(
+                    number,
+                    f"{header[column]} is {repr(text) if text else 'empty'}. Write a decimal number such as "
+                    "24.94, and check that longitude and latitude are not swapped.",
+                )
+    return shapely.points(xy)
+
+
+def _shapes(body: dict[int, list[str]], header: list[str], place: Place, refuse: Refuse) -> Geometries:
+    (column,) = place.columns
+    shapes = parse_shapes(np.array([row[column] for row in body.values()], object))
+    for number in np.array(list(body), int)[shapely.is_missing(shapes)].tolist():
+        refuse(
+            number,
+            f"{header[column]} is {body[number][column][:40]!r}, which is no whole shape. Write it as WKT.",
+        )
+    return shapes
+
+
+def _system(
+    shapes: Geometries,
+    first: str,
+    header: list[str],
+    place: Place,
+    path: Path,
+    request: Request,
+    options: Tables,
+) -> CRS:
+    """Shapes that name no system are in longitude and latitude, if they can be."""
+    named = stated_crs(first) or request.crs or options.crs
+    is_drawn = len(place.columns) == 1
+    if place.is_lonlat or (
+        is_drawn and not named and not (np.abs(shapely.get_coordinates(shapes)) > (180, 90)).any()
+    ):
+        return WGS84
+    if not named:
+        raise InputError(
+            f"{path} has the column{'s' * (not is_drawn)} "
+            f"{' and '.join(header[c] for c in place.columns)}, but no coordinate "
+            "system. Name one, for example --set tables.crs=EPSG:3067, "
+            "or EPSG:4326 for longitude and latitude."
+        )
+    return choose_crs(None, named, str(path), "tables.crs")
 
 
 def _body(
@@ -165,7 +255,10 @@ def _body(
                 "It has more cells than the header. Put text with separators, "
                 "and numbers with decimal commas, in quotation marks.",
             )
-        if any("\n" in cell and cell.count(",") + cell.count(";") >= len(header) - 1 for cell in row):
+        if any(
+            "\n" in cell and "((" not in cell and cell.count(",") + cell.count(";") >= len(header) - 1
+            for cell in row
+        ):
             raise InputError(
                 f"{path}, row {number} opens a quotation mark that swallows later rows. Close it."
             )
@@ -177,7 +270,7 @@ def _body(
 
 
 def _trimmed(cell: str) -> str:
-    if isinstance(cell, _Exact):
+    if isinstance(cell, Exact):
         return cell
     return (
         cell.strip()
@@ -187,13 +280,13 @@ def _trimmed(cell: str) -> str:
 
 
 def _number(cell: str, decimal: str) -> float:
-    return parse_number(cell, "." if isinstance(cell, _Exact) else decimal)
+    return parse_number(cell, "." if isinstance(cell, Exact) else decimal)
 
 
 def _typed(name: str, cells: list[str], decimal: str, notes: list[str]) -> np.ndarray:
     """The column's own plain cases decide its decimal mark; without any, that of the coordinates does."""
     if plain_name(name) not in _TEXT_COLUMNS:
-        typed = [cell for cell in set(cells) if not isinstance(cell, _Exact)]
+        typed = [cell for cell in set(cells) if not isinstance(cell, Exact)]
         unclear = {cell for cell in typed if _UNCLEAR.fullmatch(cell)}
         marks = {match[1] for cell in typed if cell not in unclear and (match := _LAST_MARK.fullmatch(cell))}
         mark = marks.pop() if len(marks) == 1 else None

@@ -11,9 +11,12 @@ from geopandas import GeoDataFrame
 from pyproj import CRS
 
 from risgeo.errors import InputError
-from risgeo.gis import tables
+from risgeo.gis.account import Account
 from risgeo.gis.crs import Area, Box, Window, choose_crs, crs_advice
-from risgeo.gis.files import Request, read_file
+from risgeo.gis.files import Features, merged, read_features
+from risgeo.gis.opening import solids
+from risgeo.gis.opening.members import Opened, open_input
+from risgeo.gis.opening.request import Request
 from risgeo.scenario.settings import Tables
 
 
@@ -26,7 +29,7 @@ class Excerpt:
     extent: Box | None  # of the whole source
 
 
-Vectors: TypeAlias = Path | GeoDataFrame | Excerpt
+Vectors: TypeAlias = Path | tuple[Path, ...] | GeoDataFrame | Excerpt
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,8 @@ def describe(source: Vectors, role: str) -> str:
     """How messages name a source."""
     if isinstance(source, Excerpt):
         return source.name
+    if isinstance(source, tuple):
+        return f"{source[0]} (with {len(source) - 1} more)"
     return str(source) if isinstance(source, Path) else f"The {role} GeoDataFrame"
 
 
@@ -52,12 +57,24 @@ class VectorReader:
     crs: CRS
     table_options: Tables
     notes: list[str] = field(default_factory=list)
+    accounts: dict[str, Account] = field(default_factory=dict)  # by role
+    _opened: dict[Path, Opened] = field(default_factory=dict)
+
+    def account(self, role: str) -> Account:
+        return self.accounts.setdefault(role, Account(self.notes))
+
+    def open(self, path: Path, role: str) -> Opened:
+        """Once, since that may unpack it."""
+        if path not in self._opened:
+            self._opened[path] = open_input(path, role)
+        return self._opened[path]
 
     def whole(self, source: Vectors, role: str) -> GeoDataFrame:
         """All features of a small source. There may be none."""
         request = Request(role)
         frame, _ = self.load(source, request, None)
-        return self._projected(frame, source_crs(frame, request, describe(source, role), None))
+        self.account(role).used = len(frame)
+        return self.projected(frame, source_crs(frame, request, describe(source, role), None))
 
     def near(self, source: Vectors, request: Request, window: Window, wider: Window | None = None) -> Layer:
         """The features around the window or a `wider` one, from a source of any size that must reach both."""
@@ -67,7 +84,7 @@ class VectorReader:
         near = frame.geometry.isna() | frame.geometry.envelope.intersects(
             shapely.box(*(wider or window).box_in(crs))
         )
-        return Layer(self._projected(frame[near], crs), extent, crs)
+        return Layer(self.projected(frame[near], crs), extent, crs)
 
     def placed(self, source: Vectors, request: Request, area: Area) -> tuple[GeoDataFrame, Box, CRS]:
         """At least the features in `area`, as they are stored; and the source's extent and system."""
@@ -79,17 +96,24 @@ class VectorReader:
             extent = tuple(frame.total_bounds)
         return frame, extent, source_crs(frame, request, name, extent)
 
-    def load(self, source: Vectors, request: Request, window: Area | None) -> tuple[GeoDataFrame, Box | None]:
-        """As `read_file`, for any source."""
+    def load(
+        self, source: Vectors, request: Request, window: Area | None, faults: dict[int, str] | None = None
+    ) -> Features:
+        """As `read_features`, for any source."""
+        account = self.account(request.role)
         if isinstance(source, Excerpt):
             return source.features, source.extent
         if isinstance(source, GeoDataFrame):
-            return source, None
-        if source.suffix.lower() in tables.SUFFIXES:
-            return tables.read_table(source, request.role, self.table_options, self.notes), None
-        return read_file(source, request, window, self.notes)
+            account.rows += len(source)
+            account.add_columns(source.columns.drop(source.geometry.name))
+            return solids.flattened(source), None
+        parts = [
+            read_features(self.open(path, request.role), request, window, self.table_options, account, faults)
+            for path in dict.fromkeys(source if isinstance(source, tuple) else [source])
+        ]
+        return merged(parts, request, describe(source, request.role))
 
-    def _projected(self, frame: GeoDataFrame, source: CRS) -> GeoDataFrame:
+    def projected(self, frame: GeoDataFrame, source: CRS) -> GeoDataFrame:
         geometry = geopandas.GeoSeries(
             shapely.force_2d(frame.geometry.to_numpy()), frame.index, source.to_2d()
         )

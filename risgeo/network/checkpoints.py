@@ -49,7 +49,7 @@ def trace_name(settings: Settings, *facts: Any) -> str:
 def _chosen(settings: Settings) -> dict[str, Any]:
     """Without the defaults of format 1, so new settings are free and old checkpoints keep their names."""
     values = flatten(settings.model_dump(mode="json", exclude_defaults=True))
-    values |= {key: attrgetter(key)(settings) for key in FORMAT_1}
+    values |= flatten({key: attrgetter(key)(settings) for key in FORMAT_1})
     return {
         key: value
         for key, value in values.items()

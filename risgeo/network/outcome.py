@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from geopandas import GeoDataFrame
 
@@ -17,6 +18,7 @@ class NetworkOutcome:
     frames: Mapping[str, GeoDataFrame]  # inputs that came from memory, by setting
     download: bytes | None  # the reply that the buildings came from
     stations: list[Station]  # those that have a plan, in the order of `cells`
+    station_list: dict[str, Any]  # its account
     failures: list[Failure]
     settled: Settled
     existing_given: int

@@ -12,6 +12,7 @@ from typing import Any
 from geopandas import GeoDataFrame
 
 from risgeo.errors import InputError
+from risgeo.gis.account import Account
 from risgeo.gis.city.city import City
 from risgeo.gis.city.equipment import with_whole_paths
 from risgeo.gis.city.existing import Existing
@@ -58,10 +59,15 @@ def run(
     }
     with ExitStack() as closing:
         progress("Reading inputs", 0, 1)
-        listed = read_stations(frames.get("network.stations", settings.network.stations), settings, notes)
+        listed = read_stations(
+            frames.get("network.stations", settings.network.stations),
+            settings,
+            notes,
+            account := Account(notes),
+        )
         city = read_city(settings, frames, _usable(listed), notes, closing, progress)
         equipment = dict[Station, Equipment]()
-        listed = without_repeats([_judged(each, city, equipment) for each in listed])
+        listed = without_repeats([_judged(each, city, equipment) for each in listed], account)
         territories = Territories(_usable(listed), settings.radio.directional)
         existing = Existing.of(city, territories, {each.id for each in listed}, notes)
         progress("Reading inputs", 1, 1)
@@ -95,7 +101,10 @@ def run(
         settled = coordinate(dispatcher, settings)
     reasons: dict[object, str] = {territories.stations[n]: reason for n, reason in dispatcher.failed.items()}
     listed = [Failure(each.id, each.place, reasons[each]) if each in reasons else each for each in listed]
+    account.used = len(_usable(listed))
+    account.skip(len(listed) - account.used, "failed")
     return NetworkOutcome(
+        station_list=account.report(),
         settings=settings,
         frames=frames,
         download=city.download,

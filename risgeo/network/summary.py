@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from risgeo import __version__
+from risgeo.gis.city.stations import by_reason
 from risgeo.network.budget import pooled_gains
 from risgeo.network.cell import count_distinct
 from risgeo.network.outcome import NetworkOutcome
@@ -47,6 +48,11 @@ def summarise_network(outcome: NetworkOutcome) -> Summary:
         "status": "unreachable" if statuses["unreachable"] else first["status"],
         "stations": {"planned": len(cells), "failed": len(outcome.failures)},
         "failed_stations": [vars(failure) for failure in outcome.failures],
+        "failed_by_reason": [
+            {"count": len(group), "ids": [each["id"] for each in group], "reason": group[0]["reason"]}
+            for group in by_reason(map(vars, outcome.failures))
+        ],
+        "station_list": outcome.station_list,
         "cells_unreachable": statuses["unreachable"],
         "panels": total("panels"),
         "panels_lower_bound": sum(outcome.settled.lower_bounds.values()),

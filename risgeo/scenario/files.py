@@ -1,6 +1,8 @@
 """Reading and writing scenario files."""
 
+import re
 import tomllib
+import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -21,12 +23,22 @@ def read_scenario(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        hint = (
-            "Write Windows paths in single quotes, as 'C:\\data\\blocks.shp'."
-            if "\\" in text
-            else 'Write one key = value on a line, with text in "quotes" and a point in decimals.'
+        raise InputError(
+            f"{path} is not a valid TOML scenario file: {error}. {_hint(text, str(error))}"
+        ) from error
+
+
+def _hint(text: str, error: str) -> str:
+    """Word processors and web pages swap spaces and quotes for others that look the same."""
+    number = re.search(r"line (\d+)", error)
+    line = text.split("\n")[int(number[1]) - 1] if number else ""
+    if odd := re.search("[\u00a0\u2000-\u200b\u202f\u3000\u2018-\u201e\u2212]", line):
+        return (
+            f"That line holds a {unicodedata.name(odd[0]).lower()}, as pasted text often does. Type it again."
         )
-        raise InputError(f"{path} is not a valid TOML scenario file: {error}. {hint}") from error
+    if "\\" in text:
+        return "Write Windows paths in single quotes, as 'C:\\data\\blocks.shp'."
+    return 'Write one key = value on a line, with text in "quotes" and a point in decimals.'
 
 
 def scenario_text(settings: Settings, replacements: Mapping[str, Any]) -> str:

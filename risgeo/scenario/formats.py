@@ -3,7 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-FORMAT_1 = {"radio.model": "umi", "service.panel_gain_db": 0.0, "network.listed_equipment": False}
+FORMAT_1 = {
+    "radio.model": "umi",
+    "service.panel_gain_db": 0.0,
+    "network.listed_equipment": False,
+    "buildings.roof_tags": False,
+    "density.unit": "count",
+}
 """The defaults of format 1 that have changed since, and the neutral values of settings that it lacked."""
 
 

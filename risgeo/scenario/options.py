@@ -25,13 +25,17 @@ _UNLISTED = "For stations that list none."
 OPTIONS = {
     "stations": Option(
         "network.stations",
-        Path,
+        list[Path],
         DATA,
         "FILE",
         "id, lon, lat; optional height_m, azimuth_deg, radius_m, tilt_deg, power_dbm, antenna.",
     ),
     "buildings": Option(
-        "buildings.path", str, DATA, "FILE|osm", "Footprints: .osm, .pbf, any vector file; osm downloads."
+        "buildings.path",
+        list[str],
+        DATA,
+        "FILE|osm",
+        "Footprints: .osm, .pbf, any vector file; osm downloads. Repeat to merge.",
     ),
     "density": Option(
         "density.path",
@@ -43,8 +47,10 @@ OPTIONS = {
     "band": Option(
         "density.band", str, DATA, "B", "A band's number or name, or a range. Default: mean of all."
     ),
-    "poles": Option("sites.poles", Path, DATA, "FILE", "Poles that may carry a panel, instead of OSM's."),
-    "mask": Option("density.mask", Path, DATA, "FILE", "Polygons where no user is."),
+    "poles": Option(
+        "sites.poles", list[Path], DATA, "FILE", "Poles that may carry a panel, instead of OSM's."
+    ),
+    "mask": Option("density.mask", list[Path], DATA, "FILE", "Polygons where no user is."),
     "place": Option("station.place", str, CELL, "TEXT", "An address to look up, instead of lon and lat."),
     "lon": Option("station.lon", float, CELL, "X", "The station's longitude, WGS 84."),
     "lat": Option("station.lat", float, CELL, "Y", "The station's latitude."),
@@ -66,7 +72,7 @@ OPTIONS = {
     "radius_m": Option(
         "cell.radius_m", float, CELL, "M", "The cell as a disc. Default 200.", f"{_UNLISTED} Default 200."
     ),
-    "area": Option("cell.area", Path, CELL, "FILE", "The cell as a polygon."),
+    "area": Option("cell.area", list[Path], CELL, "FILE", "The cell as polygons, or lines for a corridor."),
     "grid_m": Option("cell.grid_m", float, CELL, "M", "Spacing of demand points. Default 2."),
     "users": Option("users.mean", float, CELL, "K", "Mean users active at once. Default 5."),
     "coverage": Option("target.coverage", str, TARGET, "P", "Cover this share of all outdoor demand."),
@@ -81,8 +87,10 @@ OPTIONS = {
         "The best J new panels; 0 scores --existing alone.",
         "A budget for the whole network, instead of a target in each cell.",
     ),
-    "existing": Option("sites.existing", Path, TARGET, "FILE", "Panels that are fixed."),
-    "exclude": Option("sites.exclude", Path, TARGET, "FILE", "Areas or buildings where no panel may go."),
+    "existing": Option("sites.existing", list[Path], TARGET, "FILE", "Panels that are fixed."),
+    "exclude": Option(
+        "sites.exclude", list[Path], TARGET, "FILE", "Areas or buildings where no panel may go."
+    ),
     "preset": Option("preset", str, METHOD, "street|midband|paper", "The physical model. Default street."),
     "siting": Option("siting.method", str, METHOD, "optimal|paper", "How the count is found."),
     "beamformer": Option(

@@ -17,7 +17,15 @@ from risgeo.scenario.files import read_scenario
 from risgeo.scenario.formats import earlier_defaults
 from risgeo.scenario.options import OPTIONS, flag
 from risgeo.scenario.presets import PRESETS
-from risgeo.scenario.settings import FORMAT, GOALS, MAX_CELL_BUDGET, MAX_USERS, PATH_KEYS, Settings
+from risgeo.scenario.settings import (
+    FORMAT,
+    GOALS,
+    INPUT_KEYS,
+    MAX_CELL_BUDGET,
+    MAX_USERS,
+    PATH_KEYS,
+    Settings,
+)
 
 KEYS = tuple(
     key
@@ -101,14 +109,18 @@ def with_users_of(settings: Settings, people_outdoors: float) -> Settings:
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
-    """Split `section.key=value` texts. Validation turns the values into their types."""
+    """Split `section.key=value` texts. Validation turns the values into their types. Files add up."""
     values: dict[str, Any] = {}
     for assignment in assignments:
         key, equals, value = (part.strip() for part in assignment.partition("="))
         if not (equals and key and value):
             raise InputError(f"--set needs section.key=value, such as cell.grid_m=1, not {assignment!r}.")
         quoted = len(value) > 1 and value[0] == value[-1] and value[0] in "'\""
-        values[key] = value[1:-1] if quoted else value
+        value = value[1:-1] if quoted else value
+        if values.setdefault(key, value) != value and key in INPUT_KEYS:
+            values[key] = [*([values[key]] if isinstance(values[key], str) else values[key]), value]
+            continue
+        values[key] = value
         if key.startswith("synthetic.") and value.startswith("["):
             with suppress(tomllib.TOMLDecodeError):
                 values[key] = tomllib.loads(f"value = {value}")["value"]
@@ -139,7 +151,7 @@ def _layer(values: Mapping[str, Any], folder: Path, where: str) -> dict[str, Any
             and value in ("osm", ["osm"])
         ):
             layer[key] = "osm"
-        elif key == "density.path" and isinstance(value, list | tuple | str | PathLike):
+        elif key in INPUT_KEYS and isinstance(value, list | tuple | str | PathLike):
             layer[key] = _series(value if isinstance(value, list | tuple) else [value], folder, key)
         elif key in PATH_KEYS and isinstance(value, str | PathLike):
             layer[key] = _absolute(value, folder, key)

@@ -4,7 +4,7 @@ import math
 import re
 from operator import attrgetter
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -16,6 +16,9 @@ FORMAT = 2
 """Version of scenario files and result folders."""
 
 DEFAULT_RECOVER = 0.75
+Files = Annotated[Path | tuple[Path, ...] | None, Field(union_mode="left_to_right")]
+"""Several are read as one."""
+
 MAX_USERS = 200
 MAX_CELL_BUDGET = 200
 _MAX_HEIGHTS = 40
@@ -41,18 +44,23 @@ class Station(Section):
 
 class Cell(Section):
     radius_m: float = Field(200.0, gt=0, le=5000)
-    area: Path | None = None
+    area: Files = None
+    corridor_m: float = Field(50.0, gt=0, le=5000)
     grid_m: float = Field(2.0, ge=0.05, le=100)
 
 
 class Buildings(Section):
-    path: Literal["osm"] | Path | None = Field(None, union_mode="left_to_right")
+    path: Literal["osm"] | Path | tuple[Path, ...] | None = Field(None, union_mode="left_to_right")
     encoding: Encoding | None = None
     layer: str | None = None
     crs: str | None = None
     height_column: str | None = None
+    levels_column: str | None = None
+    base_column: str | None = None
+    ground_column: str | None = None
     height_unit: Literal["m", "ft"] | None = None
     level_height_m: Height = 3.0
+    roof_tags: bool = True
     default_height_m: Height = 15.0
     wall_height_m: Height = 2.0
     closed_lines: Literal["wall", "building"] | None = None
@@ -67,16 +75,21 @@ class Density(Section):
     layer: str | None = None
     column: str | None = None
     band: str | None = None
-    unit: Literal["count", "per_km2"] = "count"
+    unit: Literal["count", "per_km2", "per_ha"] | None = None
+    spacing_m: float | None = Field(None, ge=0, le=1000)
     crs: str | None = None
     indoors: Literal["drop", "move"] = "drop"
     water: Literal["empty", "ground"] = "empty"
-    mask: Path | None = None
+    mask: Files = None
     modelled: bool = False
     credit: str | None = None
 
 
 class Tables(Section):
+    sheet: str | None = None
+    x_column: str | None = None
+    y_column: str | None = None
+    geometry_column: str | None = None
     crs: str | None = None
     encoding: Encoding | None = None
 
@@ -137,9 +150,9 @@ class Sites(Section):
     mounts: tuple[Literal["facade", "roof", "pole", "free"], ...] = Field(
         ("facade", "roof", "pole"), min_length=1
     )
-    poles: Path | None = None
-    existing: Path | None = None
-    exclude: Path | None = None
+    poles: Files = None
+    existing: Files = None
+    exclude: Files = None
     exclude_margin_m: float = Field(1.0, ge=0, le=1000)
     spacing_m: float | None = Field(None, ge=0.05, le=1000)
     height_m: Height = 6.0
@@ -204,13 +217,21 @@ class Search(Section):
 
 
 class Network(Section):
-    stations: Path | None = None
+    stations: Files = None
     listed_equipment: bool = True
+    layer: str | None = None
+    id_column: str | None = None
+    height_column: str | None = None
+    azimuth_column: str | None = None
+    radius_column: str | None = None
+    tilt_column: str | None = None
+    power_column: str | None = None
+    antenna_column: str | None = None
 
 
 class Map(Section):
-    tiles_url: str = Field("https://basemaps.cartocdn.com/light_all/{z}/{x}/{y}.png", pattern=r"^https?://")
-    tiles_credit: str = "© OpenStreetMap contributors, © CARTO"
+    tiles_url: str | None = Field(None, pattern=r"^https?://")
+    tiles_credit: str = ""
 
 
 class Settings(Section):

@@ -58,7 +58,7 @@ def test_every_view_works_offline_and_has_its_key(opened, plan):
     assert page.inner_text("#achieved") == f"{plan.summary['coverage']['achieved']:.1%}"
     assert page.locator(".pin.new").count() == page.locator(".beam").count() == plan.summary["panels"]
     assert page.is_visible(".leaflet-control-scale")
-    assert not page.is_checked("#show-tiles")
+    assert not page.locator("#show-tiles").count()
     for view, words in {
         "before": "Out of reach",
         "snr": "dB",
@@ -182,7 +182,12 @@ def test_a_plan_without_panels_says_why(opened):
 
 
 def test_names_show_literally(opened):
-    options = {"name": NAME, "buildings.credit": NAME, "map.tiles_credit": NAME}
+    options = {
+        "name": NAME,
+        "buildings.credit": NAME,
+        "map.tiles_credit": NAME,
+        "map.tiles_url": "http://127.0.0.1/{z}",
+    }
     page = opened(
         town.street(options, buildings=town.blocks().assign(name=NAME, id=[f"{n}{NAME}" for n in range(16)]))
     )

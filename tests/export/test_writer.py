@@ -74,7 +74,9 @@ def test_azimuth_is_from_true_north(town_plan):
 def test_the_saved_scenario_gives_the_same_plan_even_for_inputs_from_memory(folder, town_plan):
     again = risgeo.plan(folder / "scenario.toml")
     assert again.panels.equals(town_plan.panels)
-    assert again.summary | {"seconds": None} == town_plan.summary | {"seconds": None}
+    apart = {"seconds": None, "inputs": None}  # they are files now
+    assert again.summary | apart == town_plan.summary | apart
+    assert again.summary["inputs"]["buildings"]["rows"] == town_plan.summary["inputs"]["buildings"]["rows"]
 
 
 def test_overwrite_is_needed_and_spares_other_files(town_plan, tmp_path):

@@ -12,7 +12,9 @@ from pyproj import CRS
 
 from risgeo import InputError
 from risgeo.gis.crs import Window
-from risgeo.gis.files import Request, read_file
+from risgeo.gis.opening.request import Request
+from risgeo.gis.vectors import VectorReader
+from risgeo.scenario.settings import Tables
 from tests import town
 from tests.drawing import Drawing
 
@@ -128,5 +130,5 @@ def test_only_the_surroundings_of_a_wide_file_are_kept(tmp_path, name):
     land = geopandas.GeoDataFrame(geometry=shapely.box(x, y, x + 20, y + 20), crs=town.CRS)
     land.to_parquet(tmp_path / name) if "parquet" in name else land.to_file(tmp_path / name)
     window = Window(shapely.Point(town.X, town.Y).buffer(200), land.crs, (town.LON, town.LAT))
-    frame, extent = read_file(tmp_path / name, Request("buildings"), window, [])
+    frame, extent = VectorReader(land.crs, Tables()).load(tmp_path / name, Request("buildings"), window)
     assert (len(frame), extent) == (1, pytest.approx(land.total_bounds))

@@ -4,6 +4,7 @@ import pytest
 
 import risgeo
 from risgeo import InputError
+from risgeo.gis.opening.members import open_input
 from risgeo.gis.osm.layers import elements_of
 from tests import town
 from tests.drawing import Drawing, courtyard_block
@@ -136,6 +137,8 @@ def test_a_large_file_keeps_its_nodes_on_disk_and_gives_the_same(tmp_path, monke
     drawing.square(10, 10, 30, building="yes")
     drawing.square(9000, 9000, 30, building="yes")
     monkeypatch.setattr("risgeo.gis.osm.extract._INDEX_IN_MEMORY_BYTES", 0)
-    elements, extent = elements_of(drawing.save(tmp_path / "a.osm"), (24.89, 60.19, 24.91, 60.21))
-    assert [(element.id, element.lost) for element in elements] == [("way/1", False)]
-    assert extent[3] > 60.27
+    found = elements_of(
+        [open_input(drawing.save(tmp_path / "a.osm"), "buildings")], (24.89, 60.19, 24.91, 60.21)
+    )
+    assert [(element.id, element.lost) for element in found.elements] == [("way/1", False)]
+    assert found.extent[3] > 60.27

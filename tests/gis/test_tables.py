@@ -2,8 +2,7 @@ import openpyxl
 import pytest
 
 from risgeo import InputError
-from risgeo.gis.tables import read_table
-from risgeo.scenario.settings import Tables
+from tests import town
 
 CLEAN = "id,lon,lat,weight,name\n007,-46.5,-23.25,1234.5,Sé\n8,-46.75,-23.5,2,Luz\n"
 CONTINENTAL = "id;lon;lat;weight;name\r\n007;-46,5;-23,25;1.234,5;Sé\r\n8;-46,75;-23,5;2;Luz\r\n"
@@ -11,7 +10,7 @@ CONTINENTAL = "id;lon;lat;weight;name\r\n007;-46,5;-23,25;1.234,5;Sé\r\n8;-46,7
 
 def rows(path, **options):
     notes = []
-    table = read_table(path, "points", Tables(**options), notes)
+    table = town.table(path, notes, **options)
     return table.assign(x=table.geometry.x, y=table.geometry.y).drop(
         columns="geometry"
     ).to_numpy().tolist(), notes
@@ -66,7 +65,7 @@ def test_a_workbook_with_a_cover_sheet_and_a_title(tmp_path):
 
 
 def test_a_row_without_a_position_is_counted(tmp_path):
-    (tmp_path / "a.csv").write_text(CLEAN + "Total,,,1236.5,\n", "utf-8")
+    (tmp_path / "a.csv").write_text(CLEAN + "Depot,,,1236.5,\n", "utf-8")
     assert rows(tmp_path / "a.csv") == (
         EXPECTED,
         ["Rows of a.csv without a position were skipped: 1, such as row 4."],
@@ -88,7 +87,7 @@ def test_projected_columns_need_their_crs(tmp_path):
         ("a.csv", "lon,lat\n24.5,60\n35.6,139.7\n", "row 3: lat is '139.7'.*swapped"),
         ("a.csv", "lon,lat,Longitude\n1,2,3\n", "two columns"),
         ("a.csv", 'lon,lat,name\n1,2,"a\n3,4,b\n', "quotation mark"),
-        ("a.xlsx", "lon,lat\n", "as a workbook"),
+        ("a.xlsx", "PK, cut short\n", "as a workbook"),
     ],
 )
 def test_what_is_ambiguous_is_refused(tmp_path, name, text, message):

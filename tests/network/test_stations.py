@@ -104,9 +104,10 @@ def test_bad_stations_are_listed_and_leave_the_others_as_they_were():
     bad = {"indoors": (20, 20), "far": (9000, 0), "twin": (0, 0), "A ": (42, 42)}
     listed = city.stations({"A": (0, 0)} | bad | {"B": (84, 0)}, height_m=5)
     network, clean = city.plan(stations=listed), city.plan(stations=listed.iloc[[0, -1]])
-    assert network.summary["stations"] == {"planned": 2, "failed": 4}
-    reasons = ["inside building", "does not reach the cell", "position and azimuth too", "has this id too"]
+    assert network.summary["stations"] == {"planned": 2, "failed": 3}
+    reasons = ["inside building", "does not reach the cell", "has this id too"]
     assert all(words in reason for words, reason in zip(reasons, network.failed["reason"], strict=True))
+    assert any("such as twin (feature 4), which is A" in warning for warning in network.summary["warnings"])
     assert city.essence(network)[1:] == city.essence(clean)[1:]
 
 

@@ -124,6 +124,6 @@ def test_a_list_from_memory_finds_its_antennas_again_when_it_is_saved(tmp_path, 
 def test_a_network_of_format_1_passes_over_the_columns_that_it_passed_over_then(tmp_path):
     old = {"format": 1, "service.snr_db": 20}
     plain = city.plan(stations=listed(tmp_path), settings=old)
-    assert city.essence(
-        city.plan(stations=listed(tmp_path, power_dbm=10, tilt=3), settings=old)
-    ) == city.essence(plain)
+    fuller = city.plan(stations=listed(tmp_path, power_dbm=10, tilt=3), settings=old)
+    assert city.essence(fuller)[1:] == city.essence(plain)[1:]
+    assert fuller.summary["station_list"]["columns"]["ignored"] == ["power_dbm", "tilt"]

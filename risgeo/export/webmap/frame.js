@@ -8,6 +8,7 @@ function preparePage(map, plan) {
   L.control.scale({ imperial: false }).addTo(map);
   map.attributionControl.setPrefix("Leaflet");
 
+  if (!plan.tiles.url) return;
   const attribution = element("span", plan.tiles.credit).innerHTML;
   const tiles = L.tileLayer(plan.tiles.url, { attribution, maxNativeZoom: 19, maxZoom: 22 });
   $("#show-tiles")?.addEventListener("change", ({ target }) => {

@@ -17,8 +17,10 @@ from risgeo.gis.city.index import ElementIndex, Index
 from risgeo.gis.city.stations import Station
 from risgeo.gis.city.territories import in_zone
 from risgeo.gis.crs import WGS84, Window, transformer, utm_zone
+from risgeo.gis.demand.features import LATTICE_REACH_M
 from risgeo.gis.demand.pixels import RasterCut
 from risgeo.gis.inputs import Inputs, check_station, disc, surroundings, widened
+from risgeo.gis.opening.members import Member
 from risgeo.gis.vectors import VectorReader
 from risgeo.scenario.settings import Settings
 from risgeo.support.arrays import Floats, Ints
@@ -28,6 +30,7 @@ _LONGEST_BUILDING_M = 500.0  # an excluded point bars the whole building that it
 
 
 class OpenRaster(NamedTuple):
+    member: Member
     path: Path
     raster: DatasetReader
 
@@ -68,9 +71,10 @@ class City:
         ).any():
             settings, reader = station.settings(self.settings), VectorReader(crs, self.settings.tables)
             inputs = Inputs(settings, {"buildings.path": buildings.excerpt(rows)}, reader)
-            table = inputs.footprints(inputs.buildings(window, silent)[0], window, mast).table
+            top = np.array([mast.x, mast.y, station.height_m])
+            table = inputs.footprints(inputs.buildings(window, silent)[0], window, mast, top[None]).table
             obstacles = Obstacles.from_frame(table, flat=settings.radio.flat)
-            check_station(np.array([mast.x, mast.y, station.height_m]), table, obstacles, settings)
+            check_station(top, table, obstacles, settings)
 
     def existing_lonlat(self) -> Floats:
         """(n, 2), of all the panels that stand already."""
@@ -100,10 +104,10 @@ class City:
             digest.update(key.encode() + index.fingerprint(rows))
             return index.excerpt(rows)
 
-        def pixels(path: Path, raster: DatasetReader) -> RasterCut:
+        def pixels(member: Member, path: Path, raster: DatasetReader) -> RasterCut:
             cell = replace(window, area=territory.cell)
-            cut = RasterCut.of(raster, path, self.settings.density, grid, cell).loaded(raster)
-            digest.update(cut.fingerprint())
+            cut = RasterCut.of(raster, member, path, self.settings.density, grid, cell).loaded(raster)
+            digest.update(cut.fingerprint(self.settings.density))
             return cut
 
         for key, index in self.vectors.items():
@@ -116,8 +120,11 @@ class City:
             sources[key] = excerpt(key, index, existing if key == "sites.existing" else index.near(reach))
         if self.densities:
             frame = replace(window, area=shapely.box(*grid.bounds))
+            wider = replace(frame, area=frame.area.buffer(LATTICE_REACH_M))
             sources["density.path"] = tuple(
-                pixels(*each) if isinstance(each, OpenRaster) else excerpt("density", each, each.near(frame))
+                pixels(*each)
+                if isinstance(each, OpenRaster)
+                else excerpt("density", each, each.near(wider if each.is_points else frame))
                 for each in self.densities
             )
         return Cut(sources, digest.hexdigest())

@@ -9,7 +9,10 @@ from geopandas import GeoDataFrame
 
 from risgeo.errors import InputError
 from risgeo.gis import columns
+from risgeo.gis.account import Account
+from risgeo.gis.city.listing import Column
 from risgeo.gis.numbers import parse_number
+from risgeo.scenario.settings import Network
 
 _TILT = ("tilt_deg", "tilt", "downtilt_deg", "downtilt", "bs_tilt_deg", "mechanical_tilt", "mech_tilt")
 _POWER = tuple(
@@ -23,11 +26,13 @@ _SUFFIXES = (".msi", ".pln")
 class EquipmentColumns:
     """Antenna files are found from `folder`."""
 
-    def __init__(self, table: GeoDataFrame, folder: Path) -> None:
-        self.names = [columns.find_column(table, names) for names in (_TILT, _POWER, _ANTENNA)]
-        self._tilts, self._powers, self._antennas = (
-            columns.labels(table, each) for each in (_TILT, _POWER, _ANTENNA)
-        )
+    def __init__(self, table: GeoDataFrame, folder: Path, options: Network, account: Account) -> None:
+        found = [
+            Column(table, purpose, names, getattr(options, f"{purpose}_column"), account)
+            for purpose, names in (("tilt", _TILT), ("power", _POWER), ("antenna", _ANTENNA))
+        ]
+        self.names = [each.name for each in found]
+        self._tilts, self._powers, self._antennas = (each.texts for each in found)
         self._folder, self._bare, self._unknown = folder, 0, list[str]()
 
     def of(self, n: int) -> tuple[tuple[str, Any], ...]:

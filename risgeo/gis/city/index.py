@@ -2,9 +2,10 @@
 
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
@@ -50,6 +51,7 @@ class Index(ABC):
     ) -> None:
         """`texts` has all that a feature holds besides its shape, and `layout` what all have in common."""
         self.name, self.shapes, self.crs, self.extent = name, shapes, crs, extent
+        self.is_points = bool((shapely.get_dimensions(shapes) <= 0).all())
         self._tree, self._missing = shapely.STRtree(shapes), np.flatnonzero(shapely.is_missing(shapes))
         digests = b"".join(
             hashlib.blake2b(
@@ -90,9 +92,12 @@ class FeatureIndex(Index):
 
 
 class ElementIndex(Index):
-    def __init__(self, whole: Elements) -> None:
+    def __init__(self, whole: Elements, roof_tags: bool) -> None:
+        def read(tags: Mapping[str, Any]) -> list[tuple[str, Any]]:
+            return sorted(each for each in tags.items() if roof_tags or not each[0].startswith("roof:"))
+
         self.whole = whole
-        texts = (repr([each.id, each.kind, sorted(each.tags.items()), each.lost]) for each in whole.elements)
+        texts = (repr([each.id, each.kind, read(each.tags), each.lost]) for each in whole.elements)
         shapes = np.array([each.shape for each in whole.elements], object)
         super().__init__(whole.name, shapes, texts, WGS84, whole.extent, "osm")
 

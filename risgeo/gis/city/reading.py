@@ -15,9 +15,9 @@ from risgeo.gis.city.territories import in_zone
 from risgeo.gis.crs import WGS84, Window, utm_zone
 from risgeo.gis.demand.features import density_request
 from risgeo.gis.demand.pixels import open_raster
-from risgeo.gis.demand.sources import holds_features
-from risgeo.gis.files import Request
+from risgeo.gis.demand.sources import rasters_in
 from risgeo.gis.inputs import Inputs, buildings_request, surroundings, widened
+from risgeo.gis.opening.request import Request
 from risgeo.gis.osm import layers as osm
 from risgeo.gis.poles import point_coordinates
 from risgeo.gis.vectors import VectorReader, Vectors, describe, source_crs
@@ -56,9 +56,9 @@ def read_city(
         download = source.read_bytes()
     vectors: dict[str, Index] = {
         "buildings.path": ElementIndex(
-            osm.Elements(str(source), *osm.elements_of(source, region.box_in(WGS84)))
+            osm.elements_of(extracts, region.box_in(WGS84)), settings.buildings.roof_tags
         )
-        if osm.is_osm(source)
+        if (extracts := inputs.extracts(source))
         else around(source, buildings_request(settings))
     }
     if (source := inputs.source("density.mask")) is not None:
@@ -72,12 +72,17 @@ def read_city(
             and not shapely.intersects(index.shapes, shapely.box(*region.box_in(index.crs))).any()
         ):
             notes.append(f"Nothing in {Path(index.name).name} lies near a station. Check its position.")
-    densities = [
-        around(source, density_request(settings.density))
-        if holds_features(source)
-        else OpenRaster(source, closing.enter_context(open_raster(source, settings.density.layer)))
-        for source in inputs.densities()
-    ]
+    densities: list[Index | OpenRaster] = []
+    for source in inputs.densities():
+        rasters = rasters_in(source, reader)
+        for member, path in rasters:
+            densities.append(
+                OpenRaster(
+                    member, path, closing.enter_context(open_raster(member, path, settings.density.layer))
+                )
+            )
+        if not rasters:
+            densities.append(around(source, density_request(settings.density)))
     return City(settings, vectors, densities, download)
 
 

@@ -2,8 +2,7 @@
 
 import math
 import re
-from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,29 +12,18 @@ import shapely
 from geopandas import GeoDataFrame
 
 from risgeo.errors import InputError
-from risgeo.gis import columns, tables
+from risgeo.gis import columns
+from risgeo.gis.account import Account, listed
+from risgeo.gis.city import listing
 from risgeo.gis.city.equipment import EquipmentColumns
+from risgeo.gis.city.listing import Column
 from risgeo.gis.crs import WGS84, transformer
-from risgeo.gis.files import Request
-from risgeo.gis.lengths import FOOT_M, parse_length_m
-from risgeo.gis.numbers import parse_number
+from risgeo.gis.opening.request import Request
 from risgeo.gis.vectors import VectorReader, Vectors, describe, source_crs
 from risgeo.scenario.resolve import changed
 from risgeo.scenario.settings import Settings
 
-_HEIGHT = (
-    "antenna_height_m",
-    "antenna_height",
-    "antenna_height_ft",
-    "bs_height_m",
-    "bs_height",
-    *columns.HEIGHT,
-)
-_AZIMUTH = ("azimuth_deg", "azimuth", "azimut", "azimute", "bearing")
-_RADIUS = (*columns.RADIUS, "cell_radius_m", "cell_radius", "radius_km", "radius_ft")
-_SITE = ("site_id", "site", "station_id", "station", "id", "site_name", "name")
-_SECTOR = ("sector_id", "sector", "cell_id", "cell")
-_LOOKS_MEANT = r"height|hgt|azim|radius|range|heading|orient|^dir$|direction"
+_LOOKS_MEANT = r"height|hgt|hauteur|h.he|altura|azim|radius|range|heading|orient|^dir$|direction"
 
 
 @dataclass(frozen=True)
@@ -81,23 +69,38 @@ class Failure:
     reason: str
 
 
-def read_stations(source: Vectors, settings: Settings, notes: list[str]) -> list[Station | Failure]:
-    """In the order of the list."""
-    name, faults = describe(source, "stations"), dict[int, str]()
-    if isinstance(source, Path) and source.suffix.lower() in tables.SUFFIXES:
-        table = tables.read_table(source, "stations", settings.tables, notes, faults)
-    else:
-        table, _ = VectorReader(WGS84, settings.tables, notes).load(source, Request("stations"), None)
+def read_stations(
+    source: Vectors, settings: Settings, notes: list[str], account: Account | None = None
+) -> list[Station | Failure]:
+    """In the order of the lists."""
+    reader = VectorReader(WGS84, settings.tables, notes, {"stations": account or Account(notes)})
+    if not isinstance(source, tuple):
+        return _read_list(source, "", settings, reader)
+    return [
+        each
+        for path in dict.fromkeys(source)
+        for each in _read_list(path, f" of {path.name}", settings, reader)
+    ]
+
+
+def _read_list(source: Vectors, of: str, settings: Settings, reader: VectorReader) -> list[Station | Failure]:
+    name, faults, options = describe(source, "stations"), dict[int, str](), settings.network
+    account, notes = reader.account("stations"), reader.notes
+    table, _ = reader.load(source, Request("stations", "network", options.layer), None, faults)
     if not len(table):
         raise InputError(f"{name} lists no station. Give a row or a point for each.")
-    positions, ids = _positions(table, name), _ids(table, notes)
-    heights, azimuths, radii = (_Column(table, names) for names in (_HEIGHT, _AZIMUTH, _RADIUS))
+    heights = Column(table, "height", listing.HEIGHT, options.height_column, account)
+    azimuths = Column(table, "azimuth", listing.AZIMUTH, options.azimuth_column, account)
+    radii = Column(table, "radius", listing.RADIUS, options.radius_column, account)
+    positions, ids = _positions(table, name), listing.station_ids(table, options.id_column, azimuths, account)
+    ids = [text + of * (text == columns.place(table, n)) for n, text in enumerate(ids)]
     folder = source.parent if isinstance(source, Path) else Path.cwd()
-    equipment = EquipmentColumns(table if settings.network.listed_equipment else table[[]], folder)
+    equipment = EquipmentColumns(table if options.listed_equipment else table[[]], folder, options, account)
+    listing.question_heights(table, heights, account)
 
     found: list[Station | Failure] = []
     for n, (lon, lat) in enumerate(positions):
-        place = columns.place(table, n)
+        place = columns.place(table, n) + of
         try:
             if table.index[n] in faults:
                 raise InputError(faults[table.index[n]])
@@ -130,37 +133,51 @@ def read_stations(source: Vectors, settings: Settings, notes: list[str]) -> list
         _LOOKS_MEANT + "|tilt|power|pwr|eirp|antenna|pattern|msi" * settings.network.listed_equipment
     )
     if unread := [
-        str(c)
-        for c in table
-        if c not in (heights.name, azimuths.name, radii.name, *equipment.names)
-        and re.search(looks_meant, str(c).lower())
+        c for c, purpose in account.columns.items() if not purpose and re.search(looks_meant, c.lower())
     ]:
         notes.append(
-            f"The stations' column {', '.join(unread)} is not read. The names are height_m, azimuth_deg, "
-            "radius_m, tilt_deg, power_dbm and antenna."
+            f"The stations' column {listed(unread)} is not read. The names are height_m, azimuth_deg, "
+            "radius_m, "
+            "tilt_deg, power_dbm and antenna; settings such as network.height_column name others."
         )
     return found
 
 
-def without_repeats(listed: list[Station | Failure]) -> list[Station | Failure]:
-    """The later of two with one id, or with one position and azimuth, fails."""
-    seen: dict[object, Station] = {}
-
-    def judged(station: Station) -> Station | Failure:
-        pose = (station.lon, station.lat, station.facing_deg)
-        if station.id in seen:
-            return Failure(
-                station.id,
-                station.place,
-                f"{seen[station.id].place.capitalize()} has this id too. Rename one.",
+def without_repeats(stations: list[Station | Failure], account: Account) -> list[Station | Failure]:
+    """Rows with one position and azimuth are one sector, as in registers that list each band. A later station
+    elsewhere with the id of an earlier one fails."""
+    seen, kept, repeats = dict[object, Station](), list[Station | Failure](), list[tuple[Station, Station]]()
+    for each in stations:
+        if isinstance(each, Failure):
+            kept.append(each)
+        elif (pose := (each.lon, each.lat, each.facing_deg)) in seen:
+            repeats.append((each, seen[pose]))
+        elif each.id in seen:
+            kept.append(
+                Failure(
+                    each.id, each.place, f"{seen[each.id].place.capitalize()} has this id too. Rename one."
+                )
             )
-        if pose in seen:
-            reason = f"{seen[pose].id} has this position and azimuth too. Give each sector its azimuth_deg."
-            return Failure(station.id, station.place, reason)
-        seen[station.id] = seen[pose] = station
-        return station
+        else:
+            seen[each.id] = seen[pose] = each
+            kept.append(each)
+    for later, first in repeats[:1]:
+        account.skip(
+            len(repeats),
+            "repeats a sector",
+            "Rows that repeat the position and azimuth of an earlier one are that sector: "
+            f"{len(repeats)}, such as "
+            f"{later.id} ({later.place}), which is {first.id}. If they differ, give each its azimuth_deg.",
+        )
+    return kept
 
-    return [judged(each) if isinstance(each, Station) else each for each in listed]
+
+def by_reason(failures: Iterable[Mapping[str, str]]) -> list[list[Mapping[str, str]]]:
+    """Those whose reasons differ only in names and numbers together, the rarest first."""
+    groups: dict[str, list[Mapping[str, str]]] = {}
+    for each in failures:
+        groups.setdefault(re.sub(r"'[^']*'|\S*\d\S*|(?<=inside ).*?,", "", each["reason"]), []).append(each)
+    return sorted(groups.values(), key=len)
 
 
 def _positions(table: GeoDataFrame, name: str) -> list[tuple[float, float]]:
@@ -172,46 +189,3 @@ def _positions(table: GeoDataFrame, name: str) -> list[tuple[float, float]]:
     middle = np.median(np.abs(xy[is_point]), axis=0).tolist() if is_point.any() else [0.0, 0.0]
     crs = source_crs(table, Request("stations"), name, (*middle, *middle))
     return list(zip(*transformer(crs.to_2d(), WGS84).transform(*xy.T.tolist()), strict=True))
-
-
-def _ids(table: GeoDataFrame, notes: list[str]) -> list[str]:
-    """From the first column of ids that tells the stations apart, else from site and sector together."""
-    options = [columns.labels(table, [name]) for name in columns.STATION_IDS]
-    pairs = zip(columns.labels(table, _SITE), columns.labels(table, _SECTOR), strict=True)
-    options.append(["-".join(filter(None, pair)) for pair in pairs])
-    options = [ids for ids in options if any(ids)] or [[""] * len(table)]
-    distinct = (ids for ids in options if 2 * sum(n for n in Counter(ids).values() if n > 1) <= len(ids))
-    ids = next(distinct, options[0])
-    if count := ids.count(""):
-        notes.append(f"Stations without an id are named by their place in the list: {count}.")
-    return [text or columns.place(table, n) for n, text in enumerate(ids)]
-
-
-class _Column:
-    """An optional column, as text."""
-
-    def __init__(self, table: GeoDataFrame, names: tuple[str, ...]) -> None:
-        self.name, self.texts = columns.find_column(table, names), columns.labels(table, names)
-
-    def length_m(self, n: int, default_m: float) -> float:
-        if not self.texts[n]:
-            return default_m
-        is_km = re.search(r"km\W*$", str(self.name).lower())
-        length_m = parse_length_m(
-            self.texts[n], FOOT_M if columns.is_in_feet(self.name) else 1000 if is_km else 1
-        )
-        if math.isnan(length_m) or ";" in self.texts[n]:
-            raise InputError(
-                f"{self.name} is {self.texts[n]!r}. Write one length above 0, or leave it empty."
-            )
-        return length_m
-
-    def azimuth_deg(self, n: int, default_deg: float | None) -> float | None:
-        text = self.texts[n].lower()
-        if text in ("", "omni"):
-            return None if text else default_deg
-        if not abs(degrees := parse_number(text.removesuffix("°"), None)) <= 360:
-            raise InputError(
-                f"{self.name} is {self.texts[n]!r}. Write degrees from north, up to 360, or leave it empty."
-            )
-        return degrees

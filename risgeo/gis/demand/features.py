@@ -1,6 +1,7 @@
 """Demand from polygons with counts, or from points with optional weights."""
 
 import re
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -11,14 +12,23 @@ from geopandas import GeoDataFrame
 from risgeo.errors import InputError
 from risgeo.geometry.grid import Grid
 from risgeo.gis import columns
-from risgeo.gis.crs import Window, in_words
+from risgeo.gis.account import listed
+from risgeo.gis.crs import WGS84, Window, in_words, transformer
+from risgeo.gis.demand import lattice
 from risgeo.gis.demand.bands import Band
-from risgeo.gis.files import Request
-from risgeo.gis.vectors import VectorReader, Vectors, describe
+from risgeo.gis.demand.mosaic import Tile
+from risgeo.gis.demand.pixels import AREA_M2
+from risgeo.gis.opening.request import Request
+from risgeo.gis.vectors import Excerpt, VectorReader, Vectors, describe
 from risgeo.scenario.settings import Density
 from risgeo.support.arrays import Floats, Geometries, Ints
 
 _NOT_A_COUNT = re.compile(r"id$|area|leng|perimeter|code|year|height|level|floor")
+_OF_AN_ADDRESS = re.compile(
+    r"^(no|nr|n|num|number|numero|[xyz])$|house|haus|street|zip|plz|post|phone|ele|alt|accura|time|date|index|unnamed|rank|azim|lon|lat"
+)
+LATTICE_REACH_M = 2 * lattice.LARGEST_M  # beyond the cell, to see a lattice of the widest squares
+_MOST_LISTED = 200_000  # points of a file that all get a row in points.csv
 _FILL_FROM = 2**31 - 1
 
 
@@ -26,77 +36,139 @@ def density_request(options: Density) -> Request:
     return Request("density", "density", options.layer, options.crs)
 
 
-def feature_bands(
+def feature_tile(
     source: Vectors, options: Density, grid: Grid, cell: Window, reader: VectorReader
-) -> tuple[list[Band], str]:
-    """A band for each column of counts, and the source's extent in words."""
-    name, request = describe(source, "density"), density_request(options)
-    layer = reader.near(source, request, Window(shapely.box(*grid.bounds), cell.crs, cell.station_lonlat))
-    table, label = layer.features, Path(name).name  # warnings reach the client's map, so they hold no folders
+) -> tuple[Tile, GeoDataFrame | None]:
+    """A band for each column of counts; and if the features are loose points, all of them."""
+    name, request, account = describe(source, "density"), density_request(options), reader.account("density")
+    label, window = Path(name).name, replace(cell, area=shapely.box(*grid.bounds))  # warnings name no folders
+    wider = replace(window, area=window.area.buffer(LATTICE_REACH_M, join_style="mitre"))
+    frame, extent, crs = reader.placed(source, request, wider)
+    whole = Tile(
+        name, "features", [], in_words(extent, crs), transformer(crs, WGS84).transform_bounds(*extent)
+    )
+    is_list = (
+        bool((shapely.get_dimensions(frame.geometry.to_numpy()) <= 0).all())
+        and not frame.geometry.isna().all()
+    )
+    if is_list and len(frame) < account.rows <= _MOST_LISTED and not isinstance(source, Excerpt):
+        frame, _ = replace(reader, notes=[], accounts={}).load(source, request, None)
+    table = reader.projected(frame, crs)
+    chosen = count_columns(table, options.column, name, needed=not is_list and len(table) > 0)
     shapes = shapely.make_valid(table.geometry.to_numpy())
-    is_point, is_area = shapely.get_dimensions(shapes) == 0, shapely.area(shapes) > 0
-    if skipped := int((~is_point & ~is_area).sum()):
-        reader.notes.append(
-            f"Features of {label} that are neither points nor polygons were skipped: {skipped}."
+    if is_list and (steps := _steps(shapes, wider, options.spacing_m, bool(chosen))) is not None:
+        placed = np.flatnonzero(shapely.get_num_coordinates(shapes) == 1)
+        shapes[placed], is_list = lattice.squares(shapely.get_coordinates(shapes[placed]), steps), False
+        if options.spacing_m is None:
+            size = " by ".join(dict.fromkeys(f"{length:.0f}" for length in np.hypot(*steps.T)))
+            reader.notes.append(
+                f"The points of {label} are read as the centres of squares of {size} m. For points, "
+                "set density.spacing_m=0."
+            )
+    is_near = shapely.intersects(shapely.envelope(shapes), window.area)
+    whole = replace(whole, box=None) if is_list else whole
+    if not is_near.any() and not shapely.box(*window.box_in(crs)).intersects(shapely.box(*extent).envelope):
+        return replace(whole, miss=str(window.mismatch(f"{name} does not reach the cell", extent, crs))), None
+    is_point, is_area = is_near & (shapely.get_dimensions(shapes) == 0), is_near & (shapely.area(shapes) > 0)
+    account.used += int((is_point | is_area).sum())
+    if unplaced := np.flatnonzero(shapely.is_missing(shapes) | shapely.is_empty(shapes)).tolist():
+        example = columns.place(table, unplaced[0])
+        account.skip(
+            len(unplaced),
+            "no position",
+            f"Rows of {label} without a position were skipped: {len(unplaced)}, such as {example}.",
         )
-    if is_point.any() and options.unit == "per_km2":
-        raise InputError(f"{name} holds points, which have no area. Remove density.unit.")
+    skipped = int((is_near & ~is_point & ~is_area).sum())
+    account.skip(
+        skipped,
+        "a line",
+        f"Features of {label} that are neither points nor polygons were skipped: {skipped}.",
+    )
+    if is_point.any() and options.unit in AREA_M2:
+        raise InputError(
+            f"{name} holds points, which have no area. Remove density.unit, or set density.spacing_m."
+        )
     feature, square, share = (
         np.concatenate(pair)
         for pair in zip(_on_points(shapes, is_point, grid), _on_areas(shapes, is_area, grid), strict=True)
     )
     zones = np.zeros(len(grid.centres), np.int64)
     zones[square[is_area[feature]]] = feature[is_area[feature]] + 1
-    if is_area.any() and (gap := (zones[grid.within(cell.area)] == 0).mean()) > 0.001:
-        reader.notes.append(f"{label} has no data for {gap:.1%} of the cell; nobody is put there.")
 
     def read(column: str | None) -> tuple[Floats, Ints]:
-        counts = np.ones(len(table)) if column is None else columns.numbers(table, [column], name)
+        counts = np.ones(len(table))
+        if column is not None:
+            counts[is_near] = columns.numbers(table[is_near], [column], name)
         usable = (counts >= 0) & (counts < _FILL_FROM)
         if unusable := int((~usable).sum()):
             reader.notes.append(
                 f"Empty, negative or fill values of {column} in {label} count as nobody: {unusable}."
             )
         counts = np.where(usable, counts, 0)
-        if options.unit == "per_km2":
-            counts = counts * np.nan_to_num(shapely.area(shapes)) / 1e6
+        if options.unit in AREA_M2:
+            counts = counts * np.nan_to_num(shapely.area(shapes)) / AREA_M2[options.unit]
         return np.bincount(square, counts[feature] * share, len(zones)).astype(float), zones
 
-    chosen = count_columns(table, options.column, name, needed=bool(is_area.any()))
+    for column in chosen:
+        account.use(column, "demand")
     if options.column is None:
         meaning = f"the column {chosen[0]}" if chosen else "one for each point"
-        reader.notes.append(f"Demand from {label} is {meaning}. Choose with density.column.")
-    if options.unit == "count" and any(re.search(r"km.?[2²]|sq.?km|dens", str(c).lower()) for c in chosen):
+        rivals = [column for column in likely_counts(table) if column not in chosen]
+        reader.notes.append(
+            f"Demand from {label} is {meaning}{f', not {listed(rivals)}' * bool(rivals)}. "
+            "Choose with density.column."
+        )
+    if options.unit not in AREA_M2 and any(
+        re.search(r"km.?[2²]|sq.?km|dens", str(c).lower()) for c in chosen
+    ):
         reader.notes.append(f"{chosen[0]} is read as a count. If it is per km², set density.unit=per_km2.")
     bands = [Band(str(column), partial(read, column)) for column in chosen] or [
         Band("1", partial(read, None))
     ]
-    return bands, in_words(layer.extent, layer.extent_crs)
+    return replace(whole, bands=bands), table if is_list else None
+
+
+def _steps(points: Geometries, near: Window, spacing_m: float | None, has_counts: bool) -> Floats | None:
+    """Of the squares that points stand for, if they do."""
+    xy = shapely.get_coordinates(points[shapely.intersects(points, near.area)])
+    steps = lattice.lattice_steps(xy) if spacing_m or (spacing_m is None and has_counts) else None
+    if spacing_m:
+        return spacing_m * (np.eye(2) if steps is None else steps / np.hypot(*steps.T)[:, None])
+    return steps
 
 
 def count_columns(table: GeoDataFrame, wanted: str | None, name: str, needed: bool) -> list[str]:
-    """The columns that the user lists; else one with a known name, or for polygons the only numeric one."""
+    """The columns that the user lists; else one with a known name, or the only likely one.
+
+    Points need none.
+    """
     if wanted is not None:
         names = [wanted] if wanted in table else wanted.split(",")
         return [
             columns.require_column(table, each.strip(), f"{name} has", "density.column") for each in names
         ]
     known = columns.find_column(table, columns.COUNT)
-    if known is not None or not needed:
-        return [] if known is None else [known]
-    numeric = [
-        column for column in table.columns if re.fullmatch(r"pop\w*\d", columns.plain_name(column))
-    ] or [
-        column
-        for column in table.columns
-        if _holds_numbers(table, column) and not _NOT_A_COUNT.search(columns.plain_name(column))
-    ]
-    if len(numeric) != 1:
+    if known is not None:
+        return [known]
+    likely = likely_counts(table)
+    likely = [column for column in likely if re.fullmatch(r"pop\w*\d", columns.plain_name(column))] or likely
+    if len(likely) != 1 and needed:
         others = columns.listing(table)
         raise InputError(
             f"It is not plain which column of {name} counts people. Set density.column to one of: {others}."
         )
-    return numeric
+    if len(likely) != 1 or needed:
+        return likely if needed else []
+    is_level = any(str(value).startswith("-") for value in table[likely[0]])  # such as a signal's
+    return [] if is_level or _OF_AN_ADDRESS.search(columns.plain_name(likely[0])) else likely
+
+
+def likely_counts(table: GeoDataFrame) -> list[str]:
+    return [
+        column
+        for column in table.columns
+        if not _NOT_A_COUNT.search(columns.plain_name(column)) and _holds_numbers(table, column)
+    ]
 
 
 def _holds_numbers(table: GeoDataFrame, column: str) -> bool:

@@ -2,7 +2,7 @@
 
 import json
 import math
-import warnings
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -12,7 +12,8 @@ from typing import Self
 import numpy as np
 import rasterio
 from pyproj import CRS
-from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.enums import ColorInterp
+from rasterio.errors import RasterioError
 from rasterio.io import DatasetReader
 from rasterio.transform import Affine
 from rasterio.warp import Resampling, reproject
@@ -21,11 +22,15 @@ from rasterio.windows import Window as Pixels
 from risgeo.errors import InputError
 from risgeo.geometry.grid import Grid
 from risgeo.gis.crs import WGS84, Box, Window, choose_crs, in_words, transformer, utm_zone
+from risgeo.gis.opening import offline
+from risgeo.gis.opening.members import Member
 from risgeo.scenario.settings import Density
 from risgeo.support.arrays import Bools, Floats
-from risgeo.support.userfiles import require_file
+from risgeo.support.process import ignored_warnings
 
 _MAX_PIXELS = 25_000_000
+AREA_M2 = {"per_km2": 1e6, "per_ha": 1e4}
+_UNITS = {"per_km2": r"km\W{0,3}[2²]|sq\w*\W*k(m|ilom)", "per_ha": r"(/|per)\s*(ha|hectare)\b"}
 _FILL_FROM = 2**31 - 128  # the int32 maximum, as float32 rounds it down
 
 
@@ -34,13 +39,16 @@ Counts = tuple[Floats, Bools, bool]
 
 
 @contextmanager
-def open_raster(path: Path, variable: str | None) -> Iterator[DatasetReader]:
-    """The raster, or the chosen variable of a container such as NetCDF."""
-    require_file(path, "density")
+def open_raster(member: Member, path: Path, variable: str | None) -> Iterator[DatasetReader]:
+    """The raster, or the chosen variable of a container such as NetCDF. Messages name `path`."""
+    if member.suffix == ".vrt":
+        offline.check_sources(member.path, path)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", NotGeoreferencedWarning)
-            with rasterio.open(path) as raster:
+        with ignored_warnings(), rasterio.Env(**offline.NO_NETWORK) as env:
+            drivers = (
+                ["VRT"] if member.suffix == ".vrt" else sorted(env.drivers().keys() - offline.REMOTE_DRIVERS)
+            )
+            with DatasetReader(str(member.path), driver=drivers) as raster:
                 if raster.count:
                     yield raster
                     return
@@ -57,6 +65,39 @@ def open_raster(path: Path, variable: str | None) -> Iterator[DatasetReader]:
             f"The density file {path} cannot be read as a raster: it is damaged, cut short or of another "
             "kind. Export it again as a GeoTIFF."
         ) from error
+
+
+def unit_area_m2(raster: DatasetReader, options: Density, label: str, notes: list[str]) -> float | None:
+    """The area that a value counts the people of; None for counts.
+
+    The setting wins over the file's own unit.
+    """
+    said = [
+        raster.units[0],
+        *(
+            value
+            for tags in (raster.tags(), raster.tags(1))
+            for key, value in tags.items()
+            if "unit" in key.lower()
+        ),
+    ]
+    text = " ".join(filter(None, said)).lower()
+    declared = next((unit for unit, pattern in _UNITS.items() if re.search(pattern, text)), None)
+    if declared and options.unit not in (None, declared):
+        notes.append(
+            f"{label} says that it holds {text}, but density.unit is {options.unit}. Set it to {declared}."
+        )
+    return AREA_M2.get(options.unit or declared or "count")
+
+
+def refuse_picture(raster: DatasetReader, path: Path, options: Density) -> None:
+    """GDAL marks any three or four bands of bytes as colours, so named or chosen bands pass."""
+    is_coloured = raster.colorinterp[:3] == (ColorInterp.red, ColorInterp.green, ColorInterp.blue)
+    if is_coloured and not (options.band or any(raster.descriptions)):
+        raise InputError(
+            f"{path} is a coloured picture, not a raster of counts. Export the values behind it as a GeoTIFF "
+            f"of one band. If its bands are counts, choose with --band, such as 1-{raster.count}."
+        )
 
 
 def placement_of(raster: DatasetReader, path: Path, named_crs: str | None) -> tuple[CRS, Box]:
@@ -115,15 +156,21 @@ class RasterCut:
     """The pixels over one cell. They are read band by band, unless they are `held` in memory."""
 
     path: Path
+    member: Member | None  # unless they are held
     variable: str | None
     names: list[str]
     extent: str  # of the whole raster, in words
+    box: Box  # the same in lon/lat
+    miss: str | None  # if it does not reach the cell, the error for that
+    notes: tuple[str, ...]
     pieces: list[Piece]
     scale: float  # from a pixel's value to people
     held: list[list[Counts]] | None = None  # by band and piece
 
     @classmethod
-    def of(cls, raster: DatasetReader, path: Path, options: Density, grid: Grid, cell: Window) -> Self:
+    def of(
+        cls, raster: DatasetReader, member: Member, path: Path, options: Density, grid: Grid, cell: Window
+    ) -> Self:
         if not is_placed(raster):
             raise InputError(
                 f"{path} is not georeferenced: it spans pixels 0 to {raster.width} by 0 to {raster.height}, "
@@ -132,10 +179,23 @@ class RasterCut:
             )
         crs, extent = placement_of(raster, path, options.crs)
         pieces = list(_pieces(raster, crs, grid, cell, path))
-        if not pieces:
-            raise cell.mismatch(f"{path} does not reach the cell", extent, crs)
-        scale = _pixel_area_m2(raster, pieces[0], cell) / 1e6 if options.unit == "per_km2" else 1.0
-        return cls(path, options.layer, band_names(raster), in_words(extent, crs), pieces, scale)
+        refuse_picture(raster, path, options)
+        miss = None if pieces else str(cell.mismatch(f"{path} does not reach the cell", extent, crs))
+        area_m2 = unit_area_m2(raster, options, path.name, notes := list[str]())
+        scale = _pixel_area_m2(raster, pieces[0], cell) / area_m2 if area_m2 and pieces else 1.0
+        box = transformer(crs, WGS84).transform_bounds(*extent)
+        return cls(
+            path,
+            member,
+            options.layer,
+            band_names(raster),
+            in_words(extent, crs),
+            box,
+            miss,
+            tuple(notes),
+            pieces,
+            scale,
+        )
 
     def loaded(self, raster: DatasetReader) -> Self:
         """A copy that needs no file."""
@@ -145,20 +205,22 @@ class RasterCut:
                 f"{self.path} has {count:,} values over the cell, and the limit is {_MAX_PIXELS:,}. "
                 "Save only the bands that you need."
             )
-        return replace(self, held=[self._read(raster, band) for band in range(raster.count)])
+        return replace(self, member=None, held=[self._read(raster, band) for band in range(raster.count)])
 
-    def fingerprint(self) -> bytes:
+    def fingerprint(self, options: Density) -> bytes:
         """All that a cut which is held in memory gives a plan."""
         assert self.held is not None
         places = [(each.pixels.flatten(), each.transform[:6], each.crs.to_string()) for each in self.pieces]
         counts = [np.asarray(part).tobytes() for band in self.held for piece in band for part in piece]
-        return json.dumps([self.path.name, self.names, places]).encode() + b"".join(counts)
+        own_unit = [self.scale] * bool(options.unit is None and self.scale != 1)
+        return json.dumps([self.path.name, self.names, places, *own_unit]).encode() + b"".join(counts)
 
     def counts(self, band: int) -> list[Counts]:
         """For each piece. Bands count from 0."""
         if self.held is not None:
             return self.held[band]
-        with open_raster(self.path, self.variable) as raster:
+        assert self.member is not None
+        with open_raster(self.member, self.path, self.variable) as raster:
             return self._read(raster, band)
 
     def _read(self, raster: DatasetReader, band: int) -> list[Counts]:

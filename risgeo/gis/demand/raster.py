@@ -8,11 +8,11 @@ from rasterio.warp import Resampling
 from risgeo.geometry.grid import Grid
 from risgeo.gis.demand.bands import Band
 from risgeo.gis.demand.pixels import RasterCut
-from risgeo.support.arrays import Bools, Floats, Ints
+from risgeo.support.arrays import Floats, Ints
 
 
-def raster_bands(cut: RasterCut, grid: Grid, in_cell: Bools, notes: list[str]) -> list[Band]:
-    """Reading a band adds to `notes`. `in_cell` is (n_squares,)."""
+def raster_bands(cut: RasterCut, grid: Grid, notes: list[str]) -> list[Band]:
+    """Reading a band adds to `notes`."""
     label = cut.path.name
 
     @cache
@@ -24,7 +24,7 @@ def raster_bands(cut: RasterCut, grid: Grid, in_cell: Bools, notes: list[str]) -
         return piece.warp(numbers, grid, Resampling.nearest).astype(np.int64)
 
     def read(band: int) -> tuple[Floats, Ints]:
-        people, zones = np.zeros(len(in_cell)), np.zeros(len(in_cell), np.int64)
+        people, zones = np.zeros(len(grid.centres)), np.zeros(len(grid.centres), np.int64)
         for n, (values, usable, has_fills) in enumerate(cut.counts(band)):
             # GDAL's `sum` shares each pixel among the squares by exact area, so people are conserved.
             people += cut.pieces[n].warp(values, grid, Resampling.sum) * cut.scale
@@ -34,10 +34,6 @@ def raster_bands(cut: RasterCut, grid: Grid, in_cell: Bools, notes: list[str]) -
                 notes.append(
                     f"{label} holds negative or fill values that it does not declare; nobody is put there."
                 )
-        if share := (zones[in_cell] == 0).sum() / max(in_cell.sum(), 1):
-            notes.append(f"{label} has no data for {share:.1%} of the cell; nobody is put there.")
-        elif in_cell.any() and not np.ptp(zones[in_cell]):
-            notes.append(f"The cell lies within one pixel of {label}, so its demand is uniform.")
         return people, zones
 
     return [Band(name, partial(read, band)) for band, name in enumerate(cut.names)]

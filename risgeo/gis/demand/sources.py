@@ -1,47 +1,45 @@
 """From whatever `--density` names to the demand on open ground."""
 
-import zipfile
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from geopandas import GeoDataFrame
 
 from risgeo.errors import InputError
+from risgeo.geometry.grid import Grid
 from risgeo.geometry.ground import Ground
 from risgeo.geometry.scene import Demand
-from risgeo.gis import files, tables
 from risgeo.gis.crs import WGS84, Window, in_words
 from risgeo.gis.demand.bands import Band, choose_bands
-from risgeo.gis.demand.features import feature_bands
+from risgeo.gis.demand.features import feature_tile
 from risgeo.gis.demand.footfall import footfall
+from risgeo.gis.demand.mosaic import Tile, joined, pictures
 from risgeo.gis.demand.pixels import RasterCut, open_raster
+from risgeo.gis.demand.points import settled_points
 from risgeo.gis.demand.raster import raster_bands
+from risgeo.gis.opening.members import Member
 from risgeo.gis.osm.layers import Surroundings
-from risgeo.gis.vectors import VectorReader, Vectors, describe
+from risgeo.gis.vectors import VectorReader, Vectors
 from risgeo.scenario.settings import Density
-from risgeo.support.arrays import Floats
+from risgeo.support.arrays import Floats, Ints
 
+_LEAST_GAP = 0.001  # between polygons
 _MAX_REPORTED_BANDS, _MAX_REPORTED_VALUES = 400, 100_000_000
 
 
-def holds_features(source: Vectors) -> bool:
-    """False for a raster, which a GeoPackage may be too."""
-    if not isinstance(source, Path):
-        return True
-    if source.suffix.lower() == ".gpkg" and source.is_file():
-        try:
-            return bool(files.layer_names(source, "density"))
-        except InputError:
-            return False
-    if source.suffix.lower() == ".zip" and zipfile.is_zipfile(source):
-        with suppress(zipfile.BadZipFile), zipfile.ZipFile(source) as archive:
-            if rasters := [
-                name for name in archive.namelist() if name.lower().endswith((".tif", ".tiff", ".asc"))
-            ]:
-                raise InputError(f"{source} holds the raster {rasters[0]}. Unzip it, and name that file.")
-    return source.suffix.lower() in (*files.SUFFIXES, *files.PARQUET, *tables.SUFFIXES, ".zip")
+def rasters_in(source: Vectors, reader: VectorReader) -> list[tuple[Member, Path]]:
+    """Each with the name that messages give it. There is none if the source holds features."""
+    if not (isinstance(source, Path) and (opened := reader.open(source, "density")).is_raster):
+        return []
+    members = opened.of("raster", "unknown")
+    account = reader.account("density")
+    account.files.append(source.name)
+    account.leave_out(
+        [each.name for each in opened.of("table", "workbook")], "the raster", "Unpack it to choose."
+    )
+    return [(member, source if len(members) == 1 else source / member.name) for member in members]
 
 
 def read_demand(
@@ -62,24 +60,20 @@ def read_demand(
         notes.append("No density was given, so demand is uniform: 'people' counts one for each square metre.")
         return ground.demand(np.full(len(grid.centres), grid.spacing_m**2)), "uniform"
 
-    bands: list[Band] = []
-    for source in sources:
-        if isinstance(source, Path) and not holds_features(source):
-            with open_raster(source, options.layer) as raster:
-                source = RasterCut.of(raster, source, options, grid, cell)
-        if isinstance(source, RasterCut):
-            kind, name, extent = "raster", str(source.path), source.extent
-            found = raster_bands(source, grid, ground.in_cell, notes)
-        else:
-            kind, name = "features", describe(source, "density")
-            found, extent = feature_bands(source, options, grid, cell, reader)
-        if len(sources) > 1:
-            stem = Path(name).stem
+    tiles, lists = _tiles(sources, options, grid, cell, reader)
+    groups, bands = pictures(tiles), list[Band]()
+    for group in groups:
+        label = Path(group[0].name).name + f" with {len(group) - 1} more" * (len(group) > 1)
+        found = [_checked(band, group[0], label, ground, notes) for band in joined(group)]
+        if len(groups) > 1:
+            stem = Path(group[0].name).stem
             found = [replace(band, name=stem if len(found) == 1 else f"{stem} {band.name}") for band in found]
         bands += found
-    if len(sources) > 1:
-        name = f"The series of {len(sources)} density files"
+    kind, extent = groups[-1][0].kind, groups[-1][0].extent
+    name = f"The series of {len(groups)} density files" if len(groups) > 1 else groups[0][0].name
     demand = _mean_of_bands(bands, options, ground, name, notes)
+    if len(lists) == len(tiles):
+        demand = replace(demand, points=settled_points(lists, ground, options.indoors == "move"))
     if not demand.people_in_cell:
         raise InputError(
             f"{name} holds no people in the cell: it spans {extent}, and the cell "
@@ -88,6 +82,50 @@ def read_demand(
     if options.modelled:
         notes.append("Demand is modelled, not measured.")
     return demand, "modelled" if options.modelled else kind
+
+
+def _tiles(
+    sources: Sequence[Vectors | RasterCut], options: Density, grid: Grid, cell: Window, reader: VectorReader
+) -> tuple[list[Tile], list[GeoDataFrame]]:
+    """And the tables of those that are loose points."""
+    tiles, lists = [], []
+    for source in sources:
+        cuts = [source] if isinstance(source, RasterCut) else []
+        for member, path in [] if isinstance(source, RasterCut) else rasters_in(source, reader):
+            with open_raster(member, path, options.layer) as raster:
+                cuts.append(RasterCut.of(raster, member, path, options, grid, cell))
+        for cut in cuts:
+            reader.notes.extend(cut.notes)
+            tiles.append(
+                Tile(
+                    str(cut.path),
+                    "raster",
+                    raster_bands(cut, grid, reader.notes),
+                    cut.extent,
+                    cut.box,
+                    cut.miss,
+                )
+            )
+        if not (cuts or isinstance(source, RasterCut)):
+            tile, points = feature_tile(source, options, grid, cell, reader)
+            tiles.append(tile)
+            lists += [] if points is None else [points]
+    return tiles, lists
+
+
+def _checked(band: Band, first: Tile, label: str, ground: Ground, notes: list[str]) -> Band:
+    """Reading it warns of gaps in what should cover the cell."""
+
+    def read() -> tuple[Floats, Ints]:
+        people, zones = band.read()
+        inside = zones[ground.in_cell]
+        if first.box and (share := (inside == 0).mean()) > (0 if first.kind == "raster" else _LEAST_GAP):
+            notes.append(f"{label} has no data for {share:.1%} of the cell; nobody is put there.")
+        elif first.kind == "raster" and not np.ptp(inside):
+            notes.append(f"The cell lies within one pixel of {label}, so its demand is uniform.")
+        return people, zones
+
+    return replace(band, read=read)
 
 
 def _mean_of_bands(
@@ -108,15 +146,15 @@ def _mean_of_bands(
     kept = len(bands) <= _MAX_REPORTED_BANDS and len(bands) * len(ground.squares) <= _MAX_REPORTED_VALUES
     if not kept:
         notes.append(f"{len(bands):,} bands are too many to report the coverage in each.")
-    people, in_cell, pictures = np.zeros(len(ground.squares)), 0.0, []
+    people, in_cell, kept_bands = np.zeros(len(ground.squares)), 0.0, []
     for n in range(len(bands)) if kept else chosen:
         counts, zones = bands[n].read()
         outdoors, total = ground.settle(counts, zones if options.indoors == "move" else None)
         if n in chosen:
             people, in_cell = people + outdoors / len(chosen), in_cell + total / len(chosen)
         if kept and len(bands) > 1:
-            pictures.append((bands[n].name, n in chosen, outdoors.astype(np.float32)))
-    return Demand(ground.grid, ground.squares, ground.xyz, people, in_cell, tuple(pictures))
+            kept_bands.append((bands[n].name, n in chosen, outdoors.astype(np.float32)))
+    return Demand(ground.grid, ground.squares, ground.xyz, people, in_cell, tuple(kept_bands))
 
 
 def _modelled(osm: Surroundings | None, ground: Ground, notes: list[str]) -> Floats:

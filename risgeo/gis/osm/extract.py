@@ -19,8 +19,6 @@ from risgeo.gis.osm import shapes
 from risgeo.gis.osm.tags import NODE_KEYS, WAY_KEYS, way_kind
 from risgeo.support.arrays import Floats
 
-SUFFIXES = (".osm", ".pbf", ".osm.bz2", ".osm.gz")
-
 _INDEX_IN_MEMORY_BYTES = 32 * 2**20  # of a file; its index takes about twice that
 _REACH_DEG = 0.02  # of latitude: no building or street is longer
 _MISSING = (math.nan, math.nan)
@@ -36,9 +34,9 @@ class Element(NamedTuple):
     lost: bool = False
 
 
-def read_elements(path: Path, box: Box) -> tuple[list[Element], Box | None]:
+def read_elements(path: Path, suffix: str, box: Box) -> tuple[list[Element], Box | None]:
     """What may reach into `box`; and the file's declared extent, else its obstacles', or None without any."""
-    file = osmium.io.File(str(path), next(s for s in SUFFIXES if path.name.lower().endswith(s))[1:])
+    file = osmium.io.File(str(path), suffix[1:])
     with _node_index(file, path.stat().st_size > _INDEX_IN_MEMORY_BYTES) as index:
         extract = _Extract(file, box, index)
         return [*extract.nodes(), *extract.ways(), *extract.relations()], extract.extent()

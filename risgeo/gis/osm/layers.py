@@ -1,21 +1,24 @@
 """An OpenStreetMap file as obstacles and their surroundings, in metres."""
 
-import tempfile
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import osmium
 import shapely
 from geopandas import GeoDataFrame
+from pyproj import CRS
 
 from risgeo.errors import InputError
 from risgeo.gis.crs import WGS84, Box, Window
 from risgeo.gis.lengths import parse_length_m
+from risgeo.gis.opening.members import Member, Opened
 from risgeo.gis.osm import reply, shapes, tags
-from risgeo.gis.osm.extract import SUFFIXES, Element, read_elements
+from risgeo.gis.osm.extract import Element, read_elements
 from risgeo.gis.vectors import Layer
-from risgeo.support.userfiles import require_file
 
 CREDIT = "Buildings © OpenStreetMap contributors, ODbL"
 
@@ -42,24 +45,29 @@ class Elements:
     extent: Box  # of the whole file
 
 
-def is_osm(source: object) -> bool:
-    return isinstance(source, Path) and (source.name.lower().endswith(SUFFIXES) or reply.is_reply(source))
+def elements_of(inputs: Sequence[Opened], box: Box) -> Elements:
+    """What lies around a box in lon/lat. Of an element that several extracts hold, a whole copy counts."""
+    found, corners = dict[str, Element](), []
+    for opened in inputs:
+        for member in opened.members:
+            elements, extent = _of_member(member, opened.path, box)
+            found |= {each.id: each for each in elements if each.id not in found or found[each.id].lost}
+            corners.append(extent)
+    (west, south), (east, north) = np.min(corners, axis=0)[:2].tolist(), np.max(corners, axis=0)[2:].tolist()
+    return Elements(str(inputs[0].path), list(found.values()), (west, south, east, north))
 
 
-def elements_of(path: Path, box: Box) -> tuple[list[Element], Box]:
-    """What lies around a box in lon/lat, and the file's extent."""
-    require_file(path, "buildings")
-    with tempfile.TemporaryDirectory() as folder:
-        extract, asked = path, None
-        if reply.is_reply(path):
-            asked = reply.write_as_extract(path, extract := Path(folder, "reply.osm.pbf"))
-        try:
-            elements, extent = read_elements(extract, box)
-        except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
-            raise InputError(
-                f"The buildings file {path} cannot be read as OpenStreetMap data ({error}). "
-                "Download it again."
-            ) from error
+def _of_member(member: Member, path: Path, box: Box) -> tuple[list[Element], Box]:
+    extract, suffix, asked = member.path, member.suffix, None
+    if member.kind == "reply":
+        extract, suffix = member.scratch.folder() / "reply.osm.pbf", ".pbf"
+        asked = reply.write_as_extract(member.path, extract)
+    try:
+        elements, extent = read_elements(extract, suffix, box)
+    except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
+        raise InputError(
+            f"The buildings file {path} cannot be read as OpenStreetMap data ({error}). Download it again."
+        ) from error
     if extent is None:
         raise InputError(
             f"{path} holds no buildings with their nodes. Download an extract that has both, "
@@ -68,36 +76,22 @@ def elements_of(path: Path, box: Box) -> tuple[list[Element], Box]:
     return elements, asked or extent
 
 
-def read_osm(
-    source: Path | Elements, window: Window, wider: Window, visited: Window, trees: bool
-) -> tuple[Layer, Surroundings]:
+def read_osm(source: Elements, window: Window, visited: Window, trees: bool) -> tuple[Layer, Surroundings]:
     """Obstacles that are `lost` were cut by the extract, and are drawn as what is left.
 
-    Obstacles are read out to `wider`. Shops and stops are those of `visited`, since their visitors spread.
+    Shops and stops are those of `visited`, since their visitors spread.
     """
-    if isinstance(source, Path):
-        source = Elements(str(source), *elements_of(source, wider.box_in(WGS84)))
     elements, extent = source.elements, source.extent
     window.overlap(extent, WGS84, source.name)
 
-    def frame(chosen: list[Element], **columns: Any) -> GeoDataFrame:
-        values = {name: [value(element) for element in chosen] for name, value in columns.items()}
-        return GeoDataFrame(values, geometry=[e.shape for e in chosen], crs=WGS84).to_crs(window.crs)
-
-    def tag(key: str) -> Any:
-        return lambda element: element.tags.get(key)
+    frame = partial(_frame, window.crs)
 
     def of_kind(*kinds: str) -> list[Element]:
         return [element for element in elements if element.kind in kinds]
 
     nodes, reach = of_kind("node"), shapely.box(*visited.box_in(WGS84))
-    obstacles = frame(
-        [node for node in nodes if _radius_m(node, trees)] + of_kind("building", "wall"),
-        id=lambda element: element.id,
-        lost=lambda element: element.lost,
-        radius_m=lambda element: _radius_m(element, trees),
-        name=lambda element: tags.name_or_address(element.tags),
-        **{key: tag(key) for key in (*tags.KEPT, "natural", "diameter", "barrier", "man_made")},
+    obstacles = obstacles_of(
+        [node for node in nodes if _radius_m(node, trees)] + of_kind("building", "wall"), trees, window.crs
     )
     streets = frame(
         [street for street in of_kind("street") if not street.lost],
@@ -110,8 +104,8 @@ def read_osm(
         poles=frame(
             [n for n in nodes if tags.is_pole(n.tags)],
             id=lambda n: n.id,
-            name=tag("name"),
-            height=tag("height"),
+            name=_tag("name"),
+            height=_tag("height"),
         ),
         streets=streets[["width_m", "geometry"]].clip(window.area, keep_geom_type=True)
         if len(streets)
@@ -124,6 +118,31 @@ def read_osm(
         warnings=warnings,
     )
     return Layer(obstacles, extent, WGS84), surroundings
+
+
+def obstacles_of(elements: list[Element], trees: bool, crs: CRS) -> GeoDataFrame:
+    """With a column for each tag that matters."""
+    obstacles = _frame(
+        crs,
+        elements,
+        id=lambda element: element.id,
+        lost=lambda element: element.lost,
+        radius_m=lambda element: _radius_m(element, trees),
+        name=lambda element: tags.name_or_address(element.tags),
+        **{key: _tag(key) for key in (*tags.KEPT, "natural", "diameter", "barrier", "man_made")},
+    )
+    for old, usual in (("building:height", "height"), ("building:min_height", "min_height")):
+        obstacles[usual] = obstacles[usual].where(obstacles[usual].notna(), obstacles.pop(old))
+    return obstacles
+
+
+def _frame(crs: CRS, chosen: list[Element], **columns: Any) -> GeoDataFrame:
+    values = {name: [value(element) for element in chosen] for name, value in columns.items()}
+    return GeoDataFrame(values, geometry=[e.shape for e in chosen], crs=WGS84).to_crs(crs)
+
+
+def _tag(key: str) -> Any:
+    return lambda element: element.tags.get(key)
 
 
 def _radius_m(element: Element, trees: bool) -> float | None:

@@ -1,7 +1,6 @@
 """An Overpass reply in JSON, rewritten as an extract so that one reader serves both."""
 
 import json
-import re
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -11,19 +10,11 @@ from osmium.osm import mutable
 
 from risgeo.errors import InputError
 from risgeo.gis.crs import Box
-from risgeo.support.userfiles import marked_encoding, read_text
+from risgeo.support.userfiles import read_text
 
 EXTENT_KEY = "risgeo_extent"  # added to a download: the box that was asked for
 _MAX_BYTES = 256 * 2**20
 _MADE_UP_IDS = 2**50
-
-
-def is_reply(path: Path) -> bool:
-    if path.suffix.lower() not in (".json", ".geojson") or not path.is_file():
-        return False
-    with path.open(encoding=marked_encoding(path) or "utf-8", errors="replace") as file:
-        start = file.read(2000)
-    return bool(re.search(r'"(elements|osm3s)"\s*:', start)) and '"features"' not in start
 
 
 def write_as_extract(path: Path, target: Path) -> Box | None:

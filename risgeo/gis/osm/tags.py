@@ -5,7 +5,15 @@ from typing import Any
 OBSTACLE_KEYS = ("building", "building:part", "barrier", "man_made")
 WAY_KEYS = (*OBSTACLE_KEYS, "natural", "waterway", "landuse", "highway")
 NODE_KEYS = ("man_made", "highway", "power", "natural", "shop", "amenity", "railway")
-KEPT = ("building", "building:part", "height", "min_height", "building:levels", "building:min_level")
+KEPT = (
+    *("building:height", "building:min_height", "roof:height", "roof:levels", "building:levels:underground"),
+    "building",
+    "building:part",
+    "height",
+    "min_height",
+    "building:levels",
+    "building:min_level",
+)
 
 ROUND_RADIUS_M = {"chimney": 1.5, "tower": 2.5, "water_tower": 4.0, "silo": 3.0, "storage_tank": 4.0}
 CROWN_RADIUS_M = 3.0

@@ -25,7 +25,7 @@ function drawCells(map, plan, cells, choice, select) {
       color: colour(isChosen ? "ink" : isNear() ? "muted" : "out_of_reach"),
       weight: isChosen ? 2.5 : isNear() ? 1 : 0.6,
       fillColor: ramp[level],
-      fillOpacity: isNear() && cell.sketch ? 0 : $("#show-tiles").checked ? 0.6 : 1,
+      fillOpacity: isNear() && cell.sketch ? 0 : $("#show-tiles")?.checked ? 0.6 : 1,
     };
   }
 

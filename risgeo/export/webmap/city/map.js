@@ -29,7 +29,7 @@ function drawPlan(map, plan) {
       refreshMap(true);
     });
   }
-  $("#show-tiles").addEventListener("change", () => refreshMap(false));
+  $("#show-tiles")?.addEventListener("change", () => refreshMap(false));
   $("#whole").addEventListener("click", () => {
     select(null);
     moveThere();

@@ -1,0 +1,29 @@
+"""Where each point of a list of demand ends up."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas
+import shapely
+from geopandas import GeoDataFrame
+
+from risgeo.geometry.ground import Ground
+from risgeo.geometry.scene import Points
+
+DROPPED = "dropped: indoors or on water"
+
+
+def settled_points(tables: Sequence[GeoDataFrame], ground: Ground, is_moved: bool) -> Points:
+    table = pandas.concat(tables, ignore_index=True)
+    spots = shapely.point_on_surface(table.geometry.to_numpy())
+    xy = np.column_stack([shapely.get_x(spots), shapely.get_y(spots)])
+    is_placed = np.isfinite(xy).all(axis=1)
+    square = np.where(is_placed, ground.grid.square_at(np.where(is_placed[:, None], xy, 0)), -1)
+    in_cell, own, nearest = ground.homes(square)
+    in_cell &= (square >= 0) & (shapely.intersects_xy(ground.cell, *xy.T) | ground.in_cell[square])
+    status = np.select(
+        [~is_placed, ~in_cell, own >= 0, is_moved & in_cell],
+        ["no position", "outside the cell", "planned", "moved outdoors"],
+        DROPPED,
+    )
+    return Points(table, status.astype(object), np.where(in_cell, nearest if is_moved else own, -1))
