@@ -8,8 +8,10 @@ from typing import Any, Protocol, Self
 from geopandas import GeoDataFrame
 
 from risgeo.export import layers
+from risgeo.export.csv import csv_bytes
 from risgeo.export.folder import LAYERS
 from risgeo.export.geotiff import Rasters
+from risgeo.export.points import points_table
 from risgeo.planning.outcome import Outcome
 from risgeo.propagation import kinds
 from risgeo.scenario.settings import Settings
@@ -32,6 +34,7 @@ class Content:
     layers: Mapping[str, GeoDataFrame]  # in WGS 84, by the stems of their files
     rasters: Rasters
     seconds: float = 0.0  # that making it took
+    points: bytes | None = None  # points.csv
 
     @classmethod
     def of(cls, outcome: Outcome, summary: dict[str, Any]) -> Self:
@@ -39,7 +42,8 @@ class Content:
         made = {name: getattr(layers, name)(outcome) for name in LAYERS}
         if summary["demand"] == "modelled":
             made |= {name: made[name].assign(demand="modelled") for name in ("panels", "shadows", "served")}
-        return cls(summary, outcome.settings, made, Rasters.of(outcome), time.perf_counter() - start)
+        points = None if (table := points_table(outcome)) is None else csv_bytes(table)
+        return cls(summary, outcome.settings, made, Rasters.of(outcome), time.perf_counter() - start, points)
 
     @property
     def title(self) -> str:

@@ -18,7 +18,7 @@ OF_NETWORKS = {kind: NAMES[kind] for kind in ("gpkg", "csv")}
 _WRITERS = {
     ".gpkg": ("geopackage", "write_geopackage"),
     ".kml": ("kml", "write_kml"),
-    ".csv": ("csv", "write_installation"),
+    ".csv": ("installation", "write_installation"),
     ".png": ("figure", "write_figure"),
 }
 

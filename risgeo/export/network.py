@@ -9,9 +9,10 @@ import pandas
 from risgeo.errors import InputError
 from risgeo.export import extras
 from risgeo.export.content import NetworkContent
-from risgeo.export.csv import write_csv, write_installation
+from risgeo.export.csv import write_csv
 from risgeo.export.folder import NETWORK_FILES, NETWORK_LAYERS
 from risgeo.export.geopackage import write_layers
+from risgeo.export.installation import write_installation
 from risgeo.export.writer import Stored, writing
 
 

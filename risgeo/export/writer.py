@@ -29,7 +29,9 @@ def write_result(
     content: Content, inputs: Mapping[str, bytes], folder: Path, overwrite: bool, exports: Iterable[str]
 ) -> None:
     names = extras.file_names(exports)
-    with writing(content, inputs, folder, overwrite, RESULT_FILES, names, content.seconds) as (
+    has_points = content.points is not None or _earlier(folder, "points") == "points.csv"
+    files = [*RESULT_FILES, *["points.csv"] * has_points]
+    with writing(content, inputs, folder, overwrite, files, names, content.seconds) as (
         scratch,
         wanted,
     ):
@@ -37,6 +39,8 @@ def write_result(
 
         for name in content.rasters.files:
             content.rasters.write(scratch / name, content.summary["demand"])
+        if content.points is not None:
+            (scratch / "points.csv").write_bytes(content.points)
         build_map(content).save(scratch / "map.html")
         for name in wanted:
             extras.write(content, scratch / name)
@@ -70,10 +74,19 @@ def writing(
 
 
 def _earlier_exports(folder: Path) -> set[str]:
+    listed = _earlier(folder, "exports")
+    return {
+        name
+        for name in extras.NAMES.values()
+        if isinstance(listed, list) and name in listed and (folder / name).is_file()
+    }
+
+
+def _earlier(folder: Path, field: str) -> Any:
+    """Of the summary that is to be replaced, or None."""
     with suppress(OSError, ValueError, LookupError, TypeError):
-        listed = json.loads((folder / "summary.json").read_bytes())["exports"]
-        return {name for name in extras.NAMES.values() if name in listed and (folder / name).is_file()}
-    return set()
+        return json.loads((folder / "summary.json").read_bytes())[field]
+    return None
 
 
 def inputs_of(outcome: Outcome) -> dict[str, bytes]:
@@ -144,4 +157,5 @@ def read_result(stored: Stored) -> Content:
     rasters = stored.read("coverage.tif", Rasters.read)
     if stored.summary["format"] > 1:
         rasters |= stored.read("signal.tif", Rasters.read)
-    return Content(stored.summary, stored.settings, stored.layers(LAYERS), rasters)
+    points = stored.read("points.csv", Path.read_bytes) if stored.summary.get("points") else None
+    return Content(stored.summary, stored.settings, stored.layers(LAYERS), rasters, points=points)

@@ -1,0 +1,25 @@
+"""installation.csv."""
+
+from pathlib import Path
+
+from risgeo.export.content import Layered
+from risgeo.export.csv import write_csv
+
+
+def write_installation(content: Layered, path: Path) -> None:
+    """What an installer needs for each panel."""
+    panels = content.layers["panels"].rename(columns={"obstacle_id": "carrier_id"})
+    table = panels.assign(lon=panels.geometry.x.round(7), lat=panels.geometry.y.round(7))
+    columns = [
+        "id",
+        *({"station_id"} & set(table)),
+        "lon",
+        "lat",
+        "height_m",
+        "azimuth_deg",
+        "mount",
+        "carrier_id",
+        "carrier_name",
+        "existing",
+    ]
+    write_csv(table[columns], path)
