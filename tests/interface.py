@@ -50,8 +50,8 @@ def flags():
         arguments = [each for each in command.params if each.param_type_name == "argument"]
         yield from (f"argument {name} {each.name} at {place}" for place, each in enumerate(arguments))
         for each in (each for each in command.params if each not in arguments):
-            takes = "switch" if each.is_flag else "values" if each.multiple else "value"
-            yield from (f"flag {name} {flag} {takes}" for flag in each.opts)
+            takes = ["switch"] if each.is_flag else ["value", *["values"] * each.multiple]
+            yield from (f"flag {name} {flag} {what}" for flag in each.opts for what in takes)
         yield f"requires {name} ({', '.join(sorted(each.name for each in command.params if each.required))})"
 
 

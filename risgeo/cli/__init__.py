@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from risgeo import __version__
+from risgeo.cli.command import Command, Commands
 from risgeo.cli.demo import demo
 from risgeo.cli.export import export
 from risgeo.cli.init import init
@@ -13,14 +14,9 @@ from risgeo.cli.network import network
 from risgeo.cli.plan import plan
 from risgeo.cli.study import study
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-app.command()(demo)
-app.command()(plan)
-app.command()(network)
-app.command()(export)
-app.command()(study)
-app.command()(inspect)
-app.command()(init)
+app = typer.Typer(cls=Commands, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for command in (demo, plan, network, export, study, inspect, init):
+    app.command(cls=Command)(command)
 
 
 def _print_version(asked: bool) -> None:

@@ -1,6 +1,7 @@
 """`risgeo inspect`."""
 
 import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,6 +12,8 @@ from risgeo.cli import options
 from risgeo.cli.table import print_rows
 from risgeo.cli.terminal import exit_on_bad_input, say
 from risgeo.scenario.options import RUN
+
+_LABELS = {"crs": "CRS", "extent_lonlat": "West, south, east, north", "layer": "Layer read"}
 
 
 def inspect(
@@ -28,18 +31,53 @@ def inspect(
         return
     for warning in report.pop("warnings"):
         say("Warning", warning, "yellow")
-    labels = {"crs": "CRS", "extent_lonlat": "West, south, east, north"}
-    print_rows(
-        [
-            (labels.get(key, key.replace("_", " ").capitalize()), _in_words(value))
-            for key, value in report.items()
-        ]
+    print_rows(list(_rows(report)))
+
+
+def _rows(report: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    """A fact to a line."""
+    account, heights = report.pop("account"), report.pop("heights", None)
+    report.pop("columns", None)
+    for key, value in report.items():
+        yield from _lines(_LABELS.get(key, key.replace("_", " ").capitalize()), value)
+    if heights and (heights["column"] or heights["levels_column"]):
+        yield from _lines("Heights", _heights(heights))
+    if account["rows"]["all"]:
+        skipped = {f"skipped, {reason}": count for reason, count in account["rows"]["skipped"].items()}
+        yield from _lines("Rows", {"used": account["rows"]["used"]} | skipped)
+    for key in ("layers", "columns"):
+        for state, names in account[key].items():
+            if names and (key, state) != ("layers", "used"):
+                yield from _lines(f"{key.capitalize()} {state}", names)
+
+
+def _heights(heights: dict[str, Any]) -> dict[str, Any]:
+    counts = {
+        f"from {heights['column']}, in {heights['unit']}": heights["from_height"],
+        f"from {heights['levels_column']}": heights["from_levels"],
+        "assumed": heights["assumed"],
+        "unusable values": heights["unusable"],
+    }
+    spread = f"{heights['median_m']:g} m, {heights['max_m']:g} m" if "max_m" in heights else ""
+    return {name: value for name, value in (counts | {"median, tallest": spread}).items() if value}
+
+
+def _lines(label: str, value: Any) -> Iterator[tuple[str, str]]:
+    texts = (
+        [f"{key}: {_in_words(item)}" for key, item in value.items()]
+        if isinstance(value, dict)
+        else [_in_words(value)]
     )
+    return ((label * (n == 0), text) for n, text in enumerate(texts))
 
 
 def _in_words(value: Any) -> str:
-    if isinstance(value, dict):
-        return "; ".join(f"{key}: {_in_words(item)}" for key, item in value.items()) or "none"
     if isinstance(value, list):
         return ", ".join(map(_in_words, value)) or "none"
-    return "none" if value is None else f"{value:.9g}" if isinstance(value, float) else str(value)
+    return (
+        "none"
+        if value is None
+        else f"{value:.9g}"
+        if isinstance(value, float)
+        else " ".join(str(value).split())
+    )

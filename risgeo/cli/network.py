@@ -14,8 +14,6 @@ from risgeo.cli.terminal import exit_on_bad_input, progress_bars, say
 from risgeo.export import extras, wording
 from risgeo.scenario.options import OF_NETWORKS, RUN
 
-_FAILURES_SHOWN = 10
-
 
 @options.with_options(*OF_NETWORKS, in_network=True)
 def network(
@@ -46,11 +44,11 @@ def network(
 
     Exit status: 0 done (bad stations are listed), 2 bad input, 3 a cell's target is above its ceiling.
     """
-    from risgeo.export.folder import NETWORK_FILES, check_destination
+    from risgeo.export.folder import NETWORK_FILES, check_destination, claimed
     from risgeo.scenario.resolve import parse_assignments
 
     checkpoints = checkpoints or Path(f"{out.resolve() if out.name in ('', '..') else out}.checkpoints")
-    with exit_on_bad_input(), progress_bars(quiet) as progress:
+    with exit_on_bad_input(), claimed(out), progress_bars(quiet) as progress:
         settings = parse_assignments(assignments or [])
         check_destination(
             out, overwrite, [*NETWORK_FILES, *extras.file_names(exports or [], extras.OF_NETWORKS)]
@@ -70,8 +68,10 @@ def network(
     if not quiet:
         for warning in summary["warnings"]:
             say("Warning", warning, "yellow")
-        for failure in summary["failed_stations"][: None if verbose else _FAILURES_SHOWN]:
+        for failure in summary["failed_stations"] * verbose:
             say("Failed", f"{failure['id']} ({failure['place']}): {failure['reason']}", "red")
+        for group in summary["failed_by_reason"] * (not verbose):
+            say("Failed", wording.failures(group), "red")
         reused = f"{result.reused} were reused from" if result.reused else "They are kept in"
         say("Checkpoints", f"{reused} {checkpoints}, which is safe to delete.", "blue")
         if verbose:

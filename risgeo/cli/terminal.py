@@ -12,7 +12,7 @@ from rich.text import Text
 from risgeo.errors import InputError
 from risgeo.support.progress import Progress, silent
 
-EXIT_BAD_INPUT = 2
+EXIT_BAD_INPUT, EXIT_STOPPED = 2, 130
 _COMPILING = "Compiling for this machine, which takes up to a minute. Later runs skip this."
 
 
@@ -32,6 +32,9 @@ def exit_on_bad_input() -> Iterator[None]:
     except InputError as error:
         say("Error", str(error), "red")
         raise typer.Exit(EXIT_BAD_INPUT) from None
+    except KeyboardInterrupt:
+        say("Stopped", "No result was written.", "yellow")
+        raise typer.Exit(EXIT_STOPPED) from None
 
 
 @contextmanager

@@ -23,7 +23,14 @@ def test_vectors_are_described_with_their_layers_and_heights(tmp_path):
     for layer in ("roads", "Buildings"):
         town.blocks().rename(columns={"height_m": "HAUTEUR", "name": "[red]x"}).to_file(path, layer=layer)
     shown = " ".join(run("inspect", path).stdout.split())
-    for words in ("roads, Buildings", "EPSG:32635", "Polygon: 16", "column: HAUTEUR", "max_m: 24", "[red]x"):
+    for words in (
+        "roads, Buildings",
+        "EPSG:32635",
+        "Polygon: 16",
+        "HAUTEUR: height",
+        "16.5 m, 24 m",
+        "[red]x",
+    ):
         assert words in shown
 
 
