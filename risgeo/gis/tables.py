@@ -165,7 +165,11 @@ def _without_remarks(
     numbers, remarks = list(body), {}
     for n in numbers[:2]:
         cells = [body[n][c] for c in place.columns]
-        if all(map(_UNIT.fullmatch, cells)) or (not any(cells) and any(map(_UNIT.fullmatch, body[n]))):
+        if (
+            all(map(_UNIT.fullmatch, cells))
+            or (not any(cells) and any(map(_UNIT.fullmatch, body[n])))
+            or all(_UNIT.fullmatch(cell) or not cell.strip("-[]()") for cell in body[n])
+        ):
             remarks[n] = "units"
     for n in numbers[-3:]:
         if any(_TOTAL.fullmatch(cell.rstrip(" :")) for cell in body[n][:3]) and (
