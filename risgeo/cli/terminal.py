@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 import typer
 from rich import progress as bars
@@ -54,7 +54,8 @@ def progress_bars(quiet: bool) -> Iterator[Progress]:
     )
     tasks: dict[str, bars.TaskID] = {}
     is_reading, has_told = not console.is_terminal, False
-    with bars.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as display:
+    display = bars.Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+    with display if console.is_terminal else nullcontext():  # an older rich would end with an empty line
 
         def report(step: str, done: int, total: int) -> None:
             nonlocal is_reading
