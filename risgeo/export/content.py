@@ -26,6 +26,9 @@ class Layered(Protocol):
     @property
     def layers(self) -> Mapping[str, GeoDataFrame]: ...
 
+    @property
+    def points(self) -> bytes | None: ...
+
 
 @dataclass(frozen=True)
 class Content:
@@ -64,6 +67,7 @@ class NetworkContent:
     settings: Settings
     layers: Mapping[str, GeoDataFrame]  # in WGS 84, by the stems of their files
     sketches: Mapping[str, str]  # by station
+    points: bytes | None = None  # points.csv
 
     @property
     def title(self) -> str:

@@ -59,4 +59,6 @@ def _table(content: NetworkContent) -> pandas.DataFrame:
 
 def read_network(stored: Stored) -> NetworkContent:
     sketches = stored.read("sketches.json", lambda path: dict(json.loads(path.read_bytes())))
-    return NetworkContent(stored.summary, stored.settings, stored.layers(NETWORK_LAYERS), sketches)
+    return NetworkContent(
+        stored.summary, stored.settings, stored.layers(NETWORK_LAYERS), sketches, stored.points()
+    )

@@ -29,9 +29,7 @@ def write_result(
     content: Content, inputs: Mapping[str, bytes], folder: Path, overwrite: bool, exports: Iterable[str]
 ) -> None:
     names = extras.file_names(exports)
-    has_points = content.points is not None or _earlier(folder, "points") == "points.csv"
-    files = [*RESULT_FILES, *["points.csv"] * has_points]
-    with writing(content, inputs, folder, overwrite, files, names, content.seconds) as (
+    with writing(content, inputs, folder, overwrite, RESULT_FILES, names, content.seconds) as (
         scratch,
         wanted,
     ):
@@ -39,8 +37,6 @@ def write_result(
 
         for name in content.rasters.files:
             content.rasters.write(scratch / name, content.summary["demand"])
-        if content.points is not None:
-            (scratch / "points.csv").write_bytes(content.points)
         build_map(content).save(scratch / "map.html")
         for name in wanted:
             extras.write(content, scratch / name)
@@ -60,7 +56,10 @@ def writing(
     start = time.perf_counter() - seconds_so_far
     # What an earlier result exported is made anew, since it would otherwise describe another plan.
     wanted = sorted(set(exports) | _earlier_exports(folder))
-    with staged(folder, overwrite, [*files, *inputs, *wanted]) as scratch:
+    has_points = content.points is not None or _earlier(folder, "points") == "points.csv"
+    with staged(folder, overwrite, [*files, *["points.csv"] * has_points, *inputs, *wanted]) as scratch:
+        if content.points is not None:
+            (scratch / "points.csv").write_bytes(content.points)
         for name, layer in content.layers.items():
             write_geojson(layer, scratch / f"{name}.geojson")
         yield scratch, wanted
@@ -141,6 +140,9 @@ class Stored:
     def layers(self, names: Iterable[str]) -> dict[str, GeoDataFrame]:
         return {name: self.read(f"{name}.geojson", read_geojson) for name in names}
 
+    def points(self) -> bytes | None:
+        return self.read("points.csv", Path.read_bytes) if self.summary.get("points") else None
+
     def read(self, name: str, reader: Callable[[Path], Value]) -> Value:
         try:
             return reader(self.folder / name)
@@ -157,5 +159,4 @@ def read_result(stored: Stored) -> Content:
     rasters = stored.read("coverage.tif", Rasters.read)
     if stored.summary["format"] > 1:
         rasters |= stored.read("signal.tif", Rasters.read)
-    points = stored.read("points.csv", Path.read_bytes) if stored.summary.get("points") else None
-    return Content(stored.summary, stored.settings, stored.layers(LAYERS), rasters, points=points)
+    return Content(stored.summary, stored.settings, stored.layers(LAYERS), rasters, points=stored.points())

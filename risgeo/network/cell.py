@@ -24,6 +24,7 @@ class Cell:
     moving_costs: list[tuple[bool, float]]  # of each new panel
     obstacles: dict[str, str]  # `id_digests` by kind, so that the network counts each obstacle once
     sketch: str  # for the map
+    points: dict[str, list[Any]] | None = None  # what it found at each point of a list, by column
 
     def encoded(self) -> bytes:
         return gzip.compress(

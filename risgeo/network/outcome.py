@@ -22,6 +22,7 @@ class NetworkOutcome:
     failures: list[Failure]
     settled: Settled
     existing_given: int
+    points: GeoDataFrame | None  # the demand, if it is points
     notes: list[str]  # on the inputs as a whole
     reused: int  # checkpoints
     seconds: float
@@ -29,3 +30,8 @@ class NetworkOutcome:
     @property
     def cells(self) -> list[Cell]:
         return list(self.settled.cells.values())
+
+    @property
+    def has_points(self) -> bool:
+        """Whether every cell reports on the points of a list."""
+        return self.points is not None and all(cell.points is not None for cell in self.cells)

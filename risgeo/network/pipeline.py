@@ -112,6 +112,7 @@ def run(
         failures=[_reworded(each, settings) for each in listed if isinstance(each, Failure)],
         settled=settled,
         existing_given=len(existing.lonlat),
+        points=city.points(),
         notes=list(dict.fromkeys(notes)),
         reused=dispatcher.reused,
         seconds=time.perf_counter() - start,

@@ -74,6 +74,7 @@ def summarise_network(outcome: NetworkOutcome) -> Summary:
         "radio": first["radio"] | _power_range(each),
         "methods": first["methods"],
         "demand": first["demand"],
+        "points": "points.csv" if outcome.has_points else None,
         "people": added("people"),
         "obstacles": {
             kind: count_distinct(cell.obstacles[kind] for cell in cells) for kind in cells[0].obstacles
@@ -152,6 +153,8 @@ def _warnings(outcome: NetworkOutcome, n_new: int, n_existing: int) -> list[str]
             f"Existing panels that belong to no planned cell are left out: {left_out}. "
             "Correct their station if it failed, or give them the station_id of a planned one."
         )
+    if outcome.points is not None and any(cell.summary["format"] < 2 for cell in outcome.cells):
+        notes.append("Checkpoints of format 1 hold no points. For points.csv, choose new --checkpoints.")
     if budget is not None and n_new < budget:
         notes.append(f"{n_new} of the {budget} panels cover all that can be covered; no more are placed.")
     if count := sum(map(bool, outcome.settled.yielded.values())):

@@ -8,9 +8,11 @@ import numpy as np
 
 from risgeo.errors import InputError
 from risgeo.export import layers
+from risgeo.export.points import findings
 from risgeo.export.sketch import sketch
 from risgeo.export.summary import summarise
 from risgeo.geometry.mounts import spot_size_m
+from risgeo.gis.demand.points import OUTSIDE, UNPLACED
 from risgeo.network.cell import Cell, id_digests
 from risgeo.planning import planner
 from risgeo.planning.equipment import Equipment
@@ -82,6 +84,7 @@ def _report(outcome: Outcome, curve_depth: int | None) -> Cell:
         moving_costs=_moving_costs(outcome),
         obstacles={kind: id_digests(each) for kind, each in ids.items()},
         sketch=sketch(outcome),
+        points=_points(outcome),
     )
 
 
@@ -96,3 +99,11 @@ def _moving_costs(outcome: Outcome) -> list[tuple[bool, float]]:
         is_lost = siting.status != "budget" and best < siting.need - TOLERANCE
         costs.append((bool(is_lost), float((problem.covered(sites) - best) * people)))
     return costs
+
+
+def _points(outcome: Outcome) -> dict[str, list[Any]] | None:
+    """The findings for the points of one cell, by column."""
+    if (points := outcome.scene.demand.points) is None:
+        return None
+    own = findings(outcome, points)[~np.isin(points.status, [OUTSIDE, UNPLACED])]
+    return {name: json.loads(own[name].to_json(orient="values")) for name in own}

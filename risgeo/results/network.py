@@ -11,10 +11,12 @@ from pandas import DataFrame
 
 from risgeo.export import network
 from risgeo.export.content import NetworkContent
+from risgeo.export.csv import csv_bytes
 from risgeo.export.folder import staged
 from risgeo.export.writer import stored_inputs
 from risgeo.network.layers import merged_panels, ranked_cells
 from risgeo.network.outcome import NetworkOutcome
+from risgeo.network.points import network_points
 from risgeo.network.summary import summarise_network
 
 if TYPE_CHECKING:
@@ -44,7 +46,10 @@ class Network:
             station.id: cell.sketch for station, cell in zip(outcome.stations, outcome.cells, strict=True)
         }
         inputs = stored_inputs(outcome.settings, outcome.frames, outcome.download, {})
-        return cls(NetworkContent(summary, outcome.settings, layers, sketches), inputs, outcome.reused)
+        points = None if (table := network_points(outcome)) is None else csv_bytes(table)
+        return cls(
+            NetworkContent(summary, outcome.settings, layers, sketches, points), inputs, outcome.reused
+        )
 
     @cached_property
     def panels(self) -> GeoDataFrame:

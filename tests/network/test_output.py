@@ -6,6 +6,7 @@ import geopandas
 import numpy as np
 import pandas
 import pytest
+import shapely
 from PIL import Image
 from typer.testing import CliRunner
 
@@ -124,3 +125,28 @@ def test_the_map_works_offline_and_shows_a_cells_detail(folder, browser):
     assert f"{HOSTILE}!" in page.text_content("#failed")
     assert (trouble, page.evaluate("window.hit")) == ([], None)
     page.close()
+
+
+def test_each_point_of_a_list_has_its_row_and_its_cell(tmp_path):
+    along = np.arange(-60, 150, 7.0)
+    spots = [
+        *shapely.points(along, 1),
+        *shapely.points(along, 43),
+        shapely.Point(20, 20),
+        shapely.Point(900, 0),
+    ]
+    town.frame(*spots, name=[f"={n}" for n in range(len(spots))]).to_file(tmp_path / "list.gpkg")
+    network = city.plan(stations=city.first(2), density=tmp_path / "list.gpkg")
+    table = pandas.read_csv(risgeo.load(network.save(tmp_path / "a")).save(tmp_path / "b") / "points.csv")
+    assert table["name"].tolist() == [f"'={n}" for n in range(len(spots))]
+    assert table["status"].tolist()[-2:] == ["dropped: indoors or on water", "outside all cells"]
+    planned = table[table["status"] == "planned"]
+    nearest = np.where(shapely.get_x(spots) < 42, "A", "B")[planned.index]
+    assert (planned["station_id"] == nearest).all()
+    assert (planned["server_after"] != "none").mean() == pytest.approx(
+        network.summary["coverage"]["achieved"], abs=0.04
+    )
+    by_panels = planned[planned["server_after"].str.startswith("panel")]
+    owners = network.panels.set_index("id")["station_id"][by_panels["server_after"].str[6:].astype(int)]
+    assert set(owners) == {"A", "B"}
+    assert owners.tolist() == by_panels["station_id"].tolist()

@@ -7,13 +7,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas
 import shapely
+from geopandas import GeoDataFrame
 from rasterio.io import DatasetReader
 
 from risgeo.geometry.grid import Grid
 from risgeo.geometry.obstacles import Obstacles
 from risgeo.geometry.scene import Territory
-from risgeo.gis.city.index import ElementIndex, Index
+from risgeo.gis.city.index import ElementIndex, FeatureIndex, Index
 from risgeo.gis.city.stations import Station
 from risgeo.gis.city.territories import in_zone
 from risgeo.gis.crs import WGS84, Window, transformer, utm_zone
@@ -47,7 +49,7 @@ class Cut:
 class City:
     settings: Settings
     vectors: Mapping[str, Index]  # by setting
-    densities: Sequence[Index | OpenRaster]
+    densities: Sequence[FeatureIndex | OpenRaster]
     download: bytes | None  # the reply that the buildings came from
 
     def check(self, station: Station) -> None:
@@ -83,6 +85,14 @@ class City:
         return np.column_stack(
             transformer(index.crs, WGS84).transform(*shapely.get_coordinates(index.shapes).T.tolist())
         )
+
+    def points(self) -> GeoDataFrame | None:
+        """The demand in lon/lat, if it is all points."""
+        lists = [each for each in self.densities if isinstance(each, FeatureIndex) and each.is_points]
+        if not lists or len(lists) < len(self.densities):
+            return None
+        reader = VectorReader(WGS84, self.settings.tables)
+        return pandas.concat([reader.projected(each.features, each.crs) for each in lists], ignore_index=True)
 
     def buildings_around(self, station: Station) -> Cut:
         """What tracing a station needs."""

@@ -13,7 +13,7 @@ from risgeo.gis.city.index import ElementIndex, FeatureIndex, Index, Region
 from risgeo.gis.city.stations import Station
 from risgeo.gis.city.territories import in_zone
 from risgeo.gis.crs import WGS84, Window, utm_zone
-from risgeo.gis.demand.features import density_request
+from risgeo.gis.demand.features import demand_features, density_request
 from risgeo.gis.demand.pixels import open_raster
 from risgeo.gis.demand.sources import rasters_in
 from risgeo.gis.inputs import Inputs, buildings_request, surroundings, widened
@@ -72,7 +72,7 @@ def read_city(
             and not shapely.intersects(index.shapes, shapely.box(*region.box_in(index.crs))).any()
         ):
             notes.append(f"Nothing in {Path(index.name).name} lies near a station. Check its position.")
-    densities: list[Index | OpenRaster] = []
+    densities: list[FeatureIndex | OpenRaster] = []
     for source in inputs.densities():
         rasters = rasters_in(source, reader)
         for member, path in rasters:
@@ -82,7 +82,8 @@ def read_city(
                 )
             )
         if not rasters:
-            densities.append(around(source, density_request(settings.density)))
+            features, extent, crs = demand_features(source, density_request(settings.density), region, reader)
+            densities.append(FeatureIndex(describe(source, "density"), features, crs, extent))
     return City(settings, vectors, densities, download)
 
 

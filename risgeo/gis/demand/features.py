@@ -8,12 +8,13 @@ from pathlib import Path
 import numpy as np
 import shapely
 from geopandas import GeoDataFrame
+from pyproj import CRS
 
 from risgeo.errors import InputError
 from risgeo.geometry.grid import Grid
 from risgeo.gis import columns
 from risgeo.gis.account import listed
-from risgeo.gis.crs import WGS84, Window, in_words, transformer
+from risgeo.gis.crs import WGS84, Area, Box, Window, in_words, transformer
 from risgeo.gis.demand import lattice
 from risgeo.gis.demand.bands import Band
 from risgeo.gis.demand.mosaic import Tile
@@ -36,6 +37,22 @@ def density_request(options: Density) -> Request:
     return Request("density", "density", options.layer, options.crs)
 
 
+def demand_features(
+    source: Vectors, request: Request, area: Area, reader: VectorReader
+) -> tuple[GeoDataFrame, Box, CRS]:
+    """As `reader.placed`; but a list of points is read whole, since each gets a row in points.csv."""
+    frame, extent, crs = reader.placed(source, request, area)
+    n_rows = reader.account(request.role).rows
+    if _is_list(frame) and len(frame) < n_rows <= _MOST_LISTED and not isinstance(source, Excerpt):
+        frame, _ = replace(reader, notes=[], accounts={}).load(source, request, None)
+    return frame, extent, crs
+
+
+def _is_list(frame: GeoDataFrame) -> bool:
+    dimensions = shapely.get_dimensions(frame.geometry.to_numpy())
+    return bool((dimensions <= 0).all() and (dimensions == 0).any())
+
+
 def feature_tile(
     source: Vectors, options: Density, grid: Grid, cell: Window, reader: VectorReader
 ) -> tuple[Tile, GeoDataFrame | None]:
@@ -43,17 +60,11 @@ def feature_tile(
     name, request, account = describe(source, "density"), density_request(options), reader.account("density")
     label, window = Path(name).name, replace(cell, area=shapely.box(*grid.bounds))  # warnings name no folders
     wider = replace(window, area=window.area.buffer(LATTICE_REACH_M, join_style="mitre"))
-    frame, extent, crs = reader.placed(source, request, wider)
+    frame, extent, crs = demand_features(source, request, wider, reader)
     whole = Tile(
         name, "features", [], in_words(extent, crs), transformer(crs, WGS84).transform_bounds(*extent)
     )
-    is_list = (
-        bool((shapely.get_dimensions(frame.geometry.to_numpy()) <= 0).all())
-        and not frame.geometry.isna().all()
-    )
-    if is_list and len(frame) < account.rows <= _MOST_LISTED and not isinstance(source, Excerpt):
-        frame, _ = replace(reader, notes=[], accounts={}).load(source, request, None)
-    table = reader.projected(frame, crs)
+    table, is_list = reader.projected(frame, crs), _is_list(frame)
     chosen = count_columns(table, options.column, name, needed=not is_list and len(table) > 0)
     shapes = shapely.make_valid(table.geometry.to_numpy())
     if is_list and (steps := _steps(shapes, wider, options.spacing_m, bool(chosen))) is not None:

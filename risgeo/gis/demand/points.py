@@ -10,7 +10,7 @@ from geopandas import GeoDataFrame
 from risgeo.geometry.ground import Ground
 from risgeo.geometry.scene import Points
 
-DROPPED = "dropped: indoors or on water"
+DROPPED, OUTSIDE, UNPLACED = "dropped: indoors or on water", "outside the cell", "no position"
 
 
 def settled_points(tables: Sequence[GeoDataFrame], ground: Ground, is_moved: bool) -> Points:
@@ -23,7 +23,7 @@ def settled_points(tables: Sequence[GeoDataFrame], ground: Ground, is_moved: boo
     in_cell &= (square >= 0) & (shapely.intersects_xy(ground.cell, *xy.T) | ground.in_cell[square])
     status = np.select(
         [~is_placed, ~in_cell, own >= 0, is_moved & in_cell],
-        ["no position", "outside the cell", "planned", "moved outdoors"],
+        [UNPLACED, OUTSIDE, "planned", "moved outdoors"],
         DROPPED,
     )
     return Points(table, status.astype(object), np.where(in_cell, nearest if is_moved else own, -1))
