@@ -5,6 +5,7 @@ themselves.
 import bz2
 import gzip
 import json
+import re
 import shutil
 import socket
 import struct
@@ -294,3 +295,17 @@ def test_the_account_adds_up_and_is_the_same_in_inspect_and_the_summary(tmp_path
     assert (account["columns"]["ignored"], account["columns"]["used"]["height_m"]) == (["owner"], "height")
     assert (summary["obstacles"]["used"], summary["obstacles"]["skipped"]) == (15, 3)
     assert next(each for each in report["warnings"] if "usable shape" in each) in summary["warnings"]
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda text: "// buildings\n" + text, "line 1, before '// buildings'"),
+        (lambda text: text[: len(text) // 2], "not valid JSON at line"),
+        (lambda text: re.sub(r"\d+\.\d+", r'"\g<0>"', text), "coordinates as text"),
+    ],
+)
+def test_broken_geojson_has_its_fault_named(tmp_path, change, words):
+    (path := tmp_path / "b.geojson").write_text(change(town.blocks().to_crs(4326).to_json(indent=1)))
+    with pytest.raises(risgeo.InputError, match=words):
+        town.scene(path)

@@ -1,8 +1,6 @@
 """Layers of shapes, through GDAL."""
 
 import codecs
-import json
-import re
 import shutil
 import threading
 from collections.abc import Iterator
@@ -15,15 +13,13 @@ import pyogrio
 import shapely
 from geopandas import GeoDataFrame
 
-from risgeo.errors import InputError
 from risgeo.gis.crs import Area, Box
-from risgeo.gis.opening import offline, solids
+from risgeo.gis.opening import geojson, offline, solids
 from risgeo.gis.opening.members import Member
 from risgeo.gis.opening.request import Request
 from risgeo.support.process import ignored_warnings
 from risgeo.support.userfiles import marked_encoding, read_text
 
-_MAX_CHECKED_BYTES = 32 * 2**20  # larger GeoJSON is written by programs, and costly to parse twice
 _SIDECARS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _OPTIONS_LOCK = threading.RLock()  # pyogrio's options are the whole process's
 
@@ -57,7 +53,7 @@ class Dataset:
         if path.is_file() and marked_encoding(path):  # GDAL reads text formats as UTF-8 only
             (path := self._copy()).write_text(read_text(member.path, role), "utf-8")
         if member.suffix == ".json":
-            _check_whole(path, self._shown)
+            geojson.check_whole(path, self._shown)
             if links := offline.crs_links(path):
                 self._has_crs = offline.without_links(path, links, path := self._copy())
         if path != member.path:
@@ -87,8 +83,13 @@ class Dataset:
 
     def layers(self) -> dict[str, str | None]:
         """The type of each one's shapes; None for a table."""
-        with _configured():
-            return {str(name): kind for name, kind in pyogrio.list_layers(self._source)}
+        try:
+            with _configured():
+                return {str(name): kind for name, kind in pyogrio.list_layers(self._source)}
+        except pyogrio.errors.DataSourceError:
+            if self._member.suffix in (".json", ".geojson"):
+                geojson.name_fault(self._source, self._shown)
+            raise
 
     def info(self, layer: str, encoding: str | None = None) -> dict[str, Any]:
         with _configured():
@@ -114,13 +115,11 @@ class Dataset:
     def _read(
         self, layer: str, request: Request, window: Area | None, encoding: str | None
     ) -> tuple[GeoDataFrame, Box | None, int]:
-        if encoding:
-            encoding = (
-                codecs.lookup(encoding).name.upper().replace("ISO8859", "ISO-8859")
-            )  # as iconv spells it
+        if encoding:  # as iconv spells it
+            encoding = codecs.lookup(encoding).name.upper().replace("ISO8859", "ISO-8859")
         info = self.info(layer, encoding)
         if info["driver"] == "GeoJSON":
-            _check_none_dropped(self._source, self._shown, info["features"])
+            geojson.check_none_dropped(self._source, self._shown, info["features"])
         extent, box = info["total_bounds"] if info["features"] else None, None
         if window and extent is not None:
             box = request.box(window, info["crs"], self._shown)
@@ -144,42 +143,3 @@ def _has_journal(path: Path) -> bool:
     """SQLite would make a write-ahead log beside it. One that exists holds data, and must be read there."""
     with path.open("rb") as file:
         return file.read(20)[18:] == b"\2\2" and not Path(f"{path}-wal").exists()
-
-
-def _check_whole(path: Path, shown: Path) -> None:
-    """Servers cut their answers into pages, and say so before or after the features."""
-    with path.open("rb") as file:
-        start = file.read(4096)
-        file.seek(max(path.stat().st_size - 4096, 0))
-        text = (start + file.read()).decode("utf-8", "replace")
-    counts = dict(re.findall(r'"(numberMatched|totalFeatures|numberReturned)"\s*:\s*(\d+)', text))
-    is_short = int(counts.get("numberReturned", 2**62)) < int(
-        counts.get("numberMatched", counts.get("totalFeatures", 0))
-    )
-    if is_short or re.search(r'"exceededTransferLimit"\s*:\s*true', text):
-        raise InputError(
-            f"{shown} is cut short: its server says that it sent only one page of the features. Download "
-            "them all as one file, or a smaller area."
-        )
-
-
-def _check_none_dropped(readable: Path, path: Path, n_read: int) -> None:
-    """GDAL passes over a member of `features` whose type is not exactly "Feature", without a word."""
-    if readable.stat().st_size > _MAX_CHECKED_BYTES:
-        return
-    try:
-        text = readable.read_bytes().decode("utf-8-sig", "replace")
-        members = json.loads(text, object_hook=_without_content)["features"]
-    except (ValueError, KeyError, TypeError):  # a lone feature, or JSON that only GDAL tolerates
-        return
-    if isinstance(members, list) and len(members) > n_read:
-        kinds = [member.get("type") if isinstance(member, dict) else member for member in members]
-        wrong = next((n for n, kind in enumerate(kinds) if kind != "Feature"), 0)
-        raise InputError(
-            f"{path}: feature {wrong + 1} has the type {kinds[wrong]!r}, so it cannot be read. "
-            'Write "type": "Feature".'
-        )
-
-
-def _without_content(members: dict[str, Any]) -> dict[str, Any]:
-    return {key: members[key] for key in ("type", "features") if key in members}
