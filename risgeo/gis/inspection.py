@@ -16,6 +16,7 @@ from risgeo.errors import InputError
 from risgeo.gis import columns, files
 from risgeo.gis.account import Account
 from risgeo.gis.city import listing
+from risgeo.gis.city.equipment import EquipmentColumns
 from risgeo.gis.crs import WGS84, Box, transformer, utm_zone
 from risgeo.gis.demand import pixels
 from risgeo.gis.demand.features import count_columns
@@ -160,6 +161,7 @@ def _as_stations(frame: GeoDataFrame, options: Settings, account: Account) -> No
         listing.question_heights(frame, heights, account)
         if heights.name or azimuths.name or chosen.id_column:
             listing.station_ids(frame, chosen.id_column, azimuths, account)
+            EquipmentColumns(frame, Path(), chosen, account)
     except InputError as error:
         account.notes.append(str(error))
 

@@ -251,7 +251,7 @@ def _body(
     numbers, cells = [], []
     for number, raw in rows:
         row = [_trimmed(cell) for cell in raw] + [""] * (len(header) - len(raw))
-        if not any(row) or row == header:
+        if not any(row) or row == header or (row[0] == "```" and not any(row[1:])):
             continue
         if any(row[len(header) :]):
             refuse(
@@ -276,11 +276,9 @@ def _body(
 def _trimmed(cell: str) -> str:
     if isinstance(cell, Exact):
         return cell
-    return (
-        cell.strip()
-        if cell.isascii()
-        else unicodedata.normalize("NFC", re.sub("[\u200b\ufeff]", "", cell)).strip()
-    )
+    if cell.isascii() and "\0" not in cell:
+        return cell.strip()
+    return unicodedata.normalize("NFC", re.sub("[\0\u200b\ufeff]", "", cell)).strip()
 
 
 def _number(cell: str, decimal: str) -> float:

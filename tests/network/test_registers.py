@@ -6,11 +6,12 @@ import pyogrio
 import pytest
 from typer.testing import CliRunner
 
+import risgeo
 from risgeo.cli import app
 from risgeo.gis.account import Account
 from risgeo.gis.city.stations import read_stations, without_repeats
 from risgeo.scenario.resolve import resolve
-from tests import city
+from tests import city, town
 
 
 def read(source, **settings):
@@ -97,3 +98,11 @@ def test_failures_are_grouped_so_that_the_few_are_not_lost_among_the_many(tmp_pa
         "in 1, in 2, as in 1",
         "far 0, far 1, far 2, far 3, far 4 and 35 more, as far 0",
     ]
+
+
+def test_inspect_names_every_column_that_a_network_reads(tmp_path):
+    (tmp_path / "s.csv").write_text("id,lon,lat,height_m,tilt,power_dbm,owner\nA\0,24.9,60.2,9,3,30,x\n")
+    columns = risgeo.inspect(tmp_path / "s.csv")["account"]["columns"]
+    assert (columns["used"]["tilt"], columns["used"]["power_dbm"]) == ("tilt", "power")
+    assert columns["ignored"] == ["owner"]
+    assert town.table(tmp_path / "s.csv")["id"].tolist() == ["A"]
