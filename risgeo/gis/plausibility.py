@@ -10,10 +10,8 @@ from risgeo.gis.demand.points import DROPPED
 
 _TALL_MAST_M = 100.0  # above its roof, or above the ground
 _CROWD_PER_M2 = 0.5  # over a whole cell; the densest districts have 0.15
-_MOST_DROPPED = {
-    True: 0.25,
-    False: 0.9,
-}  # of points; of what is spread evenly, and so lies on buildings anyway
+# Of points; and of what is spread evenly, which lies on buildings anyway.
+_MOST_DROPPED = {True: 0.25, False: 0.9}
 _ENOUGH = 5  # buildings
 
 

@@ -58,9 +58,7 @@ class Plugins:
             return TracedModel(
                 radio, antenna=equipment.antenna, clutter_db_per_m=settings.propagation.clutter_db_per_m
             )
-        is_plain = not (
-            equipment.pattern or equipment.tilt_deg
-        )  # these laws take only a sector's azimuth then
+        is_plain = not (equipment.pattern or equipment.tilt_deg)  # then only a sector's azimuth counts
         return StreetModel(radio, equipment.beamwidth_deg, None if is_plain else equipment.antenna)
 
     def radio_system(self, settings: Settings, equipment: Equipment) -> RadioSystem:

@@ -1,6 +1,7 @@
 """The data files in whatever a user names: a file, an archive or a folder."""
 
 import os
+import re
 import shutil
 import tempfile
 import weakref
@@ -15,20 +16,7 @@ from risgeo.gis.opening.kinds import HEAD_BYTES, Content, Kind, content_of
 from risgeo.support.userfiles import require_file
 
 _DEEPEST = 3  # archives in archives
-_COMPANIONS = (
-    ".shx",
-    ".sbn",
-    ".sbx",
-    ".dbf",
-    ".ovr",
-    ".msk",
-    ".xsd",
-    ".png",
-    ".jpg",
-    ".jpeg",
-    ".pdf",
-    ".qml",
-)
+_COMPANIONS = re.compile(r"\.(shx|sb[nx]|dbf|ovr|msk|xsd|png|jpe?g|pdf|qml)", re.IGNORECASE)
 _ADVICE = {
     "page": "is a web page, as a failed download leaves. Download the data itself",
     "service": "only names a service, and a local file never reaches the network. Download the data itself",
@@ -166,7 +154,6 @@ def _may_be_data(path: Path, content: Content) -> bool:
         with path.open("rb") as file:
             return has_header(file.read(HEAD_BYTES).replace(b"\0", b"").decode("utf-8", "replace"))
     if content.suffix == ".kml" and path.stat().st_size < HEAD_BYTES:
-        return b"Placemark" in path.read_bytes().replace(
-            b"\0", b""
-        )  # a KMZ's first file may only link to others
-    return content.kind not in ("unknown", "page") and path.suffix.lower() not in _COMPANIONS
+        # A KMZ's first file may only link to others.
+        return b"Placemark" in path.read_bytes().replace(b"\0", b"")
+    return content.kind not in ("unknown", "page") and not _COMPANIONS.fullmatch(path.suffix)
