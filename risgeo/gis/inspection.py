@@ -22,6 +22,7 @@ from risgeo.gis.demand import pixels
 from risgeo.gis.demand.features import count_columns
 from risgeo.gis.footprints import clean_footprints
 from risgeo.gis.heights import Heights, read_heights
+from risgeo.gis.opening import rasters
 from risgeo.gis.opening.members import Opened
 from risgeo.gis.opening.request import Request
 from risgeo.gis.osm import layers as osm
@@ -208,7 +209,7 @@ def _raster(opened: Opened, options: Settings, account: Account) -> Report:
             f"It holds {len(others) + 1} rasters, which a plan reads as tiles or a series. "
             f"This is {member.name}."
         )
-    with pixels.open_raster(member, path, options.density.layer) as dataset:
+    with rasters.open_raster(member, path, options.density.layer) as dataset:
         names = pixels.band_names(dataset)
         report: Report = {
             "kind": "raster",
@@ -218,9 +219,9 @@ def _raster(opened: Opened, options: Settings, account: Account) -> Report:
             "bands": names,
         }
         try:
-            if not pixels.is_placed(dataset):
+            if not rasters.is_placed(dataset):
                 raise InputError(f"{path} is not georeferenced. Export it as a GeoTIFF with its position.")
-            crs, extent = pixels.placement_of(dataset, path, options.density.crs)
+            crs, extent = rasters.placement_of(dataset, path, options.density.crs)
             report |= _placed(crs, extent) | {"pixel_size_unit": crs.axis_info[0].unit_name}
             pixels.refuse_picture(dataset, path, options.density)
         except InputError as error:

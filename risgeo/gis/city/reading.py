@@ -14,9 +14,9 @@ from risgeo.gis.city.stations import Station
 from risgeo.gis.city.territories import in_zone
 from risgeo.gis.crs import WGS84, Window, utm_zone
 from risgeo.gis.demand.features import demand_features, density_request
-from risgeo.gis.demand.pixels import open_raster
 from risgeo.gis.demand.sources import rasters_in
 from risgeo.gis.inputs import Inputs, buildings_request, surroundings, widened
+from risgeo.gis.opening.rasters import open_raster
 from risgeo.gis.opening.request import Request
 from risgeo.gis.osm import layers as osm
 from risgeo.gis.poles import point_coordinates

@@ -1,32 +1,24 @@
-"""Opening a density raster, and finding its pixels over a cell."""
+"""The pixels of a density raster over a cell, and what their values count."""
 
 import json
 import math
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
 import numpy as np
-import rasterio
-from pyproj import CRS
 from rasterio.enums import ColorInterp
-from rasterio.errors import RasterioError
 from rasterio.io import DatasetReader
-from rasterio.transform import Affine
-from rasterio.warp import Resampling, reproject
 from rasterio.windows import Window as Pixels
 
 from risgeo.errors import InputError
 from risgeo.geometry.grid import Grid
-from risgeo.gis.crs import WGS84, Box, Window, choose_crs, in_words, transformer, utm_zone
-from risgeo.gis.opening import offline
+from risgeo.gis.crs import WGS84, Box, Window, in_words, transformer
 from risgeo.gis.opening.members import Member
+from risgeo.gis.opening.rasters import Piece, is_placed, open_raster, pieces_of, placement_of
 from risgeo.scenario.settings import Density
 from risgeo.support.arrays import Bools, Floats
-from risgeo.support.process import ignored_warnings
 
 _MAX_PIXELS = 25_000_000
 AREA_M2 = {"per_km2": 1e6, "per_ha": 1e4}
@@ -36,35 +28,6 @@ _FILL_FROM = 2**31 - 128  # the int32 maximum, as float32 rounds it down
 
 Counts = tuple[Floats, Bools, bool]
 """Values with nodata as 0, where there is data, and whether fill values occur that are not declared."""
-
-
-@contextmanager
-def open_raster(member: Member, path: Path, variable: str | None) -> Iterator[DatasetReader]:
-    """The raster, or the chosen variable of a container such as NetCDF. Messages name `path`."""
-    if member.suffix == ".vrt":
-        offline.check_sources(member.path, path)
-    try:
-        with ignored_warnings(), rasterio.Env(**offline.NO_NETWORK) as env:
-            drivers = (
-                ["VRT"] if member.suffix == ".vrt" else sorted(env.drivers().keys() - offline.REMOTE_DRIVERS)
-            )
-            with DatasetReader(str(member.path), driver=drivers) as raster:
-                if raster.count:
-                    yield raster
-                    return
-                inner = {name.rpartition(":")[2].lstrip("/"): name for name in raster.subdatasets}
-            inner = {key: name for key, name in inner.items() if not key.endswith(("_bnds", "_bounds"))}
-            if (variable is None and len(inner) != 1) or (variable is not None and variable not in inner):
-                raise InputError(
-                    f"{path} has the variables {', '.join(inner)}. Choose one with --set density.layer=NAME."
-                )
-            with rasterio.open(inner[variable or next(iter(inner))]) as raster:
-                yield raster
-    except RasterioError as error:
-        raise InputError(
-            f"The density file {path} cannot be read as a raster: it is damaged, cut short or of another "
-            "kind. Export it again as a GeoTIFF."
-        ) from error
 
 
 def unit_area_m2(raster: DatasetReader, options: Density, label: str, notes: list[str]) -> float | None:
@@ -100,20 +63,6 @@ def refuse_picture(raster: DatasetReader, path: Path, options: Density) -> None:
         )
 
 
-def placement_of(raster: DatasetReader, path: Path, named_crs: str | None) -> tuple[CRS, Box]:
-    """The raster's coordinate system, and its extent in that."""
-    declared = raster.crs and raster.crs.to_wkt()
-    if not declared and "degrees_east" in raster.tags().values():  # how NetCDF says longitude and latitude
-        declared = WGS84
-    return choose_crs(declared, named_crs, str(path), "density.crs"), _apply(
-        raster.transform, (0, 0, raster.width, raster.height)
-    )
-
-
-def is_placed(raster: DatasetReader) -> bool:
-    return not (raster.transform.is_identity or raster.transform.is_degenerate)
-
-
 def band_names(raster: DatasetReader) -> list[str]:
     return [name or str(number) for number, name in enumerate(raster.descriptions, 1)]
 
@@ -126,29 +75,6 @@ def counts_in(raster: DatasetReader, band: int, pixels: Pixels) -> Counts:
     fill_from = min(np.iinfo(dtype).max, _FILL_FROM) if dtype.kind in "iu" else _FILL_FROM
     usable = ~declared & (values >= 0) & (stored.data < fill_from)
     return np.where(usable, values, 0), usable, bool((~usable & ~declared).any())
-
-
-@dataclass(frozen=True)
-class Piece:
-    """Some pixels, and how they lie on the grid."""
-
-    pixels: Pixels
-    transform: Affine  # of the whole raster
-    crs: CRS
-    grid_crs: CRS
-
-    def warp(self, image: Floats, grid: Grid, how: Resampling) -> Floats:
-        warped = np.zeros(grid.shape)
-        reproject(
-            image,
-            warped,
-            src_transform=self.transform @ Affine.translation(self.pixels.col_off, self.pixels.row_off),
-            src_crs=self.crs.to_wkt(),
-            dst_transform=Affine(*grid.transform),
-            dst_crs=self.grid_crs.to_wkt(),
-            resampling=how,
-        )
-        return warped.ravel()
 
 
 @dataclass(frozen=True)
@@ -178,7 +104,14 @@ class RasterCut:
                 "Export it as a GeoTIFF with its position."
             )
         crs, extent = placement_of(raster, path, options.crs)
-        pieces = list(_pieces(raster, crs, grid, cell, path))
+        pieces = list(pieces_of(raster, crs, grid.bounds, cell))
+        if (
+            count := max((each.pixels.width * each.pixels.height for each in pieces), default=0)
+        ) > _MAX_PIXELS:
+            raise InputError(
+                f"{path} has {count:,} pixels over the cell, and the limit is {_MAX_PIXELS:,}. Sum it to "
+                f"pixels {math.ceil((count / _MAX_PIXELS) ** 0.5)} times as wide, with gdalwarp -r sum."
+            )
         refuse_picture(raster, path, options)
         miss = None if pieces else str(cell.mismatch(f"{path} does not reach the cell", extent, crs))
         area_m2 = unit_area_m2(raster, options, path.name, notes := list[str]())
@@ -225,39 +158,6 @@ class RasterCut:
 
     def _read(self, raster: DatasetReader, band: int) -> list[Counts]:
         return [counts_in(raster, band + 1, piece.pixels) for piece in self.pieces]
-
-
-def _pieces(raster: DatasetReader, crs: CRS, grid: Grid, cell: Window, path: Path) -> Iterator[Piece]:
-    """One piece, or two at the date line. Longitudes may run from 0 to 360."""
-    grid_crs, shifts = cell.crs, [0, -360] if crs.is_geographic else [0]
-    box = transformer(grid_crs, crs).transform_bounds(*grid.bounds)
-    if crs.is_geographic and box[0] > box[2]:
-        # Half a turn of the earth is a whole number of UTM zones, and takes the cell off the seam.
-        lon, lat = cell.station_lonlat
-        grid_crs, shifts = utm_zone(lon + 180, lat), [-180, 180]
-        box = transformer(grid_crs, crs).transform_bounds(*grid.bounds)
-    for shift in shifts if np.isfinite(box).all() else ():
-        transform = Affine.translation(shift, 0) @ raster.transform
-        left, top, right, bottom = _apply(~transform, box)
-        if right > 0 and bottom > 0 and left < raster.width and top < raster.height:
-            left, top = max(math.floor(left) - 1, 0), max(math.floor(top) - 1, 0)
-            width = min(math.ceil(right) + 1, raster.width) - left
-            height = min(math.ceil(bottom) + 1, raster.height) - top
-            if width * height > _MAX_PIXELS:
-                raise InputError(
-                    f"{path} has {width * height:,} pixels over the cell, and the limit is {_MAX_PIXELS:,}. "
-                    "Sum it "
-                    f"to pixels {math.ceil((width * height / _MAX_PIXELS) ** 0.5)} times as wide, "
-                    "with gdalwarp -r sum."
-                )
-            yield Piece(Pixels(left, top, width, height), transform, crs, grid_crs)
-
-
-def _apply(transform: Affine, box: Box) -> Box:
-    """The box around a transformed box."""
-    x, y = np.array([box[0], box[0], box[2], box[2]]), np.array([box[1], box[3], box[1], box[3]])
-    x, y = transform.a * x + transform.b * y + transform.c, transform.d * x + transform.e * y + transform.f
-    return x.min(), y.min(), x.max(), y.max()
 
 
 def _pixel_area_m2(raster: DatasetReader, piece: Piece, cell: Window) -> float:

@@ -16,10 +16,11 @@ from risgeo.gis.demand.bands import Band, choose_bands
 from risgeo.gis.demand.features import feature_tile
 from risgeo.gis.demand.footfall import footfall
 from risgeo.gis.demand.mosaic import Tile, joined, pictures
-from risgeo.gis.demand.pixels import RasterCut, open_raster
+from risgeo.gis.demand.pixels import RasterCut
 from risgeo.gis.demand.points import settled_points
 from risgeo.gis.demand.raster import raster_bands
 from risgeo.gis.opening.members import Member
+from risgeo.gis.opening.rasters import open_raster
 from risgeo.gis.osm.layers import Surroundings
 from risgeo.gis.vectors import VectorReader, Vectors
 from risgeo.scenario.settings import Density

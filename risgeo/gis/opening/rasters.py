@@ -1,0 +1,120 @@
+"""Opening a raster, and finding its pixels over a cell. A `role` is also the name of its settings."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import rasterio
+from pyproj import CRS
+from rasterio.errors import RasterioError
+from rasterio.io import DatasetReader
+from rasterio.transform import Affine
+from rasterio.warp import Resampling, reproject
+from rasterio.windows import Window as Pixels
+
+from risgeo.errors import InputError
+from risgeo.geometry.grid import Grid
+from risgeo.gis.crs import WGS84, Box, Window, choose_crs, transformer, utm_zone
+from risgeo.gis.opening import offline
+from risgeo.gis.opening.members import Member
+from risgeo.support.arrays import Floats
+from risgeo.support.process import ignored_warnings
+
+
+@contextmanager
+def open_raster(
+    member: Member, path: Path, variable: str | None, role: str = "density"
+) -> Iterator[DatasetReader]:
+    """The raster, or the chosen variable of a container such as NetCDF. Messages name `path`."""
+    if member.suffix == ".vrt":
+        offline.check_sources(member.path, path)
+    try:
+        with ignored_warnings(), rasterio.Env(**offline.NO_NETWORK) as env:
+            drivers = (
+                ["VRT"] if member.suffix == ".vrt" else sorted(env.drivers().keys() - offline.REMOTE_DRIVERS)
+            )
+            with DatasetReader(str(member.path), driver=drivers) as raster:
+                if raster.count:
+                    yield raster
+                    return
+                inner = {name.rpartition(":")[2].lstrip("/"): name for name in raster.subdatasets}
+            inner = {key: name for key, name in inner.items() if not key.endswith(("_bnds", "_bounds"))}
+            if (variable is None and len(inner) != 1) or (variable is not None and variable not in inner):
+                raise InputError(
+                    f"{path} has the variables {', '.join(inner)}. Choose one with --set {role}.layer=NAME."
+                )
+            with rasterio.open(inner[variable or next(iter(inner))]) as raster:
+                yield raster
+    except RasterioError as error:
+        raise InputError(
+            f"The {role} file {path} cannot be read as a raster: it is damaged, cut short or of another "
+            "kind. Export it again as a GeoTIFF."
+        ) from error
+
+
+def placement_of(
+    raster: DatasetReader, path: Path, named_crs: str | None, role: str = "density"
+) -> tuple[CRS, Box]:
+    """The raster's coordinate system, and its extent in that."""
+    declared = raster.crs and raster.crs.to_wkt()
+    if not declared and "degrees_east" in raster.tags().values():  # how NetCDF says longitude and latitude
+        declared = WGS84
+    return choose_crs(declared, named_crs, str(path), f"{role}.crs"), _apply(
+        raster.transform, (0, 0, raster.width, raster.height)
+    )
+
+
+def is_placed(raster: DatasetReader) -> bool:
+    return not (raster.transform.is_identity or raster.transform.is_degenerate)
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Some pixels, and how they lie on the grid."""
+
+    pixels: Pixels
+    transform: Affine  # of the whole raster
+    crs: CRS
+    grid_crs: CRS
+
+    def warp(self, image: Floats, grid: Grid, how: Resampling) -> Floats:
+        warped = np.zeros(grid.shape)
+        reproject(
+            image,
+            warped,
+            src_transform=self.transform @ Affine.translation(self.pixels.col_off, self.pixels.row_off),
+            src_crs=self.crs.to_wkt(),
+            dst_transform=Affine(*grid.transform),
+            dst_crs=self.grid_crs.to_wkt(),
+            resampling=how,
+        )
+        return warped.ravel()
+
+
+def pieces_of(raster: DatasetReader, crs: CRS, bounds: Box, cell: Window, margin: int = 1) -> Iterator[Piece]:
+    """Over `bounds`, and `margin` pixels around: one, or two at the date line. Longitudes may run to 360."""
+    grid_crs, shifts = cell.crs, [0, -360] if crs.is_geographic else [0]
+    box = transformer(grid_crs, crs).transform_bounds(*bounds)
+    if crs.is_geographic and box[0] > box[2]:
+        # Half a turn of the earth is a whole number of UTM zones, and takes the cell off the seam.
+        lon, lat = cell.station_lonlat
+        grid_crs, shifts = utm_zone(lon + 180, lat), [-180, 180]
+        box = transformer(grid_crs, crs).transform_bounds(*bounds)
+    for shift in shifts if np.isfinite(box).all() else ():
+        transform = Affine.translation(shift, 0) @ raster.transform
+        left, top, right, bottom = _apply(~transform, box)
+        if right > 0 and bottom > 0 and left < raster.width and top < raster.height:
+            left, top = max(math.floor(left) - margin, 0), max(math.floor(top) - margin, 0)
+            width = min(math.ceil(right) + margin, raster.width) - left
+            height = min(math.ceil(bottom) + margin, raster.height) - top
+            yield Piece(Pixels(left, top, width, height), transform, crs, grid_crs)
+
+
+def _apply(transform: Affine, box: Box) -> Box:
+    """The box around a transformed box."""
+    x, y = np.array([box[0], box[0], box[2], box[2]]), np.array([box[1], box[3], box[1], box[3]])
+    x, y = transform.a * x + transform.b * y + transform.c, transform.d * x + transform.e * y + transform.f
+    return x.min(), y.min(), x.max(), y.max()
