@@ -49,7 +49,9 @@ def test_the_raster_agrees_with_the_summary(folder, town_plan):
     with rasterio.open(folder / "coverage.tif") as raster:
         people, server, snr_db = raster.read(masked=True)
         assert raster.crs == town.CRS
-        indoors, street = raster.index(town.X + 10, town.Y + 10), raster.index(town.X + 50, town.Y)
+        indoors, street = (
+            tuple(map(int, raster.index(town.X + x, town.Y + y))) for x, y in ((10, 10), (50, 0))
+        )
         distance_m = np.hypot(*np.subtract(raster.xy(*street), (town.X, town.Y)))
     assert people.sum() == pytest.approx(summary["people"]["outdoors"])
     assert people[server > 0].sum() / people.sum() == pytest.approx(summary["coverage"]["achieved"])
