@@ -22,8 +22,9 @@ def visibility_graph(scene: Scene, spacing_m: float | None = None) -> "networkx.
         spacing_m = demand.grid.spacing_m * math.ceil(math.sqrt(len(demand.xyz) / _DEFAULT_POINTS))
     if not 0 < spacing_m < math.inf:
         raise InputError(f"spacing_m must be above 0, not {spacing_m}.")
+    (user_m,) = scene.terrain.height_m(demand.xyz[:1])
     grid = Grid.covering(scene.cell, spacing_m, "spacing_m =")
-    points = at_height(grid.centres[grid.within(scene.cell)], demand.xyz[0, 2])
+    points = scene.terrain.lifted(at_height(grid.centres[grid.within(scene.cell)], user_m))
     points = np.vstack([scene.station, points[scene.obstacles.outside(points)]])
     _check_size((len(points) / _MAX_POINTS) ** 2, spacing_m)
     sees = np.triu(sight_matrix(scene.obstacles, points, points), 1)

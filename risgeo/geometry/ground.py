@@ -12,6 +12,7 @@ from risgeo.errors import InputError
 from risgeo.geometry.grid import Grid, at_height
 from risgeo.geometry.obstacles import Obstacles
 from risgeo.geometry.scene import Demand
+from risgeo.geometry.terrain import LEVEL, Terrain
 from risgeo.support.arrays import Bools, Floats, Ints
 
 
@@ -33,8 +34,9 @@ class Ground:
         obstacles: Obstacles,
         height_m: float,
         empty: shapely.Geometry,
+        terrain: Terrain = LEVEL,
     ) -> Self:
-        """`empty` is where nobody is, such as water."""
+        """`empty` is where nobody is, such as water. The `obstacles` are those of level ground."""
         in_cell = grid.within(cell)
         squares = np.flatnonzero(in_cell)
         xyz = at_height(grid.centres[squares], height_m)
@@ -45,7 +47,7 @@ class Ground:
                 "and off water and --mask. "
                 "Use a larger cell or a smaller --grid."
             )
-        return cls(grid, cell, in_cell, squares[is_open], xyz[is_open])
+        return cls(grid, cell, in_cell, squares[is_open], terrain.lifted(xyz[is_open]))
 
     def demand(self, people: Floats, move: bool = False) -> Demand:
         """From a count for each square of the grid."""

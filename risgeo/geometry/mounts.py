@@ -45,7 +45,7 @@ def places(scene: Scene, options: Options, spacing_m: float) -> Sites:
     if "free" in options.mounts:
         free = lattice_sites(scene.site_area, spacing_m, options.height_m)
         found += replace(free, spot=len(kept) + np.arange(len(free)))
-    return found
+    return replace(found, xyz=scene.terrain.lifted(found.xyz))
 
 
 def poses(places: Sites, station: Floats, options: Options, field_of_view_deg: float) -> tuple[Sites, Ints]:
@@ -78,7 +78,7 @@ def _pole_spots(scene: Scene) -> tuple[Sites, Floats]:
 
 
 def _wall_spots(scene: Scene, options: Options, spacing_m: float) -> tuple[Sites, Floats, Floats]:
-    """Spots in front of buildings' exposed walls, from end to end, and those walls' bases and tops."""
+    """Spots in front of buildings' exposed walls, from end to end, and those walls' bases and tops there."""
     surfaces, table = scene.obstacles.surfaces, scene.footprints
     owner = scene.obstacles.owner[surfaces.part]
     starts, along = surfaces.shape[:, :2], surfaces.shape[:, 2:] - surfaces.shape[:, :2]
@@ -103,7 +103,10 @@ def _wall_spots(scene: Scene, options: Options, spacing_m: float) -> tuple[Sites
         obstacle_id=table["id"].to_numpy(object)[carrier],
         spot=np.full(len(carrier), -1),
     )
-    return spots, table["base_m"].to_numpy(float)[carrier], table["height_m"].to_numpy(float)[carrier]
+    if not scene.terrain.is_hilly:  # the table has heights in a flat world too
+        return spots, table["base_m"].to_numpy(float)[carrier], table["height_m"].to_numpy(float)[carrier]
+    part, ground_m = surfaces.part[edge][exposed], scene.terrain.at(spots.xyz)
+    return spots, np.maximum(surfaces.base_m[part] - ground_m, 0), surfaces.top_m[part] - ground_m
 
 
 def _open_ground(scene: Scene, xy: Floats) -> Bools:

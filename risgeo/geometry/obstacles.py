@@ -8,7 +8,9 @@ import numpy as np
 import shapely
 
 from risgeo.errors import InputError
+from risgeo.geometry.crowns import TREELESS, Crowns
 from risgeo.geometry.surfaces import CIRCLE, FACE, WALL, Surfaces, mark_inside
+from risgeo.geometry.terrain import LEVEL, Terrain
 from risgeo.geometry.tiles import tiled
 from risgeo.support.arrays import Bools, Floats, Geometries, Ints
 
@@ -43,7 +45,7 @@ def outlines(geometries: Geometries, radius_m: Floats) -> Geometries:
 
 @dataclass(frozen=True)
 class Obstacles:
-    """Closed prisms from `base_m` to `top_m`. All arrays are (n_parts,).
+    """Closed prisms from `base_m` to `top_m`. All arrays are (n_parts,), and heights are the scene's z.
 
     A part is one polygon, one line (a wall without thickness) or one point with a radius.
     `owner` is the row of the input that it belongs to.
@@ -54,6 +56,8 @@ class Obstacles:
     base_m: Floats
     top_m: Floats
     owner: Ints
+    terrain: Terrain = LEVEL  # that they stand on
+    crowns: Crowns = TREELESS  # which hide nothing, but weaken what passes
 
     @classmethod
     def from_frame(cls, frame: "GeoDataFrame", *, flat: bool) -> Self:

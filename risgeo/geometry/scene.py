@@ -12,6 +12,7 @@ from risgeo.errors import InputError
 from risgeo.geometry.grid import Grid
 from risgeo.geometry.obstacles import Obstacles
 from risgeo.geometry.sites import Sites
+from risgeo.geometry.terrain import Terrain
 from risgeo.support.arrays import Floats, Ints
 
 if TYPE_CHECKING:
@@ -89,15 +90,16 @@ class Territory:
 
 @dataclass(frozen=True)
 class Scene:
-    """A station, its cell, the obstacles around it and the demand in it."""
+    """A station, its cell, the obstacles around it and the demand in it.
+
+    The z of points counts from the lowest ground. Heights in tables count from their own.
+    """
 
     station: Floats  # (3,)
     station_lonlat: tuple[float, float]
     sector_azimuth_deg: float | None  # from grid north
     cell: shapely.Geometry
-    footprints: (
-        "GeoDataFrame"  # id, name, kind, base_m, height_m, height_source, canopy, radius_m; has the CRS
-    )
+    footprints: "GeoDataFrame"  # as obstacles.geojson has them, in the scene's CRS
     poles: "GeoDataFrame"  # id, name, height_m, height_source
     obstacles: Obstacles  # `owner` is a row of `footprints`
     reflectors: "GeoDataFrame"  # the footprints again, and for the tracer those further around
@@ -110,3 +112,7 @@ class Scene:
     site_area: shapely.Geometry  # the cell; in a network, the station's whole disc
     neighbours: tuple[Neighbour, ...] = ()
     taken: Floats = field(default_factory=lambda: np.zeros((0, 2)))  # spots that other cells use
+
+    @property
+    def terrain(self) -> Terrain:
+        return self.obstacles.terrain

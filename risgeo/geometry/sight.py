@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from risgeo.errors import InputError
 from risgeo.geometry import rays
 from risgeo.geometry.obstacles import Obstacles
+from risgeo.geometry.terrain import hide_behind_ground
 from risgeo.geometry.tiles import tiled
 from risgeo.support.arrays import Bits, Bools, Floats, Ints, pack, unpack
 from risgeo.support.native import chunks, in_threads
@@ -76,11 +77,14 @@ def sight_rows(obstacles: Obstacles, observers: Floats, targets: Floats, progres
     rows = np.zeros((len(observers), -(-len(targets) // 64)), np.uint64)
     if not rows.size:
         return rows
-    observers, tiles = np.array(observers, float, order="C"), tiled(targets)
-    surfaces, low, high = obstacles.surfaces, tiles.z.min(), tiles.z.max()
+    observers, targets = (np.array(each, float, order="C") for each in (observers, targets))
+    surfaces, tiles = obstacles.surfaces, tiled(targets)
+    low, high = tiles.z.min(), tiles.z.max()
 
     def look(chunk: slice) -> int:
         rays.mark_visible(surfaces, observers[chunk], tiles, low, high, rows[chunk])
+        if obstacles.terrain.is_hilly:
+            hide_behind_ground(obstacles.terrain.relief, observers[chunk], targets, rows[chunk])
         return chunk.stop
 
     for done in in_threads(look, chunks(len(observers), _OBSERVERS_PER_TASK)):

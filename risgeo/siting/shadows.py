@@ -1,7 +1,8 @@
 """Shadow regions: the ground that the station does not serve.
 
 As in the paper (section IV), obstacles are clustered by DBSCAN and each point in shadow belongs to
-the cluster that blocks it first. Points in sight of the station but too weak are a region of their own.
+the cluster that blocks it first. Points in sight of the station but too weak are a region of their own,
+and so are those that only the ground hides.
 """
 
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ import shapely
 
 from risgeo.geometry.obstacles import Obstacles, outlines
 from risgeo.geometry.scene import Scene
-from risgeo.geometry.sight import first_blockers
+from risgeo.geometry.sight import first_blockers, sight_matrix
 from risgeo.scenario.settings import Siting
 from risgeo.support.arrays import Floats, Ints
 
@@ -46,6 +47,9 @@ def find_shadows(scene: Scene, shadow: Ints, options: Siting) -> Shadows:
     nothing = labels.max(initial=-1) + 1
     blockers = first_blockers(scene.obstacles, scene.station, scene.demand.xyz[shadow])
     blocked_by = np.append(labels, nothing)[blockers]
+    if scene.terrain.is_hilly:
+        is_seen = sight_matrix(scene.obstacles, scene.station[None], scene.demand.xyz[shadow])[0]
+        blocked_by[(blockers < 0) & ~is_seen] = nothing + 1
     demand = np.bincount(blocked_by, scene.demand.people[shadow], nothing + 1)
     rank = np.argsort(np.argsort(-demand, kind="stable"))
     return Shadows(rank[labels], rank[blocked_by])
