@@ -55,6 +55,8 @@ class Signal:
             clear,
             scene.sector_azimuth_deg,
             paths,
+            scene.terrain,
+            scene.obstacles.crowns,
         )
 
     def snr(self, panels: Sites, points: Ints, clear: Bools | None = None) -> tuple[Floats, Floats]:

@@ -27,7 +27,7 @@ PATH_KINDS = {  # in the order of their numbers; Okabe and Ito's colours
     "sight": ("#f0e442", "Line of sight"),
     "reflection": ("#009e73", "Reflection"),
     "corner": ("#d55e00", "Round a corner"),
-    "roof": ("#cc79a7", "Over the roofs"),
+    "roof": ("#cc79a7", "Over roofs or hills"),
     "scatter": ("#56b4e9", "Scatter"),
     "untraced": ("#8a93a0", "Out of sight, not traced"),
 }

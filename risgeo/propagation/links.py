@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from risgeo.geometry.crowns import TREELESS, Crowns
+from risgeo.geometry.terrain import LEVEL, Terrain
 from risgeo.propagation.paths import Paths
 from risgeo.support.arrays import Bools, Floats
 
@@ -20,6 +22,8 @@ class Links:
     access_clear: Bools  # (J, K): the user sees the panel
     sector_azimuth_deg: float | None = None  # where the station faces, if it is a sector
     paths: Paths | None = None  # from the station to each user, for the built-in traced model
+    terrain: Terrain = LEVEL  # z counts from its lowest point
+    crowns: Crowns = TREELESS
 
     def seen_from_panels(self, points: Floats) -> tuple[Floats, Floats]:
         """Distances (J, n) to (n, 3) points, and the cosines of their angles off each panel's normal."""

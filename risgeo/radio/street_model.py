@@ -14,6 +14,7 @@ import numpy as np
 from risgeo.coverage.margins import SHADOWING_DB
 from risgeo.coverage.panels import panel_gain
 from risgeo.propagation.antennas import Antenna
+from risgeo.propagation.foliage import foliage_loss_db
 from risgeo.propagation.laws import sector_loss_db, urban_loss_db
 from risgeo.propagation.links import Links
 from risgeo.radio.apertures import planar_steering
@@ -31,9 +32,7 @@ class StreetModel:
 
     radio: Radio
     beamwidth_deg: float = 65.0  # if the station is a sector
-    antenna: Callable[[float | None], Antenna] | None = (
-        None  # by the sector's azimuth: a pattern in both planes
-    )
+    antenna: Callable[[float | None], Antenna] | None = None  # a pattern in both planes, by that azimuth
 
     def path_gains(self, links: Links) -> tuple[Floats, Floats]:
         """Median gains from one antenna: direct (K,), and by each panel with ideal phases (J, K)."""
@@ -50,9 +49,12 @@ class StreetModel:
             radio.wavelength_m,
         )
         panel_db = self._antennas_db(links, links.panels) - radio.reflection_loss_db
-        return self._direct_gain(links), self._past_clutter(reflected, access_m) * 10 ** (
-            panel_db[:, None] / 10
-        )
+        if links.crowns.has_any:
+            panel_db -= self._trees_db(links, links.panels)
+            depth_m = links.crowns.depths_m(links.panels, links.users, works)
+            reflected[depth_m > 0] *= 10 ** (foliage_loss_db(depth_m[depth_m > 0], radio.frequency_hz) / -10)
+        reflected = self._past_clutter(reflected, access_m) * 10 ** (panel_db[:, None] / 10)
+        return self._direct_gain(links), reflected
 
     def gains(self, links: Links) -> tuple[Floats, Floats]:
         direct, reflected = self.path_gains(links)
@@ -91,10 +93,18 @@ class StreetModel:
     def _direct_gain(self, links: Links) -> Floats:
         radio, station = self.radio, links.station
         ground_m = np.hypot(*(links.users - station)[:, :2].T)
+        (station_m,), user_m = links.terrain.height_m(station[None]), links.terrain.height_m(links.users)
         loss_db = urban_loss_db(
-            radio.model, ground_m, station[2], links.users[:, 2], radio.frequency_hz, links.direct_clear
+            radio.model, ground_m, station_m, user_m, radio.frequency_hz, links.direct_clear
         )
+        loss_db = loss_db + self._trees_db(links, links.users)
         return 10 ** ((self._antennas_db(links, links.users) - loss_db) / 10)
+
+    def _trees_db(self, links: Links, targets: Floats) -> Floats:
+        """On the straight way from the station to each."""
+        return foliage_loss_db(
+            links.crowns.depths_m(targets, links.station[None])[:, 0], self.radio.frequency_hz
+        )
 
     def _past_clutter(self, reflected: Floats, access_m: Floats) -> Floats:
         return reflected

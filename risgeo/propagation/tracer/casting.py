@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 
+from risgeo.geometry.terrain import Relief
 from risgeo.propagation.diffraction import fresnel_scale, wedge
 from risgeo.propagation.kinds import CORNER, SCATTER
+from risgeo.propagation.tracer.hills import ends_at_crest
 from risgeo.propagation.tracer.physics import Physics, looked_up
 from risgeo.propagation.tracer.rays import LEG_FIELDS
 from risgeo.propagation.tracer.walls import Walls, column_at, row_at
@@ -23,17 +25,20 @@ _BACK_OFF_M = 2e-5  # a reflection starts before its wall, and so in the open
 _FINEST = 64  # parts that a ray may be split into
 _MOST_PARTS = 8  # at one time
 _PENDING = 256
+_AT_CREST = -2  # in place of the wall that a leg starts at
 
 
 @kernel
-def cast(walls: Walls, physics: Physics, box: Floats, fans: Records, first: int, last: int) -> Records:
+def cast(
+    walls: Walls, relief: Relief, physics: Physics, box: Floats, fans: Records, first: int, last: int
+) -> Records:
     """The legs of some fans, in their order. Rays end where they leave both the walls and `box`."""
     legs, pending = np.empty(8192, LEG_FIELDS), np.empty(_PENDING, LEG_FIELDS)
     rays, count = np.empty((8 * _MOST_PARTS, 2)), first - first  # a literal 0 would compile twice
     for f in range(first, last):
         for ray in range(fans[f].n_rays):
             while True:
-                filled = _split(walls, physics, box, fans[f], f, ray, rays, pending, legs, count)
+                filled = _split(walls, relief, physics, box, fans[f], f, ray, rays, pending, legs, count)
                 if filled >= 0:
                     break
                 legs = _doubled(legs, count)
@@ -52,6 +57,7 @@ def _doubled(legs: Records, count: int) -> Records:
 @lean_kernel
 def _split(
     walls: Walls,
+    relief: Relief,
     physics: Physics,
     box: Floats,
     fan: Records,
@@ -69,7 +75,7 @@ def _split(
         waiting -= 1
         turn, spread = rays[waiting, 0], rays[waiting, 1]
         _launch(pending[0], fan, f, turn, spread)
-        filled, furthest_m = _follow(walls, physics, box, fan, pending, legs, count)
+        filled, furthest_m = _follow(walls, relief, physics, box, fan, pending, legs, count)
         if filled < 0:
             return -1
         parts = int(min(furthest_m * spread / fan.width_m + 0.7, _MOST_PARTS))
@@ -88,6 +94,7 @@ def _launch(leg: Records, fan: Records, f: int, turn: float, spread: float) -> N
     leg.near_m, leg.low, leg.high, leg.power, leg.steep = 0.0, fan.low, fan.high, fan.power, fan.steep
     leg.turn, leg.spread, leg.over, leg.route = turn, spread, fan.over, fan.route
     leg.fan, leg.wall, leg.order, leg.is_mirrored = f, -1, 0, fan.is_mirrored
+    leg.floor, leg.parent = fan.floor, -1
 
 
 @inline
@@ -131,7 +138,14 @@ def _reach_m(fan: Records, leg: Records, strength: float) -> float:
 
 @inline
 def _follow(
-    walls: Walls, physics: Physics, box: Floats, fan: Records, pending: Records, legs: Records, count: int
+    walls: Walls,
+    relief: Relief,
+    physics: Physics,
+    box: Floats,
+    fan: Records,
+    pending: Records,
+    legs: Records,
+    count: int,
 ) -> tuple[int, float]:
     """The ray in `pending[0]` and all its branches: the new count of legs, and how far the furthest ends."""
     strength, waiting, furthest_m = _strength(physics, fan, pending[0]), 1, 0.0
@@ -141,19 +155,23 @@ def _follow(
         waiting -= 1
         legs[count] = pending[waiting]
         leg = legs[count]
-        if fan.kind == SCATTER and leg.wall < 0 and leg.order and not _survives(leg, strength):
+        if fan.kind == SCATTER and leg.wall == -1 and leg.order and not _survives(leg, strength):
             continue
         reach_m = _reach_m(fan, leg, strength)
         if not _narrow(fan, leg, reach_m):
             continue
         reach_m = min(reach_m, fan.stop_m) if fan.stop_m else reach_m
         _advance(walls, fan, leg, reach_m)
-        if leg.wall < 0 and fan.stop_m:
-            leg.far_m = reach_m
-        elif leg.wall < 0:
-            leg.far_m = min(reach_m, _exit_m(leg, box[0], box[1], box[2], box[3]))
-        elif waiting + 5 <= len(pending):
+        if leg.wall < 0:
+            leg.far_m = reach_m if fan.stop_m else min(reach_m, _exit_m(leg, box[0], box[1], box[2], box[3]))
+        leg.horizon, leg.crossing, first, has_room = leg.floor, -1, waiting, waiting + 5 <= len(pending)
+        if relief.is_hilly and ends_at_crest(relief, fan, leg):
+            leg.wall = _AT_CREST
+            waiting += has_room and _queue(leg, -math.inf, math.inf, pending[waiting])
+        elif leg.wall >= 0 and has_room:
             waiting = _branch(physics, fan, leg, walls.rows[leg.wall], pending, waiting)
+        for n in range(first, waiting):
+            pending[n].parent = count
         count, furthest_m = count + 1, max(furthest_m, leg.far_m)
     return count, furthest_m
 
@@ -249,8 +267,9 @@ def _branch(physics: Physics, fan: Records, leg: Records, wall: Records, pending
 def _queue(leg: Records, low: float, high: float, branch: Records) -> bool:
     """Make `branch` the rest of a leg, if it has slopes between these."""
     low, high = max(low, leg.low), min(high, leg.high)
-    if low >= high:
+    if max(low, leg.horizon) >= high:
         return False
+    branch.floor = leg.horizon
     branch.x, branch.y, branch.ux, branch.uy, branch.near_m = leg.x, leg.y, leg.ux, leg.uy, leg.far_m
     branch.low, branch.high, branch.power, branch.steep = low, high, leg.power, leg.steep
     branch.turn, branch.spread, branch.over, branch.route = leg.turn, leg.spread, leg.over, leg.route

@@ -86,7 +86,7 @@ def _lit(
         fans[name] = corner[name]
     for name in ("power", "steep", "over", "is_mirrored", "low", "high"):
         fans[name] = legs[name]
-    fans["before_m"] += away_m[aim]
+    fans["before_m"], fans["floor"] = fans["before_m"] + away_m[aim], legs["horizon"]
     came = (np.arctan2(-legs["uy"], -legs["ux"]) - corner["start"] + _GRAZING) % (2 * np.pi) - _GRAZING
     fans["span"], fans["came"] = corner["n"] * np.pi, came.clip(0, corner["n"] * np.pi)
     fans["kind"], fans["stop_m"], fans["route"] = CORNER, 0, legs["route"] % 2**28 * 8191 + number[aim]

@@ -8,6 +8,7 @@ import numpy as np
 from risgeo.propagation.diffraction import CLEAR_V, fresnel_scale, knife_edge, wedge
 from risgeo.propagation.kinds import CORNER, REFLECTION, SCATTER
 from risgeo.propagation.tracer.physics import Physics, looked_up, pattern_at, pattern_row
+from risgeo.propagation.tracer.woods import crossed_m
 from risgeo.support.arrays import Floats, Records
 from risgeo.support.native import inline
 
@@ -68,6 +69,7 @@ def take(
     fan: Records,
     leg: Records,
     laws: Laws,
+    crossings: Records,
     target: Records,
     along_m: float,
     left_m: float,
@@ -80,20 +82,27 @@ def take(
     run_m = fan.before_m + after_m
     low_m, high_m = fan.z + leg.low * run_m, fan.z + leg.high * run_m
     is_direct = (low_m <= target.z) & (target.z < high_m)
-    is_bounced = (low_m <= -target.z) & (-target.z < high_m) & laws.may_bounce
+    height_m, image_z = target.z - target.ground_m, 2 * target.ground_m - target.z
+    is_bounced = (low_m <= image_z) & (image_z < high_m) & laws.may_bounce
     is_bounced &= leg.is_mirrored | (target.n_below == 0)
-    if not (is_direct or is_bounced):
+    if not (is_direct or is_bounced) or target.z < fan.z + leg.floor * run_m:
         return
-    drop_m = (target.z if is_direct else -target.z) - fan.z
+    drop_m = (target.z if is_direct else image_z) - fan.z
     length_m = math.sqrt(run_m * run_m + drop_m * drop_m + fan.blur_m2)
     per_m = 1 / length_m
     rise, gain = drop_m * per_m, leg.power * per_m * per_m
     gain *= _sloping(leg.steep * rise * rise)
     if target.is_cluttered:
         gain *= looked_up(physics.clutter, (fan.lead_m + length_m) * physics.clutter_per_m)
+    if leg.crossing >= 0 or fan.trees_m:
+        depth_m = fan.trees_m + crossed_m(crossings, leg.crossing, run_m, target.z - fan.z) * length_m / run_m
+        gain *= looked_up(physics.foliage, depth_m * physics.foliage_per_m)
+    both_m = (
+        fan.z - fan.ground_m + height_m
+    )  # the two ends above the ground, which is taken as a plane between
     if fan.kind == SCATTER:  # the patch was lit through the antenna's pattern
         gain *= max(laws.one * along_m + laws.other * left_m, 0.0) * per_m
-        gain *= is_direct + is_bounced * looked_up(physics.ground, (fan.z + target.z) * per_m)
+        gain *= is_direct + is_bounced * looked_up(physics.ground, both_m * per_m)
         rise = fan.launch_rise
     else:
         if fan.kind == CORNER:
@@ -108,9 +117,10 @@ def take(
             gain *= wedge(fan.n, fan.came, went, scale, near, far) * 2 / (scale * scale)
         weight = pattern_at(physics, laws.row, rise) * is_direct
         if is_bounced:
-            ratio = 1 / (1 + 4 * fan.z * target.z * per_m * per_m) if is_direct else 1.0
-            sine = (fan.z + target.z) * per_m * math.sqrt(ratio)
-            weight += ratio * looked_up(physics.ground, sine) * pattern_at(physics, laws.row, -sine)
+            ratio = 1 / (1 + 4 * (fan.z - target.ground_m) * height_m * per_m * per_m) if is_direct else 1.0
+            per_twin = per_m * math.sqrt(ratio)
+            bounced = looked_up(physics.ground, both_m * per_twin)
+            weight += ratio * bounced * pattern_at(physics, laws.row, max((image_z - fan.z) * per_twin, -1.0))
         gain *= weight
     received.total[n] += share * gain
     if gain > _NOTABLE * received.total[n]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from risgeo.propagation.antennas import Antenna
 from risgeo.propagation.clutter import MOST_CLUTTER_DB, clutter_loss_db
+from risgeo.propagation.foliage import MOST_FOLIAGE_DB, foliage_db_per_m, foliage_loss_db
 from risgeo.propagation.materials import MATERIALS, reflectances, wall_reflectance
 from risgeo.scenario.radio import LIGHT_M_S, Propagation
 from risgeo.support.arrays import Floats
@@ -13,7 +14,7 @@ from risgeo.support.native import inline
 
 _STEPS = 1024
 _SLOPING = 0.4  # the sine of the elevation at which a wall's reflectance is exact, besides 0
-_CLUTTER_DEPTHS = 8.0  # of its table, by which it has levelled off
+_CLUTTER_DEPTHS = 8.0  # of its table and the foliage's, by which they have levelled off
 
 
 class Physics(NamedTuple):
@@ -27,6 +28,8 @@ class Physics(NamedTuple):
     specular: float  # the share of reflected power that is not scattered
     clutter: Floats  # a gain, by the distance times `clutter_per_m`
     clutter_per_m: float
+    foliage: Floats  # the same, by the depth in crowns times `foliage_per_m`
+    foliage_per_m: float
     pattern: Floats  # the antenna's `table`
     facing: float  # the direction of its first row
 
@@ -38,6 +41,7 @@ def physics_of(frequency_hz: float, options: Propagation, antenna: Antenna) -> P
     )
     level, sloping = (wall_reflectance(permittivity, steps, rise) for rise in (0, _SLOPING))
     specular, depth_db = 1 - options.scattering**2, _CLUTTER_DEPTHS * MOST_CLUTTER_DB
+    deepest_m = _CLUTTER_DEPTHS * MOST_FOLIAGE_DB / foliage_db_per_m(frequency_hz)
     return Physics(
         wavelength_m=LIGHT_M_S / frequency_hz,
         wall=level,
@@ -47,6 +51,8 @@ def physics_of(frequency_hz: float, options: Propagation, antenna: Antenna) -> P
         specular=specular,
         clutter=10 ** (-clutter_loss_db(steps, depth_db) / 10),
         clutter_per_m=options.clutter_db_per_m / depth_db,
+        foliage=10 ** (-foliage_loss_db(steps * deepest_m, frequency_hz) / 10),
+        foliage_per_m=1 / deepest_m,
         pattern=antenna.table,
         facing=np.pi / 2 - np.radians(antenna.azimuth_deg),
     )

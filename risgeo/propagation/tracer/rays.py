@@ -2,7 +2,8 @@
 
 Walls are upright, so a path's plan does not depend on its slope, and its height is linear in the distance
 that it has run. One flat ray with an interval of slopes therefore stands for all elevations. Below the
-ground lies the mirror image of the scene: a path that goes on there has bounced off the ground.
+ground lies the mirror image of the scene: a path that goes on there has bounced off the ground. On a hill,
+each target has its image under its own ground.
 
 Positions are in metres from the station's foot, and angles in radians, anticlockwise from the x axis.
 """
@@ -17,9 +18,13 @@ FAN_FIELDS = np.dtype(
     [
         *((name, "f8") for name in ("x", "y")),
         ("z", "f8"),  # where its slopes start; for a corner, at the station
+        ("ground_m", "f8"),  # under that
         ("before_m", "f8"),  # from there to the fan
         ("lead_m", "f8"),  # from the station to there
         *((name, "f8") for name in ("low", "high")),  # slopes
+        ("floor", "f8"),  # as in a leg
+        ("user_m", "f8"),  # the lowest target, above its ground
+        ("trees_m", "f8"),  # the depth in crowns on the way to the fan
         *((name, "f8") for name in ("lowest_m", "highest_m")),  # the heights that are worth reaching
         *((name, "f8") for name in ("start", "skipped", "span")),  # its rays run from start + skipped
         ("width_m", "f8"),  # a ray that grows wider is split
@@ -54,6 +59,11 @@ LEG_FIELDS = np.dtype(
         *((name, "f8") for name in ("turn", "spread")),  # its ray's angle within the fan, and width
         ("over", "u8"),  # the slabs that it is above
         ("route", "i8"),  # a hash of the walls so far
+        *(
+            (name, "f4") for name in ("floor", "horizon")
+        ),  # the ground hides lower slopes, at its start and end
+        ("parent", "i4"),  # the leg before it, or -1
+        ("crossing", "i4"),  # the last crown on its path, or -1
         ("fan", "i4"),
         ("wall", "i4"),  # where it ends, or -1
         ("order", "i4"),  # the reflections so far
@@ -64,9 +74,9 @@ LEG_FIELDS = np.dtype(
 
 
 def new_fans(count: int, **fields: object) -> Records:
-    """Fields that are left out are 0."""
+    """Fields that are left out are 0, and no slope is ruled out."""
     fans = np.zeros(count, FAN_FIELDS)
-    for name, values in fields.items():
+    for name, values in ({"low": -np.inf, "high": np.inf, "floor": -np.inf} | fields).items():
         fans[name] = values
     return fans
 

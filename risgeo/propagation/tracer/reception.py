@@ -24,6 +24,7 @@ def receive(
     physics: Physics,
     fans: Records,
     legs: Records,
+    crossings: Records,
     targets: Records,
     strips: Strips,
     received: Received,
@@ -63,7 +64,19 @@ def receive(
                     n = strips.number[axis, k]
                     share = _share(walls, leg, targets[n], left_m, along_m * tangent, blur_m)
                     if share > 0:
-                        take(physics, fan, leg, laws, targets[n], along_m, left_m, share, received, n)
+                        take(
+                            physics,
+                            fan,
+                            leg,
+                            laws,
+                            crossings,
+                            targets[n],
+                            along_m,
+                            left_m,
+                            share,
+                            received,
+                            n,
+                        )
 
 
 @inline

@@ -26,7 +26,12 @@ _BEFORE_WALL_M = 0.001
 
 
 def scatter_fans(
-    walls: Walls, physics: Physics, light: Records, legs: Records, cover: Callable[[Floats], Cover]
+    walls: Walls,
+    physics: Physics,
+    light: Records,
+    legs: Records,
+    cover: Callable[[Floats], Cover],
+    ground: Callable[[Floats], Floats],
 ) -> Records:
     """From the station's fans of `light` and their `legs`. The caller sets what depends on the targets."""
     legs = chosen(legs, legs["wall"] >= 0)
@@ -36,28 +41,27 @@ def scatter_fans(
     legs, wall, facing = chosen(legs, is_front), chosen(wall, is_front), facing[is_front]
     z, away_m, launch = light["z"][0], legs["far_m"], light["start"][legs["fan"]] + legs["turn"]
     x, y = (legs[axis] + (away_m - _BEFORE_WALL_M) * legs["u" + axis] for axis in "xy")
-    foot_m = np.maximum(wall["base_m"], cover(np.column_stack([x, y, 0 * x])).roof_m)
-    low_m, high_m = (
-        np.maximum(z + legs["low"] * away_m, foot_m),
-        np.minimum(z + legs["high"] * away_m, wall["top_m"]),
-    )
+    feet = np.column_stack([x, y, 0 * x])
+    ground_m = ground(feet)
+    foot_m = np.maximum(np.maximum(wall["base_m"], cover(feet).roof_m), ground_m)
+    low_m = np.maximum(z + np.maximum(legs["low"], legs["horizon"]) * away_m, foot_m)
+    high_m = np.minimum(z + legs["high"] * away_m, wall["top_m"])
 
-    hit, storey = np.nonzero(
-        np.maximum(low_m[:, None], _STOREYS_M[:-1]) < np.minimum(high_m[:, None], _STOREYS_M[1:])
-    )
+    storeys_m = ground_m[:, None] + _STOREYS_M
     low_m, high_m = (
-        np.maximum(low_m[hit], _STOREYS_M[storey]),
-        np.minimum(high_m[hit], _STOREYS_M[storey + 1]),
+        np.maximum(low_m[:, None], storeys_m[:, :-1]),
+        np.minimum(high_m[:, None], storeys_m[:, 1:]),
     )
+    hit, storey = np.nonzero(low_m < high_m)
+    low_m, high_m = low_m[hit, storey], high_m[hit, storey]
     low, high = ((each - z) / np.hypot(each - z, away_m[hit]) for each in (low_m, high_m))
     rise = (low + high) / 2
     kept = np.interp(np.abs(facing[hit]), np.linspace(0, 1, len(physics.wall)), physics.wall)
     power = (legs["power"] * legs["spread"])[hit] * _through_pattern(physics, launch[hit], low, high)
     power *= kept * (1 - physics.specular) * np.exp(-legs["steep"][hit] * rise**2)
 
-    start = np.arctan2(-wall["uy"] * facing, -wall["ux"] * facing)[
-        hit
-    ]  # the open side lies anticlockwise of it
+    # The open side lies anticlockwise of it.
+    start = np.arctan2(-wall["uy"] * facing, -wall["ux"] * facing)[hit]
     size_m = _PATCHES_M[storey]
     count = _pools(x[hit], y[hit], start, storey, size_m).max(initial=0)
     size_m = size_m * np.interp(count, *_SCALES)
@@ -71,6 +75,7 @@ def scatter_fans(
         x=x[at],
         y=y[at],
         z=height_m,
+        ground_m=ground_m[at],
         lead_m=away_m[at] * np.hypot(1, slope),
         start=start[best],
         power=total,
@@ -80,8 +85,6 @@ def scatter_fans(
         over=legs["over"][at],
         route=legs["wall"][at],
         n_reflections=light["n_reflections"][0],
-        low=-np.inf,
-        high=np.inf,
         span=np.pi,
         kind=SCATTER,
         n_rays=_RAYS * finer,

@@ -17,6 +17,7 @@ _ROOM_M = 3.0  # as far as a ray's edge lies from its middle
 TARGET_FIELDS = np.dtype(
     [
         *((name, "f8") for name in ("x", "y", "z")),
+        ("ground_m", "f8"),  # under it
         ("room_m", "f8"),  # no wall is nearer
         *((name, "u8") for name in ("slabs", "over")),
         ("n_below", "i4"),  # roofs and slabs, which hide the ground
@@ -43,9 +44,12 @@ class Strips(NamedTuple):
     n_bins: int
 
 
-def targets_of(walls: Walls, xyz: Floats, cover: Cover, is_cluttered: Bools, in_sight: Bools) -> Records:
+def targets_of(
+    walls: Walls, xyz: Floats, ground_m: Floats, cover: Cover, is_cluttered: Bools, in_sight: Bools
+) -> Records:
     targets = np.zeros(len(xyz), TARGET_FIELDS)
     targets["x"], targets["y"], targets["z"] = xyz.T
+    targets["ground_m"] = ground_m
     targets["slabs"], targets["over"] = cover.slabs, cover.over
     targets["n_below"] = cover.n_below
     targets["is_cluttered"], targets["in_sight"] = is_cluttered, in_sight

@@ -1,18 +1,21 @@
 """The tracer's pipeline: obstacles -> walls -> fans -> legs -> what each target receives."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 
 import numpy as np
 import shapely
 
+from risgeo.geometry.crowns import Crowns
 from risgeo.geometry.obstacles import Obstacles
 from risgeo.geometry.sight import sight_matrix
+from risgeo.geometry.terrain import LEVEL, Relief
 from risgeo.propagation import kinds
 from risgeo.propagation.antennas import Antenna
 from risgeo.propagation.clutter import clutter_loss_db
+from risgeo.propagation.foliage import foliage_loss_db
 from risgeo.propagation.paths import Paths
 from risgeo.propagation.tracer import scatter
 from risgeo.propagation.tracer.casting import cast
@@ -22,10 +25,12 @@ from risgeo.propagation.tracer.gains import Received
 from risgeo.propagation.tracer.physics import Physics, physics_of
 from risgeo.propagation.tracer.rays import joined, new_fans
 from risgeo.propagation.tracer.reception import receive
-from risgeo.propagation.tracer.straight import Station, sectors_of, straight_ways
+from risgeo.propagation.tracer.sectors import sectors_of
+from risgeo.propagation.tracer.straight import Station, straight_ways
 from risgeo.propagation.tracer.targets import Strips, strips_of, targets_of
 from risgeo.propagation.tracer.walls import Walls, walls_of
 from risgeo.propagation.tracer.wedges import corners_of
+from risgeo.propagation.tracer.woods import NO_CROSSINGS, crossings_of
 from risgeo.scenario.radio import Propagation
 from risgeo.support.arrays import Bools, Floats, Records
 from risgeo.support.native import chunks, in_threads, n_threads
@@ -36,6 +41,7 @@ _DETOUR_M = 600.0  # a path is followed this far past the furthest target, or tw
 _N_FANS, _RAYS = 64, 32  # of the station, and in each
 _OWN_FANS_PER_TASK, _FANS_PER_TASK, _PROBES_PER_TASK, _TASKS_PER_BATCH = 1, 16, 256, 8
 _TARGETS_PER_TASK = 4096
+_PAST_CORNER_M = 30.0  # the trees before a corner are those on the way to a user this far beyond it
 
 
 def trace(
@@ -57,17 +63,17 @@ def trace(
     foot = station * (1, 1, 0)
     box = np.append((ends - foot)[:, :2].min(axis=0, initial=0), (ends - foot)[:, :2].max(axis=0, initial=0))
     walls = walls_of(obstacles.surfaces, foot, box + np.repeat([-AROUND_M, AROUND_M], 2))
-    in_sight = sight_matrix(obstacles, station[None], ends)[0]
-    marks = targets_of(
-        walls, ends - foot, cover_of(obstacles.surfaces, ends), is_cluttered[is_open], in_sight
-    )
+    past_walls = replace(obstacles, terrain=LEVEL) if obstacles.terrain.is_hilly else obstacles
+    in_sight, cover = sight_matrix(past_walls, station[None], ends)[0], cover_of(obstacles.surfaces, ends)
+    marks = targets_of(walls, ends - foot, obstacles.terrain.at(ends), cover, is_cluttered[is_open], in_sight)
     box += (-2, -2, 2, 2)
-    run = _Run(
-        obstacles, station, walls, physics, options, box, marks, has_ground, Received.nothing(len(ends))
-    )
+    received = Received.nothing(len(ends))
+    run = _Run(obstacles, station, walls, physics, options, box, marks, has_ground, received)
     if len(walls.rows):
         run.by_walls()
-    return run.paths(antenna).among(is_open)
+    if obstacles.terrain.is_hilly:
+        in_sight = sight_matrix(obstacles, station[None], ends)[0]
+    return run.paths(antenna, frequency_hz, in_sight).among(is_open)
 
 
 def compile_tracer() -> None:
@@ -91,10 +97,11 @@ class _Run:
 
     def by_walls(self) -> None:
         """Receive all that walls reflect, bend and scatter."""
-        highest_m = self.targets["z"].max() + 1e-6
+        z, ground_m = self.targets["z"], self.targets["ground_m"]
         heights = {
-            "lowest_m": -highest_m if self.has_ground else -1e-6,
-            "highest_m": highest_m,
+            "lowest_m": (2 * ground_m - z).min() - 1e-6 if self.has_ground else -1e-6,
+            "highest_m": z.max() + 1e-6,
+            "user_m": (z - ground_m).min(),
             "has_ground": self.has_ground,
         }
         fans = self._own_fans(_WIDTH_M, self.options.reflections, **heights)
@@ -107,9 +114,11 @@ class _Run:
         if self.options.scattering:
             most = min(self.options.reflections, scatter.MOST_REFLECTIONS)
             tallest_m = min(self.walls.rows["top_m"].max(), 1e5)
-            light = self._own_fans(scatter.LIGHT_WIDTH_M, most, lowest_m=-1e-6, highest_m=tallest_m)
+            light = self._own_fans(
+                scatter.LIGHT_WIDTH_M, most, lowest_m=-1e-6, highest_m=tallest_m, user_m=0.0
+            )
             patches = scatter.scatter_fans(
-                self.walls, self.physics, light, joined(list(self._cast(light))), self._cover
+                self.walls, self.physics, light, joined(list(self._cast(light))), self._cover, self._ground
             )
             for name, value in (heights | {"reach_m": light["reach_m"][0]}).items():
                 patches[name] = value
@@ -117,6 +126,21 @@ class _Run:
 
     def _cover(self, points: Floats) -> Cover:
         return cover_of(self.obstacles.surfaces, points + self.station * (1, 1, 0))
+
+    def _ground(self, points: Floats) -> Floats:
+        return self.obstacles.terrain.at(points + self.station * (1, 1, 0))
+
+    @cached_property
+    def _own_ground_m(self) -> float:
+        return float(self._ground(np.zeros((1, 3)))[0])
+
+    @cached_property
+    def _relief(self) -> Relief:
+        return self.obstacles.terrain.relief.seen_from(self.station)
+
+    @cached_property
+    def _crowns(self) -> Crowns:
+        return self.obstacles.crowns.seen_from(self.station)
 
     @cached_property
     def _own_cover(self) -> Cover:
@@ -130,8 +154,7 @@ class _Run:
             span=2 * np.pi / _N_FANS,
             z=self.station[2],
             over=self._own_cover.over[0],
-            low=-np.inf,
-            high=np.inf,
+            ground_m=self._own_ground_m,
             reach_m=max(2 * furthest_m, furthest_m + _DETOUR_M),
             power=1,
             kind=kinds.REFLECTION,
@@ -145,7 +168,7 @@ class _Run:
         """The legs of a few fans at a time, so that they never fill the memory."""
 
         def work(chunk: slice) -> Records:
-            return cast(self.walls, self.physics, self.box, fans, chunk.start, chunk.stop)
+            return cast(self.walls, self._relief, self.physics, self.box, fans, chunk.start, chunk.stop)
 
         tasks = chunks(len(fans), per_task)
         return (list(in_threads(work, tasks[batch])) for batch in chunks(len(tasks), _TASKS_PER_BATCH))
@@ -156,6 +179,13 @@ class _Run:
         )
 
     def _shine(self, fans: Records) -> None:
+        """Corners and patches take the trees on the straight line from the station, however they were lit."""
+        if self._crowns.has_any:
+            xyz = np.column_stack([fans["x"], fans["y"], fans["z"]])
+            is_corner, ground_m = fans["kind"] == kinds.CORNER, self._ground(xyz)
+            share = fans["before_m"] / (fans["before_m"] + _PAST_CORNER_M)
+            xyz[:, 2] += is_corner * share * (ground_m + fans["user_m"] - fans["z"])
+            fans["trees_m"] = self._crowns.depths_m(self.station[None] * (0, 0, 1), xyz)[0]
         for legs in self._batches(fans, _FANS_PER_TASK):
             self._receive(fans, legs)
 
@@ -168,36 +198,44 @@ class _Run:
         ]
 
     def _receive(self, fans: Records, legs: list[Records]) -> None:
+        crossings = [NO_CROSSINGS] * len(legs)
+        if self._crowns.has_any:
+            crossings = list(in_threads(lambda each: crossings_of(self._crowns, fans, each), legs))
+
         def work(strips: Strips) -> None:
-            for each in legs:
-                receive(self.walls, self.physics, fans, each, self.targets, strips, self.received)
+            for each, crossed in zip(legs, crossings, strict=True):
+                receive(self.walls, self.physics, fans, each, crossed, self.targets, strips, self.received)
 
         list(in_threads(work, self._strips))
 
-    def paths(self, antenna: Antenna) -> Paths:
+    def paths(self, antenna: Antenna, frequency_hz: float, in_sight: Bools) -> Paths:
         """What was received, with the straight way and its twin off the ground. Twins count as one path."""
         targets, physics, cover, z = self.targets, self.physics, self._own_cover, self.station[2]
         station, sectors = (
-            Station(z, cover.slabs[0] & ~cover.over[0], int(cover.n_below[0])),
+            Station(z, self._own_ground_m, cover.slabs[0] & ~cover.over[0], int(cover.n_below[0])),
             sectors_of(self.walls.rows),
         )
 
         def work(chunk: slice) -> Floats:
             laws = physics.wavelength_m, self.options.diffraction
-            return straight_ways(self.walls.rows, sectors, station, targets[chunk], *laws)
+            return straight_ways(
+                self.walls.rows, sectors, self._relief, self._crowns, station, targets[chunk], *laws
+            )
 
-        share, rise, bounce = np.vstack(list(in_threads(work, chunks(len(targets), _TARGETS_PER_TASK)))).T
+        ways = np.vstack(list(in_threads(work, chunks(len(targets), _TARGETS_PER_TASK)))).T
+        (share, rise, bounce), depths_m = ways[:3], ways[3:]
         run_m, azimuth = np.hypot(targets["x"], targets["y"]), np.arctan2(targets["x"], targets["y"])
-        length_m = np.maximum(np.hypot(run_m, [z - targets["z"], z + targets["z"]]), physics.wavelength_m)
-        rise = np.array([rise, -(z + targets["z"]) / length_m[1]])
-        bounce = bounce * np.interp(-rise[1], np.linspace(0, 1, len(physics.ground)), physics.ground)
+        drop_m = z - np.array([targets["z"], 2 * targets["ground_m"] - targets["z"]])
+        length_m = np.maximum(np.hypot(run_m, drop_m), physics.wavelength_m)
+        rise = np.array([rise, -drop_m[1] / length_m[1]])
+        grazing = (z - self._own_ground_m + targets["z"] - targets["ground_m"]) / length_m[1]
+        bounce = bounce * np.interp(grazing, np.linspace(0, 1, len(physics.ground)), physics.ground)
         bounce *= self.has_ground and self.options.reflections > 0
         gain_db = antenna.gain_db(np.degrees(azimuth), np.degrees(np.arcsin(rise)))
         gain_db -= clutter_loss_db(length_m, self.options.clutter_db_per_m) * targets["is_cluttered"]
+        gain_db -= foliage_loss_db(depths_m, frequency_hz)
         gain = np.array([share, bounce]) * self.received.shade * 10 ** (gain_db / 10) / length_m**2
-        kind = np.where(
-            gain[0] < gain[1], kinds.REFLECTION, np.where(targets["in_sight"], kinds.SIGHT, kinds.ROOF)
-        )
+        kind = np.where(gain[0] < gain[1], kinds.REFLECTION, np.where(in_sight, kinds.SIGHT, kinds.ROOF))
 
         kept, at_one_metre = self.received.kept, (physics.wavelength_m / (4 * np.pi)) ** 2
         return Paths.strongest(
