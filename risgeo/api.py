@@ -14,7 +14,7 @@ from risgeo.planning.plugins import Plugins
 from risgeo.results.plan import Plan
 from risgeo.scenario.options import OPTIONS
 from risgeo.scenario.resolve import flatten, resolve
-from risgeo.scenario.settings import INPUT_KEYS, Settings
+from risgeo.scenario.settings import HEIGHT_RASTERS, INPUT_KEYS, Settings
 from risgeo.scenario.synthetic import Synthetic
 from risgeo.support.progress import Progress, silent
 
@@ -101,7 +101,7 @@ def _resolved(arguments: Mapping[str, Any]) -> tuple[Settings, dict[str, GeoData
 
 
 def _frame(shapes: GeoDataFrame | GeoSeries, key: str) -> GeoDataFrame:
-    if key not in INPUT_KEYS:
+    if key not in INPUT_KEYS or key.partition(".")[0] in HEIGHT_RASTERS:
         raise InputError(f"{key} cannot be a GeoDataFrame. See help(risgeo.plan) for what it takes.")
     if isinstance(shapes, GeoSeries):
         return GeoDataFrame(geometry=shapes.copy())

@@ -12,7 +12,8 @@ from risgeo.radio.beamforming.api import Beamformer
 from risgeo.radio.channel import Estimator, LinkModel
 
 File = str | PathLike[str]
-Shapes: TypeAlias = File | Sequence[File] | GeoDataFrame | GeoSeries
+Files: TypeAlias = File | Sequence[File]
+Shapes: TypeAlias = Files | GeoDataFrame | GeoSeries
 Parameters = ParamSpec("Parameters")
 Result = TypeVar("Result")
 
@@ -21,6 +22,9 @@ class Shared(TypedDict, total=False):
     """None, like leaving one out, leaves the choice to the settings."""
 
     buildings: Shapes | None
+    terrain: Files | None
+    surface: Files | None
+    canopy: Files | None
     density: Shapes | None
     mask: Shapes | None
     band: int | str | None

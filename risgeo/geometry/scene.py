@@ -67,6 +67,7 @@ class Provenance:
     warnings: tuple[str, ...] = ()
     inputs: Mapping[str, Any] = field(default_factory=dict)  # the account of each, by its role
     credits: tuple[str, ...] = ()
+    trees: tuple[str, ...] = ()  # their sources: canopy, osm
 
 
 @dataclass(frozen=True)

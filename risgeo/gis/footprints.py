@@ -1,5 +1,6 @@
 """From raw features to a clean table of obstacles with heights."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,12 +41,13 @@ def clean_footprints(
     clearance_m: float | None,
     account: Account,
     crs: CRS | None = None,
+    measure: Callable[[GeoDataFrame], GeoDataFrame] | None = None,
 ) -> Footprints:
     """Repair, classify and give heights to the features that reach into `window`.
 
     A flat world cannot pass a ray under anything. There, `clearance_m` is the height above which a
     raised structure is left out instead of blocking like a tower, and building parts are not used.
-    `crs` is the system of the file that they came from.
+    `crs` is the system of the file that they came from. `measure` finds the heights that are missing.
     """
     is_part = columns.is_tagged(raw, "building:part") & ~columns.is_tagged(raw, "building")
     if clearance_m is not None or options.outlines_only:
@@ -93,6 +95,7 @@ def clean_footprints(
     account.skip(is_twin.sum(), "a duplicate")
     used &= ~is_twin
     kept = apply_parts(table[used], is_part[used]) if is_part[used].any() else table[used]
+    kept = measure(kept) if measure else kept
     account.used += len(kept)
     account.skip(used.sum() - len(kept), "replaced by its parts")
     account.skip((lost & near & is_part).sum(), "incomplete")
@@ -129,7 +132,7 @@ def clean_footprints(
         tuple(table["id"][repaired & used]),
         tuple(table["id"][(near | void) & ~used]),
         tuple(table["id"][used].drop(kept.index)),
-        heights.report(used),
+        heights.report(used) | {"from_surface": int((kept["height_source"] == "surface").sum())},
     )
 
 

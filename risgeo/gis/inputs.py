@@ -11,20 +11,17 @@ import shapely
 from geopandas import GeoDataFrame
 
 from risgeo.errors import InputError
-from risgeo.geometry.obstacles import Obstacles, outlines
 from risgeo.geometry.sites import Sites
 from risgeo.gis import constraints
-from risgeo.gis.account import Account
 from risgeo.gis.crs import WGS84, Window, transformer
 from risgeo.gis.demand import footfall
-from risgeo.gis.footprints import Footprints, clean_footprints
-from risgeo.gis.masts import without_masts
+from risgeo.gis.landscape.tiles import Cutout, Tiles
 from risgeo.gis.opening.members import Opened
 from risgeo.gis.opening.request import Request
 from risgeo.gis.osm import layers as osm
 from risgeo.gis.poles import no_poles, pole_table, read_poles
 from risgeo.gis.vectors import Excerpt, Layer, VectorReader
-from risgeo.scenario.settings import Settings
+from risgeo.scenario.settings import HEIGHT_RASTERS, Settings
 from risgeo.support.arrays import Floats
 from risgeo.support.progress import Progress
 
@@ -115,32 +112,27 @@ class Inputs:
         self.reader.account("buildings").files += [each.path.name for each in extracts]
         return extracts
 
-    def _cleaned(self, layer: Layer, window: Window, masts: Floats, account: Account) -> Footprints:
-        clearance_m = self.settings.users.height_m if self.settings.radio.flat else None
-        features = without_masts(layer.features, masts, self.settings.radio.flat, account)
-        return clean_footprints(
-            features, window.area, self.settings.buildings, clearance_m, account, layer.extent_crs
-        )
-
-    def reflectors(self, layer: Layer, window: Window, masts: Floats) -> GeoDataFrame:
-        """The footprints that the tracer takes."""
-        return self._cleaned(layer, widened(window, is_traced=True), masts, Account()).table
-
-    def footprints(self, layer: Layer, window: Window, cell: shapely.Geometry, masts: Floats) -> Footprints:
-        """`masts` are the (n, 3) stations."""
-        footprints, notes = (
-            self._cleaned(layer, window, masts, self.reader.account("buildings")),
-            self.reader.notes,
-        )
-        rim = transformer(window.crs, layer.extent_crs).transform(*shapely.get_coordinates(cell).T)
-        if not len(footprints.table):
-            notes.append("No building lies in the cell, so all of it counts as open ground.")
-        elif not shapely.intersects_xy(shapely.box(*layer.extent), *rim).all():
-            notes.append(
-                "The cell reaches past the edge of the building data. Ground there counts as open, which "
-                "overstates coverage if buildings are missing."
-            )
-        return footprints
+    def rasters(self) -> dict[str, Tiles | Cutout]:
+        """Those of heights, by role."""
+        settings, found = self.settings, dict[str, Tiles | Cutout]()
+        for role in HEIGHT_RASTERS:
+            if (source := self.source(f"{role}.path")) is None:
+                continue
+            if settings.radio.flat:
+                self.reader.notes.append(
+                    f"--{role} has no effect in a flat world. Use --set radio.flat=false."
+                )
+            elif role == "canopy" and settings.radio.model == "paper":
+                self.reader.notes.append(
+                    "The paper's model knows no trees. Use --preset street for --canopy."
+                )
+            elif isinstance(source, Cutout):
+                found[role] = source
+            else:
+                paths = dict.fromkeys(source if isinstance(source, tuple) else [source])
+                opened = [self.reader.open(path, role) for path in paths]
+                found[role] = Tiles.of(opened, role, getattr(settings, role), self.reader.account(role))
+        return found
 
     def empty(self, around: osm.Surroundings | None, window: Window) -> shapely.Geometry:
         """Where no user is."""
@@ -180,23 +172,3 @@ class Inputs:
         if not (area.intersects(cell) or isinstance(source, Excerpt)):
             self.reader.notes.append("Nothing in --exclude touches the cell. Check its position.")
         return area
-
-
-def check_station(station: Floats, table: GeoDataFrame, obstacles: Obstacles, settings: Settings) -> None:
-    (owner,) = obstacles.containing(station[None])
-    if owner < 0:
-        return
-    mast = shapely.Point(station[:2])
-    stack = table.iloc[[owner, *table.sindex.query(mast, "intersects")]]
-    host = stack.iloc[stack["height_m"].argmax()]
-    built = shapely.union_all(shapely.buffer(outlines(obstacles.parts, obstacles.radius_m), 1.0))
-    outdoors = shapely.shortest_line(mast, built.boundary)
-    lon, lat = transformer(table.crs, WGS84).transform(*outdoors.coords[1])
-    roof = f"--bs-height above {host.height_m:g}" + (
-        " and --set radio.flat=false" if settings.radio.flat else ""
-    )
-    raise InputError(
-        f"The station is inside {host.kind} {host.id}, which is {host.height_m:g} m high. The nearest "
-        f"outdoor point is {outdoors.length:.0f} m away, at --lon {lon:.6f} --lat {lat:.6f}. "
-        f"For the roof, use {roof}."
-    )

@@ -44,7 +44,7 @@ def floating(table: GeoDataFrame, may_refuse: bool = False) -> list[str]:
 
 
 def _mast(scene: Scene) -> list[str]:
-    table, height_m = scene.footprints, scene.station[2]
+    table, height_m = scene.footprints, scene.terrain.height_m(scene.station[None])[0]
     roof_m = table["height_m"][table.dwithin(shapely.Point(scene.station[:2]), 10)].to_numpy().max(initial=0)
     if height_m - roof_m <= _TALL_MAST_M:
         return []

@@ -13,15 +13,16 @@ from risgeo.geometry.grid import Grid
 from risgeo.geometry.ground import Ground
 from risgeo.geometry.obstacles import Obstacles
 from risgeo.geometry.scene import Provenance, Scene, Territory
+from risgeo.gis.built import Built
 from risgeo.gis.crs import WGS84, Window, grid_north_deg, transformer, utm_zone
 from risgeo.gis.demand import footfall
 from risgeo.gis.demand.sources import read_demand
-from risgeo.gis.inputs import Inputs, check_station, require_buildings, surroundings
+from risgeo.gis.inputs import Inputs, require_buildings, surroundings
 from risgeo.gis.osm import layers as osm
 from risgeo.gis.plausibility import check_scene
 from risgeo.gis.synthetic import synthetic_scene
 from risgeo.gis.vectors import VectorReader
-from risgeo.scenario.settings import Settings
+from risgeo.scenario.settings import HEIGHT_RASTERS, Settings
 from risgeo.support.arrays import Floats
 from risgeo.support.progress import Progress, silent
 
@@ -44,21 +45,20 @@ def read_scene(
     inputs = Inputs(settings, frames, VectorReader(utm_zone(lon, lat), settings.tables, notes))
     crs = inputs.reader.crs
     mast = shapely.Point(transformer(WGS84, crs).transform(lon, lat))
-    station = np.array([mast.x, mast.y, settings.station.height_m])
     site_area, existing = inputs.cell(mast), inputs.existing(mast)
     territory = territory or Territory(site_area, (), np.zeros((0, 2)))
     cell = territory.cell
     grid = Grid.covering(cell, settings.cell.grid_m)
-    ends = np.vstack([station, existing.xyz, *(other.xyz for other in territory.neighbours)])
-    window = Window(surroundings(site_area, ends[:, :2]), crs, (lon, lat))
+    masts = np.vstack([(mast.x, mast.y, settings.station.height_m), *(n.xyz for n in territory.neighbours)])
+    window = Window(surroundings(site_area, np.vstack([masts, existing.xyz])[:, :2]), crs, (lon, lat))
 
-    layer, around, download = inputs.buildings(window, progress, is_traced)
-    masts = np.vstack([station, *(other.xyz for other in territory.neighbours)])
-    footprints = inputs.footprints(layer, window, cell, masts)
-    obstacles = Obstacles.from_frame(footprints.table, flat=settings.radio.flat)
-    check_station(station, footprints.table, obstacles, settings)
+    built = Built.read(inputs, window, cell, masts, is_traced, progress)
+    footprints, around, terrain = built.footprints(), built.around, built.landscape.terrain
+    level, obstacles = built.obstacles(footprints.table)
+    built.check_station(footprints.table, obstacles)
+    notes += built.landscape.doubts(footprints.table)
     water = around.water if around else shapely.Polygon()
-    ground = Ground.of(grid, cell, obstacles, settings.users.height_m, inputs.empty(around, window))
+    ground = Ground.of(grid, cell, level, settings.users.height_m, inputs.empty(around, window), terrain)
     sources, options = inputs.densities(), settings.density
     demand, kind = read_demand(sources, options, ground, replace(window, area=cell), around, inputs.reader)
     demand.require_people()
@@ -72,23 +72,24 @@ def read_scene(
     credits = (
         settings.buildings.credit or (around and osm.CREDIT),
         options.credit or (options.path == "osm" and footfall.CREDIT),
+        *(getattr(settings, role).credit for role in HEIGHT_RASTERS),
     )
     scene = Scene(
-        station=station,
+        station=built.station,
         station_lonlat=(lon, lat),
-        sector_azimuth_deg=_facing_deg(settings, crs, station),
+        sector_azimuth_deg=_facing_deg(settings, crs, built.station),
         cell=cell,
         footprints=footprints.table,
         poles=poles,
         obstacles=obstacles,
-        reflectors=inputs.reflectors(layer, window, masts) if is_traced else footprints.table,
+        reflectors=built.reflectors() if is_traced else footprints.table,
         demand=demand,
-        existing=existing,
+        existing=replace(existing, xyz=terrain.lifted(existing.xyz)),
         excluded=excluded,
         water=water,
         streets=around and around.streets,
         site_area=site_area,
-        neighbours=territory.neighbours,
+        neighbours=tuple(replace(n, xyz=terrain.lifted(n.xyz[None])[0]) for n in territory.neighbours),
         taken=territory.taken,
         provenance=Provenance(
             repaired=footprints.repaired,
@@ -96,9 +97,10 @@ def read_scene(
             replaced_by_parts=footprints.replaced_by_parts,
             heights=footprints.heights,
             demand=kind,
-            download=download.read_bytes() if download else None,
+            download=built.download.read_bytes() if built.download else None,
+            trees=built.landscape.tree_sources,
             inputs={role: account.report() for role, account in inputs.reader.accounts.items()},
-            credits=tuple(credit for credit in credits if isinstance(credit, str)),
+            credits=tuple(dict.fromkeys(credit for credit in credits if isinstance(credit, str))),
         ),
     )
     notes += check_scene(scene, settings.radio.flat, settings.buildings.base_column is not None)
@@ -112,6 +114,7 @@ class Surroundings(NamedTuple):
     station: Floats  # (3,)
     sector_azimuth_deg: float | None
     area: shapely.Geometry
+    level: Obstacles  # they say who is outdoors
     obstacles: Obstacles
 
 
@@ -121,9 +124,9 @@ def read_surroundings(settings: Settings, frames: Mapping[str, Any]) -> Surround
     mast = shapely.Point(transformer(WGS84, crs).transform(lon, lat))
     station, area = np.array([mast.x, mast.y, settings.station.height_m]), inputs.cell(mast)
     window = Window(surroundings(area, station[None, :2]), crs, (lon, lat))
-    table = inputs.reflectors(inputs.buildings(window, silent, is_traced=True)[0], window, station[None])
-    obstacles = Obstacles.from_frame(table, flat=settings.radio.flat)
-    return Surroundings(crs, station, _facing_deg(settings, crs, station), area, obstacles)
+    built = Built.read(inputs, window, area, station[None], is_traced=True)
+    facing_deg = _facing_deg(settings, crs, station)
+    return Surroundings(crs, built.station, facing_deg, area, *built.obstacles(built.reflectors()))
 
 
 def _facing_deg(settings: Settings, crs: CRS, station: Floats) -> float | None:

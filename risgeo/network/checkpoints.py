@@ -14,7 +14,7 @@ from risgeo.errors import InputError
 from risgeo.network.cell import Cell
 from risgeo.scenario.formats import FORMAT_1
 from risgeo.scenario.resolve import flatten
-from risgeo.scenario.settings import INPUT_KEYS, Settings
+from risgeo.scenario.settings import HEIGHT_RASTERS, INPUT_KEYS, Settings
 
 REVISION = 1
 """Raise it when a correction or a new default changes cells' results, so that they are planned again."""
@@ -25,6 +25,8 @@ _OF_TRACES = (
     "station",
     "cell",
     "buildings",
+    *HEIGHT_RASTERS,
+    "trees",
     "radio",
     "propagation",
     "service",

@@ -9,6 +9,7 @@ from risgeo.coverage.service import ServiceRule
 from risgeo.coverage.signal import Signal, in_sight
 from risgeo.geometry.obstacles import Obstacles
 from risgeo.geometry.scene import Scene, Territory
+from risgeo.geometry.standing import standing
 from risgeo.planning.equipment import Equipment
 from risgeo.planning.plugins import Plugins
 from risgeo.planning.traces import Reach, Trace
@@ -37,10 +38,9 @@ def find_signal(
         paths = known.at(points[:, :2])
     elif plugins.traces(settings):
         antenna, frequency_hz = equipment.antenna(scene.sector_azimuth_deg), settings.radio.frequency_hz
-        prisms, users = (
-            Obstacles.from_frame(scene.reflectors, flat=settings.radio.flat),
-            np.ones(len(points), bool),
-        )
+        level = Obstacles.from_frame(scene.reflectors, flat=settings.radio.flat)
+        prisms = standing(level, scene.reflectors, scene.terrain, scene.obstacles.crowns)
+        users = np.ones(len(points), bool)
         paths = trace(prisms, scene.station, points, frequency_hz, settings.propagation, antenna, users)
     gains, radio = plugins.model(settings, equipment).gains, equipment.radio(settings.radio)
     return Signal(scene, in_sight(scene, points), gains, radio, paths if len(paths.gain) else None)

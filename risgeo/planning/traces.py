@@ -69,7 +69,7 @@ class Trace:
 
 
 def trace_station(settings: Settings, sources: Mapping[str, Any], equipment: Equipment) -> Trace:
-    """It reads the buildings alone. Without rates, the paths' directions are left out."""
+    """It reads no demand. Without rates, the paths' directions are left out."""
     around, radio = read_surroundings(settings, sources), equipment.radio(settings.radio)
     grid, station, obstacles = (
         Grid.covering(around.area, settings.cell.grid_m),
@@ -78,14 +78,24 @@ def trace_station(settings: Settings, sources: Mapping[str, Any], equipment: Equ
     )
     squares = np.flatnonzero(grid.within(around.area))
     points = at_height(grid.centres[squares], settings.users.height_m)
-    is_open = obstacles.outside(points)
-    squares, points, antenna = squares[is_open], points[is_open], equipment.antenna(around.sector_azimuth_deg)
+    is_open, antenna = around.level.outside(points), equipment.antenna(around.sector_azimuth_deg)
+    squares, points = squares[is_open], obstacles.terrain.lifted(points[is_open])
     paths = trace(
         obstacles, station, points, radio.frequency_hz, settings.propagation, antenna, is_open[is_open]
     )
 
     clear, none = sight_matrix(obstacles, station[None], points), np.zeros((0, 3))
-    links = Links(station, none, none[:, 0], points, clear[0], clear[:0], around.sector_azimuth_deg, paths)
+    links = Links(
+        station,
+        none,
+        none[:, 0],
+        points,
+        clear[0],
+        clear[:0],
+        around.sector_azimuth_deg,
+        paths,
+        obstacles.terrain,
+    )
     snr = Plugins().model(settings, equipment).gains(links)[0] * (radio.power_w / radio.noise_w)
     served = grid.paint(squares, serves(snr, clear[0], radio.model, settings.service), False)
     reach = Reach(around.crs.to_epsg() or 0, grid, np.packbits(served).tobytes())

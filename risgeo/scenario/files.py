@@ -10,7 +10,7 @@ from typing import Any
 import tomli_w
 
 from risgeo.errors import InputError
-from risgeo.scenario.settings import Settings
+from risgeo.scenario.settings import HEIGHT_RASTERS, Settings
 from risgeo.support.userfiles import read_text
 
 SIGNATURE = "# Written by risgeo. Plan it again with: "
@@ -49,6 +49,7 @@ def scenario_text(settings: Settings, replacements: Mapping[str, Any]) -> str:
         tables[section][leaf] = value
     if settings.cell.area is not None:
         del tables["cell"]["radius_m"]
+    tables = {name: table for name, table in tables.items() if table or name not in HEIGHT_RASTERS}
     if settings.synthetic.station_m is None:
         del tables["synthetic"]
     if settings.network.stations is None:

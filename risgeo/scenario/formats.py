@@ -8,6 +8,7 @@ FORMAT_1 = {
     "service.panel_gain_db": 0.0,
     "network.listed_equipment": False,
     "buildings.roof_tags": False,
+    "buildings.passages": False,
     "density.unit": "count",
 }
 """The defaults of format 1 that have changed since, and the neutral values of settings that it lacked."""

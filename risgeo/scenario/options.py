@@ -37,6 +37,11 @@ OPTIONS = {
         "FILE|osm",
         "Footprints: .osm, .pbf, any vector file; osm downloads. Repeat to merge.",
     ),
+    "terrain": Option("terrain.path", list[Path], DATA, "FILE", "The ground's elevation. Repeat for tiles."),
+    "surface": Option(
+        "surface.path", list[Path], DATA, "FILE", "The top of everything, for footprints without a height."
+    ),
+    "canopy": Option("canopy.path", list[Path], DATA, "FILE", "The height of trees above the ground."),
     "density": Option(
         "density.path",
         list[str],

@@ -25,6 +25,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "radio.n_elements": 100,
         "radio.phase_bits": 0,
         "radio.reflection_loss_db": 0.0,
+        "buildings.passages": False,
         "service.rule": "sight",
         "service.panel_gain_db": 0.0,
         "sites.mounts": ["free"],

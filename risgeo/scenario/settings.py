@@ -65,9 +65,27 @@ class Buildings(Section):
     wall_height_m: Height = 2.0
     closed_lines: Literal["wall", "building"] | None = None
     trees: bool = False
+    passages: bool = True
     outlines_only: bool = False
     canopies: Literal["open", "solid"] = "open"
     credit: str | None = None
+
+
+class HeightRaster(Section):
+    path: Files = None
+    layer: str | None = None
+    band: int | None = Field(None, ge=1)
+    unit: Literal["m", "ft", "cm"] | None = None
+    crs: str | None = None
+    credit: str | None = None
+
+
+class Trees(Section):
+    osm: bool | None = None
+    leafless: bool = False
+    leafless_share: Share = 0.5
+    height_m: Height = 10.0
+    crown_base_m: float = Field(2.5, ge=0, le=100)
 
 
 class Density(Section):
@@ -244,6 +262,10 @@ class Settings(Section):
     station: Station = Station()
     cell: Cell = Cell()
     buildings: Buildings = Buildings()
+    terrain: HeightRaster = HeightRaster()
+    surface: HeightRaster = HeightRaster()
+    canopy: HeightRaster = HeightRaster()
+    trees: Trees = Trees()
     density: Density = Density()
     tables: Tables = Tables()
     osm: Osm = Osm()
@@ -260,6 +282,12 @@ class Settings(Section):
     search: Search = Search()
     network: Network = Network()
     map: Map = Map()
+
+    @property
+    def has_osm_trees(self) -> bool:
+        """The 3GPP laws were fitted to streets with their trees."""
+        is_wanted = self.radio.model == "traced" if self.trees.osm is None else self.trees.osm
+        return is_wanted and not self.radio.flat
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -288,8 +316,10 @@ class Settings(Section):
         return self
 
 
+HEIGHT_RASTERS = ("terrain", "surface", "canopy")
 INPUT_KEYS = (
     "buildings.path",
+    *(f"{role}.path" for role in HEIGHT_RASTERS),
     "density.path",
     "density.mask",
     "cell.area",

@@ -13,20 +13,20 @@ from geopandas import GeoDataFrame
 from rasterio.io import DatasetReader
 
 from risgeo.geometry.grid import Grid
-from risgeo.geometry.obstacles import Obstacles
 from risgeo.geometry.scene import Territory
+from risgeo.gis.built import Built
 from risgeo.gis.city.index import ElementIndex, FeatureIndex, Index
 from risgeo.gis.city.stations import Station
 from risgeo.gis.city.territories import in_zone
 from risgeo.gis.crs import WGS84, Window, transformer, utm_zone
 from risgeo.gis.demand.features import LATTICE_REACH_M
 from risgeo.gis.demand.pixels import RasterCut
-from risgeo.gis.inputs import Inputs, check_station, disc, surroundings, widened
+from risgeo.gis.inputs import Inputs, disc, surroundings, widened
+from risgeo.gis.landscape.tiles import Tiles
 from risgeo.gis.opening.members import Member
 from risgeo.gis.vectors import VectorReader
 from risgeo.scenario.settings import Settings
 from risgeo.support.arrays import Floats, Ints
-from risgeo.support.progress import silent
 
 _LONGEST_BUILDING_M = 500.0  # an excluded point bars the whole building that it lies in
 
@@ -50,6 +50,7 @@ class City:
     settings: Settings
     vectors: Mapping[str, Index]  # by setting
     densities: Sequence[FeatureIndex | OpenRaster]
+    rasters: Mapping[str, Tiles]  # of heights, by role
     download: bytes | None  # the reply that the buildings came from
 
     def check(self, station: Station) -> None:
@@ -72,11 +73,21 @@ class City:
             shapely.intersects(shapely.convex_hull(shapes), foot) | (shapely.get_dimensions(shapes) == 0)
         ).any():
             settings, reader = station.settings(self.settings), VectorReader(crs, self.settings.tables)
-            inputs = Inputs(settings, {"buildings.path": buildings.excerpt(rows)}, reader)
-            top = np.array([mast.x, mast.y, station.height_m])
-            table = inputs.footprints(inputs.buildings(window, silent)[0], window, mast, top[None]).table
-            obstacles = Obstacles.from_frame(table, flat=settings.radio.flat)
-            check_station(top, table, obstacles, settings)
+            wider = Window(surroundings(area, np.zeros((0, 2))), crs, here)
+            sources = {"buildings.path": buildings.excerpt(rows)} | self._cutouts(wider, hashlib.sha256())
+            top = np.array([(mast.x, mast.y, station.height_m)])
+            built = Built.read(Inputs(settings, sources, reader), wider, area, top)
+            table = built.footprints().table
+            built.check_station(table, built.obstacles(table)[1])
+
+    def _cutouts(self, window: Window, digest: "hashlib._Hash") -> dict[str, Any]:
+        cutouts = {
+            f"{role}.path": tiles.cutout(widened(window, is_traced=True))
+            for role, tiles in self.rasters.items()
+        }
+        for key, cutout in cutouts.items():
+            digest.update(key.encode() + cutout.fingerprint())
+        return cutouts
 
     def existing_lonlat(self) -> Floats:
         """(n, 2), of all the panels that stand already."""
@@ -98,9 +109,11 @@ class City:
         """What tracing a station needs."""
         (mast, crs), index = _mast(station), self.vectors["buildings.path"]
         area = surroundings(disc(mast, station.radius_m), np.zeros((0, 2)))
-        rows = index.near(widened(Window(area, crs, (station.lon, station.lat)), is_traced=True))
+        window = Window(area, crs, (station.lon, station.lat))
+        rows = index.near(widened(window, is_traced=True))
+        digest = hashlib.sha256(index.fingerprint(rows))
         return Cut(
-            {"buildings.path": index.excerpt(rows)}, hashlib.sha256(index.fingerprint(rows)).hexdigest()
+            {"buildings.path": index.excerpt(rows)} | self._cutouts(window, digest), digest.hexdigest()
         )
 
     def cut(self, station: Station, territory: Territory, existing: Ints, existing_lonlat: Floats) -> Cut:
@@ -137,7 +150,7 @@ class City:
                 else excerpt("density", each, each.near(wider if each.is_points else frame))
                 for each in self.densities
             )
-        return Cut(sources, digest.hexdigest())
+        return Cut(sources | self._cutouts(window, digest), digest.hexdigest())
 
 
 def _mast(station: Station) -> tuple[shapely.Point, Any]:

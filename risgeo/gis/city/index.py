@@ -3,7 +3,7 @@
 import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -92,11 +92,14 @@ class FeatureIndex(Index):
 
 
 class ElementIndex(Index):
-    def __init__(self, whole: Elements, roof_tags: bool) -> None:
+    def __init__(self, whole: Elements, roof_tags: bool, has_trees: bool) -> None:
+        """What has no effect stays out of the fingerprints, so that saved cells keep their names."""
+
         def read(tags: Mapping[str, Any]) -> list[tuple[str, Any]]:
             return sorted(each for each in tags.items() if roof_tags or not each[0].startswith("roof:"))
 
-        self.whole = whole
+        kept = [each for each in whole.elements if has_trees or each.kind not in ("wood", "tree_row")]
+        self.whole = whole = replace(whole, elements=kept)
         texts = (repr([each.id, each.kind, read(each.tags), each.lost]) for each in whole.elements)
         shapes = np.array([each.shape for each in whole.elements], object)
         super().__init__(whole.name, shapes, texts, WGS84, whole.extent, "osm")

@@ -16,6 +16,7 @@ from risgeo.gis.crs import WGS84, Window, utm_zone
 from risgeo.gis.demand.features import demand_features, density_request
 from risgeo.gis.demand.sources import rasters_in
 from risgeo.gis.inputs import Inputs, buildings_request, surroundings, widened
+from risgeo.gis.landscape.tiles import Tiles
 from risgeo.gis.opening.rasters import open_raster
 from risgeo.gis.opening.request import Request
 from risgeo.gis.osm import layers as osm
@@ -56,7 +57,9 @@ def read_city(
         download = source.read_bytes()
     vectors: dict[str, Index] = {
         "buildings.path": ElementIndex(
-            osm.elements_of(extracts, region.box_in(WGS84)), settings.buildings.roof_tags
+            osm.elements_of(extracts, region.box_in(WGS84)),
+            settings.buildings.roof_tags,
+            settings.has_osm_trees,
         )
         if (extracts := inputs.extracts(source))
         else around(source, buildings_request(settings))
@@ -84,7 +87,10 @@ def read_city(
         if not rasters:
             features, extent, crs = demand_features(source, density_request(settings.density), region, reader)
             densities.append(FeatureIndex(describe(source, "density"), features, crs, extent))
-    return City(settings, vectors, densities, download)
+    heights = {role: each for role, each in inputs.rasters().items() if isinstance(each, Tiles)}
+    for tiles in heights.values():
+        tiles.require(region.box_in(WGS84))
+    return City(settings, vectors, densities, heights, download)
 
 
 def _download(stations: Sequence[Station], settings: Settings, progress: Progress) -> Path:

@@ -16,7 +16,7 @@ from osmium.filter import KeyFilter
 
 from risgeo.gis.crs import Box
 from risgeo.gis.osm import shapes
-from risgeo.gis.osm.tags import NODE_KEYS, WAY_KEYS, way_kind
+from risgeo.gis.osm.tags import AREAS, NODE_KEYS, WAY_KEYS, way_kind
 from risgeo.support.arrays import Floats
 
 _INDEX_IN_MEMORY_BYTES = 32 * 2**20  # of a file; its index takes about twice that
@@ -88,7 +88,7 @@ class _Extract:
             if kind in ("building", "wall"):
                 self._note(bounds)
             if self._overlaps(bounds):
-                shape = shapes.ring(line) if kind in ("building", "water") else shapes.stretches(line)
+                shape = shapes.ring(line) if kind in AREAS else shapes.stretches(line)
                 yield _element(f"way/{way.id}", kind, dict(way.tags), shape, line)
 
     def relations(self) -> Iterator[Element]:
@@ -113,7 +113,7 @@ class _Extract:
     def _multipolygons(self) -> Iterator[tuple[int, str, dict[str, str], list[int]]]:
         for relation in self._objects(osmium.osm.RELATION, KeyFilter(*WAY_KEYS)):
             kind = way_kind(relation.tags)
-            if relation.tags.get("type") == "multipolygon" and kind in ("building", "water"):
+            if relation.tags.get("type") == "multipolygon" and kind in AREAS:
                 yield (
                     relation.id,
                     kind,

@@ -34,6 +34,8 @@ class Surroundings:
     attractions: GeoDataFrame  # people
     water: shapely.Geometry  # less the bridges over it
     warnings: list[str]
+    trees: GeoDataFrame  # points, rows and woods, with height_m, radius_m, evergreen and lost
+    passages: GeoDataFrame  # id, width_m, height_m
 
 
 @dataclass(frozen=True)
@@ -116,6 +118,19 @@ def read_osm(source: Elements, window: Window, visited: Window, trees: bool) -> 
         ),
         water=water,
         warnings=warnings,
+        trees=frame(
+            [n for n in nodes if n.tags.get("natural") == "tree" and not trees] + of_kind("tree_row", "wood"),
+            height_m=lambda each: parse_length_m(each.tags.get("height")),
+            radius_m=lambda each: 0.0 if each.kind == "wood" else _crown_radius_m(each),
+            evergreen=lambda each: tags.is_evergreen(each.tags),
+            lost=lambda each: each.lost,
+        ),
+        passages=frame(
+            [street for street in of_kind("street") if tags.is_passage(street.tags) and not street.lost],
+            id=lambda street: street.id,
+            width_m=lambda street: tags.passage_width_m(street.tags),
+            height_m=lambda street: tags.passage_height_m(street.tags),
+        ),
     )
     return Layer(obstacles, extent, WGS84), surroundings
 
@@ -150,13 +165,17 @@ def _radius_m(element: Element, trees: bool) -> float | None:
     if element.kind != "node":
         return None
     if trees and element.tags.get("natural") == "tree":
-        crown_m = parse_length_m(element.tags.get("diameter_crown"))
-        return crown_m / 2 if crown_m > 0 else tags.CROWN_RADIUS_M
+        return _crown_radius_m(element)
     return (
         tags.ROUND_RADIUS_M.get(element.tags.get("man_made", ""))
         if tags.obstacle_kind(element.tags)
         else None
     )
+
+
+def _crown_radius_m(element: Element) -> float:
+    crown_m = parse_length_m(element.tags.get("diameter_crown"))
+    return crown_m / 2 if crown_m > 0 else tags.CROWN_RADIUS_M
 
 
 def _water(

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from risgeo.gis.lengths import parse_length_m
+
 OBSTACLE_KEYS = ("building", "building:part", "barrier", "man_made")
 WAY_KEYS = (*OBSTACLE_KEYS, "natural", "waterway", "landuse", "highway")
 NODE_KEYS = ("man_made", "highway", "power", "natural", "shop", "amenity", "railway")
@@ -15,6 +17,7 @@ KEPT = (
     "building:min_level",
 )
 
+AREAS = ("building", "water", "wood")  # of the kinds of way
 ROUND_RADIUS_M = {"chimney": 1.5, "tower": 2.5, "water_tower": 4.0, "silo": 3.0, "storage_tank": 4.0}
 CROWN_RADIUS_M = 3.0
 STREET_WIDTH_M = {
@@ -27,6 +30,8 @@ _WALLS = ("wall", "city_wall")
 _POLES = (("highway", "street_lamp"), ("power", "pole"), ("man_made", "utility_pole"))
 _NOT_A_POLE = ("suspend", "wire", "catenary", "wall", "ceiling", "ground", "bollard", "indoor")
 _WATER = (("natural", "water"), ("waterway", "riverbank"), ("waterway", "dock"), ("landuse", "reservoir"))
+_WOODS = (("natural", "wood"), ("landuse", "forest"))
+_PASSAGE_WIDTH_M, _PASSAGE_HEIGHT_M = 3.0, 3.5  # assumed: an archway for one van
 # Guesses that give a plausible pattern; they were not fitted to any count.
 _VISITORS = {
     ("railway", "subway_entrance"): 40,
@@ -48,7 +53,7 @@ def obstacle_kind(tags: Any) -> str | None:
 
 
 def way_kind(tags: Any) -> str | None:
-    """An obstacle's kind, or `water`, `coast` or `street`."""
+    """An obstacle's kind, or `water`, `coast`, `street`, `wood` or `tree_row`."""
     if kind := obstacle_kind(tags):
         return kind
     if _is_buried(tags):
@@ -57,7 +62,34 @@ def way_kind(tags: Any) -> str | None:
         return "water"
     if tags.get("natural") == "coastline":
         return "coast"
-    return "street" if street_width_m(tags) else None
+    if street_width_m(tags):
+        return "street"
+    if any(tags.get(key) == value for key, value in _WOODS):
+        return "wood"
+    return "tree_row" if tags.get("natural") == "tree_row" else None
+
+
+def is_passage(tags: Any) -> bool:
+    """A way through a building, at street level."""
+    is_on_street = tags.get("level", "0") == "0" and not tags.get("layer", "").startswith("-")
+    return tags.get("tunnel") == "building_passage" and is_on_street and tags.get("bridge", "no") == "no"
+
+
+def passage_width_m(tags: Any) -> float:
+    return _stated_m(tags, ("width", "maxwidth:physical"), max(street_width_m(tags), _PASSAGE_WIDTH_M))
+
+
+def passage_height_m(tags: Any) -> float:
+    return _stated_m(tags, ("maxheight:physical", "maxheight", "height"), _PASSAGE_HEIGHT_M)
+
+
+def _stated_m(tags: Any, keys: tuple[str, ...], default_m: float) -> float:
+    return next((each for key in keys if 1 <= (each := parse_length_m(tags.get(key))) <= 40), default_m)
+
+
+def is_evergreen(tags: Any) -> bool:
+    cycle = tags.get("leaf_cycle")
+    return "evergreen" in cycle if cycle else tags.get("leaf_type") == "needleleaved"
 
 
 def name_or_address(tags: Any) -> str | None:
@@ -84,7 +116,8 @@ def visitors(tags: Any) -> int:
 def query_tags() -> dict[str, bool | str | list[str]]:
     """Everything that a plan can use, in osmnx's notation."""
     values: dict[str, list[str]] = {"barrier": list(_WALLS), "man_made": list(ROUND_RADIUS_M)}
-    for key, value in (*_POLES, *_WATER, *_VISITORS, ("natural", "coastline"), ("natural", "tree")):
+    natural = [("natural", value) for value in ("coastline", "tree", "tree_row")]
+    for key, value in (*_POLES, *_WATER, *_WOODS, *_VISITORS, *natural):
         values.setdefault(key, []).append(value)
     return {**values, **dict.fromkeys(("building", "building:part", "highway", "shop"), True)}
 

@@ -1,0 +1,1 @@
+"""The ground, the roofs and the trees, from rasters of heights and from OpenStreetMap."""

@@ -1,0 +1,184 @@
+"""A raster of heights, in any number of tiles, and the pixels that one cell needs of it."""
+
+import hashlib
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple, Self
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from pyproj import CRS
+from rasterio.enums import ColorInterp
+from rasterio.io import DatasetReader
+from rasterio.transform import Affine
+from rasterio.windows import Window as Pixels
+
+from risgeo.errors import InputError
+from risgeo.gis.account import Account
+from risgeo.gis.crs import WGS84, Box, Window, in_words, transformer
+from risgeo.gis.landscape.patches import Patch, joined, lattice_over
+from risgeo.gis.lengths import FOOT_M
+from risgeo.gis.opening import rasters
+from risgeo.gis.opening.members import Member, Opened
+from risgeo.scenario.settings import HeightRaster
+
+UNITS_M = {"m": 1.0, "ft": FOOT_M, "cm": 0.01}
+_UNIT_WORDS = {"ft": r"f(ee|oo)t|ft", "cm": r"centimet|^cm$", "m": r"met(re|er)|^m$"}
+_FILLS = (-99999, -32768, -32767, -9999, -999, 9999, 32767, 65535)
+_LOWEST_M, _HIGHEST_M = -500.0, 9000.0
+_MARGIN = 8  # pixels around the window, from which a void at its rim is filled
+
+
+@dataclass(frozen=True)
+class Cutout:
+    """It stands in for the files."""
+
+    name: str
+    patches: tuple[Patch, ...]  # the finest first
+    extent: Box  # of all tiles, in lon/lat
+
+    def fingerprint(self) -> bytes:
+        digest = hashlib.sha256(Path(self.name).name.encode())
+        for patch in self.patches:
+            digest.update(ascii([patch.crs.to_string(), patch.transform[:6]]).encode())
+            digest.update(patch.values_m.tobytes())
+        return digest.digest()
+
+
+class Tile(NamedTuple):
+    member: Member
+    path: Path  # that messages name
+    crs: CRS
+    extent: Box
+    unit: str
+
+
+@dataclass(frozen=True)
+class Tiles:
+    """Only their headers are held. A `role` is also the name of their settings."""
+
+    role: str
+    options: HeightRaster
+    tiles: tuple[Tile, ...]
+
+    @classmethod
+    def of(cls, inputs: Sequence[Opened], role: str, options: HeightRaster, account: Account) -> Self:
+        tiles = []
+        for opened in inputs:
+            if not (members := opened.of("raster") or opened.of("unknown")):
+                raise InputError(
+                    f"The {role} file {opened.path} holds shapes or a table, but a raster of heights is "
+                    "needed. Turn contours or points into a GeoTIFF first, for example with gdal_grid."
+                )
+            account.files.append(opened.path.name)
+            tiles += [_tile(member, opened.path, role, options, account) for member in members]
+        return cls(role, options, tuple(tiles))
+
+    @cached_property
+    def _extents(self) -> NDArray[np.float64]:
+        """(n_tiles, 4), in lon/lat."""
+        return np.array([transformer(each.crs, WGS84).transform_bounds(*each.extent) for each in self.tiles])
+
+    @property
+    def extent(self) -> Box:
+        return (*self._extents[:, :2].min(axis=0).tolist(), *self._extents[:, 2:].max(axis=0).tolist())
+
+    def require(self, box: Box) -> None:
+        """Refuse tiles that miss all of a network's box in lon/lat."""
+        if not any(self._near(box)):
+            raise InputError(
+                f"The {self.role} file {self.tiles[0].path} reaches no station: it spans "
+                f"{in_words(self.extent, WGS84)}, and the cells {in_words(box, WGS84)}. Give the tiles of "
+                f"that place, or name the right coordinate system with {self.role}.crs."
+            )
+
+    def cutout(self, window: Window) -> Cutout:
+        patches = [
+            patch for tile in self._near(window.box_in(WGS84)) for patch in self._patches(tile, window)
+        ]
+        return Cutout(str(self.tiles[0].path), joined(patches), self.extent)
+
+    def _near(self, lonlat: Box) -> Iterator[Tile]:
+        """With the tiles next to them, whose rims lie within a pixel's reach."""
+        box = shapely.box(*lonlat).buffer(0.002)
+        for tile, (west, south, east, north) in zip(self.tiles, self._extents, strict=True):
+            is_plain = -180 <= west < east <= 180
+            if not is_plain or box.intersects(shapely.box(west, south, east, north)):
+                yield tile
+
+    def _patches(self, tile: Tile, window: Window) -> Iterator[Patch]:
+        with rasters.open_raster(tile.member, tile.path, self.options.layer, self.role) as raster:
+            whole = Patch(np.zeros((0, 0), np.float32), raster.transform, tile.crs, window.crs, 0.0)
+            across_m = whole.pixel_sides_m(window.area.centroid.coords[0])
+            step = max(int(lattice_over(window, min(across_m)).spacing_m / min(across_m) + 1e-3), 1)
+            bounds = window.area.buffer(max(across_m)).bounds
+            for piece in rasters.pieces_of(raster, tile.crs, bounds, window, _MARGIN * step):
+                left, top = (
+                    int(each) // step * step for each in (piece.pixels.col_off, piece.pixels.row_off)
+                )
+                shape = math.floor(piece.pixels.height / step), math.floor(piece.pixels.width / step)
+                pixels = Pixels(left, top, shape[1] * step, shape[0] * step)
+                if min(shape):
+                    yield replace(
+                        whole,
+                        values_m=heights_in(raster, self.options.band or 1, tile.unit, pixels, shape),
+                        transform=piece.transform @ Affine.translation(left, top) @ Affine.scale(step),
+                        scene_crs=piece.grid_crs,
+                        pixel_m=max(across_m),
+                    )
+
+
+def heights_in(
+    raster: DatasetReader, band: int, unit: str, pixels: Pixels | None, shape: tuple[int, int]
+) -> NDArray[np.float32]:
+    """In metres, thinned to `shape`. Voids are NaN, whether the file declares them or not."""
+    stored = raster.read(band, window=pixels, out_shape=shape, masked=True)
+    is_void = np.ma.getmaskarray(stored) | np.isin(
+        stored.data, [*_FILLS, *[255] * (stored.dtype == np.uint8)]
+    )
+    values_m = (stored.data.astype(float) * raster.scales[band - 1] + raster.offsets[band - 1]) * UNITS_M[
+        unit
+    ]
+    is_real = ~is_void & (values_m >= _LOWEST_M) & (values_m <= _HIGHEST_M)
+    return np.where(is_real, values_m, np.nan).astype(np.float32)
+
+
+def stated_unit(raster: DatasetReader, band: int, crs: CRS) -> str | None:
+    """Of the band, or of the vertical coordinate system."""
+    tags = {key.lower(): value for key, value in (raster.tags() | raster.tags(band)).items()}
+    said = [raster.units[band - 1], *(tags.get(key) for key in ("units", "unit", "vertical_units"))]
+    for text in filter(None, [*said, *(axis.unit_name for axis in crs.axis_info[2:])]):
+        for unit, pattern in _UNIT_WORDS.items():
+            if re.search(pattern, text.strip().lower()):
+                return unit
+    return None
+
+
+def _tile(member: Member, path: Path, role: str, options: HeightRaster, account: Account) -> Tile:
+    with rasters.open_raster(member, path, options.layer, role) as raster:
+        band = options.band or 1
+        if not rasters.is_placed(raster):
+            raise InputError(f"{path} is not georeferenced. Export it as a GeoTIFF with its position.")
+        if raster.colorinterp[0] in (ColorInterp.red, ColorInterp.palette) and raster.dtypes[0] == "uint8":
+            raise InputError(f"The {role} file {path} is a coloured picture. Give the heights themselves.")
+        if band > raster.count:
+            raise InputError(f"{role}.band is {band}, but the last band of {path} is {raster.count}.")
+        if raster.count > 1 and options.band is None:
+            account.notes.append(
+                f"Of the {raster.count} bands of {path.name}, the first is read. Choose with {role}.band."
+            )
+        crs, extent = rasters.placement_of(raster, path, options.crs, role)
+        unit = options.unit or stated_unit(raster, band, crs)
+        if unit is None and "foot" in crs.axis_info[0].unit_name.lower():
+            unit = "ft"
+            account.notes.append(
+                f"{path.name} does not state the unit of its heights. They are read as feet, as its "
+                f"coordinates are. Confirm or correct that with {role}.unit=ft or m."
+            )
+        account.layers[member.name] = True
+        return Tile(member, path, crs.to_2d(), extent, unit or "m")
