@@ -13,19 +13,33 @@ from risgeo.cli.table import print_rows
 from risgeo.cli.terminal import exit_on_bad_input, say
 from risgeo.scenario.options import RUN
 
-_LABELS = {"crs": "CRS", "extent_lonlat": "West, south, east, north", "layer": "Layer read"}
+_LABELS = {
+    "crs": "CRS",
+    "extent_lonlat": "West, south, east, north",
+    "layer": "Layer read",
+    "heights_m": "Heights, m",
+}
 
 
 def inspect(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="Buildings, a density, or a table of points.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Buildings, a raster, or a table of points.")],
     as_json: Annotated[bool, options.switch(RUN, "Print JSON instead of a table.", "--json")] = False,
+    role: Annotated[
+        str | None,
+        typer.Option(
+            "--as",
+            metavar="density|terrain|surface|canopy",
+            help="What a raster is. Default: by its name and unit.",
+            rich_help_panel=RUN,
+        ),
+    ] = None,
     assignments: options.Assignments = None,
 ) -> None:
     """Show what a file holds and how risgeo reads it."""
     from risgeo.scenario.resolve import parse_assignments
 
     with exit_on_bad_input():
-        report = risgeo.inspect(file, parse_assignments(assignments or []))
+        report = risgeo.inspect(file, parse_assignments(assignments or []), role)
     if as_json:
         print(json.dumps(report, indent=2))
         return

@@ -109,3 +109,12 @@ def in_words(extent: Box, crs: CRS) -> str:
     """A box in any system, in lon/lat."""
     box = transformer(crs, WGS84).transform_bounds(*extent)
     return f"lon {box[0]:.4f} to {box[2]:.4f}, lat {box[1]:.4f} to {box[3]:.4f}"
+
+
+def described(crs: CRS, extent: Box) -> dict[str, Any]:
+    """For a report."""
+    code = crs.to_authority()
+    return {
+        "crs": crs.name + (f" ({':'.join(code)})" if code else ""),
+        "extent_lonlat": [round(value, 6) for value in transformer(crs, WGS84).transform_bounds(*extent)],
+    }

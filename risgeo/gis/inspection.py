@@ -17,42 +17,46 @@ from risgeo.gis import columns, files
 from risgeo.gis.account import Account
 from risgeo.gis.city import listing
 from risgeo.gis.city.equipment import EquipmentColumns
-from risgeo.gis.crs import WGS84, Box, transformer, utm_zone
-from risgeo.gis.demand import pixels
+from risgeo.gis.crs import WGS84, Box, described, transformer, utm_zone
 from risgeo.gis.demand.features import count_columns
 from risgeo.gis.footprints import clean_footprints
 from risgeo.gis.heights import Heights, read_heights
-from risgeo.gis.opening import rasters
 from risgeo.gis.opening.members import Opened
 from risgeo.gis.opening.request import Request
 from risgeo.gis.osm import layers as osm
 from risgeo.gis.osm import tags
 from risgeo.gis.plausibility import floating
+from risgeo.gis.raster_report import raster_report
 from risgeo.gis.vectors import VectorReader, source_crs
 from risgeo.scenario.resolve import flatten, resolve
-from risgeo.scenario.settings import Settings
+from risgeo.scenario.settings import HEIGHT_RASTERS, Settings
 from risgeo.support.arrays import Bools
 
-_MAX_FEATURES, _MAX_OSM_BYTES, _MAX_PIXELS = 200_000, 16 * 2**20, 500_000_000
+_MAX_FEATURES, _MAX_OSM_BYTES = 200_000, 16 * 2**20
 _SAMPLE_DEG = 0.02
 _FOUND = dict.fromkeys(("height_column", "levels_column", "base_column", "ground_column"))
 
 Report = dict[str, Any]
 
 
-def inspect(path: str | PathLike[str], settings: Mapping[str, Any] | None = None) -> Report:
+def inspect(
+    path: str | PathLike[str], settings: Mapping[str, Any] | None = None, role: str | None = None
+) -> Report:
     """Describe an input file: its layers, CRS, extent in lon/lat, heights, bands, nodata and people.
 
     `settings` are those of `risgeo.plan`, such as `{"buildings.layer": "roofs"}`. What would stop a
-    plan, but not this description, is listed under "warnings".
+    plan, but not this description, is listed under "warnings". `role` says what a raster is: density,
+    terrain, surface or canopy. Without it, the raster's name and unit tell heights from people.
     """
     file, options = Path(path).expanduser().absolute(), resolve(None, flatten(settings or {}))
+    if role not in (None, "density", *HEIGHT_RASTERS):
+        raise InputError(f"A raster is a density, terrain, surface or canopy, not {role!r}.")
     reader = VectorReader(WGS84, options.tables)
     opened, account = reader.open(file, "input"), reader.account("buildings")
-    if opened.is_osm:
+    if role in HEIGHT_RASTERS or opened.is_raster:
+        report = raster_report(opened, options, role, account)
+    elif opened.is_osm:
         report = _extract(opened, options, account)
-    elif opened.is_raster:
-        report = _raster(opened, options, account)
     else:
         report = _vectors(opened, options, reader)
     account.files = [file.name]
@@ -61,14 +65,6 @@ def inspect(path: str | PathLike[str], settings: Mapping[str, Any] | None = None
         **report,
         "account": account.report(),
         "warnings": list(dict.fromkeys(reader.notes)),
-    }
-
-
-def _placed(crs: CRS, extent: Box) -> Report:
-    code = crs.to_authority()
-    return {
-        "crs": crs.name + (f" ({':'.join(code)})" if code else ""),
-        "extent_lonlat": [round(value, 6) for value in transformer(crs, WGS84).transform_bounds(*extent)],
     }
 
 
@@ -93,12 +89,15 @@ def _extract(opened: Opened, options: Settings, account: Account) -> Report:
         "walls": kinds["wall"],
         "poles": sum(map(tags.is_pole, nodes)),
         "trees": sum(node.get("natural") == "tree" for node in nodes),
+        "rows of trees": kinds["tree_row"],
+        "woods": kinds["wood"],
+        "passages": sum(each.kind == "street" and tags.is_passage(each.tags) for each in elements),
         "waters and coastlines": kinds["water"] + kinds["coast"],
         "shops, cafes and stops": sum(tags.visitors(node) > 0 for node in nodes),
     }
     return {
         "kind": "OpenStreetMap",
-        **_placed(WGS84, extent),
+        **described(WGS84, extent),
         "features": features,
         "heights": _obstacles(osm.obstacles_of(buildings, False, WGS84), WGS84, options, account),
     }
@@ -127,7 +126,7 @@ def _vectors(opened: Opened, options: Settings, reader: VectorReader) -> Report:
     crs, dimension = None, shapely.get_dimensions(frame.geometry.to_numpy())
     try:
         if np.isfinite(extent).all():
-            report |= _placed(crs := source_crs(frame, request, str(path), extent), extent)
+            report |= described(crs := source_crs(frame, request, str(path), extent), extent)
     except InputError as error:
         notes.append(str(error))
     is_demand = options.density.column or columns.find_column(frame, columns.COUNT)
@@ -200,42 +199,3 @@ def _sizes(table: DataFrame) -> Report:
         else {}
     )
     return {"assumed": len(table) - len(known)} | spread
-
-
-def _raster(opened: Opened, options: Settings, account: Account) -> Report:
-    path, notes, (member, *others) = opened.path, account.notes, opened.of("raster", "unknown")
-    if others:
-        notes.append(
-            f"It holds {len(others) + 1} rasters, which a plan reads as tiles or a series. "
-            f"This is {member.name}."
-        )
-    with rasters.open_raster(member, path, options.density.layer) as dataset:
-        names = pixels.band_names(dataset)
-        report: Report = {
-            "kind": "raster",
-            "pixels": [dataset.width, dataset.height],
-            "pixel_size": list(dataset.res),
-            "nodata": None if dataset.nodata is None else str(dataset.nodata),
-            "bands": names,
-        }
-        try:
-            if not rasters.is_placed(dataset):
-                raise InputError(f"{path} is not georeferenced. Export it as a GeoTIFF with its position.")
-            crs, extent = rasters.placement_of(dataset, path, options.density.crs)
-            report |= _placed(crs, extent) | {"pixel_size_unit": crs.axis_info[0].unit_name}
-            pixels.refuse_picture(dataset, path, options.density)
-        except InputError as error:
-            notes.append(str(error))
-        area_m2 = pixels.unit_area_m2(dataset, options.density, path.name, notes)
-        report["unit"] = {area: unit for unit, area in pixels.AREA_M2.items()}.get(area_m2 or 0, "count")
-        if area_m2 or dataset.width * dataset.height * dataset.count > _MAX_PIXELS:
-            notes.append("People are summed only for counts, and only up to 500 million values.")
-            return report
-        totals, fills = np.zeros(dataset.count), False
-        for _, block in dataset.block_windows(1):
-            for n in range(dataset.count):
-                values, _, has_fills = pixels.counts_in(dataset, n + 1, block)
-                totals[n], fills = totals[n] + values.sum(), fills or has_fills
-    if fills:
-        notes.append("It holds negative or fill values that it does not declare; they count as nobody.")
-    return report | {"people": dict(zip(names, totals.tolist(), strict=True))}

@@ -28,7 +28,11 @@ from risgeo.gis.opening.members import Member, Opened
 from risgeo.scenario.settings import HeightRaster
 
 UNITS_M = {"m": 1.0, "ft": FOOT_M, "cm": 0.01}
-_UNIT_WORDS = {"ft": r"f(ee|oo)t|ft", "cm": r"centimet|^cm$", "m": r"met(re|er)|^m$"}
+_UNIT_WORDS = {
+    "ft": r"(us|us survey|international)?[ _-]?(feet|foot|ft)([ _-]?us)?",
+    "cm": r"centimet(re|er)s?|cm",
+    "m": r"met(re|er)s?|m",
+}
 _FILLS = (-99999, -32768, -32767, -9999, -999, 9999, 32767, 65535)
 _LOWEST_M, _HIGHEST_M = -500.0, 9000.0
 _MARGIN = 8  # pixels around the window, from which a void at its rim is filled
@@ -154,7 +158,7 @@ def stated_unit(raster: DatasetReader, band: int, crs: CRS) -> str | None:
     said = [raster.units[band - 1], *(tags.get(key) for key in ("units", "unit", "vertical_units"))]
     for text in filter(None, [*said, *(axis.unit_name for axis in crs.axis_info[2:])]):
         for unit, pattern in _UNIT_WORDS.items():
-            if re.search(pattern, text.strip().lower()):
+            if re.fullmatch(pattern, text.strip().lower()):
                 return unit
     return None
 

@@ -1,0 +1,107 @@
+"""What `risgeo.inspect` says of a raster, of people or of heights."""
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+from rasterio.io import DatasetReader
+
+from risgeo.errors import InputError
+from risgeo.gis.account import Account
+from risgeo.gis.crs import WGS84, described
+from risgeo.gis.demand import pixels
+from risgeo.gis.landscape.tiles import Tiles, heights_in, stated_unit
+from risgeo.gis.opening import rasters
+from risgeo.gis.opening.members import Opened
+from risgeo.scenario.settings import Settings
+
+_MAX_PIXELS, _SAMPLED_PIXELS, _SAMPLED_TILES = 500_000_000, 2_000_000, 16
+_NAMES = {
+    "density": r"pop|people|resid|densit|presence|footfall",
+    "canopy": r"canopy|tree|vegeta|\bchm|\bcdsm",
+    "surface": r"surface|\bn?dsm|\bdom\b|\bm[nd]s\b",
+    "terrain": r"terrain|ground|eleva|altit|srtm|\bhgt\b|\b(dem|dtm|dgm|mnt|mdt|ahn)\b",
+}
+
+
+def raster_report(opened: Opened, options: Settings, role: str | None, account: Account) -> dict[str, Any]:
+    role = role or _likely_role(opened, options)
+    if role == "density":
+        return _of_people(opened, options, account) | {"read_as": role}
+    return _of_heights(opened, options, role, account) | {"read_as": role}
+
+
+def _likely_role(opened: Opened, options: Settings) -> str:
+    member = opened.of("raster", "unknown")[0]
+    words = re.sub(r"[^a-z]+", " ", f"{opened.path.name} {member.name}".lower())
+    if named := next((role for role, pattern in _NAMES.items() if re.search(pattern, words)), None):
+        return named
+    with rasters.open_raster(member, opened.path, options.density.layer) as dataset:
+        return "terrain" if stated_unit(dataset, 1, WGS84) else "density"
+
+
+def _layout(dataset: DatasetReader) -> dict[str, Any]:
+    return {
+        "kind": "raster",
+        "pixels": [dataset.width, dataset.height],
+        "pixel_size": list(dataset.res),
+        "nodata": None if dataset.nodata is None else str(dataset.nodata),
+        "bands": pixels.band_names(dataset),
+    }
+
+
+def _of_heights(opened: Opened, options: Settings, role: str, account: Account) -> dict[str, Any]:
+    """Large rasters are thinned."""
+    chosen, samples = getattr(options, role), []
+    found = Tiles.of([opened], role, chosen, account)
+    tiles = found.tiles[:: math.ceil(len(found.tiles) / _SAMPLED_TILES)]
+    for tile in reversed(tiles):
+        with rasters.open_raster(tile.member, tile.path, chosen.layer, role) as dataset:
+            step = math.ceil(math.sqrt(dataset.width * dataset.height * len(tiles) / _SAMPLED_PIXELS))
+            shape = math.ceil(dataset.height / step), math.ceil(dataset.width / step)
+            samples.append(heights_in(dataset, chosen.band or 1, tile.unit, None, shape).ravel())
+            report = _layout(dataset) | described(tile.crs, tile.extent)
+    known = (values_m := np.concatenate(samples))[~np.isnan(values_m)].astype(float)
+    spread = np.percentile(known, [0, 50, 100]).round(2).tolist() if len(known) else []
+    return report | {
+        "extent_lonlat": [round(edge, 6) for edge in found.extent],
+        "pixel_size_unit": tile.crs.axis_info[0].unit_name,
+        "tiles": len(found.tiles),
+        "unit": tile.unit,
+        "heights_m": dict(zip(("lowest", "median", "highest"), spread, strict=False)),
+        "void_share": round(1 - len(known) / len(values_m), 4),
+    }
+
+
+def _of_people(opened: Opened, options: Settings, account: Account) -> dict[str, Any]:
+    path, notes, (member, *others) = opened.path, account.notes, opened.of("raster", "unknown")
+    if others:
+        notes.append(
+            f"It holds {len(others) + 1} rasters, which a plan reads as tiles or a series. "
+            f"This is {member.name}."
+        )
+    with rasters.open_raster(member, path, options.density.layer) as dataset:
+        names = pixels.band_names(dataset)
+        report = _layout(dataset)
+        try:
+            if not rasters.is_placed(dataset):
+                raise InputError(f"{path} is not georeferenced. Export it as a GeoTIFF with its position.")
+            crs, extent = rasters.placement_of(dataset, path, options.density.crs)
+            report |= described(crs, extent) | {"pixel_size_unit": crs.axis_info[0].unit_name}
+            pixels.refuse_picture(dataset, path, options.density)
+        except InputError as error:
+            notes.append(str(error))
+        area_m2 = pixels.unit_area_m2(dataset, options.density, path.name, notes)
+        report["unit"] = {area: unit for unit, area in pixels.AREA_M2.items()}.get(area_m2 or 0, "count")
+        if area_m2 or dataset.width * dataset.height * dataset.count > _MAX_PIXELS:
+            notes.append("People are summed only for counts, and only up to 500 million values.")
+            return report
+        totals, fills = np.zeros(dataset.count), False
+        for _, block in dataset.block_windows(1):
+            for n in range(dataset.count):
+                values, _, has_fills = pixels.counts_in(dataset, n + 1, block)
+                totals[n], fills = totals[n] + values.sum(), fills or has_fills
+    if fills:
+        notes.append("It holds negative or fill values that it does not declare; they count as nobody.")
+    return report | {"people": dict(zip(names, totals.tolist(), strict=True))}
