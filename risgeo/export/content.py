@@ -12,6 +12,7 @@ from risgeo.export.csv import csv_bytes
 from risgeo.export.folder import LAYERS
 from risgeo.export.geotiff import Rasters
 from risgeo.export.points import points_table
+from risgeo.export.relief import landscape_of
 from risgeo.planning.outcome import Outcome
 from risgeo.propagation import kinds
 from risgeo.scenario.settings import Settings
@@ -38,6 +39,7 @@ class Content:
     rasters: Rasters
     seconds: float = 0.0  # that making it took
     points: bytes | None = None  # points.csv
+    landscape: Rasters | None = None
 
     @classmethod
     def of(cls, outcome: Outcome, summary: dict[str, Any]) -> Self:
@@ -46,7 +48,8 @@ class Content:
         if summary["demand"] == "modelled":
             made |= {name: made[name].assign(demand="modelled") for name in ("panels", "shadows", "served")}
         points = None if (table := points_table(outcome)) is None else csv_bytes(table)
-        return cls(summary, outcome.settings, made, Rasters.of(outcome), time.perf_counter() - start, points)
+        rasters, landscape = Rasters.of(outcome), landscape_of(outcome.scene)
+        return cls(summary, outcome.settings, made, rasters, time.perf_counter() - start, points, landscape)
 
     @property
     def title(self) -> str:

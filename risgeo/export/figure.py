@@ -8,12 +8,14 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from risgeo.export import wording
+from risgeo.export import relief, wording
 from risgeo.export.content import Content
+from risgeo.export.geotiff import Rasters
 from risgeo.export.palette import COLOURS, STATES
 from risgeo.gis.crs import WGS84, grid_north_deg, transformer
 from risgeo.support.process import ignored_warnings
@@ -30,6 +32,8 @@ def write_figure(content: Content, path: Path) -> None:
         (0.04, 0.125, 0.92, 0.92 * 8 / 9.4), facecolor=COLOURS["paper"], xticks=[], yticks=[]
     )
     _draw_ground(axes, layers)
+    if content.landscape:
+        _draw_landscape(axes, content.landscape)
     cell = layers["basemap"].query("kind == 'cell'").union_all()
     west, south, east, north = shapely.union(cell, shapely.Point(station)).bounds
     half_m, x, y = 0.53 * max(east - west, north - south), (west + east) / 2, (south + north) / 2
@@ -80,6 +84,15 @@ def _draw_ground(axes: Axes, layers: dict[str, GeoDataFrame]) -> None:
     draw(solid, color=COLOURS["building"], edgecolor=COLOURS["outline"], linewidth=0.4, zorder=2)
     draw(obstacles.query("kind == 'wall'"), color=COLOURS["muted"], linewidth=0.6, zorder=2)
     draw(basemap.query("kind == 'cell'").boundary, color=COLOURS["muted"], linewidth=0.7, zorder=3)
+
+
+def _draw_landscape(axes: Axes, land: Rasters) -> None:
+    west, south, east, north = land.grid.bounds
+    trees = np.multiply.outer(land.bands["tree_height_m"] > 0, (0, 0, 0, 0.5)) + to_rgba(COLOURS["trees"], 0)
+    axes.imshow(trees, extent=(west, east, south, north), aspect="auto", zorder=1.5)
+    if np.ptp(elevation_m := land.bands["elevation_m"].astype(float)) > 0:
+        for _, line in relief.contours(land.grid, elevation_m, relief.contour_step_m(elevation_m)):
+            axes.plot(*line.xy, color=COLOURS["contour"], linewidth=0.4, zorder=1.6)
 
 
 def _draw_marks(

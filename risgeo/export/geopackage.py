@@ -29,6 +29,7 @@ def write_geopackage(content: Content, path: Path) -> None:
     """In the station's UTM zone, so that lengths measure true and the vectors lie on the rasters."""
     summary, rasters = content.summary, content.rasters
     station = {"name": content.title, "height_m": summary["station"]["height_m"], "demand": summary["demand"]}
+    station |= {key: value for key, value in summary["station"].items() if key == "ground_elevation_m"}
     station["credits"] = ". ".join(summary["credits"])
     mast = GeoDataFrame([station], geometry=[shapely.Point(content.station_lonlat)], crs=WGS84)
     write_layers(

@@ -1,7 +1,6 @@
-"""coverage.tif and signal.tif, on the demand grid."""
+"""coverage.tif and signal.tif, on the demand grid; and landscape.tif, on a wider one."""
 
 from dataclasses import dataclass
-from itertools import chain
 from pathlib import Path
 from typing import Any, Self
 
@@ -17,10 +16,9 @@ from risgeo.planning.outcome import Outcome
 from risgeo.propagation import kinds
 
 NODATA = -9999.0
-FILES = {
-    "coverage.tif": ("people", "server", "snr_db"),
-    "signal.tif": ("station_snr_db", "chance", "path_kind"),
-}
+COVERAGE, SIGNAL = ("people", "server", "snr_db"), ("station_snr_db", "chance", "path_kind")
+LANDSCAPE = ("elevation_m", "tree_height_m")
+FILES = {"coverage.tif": COVERAGE, "signal.tif": SIGNAL, "landscape.tif": LANDSCAPE}
 _LEGENDS = {
     "server": "0 none, 1 station, 1+j panel j",
     "path_kind": ", ".join(f"{n} {key}" for n, key in enumerate(kinds.KEYS)),
@@ -41,7 +39,7 @@ class Rasters:
         values += 10 * np.log10(np.where(direct > 0, direct, np.nan)), deployment.chance, outcome.signal.kinds
         images = (demand.grid.paint(demand.squares, each, np.nan).astype(np.float32) for each in values)
         return cls(
-            demand.grid, outcome.scene.footprints.crs, dict(zip(chain(*FILES.values()), images, strict=True))
+            demand.grid, outcome.scene.footprints.crs, dict(zip(COVERAGE + SIGNAL, images, strict=True))
         )
 
     @classmethod

@@ -16,6 +16,7 @@ def write_installation(content: Layered, path: Path) -> None:
         "lon",
         "lat",
         "height_m",
+        *({"ground_elevation_m"} & set(table)),
         "azimuth_deg",
         "mount",
         "carrier_id",

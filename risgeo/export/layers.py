@@ -11,12 +11,14 @@ from rasterio.transform import Affine
 from risgeo.geometry.grid import Grid
 from risgeo.geometry.obstacles import outlines
 from risgeo.geometry.sites import Sites
+from risgeo.geometry.standing import footing
+from risgeo.geometry.terrain import Terrain
 from risgeo.gis.crs import WGS84, grid_north_deg
 from risgeo.placement.buildability import carriers
 from risgeo.placement.deployment import STATION
 from risgeo.placement.panel_links import panel_links
 from risgeo.planning.outcome import Outcome
-from risgeo.support.arrays import Ints
+from risgeo.support.arrays import Floats, Ints
 
 
 def panels(outcome: Outcome) -> GeoDataFrame:
@@ -52,10 +54,12 @@ def candidates(outcome: Outcome) -> GeoDataFrame:
 
 
 def obstacles(outcome: Outcome) -> GeoDataFrame:
-    table = outcome.scene.footprints
+    table, terrain = outcome.scene.footprints, outcome.scene.terrain
     drawn = outlines(table.geometry.to_numpy(), table["radius_m"].to_numpy())
     columns = table.drop(columns="geometry").assign(
-        radius_m=table["radius_m"].where(table["radius_m"] > 0), cluster=outcome.shadows.obstacle_cluster + 1
+        radius_m=table["radius_m"].where(table["radius_m"] > 0),
+        cluster=outcome.shadows.obstacle_cluster + 1,
+        **elevations(terrain, footing(table, terrain)),
     )
     return to_layer(outcome, columns, drawn)
 
@@ -141,12 +145,17 @@ def to_layer(outcome: Outcome, columns: Any, shapes: Any) -> GeoDataFrame:
     return GeoDataFrame(columns, geometry=geometry, crs=outcome.scene.footprints.crs).to_crs(WGS84)
 
 
+def elevations(terrain: Terrain, z: Floats) -> dict[str, Floats]:
+    return {"ground_elevation_m": (terrain.datum_m + z).round(2)} if terrain.is_known else {}
+
+
 def _sites(outcome: Outcome, sites: Sites, key: dict[str, Ints]) -> GeoDataFrame:
-    xy = sites.xyz[:, :2]
+    xy, terrain = sites.xyz[:, :2], outcome.scene.terrain
     azimuth_deg = sites.azimuth_deg + grid_north_deg(outcome.scene.footprints.crs, xy)
     columns = {
         "mount": sites.mount,
-        "height_m": sites.xyz[:, 2],
+        "height_m": terrain.height_m(sites.xyz),
+        **elevations(terrain, terrain.at(xy)),
         "azimuth_deg": azimuth_deg.round(2) % 360,
         "obstacle_id": sites.obstacle_id,
     }

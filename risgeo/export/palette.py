@@ -13,6 +13,8 @@ COLOURS = {
     "outline": "#a3abb7",
     "paper": "#eceef1",
     "water": "#d3e6e6",
+    "trees": "#3f8f4f",
+    "contour": "#7a5c3a",
     "ink": "#1c2430",
     "muted": "#566170",
 }

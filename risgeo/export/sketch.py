@@ -8,21 +8,28 @@ of squares, row by row. A line alternates steps east and south, in `unit` metres
 import base64
 import json
 import zlib
+from collections.abc import Mapping
 
 import numpy as np
 import shapely
+from geopandas import GeoDataFrame
 from scipy import ndimage
 
 from risgeo.export import layers
+from risgeo.export.profiles import feed_profiles
+from risgeo.export.relief import contours, landscape_of
 from risgeo.geometry.obstacles import outlines
+from risgeo.geometry.standing import footing
 from risgeo.planning.outcome import Outcome
 from risgeo.support.arrays import Geometries
 
+CONTOURS_M = 5  # the same in all cells, so that they join
 _UNIT_M = 0.25
 _SPREAD = 1.5  # squares: the ground is drawn on under the walls, to leave no steps along them
 
 
-def sketch(outcome: Outcome) -> str:
+def sketch(outcome: Outcome, station: Mapping[str, float], panels: GeoDataFrame) -> str:
+    """`station` and `panels` are as the summary and the layer have them."""
     scene, demand = outcome.scene, outcome.scene.demand
     grid, (labels, states) = demand.grid, layers.patches(outcome)
     image = grid.paint(demand.squares, labels + 1, 0)
@@ -64,4 +71,19 @@ def sketch(outcome: Outcome) -> str:
         "raised": lines(shapes[near & ~is_wall & is_raised]),
         "walls": lines(shapes[near & is_wall]),
     }
+    if scene.terrain.is_hilly:
+        elevation_m = scene.terrain.elevation_m(grid.centres).reshape(grid.shape)
+        content["contours"] = lines(
+            np.array([line for _, line in contours(grid, elevation_m, CONTOURS_M)], object)
+        )
+    if scene.obstacles.crowns.has_any:
+        is_tree = scene.obstacles.crowns.heights_m(grid.centres, scene.terrain) > 0
+        squares = np.flatnonzero(is_tree & grid.within(scene.cell))
+        content["trees"] = lines(np.array(list(layers.regions(grid, squares, 0 * squares).values()), object))
+    if land := landscape_of(scene):
+        standing = table.assign(**layers.elevations(scene.terrain, footing(table, scene.terrain)))
+        trees, feeds = outcome.settings.trees, panels.to_crs(table.crs)
+        content["profiles"] = feed_profiles(
+            station, feeds, standing.set_geometry(shapes, crs=table.crs), land, trees
+        )
     return base64.b64encode(zlib.compress(json.dumps(content, separators=(",", ":")).encode())).decode()

@@ -6,6 +6,7 @@ import numpy as np
 
 from risgeo import __version__
 from risgeo.coverage.margins import fade_margins_db
+from risgeo.geometry.scene import Scene
 from risgeo.planning.outcome import Outcome
 from risgeo.propagation import kinds
 from risgeo.scenario.radio import Radio, Service
@@ -67,9 +68,10 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
         "search": search,
         "partition": siting.partition and _partition(siting.partition),
         "methods": outcome.methods,
-        "station": dict(
-            zip(("lon", "lat", "height_m"), (*scene.station_lonlat, settings.station.height_m), strict=True)
-        ),
+        "station": _station(scene, settings.station.height_m),
+        "terrain": _terrain(scene),
+        "trees": _trees(scene),
+        "landscape": "landscape.tif" if scene.terrain.is_known or scene.obstacles.crowns.has_any else None,
         "users_mean": settings.users.mean,
         "demand": scene.provenance.demand,
         "people": {"in_cell": scene.demand.people_in_cell, "outdoors": float(scene.demand.people.sum())},
@@ -89,6 +91,33 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
         "exports": [],
         "seconds": {name: round(value, 3) for name, value in outcome.seconds.items()} | {"export": 0.0},
     }
+
+
+def _station(scene: Scene, height_m: float) -> dict[str, float]:
+    station = dict(zip(("lon", "lat", "height_m"), (*scene.station_lonlat, height_m), strict=True))
+    if scene.terrain.is_known:
+        station["ground_elevation_m"] = round(float(scene.terrain.elevation_m(scene.station[None])[0]), 2)
+    return station
+
+
+def _terrain(scene: Scene) -> dict[str, float] | None:
+    """Of the cell's open ground."""
+    if not scene.terrain.is_known:
+        return None
+    elevation_m = scene.terrain.elevation_m(scene.demand.xyz).round(2)
+    return {
+        "pixel_m": round(scene.terrain.pixel_m, 2),
+        "lowest_m": float(elevation_m.min()),
+        "highest_m": float(elevation_m.max()),
+    }
+
+
+def _trees(scene: Scene) -> dict[str, Any] | None:
+    if not (crowns := scene.obstacles.crowns).has_any:
+        return None
+    is_under = crowns.heights_m(scene.demand.xyz[:, :2], scene.terrain) > 0
+    share = min(float(scene.demand.shares[is_under].sum()), 1.0)
+    return {"sources": list(scene.provenance.trees), "demand_under": share}
 
 
 def _interval(interval: "Interval", scale: float = 1.0, floor: float | None = 0.0) -> dict[str, Any]:

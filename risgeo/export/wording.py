@@ -134,10 +134,18 @@ def assumptions(summary: Mapping[str, Any], settings: "Settings") -> list[str]:
         notes.append("Covered means in sight of the station, or of a panel that sees it.")
     if radio.flat:
         notes.append("Every obstacle blocks, whatever its height.")
-    return [
-        *notes,
-        "The ground is flat, a path takes one panel at most, users are outdoors, and cells do not interfere.",
-    ]
+    limits = "path takes one panel at most, users are outdoors, and cells do not interfere."
+    if terrain := summary.get("terrain"):
+        notes.append(
+            f"The ground runs from {terrain['lowest_m']:.0f} to {terrain['highest_m']:.0f} m above the sea, "
+            f"in pixels of {terrain['pixel_m']:.2g} m."
+        )
+    if trees := summary.get("trees"):
+        known = " and ".join(
+            {"canopy": "a canopy map", "osm": "OpenStreetMap"}[key] for key in trees["sources"]
+        )
+        notes.append(f"Trees are those of {known}, {'in winter' if settings.trees.leafless else 'in leaf'}.")
+    return [*notes, f"A {limits}" if terrain else f"The ground is flat, a {limits}"]
 
 
 def _antenna(settings: "Settings") -> list[str]:

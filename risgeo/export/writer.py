@@ -28,15 +28,14 @@ Value = TypeVar("Value")
 def write_result(
     content: Content, inputs: Mapping[str, bytes], folder: Path, overwrite: bool, exports: Iterable[str]
 ) -> None:
-    names = extras.file_names(exports)
-    with writing(content, inputs, folder, overwrite, RESULT_FILES, names, content.seconds) as (
-        scratch,
-        wanted,
-    ):
+    names, files = extras.file_names(exports), [*RESULT_FILES]
+    files += ["landscape.tif"] * bool(content.landscape or _earlier(folder, "landscape") == "landscape.tif")
+    with writing(content, inputs, folder, overwrite, files, names, content.seconds) as (scratch, wanted):
         from risgeo.export.webmap import build_map  # folium is slow to import
 
-        for name in content.rasters.files:
-            content.rasters.write(scratch / name, content.summary["demand"])
+        for rasters in filter(None, (content.rasters, content.landscape)):
+            for name in rasters.files:
+                rasters.write(scratch / name, content.summary["demand"])
         build_map(content).save(scratch / "map.html")
         for name in wanted:
             extras.write(content, scratch / name)
@@ -159,4 +158,6 @@ def read_result(stored: Stored) -> Content:
     rasters = stored.read("coverage.tif", Rasters.read)
     if stored.summary["format"] > 1:
         rasters |= stored.read("signal.tif", Rasters.read)
-    return Content(stored.summary, stored.settings, stored.layers(LAYERS), rasters, points=stored.points())
+    land = stored.read("landscape.tif", Rasters.read) if stored.summary.get("landscape") else None
+    layers = stored.layers(LAYERS)
+    return Content(stored.summary, stored.settings, layers, rasters, points=stored.points(), landscape=land)

@@ -64,6 +64,10 @@ class Terrain:
     def is_hilly(self) -> bool:
         return self.relief.is_hilly
 
+    @property
+    def is_known(self) -> bool:
+        return not math.isnan(self.datum_m)
+
     def at(self, points: Floats) -> Floats:
         """The ground's z under (n, 2) or (n, 3) points."""
         if not self.is_hilly:

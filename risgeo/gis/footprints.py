@@ -173,7 +173,9 @@ def _height_notes(kept: GeoDataFrame, heights: Heights, used: Bools, options: Bu
             if heights.found.top and not heights.likely
             else f"buildings.height_column or buildings.levels_column; likely are {heights.likely}"
             if heights.likely
-            else "buildings.height_column, if there is one"
+            else "buildings.default_height_m to suit, since the surface does not show them"
+            if (kept["height_source"] == "surface").any()
+            else "buildings.height_column, if there is one, or give --surface"
         )
         notes.append(
             f"Buildings without a height are taken as {options.default_height_m:g} m high: {count} of "

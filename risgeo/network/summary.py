@@ -40,6 +40,9 @@ def summarise_network(outcome: NetworkOutcome) -> Summary:
 
     statuses, coverage = Counter(summary["status"] for summary in each), shares("coverage")
     reasons = Counter(summary["why_no_panels"] for summary in each)
+    sources = sorted(
+        {name for summary in each if summary.get("trees") for name in summary["trees"]["sources"]}
+    )
     return {
         "format": FORMAT,
         "risgeo": __version__,
@@ -73,6 +76,13 @@ def summarise_network(outcome: NetworkOutcome) -> Summary:
         **{key: _rates([summary[key] for summary in each]) for key in ("sum_rate_bps_hz", "sum_rate_mbps")},
         "radio": first["radio"] | _power_range(each),
         "methods": first["methods"],
+        "terrain": _terrain([summary["terrain"] for summary in each if summary.get("terrain")]),
+        "trees": {
+            "sources": sources,
+            "demand_under": share(lambda cell: (cell.summary.get("trees") or {}).get("demand_under", 0)),
+        }
+        if sources
+        else None,
         "demand": first["demand"],
         "points": "points.csv" if outcome.has_points else None,
         "people": added("people"),
@@ -86,6 +96,11 @@ def summarise_network(outcome: NetworkOutcome) -> Summary:
             name: round(value, 3) for name, value in (added("seconds") | {"wall": outcome.seconds}).items()
         },
     }
+
+
+def _terrain(each: Sequence[Summary]) -> Summary | None:
+    extremes = {"pixel_m": max, "lowest_m": min, "highest_m": max}
+    return {key: most(terrain[key] for terrain in each) for key, most in extremes.items()} if each else None
 
 
 def _power_range(each: Sequence[Summary]) -> Summary:

@@ -74,8 +74,9 @@ def _report(outcome: Outcome, curve_depth: int | None) -> Cell:
         "replaced_by_parts": scene.provenance.replaced_by_parts,
         "height_assumed": table["id"][table["height_source"] == "default"],
     }
+    summary = summarise(outcome)
     return Cell(
-        summary=summarise(outcome),
+        summary=summary,
         panels=json.loads(panels.to_json(drop_id=True))["features"],
         panel_columns=list(panels.columns.drop("geometry")),
         outline=layers.to_layer(outcome, {}, [scene.cell]).geometry[0].wkb_hex,
@@ -83,7 +84,7 @@ def _report(outcome: Outcome, curve_depth: int | None) -> Cell:
         gains=((np.array(curve) - curve[0]) * scene.demand.people.sum()).tolist(),
         moving_costs=_moving_costs(outcome),
         obstacles={kind: id_digests(each) for kind, each in ids.items()},
-        sketch=sketch(outcome),
+        sketch=sketch(outcome, summary["station"], panels),
         points=_points(outcome),
     )
 

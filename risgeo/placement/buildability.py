@@ -6,6 +6,7 @@ import pandas
 from risgeo.geometry.scene import Scene
 from risgeo.geometry.sites import Sites
 from risgeo.placement.deployment import Deployment
+from risgeo.placement.panel_links import feed_trees_db
 from risgeo.scenario.radio import Radio
 
 
@@ -26,6 +27,12 @@ def building_notes(scene: Scene, deployment: Deployment, radio: Radio, clearance
     if guessed.any():
         numbers = ", ".join(map(str, np.flatnonzero(guessed) + 1))
         notes.append(f"Check on site the assumed height of what carries these panels: {numbers}.")
+    if (loss_db := feed_trees_db(scene, panels, radio)).any():
+        numbers = ", ".join(map(str, np.flatnonzero(loss_db) + 1))
+        notes.append(
+            f"The feed of these panels passes through trees, which take up to {loss_db.max():.1f} dB and "
+            f"will grow: {numbers}."
+        )
     height_m, width_m = radio.panel_size_m
     if is_mounted.any() and radio.directional and max(height_m, width_m) > 2 * clearance_m:
         notes.append(

@@ -4,13 +4,23 @@ import numpy as np
 
 from risgeo.coverage.panels import quantisation_efficiency
 from risgeo.coverage.signal import Signal
+from risgeo.geometry.scene import Scene
+from risgeo.geometry.sites import Sites
 from risgeo.placement.deployment import STATION, Deployment
+from risgeo.propagation.foliage import foliage_loss_db
+from risgeo.scenario.radio import Radio
 from risgeo.support.arrays import Floats
 
 COLUMNS = (
     *("feed_m", "feed_angle_deg", "access_m", "access_angle_deg"),
     *("path_loss_db", "reflection_loss_db", "quantisation_loss_db", "snr_db", "direct_snr_db", "snr_gain_db"),
 )
+
+
+def feed_trees_db(scene: Scene, panels: Sites, radio: Radio) -> Floats:
+    """What known trees take from each panel's feed. It is part of the path loss."""
+    depth_m = scene.obstacles.crowns.depths_m(panels.xyz, scene.station[None])[:, 0]
+    return foliage_loss_db(depth_m, radio.frequency_hz) + 0.0
 
 
 def panel_links(signal: Signal, deployment: Deployment) -> dict[str, Floats]:
@@ -22,6 +32,7 @@ def panel_links(signal: Signal, deployment: Deployment) -> dict[str, Floats]:
     table = {name: np.full(count, np.nan) for name in COLUMNS}
     table["reflection_loss_db"][:] = radio.reflection_loss_db * radio.directional
     table["quantisation_loss_db"][:] = 10 * np.log10(1 / quantisation_efficiency(radio.phase_bits))
+    table["feed_trees_db"] = feed_trees_db(signal.scene, deployment.panels, radio)
     for j in range(count):
         served = np.flatnonzero((deployment.server == STATION + 1 + j) & (demand.people > 0))
         served = served[np.argsort(deployment.snr_db[served], kind="stable")]

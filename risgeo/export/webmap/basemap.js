@@ -24,7 +24,7 @@ function drawBasemap(map, plan) {
       card(
         properties.name || `${properties.kind} ${properties.id}`,
         properties.name && properties.id,
-        `${+properties.height_m.toFixed(1)} m high${properties.height_source === "default" ? " (assumed)" : ""}`,
+        `${+properties.height_m.toFixed(1)} m high${{ default: " (assumed)", surface: " (from the surface model)" }[properties.height_source] ?? ""}`,
       ),
     )
     .addTo(map);

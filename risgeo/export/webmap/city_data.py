@@ -7,19 +7,19 @@ import numpy as np
 from matplotlib import colormaps
 
 from risgeo.export.content import NetworkContent
-from risgeo.export.webmap.data import beside
+from risgeo.export.webmap.overlays import beside
 
 _OUTLINE_DEG = 3e-6  # about 0.3 m
 _SKETCH_BYTES = 60_000_000  # a browser opens little more with ease
 _PANEL_COLUMNS = [
     *("id", "station_id", "id_in_cell", "existing", "mount", "carrier_name", "obstacle_id"),
-    *("height_m", "azimuth_deg", "people_alone", "geometry"),
+    *("height_m", "azimuth_deg", "ground_elevation_m", "people_alone", "geometry"),
 ]
 
 
 def city_data(content: NetworkContent) -> dict[str, Any]:
     """In a very large network, only the cells of the highest ranks keep their sketches."""
-    cells, settings = content.layers["cells"], content.settings
+    cells, panels, settings = content.layers["cells"], content.layers["panels"], content.settings
     lon, sketches = cells["lon"].iloc[0], [content.sketches[name] for name in cells["station_id"]]
     fitting = int(np.searchsorted(np.cumsum([len(sketch) for sketch in sketches]), _SKETCH_BYTES))
     cells = cells.set_geometry(cells.geometry.simplify(_OUTLINE_DEG))
@@ -38,7 +38,7 @@ def city_data(content: NetworkContent) -> dict[str, Any]:
         "countsPeople": content.summary["demand"] != "uniform",
         "tiles": {"url": settings.map.tiles_url, "credit": settings.map.tiles_credit},
         "cells": features(cells),
-        "panels": features(content.layers["panels"][_PANEL_COLUMNS]),
+        "panels": features(panels[panels.columns.intersection(_PANEL_COLUMNS)]),
         "sketches": sketches[:fitting],
         "ramps": {"added": ramp("Oranges"), "coverage": ramp("Blues")},
     }

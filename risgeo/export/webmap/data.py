@@ -4,12 +4,10 @@ import json
 from typing import Any
 
 import numpy as np
-import shapely
-from geopandas import GeoDataFrame
-from numpy.typing import NDArray
 
 from risgeo.export.content import Content
-from risgeo.export.webmap.overlays import graded
+from risgeo.export.webmap.landscape_data import landscape_data
+from risgeo.export.webmap.overlays import beside, graded
 from risgeo.export.webmap.signal_data import signal_data
 
 
@@ -30,6 +28,7 @@ def map_data(content: Content) -> dict[str, Any]:
             "position": [lat, lon],
             "azimuth": settings.station.azimuth_deg,
             "height": settings.station.height_m,
+            "elevation": content.summary["station"].get("ground_elevation_m"),
         },
         "spacing": content.rasters.grid.spacing_m,
         "fieldOfView": settings.radio.field_of_view_deg if settings.radio.directional else None,
@@ -43,14 +42,5 @@ def map_data(content: Content) -> dict[str, Any]:
         "candidates": np.unique(spots, axis=0).tolist(),
         "demand": graded(content, per_hectare, "RdPu", 0, float(f"{most:.2g}")),
         **signal_data(content),
+        **landscape_data(content),
     }
-
-
-def beside(layer: GeoDataFrame, lon: float) -> GeoDataFrame:
-    """Rounded to a decimetre, and on the station's side of the date line."""
-
-    def moved(lonlat: NDArray[np.float64]) -> NDArray[np.float64]:
-        turns = np.round((lonlat[:, :1] - lon) / 360)
-        return (lonlat - turns * (360, 0)).round(6)
-
-    return layer.set_geometry(shapely.transform(layer.geometry.to_numpy(), moved))

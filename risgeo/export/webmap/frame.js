@@ -4,7 +4,7 @@ function preparePage(map, plan) {
   $("meta[name=viewport]").content = "width=device-width, initial-scale=1"; // folium's forbids enlarging the text
   $("#legend").before(map.getContainer());
   map.getContainer().setAttribute("aria-label", "Map. The arrow keys move it, and plus and minus zoom.");
-  ["base", "ground", "obstacles", "marks"].forEach((name, n) => (map.createPane(name).style.zIndex = 410 + 10 * n));
+  ["base", "ground", "landscape", "obstacles", "marks"].forEach((name, n) => (map.createPane(name).style.zIndex = 410 + 10 * n));
   L.control.scale({ imperial: false }).addTo(map);
   map.attributionControl.setPrefix("Leaflet");
 

@@ -21,11 +21,15 @@ from risgeo.export.webmap.data import map_data
 
 _HERE = files("risgeo.export.webmap")
 _STYLES = ("map.css", "layout.css")
-_SCRIPTS = ("common.js", "frame.js", "basemap.js", "signal.js", "views.js", "pins.js", "panels.js", "map.js")
+_SCRIPTS = (
+    *("common.js", "frame.js", "basemap.js", "landscape.js", "signal.js", "views.js"),
+    *("pins.js", "profile.js", "panels.js", "map.js"),
+)
 _CITY_SCRIPTS = (
     "common.js",
     "frame.js",
     "pins.js",
+    "profile.js",
     "city/ground.js",
     "city/cells.js",
     "city/list.js",

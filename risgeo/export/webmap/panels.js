@@ -8,10 +8,12 @@ function drawPanels(map, plan, choice, refreshViews) {
     return [
       ["Lat, lon", latLon(position)],
       ["Carrier", panel.obstacle_id],
+      ["Ground elevation", panel.ground_elevation_m === undefined ? null : `${panel.ground_elevation_m.toFixed(1)} m`],
       ["People served alone", plan.countsPeople ? short(panel.people_alone) : null],
       ["From the station", hop(panel.feed_m, panel.feed_angle_deg)],
       ["To its median user", hop(panel.access_m, panel.access_angle_deg)],
       ["Path loss", decibels(panel.path_loss_db)],
+      ["Trees on the feed", decibels(panel.feed_trees_db || null)],
       ["Loss in the panel", decibels(panel.reflection_loss_db + panel.quantisation_loss_db)],
       ["That user's SNR", decibels(panel.snr_db)],
       ["Over the direct path", decibels(panel.snr_gain_db)],
@@ -39,6 +41,7 @@ function drawPanels(map, plan, choice, refreshViews) {
     part(".pose").textContent = pose(panel);
     part(".loss").textContent = `Without it, coverage falls by ${(100 * panel.coverage_share).toFixed(1)} points.`;
     for (const [term, value] of facts(panel, position, spots.length)) part("dl").append(element("dt", term), element("dd", value));
+    if (plan.profiles[panel.id]) part(".loss").after(feedProfile(plan.profiles[panel.id], panel.id, plan.station.elevation !== null));
     part("input").setAttribute("aria-label", `${title} is on`);
     $("#panels ol").append(row);
 

@@ -40,5 +40,7 @@ def _readings(content: Content) -> dict[str, Any]:
     bands = content.rasters.bands
     values = bands["path_kind"], bands["station_snr_db"], bands["snr_db"], 100 * bands["chance"]
     whole = (np.nan_to_num(np.floor(each).clip(-127, 127), nan=_NO_VALUE) for each in values)
-    images = np.array([warped(content, (each - _NO_VALUE).astype(np.uint8), 2)[0] for each in whole])
+    images = np.array(
+        [warped(content.rasters, content.station_lonlat[0], each - _NO_VALUE, 2)[0] for each in whole]
+    )
     return {"shape": images.shape[1:], "readings": base64.b64encode(zlib.compress(images.tobytes())).decode()}

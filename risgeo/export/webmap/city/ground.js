@@ -2,7 +2,7 @@
 function groundLayer(cells, choice) {
   async function unpack(text) {
     const sketch = await inflated(text).json();
-    for (const name of ["cell", "water", "solid", "raised", "walls"]) sketch[name] = pathOf(sketch[name], sketch.unit);
+    for (const name of ["cell", "water", "solid", "raised", "walls", "contours", "trees"]) sketch[name] = pathOf(sketch[name] ?? [], sketch.unit);
     sketch.squares = sketch.patches.map(() => new Path2D());
     const [width, side] = [sketch.shape[1], sketch.spacing];
     for (let n = 0, at = 0; n < sketch.ground.length; at += sketch.ground[n + 1], n += 2) {
@@ -44,6 +44,10 @@ function groundLayer(cells, choice) {
       stroke(sketch.squares[n], tint(cell, patch), 1); // closes the seams between rows
     });
     fill(sketch.water, "water");
+    stroke(sketch.contours, "contour", 0.6);
+    pen.globalAlpha = 0.5;
+    fill(sketch.trees, "trees");
+    pen.globalAlpha = 1;
     fill(sketch.solid, "building");
     for (const outline of [sketch.solid, sketch.raised]) stroke(outline, "outline", 0.6);
     stroke(sketch.walls, "muted", 1);

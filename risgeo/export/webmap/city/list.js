@@ -25,6 +25,11 @@ function drawList(plan, cells, choice, select) {
     item.querySelector("button").id = `panel-${panel.id}`;
     const own = [["Panel id", String(panel.id)], ["Lat, lon", latLon(panel.position)], ["Carrier", panel.obstacle_id]];
     if (isChosen) item.append(facts([...own, [`${unit} served alone`, short(panel.people_alone)]]));
+    if (isChosen && cell.sketch) {
+      inflated(cell.sketch).json().then(({ profiles }) => {
+        if (profiles) item.append(feedProfile(profiles[panel.id_in_cell], panel.id_in_cell, "ground_elevation_m" in panel));
+      });
+    }
     return item;
   }
 

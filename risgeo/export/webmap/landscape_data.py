@@ -1,0 +1,49 @@
+"""What the map shows of the ground and the trees, and of what lies under each panel's feed."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame, GeoSeries
+from scipy import ndimage
+
+from risgeo.export import relief
+from risgeo.export.content import Content
+from risgeo.export.palette import COLOURS
+from risgeo.export.profiles import feed_profiles
+from risgeo.export.webmap.overlays import beside, veil
+from risgeo.gis.crs import WGS84
+
+_DARKEST, _TREE_OPACITY = 0.55, 0.5
+
+
+def landscape_data(content: Content) -> dict[str, Any]:
+    land, crs, settings = content.landscape, content.rasters.crs, content.settings
+    data: dict[str, Any] = {"relief": None, "trees": None, "profiles": {}}
+    if not settings.radio.flat:
+        panels, obstacles = (content.layers[name].to_crs(crs) for name in ("panels", "obstacles"))
+        data["profiles"] = feed_profiles(content.summary["station"], panels, obstacles, land, settings.trees)
+    if land is None:
+        return data
+    grid, elevation_m, lon = land.grid, land.bands["elevation_m"].astype(float), content.station_lonlat[0]
+    inward = ndimage.distance_transform_edt(np.pad(np.ones(grid.shape), 1))[1:-1, 1:-1]
+    fading = np.minimum(inward * grid.spacing_m / relief.AROUND_M, 1)
+    if (is_tree := land.bands["tree_height_m"] > 0).any():
+        rim = is_tree & ~ndimage.binary_erosion(is_tree)
+        data["trees"] = veil(land, lon, fading * (_TREE_OPACITY * is_tree + 0.15 * rim), COLOURS["trees"])
+    if np.ptp(elevation_m) > 0:
+        step_m = relief.contour_step_m(elevation_m)
+        found = list(relief.contours(grid, elevation_m, step_m))
+        lines = beside(
+            GeoDataFrame(geometry=GeoSeries([line for _, line in found], crs=land.crs).to_crs(WGS84)), lon
+        )
+        data["relief"] = veil(
+            land, lon, fading * _DARKEST * relief.shade(grid, elevation_m), COLOURS["ink"]
+        ) | {
+            "step": step_m,
+            "contours": [
+                [level, shapely.get_coordinates(line)[:, ::-1].tolist()]
+                for (level, _), line in zip(found, lines.geometry, strict=True)
+            ],
+        }
+    return data
