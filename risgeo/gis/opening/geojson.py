@@ -2,29 +2,51 @@
 
 import json
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from risgeo.errors import InputError
 
 _MAX_CHECKED_BYTES = 32 * 2**20  # larger GeoJSON is written by programs, and costly to parse twice
+_END_BYTES = 2**16
 
 
-def check_whole(path: Path, shown: Path) -> None:
+def check_whole(path: Path, shown: Path, n_read: int | None = None) -> None:
     """Servers cut their answers into pages, and say so before or after the features."""
     with path.open("rb") as file:
-        start = file.read(4096)
-        file.seek(max(path.stat().st_size - 4096, 0))
-        text = (start + file.read()).decode("utf-8", "replace")
-    counts = dict(re.findall(r'"(numberMatched|totalFeatures|numberReturned)"\s*:\s*(\d+)', text))
-    is_short = int(counts.get("numberReturned", 2**62)) < int(
-        counts.get("numberMatched", counts.get("totalFeatures", 0))
-    )
-    if is_short or re.search(r'"exceededTransferLimit"\s*:\s*true', text):
+        start = file.read(_END_BYTES).decode("utf-8-sig", "replace")
+        file.seek(max(path.stat().st_size - _END_BYTES, 0))
+        end = file.read().decode("utf-8", "replace")
+    said = _around_features(start, end)
+    total = _count(said, "numberMatched", "totalFeatures")
+    sent = _count(said, "numberReturned") if n_read is None else n_read
+    if total is not None and sent is not None:
+        is_short = sent < total  # some servers link to a next page even after the last feature
+    else:
+        links = said["links"] if total is None and isinstance(said.get("links"), list) else []
+        is_short = any(isinstance(link, dict) and link.get("rel") == "next" for link in links)
+    if is_short or re.search(r'"exceededTransferLimit"\s*:\s*true', start + end):
         raise InputError(
             f"{shown} is cut short: its server says that it sent only one page of the features. Download "
             "them all as one file, or a smaller area."
         )
+
+
+def _around_features(start: str, end: str) -> dict[str, Any]:
+    """The collection's own members. A feature's links and counts do not parse as these."""
+    members: dict[str, Any] = {}
+    if before := re.search(r'"features"\s*:', start):
+        with suppress(ValueError):
+            members = json.loads(start[: before.end()] + "[]}", strict=False)
+    for after in re.finditer(r'\]\s*,(?=\s*")', end):
+        with suppress(ValueError):
+            return members | json.loads("{" + end[after.end() :], strict=False)
+    return members
+
+
+def _count(members: dict[str, Any], *keys: str) -> int | None:
+    return next((int(members[key]) for key in keys if str(members.get(key)).isdecimal()), None)
 
 
 def name_fault(readable: Path, shown: Path) -> None:
@@ -42,6 +64,11 @@ def name_fault(readable: Path, shown: Path) -> None:
 
 def check_none_dropped(readable: Path, path: Path, n_read: int) -> None:
     """GDAL passes over a member of `features` whose type is not exactly "Feature", without a word."""
+    _check_types(readable, path, n_read)
+    check_whole(readable, path, n_read)
+
+
+def _check_types(readable: Path, path: Path, n_read: int) -> None:
     if readable.stat().st_size > _MAX_CHECKED_BYTES:
         return
     try:
