@@ -40,7 +40,9 @@ def test_french_headers_with_line_breaks_in_any_workbook(name, tmp_path):
 
 
 def test_an_old_excel_file(real_data):
-    assert len(read(real_data.parent / "cases" / "sites.xls")[0]) == 2
+    path = real_data.parent / "cases" / "sites.xls"
+    assert read(path) == ([("A1", 25, None), ("B2", 25, None)], "")
+    assert town.table(path).geometry.x.tolist() == pytest.approx([9, 9.000837], abs=1e-6)
 
 
 def test_settings_can_name_any_column(tmp_path):
