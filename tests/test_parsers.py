@@ -61,6 +61,31 @@ def test_numbers_read_back_however_they_are_grouped(value, marks):
     assert parse_number(f"{value:,.2f}".translate(str.maketrans(",.", marks)), marks[1]) == value
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("48N51'24\"", "48:51:24N", "N 48 51.4", "N48°51,4'", "48 51 24", "48-51-24.0 N", "48°N 51' 24''"),
+        *(
+            "48° 51\u2032 24\u2033 N",
+            "48º51\u00b424\u201d",
+            "48d51m24s",
+            "48d 51m 24s N",
+            "48 deg 51' 24\" North",
+        ),
+        *("485124N", "N485124.00", "4851.4N"),
+    ],
+)
+def test_spellings_of_minutes_and_seconds(text):
+    assert parse_degrees(text, 1) == pytest.approx(48 + 51 / 60 + 24 / 3600)
+    south = text.replace("North", "S").replace("N", "S") if "N" in text else f"-{text}"
+    assert parse_degrees(south, 1) == pytest.approx(-48 - 51 / 60 - 24 / 3600)
+
+
+@pytest.mark.parametrize("text", ["11230E", "2 61 0", "2 21.5 30", "2.5 30", "2E21W", "-2 21 E", "2 21 N"])
+def test_a_longitude_that_is_unclear_is_not_guessed(text):
+    assert math.isnan(parse_degrees(text, 0))
+
+
 @settings(max_examples=400)
 @given(
     st.sampled_from(["lon,lat,w\n", "x;y\n", "lat\tlon\tgeometry\n", ""]),
