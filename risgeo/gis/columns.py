@@ -13,8 +13,10 @@ from pandas import DataFrame, isna
 from pandas.api.types import is_numeric_dtype
 
 from risgeo.errors import InputError
-from risgeo.gis.lengths import FOOT_M, parse_length_m
-from risgeo.gis.numbers import parse_number
+from risgeo.gis import units
+from risgeo.gis.account import Account
+from risgeo.gis.lengths import parse_length_m
+from risgeo.gis.numbers import is_missing, is_withheld, parse_number
 from risgeo.support.arrays import Bools, Floats, Geometries
 
 HEIGHT = (
@@ -79,21 +81,51 @@ def plain_name(column: object) -> str:
     return re.sub(r"[\W_]", "", re.sub(r"(?<=\w)\s*[(\[].*", "", text))
 
 
+def spelling(column: object) -> str:
+    """A header without case and spacing. Headers that still differ are different columns."""
+    return re.sub(r"[\s_]", "", unicodedata.normalize("NFKC", str(column)).casefold())
+
+
 def matching(table: DataFrame, names: Sequence[str]) -> list[str]:
-    """The columns with any of the names, in the order of those."""
-    plain = {column: plain_name(column) for column in table.columns}
-    found = (
-        column
-        for name, wanted in zip(names, map(plain_name, names), strict=True)
-        for column in sorted(plain, key=lambda column: column != name)
-        if column == name or plain[column] == wanted
-    )
+    """The columns with any of the names, in the order of those; for each, the closest spelling first."""
+    plain, found = {column: plain_name(column) for column in table.columns}, list[str]()
+    for name, wanted in zip(names, map(plain_name, names), strict=True):
+        found += sorted(
+            (column for column in plain if column == name or plain[column] == wanted),
+            key=lambda each: (each != name, spelling(each) != spelling(name), units.is_above_sea(each)),
+        )
     return list(dict.fromkeys(found))
+
+
+def measures(table: DataFrame, names: Sequence[str]) -> list[str]:
+    """As `matching`, and then those that add a unit to a name. Empty ones and elevations come last."""
+    wanted = set(map(plain_name, names))
+    more = [column for column in table.columns if plain_name(units.without_unit(column)) in wanted]
+    return sorted(
+        dict.fromkeys([*matching(table, names), *more]),
+        key=lambda column: (table[column].isna().all(), units.is_above_sea(column)),
+    )
+
+
+def use_measure(
+    table: DataFrame,
+    names: Sequence[str],
+    purpose: str,
+    account: Account,
+    setting: str = "the columns' names",
+) -> str | None:
+    """The first of `measures`, entered in the account with its rivals."""
+    if not (found := measures(table, names)):
+        return None
+    account.use(found[0], purpose, [each for each in found[1:] if table[each].notna().any()], setting)
+    return found[0]
 
 
 def find_column(table: DataFrame, names: Sequence[str]) -> str | None:
     """The column that matches the earliest of `names` and is not empty, else one that is."""
     found = matching(table, names)
+    if len(names) == 1 and found[:1] == [*names] and re.search(r"[(\[]", str(names[0])):
+        return found[0]  # named with its unit, so one in another unit cannot stand in
     return next((column for column in found if table[column].notna().any()), found[0] if found else None)
 
 
@@ -109,12 +141,13 @@ def require_column(table: DataFrame, name: str, subject: str, setting: str) -> s
     return column
 
 
-def lengths(table: DataFrame, names: Sequence[str], bare_unit_m: float = 1.0) -> Floats:
-    """A column as positive numbers; NaN where it has none, or is missing."""
+def lengths(table: DataFrame, names: Sequence[str], bare_unit_m: float | None = None) -> Floats:
+    """A column as positive numbers, by default in its header's unit; NaN where it has none, or is missing."""
     column = find_column(table, names)
     if column is None:
         return np.full(len(table), np.nan)
-    return np.array([parse_length_m(value, bare_unit_m) for value in table[column]], float)
+    unit_m = bare_unit_m or units.length_unit_m(column) or 1.0
+    return np.array([parse_length_m(value, unit_m) for value in table[column]], float)
 
 
 def signed(table: DataFrame, column: str | None) -> Floats:
@@ -148,17 +181,17 @@ def names_of(table: DataFrame) -> Geometries:
 
 def is_in_feet(column: str | None) -> bool:
     """Whether its name says so."""
-    return bool(re.search(r"(ft|feet)\W*$", str(column).lower()))
+    return units.length_unit_m(column) == units.FOOT_M
 
 
 def heights_m(table: DataFrame) -> Floats:
     """The height column, in the unit that its name gives; NaN where there is no usable value."""
-    values = lengths(table, HEIGHT, FOOT_M if is_in_feet(find_column(table, HEIGHT)) else 1.0)
+    values = lengths(table, measures(table, HEIGHT)[:1])
     return np.where(values <= TALLEST_M, values, np.nan)
 
 
 def is_given(table: DataFrame, names: Sequence[str]) -> Bools:
-    return np.array([bool(text and text.strip()) for text in texts(table, names)], bool)
+    return np.array([not is_missing(text or "") for text in texts(table, names)], bool)
 
 
 def texts(table: DataFrame, names: Sequence[str]) -> Geometries:
@@ -177,14 +210,14 @@ def labels(table: DataFrame, names: Sequence[str]) -> list[str]:
 
 
 def numbers(table: DataFrame, names: Sequence[str], source: str) -> Floats:
-    """A column of numbers; NaN where it is empty or missing. Anything else in it is an error."""
+    """A column of numbers; NaN where it has no value, or is missing. Anything else in it is an error."""
     column = find_column(table, names)
     if column is not None and is_numeric_dtype(table[column]) and not np.isinf(table[column]).any():
         return table[column].to_numpy(float, na_value=np.nan)
     written = texts(table, names)
     values = np.array([parse_number(text or "", None) for text in written], float)
     for n, (text, value) in enumerate(zip(written, values, strict=True)):
-        if text and text.strip() and math.isnan(value):
+        if text and math.isnan(value) and not (is_missing(text) or is_withheld(text)):
             raise InputError(f"{source}: {column} of {place(table, n)} is {text!r}. Write a plain number.")
     return values
 

@@ -4,10 +4,12 @@ import math
 import re
 from typing import Any
 
-FOOT_M = 0.3048
+from risgeo.gis.units import FOOT_M, LENGTHS_M
+
+__all__ = ["FOOT_M", "parse_length_m"]
 
 _NUMBER = r"(\d+(?:[.,]\d*)?|[.,]\d+)"
-_METRIC = re.compile(rf"{_NUMBER}\s*(m|metres?|meters?)?")
+_SIMPLE = re.compile(rf"\+?{_NUMBER}\s*({'|'.join(LENGTHS_M)})?(?:\s*\(?agl\)?)?")
 _IMPERIAL = re.compile(rf"{_NUMBER}\s*(?:'|ft|feet|foot)\.?\s*(?:{_NUMBER}\s*(?:\"|''|in))?")
 
 
@@ -22,8 +24,8 @@ def parse_length_m(value: Any, bare_unit_m: float = 1.0) -> float:
 
 
 def _one_length_m(text: str, bare_unit_m: float) -> float:
-    if match := _METRIC.fullmatch(text):
-        return _number(match[1]) * (1.0 if match[2] else bare_unit_m)
+    if match := _SIMPLE.fullmatch(text):
+        return _number(match[1]) * (LENGTHS_M[match[2]] if match[2] else bare_unit_m)
     if match := _IMPERIAL.fullmatch(text):
         return (_number(match[1]) + _number(match[2] or "0") / 12) * FOOT_M
     return math.nan

@@ -8,7 +8,7 @@ from geopandas import GeoDataFrame
 from pyproj import CRS
 
 from risgeo.errors import InputError
-from risgeo.gis import columns
+from risgeo.gis import columns, measures
 from risgeo.gis.vectors import Excerpt, VectorReader, Vectors, describe
 
 
@@ -36,9 +36,12 @@ def read_poles(
     frame, name = reader.whole(source, "poles"), describe(source, "poles")
     frame = frame.set_geometry(shapely.points(point_coordinates(frame, name, "pole")), crs=frame.crs)
     table = pole_table(frame, area, default_height_m)
-    reader.account("poles").used = len(table)
-    for names, purpose in ((columns.HEIGHT, "height"), (columns.IDS, "id"), (["name"], "name")):
-        reader.account("poles").use(columns.find_column(frame, names), purpose)
+    account = reader.account("poles")
+    account.used = len(table)
+    heights = columns.use_measure(frame, columns.HEIGHT, "height", account)
+    measures.question_heights(frame, heights, "Poles", "", account)
+    for names, purpose in ((columns.IDS, "id"), (["name"], "name")):
+        account.use(columns.find_column(frame, names), purpose)
     if not (len(table) or isinstance(source, Excerpt)):
         reader.notes.append(
             f"{Path(name).name} has no pole in or near the cell. Check its position and coordinate system."

@@ -11,6 +11,7 @@ from risgeo.errors import InputError
 from risgeo.gis import columns
 from risgeo.gis.account import Account
 from risgeo.gis.city.listing import Column
+from risgeo.gis.measures import angle_deg
 from risgeo.gis.numbers import parse_number
 from risgeo.scenario.settings import Network
 
@@ -59,7 +60,7 @@ class EquipmentColumns:
         return notes
 
     def _tilt_deg(self, text: str) -> float | None:
-        if text and not abs(degrees := parse_number(text.removesuffix("°"), None)) <= 90:
+        if text and not abs(degrees := angle_deg(text, self.names[0])) <= 90:
             raise InputError(
                 f"{self.names[0]} is {text!r}. Write degrees downward, up to 90, or leave it empty."
             )

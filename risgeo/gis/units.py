@@ -1,0 +1,88 @@
+"""The units that headers and cells name, and whether a height counts from the sea."""
+
+import math
+import re
+import unicodedata
+from functools import lru_cache
+
+FOOT_M = 0.3048
+
+LENGTHS_M = {
+    **dict.fromkeys(("m", "meter", "meters", "metre", "metres", "mètres", "metern", "metros", "metri"), 1.0),
+    **dict.fromkeys(("ft", "feet", "foot", "fuß", "pieds", "pies", "pés"), FOOT_M),
+    **dict.fromkeys(("km", "kilometer", "kilometers", "kilometres"), 1000.0),
+    **dict.fromkeys(("cm", "centimeter", "centimeters", "centimetres"), 0.01),
+    **dict.fromkeys(("mi", "mile", "miles"), 5280 * FOOT_M),
+    **dict.fromkeys(("yd", "yds", "yards"), 3 * FOOT_M),
+    **dict.fromkeys(("inch", "inches"), FOOT_M / 12),
+    **{"dm": 0.1, "mm": 0.001, "nmi": 1852.0},
+}
+ANGLES_DEG = {
+    # In German and the Nordic languages, Grad is a degree.
+    **dict.fromkeys(("°", "deg", "degs", "degree", "degrees", "degrés", "grad", "grados", "graus"), 1.0),
+    **dict.fromkeys(("rad", "radian", "radians"), 180 / math.pi),
+    **dict.fromkeys(("gon", "gons", "grads", "grades", "gradians", "neugrad"), 0.9),
+    **dict.fromkeys(("mil", "mils"), 360 / 6400),
+}
+
+_SEA = (
+    r"m?a? ?m? ?s ?l|sea ?level|absolute?|ngf|nap|(m?ü)?n ?h? ?n|m? ?ü ?[ma]|meer\w*|mer|mar|m? ?s ?n ?m"
+    r"|s ?l ?m|n ?p ?m|m ?o ?h|aod|navd|ngvd|hae|ellipsoid\w*|海拔|標高"
+)
+_ABOVE_SEA = re.compile(rf"\b({_SEA})\b")
+_FILLERS = r"in|en|em|above|mean|ground|level|a ?g ?l|ü|über|grund|g|\d\d"
+_QUALIFIERS = re.compile(rf"( ({'|'.join([*LENGTHS_M, *ANGLES_DEG])}|{_SEA}|{_FILLERS}))+$")
+_OTHER_UNITS = re.compile(
+    r"db[mwid]?|[kmg]hz|[km]w|watts?|dd|dms|decimal|wgs|epsg|wkt|agl|min(utes)?|sec(onds)?|%|persons|people"
+)
+_MOST_WORDS = 12  # more is a sentence
+
+
+@lru_cache(4096)
+def words(text: object) -> tuple[str, ...]:
+    """Of a header, in lower case.
+
+    >>> words("antennaHeight_ft (AGL)")
+    ('antenna', 'height', 'ft', 'agl')
+    """
+    text = unicodedata.normalize("NFKC", str(text).replace("º", "°"))
+    text = re.sub(r"(?<=[a-z])(?<!\bd)(?=[A-Z])(?!Hz)", " ", text).lower()
+    return tuple(re.findall(r"[^\W\d_]+|\d+|[°%]", text))
+
+
+def length_unit_m(column: object) -> float | None:
+    """The unit that a header names, if any."""
+    found = words(column)
+    glued = re.findall(r"(?<=\w{4})(ft|feet|km|cm)$", "".join(found))
+    inches = ["inch"] * (found[-1:] == ("in",))
+    return next((LENGTHS_M[word] for word in (*found[1:], *glued, *inches) if word in LENGTHS_M), None)
+
+
+def angle_unit_deg(column: object) -> float | None:
+    """The unit that a header names, if any."""
+    return next((ANGLES_DEG[word] for word in words(column)[1:] if word in ANGLES_DEG), None)
+
+
+def is_above_sea(text: object) -> bool:
+    return bool(_ABOVE_SEA.search(" ".join(words(text))))
+
+
+def without_unit(column: object) -> str:
+    """A header's words, less the unit and the datum at its end.
+
+    >>> [without_unit(text) for text in ("radius_mi", "Höhe m ü. NN", "height_type")]
+    ['radius', 'höhe', 'height type']
+    """
+    found = words(column)
+    return " ".join(found) if len(found) > _MOST_WORDS else _QUALIFIERS.sub("", " ".join(found))
+
+
+def is_unit(cell: str) -> bool:
+    """Whether a cell names a unit or a datum, and holds no value."""
+    found = words(re.sub(r"(?i)(wgs|epsg|navd|ngvd)\W?\d+|(?<=m)[2²]", r"\1", cell))
+    if not found or len(found) > _MOST_WORDS // 2 or any(map(str.isdecimal, found)):
+        return False
+    return bool(
+        _QUALIFIERS.fullmatch(" " + " ".join(found))
+        or any(word in LENGTHS_M or word in ANGLES_DEG or _OTHER_UNITS.fullmatch(word) for word in found[:1])
+    )
