@@ -1,4 +1,4 @@
-"""Which columns of a table hold the position: a pair of coordinates, or shapes written as text."""
+"""Which columns of a table hold the position: coordinates, or shapes written as text."""
 
 import re
 from collections.abc import Sequence
@@ -9,16 +9,20 @@ import numpy as np
 import shapely
 
 from risgeo.errors import InputError
-from risgeo.gis.columns import plain_name
+from risgeo.gis.axes import Axis, Rows, choose, find_axes, with_parts
+from risgeo.gis.columns import plain_name, spelling
+from risgeo.gis.numbers import split_pair
 from risgeo.scenario.settings import Tables
 from risgeo.support.arrays import Geometries
 
 HEADER_WITHIN = 30  # rows
 
-_LON = ("lon", "lng", "long", "longitude", "laengengrad", "längengrad", "longitud", "longitudine", "londeg")
-_LAT = ("lat", "latitude", "breitengrad", "latitud", "latitudine", "latdeg")
-_X, _Y = ("x", "easting", "xm"), ("y", "northing", "ym")
+_PAIR = re.compile(
+    r"(geo|gps|wgs84)?(co?ord\w*|koord\w*|position\w*|location|localisation|point(2d)?|gps"
+    r"|lat(itude)?(lon|lng|long|longitude)|(lon|lng|long|longitude)lat(itude)?)"
+)
 _SHAPES = ("geometry", "geom", "thegeom", "wkt", "wktgeom", "shape", "geoshape", "geo", "footprint")
+_OPEN_BUILDINGS = ("latitude", "longitude", "area_in_meters", "confidence", "geometry", "full_plus_code")
 _SHAPE = re.compile(
     r"""(SRID=\d+;)?\s*(MULTI)?(POINT|LINESTRING|POLYGON|GEOMETRYCOLLECTION)\s*[ZM]*\s*\(
     | \{.*"coordinates" | 0(10[1-7]|1E[9A-F]03|0[08]00000[1-7])[0-9A-F]{30,}$""",
@@ -27,8 +31,17 @@ _SHAPE = re.compile(
 
 
 class Place(NamedTuple):
-    columns: tuple[int, ...]  # one of shapes, or x and y
+    columns: tuple[int, ...]  # x and y; or one of shapes, or of both coordinates if `is_lonlat`
     is_lonlat: bool
+    axes: tuple[Axis, ...] = ()  # of a longitude and a latitude in columns of their own
+
+    @property
+    def is_drawn(self) -> bool:
+        return len(self.columns) == 1 and not self.is_lonlat
+
+    @property
+    def all_columns(self) -> tuple[int, ...]:
+        return tuple(c for axis in self.axes for c in axis.columns) or self.columns
 
 
 def has_header(text: str) -> bool:
@@ -39,28 +52,45 @@ def has_header(text: str) -> bool:
         for line in lines
     ):
         return True
-    rows = ([cell.strip("\"' ") for cell in re.split(r"[,;\t|]", line)] for line in lines)
-    return any(_pairs(row) or (len(row) > 1 and set(map(plain_name, row)) & set(_SHAPES[:5])) for row in rows)
+    rows = [[cell.strip("\"' ") for cell in re.split(r"[,;\t|]", line)] for line in lines]
+    has_pairs = re.search(r"\d[.]\d+, ?-?\d+[.]\d", text)
+    return any(
+        find_axes(row)
+        or (
+            len(row) > 1
+            and any(n in _SHAPES[:5] or (has_pairs and _PAIR.fullmatch(n)) for n in map(plain_name, row))
+        )
+        for row in rows
+    )
 
 
 def locate(
-    header: Sequence[str], rows: Sequence[Sequence[str]], options: Tables, wants_points: bool, path: Path
+    header: Sequence[str], rows: Rows, options: Tables, wants_points: bool, path: Path
+) -> Place | None:
+    """As `find_place`, for a reader that takes only shapes and signed decimal numbers."""
+    place = find_place(header, rows, options, wants_points, path)
+    if place and place.is_lonlat and place.axes != tuple(map(Axis, place.columns)):
+        raise InputError(
+            f"{path} gives positions in {', '.join(header[c] for c in place.all_columns)}, which are read "
+            "only from CSV files and workbooks. Save it as one, or add signed decimal columns lon and lat."
+        )
+    return place
+
+
+def find_place(
+    header: Sequence[str], rows: Rows, options: Tables, wants_points: bool, path: Path
 ) -> Place | None:
     """By a header and the first rows under it. Shapes win over coordinates, unless points are wanted."""
-    names = [plain_name(cell) for cell in header]
-    if options.geometry_column and plain_name(options.geometry_column) in names:
-        return Place((names.index(plain_name(options.geometry_column)),), False)
-    named = [plain_name(each) for each in (options.x_column, options.y_column) if each]
-    if len(named) == 2 and set(named) <= set(names):
-        return Place((names.index(named[0]), names.index(named[1])), not options.crs)
-    pairs = _pairs(header)
-    drawn = [
-        c
-        for c, name in enumerate(names)
-        if name
-        and not _SHAPE.match(header[c])
-        and any(_SHAPE.match(row[c].strip()) for row in rows[:5] if len(row) == len(header))
-    ]
+    if (c := _index(header, options.geometry_column)) is not None:
+        return Place((c,), _holds_pairs(rows, c))
+    x, y = (_index(header, name) for name in (options.x_column, options.y_column))
+    if x is not None and y is not None:
+        return Place((x, y), False) if options.crs else Place((x, y), True, with_parts(header, rows, x, y))
+    # Split at the wrong separator, a whole line is one name.
+    names = ["" if re.search(r"[;\t|]", cell) else plain_name(cell) for cell in header]
+    axes = find_axes(header)
+    paired = [c for c, name in enumerate(names) if _PAIR.fullmatch(name) and _holds_pairs(rows, c)]
+    drawn = [c for c, name in enumerate(names) if name and _heads_shapes(header, rows, c)]
     areas = [
         c
         for c in drawn
@@ -68,39 +98,45 @@ def locate(
             re.match(r"[^(]*POINT|.*\"Point\"", row[c], re.IGNORECASE) for row in rows[:5] if len(row) > c
         )
     ]
-    if drawn and not (pairs and (wants_points or not areas)):
+    if drawn and not ((axes and (wants_points or not areas)) or (paired and wants_points and areas == drawn)):
         return Place((min(areas or drawn, key=lambda c: names[c] not in _SHAPES),), False)
-    if not pairs:
+    if not axes:
+        return Place((paired[0],), True) if paired else None
+    x, y = (choose(header, rows, candidates, path) for candidates in axes[:2])
+    return Place((x, y), axes[2], with_parts(header, rows, x, y) if axes[2] else ())
+
+
+def invented_header(row: Sequence[str]) -> list[str] | None:
+    """For a table whose first row holds a whole shape already."""
+    drawn = [c for c, cell in enumerate(row) if _SHAPE.match(cell)]
+    if not drawn or parse_shapes(np.array([row[drawn[0]]], object))[0] is None:
         return None
-    xs, ys, is_lonlat = pairs
-    if twice := [header[c] for c in (*xs[1:], *ys[1:])]:
-        raise InputError(f"{path} has two columns for {twice[0]!r}. Remove or rename one.")
-    return Place((xs[0], ys[0]), is_lonlat)
+    if drawn == [4] and len(row) == len(_OPEN_BUILDINGS) and "+" in row[5]:
+        return list(_OPEN_BUILDINGS)
+    return ["geometry" if c == drawn[0] else f"column {c + 1}" for c in range(len(row))]
 
 
-def _pairs(header: Sequence[str]) -> tuple[list[int], list[int], bool] | None:
-    """The columns for x and for y: by their names, else by names that differ only in that, as x_100m does."""
-    names = [plain_name(cell) for cell in header]
-    for axes in ((_LON, _LAT), (_X, _Y)):
-        xs, ys = ([c for c, name in enumerate(names) if name in axis] for axis in axes)
-        if xs and ys:
-            return xs, ys, axes[0] is _LON
-    words = [re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell).lower()) for cell in header]
-    for across, up in (
-        *zip(_LON, (*[_LAT[0]] * 3, _LAT[1]), strict=False),
-        *zip(_X[:2], _Y[:2], strict=True),
-    ):
-        twins = [
-            (c, [up if word == across else word for word in each])
-            for c, each in enumerate(words)
-            if across in each
-        ]
-        if (
-            len(found := [(c, words.index(twin)) for c, twin in twins if twin in words and len(twin) < 5])
-            == 1
-        ):
-            return [found[0][0]], [found[0][1]], across in _LON
+def _index(header: Sequence[str], name: str | None) -> int | None:
+    for key in (spelling, plain_name):
+        if name and key(name) in (keys := [key(cell) for cell in header]):
+            return keys.index(key(name))
     return None
+
+
+def _heads_shapes(header: Sequence[str], rows: Rows, column: int) -> bool:
+    """A title does not: the true header lies between it and the shapes, and is wider."""
+    if any(map(_SHAPE.match, header)):
+        return False
+    for row in rows[:5]:
+        if column < len(row) <= len(header) and _SHAPE.match(row[column].strip()):
+            return True
+        if sum(map(bool, row)) > sum(map(bool, header)) and not re.search(r"\d[ ,.]+\d", "".join(row)):
+            return False
+    return False
+
+
+def _holds_pairs(rows: Rows, column: int) -> bool:
+    return any(split_pair(row[column]) for row in rows if column < len(row))
 
 
 def parse_shapes(texts: Geometries) -> Geometries:

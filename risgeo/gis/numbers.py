@@ -74,6 +74,29 @@ def parse_degrees(text: str, axis: int, has_seconds: bool | None = None) -> floa
     return _HEMISPHERES[axis][letter] * (_unpacked(size, axis, has_seconds) if is_packed else _angle(size))
 
 
+def split_pair(text: str) -> tuple[str, str] | None:
+    """The two coordinates of a cell that holds both.
+
+    >>> [split_pair(text) for text in ("48.85, 2.35", "(48,85; 2,35)", "48°51'N 2°21'E", "48,85")]
+    [('48.85', '2.35'), ('48,85', '2,35'), ("48°51'N", "2°21'E"), None]
+    """
+    text = _normal(text).strip("[]() ")
+    for between in (
+        r"[;/|]",
+        r",\s",
+        r"(?<=[\d\"'][NSEW])\s|(?<=\s[NSEW])\s(?=\d)",
+        r"\s(?=[NSEW])",
+        r"\s",
+        ",",
+    ):
+        parts = [part.strip() for part in re.split(between, text, maxsplit=2)]
+        if len(parts) == 2 and not all(part.lstrip("+-").isdecimal() for part in parts):
+            fits = [[abs(parse_degrees(part, axis)) <= (180, 90)[axis] for axis in (0, 1)] for part in parts]
+            if (fits[0][0] and fits[1][1]) or (fits[0][1] and fits[1][0]):
+                return parts[0], parts[1]
+    return None
+
+
 def hemisphere(text: str, axis: int) -> int:
     """1 for east or north, -1 for west or south, and 0 for text that is no hemisphere of that axis."""
     return _HEMISPHERES[axis].get(text.strip().lower(), 0)

@@ -99,7 +99,10 @@ def test_what_is_ambiguous_is_refused(tmp_path, name, text, message):
 def test_a_columns_own_decimal_mark_wins_and_a_workbooks_numbers_are_exact(tmp_path):
     (tmp_path / "a.csv").write_text("lon;lat;w;n\n24.5;60.5;1,125;1,125\n24.5;60.5;2,5;2\n")
     found, notes = rows(tmp_path / "a.csv")
-    assert (found[0][:2], notes) == ([1.125, 1125], ["In the column n, 1,125 is read as 1125."])
+    assert (found[0][:2], notes) == (
+        [1.125, 1125],
+        ["In the column n, 1,125 is read as 1125. If that is wrong, add a decimal place."],
+    )
     book = openpyxl.Workbook()
     for row in (["lon", "lat", "w"], ["24,5", "60,5", 1.125]):
         book.active.append(row)

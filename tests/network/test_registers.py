@@ -71,14 +71,14 @@ def test_a_height_above_the_sea_is_questioned_and_the_azimuth_read(tmp_path):
 
 
 @pytest.mark.parametrize(("units", "total"), [(",deg,deg,m", "Total,,,45"), (",-,-,m", "Sum,18.1,100.1,45")])
-def test_rows_of_units_and_totals_are_passed_over_with_a_note(units, total, tmp_path):
+def test_rows_of_units_and_totals_are_no_stations(units, total, tmp_path):
     found, notes = read(
         written(tmp_path, f"id,lon,lat,height\n{units}\nA,9,50,20\nTotal,9.1,50.1,25\n{total}\n")
     )
     assert found == [("A", 20, None), ("Total", 25, None)]
-    assert (
-        notes
-        == "Row 2 of a.csv holds units, and is passed over. Row 5 of a.csv holds totals, and is passed over."
+    assert notes == (
+        "Row 2 of a.csv holds units, which apply to its columns. "
+        "Row 5 of a.csv holds totals, and is passed over."
     )
 
 

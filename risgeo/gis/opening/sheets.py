@@ -7,8 +7,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 from risgeo.errors import InputError
+from risgeo.gis.opening import merges
 from risgeo.gis.opening.members import Member
 from risgeo.support.process import Shared, ignored_warnings
 from risgeo.support.userfiles import decode
@@ -23,6 +25,16 @@ Rows = Iterator[list[str]]
 
 class Exact(str):
     """A workbook's number, which no decimal mark can change."""
+
+
+class Repeated(Exact):
+    """A merged cell's number, in the rows under its first."""
+
+
+class Reading(NamedTuple):
+    sheet: str | None
+    separator: str | None
+    rows: Rows
 
 
 @contextmanager
@@ -40,8 +52,7 @@ long_cells = Shared(_unlimited)
 
 def readings(
     member: Member, shown: Path, role: str, encoding: str | None, notes: list[str]
-) -> Iterator[tuple[str | None, Rows]]:
-    """Each with its sheet's name, if it has one."""
+) -> Iterator[Reading]:
     size = member.path.stat().st_size
     if member.kind == "workbook" and zipfile.is_zipfile(member.path):
         with zipfile.ZipFile(member.path) as archive:
@@ -55,15 +66,11 @@ def readings(
         return
     text = decode(member.path, role, encoding, "tables.encoding", notes)
     for delimiter in ",;\t|":
-        yield (
-            None,
-            csv.reader(
-                io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True, strict=False
-            ),
-        )
+        lines = io.StringIO(text, newline=None)
+        yield Reading(None, delimiter, csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
 
 
-def _sheets(member: Member, shown: Path) -> Iterator[tuple[str, Rows]]:
+def _sheets(member: Member, shown: Path) -> Iterator[Reading]:
     """calamine holds a sheet as a full rectangle, so .xlsx, where one stray cell can make that huge, is
     streamed.
     """
@@ -88,18 +95,34 @@ def _sheets(member: Member, shown: Path) -> Iterator[tuple[str, Rows]]:
                 for sheet in book.worksheets:
                     sheet.reset_dimensions()  # some programs declare a wrong size
                 sheets = [(sheet.title, sheet.iter_rows(values_only=True)) for sheet in book.worksheets]
+                merged = merges.of_xlsx(member.path)
             else:
                 other = CalamineWorkbook.from_filelike(data)
-                sheets = [
-                    (name, other.get_sheet_by_name(name).to_python(False)) for name in other.sheet_names
-                ]
+                pages = [other.get_sheet_by_name(name) for name in other.sheet_names]
+                sheets = [(page.name, page.to_python(False)) for page in pages]
+                merged = (
+                    merges.of_ods(member.path)
+                    if member.suffix == ".ods"
+                    else {page.name: page.merged_cell_ranges or [] for page in pages}
+                )
             texts = [
                 (name, [_as_texts(row) for row in islice(rows, MAX_ROWS + _SPARE_ROWS)])
                 for name, rows in sheets
             ]
     except damage as error:
         raise InputError(f"{shown} cannot be read as a workbook. Save it again as .xlsx or .csv.") from error
-    return ((name, iter(rows)) for name, rows in texts)
+    return (Reading(name, None, iter(_filled(rows, merged.get(name, [])))) for name, rows in texts)
+
+
+def _filled(rows: list[list[str]], merged: list[merges.Span]) -> list[list[str]]:
+    """A cell that is merged downward holds for each of its rows that has anything of its own."""
+    for (top, column), (bottom, _) in merged:
+        if top < len(rows) and column < len(rows[top]):
+            cell = rows[top][column]
+            for row in filter(None, rows[top + 1 : bottom + 1]):
+                row.extend([""] * (column + 1 - len(row)))
+                row[column] = Repeated(cell) if isinstance(cell, Exact) else cell
+    return rows
 
 
 def _as_texts(row: tuple[object, ...] | list[object]) -> list[str]:
