@@ -39,8 +39,9 @@ def fetch_extract(folder: Path) -> Path:
 def write_extract(extract: Path, path: Path) -> None:
     def is_used(feature: osmium.osm.OSMObject) -> bool:
         if feature.is_node():
-            return bool(
-                tags.obstacle_kind(feature.tags) or tags.is_pole(feature.tags) or tags.visitors(feature.tags)
+            is_tree = feature.tags.get("natural") == "tree"
+            return is_tree or any(
+                test(feature.tags) for test in (tags.obstacle_kind, tags.is_pole, tags.visitors)
             )
         return bool(tags.way_kind(feature.tags))
 
