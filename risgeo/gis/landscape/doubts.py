@@ -66,13 +66,15 @@ def _shows_roofs(terrain: Terrain, table: GeoDataFrame) -> bool:
 
 def of_surface(surface: Surface, table: GeoDataFrame) -> list[str]:
     """Of the `table` that it has measured."""
-    notes, sources = [], table["height_source"][(table["kind"] == "building") & ~table["canopy"]]
+    notes, buildings = [], table[(table["kind"] == "building") & ~table["canopy"]]
+    is_asked = buildings["height_source"].isin(["surface", "default"])
+    is_shown = (buildings["height_source"] == "surface") & (buildings["height_m"] > LEAST_M)
     if surface.pixel_m >= COARSE_M:
         notes.append(
             f"The surface has pixels of {surface.pixel_m:.0f} m, which mix roofs with streets, so heights "
             "come out too low. Give a finer --surface."
         )
-    if (sources == "default").any() and not (sources == "surface").any():
+    if is_asked.sum() >= _ENOUGH and not is_shown.any():
         notes.append(
             f"The surface rises {LEAST_M:g} m over no building that lacks a height. If it is the bare "
             "ground, give it as --terrain."

@@ -13,7 +13,8 @@ from risgeo.geometry.terrain import Terrain
 from risgeo.gis.landscape.ground import COARSE_M
 from risgeo.support.arrays import Floats, Geometries
 
-LEAST_M = 2.0  # a lower building was not there when the surface was scanned
+LEAST_M, _SHED_M2 = 2.0, 100.0  # what is lower is a shed, or if larger was built after the scan
+_LOWEST_SHED_M = -1.0  # further under the ground, the rasters disagree
 _EDGE_M = 1.5  # within an outline, pixels mix roof and street
 _RING_M = 8.0
 _ENOUGH = 0.25  # of a footprint's pixels
@@ -43,11 +44,16 @@ class Surface:
         """The footprints, with a height for the buildings that had none."""
         is_wanted = (table["kind"] == "building") & (table["height_source"] == "default") & ~table["canopy"]
         rows, shapes = np.flatnonzero(is_wanted), table.geometry.to_numpy()
+        roof_m = self.roofs_m(shapes[rows])
         if self.meets_terrain:
-            ground_m = self.terrain.datum_m + footing(table, self.terrain)[rows]
+            under_m = self.terrain.elevation_m(shapely.get_coordinates(shapely.centroid(shapes[rows])))
+            foot_m = self.terrain.datum_m + footing(table, self.terrain)[rows]
+            ground_m = np.where(roof_m - under_m < LEAST_M / 2, under_m, foot_m)  # a slope is no building
         else:
             ground_m = self.around_m(shapes[rows], shapes, _GROUND_PERCENTILE)
-        height_m = (self.roofs_m(shapes[rows]) - ground_m).round(1)
+        height_m = (roof_m - ground_m).round(1)
+        is_shed = (shapely.area(shapes[rows]) < _SHED_M2) & (height_m > _LOWEST_SHED_M)
+        height_m = np.where(is_shed, np.maximum(height_m, LEAST_M), height_m)
         is_found = height_m >= table["base_m"].to_numpy()[rows] + LEAST_M
         table = table.copy()
         table.loc[table.index[rows[is_found]], "height_m"] = height_m[is_found]

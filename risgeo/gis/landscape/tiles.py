@@ -125,13 +125,21 @@ class Tiles:
                 left, top = (
                     int(each) // step * step for each in (piece.pixels.col_off, piece.pixels.row_off)
                 )
-                shape = math.floor(piece.pixels.height / step), math.floor(piece.pixels.width / step)
-                pixels = Pixels(left, top, shape[1] * step, shape[0] * step)
-                if min(shape):
+                width, height = (
+                    min(math.ceil(end / step) * step, most) - start
+                    for start, end, most in (
+                        (left, piece.pixels.col_off + piece.pixels.width, raster.width),
+                        (top, piece.pixels.row_off + piece.pixels.height, raster.height),
+                    )
+                )
+                shape = math.ceil(height / step), math.ceil(width / step)
+                if min(shape) > 0:
+                    pixels = Pixels(left, top, width, height)
+                    thinning = Affine.scale(width / shape[1], height / shape[0])
                     yield replace(
                         whole,
                         values_m=heights_in(raster, self.options.band or 1, tile.unit, pixels, shape),
-                        transform=piece.transform @ Affine.translation(left, top) @ Affine.scale(step),
+                        transform=piece.transform @ Affine.translation(left, top) @ thinning,
                         scene_crs=piece.grid_crs,
                         pixel_m=max(across_m),
                     )
