@@ -80,6 +80,13 @@ def write_raster(path, values, pixel_m=10.0, crs=CRS, transform=None, **profile)
     return path
 
 
+def write_heights(path, height, pixel_m=1.0, half_m=220, **profile):
+    """A GeoTIFF of `height(x, y)`, in metres from the station."""
+    along = np.arange(-half_m, half_m, pixel_m) + pixel_m / 2
+    x, y = np.meshgrid(along, -along)
+    return write_raster(path, (height(x, y) + 0 * x).astype("float32"), pixel_m, **profile)
+
+
 def msi(right_deg=0, down_deg=0):
     """The text of a made-up antenna file: 18 dBi, 60 degrees wide and 20 high."""
     lines = ["NAME Sample", "FREQUENCY 28000", "GAIN 18 dBi"]
