@@ -11,6 +11,7 @@ NAMES = (
     "beamforming",
     "search",
     "whole_run",
+    "landscape",
     "growth",
     "reading",
     "network",
