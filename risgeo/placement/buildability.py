@@ -30,8 +30,7 @@ def building_notes(scene: Scene, deployment: Deployment, radio: Radio, clearance
     if (loss_db := feed_trees_db(scene, panels, radio)).any():
         numbers = ", ".join(map(str, np.flatnonzero(loss_db) + 1))
         notes.append(
-            f"The feed of these panels passes through trees, which take up to {loss_db.max():.1f} dB and "
-            f"will grow: {numbers}."
+            f"Growing trees take up to {loss_db.max():.1f} dB. These panels are fed through trees: {numbers}."
         )
     height_m, width_m = radio.panel_size_m
     if is_mounted.any() and radio.directional and max(height_m, width_m) > 2 * clearance_m:

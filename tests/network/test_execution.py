@@ -27,7 +27,10 @@ RATES = {
 
 @pytest.fixture(scope="module")
 def files(tmp_path_factory):
-    return city.write(tmp_path_factory.mktemp("city"))
+    folder = tmp_path_factory.mktemp("city")
+    heights = {"terrain": lambda x, y: 50 + 0.03 * x, "canopy": lambda x, y: 9.0 * (np.hypot(x, y - 40) < 4)}
+    rasters = {key: town.write_heights(folder / f"{key}.tif", each, 4, 400) for key, each in heights.items()}
+    return city.write(folder) | rasters
 
 
 @pytest.fixture(scope="module")
