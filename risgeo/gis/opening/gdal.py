@@ -136,7 +136,7 @@ class Dataset:
                 frame = GeoDataFrame(values, index=fids, geometry=solids.from_wkb(blobs), crs=meta["crs"])
         frame = frame if self._has_crs else frame.set_crs(None, allow_override=True)
         # A spatial index gives them in an order of its own.
-        return solids.flattened(frame.sort_index(kind="stable")), extent, info["features"]
+        return solids.flattened(frame.sort_index(kind="stable"), request.crs), extent, info["features"]
 
 
 def _has_journal(path: Path) -> bool:

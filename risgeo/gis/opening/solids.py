@@ -1,12 +1,16 @@
 """Shapes with a third coordinate: meshes as footprints, and heights that are in no column."""
 
 import struct
+from contextlib import suppress
 
 import numpy as np
 import shapely
 from geopandas import GeoDataFrame
+from pyproj import CRS
+from pyproj.exceptions import CRSError
 
 from risgeo.gis import columns
+from risgeo.gis.lengths import FOOT_M
 from risgeo.support.arrays import Geometries
 
 _AS_PLAIN = {15: 6, 16: 6, 17: 3}  # polyhedral surfaces and TINs as multipolygons, triangles as polygons
@@ -46,15 +50,27 @@ def _rewrite(blob: bytearray, at: int) -> int:
     return at
 
 
-def flattened(frame: GeoDataFrame) -> GeoDataFrame:
+def vertical_unit_m(crs: CRS | None) -> float:
+    """That of its third axis. Without one, z is in the unit of x and y, or in metres beside degrees."""
+    if crs is None or (crs.is_geographic and len(crs.axis_info) < 3):
+        return 1.0
+    return crs.axis_info[-1].unit_conversion_factor
+
+
+def flattened(frame: GeoDataFrame, named_crs: str | None = None) -> GeoDataFrame:
     """Solids become their footprints.
 
-    They, and KML's shapes above the ground, get a height if they state none.
+    They, and KML's shapes above the ground, get a height if they state none. Feet stay feet, in a column that
+    says so, so that buildings.height_unit can overrule them.
     """
     shapes = frame.geometry.to_numpy()
     if not shapely.has_z(shapes).any():
         return frame
     xyz, owner = shapely.get_coordinates(shapes, include_z=True, return_index=True)
+    unit_m = vertical_unit_m(frame.crs)
+    with suppress(CRSError):  # a wrong name is refused later, with its setting
+        unit_m = vertical_unit_m(CRS(named_crs)) if named_crs else unit_m
+    xyz[:, 2] *= unit_m
     low, high = np.full((2, len(shapes)), np.nan)
     np.fmin.at(low, owner, xyz[:, 2])
     np.fmax.at(high, owner, xyz[:, 2])
@@ -72,4 +88,6 @@ def flattened(frame: GeoDataFrame) -> GeoDataFrame:
     if np.isnan(height_m).all():
         return frame
     name = columns.find_column(frame, columns.HEIGHT)
-    return frame if name and frame[name].notna().any() else frame.assign(height_m=height_m)
+    if name and frame[name].notna().any():
+        return frame
+    return frame.assign(height_m=height_m) if unit_m == 1 else frame.assign(height_ft=height_m / FOOT_M)
