@@ -1,0 +1,1 @@
+"""City models, CityJSON and CityGML, streamed and read as prisms."""
