@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from itertools import combinations
 from pathlib import Path
 
@@ -17,11 +17,15 @@ from risgeo.errors import InputError
 from risgeo.gis import columns, tables
 from risgeo.gis.account import Account
 from risgeo.gis.crs import Area, Box, choose_crs, transformer
+from risgeo.gis.lengths import FOOT_M
+from risgeo.gis.models.reading import read_model
 from risgeo.gis.opening.gdal import Dataset
 from risgeo.gis.opening.members import Member, Opened
 from risgeo.gis.opening.parquet import read_parquet
 from risgeo.gis.opening.request import Request
+from risgeo.gis.parts import with_distinct_ids
 from risgeo.scenario.settings import Tables
+from risgeo.support.arrays import Floats
 
 _BUILDING_WORDS = (
     "building",
@@ -38,6 +42,7 @@ _NOT_SHAPES = {
     "raster": (
         "is a raster, but shapes are needed here. Give a vector file; a raster of people is a --density"
     ),
+    "city": "is a city model, which only --buildings reads. Give a vector file or a table",
     "osm": "is OpenStreetMap data, which only --buildings reads. Give a vector file or a table",
 }
 
@@ -51,6 +56,8 @@ class _Layer:
     read: Callable[[Area | None], tuple[GeoDataFrame, Box | None, int]]
     outline: Callable[[], tuple[tuple[str, ...], Box | None]]  # its columns and extent
     shapes: str = "Unknown"
+    boxes: Callable[[], Floats] | None = None  # (n_features, 4)
+    is_empty: Callable[[], bool] = lambda: False
 
 
 def read_features(
@@ -64,7 +71,7 @@ def read_features(
     """All features, or at least those around a `window`. For `faults`, see `read_table`."""
     with _explained(opened.path, request.role):
         account.files.append(opened.path.name)
-        layers = _layers(opened, request, options, account, faults)
+        layers = _layers(opened, request, options, account, faults, window)
         chosen = _choose(layers, opened.path, request)
         if len(layers) > 1:
             setting, others = request.setting("layer"), [name for name in layers if name not in chosen]
@@ -117,7 +124,12 @@ def _explained(path: Path, role: str) -> Iterator[None]:
 
 
 def _layers(
-    opened: Opened, request: Request, options: Tables, account: Account, faults: dict[int, str] | None
+    opened: Opened,
+    request: Request,
+    options: Tables,
+    account: Account,
+    faults: dict[int, str] | None,
+    window: Area | None = None,
 ) -> dict[str, _Layer]:
     found: dict[str, _Layer] = {}
 
@@ -133,6 +145,20 @@ def _layers(
         info = dataset.info(layer)
         return tuple(sorted(map(columns.plain_name, info["fields"]))), info["total_bounds"]
 
+    def of_model(member: Member) -> _Layer:
+        """One pass through the file answers all questions."""
+        model = cache(partial(read_model, member, opened.path, request, window, len(opened.members) > 1))
+        return _Layer(
+            member,
+            lambda _: model().features(account),
+            lambda: (("city model",), model().extent),
+            "Polygon",
+            lambda: model().boxes,
+            lambda: not model().has_buildings,
+        )
+
+    for member in opened.of("city") if request.role == "buildings" else ():
+        add(member.name, of_model(member))
     for member in opened.of("shapes", "package", "unknown"):
         dataset = Dataset(member, opened.path, request.role)
         for name, shapes in dataset.layers().items():
@@ -145,7 +171,7 @@ def _layers(
     for member in opened.of("table", "workbook"):
         outline = partial(lambda each: (tables.first_line(each), None), member)
         add(member.name, _Layer(member, partial(from_table, member), outline))
-    if not found and (others := opened.of("raster", "osm", "reply")):
+    if not found and (others := opened.of("raster", "city", "osm", "reply")):
         raise InputError(
             f"The {request.role} file {opened.path} {_NOT_SHAPES.get(others[0].kind, _NOT_SHAPES['osm'])}."
         )
@@ -162,8 +188,9 @@ def _choose(layers: dict[str, _Layer], path: Path, request: Request) -> list[str
     if request.layer is not None:
         fitting = [name for name in layers if name == request.layer]
     elif len(layers) > 1 and request.role == "buildings":
+        fitting = [name for name in layers if not layers[name].is_empty()] or fitting[:1]
         fitting = [
-            name for name in layers if any(word in name.lower() for word in _BUILDING_WORDS)
+            name for name in fitting if any(word in name.lower() for word in _BUILDING_WORDS)
         ] or fitting
     if len(fitting) != 1 and not (fitting and _are_tiles([layers[name] for name in fitting])):
         setting = request.setting("layer")
@@ -191,8 +218,15 @@ def overlap(one: Box, other: Box) -> bool:
 
 def merged(parts: Sequence[Features], request: Request, name: str) -> Features:
     """In the first one's system and with its spelling of the columns. Rows are numbered anew."""
-    if len(parts) == 1:
-        return parts[0]
+    has_models = any({"id", "lod", "building:part"} <= set(frame.columns) for frame, _ in parts)
+    frame, extent = parts[0] if len(parts) == 1 else _joined(parts, request, name)
+    return with_distinct_ids(frame) if has_models else frame, extent
+
+
+def _joined(parts: Sequence[Features], request: Request, name: str) -> Features:
+    in_feet = [columns.is_in_feet(columns.find_column(frame, columns.HEIGHT)) for frame, _ in parts]
+    if not all(in_feet):
+        parts = [(_in_metres(frame), extent) for frame, extent in parts]
     systems = [choose_crs(frame.crs, request.crs, name, request.setting("crs")) for frame, _ in parts]
     frames, corners, spelling = [], [], dict[str, object]()
     for (frame, extent), crs in zip(parts, systems, strict=True):
@@ -214,3 +248,12 @@ def merged(parts: Sequence[Features], request: Request, name: str) -> Features:
         (*np.min(corners, axis=0)[:2].tolist(), *np.max(corners, axis=0)[2:].tolist()) if corners else None
     )
     return pandas.concat([each for each in frames if len(each)] or frames[:1], ignore_index=True), whole
+
+
+def _in_metres(frame: GeoDataFrame) -> GeoDataFrame:
+    """Heights in feet could not share a column with those of other files."""
+    if not columns.is_in_feet(top := columns.find_column(frame, columns.HEIGHT)):
+        return frame
+    names = [name for name in (top, columns.find_column(frame, columns.BASE)) if name]
+    frame = frame.assign(**{name: columns.lengths(frame, [name], FOOT_M) for name in names})
+    return frame.drop(columns="height_m", errors="ignore").rename(columns={top: "height_m"})

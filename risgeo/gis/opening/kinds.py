@@ -57,6 +57,7 @@ _XML_ROOTS: tuple[tuple[str, Kind, str], ...] = (
     ("kml", "shapes", ".kml"),
     ("gpx", "shapes", ".gpx"),
     ("citymodel", "city", ".gml"),
+    ("dictionary", "unknown", ".xml"),  # the lists of codes that come with city models
     ("vrtdataset", "raster", ".vrt"),
     ("ogrvrtdatasource", "shapes", ".vrt"),
     ("html", "page", ""),
@@ -120,12 +121,14 @@ def _of_text(text: str, suffix: str) -> Content | None:
         for pattern, kind, usual in _XML_ROOTS:
             if root and re.fullmatch(pattern, root[1].lower()):
                 return Content(kind, usual)
+        if "opengis.net/citygml/building" in text and re.search(r"<([\w.-]+:)?Building[\s>]", text):
+            return Content("city", ".gml")  # as a WFS sends it
         return (
             Content("shapes", ".gml") if root and "opengis.net/gml" in text and "MD_" not in root[1] else None
         )
     if text.startswith(("{", "\x1e")):
         start = text[:2000]
-        if re.search(r'"type"\s*:\s*"CityJSON', text):
+        if re.search(r'"type"\s*:\s*"CityJSON|"CityObjects"\s*:\s*\{', text):
             return Content("city", ".json")
         if re.search(r'"(elements|osm3s)"\s*:', start) and '"features"' not in start:
             return Content("reply", ".json")
@@ -136,7 +139,8 @@ def _of_text(text: str, suffix: str) -> Content | None:
             or suffix == ".geojson"
         ):
             return Content("shapes", ".json")
-        return None
+        # Its keys may come in any order, and textures or vertices can fill the start.
+        return Content("city", ".json") if re.search(r'"(vertices|appearance)"\s*:', text) else None
     if re.match(r"ncols\s", text, re.IGNORECASE):
         return Content("raster", ".asc")
     return Content("table", ".csv") if suffix not in (".xyz", ".dbf") and has_header(text) else None

@@ -20,7 +20,6 @@ _COMPANIONS = re.compile(r"\.(shx|sb[nx]|dbf|ovr|msk|xsd|png|jpe?g|pdf|qml)", re
 _ADVICE = {
     "page": "is a web page, as a failed download leaves. Download the data itself",
     "service": "only names a service, and a local file never reaches the network. Download the data itself",
-    "city": "is a city model, which is not read yet. Export its footprints with their heights",
 }
 
 
@@ -79,7 +78,7 @@ class Opened:
     @property
     def is_raster(self) -> bool:
         """What nothing identifies is tried as one too."""
-        return not self.of("shapes", "package", "parquet", "osm", "reply") and bool(
+        return not self.of("shapes", "package", "parquet", "city", "osm", "reply") and bool(
             self.of("raster", "unknown")
         )
 
