@@ -88,7 +88,7 @@ def _first_text(stream: JsonStream, store: "_Store", spool: BinaryIO, header: He
 
 def _describe(metadata: Json, header: Header) -> None:
     header.system = str(metadata.get("referenceSystem") or "") or None
-    if len(box := metadata.get("geographicalExtent") or ()) == 6:
+    if len(box := metadata.get("geographicalExtent") or []) == 6:
         header.extent = float(box[0]), float(box[1]), float(box[3]), float(box[4])
 
 

@@ -143,7 +143,8 @@ def _meet(one: Any, other: Any) -> bool:
 def _leave(model: Model, first: list[float], wanted: Box) -> bool:
     """A declared extent is believed only if the first building bears it out."""
     if model.header.extent:
-        extent = tuple(model.placement.xy(np.reshape(model.header.extent, (2, 2))).ravel().tolist())
+        low, high = model.placement.xy(np.reshape(model.header.extent, (2, 2))).tolist()
+        extent = low[0], low[1], high[0], high[1]
         if _meet(extent, first) and not _meet(extent, wanted):
             model.far_extent = extent
     return model.far_extent is not None
