@@ -17,6 +17,7 @@ from risgeo.gis.models.model import Body, Building, Damage, Header, best_lod, on
 from risgeo.support.arrays import Floats, Ints
 from risgeo.support.userfiles import marked_encoding
 
+_BUILDINGS = ("Building", "BuildingPart")
 _NESTING = {"MultiSurface": 0, "CompositeSurface": 0, "Solid": 1, "MultiSolid": 2, "CompositeSolid": 2}
 _MALFORMED = (AttributeError, LookupError, TypeError, ValueError, OverflowError)
 _VERTEX_BYTES = 24
@@ -69,7 +70,7 @@ def _first_text(stream: JsonStream, store: "_Store", spool: BinaryIO, header: He
     for key in stream.keys():  # noqa: SIM118
         if key == "CityObjects":
             for name in stream.keys():  # noqa: SIM118
-                store.add(name, stream.value(), header)
+                store.add(name, _next_object(stream), header)
         elif key == "vertices":
             for batch in stream.batches():
                 with _checked("its list of vertices"):
@@ -84,6 +85,20 @@ def _first_text(stream: JsonStream, store: "_Store", spool: BinaryIO, header: He
             '("type": "CityJSON") back, or export it again'
         )
     return top
+
+
+def _next_object(stream: JsonStream) -> Json:
+    """Of a long one that is no building, only its type: terrain can be one object as large as the file."""
+    if (found := stream.at_hand()) is not None:
+        return found
+    go_back, kind = stream.bookmark(), None
+    for key in stream.keys():  # noqa: SIM118
+        if key != "type":
+            stream.skip()
+        elif (kind := stream.value()) in _BUILDINGS:
+            go_back()
+            return stream.value()
+    return {"type": kind} if kind else {}
 
 
 def _describe(metadata: Json, header: Header) -> None:
@@ -158,7 +173,7 @@ def _family(root: _Object, parts_of: Callable[[str], list[_Object]]) -> list[_Ob
 
 
 def _trimmed(name: str, raw: Json, header: Header) -> _Object | None:
-    if raw["type"] not in ("Building", "BuildingPart"):
+    if raw["type"] not in _BUILDINGS:
         header.others[str(raw["type"])] += 1
         return None
     shapes = [each for each in raw.get("geometry") or () if each["type"] in _NESTING and each["boundaries"]]

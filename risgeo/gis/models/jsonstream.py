@@ -5,7 +5,7 @@ Unlike event parsers, that also takes the NaN and the long integers that attribu
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any, TextIO
 
@@ -65,14 +65,29 @@ class JsonStream:
 
     def skip(self) -> None:
         """The next value, which may be as large as the file."""
-        if self.peek() == "{":
-            for _ in self.keys():
-                self.skip()
-        elif self.peek() == "[":
-            for _ in self.batches():
-                pass
-        else:
+        if self.peek() not in ("{", "["):
             self.value()
+        elif self.at_hand() is None:
+            for _ in self.keys() if self.peek() == "{" else self._entries("[]"):
+                self.skip()
+
+    def at_hand(self) -> Any:
+        """The next object or array, if it ends within what has been read. Else None, and it stays next."""
+        if self.peek() in ("{", "["):
+            with suppress(json.JSONDecodeError):
+                value, self._at = _DECODER.raw_decode(self._text, self._at)
+                return value
+        return None
+
+    def bookmark(self) -> Callable[[], None]:
+        """A way back to here."""
+        position, state = self._file.tell(), (self._text, self._at, self._lines)
+
+        def go_back() -> None:
+            self._file.seek(position)
+            self._text, self._at, self._lines = state
+
+        return go_back
 
     def _rows(self) -> list[Any] | None:
         """All whole rows at hand, up to the end of their array."""
