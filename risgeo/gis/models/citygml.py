@@ -109,7 +109,7 @@ class _Reader:
             ) from error
         attributes = {key: value for member in reversed(family) for key, value in _attributes(member)}
         bodies, name = one_version(own, [body for part in parts for body in part]), attributes.get("name")
-        return Building(_id(self._root), name, bodies, dict(attributes), len(family), self._has_lost_faces)
+        return Building(_id(self._root), name, bodies, dict(attributes), len(parts), self._has_lost_faces)
 
     def _bodies(self, member: Element) -> list[Body]:
         """A solid and the boundary surfaces are one body, and often share their faces."""

@@ -226,4 +226,4 @@ def _building(family: list[_Object], vertices: Vertices) -> Building:
     attributes = {key: value for member in reversed(family) for key, value in member.attributes.items()}
     name = attributes.get("name")
     chosen = one_version(list(bodies(root)), [body for part in parts for body in bodies(part)])
-    return Building(root.id, str(name) if name else None, chosen, attributes, len(family))
+    return Building(root.id, str(name) if name else None, chosen, attributes, len(parts))

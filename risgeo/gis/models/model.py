@@ -35,7 +35,7 @@ class Building:
     name: str | None
     bodies: list[Body]
     attributes: dict[str, object]
-    n_objects: int = 1  # with its parts
+    n_parts: int = 0
     has_lost_faces: bool = False
 
 

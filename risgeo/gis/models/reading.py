@@ -46,6 +46,8 @@ class Model:
     shapeless: Counter[str] = field(default_factory=Counter)  # by id
     n_near: int = 0
     n_elsewhere: int = 0
+    n_parts: int = 0  # the file's own, which prisms take the place of
+    n_parts_elsewhere: int = 0
     far_extent: Box | None = None  # as declared, if the file was left unread for it
 
     @property
@@ -70,6 +72,7 @@ class Model:
         account.add_columns(self.attributes)
         for kind, count in self.header.others.items():
             account.skip(count, f"no building ({kind})")
+        account.skip(self.n_parts, "a BuildingPart, read with its building")
         n_shapeless = self.shapeless.total()
         account.skip(
             n_shapeless,
@@ -83,7 +86,8 @@ class Model:
         if self.placement.z_unit_m != 1:  # left in feet, so that buildings.height_unit can overrule it
             table[["height_m", "min_height"]] /= FOOT_M
             table = table.rename(columns={"height_m": "height_ft"})
-        count = len(table) + self.n_elsewhere + n_shapeless + self.header.others.total()
+        count = len(table) + self.n_parts + n_shapeless + self.header.others.total()
+        count += self.n_elsewhere + self.n_parts_elsewhere
         return GeoDataFrame(table, geometry="geometry", crs=self.placement.crs), self.extent, count
 
     def _require_buildings(self) -> None:
@@ -114,6 +118,7 @@ def read_model(member: Member, path: Path, request: Request, window: Area | None
                 building.id = building.id or f"building-{number}"
                 if not building.bodies or not all(np.isfinite(each.xyz).all() for each in building.bodies):
                     model.shapeless[building.id] += 1
+                    model.n_parts += building.n_parts
                     continue
                 stored = box_of(building.bodies).reshape(2, 2)
                 if not model.corners:
@@ -127,7 +132,9 @@ def read_model(member: Member, path: Path, request: Request, window: Area | None
                 model.corners.extend(box)
                 if (wanted and not _meet(box, wanted)) or model.n_near == most:
                     model.n_elsewhere += 1
+                    model.n_parts_elsewhere += building.n_parts
                 else:
+                    model.n_parts += building.n_parts
                     _add(model, building)
     except Damage as error:
         raise InputError(f"The {request.role} file {model.shown} {error}.") from error
