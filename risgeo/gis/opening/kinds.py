@@ -25,6 +25,9 @@ Kind = Literal[
     "city",
     "service",
     "page",
+    "markup",
+    "arrow",
+    "array",
     "unknown",
 ]
 
@@ -45,6 +48,7 @@ _MAGIC: tuple[tuple[bytes, Kind, str], ...] = (
     (rb".{257}ustar", "archive", ".tar"),
     (rb"PAR1", "parquet", ".parquet"),
     (rb"\xd0\xcf\x11\xe0", "workbook", ".xls"),
+    (rb"ARROW1\0|FEA1\0", "arrow", ".feather"),
     (rb"fgb\x03", "shapes", ".fgb"),
     (rb"\0\0\x27\x0a", "shapes", ".shp"),
     (rb"II[*+]\0|MM\0[*+]", "raster", ".tif"),
@@ -118,6 +122,8 @@ def _in_package(path: Path) -> Kind:
 def _of_text(text: str, suffix: str) -> Content | None:
     if text.startswith("<"):
         root = re.search(r"<(?![?!])(?:[\w.-]+:)?([\w.-]+)", re.sub(r"<!--.*?-->", "", text, flags=re.DOTALL))
+        if suffix in (".xls", ".xlsx") and re.search(r"<(\w+:)?(table|workbook)[\s>]", text, re.IGNORECASE):
+            return Content("markup", suffix)
         for pattern, kind, usual in _XML_ROOTS:
             if root and re.fullmatch(pattern, root[1].lower()):
                 return Content(kind, usual)
@@ -141,6 +147,8 @@ def _of_text(text: str, suffix: str) -> Content | None:
             return Content("shapes", ".json")
         # Its keys may come in any order, and textures or vertices can fill the start.
         return Content("city", ".json") if re.search(r'"(vertices|appearance)"\s*:', text) else None
+    if re.match(r"\[\s*[\[\]{]", text):
+        return Content("array", ".json")
     if re.match(r"ncols\s", text, re.IGNORECASE):
         return Content("raster", ".asc")
     return Content("table", ".csv") if suffix not in (".xyz", ".dbf") and has_header(text) else None

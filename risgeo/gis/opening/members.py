@@ -19,6 +19,12 @@ _DEEPEST = 3  # archives in archives
 _COMPANIONS = re.compile(r"\.(shx|sb[nx]|dbf|ovr|msk|xsd|png|jpe?g|pdf|qml)", re.IGNORECASE)
 _ADVICE = {
     "page": "is a web page, as a failed download leaves. Download the data itself",
+    "markup": "is HTML or XML named as a workbook. Open it in a spreadsheet, and save it as .xlsx or .csv",
+    "arrow": "is a Feather (Arrow) file, which is not read. Save it as GeoParquet or GeoPackage",
+    "array": (
+        'is a JSON array, not GeoJSON. If it lists features, put it in {"type": "FeatureCollection", '
+        '"features": [...]}; if it lists records, save them as CSV'
+    ),
     "service": "only names a service, and a local file never reaches the network. Download the data itself",
 }
 
