@@ -106,7 +106,7 @@ class VectorReader:
         if isinstance(source, GeoDataFrame):
             account.rows += len(source)
             account.add_columns(source.columns.drop(source.geometry.name))
-            return solids.flattened(source, request.crs), None
+            return solids.flattened(source, request.crs, account.notes), None
         parts = [
             read_features(self.open(path, request.role), request, window, self.table_options, account, faults)
             for path in dict.fromkeys(source if isinstance(source, tuple) else [source])

@@ -103,17 +103,17 @@ class Dataset:
     ) -> tuple[GeoDataFrame, Box | None, int]:
         """The features, or those around a `window`; the extent of all, and their number."""
         try:
-            return self._read(layer, request, window, request.encoding)
+            return self._read(layer, request, window, request.encoding, notes)
         except UnicodeDecodeError:  # a wrong .cpg must not cost the geometry
             advice = f" Set {request.setting('encoding')} if they look wrong." if request.section else ""
             notes.append(
                 f"{self._shown.name} is not in the encoding that it declares; names are read as "
                 f"Latin-1.{advice}"
             )
-            return self._read(layer, request, window, "latin-1")
+            return self._read(layer, request, window, "latin-1", notes)
 
     def _read(
-        self, layer: str, request: Request, window: Area | None, encoding: str | None
+        self, layer: str, request: Request, window: Area | None, encoding: str | None, notes: list[str]
     ) -> tuple[GeoDataFrame, Box | None, int]:
         if encoding:  # as iconv spells it
             encoding = codecs.lookup(encoding).name.upper().replace("ISO8859", "ISO-8859")
@@ -136,7 +136,8 @@ class Dataset:
                 frame = GeoDataFrame(values, index=fids, geometry=solids.from_wkb(blobs), crs=meta["crs"])
         frame = frame if self._has_crs else frame.set_crs(None, allow_override=True)
         # A spatial index gives them in an order of its own.
-        return solids.flattened(frame.sort_index(kind="stable"), request.crs), extent, info["features"]
+        frame = frame.sort_index(kind="stable")
+        return solids.flattened(frame, request.crs, notes), extent, info["features"]
 
 
 def _has_journal(path: Path) -> bool:

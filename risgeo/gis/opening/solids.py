@@ -13,6 +13,10 @@ from risgeo.gis import columns
 from risgeo.gis.lengths import FOOT_M
 from risgeo.support.arrays import Geometries
 
+_IN_FEET = (
+    "The heights of meshes are taken to be in feet, as their coordinate system is. If they are metres, "
+    "set buildings.height_unit=m."
+)
 _AS_PLAIN = {15: 6, 16: 6, 17: 3}  # polyhedral surfaces and TINs as multipolygons, triangles as polygons
 _LEAST_SOLID_M = 1.0
 
@@ -57,7 +61,9 @@ def vertical_unit_m(crs: CRS | None) -> float:
     return crs.axis_info[-1].unit_conversion_factor
 
 
-def flattened(frame: GeoDataFrame, named_crs: str | None = None) -> GeoDataFrame:
+def flattened(
+    frame: GeoDataFrame, named_crs: str | None = None, notes: list[str] | None = None
+) -> GeoDataFrame:
     """Solids become their footprints.
 
     They, and KML's shapes above the ground, get a height if they state none. Feet stay feet, in a column that
@@ -90,4 +96,8 @@ def flattened(frame: GeoDataFrame, named_crs: str | None = None) -> GeoDataFrame
     name = columns.find_column(frame, columns.HEIGHT)
     if name and frame[name].notna().any():
         return frame
-    return frame.assign(height_m=height_m) if unit_m == 1 else frame.assign(height_ft=height_m / FOOT_M)
+    if unit_m == 1:
+        return frame.assign(height_m=height_m)
+    if notes is not None and _IN_FEET not in notes:
+        notes.append(_IN_FEET)
+    return frame.assign(height_ft=height_m / FOOT_M)
