@@ -15,7 +15,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from risgeo.errors import InputError
 from risgeo.gis import columns, tables
-from risgeo.gis.account import Account
+from risgeo.gis.account import Account, listed
 from risgeo.gis.crs import Area, Box, choose_crs, transformer
 from risgeo.gis.lengths import FOOT_M
 from risgeo.gis.models.reading import read_model
@@ -24,6 +24,7 @@ from risgeo.gis.opening.members import Member, Opened
 from risgeo.gis.opening.parquet import read_parquet
 from risgeo.gis.opening.request import Request
 from risgeo.gis.parts import with_distinct_ids
+from risgeo.gis.tiling import mingle
 from risgeo.scenario.settings import Tables
 from risgeo.support.arrays import Floats
 
@@ -83,6 +84,11 @@ def read_features(
                     if request.role != "buildings" or "Point" not in layers[name].shapes
                 ]
                 account.leave_out(likely, chosen[0], f"Choose with {setting}.")
+        if _share_a_file([layers[name] for name in chosen]):
+            account.notes.append(
+                f"The folders {listed(chosen)} of {opened.path.name} lie side by side, and are all read as "
+                f"buildings. Choose one with {request.setting('layer')}."
+            )
         parts = []
         for name in chosen:
             frame, extent, count = layers[name].read(window)
@@ -164,7 +170,8 @@ def _layers(
         for name, shapes in dataset.layers().items():
             if shapes is not None:
                 read = partial(dataset.read, name, request, notes=account.notes)
-                add(name, _Layer(member, read, partial(outline_of, dataset, name), shapes))
+                boxes = cache(partial(dataset.boxes, name))
+                add(name, _Layer(member, read, partial(outline_of, dataset, name), shapes, boxes))
     for member in opened.of("parquet"):
         read = partial(read_parquet, member.path, opened.path, request, options)
         add(member.name, _Layer(member, read, lambda: (("parquet",), None)))
@@ -192,22 +199,30 @@ def _choose(layers: dict[str, _Layer], path: Path, request: Request) -> list[str
         fitting = [
             name for name in fitting if any(word in name.lower() for word in _BUILDING_WORDS)
         ] or fitting
-    if len(fitting) != 1 and not (fitting and _are_tiles([layers[name] for name in fitting])):
+    if len(fitting) != 1 and not (fitting and _are_tiles([layers[name] for name in fitting], request)):
         setting = request.setting("layer")
         advice = f"Choose one with --set {setting}=NAME." if setting else "Save one on its own."
         raise InputError(f"{path} has the layers {', '.join(layers)}. {advice}")
     return fitting
 
 
-def _are_tiles(layers: Sequence[_Layer]) -> bool:
-    """Files with the same columns and kind of shape that lie side by side."""
-    if (
-        len({each.member for each in layers}) < len(layers)
-        or len({each.shapes.removeprefix("Multi") for each in layers}) > 1
-    ):
+def _share_a_file(layers: Sequence[_Layer]) -> bool:
+    return len({each.member for each in layers}) < len(layers)
+
+
+def _are_tiles(layers: Sequence[_Layer], request: Request) -> bool:
+    """Files, or KML's folders of buildings, with the same columns and kind of shape that lie side by side."""
+    are_folders = request.role == "buildings" and all(each.member.suffix == ".kml" for each in layers)
+    if (_share_a_file(layers) and not are_folders) or len(
+        {each.shapes.removeprefix("Multi") for each in layers}
+    ) > 1:
         return False
     names, extents = zip(*(each.outline() for each in layers), strict=True)
-    return len(set(names)) == 1 and not any(overlap(*pair) for pair in combinations(filter(None, extents), 2))
+    placed = [(layer, extent) for layer, extent in zip(layers, extents, strict=True) if extent]
+    return len(set(names)) == 1 and not any(
+        overlap(a, b) and (not one.boxes or not other.boxes or mingle(one.boxes(), other.boxes()))
+        for (one, a), (other, b) in combinations(placed, 2)
+    )
 
 
 def overlap(one: Box, other: Box) -> bool:

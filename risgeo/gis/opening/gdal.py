@@ -17,6 +17,7 @@ from risgeo.gis.crs import Area, Box
 from risgeo.gis.opening import geojson, offline, solids
 from risgeo.gis.opening.members import Member
 from risgeo.gis.opening.request import Request
+from risgeo.support.arrays import Floats
 from risgeo.support.process import ignored_warnings
 from risgeo.support.userfiles import marked_encoding, read_text
 
@@ -97,6 +98,11 @@ class Dataset:
                 self._source, layer, encoding, force_feature_count=True, force_total_bounds=True
             )
         return info if self._has_crs else info | {"crs": None}
+
+    def boxes(self, layer: str) -> Floats:
+        """(n_features, 4)"""
+        with _configured():
+            return pyogrio.read_bounds(self._source, layer)[1].T
 
     def read(
         self, layer: str, request: Request, window: Area | None, notes: list[str]

@@ -1,0 +1,23 @@
+"""Whether two sets of features lie side by side, whatever the shape of their border."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from risgeo.support.arrays import Floats
+
+_MOST_MINGLED = 0.3  # two themes of one town have about 0.5, and two versions 1
+_NEARER = 0.99  # so that rounding does not settle a tie
+
+
+def mingle(one: Floats, other: Floats) -> bool:
+    """Where both have features, are many nearer to the other set than to their own? Of (n, 4) boxes."""
+    a, b = ((boxes[:, :2] + boxes[:, 2:])[np.isfinite(boxes).all(axis=1)] / 2 for boxes in (one, other))
+    return not (len(a) and len(b)) or max(_share(a, b), _share(b, a)) > _MOST_MINGLED
+
+
+def _share(own: Floats, foreign: Floats) -> float:
+    own = np.unique(own, axis=0)
+    shared = own[((own >= foreign.min(axis=0)) & (own <= foreign.max(axis=0))).all(axis=1)]
+    shared = shared if len(shared) else own
+    to_own, to_foreign = KDTree(own).query(shared, 2)[0][:, 1], KDTree(foreign).query(shared)[0]
+    return float(np.mean(to_foreign < _NEARER * to_own))
