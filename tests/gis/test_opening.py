@@ -26,7 +26,7 @@ from typer.testing import CliRunner
 import risgeo
 from risgeo import InputError
 from risgeo.cli import app
-from tests import town
+from tests import models, town
 
 FEET = "+proj=tmerc +lat_0=60 +lon_0=25 +datum=WGS84 +units=us-ft"
 
@@ -309,3 +309,62 @@ def test_broken_geojson_has_its_fault_named(tmp_path, change, words):
     (path := tmp_path / "b.geojson").write_text(change(town.blocks().to_crs(4326).to_json(indent=1)))
     with pytest.raises(risgeo.InputError, match=words):
         town.scene(path)
+
+
+def test_meshes_in_a_system_in_feet_get_heights_in_metres(tmp_path):
+    def face(rings):
+        outer, *holes = (models.placed(ring) / 0.3048 for ring in rings)
+        return shapely.Polygon(outer, holes)
+
+    solids = [shapely.MultiPolygon(list(map(face, faces))) for (faces,) in models.blocks().values()]
+    crs = "+proj=utm +zone=35 +datum=WGS84 +units=ft"
+    geopandas.GeoDataFrame(geometry=solids, crs=crs).to_file(tmp_path / "a.gpkg")
+    assert town.warned(check(tmp_path / "a.gpkg"), "buildings.height_unit=m")
+
+
+def test_tiles_and_kml_folders_may_meet_along_a_diagonal_but_not_mingle(tmp_path):
+    def write(name, is_first):
+        (tmp_path / name).mkdir()
+        for half, rows in (("a", is_first), ("b", ~is_first)):
+            town.blocks()[rows].to_file(tmp_path / name / f"{half}.gpkg")
+        marks = [
+            f"<Placemark><Polygon><altitudeMode>relativeToGround</altitudeMode>{rings(row)}</Polygon></Placemark>"
+            for row in town.blocks().to_crs(4326).itertuples()
+        ]
+        folders = "".join(
+            f"<Folder><name>{half}</name>{''.join(np.array(marks)[rows])}</Folder>"
+            for half, rows in (("a", is_first), ("b", ~is_first))
+        )
+        (tmp_path / f"{name}.kml").write_text(f"<kml><Document>{folders}</Document></kml>")
+
+    def rings(row):
+        for_ring = "<{0}BoundaryIs><LinearRing><coordinates>{1}</coordinates></LinearRing></{0}BoundaryIs>"
+        return "".join(
+            for_ring.format(
+                "inner" if n else "outer", " ".join(f"{x},{y},{row.height_m}" for x, y in ring.coords)
+            )
+            for n, ring in enumerate(shapely.get_rings(row.geometry))
+        )
+
+    steps = np.add(*np.divmod(np.arange(16), 4))
+    write("diagonal", steps < 3)
+    write("mingled", steps % 2 == 0)
+    check(tmp_path / "diagonal")
+    assert town.warned(check(tmp_path / "diagonal.kml"), "The folders a, b of diagonal.kml lie side by side")
+    for name in ("mingled", "mingled.kml"):
+        with pytest.raises(InputError, match=r"has the layers a, b.*buildings\.layer"):
+            town.scene(tmp_path / name)
+
+
+def test_feather_html_as_a_workbook_and_json_arrays_have_their_cause_and_fix_named(tmp_path):
+    town.blocks().to_feather(tmp_path / "a.feather")
+    as_wkt(town.blocks()).to_html(tmp_path / "a.xls")
+    as_wkt(town.blocks()).to_json(tmp_path / "a.json", orient="records")
+    for name, words in (
+        ("a.feather", "Feather.*Save it as GeoParquet"),
+        ("a.xls", r"is HTML.*save it as \.xlsx"),
+        ("a.json", "JSON array.*FeatureCollection.*CSV"),
+    ):
+        for read in (town.scene, town.table, risgeo.inspect):
+            with pytest.raises(InputError, match=words):
+                read(tmp_path / name)
