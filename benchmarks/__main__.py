@@ -12,6 +12,7 @@ NAMES = (
     "search",
     "whole_run",
     "landscape",
+    "sturdiness",
     "growth",
     "reading",
     "network",

@@ -40,6 +40,7 @@ class Shared(TypedDict, total=False):
     poles: Shapes | None
     existing: Shapes | None
     exclude: Shapes | None
+    tolerance_m: float | None
     preset: str | None
     siting: str | None
     beamformer: str | Beamformer | None

@@ -71,6 +71,7 @@ LAYERS = [
     {"coverage"},
     {"siting", "radio"},
     {"placement"},
+    {"trust"},
     {"planning"},
     {"export"},
     {"network"},

@@ -50,6 +50,12 @@ def _result_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
         ("Ceiling", f"{coverage['ceiling']:.1%}"),
         ("Out of reach", wording.beyond_ceiling(summary) or "nothing"),
     ]
+    said = (
+        ("Sensitivity", wording.sensitivity),
+        ("Sturdiness", wording.sturdiness),
+        ("Worth a visit", wording.visits),
+    )
+    rows += [(label, words(summary)) for label, words in said if words(summary)]
     if bands := wording.band_range(summary):
         rows.append(("Coverage over all bands", bands))
     if summary["demand"] == "modelled":

@@ -5,21 +5,27 @@ from functools import cached_property
 
 import numpy as np
 
-from risgeo.coverage.margins import chance_above, fade_margins_db
+from risgeo.coverage.margins import chance_above, margin_in_spreads, spreads_db
 from risgeo.coverage.signal import Signal
 from risgeo.geometry.sites import Sites
 from risgeo.scenario.radio import Service
 from risgeo.support.arrays import Bits, Bools, Floats, Ints, pack, union, unpack
 
+OFFSETS_DB = (-6, -3, 0, 3, 6)
+"""On all links, at which a plan's sensitivity is given."""
+NOMINAL = OFFSETS_DB.index(0)
 
-def needed_snr(model: str, service: Service) -> Floats:
-    """The median SNR that the margins call for: in sight or by a panel, and out of sight."""
-    return 10 ** ((service.snr_db + np.array(fade_margins_db(model, service.reliability))) / 10)
+
+def needed_snr(spread_db: Floats | float, service: Service) -> Floats:
+    """The median SNR that the fade margin calls for."""
+    return 10 ** ((service.snr_db + np.asarray(spread_db) * margin_in_spreads(service.reliability)) / 10)
 
 
-def serves(snr: Floats, in_sight: Bools, model: str, service: Service) -> Bools:
-    """Whether a station serves users with this direct SNR."""
-    return in_sight if service.rule == "sight" else snr >= np.where(in_sight, *needed_snr(model, service))
+def serves(snr: Floats, in_sight: Bools, spread_db: Floats, service: Service) -> Bools:
+    """(n_offsets, n): whether a station serves users with this direct SNR, at each of `OFFSETS_DB`."""
+    if service.rule == "sight":
+        return np.tile(in_sight, (len(OFFSETS_DB), 1))
+    return np.outer(10 ** (np.array(OFFSETS_DB) / 10), snr) >= needed_snr(spread_db, service)
 
 
 @dataclass(frozen=True)
@@ -30,12 +36,37 @@ class ServiceRule:
     service: Service
 
     def by_station(self) -> Bools:
-        return serves(self.signal.direct_snr, self.signal.in_sight, self.signal.radio.model, self.service)
+        return self.at_offsets()[NOMINAL]
+
+    def at_offsets(self) -> Bools:
+        """(n_offsets, n_points): by the station."""
+        return serves(self.signal.direct_snr, self.signal.in_sight, self._spreads_db[0], self.service)
+
+    @cached_property
+    def _spreads_db(self) -> tuple[Floats, float]:
+        return spreads_db(self.signal.radio.model, self.signal.in_sight, self.signal.adjustment)
 
     @cached_property
     def _worthwhile(self) -> Floats:
         """(n_points,): the least SNR by a panel that adds enough to the direct path."""
         return self.signal.direct_snr * 10 ** (self.service.panel_gain_db / 10)
+
+    @cached_property
+    def needed_by_panels(self) -> Floats:
+        return self.needed_at(0)
+
+    def needed_at(self, offset_db: float) -> Floats:
+        """(n_points,): the SNR by a panel that gets credit, if all links are that much better."""
+        if self.service.rule == "sight":
+            return np.full(len(self.signal.in_sight), 1e-100)  # any path at all, so within the field of view
+        return np.maximum(
+            self._worthwhile, needed_snr(self._spreads_db[1], self.service) / 10 ** (offset_db / 10)
+        )
+
+    @property
+    def is_sight_alone(self) -> bool:
+        """Whether a panel serves all that it sees."""
+        return self.service.rule == "sight" and not self.signal.radio.directional
 
     def chance(self, panel_snr: Floats, is_served: Bools) -> Floats:
         """Of service at each point, by the likelier of the direct path and a panel's that adds enough.
@@ -45,20 +76,15 @@ class ServiceRule:
         if self.service.rule == "sight":
             return is_served.astype(float)
         signal, threshold_db = self.signal, self.service.snr_db
-        direct = chance_above(signal.direct_snr, threshold_db, signal.radio.model, signal.in_sight)
+        direct = chance_above(signal.direct_snr, threshold_db, self._spreads_db[0])
         credited = np.where(panel_snr >= self._worthwhile, panel_snr, 0)
-        return np.maximum(direct, chance_above(credited, threshold_db, signal.radio.model, True))
+        return np.maximum(direct, chance_above(credited, threshold_db, self._spreads_db[1]))
 
     def by_panels(self, sites: Sites, sight: Bits, points: Ints) -> tuple[Bits, Floats]:
         """A panel gets credit only where it serves, and also adds enough to the direct path."""
-        if self.service.rule == "snr":
-            needed = np.maximum(
-                self._worthwhile[points], needed_snr(self.signal.radio.model, self.service)[0]
-            )
-        elif self.signal.radio.directional:
-            needed = np.full(len(points), 1e-100)  # any path at all, so within the field of view
-        else:
+        if self.is_sight_alone:
             return sight, union(sight, len(points)).astype(float)
+        needed = self.needed_by_panels[points]
         rows, strength = np.zeros_like(sight), np.zeros(len(points))
         # The sites of one spot see much the same few points.
         for group in np.split(np.arange(len(sites)), np.flatnonzero(np.diff(sites.spot)) + 1):

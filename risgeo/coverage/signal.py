@@ -11,6 +11,7 @@ from risgeo.geometry.scene import Scene
 from risgeo.geometry.sight import sight_matrix
 from risgeo.geometry.sites import Sites
 from risgeo.propagation import kinds
+from risgeo.propagation.adjustment import Adjustment
 from risgeo.propagation.links import Links
 from risgeo.propagation.paths import Paths
 from risgeo.scenario.radio import Radio
@@ -34,6 +35,7 @@ class Signal:
     gains: Gains
     radio: Radio
     paths: Paths | None = None  # to each point, if it was traced
+    adjustment: Adjustment | None = None  # at each point, if there is a drive test
 
     def without(self, points: Bools) -> "Signal":
         """With no users on some points, unless that leaves none at all."""
@@ -57,6 +59,7 @@ class Signal:
             paths,
             scene.terrain,
             scene.obstacles.crowns,
+            self.adjustment and self.adjustment[points],
         )
 
     def snr(self, panels: Sites, points: Ints, clear: Bools | None = None) -> tuple[Floats, Floats]:

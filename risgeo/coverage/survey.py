@@ -7,10 +7,12 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from risgeo.coverage.idle import why_idle
 from risgeo.coverage.service import ServiceRule
 from risgeo.coverage.signal import in_sight
 from risgeo.errors import InputError
 from risgeo.geometry import mounts
+from risgeo.geometry.clearance import keeps_feed
 from risgeo.geometry.scene import Scene
 from risgeo.geometry.sight import sight_rows
 from risgeo.geometry.sites import Sites, bisecting_azimuth_deg
@@ -41,6 +43,7 @@ class Coverage:
     from_excluded: Bools  # (n_shadow,): a site that may not be used would serve the point
     strength: Floats  # (n_shadow,): the best site's SNR over what is needed; 0 if none has the point in view
     warnings: tuple[str, ...]
+    n_brittle: int = 0  # places that see the station, but not within the tolerance
 
     def served_by(self, sites: list[int]) -> Bools:
         """(n_panels, n_shadow), for the existing panels and then new ones on `sites`."""
@@ -54,6 +57,11 @@ def survey(rule: ServiceRule, by_others: Bools, options: Mounting, progress: Pro
     direct = own | by_others
     shadow = np.flatnonzero(~direct)
     places, spacing_m, warnings = _lit_places(scene, options, radio)
+    n_lit = len(places)
+    if options.tolerance_m:
+        places = places[
+            keeps_feed(scene.obstacles, scene.station, places, options.tolerance_m, radio.wavelength_m)
+        ]
     turns = np.where(np.isnan(places.azimuth_deg), 360, 2 * options.swivel_deg) / options.azimuth_step_deg
     _check_size(len(places) + int(turns.sum()) * radio.directional, 0, spacing_m)
     sites, place = _turned(places, scene, options, radio)
@@ -66,8 +74,8 @@ def survey(rule: ServiceRule, by_others: Bools, options: Mounting, progress: Pro
 
     existing, existing_lit, existing_rows = _existing(rule, options, shadow)
     warnings += [
-        f"Existing panel {number} does not both see and face the station, so it serves nobody."
-        for number in np.flatnonzero(~existing_lit) + 1
+        f"Existing panel {j + 1} serves nobody: {why_idle(rule, existing[j : j + 1], shadow)}."
+        for j in np.flatnonzero(Runs.of(existing_rows).sums(scene.demand.people[shadow]) <= 0).tolist()
     ]
     if radio.directional and (count := int(np.isnan(scene.existing.azimuth_deg).sum())):
         warnings.append(
@@ -85,6 +93,7 @@ def survey(rule: ServiceRule, by_others: Bools, options: Mounting, progress: Pro
         from_excluded=union(barred_rows, len(shadow)),
         strength=strength,
         warnings=tuple(warnings),
+        n_brittle=n_lit - len(places),
     )
 
 
@@ -122,7 +131,7 @@ def _existing(rule: ServiceRule, options: Mounting, shadow: Ints) -> tuple[Sites
     scene = rule.signal.scene
     panels, shares = scene.existing, scene.demand.shares[shadow]
     sight = sight_rows(scene.obstacles, panels.xyz, scene.demand.xyz[shadow])
-    fixed = options.model_copy(update={"swivel_deg": 0})
+    fixed = options.model_copy(update={"swivel_deg": 0, "tolerance_m": 0})
     poses, panel = _turned(panels, scene, fixed, rule.signal.radio)
     served, _ = rule.by_panels(poses, sight[panel], shadow)
     lit = in_sight(scene, panels.xyz) & np.isin(np.arange(len(panels)), panel)

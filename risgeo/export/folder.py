@@ -14,8 +14,8 @@ from filelock import FileLock, Timeout
 from risgeo.errors import InputError
 from risgeo.scenario.files import SIGNATURE
 
-LAYERS = ("panels", "candidates", "obstacles", "poles", "shadows", "served", "basemap")
-NETWORK_LAYERS = ("panels", "cells")
+LAYERS = ("panels", "candidates", "obstacles", "poles", "shadows", "served", "basemap", "alternatives")
+NETWORK_LAYERS = ("panels", "cells", "alternatives")
 _SHARED = ("summary.json", "map.html", "scenario.toml")
 RESULT_FILES = (*_SHARED, *(f"{name}.geojson" for name in LAYERS), "coverage.tif", "signal.tif")
 NETWORK_FILES = (*_SHARED, *(f"{name}.geojson" for name in NETWORK_LAYERS), "cells.csv", "sketches.json")

@@ -8,6 +8,7 @@ from geopandas import GeoDataFrame
 from rasterio import features
 from rasterio.transform import Affine
 
+from risgeo.export.trust import kept_by_panels
 from risgeo.geometry.grid import Grid
 from risgeo.geometry.obstacles import outlines
 from risgeo.geometry.sites import Sites
@@ -32,6 +33,7 @@ def panels(outcome: Outcome) -> GeoDataFrame:
         "carrier_name": carriers(outcome.scene, deployment.panels)["name"].to_numpy(object, na_value=None),
         "people_served": np.bincount(deployment.server, people, STATION + 1 + count)[STATION + 1 :],
         "people_alone": deployment.coverage_share * people.sum(),
+        "gain_kept_p5": kept_by_panels(outcome).round(3),
     }
     for name, values in (columns | {name: values.round(2) for name, values in links.items()}).items():
         layer.insert(len(layer.columns) - 1, name, values)
@@ -51,6 +53,19 @@ def candidates(outcome: Outcome) -> GeoDataFrame:
         is_final = [np.isin(*sets) for sets in zip(stand_ins, partition.final_sets, strict=True)]
         layer.insert(len(layer.columns) - 1, "in_final_set", np.concatenate([np.zeros(0, bool), *is_final]))
     return layer
+
+
+def alternatives(outcome: Outcome) -> GeoDataFrame:
+    found = outcome.assessment.alternatives
+    sites, first = outcome.coverage.sites[found.site], np.searchsorted(found.panel, found.panel)
+    columns = {
+        "panel_id": found.panel + len(outcome.coverage.existing) + 1,
+        "rank": np.arange(len(sites)) - first + 1,
+        "coverage_lost": found.coverage_lost,
+        "keeps_target": found.keeps_target,
+        "carrier_name": carriers(outcome.scene, sites)["name"].to_numpy(object, na_value=None),
+    }
+    return _sites(outcome, sites, columns)
 
 
 def obstacles(outcome: Outcome) -> GeoDataFrame:
@@ -149,7 +164,7 @@ def elevations(terrain: Terrain, z: Floats) -> dict[str, Floats]:
     return {"ground_elevation_m": (terrain.datum_m + z).round(2)} if terrain.is_known else {}
 
 
-def _sites(outcome: Outcome, sites: Sites, key: dict[str, Ints]) -> GeoDataFrame:
+def _sites(outcome: Outcome, sites: Sites, key: dict[str, Any]) -> GeoDataFrame:
     xy, terrain = sites.xyz[:, :2], outcome.scene.terrain
     azimuth_deg = sites.azimuth_deg + grid_north_deg(outcome.scene.footprints.crs, xy)
     columns = {

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from risgeo import __version__
-from risgeo.coverage.margins import fade_margins_db
+from risgeo.coverage.margins import SHADOWING_DB, margin_in_spreads
+from risgeo.export import trust
 from risgeo.geometry.scene import Scene
 from risgeo.planning.outcome import Outcome
 from risgeo.propagation import kinds
@@ -53,6 +54,8 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
         },
         "out_of_reach": outcome.out_of_reach,
         "coverage_by_band": _by_band(outcome),
+        "sensitivity": trust.sensitivity(outcome),
+        "sturdiness": trust.sturdiness(outcome),
         "why_no_panels": outcome.why_no_panels and outcome.why_no_panels[0],
         "budget_curve": [
             {"panels_new": n, "coverage": share} for n, share in enumerate(outcome.budget_curve)
@@ -64,7 +67,7 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
         and {name: _spread(rates * megahertz) for name, rates in placement.user_rates.items()},
         "strongest_path": _kinds(outcome),
         "radio": {"model": "own" if "link_model" in outcome.plugins else settings.radio.model}
-        | _radio(outcome.signal.radio, settings.service),
+        | _radio(outcome.signal.radio, settings.service, SHADOWING_DB[settings.radio.model]),
         "search": search,
         "partition": siting.partition and _partition(siting.partition),
         "methods": outcome.methods,
@@ -157,11 +160,10 @@ def _spread(rates: Floats) -> dict[str, float]:
     return {"p5": fifth, "median": median}
 
 
-def _radio(radio: Radio, service: Service) -> dict[str, Any]:
+def _radio(radio: Radio, service: Service, spreads_db: tuple[float, float]) -> dict[str, Any]:
     """What follows from the settings."""
-    margins = dict(
-        zip(("in_sight", "blocked"), fade_margins_db(radio.model, service.reliability), strict=True)
-    )
+    spreads = zip(("in_sight", "blocked"), spreads_db, strict=True)
+    margins = {key: margin_in_spreads(service.reliability) * spread_db for key, spread_db in spreads}
     return {
         "eirp_dbm": radio.eirp_dbm,
         "noise_dbm": radio.noise_floor_dbm,

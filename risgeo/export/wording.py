@@ -100,6 +100,49 @@ def band_range(summary: Mapping[str, Any]) -> str:
     return " to ".join(f"{band['achieved']:.1%} (band {band['name']})" for band in (bands[:1] + bands[-1:]))
 
 
+def sensitivity(summary: Mapping[str, Any]) -> str:
+    """Empty if the level of links decides nothing."""
+    rows = {row["offset_db"]: row for row in summary.get("sensitivity") or []}
+    if not (rows and summary["radio"]["fade_margin_db"]):
+        return ""
+    text = (
+        f"With all links 3 dB worse or better, the plan covers {rows[-3]['achieved']:.1%} or "
+        f"{rows[3]['achieved']:.1%}; at 6 dB, {rows[-6]['achieved']:.1%} or {rows[6]['achieved']:.1%}."
+    )
+    is_beaten = [
+        db for db in (3, 6) if rows[db]["without_ris"] >= rows[0]["achieved"] > rows[0]["without_ris"]
+    ]
+    return text + "".join(
+        f" With {db} dB more, the station alone would cover {rows[db]['without_ris']:.1%}: no less."
+        for db in is_beaten[:1]
+    )
+
+
+def sturdiness(summary: Mapping[str, Any]) -> str:
+    if not (found := summary.get("sturdiness")):
+        return ""
+    kept = found["gain_kept"]
+    return (
+        f"With the station, the aim and assumed heights a little off, the panels typically keep "
+        f"{kept['median']:.0%} of their gain, and at least {kept['p5']:.0%} in 19 of 20 trials."
+    )
+
+
+def visits(summary: Mapping[str, Any]) -> str:
+    """The panels and heights that the gain hangs on."""
+    found, parts = summary.get("sturdiness") or {}, []
+    if panels := found.get("panels_to_visit"):
+        parts.append(f"panel{'s' * (len(panels) > 1)} {_some([str(each) for each in panels], 12)}")
+    if heights := found.get("heights_to_check"):
+        names = [f"{each['name'] or each['id']} (taken as {each['height_m']:.3g} m)" for each in heights]
+        parts.append(f"the height of {_some(names, _NAMED)}")
+    return "; ".join(parts)
+
+
+def _some(names: list[str], most: int) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
+
+
 def rate(interval: Mapping[str, Any], decimals: int = 2) -> str:
     return f"{interval['mean']:,.{decimals}f} ± {interval['ci95'][1] - interval['mean']:,.{decimals}f}"
 

@@ -137,7 +137,9 @@ class Stored:
         return summary
 
     def layers(self, names: Iterable[str]) -> dict[str, GeoDataFrame]:
-        return {name: self.read(f"{name}.geojson", read_geojson) for name in names}
+        """Format 1 has no alternatives."""
+        kept = [name for name in names if name != "alternatives" or self.summary["format"] > 1]
+        return {name: self.read(f"{name}.geojson", read_geojson) for name in kept}
 
     def points(self) -> bytes | None:
         return self.read("points.csv", Path.read_bytes) if self.summary.get("points") else None

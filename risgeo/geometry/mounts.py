@@ -49,7 +49,7 @@ def places(scene: Scene, options: Options, spacing_m: float) -> Sites:
 
 
 def poses(places: Sites, station: Floats, options: Options, field_of_view_deg: float) -> tuple[Sites, Ints]:
-    """The sites that have the station in view, and the place of each.
+    """The sites that have the station in view within the tolerances, and the place of each.
 
     A place with an azimuth swivels about it; one without turns all the way round.
     """
@@ -63,7 +63,11 @@ def poses(places: Sites, station: Floats, options: Options, field_of_view_deg: f
     azimuth_deg[~swivelling] = np.tile(turns, (~on_wall).sum())
     feed, turn = station - places.xyz[place], np.radians(azimuth_deg)
     depth_m = feed[:, 0] * np.sin(turn) + feed[:, 1] * np.cos(turn)
-    facing = depth_m >= math.cos(math.radians(field_of_view_deg)) * np.linalg.norm(feed, axis=1)
+    feed_m, widest = np.linalg.norm(feed, axis=1), np.full(len(feed), math.radians(field_of_view_deg))
+    if options.tolerance_m:
+        moved = np.arcsin(options.tolerance_m / np.maximum(feed_m, options.tolerance_m))
+        widest -= math.radians(options.tolerance_deg) + moved
+    facing = (depth_m >= np.cos(widest) * feed_m) & (widest > 0)
     return replace(places[place[facing]], azimuth_deg=azimuth_deg[facing]), place[facing]
 
 

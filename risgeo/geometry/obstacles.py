@@ -1,6 +1,6 @@
 """Obstacles as vertical prisms over polygons, lines and circles."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
@@ -81,6 +81,12 @@ class Obstacles:
         solid = (top_m >= base_m) & (~is_point | (radius_m > 0))
         parts = shapely.orient_polygons(parts[solid])
         return cls(parts, radius_m[solid], base_m[solid], top_m[solid], owner[solid])
+
+    def raised(self, rise_m: Floats) -> Self:
+        """With each owner's top this much higher, and still over its base."""
+        other = replace(self, top_m=np.maximum(self.top_m + rise_m[self.owner], self.base_m))
+        vars(other)["surfaces"] = self.surfaces._replace(top_m=other.top_m)  # spares making them again
+        return other
 
     def containing(self, points: Floats, *, at_any_height: bool = False) -> Ints:
         """For (n, 3) points, the owner of a prism that each lies in or on, or -1."""

@@ -13,6 +13,7 @@ from risgeo.geometry.grid import Grid
 from risgeo.geometry.ground import Ground
 from risgeo.geometry.obstacles import Obstacles
 from risgeo.geometry.scene import Provenance, Scene, Territory
+from risgeo.geometry.snapping import snapped
 from risgeo.gis.built import Built
 from risgeo.gis.crs import WGS84, Window, grid_north_deg, transformer, utm_zone
 from risgeo.gis.demand import footfall
@@ -104,7 +105,9 @@ def read_scene(
         ),
     )
     notes += check_scene(scene, settings.radio.flat, settings.buildings.base_column is not None)
-    return replace(scene, provenance=replace(scene.provenance, warnings=tuple(dict.fromkeys(notes))))
+    existing, moves = snapped(scene, settings.sites)
+    provenance = replace(scene.provenance, warnings=tuple(dict.fromkeys(notes + moves)))
+    return replace(scene, existing=existing, provenance=provenance)
 
 
 class Surroundings(NamedTuple):

@@ -5,7 +5,7 @@ import gzip
 import hashlib
 import json
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np
@@ -25,6 +25,8 @@ class Cell:
     obstacles: dict[str, str]  # `id_digests` by kind, so that the network counts each obstacle once
     sketch: str  # for the map
     points: dict[str, list[Any]] | None = None  # what it found at each point of a list, by column
+    alternatives: list[dict[str, Any]] = field(default_factory=list)  # GeoJSON features
+    gains_kept: list[float] = field(default_factory=list)  # people, in each trial of its sturdiness
 
     def encoded(self) -> bytes:
         return gzip.compress(

@@ -112,7 +112,7 @@ class Dispatcher:
             raise InputError(self.traces.failed[station])
         reaches = [self.traces.reaches[each] for each in others if each in self.traces.reaches]
         member = Membership(replace(territory, neighbours=()), own, (), self.traces.of(station), reaches)
-        return member, [self.traces.names[station], *(each.bits.hex() for each in reaches)]
+        return member, [self.traces.names[station], *(each.levels.hex() for each in reaches)]
 
 
 def _facts(station: Station, foot: Spot) -> list[float | None]:

@@ -28,6 +28,21 @@ def merged_panels(outcome: NetworkOutcome, people: float) -> GeoDataFrame:
     return layer.assign(id=np.arange(1, len(layer) + 1), coverage_share=layer["people_alone"] / people)
 
 
+def merged_alternatives(outcome: NetworkOutcome, people: float) -> GeoDataFrame:
+    """With the network's panel ids, and shares of its demand."""
+    features, before = [], 0
+    for station, cell in zip(outcome.stations, outcome.cells, strict=True):
+        for each in cell.alternatives:
+            own = each["properties"]
+            whole = {
+                "panel_id": before + own["panel_id"],
+                "coverage_lost": own["coverage_lost"] * cell.people / people,
+            }
+            features.append(each | {"properties": {"station_id": station.id} | own | whole})
+        before += len(cell.panels)
+    return from_features(features, ["station_id", "panel_id", "rank", "coverage_lost", "keeps_target"])
+
+
 def ranked_cells(outcome: NetworkOutcome) -> GeoDataFrame:
     """First the cell where the new panels add the most people."""
     rows = [_row(station, cell) for station, cell in zip(outcome.stations, outcome.cells, strict=True)]
@@ -64,6 +79,7 @@ def _row(station: Station, cell: Cell) -> dict[str, Any]:
         "people_outdoors": cell.people,
         **{f"coverage_{key}": coverage[key] for key in ("without_ris", "target", "achieved", "ceiling")},
         "served_by_neighbours": cell.by_neighbours,
+        "gain_kept_p5": summary["sturdiness"]["gain_kept"]["p5"] if summary.get("sturdiness") else np.nan,
         **rates,
         "lon": station.lon,
         "lat": station.lat,

@@ -10,6 +10,7 @@ import numpy as np
 
 from risgeo import __version__
 from risgeo.gis.city.stations import by_reason
+from risgeo.network import trust
 from risgeo.network.budget import pooled_gains
 from risgeo.network.cell import count_distinct
 from risgeo.network.outcome import NetworkOutcome
@@ -30,7 +31,7 @@ def summarise_network(outcome: NetworkOutcome) -> Summary:
         return sum(summary[key] for summary in each)
 
     def added(key: str) -> dict[str, float]:
-        return {name: math.fsum(summary[key][name] for summary in each) for name in first[key]}
+        return {name: math.fsum(summary[key].get(name, 0) for summary in each) for name in first[key]}
 
     def share(of: Callable[[Any], float]) -> float:
         return min(math.fsum(cell.people / people * of(cell) for cell in cells), 1.0)
@@ -65,6 +66,8 @@ def summarise_network(outcome: NetworkOutcome) -> Summary:
         "served_by_neighbours": share(lambda cell: cell.by_neighbours),
         "out_of_reach": shares("out_of_reach"),
         "coverage_by_band": _by_band([summary["coverage_by_band"] for summary in each]),
+        "sensitivity": trust.sensitivity(cells, people),
+        "sturdiness": trust.sturdiness(cells),
         "why_no_panels": None if total("panels_new") else reasons.most_common(1)[0][0],
         "budget_curve": _curve(
             outcome,

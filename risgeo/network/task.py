@@ -20,11 +20,14 @@ from risgeo.planning.outcome import Outcome
 from risgeo.planning.plugins import Plugins
 from risgeo.planning.signals import Membership
 from risgeo.planning.traces import trace_station
-from risgeo.scenario.settings import Settings
+from risgeo.scenario.resolve import changed
+from risgeo.scenario.settings import Settings, Sturdiness
 from risgeo.siting.curve import budget_curve
 from risgeo.siting.greedy import TOLERANCE
 from risgeo.support.native import one_thread
 from risgeo.support.process import one_blas_thread
+
+_THINNED_TRIALS = 20  # in place of the default
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,10 @@ class CellTask:
     curve_depth: int | None  # how far the budget curve must go, if further than usual
 
     def run(self) -> bytes:
-        outcome = planner.run(self.settings, self.sources, self.plugins, member=self.member)
+        settings = self.settings
+        if settings.sturdiness.trials == Sturdiness().trials:
+            settings = changed(settings, {"sturdiness.trials": _THINNED_TRIALS})
+        outcome = planner.run(settings, self.sources, self.plugins, member=self.member)
         return _report(outcome, self.curve_depth).encoded()
 
 
@@ -74,7 +80,7 @@ def _report(outcome: Outcome, curve_depth: int | None) -> Cell:
         "replaced_by_parts": scene.provenance.replaced_by_parts,
         "height_assumed": table["id"][table["height_source"] == "default"],
     }
-    summary = summarise(outcome)
+    summary, trials = summarise(outcome), outcome.assessment.trials
     return Cell(
         summary=summary,
         panels=json.loads(panels.to_json(drop_id=True))["features"],
@@ -86,6 +92,8 @@ def _report(outcome: Outcome, curve_depth: int | None) -> Cell:
         obstacles={kind: id_digests(each) for kind, each in ids.items()},
         sketch=sketch(outcome, summary["station"], panels),
         points=_points(outcome),
+        alternatives=json.loads(layers.alternatives(outcome).to_json(drop_id=True))["features"],
+        gains_kept=(trials.kept.sum(axis=1) * scene.demand.people.sum()).tolist() if trials else [],
     )
 
 

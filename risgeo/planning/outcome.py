@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from risgeo.placement.tuning import Placement, Tuner
     from risgeo.scenario.settings import Settings
     from risgeo.siting.shadows import Shadows
+    from risgeo.trust.assessment import Assessment
 
 
 def trial_of(settings: "Settings") -> Trial:
@@ -49,6 +50,7 @@ class Outcome:
     deployment: "Deployment"
     plugins: Mapping[str, str]  # the user's own parts, by role
     seconds: Mapping[str, float]
+    assessment: "Assessment"
 
     @property
     def signal(self) -> "Signal":

@@ -1,11 +1,13 @@
-"""The pipeline: files -> Scene -> Signal -> Coverage -> Siting -> Placement -> Outcome."""
+"""The pipeline: files -> Scene -> Signal -> Coverage -> Siting -> Placement -> Assessment -> Outcome."""
 
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from risgeo.coverage.service import ServiceRule
+import numpy as np
+
+from risgeo.coverage.service import NOMINAL, OFFSETS_DB, ServiceRule
 from risgeo.coverage.survey import survey
 from risgeo.gis.reader import read_scene
 from risgeo.placement.deployment import deploy
@@ -22,6 +24,7 @@ from risgeo.siting.reasons import out_of_reach
 from risgeo.siting.shadows import LazyShadows
 from risgeo.support.process import kept_warning_filters, one_blas_thread
 from risgeo.support.progress import Progress, silent
+from risgeo.trust.assessment import assess
 
 
 @kept_warning_filters()
@@ -44,8 +47,12 @@ def run(
     with _stage("visibility", "Tracing the signal", seconds, progress):
         signal = find_signal(scene, equipment, settings, plugins, known)
         rule, system = ServiceRule(signal, settings.service), plugins.radio_system(settings, equipment)
-        by_others = served_by_others(scene, member, settings, plugins) if member else signal.in_sight & False
-        coverage = survey(rule, by_others, settings.sites, progress)
+        by_others = (
+            served_by_others(scene, member, settings, plugins)
+            if member
+            else np.zeros((len(OFFSETS_DB), len(signal.in_sight)), bool)
+        )
+        coverage = survey(rule, by_others[NOMINAL], settings.sites, progress)
     with _stage("siting", "Counting panels", seconds, progress):
         shadows = LazyShadows(scene, coverage.shadow, settings.siting)
         siting = count_panels(coverage, scene.demand.shares, shadows, settings.target, settings.siting)
@@ -59,7 +66,12 @@ def run(
             with one_blas_thread():
                 simulator = Simulator(signal.without(coverage.by_neighbours), system)
                 placement = Tuner(simulator, coverage, siting, trial_of(settings)).run(progress)
-        deployment = deploy(rule, coverage, siting, (placement or siting).sites)
+        sites = (placement or siting).sites
+        deployment = deploy(rule, coverage, siting, sites)
+    with _stage("trust", "Testing the plan", seconds, progress):
+        assessment = assess(
+            rule, by_others, coverage, siting, sites, deployment, settings.sturdiness, settings.seed
+        )
     return Outcome(
         settings,
         frames,
@@ -75,6 +87,7 @@ def run(
         deployment,
         plugins.names,
         seconds,
+        assessment,
     )
 
 

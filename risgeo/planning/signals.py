@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from risgeo.coverage.service import ServiceRule
+from risgeo.coverage.service import OFFSETS_DB, ServiceRule
 from risgeo.coverage.signal import Signal, in_sight
 from risgeo.geometry.obstacles import Obstacles
 from risgeo.geometry.scene import Scene, Territory
@@ -47,16 +47,16 @@ def find_signal(
 
 
 def served_by_others(scene: Scene, member: Membership, settings: Settings, plugins: Plugins) -> Bools:
-    """(n_points,). Each serves within its own radius."""
+    """(n_offsets, n_points). Each serves within its own radius."""
     points = scene.demand.xyz
-    served = np.zeros(len(points), bool)
+    served = np.zeros((len(OFFSETS_DB), len(points)), bool)
     for reach in member.reaches:
         served |= reach.at(points[:, :2], scene.footprints.crs)
     for other, equipment in zip(scene.neighbours, member.others, strict=True):
-        near = np.flatnonzero((np.hypot(*(points - other.xyz)[:, :2].T) <= other.radius_m) & ~served)
+        near = np.flatnonzero((np.hypot(*(points - other.xyz)[:, :2].T) <= other.radius_m) & ~served[0])
         demand = replace(scene.demand, xyz=points[near])
         view = replace(scene, station=other.xyz, sector_azimuth_deg=other.sector_azimuth_deg, demand=demand)
-        served[near] = ServiceRule(
+        served[:, near] |= ServiceRule(
             find_signal(view, equipment, settings, plugins), settings.service
-        ).by_station()
+        ).at_offsets()
     return served

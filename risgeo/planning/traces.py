@@ -1,6 +1,7 @@
 """A station traced over its whole disc, for its own cell and for its neighbours' to draw on."""
 
 import io
+import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
@@ -9,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pyproj import CRS
 
-from risgeo.coverage.service import serves
+from risgeo.coverage.margins import spreads_db
+from risgeo.coverage.service import OFFSETS_DB, serves
 from risgeo.geometry.grid import Grid, at_height
 from risgeo.geometry.sight import sight_matrix
 from risgeo.gis.crs import transformer
@@ -29,14 +31,14 @@ class Reach:
 
     epsg: int
     grid: Grid
-    bits: bytes  # one for each square
+    levels: bytes  # deflated: for each square, at how many of `OFFSETS_DB` it is served
 
     def at(self, xy: Floats, crs: CRS) -> Bools:
-        """For (n, 2) points. Cells of one UTM zone share their squares; across zones the nearest counts."""
+        """(n_offsets, n). Cells of one UTM zone share their squares; across zones the nearest counts."""
         if crs.to_epsg() != self.epsg:
             xy = np.column_stack(transformer(crs, CRS.from_epsg(self.epsg)).transform(*xy.T))
-        served = np.unpackbits(np.frombuffer(self.bits, np.uint8)).astype(bool)
-        return np.append(served, False)[self.grid.square_at(xy)]
+        count = np.append(np.frombuffer(zlib.decompress(self.levels), np.uint8), 0)[self.grid.square_at(xy)]
+        return count >= np.arange(len(OFFSETS_DB), 0, -1)[:, None]
 
 
 @dataclass(frozen=True)
@@ -55,8 +57,8 @@ class Trace:
     def encoded(self) -> bytes:
         grid, buffer = self.reach.grid, io.BytesIO()
         frame = np.array([self.reach.epsg, grid.west_m, grid.north_m, grid.spacing_m, *grid.shape])
-        bits, steps = np.frombuffer(self.reach.bits, np.uint8), np.diff(self.squares, prepend=0)
-        np.savez_compressed(buffer, *self.paths.columns(), frame=frame, bits=bits, steps=steps)
+        levels, steps = np.frombuffer(self.reach.levels, np.uint8), np.diff(self.squares, prepend=0)
+        np.savez_compressed(buffer, *self.paths.columns(), frame=frame, levels=levels, steps=steps)
         return buffer.getvalue()
 
     @classmethod
@@ -65,7 +67,7 @@ class Trace:
             epsg, west_m, north_m, spacing_m, n_rows, n_columns = stored["frame"].tolist()
             grid = Grid(west_m, north_m, spacing_m, (int(n_rows), int(n_columns)))
             paths = Paths(*(stored[name] for name in stored if name.startswith("arr_")))
-            return cls(Reach(int(epsg), grid, stored["bits"].tobytes()), stored["steps"].cumsum(), paths)
+            return cls(Reach(int(epsg), grid, stored["levels"].tobytes()), stored["steps"].cumsum(), paths)
 
 
 def trace_station(settings: Settings, sources: Mapping[str, Any], equipment: Equipment) -> Trace:
@@ -97,8 +99,9 @@ def trace_station(settings: Settings, sources: Mapping[str, Any], equipment: Equ
         obstacles.terrain,
     )
     snr = Plugins().model(settings, equipment).gains(links)[0] * (radio.power_w / radio.noise_w)
-    served = grid.paint(squares, serves(snr, clear[0], radio.model, settings.service), False)
-    reach = Reach(around.crs.to_epsg() or 0, grid, np.packbits(served).tobytes())
+    served = serves(snr, clear[0], spreads_db(radio.model, clear[0], None)[0], settings.service)
+    levels = grid.paint(squares, served.sum(axis=0), 0).astype(np.uint8)
+    reach = Reach(around.crs.to_epsg() or 0, grid, zlib.compress(levels.tobytes()))
     return Trace(
         reach, squares.astype(np.int32), paths if settings.rates.enabled else paths.without_directions()
     )

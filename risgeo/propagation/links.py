@@ -6,6 +6,7 @@ import numpy as np
 
 from risgeo.geometry.crowns import TREELESS, Crowns
 from risgeo.geometry.terrain import LEVEL, Terrain
+from risgeo.propagation.adjustment import Adjustment
 from risgeo.propagation.paths import Paths
 from risgeo.support.arrays import Bools, Floats
 
@@ -24,6 +25,7 @@ class Links:
     paths: Paths | None = None  # from the station to each user, for the built-in traced model
     terrain: Terrain = LEVEL  # z counts from its lowest point
     crowns: Crowns = TREELESS
+    adjustment: Adjustment | None = None  # from a drive test, for the built-in models
 
     def seen_from_panels(self, points: Floats) -> tuple[Floats, Floats]:
         """Distances (J, n) to (n, 3) points, and the cosines of their angles off each panel's normal."""

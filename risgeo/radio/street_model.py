@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from risgeo.coverage.margins import SHADOWING_DB
+from risgeo.coverage.margins import spreads_db
 from risgeo.coverage.panels import panel_gain
 from risgeo.propagation.antennas import Antenna
 from risgeo.propagation.foliage import foliage_loss_db
@@ -54,7 +54,10 @@ class StreetModel:
             depth_m = links.crowns.depths_m(links.panels, links.users, works)
             reflected[depth_m > 0] *= 10 ** (foliage_loss_db(depth_m[depth_m > 0], radio.frequency_hz) / -10)
         reflected = self._past_clutter(reflected, access_m) * 10 ** (panel_db[:, None] / 10)
-        return self._direct_gain(links), reflected
+        direct = self._direct_gain(links)
+        return (
+            links.adjustment.applied(direct, reflected, access_m) if links.adjustment else (direct, reflected)
+        )
 
     def gains(self, links: Links) -> tuple[Floats, Floats]:
         direct, reflected = self.path_gains(links)
@@ -66,9 +69,9 @@ class StreetModel:
         # Users' draws come first and ignore the panels, so that placements meet the same ones.
         direct = self._direct_fading(links, rng)
         if radio.fading:
-            clear_db, blocked_db = SHADOWING_DB[radio.model]
+            spread_db, clear_db = spreads_db(radio.model, links.direct_clear, links.adjustment)
             own, by_panels = rng.standard_normal((2, len(direct_gain)))
-            direct_gain = direct_gain * 10 ** (own * np.where(links.direct_clear, clear_db, blocked_db) / 10)
+            direct_gain = direct_gain * 10 ** (own * spread_db / 10)
             reflected = reflected * 10 ** (by_panels * clear_db / 10)
 
         panel, user = np.nonzero(reflected)

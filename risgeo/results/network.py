@@ -14,7 +14,7 @@ from risgeo.export.content import NetworkContent
 from risgeo.export.csv import csv_bytes
 from risgeo.export.folder import staged
 from risgeo.export.writer import stored_inputs
-from risgeo.network.layers import merged_panels, ranked_cells
+from risgeo.network.layers import merged_alternatives, merged_panels, ranked_cells
 from risgeo.network.outcome import NetworkOutcome
 from risgeo.network.points import network_points
 from risgeo.network.summary import summarise_network
@@ -39,6 +39,7 @@ class Network:
         layers = {
             "panels": merged_panels(outcome, summary["people"]["outdoors"]),
             "cells": ranked_cells(outcome),
+            "alternatives": merged_alternatives(outcome, summary["people"]["outdoors"]),
         }
         if summary["demand"] == "modelled":
             layers = {name: layer.assign(demand="modelled") for name, layer in layers.items()}
@@ -55,6 +56,11 @@ class Network:
     def panels(self) -> GeoDataFrame:
         """All panels, each with its `station_id`, in WGS 84."""
         return self._content.layers["panels"].copy()
+
+    @cached_property
+    def alternatives(self) -> GeoDataFrame:
+        """For each new panel, the best sites on other carriers, and the coverage that each would cost."""
+        return self._content.layers.get("alternatives", self.panels[:0]).copy()
 
     @cached_property
     def cells(self) -> GeoDataFrame:

@@ -47,6 +47,11 @@ class Result:
         return self._layers["candidates"]
 
     @property
+    def alternatives(self) -> GeoDataFrame:
+        """For each new panel, the best sites on other carriers, and the coverage that each would cost."""
+        return self._layers.get("alternatives", self.candidates[:0])
+
+    @property
     def obstacles(self) -> GeoDataFrame:
         """The obstacles as they were used."""
         return self._layers["obstacles"]

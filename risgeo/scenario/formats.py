@@ -9,6 +9,7 @@ FORMAT_1 = {
     "network.listed_equipment": False,
     "buildings.roof_tags": False,
     "buildings.passages": False,
+    "sites.tolerance_m": 0.0,
     "density.unit": "count",
 }
 """The defaults of format 1 that have changed since, and the neutral values of settings that it lacked."""

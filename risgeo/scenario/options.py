@@ -96,6 +96,13 @@ OPTIONS = {
     "exclude": Option(
         "sites.exclude", list[Path], TARGET, "FILE", "Areas or buildings where no panel may go."
     ),
+    "tolerance_m": Option(
+        "sites.tolerance_m",
+        float,
+        TARGET,
+        "M",
+        "Sites must work with the station or themselves this far off. Default 1.",
+    ),
     "preset": Option("preset", str, METHOD, "street|midband|paper", "The physical model. Default street."),
     "siting": Option("siting.method", str, METHOD, "optimal|paper", "How the count is found."),
     "beamformer": Option(

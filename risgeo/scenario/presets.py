@@ -29,6 +29,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "service.rule": "sight",
         "service.panel_gain_db": 0.0,
         "sites.mounts": ["free"],
+        "sites.tolerance_m": 0.0,
         "target.min_gain": 0.0,
     },
 }

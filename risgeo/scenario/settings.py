@@ -183,6 +183,8 @@ class Sites(Section):
     clearance_m: float = Field(0.5, ge=0.01, le=20)
     swivel_deg: float = Field(30.0, ge=0, le=90)
     azimuth_step_deg: float = Field(15.0, ge=1, le=90)
+    tolerance_m: float = Field(1.0, ge=0, le=20)
+    tolerance_deg: float = Field(3.0, ge=0, le=45)
 
     @field_validator("mounts", mode="before")
     @classmethod
@@ -208,6 +210,27 @@ class Siting(Section):
     node_limit: int = Field(2000, ge=0)
     cluster_radius_steps: float = Field(2.5, gt=0, le=10)  # the paper has 1 m on a grid of 0.4 m
     cluster_points: int = Field(5, ge=1)
+
+
+class Sturdiness(Section):
+    trials: int = Field(60, ge=0, le=10_000)
+    position_m: float = Field(1.0, ge=0, le=100)
+    aim_deg: float = Field(3.0, ge=0, le=90)
+    height_spread: float = Field(0.3, ge=0, le=2)
+
+
+class Measurements(Section):
+    path: Files = None
+    calibration: Path | None = None
+    layer: str | None = None
+    column: str | None = None
+    kind: Literal["rsrp", "power", "path_loss"] | None = None
+    reference_dbm: float | None = Field(None, ge=-100, le=150)
+    floor: float | None = Field(None, ge=-300, le=300)
+    cell: str | None = None
+    cell_column: str | None = None
+    handset_column: str | None = None
+    credit: str | None = None
 
 
 class Rates(Section):
@@ -277,6 +300,8 @@ class Settings(Section):
     propagation: Propagation = Propagation()
     service: Service = Service()
     siting: Siting = Siting()
+    sturdiness: Sturdiness = Sturdiness()
+    measurements: Measurements = Measurements()
     rates: Rates = Rates()
     csi: Csi = Csi()
     search: Search = Search()

@@ -39,7 +39,7 @@ def why_no_panels(coverage: Coverage, siting: Siting, min_gain: float) -> tuple[
         return "all_served", ""
     if not len(coverage.sites):
         remedy = "Narrow --exclude." if coverage.from_excluded.any() else "Widen [sites], or give --poles."
-        return "no_sites", remedy
+        return "no_sites", remedy + " Or lower --tolerance." * bool(coverage.n_brittle)
     if not strength.any():
         return "out_of_view", ""
     if not best:

@@ -40,6 +40,7 @@ def map_data(content: Content) -> dict[str, Any]:
         "served": features("served", "state", "panel_ids", "demand_share"),
         "panels": features("panels"),
         "candidates": np.unique(spots, axis=0).tolist(),
+        "alternatives": features("alternatives")["features"] if "alternatives" in layers else [],
         "demand": graded(content, per_hectare, "RdPu", 0, float(f"{most:.2g}")),
         **signal_data(content),
         **landscape_data(content),

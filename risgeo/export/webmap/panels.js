@@ -17,6 +17,7 @@ function drawPanels(map, plan, choice, refreshViews) {
       ["Loss in the panel", decibels(panel.reflection_loss_db + panel.quantisation_loss_db)],
       ["That user's SNR", decibels(panel.snr_db)],
       ["Over the direct path", decibels(panel.snr_gain_db)],
+      ["Sturdiness", (panel.gain_kept_p5 ?? null) === null ? null : `keeps ${Math.round(100 * panel.gain_kept_p5)}% of its gain`],
       ["Other spots", panel.existing ? null : String(others || "none keeps the target")],
     ].filter(([, value]) => value !== null);
   }
@@ -27,6 +28,20 @@ function drawPanels(map, plan, choice, refreshViews) {
     const stretch = 1 / Math.cos((lat * Math.PI) / 180);
     const rim = arc.map((turn) => [lat + reach * Math.cos(turn), lon + reach * stretch * Math.sin(turn)]);
     return L.polygon([[lat, lon], ...rim], { ...still, color: colour("panel_mark"), weight: 1, fillOpacity: 0.14 });
+  }
+
+  // The best spots on other carriers, as a list and as lettered pins.
+  function otherCarriers(id) {
+    const [box, list, pins] = [element("div", "", "others"), element("ol", ""), L.layerGroup()];
+    for (const { geometry, properties: spot } of plan.alternatives.filter((each) => each.properties.panel_id === id)) {
+      const [letter, points] = ["abc"[spot.rank - 1], 100 * spot.coverage_lost];
+      const cost = Math.abs(points) < 0.005 ? "Costs nothing" : `${points > 0 ? "Costs" : "Adds"} ${Math.abs(points).toFixed(2)} points`;
+      const verdict = `${cost}, and ${spot.keeps_target ? "keeps" : "misses"} the target`;
+      list.appendChild(element("li", "")).append(element("span", `${letter}. ${carrier(spot)}`), element("span", verdict, "note"));
+      pin([...geometry.coordinates].reverse(), letter, "other", `${pose(spot)}. ${verdict}`, spot.azimuth_deg).addTo(pins);
+    }
+    if (list.children.length) box.append(element("strong", "If this carrier cannot be had"), list);
+    return [box, pins];
   }
 
   function add({ geometry, properties: panel }) {
@@ -42,6 +57,8 @@ function drawPanels(map, plan, choice, refreshViews) {
     part(".loss").textContent = `Without it, coverage falls by ${(100 * panel.coverage_share).toFixed(1)} points.`;
     for (const [term, value] of facts(panel, position, spots.length)) part("dl").append(element("dt", term), element("dd", value));
     if (plan.profiles[panel.id]) part(".loss").after(feedProfile(plan.profiles[panel.id], panel.id, plan.station.elevation !== null));
+    const [others, otherPins] = otherCarriers(panel.id);
+    part(".details").append(others);
     part("input").setAttribute("aria-label", `${title} is on`);
     $("#panels ol").append(row);
 
@@ -65,6 +82,7 @@ function drawPanels(map, plan, choice, refreshViews) {
       row,
       marker,
       position,
+      otherPins,
       beam: L.polyline([plan.station.position, position], { ...still, color: colour("station_mark"), className: "beam" }),
       wedge: plan.fieldOfView ? fieldOfView(position, panel.azimuth_deg) : L.layerGroup(),
       spots: L.layerGroup(spots.map(([, ...spot]) => L.circleMarker(spot, dot))),
@@ -78,7 +96,7 @@ function drawPanels(map, plan, choice, refreshViews) {
 
   function refresh() {
     const allSpots = $("#show-candidates").checked;
-    for (const { id, row, marker, beam, wedge, spots } of panels) {
+    for (const { id, row, marker, beam, wedge, spots, otherPins } of panels) {
       const [isChosen, isOff] = [id === choice.panel, choice.off.has(id)];
       for (const node of [row, marker.getElement()]) {
         node.classList.toggle("off", isOff);
@@ -90,6 +108,7 @@ function drawPanels(map, plan, choice, refreshViews) {
       beam.setStyle(isChosen ? { weight: 3, opacity: 1, dashArray: null } : { weight: 1.2, opacity: 0.7, dashArray: "4 5" });
       show(map, beam, !isOff);
       show(map, wedge, isChosen);
+      show(map, otherPins, isChosen);
       show(map, spots, isChosen || allSpots);
     }
     $("#spot-key").hidden = !allSpots && choice.panel === null;

@@ -1,0 +1,55 @@
+"""Why an existing panel serves nobody."""
+
+import numpy as np
+
+from risgeo.coverage.service import ServiceRule
+from risgeo.geometry.scene import Scene
+from risgeo.geometry.sight import first_blockers, sight_matrix
+from risgeo.geometry.sites import Sites
+from risgeo.support.arrays import Ints
+
+
+def why_idle(rule: ServiceRule, panel: Sites, shadow: Ints) -> str:
+    """The first cause on its way from the station to the points of `shadow`, with the fix."""
+    return _of_feed(rule, panel) or _of_access(rule, panel, shadow)
+
+
+def _named(scene: Scene, owner: int) -> str:
+    row = scene.footprints.iloc[owner]
+    name = f" ({row['name']})" if isinstance(row["name"], str) else ""
+    assumed = "an assumed " * (row["height_source"] == "default")
+    return f"{row['kind']} {row['id']}{name}, which is {assumed}{row['height_m']:g} m high"
+
+
+def _of_feed(rule: ServiceRule, panel: Sites) -> str:
+    scene, radio = rule.signal.scene, rule.signal.radio
+    if (owner := scene.obstacles.containing(panel.xyz)[0]) >= 0:
+        return f"it is inside {_named(scene, owner)}. Correct its position, or raise --tolerance to snap it"
+    if not sight_matrix(scene.obstacles, scene.station[None], panel.xyz)[0, 0]:
+        (owner,) = first_blockers(scene.obstacles, scene.station, panel.xyz)
+        return f"the station is hidden from it by {_named(scene, owner) if owner >= 0 else 'the ground'}"
+    x, y, z = scene.station - panel.xyz[0]
+    turn = np.arctan2(x, y) if np.isnan(panel.azimuth_deg[0]) else np.radians(panel.azimuth_deg[0])
+    off_deg = np.degrees(
+        np.arccos((x * np.sin(turn) + y * np.cos(turn)) / max(np.linalg.norm([x, y, z]), 1e-9))
+    )
+    if radio.directional and off_deg > radio.field_of_view_deg:
+        return (
+            f"the station is {off_deg:.0f}° off the way that it faces, and its field of view ends at "
+            f"{radio.field_of_view_deg:g}°. Check its azimuth"
+        )
+    return ""
+
+
+def _of_access(rule: ServiceRule, panel: Sites, shadow: Ints) -> str:
+    demand = rule.signal.scene.demand
+    points = shadow[demand.people[shadow] > 0]
+    if not len(points):
+        return "everybody is served without it"
+    clear = sight_matrix(rule.signal.scene.obstacles, panel.xyz, demand.xyz[points])
+    if not clear.any():
+        return "it sees nobody who lacks service"
+    if not (snr := rule.signal.snr(panel, points, clear)[1][0]).any():
+        return "nobody who lacks service is both in its sight and in its field of view. Check its azimuth"
+    short_db = -10 * np.log10((snr / rule.needed_by_panels[points]).max())
+    return f"its best path is {short_db:.1f} dB short of the threshold, or of its gain over the direct path"

@@ -1,0 +1,70 @@
+"""Putting panels that were surveyed a little off back on their wall or pole."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from risgeo.geometry.scene import Scene
+from risgeo.geometry.sites import Sites
+from risgeo.geometry.surfaces import FACE
+from risgeo.scenario.settings import Sites as Options
+from risgeo.support.arrays import Floats
+
+_IN_PLACE_M = 0.05
+_ASKEW_DEG = 45.0  # a wall that a panel is turned this far from counts as a metre further off
+
+
+def snapped(scene: Scene, options: Options) -> tuple[Sites, list[str]]:
+    """The existing panels, and a note on those that have moved."""
+    panels = scene.existing
+    if not (len(panels) and options.tolerance_m):
+        return panels, []
+    xyz, mount, carrier = panels.xyz.copy(), panels.mount.copy(), panels.obstacle_id.copy()
+    for j in range(len(panels)):
+        found = _on_walls(scene, panels[j : j + 1], options) + _on_poles(scene, panels[j : j + 1], options)
+        if not found:
+            continue
+        _, xy, kind, name = min(found, key=lambda each: each[0])
+        if np.hypot(*(xy - xyz[j, :2])) > _IN_PLACE_M:
+            xyz[j] = scene.terrain.lifted(np.append(xy, scene.terrain.height_m(xyz[j : j + 1]))[None])[0]
+            mount[j], carrier[j] = "roof" if (kind, mount[j]) == ("facade", "roof") else kind, name
+    moved_m = np.hypot(*(xyz - panels.xyz)[:, :2].T)
+    note = (
+        f"Existing panels just inside or beside a wall or pole are moved onto it, by up to "
+        f"{moved_m.max():.1f} m: {', '.join(map(str, np.flatnonzero(moved_m) + 1))}."
+    )
+    return replace(panels, xyz=xyz, mount=mount, obstacle_id=carrier), [note] * bool(moved_m.any())
+
+
+def _on_walls(scene: Scene, panel: Sites, options: Options) -> list[tuple[float, Floats, str, str]]:
+    """How poorly each nearby wall fits, the spot on it, the mount and the carrier."""
+    obstacles, surfaces, (xyz,) = scene.obstacles, scene.obstacles.surfaces, panel.xyz
+    if panel.mount[0] == "pole":
+        return []
+    owner, base_m, top_m = (
+        each[surfaces.part] for each in (obstacles.owner, surfaces.base_m, surfaces.top_m)
+    )
+    carries = (surfaces.kind == FACE) & ~scene.footprints["canopy"].to_numpy(bool)[owner]
+    edge = np.flatnonzero(carries & (base_m <= xyz[2]) & (xyz[2] <= top_m))
+    start, along = surfaces.shape[edge, :2], surfaces.shape[edge, 2:] - surfaces.shape[edge, :2]
+    length_m = np.hypot(*along.T)
+    direction, end_m = along / length_m[:, None], np.minimum(options.clearance_m, length_m / 2)
+    outward = np.column_stack([direction[:, 1], -direction[:, 0]])
+    at_m = ((xyz[:2] - start) * direction).sum(axis=1).clip(end_m, length_m - end_m)
+    spots = start + at_m[:, None] * direction + options.standoff_m * outward
+    off_m = np.hypot(*(spots - xyz[:2]).T)
+    turn_deg = np.abs((np.degrees(np.arctan2(*outward.T)) - panel.azimuth_deg[0] + 180) % 360 - 180)
+    near = np.flatnonzero((off_m <= options.tolerance_m + options.standoff_m) & ~(turn_deg >= 90))
+    near = near[obstacles.outside(np.column_stack([spots[near], np.full(len(near), xyz[2])]))]
+    misfit = off_m + (off_m > _IN_PLACE_M) * np.nan_to_num(turn_deg / _ASKEW_DEG) ** 2
+    ids = scene.footprints["id"].to_numpy()[owner[edge]]
+    return [(misfit[n] - (ids[n] == panel.obstacle_id[0]), spots[n], "facade", ids[n]) for n in near]
+
+
+def _on_poles(scene: Scene, panel: Sites, options: Options) -> list[tuple[float, Floats, str, str]]:
+    if panel.mount[0] in ("facade", "roof"):
+        return []
+    spots, ids = shapely.get_coordinates(scene.poles.geometry.to_numpy()), scene.poles["id"].to_numpy()
+    off_m = np.hypot(*(spots - panel.xyz[0, :2]).T)
+    return [(off_m[n], spots[n], "pole", ids[n]) for n in np.flatnonzero(off_m <= options.tolerance_m)]

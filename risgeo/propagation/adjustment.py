@@ -1,0 +1,24 @@
+"""What a drive test changes in the links to some users."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from risgeo.support.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    direct_db: Floats  # (K,): added to the direct path
+    spread_db: Floats  # (K,): of its shadowing
+    panel_db: Floats  # (2, n): lengths of the hop from a panel, and what is added to the path
+    panel_spread_db: float
+
+    def __getitem__(self, index: Ints | Bools) -> Self:
+        return replace(self, direct_db=self.direct_db[index], spread_db=self.spread_db[index])
+
+    def applied(self, direct: Floats, reflected: Floats, access_m: Floats) -> tuple[Floats, Floats]:
+        """To power gains: direct (K,), and by each panel (J, K)."""
+        by_panel = np.interp(access_m, self.panel_db[0], 10 ** (self.panel_db[1] / 10))
+        return direct * 10 ** (self.direct_db / 10), reflected * by_panel

@@ -1,0 +1,40 @@
+"""The stage from a Deployment to what is known of its trustworthiness."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from risgeo.coverage.service import ServiceRule
+from risgeo.coverage.survey import Coverage
+from risgeo.placement.deployment import Deployment
+from risgeo.scenario.settings import Sturdiness
+from risgeo.siting.count import Siting
+from risgeo.support.arrays import Bools, Floats
+from risgeo.trust.alternatives import Alternatives, alternatives
+from risgeo.trust.sensitivity import sensitivity
+from risgeo.trust.sturdiness import Trials, disturb
+
+
+@dataclass(frozen=True)
+class Assessment:
+    sensitivity: Floats  # (n_offsets, 2)
+    trials: Trials | None
+    alternatives: Alternatives
+
+
+def assess(
+    rule: ServiceRule,
+    by_others: Bools,
+    coverage: Coverage,
+    siting: Siting,
+    chosen: list[int],
+    deployment: Deployment,
+    options: Sturdiness,
+    seed: int,
+) -> Assessment:
+    is_lit = np.append(coverage.existing_lit, np.ones(len(chosen), bool))
+    return Assessment(
+        sensitivity(rule, by_others, deployment.panels[is_lit]),
+        disturb(rule, deployment, options, seed),
+        alternatives(rule.signal.scene, coverage.sites, siting, chosen),
+    )

@@ -1,0 +1,29 @@
+"""The coverage of a plan's panels, if all links are some dB better or worse."""
+
+import numpy as np
+
+from risgeo.coverage.service import OFFSETS_DB, ServiceRule
+from risgeo.geometry.sight import sight_matrix
+from risgeo.geometry.sites import Sites
+from risgeo.support.arrays import Bools, Floats, Ints
+from risgeo.support.native import chunks
+
+
+def sensitivity(rule: ServiceRule, by_others: Bools, panels: Sites) -> Floats:
+    """(n_offsets, 2): the coverage without and with the `panels`, which see the station.
+
+    `by_others` (n_offsets, n_points) is what other stations serve.
+    """
+    scene = rule.signal.scene
+    direct, shares = rule.at_offsets() | by_others, scene.demand.shares
+    shadow, best = np.flatnonzero(~direct.all(axis=0)), np.zeros(len(shares))
+    for chunk in chunks(len(shadow) * bool(len(panels)), 2**20 // max(len(panels), 1)):
+        clear = sight_matrix(scene.obstacles, panels.xyz, scene.demand.xyz[shadow[chunk]])
+        best[shadow[chunk]] = panel_strength(rule, panels, shadow[chunk], clear).max(axis=0)
+    served = direct | np.array([best >= rule.needed_at(offset_db) for offset_db in OFFSETS_DB])
+    return np.minimum(np.column_stack([direct @ shares, served @ shares]), 1.0)
+
+
+def panel_strength(rule: ServiceRule, panels: Sites, points: Ints, clear: Bools) -> Floats:
+    """(n_panels, n_points), to hold against what the rule needs."""
+    return clear.astype(float) if rule.is_sight_alone else rule.signal.snr(panels, points, clear)[1]
