@@ -18,7 +18,7 @@ from risgeo.gis.account import Account
 from risgeo.gis.city import listing
 from risgeo.gis.city.equipment import EquipmentColumns
 from risgeo.gis.crs import WGS84, Box, described, transformer, utm_zone
-from risgeo.gis.demand.features import count_columns
+from risgeo.gis.demand.counts import count_columns
 from risgeo.gis.footprints import clean_footprints
 from risgeo.gis.heights import Heights, read_heights
 from risgeo.gis.opening.members import Opened

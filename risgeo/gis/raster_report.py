@@ -11,6 +11,7 @@ from risgeo.errors import InputError
 from risgeo.gis.account import Account
 from risgeo.gis.crs import WGS84, described
 from risgeo.gis.demand import pixels
+from risgeo.gis.demand.units import AREA_M2
 from risgeo.gis.landscape.tiles import Tiles, heights_in, stated_unit
 from risgeo.gis.opening import rasters
 from risgeo.gis.opening.members import Opened
@@ -93,7 +94,7 @@ def _of_people(opened: Opened, options: Settings, account: Account) -> dict[str,
         except InputError as error:
             notes.append(str(error))
         area_m2 = pixels.unit_area_m2(dataset, options.density, path.name, notes)
-        report["unit"] = {area: unit for unit, area in pixels.AREA_M2.items()}.get(area_m2 or 0, "count")
+        report["unit"] = {area: unit for unit, area in AREA_M2.items()}.get(area_m2 or 0, "count")
         if area_m2 or dataset.width * dataset.height * dataset.count > _MAX_PIXELS:
             notes.append("People are summed only for counts, and only up to 500 million values.")
             return report

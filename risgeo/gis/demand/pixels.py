@@ -15,14 +15,13 @@ from rasterio.windows import Window as Pixels
 from risgeo.errors import InputError
 from risgeo.geometry.grid import Grid
 from risgeo.gis.crs import WGS84, Box, Window, in_words, transformer
+from risgeo.gis.demand.units import area_in_use_m2, is_unknown_rate, stated_area_m2
 from risgeo.gis.opening.members import Member
 from risgeo.gis.opening.rasters import Piece, is_placed, open_raster, pieces_of, placement_of
 from risgeo.scenario.settings import Density
 from risgeo.support.arrays import Bools, Floats
 
 _MAX_PIXELS = 25_000_000
-AREA_M2 = {"per_km2": 1e6, "per_ha": 1e4}
-_UNITS = {"per_km2": r"km\W{0,3}[2²]|sq\w*\W*k(m|ilom)", "per_ha": r"(/|per)\s*(ha|hectare)\b"}
 _FILL_FROM = 2**31 - 128  # the int32 maximum, as float32 rounds it down
 
 
@@ -35,22 +34,19 @@ def unit_area_m2(raster: DatasetReader, options: Density, label: str, notes: lis
 
     The setting wins over the file's own unit.
     """
-    said = [
-        raster.units[0],
-        *(
-            value
-            for tags in (raster.tags(), raster.tags(1))
-            for key, value in tags.items()
-            if "unit" in key.lower()
-        ),
-    ]
-    text = " ".join(filter(None, said)).lower()
-    declared = next((unit for unit, pattern in _UNITS.items() if re.search(pattern, text)), None)
-    if declared and options.unit not in (None, declared):
+    tags = [*raster.tags(1).items(), *raster.tags().items()]
+    units = [(key.lower(), value) for key, value in tags if "unit" in key.lower()]
+    # The others are of a NetCDF's axes, or of printing.
+    own = [raster.units[0] or "", *(value for key, value in units if not re.search("#|resolution", key))]
+    titles = [raster.descriptions[0] or "", raster.tags(1).get("long_name", "")]
+    said = [*own, *(title for title in titles if re.search(r"/|per|dens", title.lower()) and not own[0])]
+    text = next(filter(stated_area_m2, said), "")
+    if not (text or options.unit) and (unknown := next(filter(is_unknown_rate, own), None)):
         notes.append(
-            f"{label} says that it holds {text}, but density.unit is {options.unit}. Set it to {declared}."
+            f"{label} says that it holds {unknown}, which is not understood, so it is read as a count for "
+            "each pixel. Set density.unit to count, per_km2 or per_ha."
         )
-    return AREA_M2.get(options.unit or declared or "count")
+    return area_in_use_m2(stated_area_m2(text), options.unit, f"{label} says that it holds {text}", notes)
 
 
 def refuse_picture(raster: DatasetReader, path: Path, options: Density) -> None:

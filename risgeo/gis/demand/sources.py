@@ -62,7 +62,7 @@ def read_demand(
         return ground.demand(np.full(len(grid.centres), grid.spacing_m**2)), "uniform"
 
     tiles, lists = _tiles(sources, options, grid, cell, reader)
-    groups, bands = pictures(tiles), list[Band]()
+    groups, bands = pictures(tiles, grid, options.band is not None, notes), list[Band]()
     for group in groups:
         label = Path(group[0].name).name + f" with {len(group) - 1} more" * (len(group) > 1)
         found = [_checked(band, group[0], label, ground, notes) for band in joined(group)]
@@ -73,7 +73,7 @@ def read_demand(
     kind, extent = groups[-1][0].kind, groups[-1][0].extent
     name = f"The series of {len(groups)} density files" if len(groups) > 1 else groups[0][0].name
     demand = _mean_of_bands(bands, options, ground, name, notes)
-    if len(lists) == len(tiles):
+    if len(lists) == len(tiles) and (lists := [each for each in lists if len(each)]):
         demand = replace(demand, points=settled_points(lists, ground, options.indoors == "move"))
     if not demand.people_in_cell:
         raise InputError(
@@ -88,7 +88,7 @@ def read_demand(
 def _tiles(
     sources: Sequence[Vectors | RasterCut], options: Density, grid: Grid, cell: Window, reader: VectorReader
 ) -> tuple[list[Tile], list[GeoDataFrame]]:
-    """And the tables of those that are loose points."""
+    """And the tables of those that are loose points, or have no rows here."""
     tiles, lists = [], []
     for source in sources:
         cuts = [source] if isinstance(source, RasterCut) else []
