@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
-from risgeo.gis import columns
+from risgeo.gis import columns, fills
 from risgeo.gis.account import Account
 from risgeo.support.arrays import Bools, Geometries
 
@@ -36,7 +36,8 @@ def absent_rows(
         account.use(column if found.any() else None, "what is no obstacle")
         return found
 
-    has_height = columns.signed(raw, top) > 0
+    heights = columns.signed(raw, top)
+    has_height = (heights > 0) & (heights <= columns.TALLEST_M) & ~fills.in_heights(heights, may_guess=False)
     below = columns.lengths(raw, _LEVELS_BELOW) > 0
     buried = np.any([says(*each) for each in _BURIED.items()], axis=0)
     buried |= (columns.signed(raw, levels) == 0) & below & ~has_height
@@ -44,7 +45,7 @@ def absent_rows(
     is_other = columns.is_tagged(raw, "building:part") | columns.is_tagged(raw, "man_made")
     no_building = says("building", ("no",)) & ~is_other & is_area
     no_building |= np.any([says(name, _NO_BUILDING) for name in _KINDS], axis=0) & is_area & ~has_height
-    if len(flat := np.flatnonzero(is_area & (columns.signed(raw, top) <= 0))):
+    if len(flat := np.flatnonzero(is_area & (heights == 0))):
         holder, _ = shapely.STRtree(shapes[has_height]).query(shapes[flat], "contains")
         no_building[flat] |= np.bincount(holder, minlength=len(flat)) >= _UNDER_SLAB
     gone = np.any([says(name, _GONE) for name in ("building", "status", "state")], axis=0)

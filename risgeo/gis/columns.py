@@ -13,7 +13,7 @@ from pandas import DataFrame, isna
 from pandas.api.types import is_numeric_dtype
 
 from risgeo.errors import InputError
-from risgeo.gis import units
+from risgeo.gis import fills, units
 from risgeo.gis.account import Account
 from risgeo.gis.lengths import parse_length_m
 from risgeo.gis.numbers import is_missing, is_withheld, parse_number
@@ -187,7 +187,7 @@ def is_in_feet(column: str | None) -> bool:
 def heights_m(table: DataFrame) -> Floats:
     """The height column, in the unit that its name gives; NaN where there is no usable value."""
     values = lengths(table, measures(table, HEIGHT)[:1])
-    return np.where(values <= TALLEST_M, values, np.nan)
+    return np.where((values <= TALLEST_M) & ~fills.in_heights(values, may_guess=False), values, np.nan)
 
 
 def is_given(table: DataFrame, names: Sequence[str]) -> Bools:

@@ -8,9 +8,9 @@ from geopandas import GeoDataFrame
 from pandas import DataFrame
 from pyproj import CRS
 
-from risgeo.gis import columns
+from risgeo.gis import columns, fills, units
 from risgeo.gis.account import Account
-from risgeo.gis.elevations import HeightColumns, doubts, height_columns, likely_columns
+from risgeo.gis.elevations import HeightColumns, doubts, elevations, height_columns, likely_columns
 from risgeo.gis.lengths import FOOT_M
 from risgeo.scenario.settings import Buildings
 from risgeo.support.arrays import Bools, Floats
@@ -50,13 +50,18 @@ def read_heights(
     top, levels_column, base = ([each] if each else [] for each in (found.top, found.levels, found.base))
     unit = options.height_unit or ("ft" if columns.is_in_feet(found.top) else "m")
     unit_m = FOOT_M if unit == "ft" else 1.0
-    stated, levels = columns.lengths(raw, top, unit_m), columns.lengths(raw, levels_column)
+    if not options.height_unit and (named_m := units.length_unit_m(found.top)) not in (None, unit_m):
+        unit, unit_m = min((name for name, m in units.LENGTHS_M.items() if m == named_m), key=len), named_m
+    is_filled, filled = _fills(raw, found, unit_m)
+    stated = np.where(is_filled[0], np.nan, columns.lengths(raw, top, unit_m))
+    levels = np.where(is_filled[1], np.nan, columns.lengths(raw, levels_column, 1.0))
     if found.ground:
-        stated = (columns.signed(raw, found.top) - columns.signed(raw, found.ground)) * unit_m
+        ground_m = elevations(raw, found.ground) * (units.length_unit_m(found.ground) or unit_m)
+        stated = elevations(raw, found.top) * unit_m - ground_m
         stated[stated <= 0] = np.nan
     storeys = levels * options.level_height_m + options.roof_tags * _roofs_m(raw, options.level_height_m)
     known = [stated <= columns.TALLEST_M, storeys <= columns.TALLEST_M]
-    given = [columns.is_given(raw, each) for each in (top, levels_column)]
+    given = [columns.is_given(raw, each) & ~is_filled[n] for n, each in enumerate((top, levels_column))]
 
     is_canopy = np.isin(columns.texts(raw, ["building"]), ["roof", "carport"])
     is_canopy |= columns.texts(raw, ["building:part"]) == "roof"
@@ -81,7 +86,7 @@ def read_heights(
     )
     for better_m in (
         columns.lengths(raw, columns.BASE_LEVEL) * options.level_height_m,
-        columns.lengths(raw, base, unit_m),
+        np.where(is_filled[2], np.nan, columns.lengths(raw, base, units.length_unit_m(found.base) or unit_m)),
     ):
         base_m = np.where(better_m <= columns.TALLEST_M, better_m, base_m)
     table = DataFrame(
@@ -97,12 +102,31 @@ def read_heights(
     unusable |= sunken & (known[0] | known[1])
     table.loc[sunken, "height_source"] = "default"
     is_unit_known = (options.height_unit, unit) != (None, "m")
-    said = doubts(
+    said = filled + doubts(
         raw, found, np.where(is_wall | is_tree | is_canopy, np.nan, stated), levels, is_unit_known, crs
     )
     return Heights(
         table, unusable, found, unit, said, "" if known[0].any() or known[1].any() else likely_columns(raw)
     )
+
+
+def _fills(raw: GeoDataFrame, found: HeightColumns, unit_m: float) -> tuple[list[Bools], list[str]]:
+    """Where the top, the storeys and the underside hold a mark for no value; and warnings that say so."""
+    names = found.top, found.levels, found.base
+    top, levels, base = (columns.signed(raw, name) for name in names)
+    may_guess = "building:part" not in raw  # OpenStreetMap has no such marks, and the parts of towers repeat
+    is_height = unit_m >= FOOT_M  # 999 cm is no mark
+    is_filled = [
+        fills.in_heights(top, may_guess) & (is_height and not found.ground),
+        fills.in_storeys(levels, may_guess),
+        fills.in_heights(base, may_guess) & is_height,
+    ]
+    return is_filled, [
+        f"In the column {name}, {values[is_fill][0]:g} is taken as a mark for no value. If it is real, "
+        "change it a little."
+        for name, values, is_fill in zip(names, (top, levels, base), is_filled, strict=True)
+        if is_fill.any()
+    ]
 
 
 def _roofs_m(raw: GeoDataFrame, level_m: float) -> Floats:

@@ -1,0 +1,43 @@
+"""Numbers that registers write where a height, an elevation or a number of storeys is not known."""
+
+import numpy as np
+
+from risgeo.support.arrays import Bools, Floats
+
+_NINES = (999, 999.9, 999.99, 1000)  # greater ones are past any limit
+_MAYBE_HEIGHTS = (99, 99.9, 99.99, 255, 888, 998)
+_MAYBE_STOREYS = (88, 98, 99, 127, 255)
+_BELOW_ANY_TOWN_M = -450.0
+_APART = 1.5  # times the greatest other value
+_REPEATED = 3
+_STEP_M = 30.0  # from a mark to the nearest real elevation
+
+
+def in_heights(values: Floats, may_guess: bool = True) -> Bools:
+    """A building can be 99 m high, so such a value must repeat, and stand far above all others."""
+    is_fill = _is_among(values, _NINES)
+    is_suspect = _is_among(values, _MAYBE_HEIGHTS) & may_guess
+    others = values[~is_fill & ~is_suspect & (values > 0) & (values < _NINES[0])]
+    if len(others) and is_suspect.sum() >= _REPEATED:
+        is_fill |= is_suspect & (values > _APART * others.max())
+    return is_fill
+
+
+def in_storeys(values: Floats, may_guess: bool = True) -> Bools:
+    is_suspect = _is_among(values, _MAYBE_STOREYS) & may_guess
+    others = values[~is_suspect & (values < _NINES[0])]
+    return _is_among(values, _NINES) | (is_suspect & (values > _APART * others.max(initial=0)))
+
+
+def in_elevations(values: Floats) -> Bools:
+    """A town may lie at 0 or 999 m, so those are marks only far from all other values."""
+    is_fill = (values < _BELOW_ANY_TOWN_M) | (values >= 9999)
+    is_suspect = _is_among(values, (0, -1, -99, -99.9, -99.99, *_NINES))
+    if len(others := values[~is_fill & ~is_suspect & np.isfinite(values)]):
+        is_fill |= is_suspect & ((values < others.min() - _STEP_M) | (values > others.max() + _STEP_M))
+    return is_fill
+
+
+def _is_among(values: Floats, marks: tuple[float, ...]) -> Bools:
+    """Also as float32 rounds them."""
+    return np.isin(values.round(3), marks)
