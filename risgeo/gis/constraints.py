@@ -1,5 +1,7 @@
 """The small vector inputs: the cell's area, existing panels, exclusions and the mask."""
 
+import re
+
 import numpy as np
 import shapely
 from geopandas import GeoDataFrame
@@ -8,12 +10,13 @@ from risgeo.errors import InputError
 from risgeo.geometry.grid import at_height
 from risgeo.geometry.obstacles import single_parts
 from risgeo.geometry.sites import Sites
-from risgeo.gis import columns
+from risgeo.gis import columns, measures
+from risgeo.gis.account import Account, listed
 from risgeo.gis.crs import Window, grid_north_deg
 from risgeo.gis.opening.request import Request
 from risgeo.gis.poles import point_coordinates
 from risgeo.gis.vectors import Excerpt, VectorReader, Vectors, describe
-from risgeo.support.arrays import Geometries
+from risgeo.support.arrays import Floats, Geometries
 
 _MAX_REACH_M = 10_000
 _STANDOFF_M = 0.5  # of a spot from its wall, roughly
@@ -48,35 +51,39 @@ def read_existing(
     frame = _read_nearby(source, "existing panels", reader, station)
     name = describe(source, "existing panels")
     xy = point_coordinates(frame, name, "existing panel")
-    height_m = columns.heights_m(frame)
-    if len(wrong := np.flatnonzero(np.isnan(height_m) & columns.is_given(frame, columns.HEIGHT))):
-        raise InputError(
-            f"{name}: the height of {columns.place(frame, wrong[0])} is "
-            f"{columns.texts(frame, columns.HEIGHT)[wrong[0]]!r}. Give metres above the ground."
-        )
-    if count := int(np.isnan(height_m).sum()):
-        reader.notes.append(
-            f"Existing panels without a height_m are taken as {default_height_m:g} m up: {count}."
-        )
     account = reader.account("existing panels")
-    for names, purpose in (
-        (columns.HEIGHT, "height"),
-        (["azimuth_deg", "azimuth"], "azimuth"),
-        (["mount"], "mount"),
-        (["obstacle_id", "carrier_id"], "carrier"),
-    ):
+    height_m = _heights_m(frame, name, default_height_m, account)
+    azimuth_deg = measures.azimuths_deg(frame, name, account)
+    for names, purpose in ((["mount"], "mount"), (["obstacle_id", "carrier_id"], "carrier")):
         account.use(columns.find_column(frame, names), purpose)
+    unread = [each for each in frame.columns if re.search(measures.LOOKS_LIKE_AZIMUTH, str(each).lower())]
+    if np.isnan(azimuth_deg).all() and (unread := [each for each in unread if not account.columns.get(each)]):
+        reader.notes.append(
+            f"The existing panels' column {listed(unread)} is not read, so they face the way that serves "
+            "most. Name it azimuth_deg, with degrees from north."
+        )
     mounts = [(mount or "").strip().lower() for mount in columns.texts(frame, ["mount"])]
     return Sites(
-        xyz=at_height(xy, np.where(np.isnan(height_m), default_height_m, height_m)),
-        azimuth_deg=(
-            columns.numbers(frame, ["azimuth_deg", "azimuth"], name) - grid_north_deg(reader.crs, xy)
-        )
-        % 360,
+        xyz=at_height(xy, height_m),
+        azimuth_deg=(azimuth_deg - grid_north_deg(reader.crs, xy)) % 360,
         mount=np.array([m if m in _MOUNTS else "free" for m in mounts], object),
         obstacle_id=columns.texts(frame, ["obstacle_id", "carrier_id"]),
         spot=np.full(len(xy), -1),
     )
+
+
+def _heights_m(frame: GeoDataFrame, name: str, default_m: float, account: Account) -> Floats:
+    column = columns.use_measure(frame, columns.HEIGHT, "height", account)
+    height_m, chosen = columns.heights_m(frame), [column] if column else []
+    if len(wrong := np.flatnonzero(np.isnan(height_m) & columns.is_given(frame, chosen))):
+        raise InputError(
+            f"{name}: the height of {columns.place(frame, wrong[0])} is "
+            f"{columns.texts(frame, chosen)[wrong[0]]!r}. Give metres above the ground."
+        )
+    measures.question_heights(frame, column, "Existing panels", "", account)
+    if count := int(np.isnan(height_m).sum()):
+        account.notes.append(f"Existing panels without a height_m are taken as {default_m:g} m up: {count}.")
+    return np.where(np.isnan(height_m), default_m, height_m)
 
 
 def read_exclusions(

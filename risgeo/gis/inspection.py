@@ -13,7 +13,7 @@ from pandas import DataFrame
 from pyproj import CRS
 
 from risgeo.errors import InputError
-from risgeo.gis import columns, files
+from risgeo.gis import columns, files, measures
 from risgeo.gis.account import Account
 from risgeo.gis.city import listing
 from risgeo.gis.city.equipment import EquipmentColumns
@@ -156,7 +156,9 @@ def _as_stations(frame: GeoDataFrame, options: Settings, account: Account) -> No
     chosen = options.network
     try:
         heights = listing.Column(frame, "height", listing.HEIGHT, chosen.height_column, account)
-        azimuths = listing.Column(frame, "azimuth", listing.AZIMUTH, chosen.azimuth_column, account)
+        azimuths = listing.Column(
+            frame, "azimuth", measures.azimuth_names(frame), chosen.azimuth_column, account
+        )
         listing.Column(frame, "radius", listing.RADIUS, chosen.radius_column, account)
         listing.question_heights(frame, heights, account)
         if heights.name or azimuths.name or chosen.id_column:

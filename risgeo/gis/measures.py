@@ -12,13 +12,54 @@ from risgeo.gis.account import Account
 from risgeo.gis.numbers import is_missing, parse_number
 from risgeo.support.arrays import Floats
 
-AZIMUTH = ("azimuth_deg", "azimuth", "azimut", "azimute", "bearing", "antenna_azimuth", "ant_azimuth")
+AZIMUTH = (
+    *("azimuth_deg", "azimuth", "azimut", "azimute", "bearing", "antenna_azimuth", "ant_azimuth"),
+    *("panel_azimuth", "acimut", "azymut", "hauptstrahlrichtung"),
+)
+LOOKS_LIKE_AZIMUTH = r"azim|bearing|heading|orient|^dir$|direction"
+
+# These may also hold an uplink, a polarisation or a title.
+_MAYBE_AZIMUTH = (
+    "heading",
+    "direction",
+    "orientation",
+    "facing",
+    "az",
+    "azi",
+    "dir",
+    "richtung",
+    "ausrichtung",
+)
+_COMPASS = (
+    "n",
+    "nne",
+    "ne",
+    "ene",
+    "e",
+    "ese",
+    "se",
+    "sse",
+    "s",
+    "ssw",
+    "sw",
+    "wsw",
+    "w",
+    "wnw",
+    "nw",
+    "nnw",
+)
 
 _ANGLE = re.compile(r"(.*?)\s*([^\W\d]+|°)?", re.DOTALL)
 
 
 def angle_deg(text: str, column: str | None) -> float:
-    """A cell in degrees, or NaN."""
+    """A cell in degrees, or NaN.
+
+    >>> [angle_deg(text, None) for text in ("100 gon", "SW", "north-east")]
+    [90.0, 225.0, 45.0]
+    """
+    if (point := re.sub(r"orth|outh|ast|est|(?<=[a-z])[ -]", "", text.lower())) in _COMPASS:
+        return 22.5 * _COMPASS.index(point)
     match = _ANGLE.fullmatch(text.lower().replace("º", "°"))
     assert match
     unit_deg = units.ANGLES_DEG.get(match[2], math.nan) if match[2] else units.angle_unit_deg(column)
@@ -52,9 +93,20 @@ def azimuth_deg(text: str, column: str | None, subject: str) -> float:
     return degrees if abs(degrees) <= 360 else 0.0
 
 
+def azimuth_names(table: DataFrame) -> tuple[str, ...]:
+    """The usual ones, and this table's columns with a vaguer name that mostly hold angles."""
+
+    def holds_angles(column: str) -> bool:
+        texts = [text for text in columns.labels(table, [column]) if not is_missing(text)]
+        n_angles = sum(text.lower() == "omni" or not math.isnan(angle_deg(text, column)) for text in texts)
+        return 2 * n_angles > len(texts)
+
+    return (*AZIMUTH, *filter(holds_angles, columns.measures(table, _MAYBE_AZIMUTH)))
+
+
 def azimuths_deg(table: DataFrame, source: str, account: Account) -> Floats:
     """NaN where a row has none."""
-    column = columns.use_measure(table, AZIMUTH, "azimuth", account)
+    column = columns.use_measure(table, azimuth_names(table), "azimuth", account)
     return np.array(
         [
             math.nan

@@ -17,7 +17,6 @@ HEIGHT = (
     *("ant_height", "height_agl", "mast_height", "hauteur_antenne", "antennenhöhe", "altura_antena"),
     *columns.HEIGHT,
 )
-AZIMUTH = measures.AZIMUTH
 RADIUS = (*columns.RADIUS, "cell_radius_m", "cell_radius", "radius_km", "radius_ft")
 _SITE = ("site_id", "site", "station_id", "station", "id", "site_name", "name")
 _SECTOR = ("sector_id", "sector", "cell_id", "cell")

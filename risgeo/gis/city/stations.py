@@ -12,7 +12,7 @@ import shapely
 from geopandas import GeoDataFrame
 
 from risgeo.errors import InputError
-from risgeo.gis import columns
+from risgeo.gis import columns, measures
 from risgeo.gis.account import Account, listed
 from risgeo.gis.city import listing
 from risgeo.gis.city.equipment import EquipmentColumns
@@ -23,7 +23,7 @@ from risgeo.gis.vectors import VectorReader, Vectors, describe, source_crs
 from risgeo.scenario.resolve import changed
 from risgeo.scenario.settings import Settings
 
-_LOOKS_MEANT = r"height|hgt|hauteur|h.he|altura|azim|radius|range|heading|orient|^dir$|direction"
+_LOOKS_MEANT = rf"height|hgt|hauteur|h.he|altura|radius|range|{measures.LOOKS_LIKE_AZIMUTH}"
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,7 @@ def _read_list(source: Vectors, of: str, settings: Settings, reader: VectorReade
     if not len(table):
         raise InputError(f"{name} lists no station. Give a row or a point for each.")
     heights = Column(table, "height", listing.HEIGHT, options.height_column, account)
-    azimuths = Column(table, "azimuth", listing.AZIMUTH, options.azimuth_column, account)
+    azimuths = Column(table, "azimuth", measures.azimuth_names(table), options.azimuth_column, account)
     radii = Column(table, "radius", listing.RADIUS, options.radius_column, account)
     positions, ids = _positions(table, name), listing.station_ids(table, options.id_column, azimuths, account)
     ids = [text + of * (text == columns.place(table, n)) for n, text in enumerate(ids)]
