@@ -1,5 +1,6 @@
 """`risgeo.inspect`: what a file holds, and how a plan would read it."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from os import PathLike
@@ -34,6 +35,7 @@ from risgeo.support.arrays import Bools
 
 _MAX_FEATURES, _MAX_OSM_BYTES = 200_000, 16 * 2**20
 _SAMPLE_DEG = 0.02
+_OF_THE_CELL = re.compile(r" (in or beside|around) the cell")  # a plan's words; here there is none
 _FOUND = dict.fromkeys(("height_column", "levels_column", "base_column", "ground_column"))
 
 Report = dict[str, Any]
@@ -64,7 +66,7 @@ def inspect(
         "file": str(path),
         **report,
         "account": account.report(),
-        "warnings": list(dict.fromkeys(reader.notes)),
+        "warnings": list(dict.fromkeys(_OF_THE_CELL.sub("", note) for note in reader.notes)),
     }
 
 
@@ -81,11 +83,13 @@ def _extract(opened: Opened, options: Settings, account: Account) -> Report:
     kinds = Counter(element.kind for element in elements)
     buildings = [element for element in elements if element.kind == "building"]
     nodes = [element.tags for element in elements if element.kind == "node"]
-    n_parts = sum("building" not in each.tags and "building:part" in each.tags for each in buildings)
+    obstacles = osm.obstacles_of(buildings, False, WGS84)
+    is_part = columns.is_tagged(obstacles, "building:part") & ~columns.is_tagged(obstacles, "building")
+    is_lost = obstacles["lost"].to_numpy(bool)
     features = {
-        "buildings": len(buildings) - n_parts,
-        "building parts": n_parts,
-        "of these incomplete": sum(each.lost for each in buildings),
+        "buildings": int((~is_part).sum()),
+        "of these incomplete": (n_lost := int((is_lost & ~is_part).sum())),
+        "building parts": int(is_part.sum()),
         "walls": kinds["wall"],
         "poles": sum(map(tags.is_pole, nodes)),
         "trees": sum(node.get("natural") == "tree" for node in nodes),
@@ -95,12 +99,12 @@ def _extract(opened: Opened, options: Settings, account: Account) -> Report:
         "waters and coastlines": kinds["water"] + kinds["coast"],
         "shops, cafes and stops": sum(tags.visitors(node) > 0 for node in nodes),
     }
-    return {
-        "kind": "OpenStreetMap",
-        **described(WGS84, extent),
-        "features": features,
-        "heights": _obstacles(osm.obstacles_of(buildings, False, WGS84), WGS84, options, account),
-    }
+    heights = _obstacles(obstacles, WGS84, options, account)
+    if n_lost_parts := max(account.skipped.get("incomplete", 0) - n_lost, 0):
+        del account.skipped["incomplete"]  # the warning counts whole buildings
+        account.skip(n_lost, "incomplete")
+        account.skip(n_lost_parts, "an incomplete part")
+    return {"kind": "OpenStreetMap", **described(WGS84, extent), "features": features, "heights": heights}
 
 
 def _vectors(opened: Opened, options: Settings, reader: VectorReader) -> Report:
@@ -186,7 +190,17 @@ def _obstacles(frame: GeoDataFrame, crs: CRS, options: Settings, account: Accoun
             ~nothing,
         )
     account.notes += floating(found.table)
-    return found.heights | _sizes(found.table)
+    sources, is_building = (
+        found.table["height_source"],
+        (found.table["kind"] == "building") & ~found.table["canopy"],
+    )
+    counts = {
+        "from_height": sources == "height",
+        "from_levels": sources == "levels",
+        "assumed": (sources == "default") & is_building,  # as the warning counts them
+        "assumed_other": (sources == "default") & ~is_building,  # canopies, walls and circles
+    }
+    return found.heights | _sizes(found.table) | {key: int(each.sum()) for key, each in counts.items()}
 
 
 def _spread(heights: Heights, used: Bools) -> Report:

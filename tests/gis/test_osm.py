@@ -142,3 +142,17 @@ def test_a_large_file_keeps_its_nodes_on_disk_and_gives_the_same(tmp_path, monke
     )
     assert [(element.id, element.lost) for element in found.elements] == [("way/1", False)]
     assert found.extent[3] > 60.27
+
+
+def test_inspect_counts_as_its_warnings_do_and_speaks_of_no_cell(tmp_path):
+    drawing = courtyard_block()
+    drawing.square(-30, 10, 9, building="yes")
+    drawing.square(-50, 10, 9, building="roof")
+    for x, key in ((-20, "building"), (-40, "building:part")):
+        drawing.way((x, -20), (x + 9, -20), None, (x, -10), (x, -20), **{key: "yes"})
+    report = risgeo.inspect(drawing.save(tmp_path / "a.osm"))
+    said = " ".join(report["warnings"])
+    assert ("15 m high: 1 of 2" in said, "open ground: 1," in said, "cell" in said) == (True, True, False)
+    assert [report["heights"][key] for key in ("from_height", "assumed", "assumed_other")] == [1, 1, 1]
+    assert report["features"]["of these incomplete"] == 1
+    assert report["account"]["rows"]["skipped"] == {"incomplete": 1, "an incomplete part": 1}
