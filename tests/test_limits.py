@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import socket
 import subprocess
 import sys
 import zipfile
@@ -10,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import rasterio
+import shapely
 from rasterio.transform import Affine
 
 from tests import town
@@ -23,7 +25,9 @@ used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + 2**30,) * 2)
 for settings, words in json.loads(sys.argv[1]):
     try:
-        plan = town.street(settings, lat=None, radius_m=None, coverage_only=words.startswith("only ") or None)
+        own = {"buildings": None} if "buildings.path" in settings else {}
+        is_quick = words.startswith("only ") or None
+        plan = town.street(settings, lat=None, radius_m=None, coverage_only=is_quick, **own)
         if not any(words.removeprefix("only ") in warning for warning in plan.summary["warnings"]):
             print("not refused:", settings)
     except InputError as error:
@@ -32,8 +36,16 @@ for settings, words in json.loads(sys.argv[1]):
 """
 
 
+@pytest.fixture
+def unheard():
+    """A port of our own that takes no request."""
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        yield held
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap is set through /proc")
-def test_limits_are_refused_under_a_memory_cap_with_a_value_that_fits(tmp_path):
+def test_limits_are_refused_under_a_memory_cap_with_a_value_that_fits(tmp_path, unheard):
     transform = Affine(0.01, 0, town.X - 500, 0, -0.01, town.Y + 500)
     layout = {"tiled": True, "sparse_ok": True, "bigtiff": "yes"}
     rasterio.open(
@@ -54,7 +66,12 @@ def test_limits_are_refused_under_a_memory_cap_with_a_value_that_fits(tmp_path):
         for n in range(10_001):
             archive.writestr(f"{n}.txt", "")
     bands = town.write_raster(tmp_path / "bands.tif", np.ones((401, 50, 50), "float32"))
+    wide = town.write_raster(tmp_path / "wide.tif", np.ones((200, 50, 50), "float32"))
+    town.frame(shapely.box(-50, -50, 10_100, 50)).to_file(tmp_path / "far.gpkg")
+    url = f"http://127.0.0.1:{unheard.getsockname()[1]}/api"
+    download = {"buildings.path": "osm", "osm.overpass_url": url, "osm.cache": str(tmp_path), "osm.tries": 1}
     many_pairs = {"cell.grid_m": 0.25, "sites.spacing_m": 0.05, "radio.model": "umi", "service.snr_db": 60}
+    fine_grid = {"cell.grid_m": 0.4, "radio.model": "umi", "service.snr_db": -30}  # 700,000 open squares
     cases = [
         ({"density.path": str(tmp_path / "bomb.zip")}, "unpacks to more than 256 MB"),
         ({"density.path": str(tmp_path / "many.zip")}, "10,000 files"),
@@ -80,7 +97,11 @@ def test_limits_are_refused_under_a_memory_cap_with_a_value_that_fits(tmp_path):
         ({"density.path": str(tmp_path / "big.csv")}, "200 MB"),
         ({"density.path": str(tmp_path / "long.csv")}, "2,000,000 rows"),
         ({"density.path": str(bands), "density.band": "7"}, "only 401 bands are too many"),
+        ({"density.path": str(wide), "density.band": "7"} | fine_grid, "only 200 bands are too many"),
         ({"sites.existing": str(tmp_path / "far.csv")}, "10 km"),
+        ({"cell.area": str(tmp_path / "far.gpkg")}, "10 km"),
+        ({"buildings.path": str(tmp_path / "big.json")}, "limit of 256 MB"),
+        (download | {"cell.radius_m": 2800, "cell.grid_m": 10}, "km² from Overpass, and the limit is 30"),
     ]
     arguments = [
         sys.executable,
@@ -92,5 +113,3 @@ def test_limits_are_refused_under_a_memory_cap_with_a_value_that_fits(tmp_path):
         arguments, capture_output=True, text=True, cwd=Path(__file__).parents[1], check=False
     )
     assert (result.returncode, result.stdout, result.stderr) == (0, "", "")
-    with pytest.raises(ValueError, match="256 MB"):
-        town.scene(tmp_path / "big.json")
