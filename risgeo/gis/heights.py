@@ -48,7 +48,7 @@ def read_heights(
     """The stated height, else storeys and a roof, else a default; and the underside of what is raised."""
     found = height_columns(raw, options, account)
     top, levels_column, base = ([each] if each else [] for each in (found.top, found.levels, found.base))
-    unit = options.height_unit or ("ft" if columns.is_in_feet(found.top) else "m")
+    unit: str = options.height_unit or ("ft" if columns.is_in_feet(found.top) else "m")
     unit_m = FOOT_M if unit == "ft" else 1.0
     if not options.height_unit and (named_m := units.length_unit_m(found.top)) not in (None, unit_m):
         unit, unit_m = min((name for name, m in units.LENGTHS_M.items() if m == named_m), key=len), named_m

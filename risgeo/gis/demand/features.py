@@ -102,7 +102,7 @@ def feature_tile(
 
     def read(people: Floats, time: int) -> tuple[Floats, Ints]:
         then = people if times is None else people * (times.of_row == time)
-        return spread.people(np.bincount(place, then, len(shapes))), spread.zones
+        return spread.people(np.bincount(place, then, len(shapes)).astype(float)), spread.zones
 
     people = {str(column): people_of(column) for column in chosen} or {"1": people_of(None)}
     bands = [

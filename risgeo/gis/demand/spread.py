@@ -26,7 +26,7 @@ class Spread:
         zones = np.zeros(len(grid.centres), np.int64)
         zones[areas[1]] = areas[0] + 1
         feature, square, share = (np.concatenate(pair) for pair in zip(points, areas, strict=True))
-        return cls(feature, square, share, zones, len(areas[1]) / max(np.count_nonzero(zones), 1))
+        return cls(feature, square, share, zones, len(areas[1]) / max(int(np.count_nonzero(zones)), 1))
 
     def people(self, counts: Floats) -> Floats:
         """From a count for each feature to one for each square."""
