@@ -53,7 +53,7 @@ def test_every_format_gives_the_same_stations(name, tmp_path):
         ("X,24.9,89,,,", "station.lat"),
         ("X,24.9,60.2,tall,,", "height_m is 'tall'"),
         ("X,24.9,60.2,-3,,", "height_m is '-3'"),
-        ("X,24.9,60.2,,north,", "azimuth_deg is 'north'"),
+        ("X,24.9,60.2,,uphill,", "azimuth_deg is 'uphill'"),
         ("X,24.9,60.2,,,0", "radius_m is '0'"),
         ("X,24.9,60.2,,,9000", "5000"),
         ("X,24,9,60,2,10,0,200", "more cells"),
