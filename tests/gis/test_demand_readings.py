@@ -31,6 +31,10 @@ def read(path, **settings):
     return town.scene(density__path=path, **settings)
 
 
+def as_network(paths):
+    return city.plan(stations=city.first(1), density=paths, panels=0, settings=town.ALL_SERVED)
+
+
 def people(path, **settings):
     return read(path, **settings).demand.people_in_cell
 
@@ -182,7 +186,7 @@ def test_districts_with_a_diagonal_border_add_up(border_m, write):
     paths = [write([part], f"d{n}", people=part.area / 100) for n, part in enumerate(parts)]
     found = read(paths)
     assert (found.demand.people_in_cell, town.warned(found, "neighbouring")) == (PEOPLE, False)
-    assert city.plan(stations=city.first(1), density=paths, panels=0).summary["people"]["in_cell"] == PEOPLE
+    assert as_network(paths).summary["people"]["in_cell"] == PEOPLE
     later = [write([part], f"e{n}", people=3 * part.area / 100) for n, part in enumerate(parts)]
     assert people([*paths, *later]) / 2 == PEOPLE
 
@@ -210,7 +214,7 @@ def test_lists_of_neighbouring_areas_add_up_and_those_of_one_area_are_a_series(w
     assert (found.demand.people_in_cell, len(found.demand.points.table)) == (200, 205)
     assert town.warned(found, "taken for neighbouring areas, and added up")
     assert people(paths, density__band="1-2") == 100
-    network = city.plan(stations=city.first(1), density=[*paths, far], panels=0)
+    network = as_network([*paths, far])
     assert (network.summary["people"]["in_cell"], network.summary["points"]) == (200, "points.csv")
     mixed = read([write(shapely.points(xy[n::2]), f"m{n}") for n in range(2)])
     assert (mixed.demand.people_in_cell, town.warned(mixed, "not added up")) == (100, True)
