@@ -70,6 +70,7 @@ def _heights(heights: dict[str, Any]) -> dict[str, Any]:
         f"from {heights['column']}, in {heights['unit']}": heights["from_height"],
         f"from {heights['levels_column']}": heights["from_levels"],
         "assumed": heights["assumed"],
+        "assumed, of walls and the like": heights.get("assumed_other"),
         "unusable values": heights["unusable"],
     }
     spread = f"{heights['median_m']:g} m, {heights['max_m']:g} m" if "max_m" in heights else ""

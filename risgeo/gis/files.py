@@ -17,7 +17,6 @@ from risgeo.errors import InputError
 from risgeo.gis import columns, tables
 from risgeo.gis.account import Account, listed
 from risgeo.gis.crs import Area, Box, choose_crs, transformer
-from risgeo.gis.lengths import FOOT_M
 from risgeo.gis.models.reading import read_model
 from risgeo.gis.opening.gdal import Dataset
 from risgeo.gis.opening.members import Member, Opened
@@ -25,6 +24,7 @@ from risgeo.gis.opening.parquet import read_parquet
 from risgeo.gis.opening.request import Request
 from risgeo.gis.parts import with_distinct_ids
 from risgeo.gis.tiling import mingle
+from risgeo.gis.units import length_unit_m
 from risgeo.scenario.settings import Tables
 from risgeo.support.arrays import Floats
 
@@ -173,7 +173,7 @@ def _layers(
                 boxes = cache(partial(dataset.boxes, name))
                 add(name, _Layer(member, read, partial(outline_of, dataset, name), shapes, boxes))
     for member in opened.of("parquet"):
-        read = partial(read_parquet, member.path, opened.path, request, options)
+        read = partial(read_parquet, member.path, opened.path, request, options, notes=account.notes)
         add(member.name, _Layer(member, read, lambda: (("parquet",), None)))
     for member in opened.of("table", "workbook"):
         outline = partial(lambda each: (tables.first_line(each), None), member)
@@ -239,8 +239,7 @@ def merged(parts: Sequence[Features], request: Request, name: str) -> Features:
 
 
 def _joined(parts: Sequence[Features], request: Request, name: str) -> Features:
-    in_feet = [columns.is_in_feet(columns.find_column(frame, columns.HEIGHT)) for frame, _ in parts]
-    if not all(in_feet):
+    if len({_height_unit_m(frame) for frame, _ in parts}) > 1:
         parts = [(_in_metres(frame), extent) for frame, extent in parts]
     systems = [choose_crs(frame.crs, request.crs, name, request.setting("crs")) for frame, _ in parts]
     frames, corners, spelling = [], [], dict[str, object]()
@@ -265,10 +264,15 @@ def _joined(parts: Sequence[Features], request: Request, name: str) -> Features:
     return pandas.concat([each for each in frames if len(each)] or frames[:1], ignore_index=True), whole
 
 
+def _height_unit_m(frame: GeoDataFrame) -> float:
+    return length_unit_m(columns.find_column(frame, columns.HEIGHT)) or 1.0
+
+
 def _in_metres(frame: GeoDataFrame) -> GeoDataFrame:
-    """Heights in feet could not share a column with those of other files."""
-    if not columns.is_in_feet(top := columns.find_column(frame, columns.HEIGHT)):
+    """Heights in another unit could not share a column with those of other files."""
+    if (unit_m := _height_unit_m(frame)) == 1:
         return frame
+    top = columns.find_column(frame, columns.HEIGHT)
     names = [name for name in (top, columns.find_column(frame, columns.BASE)) if name]
-    frame = frame.assign(**{name: columns.lengths(frame, [name], FOOT_M) for name in names})
+    frame = frame.assign(**{name: columns.lengths(frame, [name], unit_m) for name in names})
     return frame.drop(columns="height_m", errors="ignore").rename(columns={top: "height_m"})

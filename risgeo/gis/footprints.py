@@ -98,7 +98,7 @@ def clean_footprints(
     kept = measure(kept) if measure else kept
     account.used += len(kept)
     account.skip(used.sum() - len(kept), "replaced by its parts")
-    account.skip((lost & near & is_part).sum(), "incomplete")
+    account.skip((lost & near & is_part).sum(), "an incomplete part")
     lost = lost & ~is_part  # its outline is lost with it
     for names, purpose in (
         (columns.IDS, "id"),

@@ -88,7 +88,7 @@ def _extract(opened: Opened, options: Settings, account: Account) -> Report:
     is_lost = obstacles["lost"].to_numpy(bool)
     features = {
         "buildings": int((~is_part).sum()),
-        "of these incomplete": (n_lost := int((is_lost & ~is_part).sum())),
+        "of these incomplete": int((is_lost & ~is_part).sum()),
         "building parts": int(is_part.sum()),
         "walls": kinds["wall"],
         "poles": sum(map(tags.is_pole, nodes)),
@@ -100,10 +100,6 @@ def _extract(opened: Opened, options: Settings, account: Account) -> Report:
         "shops, cafes and stops": sum(tags.visitors(node) > 0 for node in nodes),
     }
     heights = _obstacles(obstacles, WGS84, options, account)
-    if n_lost_parts := max(account.skipped.get("incomplete", 0) - n_lost, 0):
-        del account.skipped["incomplete"]  # the warning counts whole buildings
-        account.skip(n_lost, "incomplete")
-        account.skip(n_lost_parts, "an incomplete part")
     return {"kind": "OpenStreetMap", **described(WGS84, extent), "features": features, "heights": heights}
 
 
@@ -111,7 +107,7 @@ def _vectors(opened: Opened, options: Settings, reader: VectorReader) -> Report:
     chosen, path, notes, account = options.buildings, opened.path, reader.notes, reader.account("buildings")
     request = Request("buildings", "buildings", chosen.layer, chosen.crs, chosen.encoding, _MAX_FEATURES)
     is_table = len(opened.of("table", "workbook")) == len(opened.members)
-    report: Report = {"kind": "table" if is_table else "vector"}
+    report: Report = {"kind": "table" if is_table else "city model" if opened.of("city") else "vector"}
     if opened.of("shapes", "package"):
         report["layers"] = files.layer_names(opened, request)
         try:

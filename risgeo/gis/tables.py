@@ -82,7 +82,9 @@ def read_table(
     first = next(iter(placed.values()), header)[place.columns[0]]
     crs = _system(shapes, first, header, place, path, request, options)
     return solids.flattened(
-        GeoDataFrame(columns, index=list(body), geometry=shapes, crs=crs).rename_axis("row")
+        GeoDataFrame(columns, index=list(body), geometry=shapes, crs=crs).rename_axis("row"),
+        request.crs,
+        account.notes,
     )
 
 

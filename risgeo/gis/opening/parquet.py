@@ -23,7 +23,7 @@ _BATCH = 10_000
 
 
 def read_parquet(
-    path: Path, shown: Path, request: Request, options: Tables, window: Area | None
+    path: Path, shown: Path, request: Request, options: Tables, window: Area | None, notes: list[str]
 ) -> tuple[GeoDataFrame, Box | None, int]:
     """As `Dataset.read`. In batches, since most files have no index that could skip the rest."""
     from pyarrow import parquet
@@ -32,7 +32,7 @@ def read_parquet(
         geo = json.loads((file.schema_arrow.metadata or {}).get(b"geo", "{}"))
         name, count = geo.get("primary_column"), file.metadata.num_rows
         if name and (window is None or geo["columns"][name]["encoding"] != "WKB" or not count):
-            return solids.flattened(geopandas.read_parquet(path)), None, count
+            return solids.flattened(geopandas.read_parquet(path), request.crs, notes), None, count
         if name:
             held, shapes_of, crs = [name], _parsed(name), geo["columns"][name].get("crs", "OGC:CRS84")
         else:
@@ -52,7 +52,7 @@ def read_parquet(
             first += len(batch)
     extent = (*np.fmin.reduce(corners)[:2], *np.fmax.reduce(corners)[2:])
     frame = GeoDataFrame(pandas.concat(pieces), geometry="geometry", crs=crs)
-    return solids.flattened(frame), extent if np.isfinite(extent).all() else None, count
+    return solids.flattened(frame, request.crs, notes), extent if np.isfinite(extent).all() else None, count
 
 
 def _parsed(name: str) -> Callable[[Any], Geometries]:
