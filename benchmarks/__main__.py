@@ -13,6 +13,7 @@ NAMES = (
     "whole_run",
     "landscape",
     "sturdiness",
+    "calibration",
     "growth",
     "reading",
     "network",

@@ -59,7 +59,7 @@ def run(command: str, arguments: dict[str, Any], *flags: str, **environment: str
         _, _, usage = os.wait4(process.pid, 0)
         seconds, summary = time.perf_counter() - start, json.loads((out / "summary.json").read_text())
         mebibytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-        return Run(seconds, mebibytes, summary, (out / "map.html").stat().st_size)
+        return Run(seconds, mebibytes, summary, next(out.glob("*.html")).stat().st_size)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

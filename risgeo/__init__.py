@@ -9,6 +9,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "Beamformer": "radio.beamforming.api",
     "Beams": "radio.beamforming.api",
+    "Calibration": "results.calibration",
     "Channel": "radio.channel",
     "Circle": "scenario.synthetic",
     "Estimator": "radio.channel",
@@ -26,6 +27,7 @@ _HOMES = {
     "Synthetic": "scenario.synthetic",
     "Wall": "scenario.synthetic",
     "beamform": "radio.beamforming.api",
+    "calibrate": "api",
     "demo_scenario": "scenario.bundled",
     "inspect": "gis.inspection",
     "line_of_sight": "geometry.sight",
@@ -39,6 +41,7 @@ _HOMES = {
 __all__ = sorted(_HOMES)
 
 if TYPE_CHECKING:
+    from risgeo.api import calibrate as calibrate
     from risgeo.api import plan as plan
     from risgeo.api import plan_network as plan_network
     from risgeo.errors import InputError as InputError
@@ -54,6 +57,7 @@ if TYPE_CHECKING:
     from risgeo.radio.channel import LinkModel as LinkModel
     from risgeo.radio.channel import Statistics as Statistics
     from risgeo.radio.estimation import ImperfectCsi as ImperfectCsi
+    from risgeo.results.calibration import Calibration as Calibration
     from risgeo.results.network import Network as Network
     from risgeo.results.plan import Plan as Plan
     from risgeo.results.plan import Result as Result

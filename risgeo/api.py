@@ -1,4 +1,4 @@
-"""`risgeo.plan` and `risgeo.plan_network`: arguments in, a result out."""
+"""`risgeo.plan`, `risgeo.plan_network` and `risgeo.calibrate`: arguments in, a result out."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,8 +9,10 @@ from geopandas import GeoDataFrame, GeoSeries
 from risgeo.arguments import File, Shapes, Shared, spelled_out
 from risgeo.errors import InputError
 from risgeo.export.folder import input_name
-from risgeo.planning import planner
+from risgeo.planning import calibrating, planner
+from risgeo.planning.equipment import Equipment
 from risgeo.planning.plugins import Plugins
+from risgeo.results.calibration import Calibration
 from risgeo.results.plan import Plan
 from risgeo.scenario.options import OPTIONS
 from risgeo.scenario.resolve import flatten, resolve
@@ -77,6 +79,28 @@ def plan_network(
 
     how = pipeline.Execution(workers, scheduler, None if checkpoints is None else Path(checkpoints))
     return Network.of(pipeline.run(*inputs, how, progress))
+
+
+@spelled_out
+def calibrate(
+    scenario: File | None = None,
+    *,
+    place: str | None = None,
+    lon: float | None = None,
+    lat: float | None = None,
+    bs_azimuth_deg: float | None = None,
+    area: Shapes | None = None,
+    **shared: Unpack[Shared],
+) -> Calibration:
+    """Fit the model of one station to `measurements`, and judge the fit on ground that it did not see.
+
+    Arguments are as for `plan`. Those on demand, targets and rates have no effect.
+    """
+    settings, frames, plugins = _resolved({**locals(), **shared})
+    if settings.measurements.path is None:
+        raise InputError("No drive test was given. Name its file with --measurements.")
+    calibrating.check_calibration(settings, plugins)
+    return Calibration(calibrating.calibrate(settings, frames, Equipment.of(settings)), settings.name)
 
 
 def _resolved(arguments: Mapping[str, Any]) -> tuple[Settings, dict[str, GeoDataFrame], Plugins]:

@@ -27,6 +27,8 @@ class Shared(TypedDict, total=False):
     canopy: Files | None
     density: Shapes | None
     mask: Shapes | None
+    measurements: Shapes | None
+    calibration: File | None
     band: int | str | None
     bs_height_m: float | None
     bs_tilt_deg: float | None

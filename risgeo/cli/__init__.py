@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from risgeo import __version__
+from risgeo.cli.calibrate import calibrate
 from risgeo.cli.command import Command, Commands
 from risgeo.cli.demo import demo
 from risgeo.cli.export import export
@@ -15,7 +16,7 @@ from risgeo.cli.plan import plan
 from risgeo.cli.study import study
 
 app = typer.Typer(cls=Commands, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (demo, plan, network, export, study, inspect, init):
+for command in (demo, plan, network, calibrate, export, study, inspect, init):
     app.command(cls=Command)(command)
 
 

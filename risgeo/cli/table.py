@@ -51,6 +51,7 @@ def _result_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
         ("Out of reach", wording.beyond_ceiling(summary) or "nothing"),
     ]
     said = (
+        ("Calibration", wording.calibration),
         ("Sensitivity", wording.sensitivity),
         ("Sturdiness", wording.sturdiness),
         ("Worth a visit", wording.visits),

@@ -19,6 +19,7 @@ NETWORK_LAYERS = ("panels", "cells", "alternatives")
 _SHARED = ("summary.json", "map.html", "scenario.toml")
 RESULT_FILES = (*_SHARED, *(f"{name}.geojson" for name in LAYERS), "coverage.tif", "signal.tif")
 NETWORK_FILES = (*_SHARED, *(f"{name}.geojson" for name in NETWORK_LAYERS), "cells.csv", "sketches.json")
+CALIBRATION_FILES = ("calibration.json", "calibration.csv", "calibration.html")
 
 
 def input_name(key: str) -> str:

@@ -24,6 +24,7 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
     settings, scene, siting, placement = outcome.settings, outcome.scene, outcome.siting, outcome.placement
     n_panels, n_existing = len(outcome.deployment.panels), len(scene.existing)
     achieved, megahertz = outcome.deployment.achieved, settings.radio.bandwidth_hz / 1e6
+    calibration = outcome.equipment.calibration
     search = placement and {
         "pool": placement.size,
         "evaluations": len(placement.trace),
@@ -56,6 +57,7 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
         "coverage_by_band": _by_band(outcome),
         "sensitivity": trust.sensitivity(outcome),
         "sturdiness": trust.sturdiness(outcome),
+        "calibration": calibration and trust.calibration(calibration),
         "why_no_panels": outcome.why_no_panels and outcome.why_no_panels[0],
         "budget_curve": [
             {"panels_new": n, "coverage": share} for n, share in enumerate(outcome.budget_curve)
@@ -67,7 +69,11 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
         and {name: _spread(rates * megahertz) for name, rates in placement.user_rates.items()},
         "strongest_path": _kinds(outcome),
         "radio": {"model": "own" if "link_model" in outcome.plugins else settings.radio.model}
-        | _radio(outcome.signal.radio, settings.service, SHADOWING_DB[settings.radio.model]),
+        | _radio(
+            outcome.signal.radio,
+            settings.service,
+            calibration.law.spread_db if calibration else SHADOWING_DB[settings.radio.model],
+        ),
         "search": search,
         "partition": siting.partition and _partition(siting.partition),
         "methods": outcome.methods,
@@ -86,7 +92,8 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
             "height_assumed": int((scene.footprints["height_source"] == "default").sum()),
         },
         "heights": dict(scene.provenance.heights),
-        "inputs": dict(scene.provenance.inputs),
+        "inputs": dict(scene.provenance.inputs)
+        | ({"measurements": outcome.fitted.calibration.summary["input"]} if outcome.fitted else {}),
         "points": scene.demand.points and "points.csv",
         "sites": len(outcome.coverage.sites),
         "credits": list(scene.provenance.credits),

@@ -1,4 +1,4 @@
-"""A plan's sensitivity and sturdiness, as the summary has them."""
+"""A plan's sensitivity, sturdiness and calibration, as the summary has them."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from risgeo.coverage.service import NOMINAL, OFFSETS_DB
 from risgeo.planning.outcome import Outcome
+from risgeo.propagation.calibration.calibration import Calibration
 from risgeo.support.arrays import Floats
 
 # What is worth a visit, by the worst trial in twenty:
@@ -56,3 +57,8 @@ def sturdiness(outcome: Outcome) -> dict[str, Any] | None:
             for row, share in zip(table.iloc[risky].itertuples(), at_risk[risky], strict=True)
         ],
     }
+
+
+def calibration(fit: Calibration) -> dict[str, Any]:
+    """Its account and warnings have their own place in a summary."""
+    return {key: value for key, value in fit.summary.items() if key not in ("input", "warnings")}

@@ -128,6 +128,41 @@ def sturdiness(summary: Mapping[str, Any]) -> str:
     )
 
 
+def calibration(summary: Mapping[str, Any]) -> str:
+    if not (fit := summary.get("calibration")):
+        return ""
+    errors, source = (
+        fit["rmse_db"],
+        "a drive test" if not fit["reused"] or fit["field"] else "another drive test",
+    )
+    verb = "Fitted to" if fit["verdict"] == "fitted" else "Unchanged by"
+    return (
+        f"{verb} {source} of {fit['readings']:,} readings, the model is off by {errors['after']:.1f} dB on "
+        f"ground that the fit did not see; before, by {errors['before']:.1f} dB, and distance alone by "
+        f"{errors['distance_only']:.1f} dB."
+    ) + " Its level is not measured." * (fit["level"] == "model")
+
+
+def fit_rows(fit: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """What a calibration changes."""
+    (near_m, far_m), (near_db, far_db), spread = fit["distance_m"], fit["in_sight_db"], fit["spread_db"]
+    rows = [
+        ("In plain sight", f"{near_db:+.1f} dB at {near_m:.0f} m, {far_db:+.1f} dB at {far_m:.0f} m"),
+        ("Shadows", f"count {fit['tracer_weight']:.0%} of the model's dB"),
+        (
+            "Spread off the route",
+            f"{spread['in_sight']:.1f} dB in sight, {spread['blocked']:.1f} dB out of it",
+        ),
+    ]
+    if field := fit["field"]:
+        rows.append(("Local field", f"{field['spread_db']:.1f} dB, fading over {field['reach_m']:g} m"))
+    if handsets := fit["handsets_db"]:
+        rows.append(
+            ("Handsets", ", ".join(f"{name or 'unnamed'} {db:+.1f} dB" for name, db in handsets.items()))
+        )
+    return rows
+
+
 def visits(summary: Mapping[str, Any]) -> str:
     """The panels and heights that the gain hangs on."""
     found, parts = summary.get("sturdiness") or {}, []
@@ -162,7 +197,7 @@ def assumptions(summary: Mapping[str, Any], settings: "Settings") -> list[str]:
             f"A panel has {columns} by {rows} elements, measures {width_m:.2f} m by {height_m:.2f} m, and "
             f"works within {radio.field_of_view_deg:g}° of its facing."
         )
-        notes.append(_propagation(summary, settings))
+        notes += [_propagation(summary, settings), calibration(summary) or "No local measurement backs it."]
     else:
         notes.append(f"A panel has {radio.n_elements} elements and reflects in all directions.")
     if "free" in settings.sites.mounts:
@@ -212,5 +247,5 @@ def _propagation(summary: Mapping[str, Any], settings: "Settings") -> str:
     effects += ["corners", "roofs"] * options.diffraction + ["scatter"] * (options.scattering > 0)
     return (
         f"The signal is traced among {options.material} buildings, with {', '.join(effects) or 'sight alone'}"
-        f", and {options.clutter_db_per_m:g} dB/m of street clutter. No local measurement backs it."
+        f", and {options.clutter_db_per_m:g} dB/m of street clutter."
     )

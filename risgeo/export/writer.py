@@ -14,7 +14,8 @@ from rasterio.errors import RasterioError
 from risgeo.errors import InputError
 from risgeo.export import extras
 from risgeo.export.content import Content, Layered
-from risgeo.export.folder import LAYERS, RESULT_FILES, input_name, staged
+from risgeo.export.fit_report import fit_files
+from risgeo.export.folder import CALIBRATION_FILES, LAYERS, RESULT_FILES, input_name, staged
 from risgeo.export.geojson import read_geojson, write_geojson
 from risgeo.export.geotiff import Rasters
 from risgeo.planning.outcome import Outcome
@@ -56,7 +57,10 @@ def writing(
     # What an earlier result exported is made anew, since it would otherwise describe another plan.
     wanted = sorted(set(exports) | _earlier_exports(folder))
     has_points = content.points is not None or _earlier(folder, "points") == "points.csv"
-    with staged(folder, overwrite, [*files, *["points.csv"] * has_points, *inputs, *wanted]) as scratch:
+    stale = CALIBRATION_FILES * _has_own_fit(_earlier(folder, "calibration"))
+    with staged(
+        folder, overwrite, [*files, *["points.csv"] * has_points, *stale, *inputs, *wanted]
+    ) as scratch:
         if content.points is not None:
             (scratch / "points.csv").write_bytes(content.points)
         for name, layer in content.layers.items():
@@ -69,6 +73,10 @@ def writing(
         text = json.dumps(content.summary | changes, indent=2, ensure_ascii=False, allow_nan=False)
         (scratch / "summary.json").write_text(text + "\n", "utf-8", "backslashreplace")
     content.summary.update(changes)
+
+
+def _has_own_fit(calibration: Any) -> bool:
+    return isinstance(calibration, dict) and not calibration.get("reused")
 
 
 def _earlier_exports(folder: Path) -> set[str]:
@@ -90,7 +98,7 @@ def _earlier(folder: Path, field: str) -> Any:
 def inputs_of(outcome: Outcome) -> dict[str, bytes]:
     scene = outcome.scene
     found = dict(zip(("station.lon", "station.lat"), scene.station_lonlat, strict=True))
-    return stored_inputs(
+    return fit_files(outcome.fitted, outcome.settings.name) | stored_inputs(
         outcome.settings,
         outcome.frames,
         scene.provenance.download,
@@ -128,6 +136,7 @@ class Stored:
         self.is_network = "stations" in self.summary
         self.settings = self.read("scenario.toml", lambda path: resolve(path, {}))
         names = ["scenario.toml", *(path.name for path in folder.glob("input_*.*"))]
+        names += CALIBRATION_FILES * _has_own_fit(self.summary.get("calibration"))
         self.inputs = {name: self.read(name, Path.read_bytes) for name in names}
 
     def _summary(self, path: Path) -> dict[str, Any]:

@@ -73,6 +73,7 @@ def read_scene(
     credits = (
         settings.buildings.credit or (around and osm.CREDIT),
         options.credit or (options.path == "osm" and footfall.CREDIT),
+        settings.measurements.credit,
         *(getattr(settings, role).credit for role in HEIGHT_RASTERS),
     )
     scene = Scene(
@@ -119,9 +120,11 @@ class Surroundings(NamedTuple):
     area: shapely.Geometry
     level: Obstacles  # they say who is outdoors
     obstacles: Obstacles
+    credit: str | None  # of the buildings
 
 
 def read_surroundings(settings: Settings, frames: Mapping[str, Any]) -> Surroundings:
+    require_buildings(settings)
     lon, lat, _ = _locate(settings, silent)
     inputs = Inputs(settings, frames, VectorReader(crs := utm_zone(lon, lat), settings.tables))
     mast = shapely.Point(transformer(WGS84, crs).transform(lon, lat))
@@ -129,7 +132,10 @@ def read_surroundings(settings: Settings, frames: Mapping[str, Any]) -> Surround
     window = Window(surroundings(area, station[None, :2]), crs, (lon, lat))
     built = Built.read(inputs, window, area, station[None], is_traced=True)
     facing_deg = _facing_deg(settings, crs, station)
-    return Surroundings(crs, built.station, facing_deg, area, *built.obstacles(built.reflectors()))
+    level, obstacles = built.obstacles(table := built.reflectors())
+    built.check_station(table, obstacles)
+    credit = settings.buildings.credit or (osm.CREDIT if built.around else None)
+    return Surroundings(crs, built.station, facing_deg, area, level, obstacles, credit)
 
 
 def _facing_deg(settings: Settings, crs: CRS, station: Floats) -> float | None:

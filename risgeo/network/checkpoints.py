@@ -19,8 +19,8 @@ from risgeo.scenario.settings import HEIGHT_RASTERS, INPUT_KEYS, Settings
 REVISION = 1
 """Raise it when a correction or a new default changes cells' results, so that they are planned again."""
 
-# Tables and antenna files are parsed before their content is digested.
-_WITHOUT_EFFECT = ("name", "map", "osm", "tables", "network", "station.antenna")
+# Tables, drive tests and antenna files are parsed before their content is digested.
+_WITHOUT_EFFECT = ("name", "map", "osm", "tables", "network", "station.antenna", "measurements")
 _OF_TRACES = (
     "station",
     "cell",

@@ -105,7 +105,9 @@ class Dispatcher:
         by_id, own = {each.id: each for each in around}, self.equipment[station]
         others = [by_id[each.id] for each in territory.neighbours]
         if self.traces is None:
-            is_plain = not (own.pattern or any(each.equipment for each in (station, *others)))
+            is_plain = not (
+                own.pattern or own.calibration or any(each.equipment for each in (station, *others))
+            )
             facts = [] if is_plain else [self.equipment[each].facts for each in (station, *others)]
             return Membership(territory, own, [self.equipment[each] for each in others]), facts
         if station in self.traces.failed:

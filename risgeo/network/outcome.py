@@ -9,6 +9,8 @@ from geopandas import GeoDataFrame
 from risgeo.gis.city.stations import Failure, Station
 from risgeo.network.cell import Cell
 from risgeo.network.coordinator import Settled
+from risgeo.planning.calibrating import Fitted
+from risgeo.propagation.calibration.calibration import Calibration
 from risgeo.scenario.settings import Settings
 
 
@@ -26,6 +28,8 @@ class NetworkOutcome:
     notes: list[str]  # on the inputs as a whole
     reused: int  # checkpoints
     seconds: float
+    calibration: Calibration | None  # of the whole
+    fitted: Fitted | None
 
     @property
     def cells(self) -> list[Cell]:

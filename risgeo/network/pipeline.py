@@ -20,12 +20,14 @@ from risgeo.gis.city.reading import read_city
 from risgeo.gis.city.stations import Failure, Station, read_stations, without_repeats
 from risgeo.gis.city.territories import Territories
 from risgeo.gis.inputs import require_buildings
+from risgeo.network.calibrating import calibrate_network
 from risgeo.network.checkpoints import Checkpoints
 from risgeo.network.coordinator import coordinate
 from risgeo.network.dispatch import Dispatcher
 from risgeo.network.launch import check_workers, open_workers
 from risgeo.network.outcome import NetworkOutcome
 from risgeo.network.tracing import Traces
+from risgeo.planning.calibrating import check_calibration
 from risgeo.planning.equipment import Equipment
 from risgeo.planning.plugins import Plugins
 from risgeo.scenario.resolve import changed
@@ -71,6 +73,9 @@ def run(
         territories = Territories(_usable(listed), settings.radio.directional)
         existing = Existing.of(city, territories, {each.id for each in listed}, notes)
         progress("Reading inputs", 1, 1)
+        calibration, fitted = calibrate_network(
+            city, territories.stations, frames, equipment, notes, progress
+        )
 
         workers = closing.enter_context(
             open_workers(
@@ -115,6 +120,8 @@ def run(
         points=city.points(),
         notes=list(dict.fromkeys(notes)),
         reused=dispatcher.reused,
+        calibration=calibration,
+        fitted=fitted,
         seconds=time.perf_counter() - start,
     )
 
@@ -125,6 +132,7 @@ def _checked(settings: Settings, plugins: Plugins, how: Execution, notes: list[s
     require_buildings(settings)
     check_workers(how.workers, how.scheduler)
     plugins.check(settings)
+    check_calibration(settings, plugins)
     Equipment.of(settings)  # a bad antenna file is no fault of the stations
     if settings.cell.area is not None:
         raise InputError(

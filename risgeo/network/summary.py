@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from risgeo import __version__
+from risgeo.export.trust import calibration
 from risgeo.gis.city.stations import by_reason
 from risgeo.network import trust
 from risgeo.network.budget import pooled_gains
@@ -68,6 +69,7 @@ def summarise_network(outcome: NetworkOutcome) -> Summary:
         "coverage_by_band": _by_band([summary["coverage_by_band"] for summary in each]),
         "sensitivity": trust.sensitivity(cells, people),
         "sturdiness": trust.sturdiness(cells),
+        "calibration": outcome.calibration and calibration(outcome.calibration),
         "why_no_panels": None if total("panels_new") else reasons.most_common(1)[0][0],
         "budget_curve": _curve(
             outcome,

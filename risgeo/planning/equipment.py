@@ -5,6 +5,7 @@ from dataclasses import astuple, dataclass
 from typing import Any, Self
 
 from risgeo.propagation.antennas import Antenna, Element, Measured
+from risgeo.propagation.calibration.calibration import Calibration
 from risgeo.propagation.limits import law_notes, material_notes
 from risgeo.propagation.msi import read_msi
 from risgeo.scenario.radio import Radio
@@ -22,6 +23,7 @@ class Equipment:
     beamwidth_deg: float
     pattern: Measured | None = None
     notes: tuple[str, ...] = ()
+    calibration: Calibration | None = None
 
     @classmethod
     def of(cls, settings: Settings) -> Self:
@@ -39,7 +41,8 @@ class Equipment:
     @property
     def facts(self) -> list[Any]:
         """All of it that bears on a result, as plain values."""
-        return [self.power_dbm, self.tilt_deg, self.pattern and astuple(self.pattern)]
+        fit = [self.calibration.digest] if self.calibration else []
+        return [self.power_dbm, self.tilt_deg, self.pattern and astuple(self.pattern), *fit]
 
     def radio(self, shared: Radio) -> Radio:
         """A file's gain is the whole antenna's, so the array's is part of it."""

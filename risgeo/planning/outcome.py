@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from risgeo.placement.deployment import Deployment
     from risgeo.placement.simulator import Simulator
     from risgeo.placement.tuning import Placement, Tuner
+    from risgeo.planning.calibrating import Fitted
     from risgeo.scenario.settings import Settings
     from risgeo.siting.shadows import Shadows
     from risgeo.trust.assessment import Assessment
@@ -51,6 +52,7 @@ class Outcome:
     plugins: Mapping[str, str]  # the user's own parts, by role
     seconds: Mapping[str, float]
     assessment: "Assessment"
+    fitted: "Fitted | None"  # to this plan's own drive test
 
     @property
     def signal(self) -> "Signal":
@@ -88,6 +90,7 @@ class Outcome:
         notes = [
             *self.scene.provenance.warnings,
             *self.equipment.notes,
+            *(self.equipment.calibration.summary["warnings"] if self.equipment.calibration else ()),
             *self.coverage.warnings,
             *self.siting.warnings,
         ]

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,12 @@ from risgeo.coverage.survey import survey
 from risgeo.gis.reader import read_scene
 from risgeo.placement.deployment import deploy
 from risgeo.placement.simulator import Simulator
+from risgeo.planning.calibrating import calibrate, check_calibration, reused
 from risgeo.planning.equipment import Equipment
 from risgeo.planning.outcome import Outcome, trial_of
 from risgeo.planning.plugins import Plugins
 from risgeo.planning.signals import Membership, find_signal, served_by_others
+from risgeo.propagation.calibration.calibration import Calibration
 from risgeo.scenario.resolve import check_cell_budget, with_users_of
 from risgeo.scenario.settings import Settings
 from risgeo.siting.count import count_panels
@@ -38,12 +41,21 @@ def run(
     """Plan one cell, alone or as a `member` of a network."""
     check_cell_budget(settings)
     plugins.check(settings)
+    check_calibration(settings, plugins)
     seconds: dict[str, float] = {}
     with _stage("read", "Reading inputs", seconds, progress):
         equipment, known = (member.equipment, member.own) if member else (Equipment.of(settings), None)
         is_traced_here = plugins.traces(settings) and not known
         scene = read_scene(settings, frames, progress, member.territory if member else None, is_traced_here)
         settings = with_users_of(settings, float(scene.demand.people.sum()))
+    fitted, options = None, settings.measurements
+    if options.path is not None and not member:
+        with _stage("calibration", "Fitting the drive test", seconds, progress):
+            fitted = calibrate(settings, frames, equipment)
+            equipment = replace(equipment, calibration=fitted.calibration)
+    elif options.calibration is not None and not member:
+        stored = Calibration.read(options.calibration)
+        equipment = replace(equipment, calibration=reused(stored, scene.station_lonlat, settings))
     with _stage("visibility", "Tracing the signal", seconds, progress):
         signal = find_signal(scene, equipment, settings, plugins, known)
         rule, system = ServiceRule(signal, settings.service), plugins.radio_system(settings, equipment)
@@ -88,6 +100,7 @@ def run(
         plugins.names,
         seconds,
         assessment,
+        fitted,
     )
 
 

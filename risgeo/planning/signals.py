@@ -13,6 +13,7 @@ from risgeo.geometry.standing import standing
 from risgeo.planning.equipment import Equipment
 from risgeo.planning.plugins import Plugins
 from risgeo.planning.traces import Reach, Trace
+from risgeo.planning.ways import adjusted
 from risgeo.propagation.paths import Paths
 from risgeo.propagation.tracer.trace import trace
 from risgeo.scenario.settings import Settings
@@ -43,7 +44,11 @@ def find_signal(
         users = np.ones(len(points), bool)
         paths = trace(prisms, scene.station, points, frequency_hz, settings.propagation, antenna, users)
     gains, radio = plugins.model(settings, equipment).gains, equipment.radio(settings.radio)
-    return Signal(scene, in_sight(scene, points), gains, radio, paths if len(paths.gain) else None)
+    signal = Signal(scene, in_sight(scene, points), gains, radio, paths if len(paths.gain) else None)
+    if not equipment.calibration:
+        return signal
+    links = adjusted(signal.links(scene.existing[:0], np.arange(len(points))), equipment, settings)
+    return replace(signal, adjustment=links.adjustment)
 
 
 def served_by_others(scene: Scene, member: Membership, settings: Settings, plugins: Plugins) -> Bools:

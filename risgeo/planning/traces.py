@@ -13,14 +13,12 @@ from pyproj import CRS
 from risgeo.coverage.margins import spreads_db
 from risgeo.coverage.service import OFFSETS_DB, serves
 from risgeo.geometry.grid import Grid, at_height
-from risgeo.geometry.sight import sight_matrix
 from risgeo.gis.crs import transformer
 from risgeo.gis.reader import read_surroundings
 from risgeo.planning.equipment import Equipment
 from risgeo.planning.plugins import Plugins
-from risgeo.propagation.links import Links
+from risgeo.planning.ways import adjusted, direct_links
 from risgeo.propagation.paths import Paths
-from risgeo.propagation.tracer.trace import trace
 from risgeo.scenario.settings import Settings
 from risgeo.support.arrays import Bools, Floats
 
@@ -73,33 +71,16 @@ class Trace:
 def trace_station(settings: Settings, sources: Mapping[str, Any], equipment: Equipment) -> Trace:
     """It reads no demand. Without rates, the paths' directions are left out."""
     around, radio = read_surroundings(settings, sources), equipment.radio(settings.radio)
-    grid, station, obstacles = (
-        Grid.covering(around.area, settings.cell.grid_m),
-        around.station,
-        around.obstacles,
-    )
+    grid = Grid.covering(around.area, settings.cell.grid_m)
     squares = np.flatnonzero(grid.within(around.area))
     points = at_height(grid.centres[squares], settings.users.height_m)
-    is_open, antenna = around.level.outside(points), equipment.antenna(around.sector_azimuth_deg)
-    squares, points = squares[is_open], obstacles.terrain.lifted(points[is_open])
-    paths = trace(
-        obstacles, station, points, radio.frequency_hz, settings.propagation, antenna, is_open[is_open]
-    )
-
-    clear, none = sight_matrix(obstacles, station[None], points), np.zeros((0, 3))
-    links = Links(
-        station,
-        none,
-        none[:, 0],
-        points,
-        clear[0],
-        clear[:0],
-        around.sector_azimuth_deg,
-        paths,
-        obstacles.terrain,
-    )
+    is_open = around.level.outside(points)
+    squares, points = squares[is_open], around.obstacles.terrain.lifted(points[is_open])
+    links = adjusted(direct_links(around, points, equipment, settings), equipment, settings)
+    paths, spread_db = links.paths, spreads_db(radio.model, links.direct_clear, links.adjustment)[0]
+    assert paths is not None
     snr = Plugins().model(settings, equipment).gains(links)[0] * (radio.power_w / radio.noise_w)
-    served = serves(snr, clear[0], spreads_db(radio.model, clear[0], None)[0], settings.service)
+    served = serves(snr, links.direct_clear, spread_db, settings.service)
     levels = grid.paint(squares, served.sum(axis=0), 0).astype(np.uint8)
     reach = Reach(around.crs.to_epsg() or 0, grid, zlib.compress(levels.tobytes()))
     return Trace(

@@ -12,6 +12,7 @@ from pandas import DataFrame
 from risgeo.export import network
 from risgeo.export.content import NetworkContent
 from risgeo.export.csv import csv_bytes
+from risgeo.export.fit_report import fit_files
 from risgeo.export.folder import staged
 from risgeo.export.writer import stored_inputs
 from risgeo.network.layers import merged_alternatives, merged_panels, ranked_cells
@@ -47,6 +48,7 @@ class Network:
             station.id: cell.sketch for station, cell in zip(outcome.stations, outcome.cells, strict=True)
         }
         inputs = stored_inputs(outcome.settings, outcome.frames, outcome.download, {})
+        inputs |= fit_files(outcome.fitted, outcome.settings.name)
         points = None if (table := network_points(outcome)) is None else csv_bytes(table)
         return cls(
             NetworkContent(summary, outcome.settings, layers, sketches, points), inputs, outcome.reused

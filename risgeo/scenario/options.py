@@ -56,6 +56,16 @@ OPTIONS = {
         "sites.poles", list[Path], DATA, "FILE", "Poles that may carry a panel, instead of OSM's."
     ),
     "mask": Option("density.mask", list[Path], DATA, "FILE", "Polygons where no user is."),
+    "measurements": Option(
+        "measurements.path",
+        list[Path],
+        DATA,
+        "FILE",
+        "A drive test to fit: RSRP, received power or path loss.",
+    ),
+    "calibration": Option(
+        "measurements.calibration", Path, DATA, "DIR", "A fit to reuse, from risgeo calibrate."
+    ),
     "place": Option("station.place", str, CELL, "TEXT", "An address to look up, instead of lon and lat."),
     "lon": Option("station.lon", float, CELL, "X", "The station's longitude, WGS 84."),
     "lat": Option("station.lat", float, CELL, "Y", "The station's latitude."),
@@ -118,3 +128,7 @@ OPTIONS = {
 
 OF_CELLS = tuple(name for name in OPTIONS if name != "stations")
 OF_NETWORKS = tuple(name for name in OPTIONS if name not in ("place", "lon", "lat", "bs_azimuth_deg", "area"))
+OF_CALIBRATIONS = (
+    *("buildings", "terrain", "surface", "canopy", "measurements", "place", "lon", "lat", "bs_height_m"),
+    *("bs_azimuth_deg", "bs_tilt_deg", "antenna", "radius_m", "area", "preset"),
+)

@@ -223,6 +223,8 @@ class Measurements(Section):
     path: Files = None
     calibration: Path | None = None
     layer: str | None = None
+    crs: str | None = None
+    encoding: Encoding | None = None
     column: str | None = None
     kind: Literal["rsrp", "power", "path_loss"] | None = None
     reference_dbm: float | None = Field(None, ge=-100, le=150)
@@ -335,7 +337,14 @@ class Settings(Section):
             return self
         if self.synthetic.station_m is None:
             raise ValueError("A synthetic scene needs its station. Add synthetic.station_m = [x, y].")
-        for key in ("station.lon", "station.lat", "station.place", "density.band", *INPUT_KEYS):
+        for key in (
+            "station.lon",
+            "station.lat",
+            "station.place",
+            "density.band",
+            "measurements.calibration",
+            *INPUT_KEYS,
+        ):
             if attrgetter(key)(self) is not None:
                 raise ValueError(f"A synthetic scene is in plain metres and reads no files. Remove {key}.")
         return self
@@ -352,5 +361,6 @@ INPUT_KEYS = (
     "sites.existing",
     "sites.exclude",
     "network.stations",
+    "measurements.path",
 )
-PATH_KEYS = (*INPUT_KEYS, "osm.cache", "station.antenna")
+PATH_KEYS = (*INPUT_KEYS, "osm.cache", "station.antenna", "measurements.calibration")

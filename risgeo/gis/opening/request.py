@@ -27,4 +27,4 @@ class Request:
 
     @property
     def wants_points(self) -> bool:
-        return self.role in ("stations", "poles", "existing panels")
+        return self.role in ("stations", "poles", "existing panels", "measurements")

@@ -1,0 +1,42 @@
+"""`risgeo calibrate`."""
+
+from typing import Any
+
+from rich.console import Console
+
+import risgeo
+from risgeo.cli import options
+from risgeo.cli.table import print_rows
+from risgeo.cli.terminal import exit_on_bad_input, plain, progress_bars, say
+from risgeo.export import wording
+from risgeo.scenario.options import OF_CALIBRATIONS
+
+
+@options.with_options(*OF_CALIBRATIONS)
+def calibrate(
+    out: options.Out,
+    scenario: options.Scenario = None,
+    *,
+    assignments: options.Assignments = None,
+    overwrite: options.Overwrite = False,
+    quiet: options.Quiet = False,
+    **arguments: Any,
+) -> None:
+    """Fit the model to a drive test, and report its errors. Plans reuse the fit with --calibration."""
+    from risgeo.export.folder import CALIBRATION_FILES, check_destination, claimed
+    from risgeo.scenario.resolve import parse_assignments
+
+    with exit_on_bad_input(), claimed(out), progress_bars(quiet) as progress:
+        settings = parse_assignments(assignments or [])
+        check_destination(out, overwrite, [*CALIBRATION_FILES, "summary.json"])
+        progress("Fitting the drive test", 0, 1)
+        fit = risgeo.calibrate(scenario, **arguments, settings=settings)
+        fit.save(out, overwrite=overwrite)
+        progress("Fitting the drive test", 1, 1)
+    if not quiet:
+        for warning in fit.summary["warnings"]:
+            say("Warning", warning, "yellow")
+        print_rows(
+            [("Calibration", wording.calibration(fit.summary)), *wording.fit_rows(fit.summary["calibration"])]
+        )
+        Console().print(plain(f"Report: {out / 'calibration.html'}"), soft_wrap=True)

@@ -1,0 +1,31 @@
+"""The files of a calibration: the fit itself, its bins, and a page that reports on it."""
+
+import base64
+from importlib.resources import files
+
+from risgeo.export import wording
+from risgeo.export.csv import csv_bytes
+from risgeo.export.folder import CALIBRATION_FILES
+from risgeo.export.palette import COLOURS
+from risgeo.planning.calibrating import Fitted
+
+
+def fit_files(fitted: Fitted | None, title: str | None) -> dict[str, bytes]:
+    if fitted is None:
+        return {}
+    import jinja2
+
+    from risgeo.export.fit_figure import fit_figure  # matplotlib is slow to import
+
+    source = (files("risgeo.export") / "fit_report.html").read_text("utf-8")
+    page = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(source)
+    text = page.render(
+        title=title,
+        fit=fitted.calibration.summary,
+        rows=wording.fit_rows(fitted.calibration.summary),
+        figure=base64.b64encode(fit_figure(fitted)).decode(),
+        credits=fitted.credits,
+        colours=COLOURS,
+    )
+    contents = fitted.calibration.encoded(), csv_bytes(fitted.bins), text.encode("utf-8", "backslashreplace")
+    return dict(zip(CALIBRATION_FILES, contents, strict=True))

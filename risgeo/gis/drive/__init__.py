@@ -1,0 +1,1 @@
+"""Drive tests, as people have them."""

@@ -1,0 +1,58 @@
+"""Readings gathered into bins, so that a street counts by its length and not by the time spent on it."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from risgeo.support.arrays import Floats, Ints
+
+SQUARE_M, BIN_M, BLOCK_M = 2.0, 6.0, 30.0
+_MOST_BINS = 3000
+_FOLDS, _LAYOUTS = 5, 10
+
+
+def groups(xy: Floats, side_m: float, among: Ints | None = None) -> Ints:
+    """A number from 0 for each square with points; with `among`, for each of its values in a square."""
+    column, row = np.floor((xy - xy.min(axis=0) // side_m * side_m) / side_m + 1e-9).astype(np.int64).T
+    key = column * (row.max() + 1) + row
+    return np.unique(key if among is None else key * (among.max() + 1) + among, return_inverse=True)[1]
+
+
+@dataclass(frozen=True)
+class Bins:
+    """Each holds one handset's readings. Every square of 2 m has one vote in its bin."""
+
+    number: Ints  # (n_readings,)
+    weight: Floats  # (n_readings,): adds up to 1 in each bin
+    side_m: float
+
+    @classmethod
+    def of(cls, xy: Floats, handset: Ints) -> Self:
+        side_m = BIN_M
+        while (number := groups(xy, side_m, handset)).max() >= _MOST_BINS:
+            side_m += SQUARE_M * max(round(side_m / 10), 1)
+        square = groups(xy, SQUARE_M, handset)
+        vote = 1 / np.bincount(square)[square]
+        return cls(number, vote / np.bincount(number, vote)[number], side_m)
+
+    def __len__(self) -> int:
+        return int(self.number.max()) + 1
+
+    def mean(self, values: Floats) -> Floats:
+        """(n_bins, ...) from (n_readings, ...)."""
+        if values.ndim > 1:
+            return np.column_stack([self.mean(column) for column in values.T])
+        return np.bincount(self.number, self.weight * values).astype(float)
+
+    @property
+    def block_m(self) -> float:
+        return max(BLOCK_M, 3 * self.side_m)
+
+
+def folds(xy: Floats, block_m: float) -> list[Ints]:
+    """The bins of each fold, through several layouts of the blocks, since one alone is a matter of luck."""
+    rng, count = np.random.default_rng(0), _LAYOUTS if len(xy) <= _MOST_BINS / 2 else _LAYOUTS // 3
+    blocks = [groups(xy + block_m * n / count, block_m) for n in range(count)]
+    dealt = [rng.permutation(block.max() + 1)[block] % _FOLDS for block in blocks]
+    return [np.flatnonzero(fold == k) for fold in dealt for k in range(_FOLDS)]

@@ -1,0 +1,81 @@
+"""A finished calibration: what it does to a station's links, and its stored form."""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from risgeo.errors import InputError
+from risgeo.geometry.grid import Grid
+from risgeo.propagation.adjustment import Adjustment
+from risgeo.propagation.calibration.field import Field
+from risgeo.propagation.calibration.law import TERMS, Law, Ways
+from risgeo.scenario.settings import FORMAT
+
+FILE = "calibration.json"
+
+
+@dataclass(frozen=True)
+class Calibration:
+    law: Law
+    field: Field | None
+    station: dict[str, Any]  # that the field belongs to
+    model: dict[str, Any]  # the settings that the law corrects
+    summary: dict[str, Any]
+
+    def adjustment(self, ways: Ways) -> Adjustment:
+        rest_db, explained = self.field.at(ways.xy) if self.field else (0.0, 0.0)
+        spread_db = np.where(ways.in_sight, *self.law.spread_db) * np.sqrt(1 - np.clip(explained, 0, 1))
+        return Adjustment(
+            self.law.correction_db(ways) + rest_db, spread_db, self.law.panel_db(), self.law.spread_db[0]
+        )
+
+    def elsewhere(self) -> Self:
+        """For another station."""
+        return replace(self, field=None, summary=self.summary | {"field": None, "reused": True})
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(self.encoded()).hexdigest()
+
+    def encoded(self) -> bytes:
+        law = asdict(self.law) | {"terms": dict(zip(TERMS, self.law.terms, strict=True))}
+        field = self.field and {
+            "grid": [self.field.grid.west_m, self.field.grid.north_m, self.field.grid.spacing_m],
+            "rest_db": self.field.rest_db.tolist(),
+            "explained": self.field.explained.tolist(),
+        }
+        parts = {"format": FORMAT, **self.summary, "station": self.station, "model": self.model, "law": law}
+        lines = (
+            f"{json.dumps(key)}: {json.dumps(value)}" for key, value in (parts | {"images": field}).items()
+        )
+        return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        """From its file, or the folder of that."""
+        file = path / FILE if path.is_dir() else path
+        try:
+            parts = json.loads(file.read_bytes())
+            if parts.pop("format") > FORMAT:
+                raise InputError(f"{file} was written by a newer risgeo. Upgrade risgeo to use it.")
+            stored, images, station, model = map(parts.pop, ("law", "images", "station", "model"))
+            stored["terms"] = [stored["terms"][name] for name in TERMS]
+            law, field = Law(**{key: tuple(map(float, values)) for key, values in stored.items()}), None  # type: ignore[arg-type]
+            if images:
+                rest_db, explained = np.array([images["rest_db"], images["explained"]], float)
+                west_m, north_m, spacing_m = images["grid"]
+                field = Field(Grid(west_m, north_m, spacing_m, rest_db.shape), rest_db, explained)
+            if not np.isfinite([*law.panel_db()[1], *law.spread_db, *parts["rmse_db"].values()]).all():
+                raise ValueError
+            return cls(law, field, dict(station), dict(model), parts)
+        except InputError:
+            raise
+        except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
+            raise InputError(
+                f"{file} is missing or damaged. Give --calibration a folder that risgeo calibrate wrote."
+            ) from error

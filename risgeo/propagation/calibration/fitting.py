@@ -1,0 +1,163 @@
+"""From one station's readings to its law, its field and their errors."""
+
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+import shapely
+
+from risgeo.errors import InputError
+from risgeo.propagation.calibration import regression
+from risgeo.propagation.calibration.bins import BLOCK_M, Bins, folds, groups
+from risgeo.propagation.calibration.field import Covariance, Field
+from risgeo.propagation.calibration.law import DEEPEST_DB, OBSTRUCTION, PRIOR_SPREADS, TERMS, Law, Ways
+from risgeo.propagation.calibration.regression import Solution
+from risgeo.support.arrays import Bools, Floats, Ints
+
+LEAST_BINS, LEAST_BLOCKS = 30, 10
+_HANDSET_SPREAD_DB = 6.0  # assumed
+_FREE, _FIXED = 1e3, 1e-6  # as a factor on a prior's spread
+_LEAST_SPREAD_DB = 1.0
+_BETTER, _RELATED = 0.99, 0.95  # of the model's own error; of that of a constant
+_FEW_BINS = 20  # of a class of ways, which then leans on the other
+
+Verdict = Literal["fitted", "no_better", "unrelated"]
+
+
+class Readings(NamedTuple):
+    gain_db: Floats  # as the model gives it, up to a constant if the level is not known
+    handset: Ints  # from 0
+    is_floor: Bools
+    has_level: bool
+
+
+@dataclass(frozen=True)
+class Fit:
+    law: Law
+    field: Field | None
+    verdict: Verdict  # but for "fitted", the model is kept
+    rmse_db: dict[str, float]  # of bins that the fit did not see
+    handsets_db: Floats  # of each, against their mean
+    level_db: float  # that the readings lie above the calibrated model; 0 if their level is known
+    covariance: Covariance
+    bin_m: float
+    bins: dict[str, Floats]  # x, y, distance_m, handset, measured_db, before_db, after_db
+
+
+def fit(ways: Ways, readings: Readings, assumed_db: tuple[float, float], area: shapely.Geometry) -> Fit:
+    """`ways` has a row for each reading. `assumed_db` are the model's own spreads."""
+    bins = Bins.of(ways.xy, readings.handset)
+    xy, block = bins.mean(ways.xy), groups(bins.mean(ways.xy), bins.block_m)
+    is_heard = bins.mean(readings.is_floor.astype(float)) < 0.5
+    _require_enough(int(is_heard.sum()), len(np.unique(block[is_heard])))
+    ways = ways._replace(obstruction_db=np.maximum(ways.obstruction_db, DEEPEST_DB))
+    law = Law((0.0,) * len(TERMS), _span(ways.distance_m), _span(ways.obstruction_db), assumed_db)
+    n_handsets, model_db = int(readings.handset.max()) + 1, ways.open_db + ways.obstruction_db
+    each = np.hstack([law.traits(ways), np.eye(n_handsets)[readings.handset] - 1 / n_handsets])
+    spreads = np.append(PRIOR_SPREADS, [_HANDSET_SPREAD_DB] * n_handsets)
+    level_db = float(np.median(bins.mean(readings.gain_db - model_db))) * (not readings.has_level)
+    rest_db, doubt = regression.under_floor(
+        each, readings.gain_db - level_db - model_db, spreads, bins.weight, readings.is_floor
+    )
+    traits, values, held = bins.mean(each), bins.mean(rest_db), folds(xy, bins.block_m)
+    measured_db = values + bins.mean(model_db)
+
+    def only(*names: str) -> Floats:
+        return spreads * ([_FREE if name in names else _FIXED for name in TERMS] + [1] * n_handsets)
+
+    def rmse_db(solution: Solution) -> float:
+        return float(np.sqrt(solution.squares[is_heard].mean()))
+
+    covariance = regression.likeliest(xy, block, traits, values, spreads)
+    after = _monotone(xy, held, traits, values, spreads, covariance)
+    before = regression.solve_plain(held, traits, values, only(*TERMS[: not readings.has_level]))
+    constant = regression.solve_plain(held, traits, measured_db, only("offset_db"))
+    by_distance = only("offset_db", "db_per_m", "db_per_decade")
+    distance = regression.solve_plain(held, traits, measured_db - bins.mean(ways.pattern_db), by_distance)
+    verdict: Verdict = "fitted"
+    if rmse_db(after) > _BETTER * rmse_db(before) or rmse_db(after) > _RELATED * rmse_db(constant):
+        verdict = (
+            "unrelated"
+            if min(rmse_db(after), rmse_db(before)) > _RELATED * rmse_db(constant)
+            else "no_better"
+        )
+        after, covariance = before, Covariance(0.0, float(before.unexplained[0]), covariance.reach_m)
+
+    # A margin is for one reading, which scatters about its bin.
+    scatter = (rest_db - each @ after.terms - (values - traits @ after.terms)[bins.number]) ** 2 + doubt
+    within, left_db = float(bins.mean(scatter).mean()), values - traits @ after.terms
+    unseen = float(after.squares.mean())
+    far = max(float(np.mean(left_db**2)) + after.doubt, unseen)
+    whole, ratio = (
+        far + within,
+        (after.squares[bins.number] + scatter) / (after.unexplained[bins.number] + within),
+    )
+    spread_db = (
+        _spreads_db(whole, ratio, bins.weight, ways.in_sight) if verdict != "unrelated" else assumed_db
+    )
+    law = replace(law, terms=tuple(after.terms[: len(TERMS)].round(6).tolist()), spread_db=spread_db)
+    if not readings.has_level:
+        anchor = bins.weight * ways.in_sight
+        anchor = anchor if anchor.sum() >= max(_FEW_BINS, len(bins) / 10) else bins.weight
+        shift_db = float(np.average(law.correction_db(ways), weights=anchor))
+        law, level_db, measured_db = law.shifted(-shift_db), level_db + shift_db, measured_db - shift_db
+    field = None
+    if covariance.shared:
+        # The field takes away as much variance as it did on the held-out blocks, and never a bin's own.
+        expected = max(covariance.shared + covariance.own - float(after.unexplained.mean()), 1e-9)
+        field = Field.kriged(xy, left_db, covariance, area, bins.side_m)
+        taken = np.minimum(field.explained * (far - unseen) / expected, max(far - covariance.own, 0))
+        field = replace(field, explained=(taken / whole).round(3))
+    table = {
+        "x": xy[:, 0],
+        "y": xy[:, 1],
+        "distance_m": bins.mean(ways.distance_m),
+        "handset": bins.mean(readings.handset.astype(float)).round(),
+        "measured_db": measured_db,
+        "before_db": measured_db - before.errors[0],
+        "after_db": measured_db - after.errors[0],
+    }
+    errors_db = {"before": rmse_db(before), "after": rmse_db(after), "distance_only": rmse_db(distance)}
+    handsets_db = after.terms[len(TERMS) :] - after.terms[len(TERMS) :].mean()
+    heard = {name: column[is_heard] for name, column in table.items()}
+    return Fit(law, field, verdict, errors_db, handsets_db, level_db, covariance, bins.side_m, heard)
+
+
+def _require_enough(n_bins: int, n_blocks: int) -> None:
+    if n_bins < LEAST_BINS or n_blocks < LEAST_BLOCKS:
+        raise InputError(
+            f"The readings are too {'few' if n_bins < LEAST_BINS else 'clustered'} for a fit. Above the "
+            f"floor, they lie at {n_bins} places in {n_blocks} blocks of {BLOCK_M:g} m, and it takes "
+            f"{LEAST_BINS} places in {LEAST_BLOCKS} blocks. Measure along more streets of the cell, or "
+            "widen it with --radius."
+        )
+
+
+def _span(values: Floats) -> tuple[float, float]:
+    return float(values.min()), float(values.max())
+
+
+def _monotone(
+    xy: Floats, held: list[Ints], traits: Floats, values: Floats, spreads: Floats, covariance: Covariance
+) -> Solution:
+    """A deeper shadow must not get more signal: at worst, the model's obstruction counts for nothing."""
+    solution = regression.solve(xy, held, traits, values, spreads, covariance)
+    if solution.terms[OBSTRUCTION] >= -1:
+        return solution
+    is_it = np.arange(len(spreads)) == OBSTRUCTION
+    fixed = np.where(is_it, _FIXED, spreads)
+    solution = regression.solve(xy, held, traits, values + traits[:, OBSTRUCTION], fixed, covariance)
+    return solution._replace(terms=solution.terms - is_it)
+
+
+def _spreads_db(whole: float, ratio: Floats, weight: Floats, in_sight: Bools) -> tuple[float, float]:
+    """In sight and out of it. `ratio` is each reading's squared held-out error over what was expected."""
+    pooled = max(np.average(ratio, weights=weight), 1e-12)
+    clear, blocked = (
+        ((weight * ratio)[own].sum() + _FEW_BINS * pooled) / (weight[own].sum() + _FEW_BINS)
+        for own in (in_sight, ~in_sight)
+    )
+    clear_db, blocked_db = np.maximum(
+        np.sqrt(whole * np.array([clear, blocked]) / pooled), _LEAST_SPREAD_DB
+    ).tolist()
+    return clear_db, blocked_db

@@ -1,0 +1,89 @@
+"""The part of a fit that holds anywhere: a correction in dB, linear in a few traits of the way."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from risgeo.support.arrays import Bools, Floats, Ints
+
+TERMS = ("offset_db", "obstruction", "db_per_m", "db_per_decade", "in_sight_db", "pattern")
+PRIOR_SPREADS = np.array([30.0, 0.4, 0.04, 5.0, 3.0, 0.4])
+"""Assumed: how far each term may be from 0 before the readings say so."""
+OBSTRUCTION = TERMS.index("obstruction")
+DEEPEST_DB = -80.0  # of an obstruction that a reading is held against
+_PIVOT_M = 100.0
+
+
+class Ways(NamedTuple):
+    """From a station to n points, as the uncalibrated model has them."""
+
+    xy: Floats  # (n, 2)
+    distance_m: Floats
+    open_db: Floats  # the gain if nothing stood in the way
+    obstruction_db: Floats  # what buildings, ground and trees add to that; mostly negative
+    pattern_db: Floats  # the antenna's part in `open_db`
+    in_sight: Bools
+
+    def of(self, rows: Ints | Bools) -> "Ways":
+        return Ways._make(column[rows] for column in self)
+
+
+@dataclass(frozen=True)
+class Law:
+    """Beyond the distances and obstructions that were measured, the model's own slopes carry on."""
+
+    terms: tuple[float, ...]  # in the order of TERMS
+    distance_m: tuple[float, float]
+    obstruction_db: tuple[float, float]
+    spread_db: tuple[float, float]  # far from any reading: in sight or by a panel, and otherwise
+
+    def traits(self, ways: Ways) -> Floats:
+        """(n, n_terms)."""
+        distance_m = ways.distance_m.clip(*self.distance_m)
+        return np.column_stack(
+            [
+                np.ones(len(distance_m)),
+                ways.obstruction_db.clip(*self.obstruction_db),
+                distance_m - _PIVOT_M,
+                np.log10(distance_m / _PIVOT_M),
+                ways.in_sight,
+                ways.pattern_db,
+            ]
+        )
+
+    def correction_db(self, ways: Ways) -> Floats:
+        return self.traits(ways) @ np.array(self.terms)
+
+    def panel_db(self) -> Floats:
+        """(2, n): distances, and the correction in plain sight, which the hop from a panel takes too."""
+        distance_m = np.geomspace(*self.distance_m, 24)
+        zero = 0 * distance_m
+        return np.array([distance_m, self.correction_db(Ways(zero, distance_m, zero, zero, zero, zero == 0))])
+
+    @classmethod
+    def pooled(cls, laws: Sequence[Self]) -> Self:
+        """For a station without readings. How the others differ from each other widens its spread."""
+        terms, spreads_db = (
+            np.array([getattr(law, name) for law in laws]) for name in ("terms", "spread_db")
+        )
+        between = np.var([law.panel_db()[1].mean() for law in laws], ddof=len(laws) > 1)
+        distance_m, obstruction_db = (
+            tuple(np.median([getattr(law, name) for law in laws], axis=0).tolist())
+            for name in ("distance_m", "obstruction_db")
+        )
+        spread_db = tuple(np.sqrt((spreads_db**2).mean(axis=0) + between).tolist())
+        return cls(tuple(terms.mean(axis=0).tolist()), distance_m, obstruction_db, spread_db)
+
+    def described(self) -> dict[str, Any]:
+        """For a summary."""
+        return {
+            "tracer_weight": round(1 + self.terms[OBSTRUCTION], 3),
+            "distance_m": [round(each, 1) for each in self.distance_m],
+            "in_sight_db": self.panel_db()[1, [0, -1]].round(2).tolist(),
+            "spread_db": {"in_sight": round(self.spread_db[0], 2), "blocked": round(self.spread_db[1], 2)},
+        }
+
+    def shifted(self, by_db: float) -> Self:
+        return replace(self, terms=(self.terms[0] + by_db, *self.terms[1:]))

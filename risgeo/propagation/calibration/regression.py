@@ -1,0 +1,111 @@
+"""A linear model with normal priors and a correlated rest, judged on folds that it did not see.
+
+It is one Gaussian process, so each fold's errors follow from one inverse (Rasmussen and Williams, 5.4.2).
+"""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg
+from scipy.special import log_ndtr
+
+from risgeo.propagation.calibration.field import Covariance
+from risgeo.support.arrays import Bools, Floats, Ints
+
+_REACHES_M, _SHARED = (15.0, 30.0, 60.0, 120.0), (0.25, 0.5, 0.7, 0.85, 0.95)
+_TRIED_BINS = 700
+_WORTH = 6.0  # in twice the log likelihood, for the two numbers that a field takes
+_LEAST_VARIANCE = 0.01
+
+
+class Solution(NamedTuple):
+    terms: Floats
+    errors: Floats  # (n_layouts, n): the value less what the other folds predict
+    unexplained: Floats  # (n,): the variance that the covariance expects of those
+    doubt: float  # the variance of the linear part, over the bins
+
+    @property
+    def squares(self) -> Floats:
+        return (self.errors**2).mean(axis=0)
+
+
+def ridge(
+    traits: Floats, values: Floats, spreads: Floats, weight: Floats | float = 1.0
+) -> tuple[Floats, float]:
+    """The terms and the variance that they leave, for independent errors."""
+    weight = np.broadcast_to(weight, len(values))
+    weighted, variance = traits.T * weight, 25.0
+    for _ in range(3):
+        terms = np.linalg.solve(weighted @ traits + np.diag(variance / spreads**2), weighted @ values)
+        variance = max(float(np.average((values - traits @ terms) ** 2, weights=weight)), _LEAST_VARIANCE)
+    return terms.astype(float), variance
+
+
+def under_floor(
+    traits: Floats, values: Floats, spreads: Floats, weight: Floats, is_floor: Bools
+) -> tuple[Floats, Floats]:
+    """The values with those at a floor replaced by what is expected under it, and the variance of that."""
+    filled, doubt = values.copy(), np.zeros(len(values))
+    for _ in range(20 * bool(is_floor.any())):  # expectation maximisation of Tobin's model
+        terms, variance = ridge(traits, filled, spreads, weight)
+        variance += float(np.average(doubt, weights=weight))
+        mean = traits[is_floor] @ terms
+        above = (values[is_floor] - mean) / np.sqrt(variance)
+        mills = np.exp(-(above**2) / 2 - log_ndtr(above)) / np.sqrt(2 * np.pi)
+        filled[is_floor] = mean - np.sqrt(variance) * mills
+        doubt[is_floor] = variance * np.maximum(1 - above * mills - mills**2, 0)
+    return filled, doubt
+
+
+def likeliest(xy: Floats, block: Ints, traits: Floats, values: Floats, spreads: Floats) -> Covariance:
+    """Of a few shapes, on whole blocks of some hundred bins. A field must be clearly likelier than none."""
+    variance = ridge(traits, values, spreads)[1]
+    tried = np.argsort(np.random.default_rng(0).permutation(block.max() + 1)[block], kind="stable")[
+        :_TRIED_BINS
+    ]
+    linear = (traits[tried] * spreads**2) @ traits[tried].T
+
+    def judged(share: float, reach_m: float) -> tuple[float, Covariance]:
+        shape = Covariance(share * variance, (1 - share) * variance, reach_m)
+        factor = linalg.cholesky(shape.among(xy[tried]) + linear, lower=True)
+        scale = float(np.mean(linalg.solve_triangular(factor, values[tried], lower=True) ** 2))
+        scale = max(scale, _LEAST_VARIANCE / variance)
+        misfit = len(tried) * np.log(scale) + 2 * np.log(factor.diagonal()).sum() + _WORTH * (share > 0)
+        return misfit, Covariance(scale * shape.shared, scale * shape.own, reach_m)
+
+    shapes = [(0.0, _REACHES_M[0]), *itertools.product(_SHARED, _REACHES_M)]
+    return min(itertools.starmap(judged, shapes), key=lambda each: each[0])[1]
+
+
+def solve(
+    xy: Floats, folds: list[Ints], traits: Floats, values: Floats, spreads: Floats, covariance: Covariance
+) -> Solution:
+    inverse = np.linalg.inv(covariance.among(xy))
+    solved = inverse @ traits
+    posterior = np.linalg.inv(traits.T @ solved + np.diag(spreads**-2.0))
+    terms = posterior @ (solved.T @ values)
+    weights, errors, unexplained = inverse @ (values - traits @ terms), list[Floats](), np.zeros(len(values))
+    for rows in folds:
+        own = inverse[np.ix_(rows, rows)]
+        errors.append(np.linalg.solve(own - solved[rows] @ posterior @ solved[rows].T, weights[rows]))
+        unexplained[rows] += np.linalg.inv(own).diagonal()
+    doubt = float(np.mean(((traits @ posterior) * traits).sum(axis=1)))
+    by_layout = _by_layout(errors, folds, len(values))
+    return Solution(terms, by_layout, unexplained / len(by_layout), doubt)
+
+
+def solve_plain(folds: list[Ints], traits: Floats, values: Floats, spreads: Floats) -> Solution:
+    """The same for independent errors."""
+    terms, variance = ridge(traits, values, spreads)
+    others = (np.delete(np.arange(len(values)), rows) for rows in folds)
+    errors = [
+        values[rows] - traits[rows] @ ridge(traits[rest], values[rest], spreads)[0]
+        for rows, rest in zip(folds, others, strict=True)
+    ]
+    return Solution(terms, _by_layout(errors, folds, len(values)), np.full(len(values), variance), 0.0)
+
+
+def _by_layout(errors: list[Floats], folds: list[Ints], count: int) -> Floats:
+    rows, flat = (np.concatenate(each).reshape(-1, count) for each in (folds, errors))
+    return np.take_along_axis(flat.astype(float), np.argsort(rows, axis=1), 1)
