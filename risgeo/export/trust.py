@@ -25,7 +25,7 @@ def sensitivity(outcome: Outcome) -> list[dict[str, float]]:
 
 
 def gain_kept(shares: Floats) -> dict[str, float]:
-    median, fifth = np.percentile(shares, [50, 5]).tolist()
+    median, fifth = np.percentile(shares, [50, 5]).round(6).tolist()
     return {"median": median, "p5": fifth}
 
 

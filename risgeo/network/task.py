@@ -50,7 +50,8 @@ class CellTask:
 
     def run(self) -> bytes:
         settings = self.settings
-        if settings.sturdiness.trials == Sturdiness().trials:
+        has_company = self.member.reaches or self.member.territory.neighbours
+        if has_company and settings.sturdiness.trials == Sturdiness().trials:
             settings = changed(settings, {"sturdiness.trials": _THINNED_TRIALS})
         outcome = planner.run(settings, self.sources, self.plugins, member=self.member)
         return _report(outcome, self.curve_depth).encoded()

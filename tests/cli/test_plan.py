@@ -37,7 +37,7 @@ def test_a_plan_writes_its_folder_a_table_and_progress(town_file, tmp_path):
     assert {path.name for path in tmp_path.iterdir()} == {
         *("summary.json", "panels.geojson", "candidates.geojson", "obstacles.geojson", "shadows.geojson"),
         *("poles.geojson", "served.geojson", "basemap.geojson", "coverage.tif", "map.html", "scenario.toml"),
-        "signal.tif",
+        *("signal.tif", "alternatives.geojson"),
     }
     assert (summary["coverage"]["target"], summary["sum_rate_bps_hz"]) == (0.7, None)
     assert "proven the least" in result.stdout

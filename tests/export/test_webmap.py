@@ -196,7 +196,7 @@ def test_names_show_literally(opened):
     page.locator(".leaflet-obstacles-pane path").nth(0).dispatch_event("click")
     assert page.inner_text(".leaflet-popup strong") == NAME
     page.locator("#panels button").first.click()
-    assert page.inner_text("li.chosen").count(NAME) == 2
+    assert page.inner_text("li.chosen").count(NAME) == 2 + page.locator("li.chosen .others li").count()
 
 
 def test_a_notebook_shows_the_map(browser, plan):

@@ -69,7 +69,7 @@ def test_local_workers_give_the_same_also_if_one_is_killed(files, expected):
 def test_a_dask_cluster_gives_the_same_without_the_files_and_with_a_worker_killed(files, expected, tmp_path):
     (folder := tmp_path / "inputs").mkdir()
     copies, card = (
-        {key: shutil.copy(path, folder) for key, path in files.items()},
+        files | {key: shutil.copy(files[key], folder) for key in ("buildings", "density", "stations")},
         tmp_path / "scheduler.json",
     )
     local = [
