@@ -39,6 +39,10 @@ class Shared(TypedDict, total=False):
     coverage: float | str | None
     recover: float | str | None
     panels: int | None
+    devices: File | Sequence[Mapping[str, Any]] | None
+    budget: float | None
+    objective: str | None
+    load: float | str | None
     poles: Shapes | None
     existing: Shapes | None
     exclude: Shapes | None

@@ -10,7 +10,7 @@ from risgeo.scenario.bundled import demo_scenario
 from risgeo.scenario.options import RUN
 
 
-@options.with_options("seed")
+@options.with_options("seed", "devices", "budget", "objective")
 def demo(
     out: Annotated[Path, option(RUN, "--out", "DIR", "The folder to write. Default risgeo-demo.")] = Path(
         "risgeo-demo"

@@ -48,10 +48,13 @@ def places(scene: Scene, options: Options, spacing_m: float) -> Sites:
     return replace(found, xyz=scene.terrain.lifted(found.xyz))
 
 
-def poses(places: Sites, station: Floats, options: Options, field_of_view_deg: float) -> tuple[Sites, Ints]:
+def poses(
+    places: Sites, station: Floats, options: Options, field_of_view_deg: float | None
+) -> tuple[Sites, Ints]:
     """The sites that have the station in view within the tolerances, and the place of each.
 
-    A place with an azimuth swivels about it; one without turns all the way round.
+    A place with an azimuth swivels about it; one without turns all the way round. Without a field of
+    view all do, since a repeater has an antenna of its own for the station.
     """
     steps = math.ceil(options.swivel_deg / options.azimuth_step_deg)
     swivels = np.array(sorted(np.linspace(-options.swivel_deg, options.swivel_deg, 2 * steps + 1), key=abs))
@@ -61,6 +64,8 @@ def poses(places: Sites, station: Floats, options: Options, field_of_view_deg: f
     swivelling, azimuth_deg = on_wall[place], np.empty(len(place))
     azimuth_deg[swivelling] = np.add.outer(places.azimuth_deg[on_wall], swivels).ravel() % 360
     azimuth_deg[~swivelling] = np.tile(turns, (~on_wall).sum())
+    if field_of_view_deg is None:
+        return replace(places[place], azimuth_deg=azimuth_deg), place
     feed, turn = station - places.xyz[place], np.radians(azimuth_deg)
     depth_m = feed[:, 0] * np.sin(turn) + feed[:, 1] * np.cos(turn)
     feed_m, widest = np.linalg.norm(feed, axis=1), np.full(len(feed), math.radians(field_of_view_deg))
@@ -69,6 +74,15 @@ def poses(places: Sites, station: Floats, options: Options, field_of_view_deg: f
         widest -= math.radians(options.tolerance_deg) + moved
     facing = (depth_m >= np.cos(widest) * feed_m) & (widest > 0)
     return replace(places[place[facing]], azimuth_deg=azimuth_deg[facing]), place[facing]
+
+
+def fits(sites: Sites, normal_deg: Floats, size_m: tuple[float, float], standoff_m: float) -> Bools:
+    """Whether a device this high and wide stays on its wall, and does not swivel into it."""
+    half_height_m, half_width_m = np.array(size_m) / 2 - 1e-6
+    depth_m = np.nan_to_num(half_width_m * np.abs(np.sin(np.radians(sites.azimuth_deg - normal_deg))))
+    return (
+        (sites.room_m[:, 0] >= half_width_m) & (sites.room_m[:, 1] >= half_height_m) & (depth_m <= standoff_m)
+    )
 
 
 def _pole_spots(scene: Scene) -> tuple[Sites, Floats]:
@@ -98,6 +112,7 @@ def _wall_spots(scene: Scene, options: Options, spacing_m: float) -> tuple[Sites
     direction = along[edge] / length_m[edge, None]
     outward = np.column_stack([direction[:, 1], -direction[:, 0]])  # the solid is on the left
     foot = starts[edge] + (options.clearance_m + share * room_m[edge])[:, None] * direction
+    to_end_m = options.clearance_m + np.minimum(share, 1 - share) * room_m[edge]
     exposed = _open_ground(scene, foot + _OPEN_IN_FRONT_M * outward)
     carrier = owner[edge][exposed]
     spots = Sites(
@@ -106,6 +121,8 @@ def _wall_spots(scene: Scene, options: Options, spacing_m: float) -> tuple[Sites
         mount=np.full(len(carrier), "facade", object),
         obstacle_id=table["id"].to_numpy(object)[carrier],
         spot=np.full(len(carrier), -1),
+        device=np.zeros(len(carrier), np.int64),
+        room_m=np.column_stack([to_end_m[exposed], np.full(len(carrier), np.inf)]),
     )
     if not scene.terrain.is_hilly:  # the table has heights in a flat world too
         return spots, table["base_m"].to_numpy(float)[carrier], table["height_m"].to_numpy(float)[carrier]
@@ -138,4 +155,8 @@ def _at_heights(spots: Sites, bases_m: Floats, tops_m: Floats, options: Options)
     spot, level = np.nonzero(allowed)
     found = spots[spot]
     mount = np.where((level == len(levels_m)) & ~is_pole[spot], "roof", found.mount)
-    return replace(found, xyz=at_height(found.xyz[:, :2], heights_m[spot, level]), mount=mount)
+    height_m, room_m = heights_m[spot, level], found.room_m.copy()
+    room_m[:, 1] = np.where(
+        is_pole[spot], np.inf, np.minimum(tops_m[spot] - height_m, height_m - bases_m[spot])
+    )
+    return replace(found, xyz=at_height(found.xyz[:, :2], height_m), mount=mount, room_m=room_m)

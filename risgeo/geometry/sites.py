@@ -20,6 +20,8 @@ class Sites:
     mount: NDArray[np.object_]  # facade, roof, pole or free
     obstacle_id: NDArray[np.object_]  # what carries the panel, or None
     spot: Ints  # sites of one spot exclude each other; -1 for a panel that stands already
+    device: Ints  # 0 for the panel of [radio], and from 1 those of a catalogue
+    room_m: Floats  # (n_sites, 2): to the nearer end of its wall, and to the top or base
 
     @classmethod
     def free(cls, xyz: Floats) -> Self:
@@ -31,6 +33,8 @@ class Sites:
             np.full(count, "free", object),
             np.full(count, None),
             np.full(count, -1),
+            np.zeros(count, np.int64),
+            np.full((count, 2), np.inf),
         )
 
     def __len__(self) -> int:

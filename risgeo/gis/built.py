@@ -4,13 +4,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
+import pandas
 import shapely
 from geopandas import GeoDataFrame
 
 from risgeo.errors import InputError
 from risgeo.geometry.obstacles import Obstacles, outlines
 from risgeo.geometry.standing import standing
+from risgeo.gis import columns
 from risgeo.gis.account import Account
+from risgeo.gis.costs import cost_names, read_costs
 from risgeo.gis.crs import WGS84, Window, transformer
 from risgeo.gis.footprints import Footprints, clean_footprints
 from risgeo.gis.inputs import Inputs, widened
@@ -66,7 +69,15 @@ class Built:
                 "The cell reaches past the edge of the building data. Ground there counts as open, which "
                 "overstates coverage if buildings are missing."
             )
-        return footprints
+        return replace(footprints, table=self._with_costs(footprints.table))
+
+    def _with_costs(self, table: GeoDataFrame) -> GeoDataFrame:
+        """A part without one has its building's."""
+        raw, account = self.layer.features, self.inputs.reader.account("buildings")
+        if not (found := read_costs(raw, cost_names(self.inputs.settings), "The buildings", account)):
+            return table
+        costs = pandas.Series(found["cost"], columns.ids(raw))
+        return table.assign(cost=table["id"].map(costs).fillna(table["building_id"].map(costs)))
 
     def reflectors(self) -> GeoDataFrame:
         """The footprints that the tracer takes."""

@@ -1,6 +1,8 @@
 """The small vector inputs: the cell's area, existing panels, exclusions and the mask."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -16,7 +18,8 @@ from risgeo.gis.crs import Window, grid_north_deg
 from risgeo.gis.opening.request import Request
 from risgeo.gis.poles import point_coordinates
 from risgeo.gis.vectors import Excerpt, VectorReader, Vectors, describe
-from risgeo.support.arrays import Floats, Geometries
+from risgeo.scenario.devices import PLAIN_PANEL
+from risgeo.support.arrays import Floats, Geometries, Ints
 
 _MAX_REACH_M = 10_000
 _STANDOFF_M = 0.5  # of a spot from its wall, roughly
@@ -45,9 +48,13 @@ def read_area(
 
 
 def read_existing(
-    source: Vectors, reader: VectorReader, station: shapely.Point, default_height_m: float
+    source: Vectors,
+    reader: VectorReader,
+    station: shapely.Point,
+    default_height_m: float,
+    devices: Sequence[str] = (),
 ) -> Sites:
-    """Fixed panels, from points with the optional columns of panels.geojson."""
+    """Fixed panels, from points with the optional columns of panels.geojson. `devices` are a catalogue's."""
     frame = _read_nearby(source, "existing panels", reader, station)
     name = describe(source, "existing panels")
     xy = point_coordinates(frame, name, "existing panel")
@@ -63,13 +70,24 @@ def read_existing(
             "most. Name it azimuth_deg, with degrees from north."
         )
     mounts = [(mount or "").strip().lower() for mount in columns.texts(frame, ["mount"])]
-    return Sites(
-        xyz=at_height(xy, height_m),
+    return replace(
+        Sites.free(at_height(xy, height_m)),
         azimuth_deg=(azimuth_deg - grid_north_deg(reader.crs, xy)) % 360,
         mount=np.array([m if m in _MOUNTS else "free" for m in mounts], object),
         obstacle_id=columns.texts(frame, ["obstacle_id", "carrier_id"]),
-        spot=np.full(len(xy), -1),
+        device=_devices(frame, devices, account),
     )
+
+
+def _devices(frame: GeoDataFrame, known: Sequence[str], account: Account) -> Ints:
+    named = columns.labels(frame, ["device"])
+    account.use(columns.find_column(frame, ["device"]), "device")
+    if unknown := sorted(set(named) - {*known, "", PLAIN_PANEL}):
+        account.notes.append(
+            f"Existing devices that are in no catalogue count as the panel of [radio]: {listed(unknown)}. "
+            "Give their catalogue as --devices."
+        )
+    return np.array([known.index(name) + 1 if name in known else 0 for name in named], np.int64)
 
 
 def _heights_m(frame: GeoDataFrame, name: str, default_m: float, account: Account) -> Floats:

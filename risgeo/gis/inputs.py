@@ -13,6 +13,7 @@ from geopandas import GeoDataFrame
 from risgeo.errors import InputError
 from risgeo.geometry.sites import Sites
 from risgeo.gis import constraints
+from risgeo.gis.costs import cost_names
 from risgeo.gis.crs import WGS84, Window, transformer
 from risgeo.gis.demand import footfall
 from risgeo.gis.landscape.tiles import Cutout, Tiles
@@ -79,7 +80,13 @@ class Inputs:
     def existing(self, mast: shapely.Point) -> Sites:
         if (source := self.source("sites.existing")) is None:
             return Sites.free(np.zeros((0, 3)))
-        return constraints.read_existing(source, self.reader, mast, self.settings.sites.height_m)
+        return constraints.read_existing(
+            source,
+            self.reader,
+            mast,
+            self.settings.sites.height_m,
+            [each.name for each in self.settings.devices],
+        )
 
     def buildings(
         self, window: Window, progress: Progress, is_traced: bool = False
@@ -148,7 +155,9 @@ class Inputs:
         """Those of a file, else those that came with the buildings."""
         options = self.settings.sites
         if (source := self.source("sites.poles")) is not None:
-            return read_poles(source, self.reader, window.area, options.pole_height_m)
+            return read_poles(
+                source, self.reader, window.area, options.pole_height_m, cost_names(self.settings)
+            )
         if around is None or "pole" not in options.mounts:
             return no_poles(window.crs)
         return pole_table(around.poles, window.area, options.pole_height_m)

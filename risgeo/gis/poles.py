@@ -9,14 +9,18 @@ from pyproj import CRS
 
 from risgeo.errors import InputError
 from risgeo.gis import columns, measures
+from risgeo.gis.costs import read_costs
 from risgeo.gis.vectors import Excerpt, VectorReader, Vectors, describe
+from risgeo.support.arrays import Floats
 
 
 def no_poles(crs: CRS) -> GeoDataFrame:
     return pole_table(GeoDataFrame(geometry=[], crs=crs), shapely.Polygon(), 1.0)
 
 
-def pole_table(points: GeoDataFrame, area: shapely.Geometry, default_height_m: float) -> GeoDataFrame:
+def pole_table(
+    points: GeoDataFrame, area: shapely.Geometry, default_height_m: float, **more: Floats
+) -> GeoDataFrame:
     """id, name, height_m and height_source of the points in `area`."""
     stated = columns.heights_m(points)
     values = {
@@ -25,18 +29,22 @@ def pole_table(points: GeoDataFrame, area: shapely.Geometry, default_height_m: f
         "height_m": np.where(stated > 0, stated, default_height_m),
         "height_source": np.where(stated > 0, "height", "default").astype(object),
     }
-    table = GeoDataFrame(values, geometry=points.geometry.to_numpy(), crs=points.crs)
+    table = GeoDataFrame(values | more, geometry=points.geometry.to_numpy(), crs=points.crs)
     return table[table.intersects(area)].reset_index(drop=True)
 
 
 def read_poles(
-    source: Vectors, reader: VectorReader, area: shapely.Geometry, default_height_m: float
+    source: Vectors,
+    reader: VectorReader,
+    area: shapely.Geometry,
+    default_height_m: float,
+    cost_names: tuple[str, ...] = (),
 ) -> GeoDataFrame:
     """The poles in `area`, from a file that may cover a whole city."""
     frame, name = reader.whole(source, "poles"), describe(source, "poles")
     frame = frame.set_geometry(shapely.points(point_coordinates(frame, name, "pole")), crs=frame.crs)
-    table = pole_table(frame, area, default_height_m)
     account = reader.account("poles")
+    table = pole_table(frame, area, default_height_m, **read_costs(frame, cost_names, name, account))
     account.used = len(table)
     heights = columns.use_measure(frame, columns.HEIGHT, "height", account)
     measures.question_heights(frame, heights, "Poles", "", account)

@@ -68,6 +68,10 @@ def read_scene(
     if settings.radio.flat and settings.station.height_m != type(settings.station)().height_m:
         notes.append("The station's height has no effect in a flat world. Use --set radio.flat=false.")
     poles = inputs.poles(around, window)
+    if settings.costs.column not in (None, "none") and "cost" not in {*poles, *footprints.table}:
+        raise InputError(
+            f"Neither poles nor buildings have a column {settings.costs.column}. Correct costs.column."
+        )
     excluded = inputs.excluded(footprints.table, poles, cell)
 
     credits = (

@@ -17,14 +17,14 @@ SIGNATURE = "# Written by risgeo. Plan it again with: "
 _HEADER = SIGNATURE + "risgeo {} scenario.toml --out NEW\n"
 
 
-def read_scenario(path: Path) -> dict[str, Any]:
+def read_scenario(path: Path, role: str = "scenario") -> dict[str, Any]:
     """The tables of a scenario file, not yet validated."""
-    text = read_text(path, "scenario")
+    text = read_text(path, role)
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(
-            f"{path} is not a valid TOML scenario file: {error}. {_hint(text, str(error))}"
+            f"{path} is not a valid TOML {role} file: {error}. {_hint(text, str(error))}"
         ) from error
 
 
@@ -50,6 +50,8 @@ def scenario_text(settings: Settings, replacements: Mapping[str, Any]) -> str:
     if settings.cell.area is not None:
         del tables["cell"]["radius_m"]
     tables = {name: table for name, table in tables.items() if table or name not in HEIGHT_RASTERS}
+    if not settings.devices:
+        del tables["devices"]
     if settings.synthetic.station_m is None:
         del tables["synthetic"]
     if settings.network.stations is None:

@@ -102,6 +102,21 @@ OPTIONS = {
         "The best J new panels; 0 scores --existing alone.",
         "A budget for the whole network, instead of a target in each cell.",
     ),
+    "devices": Option(
+        "devices",
+        str,
+        TARGET,
+        "FILE|example",
+        "A catalogue of panels and repeaters: plan for the least cost.",
+    ),
+    "budget": Option(
+        "target.budget",
+        float,
+        TARGET,
+        "COST",
+        "The most coverage for this cost.",
+        "A cost for the whole network.",
+    ),
     "existing": Option("sites.existing", list[Path], TARGET, "FILE", "Panels that are fixed."),
     "exclude": Option(
         "sites.exclude", list[Path], TARGET, "FILE", "Areas or buildings where no panel may go."
@@ -118,6 +133,12 @@ OPTIONS = {
     "beamformer": Option(
         "rates.beamformer", str, METHOD, "duality|paper|random", "The joint beamforming solver."
     ),
+    "objective": Option(
+        "search.objective", str, METHOD, "sum|fair", "What positions are tuned for. Default sum."
+    ),
+    "load": Option(
+        "network.load", str, METHOD, "P", "How much of the time other stations interfere. Default 0."
+    ),
     "pilots": Option(
         "csi.pilots", str, METHOD, "none|direct|cascade|both", "Links that are estimated from pilots."
     ),
@@ -126,7 +147,7 @@ OPTIONS = {
 }
 """By the name of the argument."""
 
-OF_CELLS = tuple(name for name in OPTIONS if name != "stations")
+OF_CELLS = tuple(name for name in OPTIONS if name not in ("stations", "load"))
 OF_NETWORKS = tuple(name for name in OPTIONS if name not in ("place", "lon", "lat", "bs_azimuth_deg", "area"))
 OF_CALIBRATIONS = (
     *("buildings", "terrain", "surface", "canopy", "measurements", "place", "lon", "lat", "bs_height_m"),

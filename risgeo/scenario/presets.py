@@ -11,6 +11,8 @@ PRESETS: dict[str, dict[str, Any]] = {
         "radio.noise_figure_db": 7.0,
         "radio.n_elements": 24 * 24,
         "service.snr_db": 15.0,
+        "uplink.eirp_dbm": 23.0,
+        "uplink.noise_figure_db": 5.0,
         "sites.standoff_m": 0.4,
         "sites.clearance_m": 0.6,
     },

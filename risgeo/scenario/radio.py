@@ -109,3 +109,19 @@ class Service(Section):
         if not 0.5 <= self.reliability < 1:
             raise ValueError("service.reliability must be at least 50% and under 100%, such as 95%.")
         return self
+
+
+class Uplink(Section):
+    required: bool = False
+    eirp_dbm: float = Field(22.4, ge=-50, le=100)  # of a handset
+    noise_figure_db: float = Field(7.0, ge=0, le=50)  # of the station
+    band_share: float = Field(0.1, ge=0.001, le=1)
+
+    def noise_w(self, radio: Radio) -> float:
+        """At the station, in a handset's part of the band."""
+        return radio.noise_w * self.band_share * 10 ** ((self.noise_figure_db - radio.noise_figure_db) / 10)
+
+    def over_downlink(self, radio: Radio) -> float:
+        """Its SNR over the downlink's, on a path that is the same both ways."""
+        sent_w = 10 ** ((self.eirp_dbm - radio.user_gain_db) / 10 - 3)
+        return sent_w / self.noise_w(radio) / (radio.power_w / radio.noise_w)

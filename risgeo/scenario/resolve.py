@@ -12,6 +12,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from risgeo.errors import InputError
+from risgeo.scenario import catalogue
 from risgeo.scenario.fields import Section
 from risgeo.scenario.files import read_scenario
 from risgeo.scenario.formats import earlier_defaults
@@ -58,6 +59,9 @@ def resolve(scenario: Path | None, overrides: Mapping[str, Any]) -> Settings:
         if given.keys() & {"station.lon", "station.lat"}:
             raise InputError("Give the station as --place or as --lon and --lat, not both.")
         values = {key: value for key, value in values.items() if key not in ("station.lon", "station.lat")}
+    if "devices" in given:  # a saved scenario spells out costs of 0, which must not undo a catalogue's
+        unset = flatten({"costs": Settings().costs.model_dump()})
+        values = {key: value for key, value in values.items() if key not in unset or unset[key] != value}
     if "users.mean" in given:
         values.pop("users.from_density", None)
     if "preset" in values and given.get("preset", values["preset"]) != values["preset"]:
@@ -69,6 +73,12 @@ def resolve(scenario: Path | None, overrides: Mapping[str, Any]) -> Settings:
         )
         values = {key: value for key, value in values.items() if own.get(key) != value or key == "format"}
     values |= given
+    if values.get("devices") == catalogue.EXAMPLE:
+        radio = _validate(
+            {key: value for key, value in _with_preset(values).items() if key.startswith("radio.")}
+        ).radio
+        example = catalogue.read_catalogue(catalogue.example_file(radio.frequency_hz))
+        values = example | values | {"devices": example["devices"]}
     if "cell.radius_m" in values and "cell.area" in values:
         raise InputError("Give the cell as --radius or as --area, not both.")
     return _validate(_with_preset(values))
@@ -155,7 +165,20 @@ def _layer(values: Mapping[str, Any], folder: Path, where: str) -> dict[str, Any
             layer[key] = _series(value if isinstance(value, list | tuple) else [value], folder, key)
         elif key in PATH_KEYS and isinstance(value, str | PathLike):
             layer[key] = _absolute(value, folder, key)
-    return layer
+    return _with_catalogue(layer, folder, where)
+
+
+def _with_catalogue(layer: dict[str, Any], folder: Path, where: str) -> dict[str, Any]:
+    """A file's devices and costs become settings, so that a saved scenario holds them."""
+    devices = layer.get("devices")
+    if isinstance(devices, str | PathLike) and devices != catalogue.EXAMPLE:
+        listed = catalogue.read_catalogue(_absolute(devices, folder, "devices"))
+        return listed | layer | {"devices": listed["devices"]}
+    return (
+        layer
+        if devices in (None, catalogue.EXAMPLE)
+        else layer | {"devices": catalogue.checked(devices, where)}
+    )
 
 
 def _series(values: Sequence[Any], folder: Path, key: str) -> Path | tuple[Path, ...]:

@@ -6,10 +6,11 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationError, field_validator, model_validator
 
+from risgeo.scenario.devices import Costs, Device
 from risgeo.scenario.fields import Encoding, Height, Section, Share
-from risgeo.scenario.radio import Propagation, Radio, Service
+from risgeo.scenario.radio import Propagation, Radio, Service, Uplink
 from risgeo.scenario.synthetic import Synthetic
 
 FORMAT = 2
@@ -147,6 +148,7 @@ class Target(Section):
     coverage: Share | None = None
     recover: Share | None = None
     panels: int | None = Field(None, ge=0, le=10_000_000)
+    budget: float | None = Field(None, ge=0, le=1e15)
     budget_slack: float = Field(0.01, ge=0, le=1)
     min_gain: Share = 0.005
 
@@ -161,7 +163,7 @@ class Target(Section):
         return values if given else values | {"recover": DEFAULT_RECOVER}
 
 
-GOALS = ("coverage", "recover", "panels")
+GOALS = ("coverage", "recover", "panels", "budget")
 
 
 class Sites(Section):
@@ -240,6 +242,7 @@ class Rates(Section):
     beamformer: Literal["duality", "paper", "random"] = "duality"
     iterations: int | None = Field(None, ge=1, le=100_000)
     precision: float = Field(0.03, gt=0, le=1)
+    layers: int = Field(4, ge=1, le=64)
     max_drops: int = Field(8192, ge=2, le=1_000_000)
 
 
@@ -254,6 +257,7 @@ class Csi(Section):
 
 
 class Search(Section):
+    objective: Literal["sum", "fair"] = "sum"
     evaluations: int = Field(30, ge=1, le=1000)
     drops: int = Field(128, ge=1, le=100_000)
     pool: int = Field(2000, ge=1, le=100_000)
@@ -261,6 +265,8 @@ class Search(Section):
 
 class Network(Section):
     stations: Files = None
+    load: Share = 0.0
+    interference_radii: float = Field(3.0, ge=1, le=10)
     listed_equipment: bool = True
     layer: str | None = None
     id_column: str | None = None
@@ -301,6 +307,9 @@ class Settings(Section):
     radio: Radio = Radio()
     propagation: Propagation = Propagation()
     service: Service = Service()
+    uplink: Uplink = Uplink()
+    devices: tuple[Device, ...] = ()
+    costs: Costs = Costs()
     siting: Siting = Siting()
     sturdiness: Sturdiness = Sturdiness()
     measurements: Measurements = Measurements()
@@ -315,6 +324,46 @@ class Settings(Section):
         """The 3GPP laws were fitted to streets with their trees."""
         is_wanted = self.radio.model == "traced" if self.trees.osm is None else self.trees.osm
         return is_wanted and not self.radio.flat
+
+    @property
+    def is_priced(self) -> bool:
+        """Whether plans go by cost, and not by count."""
+        has_costs = self.costs.model_copy(update={"currency": Costs().currency}) != Costs()
+        return bool(self.devices) or has_costs or self.target.budget is not None
+
+    @property
+    def depth_cost(self) -> float:
+        """The dearest device on the dearest kind of mount: a step in how far a cost curve is followed."""
+        mounts = self.costs.facade, self.costs.roof, self.costs.pole, self.costs.free
+        return max((each.price for each in self.devices), default=1.0) + max(mounts)
+
+    @model_validator(mode="after")
+    def _buildable_devices(self) -> Self:
+        if self.is_priced and self.siting.method == "paper":
+            raise ValueError("--siting paper counts panels, and knows no costs. Use --siting optimal.")
+        if (self.devices or self.network.load) and not self.radio.directional:
+            raise ValueError(
+                "The paper's model has one kind of panel and one station. "
+                "For --devices or --load, use --preset street."
+            )
+        if self.network.load and self.service.rule == "sight":
+            raise ValueError("--load changes no line of sight. Set service.rule=snr.")
+        if (
+            self.devices
+            and self.rates.enabled
+            and not (self.rates.beamformer == "duality" and self.csi.perfect)
+        ):
+            raise ValueError(
+                "With --devices, rates need the default beamformer and perfect channel knowledge. Leave out "
+                "--beamformer, --pilots and --nmse, or use --coverage-only."
+            )
+        for device in self.devices:
+            try:
+                device.radio(self.radio)
+            except ValidationError as error:
+                words = error.errors()[0]["msg"].removeprefix("Value error, ").replace("radio.", "")
+                raise ValueError(f"Device {device.name}: {words}") from None
+        return self
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -1,0 +1,66 @@
+"""The settings of a catalogue: its devices, and what mounting them costs."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from risgeo.scenario.fields import Section
+from risgeo.scenario.radio import Radio
+
+Cost = Annotated[float, Field(ge=0, le=1e12)]
+PLAIN_PANEL = "panel"  # the name of that of [radio]
+OF_PANELS = ("n_elements", "element_rows", "element_pitch", "phase_bits", "reflection_loss_db")
+REPEATER = {
+    "gain_db": 100.0,
+    "antenna_gain_db": 20.0,
+    "max_eirp_dbm": 45.0,
+    "noise_figure_db": 8.0,
+    "size_m": 0.4,
+}
+"""Assumed, for what a repeater leaves out."""
+
+
+class Device(Section):
+    """What a panel leaves out comes from [radio]."""
+
+    name: str = Field(min_length=1, max_length=100)
+    kind: Literal["ris", "repeater"] = "ris"
+    price: float = Field(gt=0, le=1e12)
+    field_of_view_deg: float | None = Field(None, gt=0, le=90)
+    n_elements: int | None = Field(None, ge=1, le=65536)
+    element_rows: int | None = Field(None, ge=1)
+    element_pitch: float | None = Field(None, ge=0.05, le=1)
+    phase_bits: int | None = Field(None, ge=0, le=16)
+    reflection_loss_db: float | None = Field(None, ge=0, le=60)
+    gain_db: float | None = Field(None, ge=0, le=200)  # with both antennas
+    antenna_gain_db: float | None = Field(None, ge=0, le=50)  # of each
+    max_eirp_dbm: float | None = Field(None, ge=-50, le=100)
+    noise_figure_db: float | None = Field(None, ge=0, le=50)
+    size_m: float | None = Field(None, gt=0, le=20)
+
+    @model_validator(mode="after")
+    def _of_its_kind(self) -> Self:
+        foreign = OF_PANELS if self.kind == "repeater" else REPEATER
+        if key := next((key for key in foreign if getattr(self, key) is not None), None):
+            raise ValueError(
+                f'has {key}, which kind = "{self.kind}" does not take. Remove it, or change the kind'
+            )
+        return self
+
+    def radio(self, shared: Radio) -> Radio:
+        """With this device as its panel."""
+        own = self.model_dump(include={*OF_PANELS, "field_of_view_deg"}, exclude_none=True)
+        return Radio.model_validate(
+            shared.model_dump() | ({"element_rows": None} if self.n_elements else {}) | own
+        )
+
+
+class Costs(Section):
+    """Added to a device's price."""
+
+    facade: Cost = 0.0
+    roof: Cost = 0.0
+    pole: Cost = 0.0
+    free: Cost = 0.0
+    column: str | None = None
+    currency: str = Field("units", max_length=20)
