@@ -22,7 +22,7 @@ def _named(scene: Scene, owner: int) -> str:
 
 
 def _of_feed(rule: ServiceRule, panel: Sites) -> str:
-    scene, radio = rule.signal.scene, rule.signal.radio
+    scene, view_deg = rule.signal.scene, rule.signal.kits[panel.device[0]].feed_view_deg
     if (owner := scene.obstacles.containing(panel.xyz)[0]) >= 0:
         return f"it is inside {_named(scene, owner)}. Correct its position, or raise --tolerance to snap it"
     if not sight_matrix(scene.obstacles, scene.station[None], panel.xyz)[0, 0]:
@@ -33,10 +33,10 @@ def _of_feed(rule: ServiceRule, panel: Sites) -> str:
     off_deg = np.degrees(
         np.arccos((x * np.sin(turn) + y * np.cos(turn)) / max(np.linalg.norm([x, y, z]), 1e-9))
     )
-    if radio.directional and off_deg > radio.field_of_view_deg:
+    if rule.signal.radio.directional and view_deg and off_deg > view_deg:
         return (
             f"the station is {off_deg:.0f}° off the way that it faces, and its field of view ends at "
-            f"{radio.field_of_view_deg:g}°. Check its azimuth"
+            f"{view_deg:g}°. Check its azimuth"
         )
     return ""
 
@@ -49,7 +49,7 @@ def _of_access(rule: ServiceRule, panel: Sites, shadow: Ints) -> str:
     clear = sight_matrix(rule.signal.scene.obstacles, panel.xyz, demand.xyz[points])
     if not clear.any():
         return "it sees nobody who lacks service"
-    if not (snr := rule.signal.snr(panel, points, clear)[1][0]).any():
+    if not (snr := rule.snr(panel, points, clear)[1][0]).any():
         return "nobody who lacks service is both in its sight and in its field of view. Check its azimuth"
     short_db = -10 * np.log10((snr / rule.needed_by_panels[points]).max())
     return f"its best path is {short_db:.1f} dB short of the threshold, or of its gain over the direct path"

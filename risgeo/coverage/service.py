@@ -1,6 +1,6 @@
 """What counts as served: an SNR that holds at a stated reliability, or plain line of sight."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,17 +8,27 @@ import numpy as np
 from risgeo.coverage.margins import chance_above, margin_in_spreads, spreads_db
 from risgeo.coverage.signal import Signal
 from risgeo.geometry.sites import Sites
-from risgeo.scenario.radio import Service
+from risgeo.scenario.radio import Service, Uplink
 from risgeo.support.arrays import Bits, Bools, Floats, Ints, pack, union, unpack
 
 OFFSETS_DB = (-6, -3, 0, 3, 6)
 """On all links, at which a plan's sensitivity is given."""
 NOMINAL = OFFSETS_DB.index(0)
+N_CASES = len(OFFSETS_DB) + 1  # those, and the uplink
 
 
 def needed_snr(spread_db: Floats | float, service: Service) -> Floats:
     """The median SNR that the fade margin calls for."""
     return 10 ** ((service.snr_db + np.asarray(spread_db) * margin_in_spreads(service.reliability)) / 10)
+
+
+def serves_in_cases(
+    snr: Floats, up_snr: Floats, in_sight: Bools, spread_db: Floats, service: Service, uplink: Uplink
+) -> Bools:
+    """(N_CASES, n): at each offset, and last with the uplink too."""
+    both = np.minimum(snr, up_snr)
+    cases = serves(both if uplink.required else snr, in_sight, spread_db, service)
+    return np.vstack([cases, serves(both, in_sight, spread_db, service)[NOMINAL]])
 
 
 def serves(snr: Floats, in_sight: Bools, spread_db: Floats, service: Service) -> Bools:
@@ -34,13 +44,34 @@ class ServiceRule:
 
     signal: Signal
     service: Service
+    uplink: Uplink | None = None  # if that must hold too
+
+    @classmethod
+    def of(cls, signal: Signal, service: Service, uplink: Uplink) -> "ServiceRule":
+        return cls(signal, service, uplink if uplink.required else None)
+
+    @cached_property
+    def direct_snr(self) -> Floats:
+        return self.snr(self.signal.scene.existing[:0], np.arange(len(self.signal.in_sight)))[0]
+
+    def snr(self, panels: Sites, points: Ints, clear: Bools | None = None) -> tuple[Floats, Floats]:
+        """As the signal's, in the weaker direction if both count."""
+        down = self.signal.snr(panels, points, clear)
+        if not self.uplink:
+            return down
+        up = self.signal.snr(panels, points, clear, self.uplink)
+        return np.minimum(down[0], up[0]), np.minimum(down[1], up[1])
+
+    def in_cases(self, uplink: Uplink) -> Bools:
+        """(N_CASES, n_points): by the station at each offset, and last with the uplink too."""
+        return np.vstack([self.at_offsets(), replace(self, uplink=uplink).by_station()])
 
     def by_station(self) -> Bools:
         return self.at_offsets()[NOMINAL]
 
     def at_offsets(self) -> Bools:
         """(n_offsets, n_points): by the station."""
-        return serves(self.signal.direct_snr, self.signal.in_sight, self._spreads_db[0], self.service)
+        return serves(self.direct_snr, self.signal.in_sight, self._spreads_db[0], self.service)
 
     @cached_property
     def _spreads_db(self) -> tuple[Floats, float]:
@@ -49,7 +80,7 @@ class ServiceRule:
     @cached_property
     def _worthwhile(self) -> Floats:
         """(n_points,): the least SNR by a panel that adds enough to the direct path."""
-        return self.signal.direct_snr * 10 ** (self.service.panel_gain_db / 10)
+        return self.direct_snr * 10 ** (self.service.panel_gain_db / 10)
 
     @cached_property
     def needed_by_panels(self) -> Floats:
@@ -75,8 +106,8 @@ class ServiceRule:
         """
         if self.service.rule == "sight":
             return is_served.astype(float)
-        signal, threshold_db = self.signal, self.service.snr_db
-        direct = chance_above(signal.direct_snr, threshold_db, self._spreads_db[0])
+        threshold_db = self.service.snr_db
+        direct = chance_above(self.direct_snr, threshold_db, self._spreads_db[0])
         credited = np.where(panel_snr >= self._worthwhile, panel_snr, 0)
         return np.maximum(direct, chance_above(credited, threshold_db, self._spreads_db[1]))
 
@@ -91,7 +122,7 @@ class ServiceRule:
             seen = np.flatnonzero(union(sight[group], len(points)))
             if len(seen):
                 clear = unpack(sight[group], len(points))
-                ratio = self.signal.snr(sites[group], points[seen], clear[:, seen])[1] / needed[seen]
+                ratio = self.snr(sites[group], points[seen], clear[:, seen])[1] / needed[seen]
                 clear[:, seen] = ratio >= 1
                 rows[group], strength[seen] = pack(clear), np.maximum(strength[seen], ratio.max(axis=0))
         return rows, strength

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from risgeo.coverage.devices import Kit
 from risgeo.coverage.panels import quantisation_efficiency
 from risgeo.geometry.scene import Scene
 from risgeo.geometry.sight import sight_matrix
@@ -14,11 +15,13 @@ from risgeo.propagation import kinds
 from risgeo.propagation.adjustment import Adjustment
 from risgeo.propagation.links import Links
 from risgeo.propagation.paths import Paths
-from risgeo.scenario.radio import Radio
+from risgeo.scenario.radio import Radio, Uplink
 from risgeo.support.arrays import Bools, Floats, Ints
 
 Gains = Callable[[Links], tuple[Floats, Floats]]
 """Power gains with ideal beams: direct (K,), and by each panel (J, K)."""
+Mixed = Callable[[Links, Ints, Uplink | None], tuple[Floats, Floats]]
+"""By each of J mixed devices, (J, K) over the receiver's noise: the signal, and amplified noise."""
 
 
 def in_sight(scene: Scene, points: Floats) -> Bools:
@@ -36,6 +39,9 @@ class Signal:
     radio: Radio
     paths: Paths | None = None  # to each point, if it was traced
     adjustment: Adjustment | None = None  # at each point, if there is a drive test
+    kits: tuple[Kit, ...] = ()  # by `Sites.device`
+    mixed: Mixed | None = None  # if there is a catalogue
+    noise_rise: Floats | None = None  # (n_points,): noise and other stations' power, over noise
 
     def without(self, points: Bools) -> "Signal":
         """With no users on some points, unless that leaves none at all."""
@@ -62,11 +68,30 @@ class Signal:
             self.adjustment and self.adjustment[points],
         )
 
-    def snr(self, panels: Sites, points: Ints, clear: Bools | None = None) -> tuple[Floats, Floats]:
-        """As ratios: direct (n_points,), and by each panel (J, n_points)."""
-        direct, reflected = self.gains(self.links(panels, points, clear))
-        scale = self.radio.power_w / self.radio.noise_w
-        return direct * scale, reflected * (scale * quantisation_efficiency(self.radio.phase_bits))
+    def terms(
+        self, panels: Sites, points: Ints, clear: Bools | None = None, uplink: Uplink | None = None
+    ) -> tuple[Floats, Floats, Floats | float]:
+        """Over the receiver's noise and interference: the direct path, each panel's, and amplified noise."""
+        links, scale = self.links(panels, points, clear), self.radio.power_w / self.radio.noise_w
+        scale *= uplink.over_downlink(self.radio) if uplink else 1
+        amplified: Floats | float = 0.0
+        if self.mixed and panels.device.any():
+            direct = self.gains(links.of(np.zeros(0, np.int64)))[0]
+            reflected, amplified = self.mixed(links, panels.device, uplink)
+        else:
+            direct, reflected = self.gains(links)
+            reflected = reflected * (scale * quantisation_efficiency(self.radio.phase_bits))
+        if uplink or self.noise_rise is None:
+            return direct * scale, reflected, amplified
+        rise = self.noise_rise[points]
+        return direct * scale / rise, reflected / rise, amplified / rise
+
+    def snr(
+        self, panels: Sites, points: Ints, clear: Bools | None = None, uplink: Uplink | None = None
+    ) -> tuple[Floats, Floats]:
+        """As ratios: direct (n_points,), and by each panel (J, n_points). That of the `uplink`, if given."""
+        direct, reflected, amplified = self.terms(panels, points, clear, uplink)
+        return direct, reflected if isinstance(amplified, float) else reflected / (1 + amplified)
 
     @cached_property
     def direct_snr(self) -> Floats:

@@ -1,12 +1,14 @@
 """Who serves whom in a scene: the station, the sites that it lights, and the demand points."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from risgeo.coverage.devices import Kit
 from risgeo.coverage.idle import why_idle
 from risgeo.coverage.service import ServiceRule
 from risgeo.coverage.signal import in_sight
@@ -63,8 +65,9 @@ def survey(rule: ServiceRule, by_others: Bools, options: Mounting, progress: Pro
             keeps_feed(scene.obstacles, scene.station, places, options.tolerance_m, radio.wavelength_m)
         ]
     turns = np.where(np.isnan(places.azimuth_deg), 360, 2 * options.swivel_deg) / options.azimuth_step_deg
-    _check_size(len(places) + int(turns.sum()) * radio.directional, 0, spacing_m)
-    sites, place = _turned(places, scene, options, radio)
+    kits = rule.signal.kits
+    _check_size((len(places) + int(turns.sum()) * radio.directional) * max(len(kits) - 1, 1), 0, spacing_m)
+    sites, place = _offered(places, scene, options, kits)
     _check_size(len(sites), len(shadow), spacing_m)
     used, place = np.unique(place, return_inverse=True)
     sight = sight_rows(scene.obstacles, places.xyz[used], scene.demand.xyz[shadow], progress)
@@ -120,10 +123,23 @@ def _lit_places(scene: Scene, options: Mounting, radio: Radio) -> tuple[Sites, f
     return lit(spacing_m), spacing_m, [note]
 
 
-def _turned(places: Sites, scene: Scene, options: Mounting, radio: Radio) -> tuple[Sites, Ints]:
-    if not radio.directional:
+def _offered(places: Sites, scene: Scene, options: Mounting, kits: Sequence[Kit]) -> tuple[Sites, Ints]:
+    """The sites of each device of a catalogue where it fits, or else of the plain panel; and their places."""
+    if len(kits) == 1:
+        return _turned(places, scene, options, kits[0])
+    sites, every = places[:0], [np.zeros(0, np.int64)]
+    for number, kit in enumerate(kits[1:], 1):
+        own, place = _turned(places, scene, options, kit)
+        fits = mounts.fits(own, places.azimuth_deg[place], kit.size_m, options.standoff_m)
+        sites += replace(own[fits], device=np.full(fits.sum(), number))
+        every.append(place[fits])
+    return sites, np.concatenate(every)
+
+
+def _turned(places: Sites, scene: Scene, options: Mounting, kit: Kit) -> tuple[Sites, Ints]:
+    if not kit.radio.directional:
         return places, np.arange(len(places))
-    return mounts.poses(places, scene.station, options, radio.field_of_view_deg)
+    return mounts.poses(places, scene.station, options, kit.feed_view_deg)
 
 
 def _existing(rule: ServiceRule, options: Mounting, shadow: Ints) -> tuple[Sites, Bools, Bits]:
@@ -132,7 +148,11 @@ def _existing(rule: ServiceRule, options: Mounting, shadow: Ints) -> tuple[Sites
     panels, shares = scene.existing, scene.demand.shares[shadow]
     sight = sight_rows(scene.obstacles, panels.xyz, scene.demand.xyz[shadow])
     fixed = options.model_copy(update={"swivel_deg": 0, "tolerance_m": 0})
-    poses, panel = _turned(panels, scene, fixed, rule.signal.radio)
+    poses, panel = panels[:0], np.zeros(0, np.int64)
+    for number in np.unique(panels.device):
+        own = np.flatnonzero(panels.device == number)
+        turned, place = _turned(panels[own], scene, fixed, rule.signal.kits[number])
+        poses, panel = poses + turned, np.append(panel, own[place])
     served, _ = rule.by_panels(poses, sight[panel], shadow)
     lit = in_sight(scene, panels.xyz) & np.isin(np.arange(len(panels)), panel)
     gains, azimuth_deg, rows = Runs.of(served).sums(shares), panels.azimuth_deg.copy(), np.zeros_like(sight)

@@ -18,7 +18,8 @@ class Adjustment:
     def __getitem__(self, index: Ints | Bools) -> Self:
         return replace(self, direct_db=self.direct_db[index], spread_db=self.spread_db[index])
 
-    def applied(self, direct: Floats, reflected: Floats, access_m: Floats) -> tuple[Floats, Floats]:
-        """To power gains: direct (K,), and by each panel (J, K)."""
-        by_panel = np.interp(access_m, self.panel_db[0], 10 ** (self.panel_db[1] / 10))
-        return direct * 10 ** (self.direct_db / 10), reflected * by_panel
+    def direct(self, gain: Floats) -> Floats:
+        return gain * 10 ** (self.direct_db / 10)
+
+    def by_panels(self, gain: Floats, access_m: Floats) -> Floats:
+        return gain * np.interp(access_m, self.panel_db[0], 10 ** (self.panel_db[1] / 10))

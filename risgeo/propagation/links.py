@@ -1,6 +1,7 @@
 """The geometry of links. Axes: J panels, K users."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from risgeo.geometry.crowns import TREELESS, Crowns
 from risgeo.geometry.terrain import LEVEL, Terrain
 from risgeo.propagation.adjustment import Adjustment
 from risgeo.propagation.paths import Paths
-from risgeo.support.arrays import Bools, Floats
+from risgeo.support.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,15 @@ class Links:
     terrain: Terrain = LEVEL  # z counts from its lowest point
     crowns: Crowns = TREELESS
     adjustment: Adjustment | None = None  # from a drive test, for the built-in models
+
+    def of(self, panels: Ints) -> Self:
+        """With only some of its panels."""
+        return replace(
+            self,
+            panels=self.panels[panels],
+            azimuth_deg=self.azimuth_deg[panels],
+            access_clear=self.access_clear[panels],
+        )
 
     def seen_from_panels(self, points: Floats) -> tuple[Floats, Floats]:
         """Distances (J, n) to (n, 3) points, and the cosines of their angles off each panel's normal."""

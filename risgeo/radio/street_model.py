@@ -36,6 +36,10 @@ class StreetModel:
 
     def path_gains(self, links: Links) -> tuple[Floats, Floats]:
         """Median gains from one antenna: direct (K,), and by each panel with ideal phases (J, K)."""
+        direct = self._direct_gain(links)
+        return links.adjustment.direct(direct) if links.adjustment else direct, self.by_panels(links)
+
+    def by_panels(self, links: Links) -> Floats:
         radio, station = self.radio, links.station
         feed_m, feed_cosine = links.seen_from_panels(station[None])
         access_m, access_cosine = links.seen_from_panels(links.users)
@@ -48,16 +52,31 @@ class StreetModel:
             feed_cosine * access_cosine * works,
             radio.wavelength_m,
         )
-        panel_db = self._antennas_db(links, links.panels) - radio.reflection_loss_db
-        if links.crowns.has_any:
-            panel_db -= self._trees_db(links, links.panels)
-            depth_m = links.crowns.depths_m(links.panels, links.users, works)
-            reflected[depth_m > 0] *= 10 ** (foliage_loss_db(depth_m[depth_m > 0], radio.frequency_hz) / -10)
-        reflected = self._past_clutter(reflected, access_m) * 10 ** (panel_db[:, None] / 10)
-        direct = self._direct_gain(links)
-        return (
-            links.adjustment.applied(direct, reflected, access_m) if links.adjustment else (direct, reflected)
+        panel_db = self._feed_db(links) - radio.reflection_loss_db
+        return self._past_street(links, reflected, access_m) * 10 ** (panel_db[:, None] / 10)
+
+    def hops(self, links: Links) -> tuple[Floats, Floats]:
+        """The gains to a repeater (J,) in the station's beam, and from it (J, K) to isotropic users."""
+        radio, (access_m, cosine) = self.radio, links.seen_from_panels(links.users)
+        feed, access = (
+            (radio.wavelength_m / (4 * np.pi * np.maximum(metres, _NEAREST_M))) ** 2
+            for metres in (np.linalg.norm(links.panels - links.station, axis=1), access_m)
         )
+        works = links.access_clear & (cosine >= math.cos(math.radians(radio.field_of_view_deg)))
+        feed *= radio.n_antennas * 10 ** ((self._feed_db(links) - radio.user_gain_db) / 10)
+        return feed, self._past_street(links, access * cosine * works, access_m)
+
+    def _feed_db(self, links: Links) -> Floats:
+        gain_db = self._antennas_db(links, links.panels)
+        return gain_db - self._trees_db(links, links.panels) if links.crowns.has_any else gain_db
+
+    def _past_street(self, links: Links, gain: Floats, access_m: Floats) -> Floats:
+        """Less what trees, clutter and a drive test take on the hop to the user."""
+        if links.crowns.has_any:
+            depth_m = links.crowns.depths_m(links.panels, links.users, gain > 0)
+            gain[depth_m > 0] *= 10 ** (foliage_loss_db(depth_m[depth_m > 0], self.radio.frequency_hz) / -10)
+        gain = self._past_clutter(gain, access_m)
+        return links.adjustment.by_panels(gain, access_m) if links.adjustment else gain
 
     def gains(self, links: Links) -> tuple[Floats, Floats]:
         direct, reflected = self.path_gains(links)
@@ -67,7 +86,7 @@ class StreetModel:
         radio, share = self.radio, specular_share(self.radio.rician_db) if self.radio.fading else 1.0
         direct_gain, reflected = self.path_gains(links)
         # Users' draws come first and ignore the panels, so that placements meet the same ones.
-        direct = self._direct_fading(links, rng)
+        direct = self.direct_fading(links, rng)
         if radio.fading:
             spread_db, clear_db = spreads_db(radio.model, links.direct_clear, links.adjustment)
             own, by_panels = rng.standard_normal((2, len(direct_gain)))
@@ -87,7 +106,7 @@ class StreetModel:
             feed_share=1.0,
             access_share=share,
             arrival=self._steering(links.azimuth_deg, links.station - links.panels) * self._offsets,
-            departure=self._leaving(links, links.panels - links.station),
+            departure=self.leaving(links, links.panels - links.station),
             towards_users=towards_users,
         )
         feed, spread = statistics.arrival[..., None], statistics.departure[:, None]
@@ -112,11 +131,11 @@ class StreetModel:
     def _past_clutter(self, reflected: Floats, access_m: Floats) -> Floats:
         return reflected
 
-    def _direct_fading(self, links: Links, rng: np.random.Generator) -> Complexes:
+    def direct_fading(self, links: Links, rng: np.random.Generator) -> Complexes:
         """(K, M), of unit mean power."""
         radio, share = self.radio, specular_share(self.radio.rician_db) if self.radio.fading else 1.0
         direct_share = np.where(links.direct_clear | (not radio.fading), share, 0.0)[:, None]
-        direct = np.sqrt(direct_share) * self._leaving(links, links.users - links.station)
+        direct = np.sqrt(direct_share) * self.leaving(links, links.users - links.station)
         return direct + np.sqrt(1 - direct_share) * complex_normal(rng, len(direct), radio.n_antennas)
 
     @cached_property
@@ -127,7 +146,7 @@ class StreetModel:
     def _steering(self, azimuth_deg: Floats, offsets: Floats) -> Complexes:
         return planar_steering(self.radio.panel_shape, self.radio.element_pitch, azimuth_deg, offsets)
 
-    def _leaving(self, links: Links, offsets: Floats) -> Complexes:
+    def leaving(self, links: Links, offsets: Floats) -> Complexes:
         facing_deg = np.full(len(offsets), links.sector_azimuth_deg or 0.0)
         return planar_steering(near_square(self.radio.n_antennas), 0.5, facing_deg, offsets)
 

@@ -34,12 +34,12 @@ class TracedModel(StreetModel):
         reflected[works] *= 10 ** (clutter_loss_db(access_m[works], self.clutter_db_per_m) / -10)
         return reflected
 
-    def _direct_fading(self, links: Links, rng: np.random.Generator) -> Complexes:
+    def direct_fading(self, links: Links, rng: np.random.Generator) -> Complexes:
         """A kept path has its own power and any phase. The rest of the power is Rayleigh, from near them."""
         paths = _paths(links)
         share, azimuth, rise = (each.astype(float) for each in (paths.share, paths.azimuth, paths.rise))
         if not self.radio.fading:
-            return self._leaving(links, unit_vectors(azimuth[:, 0], rise[:, 0]))
+            return self.leaving(links, unit_vectors(azimuth[:, 0], rise[:, 0]))
         kept = share.sum(axis=1, keepdims=True)
         share /= np.maximum(kept, 1e-9)
         kept = np.minimum(kept, 1)
@@ -47,7 +47,7 @@ class TracedModel(StreetModel):
         rest = np.sqrt(share * (1 - kept)) * complex_normal(rng, *share.shape)
         turn, lift = rng.normal(0, _SPREAD, (2, *share.shape))
         directions = unit_vectors(np.hstack([azimuth, azimuth + turn]), np.hstack([rise, rise + lift]))
-        responses = self._leaving(links, directions.reshape(-1, 3)).reshape(
+        responses = self.leaving(links, directions.reshape(-1, 3)).reshape(
             -1, 2 * N_PATHS, self.radio.n_antennas
         )
         return (np.hstack([own, rest])[:, None] @ responses)[:, 0]

@@ -26,14 +26,17 @@ class Alternatives:
 
 
 def alternatives(scene: Scene, sites: Sites, siting: Siting, chosen: list[int]) -> Alternatives:
-    """The best site of each of the best other carriers. The parts of a building are one carrier."""
-    problem, carrier, rows = siting.problem, _carriers(scene, sites), []
+    """The best site of each of the best other carriers, for the same device.
+
+    The parts of a building are one carrier.
+    """
+    problem, carrier, rows = siting.problem.uncapped, _carriers(scene, sites), []
     whole = problem.covered(chosen)
     for n, site in enumerate(chosen):
         others = [other for other in chosen if other != site]
         covered = problem.with_one_more(others).round(12)
         helps = covered > problem.covered(others) + TOLERANCE
-        ranked = np.flatnonzero(helps & (carrier != carrier[site]))
+        ranked = np.flatnonzero(helps & (carrier != carrier[site]) & (sites.device == sites.device[site]))
         ranked = ranked[np.argsort(-covered[ranked], kind="stable")]
         best = ranked[np.sort(np.unique(carrier[ranked], return_index=True)[1])[:_MOST]]
         rows += [(n, each, whole - covered[each], covered[each] >= siting.need - TOLERANCE) for each in best]

@@ -1,23 +1,25 @@
 """The stage from a Deployment to what is known of its trustworthiness."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from risgeo.coverage.service import ServiceRule
 from risgeo.coverage.survey import Coverage
 from risgeo.placement.deployment import Deployment
+from risgeo.scenario.radio import Uplink
 from risgeo.scenario.settings import Sturdiness
 from risgeo.siting.count import Siting
 from risgeo.support.arrays import Bools, Floats
 from risgeo.trust.alternatives import Alternatives, alternatives
-from risgeo.trust.sensitivity import sensitivity
+from risgeo.trust.sensitivity import sensitivity, with_uplink
 from risgeo.trust.sturdiness import Trials, disturb
 
 
 @dataclass(frozen=True)
 class Assessment:
     sensitivity: Floats  # (n_offsets, 2)
+    uplink: tuple[float, float]  # the coverage that holds both ways, without and with the panels
     trials: Trials | None
     alternatives: Alternatives
 
@@ -29,12 +31,16 @@ def assess(
     siting: Siting,
     chosen: list[int],
     deployment: Deployment,
+    uplink: Uplink,
     options: Sturdiness,
     seed: int,
 ) -> Assessment:
     is_lit = np.append(coverage.existing_lit, np.ones(len(chosen), bool))
     return Assessment(
-        sensitivity(rule, by_others, deployment.panels[is_lit]),
+        sensitivity(rule, by_others[:-1], deployment.panels[is_lit]),
+        with_uplink(
+            replace(rule, uplink=uplink), by_others[-1], deployment.panels[is_lit], deployment.server > 0
+        ),
         disturb(rule, deployment, options, seed),
         alternatives(rule.signal.scene, coverage.sites, siting, chosen),
     )

@@ -1,4 +1,4 @@
-"""The coverage of a plan's panels, if all links are some dB better or worse."""
+"""The coverage of a plan's panels, if all links are some dB better or worse, or the uplink counts."""
 
 import numpy as np
 
@@ -24,6 +24,19 @@ def sensitivity(rule: ServiceRule, by_others: Bools, panels: Sites) -> Floats:
     return np.minimum(np.column_stack([direct @ shares, served @ shares]), 1.0)
 
 
+def with_uplink(rule: ServiceRule, by_others: Bools, panels: Sites, is_served: Bools) -> tuple[float, float]:
+    """The coverage without and with the panels, under a `rule` that has the uplink."""
+    scene, direct = rule.signal.scene, rule.by_station() | by_others
+    served, rest = direct.copy(), np.flatnonzero(is_served & ~direct)
+    for chunk in chunks(len(rest) * bool(len(panels)), 2**20 // max(len(panels), 1)):
+        clear = sight_matrix(scene.obstacles, panels.xyz, scene.demand.xyz[rest[chunk]])
+        best = panel_strength(rule, panels, rest[chunk], clear).max(axis=0)
+        served[rest[chunk]] = best >= rule.needed_by_panels[rest[chunk]]
+    return min(float(scene.demand.shares[direct].sum()), 1.0), min(
+        float(scene.demand.shares[served].sum()), 1.0
+    )
+
+
 def panel_strength(rule: ServiceRule, panels: Sites, points: Ints, clear: Bools) -> Floats:
     """(n_panels, n_points), to hold against what the rule needs."""
-    return clear.astype(float) if rule.is_sight_alone else rule.signal.snr(panels, points, clear)[1]
+    return clear.astype(float) if rule.is_sight_alone else rule.snr(panels, points, clear)[1]

@@ -1,0 +1,55 @@
+"""The kinds of device in a plan, and what each costs where it hangs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from risgeo.coverage.repeaters import Repeater
+from risgeo.geometry.scene import Scene
+from risgeo.geometry.sites import Sites
+from risgeo.scenario.devices import PLAIN_PANEL, REPEATER, Costs, Device
+from risgeo.scenario.radio import Radio
+from risgeo.support.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Kit:
+    """A device with all its figures."""
+
+    name: str
+    price: float
+    radio: Radio  # with it as the panel
+    repeater: Repeater | None = None
+
+    @property
+    def size_m(self) -> tuple[float, float]:
+        """Height and width."""
+        return (self.repeater.size_m, self.repeater.size_m) if self.repeater else self.radio.panel_size_m
+
+    @property
+    def feed_view_deg(self) -> float | None:
+        """Within which the station must lie."""
+        return None if self.repeater else self.radio.field_of_view_deg
+
+
+def kits_of(radio: Radio, devices: Sequence[Device]) -> tuple[Kit, ...]:
+    """The panel of [radio], and then a catalogue's devices, which replace it for new sites."""
+    kits = [Kit(PLAIN_PANEL, 1.0, radio)]
+    for device in devices:
+        own = REPEATER | device.model_dump(include=set(REPEATER), exclude_none=True)
+        repeater = Repeater(**own) if device.kind == "repeater" else None
+        kits.append(Kit(device.name, device.price, device.radio(radio), repeater))
+    return tuple(kits)
+
+
+def site_costs(scene: Scene, sites: Sites, kits: Sequence[Kit], costs: Costs) -> Floats:
+    """The device's price, and the carrier's own cost or else that of the kind of mount."""
+    mounting = np.zeros(len(sites))
+    for mount in ("facade", "roof", "pole", "free"):
+        mounting[sites.mount == mount] = getattr(costs, mount)
+    for table, is_on in ((scene.poles, sites.mount == "pole"), (scene.footprints, sites.mount != "pole")):
+        if "cost" in table:
+            own = table.set_index("id")["cost"].reindex(sites.obstacle_id).to_numpy(float)
+            mounting = np.where(is_on & ~np.isnan(own), own, mounting)
+    return (np.array([kit.price for kit in kits])[sites.device] + mounting).round(9)

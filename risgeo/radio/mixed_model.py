@@ -1,0 +1,54 @@
+"""The links over devices of several kinds: panels of any size, and repeaters."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from risgeo.coverage.devices import Kit
+from risgeo.coverage.panels import quantisation_efficiency
+from risgeo.coverage.repeaters import Repeater
+from risgeo.propagation.links import Links
+from risgeo.radio.street_model import StreetModel
+from risgeo.scenario.radio import Uplink
+from risgeo.support.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class MixedModel:
+    base: StreetModel
+    kits: tuple[Kit, ...]
+
+    def __call__(self, links: Links, device: Ints, uplink: Uplink | None) -> tuple[Floats, Floats]:
+        """(J, K), over the receiver's noise: the signal by each device, and the noise that it amplifies."""
+        signal, amplified = np.zeros((2, *links.access_clear.shape))
+        for number in np.unique(device):
+            rows, kit = np.flatnonzero(device == number), self.kits[number]
+            model, radio = replace(self.base, radio=kit.radio), kit.radio
+            if kit.repeater:
+                signal[rows], amplified[rows] = _repeated(model, links.of(rows), kit.repeater, uplink)
+            else:
+                scale = (
+                    radio.n_antennas
+                    * radio.power_w
+                    / radio.noise_w
+                    * quantisation_efficiency(radio.phase_bits)
+                )
+                signal[rows] = (
+                    model.by_panels(links.of(rows)) * scale * (uplink.over_downlink(radio) if uplink else 1)
+                )
+        return signal, amplified
+
+
+def _repeated(
+    model: StreetModel, links: Links, repeater: Repeater, uplink: Uplink | None
+) -> tuple[Floats, Floats]:
+    radio, (feed, access) = model.radio, model.hops(links)
+    if uplink:
+        heard_w, onward = 10 ** (uplink.eirp_dbm / 10 - 3) * access, feed[:, None] / uplink.noise_w(radio)
+    else:
+        heard_w, onward = (
+            radio.power_w * feed[:, None],
+            access * 10 ** (radio.user_gain_db / 10) / radio.noise_w,
+        )
+    signal_w, noise_w = repeater.sent_w(heard_w, radio.bandwidth_hz * (uplink.band_share if uplink else 1))
+    return signal_w * onward, noise_w * onward
