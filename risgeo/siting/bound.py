@@ -1,4 +1,4 @@
-"""An upper bound on what k sites can cover, by Lagrangian relaxation.
+"""An upper bound on what k sites, or sites of some cost, can cover, by Lagrangian relaxation.
 
 Give each point p a price between 0 and its weight. Whatever the prices, no k sites cover more than
 
@@ -6,7 +6,7 @@ Give each point p a price between 0 and its weight. Whatever the prices, no k si
 
 With prices at the weights this is the familiar bound of the k largest gains, which is weak where
 many sites see the same street. Subgradient steps lower the prices of such points, down to the
-bound of the linear programme.
+bound of the linear programme. Where sites have costs, the k largest become a fractional knapsack.
 """
 
 import numpy as np
@@ -34,8 +34,21 @@ def _insert(top: Ints, values: Floats, count: int, n: int) -> int:
 
 
 @vector_kernel
-def _evaluate(first: Ints, bounds: Bounds, sites: Ints, prices: Floats, values: Floats, top: Ints) -> float:
-    """Fill in each site's value and the best sites; return their values less all prices."""
+def _evaluate(
+    first: Ints,
+    bounds: Bounds,
+    sites: Ints,
+    costs: Floats,
+    room: float,
+    prices: Floats,
+    values: Floats,
+    top: Ints,
+    taken: Floats,
+) -> float:
+    """Fill in each site's value for its cost, the best sites and how much of each fits.
+
+    Returns their values less all prices.
+    """
     prefix = np.empty(len(prices) + 1)
     total = prefix[0] = 0.0
     for p in range(len(prices)):
@@ -43,24 +56,34 @@ def _evaluate(first: Ints, bounds: Bounds, sites: Ints, prices: Floats, values: 
         prefix[p + 1] = total
     count = 0
     for n in range(len(sites)):
-        values[n] = row_sum(first, bounds, sites[n], prefix)
+        values[n] = row_sum(first, bounds, sites[n], prefix) / costs[sites[n]]
         count = _insert(top, values, count, n)
-    for n in top:
-        total -= values[n]
+    for slot, n in enumerate(top):
+        spent = min(costs[sites[n]], room)
+        taken[slot], room = spent / costs[sites[n]], room - spent
+        total -= values[n] * spent
     return -total
 
 
 @vector_kernel
 def _steer(
-    first: Ints, bounds: Bounds, sites: Ints, top: Ints, weights: Floats, prices: Floats, heading: Floats
+    first: Ints,
+    bounds: Bounds,
+    sites: Ints,
+    top: Ints,
+    taken: Floats,
+    weights: Floats,
+    prices: Floats,
+    heading: Floats,
 ) -> float:
     """Blend the subgradient (times covered, less one) into `heading`; return its weighted square."""
     for p in range(len(heading)):
         heading[p] = _MOMENTUM * heading[p] - 1
-    for n in top:
-        for run in range(first[sites[n]], first[sites[n] + 1], 2):
+    for slot, n in enumerate(top):
+        share = taken[slot]
+        for run in range(first[sites[n]], first[sites[n] + 1] * (share > 0), 2):
             for p in range(np.uint64(bounds[run]), np.uint64(bounds[run + 1])):
-                heading[p] += 1
+                heading[p] += share
     square = 0.0
     for p in range(len(heading)):
         stuck = ((heading[p] < 0) & (prices[p] >= weights[p])) | ((heading[p] > 0) & (prices[p] <= 0))
@@ -71,21 +94,33 @@ def _steer(
 
 @vector_kernel
 def tighten(
-    first: Ints, bounds: Bounds, sites: Ints, weights: Floats, start: Floats, k: int, need: float, steps: int
+    first: Ints,
+    bounds: Bounds,
+    sites: Ints,
+    costs: Floats,
+    weights: Floats,
+    start: Floats,
+    room: float,
+    need: float,
+    steps: int,
 ) -> tuple[float, Floats, Floats]:
-    """Lower the bound for k of `sites` until it is under `need` or the steps are spent.
+    """Lower the bound for `sites` that cost `room` in all, until it is under `need` or the steps are spent.
 
-    Returns the best bound, its prices, and each site's value at those prices.
+    Returns the best bound, its prices, and each site's value for its cost at those prices.
     """
     prices, heading, total = np.empty(len(weights)), np.zeros(len(weights)), 0.0
     for p in range(len(weights)):
         prices[p] = min(start[p], weights[p])
         total += weights[p]
-    values, top = np.empty(len(sites)), np.empty(min(k, len(sites)), np.int64)
+    least = np.inf
+    for site in sites:
+        least = min(least, costs[site])
+    most = int(min(np.ceil(room / least), len(sites)))
+    values, top, taken = np.empty(len(sites)), np.empty(most, np.int64), np.empty(most)
     best, best_prices, best_values = np.inf, prices, values
     length, stalled = 1.0, 0
     for _ in range(steps):
-        bound = total + _evaluate(first, bounds, sites, prices, values, top)
+        bound = total + _evaluate(first, bounds, sites, costs, room, prices, values, top, taken)
         stalled += 1
         if bound < best:
             best, best_prices, best_values, stalled = bound, prices.copy(), values.copy(), 0
@@ -93,7 +128,7 @@ def tighten(
             break
         if stalled == _PATIENCE:
             length, stalled = length / 2, 0
-        square = _steer(first, bounds, sites, top, weights, prices, heading)
+        square = _steer(first, bounds, sites, top, taken, weights, prices, heading)
         if square == 0 or length < 0.01:
             break
         step = length * (bound - 0.98 * need) / square  # Polyak's rule, aimed a little past the goal

@@ -1,4 +1,4 @@
-"""From a coverage goal to a number of panels and a first set of sites."""
+"""From a goal to a first set of sites: the fewest, the cheapest, or the best for a budget."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -9,13 +9,18 @@ import numpy as np
 from risgeo.coverage.survey import Coverage
 from risgeo.scenario.settings import DEFAULT_RECOVER, Target
 from risgeo.scenario.settings import Siting as Options
-from risgeo.siting.cover import best_cover, least_cover
+from risgeo.siting.cheapest import best_for_cost, least_cost
+from risgeo.siting.cover import BestCover, best_cover, least_cover
+from risgeo.siting.frontier import Step
 from risgeo.siting.greedy import TOLERANCE
 from risgeo.siting.local import PreliminarySets, ShadowDemand, preliminary_sets
 from risgeo.siting.partition import Partition, best_in_sets, greedy_partition
+from risgeo.siting.pricing import Single, single_plans
 from risgeo.siting.problem import CoverProblem
 from risgeo.siting.shadows import Shadows
 from risgeo.support.arrays import Bools, Floats, Ints, union
+
+_CLOSE_ENOUGH = 0.02  # a cost this near its bound gets no warning
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,8 @@ class Siting:
     partition: Partition | None = None  # if the paper's method chose: site j lies in its final set j
     not_worthwhile: bool = False  # no panel would add `target.min_gain`, so none is planned
     warnings: tuple[str, ...] = ()
+    cost_bound: float | None = None  # on the cost of reaching `planned_for`, if plans go by cost
+    singles: list[Single] = field(default_factory=list)
 
     def warning(self, *texts: str) -> Self:
         """A copy with more warnings."""
@@ -47,17 +54,29 @@ class Siting:
 
 
 def count_panels(
-    coverage: Coverage, shares: Floats, shadows: Callable[[], Shadows], goal: Target, options: Options
+    coverage: Coverage,
+    shares: Floats,
+    shadows: Callable[[], Shadows],
+    goal: Target,
+    options: Options,
+    costs: Floats | None = None,
 ) -> Siting:
-    """Solve for the least count, or for the best use of a budget. Only the paper's method calls `shadows`."""
+    """With the sites' `costs`, plans go by those. Only the paper's method calls `shadows`."""
     node_limit = options.node_limit
-    unsolved = _without_panels(coverage, shares, goal)
+    unsolved = _without_panels(coverage, shares, goal, costs)
+    if goal.budget is not None:
+        return _spend_money(unsolved, coverage.sites.device, goal.budget, goal.budget_slack, node_limit)
     if goal.panels is not None:
-        return spend(unsolved, goal.panels, goal.budget_slack, node_limit)
+        siting = spend(unsolved, goal.panels, goal.budget_slack, node_limit)
+        if costs is None:
+            return siting
+        return _capped(siting, least_cost(siting.problem, siting.need, node_limit).lower_bound)
     problem, given = unsolved.problem, unsolved.with_existing
     is_relative = goal.recover is not None or unsolved.status == "unreachable"
     if is_relative and unsolved.need > TOLERANCE and problem.runs.sums(problem.weights).max() < goal.min_gain:
         return replace(unsolved, target=goal.coverage or given, planned_for=given, not_worthwhile=True)
+    if costs is not None:
+        return _cheapest(unsolved, coverage.sites.device, goal, node_limit)
     cover = least_cover(unsolved.problem, unsolved.need, node_limit)
     siting = replace(unsolved, sites=cover.sites, lower_bound=cover.lower_bound)
     if (gain := siting.problem.covered(cover.sites)) < siting.need - 2 * TOLERANCE:
@@ -80,6 +99,47 @@ def count_panels(
     return siting
 
 
+def _cheapest(siting: Siting, device: Ints, goal: Target, node_limit: int) -> Siting:
+    problem = siting.problem
+    singles = single_plans(problem, device, siting.need, None, node_limit)
+    cheapest = least_cost(problem, siting.need, node_limit, [each.best for each in singles if each.best])
+    if (gain := problem.covered(cheapest.sites)) < siting.need - 2 * TOLERANCE:
+        siting = _lowered(siting, siting.with_existing + gain, goal)
+    fewest = least_cover(problem, siting.need, node_limit).lower_bound
+    siting = replace(siting, sites=cheapest.sites, lower_bound=fewest, singles=singles)
+    if (cost := problem.cost(cheapest.sites)) > (1 + _CLOSE_ENOUGH) * cheapest.lower_bound:
+        siting = siting.warning(
+            f"A cost of {cost:,.6g} is the least found; only that {cheapest.lower_bound:,.6g} is needed is "
+            "proven. Raise siting.node_limit to search longer."
+        )
+    return _capped(siting, cheapest.lower_bound)
+
+
+def _spend_money(siting: Siting, device: Ints, budget: float, slack: float, node_limit: int) -> Siting:
+    problem = siting.problem
+    singles = single_plans(problem, device, 0, budget, node_limit)
+    best = best_for_cost(problem, budget, node_limit, [each.best for each in singles if each.best])
+    found = Step.of(problem, best.sites)
+    sites = least_cost(problem, found.covered, node_limit // 4, [found]).sites  # spend nothing for nothing
+    siting = replace(_for_budget(siting, BestCover(sites, best.proven), slack, node_limit), singles=singles)
+    if budget and not sites and siting.ceiling > siting.with_existing + TOLERANCE:
+        cheapest = problem.site_costs[problem.runs.sums(problem.weights) > 0].min(initial=np.inf)
+        siting = siting.warning(
+            f"The budget buys nothing: the cheapest device that helps costs {cheapest:,.6g}."
+        )
+    elif siting.with_existing + found.covered > siting.ceiling - TOLERANCE and problem.cost(sites) < budget:
+        siting = siting.warning(
+            f"{problem.cost(sites):,.6g} of the budget covers all that can be covered; no more is spent."
+        )
+    return _capped(siting, least_cost(problem, siting.need, node_limit // 4, [found]).lower_bound)
+
+
+def _capped(siting: Siting, cost_bound: float) -> Siting:
+    """Tuning may then move among plans that cost no more."""
+    problem = replace(siting.problem, cap=siting.problem.cost(siting.sites))
+    return replace(siting, problem=problem, cost_bound=cost_bound)
+
+
 def _lowered(siting: Siting, most: float, goal: Target) -> Siting:
     """Where spots are too few for the target. The default one is risgeo's own choice, and so gives way."""
     if goal.coverage is not None or goal.recover not in (None, DEFAULT_RECOVER):
@@ -93,6 +153,15 @@ def _lowered(siting: Siting, most: float, goal: Target) -> Siting:
 def spend(siting: Siting, budget: int, slack: float, node_limit: int) -> Siting:
     """`siting` with the sites that cover most for a budget. Tuning may give up `slack` of their gain."""
     best = best_cover(siting.problem, budget, node_limit)
+    siting = _for_budget(siting, best, slack, node_limit)
+    if len(best.sites) == budget:
+        return siting
+    return siting.warning(
+        f"{len(best.sites)} of the {budget} panels cover all that can be covered; no more are placed."
+    )
+
+
+def _for_budget(siting: Siting, best: BestCover, slack: float, node_limit: int) -> Siting:
     need = siting.problem.covered(best.sites) * (1 - slack)
     siting = replace(
         siting,
@@ -103,15 +172,9 @@ def spend(siting: Siting, budget: int, slack: float, node_limit: int) -> Siting:
         lower_bound=least_cover(siting.problem, need, node_limit).lower_bound,
         partition=None,
     )
-    if len(best.sites) < budget:
-        siting = siting.warning(
-            f"{len(best.sites)} of the {budget} panels cover all that can be covered; no more are placed."
-        )
-    if not best.proven:
-        siting = siting.warning(
-            "These are the best sites found, not proven the best. Raise siting.node_limit."
-        )
-    return siting
+    if best.proven:
+        return siting
+    return siting.warning("These are the best sites found, not proven the best. Raise siting.node_limit.")
 
 
 def paper_sets(siting: Siting, shadow_shares: Floats, cluster: Ints, goal: Target) -> PreliminarySets:
@@ -127,7 +190,7 @@ def paper_sets(siting: Siting, shadow_shares: Floats, cluster: Ints, goal: Targe
     return preliminary_sets(siting.problem, shadows, threshold, of_reachable)
 
 
-def _without_panels(coverage: Coverage, shares: Floats, goal: Target) -> Siting:
+def _without_panels(coverage: Coverage, shares: Floats, goal: Target, costs: Floats | None) -> Siting:
     """The ceiling and the target, with no site chosen yet."""
     shadow = shares[coverage.shadow]
     by_existing = union(coverage.existing_rows, len(shadow))
@@ -148,6 +211,8 @@ def _without_panels(coverage: Coverage, shares: Floats, goal: Target) -> Siting:
         ceiling=ceiling,
         target=target,
         planned_for=recovered if unreachable else min(target, ceiling),
-        problem=CoverProblem(coverage.rows, np.where(by_existing, 0, shadow), spots if is_shared else None),
+        problem=CoverProblem(
+            coverage.rows, np.where(by_existing, 0, shadow), spots if is_shared else None, costs
+        ),
         reachable=reachable,
     )

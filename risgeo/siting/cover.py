@@ -13,13 +13,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from risgeo.siting.bound import tighten
+from risgeo.siting.branching import Search, root_bound
 from risgeo.siting.greedy import TOLERANCE
 from risgeo.siting.problem import CoverProblem
-from risgeo.support.arrays import Floats, Ints, unpack
 
-_ROOT_STEPS, _NODE_STEPS = 400, 40
-_MAX_DEPTH = 400  # within Python's recursion limit
 _MAX_EXHAUSTED = 40  # spots that are all searched, before a target is called out of reach
 
 
@@ -81,7 +78,7 @@ def best_cover(problem: CoverProblem, budget: int, node_limit: int, within: floa
 
 def _shrink(problem: CoverProblem, sites: list[int], need: float, at_least: int, node_limit: int) -> Cover:
     """Look for ever smaller covers than `sites`, down to a known lower bound."""
-    search = _Search(problem, node_limit)
+    search = Search(*problem.reduced, node_limit)
     while len(sites) > at_least and (fewer := search.find(len(sites) - 1, need - TOLERANCE)) is not None:
         sites = fewer
     if not search.gave_up:
@@ -98,7 +95,7 @@ def _raise(
     within: float = TOLERANCE,
 ) -> BestCover:
     """Look for ever better covers than `sites`, up to `enough`."""
-    search = _Search(problem, node_limit)
+    search = Search(*problem.reduced, node_limit)
     while sites and problem.covered(sites) < enough - within:
         better = search.find(budget, problem.covered(sites) + within)
         if better is None:
@@ -109,60 +106,9 @@ def _raise(
 
 def count_bound(problem: CoverProblem, need: float, enough: int) -> int:
     """A lower bound on the count without branching, given that `enough` sites do cover `need`."""
-    too_few, sites, prices = 0, np.arange(len(problem.rows)), problem.weights
-    runs = problem.runs
+    too_few, prices = 0, problem.weights
     while enough - too_few > 1:
         k = (too_few + enough) // 2
-        bound, prices, _ = tighten(
-            runs.first, runs.bounds, sites, problem.weights, prices, k, need - TOLERANCE, _ROOT_STEPS
-        )
+        bound, prices = root_bound(problem, prices, k, need - TOLERANCE)
         too_few, enough = (k, enough) if bound < need - TOLERANCE else (too_few, k)
     return enough
-
-
-@dataclass
-class _Search:
-    """Depth-first branch and bound on "can k sites cover this much?"."""
-
-    problem: CoverProblem
-    nodes_left: int
-    gave_up: bool = False
-
-    def find(self, k: int, need: float) -> list[int] | None:
-        """At most k sites that cover `need`; None if there are none, or if it `gave_up`."""
-        small, original = self.problem.reduced
-        found = self._explore([], np.arange(len(original)), small.weights, small.weights, k, need)
-        return None if found is None else original[small.improved(found)].tolist()
-
-    def _explore(
-        self, chosen: list[int], sites: Ints, weights: Floats, prices: Floats, k: int, need: float
-    ) -> list[int] | None:
-        """Complete `chosen` with k of `sites`. `weights` and `need` are what `chosen` leave over."""
-        small = self.problem.reduced[0]
-        runs = small.runs
-        if need <= 0:
-            return chosen
-        if k == 1 and len(sites):
-            gains = runs.sums(weights, sites)
-            return [*chosen, int(sites[gains.argmax()])] if gains.max() >= need else None
-        steps = _NODE_STEPS if chosen else _ROOT_STEPS
-        while len(sites):
-            if self.nodes_left <= 0 or len(chosen) > _MAX_DEPTH:
-                self.gave_up = True
-                return None
-            self.nodes_left -= 1
-            bound, prices, values = tighten(runs.first, runs.bounds, sites, weights, prices, k, need, steps)
-            if bound < need:
-                return None
-            order = np.argsort(-values, kind="stable")
-            # A site is out if forcing it into the best k would pull the bound under the need.
-            sites = sites[order[values[order] >= values[order[:k]].min() - (bound - need)]]
-            site, sites = int(sites[0]), sites[1:]
-            seen = unpack(small.rows[site], len(weights))
-            rest = np.where(seen, 0, weights)
-            others = sites[small.spot_of(sites) != small.spot_of([site])]
-            found = self._explore([*chosen, site], others, rest, prices, k - 1, need - weights[seen].sum())
-            if found is not None or self.gave_up:
-                return found
-            steps = _NODE_STEPS
-        return None

@@ -1,7 +1,7 @@
 """Weighted coverage of points by sites, and the local search that finds good covers."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -21,11 +21,32 @@ class CoverProblem:
     rows: Bits  # (n_sites, words)
     weights: Floats  # (n_points,)
     spots: Ints | None = None  # (n_sites,); None if each site has its own
+    costs: Floats | None = None  # (n_sites,), if plans go by cost
+    cap: float = np.inf  # on the cost of the sites that are chosen together
 
     @cached_property
     def relaxed(self) -> Self:
         """The same without the limit on spots, and so a bound on this one."""
         return self if self.spots is None else type(self)(self.rows, self.weights)
+
+    @cached_property
+    def uncapped(self) -> Self:
+        return self if self.cap == np.inf else replace(self, cap=np.inf)
+
+    @cached_property
+    def site_costs(self) -> Floats:
+        return np.ones(len(self.rows)) if self.costs is None else self.costs
+
+    def cost(self, chosen: Sequence[int] | Ints) -> float:
+        return round(float(self.site_costs[np.asarray(chosen, np.int64)].sum()), 9)
+
+    def among(self, sites: Ints) -> Self:
+        """With only these sites."""
+        spots = None if self.spots is None else self.spots[sites]
+        return type(self)(self.rows[sites], self.weights, spots, self.site_costs[sites])
+
+    def allows(self, chosen: Sequence[int]) -> bool:
+        return self.cost(chosen) <= self.cap * (1 + TOLERANCE)
 
     def spot_of(self, sites: Sequence[int] | Ints) -> Ints:
         sites = np.asarray(sites, np.int64)
@@ -54,14 +75,16 @@ class CoverProblem:
         return float((self.weights * union(self.rows[np.asarray(chosen, np.int64)], len(self.weights))).sum())
 
     def with_one_more(self, chosen: Sequence[int]) -> Floats:
-        """For each site, the weight that it and `chosen` cover together; -inf where its spot is taken."""
+        """For each site, the weight that it and `chosen` cover together; -inf where it is not allowed."""
         totals = np.empty(len(self.rows))
         greedy.with_one_more(self._layout, np.array(chosen, np.int64), -1, totals)
+        if self.cap < np.inf:
+            totals[self.cost(chosen) + self.site_costs > self.cap * (1 + TOLERANCE)] = -np.inf
         return totals
 
     @cached_property
     def reduced(self) -> tuple[Self, Ints]:
-        """An equivalent problem for counting, and the original number of each of its sites.
+        """An equivalent problem for counting, without costs, and the original number of each of its sites.
 
         It drops the points that nobody reaches or that weigh nothing, and every site whose points
         another site covers too. Where spots are shared, that must be a site on the same spot. Points

@@ -17,13 +17,18 @@ def columns_of(rows: Bits, n_columns: int, kept: Ints) -> Bits:
     return narrow
 
 
-def undominated(rows: Bits, spots: Ints | None) -> Ints:
-    """The sites that have points which no other site covers all of; with `spots`, none on the same spot."""
+def undominated(rows: Bits, spots: Ints | None, costs: Floats | None = None) -> Ints:
+    """The sites that have points which no other site covers all of.
+
+    With `spots`, only another on the same spot counts, and with `costs` only one that costs no more.
+    """
     sizes = np.bitwise_count(rows).sum(axis=1, dtype=np.int64)
-    largest_first = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
+    order = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
+    if costs is not None:
+        order = order[np.argsort(costs[order], kind="stable")]
     if spots is None:
-        return _undominated(rows, largest_first)
-    by_spot = largest_first[np.argsort(spots[largest_first], kind="stable")]
+        return _undominated(rows, order)
+    by_spot = order[np.argsort(spots[order], kind="stable")]
     groups = np.split(by_spot, np.flatnonzero(np.diff(spots[by_spot])) + 1)
     return np.concatenate([_undominated(rows, group) for group in groups])
 
