@@ -33,7 +33,11 @@ def building_notes(scene: Scene, deployment: Deployment, radio: Radio, clearance
             f"Growing trees take up to {loss_db.max():.1f} dB. These panels are fed through trees: {numbers}."
         )
     height_m, width_m = radio.panel_size_m
-    if is_mounted.any() and radio.directional and max(height_m, width_m) > 2 * clearance_m:
+    if (
+        (is_mounted & (panels.device == 0)).any()
+        and radio.directional
+        and max(height_m, width_m) > 2 * clearance_m
+    ):
         notes.append(
             f"A panel is {width_m:.2f} m by {height_m:.2f} m, and may reach past the end or top of its wall. "
             "Set sites.clearance_m to half its size."

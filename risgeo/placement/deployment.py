@@ -46,6 +46,8 @@ def deploy(rule: ServiceRule, coverage: Coverage, siting: Siting, sites: list[in
         server[points[served]] = STATION + 1 + by_panel.argmax(axis=0)[served]
         panel_snr[points] = by_panel.max(axis=0)
         snr[points] = np.maximum(panel_snr[points], snr[points] * ~served)
+        if rule.uplink:
+            panel_snr[points] = (rule.snr(panels, points)[1] * works[:, None]).max(axis=0)
     alone = serves & (serves.sum(axis=0) == 1)
     return Deployment(
         panels=panels,

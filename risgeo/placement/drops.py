@@ -9,7 +9,7 @@ from risgeo.geometry.scene import Demand
 from risgeo.scenario.settings import Users
 from risgeo.support.arrays import Floats, Ints
 
-SEARCH, CONFIRM, REPORT, POOL = range(4)
+SEARCH, CONFIRM, REPORT, POOL, THROUGHPUT = range(5)
 """Independent random streams of one seed."""
 
 

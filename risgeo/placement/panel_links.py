@@ -26,12 +26,18 @@ def feed_trees_db(scene: Scene, panels: Sites, radio: Radio) -> Floats:
 def panel_links(signal: Signal, deployment: Deployment) -> dict[str, Floats]:
     """(n_panels,) columns; NaN where a panel serves nobody, or the direct path is zero.
 
-    EIRP + the user's gain - the three losses - the noise is `snr_db`.
+    EIRP + the user's gain - the three losses - the noise is `snr_db`. A repeater's path loss is net of its
+    gain and noise.
     """
     radio, demand, count = signal.radio, signal.scene.demand, len(deployment.panels)
     table = {name: np.full(count, np.nan) for name in COLUMNS}
-    table["reflection_loss_db"][:] = radio.reflection_loss_db * radio.directional
-    table["quantisation_loss_db"][:] = 10 * np.log10(1 / quantisation_efficiency(radio.phase_bits))
+    kits, rise_db = [signal.kits[number] for number in deployment.panels.device], np.zeros(count)
+    for j, kit in enumerate(kits):
+        own, is_passive = kit.radio, kit.repeater is None
+        table["reflection_loss_db"][j] = own.reflection_loss_db * own.directional * is_passive
+        table["quantisation_loss_db"][j] = 10 * np.log10(
+            1 / quantisation_efficiency(own.phase_bits * is_passive)
+        )
     table["feed_trees_db"] = feed_trees_db(signal.scene, deployment.panels, radio)
     for j in range(count):
         served = np.flatnonzero((deployment.server == STATION + 1 + j) & (demand.people > 0))
@@ -45,7 +51,12 @@ def panel_links(signal: Signal, deployment: Deployment) -> dict[str, Floats]:
             table[f"{end}_m"][j], table[f"{end}_angle_deg"][j] = metres, np.degrees(np.arccos(angle))
         for snr_db, direct in zip(deployment.snr_db[median], signal.snr(panel, median)[0], strict=True):
             table["snr_db"][j], table["direct_snr_db"][j] = snr_db, 10 * np.log10(direct or np.nan)
-    budget_db = radio.eirp_dbm + radio.user_gain_db - radio.noise_floor_dbm
+        if signal.noise_rise is not None:
+            rise_db[j] = 10 * np.log10(signal.noise_rise[median]).sum()
+    table["feed_angle_deg"][[kit.repeater is not None for kit in kits]] = (
+        0  # its own antenna faces the station
+    )
+    budget_db = radio.eirp_dbm + radio.user_gain_db - radio.noise_floor_dbm - rise_db
     hardware_db = table["reflection_loss_db"] + table["quantisation_loss_db"]
     table["path_loss_db"] = budget_db - hardware_db - table["snr_db"]
     table["snr_gain_db"] = table["snr_db"] - table["direct_snr_db"]

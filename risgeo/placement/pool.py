@@ -1,4 +1,4 @@
-"""A pool of placements that all keep the coverage target with the same number of panels.
+"""A pool of placements that all keep the coverage target with the same number of panels, at no more cost.
 
 The feasible placements are far too many to list and fall into islands that no single swap
 connects. Walks by single and double swaps, from several starts, sample them; climbs on the link
@@ -110,7 +110,8 @@ class _Explorer:
         while len(sites) < count:
             sites.append(self._random_useful(sites))
         sites = self.problem.improved(sites)
-        return sites if self.problem.covered(sites) >= self.need - TOLERANCE else None
+        is_good = self.problem.allows(sites) and self.problem.covered(sites) >= self.need - TOLERANCE
+        return sites if is_good else None
 
     def _climb(self, sites: list[int]) -> list[int]:
         """Move each panel in turn to its best stand-in by link budget, twice round."""

@@ -1,7 +1,8 @@
-"""The sum rate of a set of panels on given drops: draw, estimate, design beams, score on the truth."""
+"""The rates of a set of panels on given drops: draw, estimate, design beams, score on the truth."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -10,22 +11,24 @@ from risgeo.errors import InputError
 from risgeo.geometry.scene import Demand
 from risgeo.geometry.sites import Sites
 from risgeo.placement.drops import Drop
+from risgeo.placement.focusing import Crowd
 from risgeo.propagation.links import Links
 from risgeo.radio.apertures import quantised
 from risgeo.radio.beamforming.api import Beamformer, checked
 from risgeo.radio.beamforming.duality import Duality
 from risgeo.radio.beamforming.solver import Solver
 from risgeo.radio.channel import Channel, Estimator, LinkModel, user_rates_bps_hz
+from risgeo.radio.scheduling import fair_rates, fair_rates_by, shannon_rates
 from risgeo.radio.street_model import StreetModel
 from risgeo.scenario.radio import Radio
 from risgeo.support.arrays import Complexes, Floats, Ints
 from risgeo.support.native import chunks, in_threads
 
-Known = dict[tuple[tuple[int, ...], bytes], Floats]
-"""Users' rates, by a drop's seed and the poses of its panels."""
+Known = dict[tuple[tuple[int, ...], bytes], Any]
+"""Users' rates, by a drop's seed and the poses of its panels; or the `Crowd` of a batch of drops."""
 
 _FADING, _PILOT_NOISE = range(2)
-_DROPS_PER_TASK = 8
+_DROPS_PER_TASK = _TASKS = 8
 _MANY_USERS = 16
 _MAX_CHANNEL_ENTRIES = 50_000_000  # 800 MB
 
@@ -41,6 +44,12 @@ class RadioSystem:
     noise_w: float
     phase_bits: int = 0  # 0 leaves phases continuous
     thread_safe: bool = True
+    by_element: bool = True  # whether the sum rate is designed element by element, even if it `focuses`
+
+    @property
+    def focuses(self) -> bool:
+        """Whether each device can be reduced to one beam."""
+        return self.skips_idle_panels and self.estimator is None and isinstance(self.beamformer, Duality)
 
     @property
     def skips_idle_panels(self) -> bool:
@@ -54,6 +63,8 @@ class RadioSystem:
 
     def check_size(self, n_panels: int, radio: Radio, n_users: float) -> None:
         """Refuse drops whose channels would not fit in memory."""
+        if self.focuses and not self.by_element:
+            return
         is_dense = self.estimator is not None or not isinstance(self.beamformer, Solver)
         per_user = n_panels * radio.n_elements * (radio.n_antennas if is_dense else 1)
         if per_user * n_users > _MAX_CHANNEL_ENTRIES:
@@ -64,11 +75,26 @@ class RadioSystem:
                 "or --coverage-only."
             )
 
-    def user_rates(self, links: Links, drop: Drop) -> Floats:
-        if not len(links.users):
+    def user_rates(
+        self, links: Links, drop: Drop, noise_rise: Floats | None = None, layers: int | None = None
+    ) -> Floats:
+        """At the best sum rate; with `layers`, their throughputs under the fair scheduler."""
+        if not (count := len(links.users)):
             return np.zeros(0)
-        channel = self.model.draw(links, drop.rng(_FADING))
-        precoder, phases = self.design(channel, drop.rng(_PILOT_NOISE) if self.estimator else None)
+        channel, rng = (
+            self.model.draw(links, drop.rng(_FADING)),
+            drop.rng(_PILOT_NOISE) if self.estimator else None,
+        )
+        if noise_rise is not None:
+            channel = channel.of(np.arange(count), 1 / noise_rise)
+        if layers is None:
+            return self._rates(channel, rng)
+        return fair_rates_by(
+            lambda group: 2 ** self._rates(channel.of(group, np.ones(len(group))), rng) - 1, count, layers
+        )
+
+    def _rates(self, channel: Channel, rng: np.random.Generator | None) -> Floats:
+        precoder, phases = self.design(channel, rng)
         return user_rates_bps_hz(channel.rows(phases), precoder, self.noise_w)
 
     def design(self, channel: Channel, rng: np.random.Generator | None) -> tuple[Complexes, Complexes]:
@@ -112,22 +138,52 @@ class Simulator:
     def demand(self) -> Demand:
         return self.signal.scene.demand
 
-    def user_rates(self, panels: Sites, drops: Sequence[Drop], known: Known | None = None) -> list[Floats]:
-        """For each drop, the rates of its users in bit/s/Hz.
+    def user_rates(
+        self, panels: Sites, drops: Sequence[Drop], known: Known | None = None, layers: int | None = None
+    ) -> list[Floats]:
+        """For each drop, the rates of its users in bit/s/Hz; with `layers`, their fair throughputs.
 
-        Calls that share `known` share their work: a drop's rates depend only on the panels that it uses.
+        Calls for the same drops and `layers` that share `known` share their work.
         """
+        known = {} if known is None else known
+        if self.system.focuses and (layers or not self.system.by_element):
+            return self._focused(panels, drops, known, layers)
+        return self._by_element(panels, drops, known, layers)
+
+    def _focused(
+        self, panels: Sites, drops: Sequence[Drop], known: Known, layers: int | None
+    ) -> list[Floats]:
+        model, bounds = self.system.model, np.cumsum([0, *(len(drop.points) for drop in drops)])
+        assert isinstance(model, StreetModel)
+        if (key := (drops[0].seed, b"crowd")) not in known:
+            points = np.concatenate([drop.points for drop in drops])
+            known[key] = Crowd.drawn(self.signal, model, points, drops[0].rng(_FADING))
+        links, rates = known[key].focused(self.signal, model, panels), np.zeros(bounds[-1])
+
+        def run(chunk: slice) -> None:
+            part = bounds[chunk.start : chunk.stop + 1]
+            fair_rates(links, part, layers, rates) if layers else shannon_rates(links, part, rates)
+
+        list(in_threads(run, chunks(len(drops), max(len(drops) // _TASKS, 1))))
+        return np.split(rates, bounds[1:-1])
+
+    def _by_element(
+        self, panels: Sites, drops: Sequence[Drop], known: Known, layers: int | None
+    ) -> list[Floats]:
+        """A drop's rates depend only on the panels that it uses."""
         system, ends = self.system, np.cumsum([len(drop.points) for drop in drops])[:-1]
         everyone = self.signal.links(panels, np.concatenate([drop.points for drop in drops]))
         works = system.model.gains(everyone)[1] > 0 if system.skips_idle_panels else None
         clear, poses = everyone.access_clear, np.column_stack([panels.xyz, panels.azimuth_deg])
-        columns, known = np.split(np.arange(len(everyone.users)), ends), {} if known is None else known
+        columns, rise = np.split(np.arange(len(everyone.users)), ends), self.signal.noise_rise
 
         def rates(drop: Drop, users: Ints) -> Floats:
             used = np.arange(len(panels)) if works is None else np.flatnonzero(works[:, users].any(axis=1))
             if (key := (drop.seed, poses[used].tobytes())) not in known:
                 links = self.signal.links(panels[used], drop.points, clear[used][:, users])
-                known[key] = system.user_rates(links, drop)
+                known[key] = system.user_rates(
+                    links, drop, None if rise is None else rise[drop.points], layers
+                )
             return known[key]
 
         def run(chunk: slice) -> list[Floats]:

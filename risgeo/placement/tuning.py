@@ -15,6 +15,7 @@ from risgeo.placement.link_budget import LinkBudget
 from risgeo.placement.pool import aligned, build_pool
 from risgeo.placement.search import Choice, feature_rows, maximise, maximise_over_sets
 from risgeo.placement.simulator import Known, Simulator
+from risgeo.placement.throughput import Throughputs, fairness, sample_throughput
 from risgeo.placement.trial import Trial
 from risgeo.siting.count import Siting
 from risgeo.support.arrays import Floats, Ints
@@ -86,11 +87,14 @@ class Tuner:
         return SearchSpace(pool, feature_rows(xyz[pool], estimate, coverage), [0, int(estimate.argmax())])
 
     def objective(self, stream: int = SEARCH, factor: int = 1) -> Callable[[Choice], float]:
-        """The mean rate of a placement. All placements meet the same users and fading."""
+        """The mean sum rate of a placement, or its fairness. All meet the same users and fading."""
         trial = self.trial
         demand, count = self.simulator.demand, trial.search.drops * factor
         drops = stratified_drops(demand, trial.users, count, (trial.seed, stream))
         known: Known = {}
+        if trial.search.objective == "fair":
+            layers = trial.rates.layers
+            return lambda sites: fairness(self.simulator.user_rates(self.panels(sites), drops, known, layers))
         return lambda sites: float(self.simulator.sum_rates(self.panels(sites), drops, known).mean())
 
     def run(self, progress: Progress = silent) -> Placement:
@@ -105,6 +109,11 @@ class Tuner:
         user_rates = {name: np.concatenate(drops) for name, drops in samples.items()}
         gain = Interval.of_sums([new - old for new, old in zip(after, before, strict=False)])
         return Placement(search.sites, search.size, search.trace, rates, user_rates, gain)
+
+    def throughput(self, placement: Placement, progress: Progress = silent) -> dict[str, Throughputs]:
+        cases = {"without_ris": self._working[:0], "planned": self.panels(placement.sites)}
+        n_designed = len(placement.trace) * self.trial.search.drops + placement.rates["planned"].drops
+        return sample_throughput(self.simulator, cases, self.trial, n_designed, progress)
 
     def search(self, progress: Progress = silent) -> Search:
         """Over the product of the final sets if the paper's method sited the panels, else over a pool."""

@@ -3,14 +3,14 @@
 Axes: J panels, K users, N elements on a panel, M antennas at the station.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
 from risgeo.propagation.links import Links
-from risgeo.support.arrays import Bools, Complexes, Floats
+from risgeo.support.arrays import Bools, Complexes, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,19 @@ class Channel:
             feed = self.feed[j] if self.spread is None else self.feed[j] @ self.spread[j]
             cascade[j, k] = self.access[j, k, :, None] * feed
         return cascade
+
+    def of(self, users: Ints, gain: Floats) -> "Channel":
+        """With only some users, whose power is scaled by `gain`."""
+        scale, known = np.sqrt(gain)[:, None], self.statistics
+        known = known and replace(
+            known,
+            direct_gain=known.direct_gain[users] * gain,
+            access_gain=known.access_gain[:, users] * gain,
+            towards_users=known.towards_users[:, users],
+        )
+        return Channel(
+            self.direct[users] * scale, self.feed, self.access[:, users] * scale, known, self.spread
+        )
 
     def rows(self, phases: Complexes) -> Complexes:
         """What the users see, (K, M), under (J, N) phases."""
