@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from risgeo.placement.buildability import building_notes
 from risgeo.placement.trial import Trial
 from risgeo.planning.equipment import Equipment, model_notes
@@ -12,6 +14,7 @@ from risgeo.radio.beamforming.solver import Solver
 from risgeo.siting.codes import NO_PANELS
 from risgeo.siting.count import Siting, paper_sets
 from risgeo.siting.partition import Partition, greedy_partition
+from risgeo.siting.pricing import Curves, cost_curves
 from risgeo.siting.reasons import why_no_panels
 
 if TYPE_CHECKING:
@@ -22,10 +25,12 @@ if TYPE_CHECKING:
     from risgeo.geometry.scene import Scene
     from risgeo.placement.deployment import Deployment
     from risgeo.placement.simulator import Simulator
+    from risgeo.placement.throughput import Throughputs
     from risgeo.placement.tuning import Placement, Tuner
     from risgeo.planning.calibrating import Fitted
     from risgeo.scenario.settings import Settings
     from risgeo.siting.shadows import Shadows
+    from risgeo.support.arrays import Floats
     from risgeo.trust.assessment import Assessment
 
 
@@ -53,6 +58,7 @@ class Outcome:
     seconds: Mapping[str, float]
     assessment: "Assessment"
     fitted: "Fitted | None"  # to this plan's own drive test
+    throughput: "dict[str, Throughputs] | None"  # without_ris, planned
 
     @property
     def signal(self) -> "Signal":
@@ -80,6 +86,16 @@ class Outcome:
             "beamformer": self.plugins.get("beamformer", self.settings.rates.beamformer),
             "iterations": solver.iterations if isinstance(solver, Solver) else None,
         }
+
+    @cached_property
+    def panel_costs(self) -> "Floats":
+        """Of each panel with its mounting. Those that stand already cost nothing."""
+        new = self.siting.problem.site_costs[np.array(self.sites, np.int64)]
+        return np.append(np.zeros(len(self.coverage.existing)), new)
+
+    def cost_curves(self, most_cost: float | None = None) -> Curves:
+        problem, device = self.siting.problem.uncapped, self.coverage.sites.device
+        return cost_curves(problem, device, self.sites, self.siting.singles, most_cost)
 
     @cached_property
     def why_no_panels(self) -> tuple[str, str] | None:

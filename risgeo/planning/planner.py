@@ -8,13 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from risgeo.coverage.service import NOMINAL, OFFSETS_DB, ServiceRule
+from risgeo.coverage.devices import site_costs
+from risgeo.coverage.service import N_CASES, NOMINAL, ServiceRule
 from risgeo.coverage.survey import survey
+from risgeo.errors import InputError
 from risgeo.gis.reader import read_scene
 from risgeo.placement.deployment import deploy
 from risgeo.placement.simulator import Simulator
 from risgeo.planning.calibrating import calibrate, check_calibration, reused
 from risgeo.planning.equipment import Equipment
+from risgeo.planning.hearing import under_load
 from risgeo.planning.outcome import Outcome, trial_of
 from risgeo.planning.plugins import Plugins
 from risgeo.planning.signals import Membership, find_signal, served_by_others
@@ -40,6 +43,8 @@ def run(
 ) -> Outcome:
     """Plan one cell, alone or as a `member` of a network."""
     check_cell_budget(settings)
+    if settings.network.load and not member:
+        raise InputError("network.load needs other stations. Plan them with risgeo network, or set it to 0.")
     plugins.check(settings)
     check_calibration(settings, plugins)
     seconds: dict[str, float] = {}
@@ -58,31 +63,46 @@ def run(
         equipment = replace(equipment, calibration=reused(stored, scene.station_lonlat, settings))
     with _stage("visibility", "Tracing the signal", seconds, progress):
         signal = find_signal(scene, equipment, settings, plugins, known)
-        rule, system = ServiceRule(signal, settings.service), plugins.radio_system(settings, equipment)
-        by_others = (
-            served_by_others(scene, member, settings, plugins)
-            if member
-            else np.zeros((len(OFFSETS_DB), len(signal.in_sight)), bool)
-        )
+        by_others = np.zeros((N_CASES, len(signal.in_sight)), bool)
+        if member:
+            by_others = served_by_others(scene, member, settings, plugins)
+        if member and member.heard:
+            signal, still_served = under_load(signal, member.heard, settings)
+            by_others &= still_served
+        rule = ServiceRule.of(signal, settings.service, settings.uplink)
+        system = plugins.radio_system(settings, equipment)
         coverage = survey(rule, by_others[NOMINAL], settings.sites, progress)
     with _stage("siting", "Counting panels", seconds, progress):
         shadows = LazyShadows(scene, coverage.shadow, settings.siting)
-        siting = count_panels(coverage, scene.demand.shares, shadows, settings.target, settings.siting)
+        costs = site_costs(scene, coverage.sites, signal.kits, settings.costs) if settings.is_priced else None
+        siting = count_panels(coverage, scene.demand.shares, shadows, settings.target, settings.siting, costs)
         reasons = out_of_reach(scene, coverage, siting)
-        curve = budget_curve(siting, node_limit=0 if member else settings.siting.node_limit)
+        curve = budget_curve(
+            siting, node_limit=0 if member or settings.is_priced else settings.siting.node_limit
+        )
     with _stage("placement", None, seconds, progress):
-        placement = None
+        placement, throughput = None, None
         if settings.rates.enabled:
             from risgeo.placement.tuning import Tuner  # its libraries are slow to import
 
             with one_blas_thread():
                 simulator = Simulator(signal.without(coverage.by_neighbours), system)
-                placement = Tuner(simulator, coverage, siting, trial_of(settings)).run(progress)
+                tuner = Tuner(simulator, coverage, siting, trial_of(settings))
+                placement = tuner.run(progress)
+                throughput = tuner.throughput(placement, progress)
         sites = (placement or siting).sites
         deployment = deploy(rule, coverage, siting, sites)
     with _stage("trust", "Testing the plan", seconds, progress):
         assessment = assess(
-            rule, by_others, coverage, siting, sites, deployment, settings.sturdiness, settings.seed
+            rule,
+            by_others,
+            coverage,
+            siting,
+            sites,
+            deployment,
+            settings.uplink,
+            settings.sturdiness,
+            settings.seed,
         )
     return Outcome(
         settings,
@@ -101,6 +121,7 @@ def run(
         seconds,
         assessment,
         fitted,
+        throughput,
     )
 
 

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 
+from risgeo.coverage.devices import Kit
 from risgeo.errors import InputError
 from risgeo.placement.simulator import RadioSystem
 from risgeo.planning.equipment import Equipment
 from risgeo.radio.beamforming.api import Beamformer, named_beamformer
 from risgeo.radio.channel import Estimator, LinkModel
 from risgeo.radio.estimation import ImperfectCsi
+from risgeo.radio.mixed_model import MixedModel
 from risgeo.radio.paper_model import PaperModel
 from risgeo.radio.street_model import StreetModel
 from risgeo.radio.traced_model import TracedModel
@@ -41,6 +43,14 @@ class Plugins:
     def check(self, settings: Settings) -> None:
         if self.estimator is not None and not settings.csi.perfect:
             raise InputError("Give your own estimator, or csi.pilots and csi.nmse, but not both.")
+        if self.link_model is not None and (settings.devices or settings.network.load):
+            raise InputError(
+                "--devices and --load need a built-in model. Leave them out, or your link_model."
+            )
+        if self.names and settings.devices and settings.rates.enabled:
+            raise InputError(
+                "With --devices, rates need the built-in beamformer and estimator. Use coverage_only."
+            )
 
     def traces(self, settings: Settings) -> bool:
         """Whether the tracer decides the direct path."""
@@ -61,6 +71,10 @@ class Plugins:
         is_plain = not (equipment.pattern or equipment.tilt_deg)  # then only a sector's azimuth counts
         return StreetModel(radio, equipment.beamwidth_deg, None if is_plain else equipment.antenna)
 
+    def mixed(self, settings: Settings, equipment: Equipment, kits: tuple[Kit, ...]) -> MixedModel | None:
+        base = self.model(settings, equipment)
+        return MixedModel(base, kits) if settings.devices and isinstance(base, StreetModel) else None
+
     def radio_system(self, settings: Settings, equipment: Equipment) -> RadioSystem:
         radio, rates, csi = settings.radio, settings.rates, settings.csi
         return RadioSystem(
@@ -71,4 +85,5 @@ class Plugins:
             noise_w=radio.noise_w,
             phase_bits=radio.phase_bits,
             thread_safe=not self.names,
+            by_element=radio.model != "traced" and not settings.devices,  # as plans of format 1 did
         )

@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from risgeo.coverage.service import OFFSETS_DB, ServiceRule
+from risgeo.coverage.devices import kits_of
+from risgeo.coverage.service import N_CASES, ServiceRule
 from risgeo.coverage.signal import Signal, in_sight
 from risgeo.geometry.obstacles import Obstacles
 from risgeo.geometry.scene import Scene, Territory
 from risgeo.geometry.standing import standing
 from risgeo.planning.equipment import Equipment
+from risgeo.planning.hearing import Heard
 from risgeo.planning.plugins import Plugins
 from risgeo.planning.traces import Reach, Trace
 from risgeo.planning.ways import adjusted
@@ -29,6 +31,7 @@ class Membership:
     others: Sequence[Equipment] = ()  # of each of the territory's neighbours
     own: Trace | None = None
     reaches: Sequence[Reach] = ()  # of the traced stations around, which are then no `neighbours`
+    heard: Sequence[Heard] = ()  # under load: all other stations that reach its ground
 
 
 def find_signal(
@@ -45,6 +48,8 @@ def find_signal(
         paths = trace(prisms, scene.station, points, frequency_hz, settings.propagation, antenna, users)
     gains, radio = plugins.model(settings, equipment).gains, equipment.radio(settings.radio)
     signal = Signal(scene, in_sight(scene, points), gains, radio, paths if len(paths.gain) else None)
+    kits = kits_of(radio, settings.devices)
+    signal = replace(signal, kits=kits, mixed=plugins.mixed(settings, equipment, kits))
     if not equipment.calibration:
         return signal
     links = adjusted(signal.links(scene.existing[:0], np.arange(len(points))), equipment, settings)
@@ -52,16 +57,18 @@ def find_signal(
 
 
 def served_by_others(scene: Scene, member: Membership, settings: Settings, plugins: Plugins) -> Bools:
-    """(n_offsets, n_points). Each serves within its own radius."""
+    """(N_CASES, n_points). Each serves within its own radius."""
     points = scene.demand.xyz
-    served = np.zeros((len(OFFSETS_DB), len(points)), bool)
+    served = np.zeros((N_CASES, len(points)), bool)
     for reach in member.reaches:
         served |= reach.at(points[:, :2], scene.footprints.crs)
     for other, equipment in zip(scene.neighbours, member.others, strict=True):
-        near = np.flatnonzero((np.hypot(*(points - other.xyz)[:, :2].T) <= other.radius_m) & ~served[0])
+        near = np.flatnonzero(
+            (np.hypot(*(points - other.xyz)[:, :2].T) <= other.radius_m) & ~served.all(axis=0)
+        )
         demand = replace(scene.demand, xyz=points[near])
         view = replace(scene, station=other.xyz, sector_azimuth_deg=other.sector_azimuth_deg, demand=demand)
-        served[:, near] |= ServiceRule(
-            find_signal(view, equipment, settings, plugins), settings.service
-        ).at_offsets()
+        served[:, near] |= ServiceRule.of(
+            find_signal(view, equipment, settings, plugins), settings.service, settings.uplink
+        ).in_cases(settings.uplink)
     return served

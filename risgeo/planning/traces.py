@@ -11,16 +11,17 @@ from numpy.typing import NDArray
 from pyproj import CRS
 
 from risgeo.coverage.margins import spreads_db
-from risgeo.coverage.service import OFFSETS_DB, serves
+from risgeo.coverage.service import N_CASES, serves_in_cases
 from risgeo.geometry.grid import Grid, at_height
 from risgeo.gis.crs import transformer
 from risgeo.gis.reader import read_surroundings
 from risgeo.planning.equipment import Equipment
 from risgeo.planning.plugins import Plugins
 from risgeo.planning.ways import adjusted, direct_links
+from risgeo.propagation.links import Links
 from risgeo.propagation.paths import Paths
 from risgeo.scenario.settings import Settings
-from risgeo.support.arrays import Bools, Floats
+from risgeo.support.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -29,14 +30,14 @@ class Reach:
 
     epsg: int
     grid: Grid
-    levels: bytes  # deflated: for each square, at how many of `OFFSETS_DB` it is served
+    levels: bytes  # deflated: a byte for each square, with a bit for each case in which it is served
 
     def at(self, xy: Floats, crs: CRS) -> Bools:
-        """(n_offsets, n). Cells of one UTM zone share their squares; across zones the nearest counts."""
+        """(N_CASES, n). Cells of one UTM zone share their squares; across zones the nearest counts."""
         if crs.to_epsg() != self.epsg:
             xy = np.column_stack(transformer(crs, CRS.from_epsg(self.epsg)).transform(*xy.T))
-        count = np.append(np.frombuffer(zlib.decompress(self.levels), np.uint8), 0)[self.grid.square_at(xy)]
-        return count >= np.arange(len(OFFSETS_DB), 0, -1)[:, None]
+        cases = np.append(np.frombuffer(zlib.decompress(self.levels), np.uint8), 0)[self.grid.square_at(xy)]
+        return cases >> np.arange(N_CASES)[:, None] & 1 > 0
 
 
 @dataclass(frozen=True)
@@ -68,21 +69,31 @@ class Trace:
             return cls(Reach(int(epsg), grid, stored["levels"].tobytes()), stored["steps"].cumsum(), paths)
 
 
-def trace_station(settings: Settings, sources: Mapping[str, Any], equipment: Equipment) -> Trace:
-    """It reads no demand. Without rates, the paths' directions are left out."""
+def survey_disc(
+    settings: Settings, sources: Mapping[str, Any], equipment: Equipment
+) -> tuple[CRS, Grid, Ints, Links, Floats]:
+    """The open squares of a station's disc, the links to them, and their SNR. It reads no demand."""
     around, radio = read_surroundings(settings, sources), equipment.radio(settings.radio)
     grid = Grid.covering(around.area, settings.cell.grid_m)
     squares = np.flatnonzero(grid.within(around.area))
     points = at_height(grid.centres[squares], settings.users.height_m)
     is_open = around.level.outside(points)
-    squares, points = squares[is_open], around.obstacles.terrain.lifted(points[is_open])
-    links = adjusted(direct_links(around, points, equipment, settings), equipment, settings)
-    paths, spread_db = links.paths, spreads_db(radio.model, links.direct_clear, links.adjustment)[0]
-    assert paths is not None
+    users = around.obstacles.terrain.lifted(points[is_open])
+    links = adjusted(direct_links(around, users, equipment, settings), equipment, settings)
     snr = Plugins().model(settings, equipment).gains(links)[0] * (radio.power_w / radio.noise_w)
-    served = serves(snr, links.direct_clear, spread_db, settings.service)
-    levels = grid.paint(squares, served.sum(axis=0), 0).astype(np.uint8)
-    reach = Reach(around.crs.to_epsg() or 0, grid, zlib.compress(levels.tobytes()))
+    return around.crs, grid, squares[is_open], links, snr
+
+
+def trace_station(settings: Settings, sources: Mapping[str, Any], equipment: Equipment) -> Trace:
+    """Without rates, the paths' directions are left out."""
+    crs, grid, squares, links, snr = survey_disc(settings, sources, equipment)
+    paths, uplink = links.paths, settings.uplink
+    assert paths is not None
+    spread_db = spreads_db(settings.radio.model, links.direct_clear, links.adjustment)[0]
+    up_snr = snr * uplink.over_downlink(equipment.radio(settings.radio))
+    served = serves_in_cases(snr, up_snr, links.direct_clear, spread_db, settings.service, uplink)
+    levels = grid.paint(squares, np.packbits(served, axis=0, bitorder="little")[0], 0).astype(np.uint8)
+    reach = Reach(crs.to_epsg() or 0, grid, zlib.compress(levels.tobytes()))
     return Trace(
         reach, squares.astype(np.int32), paths if settings.rates.enabled else paths.without_directions()
     )

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from geopandas import GeoDataFrame
 from pandas import DataFrame
 
+from risgeo.errors import InputError
 from risgeo.export import extras
 from risgeo.export.content import Content
 from risgeo.export.folder import staged
@@ -159,6 +160,8 @@ class Plan(Result):
         The rows are planned, greedy_coverage, rate_only, random_phases and no_ris. `sum_rate_ci95` is
         half the width of the 95% interval.
         """
+        if self.outcome.settings.devices:
+            raise InputError("The paper's baselines have one kind of panel. Plan without devices for them.")
         from risgeo.placement.baselines import compare  # its libraries are slow to import
 
         return compare(self.outcome.tuner(), self.outcome.sites, progress)
