@@ -45,12 +45,14 @@ def _result_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     coverage = summary["coverage"]
     rows = [
         ("Plan", f"{wording.panel_count(summary)}, {wording.proof(summary)}"),
+        *[("Devices", wording.device_counts(summary))] * bool(wording.device_counts(summary)),
         ("Coverage without panels", f"{coverage['without_ris']:.1%}"),
         ("Coverage with the plan", f"{coverage['achieved']:.1%} (target {coverage['target']:.1%})"),
         ("Ceiling", f"{coverage['ceiling']:.1%}"),
         ("Out of reach", wording.beyond_ceiling(summary) or "nothing"),
     ]
     said = (
+        ("With the uplink", wording.with_uplink),
         ("Calibration", wording.calibration),
         ("Sensitivity", wording.sensitivity),
         ("Sturdiness", wording.sturdiness),
@@ -61,20 +63,27 @@ def _result_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
         rows.append(("Coverage over all bands", bands))
     if summary["demand"] == "modelled":
         rows.append(("Demand", "modelled, not measured"))
-    if len(curve := summary["budget_curve"]) > 1:
-        step = -(-len(curve) // _CURVE_POINTS)
-        shown = curve[step::step]
-        rows.append(
-            ("Coverage by new panels", "  ".join(f"{p['panels_new']}:{p['coverage']:.1%}" for p in shown))
-        )
+    rows += _curve_rows(summary)
+    if throughput := wording.throughput_rows(summary):
+        rows.append(("Throughput, Mbit/s", "without panels -> with the plan"))
+        rows += [(f"  {label}", f"{before} -> {after}") for label, before, after in throughput]
     for name, interval in (summary["sum_rate_bps_hz"] or {}).items():
         megabits = summary["sum_rate_mbps"][name]["mean"]
         rows.append(
             (f"Sum rate {wording.RATES[name]}", f"{wording.rate(interval)} bit/s/Hz, {megabits:,.0f} Mbit/s")
         )
-        if user := summary.get("user_rate_mbps", {}).get(name):
-            rows.append(("", f"users: 5th percentile {user['p5']:,.1f}, median {user['median']:,.0f} Mbit/s"))
     return rows
+
+
+def _curve_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
+    key, label = ("cost", "cost") if summary.get("cost_curve") else ("panels_new", "new panels")
+    curve = summary.get("cost_curve") or summary["budget_curve"]
+    step = -(-len(curve) // _CURVE_POINTS)
+    points = "  ".join(f"{wording.money(each[key])}:{each['coverage']:.1%}" for each in curve[step::step])
+    return [(f"Coverage by {label}", points)] * bool(points) + [
+        ("" if n else "One device alone", f"{each['device']}: {wording.single_device(each)}")
+        for n, each in enumerate(summary.get("single_devices", ()))
+    ]
 
 
 def print_rows(rows: list[tuple[str, str]]) -> None:
@@ -84,7 +93,8 @@ def print_rows(rows: list[tuple[str, str]]) -> None:
     console = Console()
     for label, value in rows:
         if console.options.ascii_only:
-            value = value.replace("±", "+/-").encode("ascii", "backslashreplace").decode()
+            value = value.replace("±", "+/-").replace("\N{MULTIPLICATION SIGN}", "x")
+            value = value.encode("ascii", "backslashreplace").decode()
         table.add_row(label, plain(value))
     console.print(table)
 

@@ -22,5 +22,6 @@ def write_installation(content: Layered, path: Path) -> None:
         "carrier_id",
         "carrier_name",
         "existing",
+        *(name for name in ("device", "cost", "donor_azimuth_deg") if name in table),
     ]
     write_csv(table[columns], path)

@@ -33,6 +33,7 @@ def write_kml(content: Content, path: Path) -> None:
         position = (row.geometry.x, row.geometry.y, row.height_m)
         carrier = [str(text) for text in (row.mount, row.carrier_name, row.obstacle_id) if not isna(text)]
         lines = [f"{row.height_m:g} m above the ground, facing {row.azimuth_deg:.0f}°", ", ".join(carrier)]
+        lines += [f"Device: {row.device}"] if wording.has_catalogue(summary) else []
         lines.append(f"It alone serves {row.coverage_share:.1%} of the demand.")
         _in_air(_placemark(panels, f"Panel {row.id}", "panel_mark", lines), "Point", [position])
         _in_air(_placemark(beams, f"To panel {row.id}", "station_mark"), "LineString", [station, position])

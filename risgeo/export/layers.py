@@ -34,10 +34,26 @@ def panels(outcome: Outcome) -> GeoDataFrame:
         "people_served": np.bincount(deployment.server, people, STATION + 1 + count)[STATION + 1 :],
         "people_alone": deployment.coverage_share * people.sum(),
         "gain_kept_p5": kept_by_panels(outcome).round(3),
+        "device": _device_names(outcome, deployment.panels),
+        "cost": outcome.panel_costs,
     }
+    if any(kit.repeater for kit in outcome.signal.kits):
+        columns["donor_azimuth_deg"] = _donor_azimuth_deg(outcome, deployment.panels)
     for name, values in (columns | {name: values.round(2) for name, values in links.items()}).items():
         layer.insert(len(layer.columns) - 1, name, values)
     return layer
+
+
+def _device_names(outcome: Outcome, sites: Sites) -> Any:
+    return np.array([kit.name for kit in outcome.signal.kits], object)[sites.device]
+
+
+def _donor_azimuth_deg(outcome: Outcome, sites: Sites) -> Floats:
+    """Where a repeater's antenna for the station faces; NaN for a panel."""
+    scene, is_repeater = outcome.scene, np.array([kit.repeater is not None for kit in outcome.signal.kits])
+    x, y = (scene.station - sites.xyz)[:, :2].T
+    azimuth_deg = np.degrees(np.arctan2(x, y)) + grid_north_deg(scene.footprints.crs, sites.xyz[:, :2])
+    return np.where(is_repeater[sites.device], azimuth_deg.round(2) % 360, np.nan)
 
 
 def poles(outcome: Outcome) -> GeoDataFrame:
@@ -52,6 +68,8 @@ def candidates(outcome: Outcome) -> GeoDataFrame:
     if partition := outcome.siting.partition:
         is_final = [np.isin(*sets) for sets in zip(stand_ins, partition.final_sets, strict=True)]
         layer.insert(len(layer.columns) - 1, "in_final_set", np.concatenate([np.zeros(0, bool), *is_final]))
+    if outcome.settings.devices:
+        layer.insert(len(layer.columns) - 1, "device", _device_names(outcome, sites))
     return layer
 
 

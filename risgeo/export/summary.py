@@ -1,12 +1,14 @@
 """The content of summary.json."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from risgeo import __version__
 from risgeo.coverage.margins import SHADOWING_DB, margin_in_spreads
 from risgeo.export import trust
+from risgeo.export.costs import cost_fields
+from risgeo.export.throughput import interval, throughput_mbps
 from risgeo.geometry.scene import Scene
 from risgeo.planning.outcome import Outcome
 from risgeo.propagation import kinds
@@ -14,9 +16,6 @@ from risgeo.scenario.radio import Radio, Service
 from risgeo.scenario.settings import FORMAT
 from risgeo.siting.partition import Partition
 from risgeo.support.arrays import Floats
-
-if TYPE_CHECKING:
-    from risgeo.placement.expectation import Interval
 
 
 def summarise(outcome: Outcome) -> dict[str, Any]:
@@ -26,10 +25,11 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
     achieved, megahertz = outcome.deployment.achieved, settings.radio.bandwidth_hz / 1e6
     calibration = outcome.equipment.calibration
     search = placement and {
+        "objective": settings.search.objective,
         "pool": placement.size,
         "evaluations": len(placement.trace),
         "trace_bps_hz": placement.trace,
-        "gain_bps_hz": _interval(placement.tuning_gain, floor=None),
+        "gain_bps_hz": interval(placement.tuning_gain, floor=None),
     }
 
     def within_rounding(target: float) -> float:
@@ -53,6 +53,8 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
             "achieved": achieved,
             "ceiling": siting.ceiling,
         },
+        "coverage_with_uplink": _with_uplink(outcome),
+        **cost_fields(outcome),
         "out_of_reach": outcome.out_of_reach,
         "coverage_by_band": _by_band(outcome),
         "sensitivity": trust.sensitivity(outcome),
@@ -62,9 +64,10 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
         "budget_curve": [
             {"panels_new": n, "coverage": share} for n, share in enumerate(outcome.budget_curve)
         ],
-        "sum_rate_bps_hz": placement and {name: _interval(rate) for name, rate in placement.rates.items()},
+        "throughput_mbps": throughput_mbps(outcome),
+        "sum_rate_bps_hz": placement and {name: interval(rate) for name, rate in placement.rates.items()},
         "sum_rate_mbps": placement
-        and {name: _interval(rate, megahertz) for name, rate in placement.rates.items()},
+        and {name: interval(rate, megahertz) for name, rate in placement.rates.items()},
         "user_rate_mbps": placement
         and {name: _spread(rates * megahertz) for name, rates in placement.user_rates.items()},
         "strongest_path": _kinds(outcome),
@@ -95,12 +98,18 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
         "inputs": dict(scene.provenance.inputs)
         | ({"measurements": outcome.fitted.calibration.summary["input"]} if outcome.fitted else {}),
         "points": scene.demand.points and "points.csv",
+        "materials": "materials.csv" if settings.is_priced else None,
         "sites": len(outcome.coverage.sites),
         "credits": list(scene.provenance.credits),
         "warnings": outcome.warnings,
         "exports": [],
         "seconds": {name: round(value, 3) for name, value in outcome.seconds.items()} | {"export": 0.0},
     }
+
+
+def _with_uplink(outcome: Outcome) -> dict[str, float]:
+    both_ways, down = outcome.assessment.uplink, (outcome.siting.without_ris, outcome.deployment.achieved)
+    return {"without_ris": min(both_ways[0], down[0]), "achieved": min(both_ways[1], down[1])}
 
 
 def _station(scene: Scene, height_m: float) -> dict[str, float]:
@@ -128,15 +137,6 @@ def _trees(scene: Scene) -> dict[str, Any] | None:
     is_under = crowns.heights_m(scene.demand.xyz[:, :2], scene.terrain) > 0
     share = min(float(scene.demand.shares[is_under].sum()), 1.0)
     return {"sources": list(scene.provenance.trees), "demand_under": share}
-
-
-def _interval(interval: "Interval", scale: float = 1.0, floor: float | None = 0.0) -> dict[str, Any]:
-    low, high = (scale * (interval.mean + side * interval.half_width) for side in (-1, 1))
-    return {
-        "mean": scale * interval.mean,
-        "ci95": [low if floor is None else max(low, floor), high],
-        "drops": interval.drops,
-    }
 
 
 def _by_band(outcome: Outcome) -> list[dict[str, Any]]:

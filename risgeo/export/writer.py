@@ -14,6 +14,8 @@ from rasterio.errors import RasterioError
 from risgeo.errors import InputError
 from risgeo.export import extras
 from risgeo.export.content import Content, Layered
+from risgeo.export.costs import bill_of_materials
+from risgeo.export.csv import write_csv
 from risgeo.export.fit_report import fit_files
 from risgeo.export.folder import CALIBRATION_FILES, LAYERS, RESULT_FILES, input_name, staged
 from risgeo.export.geojson import read_geojson, write_geojson
@@ -58,9 +60,11 @@ def writing(
     wanted = sorted(set(exports) | _earlier_exports(folder))
     has_points = content.points is not None or _earlier(folder, "points") == "points.csv"
     stale = CALIBRATION_FILES * _has_own_fit(_earlier(folder, "calibration"))
-    with staged(
-        folder, overwrite, [*files, *["points.csv"] * has_points, *stale, *inputs, *wanted]
-    ) as scratch:
+    has_bill = "materials.csv" in (content.summary.get("materials"), _earlier(folder, "materials"))
+    names = [*files, *["points.csv"] * has_points, *["materials.csv"] * has_bill, *stale, *inputs, *wanted]
+    with staged(folder, overwrite, names) as scratch:
+        if content.summary.get("materials"):
+            write_csv(bill_of_materials(content.summary, content.layers["panels"]), scratch / "materials.csv")
         if content.points is not None:
             (scratch / "points.csv").write_bytes(content.points)
         for name, layer in content.layers.items():

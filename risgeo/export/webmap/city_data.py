@@ -13,7 +13,7 @@ _OUTLINE_DEG = 3e-6  # about 0.3 m
 _SKETCH_BYTES = 60_000_000  # a browser opens little more with ease
 _PANEL_COLUMNS = [
     *("id", "station_id", "id_in_cell", "existing", "mount", "carrier_name", "obstacle_id"),
-    *("height_m", "azimuth_deg", "ground_elevation_m", "people_alone", "geometry"),
+    *("height_m", "azimuth_deg", "ground_elevation_m", "people_alone", "device", "geometry"),
 ]
 
 
@@ -36,6 +36,7 @@ def city_data(content: NetworkContent) -> dict[str, Any]:
 
     return {
         "countsPeople": content.summary["demand"] != "uniform",
+        "isPriced": settings.is_priced,
         "tiles": {"url": settings.map.tiles_url, "credit": settings.map.tiles_credit},
         "cells": features(cells),
         "panels": features(panels[panels.columns.intersection(_PANEL_COLUMNS)]),

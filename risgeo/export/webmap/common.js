@@ -32,7 +32,7 @@ function carrier({ mount, carrier_name: name }) {
 }
 
 const pose = (panel) =>
-  `${panel.existing ? "Existing, " : ""}${+panel.height_m.toFixed(1)} m up, faces ${Math.round(panel.azimuth_deg)}°`;
+  `${(panel.device ?? "panel") === "panel" ? "" : `${panel.device}, `}${panel.existing ? "Existing, " : ""}${+panel.height_m.toFixed(1)} m up, faces ${Math.round(panel.azimuth_deg)}°`;
 const latLon = ([lat, lon]) => `${lat.toFixed(6)}, ${(((lon + 540) % 360) - 180).toFixed(6)}`;
 
 function drawScale(node, ramp, low, high) {

@@ -32,6 +32,8 @@ def map_data(content: Content) -> dict[str, Any]:
         },
         "spacing": content.rasters.grid.spacing_m,
         "fieldOfView": settings.radio.field_of_view_deg if settings.radio.directional else None,
+        "views": [[each["name"], each["field_of_view_deg"]] for each in content.summary.get("devices", ())],
+        "currency": content.summary["cost"]["currency"] if content.summary.get("materials") else None,
         "countsPeople": content.summary["demand"] != "uniform",
         "tiles": {"url": settings.map.tiles_url, "credit": settings.map.tiles_credit},
         "basemap": features("basemap"),

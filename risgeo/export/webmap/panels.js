@@ -4,17 +4,21 @@ function drawPanels(map, plan, choice, refreshViews) {
   const decibels = (value) => (value === null ? null : `${value.toFixed(1)} dB`);
   const hop = (metres, degrees) => (metres === null ? null : `${Math.round(metres)} m at ${Math.round(degrees)}°`);
 
+  const isRepeater = (panel) => (panel.donor_azimuth_deg ?? null) !== null;
+
   function facts(panel, position, others) {
     return [
       ["Lat, lon", latLon(position)],
       ["Carrier", panel.obstacle_id],
+      ["Cost with its mount", plan.currency === null || panel.existing ? null : `${panel.cost.toLocaleString("en")} ${plan.currency}`],
+      ["Donor antenna faces", isRepeater(panel) ? `${Math.round(panel.donor_azimuth_deg)}°` : null],
       ["Ground elevation", panel.ground_elevation_m === undefined ? null : `${panel.ground_elevation_m.toFixed(1)} m`],
       ["People served alone", plan.countsPeople ? short(panel.people_alone) : null],
       ["From the station", hop(panel.feed_m, panel.feed_angle_deg)],
       ["To its median user", hop(panel.access_m, panel.access_angle_deg)],
-      ["Path loss", decibels(panel.path_loss_db)],
+      [isRepeater(panel) ? "Path loss less gain" : "Path loss", decibels(panel.path_loss_db)],
       ["Trees on the feed", decibels(panel.feed_trees_db || null)],
-      ["Loss in the panel", decibels(panel.reflection_loss_db + panel.quantisation_loss_db)],
+      ["Loss in the panel", isRepeater(panel) ? null : decibels(panel.reflection_loss_db + panel.quantisation_loss_db)],
       ["That user's SNR", decibels(panel.snr_db)],
       ["Over the direct path", decibels(panel.snr_gain_db)],
       ["Sturdiness", (panel.gain_kept_p5 ?? null) === null ? null : `keeps ${Math.round(100 * panel.gain_kept_p5)}% of its gain`],
@@ -22,9 +26,9 @@ function drawPanels(map, plan, choice, refreshViews) {
     ].filter(([, value]) => value !== null);
   }
 
-  function fieldOfView([lat, lon], azimuth) {
+  function fieldOfView([lat, lon], azimuth, view) {
     const reach = (0.3 * map.distance(plan.bounds.getNorthWest(), plan.bounds.getSouthWest())) / 2 / 111320;
-    const arc = Array.from({ length: 25 }, (_, n) => ((azimuth + plan.fieldOfView * (n / 12 - 1)) * Math.PI) / 180);
+    const arc = Array.from({ length: 25 }, (_, n) => ((azimuth + view * (n / 12 - 1)) * Math.PI) / 180);
     const stretch = 1 / Math.cos((lat * Math.PI) / 180);
     const rim = arc.map((turn) => [lat + reach * Math.cos(turn), lon + reach * stretch * Math.sin(turn)]);
     return L.polygon([[lat, lon], ...rim], { ...still, color: colour("panel_mark"), weight: 1, fillOpacity: 0.14 });
@@ -46,12 +50,14 @@ function drawPanels(map, plan, choice, refreshViews) {
 
   function add({ geometry, properties: panel }) {
     const position = [geometry.coordinates[1], geometry.coordinates[0]];
-    const title = `${panel.existing ? "Existing panel" : "Panel"} ${panel.id}`;
+    const kind = isRepeater(panel) ? "repeater" : "panel";
+    const title = `${panel.existing ? `Existing ${kind}` : kind[0].toUpperCase() + kind.slice(1)} ${panel.id}`;
     const spots = plan.candidates.filter(([id, ...spot]) => id === panel.id && map.distance(spot, position) > 0.2);
     const row = $("#panel-row").content.firstElementChild.cloneNode(true);
     const part = (selector) => row.querySelector(selector);
     row.classList.toggle("fixed", panel.existing);
     part(".badge").textContent = panel.id;
+    part(".badge").classList.add(kind);
     part(".carrier").textContent = carrier(panel);
     part(".pose").textContent = pose(panel);
     part(".loss").textContent = `Without it, coverage falls by ${(100 * panel.coverage_share).toFixed(1)} points.`;
@@ -62,7 +68,7 @@ function drawPanels(map, plan, choice, refreshViews) {
     part("input").setAttribute("aria-label", `${title} is on`);
     $("#panels ol").append(row);
 
-    const marker = pin(position, panel.id, panel.existing ? "fixed" : "new", title, panel.azimuth_deg).addTo(map);
+    const marker = pin(position, panel.id, `${panel.existing ? "fixed" : "new"} ${kind}`, title, panel.azimuth_deg).addTo(map);
     const choose = () => select(choice.panel === panel.id ? null : panel.id);
     const chooseOnMap = () => {
       choose();
@@ -84,7 +90,7 @@ function drawPanels(map, plan, choice, refreshViews) {
       position,
       otherPins,
       beam: L.polyline([plan.station.position, position], { ...still, color: colour("station_mark"), className: "beam" }),
-      wedge: plan.fieldOfView ? fieldOfView(position, panel.azimuth_deg) : L.layerGroup(),
+      wedge: plan.fieldOfView ? fieldOfView(position, panel.azimuth_deg, new Map(plan.views).get(panel.device) ?? plan.fieldOfView) : L.layerGroup(),
       spots: L.layerGroup(spots.map(([, ...spot]) => L.circleMarker(spot, dot))),
     };
   }

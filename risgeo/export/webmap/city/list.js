@@ -43,6 +43,8 @@ function drawList(plan, cells, choice, select) {
         ["Target", cell.status !== "budget" && `${percent(cell.coverage_target)}${cell.status === "met" ? "" : ", out of reach"}`],
         ["Ceiling", percent(cell.coverage_ceiling)],
         ["Only by neighbours", percent(cell.served_by_neighbours)],
+        ["Cost", plan.isPriced && short(cell.cost)],
+        ["Throughput, Mbit/s", cell.throughput_planned_mbps && `${short(cell.throughput_without_ris_mbps)} → ${short(cell.throughput_planned_mbps)}`],
         ["Sum rate, Mbit/s", rate && `${short(cell.sum_rate_without_ris_mbps)} → ${short(rate)}`],
         ["Height, radius", `${short(cell.height_m)} m, ${short(cell.radius_m)} m`],
       ]),
