@@ -4,7 +4,7 @@
 
 Dynamic programming solves it exactly. Its cost grows with the budget, so all but the last panels of
 a large one go out greedily, by the slopes of each curve's concave hull. That is off by less than one
-step of a hull.
+step of a hull. Costs are split likewise, in whole units.
 """
 
 from collections.abc import Sequence
@@ -13,9 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import isotonic_regression
 
+from risgeo.siting.cheapest import granule
 from risgeo.support.arrays import Floats, Ints
 
-_EXACT = 512  # panels
+_EXACT = 512  # panels, or units
+_UNITS = 32  # in the cheapest step, at most
 
 
 def split_budget(gains: Sequence[Floats], budget: int) -> Ints:
@@ -37,6 +39,24 @@ def pooled_gains(gains: Sequence[Floats], most: int) -> Floats:
     return np.maximum.accumulate(pooled)
 
 
+def in_units(curves: Sequence[Sequence[Sequence[float]]]) -> tuple[float, list[Floats]]:
+    """A unit of cost, and what 0, 1, 2, ... of them add; from rising pairs of cost and gain."""
+    costs = np.array([cost for curve in curves for cost, _ in curve if cost] or [1.0])
+    unit, gains = max(granule(costs), float(costs.min()) / _UNITS), []
+    for curve in curves:
+        units = np.ceil(np.array(curve)[:, 0] / unit - 1e-6)
+        gains.append(np.array(curve)[np.searchsorted(units, np.arange(units[-1] + 1), "right") - 1, 1])
+    return unit, gains
+
+
+def split_cost(curves: Sequence[Sequence[Sequence[float]]], budget: float) -> Floats:
+    """Each cell's part. What is left goes to the largest, whose search may find a use for it."""
+    unit, gains = in_units(curves)
+    parts = unit * split_budget(gains, min(int(budget / unit + 1e-6), sum(map(len, gains))))
+    parts[parts.argmax()] += min(max(budget - parts.sum(), 0), parts.max())
+    return np.asarray(parts.round(9), float)
+
+
 def _best_first(gains: Sequence[Floats]) -> tuple[Ints, Floats]:
     """Every useful step of every curve, in the greedy order: its cell, and what it adds."""
     steps = [np.diff(curve) for curve in gains]
@@ -47,12 +67,12 @@ def _best_first(gains: Sequence[Floats]) -> tuple[Ints, Floats]:
     return np.repeat(np.arange(len(steps)), list(map(len, steps)))[order], np.concatenate(steps)[order]
 
 
-def _programme(gains: Sequence[Floats], budget: int) -> tuple[Floats, NDArray[np.uint8]]:
+def _programme(gains: Sequence[Floats], budget: int) -> tuple[Floats, NDArray[np.uint16]]:
     """The best total for each budget up to this; and what cell c takes of b panels for cells 0 to c."""
-    best, choices = np.zeros(budget + 1), np.zeros((len(gains), budget + 1), np.uint8)
+    best, choices = np.zeros(budget + 1), np.zeros((len(gains), budget + 1), np.uint16)
     for curve, choice in zip(gains, choices, strict=True):
         before = best.copy()
-        for n in range(1, min(len(curve) - 1, budget) + 1):
+        for n in (np.flatnonzero(np.diff(curve[: budget + 1]) > 0) + 1).tolist():
             totals = before[:-n] + curve[n]
             choice[n:][totals > best[n:]] = n
             np.maximum(best[n:], totals, out=best[n:])

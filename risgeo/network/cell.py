@@ -27,6 +27,8 @@ class Cell:
     points: dict[str, list[Any]] | None = None  # what it found at each point of a list, by column
     alternatives: list[dict[str, Any]] = field(default_factory=list)  # GeoJSON features
     gains_kept: list[float] = field(default_factory=list)  # people, in each trial of its sturdiness
+    cost_gains: list[list[float]] = field(default_factory=list)  # pairs of a cost and the people that it adds
+    throughputs: dict[str, list[float]] = field(default_factory=dict)  # users' quantiles in Mbit/s, by case
 
     def encoded(self) -> bytes:
         return gzip.compress(
@@ -42,6 +44,13 @@ class Cell:
     @property
     def people(self) -> float:
         return self.summary["people"]["outdoors"]
+
+    @property
+    def cost(self) -> dict[str, Any]:
+        """In a checkpoint of format 1, each new panel costs 1."""
+        summary = self.summary
+        bound = summary["panels_lower_bound"] - summary["panels_existing"]
+        return summary.get("cost") or {"total": float(summary["panels_new"]), "lower_bound": float(bound)}
 
 
 def id_digests(ids: Iterable[str]) -> str:

@@ -13,6 +13,7 @@ from typing import Any
 from risgeo.errors import InputError
 from risgeo.network.cell import Cell
 from risgeo.scenario.formats import FORMAT_1
+from risgeo.scenario.presets import PRESETS
 from risgeo.scenario.resolve import flatten
 from risgeo.scenario.settings import HEIGHT_RASTERS, INPUT_KEYS, Settings
 
@@ -30,6 +31,7 @@ _OF_TRACES = (
     "radio",
     "propagation",
     "service",
+    "uplink",
     "users.height_m",
     "rates.enabled",
 )
@@ -56,6 +58,7 @@ def _chosen(settings: Settings) -> dict[str, Any]:
         key: value
         for key, value in values.items()
         if value != FORMAT_1.get(key)
+        and not (key.startswith("uplink.") and value == PRESETS[settings.preset].get(key))
         and not _is_in(key, _WITHOUT_EFFECT)
         and (key not in INPUT_KEYS or value == "osm")
     }

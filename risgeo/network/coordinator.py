@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 
 from risgeo.geometry.mounts import spot_size_m
 from risgeo.gis.crs import geocentric
-from risgeo.network.budget import split_budget
+from risgeo.network.budget import split_budget, split_cost
 from risgeo.network.cell import Cell
 from risgeo.network.dispatch import Dispatcher, Order, Spot
 from risgeo.scenario.settings import MAX_CELL_BUDGET, Settings
@@ -32,14 +32,16 @@ class Settled:
     gains: dict[int, Floats]  # the people that 0, 1, 2, ... new panels add
     lower_bounds: dict[int, int]  # on its panels, whoever gets the spots
     yielded: dict[int, tuple[Spot, ...]]
+    cost_gains: dict[int, list[list[float]]]
+    cost_bounds: dict[int, float]
 
 
 def coordinate(dispatcher: Dispatcher, settings: Settings) -> Settled:
     yielded: dict[int, tuple[Spot, ...]] = dict.fromkeys(range(len(dispatcher.territories.stations)), ())
-    bounds: dict[int, int] = {}
+    bounds, cost_bounds = dict[int, int](), dict[int, float]()
     for round_ in itertools.count(1):
         again = f", round {round_}" * (round_ > 1)
-        if settings.target.panels is None:
+        if settings.target.panels is None and settings.target.budget is None:
             orders, surveys = [Order(n, spots) for n, spots in yielded.items()], None
         else:
             orders, surveys = _allot(dispatcher, yielded, settings, f"Surveying cells{again}")
@@ -47,20 +49,31 @@ def coordinate(dispatcher: Dispatcher, settings: Settings) -> Settled:
         for n, cell in cells.items():
             own = cell.summary["panels_lower_bound"]
             bounds[n] = min(own, bounds.get(n, own)) if surveys is None else own
+            cost = cell.cost["lower_bound"]
+            cost_bounds[n] = min(cost, cost_bounds.get(n, cost)) if surveys is None else cost
         lost = _lost_spots(cells, _WITHIN_A_SPOT * spot_size_m(settings.sites))
         if not lost and len(cells) == len(surveys or cells):  # else a failed cell's panels are free again
             break
         for n, spot in lost:
             yielded[n] += (spot,)
     gains = {n: _best_of(cell, (surveys or cells)[n]) for n, cell in cells.items()}
-    return Settled(cells, gains, {n: bounds[n] for n in cells}, {n: yielded[n] for n in cells})
+    return Settled(
+        cells,
+        gains,
+        {n: bounds[n] for n in cells},
+        {n: yielded[n] for n in cells},
+        {n: (surveys or cells)[n].cost_gains for n in cells},
+        {n: cost_bounds[n] for n in cells},
+    )
 
 
 def _allot(
     dispatcher: Dispatcher, yielded: Mapping[int, tuple[Spot, ...]], settings: Settings, step: str
 ) -> tuple[list[Order], dict[int, Cell]]:
     """Each cell's part of the budget. A curve that is used to its end is followed further."""
-    budget = settings.target.panels or 0
+    money = settings.target.budget
+    step_cost = 1 if money is None else settings.depth_cost
+    budget = (settings.target.panels or money or 0) / step_cost
     first = _FIRST_DEPTH * 2 ** math.ceil(math.log2(max(1.5 * budget / len(yielded) / _FIRST_DEPTH, 1)))
     depths = dict.fromkeys(yielded, min(first, MAX_CELL_BUDGET))
     while True:
@@ -68,12 +81,15 @@ def _allot(
         cells = dispatcher.plan(list(surveys.values()), step)
         if not cells:
             return [], {}
-        split = split_budget([np.array(cell.gains) for cell in cells.values()], budget)
-        counts = dict(zip(cells, split.tolist(), strict=True))
+        if money is None:
+            split = split_budget([np.array(cell.gains) for cell in cells.values()], int(budget)).tolist()
+        else:
+            split = split_cost([cell.cost_gains for cell in cells.values()], money).tolist()
+        counts = dict(zip(cells, split, strict=True))
         deeper = {
-            n: min(2 * count, MAX_CELL_BUDGET)
+            n: min(2 * depths[n], MAX_CELL_BUDGET)
             for n, count in counts.items()
-            if MAX_CELL_BUDGET > count == depths[n]
+            if depths[n] < MAX_CELL_BUDGET and count / step_cost > depths[n] - 1
         }
         if not deeper:
             break

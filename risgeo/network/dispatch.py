@@ -13,7 +13,7 @@ from risgeo.gis.city.territories import Territories
 from risgeo.network.cell import Cell
 from risgeo.network.checkpoints import Checkpoints, checkpoint_name
 from risgeo.network.task import CellTask
-from risgeo.network.tracing import Traces
+from risgeo.network.tracing import Hearing, Traces
 from risgeo.network.workers import Workers
 from risgeo.planning.equipment import Equipment
 from risgeo.planning.plugins import Plugins
@@ -29,7 +29,7 @@ class Order:
 
     station: int
     yielded: tuple[Spot, ...] = ()  # spots that went to other cells
-    budget: int | None = None  # its part of the network's
+    budget: float | None = None  # its part of the network's, in panels or by cost
     curve_depth: int | None = None  # if given, only the budget curve matters, and rates are left out
 
 
@@ -40,6 +40,7 @@ class Dispatcher:
     existing: Existing
     equipment: Mapping[Station, Equipment]
     traces: Traces | None
+    hearing: Hearing | None
     plugins: Plugins
     workers: Workers
     checkpoints: Checkpoints
@@ -86,9 +87,16 @@ class Dispatcher:
         own, foreign = existing.near(self.territories, order.station)
         taken = [*order.yielded, *((lon, lat) for lon, lat in existing.lonlat[foreign].tolist())]
         member, radio_facts = self._membership(order.station, self.territories.of(order.station, taken))
+        if self.hearing:
+            heard, names = self.hearing.around(station, member.territory.cell)
+            member, radio_facts = (
+                replace(member, heard=heard),
+                [*radio_facts, self.city.settings.network.load, names],
+            )
         cut = self.city.cut(station, member.territory, own, existing.lonlat[own])
         rates = self.city.settings.rates.enabled and order.curve_depth is None
-        changes = {"name": None, "target.panels": order.budget, "rates.enabled": rates}
+        goal = "target.panels" if self.city.settings.target.budget is None else "target.budget"
+        changes = {"name": None, goal: order.budget, "rates.enabled": rates}
         settings = station.settings(self.city.settings, changes)
         masts = [
             _facts(each, self.territories.feet[each])

@@ -68,6 +68,9 @@ def _row(station: Station, cell: Cell) -> dict[str, Any]:
             for case in ("without_ris", "planned")
         }
         rates["median_user_mbps"] = summary["user_rate_mbps"]["planned"]["median"]
+    if throughput := summary.get("throughput_mbps"):
+        rates |= {f"throughput_{case}_mbps": each["cell"]["mean"] for case, each in throughput.items()}
+        rates["median_throughput_mbps"] = throughput["planned"]["median"]
     return {
         "station_id": station.id,
         "status": summary["status"],
@@ -86,5 +89,6 @@ def _row(station: Station, cell: Cell) -> dict[str, Any]:
         "height_m": station.height_m,
         "azimuth_deg": np.nan if station.azimuth_deg is None else station.azimuth_deg,
         "radius_m": station.radius_m,
+        "cost": cell.cost["total"],
         "warnings": "\n".join(summary["warnings"]),
     }

@@ -26,7 +26,7 @@ from risgeo.network.coordinator import coordinate
 from risgeo.network.dispatch import Dispatcher
 from risgeo.network.launch import check_workers, open_workers
 from risgeo.network.outcome import NetworkOutcome
-from risgeo.network.tracing import Traces
+from risgeo.network.tracing import Hearing, Traces
 from risgeo.planning.calibrating import check_calibration
 from risgeo.planning.equipment import Equipment
 from risgeo.planning.plugins import Plugins
@@ -87,17 +87,21 @@ def run(
                 progress,
             )
         )
-        traces = None
-        if plugins.traces(settings):
-            folder = how.checkpoints or Path(closing.enter_context(TemporaryDirectory(prefix="risgeo-")))
-            traces = Traces(Checkpoints(folder))
-            traces.make(city, territories.stations, equipment, workers, progress)
+        files = Checkpoints(
+            how.checkpoints or Path(closing.enter_context(TemporaryDirectory(prefix="risgeo-")))
+        )
+        traces = Traces(files) if plugins.traces(settings) else None
+        hearing = Hearing(files) if settings.network.load else None
+        for surveys in (traces, hearing):
+            if surveys:
+                surveys.make(city, territories.stations, equipment, workers, progress)
         dispatcher = Dispatcher(
             city,
             territories,
             existing,
             equipment,
             traces,
+            hearing,
             plugins,
             workers,
             Checkpoints(how.checkpoints),

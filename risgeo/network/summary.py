@@ -11,7 +11,7 @@ import numpy as np
 from risgeo import __version__
 from risgeo.export.trust import calibration
 from risgeo.gis.city.stations import by_reason
-from risgeo.network import trust
+from risgeo.network import offer, trust
 from risgeo.network.budget import pooled_gains
 from risgeo.network.cell import count_distinct
 from risgeo.network.outcome import NetworkOutcome
@@ -41,6 +41,8 @@ def summarise_network(outcome: NetworkOutcome) -> Summary:
         return {name: share(lambda cell, name=name: cell.summary[key][name]) for name in first[key]}  # type: ignore[misc]
 
     statuses, coverage = Counter(summary["status"] for summary in each), shares("coverage")
+    start = share(lambda cell: cell.summary["budget_curve"][0]["coverage"])
+    has_uplink = all("coverage_with_uplink" in summary for summary in each)
     reasons = Counter(summary["why_no_panels"] for summary in each)
     sources = sorted(
         {name for summary in each if summary.get("trees") for name in summary["trees"]["sources"]}
@@ -64,6 +66,9 @@ def summarise_network(outcome: NetworkOutcome) -> Summary:
         "panels_existing": total("panels_existing"),
         "panels_new": total("panels_new"),
         "coverage": coverage,
+        "coverage_with_uplink": shares("coverage_with_uplink") if has_uplink else None,
+        **offer.cost_fields(outcome, start, coverage, people),
+        "load": settings.network.load,
         "served_by_neighbours": share(lambda cell: cell.by_neighbours),
         "out_of_reach": shares("out_of_reach"),
         "coverage_by_band": _by_band([summary["coverage_by_band"] for summary in each]),
@@ -71,13 +76,8 @@ def summarise_network(outcome: NetworkOutcome) -> Summary:
         "sturdiness": trust.sturdiness(cells),
         "calibration": outcome.calibration and calibration(outcome.calibration),
         "why_no_panels": None if total("panels_new") else reasons.most_common(1)[0][0],
-        "budget_curve": _curve(
-            outcome,
-            total("panels_new"),
-            share(lambda cell: cell.summary["budget_curve"][0]["coverage"]),
-            coverage,
-            people,
-        ),
+        "budget_curve": _curve(outcome, total("panels_new"), start, coverage, people),
+        "throughput_mbps": offer.throughput_mbps(cells, people),
         **{key: _rates([summary[key] for summary in each]) for key in ("sum_rate_bps_hz", "sum_rate_mbps")},
         "radio": first["radio"] | _power_range(each),
         "methods": first["methods"],

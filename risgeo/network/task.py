@@ -11,11 +11,13 @@ from risgeo.export import layers
 from risgeo.export.points import findings
 from risgeo.export.sketch import sketch
 from risgeo.export.summary import summarise
+from risgeo.export.throughput import quantiles_mbps
 from risgeo.geometry.mounts import spot_size_m
 from risgeo.gis.demand.points import OUTSIDE, UNPLACED
 from risgeo.network.cell import Cell, id_digests
 from risgeo.planning import planner
 from risgeo.planning.equipment import Equipment
+from risgeo.planning.hearing import hear_station
 from risgeo.planning.outcome import Outcome
 from risgeo.planning.plugins import Plugins
 from risgeo.planning.signals import Membership
@@ -35,9 +37,11 @@ class TraceTask:
     settings: Settings
     sources: dict[str, Any]  # excerpts of the inputs, by setting
     equipment: Equipment
+    is_for_load: bool = False
 
     def run(self) -> bytes:
-        return trace_station(self.settings, self.sources, self.equipment).encoded()
+        survey = hear_station if self.is_for_load else trace_station
+        return survey(self.settings, self.sources, self.equipment).encoded()
 
 
 @dataclass(frozen=True)
@@ -61,7 +65,7 @@ Task = TraceTask | CellTask
 
 
 def perform(task: Task) -> bytes | str:
-    """A `Trace` or a `Cell` in its stored form, or the reason why there is none."""
+    """A `Trace`, `Heard` or `Cell` in its stored form, or the reason why there is none."""
     try:
         with one_thread(), one_blas_thread():
             return task.run()
@@ -95,7 +99,18 @@ def _report(outcome: Outcome, curve_depth: int | None) -> Cell:
         points=_points(outcome),
         alternatives=json.loads(layers.alternatives(outcome).to_json(drop_id=True))["features"],
         gains_kept=(trials.kept.sum(axis=1) * scene.demand.people.sum()).tolist() if trials else [],
+        cost_gains=_cost_gains(outcome, summary, curve_depth),
+        throughputs=quantiles_mbps(outcome),
     )
+
+
+def _cost_gains(outcome: Outcome, summary: dict[str, Any], curve_depth: int | None) -> list[list[float]]:
+    people, settings = float(outcome.scene.demand.people.sum()), outcome.settings
+    if curve_depth is not None and settings.target.budget is not None:
+        steps = outcome.cost_curves(curve_depth * settings.depth_cost).mix
+        return [[step.cost, step.covered * people] for step in steps]
+    curve = summary["cost_curve"] or []
+    return [[each["cost"], (each["coverage"] - curve[0]["coverage"]) * people] for each in curve]
 
 
 def _moving_costs(outcome: Outcome) -> list[tuple[bool, float]]:

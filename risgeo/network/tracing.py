@@ -5,28 +5,36 @@ The traces wait in files, so that memory does not grow with the network. Only wh
 
 import zipfile
 import zlib
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import ClassVar, Generic, TypeVar
+
+import numpy as np
+import shapely
 
 from risgeo.errors import InputError
 from risgeo.gis.city.city import City
 from risgeo.gis.city.stations import Station
+from risgeo.gis.crs import geocentric, utm_zone
 from risgeo.network.checkpoints import Checkpoints, trace_name
 from risgeo.network.task import TraceTask
 from risgeo.network.workers import Workers
 from risgeo.planning.equipment import Equipment
+from risgeo.planning.hearing import Heard, hearing_radius_m
 from risgeo.planning.traces import Reach, Trace
+from risgeo.support.arrays import Floats
 from risgeo.support.progress import Progress
 
-_STEP = "Tracing stations"
+Survey = TypeVar("Survey", Trace, Heard)
 
 
 @dataclass
-class Traces:
+class _Surveys(ABC, Generic[Survey]):
+    step: ClassVar[str]
     files: Checkpoints
     names: dict[Station, str] = field(default_factory=dict)
-    reaches: dict[Station, Reach] = field(default_factory=dict)
     failed: dict[Station, str] = field(default_factory=dict)  # reasons
 
     def make(
@@ -37,31 +45,97 @@ class Traces:
         workers: Workers,
         progress: Progress,
     ) -> None:
+        done = 0
+
         def tasks() -> Iterator[tuple[Station, TraceTask]]:
+            nonlocal done
             for station in stations:
-                progress(_STEP, len(self.reaches) + len(self.failed), len(stations))
-                cut, settings = city.buildings_around(station), station.settings(city.settings)
-                self.names[station] = trace_name(settings, cut.fingerprint, equipment[station].facts)
+                progress(self.step, done, len(stations))
+                self.names[station], task = self._task(city, station, equipment[station])
                 if kept := self._read(station):
-                    self.reaches[station] = kept.reach
+                    done += 1
+                    self._keep(station, kept)
                 else:
-                    yield station, TraceTask(settings, cut.sources, equipment[station])
+                    yield station, task
 
         for station, answer in workers.run(tasks()):
+            done += 1
             if isinstance(answer, str):
                 self.failed[station] = answer
             else:
                 self.files.write(self.names[station], answer)
-                self.reaches[station] = Trace.decoded(answer).reach
-        progress(_STEP, len(stations), len(stations))
+                self._keep(station, self._decoded(answer))
+        progress(self.step, len(stations), len(stations))
 
-    def _read(self, station: Station) -> Trace | None:
+    def of(self, station: Station) -> Survey:
+        if (survey := self._read(station)) is None:
+            raise InputError("A trace was removed from the checkpoints during the run. Repeat the command.")
+        return survey
+
+    def _read(self, station: Station) -> Survey | None:
         """A damaged file counts as missing."""
         with suppress(OSError, EOFError, zlib.error, zipfile.BadZipFile, ValueError, LookupError, TypeError):
-            return Trace.decoded(self.files.data(self.names[station]))
+            return self._decoded(self.files.data(self.names[station]))
         return None
 
-    def of(self, station: Station) -> Trace:
-        if (trace := self._read(station)) is None:
-            raise InputError("Its trace was removed from the checkpoints during the run. Repeat the command.")
-        return trace
+    @abstractmethod
+    def _task(self, city: City, station: Station, equipment: Equipment) -> tuple[str, TraceTask]:
+        """With the name of its file."""
+
+    @abstractmethod
+    def _decoded(self, data: bytes) -> Survey: ...
+
+    @abstractmethod
+    def _keep(self, station: Station, survey: Survey) -> None:
+        """Hold what cells need of it in memory."""
+
+
+@dataclass
+class Traces(_Surveys[Trace]):
+    step = "Tracing stations"
+    reaches: dict[Station, Reach] = field(default_factory=dict)
+
+    def _task(self, city: City, station: Station, equipment: Equipment) -> tuple[str, TraceTask]:
+        cut, settings = city.buildings_around(station), station.settings(city.settings)
+        return trace_name(settings, cut.fingerprint, equipment.facts), TraceTask(
+            settings, cut.sources, equipment
+        )
+
+    def _decoded(self, data: bytes) -> Trace:
+        return Trace.decoded(data)
+
+    def _keep(self, station: Station, survey: Trace) -> None:
+        self.reaches[station] = survey.reach
+
+
+@dataclass
+class Hearing(_Surveys[Heard]):
+    """How far each station interferes."""
+
+    step = "Tracing interference"
+    discs: dict[Station, tuple[Floats, float]] = field(default_factory=dict)  # from the Earth's centre; radii
+
+    def _task(self, city: City, station: Station, equipment: Equipment) -> tuple[str, TraceTask]:
+        settings = station.settings(city.settings)
+        radius_m = hearing_radius_m(settings, station.radius_m)
+        self.discs[station] = geocentric([(station.lon, station.lat)])[0], radius_m
+        cut = city.buildings_around(replace(station, radius_m=radius_m))
+        name = trace_name(settings, cut.fingerprint, equipment.facts, "heard", radius_m)
+        return name, TraceTask(settings, cut.sources, equipment, is_for_load=True)
+
+    def _decoded(self, data: bytes) -> Heard:
+        return Heard.decoded(data)
+
+    def _keep(self, station: Station, survey: Heard) -> None:
+        pass
+
+    def around(self, station: Station, cell: shapely.Geometry) -> tuple[list[Heard], list[str]]:
+        """The other stations on a cell's ground, and the names of their files."""
+        if station in self.failed:
+            raise InputError(self.failed[station])
+        centres, radii_m = (np.array(column) for column in zip(*self.discs.values(), strict=True))
+        is_near = np.linalg.norm(centres - self.discs[station][0], axis=1) <= radii_m + station.radius_m
+        near = [each for each, yes in zip(self.discs, is_near, strict=True) if yes and each != station]
+        near = sorted((each for each in near if each not in self.failed), key=self.names.__getitem__)
+        crs = utm_zone(station.lon, station.lat)
+        return [self.of(each).over(cell, crs) for each in near], [self.names[each] for each in near]
