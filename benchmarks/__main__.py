@@ -14,6 +14,7 @@ NAMES = (
     "landscape",
     "sturdiness",
     "calibration",
+    "costs",
     "growth",
     "reading",
     "network",
