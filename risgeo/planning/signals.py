@@ -42,10 +42,16 @@ def find_signal(
         paths = known.at(points[:, :2])
     elif plugins.traces(settings):
         antenna, frequency_hz = equipment.antenna(scene.sector_azimuth_deg), settings.radio.frequency_hz
-        level = Obstacles.from_frame(scene.reflectors, flat=settings.radio.flat)
-        prisms = standing(level, scene.reflectors, scene.terrain, scene.obstacles.crowns)
         users = np.ones(len(points), bool)
-        paths = trace(prisms, scene.station, points, frequency_hz, settings.propagation, antenna, users)
+        paths = trace(
+            traced_prisms(scene, settings.radio.flat),
+            scene.station,
+            points,
+            frequency_hz,
+            settings.propagation,
+            antenna,
+            users,
+        )
     gains, radio = plugins.model(settings, equipment).gains, equipment.radio(settings.radio)
     signal = Signal(scene, in_sight(scene, points), gains, radio, paths if len(paths.gain) else None)
     kits = kits_of(radio, settings.devices)
@@ -54,6 +60,11 @@ def find_signal(
         return signal
     links = adjusted(signal.links(scene.existing[:0], np.arange(len(points))), equipment, settings)
     return replace(signal, adjustment=links.adjustment)
+
+
+def traced_prisms(scene: Scene, is_flat: bool) -> Obstacles:
+    level = Obstacles.from_frame(scene.reflectors, flat=is_flat)
+    return standing(level, scene.reflectors, scene.terrain, scene.obstacles.crowns)
 
 
 def served_by_others(scene: Scene, member: Membership, settings: Settings, plugins: Plugins) -> Bools:

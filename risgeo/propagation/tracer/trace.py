@@ -1,6 +1,6 @@
 """The tracer's pipeline: obstacles -> walls -> fans -> legs -> what each target receives."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
@@ -59,21 +59,40 @@ def trace(
     is_open = obstacles.outside(targets) & obstacles.outside(station[None])
     if not is_open.any():
         return Paths.none(len(targets))
-    physics, ends = physics_of(frequency_hz, options, antenna), targets[is_open]
+    ends = targets[is_open]
+    run = start_run(
+        obstacles,
+        station,
+        ends,
+        physics_of(frequency_hz, options, antenna),
+        options,
+        is_cluttered[is_open],
+        has_ground,
+    )
+    run.by_walls()
+    return run.paths(antenna, frequency_hz, ends).among(is_open)
+
+
+def start_run(
+    obstacles: Obstacles,
+    station: Floats,
+    ends: Floats,
+    physics: Physics,
+    options: Propagation,
+    is_cluttered: Bools,
+    has_ground: bool = True,
+) -> "Run":
+    """For targets in the open."""
     foot = station * (1, 1, 0)
     box = np.append((ends - foot)[:, :2].min(axis=0, initial=0), (ends - foot)[:, :2].max(axis=0, initial=0))
     walls = walls_of(obstacles.surfaces, foot, box + np.repeat([-AROUND_M, AROUND_M], 2))
     past_walls = replace(obstacles, terrain=LEVEL) if obstacles.terrain.is_hilly else obstacles
     in_sight, cover = sight_matrix(past_walls, station[None], ends)[0], cover_of(obstacles.surfaces, ends)
-    marks = targets_of(walls, ends - foot, obstacles.terrain.at(ends), cover, is_cluttered[is_open], in_sight)
+    marks = targets_of(walls, ends - foot, obstacles.terrain.at(ends), cover, is_cluttered, in_sight)
     box += (-2, -2, 2, 2)
-    received = Received.nothing(len(ends))
-    run = _Run(obstacles, station, walls, physics, options, box, marks, has_ground, received)
-    if len(walls.rows):
-        run.by_walls()
-    if obstacles.terrain.is_hilly:
-        in_sight = sight_matrix(obstacles, station[None], ends)[0]
-    return run.paths(antenna, frequency_hz, in_sight).among(is_open)
+    return Run(
+        obstacles, station, walls, physics, options, box, marks, has_ground, Received.nothing(len(ends))
+    )
 
 
 def compile_tracer() -> None:
@@ -84,7 +103,7 @@ def compile_tracer() -> None:
 
 
 @dataclass(frozen=True)
-class _Run:
+class Run:
     obstacles: Obstacles
     station: Floats
     walls: Walls
@@ -94,9 +113,12 @@ class _Run:
     targets: Records
     has_ground: bool
     received: Received
+    watch: Callable[[Records, Records, Records], None] | None = None  # gets fans, legs and their crossings
 
     def by_walls(self) -> None:
         """Receive all that walls reflect, bend and scatter."""
+        if not len(self.walls.rows):
+            return
         z, ground_m = self.targets["z"], self.targets["ground_m"]
         heights = {
             "lowest_m": (2 * ground_m - z).min() - 1e-6 if self.has_ground else -1e-6,
@@ -123,6 +145,12 @@ class _Run:
             for name, value in (heights | {"reach_m": light["reach_m"][0]}).items():
                 patches[name] = value
             self._shine(patches)
+
+    def probe(self, launch: float) -> Records:
+        """The legs of one ray from the station, at every slope."""
+        fans = self._own_fans(np.inf, self.options.reflections, lowest_m=-1e4, highest_m=1e4, user_m=0.0)[:1]
+        fans["start"], fans["span"], fans["n_rays"] = launch, 0, 1
+        return joined(list(self._cast(fans)))
 
     def _cover(self, points: Floats) -> Cover:
         return cover_of(self.obstacles.surfaces, points + self.station * (1, 1, 0))
@@ -207,10 +235,15 @@ class _Run:
                 receive(self.walls, self.physics, fans, each, crossed, self.targets, strips, self.received)
 
         list(in_threads(work, self._strips))
+        for each, crossed in zip(legs, crossings, strict=True) if self.watch else ():
+            self.watch(fans, each, crossed)  # type: ignore[misc]
 
-    def paths(self, antenna: Antenna, frequency_hz: float, in_sight: Bools) -> Paths:
+    def paths(self, antenna: Antenna, frequency_hz: float, ends: Floats) -> Paths:
         """What was received, with the straight way and its twin off the ground. Twins count as one path."""
         targets, physics, cover, z = self.targets, self.physics, self._own_cover, self.station[2]
+        in_sight = targets["in_sight"]
+        if self.obstacles.terrain.is_hilly:
+            in_sight = sight_matrix(self.obstacles, self.station[None], ends)[0]
         station, sectors = (
             Station(z, self._own_ground_m, cover.slabs[0] & ~cover.over[0], int(cover.n_below[0])),
             sectors_of(self.walls.rows),
