@@ -46,6 +46,8 @@ class Coverage:
     strength: Floats  # (n_shadow,): the best site's SNR over what is needed; 0 if none has the point in view
     warnings: tuple[str, ...]
     n_brittle: int = 0  # places that see the station, but not within the tolerance
+    n_pinned: int = 0  # the last of `existing` are new panels that the planner chose
+    given_up: Bools | bool = False  # (n_shadow,): another site on a pinned spot would serve the point
 
     def served_by(self, sites: list[int]) -> Bools:
         """(n_panels, n_shadow), for the existing panels and then new ones on `sites`."""

@@ -15,17 +15,22 @@ def cost_fields(outcome: Outcome) -> dict[str, Any]:
     """Without prices each panel costs 1, and there is no curve."""
     siting, settings, kits = outcome.siting, outcome.settings, outcome.signal.kits
     total, curves = round(math.fsum(outcome.panel_costs), 9), settings.is_priced and outcome.cost_curves()
-    bound = float(siting.lower_bound if siting.cost_bound is None else siting.cost_bound)
+    pinned = math.fsum(outcome.pinned_costs)
+    bound = pinned + float(siting.lower_bound if siting.cost_bound is None else siting.cost_bound)
 
     def point(step: Step) -> dict[str, Any]:
         coverage = min(siting.with_existing + step.covered, siting.ceiling)
-        return {"cost": step.cost, "coverage": coverage, "panels_new": len(step.sites)}
+        return {
+            "cost": round(pinned + step.cost, 9),
+            "coverage": coverage,
+            "panels_new": len(outcome.pinned_costs) + len(step.sites),
+        }
 
     used = outcome.deployment.panels.device
     return {
         "cost": {
             "total": total,
-            "lower_bound": min(bound, total),
+            "lower_bound": min(round(bound, 9), total),
             "currency": settings.costs.currency,
             "budget": settings.target.budget,
         },

@@ -24,7 +24,7 @@ from risgeo.support.arrays import Floats, Ints
 
 def panels(outcome: Outcome) -> GeoDataFrame:
     deployment = outcome.deployment
-    layer = _sites(outcome, deployment.panels, {"id": np.arange(1, len(deployment.panels) + 1)})
+    layer = poses(outcome, deployment.panels, {"id": np.arange(1, len(deployment.panels) + 1)})
     people, count = outcome.scene.demand.people, len(layer)
     links = panel_links(outcome.signal, deployment)
     columns = {
@@ -36,6 +36,7 @@ def panels(outcome: Outcome) -> GeoDataFrame:
         "gain_kept_p5": kept_by_panels(outcome).round(3),
         "device": _device_names(outcome, deployment.panels),
         "cost": outcome.panel_costs,
+        "pinned": ~deployment.is_existing & (np.arange(count) < len(outcome.coverage.existing)),
     }
     if any(kit.repeater for kit in outcome.signal.kits):
         columns["donor_azimuth_deg"] = _donor_azimuth_deg(outcome, deployment.panels)
@@ -62,9 +63,9 @@ def poles(outcome: Outcome) -> GeoDataFrame:
 
 def candidates(outcome: Outcome) -> GeoDataFrame:
     stand_ins = outcome.deployment.stand_ins
-    ids = np.flatnonzero(~outcome.deployment.is_existing) + 1
+    ids = len(outcome.coverage.existing) + 1 + np.arange(len(stand_ins))
     sites = outcome.coverage.sites[np.concatenate([np.zeros(0, np.int64), *stand_ins])]
-    layer = _sites(outcome, sites, {"panel_id": np.repeat(ids, np.array([len(s) for s in stand_ins], int))})
+    layer = poses(outcome, sites, {"panel_id": np.repeat(ids, np.array([len(s) for s in stand_ins], int))})
     if partition := outcome.siting.partition:
         is_final = [np.isin(*sets) for sets in zip(stand_ins, partition.final_sets, strict=True)]
         layer.insert(len(layer.columns) - 1, "in_final_set", np.concatenate([np.zeros(0, bool), *is_final]))
@@ -83,7 +84,7 @@ def alternatives(outcome: Outcome) -> GeoDataFrame:
         "keeps_target": found.keeps_target,
         "carrier_name": carriers(outcome.scene, sites)["name"].to_numpy(object, na_value=None),
     }
-    return _sites(outcome, sites, columns)
+    return poses(outcome, sites, columns)
 
 
 def obstacles(outcome: Outcome) -> GeoDataFrame:
@@ -182,7 +183,7 @@ def elevations(terrain: Terrain, z: Floats) -> dict[str, Floats]:
     return {"ground_elevation_m": (terrain.datum_m + z).round(2)} if terrain.is_known else {}
 
 
-def _sites(outcome: Outcome, sites: Sites, key: dict[str, Any]) -> GeoDataFrame:
+def poses(outcome: Outcome, sites: Sites, key: dict[str, Any]) -> GeoDataFrame:
     xy, terrain = sites.xyz[:, :2], outcome.scene.terrain
     azimuth_deg = sites.azimuth_deg + grid_north_deg(outcome.scene.footprints.crs, xy)
     columns = {

@@ -23,7 +23,7 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
     settings, scene, siting, placement = outcome.settings, outcome.scene, outcome.siting, outcome.placement
     n_panels, n_existing = len(outcome.deployment.panels), len(scene.existing)
     achieved, megahertz = outcome.deployment.achieved, settings.radio.bandwidth_hz / 1e6
-    calibration = outcome.equipment.calibration
+    calibration, n_pinned = outcome.equipment.calibration, outcome.coverage.n_pinned
     search = placement and {
         "objective": settings.search.objective,
         "pool": placement.size,
@@ -43,9 +43,10 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
         "preset": settings.preset,
         "status": siting.status,
         "panels": n_panels,
-        "panels_lower_bound": n_existing + siting.lower_bound,
+        "panels_lower_bound": n_existing + n_pinned + siting.lower_bound,
         "panels_existing": n_existing,
         "panels_new": n_panels - n_existing,
+        "panels_pinned": n_pinned,
         "coverage": {
             "without_ris": siting.without_ris,
             "target": within_rounding(siting.target),
@@ -62,7 +63,7 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
         "calibration": calibration and trust.calibration(calibration),
         "why_no_panels": outcome.why_no_panels and outcome.why_no_panels[0],
         "budget_curve": [
-            {"panels_new": n, "coverage": share} for n, share in enumerate(outcome.budget_curve)
+            {"panels_new": n, "coverage": share} for n, share in enumerate(outcome.budget_curve, n_pinned)
         ],
         "throughput_mbps": throughput_mbps(outcome),
         "sum_rate_bps_hz": placement and {name: interval(rate) for name, rate in placement.rates.items()},

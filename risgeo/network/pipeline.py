@@ -30,6 +30,7 @@ from risgeo.network.tracing import Hearing, Traces
 from risgeo.planning.calibrating import check_calibration
 from risgeo.planning.equipment import Equipment
 from risgeo.planning.plugins import Plugins
+from risgeo.scenario.choices import Choices
 from risgeo.scenario.resolve import changed
 from risgeo.scenario.settings import INPUT_KEYS, Settings
 from risgeo.support.progress import Progress
@@ -142,6 +143,8 @@ def _checked(settings: Settings, plugins: Plugins, how: Execution, notes: list[s
         raise InputError(
             "A network's cells follow from its stations' radii. Remove cell.area; --mask leaves ground out."
         )
+    if settings.choices != Choices():
+        raise InputError("[choices] are for one cell. In a network, use --existing and --exclude.")
     if plugins.names and how.checkpoints:
         raise InputError("A checkpoint cannot tell whether your own code has changed. Leave checkpoints out.")
     single = dict.fromkeys(["station.lon", "station.lat", "station.place"])

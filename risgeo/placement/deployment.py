@@ -16,12 +16,12 @@ NOBODY, STATION = 0, 1
 
 @dataclass(frozen=True)
 class Deployment:
-    """Existing panels, then new ones. Panel j has the id j + 1."""
+    """Existing panels, then pinned ones, then the other new ones. Panel j has the id j + 1."""
 
     panels: Sites
     is_existing: Bools  # (n_panels,)
     coverage_share: Floats  # (n_panels,): what is lost without it
-    stand_ins: list[Ints]  # for each new panel, the sites that could replace it
+    stand_ins: list[Ints]  # for each new panel that is not pinned, the sites that could replace it
     server: Ints  # (n_points,): NOBODY, STATION, or STATION + a panel's id
     snr_db: (
         Floats  # (n_points,): of the server's path, or of the best where nobody serves; NaN without a path
@@ -51,7 +51,7 @@ def deploy(rule: ServiceRule, coverage: Coverage, siting: Siting, sites: list[in
     alone = serves & (serves.sum(axis=0) == 1)
     return Deployment(
         panels=panels,
-        is_existing=np.arange(len(panels)) < len(coverage.existing),
+        is_existing=np.arange(len(panels)) < len(coverage.existing) - coverage.n_pinned,
         coverage_share=np.array([shares[shadow[row]].sum() for row in alone]),
         stand_ins=siting.problem.stand_ins(sites, siting.need),
         server=server,

@@ -59,6 +59,7 @@ class Outcome:
     assessment: "Assessment"
     fitted: "Fitted | None"  # to this plan's own drive test
     throughput: "dict[str, Throughputs] | None"  # without_ris, planned
+    pinned_costs: "Floats"
 
     @property
     def signal(self) -> "Signal":
@@ -75,7 +76,7 @@ class Outcome:
 
     @property
     def sites(self) -> list[int]:
-        """Where the new panels go."""
+        """Where the new panels go, but for pinned ones."""
         return (self.placement or self.siting).sites
 
     @property
@@ -91,7 +92,7 @@ class Outcome:
     def panel_costs(self) -> "Floats":
         """Of each panel with its mounting. Those that stand already cost nothing."""
         new = self.siting.problem.site_costs[np.array(self.sites, np.int64)]
-        return np.append(np.zeros(len(self.coverage.existing)), new)
+        return np.concatenate([np.zeros(len(self.scene.existing)), self.pinned_costs, new])
 
     def cost_curves(self, most_cost: float | None = None) -> Curves:
         problem, device = self.siting.problem.uncapped, self.coverage.sites.device

@@ -50,6 +50,8 @@ def scenario_text(settings: Settings, replacements: Mapping[str, Any]) -> str:
     if settings.cell.area is not None:
         del tables["cell"]["radius_m"]
     tables = {name: table for name, table in tables.items() if table or name not in HEIGHT_RASTERS}
+    if not any(tables["choices"].values()):
+        del tables["choices"]
     if not settings.devices:
         del tables["devices"]
     if settings.synthetic.station_m is None:

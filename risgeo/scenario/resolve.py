@@ -131,7 +131,7 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
             values[key] = [*([values[key]] if isinstance(values[key], str) else values[key]), value]
             continue
         values[key] = value
-        if key.startswith("synthetic.") and value.startswith("["):
+        if key.startswith(("synthetic.", "choices.")) and value.startswith("["):
             with suppress(tomllib.TOMLDecodeError):
                 values[key] = tomllib.loads(f"value = {value}")["value"]
     return values
@@ -234,8 +234,9 @@ def _validate(values: Mapping[str, Any]) -> Settings:
         problem = first["msg"].removeprefix("Value error, ").removeprefix("Input ")
         if key not in values:
             raise InputError(problem) from None
-        if len(first["loc"]) > 2 and key.startswith("synthetic."):
+        if len(first["loc"]) > 2 and key.startswith(("synthetic.", "choices.")):
             place = ", ".join(f"item {s + 1}" if isinstance(s, int) else s for s in first["loc"][2:])
-            raise InputError(f"{key}, {place}: {problem}. The shapes are in docs/paper.md.") from None
+            page = "paper" if key.startswith("synthetic.") else "editor"
+            raise InputError(f"{key}, {place}: {problem}. The shapes are in docs/{page}.md.") from None
         name = f"{key} ({_FLAGS[key]})" if key in _FLAGS else key
         raise InputError(f"{name} is {values[key]!r}, but it {problem}.") from None

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationError, field_validator, model_validator
 
+from risgeo.scenario.choices import Choices
 from risgeo.scenario.devices import Costs, Device
 from risgeo.scenario.fields import Encoding, Height, Section, Share
 from risgeo.scenario.radio import Propagation, Radio, Service, Uplink
@@ -304,6 +305,7 @@ class Settings(Section):
     users: Users = Users()
     target: Target = Target()
     sites: Sites = Sites()
+    choices: Choices = Choices()
     radio: Radio = Radio()
     propagation: Propagation = Propagation()
     service: Service = Service()

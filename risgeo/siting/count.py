@@ -72,7 +72,10 @@ def count_panels(
             return siting
         return _capped(siting, least_cost(siting.problem, siting.need, node_limit).lower_bound)
     problem, given = unsolved.problem, unsolved.with_existing
-    is_relative = goal.recover is not None or unsolved.status == "unreachable"
+    is_relative = (goal.recover is not None or unsolved.status == "unreachable") and not coverage.n_pinned
+    most = float(problem.weights[union(problem.rows, len(problem.weights))].sum())
+    if most < unsolved.need - TOLERANCE:  # a pin faces another way than the ceiling would have it
+        unsolved = _lowered(unsolved, given + most, goal)
     if is_relative and unsolved.need > TOLERANCE and problem.runs.sums(problem.weights).max() < goal.min_gain:
         return replace(unsolved, target=goal.coverage or given, planned_for=given, not_worthwhile=True)
     if costs is not None:
@@ -194,7 +197,7 @@ def _without_panels(coverage: Coverage, shares: Floats, goal: Target, costs: Flo
     """The ceiling and the target, with no site chosen yet."""
     shadow = shares[coverage.shadow]
     by_existing = union(coverage.existing_rows, len(shadow))
-    reachable = by_existing | union(coverage.rows, len(shadow))
+    reachable = by_existing | union(coverage.rows, len(shadow)) | coverage.given_up
     without_ris = min(float(shares[coverage.direct].sum()), 1.0)
     ceiling = min(without_ris + float(shadow[reachable].sum()), 1.0)
     recovered = without_ris + (DEFAULT_RECOVER if goal.recover is None else goal.recover) * (

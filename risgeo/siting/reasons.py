@@ -29,7 +29,7 @@ def out_of_reach(scene: Scene, coverage: Coverage, siting: Siting) -> dict[str, 
 
 def why_no_panels(coverage: Coverage, siting: Siting, min_gain: float) -> tuple[str, str] | None:
     """If the plan has no new panel though the budget allows one: a code, and details for the planner."""
-    if siting.sites:
+    if siting.sites or coverage.n_pinned:
         return None
     weights = siting.problem.weights
     best = float(siting.problem.runs.sums(weights).max(initial=0))

@@ -9,6 +9,7 @@ from scipy import ndimage
 
 from risgeo.export import relief
 from risgeo.export.content import Content
+from risgeo.export.geotiff import Rasters
 from risgeo.export.palette import COLOURS
 from risgeo.export.profiles import feed_profiles
 from risgeo.export.webmap.overlays import beside, veil
@@ -19,13 +20,18 @@ _DARKEST, _TREE_OPACITY = 0.55, 0.5
 
 def landscape_data(content: Content) -> dict[str, Any]:
     land, crs, settings = content.landscape, content.rasters.crs, content.settings
-    data: dict[str, Any] = {"relief": None, "trees": None, "profiles": {}}
+    data: dict[str, Any] = {"profiles": {}}
     if not settings.radio.flat:
         panels, obstacles = (content.layers[name].to_crs(crs) for name in ("panels", "obstacles"))
         data["profiles"] = feed_profiles(content.summary["station"], panels, obstacles, land, settings.trees)
+    return data | ground_data(land, content.station_lonlat[0])
+
+
+def ground_data(land: Rasters | None, lon: float) -> dict[str, Any]:
+    data: dict[str, Any] = {"relief": None, "trees": None}
     if land is None:
         return data
-    grid, elevation_m, lon = land.grid, land.bands["elevation_m"].astype(float), content.station_lonlat[0]
+    grid, elevation_m = land.grid, land.bands["elevation_m"].astype(float)
     inward = ndimage.distance_transform_edt(np.pad(np.ones(grid.shape), 1))[1:-1, 1:-1]
     fading = np.minimum(inward * grid.spacing_m / relief.AROUND_M, 1)
     if (is_tree := land.bands["tree_height_m"] > 0).any():

@@ -87,8 +87,8 @@ def _page(
     result = folium.Map(location=lonlat[::-1], zoom_start=17, tiles=None, max_zoom=22, zoom_snap=0.1)
     result.default_js, result.default_css, result.glyphicons_css = [], [], ""
     parts = {
-        "leaflet_css": _without_links(_text(_LEAFLET, "leaflet.css")),
-        "leaflet_js": _without_links(_text(_LEAFLET, "leaflet.js")),
+        "leaflet_css": leaflet_source("leaflet.css"),
+        "leaflet_js": leaflet_source("leaflet.js"),
         "css": "".join(_text(_HERE, name) for name in styles),
     }
     page: Any = result.get_root()
@@ -114,8 +114,9 @@ def _text(folder: Any, name: str) -> str:
     return folder.joinpath(name).read_text("utf-8")
 
 
-def _without_links(source: str) -> str:
+def leaflet_source(name: str) -> str:
     """Leaflet without its references to the image files and source maps beside it."""
+    source = _text(_LEAFLET, name)
     return re.sub(r"//# sourceMappingURL=\S+", "", re.sub(r"url\(images/[^)]*\)", "none", source))
 
 

@@ -38,6 +38,11 @@ def panel_count(summary: Mapping[str, Any]) -> str:
 
 def proof(summary: Mapping[str, Any]) -> str:
     """What is known about the count, or the cost. Only a proof may say "least"."""
+    n_pinned = summary.get("panels_pinned", 0) * (summary["status"] != "budget")
+    return _proof(summary) + f" with {n_pinned} pinned" * bool(n_pinned)
+
+
+def _proof(summary: Mapping[str, Any]) -> str:
     if summary.get("materials") and summary["panels_new"]:
         return _proof_of_cost(summary["cost"], summary["status"])
     if summary["status"] == "budget":

@@ -1,0 +1,28 @@
+"""What a planner decides by hand. The rest is planned around it."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from risgeo.scenario.devices import PLAIN_PANEL
+from risgeo.scenario.fields import Height, Section
+
+Lon = Annotated[float, Field(ge=-180, le=180)]
+Lat = Annotated[float, Field(ge=-80, le=84)]
+Ring = Annotated[tuple[tuple[Lon, Lat], ...], Field(min_length=3, max_length=1000)]
+
+
+class Pin(Section):
+    """A new panel that the plan must have."""
+
+    lon: Lon
+    lat: Lat
+    height_m: Height
+    azimuth_deg: float = Field(ge=-360, le=360)
+    device: str = PLAIN_PANEL
+
+
+class Choices(Section):
+    pins: tuple[Pin, ...] = Field((), max_length=200)
+    banned_carriers: tuple[str, ...] = ()  # ids of buildings and poles
+    banned_areas: tuple[Ring, ...] = ()
