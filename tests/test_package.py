@@ -1,4 +1,5 @@
 import ast
+import json
 import os
 import re
 import shutil
@@ -13,6 +14,7 @@ import pytest
 from risgeo.cli.terminal import progress_bars
 from risgeo.scenario.resolve import KEYS
 from risgeo.support import native
+from tests.editing import Page, served
 
 ROOT = Path(__file__).parents[1]
 
@@ -47,7 +49,7 @@ def test_an_upgrade_of_a_helper_reaches_the_cached_kernels_of_other_files(tmp_pa
     assert answers == [["14", "0"], ["14", "1"], ["210", "0"]]
 
 
-def test_the_demo_runs_from_a_wheel_outside_the_checkout(tmp_path):
+def test_the_demo_and_the_editor_run_from_a_wheel_outside_the_checkout(tmp_path, browser):
     python("-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path / "site")
@@ -55,6 +57,10 @@ def test_the_demo_runs_from_a_wheel_outside_the_checkout(tmp_path):
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
     python("-m", "risgeo", "demo", "--coverage-only", cwd=tmp_path, env=environment)
     assert str(tmp_path / "site") in (tmp_path / "risgeo-demo" / "scenario.toml").read_text()
+    with served("risgeo-demo", cwd=tmp_path, env=environment) as address:
+        page, saved = Page(browser, address), json.loads((tmp_path / "risgeo-demo/summary.json").read_bytes())
+        assert page.figures == (saved["panels"], saved["coverage"]["achieved"])
+        page.page.close()
 
 
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.name)
@@ -76,7 +82,7 @@ LAYERS = [
     {"export"},
     {"network"},
     {"results"},
-    {"studies", "arguments"},
+    {"studies", "editor", "arguments"},
     {"api"},
     {"cli"},
 ]

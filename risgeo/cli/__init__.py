@@ -13,10 +13,11 @@ from risgeo.cli.init import init
 from risgeo.cli.inspect import inspect
 from risgeo.cli.network import network
 from risgeo.cli.plan import plan
+from risgeo.cli.serve import serve
 from risgeo.cli.study import study
 
 app = typer.Typer(cls=Commands, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (demo, plan, network, calibrate, export, study, inspect, init):
+for command in (demo, plan, serve, network, calibrate, export, study, inspect, init):
     app.command(cls=Command)(command)
 
 

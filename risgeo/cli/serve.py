@@ -1,0 +1,58 @@
+"""`risgeo serve`."""
+
+import webbrowser
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from risgeo.cli import options
+from risgeo.cli.terminal import exit_on_bad_input, progress_bars, say
+from risgeo.scenario.bundled import demo_scenario
+from risgeo.scenario.options import RUN
+
+
+def serve(
+    scenario: Annotated[
+        Path | None,
+        typer.Argument(metavar="[SCENARIO.toml|DIR]", help="A scenario or a saved plan. Default the demo."),
+    ] = None,
+    *,
+    out: Annotated[
+        Path, options.option(RUN, "--out", "DIR", "Where edits and saved plans go. Default risgeo-edits.")
+    ] = Path("risgeo-edits"),
+    port: Annotated[
+        int,
+        typer.Option(
+            "--port",
+            metavar="N",
+            min=0,
+            max=65535,
+            help="Default any free one.",
+            show_default=False,
+            rich_help_panel=RUN,
+        ),
+    ] = 0,
+    no_browser: Annotated[bool, options.switch(RUN, "Only print the address.", "--no-browser")] = False,
+    assignments: options.Assignments = None,
+) -> None:
+    """Edit a plan by hand, on a local page."""
+    from risgeo.editor.server import Server
+    from risgeo.editor.workbench import Workbench
+    from risgeo.export.folder import check_destination, claimed
+    from risgeo.scenario.resolve import parse_assignments, resolve
+
+    is_result = scenario is not None and scenario.is_dir()
+    path = scenario / "scenario.toml" if scenario and is_result else scenario or demo_scenario()
+    with exit_on_bad_input(), claimed(out, "edits"):
+        with progress_bars(quiet=False) as progress:
+            settings = resolve(path, parse_assignments(assignments or []))
+            check_destination(out, False, ())
+            bench = Workbench(settings, out.absolute(), is_result and settings.rates.enabled, progress)
+        server = Server(bench, port)
+        print(server.address, flush=True)
+        resumed = "Earlier edits are resumed. " * bench.file.exists()
+        say("Editor", f"{resumed}Edits and saved plans go to {out}. Stop with Ctrl-C.", "blue")
+        if not no_browser:
+            webbrowser.open(server.address)
+        server.run()

@@ -1,0 +1,122 @@
+"""One point of the ground: its signal, its strongest paths, and why it is or is not served."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from risgeo.coverage.margins import spreads_db
+from risgeo.coverage.service import needed_snr
+from risgeo.editor.plans import Draft
+from risgeo.export.palette import COLOURS, PATH_KINDS
+from risgeo.geometry.courtyards import in_courtyard
+from risgeo.gis.crs import WGS84, transformer
+from risgeo.placement.deployment import STATION
+from risgeo.planning.outcome import Outcome
+from risgeo.planning.signals import traced_prisms
+from risgeo.propagation import kinds
+from risgeo.propagation.tracer.routes import Route, routes_to
+from risgeo.support.arrays import Floats
+
+
+def ground_view(draft: Draft, lon: float, lat: float) -> dict[str, Any]:
+    """Of the square of demand that holds this position."""
+    outcome, scene = draft.outcome, draft.outcome.scene
+    crs, demand = scene.footprints.crs, scene.demand
+    square = demand.grid.square_at(np.array([transformer(WGS84, crs).transform(lon, lat)]))
+    if not len(found := np.flatnonzero(demand.squares == square)):
+        return {
+            "title": "No users here",
+            "lines": ["It is indoors, on water or outside the cell."],
+            "paths": [],
+        }
+    point, deployment = int(found[0]), outcome.deployment
+    server, xyz, direct = int(deployment.server[point]), demand.xyz[point], outcome.signal.direct_snr[point]
+
+    def path(name: str, colour: str, snr: float, xy: Floats) -> dict[str, Any]:
+        line = np.column_stack(transformer(crs, WGS84).transform(*xy.T))[:, ::-1]
+        return {"name": name, "colour": colour, "snr_db": _db(snr), "line": line.tolist()}
+
+    paths = [
+        path(*PATH_KINDS[kinds.KEYS[kind]][::-1], share * direct, xy)
+        for kind, share, xy in _routes(outcome, point)
+    ]
+    if server > STATION:
+        way = np.array([scene.station, deployment.panels.xyz[server - STATION - 1], xyz])[:, :2]
+        paths.insert(
+            0,
+            path(
+                f"Over panel {server - STATION}",
+                COLOURS["panel_mark"],
+                10 ** (deployment.snr_db[point] / 10),
+                way,
+            ),
+        )
+    titles = ["Not served", "Served by the station", f"Served by panel {server - STATION}"]
+    return {
+        "title": titles[min(server, 2)],
+        "server": server,
+        "station_snr_db": _db(direct),
+        "chance": float(deployment.chance[point]),
+        "lines": [_of_station(draft, point), *_of_panels(outcome, point)],
+        "paths": paths,
+    }
+
+
+def _db(ratio: float) -> float | None:
+    return round(10 * math.log10(ratio), 2) if ratio > 0 else None
+
+
+def _routes(outcome: Outcome, point: int) -> list[Route]:
+    scene, settings, signal = outcome.scene, outcome.settings, outcome.signal
+    target = scene.demand.xyz[point]
+    if not signal.paths:
+        return [Route(kinds.SIGHT, 1.0, np.array([scene.station[:2], target[:2]]))] * bool(
+            signal.in_sight[point]
+        )
+    if not signal.direct_snr[point]:
+        return []
+    prisms, antenna = (
+        traced_prisms(scene, settings.radio.flat),
+        outcome.equipment.antenna(scene.sector_azimuth_deg),
+    )
+    return routes_to(
+        prisms, scene.station, target, settings.radio.frequency_hz, settings.propagation, antenna
+    )
+
+
+def _of_station(draft: Draft, point: int) -> str:
+    rule = draft.surveyed.rule
+    signal, is_clear = rule.signal, rule.signal.in_sight[point]
+    if rule.service.rule == "sight":
+        return f"The station is {'in' if is_clear else 'out of'} sight."
+    if (snr_db := _db(rule.direct_snr[point])) is None:
+        return "No path from the station leads here."
+    needed_db = _db(
+        needed_snr(spreads_db(signal.radio.model, signal.in_sight, signal.adjustment)[0], rule.service)[point]
+    )
+    way = " in the weaker direction" * bool(rule.uplink)
+    return (
+        f"The station gives an SNR of {snr_db:.1f} dB{way}. {'In' if is_clear else 'Out of'} its sight, "
+        f"{needed_db:.1f} dB is needed with the fade margin."
+    )
+
+
+def _of_panels(outcome: Outcome, point: int) -> list[str]:
+    coverage, deployment, scene = outcome.coverage, outcome.deployment, outcome.scene
+    if (server := deployment.server[point]) == STATION:
+        return []
+    if server:
+        return [f"Panel {server - STATION} gives {deployment.snr_db[point]:.1f} dB."]
+    n = np.searchsorted(coverage.shadow, point)
+    if outcome.siting.reachable[n]:
+        return ["Another panel could serve it, but this plan does without."]
+    if coverage.from_excluded[n]:
+        return ["Only a banned site could serve it."]
+    if 0 < coverage.strength[n] < 1:
+        return [
+            f"The best allowed site sees it, but falls {-10 * np.log10(coverage.strength[n]):.1f} dB short."
+        ]
+    if in_courtyard(scene.obstacles, scene.station, scene.demand.xyz[point : point + 1])[0]:
+        return ["It lies in a closed courtyard."]
+    return ["No allowed site has both it and the station in view."]

@@ -1,0 +1,29 @@
+"""The editor's one page. It holds all its scripts and styles, and shares the base map's with map.html."""
+
+from importlib.resources import files
+
+import jinja2
+
+from risgeo.export.palette import COLOURS, STATES
+from risgeo.export.webmap.page import leaflet_source
+
+_SHARED = ("common.js", "basemap.js", "landscape.js", "pins.js")
+_OWN = ("link.js", "canvas.js", "spots.js", "tools.js", "forms.js", "result.js", "variants.js", "editor.js")
+
+
+def editor_page(title: str, nonce: str) -> str:
+    shared, own = files("risgeo.export.webmap"), files("risgeo.editor") / "static"
+    template = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(
+        (own / "editor.html").read_text("utf-8")
+    )
+    scripts = [*(shared / name for name in _SHARED), *(own / name for name in _OWN)]
+    return template.render(
+        title=title,
+        nonce=nonce,
+        colours=COLOURS,
+        states=STATES,
+        css=leaflet_source("leaflet.css")
+        + "".join(each.read_text("utf-8") for each in (shared / "map.css", own / "editor.css")),
+        leaflet=leaflet_source("leaflet.js"),
+        script="".join(each.read_text("utf-8") for each in scripts),
+    )

@@ -1,0 +1,114 @@
+"""Plans for edits. A survey serves all that differ only in targets and choices."""
+
+import hashlib
+import threading
+from collections import OrderedDict
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from risgeo.editor.edits import Edits
+from risgeo.errors import InputError
+from risgeo.planning.outcome import Outcome
+from risgeo.planning.planner import finish
+from risgeo.planning.plugins import Plugins
+from risgeo.planning.surveying import Surveyed, survey_cell
+from risgeo.scenario.resolve import changed, check_cell_budget
+from risgeo.scenario.settings import Settings
+from risgeo.support.progress import Progress, silent
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A plan without the trials of its sturdiness."""
+
+    outcome: Outcome
+    surveyed: Surveyed
+    scene_key: str  # drafts that share it have the same buildings and cell
+
+
+class _Recent(Generic[Value]):
+    """The last few values. No lock is held while one is made, so a slow one holds up no other."""
+
+    def __init__(self, size: int) -> None:
+        self._size, self._values, self._lock = size, OrderedDict[str, Value](), threading.Lock()
+
+    def get(self, key: str, make: Callable[[], Value]) -> Value:
+        value = self._values.get(key) or make()
+        with self._lock:
+            self._values[key] = value
+            self._values.move_to_end(key)
+            if len(self._values) > self._size:
+                self._values.popitem(last=False)
+        return value
+
+
+class Plans:
+    def __init__(self, scenario: Settings, folder: Path, progress: Progress = silent) -> None:
+        """Surveys the scenario, and keeps in `folder` what an edit must not fetch or fit again."""
+        if scenario.synthetic.station_m is not None or (
+            scenario.network.stations and scenario.station.lon is None
+        ):
+            raise InputError(
+                "The editor takes no network or synthetic scene. Give the scenario of one real cell."
+            )
+        self._surveys, self._drafts = _Recent[Surveyed](4), _Recent[Draft](6)
+        first, self._fit = survey_cell(scenario, {}, Plugins(), progress), None
+        scene = first.rule.signal.scene
+        fixed = dict[str, object](zip(("station.lon", "station.lat"), scene.station_lonlat, strict=True))
+        if download := scene.provenance.download:
+            fixed["buildings.path"] = _kept(folder, "buildings", "input_buildings.json", download)
+        if first.fitted:
+            self._fit = _kept(folder, "fit", "calibration.json", first.fitted.calibration.encoded()).parent
+        self.base = changed(scenario, fixed | {"station.place": None})
+        self._surveys.get(_survey_key(self.base, Edits(choices=scenario.choices)), lambda: first)
+
+    def settings(self, edits: Edits) -> Settings:
+        """A drive test is of the station as it stood, so another one reuses the fit."""
+        settings, base = edits.settings(self.base), self.base
+        check_cell_budget(settings)
+        if self._fit and (settings.station, settings.radio, settings.cell) != (
+            base.station,
+            base.radio,
+            base.cell,
+        ):
+            return changed(settings, {"measurements.path": None, "measurements.calibration": self._fit})
+        return settings
+
+    def draft(self, edits: Edits, progress: Progress = silent) -> Draft:
+        def make() -> Draft:
+            settings, surveyed = self.settings(edits), self._surveyed(edits, progress)
+            outcome = finish(
+                surveyed, changed(settings, {"sturdiness.trials": 0}), progress, searches_curve=False
+            )
+            place = (settings.station.lon, settings.station.lat, settings.station.height_m, edits.cell)
+            return Draft(outcome, surveyed, _digest(repr(place).encode()))
+
+        return self._drafts.get(edits.model_dump_json(), make)
+
+    def whole(self, edits: Edits) -> Outcome:
+        return finish(self._surveyed(edits, silent), self.settings(edits))
+
+    def _surveyed(self, edits: Edits, progress: Progress) -> Surveyed:
+        settings = self.settings(edits)
+        return self._surveys.get(
+            _survey_key(settings, edits), lambda: survey_cell(settings, edits.frames, Plugins(), progress)
+        )
+
+
+def _survey_key(settings: Settings, edits: Edits) -> str:
+    shared = settings.model_dump_json(exclude={"target", "choices", "rates"})
+    return f"{shared} {settings.is_priced} {edits.cell}"
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:12]
+
+
+def _kept(folder: Path, kind: str, name: str, data: bytes) -> Path:
+    (path := folder / f".{kind}-{_digest(data)}" / name).parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(data)
+    return path

@@ -1,0 +1,95 @@
+"""What the page draws of a draft, as plain JSON values."""
+
+import json
+from typing import Any
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+
+from risgeo.editor.plans import Draft
+from risgeo.export import layers, wording
+from risgeo.export.relief import landscape_of
+from risgeo.export.summary import summarise
+from risgeo.export.webmap.landscape_data import ground_data
+from risgeo.export.webmap.overlays import beside
+from risgeo.geometry.obstacles import outlines
+from risgeo.planning.choices import pinned_sites, with_bans
+from risgeo.planning.outcome import Outcome
+from risgeo.siting.problem import CoverProblem
+
+
+def scene_view(draft: Draft) -> dict[str, Any]:
+    """What only a move of the station or a new cell changes."""
+    outcome, table = draft.outcome, draft.outcome.scene.footprints
+    columns = table[["id", "building_id", "name", "kind", "base_m", "height_m", "height_source"]]
+    obstacles = layers.to_layer(
+        outcome, columns, outlines(table.geometry.to_numpy(), table["radius_m"].to_numpy())
+    )
+    return {
+        "key": draft.scene_key,
+        "spacing": outcome.scene.demand.grid.spacing_m,
+        "basemap": _features(outcome, layers.basemap(outcome)),
+        "obstacles": _features(outcome, obstacles),
+        **ground_data(landscape_of(outcome.scene), outcome.scene.station_lonlat[0]),
+    }
+
+
+def plan_view(draft: Draft) -> dict[str, Any]:
+    outcome, pins = draft.outcome, draft.outcome.settings.choices.pins
+    summary, panels = summarise(outcome), layers.panels(outcome)
+    allowed = with_bans(draft.surveyed.coverage, outcome.scene, outcome.settings.choices)
+    sites = pinned_sites(allowed, outcome.signal, pins)[0]
+    working = [pin.model_dump() for pin, site in zip(pins, sites, strict=True) if site is not None]
+    rows = _rows(panels)
+    for row, pin in zip((row for row in rows if row["pinned"]), working, strict=True):
+        row["pin"] = pin
+    is_missed = summary["status"] == "unreachable"
+    return {
+        "summary": summary,
+        "words": {
+            "count": wording.panel_count(summary),
+            "proof": wording.proof(summary),
+            "devices": wording.device_counts(summary),
+            "alert": wording.unreachable(summary) if is_missed else wording.no_panels(summary),
+            "throughput": wording.throughput_rows(summary),
+        },
+        "station": summary["station"] | {"azimuth_deg": outcome.settings.station.azimuth_deg},
+        "choices": outcome.settings.choices.model_dump(mode="json"),
+        "panels": rows,
+        "lost_pins": [pin.model_dump() for pin, site in zip(pins, sites, strict=True) if site is None],
+        "served": _features(outcome, layers.served(outcome)),
+    }
+
+
+def spots_view(draft: Draft, device: str | None, moved: int | None) -> list[dict[str, Any]]:
+    """Each allowed spot's best pose for a device, and the share of demand that it adds to the plan.
+
+    With the id of a `moved` panel, that one is taken down first.
+    """
+    outcome = draft.outcome
+    scene, panels = outcome.scene, outcome.deployment.panels
+    allowed, stays = (
+        with_bans(draft.surveyed.coverage, scene, outcome.settings.choices),
+        np.arange(len(panels)) + 1 != moved,
+    )
+    served = outcome.coverage.served_by(outcome.sites)[stays].any(axis=0)
+    sites, names = allowed.sites, np.array([kit.name for kit in outcome.signal.kits])
+    gains = CoverProblem(allowed.rows, scene.demand.shares[allowed.shadow] * ~served).with_one_more([])
+    is_offered = ~np.isin(sites.spot, panels.spot[stays]) & (
+        (names[sites.device] == device) | (device is None)
+    )
+    ranked = np.flatnonzero(is_offered)[np.argsort(-gains[is_offered], kind="stable")]
+    best = ranked[np.unique(sites.spot[ranked], return_index=True)[1]]
+    return _rows(
+        layers.poses(outcome, sites[best], {"adds": gains[best], "device": names[sites.device[best]]})
+    )
+
+
+def _rows(points: GeoDataFrame) -> list[dict[str, Any]]:
+    lon, lat = shapely.get_coordinates(points.geometry.to_numpy()).round(8).T
+    return json.loads(points.drop(columns="geometry").assign(lon=lon, lat=lat).to_json(orient="records"))
+
+
+def _features(outcome: Outcome, layer: GeoDataFrame) -> Any:
+    return json.loads(beside(layer, outcome.scene.station_lonlat[0]).to_json(drop_id=True))

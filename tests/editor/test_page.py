@@ -1,0 +1,278 @@
+"""Each action of the editor in Chromium, beside the plan that Python gives for the same wishes."""
+
+import json
+
+import pytest
+import rasterio
+import shapely
+import tomli_w
+
+import risgeo
+from risgeo.editor.edits import Edit
+from risgeo.editor.workbench import Workbench
+from risgeo.scenario.resolve import resolve
+from tests import town
+from tests.editing import Page, call, lonlat, pins_of, served
+
+HOSTILE = '<img src=x onerror="document.title=1">{{7*7}}</script>'
+
+
+@pytest.fixture(scope="module")
+def home(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("editor")
+    town.blocks().assign(name=HOSTILE).to_file(folder / "town.gpkg")
+    tables = {
+        "name": HOSTILE,
+        "station": {"lon": town.LON, "lat": town.LAT},
+        "cell": {"radius_m": 70},
+        "buildings": {"path": "town.gpkg"},
+        "service": {"snr_db": 20},
+        "sturdiness": {"trials": 2},
+        "search": {"evaluations": 12},
+        "rates": {"max_drops": 256},
+    }
+    (folder / "town.toml").write_text(tomli_w.dumps(tables))
+    return folder
+
+
+@pytest.fixture(scope="module")
+def address(home):
+    with served(home / "town.toml", "--out", home / "out") as printed:
+        yield printed
+
+
+@pytest.fixture
+def editor(browser, address):
+    while call(address, "undo")[1]["can_undo"]:
+        pass
+    page = Page(browser, address)
+    yield page
+    assert page.errors == []
+    assert all(url.startswith((address.split("?")[0], "data:")) for url in page.requests)
+    page.page.close()
+
+
+@pytest.fixture(scope="module")
+def plan(home):
+    return lambda settings=None, **arguments: risgeo.plan(
+        home / "town.toml", settings=settings, coverage_only=True, **arguments
+    )
+
+
+def figures(plan):
+    return plan.summary["panels"], pytest.approx(plan.summary["coverage"]["achieved"], abs=1e-9)
+
+
+def test_the_station_is_dragged_and_set(editor, plan, address):
+    assert editor.figures == figures(plan())
+    editor.grab("Base station", *lonlat(0, 30))
+    editor.page.mouse.up()
+    editor.settle()
+    values = call(address, "state")[1]["values"]
+    assert (values["station.lon"], values["station.lat"]) == pytest.approx(lonlat(0, 30), abs=2e-5)
+    changes = {
+        "station.height_m": 12,
+        "station.azimuth_deg": 170,
+        "station.tilt_deg": 4,
+        "radio.power_dbm": 33,
+    }
+    for key, value in changes.items():
+        editor.fill(f"[data-key='{key}']", value)
+    assert editor.figures == figures(plan(changes, lon=values["station.lon"], lat=values["station.lat"]))
+
+
+def test_goals_and_devices_are_set_and_undone(editor, plan):
+    editor.fill("#amount", 40)
+    assert editor.figures == figures(plan(recover=0.4))
+    editor.page.select_option("#goal", "budget")
+    editor.settle()
+    editor.fill("#amount", 5)
+    before = editor.figures
+    for name in ("small", "medium", "large", "repeater"):
+        editor.page.get_by_label(name, exact=True).check()
+        editor.settle()
+    assert editor.figures == figures(priced := plan(budget=5, devices="example")) != before
+    editor.page.reload()
+    editor.settle()
+    for _ in range(4):
+        editor.press("#undo")
+    assert editor.figures == before
+    for _ in range(4):
+        editor.press("#redo")
+    assert editor.figures == figures(priced)
+
+
+def test_panels_are_pinned_moved_added_and_removed(editor, plan, address):
+    first = plan()
+    editor.press("#panel-list", "Pin")
+    assert editor.figures == figures(plan({"choices.pins": pins_of(first.panels[:1])}))
+    editor.press("#panel-list", "Remove")
+    assert editor.figures == figures(rest := plan(existing=first.panels[1:], panels=0))
+
+    spot = max(call(address, "spots")[1]["spots"], key=lambda each: each["adds"])
+    editor.tool("add")
+    editor.page.wait_for_selector("path.spot")
+    editor.click_at(spot["lon"], spot["lat"])
+    editor.settle()
+    assert editor.figures == (
+        len(first.panels),
+        pytest.approx(rest.summary["coverage"]["achieved"] + spot["adds"]),
+    )
+
+    spot = sorted(call(address, "spots", {"moved": 1})[1]["spots"], key=lambda each: -each["adds"])[5]
+    without = editor.figures[1] - call(address, "plan")[1]["plan"]["panels"][0]["coverage_share"]
+    editor.grab("Panel 1", spot["lon"], spot["lat"])
+    editor.page.wait_for_selector("path.spot")
+    editor.page.mouse.move(*editor.pixel(spot["lon"], spot["lat"] + 1e-6))
+    assert f"Adds {100 * spot['adds']:.2f} points" in editor.page.inner_text(".offer")
+    editor.page.mouse.up()
+    editor.settle()
+    pins = call(address, "state")[1]["choices"]["pins"]
+    assert editor.figures == figures(plan({"choices.pins": pins}, panels=len(pins)))
+    assert editor.figures[1] == pytest.approx(without + spot["adds"])
+
+
+def test_bans_and_a_drawn_cell_are_saved_and_repeat_from_the_scenario(editor, plan, address, home):
+    editor.tool("carrier")
+    editor.click_at(*lonlat(-20, 20))
+    editor.settle()
+    assert editor.figures == figures(plan(exclude=town.frame(shapely.Point(-20, 20))))
+    for tool, corners in (
+        ("area", [(0, 0), (0, -60), (25, -20)]),
+        ("cell", [(-50, -50), (60, -50), (60, 45), (-50, 45)]),
+    ):
+        editor.tool(tool)
+        for corner in corners:
+            editor.click_at(*lonlat(corner[0] + 1, corner[1] - 9))
+        editor.press("#finish")
+    editor.press("#panel-list", "Pin")
+    state = call(address, "state")[1]
+    cell = (
+        town.frame(shapely.Point(0, 0)).to_crs(4326).set_geometry([shapely.Polygon(state["cell"])], crs=4326)
+    )
+    assert [len(each) for each in (state["cell"], *state["choices"]["banned_areas"])] == [4, 3]
+    assert editor.figures == figures(plan({"choices": state["choices"]}, area=cell))
+    editor.page.click("#save button")
+    editor.page.wait_for_selector("#saved:has-text('Saved in')")
+    saved, again = risgeo.load(home / "out/plan"), risgeo.plan(home / "out/plan/scenario.toml")
+    assert editor.figures == figures(saved)
+    assert saved.summary | {"seconds": 0, "inputs": 0} == json.loads(json.dumps(again.summary)) | {
+        "seconds": 0,
+        "inputs": 0,
+    }
+    editor.page.click("#save button")
+    editor.page.wait_for_selector("#saved button")
+
+
+def test_the_ground_tells_its_signal_and_paths(editor, plan, tmp_path):
+    editor.click_at(*lonlat(42, 30))
+    text = editor.page.inner_text("#reading:visible")
+    with rasterio.open(plan().save(tmp_path) / "signal.tif") as raster:
+        near = [
+            values[0]
+            for values in raster.sample(
+                [(town.X + 42 + dx, town.Y + 30 + dy) for dx in (-0.4, 0.4) for dy in (-0.4, 0.4)]
+            )
+        ]
+    assert any(f"SNR of {snr_db:.1f} dB" in text for snr_db in near)
+    assert "31.5 dB is needed" in text
+    assert editor.page.locator("path.route").count() == editor.page.locator("#reading li").count() > 1
+    editor.click_at(*lonlat(21, 21))
+    editor.page.wait_for_selector("#reading:has-text('closed courtyard')")
+
+
+def test_variants_stand_side_by_side_and_names_stay_text(editor, plan):
+    editor.page.fill("#keep input", HOSTILE)
+    editor.press("#keep button")
+    editor.fill("#amount", 30)
+    editor.press("#variants", "Compare")
+    for side, expected in enumerate((plan(), plan(recover=0.3))):
+        assert (
+            f"{expected.summary['coverage']['achieved']:.1%}"
+            in editor.page.locator("#pair section").nth(side).locator("strong").inner_text()
+        )
+        assert editor.page.locator("#pair .canvas").nth(side).locator(".pin.new").count() == len(
+            expected.panels
+        )
+    editor.press("#pair form", "Close")
+    editor.press("#variants", "Open")
+    assert editor.figures == figures(plan())
+    assert all(HOSTILE in editor.page.inner_text(part) for part in (".place", "#variants", "#panel-list"))
+    assert editor.page.title().startswith(HOSTILE)
+    assert editor.page.locator("img[src=x]").count() == 0
+
+
+def test_tuning_can_be_cancelled_and_gives_pythons_rates(editor, home, address):
+    editor.page.evaluate("['#tune', '#cancel'].forEach((each) => document.querySelector(each).click())")
+    editor.settle()
+    assert [call(address, "state")[1][key] for key in ("tuning", "is_tuned")] == [None, False]
+    editor.page.click("#tune")
+    editor.page.wait_for_selector("#tuning progress")
+    editor.page.wait_for_selector("#rates")
+    tuned = risgeo.plan(home / "town.toml")
+    assert editor.figures == figures(tuned)
+    assert f"{tuned.summary['throughput_mbps']['planned']['cell']['mean']:,.0f}" in editor.page.inner_text(
+        "#rates"
+    )
+
+
+def test_a_station_in_a_building_is_explained_and_can_be_raised(editor):
+    editor.grab("Base station", *lonlat(-20, -20))
+    editor.page.mouse.up()
+    assert "use a height above" in editor.page.inner_text("#problem:visible")
+    editor.fill("[data-key='station.height_m']", 30)
+    assert editor.page.is_hidden("#problem")
+    editor.fill("[data-key='station.height_m']", -1)
+    assert "greater than 0" in editor.page.inner_text("#problem:visible")
+    assert editor.page.input_value("[data-key='station.height_m']") == "30"
+
+
+def test_a_slow_answer_never_replaces_a_newer_one(editor, plan):
+    late = []
+    editor.page.route("**/api/plan", lambda route: late.append((route, route.fetch())), times=1)
+    for amount in ("20", "50"):
+        editor.page.fill("#amount", amount)
+        editor.page.press("#amount", "Tab")
+        while not late:
+            editor.page.wait_for_timeout(50)
+    newer = plan(recover=0.5)
+    editor.page.wait_for_selector(f"#achieved:has-text('{newer.summary['coverage']['achieved']:.1%}')")
+    late[0][0].fulfill(response=late[0][1])
+    editor.settle()
+    assert editor.figures == figures(newer) != figures(plan(recover=0.2))
+
+
+@pytest.mark.parametrize(
+    ("action", "body", "headers", "status"),
+    [
+        ("state", None, {"X_Token": None}, 403),
+        ("state", None, {"X_Token": "other"}, 403),
+        ("undo", None, {"Origin": "http://example.test"}, 403),
+        ("undo", None, {"Origin": "null"}, 403),
+        ("state", None, {"Host": "example.test"}, 403),
+        ("edit", None, {"Content_Length": "300000"}, 413),
+        ("edit", b"{", {}, 400),
+        ("edit", {"values": {"buildings.path": 1}}, {}, 400),
+        ("edit", {"prices": {"devices.toml": 1}}, {}, 422),
+        ("save", {"name": "../escaped"}, {}, 422),
+        ("save", {"name": "/escaped"}, {}, 422),
+        ("save", {"name": ".."}, {}, 422),
+    ],
+)
+def test_the_server_refuses(address, home, action, body, headers, status):
+    before = call(address, "state")
+    assert call(address, action, body, **headers)[0] == status
+    assert call(address, "state") == before
+    assert not (home / "escaped").exists()
+
+
+def test_the_page_needs_its_token(browser, address):
+    page = browser.new_page()
+    assert page.goto(address.split("?")[0]).status == 403
+    page.close()
+
+
+def test_a_new_server_resumes_the_edits(home, tmp_path):
+    Workbench(scenario := resolve(home / "town.toml", {}), tmp_path).edit(Edit(values={"target.panels": 2}))
+    state = Workbench(scenario, tmp_path).state()
+    assert (state["values"]["target.panels"], state["can_undo"]) == (2, True)
