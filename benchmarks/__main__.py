@@ -15,6 +15,7 @@ NAMES = (
     "sturdiness",
     "calibration",
     "costs",
+    "editor",
     "growth",
     "reading",
     "network",
