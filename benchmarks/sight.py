@@ -1,6 +1,7 @@
 """`risgeo.line_of_sight` beside Embree and shapely, each on one thread.
 
-The lines run from the places that a cell's station lights to all its outdoor points. risgeo's time is
+The lines run from the places that a cell's station lights to all its outdoor points, and in a
+made-up town of houses from observers 3 to 25 m up. risgeo's time is
 that of the whole call. Embree's leaves out making its mesh and its rays.
 """
 
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 import shapely
 from embreex import mesh_construction, rtcore_scene
+from geopandas import GeoDataFrame
 
 import risgeo
 from benchmarks.common import fastest, print_table, reference_cells
@@ -17,7 +19,7 @@ from risgeo.geometry.obstacles import outlines, single_parts
 from risgeo.support.arrays import Bools, Floats
 from risgeo.support.native import one_thread
 
-OBSERVERS, FOR_SHAPELY = 2000, 50_000
+OBSERVERS, LOW_OBSERVERS, FOR_SHAPELY = 2000, 300, 50_000
 
 
 def triangles(table: Any, flat: bool) -> Floats:
@@ -59,49 +61,71 @@ def by_embree(mesh: Floats, observers: Floats, targets: Floats) -> tuple[float, 
     return seconds, np.array(rows)
 
 
-def rows() -> Iterator[list[object]]:
+def low_town() -> tuple[Any, Floats, Floats]:
+    """Houses about 6 m high on plots of 20 m, each turned its own way; observers and targets within 200 m."""
+    rng, along = np.random.default_rng(0), np.arange(-230, 240, 20)
+    houses = [
+        shapely.affinity.rotate(shapely.box(x - w, y - d, x + w, y + d), rng.normal(0, 15))
+        for x in along
+        for y in along
+        for w, d in rng.uniform(4, 7, (1, 2))
+    ]
+    table = GeoDataFrame({"base_m": 0.0, "height_m": rng.uniform(5, 7, len(houses))}, geometry=houses)
+    xy = np.mgrid[-199:200:2, -199:200:2].reshape(2, -1).T
+    xy = xy[(np.hypot(*xy.T) <= 200) & ~shapely.intersects_xy(table.union_all(), *xy.T)]
+    observers = np.column_stack([rng.permutation(xy)[:LOW_OBSERVERS], rng.uniform(3, 25, LOW_OBSERVERS)])
+    return table, observers, np.column_stack([xy, np.full(len(xy), 1.5)])
+
+
+def cases() -> Iterator[tuple[str, Any, Floats, Floats, bool]]:
     rng = np.random.default_rng(0)
     for flat in (True, False):
-        for name in ("Helsinki", "Manhattan"):
+        for name, arguments in reference_cells("Helsinki", "Manhattan").items():
             outcome = risgeo.plan(
-                **reference_cells()[name], panels=0, coverage_only=True, settings={"radio.flat": flat}
+                **arguments, panels=0, coverage_only=True, settings={"radio.flat": flat}
             ).outcome
-            table, places = (
-                outcome.scene.footprints,
-                np.unique(outcome.coverage.sites.xyz * (1, 1, not flat), axis=0),
-            )
+            table, scale = outcome.scene.footprints, (1, 1, not flat)
             table = table.set_geometry(
                 outlines(table.geometry.to_numpy(), table["radius_m"].to_numpy()), crs=table.crs
             )
-            observers, targets = (
-                rng.permutation(places)[:OBSERVERS],
-                outcome.scene.demand.xyz * (1, 1, not flat),
-            )
-            with one_thread():
-                ours_s, ours = fastest(
-                    risgeo.line_of_sight, table, observers[:, : 3 - flat], targets[:, : 3 - flat]
-                )
-            embree_s, theirs = by_embree(triangles(table, flat), observers, targets)
-            by_shapely = ""
-            if flat:
-                o, t = (rng.integers(len(points), size=FOR_SHAPELY) for points in (observers, targets))
-                solid, lines = (
-                    table.union_all(),
-                    shapely.linestrings(np.stack([observers[o, :2], targets[t, :2]], 1)),
-                )
-                shapely.prepare(solid)
-                shapely_s, blocked = fastest(shapely.intersects, solid, lines, repeats=1)
-                ratio = shapely_s / FOR_SHAPELY / (ours_s / ours.size)
-                by_shapely = f"{ratio:,.0f} times; {(blocked == ours[o, t]).sum()} differ"
-            yield [
+            observers = rng.permutation(np.unique(outcome.coverage.sites.xyz * scale, axis=0))[:OBSERVERS]
+            yield (
                 f"{name}, {'flat' if flat else 'with heights'}",
-                f"{len(observers):,} by {len(targets):,}",
-                f"{ours.size / ours_s / 1e6:.0f}",
-                f"{ours.size / embree_s / 1e6:.1f}",
-                f"{embree_s / ours_s:.1f}",
-                f"{(ours != theirs).mean() * 1e6:.1f}",
-                by_shapely,
-            ]
+                table,
+                observers,
+                outcome.scene.demand.xyz * scale,
+                flat,
+            )
+    yield "A low town, made up", *low_town(), False
+
+
+def by_shapely(table: Any, observers: Floats, targets: Floats, ours: Bools, ours_s: float) -> str:
+    rng = np.random.default_rng(0)
+    o, t = (rng.integers(len(points), size=FOR_SHAPELY) for points in (observers, targets))
+    solid, lines = table.union_all(), shapely.linestrings(np.stack([observers[o, :2], targets[t, :2]], 1))
+    shapely.prepare(solid)
+    shapely_s, blocked = fastest(shapely.intersects, solid, lines, repeats=1)
+    return (
+        f"{shapely_s / FOR_SHAPELY / (ours_s / ours.size):,.0f} times; {(blocked == ours[o, t]).sum()} differ"
+    )
+
+
+def rows() -> Iterator[list[object]]:
+    for name, table, observers, targets, flat in cases():
+        with one_thread():
+            ours_s, ours = fastest(
+                risgeo.line_of_sight, table, observers[:, : 3 - flat], targets[:, : 3 - flat]
+            )
+        embree_s, theirs = by_embree(triangles(table, flat), observers, targets)
+        yield [
+            name,
+            f"{len(observers):,} by {len(targets):,}",
+            f"{ours.size / ours_s / 1e6:.0f}",
+            f"{ours.size / embree_s / 1e6:.1f}",
+            f"{embree_s / ours_s:.1f}",
+            f"{(ours != theirs).mean() * 1e6:.1f}",
+            by_shapely(table, observers, targets, ours, ours_s) if flat else "",
+        ]
 
 
 def main() -> None:

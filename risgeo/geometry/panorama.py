@@ -16,34 +16,35 @@ from risgeo.geometry.surfaces import CIRCLE, FACE, Surfaces
 from risgeo.support.arrays import Floats, Ints
 from risgeo.support.native import inline, kernel
 
-_BUCKETS = 512  # a power of two
-_LAST = _BUCKETS - 1
+N_BUCKETS = 512  # a power of two
+_LAST = N_BUCKETS - 1
 _PAD = 1e-6  # in buckets
 _MARGIN = 1e-5  # of a nearness
 _GRAZING = 1e-9  # a wall seen more edge-on than this has no reliable nearness
 _RINGS = 32  # of distance, to take near parts first
 
-_LEVELS = _BUCKETS.bit_length()
-_LEVEL = np.log2(np.arange(_BUCKETS + 1).clip(1)).astype(np.int64)  # the highest that fits a span
-_TURNS = np.arange(2 * _BUCKETS + 2) / (_BUCKETS / 4)
+_LEVELS = N_BUCKETS.bit_length()
+_LEVEL = np.log2(np.arange(N_BUCKETS + 1).clip(1)).astype(np.int64)  # the highest that fits a span
+_TURNS = np.arange(2 * N_BUCKETS + 2) / (N_BUCKETS / 4)
 _X, _Y = np.abs(_TURNS % 4 - 2) - 1, np.abs((_TURNS - 1) % 4 - 2) - 1  # of nearness 1, where buckets begin
 
 
 class Panorama(NamedTuple):
-    horizon: Floats  # (_BUCKETS,)
-    farthest: Floats  # (n_levels, _BUCKETS): the least horizon of 2**level buckets, from each one on
-    clear: Floats  # (_BUCKETS,)
-    head: Ints  # (_BUCKETS,): the first of each bucket's entries, or -1
+    horizon: Floats  # (N_BUCKETS,)
+    farthest: Floats  # (n_levels, N_BUCKETS): the least horizon of 2**level buckets, from each one on
+    clear: Floats  # (N_BUCKETS,)
+    head: Ints  # (N_BUCKETS,): the first of each bucket's entries, or -1
     entries: NDArray[np.int32]  # (n_entries, 2): a surface within the horizon, and the next entry
     nearness: Floats  # (n_entries,): at most, of that surface in that bucket
     overhead: Ints  # raised parts that the observer may be above or below
+    below: Ints  # parts that it looks down on, which are left out of all the above
 
 
 @inline
 def _polar(x: float, y: float) -> tuple[float, float]:
-    """The bearing, a stand-in for the angle that rises with it from 0 to _BUCKETS; and the nearness."""
+    """The bearing, a stand-in for the angle that rises with it from 0 to N_BUCKETS; and the nearness."""
     nearness = 1 / (abs(x) + abs(y) + 1e-300)
-    return (3 + x * nearness if y < 0 else 1 - x * nearness) * (_BUCKETS / 4), nearness
+    return (3 + x * nearness if y < 0 else 1 - x * nearness) * (N_BUCKETS / 4), nearness
 
 
 @inline
@@ -58,7 +59,15 @@ def _sweep(ax: float, ay: float, bx: float, by: float) -> tuple[float, float, fl
     """Bearings from a anticlockwise to b, at most half a turn on; and a bound on the nearness between."""
     (begin, near_a), (end, near_b) = _polar(ax, ay), _polar(bx, by)
     nearest = max(near_a, near_b) if (ax * bx > 0) & (ay * by > 0) else math.inf
-    return begin, end + _BUCKETS if end - begin < -_BUCKETS / 4 else end, nearest
+    return begin, end + N_BUCKETS if end - begin < -N_BUCKETS / 4 else end, nearest
+
+
+@inline
+def buckets_between(ax: float, ay: float, bx: float, by: float) -> tuple[int, int]:
+    """The first that a wall from a anticlockwise to b touches, and that after the last, which may wrap."""
+    begin, end, _ = _sweep(ax, ay, bx, by)
+    first = int(begin + N_BUCKETS - _PAD)
+    return first & _LAST, (first & _LAST) + int(end + N_BUCKETS + _PAD) + 1 - first
 
 
 @inline
@@ -66,7 +75,7 @@ def _circle_sweep(x: float, y: float, radius: float) -> tuple[float, float, floa
     """As `_sweep`, between the two tangents."""
     square = x * x + y * y
     if square <= (radius * (1 + _MARGIN)) ** 2:
-        return 0.0, _BUCKETS - 0.5, math.inf
+        return 0.0, N_BUCKETS - 0.5, math.inf
     tangent = math.sqrt(square - radius * radius)
     tx, ty, rx, ry = x * tangent, y * tangent, x * radius, y * radius
     begin, end, _ = _sweep(tx + ry, ty - rx, tx - ry, ty + rx)
@@ -75,7 +84,7 @@ def _circle_sweep(x: float, y: float, radius: float) -> tuple[float, float, floa
 
 @inline
 def _is_behind(horizon: Floats, begin: float, end: float, nearest: float) -> bool:
-    bucket, last = int(begin + _BUCKETS - _PAD), int(end + _BUCKETS + _PAD)
+    bucket, last = int(begin + N_BUCKETS - _PAD), int(end + N_BUCKETS + _PAD)
     while bucket <= last and nearest < horizon[np.uint64(bucket & _LAST)]:
         bucket += 1
     return bucket > last
@@ -97,8 +106,8 @@ def _box_sweep(west: float, south: float, east: float, north: float) -> tuple[fl
 def hides_box(view: Panorama, west: float, south: float, east: float, north: float) -> bool:
     """Whether all of a box, given from the observer, lies behind the horizon."""
     begin, end, nearest = _box_sweep(west, south, east, north)
-    first, after = int(begin + _BUCKETS - _PAD), int(end + _BUCKETS + _PAD) + 1
-    level = _LEVEL[np.uint64(min(max(after - first, 1), _BUCKETS))]
+    first, after = int(begin + N_BUCKETS - _PAD), int(end + N_BUCKETS + _PAD) + 1
+    level = _LEVEL[np.uint64(min(max(after - first, 1), N_BUCKETS))]
     left, right = np.uint64(first & _LAST), np.uint64((after - (1 << level)) & _LAST)
     return nearest < min(view.farthest[level, left], view.farthest[level, right])
 
@@ -108,32 +117,41 @@ def _pool(farthest: Floats) -> None:
     """Fill each level of `farthest` from the one before."""
     for level in range(1, len(farthest)):
         half, below, row = np.uint64(1 << (level - 1)), farthest[level - 1], farthest[level]
-        for b in range(np.uint64(_BUCKETS) - half):
+        for b in range(np.uint64(N_BUCKETS) - half):
             row[b] = min(below[b], below[b + half])
         for b in range(half):
-            row[np.uint64(_BUCKETS) - half + b] = min(below[np.uint64(_BUCKETS) - half + b], below[b])
+            row[np.uint64(N_BUCKETS) - half + b] = min(below[np.uint64(N_BUCKETS) - half + b], below[b])
 
 
 @kernel
-def _near_first(surfaces: Surfaces, x: float, y: float, low: float, high: float) -> tuple[Ints, Ints]:
-    """The parts between two heights, roughly by distance; and those that are overhead."""
+def _near_first(
+    surfaces: Surfaces, x: float, y: float, low: float, high: float, under: float
+) -> tuple[Ints, Ints, Ints]:
+    """The parts between two heights, roughly by distance; those overhead; and buildings `under` a height."""
     count, boxes = len(surfaces.top_m), surfaces.bounds
-    rings, first = np.empty(count, np.int64), np.zeros(_RINGS + 2, np.int64)
+    rings, first = np.empty(count, np.int64), np.zeros(_RINGS + 3, np.int64)
     overhead, n_overhead = np.empty(count, np.int64), 0
     for p in range(count):
         gap = max(boxes[p, 0] - x, x - boxes[p, 2], 0.0) + max(boxes[p, 1] - y, y - boxes[p, 3], 0.0)
         is_between = (surfaces.top_m[p] >= low) & (surfaces.base_m[p] <= high)
-        rings[p] = int(min(math.sqrt(gap), _RINGS - 1.0)) if is_between else _RINGS
+        rings[p] = int(min(math.sqrt(gap), _RINGS - 1.0)) if is_between else _RINGS + 1
+        is_below = is_between & (surfaces.top_m[p] < under) & (surfaces.base_m[p] <= low)
+        if (
+            is_below
+            and surfaces.first[p] < surfaces.first[p + 1]
+            and surfaces.kind[surfaces.first[p]] == FACE
+        ):
+            rings[p] = _RINGS
         first[rings[p] + 1] += 1
         overhead[n_overhead] = p
         n_overhead += (gap == 0) & (low < surfaces.base_m[p]) & (surfaces.base_m[p] < high)
-    for ring in range(_RINGS):
+    for ring in range(_RINGS + 1):
         first[ring + 1] += first[ring]
     parts, n_between = np.empty(count, np.int64), first[_RINGS]
     for p in range(count):
         parts[first[rings[p]]] = p
         first[rings[p]] += 1
-    return parts[:n_between], overhead[:n_overhead]
+    return parts[:n_between], overhead[:n_overhead], parts[n_between : first[_RINGS]]
 
 
 @inline
@@ -173,8 +191,8 @@ def _draw(
                 continue
             if base <= low and top >= high:
                 _raise(horizon, int(begin + _PAD) + 1, int(end - _PAD), px, py)
-            seen[count, 0], seen[count, 1] = s, int(begin + _BUCKETS - _PAD) & _LAST
-            seen[count, 2] = seen[count, 1] + int(end + _BUCKETS + _PAD) - int(begin + _BUCKETS - _PAD)
+            seen[count, 0], seen[count, 1] = s, int(begin + N_BUCKETS - _PAD) & _LAST
+            seen[count, 2] = seen[count, 1] + int(end + N_BUCKETS + _PAD) - int(begin + N_BUCKETS - _PAD)
             lines[count, 0], lines[count, 1], lines[count, 2] = px, py, nearest
             count, spanned = count + 1, spanned + seen[count, 2] - seen[count, 1] + 1
     return count, spanned
@@ -198,17 +216,22 @@ def _enlist(view: Panorama, seen: Ints, lines: Floats) -> None:
 
 
 @kernel
-def look_around(surfaces: Surfaces, x: float, y: float, z: float, low: float, high: float) -> Panorama:
-    """From (x, y, z), for rays that stay between the heights `low` and `high`."""
-    parts, overhead = _near_first(surfaces, x, y, low, high)
-    farthest, clear, head = np.empty((_LEVELS, _BUCKETS)), np.empty(_BUCKETS), np.empty(_BUCKETS, np.int64)
+def look_around(
+    surfaces: Surfaces, x: float, y: float, z: float, low: float, high: float, under: float
+) -> Panorama:
+    """From (x, y, z), for rays that stay between the heights `low` and `high`.
+
+    Buildings whose tops are `under` a height, z at most, are only listed.
+    """
+    parts, overhead, below = _near_first(surfaces, x, y, low, high, under)
+    farthest, clear, head = np.empty((_LEVELS, N_BUCKETS)), np.empty(N_BUCKETS), np.empty(N_BUCKETS, np.int64)
     horizon = farthest[0]
-    for bucket in range(_BUCKETS):
+    for bucket in range(N_BUCKETS):
         horizon[bucket], clear[bucket], head[bucket] = 0.0, math.inf if len(overhead) else 0.0, -1
     seen, lines = np.empty((len(surfaces.kind), 3), np.int64), np.empty((len(surfaces.kind), 3))
     count, spanned = _draw(surfaces, parts, (x, y, z, low, high), horizon, seen, lines)
     entries = np.empty((spanned, 2), np.int32)
-    view = Panorama(horizon, farthest, clear, head, entries, np.empty(spanned), overhead)
+    view = Panorama(horizon, farthest, clear, head, entries, np.empty(spanned), overhead, below)
     _pool(farthest)
     _enlist(view, seen[:count], lines)
     return view

@@ -11,6 +11,7 @@ import math
 
 import numpy as np
 
+from risgeo.geometry.overlooked import hide_behind_roofs, room_for
 from risgeo.geometry.panorama import Panorama, hides_box, locate, look_around
 from risgeo.geometry.surfaces import CIRCLE, Surfaces, in_footprint
 from risgeo.geometry.tiles import Tiles
@@ -123,18 +124,20 @@ def mark_visible(
     surfaces: Surfaces, observers: Floats, targets: Tiles, low: float, high: float, rows: Bits
 ) -> None:
     """Set bit (o, t) of `rows` where observer o sees target t. Targets lie between `low` and `high`."""
-    open_ = np.empty(len(targets.number), np.int64)
+    open_, room = np.empty(len(targets.number), np.int64), room_for(len(targets.number))
     for o in range(len(observers)):
         x, y, z = observers[o, 0], observers[o, 1], observers[o, 2]
-        view = look_around(surfaces, x, y, z, min(low, z), max(high, z))
+        view = look_around(surfaces, x, y, z, min(low, z), max(high, z), z)
         _mark_row(surfaces, view, (x, y, z), targets, open_, rows[o])
+        if len(view.below):
+            hide_behind_roofs(surfaces, view, x, y, z, targets, room, rows[o])
 
 
 @kernel
 def nearest_blockers(surfaces: Surfaces, observer: Floats, targets: Floats, low: float, high: float) -> Ints:
     """For each target, the first part on the way from the observer, or -1."""
     x, y, z = observer[0], observer[1], observer[2]
-    view = look_around(surfaces, x, y, z, min(low, z), max(high, z))
+    view = look_around(surfaces, x, y, z, min(low, z), max(high, z), -math.inf)
     found = np.empty(len(targets), np.int64)
     for t in range(len(targets)):
         ray = (targets[t, 0] - x, targets[t, 1] - y, targets[t, 2] - z)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from risgeo import InputError, line_of_sight
 from risgeo.geometry.obstacles import Obstacles
-from risgeo.geometry.sight import first_blockers
+from risgeo.geometry.sight import first_blockers, sight_matrix
 from tests import oracles
 
 seeds = st.integers(0, 2**32)
@@ -156,3 +156,26 @@ def test_first_blocker_is_the_nearest_hit(seed):
             shapely.Point(origin)
         )
         assert (found == -1) if hits.isna().all() else hits[found] == pytest.approx(hits.min())
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_sight_over_low_houses_is_that_of_the_test_ray_by_ray(seed):
+    """Whole numbers make rays that touch corners and eaves. `first_blockers` takes no shortcut over roofs."""
+    rng = np.random.default_rng(seed)
+    corners = 8 * np.mgrid[-4:4, -4:4].reshape(2, -1).T
+    shapes = shapely.box(*corners.T, *(corners + rng.integers(2, 7, corners.shape)).T)
+    shapes[::5] = shapely.difference(
+        shapes[::5], shapely.buffer(shapely.centroid(shapes[::5]), 0.5, quad_segs=1)
+    )
+    zeros, tops_m = np.zeros(len(shapes)), rng.choice([4.0, 6, 8, 30], len(shapes), p=[0.3, 0.4, 0.25, 0.05])
+    town = Obstacles(shapely.orient_polygons(shapes), zeros, zeros, tops_m, np.arange(len(shapes)))
+    eyes, marks = (
+        points[town.outside(points)]
+        for points in (
+            np.column_stack([rng.integers(-36, 36, (count, 2)), rng.choice(heights_m, count)])
+            for count, heights_m in ((40, [3.0, 6, 10, 14, 24]), (1500, [2.0, 2, 2, 7]))
+        )
+    )
+    expected = np.array([first_blockers(town, eye, marks) < 0 for eye in eyes])
+    assert 0.05 < expected.mean() < 0.9
+    assert (sight_matrix(town, eyes, marks) == expected).all()
