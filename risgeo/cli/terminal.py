@@ -9,6 +9,7 @@ from rich import progress as bars
 from rich.console import Console
 from rich.text import Text
 
+from risgeo.cli.clock import Clock
 from risgeo.errors import InputError
 from risgeo.support.progress import Progress, silent
 
@@ -39,7 +40,10 @@ def exit_on_bad_input() -> Iterator[None]:
 
 @contextmanager
 def progress_bars(quiet: bool) -> Iterator[Progress]:
-    """A bar for each step in a terminal; elsewhere a line as each step after the first begins."""
+    """A bar for each step in a terminal; elsewhere a line as each step after the first begins.
+
+    Long steps tell the time that is left.
+    """
     from risgeo.support.native import on_compiling  # numba is slow to import
 
     console = Console(stderr=True)
@@ -51,8 +55,9 @@ def progress_bars(quiet: bool) -> Iterator[Progress]:
         bars.TextColumn("{task.description}"),
         bars.BarColumn(),
         bars.TimeElapsedColumn(),
+        bars.TextColumn("{task.fields[left]}"),
     )
-    tasks: dict[str, bars.TaskID] = {}
+    tasks, clock = dict[str, bars.TaskID](), Clock()
     is_reading, has_told = not console.is_terminal, False
     display = bars.Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
     with display if console.is_terminal else nullcontext():  # an older rich would end with an empty line
@@ -64,8 +69,11 @@ def progress_bars(quiet: bool) -> Iterator[Progress]:
                 # The first step reads the inputs: if they are bad, the error is all that a log shows.
                 if tasks and not console.is_terminal:
                     console.print(f"{step}...", highlight=False)
-                tasks[step] = display.add_task(step)
-            display.update(tasks[step], completed=done, total=total)
+                tasks[step] = display.add_task(step, left="")
+            left = clock.left(step, done, total)
+            display.update(tasks[step], completed=done, total=total, left=left)
+            if left and not console.is_terminal and clock.is_due():
+                console.print(f"{step}: {done:,} of {total:,}, {left}", highlight=False)
 
         def tell() -> None:
             nonlocal has_told

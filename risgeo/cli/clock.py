@@ -1,0 +1,39 @@
+"""The time that a long step has left."""
+
+import time
+from collections import deque
+from collections.abc import Callable
+
+_LONG_S, _WINDOW_S, _BETWEEN_LINES_S = 5.0, 120.0, 30.0
+
+
+class Clock:
+    """It goes by the recent pace, since work that checkpoints spare passes at once."""
+
+    def __init__(self, now: Callable[[], float] = time.monotonic) -> None:
+        self._now, self._step, self._marks, self._told = now, "", deque[tuple[float, int]](), now()
+
+    def left(self, step: str, done: int, total: int) -> str:
+        """Empty until the step has run for a while."""
+        now, marks = self._now(), self._marks
+        if step != self._step or done < marks[-1][1]:
+            self._step, self._told = step, now
+            marks.clear()
+        marks.append((now, done))
+        while len(marks) > 2 and now - marks[1][0] > _WINDOW_S:
+            marks.popleft()
+        (since, before) = marks[0]
+        if now - since < _LONG_S or not before < done < total:
+            return ""
+        seconds = (total - done) * (now - since) / (done - before)
+        if seconds < 90:
+            return f"about {seconds:.0f} s left"
+        return (
+            f"about {seconds / 60:.0f} min left" if seconds < 5400 else f"about {seconds / 3600:.1f} h left"
+        )
+
+    def is_due(self) -> bool:
+        """Whether a log should get another line."""
+        if is_due := self._now() - self._told >= _BETWEEN_LINES_S:
+            self._told = self._now()
+        return is_due
