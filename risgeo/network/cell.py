@@ -4,13 +4,20 @@ import base64
 import gzip
 import hashlib
 import json
+import sys
+import zlib
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
 
 from risgeo.scenario.settings import FORMAT
+
+_OF_PLANS_ALONE = (
+    *("inputs", "heights", "obstacles", "strongest_path", "search", "partition", "station"),
+    *("cost_curve", "single_devices", "calibration"),
+)
 
 
 @dataclass(frozen=True)
@@ -25,7 +32,7 @@ class Cell:
     obstacles: dict[str, str]  # `id_digests` by kind, so that the network counts each obstacle once
     sketch: str  # for the map
     points: dict[str, list[Any]] | None = None  # what it found at each point of a list, by column
-    alternatives: list[dict[str, Any]] = field(default_factory=list)  # GeoJSON features
+    alternatives: list[dict[str, Any]] | bytes = field(default_factory=list)  # GeoJSON features
     gains_kept: list[float] = field(default_factory=list)  # people, in each trial of its sturdiness
     cost_gains: list[list[float]] = field(default_factory=list)  # pairs of a cost and the people that it adds
     throughputs: dict[str, list[float]] = field(default_factory=dict)  # users' quantiles in Mbit/s, by case
@@ -37,9 +44,22 @@ class Cell:
 
     @classmethod
     def decoded(cls, data: bytes) -> Self:
-        fields = json.loads(gzip.decompress(data))
+        fields = json.loads(gzip.decompress(data), object_pairs_hook=_shared)
         del fields["format"]
         return cls(**fields)
+
+    def slimmed(self) -> Self:
+        """Without what no network reads of it, and with its alternatives packed. Thousands stay in memory."""
+        summary = {key: value for key, value in self.summary.items() if key not in _OF_PLANS_ALONE}
+        summary["budget_curve"] = summary["budget_curve"][:1]
+        return replace(
+            self, summary=summary, alternatives=zlib.compress(json.dumps(self.alternative_features).encode())
+        )
+
+    @property
+    def alternative_features(self) -> list[dict[str, Any]]:
+        packed = self.alternatives
+        return json.loads(zlib.decompress(packed)) if isinstance(packed, bytes) else packed
 
     @property
     def people(self) -> float:
@@ -51,6 +71,11 @@ class Cell:
         summary = self.summary
         bound = summary["panels_lower_bound"] - summary["panels_existing"]
         return summary.get("cost") or {"total": float(summary["panels_new"]), "lower_bound": float(bound)}
+
+
+def _shared(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Cells then hold one copy of each key."""
+    return {sys.intern(key): value for key, value in pairs}
 
 
 def id_digests(ids: Iterable[str]) -> str:

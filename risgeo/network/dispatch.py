@@ -52,6 +52,7 @@ class Dispatcher:
     def plan(self, orders: Sequence[Order], step: str) -> dict[int, Cell]:
         """The cells, by station, of those that have not failed."""
         wanted = [order for order in orders if order not in self.done and order.station not in self.failed]
+        wanted.sort(key=lambda order: self.city.buildings.number(self.territories.stations[order.station]))
         settled = len(self.done) + len(self.failed)
 
         def report() -> None:
@@ -66,7 +67,7 @@ class Dispatcher:
                     self.failed[order.station] = str(error)
                     continue
                 if cell := self.checkpoints.read(name):
-                    self.done[order], self.reused = cell, self.reused + 1
+                    self.done[order], self.reused = cell.slimmed(), self.reused + 1
                 else:
                     yield (order, name), task
 
@@ -75,7 +76,7 @@ class Dispatcher:
                 self.failed[order.station] = answer
             else:
                 self.checkpoints.write(name, answer)
-                self.done[order] = Cell.decoded(answer)
+                self.done[order] = Cell.decoded(answer).slimmed()
             report()
         if wanted:
             report()

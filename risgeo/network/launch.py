@@ -35,6 +35,6 @@ def open_workers(
     compile_kernels()  # here, where the user is told of it
     if is_traced:
         compile_tracer()
-    if rates.enabled:
+    if rates.enabled and not is_traced:
         beamform([[1.0]], [[[[1.0]]]], 1.0, 1.0, rates.beamformer)
     return Processes(count)

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas
 import shapely
 from geopandas import GeoDataFrame
 
@@ -11,6 +12,8 @@ from risgeo.gis.city.stations import Station
 from risgeo.gis.crs import WGS84
 from risgeo.network.cell import Cell
 from risgeo.network.outcome import NetworkOutcome
+
+_BATCH = 5000  # features, which take ten times the room of their rows
 
 
 def merged_panels(outcome: NetworkOutcome, people: float) -> GeoDataFrame:
@@ -30,9 +33,10 @@ def merged_panels(outcome: NetworkOutcome, people: float) -> GeoDataFrame:
 
 def merged_alternatives(outcome: NetworkOutcome, people: float) -> GeoDataFrame:
     """With the network's panel ids, and shares of its demand."""
-    features, before = [], 0
+    features, parts, before = list[dict[str, Any]](), list[GeoDataFrame](), 0
+    columns = ["station_id", "panel_id", "rank", "coverage_lost", "keeps_target"]
     for station, cell in zip(outcome.stations, outcome.cells, strict=True):
-        for each in cell.alternatives:
+        for each in cell.alternative_features:
             own = each["properties"]
             whole = {
                 "panel_id": before + own["panel_id"],
@@ -40,7 +44,10 @@ def merged_alternatives(outcome: NetworkOutcome, people: float) -> GeoDataFrame:
             }
             features.append(each | {"properties": {"station_id": station.id} | own | whole})
         before += len(cell.panels)
-    return from_features(features, ["station_id", "panel_id", "rank", "coverage_lost", "keeps_target"])
+        if len(features) > _BATCH:
+            features, parts = [], [*parts, from_features(features, columns)]
+    parts += [from_features(features, columns)] * (bool(features) or not parts)
+    return pandas.concat(parts, ignore_index=True)
 
 
 def ranked_cells(outcome: NetworkOutcome) -> GeoDataFrame:

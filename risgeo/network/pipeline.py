@@ -70,7 +70,11 @@ def run(
         )
         city = read_city(settings, frames, _usable(listed), notes, closing, progress)
         equipment = dict[Station, Equipment]()
-        listed = without_repeats([_judged(each, city, equipment) for each in listed], account)
+        judged: dict[object, Station | Failure] = {
+            each: _judged(each, city, equipment)
+            for each in sorted(_usable(listed), key=city.buildings.number)
+        }
+        listed = without_repeats([judged.get(each, each) for each in listed], account)
         territories = Territories(_usable(listed), settings.radio.directional)
         existing = Existing.of(city, territories, {each.id for each in listed}, notes)
         progress("Reading inputs", 1, 1)

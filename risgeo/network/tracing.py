@@ -49,7 +49,7 @@ class _Surveys(ABC, Generic[Survey]):
 
         def tasks() -> Iterator[tuple[Station, TraceTask]]:
             nonlocal done
-            for station in stations:
+            for station in sorted(stations, key=city.buildings.number):
                 progress(self.step, done, len(stations))
                 self.names[station], task = self._task(city, station, equipment[station])
                 if kept := self._read(station):

@@ -15,6 +15,7 @@ from rasterio.io import DatasetReader
 from risgeo.geometry.grid import Grid
 from risgeo.geometry.scene import Territory
 from risgeo.gis.built import Built
+from risgeo.gis.city.districts import Districts
 from risgeo.gis.city.index import ElementIndex, FeatureIndex, Index
 from risgeo.gis.city.stations import Station
 from risgeo.gis.city.territories import in_zone
@@ -48,14 +49,15 @@ class Cut:
 @dataclass(frozen=True)
 class City:
     settings: Settings
-    vectors: Mapping[str, Index]  # by setting
+    buildings: Districts
+    vectors: Mapping[str, Index]  # the others, by setting
     densities: Sequence[FeatureIndex | OpenRaster]
     rasters: Mapping[str, Tiles]  # of heights, by role
     download: bytes | None  # the reply that the buildings came from
 
     def check(self, station: Station) -> None:
         """Refuse a station that could serve nobody, before it is given ground."""
-        buildings, (mast, crs) = self.vectors["buildings.path"], _mast(station)
+        buildings, (mast, crs) = self.buildings.of(station), _mast(station)
         area, here = disc(mast, station.radius_m), (station.lon, station.lat)
         Grid.covering(area, self.settings.cell.grid_m)
         assert buildings.extent is not None
@@ -107,7 +109,7 @@ class City:
 
     def buildings_around(self, station: Station) -> Cut:
         """What tracing a station needs."""
-        (mast, crs), index = _mast(station), self.vectors["buildings.path"]
+        (mast, crs), index = _mast(station), self.buildings.of(station)
         area = surroundings(disc(mast, station.radius_m), np.zeros((0, 2)))
         window = Window(area, crs, (station.lon, station.lat))
         rows = index.near(widened(window, is_traced=True))
@@ -133,7 +135,7 @@ class City:
             digest.update(cut.fingerprint(self.settings.density))
             return cut
 
-        for key, index in self.vectors.items():
+        for key, index in {"buildings.path": self.buildings.of(station), **self.vectors}.items():
             margin_m = (_LONGEST_BUILDING_M + self.settings.sites.exclude_margin_m) * (key == "sites.exclude")
             reach = (
                 widened(window)

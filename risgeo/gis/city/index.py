@@ -28,9 +28,12 @@ class Region:
     """All that the stations' cells may read."""
 
     stations: Sequence[Station]
+    radii: float = 1.0  # how far each is traced
 
     def box_in(self, crs: CRS) -> Box:
-        lon, lat, radius_m = np.repeat([(s.lon, s.lat, s.radius_m) for s in self.stations], 8, axis=0).T
+        lon, lat, radius_m = np.repeat(
+            [(s.lon, s.lat, self.radii * s.radius_m) for s in self.stations], 8, axis=0
+        ).T
         bearings = 45.0 * np.arange(len(lon))
         ring = Geod(ellps="WGS84").fwd(lon, lat, bearings, _TURNED_BOX * (radius_m + _AROUND_M))[:2]
         xy = np.column_stack(transformer(WGS84, crs).transform(*ring))

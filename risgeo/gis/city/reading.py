@@ -3,12 +3,14 @@
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
 from risgeo.gis.city.city import City, OpenRaster
+from risgeo.gis.city.districts import Districts, split
 from risgeo.gis.city.index import ElementIndex, FeatureIndex, Index, Region
 from risgeo.gis.city.stations import Station
 from risgeo.gis.city.territories import in_zone
@@ -37,10 +39,11 @@ def read_city(
     progress: Progress,
 ) -> City:
     """Only what lies around the stations is kept. Rasters stay open until `closing` ends."""
-    reader, region = VectorReader(WGS84, settings.tables, notes), Region(stations)
+    radii = settings.network.interference_radii if settings.network.load else 1.0
+    reader, region = VectorReader(WGS84, settings.tables, notes), Region(stations, radii)
     inputs = Inputs(settings, frames, reader)
 
-    def around(source: Vectors, request: Request) -> FeatureIndex:
+    def around(source: Vectors, request: Request, region: Region = region) -> FeatureIndex:
         features, extent, crs = reader.placed(source, request, region)
         return FeatureIndex(describe(source, request.role), features, crs, extent)
 
@@ -55,25 +58,26 @@ def read_city(
     if isinstance(source, str):
         source = _download(stations, settings, progress)
         download = source.read_bytes()
-    vectors: dict[str, Index] = {
-        "buildings.path": ElementIndex(
-            osm.elements_of(extracts, region.box_in(WGS84)),
-            settings.buildings.roof_tags,
-            settings.has_osm_trees,
-        )
-        if (extracts := inputs.extracts(source))
-        else around(source, buildings_request(settings))
-    }
+    extracts, given = inputs.extracts(source), source
+
+    def buildings_of(district: Sequence[Station]) -> Index:
+        if not extracts:
+            return around(given, buildings_request(settings), Region(district, radii))
+        elements = osm.elements_of(extracts, Region(district, radii).box_in(WGS84))
+        return ElementIndex(elements, settings.buildings.roof_tags, settings.has_osm_trees)
+
+    groups = [stations] if download or isinstance(source, GeoDataFrame) else split(stations)
+    buildings = Districts(
+        groups, buildings_of, Path(closing.enter_context(TemporaryDirectory(prefix="risgeo-")))
+    )
+    vectors = dict[str, Index]()
     if (source := inputs.source("density.mask")) is not None:
         vectors["density.mask"] = around(source, Request("mask"))
     vectors |= {
         key: whole(source, role) for key, role in _SMALL.items() if (source := inputs.source(key)) is not None
     }
-    for key, index in vectors.items():
-        if (
-            key != "buildings.path"
-            and not shapely.intersects(index.shapes, shapely.box(*region.box_in(index.crs))).any()
-        ):
+    for index in vectors.values():
+        if not shapely.intersects(index.shapes, shapely.box(*region.box_in(index.crs))).any():
             notes.append(f"Nothing in {Path(index.name).name} lies near a station. Check its position.")
     densities: list[FeatureIndex | OpenRaster] = []
     for source in inputs.densities():
@@ -90,7 +94,7 @@ def read_city(
     heights = {role: each for role, each in inputs.rasters().items() if isinstance(each, Tiles)}
     for tiles in heights.values():
         tiles.require(region.box_in(WGS84))
-    return City(settings, vectors, densities, heights, download)
+    return City(settings, buildings, vectors, densities, heights, download)
 
 
 def _download(stations: Sequence[Station], settings: Settings, progress: Progress) -> Path:
