@@ -10,18 +10,28 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from risgeo.scenario.bundled import demo_scenario
 from tests.cells import CELLS
 
 
+def has_data() -> bool:
+    return bool(os.environ.get("RISGEO_TEST_DATA"))
+
+
 def data_folder() -> Path:
-    if not os.environ.get("RISGEO_TEST_DATA"):
-        sys.exit("Set RISGEO_TEST_DATA to the folder of real cities; docs/development.md lists its files.")
+    if not has_data():
+        print("Skipped: this needs RISGEO_TEST_DATA. docs/development.md says where its files can be had.")
+        sys.exit(0)
     return Path(os.environ["RISGEO_TEST_DATA"])
 
 
-def reference_cells() -> dict[str, dict[str, Any]]:
-    """The arguments of `risgeo.plan` for each cell."""
-    return {name: cell.arguments(data_folder()) for name, cell in CELLS.items()}
+def reference_cells(*names: str) -> dict[str, dict[str, Any]]:
+    """The arguments of `risgeo.plan` for these cells, or for all. Without test data, for the bundled one."""
+    if has_data():
+        return {name: CELLS[name].arguments(data_folder()) for name in names or CELLS}
+    home, cell = demo_scenario().parent, CELLS["Helsinki"]
+    files = {"buildings": home / "buildings.osm.pbf", "density": home / "footfall_modelled.tif"}
+    return {"Helsinki": files | {"lon": cell.lon, "lat": cell.lat}}
 
 
 def fastest(work: Callable[..., Any], *arguments: Any, repeats: int = 5, **options: Any) -> tuple[float, Any]:
