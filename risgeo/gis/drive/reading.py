@@ -6,47 +6,21 @@ import numpy as np
 import pandas
 import shapely
 from geopandas import GeoDataFrame
-from pandas import DataFrame
+from pandas import DataFrame, Series
 
 from risgeo.errors import InputError
 from risgeo.gis import columns
 from risgeo.gis.account import Account
 from risgeo.gis.crs import WGS84, transformer
-from risgeo.gis.drive.levels import at_floor, read_levels
+from risgeo.gis.drive import names
+from risgeo.gis.drive.beams import is_strongest
+from risgeo.gis.drive.levels import at_floor, read_levels, signal_column
+from risgeo.gis.numbers import is_missing
 from risgeo.gis.opening.request import Request
 from risgeo.gis.vectors import VectorReader, Vectors, describe, source_crs
 from risgeo.scenario.settings import Measurements, Tables
-from risgeo.support.arrays import Floats, Geometries
+from risgeo.support.arrays import Floats
 
-_CELLS = (
-    *("pci", "nr_pci", "serving_pci", "physical_cell_id", "phys_cell_id", "pcid", "psc", "ss_pci", "lte_pci"),
-    *(
-        "station_id",
-        "cell_id",
-        "cell",
-        "cell_name",
-        "serving_cell",
-        "nci",
-        "eci",
-        "cid",
-        "ci",
-        "sector",
-        "site",
-    ),
-)
-_CHANNELS = ("arfcn", "nr_arfcn", "earfcn", "ssb_arfcn", "channel", "frequency", "freq", "frequency_mhz")
-_HANDSETS = (
-    "device",
-    "handset",
-    "phone",
-    "ue",
-    "device_id",
-    "ue_id",
-    "imei",
-    "device_model",
-    "model",
-    "terminal",
-)
 _MOST_HANDSETS = 20
 
 
@@ -76,16 +50,17 @@ def read_drive_test(source: Vectors, options: Measurements, tables: Tables, note
     )
     account.skip(count, "no position", f"Readings without a position are left out: {count}.{example}")
     table = table[is_placed]
-    kind, values = read_levels(table, options, name, account)
-    rows = DataFrame(lonlat[is_placed], columns=["lon", "lat"]).assign(
-        value=values,
-        cell=_labels(table, _CELLS, options.cell_column, "cell", name, account),
-        channel=_labels(table, _CHANNELS, None, "channel", name, account),
-        handset=_labels(table, _HANDSETS, options.handset_column, "handset", name, account),
-    )
-    rows = rows[~np.isnan(values)]
-    account.skip(rows.duplicated().sum(), "a repeat")
-    rows = rows.drop_duplicates()
+    signal, kind = signal_column(table, options, name, account)
+    rows = DataFrame(lonlat[is_placed], columns=["lon", "lat"])
+    rows["value"] = read_levels(table, signal, kind, name, account)
+    for purpose, column in _label_columns(table, signal, options, name, account).items():
+        rows[purpose] = columns.labels(table, [column] if column else [])
+    rows = rows.assign(handset=_handsets(rows["handset"])).dropna(subset="value")
+    count, rows = len(rows), rows.drop_duplicates()
+    is_kept = is_strongest(rows)
+    account.skip((~is_kept).sum(), "a weaker beam")
+    rows = rows[is_kept].drop(columns=["beam", "moment"]).drop_duplicates()
+    account.skip(count - (~is_kept).sum() - len(rows), "a repeat")
     common = rows["handset"].value_counts().index[:_MOST_HANDSETS]
     rows = rows.assign(handset=rows["handset"].where(rows["handset"].isin(common), "others"))
     is_floor = at_floor(rows["value"].to_numpy(), pandas.factorize(rows["handset"])[0], kind, options.floor)
@@ -104,20 +79,33 @@ def _positions(table: GeoDataFrame, request: Request, name: str) -> Floats:
     return np.column_stack(transformer(crs.to_2d(), WGS84).transform(*xy.T.tolist()))
 
 
-def _labels(
-    table: DataFrame, names: tuple[str, ...], chosen: str | None, purpose: str, name: str, account: Account
-) -> Geometries:
-    setting = f"measurements.{purpose}_column"
-    if chosen == "none":
-        return np.full(len(table), "", object)
-    found = (
-        [columns.require_column(table, chosen, f"{name} has", setting)]
-        if chosen
-        else columns.matching(table, names)
-    )
-    found = [column for column in found if table[column].notna().any()]
-    if found:
-        counts = [table[column].nunique() for column in found]
-        rivals = [column for column, count in zip(found, counts, strict=True) if count > counts[0]]
-        account.use(found[0], purpose, rivals * (purpose != "channel"), setting)
-    return np.array(columns.labels(table, found[:1]), object)
+def _label_columns(
+    table: DataFrame, signal: str, options: Measurements, name: str, account: Account
+) -> dict[str, str | None]:
+    """By their purpose."""
+    chosen, used = {"cell": options.cell_column, "handset": options.handset_column}, dict[str, str | None]()
+    for purpose in ("cell", "channel", "handset", "beam", "moment"):
+        setting, given = f"measurements.{purpose}_column", chosen.get(purpose)
+        if given == "none" or (purpose == "moment" and not used["beam"]):
+            found = []
+        elif given:
+            found = [columns.require_column(table, given, f"{name} has", setting)]
+        else:
+            found = [each for each in names.labels(table, purpose, signal) if _is_label(table[each])]
+        used[purpose] = found[0] if found else None
+        rivals = [each for each in found if table[each].nunique() > table[found[0]].nunique()]
+        account.use(used[purpose], purpose, rivals * (purpose in chosen), setting)
+    return used
+
+
+def _is_label(column: Series) -> bool:
+    """MS is a mobile station, unless it counts milliseconds."""
+    values = column.dropna().unique()
+    is_clock = columns.plain_name(column.name) == "ms" and len(values) > _MOST_HANDSETS
+    return not is_clock and not all(is_missing(str(value)) for value in values)
+
+
+def _handsets(written: Series) -> Series:
+    """Names that differ only in case or spacing take their commonest spelling."""
+    spellings, commonest = written.value_counts().index, dict[str, str]()
+    return written.map({each: commonest.setdefault(columns.spelling(each), each) for each in spellings})
