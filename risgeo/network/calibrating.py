@@ -11,7 +11,7 @@ from risgeo.errors import InputError
 from risgeo.gis.account import listed
 from risgeo.gis.city.city import City
 from risgeo.gis.city.stations import Station
-from risgeo.gis.drive.choice import of_stations
+from risgeo.gis.drive.choice import of_one_cell, of_stations
 from risgeo.gis.reader import read_surroundings
 from risgeo.planning.calibrating import Fitted, drive_test, fit_station, model_of, reused
 from risgeo.planning.equipment import Equipment
@@ -41,13 +41,14 @@ def calibrate_network(
     if settings.measurements.path is None:
         return None, None
     test, fits, failed = drive_test(settings, frames, notes), dict[Station, Fitted](), dict[str, str]()
-    measured = of_stations(test, stations)
+    measured = of_stations(test, stations, settings.measurements.cell)
     for n, (station, rows) in enumerate(measured.items()):
         progress(_STEP, n, len(measured))
         own_settings = station.settings(settings)
         try:
+            own_rows = of_one_cell(test, rows)
             around = read_surroundings(own_settings, city.buildings_around(station).sources)
-            fits[station] = fit_station(test, rows, around, equipment[station], own_settings)
+            fits[station] = fit_station(test, own_rows, around, equipment[station], own_settings)
         except InputError as error:
             failed[station.id] = str(error)
     progress(_STEP, len(measured), len(measured))

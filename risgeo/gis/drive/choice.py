@@ -34,34 +34,46 @@ def of_station(test: DriveTest, area: shapely.Geometry, crs: CRS, cell: str | No
             f"{test.name} has no reading in the cell: they span {in_words(extent, WGS84)}. Check --lon and "
             "--lat, and that the file has longitude and latitude the right way round."
         )
-    if cell is not None:
-        named = rows[
-            (rows["cell"] == cell) | (_labels(rows) == cell) | (rows["cell"] + "/" + rows["channel"] == cell)
-        ]
-        if not len(named):
-            raise InputError(
-                f"{test.name} has no reading of the cell {cell} here. Set measurements.cell to one of: "
-                f"{_counted(_labels(rows))}."
-            )
-    else:
-        named = rows
-    labels = _labels(named)
+    return of_one_cell(test, _named(test, rows, cell))
+
+
+def _named(test: DriveTest, rows: DataFrame, cell: str | None) -> DataFrame:
+    """By a cell, cell/channel or /channel, or several of those with commas."""
+    if cell is None:
+        return rows
+    wanted, channel = [cell, *filter(None, map(str.strip, cell.split(",")))], "/" + rows["channel"]
+    is_named = rows["cell"].isin(wanted) | channel.isin(wanted) | (rows["cell"] + channel).isin(wanted)
+    if not is_named.any():
+        raise InputError(
+            f"{test.name} has no reading of the cell {cell} here. Set measurements.cell to one of: "
+            f"{_counted(cell_labels(rows))}."
+        )
+    test.account.skip((~is_named).sum(), "another cell")
+    return rows[is_named]
+
+
+def of_one_cell(test: DriveTest, rows: DataFrame) -> DataFrame:
+    """Those of the cell and channel that has nearly all of them."""
+    labels = cell_labels(rows)
     (first, count), *others = labels.value_counts().items()
-    if count < _PLAIN_SHARE * len(named):
+    if count < _PLAIN_SHARE * len(rows):
+        if rows["cell"].nunique() == 1:
+            raise InputError(
+                f"{test.name} holds readings on several channels here: {_counted(labels)}. Name the planned "
+                f"one, as with --set measurements.cell=/{rows['channel'].mode()[0]}."
+            )
         raise InputError(
             f"{test.name} holds readings of several cells here: {_counted(labels)}. Name this station's "
             f"with --set measurements.cell={first}, or mix them with measurements.cell_column=none."
         )
     note = (
-        f"The readings of the cell {first} are fitted, not those of {listed([name for name, _ in others])}. "
+        f"The readings of the cell {first} are fitted, not those of {listed([name for name, _ in others])}."
     )
-    test.account.skip(
-        len(rows) - count, "another cell", f"{note}Choose with measurements.cell." * bool(others)
-    )
-    return named[labels == first]
+    test.account.skip(len(rows) - count, "another cell", f"{note} Choose with measurements.cell.")
+    return rows[labels == first]
 
 
-def _labels(rows: DataFrame) -> Series:
+def cell_labels(rows: DataFrame) -> Series:
     """A cell's name, with its channel if it has several."""
     has_several = rows.groupby("cell")["channel"].transform("nunique") > 1
     return rows["cell"].where(~has_several, rows["cell"] + "/" + rows["channel"])
@@ -71,7 +83,7 @@ def _counted(labels: Series) -> str:
     return listed([f"{name or '(unnamed)'} ({count:,})" for name, count in labels.value_counts().items()])
 
 
-def of_stations(test: DriveTest, stations: Sequence[Station]) -> dict[Station, DataFrame]:
+def of_stations(test: DriveTest, stations: Sequence[Station], cell: str | None) -> dict[Station, DataFrame]:
     """By the stations' ids. Readings that name no cell go to the nearest station that faces them."""
     rows, by_id = test.rows, {station.id: station for station in stations}
     if (rows["cell"] == "").all():
@@ -81,6 +93,7 @@ def of_stations(test: DriveTest, stations: Sequence[Station]) -> dict[Station, D
                 "If they do, set measurements.cell_column."
             )
         rows = rows.assign(cell=[stations[n].id for n in _nearest(rows, stations)])
+    rows = _named(test, rows, cell)
     is_known = rows["cell"].isin(by_id)
     if not is_known.any():
         raise InputError(
