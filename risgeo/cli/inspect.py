@@ -22,7 +22,9 @@ _LABELS = {
 
 
 def inspect(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="Buildings, a raster, or a table of points.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="Buildings, a raster, points, or a drive test.")
+    ],
     as_json: Annotated[bool, options.switch(RUN, "Print JSON instead of a table.", "--json")] = False,
     role: Annotated[
         str | None,

@@ -20,6 +20,8 @@ from risgeo.gis.city import listing
 from risgeo.gis.city.equipment import EquipmentColumns
 from risgeo.gis.crs import WGS84, Box, described, transformer, utm_zone
 from risgeo.gis.demand.counts import count_columns
+from risgeo.gis.drive.preview import is_drive_test, preview
+from risgeo.gis.drive.reading import read_drive_test
 from risgeo.gis.footprints import clean_footprints
 from risgeo.gis.heights import Heights, read_heights
 from risgeo.gis.opening.members import Opened
@@ -61,6 +63,7 @@ def inspect(
         report = _extract(opened, options, account)
     else:
         report = _vectors(opened, options, reader)
+        account = reader.accounts.get("measurements", account)
     account.files = [file.name]
     return {
         "file": str(path),
@@ -106,6 +109,9 @@ def _extract(opened: Opened, options: Settings, account: Account) -> Report:
 def _vectors(opened: Opened, options: Settings, reader: VectorReader) -> Report:
     chosen, path, notes, account = options.buildings, opened.path, reader.notes, reader.account("buildings")
     request = Request("buildings", "buildings", chosen.layer, chosen.crs, chosen.encoding, _MAX_FEATURES)
+    drive = options.measurements
+    if (drive.layer or drive.crs or drive.encoding) and not (chosen.layer or chosen.crs or chosen.encoding):
+        request = Request("buildings", "measurements", drive.layer, drive.crs, drive.encoding, _MAX_FEATURES)
     is_table = len(opened.of("table", "workbook")) == len(opened.members)
     report: Report = {"kind": "table" if is_table else "city model" if opened.of("city") else "vector"}
     if opened.of("shapes", "package"):
@@ -129,6 +135,8 @@ def _vectors(opened: Opened, options: Settings, reader: VectorReader) -> Report:
             report |= described(crs := source_crs(frame, request, str(path), extent), extent)
     except InputError as error:
         notes.append(str(error))
+    if crs and is_drive_test(frame, drive):
+        return report | _drive_test(path, options, reader)
     is_demand = options.density.column or columns.find_column(frame, columns.COUNT)
     if crs and (dimension > 0).any() and not is_demand:
         report["heights"] = _obstacles(frame, crs, options, account)
@@ -149,6 +157,18 @@ def _vectors(opened: Opened, options: Settings, reader: VectorReader) -> Report:
     except InputError as error:
         notes.append(str(error))
     return report
+
+
+def _drive_test(path: Path, options: Settings, reader: VectorReader) -> Report:
+    """It is read anew and whole, as a fit would read it."""
+    reader.notes.clear()
+    try:
+        test = read_drive_test(path, options.measurements, options.tables, reader.notes)
+    except InputError as error:
+        reader.notes.append(str(error))
+        return {"kind": "drive test"}
+    reader.accounts["measurements"] = test.account
+    return {"kind": "drive test", **preview(test)}
 
 
 def _as_stations(frame: GeoDataFrame, options: Settings, account: Account) -> None:
