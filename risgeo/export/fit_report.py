@@ -1,13 +1,16 @@
 """The files of a calibration: the fit itself, its bins, and a page that reports on it."""
 
 import base64
+from collections.abc import Mapping
 from importlib.resources import files
+from typing import Any
 
 from risgeo.export import wording
 from risgeo.export.csv import csv_bytes
 from risgeo.export.folder import CALIBRATION_FILES
 from risgeo.export.palette import COLOURS
 from risgeo.planning.calibrating import Fitted
+from risgeo.planning.fit_warnings import served_in_words
 
 
 def fit_files(fitted: Fitted | None, title: str | None) -> dict[str, bytes]:
@@ -22,10 +25,21 @@ def fit_files(fitted: Fitted | None, title: str | None) -> dict[str, bytes]:
     text = page.render(
         title=title,
         fit=fitted.calibration.summary,
-        rows=wording.fit_rows(fitted.calibration.summary),
+        rows=_rows(fitted.calibration.summary),
         figure=base64.b64encode(fit_figure(fitted)).decode(),
         credits=fitted.credits,
         colours=COLOURS,
     )
     contents = fitted.calibration.encoded(), csv_bytes(fitted.bins), text.encode("utf-8", "backslashreplace")
     return dict(zip(CALIBRATION_FILES, contents, strict=True))
+
+
+def _rows(fit: Mapping[str, Any]) -> list[tuple[str, str]]:
+    rows = wording.fit_rows(fit)
+    if served := fit["ground_served"]:
+        rows.insert(0, ("The station serves", served_in_words(served)))
+    if error_m := fit["position_error_m"]:
+        rows.append(("Positions", f"taken to be off by about {error_m:g} m in each direction"))
+    if strays := fit["strays"]:
+        rows.append(("Too strong for their place", f"{strays:,} left out"))
+    return rows

@@ -13,6 +13,7 @@ from risgeo.gis.city.city import City
 from risgeo.gis.city.stations import Station
 from risgeo.gis.drive.choice import of_one_cell, of_stations
 from risgeo.gis.reader import read_surroundings
+from risgeo.planning import fit_warnings
 from risgeo.planning.calibrating import Fitted, drive_test, fit_station, model_of, reused
 from risgeo.planning.equipment import Equipment
 from risgeo.propagation.calibration.calibration import Calibration
@@ -86,8 +87,8 @@ def _pooled(fits: Mapping[Station, Fitted], model: dict[str, Any], account: dict
     law, own = Law.pooled([each.law for each in related]), [each.summary for each in every.values()]
     points = [each["points"] for each in own]
     summary = related[0].summary | {
-        **{key: sum(each[key] for each in own) for key in ("points", "readings", "at_floor")},
-        "bin_m": max(each["bin_m"] for each in own),
+        **{key: sum(each[key] for each in own) for key in ("points", "readings", "at_floor", "strays")},
+        **{key: max(each[key] for each in own) for key in ("bin_m", "position_error_m")},
         "rmse_db": {
             key: round(
                 float(np.average([each["rmse_db"][key] ** 2 for each in own], weights=points)) ** 0.5, 3
@@ -95,14 +96,17 @@ def _pooled(fits: Mapping[Station, Fitted], model: dict[str, Any], account: dict
             for key in own[0]["rmse_db"]
         },
         "verdict": min(each.summary["verdict"] for each in related),
+        "relation": min(each.summary["relation"] for each in related),
+        "ground_served": own[0]["ground_served"] if len(own) == 1 else None,
         **law.described(),
         "field": None,
         "handsets_db": {},
         "stations": {
-            name: {key: each.summary[key] for key in ("points", "rmse_db", "verdict")}
+            name: {key: each.summary[key] for key in ("points", "rmse_db", "verdict", "ground_served")}
             for name, each in every.items()
         },
         "input": account,
-        "warnings": [text for text in own[0]["warnings"] if all(text in each["warnings"] for each in own)],
     }
+    shared = [text for text in own[0]["warnings"] if all(text in each["warnings"] for each in own)]
+    summary["warnings"] = list(dict.fromkeys([*shared, *fit_warnings.lasting(summary)]))
     return Calibration(law, None, {}, model, summary)

@@ -10,22 +10,23 @@ import pandas
 import shapely
 from pandas import DataFrame
 
-from risgeo.coverage.margins import SHADOWING_DB
+from risgeo.coverage.margins import SHADOWING_DB, margin_in_spreads, spreads_db
 from risgeo.errors import InputError
-from risgeo.geometry.grid import at_height
+from risgeo.geometry.grid import Grid, at_height
 from risgeo.gis.crs import WGS84, geocentric, transformer
 from risgeo.gis.drive.choice import of_station, placed
 from risgeo.gis.drive.reading import DriveTest, read_drive_test
 from risgeo.gis.reader import Surroundings, read_surroundings
+from risgeo.planning import fit_warnings
 from risgeo.planning.equipment import Equipment
 from risgeo.planning.plugins import Plugins
-from risgeo.planning.ways import direct_links, ways_of
+from risgeo.planning.ways import ways_to
 from risgeo.propagation.calibration.bins import SQUARE_M
 from risgeo.propagation.calibration.calibration import Calibration
 from risgeo.propagation.calibration.fitting import Fit, Readings, fit
-from risgeo.propagation.calibration.law import Ways
+from risgeo.propagation.calibration.route import Route
 from risgeo.scenario.settings import HEIGHT_RASTERS, Settings
-from risgeo.support.arrays import Geometries
+from risgeo.support.arrays import Bools, Floats, Geometries
 from risgeo.support.process import one_blas_thread
 
 _OF_MODEL = (
@@ -37,19 +38,7 @@ _OF_MODEL = (
 )
 _SAME_STATION_M = 2.0
 _OTHER_BAND = 1.5  # a ratio of frequencies
-_ODD_LEVEL_DB = 20.0
-_NARROW = 2.0  # the ratio of the farthest reading's distance to the nearest's
-_VERDICTS = {
-    "unrelated": "The readings bear no relation to this station: a constant predicts them as well as any "
-    "fit. The model and its margins are kept. Check the station's position, and measurements.cell.",
-    "no_better": "No fit beats the model on ground that it did not see. The model is kept, and only its "
-    "fade margins come from the readings.",
-}
-_NO_LEVEL = (
-    "Without the power of the reference signal, the readings give the map's shape but not its level, so the "
-    "model's level is kept. Set measurements.reference_dbm, or measurements.kind=power if they are of the "
-    "whole carrier."
-)
+_GROUND_POINTS = 4000
 
 
 @dataclass(frozen=True)
@@ -100,18 +89,11 @@ def fit_station(
     test.account.skip((~is_open).sum(), "in a building")
     if not is_open.any():
         raise InputError(f"{test.name} has no reading on the cell's open ground. Check its positions.")
-    rows, (users, square) = rows[is_open], np.unique(centres[is_open], axis=0, return_inverse=True)
+    rows, route = rows[is_open], Route.along(xy[is_open], lambda xy: _is_outdoors(xy, around, settings))
+    bare, facing = equipment, around
     if test.kind == "path_loss":  # it is between isotropic antennas
-        bare = replace(equipment, pattern=None)
-        links = direct_links(
-            around._replace(sector_azimuth_deg=None), around.obstacles.terrain.lifted(users), bare, settings
-        )
-    else:
-        bare, links = (
-            equipment,
-            direct_links(around, around.obstacles.terrain.lifted(users), equipment, settings),
-        )
-    ways = ways_of(links, bare, settings).of(square.ravel())
+        bare, facing = replace(equipment, pattern=None), around._replace(sector_azimuth_deg=None)
+    near = ways_to(route.xy, facing, bare, settings)
 
     radio, reference_dbm = bare.radio(settings.radio), settings.measurements.reference_dbm
     sent_dbm = {"power": radio.eirp_dbm, "path_loss": -radio.user_gain_db, "rsrp": reference_dbm}[test.kind]
@@ -121,15 +103,17 @@ def fit_station(
         rows["value"].to_numpy() + to_gain_db, handset, rows["is_floor"].to_numpy(), sent_dbm is not None
     )
     with one_blas_thread():
-        found = fit(ways, readings, SHADOWING_DB[radio.model], around.area)
-    test.account.used += len(rows)
+        found = fit(route, near, readings, SHADOWING_DB[radio.model], around.area)
+    is_stray = found.match.is_stray
+    test.account.skip(is_stray.sum(), "too strong for its place")
+    test.account.used += int((~is_stray).sum())
+    ways, readings = near.of(route.logged[~is_stray]), readings.of(~is_stray)
 
     lon, lat = transformer(around.crs, WGS84).transform(*around.station[:2])
-    summary = _summary(found, readings, test.kind, list(names)) | {
-        "warnings": _warnings(found, readings, ways, int((~is_open).sum()))
-    }
-    station = _station(lon, lat, settings)
+    summary, station = _summary(found, readings, test.kind, list(names)), _station(lon, lat, settings)
     calibration = Calibration(found.law, found.field, station, model_of(settings), summary)
+    summary["ground_served"] = _ground_served(calibration, around, equipment, settings)
+    summary["warnings"] = fit_warnings.of_fit(found, summary, ways, int((~is_open).sum()))
     return Fitted(
         calibration,
         _bins(found, around, test.kind, to_gain_db, list(names)),
@@ -144,9 +128,12 @@ def _summary(found: Fit, readings: Readings, kind: str, handsets: list[str]) -> 
         "points": len(found.bins["x"]),
         "readings": len(readings.gain_db),
         "at_floor": int(readings.is_floor.sum()),
+        "strays": int(found.match.is_stray.sum()),
+        "position_error_m": found.match.error_m,
         "bin_m": found.bin_m,
         "rmse_db": {name: round(value, 3) for name, value in found.rmse_db.items()},
         "verdict": found.verdict,
+        "relation": found.relation,
         "kind": kind,
         "level": "measured" if readings.has_level else "model",
         **found.law.described(),
@@ -159,30 +146,34 @@ def _summary(found: Fit, readings: Readings, kind: str, handsets: list[str]) -> 
     }
 
 
-def _warnings(found: Fit, readings: Readings, ways: Ways, n_indoors: int) -> list[str]:
-    count, (nearest_m, farthest_m) = len(readings.gain_db), np.percentile(ways.distance_m, [2, 98])
-    offset_db, n_floor = float(np.median(found.law.correction_db(ways))), int(readings.is_floor.sum())
-    notes = [_VERDICTS[found.verdict]] if found.verdict in _VERDICTS else []
-    if not readings.has_level:
-        notes.append(_NO_LEVEL)
-    elif abs(offset_db) > _ODD_LEVEL_DB:
-        notes.append(
-            f"The readings lie {abs(offset_db):.0f} dB {'above' if offset_db > 0 else 'below'} the model. "
-            "Check radio.power_dbm, measurements.kind and measurements.reference_dbm."
+def _ground_served(
+    calibration: Calibration, around: Surroundings, equipment: Equipment, settings: Settings
+) -> dict[str, float] | None:
+    """The share of a lattice on the open ground that the station serves, without the fit and with it."""
+    xy = Grid.covering(around.area, (around.area.area / _GROUND_POINTS) ** 0.5).centres
+    if settings.service.rule == "sight" or not len(xy := xy[_is_outdoors(xy, around, settings)]):
+        return None
+    ways, radio = ways_to(xy, around, equipment, settings), equipment.radio(settings.radio)
+    snr_db, fitted = (
+        ways.model_db + 10 * np.log10(radio.power_w / radio.noise_w),
+        calibration.adjustment(ways),
+    )
+    cases = {
+        "before": (snr_db, spreads_db(radio.model, ways.in_sight, None)[0]),
+        "after": (snr_db + fitted.direct_db, fitted.spread_db),
+    }
+    service = settings.service
+    return {
+        name: round(
+            float(np.mean(db - spread_db * margin_in_spreads(service.reliability) >= service.snr_db)), 3
         )
-    if farthest_m < _NARROW * nearest_m:
-        notes.append(
-            f"The readings lie {nearest_m:.0f} to {farthest_m:.0f} m from the station, which says little of "
-            "other distances."
-        )
-    if n_floor:
-        notes.append(
-            f"Readings at the receiver's floor count as that or weaker: {n_floor} of {count}. "
-            "Set measurements.floor to choose it."
-        )
-    if n_indoors:
-        notes.append(f"Readings that fall in a building are left out: {n_indoors} of {count + n_indoors}.")
-    return notes
+        for name, (db, spread_db) in cases.items()
+    }
+
+
+def _is_outdoors(xy: Floats, around: Surroundings, settings: Settings) -> Bools:
+    users = at_height(xy, settings.users.height_m)
+    return shapely.contains_xy(around.area, *xy.T) & around.level.outside(users)
 
 
 def _bins(found: Fit, around: Surroundings, kind: str, to_gain_db: float, handsets: list[str]) -> DataFrame:
@@ -234,9 +225,7 @@ def reused(stored: Calibration, lonlat: tuple[float, float], settings: Settings)
             f"and this plan uses {model['radio.model']} at {planned_hz / 1e9:g} GHz. Set radio.model and "
             "radio.frequency_hz alike, or calibrate anew."
         )
-    notes = [
-        text for text in (_NO_LEVEL, _VERDICTS["unrelated"]) if text in stored.summary.get("warnings", [])
-    ]
+    notes = fit_warnings.lasting(stored.summary | {"ground_served": None})
     if changed := [key for key in model if stored.model.get(key) != model[key]]:
         notes.append(f"The calibration was fitted with another {', '.join(changed)}, so it may not hold.")
     ends = geocentric([lonlat, (stored.station.get("lon", 0), stored.station.get("lat", 0))])
@@ -244,5 +233,5 @@ def reused(stored: Calibration, lonlat: tuple[float, float], settings: Settings)
     is_own = is_own and all(stored.station.get(key) == here[key] for key in here.keys() - {"lon", "lat"})
     if not is_own:
         notes.append("The calibration is of another station or setting, so it is reused without its field.")
-    own = replace(stored, summary=stored.summary | {"warnings": notes, "reused": True})
+    own = replace(stored, summary=stored.summary | {"warnings": notes, "reused": True, "ground_served": None})
     return own if is_own else own.elsewhere()

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from risgeo.geometry.grid import at_height
 from risgeo.geometry.sight import sight_matrix
 from risgeo.gis.reader import Surroundings
 from risgeo.planning.equipment import Equipment
@@ -44,6 +45,12 @@ def ways_of(links: Links, equipment: Equipment, settings: Settings) -> Ways:
     gain = Plugins().model(settings, equipment).gains(replace(links, adjustment=None))[0]
     model_db = 10 * np.log10(np.maximum(gain, 1e-60))
     return Ways(links.users[:, :2], distance_m, open_db, model_db - open_db, pattern_db, links.direct_clear)
+
+
+def ways_to(xy: Floats, around: Surroundings, equipment: Equipment, settings: Settings) -> Ways:
+    """To users at (n, 2) places in the open."""
+    users = around.obstacles.terrain.lifted(at_height(xy, settings.users.height_m))
+    return ways_of(direct_links(around, users, equipment, settings), equipment, settings)
 
 
 def adjusted(links: Links, equipment: Equipment, settings: Settings) -> Links:

@@ -9,6 +9,7 @@ from risgeo.support.arrays import Floats, Ints
 
 SQUARE_M, BIN_M, BLOCK_M = 2.0, 6.0, 30.0
 _MOST_BINS = 3000
+_FEW_REPEATS = 3.0
 _FOLDS, _LAYOUTS = 5, 10
 
 
@@ -44,6 +45,12 @@ class Bins:
         if values.ndim > 1:
             return np.column_stack([self.mean(column) for column in values.T])
         return np.bincount(self.number, self.weight * values).astype(float)
+
+    def scatter(self, values: Floats) -> float:
+        """The standard deviation within a bin, drawn towards 0 if few bins hold several values."""
+        freedom = 1 - np.bincount(self.number, self.weight**2)
+        squares = self.mean((values - self.mean(values)[self.number]) ** 2)
+        return float(np.sqrt(squares.sum() / (freedom.sum() + _FEW_REPEATS)))
 
     @property
     def block_m(self) -> float:

@@ -36,7 +36,9 @@ class Calibration:
 
     def elsewhere(self) -> Self:
         """For another station."""
-        return replace(self, field=None, summary=self.summary | {"field": None, "reused": True})
+        return replace(
+            self, field=None, summary=self.summary | {"field": None, "ground_served": None, "reused": True}
+        )
 
     @cached_property
     def digest(self) -> str:

@@ -11,14 +11,17 @@ from risgeo.propagation.calibration import regression
 from risgeo.propagation.calibration.bins import BLOCK_M, Bins, folds, groups
 from risgeo.propagation.calibration.field import Covariance, Field
 from risgeo.propagation.calibration.law import DEEPEST_DB, OBSTRUCTION, PRIOR_SPREADS, TERMS, Law, Ways
+from risgeo.propagation.calibration.matching import Match, Mixture
 from risgeo.propagation.calibration.regression import Solution
+from risgeo.propagation.calibration.relation import Relation, relation
+from risgeo.propagation.calibration.route import Route
 from risgeo.support.arrays import Bools, Floats, Ints
 
 LEAST_BINS, LEAST_BLOCKS = 30, 10
 _HANDSET_SPREAD_DB = 6.0  # assumed
 _FREE, _FIXED = 1e3, 1e-6  # as a factor on a prior's spread
 _LEAST_SPREAD_DB = 1.0
-_BETTER, _RELATED = 0.99, 0.95  # of the model's own error; of that of a constant
+_BETTER = 0.99  # of the model's own error
 _FEW_BINS = 20  # of a class of ways, which then leans on the other
 
 Verdict = Literal["fitted", "no_better", "unrelated"]
@@ -30,58 +33,80 @@ class Readings(NamedTuple):
     is_floor: Bools
     has_level: bool
 
+    def of(self, rows: Bools) -> "Readings":
+        return Readings(self.gain_db[rows], self.handset[rows], self.is_floor[rows], self.has_level)
+
 
 @dataclass(frozen=True)
 class Fit:
     law: Law
     field: Field | None
     verdict: Verdict  # but for "fitted", the model is kept
+    relation: Relation
     rmse_db: dict[str, float]  # of bins that the fit did not see
     handsets_db: Floats  # of each, against their mean
     level_db: float  # that the readings lie above the calibrated model; 0 if their level is known
     covariance: Covariance
     bin_m: float
+    scatter_db: float  # of single readings about their bins
+    match: Match
     bins: dict[str, Floats]  # x, y, distance_m, handset, measured_db, before_db, after_db
 
 
-def fit(ways: Ways, readings: Readings, assumed_db: tuple[float, float], area: shapely.Geometry) -> Fit:
-    """`ways` has a row for each reading. `assumed_db` are the model's own spreads."""
-    bins = Bins.of(ways.xy, readings.handset)
-    xy, block = bins.mean(ways.xy), groups(bins.mean(ways.xy), bins.block_m)
-    is_heard = bins.mean(readings.is_floor.astype(float)) < 0.5
-    _require_enough(int(is_heard.sum()), len(np.unique(block[is_heard])))
-    ways = ways._replace(obstruction_db=np.maximum(ways.obstruction_db, DEEPEST_DB))
-    law = Law((0.0,) * len(TERMS), _span(ways.distance_m), _span(ways.obstruction_db), assumed_db)
-    n_handsets, model_db = int(readings.handset.max()) + 1, ways.open_db + ways.obstruction_db
-    each = np.hstack([law.traits(ways), np.eye(n_handsets)[readings.handset] - 1 / n_handsets])
+def fit(
+    route: Route, near: Ways, readings: Readings, assumed_db: tuple[float, float], area: shapely.Geometry
+) -> Fit:
+    """`near` has a row for each square of the route. `assumed_db` are the model's own spreads."""
+    near = near._replace(obstruction_db=np.maximum(near.obstruction_db, DEEPEST_DB))
+    n_handsets = int(readings.handset.max()) + 1
+    handsets = np.eye(n_handsets)[readings.handset] - 1 / n_handsets
     spreads = np.append(PRIOR_SPREADS, [_HANDSET_SPREAD_DB] * n_handsets)
-    level_db = float(np.median(bins.mean(readings.gain_db - model_db))) * (not readings.has_level)
+    bins = _binned(route.xy[route.logged], readings)[0]
+    above_db = bins.mean(readings.gain_db - near.model_db[route.logged])
+    level_db = float(np.median(above_db)) * (not readings.has_level)
+    readings = readings._replace(gain_db=readings.gain_db - level_db)
+    of_squares = Law.neutral(near, assumed_db).traits(near)
+    match = Mixture(
+        route, near.model_db, of_squares, handsets, spreads, readings.gain_db, readings.is_floor
+    ).match(bins)
+
+    kept = ~match.is_stray
+    readings, handsets, logged = readings.of(kept), handsets[kept], near.of(route.logged[kept])
+    bins, xy, block, is_heard = _binned(logged.xy, readings)
+    # As logged, since matching makes any readings look a little like the map.
+    related = relation(logged, readings.gain_db, handsets, bins, block)
+    if related == "none":
+        match = Match(route.logged, match.is_stray, 0.0)
+    ways = near.of(match.square[kept])
+    law = Law.neutral(ways, assumed_db)
+    each = np.hstack([law.traits(ways), handsets])
     rest_db, doubt = regression.under_floor(
-        each, readings.gain_db - level_db - model_db, spreads, bins.weight, readings.is_floor
+        each, readings.gain_db - ways.model_db, spreads, bins.weight, readings.is_floor
     )
     traits, values, held = bins.mean(each), bins.mean(rest_db), folds(xy, bins.block_m)
-    measured_db = values + bins.mean(model_db)
+    measured_db = values + bins.mean(ways.model_db)
 
     def only(*names: str) -> Floats:
         return spreads * ([_FREE if name in names else _FIXED for name in TERMS] + [1] * n_handsets)
 
-    def rmse_db(solution: Solution) -> float:
-        return float(np.sqrt(solution.squares[is_heard].mean()))
+    def rmse_db(errors: Floats) -> float:
+        return float(np.sqrt((errors[:, is_heard] ** 2).mean()))
+
+    def as_logged(solution: Solution) -> Floats:
+        """Its errors where the file has the readings, as anyone would find them who checks the map."""
+        moved = (law.traits(ways) - law.traits(logged)) @ solution.terms[: len(TERMS)]
+        return solution.errors + bins.mean(moved + ways.model_db - logged.model_db)
 
     covariance = regression.likeliest(xy, block, traits, values, spreads)
     after = _monotone(xy, held, traits, values, spreads, covariance)
     before = regression.solve_plain(held, traits, values, only(*TERMS[: not readings.has_level]))
-    constant = regression.solve_plain(held, traits, measured_db, only("offset_db"))
     by_distance = only("offset_db", "db_per_m", "db_per_decade")
     distance = regression.solve_plain(held, traits, measured_db - bins.mean(ways.pattern_db), by_distance)
     verdict: Verdict = "fitted"
-    if rmse_db(after) > _BETTER * rmse_db(before) or rmse_db(after) > _RELATED * rmse_db(constant):
-        verdict = (
-            "unrelated"
-            if min(rmse_db(after), rmse_db(before)) > _RELATED * rmse_db(constant)
-            else "no_better"
-        )
+    if related == "none" or rmse_db(after.errors) > _BETTER * rmse_db(before.errors):
+        verdict = "unrelated" if related == "none" else "no_better"
         after, covariance = before, Covariance(0.0, float(before.unexplained[0]), covariance.reach_m)
+    errors = {"before": as_logged(before), "after": as_logged(after), "distance_only": distance.errors}
 
     # A margin is for one reading, which scatters about its bin.
     scatter = (rest_db - each @ after.terms - (values - traits @ after.terms)[bins.number]) ** 2 + doubt
@@ -114,13 +139,36 @@ def fit(ways: Ways, readings: Readings, assumed_db: tuple[float, float], area: s
         "distance_m": bins.mean(ways.distance_m),
         "handset": bins.mean(readings.handset.astype(float)).round(),
         "measured_db": measured_db,
-        "before_db": measured_db - before.errors[0],
-        "after_db": measured_db - after.errors[0],
+        "before_db": measured_db - errors["before"][0],
+        "after_db": measured_db - errors["after"][0],
     }
-    errors_db = {"before": rmse_db(before), "after": rmse_db(after), "distance_only": rmse_db(distance)}
+    errors_db = {name: rmse_db(own) for name, own in errors.items()}
     handsets_db = after.terms[len(TERMS) :] - after.terms[len(TERMS) :].mean()
     heard = {name: column[is_heard] for name, column in table.items()}
-    return Fit(law, field, verdict, errors_db, handsets_db, level_db, covariance, bins.side_m, heard)
+    scatter_db = bins.scatter(rest_db - each @ after.terms)
+    return Fit(
+        law,
+        field,
+        verdict,
+        related,
+        errors_db,
+        handsets_db,
+        level_db,
+        covariance,
+        bins.side_m,
+        scatter_db,
+        match,
+        heard,
+    )
+
+
+def _binned(logged: Floats, readings: Readings) -> tuple[Bins, Floats, Ints, Bools]:
+    """With each bin's place, its block, and whether it lies above the floor. Too few are refused."""
+    bins = Bins.of(logged, readings.handset)
+    xy, is_heard = bins.mean(logged), bins.mean(readings.is_floor.astype(float)) < 0.5
+    block = groups(xy, bins.block_m)
+    _require_enough(int(is_heard.sum()), len(np.unique(block[is_heard])))
+    return bins, xy, block, is_heard
 
 
 def _require_enough(n_bins: int, n_blocks: int) -> None:
@@ -131,10 +179,6 @@ def _require_enough(n_bins: int, n_blocks: int) -> None:
             f"{LEAST_BINS} places in {LEAST_BLOCKS} blocks. Measure along more streets of the cell, or "
             "widen it with --radius."
         )
-
-
-def _span(values: Floats) -> tuple[float, float]:
-    return float(values.min()), float(values.max())
 
 
 def _monotone(

@@ -26,6 +26,10 @@ class Ways(NamedTuple):
     pattern_db: Floats  # the antenna's part in `open_db`
     in_sight: Bools
 
+    @property
+    def model_db(self) -> Floats:
+        return self.open_db + self.obstruction_db
+
     def of(self, rows: Ints | Bools) -> "Ways":
         return Ways._make(column[rows] for column in self)
 
@@ -38,6 +42,14 @@ class Law:
     distance_m: tuple[float, float]
     obstruction_db: tuple[float, float]
     spread_db: tuple[float, float]  # far from any reading: in sight or by a panel, and otherwise
+
+    @classmethod
+    def neutral(cls, ways: Ways, spread_db: tuple[float, float]) -> Self:
+        """One that changes nothing, and spans these ways."""
+        distance_m, obstruction_db = (
+            (float(each.min()), float(each.max())) for each in (ways.distance_m, ways.obstruction_db)
+        )
+        return cls((0.0,) * len(TERMS), distance_m, obstruction_db, spread_db)
 
     def traits(self, ways: Ways) -> Floats:
         """(n, n_terms)."""

@@ -1,0 +1,49 @@
+"""Whether readings have anything to do with a station.
+
+Kriging predicts any smooth readings well, whichever station they are of, so a small error proves nothing.
+The station's traits must explain what a kriged constant does not, and in the direction that physics has.
+"""
+
+from typing import Literal
+
+import numpy as np
+from scipy import linalg, optimize
+
+from risgeo.propagation.calibration import regression
+from risgeo.propagation.calibration.bins import Bins, folds
+from risgeo.propagation.calibration.law import Ways
+from risgeo.support.arrays import Floats, Ints
+
+# In twice the log likelihood. Noise passes the first about once in a hundred, and the second once in ten.
+_CLEAR, _FAINT = 12.0, 4.0
+_BETTER = 0.9  # of a constant's held-out error, for the traits without a field
+_FREE = 100.0  # as a prior's spread
+
+Relation = Literal["clear", "faint", "none"]
+
+
+def relation(ways: Ways, gain_db: Floats, handsets: Floats, bins: Bins, block: Ints) -> Relation:
+    """Faint, if the traits predict the readings, but hardly better than a smooth field would by chance."""
+    xy, values = bins.mean(ways.xy), bins.mean(gain_db - gain_db.mean())
+    level = np.column_stack([np.ones(len(xy)), bins.mean(handsets)])
+    each = [ways.open_db - ways.pattern_db, ways.pattern_db, ways.obstruction_db, ways.in_sight]
+    traits = bins.mean(np.column_stack(each))
+    traits -= traits.mean(axis=0)
+    evidence = _evidence(xy, block, level, traits, values)
+    if not _FAINT < evidence < _CLEAR:
+        return "clear" if evidence >= _CLEAR else "none"
+    held = folds(xy, bins.block_m)
+    constant, law = (
+        regression.solve_plain(held, own, values, np.full(own.shape[1], _FREE)).squares.mean()
+        for own in (level, np.hstack([level, traits]))
+    )
+    return "faint" if law < _BETTER**2 * constant else "none"
+
+
+def _evidence(xy: Floats, block: Ints, level: Floats, traits: Floats, values: Floats) -> float:
+    """Twice the log likelihood that the traits add to a kriged level, with no weight below 0."""
+    covariance = regression.likeliest(xy, block, level, values, np.full(level.shape[1], _FREE))
+    factor = linalg.cholesky(covariance.among(xy) + _FREE**2 * level @ level.T, lower=True)
+    white = linalg.solve_triangular(factor, np.column_stack([values, traits]), lower=True)
+    whole, left = white[:, 0] @ white[:, 0], optimize.nnls(white[:, 1:], white[:, 0])[1] ** 2
+    return len(xy) * float(np.log((whole + 1e-9) / (left + 1e-9)))
