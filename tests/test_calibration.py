@@ -1,68 +1,16 @@
-"""Drive tests: made up from known parameters, and the real one of Durham."""
+"""The fit, on drive tests that are made up from known parameters."""
 
-import json
-
-import geopandas
 import numpy as np
 import pandas
 import pytest
-from scipy import ndimage
-from typer.testing import CliRunner
 
-import risgeo
 from risgeo import InputError
-from risgeo.cli import app
-from tests import city, durham, town
-
-CELL = {"buildings": city.blocks(), "lon": town.LON, "lat": town.LAT, "radius_m": 190}
-QUIET = {"sturdiness.trials": 0}
+from tests.drives import QUIET, drive, fit, modelled, noise, plan, power_dbm, route, shadowing, truth
 
 
-def plan(**arguments):
-    return risgeo.plan(**CELL | {"panels": 0, "coverage_only": True, "settings": QUIET} | arguments)
-
-
-def power_dbm(made):
-    return (
-        10 * np.log10(np.maximum(made.outcome.signal.direct_snr, 1e-20)) + made.summary["radio"]["noise_dbm"]
-    )
-
-
-@pytest.fixture(scope="module")
+@pytest.fixture
 def model():
-    """Each open square, with the power that the uncalibrated model gives it."""
-    made = plan()
-    x, y = (made.outcome.scene.demand.xyz[:, :2] - (town.X, town.Y)).T
-    distance_m = np.hypot(np.hypot(x, y), 8.5)
-    clutter_db = 25 * (1 - np.exp(-0.06 * distance_m / 25))
-    free_dbm = (
-        made.summary["radio"]["eirp_dbm"] - 20 * np.log10(4 * np.pi * distance_m * 28e9 / 3e8) - clutter_db
-    )
-    return pandas.DataFrame({"x": x, "y": y, "d": distance_m, "free": free_dbm, "dbm": power_dbm(made)})
-
-
-def drive(squares, **columns):
-    points = geopandas.points_from_xy(squares["x"] + town.X, squares["y"] + town.Y)
-    return geopandas.GeoDataFrame(
-        {k: np.asarray(v) for k, v in columns.items()}, geometry=points, crs=town.CRS
-    )
-
-
-def route(model, count=1500, seed=0, where="dbm > free - 70"):
-    return model.query(where).sample(count, replace=True, random_state=seed)
-
-
-def noise(size, spread_db, seed=1):
-    return np.random.default_rng(seed).normal(0, spread_db, len(size))
-
-
-def truth(model):
-    return model["free"] + 0.6 * (model["dbm"] - model["free"]) - 4 - 0.03 * model["d"]
-
-
-def fit(readings, **settings):
-    settings = {f"measurements.{key}": value for key, value in settings.items()}
-    return risgeo.calibrate(**CELL, measurements=readings, settings=settings).summary
+    return modelled()
 
 
 def test_the_fit_recovers_known_parameters_handsets_and_noise(model):
@@ -77,18 +25,17 @@ def test_the_fit_recovers_known_parameters_handsets_and_noise(model):
     assert found["in_sight_db"] == pytest.approx(-4 - 0.03 * np.array(found["distance_m"]), abs=2.5)
     assert found["handsets_db"] == pytest.approx({"a": -3, "b": 3}, abs=0.4)
     assert found["spread_db"] == pytest.approx({"in_sight": 5, "blocked": 5}, abs=0.6)
-    assert (found["field"], found["level"]) == (None, "measured")
+    assert (found["field"], found["level"], found["position_error_m"]) == (None, "measured", 0)
+    assert not any("readings" in text.lower() for text in made.summary["warnings"])
     assert np.sqrt(np.mean((power_dbm(made) - truth(model))[reached] ** 2)) < 0.5
     assert made.summary["radio"]["fade_margin_db"]["blocked"] == pytest.approx(1.645 * 5, abs=0.5)
 
 
 def test_the_stated_reliability_is_met_on_fresh_ground_near_the_route_and_far_from_it(model):
     """Shadowing of 5 dB that is alike over some 20 m, and 3 dB more for each reading."""
-    row, column = (((model[axis] + 200) // 2).astype(int) for axis in "yx")
     held = {"near": [], "far": []}
     for seed in range(4):
-        image = ndimage.gaussian_filter(np.random.default_rng(seed).normal(size=(200, 200)), 5, mode="wrap")
-        real = truth(model) + 5 * image[row, column] / image.std()
+        real = truth(model) + shadowing(model, 5, seed)
         is_driven = (model["x"] // 42 + model["y"] // 42) % 3 > 0
         own = route(model[is_driven & (model["x"] < 60)], 3000, seed)
         made = plan(measurements=drive(own, rx_power=real[own.index] + noise(own, 3, seed)))
@@ -111,6 +58,51 @@ def test_pure_noise_does_not_make_the_model_worse(model, case):
     assert found["verdict"] == {"about the model": "no_better", "about nothing": "unrelated"}[case]
     assert found["rmse_db"]["after"] == found["rmse_db"]["before"]
     assert power_dbm(made) == pytest.approx(model["dbm"].to_numpy(), abs=1e-3)
+
+
+@pytest.mark.parametrize("alike", [8, 30])
+def test_smooth_readings_that_ignore_the_station_are_not_fitted(model, alike):
+    own = route(model, 400)
+    found = fit(drive(own, rsrp=-95 + shadowing(own, 8, 0, alike) + noise(own, 2)))["calibration"]
+    assert (found["verdict"], found["field"], found["tracer_weight"]) == ("unrelated", None, 1)
+    assert found["ground_served"]["after"] == found["ground_served"]["before"]
+
+
+def test_weak_shadows_at_an_unmeasured_level_are_warned_of_with_what_they_add(model):
+    own = route(model, 400)
+    made = plan(measurements=drive(own, rsrp=0.8 * own["free"] + 0.2 * own["dbm"] - 20 + noise(own, 3)))
+    served = made.summary["calibration"]["ground_served"]
+    (text,) = (each for each in made.summary["warnings"] if "of the model's shadows" in each)
+    assert f"{served['before']:.0%} of the open ground without the fit, and {served['after']:.0%}" in text
+    coverage = [each.summary["coverage"]["without_ris"] for each in (plan(), made)]
+    assert list(served.values()) == pytest.approx(coverage, abs=0.04)
+
+
+def test_a_few_strong_readings_misplaced_in_deep_shadow_do_not_flip_the_fit(model):
+    own = route(model, 150, where="dbm > free - 20")
+    lost = model.query("dbm < free - 60").sample(3, random_state=0)
+    readings = [drive(own, rx_power=own["dbm"] - 4 + noise(own, 4)), drive(lost, rx_power=lost["free"] - 4)]
+    summary = fit(pandas.concat(readings))
+    assert summary["calibration"]["tracer_weight"] == pytest.approx(1, abs=0.1)
+    assert summary["calibration"]["spread_db"]["blocked"] == pytest.approx(4, abs=0.6)
+    assert summary["inputs"]["measurements"]["rows"]["skipped"]["too strong for its place"] == 3
+    assert any("too strong for their place" in text for text in summary["warnings"])
+
+
+def test_positions_that_are_5_m_off_keep_the_shadows_and_the_reliability(model):
+    own, real = route(model), model["dbm"] - 4
+    logged = own.assign(x=own["x"] + noise(own, 5, 5), y=own["y"] + noise(own, 5, 6))
+    made = plan(measurements=drive(logged, rx_power=real[own.index] + noise(own, 4)))
+    found = made.summary["calibration"]
+    assert (found["position_error_m"], found["tracer_weight"]) == (5, pytest.approx(1, abs=0.05))
+    holds = real + noise(model, 4, 9) >= power_dbm(made) - 1.2816 * made.outcome.signal.adjustment.spread_db
+    assert holds[model.eval("dbm > free - 60")].mean() == pytest.approx(0.9, abs=0.03)
+
+
+def test_cells_that_no_column_tells_apart_show_in_the_scatter(model):
+    own = route(model, 300)
+    both = [drive(own, rsrp=truth(own) + noise(own, 2, n) - 18 * (n % 2)) for n in range(4)]
+    assert any("may mix cells" in text for text in fit(pandas.concat(both))["warnings"])
 
 
 def test_rsrp_gives_the_shape_and_with_its_reference_the_level(model):
@@ -189,81 +181,3 @@ def test_of_several_cells_one_must_be_named_unless_the_others_are_strays(model):
 def test_readings_that_cannot_give_a_fit_are_refused_with_the_cause(model, change, words):
     with pytest.raises(InputError, match=words):
         fit(change(route(model, 8000)))
-
-
-@pytest.fixture(scope="module")
-def saved(model, tmp_path_factory):
-    folder, own = tmp_path_factory.mktemp("fit"), route(model, 900)
-    readings = drive(own, rx_power=truth(own) + 6 * np.sin(own["x"] / 30) + noise(own, 2)).to_crs(4326)
-    table = readings.get_coordinates().set_axis(["Longitude", "Latitude"], axis=1)
-    table.assign(rx_power=readings["rx_power"], phone=["<b>x</b>", "=1"] * 450).to_csv(
-        folder / "drive.csv", index=False
-    )
-    city.blocks().to_file(folder / "blocks.gpkg")
-    words = f"--lon {town.LON} --lat {town.LAT} --radius 190".split()
-    files = {"buildings": "blocks.gpkg", "measurements": "drive.csv", "out": "fit"}
-    result = CliRunner().invoke(
-        app, ["calibrate", *words, *(f"--{k}={folder / v}" for k, v in files.items())]
-    )
-    assert result.exit_code == 0, result.output
-    return folder
-
-
-def test_the_command_writes_a_report_whose_figures_are_those_of_its_table(saved):
-    errors = json.loads((saved / "fit/summary.json").read_text())["calibration"]["rmse_db"]
-    bins, page = pandas.read_csv(saved / "fit/calibration.csv"), (saved / "fit/calibration.html").read_text()
-    for case in ("before", "after"):
-        assert np.sqrt(np.mean((bins[f"{case}_db"] - bins["measured_db"]) ** 2)) == pytest.approx(
-            errors[case], rel=0.05
-        )
-    assert errors["after"] < errors["distance_only"] - 2
-    assert all(f"{value:.1f} dB" in page for value in errors.values())
-    assert ("<b>" in page, set(bins["handset"])) == (False, {"<b>x</b>", "'=1"})
-
-
-def test_a_saved_fit_repeats_the_plan_here_and_loses_its_field_elsewhere(saved, tmp_path):
-    direct, again = (
-        plan(measurements=saved / "drive.csv", panels=2),
-        plan(calibration=saved / "fit", panels=2),
-    )
-    assert again.summary["coverage"] == direct.summary["coverage"]
-    other = plan(calibration=saved / "fit", lat=town.LAT + 84 / 111_400)
-    assert [bool(each.summary["calibration"]["field"]) for each in (again, other)] == [True, False]
-    assert set(other.outcome.signal.adjustment.spread_db.round(2)) == set(
-        other.summary["calibration"]["spread_db"].values()
-    )
-    copy = risgeo.load(direct.save(tmp_path / "a")).save(tmp_path / "b")
-    assert (copy / "calibration.json").read_bytes() == (saved / "fit/calibration.json").read_bytes()
-    again.save(copy, overwrite=True)
-    assert not list(copy.glob("calibration.*"))
-    for arguments, words in (
-        ({"preset": "midband"}, "at 28 GHz"),
-        ({"preset": "paper"}, "not the paper's"),
-        ({"measurements": saved / "drive.csv"}, "not both"),
-        ({"calibration": tmp_path}, "missing or damaged"),
-    ):
-        with pytest.raises(InputError, match=words):
-            plan(**{"calibration": saved / "fit"} | arguments)
-
-
-@pytest.mark.parametrize("settings", [{}, {"radio.model": "umi"}])
-def test_a_network_fits_each_measured_station_and_lends_the_law_to_the_others(saved, settings, tmp_path):
-    readings = pandas.read_csv(saved / "drive.csv")
-    readings.assign(station_id="A").to_csv(tmp_path / "a.csv", index=False)
-    given = {"measurements": tmp_path / "a.csv", "radius_m": 190, "settings": settings, "recover": 0.3}
-    alone, one = plan(**given, panels=None), city.plan(stations=city.first(1), **given)
-    assert one.summary["coverage"] == pytest.approx(alone.summary["coverage"], abs=1e-4)
-    two = city.plan(stations=city.first(2), **given)
-    assert list(two.summary["calibration"]["stations"]) == ["A"]
-    assert any("take the mean of the others'" in text for text in two.summary["warnings"])
-    assert plan(calibration=two.save(tmp_path / "out"), settings=settings).summary["calibration"]["reused"]
-
-
-@pytest.mark.parametrize("name", durham.REFERENCE_DB)
-def test_the_held_out_error_in_durham_is_near_the_best_reference(real_data, name):
-    """The stated error is a mean over ten layouts of the blocks, and the reference's is for one."""
-    arguments, bins = durham.cell(real_data, name)
-    errors = risgeo.calibrate(**arguments, measurements=bins).summary["calibration"]["rmse_db"]
-    assert errors["after"] < errors["distance_only"] - 1
-    if errors["after"] > durham.REFERENCE_DB[name] + 0.3:
-        assert durham.held_out_db(arguments, bins) <= durham.REFERENCE_DB[name] + 0.3
