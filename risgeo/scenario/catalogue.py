@@ -27,6 +27,8 @@ def read_catalogue(path: Path) -> dict[str, Any]:
     """As settings, by `section.key`."""
     tables = read_scenario(path, "catalogue")
     costs = tables.pop("costs", {})
+    if not isinstance(costs, dict):
+        raise InputError(f"The costs of {path} must be one table. Write [costs], and under it facade = 0.5.")
     if unknown := [
         *tables.keys() - {"devices"},
         *(f"costs.{key}" for key in costs if key not in Costs.model_fields),
@@ -35,7 +37,7 @@ def read_catalogue(path: Path) -> dict[str, Any]:
             f"{path} has the unknown key {min(unknown)}. A catalogue holds [[devices]], and [costs] with "
             f"{', '.join(Costs.model_fields)}."
         )
-    if not (tables.get("devices") and isinstance(costs, dict)):
+    if not tables.get("devices"):
         raise InputError(f"{path} lists no device. Give each as [[devices]], with a name and a price.")
     return {"devices": checked(tables["devices"], f" of {path}")} | {
         f"costs.{key}": costs[key] for key in costs
@@ -69,5 +71,6 @@ def _device(given: Mapping[str, Any] | Device, number: int, where: str) -> Devic
             raise InputError(f"{subject} has the unknown key {key}. {advice}") from None
         if first["type"] == "missing":
             raise InputError(f"{subject} has no {key}. Give it one.") from None
-        fault = f"has {key} = {given[key]!r}, but it {words.removeprefix('Input ')}" if key else words
+        demand = words.removeprefix("Input ").removeprefix("String ")
+        fault = f"has {key} = {given[key]!r}, but it {demand}" if key else words
         raise InputError(f"{subject} {fault}.") from None

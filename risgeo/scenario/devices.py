@@ -1,13 +1,14 @@
 """The settings of a catalogue: its devices, and what mounting them costs."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from risgeo.scenario.fields import Section
 from risgeo.scenario.radio import Radio
 
 Cost = Annotated[float, Field(ge=0, le=1e12)]
+_LEAST_PRICE = 1e-6  # costs are kept to nine decimals
 PLAIN_PANEL = "panel"  # the name of that of [radio]
 OF_PANELS = ("n_elements", "element_rows", "element_pitch", "phase_bits", "reflection_loss_db")
 REPEATER = {
@@ -37,6 +38,20 @@ class Device(Section):
     max_eirp_dbm: float | None = Field(None, ge=-50, le=100)
     noise_figure_db: float | None = Field(None, ge=0, le=50)
     size_m: float | None = Field(None, gt=0, le=20)
+
+    @field_validator("name", "kind", mode="before")
+    @classmethod
+    def _as_typed(cls, value: Any, info: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        return value.strip().lower() if info.field_name == "kind" else value.strip()
+
+    @field_validator("price")
+    @classmethod
+    def _countable(cls, price: float) -> float:
+        if price < _LEAST_PRICE:
+            raise ValueError(f"should be at least {_LEAST_PRICE:f}. Give all costs in a smaller unit")
+        return price
 
     @model_validator(mode="after")
     def _of_its_kind(self) -> Self:
