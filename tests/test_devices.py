@@ -159,3 +159,9 @@ def test_a_bad_catalogue_gets_one_clear_error(tmp_path, text, words):
     (tmp_path / "devices.toml").write_text(f"[[devices]]\n{text}\n")
     with pytest.raises(risgeo.InputError, match=words):
         town.street(devices=tmp_path / "devices.toml")
+
+
+def test_a_device_named_panel_is_billed_once_beside_an_existing_plain_one(tmp_path):
+    found = plan([LARGE | {"name": "panel"}], existing=town.frame(shapely.Point(42, 0)), panels=2)
+    assert [each["count"] for each in found.summary["devices"]] == [1, 2]
+    assert pandas.read_csv(found.save(tmp_path) / "materials.csv")["cost"].sum() == 5

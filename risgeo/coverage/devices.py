@@ -35,7 +35,8 @@ class Kit:
 
 def kits_of(radio: Radio, devices: Sequence[Device]) -> tuple[Kit, ...]:
     """The panel of [radio], and then a catalogue's devices, which replace it for new sites."""
-    kits = [Kit(PLAIN_PANEL, 1.0, radio)]
+    is_taken = any(device.name == PLAIN_PANEL for device in devices)
+    kits = [Kit(f"{PLAIN_PANEL} of [radio]" if is_taken else PLAIN_PANEL, 1.0, radio)]
     for device in devices:
         own = REPEATER | device.model_dump(include=set(REPEATER), exclude_none=True)
         repeater = Repeater(**own) if device.kind == "repeater" else None
