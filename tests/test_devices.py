@@ -165,3 +165,7 @@ def test_a_device_named_panel_is_billed_once_beside_an_existing_plain_one(tmp_pa
     found = plan([LARGE | {"name": "panel"}], existing=town.frame(shapely.Point(42, 0)), panels=2)
     assert [each["count"] for each in found.summary["devices"]] == [1, 2]
     assert pandas.read_csv(found.save(tmp_path) / "materials.csv")["cost"].sum() == 5
+
+
+def test_a_catalogue_that_is_too_weak_is_named_as_the_remedy():
+    assert "to the catalogue" in " ".join(plan([PANEL | {"n_elements": 16}]).summary["warnings"])

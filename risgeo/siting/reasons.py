@@ -9,6 +9,7 @@ from risgeo.siting.count import Siting
 from risgeo.siting.greedy import TOLERANCE
 
 _REMEDY = "Raise radio.n_elements; the power does not change how a panel compares with the direct path."
+_CATALOGUE_REMEDY = "Add a larger panel or a repeater to the catalogue."
 
 
 def out_of_reach(scene: Scene, coverage: Coverage, siting: Siting) -> dict[str, float]:
@@ -42,14 +43,15 @@ def why_no_panels(coverage: Coverage, siting: Siting, min_gain: float) -> tuple[
         return "no_sites", remedy + " Or lower --tolerance." * bool(coverage.n_brittle)
     if not strength.any():
         return "out_of_view", ""
+    remedy = _CATALOGUE_REMEDY if coverage.sites.device.any() else _REMEDY
     if not best:
         short_db = -10 * np.log10(strength.max())
         return "too_weak", (
             f"They are too small or too far: the best path over one is {short_db:.1f} dB "
-            f"short of the threshold, or of its gain over the direct path. {_REMEDY}"
+            f"short of the threshold, or of its gain over the direct path. {remedy}"
         )
     if siting.not_worthwhile:
-        cause = f" Panels are too small or too far for {weak:.1%} of it. {_REMEDY}" if weak > best else ""
+        cause = f" Panels are too small or too far for {weak:.1%} of it. {remedy}" if weak > best else ""
         return "little_gain", (
             f"That is {best:.2%} of the demand, under target.min_gain ({min_gain:.2%}), "
             f"so the target is the coverage without new panels.{cause}"
