@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import risgeo
 from tests import town
 
 QUICK = town.QUICK | {"sturdiness.trials": 0}
@@ -52,3 +53,8 @@ def test_the_uplink_is_the_downlink_with_a_handsets_power_and_the_stations_noise
     ruled = town.street(QUICK | handset | {"uplink.required": True}).summary
     assert ruled["coverage"]["without_ris"] == both["without_ris"]
     assert ruled["coverage_with_uplink"]["achieved"] == pytest.approx(ruled["coverage"]["achieved"])
+
+
+def test_the_uplink_cannot_be_required_where_sight_alone_decides():
+    with pytest.raises(risgeo.InputError, match=r"service\.rule=snr"):
+        town.plan(settings={"uplink.required": True})

@@ -350,6 +350,8 @@ class Settings(Section):
             )
         if self.network.load and self.service.rule == "sight":
             raise ValueError("--load changes no line of sight. Set service.rule=snr.")
+        if self.uplink.required and self.service.rule == "sight":
+            raise ValueError("uplink.required changes no line of sight. Set service.rule=snr.")
         if (
             self.devices
             and self.rates.enabled
