@@ -58,3 +58,13 @@ def test_the_uplink_is_the_downlink_with_a_handsets_power_and_the_stations_noise
 def test_the_uplink_cannot_be_required_where_sight_alone_decides():
     with pytest.raises(risgeo.InputError, match=r"service\.rule=snr"):
         town.plan(settings={"uplink.required": True})
+
+
+def test_a_rare_user_gets_the_throughput_of_a_lone_one():
+    options = town.QUICK | {"sturdiness.trials": 0, "rates.max_drops": 500}
+    rare, lone = (
+        town.street(options | users, panels=0, coverage_only=False).summary["throughput_mbps"]["planned"]
+        for users in ({"users.mean": 1e-4}, {"users.mean": 1, "users.process": "fixed"})
+    )
+    assert rare["median"] == pytest.approx(lone["median"], rel=0.15)
+    assert rare["cell"]["mean"] == pytest.approx(1e-4 * lone["cell"]["mean"], rel=0.15)

@@ -11,6 +11,7 @@ from risgeo.support.arrays import Floats, Ints
 
 SEARCH, CONFIRM, REPORT, POOL, THROUGHPUT = range(5)
 """Independent random streams of one seed."""
+_MOST_OF_FEW = 20  # users: a mean under 1 never gives as many
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,14 @@ def independent_drops(demand: Demand, users: Users, count: int, seed: tuple[int,
     """Drops that are independent of each other, as a confidence interval needs."""
     rng = np.random.default_rng(seed)
     sizes = user_counts(users).rvs(count, random_state=rng)
+    return _deal(rng.choice(len(demand.people), sizes.sum(), p=demand.shares), sizes, seed)
+
+
+def busy_drops(demand: Demand, users: Users, count: int, seed: tuple[int, ...]) -> list[Drop]:
+    """Independent drops among those that have a user, for a mean under 1."""
+    rng, possible = np.random.default_rng(seed), np.arange(1, _MOST_OF_FEW)
+    chances = user_counts(users).pmf(possible)
+    sizes = rng.choice(possible, count, p=chances / chances.sum())
     return _deal(rng.choice(len(demand.people), sizes.sum(), p=demand.shares), sizes, seed)
 
 

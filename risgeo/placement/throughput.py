@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from risgeo.geometry.sites import Sites
-from risgeo.placement.drops import THROUGHPUT, independent_drops
+from risgeo.placement.drops import THROUGHPUT, busy_drops, independent_drops, user_counts
 from risgeo.placement.expectation import Interval
 from risgeo.placement.simulator import Known, Simulator
 from risgeo.placement.trial import Trial
@@ -29,15 +29,16 @@ class Throughputs:
     points: Ints
     drop: Ints
     n_drops: int
+    busy: float = 1.0  # the share of the time that the drops stand for; the rest has no user
 
     @classmethod
-    def of(cls, rates: list[Floats], points: list[Ints]) -> Self:
+    def of(cls, rates: list[Floats], points: list[Ints], busy: float = 1.0) -> Self:
         drop = np.repeat(np.arange(len(rates)), list(map(len, rates)))
-        return cls(np.concatenate(rates), np.concatenate(points), drop, len(rates))
+        return cls(np.concatenate(rates), np.concatenate(points), drop, len(rates), busy)
 
     @property
     def cell(self) -> Interval:
-        return Interval.of(np.bincount(self.drop, self.rates, self.n_drops).astype(float))
+        return Interval.of(np.bincount(self.drop, self.rates, self.n_drops).astype(float) * self.busy)
 
     def share(self, is_counted: Bools) -> Interval:
         """Of users. Those of one drop depend on each other, so the interval is that of a ratio over drops."""
@@ -70,7 +71,9 @@ def sample_throughput(
     progress: Progress = silent,
 ) -> dict[str, Throughputs]:
     """On the same drops in each case. `n_designed` drops went into the sum rate."""
-    options, mean = trial.rates, trial.users.mean
+    is_quiet = trial.users.mean < 1  # most drops would be empty, and say nothing of what a user gets
+    busy = float(user_counts(trial.users).sf(0)) if is_quiet else 1.0
+    options, mean, draw = trial.rates, trial.users.mean / busy, busy_drops if is_quiet else independent_drops
     n_users = _USERS / options.precision**2
     n_users = n_users if simulator.system.focuses else min(n_users, _OF_DESIGNS * n_designed)
     count = min(max(math.ceil(n_users / mean), _LEAST_DROPS), options.max_drops)
@@ -79,9 +82,9 @@ def sample_throughput(
     for done in range(0, count, size):
         progress("Measuring throughput", done, count)
         seed, known = (trial.seed, THROUGHPUT, done), Known()
-        drops = independent_drops(simulator.demand, trial.users, min(size, count - done), seed)
+        drops = draw(simulator.demand, trial.users, min(size, count - done), seed)
         points += [drop.points for drop in drops]
         for name, panels in cases.items():
             rates[name] += simulator.user_rates(panels, drops, known, options.layers)
     progress("Measuring throughput", count, count)
-    return {name: Throughputs.of(each, points) for name, each in rates.items()}
+    return {name: Throughputs.of(each, points, busy) for name, each in rates.items()}
