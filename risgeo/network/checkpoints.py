@@ -53,12 +53,13 @@ def trace_name(settings: Settings, *facts: Any) -> str:
 def _chosen(settings: Settings) -> dict[str, Any]:
     """Without the defaults of format 1, so new settings are free and old checkpoints keep their names."""
     values = flatten(settings.model_dump(mode="json", exclude_defaults=True))
-    values |= flatten({key: attrgetter(key)(settings) for key in FORMAT_1})
+    preset = {key: value for key, value in PRESETS[settings.preset].items() if key.startswith("uplink.")}
+    earlier = FORMAT_1 | preset
+    values |= flatten({key: attrgetter(key)(settings) for key in earlier})
     return {
         key: value
         for key, value in values.items()
-        if value != FORMAT_1.get(key)
-        and not (key.startswith("uplink.") and value == PRESETS[settings.preset].get(key))
+        if value != earlier.get(key)
         and not _is_in(key, _WITHOUT_EFFECT)
         and (key not in INPUT_KEYS or value == "osm")
     }

@@ -6,6 +6,8 @@ import shapely
 
 import risgeo
 from risgeo.network.budget import split_cost
+from risgeo.network.checkpoints import checkpoint_name
+from risgeo.scenario.resolve import resolve
 from tests import city, town
 
 SETTINGS = {"service.snr_db": 10, "sturdiness.trials": 0}
@@ -83,3 +85,8 @@ def test_one_budget_goes_to_the_cells_by_cost(tmp_path):
     assert network.panels["station_id"].nunique() > 1
     assert (network.save(tmp_path) / "materials.csv").is_file()
     assert risgeo.load(tmp_path).summary["cost_curve"] == summary["cost_curve"]
+
+
+def test_the_uplink_of_another_preset_gets_its_own_checkpoint():
+    changes = {}, {"uplink.noise_figure_db": 7}, {"uplink.eirp_dbm": 22.4}
+    assert len({checkpoint_name(resolve(None, {"preset": "midband"} | each)) for each in changes}) == 3
