@@ -29,6 +29,7 @@ class Cell:
     gains_kept: list[float] = field(default_factory=list)  # people, in each trial of its sturdiness
     cost_gains: list[list[float]] = field(default_factory=list)  # pairs of a cost and the people that it adds
     throughputs: dict[str, list[float]] = field(default_factory=dict)  # users' quantiles in Mbit/s, by case
+    depth_cost: float = 0.0  # its dearest site's, carrier included: a step in how far `cost_gains` go
 
     def encoded(self) -> bytes:
         return gzip.compress(

@@ -86,10 +86,11 @@ def _allot(
         else:
             split = split_cost([cell.cost_gains for cell in cells.values()], money).tolist()
         counts = dict(zip(cells, split, strict=True))
+        steps = {n: 1 if money is None else cell.depth_cost or step_cost for n, cell in cells.items()}
         deeper = {
             n: min(2 * depths[n], MAX_CELL_BUDGET)
             for n, count in counts.items()
-            if depths[n] < MAX_CELL_BUDGET and count / step_cost > depths[n] - 1
+            if depths[n] < MAX_CELL_BUDGET and count / steps[n] > depths[n] - 1
         }
         if not deeper:
             break

@@ -101,13 +101,18 @@ def _report(outcome: Outcome, curve_depth: int | None) -> Cell:
         gains_kept=(trials.kept.sum(axis=1) * scene.demand.people.sum()).tolist() if trials else [],
         cost_gains=_cost_gains(outcome, summary, curve_depth),
         throughputs=quantiles_mbps(outcome),
+        depth_cost=_depth_cost(outcome),
     )
+
+
+def _depth_cost(outcome: Outcome) -> float:
+    return float(outcome.siting.problem.site_costs.max(initial=outcome.settings.depth_cost))
 
 
 def _cost_gains(outcome: Outcome, summary: dict[str, Any], curve_depth: int | None) -> list[list[float]]:
     people, settings = float(outcome.scene.demand.people.sum()), outcome.settings
     if curve_depth is not None and settings.target.budget is not None:
-        steps = outcome.cost_curves(curve_depth * settings.depth_cost).mix
+        steps = outcome.cost_curves(curve_depth * _depth_cost(outcome)).mix
         return [[step.cost, step.covered * people] for step in steps]
     curve = summary["cost_curve"] or []
     return [[each["cost"], (each["coverage"] - curve[0]["coverage"]) * people] for each in curve]

@@ -90,3 +90,10 @@ def test_one_budget_goes_to_the_cells_by_cost(tmp_path):
 def test_the_uplink_of_another_preset_gets_its_own_checkpoint():
     changes = {}, {"uplink.noise_figure_db": 7}, {"uplink.eirp_dbm": 22.4}
     assert len({checkpoint_name(resolve(None, {"preset": "midband"} | each)) for each in changes}) == 3
+
+
+def test_a_budget_buys_devices_whose_carriers_cost_far_more_than_they():
+    options = city.OPTIONS["settings"] | {"sturdiness.trials": 0}
+    blocks = city.blocks().assign(mount_cost=1000)
+    network = city.plan(stations=city.first(2), buildings=blocks, budget=5005, settings=options)
+    assert network.summary["cost"]["total"] == 5005
