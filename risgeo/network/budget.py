@@ -18,6 +18,8 @@ from risgeo.support.arrays import Floats, Ints
 
 _EXACT = 512  # panels, or units
 _UNITS = 32  # in the cheapest step, at most
+_MOST_UNITS = 2**14  # in a curve
+_ROUNDING = 1 + 1e-12  # of sums of costs
 
 
 def split_budget(gains: Sequence[Floats], budget: int) -> Ints:
@@ -39,20 +41,32 @@ def pooled_gains(gains: Sequence[Floats], most: int) -> Floats:
     return np.maximum.accumulate(pooled)
 
 
-def in_units(curves: Sequence[Sequence[Sequence[float]]]) -> tuple[float, list[Floats]]:
-    """A unit of cost, and what 0, 1, 2, ... of them add; from rising pairs of cost and gain."""
-    costs = np.array([cost for curve in curves for cost, _ in curve if cost] or [1.0])
-    unit, gains = max(granule(costs), float(costs.min()) / _UNITS), []
-    for curve in curves:
-        units = np.ceil(np.array(curve)[:, 0] / unit - 1e-6)
-        gains.append(np.array(curve)[np.searchsorted(units, np.arange(units[-1] + 1), "right") - 1, 1])
+def in_units(curves: Sequence[Sequence[Sequence[float]]], most: float) -> tuple[float, list[Floats]]:
+    """A unit of cost, and what 0, 1, 2, ... of them add up to `most`; from rising pairs of cost and gain."""
+    kept = [pairs[pairs[:, 0] <= most * _ROUNDING] for pairs in map(np.array, curves)]
+    costs = np.array([cost for pairs in kept for cost in pairs[:, 0] if cost] or [1.0])
+    unit, gains = max(granule(costs), float(costs.min()) / _UNITS, float(costs.max()) / _MOST_UNITS), []
+    for pairs in kept:
+        units = np.maximum(np.ceil(pairs[:, 0] / unit - 1e-6), pairs[:, 0] > 0)
+        gains.append(pairs[np.searchsorted(units, np.arange(units[-1] + 1), "right") - 1, 1])
     return unit, gains
 
 
 def split_cost(curves: Sequence[Sequence[Sequence[float]]], budget: float) -> Floats:
-    """Each cell's part. What is left goes to the largest, whose search may find a use for it."""
-    unit, gains = in_units(curves)
-    parts = unit * split_budget(gains, min(int(budget / unit + 1e-6), sum(map(len, gains))))
+    """Each cell's part. What buys no further step goes to the largest, whose search may find a use for it."""
+    unit, gains = in_units(curves, budget)
+    counts = split_budget(gains, min(int(budget / unit + 1e-6), sum(map(len, gains))))
+    cell = np.repeat(np.arange(len(curves)), list(map(len, curves)))
+    costs, added = np.concatenate(curves).T
+    gained = np.array([own[count] for own, count in zip(gains, counts, strict=True)])
+    parts = costs[added == gained[cell]]
+    # Whole units, and a greedy step that ends half way, leave money that another cell can use.
+    while True:
+        is_within = costs - parts[cell] <= budget * _ROUNDING - parts.sum()
+        more = np.where(is_within, added - gained[cell], 0)
+        if more[best := more.argmax()] <= 0:
+            break
+        parts[cell[best]], gained[cell[best]] = costs[best], added[best]
     parts[parts.argmax()] += min(max(budget - parts.sum(), 0), parts.max())
     return np.asarray(parts.round(9), float)
 

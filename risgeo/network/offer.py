@@ -23,8 +23,9 @@ def cost_fields(
         devices.setdefault(each["name"], each | {"count": 0})["count"] += each["count"]
     curve = None
     if settings.is_priced:
-        unit, gains = in_units(list(outcome.settled.cost_gains.values()))
-        pooled = pooled_gains(gains, math.ceil(max(_BEYOND_PLAN * total, 4 * settings.depth_cost) / unit))
+        most = max(_BEYOND_PLAN * total, 4 * settings.depth_cost)
+        unit, gains = in_units(list(outcome.settled.cost_gains.values()), most)
+        pooled = pooled_gains(gains, min(math.ceil(most / unit), sum(map(len, gains))))
         rising = np.flatnonzero(np.diff(pooled, prepend=-1) > 0)
         found = {
             round(n * unit, 9): start + pooled[n] / people

@@ -97,3 +97,19 @@ def test_a_budget_buys_devices_whose_carriers_cost_far_more_than_they():
     blocks = city.blocks().assign(mount_cost=1000)
     network = city.plan(stations=city.first(2), buildings=blocks, budget=5005, settings=options)
     assert network.summary["cost"]["total"] == 5005
+
+
+@pytest.mark.parametrize(
+    ("curves", "budget", "parts"),
+    [
+        ([[[0, 0], [1e-6, 1], [1e9, 9]], [[0, 0], [1e-6, 2]]], 2e-6, [1e-6, 1e-6]),
+        ([[[0, 0], [1e-6, 1], [1e9, 9]], [[0, 0], [1e-6, 2]]], 1e9 + 1, [1e9 + 1, 1e-6]),
+        (
+            [[[0, 0], [1.01, 1], [900, 950]], [[0, 0], [500, 400]], [[0, 0], [700, 900]]],
+            1202,
+            [1.01, 500, 700.99],
+        ),
+    ],
+)
+def test_costs_of_very_different_sizes_are_split(curves, budget, parts):
+    assert split_cost(curves, budget) == pytest.approx(parts, rel=1e-9)
