@@ -177,6 +177,9 @@ def _warnings(outcome: NetworkOutcome, n_new: int, n_existing: int) -> list[str]
         notes.append("Checkpoints of format 1 hold no points. For points.csv, choose new --checkpoints.")
     if budget is not None and n_new < budget:
         notes.append(f"{n_new} of the {budget} panels cover all that can be covered; no more are placed.")
+    firsts = [curve[1][0] for curve in outcome.settled.cost_gains.values() if len(curve) > 1]
+    if outcome.settings.target.budget and firsts and not n_new:
+        notes.append(f"The budget buys nothing: the cheapest device that helps costs {min(firsts):,.6g}.")
     if count := sum(map(bool, outcome.settled.yielded.values())):
         notes.append(f"Cells that left a spot to a neighbour's panel, and were planned without it: {count}.")
     groups: dict[str, list[tuple[str, str]]] = {}

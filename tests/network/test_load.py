@@ -113,3 +113,7 @@ def test_a_budget_buys_devices_whose_carriers_cost_far_more_than_they():
 )
 def test_costs_of_very_different_sizes_are_split(curves, budget, parts):
     assert split_cost(curves, budget) == pytest.approx(parts, rel=1e-9)
+
+
+def test_a_budget_that_buys_nothing_is_told():
+    assert "helps costs 1." in " ".join(city.plan(stations=city.first(1), budget=0.5).summary["warnings"])
