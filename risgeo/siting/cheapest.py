@@ -22,6 +22,8 @@ from risgeo.support.arrays import Floats
 _GAPS = (0.015, 0.0)  # shares of the cost. The coarse proof is far quicker, and so comes first.
 _BISECTIONS = 12
 _DECIMALS = 9
+_RESOLUTION = 1e-7  # a share of the cost: smaller savings are not looked for
+_ROUNDING = 1 + 1e-14  # sums of large prices are not exact to the cent
 
 
 @dataclass(frozen=True)
@@ -78,15 +80,18 @@ def _cheapen(
     """Ever cheaper covers from `sites` on, and a lower bound on the cost."""
     plans, small = [sites], priced.problem
     search = Search(small, priced.original, node_limit)
-    step = max(granule(problem.site_costs), 1e-7 * problem.cost(sites))
+    grain = granule(problem.site_costs)
+
+    def step() -> float:
+        return max(grain, _RESOLUTION * problem.cost(plans[-1]))
 
     def above(room: float) -> float:
-        return round((math.floor(room / step + 1e-6) + 1) * step, _DECIMALS)
+        return round((math.floor(room / step() + 1e-6) + 1) * step(), _DECIMALS)
 
     for gap in _GAPS:
         while not search.gave_up and (cost := problem.cost(plans[-1])) * (1 - gap) > bound:
-            room = min(above(cost * (1 - gap)), cost) - step
-            if (cheaper := search.find(room, need - TOLERANCE)) is not None:
+            room = min(above(cost * (1 - gap)), cost) - step()
+            if (cheaper := search.find(room * _ROUNDING, need - TOLERANCE)) is not None:
                 plans.append(cheaper)
             elif not search.gave_up:
                 bound = max(bound, min(above(room), cost) if gap else cost)
@@ -113,7 +118,7 @@ def _enrich(
     plans, small = [sites], priced.problem
     search = Search(small, priced.original, node_limit)
     while (covered := problem.covered(plans[-1])) < small.weights.sum() - TOLERANCE:
-        if (better := search.complete([], budget, covered + TOLERANCE)) is None:
+        if (better := search.complete([], budget * _ROUNDING, covered + TOLERANCE)) is None:
             break
         plans.append(priced.original[filled(small, better, budget)].tolist())
     return plans, not search.gave_up

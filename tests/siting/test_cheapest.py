@@ -15,12 +15,13 @@ SUBSETS = (np.arange(2**N)[:, None] >> np.arange(N) & 1).astype(bool)
 seeds, shares = st.integers(0, 2**32), st.sampled_from([0.2, 0.5, 0.75, 0.9, 1])
 
 
-def case(seed):
+def case(seed, prices=None):
     """A problem, each site's device, and the cost and weight of every allowed choice."""
     rng = np.random.default_rng(seed)
     device = rng.integers(0, 3, N)
     matrix, weights = rng.random((N, 40)) < 0.1 + 0.1 * device[:, None], rng.dirichlet(np.ones(40))
     costs = np.array([0.4, 1, 2.5])[device] + [0, rng.choice([0.3, 0.5], N), rng.random(N).round(6)][seed % 3]
+    costs = costs if prices is None else np.array(prices)[device]
     spots = rng.integers(0, 8, N) if seed % 2 else np.arange(N)
     allowed = SUBSETS[(SUBSETS @ np.eye(N)[spots]).max(axis=1) <= 1]
     problem = CoverProblem(pack(matrix), weights, spots if seed % 2 else None, costs)
@@ -74,3 +75,14 @@ def test_every_point_of_the_curves_is_a_plan_and_the_mix_beats_each_device(seed)
             )
             assert number is None or set(device[step.sites]) <= {number}
             assert any(each.cost <= step.cost and each.covered >= step.covered - 1e-9 for each in curves.mix)
+
+
+@pytest.mark.parametrize("prices", [(1e-6, 1, 1e9), (1e9 + 0.1, 2.5e9 + 0.7, 4e9 + 0.3)])
+@pytest.mark.parametrize("seed", [1, 77, 88, 109, 113])
+def test_proofs_hold_for_odd_prices(prices, seed):
+    problem, _, costs, covered = case(seed, prices)
+    need = 0.8 * covered.max()
+    least = costs[covered >= need - 1e-9].min()
+    assert least_cost(problem, need, 10**6).lower_bound == pytest.approx(least, rel=1e-6)
+    budget = round(least, 6 if prices[0] < 1 else 2)
+    assert problem.covered(best_for_cost(problem, budget, 10**6).sites) >= need - 1e-9
