@@ -12,6 +12,7 @@ _HOMES = {
     "Calibration": "results.calibration",
     "Channel": "radio.channel",
     "Circle": "scenario.synthetic",
+    "Comparison": "results.comparison",
     "Estimator": "radio.channel",
     "Gaussian": "scenario.synthetic",
     "Hotspot": "scenario.synthetic",
@@ -28,6 +29,7 @@ _HOMES = {
     "Wall": "scenario.synthetic",
     "beamform": "radio.beamforming.api",
     "calibrate": "api",
+    "compare": "results.comparison",
     "demo_scenario": "scenario.bundled",
     "inspect": "gis.inspection",
     "line_of_sight": "geometry.sight",
@@ -58,6 +60,8 @@ if TYPE_CHECKING:
     from risgeo.radio.channel import Statistics as Statistics
     from risgeo.radio.estimation import ImperfectCsi as ImperfectCsi
     from risgeo.results.calibration import Calibration as Calibration
+    from risgeo.results.comparison import Comparison as Comparison
+    from risgeo.results.comparison import compare as compare
     from risgeo.results.network import Network as Network
     from risgeo.results.plan import Plan as Plan
     from risgeo.results.plan import Result as Result

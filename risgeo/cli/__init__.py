@@ -7,6 +7,7 @@ import typer
 from risgeo import __version__
 from risgeo.cli.calibrate import calibrate
 from risgeo.cli.command import Command, Commands
+from risgeo.cli.compare import compare
 from risgeo.cli.demo import demo
 from risgeo.cli.export import export
 from risgeo.cli.init import init
@@ -17,7 +18,7 @@ from risgeo.cli.serve import serve
 from risgeo.cli.study import study
 
 app = typer.Typer(cls=Commands, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (demo, plan, serve, network, calibrate, export, study, inspect, init):
+for command in (demo, plan, serve, network, calibrate, compare, export, study, inspect, init):
     app.command(cls=Command)(command)
 
 

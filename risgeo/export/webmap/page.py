@@ -14,6 +14,7 @@ import jinja2
 from branca.element import Element, MacroElement
 
 from risgeo.export import wording
+from risgeo.export.comparison.content import Compared
 from risgeo.export.content import Content, NetworkContent
 from risgeo.export.palette import COLOURS, PATH_KINDS, STATES
 from risgeo.export.webmap.city_data import city_data
@@ -75,7 +76,7 @@ def build_city_map(content: NetworkContent) -> folium.Map:
 
 
 def _page(
-    content: Content | NetworkContent,
+    content: Content | NetworkContent | Compared,
     lonlat: tuple[float, ...],
     body: str,
     styles: tuple[str, ...],

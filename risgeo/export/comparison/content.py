@@ -1,0 +1,138 @@
+"""Everything that a comparison holds. The terminal's table and the page are made from this."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from risgeo.errors import InputError
+from risgeo.export.comparison.figures import MISSING, Row, figure_rows
+from risgeo.export.comparison.ground import Change
+from risgeo.export.comparison.notes import amount, caveats
+from risgeo.export.comparison.settings import as_text, differences
+from risgeo.export.content import Content, NetworkContent
+from risgeo.gis.crs import geocentric
+
+_ALL_PAIRS = 6  # plans; with more, each is held against the first alone
+_NO_GROUND = (
+    "A network keeps no raster of its ground, so it gets no map and nothing won or lost. "
+    "For those, plan one of its stations with risgeo plan."
+)
+
+
+class Entry(NamedTuple):
+    name: str
+    content: Content | NetworkContent
+    inputs: Mapping[str, bytes]
+
+
+class Pair(NamedTuple):
+    before: int
+    after: int
+    change: Change
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class Compared:
+    """Each plan shares ground with the first."""
+
+    entries: Sequence[Entry]
+
+    def __post_init__(self) -> None:
+        first = self.entries[0]
+        for number, other in enumerate(self.entries[1:], 1):
+            if number not in self.against_first and not _overlap_as_networks(first.content, other.content):
+                metres = np.linalg.norm(np.diff(geocentric([_at(first.content), _at(other.content)]), axis=0))
+                apart = f"{metres / 1000:,.0f} km" if metres >= 1e4 else f"{metres:,.0f} m"
+                raise InputError(
+                    f"{first.name} and {other.name} are plans of different places: their stations are "
+                    f"{apart} apart, and they have no outdoor ground in common. Name plans that overlap."
+                )
+
+    @property
+    def names(self) -> list[str]:
+        return [each.name for each in self.entries]
+
+    @property
+    def title(self) -> str:
+        return f"{len(self.entries)} plans compared"
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """What all plans must credit, and whether any has modelled demand."""
+        each = [entry.content.summary for entry in self.entries]
+        return {
+            "credits": list(dict.fromkeys(credit for summary in each for credit in summary["credits"])),
+            "is_modelled": any(summary["demand"] == "modelled" for summary in each),
+        }
+
+    @cached_property
+    def against_first(self) -> dict[int, Pair]:
+        return {n: pair for n in range(1, len(self.entries)) if (pair := self._pair(0, n))}
+
+    @cached_property
+    def pairs(self) -> list[Pair]:
+        later = combinations(range(1, len(self.entries)), 2) if len(self.entries) <= _ALL_PAIRS else ()
+        return [*self.against_first.values(), *filter(None, (self._pair(*each) for each in later))]
+
+    @cached_property
+    def settings(self) -> dict[str, list[Any]]:
+        return differences([(each.content.settings, each.inputs) for each in self.entries])
+
+    @property
+    def general_notes(self) -> list[str]:
+        has_network = any(isinstance(each.content, NetworkContent) for each in self.entries)
+        return [_NO_GROUND] * has_network + ["Demand is modelled, not measured."] * self.summary[
+            "is_modelled"
+        ]
+
+    @property
+    def notes(self) -> list[str]:
+        return [note for pair in self.against_first.values() for note in pair.notes] + self.general_notes
+
+    @property
+    def figure_rows(self) -> list[Row]:
+        return figure_rows([each.content.summary for each in self.entries])
+
+    @property
+    def change_rows(self) -> list[Row]:
+        """Against the first plan."""
+        pairs, rows = [self.against_first.get(n) for n in range(len(self.entries))], []
+        for state in ("won", "lost") if self.against_first else ():
+            shares = [f"{pair.change.share(state):.1%}" if pair else MISSING for pair in pairs]
+            amounts = [amount(pair.change, state) if pair else MISSING for pair in pairs]
+            rows += [(f"{state.title()} against the first", shares), ("  that is", amounts)]
+        return rows
+
+    @property
+    def setting_rows(self) -> list[Row]:
+        return [(key, list(map(as_text, values))) for key, values in self.settings.items()]
+
+    def _pair(self, before: int, after: int) -> Pair | None:
+        (first, one, _), (second, other, _) = self.entries[before], self.entries[after]
+        if isinstance(one, Content) and isinstance(other, Content) and (change := Change.between(one, other)):
+            return Pair(before, after, change, caveats(one, other, (first, second), change))
+        return None
+
+
+def _overlap_as_networks(*contents: Content | NetworkContent) -> bool:
+    """By their outlines, unless both have rasters to go by."""
+    if all(isinstance(each, Content) for each in contents):
+        return False
+    one, other = (
+        each.layers["served" if isinstance(each, Content) else "cells"].geometry.make_valid().to_numpy()
+        for each in contents
+    )
+    return bool(shapely.STRtree(one).query(other, "intersects").size)
+
+
+def _at(content: Content | NetworkContent) -> tuple[float, ...]:
+    """The longitude and latitude of a station."""
+    if isinstance(content, Content):
+        return content.station_lonlat
+    return tuple(content.layers["cells"].iloc[0][["lon", "lat"]])
