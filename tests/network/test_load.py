@@ -6,6 +6,8 @@ import shapely
 
 import risgeo
 from risgeo.network.budget import split_cost
+from risgeo.network.checkpoints import checkpoint_name
+from risgeo.scenario.resolve import resolve
 from tests import city, town
 
 SETTINGS = {"service.snr_db": 10, "sturdiness.trials": 0}
@@ -83,3 +85,35 @@ def test_one_budget_goes_to_the_cells_by_cost(tmp_path):
     assert network.panels["station_id"].nunique() > 1
     assert (network.save(tmp_path) / "materials.csv").is_file()
     assert risgeo.load(tmp_path).summary["cost_curve"] == summary["cost_curve"]
+
+
+def test_the_uplink_of_another_preset_gets_its_own_checkpoint():
+    changes = {}, {"uplink.noise_figure_db": 7}, {"uplink.eirp_dbm": 22.4}
+    assert len({checkpoint_name(resolve(None, {"preset": "midband"} | each)) for each in changes}) == 3
+
+
+def test_a_budget_buys_devices_whose_carriers_cost_far_more_than_they():
+    options = city.OPTIONS["settings"] | {"sturdiness.trials": 0}
+    blocks = city.blocks().assign(mount_cost=1000)
+    network = city.plan(stations=city.first(2), buildings=blocks, budget=5005, settings=options)
+    assert network.summary["cost"]["total"] == 5005
+
+
+@pytest.mark.parametrize(
+    ("curves", "budget", "parts"),
+    [
+        ([[[0, 0], [1e-6, 1], [1e9, 9]], [[0, 0], [1e-6, 2]]], 2e-6, [1e-6, 1e-6]),
+        ([[[0, 0], [1e-6, 1], [1e9, 9]], [[0, 0], [1e-6, 2]]], 1e9 + 1, [1e9 + 1, 1e-6]),
+        (
+            [[[0, 0], [1.01, 1], [900, 950]], [[0, 0], [500, 400]], [[0, 0], [700, 900]]],
+            1202,
+            [1.01, 500, 700.99],
+        ),
+    ],
+)
+def test_costs_of_very_different_sizes_are_split(curves, budget, parts):
+    assert split_cost(curves, budget) == pytest.approx(parts, rel=1e-9)
+
+
+def test_a_budget_that_buys_nothing_is_told():
+    assert "helps costs 1." in " ".join(city.plan(stations=city.first(1), budget=0.5).summary["warnings"])
