@@ -1,16 +1,18 @@
-"""Numbers that registers write where a height, an elevation or a number of storeys is not known."""
+"""Numbers that files hold where a height, an elevation or a number of storeys is not known."""
 
 import numpy as np
 
 from risgeo.support.arrays import Bools, Floats
 
 _NINES = (999, 999.9, 999.99, 1000)  # greater ones are past any limit
+_MINUS_NINES = (-99, -99.9, -99.99)
 _MAYBE_HEIGHTS = (99, 99.9, 99.99, 255, 888, 998)
 _MAYBE_STOREYS = (88, 98, 99, 127, 255)
 _BELOW_ANY_TOWN_M = -450.0
 _APART = 1.5  # times the greatest other value
 _REPEATED = 3
 _STEP_M = 30.0  # from a mark to the nearest real elevation
+CLIFF_M = 50.0  # one level this far under all other ground is no sea
 
 
 def in_heights(values: Floats, may_guess: bool = True) -> Bools:
@@ -32,9 +34,22 @@ def in_storeys(values: Floats, may_guess: bool = True) -> Bools:
 def in_elevations(values: Floats) -> Bools:
     """A town may lie at 0 or 999 m, so those are marks only far from all other values."""
     is_fill = (values < _BELOW_ANY_TOWN_M) | (values >= 9999)
-    is_suspect = _is_among(values, (0, -1, -99, -99.9, -99.99, *_NINES))
+    is_suspect = _is_among(values, (0, -1, *_MINUS_NINES, *_NINES))
     if len(others := values[~is_fill & ~is_suspect & np.isfinite(values)]):
         is_fill |= is_suspect & ((values < others.min() - _STEP_M) | (values > others.max() + _STEP_M))
+    return is_fill
+
+
+def in_pixels(values: Floats, unit_m: float) -> Bools:
+    """Of a raster, as it stores them: a known mark, or any negative level far under all else."""
+    is_suspect = _is_among(values, (*_MINUS_NINES, *_NINES))
+    if not len(others := values[~is_suspect]):
+        return is_suspect
+    low, step = others.min(), min(_STEP_M, _STEP_M / unit_m)
+    is_fill = is_suspect & ((values < low - step) | (values > others.max() + step))
+    rest = others[others > low]
+    if low < 0 and len(rest) and (rest.min() - low) * unit_m > CLIFF_M:
+        is_fill |= values <= low
     return is_fill
 
 

@@ -12,7 +12,8 @@ from risgeo.gis.account import Account
 from risgeo.gis.crs import WGS84, described
 from risgeo.gis.demand import pixels
 from risgeo.gis.demand.units import AREA_M2
-from risgeo.gis.landscape.tiles import Tiles, heights_in, stated_unit
+from risgeo.gis.landscape.tiles import Tiles
+from risgeo.gis.landscape.values import heights_in, unit_named, unit_texts
 from risgeo.gis.opening import rasters
 from risgeo.gis.opening.members import Opened
 from risgeo.scenario.settings import Settings
@@ -39,7 +40,7 @@ def _likely_role(opened: Opened, options: Settings) -> str:
     if named := next((role for role, pattern in _NAMES.items() if re.search(pattern, words)), None):
         return named
     with rasters.open_raster(member, opened.path, options.density.layer) as dataset:
-        return "terrain" if stated_unit(dataset, 1, WGS84) else "density"
+        return "terrain" if any(map(unit_named, unit_texts(dataset, 1, WGS84))) else "density"
 
 
 def _layout(dataset: DatasetReader) -> dict[str, Any]:

@@ -11,11 +11,13 @@ LENGTHS_M = {
     **dict.fromkeys(("m", "meter", "meters", "metre", "metres", "mètres", "metern", "metros", "metri"), 1.0),
     **dict.fromkeys(("ft", "feet", "foot", "fuß", "pieds", "pies", "pés"), FOOT_M),
     **dict.fromkeys(("km", "kilometer", "kilometers", "kilometres"), 1000.0),
-    **dict.fromkeys(("cm", "centimeter", "centimeters", "centimetres"), 0.01),
+    **dict.fromkeys(("cm", "centimeter", "centimeters", "centimetre", "centimetres"), 0.01),
+    **dict.fromkeys(("dm", "decimeter", "decimeters", "decimetre", "decimetres"), 0.1),
+    **dict.fromkeys(("mm", "millimeter", "millimeters", "millimetre", "millimetres"), 0.001),
     **dict.fromkeys(("mi", "mile", "miles"), 5280 * FOOT_M),
     **dict.fromkeys(("yd", "yds", "yards"), 3 * FOOT_M),
     **dict.fromkeys(("inch", "inches"), FOOT_M / 12),
-    **{"dm": 0.1, "mm": 0.001, "nmi": 1852.0},
+    "nmi": 1852.0,
 }
 ANGLES_DEG = {
     # In German and the Nordic languages, Grad is a degree.

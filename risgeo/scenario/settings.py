@@ -75,7 +75,7 @@ class HeightRaster(Section):
     path: Files = None
     layer: str | None = None
     band: int | None = Field(None, ge=1)
-    unit: Literal["m", "ft", "cm"] | None = None
+    unit: Literal["m", "dm", "cm", "mm", "ft"] | None = None
     crs: str | None = None
     credit: str | None = None
 

@@ -68,9 +68,17 @@ FORMS = {
     "fine tiles": lambda at: tiles(at, 0.5, 301),
     "feet by the band": lambda at: write_in(at / "a.tif", town.CRS, 2, 250, 0.3048, unit="ft"),
     "metres by the band": lambda at: write_in(at / "a.tif", FEET, 6, 250, unit="metre"),
+    "dm by the band": lambda at: write_in(at / "a.tif", town.CRS, 3, 200, 0.1, unit="Decimetres"),
+    "mm by the band": lambda at: write_in(at / "a.tif", town.CRS, 3, 200, 0.001, unit="mm"),
+    "a unit and a datum": lambda at: write_in(at / "a.tif", FEET, 6, 250, 0.3048, unit="ftUS (NAVD88)"),
     "declared voids": lambda at: write_in(at / "a.tif", town.CRS, 3, 200, edit=-1, nodata=-1),
     "NaN": lambda at: write_in(at / "a.tif", town.CRS, 3, 200, edit=np.nan),
     "fills": lambda at: write_in(at / "a.tif", town.CRS, 3, 200, edit=-9999),
+    **{
+        f"fills of {mark}": lambda at, mark=mark: write_in(at / "a.tif", town.CRS, 3, 200, edit=mark)
+        for mark in (-99, -88.8, -1, 999)
+    },
+    "fills in feet": lambda at: write_in(at / "a.tif", town.CRS, 3, 200, 0.3048, edit=-99, unit="ft"),
     "largest floats": lambda at: write_in(at / "a.tif", town.CRS, 3, 200, edit=3.4e38),
     "zeros": lambda at: write_in(at / "a.tif", town.CRS, 3, 200, edit=0),
 }
@@ -106,6 +114,40 @@ def test_the_unit_of_a_system_in_feet_is_assumed_aloud_and_a_setting_settles_it(
     assert (town.warned(assumed, "terrain.unit"), town.warned(told, "terrain.unit")) == (True, False)
     report = risgeo.inspect(path, role="terrain")
     assert (report["unit"], report["heights_m"]["median"]) == ("ft", pytest.approx(120, abs=0.1))
+
+
+@pytest.mark.parametrize(
+    ("role", "unit"), [("terrain", "0.1 m"), ("surface", "fathoms"), ("canopy", "percent")]
+)
+def test_an_unknown_unit_is_told_and_a_setting_settles_it(tmp_path, role, unit):
+    path = write_in(tmp_path / "a.tif", town.CRS, 3, 200, 10, unit=unit)
+    (note,) = risgeo.inspect(path, role=role)["warnings"]
+    assert f'"{unit}"' in note
+    assert f"{role}.unit" in note
+    told = risgeo.inspect(path, role=role, settings={f"{role}.unit": "dm"})
+    assert (told["warnings"], told["heights_m"]["median"]) == ([], pytest.approx(1.2, abs=0.01))
+
+
+def test_ground_under_the_sea_is_no_fill_but_a_raster_of_nothing_else_is(tmp_path):
+    path = town.write_heights(tmp_path / "a.tif", lambda x, y: np.round(-99 + x / 10), 5)
+    report = risgeo.inspect(path, role="terrain")
+    assert (report["void_share"], report["heights_m"]["median"]) == (0, -99)
+    with pytest.raises(InputError, match="no elevation over the cell"):
+        town.scene(terrain__path=town.write_heights(tmp_path / "b.tif", lambda x, y: -99, 5))
+
+
+@pytest.mark.parametrize(
+    ("height", "cause"),
+    [
+        (lambda x, y: 100 + y / 4, "canopy.unit=dm"),
+        (lambda x, y: np.where(y > 50, 250, 12), "a mark for no value"),
+        (lambda x, y: np.where(np.hypot(x, y) < 2, 300 + y, 12), "stray"),
+    ],
+)
+def test_crowns_that_no_tree_reaches_are_left_out_with_the_likely_cause(tmp_path, height, cause):
+    scene = town.scene(canopy__path=town.write_heights(tmp_path / "a.tif", height, 2))
+    (note,) = (text for text in scene.provenance.warnings if "over 120 m" in text)
+    assert cause in note
 
 
 @pytest.mark.parametrize("role", ["terrain", "surface", "canopy"])

@@ -10,12 +10,12 @@ from scipy.spatial import QhullError
 
 from risgeo.geometry.grid import Grid
 from risgeo.geometry.terrain import Terrain
+from risgeo.gis.fills import CLIFF_M
 from risgeo.gis.landscape.patches import Patch
 from risgeo.gis.landscape.tiles import Cutout
 from risgeo.support.arrays import Bools, Floats
 
 COARSE_M = 10.0
-_CLIFF_M = 50.0  # zeros this far under all other ground are no sea
 _MANY_VOIDS = 0.5  # of the cell. Laser scans have voids under all buildings.
 _MOST_RIM = 20_000  # pixels that voids are filled from
 
@@ -71,6 +71,6 @@ def _without_false_zeros(patch: Patch) -> Patch:
     """Clipping a raster leaves zeros that it does not declare as voids."""
     values_m = patch.values_m
     others = values_m[(values_m != 0) & ~np.isnan(values_m)]
-    if len(others) and others.min() > _CLIFF_M:
+    if len(others) and others.min() > CLIFF_M:
         return replace(patch, values_m=np.where(values_m == 0, np.float32(np.nan), values_m))
     return patch

@@ -2,7 +2,6 @@
 
 import hashlib
 import math
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,7 +13,6 @@ import shapely
 from numpy.typing import NDArray
 from pyproj import CRS
 from rasterio.enums import ColorInterp
-from rasterio.io import DatasetReader
 from rasterio.transform import Affine
 from rasterio.windows import Window as Pixels
 
@@ -22,19 +20,11 @@ from risgeo.errors import InputError
 from risgeo.gis.account import Account
 from risgeo.gis.crs import WGS84, Box, Window, in_words, transformer
 from risgeo.gis.landscape.patches import Patch, joined, lattice_over
-from risgeo.gis.lengths import FOOT_M
+from risgeo.gis.landscape.values import heights_in, unit_named, unit_texts
 from risgeo.gis.opening import rasters
 from risgeo.gis.opening.members import Member, Opened
 from risgeo.scenario.settings import HeightRaster
 
-UNITS_M = {"m": 1.0, "ft": FOOT_M, "cm": 0.01}
-_UNIT_WORDS = {
-    "ft": r"(us|us survey|international)?[ _-]?(feet|foot|ft)([ _-]?us)?",
-    "cm": r"centimet(re|er)s?|cm",
-    "m": r"met(re|er)s?|m",
-}
-_FILLS = (-99999, -32768, -32767, -9999, -999, 9999, 32767, 65535)
-_LOWEST_M, _HIGHEST_M = -500.0, 9000.0
 _MARGIN = 8  # pixels around the window, from which a void at its rim is filled
 
 
@@ -145,32 +135,6 @@ class Tiles:
                     )
 
 
-def heights_in(
-    raster: DatasetReader, band: int, unit: str, pixels: Pixels | None, shape: tuple[int, int]
-) -> NDArray[np.float32]:
-    """In metres, thinned to `shape`. Voids are NaN, whether the file declares them or not."""
-    stored = raster.read(band, window=pixels, out_shape=shape, masked=True)
-    is_void = np.ma.getmaskarray(stored) | np.isin(
-        stored.data, [*_FILLS, *[255] * (stored.dtype == np.uint8)]
-    )
-    values_m = (stored.data.astype(float) * raster.scales[band - 1] + raster.offsets[band - 1]) * UNITS_M[
-        unit
-    ]
-    is_real = ~is_void & (values_m >= _LOWEST_M) & (values_m <= _HIGHEST_M)
-    return np.where(is_real, values_m, np.nan).astype(np.float32)
-
-
-def stated_unit(raster: DatasetReader, band: int, crs: CRS) -> str | None:
-    """Of the band, or of the vertical coordinate system."""
-    tags = {key.lower(): value for key, value in (raster.tags() | raster.tags(band)).items()}
-    said = [raster.units[band - 1], *(tags.get(key) for key in ("units", "unit", "vertical_units"))]
-    for text in filter(None, [*said, *(axis.unit_name for axis in crs.axis_info[2:])]):
-        for unit, pattern in _UNIT_WORDS.items():
-            if re.fullmatch(pattern, text.strip().lower()):
-                return unit
-    return None
-
-
 def _tile(member: Member, path: Path, role: str, options: HeightRaster, account: Account) -> Tile:
     with rasters.open_raster(member, path, options.layer, role) as raster:
         band = options.band or 1
@@ -185,12 +149,23 @@ def _tile(member: Member, path: Path, role: str, options: HeightRaster, account:
                 f"Of the {raster.count} bands of {path.name}, the first is read. Choose with {role}.band."
             )
         crs, extent = rasters.placement_of(raster, path, options.crs, role)
-        unit = options.unit or stated_unit(raster, band, crs)
-        if unit is None and "foot" in crs.axis_info[0].unit_name.lower():
-            unit = "ft"
-            account.notes.append(
-                f"{path.name} does not state the unit of its heights. They are read as feet, as its "
-                f"coordinates are. Confirm or correct that with {role}.unit=ft or m."
-            )
+        unit = options.unit or _unit(unit_texts(raster, band, crs), crs, path, role, account)
         account.layers[member.name] = True
-        return Tile(member, path, crs.to_2d(), extent, unit or "m")
+        return Tile(member, path, crs.to_2d(), extent, unit)
+
+
+def _unit(texts: list[str], crs: CRS, path: Path, role: str, account: Account) -> str:
+    """The first that the file states; else that of its coordinates, if they are feet."""
+    is_in_feet = "foot" in crs.axis_info[0].unit_name.lower()
+    unit = next(filter(None, map(unit_named, texts)), "ft" if is_in_feet else "m")
+    if texts and not unit_named(texts[0]):
+        account.notes.append(
+            f'{path.name} gives its unit as "{texts[0]}", which is no known length, so its values are read '
+            f"as {unit}. If they are heights, confirm or correct that with {role}.unit=m, dm, cm, mm or ft."
+        )
+    elif is_in_feet and not texts:
+        account.notes.append(
+            f"{path.name} does not state the unit of its heights. They are read as feet, as its "
+            f"coordinates are. Confirm or correct that with {role}.unit=ft or m."
+        )
+    return unit

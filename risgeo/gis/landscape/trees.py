@@ -17,6 +17,7 @@ from risgeo.support.arrays import Bools, Floats
 
 LEAST_M = 2.0  # lower things are street clutter
 _TALLEST_M = 120.0
+_STRAY = 0.002  # of the crowns
 
 
 def mapped_trees(trees: GeoDataFrame, grid: Grid, options: Trees) -> tuple[Floats, Bools]:
@@ -41,6 +42,12 @@ def checked_canopy(height_m: Floats, cutout: Cutout, notes: list[str]) -> Floats
             f"The canopy file {cutout.name} holds values around {np.median(tall):.0f} m, which no tree "
             "reaches. Give heights above the ground, not elevations, or set canopy.unit."
         )
+    if len(over := tall[tall > _TALLEST_M]):
+        notes.append(
+            f"{name} has values over {_TALLEST_M:g} m, which no tree reaches, in "
+            f"{max(len(over) / len(tall), 0.01):.0%} of its crowns around the cell. They count as open "
+            f"ground. {_cause(over, len(tall))}"
+        )
     if not len(tall):
         notes.append(
             f"{name} has no tree of {LEAST_M:g} m or more around the cell. "
@@ -52,3 +59,16 @@ def checked_canopy(height_m: Floats, cutout: Cutout, notes: list[str]) -> Floats
             "Give a finer --canopy where trees decide the plan."
         )
     return np.where(height_m <= _TALLEST_M, height_m, 0.0)
+
+
+def _cause(over_m: Floats, n_tall: int) -> str:
+    """Of values that are too high for trees, with the fix."""
+    if not np.ptp(over_m):
+        return f"All are {over_m[0]:g}, likely a mark for no value: declare it as the file's nodata."
+    if len(over_m) <= _STRAY * n_tall:
+        return "They are likely stray returns, of birds or masts: clip them from the file."
+    unit = "dm" if np.percentile(over_m, 99) <= 10 * _TALLEST_M / 2 else "cm"
+    return (
+        f"The unit is likely wrong: set canopy.unit={unit} or ft. If it is right, the file holds elevations "
+        "or towers: give the height of trees alone, above the ground."
+    )
