@@ -1,6 +1,7 @@
 """What stands around a station: its buildings, on their ground and among their trees."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Self
 
@@ -14,6 +15,7 @@ from risgeo.gis.account import Account
 from risgeo.gis.crs import WGS84, Window, transformer
 from risgeo.gis.footprints import Footprints, clean_footprints
 from risgeo.gis.inputs import Inputs, widened
+from risgeo.gis.landscape.cellars import at_elevations
 from risgeo.gis.landscape.reading import Landscape, LandscapeReader
 from risgeo.gis.masts import without_masts
 from risgeo.gis.osm.layers import Surroundings
@@ -106,6 +108,7 @@ class Built:
             account,
             self.layer.extent_crs,
             surface.measured if surface else None,
+            partial(at_elevations, terrain=self.landscape.terrain, judged=self.window.area, account=account),
         )
         if self.around and options.passages and not (is_flat or options.outlines_only):
             return replace(footprints, table=with_passages(footprints.table, self.around.passages))

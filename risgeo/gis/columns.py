@@ -50,6 +50,7 @@ COUNT = (
     *("asukkaita", "einwohner", "habitants", "habitantes", "poblacion", "populacao", "ind"),
 )
 TALLEST_M = 1000.0  # more is a fill value
+LOWEST_POINT = "lowest_point_m"  # the elevation from which a city model counts a building's heights
 IDS = ("id", "osm_id", "fid", "objectid")
 STATION_IDS = (
     "id",

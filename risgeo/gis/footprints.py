@@ -17,7 +17,7 @@ from risgeo.gis.account import Account, listed
 from risgeo.gis.heights import Heights, read_heights
 from risgeo.gis.parts import apply_parts
 from risgeo.scenario.settings import Buildings
-from risgeo.support.arrays import Bools, Geometries, Ints
+from risgeo.support.arrays import Bools, Floats, Geometries, Ints
 
 _MANY = 10  # unusable features
 _KINDS = np.array(["circle", "wall", "building"], object)  # by dimension
@@ -42,12 +42,14 @@ def clean_footprints(
     account: Account,
     crs: CRS | None = None,
     measure: Callable[[GeoDataFrame], GeoDataFrame] | None = None,
+    settle: Callable[[GeoDataFrame, Floats], GeoDataFrame] | None = None,
 ) -> Footprints:
     """Repair, classify and give heights to the features that reach into `window`.
 
     A flat world cannot pass a ray under anything. There, `clearance_m` is the height above which a
     raised structure is left out instead of blocking like a tower, and building parts are not used.
     `crs` is the system of the file that they came from. `measure` finds the heights that are missing.
+    `settle` puts a city model's buildings on the terrain, given the elevation of their lowest points.
     """
     is_part = columns.is_tagged(raw, "building:part") & ~columns.is_tagged(raw, "building")
     if clearance_m is not None or options.outlines_only:
@@ -95,9 +97,13 @@ def clean_footprints(
     account.skip(is_twin.sum(), "a duplicate")
     used &= ~is_twin
     kept = apply_parts(table[used], is_part[used]) if is_part[used].any() else table[used]
+    replaced = table["id"][used].drop(kept.index)
+    account.skip(len(replaced), "replaced by its parts")
+    if settle:
+        kept = settle(kept, heights.lowest_m[kept.index])
+        used &= table.index.isin(kept.index.union(replaced.index))
     kept = measure(kept) if measure else kept
     account.used += len(kept)
-    account.skip(used.sum() - len(kept), "replaced by its parts")
     account.skip((lost & near & is_part).sum(), "an incomplete part")
     lost = lost & ~is_part  # its outline is lost with it
     for names, purpose in (
@@ -131,7 +137,7 @@ def clean_footprints(
         kept.reset_index(drop=True),
         tuple(table["id"][repaired & used]),
         tuple(table["id"][(near | void) & ~used]),
-        tuple(table["id"][used].drop(kept.index)),
+        tuple(replaced),
         heights.report(used) | {"from_surface": int((kept["height_source"] == "surface").sum())},
     )
 

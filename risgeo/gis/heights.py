@@ -26,6 +26,7 @@ class Heights:
 
     table: DataFrame  # base_m, height_m, height_source, canopy
     unusable: Bools  # a height or a number of levels was given, but could not be used
+    lowest_m: Floats  # the elevation that a city model counts them from, else NaN
     found: HeightColumns
     unit: str
     doubts: list[str]
@@ -105,9 +106,12 @@ def read_heights(
     said = filled + doubts(
         raw, found, np.where(is_wall | is_tree | is_canopy, np.nan, stated), levels, is_unit_known, crs
     )
-    return Heights(
-        table, unusable, found, unit, said, "" if known[0].any() or known[1].any() else likely_columns(raw)
-    )
+    lowest_m = np.full(len(raw), np.nan)
+    if columns.LOWEST_POINT in raw:  # it follows a unit that overrules the model's
+        overruled = unit_m / (units.length_unit_m(found.top) or 1.0)
+        lowest_m = np.where(known[0], columns.signed(raw, columns.LOWEST_POINT) * overruled, np.nan)
+    likely = "" if known[0].any() or known[1].any() else likely_columns(raw)
+    return Heights(table, unusable, lowest_m, found, unit, said, likely)
 
 
 def _fills(raw: GeoDataFrame, found: HeightColumns, unit_m: float) -> tuple[list[Bools], list[str]]:

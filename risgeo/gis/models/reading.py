@@ -81,7 +81,8 @@ class Model:
             f"{n_shapeless}, such as {next(iter(self.shapeless), None)}.",
         )
         names = ["id", "name", "height_m", "min_height", "levels", "building:part", "lod", "geometry"]
-        table = DataFrame(self.rows, columns=names).astype(dict.fromkeys(names[2:5], float))
+        table = DataFrame(self.rows, columns=[*names, columns.LOWEST_POINT])
+        table = table.astype(dict.fromkeys([*names[2:5], columns.LOWEST_POINT], float))
         table = table if table["levels"].notna().any() else table.drop(columns="levels")
         if self.placement.z_unit_m != 1:  # left in feet, so that buildings.height_unit can overrule it
             table[["height_m", "min_height"]] /= FOOT_M
@@ -171,8 +172,10 @@ def _add(model: Model, building: Building) -> None:
             "If roofs are missing, export it without XLinks between buildings."
         )
         model.notes += [note] * (note not in model.notes)
-    shared = {"name": building.name, "lod": max(body.lod for body in building.bodies)}
+    shared: dict[str, Any] = {"name": building.name, "lod": max(body.lod for body in building.bodies)}
     base_m, top_m = min(each.base_m for each in prisms), prisms[0].top_m
+    if top_m:
+        shared[columns.LOWEST_POINT] = _lowest(building) * model.placement.z_unit_m
     lowest = [each.shape for each in prisms if each.base_m == base_m]
     outline = lowest[0] if len(lowest) == 1 else shapely.union_all(shapely.make_valid(lowest))
     whole = {"id": name, "geometry": outline, "min_height": base_m, "height_m": top_m}
@@ -182,12 +185,16 @@ def _add(model: Model, building: Building) -> None:
         model.rows.append(shared | part | {"building:part": "yes"})
 
 
+def _lowest(building: Building) -> float:
+    return float(min(body.xyz[:, 2].min() for body in building.bodies))
+
+
 def _prisms(building: Building, placement: Placement) -> list[Prism]:
     """In the file's system, with heights in metres above the building's lowest point."""
     corner = placement.xy(building.bodies[0].xyz[:1])[0]
     units_m = placement.units_m(corner[1])
     origin_m = np.floor(corner * units_m)  # whole metres, so that neighbours round a shared wall alike
-    ground = min(body.xyz[:, 2].min() for body in building.bodies)
+    ground = _lowest(building)
     bodies = []
     for body in building.bodies:
         z_m = np.round((body.xyz[:, 2] - ground) * placement.z_unit_m, 3) * (body.lod >= 1)
