@@ -59,11 +59,24 @@ def existing(*xy, settings=None, **columns):
     ],
 )
 def test_an_existing_panel_snaps_to_its_wall_with_a_note(xy, columns, expected):
+    check_snapping(town.blocks(), xy, columns, expected)
+
+
+@pytest.mark.parametrize(
+    ("thick_m", "x", "expected_x"),
+    [(0.6, 19.7, 19.7), (0.2, 19.7, 19.7), (1, 20.1, 20.1), (1, 20.8, 21.3), (1, 22.5, 22.5)],
+)
+def test_a_panel_is_not_snapped_through_a_thin_building_nor_from_afar(thick_m, x, expected_x):
+    kiosk = town.frame(shapely.box(20, -3, 20 + thick_m, 3), height_m=[9])
+    check_snapping(kiosk, (x, 0), {"azimuth_deg": [90]}, (expected_x, 0))
+
+
+def check_snapping(buildings, xy, columns, expected):
     panel = town.frame(shapely.Point(xy), **{"height_m": [6], "azimuth_deg": [270]} | columns)
     settings = resolve(
         None, {"station.lon": town.LON, "station.lat": town.LAT, "cell.radius_m": 70, "buildings.path": "a"}
     )
-    scene = read_scene(settings, {"buildings.path": town.blocks(), "sites.existing": panel})
+    scene = read_scene(settings, {"buildings.path": buildings, "sites.existing": panel})
     assert scene.existing.xyz[0, :2] - (town.X, town.Y) == pytest.approx(expected, abs=1e-6)
     assert town.warned(scene, "moved onto it") == (xy != expected)
 
@@ -82,6 +95,8 @@ def test_a_plans_own_panels_stay_where_they_are(plan):
         ((60, 20), 270, {}, "inside building"),
         ((42, 42), 225, {}, "hidden from it by building 10 (Block 10), which is 19 m high"),
         ((42, 0), 90, {}, "off the way that it faces"),
+        ((2, 0), 270, {}, "63° above it"),
+        ((3, 0), 315, {}, "(45° aside and 53° up)"),
         ((20, 0), 270, {"radio.field_of_view_deg": 15}, "sees nobody who lacks service"),
         ((42, 0), 270, {"radio.field_of_view_deg": 15}, "in its field of view"),
         ((42, 0), 315, {"radio.n_elements": 4}, "dB short of the threshold"),
@@ -91,6 +106,7 @@ def test_a_panel_that_serves_nobody_says_why(xy, azimuth_deg, settings, words):
     summary = existing(*xy, settings=settings, azimuth_deg=[azimuth_deg]).summary
     (note,) = (text for text in summary["warnings"] if "serves nobody" in text)
     assert words in note
+    assert "azimuth" not in note or "above" not in words
 
 
 @pytest.mark.parametrize("settings", [{}, {"radio.model": "umi"}])

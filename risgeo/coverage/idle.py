@@ -6,7 +6,7 @@ from risgeo.coverage.service import ServiceRule
 from risgeo.geometry.scene import Scene
 from risgeo.geometry.sight import first_blockers, sight_matrix
 from risgeo.geometry.sites import Sites
-from risgeo.support.arrays import Ints
+from risgeo.support.arrays import Floats, Ints
 
 
 def why_idle(rule: ServiceRule, panel: Sites, shadow: Ints) -> str:
@@ -21,6 +21,11 @@ def _named(scene: Scene, owner: int) -> str:
     return f"{row['kind']} {row['id']}{name}, which is {assumed}{row['height_m']:g} m high"
 
 
+def _elevations_deg(panel: Sites, targets: Floats) -> Floats:
+    x, y, z = (targets - panel.xyz[0]).T
+    return np.degrees(np.arctan2(z, np.hypot(x, y)))
+
+
 def _of_feed(rule: ServiceRule, panel: Sites) -> str:
     scene, radio = rule.signal.scene, rule.signal.radio
     if (owner := scene.obstacles.containing(panel.xyz)[0]) >= 0:
@@ -33,10 +38,20 @@ def _of_feed(rule: ServiceRule, panel: Sites) -> str:
     off_deg = np.degrees(
         np.arccos((x * np.sin(turn) + y * np.cos(turn)) / max(np.linalg.norm([x, y, z]), 1e-9))
     )
-    if radio.directional and off_deg > radio.field_of_view_deg:
+    (up_deg,) = _elevations_deg(panel, scene.station[None])
+    if radio.directional and abs(up_deg) > radio.field_of_view_deg:
         return (
-            f"the station is {off_deg:.0f}° off the way that it faces, and its field of view ends at "
-            f"{radio.field_of_view_deg:g}°. Check its azimuth"
+            f"the station is {abs(up_deg):.0f}° {'above' if up_deg > 0 else 'below'} it, and its field of "
+            f"view ends at {radio.field_of_view_deg:g}°, whichever way it faces. Check its height, and "
+            "the station's"
+        )
+    if radio.directional and off_deg > radio.field_of_view_deg:
+        aside_deg = abs((np.degrees(np.arctan2(x, y) - turn) + 180) % 360 - 180)
+        is_steep = bool(aside_deg <= radio.field_of_view_deg)  # the azimuth alone would do
+        both = f" ({aside_deg:.0f}° aside and {abs(up_deg):.0f}° {'up' if up_deg > 0 else 'down'})" * is_steep
+        return (
+            f"the station is {off_deg:.0f}° off the way that it faces{both}, and its field of view ends at "
+            f"{radio.field_of_view_deg:g}°. Check its {'height and its ' * is_steep}azimuth"
         )
     return ""
 
@@ -50,6 +65,9 @@ def _of_access(rule: ServiceRule, panel: Sites, shadow: Ints) -> str:
     if not clear.any():
         return "it sees nobody who lacks service"
     if not (snr := rule.signal.snr(panel, points, clear)[1][0]).any():
+        down_deg = np.abs(_elevations_deg(panel, demand.xyz[points[clear[0]]]))
+        if down_deg.min() > rule.signal.radio.field_of_view_deg:
+            return "all whom it sees without service are under or over its field of view. Check its height"
         return "nobody who lacks service is both in its sight and in its field of view. Check its azimuth"
     short_db = -10 * np.log10((snr / rule.needed_by_panels[points]).max())
     return f"its best path is {short_db:.1f} dB short of the threshold, or of its gain over the direct path"

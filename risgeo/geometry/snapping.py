@@ -51,15 +51,31 @@ def _on_walls(scene: Scene, panel: Sites, options: Options) -> list[tuple[float,
     length_m = np.hypot(*along.T)
     direction, end_m = along / length_m[:, None], np.minimum(options.clearance_m, length_m / 2)
     outward = np.column_stack([direction[:, 1], -direction[:, 0]])
-    at_m = ((xyz[:2] - start) * direction).sum(axis=1).clip(end_m, length_m - end_m)
-    spots = start + at_m[:, None] * direction + options.standoff_m * outward
+    at_m, before_m = (((xyz[:2] - start) * each).sum(axis=1) for each in (direction, outward))
+    spots = start + at_m.clip(end_m, length_m - end_m)[:, None] * direction + options.standoff_m * outward
     off_m = np.hypot(*(spots - xyz[:2]).T)
     turn_deg = np.abs((np.degrees(np.arctan2(*outward.T)) - panel.azimuth_deg[0] + 180) % 360 - 180)
-    near = np.flatnonzero((off_m <= options.tolerance_m + options.standoff_m) & ~(turn_deg >= 90))
+    past_m = np.abs(at_m - at_m.clip(0, length_m))
+    reach_m = _reach_m(outward, before_m, past_m, bool(obstacles.outside(panel.xyz)[0]), options)
+    near = np.flatnonzero((off_m <= reach_m) & ~(turn_deg >= 90))
     near = near[obstacles.outside(np.column_stack([spots[near], np.full(len(near), xyz[2])]))]
     misfit = off_m + (off_m > _IN_PLACE_M) * np.nan_to_num(turn_deg / _ASKEW_DEG) ** 2
     ids = scene.footprints["id"].to_numpy()[owner[edge]]
     return [(misfit[n] - (ids[n] == panel.obstacle_id[0]), spots[n], "facade", ids[n]) for n in near]
+
+
+def _reach_m(
+    outward: Floats, before_m: Floats, past_m: Floats, is_outdoors: bool, options: Options
+) -> Floats:
+    """How far a panel may move to each wall, given how far it is before its plane and past its ends.
+
+    One outdoors never goes through a building. One in a wall also gets the standoff, on that side only.
+    """
+    away_m = np.hypot(before_m, past_m)
+    if is_outdoors and not (away_m <= _IN_PLACE_M).any():
+        return np.where((before_m < 0) & (past_m == 0), -1.0, options.tolerance_m)
+    is_across = outward @ outward[away_m.argmin()] < -0.5 if len(away_m) else np.zeros(0, bool)
+    return options.tolerance_m + options.standoff_m * ~is_across
 
 
 def _on_poles(scene: Scene, panel: Sites, options: Options) -> list[tuple[float, Floats, str, str]]:
