@@ -33,6 +33,18 @@ def fastest(work: Callable[..., Any], *arguments: Any, repeats: int = 5, **optio
     return min(seconds), result
 
 
+def processor_seconds(work: Callable[..., Any], *arguments: Any, **options: Any) -> float:
+    """Of this process and of those that it waits for. Other work on the machine adds little to it."""
+
+    def so_far() -> float:
+        children = os.times()
+        return time.process_time() + children.children_user + children.children_system
+
+    start = so_far()
+    work(*arguments, **options)
+    return so_far() - start
+
+
 class Run(NamedTuple):
     seconds: float
     mebibytes: float  # the peak of the largest process, workers included

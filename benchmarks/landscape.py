@@ -1,7 +1,11 @@
-"""What terrain and trees add to a cell's time."""
+"""What terrain and trees add to a cell's processor time."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
 
 import risgeo
-from benchmarks.common import data_folder, fastest, print_table, run
+from benchmarks.common import data_folder, print_table, processor_seconds, run
 
 _BILBAO = ("bilbao", "buildings.gpkg", 200)
 CELLS = {
@@ -11,21 +15,32 @@ CELLS = {
 }
 
 
-def main() -> None:
-    rows = []
+def _compared(work: Callable[..., object], cells: tuple[dict[str, Any], ...], repeats: int) -> str:
+    """Level ground and the landscape take turns, so that a busy spell meets both. The least counts."""
+    turns = [[processor_seconds(work, cell) for cell in cells] for _ in range(repeats)]
+    level, both = map(min, zip(*turns, strict=True))
+    return f"{both:.1f} / {level:.1f} s = {both / level:.2f}"
+
+
+def _rows() -> Iterator[list[str]]:
     for name, (city, buildings, radius_m, lon, lat) in CELLS.items():
         folder = data_folder() / city
         level = {"buildings": folder / buildings, "lon": lon, "lat": lat}
-        both = level | {"terrain": folder / "ground.tif", "canopy": folder / "canopy_height.tif"}
-        inside = [
-            fastest(risgeo.plan, **each, radius_m=radius_m, coverage_only=True, repeats=3)[0]
-            for each in (level, both)
-        ]
-        coverage, rates = (
-            [run("plan", each | {"radius": radius_m}, *flags).seconds for each in (level, both)]
-            for flags in (["--coverage-only"], [])
-        )
-        rows.append([name, *(f"{b:.1f} / {a:.1f} s = {b / a:.2f}" for a, b in (coverage, rates, inside))])
+        cells = level, level | {"terrain": folder / "ground.tif", "canopy": folder / "canopy_height.tif"}
+        inside = _compared(partial(_plan, radius_m), cells, 3)  # first, since it compiles
+        coverage = _compared(partial(_command, radius_m, ["--coverage-only"]), cells, 2)
+        yield [name, coverage, _compared(partial(_command, radius_m, []), cells, 1), inside]
+
+
+def _plan(radius_m: float, cell: dict[str, Any]) -> None:
+    risgeo.plan(**cell, radius_m=radius_m, coverage_only=True)
+
+
+def _command(radius_m: float, flags: list[str], cell: dict[str, Any]) -> None:
+    run("plan", cell | {"radius": radius_m}, *flags)
+
+
+def main() -> None:
     print_table(
-        ("Cell", "Command, coverage only", "Command, with rates", "`risgeo.plan`, coverage only"), rows
+        ("Cell", "Command, coverage only", "Command, with rates", "`risgeo.plan`, coverage only"), _rows()
     )
