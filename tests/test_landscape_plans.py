@@ -105,7 +105,7 @@ def test_trees_weaken_both_hops_of_a_panel(tmp_path):
 def test_the_map_shows_relief_trees_and_a_profile_also_from_a_saved_plan(plan, browser, tmp_path):
     saved = risgeo.load(plan.save(tmp_path / "first")).save(tmp_path / "second")
     page, problems = browser.new_page(offline=True), []
-    page.on("pageerror", problems.append)
+    page.on("pageerror", lambda error: problems.append(error))
     page.goto((saved / "map.html").as_uri())
     assert page.locator("img[alt=trees], img[alt=relief], path.contours").count() == 3
     page.locator("#panels li.fixed button").click()

@@ -32,7 +32,7 @@ def opened(browser, tmp_path):
     page.on(
         "request", lambda request: request.url.startswith(("file:", "data:")) or problems.append(request.url)
     )
-    page.on("pageerror", problems.append)
+    page.on("pageerror", lambda error: problems.append(error))
     page.on("console", lambda message: problems.append(message.text))
 
     def open_map(plan):
