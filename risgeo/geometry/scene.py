@@ -108,7 +108,7 @@ class Scene:
     existing: Sites
     excluded: shapely.Geometry  # no new panel may stand here
     water: shapely.Geometry
-    streets: "GeoDataFrame | None"  # width_m
+    streets: "GeoDataFrame | None"  # width_m, name
     provenance: Provenance
     site_area: shapely.Geometry  # the cell; in a network, the station's whole disc
     neighbours: tuple[Neighbour, ...] = ()

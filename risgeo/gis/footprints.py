@@ -14,6 +14,7 @@ from risgeo.geometry.obstacles import single_parts
 from risgeo.gis import columns
 from risgeo.gis.absent import absent_rows
 from risgeo.gis.account import Account, listed
+from risgeo.gis.addresses import read_addresses
 from risgeo.gis.heights import Heights, read_heights
 from risgeo.gis.parts import apply_parts
 from risgeo.scenario.settings import Buildings
@@ -74,7 +75,7 @@ def clean_footprints(
     table = GeoDataFrame(
         {"id": ids, "name": columns.names_of(raw), "kind": _KINDS[dimension]}
         | heights.table.to_dict("series")
-        | {"radius_m": radius_m, "building_id": ids},
+        | {"radius_m": radius_m, "building_id": ids, "address": read_addresses(raw, account)},
         geometry=shapes,
         crs=raw.crs,
     )

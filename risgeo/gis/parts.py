@@ -35,7 +35,7 @@ def apply_parts(table: GeoDataFrame, is_part: Bools) -> GeoDataFrame:
     """Cut the parts out of their outlines, and drop the outlines that nothing is left of.
 
     Where parts that stand on the ground fill less than half of an outline, the raised ones are
-    taken for additions on top of it and cut nothing. A part inherits a missing height and name,
+    taken for additions on top of it and cut nothing. A part inherits a missing height, name and address,
     and its outline's id as `building_id`. Parts named by `part_id` take the place of all of it.
     """
     table, shapes = table.copy(), table.geometry.to_numpy().copy()
@@ -53,7 +53,9 @@ def apply_parts(table: GeoDataFrame, is_part: Bools) -> GeoDataFrame:
         own, row = parts[part[outlines[outline] == whole]], table.iloc[whole]
         unknown = own[(table["height_source"].to_numpy()[own] == "default") & (base_m[own] < row["height_m"])]
         table.loc[table.index[unknown], ["height_m", "height_source"]] = row["height_m"], row["height_source"]
-        table.loc[table.index[own[table["name"].isna().to_numpy()[own]]], "name"] = row["name"]
+        for key in ("name", "address"):
+            if isinstance(row[key], str):
+                table.loc[table.index[own[table[key].isna().to_numpy()[own]]], key] = row[key]
         table.loc[table.index[own], "building_id"] = row["id"]
         cut = shapely.union_all(shapes[own[base_m[own] <= row["base_m"] + _GROUND_M]])
         if cut.area >= row.geometry.area / 2:

@@ -30,7 +30,7 @@ class Surroundings:
     """What an extract has besides obstacles."""
 
     poles: GeoDataFrame  # id, name, height
-    streets: GeoDataFrame  # width_m
+    streets: GeoDataFrame  # width_m, name
     attractions: GeoDataFrame  # people
     water: shapely.Geometry  # less the bridges over it
     warnings: list[str]
@@ -98,6 +98,7 @@ def read_osm(source: Elements, window: Window, visited: Window, trees: bool) -> 
     streets = frame(
         [street for street in of_kind("street") if not street.lost],
         width_m=lambda street: tags.street_width_m(street.tags),
+        name=lambda street: tags.street_name(street.tags),
         bridge=lambda street: street.tags.get("bridge", "no") != "no",
     )
     waters = frame(of_kind("water", "coast"), kind=lambda water: water.kind, lost=lambda water: water.lost)
@@ -109,7 +110,7 @@ def read_osm(source: Elements, window: Window, visited: Window, trees: bool) -> 
             name=_tag("name"),
             height=_tag("height"),
         ),
-        streets=streets[["width_m", "geometry"]].clip(window.area, keep_geom_type=True)
+        streets=streets[["width_m", "name", "geometry"]].clip(window.area, keep_geom_type=True)
         if len(streets)
         else streets,
         attractions=frame(
@@ -144,6 +145,7 @@ def obstacles_of(elements: list[Element], trees: bool, crs: CRS) -> GeoDataFrame
         lost=lambda element: element.lost,
         radius_m=lambda element: _radius_m(element, trees),
         name=lambda element: tags.name_or_address(element.tags),
+        address=lambda element: tags.address_of(element.tags),
         **{key: _tag(key) for key in (*tags.KEPT, "natural", "diameter", "barrier", "man_made")},
     )
     for old, usual in (("building:height", "height"), ("building:min_height", "min_height")):

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from risgeo.gis.addresses import address
 from risgeo.gis.lengths import parse_length_m
 
 OBSTACLE_KEYS = ("building", "building:part", "barrier", "man_made")
@@ -93,8 +94,20 @@ def is_evergreen(tags: Any) -> bool:
 
 
 def name_or_address(tags: Any) -> str | None:
-    street = tags.get("addr:street")
-    return tags.get("name") or (street and f"{street} {tags.get('addr:housenumber', '')}".strip())
+    return tags.get("name") or address_of(tags)
+
+
+def address_of(tags: Any) -> str | None:
+    return address(tags.get("addr:street"), tags.get("addr:housenumber"))
+
+
+def street_name(tags: Any) -> str | None:
+    """None for a way indoors or under the ground, and for an area, whose line is its rim."""
+    is_inside = tags.get("indoor", "no") != "no" or tags.get("tunnel", "no") != "no"
+    is_below = tags.get("layer", "").startswith("-") or tags.get("level", "").startswith("-")
+    return (
+        None if is_inside or is_below or tags.get("area") == "yes" else tags.get("name", "").strip() or None
+    )
 
 
 def street_width_m(tags: Any) -> float:
