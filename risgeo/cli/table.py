@@ -56,7 +56,7 @@ def _result_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
         ("Calibration", wording.calibration),
         ("Sensitivity", wording.sensitivity),
         ("Sturdiness", wording.sturdiness),
-        ("Worth a visit", wording.visits),
+        ("Worth a visit", lambda summary: wording.visits(summary, with_ids=True)),
     )
     rows += [(label, words(summary)) for label, words in said if words(summary)]
     if bands := wording.band_range(summary):

@@ -23,5 +23,6 @@ def write_installation(content: Layered, path: Path) -> None:
         "carrier_name",
         "existing",
         *(name for name in ("device", "cost", "donor_azimuth_deg") if name in table),
+        "place",
     ]
     write_csv(table[columns], path)

@@ -9,7 +9,6 @@ from typing import Any
 from xml.etree.ElementTree import Element, ElementTree, SubElement
 
 import shapely
-from pandas import isna
 
 from risgeo.export import wording
 from risgeo.export.content import Content
@@ -22,7 +21,12 @@ def write_kml(content: Content, path: Path) -> None:
     summary, root = content.summary, Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = SubElement(root, "Document")
     _add(document, "name", content.title)
-    _describe(document, [wording.headline(summary), *summary["warnings"], *summary["credits"]])
+    _describe(
+        document,
+        [wording.headline(summary), *wording.caveats(summary, content.settings), *summary["credits"]],
+    )
+    if summary["warnings"]:
+        _describe(_folder(document, "For the planner", visible=False), summary["warnings"])
     for name in ("station_mark", "panel_mark", "building", *STATES):
         _style(document, name)
     station = (*content.station_lonlat, summary["station"]["height_m"])
@@ -31,11 +35,11 @@ def write_kml(content: Content, path: Path) -> None:
     panels, beams = _folder(document, "Panels"), _folder(document, "Beams")
     for row in content.layers["panels"].itertuples():
         position = (row.geometry.x, row.geometry.y, row.height_m)
-        carrier = [str(text) for text in (row.mount, row.carrier_name, row.obstacle_id) if not isna(text)]
-        lines = [f"{row.height_m:g} m above the ground, facing {row.azimuth_deg:.0f}°", ", ".join(carrier)]
+        lines = [row.place, wording.carrier(row._asdict())]
+        lines.append(f"{row.height_m:g} m above the ground, facing {row.azimuth_deg:.0f}°")
         lines += [f"Device: {row.device}"] if wording.has_catalogue(summary) else []
         lines.append(f"It alone serves {row.coverage_share:.1%} of the demand.")
-        _in_air(_placemark(panels, f"Panel {row.id}", "panel_mark", lines), "Point", [position])
+        _in_air(_placemark(panels, f"Panel {row.id}: {row.place}", "panel_mark", lines), "Point", [position])
         _in_air(_placemark(beams, f"To panel {row.id}", "station_mark"), "LineString", [station, position])
 
     ground = _folder(document, "Coverage")
@@ -49,7 +53,8 @@ def write_kml(content: Content, path: Path) -> None:
         _in_air(mark, "Point", [(row.geometry.x, row.geometry.y, row.height_m)])
     buildings = _folder(document, "Buildings as modelled", visible=False)
     for row in content.layers["obstacles"].query("kind != 'wall'").itertuples():
-        name = row.id if isna(row.name) else row.name
+        known = (row.name, getattr(row, "address", None))
+        name = next((text for text in known if isinstance(text, str)), "Building")
         mark = _placemark(buildings, name, "building", [name, f"{row.height_m:g} m high"], visible=False)
         if row.base_m > 0:
             _slab(mark, row.geometry, row.base_m, row.height_m)

@@ -8,6 +8,7 @@ from geopandas import GeoDataFrame
 from rasterio import features
 from rasterio.transform import Affine
 
+from risgeo.export import places
 from risgeo.export.trust import kept_by_panels
 from risgeo.geometry.grid import Grid
 from risgeo.geometry.obstacles import outlines
@@ -31,6 +32,7 @@ def panels(outcome: Outcome) -> GeoDataFrame:
         "coverage_share": deployment.coverage_share,
         "existing": deployment.is_existing,
         "carrier_name": carriers(outcome.scene, deployment.panels)["name"].to_numpy(object, na_value=None),
+        "place": places.of_sites(outcome.scene, deployment.panels),
         "people_served": np.bincount(deployment.server, people, STATION + 1 + count)[STATION + 1 :],
         "people_alone": deployment.coverage_share * people.sum(),
         "gain_kept_p5": kept_by_panels(outcome).round(3),
@@ -82,6 +84,7 @@ def alternatives(outcome: Outcome) -> GeoDataFrame:
         "coverage_lost": found.coverage_lost,
         "keeps_target": found.keeps_target,
         "carrier_name": carriers(outcome.scene, sites)["name"].to_numpy(object, na_value=None),
+        "place": places.of_sites(outcome.scene, sites),
     }
     return _sites(outcome, sites, columns)
 
@@ -147,20 +150,33 @@ def served(outcome: Outcome) -> GeoDataFrame:
 def basemap(outcome: Outcome) -> GeoDataFrame:
     """The cell, and around it the water, the streets and the obstacles that only reflect."""
     scene = outcome.scene
-    rows = [("cell", np.nan, scene.cell), ("water", np.nan, scene.water)]
-    if scene.streets is not None and len(scene.streets):
-        by_width = scene.streets.dissolve("width_m").geometry
-        rows += [("street", width_m, shapely.line_merge(lines)) for width_m, lines in by_width.items()]
-    kinds, widths_m, shapes = zip(*(row for row in rows if not row[2].is_empty), strict=True)
+    rows = [("cell", np.nan, None, scene.cell), ("water", np.nan, None, scene.water)]
+    rows += [("street", *street) for street in joined_streets(scene.streets)]
+    kinds, widths_m, names, shapes = zip(*(row for row in rows if not row[-1].is_empty), strict=True)
     outer = scene.reflectors[~scene.reflectors["id"].isin(scene.footprints["id"])]
     columns = {
         "kind": [*kinds, *["reflector"] * len(outer)],
         "width_m": np.append(widths_m, np.full(len(outer), np.nan)),
         **{name: np.append(np.full(len(kinds), np.nan), outer[name]) for name in ("base_m", "height_m")},
+        "name": np.array([*names, *[None] * len(outer)], object),
     }
     return to_layer(
         outcome, columns, [*shapes, *outlines(outer.geometry.to_numpy(), outer["radius_m"].to_numpy())]
     )
+
+
+def joined_streets(streets: GeoDataFrame | None) -> list[tuple[float, str | None, shapely.Geometry]]:
+    """The lines of each width and name."""
+    if streets is None or not len(streets):
+        return []
+    lines, row = shapely.get_parts(streets.geometry.to_numpy(), return_index=True)
+    names = streets["name"].to_numpy(object, na_value="")
+    keys = list(zip(streets["width_m"].to_numpy()[row].tolist(), names[row], strict=True))
+    numbers = {key: number for number, key in enumerate(sorted(set(keys)))}
+    group = np.array([numbers[key] for key in keys])
+    order = np.argsort(group, kind="stable")
+    joined = shapely.line_merge(shapely.multilinestrings(lines[order], indices=group[order]))
+    return [(width_m, name or None, shape) for (width_m, name), shape in zip(numbers, joined, strict=True)]
 
 
 def regions(grid: Grid, squares: Ints, labels: Ints) -> dict[int, shapely.MultiPolygon]:

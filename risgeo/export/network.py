@@ -13,6 +13,7 @@ from risgeo.export.csv import write_csv
 from risgeo.export.folder import NETWORK_FILES, NETWORK_LAYERS
 from risgeo.export.geopackage import write_layers
 from risgeo.export.installation import write_installation
+from risgeo.export.places import with_places_in_cells
 from risgeo.export.writer import Stored, writing
 
 
@@ -59,6 +60,5 @@ def _table(content: NetworkContent) -> pandas.DataFrame:
 
 def read_network(stored: Stored) -> NetworkContent:
     sketches = stored.read("sketches.json", lambda path: dict(json.loads(path.read_bytes())))
-    return NetworkContent(
-        stored.summary, stored.settings, stored.layers(NETWORK_LAYERS), sketches, stored.points()
-    )
+    layers = with_places_in_cells(stored.layers(NETWORK_LAYERS))
+    return NetworkContent(stored.summary, stored.settings, layers, sketches, stored.points())

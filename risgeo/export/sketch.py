@@ -3,6 +3,7 @@
 A sketch is JSON, deflated, in base 64. Its `ground` alternates a patch's number (0 for none) with a run
 of squares, row by row. A line alternates steps east and south, in `unit` metres, from the grid's corner.
 `frame` has the lon/lat of that corner, and of the points a kilometre east and south of it.
+`streets` has the name, the width and the lines of each that is named.
 """
 
 import base64
@@ -25,6 +26,7 @@ from risgeo.support.arrays import Geometries
 
 CONTOURS_M = 5  # the same in all cells, so that they join
 _UNIT_M = 0.25
+_STREET_M = 1.0  # streets only carry their names, and need not be exact
 _SPREAD = 1.5  # squares: the ground is drawn on under the walls, to leave no steps along them
 
 
@@ -71,6 +73,13 @@ def sketch(outcome: Outcome, station: Mapping[str, float], panels: GeoDataFrame)
         "raised": lines(shapes[near & ~is_wall & is_raised]),
         "walls": lines(shapes[near & is_wall]),
     }
+    streets = [
+        [name, width_m, lines(np.array([inside]))]
+        for width_m, name, line in layers.joined_streets(scene.streets)
+        if name and (inside := line.intersection(scene.cell).simplify(_STREET_M)).length > 0
+    ]
+    if streets:
+        content["streets"] = streets
     if scene.terrain.is_hilly:
         elevation_m = scene.terrain.elevation_m(grid.centres).reshape(grid.shape)
         content["contours"] = lines(

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from risgeo.coverage.service import NOMINAL, OFFSETS_DB
+from risgeo.export import places
 from risgeo.planning.outcome import Outcome
 from risgeo.propagation.calibration.calibration import Calibration
 from risgeo.support.arrays import Floats
@@ -42,6 +43,7 @@ def sturdiness(outcome: Outcome) -> dict[str, Any] | None:
     own, gain, table = kept_by_panels(outcome), trials.gain.sum(), outcome.scene.footprints
     at_risk = np.minimum(np.percentile(trials.by_heights, 95, axis=0) / gain, 1)
     risky = np.argsort(-at_risk, kind="stable")[: min((at_risk >= _COSTS).sum(), _MOST_HEIGHTS)]
+    rows = table.iloc[risky]
     is_shaky = (own <= _PANEL_KEEPS) & ((1 - own) * trials.gain / gain >= _COSTS)
     return {
         "trials": len(trials.kept),
@@ -51,10 +53,13 @@ def sturdiness(outcome: Outcome) -> dict[str, Any] | None:
             {
                 "id": row.id,
                 "name": row.name if isinstance(row.name, str) else None,
+                "place": place,
                 "height_m": float(row.height_m),
                 "gain_at_risk": float(share),
             }
-            for row, share in zip(table.iloc[risky].itertuples(), at_risk[risky], strict=True)
+            for row, place, share in zip(
+                rows.itertuples(), places.of_obstacles(outcome.scene, rows), at_risk[risky], strict=True
+            )
         ],
     }
 

@@ -20,6 +20,7 @@ from risgeo.export.fit_report import fit_files
 from risgeo.export.folder import CALIBRATION_FILES, LAYERS, RESULT_FILES, input_name, staged
 from risgeo.export.geojson import read_geojson, write_geojson
 from risgeo.export.geotiff import Rasters
+from risgeo.export.places import with_places
 from risgeo.planning.outcome import Outcome
 from risgeo.scenario.files import scenario_text
 from risgeo.scenario.resolve import resolve
@@ -174,5 +175,7 @@ def read_result(stored: Stored) -> Content:
     if stored.summary["format"] > 1:
         rasters |= stored.read("signal.tif", Rasters.read)
     land = stored.read("landscape.tif", Rasters.read) if stored.summary.get("landscape") else None
-    layers = stored.layers(LAYERS)
+    layers, station = stored.layers(LAYERS), stored.summary["station"]
+    for name in layers.keys() & {"panels", "alternatives"}:
+        layers[name] = with_places(layers[name], station["lon"], station["lat"])
     return Content(stored.summary, stored.settings, layers, rasters, points=stored.points(), landscape=land)

@@ -73,7 +73,7 @@ def summarise_network(outcome: NetworkOutcome) -> Summary:
         "out_of_reach": shares("out_of_reach"),
         "coverage_by_band": _by_band([summary["coverage_by_band"] for summary in each]),
         "sensitivity": trust.sensitivity(cells, people),
-        "sturdiness": trust.sturdiness(cells),
+        "sturdiness": trust.sturdiness(cells, [station.id for station in outcome.stations]),
         "calibration": outcome.calibration and calibration(outcome.calibration),
         "why_no_panels": None if total("panels_new") else reasons.most_common(1)[0][0],
         "budget_curve": _curve(outcome, total("panels_new"), start, coverage, people),

@@ -26,7 +26,7 @@ def sensitivity(cells: list[Cell], people: float) -> list[dict[str, float]] | No
     ]
 
 
-def sturdiness(cells: list[Cell]) -> dict[str, Any] | None:
+def sturdiness(cells: list[Cell], station_ids: list[str]) -> dict[str, Any] | None:
     """Each cell's trials are turned by its own number of steps, since they share a random stream."""
     tried = sorted((cell for cell in cells if cell.gains_kept), key=lambda cell: cell.outline)
     if not (tried and all("sturdiness" in cell.summary for cell in cells)):
@@ -34,11 +34,11 @@ def sturdiness(cells: list[Cell]) -> dict[str, Any] | None:
     gain = math.fsum(map(_gain, tried))
     kept = np.sum([np.roll(cell.gains_kept, n) for n, cell in enumerate(tried)], axis=0)
     before, visits, heights = 0, list[int](), dict[str, Any]()
-    for cell in cells:
+    for cell, station_id in zip(cells, station_ids, strict=True):
         if own := cell.summary["sturdiness"]:
             visits += [before + number for number in own["panels_to_visit"]]
             for each in own["heights_to_check"]:
-                entry = heights.setdefault(each["id"], each | {"gain_at_risk": 0.0})
+                entry = heights.setdefault(each["id"], each | {"gain_at_risk": 0.0, "station_id": station_id})
                 entry["gain_at_risk"] += each["gain_at_risk"] * _gain(cell) / gain
         before += len(cell.panels)
     return {

@@ -14,6 +14,7 @@ from risgeo.export.content import NetworkContent
 from risgeo.export.csv import csv_bytes
 from risgeo.export.fit_report import fit_files
 from risgeo.export.folder import staged
+from risgeo.export.places import with_places_in_cells
 from risgeo.export.writer import stored_inputs
 from risgeo.network.layers import merged_alternatives, merged_panels, ranked_cells
 from risgeo.network.outcome import NetworkOutcome
@@ -42,6 +43,7 @@ class Network:
             "cells": ranked_cells(outcome),
             "alternatives": merged_alternatives(outcome, summary["people"]["outdoors"]),
         }
+        layers = with_places_in_cells(layers)  # checkpoints may be older than places
         if summary["demand"] == "modelled":
             layers = {name: layer.assign(demand="modelled") for name, layer in layers.items()}
         sketches = {

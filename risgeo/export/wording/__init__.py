@@ -1,7 +1,18 @@
 """A summary in plain words, shared by the terminal, the map and the exports."""
 
+from risgeo.export.wording.client import (
+    amount,
+    carrier,
+    caveats,
+    demand_name,
+    demand_unit,
+    missed,
+    price,
+    speeds,
+    verdict,
+)
 from risgeo.export.wording.model import assumptions
-from risgeo.export.wording.rates import RATES, rate, throughput_rows
+from risgeo.export.wording.rates import RATES, rate, sharing, throughput_rows
 from risgeo.export.wording.result import (
     REASONS,
     band_range,
@@ -24,26 +35,36 @@ from risgeo.export.wording.trust import calibration, fit_rows, sensitivity, stur
 __all__ = [
     "RATES",
     "REASONS",
+    "amount",
     "assumptions",
     "band_range",
     "beyond_ceiling",
     "calibration",
+    "carrier",
+    "caveats",
     "counted",
+    "demand_name",
+    "demand_unit",
     "device_counts",
     "failures",
     "fit_rows",
     "has_catalogue",
     "headline",
+    "missed",
     "money",
     "no_panels",
     "panel_count",
+    "price",
     "proof",
     "rate",
     "sensitivity",
+    "sharing",
     "single_device",
+    "speeds",
     "sturdiness",
     "throughput_rows",
     "unreachable",
+    "verdict",
     "visits",
     "with_uplink",
 ]

@@ -3,11 +3,21 @@
 from collections.abc import Mapping
 from typing import Any
 
+from risgeo.export.wording.result import counted
+
 RATES = {"without_ris": "without panels", "coverage_only": "placed for coverage", "planned": "tuned for rate"}
 
 
 def rate(interval: Mapping[str, Any], decimals: int = 2) -> str:
     return f"{interval['mean']:,.{decimals}f} ± {interval['ci95'][1] - interval['mean']:,.{decimals}f}"
+
+
+def sharing(summary: Mapping[str, Any]) -> str:
+    """How to read the rows of throughput."""
+    users = "each cell's active users"
+    if "users_mean" in summary:
+        users = f"about {counted(max(round(summary['users_mean']), 1), 'active user')}"
+    return f"Downlink, shared fairly among {users}, with 95% intervals. Users without service count too."
 
 
 def throughput_rows(summary: Mapping[str, Any]) -> list[tuple[str, str, str]]:

@@ -1,5 +1,6 @@
 """How far a plan holds, and what a drive test found."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -69,15 +70,26 @@ def fit_rows(fit: Mapping[str, Any]) -> list[tuple[str, str]]:
     return rows
 
 
-def visits(summary: Mapping[str, Any]) -> str:
-    """The panels and heights that the gain hangs on."""
+def visits(summary: Mapping[str, Any], with_ids: bool = False) -> str:
+    """The panels and heights that the gain hangs on. Ids are for the planner."""
     found, parts = summary.get("sturdiness") or {}, []
     if panels := found.get("panels_to_visit"):
         parts.append(f"panel{'s' * (len(panels) > 1)} {_some([str(each) for each in panels], 12)}")
     if heights := found.get("heights_to_check"):
-        names = [f"{each['name'] or each['id']} (taken as {each['height_m']:.3g} m)" for each in heights]
-        parts.append(f"the height of {_some(names, _NAMED)}")
+        parts.append(f"the height of {_some([_height(each, with_ids) for each in heights], _NAMED)}")
     return "; ".join(parts)
+
+
+def _height(obstacle: Mapping[str, Any], with_id: bool) -> str:
+    place = obstacle.get("place") or ""
+    if "station_id" in obstacle and place.endswith("the station"):
+        place = f"{place.removesuffix('the station')}station {obstacle['station_id']}"
+    is_distance = re.match(r"\d+ m ", place)
+    name = obstacle["name"] or (
+        f"the building {'' if is_distance else 'at '}{place}" if place else "a building"
+    )
+    known_as = f"{obstacle['id']}, " * with_id
+    return f"{name} ({known_as}taken as {obstacle['height_m']:.3g} m)"
 
 
 def _some(names: list[str], most: int) -> str:

@@ -1,0 +1,147 @@
+"""Where something is, as one would tell a visitor: by address, else by street, else from the station."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+from pyproj import Geod
+
+from risgeo.geometry.scene import Scene
+from risgeo.geometry.sites import Sites
+from risgeo.gis.crs import grid_north_deg
+from risgeo.support.arrays import Floats, Geometries
+
+_POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
+_ON_STREET_M, _OFF_STREET_M, _CORNER_M = 25.0, 80.0, 30.0  # from a street's middle
+_PAVEMENT_M = 12.0  # a pavement may bear its street's name, but the sides are those of the roadway
+_MIDDLE_M = 1.0
+_DIAGONAL_DEG = 10.0  # only a street this close to a diagonal has a side such as north-east
+
+
+def compass(azimuth_deg: float) -> str:
+    return _POINTS[round(azimuth_deg / 45) % 8]
+
+
+def of_sites(scene: Scene, sites: Sites) -> Geometries:
+    known = dict(zip(scene.footprints["id"].tolist(), scene.footprints["address"].tolist(), strict=True))
+    carriers = zip(sites.obstacle_id, sites.mount, strict=True)
+    return _places(
+        scene, sites.xyz[:, :2], [known.get(id_) if on != "pole" else None for id_, on in carriers]
+    )
+
+
+def of_obstacles(scene: Scene, rows: GeoDataFrame) -> Geometries:
+    xy = shapely.get_coordinates(shapely.point_on_surface(rows.geometry.to_numpy()))
+    return _places(scene, xy, rows["address"])
+
+
+def with_places(layer: GeoDataFrame, lon: Any, lat: Any) -> GeoDataFrame:
+    """Points that an earlier version stored have none, and get theirs from their station at `lon`, `lat`."""
+    given = layer["place"].tolist() if "place" in layer else [None] * len(layer)
+    if "place" in layer and all(isinstance(each, str) for each in given):
+        return layer
+    ends = np.broadcast_arrays(np.array(lon, float), np.array(lat, float), layer.geometry.x, layer.geometry.y)
+    azimuths_deg, _, distances_m = Geod(ellps="WGS84").inv(*(end.tolist() for end in ends))
+    places = [
+        own if isinstance(own, str) else _from_station(distance_m, azimuth_deg)
+        for own, distance_m, azimuth_deg in zip(given, distances_m, azimuths_deg, strict=True)
+    ]
+    named = layer.assign(place=np.array(places, object))
+    return named[[*named.columns.drop("geometry"), "geometry"]]
+
+
+def with_places_in_cells(layers: dict[str, GeoDataFrame]) -> dict[str, GeoDataFrame]:
+    """The same for a network's layers."""
+    stations, named = layers["cells"].set_index("station_id"), dict(layers)
+    for name in layers.keys() & {"panels", "alternatives"}:
+        own = stations.reindex(layers[name]["station_id"])
+        named[name] = with_places(layers[name], own["lon"], own["lat"])
+    return named
+
+
+def _places(scene: Scene, xy: Floats, addresses: Iterable[Any]) -> Geometries:
+    if not len(xy):
+        return np.zeros(0, object)
+    north_deg = float(grid_north_deg(scene.footprints.crs, scene.station[None, :2])[0])
+    streets, places = _Streets.of(scene.streets, north_deg), []
+    for point, address in zip(xy, addresses, strict=True):
+        offset = point - scene.station[:2]
+        by_streets = streets.beside(point, address) if isinstance(address, str) else streets.locate(point)
+        places.append(by_streets or _from_station(float(np.hypot(*offset)), _azimuth_deg(offset) + north_deg))
+    return np.array(places, object)
+
+
+def _from_station(distance_m: float, azimuth_deg: float) -> str:
+    return (
+        f"{distance_m:.0f} m {compass(azimuth_deg)} of the station" if distance_m >= 1 else "At the station"
+    )
+
+
+def _azimuth_deg(step: Floats) -> float:
+    return float(np.degrees(np.arctan2(step[0], step[1])))
+
+
+def _side(azimuth_deg: float) -> str:
+    is_diagonal = abs(azimuth_deg % 90 - 45) < _DIAGONAL_DEG
+    return compass(azimuth_deg if is_diagonal else 90 * round(azimuth_deg / 90))
+
+
+@dataclass(frozen=True)
+class _Streets:
+    """The straight pieces of the streets that have a name."""
+
+    start: Floats  # (n_pieces, 2)
+    step: Floats  # (n_pieces, 2)
+    name: Geometries
+    width_m: Floats
+    north_deg: float
+
+    @classmethod
+    def of(cls, streets: GeoDataFrame | None, north_deg: float) -> Self:
+        if streets is None or not len(streets):
+            return cls(np.zeros((0, 2)), np.zeros((0, 2)), np.zeros(0, object), np.zeros(0), north_deg)
+        named = np.flatnonzero(streets["name"].notna())
+        lines, row = shapely.get_parts(streets.geometry.to_numpy()[named], return_index=True)
+        xy, line = shapely.get_coordinates(lines, return_index=True)
+        steps = np.diff(xy, axis=0)
+        pieces = np.flatnonzero((np.diff(line) == 0) & steps.any(axis=1))
+        rows = named[row[line[pieces]]]
+        names, widths_m = streets["name"].to_numpy(object)[rows], streets["width_m"].to_numpy(float)[rows]
+        return cls(xy[pieces], steps[pieces], names, widths_m, north_deg)
+
+    def beside(self, point: Floats, address: str) -> str:
+        """A corner house has its address on one street, and may carry the panel on the other."""
+        near, distance_m, _ = self._near(point, _ON_STREET_M)
+        if not len(near):
+            return address
+        rivals = self.name[near[distance_m[near] <= distance_m[near[0]] + _PAVEMENT_M / 2]]
+        is_own = any(name.casefold() in address.casefold() for name in rivals)
+        return address if is_own else f"{address}, on {rivals[0]}"
+
+    def locate(self, point: Floats) -> str | None:
+        near, distance_m, offset = self._near(point, _OFF_STREET_M)
+        if not len(near):
+            return None
+        name, least_m = self.name[near[0]], distance_m[near[0]]
+        if least_m > _ON_STREET_M:
+            return f"{least_m:.0f} m {compass(_azimuth_deg(offset[near[0]]) + self.north_deg)} of {name}"
+        own = near[(self.name[near] == name) & (distance_m[near] <= least_m + _PAVEMENT_M)]
+        roadway = own[self.width_m[own].argmax()]
+        normal = self.step[roadway, ::-1] * (1, -1) / np.hypot(*self.step[roadway])
+        across_m = float(offset[roadway] @ normal)
+        side = f", {_side(_azimuth_deg(across_m * normal) + self.north_deg)} side" * (
+            abs(across_m) >= _MIDDLE_M
+        )
+        others = self.name[near[(self.name[near] != name) & (distance_m[near] <= _CORNER_M)]]
+        return f"{name}{side}" + "".join(f", near {other}" for other in others[:1])
+
+    def _near(self, point: Floats, reach_m: float) -> tuple[Any, Floats, Floats]:
+        """The pieces within reach, nearest first; and the point's distance and offset from all."""
+        along = ((point - self.start) * self.step).sum(axis=1) / (self.step**2).sum(axis=1)
+        offset = point - self.start - along.clip(0, 1)[:, None] * self.step
+        distance_m = np.hypot(offset[:, 0], offset[:, 1])
+        near = np.flatnonzero(distance_m <= reach_m)
+        return near[np.lexsort((self.name[near], distance_m[near].round(3)))], distance_m, offset
