@@ -32,7 +32,8 @@ def sturdiness(cells: list[Cell], station_ids: list[str]) -> dict[str, Any] | No
     if not (tried and all("sturdiness" in cell.summary for cell in cells)):
         return None
     gain = math.fsum(map(_gain, tried))
-    kept = np.sum([np.roll(cell.gains_kept, n) for n, cell in enumerate(tried)], axis=0)
+    count = min(len(cell.gains_kept) for cell in tried)  # a cell without neighbours runs more
+    kept = np.sum([np.roll(cell.gains_kept[:count], n) for n, cell in enumerate(tried)], axis=0)
     before, visits, heights = 0, list[int](), dict[str, Any]()
     for cell, station_id in zip(cells, station_ids, strict=True):
         if own := cell.summary["sturdiness"]:

@@ -150,3 +150,10 @@ def test_each_point_of_a_list_has_its_row_and_its_cell(tmp_path):
     owners = network.panels.set_index("id")["station_id"][by_panels["server_after"].str[6:].astype(int)]
     assert set(owners) == {"A", "B"}
     assert owners.tolist() == by_panels["station_id"].tolist()
+
+
+def test_a_lone_cell_and_cells_with_neighbours_pool_their_trials():
+    masts = {"A": (0, 0), "B": (42, 0), "far": (-168, -168)}
+    network = city.plan(stations=city.stations(masts), radius_m=60, grid_m=4)
+    assert (network.cells["panels"] > 0).all()
+    assert network.summary["sturdiness"]["trials"] == 20
