@@ -138,6 +138,7 @@ def test_the_files_name_each_device_and_the_scenario_repeats_the_plan(mixed, tmp
     assert [text.split(",")[0] for text in page.locator(".pose").all_inner_texts()] == list(
         mixed.panels["device"]
     )
+    page.click("#costs summary")
     assert "Only <b>large" in page.inner_text("#costs")
     page.close()
     town.street(QUICK).save(tmp_path, overwrite=True)

@@ -162,6 +162,7 @@ def test_other_spots_are_on_other_carriers_and_cost_what_they_say(plan, tmp_path
 def test_the_map_says_how_far_the_plan_holds(plan, browser, tmp_path):
     page = browser.new_page(offline=True)
     page.goto((plan.save(tmp_path) / "map.html").as_uri())
+    page.click("#trust summary")
     text = page.locator("#trust").inner_text()
     assert f"{plan.summary['sensitivity'][1]['achieved']:.1%}" in text
     assert f"{plan.summary['sturdiness']['gain_kept']['p5']:.0%} in 19 of 20" in text

@@ -7,7 +7,7 @@ from typing import Any, Protocol, Self
 
 from geopandas import GeoDataFrame
 
-from risgeo.export import layers
+from risgeo.export import layers, wording
 from risgeo.export.csv import csv_bytes
 from risgeo.export.folder import LAYERS
 from risgeo.export.geotiff import Rasters
@@ -55,6 +55,10 @@ class Content:
     def title(self) -> str:
         return self.summary["name"] or "RIS plan"
 
+    @property
+    def visits(self) -> str:
+        return wording.visits(self.summary)
+
     def has_kind(self, key: str) -> bool:
         """Whether some ground has its strongest path of this kind."""
         return bool((self.rasters.bands["path_kind"] == kinds.KEYS.index(key)).any())
@@ -75,3 +79,9 @@ class NetworkContent:
     @property
     def title(self) -> str:
         return self.summary["name"] or "RIS network plan"
+
+    @property
+    def visits(self) -> str:
+        """With panels numbered as the map's pins are, cell by cell."""
+        rows = self.layers["panels"][["id", "id_in_cell", "station_id"]].itertuples(index=False)
+        return wording.visits(self.summary, names={id_: f"{own} of {station}" for id_, own, station in rows})

@@ -150,6 +150,7 @@ def served(outcome: Outcome) -> GeoDataFrame:
 def basemap(outcome: Outcome) -> GeoDataFrame:
     """The cell, and around it the water, the streets and the obstacles that only reflect."""
     scene = outcome.scene
+    rows: list[tuple[str, float, str | None, Any]]
     rows = [("cell", np.nan, None, scene.cell), ("water", np.nan, None, scene.water)]
     rows += [("street", *street) for street in joined_streets(scene.streets)]
     kinds, widths_m, names, shapes = zip(*(row for row in rows if not row[-1].is_empty), strict=True)

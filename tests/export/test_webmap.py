@@ -75,6 +75,8 @@ def test_a_click_on_a_panel_shows_its_ground_its_link_budget_and_its_stand_ins(o
     own_ground = page.locator(".patch[stroke='#c9661a']")
     assert own_ground.count() == 0
     page.get_by_title("Panel 1", exact=True).click()
+    assert "Path loss" not in page.inner_text("li.chosen")
+    page.click("li.chosen summary")
     details = page.inner_text("li.chosen")
     for words in (
         f"{100 * panel.coverage_share:.1f} points",
@@ -196,6 +198,7 @@ def test_names_show_literally(opened):
     page.locator(".leaflet-obstacles-pane path").nth(0).dispatch_event("click")
     assert page.inner_text(".leaflet-popup strong") == NAME
     page.locator("#panels button").first.click()
+    page.click("li.chosen summary")
     assert page.inner_text("li.chosen").count(NAME) == 2 + page.locator("li.chosen .others li").count()
 
 

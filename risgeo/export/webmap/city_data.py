@@ -6,14 +6,16 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 
+from risgeo.export import wording
 from risgeo.export.content import NetworkContent
+from risgeo.export.labels import middles
 from risgeo.export.webmap.overlays import beside
 
 _OUTLINE_DEG = 3e-6  # about 0.3 m
 _SKETCH_BYTES = 60_000_000  # a browser opens little more with ease
 _PANEL_COLUMNS = [
     *("id", "station_id", "id_in_cell", "existing", "mount", "carrier_name", "obstacle_id"),
-    *("height_m", "azimuth_deg", "ground_elevation_m", "people_alone", "device", "geometry"),
+    *("height_m", "azimuth_deg", "ground_elevation_m", "people_alone", "device", "place", "geometry"),
 ]
 
 
@@ -37,8 +39,17 @@ def city_data(content: NetworkContent) -> dict[str, Any]:
     return {
         "countsPeople": content.summary["demand"] != "uniform",
         "isPriced": settings.is_priced,
+        "currency": content.summary.get("cost", {}).get("currency") or "",
+        "amounts": {
+            "unit": wording.demand_unit(content.summary),
+            "total": content.summary["people"]["outdoors"],
+        },
         "tiles": {"url": settings.map.tiles_url, "credit": settings.map.tiles_credit},
         "cells": features(cells),
+        "middles": beside(cells.set_geometry(middles(cells)), lon)
+        .get_coordinates()[["y", "x"]]
+        .to_numpy()
+        .tolist(),
         "panels": features(panels[panels.columns.intersection(_PANEL_COLUMNS)]),
         "sketches": sketches[:fitting],
         "ramps": {"added": ramp("Oranges"), "coverage": ramp("Blues")},

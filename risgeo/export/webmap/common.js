@@ -26,13 +26,14 @@ function pin(position, label, className, title, azimuth) {
   return L.marker(position, { icon, title, riseOnHover: true });
 }
 
-function carrier({ mount, carrier_name: name }) {
-  const place = { facade: "Facade", roof: "Roof edge", pole: "Pole" }[mount];
-  return place ? [place, name].filter(Boolean).join(" · ") : "Free-standing";
+// The mount, and its building's name unless the place has said it.
+function carrier({ mount, carrier_name: name, place }) {
+  const kind = { facade: "Facade", roof: "Roof edge", pole: "Pole" }[mount];
+  return kind ? [kind, !place?.startsWith(name) && name].filter(Boolean).join(" · ") : "Free-standing";
 }
 
 const pose = (panel) =>
-  `${(panel.device ?? "panel") === "panel" ? "" : `${panel.device}, `}${panel.existing ? "Existing, " : ""}${+panel.height_m.toFixed(1)} m up, faces ${Math.round(panel.azimuth_deg)}°`;
+  `${(panel.device ?? "panel") === "panel" ? "" : `${panel.device}, `}${panel.existing ? "Existing, " : ""}${+panel.height_m.toFixed(1)}\u00a0m up, faces\u00a0${Math.round(panel.azimuth_deg)}°`;
 const latLon = ([lat, lon]) => `${lat.toFixed(6)}, ${(((lon + 540) % 360) - 180).toFixed(6)}`;
 
 function drawScale(node, ramp, low, high) {
@@ -53,4 +54,45 @@ function show(map, layer, wanted) {
 function inflated(base64) {
   const bytes = Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate")));
+}
+
+// A fold that stays shut until it is asked for.
+function fold(title, ...parts) {
+  const box = element("details", "", "inner");
+  box.append(element("summary", title), ...parts);
+  return box;
+}
+
+// Pairs without a value are left out.
+function factList(pairs) {
+  const list = element("dl", "");
+  for (const [term, value] of pairs) if (value) list.append(element("dt", term), element("dd", value));
+  return list;
+}
+
+// Demand in the plan's unit: whole people or square metres, or else a share of all of it.
+function amount({ unit, total }, value) {
+  if (unit === "Demand") return percent(value / total);
+  return value > 0 && value <= 0.5 ? "<1" : Math.round(value).toLocaleString("en");
+}
+
+function inWords(amounts, value) {
+  const figure = amount(amounts, value);
+  return `${figure} ${{ People: /^<?1$/.test(figure) ? "person" : "people", Demand: "of demand" }[amounts.unit] ?? "m²"}`;
+}
+
+let ruler;
+function textWidth(text, style) {
+  ruler ??= document.createElement("canvas").getContext("2d");
+  ruler.font = `${style} ${colour("font")}`;
+  return ruler.measureText(text).width;
+}
+
+// Where some of the map's elements are, in its pixels.
+function takenBoxes(map, selector) {
+  const corner = map.getContainer().getBoundingClientRect();
+  return [...map.getContainer().querySelectorAll(selector)].map((node) => {
+    const { left, top, right, bottom } = node.getBoundingClientRect();
+    return L.bounds([left - corner.left, top - corner.top], [right - corner.left, bottom - corner.top]);
+  });
 }

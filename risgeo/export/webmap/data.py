@@ -5,10 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from risgeo.export import wording
 from risgeo.export.content import Content
 from risgeo.export.webmap.landscape_data import landscape_data
 from risgeo.export.webmap.overlays import beside, graded
 from risgeo.export.webmap.signal_data import signal_data
+
+_OBSTACLE_COLUMNS = ["id", "name", "address", "kind", "base_m", "height_m", "height_source"]
 
 
 def map_data(content: Content) -> dict[str, Any]:
@@ -35,9 +38,13 @@ def map_data(content: Content) -> dict[str, Any]:
         "views": [[each["name"], each["field_of_view_deg"]] for each in content.summary.get("devices", ())],
         "currency": content.summary["cost"]["currency"] if content.summary.get("materials") else None,
         "countsPeople": content.summary["demand"] != "uniform",
+        "amounts": {
+            "unit": wording.demand_unit(content.summary),
+            "total": content.summary["people"]["outdoors"],
+        },
         "tiles": {"url": settings.map.tiles_url, "credit": settings.map.tiles_credit},
         "basemap": features("basemap"),
-        "obstacles": features("obstacles", "id", "name", "kind", "base_m", "height_m", "height_source"),
+        "obstacles": features("obstacles", *layers["obstacles"].columns.intersection(_OBSTACLE_COLUMNS)),
         "shadows": features("shadows", "cluster", "blocked", "demand_share", "covered_share"),
         "served": features("served", "state", "panel_ids", "demand_share"),
         "panels": features("panels"),

@@ -17,6 +17,11 @@ function preparePage(map, plan) {
   });
 }
 
+// Brings a row of the list into view. On a phone it goes just under the map, however long it is.
+function reveal(row) {
+  row.scrollIntoView({ block: innerWidth < 760 ? "start" : "nearest" });
+}
+
 // `bounds` gives what must be in view: at first, and on paper.
 function keepInView(map, bounds) {
   const SHEET_PX = 960; // fits both A4 and Letter
@@ -24,12 +29,16 @@ function keepInView(map, bounds) {
   fit();
   new ResizeObserver(() => map.invalidateSize({ pan: false })).observe(map.getContainer());
 
+  let shut = [];
   window.addEventListener("beforeprint", () => {
+    shut = all("#report > details:not([open], #planner)");
+    for (const each of shut) each.open = true;
     document.body.classList.add("printing");
     fit();
     document.body.style.zoom = Math.min(1, SHEET_PX / document.body.offsetHeight);
   });
   window.addEventListener("afterprint", () => {
+    for (const each of shut) each.open = false;
     document.body.classList.remove("printing");
     document.body.style.zoom = "";
     fit();

@@ -28,9 +28,11 @@ _SCRIPTS = (
 _CITY_SCRIPTS = (
     "common.js",
     "frame.js",
+    "basemap.js",
     "pins.js",
     "profile.js",
     "city/ground.js",
+    "city/labels.js",
     "city/cells.js",
     "city/list.js",
     "city/map.js",

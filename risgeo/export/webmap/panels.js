@@ -7,13 +7,21 @@ function drawPanels(map, plan, choice, refreshViews) {
   const isRepeater = (panel) => (panel.donor_azimuth_deg ?? null) !== null;
 
   function facts(panel, position, others) {
-    return [
+    return factList([
+      ["Serves", inWords(plan.amounts, panel.people_served)],
+      ["By it alone", inWords(plan.amounts, panel.people_alone)],
+      ["Cost, mounted", plan.currency === null || panel.existing ? null : `${panel.cost.toLocaleString("en")} ${plan.currency}`],
+      ["Sturdiness", (panel.gain_kept_p5 ?? null) === null ? null : `keeps ${Math.round(100 * panel.gain_kept_p5)}% of its gain`],
+      ["Other spots", panel.existing ? null : String(others || "none keeps the target")],
       ["Lat, lon", latLon(position)],
+    ]);
+  }
+
+  function linkBudget(panel) {
+    return factList([
       ["Carrier", panel.obstacle_id],
-      ["Cost with its mount", plan.currency === null || panel.existing ? null : `${panel.cost.toLocaleString("en")} ${plan.currency}`],
       ["Donor antenna faces", isRepeater(panel) ? `${Math.round(panel.donor_azimuth_deg)}°` : null],
       ["Ground elevation", panel.ground_elevation_m === undefined ? null : `${panel.ground_elevation_m.toFixed(1)} m`],
-      ["People served alone", plan.countsPeople ? short(panel.people_alone) : null],
       ["From the station", hop(panel.feed_m, panel.feed_angle_deg)],
       ["To its median user", hop(panel.access_m, panel.access_angle_deg)],
       [isRepeater(panel) ? "Path loss less gain" : "Path loss", decibels(panel.path_loss_db)],
@@ -21,9 +29,7 @@ function drawPanels(map, plan, choice, refreshViews) {
       ["Loss in the panel", isRepeater(panel) ? null : decibels(panel.reflection_loss_db + panel.quantisation_loss_db)],
       ["That user's SNR", decibels(panel.snr_db)],
       ["Over the direct path", decibels(panel.snr_gain_db)],
-      ["Sturdiness", (panel.gain_kept_p5 ?? null) === null ? null : `keeps ${Math.round(100 * panel.gain_kept_p5)}% of its gain`],
-      ["Other spots", panel.existing ? null : String(others || "none keeps the target")],
-    ].filter(([, value]) => value !== null);
+    ]);
   }
 
   function fieldOfView([lat, lon], azimuth, view) {
@@ -36,15 +42,16 @@ function drawPanels(map, plan, choice, refreshViews) {
 
   // The best spots on other carriers, as a list and as lettered pins.
   function otherCarriers(id) {
-    const [box, list, pins] = [element("div", "", "others"), element("ol", ""), L.layerGroup()];
+    const [box, list, pins] = [element("div", "", "others"), element("ol", ""), []];
     for (const { geometry, properties: spot } of plan.alternatives.filter((each) => each.properties.panel_id === id)) {
       const [letter, points] = ["abc"[spot.rank - 1], 100 * spot.coverage_lost];
-      const cost = Math.abs(points) < 0.005 ? "Costs nothing" : `${points > 0 ? "Costs" : "Adds"} ${Math.abs(points).toFixed(2)} points`;
+      const cost = Math.abs(points) < 0.005 ? "Loses no coverage" : `${points > 0 ? "Loses" : "Adds"} ${Math.abs(points).toFixed(2)} points`;
       const verdict = `${cost}, and ${spot.keeps_target ? "keeps" : "misses"} the target`;
-      list.appendChild(element("li", "")).append(element("span", `${letter}. ${carrier(spot)}`), element("span", verdict, "note"));
-      pin([...geometry.coordinates].reverse(), letter, "other", `${pose(spot)}. ${verdict}`, spot.azimuth_deg).addTo(pins);
+      list.appendChild(element("li", "")).append(element("span", `${letter}. ${spot.place}`), element("span", carrier(spot), "note"), element("span", verdict, "note"));
+      const position = [...geometry.coordinates].reverse();
+      pins.push({ position, marker: pin(position, letter, "other", `${spot.place}. ${pose(spot)}. ${verdict}`, spot.azimuth_deg) });
     }
-    if (list.children.length) box.append(element("strong", "If this carrier cannot be had"), list);
+    if (list.children.length) box.append(element("strong", "If this spot cannot be had"), list);
     return [box, pins];
   }
 
@@ -58,13 +65,13 @@ function drawPanels(map, plan, choice, refreshViews) {
     row.classList.toggle("fixed", panel.existing);
     part(".badge").textContent = panel.id;
     part(".badge").classList.add(kind);
-    part(".carrier").textContent = carrier(panel);
+    part(".carrier").textContent = panel.place;
+    part(".mount").textContent = carrier(panel);
     part(".pose").textContent = pose(panel);
     part(".loss").textContent = `Without it, coverage falls by ${(100 * panel.coverage_share).toFixed(1)} points.`;
-    for (const [term, value] of facts(panel, position, spots.length)) part("dl").append(element("dt", term), element("dd", value));
     if (plan.profiles[panel.id]) part(".loss").after(feedProfile(plan.profiles[panel.id], panel.id, plan.station.elevation !== null));
-    const [others, otherPins] = otherCarriers(panel.id);
-    part(".details").append(others);
+    const [others, lettered] = otherCarriers(panel.id);
+    part(".details").append(facts(panel, position, spots.length), others, fold("For the planner", linkBudget(panel)));
     part("input").setAttribute("aria-label", `${title} is on`);
     $("#panels ol").append(row);
 
@@ -72,11 +79,15 @@ function drawPanels(map, plan, choice, refreshViews) {
     const choose = () => select(choice.panel === panel.id ? null : panel.id);
     const chooseOnMap = () => {
       choose();
-      row.scrollIntoView({ block: "nearest" });
+      reveal(row);
     };
     marker.on("click", chooseOnMap);
     marker.on("keypress", ({ originalEvent: { key } }) => ["Enter", " "].includes(key) && chooseOnMap());
-    part("button").addEventListener("click", choose);
+    part("button").addEventListener("click", () => {
+      choose();
+      if (choice.panel !== null) map.panInside(position, { padding: [40, 40], animate: false });
+      part(".row").scrollIntoView({ block: "nearest" }); // the row above may just have shut
+    });
     part("input").addEventListener("change", ({ target }) => {
       choice.off[target.checked ? "delete" : "add"](panel.id);
       if (!$("[name=view][value=after]").checked) $("[name=view][value=after]").click();
@@ -88,7 +99,8 @@ function drawPanels(map, plan, choice, refreshViews) {
       row,
       marker,
       position,
-      otherPins,
+      lettered,
+      otherPins: L.layerGroup(lettered.map((each) => each.marker)),
       beam: L.polyline([plan.station.position, position], { ...still, color: colour("station_mark"), className: "beam" }),
       wedge: plan.fieldOfView ? fieldOfView(position, panel.azimuth_deg, new Map(plan.views).get(panel.device) ?? plan.fieldOfView) : L.layerGroup(),
       spots: L.layerGroup(spots.map(([, ...spot]) => L.circleMarker(spot, dot))),
@@ -117,12 +129,15 @@ function drawPanels(map, plan, choice, refreshViews) {
       show(map, otherPins, isChosen);
       show(map, spots, isChosen || allSpots);
     }
+    stopKeepingApart();
+    const lettered = panels.find(({ id }) => id === choice.panel)?.lettered ?? [];
+    stopKeepingApart = keepApart(map, [...panels, ...lettered], plan.station.position);
     $("#spot-key").hidden = !allSpots && choice.panel === null;
     refreshViews();
   }
 
   const panels = plan.panels.features.map(add);
-  keepApart(map, panels, plan.station.position);
+  let stopKeepingApart = () => {};
   $("#show-candidates").addEventListener("change", refresh);
   document.addEventListener("keydown", ({ key }) => key === "Escape" && select(null));
   refresh();

@@ -1,6 +1,7 @@
 """A summary in plain words, shared by the terminal, the map and the exports."""
 
 from risgeo.export.wording.client import (
+    MOUNTS,
     amount,
     carrier,
     caveats,
@@ -33,6 +34,7 @@ from risgeo.export.wording.result import (
 from risgeo.export.wording.trust import calibration, fit_rows, sensitivity, sturdiness, visits
 
 __all__ = [
+    "MOUNTS",
     "RATES",
     "REASONS",
     "amount",

@@ -8,7 +8,7 @@ from risgeo.export.wording.result import counted, money
 if TYPE_CHECKING:
     from risgeo.scenario.settings import Settings
 
-_MOUNTS = {"facade": "Facade", "roof": "Roof edge", "pole": "Pole"}
+MOUNTS = {"facade": "Facade", "roof": "Roof edge", "pole": "Pole"}
 _LEAST_PEOPLE = 10  # in a cell: a smaller sum is an index or a share, which whole numbers would hide
 _PAST_THE_DATA = "past the edge of the building data"  # in a warning
 _DEMANDS = {
@@ -81,7 +81,8 @@ def caveats(summary: Mapping[str, Any], settings: "Settings") -> list[str]:
         notes.append("Heights are ignored: every obstacle blocks.")
     elif assumed := summary["obstacles"]["height_assumed"]:
         used = summary["obstacles"]["used"]
-        notes.append(f"Heights are assumed for {assumed:,} of {counted(used, 'structure')}.")
+        some = f"Heights are assumed for {assumed:,} of {used:,} buildings and walls."
+        notes.append(some if assumed < used else "All heights are assumed.")
     if any(_PAST_THE_DATA in warning for warning in summary["warnings"]):
         notes.append("Buildings may be missing at the edge.")
     fit = summary.get("calibration")
@@ -119,4 +120,4 @@ def carrier(site: Mapping[str, Any]) -> str:
     """The mount, and its building's name unless the place has said it."""
     name = site.get("carrier_name")
     is_news = isinstance(name, str) and name and not site["place"].startswith(name)
-    return _MOUNTS.get(site["mount"], "Free-standing") + (f" · {name}" if is_news else "")
+    return MOUNTS.get(site["mount"], "Free-standing") + (f" · {name}" if is_news else "")

@@ -70,11 +70,12 @@ def fit_rows(fit: Mapping[str, Any]) -> list[tuple[str, str]]:
     return rows
 
 
-def visits(summary: Mapping[str, Any], with_ids: bool = False) -> str:
-    """The panels and heights that the gain hangs on. Ids are for the planner."""
+def visits(summary: Mapping[str, Any], with_ids: bool = False, names: Mapping[int, str] | None = None) -> str:
+    """The panels and heights that the gain hangs on. Ids are for the planner; `names` are the panels'."""
     found, parts = summary.get("sturdiness") or {}, []
     if panels := found.get("panels_to_visit"):
-        parts.append(f"panel{'s' * (len(panels) > 1)} {_some([str(each) for each in panels], 12)}")
+        named = [(names or {}).get(each, str(each)) for each in panels]
+        parts.append(f"panel{'s' * (len(panels) > 1)} {_some(named, 12)}")
     if heights := found.get("heights_to_check"):
         parts.append(f"the height of {_some([_height(each, with_ids) for each in heights], _NAMED)}")
     return "; ".join(parts)

@@ -7,10 +7,10 @@ function drawCells(map, plan, cells, choice, select) {
   const isNear = () => radius * pixelsPerMetre(map) >= NEAR_PX;
 
   const most = +(quantile(cells.map((cell) => cell.people_added).filter(Boolean), 0.98) ?? 1).toPrecision(2);
-  const orMore = (value) => short(value) + (value && cells.some((cell) => cell.people_added > most) ? "+" : "");
+  const orMore = (value) => amount(plan.amounts, value) + (value && cells.some((cell) => cell.people_added > most) ? "+" : "");
   const least = Math.min(0.9, Math.floor(10 * quantile(cells.map((cell) => cell.coverage_without_ris), 0.02)) / 10);
   const covered = (key, name) => ({ key, name, range: [least, 1], ramp: plan.ramps.coverage, words: percent });
-  const added = `${plan.countsPeople ? "People" : "Square metres"} added by new panels`;
+  const added = `${plan.amounts.unit} added by new panels`;
   const scales = {
     added: { key: "people_added", name: added, range: [0, most], ramp: plan.ramps.added, words: orMore },
     after: covered("coverage_achieved", "Coverage with panels"),
@@ -41,6 +41,9 @@ function drawCells(map, plan, cells, choice, select) {
   const masts = L.layerGroup(cells.map((cell) => dot([cell.lat, cell.lon], "station_mark", 6)));
   const dots = L.layerGroup(cells.flatMap((cell) => cell.panels.map((panel) => dot(panel.position, panel.existing ? "muted" : "panel_mark", 3.5))));
   const [ground, marks] = [groundLayer(cells, choice), L.layerGroup()];
+  const renameCells = nameCells(map, cells, choice);
+  const names = streetNames(map, () => cells.flatMap((cell) => cell.streets ?? []), () => dotBoxes(map, cells));
+  ground.on("load", () => names.fire("change"));
   let stopKeepingApart = () => {};
 
   function markChosen() {
@@ -53,7 +56,7 @@ function drawCells(map, plan, cells, choice, select) {
     const pins = (choice.view === "before" ? [] : cell.panels).map((panel) => {
       const isChosen = panel.id_in_cell === choice.panel;
       const kind = `${panel.existing ? "fixed" : "new"} ${isChosen ? "chosen" : ""}`;
-      const marker = pin(panel.position, panel.id_in_cell, kind, `Panel ${panel.id}`, panel.azimuth_deg);
+      const marker = pin(panel.position, panel.id_in_cell, kind, `Panel ${panel.id_in_cell}: ${panel.place}`, panel.azimuth_deg);
       const line = isChosen ? { weight: 3 } : { weight: 1.2, opacity: 0.7, dashArray: "4 5" };
       marks.addLayer(L.polyline([mast, panel.position], { renderer, interactive: false, color: colour("station_mark"), ...line }));
       marks.addLayer(marker.on("click", () => select(cell, isChosen ? null : panel.id_in_cell)));
@@ -65,10 +68,11 @@ function drawCells(map, plan, cells, choice, select) {
   let wasNear = null;
   function refresh() {
     const { name, ramp, range, words } = scales[choice.view];
-    wasNear = isNear();
+    choice.isNear = wasNear = isNear();
     for (const cell of cells) cell.layer.setStyle(style(cell));
     choice.cell?.layer.bringToFront();
     show(map, ground, wasNear);
+    show(map, names, wasNear);
     show(map, masts, wasNear);
     show(map, dots, wasNear && choice.view !== "before");
     // Streets show the gain among the rest, so from nearby these two views are one.
@@ -79,6 +83,7 @@ function drawCells(map, plan, cells, choice, select) {
     for (const key of all("[data-scale]")) key.hidden = (key.dataset.scale === "near") !== wasNear;
     $("#own-key").hidden = !wasNear || choice.panel === null || choice.view === "before";
     markChosen();
+    renameCells();
   }
 
   marks.addTo(map);

@@ -1,7 +1,8 @@
 // The cells' sketches (see export/sketch.py), unpacked when they come into view and painted on tiles.
 function groundLayer(cells, choice) {
-  async function unpack(text) {
-    const sketch = await inflated(text).json();
+  async function unpack(cell) {
+    const sketch = await inflated(cell.sketch).json();
+    cell.streets = streetsOf(sketch, cell.lon);
     for (const name of ["cell", "water", "solid", "raised", "walls", "contours", "trees"]) sketch[name] = pathOf(sketch[name] ?? [], sketch.unit);
     sketch.squares = sketch.patches.map(() => new Path2D());
     const [width, side] = [sketch.shape[1], sketch.spacing];
@@ -12,6 +13,19 @@ function groundLayer(cells, choice) {
       }
     }
     return sketch;
+  }
+
+  function streetsOf({ streets = [], frame, unit }, near) {
+    const [corner, east, south] = frame.map(([lon, lat]) => [lat, lon + 360 * Math.round((near - lon) / 360)]);
+    function positions(steps) {
+      const line = [];
+      for (let n = 0, x = 0, y = 0; n < steps.length; n += 2) {
+        [x, y] = [x + (steps[n] * unit) / 1000, y + (steps[n + 1] * unit) / 1000];
+        line.push(corner.map((start, axis) => start + x * (east[axis] - start) + y * (south[axis] - start)));
+      }
+      return line;
+    }
+    return streets.map(([name, width, lines]) => ({ name, width, lines: lines.map(positions) }));
   }
 
   function pathOf(lines, unit) {
@@ -64,7 +78,7 @@ function groundLayer(cells, choice) {
     const near = cells.filter((cell) => cell.sketch && cell.bounds.intersects(bounds));
     tile.width = tile.height = size.x * devicePixelRatio;
     const toPixels = (position) => map.project(position, z).subtract(origin).multiplyBy(devicePixelRatio);
-    Promise.all(near.map((cell) => (cell.unpacked ??= unpack(cell.sketch)))).then((sketches) => {
+    Promise.all(near.map((cell) => (cell.unpacked ??= unpack(cell)))).then((sketches) => {
       near.forEach((cell, n) => paint(tile.getContext("2d"), cell, sketches[n], toPixels));
       done(null, tile);
     });

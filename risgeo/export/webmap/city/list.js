@@ -1,7 +1,6 @@
-// The ranked list of cells. The chosen one opens, with its figures, its panels and its warnings.
+// The ranked list of cells. The chosen one opens, with its figures, its panels and a fold for the planner.
 function drawList(plan, cells, choice, select) {
   const MOST_ROWS = 1000;
-  const unit = plan.countsPeople ? "People" : "Square metres";
 
   function row(number, title, note, figure, isOpen, choose) {
     const item = $("#cell-row").content.firstElementChild.cloneNode(true);
@@ -11,20 +10,15 @@ function drawList(plan, cells, choice, select) {
     return item;
   }
 
-  function facts(pairs) {
-    const list = element("dl", "");
-    for (const [term, value] of pairs) if (value) list.append(element("dt", term), element("dd", value));
-    return list;
-  }
-
   function panelRow(cell, panel) {
     const isChosen = panel.id_in_cell === choice.panel;
-    const item = row(panel.id_in_cell, carrier(panel), pose(panel), "", isChosen, () => select(cell, isChosen ? null : panel.id_in_cell));
+    const item = row(panel.id_in_cell, panel.place, pose(panel), "", isChosen, () => select(cell, isChosen ? null : panel.id_in_cell));
+    item.querySelector(".mount").textContent = carrier(panel);
     item.classList.toggle("fixed", panel.existing);
     item.querySelector(".rank").className = "badge";
     item.querySelector("button").id = `panel-${panel.id}`;
-    const own = [["Panel id", String(panel.id)], ["Lat, lon", latLon(panel.position)], ["Carrier", panel.obstacle_id]];
-    if (isChosen) item.append(facts([...own, [`${unit} served alone`, short(panel.people_alone)]]));
+    const own = [["Network's no.", String(panel.id)], ["Lat, lon", latLon(panel.position)]];
+    if (isChosen) item.append(factList([["Serves alone", inWords(plan.amounts, panel.people_alone)], ...own]));
     if (isChosen && cell.sketch) {
       inflated(cell.sketch).json().then(({ profiles }) => {
         if (profiles) item.append(feedProfile(profiles[panel.id_in_cell], panel.id_in_cell, "ground_elevation_m" in panel));
@@ -37,20 +31,28 @@ function drawList(plan, cells, choice, select) {
     const [box, panels] = [element("div", "", "details"), element("ol", "")];
     const rate = cell.sum_rate_planned_mbps;
     panels.append(...cell.panels.map((panel) => panelRow(cell, panel)));
+    const whole = (value) => Math.round(value).toLocaleString("en");
     box.append(
-      facts([
-        [`${unit} outdoors`, short(cell.people_outdoors)],
-        ["Target", cell.status !== "budget" && `${percent(cell.coverage_target)}${cell.status === "met" ? "" : ", out of reach"}`],
-        ["Ceiling", percent(cell.coverage_ceiling)],
-        ["Only by neighbours", percent(cell.served_by_neighbours)],
-        ["Cost", plan.isPriced && short(cell.cost)],
-        ["Throughput, Mbit/s", cell.throughput_planned_mbps && `${short(cell.throughput_without_ris_mbps)} → ${short(cell.throughput_planned_mbps)}`],
-        ["Sum rate, Mbit/s", rate && `${short(cell.sum_rate_without_ris_mbps)} → ${short(rate)}`],
-        ["Height, radius", `${short(cell.height_m)} m, ${short(cell.radius_m)} m`],
+      factList([
+        ["Outdoors", inWords(plan.amounts, cell.people_outdoors)],
+        ["Target", cell.status !== "budget" && `${percent(cell.coverage_target)}${cell.status === "met" ? "" : ", missed"}`],
+        ["Within reach", percent(cell.coverage_ceiling)],
+        ["Cost", plan.isPriced && `${cell.cost.toLocaleString("en")} ${plan.currency}`],
+        ["Typical user", cell.throughput_planned_mbps && `${whole(cell.median_throughput_mbps)} Mbit/s`],
+        ["Whole cell", cell.throughput_planned_mbps && `${whole(cell.throughput_without_ris_mbps)} → ${whole(cell.throughput_planned_mbps)} Mbit/s`],
       ]),
       panels,
-      ...(cell.warnings || "").split("\n").map((text) => element("p", text, "note")),
       element("p", cell.sketch ? "" : "Its streets are left out, to keep this map small.", "note"),
+      fold(
+        "For the planner",
+        factList([
+          ["Shannon's limit", rate && `${whole(cell.sum_rate_without_ris_mbps)} → ${whole(rate)} Mbit/s`],
+          ["Only by neighbours", percent(cell.served_by_neighbours)],
+          ["Height, radius", `${short(cell.height_m)} m, ${short(cell.radius_m)} m`],
+          ...cell.panels.map((panel) => [`Carrier of panel ${panel.id_in_cell}`, panel.obstacle_id]),
+        ]),
+        ...(cell.warnings || "").split("\n").map((text) => element("p", text, "note")),
+      ),
     );
     return box;
   }
@@ -61,14 +63,14 @@ function drawList(plan, cells, choice, select) {
     const listed = new Set([...matches.slice(0, MOST_ROWS), choice.cell]);
     const rows = cells.filter((cell) => listed.has(cell)).map((cell) => {
       const isChosen = cell === choice.cell;
-      const item = row(cell.rank, cell.station_id, change(cell), `+${short(cell.people_added)}`, isChosen, () => select(isChosen ? null : cell));
+      const item = row(cell.rank, cell.station_id, change(cell), `+${amount(plan.amounts, cell.people_added)}`.replace("+<", "<"), isChosen, () => select(isChosen ? null : cell));
       item.querySelector("button").id = `cell-${cell.rank}`;
       if (isChosen) item.append(details(cell));
       return item;
     });
     $("#panels > ol").replaceChildren(...rows);
     const hidden = matches.length - MOST_ROWS;
-    $("#more").textContent = hidden > 0 ? `${hidden} more; find them by name.` : matches.length ? "" : "No planned station has that in its id.";
+    $("#more").textContent = hidden > 0 ? `${hidden} more; find them by name.` : matches.length ? "" : "No planned station has that in its name.";
     document.getElementById(focused)?.focus({ preventScroll: true });
   }
 
