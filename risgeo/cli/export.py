@@ -13,7 +13,9 @@ from risgeo.scenario.options import RUN
 
 def export(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A result folder.")],
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Each a .gpkg, .kml, .csv or .png.")],
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Each a .gpkg, .kml, .csv, .png or .pdf.")
+    ],
     overwrite: Annotated[bool, options.switch(RUN, "Replace files that exist.", "--overwrite")] = False,
 ) -> None:
     """Export a saved result, without planning again."""

@@ -53,7 +53,7 @@ Assignments = Annotated[
     list[str] | None, option(RUN, "--set", "SECTION.KEY=VALUE", "Any setting of a scenario file. Repeatable.")
 ]
 Exports = Annotated[
-    list[str] | None, option(RUN, "--export", "KINDS", "Also write any of gpkg, kml, csv, png; or all.")
+    list[str] | None, option(RUN, "--export", "KINDS", "Also write any of gpkg, kml, csv, png, pdf; or all.")
 ]
 Overwrite = Annotated[bool, switch(RUN, "Replace an earlier result in the folder.", "--overwrite")]
 Quiet = Annotated[bool, switch(RUN, "No progress, warnings or result table.", "-q", "--quiet")]

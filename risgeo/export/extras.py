@@ -11,15 +11,22 @@ from risgeo.errors import InputError
 if TYPE_CHECKING:
     from risgeo.export.content import Content
 
-NAMES = {"gpkg": "plan.gpkg", "kml": "plan.kml", "csv": "installation.csv", "png": "plan.png"}
+NAMES = {
+    "gpkg": "plan.gpkg",
+    "kml": "plan.kml",
+    "csv": "installation.csv",
+    "png": "plan.png",
+    "pdf": "plan.pdf",
+}
 """The file that each kind has in a result folder."""
-OF_NETWORKS = {kind: NAMES[kind] for kind in ("gpkg", "csv")}
+OF_NETWORKS = {kind: NAMES[kind] for kind in ("gpkg", "csv", "pdf")}
 
 _WRITERS = {
     ".gpkg": ("geopackage", "write_geopackage"),
     ".kml": ("kml", "write_kml"),
     ".csv": ("installation", "write_installation"),
     ".png": ("figure", "write_figure"),
+    ".pdf": ("pdf.document", "write_pdf"),
 }
 
 

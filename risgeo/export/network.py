@@ -40,8 +40,12 @@ def write_extra(content: NetworkContent, path: Path) -> None:
         write_installation(content, path)
     elif path.suffix.lower() == ".gpkg":
         write_layers(content.layers, path)
+    elif path.suffix.lower() == ".pdf":
+        from risgeo.export.pdf.document import write_pdf  # matplotlib is slow to import
+
+        write_pdf(content, path)
     else:
-        raise InputError(f"A network cannot be written as {path.name}. Use .gpkg or .csv.")
+        raise InputError(f"A network cannot be written as {path.name}. Use .pdf, .gpkg or .csv.")
 
 
 def _table(content: NetworkContent) -> pandas.DataFrame:

@@ -79,12 +79,12 @@ class Network:
     def save(
         self, folder: str | PathLike[str], *, overwrite: bool = False, exports: str | Iterable[str] = ()
     ) -> Path:
-        """Write the result folder, whole or not at all. `exports` adds "gpkg", "csv" or "all"."""
+        """Write the result folder, whole or not at all. `exports` adds "gpkg", "csv", "pdf" or "all"."""
         network.write_network(self._content, self._inputs, Path(folder), overwrite, exports)
         return Path(folder)
 
     def export(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
-        """Write one file, by its suffix: a .gpkg, or an installer's .csv."""
+        """Write one file, by its suffix: a .gpkg, an installer's .csv or a report as .pdf."""
         file = Path(path)
         with staged(file.parent, overwrite, [file.name]) as scratch:
             network.write_extra(self._content, scratch / file.name)

@@ -82,13 +82,13 @@ class Result:
     ) -> Path:
         """Write the result folder, whole or not at all, and return its path.
 
-        `exports` adds any of "gpkg", "kml", "csv" and "png", or "all".
+        `exports` adds any of "gpkg", "kml", "csv", "png" and "pdf", or "all".
         """
         write_result(self._content, self._inputs, Path(folder), overwrite, exports)
         return Path(folder)
 
     def export(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
-        """Write one file, by its suffix: a .gpkg, a .kml, an installer's .csv or a .png."""
+        """Write one file, by its suffix: a .gpkg, a .kml, an installer's .csv, a .png or a report as .pdf."""
         file = Path(path)
         with staged(file.parent, overwrite, [file.name]) as scratch:
             extras.write(self._content, scratch / file.name)

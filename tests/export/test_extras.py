@@ -94,10 +94,10 @@ def test_a_result_reopens_whole_and_saves_again(plan, folder, tmp_path):
 
 def test_a_result_without_panels_exports_too(tmp_path):
     saved = town.street(town.ALL_SERVED).save(tmp_path / "out", exports="all")
-    files = [tmp_path / f"a.{kind}" for kind in ("gpkg", "kml", "csv", "png")]
+    files = [tmp_path / f"a.{kind}" for kind in ("gpkg", "kml", "csv", "png", "pdf")]
     assert run("export", saved, *files).exit_code == 0
     assert files[2].read_text("utf-8-sig").splitlines() == [
-        "id,lon,lat,height_m,azimuth_deg,mount,carrier_id,carrier_name,existing"
+        "id,lon,lat,height_m,azimuth_deg,mount,carrier_id,carrier_name,existing,device,cost,place"
     ]
     assert "--overwrite" in run("export", saved, files[0]).stderr
     assert "no known suffix" in run("export", saved, tmp_path / "a.dxf").stderr

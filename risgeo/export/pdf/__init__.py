@@ -1,0 +1,1 @@
+"""plan.pdf: a short report for a client, which needs no browser."""
