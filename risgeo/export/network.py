@@ -13,6 +13,7 @@ from risgeo.export.csv import write_csv
 from risgeo.export.folder import NETWORK_FILES, NETWORK_LAYERS
 from risgeo.export.geopackage import write_layers
 from risgeo.export.installation import write_installation
+from risgeo.export.places import with_places_in_cells
 from risgeo.export.writer import Stored, writing
 
 
@@ -39,8 +40,12 @@ def write_extra(content: NetworkContent, path: Path) -> None:
         write_installation(content, path)
     elif path.suffix.lower() == ".gpkg":
         write_layers(content.layers, path)
+    elif path.suffix.lower() == ".pdf":
+        from risgeo.export.pdf.document import write_pdf  # matplotlib is slow to import
+
+        write_pdf(content, path)
     else:
-        raise InputError(f"A network cannot be written as {path.name}. Use .gpkg or .csv.")
+        raise InputError(f"A network cannot be written as {path.name}. Use .pdf, .gpkg or .csv.")
 
 
 def _table(content: NetworkContent) -> pandas.DataFrame:
@@ -59,6 +64,5 @@ def _table(content: NetworkContent) -> pandas.DataFrame:
 
 def read_network(stored: Stored) -> NetworkContent:
     sketches = stored.read("sketches.json", lambda path: dict(json.loads(path.read_bytes())))
-    return NetworkContent(
-        stored.summary, stored.settings, stored.layers(NETWORK_LAYERS), sketches, stored.points()
-    )
+    layers = with_places_in_cells(stored.layers(NETWORK_LAYERS))
+    return NetworkContent(stored.summary, stored.settings, layers, sketches, stored.points())

@@ -14,6 +14,7 @@ from risgeo.export.content import NetworkContent
 from risgeo.export.csv import csv_bytes
 from risgeo.export.fit_report import fit_files
 from risgeo.export.folder import staged
+from risgeo.export.places import with_places_in_cells
 from risgeo.export.writer import stored_inputs
 from risgeo.network.layers import merged_alternatives, merged_panels, ranked_cells
 from risgeo.network.outcome import NetworkOutcome
@@ -42,6 +43,7 @@ class Network:
             "cells": ranked_cells(outcome),
             "alternatives": merged_alternatives(outcome, summary["people"]["outdoors"]),
         }
+        layers = with_places_in_cells(layers)  # checkpoints may be older than places
         if summary["demand"] == "modelled":
             layers = {name: layer.assign(demand="modelled") for name, layer in layers.items()}
         sketches = {
@@ -77,12 +79,12 @@ class Network:
     def save(
         self, folder: str | PathLike[str], *, overwrite: bool = False, exports: str | Iterable[str] = ()
     ) -> Path:
-        """Write the result folder, whole or not at all. `exports` adds "gpkg", "csv" or "all"."""
+        """Write the result folder, whole or not at all. `exports` adds "gpkg", "csv", "pdf" or "all"."""
         network.write_network(self._content, self._inputs, Path(folder), overwrite, exports)
         return Path(folder)
 
     def export(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
-        """Write one file, by its suffix: a .gpkg, or an installer's .csv."""
+        """Write one file, by its suffix: a .gpkg, an installer's .csv or a report as .pdf."""
         file = Path(path)
         with staged(file.parent, overwrite, [file.name]) as scratch:
             network.write_extra(self._content, scratch / file.name)
