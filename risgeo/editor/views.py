@@ -8,21 +8,24 @@ import shapely
 from geopandas import GeoDataFrame
 
 from risgeo.editor.plans import Draft
-from risgeo.export import layers, wording
+from risgeo.export import layers, places, wording
 from risgeo.export.relief import landscape_of
 from risgeo.export.summary import summarise
 from risgeo.export.webmap.landscape_data import ground_data
 from risgeo.export.webmap.overlays import beside
 from risgeo.geometry.obstacles import outlines
+from risgeo.geometry.scene import Scene
+from risgeo.gis.crs import WGS84, transformer
 from risgeo.planning.choices import pinned_sites, with_bans
 from risgeo.planning.outcome import Outcome
+from risgeo.scenario.choices import Pin
 from risgeo.siting.problem import CoverProblem
 
 
 def scene_view(draft: Draft) -> dict[str, Any]:
     """What only a move of the station or a new cell changes."""
     outcome, table = draft.outcome, draft.outcome.scene.footprints
-    columns = table[["id", "building_id", "name", "kind", "base_m", "height_m", "height_source"]]
+    columns = table[["id", "building_id", "name", "address", "kind", "base_m", "height_m", "height_source"]]
     obstacles = layers.to_layer(
         outcome, columns, outlines(table.geometry.to_numpy(), table["radius_m"].to_numpy())
     )
@@ -49,6 +52,7 @@ def plan_view(draft: Draft) -> dict[str, Any]:
         "summary": summary,
         "words": {
             "count": wording.panel_count(summary),
+            "demand": wording.demand_name(summary),
             "proof": wording.proof(summary),
             "devices": wording.device_counts(summary),
             "alert": wording.unreachable(summary) if is_missed else wording.no_panels(summary),
@@ -57,7 +61,10 @@ def plan_view(draft: Draft) -> dict[str, Any]:
         "station": summary["station"] | {"azimuth_deg": outcome.settings.station.azimuth_deg},
         "choices": outcome.settings.choices.model_dump(mode="json"),
         "panels": rows,
-        "lost_pins": [pin.model_dump() for pin, site in zip(pins, sites, strict=True) if site is None],
+        "lost_pins": [
+            _lost(outcome.scene, pin) for pin, site in zip(pins, sites, strict=True) if site is None
+        ],
+        "banned": [_banned(outcome.scene, id_) for id_ in outcome.settings.choices.banned_carriers],
         "served": _features(outcome, layers.served(outcome)),
     }
 
@@ -81,9 +88,29 @@ def spots_view(draft: Draft, device: str | None, moved: int | None) -> list[dict
     )
     ranked = np.flatnonzero(is_offered)[np.argsort(-gains[is_offered], kind="stable")]
     best = ranked[np.unique(sites.spot[ranked], return_index=True)[1]]
-    return _rows(
-        layers.poses(outcome, sites[best], {"adds": gains[best], "device": names[sites.device[best]]})
-    )
+    key = {
+        "adds": gains[best],
+        "device": names[sites.device[best]],
+        "place": places.of_sites(scene, sites[best]),
+    }
+    return _rows(layers.poses(outcome, sites[best], key))
+
+
+def _lost(scene: Scene, pin: Pin) -> dict[str, Any]:
+    xy = np.array([transformer(WGS84, scene.footprints.crs).transform(pin.lon, pin.lat)])
+    return {"pin": pin.model_dump(), "place": places.of_points(scene, xy)[0]}
+
+
+def _banned(scene: Scene, id_: str) -> dict[str, Any]:
+    """A building or pole by its name, else by its place. One that is not in this cell has only its id."""
+    table = scene.footprints
+    buildings = table[(table["id"] == id_) | (table["building_id"] == id_)]
+    poles = scene.poles[scene.poles["id"] == id_].assign(address=None)
+    for kind, rows in (("building", buildings), ("pole", poles)):
+        if len(rows):
+            names = [*rows["name"].dropna(), *places.of_obstacles(scene, rows[:1])]
+            return {"id": id_, "title": names[0], "note": f"Banned {kind}"}
+    return {"id": id_, "title": id_, "note": "Banned, but not in this cell"}
 
 
 def _rows(points: GeoDataFrame) -> list[dict[str, Any]]:

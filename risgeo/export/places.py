@@ -38,6 +38,10 @@ def of_obstacles(scene: Scene, rows: GeoDataFrame) -> Geometries:
     return _places(scene, xy, rows["address"])
 
 
+def of_points(scene: Scene, xy: Floats) -> Geometries:
+    return _places(scene, xy, [None] * len(xy))
+
+
 def with_places(layer: GeoDataFrame, lon: Any, lat: Any) -> GeoDataFrame:
     """Points that an earlier version stored have none, and get theirs from their station at `lon`, `lat`."""
     given = layer["place"].tolist() if "place" in layer else [None] * len(layer)

@@ -164,6 +164,19 @@ def test_bans_and_a_drawn_cell_are_saved_and_repeat_from_the_scenario(editor, pl
     editor.page.wait_for_selector("#saved button")
 
 
+def test_panels_bans_and_lost_pins_are_named_by_place(editor, plan, address):
+    panels = plan().panels
+    assert editor.page.locator("#panel-list .carrier").all_inner_texts() == list(panels["place"])
+    lost = pins_of(panels[:1])[0] | dict(zip(("lon", "lat"), lonlat(0, 30), strict=True))
+    call(address, "edit", {"add": {"pins": [lost], "banned_carriers": [panels["obstacle_id"][0], "gone"]}})
+    editor.page.reload()
+    editor.settle()
+    titles = editor.page.locator("#chosen .carrier").all_inner_texts()
+    assert titles == ["30 m north of the station", HOSTILE, "gone"]
+    editor.press("#chosen", "Unpin")
+    assert call(address, "state")[1]["choices"]["pins"] == []
+
+
 def test_the_ground_tells_its_signal_and_paths(editor, plan, tmp_path):
     editor.click_at(*lonlat(42, 30))
     text = editor.page.inner_text("#reading:visible")

@@ -36,7 +36,7 @@ class Canvas {
     const filter = ({ properties }) => choices.banned_carriers.some((id) => [properties.id, properties.building_id].includes(id));
     L.geoJSON(scene.obstacles, { ...banned, filter }).addTo(marks);
     for (const ring of choices.banned_areas) L.polygon(ring.map(([lon, lat]) => [lat, lon]), banned).addTo(marks);
-    for (const each of lost) pin(at(each), "!", "off", "A pin that no longer works", null).addTo(marks);
+    for (const each of lost) pin(at(each.pin), "!", "off", "A pin that no longer works", null).addTo(marks);
 
     const placed = (marker, canMove) => {
       marker.options.draggable = canMove;

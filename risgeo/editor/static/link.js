@@ -44,9 +44,9 @@ function button(label, act) {
   return node;
 }
 
-function listItem(title, note, buttons, badge) {
+function listItem(title, notes, buttons, badge) {
   const [item, text, actions] = [element("li", ""), element("span", "", "text"), element("span", "", "actions")];
-  text.append(element("span", title, "carrier"), element("span", note, "note"));
+  text.append(element("span", title, "carrier"), ...notes.map((note) => element("span", note, "note")));
   actions.append(...buttons);
   item.append(...(badge ? [badge] : []), text, actions);
   return item;

@@ -5,7 +5,7 @@ function showResult(editor, { summary, words, panels }) {
     count: words.count,
     proof: words.proof[0].toUpperCase() + words.proof.slice(1),
     kinds: words.devices,
-    covered: `${summary.demand === "modelled" ? "Modelled outdoor" : "Outdoor"} demand covered`,
+    covered: `${words.demand} covered`,
     before: percent(before),
     achieved: percent(achieved),
     ceiling: `${summary.status === "budget" ? "" : `Target ${percent(target)}. `}Ceiling ${percent(ceiling)}.`,
@@ -41,7 +41,8 @@ function showResult(editor, { summary, words, panels }) {
     buttons[2].title = "Take it out, and pin the others where they are";
     if (panel.obstacle_id) buttons.push(button("Ban", () => editor.edit({ drop: { pins: panel.pin ? [panel.pin] : [] }, add: { banned_carriers: [panel.obstacle_id] } })));
     const badge = element("span", panel.id, `badge ${panel.pinned ? "pinned" : ""}`);
-    const item = listItem(carrier(panel), `${pose(panel)}; adds ${(100 * panel.coverage_share).toFixed(1)} points`, panel.existing ? [] : buttons, badge);
+    const notes = [carrier(panel), `${pose(panel)}; adds\u00a0${(100 * panel.coverage_share).toFixed(1)}\u00a0points`];
+    const item = listItem(panel.place, notes, panel.existing ? [] : buttons, badge);
     item.classList.toggle("fixed", panel.existing);
     return item;
   }
@@ -51,12 +52,13 @@ function showResult(editor, { summary, words, panels }) {
 function showChoices(editor) {
   const { choices, cell } = editor.state;
   const undone = (label, edit) => [button(label, () => editor.edit(edit))];
-  const named = (id) => editor.canvas.scene?.obstacles.features.find(({ properties }) => properties.building_id === id)?.properties.name;
+  // A ban is listed at once, and named when its plan comes.
+  const named = (id) => editor.plan?.banned.find((each) => each.id === id) ?? { id, title: "Banned carrier", note: id };
   const items = [
-    ...(editor.plan?.lost_pins ?? []).map((pin) => listItem("A pin that no longer works", "Its spot is banned, or has lost the station", undone("Unpin", { drop: { pins: [pin] } }))),
-    ...choices.banned_carriers.map((id) => listItem(named(id) ?? "Banned carrier", named(id) ? "Banned" : id, undone("Allow", { drop: { banned_carriers: [id] } }))),
-    ...choices.banned_areas.map((ring, n) => listItem(`Banned area ${n + 1}`, "", undone("Allow", { drop: { banned_areas: [ring] } }))),
-    ...(cell.length ? [listItem("Drawn cell", "", undone("Reset", { cell: [] }))] : []),
+    ...(editor.plan?.lost_pins ?? []).map(({ pin, place }) => listItem(place, ["This pin no longer works: its spot is banned, or has lost the station"], undone("Unpin", { drop: { pins: [pin] } }))),
+    ...choices.banned_carriers.map(named).map(({ id, title, note }) => listItem(title, [note], undone("Allow", { drop: { banned_carriers: [id] } }))),
+    ...choices.banned_areas.map((ring, n) => listItem(`Banned area ${n + 1}`, [], undone("Allow", { drop: { banned_areas: [ring] } }))),
+    ...(cell.length ? [listItem("Drawn cell", [], undone("Reset", { cell: [] }))] : []),
   ];
   $("#chosen ol").replaceChildren(...items);
   $("#chosen").hidden = !items.length;

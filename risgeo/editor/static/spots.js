@@ -29,7 +29,7 @@ class Spots {
 
   point(position) {
     const spot = this.nearest(position);
-    if (spot) this.tip.setLatLng(at(spot)).setContent(card(`Adds ${points(spot.adds)}`, pose(spot)));
+    if (spot) this.tip.setLatLng(at(spot)).setContent(card(`Adds ${points(spot.adds)}`, spot.place, pose(spot)));
     show(this.layer, this.tip, spot);
   }
 

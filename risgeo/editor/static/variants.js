@@ -58,7 +58,7 @@ function useVariants(editor) {
   });
 
   const row = (name) =>
-    listItem(name, "", [
+    listItem(name, [], [
       button("Open", () => editor.change("open", { name })),
       button("Compare", () => compare(name)),
       Object.assign(button("×", () => editor.change("forget", { name })), { ariaLabel: "Delete" }),
