@@ -58,13 +58,13 @@ def ground_view(draft: Draft, lon: float, lat: float) -> dict[str, Any]:
         "server": server,
         "station_snr_db": _db(direct),
         "chance": float(deployment.chance[point]),
-        "lines": [_of_station(draft, point), *_of_panels(outcome, point)],
+        "lines": [_of_station(draft, point), *_of_panels(draft, point)],
         "paths": paths,
     }
 
 
 def _db(ratio: float) -> float | None:
-    return round(10 * math.log10(ratio), 2) if ratio > 0 else None
+    return 10 * math.log10(ratio) if ratio > 0 else None
 
 
 def _routes(outcome: Outcome, point: int) -> list[Route]:
@@ -102,12 +102,16 @@ def _of_station(draft: Draft, point: int) -> str:
     )
 
 
-def _of_panels(outcome: Outcome, point: int) -> list[str]:
+def _of_panels(draft: Draft, point: int) -> list[str]:
+    outcome, rule = draft.outcome, draft.surveyed.rule
     coverage, deployment, scene = outcome.coverage, outcome.deployment, outcome.scene
     if (server := deployment.server[point]) == STATION:
         return []
     if server:
-        return [f"Panel {server - STATION} gives {deployment.snr_db[point]:.1f} dB."]
+        # A panel has a fade margin of its own, and may serve with less than the station needs.
+        need = f", where a panel needs {_db(rule.needed_by_panels[point]):.1f} dB"
+        need *= rule.service.rule != "sight"
+        return [f"Panel {server - STATION} gives {deployment.snr_db[point]:.1f} dB{need}."]
     n = np.searchsorted(coverage.shadow, point)
     if outcome.siting.reachable[n]:
         return ["Another panel could serve it, but this plan does without."]

@@ -1,7 +1,9 @@
 """Each action of the editor in Chromium, beside the plan that Python gives for the same wishes."""
 
 import json
+import re
 
+import pandas
 import pytest
 import rasterio
 import shapely
@@ -20,7 +22,8 @@ HOSTILE = '<img src=x onerror="document.title=1">{{7*7}}</script>'
 @pytest.fixture(scope="module")
 def home(tmp_path_factory):
     folder = tmp_path_factory.mktemp("editor")
-    town.blocks().assign(name=HOSTILE).to_file(folder / "town.gpkg")
+    canopy = town.frame(shapely.box(-46, -24, -38, -16), height_m=[4], min_height=[3.5])
+    pandas.concat([town.blocks(), canopy]).assign(name=HOSTILE).to_file(folder / "town.gpkg")
     tables = {
         "name": HOSTILE,
         "station": {"lon": town.LON, "lat": town.LAT},
@@ -92,6 +95,8 @@ def test_goals_and_devices_are_set_and_undone(editor, plan):
         editor.page.get_by_label(name, exact=True).check()
         editor.settle()
     assert editor.figures == figures(priced := plan(budget=5, devices="example")) != before
+    editor.tool("add")
+    assert editor.page.input_value("#new-device") in set(priced.panels["device"].mode())
     editor.page.reload()
     editor.settle()
     for _ in range(4):
@@ -192,6 +197,19 @@ def test_the_ground_tells_its_signal_and_paths(editor, plan, tmp_path):
     assert editor.page.locator("path.route").count() == editor.page.locator("#reading li").count() > 1
     editor.click_at(*lonlat(21, 21))
     editor.page.wait_for_selector("#reading:has-text('closed courtyard')")
+    editor.click_at(*lonlat(-42, -20))  # under the canopy
+    editor.page.wait_for_selector("#reading:not(:has-text('closed courtyard')):has-text('station')")
+
+
+def test_ground_that_a_panel_serves_tells_what_a_panel_needs(address, editor):
+    patches = call(address, "plan")[1]["plan"]["served"]["features"]
+    patch = next(each for each in patches if each["properties"]["state"] == "panels")
+    point = shapely.geometry.shape(patch["geometry"]).point_on_surface()
+    editor.click_at(point.x, point.y)
+    text = editor.page.inner_text("#reading:visible")
+    given, needed = re.search(r"gives (\S+) dB, where a panel needs (\S+) dB", text).groups()
+    assert float(given) >= float(needed) >= 26.6  # 20 dB, and 1.645 spreads of 4 dB
+    assert editor.page.locator("#reading li").first.inner_text().endswith(f"{given} dB")
 
 
 def test_variants_stand_side_by_side_and_names_stay_text(editor, plan):

@@ -16,7 +16,7 @@ class Spots {
       const look = { radius: 2.5 + 4 * share, fillColor: Spots.RAMP[Math.ceil(4 * share - 1e-6)], fillOpacity: 1, color: colour("ink"), weight: 0.7 };
       L.circleMarker(at(spot), { ...look, pane: "marks", interactive: false, className: "spot" }).addTo(this.layer);
     }
-    drawScale($("#spots-key .scale"), Spots.RAMP, "0", (100 * most).toFixed(1));
+    drawScale($("#spots-key .scale"), Spots.RAMP, "0", (100 * most).toFixed(2));
     $("#spots-key").hidden = false;
     if (!spots.length) complain(new Error("No free spot sees the station."));
   }

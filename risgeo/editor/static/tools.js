@@ -12,6 +12,7 @@ function useTools(editor) {
   const sketch = L.polygon([], { interactive: false, color: colour("ink"), weight: 2, dashArray: "5 5", fillOpacity: 0.08 });
   const [dots, paths] = [L.layerGroup(), L.layerGroup()];
   let [tool, corners, spots, moved, asked] = ["ask", [], null, null, null];
+  let hasChosenDevice = false;
   const map = () => editor.canvas?.map;
 
   function choose(name, panel = null) {
@@ -20,6 +21,9 @@ function useTools(editor) {
     $("#map").dataset.tool = name;
     $("#hint span").textContent = HINTS[name];
     $("#new-device").hidden = name !== "add" || $("#new-device").length < 2;
+    // At first, offer what the plan uses most: the catalogue's first may be too weak for any spot.
+    const [usual] = (editor.plan?.summary.devices ?? []).toSorted((one, other) => other.count - one.count);
+    if (!hasChosenDevice && [...$("#new-device").options].some(({ value }) => value === usual?.name)) $("#new-device").value = usual.name;
     drawCorners();
     spots?.close();
     const device = panel ? panel.device : $("#new-device").value || null;
@@ -104,7 +108,7 @@ function useTools(editor) {
     newMap.eachLayer((layer) => {
       if (!layer.feature?.properties.building_id) return;
       layer.on("click", (event) => {
-        if (tool === "ask") return;
+        if (tool === "ask") return layer.feature.properties.base_m > 0 && read(event.latlng); // there is ground under a canopy
         // The building's popup must not take the click.
         queueMicrotask(() => newMap.closePopup());
         if (tool === "carrier") ban(layer.feature.properties);
@@ -135,7 +139,10 @@ function useTools(editor) {
   }
 
   for (const radio of all("[name=tool]")) radio.addEventListener("change", () => choose(radio.value));
-  $("#new-device").addEventListener("change", () => choose("add"));
+  $("#new-device").addEventListener("change", () => {
+    hasChosenDevice = true;
+    choose("add");
+  });
   $("#finish").addEventListener("click", finish);
   document.addEventListener("keydown", ({ key }) => {
     if (key === "Enter") finish();
