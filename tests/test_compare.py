@@ -159,6 +159,7 @@ def test_the_page_shows_each_pair_and_names_stay_text(opened, folders, uniform):
     page.locator(".pin.device.before").first.click()
     for where in ("#pair", "#caveats", "#figures", "#settings", ".leaflet-popup"):
         assert NAME in page.text_content(where)
+    assert page.text_content(".leaflet-popup strong") in set(risgeo.load(folders[0]).panels["place"])
     assert page.locator("body img[src=x], b:not(.letter)").count() == 0
 
     page.select_option("#pair", index=2)

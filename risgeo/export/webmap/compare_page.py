@@ -19,7 +19,17 @@ _STYLES = ("map.css", "compare/compare.css")
 _SCRIPTS = ("common.js", "frame.js", "basemap.js", "pins.js", "compare/map.js")
 # Blue and vermilion stay apart under every common colour blindness.
 _TINTS = {"won": "#0072b2", "lost": "#e66a1f", "both": "#c4e0f3", "neither": "#ffffff"}
-_PANEL_COLUMNS = ("id", "mount", "carrier_name", "device", "existing", "height_m", "azimuth_deg", "geometry")
+_PANEL_COLUMNS = (
+    "id",
+    "place",
+    "mount",
+    "carrier_name",
+    "device",
+    "existing",
+    "height_m",
+    "azimuth_deg",
+    "geometry",
+)
 
 
 def build_comparison(compared: Compared) -> folium.Map:

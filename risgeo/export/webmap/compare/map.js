@@ -41,7 +41,7 @@ function drawPair(map, pair, plans) {
     const position = item.geometry.coordinates.slice(0, 2).reverse();
     const marker = pin(position, side === "shared" ? "=" : labels[0], `device ${side}`, labels.join(", "), item.properties.azimuth_deg);
     const lines = owners.map((n, k) => `Number ${twins[k].properties.id} of ${plans[n].name}`);
-    return { side, position, marker: marker.bindPopup(card(carrier(item.properties), pose(item.properties), ...lines)) };
+    return { side, position, marker: marker.bindPopup(card(item.properties.place, carrier(item.properties), pose(item.properties), ...lines)) };
   });
   for (const { marker } of [...stations, ...devices]) layers.addLayer(marker);
 
