@@ -22,12 +22,12 @@ function drawLandscape(map, { relief, trees }, cell) {
   refresh(true);
 }
 
-// One for each level, away from the other labels.
+// One for each level, away from the other labels and from the middle, where the station's pin would cover it.
 function contourLabels(contours, bounds) {
   const labels = new Map();
   const apart = bounds.getNorthWest().distanceTo(bounds.getSouthWest()) / 7;
   for (const [level, line] of [...contours].sort(([, one], [, other]) => other.length - one.length)) {
-    const free = line.filter((point) => bounds.contains(point) && [...labels.values()].every((other) => L.latLng(other).distanceTo(point) > apart));
+    const free = line.filter((point) => bounds.contains(point) && [bounds.getCenter(), ...labels.values()].every((other) => L.latLng(other).distanceTo(point) > apart));
     if (free.length && !labels.has(level)) labels.set(level, free[free.length >> 1]);
   }
   return labels;

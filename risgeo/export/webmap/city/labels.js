@@ -20,7 +20,8 @@ function nameCells(map, cells, choice) {
       const free = shifts
         .map((down) => home.add([0, down]))
         .filter((at) => cell.bounds.contains(map.containerPointToLatLng(at)) && view.contains(box(at)) && !taken.some((other) => other.overlaps(box(at, gap))));
-      const spot = free.find((at) => !dots.some((dot) => dot.overlaps(box(at)))) ?? free[0];
+      const clearOf = (marks) => free.find((at) => !marks.some((dot) => dot.overlaps(box(at))));
+      const spot = clearOf(dots) ?? clearOf(choice.isNear ? dotBoxes(map, [{ ...cell, panels: [] }]) : []) ?? free[0];
       if (!spot) continue;
       taken.push(box(spot));
       const icon = L.divIcon({ html: element("span", text), className: `cell-name ${cell === choice.cell ? "chosen" : ""}`, iconSize: [0, 0] });
