@@ -132,7 +132,7 @@ function drawPanels(map, plan, choice, refreshViews) {
     stopKeepingApart();
     const lettered = panels.find(({ id }) => id === choice.panel)?.lettered ?? [];
     stopKeepingApart = keepApart(map, [...panels, ...lettered], plan.station.position);
-    $("#spot-key").hidden = !allSpots && choice.panel === null;
+    $("#spot-key").hidden = !panels.some(({ spots }) => map.hasLayer(spots) && spots.getLayers().length);
     refreshViews();
   }
 
