@@ -35,13 +35,16 @@ class CellMap:
         self._kinds = {kind: rows.geometry.to_numpy() for kind, rows in basemap.groupby("kind")}
         self._cell = shapely.union_all(self._kinds["cell"])
         self._streets = basemap[basemap["kind"] == "street"]
-        self._trees, self._contours = list[shapely.Geometry](), list[shapely.Geometry]()
+        self._trees, self._contours = list[shapely.Geometry](), list[tuple[int, shapely.LineString]]()
+        self._keys = [("building", "Building"), *[("water", "Water")] * ("water" in self._kinds)]
         if land := content.landscape:
             squares = np.flatnonzero(land.bands["tree_height_m"] > 0)
             self._trees = list(regions(land.grid, squares, 0 * squares).values())
+            self._keys += [("trees", "Trees")] * bool(self._trees)
             if np.ptp(elevation_m := land.bands["elevation_m"].astype(float)) > 0:
-                found = relief.contours(land.grid, elevation_m, relief.contour_step_m(elevation_m))
-                self._contours = [line for _, line in found]
+                step_m = relief.contour_step_m(elevation_m)
+                self._contours = list(relief.contours(land.grid, elevation_m, step_m))
+                self._keys += [("contour", f"Contours, every {step_m} m")] * bool(self._contours)
 
     def whole(self, paper: Paper, height_pt: float) -> None:
         panels = self._layers["panels"]
@@ -55,14 +58,13 @@ class CellMap:
                 _xy(panel), str(panel.id), "muted" if panel.existing else "panel_mark", panel.azimuth_deg
             )
         self._names(frame)
+        self._levels(frame)
         marks = [
             ("station_mark", "Base station"),
             *[("panel_mark", "Panel, pointing where it faces")] * bool(len(panels)),
         ]
         marks += [("muted", "Existing panel")] * bool(panels["existing"].any())
-        paper.keys(
-            [*STATES.items(), ("building", "Building"), *[("trees", "Trees")] * bool(self._trees), *marks]
-        )
+        paper.keys([*STATES.items(), *self._keys, *marks])
 
     def close_up(self, paper: Paper, height_pt: float, number: int) -> None:
         """It takes in the panel's ground and its other spots, as far as they lie near."""
@@ -85,10 +87,10 @@ class CellMap:
             ("chosen", "Served by this panel"),
             ("panels", "By other panels"),
             ("station", "By the station"),
+            ("reachable", STATES["reachable"]),
+            ("station_mark", "Station"),
         ]
-        paper.keys(
-            [*keys, ("station_mark", "Beam from the station"), *[("ink", "Other spots")] * bool(spots)]
-        )
+        paper.keys([*keys, *[("ink", "Other spots")] * bool(spots)])
 
     def _is_served_by(self, number: int | None) -> Any:
         return np.array(
@@ -109,7 +111,7 @@ class CellMap:
             for tint in (*reversed(STATES), "chosen"):
                 frame.draw(served.geometry.to_numpy()[tints == tint], tint, tint, edge_pt)
         frame.draw(self._cell.buffer(2 * self._spacing_m).difference(self._cell), "paper")
-        frame.draw(self._contours, edge="contour", width_pt=0.3)
+        frame.draw([line for _, line in self._contours], edge="contour", width_pt=0.3)
         frame.draw(self._trees, "trees", alpha=0.5)
         shapes, is_wall, is_raised = (
             obstacles.geometry.to_numpy(),
@@ -141,12 +143,24 @@ class CellMap:
             frame.beams,
         )
         for name, x, y, turn_deg in found:
-            turned: dict[str, Any] = {"rotation": turn_deg, "rotation_mode": "anchor"}
-            halo = [withStroke(linewidth=1.8, foreground="white", alpha=0.85)]
-            frame.label((x, y), printable(name), _NAME_PT, "white", path_effects=halo, **turned)
-            frame.label(
-                (x, y), printable(name), _NAME_PT, "ink", **turned
-            )  # a halo's text cannot be searched
+            _haloed(frame, (x, y), printable(name), "ink", rotation=turn_deg, rotation_mode="anchor")
+            frame.taken.append(shapely.Point(x, y).buffer(width_pt(name, _NAME_PT) * frame.point_m / 4))
+
+    def _levels(self, frame: Frame) -> None:
+        """One label for each elevation, in the cell and clear of the others."""
+        for level in sorted({level for level, _ in self._contours}):
+            lines = [line for own, line in self._contours if own == level]
+            spots = shapely.points(shapely.get_coordinates(shapely.segmentize(lines, 10 * frame.point_m)))
+            is_near = shapely.dwithin(shapely.geometrycollections(frame.taken), spots, 28 * frame.point_m)
+            if len(free := spots[shapely.contains(self._cell, spots) & ~is_near]):
+                frame.taken.append(spot := free[len(free) // 2])
+                _haloed(frame, spot.coords[0], f"{level} m", "contour")
+
+
+def _haloed(frame: Frame, xy: Any, text: str, colour: str, **more: Any) -> None:
+    halo = [withStroke(linewidth=1.8, foreground="white", alpha=0.85)]
+    frame.label(xy, text, _NAME_PT, "white", path_effects=halo, **more)
+    frame.label(xy, text, _NAME_PT, colour, **more)  # a halo's text cannot be searched
 
 
 def letter(rank: int) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
+from matplotlib.patches import Circle, Rectangle
 from matplotlib.transforms import Affine2D
 
 from risgeo.export.palette import COLOURS
@@ -14,6 +14,7 @@ from risgeo.export.pdf.lettering import families, width_pt, wrapped
 WIDTH_PT, HEIGHT_PT, MARGIN_PT = 595.28, 841.89, 48.0
 ROOM_PT, BOTTOM_PT = WIDTH_PT - 2 * MARGIN_PT, HEIGHT_PT - 58
 _BODY_PT, _LEADING, _RULE = 9.0, 1.42, "#dde1e6"
+_ROUND_KEYS = ("panel_mark", "muted", "ink")  # the colours of pins
 
 
 def style(text: str, size_pt: float, colour: str = "ink", bold: bool = False) -> dict[str, Any]:
@@ -116,12 +117,18 @@ class Paper:
             self.y += height_pt + 6
 
     def keys(self, entries: Iterable[tuple[str, str]]) -> None:
-        """A legend of colours and their labels."""
+        """A legend of colours and their labels. Each key has the shape of what it stands for."""
         x, self.y = self.left, self.y + 14
         for colour, label in entries:
             if x + 11 + width_pt(label, 7.5) > self.left + self.room:
                 x, self.y = self.left, self.y + 12
-            self.box(x, self.y - 7, 8, 8, colour, "outline")
+            if colour in _ROUND_KEYS:
+                dot = Circle((x + 4, self.y - 3), 4, fc=COLOURS[colour], lw=0, transform=self._points)
+                self.figure.add_artist(dot)
+            elif colour == "contour":
+                self.box(x, self.y - 3.4, 8, 0.8, colour)
+            else:
+                self.box(x, self.y - 7, 8, 8, colour, "outline")
             self.put(x + 11, self.y, label, 7.5)
             x += 22 + width_pt(label, 7.5)
         self.y += 4
