@@ -83,12 +83,21 @@ def test_stored_results_export(folder, count, tmp_path):
     assert pages(tmp_path / "a.pdf") == count
 
 
-def test_a_network_has_a_map_and_a_table_of_its_cells():
+def test_a_network_has_a_map_and_tables_of_its_cells_and_panels():
     network = risgeo.load(STORED / "network_1")
     first, second = sheets(network)
     for cell in network.cells.itertuples():
         assert cell.station_id in first.split()
         assert f"{cell.coverage_achieved:.1%} {cell.people_added:,.0f}" in second
+    for panel in network.panels.itertuples():
+        assert f"{panel.station_id} {panel.id_in_cell} {panel.place}" in second
+
+
+def test_contours_have_their_elevations_and_a_key(tmp_path):
+    terrain = town.write_heights(tmp_path / "a.tif", lambda x, y: 300 + 0.08 * x, 5)
+    first = sheets(town.street(terrain=terrain, panels=0, grid_m=8))[0]
+    assert "Contours, every 2 m" in first
+    assert len(set(re.findall(r"\b(?:29|30)\d m", first))) > 2
 
 
 def test_a_long_list_runs_on_with_its_head_and_no_panels_need_no_sheets():

@@ -46,6 +46,7 @@ def compose(content: Content | NetworkContent, finished: Callable[[Figure], None
         paper.turn()
         findings.details(paper, content)
         city.cell_table(paper, content)
+        sheets.panel_list(paper, content)
     else:
         cell_map = CellMap(content)
         cell_map.whole(paper, height_pt)

@@ -6,22 +6,28 @@ from typing import Any
 from pandas import DataFrame
 
 from risgeo.export import wording
-from risgeo.export.content import Content
+from risgeo.export.content import Content, NetworkContent
 from risgeo.export.pdf.cell_map import CellMap, letter
 from risgeo.export.pdf.paper import Paper
 from risgeo.export.places import compass
 
 Row = Mapping[str, Any]
 
-_MAP_PT = 300.0
+_MAP_PT, _MOST_IN_NETWORK = 300.0, 200
 
 
-def panel_list(paper: Paper, content: Content) -> None:
-    summary, panels = content.summary, _rows(content.layers["panels"])
-    if not panels:
+def panel_list(paper: Paper, content: Content | NetworkContent) -> None:
+    """A network's are numbered cell by cell, as on its map."""
+    summary, layer, is_network = (
+        content.summary,
+        content.layers["panels"],
+        isinstance(content, NetworkContent),
+    )
+    if not (panels := _rows(layer[:_MOST_IN_NETWORK] if is_network else layer)):
         return
-    columns = {
-        "No.": (0.6, "l", [str(panel["id"]) for panel in panels]),
+    columns = {"Station": (1.6, "l", [panel["station_id"] for panel in panels])} if is_network else {}
+    columns |= {
+        "No.": (0.6, "l", [str(panel.get("id_in_cell", panel["id"])) for panel in panels]),
         "Place": (4.6, "l", [panel["place"] + " (existing)" * panel["existing"] for panel in panels]),
         "Mount": (1.4, "l", [wording.MOUNTS.get(panel["mount"], "Free-standing") for panel in panels]),
     }
@@ -32,6 +38,8 @@ def panel_list(paper: Paper, content: Content) -> None:
     shares, aligns, texts = zip(*columns.values(), strict=True)
     paper.heading("Where they go")
     paper.table(shares, "".join(aligns), zip(*texts, strict=True), list(columns))
+    if len(layer) > len(panels):
+        paper.note(f"The other {len(layer) - len(panels):,} panels are in panels.geojson.")
 
 
 def panel_sheets(paper: Paper, content: Content, cell_map: CellMap) -> None:
