@@ -108,7 +108,8 @@ def azimuths_deg(table: DataFrame, source: str, account: Account) -> Floats:
     """NaN where a row has none."""
     column = columns.use_measure(table, azimuth_names(table), "azimuth", account)
     if column is not None and table[column].dtype.kind in "fi" and units.angle_unit_deg(column) in (None, 1):
-        table = table.assign(**{column: np.fmod(table[column], 360)})  # a turn that was added may pass north
+        given = table[column]  # a turn that was added may pass north, but 999 is a mark for no value
+        table = table.assign(**{column: np.fmod(given, 360).where(given.abs() < 720, given)})
     return np.array(
         [
             math.nan
