@@ -47,7 +47,8 @@ def least_cost(problem: CoverProblem, need: float, node_limit: int, known: Seque
         cover = least_cover(problem, need, node_limit)
         return Cheapest(cover.sites, round(cover.lower_bound * float(prices[0]), _DECIMALS))
     priced = Priced.of(problem)
-    good = [each.sites for each in (*known, *priced.frontier(need, 0)) if each.covered >= need - TOLERANCE]
+    steps = sorted((*known, *priced.frontier(need, 0)), key=lambda each: -each.covered)
+    good = [each.sites for each in steps if each.covered >= need - TOLERANCE]
     sites = min(good or [least_cover(problem, need, node_limit).sites], key=problem.cost)
     need = min(need, problem.covered(sites))
     plans, bound = _cheapen(problem, priced.relaxed, sites, need, 0.0, node_limit)
