@@ -26,9 +26,10 @@ def plan_and_report(
 ) -> None:
     """`arguments` go to `risgeo.plan`."""
     from risgeo.export.folder import RESULT_FILES, check_destination, claimed
+    from risgeo.planning.compiling import second_compiler
     from risgeo.scenario.resolve import parse_assignments
 
-    with exit_on_bad_input(), claimed(out), progress_bars(quiet) as progress:
+    with exit_on_bad_input(), claimed(out), progress_bars(quiet) as progress, second_compiler():
         settings = parse_assignments(assignments or [])
         check_destination(out, overwrite, [*RESULT_FILES, *extras.file_names(exports or [])])
         plan = risgeo.plan(

@@ -94,12 +94,6 @@ def sight_rows(obstacles: Obstacles, observers: Floats, targets: Floats, progres
     return rows
 
 
-def compile_kernels() -> None:
-    """Fill the cache, so that several processes do not each compile the same."""
-    none = np.zeros(0)
-    sight_rows(Obstacles(none.astype(object), none, none, none, none.astype(np.int64)), *np.zeros((2, 1, 3)))
-
-
 def first_blockers(obstacles: Obstacles, observer: Floats, targets: Floats) -> Ints:
     """The owner of the first obstacle on the way to each target, or -1. All points are in the open."""
     if not len(targets):

@@ -4,9 +4,8 @@ from numbers import Integral
 from typing import Any
 
 from risgeo.errors import InputError
-from risgeo.geometry.sight import compile_kernels
 from risgeo.network.workers import ThisProcess, Workers
-from risgeo.propagation.tracer.trace import compile_tracer
+from risgeo.planning.compiling import compile_rates, compile_sight, compile_siting, compile_tracer
 from risgeo.radio.beamforming.api import beamform
 from risgeo.scenario.settings import Rates
 from risgeo.support.progress import Progress
@@ -32,9 +31,12 @@ def open_workers(
     count = min(count or cpu_count(), cpu_count(), n_cells)
     if count == 1:
         return ThisProcess()
-    compile_kernels()  # here, where the user is told of it
+    compile_sight()  # here, where the user is told of it, and not in each process
     if is_traced:
         compile_tracer()
+    compile_siting()
+    if rates.enabled:
+        compile_rates()
     if rates.enabled and not is_traced:
         beamform([[1.0]], [[[[1.0]]]], 1.0, 1.0, rates.beamformer)
     return Processes(count)

@@ -6,7 +6,6 @@ from functools import cached_property
 from itertools import chain
 
 import numpy as np
-import shapely
 
 from risgeo.geometry.crowns import Crowns
 from risgeo.geometry.obstacles import Obstacles
@@ -95,11 +94,16 @@ def start_run(
     )
 
 
-def compile_tracer() -> None:
-    """Fill the cache, so that several processes do not each compile the same."""
-    one = np.ones(1)
-    block = Obstacles(np.array([shapely.box(5, 5, 9, 9)]), 0 * one, 0 * one, 9 * one, np.zeros(1, np.int64))
-    trace(block, np.ones(3), np.full((1, 3), 2.0), 28e9, Propagation(), Antenna(), one > 0)
+def compile_straight_ways(obstacles: Obstacles) -> None:
+    """Fill the cache with the last kernels of a trace, and with few others."""
+    station, ends, no = np.ones(3), np.full((1, 3), 2.0), np.zeros(1, bool)
+    box, antenna, options = np.array([-9.0, -9.0, 9.0, 9.0]), Antenna(), Propagation()
+    walls = walls_of(obstacles.surfaces, 0 * station, box)
+    marks = targets_of(walls, ends, np.zeros(1), cover_of(obstacles.surfaces, ends), no, no)
+    physics = physics_of(28e9, options, antenna)
+    Run(obstacles, station, walls, physics, options, box, marks, True, Received.nothing(1)).paths(
+        antenna, 28e9, ends
+    )
 
 
 @dataclass(frozen=True)
