@@ -1,5 +1,6 @@
 """The command line: parses, calls the API, prints."""
 
+import gc
 from typing import Annotated
 
 import typer
@@ -16,6 +17,8 @@ from risgeo.cli.network import network
 from risgeo.cli.plan import plan
 from risgeo.cli.serve import serve
 from risgeo.cli.study import study
+
+_YOUNG_OBJECTS = 50_000  # between searches for cycles: imports and compiling make millions that last
 
 app = typer.Typer(cls=Commands, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (demo, plan, serve, network, calibrate, compare, export, study, inspect, init):
@@ -38,4 +41,8 @@ def _root(
 
 
 def main() -> None:
-    app(prog_name="risgeo")
+    gc.set_threshold(_YOUNG_OBJECTS)
+    try:
+        app(prog_name="risgeo")
+    finally:
+        gc.freeze()  # or Python would search all objects for cycles once more, as it ends
