@@ -1,7 +1,9 @@
 """Writing a network's result folder, and reading it back."""
 
 import json
+import secrets
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import pandas
@@ -24,15 +26,29 @@ def write_network(
     overwrite: bool,
     exports: Iterable[str],
 ) -> None:
-    from risgeo.export.webmap import build_city_map  # folium is slow to import
-
     wanted = extras.file_names(exports, extras.OF_NETWORKS)
     with writing(content, inputs, folder, overwrite, NETWORK_FILES, wanted) as (scratch, wanted):
         write_csv(_table(content), scratch / "cells.csv")
-        (scratch / "sketches.json").write_text(json.dumps(content.sketches, indent=0), "ascii")
-        build_city_map(content).save(scratch / "map.html")
+        with (scratch / "sketches.json").open("w", encoding="ascii") as file:
+            json.dump(content.sketches, file, indent=0)
+        _write_map(content, scratch / "map.html")
         for name in wanted:
             write_extra(content, scratch / name)
+
+
+def _write_map(content: NetworkContent, path: Path) -> None:
+    """Making a page copies it many times, so the sketches, which are most of it, go in afterwards."""
+    from risgeo.export.webmap import build_city_map  # folium is slow to import
+    from risgeo.export.webmap.city_data import shown_sketches
+
+    mark = secrets.token_hex(8)
+    page = build_city_map(replace(content, sketches=dict.fromkeys(content.sketches, mark)))
+    before, *_, after = page.get_root().render().split(f'"{mark}"')
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.write(before)
+        for n, sketch in enumerate(shown_sketches(content)):
+            file.write("," * (n > 0) + json.dumps(sketch).replace("<", "\\u003c"))
+        file.write(after)
 
 
 def write_extra(content: NetworkContent, path: Path) -> None:

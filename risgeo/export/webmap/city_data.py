@@ -19,11 +19,15 @@ _PANEL_COLUMNS = [
 ]
 
 
+def shown_sketches(content: NetworkContent) -> list[str]:
+    """In a very large network, only the cells of the highest ranks keep theirs."""
+    sketches = [content.sketches[name] for name in content.layers["cells"]["station_id"]]
+    return sketches[: np.searchsorted(np.cumsum([len(sketch) for sketch in sketches]), _SKETCH_BYTES)]
+
+
 def city_data(content: NetworkContent) -> dict[str, Any]:
-    """In a very large network, only the cells of the highest ranks keep their sketches."""
     cells, panels, settings = content.layers["cells"], content.layers["panels"], content.settings
-    lon, sketches = cells["lon"].iloc[0], [content.sketches[name] for name in cells["station_id"]]
-    fitting = int(np.searchsorted(np.cumsum([len(sketch) for sketch in sketches]), _SKETCH_BYTES))
+    lon = cells["lon"].iloc[0]
     cells = cells.set_geometry(cells.geometry.simplify(_OUTLINE_DEG))
     cells = cells.assign(lon=lon + (cells["lon"] - lon + 180) % 360 - 180)
 
@@ -51,6 +55,6 @@ def city_data(content: NetworkContent) -> dict[str, Any]:
         .to_numpy()
         .tolist(),
         "panels": features(panels[panels.columns.intersection(_PANEL_COLUMNS)]),
-        "sketches": sketches[:fitting],
+        "sketches": shown_sketches(content),
         "ramps": {"added": ramp("Oranges"), "coverage": ramp("Blues")},
     }
