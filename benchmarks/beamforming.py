@@ -4,8 +4,6 @@ The converged rate is the mean over the drops of the best that either finds in 5
 then gets the fewest iterations with which its mean is 99% of that.
 """
 
-import importlib.util
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -14,33 +12,34 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import risgeo
-from benchmarks.common import data_folder, fastest, print_table, reference_cells
+from benchmarks import plain
+from benchmarks.common import fastest, print_table, reference_cells
 from risgeo.placement.drops import independent_drops
+from risgeo.propagation.links import Links
 from risgeo.radio.beamforming.duality import Duality
 from risgeo.radio.channel import Channel, sum_rate_bps_hz
+from risgeo.radio.paper_model import PaperModel
 from risgeo.support.arrays import Floats
 
 DROPS, CONVERGED = 12, 500
 ITERATIONS = (*range(1, 13), 14, 16, 18, 20, 23, 26, 30, 35, 40, 50, 60, 80, 100, 150, 200, 300, CONVERGED)
 
 
-def prototype() -> Any:
-    path = data_folder().parent / "prototypes" / "beamforming.py"
-    if not path.exists():
-        sys.exit(f"The peer, {path}, is missing; see docs/development.md.")
-    spec = importlib.util.spec_from_file_location("prototype", path)
-    spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
-    return module
-
-
-def rician_drops(peer: Any, n_panels: int, n_elements: int) -> list[Channel]:
-    """The prototype's own. The first user's cascade serves as the feed of the factored form."""
-    rng = np.random.default_rng(1)
-    drawn = [peer.instance(rng, J=n_panels, N=n_elements) for _ in range(DROPS)]
-    return [
-        Channel(direct, cascade[:, 0].copy(), cascade[..., 0] / cascade[:, :1, :, 0])
-        for direct, cascade in drawn
-    ]
+def rician_drops(n_panels: int, n_elements: int) -> list[Channel]:
+    """Under the paper's model: five users and the panels within 20 m, and two users in five in sight."""
+    rng, model, drops = np.random.default_rng(1), PaperModel(n_elements=n_elements), []
+    for _ in range(DROPS):
+        panels, users = (rng.uniform((0, -20, 0), (40, 20, 0), (count, 3)) for count in (n_panels, 5))
+        links = Links(
+            np.zeros(3),
+            panels,
+            rng.uniform(0, 360, n_panels),
+            users,
+            rng.random(5) < 0.4,
+            np.ones((n_panels, 5), bool),
+        )
+        drops.append(replace(model.draw(links, rng), statistics=None))
+    return drops
 
 
 def street_drops() -> tuple[list[Channel], float, float]:
@@ -56,13 +55,11 @@ def street_drops() -> tuple[list[Channel], float, float]:
     return channels[:DROPS], simulator.system.power_w, simulator.system.noise_w
 
 
-def compare(
-    peer: Any, channels: Sequence[Channel], power_w: float, noise_w: float, factored: bool
-) -> list[str]:
+def compare(channels: Sequence[Channel], power_w: float, noise_w: float, factored: bool) -> list[str]:
     dense = [(channel.direct, channel.cascade, power_w, noise_w) for channel in channels]
 
     def theirs(iterations: int) -> list[Any]:
-        return [peer.solve_direct(*problem, iterations) for problem in dense]
+        return [plain.solve(*problem, iterations) for problem in dense]
 
     def ours(iterations: int) -> list[Any]:
         if factored:
@@ -94,15 +91,14 @@ def compare(
 
 
 def rows() -> Iterator[list[object]]:
-    peer = prototype()
     for n_elements in (100, 4096):
         for n_panels in (1, 2):
-            channels, factored = rician_drops(peer, n_panels, n_elements), n_elements > 100
+            channels, factored = rician_drops(n_panels, n_elements), n_elements > 100
             yield [
                 f"N = {n_elements:,}, J = {n_panels}, Rician",
-                *compare(peer, channels, 1.0, 1e-13, factored),
+                *compare(channels, 1.0, 1e-13, factored),
             ]
-    yield ["N = 4,096, Helsinki under `street`", *compare(peer, *street_drops(), True)]
+    yield ["N = 4,096, Helsinki under `street`", *compare(*street_drops(), True)]
 
 
 def main() -> None:
@@ -113,7 +109,7 @@ def main() -> None:
                 "Converged, bit/s/Hz",
                 "By default",
                 "risgeo: time; iterations; rate",
-                "`solve_direct`",
+                "Plain numpy",
                 "Ratio",
             ],
             rows(),

@@ -8,7 +8,7 @@ import numpy as np
 import pandas
 
 import risgeo
-from benchmarks.common import data_folder, print_table, reference_cells, run
+from benchmarks.common import data_folder, has_data, print_table, reference_cells, run
 from risgeo.gis.crs import WGS84, transformer
 from tests import durham
 
@@ -30,7 +30,7 @@ def _rows() -> Iterator[list[object]]:
 
 
 def _many_readings() -> None:
-    arguments, rng = reference_cells()["Sao Paulo"], np.random.default_rng(0)
+    arguments, rng = next(iter(reference_cells("Sao Paulo").values())), np.random.default_rng(0)
     outcome = risgeo.plan(**arguments, panels=0, coverage_only=True).outcome
     where = rng.choice(np.flatnonzero(outcome.signal.direct_snr > 1e-5), 100_000)
     xy = outcome.scene.demand.xyz[where, :2] + rng.uniform(-1, 1, (len(where), 2))
@@ -52,5 +52,6 @@ def _many_readings() -> None:
 
 def main() -> None:
     header = ("3GPP UMa", "Traced", "Distance alone", "Calibrated", "As its report states", "Best reference")
-    print_table(("Cell", "Bins", *header), _rows())
+    if has_data():
+        print_table(("Cell", "Bins", *header), _rows())
     _many_readings()

@@ -94,7 +94,7 @@ def overhead(name: str, tuner: Tuner, rates: Rates) -> list[object]:
 
 def main() -> None:
     with threadpool_limits(1), one_thread():
-        cells = [(name, *exhausted(name)) for name in SITE_SPACING_M]
+        cells = [(name, *exhausted(name)) for name in reference_cells(*SITE_SPACING_M)]
         header = ["Cell", "Site spacing", "Feasible placements", "Coverage-only", "Random search"]
         print_table([*header, "Bayesian search", "Its worst seed"], (quality(*cell) for cell in cells))
         print()
