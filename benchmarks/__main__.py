@@ -11,6 +11,7 @@ NAMES = (
     "beamforming",
     "search",
     "whole_run",
+    "release",
     "landscape",
     "sturdiness",
     "calibration",
@@ -19,6 +20,7 @@ NAMES = (
     "growth",
     "reading",
     "network",
+    "city",
     "paper",
 )
 

@@ -63,20 +63,23 @@ class Run(NamedTuple):
 
     def stages(self) -> list[str]:
         """Seconds for each of `STAGES`, and the peak memory."""
-        inner = list(self.summary["seconds"].values())
+        inner = [self.summary["seconds"][name] for name in _STAGE_KEYS]
         times = (self.seconds - sum(inner), *inner, self.seconds)
         return [*(f"{seconds:.1f}" for seconds in times), f"{self.mebibytes:.0f} MiB"]
 
 
-STAGES = ("Start-up, s", "Read", "Signal", "Count", "Rates", "Export", "Whole", "Memory")
+_STAGE_KEYS = ("read", "visibility", "siting", "placement", "trust", "export")
+STAGES = ("Start-up, s", "Read", "Signal", "Count", "Rates", "Trust", "Export", "Whole", "Memory")
 
 
-def run(command: str, arguments: dict[str, Any], *flags: str, **environment: str) -> Run:
+def run(
+    command: str, arguments: dict[str, Any], *flags: str, python: str = sys.executable, **environment: str
+) -> Run:
     """One risgeo command in a process of its own."""
     given = [f"--{name}={value}" for name, value in arguments.items() if value is not None]
     with tempfile.TemporaryDirectory() as folder:
         out, start = Path(folder, "out"), time.perf_counter()
-        words = [sys.executable, "-m", "risgeo", command, *given, *flags, f"--out={out}", "-q"]
+        words = [python, "-P", "-m", "risgeo", command, *given, *flags, f"--out={out}", "-q"]
         process = subprocess.Popen(words, env=os.environ | environment)
         _, _, usage = os.wait4(process.pid, 0)
         seconds, summary = time.perf_counter() - start, json.loads((out / "summary.json").read_text())
