@@ -1,0 +1,32 @@
+"""The recipes and the notebook, as they are written."""
+
+import json
+import re
+import shlex
+from pathlib import Path
+
+from typer.testing import CliRunner
+
+from risgeo.cli import app
+
+ROOT = Path(__file__).parents[1]
+
+
+def test_every_recipe_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("data", "examples"):
+        Path(name).symlink_to(ROOT / name)
+    commands = re.findall(r"^risgeo (.*)", (ROOT / "docs/recipes.md").read_text(), re.MULTILINE)
+    for words in map(shlex.split, commands):
+        assert CliRunner().invoke(app, words, catch_exceptions=False).exit_code == 0, words
+        assert Path(words[-1]).exists()
+    assert len(commands) > 5
+
+
+def test_the_notebook_runs():
+    scope = {}
+    for cell in json.loads((ROOT / "examples/what_if.ipynb").read_text())["cells"]:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), scope)
+    assert "leaflet" in scope["plan"]._repr_html_()
+    assert scope["sweep"]["panels"].is_monotonic_decreasing
