@@ -49,11 +49,21 @@ def test_an_upgrade_of_a_helper_reaches_the_cached_kernels_of_other_files(tmp_pa
     assert answers == [["14", "0"], ["14", "1"], ["210", "0"]]
 
 
+def lend_kernels(site):
+    """Saves compiling again. numba knows its cache by the times of the sources."""
+    for source in site.rglob("*.py"):
+        shutil.copystat(own := ROOT / source.relative_to(site), source)
+        for cached in own.parent.glob(f"__pycache__/{own.stem}.*.nb[ic]"):
+            (source.parent / "__pycache__").mkdir(exist_ok=True)
+            shutil.copy(cached, source.parent / "__pycache__")
+
+
 def test_the_demo_and_the_editor_run_from_a_wheel_outside_the_checkout(tmp_path, browser):
     python("-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path / "site")
         assert 0 < sum(item.file_size for item in wheel.infolist() if "/data/" in item.filename) < 1e6
+    lend_kernels(tmp_path / "site")
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
     python("-m", "risgeo", "demo", "--coverage-only", cwd=tmp_path, env=environment)
     assert str(tmp_path / "site") in (tmp_path / "risgeo-demo" / "scenario.toml").read_text()

@@ -172,7 +172,8 @@ def test_rates_in_megabits_and_by_user(plan):
     summary, rates = plan.summary, plan.outcome.placement.user_rates["planned"] * 100
     assert summary["sum_rate_mbps"]["planned"]["mean"] == pytest.approx(rates.sum() / 64)
     assert summary["sum_rate_bps_hz"]["planned"]["mean"] == pytest.approx(rates.sum() / 6400)
-    assert (rates <= summary["user_rate_mbps"]["planned"]["p5"]).mean() == pytest.approx(0.05, abs=0.01)
+    p5 = summary["user_rate_mbps"]["planned"]["p5"]
+    assert (rates < p5).mean() - 0.01 <= 0.05 <= (rates <= p5).mean() + 0.01  # many tie at zero
 
 
 @pytest.mark.parametrize(

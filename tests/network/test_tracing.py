@@ -6,15 +6,15 @@ import pytest
 import shapely
 
 import risgeo
-from risgeo.planning import signals, traces
+from risgeo.planning import signals, ways
 from tests import city, town
 
 
 @pytest.fixture
 def traced(monkeypatch):
     """The position of each station, as often as it is traced."""
-    calls, trace = [], traces.trace
-    for module in (traces, signals):
+    calls, trace = [], ways.trace
+    for module in (ways, signals):
         monkeypatch.setattr(module, "trace", lambda *given: calls.append(tuple(given[1])) or trace(*given))
     return calls
 
