@@ -26,7 +26,7 @@ def lay_out(folder: Path, shape: tuple[int, int]) -> None:
     """Copies of the buildings, stations and people, in rows and columns."""
     home = data_folder() / "sao_paulo"
     buildings, listed = (
-        geopandas.read_file(home / "buildings.shp.zip"),
+        geopandas.read_file(home / "buildings.shp.zip", columns=[]),
         pandas.read_csv(home / "stations.csv"),
     )
     buildings = buildings.to_crs(crs := buildings.estimate_utm_crs())
