@@ -21,7 +21,6 @@ def rows() -> Iterator[list[object]]:
         ("warm-up", central[:1], 1, ["--set=search.evaluations=5"]),
         ("every tenth", every[::10], 2, ["--coverage-only"]),
         ("one district", central[:FEW], 2, ["--coverage-only"]),
-        ("all", every, 2, ["--coverage-only"]),
         ("one district", central[:FEW], 1, ["--coverage-only"]),
         (f"one district, budget of {BUDGET}", central[:FEW], 2, ["--coverage-only", f"--panels={BUDGET}"]),
         ("one district, with rates", central[:WITH_RATES], 2, []),
