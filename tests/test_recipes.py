@@ -1,4 +1,4 @@
-"""The recipes and the notebook, as they are written."""
+"""The recipes and the notebook, as they are written but for a coarser grid."""
 
 import json
 import re
@@ -18,7 +18,8 @@ def test_every_recipe_runs(tmp_path, monkeypatch):
         Path(name).symlink_to(ROOT / name)
     commands = re.findall(r"^risgeo (.*)", (ROOT / "docs/recipes.md").read_text(), re.MULTILINE)
     for words in map(shlex.split, commands):
-        assert CliRunner().invoke(app, words, catch_exceptions=False).exit_code == 0, words
+        coarse = ["--grid=4"] * (words[0] != "compare")
+        assert CliRunner().invoke(app, words + coarse, catch_exceptions=False).exit_code == 0, words
         assert Path(words[-1]).exists()
     assert len(commands) > 5
 

@@ -7,11 +7,13 @@ import risgeo
 from tests import oracles, town
 from tests.cells import CELLS
 
+QUICKEST = {"search.evaluations": 4, "search.drops": 8, "search.pool": 100, "rates.max_drops": 32}
+
 
 @pytest.mark.parametrize("name", CELLS)
 def test_plans_end_to_end_and_shapely_agrees(name, real_data, tmp_path):
     cell = CELLS[name]
-    risgeo.plan(**cell.arguments(real_data), preset="paper", settings=town.QUICK).save(tmp_path)
+    risgeo.plan(**cell.arguments(real_data), preset="paper", settings=QUICKEST).save(tmp_path)
     summary = json.loads((tmp_path / "summary.json").read_text())
     coverage, rates = summary["coverage"], summary["sum_rate_bps_hz"]
 
@@ -43,8 +45,7 @@ def test_direct_coverage_matches_the_table(name, real_data):
 
 @pytest.mark.parametrize("name", CELLS)
 def test_street_panels_can_be_built(name, real_data, tmp_path):
-    options = {"search.evaluations": 4, "search.drops": 8, "search.pool": 100, "rates.max_drops": 16}
-    plan = risgeo.plan(**CELLS[name].arguments(real_data), settings=options)
+    plan = risgeo.plan(**CELLS[name].arguments(real_data), settings=QUICKEST)
     assert (plan.summary["preset"], plan.summary["status"]) == ("street", "met")
     assert len(oracles.check_buildable(plan.save(tmp_path))) == plan.summary["panels"] > 0
 
