@@ -14,6 +14,7 @@ from risgeo.support.native import inline, kernel
 
 BASE, TOP, DENSITY, GAP = range(4)
 _STEP = 0.5  # of a square
+_RUN = 4  # samples between looks at the gap, which the processor would otherwise wait for each time
 
 
 class Crowns(NamedTuple):
@@ -75,13 +76,15 @@ def depth_m(crowns: Crowns, x: float, y: float, z: float, dx: float, dy: float, 
     count = int(length_m / (_STEP * crowns.spacing_m)) + 1
     n, per_m, inside, each, squares = 0, count / (length_m + 1e-9), 0.0, 1 / count, crowns.squares
     while n < count:
-        share = (n + 0.5) * each
-        row, column = square_at(crowns, x + share * dx, y + share * dy)
-        is_within = (squares[row, column, BASE] <= z + share * dz) & (
-            z + share * dz <= squares[row, column, TOP]
-        )
-        inside += squares[row, column, DENSITY] * is_within
-        n += 1 + int(squares[row, column, GAP] * per_m)
+        gap_m, after = 0.0, min(n + _RUN, count)
+        for sample in range(n, after):
+            share = (sample + 0.5) * each
+            row, column = square_at(crowns, x + share * dx, y + share * dy)
+            height = z + share * dz
+            is_within = (squares[row, column, BASE] <= height) & (height <= squares[row, column, TOP])
+            inside += squares[row, column, DENSITY] * is_within
+            gap_m = squares[row, column, GAP]
+        n = after + int(gap_m * per_m)
     return inside * length_m * each
 
 
