@@ -10,8 +10,9 @@ The kernels take it that both ends of a ray lie outside all prisms; `sight` sees
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
-from risgeo.geometry.overlooked import hide_behind_roofs, room_for
+from risgeo.geometry.overlooked import mark_over_roofs, room_for
 from risgeo.geometry.panorama import Panorama, hides_box, locate, look_around
 from risgeo.geometry.surfaces import CIRCLE, Surfaces, in_footprint
 from risgeo.geometry.tiles import Tiles
@@ -98,25 +99,29 @@ def _blocker(surfaces: Surfaces, view: Panorama, origin: Point, ray: Point, near
 
 
 @inline
-def _mark_row(
-    surfaces: Surfaces, view: Panorama, origin: Point, targets: Tiles, open_: Ints, row: Bits
-) -> None:
-    """`open_` is room for the targets that the horizon leaves open."""
-    (x, y, z), count = origin, 0
+def _list_seen(
+    surfaces: Surfaces, view: Panorama, origin: Point, targets: Tiles, open_: Ints, listed: NDArray[np.int32]
+) -> int:
+    """Fill `listed` with each target in sight and its bucket, and count them.
+
+    `open_` is room for the targets that the horizon leaves open.
+    """
+    (x, y, z), n_open, count = origin, 0, 0
     for tile in range(len(targets.boxes)):
         first, last, box = targets.first[tile], targets.first[tile + 1], targets.boxes[tile]
         if first < last and not hides_box(view, box[0] - x, box[1] - y, box[2] - x, box[3] - y):
             for t in range(np.uint64(first), np.uint64(last)):
                 bucket, nearness = locate(targets.x[t] - x, targets.y[t] - y)
-                seen, column = nearness > view.clear[bucket], np.uint64(targets.number[t])
-                row[column >> np.uint64(6)] |= np.uint64(seen) << (column & np.uint64(63))
-                open_[np.uint64(count)] = t
-                count += (nearness >= view.horizon[bucket]) & ~seen
-    for n in range(count):
+                seen = nearness > view.clear[bucket]
+                listed[np.uint64(count), 0], listed[np.uint64(count), 1] = t, bucket
+                open_[np.uint64(n_open)] = t
+                count += seen
+                n_open += (nearness >= view.horizon[bucket]) & ~seen
+    for n in range(n_open):
         ray = (targets.x[open_[n]] - x, targets.y[open_[n]] - y, targets.z[open_[n]] - z)
-        seen = _blocker(surfaces, view, origin, ray, False) < 0
-        column = np.uint64(targets.number[open_[n]])
-        row[column >> np.uint64(6)] |= np.uint64(seen) << (column & np.uint64(63))
+        listed[np.uint64(count), 0], listed[np.uint64(count), 1] = open_[n], locate(ray[0], ray[1])[0]
+        count += _blocker(surfaces, view, origin, ray, False) < 0
+    return count
 
 
 @kernel
@@ -128,9 +133,13 @@ def mark_visible(
     for o in range(len(observers)):
         x, y, z = observers[o, 0], observers[o, 1], observers[o, 2]
         view = look_around(surfaces, x, y, z, min(low, z), max(high, z), z)
-        _mark_row(surfaces, view, (x, y, z), targets, open_, rows[o])
+        count = _list_seen(surfaces, view, (x, y, z), targets, open_, room.listed)
         if len(view.below):
-            hide_behind_roofs(surfaces, view, x, y, z, targets, room, rows[o])
+            mark_over_roofs(surfaces, view, (x, y, z), low, targets, room, count, rows[o])
+        else:
+            for n in range(count):
+                column = np.uint64(targets.number[np.uint64(room.listed[n, 0])])
+                rows[o, column >> np.uint64(6)] |= np.uint64(1) << (column & np.uint64(63))
 
 
 @kernel
