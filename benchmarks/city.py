@@ -1,4 +1,4 @@
-"""Ten times the city: São Paulo laid side by side, beside the city alone. It takes about half an hour.
+"""Ten times the city: São Paulo laid side by side, beside the city alone. It takes about 45 minutes.
 
 `python -m benchmarks.city DIR` keeps the inputs and results there.
 """

@@ -35,7 +35,7 @@ def _rows(cache: str) -> Iterator[list[str]]:
     def beside_release(name: str, own_s: float) -> str:
         if not release:
             return ""
-        return f"{(old_s := seconds(name, python=release, repeats=1)):.1f} s, {old_s / own_s:.1f}"
+        return f"{(old_s := seconds(name, python=release, repeats=1)):.1f} s; {old_s / own_s:.1f}"
 
     first_s = seconds("Helsinki", repeats=1)
     yield ["Helsinki, first run", f"{first_s:.1f} s", beside_release("Helsinki", first_s), "", ""]
@@ -47,12 +47,12 @@ def _rows(cache: str) -> Iterator[list[str]]:
             name,
             f"{few_s:.1f} s",
             beside_release(name, few_s),
-            f"{many_s:.1f} s, {many_s / few_s:.1f}",
+            f"{many_s:.1f} s; {many_s / few_s:.1f}",
             f"{lone[0] / few_s:.2f} / {lone[1] / many_s:.2f}",
         ]
 
 
 def main() -> None:
-    header = ("Cell", "Time", "Release 0.1.0, and its ratio", "`--users 50`", "One core, 5 / 50 users")
+    header = ("Cell", "Time", "Release 0.1.0", "`--users 50`", "One core, 5 / 50 users")
     with tempfile.TemporaryDirectory() as cache:
         print_table(header, _rows(cache))
