@@ -20,6 +20,8 @@ _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 def served(*arguments, **options):
     """The address that `risgeo serve` prints."""
     words = [sys.executable, "-m", "risgeo", "serve", *map(str, arguments), "--no-browser"]
+    # A shell's background job ignores Ctrl-C, and would pass that on.
+    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     with subprocess.Popen(words, stdout=subprocess.PIPE, text=True, **options) as process:
         try:
             yield process.stdout.readline().strip()
