@@ -40,6 +40,7 @@ def _write_map(content: NetworkContent, path: Path) -> None:
     """Making a page copies it many times, so the sketches, which are most of it, go in afterwards."""
     from risgeo.export.webmap import build_city_map  # folium is slow to import
     from risgeo.export.webmap.city_data import shown_sketches
+    from risgeo.export.webmap.page import inert_json
 
     mark = secrets.token_hex(8)
     page = build_city_map(replace(content, sketches=dict.fromkeys(content.sketches, mark)))
@@ -47,7 +48,7 @@ def _write_map(content: NetworkContent, path: Path) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         file.write(before)
         for n, sketch in enumerate(shown_sketches(content)):
-            file.write("," * (n > 0) + json.dumps(sketch).replace("<", "\\u003c"))
+            file.write("," * (n > 0) + inert_json(sketch))
         file.write(after)
 
 

@@ -103,7 +103,7 @@ def _page(
     )
     source = "".join(_text(_HERE, name) for name in scripts)
     # The braces keep the scripts' names out of the global scope.
-    result.add_child(_Script(f"{{\n{source}\ndrawPlan({result.get_name()}, {_inert_json(data)});\n}}"))
+    result.add_child(_Script(f"{{\n{source}\ndrawPlan({result.get_name()}, {inert_json(data)});\n}}"))
     return result
 
 
@@ -123,6 +123,6 @@ def leaflet_source(name: str) -> str:
     return re.sub(r"//# sourceMappingURL=\S+", "", re.sub(r"url\(images/[^)]*\)", "none", source))
 
 
-def _inert_json(data: Any) -> str:
+def inert_json(data: Any) -> str:
     """JSON that cannot end a script element or start a comment in it."""
     return json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
