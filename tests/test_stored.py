@@ -7,6 +7,7 @@ import pytest
 
 import risgeo
 from risgeo.scenario.resolve import resolve
+from risgeo.scenario.settings import FORMAT
 from tests import town
 
 STORED = Path(__file__).parent / "stored"
@@ -47,7 +48,7 @@ def test_a_scenario_of_format_1_keeps_its_model_unless_the_tracer_is_asked_for(a
     for text in ('format = 1\npreset = "street"\n[radio]\nmodel = "umi"\n', "format = 1\n"):
         (tmp_path / "old.toml").write_text(text)
         settings = resolve(tmp_path / "old.toml", arguments)
-        assert (settings.format, settings.radio.model, settings.service.panel_gain_db) == (2, *expected)
+        assert (settings.format, settings.radio.model, settings.service.panel_gain_db) == (FORMAT, *expected)
 
 
 def test_a_result_of_format_1_that_replaces_a_newer_one_leaves_no_signal_of_the_other(tmp_path):

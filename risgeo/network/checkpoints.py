@@ -12,9 +12,9 @@ from typing import Any
 
 from risgeo.errors import InputError
 from risgeo.network.cell import Cell
-from risgeo.scenario.formats import FORMAT_1
+from risgeo.scenario.formats import FORMAT_1, FORMAT_2
 from risgeo.scenario.presets import PRESETS
-from risgeo.scenario.resolve import flatten
+from risgeo.scenario.resolve import changed, flatten
 from risgeo.scenario.settings import HEIGHT_RASTERS, INPUT_KEYS, Settings
 
 REVISION = 1
@@ -52,7 +52,9 @@ def trace_name(settings: Settings, *facts: Any) -> str:
 
 def _chosen(settings: Settings) -> dict[str, Any]:
     """Without the defaults of format 1, so new settings are free and old checkpoints keep their names."""
-    values = flatten(settings.model_dump(mode="json", exclude_defaults=True))
+    # Newer settings are unset first, since any change in [target] would make the dump spell out its goal.
+    plain = changed(settings, dict.fromkeys(FORMAT_2))
+    values = flatten(plain.model_dump(mode="json", exclude_defaults=True))
     preset = {key: value for key, value in PRESETS[settings.preset].items() if key.startswith("uplink.")}
     earlier = FORMAT_1 | preset
     values |= flatten({key: attrgetter(key)(settings) for key in earlier})

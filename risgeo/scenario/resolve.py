@@ -15,7 +15,7 @@ from risgeo.errors import InputError
 from risgeo.scenario import catalogue
 from risgeo.scenario.fields import Section
 from risgeo.scenario.files import read_scenario
-from risgeo.scenario.formats import earlier_defaults
+from risgeo.scenario.formats import EARLIER_FORMATS, earlier_defaults
 from risgeo.scenario.options import OPTIONS, flag
 from risgeo.scenario.presets import PRESETS
 from risgeo.scenario.settings import (
@@ -87,7 +87,7 @@ def resolve(scenario: Path | None, overrides: Mapping[str, Any]) -> Settings:
 def _with_preset(values: dict[str, Any]) -> dict[str, Any]:
     """A synthetic scene is the paper's, unless it names a preset."""
     name = values.get("preset", "paper" if "synthetic.station_m" in values else "street")
-    migrated = {"format": FORMAT} if str(values.get("format")) == "1" else {}
+    migrated = {"format": FORMAT} if str(values.get("format")) in EARLIER_FORMATS else {}
     return {"preset": name} | earlier_defaults(values) | PRESETS.get(str(name), {}) | values | migrated
 
 

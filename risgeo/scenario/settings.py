@@ -14,7 +14,7 @@ from risgeo.scenario.fields import Encoding, Height, Section, Share
 from risgeo.scenario.radio import Propagation, Radio, Service, Uplink
 from risgeo.scenario.synthetic import Synthetic
 
-FORMAT = 2
+FORMAT = 3
 """Version of scenario files and result folders."""
 
 DEFAULT_RECOVER = 0.75
@@ -69,6 +69,7 @@ class Buildings(Section):
     trees: bool = False
     passages: bool = True
     outlines_only: bool = False
+    merge_edges: bool = True
     canopies: Literal["open", "solid"] = "open"
     credit: str | None = None
 
@@ -152,6 +153,7 @@ class Target(Section):
     budget: float | None = Field(None, ge=0, le=1e15)
     budget_slack: float = Field(0.01, ge=0, le=1)
     min_gain: Share = 0.005
+    min_gain_radius_m: float = Field(200.0, ge=0, le=10_000)
 
     @model_validator(mode="before")
     @classmethod
@@ -175,6 +177,7 @@ class Sites(Section):
     existing: Files = None
     exclude: Files = None
     exclude_margin_m: float = Field(1.0, ge=0, le=1000)
+    layout: Literal["walls", "edges"] = "walls"
     spacing_m: float | None = Field(None, ge=0.05, le=1000)
     height_m: Height = 6.0
     min_height_m: Height = 4.0
@@ -287,7 +290,7 @@ class Map(Section):
 class Settings(Section):
     """A whole scenario, validated."""
 
-    format: Literal[1, 2] = 2
+    format: Literal[1, 2, 3] = 3
     name: str | None = None
     preset: Literal["street", "midband", "paper"] = "street"
     seed: int = Field(0, ge=0, lt=2**63)
