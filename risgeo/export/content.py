@@ -1,11 +1,13 @@
 """Everything that a result holds. The map and all exports are made from this, saved or not."""
 
+import io
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol, Self
 
 from geopandas import GeoDataFrame
+from pandas import read_csv
 
 from risgeo.export import layers, wording
 from risgeo.export.csv import csv_bytes
@@ -13,6 +15,7 @@ from risgeo.export.folder import LAYERS
 from risgeo.export.geotiff import Rasters
 from risgeo.export.points import points_table
 from risgeo.export.relief import landscape_of
+from risgeo.gis.demand.points import DROPPED, OUTSIDE, UNPLACED
 from risgeo.planning.outcome import Outcome
 from risgeo.propagation import kinds
 from risgeo.scenario.settings import Settings
@@ -59,6 +62,17 @@ class Content:
     def visits(self) -> str:
         return wording.visits(self.summary)
 
+    @property
+    def caveats(self) -> list[str]:
+        """List what the figures rest on. Counts come from the layers, which every release has stored."""
+        obstacles = self.layers["obstacles"]
+        buildings = obstacles[(obstacles["kind"] == "building") & ~obstacles["canopy"].astype(bool)]
+        counts = self.summary["obstacles"] | {
+            "buildings": len(buildings),
+            "buildings_height_assumed": int((buildings["height_source"] == "default").sum()),
+        }
+        return wording.caveats(self.summary | {"obstacles": counts}, self.settings, _dropped(self.points))
+
     def has_kind(self, key: str) -> bool:
         """Whether some ground has its strongest path of this kind."""
         return bool((self.rasters.bands["path_kind"] == kinds.KEYS.index(key)).any())
@@ -85,3 +99,16 @@ class NetworkContent:
         """With panels numbered as the map's pins are, cell by cell."""
         rows = self.layers["panels"][["id", "id_in_cell", "station_id"]].itertuples(index=False)
         return wording.visits(self.summary, names={id_: f"{own} of {station}" for id_, own, station in rows})
+
+    @property
+    def caveats(self) -> list[str]:
+        """List what the figures rest on."""
+        return wording.caveats(self.summary, self.settings, _dropped(self.points))
+
+
+def _dropped(points: bytes | None) -> tuple[int, int] | None:
+    """Count the rows of points.csv that were dropped as indoors or on water, and all that are in a cell."""
+    if points is None:
+        return None
+    status = read_csv(io.BytesIO(points), usecols=["status"], dtype=str)["status"]
+    return int((status == DROPPED).sum()), int((~status.isin([OUTSIDE, UNPLACED])).sum())

@@ -45,7 +45,11 @@ def write_figure(content: Content, path: Path) -> None:
 
     figure.text(0.04, 0.965, content.title[:55], fontsize=16, fontweight="bold", parse_math=False)
     figure.text(
-        0.04, 0.925, textwrap.fill(wording.headline(summary), 112), fontsize=9, color=COLOURS["muted"]
+        0.04,
+        0.925,
+        textwrap.fill(wording.headline(summary, content.settings), 112),
+        fontsize=9,
+        color=COLOURS["muted"],
     )
     shares = layers["served"].groupby("state")["demand_share"].sum()
     keys = [

@@ -67,7 +67,7 @@ def test_what_a_client_must_know_shows_without_scrolling(opened, size):
         r"Cost [\d.]+",
         r"%\s+→\s+[\d.]+%",
         r"\d+ Mbit/s",
-        r"target of 100.0% is missed",
+        r"target of 100.0% is out of reach",
         "Demand is modelled",
         "heights are assumed",
         "not checked by measurements",

@@ -21,8 +21,8 @@ def result(paper: Paper, content: Content | NetworkContent) -> None:
         bold=True,
         most=2,
     )
-    paper.write(wording.verdict(summary), 10, "muted")
-    paper.alert(wording.missed(summary))
+    paper.write(wording.verdict(summary, content.settings), 10, "muted")
+    paper.alert(wording.missed(summary, content.settings))
     paper.alert(wording.no_panels(summary))
     covered = (
         f"{wording.demand_name(summary)} covered",
@@ -37,7 +37,7 @@ def result(paper: Paper, content: Content | NetworkContent) -> None:
         paper.put(paper.left, top + 27, f"{before} → {after} {unit}".strip(), 14, bold=True)
     paper.column()
     paper.y = top + 38
-    paper.bullets(wording.caveats(summary, content.settings), 8.5)
+    paper.bullets(content.caveats, 8.5)
     paper.y += 8
 
 

@@ -23,7 +23,13 @@ function pin(position, label, className, title, azimuth) {
     html.appendChild(element("span", "", "facing")).style.transform = `rotate(${azimuth}deg)`;
   }
   const icon = L.divIcon({ html, className: `pin ${className}`, iconSize: [24, 24] });
-  return L.marker(position, { icon, title, riseOnHover: true });
+  const marker = L.marker(position, { icon, title, riseOnHover: true });
+  // Enter and Space act as a click. Leaflet itself opens a bound popup on Enter.
+  return marker.on("keypress", ({ originalEvent: event }) => {
+    if (event.key !== " " && (event.key !== "Enter" || marker.getPopup())) return;
+    event.preventDefault();
+    marker.fire("click", { latlng: marker.getLatLng(), originalEvent: event });
+  });
 }
 
 // The mount, and its building's name unless the place has said it.

@@ -82,7 +82,6 @@ function drawPanels(map, plan, choice, refreshViews) {
       reveal(row);
     };
     marker.on("click", chooseOnMap);
-    marker.on("keypress", ({ originalEvent: { key } }) => ["Enter", " "].includes(key) && chooseOnMap());
     part("button").addEventListener("click", () => {
       choose();
       if (choice.panel !== null) map.panInside(position, { padding: [40, 40], animate: false });

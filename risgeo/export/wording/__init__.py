@@ -1,10 +1,10 @@
 """A summary in plain words, shared by the terminal, the map and the exports."""
 
+from risgeo.export.wording.caveats import caveats
 from risgeo.export.wording.client import (
     MOUNTS,
     amount,
     carrier,
-    caveats,
     demand_name,
     demand_unit,
     missed,
@@ -13,24 +13,28 @@ from risgeo.export.wording.client import (
     verdict,
 )
 from risgeo.export.wording.model import assumptions
-from risgeo.export.wording.rates import RATES, rate, sharing, throughput_rows
+from risgeo.export.wording.rates import RATES, rate, sharing, throughput_rows, where_covered
 from risgeo.export.wording.result import (
     REASONS,
     band_range,
     beyond_ceiling,
     counted,
     device_counts,
+    device_noun,
     failures,
     has_catalogue,
     headline,
     money,
     no_panels,
+    overspent,
     panel_count,
     proof,
     single_device,
     unreachable,
     with_uplink,
 )
+from risgeo.export.wording.shares import loss, state_shares, steps, tenths
+from risgeo.export.wording.terms import glossary, signal_term, signal_words
 from risgeo.export.wording.trust import calibration, fit_rows, sensitivity, sturdiness, visits
 
 __all__ = [
@@ -48,25 +52,35 @@ __all__ = [
     "demand_name",
     "demand_unit",
     "device_counts",
+    "device_noun",
     "failures",
     "fit_rows",
+    "glossary",
     "has_catalogue",
     "headline",
+    "loss",
     "missed",
     "money",
     "no_panels",
+    "overspent",
     "panel_count",
     "price",
     "proof",
     "rate",
     "sensitivity",
     "sharing",
+    "signal_term",
+    "signal_words",
     "single_device",
     "speeds",
+    "state_shares",
+    "steps",
     "sturdiness",
+    "tenths",
     "throughput_rows",
     "unreachable",
     "verdict",
     "visits",
+    "where_covered",
     "with_uplink",
 ]

@@ -3,19 +3,13 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from risgeo.export.wording.result import counted, money
+from risgeo.export.wording.result import counted, instead, money, overspent
 
 if TYPE_CHECKING:
     from risgeo.scenario.settings import Settings
 
 MOUNTS = {"facade": "Facade", "roof": "Roof edge", "pole": "Pole"}
 _LEAST_PEOPLE = 10  # in a cell: a smaller sum is an index or a share, which whole numbers would hide
-_PAST_THE_DATA = "past the edge of the building data"  # in a warning
-_DEMANDS = {
-    "modelled": "Demand is modelled, not measured.",
-    "uniform": "Demand is taken as even over all open ground.",
-    "synthetic": "The place and its demand are made up.",
-}
 
 
 def price(summary: Mapping[str, Any]) -> str:
@@ -25,9 +19,11 @@ def price(summary: Mapping[str, Any]) -> str:
     return f"Cost {money(summary['cost']['total'])} {summary['cost']['currency']}".strip()
 
 
-def verdict(summary: Mapping[str, Any]) -> str:
+def verdict(summary: Mapping[str, Any], settings: "Settings | None" = None) -> str:
     """What the count or the cost achieves. Only a proof may say "fewest" or "cheapest"."""
     cost = summary.get("cost") or {}
+    if excess := overspent(summary, settings):
+        return excess[0].upper() + excess[1:]
     if summary["status"] == "budget":
         budget = cost.get("budget")
         return "Within the budget" if budget is None else f"Within the budget of {money(budget)}"
@@ -36,7 +32,9 @@ def verdict(summary: Mapping[str, Any]) -> str:
         return "No new one is needed" if is_needless else "No new one helps enough"
     goal = f"{summary['coverage']['planned_for']:.1%} coverage"
     if "stations" in summary:
-        goal = "each cell's planned coverage" if summary["cells_unreachable"] else "each cell's target"
+        goal = "each cell's target" + " (or its lower goal)" * bool(summary["cells_unreachable"])
+    elif summary["status"] == "unreachable":
+        goal += " (short of the target)"
     if summary.get("materials"):
         if cost["total"] <= cost["lower_bound"] * (1 + 1e-9):
             return f"The cheapest way to {goal}"
@@ -46,18 +44,23 @@ def verdict(summary: Mapping[str, Any]) -> str:
     return f"For {goal}, which takes at least {summary['panels_lower_bound']:,}"
 
 
-def missed(summary: Mapping[str, Any]) -> str:
-    """Empty unless the target is out of reach."""
+def missed(summary: Mapping[str, Any], settings: "Settings | None" = None) -> str:
+    """Say that the target is out of reach, and what the plan is instead. The text is empty if it is met."""
     if summary["status"] != "unreachable":
         return ""
-    if "stations" in summary:
-        cells = counted(summary["stations"]["planned"], "cell")
-        return f"The target is missed in {summary['cells_unreachable']:,} of {cells}."
     coverage = summary["coverage"]
-    return (
-        f"The target of {coverage['target']:.1%} is missed. "
-        f"No plan here covers more than {coverage['ceiling']:.1%}."
-    )
+    if "stations" in summary:
+        asked = settings.target.coverage if settings else None
+        target = "The target" if asked is None else f"The target of {asked:.1%}"
+        cells = f"{summary['cells_unreachable']:,} of {counted(summary['stations']['planned'], 'cell')}"
+        return (
+            f"{target} is out of reach in {cells}. There the plan is for a lower goal instead, "
+            "which is set by what panels can add."
+        )
+    why = f"no plan here covers more than {coverage['ceiling']:.1%}"
+    if coverage["target"] <= coverage["ceiling"]:
+        why = "no placement was found that meets it"
+    return f"The target of {coverage['target']:.1%} is out of reach: {why}. {instead(summary)}"
 
 
 def speeds(summary: Mapping[str, Any]) -> list[tuple[str, str, str, str]]:
@@ -70,30 +73,6 @@ def speeds(summary: Mapping[str, Any]) -> list[tuple[str, str, str, str]]:
         ("Typical user's speed", f"{before['median']:,.0f}", f"{after['median']:,.0f}", "Mbit/s"),
         ("Users above 50 Mbit/s", shares[0], shares[1], ""),
     ]
-
-
-def caveats(summary: Mapping[str, Any], settings: "Settings") -> list[str]:
-    """What the figures rest on."""
-    notes = [_DEMANDS[summary["demand"]]] if summary["demand"] in _DEMANDS else []
-    if failed := summary.get("stations", {}).get("failed"):
-        notes.append(f"Left out: {counted(failed, 'station')} that could not be planned.")
-    if settings.radio.flat:
-        notes.append("Heights are ignored: every obstacle blocks.")
-    elif assumed := summary["obstacles"]["height_assumed"]:
-        used = summary["obstacles"]["used"]
-        some = f"Heights are assumed for {assumed:,} of {used:,} buildings and walls."
-        notes.append(some if assumed < used else "All heights are assumed.")
-    if any(_PAST_THE_DATA in warning for warning in summary["warnings"]):
-        notes.append("Buildings may be missing at the edge.")
-    fit = summary.get("calibration")
-    if not fit:
-        return [*notes, "The signal is predicted, and not checked by measurements."]
-    if fit["verdict"] == "unrelated":
-        return [*notes, "The signal is predicted, and a drive test did not bear it out."]
-    verb = "fitted to" if fit["verdict"] == "fitted" else "checked by"
-    source = "a drive test elsewhere" if fit["reused"] and not fit["field"] else "a drive test"
-    level = ", but its level is not measured" * (fit["level"] == "model")
-    return [*notes, f"The signal is {verb} {source}{level}."]
 
 
 def demand_name(summary: Mapping[str, Any]) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from risgeo.export.wording.result import counted, has_catalogue
+from risgeo.export.wording.terms import signal_words
 from risgeo.export.wording.trust import calibration
 
 if TYPE_CHECKING:
@@ -15,7 +16,8 @@ def assumptions(summary: Mapping[str, Any], settings: "Settings") -> list[str]:
     radio, service, derived = settings.radio, settings.service, summary["radio"]
     eirps = dict.fromkeys(f"{derived[key]:.0f}" for key in ("least_eirp_dbm", "eirp_dbm") if key in derived)
     notes = [
-        f"{radio.frequency_hz / 1e9:g} GHz, {radio.bandwidth_hz / 1e6:g} MHz, {' to '.join(eirps)} dBm EIRP.",
+        f"{radio.frequency_hz / 1e9:g} GHz, {radio.bandwidth_hz / 1e6:g} MHz of bandwidth, and "
+        f"{' to '.join(eirps)} dBm of radiated power (EIRP).",
         *_antenna(settings),
     ]
     if radio.directional:
@@ -31,7 +33,8 @@ def assumptions(summary: Mapping[str, Any], settings: "Settings") -> list[str]:
         notes.append("Panels may stand anywhere outdoors.")
     if service.rule == "snr":
         notes.append(
-            f"Covered means an SNR of {service.snr_db:g} dB with {100 * service.reliability:g}% reliability."
+            f"Covered means a {signal_words(summary)} of {service.snr_db:g} dB "
+            f"with {100 * service.reliability:g}% reliability."
         )
         notes += ["That holds for a handset's uplink too."] * settings.uplink.required
         if service.panel_gain_db:
@@ -67,7 +70,7 @@ def _panel(derived: Mapping[str, Any], view_deg: float) -> str:
 def _device(device: Mapping[str, Any]) -> str:
     height_m, width_m = device["size_m"]
     kind = (
-        f"{device['gain_db']:g} dB of gain up to {device['max_eirp_dbm']:g} dBm EIRP"
+        f"{device['gain_db']:g} dB of gain up to {device['max_eirp_dbm']:g} dBm of radiated power"
         if device["kind"] == "repeater"
         else "{1} by {0} elements".format(*device["elements"])
     )
@@ -90,7 +93,7 @@ def _propagation(summary: Mapping[str, Any], settings: "Settings") -> str:
     if summary["radio"].get("model") == "own":
         return "Path loss follows the planner's own model."
     if settings.radio.model != "traced":
-        return "Path loss follows 3GPP TR 38.901, which out of sight depends on distance alone."
+        return "Path loss follows the standard 3GPP TR 38.901, which out of sight depends on distance alone."
     effects = [f"up to {counted(options.reflections, 'reflection')}"] * (options.reflections > 0)
     effects += ["corners", "roofs"] * options.diffraction + ["scatter"] * (options.scattering > 0)
     return (

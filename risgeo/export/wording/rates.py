@@ -20,6 +20,17 @@ def sharing(summary: Mapping[str, Any]) -> str:
     return f"Downlink, shared fairly among {users}, with 95% intervals. Users without service count too."
 
 
+def where_covered(summary: Mapping[str, Any]) -> str:
+    """Explain the row "Where covered", whose figure can fall although the plan helps."""
+    text = "“Where covered” is the median user on the ground that this plan covers, in both columns."
+    before, after = (
+        summary["throughput_mbps"][case]["median_covered"] for case in ("without_ris", "planned")
+    )
+    if round(after) < round(before):
+        text += " It falls because the station's time and power are shared with the users whom panels reach."
+    return text
+
+
 def throughput_rows(summary: Mapping[str, Any]) -> list[tuple[str, str, str]]:
     """A label, and its figure without and with the plan. Rates are in Mbit/s."""
     if not (found := summary.get("throughput_mbps")):

@@ -1,10 +1,15 @@
 """What a plan needs, what it costs and what it covers."""
 
 from collections.abc import Mapping
-from typing import Any
+from itertools import accumulate
+from typing import TYPE_CHECKING, Any
 
+from risgeo.export.wording.shares import steps
 from risgeo.scenario.devices import PLAIN_PANEL
 from risgeo.siting.codes import NO_PANELS
+
+if TYPE_CHECKING:
+    from risgeo.scenario.settings import Settings
 
 REASONS = {
     "closed_courtyard": "in closed courtyards",
@@ -13,6 +18,7 @@ REASONS = {
     "excluded_sites": "seen only from excluded sites",
 }
 _NAMED = 5  # stations in one message
+_OVERSPENT = "exceed the budget"  # in a warning
 
 
 def counted(count: int, noun: str) -> str:
@@ -20,26 +26,60 @@ def counted(count: int, noun: str) -> str:
 
 
 def money(value: float) -> str:
-    return f"{value:,.0f}" if value >= 1e5 else f"{value:,.6g}"
+    """Format an amount without rounding its cents away, so that a bill adds up."""
+    return f"{value:,.2f}".removesuffix(".00") if value >= 1e4 else f"{value:,.6g}"
 
 
 def has_catalogue(summary: Mapping[str, Any]) -> bool:
     return any(each["name"] != PLAIN_PANEL for each in summary.get("devices", ()))
 
 
+def device_noun(summary: Mapping[str, Any]) -> str:
+    """Name what the plan places: a panel, a repeater, or a device if it has both."""
+    kinds = {each["kind"] for each in summary.get("devices", ()) if each["count"]}
+    if "repeater" not in kinds:
+        return "panel"
+    return "repeater" if len(kinds) == 1 else "device"
+
+
 def panel_count(summary: Mapping[str, Any]) -> str:
     """Such as "3 panels", or "2 new devices and 1 existing"."""
-    has_repeater = any(each["kind"] == "repeater" and each["count"] for each in summary.get("devices", ()))
-    noun = "device" if has_repeater else "panel"
+    noun = device_noun(summary)
     if summary["panels_existing"]:
         return f"{counted(summary['panels_new'], f'new {noun}')} and {summary['panels_existing']} existing"
     return counted(summary["panels"], noun)
 
 
-def proof(summary: Mapping[str, Any]) -> str:
+def overspent(summary: Mapping[str, Any], settings: "Settings | None" = None) -> str:
+    """Say that the plan is over its budget, as pinned panels can make it. The text is empty if it is not.
+
+    A summary holds a budget of money, but only the settings hold a budget of panels.
+    """
+    if summary["status"] != "budget":
+        return ""
+    if (budget := summary.get("cost", {}).get("budget")) is not None:
+        return f"over the budget of {money(budget)}" if summary["cost"]["total"] > budget + 1e-9 else ""
+    if settings and (most := settings.target.panels) is not None:
+        return (
+            f"over the budget of {counted(most, device_noun(summary))}"
+            if summary["panels_new"] > most
+            else ""
+        )
+    return "over the budget" if any(_OVERSPENT in each for each in summary["warnings"]) else ""
+
+
+def proof(summary: Mapping[str, Any], settings: "Settings | None" = None) -> str:
     """What is known about the count, or the cost. Only a proof may say "least"."""
+    if excess := overspent(summary, settings):
+        return f"{_total(summary['cost'])}, {excess}" if summary.get("materials") else excess
     n_pinned = summary.get("panels_pinned", 0) * (summary["status"] != "budget")
-    return _proof(summary) + f" with {n_pinned} pinned" * bool(n_pinned)
+    words = _proof(summary) + f" with {n_pinned} pinned" * bool(n_pinned)
+    if summary["status"] == "unreachable" and summary["panels_new"]:
+        goal = (
+            "the goals within reach" if "stations" in summary else f"{summary['coverage']['planned_for']:.1%}"
+        )
+        return f"{words} for {goal}"
+    return words
 
 
 def _proof(summary: Mapping[str, Any]) -> str:
@@ -55,8 +95,12 @@ def _proof(summary: Mapping[str, Any]) -> str:
     return f"at least {summary['panels_lower_bound']} are needed"
 
 
+def _total(cost: Mapping[str, Any]) -> str:
+    return f"cost {money(cost['total'])} {cost['currency']}".strip()
+
+
 def _proof_of_cost(cost: Mapping[str, Any], status: str) -> str:
-    total = f"cost {money(cost['total'])} {cost['currency']}".strip()
+    total = _total(cost)
     if status == "budget":
         return total if cost["budget"] is None else f"{total}, of a budget of {money(cost['budget'])}"
     if cost["total"] <= cost["lower_bound"] * (1 + 1e-9):
@@ -85,11 +129,22 @@ def with_uplink(summary: Mapping[str, Any]) -> str:
 
 def beyond_ceiling(summary: Mapping[str, Any]) -> str:
     """Where the demand that no panel can reach is; empty if there is none."""
+    shares = {why: share for why, share in summary["out_of_reach"].items() if share > 0}
+    rounded = steps(accumulate(shares.values(), initial=summary["coverage"]["ceiling"]))
     return ", ".join(
-        f"{f'{share:.1%}' if share >= 0.0005 else 'under 0.1%'} {REASONS[why]}"
-        for why, share in summary["out_of_reach"].items()
-        if share > 0
+        f"{f'{share:.1%}' if share else 'under 0.1%'} {REASONS[why]}"
+        for why, share in zip(shares, rounded, strict=True)
     )
+
+
+def instead(summary: Mapping[str, Any]) -> str:
+    """Say what a cell is planned for when its target is out of reach."""
+    coverage = summary["coverage"]
+    gain, most = (coverage[key] - coverage["without_ris"] for key in ("planned_for", "ceiling"))
+    if not summary["panels_new"] or most <= 0:
+        return f"This plan stays at {coverage['achieved']:.1%}."
+    goal = f"This plan is for {coverage['planned_for']:.1%} instead"
+    return f"{goal}, and adds {gain / most:.0%} of what panels can add."
 
 
 def unreachable(summary: Mapping[str, Any]) -> str:
@@ -104,20 +159,22 @@ def unreachable(summary: Mapping[str, Any]) -> str:
         return (
             f"The target of {coverage['target']:.1%} is under the ceiling of {coverage['ceiling']:.1%}, but "
             "a spot takes one panel, which faces one way, and no such placement was found that reaches it. "
-            f"This plan is for {coverage['planned_for']:.1%} instead."
+            + instead(summary)
         )
     return (
         f"The target of {coverage['target']:.1%} is above the ceiling of {coverage['ceiling']:.1%}, which a "
         f"panel on every allowed site would reach. The rest of the demand is {beyond_ceiling(summary)}. "
-        f"This plan is for {coverage['planned_for']:.1%} instead."
+        + instead(summary)
     )
 
 
-def headline(summary: Mapping[str, Any]) -> str:
+def headline(summary: Mapping[str, Any], settings: "Settings | None" = None) -> str:
     coverage, kind = summary["coverage"], "modelled " * (summary["demand"] == "modelled")
-    missed = f" The target of {coverage['target']:.1%} is missed." * (summary["status"] == "unreachable")
+    missed = ""
+    if summary["status"] == "unreachable":
+        missed = f" The target of {coverage['target']:.1%} is out of reach. {instead(summary)}"
     return (
-        f"{panel_count(summary)}, {proof(summary)}. Coverage of {kind}outdoor demand: "
+        f"{panel_count(summary)}, {proof(summary, settings)}. Coverage of {kind}outdoor demand: "
         f"{coverage['without_ris']:.1%} without panels, {coverage['achieved']:.1%} with this plan.{missed}"
     )
 

@@ -12,15 +12,19 @@ def sensitivity(summary: Mapping[str, Any]) -> str:
     rows = {row["offset_db"]: row for row in summary.get("sensitivity") or []}
     if not (rows and summary["radio"]["fade_margin_db"]):
         return ""
+    varied = "all links"
+    if summary.get("load"):  # results before format 3 shifted the ratio, and not the interferers' links
+        varied = "the SINR" if summary["format"] < 3 else "all links, those of interfering stations too,"
     text = (
-        f"With all links 3 dB worse or better, the plan covers {rows[-3]['achieved']:.1%} or "
+        f"With {varied} 3 dB worse or better, the plan covers {rows[-3]['achieved']:.1%} or "
         f"{rows[3]['achieved']:.1%}; at 6 dB, {rows[-6]['achieved']:.1%} or {rows[6]['achieved']:.1%}."
     )
+    alone = "the stations" if "stations" in summary else "the station"
     is_beaten = [
         db for db in (3, 6) if rows[db]["without_ris"] >= rows[0]["achieved"] > rows[0]["without_ris"]
     ]
     return text + "".join(
-        f" With {db} dB more, the station alone would cover {rows[db]['without_ris']:.1%}: no less."
+        f" With {db} dB more, {alone} alone would cover {rows[db]['without_ris']:.1%}: no less."
         for db in is_beaten[:1]
     )
 
