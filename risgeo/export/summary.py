@@ -47,6 +47,7 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
         "panels_existing": n_existing,
         "panels_new": n_panels - n_existing,
         "panels_pinned": n_pinned,
+        "panels_budget": settings.target.panels,
         "coverage": {
             "without_ris": siting.without_ris,
             "target": within_rounding(siting.target),
@@ -87,7 +88,11 @@ def summarise(outcome: Outcome) -> dict[str, Any]:
         "landscape": "landscape.tif" if scene.terrain.is_known or scene.obstacles.crowns.has_any else None,
         "users_mean": settings.users.mean,
         "demand": scene.provenance.demand,
-        "people": {"in_cell": scene.demand.people_in_cell, "outdoors": float(scene.demand.people.sum())},
+        "people": {
+            "in_cell": scene.demand.people_in_cell,
+            "outdoors": float(scene.demand.people.sum()),
+            "masked": scene.demand.people_masked,
+        },
         "obstacles": {
             "used": len(scene.footprints),
             "repaired": len(scene.provenance.repaired),

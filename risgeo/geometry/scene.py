@@ -39,11 +39,12 @@ class Demand:
     people_in_cell: float  # indoors too
     bands: tuple[tuple[str, bool, NDArray[np.float32]], ...] = ()  # name, whether planned for, people
     points: Points | None = None
+    people_masked: float = 0.0  # those of `people_in_cell` whom the mask leaves out
 
     def require_people(self) -> None:
         if not self.people.any():
             raise InputError(
-                "All of the cell's demand lies inside buildings or on water, "
+                "All of the cell's demand lies inside buildings, on water or in --mask, "
                 "and risgeo plans for outdoor users. "
                 "Use --set density.indoors=move, or another --density."
             )

@@ -6,6 +6,7 @@ from typing import Any
 FORMAT_2 = {
     "buildings.merge_edges": False,
     "sites.layout": "edges",
+    "tables.exact_names": True,
     "target.min_gain_radius_m": 0.0,
 }
 """The neutral values of the settings that format 2 lacked."""

@@ -111,6 +111,7 @@ class Tables(Section):
     x_column: str | None = None
     y_column: str | None = None
     geometry_column: str | None = None
+    exact_names: bool = False
     crs: str | None = None
     encoding: Encoding | None = None
 
@@ -185,6 +186,8 @@ class Sites(Section):
     height_step_m: float = Field(3.0, ge=0.1, le=1000)
     max_roof_m: Height = 50.0
     pole_height_m: Height = 8.0
+    pole_height_column: str | None = None
+    pole_height_unit: Literal["m", "ft"] | None = None
     standoff_m: float = Field(0.3, ge=0.01, le=1)
     clearance_m: float = Field(0.5, ge=0.01, le=20)
     swivel_deg: float = Field(30.0, ge=0, le=90)
@@ -280,6 +283,7 @@ class Network(Section):
     tilt_column: str | None = None
     power_column: str | None = None
     antenna_column: str | None = None
+    status_column: str | None = None
 
 
 class Map(Section):
