@@ -274,6 +274,7 @@ class Network(Section):
     stations: Files = None
     load: Share = 0.0
     interference_radii: float = Field(3.0, ge=1, le=10)
+    refine_split: bool = True
     listed_equipment: bool = True
     layer: str | None = None
     id_column: str | None = None
