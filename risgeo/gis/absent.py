@@ -4,22 +4,22 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
-from risgeo.gis import columns, fills
+from risgeo.gis import columns, fills, roles, status
 from risgeo.gis.account import Account
+from risgeo.gis.tagged import is_other_feature
 from risgeo.support.arrays import Bools, Geometries
 
-_YES = ("yes", "true", "1", "1.0", "t", "y")
-_BURIED = {"location": ("underground",), "tunnel": _YES, "is_underground": _YES, "underground": _YES}
-_GONE = ("demolished", "destroyed", "razed", "removed", "proposed", "planned")
+_BURIED = {
+    "location": ("underground",),
+    "tunnel": status.YES,
+    "is_underground": status.YES,
+    "underground": status.YES,
+}
 _NO_BUILDING = ("ground", "terrain", "parcel", "road", "water", "courtyard")
 _KINDS = ("type", "class", "kind", "feature_type", "category")
 _LEVELS_BELOW = (
-    *(
-        "building:levels:underground",
-        "numberOfFloorsBelowGround",
-        "storeysBelowGround",
-        "num_floors_underground",
-    ),
+    *("building:levels:underground", "numberOfFloorsBelowGround"),
+    *("storeysBelowGround", "num_floors_underground"),
 )
 _UNDER_SLAB = 3  # buildings, that show a polygon without height to be the ground
 
@@ -44,11 +44,13 @@ def absent_rows(
     is_area = shapely.get_dimensions(shapes) == 2
     is_other = columns.is_tagged(raw, "building:part") | columns.is_tagged(raw, "man_made")
     no_building = says("building", ("no",)) & ~is_other & is_area
+    no_building |= is_other_feature(raw)
     no_building |= np.any([says(name, _NO_BUILDING) for name in _KINDS], axis=0) & is_area & ~has_height
     if len(flat := np.flatnonzero(is_area & (heights == 0))):
         holder, _ = shapely.STRtree(shapes[has_height]).query(shapes[flat], "contains")
         no_building[flat] |= np.bincount(holder, minlength=len(flat)) >= _UNDER_SLAB
-    gone = np.any([says(name, _GONE) for name in ("building", "status", "state")], axis=0)
+    gone = says("building", (*roles.GONE.names.split(), *roles.PLANNED.names.split()))
+    gone |= status.in_states(raw, (roles.GONE, roles.PLANNED), account)
     return {
         "under the ground": buried,
         "no building": no_building & ~buried,

@@ -24,6 +24,7 @@ class Account:
     rows: int = 0
     used: int = 0
     skipped: dict[str, int] = field(default_factory=dict)  # by reason
+    exact_names: bool = False  # whether only columns with standard names are read
 
     def add_columns(self, names: Iterable[object]) -> None:
         self.columns = dict.fromkeys(map(str, names)) | self.columns

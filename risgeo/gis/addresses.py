@@ -5,20 +5,11 @@ import re
 import numpy as np
 from pandas import DataFrame
 
-from risgeo.gis import columns
+from risgeo.gis import columns, matcher, roles
 from risgeo.gis.account import Account
 from risgeo.gis.numbers import is_missing
 from risgeo.support.arrays import Geometries
 
-_WHOLE = (
-    *("address", "addr:full", "full_address", "street_address"),
-    *("adresse", "adres", "adress", "osoite", "direccion", "dirección", "endereco", "endereço", "indirizzo"),
-)
-_STREET = (
-    *("addr:street", "street", "street_name", "strasse", "straße", "straat", "katu", "rue", "calle"),
-    *("logradouro", "addr_stree"),  # the last as a shapefile cuts it
-)
-_NUMBER = ("addr:housenumber", "house_number", "street_number", "hausnummer", "huisnummer", "addr_house")
 _NUMBER_FIRST = re.compile(
     r"\b(street|st|avenue|ave|road|rd|lane|drive|boulevard|blvd|place|square|way|broadway|plaza|terrace)\.?"
     r"( north| east| south| west)?$|^(rue|avenue|boulevard|place|quai|allée|impasse|cours|chemin) ",
@@ -41,15 +32,17 @@ def address(street: str | None, number: str | None) -> str | None:
 def read_addresses(table: DataFrame, account: Account) -> Geometries:
     """None where a row has none. A bare number is a key or a code, and names no place."""
 
-    def read(names: tuple[str, ...]) -> list[str]:
-        if (column := columns.find_column(table, names)) is None:
+    def read(role: matcher.Role) -> list[str]:
+        if (column := matcher.first(table, role, exact=account.exact_names)) is None:
             return [""] * len(table)
         account.use(column, "address")
         return ["" if is_missing(text) else text for text in columns.labels(table, [column])]
 
     found = (
         whole if _has_words(whole) else address(street, number) if _has_words(street) else None
-        for whole, street, number in zip(read(_WHOLE), read(_STREET), read(_NUMBER), strict=True)
+        for whole, street, number in zip(
+            *map(read, (roles.ADDRESS, roles.STREET, roles.HOUSE_NUMBER)), strict=True
+        )
     )
     return np.array(list(found), object)
 

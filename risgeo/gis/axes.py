@@ -6,12 +6,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from risgeo.errors import InputError
-from risgeo.gis.columns import plain_name
 from risgeo.gis.numbers import hemisphere
+from risgeo.gis.roles import LAT, LAT_WORDS, LON, LON_WORDS, X, Y
 from risgeo.gis.units import words
 
-_LON = ("lon", "lng", "long", "longitude", "laengengrad", "längengrad", "longitud", "longitudine")
-_LAT = ("lat", "latitude", "breitengrad", "latitud", "latitudine")
 _PLANE = (("x", "easting"), ("y", "northing"))
 _ROLES = {
     **dict.fromkeys(("d", "dg", "deg", "degs", "degree", "degrees", "degrés", "grad", "°"), "degrees"),
@@ -19,7 +17,7 @@ _ROLES = {
     **dict.fromkeys(("s", "sc", "sec", "secs", "second", "seconds", "secondes", "sekunden"), "seconds"),
     **dict.fromkeys(("dir", "direction", "h", "hem", "hemi", "hemisphere", "ref", "ns", "ew"), "hemisphere"),
 }
-_GLUED = re.compile(rf"({'|'.join([*_LON, *_LAT])})({'|'.join(_ROLES)})")
+_GLUED = re.compile(rf"({'|'.join([*LON_WORDS, *LAT_WORDS])})({'|'.join(_ROLES)})")
 _EXPLAINS_SIGNS = re.compile(r"neg|minus|<|[(\[].*-", re.IGNORECASE)  # as "Longitude (west is negative)" does
 _DECIMAL = {"dd", "dec", "decimal", "wgs"}
 
@@ -42,13 +40,14 @@ Rows = Sequence[Sequence[str]]
 def find_axes(header: Sequence[str]) -> tuple[list[int], list[int], bool] | None:
     """The candidates for x and for y, and whether they are longitude and latitude.
 
-    By their names, else by names that differ only in the axis, as x_100m and y_100m do.
+    Standard names come first, then names that differ only in the axis, as x_100m and y_100m do, and then
+    those that the matcher recognises.
     """
-    for axes, is_lonlat in (((_LON, _LAT), True), (_PLANE, False)):
-        xs, ys = (_named(header, names, axis if is_lonlat else None) for axis, names in enumerate(axes))
-        if xs and ys:
-            return xs, ys, is_lonlat
-    for axes, is_lonlat in (((_LON, _LAT), True), (_PLANE, False)):
+    return _named(header, exact=True) or _twins(header) or _named(header, exact=False)
+
+
+def _twins(header: Sequence[str]) -> tuple[list[int], list[int], bool] | None:
+    for axes, is_lonlat in (((LON_WORDS, LAT_WORDS), True), (_PLANE, False)):
         xs_by_rest, ys_by_rest = (
             {
                 tuple(word for word in found if word not in names and not hemisphere(word, axis)): c
@@ -105,7 +104,7 @@ def _parts(
     header: Sequence[str], rows: Rows, pair: tuple[int, int], axis: int
 ) -> dict[str, tuple[int, bool]]:
     """By role: the column, and whether its name ties it to this axis."""
-    column, names, parts = pair[axis], {*(_LON, _LAT)[axis]}, dict[str, tuple[int, bool]]()
+    column, names, parts = pair[axis], {*(LON_WORDS, LAT_WORDS)[axis]}, dict[str, tuple[int, bool]]()
     degrees = _cells(rows, column)
     is_whole = 2 * sum(bool(re.search(r"[.,]\d*[1-9]|\d\D+[1-9]", cell)) for cell in degrees) <= len(degrees)
     is_box = any(names & {*each} and "max" in each for each in map(_words, header))
@@ -124,11 +123,20 @@ def _parts(
     return parts
 
 
-def _named(header: Sequence[str], names: Sequence[str], axis: int | None) -> list[int]:
-    """Not those such as "Latitude (min)". `axis` is None on a plane."""
-    wanted = {name + ending for name in names for ending in ("", "m" if axis is None else "deg")}
-    found = [c for c, cell in enumerate(header) if plain_name(cell) in wanted]
-    return [c for c in found if axis is None or not _is_a_part(_words(header[c]), axis, header)]
+def _named(header: Sequence[str], exact: bool) -> tuple[list[int], list[int], bool] | None:
+    """A column such as "Latitude (min)" is no coordinate of its own."""
+    for axes, is_lonlat in (((LON, LAT), True), ((X, Y), False)):
+        xs, ys = (
+            [
+                c
+                for c, cell in enumerate(header)
+                if role.fits(cell, exact) and not (is_lonlat and _is_a_part(_words(cell), axis, header))
+            ]
+            for axis, role in enumerate(axes)
+        )
+        if xs and ys:
+            return xs, ys, is_lonlat
+    return None
 
 
 def _words(cell: str) -> tuple[str, ...]:

@@ -14,7 +14,7 @@ from risgeo.geometry.obstacles import Obstacles, outlines
 from risgeo.geometry.standing import standing
 from risgeo.gis import columns
 from risgeo.gis.account import Account
-from risgeo.gis.costs import cost_names, read_costs
+from risgeo.gis.costs import read_costs
 from risgeo.gis.crs import WGS84, Window, transformer
 from risgeo.gis.footprints import Footprints, clean_footprints
 from risgeo.gis.inputs import Inputs, widened
@@ -76,14 +76,15 @@ class Built:
     def _with_costs(self, table: GeoDataFrame) -> GeoDataFrame:
         """A part without one has its building's."""
         raw, account = self.layer.features, self.inputs.reader.account("buildings")
-        if not (found := read_costs(raw, cost_names(self.inputs.settings), "The buildings", account)):
+        if not (found := read_costs(raw, self.inputs.settings, "The buildings", account)):
             return table
         costs = pandas.Series(found["cost"], columns.ids(raw))
         return table.assign(cost=table["id"].map(costs).fillna(table["building_id"].map(costs)))
 
     def reflectors(self) -> GeoDataFrame:
         """The footprints that the tracer takes."""
-        return self._cleaned(widened(self.window, is_traced=True), Account()).table
+        unreported = Account(exact_names=self.inputs.settings.tables.exact_names)
+        return self._cleaned(widened(self.window, is_traced=True), unreported).table
 
     def obstacles(self, table: GeoDataFrame) -> tuple[Obstacles, Obstacles]:
         """On level ground, where they say who is outdoors; and as they stand."""

@@ -7,14 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from risgeo.gis.columns import STATION_IDS, plain_name
+from risgeo.gis.columns import plain_name
 from risgeo.gis.headers import Place
 from risgeo.gis.measures import may_list_azimuths
 from risgeo.gis.numbers import is_missing, is_withheld, parse_number
 from risgeo.gis.opening.sheets import Exact
+from risgeo.gis.roles import AZIMUTH, POLE_ID, STATION_ID
 
-_TEXT_COLUMNS = {plain_name(name) for name in (*STATION_IDS, "obstacle_id", "carrier_id")}
-_DIRECTION = re.compile(r"azim|bearing|heading|direc|richtung|orient|^(az|dir)$")
 _UNCLEAR = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _LAST_MARK = re.compile(r"[+-]?(?:\d*|[\d.' ]*(?=,)|[\d,' ]*(?=\.))([.,])\d+")
 _SAMPLE = 1000  # rows
@@ -43,10 +42,13 @@ def table_marks(rows: Sequence[Sequence[str]], place: Place, separator: str | No
 def typed(name: str, cells: list[str], marks: Marks, notes: list[str]) -> np.ndarray:
     """Floats if it can be, else text. The column's own plain cases decide its decimal mark, else `marks`."""
     as_text = [str(cell) or None for cell in cells]
-    if plain_name(name) in _TEXT_COLUMNS:
+    is_padded = any(re.fullmatch(r"0\d+", cell) for cell in cells[:_SAMPLE])
+    is_id = STATION_ID.fits(plain_name(name), exact=not is_padded) or (is_padded and POLE_ID.fits(name))
+    if is_id or plain_name(name) in ("obstacleid", "carrierid"):
         return np.array(as_text, object)
     distinct = {cell for cell in cells if not isinstance(cell, Exact)}
-    lists = _lists_of_azimuths(distinct, marks) if _DIRECTION.search(plain_name(name)) else set()
+    is_direction = AZIMUTH.is_suggested_by(name) or AZIMUTH.fits(name)
+    lists = _lists_of_azimuths(distinct, marks) if is_direction else set()
     own = _shown_mark(distinct - lists)
     unclear = sorted(cell for cell in distinct - lists if _UNCLEAR.fullmatch(cell) and not own)
     guess = unclear[0][-4] if unclear and not marks.is_shown else marks.decimal
@@ -54,7 +56,7 @@ def typed(name: str, cells: list[str], marks: Marks, notes: list[str]) -> np.nda
     words = [cell for cell, value in zip(cells, values, strict=True) if cell and math.isnan(value)]
     withheld = list(filter(is_withheld, words))
     is_text = not all(is_missing(cell) or is_withheld(cell) for cell in {*words} - lists)
-    if lists or (is_text and _DIRECTION.search(plain_name(name))):
+    if lists or (is_text and is_direction):
         # The other rows keep their angles.
         plain = (text if math.isnan(v) else f"{v:.12g}" for text, v in zip(as_text, values, strict=True))
         return np.array(list(plain), object)

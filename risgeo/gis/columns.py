@@ -1,4 +1,4 @@
-"""Finding attributes in tables, whatever their case or language."""
+"""The values of a table's columns, which are named here in any case or spacing."""
 
 import json
 import math
@@ -13,60 +13,17 @@ from pandas import DataFrame, isna
 from pandas.api.types import is_numeric_dtype
 
 from risgeo.errors import InputError
-from risgeo.gis import fills, units
-from risgeo.gis.account import Account
+from risgeo.gis import units
 from risgeo.gis.lengths import parse_length_m
 from risgeo.gis.numbers import is_missing, is_withheld, parse_number
 from risgeo.support.arrays import Bools, Floats, Geometries
 
-HEIGHT = (
-    *("height_m", "height", "building_height", "bldg_height", "measuredheight", "height_ft", "height_roof"),
-    "height_roo",  # as a shapefile cuts it
-    *(
-        "hauteur",
-        "hoehe",
-        "höhe",
-        "altura",
-        "altezza",
-        "hoogte",
-        "korkeus",
-        "wysokosc",
-        "höjd",
-        "高度",
-        "高さ",
-    ),
-)
-LEVELS = (
-    *("building:levels", "levels", "num_floors", "floors", "storeys", "stories"),
-    *("nb_etages", "geschosse", "pisos", "pavimentos", "kerrosluku"),
-    *("numberOfFloorsAboveGround", "storeysAboveGround", "floors_above_ground", "num_stories", "nb_niveaux"),
-    "building_l",  # building:levels, as a shapefile cuts it
-)
-BASE = ("base_m", "min_height")
 BASE_LEVEL = ("building:min_level", "min_level", "min_floor")
 RADIUS = ("radius_m", "radius")
-COUNT = (
-    *("people", "population", "pop", "residents", "inhabitants", "users", "demand", "weight", "count"),
-    *("asukkaita", "einwohner", "habitants", "habitantes", "poblacion", "populacao", "ind"),
-)
 TALLEST_M = 1000.0  # more is a fill value
 LOWEST_POINT = "lowest_point_m"  # the elevation from which a city model counts a building's heights
-IDS = ("id", "osm_id", "fid", "objectid")
-STATION_IDS = (
-    "id",
-    "station_id",
-    "cell_id",
-    "sector_id",
-    "site_id",
-    "station",
-    "site",
-    "name",
-    "site_name",
-    "sup_id",
-    "numéro de support",
-    "numero de support",
-    "cbsd_id",
-)
+IDS = ("id", "osm_id", "fid", "objectid")  # Stored results refer to buildings by these.
+_UNITS = {*units.LENGTHS_M, *units.ANGLES_DEG, *units.POWERS_DBM}
 
 
 @lru_cache(4096)
@@ -98,30 +55,6 @@ def matching(table: DataFrame, names: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def measures(table: DataFrame, names: Sequence[str]) -> list[str]:
-    """As `matching`, and then those that add a unit to a name. Empty ones and elevations come last."""
-    wanted = set(map(plain_name, names))
-    more = [column for column in table.columns if plain_name(units.without_unit(column)) in wanted]
-    return sorted(
-        dict.fromkeys([*matching(table, names), *more]),
-        key=lambda column: (table[column].isna().all(), units.is_above_sea(column)),
-    )
-
-
-def use_measure(
-    table: DataFrame,
-    names: Sequence[str],
-    purpose: str,
-    account: Account,
-    setting: str = "the columns' names",
-) -> str | None:
-    """The first of `measures`, entered in the account with its rivals."""
-    if not (found := measures(table, names)):
-        return None
-    account.use(found[0], purpose, [each for each in found[1:] if table[each].notna().any()], setting)
-    return found[0]
-
-
 def find_column(table: DataFrame, names: Sequence[str]) -> str | None:
     """The column that matches the earliest of `names` and is not empty, else one that is."""
     found = matching(table, names)
@@ -142,13 +75,38 @@ def require_column(table: DataFrame, name: str, subject: str, setting: str) -> s
     return column
 
 
+def chosen_column(table: DataFrame, name: str, subject: str, setting: str) -> str | None:
+    """Return the column that a setting names, or None if it says `none`."""
+    is_none = name.lower() == "none" and name not in table
+    return None if is_none else require_column(table, name, subject, setting)
+
+
+def unit_column(table: DataFrame, column: str) -> str | None:
+    """Return the column that gives the unit of another row by row, as `height_unit` does."""
+    stem = plain_name(column)
+    names = [stem + ending for ending in ("unit", "units", "uom", "einheit", "unité")]
+    names += ["unit", "units", "uom"] * bool(re.search("height|hgt", stem))
+    return None if units.kind_of_unit(column) else find_column(table, names)
+
+
+def with_units(table: DataFrame, column: str) -> list[str]:
+    """Return a column as `labels` does. Its bare numbers get the unit that `unit_column` gives them."""
+    written = labels(table, [column])
+    if (named := unit_column(table, column)) is None:
+        return written
+    return [
+        f"{text} {unit}" if text[-1:].isdigit() and unit.lower() in _UNITS else text
+        for text, unit in zip(written, labels(table, [named]), strict=True)
+    ]
+
+
 def lengths(table: DataFrame, names: Sequence[str], bare_unit_m: float | None = None) -> Floats:
     """A column as positive numbers, by default in its header's unit; NaN where it has none, or is missing."""
     column = find_column(table, names)
     if column is None:
         return np.full(len(table), np.nan)
     unit_m = bare_unit_m or units.length_unit_m(column) or 1.0
-    return np.array([parse_length_m(value, unit_m) for value in table[column]], float)
+    return np.array([parse_length_m(value, unit_m) for value in with_units(table, column)], float)
 
 
 def signed(table: DataFrame, column: str | None) -> Floats:
@@ -178,17 +136,6 @@ def names_of(table: DataFrame) -> Geometries:
         return value.get("primary") if isinstance(value, dict) else value if isinstance(value, str) else None
 
     return np.array([primary(value) for value in table[column].tolist()], object)
-
-
-def is_in_feet(column: str | None) -> bool:
-    """Whether its name says so."""
-    return units.length_unit_m(column) == units.FOOT_M
-
-
-def heights_m(table: DataFrame) -> Floats:
-    """The height column, in the unit that its name gives; NaN where there is no usable value."""
-    values = lengths(table, measures(table, HEIGHT)[:1])
-    return np.where((values <= TALLEST_M) & ~fills.in_heights(values, may_guess=False), values, np.nan)
 
 
 def is_given(table: DataFrame, names: Sequence[str]) -> Bools:
@@ -228,9 +175,22 @@ def place(table: DataFrame, position: int) -> str:
     return f"row {table.index[position]}" if table.index.name == "row" else f"feature {position + 1}"
 
 
-def ids(table: DataFrame, prefix: str = "") -> list[str]:
-    """The source's own ids if each feature has one, else `prefix` and its feature numbers."""
-    for candidates in (texts(table, IDS).tolist(), [f"{prefix}{label}" for label in table.index]):
+def ids(table: DataFrame, prefix: str = "", column: str | None = None) -> list[str]:
+    """Return the source's own ids if each feature has one, else `prefix` and its feature numbers."""
+    own = texts(table, [column] if column else IDS).tolist()
+    for candidates in (own, [f"{prefix}{label}" for label in table.index]):
         if None not in candidates and len(set(candidates)) == len(candidates):
             return candidates
     return [f"{prefix}{number}" for number in range(len(table))]
+
+
+def holds_codes(table: DataFrame, column: str) -> bool:
+    """Return whether it holds flags, running numbers, or long numbers that are nearly alike."""
+    values = signed(table, column)
+    distinct = np.unique(values := values[np.isfinite(values)])
+    if (distinct % 1).any():
+        return False
+    is_running = len(values) == len(distinct) >= 5 and np.ptp(distinct) == len(distinct) - 1
+    is_alike = len(distinct) >= 3 and distinct[0] >= 1000 and np.ptp(distinct) < 0.02 * distinct[0]
+    is_padded = table[column].head(1000).astype(str).str.fullmatch(r"0\d+").any()
+    return bool(distinct.tolist() == [0, 1] or is_running or is_alike or is_padded)

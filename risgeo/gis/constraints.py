@@ -1,6 +1,5 @@
 """The small vector inputs: the cell's area, existing panels, exclusions and the mask."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -12,17 +11,22 @@ from risgeo.errors import InputError
 from risgeo.geometry.grid import at_height
 from risgeo.geometry.obstacles import single_parts
 from risgeo.geometry.sites import Sites
-from risgeo.gis import columns, measures
+from risgeo.gis import columns, matcher, measures, roles, status
 from risgeo.gis.account import Account, listed
 from risgeo.gis.crs import Window, grid_north_deg
+from risgeo.gis.elevations import question_heights
+from risgeo.gis.heights import stated_heights_m
+from risgeo.gis.numbers import is_missing
 from risgeo.gis.opening.request import Request
 from risgeo.gis.poles import point_coordinates
+from risgeo.gis.units import angle_unit_deg
 from risgeo.gis.vectors import Excerpt, VectorReader, Vectors, describe
 from risgeo.scenario.devices import PLAIN_PANEL
 from risgeo.support.arrays import Floats, Geometries, Ints
 
 _MAX_REACH_M = 10_000
 _STANDOFF_M = 0.5  # of a spot from its wall, roughly
+_USUAL_HEIGHT_M = 18.0
 _MOUNTS = ("facade", "roof", "pole", "free")
 
 
@@ -60,15 +64,21 @@ def read_existing(
     xy = point_coordinates(frame, name, "existing panel")
     account = reader.account("existing panels")
     height_m = _heights_m(frame, name, default_height_m, account)
-    azimuth_deg = measures.azimuths_deg(frame, name, account)
+    azimuth_deg = _azimuths_deg(frame, name, account)
     for names, purpose in ((["mount"], "mount"), (["obstacle_id", "carrier_id"], "carrier")):
         account.use(columns.find_column(frame, names), purpose)
-    unread = [each for each in frame.columns if re.search(measures.LOOKS_LIKE_AZIMUTH, str(each).lower())]
-    if np.isnan(azimuth_deg).all() and (unread := [each for each in unread if not account.columns.get(each)]):
+    assumption = "Existing panels without an azimuth face the way that serves most."
+    fix = "name it azimuth_deg, with degrees from north"
+    matcher.assume(frame[np.isnan(azimuth_deg)], roles.AZIMUTH, account, assumption, fix)
+    tilts = matcher.unread(frame, [roles.TILT], account)
+    if tilts := [each for each in tilts if (columns.signed(frame, each) != 0)[frame[each].notna()].any()]:
         reader.notes.append(
-            f"The existing panels' column {listed(unread)} is not read, so they face the way that serves "
-            "most. Name it azimuth_deg, with degrees from north."
+            f"Panels cannot tilt, so the existing ones are taken as upright, and their column "
+            f"{listed(tilts)} is not read. A tilted panel may cover other ground than the plan shows."
         )
+    status.question_states(
+        frame, account, "All existing panels are taken to work", "Remove those that do not."
+    )
     mounts = [(mount or "").strip().lower() for mount in columns.texts(frame, ["mount"])]
     return replace(
         Sites.free(at_height(xy, height_m)),
@@ -91,17 +101,36 @@ def _devices(frame: GeoDataFrame, known: Sequence[str], account: Account) -> Int
 
 
 def _heights_m(frame: GeoDataFrame, name: str, default_m: float, account: Account) -> Floats:
-    column = columns.use_measure(frame, columns.HEIGHT, "height", account)
-    height_m, chosen = columns.heights_m(frame), [column] if column else []
+    column = matcher.pick(frame, roles.PANEL_HEIGHT, account)
+    height_m, chosen = stated_heights_m(frame, column), [column] if column else []
     if len(wrong := np.flatnonzero(np.isnan(height_m) & columns.is_given(frame, chosen))):
         raise InputError(
             f"{name}: the height of {columns.place(frame, wrong[0])} is "
             f"{columns.texts(frame, chosen)[wrong[0]]!r}. Give metres above the ground."
         )
-    measures.question_heights(frame, column, "Existing panels", "", account)
-    if count := int(np.isnan(height_m).sum()):
-        account.notes.append(f"Existing panels without a height_m are taken as {default_m:g} m up: {count}.")
+    question_heights(frame, column, "Existing panels", account, _USUAL_HEIGHT_M)
+    rows = frame[np.isnan(height_m)]
+    assumption = f"Existing panels without a height_m are taken as {default_m:g} m up: {len(rows)}."
+    matcher.assume(rows, roles.PANEL_HEIGHT, account, assumption, "name it height_m", always=True)
     return np.where(np.isnan(height_m), default_m, height_m)
+
+
+def _azimuths_deg(table: GeoDataFrame, name: str, account: Account) -> Floats:
+    """Return NaN where a row has no azimuth."""
+    if (column := matcher.pick(table, roles.AZIMUTH, account)) is None:
+        return np.full(len(table), np.nan)
+    if table[column].dtype.kind in "fi" and angle_unit_deg(column) in (None, 1):
+        given = table[column]  # A turn that was added may pass north, but 999 is a mark for no value.
+        table = table.assign(**{column: np.fmod(given, 360).where(given.abs() < 720, given)})
+    return np.array(
+        [
+            np.nan
+            if is_missing(text)
+            else measures.azimuth_deg(text, column, f"{name}: {column} of {columns.place(table, n)}")
+            for n, text in enumerate(columns.with_units(table, column))
+        ],
+        float,
+    )
 
 
 def read_exclusions(

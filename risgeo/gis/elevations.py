@@ -1,5 +1,6 @@
 """Which columns give an obstacle's top, its underside and its ground, and what their numbers look like."""
 
+import math
 import re
 from dataclasses import dataclass
 
@@ -8,34 +9,11 @@ import shapely
 from geopandas import GeoDataFrame
 from pyproj import CRS
 
-from risgeo.gis import columns, fills, units
-from risgeo.gis.account import Account, listed
+from risgeo.gis import columns, fills, matcher, roles, units
+from risgeo.gis.account import Account
 from risgeo.scenario.settings import Buildings
 from risgeo.support.arrays import Floats
 
-_RANGES = {  # a building's highest point, and its lowest
-    form.format(quantity, top): form.format(quantity, bottom)
-    for quantity in ("z", "elev", "elevation", "alt", "altitude")
-    for top, bottom in (("max", "min"), ("top", "bottom"), ("top", "base"))
-    for form in ("{0}_{1}", "{1}_{0}")
-}
-_ROOF_ABOVE_SEA = (
-    *("b3_h_dak_70p", "h_dak_70p", "b3_h_dak_max", "h_dak_max", "roof_elev", "roof_elevation", "top_elev"),
-    *("z_max_toit", "altitude_maximale_toit", "z_roof", "roof_z", *_RANGES),
-)
-_SOIL = (
-    *("b3_h_maaiveld", "h_maaiveld", "ground_elev", "ground_elevation", "base_elev", "z_min_sol"),
-    *("altitude_minimale_sol", "z_sol", "z_ground", "ground_z", "ground"),
-)
-_GROUND = (*_SOIL, *_RANGES.values())
-_STOREYS = re.compile(
-    r"floors|store?ys|stories|levels|[eé]tages|niveaux|(voll)?geschosse|etagen|pisos|plantas|pavimentos|piani"
-)
-_STATISTICS = ("max_height", "height_max", "avg_height", "mean_height", "median_height")
-_LIKELY = re.compile(
-    r"height|hgt|^h[_\W]|^[hz](max|min)|(max|min)_?[hz]$|elev|floor|stor(e?y|ie)|level|etage|hoch|hoeh|haut|alt(?!itudemode)|dak|roof|^z[_\W]|^ht"
-)
-_NO_CHOICE = re.compile(r"source|below|under|prec|method|type|shape|colou?r|material|^min|mode")
 _FEET_PER_LEVEL, _FEET_MEDIAN = 7.5, 60.0  # as metres, these would be most unusual
 _SLENDER = 2.2  # the same for the median of height over the root of the area
 _LEAST_LEVEL_M, _LEAST_SPAN_M, _LOW_ROOF_M = 1.8, 3.0, 50.0
@@ -53,14 +31,18 @@ class HeightColumns:
 
 def height_columns(raw: GeoDataFrame, options: Buildings, account: Account) -> HeightColumns:
     """A setting wins over the search, and a column serves one purpose."""
-    levels = _chosen(raw, options.levels_column, "levels_column", columns.LEVELS)
-    base = _chosen(raw, options.base_column, "base_column", columns.BASE)
-    ground = _chosen(raw, options.ground_column, "ground_column", _GROUND)
-    known = (*columns.HEIGHT, *_STATISTICS, *(_ROOF_ABOVE_SEA if ground else ()))
-    tops = [each for each in columns.measures(raw, known) if each != levels]
-    top = _chosen(raw, options.height_column, "height_column", ()) or (
-        tops[0] if tops and not options.height_column else None
-    )
+    exact = account.exact_names
+
+    def column_of(name: str, *wanted: matcher.Role) -> str | None:
+        if chosen := getattr(options, name):
+            return columns.chosen_column(raw, chosen, "The buildings have", f"buildings.{name}")
+        return matcher.first(raw, *wanted, exact=exact)
+
+    levels, base = column_of("levels_column", roles.LEVELS), column_of("base_column", roles.BASE)
+    ground = column_of("ground_column", roles.SOIL, roles.LOWEST_ELEVATION)
+    known = (roles.HEIGHT, roles.HEIGHT_STATISTIC, *[roles.ROOF_ELEVATION] * bool(ground))
+    tops = [each for each in matcher.find(raw, *known, exact=exact) if each != levels]
+    top = column_of("height_column") or (tops[0] if tops and not options.height_column else None)
     if top and _names_storeys(top) and not (options.height_unit or options.levels_column):
         account.notes.append(
             f"{top} is read as storeys of {options.level_height_m:g} m, by its name. If it holds heights, "
@@ -73,7 +55,8 @@ def height_columns(raw: GeoDataFrame, options: Buildings, account: Account) -> H
             base = base if base or options.base_column else underside
         else:
             ground = None
-    if not options.base_column and _is_among(base, ["min_height"]) and columns.find_column(raw, _STATISTICS):
+    has_statistics = matcher.first(raw, roles.HEIGHT_STATISTIC, exact=exact)
+    if not options.base_column and "minheight" in columns.plain_name(base) and has_statistics:
         account.notes.append(
             f"{base} is taken for a roof's lowest point, so buildings stand on the ground. If it is their "
             f"underside, set buildings.base_column={base}."
@@ -85,17 +68,10 @@ def height_columns(raw: GeoDataFrame, options: Buildings, account: Account) -> H
         if each not in (top, levels) and raw[each].notna().any() and (ground or not _is_elevation(each))
     ]
     account.use(top, "height", rivals, "buildings.height_column")
+    account.use(top and columns.unit_column(raw, top), "unit")
     for column, purpose in ((levels, "storeys"), (base, "underside"), (ground, "ground")):
         account.use(column, purpose)
     return HeightColumns(top, levels, base, ground)
-
-
-def _chosen(raw: GeoDataFrame, column: str | None, setting: str, known: tuple[str, ...]) -> str | None:
-    if not column:
-        return columns.find_column(raw, known)
-    if column.lower() == "none" and column not in raw:
-        return None
-    return columns.require_column(raw, column, "The buildings have", f"buildings.{setting}")
 
 
 def _pair(
@@ -107,7 +83,7 @@ def _pair(
     """
     low, high = elevations(raw, bottom), elevations(raw, top)
     spans = (high - low)[np.isfinite(high - low)]
-    if len(spans) and not _is_among(bottom, _SOIL):
+    if len(spans) and not roles.SOIL.fits(bottom):
         if np.mean(columns.signed(raw, bottom) == 0) > 0.5 and np.nanmin(high) < _LOW_ROOF_M:
             return top, bottom, None
         if np.median(spans) < _LEAST_SPAN_M or np.mean(spans < _LEAST_LEVEL_M) > 0.25:
@@ -129,27 +105,12 @@ def elevations(raw: GeoDataFrame, column: str | None) -> Floats:
 
 
 def _is_elevation(column: str | None) -> bool:
-    return _is_among(column, _ROOF_ABOVE_SEA) or units.is_above_sea(column)
+    return roles.ROOF_ELEVATION.fits(column) or units.is_above_sea(column)
 
 
 def _names_storeys(column: str) -> bool:
-    is_named = _is_among(column, columns.LEVELS) or any(map(_STOREYS.fullmatch, units.words(column)))
+    is_named = any(map(roles.LEVELS.fits, (column, *units.words(column))))
     return is_named and not units.length_unit_m(column)
-
-
-def _is_among(column: str | None, names: tuple[str, ...] | list[str]) -> bool:
-    plain = {columns.plain_name(column), columns.plain_name(units.without_unit(column))}
-    return column is not None and not plain.isdisjoint(map(columns.plain_name, names))
-
-
-def likely_columns(raw: GeoDataFrame) -> str:
-    """Those that might hold a height or storeys, for a message."""
-    names = [
-        str(each)
-        for each in raw.columns
-        if _LIKELY.search(str(each).lower()) and not _NO_CHOICE.search(str(each).lower())
-    ]
-    return listed([name for name in names if np.isfinite(columns.lengths(raw, [name])).any()])
 
 
 def doubts(
@@ -173,7 +134,7 @@ def doubts(
             f"Buildings whose {found.levels} do not fit in their {found.top}: {count} of {len(per_level_m)}. "
             "Check both, and set buildings.height_column, or set it to none to go by storeys."
         )
-    ground = columns.find_column(raw, _GROUND)
+    ground = matcher.first(raw, roles.SOIL, roles.LOWEST_ELEVATION)
     ground = None if ground == found.base else ground
     is_said = _is_elevation(found.top) and not found.base
     if not found.ground and (is_said or _look_like_elevations(raw, stated, ground, per_level_m)):
@@ -194,6 +155,45 @@ def doubts(
             f"buildings.levels_column={found.top}, or buildings.height_unit=m if that is right."
         )
     return notes
+
+
+def question_heights(
+    table: GeoDataFrame,
+    column: str | None,
+    plural: str,
+    account: Account,
+    usual_m: float | None,
+    fix: str = "Add the unit to the column's name, as in height_ft or height_m.",
+    highest_m: float = math.inf,
+) -> None:
+    """Warn if the heights of poles, panels or stations are above the sea, or look like feet.
+
+    Numbers without a unit look like feet if their median is over `usual_m`, which is None if a setting gives
+    the unit. A median over `highest_m` is no height in either unit.
+    """
+    account.use(said := matcher.first(table, roles.HEIGHT_DATUM), roles.HEIGHT_DATUM.purpose)
+    if column is None:
+        return
+    values, datums = columns.lengths(table, [column]), columns.labels(table, [said] if said else [])
+    is_elevation = np.array([units.is_above_sea(datum or column) for datum in datums], bool)
+    if count := int((is_elevation & np.isfinite(values)).sum()):
+        account.notes.append(
+            f"{plural} whose height is above the sea, as {said if any(datums) else column} says, but is read "
+            f"as above the ground: {count}. Subtract the ground's elevation, or give another column."
+        )
+    if usual_m is None or not len(values := values[~is_elevation & (values < 999)]):
+        return
+    median_m, start = np.median(values), f"The {plural.lower()}' heights in {column} look like"
+    has_unit = units.length_unit_m(column) or any(
+        re.search(r"\d\s*[a-zA-Z']", text) for text in columns.with_units(table, column)
+    )
+    if median_m > highest_m:
+        account.notes.append(
+            f"{start} elevations above the sea or centimetres: their median is {median_m:g} m. Give them "
+            "above the ground, with the unit in the column's name."
+        )
+    elif median_m > usual_m and not has_unit:
+        account.notes.append(f"{start} feet, but are read as metres: their median is {median_m:g}. {fix}")
 
 
 def _look_like_elevations(raw: GeoDataFrame, stated: Floats, ground: str | None, per_level_m: Floats) -> bool:

@@ -1,5 +1,6 @@
 """The features of an input, in their own coordinate system: which of its layers, and several files as one."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -14,9 +15,10 @@ from geopandas import GeoDataFrame
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from risgeo.errors import InputError
-from risgeo.gis import columns, tables
+from risgeo.gis import columns, roles, tables
 from risgeo.gis.account import Account, listed
 from risgeo.gis.crs import Area, Box, choose_crs, transformer
+from risgeo.gis.matcher import first
 from risgeo.gis.models.reading import read_model
 from risgeo.gis.opening.gdal import Dataset
 from risgeo.gis.opening.members import Member, Opened
@@ -28,16 +30,7 @@ from risgeo.gis.units import length_unit_m
 from risgeo.scenario.settings import Tables
 from risgeo.support.arrays import Floats
 
-_BUILDING_WORDS = (
-    "building",
-    "footprint",
-    "batiment",
-    "bâtiment",
-    "gebaeude",
-    "gebäude",
-    "edifici",
-    "rakennu",
-)
+_BUILDINGS = re.compile("building|footprint|b[aâ]timent|geb(ae|ä)ude|edifici|rakennu|^multipolygons$")
 _TILE_OVERLAP = 0.5  # of the smaller extent; more makes two files versions of one place
 _NOT_SHAPES = {
     "raster": (
@@ -196,9 +189,7 @@ def _choose(layers: dict[str, _Layer], path: Path, request: Request) -> list[str
         fitting = [name for name in layers if name == request.layer]
     elif len(layers) > 1 and request.role == "buildings":
         fitting = [name for name in layers if not layers[name].is_empty()] or fitting[:1]
-        fitting = [
-            name for name in fitting if any(word in name.lower() for word in _BUILDING_WORDS)
-        ] or fitting
+        fitting = [name for name in fitting if _BUILDINGS.search(name.lower())] or fitting
     if len(fitting) != 1 and not (fitting and _are_tiles([layers[name] for name in fitting], request)):
         setting = request.setting("layer")
         advice = f"Choose one with --set {setting}=NAME." if setting else "Save one on its own."
@@ -249,9 +240,9 @@ def _joined(parts: Sequence[Features], request: Request, name: str) -> Features:
         if np.isfinite(extent := extent or tuple(frame.total_bounds)).all():
             corners.append(transformer(crs, systems[0]).transform_bounds(*extent))
         keys = {column: columns.plain_name(column) for column in frame.columns}
-        for key, names in (("height", columns.HEIGHT), ("levels", columns.LEVELS)):
-            if (found := columns.find_column(frame, names)) is not None:
-                keys[found] = key + " ft" * columns.is_in_feet(found)
+        for key, role in (("height", roles.HEIGHT), ("levels", roles.LEVELS)):
+            if (found := first(frame, role)) is not None:
+                keys[found] = f"{key} {length_unit_m(found) or 1.0}"
         renamed = {column: spelling.setdefault(key, column) for column, key in keys.items()}
         frames.append(
             frame.rename(columns=renamed if len(set(renamed.values())) == len(renamed) else {}).to_crs(
@@ -265,14 +256,14 @@ def _joined(parts: Sequence[Features], request: Request, name: str) -> Features:
 
 
 def _height_unit_m(frame: GeoDataFrame) -> float:
-    return length_unit_m(columns.find_column(frame, columns.HEIGHT)) or 1.0
+    return length_unit_m(first(frame, roles.HEIGHT)) or 1.0
 
 
 def _in_metres(frame: GeoDataFrame) -> GeoDataFrame:
     """Heights in another unit could not share a column with those of other files."""
     if (unit_m := _height_unit_m(frame)) == 1:
         return frame
-    top = columns.find_column(frame, columns.HEIGHT)
-    names = [name for name in (top, columns.find_column(frame, columns.BASE)) if name]
+    top = first(frame, roles.HEIGHT)
+    names = [name for name in (top, first(frame, roles.BASE)) if name]
     frame = frame.assign(**{name: columns.lengths(frame, [name], unit_m) for name in names})
     return frame.drop(columns="height_m", errors="ignore").rename(columns={top: "height_m"})

@@ -53,6 +53,15 @@ def in_pixels(values: Floats, unit_m: float) -> Bools:
     return is_fill
 
 
+def notes(column: str | None, values: Floats, is_fill: Bools) -> list[str]:
+    """Return a warning that names the mark, if there is one."""
+    return [
+        f"In the column {column}, {mark:g} is taken as a mark for no value. "
+        "If it is real, change it a little."
+        for mark in values[is_fill][:1]
+    ]
+
+
 def _is_among(values: Floats, marks: tuple[float, ...]) -> Bools:
     """Also as float32 rounds them."""
     return np.isin(values.round(3), marks)

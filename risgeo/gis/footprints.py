@@ -11,7 +11,8 @@ from pyproj import CRS
 
 from risgeo.errors import InputError
 from risgeo.geometry.obstacles import single_parts
-from risgeo.gis import columns
+from risgeo.geometry.outlines import merged_edges
+from risgeo.gis import columns, matcher, roles
 from risgeo.gis.absent import absent_rows
 from risgeo.gis.account import Account, listed
 from risgeo.gis.addresses import read_addresses
@@ -61,6 +62,8 @@ def clean_footprints(
     drawn = raw.geometry.to_numpy()
     void = shapely.is_missing(drawn) | shapely.is_empty(drawn) | ~np.isfinite(shapely.length(drawn))
     shapes, repaired = _repair(np.where(void, np.array(None), drawn))
+    if options.merge_edges:
+        shapes = merged_edges(shapes)
     is_ring = (
         (shapely.get_dimensions(shapes) == 1) & shapely.is_closed(shapes) & ~columns.is_tagged(raw, "barrier")
     )
@@ -115,7 +118,7 @@ def clean_footprints(
         account.use(columns.find_column(raw, names), purpose)
 
     warnings = account.notes
-    warnings += [] if clearance_m is not None else _height_notes(kept, heights, used, options)
+    warnings += [] if clearance_m is not None else _height_notes(raw, kept, heights, used, options, account)
     if options.closed_lines is None and (count := int((is_ring & used).sum())):
         warnings.append(
             f"Closed lines are read as walls around open ground: {count}. If they are footprints, "
@@ -172,18 +175,21 @@ def _repair(drawn: Geometries) -> tuple[Geometries, Bools]:
     return shapes, broken
 
 
-def _height_notes(kept: GeoDataFrame, heights: Heights, used: Bools, options: Buildings) -> list[str]:
+def _height_notes(
+    raw: GeoDataFrame, kept: GeoDataFrame, heights: Heights, used: Bools, options: Buildings, account: Account
+) -> list[str]:
     notes, is_building = [], (kept["kind"] == "building") & ~kept["canopy"]
-    if count := int((is_building & (kept["height_source"] == "default")).sum()):
-        remedy = (
-            "buildings.default_height_m to suit"
-            if heights.found.top and not heights.likely
-            else f"buildings.height_column or buildings.levels_column; likely are {heights.likely}"
-            if heights.likely
-            else "buildings.default_height_m to suit, since the surface does not show them"
-            if (kept["height_source"] == "surface").any()
-            else "buildings.height_column, if there is one, or give --surface"
-        )
+    if count := int((is_assumed := is_building & (kept["height_source"] == "default")).sum()):
+        rows = raw.iloc[kept.index[is_assumed]].drop(columns=["roof:height", "roof:levels"], errors="ignore")
+        is_unknown = not (heights.found.top or heights.found.levels)
+        if likely := matcher.unread(rows, (roles.HEIGHT, roles.LEVELS), account, by_values=is_unknown):
+            remedy = f"buildings.height_column or buildings.levels_column; likely are {listed(likely)}"
+        elif heights.found.top:
+            remedy = "buildings.default_height_m to suit"
+        elif (kept["height_source"] == "surface").any():
+            remedy = "buildings.default_height_m to suit, since the surface does not show them"
+        else:
+            remedy = "buildings.height_column, if there is one, or give --surface"
         notes.append(
             f"Buildings without a height are taken as {options.default_height_m:g} m high: {count} of "
             f"{is_building.sum()}. Set {remedy}."

@@ -10,7 +10,7 @@ from pyproj import CRS
 
 from risgeo.gis import columns, fills, units
 from risgeo.gis.account import Account
-from risgeo.gis.elevations import HeightColumns, doubts, elevations, height_columns, likely_columns
+from risgeo.gis.elevations import HeightColumns, doubts, elevations, height_columns
 from risgeo.gis.lengths import FOOT_M
 from risgeo.scenario.settings import Buildings
 from risgeo.support.arrays import Bools, Floats
@@ -30,7 +30,6 @@ class Heights:
     found: HeightColumns
     unit: str
     doubts: list[str]
-    likely: str  # columns that could serve, if none was found
 
     def report(self, used: Bools) -> dict[str, Any]:
         return {
@@ -49,7 +48,7 @@ def read_heights(
     """The stated height, else storeys and a roof, else a default; and the underside of what is raised."""
     found = height_columns(raw, options, account)
     top, levels_column, base = ([each] if each else [] for each in (found.top, found.levels, found.base))
-    unit: str = options.height_unit or ("ft" if columns.is_in_feet(found.top) else "m")
+    unit: str = options.height_unit or ("ft" if units.length_unit_m(found.top) == FOOT_M else "m")
     unit_m = FOOT_M if unit == "ft" else 1.0
     if not options.height_unit and (named_m := units.length_unit_m(found.top)) not in (None, unit_m):
         unit, unit_m = min((name for name, m in units.LENGTHS_M.items() if m == named_m), key=len), named_m
@@ -110,8 +109,15 @@ def read_heights(
     if columns.LOWEST_POINT in raw:  # it follows a unit that overrules the model's
         overruled = unit_m / (units.length_unit_m(found.top) or 1.0)
         lowest_m = np.where(known[0], columns.signed(raw, columns.LOWEST_POINT) * overruled, np.nan)
-    likely = "" if known[0].any() or known[1].any() else likely_columns(raw)
-    return Heights(table, unusable, lowest_m, found, unit, said, likely)
+    return Heights(table, unusable, lowest_m, found, unit, said)
+
+
+def stated_heights_m(table: DataFrame, column: str | None, unit_m: float | None = None) -> Floats:
+    """Return a column of heights, by default in its header's unit, with NaN for what is not usable."""
+    values = columns.lengths(table, [column] if column else [], unit_m)
+    return np.where(
+        (values <= columns.TALLEST_M) & ~fills.in_heights(values, may_guess=False), values, np.nan
+    )
 
 
 def _fills(raw: GeoDataFrame, found: HeightColumns, unit_m: float) -> tuple[list[Bools], list[str]]:
@@ -125,12 +131,8 @@ def _fills(raw: GeoDataFrame, found: HeightColumns, unit_m: float) -> tuple[list
         fills.in_storeys(levels, may_guess),
         fills.in_heights(base, may_guess) & is_height,
     ]
-    return is_filled, [
-        f"In the column {name}, {values[is_fill][0]:g} is taken as a mark for no value. If it is real, "
-        "change it a little."
-        for name, values, is_fill in zip(names, (top, levels, base), is_filled, strict=True)
-        if is_fill.any()
-    ]
+    found_in = zip(names, (top, levels, base), is_filled, strict=True)
+    return is_filled, [note for each in found_in for note in fills.notes(*each)]
 
 
 def _roofs_m(raw: GeoDataFrame, level_m: float) -> Floats:

@@ -13,9 +13,9 @@ from geopandas import GeoDataFrame
 from risgeo.errors import InputError
 from risgeo.geometry.sites import Sites
 from risgeo.gis import constraints
-from risgeo.gis.costs import cost_names
 from risgeo.gis.crs import WGS84, Window, transformer
 from risgeo.gis.demand import footfall
+from risgeo.gis.heights import stated_heights_m
 from risgeo.gis.landscape.tiles import Cutout, Tiles
 from risgeo.gis.opening.members import Opened
 from risgeo.gis.opening.request import Request
@@ -141,26 +141,26 @@ class Inputs:
                 found[role] = Tiles.of(opened, role, getattr(settings, role), self.reader.account(role))
         return found
 
-    def empty(self, around: osm.Surroundings | None, window: Window) -> shapely.Geometry:
-        """Where no user is."""
-        shapes = [shapely.Polygon()]
-        if around and self.settings.density.water == "empty":
-            shapes.append(around.water)
-            self.reader.notes.extend(around.warnings)
-        if (source := self.source("density.mask")) is not None:
-            shapes.append(constraints.read_mask(source, self.reader, window))
-        return shapely.union_all(shapes)
+    def water(self, around: osm.Surroundings | None) -> shapely.Geometry:
+        """Return the water on which no user is."""
+        if not around or self.settings.density.water != "empty":
+            return shapely.Polygon()
+        self.reader.notes.extend(around.warnings)
+        return around.water
+
+    def mask(self, window: Window) -> shapely.Geometry:
+        source = self.source("density.mask")
+        return shapely.Polygon() if source is None else constraints.read_mask(source, self.reader, window)
 
     def poles(self, around: osm.Surroundings | None, window: Window) -> GeoDataFrame:
         """Those of a file, else those that came with the buildings."""
         options = self.settings.sites
         if (source := self.source("sites.poles")) is not None:
-            return read_poles(
-                source, self.reader, window.area, options.pole_height_m, cost_names(self.settings)
-            )
+            return read_poles(source, self.reader, window.area, self.settings)
         if around is None or "pole" not in options.mounts:
             return no_poles(window.crs)
-        return pole_table(around.poles, window.area, options.pole_height_m)
+        stated_m = stated_heights_m(around.poles, "height")
+        return pole_table(around.poles, window.area, stated_m, options.pole_height_m)
 
     def excluded(
         self, footprints: GeoDataFrame, poles: GeoDataFrame, cell: shapely.Geometry

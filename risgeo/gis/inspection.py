@@ -14,10 +14,9 @@ from pandas import DataFrame
 from pyproj import CRS
 
 from risgeo.errors import InputError
-from risgeo.gis import columns, files, measures
+from risgeo.gis import columns, files, matcher, roles
 from risgeo.gis.account import Account
-from risgeo.gis.city import listing
-from risgeo.gis.city.equipment import EquipmentColumns
+from risgeo.gis.city.stations import station_columns
 from risgeo.gis.crs import WGS84, Box, described, transformer, utm_zone
 from risgeo.gis.demand.counts import count_columns
 from risgeo.gis.drive.preview import is_drive_test, preview
@@ -29,6 +28,7 @@ from risgeo.gis.opening.request import Request
 from risgeo.gis.osm import layers as osm
 from risgeo.gis.osm import tags
 from risgeo.gis.plausibility import floating
+from risgeo.gis.poles import pole_heights_m
 from risgeo.gis.raster_report import raster_report
 from risgeo.gis.vectors import VectorReader, source_crs
 from risgeo.scenario.resolve import flatten, resolve
@@ -137,7 +137,7 @@ def _vectors(opened: Opened, options: Settings, reader: VectorReader) -> Report:
         notes.append(str(error))
     if crs and is_drive_test(frame, drive):
         return report | _drive_test(path, options, reader)
-    is_demand = options.density.column or columns.find_column(frame, columns.COUNT)
+    is_demand = options.density.column or matcher.first(frame, roles.COUNT)
     if crs and (dimension > 0).any() and not is_demand:
         report["heights"] = _obstacles(frame, crs, options, account)
     else:
@@ -145,7 +145,7 @@ def _vectors(opened: Opened, options: Settings, reader: VectorReader) -> Report:
         report["heights"] = _spread(read_heights(frame, nothing, nothing, chosen, Account(), crs), ~nothing)
         account.use(report["heights"]["column"], "height")
         if not is_demand:
-            _as_stations(frame, options, account)
+            _as_stations(frame, options, account, crs)
     try:
         counts = []
         if is_demand or not (report["heights"]["column"] or report["heights"]["levels_column"]):
@@ -171,19 +171,16 @@ def _drive_test(path: Path, options: Settings, reader: VectorReader) -> Report:
     return {"kind": "drive test", **preview(test)}
 
 
-def _as_stations(frame: GeoDataFrame, options: Settings, account: Account) -> None:
-    """Points may be a station list, whose columns a network reads."""
-    chosen = options.network
+def _as_stations(frame: GeoDataFrame, options: Settings, account: Account, crs: CRS | None) -> None:
+    """Points may be a station list, whose columns a network reads, or a list of poles."""
+    is_named = any(value for key, value in options.network if key.endswith("_column"))
     try:
-        heights = listing.Column(frame, "height", listing.HEIGHT, chosen.height_column, account)
-        azimuths = listing.Column(
-            frame, "azimuth", measures.azimuth_names(frame), chosen.azimuth_column, account
-        )
-        listing.Column(frame, "radius", listing.RADIUS, chosen.radius_column, account)
-        listing.question_heights(frame, heights, account)
-        if heights.name or azimuths.name or chosen.id_column:
-            listing.station_ids(frame, chosen.id_column, azimuths, account)
-            EquipmentColumns(frame, Path(), chosen, account)
+        if is_named or matcher.first(frame, roles.AZIMUTH):
+            station_columns(frame, Path(), options.network, account)
+        elif options.sites.pole_height_column or any(map(roles.POLE.is_suggested_by, frame.columns)):
+            pole_heights_m(frame, options.sites, account, crs)
+        elif matcher.first(frame, roles.ANTENNA_HEIGHT, roles.CELL_RADIUS):
+            station_columns(frame, Path(), options.network, account)
     except InputError as error:
         account.notes.append(str(error))
 

@@ -6,6 +6,9 @@ from geopandas import GeoDataFrame
 
 from risgeo.gis import columns
 from risgeo.gis.account import Account
+from risgeo.gis.heights import stated_heights_m
+from risgeo.gis.matcher import first
+from risgeo.gis.roles import HEIGHT
 from risgeo.support.arrays import Floats
 
 _MASTS = ("mast", "tower", "communications_tower", "chimney", "antenna")
@@ -29,7 +32,10 @@ def without_masts(raw: GeoDataFrame, stations: Floats, is_flat: bool, account: A
     is_mast = is_named | (
         (radius_m > 0) & (radius_m <= _WIDEST_M) & (columns.texts(raw, ["natural"]) != "tree")
     )
-    is_own, top_m = np.zeros(len(raw), bool), columns.heights_m(raw)
+    is_own, top_m = (
+        np.zeros(len(raw), bool),
+        stated_heights_m(raw, first(raw, HEIGHT, exact=account.exact_names)),
+    )
     for x, y, z in stations:
         is_own |= is_mast & shapely.dwithin(shapes, shapely.Point(x, y), radius_m) & (is_flat | ~(top_m < z))
     if is_own.any():

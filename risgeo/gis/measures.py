@@ -1,55 +1,16 @@
-"""Azimuths and heights of stations, panels and poles, in the units that their cells or headers name."""
+"""Single cells as lengths, angles and powers, in the units that they or their headers name."""
 
 import math
 import re
 
-import numpy as np
-from pandas import DataFrame
-
 from risgeo.errors import InputError
-from risgeo.gis import columns, units
-from risgeo.gis.account import Account
-from risgeo.gis.numbers import is_missing, parse_number
-from risgeo.support.arrays import Floats
+from risgeo.gis import units
+from risgeo.gis.lengths import parse_length_m
+from risgeo.gis.numbers import parse_number
 
-AZIMUTH = (
-    *("azimuth_deg", "azimuth", "azimut", "azimute", "bearing", "antenna_azimuth", "ant_azimuth"),
-    *("panel_azimuth", "acimut", "azymut", "hauptstrahlrichtung"),
-)
-LOOKS_LIKE_AZIMUTH = r"azim|bearing|heading|orient|^dir$|direction"
-
-# These may also hold an uplink, a polarisation or a title.
-_MAYBE_AZIMUTH = (
-    "heading",
-    "direction",
-    "orientation",
-    "facing",
-    "az",
-    "azi",
-    "dir",
-    "richtung",
-    "ausrichtung",
-)
-_COMPASS = (
-    "n",
-    "nne",
-    "ne",
-    "ene",
-    "e",
-    "ese",
-    "se",
-    "sse",
-    "s",
-    "ssw",
-    "sw",
-    "wsw",
-    "w",
-    "wnw",
-    "nw",
-    "nnw",
-)
-
-_ANGLE = re.compile(r"(.*?)\s*([^\W\d]+|°)?", re.DOTALL)
+_COMPASS: tuple[str, ...] = ("n", "nne", "ne", "ene", "e", "ese", "se", "sse")
+_COMPASS += ("s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw")
+_NUMBER_AND_UNIT = re.compile(r"(.*?)\s*([^\W\d]+|°)?", re.DOTALL)
 
 
 def angle_deg(text: str, column: str | None) -> float:
@@ -60,7 +21,7 @@ def angle_deg(text: str, column: str | None) -> float:
     """
     if (point := re.sub(r"orth|outh|ast|est|(?<=[a-z])[ -]", "", text.lower())) in _COMPASS:
         return 22.5 * _COMPASS.index(point)
-    match = _ANGLE.fullmatch(text.lower().replace("º", "°"))
+    match = _NUMBER_AND_UNIT.fullmatch(text.lower().replace("º", "°"))
     assert match
     unit_deg = units.ANGLES_DEG.get(match[2], math.nan) if match[2] else units.angle_unit_deg(column)
     return parse_number(match[1], None) * (unit_deg or 1)
@@ -93,46 +54,20 @@ def azimuth_deg(text: str, column: str | None, subject: str) -> float:
     return degrees if abs(degrees) <= 360 else 0.0
 
 
-def azimuth_names(table: DataFrame) -> tuple[str, ...]:
-    """The usual ones, and this table's columns with a vaguer name that mostly hold angles."""
-
-    def holds_angles(column: str) -> bool:
-        texts = [text for text in columns.labels(table, [column]) if not is_missing(text)]
-        n_angles = sum(text.lower() == "omni" or not math.isnan(angle_deg(text, column)) for text in texts)
-        return 2 * n_angles > len(texts)
-
-    return (*AZIMUTH, *filter(holds_angles, columns.measures(table, _MAYBE_AZIMUTH)))
+def power_dbm(text: str, column: str | None) -> tuple[float, bool]:
+    """Return a cell in dBm, or NaN; and whether it or its header names a unit."""
+    match = _NUMBER_AND_UNIT.fullmatch(text.lower())
+    assert match
+    unit, value = match[2] or units.power_unit(column), parse_number(match[1], None)
+    level_db = value if "db" in (unit or "dbm") else 10 * math.log10(value) if value > 0 else math.nan
+    return level_db + units.POWERS_DBM.get(unit or "dbm", math.nan), bool(unit)
 
 
-def azimuths_deg(table: DataFrame, source: str, account: Account) -> Floats:
-    """NaN where a row has none."""
-    column = columns.use_measure(table, azimuth_names(table), "azimuth", account)
-    if column is not None and table[column].dtype.kind in "fi" and units.angle_unit_deg(column) in (None, 1):
-        given = table[column]  # a turn that was added may pass north, but 999 is a mark for no value
-        table = table.assign(**{column: np.fmod(given, 360).where(given.abs() < 720, given)})
-    return np.array(
-        [
-            math.nan
-            if is_missing(text)
-            else azimuth_deg(text, column, f"{source}: {column} of {columns.place(table, n)}")
-            for n, text in enumerate(columns.labels(table, [column] if column else []))
-        ],
-        float,
-    )
-
-
-def question_heights(
-    table: DataFrame, column: str | None, plural: str, advice: str, account: Account
-) -> None:
-    """Registers say in a column of their own, or in the header, that a height is above the sea."""
-    said = [each for each in table if re.search(r"(height|hgt)(type|ref|datum)", columns.plain_name(each))]
-    account.use(said[0] if said else None, "what heights count from")
-    heights, datums = columns.labels(table, [column] if column else []), columns.labels(table, said[:1])
-    if count := sum(
-        not is_missing(height) and units.is_above_sea(datum or column)
-        for height, datum in zip(heights, datums, strict=True)
-    ):
-        account.notes.append(
-            f"{plural} whose height is above the sea, as {said[0] if any(datums) else column} says, but is "
-            f"read as above the ground: {count}. Subtract the ground's{advice}."
-        )
+def quantity(text: str, column: str, kind: str) -> float:
+    """Return a cell in metres, degrees or dBm, or as a plain number; NaN if it is no value of that kind."""
+    if kind == "angle":
+        return 0.0 if text.lower() == "omni" or may_list_azimuths(text) else angle_deg(text, column)
+    if kind == "power":
+        return power_dbm(text, column)[0]
+    unit_m, number = units.length_unit_m(column) or 1.0, parse_number(text, None)
+    return parse_length_m(text, unit_m) if math.isnan(number) else number * unit_m

@@ -67,19 +67,20 @@ def _crowd(scene: Scene) -> list[str]:
 
 
 def _dropped(scene: Scene) -> list[str]:
+    """What --mask leaves out was asked for, so it counts neither way."""
     demand = scene.demand
-    share = 1 - float(np.sum(demand.people)) / demand.people_in_cell
+    share = 1 - float(np.sum(demand.people)) / (demand.people_in_cell - demand.people_masked)
     if (
         scene.provenance.demand not in ("raster", "features")
         or share < _MOST_DROPPED[demand.points is not None]
     ):
         return []
-    count = ""
+    count, outside = "", " outside --mask" if demand.people_masked else ""
     if demand.points:
         dropped, kept = (int(np.sum(demand.points.status == each)) for each in (DROPPED, "planned"))
         count = f" That is {dropped} of {dropped + kept} points."
     return [
-        f"{share:.0%} of the cell's demand lies in buildings or on water, "
+        f"{share:.0%} of the cell's demand{outside} lies in buildings or on water, "
         f"and is left out of the plan.{count} "
         "Set density.indoors=move to put it on the nearest open ground."
     ]

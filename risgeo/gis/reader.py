@@ -59,9 +59,12 @@ def read_scene(
     built.check_station(footprints.table, obstacles)
     notes += built.landscape.doubts(footprints.table)
     water = around.water if around else shapely.Polygon()
-    ground = Ground.of(grid, cell, level, settings.users.height_m, inputs.empty(around, window), terrain)
+    empty = shapely.union_all([inputs.water(around), mask := inputs.mask(window)])
+    ground = Ground.of(grid, cell, level, settings.users.height_m, empty, terrain)
     sources, options = inputs.densities(), settings.density
-    demand, kind = read_demand(sources, options, ground, replace(window, area=cell), around, inputs.reader)
+    demand, kind = read_demand(
+        sources, options, ground, mask, replace(window, area=cell), around, inputs.reader
+    )
     demand.require_people()
     if settings.users.from_density and kind == "uniform":
         raise InputError("users.from_density needs a density that counts active users. Give --density too.")

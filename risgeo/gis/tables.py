@@ -1,6 +1,7 @@
 """Features from a CSV file or a workbook, as spreadsheets save them."""
 
 import csv
+import re
 from pathlib import Path
 
 import numpy as np
@@ -76,7 +77,12 @@ def read_table(
                 "" if request.role == "density" and isinstance(row[c], Repeated) else row[c]
                 for row in body.values()
             ]
-            columns[name] = cells.typed(name, column, marks, account.notes)
+            # A drive test may list its beams in a cell, and "7,301" is then no number.
+            may_list = request.role == "measurements" and marks.decimal == "."
+            if may_list and any(re.search(r"\d,\d", cell) for cell in set(column)):
+                columns[name] = np.array([str(cell) or None for cell in column], object)
+            else:
+                columns[name] = cells.typed(name, column, marks, account.notes)
         elif any(row[c] for row in body.values()):
             account.add_columns([name or f"column {c + 1}"])
     first = next(iter(placed.values()), header)[place.columns[0]]

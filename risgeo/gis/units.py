@@ -26,6 +26,7 @@ ANGLES_DEG = {
     **dict.fromkeys(("gon", "gons", "grads", "grades", "gradians", "neugrad"), 0.9),
     **dict.fromkeys(("mil", "mils"), 360 / 6400),
 }
+POWERS_DBM = {"dbm": 0, "dbw": 30, "mw": 0, "w": 30, "watt": 30, "watts": 30, "kw": 60}  # of one unit
 
 _SEA = (
     r"m?a? ?m? ?s ?l|sea ?level|absolute?|ngf|nap|(m?ü)?n ?h? ?n|m? ?ü ?[ma]|meer\w*|mer|mar|m? ?s ?n ?m"
@@ -48,8 +49,31 @@ def words(text: object) -> tuple[str, ...]:
     ('antenna', 'height', 'ft', 'agl')
     """
     text = unicodedata.normalize("NFKC", str(text).replace("º", "°"))
-    text = re.sub(r"(?<=[a-z])(?<!\bd)(?=[A-Z])(?!Hz)", " ", text).lower()
+    text = re.sub(r"(dB[mWid]?|(?<![a-z])[km]W|[kMG]?Hz)(?![a-z])", lambda unit: f" {unit[0].lower()} ", text)
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text).lower()
     return tuple(re.findall(r"[^\W\d_]+|\d+|[°%]", text))
+
+
+def folded(text: str) -> str:
+    """Return a text without its accents."""
+    return "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
+
+
+def folded_words(text: object) -> list[str]:
+    return [folded(word) for word in words(text)]
+
+
+def power_unit(column: object) -> str | None:
+    """Return the unit of power that a header names, if any."""
+    glued = re.findall(r"(db[mw]|watts?|(?<=r)[km]?w)$", "".join(words(column)))
+    return next((word for word in (*words(column)[1:], *glued) if word in POWERS_DBM), None)
+
+
+def kind_of_unit(column: object) -> str | None:
+    """Return what the unit in a header measures, if it has one."""
+    is_other = re.search(r"%|\b(db[id]?|[kmg]?hz|m [23])\b", " ".join(words(column)))
+    kinds = {"other": is_other, "power": power_unit(column), "angle": angle_unit_deg(column)}
+    return next((kind for kind, unit in (kinds | {"length": length_unit_m(column)}).items() if unit), None)
 
 
 def length_unit_m(column: object) -> float | None:

@@ -17,6 +17,7 @@ from risgeo.gis.files import Features, merged, read_features
 from risgeo.gis.opening import solids
 from risgeo.gis.opening.members import Opened, open_input
 from risgeo.gis.opening.request import Request
+from risgeo.gis.tagged import with_tags
 from risgeo.scenario.settings import Tables
 
 
@@ -61,7 +62,7 @@ class VectorReader:
     _opened: dict[Path, Opened] = field(default_factory=dict)
 
     def account(self, role: str) -> Account:
-        return self.accounts.setdefault(role, Account(self.notes))
+        return self.accounts.setdefault(role, Account(self.notes, exact_names=self.table_options.exact_names))
 
     def open(self, path: Path, role: str) -> Opened:
         """Once, since that may unpack it."""
@@ -106,11 +107,12 @@ class VectorReader:
         if isinstance(source, GeoDataFrame):
             account.rows += len(source)
             account.add_columns(source.columns.drop(source.geometry.name))
-            return solids.flattened(source, request.crs, account.notes), None
+            return with_tags(solids.flattened(source, request.crs, account.notes), request, account), None
         parts = [
             read_features(self.open(path, request.role), request, window, self.table_options, account, faults)
             for path in dict.fromkeys(source if isinstance(source, tuple) else [source])
         ]
+        parts = [(with_tags(frame, request, account), extent) for frame, extent in parts]
         return merged(parts, request, describe(source, request.role))
 
     def projected(self, frame: GeoDataFrame, source: CRS) -> GeoDataFrame:

@@ -8,7 +8,7 @@ import pandas
 import pytest
 
 from risgeo import InputError
-from risgeo.gis import columns
+from risgeo.gis import matcher, roles
 from risgeo.gis.account import Account
 from risgeo.gis.crs import WGS84
 from risgeo.gis.opening.request import Request
@@ -97,7 +97,7 @@ def test_parquet_does_not_drop_a_hemisphere(tmp_path):
 def test_headers_that_differ_in_a_unit_a_symbol_or_a_vowel_sign_are_distinct(read):
     table, _ = read("lon,lat,POP %,POP,Band (A),Band (B),कल,काल\n9.5,50.5,1,2,3,4,5,6\n")
     assert table.iloc[0, :6].tolist() == [1, 2, 3, 4, 5, 6]
-    assert columns.find_column(table, columns.COUNT) == "POP"
+    assert matcher.first(table, roles.COUNT) == "POP"
 
 
 def test_markers_and_withheld_counts_leave_a_column_numeric(read):

@@ -84,9 +84,9 @@ def test_storeys_are_found_checked_and_else_likely_columns_are_listed():
     assert town.warned(
         town.scene(blocks(height=10, levels=63)), "levels do not fit in their height: 16 of 16"
     )
-    odd = blocks(GEB_HOEHE=12, anz_floor=4, year=1900)
-    assert town.warned(town.scene(odd), "likely are GEB_HOEHE, anz_floor")
-    assert sizes(town.scene(odd, buildings__levels_column="anz_floor")) == {(0, 12)}
+    odd = blocks(TRAUF_HOEHE=12, floor_info=4, year=1900)
+    assert town.warned(town.scene(odd), "likely are TRAUF_HOEHE, floor_info")
+    assert sizes(town.scene(odd, buildings__levels_column="floor_info")) == {(0, 12)}
 
 
 def kml(path, shapes):

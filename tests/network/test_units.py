@@ -2,8 +2,6 @@
 
 import pytest
 
-from risgeo.gis import columns, measures
-from risgeo.gis.account import Account
 from risgeo.gis.city.stations import Failure, read_stations
 from risgeo.scenario.resolve import resolve
 from tests import town
@@ -111,7 +109,9 @@ def test_a_pci_is_no_id(tmp_path, name):
 
 
 def test_panels_and_poles_have_the_same_units_and_names(tmp_path):
-    (tmp_path / "a.csv").write_text("lon,lat,Azimut (gon),height_cm\n9.5,50,100,650\n9.5,50,NA,NA\n")
-    table, nan = town.table(tmp_path / "a.csv"), float("nan")
-    assert measures.azimuths_deg(table, "a.csv", Account()) == pytest.approx([90, nan], nan_ok=True)
-    assert columns.heights_m(table) == pytest.approx([6.5, nan], nan_ok=True)
+    rows = f"{town.LON},{town.LAT + 2e-4},100,650\n{town.LON},{town.LAT - 2e-4},NA,NA\n"
+    (path := tmp_path / "a.csv").write_text(f"lon,lat,Azimut (gon),height_cm\n{rows}")
+    found = town.scene(sites__existing=path, sites__poles=path)
+    assert found.existing.azimuth_deg == pytest.approx([90 + 1.82, float("nan")], abs=0.01, nan_ok=True)
+    assert found.existing.xyz[:, 2] == pytest.approx([6.5, 6])
+    assert found.poles["height_m"].tolist() == pytest.approx([6.5, 8])

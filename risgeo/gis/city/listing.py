@@ -7,36 +7,32 @@ from collections import Counter
 from geopandas import GeoDataFrame
 
 from risgeo.errors import InputError
-from risgeo.gis import columns, measures, units
+from risgeo.gis import columns, matcher, measures, roles, units
 from risgeo.gis.account import Account
 from risgeo.gis.lengths import parse_length_m
 from risgeo.gis.numbers import is_missing
-
-HEIGHT = (
-    *("antenna_height_m", "antenna_height", "antenna_height_ft", "bs_height_m", "bs_height"),
-    *("ant_height", "height_agl", "mast_height", "hauteur_antenne", "antennenhöhe", "altura_antena"),
-    *columns.HEIGHT,
-)
-RADIUS = (*columns.RADIUS, "cell_radius_m", "cell_radius", "radius_km", "radius_ft")
-_SITE = ("site_id", "site", "station_id", "station", "id", "site_name", "name")
-_SECTOR = ("sector_id", "sector", "cell_id", "cell")
-_REUSED = {"pci", "physical", "psc", "bsic"}  # codes on the air, which distant cells share
+from risgeo.scenario.settings import Network
 
 
 class Column:
-    """An optional column, as text. `chosen` is the value of the setting that names it."""
+    """An optional column of a station list, as text."""
 
-    def __init__(
-        self, table: GeoDataFrame, purpose: str, names: tuple[str, ...], chosen: str | None, account: Account
-    ) -> None:
-        setting = f"network.{purpose}_column"
-        if chosen:
-            self.name: str | None = columns.require_column(table, chosen, "The stations have", setting)
-            account.use(self.name, purpose)
-        else:
-            self.name = columns.use_measure(table, names, purpose, account, setting)
-        written = columns.labels(table, [self.name] if self.name else [])
+    def __init__(self, table: GeoDataFrame, role: matcher.Role, options: Network, account: Account) -> None:
+        self._table, self._role, self._account = table, role, account
+        self._setting, self._chosen = (
+            f"network.{role.purpose}_column",
+            getattr(options, f"{role.purpose}_column"),
+        )
+        self.name = matcher.pick(table, role, account, self._chosen, self._setting, "The stations have")
+        written = columns.with_units(table, self.name) if self.name else [""] * len(table)
         self.texts = ["" if is_missing(text) else text for text in written]
+
+    def assume(self, assumption: str, always: bool = False) -> None:
+        """Warn of the rows without a value. `assumption` says what they get."""
+        rows = self._table[[not text for text in self.texts]]
+        rows = rows[[]] if self._chosen else rows
+        assumption = f"Stations without {assumption}: {len(rows)}."
+        matcher.assume(rows, self._role, self._account, assumption, f"set {self._setting}", always)
 
     def length_m(self, n: int, default_m: float) -> float:
         if not (text := self.texts[n]):
@@ -56,33 +52,22 @@ class Column:
         return measures.azimuth_deg(text, self.name, str(self.name))
 
 
-def question_heights(table: GeoDataFrame, heights: Column, account: Account) -> None:
-    advice = ", or set network.height_column to another"
-    measures.question_heights(table, heights.name, "Stations", advice, account)
-
-
 def station_ids(table: GeoDataFrame, chosen: str | None, azimuths: Column, account: Account) -> list[str]:
     """From the first column of ids that tells the stations apart, else from site and sector together.
 
     Sectors that share an id are told apart by their azimuths.
     """
-    names = (
-        [columns.require_column(table, chosen, "The stations have", "network.id_column")]
-        if chosen
-        else [
-            name
-            for name in columns.matching(table, columns.STATION_IDS)
-            if not _REUSED & {*units.words(name)}
-        ]
-    )
-    options: dict[tuple[str, ...], list[str]] = {(name,): columns.labels(table, [name]) for name in names}
-    if not chosen and (
-        pair := tuple(filter(None, (columns.find_column(table, each) for each in (_SITE, _SECTOR))))
-    ):
-        options[pair] = [
+    if chosen:
+        groups = [[columns.require_column(table, chosen, "The stations have", "network.id_column")]]
+    else:
+        groups = _id_columns(table, exact=True) + _id_columns(table, account.exact_names)
+    options = {
+        tuple(group): [
             "-".join(filter(None, row))
-            for row in zip(*(columns.labels(table, [name]) for name in pair), strict=True)
+            for row in zip(*(columns.labels(table, [c]) for c in group), strict=True)
         ]
+        for group in groups
+    }
     options = {used: ids for used, ids in options.items() if any(ids)} or {(): [""] * len(table)}
     distinct = (
         used
@@ -100,3 +85,14 @@ def station_ids(table: GeoDataFrame, chosen: str | None, azimuths: Column, accou
         f"{text}-{azimuth or 'omni'}" if text and n_sectors[text] > 1 else text or columns.place(table, n)
         for n, (text, azimuth) in enumerate(zip(ids, azimuths.texts, strict=True))
     ]
+
+
+def _id_columns(table: GeoDataFrame, exact: bool) -> list[list[str]]:
+    """Return each column that may hold ids, and then the pair of site and sector."""
+    single = [
+        [column]
+        for column in matcher.find(table, roles.STATION_ID, exact=exact)
+        if roles.STATION_ID.fits(column, exact=True) or table[column].is_unique
+    ]
+    pair = (matcher.first(table, role, exact=exact) for role in (roles.SITE, roles.SECTOR))
+    return [*single, list(filter(None, pair))]

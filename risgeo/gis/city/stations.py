@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,18 +12,20 @@ import shapely
 from geopandas import GeoDataFrame
 
 from risgeo.errors import InputError
-from risgeo.gis import columns, measures
-from risgeo.gis.account import Account, listed
+from risgeo.gis import columns, matcher, roles, status
+from risgeo.gis.account import Account
 from risgeo.gis.city import listing
 from risgeo.gis.city.equipment import EquipmentColumns
 from risgeo.gis.city.listing import Column
 from risgeo.gis.crs import WGS84, transformer
+from risgeo.gis.elevations import question_heights
 from risgeo.gis.opening.request import Request
 from risgeo.gis.vectors import VectorReader, Vectors, describe, source_crs
 from risgeo.scenario.resolve import changed
-from risgeo.scenario.settings import Settings
+from risgeo.scenario.settings import Network, Settings
+from risgeo.support.arrays import Bools
 
-_LOOKS_MEANT = rf"height|hgt|hauteur|h.he|altura|radius|range|{measures.LOOKS_LIKE_AZIMUTH}"
+_USUAL_HEIGHT_M = 65.0  # A list whose median is higher may be in feet.
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,9 @@ def read_stations(
     source: Vectors, settings: Settings, notes: list[str], account: Account | None = None
 ) -> list[Station | Failure]:
     """In the order of the lists."""
-    reader = VectorReader(WGS84, settings.tables, notes, {"stations": account or Account(notes)})
+    account = account or Account(notes)
+    account.exact_names = settings.tables.exact_names
+    reader = VectorReader(WGS84, settings.tables, notes, {"stations": account})
     if not isinstance(source, tuple):
         return _read_list(source, "", settings, reader)
     return [
@@ -89,17 +93,24 @@ def _read_list(source: Vectors, of: str, settings: Settings, reader: VectorReade
     table, _ = reader.load(source, Request("stations", "network", options.layer), None, faults)
     if not len(table):
         raise InputError(f"{name} lists no station. Give a row or a point for each.")
-    heights = Column(table, "height", listing.HEIGHT, options.height_column, account)
-    azimuths = Column(table, "azimuth", measures.azimuth_names(table), options.azimuth_column, account)
-    radii = Column(table, "radius", listing.RADIUS, options.radius_column, account)
-    positions, ids = _positions(table, name), listing.station_ids(table, options.id_column, azimuths, account)
-    ids = [text + of * (text == columns.place(table, n)) for n, text in enumerate(ids)]
+    positions, is_off = _positions(table, name), _off_the_air(table, options, account)
     folder = source.parent if isinstance(source, Path) else Path.cwd()
-    equipment = EquipmentColumns(table if options.listed_equipment else table[[]], folder, options, account)
-    listing.question_heights(table, heights, account)
+    heights, azimuths, radii, ids, equipment = station_columns(table, folder, options, account)
+    ids = [text + of * (text == columns.place(table, n)) for n, text in enumerate(ids)]
+    if is_off.all():
+        raise InputError(
+            f"{name} says that no station is on the air. To plan all, set network.status_column=none."
+        )
+    account.skip(
+        is_off.sum(),
+        "not on the air",
+        f"Stations that the list marks as not on the air are left out: {is_off.sum()}, such as "
+        f"{ids[is_off.argmax()]}. To plan them, set network.status_column=none.",
+    )
 
     found: list[Station | Failure] = []
-    for n, (lon, lat) in enumerate(positions):
+    for n in np.flatnonzero(~is_off).tolist():
+        lon, lat = positions[n]
         place = columns.place(table, n) + of
         try:
             if table.index[n] in faults:
@@ -117,10 +128,20 @@ def _read_list(source: Vectors, of: str, settings: Settings, reader: VectorReade
         except InputError as error:
             found.append(Failure(ids[n], place, str(error)))
     notes += equipment.notes()
-    if (count := heights.texts.count("")) and not settings.radio.flat:
-        notes.append(
-            f"Stations without a height_m are taken as {settings.station.height_m:g} m high: {count}."
-        )
+    if not settings.radio.flat:
+        heights.assume(f"a height_m are taken as {settings.station.height_m:g} m high", always=True)
+    facing = "all ways" if settings.station.azimuth_deg is None else f"{settings.station.azimuth_deg:g}°"
+    azimuths.assume(f"an azimuth_deg face {facing}")
+    radii.assume(f"a radius_m get one of {settings.cell.radius_m:g} m")
+    for column, standard in zip(equipment.columns, ("a tilt_deg", "a power_dbm", "an antenna"), strict=True):
+        column.assume(f"{standard} get that of the scenario")
+    if equipment.names[0] and not options.tilt_column:
+        assumption = f"The stations' tilt is that of {equipment.names[0]} alone."
+        fix = "add the two, unless the antenna's pattern includes it"
+        matcher.assume(table, replace(roles.TILT, purpose="electrical tilt"), account, assumption, fix)
+    if not options.status_column:
+        fix = "Remove the rows that should not be planned, or set network.status_column=none."
+        status.question_states(table[~is_off], account, "Stations are planned as on the air", fix)
     if any(azimuths.texts) and not settings.radio.directional:
         notes.append(
             "The paper's model has no sector antenna: azimuths only share out the ground of one mast."
@@ -129,18 +150,29 @@ def _read_list(source: Vectors, of: str, settings: Settings, reader: VectorReade
         notes.append(
             "The paper's model has no antenna pattern: the stations' tilts and antennas are passed over."
         )
-    looks_meant = (
-        _LOOKS_MEANT + "|tilt|power|pwr|eirp|antenna|pattern|msi" * settings.network.listed_equipment
-    )
-    if unread := [
-        c for c, purpose in account.columns.items() if not purpose and re.search(looks_meant, c.lower())
-    ]:
-        notes.append(
-            f"The stations' column {listed(unread)} is not read. The names are height_m, azimuth_deg, "
-            "radius_m, "
-            "tilt_deg, power_dbm and antenna; settings such as network.height_column name others."
-        )
     return found
+
+
+def station_columns(
+    table: GeoDataFrame, folder: Path, options: Network, account: Account
+) -> tuple[Column, Column, Column, list[str], EquipmentColumns]:
+    """Return the heights, azimuths, radii, ids and equipment of a list, and enter them in the account."""
+    heights, azimuths, radii = (
+        Column(table, role, options, account)
+        for role in (roles.ANTENNA_HEIGHT, roles.AZIMUTH, roles.CELL_RADIUS)
+    )
+    question_heights(table, heights.name, "Stations", account, _USUAL_HEIGHT_M)
+    ids = listing.station_ids(table, options.id_column, azimuths, account)
+    equipment = EquipmentColumns(table if options.listed_equipment else table[[]], folder, options, account)
+    return heights, azimuths, radii, ids, equipment
+
+
+def _off_the_air(table: GeoDataFrame, options: Network, account: Account) -> Bools:
+    chosen = options.status_column
+    column = chosen and columns.chosen_column(table, chosen, "The stations have", "network.status_column")
+    return status.in_states(
+        table if column or not chosen else table[[]], (roles.SWITCHED_OFF, roles.GONE), account, column
+    )
 
 
 def without_repeats(stations: list[Station | Failure], account: Account) -> list[Station | Failure]:

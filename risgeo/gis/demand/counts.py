@@ -7,9 +7,10 @@ from geopandas import GeoDataFrame
 from pandas.api.types import infer_dtype
 
 from risgeo.errors import InputError
-from risgeo.gis import columns
+from risgeo.gis import columns, matcher
 from risgeo.gis.demand.times import is_named_as_time
 from risgeo.gis.demand.units import plain_words, stated_area_m2
+from risgeo.gis.roles import COUNT
 from risgeo.support.arrays import Floats
 
 _RESIDENTS = (
@@ -51,7 +52,7 @@ def count_columns(table: GeoDataFrame, wanted: str | None, name: str, needed: bo
         return [
             _named(table, each.strip(), name) for each in ([wanted] if wanted in table else wanted.split(","))
         ]
-    known = [each for each in columns.matching(table, columns.COUNT) if _may_count(table, each)]
+    known = [each for each in matcher.find(table, COUNT) if _may_count(table, each)]
     known = [each for each in known if table[each].notna().any()] or known
     ranks = {each: _rank(each) for each in [*known, *likely_counts(table)]}
     best = [each for each, rank in ranks.items() if rank == min(ranks.values())]
@@ -96,7 +97,7 @@ def _rank(column: str) -> int:
         return 5
     if is_density(column):
         return 4
-    if plain in columns.COUNT:
+    if COUNT.fits(column):
         return 2 if plain in _GENERAL else 0
     if is_total and _says(column, _RESIDENTS):
         return 1
@@ -128,18 +129,7 @@ def _is_likely(table: GeoDataFrame, column: str) -> bool:
     if is_area or (is_named_as_time(column) and not is_by_day) or _says(column, _OTHER_THINGS):
         return False
     is_level = (values < 0).all() or len(np.unique(values[values < 0])) > 3  # fill values are few
-    return not (is_level or _are_codes(table, column, values))
-
-
-def _are_codes(table: GeoDataFrame, column: str, values: Floats) -> bool:
-    """Flags, running numbers, and long numbers that differ only in their last digits."""
-    distinct = np.unique(values)
-    if (distinct % 1).any():
-        return False
-    is_running = len(values) == len(distinct) >= 5 and np.ptp(distinct) == len(distinct) - 1
-    is_alike = len(distinct) >= 3 and distinct[0] >= 1000 and np.ptp(distinct) < 0.02 * distinct[0]
-    is_padded = table[column].head(1000).astype(str).str.fullmatch(r"0\d+").any()
-    return bool(distinct.tolist() == [0, 1] or is_running or is_alike or is_padded)
+    return not (is_level or columns.holds_codes(table, column))
 
 
 def _numbers(table: GeoDataFrame, column: str) -> Floats:

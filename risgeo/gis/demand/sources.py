@@ -5,10 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import shapely
 from geopandas import GeoDataFrame
 
 from risgeo.errors import InputError
-from risgeo.geometry.grid import Grid
+from risgeo.geometry.grid import Grid, at_height
 from risgeo.geometry.ground import Ground
 from risgeo.geometry.scene import Demand
 from risgeo.gis.crs import WGS84, Window, in_words
@@ -47,19 +48,25 @@ def read_demand(
     sources: Sequence[Vectors | RasterCut],
     options: Density,
     ground: Ground,
+    mask: shapely.Geometry,
     cell: Window,
     osm: Surroundings | None,
     reader: VectorReader,
 ) -> tuple[Demand, str]:
     """The demand, and its kind."""
     grid, notes, path = ground.grid, reader.notes, options.path
+    is_moved = options.indoors == "move" and path is not None
+    masked = None if is_moved else _masked(ground, mask)
     if path is None or isinstance(path, str):
         if options.band is not None:
             raise InputError("--band needs a file to choose from. Give one with --density.")
-        if path is not None:
-            return ground.demand(_modelled(osm, ground, notes), options.indoors == "move"), "modelled"
-        notes.append("No density was given, so demand is uniform: 'people' counts one for each square metre.")
-        return ground.demand(np.full(len(grid.centres), grid.spacing_m**2)), "uniform"
+        if path is None:
+            notes.append(
+                "No density was given, so demand is uniform: 'people' counts one for each square metre."
+            )
+        people = _modelled(osm, ground, notes) if path else np.full(len(grid.centres), grid.spacing_m**2)
+        demand = replace(ground.demand(people, is_moved), people_masked=_people_on(masked, people))
+        return demand, "modelled" if path else "uniform"
 
     tiles, lists = _tiles(sources, options, grid, cell, reader)
     groups, bands = pictures(tiles, grid, options.band is not None, notes), list[Band]()
@@ -72,9 +79,9 @@ def read_demand(
         bands += found
     kind, extent = groups[-1][0].kind, groups[-1][0].extent
     name = f"The series of {len(groups)} density files" if len(groups) > 1 else groups[0][0].name
-    demand = _mean_of_bands(bands, options, ground, name, notes)
+    demand = _mean_of_bands(bands, options, ground, masked, name, notes)
     if len(lists) == len(tiles) and (lists := [each for each in lists if len(each)]):
-        demand = replace(demand, points=settled_points(lists, ground, options.indoors == "move"))
+        demand = replace(demand, points=settled_points(lists, ground, masked, is_moved))
     if not demand.people_in_cell:
         raise InputError(
             f"{name} holds no people in the cell: it spans {extent}, and the cell "
@@ -130,7 +137,7 @@ def _checked(band: Band, first: Tile, label: str, ground: Ground, notes: list[st
 
 
 def _mean_of_bands(
-    bands: list[Band], options: Density, ground: Ground, name: str, notes: list[str]
+    bands: list[Band], options: Density, ground: Ground, masked: Ground | None, name: str, notes: list[str]
 ) -> Demand:
     """The mean of the chosen bands. All bands are kept beside it, so that the plan can be checked in each."""
     chosen = list(range(len(bands)))
@@ -147,15 +154,30 @@ def _mean_of_bands(
     kept = len(bands) <= _MAX_REPORTED_BANDS and len(bands) * len(ground.squares) <= _MAX_REPORTED_VALUES
     if not kept:
         notes.append(f"{len(bands):,} bands are too many to report the coverage in each.")
-    people, in_cell, kept_bands = np.zeros(len(ground.squares)), 0.0, []
+    people, in_cell, in_mask, kept_bands = np.zeros(len(ground.squares)), 0.0, 0.0, []
     for n in range(len(bands)) if kept else chosen:
         counts, zones = bands[n].read()
         outdoors, total = ground.settle(counts, zones if options.indoors == "move" else None)
         if n in chosen:
             people, in_cell = people + outdoors / len(chosen), in_cell + total / len(chosen)
+            in_mask += _people_on(masked, counts) / len(chosen)
         if kept and len(bands) > 1:
             kept_bands.append((bands[n].name, n in chosen, outdoors.astype(np.float32)))
-    return Demand(ground.grid, ground.squares, ground.xyz, people, in_cell, tuple(kept_bands))
+    return Demand(
+        ground.grid, ground.squares, ground.xyz, people, in_cell, tuple(kept_bands), people_masked=in_mask
+    )
+
+
+def _masked(ground: Ground, mask: shapely.Geometry) -> Ground | None:
+    """Return the part of the cell that lies in the mask, as ground on which people can be counted."""
+    centres = ground.grid.centres
+    if not len(squares := np.flatnonzero(ground.in_cell & shapely.intersects_xy(mask, *centres.T))):
+        return None
+    return replace(ground, squares=squares, xyz=at_height(centres[squares], 0.0))
+
+
+def _people_on(ground: Ground | None, counts: Floats) -> float:
+    return float(ground.settle(counts)[0].sum()) if ground else 0.0
 
 
 def _modelled(osm: Surroundings | None, ground: Ground, notes: list[str]) -> Floats:

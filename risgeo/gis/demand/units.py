@@ -1,9 +1,8 @@
 """The area that a density refers to, from a raster's unit or a column's name."""
 
 import re
-import unicodedata
 
-from risgeo.gis.lengths import FOOT_M
+from risgeo.gis.units import FOOT_M, folded
 
 AREA_M2 = {
     "per_km2": 1e6,
@@ -36,8 +35,7 @@ def plain_words(text: object) -> str:
     'pop densite km2'
     """
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", str(text))
-    letters = (each for each in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(each))
-    plain = re.sub(r"[\^*{}]", "", "".join(letters).lower().replace("\u2212", "-"))
+    plain = re.sub(r"[\^*{}]", "", folded(spaced).lower().replace("\u2212", "-"))
     return " ".join(re.sub(r"[^\w/%+<>-]|_", " ", plain).split())
 
 

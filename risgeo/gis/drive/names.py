@@ -1,55 +1,42 @@
 """What the columns of a drive test hold, by the words of their names."""
 
 import re
-from typing import NamedTuple
+from dataclasses import replace
+from functools import partial
 
 from pandas import DataFrame
 
-from risgeo.gis import columns
+from risgeo.gis import units
+from risgeo.gis.matcher import Role
 
-
-class _Name(NamedTuple):
-    """Patterns without spaces: for a whole name, and for words that may end any longer one."""
-
-    whole: str = "(?!)"
-    ending: str = "(?!)"
-
-
-_ASIDE = r"(nr|[45]g|lte|ssb?|serving(cell)?|serv|ps?cell|primary|best|dl)*"  # words that change nothing
-_ID = r"(id|identity|identifier|name|no|nr|number|index|idx)"
-
-# The likeliest first. A bare level could be any power, so like RSRP it gives only the map's shape.
-_SIGNALS = (
-    ("rsrp", _Name(r".*rsrp.*")),
-    ("path_loss", _Name(r"(measured|basic)?(path|propagation|transmission)?(loss|gain)(db)?|pl(db)?")),
-    ("power", _Name(r"(received|receive|rx|recv)(signal)?(power|pwr)(dbm)?|(prx|pr|rss|power)(dbm)?")),
-    ("rsrp", _Name(r"(rxlev(el)?|signal|signal(strength|level)|level|strength|pegel|niveau)(dbm)?|dbm")),
-    ("rsrp", _Name(r"rssi(dbm)?")),
-)
-_LABELS = {
-    "cell": (
-        _Name("psc", rf"pci|pcid|phy(s|sical)?(layer)?cell{_ID}"),
-        _Name("stationid"),
-        _Name("cell", rf"cell{_ID}"),
-        _Name(r"nci|eci|cid|ci|[ne]?cgi"),
-        _Name(rf"sector{_ID}?"),
-        _Name(rf"site{_ID}?"),
-    ),
-    "channel": (
-        _Name(ending=r"(nr|e)?arfcn"),
-        _Name(rf"channel{_ID}?|(cent(er|re)|carrier)?freq(uency)?([kmg]?hz)?"),
-    ),
-    "handset": (
-        _Name(rf"(test)?(device|handset|(smart)?phone|ue|terminal|mobile){_ID}?"),
-        _Name(ending="imei"),
-        _Name(rf"(device|handset|phone|ue)?model{_ID}?|ms{_ID}?"),
-    ),
-    "beam": (_Name(r"(tx)?beam|ssb", rf"(ssb|beam|ssblock){_ID}"),),
-    "moment": (_Name(r"(date|utc|gps|local|unix)?time(stamp)?(utc|ms|s)?"),),
-}
 _OF_OTHERS = (
-    r"neighbo|anchor|\b(nbr|neigh|second(?!s)|2 nd|detected|target|s ?cell|scc\b|n ?cell|n \d\b)"
-    r"|^n (pci|rsrp|rx|arfcn)|^(tx(?! beam)|ant)"
+    r"neighbo|anchor|\b(nbr|neigh|second(?!s)|2 nd|detected|target|(?<!\bp )s ?cell|scc\b|n ?cell|n \d\b)"
+    r"|^n (pci|rsrp|arfcn)|^n ?rx|^(tx(?! beam)|ant)"
+)
+_ASIDE = "nr [45]g lte ssb? serving(cell)? serv ps?cell primary best dl"
+_ID = "(id|identity|identifier|name|no|nr|number|index|idx)"
+_own = partial(Role, beside=_ASIDE, never=_OF_OTHERS)
+
+# The likeliest come first. A bare level could be any power, so like RSRP it gives only the map's shape.
+_SIGNALS = (
+    _own("rsrp", ".*rsrp.*"),
+    _own("path_loss", "(measured|basic)?(path|propagation|transmission)?(loss|gain)(db)? pl(db)?"),
+    _own("power", "(received|receive|rx|recv)(signal)?(power|pwr)(dbm)? (prx|pr|rss|power)(dbm)?"),
+    _own("rsrp", "(rxlev(el)?|signal|signal(strength|level)|level|strength|pegel|niveau)(dbm)? dbm"),
+    _own("rsrp", "rssi(dbm)?"),
+)
+_LABELS = (
+    _own("cell", "psc", endings=f"pci pcid phy(s|sical)?(layer)?cell{_ID}"),
+    _own("cell", "stationid"),
+    _own("cell", "cell", endings=f"cell{_ID}"),
+    *(_own("cell", names) for names in ("nci eci cid ci [ne]?cgi", f"sector{_ID}?", f"site{_ID}?")),
+    _own("channel", endings="(nr|e)?arfcn"),
+    _own("channel", f"channel{_ID}? (cent(er|re)|carrier)?freq(uency)?([kmg]?hz)?"),
+    _own("handset", f"(test)?(device|handset|(smart)?phone|ue|terminal|mobile){_ID}?"),
+    _own("handset", endings="imei"),
+    _own("handset", f"(device|handset|phone|ue)?model{_ID}? ms{_ID}?"),
+    _own("beam", "(tx)?beam ssb", endings=f"(ssb|beam|ssblock){_ID}"),
+    _own("moment", "(date|utc|gps|local|unix)?time(stamp)?(utc|ms|s)?"),
 )
 _NR, _LTE = r"\b(nr|5 g|ssb?|(nr|ss)+(rsrp|pci|arfcn))\b", r"\b(lte|4 g\b|e ?utra|earfcn)"
 
@@ -57,17 +44,18 @@ _NR, _LTE = r"\b(nr|5 g|ssb?|(nr|ss)+(rsrp|pci|arfcn))\b", r"\b(lte|4 g\b|e ?utr
 def signals(table: DataFrame) -> list[tuple[str, str]]:
     """The columns that may hold the serving cell's signal, each with its kind. 5G's come before LTE's."""
     found = dict[str, str]()
-    for kind, name in _SIGNALS:
+    for role in _SIGNALS:
         for column in sorted(
-            _named(table, name), key=lambda c: (-_generation(c), "csi" in _words(c), "serv" not in _words(c))
+            filter(role.fits, table.columns),
+            key=lambda c: (-_generation(c), "csi" in _words(c), "serv" not in _words(c)),
         ):
-            found.setdefault(column, kind)
+            found.setdefault(column, role.purpose)
     return list(found.items())
 
 
 def kind_of(column: str) -> str | None:
     """What a signal's column measures, whichever cell it is of."""
-    return next((kind for kind, name in _SIGNALS if _bears(column, name)), None)
+    return next((role.purpose for role in _SIGNALS if replace(role, never="(?!)").fits(column)), None)
 
 
 def labels(table: DataFrame, purpose: str, signal: str) -> list[str]:
@@ -75,30 +63,18 @@ def labels(table: DataFrame, purpose: str, signal: str) -> list[str]:
     own = _generation(signal)
     found = [
         column
-        for name in _LABELS[purpose]
+        for role in _LABELS
+        if role.purpose == purpose
         for column in sorted(
-            _named(table, name), key=lambda c: (_generation(c) != own, "serv" not in _words(c))
+            filter(role.fits, table.columns), key=lambda c: (_generation(c) != own, "serv" not in _words(c))
         )
         if table[column].notna().any()
     ]
     return sorted(dict.fromkeys(found), key=lambda column: _generation(column) * own < 0)
 
 
-def _named(table: DataFrame, name: _Name) -> list[str]:
-    return [c for c in table.columns if _bears(c, name) and not re.search(_OF_OTHERS, _words(c))]
-
-
-def _bears(column: str, name: _Name) -> bool:
-    if re.fullmatch(f"{_ASIDE}({name.whole}|{name.ending}){_ASIDE}", columns.plain_name(column)):
-        return True
-    words = _words(re.sub(r"(?<=\w)\s*[(\[].*", "", str(column))).split()
-    return any(re.fullmatch(f"({name.ending}){_ASIDE}", "".join(words[n:])) for n in range(len(words)))
-
-
 def _words(column: str) -> str:
-    """In lower case, with a space between them."""
-    text = re.sub(r"(?i)pscell", " pscell ", str(column))  # 5G's own cell beside an LTE anchor
-    return " ".join(re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+", text)).lower()
+    return " ".join(units.words(column))
 
 
 def _generation(column: str) -> int:

@@ -13,7 +13,7 @@ from geopandas import GeoDataFrame
 from pandas import DataFrame
 
 from risgeo.errors import InputError
-from risgeo.gis import columns
+from risgeo.gis import columns, matcher, roles, units
 from risgeo.gis.account import Account, listed
 from risgeo.gis.crs import Area, Box
 from risgeo.gis.lengths import FOOT_M, parse_length_m
@@ -29,7 +29,6 @@ from risgeo.support.arrays import Floats
 
 MOST_SAMPLED = 5000  # buildings, where a sample will do
 _LARGE_TILE_BYTES = 2**20
-_HEIGHTS, _LEVELS = ({*map(columns.plain_name, names)} for names in (columns.HEIGHT, columns.LEVELS))
 
 
 @dataclass
@@ -211,9 +210,9 @@ def _prisms(building: Building, placement: Placement) -> list[Prism]:
 def _stated(building: Building, placement: Placement) -> dict[str, float]:
     """The height of a bare footprint, or else its storeys."""
 
-    def value(names: set[str], unit_m: float) -> float:
-        found = (each for key, each in building.attributes.items() if columns.plain_name(key) in names)
-        return parse_length_m(next(found, None), unit_m)
+    def value(role: matcher.Role, unit_m: float) -> float:
+        key = next((key for key in building.attributes if role.fits(key, exact=True)), "")
+        return parse_length_m(building.attributes.get(key), units.length_unit_m(key) or unit_m)
 
-    height_m = value(_HEIGHTS - {"heightft"}, placement.z_unit_m)
-    return {"height_m": height_m, "levels": np.nan if height_m > 0 else value(_LEVELS, 1.0)}
+    height_m = value(roles.HEIGHT, placement.z_unit_m)
+    return {"height_m": height_m, "levels": np.nan if height_m > 0 else value(roles.LEVELS, 1.0)}

@@ -9,7 +9,7 @@ from geopandas import GeoDataFrame
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
-from risgeo.gis import columns
+from risgeo.gis import columns, matcher, roles
 from risgeo.gis.lengths import FOOT_M
 from risgeo.support.arrays import Geometries
 
@@ -93,7 +93,7 @@ def flattened(
     frame = frame.set_geometry(shapes, crs=frame.crs)
     if np.isnan(height_m).all():
         return frame
-    name = columns.find_column(frame, columns.HEIGHT)
+    name = matcher.first(frame, roles.HEIGHT, exact=True)
     if name and frame[name].notna().any():
         return frame
     if unit_m == 1:

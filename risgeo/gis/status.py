@@ -1,0 +1,52 @@
+"""Rows that say that their building, pole, panel or station is gone, switched off or not yet built."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+from pandas import DataFrame
+
+from risgeo.gis import columns, matcher
+from risgeo.gis.account import Account, listed
+from risgeo.gis.matcher import Role
+from risgeo.gis.numbers import is_missing
+from risgeo.gis.roles import GONE, IN_USE, PLANNED, STATUS, SWITCHED_OFF
+from risgeo.support.arrays import Bools
+
+YES = ("yes", "true", "1", "1.0", "t", "y", "ja", "j", "oui", "si", "sí", "sim", "wahr", "vrai", "verdadero")
+_NO = ("no", "false", "0", "0.0", "f", "n", "nein", "nee", "non", "não", "nao", "falsch", "faux", "falso")
+_REGION = re.compile(r"state|estado|stato")  # These also name a part of a country.
+
+
+def in_states(table: DataFrame, states: Sequence[Role], account: Account, chosen: str | None = None) -> Bools:
+    """Return the rows that are in one of the states, by a status column or by a flag such as `active`."""
+    found, exact = np.zeros(len(table), bool), account.exact_names and not chosen
+    flags = [*states, *[IN_USE] * (SWITCHED_OFF in states)]
+    for column in [chosen] if chosen else matcher.find(table, STATUS, *flags * (not exact), exact=exact):
+        if any(state.fits(column) for state in states):
+            marks: Sequence[str] = YES
+        else:
+            marks = _NO if chosen or IN_USE.fits(column) else ()
+        texts = [text.lower() for text in columns.labels(table, [column])]
+        said = {text for text in {*texts} if text in marks or any(each.fits(text, exact) for each in states)}
+        found |= np.array([text in said for text in texts], bool)
+        account.use(column if said or marks else None, "status")
+    return found
+
+
+def question_states(rows: DataFrame, account: Account, assumption: str, fix: str) -> None:
+    """Warn of columns that may say that some of `rows` are not in use, though all are taken to be."""
+    states = (SWITCHED_OFF, GONE, PLANNED)
+    for column in rows.columns.drop("geometry", errors="ignore"):
+        if account.columns.get(str(column)) not in (None, "status") or column == "existing":
+            continue
+        texts = {"" if is_missing(text) else text for text in {*columns.labels(rows, [column])}}
+        odd = [text for text in sorted(texts) if text and not (text.lower() in YES or IN_USE.fits(text))]
+        is_state = any(state.is_suggested_by(column) for state in states)
+        if is_state:
+            odd = [text for text in sorted(texts) if text and text.lower() not in _NO]
+        is_status = STATUS.is_suggested_by(column) and not _REGION.fullmatch(columns.plain_name(column))
+        if not (len(texts) > 1 and (is_status or is_state or IN_USE.fits(column))):
+            odd = [text for text in odd if len(text) > 3 and any(state.fits(text) for state in states)]
+        if odd:
+            account.notes.append(f"{assumption}, though the column {column} says {listed(odd)}. {fix}")
