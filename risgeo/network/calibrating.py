@@ -101,6 +101,7 @@ def _pooled(fits: Mapping[Station, Fitted], model: dict[str, Any], account: dict
         **law.described(),
         "field": None,
         "handsets_db": {},
+        "mixed": [mix for each in own for mix in each["mixed"]],
         "stations": {
             name: {key: each.summary[key] for key in ("points", "rmse_db", "verdict", "ground_served")}
             for name, each in every.items()

@@ -1,5 +1,6 @@
 """Fitting one station to its readings, or giving it a stored fit."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from operator import attrgetter
@@ -24,7 +25,10 @@ from risgeo.planning.ways import ways_to
 from risgeo.propagation.calibration.bins import SQUARE_M
 from risgeo.propagation.calibration.calibration import Calibration
 from risgeo.propagation.calibration.fitting import Fit, Readings, fit
+from risgeo.propagation.calibration.law import Ways
+from risgeo.propagation.calibration.mixing import find_mix
 from risgeo.propagation.calibration.route import Route
+from risgeo.scenario.radio import Radio
 from risgeo.scenario.settings import HEIGHT_RASTERS, Settings
 from risgeo.support.arrays import Bools, Floats, Geometries
 from risgeo.support.process import one_blas_thread
@@ -39,6 +43,8 @@ _OF_MODEL = (
 _SAME_STATION_M = 2.0
 _OTHER_BAND = 1.5  # a ratio of frequencies
 _GROUND_POINTS = 4000
+_SUBCARRIERS_HZ = ((24e9, 120e3), (2.4e9, 30e3), (0.0, 15e3))  # NR's usual spacing, from a frequency up
+_OCCUPIED = 0.95  # of a channel's bandwidth
 
 
 @dataclass(frozen=True)
@@ -104,6 +110,7 @@ def fit_station(
     )
     with one_blas_thread():
         found = fit(route, near, readings, SHADOWING_DB[radio.model], around.area)
+        mixed = _mixed(test.unread.loc[rows.index], near.of(route.logged), readings)
     is_stray = found.match.is_stray
     test.account.skip(is_stray.sum(), "too strong for its place")
     test.account.used += int((~is_stray).sum())
@@ -112,6 +119,8 @@ def fit_station(
     lon, lat = transformer(around.crs, WGS84).transform(*around.station[:2])
     summary, station = _summary(found, readings, test.kind, list(names)), _station(lon, lat, settings)
     calibration = Calibration(found.law, found.field, station, model_of(settings), summary)
+    summary["mixed"] = mixed
+    summary["reference"] = _reference(reference_dbm, radio) if test.kind == "rsrp" else None
     summary["ground_served"] = _ground_served(calibration, around, equipment, settings)
     summary["warnings"] = fit_warnings.of_fit(found, summary, ways, int((~is_open).sum()))
     return Fitted(
@@ -120,6 +129,34 @@ def fit_station(
         _outlines(around),
         [each for each in (around.credit, settings.measurements.credit) if each],
     )
+
+
+def _mixed(unread: DataFrame, logged: Ways, readings: Readings) -> list[dict[str, Any]]:
+    """Find the unread columns whose values lie at different levels, the most telling first."""
+    found, tried = [], dict[bytes, Any]()
+    for name, texts in unread.items():
+        label, values = pandas.factorize(texts)
+        if (key := label.tobytes()) not in tried:  # logs repeat a cell's identity in several forms
+            tried[key] = find_mix(label, logged, readings)
+        if mix := tried[key]:
+            levels = sorted(mix.levels_db.items(), key=lambda each: -each[1])
+            levels_db = {str(values[n]): round(level_db, 1) for n, level_db in levels}
+            found.append({"column": str(name), "share": round(mix.share, 2), "levels_db": levels_db})
+    # Of two columns that explain as much, the one with fewer values is the likelier cause.
+    return sorted(found, key=lambda each: 0.01 * len(each["levels_db"]) - each["share"])
+
+
+def _reference(given_dbm: float | None, radio: Radio) -> dict[str, float] | None:
+    """Set the stated reference power beside the station's own power per subcarrier."""
+    if given_dbm is None:
+        return None
+    spacing_hz = next(spacing_hz for from_hz, spacing_hz in _SUBCARRIERS_HZ if radio.frequency_hz >= from_hz)
+    share_db = 10 * math.log10(max(_OCCUPIED * radio.bandwidth_hz / spacing_hz, 1))
+    return {
+        "given_dbm": given_dbm,
+        "eirp_dbm": round(radio.eirp_dbm - share_db, 1),
+        "conducted_dbm": round(radio.power_dbm - share_db, 1),
+    }
 
 
 def _summary(found: Fit, readings: Readings, kind: str, handsets: list[str]) -> dict[str, Any]:

@@ -1,10 +1,11 @@
 """What a planner should hear of a fit."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from risgeo.gis.account import listed
 from risgeo.propagation.calibration.fitting import Fit
 from risgeo.propagation.calibration.law import Ways
 
@@ -13,12 +14,13 @@ _NARROW = 2.0  # the ratio of the farthest reading's distance to the nearest's
 _LITTLE_WEIGHT = 0.5
 _FADING_DB, _DWARFS = 6.0, 1.5  # Rayleigh fading scatters by 5.6 dB; a factor on the stated error
 _MANY_STRAYS = 0.01
+_WIDE_BEAM_DB, _ODD_REFERENCE_DB = 6.0, 10.0  # by which an SSB beam's EIRP often differs, and hardly ever
 _CHECK = "Check the station's position, and measurements.cell."
 
 
 def lasting(summary: Mapping[str, Any]) -> list[str]:
     """Those that hold wherever the fit is used."""
-    notes = []
+    notes = [*_of_mixing(summary.get("mixed") or []), *_of_reference(summary.get("reference"))]
     if summary.get("verdict") == "unrelated":
         notes.append(
             "The readings bear no relation to this station: its distance, antenna and shadows explain them "
@@ -47,6 +49,46 @@ def lasting(summary: Mapping[str, Any]) -> list[str]:
     return notes
 
 
+def _of_mixing(mixed: Sequence[Mapping[str, Any]]) -> list[str]:
+    """Name the columns that split the readings, with the levels of the most telling one."""
+    if not mixed:
+        return []
+    column, (strongest, *weaker) = mixed[0]["column"], mixed[0]["levels_db"].items()
+    steps = listed(
+        [f"{-level_db:.0f} dB weaker where it is {value or 'empty'}" for value, level_db in weaker]
+    )
+    others = list(dict.fromkeys(each["column"] for each in mixed if each["column"] != column))
+    return [
+        f"The column {column} explains {mixed[0]['share']:.0%} of the fit's residual: against "
+        f"{strongest[0] or 'an empty value'}, readings are about {steps}. "
+        + (f"They also differ by {listed(others)}. " if others else "")
+        + "They may mix cells, technologies or handsets, which widens the fade margins. Keep only the "
+        f"planned one, with measurements.cell_column={column} and its value as measurements.cell, or give "
+        f"each handset its offset with measurements.handset_column={column}."
+    ]
+
+
+def _of_reference(reference: Mapping[str, float] | None) -> list[str]:
+    """Warn of a reference power that is far from the station's EIRP per subcarrier."""
+    if not reference:
+        return []
+    given, eirp, conducted = (reference[key] for key in ("given_dbm", "eirp_dbm", "conducted_dbm"))
+    is_conducted = eirp - given > _WIDE_BEAM_DB and abs(given - conducted) < eirp - given
+    if abs(given - eirp) <= _ODD_REFERENCE_DB and not is_conducted:
+        return []
+    advice = (
+        "The fit is too optimistic if it is ss-PBCH-BlockPower or referenceSignalPower, which are conducted "
+        f"powers: add the gain of the reference signal's beam, at most {eirp - conducted:.0f} dB here."
+        if given < eirp
+        else "The fit is too pessimistic if it is the whole carrier's power: give that of one subcarrier."
+    )
+    return [
+        f"measurements.reference_dbm is {given:g} dBm, {abs(given - eirp):.0f} dB "
+        f"{'under' if given < eirp else 'over'} the station's EIRP per subcarrier of about {eirp:.0f} dBm. "
+        f"{advice} Otherwise check radio.power_dbm, the antenna's gain and radio.bandwidth_hz."
+    ]
+
+
 def served_in_words(served: Mapping[str, float]) -> str:
     return f"{served['before']:.0%} of the open ground without the fit, and {served['after']:.0%} with it"
 
@@ -64,7 +106,7 @@ def of_fit(found: Fit, summary: Mapping[str, Any], ways: Ways, n_indoors: int) -
             f"The readings lie {abs(offset_db):.0f} dB {'above' if offset_db > 0 else 'below'} the model. "
             "Check radio.power_dbm, measurements.kind and measurements.reference_dbm."
         )
-    if found.scatter_db > max(_FADING_DB, _DWARFS * found.rmse_db["after"]):
+    if found.scatter_db > max(_FADING_DB, _DWARFS * found.rmse_db["after"]) and not summary["mixed"]:
         notes.append(
             f"Readings at one place scatter by {found.scatter_db:.0f} dB, though their means are off by only "
             f"{found.rmse_db['after']:.1f} dB. They may mix cells, beams or handsets: set "

@@ -16,6 +16,8 @@ from risgeo.support.arrays import Bools, Floats, Ints
 
 _RANGES = {"rsrp": (-170.0, -5.0), "power": (-170.0, 30.0), "path_loss": (20.0, 250.0)}
 _WORDS = {"rsrp": "an RSRP in dBm", "power": "a received power in dBm", "path_loss": "a path loss in dB"}
+_SEPARATORS = (r"[;|]", r"(?<=\d)\s*/", r",(?=\s|[-+,]|$|[nN])|^,", r"\s+", ",")
+_NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?")
 _REPORTED_FLOORS = (-156, -141, -140)  # the lowest that 5G and LTE handsets report
 _PILE, _PILE_SHARE = 3.0, 0.01  # a floor holds this many times the readings of the next dB, and of all
 
@@ -43,10 +45,27 @@ def signal_column(table: DataFrame, options: Measurements, name: str, account: A
 
 def _has_numbers(column: Series) -> bool:
     values = bare_numbers(column)
-    return bool((np.isfinite(values) & ~_is_fill(values)).any())
+    if (np.isfinite(values) & ~is_fill(values)).any():
+        return True
+    return not is_numeric_dtype(column) and any(len(entries(text)) > 1 for text in set(map(str, column)))
 
 
-def _is_fill(values: Floats) -> Bools:
+def entries(text: str) -> list[str]:
+    """Split a cell that lists numbers, one for each beam or cell. Any other text is its own only entry.
+
+    >>> [entries(text) for text in ("-90.0,-84.0", "[-90, -84]", "-90,5;-84", "-90,5", "Galaxy S22")]
+    [['-90.0', '-84.0'], ['-90', '-84'], ['-90,5', '-84'], ['-90,5'], ['Galaxy S22']]
+    """
+    inner = re.sub(r"(?i)\s*dbm?\b|['\"]", "", text.strip(" []{}()")).replace("\u2212", "-")
+    # A comma between digits is the last choice, since it may be a decimal mark.
+    separator = next((each for each in _SEPARATORS if re.search(each, inner)), None)
+    parts = [part.strip() for part in re.split(separator, inner)] if separator else [inner]
+    if re.fullmatch(r"-\d+,\d+", inner) or all(map(is_missing, parts)):
+        return [inner]
+    return parts if all(is_missing(part) or _NUMBER.fullmatch(part) for part in parts) else [text]
+
+
+def is_fill(values: Floats) -> Bools:
     return (np.abs(values) >= 999) | (values == 0)
 
 
@@ -56,7 +75,7 @@ def read_levels(table: DataFrame, column: str, kind: str, name: str, account: Ac
     if kind == "path_loss" and np.nansum(np.sign(values)) < 0:  # a path gain
         values = -values
     is_given, is_sound = ~np.isnan(values), (values >= low) & (values <= high) & (values != 0)
-    if not is_sound.any() or is_sound.sum() < (is_given & ~_is_fill(values)).sum() / 2:
+    if not is_sound.any() or is_sound.sum() < (is_given & ~is_fill(values)).sum() / 2:
         raise InputError(
             f"{name}: {column} does not hold {_WORDS[kind]}, which lies from {low:g} to {high:g}. Convert "
             "it, or set measurements.column and measurements.kind."

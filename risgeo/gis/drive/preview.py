@@ -9,6 +9,7 @@ from geopandas import GeoDataFrame
 from risgeo.gis.drive import names
 from risgeo.gis.drive.choice import cell_labels
 from risgeo.gis.drive.levels import bare_numbers
+from risgeo.gis.drive.lists import strongest_entries
 from risgeo.gis.drive.reading import DriveTest
 from risgeo.scenario.settings import Measurements
 
@@ -25,7 +26,7 @@ def is_drive_test(frame: GeoDataFrame, options: Measurements) -> bool:
     if (shapely.get_dimensions(frame.geometry.to_numpy()) > 0).any():
         return False
     for column, kind in names.signals(frame):
-        values = bare_numbers(frame[column])
+        values = bare_numbers(strongest_entries(frame[[column]], column, kind)[0][column])
         received = -np.abs(values) if kind == "path_loss" else values
         if "rsrp" in str(column).lower() or (received < -_RECEIVED_DB).sum() > np.isfinite(values).sum() / 2:
             return True
@@ -41,7 +42,8 @@ def preview(test: DriveTest) -> dict[str, Any]:
         **{key: round(float(values.agg(key)), 1) for key in ("min", "median", "max")},
         "at_floor": int(rows["is_floor"].sum()),
     }
-    report: dict[str, Any] = {"signal": signal}
+    extent = [*rows[["lon", "lat"]].min(), *rows[["lon", "lat"]].max()]
+    report: dict[str, Any] = {"extent_lonlat": [round(float(edge), 6) for edge in extent], "signal": signal}
     for key, labels in (("cells", cell_labels(rows)), ("handsets", rows["handset"])):
         counts = labels.value_counts()
         if (labels != "").any():

@@ -15,6 +15,7 @@ from risgeo.gis.crs import WGS84, transformer
 from risgeo.gis.drive import names
 from risgeo.gis.drive.beams import is_strongest
 from risgeo.gis.drive.levels import at_floor, read_levels, signal_column
+from risgeo.gis.drive.lists import strongest_entries
 from risgeo.gis.numbers import is_missing
 from risgeo.gis.opening.request import Request
 from risgeo.gis.vectors import VectorReader, Vectors, describe, source_crs
@@ -22,6 +23,7 @@ from risgeo.scenario.settings import Measurements, Tables
 from risgeo.support.arrays import Floats
 
 _MOST_HANDSETS = 20
+_FEW_VALUES = 24  # of a column that may tell cells, technologies or runs apart
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class DriveTest:
     kind: str  # rsrp, power or path_loss
     rows: DataFrame  # lon, lat, value, cell, channel, handset, is_floor. Values grow with the signal.
     account: Account
+    unread: DataFrame  # the other columns that have few values, as text, under the index of `rows`
 
 
 def read_drive_test(source: Vectors, options: Measurements, tables: Tables, notes: list[str]) -> DriveTest:
@@ -51,10 +54,17 @@ def read_drive_test(source: Vectors, options: Measurements, tables: Tables, note
     account.skip(count, "no position", f"Readings without a position are left out: {count}.{example}")
     table = table[is_placed]
     signal, kind = signal_column(table, options, name, account)
+    table, n_lists = strongest_entries(table, signal, kind)
+    if n_lists:
+        notes.append(
+            f"The column {signal} lists several levels in {n_lists:,} rows. The strongest of each is used."
+        )
     rows = DataFrame(lonlat[is_placed], columns=["lon", "lat"])
     rows["value"] = read_levels(table, signal, kind, name, account)
     for purpose, column in _label_columns(table, signal, options, name, account).items():
         rows[purpose] = columns.labels(table, [column] if column else [])
+    if n_lists:  # the strongest beam is chosen already
+        rows["beam"] = ""
     rows = rows.assign(handset=_handsets(rows["handset"])).dropna(subset="value")
     count, rows = len(rows), rows.drop_duplicates()
     is_kept = is_strongest(rows)
@@ -64,7 +74,18 @@ def read_drive_test(source: Vectors, options: Measurements, tables: Tables, note
     common = rows["handset"].value_counts().index[:_MOST_HANDSETS]
     rows = rows.assign(handset=rows["handset"].where(rows["handset"].isin(common), "others"))
     is_floor = at_floor(rows["value"].to_numpy(), pandas.factorize(rows["handset"])[0], kind, options.floor)
-    return DriveTest(name, kind, rows.assign(is_floor=is_floor), account)
+    return DriveTest(name, kind, rows.assign(is_floor=is_floor), account, _unread(table, account))
+
+
+def _unread(table: DataFrame, account: Account) -> DataFrame:
+    """Return the columns that nothing reads and that sort the readings into a few groups."""
+    found = {}
+    for name in table.columns:
+        if not account.columns.get(str(name)) and table[name].dtype.name != "geometry":
+            texts = table[name].astype(object).where(table[name].notna(), "").map(str)
+            if 1 < texts.nunique() <= _FEW_VALUES:
+                found[str(name)] = texts.str.strip().str.removesuffix(".0").to_numpy(object)
+    return DataFrame(found, index=range(len(table)))
 
 
 def _positions(table: GeoDataFrame, request: Request, name: str) -> Floats:
