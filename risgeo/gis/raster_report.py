@@ -1,10 +1,10 @@
 """What `risgeo.inspect` says of a raster, of people or of heights."""
 
 import math
-import re
 from typing import Any
 
 import numpy as np
+from rasterio.errors import RasterioError
 from rasterio.io import DatasetReader
 
 from risgeo.errors import InputError
@@ -15,30 +15,44 @@ from risgeo.gis.demand.units import AREA_M2
 from risgeo.gis.landscape.tiles import Tiles
 from risgeo.gis.landscape.values import heights_in, unit_named, unit_texts
 from risgeo.gis.opening import rasters
+from risgeo.gis.opening.bundles import Source, data_rasters, roles_named, words_of
 from risgeo.gis.opening.members import Opened
 from risgeo.scenario.settings import Settings
 
 _MAX_PIXELS, _SAMPLED_PIXELS, _SAMPLED_TILES = 500_000_000, 2_000_000, 16
-_NAMES = {
-    "density": r"pop|people|resid|densit|presence|footfall",
-    "canopy": r"canopy|tree|vegeta|\bchm|\bcdsm",
-    "surface": r"surface|\bn?dsm|\bdom\b|\bm[nd]s\b",
-    "terrain": r"terrain|ground|eleva|altit|srtm|\bhgt\b|\b(dem|dtm|dgm|mnt|mdt|ahn)\b",
-}
 
 
 def raster_report(opened: Opened, options: Settings, role: str | None, account: Account) -> dict[str, Any]:
+    if not (role or opened.of("raster")):
+        _require_raster(opened, options)
     role = role or _likely_role(opened, options)
     if role == "density":
         return _of_people(opened, options, account) | {"read_as": role}
     return _of_heights(opened, options, role, account) | {"read_as": role}
 
 
+def _require_raster(opened: Opened, options: Settings) -> None:
+    """Refuse a file that nothing identifies, unless GDAL knows it as a raster."""
+    try:
+        with rasters.open_raster(opened.of("unknown")[0], opened.path, options.density.layer):
+            return
+    except InputError as error:
+        if not isinstance(error.__cause__, RasterioError):
+            raise
+        raise InputError(
+            f"{opened.path} is damaged, or of no kind that risgeo reads: shapes, a table with positions, a "
+            "raster, an MSI or NSMA antenna pattern, or a TOML scenario or catalogue. Export it as one "
+            "of those."
+        ) from error
+
+
 def _likely_role(opened: Opened, options: Settings) -> str:
-    member = opened.of("raster", "unknown")[0]
-    words = re.sub(r"[^a-z]+", " ", f"{opened.path.name} {member.name}".lower())
-    if named := next((role for role, pattern in _NAMES.items() if re.search(pattern, words)), None):
-        return named
+    members = opened.of("raster", "unknown")
+    for member in members:
+        if named := roles_named(words_of(f"{opened.path.name} {member.name}")):
+            return named[0]
+    if (member := members[0]).suffix == ".xyz":
+        return "terrain"
     with rasters.open_raster(member, opened.path, options.density.layer) as dataset:
         return "terrain" if any(map(unit_named, unit_texts(dataset, 1, WGS84))) else "density"
 
@@ -77,7 +91,9 @@ def _of_heights(opened: Opened, options: Settings, role: str, account: Account) 
 
 
 def _of_people(opened: Opened, options: Settings, account: Account) -> dict[str, Any]:
-    path, notes, (member, *others) = opened.path, account.notes, opened.of("raster", "unknown")
+    path, notes, chosen = opened.path, account.notes, options.density
+    sources = [Source(member, path) for member in opened.of("raster", "unknown")]
+    (member, _), *others = data_rasters(sources, "density", chosen.layer, chosen.crs, account)
     if others:
         notes.append(
             f"It holds {len(others) + 1} rasters, which a plan reads as tiles or a series. "

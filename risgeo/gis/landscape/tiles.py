@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 import shapely
@@ -20,8 +20,10 @@ from risgeo.errors import InputError
 from risgeo.gis.account import Account
 from risgeo.gis.crs import WGS84, Box, Window, in_words, transformer
 from risgeo.gis.landscape.patches import Patch, joined, lattice_over
-from risgeo.gis.landscape.values import heights_in, unit_named, unit_texts
+from risgeo.gis.landscape.rivals import check_agreement
+from risgeo.gis.landscape.values import Tile, heights_in, unit_named, unit_texts
 from risgeo.gis.opening import rasters
+from risgeo.gis.opening.bundles import Source, data_rasters
 from risgeo.gis.opening.members import Member, Opened
 from risgeo.scenario.settings import HeightRaster
 
@@ -44,14 +46,6 @@ class Cutout:
         return digest.digest()
 
 
-class Tile(NamedTuple):
-    member: Member
-    path: Path  # that messages name
-    crs: CRS
-    extent: Box
-    unit: str
-
-
 @dataclass(frozen=True)
 class Tiles:
     """Only their headers are held. A `role` is also the name of their settings."""
@@ -62,16 +56,12 @@ class Tiles:
 
     @classmethod
     def of(cls, inputs: Sequence[Opened], role: str, options: HeightRaster, account: Account) -> Self:
-        tiles = []
-        for opened in inputs:
-            if not (members := opened.of("raster") or opened.of("unknown")):
-                raise InputError(
-                    f"The {role} file {opened.path} holds shapes or a table, but a raster of heights is "
-                    "needed. Turn contours or points into a GeoTIFF first, for example with gdal_grid."
-                )
-            account.files.append(opened.path.name)
-            tiles += [_tile(member, opened.path, role, options, account) for member in members]
-        return cls(role, options, tuple(tiles))
+        sources = [Source(member, opened.path) for opened in inputs for member in _rasters_in(opened, role)]
+        account.files += [opened.path.name for opened in inputs]
+        sources = data_rasters(sources, role, options.layer, options.crs, account)
+        found = cls(role, options, tuple(_tile(*source, role, options, account) for source in sources))
+        check_agreement(found.tiles, found._extents.tolist(), role, options, account.notes)
+        return found
 
     @cached_property
     def _extents(self) -> NDArray[np.float64]:
@@ -133,6 +123,17 @@ class Tiles:
                         scene_crs=piece.grid_crs,
                         pixel_m=max(across_m),
                     )
+
+
+def _rasters_in(opened: Opened, role: str) -> list[Member]:
+    """Return the members that may be rasters. A table of text is one if it lists the nodes of a grid."""
+    grids = [replace(member, suffix=".xyz") for member in opened.of("table")]
+    if not (members := opened.of("raster") or opened.of("unknown") or grids):
+        raise InputError(
+            f"The {role} file {opened.path} holds shapes or a table, but a raster of heights is "
+            "needed. Turn contours or points into a GeoTIFF first, for example with gdal_grid."
+        )
+    return members
 
 
 def _tile(member: Member, path: Path, role: str, options: HeightRaster, account: Account) -> Tile:

@@ -1,6 +1,8 @@
 """What the numbers in a raster of heights mean: their unit, and which of them are voids."""
 
 import re
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +11,8 @@ from rasterio.io import DatasetReader
 from rasterio.windows import Window as Pixels
 
 from risgeo.gis import fills, units
+from risgeo.gis.crs import Box
+from risgeo.gis.opening.members import Member
 
 _FILLS = (-99999, -32768, -32767, -9999, -999, 9999, 32767, 65535)
 _LOWEST_M, _HIGHEST_M = -500.0, 9000.0
@@ -17,11 +21,28 @@ _DATUM = re.compile(r"\b([a-z]{3,5}|rh|nn|ln|n)[ _:]?\d{2,5}\b")  # as NAVD88
 _ASIDES = {"us", "survey", "international", "intl", "height", "elevation", "altitude", "the"}
 
 
+class Tile(NamedTuple):
+    """One raster of heights, with the system and the unit in which it is read."""
+
+    member: Member
+    path: Path  # that messages name
+    crs: CRS
+    extent: Box
+    unit: str
+
+
 def heights_in(
     raster: DatasetReader, band: int, unit: str, pixels: Pixels | None, shape: tuple[int, int]
 ) -> NDArray[np.float32]:
-    """In metres, thinned to `shape`. Voids are NaN, whether the file declares them or not."""
-    stored, unit_m = raster.read(band, window=pixels, out_shape=shape, masked=True), units.LENGTHS_M[unit]
+    """Read a window in metres, thinned to `shape`."""
+    return in_metres(raster.read(band, window=pixels, out_shape=shape, masked=True), raster, band, unit)
+
+
+def in_metres(
+    stored: np.ma.MaskedArray[Any, Any], raster: DatasetReader, band: int, unit: str
+) -> NDArray[np.float32]:
+    """Convert stored values. Voids become NaN, whether the file declares them or not."""
+    unit_m = units.LENGTHS_M[unit]
     is_void = np.ma.getmaskarray(stored) | np.isin(
         stored.data, [*_FILLS, *[255] * (stored.dtype == np.uint8)]
     )

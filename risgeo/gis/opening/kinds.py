@@ -1,6 +1,7 @@
 """What a file is, by its first bytes. Its name decides only where those say nothing."""
 
 import codecs
+import math
 import re
 import sqlite3
 import zipfile
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from risgeo.gis.headers import has_header
+from risgeo.gis.opening.xyz import sniff_grid
 from risgeo.support.userfiles import marked_encoding
 
 Kind = Literal[
@@ -28,6 +30,9 @@ Kind = Literal[
     "markup",
     "arrow",
     "array",
+    "cloud",
+    "antenna",
+    "settings",
     "unknown",
 ]
 
@@ -55,6 +60,7 @@ _MAGIC: tuple[tuple[bytes, Kind, str], ...] = (
     (rb"CDF[\x01\x02\x05]|\x89HDF", "raster", ""),
     (rb"\x89PNG|\xff\xd8\xff|\0\0\0\x0cjP  ", "raster", ""),
     (rb".{6}OSMHeader", "osm", ".pbf"),
+    (rb"LASF|ZLAS|BPF!|ASTM-E57|ply\r?\nformat |# \.PCD |VERSION [\d.]+\s+FIELDS x ", "cloud", ""),
 )
 _XML_ROOTS: tuple[tuple[str, Kind, str], ...] = (
     ("osm", "osm", ".osm"),
@@ -75,7 +81,13 @@ _BY_NAME: dict[str, Kind] = {
     **dict.fromkeys((".gpx", ".tab", ".mif", ".dxf"), "shapes"),
     **dict.fromkeys((".tif", ".tiff", ".asc", ".img", ".bil", ".hgt", ".xyz", ".nc"), "raster"),
     **dict.fromkeys((".osm", ".pbf"), "osm"),
+    **dict.fromkeys((".las", ".laz", ".zlas", ".e57", ".pcd", ".pts", ".ptx"), "cloud"),
+    **dict.fromkeys((".msi", ".pln"), "antenna"),
 }
+_RAW_RASTERS = (".bil", ".bip", ".bsq", ".flt", ".dem", ".img", ".raw", ".bin", ".dat")
+_ANTENNA = re.compile(
+    r"""(^|[\r\n])[ \t"]*((REVNUM|PATCUT):|HORIZONTAL[ \t]*\d*\s*[\r\n]\s*[-+]?\d)""", re.IGNORECASE
+)
 HEAD_BYTES = 2**16
 
 
@@ -83,6 +95,8 @@ def content_of(path: Path) -> Content:
     suffix = path.suffix.lower()
     if path.is_dir():
         return Content("shapes", ".gdb") if any(path.glob("*.gdbtable")) else Content("folder", "")
+    if _is_raw_raster(path):
+        return Content("raster", suffix)
     with path.open("rb") as file:
         head = file.read(HEAD_BYTES)
     if head.startswith(b"PK") and zipfile.is_zipfile(path):
@@ -94,6 +108,16 @@ def content_of(path: Path) -> Content:
             return Content(kind, usual or suffix)
     text = codecs.getincrementaldecoder(marked_encoding(path) or "utf-8-sig")("replace").decode(head)
     return _of_text(text.lstrip(), suffix) or Content(_BY_NAME.get(suffix, "unknown"), suffix)
+
+
+def _is_raw_raster(path: Path) -> bool:
+    """Say whether a file holds bare pixels. Their bytes can spell anything, so they are not looked at."""
+    suffix = path.suffix.lower()
+    if suffix == ".hgt":  # SRTM is a square of 16-bit values, with 1,200 steps to a degree or a multiple
+        size = path.stat().st_size
+        side = math.isqrt(size // 2)
+        return size == 2 * side**2 and side % 1200 == 1
+    return suffix in _RAW_RASTERS and any(path.with_suffix(each).is_file() for each in (".hdr", ".HDR"))
 
 
 def _zipped(path: Path) -> Content:
@@ -120,6 +144,8 @@ def _in_package(path: Path) -> Kind:
 
 
 def _of_text(text: str, suffix: str) -> Content | None:
+    if suffix == ".toml":
+        return Content("settings", suffix)
     if text.startswith("<"):
         root = re.search(r"<(?![?!])(?:[\w.-]+:)?([\w.-]+)", re.sub(r"<!--.*?-->", "", text, flags=re.DOTALL))
         if suffix in (".xls", ".xlsx") and re.search(r"<(\w+:)?(table|workbook)[\s>]", text, re.IGNORECASE):
@@ -138,6 +164,8 @@ def _of_text(text: str, suffix: str) -> Content | None:
             return Content("city", ".json")
         if re.search(r'"(elements|osm3s)"\s*:', start) and '"features"' not in start:
             return Content("reply", ".json")
+        if re.search(r'"(hierarchyType|boundsConforming)"\s*:', start):  # Entwine's index of a point cloud
+            return Content("cloud", ".json")
         if "gdal_streamed_alg" in text or re.search(r'"stac_version"', text):
             return Content("service", "")
         if (
@@ -151,4 +179,13 @@ def _of_text(text: str, suffix: str) -> Content | None:
         return Content("array", ".json")
     if re.match(r"ncols\s", text, re.IGNORECASE):
         return Content("raster", ".asc")
-    return Content("table", ".csv") if suffix not in (".xyz", ".dbf") and has_header(text) else None
+    if _ANTENNA.search(text):
+        return Content("antenna", suffix)
+    if suffix in (".xyz", ".dbf"):
+        return None
+    if has_header(text):
+        return Content("table", ".csv")
+    # With a header and a table's name, a grid is a table. A role that needs a raster still reads it as one.
+    if (grid := sniff_grid(text)) and not (grid.header and _BY_NAME.get(suffix) == "table"):
+        return Content("raster", ".xyz")
+    return None

@@ -13,6 +13,7 @@ from risgeo.errors import InputError
 from risgeo.gis.headers import has_header
 from risgeo.gis.opening.archives import MOST_MEMBERS, Allowance, unpack
 from risgeo.gis.opening.kinds import HEAD_BYTES, Content, Kind, content_of
+from risgeo.gis.opening.xyz import sniff_grid
 from risgeo.support.userfiles import require_file
 
 _DEEPEST = 3  # archives in archives
@@ -26,6 +27,14 @@ _ADVICE = {
         '"features": [...]}; if it lists records, save them as CSV'
     ),
     "service": "only names a service, and a local file never reaches the network. Download the data itself",
+    "cloud": (
+        "is a point cloud, which is not read. Make a raster of it first, with Export to Raster in QGIS or "
+        'with PDAL: pdal translate CLOUD ground.tif range "--filters.range.limits=Classification[2:2]" '
+        "--writers.gdal.resolution=1 --writers.gdal.output_type=idw. That gives the ground for --terrain; "
+        "the highest of all points (output_type=max, without the filter) gives a --surface"
+    ),
+    "antenna": "is an antenna pattern. Give it as --antenna",
+    "settings": "is a scenario or a catalogue. Give a scenario without a flag, and a catalogue as --devices",
 }
 
 
@@ -34,6 +43,7 @@ class Scratch:
 
     def __init__(self) -> None:
         self._home: str | None = None
+        self.converted: dict[Path, Path] = {}  # copies in another format, by the original
 
     def folder(self) -> Path:
         """A new, empty one."""
@@ -89,14 +99,23 @@ class Opened:
         )
 
 
-def open_input(path: Path, role: str) -> Opened:
+def members_of(path: Path, role: str) -> list[Member]:
+    """Return all files of a known kind in a file, an archive or a folder."""
     require_file(path, role, folder_ok=True)
     try:
-        found = list(_members(path, path.name, Scratch(), Allowance.of(path), 0))
+        return list(_members(path, path.name, Scratch(), Allowance.of(path), 0))
     except OSError as error:
         raise InputError(
             f"The {role} file {path} cannot be read: {error.strerror}. Check the path and its permissions."
         ) from error
+
+
+def open_input(path: Path, role: str) -> Opened:
+    """Open a file of geodata, and refuse any other kind with advice."""
+    return geodata_among(members_of(path, role), path, role)
+
+
+def geodata_among(found: list[Member], path: Path, role: str) -> Opened:
     usable = [member for member in found if member.kind not in _ADVICE]
     if found and not usable:
         raise InputError(f"The {role} file {path} {_ADVICE[found[0].kind]}.")
@@ -157,7 +176,8 @@ def _may_be_data(path: Path, content: Content) -> bool:
         if path.suffix.lower() not in (".csv", ".tsv", ".txt", ".dat", ""):
             return False
         with path.open("rb") as file:
-            return has_header(file.read(HEAD_BYTES).replace(b"\0", b"").decode("utf-8", "replace"))
+            head = file.read(HEAD_BYTES).replace(b"\0", b"").decode("utf-8", "replace")
+        return has_header(head) or sniff_grid(head) is not None
     if content.suffix == ".kml" and path.stat().st_size < HEAD_BYTES:
         # A KMZ's first file may only link to others.
         return b"Placemark" in path.read_bytes().replace(b"\0", b"")

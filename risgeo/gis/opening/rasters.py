@@ -1,16 +1,19 @@
 """Opening a raster, and finding its pixels over a cell. A `role` is also the name of its settings."""
 
 import math
+import re
+import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import rasterio
 from pyproj import CRS
+from pyproj.exceptions import CRSError
 from rasterio.errors import RasterioError
-from rasterio.io import DatasetReader
+from rasterio.io import DatasetReader, MemoryFile
 from rasterio.transform import Affine
 from rasterio.warp import Resampling, reproject
 from rasterio.windows import Window as Pixels
@@ -20,6 +23,7 @@ from risgeo.geometry.grid import Grid
 from risgeo.gis.crs import WGS84, Box, Window, choose_crs, transformer, utm_zone
 from risgeo.gis.opening import offline
 from risgeo.gis.opening.members import Member
+from risgeo.gis.opening.xyz import read_grid
 from risgeo.support.arrays import Floats
 from risgeo.support.process import ignored_warnings
 
@@ -31,12 +35,13 @@ def open_raster(
     """The raster, or the chosen variable of a container such as NetCDF. Messages name `path`."""
     if member.suffix == ".vrt":
         offline.check_sources(member.path, path)
+    source = _as_geotiff(member, path, role) if member.suffix == ".xyz" else member.path
     try:
         with ignored_warnings(), rasterio.Env(**offline.NO_NETWORK) as env:
             drivers = (
                 ["VRT"] if member.suffix == ".vrt" else sorted(env.drivers().keys() - offline.REMOTE_DRIVERS)
             )
-            with DatasetReader(str(member.path), driver=drivers) as raster:
+            with DatasetReader(str(source), driver=drivers) as raster:
                 if raster.count:
                     yield raster
                     return
@@ -49,10 +54,42 @@ def open_raster(
             with rasterio.open(inner[variable or next(iter(inner))]) as raster:
                 yield raster
     except RasterioError as error:
+        if member.suffix == ".hgt" and not re.match(r"[NS]\d\d[EW]\d{3}", source.name, re.IGNORECASE):
+            raise InputError(
+                f"The {role} file {path} is an SRTM tile, whose position is in its name only. Give it back "
+                "the name of its south-west corner, such as N50E009.hgt."
+            ) from error
         raise InputError(
             f"The {role} file {path} cannot be read as a raster: it is damaged, cut short or of another "
             "kind. Export it again as a GeoTIFF."
         ) from error
+
+
+def _as_geotiff(member: Member, path: Path, role: str) -> Path:
+    """Convert XYZ text once. GDAL's own driver takes only some names, separators and orders of rows."""
+    if member.path not in member.scratch.converted:
+        grid = read_grid(member.path, path if member.name == path.name else path / member.name, role)
+        height, width = grid.values.shape
+        crs = _sidecar_crs(member.path) or (WGS84 if grid.is_lonlat else None)
+        layout = {"width": width, "height": height, "count": 1, "dtype": "float32", "nodata": np.nan}
+        copy = member.scratch.folder() / "grid.tif"
+        with ignored_warnings(), MemoryFile() as memory:
+            with memory.open(
+                "GTiff", crs=crs and crs.to_wkt(), transform=Affine(*grid.transform), **layout
+            ) as raster:
+                raster.write(grid.values.astype(np.float32), 1)
+            copy.write_bytes(memory.read())
+        if (metadata := Path(f"{member.path}.aux.xml")).is_file():  # GDAL keeps a CRS and nodata there
+            shutil.copyfile(metadata, f"{copy}.aux.xml")
+        member.scratch.converted[member.path] = copy
+    return member.scratch.converted[member.path]
+
+
+def _sidecar_crs(path: Path) -> CRS | None:
+    for suffix in (".prj", ".PRJ"):
+        with suppress(OSError, CRSError):
+            return CRS.from_wkt(path.with_suffix(suffix).read_text("utf-8-sig", "replace"))
+    return None
 
 
 def placement_of(
