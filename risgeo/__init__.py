@@ -31,7 +31,7 @@ _HOMES = {
     "calibrate": "api",
     "compare": "results.comparison",
     "demo_scenario": "scenario.bundled",
-    "inspect": "gis.inspection",
+    "inspect": "planning.inspecting",
     "line_of_sight": "geometry.sight",
     "load": "results.plan",
     "paper_scenario": "scenario.bundled",
@@ -48,7 +48,7 @@ if TYPE_CHECKING:
     from risgeo.api import plan_network as plan_network
     from risgeo.errors import InputError as InputError
     from risgeo.geometry.sight import line_of_sight as line_of_sight
-    from risgeo.gis.inspection import inspect as inspect
+    from risgeo.planning.inspecting import inspect as inspect
     from risgeo.propagation.links import Links as Links
     from risgeo.propagation.path_loss import path_loss as path_loss
     from risgeo.radio.beamforming.api import Beamformer as Beamformer

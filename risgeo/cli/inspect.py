@@ -18,12 +18,21 @@ _LABELS = {
     "extent_lonlat": "West, south, east, north",
     "layer": "Layer read",
     "heights_m": "Heights, m",
+    "frequency_hz": "Frequency, Hz",
+    "gain_dbi": "Gain, dBi",
+    "peak_deg": "Peak, degrees",
+    "beamwidth_deg": "Beam width, degrees",
+    "settings": "Changed from the preset",
 }
 
 
 def inspect(
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="Buildings, a raster, points, or a drive test.")
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help="Geodata, a drive test, an antenna, a catalogue or a scenario.",
+        ),
     ],
     as_json: Annotated[bool, options.switch(RUN, "Print JSON instead of a table.", "--json")] = False,
     role: Annotated[
@@ -89,6 +98,10 @@ def _lines(label: str, value: Any) -> Iterator[tuple[str, str]]:
 
 
 def _in_words(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key} {_in_words(item)}" for key, item in value.items())
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
     if isinstance(value, list):
         return ", ".join(map(_in_words, value)) or "none"
     return (

@@ -1,9 +1,7 @@
-"""`risgeo.inspect`: what a file holds, and how a plan would read it."""
+"""What `risgeo.inspect` says of geodata."""
 
 import re
 from collections import Counter
-from collections.abc import Mapping
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +29,6 @@ from risgeo.gis.plausibility import floating
 from risgeo.gis.poles import pole_heights_m
 from risgeo.gis.raster_report import raster_report
 from risgeo.gis.vectors import VectorReader, source_crs
-from risgeo.scenario.resolve import flatten, resolve
 from risgeo.scenario.settings import HEIGHT_RASTERS, Settings
 from risgeo.support.arrays import Bools
 
@@ -43,20 +40,10 @@ _FOUND = dict.fromkeys(("height_column", "levels_column", "base_column", "ground
 Report = dict[str, Any]
 
 
-def inspect(
-    path: str | PathLike[str], settings: Mapping[str, Any] | None = None, role: str | None = None
-) -> Report:
-    """Describe an input file: its layers, CRS, extent in lon/lat, heights, bands, nodata and people.
-
-    `settings` are those of `risgeo.plan`, such as `{"buildings.layer": "roofs"}`. What would stop a
-    plan, but not this description, is listed under "warnings". `role` says what a raster is: density,
-    terrain, surface or canopy. Without it, the raster's name and unit tell heights from people.
-    """
-    file, options = Path(path).expanduser().absolute(), resolve(None, flatten(settings or {}))
-    if role not in (None, "density", *HEIGHT_RASTERS):
-        raise InputError(f"A raster is a density, terrain, surface or canopy, not {role!r}.")
-    reader = VectorReader(WGS84, options.tables)
-    opened, account = reader.open(file, "input"), reader.account("buildings")
+def geodata_report(opened: Opened, options: Settings, role: str | None) -> Report:
+    """Describe shapes, a table or a raster. `role` says what a raster is, if that is known."""
+    reader = VectorReader(WGS84, options.tables, _opened={opened.path: opened})
+    account = reader.account("buildings")
     if role in HEIGHT_RASTERS or opened.is_raster:
         report = raster_report(opened, options, role, account)
     elif opened.is_osm:
@@ -64,9 +51,8 @@ def inspect(
     else:
         report = _vectors(opened, options, reader)
         account = reader.accounts.get("measurements", account)
-    account.files = [file.name]
+    account.files = [opened.path.name]
     return {
-        "file": str(path),
         **report,
         "account": account.report(),
         "warnings": list(dict.fromkeys(_OF_THE_CELL.sub("", note) for note in reader.notes)),
@@ -121,7 +107,13 @@ def _vectors(opened: Opened, options: Settings, reader: VectorReader) -> Report:
         except InputError as error:
             notes.append(str(error))
             return report
-    frame, extent = reader.load(path, request, None)
+    try:
+        frame, extent = reader.load(path, request, None)
+    except InputError:
+        # A drive test may have bad rows, and any other table may not.
+        frame, extent = reader.load(path, request, None, faults={})
+        if not is_drive_test(frame, drive):
+            raise
     if len(frame) == _MAX_FEATURES:
         notes.append(f"The file is large, so the counts are for its first {_MAX_FEATURES:,} features.")
     report["features"] = {
@@ -135,7 +127,7 @@ def _vectors(opened: Opened, options: Settings, reader: VectorReader) -> Report:
             report |= described(crs := source_crs(frame, request, str(path), extent), extent)
     except InputError as error:
         notes.append(str(error))
-    if crs and is_drive_test(frame, drive):
+    if is_drive_test(frame, drive):
         return report | _drive_test(path, options, reader)
     is_demand = options.density.column or matcher.first(frame, roles.COUNT)
     if crs and (dimension > 0).any() and not is_demand:

@@ -4,14 +4,13 @@ import math
 from dataclasses import astuple, dataclass
 from typing import Any, Self
 
+from risgeo.planning.antenna_files import read_antenna
 from risgeo.propagation.antennas import Antenna, Element, Measured
 from risgeo.propagation.calibration.calibration import Calibration
 from risgeo.propagation.limits import law_notes, material_notes
-from risgeo.propagation.msi import read_msi
+from risgeo.propagation.pattern_files import is_omnidirectional
 from risgeo.scenario.radio import Radio
 from risgeo.scenario.settings import Settings
-
-_ROUND_DB = 10.0  # a horizontal pattern that varies less is meant to serve all round
 
 
 @dataclass(frozen=True)
@@ -28,8 +27,10 @@ class Equipment:
     @classmethod
     def of(cls, settings: Settings) -> Self:
         station, notes = settings.station, list[str]()
-        pattern = read_msi(station.antenna, settings.radio.frequency_hz, notes) if station.antenna else None
-        is_round = not pattern or max(pattern.horizontal_db) - min(pattern.horizontal_db) <= _ROUND_DB
+        pattern = (
+            read_antenna(station.antenna, settings.radio.frequency_hz, notes) if station.antenna else None
+        )
+        is_round = not pattern or is_omnidirectional(pattern)
         if station.azimuth_deg is None and (station.tilt_deg or not is_round):
             notes.append(
                 "The antenna has no azimuth, and is taken to face north. Give it one."

@@ -59,3 +59,21 @@ def test_every_line_of_the_template_is_valid_and_shows_the_default_where_there_i
     filled = resolve(path, {})
     for section in ("cell", "users", "target", "radio", "service"):
         assert getattr(filled, section) == getattr(defaults, section)
+
+
+def test_inspect_knows_catalogues_and_scenarios(tmp_path):
+    (tmp_path / "offer.toml").write_text('[[devices]]\nname = "tile"\nprice = 2.5\n[costs]\npole = 0.5\n')
+    (tmp_path / "block.toml").write_text(
+        'devices = "offer.toml"\n[buildings]\npath = "lost.gpkg"\n[radio]\npower_dbm = 30\n'
+    )
+    catalogue, scenario = (risgeo.inspect(tmp_path / name) for name in ("offer.toml", "block.toml"))
+    assert (catalogue["kind"], catalogue["costs"]) == ("catalogue", {"pole": 0.5})
+    assert catalogue["devices"] == scenario["devices"] == {"tile": {"kind": "ris", "price": 2.5}}
+    assert (scenario["kind"], scenario["settings"]) == (
+        "scenario",
+        {"radio.power_dbm": 30, "costs.pole": 0.5},
+    )
+    assert ["lost.gpkg, which does not exist" in note for note in scenario["warnings"]] == [True]
+    (tmp_path / "notes.doc").write_bytes(bytes(range(256)))
+    with pytest.raises(risgeo.InputError, match="of no kind that risgeo reads"):
+        risgeo.inspect(tmp_path / "notes.doc")

@@ -107,3 +107,43 @@ def test_inspect_gives_the_account_of_a_drive_test(log):
 
 def test_inspect_does_not_take_stations_for_a_drive_test(log):
     assert risgeo.inspect(log({"height_m": 20, "power_dbm": 46, "gain": 18, "level": 3}))["kind"] == "table"
+
+
+@pytest.mark.parametrize(
+    ("column", "cells", "levels"),
+    [
+        ("RSRP", ["-90.0,-80.0", "-90,-97,-99", "-100", "-91,,-85"], LEVELS),
+        ("RSRP", ["[-90, -80]", "[-90]", "['-100', '-104']", "[2147483647, -85]"], LEVELS),
+        ("RSRP", ["-90,5;-80,5", "-90,5", "-100 dBm | -104 dBm", "n/a;-85"], [-80.5, -90.5, -100, -85]),
+        ("RSRP", ["-90 -80", "-90/-91", "-100,5,-101,5", "-85"], [-80, -90, -100.5, -85]),
+        ("path_loss", ["90.0,80.0", "90;95", "100", "85.0, 99.0"], LEVELS),
+    ],
+)
+def test_of_a_list_in_a_cell_the_strongest_level_is_read(log, column, cells, levels):
+    path = log({column: cells})
+    assert read(path).rows["value"].tolist() == levels
+    assert risgeo.inspect(path)["account"]["rows"]["used"] == 4
+
+
+def test_the_lists_beside_the_levels_give_the_strongest_entrys_cell(log):
+    lists = {"PCI": ["7;301", "7;301", "7", "301;7"], "Beam index": ["0;1", "0;1", "2", "4;0"]}
+    test = read(log(lists | {"RSRP": ["-90;-80", "-90;-95", "-100;-101", "-99;-85"], "Phone": "Pixel 8"}))
+    assert test.rows[["value", "cell"]].to_numpy().tolist() == [
+        [-80, "301"],
+        [-90, "7"],
+        [-100, "7"],
+        [-85, "7"],
+    ]
+    assert set(test.rows["handset"]) == {"Pixel 8"}
+    with pytest.raises(risgeo.InputError, match="'-90;high'"):
+        read(log({"RSRP": ["-90;-80", "-90;high", "-100", "-85"]}))
+
+
+@pytest.mark.parametrize("slip", ["", "east", "2494"])
+def test_inspect_and_a_fit_use_the_same_rows_of_a_log_with_a_bad_position(log, slip):
+    path = log({"Longitude": [slip, 24.941, 24.942, 24.943], "RSRP": LEVELS})
+    report, test = risgeo.inspect(path), read(path)
+    assert report["account"]["rows"]["used"] == len(test.rows) == 3
+    assert report["warnings"] == test.account.notes != []
+    with pytest.raises(risgeo.InputError, match="row 2"):
+        risgeo.inspect(log({"Longitude": ["east", 24.941, 24.942, 24.943], "height": 6}))

@@ -6,8 +6,8 @@ import shapely
 
 from risgeo import InputError
 from risgeo.geometry.obstacles import Obstacles
+from risgeo.planning.antenna_files import read_antenna
 from risgeo.propagation.antennas import Antenna, Element, Measured
-from risgeo.propagation.msi import read_msi
 from risgeo.propagation.tracer.trace import trace
 from risgeo.scenario.radio import Propagation
 from tests import town
@@ -56,7 +56,7 @@ def test_tilt_turns_the_pattern_by_the_standards_equations():
 
 def read(tmp_path, text, notes=None):
     (tmp_path / "a.msi").write_bytes(text.encode() if isinstance(text, str) else text)
-    return read_msi(tmp_path / "a.msi", 28e9, [] if notes is None else notes)
+    return read_antenna(tmp_path / "a.msi", 28e9, [] if notes is None else notes)
 
 
 def test_a_files_angles_grow_clockwise_and_downward(tmp_path):
@@ -112,7 +112,8 @@ def test_a_bad_file_is_refused_with_its_cause(spoilt, words, tmp_path):
 def test_makers_files_load_and_one_for_another_band_is_noted(real_data):
     notes = []
     canopy, omni = (
-        read_msi(real_data / "antennas" / name, 3.5e9, notes) for name in ("Canopy.msi", "aw3939_3600_T0.msi")
+        read_antenna(real_data / "antennas" / name, 3.5e9, notes)
+        for name in ("Canopy.msi", "aw3939_3600_T0.msi")
     )
     assert (canopy.gain_dbi, omni.gain_dbi) == (10, 11.1)
     assert gain_db(Antenna(omni), 0, -2) == pytest.approx(-1)
