@@ -62,6 +62,10 @@ def test_each_role_takes_its_own_raster_from_one_bundle(tmp_path):
     for role, level in (("terrain", 100), ("surface", 115), ("canopy", 15)):
         assert risgeo.inspect(path, role=role)["heights_m"]["median"] == level
     assert risgeo.inspect(path, role="density")["people"] == {"1": 2 * 88**2}
+    people = [
+        town.scene(density__path=each).demand.people_in_cell for each in (path, tmp_path / "a_population.tif")
+    ]
+    assert people[0] == people[1] == pytest.approx(2 * np.pi * 70**2 / 5**2, rel=0.02)
 
 
 def test_a_fine_patch_over_a_wider_raster_counts_and_is_doubted_only_if_they_disagree(tmp_path):

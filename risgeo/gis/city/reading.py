@@ -81,7 +81,7 @@ def read_city(
             notes.append(f"Nothing in {Path(index.name).name} lies near a station. Check its position.")
     densities: list[FeatureIndex | OpenRaster] = []
     for source in inputs.densities():
-        rasters = rasters_in(source, reader)
+        rasters = rasters_in(source, settings.density, reader)
         for member, path in rasters:
             densities.append(
                 OpenRaster(

@@ -20,6 +20,7 @@ from risgeo.gis.demand.mosaic import Tile, joined, pictures
 from risgeo.gis.demand.pixels import RasterCut
 from risgeo.gis.demand.points import settled_points
 from risgeo.gis.demand.raster import raster_bands
+from risgeo.gis.opening.bundles import Source, data_rasters
 from risgeo.gis.opening.members import Member
 from risgeo.gis.opening.rasters import open_raster
 from risgeo.gis.osm.layers import Surroundings
@@ -31,12 +32,15 @@ _LEAST_GAP = 0.001  # between polygons
 _MAX_REPORTED_BANDS, _MAX_REPORTED_VALUES = 400, 100_000_000
 
 
-def rasters_in(source: Vectors, reader: VectorReader) -> list[tuple[Member, Path]]:
+def rasters_in(source: Vectors, options: Density, reader: VectorReader) -> list[tuple[Member, Path]]:
     """Each with the name that messages give it. There is none if the source holds features."""
     if not (isinstance(source, Path) and (opened := reader.open(source, "density")).is_raster):
         return []
-    members = opened.of("raster", "unknown")
-    account = reader.account("density")
+    account, found = (
+        reader.account("density"),
+        [Source(each, source) for each in opened.of("raster", "unknown")],
+    )
+    members = [each.member for each in data_rasters(found, "density", options.layer, options.crs, account)]
     account.files.append(source.name)
     account.leave_out(
         [each.name for each in opened.of("table", "workbook")], "the raster", "Unpack it to choose."
@@ -99,7 +103,7 @@ def _tiles(
     tiles, lists = [], []
     for source in sources:
         cuts = [source] if isinstance(source, RasterCut) else []
-        for member, path in [] if isinstance(source, RasterCut) else rasters_in(source, reader):
+        for member, path in [] if isinstance(source, RasterCut) else rasters_in(source, options, reader):
             with open_raster(member, path, options.layer) as raster:
                 cuts.append(RasterCut.of(raster, member, path, options, grid, cell))
         for cut in cuts:
