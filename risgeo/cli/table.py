@@ -28,12 +28,13 @@ def print_network(summary: Mapping[str, Any], cells: "DataFrame", folder: Path) 
         ("Stations", f"{stations['planned']} planned, {stations['failed']} failed"),
         *_result_rows(summary),
     ]
+    noun = wording.device_noun(summary)
     for n, cell in enumerate(cells[cells["panels_new"] > 0].head(_TOP_CELLS).itertuples()):
         change = f"{cell.coverage_without_ris:.1%} to {cell.coverage_achieved:.1%}"
         rows.append(
             (
                 "" if n else "Most people added",
-                f"{cell.station_id}: {change} with {wording.counted(cell.panels, 'panel')}",
+                f"{cell.station_id}: {change} with {wording.counted(cell.panels, noun)}",
             )
         )
     print_rows(rows)
@@ -67,6 +68,7 @@ def _result_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     if throughput := wording.throughput_rows(summary):
         rows.append(("Throughput, Mbit/s", "without panels -> with the plan"))
         rows += [(f"  {label}", f"{before} -> {after}") for label, before, after in throughput]
+        rows.append(("", wording.where_covered(summary)))
     for name, interval in (summary["sum_rate_bps_hz"] or {}).items():
         megabits = summary["sum_rate_mbps"][name]["mean"]
         rows.append(

@@ -4,6 +4,7 @@ import io
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Protocol, Self
 
 from geopandas import GeoDataFrame
@@ -12,10 +13,12 @@ from pandas import read_csv
 from risgeo.export import layers, wording
 from risgeo.export.csv import csv_bytes
 from risgeo.export.folder import LAYERS
+from risgeo.export.fragility import fragile_caveat
 from risgeo.export.geotiff import Rasters
 from risgeo.export.points import points_table
+from risgeo.export.purchases import Purchase, purchases
 from risgeo.export.relief import landscape_of
-from risgeo.gis.demand.points import DROPPED, OUTSIDE, UNPLACED
+from risgeo.gis.demand.points import OUTSIDE, UNPLACED
 from risgeo.planning.outcome import Outcome
 from risgeo.propagation import kinds
 from risgeo.scenario.settings import Settings
@@ -65,13 +68,14 @@ class Content:
     @property
     def caveats(self) -> list[str]:
         """List what the figures rest on. Counts come from the layers, which every release has stored."""
-        obstacles = self.layers["obstacles"]
-        buildings = obstacles[(obstacles["kind"] == "building") & ~obstacles["canopy"].astype(bool)]
-        counts = self.summary["obstacles"] | {
-            "buildings": len(buildings),
-            "buildings_height_assumed": int((buildings["height_source"] == "default").sum()),
-        }
-        return wording.caveats(self.summary | {"obstacles": counts}, self.settings, _dropped(self.points))
+        ids = building_ids(self.layers["obstacles"])
+        counts = self.summary["obstacles"] | {kind: len(each) for kind, each in ids.items()}
+        return _caveats(self, self.summary | {"obstacles": counts})
+
+    @cached_property
+    def purchases(self) -> list[Purchase]:
+        """List what has to be bought."""
+        return purchases(self.summary, self.layers["panels"])
 
     def has_kind(self, key: str) -> bool:
         """Whether some ground has its strongest path of this kind."""
@@ -103,12 +107,34 @@ class NetworkContent:
     @property
     def caveats(self) -> list[str]:
         """List what the figures rest on."""
-        return wording.caveats(self.summary, self.settings, _dropped(self.points))
+        return _caveats(self, self.summary)
+
+    @cached_property
+    def purchases(self) -> list[Purchase]:
+        """List what has to be bought."""
+        return purchases(self.summary, self.layers["panels"])
+
+
+def building_ids(obstacles: GeoDataFrame) -> dict[str, list[str]]:
+    """Return the ids of all buildings, and of those with an assumed height, as the warning counts them.
+
+    Walls and canopies are no buildings, and a piece "A over B" above a passage belongs to the building A.
+    """
+    table = obstacles[(obstacles["kind"] == "building") & ~obstacles["canopy"].astype(bool)]
+    ids = table["id"].astype(str).str.replace(r" over way/-?\d+$", "", regex=True)
+    is_assumed = table["height_source"] == "default"
+    return {"buildings": list(ids.unique()), "buildings_height_assumed": list(ids[is_assumed].unique())}
+
+
+def _caveats(content: Content | NetworkContent, summary: Mapping[str, Any]) -> list[str]:
+    notes = wording.caveats(summary, content.settings, _dropped(content.points))
+    fragile = fragile_caveat(summary, content.layers["panels"])
+    return [*notes, fragile] if fragile else notes
 
 
 def _dropped(points: bytes | None) -> tuple[int, int] | None:
-    """Count the rows of points.csv that were dropped as indoors or on water, and all that are in a cell."""
+    """Count the rows of points.csv that were dropped, and all that are in a cell."""
     if points is None:
         return None
     status = read_csv(io.BytesIO(points), usecols=["status"], dtype=str)["status"]
-    return int((status == DROPPED).sum()), int((~status.isin([OUTSIDE, UNPLACED])).sum())
+    return int(status.str.startswith("dropped").sum()), int((~status.isin([OUTSIDE, UNPLACED])).sum())

@@ -9,9 +9,13 @@ COLOURS = {
     "chosen": "#c9661a",
     "station_mark": "#005a96",
     "panel_mark": "#a63f00",
+    "shadow": "#cbbfb8",
+    "hidden": "#b08968",
     "building": "#cdd2d9",
+    "raised": "#e9ebee",
     "outline": "#a3abb7",
     "paper": "#eceef1",
+    "street": "#f8f9fa",
     "water": "#d3e6e6",
     "trees": "#3f8f4f",
     "contour": "#7a5c3a",
@@ -24,6 +28,8 @@ STATES = {
     "reachable": "Would take more panels",
     "out_of_reach": "Out of reach",
 }
+# The largest shadows take these colours. None is blue or orange, which mean served.
+SHADOW_HUES = ("#f0a0ab", "#eee08a", "#c9a0e0", "#86d1b8", "#a9b85a")
 PATH_KINDS = {  # in the order of their numbers; Okabe and Ito's colours
     "none": ("#3a4350", "No path from the station"),
     "sight": ("#f0e442", "Line of sight"),

@@ -79,7 +79,7 @@ def test_a_click_on_a_panel_shows_its_ground_its_link_budget_and_its_stand_ins(o
     page.click("li.chosen summary")
     details = page.inner_text("li.chosen")
     for words in (
-        f"{100 * panel.coverage_share:.1f} points",
+        f"points, to {plan.summary['coverage']['achieved'] - panel.coverage_share:.1%}",
         f"{panel.path_loss_db:.1f} dB",
         panel.carrier_name,
     ):

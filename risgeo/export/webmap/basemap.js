@@ -2,11 +2,11 @@
 function drawBasemap(map, plan) {
   const ofKind = (kind) => plan.basemap.features.filter(({ properties }) => properties.kind === kind);
   const still = { pane: "base", interactive: false };
-  L.geoJSON(ofKind("water"), { ...still, stroke: false, fillOpacity: 1, fillColor: colour("water") }).addTo(map);
+  L.geoJSON(ofKind("water"), { ...still, stroke: false, fillOpacity: 1, fillColor: colour("water"), className: "mark-water" }).addTo(map);
   $("#water-key").hidden = !ofKind("water").length;
 
-  const paved = ({ properties }) => ({ color: "#f8f9fa", weight: properties.width_m * pixelsPerMetre(map) });
-  const streets = L.geoJSON(ofKind("street"), { ...still, style: paved }).addTo(map);
+  const paved = ({ properties }) => ({ color: colour("street"), weight: properties.width_m * pixelsPerMetre(map) });
+  const streets = L.geoJSON(ofKind("street"), { ...still, style: paved, className: "mark-street" }).addTo(map);
   map.on("zoomend", () => streets.setStyle(paved));
   const named = ofKind("street")
     .filter(({ properties }) => properties.name)
@@ -15,7 +15,7 @@ function drawBasemap(map, plan) {
     });
   streetNames(map, () => named).addTo(map);
 
-  L.geoJSON(ofKind("reflector"), { ...still, color: colour("outline"), weight: 0.7, fillColor: colour("building"), fillOpacity: 1 }).addTo(map);
+  L.geoJSON(ofKind("reflector"), { ...still, color: colour("outline"), weight: 0.7, fillColor: colour("building"), fillOpacity: 1, className: "mark-building" }).addTo(map);
   L.geoJSON(plan.obstacles, {
     pane: "obstacles",
     smoothFactor: 0,
@@ -24,6 +24,7 @@ function drawBasemap(map, plan) {
       weight: properties.kind === "wall" ? 1.2 : 0.7,
       fillColor: colour("building"),
       fillOpacity: properties.base_m > 0 ? 0.35 : 1, // the ground under a canopy counts
+      className: properties.kind === "wall" ? "mark-wall" : properties.base_m > 0 ? "mark-raised" : "mark-building",
     }),
   })
     .bindPopup(({ feature: { properties } }) => {
@@ -34,11 +35,11 @@ function drawBasemap(map, plan) {
         `${+properties.height_m.toFixed(1)} m high${{ default: " (assumed)", surface: " (from the surface model)" }[properties.height_source] ?? ""}`,
       );
       box.append(fold("For the planner", element("div", properties.id)));
-      return box;
+      return constant(box);
     })
     .addTo(map);
 
-  const rim = { pane: "marks", interactive: false, color: colour("muted"), weight: 1, fill: false, smoothFactor: 0.8 };
+  const rim = { pane: "marks", interactive: false, color: colour("muted"), weight: 1, fill: false, smoothFactor: 0.8, className: "mark-edge" };
   const cell = L.geoJSON(ofKind("cell"), rim);
   // A veil over the surroundings, where the data soon ends.
   const far = cell.getBounds().pad(20);

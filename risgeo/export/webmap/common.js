@@ -4,7 +4,10 @@ const all = (selector) => [...document.querySelectorAll(selector)];
 const rootStyle = getComputedStyle(document.documentElement);
 const colours = {};
 const colour = (name) => (colours[name] ??= rootStyle.getPropertyValue(`--${name}`).trim());
-const percent = (share) => `${(100 * share).toFixed(1)}%`;
+// A share in tenths of a percent. An exact tie, such as 6.25%, goes to the even digit, as it does in Python.
+const tenths = (share) => Math.round(10 * (100 * share).toFixed(1)) - ((400 * share) % 4 === 1 ? 1 : 0);
+const percent = (share) => `${(tenths(share) / 10).toFixed(1)}%`;
+const money = (value) => value.toLocaleString("en", value < 1e4 ? { maximumSignificantDigits: 6 } : { minimumFractionDigits: 2, maximumFractionDigits: 2 }).replace(/\.00$/, "");
 const short = (value) => value.toLocaleString("en", { maximumSignificantDigits: 3 });
 
 function element(tag, text, className) {
@@ -15,6 +18,12 @@ function card(title, ...lines) {
   const box = element("div", "");
   box.append(element("strong", title), ...lines.filter(Boolean).map((line) => element("div", line)));
   return box;
+}
+
+// Declares that a node's figures hold whichever panels are on. See marking.js.
+function constant(node) {
+  node.dataset.depends = "nothing";
+  return node;
 }
 
 function pin(position, label, className, title, azimuth) {
@@ -69,10 +78,13 @@ function fold(title, ...parts) {
   return box;
 }
 
-// Pairs without a value are left out.
+// Pairs without a value are left out. A third item holds the value's data attributes.
 function factList(pairs) {
   const list = element("dl", "");
-  for (const [term, value] of pairs) if (value) list.append(element("dt", term), element("dd", value));
+  for (const [term, value, data] of pairs.filter(([, value]) => value)) {
+    list.append(element("dt", term), element("dd", value));
+    Object.assign(list.lastChild.dataset, data);
+  }
   return list;
 }
 

@@ -9,9 +9,10 @@ from risgeo.export import wording
 from risgeo.export.content import Content
 from risgeo.export.webmap.landscape_data import landscape_data
 from risgeo.export.webmap.overlays import beside, graded
+from risgeo.export.webmap.shadow_data import shadow_data
 from risgeo.export.webmap.signal_data import signal_data
 
-_OBSTACLE_COLUMNS = ["id", "name", "address", "kind", "base_m", "height_m", "height_source"]
+_OBSTACLE_COLUMNS = ["id", "name", "address", "kind", "base_m", "height_m", "height_source", "cluster"]
 
 
 def map_data(content: Content) -> dict[str, Any]:
@@ -45,7 +46,13 @@ def map_data(content: Content) -> dict[str, Any]:
         "tiles": {"url": settings.map.tiles_url, "credit": settings.map.tiles_credit},
         "basemap": features("basemap"),
         "obstacles": features("obstacles", *layers["obstacles"].columns.intersection(_OBSTACLE_COLUMNS)),
-        "shadows": features("shadows", "cluster", "blocked", "demand_share", "covered_share"),
+        "shadows": features("shadows", "cluster") | shadow_data(content),
+        "totals": {
+            "coverage": content.summary["coverage"],
+            "noun": wording.device_noun(content.summary),
+            "count": content.summary["panels"],
+            "bill": [line.costs for line in content.purchases],
+        },
         "served": features("served", "state", "panel_ids", "demand_share"),
         "panels": features("panels"),
         "candidates": np.unique(spots, axis=0).tolist(),

@@ -31,8 +31,9 @@ function keepInView(map, bounds) {
 
   let shut = [];
   window.addEventListener("beforeprint", () => {
-    shut = all("#report > details:not([open], #planner)");
+    shut = all("#report > details:not([open], #planner, #terms)");
     for (const each of shut) each.open = true;
+    map.closePopup();
     document.body.classList.add("printing");
     fit();
     document.body.style.zoom = Math.min(1, SHEET_PX / document.body.offsetHeight);

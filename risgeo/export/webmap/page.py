@@ -16,6 +16,7 @@ from branca.element import Element, MacroElement
 from risgeo.export import wording
 from risgeo.export.comparison.content import Compared
 from risgeo.export.content import Content, NetworkContent
+from risgeo.export.fragility import fragile_caveat
 from risgeo.export.palette import COLOURS, PATH_KINDS, STATES
 from risgeo.export.webmap.city_data import city_data
 from risgeo.export.webmap.data import map_data
@@ -24,7 +25,7 @@ _HERE = files("risgeo.export.webmap")
 _STYLES = ("map.css", "layout.css")
 _SCRIPTS = (
     *("common.js", "frame.js", "basemap.js", "landscape.js", "signal.js", "views.js"),
-    *("pins.js", "profile.js", "panels.js", "map.js"),
+    *("pins.js", "profile.js", "panels.js", "keys.js", "marking.js", "what_if.js", "map.js"),
 )
 _CITY_SCRIPTS = (
     "common.js",
@@ -32,6 +33,7 @@ _CITY_SCRIPTS = (
     "basemap.js",
     "pins.js",
     "profile.js",
+    "keys.js",
     "city/ground.js",
     "city/labels.js",
     "city/cells.js",
@@ -87,7 +89,9 @@ def _page(
     states: dict[str, str],
 ) -> folium.Map:
     """One of the `scripts` defines drawPlan, which gets the map and `data`."""
-    result = folium.Map(location=lonlat[::-1], zoom_start=17, tiles=None, max_zoom=22, zoom_snap=0.1)
+    result = folium.Map(
+        location=lonlat[::-1], zoom_start=17, tiles=None, max_zoom=22, zoom_snap=0.1, fade_animation=False
+    )
     result.default_js, result.default_css, result.glyphicons_css = [], [], ""
     parts = {
         "leaflet_css": leaflet_source("leaflet.css"),
@@ -95,7 +99,7 @@ def _page(
         "css": "".join(_text(_HERE, name) for name in styles),
     }
     page: Any = result.get_root()
-    page.header.add_child(_rendered("head.html", content=content, colours=COLOURS, **parts))
+    page.header.add_child(_rendered("head.html", content=content, **parts))
     page.html.add_child(
         _rendered(
             body, content=content, summary=content.summary, states=states, kinds=PATH_KINDS, wording=wording
@@ -110,6 +114,7 @@ def _page(
 def _rendered(name: str, **values: Any) -> _Verbatim:
     loader = jinja2.FunctionLoader(lambda name: _text(_HERE, name))
     templates = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
+    templates.globals.update(colours=COLOURS, fragile_caveat=fragile_caveat)
     return _Verbatim(templates.get_template(name).render(**values))
 
 

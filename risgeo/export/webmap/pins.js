@@ -2,7 +2,7 @@
 function keepApart(map, panels, station) {
   const GAP_PX = 27;
   const leaders = L.layerGroup().addTo(map);
-  const style = { pane: "marks", interactive: false, color: colour("ink"), weight: 1.2, fillOpacity: 1, radius: 1.5 };
+  const style = { pane: "marks", interactive: false, color: colour("ink"), weight: 1.2, fillOpacity: 1, radius: 1.5, className: "mark-leader" };
 
   function arrange() {
     const taken = [map.project(station)];

@@ -1,5 +1,5 @@
 // What lies under the straight way from the station to a panel, seen from the side.
-function feedProfile({ length, from, to, ground, crowns, blocks }, id, hasElevations) {
+function feedProfile({ length, from, to, ground, crowns, blocks }, id, hasElevations, name = `Panel ${id}`) {
   const [left, right, top, bottom] = [34, 250, 10, 96];
   const low = Math.floor(Math.min(...ground));
   const high = Math.ceil(Math.max(from, to, ...blocks.map((block) => block[3]), ...crowns.map(([, height], n) => ground[n] + height)));
@@ -16,7 +16,7 @@ function feedProfile({ length, from, to, ground, crowns, blocks }, id, hasElevat
   const leaves = crowns.map(([base, height], n) => (height ? box((n - 0.5) * step, (n + 0.5) * step, ground[n] + base, ground[n] + height) : ""));
   const soil = `M${left},${bottom + 4}${ground.map((level, n) => `L${x(n * step)},${y(level)}`).join("")}V${bottom + 4}Z`;
   const words = `Height profile of the feed: ${Math.round(length)} m, from ${from} m to ${to} m${hasElevations ? " above the sea" : ""}`;
-  const svg = shape("svg", { class: "profile", viewBox: "0 0 260 114", role: "img", "aria-label": words });
+  const svg = shape("svg", { class: "profile", viewBox: "0 0 260 128", role: "img", "aria-label": words });
   svg.append(
     shape("path", { class: "leaves", d: leaves.join("") }),
     shape("path", { class: "blocks", d: blocks.map((block) => box(...block)).join("") }),
@@ -27,7 +27,9 @@ function feedProfile({ length, from, to, ground, crowns, blocks }, id, hasElevat
     shape("circle", { class: "to", cx: right, cy: y(to), r: 3.5 }),
     ...[low, high].map((level) => shape("text", { x: left - 6, y: y(level) + 3, "text-anchor": "end" }, `${level} m`)),
     shape("text", { x: left, y: 111 }, "Station"),
-    shape("text", { x: right, y: 111, "text-anchor": "end" }, `Panel ${id}, ${Math.round(length)} m away`),
+    shape("text", { x: right, y: 111, "text-anchor": "end" }, `${name}, ${Math.round(length)} m away`),
   );
+  const keys = [["soil", "Ground"], blocks.length && ["blocks", "Buildings"], leaves.some(Boolean) && ["leaves", "Trees"]].filter(Boolean);
+  keys.forEach(([name, label], n) => svg.append(shape("rect", { class: name, x: left + 68 * n, y: 118, width: 8, height: 8 }), shape("text", { x: left + 68 * n + 11, y: 125.5 }, label)));
   return svg;
 }

@@ -12,8 +12,8 @@ function markNeeded(scale, { needed, range: [low, high] }) {
     key.prepend(element("i", "", `need ${name}`));
     return key;
   });
-  $("#needed").replaceChildren("Needed, with the fade margin:", ...keys);
-  $("#needed").dataset.view = "snr";
+  $("#needed").replaceChildren("Needed, with a margin for fading:", ...keys);
+  $("#needed").dataset.key = "[alt=snr]";
 }
 
 function readOnClick(map, { bounds, shape: [height, width], readings, names }, isWanted) {
@@ -24,16 +24,19 @@ function readOnClick(map, { bounds, shape: [height, width], readings, names }, i
   map.on("click", async ({ latlng }) => {
     if (!isWanted()) return;
     images ??= new Uint8Array(await inflated(readings).arrayBuffer());
+    if (!isWanted()) return; // the view may have changed meanwhile
     const { x, y } = map.project(latlng, 0).subtract(start).unscaleBy(end.subtract(start));
     if (Math.min(x, y) < 0 || Math.max(x, y) >= 1) return;
     const pixel = Math.floor(y * height) * width + Math.floor(x * width);
     const [kind, alone, planned, chance] = [0, 1, 2, 3].map((n) => images[n * width * height + pixel]).map((byte) => (byte ? byte - 128 : null));
     if (kind === null) return;
     const lines = [
-      `SNR from the station: ${level(alone)}`,
-      planned !== alone && `SNR by a panel: ${level(planned)}`,
+      `Signal over noise (SNR) from the station: ${level(alone)}`,
+      planned !== alone && `By a panel: ${level(planned)}`,
       `Chance of service: ${chance > 98 ? "99% or more" : chance ? `${chance}%` : "under 1%"}`,
     ];
-    map.openPopup(card(kind ? `Strongest path: ${names[kind].toLowerCase()}` : names[kind], ...lines), latlng);
+    const box = card(kind ? `Strongest path: ${names[kind].toLowerCase()}` : names[kind], ...lines);
+    constant(box.children[1]);
+    map.openPopup(box, latlng);
   });
 }

@@ -1,8 +1,8 @@
+const serversOf = ({ panel_ids: ids }) => (ids ? ids.split(",").map(Number) : []);
+const view = () => $("[name=view]:checked").value;
+
 // The pictures of the ground, one at a time. `choice` has the panels that are off, and the one that is chosen.
 function drawViews(map, plan, choice) {
-  const serversOf = ({ panel_ids: ids }) => (ids ? ids.split(",").map(Number) : []);
-  const view = () => $("[name=view]:checked").value;
-
   function stateOf(patch, isOn = (id) => !choice.off.has(id)) {
     return patch.state === "panels" && !serversOf(patch).some(isOn) ? "reachable" : patch.state;
   }
@@ -19,23 +19,10 @@ function drawViews(map, plan, choice) {
       color: tint(feature),
       weight: metres * pixelsPerMetre(map),
       fillOpacity: 1,
-      className: metres ? "" : "patch",
+      className: metres ? "patch-edge" : "patch",
     });
     return L.geoJSON(plan.served, { pane: "ground", interactive: false, smoothFactor: 0, style });
   });
-
-  const hues = ["#88ccee", "#ddcc77", "#cc6677", "#44aa99", "#aa4499", "#999933", "#332288", "#117733"]; // Paul Tol's
-  const shadows = L.geoJSON(plan.shadows, {
-    pane: "ground",
-    smoothFactor: 0,
-    style: ({ properties }) => ({ stroke: false, fillOpacity: 0.8, color: hues[(properties.cluster - 1) % hues.length] }),
-  }).bindPopup(({ feature: { properties } }) =>
-    card(
-      properties.blocked ? `Shadow ${properties.cluster}` : "In sight, but too weak",
-      `Holds ${percent(properties.demand_share)} of outdoor demand`,
-      `The plan covers ${percent(properties.covered_share)} here`,
-    ),
-  );
 
   function overlay(name) {
     const { url, bounds, ramp, range } = plan[name];
@@ -44,34 +31,47 @@ function drawViews(map, plan, choice) {
   }
 
   const coverage = L.layerGroup(patches);
-  const layers = { after: coverage, before: coverage, snr: overlay("snr"), demand: overlay("demand"), shadows };
+  const layers = { after: coverage, before: coverage, snr: overlay("snr"), demand: overlay("demand"), shadows: drawShadows(plan) };
   markNeeded($("#snr-scale"), plan.snr);
   if (plan.paths) {
     layers.paths = L.imageOverlay(plan.paths.url, plan.paths.bounds, { pane: "ground", alt: "paths" });
     readOnClick(map, plan.paths, () => ["snr", "paths"].includes(view()));
   }
 
-  function updateFigures() {
-    const shares = { station: 0, panels: 0, reachable: 0, out_of_reach: 0 };
-    for (const { properties } of plan.served.features) shares[stateOf(properties)] += properties.demand_share;
-    for (const [state, share] of Object.entries(shares)) {
-      $(`[data-share=${state}]`).textContent = percent(share);
-      $(`[data-bar=${state}]`).style.width = `${100 * share}%`;
-    }
-    $("#achieved").textContent = percent(shares.station + shares.panels);
-    $("#achieved").dataset.exact = shares.station + shares.panels;
-    $("#what-if").hidden = !choice.off.size;
-  }
-
-  function refresh() {
-    for (const layer of Object.values(layers)) show(map, layer, layer === layers[view()]);
-    for (const key of all("#legend [data-view]")) key.hidden = !key.dataset.view.split(" ").includes(view());
-    for (const layer of patches) layer.resetStyle();
-    $("#own-key").hidden = choice.panel === null || view() !== "after";
-    updateFigures();
-  }
-
   map.on("zoomend", () => patches[0].resetStyle());
-  for (const radio of all("[name=view]")) radio.addEventListener("change", refresh);
-  return refresh;
+  return function refresh() {
+    for (const layer of Object.values(layers)) show(map, layer, layer === layers[view()]);
+    for (const layer of patches) layer.resetStyle();
+  };
+}
+
+// The station's ground, its shadows, and the obstacles that cast them. A click on a shadow outlines its own.
+function drawShadows({ served, shadows, obstacles }) {
+  const about = ({ properties }) => shadows.byCluster[properties.cluster];
+  const flat = { pane: "ground", smoothFactor: 0, weight: 0.5, fillOpacity: 1 };
+  const lit = L.geoJSON(served, { ...flat, interactive: false, color: colour("station"), className: "patch", filter: ({ properties }) => properties.state === "station" });
+  const blockers = L.geoJSON(obstacles, {
+    ...flat,
+    pane: "obstacles",
+    interactive: false,
+    className: "mark-blocker",
+    filter: (feature) => about(feature)?.dark,
+    style: (feature) => ({ color: about(feature).dark, fillColor: about(feature).dark, weight: 1.5, fillOpacity: 1 }),
+  });
+  const ground = L.geoJSON(shadows, { ...flat, className: "mark-shadow", style: (feature) => ({ color: about(feature).tint }) })
+    .bindPopup(({ feature }) => {
+      const { title, behind, holds, covered } = about(feature);
+      const box = card(title, behind, holds);
+      [...box.children].forEach(constant);
+      if (covered) box.append(element("div", covered));
+      blockers.resetStyle().eachLayer((layer) => about(layer.feature) === about(feature) && layer.setStyle({ color: "#000", weight: 3 }).bringToFront());
+      return box;
+    });
+  ground.getPopup().on("remove", () => blockers.resetStyle());
+
+  for (const { label, share, tint, dark } of shadows.keys) {
+    const swatches = [tint, dark].filter(Boolean).map((background) => Object.assign(element("i", "", "swatch"), { style: `background: ${background}` }));
+    $("#shadow-keys").appendChild(element("span", `${label}: ${share}`)).prepend(...swatches);
+  }
+  return L.layerGroup([lit, ground, blockers]);
 }

@@ -14,8 +14,13 @@ _DEMANDS = {
     "synthetic": "The place and its demand are made up.",
 }
 _PAST_THE_DATA = "past the edge of the building data"  # in a warning
-_UNUSABLE = ("no position", "no time", "a line")  # reasons for which an input's account skips a row
-_ROWS = {"density": "demand record", "existing panels": "existing panel", "poles": "pole"}
+_UNUSABLE = ("no position", "no time", "a line", "no usable shape", "incomplete")  # why rows are skipped
+_ROWS = {  # by the name of the input's account
+    "buildings": "building",
+    "density": "demand record",
+    "existing panels": "existing panel",
+    "poles": "pole",
+}
 
 
 def caveats(
@@ -44,6 +49,8 @@ def _dropped_demand(summary: Mapping[str, Any], settings: "Settings", points: tu
     amount = "Under 1%" if share < 0.005 else "Over 99%" if share >= 0.995 else f"{share:.0%}"
     count = f" ({points[0]:,} of {counted(points[1], 'point')})" if points and points[0] else ""
     where = "indoors, on water or in an excluded area" if settings.density.mask else "indoors or on water"
+    if people.get("masked", 0) > (share - 1e-6) * people["in_cell"]:
+        where = "in an excluded area"
     return f"{amount} of the demand{count} is {where}, and is left out."
 
 
@@ -59,12 +66,10 @@ def _left_out(summary: Mapping[str, Any]) -> str:
     parts = []
     if failed := summary.get("stations", {}).get("failed"):
         parts.append(f"{counted(failed, 'station')} that could not be planned")
-    if skipped := summary["obstacles"].get("skipped"):
-        parts.append(f"{counted(skipped, 'obstacle')} without a usable shape")
     for name, noun in _ROWS.items():
         reasons = summary.get("inputs", {}).get(name, {}).get("rows", {}).get("skipped", {})
         if count := sum(reasons.get(reason, 0) for reason in _UNUSABLE):
-            parts.append(f"{counted(count, noun)} that could not be placed")
+            parts.append(f"{counted(count, noun)} with incomplete data")
     return f"Left out: {'; '.join(parts)}." if parts else ""
 
 
@@ -79,11 +84,10 @@ def _heights(summary: Mapping[str, Any], settings: "Settings") -> str:
         return "All heights are assumed."
     if "buildings" not in counts:  # a network that an earlier release stored
         return "Some heights are assumed."
-    assumed, others = counts["buildings_height_assumed"], "some other obstacles, such as walls"
-    if not assumed:
-        return f"Heights are assumed for {others}."
+    if not (assumed := counts["buildings_height_assumed"]):
+        return "Heights are assumed for some walls or other obstacles."
     buildings = f"Heights are assumed for {assumed:,} of {counted(counts['buildings'], 'building')}"
-    return f"{buildings}, and for {others}." if assumed < counts["height_assumed"] else f"{buildings}."
+    return f"{buildings}."
 
 
 def _not_modelled(summary: Mapping[str, Any], settings: "Settings") -> str:

@@ -22,12 +22,14 @@ def sharing(summary: Mapping[str, Any]) -> str:
 
 def where_covered(summary: Mapping[str, Any]) -> str:
     """Explain the row "Where covered", whose figure can fall although the plan helps."""
-    text = "“Where covered” is the median user on the ground that this plan covers, in both columns."
+    text = "Where covered, both figures are for the median user on the ground that this plan covers."
     before, after = (
         summary["throughput_mbps"][case]["median_covered"] for case in ("without_ris", "planned")
     )
     if round(after) < round(before):
-        text += " It falls because the station's time and power are shared with the users whom panels reach."
+        text += (
+            " That falls because the station's time and power are shared with the users whom panels reach."
+        )
     return text
 
 

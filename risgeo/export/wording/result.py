@@ -53,18 +53,15 @@ def panel_count(summary: Mapping[str, Any]) -> str:
 def overspent(summary: Mapping[str, Any], settings: "Settings | None" = None) -> str:
     """Say that the plan is over its budget, as pinned panels can make it. The text is empty if it is not.
 
-    A summary holds a budget of money, but only the settings hold a budget of panels.
+    Summaries before format 3 hold no budget of panels. The settings do, and a warning tells of it.
     """
     if summary["status"] != "budget":
         return ""
     if (budget := summary.get("cost", {}).get("budget")) is not None:
         return f"over the budget of {money(budget)}" if summary["cost"]["total"] > budget + 1e-9 else ""
-    if settings and (most := settings.target.panels) is not None:
-        return (
-            f"over the budget of {counted(most, device_noun(summary))}"
-            if summary["panels_new"] > most
-            else ""
-        )
+    if (most := settings.target.panels if settings else summary.get("panels_budget")) is not None:
+        budget = counted(most, device_noun(summary))
+        return f"over the budget of {budget}" if summary["panels_new"] > most else ""
     return "over the budget" if any(_OVERSPENT in each for each in summary["warnings"]) else ""
 
 

@@ -29,12 +29,13 @@ def glossary(summary: Mapping[str, Any]) -> dict[str, str]:
         "Feed": "The path from the station to a panel.",
     }
     if summary["radio"]["fade_margin_db"]:
-        terms["Fade margin"] = "Signal kept in reserve, since the real one varies around the prediction."
+        terms["Fading"] = "The real signal varies around the prediction, so a margin is kept in reserve."
         terms["Uplink"] = "The direction from a handset back to the station. The downlink is the other."
     if any(each["kind"] == "repeater" for each in summary.get("devices", ())):
         terms["Repeater"] = "A powered device that amplifies the signal. Its donor antenna faces the station."
     if summary.get("sturdiness"):
         terms["Sturdiness"] = "The share of the added coverage that is kept if the inputs are a little off."
+        terms["Fragile"] = "Such a device keeps 75% of its gain or less in the worst of 20 such trials."
     if summary["sum_rate_mbps"]:
         terms["Median"] = "The typical user: half of the users get more, and half get less."
         terms["±"] = "How far a simulated figure may be off by chance, in 19 of 20 cases."

@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from risgeo.export.wording.result import device_noun
+
 _NAMED = 5  # heights in one message
 
 
@@ -79,7 +81,7 @@ def visits(summary: Mapping[str, Any], with_ids: bool = False, names: Mapping[in
     found, parts = summary.get("sturdiness") or {}, []
     if panels := found.get("panels_to_visit"):
         named = [(names or {}).get(each, str(each)) for each in panels]
-        parts.append(f"panel{'s' * (len(panels) > 1)} {_some(named, 12)}")
+        parts.append(f"{device_noun(summary)}{'s' * (len(panels) > 1)} {_some(named, 12)}")
     if heights := found.get("heights_to_check"):
         parts.append(f"the height of {_some([_height(each, with_ids) for each in heights], _NAMED)}")
     return "; ".join(parts)
