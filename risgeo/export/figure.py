@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 import shapely
 from geopandas import GeoDataFrame
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
@@ -27,9 +29,9 @@ def write_figure(content: Content, path: Path) -> None:
     summary, crs = content.summary, content.rasters.crs
     layers = {name: layer.to_crs(crs) for name, layer in content.layers.items()}
     station = transformer(WGS84, crs).transform(*content.station_lonlat)
-    figure = Figure(figsize=(8, 9.4))
+    figure = Figure(figsize=(8, 10.4))
     axes = figure.add_axes(
-        (0.04, 0.125, 0.92, 0.92 * 8 / 9.4), facecolor=COLOURS["paper"], xticks=[], yticks=[]
+        (0.04, 0.205, 0.92, 0.92 * 8 / 10.4), facecolor=COLOURS["paper"], xticks=[], yticks=[]
     )
     _draw_ground(axes, layers)
     if content.landscape:
@@ -43,33 +45,55 @@ def write_figure(content: Content, path: Path) -> None:
     axes.spines[:].set_color(COLOURS["outline"])
     _draw_scale(axes, half_m, turn_deg)
 
-    figure.text(0.04, 0.965, content.title[:55], fontsize=16, fontweight="bold", parse_math=False)
-    figure.text(
-        0.04,
-        0.925,
-        textwrap.fill(wording.headline(summary, content.settings), 112),
-        fontsize=9,
-        color=COLOURS["muted"],
-    )
-    shares = layers["served"].groupby("state")["demand_share"].sum()
-    keys = [
-        Patch(
-            facecolor=COLOURS[state],
-            edgecolor=COLOURS["outline"],
-            label=f"{label}\n{shares.get(state, 0):.1%}",
+    muted: dict[str, Any] = {"color": COLOURS["muted"], "va": "top", "parse_math": False}
+    figure.text(0.04, 0.968, content.title[:55], fontsize=16, fontweight="bold", parse_math=False)
+    figure.text(0.04, 0.958, textwrap.fill(wording.headline(summary, content.settings), 112), size=9, **muted)
+    shares = wording.state_shares(summary)
+    states = [_area(state, f"{label}\n{shares[state]:.1%}") for state, label in STATES.items()]
+    for keys, top, columns, size in (
+        (states, 0.205, 4, 8.5),
+        (_keys(layers, content.landscape), 0.167, 6, 7),
+    ):
+        figure.legend(
+            handles=keys,
+            loc="upper center",
+            bbox_to_anchor=(0.5, top),
+            ncols=columns,
+            frameon=False,
+            fontsize=size,
         )
-        for state, label in STATES.items()
-    ]
-    figure.legend(
-        handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0.122), ncols=4, frameon=False, fontsize=8.5
-    )
-    notes = " ".join(
-        [*wording.assumptions(summary, content.settings), *(f"{text}." for text in summary["credits"])]
-    )
-    footer = textwrap.fill(notes, 155, max_lines=5)
-    figure.text(0.04, 0.072, footer, fontsize=6.5, color=COLOURS["muted"], va="top", parse_math=False)
+    credits = [f"{text}." for text in summary["credits"]]
+    notes = " ".join([*content.caveats, *credits, *wording.assumptions(summary, content.settings)])
+    figure.text(0.04, 0.115, textwrap.fill(notes, 155, max_lines=10), fontsize=6.5, **muted)
     with ignored_warnings():  # about glyphs, for a name in another script
         figure.savefig(path, dpi=200, format="png")
+
+
+def _area(colour: str, label: str, alpha: float = 1.0) -> Artist:
+    return Patch(facecolor=COLOURS[colour], edgecolor=COLOURS["outline"], alpha=alpha, label=label)
+
+
+def _line(colour: str, label: str, style: str = "-", marker: str = "") -> Artist:
+    return Line2D([], [], color=COLOURS[colour], linestyle=style, linewidth=0.8, marker=marker, label=label)
+
+
+def _keys(layers: dict[str, GeoDataFrame], land: Rasters | None) -> list[Artist]:
+    """Return a key for each kind of mark in the picture, besides the states of coverage."""
+    existing, kinds = layers["panels"]["existing"].astype(bool), set(layers["basemap"]["kind"])
+    is_wall = layers["obstacles"]["kind"] == "wall"
+    keys = [
+        (True, _line("station_mark", "Base station", "", "s")),
+        (not existing.all(), _line("panel_mark", "New, and its facing", "", "o")),
+        (existing.any(), _line("muted", "Existing", "", "o")),
+        (len(existing), _line("station_mark", "Path from the station", "--")),
+        (not is_wall.all(), _area("building", "Building")),
+        (True, _line("muted", "Wall, or the cell's edge" if is_wall.any() else "Edge of the cell")),
+        ("street" in kinds, _area("street", "Street")),
+        ("water" in kinds, _area("water", "Water")),
+        (land and (land.bands["tree_height_m"] > 0).any(), _area("trees", "Trees", 0.5)),
+        (land and np.ptp(land.bands["elevation_m"]) > 0, _line("contour", "Contour")),
+    ]
+    return [key for is_drawn, key in keys if is_drawn]
 
 
 def _draw_ground(axes: Axes, layers: dict[str, GeoDataFrame]) -> None:
@@ -80,7 +104,7 @@ def _draw_ground(axes: Axes, layers: dict[str, GeoDataFrame]) -> None:
     basemap, served, obstacles = layers["basemap"], layers["served"], layers["obstacles"]
     streets = basemap.query("kind == 'street'")
     draw(basemap.query("kind == 'water'"), color=COLOURS["water"])
-    draw(streets.buffer(streets["width_m"].astype(float) / 2), color="#f8f9fa")
+    draw(streets.buffer(streets["width_m"].astype(float) / 2), color=COLOURS["street"])
     for width in (3, 0.2):  # the wide edges fill the steps between the grid and the walls
         colours = served["state"].map(COLOURS)
         draw(served, color=colours, edgecolor=colours, linewidth=width)

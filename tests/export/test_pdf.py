@@ -77,7 +77,7 @@ def test_names_stay_text_whatever_the_users_matplotlib_settings(plan, tmp_path, 
     assert not [each for each in recwarn if "Glyph" in str(each.message)]
 
 
-@pytest.mark.parametrize(("folder", "count"), [("format_1", 3), ("network_1", 2)])
+@pytest.mark.parametrize(("folder", "count"), [("format_1", 3), ("network_1", 3)])
 def test_stored_results_export(folder, count, tmp_path):
     assert run("export", STORED / folder, tmp_path / "a.pdf").exit_code == 0
     assert pages(tmp_path / "a.pdf") == count
@@ -85,7 +85,8 @@ def test_stored_results_export(folder, count, tmp_path):
 
 def test_a_network_has_a_map_and_tables_of_its_cells_and_panels():
     network = risgeo.load(STORED / "network_1")
-    first, second = sheets(network)
+    first, *rest = sheets(network)
+    second = " ".join(rest)
     for cell in network.cells.itertuples():
         assert cell.station_id in first.split()
         assert f"{cell.coverage_achieved:.1%} {cell.people_added:,.0f}" in second

@@ -19,6 +19,23 @@ from risgeo.support.arrays import Floats
 
 _NAME_PT = 7.0
 _CLOSE_M, _FARTHEST_M = 45.0, 100.0  # how far around its panel a close-up reaches: at least, and at most
+_KEYS = {
+    "chosen": "Served by this panel",
+    **STATES,
+    "station_mark": "Base station",
+    "panel_mark": "Panel, pointing where it faces",
+    "muted": "Existing panel",
+    "ink": "Next best place",
+    "beam": "Path from the station",
+    "leader": "True place of a pin",
+    "building": "Building",
+    "raised": "Open underneath",
+    "wall": "Wall",
+    "street": "Street",
+    "water": "Water",
+    "trees": "Trees",
+    "edge": "Edge of the cell",
+}
 
 
 class CellMap:
@@ -36,15 +53,19 @@ class CellMap:
         self._cell = shapely.union_all(self._kinds["cell"])
         self._streets = basemap[basemap["kind"] == "street"]
         self._trees, self._contours = list[shapely.Geometry](), list[tuple[int, shapely.LineString]]()
-        self._keys = [("building", "Building"), *[("water", "Water")] * ("water" in self._kinds)]
+        self._keys = dict(_KEYS)
+        if (
+            "donor_azimuth_deg" in (panels := self._layers["panels"])
+            and panels["donor_azimuth_deg"].notna().any()
+        ):
+            self._keys["panel_mark"] = "Panel or repeater, pointing where it faces"
         if land := content.landscape:
             squares = np.flatnonzero(land.bands["tree_height_m"] > 0)
             self._trees = list(regions(land.grid, squares, 0 * squares).values())
-            self._keys += [("trees", "Trees")] * bool(self._trees)
             if np.ptp(elevation_m := land.bands["elevation_m"].astype(float)) > 0:
                 step_m = relief.contour_step_m(elevation_m)
                 self._contours = list(relief.contours(land.grid, elevation_m, step_m))
-                self._keys += [("contour", f"Contours, every {step_m} m")] * bool(self._contours)
+                self._keys["contour"] = f"Contours, every {step_m} m"
 
     def whole(self, paper: Paper, height_pt: float) -> None:
         panels = self._layers["panels"]
@@ -59,12 +80,7 @@ class CellMap:
             )
         self._names(frame)
         self._levels(frame)
-        marks = [
-            ("station_mark", "Base station"),
-            *[("panel_mark", "Panel, pointing where it faces")] * bool(len(panels)),
-        ]
-        marks += [("muted", "Existing panel")] * bool(panels["existing"].any())
-        paper.keys([*STATES.items(), *self._keys, *marks])
+        self._legend(paper, frame)
 
     def close_up(self, paper: Paper, height_pt: float, number: int) -> None:
         """It takes in the panel's ground and its other spots, as far as they lie near."""
@@ -83,14 +99,11 @@ class CellMap:
         for spot in spots:
             frame.pin(_xy(spot), letter(spot.rank), "ink", spot.azimuth_deg)
         self._names(frame)
-        keys = [
-            ("chosen", "Served by this panel"),
-            ("panels", "By other panels"),
-            ("station", "By the station"),
-            ("reachable", STATES["reachable"]),
-            ("station_mark", "Station"),
-        ]
-        paper.keys([*keys, *[("ink", "Other spots")] * bool(spots)])
+        self._legend(paper, frame, panels="Added by other panels")
+
+    def _legend(self, paper: Paper, frame: Frame, **labels: str) -> None:
+        """Write a key for each kind of mark that the frame has drawn."""
+        paper.keys((key, label) for key, label in (self._keys | labels).items() if key in frame.drawn)
 
     def _is_served_by(self, number: int | None) -> Any:
         return np.array(
@@ -102,7 +115,9 @@ class CellMap:
         served, obstacles = self._layers["served"], self._layers["obstacles"]
         frame.draw(self._kinds.get("water", []), "water")
         for width_m, rows in self._streets.groupby("width_m"):
-            frame.draw(rows.geometry.to_numpy(), edge="#f8f9fa", width_pt=width_m / frame.point_m)
+            frame.draw(
+                rows.geometry.to_numpy(), edge="street", width_pt=width_m / frame.point_m, key="street"
+            )
         tints = np.where(self._is_served_by(chosen), "chosen", served["state"])
         for edge_pt in (
             1.5 * self._spacing_m / frame.point_m,
@@ -111,7 +126,7 @@ class CellMap:
             for tint in (*reversed(STATES), "chosen"):
                 frame.draw(served.geometry.to_numpy()[tints == tint], tint, tint, edge_pt)
         frame.draw(self._cell.buffer(2 * self._spacing_m).difference(self._cell), "paper")
-        frame.draw([line for _, line in self._contours], edge="contour", width_pt=0.3)
+        frame.draw([line for _, line in self._contours], edge="contour", width_pt=0.3, key="contour")
         frame.draw(self._trees, "trees", alpha=0.5)
         shapes, is_wall, is_raised = (
             obstacles.geometry.to_numpy(),
@@ -121,14 +136,14 @@ class CellMap:
         frame.draw(
             [*self._kinds.get("reflector", []), *shapes[~is_wall & ~is_raised]], "building", "outline", 0.3
         )
-        frame.draw(shapes[~is_wall & is_raised], "building", "outline", 0.3, alpha=0.35)
-        frame.draw(shapes[is_wall], edge="muted", width_pt=0.5)
+        frame.draw(shapes[~is_wall & is_raised], "building", "outline", 0.3, "raised", alpha=0.35)
+        frame.draw(shapes[is_wall], edge="muted", width_pt=0.5, key="wall")
         frame.draw(frame.view.difference(self._cell), "paper", alpha=0.5)
-        frame.draw(self._cell.boundary, edge="muted", width_pt=0.6)
+        frame.draw(self._cell.boundary, edge="muted", width_pt=0.6, key="edge")
 
     def _beam(self, frame: Frame, panel: Any, width_pt: float, **more: Any) -> None:
         frame.beams.append(shapely.LineString([self._station, _xy(panel)]))
-        frame.draw(frame.beams[-1], edge="station_mark", width_pt=width_pt, **more)
+        frame.draw(frame.beams[-1], edge="station_mark", width_pt=width_pt, key="beam", **more)
 
     def _names(self, frame: Frame) -> None:
         if "name" not in self._streets:  # an earlier version stored none

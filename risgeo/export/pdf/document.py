@@ -1,6 +1,7 @@
 """The order of the report's sheets, and its file."""
 
 from collections.abc import Callable
+from io import BytesIO
 from pathlib import Path
 
 from matplotlib import style
@@ -14,7 +15,7 @@ from risgeo.export.pdf.lettering import printable
 from risgeo.export.pdf.paper import BOTTOM_PT, Paper
 from risgeo.support.process import Shared, ignored_warnings
 
-_KEYS_PT = 46.0  # under the first sheet's map
+_KEYS_PT = 58.0  # under the first sheet's map
 
 _own_style = Shared(lambda: style.context("default"))
 """A user's settings of matplotlib could send names to TeX, or crop the sheets."""
@@ -26,12 +27,14 @@ def write_pdf(content: Content | NetworkContent, path: Path) -> None:
         "Creator": f"risgeo {content.summary['risgeo']}",
         "CreationDate": None,
     }
+    buffer = BytesIO()  # matplotlib cannot clean up after a write that fails
     with (
         _own_style(),
         ignored_warnings(),
-        PdfPages(path, metadata=about) as file,
+        PdfPages(buffer, metadata=about) as file,
     ):  # warnings of missing glyphs
         compose(content, file.savefig)
+    path.write_bytes(buffer.getvalue())
 
 
 def compose(content: Content | NetworkContent, finished: Callable[[Figure], None]) -> None:

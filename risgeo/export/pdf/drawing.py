@@ -25,6 +25,7 @@ class Frame:
     point_m: float  # the ground under one point of the paper
     turn_deg: float  # of the grid's north from true north
     taken: list[shapely.Geometry] = field(default_factory=list)
+    drawn: set[str] = field(default_factory=set)  # the keys of the marks that are in view
     beams: list[shapely.Geometry] = field(default_factory=list)
 
     @classmethod
@@ -43,15 +44,25 @@ class Frame:
         return frame
 
     def draw(
-        self, shapes: Any, fill: str = "none", edge: str = "none", width_pt: float = 0.0, **more: Any
+        self,
+        shapes: Any,
+        fill: str = "none",
+        edge: str = "none",
+        width_pt: float = 0.0,
+        key: str | None = None,
+        **more: Any,
     ) -> None:
-        """As one path, and only what is in view, which keeps a report of many sheets quick and small."""
+        """Draw shapes as one path, and note their `key`, which is their fill unless it is given.
+
+        Only what is in view is drawn, which keeps a report of many sheets quick and small.
+        """
         near = self.view.buffer(20 * self.point_m).bounds
         parts = shapely.get_parts(shapely.clip_by_rect(np.array(shapes, object, ndmin=1), *near))
         is_area = shapely.get_dimensions(parts) == 2
         strokes = np.append(shapely.get_rings(shapely.orient_polygons(parts[is_area])), parts[~is_area])
         xy, stroke = shapely.get_coordinates(strokes, return_index=True)
         if len(xy):
+            self.drawn.add(key or fill)
             codes = np.where(np.diff(stroke, prepend=-1) > 0, Path.MOVETO, Path.LINETO)
             colours = {"fc": COLOURS.get(fill, fill), "ec": COLOURS.get(edge, edge)}
             line: dict[str, Any] = {"lw": width_pt, "joinstyle": "round", "capstyle": "round"}
@@ -81,6 +92,7 @@ class Frame:
                 "ink",
                 "ink",
                 0.6,
+                "leader",
                 zorder=5,
             )
         body = shapely.Point(at).buffer(radius_m)
@@ -113,5 +125,5 @@ class Frame:
         text = f"{length_m:g} m" if length_m < 1000 else f"{length_m / 1000:g} km"
         self.label((x + length_m / 2, y + 7 * point_m), text, 7, "ink")
         arrow = shapely.Polygon(np.array(rose.coords[0]) + point_m * np.array([(0, 10), (3.5, 1), (-3.5, 1)]))
-        self.draw(shapely.affinity.rotate(arrow, self.turn_deg, rose), "ink", zorder=7)
+        self.draw(shapely.affinity.rotate(arrow, self.turn_deg, rose), "ink", key="north", zorder=7)
         self.label((rose.x, rose.y - 4.5 * point_m), "N", 7, "ink")

@@ -5,7 +5,6 @@ from typing import Any
 
 from risgeo.export import wording
 from risgeo.export.content import Content, NetworkContent
-from risgeo.export.costs import bill_of_materials
 from risgeo.export.pdf.paper import Paper
 
 
@@ -21,9 +20,10 @@ def result(paper: Paper, content: Content | NetworkContent) -> None:
         bold=True,
         most=2,
     )
-    paper.write(wording.verdict(summary, content.settings), 10, "muted")
     paper.alert(wording.missed(summary, content.settings))
     paper.alert(wording.no_panels(summary))
+    paper.y += 3
+    paper.write(wording.verdict(summary, content.settings), 10, "muted")
     covered = (
         f"{wording.demand_name(summary)} covered",
         f"{coverage['without_ris']:.1%}",
@@ -45,30 +45,7 @@ def details(paper: Paper, content: Content | NetworkContent) -> None:
     summary = content.summary
     _coverage(paper, summary)
     _rates(paper, summary)
-    if wording.price(summary):
-        bill = bill_of_materials(summary, content.layers["panels"])
-        rows = [
-            (
-                wording.MOUNTS.get(item, "Free-standing") + " mount" if kind == "mount" else item,
-                f"{count:,}",
-                wording.money(each),
-                wording.money(cost),
-            )
-            for item, kind, count, each, cost, _ in bill.itertuples(index=False)
-        ]
-        paper.heading("What it costs")
-        total = ("Total", "", "", wording.money(summary["cost"]["total"]))
-        paper.table(
-            (3, 1, 1, 1.3),
-            "lrrr",
-            [*rows, total],
-            (
-                f"In {summary['cost']['currency']}" * bool(summary["cost"]["currency"]),
-                "Count",
-                "Each",
-                "Cost",
-            ),
-        )
+    _bill(paper, content)
     visits = content.visits
     holds = [
         wording.sensitivity(summary),
@@ -82,6 +59,29 @@ def details(paper: Paper, content: Content | NetworkContent) -> None:
     paper.need(45 + 14 * len(assumptions))  # they stay together
     paper.heading("Assumptions")
     paper.bullets(assumptions, 8.5)
+    terms = wording.glossary(summary)
+    paper.need(45 + 15 * len(terms))
+    paper.heading("What the terms mean")
+    paper.table((1, 5.2), "ll", terms.items())
+
+
+def _bill(paper: Paper, content: Content | NetworkContent) -> None:
+    summary, lines = content.summary, content.purchases
+    if not lines:
+        return
+    if not summary.get("materials"):
+        paper.heading("What to buy")
+        rows = [(line.item, line.details, f"{len(line.costs):,}") for line in lines]
+        paper.table((1.6, 5, 0.7), "llr", rows, ("", "", "Count"))
+        return
+    priced = [
+        (line.item, line.details, f"{len(line.costs):,}", line.each, wording.money(line.total))
+        for line in lines
+    ]
+    currency, total = summary["cost"]["currency"], wording.money(summary["cost"]["total"])
+    head = (f"In {currency}" if currency else "", "", "Count", "Each", "Cost")
+    paper.heading("What to buy, and what it costs")
+    paper.table((1.6, 4.4, 0.7, 1.2, 1.2), "llrrr", [*priced, ("Total", "", "", "", total)], head)
 
 
 def _coverage(paper: Paper, summary: Mapping[str, Any]) -> None:
@@ -96,7 +96,7 @@ def _coverage(paper: Paper, summary: Mapping[str, Any]) -> None:
     rest, uplink = wording.beyond_ceiling(summary), wording.with_uplink(summary)
     paper.note(
         f"The rest is {rest}. " * bool(rest)
-        + f"Where a handset also reaches the station: {uplink}." * bool(uplink)
+        + f"Where a handset also reaches the station (the uplink): {uplink}." * bool(uplink)
     )
 
 
@@ -106,7 +106,7 @@ def _rates(paper: Paper, summary: Mapping[str, Any]) -> None:
         paper.heading("What users get")
     if rows:
         paper.table((3, 1.3, 1.3), "lrr", rows, ("Mbit/s", "No panels", "This plan"))
-        paper.note(wording.sharing(summary))
+        paper.note(f"{wording.sharing(summary)} {wording.where_covered(summary)}")
     if shannon:
         before, after = (wording.rate(shannon[case], 0) for case in ("without_ris", "planned"))
         paper.note(

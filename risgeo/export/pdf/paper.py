@@ -5,7 +5,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle, Rectangle
+from matplotlib.patches import Arc, Circle, Rectangle
 from matplotlib.transforms import Affine2D
 
 from risgeo.export.palette import COLOURS
@@ -14,6 +14,12 @@ from risgeo.export.pdf.lettering import families, width_pt, wrapped
 WIDTH_PT, HEIGHT_PT, MARGIN_PT = 595.28, 841.89, 48.0
 ROOM_PT, BOTTOM_PT = WIDTH_PT - 2 * MARGIN_PT, HEIGHT_PT - 58
 _BODY_PT, _LEADING, _RULE = 9.0, 1.42, "#dde1e6"
+_LINE_KEYS = {  # a colour, and the starts and lengths of its strokes
+    "contour": ("contour", [(0, 8)]),
+    "wall": ("muted", [(0, 8)]),
+    "beam": ("station_mark", [(0, 3), (5, 3)]),
+    "leader": ("ink", [(0, 8)]),
+}
 _ROUND_KEYS = ("panel_mark", "muted", "ink")  # the colours of pins
 
 
@@ -125,8 +131,16 @@ class Paper:
             if colour in _ROUND_KEYS:
                 dot = Circle((x + 4, self.y - 3), 4, fc=COLOURS[colour], lw=0, transform=self._points)
                 self.figure.add_artist(dot)
-            elif colour == "contour":
-                self.box(x, self.y - 3.4, 8, 0.8, colour)
+            elif colour in _LINE_KEYS:
+                ink, strokes = _LINE_KEYS[colour]
+                for start, length in strokes:
+                    self.box(x + start, self.y - 3.4, length, 0.8, ink)
+                if colour == "leader":
+                    self.box(x, self.y - 4.2, 2.4, 2.4, ink)
+            elif colour == "edge":
+                rim = Arc((x + 8, self.y + 1), 16, 16, theta1=180, theta2=270, transform=self._points)
+                rim.set(color=COLOURS["muted"], linewidth=0.6)
+                self.figure.add_artist(rim)
             else:
                 self.box(x, self.y - 7, 8, 8, colour, "outline")
             self.put(x + 11, self.y, label, 7.5)

@@ -54,9 +54,7 @@ def panel_sheets(paper: Paper, content: Content, cell_map: CellMap) -> None:
             "muted",
         )
         paper.write(panel["place"], 16, bold=True, most=2)
-        paper.write(
-            f"Without it, coverage falls by {100 * panel['coverage_share']:.1f} points.", 9.5, "muted"
-        )
+        paper.write(wording.loss(content.summary, panel["coverage_share"]), 9.5, "muted")
         paper.y += 8
         cell_map.close_up(paper, _MAP_PT, panel["id"])
         top, ends = paper.y, []
@@ -116,13 +114,13 @@ def _link(panel: Row, content: Content) -> list[tuple[str, str | None]]:
     return [
         ("From the station", hop("feed")),
         ("To its median user", hop("access")),
-        ("The station's EIRP", f"{summary['radio']['eirp_dbm']:.1f} dBm"),
+        ("Radiated power (EIRP)", f"{summary['radio']['eirp_dbm']:.1f} dBm"),
         ("Path loss less gain" if is_repeater else "Path loss", _shown(panel["path_loss_db"], decibels)),
         ("Of that, trees on the feed", _shown(panel.get("feed_trees_db") or None, decibels)),
         ("Loss in the panel", None if is_repeater else decibels.format(inside_db)),
         ("The user's gain", _shown(gain_db or None, decibels)),
         ("Noise", f"{summary['radio']['noise_dbm']:.1f} dBm"),
-        ("That user's SNR", _shown(panel["snr_db"], decibels)),
+        ("Signal over noise (SNR)", _shown(panel["snr_db"], decibels)),
         ("Over the direct path", _shown(panel["snr_gain_db"], decibels)),
     ]
 
