@@ -41,6 +41,24 @@ def test_a_place_is_an_address_or_else_a_street_and_its_side(extract):
         assert place(scene, *where) == expected
 
 
+def test_a_place_names_the_street_that_its_wall_faces_though_another_is_nearer():
+    roads = [shapely.LineString([(-99, 0), (99, 0)]), shapely.LineString([(0, -99), (0, 8), (0, 99)])]
+    house = town.frame(shapely.box(4, 14, 40, 40), height_m=[20], id=["house"])
+    streets_ = town.frame(*roads, name=["Broad Street", "Narrow Lane"], width_m=[20, 5])
+
+    def on_wall(x, y, **columns):
+        scene = replace(town.scene(house.assign(**columns)), streets=streets_)
+        site = Sites.free(np.array([[town.X + x, town.Y + y, 4]]))
+        wall = {"mount": np.array(["facade"], object), "obstacle_id": np.array(["house"], object)}
+        return places.of_sites(scene, replace(site, **wall))[0]
+
+    assert on_wall(4.5, 13.7) == "Broad Street, north side, near Narrow Lane"
+    assert on_wall(3.7, 14.5) == "Narrow Lane, east side, near Broad Street"
+    assert on_wall(6, 40.3) == "6 m east of Narrow Lane"  # the back wall faces no street
+    assert on_wall(4.5, 13.7, address="2 Narrow Lane") == "2 Narrow Lane, on Broad Street"
+    assert on_wall(3.7, 14.5, address="2 Narrow Lane") == "2 Narrow Lane"
+
+
 @pytest.mark.parametrize(
     ("columns", "expected"),
     [
