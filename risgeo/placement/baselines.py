@@ -39,7 +39,7 @@ class Contender:
 
 
 def contenders(tuner: Tuner, planned: list[int]) -> dict[str, Contender]:
-    """The `planned` sites and the four baselines, by name."""
+    """Return the `planned` sites and the paper's four baselines, by name."""
     ours, iterations = Contender.on(tuner, planned), tuner.trial.rates.iterations or Alternating.iterations
     return {
         "planned": ours,
@@ -52,9 +52,11 @@ def contenders(tuner: Tuner, planned: list[int]) -> dict[str, Contender]:
 
 def compare(tuner: Tuner, planned: list[int], progress: Progress = silent) -> DataFrame:
     """See `Plan.baselines`."""
-    rows = {}
+    rows, field = {}, contenders(tuner, planned)
+    # The plan's gain is over its own solver without panels. The paper sets it against WMMSE instead.
+    field |= {"no_ris": field["planned"].bare(tuner.siting), "no_ris_wmmse": field["no_ris"]}
     with one_blas_thread():
-        for method, each in contenders(tuner, planned).items():
+        for method, each in field.items():
             rate = Interval.of_sums(
                 sample_rates(each.simulator, {"": each.panels}, tuner.trial, progress)[""]
             )
