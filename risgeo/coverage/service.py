@@ -23,19 +23,29 @@ def needed_snr(spread_db: Floats | float, service: Service) -> Floats:
 
 
 def serves_in_cases(
-    snr: Floats, up_snr: Floats, in_sight: Bools, spread_db: Floats, service: Service, uplink: Uplink
+    snr: Floats,
+    up_snr: Floats,
+    in_sight: Bools,
+    spread_db: Floats,
+    service: Service,
+    uplink: Uplink,
+    interference: Floats | float = 0.0,
 ) -> Bools:
-    """(N_CASES, n): at each offset, and last with the uplink too."""
-    both = np.minimum(snr, up_snr)
-    cases = serves(both if uplink.required else snr, in_sight, spread_db, service)
-    return np.vstack([cases, serves(both, in_sight, spread_db, service)[NOMINAL]])
+    """Return whether a station serves n points, (N_CASES, n): at each offset, and last with the uplink too.
+
+    `interference` is other stations' power over the noise, which an offset changes as it does the signal.
+    """
+    factor = 10 ** (np.array(OFFSETS_DB)[:, None] / 10)
+    down = factor * snr / (1 + factor * interference)
+    both = np.minimum(down, factor * up_snr)
+    return serves(np.vstack([both if uplink.required else down, both[NOMINAL]]), in_sight, spread_db, service)
 
 
 def serves(snr: Floats, in_sight: Bools, spread_db: Floats, service: Service) -> Bools:
-    """(n_offsets, n): whether a station serves users with this direct SNR, at each of `OFFSETS_DB`."""
+    """Return whether a station serves users with this direct SNR, which is (..., n_points)."""
     if service.rule == "sight":
-        return np.tile(in_sight, (len(OFFSETS_DB), 1))
-    return np.outer(10 ** (np.array(OFFSETS_DB) / 10), snr) >= needed_snr(spread_db, service)
+        return np.broadcast_to(in_sight, snr.shape).copy()
+    return snr >= needed_snr(spread_db, service)
 
 
 @dataclass(frozen=True)
@@ -62,15 +72,15 @@ class ServiceRule:
         up = self.signal.snr(panels, points, clear, self.uplink)
         return np.minimum(down[0], up[0]), np.minimum(down[1], up[1])
 
+    def at_offsets(self) -> list["ServiceRule"]:
+        """Return this rule with all links better or worse by each of `OFFSETS_DB`."""
+        return [replace(self, signal=replace(self.signal, offset=10 ** (db / 10))) for db in OFFSETS_DB]
+
     def in_cases(self, uplink: Uplink) -> Bools:
         """(N_CASES, n_points): by the station at each offset, and last with the uplink too."""
-        return np.vstack([self.at_offsets(), replace(self, uplink=uplink).by_station()])
+        return np.array([each.by_station() for each in (*self.at_offsets(), replace(self, uplink=uplink))])
 
     def by_station(self) -> Bools:
-        return self.at_offsets()[NOMINAL]
-
-    def at_offsets(self) -> Bools:
-        """(n_offsets, n_points): by the station."""
         return serves(self.direct_snr, self.signal.in_sight, self._spreads_db[0], self.service)
 
     @cached_property
@@ -84,15 +94,10 @@ class ServiceRule:
 
     @cached_property
     def needed_by_panels(self) -> Floats:
-        return self.needed_at(0)
-
-    def needed_at(self, offset_db: float) -> Floats:
-        """(n_points,): the SNR by a panel that gets credit, if all links are that much better."""
+        """(n_points,): the SNR by a panel that gets credit."""
         if self.service.rule == "sight":
             return np.full(len(self.signal.in_sight), 1e-100)  # any path at all, so within the field of view
-        return np.maximum(
-            self._worthwhile, needed_snr(self._spreads_db[1], self.service) / 10 ** (offset_db / 10)
-        )
+        return np.maximum(self._worthwhile, needed_snr(self._spreads_db[1], self.service))
 
     @property
     def is_sight_alone(self) -> bool:

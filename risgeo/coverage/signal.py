@@ -42,6 +42,7 @@ class Signal:
     kits: tuple[Kit, ...] = ()  # by `Sites.device`
     mixed: Mixed | None = None  # if there is a catalogue
     noise_rise: Floats | None = None  # (n_points,): noise and other stations' power, over noise
+    offset: float = 1.0  # a factor on the gain of every link, those of other stations too
 
     def without(self, points: Bools) -> "Signal":
         """With no users on some points, unless that leaves none at all."""
@@ -81,10 +82,13 @@ class Signal:
         else:
             direct, reflected = self.gains(links)
             reflected = reflected * (scale * quantisation_efficiency(self.radio.phase_bits))
-        if uplink or self.noise_rise is None:
-            return direct * scale, reflected, amplified
-        rise = self.noise_rise[points]
-        return direct * scale / rise, reflected / rise, amplified / rise
+        direct, rise = direct * scale, None if uplink or self.noise_rise is None else self.noise_rise[points]
+        if self.offset != 1:
+            direct, reflected = direct * self.offset, reflected * self.offset
+            rise = None if rise is None else 1 + self.offset * (rise - 1)
+        if rise is None:
+            return direct, reflected, amplified
+        return direct / rise, reflected / rise, amplified / rise
 
     def snr(
         self, panels: Sites, points: Ints, clear: Bools | None = None, uplink: Uplink | None = None

@@ -99,6 +99,8 @@ def under_load(signal: Signal, heard: Sequence[Heard], settings: Settings) -> tu
     rise = 1 + share * sum((snr for snr, _ in others), np.zeros(len(signal.in_sight)))
     served, everyone = np.zeros((N_CASES, len(rise)), bool), rise + share * signal.direct_snr
     for each, (snr, spread_db) in zip(heard, others, strict=True):
-        sinr, up_snr = snr / (everyone - share * snr), snr * each.over_downlink
-        served |= serves_in_cases(sinr, up_snr, signal.in_sight, spread_db, settings.service, settings.uplink)
+        up_snr, interference = snr * each.over_downlink, everyone - share * snr - 1
+        served |= serves_in_cases(
+            snr, up_snr, signal.in_sight, spread_db, settings.service, settings.uplink, interference
+        )
     return replace(signal, noise_rise=rise), served

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from risgeo.coverage.service import OFFSETS_DB, ServiceRule
+from risgeo.coverage.service import ServiceRule
 from risgeo.geometry.sight import sight_matrix
 from risgeo.geometry.sites import Sites
 from risgeo.support.arrays import Bools, Floats, Ints
@@ -14,13 +14,17 @@ def sensitivity(rule: ServiceRule, by_others: Bools, panels: Sites) -> Floats:
 
     `by_others` (n_offsets, n_points) is what other stations serve.
     """
-    scene = rule.signal.scene
-    direct, shares = rule.at_offsets() | by_others, scene.demand.shares
-    shadow, best = np.flatnonzero(~direct.all(axis=0)), np.zeros(len(shares))
+    scene, rules = rule.signal.scene, rule.at_offsets()
+    direct, shares = np.array([each.by_station() for each in rules]) | by_others, scene.demand.shares
+    shadow, served = np.flatnonzero(~direct.all(axis=0)), direct.copy()
     for chunk in chunks(len(shadow) * bool(len(panels)), 2**20 // max(len(panels), 1)):
-        clear = sight_matrix(scene.obstacles, panels.xyz, scene.demand.xyz[shadow[chunk]])
-        best[shadow[chunk]] = panel_strength(rule, panels, shadow[chunk], clear).max(axis=0)
-    served = direct | np.array([best >= rule.needed_at(offset_db) for offset_db in OFFSETS_DB])
+        points = shadow[chunk]
+        clear = sight_matrix(scene.obstacles, panels.xyz, scene.demand.xyz[points])
+        points, clear = points[clear.any(axis=0)], clear[:, clear.any(axis=0)]
+        for row, each in zip(served, rules if len(points) else (), strict=False):
+            row[points] |= (
+                panel_strength(each, panels, points, clear).max(axis=0) >= each.needed_by_panels[points]
+            )
     return np.minimum(np.column_stack([direct @ shares, served @ shares]), 1.0)
 
 

@@ -52,6 +52,16 @@ def test_two_stations_in_the_open_match_a_calculation_by_hand():
     )
 
 
+def test_the_sensitivity_under_load_is_that_of_turning_every_station_down_or_up():
+    given = {"stations": city.first(3), "load": 1, "panels": 0}
+    rows = city.plan(**given, settings=SETTINGS).summary["sensitivity"]
+    stated = {row["offset_db"]: row["without_ris"] for row in rows}
+    for offset_db in (-6, 3):
+        shifted = city.plan(**given, settings=SETTINGS | {"radio.power_dbm": 36 + offset_db})
+        assert stated[offset_db] == pytest.approx(shifted.summary["coverage"]["without_ris"], abs=0.002)
+        assert stated[offset_db] != stated[0]
+
+
 def test_a_single_plan_refuses_a_load():
     with pytest.raises(risgeo.InputError, match="needs other stations"):
         town.street({"network.load": 0.5})
