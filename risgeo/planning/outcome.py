@@ -12,7 +12,7 @@ from risgeo.placement.trial import Trial
 from risgeo.planning.equipment import Equipment, model_notes
 from risgeo.radio.beamforming.solver import Solver
 from risgeo.siting.codes import NO_PANELS
-from risgeo.siting.count import Siting, paper_sets
+from risgeo.siting.count import Siting, least_gain_of, paper_sets
 from risgeo.siting.partition import Partition, greedy_partition
 from risgeo.siting.pricing import Curves, cost_curves
 from risgeo.siting.reasons import why_no_panels
@@ -100,7 +100,7 @@ class Outcome:
 
     @cached_property
     def why_no_panels(self) -> tuple[str, str] | None:
-        return why_no_panels(self.coverage, self.siting, self.settings.target.min_gain)
+        return why_no_panels(self.coverage, self.siting, least_gain_of(self.scene, self.settings.target))
 
     @property
     def warnings(self) -> list[str]:

@@ -14,7 +14,7 @@ from risgeo.planning.stages import stage
 from risgeo.planning.surveying import Surveyed, survey_cell
 from risgeo.scenario.resolve import check_cell_budget, with_users_of
 from risgeo.scenario.settings import Settings
-from risgeo.siting.count import count_panels
+from risgeo.siting.count import count_panels, least_gain_of
 from risgeo.siting.curve import budget_curve
 from risgeo.siting.reasons import out_of_reach
 from risgeo.siting.shadows import LazyShadows
@@ -56,9 +56,11 @@ def finish(
         goal, notes = rest_of_budget(settings.target, pinned_costs)
         shadows = LazyShadows(scene, coverage.shadow, settings.siting)
         costs = site_costs(scene, coverage.sites, signal.kits, settings.costs) if settings.is_priced else None
-        siting = count_panels(coverage, scene.demand.shares, shadows, goal, settings.siting, costs).warning(
-            *notes
+        least_gain = least_gain_of(scene, goal)
+        siting = count_panels(
+            coverage, scene.demand.shares, shadows, goal, settings.siting, costs, least_gain
         )
+        siting = siting.warning(*notes)
         reasons = out_of_reach(scene, coverage, siting)
         curve = budget_curve(
             siting, node_limit=settings.siting.node_limit * (searches_curve and costs is None)

@@ -7,6 +7,7 @@ from typing import Literal, Self
 import numpy as np
 
 from risgeo.coverage.survey import Coverage
+from risgeo.geometry.scene import Scene
 from risgeo.scenario.settings import DEFAULT_RECOVER, Target
 from risgeo.scenario.settings import Siting as Options
 from risgeo.siting.cheapest import best_for_cost, least_cost
@@ -53,6 +54,17 @@ class Siting:
         return self.planned_for - self.with_existing
 
 
+def least_gain_of(scene: Scene, goal: Target) -> float:
+    """Return `target.min_gain` as a share of the whole cell's demand.
+
+    It counts from the demand near the station, so that a larger cell asks no more people of a panel.
+    """
+    if not goal.min_gain_radius_m:
+        return goal.min_gain
+    away_m = np.hypot(*(scene.demand.xyz - scene.station)[:, :2].T)
+    return goal.min_gain * max(1 - float(scene.demand.shares[away_m > goal.min_gain_radius_m].sum()), 0.0)
+
+
 def count_panels(
     coverage: Coverage,
     shares: Floats,
@@ -60,8 +72,12 @@ def count_panels(
     goal: Target,
     options: Options,
     costs: Floats | None = None,
+    least_gain: float = 0.0,
 ) -> Siting:
-    """With the sites' `costs`, plans go by those. Only the paper's method calls `shadows`."""
+    """Choose the sites for a goal, by their `costs` if given. Only the paper's method calls `shadows`.
+
+    A target that is relative to the ceiling gets no panel unless one adds `least_gain` of the demand.
+    """
     node_limit = options.node_limit
     unsolved = _without_panels(coverage, shares, goal, costs)
     if goal.budget is not None:
@@ -76,7 +92,7 @@ def count_panels(
     most = float(problem.weights[union(problem.rows, len(problem.weights))].sum())
     if most < unsolved.need - TOLERANCE:  # a pin faces another way than the ceiling would have it
         unsolved = _lowered(unsolved, given + most, goal)
-    if is_relative and unsolved.need > TOLERANCE and problem.runs.sums(problem.weights).max() < goal.min_gain:
+    if is_relative and unsolved.need > TOLERANCE and problem.runs.sums(problem.weights).max() < least_gain:
         return replace(unsolved, target=goal.coverage or given, planned_for=given, not_worthwhile=True)
     if costs is not None:
         return _cheapest(unsolved, coverage.sites.device, goal, node_limit)

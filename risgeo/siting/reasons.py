@@ -28,7 +28,7 @@ def out_of_reach(scene: Scene, coverage: Coverage, siting: Siting) -> dict[str, 
     return {reason: float(scene.demand.shares[points[where]].sum()) for reason, where in reasons.items()}
 
 
-def why_no_panels(coverage: Coverage, siting: Siting, min_gain: float) -> tuple[str, str] | None:
+def why_no_panels(coverage: Coverage, siting: Siting, least_gain: float) -> tuple[str, str] | None:
     """If the plan has no new panel though the budget allows one: a code, and details for the planner."""
     if siting.sites or coverage.n_pinned:
         return None
@@ -53,7 +53,7 @@ def why_no_panels(coverage: Coverage, siting: Siting, min_gain: float) -> tuple[
     if siting.not_worthwhile:
         cause = f" Panels are too small or too far for {weak:.1%} of it. {remedy}" if weak > best else ""
         return "little_gain", (
-            f"That is {best:.2%} of the demand, under target.min_gain ({min_gain:.2%}), "
+            f"That is {best:.2%} of the demand, under the {least_gain:.2%} that target.min_gain asks for, "
             f"so the target is the coverage without new panels.{cause}"
         )
     return None if siting.status == "budget" else ("target_met", "")
