@@ -81,8 +81,8 @@ OPTIONS = {
         Path,
         CELL,
         "FILE",
-        "An MSI pattern. Default: TR 38.901's for a sector.",
-        f"An MSI pattern. {_UNLISTED}",
+        "An MSI or NSMA pattern. Default: TR 38.901's for a sector.",
+        f"An MSI or NSMA pattern. {_UNLISTED}",
     ),
     "radius_m": Option(
         "cell.radius_m", float, CELL, "M", "The cell as a disc. Default 200.", f"{_UNLISTED} Default 200."
