@@ -19,11 +19,12 @@ def plan():
     return town.street()
 
 
-def test_the_tolerance_is_on_but_for_the_paper_and_old_scenarios(plan):
-    def sites(made):
+def test_the_tolerance_is_on_but_for_the_paper_and_old_scenarios():
+    def sites(**given):
+        made = town.street({"sites.spacing_m": 2, "sturdiness.trials": 0}, **given)
         return set(map(tuple, np.column_stack([(s := made.outcome.coverage.sites).xyz, s.azimuth_deg])))
 
-    assert sites(town.street(tolerance_m=3)) < sites(plan) < sites(town.street(tolerance_m=0))
+    assert sites(tolerance_m=3) < sites() < sites(tolerance_m=0)
     assert [
         each.outcome.settings.sites.tolerance_m for each in (town.plan(), town.street({"format": 1}))
     ] == [0, 0]

@@ -1,8 +1,8 @@
 """Where a panel can be built, and which ways it can face there.
 
-A spot is a position in plan, and takes one panel. A place is a spot at one height. A site is a place
-with an azimuth. Nothing here depends on the panel's size or the power, so more of either never
-removes a site.
+A spot takes one panel. It is a position in plan, or a few positions that are too close for two panels.
+A place is a position at one height, and a site is a place with an azimuth. Nothing here depends on the
+panel's size or the power, so more of either never removes a site.
 """
 
 import math
@@ -12,14 +12,15 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from risgeo.geometry.facades import Facades
 from risgeo.geometry.grid import at_height
 from risgeo.geometry.scene import Scene
 from risgeo.geometry.sites import Sites, lattice_sites
-from risgeo.geometry.surfaces import FACE
 from risgeo.scenario.settings import Sites as Options
 from risgeo.support.arrays import Bools, Floats, Ints
 
 BEYOND_CELL_M = 5.0  # a cell drawn along the kerbs still has its facades
+FINE_SPACING_M = 0.5
 _SAME_FREE_SPOT_M = 0.25
 _OPEN_IN_FRONT_M = 1.5  # a narrower gap is a party wall drawn loosely
 
@@ -29,22 +30,32 @@ def spot_size_m(options: Options) -> float:
     return _SAME_FREE_SPOT_M if "free" in options.mounts else 2 * options.clearance_m
 
 
-def places(scene: Scene, options: Options, spacing_m: float) -> Sites:
-    """Every allowed place, lowest first on each spot. A wall's places have its outward normal as azimuth."""
-    area = shapely.GeometryCollection([scene.site_area, shapely.Point(scene.station[:2])]).convex_hull
-    area = area.buffer(BEYOND_CELL_M)
+def places(scene: Scene, facades: Facades, options: Options, spacing_m: float) -> Sites:
+    """Return evenly spaced places, lowest first on each spot. Those on a wall have its normal as azimuth."""
     poles, pole_tops_m = _pole_spots(scene)
-    walls, bases_m, tops_m = _wall_spots(scene, options, spacing_m)
+    walls, bases_m, tops_m = _wall_spots(scene, facades, options, *_evenly(facades, options, spacing_m))
     spots = poles + walls
     bases_m, tops_m = np.append(np.zeros(len(poles)), bases_m), np.append(pole_tops_m, tops_m)
 
     wanted, xy = (spots.mount != "pole") | ("pole" in options.mounts), spots.xyz[:, :2]
-    kept = np.flatnonzero(wanted & shapely.contains_xy(area, *xy.T) & _open_ground(scene, xy))
+    kept = np.flatnonzero(wanted & _is_allowed(scene, xy))
     kept = kept[_apart(xy[kept], min(2 * options.clearance_m, 0.99 * spacing_m))]
     found = _at_heights(replace(spots[kept], spot=np.arange(len(kept))), bases_m[kept], tops_m[kept], options)
     if "free" in options.mounts:
         free = lattice_sites(scene.site_area, spacing_m, options.height_m)
         found += replace(free, spot=len(kept) + np.arange(len(free)))
+    return replace(found, xyz=scene.terrain.lifted(found.xyz))
+
+
+def fine_places(scene: Scene, facades: Facades, options: Options, hosts: Sites) -> Sites:
+    """Return places at most `FINE_SPACING_M` apart on the buildings of `hosts`. Their spots are unset."""
+    is_host = scene.footprints["id"].isin(set(hosts.obstacle_id[hosts.mount != "pole"])).to_numpy()
+    room_m = facades.wall_m - 2 * options.clearance_m
+    counts = np.where(room_m >= 0, np.ceil(room_m / FINE_SPACING_M) + 1, 0)
+    wall, share = _spread(counts * is_host[scene.obstacles.owner[facades.part]])
+    spots, bases_m, tops_m = _wall_spots(scene, facades, options, wall, share)
+    kept = _is_allowed(scene, spots.xyz[:, :2])
+    found = _at_heights(spots[kept], bases_m[kept], tops_m[kept], options)
     return replace(found, xyz=scene.terrain.lifted(found.xyz))
 
 
@@ -95,26 +106,31 @@ def _pole_spots(scene: Scene) -> tuple[Sites, Floats]:
     return carried, poles["height_m"].to_numpy(float)
 
 
-def _wall_spots(scene: Scene, options: Options, spacing_m: float) -> tuple[Sites, Floats, Floats]:
-    """Spots in front of buildings' exposed walls, from end to end, and those walls' bases and tops there."""
-    surfaces, table = scene.obstacles.surfaces, scene.footprints
-    owner = scene.obstacles.owner[surfaces.part]
-    starts, along = surfaces.shape[:, :2], surfaces.shape[:, 2:] - surfaces.shape[:, :2]
-    length_m = np.hypot(*along.T)
-    room_m = length_m - 2 * options.clearance_m
-    carries = (surfaces.kind == FACE) & ~table["canopy"].to_numpy(bool)[owner] & (room_m >= 0)
-    carries &= bool({"facade", "roof"} & set(options.mounts))
-    counts = np.where(carries, room_m // spacing_m + 1, 0).astype(np.int64)
-    edge = np.repeat(np.arange(len(counts)), counts)
-    number = np.arange(len(edge)) - (np.cumsum(counts) - counts)[edge]
-    share = np.where(counts[edge] > 1, number / np.maximum(counts[edge] - 1, 1), 0.5)
+def _evenly(facades: Facades, options: Options, spacing_m: float) -> tuple[Ints, Floats]:
+    room_m = facades.wall_m - 2 * options.clearance_m
+    carries = (room_m >= 0) & bool({"facade", "roof"} & set(options.mounts))
+    return _spread(np.where(carries, room_m // spacing_m + 1, 0))
 
-    direction = along[edge] / length_m[edge, None]
-    outward = np.column_stack([direction[:, 1], -direction[:, 0]])  # the solid is on the left
-    foot = starts[edge] + (options.clearance_m + share * room_m[edge])[:, None] * direction
-    to_end_m = options.clearance_m + np.minimum(share, 1 - share) * room_m[edge]
+
+def _spread(counts: Floats) -> tuple[Ints, Floats]:
+    """Spread so many spots along each wall. Return each spot's wall, and its share of the way along it."""
+    whole = counts.astype(np.int64)
+    wall = np.repeat(np.arange(len(whole)), whole)
+    number = np.arange(len(wall)) - (np.cumsum(whole) - whole)[wall]
+    return wall, np.where(whole[wall] > 1, number / np.maximum(whole[wall] - 1, 1), 0.5)
+
+
+def _wall_spots(
+    scene: Scene, facades: Facades, options: Options, wall: Ints, share: Floats
+) -> tuple[Sites, Floats, Floats]:
+    """Return the spots in front of exposed walls, and those walls' bases and tops there."""
+    surfaces, table = scene.obstacles.surfaces, scene.footprints
+    room_m = facades.wall_m - 2 * options.clearance_m
+    foot, outward = facades.at(wall, options.clearance_m + share * room_m[wall], options.clearance_m)
+    to_end_m = options.clearance_m + np.minimum(share, 1 - share) * room_m[wall]
     exposed = _open_ground(scene, foot + _OPEN_IN_FRONT_M * outward)
-    carrier = owner[edge][exposed]
+    part = facades.part[wall][exposed]
+    carrier = scene.obstacles.owner[part]
     spots = Sites(
         xyz=at_height((foot + options.standoff_m * outward)[exposed], 0.0),
         azimuth_deg=np.degrees(np.arctan2(*outward[exposed].T)) % 360,
@@ -126,8 +142,14 @@ def _wall_spots(scene: Scene, options: Options, spacing_m: float) -> tuple[Sites
     )
     if not scene.terrain.is_hilly:  # the table has heights in a flat world too
         return spots, table["base_m"].to_numpy(float)[carrier], table["height_m"].to_numpy(float)[carrier]
-    part, ground_m = surfaces.part[edge][exposed], scene.terrain.at(spots.xyz)
+    ground_m = scene.terrain.at(spots.xyz)
     return spots, np.maximum(surfaces.base_m[part] - ground_m, 0), surfaces.top_m[part] - ground_m
+
+
+def _is_allowed(scene: Scene, xy: Floats) -> Bools:
+    """Return which points lie on open ground, in the hull of the cell and the station or just beyond it."""
+    area = shapely.GeometryCollection([scene.site_area, shapely.Point(scene.station[:2])]).convex_hull
+    return shapely.contains_xy(area.buffer(BEYOND_CELL_M), *xy.T) & _open_ground(scene, xy)
 
 
 def _open_ground(scene: Scene, xy: Floats) -> Bools:

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from risgeo.geometry.facades import Facades
 from risgeo.geometry.scene import Scene
 from risgeo.geometry.sites import Sites
-from risgeo.geometry.surfaces import FACE
 from risgeo.scenario.settings import Sites as Options
 from risgeo.support.arrays import Floats
 
@@ -21,8 +21,10 @@ def snapped(scene: Scene, options: Options) -> tuple[Sites, list[str]]:
     if not (len(panels) and options.tolerance_m):
         return panels, []
     xyz, mount, carrier = panels.xyz.copy(), panels.mount.copy(), panels.obstacle_id.copy()
+    facades = Facades.of(scene, options)
     for j in range(len(panels)):
-        found = _on_walls(scene, panels[j : j + 1], options) + _on_poles(scene, panels[j : j + 1], options)
+        panel = panels[j : j + 1]
+        found = _on_walls(scene, facades, panel, options) + _on_poles(scene, panel, options)
         if not found:
             continue
         _, xy, kind, name = min(found, key=lambda each: each[0])
@@ -37,30 +39,29 @@ def snapped(scene: Scene, options: Options) -> tuple[Sites, list[str]]:
     return replace(panels, xyz=xyz, mount=mount, obstacle_id=carrier), [note] * bool(moved_m.any())
 
 
-def _on_walls(scene: Scene, panel: Sites, options: Options) -> list[tuple[float, Floats, str, str]]:
-    """How poorly each nearby wall fits, the spot on it, the mount and the carrier."""
-    obstacles, surfaces, (xyz,) = scene.obstacles, scene.obstacles.surfaces, panel.xyz
+def _on_walls(
+    scene: Scene, facades: Facades, panel: Sites, options: Options
+) -> list[tuple[float, Floats, str, str]]:
+    """Return how poorly each nearby wall fits, the spot on it, the mount and the host."""
+    obstacles, (xyz,) = scene.obstacles, panel.xyz
     if panel.mount[0] == "pole":
         return []
-    owner, base_m, top_m = (
-        each[surfaces.part] for each in (obstacles.owner, surfaces.base_m, surfaces.top_m)
-    )
-    carries = (surfaces.kind == FACE) & ~scene.footprints["canopy"].to_numpy(bool)[owner]
-    edge = np.flatnonzero(carries & (base_m <= xyz[2]) & (xyz[2] <= top_m))
-    start, along = surfaces.shape[edge, :2], surfaces.shape[edge, 2:] - surfaces.shape[edge, :2]
-    length_m = np.hypot(*along.T)
-    direction, end_m = along / length_m[:, None], np.minimum(options.clearance_m, length_m / 2)
-    outward = np.column_stack([direction[:, 1], -direction[:, 0]])
-    at_m, before_m = (((xyz[:2] - start) * each).sum(axis=1) for each in (direction, outward))
-    spots = start + at_m.clip(end_m, length_m - end_m)[:, None] * direction + options.standoff_m * outward
+    part = facades.part[facades.wall]
+    edge = np.flatnonzero((obstacles.base_m[part] <= xyz[2]) & (xyz[2] <= obstacles.top_m[part]))
+    direction, wall = facades.direction[edge], facades.wall[edge]
+    across = np.column_stack([direction[:, 1], -direction[:, 0]])
+    at_m, before_m = (((xyz[:2] - facades.start[edge]) * each).sum(axis=1) for each in (direction, across))
+    on_edge_m = at_m.clip(0, facades.edge_m[edge])
+    foot, outward = facades.nearest(wall, facades.before_m[edge] + on_edge_m, xyz[:2], options.clearance_m)
+    spots = foot + options.standoff_m * outward
     off_m = np.hypot(*(spots - xyz[:2]).T)
     turn_deg = np.abs((np.degrees(np.arctan2(*outward.T)) - panel.azimuth_deg[0] + 180) % 360 - 180)
-    past_m = np.abs(at_m - at_m.clip(0, length_m))
-    reach_m = _reach_m(outward, before_m, past_m, bool(obstacles.outside(panel.xyz)[0]), options)
+    is_outdoors = bool(obstacles.outside(panel.xyz)[0])
+    reach_m = _reach_m(across, before_m, np.abs(at_m - on_edge_m), is_outdoors, options)
     near = np.flatnonzero((off_m <= reach_m) & ~(turn_deg >= 90))
     near = near[obstacles.outside(np.column_stack([spots[near], np.full(len(near), xyz[2])]))]
     misfit = off_m + (off_m > _IN_PLACE_M) * np.nan_to_num(turn_deg / _ASKEW_DEG) ** 2
-    ids = scene.footprints["id"].to_numpy()[owner[edge]]
+    ids = scene.footprints["id"].to_numpy()[obstacles.owner[part[edge]]]
     return [(misfit[n] - (ids[n] == panel.obstacle_id[0]), spots[n], "facade", ids[n]) for n in near]
 
 

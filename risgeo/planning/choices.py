@@ -14,7 +14,8 @@ from risgeo.scenario.settings import Target
 from risgeo.support.arrays import Bools, Floats, union
 from risgeo.support.bitruns import Runs
 
-_SAME_SPOT_M, _SAME_HEIGHT_M, _SAME_WAY_DEG = 0.5, 0.05, 0.5
+_SAME_POSITION_M, _SAME_HEIGHT_M, _SAME_WAY_DEG = 0.5, 0.05, 0.5
+_ROUNDING_M = 0.05  # of a position that is written in degrees
 
 
 def with_bans(coverage: Coverage, scene: Scene, choices: Choices) -> Coverage:
@@ -67,14 +68,19 @@ def pinned_sites(
             f"{pin.lon:.6f}, {pin.lat:.6f}",
         )
         away_m = np.where(is_free, np.hypot(*(sites.xyz[:, :2] - xy).T), np.inf)
-        if away_m.min(initial=np.inf) > _SAME_SPOT_M:
+        if away_m.min(initial=np.inf) > coverage.pin_reach_m:
             found.append(None)
             notes.append(
                 f"The pinned panel at {where} is left out: its spot is banned or taken, or no longer sees "
                 "and faces the station. Move or remove the pin."
             )
             continue
-        here = np.flatnonzero(sites.spot == sites.spot[away_m.argmin()])
+        is_on_spot, moved_m = sites.spot == sites.spot[away_m.argmin()], float(away_m.min())
+        here = np.flatnonzero(is_on_spot & (away_m <= moved_m + _ROUNDING_M))
+        if moved_m > _SAME_POSITION_M:
+            notes.append(
+                f"The pinned panel at {where} moves by {moved_m:.1f} m, to the nearest allowed spot."
+            )
         here = here[names[here] == pin.device] if pin.device in names[here] else here
         turn_deg = (sites.azimuth_deg[here] + grid_north_deg(crs, xy) - pin.azimuth_deg + 180) % 360 - 180
         is_same = np.abs(scene.terrain.height_m(sites.xyz[here]) - pin.height_m) < _SAME_HEIGHT_M
@@ -87,7 +93,7 @@ def pinned_sites(
             )
         gains = Runs.of(coverage.rows[here]).sums(scene.demand.shares[coverage.shadow])
         found.append(int(here[(gains + 2 * is_same).argmax()]))
-        is_free &= sites.spot != sites.spot[here[0]]
+        is_free &= ~is_on_spot
     return found, notes
 
 

@@ -14,4 +14,4 @@ def stage(name: str, step: str | None, seconds: dict[str, float], progress: Prog
     report(step or name, 0, 1)
     yield
     report(step or name, 1, 1)
-    seconds[name] = time.perf_counter() - start
+    seconds[name] = seconds.get(name, 0.0) + time.perf_counter() - start

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from risgeo.coverage.candidates import find_candidates
+from risgeo.coverage.devices import kits_of
 from risgeo.coverage.service import N_CASES, NOMINAL, ServiceRule
 from risgeo.coverage.survey import Coverage, survey
 from risgeo.errors import InputError
@@ -54,6 +56,9 @@ def survey_cell(
         is_traced_here = plugins.traces(settings) and not known
         scene = read_scene(settings, frames, progress, member.territory if member else None, is_traced_here)
         settings = with_users_of(settings, float(scene.demand.people.sum()))
+    with stage("visibility", None, seconds, progress):
+        kits = kits_of(equipment.radio(settings.radio), settings.devices)
+        candidates = find_candidates(scene, settings.sites, kits)
     fitted, options = None, settings.measurements
     if options.path is not None and not member:
         with stage("calibration", "Fitting the drive test", seconds, progress):
@@ -71,5 +76,5 @@ def survey_cell(
             signal, still_served = under_load(signal, member.heard, settings)
             by_others &= still_served
         rule = ServiceRule.of(signal, settings.service, settings.uplink)
-        coverage = survey(rule, by_others[NOMINAL], settings.sites, progress)
+        coverage = survey(rule, by_others[NOMINAL], candidates, settings.sites, progress)
     return Surveyed(frames, plugins, equipment, fitted, rule, by_others, coverage, seconds)

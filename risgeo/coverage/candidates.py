@@ -1,0 +1,194 @@
+"""The candidate sites of a cell: where a device may hang, and has a line of sight to the station.
+
+They follow from geometry alone, so a cell that is too large is refused before its signal is traced.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from risgeo.coverage.devices import Kit
+from risgeo.coverage.signal import in_sight
+from risgeo.errors import InputError
+from risgeo.geometry import mounts
+from risgeo.geometry.clearance import keeps_feed
+from risgeo.geometry.facades import Facades
+from risgeo.geometry.scene import Scene
+from risgeo.geometry.sites import Sites
+from risgeo.scenario.settings import Sites as Mounting
+from risgeo.support.arrays import Ints
+
+_AUTOMATIC_PLACES = 20_000
+_WALL_SPACING_M = 2.0
+_WIDEST_SPACING_M = 1000
+_MAX_PAIRS = 16_000_000_000  # 2 GB of bits
+_MAX_SITES = 2_000_000
+_NO_BETTER_M = 0.1  # a position this close to one that is offered anyway adds nothing
+
+
+@dataclass(frozen=True)
+class Candidates:
+    places: Sites
+    sites: Sites
+    place: Ints  # (n_sites,): the place of each site
+    n_brittle: int  # places that see the station, but not within the tolerance
+    warnings: tuple[str, ...]
+
+
+def find_candidates(scene: Scene, options: Mounting, kits: Sequence[Kit]) -> Candidates:
+    """Return the sites of a catalogue's devices, or else those of the plain panel."""
+    finder = _Finder(scene, Facades.of(scene, options), options, kits)
+    is_free = "free" in options.mounts
+    finest_m = options.spacing_m or (scene.demand.grid.spacing_m if is_free else _WALL_SPACING_M)
+    limit = _AUTOMATIC_PLACES // (4 if is_free and kits[0].radio.directional else 1)
+    lit, spacing_m, warnings = finder.evenly(finest_m), finest_m, finder.notes()
+    if not options.spacing_m and len(lit) > limit:
+        spacing_m *= math.ceil((len(lit) / limit) ** (0.5 if is_free else 1))
+        lit = finder.evenly(spacing_m)
+        warnings.append(
+            f"Sites are {spacing_m:g} m apart instead of {finest_m:g} m, to keep them to about {limit:,}. "
+            "Set sites.spacing_m to choose."
+        )
+    places = finder.tolerant(lit)
+    n_brittle = len(lit) - len(places)
+    finder.check_count(places, spacing_m)
+    if options.layout == "walls" and not (options.spacing_m or is_free or spacing_m > finest_m):
+        places = finder.refined(places, lit)
+    sites, place = finder.sites_on(places)
+    if options.layout == "walls":  # an earlier format's scenario is judged by its points in shadow alone
+        check_pairs(scene, len(sites), len(scene.demand.xyz))
+    return Candidates(places, sites, place, n_brittle, tuple(warnings))
+
+
+def turned_sites(places: Sites, scene: Scene, options: Mounting, kit: Kit) -> tuple[Sites, Ints]:
+    """Return the poses of a device that face the station, and the place of each."""
+    if not kit.radio.directional:
+        return places, np.arange(len(places))
+    return mounts.poses(places, scene.station, options, kit.feed_view_deg)
+
+
+def check_pairs(scene: Scene, n_sites: int, n_points: int) -> None:
+    """Refuse more pairs of a site and a point than the memory holds."""
+    if n_sites * n_points > _MAX_PAIRS:
+        raise InputError(
+            f"{n_sites:,} sites and {n_points:,} points of demand are too many to hold with their sight "
+            f"lines. Use {_fitting_grid(scene, n_sites)}, or a smaller cell."
+        )
+
+
+def _fitting_grid(scene: Scene, n_sites: int) -> str:
+    """Return the flag for a demand grid that is coarse enough, even if the station serves none of it."""
+    excess = 1.2 * n_sites * len(scene.demand.xyz) / _MAX_PAIRS  # open squares do not scale exactly
+    grid_m = scene.demand.grid.spacing_m * math.sqrt(excess)
+    return f"--grid {math.ceil(grid_m) if grid_m > 2 else math.ceil(10 * grid_m) / 10:g}"
+
+
+@dataclass(frozen=True)
+class _Finder:
+    scene: Scene
+    facades: Facades
+    options: Mounting
+    kits: Sequence[Kit]
+
+    def evenly(self, spacing_m: float) -> Sites:
+        return self._lit(mounts.places(self.scene, self.facades, self.options, spacing_m))
+
+    def tolerant(self, places: Sites) -> Sites:
+        """Return the places that keep their feed within the tolerance."""
+        if not self.options.tolerance_m:
+            return places
+        scene, wavelength_m = self.scene, self.kits[0].radio.wavelength_m
+        return places[
+            keeps_feed(scene.obstacles, scene.station, places, self.options.tolerance_m, wavelength_m)
+        ]
+
+    def refined(self, places: Sites, lit: Sites) -> Sites:
+        """Add the two ends of each usable stretch of a wall, which evenly spaced places miss.
+
+        The best sites lie there, since they look furthest round a corner. A stretch that is shorter than
+        the spacing would otherwise be lost altogether.
+        """
+        fine = self.tolerant(self._lit(mounts.fine_places(self.scene, self.facades, self.options, lit)))
+        # A panel must also face the station. That of [radio] decides, so that a catalogue changes no place.
+        facing = np.unique(turned_sites(fine, self.scene, self.options, self.kits[0])[1])
+        ends = fine[np.union1d(_ends(fine), facing[_ends(fine[facing])])]
+        ends = ends[KDTree(places.xyz).query(ends.xyz)[0] > _NO_BETTER_M]
+        return _on_shared_spots(places + ends, 2 * self.options.clearance_m)
+
+    def sites_on(self, places: Sites) -> tuple[Sites, Ints]:
+        """Return the sites of each device where it fits, and the place of each."""
+        if len(self.kits) == 1:
+            return turned_sites(places, self.scene, self.options, self.kits[0])
+        sites, every = places[:0], [np.zeros(0, np.int64)]
+        for number, kit in enumerate(self.kits[1:], 1):
+            own, place = turned_sites(places, self.scene, self.options, kit)
+            fits = mounts.fits(own, places.azimuth_deg[place], kit.size_m, self.options.standoff_m)
+            sites += replace(own[fits], device=np.full(fits.sum(), number))
+            every.append(place[fits])
+        return sites, np.concatenate(every)
+
+    def check_count(self, places: Sites, spacing_m: float) -> None:
+        """Refuse more poses than the memory holds. The spacing that the message advises has been tried."""
+        n_poses = count = self._n_poses(places)
+        if n_poses <= _MAX_SITES:
+            return
+        problem = f"{n_poses:,} sites are too many to hold with their sight lines."
+        while (
+            count > _MAX_SITES
+        ):  # each wall keeps a spot, so the count falls more slowly than the spacing grows
+            spacing_m = math.ceil(1.2 * spacing_m * count / _MAX_SITES)
+            if spacing_m > _WIDEST_SPACING_M:
+                raise InputError(f"{problem} Raise sites.azimuth_step_deg, or use a smaller cell.")
+            count = self._n_poses(self.tolerant(self.evenly(spacing_m)))
+        remedy = f"--set sites.spacing_m={spacing_m}"
+        if count * len(self.scene.demand.xyz) > _MAX_PAIRS:
+            remedy += f" {_fitting_grid(self.scene, count)}"
+        raise InputError(f"{problem} Use {remedy}, or a smaller cell.")
+
+    def notes(self) -> list[str]:
+        """Warn where most of the outlines can carry nothing, which would else pass for a poor cell."""
+        options, wall_m = self.options, self.facades.wall_m
+        short_m = wall_m[wall_m < 2 * options.clearance_m].sum()
+        if short_m <= wall_m.sum() / 2 or not {"facade", "roof"} & set(options.mounts):
+            return []
+        remedy = (
+            "Use --set sites.layout=walls, which joins edges into walls."
+            if options.layout == "edges"
+            else "If they are the steps of a raster, simplify the footprints; else lower sites.clearance_m."
+        )
+        return [
+            f"{short_m / wall_m.sum():.0%} of the buildings' outlines are in pieces shorter than "
+            f"{2 * options.clearance_m:g} m, which carry no panel. {remedy}"
+        ]
+
+    def _lit(self, places: Sites) -> Sites:
+        """Return the places that are vacant and see the station."""
+        scene = self.scene
+        taken = KDTree(np.vstack([scene.station[:2], scene.existing.xyz[:, :2], scene.taken]))
+        places = places[taken.query(places.xyz[:, :2])[0] > mounts.spot_size_m(self.options)]
+        return places[in_sight(scene, places.xyz)]
+
+    def _n_poses(self, places: Sites) -> int:
+        options = self.options
+        turns = np.where(np.isnan(places.azimuth_deg), 360, 2 * options.swivel_deg) / options.azimuth_step_deg
+        n_turns = int(turns.sum()) if self.kits[0].radio.directional else 0
+        return (len(places) + n_turns) * max(len(self.kits) - 1, 1)
+
+
+def _ends(fine: Sites) -> Ints:
+    """Return the finely spaced places that lack a neighbour to one side."""
+    n_near = KDTree(fine.xyz).query_ball_point(fine.xyz, 1.4 * mounts.FINE_SPACING_M, return_length=True)
+    return np.flatnonzero(n_near < 3)
+
+
+def _on_shared_spots(places: Sites, apart_m: float) -> Sites:
+    """Give one spot number to positions closer than `apart_m`, since they take one device between them."""
+    pairs = KDTree(places.xyz[:, :2]).query_pairs(apart_m - 1e-6, output_type="ndarray")
+    graph = coo_array((np.ones(len(pairs)), pairs.T), shape=(len(places), len(places)))
+    spot = connected_components(graph, directed=False)[1].astype(np.int64)
+    return replace(places, spot=spot)[np.argsort(spot, kind="stable")]
