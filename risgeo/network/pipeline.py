@@ -33,6 +33,7 @@ from risgeo.planning.plugins import Plugins
 from risgeo.scenario.choices import Choices
 from risgeo.scenario.resolve import changed
 from risgeo.scenario.settings import INPUT_KEYS, Settings
+from risgeo.support.disks import temporary_space
 from risgeo.support.progress import Progress
 
 _COLUMNS = {"--lon": "lon", "--lat": "lat", "--bs-height": "height_m", "--radius": "radius_m"}
@@ -62,13 +63,15 @@ def run(
     }
     with ExitStack() as closing:
         progress("Reading inputs", 0, 1)
-        listed = read_stations(
-            frames.get("network.stations", settings.network.stations),
-            settings,
-            notes,
-            account := Account(notes),
-        )
-        city = read_city(settings, frames, _usable(listed), notes, closing, progress)
+        with temporary_space():
+            listed = read_stations(
+                frames.get("network.stations", settings.network.stations),
+                settings,
+                notes,
+                account := Account(notes),
+            )
+            city = read_city(settings, frames, _usable(listed), notes, closing, progress)
+            folder = how.checkpoints or Path(closing.enter_context(TemporaryDirectory(prefix="risgeo-")))
         equipment = dict[Station, Equipment]()
         judged: dict[object, Station | Failure] = {
             each: _judged(each, city, equipment)
@@ -92,9 +95,7 @@ def run(
                 progress,
             )
         )
-        files = Checkpoints(
-            how.checkpoints or Path(closing.enter_context(TemporaryDirectory(prefix="risgeo-")))
-        )
+        files = Checkpoints(folder)
         traces = Traces(files) if plugins.traces(settings) else None
         hearing = Hearing(files) if settings.network.load else None
         for surveys in (traces, hearing):

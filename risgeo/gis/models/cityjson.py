@@ -15,6 +15,7 @@ import numpy as np
 from risgeo.gis.models.jsonstream import JsonStream
 from risgeo.gis.models.model import Body, Building, Damage, Header, best_lod, one_version
 from risgeo.support.arrays import Floats, Ints
+from risgeo.support.disks import temporary_space
 from risgeo.support.userfiles import marked_encoding
 
 _BUILDINGS = ("Building", "BuildingPart")
@@ -39,6 +40,7 @@ def read_cityjson(path: Path, header: Header) -> Generator[Building, None, None]
     """Objects wait on disk, since their vertices and their parts may come anywhere in the file."""
     with (
         path.open(encoding=marked_encoding(path) or "utf-8-sig", errors="replace") as file,
+        temporary_space(),
         TemporaryDirectory(prefix="risgeo-") as folder,
         closing(sqlite3.connect(Path(folder, "objects"))) as database,
         Path(folder, "vertices").open("w+b") as spool,

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from risgeo.errors import InputError
+from risgeo.support.disks import temporary_space
 
 FREE_BYTES, MOST_RATIO, MOST_MEMBERS = 256 * 2**20, 100, 10_000
 
@@ -45,6 +46,7 @@ class Allowance:
             )
 
 
+@temporary_space()
 def unpack(path: Path, suffix: str, folder: Path, allowance: Allowance) -> None:
     """Only plain files come out, and only below `folder`."""
     if suffix in (".7z", ".rar"):

@@ -18,6 +18,7 @@ from risgeo.gis.opening import geojson, offline, solids
 from risgeo.gis.opening.members import Member
 from risgeo.gis.opening.request import Request
 from risgeo.support.arrays import Floats
+from risgeo.support.disks import temporary_space
 from risgeo.support.process import ignored_warnings
 from risgeo.support.userfiles import marked_encoding, read_text
 
@@ -44,6 +45,7 @@ class Dataset:
         self._member, self._shown, self._has_crs = member, shown, True
         self._source = self._mended(role)
 
+    @temporary_space()
     def _mended(self, role: str) -> Path:
         member, path = self._member, self._member.path
         if member.suffix == ".shp":

@@ -1,13 +1,12 @@
 """Passes over an OpenStreetMap file that keep only what lies around a box."""
 
 import math
-import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import osmium
@@ -18,10 +17,12 @@ from risgeo.gis.crs import Box
 from risgeo.gis.osm import shapes
 from risgeo.gis.osm.tags import AREAS, NODE_KEYS, WAY_KEYS, way_kind
 from risgeo.support.arrays import Floats
+from risgeo.support.paths import ascii_folder, ascii_name
 
 _INDEX_IN_MEMORY_BYTES = 32 * 2**20  # of a file; its index takes about twice that
 _REACH_DEG = 0.02  # of latitude: no building or street is longer
 _MISSING = (math.nan, math.nan)
+_File: TypeAlias = osmium.io.File | osmium.io.FileBuffer
 
 
 class Element(NamedTuple):
@@ -34,19 +35,26 @@ class Element(NamedTuple):
     lost: bool = False
 
 
-def read_elements(path: Path, suffix: str, box: Box) -> tuple[list[Element], Box | None]:
+def read_elements(source: Path | bytes, suffix: str, box: Box) -> tuple[list[Element], Box | None]:
     """What may reach into `box`; and the file's declared extent, else its obstacles', or None without any."""
-    file = osmium.io.File(str(path), suffix[1:])
-    with _node_index(file, path.stat().st_size > _INDEX_IN_MEMORY_BYTES) as index:
-        extract = _Extract(file, box, index)
+    with ExitStack() as closing:
+        file: _File
+        if isinstance(source, bytes):
+            file, is_large = osmium.io.FileBuffer(source, suffix[1:]), False
+        else:
+            file = osmium.io.File(str(closing.enter_context(ascii_name(source))), suffix[1:])
+            is_large = source.stat().st_size > _INDEX_IN_MEMORY_BYTES
+        extract = _Extract(file, box, closing.enter_context(_node_index(file, is_large)))
         return [*extract.nodes(), *extract.ways(), *extract.relations()], extract.extent()
 
 
 @contextmanager
-def _node_index(file: osmium.io.File, on_disk: bool) -> Iterator[osmium.NodeLocationsForWays]:
+def _node_index(file: _File, on_disk: bool) -> Iterator[osmium.NodeLocationsForWays]:
     """Nodes are indexed first, so that their order in the file does not matter."""
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        store = f"sparse_file_array,{folder}/nodes" if on_disk else "sparse_mem_array"
+    with ExitStack() as closing:
+        store = "sparse_mem_array"
+        if on_disk:
+            store = f"sparse_file_array,{closing.enter_context(ascii_folder())}/nodes"
         handler = osmium.NodeLocationsForWays(osmium.index.create_map(store))
         handler.ignore_errors()
         with osmium.io.Reader(file, osmium.osm.NODE) as reader:
@@ -56,7 +64,7 @@ def _node_index(file: osmium.io.File, on_disk: bool) -> Iterator[osmium.NodeLoca
 
 @dataclass
 class _Extract:
-    file: osmium.io.File
+    file: _File
     box: Box
     index: osmium.NodeLocationsForWays
     seen: Box = (math.inf, math.inf, -math.inf, -math.inf)

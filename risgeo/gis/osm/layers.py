@@ -19,6 +19,7 @@ from risgeo.gis.opening.members import Member, Opened
 from risgeo.gis.osm import reply, shapes, tags
 from risgeo.gis.osm.extract import Element, read_elements
 from risgeo.gis.vectors import Layer
+from risgeo.support.disks import temporary_space
 
 CREDIT = "Buildings © OpenStreetMap contributors, ODbL"
 
@@ -59,13 +60,14 @@ def elements_of(inputs: Sequence[Opened], box: Box) -> Elements:
     return Elements(str(inputs[0].path), list(found.values()), (west, south, east, north))
 
 
+@temporary_space()
 def _of_member(member: Member, path: Path, box: Box) -> tuple[list[Element], Box]:
-    extract, suffix, asked = member.path, member.suffix, None
-    if member.kind == "reply":
-        extract, suffix = member.scratch.folder() / "reply.osm.pbf", ".pbf"
-        asked = reply.write_as_extract(member.path, extract)
+    is_reply = member.kind == "reply"
+    extract, asked = reply.as_extract(member.path) if is_reply else (member.path, None)
     try:
-        elements, extent = read_elements(extract, suffix, box)
+        elements, extent = read_elements(extract, ".opl" if is_reply else member.suffix, box)
+    except InputError:
+        raise
     except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
         raise InputError(
             f"The buildings file {path} cannot be read as OpenStreetMap data ({error}). Download it again."

@@ -26,6 +26,7 @@ from risgeo.gis.crs import WGS84, Window, transformer
 from risgeo.gis.osm.reply import EXTENT_KEY
 from risgeo.gis.osm.tags import obstacle_kind, query_tags
 from risgeo.scenario.settings import Osm
+from risgeo.support.disks import WriteError
 from risgeo.support.progress import Progress
 
 _LOCK = threading.Lock()  # osmnx's settings are global
@@ -111,7 +112,9 @@ def _cached(key: list[Any], fetch: Callable[[], Any], options: Osm) -> Path:
         draft.write_text(text)
         return draft.replace(path)
     except OSError as error:
-        raise InputError(f"Cannot write to the cache {folder}: {error.strerror}. Set osm.cache.") from error
+        raise WriteError(
+            f"Cannot write to the cache {folder}: {error.strerror}. Name another folder as osm.cache."
+        ) from error
     finally:
         with suppress(OSError):
             draft.unlink()

@@ -1,12 +1,11 @@
 """An Overpass reply in JSON, rewritten as an extract so that one reader serves both."""
 
 import json
+import re
+from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
 from typing import Any
-
-import osmium
-from osmium.osm import mutable
 
 from risgeo.errors import InputError
 from risgeo.gis.crs import Box
@@ -17,8 +16,11 @@ _MAX_BYTES = 256 * 2**20
 _MADE_UP_IDS = 2**50
 
 
-def write_as_extract(path: Path, target: Path) -> Box | None:
-    """Returns the box that the reply is known to cover, if any."""
+def as_extract(path: Path) -> tuple[bytes, Box | None]:
+    """Return a reply in libosmium's text format OPL, and the box that it is known to cover, if any.
+
+    libosmium's own writer is not used: it needs a file, and aborts the process if the disk is full.
+    """
     if path.stat().st_size > _MAX_BYTES:
         raise InputError(
             f"{path} is over the limit of {_MAX_BYTES >> 20} MB for a reply. Use a .osm.pbf extract."
@@ -30,8 +32,8 @@ def write_as_extract(path: Path, target: Path) -> Box | None:
             raise InputError(
                 f"{path} is incomplete: Overpass remarked {reply['remark']!r}. Download it again."
             )
-        _write(reply["elements"], target)
-        return (*reply[EXTENT_KEY],) if EXTENT_KEY in reply else None
+        extract = "".join(_lines(reply["elements"])).encode()
+        return extract, (*reply[EXTENT_KEY],) if EXTENT_KEY in reply else None
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, RuntimeError, RecursionError) as error:
@@ -40,7 +42,7 @@ def write_as_extract(path: Path, target: Path) -> Box | None:
         ) from error
 
 
-def _write(elements: list[dict[str, Any]], target: Path) -> None:
+def _lines(elements: list[dict[str, Any]]) -> Iterator[str]:
     """Ways may list their nodes, or carry coordinates as `out geom` writes them."""
     found: dict[str, dict[int, Any]] = {"node": {}, "way": {}, "relation": {}}
     for element in elements:
@@ -57,15 +59,20 @@ def _write(elements: list[dict[str, Any]], target: Path) -> None:
                 n: point for n, point in zip(way["nodes"], way["geometry"], strict=True) if point
             }
 
-    def tags(element: dict[str, Any]) -> dict[str, str]:
-        return {key[:255]: str(value)[:255] for key, value in element.get("tags", {}).items()}
+    def tags(element: dict[str, Any]) -> str:
+        pairs = element.get("tags", {}).items()
+        return "T" + ",".join(f"{_escaped(key)}={_escaped(str(value))}" for key, value in pairs)
 
-    with osmium.SimpleWriter(target) as writer:
-        for number, node in sorted(found["node"].items()):
-            if "lon" in node:
-                writer.add_node(mutable.Node(id=number, location=(node["lon"], node["lat"]), tags=tags(node)))
-        for number, way in sorted(found["way"].items()):
-            writer.add_way(mutable.Way(id=number, nodes=way.get("nodes", []), tags=tags(way)))
-        for number, relation in sorted(found["relation"].items()):
-            members = [(m["type"][0], m["ref"], "") for m in relation.get("members", ())]
-            writer.add_relation(mutable.Relation(id=number, members=members, tags=tags(relation)))
+    for number, node in sorted(found["node"].items()):
+        if "lon" in node:
+            yield f"n{number:d} x{node['lon']:.7f} y{node['lat']:.7f} {tags(node)}\n"
+    for number, way in sorted(found["way"].items()):
+        nodes = ",".join(f"n{each:d}" for each in way.get("nodes", []))
+        yield f"w{number:d} N{nodes} {tags(way)}\n"
+    for number, relation in sorted(found["relation"].items()):
+        members = ",".join(f"{each['type'][0]}{each['ref']:d}@" for each in relation.get("members", ()))
+        yield f"r{number:d} M{members} {tags(relation)}\n"
+
+
+def _escaped(text: str) -> str:
+    return re.sub(r"[^A-Za-z0-9_:.]", lambda match: f"%{ord(match[0]):x}%", text[:255])
