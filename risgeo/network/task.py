@@ -1,7 +1,7 @@
 """Tracing a station, or planning its cell, on a worker. A task holds all that it needs."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from risgeo.export.throughput import quantiles_mbps
 from risgeo.geometry.mounts import spot_size_m
 from risgeo.gis.demand.points import OUTSIDE, UNPLACED
 from risgeo.network.cell import Cell, id_digests
+from risgeo.network.portable import with_paths, without_paths
 from risgeo.planning import planner
 from risgeo.planning.equipment import Equipment
 from risgeo.planning.hearing import hear_station
@@ -64,11 +65,16 @@ class CellTask:
 Task = TraceTask | CellTask
 
 
+def portable(task: Task) -> Task:
+    """Return the task without `Path` objects, so that a client on Windows can send it to Linux."""
+    return replace(task, settings=without_paths(task.settings), sources=without_paths(task.sources))
+
+
 def perform(task: Task) -> bytes | str:
     """A `Trace`, `Heard` or `Cell` in its stored form, or the reason why there is none."""
     try:
         with one_thread(), one_blas_thread():
-            return task.run()
+            return replace(task, settings=with_paths(task.settings), sources=with_paths(task.sources)).run()
     except InputError as error:
         return str(error)
     except Exception as error:  # one cell must not cost the others

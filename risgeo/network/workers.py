@@ -7,7 +7,7 @@ from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any, Self, TypeVar
 
-from risgeo.network.task import Task, perform
+from risgeo.network.task import Task, perform, portable
 
 Label = TypeVar("Label")
 
@@ -46,7 +46,7 @@ class Workers(ABC):
         running: dict[Any, tuple[Label, Task, int]] = {}
 
         def start(label: Label, task: Task, tries: int) -> None:
-            running[future := self.submit(task)] = label, task, tries
+            running[future := self.submit(portable(task))] = label, task, tries
             future.add_done_callback(finished.put)
 
         upcoming = next(tasks, None)
