@@ -1,15 +1,21 @@
 """What all commands do with their arguments."""
 
+import glob
+import io
+import os
+import sys
 from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
-from risgeo.cli.terminal import say
+from risgeo.cli.terminal import EXIT_BAD_INPUT, say
 from risgeo.scenario.options import OPTIONS
+from risgeo.support.disks import lack_of_room
 
 _FILES = {each.key for each in OPTIONS.values() if each.kind in (list[str], list[Path])}
+_PLACES = {"scenario", "out", "checkpoints", "folder", "folders", "file", "files"}
 
 
 class Command(TyperCommand):
@@ -28,11 +34,42 @@ class Command(TyperCommand):
             say("Warning", f"--set gives {key} more than one value. The last one counts.", "yellow")
         return super().parse_args(ctx, args)
 
+    def invoke(self, ctx: Any) -> Any:
+        """Expand `~` and the patterns in a list of folders, which the shells of Windows leave to programs."""
+        for name in ctx.params.keys() & _PLACES:
+            if isinstance(value := ctx.params[name], list | tuple):
+                ctx.params[name] = [_at_home(each) for each in value]
+            elif value is not None:
+                ctx.params[name] = _at_home(value)
+        if "folders" in ctx.params:
+            ctx.params["folders"] = [match for each in ctx.params["folders"] for match in _matches(each)]
+        return super().invoke(ctx)
+
     def get_params(self, ctx: Any) -> list[Any]:
         return _plain_switches(super().get_params(ctx))
 
 
 class Commands(TyperGroup):
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        """Run a command so that no printing fails, and so that patterns reach it as they were typed.
+
+        On Windows, Typer would expand `--buildings "tile_*.gpkg"`, and take the second tile for the scenario.
+        """
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):  # a log may have a code page that lacks some letters
+                stream.reconfigure(errors="backslashreplace")
+        options["windows_expand_args"] = False
+        try:
+            return super().main(*arguments, **options)
+        except OSError as error:
+            if not (reason := lack_of_room(error)):
+                raise
+            sys.stdout = io.StringIO()  # or Python would try to flush it once more as it ends
+            say(
+                "Error", f"Cannot write {error.filename or 'the printed output'}: {reason}. Make room.", "red"
+            )
+            sys.exit(EXIT_BAD_INPUT)
+
     def get_params(self, ctx: Any) -> list[Any]:
         return _plain_switches(super().get_params(ctx))
 
@@ -43,6 +80,15 @@ def _plain_switches(params: list[Any]) -> list[Any]:
         if getattr(param, "is_flag", False):
             param.metavar = ""
     return params
+
+
+def _at_home(value: Any) -> Any:
+    return type(value)(os.path.expanduser(value))  # noqa: PTH111 (pathlib's raises for an unknown user)
+
+
+def _matches(value: Any) -> list[Any]:
+    found = [] if Path(value).exists() else sorted(glob.glob(str(value)))  # noqa: PTH207 (it may be absolute)
+    return [type(value)(each) for each in found] or [value]
 
 
 def _listed(value: Any) -> list[str]:
