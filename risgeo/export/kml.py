@@ -23,12 +23,12 @@ def write_kml(content: Content, path: Path) -> None:
     _add(document, "name", content.title)
     _describe(
         document,
-        [wording.headline(summary), *wording.caveats(summary, content.settings), *summary["credits"]],
+        [wording.headline(summary, content.settings), *content.caveats, *summary["credits"]],
     )
+    for name in ("station_mark", "panel_mark", "building", *STATES):  # the schema wants styles first
+        _style(document, name)
     if summary["warnings"]:
         _describe(_folder(document, "For the planner", visible=False), summary["warnings"])
-    for name in ("station_mark", "panel_mark", "building", *STATES):
-        _style(document, name)
     station = (*content.station_lonlat, summary["station"]["height_m"])
     _in_air(_placemark(document, "Base station", "station_mark"), "Point", [station])
 
