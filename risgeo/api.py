@@ -9,6 +9,7 @@ from geopandas import GeoDataFrame, GeoSeries
 from risgeo.arguments import File, Shapes, Shared, spelled_out
 from risgeo.errors import InputError
 from risgeo.export.folder import input_name
+from risgeo.export.sources import Sources
 from risgeo.planning import calibrating, planner
 from risgeo.planning.equipment import Equipment
 from risgeo.planning.plugins import Plugins
@@ -18,6 +19,7 @@ from risgeo.scenario.options import OPTIONS
 from risgeo.scenario.resolve import flatten, resolve
 from risgeo.scenario.settings import HEIGHT_RASTERS, INPUT_KEYS, Settings
 from risgeo.scenario.synthetic import Synthetic
+from risgeo.support.disks import temporary_space
 from risgeo.support.progress import Progress, silent
 
 if TYPE_CHECKING:
@@ -49,7 +51,10 @@ def plan(
     A target above the ceiling is no error: the summary's status is then "unreachable". Bad input
     raises `InputError`.
     """
-    return Plan(planner.run(*_resolved({**locals(), **shared}), progress))
+    settings, frames, plugins = _resolved({**locals(), **shared})
+    sources = Sources(settings, frames)
+    with temporary_space():
+        return Plan(planner.run(settings, frames, plugins, progress), sources)
 
 
 @spelled_out
@@ -73,12 +78,13 @@ def plan_network(
     `scheduler` names by its address or client. With a folder as `checkpoints`, finished cells are kept
     there, and are reused for as long as all that they were planned from is the same.
     """
-    inputs = _resolved({**locals(), **shared})
+    settings, frames, plugins = _resolved({**locals(), **shared})
     from risgeo.network import pipeline  # a single plan never needs these
     from risgeo.results.network import Network
 
     how = pipeline.Execution(workers, scheduler, None if checkpoints is None else Path(checkpoints))
-    return Network.of(pipeline.run(*inputs, how, progress))
+    sources = Sources(settings, frames)
+    return Network.of(pipeline.run(settings, frames, plugins, how, progress), sources)
 
 
 @spelled_out
@@ -100,7 +106,10 @@ def calibrate(
     if settings.measurements.path is None:
         raise InputError("No drive test was given. Name its file with --measurements.")
     calibrating.check_calibration(settings, plugins)
-    return Calibration(calibrating.calibrate(settings, frames, Equipment.of(settings)), settings.name)
+    sources = Sources(settings, frames)
+    with temporary_space():
+        fitted = calibrating.calibrate(settings, frames, Equipment.of(settings))
+    return Calibration(fitted, settings.name, sources)
 
 
 def _resolved(arguments: Mapping[str, Any]) -> tuple[Settings, dict[str, GeoDataFrame], Plugins]:

@@ -28,9 +28,15 @@ def write_geojson(layer: GeoDataFrame, path: Path) -> None:
 
 
 def read_geojson(path: Path) -> GeoDataFrame:
-    """Not through GDAL, which would take a name that looks like a date for one."""
+    """Read a layer in WGS 84, also if a GIS has saved it in another system.
+
+    GDAL is not used, since it would take a name that looks like a date for one.
+    """
     document = json.loads(path.read_bytes())
-    return from_features(document["features"], document.get("columns", []))
+    layer = from_features(document["features"], document.get("columns", []))
+    if system := document.get("crs"):
+        layer = layer.set_crs(system["properties"]["name"], allow_override=True).to_crs(WGS84)
+    return layer
 
 
 def from_features(features: list[dict[str, Any]], columns: list[str]) -> GeoDataFrame:

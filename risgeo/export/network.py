@@ -1,4 +1,4 @@
-"""Writing a network's result folder, and reading it back."""
+"""Writing a network's result folder."""
 
 import json
 import secrets
@@ -12,22 +12,25 @@ from risgeo.errors import InputError
 from risgeo.export import extras
 from risgeo.export.content import NetworkContent
 from risgeo.export.csv import write_csv
-from risgeo.export.folder import NETWORK_FILES, NETWORK_LAYERS
+from risgeo.export.folder import NETWORK_FILES
 from risgeo.export.geopackage import write_layers
 from risgeo.export.installation import write_installation
-from risgeo.export.places import with_places_in_cells
-from risgeo.export.writer import Stored, writing
+from risgeo.export.sources import Sources
+from risgeo.export.staging import clear_leftovers
+from risgeo.export.writer import writing
 
 
 def write_network(
     content: NetworkContent,
     inputs: Mapping[str, bytes],
+    sources: Sources,
     folder: Path,
     overwrite: bool,
     exports: Iterable[str],
 ) -> None:
+    clear_leftovers(folder)
     wanted = extras.file_names(exports, extras.OF_NETWORKS)
-    with writing(content, inputs, folder, overwrite, NETWORK_FILES, wanted) as (scratch, wanted):
+    with writing(content, inputs, sources, folder, overwrite, NETWORK_FILES, wanted) as (scratch, wanted):
         write_csv(_table(content), scratch / "cells.csv")
         with (scratch / "sketches.json").open("w", encoding="ascii") as file:
             json.dump(content.sketches, file, indent=0)
@@ -77,9 +80,3 @@ def _table(content: NetworkContent) -> pandas.DataFrame:
     ]
     table = pandas.DataFrame(content.layers["cells"].drop(columns="geometry").to_dict("records") + failed)
     return table.assign(warnings=table["warnings"].str.replace("\n", " "))
-
-
-def read_network(stored: Stored) -> NetworkContent:
-    sketches = stored.read("sketches.json", lambda path: dict(json.loads(path.read_bytes())))
-    layers = with_places_in_cells(stored.layers(NETWORK_LAYERS))
-    return NetworkContent(stored.summary, stored.settings, layers, sketches, stored.points())

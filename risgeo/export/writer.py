@@ -1,40 +1,54 @@
-"""Writing a result folder, and reading it back."""
+"""Writing a result folder."""
 
 import json
 import time
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from io import BytesIO
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from geopandas import GeoDataFrame
-from rasterio.errors import RasterioError
 
-from risgeo.errors import InputError
 from risgeo.export import extras
+from risgeo.export.checks import manifest
 from risgeo.export.content import Content, Layered
 from risgeo.export.costs import bill_of_materials
 from risgeo.export.csv import write_csv
 from risgeo.export.fit_report import fit_files
-from risgeo.export.folder import CALIBRATION_FILES, LAYERS, RESULT_FILES, input_name, staged
-from risgeo.export.geojson import read_geojson, write_geojson
-from risgeo.export.geotiff import Rasters
-from risgeo.export.places import with_places
+from risgeo.export.folder import (
+    CALIBRATION_FILES,
+    MANIFEST,
+    RESULT_FILES,
+    KeptElsewhere,
+    explained,
+    input_name,
+    staged,
+)
+from risgeo.export.geojson import write_geojson
+from risgeo.export.sources import Sources
+from risgeo.export.staging import clear_leftovers
+from risgeo.export.stored import has_own_fit
 from risgeo.planning.outcome import Outcome
 from risgeo.scenario.files import scenario_text
-from risgeo.scenario.resolve import resolve
-from risgeo.scenario.settings import FORMAT, Settings
-
-Value = TypeVar("Value")
+from risgeo.scenario.settings import Settings
 
 
 def write_result(
-    content: Content, inputs: Mapping[str, bytes], folder: Path, overwrite: bool, exports: Iterable[str]
+    content: Content,
+    inputs: Mapping[str, bytes],
+    sources: Sources,
+    folder: Path,
+    overwrite: bool,
+    exports: Iterable[str],
 ) -> None:
+    clear_leftovers(folder)
     names, files = extras.file_names(exports), [*RESULT_FILES]
     files += ["landscape.tif"] * bool(content.landscape or _earlier(folder, "landscape") == "landscape.tif")
-    with writing(content, inputs, folder, overwrite, files, names, content.seconds) as (scratch, wanted):
+    with writing(content, inputs, sources, folder, overwrite, files, names, content.seconds) as (
+        scratch,
+        wanted,
+    ):
         from risgeo.export.webmap import build_map  # folium is slow to import
 
         for rasters in filter(None, (content.rasters, content.landscape)):
@@ -49,6 +63,7 @@ def write_result(
 def writing(
     content: Layered,
     inputs: Mapping[str, bytes],
+    sources: Sources,
     folder: Path,
     overwrite: bool,
     files: Collection[str],
@@ -60,19 +75,19 @@ def writing(
     # What an earlier result exported is made anew, since it would otherwise describe another plan.
     wanted = sorted(set(exports) | _earlier_exports(folder))
     has_points = content.points is not None or _earlier(folder, "points") == "points.csv"
-    stale = CALIBRATION_FILES * _has_own_fit(_earlier(folder, "calibration"))
+    stale = CALIBRATION_FILES if _has_stale_fit(folder, sources) else ()
     has_bill = "materials.csv" in (content.summary.get("materials"), _earlier(folder, "materials"))
-    names = [*files, *["points.csv"] * has_points, *["materials.csv"] * has_bill, *stale, *inputs, *wanted]
-    with staged(folder, overwrite, names) as scratch:
+    names = [*files, *["points.csv"] * has_points, *["materials.csv"] * has_bill, *stale, *wanted]
+    with stored_with(inputs, sources, folder, overwrite, names) as scratch:
         if content.summary.get("materials"):
             write_csv(bill_of_materials(content.summary, content.layers["panels"]), scratch / "materials.csv")
         if content.points is not None:
             (scratch / "points.csv").write_bytes(content.points)
         for name, layer in content.layers.items():
             write_geojson(layer, scratch / f"{name}.geojson")
+        if content.summary["format"] > 2:
+            (scratch / MANIFEST).write_text(json.dumps(manifest(content.layers)) + "\n", "ascii")
         yield scratch, wanted
-        for name, data in inputs.items():
-            (scratch / name).write_bytes(data)
         seconds = content.summary["seconds"] | {"export": round(time.perf_counter() - start, 3)}
         changes = {"seconds": seconds, "exports": wanted}
         text = json.dumps(content.summary | changes, indent=2, ensure_ascii=False, allow_nan=False)
@@ -80,8 +95,41 @@ def writing(
     content.summary.update(changes)
 
 
-def _has_own_fit(calibration: Any) -> bool:
-    return isinstance(calibration, dict) and not calibration.get("reused")
+@contextmanager
+def stored_with(
+    inputs: Mapping[str, bytes], sources: Sources, folder: Path, overwrite: bool, names: Collection[str]
+) -> Iterator[Path]:
+    """Yield a scratch folder for `names`, and save those files with `inputs` and the copies of `sources`."""
+    stored = sources.stored_in(folder, inputs, names)
+    # The copies that are there already stay untouched, since another program may have one open.
+    due = {name: data for name, data in stored.items() if name in inputs or not _has(folder / name, data)}
+    try:
+        with staged(folder, overwrite, [*names, *due]) as scratch:
+            yield scratch
+            _write(scratch, due)
+    except KeptElsewhere as error:
+        assert error.path
+        with explained(error.path):
+            _write(error.path, sources.stored_in(error.path, inputs, ()))
+        raise
+
+
+def _has(file: Path, data: bytes) -> bool:
+    with suppress(OSError):
+        return file.read_bytes() == data
+    return False
+
+
+def _write(folder: Path, files: Mapping[str, bytes]) -> None:
+    for name, data in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(data)
+
+
+def _has_stale_fit(folder: Path, sources: Sources) -> bool:
+    """Tell whether the earlier result made a fit that the new one does not use."""
+    is_reused = sources.came_from(folder / CALIBRATION_FILES[0])
+    return has_own_fit(_earlier(folder, "calibration")) and not is_reused
 
 
 def _earlier_exports(folder: Path) -> set[str]:
@@ -128,54 +176,3 @@ def _as_parquet(frame: GeoDataFrame) -> bytes:
     mixed, buffer = [name for name, dtype in frame.dtypes.items() if dtype == "object"], BytesIO()
     frame.astype(dict.fromkeys(mixed, "string")).rename(columns=str).to_parquet(buffer)
     return buffer.getvalue()
-
-
-class Stored:
-    """A result folder, of one cell or of a network."""
-
-    def __init__(self, folder: Path) -> None:
-        if not (folder / "summary.json").is_file():
-            raise InputError(f"{folder} holds no summary.json. Name a folder that risgeo wrote.")
-        self.folder, self.is_network = folder, (folder / "cells.geojson").exists()
-        self.summary: dict[str, Any] = self.read("summary.json", self._summary)
-        self.is_network = "stations" in self.summary
-        self.settings = self.read("scenario.toml", lambda path: resolve(path, {}))
-        names = ["scenario.toml", *(path.name for path in folder.glob("input_*.*"))]
-        names += CALIBRATION_FILES * _has_own_fit(self.summary.get("calibration"))
-        self.inputs = {name: self.read(name, Path.read_bytes) for name in names}
-
-    def _summary(self, path: Path) -> dict[str, Any]:
-        summary = json.loads(path.read_bytes())
-        if summary["format"] > FORMAT:
-            raise InputError(f"{self.folder} was written by a newer risgeo. Upgrade risgeo to open it.")
-        return summary
-
-    def layers(self, names: Iterable[str]) -> dict[str, GeoDataFrame]:
-        """Format 1 has no alternatives."""
-        kept = [name for name in names if name != "alternatives" or self.summary["format"] > 1]
-        return {name: self.read(f"{name}.geojson", read_geojson) for name in kept}
-
-    def points(self) -> bytes | None:
-        return self.read("points.csv", Path.read_bytes) if self.summary.get("points") else None
-
-    def read(self, name: str, reader: Callable[[Path], Value]) -> Value:
-        try:
-            return reader(self.folder / name)
-        except InputError:
-            raise
-        except (OSError, ValueError, LookupError, TypeError, AttributeError, RasterioError) as error:
-            raise InputError(
-                f"{self.folder / name} is missing or damaged. Plan it again with: "
-                f"risgeo {'network' if self.is_network else 'plan'} {self.folder / 'scenario.toml'} --out NEW"
-            ) from error
-
-
-def read_result(stored: Stored) -> Content:
-    rasters = stored.read("coverage.tif", Rasters.read)
-    if stored.summary["format"] > 1:
-        rasters |= stored.read("signal.tif", Rasters.read)
-    land = stored.read("landscape.tif", Rasters.read) if stored.summary.get("landscape") else None
-    layers, station = stored.layers(LAYERS), stored.summary["station"]
-    for name in layers.keys() & {"panels", "alternatives"}:
-        layers[name] = with_places(layers[name], station["lon"], station["lat"])
-    return Content(stored.summary, stored.settings, layers, rasters, points=stored.points(), landscape=land)

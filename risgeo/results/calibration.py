@@ -9,19 +9,20 @@ import geopandas
 from geopandas import GeoDataFrame
 
 from risgeo import __version__
-from risgeo.errors import InputError
 from risgeo.export import trust
 from risgeo.export.fit_report import fit_files
-from risgeo.export.folder import staged
+from risgeo.export.sources import Sources
+from risgeo.export.writer import stored_with
 from risgeo.gis.crs import WGS84
 from risgeo.planning.calibrating import Fitted
-from risgeo.scenario.settings import FORMAT
+from risgeo.scenario.settings import FORMAT, Settings
 
 
 class Calibration:
     """The result of `risgeo.calibrate`. Give the folder of `save` to a plan as `calibration`."""
 
-    def __init__(self, fitted: Fitted, name: str | None) -> None:
+    def __init__(self, fitted: Fitted, name: str | None, sources: Sources | None = None) -> None:
+        self._sources = sources or Sources(Settings())
         self._fitted, own = fitted, fitted.calibration.summary
         self.summary: dict[str, Any] = {
             "format": FORMAT,
@@ -41,11 +42,9 @@ class Calibration:
 
     def save(self, folder: str | PathLike[str], *, overwrite: bool = False) -> Path:
         """Write the fit and its report, whole or not at all."""
-        if Path(folder, "map.html").exists():
-            raise InputError(f"{folder} holds a plan, whose summary would be lost. Choose another --out.")
         files = fit_files(self._fitted, self.summary["name"])
         files["summary.json"] = (json.dumps(self.summary, indent=2) + "\n").encode()
-        with staged(Path(folder), overwrite, files) as scratch:
+        with stored_with({}, self._sources, Path(folder), overwrite, files) as scratch:
             for name, data in files.items():
                 (scratch / name).write_bytes(data)
         return Path(folder)

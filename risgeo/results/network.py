@@ -15,6 +15,7 @@ from risgeo.export.csv import csv_bytes
 from risgeo.export.fit_report import fit_files
 from risgeo.export.folder import staged
 from risgeo.export.places import with_places_in_cells
+from risgeo.export.sources import Sources
 from risgeo.export.writer import stored_inputs
 from risgeo.network.layers import merged_alternatives, merged_panels, ranked_cells
 from risgeo.network.outcome import NetworkOutcome
@@ -31,12 +32,19 @@ class Network:
     `summary` is the content of summary.json, and `reused` counts the checkpoints that spared work.
     """
 
-    def __init__(self, content: NetworkContent, inputs: Mapping[str, bytes], reused: int = 0) -> None:
+    def __init__(
+        self,
+        content: NetworkContent,
+        inputs: Mapping[str, bytes],
+        reused: int = 0,
+        sources: Sources | None = None,
+    ) -> None:
         self.summary: dict[str, Any] = content.summary
         self.reused, self._content, self._inputs = reused, content, inputs
+        self._sources = sources or Sources(content.settings)
 
     @classmethod
-    def of(cls, outcome: NetworkOutcome) -> Self:
+    def of(cls, outcome: NetworkOutcome, sources: Sources | None = None) -> Self:
         summary = summarise_network(outcome)
         layers = {
             "panels": merged_panels(outcome, summary["people"]["outdoors"]),
@@ -52,9 +60,8 @@ class Network:
         inputs = stored_inputs(outcome.settings, outcome.frames, outcome.download, {})
         inputs |= fit_files(outcome.fitted, outcome.settings.name)
         points = None if (table := network_points(outcome)) is None else csv_bytes(table)
-        return cls(
-            NetworkContent(summary, outcome.settings, layers, sketches, points), inputs, outcome.reused
-        )
+        content = NetworkContent(summary, outcome.settings, layers, sketches, points)
+        return cls(content, inputs, outcome.reused, sources or Sources(outcome.settings, outcome.frames))
 
     @cached_property
     def panels(self) -> GeoDataFrame:
@@ -80,12 +87,12 @@ class Network:
         self, folder: str | PathLike[str], *, overwrite: bool = False, exports: str | Iterable[str] = ()
     ) -> Path:
         """Write the result folder, whole or not at all. `exports` adds "gpkg", "csv", "pdf" or "all"."""
-        network.write_network(self._content, self._inputs, Path(folder), overwrite, exports)
+        network.write_network(self._content, self._inputs, self._sources, Path(folder), overwrite, exports)
         return Path(folder)
 
     def export(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
         """Write one file, by its suffix: a .gpkg, an installer's .csv or a report as .pdf."""
-        file = Path(path)
+        self._sources.check_spared(file := Path(path))
         with staged(file.parent, overwrite, [file.name]) as scratch:
             network.write_extra(self._content, scratch / file.name)
         return file

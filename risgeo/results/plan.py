@@ -13,9 +13,10 @@ from risgeo.errors import InputError
 from risgeo.export import extras
 from risgeo.export.content import Content
 from risgeo.export.folder import staged
-from risgeo.export.network import read_network
+from risgeo.export.sources import Sources
+from risgeo.export.stored import Stored
 from risgeo.export.summary import summarise
-from risgeo.export.writer import Stored, inputs_of, read_result, write_result
+from risgeo.export.writer import inputs_of, write_result
 from risgeo.planning.outcome import Outcome
 from risgeo.siting.partition import hypergraph
 from risgeo.support.progress import Progress, silent
@@ -33,9 +34,10 @@ class Result:
     `summary` is the content of summary.json. In a notebook, a result shows as its map.
     """
 
-    def __init__(self, content: Content, inputs: Mapping[str, bytes]) -> None:
+    def __init__(self, content: Content, inputs: Mapping[str, bytes], sources: Sources | None = None) -> None:
         self.summary: dict[str, Any] = content.summary
         self._content, self._inputs = content, inputs
+        self._sources = sources or Sources(content.settings)
 
     @property
     def panels(self) -> GeoDataFrame:
@@ -84,12 +86,12 @@ class Result:
 
         `exports` adds any of "gpkg", "kml", "csv", "png" and "pdf", or "all".
         """
-        write_result(self._content, self._inputs, Path(folder), overwrite, exports)
+        write_result(self._content, self._inputs, self._sources, Path(folder), overwrite, exports)
         return Path(folder)
 
     def export(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
         """Write one file, by its suffix: a .gpkg, a .kml, an installer's .csv, a .png or a report as .pdf."""
-        file = Path(path)
+        self._sources.check_spared(file := Path(path))
         with staged(file.parent, overwrite, [file.name]) as scratch:
             extras.write(self._content, scratch / file.name)
         return file
@@ -112,20 +114,25 @@ class Result:
 
 
 def load(folder: str | PathLike[str]) -> "Result | Network":
-    """Reopen a saved plan or network. It needs none of the input files, and computes nothing."""
+    """Reopen a saved plan or network. It needs none of the input files, and plans nothing.
+
+    The files are checked against each other. A layer in another coordinate system is converted, and any
+    other disagreement raises an `InputError` that names the file.
+    """
     stored = Stored(Path(folder))
     if stored.is_network:
         from risgeo.results.network import Network  # a single plan never needs it
 
-        return Network(read_network(stored), stored.inputs)
-    return Result(read_result(stored), stored.inputs)
+        return Network(stored.network(), stored.inputs, sources=stored.sources)
+    return Result(stored.plan(), stored.inputs, stored.sources)
 
 
 class Plan(Result):
     """The result of `risgeo.plan`. `outcome` also keeps each stage's arrays, in metres."""
 
-    def __init__(self, outcome: Outcome) -> None:
+    def __init__(self, outcome: Outcome, sources: Sources | None = None) -> None:
         self.outcome, self.summary = outcome, summarise(outcome)
+        self._sources = sources or Sources(outcome.settings, outcome.frames)
 
     @cached_property
     def _content(self) -> Content:  # type: ignore[override]
@@ -157,8 +164,9 @@ class Plan(Result):
     def baselines(self, progress: Progress = silent) -> DataFrame:
         """Panels, coverage and sum rate of this plan and of the baselines, on the same fresh drops.
 
-        The rows are planned, greedy_coverage, rate_only, random_phases and no_ris. `sum_rate_ci95` is
-        half the width of the 95% interval.
+        The rows are planned, greedy_coverage, rate_only, random_phases, no_ris and no_ris_wmmse. `no_ris`
+        has the plan's own solver, and is the summary's figure; `no_ris_wmmse` is the paper's baseline.
+        `sum_rate_ci95` is half the width of the 95% interval.
         """
         if self.outcome.settings.devices:
             raise InputError("The paper's baselines have one kind of panel. Plan without devices for them.")

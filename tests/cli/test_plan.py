@@ -35,6 +35,7 @@ def test_a_plan_writes_its_folder_a_table_and_progress(town_file, tmp_path):
     summary = summary_in(tmp_path)
     assert result.exit_code == 0
     assert {path.name for path in tmp_path.iterdir()} == {
+        "risgeo-manifest.json",
         *("summary.json", "panels.geojson", "candidates.geojson", "obstacles.geojson", "shadows.geojson"),
         *("poles.geojson", "served.geojson", "basemap.geojson", "coverage.tif", "map.html", "scenario.toml"),
         *("signal.tif", "alternatives.geojson"),

@@ -1,7 +1,10 @@
 import csv
 import html
 import json
+import re
 import shutil
+import sqlite3
+from contextlib import closing
 from xml.etree import ElementTree
 
 import geopandas
@@ -41,6 +44,12 @@ def test_the_geopackage_holds_every_layer(plan, folder):
     assert set(panels["carrier_name"]) == {NAME}
     with rasterio.open(f"GPKG:{path}:server") as packed, rasterio.open(folder / "coverage.tif") as raster:
         assert np.array_equal(packed.read(1), raster.read(2))
+
+
+@pytest.mark.parametrize("name", ["New!/a.gpkg", "a;1.gpkg"])
+def test_a_geopackage_is_written_where_its_path_looks_like_a_url(name, plan, tmp_path):
+    with closing(sqlite3.connect(plan.export(tmp_path / name))) as database:
+        assert database.execute("SELECT count(*) FROM panels").fetchone() == (len(plan.panels),)
 
 
 def test_the_kml_reads_back_and_keeps_names_as_text(plan, folder):
@@ -119,3 +128,37 @@ def test_what_cannot_be_loaded_is_named(folder, tmp_path):
     (copy / "summary.json").write_text(json.dumps({"format": 99}))
     with pytest.raises(InputError, match="newer risgeo"):
         risgeo.load(copy)
+
+
+# The children that the schema of KML 2.2 allows, in its order, for the elements that risgeo writes.
+FEATURE = "(name )?(visibility )?(description )?(styleUrl )?(Style )*"
+KML = {
+    "kml": "Document ",
+    "Document": FEATURE + "((Folder|Placemark) )*",
+    "Folder": FEATURE + "((Folder|Placemark) )*",
+    "Placemark": FEATURE + "((Point|LineString|Polygon|MultiGeometry) )?",
+    "Style": "(IconStyle )?(LineStyle )?(PolyStyle )?(BalloonStyle )?",
+    "IconStyle": "(color )?",
+    "LineStyle": "(color )?(width )?",
+    "PolyStyle": "(color )?(fill )?(outline )?",
+    "BalloonStyle": "(text )?",
+    "MultiGeometry": "((Point|LineString|Polygon) )*",
+    "Point": "(extrude )?(altitudeMode )?coordinates ",
+    "LineString": "(extrude )?(altitudeMode )?coordinates ",
+    "Polygon": "(extrude )?(altitudeMode )?outerBoundaryIs (innerBoundaryIs )*",
+    "outerBoundaryIs": "LinearRing ",
+    "innerBoundaryIs": "LinearRing ",
+    "LinearRing": "coordinates ",
+}
+
+
+def test_the_kml_follows_the_schema_also_with_warnings(folder, tmp_path):
+    result = risgeo.load(folder)
+    result.summary["warnings"].append("Check the heights.")
+    root = ElementTree.parse(result.export(tmp_path / "a.kml")).getroot()
+    assert root.findtext(".//{*}Folder/{*}name") == "For the planner"
+    for element in root.iter():
+        tag, *children = (each.tag.partition("}")[2] for each in (element, *element))
+        assert re.fullmatch(KML.get(tag, ""), "".join(f"{child} " for child in children)), tag
+    styles = {f"#{each.get('id')}" for each in root.iterfind(".//{*}Style")}
+    assert {each.text for each in root.iterfind(".//{*}styleUrl")} <= styles
