@@ -37,13 +37,13 @@ class Axis(NamedTuple):
 Rows = Sequence[Sequence[str]]
 
 
-def find_axes(header: Sequence[str]) -> tuple[list[int], list[int], bool] | None:
+def find_axes(header: Sequence[str], exact: bool = False) -> tuple[list[int], list[int], bool] | None:
     """The candidates for x and for y, and whether they are longitude and latitude.
 
     Standard names come first, then names that differ only in the axis, as x_100m and y_100m do, and then
-    those that the matcher recognises.
+    those that the matcher recognises, unless `exact` is set.
     """
-    return _named(header, exact=True) or _twins(header) or _named(header, exact=False)
+    return _named(header, exact=True) or _twins(header) or _named(header, exact)
 
 
 def _twins(header: Sequence[str]) -> tuple[list[int], list[int], bool] | None:

@@ -88,9 +88,9 @@ def find_place(
         return Place((x, y), False) if options.crs else Place((x, y), True, with_parts(header, rows, x, y))
     # Split at the wrong separator, a whole line is one name.
     names = ["" if re.search(r"[;\t|]", cell) else plain_name(cell) for cell in header]
-    axes = find_axes(header)
     paired = [c for c, name in enumerate(names) if _PAIR.fullmatch(name) and _holds_pairs(rows, c)]
     drawn = [c for c, name in enumerate(names) if name and _heads_shapes(header, rows, c)]
+    axes = find_axes(header, exact=bool(paired or drawn))
     areas = [
         c
         for c in drawn

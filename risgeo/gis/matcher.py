@@ -20,12 +20,13 @@ from risgeo.gis.measures import quantity
 from risgeo.gis.numbers import is_missing
 
 _STANDARD, _WITH_UNIT, _RECOGNISED = range(3)
-_LONGEST = 80  # letters; a longer header is a sentence
+_LONGEST = 200  # characters; a longer header is a sentence
 _SAMPLE = 200  # distinct values
+_NUMBER = re.compile(r"[-+.]?\d(?!G)")  # 5G is no number.
 # A column with one of these words describes a quantity, or holds another one.
 _ABOUT = re.compile(
     r"source|accura|prec|method|type|shape|colou?r|material|mode|date|year|datum|area|leng|width|perim|volume"
-    r"|diam|error|\b(id|fid|code|ref|units?|uom|conf\w*|flag|zip|lat|lon|feed|access)\b|id$|^d?[xy]\b"
+    r"|diam|error|\b(id|fid|code|ref|units?|uom|conf\w*|flag|zip|lat\w*|lon\w*|lng|feed|access)\b|id$|^d?[xy]\b"
 )
 
 
@@ -79,8 +80,8 @@ def find(table: DataFrame, *roles: Role, exact: bool = False) -> list[str]:
                 (grade[0] == _RECOGNISED or is_vague) and not _is_plausible(table, column, role)
             ):
                 continue
-            is_empty, tier = table[column].isna().all(), _RECOGNISED if is_vague else grade[0]
-            ranks[column] = (is_empty, units.is_above_sea(column), tier, n, grade[1:])
+            order = () if grade[0] == _WITH_UNIT else (n, *grade[1:])  # These keep the table's order.
+            ranks[column] = (table[column].isna().all(), units.is_above_sea(column), grade[0], order)
     return sorted(ranks, key=ranks.__getitem__)
 
 
@@ -112,17 +113,18 @@ def pick(
 def unread(table: DataFrame, roles: Sequence[Role], account: Account, by_values: bool = False) -> list[str]:
     """Return the unread columns that could play one of the roles, by their words or by their unit and values.
 
-    If there are none, `by_values` accepts plausible values under any header.
+    If there are none, `by_values` accepts plausible values under any header. Of several such columns, those
+    with only whole numbers are taken for counts and codes.
     """
     cells = {
         c: _sample(table, c) for c in table.columns if c != "geometry" and not account.columns.get(str(c))
     }
 
     def could_hold(column: str, role: Role) -> bool:
-        if role.fits(column):
+        if role.fits(column, exact=True):
             return True
-        if role.is_suggested_by(column):
-            return role.kind in (None, "text") or any(re.match(r"[-+.]?\d", text) for text in cells[column])
+        if role.fits(column) or role.is_suggested_by(column):
+            return role.kind in (None, "text") or any(map(_NUMBER.match, cells[column]))
         return role.kind != "length" and _has_unit(column, role) is True and looks_right(column, role)
 
     def looks_right(column: str, role: Role) -> bool:
@@ -132,7 +134,8 @@ def unread(table: DataFrame, roles: Sequence[Role], account: Account, by_values:
     found = [c for c in cells if cells[c] and any(could_hold(c, role) for role in roles)]
     if found or not by_values:
         return found
-    return [c for c in cells if looks_right(c, roles[0]) and not columns.holds_codes(table, c)]
+    found = [c for c in cells if looks_right(c, roles[0]) and not columns.holds_codes(table, c)]
+    return found if len(found) == 1 else [c for c in found if any("." in text for text in cells[c])]
 
 
 def assume(
@@ -153,9 +156,9 @@ def assume(
 @lru_cache(2**14)
 def _grade(role: Role, header: str) -> tuple[int, int, bool] | None:
     """Return the tier of the match, the rank of the name, and whether the header has a foreign remark."""
-    words = units.folded_words(header)
-    if len(plain := _squeezed(header)) > _LONGEST or re.search(role.never, " ".join(words)):
+    if len(header) > _LONGEST or re.search(role.never, " ".join(words := units.folded_words(header))):
         return None
+    plain = _squeezed(header)
     head, *remark = re.split(r"(?<=\w)\s*[(\[]|%", header, maxsplit=1)
     has_unit = role.kind in ("height", "length", "angle")
     for tier, text in enumerate([plain, *[_squeezed(units.without_unit(header))] * has_unit]):
@@ -168,15 +171,18 @@ def _grade(role: Role, header: str) -> tuple[int, int, bool] | None:
     tails = ["".join(stem[n:]) for n in range(len(stem))]
     for n, name in enumerate([*role.endings.split(), *role.synonyms.split(), *role.names.split()]):
         texts = [plain, *(tails if name in role.endings.split() else tails[:1])]
-        if any(map(_pattern(name, role.beside).fullmatch, texts)):
-            return _RECOGNISED, n, False
+        for match in filter(None, map(_pattern(name, role.beside).fullmatch, texts)):
+            # The H of BLDGH is a height, but not that of BATH.
+            core = match["core"]
+            if len(core) > 2 or core in words or len(core) + len(match[0]) > 5 or not core.isascii():
+                return _RECOGNISED, n, False
     return None
 
 
 @lru_cache(None)
 def _pattern(names: str, beside: str = "") -> re.Pattern[str]:
     core, more = ("|".join(units.folded(each).replace("_", "").split()) for each in (names, beside))
-    return re.compile(f"(?:{more})*(?:{core})(?:{more})*" if more else core or "(?!)")
+    return re.compile(f"(?:{more}){{0,6}}(?P<core>{core})(?:{more}){{0,6}}" if core or more else "(?!)")
 
 
 def _squeezed(header: object) -> str:

@@ -35,7 +35,7 @@ HEIGHT = Role(
     "height",
     "height_m height building_height bldg_height measured_height height_ft height_roof height_roo hauteur "
     "hoehe höhe altura altezza hoogte korkeus wysokosc höjd 高度 高さ",
-    f"{_HIGH} measuredhe building_h",
+    f"{_HIGH} relh measuredhe building_h",
     beside=f"{_BUILDING} {_POLE} {_ABOVE_GROUND} measured est(imated)? pred(icted)? lidar",
     hints=r"^[hz] ?(max|min)|(max|min) ?[hz]$|elev|hoch|\balt|dak|roof|^z\b|^ht",
     unlike=r"below|under|^min|radius",
@@ -64,7 +64,8 @@ LEVELS = Role(
     kind="number",
     span=(1, 170),
 )
-BASE = Role("underside", "base_m min_height", "min_heigh?", beside="render building", kind="height")
+_IN = "m ft feet a?m?sl"
+BASE = Role("underside", "base_m min_height", "min_heigh?", beside="render building m ft")
 _Z, _ABSOLUTE = "(z|elev|elevation|alt|altitude)", f"abs(olute)?{_HIGH}"
 ROOF_ELEVATION = Role(
     "height",
@@ -79,11 +80,10 @@ SOIL = Role(
     "b3_h_maaiveld h_maaiveld ground_elev ground_elevation base_elev z_min_sol altitude_minimale_sol z_sol "
     "z_ground ground_z ground",
     f"(ground|grd|gnd|terrain|sol){_Z}|{_Z}(ground|terrain|sol) (gelände|gelaende|boden)(höhe|hoehe)",
-    beside=f"{_BUILDING} min mean",
-    kind="length",
+    beside=f"{_BUILDING} {_IN} min mean",
 )
 LOWEST_ELEVATION = Role(
-    "ground", f"{_Z}(min|bottom|base)|(min|bottom|base){_Z}", f"{_ABSOLUTE}min", kind="length"
+    "ground", f"{_Z}(min|bottom|base)|(min|bottom|base){_Z}", f"{_ABSOLUTE}min", beside=_IN
 )
 
 _ADDRESS = f"{_BUILDING} addr site property situs full postal complete name nom nome nombre 1"
@@ -127,9 +127,8 @@ POLE = Role("pole", synonyms=_POLE)
 POLE_HEIGHT = replace(
     HEIGHT, synonyms=_HIGH, beside=f"{_POLE} {_ABOVE_GROUND} mast support structure nominal", span=(1, 60)
 )
-POLE_ID = Role(
-    "id", " ".join(IDS), f"{_POLE} mast (asset|facility|structure){_NUMBER}", beside=f"{_OF} {_NUMBER}"
-)
+_ASSET = f"({'|'.join(_POLE.split())}|mast|asset|facility|structure)"
+POLE_ID = Role("id", " ".join(IDS), f"{_ASSET}{_NUMBER} {_NUMBER}(de|du)?{_ASSET}")
 _PANEL = "panel ris device mount(ing)? install(ation|ed)? montage cent(er|re)"
 PANEL_HEIGHT = replace(HEIGHT, synonyms=_HIGH, beside=f"{_PANEL} {_ABOVE_GROUND}", span=(1, 400))
 HEIGHT_DATUM = Role("what heights count from", r".*(height|hgt)(type|ref|datum).*")
@@ -145,7 +144,7 @@ STATION_ID = Role(
     "id station_id cell_id sector_id site_id station site name site_name sup_id numéro_de_support cbsd_id",
     f"{_SENDER} {_SITE} nom nome nombre naam bezeichnung identifi(er|ant) n?cgi|ecgi|nci|eci",
     beside=f"{_OF} {_NUMBER} name nom nome nombre nr lte 名称",
-    never=r"\b(pci|physical|psc|bsic)\b",  # Distant cells share these codes.
+    never=r"\b(pci|physical|psc|bsic|m|ft|dbm)\b",  # Distant cells share a PCI.
 )
 SITE = replace(STATION_ID, names="site_id site station_id station id site_name name", synonyms=_SITE)
 SECTOR = replace(STATION_ID, names="sector_id sector cell_id cell", synonyms=_SENDER, never="(?!)")
@@ -171,7 +170,7 @@ AZIMUTH = Role(
     beside=f"{_RADIO} {_PANEL} angle main beam true mech(anical)? deg",
     vague=_VAGUE,
     hints=r"azim|orient",
-    unlike=r"tilt|elev|neig|inclin|polari",
+    unlike=r"tilt|elev|neig|inclin|polari|bw\b",
     never=_RECEIVER,
     kind="angle",
     span=(-360, 360.01),
@@ -179,10 +178,11 @@ AZIMUTH = Role(
 CELL_RADIUS = Role(
     "radius",
     "radius_m radius cell_radius_m cell_radius radius_km radius_ft",
-    "rayon radio raio raggio straal säde promień reichweite радиус 半径 (cell|coverage|service)_range",
+    "rayon radio(de)?(cobertura|celda) raio raggio straal säde promień reichweite радиус 半径 "
+    "(cell|coverage|service)_range",
     beside=f"{_OF} {_SENDER} zell site main max calc(ulation|ul)? coverage service planning prediction "
     "couverture cobertura 覆盖",
-    hints=r"range|reach|\bkm\b",
+    hints=r"range|reach|\bkm\b|^radio( m)?$",
     kind="length",
     span=(10, 5000),
 )
@@ -193,14 +193,14 @@ TILT = Role(
     beside=f"{_RADIO} {_PANEL} down angle winkel deg total mech(anical|anische?r?)? mécanique mec[aá]nic[ao] "
     "机械",
     hints=r"tilt|pitch|elev\w* ang|ang\w* (de )?elev|\b(ret|edt)\b",
-    unlike=r"azim|bearing|polari",
+    unlike=r"azim|bearing|heading|direc|orient|polari|bw\b",
     never=_RECEIVER,
     kind="angle",
     span=(-30, 45),
 )
 POWER = Role(
     "power",
-    "(tx_)?power_dbm (tx_)?power_(dbw|[km]?w) (tx_)?power",
+    " ".join(f"power{unit} tx_power{unit}" for unit in ("dbm", "dbw", "w", "kw", "mw", "")),
     "pwr pow ptx leistung puissance potencia potenza vermogen teho moc мощность 功率",
     beside=f"{_RADIO} max(imum|imale)? total pa rf output conducted carrier sende émission transmissor "
     "transmisión in db[mw] [km]?w watts? 发射",
@@ -215,23 +215,23 @@ ANTENNA = Role(
     f"(pattern|msi|diagramm?e?) {_ANTENNA}",
     beside=f"{_RADIO} file path name model[eo]?l? typ[eo]? tipo datei radiation",
     hints=r"\bgain\b|beam ?width",
-    unlike=r"\b(id|no|count|lat\w*|lon\w*|ht|h)\b|height|hohe|haut|altura|azim|tilt|elev",
+    unlike=r"\b(id|no|nb|num\w*|count|lat\w*|lon\w*|ht|h)\b|height|hohe|haut|altura|azim|tilt|elev",
     never=_RECEIVER,
     kind="text",
 )
 
 # States. These words are looked for in the cells of a status column, and in the header of a column of flags.
-_WHOSE = f"{_OF} {_SENDER} {_SITE} {_BUILDING} pole asset is flag currently"
+_WHOSE = f"{_SENDER} {_SITE} building pand pole asset is flag currently"
 STATUS = Role(
     "status",
     "status state",
     "statut état estado situação situación stato zustand tila lifecycle статус 状态",
-    beside=f"{_WHOSE} op(er)?(ational|erating)? admin(istrative)? service licen[cs]e betriebs? objet l",
+    beside=f"{_OF} {_WHOSE} op(er)?(ational|erating)? admin(istrative)? service licen[cs]e betriebs? objet l",
 )
 IN_USE = Role(
     "status",
     synonyms="activ(e|ated|[oa]) on(air|line)? enabled in_(service|use|operation|betrieb) operati(onal|ng) "
-    "live up unlocked existing built aktiv actif ativ[oa] attiv[oa] actief en_servi(ce|cio) opérationnel",
+    "live up unlocked aktiv actif ativ[oa] attiv[oa] actief en_servi(ce|cio) opérationnel",
     beside=_WHOSE,
 )
 SWITCHED_OFF = Role(

@@ -15,6 +15,8 @@ from risgeo.support.arrays import Bools
 
 YES = ("yes", "true", "1", "1.0", "t", "y", "ja", "j", "oui", "si", "sí", "sim", "wahr", "vrai", "verdadero")
 _NO = ("no", "false", "0", "0.0", "f", "n", "nein", "nee", "non", "não", "nao", "falsch", "faux", "falso")
+_STANDING = (*YES, "existing", "built")
+_FEW = 30  # values, as a column of states has
 _REGION = re.compile(r"state|estado|stato")  # These also name a part of a country.
 
 
@@ -23,11 +25,10 @@ def in_states(table: DataFrame, states: Sequence[Role], account: Account, chosen
     found, exact = np.zeros(len(table), bool), account.exact_names and not chosen
     flags = [*states, *[IN_USE] * (SWITCHED_OFF in states)]
     for column in [chosen] if chosen else matcher.find(table, STATUS, *flags * (not exact), exact=exact):
-        if any(state.fits(column) for state in states):
-            marks: Sequence[str] = YES
-        else:
-            marks = _NO if chosen or IN_USE.fits(column) else ()
-        texts = [text.lower() for text in columns.labels(table, [column])]
+        texts, marks = [text.lower() for text in columns.labels(table, [column])], tuple[str, ...]()
+        if all(text in YES + _NO or is_missing(text) for text in {*texts}):
+            is_negative = any(state.fits(column) for state in states)
+            marks = YES if is_negative else _NO if chosen or IN_USE.fits(column) else ()
         said = {text for text in {*texts} if text in marks or any(each.fits(text, exact) for each in states)}
         found |= np.array([text in said for text in texts], bool)
         account.use(column if said or marks else None, "status")
@@ -38,15 +39,16 @@ def question_states(rows: DataFrame, account: Account, assumption: str, fix: str
     """Warn of columns that may say that some of `rows` are not in use, though all are taken to be."""
     states = (SWITCHED_OFF, GONE, PLANNED)
     for column in rows.columns.drop("geometry", errors="ignore"):
-        if account.columns.get(str(column)) not in (None, "status") or column == "existing":
+        if account.columns.get(str(column)) not in (None, "status"):
             continue
-        texts = {"" if is_missing(text) else text for text in {*columns.labels(rows, [column])}}
-        odd = [text for text in sorted(texts) if text and not (text.lower() in YES or IN_USE.fits(text))]
-        is_state = any(state.is_suggested_by(column) for state in states)
-        if is_state:
-            odd = [text for text in sorted(texts) if text and text.lower() not in _NO]
+        texts = {*columns.labels(rows, [column])}
+        odd = [text for text in sorted(texts) if not is_missing(text)]
         is_status = STATUS.is_suggested_by(column) and not _REGION.fullmatch(columns.plain_name(column))
-        if not (len(texts) > 1 and (is_status or is_state or IN_USE.fits(column))):
-            odd = [text for text in odd if len(text) > 3 and any(state.fits(text) for state in states)]
+        if GONE.is_suggested_by(column) or any(state.fits(column) for state in states):
+            odd = [text for text in odd if text.lower() not in _NO]
+        elif len(texts) > 1 and (is_status or IN_USE.fits(column)):
+            odd = [text for text in odd if not (text.lower() in _STANDING or IN_USE.fits(text))]
+        else:  # "Off" alone may be said of any feature.
+            odd = [text for text in odd[:_FEW] if len(text) > 3 and any(each.fits(text) for each in states)]
         if odd:
             account.notes.append(f"{assumption}, though the column {column} says {listed(odd)}. {fix}")

@@ -131,6 +131,7 @@ def test_a_doubtful_column_is_not_read_but_named(stations, header, cell, key):
 def test_columns_of_other_things_are_neither_read_nor_named(stations):
     others = {"RX_ANT_HT": 9, "rx_ant_azimuth": 30, "power_supply": "mains", "height_source": "survey"}
     others |= {"Frequency (MHz)": 3500, "PCI": [7, 8], "state": ["CA", "NY"], "DSS": ["On", "Off"]}
+    others |= {"radio": ["5G", "LTE"], "existing": [True, False], "back_off": [1, 2]}
     found, notes = stations({"id": ["a", "b"], "height": 25, "Altitude (m)": 120} | others)
     assert (found, notes) == (stations({"id": ["a", "b"], "height": 25})[0], "")
 
@@ -269,6 +270,11 @@ def test_a_column_that_may_hold_heights_is_named(header, cell):
     assert notes.endswith(f"likely are {header}.")
 
 
+def test_other_numbers_are_neither_read_as_heights_nor_named():
+    table, notes = buildings({"BATH": 3, "rooms": 7, "latitude": 60.2, "projet": [1, 2] * 8})
+    assert (table["height_m"].tolist(), "likely" in notes) == ([15] * 16, False)
+
+
 def test_a_column_is_named_for_the_rows_that_lack_a_height():
     is_even = np.arange(16) % 2 == 0
     columns = {"height": np.where(is_even, 9, np.nan), "ridge_height": 12}
@@ -297,6 +303,11 @@ def test_addresses_are_read(columns, address):
 @pytest.mark.parametrize(("lon", "lat"), [("经度", "纬度"), ("Долгота", "Широта"), ("GPS Lng", "Lat WGS84")])
 def test_coordinates_are_read(tmp_path, lon, lat):
     (tmp_path / "a.csv").write_text(f"{lat},{lon}\n50.5,9.5\n", "utf-8")
+    assert town.table(tmp_path / "a.csv").geometry.tolist() == [shapely.Point(9.5, 50.5)]
+
+
+def test_a_column_of_shapes_goes_before_coordinates_with_unusual_names(tmp_path):
+    (tmp_path / "a.csv").write_text("east,north,wkt\n3,4,POINT (9.5 50.5)\n")
     assert town.table(tmp_path / "a.csv").geometry.tolist() == [shapely.Point(9.5, 50.5)]
 
 
