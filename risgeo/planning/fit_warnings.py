@@ -63,8 +63,8 @@ def _of_mixing(mixed: Sequence[Mapping[str, Any]]) -> list[str]:
         f"{strongest[0] or 'an empty value'}, readings are about {steps}. "
         + (f"They also differ by {listed(others)}. " if others else "")
         + "They may mix cells, technologies or handsets, which widens the fade margins. Keep only the "
-        f"planned one, with measurements.cell_column={column} and its value as measurements.cell, or give "
-        f"each handset its offset with measurements.handset_column={column}."
+        f"planned one: in the file, or with measurements.cell_column={column} and its value as "
+        f"measurements.cell. Handsets get an offset each with measurements.handset_column={column}."
     ]
 
 

@@ -116,6 +116,7 @@ def test_inspect_does_not_take_stations_for_a_drive_test(log):
         ("RSRP", ["[-90, -80]", "[-90]", "['-100', '-104']", "[2147483647, -85]"], LEVELS),
         ("RSRP", ["-90,5;-80,5", "-90,5", "-100 dBm | -104 dBm", "n/a;-85"], [-80.5, -90.5, -100, -85]),
         ("RSRP", ["-90 -80", "-90/-91", "-100,5,-101,5", "-85"], [-80, -90, -100.5, -85]),
+        ("path_loss", ["90,80", "90,95,99", "100,104", "85"], LEVELS),
         ("path_loss", ["90.0,80.0", "90;95", "100", "85.0, 99.0"], LEVELS),
     ],
 )
@@ -123,6 +124,11 @@ def test_of_a_list_in_a_cell_the_strongest_level_is_read(log, column, cells, lev
     path = log({column: cells})
     assert read(path).rows["value"].tolist() == levels
     assert risgeo.inspect(path)["account"]["rows"]["used"] == 4
+
+
+def test_a_reference_power_that_has_no_effect_gets_a_warning(log):
+    report = risgeo.inspect(log({"rx_power": LEVELS}), {"measurements.reference_dbm": 27})
+    assert ["reference_dbm has no effect" in note for note in report["warnings"]] == [True]
 
 
 def test_the_lists_beside_the_levels_give_the_strongest_entrys_cell(log):

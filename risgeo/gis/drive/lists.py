@@ -1,5 +1,7 @@
 """Logs that list several beams or cells in one cell of the table. A handset is served by the strongest."""
 
+import re
+
 import numpy as np
 from pandas import DataFrame, Series
 from pandas.api.types import is_numeric_dtype
@@ -15,6 +17,8 @@ def strongest_entries(table: DataFrame, signal: str, kind: str) -> tuple[DataFra
     is_text = np.isnan(bare_numbers(table[signal])) & table[signal].notna().to_numpy()
     if not is_text.any():
         return table, 0
+    if any(re.fullmatch(r"\d+(,\d+)+", str(cell)) for cell in table[signal][is_text]):
+        is_text = table[signal].notna().to_numpy()  # beside 90,84,101, a loss of 90,84 is a list too
     lists = _split(table[signal][is_text])
     counts = np.array([len(each) for each in lists])
     values = bare_numbers(Series([entry for each in lists for entry in each], dtype=object))
@@ -39,7 +43,7 @@ def _split(cells: Series) -> list[list[str]]:
     """Split each cell into its entries. GeoJSON and Parquet hold real lists."""
     texts = [
         ";".join(map(str, cell)) if isinstance(cell, list | tuple | np.ndarray) else str(cell)
-        for cell in cells.fillna("")
+        for cell in cells.astype(object).where(cells.notna(), "")
     ]
     split = {text: entries(text) for text in set(texts)}
     return [split[text] for text in texts]

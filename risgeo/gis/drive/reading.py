@@ -7,6 +7,7 @@ import pandas
 import shapely
 from geopandas import GeoDataFrame
 from pandas import DataFrame, Series
+from pandas.api.types import is_numeric_dtype
 
 from risgeo.errors import InputError
 from risgeo.gis import columns
@@ -54,6 +55,11 @@ def read_drive_test(source: Vectors, options: Measurements, tables: Tables, note
     account.skip(count, "no position", f"Readings without a position are left out: {count}.{example}")
     table = table[is_placed]
     signal, kind = signal_column(table, options, name, account)
+    if options.reference_dbm is not None and kind != "rsrp":
+        notes.append(
+            f"measurements.reference_dbm has no effect, since {signal} is read as {kind}. If it is an RSRP, "
+            "set measurements.kind=rsrp."
+        )
     table, n_lists = strongest_entries(table, signal, kind)
     if n_lists:
         notes.append(
@@ -81,10 +87,13 @@ def _unread(table: DataFrame, account: Account) -> DataFrame:
     """Return the columns that nothing reads and that sort the readings into a few groups."""
     found = {}
     for name in table.columns:
-        if not account.columns.get(str(name)) and table[name].dtype.name != "geometry":
-            texts = table[name].astype(object).where(table[name].notna(), "").map(str)
-            if 1 < texts.nunique() <= _FEW_VALUES:
-                found[str(name)] = texts.str.strip().str.removesuffix(".0").to_numpy(object)
+        if account.columns.get(str(name)) or table[name].dtype.name == "geometry":
+            continue
+        column = table[name] if is_numeric_dtype(table[name]) else table[name].astype("string")
+        which, values = pandas.factorize(column, use_na_sentinel=False)
+        if 1 < len(values) <= _FEW_VALUES:
+            texts = ["" if pandas.isna(each) else str(each).strip().removesuffix(".0") for each in values]
+            found[str(name)] = np.array(texts, object)[which]
     return DataFrame(found, index=range(len(table)))
 
 

@@ -60,7 +60,7 @@ def roles_named(words: Sequence[str]) -> list[str]:
 
 def overlaps(extents: Sequence[Box]) -> list[Overlap]:
     """Find the pairs of extents that show one place."""
-    boxes = shapely.box(*np.reshape(extents, (-1, 4)).T)
+    boxes = shapely.box(*np.nan_to_num(np.reshape(extents, (-1, 4)), posinf=0, neginf=0).T)
     first, second = shapely.STRtree(boxes).query(boxes)
     shared = shapely.area(shapely.intersection(boxes[first], boxes[second]))
     smaller, larger = np.sort(shapely.area(boxes)[np.array([first, second])], axis=0)

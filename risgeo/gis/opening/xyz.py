@@ -178,7 +178,7 @@ def _numbers(text: str, layout: Layout, chosen: list[int], subject: str) -> Floa
         table = table[~is_heading]
     table = table.dropna(how="all")
     values = np.column_stack([_parsed(table[c], layout.decimal) for c in chosen])
-    is_bad = ~np.isfinite(values[:, :2]).all(axis=1)
+    is_bad = ~np.isfinite(values[:, 0]) | ~np.isfinite(values[:, 1])
     if (is_void := np.isnan(values[:, 2])).any():
         is_bad[is_void] |= ~table[chosen[2]][is_void].fillna("").astype(str).map(is_missing).to_numpy(bool)
     if is_bad.any():
