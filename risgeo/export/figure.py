@@ -2,7 +2,7 @@
 
 import textwrap
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import shapely
@@ -73,7 +73,7 @@ def _area(colour: str, label: str, alpha: float = 1.0) -> Artist:
     return Patch(facecolor=COLOURS[colour], edgecolor=COLOURS["outline"], alpha=alpha, label=label)
 
 
-def _line(colour: str, label: str, style: str = "-", marker: str = "") -> Artist:
+def _line(colour: str, label: str, style: Literal["", "-", "--"] = "-", marker: str = "") -> Artist:
     return Line2D([], [], color=COLOURS[colour], linestyle=style, linewidth=0.8, marker=marker, label=label)
 
 

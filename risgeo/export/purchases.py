@@ -34,9 +34,9 @@ class Purchase:
 def purchases(summary: Mapping[str, Any], panels: DataFrame) -> list[Purchase]:
     """List the new devices, and then their mounts. A result of format 1 has plain panels and no prices."""
     radio = summary["radio"]
-    plain = {"name": PLAIN_PANEL, "kind": "ris", "price": 1.0}
+    plain: dict[str, Any] = {"name": PLAIN_PANEL, "kind": "ris", "price": 1.0}
     plain |= {"size_m": radio["panel_size_m"], "elements": radio["panel_elements"]}
-    devices = {each["name"]: each for each in [plain, *summary.get("devices", ())]}
+    devices: dict[str, Any] = {each["name"]: each for each in [plain, *summary.get("devices", ())]}
     new = DataFrame(panels[~panels["existing"].astype(bool)]).set_index("id")
     if "device" not in new:
         new = new.assign(device=PLAIN_PANEL, cost=1.0)

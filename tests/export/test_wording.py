@@ -5,12 +5,14 @@ import re
 from itertools import pairwise
 from pathlib import Path
 
+import pandas
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import risgeo
 from risgeo.export import wording
+from risgeo.export.purchases import purchases
 from risgeo.scenario.resolve import resolve
 
 STORED = Path(__file__).parents[1] / "stored"
@@ -87,6 +89,15 @@ def test_under_load_the_ratio_is_the_sinr(stored, load, version, term, varied):
     text = " ".join([*wording.assumptions(summary, settings), *wording.glossary(summary)])
     assert set(re.findall(r"SI?NR", text)) == {term}
     assert varied in wording.sensitivity(summary)
+
+
+def test_mounts_of_different_costs_give_a_range_and_existing_panels_are_not_bought(summary):
+    summary["devices"] = [summary["devices"][0] | {"name": "large", "price": 900}]
+    columns = {"id": [1, 2, 3], "existing": [True, False, False], "cost": [0, 1100, 1350.5]}
+    panels = pandas.DataFrame(columns | {"device": "large", "mount": "facade", "height_m": [3, 4, 7]})
+    device, mount = purchases(summary, panels)
+    assert (device.item, device.each, device.total) == ("large", "900", 1800)
+    assert (mount.each, mount.total, mount.details) == ("200 to 450.5", 650.5, "4 to 7 m above the ground")
 
 
 def test_large_amounts_keep_their_cents():

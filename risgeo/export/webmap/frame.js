@@ -25,6 +25,7 @@ function reveal(row) {
 // `bounds` gives what must be in view: at first, and on paper.
 function keepInView(map, bounds) {
   const SHEET_PX = 960; // fits both A4 and Letter
+  const WIDTHS_PX = [715, 780, 850, 930, 1020];
   const fit = () => map.invalidateSize({ pan: false }).fitBounds(bounds(), { padding: [14, 14], animate: false });
   fit();
   new ResizeObserver(() => map.invalidateSize({ pan: false })).observe(map.getContainer());
@@ -35,8 +36,14 @@ function keepInView(map, bounds) {
     for (const each of shut) each.open = true;
     map.closePopup();
     document.body.classList.add("printing");
+    // A page that has to shrink can be laid out wider, which makes it shorter. The largest type wins.
+    const zooms = WIDTHS_PX.map((width) => {
+      document.body.style.setProperty("--sheet-width", `${width}px`);
+      return Math.min(WIDTHS_PX[0] / width, SHEET_PX / document.body.offsetHeight);
+    });
+    document.body.style.setProperty("--sheet-width", `${WIDTHS_PX[zooms.indexOf(Math.max(...zooms))]}px`);
     fit();
-    document.body.style.zoom = Math.min(1, SHEET_PX / document.body.offsetHeight);
+    document.body.style.zoom = Math.max(...zooms);
   });
   window.addEventListener("afterprint", () => {
     for (const each of shut) each.open = false;
