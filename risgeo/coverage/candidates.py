@@ -82,8 +82,8 @@ def check_pairs(scene: Scene, n_sites: int, n_points: int) -> None:
 
 
 def _fitting_grid(scene: Scene, n_sites: int) -> str:
-    """Return the flag for a demand grid that is coarse enough, even if the station serves none of it."""
-    excess = 1.2 * n_sites * len(scene.demand.xyz) / _MAX_PAIRS  # open squares do not scale exactly
+    """Return the flag for a demand grid that takes half the limit, even if the station serves nobody."""
+    excess = 2 * n_sites * len(scene.demand.xyz) / _MAX_PAIRS
     grid_m = scene.demand.grid.spacing_m * math.sqrt(excess)
     return f"--grid {math.ceil(grid_m) if grid_m > 2 else math.ceil(10 * grid_m) / 10:g}"
 
