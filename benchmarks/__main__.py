@@ -7,6 +7,7 @@ import sys
 NAMES = (
     "tracer",
     "sight",
+    "spacing",
     "count",
     "beamforming",
     "search",
