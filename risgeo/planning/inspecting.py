@@ -16,8 +16,10 @@ from risgeo.scenario.devices import Device
 from risgeo.scenario.files import read_scenario
 from risgeo.scenario.resolve import flatten, resolve
 from risgeo.scenario.settings import HEIGHT_RASTERS, PATH_KEYS, Settings
+from risgeo.support.disks import temporary_space
 
 
+@temporary_space()
 def inspect(
     path: str | PathLike[str], settings: Mapping[str, Any] | None = None, role: str | None = None
 ) -> Report:

@@ -368,3 +368,14 @@ def test_feather_html_as_a_workbook_and_json_arrays_have_their_cause_and_fix_nam
         for read in (town.scene, town.table, risgeo.inspect):
             with pytest.raises(InputError, match=words):
                 read(tmp_path / name)
+
+
+@pytest.mark.parametrize("marks", [["risgeo-manifest.json"], ["summary.json", "scenario.toml"]])
+def test_a_result_saved_in_a_folder_of_inputs_is_not_read_as_one(tmp_path, marks):
+    (tmp_path / "plan").mkdir()
+    for name in marks:
+        (tmp_path / "plan" / name).write_text("{}")
+    town.blocks()[:3].to_file(tmp_path / "plan" / "obstacles.gpkg")
+    assert risgeo.inspect(tmp_path)["features"] == {"Polygon": 3}  # as long as there is nothing else
+    town.blocks().to_file(tmp_path / "blocks.gpkg")
+    assert risgeo.inspect(tmp_path)["features"] == {"Polygon": 16}

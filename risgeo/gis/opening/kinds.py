@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 
 from risgeo.gis.headers import has_header
 from risgeo.gis.opening.xyz import sniff_grid
+from risgeo.support.paths import sqlite_address
 from risgeo.support.userfiles import marked_encoding
 
 Kind = Literal[
@@ -134,7 +135,7 @@ def _zipped(path: Path) -> Content:
 
 
 def _in_package(path: Path) -> Kind:
-    address = f"{path.absolute().as_uri()}?immutable=1"
+    address = f"{sqlite_address(path.absolute())}?immutable=1"
     with suppress(sqlite3.Error), closing(sqlite3.connect(address, uri=True)) as database:
         held = {kind for (kind,) in database.execute("SELECT data_type FROM gpkg_contents")} - {"attributes"}
         return (

@@ -14,6 +14,7 @@ from risgeo.gis.headers import has_header
 from risgeo.gis.opening.archives import MOST_MEMBERS, Allowance, unpack
 from risgeo.gis.opening.kinds import HEAD_BYTES, Content, Kind, content_of
 from risgeo.gis.opening.xyz import sniff_grid
+from risgeo.support.disks import temporary_space
 from risgeo.support.userfiles import require_file
 
 _DEEPEST = 3  # archives in archives
@@ -61,12 +62,13 @@ class Member:
     suffix: str
     scratch: Scratch = field(compare=False)
 
+    @temporary_space()
     def aside(self, only: tuple[str, ...] = ()) -> Path:
         """The file and its companions in a scratch folder, under the suffix of its content.
 
         That is for readers that would write beside it, or stumble on its name. Links spare copying.
         """
-        folder, stem = self.scratch.folder(), self.path.stem.replace("!", "_")
+        folder, stem = self.scratch.folder(), re.sub("[!;]", "_", self.path.stem)
         beside = [each for each in self.path.parent.iterdir() if each.stem.lower() == self.path.stem.lower()]
         names = {each.suffix.lower(): each for each in beside if not only or each.suffix.lower() in only}
         for suffix, source in (names | {self.suffix: self.path}).items():
@@ -99,6 +101,7 @@ class Opened:
         )
 
 
+@temporary_space()
 def members_of(path: Path, role: str) -> list[Member]:
     """Return all files of a known kind in a file, an archive or a folder."""
     require_file(path, role, folder_ok=True)
@@ -148,7 +151,7 @@ def _members(path: Path, name: str, scratch: Scratch, allowance: Allowance, dept
 def _within(
     folder: Path, prefix: str, scratch: Scratch, allowance: Allowance, depth: int
 ) -> Iterator[Member]:
-    for count, path in enumerate(_files(folder)):
+    for count, path in enumerate(_files(folder, skips_results=any(_files(folder, skips_results=True)))):
         if count > MOST_MEMBERS:
             raise InputError(
                 f"{allowance.shown} holds over {MOST_MEMBERS:,} files, the limit. Name a folder in it."
@@ -158,16 +161,26 @@ def _within(
             yield from _members(path, name, scratch, allowance, depth)
 
 
-def _files(folder: Path) -> Iterator[Path]:
+def _files(folder: Path, skips_results: bool) -> Iterator[Path]:
     for home, folders, names in os.walk(folder):
         if any(name.endswith(".gdbtable") for name in names):
             folders.clear()
             yield Path(home)
             continue
         folders[:] = sorted(each for each in folders if not each.startswith((".", "__MACOSX")))
+        if skips_results:
+            folders[:] = [each for each in folders if not _is_result(Path(home, each))]
         yield from (
             path for name in sorted(names) if name[0] not in "._" and (path := Path(home, name)).is_file()
         )
+
+
+def _is_result(folder: Path) -> bool:
+    """Say whether risgeo wrote a folder. A plan saved among its inputs must not become one of them."""
+    marks = (["risgeo-manifest.json"], ["summary.json", "scenario.toml"])
+    return folder.name == "risgeo-inputs" or any(
+        all(os.access(folder / name, os.F_OK) for name in names) for names in marks
+    )
 
 
 def _may_be_data(path: Path, content: Content) -> bool:
