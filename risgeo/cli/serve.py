@@ -40,19 +40,27 @@ def serve(
     from risgeo.editor.server import Server
     from risgeo.editor.workbench import Workbench
     from risgeo.export.folder import check_destination, claimed
+    from risgeo.export.staging import clear_leftovers
     from risgeo.scenario.resolve import parse_assignments, resolve
 
     is_result = scenario is not None and scenario.is_dir()
     path = scenario / "scenario.toml" if scenario and is_result else scenario or demo_scenario()
     with exit_on_bad_input(), claimed(out, "edits"):
+        if is_result:
+            clear_leftovers(path.parent)  # a save that was killed may have moved its scenario away
         with progress_bars(quiet=False) as progress:
             settings = resolve(path, parse_assignments(assignments or []))
             check_destination(out, False, ())
-            bench = Workbench(settings, out.absolute(), is_result and settings.rates.enabled, progress)
+            is_tuned, source = is_result and settings.rates.enabled, path if scenario else None
+            bench = Workbench(settings, out.absolute(), is_tuned, progress, source)
         server = Server(bench, port)
         print(server.address, flush=True)
         resumed = "Earlier edits are resumed. " * bench.file.exists()
         say("Editor", f"{resumed}Edits and saved plans go to {out}. Stop with Ctrl-C.", "blue")
+        for notice in bench.notices():
+            say("Warning", f"{notice.title}. {notice.text}", "yellow")
+        for name, titles in bench.lapsed_in_variants().items():
+            say("Warning", f"In the variant {name!r}, these no longer apply: {'; '.join(titles)}.", "yellow")
         if not no_browser:
             webbrowser.open(server.address)
         server.run()

@@ -1,6 +1,7 @@
 """One point of the ground: its signal, its strongest paths, and why it is or is not served."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -19,8 +20,8 @@ from risgeo.propagation.tracer.routes import Route, routes_to
 from risgeo.support.arrays import Floats
 
 
-def ground_view(draft: Draft, lon: float, lat: float) -> dict[str, Any]:
-    """Of the square of demand that holds this position."""
+def ground_view(draft: Draft, numbers: Mapping[int, int], lon: float, lat: float) -> dict[str, Any]:
+    """Describe the square of demand that holds this position. `numbers` has each panel's, by its id."""
     outcome, scene = draft.outcome, draft.outcome.scene
     crs, demand = scene.footprints.crs, scene.demand
     square = demand.grid.square_at(np.array([transformer(WGS84, crs).transform(lon, lat)]))
@@ -32,6 +33,7 @@ def ground_view(draft: Draft, lon: float, lat: float) -> dict[str, Any]:
         }
     point, deployment = int(found[0]), outcome.deployment
     server, xyz, direct = int(deployment.server[point]), demand.xyz[point], outcome.signal.direct_snr[point]
+    number = numbers.get(server - STATION)
 
     def path(name: str, colour: str, snr: float, xy: Floats) -> dict[str, Any]:
         line = np.column_stack(transformer(crs, WGS84).transform(*xy.T))[:, ::-1]
@@ -46,19 +48,19 @@ def ground_view(draft: Draft, lon: float, lat: float) -> dict[str, Any]:
         paths.insert(
             0,
             path(
-                f"Over panel {server - STATION}",
+                f"Over panel {number}",
                 COLOURS["panel_mark"],
                 10 ** (deployment.snr_db[point] / 10),
                 way,
             ),
         )
-    titles = ["Not served", "Served by the station", f"Served by panel {server - STATION}"]
+    titles = ["Not served", "Served by the station", f"Served by panel {number}"]
     return {
         "title": titles[min(server, 2)],
         "server": server,
         "station_snr_db": _db(direct),
         "chance": float(deployment.chance[point]),
-        "lines": [_of_station(draft, point), *_of_panels(draft, point)],
+        "lines": [_of_station(draft, point), *_of_panels(draft, point, number)],
         "paths": paths,
     }
 
@@ -102,7 +104,7 @@ def _of_station(draft: Draft, point: int) -> str:
     )
 
 
-def _of_panels(draft: Draft, point: int) -> list[str]:
+def _of_panels(draft: Draft, point: int, number: int | None) -> list[str]:
     outcome, rule = draft.outcome, draft.surveyed.rule
     coverage, deployment, scene = outcome.coverage, outcome.deployment, outcome.scene
     if (server := deployment.server[point]) == STATION:
@@ -111,7 +113,7 @@ def _of_panels(draft: Draft, point: int) -> list[str]:
         # A panel has a fade margin of its own, and may serve with less than the station needs.
         need = f", where a panel needs {_db(rule.needed_by_panels[point]):.1f} dB"
         need *= rule.service.rule != "sight"
-        return [f"Panel {server - STATION} gives {deployment.snr_db[point]:.1f} dB{need}."]
+        return [f"Panel {number} gives {deployment.snr_db[point]:.1f} dB{need}."]
     n = np.searchsorted(coverage.shadow, point)
     if outcome.siting.reachable[n]:
         return ["Another panel could serve it, but this plan does without."]

@@ -8,8 +8,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Generic, TypeVar
 
+import shapely
+
 from risgeo.editor.edits import Edits
 from risgeo.errors import InputError
+from risgeo.export.folder import explained
+from risgeo.export.sources import Sources
+from risgeo.gis.crs import WGS84, transformer
 from risgeo.planning.outcome import Outcome
 from risgeo.planning.planner import finish
 from risgeo.planning.plugins import Plugins
@@ -19,6 +24,7 @@ from risgeo.scenario.settings import Settings
 from risgeo.support.progress import Progress, silent
 
 Value = TypeVar("Value")
+_BESIDE_M = 40.0
 
 
 @dataclass(frozen=True)
@@ -55,9 +61,10 @@ class Plans:
             raise InputError(
                 "The editor takes no network or synthetic scene. Give the scenario of one real cell."
             )
+        scenario = secured(scenario, folder)
         self._surveys, self._drafts = _Recent[Surveyed](4), _Recent[Draft](6)
         first, self._fit = survey_cell(scenario, {}, Plugins(), progress), None
-        scene = first.rule.signal.scene
+        self._scene = scene = first.rule.signal.scene
         fixed = dict[str, object](zip(("station.lon", "station.lat"), scene.station_lonlat, strict=True))
         if download := scene.provenance.download:
             fixed["buildings.path"] = _kept(folder, "buildings", "input_buildings.json", download)
@@ -65,6 +72,18 @@ class Plans:
             self._fit = _kept(folder, "fit", "calibration.json", first.fitted.calibration.encoded()).parent
         self.base = changed(scenario, fixed | {"station.place": None})
         self._surveys.get(_survey_key(self.base, Edits(choices=scenario.choices)), lambda: first)
+
+    def is_near(self, lon: float, lat: float) -> bool:
+        """Tell whether a position lies in or beside the scenario's own cell."""
+        scene = self._scene
+        point = shapely.Point(transformer(WGS84, scene.footprints.crs).transform(lon, lat))
+        around = shapely.GeometryCollection([scene.cell, shapely.Point(scene.station[:2])]).convex_hull
+        return bool(around.dwithin(point, _BESIDE_M))
+
+    def has_carrier(self, id_: str) -> bool:
+        """Tell whether the scenario's own cell has a building or a pole with this id."""
+        table = self._scene.footprints
+        return id_ in {*table["id"], *table["building_id"], *self._scene.poles["id"]}
 
     def settings(self, edits: Edits) -> Settings:
         """A drive test is of the station as it stood, so another one reuses the fit."""
@@ -85,9 +104,9 @@ class Plans:
                 surveyed, changed(settings, {"sturdiness.trials": 0}), progress, searches_curve=False
             )
             place = (settings.station.lon, settings.station.lat, settings.station.height_m, edits.cell)
-            return Draft(outcome, surveyed, _digest(repr(place).encode()))
+            return Draft(outcome, surveyed, digest(repr(place).encode()))
 
-        return self._drafts.get(edits.model_dump_json(), make)
+        return self._drafts.get(edits.model_dump_json(exclude={"spare_prices"}), make)
 
     def whole(self, edits: Edits) -> Outcome:
         return finish(self._surveyed(edits, silent), self.settings(edits))
@@ -99,16 +118,23 @@ class Plans:
         )
 
 
+def secured(scenario: Settings, folder: Path) -> Settings:
+    """Return the scenario with copies in `folder` of the inputs that a save could replace."""
+    with explained(folder):
+        return Sources(scenario).secured_in(folder)
+
+
 def _survey_key(settings: Settings, edits: Edits) -> str:
     shared = settings.model_dump_json(exclude={"target", "choices", "rates"})
     return f"{shared} {settings.is_priced} {edits.cell}"
 
 
-def _digest(data: bytes) -> str:
+def digest(data: bytes) -> str:
+    """Return a short name for some bytes."""
     return hashlib.sha256(data).hexdigest()[:12]
 
 
 def _kept(folder: Path, kind: str, name: str, data: bytes) -> Path:
-    (path := folder / f".{kind}-{_digest(data)}" / name).parent.mkdir(parents=True, exist_ok=True)
+    (path := folder / f".{kind}-{digest(data)}" / name).parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(data)
     return path

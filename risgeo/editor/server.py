@@ -1,7 +1,6 @@
 """The editor's web server. It answers only this machine, and only who has its token."""
 
 import errno
-import re
 import secrets
 import socket
 from typing import Any
@@ -11,17 +10,22 @@ from pydantic import Field, ValidationError
 from waitress.server import create_server
 from werkzeug.exceptions import HTTPException
 
+from risgeo.editor import words
 from risgeo.editor.edits import Edit, Edits
 from risgeo.editor.ground import ground_view
+from risgeo.editor.history import History
 from risgeo.editor.page import editor_page
 from risgeo.editor.views import plan_view, scene_view, spots_view
-from risgeo.editor.workbench import Superseded, Workbench
+from risgeo.editor.workbench import Outdated, Superseded, Workbench
 from risgeo.errors import InputError
+from risgeo.export.folder import KeptElsewhere
 from risgeo.scenario.choices import Lat, Lon
 from risgeo.scenario.fields import Section
 
 MOST_BYTES = 256_000
 _LOOPBACK = "127.0.0.1"
+_OUTDATED = "The plan was changed meanwhile, perhaps in another tab. Look at it as it is now, and try again."
+_IN_USE = "The earlier plan cannot be replaced, perhaps since another program has one of its files open."
 _POLICY = (
     "default-src 'none'; script-src 'nonce-{}'; style-src 'unsafe-inline'; img-src data:; "
     "connect-src 'self'; frame-ancestors 'none'; base-uri 'none'; form-action 'none'"
@@ -31,6 +35,7 @@ _POLICY = (
 class _Named(Section):
     name: str = Field(min_length=1, max_length=80)
     overwrite: bool = False
+    revision: int | None = None  # of the plan that the page shows; without it, the current plan is meant
 
 
 class _Asked(Section):
@@ -114,26 +119,24 @@ def _app(bench: Workbench) -> Flask:
         match error:
             case Superseded():
                 return {"superseded": True}, 200
+            case Outdated():
+                return {"error": _OUTDATED, "outdated": True}, 409
             case HTTPException():
                 return {"error": error.description}, error.code or 400
             case ValidationError():
                 first = error.errors()[0]
-                return {"error": f"{'.'.join(map(str, first['loc']))}: {first['msg']}."}, 400
+                field = ".".join(map(str, first["loc"]))
+                return {"error": f"The editor cannot take that. {first['msg']}.", "field": field}, 400
             case FileExistsError():
                 return {"error": f"A plan named {error} is saved already.", "exists": True}, 409
+            case KeptElsewhere(path=path) if path:
+                return {"error": f"{_IN_USE} This plan is saved as {path.name} instead."}, 422
             case InputError():
-                return {"error": _without_flags(str(error))}, 422
+                return {"error": words.for_the_page(str(error))}, 422
         app.logger.exception("A request failed")
-        return {"error": f"That stopped with {error!r}. The terminal has the details."}, 500
+        return {"error": "That stopped with an error in risgeo. The terminal has the details."}, 500
 
     return app
-
-
-def _without_flags(message: str) -> str:
-    """The page has fields and a map in their place."""
-    return re.sub(r", at --lon \S+ --lat -?[\d.]+\d| \(--[\w-]+\)", "", message).replace(
-        "--bs-height", "a height"
-    )
 
 
 def _answer(bench: Workbench, action: str, body: bytes) -> dict[str, Any]:
@@ -141,31 +144,42 @@ def _answer(bench: Workbench, action: str, body: bytes) -> dict[str, Any]:
     match action:
         case "plan":
             asked = _Asked.model_validate_json(body)
-            revision, draft = bench.draft(asked.variant)
+            revision, draft, numbers = bench.draft(asked.variant)
             scene = None if asked.scene == draft.scene_key else scene_view(draft)
-            return {"revision": revision, "scene": scene, "plan": plan_view(draft)}
+            return {"revision": revision, "scene": scene, "plan": plan_view(draft, numbers)}
         case "first":
             draft = bench.plans.draft(Edits(choices=bench.plans.base.choices))
-            return {"scene": scene_view(draft), "plan": plan_view(draft)}
+            return {"scene": scene_view(draft), "plan": plan_view(draft, {})}
         case "spots":
-            spots, (revision, draft) = _Spots.model_validate_json(body), bench.draft()
+            spots, (revision, draft, _) = _Spots.model_validate_json(body), bench.draft()
             return {"revision": revision, "spots": spots_view(draft, spots.device, spots.moved)}
         case "ground":
-            point, (revision, draft) = _Point.model_validate_json(body), bench.draft()
-            return {"revision": revision, **ground_view(draft, point.lon, point.lat)}
+            point, (revision, draft, numbers) = _Point.model_validate_json(body), bench.draft()
+            return {"revision": revision, **ground_view(draft, numbers, point.lon, point.lat)}
         case "save":
             named = _Named.model_validate_json(body)
-            return {"folder": str(bench.save(named.name, named.overwrite))}
+            folder, ids = bench.save(named.name, named.overwrite, named.revision)
+            return {
+                "folder": str(folder),
+                "renumbered": sorted(each for each in ids.items() if each[0] != each[1]),
+            }
         case "edit":
             bench.edit(Edit.model_validate_json(body))
-        case "undo" | "redo":
-            bench.change(lambda history: history.step(1 if action == "redo" else -1))
+        case "undo":
+            bench.change(History.undo)
+        case "redo":
+            bench.change(History.redo)
+        case "afresh":
+            bench.start_afresh()
         case "keep":
-            bench.change(lambda history: history.keep(_Named.model_validate_json(body).name))
+            named = _Named.model_validate_json(body)
+            bench.keep(named.name, named.revision)
         case "open":
             bench.change(lambda history: history.push(history.variant(_Named.model_validate_json(body).name)))
         case "forget":
-            bench.change(lambda history: history.variants.pop(_Named.model_validate_json(body).name, None))
+            bench.change(lambda history: history.delete(_Named.model_validate_json(body).name))
+        case "take":
+            bench.take_over(_Named.model_validate_json(body).name)
         case "tune":
             bench.tune()
         case "cancel":

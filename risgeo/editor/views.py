@@ -1,12 +1,14 @@
 """What the page draws of a draft, as plain JSON values."""
 
 import json
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
+from risgeo.editor import doubts, words
 from risgeo.editor.plans import Draft
 from risgeo.export import layers, places, wording
 from risgeo.export.relief import landscape_of
@@ -18,7 +20,8 @@ from risgeo.geometry.scene import Scene
 from risgeo.gis.crs import WGS84, transformer
 from risgeo.planning.choices import pinned_sites, with_bans
 from risgeo.planning.outcome import Outcome
-from risgeo.scenario.choices import Pin
+from risgeo.scenario.choices import Pin, Ring
+from risgeo.scenario.settings import GOALS
 from risgeo.siting.problem import CoverProblem
 
 
@@ -38,33 +41,44 @@ def scene_view(draft: Draft) -> dict[str, Any]:
     }
 
 
-def plan_view(draft: Draft) -> dict[str, Any]:
+def plan_view(draft: Draft, numbers: Mapping[int, int]) -> dict[str, Any]:
+    """Describe a plan. `numbers` has what the page calls each panel, where that is not its id."""
     outcome, pins = draft.outcome, draft.outcome.settings.choices.pins
     summary, panels = summarise(outcome), layers.panels(outcome)
     allowed = with_bans(draft.surveyed.coverage, outcome.scene, outcome.settings.choices)
     sites = pinned_sites(allowed, outcome.signal, pins)[0]
-    working = [pin.model_dump() for pin, site in zip(pins, sites, strict=True) if site is not None]
-    rows = _rows(panels)
+    working = [pin for pin, site in zip(pins, sites, strict=True) if site is not None]
+    rows = [row | {"number": numbers.get(row["id"], row["id"])} for row in _rows(panels)]
     for row, pin in zip((row for row in rows if row["pinned"]), working, strict=True):
-        row["pin"] = pin
-    is_missed = summary["status"] == "unreachable"
+        row["pin"] = pin.model_dump()
+        row["pin_note"] = doubts.changed_pose(pin, row, outcome.settings.radio.directional)
+    is_missed, is_beyond = summary["status"] == "unreachable", doubts.is_beyond_data(outcome)
     return {
         "summary": summary,
         "words": {
             "count": wording.panel_count(summary),
             "demand": wording.demand_name(summary),
-            "proof": wording.proof(summary),
+            "proof": "not valid, since building data is missing"
+            if is_beyond
+            else wording.proof(summary, outcome.settings),
             "devices": wording.device_counts(summary),
             "alert": wording.unreachable(summary) if is_missed else wording.no_panels(summary),
+            "doubts": doubts.of_plan(outcome, summary),
+            "warnings": [words.renumbered(words.for_the_page(each), numbers) for each in summary["warnings"]],
             "throughput": wording.throughput_rows(summary),
         },
         "station": summary["station"] | {"azimuth_deg": outcome.settings.station.azimuth_deg},
         "choices": outcome.settings.choices.model_dump(mode="json"),
         "panels": rows,
+        "goal": outcome.settings.target.model_dump(include=set(GOALS), exclude_none=True),
+        "is_priced": outcome.settings.is_priced,
+        "has_own_costs": "cost" in outcome.scene.footprints or "cost" in outcome.scene.poles,
+        "is_beyond_data": is_beyond,
         "lost_pins": [
             _lost(outcome.scene, pin) for pin, site in zip(pins, sites, strict=True) if site is None
         ],
         "banned": [_banned(outcome.scene, id_) for id_ in outcome.settings.choices.banned_carriers],
+        "areas_outside": [not _meets(outcome.scene, ring) for ring in outcome.settings.choices.banned_areas],
         "served": _features(outcome, layers.served(outcome)),
     }
 
@@ -99,6 +113,11 @@ def spots_view(draft: Draft, device: str | None, moved: int | None) -> list[dict
 def _lost(scene: Scene, pin: Pin) -> dict[str, Any]:
     xy = np.array([transformer(WGS84, scene.footprints.crs).transform(pin.lon, pin.lat)])
     return {"pin": pin.model_dump(), "place": places.of_points(scene, xy)[0]}
+
+
+def _meets(scene: Scene, ring: Ring) -> bool:
+    xy = np.column_stack(transformer(WGS84, scene.footprints.crs).transform(*np.array(ring).T))
+    return bool(np.isfinite(xy).all() and shapely.make_valid(shapely.Polygon(xy)).intersects(scene.cell))
 
 
 def _banned(scene: Scene, id_: str) -> dict[str, Any]:

@@ -1,0 +1,86 @@
+"""Edits in the editor's folder that no existing scenario file owns.
+
+Their scenario was renamed or moved, or release 0.2 kept them. They are copied when they are taken over, and
+their files are never changed, so a wrong guess costs no other scenario its edits.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from risgeo.editor import records, release_0_2
+from risgeo.editor.plans import Plans, digest
+from risgeo.editor.records import Record
+from risgeo.errors import InputError
+from risgeo.scenario.bundled import demo_scenario
+from risgeo.scenario.resolve import resolve
+from risgeo.scenario.settings import Settings
+
+
+@dataclass(frozen=True)
+class Stray:
+    """The edits of one such file."""
+
+    key: str  # a digest of the file
+    record: Record
+    modified: float
+    is_certain: bool  # they are this scenario's
+    is_likely: bool  # they lie in this cell, and no other scenario has a claim
+
+
+def find_strays(own: Path, source: Path | None, scenario: Settings, plans: Plans) -> list[Stray]:
+    """Return those beside the record `own`, with the best match for the scenario of `source` first."""
+    kept, found = dict[Path, Record](), []
+    for path in own.parent.glob(records.PATTERN):
+        with suppress(InputError):  # its own scenario will say so
+            kept[path] = Record.read(path)
+    taken = [claim for record in kept.values() for claim in record.taken.items()]
+
+    def add(path: Path, record: Record, is_certain: bool, is_likely: bool) -> None:
+        key = digest(path.read_bytes())
+        if not (own in kept and key in kept[own].taken) and (is_certain or (key, True) not in taken):
+            is_likely &= key not in dict(taken)
+            found.append(Stray(key, record, path.stat().st_mtime, is_certain, is_likely))
+
+    for path, record in kept.items():
+        is_own = record.scenario == source
+        if path != own and (is_own or (record.scenario and not record.scenario.exists())):
+            add(path, record, is_own, bool(record.basis.station and plans.is_near(*record.basis.station)))
+    earlier = list(own.parent.glob(release_0_2.PATTERN))
+    of_others = _names_of_neighbours(source) if earlier else set()
+    for path in earlier:
+        is_own = path.name == release_0_2.file_name(scenario)
+        try:
+            record = release_0_2.read_record(path, scenario)
+        except (OSError, ValidationError) as error:
+            if is_own and own not in kept:
+                raise records.unreadable(path) from error
+            continue
+        add(path, record, is_own, path.name not in of_others and _may_lie_here(record, plans))
+    return sorted(found, key=lambda each: (each.is_certain, each.is_likely, each.modified), reverse=True)
+
+
+def _names_of_neighbours(source: Path | None) -> set[str]:
+    """Return the names that release 0.2 gave to the edits of the demo and the scenarios beside `source`."""
+    names = set()
+    for path in (demo_scenario(), *(source.parent.glob("*.toml") if source else ())):
+        with suppress(InputError):
+            names.add(release_0_2.file_name(resolve(path, {})))
+    return names
+
+
+def _may_lie_here(record: Record, plans: Plans) -> bool:
+    """Tell whether the edits name something in the scenario's cell, or else name no place at all."""
+    points, carriers = set[tuple[float, float]](), set[str]()
+    for edits in (each.edits for each in (*record.history.steps, *record.history.variants)):
+        points.update(edits.cell, *edits.choices.banned_areas)
+        points.update((pin.lon, pin.lat) for pin in edits.choices.pins)
+        lon, lat = edits.values.get("station.lon"), edits.values.get("station.lat")
+        if lon is not None and lat is not None:
+            points.add((lon, lat))
+        carriers.update(edits.choices.banned_carriers)
+    if points:  # these come first, since two files may number their buildings alike
+        return any(plans.is_near(*point) for point in points)
+    return not carriers or any(map(plans.has_carrier, carriers))
