@@ -112,6 +112,10 @@ class Page:
         self.page.press(selector, "Tab")
         self.settle()
 
+    def text(self, selector):
+        """Return the text of all that matches and is visible."""
+        return " ".join(self.page.locator(f"{selector} >> visible=true").all_inner_texts())
+
     def tool(self, name):
         self.page.check(f"[name=tool][value={name}]")
 

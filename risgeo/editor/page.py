@@ -7,16 +7,17 @@ import jinja2
 from risgeo.export.palette import COLOURS, STATES
 from risgeo.export.webmap.page import leaflet_source
 
-_SHARED = ("common.js", "basemap.js", "landscape.js", "pins.js")
+_SHARED = ("common.js", "basemap.js", "landscape.js", "pins.js", "keys.js")
+_HELPERS = ("numbers.js", "fields.js", "changes.js", "saving.js")
 _OWN = ("link.js", "canvas.js", "spots.js", "tools.js", "forms.js", "result.js", "variants.js", "editor.js")
 
 
 def editor_page(title: str, nonce: str) -> str:
     shared, own = files("risgeo.export.webmap"), files("risgeo.editor") / "static"
-    template = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(
-        (own / "editor.html").read_text("utf-8")
-    )
-    scripts = [*(shared / name for name in _SHARED), *(own / name for name in _OWN)]
+    loader = jinja2.DictLoader({"keys.html": (shared / "keys.html").read_text("utf-8")})
+    environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
+    template = environment.from_string((own / "editor.html").read_text("utf-8"))
+    scripts = [*(shared / name for name in _SHARED), *(own / name for name in (*_HELPERS, *_OWN))]
     return template.render(
         title=title,
         nonce=nonce,

@@ -2,6 +2,7 @@
 
 import json
 import re
+from pathlib import Path
 
 import pandas
 import pytest
@@ -10,9 +11,6 @@ import shapely
 import tomli_w
 
 import risgeo
-from risgeo.editor.edits import Edit
-from risgeo.editor.workbench import Workbench
-from risgeo.scenario.resolve import resolve
 from tests import town
 from tests.editing import Page, call, lonlat, pins_of, served
 
@@ -254,7 +252,7 @@ def test_a_station_in_a_building_is_explained_and_can_be_raised(editor):
     editor.fill("[data-key='station.height_m']", 30)
     assert editor.page.is_hidden("#problem")
     editor.fill("[data-key='station.height_m']", -1)
-    assert "greater than 0" in editor.page.inner_text("#problem:visible")
+    assert "must be above 0 m" in editor.page.inner_text(".refusal:visible")
     assert editor.page.input_value("[data-key='station.height_m']") == "30"
 
 
@@ -303,7 +301,228 @@ def test_the_page_needs_its_token(browser, address):
     page.close()
 
 
-def test_a_new_server_resumes_the_edits(home, tmp_path):
-    Workbench(scenario := resolve(home / "town.toml", {}), tmp_path).edit(Edit(values={"target.panels": 2}))
-    state = Workbench(scenario, tmp_path).state()
-    assert (state["values"]["target.panels"], state["can_undo"]) == (2, True)
+HEIGHT, DIRECTION = "[data-key='station.height_m']", "[data-key='station.azimuth_deg']"
+COMMAND_LINE = re.compile(r"--[a-z]|\b(target|station|radio|sites|buildings|density|costs)\.[a-z]|/\w+/")
+
+
+def listed(editor):
+    """Return the position of each panel's marker, by the number that it shows."""
+    numbers = editor.page.locator("#panel-list .badge").all_inner_texts()
+    assert sorted(editor.page.locator("#map .pin.new").all_inner_texts(), key=int) == numbers
+    panels = call(editor.page.url, "plan")[1]["plan"]["panels"]
+    found = {each["number"]: (each["lon"], each["lat"]) for each in panels}
+    assert sorted(found) == list(map(int, numbers))
+    return found
+
+
+def test_a_tab_saves_and_keeps_only_the_plan_that_it_shows(editor, address, home):
+    for form in ("#keep", "#save"):
+        editor.page.fill(f"{form} input", "tabs")
+    for panels, form, status in ((1, "#keep", "#kept"), (2, "#save", "#saved")):
+        call(address, "edit", {"values": {"target.panels": panels}})  # as another tab does
+        editor.page.click(f"{form} button")
+        editor.page.wait_for_selector(f"{status}:has-text('another tab')")
+        assert (editor.figures[0], "another tab" in editor.text("#change")) == (panels, True)
+    assert "tabs" not in call(address, "state")[1]["variants"]
+
+    # The click that focuses a window also brings in the other tab's plan.
+    call(address, "edit", {"values": {"target.panels": 1}})
+    editor.page.hover("#save button")
+    editor.page.mouse.down()
+    editor.page.evaluate("window.dispatchEvent(new Event('focus'))")
+    editor.page.wait_for_selector("#count:text-is('1 panel')")
+    editor.page.mouse.up()
+    editor.page.wait_for_selector("#saved:has-text('Nothing was saved')")
+    assert not (home / "out/tabs").exists()
+
+    editor.page.fill("#amount", "0")  # its own edit, which is sent as the click begins
+    editor.page.click("#save button")
+    editor.page.wait_for_selector("#saved:has-text('Saved in')")
+    assert json.loads((home / "out/tabs/summary.json").read_bytes())["panels"] == 0
+    assert call(address, "save", {"name": "tabs"})[1].count("saved already")  # a client of release 0.2
+    editor.press("#undo")
+    assert editor.text("#saved") == ""
+
+
+def test_three_pins_are_over_a_goal_of_two_in_the_saved_map_too(editor, address, home):
+    for _ in range(3):
+        editor.press("#panel-list", "Pin")
+    editor.page.select_option("#goal", "panels")
+    editor.settle()
+    editor.fill("#amount", 2)
+    assert (editor.figures[0], editor.text("#proof")) == (3, "Over the budget of 2 panels")
+    assert call(address, "save", {"name": "over"})[0] == 200  # without a revision, as release 0.2 asks
+    page = editor.page.context.browser.new_page()
+    page.goto((home / "out/over/map.html").as_uri())
+    assert "Over the budget" in page.inner_text("#sidebar")
+    page.close()
+
+
+def test_a_double_click_keeps_or_deletes_one_variant_and_undo_restores_it(editor, address):
+    for name in call(address, "state")[1]["variants"]:
+        call(address, "forget", {"name": name})
+    for name in ("North", "South"):
+        editor.page.fill("#keep input", name)
+        editor.page.dblclick("#keep button")
+        editor.page.wait_for_selector(f"#variants :text-is('{name}')")
+    editor.page.press("#keep input", "Enter")
+    editor.page.wait_for_selector("#kept:has-text('already kept')")
+    editor.page.get_by_label("Delete").first.dblclick(delay=60)
+    editor.settle()
+    assert editor.text("#variants .carrier") == "South"
+    editor.page.reload()
+    editor.settle()
+    editor.page.keyboard.press("Control+z")
+    editor.settle()
+    assert editor.text("#variants .carrier") == "North South"
+
+
+def test_fields_read_what_people_type_and_say_why_they_refuse(editor, address):
+    refused = [
+        (HEIGHT, "", "cannot be empty. Give a number in metres. It stays 10 m."),
+        (HEIGHT, "30 ft", "“30 ft” cannot be read. Give a number in metres."),
+        (HEIGHT, "1,000", "can mean 1000 or 1."),
+        (DIRECTION, "up", "is not a direction"),
+        (DIRECTION, "400", "from -360° to 360°"),
+        ("[data-key='radio.power_dbm']", "200", "from -50 dBm to 100 dBm. It stays 36 dBm."),
+        ("[data-key='costs.roof']", "-1", "must be 0 or more"),
+        ("#amount", "-5", "from 0% to 100%. It stays 75%."),
+        ("#amount", "200", "from 0% to 100%"),
+    ]
+    for field, typed, message in refused:
+        before = editor.page.input_value(field)
+        editor.fill(field, typed)
+        assert message in editor.text(f"{field} + .refusal")
+        assert editor.page.input_value(field) == before
+    assert not call(address, "state")[1]["can_undo"]
+
+    editor.fill("#amount", "2,5")
+    assert (call(address, "state")[1]["values"]["target.recover"], editor.text(".refusal")) == (0.025, "")
+    editor.page.select_option("#goal", "panels")
+    editor.settle()
+    editor.fill("#amount", "2,5")
+    assert "a whole number" in editor.text(".refusal")
+    editor.fill(DIRECTION, "north")
+    assert call(address, "state")[1]["values"]["station.azimuth_deg"] == 0
+    read = {"12 m": 12, "\N{MINUS SIGN}3": -3, "1 250,5": 1250.5, "1,250.5": 1250.5, "1.250,5": 1250.5}
+    read |= {"1.250": 1.25, "0,125": 0.125, ",5": 0.5, "1e2": 100, "1.000.000": 1e6}
+    script = "(texts) => texts.map((text) => readNumber(text, 'm', true))"
+    numbers = Path(risgeo.__file__).with_name("editor") / "static/numbers.js"
+    editor.page.evaluate(
+        f"() => {{ {numbers.read_text('utf-8')}; Object.assign(window, {{ readNumber, readDirection }}) }}"
+    )
+    assert editor.page.evaluate(script, list(read)) == list(read.values())
+    assert editor.page.evaluate("['South-West', 'nne', '90°', ''].map(readDirection)") == [
+        225,
+        22.5,
+        90,
+        None,
+    ]
+
+
+def test_all_costs_are_shown_and_set_and_a_price_outlasts_its_tick(editor):
+    tick, price = editor.page.get_by_label("medium", exact=True), "[aria-label='Price of medium']"
+    tick.check()
+    editor.settle()
+    assert editor.page.input_value("[data-key='costs.facade']") == "0.5"
+    editor.fill(price, "2,5")
+    editor.fill(price, "0")
+    assert editor.text(".refusal") == "The price of medium must be above 0. It stays 2.5."
+    tick.uncheck()
+    editor.settle()
+    editor.page.reload()
+    editor.settle()
+    tick.check()
+    editor.settle()
+    for mount in ("facade", "roof"):
+        editor.fill(f"[data-key='costs.{mount}']", 2)
+    editor.fill("#currency", "kEUR")
+    assert editor.text("#proof").startswith(f"Cost {4.5 * editor.figures[0]:g} kEUR")
+    assert editor.text("#panel-list").count("Cost 4.5 = device 2.5 + mount 2") == editor.figures[0] > 0
+
+
+def test_panels_keep_their_numbers_and_a_dragged_one_moves(editor, address):
+    first = listed(editor)
+    editor.press("#panel-list li:last-child", "Pin")
+    assert listed(editor)[len(first)] == first[len(first)]
+    assert editor.page.evaluate("document.activeElement.textContent") == "Pinned"
+    editor.press("#undo")
+    spot = min(call(address, "spots", {"moved": 2})[1]["spots"], key=lambda each: each["adds"])
+    editor.grab("Panel 2", spot["lon"], spot["lat"])
+    editor.page.wait_for_selector("path.spot")
+    editor.page.mouse.up()
+    editor.settle()
+    moved = first | {2: pytest.approx((spot["lon"], spot["lat"]), abs=3e-5)}
+    assert listed(editor) == moved
+    assert "Panel 2 moved" in editor.text("#change")
+    editor.press("#panel-list", "Remove")
+    editor.page.reload()
+    editor.settle()
+    del moved[1]
+    assert listed(editor) == moved
+
+
+def test_a_pin_that_changes_its_pose_says_so(editor, address):
+    panel = call(address, "plan")[1]["plan"]["panels"][0]
+    pin = {key: panel[key] for key in ("lon", "lat", "azimuth_deg")} | {"height_m": 5.5}
+    call(address, "edit", {"add": {"pins": [pin]}})
+    editor.page.reload()
+    editor.settle()
+    panel = call(address, "plan")[1]["plan"]["panels"][0]
+    note = f"Panel 1 cannot stay as pinned: it is {panel['height_m']:g} m up (was 5.5 m)"
+    assert note in editor.text("#change")
+    assert note in editor.text("#panel-list")
+
+
+def test_a_ban_says_what_it_changed(editor, plan, address):
+    editor.tool("area")
+    for corner in ((-55, 20), (55, 20), (55, 58), (-55, 58)):
+        editor.click_at(*lonlat(*corner))
+    editor.press("#finish")
+    before, after = plan().summary, plan({"choices": call(address, "state")[1]["choices"]}).summary
+    old, new = ({key: round(100 * v, 1) for key, v in each["coverage"].items()} for each in (before, after))
+    said = editor.text("#change")
+    assert f"ceiling {new['ceiling'] - old['ceiling']:+.1f} points" in said
+    assert f"fell from {old['target']}% to {new['target']}%" in said
+    assert f"{after['panels'] - before['panels']:+} panel" in said
+
+
+def test_a_station_beyond_the_data_is_told_in_the_pages_words(editor, address):
+    for east_m, proof in ((110, "Not valid, since building data is missing"), (3000, "")):
+        lon, lat = lonlat(east_m, 0)
+        call(address, "edit", {"values": {"station.lon": lon, "station.lat": lat}})
+        editor.page.reload()
+        editor.settle()
+        assert re.search("beyond the (building )?data", editor.text("#problem"))
+        assert editor.text("#proof") == proof
+        assert not COMMAND_LINE.search(editor.text("#problem") + editor.page.text_content("#notes"))
+    assert (editor.text("#count"), editor.text("#achieved")) == ("No plan", "")
+    editor.press("#chosen", "Reset")
+    assert (editor.text("#problem"), editor.text("#doubts"), editor.text("#proof")) == (
+        "",
+        "",
+        "Proven the least",
+    )
+
+
+def test_on_a_phone_no_click_goes_unanswered_and_no_answer_outlives_its_cause(editor):
+    editor.page.set_viewport_size({"width": 375, "height": 700})
+    editor.page.reload()
+    editor.settle()
+    for title in ("Base station", "Panel 1"):
+        editor.page.click(f"#map .pin[title='{title}']")
+        assert title in editor.text(".leaflet-popup")
+    editor.tool("add")
+    assert editor.text(".leaflet-popup") == ""
+    editor.page.wait_for_selector("path.spot")
+    editor.click_at(*lonlat(42, -42))
+    editor.page.wait_for_selector("#problem:has-text('No allowed spot is near')")
+    editor.tool("carrier")
+    assert editor.text("#problem") == ""
+    editor.click_at(*lonlat(42, -42))
+    assert "no building" in editor.text("#problem")
+    editor.press("#panel-list li:last-child", "Pin")
+    assert editor.text("#problem") == ""
+    box = editor.page.locator("#change").bounding_box()
+    assert 0 < box["y"] < box["y"] + box["height"] <= 700
+    assert editor.page.evaluate("document.documentElement.scrollWidth") == 375

@@ -1,3 +1,5 @@
+const LOST_PIN = "This pin no longer applies: its spot is banned or gone, or has lost the station.";
+
 // One plan on a map. A new scene gets a new map, in the same view.
 class Canvas {
   constructor(node, onNewMap = () => {}) {
@@ -36,20 +38,25 @@ class Canvas {
     const filter = ({ properties }) => choices.banned_carriers.some((id) => [properties.id, properties.building_id].includes(id));
     L.geoJSON(scene.obstacles, { ...banned, filter }).addTo(marks);
     for (const ring of choices.banned_areas) L.polygon(ring.map(([lon, lat]) => [lat, lon]), banned).addTo(marks);
-    for (const each of lost) pin(at(each.pin), "!", "off", "A pin that no longer works", null).addTo(marks);
+    const lostPins = lost.map((each) => {
+      const marker = pin(at(each.pin), "!", "off", "A pin that no longer applies", null).bindPopup(card(each.place, LOST_PIN));
+      return { position: at(each.pin), marker: marker.addTo(marks) };
+    });
 
     const placed = (marker, canMove) => {
       marker.options.draggable = canMove;
       return marker.addTo(marks);
     };
     const mast = placed(pin(at(station), "BS", "mast", "Base station", station.azimuth_deg), draggable);
+    mast.bindPopup(card("Base station", `${+station.height_m.toFixed(1)} m high`));
     const pins = panels.map((panel) => {
       const kind = [panel.existing ? "fixed" : "new", panel.pinned && "pinned", (panel.donor_azimuth_deg ?? null) !== null && "repeater"];
-      L.polyline([at(station), at(panel)], { ...still, color: colour("station_mark"), weight: 1.2, opacity: 0.7, dashArray: "4 5" }).addTo(marks);
-      const marker = pin(at(panel), panel.id, kind.filter(Boolean).join(" "), `Panel ${panel.id}`, panel.azimuth_deg);
+      L.polyline([at(station), at(panel)], { ...still, color: colour("station_mark"), weight: 1.2, opacity: 0.7, dashArray: "4 5", className: "feed" }).addTo(marks);
+      const marker = pin(at(panel), panel.number, kind.filter(Boolean).join(" "), `Panel ${panel.number}`, panel.azimuth_deg);
+      marker.bindPopup(card(`Panel ${panel.number}`, panel.place, pose(panel), panel.pin_note));
       return { panel, position: at(panel), marker: placed(marker, draggable && !panel.existing) };
     });
-    this.stopKeepingApart = keepApart(map, pins, at(station));
+    this.stopKeepingApart = keepApart(map, [...pins, ...lostPins], at(station));
     return { mast, pins };
   }
 }

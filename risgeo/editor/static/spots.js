@@ -2,10 +2,11 @@
 class Spots {
   static RAMP = ["#ffffff", "#fde3a7", "#f2a230", "#c9661a", "#6e2a00"];
   static REACH_PX = 40;
+  static NONE = "No free spot sees the station.";
 
   constructor(map, query) {
     Object.assign(this, { map, spots: [], layer: L.layerGroup().addTo(map), tip: L.tooltip({ direction: "top", offset: [0, -14], className: "offer" }) });
-    this.ready = inTurn("spots", query).then(({ spots = [] }) => this.map && this.draw(spots), complain);
+    this.ready = inTurn("spots", query).then(({ spots }) => this.map && spots && this.draw(spots), (error) => this.map && complain((this.error = error)));
   }
 
   draw(spots) {
@@ -18,13 +19,17 @@ class Spots {
     }
     drawScale($("#spots-key .scale"), Spots.RAMP, "0", (100 * most).toFixed(2));
     $("#spots-key").hidden = false;
-    if (!spots.length) complain(new Error("No free spot sees the station."));
+    if (!spots.length) complain(new Error(Spots.NONE));
   }
 
   nearest(position) {
     const away = (spot) => this.map.project(at(spot)).distanceTo(this.map.project(position));
     const best = this.spots.reduce((one, other) => (one && away(one) < away(other) ? one : other), null);
     return best && away(best) <= Spots.REACH_PX ? best : null;
+  }
+
+  whyNoneIsNear() {
+    return this.error ?? new Error(this.spots.length ? "No allowed spot is near there. A panel can go only on one of the dots." : Spots.NONE);
   }
 
   point(position) {

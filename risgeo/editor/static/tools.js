@@ -16,6 +16,11 @@ function useTools(editor) {
   const map = () => editor.canvas?.map;
 
   function choose(name, panel = null) {
+    if (name !== tool) {
+      complain(null);
+      forget();
+      map()?.closePopup();
+    }
     [tool, corners, moved] = [name, [], panel];
     $(`[name=tool][value=${name === "move" ? "ask" : name}]`).checked = true;
     $("#map").dataset.tool = name;
@@ -38,7 +43,7 @@ function useTools(editor) {
   }
 
   function finish() {
-    if (corners.length < 3) return;
+    if (corners.length < 3) return complain(new Error("An area needs three corners at least."));
     const ring = corners.map((corner) => [corner.wrap().lng, corner.lat]);
     editor.edit(tool === "cell" ? { cell: ring } : { add: { banned_areas: [ring] } });
     choose("ask");
@@ -49,12 +54,33 @@ function useTools(editor) {
     const [offer, panel] = [spots, moved];
     await offer.ready;
     const spot = offer.map && offer.nearest(position);
-    if (!spot) return false;
-    const count = editor.state.values["target.panels"];
-    const values = !panel && count !== null ? { "target.panels": count + 1 } : {};
-    editor.edit({ values, drop: { pins: panel?.pin ? [panel.pin] : [] }, add: { pins: [pinOf(spot)] } });
+    if (!spot) {
+      if (offer.map) complain(offer.whyNoneIsNear());
+      return false;
+    }
     choose("ask");
+    if (panel) replace(panel, spot);
+    else add(spot);
     return true;
+  }
+
+  function add(spot) {
+    const count = editor.state.values["target.panels"];
+    let free = 1;
+    while (editor.plan.panels.some(({ number }) => number === free)) free++;
+    editor.edit({ values: count === null ? {} : { "target.panels": count + 1 }, add: { pins: [pinOf(spot)] }, placed: numberAt(free, spot) });
+  }
+
+  // Moves a panel to a spot, or removes it. The count becomes the goal and the others are pinned, or the plan would fill the gap again.
+  function replace(panel, spot = null) {
+    const planned = editor.plan.panels.filter(({ existing }) => !existing).toSorted((one, other) => one.number - other.number);
+    const pins = planned.map((each) => (each.id === panel.id ? spot && pinOf(spot) : (each.pin ?? pinOf(each)))).filter(Boolean);
+    editor.edit({
+      values: spot && !editor.state.takes_counts ? {} : { "target.panels": pins.length },
+      drop: { pins: planned.map(({ pin }) => pin).filter(Boolean) },
+      add: { pins },
+      placed: spot && numberAt(panel.number, spot),
+    });
   }
 
   function ban({ id, building_id: whole }) {
@@ -70,6 +96,7 @@ function useTools(editor) {
 
   async function read(position) {
     asked = position;
+    complain(null);
     const ground = await askGround("ground", { lon: position.wrap().lng, lat: position.lat }).catch(complain);
     if (!ground?.title || !asked) return;
     const [title, list] = [element("h2", ground.title), element("ol", "")];
@@ -93,7 +120,9 @@ function useTools(editor) {
   function click({ latlng }) {
     if (tool === "ask") read(latlng);
     else if (spots) place(latlng);
-    else if (tool !== "carrier") {
+    else if (tool === "carrier") complain(new Error("There is no building of this cell there. To ban a pole, use Ban in its panel's row, or Ban area."));
+    else {
+      complain(null);
       const isNear = (corner) => corner && map().project(corner).distanceTo(map().project(latlng)) < 8;
       if (isNear(corners[0]) || isNear(corners.at(-1))) return finish();
       corners.push(latlng);
@@ -123,6 +152,14 @@ function useTools(editor) {
       editor.edit({ values: { "station.lon": +lng.toFixed(7), "station.lat": +lat.toFixed(7) } });
       editor.dropped(false);
     });
+    // With another tool in hand, a click on a marker is one on the map.
+    for (const marker of [mast, ...pins.map((each) => each.marker)]) {
+      marker.on("click", ({ originalEvent: event, latlng }) => {
+        if (tool === "ask") return;
+        marker.closePopup();
+        click({ latlng: event instanceof MouseEvent ? map().mouseEventToLatLng(event) : latlng });
+      });
+    }
     for (const { marker, panel } of pins) {
       marker.on("dragstart", () => {
         editor.isDragging = true;
@@ -130,8 +167,10 @@ function useTools(editor) {
       });
       marker.on("drag", ({ latlng }) => spots?.point(latlng)).on("dragend", async () => {
         const isPlaced = spots && (await place(marker.getLatLng()));
+        const why = spots?.whyNoneIsNear();
         choose("ask");
         editor.dropped(!isPlaced);
+        if (why) complain(why);
       });
     }
     if (spots) choose(tool === "add" ? "add" : "ask");
@@ -144,10 +183,19 @@ function useTools(editor) {
     choose("add");
   });
   $("#finish").addEventListener("click", finish);
-  document.addEventListener("keydown", ({ key }) => {
-    if (key === "Enter") finish();
+  document.addEventListener("keydown", ({ key, target }) => {
+    if (key === "Enter" && ["area", "cell"].includes(tool) && !target.matches("button, summary, input:not([type=radio])")) finish();
+    // The arrow keys move the map, so the keyboard places a panel at the spot nearest its middle.
+    if (key === "Enter" && spots && target === $("#map")) place(map().getCenter());
+    if (key === "Escape") complain(null);
     if (key === "Escape") tool === "ask" ? forget() : choose("ask");
   });
   choose("ask");
-  return { onNewMap, onNewPlan, move: (panel) => choose("move", panel) };
+
+  function move(panel) {
+    choose("move", panel);
+    $("#map").scrollIntoView({ block: "nearest" });
+    $("#map").focus({ preventScroll: true });
+  }
+  return { onNewMap, onNewPlan, move, remove: replace, forget };
 }

@@ -49,19 +49,38 @@ function useVariants(editor) {
   }
 
   for (const side of sides) side.select.addEventListener("change", () => draw(side));
-  $("#keep").addEventListener("submit", (event) => {
+  const say = (text) => ($("#kept").textContent = text);
+  let isKeeping = false;
+  $("#keep button").addEventListener("click", (event) => event.detail > 1 && event.preventDefault());
+  $("#keep input").addEventListener("input", () => say(""));
+  $("#keep").addEventListener("submit", async (event) => {
     event.preventDefault();
+    if (isKeeping) return;
+    isKeeping = true;
+    await lastChange;
+    const typed = $("#keep input").value.trim();
     let number = 1;
     while (editor.state.variants.includes(`Variant ${number}`)) number++;
-    editor.change("keep", { name: $("#keep input").value.trim() || `Variant ${number}` });
-    $("#keep input").value = "";
+    try {
+      if (!typed && editor.state.kept_as) throw new Error(`This plan is already kept as “${editor.state.kept_as}”.`);
+      await editor.attempt("keep", () => ({ name: typed || `Variant ${number}`, revision: editor.shownRevision }));
+      if ($("#keep input").value.trim() === typed) $("#keep input").value = "";
+    } catch (error) {
+      say(error.message);
+    }
+    isKeeping = false;
   });
 
-  const row = (name) =>
-    listItem(name, [], [
+  const row = (name, lapsed) =>
+    listItem(name, lapsed ? [`No longer applies: ${lapsed.join("; ")}`] : [], [
       button("Open", () => editor.change("open", { name })),
       button("Compare", () => compare(name)),
       Object.assign(button("×", () => editor.change("forget", { name })), { ariaLabel: "Delete" }),
     ]);
-  return ({ variants }) => $("#variants").replaceChildren(...variants.map(row));
+  let listed = "";
+  return ({ variants, lapsed_in_variants: lapsed, deleted, revision }) => {
+    if (listed === (listed = JSON.stringify([variants, deleted, revision]))) return;
+    refill($("#variants"), variants.map((name) => row(name, Object.hasOwn(lapsed, name) && lapsed[name])));
+    say(deleted ? `“${deleted}” is deleted. Undo restores it.` : "");
+  };
 }
