@@ -44,6 +44,8 @@ function keepInView(map, bounds) {
     document.body.style.setProperty("--sheet-width", `${WIDTHS_PX[zooms.indexOf(Math.max(...zooms))]}px`);
     fit();
     document.body.style.zoom = Math.max(...zooms);
+    // Rules and small type do not shrink in proportion, so the page is measured again.
+    for (let n = 0; n < 3; n++) document.body.style.zoom = Math.min(document.body.style.zoom, SHEET_PX / document.body.offsetHeight);
   });
   window.addEventListener("afterprint", () => {
     for (const each of shut) each.open = false;

@@ -30,6 +30,6 @@ function feedProfile({ length, from, to, ground, crowns, blocks }, id, hasElevat
     shape("text", { x: right, y: 111, "text-anchor": "end" }, `${name}, ${Math.round(length)} m away`),
   );
   const keys = [["soil", "Ground"], blocks.length && ["blocks", "Buildings"], leaves.some(Boolean) && ["leaves", "Trees"]].filter(Boolean);
-  keys.forEach(([name, label], n) => svg.append(shape("rect", { class: name, x: left + 68 * n, y: 118, width: 8, height: 8 }), shape("text", { x: left + 68 * n + 11, y: 125.5 }, label)));
+  keys.forEach(([name, label], n) => svg.append(shape("rect", { class: `${name}-key`, x: left + 68 * n, y: 118, width: 8, height: 8 }), shape("text", { x: left + 68 * n + 11, y: 125.5 }, label)));
   return svg;
 }
