@@ -66,9 +66,8 @@ def bill_of_materials(summary: Mapping[str, Any], panels: DataFrame) -> DataFram
     for device in summary["devices"]:
         if count := int((new["device"] == device["name"]).sum()):
             rows.append((device["name"], device["kind"], count, device["price"], count * device["price"]))
-    for mount, costs in (
-        (new["cost"] - new["device"].map(prices)).astype(float).round(9).groupby(new["mount"])
-    ):
+    mounting = new["cost"].astype(float) - new["device"].map(prices).astype(float)
+    for mount, costs in mounting.round(9).groupby(new["mount"]):
         rows.append((mount, "mount", len(costs), costs.mean(), costs.sum()))
     table = DataFrame(rows, columns=["item", "kind", "count", "unit_cost", "cost"])
     return table.round(9).assign(currency=summary["cost"]["currency"])

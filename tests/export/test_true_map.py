@@ -199,6 +199,11 @@ def test_the_bill_can_be_bought_from_and_follows_the_switches(opened, plans):
         assert page.inner_text(".price") == f"Cost {left['cost'].sum():,g} EUR"
 
 
+def test_a_priced_plan_without_panels_has_nothing_to_buy(opened, plans, tmp_path):
+    assert not opened("bare").locator("#bill").count()
+    assert len((plans["bare"].save(tmp_path) / "materials.csv").read_bytes().splitlines()) == 1
+
+
 def test_the_first_screen_and_sheet_say_what_is_left_out_and_count_as_the_warning_does(opened, plans):
     plan, page = plans["full"], opened(size=PHONE)
     (warning,) = (text for text in plan.summary["warnings"] if "without a height" in text)
