@@ -16,16 +16,17 @@ from risgeo.export.content import Content
 from risgeo.export.geotiff import NODATA
 from risgeo.gis.crs import WGS84
 from risgeo.support.disks import temporary_space
+from risgeo.support.paths import looks_like_url
 from risgeo.support.process import ignored_warnings
 
 _PROBE_BYTES = 8 * 2**20
 
 
 def write_layers(layers: Mapping[str, GeoDataFrame], path: Path) -> None:
-    if "!" not in str(path) and ";" not in path.name:
+    if not looks_like_url(path):
         _write_layers(layers, path)
         return
-    with TemporaryDirectory(prefix="risgeo-") as folder:  # pyogrio would take that path for a URL
+    with TemporaryDirectory(prefix="risgeo-") as folder:
         with temporary_space():
             _write_layers(layers, draft := Path(folder, "draft.gpkg"))
         shutil.copyfile(draft, path)

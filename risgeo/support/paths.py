@@ -22,6 +22,11 @@ def sqlite_address(path: PurePath) -> str:
     return address if address.startswith("file:///") else address.replace("file://", "file:////", 1)
 
 
+def looks_like_url(path: Path) -> bool:
+    """Tell whether pyogrio would misread a path: it takes ! for the way into an archive, and cuts at ;."""
+    return "!" in str(path) or ";" in path.name
+
+
 @contextmanager
 def ascii_folder() -> Iterator[Path]:
     """Yield a temporary folder whose path is ASCII and has no comma, as libosmium needs.

@@ -47,9 +47,10 @@ def test_the_geopackage_holds_every_layer(plan, folder):
 
 
 @pytest.mark.parametrize("name", ["New!/a.gpkg", "a;1.gpkg"])
-def test_a_geopackage_is_written_where_its_path_looks_like_a_url(name, plan, tmp_path):
+def test_a_geopackage_is_written_and_read_where_its_path_looks_like_a_url(name, plan, tmp_path):
     with closing(sqlite3.connect(plan.export(tmp_path / name))) as database:
         assert database.execute("SELECT count(*) FROM panels").fetchone() == (len(plan.panels),)
+    assert len(town.scene(tmp_path / name, buildings__layer="obstacles").footprints) == len(plan.obstacles)
 
 
 def test_the_kml_reads_back_and_keeps_names_as_text(plan, folder):

@@ -1,6 +1,7 @@
 """Layers of shapes, through GDAL."""
 
 import codecs
+import re
 import shutil
 import threading
 from collections.abc import Iterator
@@ -19,6 +20,7 @@ from risgeo.gis.opening.members import Member
 from risgeo.gis.opening.request import Request
 from risgeo.support.arrays import Floats
 from risgeo.support.disks import temporary_space
+from risgeo.support.paths import looks_like_url
 from risgeo.support.process import ignored_warnings
 from risgeo.support.userfiles import marked_encoding, read_text
 
@@ -64,18 +66,19 @@ class Dataset:
         if member.suffix == ".gpkg" and _has_journal(path):
             return Path(shutil.copyfile(path, self._copy()))
         is_named_well = path.suffix.lower() == member.suffix or path.suffix.lower().startswith(".geojson")
-        # GDAL writes a .gfs beside GML, and pyogrio takes ! for the way into an archive.
-        return path if is_named_well and member.suffix != ".gml" and "!" not in str(path) else member.aside()
+        if member.suffix == ".gml" or looks_like_url(path):  # GDAL writes a .gfs beside GML
+            return member.aside()
+        return path if is_named_well else member.aside()
 
     def _copy(self) -> Path:
         return self._member.scratch.folder() / (
-            self._member.path.stem.replace("!", "_") + self._member.suffix
+            re.sub("[!;]", "_", self._member.path.stem) + self._member.suffix
         )
 
     def _shapefile(self) -> Path:
         """The file itself, unless GDAL would miss a sidecar or have to write an index beside it."""
         path = self._member.path
-        if path.suffix == ".shp" and "!" not in str(path):
+        if path.suffix == ".shp" and not looks_like_url(path):
             beside = [each for each in path.parent.iterdir() if each.stem.lower() == path.stem.lower()]
             if path.with_suffix(".shx") in beside and all(each.stem == path.stem for each in beside):
                 return path
