@@ -10,6 +10,7 @@ from risgeo.arguments import File, Shapes, Shared, spelled_out
 from risgeo.errors import InputError
 from risgeo.export.folder import input_name
 from risgeo.export.sources import Sources
+from risgeo.export.staging import clear_leftovers
 from risgeo.planning import calibrating, planner
 from risgeo.planning.equipment import Equipment
 from risgeo.planning.plugins import Plugins
@@ -129,6 +130,8 @@ def _resolved(arguments: Mapping[str, Any]) -> tuple[Settings, dict[str, GeoData
     }
     overrides |= {key: input_name(key) for key in frames}
     scenario = None if arguments["scenario"] is None else Path(arguments["scenario"])
+    if scenario and scenario.name == "scenario.toml":  # a killed save may have left its folder half replaced
+        clear_leftovers(scenario.parent)
     settings = resolve(scenario, flatten(arguments.get("settings") or {}) | overrides)
     return settings, frames, Plugins(own_beamformer, arguments.get("estimator"), arguments.get("link_model"))
 

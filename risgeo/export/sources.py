@@ -7,6 +7,7 @@ it, and else by their whole paths.
 """
 
 import hashlib
+import os
 import tomllib
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
@@ -85,14 +86,18 @@ class Sources:
                 if path not in self._copies and any(map(path.samefile, doomed)):
                     self._copies[path] = _Copy.of(path, key)
             if (copy := self._copies.get(path)) is None:
-                name = path.relative_to(folder).as_posix() if path.is_relative_to(folder) else str(path)
+                name = _name_from(folder, path)
             elif self._paths[key] == [path] and _is_from_memory(path, key):
                 name, stored[path.name] = path.name, copy.files[copy.name]
             else:
                 name, stored = copy.name, stored | dict(copy.files)
             names.setdefault(key, []).append(name)
+        # A path that leads nowhere may be another system's, and stays as it is written.
+        lost = {key for key, path in self._each() if path not in self._copies and not os.path.lexists(path)}
         if "scenario.toml" in stored:
-            stored["scenario.toml"] = _renamed(stored["scenario.toml"], names)
+            stored["scenario.toml"] = _renamed(
+                stored["scenario.toml"], {key: names[key] for key in names.keys() - lost}
+            )
         return stored
 
     def secured_in(self, folder: Path) -> Settings:
@@ -113,6 +118,11 @@ class Sources:
 
     def _each(self) -> Iterator[tuple[str, Path]]:
         return ((key, path) for key, paths in self._paths.items() for path in paths)
+
+
+def _name_from(folder: Path, path: Path) -> str:
+    name = path.relative_to(folder).as_posix() if path.is_relative_to(folder) else str(path)
+    return str(path) if name == "osm" or name.startswith("~") else name  # a scenario reads these otherwise
 
 
 def _is_from_memory(path: Path, key: str) -> bool:

@@ -150,3 +150,10 @@ def test_an_export_spares_the_input_of_another_result_in_its_folder(first, folde
 def test_a_calibration_is_refused_a_plans_folder_before_it_is_fitted(folder):
     result = run("calibrate", "--measurements=absent.csv", f"--out={folder}", "--overwrite")
     assert (result.exit_code, "holds a plan" in result.stderr) == (2, True)
+
+
+def test_the_paths_of_another_system_survive_loading_and_saving(folder, town_file, tmp_path):
+    text = (folder / "scenario.toml").read_text().replace(f'"{town_file}"', r"'C:\data\town.gpkg'")
+    (folder / "scenario.toml").write_text(text)
+    copy = risgeo.load(folder).save(tmp_path / "copy")
+    assert tomllib.loads((copy / "scenario.toml").read_text())["buildings"]["path"] == r"C:\data\town.gpkg"

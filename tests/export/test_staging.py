@@ -89,12 +89,13 @@ def test_what_release_0_2_left_is_cleared_unless_it_may_be_the_only_copy(tmp_pat
     assert contents(tmp_path) == NEW | {f"recovered-ba9876543210/{name}": text for name, text in OLD.items()}
 
 
-def test_loading_puts_back_a_result_that_a_killed_save_was_replacing(tmp_path):
+@pytest.mark.parametrize("reopen", [risgeo.load, lambda folder: risgeo.plan(folder / "scenario.toml")])
+def test_reopening_puts_back_a_result_that_a_killed_save_was_replacing(reopen, tmp_path):
     folder = shutil.copytree(Path(__file__).parents[1] / "stored/format_1", tmp_path / "plan")
     stored = risgeo.load(folder)
     assert is_killed(lambda: stored.save(folder, overwrite=True), at=4)
     assert not (folder / "summary.json").exists()
-    assert len(risgeo.load(folder).panels) == 1
+    assert len(reopen(folder).panels) == len(risgeo.load(folder).panels) == 1
 
 
 @contextmanager
