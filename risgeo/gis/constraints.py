@@ -70,8 +70,7 @@ def read_existing(
     assumption = "Existing panels without an azimuth face the way that serves most."
     fix = "name it azimuth_deg, with degrees from north"
     matcher.assume(frame[np.isnan(azimuth_deg)], roles.AZIMUTH, account, assumption, fix)
-    tilts = matcher.unread(frame, [roles.TILT], account)
-    if tilts := [each for each in tilts if (columns.signed(frame, each) != 0)[frame[each].notna()].any()]:
+    if tilts := matcher.unread(frame, [roles.TILT], account):
         reader.notes.append(
             f"Panels cannot tilt, so the existing ones are taken as upright, and their column "
             f"{listed(tilts)} is not read. A tilted panel may cover other ground than the plan shows."

@@ -34,7 +34,7 @@ _ABOUT = re.compile(
 class Role:
     """What a column can be for.
 
-    The first four fields after `purpose` list patterns between spaces, the best first. They are matched
+    The first five fields after `purpose` list patterns between spaces, the best first. They are matched
     against a header in lower case, without accents, punctuation, a remark in brackets or a unit.
     `hints`, `unlike` and `never` are searched for in the header's words.
     """
@@ -72,7 +72,7 @@ def find(table: DataFrame, *roles: Role, exact: bool = False) -> list[str]:
     """Return the columns that play any of the roles, the best first. Empty ones and elevations come last."""
     ranks = {}
     for n, role in enumerate(roles):
-        for column in table.columns:
+        for position, column in enumerate(table.columns):
             if column in ranks or (grade := _grade(role, str(column))) is None:
                 continue
             is_vague = _pattern(role.vague).fullmatch(_squeezed(units.without_unit(column)))
@@ -80,7 +80,7 @@ def find(table: DataFrame, *roles: Role, exact: bool = False) -> list[str]:
                 (grade[0] == _RECOGNISED or is_vague) and not _is_plausible(table, column, role)
             ):
                 continue
-            order = () if grade[0] == _WITH_UNIT else (n, *grade[1:])  # These keep the table's order.
+            order = (position,) if grade[0] == _WITH_UNIT else (n, *grade[1:])
             ranks[column] = (table[column].isna().all(), units.is_above_sea(column), grade[0], order)
     return sorted(ranks, key=ranks.__getitem__)
 
@@ -131,7 +131,7 @@ def unread(table: DataFrame, roles: Sequence[Role], account: Account, by_values:
         is_other = _is_unlike(role, column) or _has_unit(column, role) is False
         return not is_other and _is_plausible(table, column, role)
 
-    found = [c for c in cells if cells[c] and any(could_hold(c, role) for role in roles)]
+    found = [c for c in cells if {*cells[c]} - {"0"} and any(could_hold(c, role) for role in roles)]
     if found or not by_values:
         return found
     found = [c for c in cells if looks_right(c, roles[0]) and not columns.holds_codes(table, c)]
@@ -146,9 +146,10 @@ def assume(
     If there are no such columns, the warning is given only with `always`.
     """
     if len(rows) and (found := unread(rows, [role], account, by_values=always)):
-        account.notes.append(
-            f"{assumption} The column {listed(found)} is not read. If it holds the {role.purpose}, {fix}."
-        )
+        named = f"column {listed(found)} is not read. If it"
+        if len(found) > 1:
+            named = f"columns {listed(found)} are not read. If one"
+        account.notes.append(f"{assumption} The {named} holds the {role.purpose}, {fix}.")
     elif len(rows) and always:
         account.notes.append(assumption)
 
@@ -170,6 +171,8 @@ def _grade(role: Role, header: str) -> tuple[int, int, bool] | None:
     stem = units.folded_words(units.without_unit(head) if has_unit else head)
     tails = ["".join(stem[n:]) for n in range(len(stem))]
     for n, name in enumerate([*role.endings.split(), *role.synonyms.split(), *role.names.split()]):
+        if not _pattern(name).search(plain):  # This saves compiling the long pattern.
+            continue
         texts = [plain, *(tails if name in role.endings.split() else tails[:1])]
         for match in filter(None, map(_pattern(name, role.beside).fullmatch, texts)):
             # The H of BLDGH is a height, but not that of BATH.

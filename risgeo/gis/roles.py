@@ -15,7 +15,7 @@ _NUMBER = "(id|no|nr|num(ber|ero|mer)?|code?|codigo|ref|tag|identifier)"
 _COUNT = "(n|nb|no|nr|num|number|nombre|numero|anz|anzahl|aantal|liczba|count|cnt|qt|total)"
 
 # Positions
-_PLACE = "gps wgs84 dd dec decimal deg geo coord(inate)?s? koord(inate)? point center centre"
+_PLACE = "gps wgs84 dd dec decimal deg geo coord(inate)?s? koord(inate)? point cent(er|re) site tx ant(enna)?"
 LON_WORDS = ("lon", "lng", "long", "longitude", "laengengrad", "längengrad", "longitud", "longitudine")
 LAT_WORDS = ("lat", "latitude", "breitengrad", "latitud", "latitudine")
 # Länge and Breite alone are also a length and a width.

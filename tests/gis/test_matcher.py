@@ -139,7 +139,8 @@ def test_columns_of_other_things_are_neither_read_nor_named(stations):
 def test_an_electrical_tilt_beside_the_mechanical_one_is_named(stations):
     found, notes = stations({"Downtilt (elec)": 2, "Downtilt (mech)": 6, "RET": 3})
     assert value_of(found[0], "station.tilt_deg") == 6
-    assert "The column Downtilt (elec), RET is not read" in notes
+    assert "The columns Downtilt (elec), RET are not read" in notes
+    assert "tilt" not in stations({"Mechanical Tilt": 6, "Electrical Tilt": 0})[1]
 
 
 def test_a_column_of_units_counts_row_by_row(stations):
@@ -161,6 +162,12 @@ def test_none_switches_a_column_off_and_an_earlier_scenario_reads_what_it_did(st
 @pytest.mark.parametrize("header", ["Cell Name", "eNodeB ID", "NumEstacao", "siteCode", "Standort-Nr."])
 def test_ids_keep_their_zeros(stations, header):
     assert [each.id for each in stations({header: ["007", "012"]})[0]] == ["007", "012"]
+
+
+def test_transmitters_give_the_ids_even_if_most_sites_have_only_one(stations):
+    names = ["A_1", "A_2", "B_1", "C_1"]
+    found, _ = stations({"Site": ["A", "A", "B", "C"], "Transmitter": names, "Azimuth": [0, 180, 0, 0]}, n=4)
+    assert [each.id for each in found] == names
 
 
 def test_a_site_and_a_sector_number_make_an_id(stations):
@@ -300,7 +307,7 @@ def test_addresses_are_read(columns, address):
     assert set(buildings(columns)[0]["address"]) == {address}
 
 
-@pytest.mark.parametrize(("lon", "lat"), [("经度", "纬度"), ("Долгота", "Широта"), ("GPS Lng", "Lat WGS84")])
+@pytest.mark.parametrize(("lon", "lat"), [("经度", "纬度"), ("Долгота", "Широта"), ("Sitelng", "Sitelat")])
 def test_coordinates_are_read(tmp_path, lon, lat):
     (tmp_path / "a.csv").write_text(f"{lat},{lon}\n50.5,9.5\n", "utf-8")
     assert town.table(tmp_path / "a.csv").geometry.tolist() == [shapely.Point(9.5, 50.5)]

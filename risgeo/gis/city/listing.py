@@ -12,6 +12,7 @@ from risgeo.gis.account import Account
 from risgeo.gis.lengths import parse_length_m
 from risgeo.gis.numbers import is_missing
 from risgeo.scenario.settings import Network
+from risgeo.support.arrays import Bools
 
 
 class Column:
@@ -27,9 +28,9 @@ class Column:
         written = columns.with_units(table, self.name) if self.name else [""] * len(table)
         self.texts = ["" if is_missing(text) else text for text in written]
 
-    def assume(self, assumption: str, always: bool = False) -> None:
-        """Warn of the rows without a value. `assumption` says what they get."""
-        rows = self._table[[not text for text in self.texts]]
+    def assume(self, is_on: Bools, assumption: str, always: bool = False) -> None:
+        """Warn of the rows on the air without a value. `assumption` says what they get."""
+        rows = self._table[is_on & [not text for text in self.texts]]
         rows = rows[[]] if self._chosen else rows
         assumption = f"Stations without {assumption}: {len(rows)}."
         matcher.assume(rows, self._role, self._account, assumption, f"set {self._setting}", always)
@@ -75,6 +76,9 @@ def station_ids(table: GeoDataFrame, chosen: str | None, azimuths: Column, accou
         if 2 * sum(n for n in Counter(ids).values() if n > 1) <= len(ids)
     )
     ids = options[used := next(distinct, next(iter(options)))]
+    if len(set(ids)) < len(ids):  # A column such as Transmitter may name the sectors of a site.
+        own = (each for each in options if len(each) == 1 and not roles.STATION_ID.fits(each[0], exact=True))
+        ids = options[used := next((each for each in own if table[each[0]].is_unique), used)]
     for name in used:
         account.use(name, "id")
     if count := ids.count(""):

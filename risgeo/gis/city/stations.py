@@ -27,6 +27,8 @@ from risgeo.support.arrays import Bools
 
 _USUAL_HEIGHT_M = 65.0  # A list whose median is higher may be in feet.
 
+StationColumns = tuple[Column, Column, Column, list[str], EquipmentColumns]
+
 
 @dataclass(frozen=True)
 class Station:
@@ -95,7 +97,9 @@ def _read_list(source: Vectors, of: str, settings: Settings, reader: VectorReade
         raise InputError(f"{name} lists no station. Give a row or a point for each.")
     positions, is_off = _positions(table, name), _off_the_air(table, options, account)
     folder = source.parent if isinstance(source, Path) else Path.cwd()
-    heights, azimuths, radii, ids, equipment = station_columns(table, folder, options, account)
+    heights, azimuths, radii, ids, equipment = listed_columns = station_columns(
+        table, folder, options, account
+    )
     ids = [text + of * (text == columns.place(table, n)) for n, text in enumerate(ids)]
     if is_off.all():
         raise InputError(
@@ -128,20 +132,7 @@ def _read_list(source: Vectors, of: str, settings: Settings, reader: VectorReade
         except InputError as error:
             found.append(Failure(ids[n], place, str(error)))
     notes += equipment.notes()
-    if not settings.radio.flat:
-        heights.assume(f"a height_m are taken as {settings.station.height_m:g} m high", always=True)
-    facing = "all ways" if settings.station.azimuth_deg is None else f"{settings.station.azimuth_deg:g}°"
-    azimuths.assume(f"an azimuth_deg face {facing}")
-    radii.assume(f"a radius_m get one of {settings.cell.radius_m:g} m")
-    for column, standard in zip(equipment.columns, ("a tilt_deg", "a power_dbm", "an antenna"), strict=True):
-        column.assume(f"{standard} get that of the scenario")
-    if equipment.names[0] and not options.tilt_column:
-        assumption = f"The stations' tilt is that of {equipment.names[0]} alone."
-        fix = "add the two, unless the antenna's pattern includes it"
-        matcher.assume(table, replace(roles.TILT, purpose="electrical tilt"), account, assumption, fix)
-    if not options.status_column:
-        fix = "Remove the rows that should not be planned, or set network.status_column=none."
-        status.question_states(table[~is_off], account, "Stations are planned as on the air", fix)
+    _question(table, ~is_off, listed_columns, settings, account)
     if any(azimuths.texts) and not settings.radio.directional:
         notes.append(
             "The paper's model has no sector antenna: azimuths only share out the ground of one mast."
@@ -153,9 +144,7 @@ def _read_list(source: Vectors, of: str, settings: Settings, reader: VectorReade
     return found
 
 
-def station_columns(
-    table: GeoDataFrame, folder: Path, options: Network, account: Account
-) -> tuple[Column, Column, Column, list[str], EquipmentColumns]:
+def station_columns(table: GeoDataFrame, folder: Path, options: Network, account: Account) -> StationColumns:
     """Return the heights, azimuths, radii, ids and equipment of a list, and enter them in the account."""
     heights, azimuths, radii = (
         Column(table, role, options, account)
@@ -165,6 +154,27 @@ def station_columns(
     ids = listing.station_ids(table, options.id_column, azimuths, account)
     equipment = EquipmentColumns(table if options.listed_equipment else table[[]], folder, options, account)
     return heights, azimuths, radii, ids, equipment
+
+
+def _question(
+    table: GeoDataFrame, is_on: Bools, found: StationColumns, settings: Settings, account: Account
+) -> None:
+    """Warn of what is assumed for the stations on the air, and name the columns that could say otherwise."""
+    (heights, azimuths, radii, _, equipment), options = found, settings.network
+    if not settings.radio.flat:
+        heights.assume(is_on, f"a height_m are taken as {settings.station.height_m:g} m high", always=True)
+    facing = "all ways" if settings.station.azimuth_deg is None else f"{settings.station.azimuth_deg:g}°"
+    azimuths.assume(is_on, f"an azimuth_deg face {facing}")
+    radii.assume(is_on, f"a radius_m get one of {settings.cell.radius_m:g} m")
+    for column, standard in zip(equipment.columns, ("a tilt_deg", "a power_dbm", "an antenna"), strict=True):
+        column.assume(is_on, f"{standard} get that of the scenario")
+    if equipment.names[0] and not options.tilt_column:
+        assumption = f"The stations' tilt is that of {equipment.names[0]} alone."
+        fix = "add the two, unless the antenna's pattern includes it"
+        matcher.assume(table, replace(roles.TILT, purpose="electrical tilt"), account, assumption, fix)
+    if not options.status_column:
+        fix = "Remove the rows that should not be planned, or set network.status_column=none."
+        status.question_states(table[is_on], account, "Stations are planned as on the air", fix)
 
 
 def _off_the_air(table: GeoDataFrame, options: Network, account: Account) -> Bools:
