@@ -12,6 +12,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Literal
 
+import numpy as np
 from pandas import DataFrame
 
 from risgeo.gis import columns, units
@@ -21,7 +22,7 @@ from risgeo.gis.numbers import is_missing
 
 _STANDARD, _WITH_UNIT, _RECOGNISED = range(3)
 _LONGEST = 200  # characters; a longer header is a sentence
-_SAMPLE = 200  # distinct values
+_SAMPLE = 200  # rows
 _NUMBER = re.compile(r"[-+.]?\d(?!G)")  # 5G is no number.
 # A column with one of these words describes a quantity, or holds another one.
 _ABOUT = re.compile(
@@ -208,8 +209,8 @@ def _is_unlike(role: Role, header: object) -> bool:
 
 def _sample(table: DataFrame, column: str) -> list[str]:
     """Return distinct values from all over a column, so that a mark for no value counts once."""
-    rows = table[table[column].notna().to_numpy()] if len(table) > _SAMPLE else table
-    texts = columns.with_units(rows.iloc[:: len(rows) // _SAMPLE + 1], column)
+    filled = np.flatnonzero(table[column].notna())
+    texts = columns.with_units(table.iloc[filled[:: len(filled) // _SAMPLE + 1]], column)
     return [text for text in dict.fromkeys(texts) if not is_missing(text)]
 
 
