@@ -14,6 +14,7 @@ import risgeo
 from risgeo.export import wording
 from risgeo.export.purchases import purchases
 from risgeo.scenario.resolve import resolve
+from tests import town
 
 STORED = Path(__file__).parents[1] / "stored"
 
@@ -89,6 +90,17 @@ def test_under_load_the_ratio_is_the_sinr(stored, load, version, term, varied):
     text = " ".join([*wording.assumptions(summary, settings), *wording.glossary(summary)])
     assert set(re.findall(r"SI?NR", text)) == {term}
     assert varied in wording.sensitivity(summary)
+
+
+def test_records_and_pins_that_could_not_be_used_are_on_the_first_screen(tmp_path):
+    rows = tmp_path / "people.csv"
+    rows.write_text(
+        f"lon,lat,people\n{town.LON + 0.0003},{town.LAT},5\n{town.LON},{town.LAT + 0.0002},5\n,,5\n"
+    )
+    pin = {"lon": town.LON + 0.01, "lat": town.LAT, "height_m": 6, "azimuth_deg": 0}
+    plan = town.plan(density=rows, grid_m=8, settings={"choices.pins": [pin]})
+    left_out = "Left out: 1 pinned panel whose spot cannot be used; 1 demand record with incomplete data."
+    assert left_out in plan._content.caveats
 
 
 def test_mounts_of_different_costs_give_a_range_and_existing_panels_are_not_bought(summary):

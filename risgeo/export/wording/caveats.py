@@ -31,7 +31,7 @@ def caveats(
         _DEMANDS.get(summary["demand"], ""),
         _users(summary, settings),
         _dropped_demand(summary, settings, points),
-        _left_out(summary),
+        _left_out(summary, settings),
         _heights(summary, settings),
         "Buildings may be missing at the edge." * any(_PAST_THE_DATA in each for each in summary["warnings"]),
         _not_modelled(summary, settings),
@@ -61,11 +61,15 @@ def _users(summary: Mapping[str, Any], settings: "Settings") -> str:
     return f"{where}."
 
 
-def _left_out(summary: Mapping[str, Any]) -> str:
+def _left_out(summary: Mapping[str, Any], settings: "Settings") -> str:
     """Count what was given, but is not in the plan."""
     parts = []
     if failed := summary.get("stations", {}).get("failed"):
         parts.append(f"{counted(failed, 'station')} that could not be planned")
+    if off := (summary.get("station_list") or {}).get("rows", {}).get("skipped", {}).get("not on the air"):
+        parts.append(f"{counted(off, 'station')} not on the air")
+    if "panels_pinned" in summary and (lost := len(settings.choices.pins) - summary["panels_pinned"]):
+        parts.append(f"{counted(lost, 'pinned panel')} whose spot cannot be used")
     for name, noun in _ROWS.items():
         reasons = summary.get("inputs", {}).get(name, {}).get("rows", {}).get("skipped", {})
         if count := sum(reasons.get(reason, 0) for reason in _UNUSABLE):
