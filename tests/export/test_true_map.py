@@ -66,12 +66,13 @@ def inputs(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def plans(inputs):
-    """The plan for a target that cannot be met, and the same cell without panels."""
+    """The first two are one cell, planned for a target that cannot be met and with no panels."""
     return {
         "full": town.street(**inputs, coverage=1, coverage_only=False),
         "bare": town.street(**inputs, panels=0),
         "ground": town.street(),
         "stored": risgeo.load(STORED / "format_1"),
+        "loaded": risgeo.load(STORED / "network_2"),
     }
 
 
@@ -242,6 +243,12 @@ def test_each_abbreviation_and_a_speed_that_falls_are_explained(opened, plans):
             "Where covered, both",
         ):
             assert words in text
+
+
+def test_a_network_under_load_speaks_of_the_sinr_alone(opened, plans):
+    for text in (opened("loaded").inner_text("body"), " ".join(sheets(plans["loaded"]))):
+        assert set(re.findall(r"\bSI?NR\b", text)) == {"SINR"}
+        assert "With the SINR 3 dB worse" in text  # which is what the release that stored it computed
 
 
 @pytest.mark.parametrize("name", ["full", "stored"])
