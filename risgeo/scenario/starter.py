@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -36,4 +37,6 @@ def write_starter(path: Path, given: Mapping[str, Any]) -> None:
     except FileExistsError:
         raise InputError(f"{path} exists already. Name another file, or remove it.") from None
     except OSError as error:
+        with suppress(OSError):
+            path.unlink()  # an empty file would stand in the way of the next try
         raise InputError(f"Cannot write {path}: {error.strerror}. Name another file.") from error
