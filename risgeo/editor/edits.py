@@ -93,7 +93,7 @@ class Edits(Section):
     def after(self, edit: Edit) -> Self:
         """Return the edits after one more step. Tuning holds for one state only."""
         has_goal = any(key in PART_KEYS["goal"] for key in edit.values)
-        kept = self.without(*edit.reset, *(["goal"] if has_goal else []))
+        kept = self.without(*edit.reset, "goal") if has_goal else self.without(*edit.reset)
         prices = kept.prices if edit.prices is None else edit.prices
         known = kept.spare_prices | (kept.prices or {})
         return type(self)(

@@ -35,7 +35,8 @@ def _check(model: type[BaseModel], others: dict[str, Any], key: str, value: floa
 
 
 def _range(schema: dict[str, Any], value: float, shown: Quantity) -> str:
-    least, most = schema.get("minimum", schema.get("ge")), schema.get("maximum", schema.get("le"))
+    least = schema.get("minimum", schema.get("ge"))  # a share has its limits under these other names
+    most = schema["maximum"] if "maximum" in schema else schema["le"]
     if value > most > 1e6:
         return f"{shown.text(most)} at most"
     if least is not None:

@@ -1,6 +1,7 @@
 """The edits that release 0.2 kept. Their file names no scenario, only a digest of all its settings."""
 
 from pathlib import Path
+from typing import Any
 
 from pydantic import BaseModel, Field
 from pydantic_core import to_json
@@ -67,7 +68,7 @@ class _Stored(BaseModel):
 
 def file_name(scenario: Settings) -> str:
     """Return the name under which release 0.2 kept the edits of this scenario."""
-    today = scenario.model_dump(mode="json") | {"format": 2}
+    today: dict[str, Any] = scenario.model_dump(mode="json") | {"format": 2}
     then = {
         section: {key: today[section][key] for key in keys.split()} if keys else today[section]
         for section, keys in _SETTINGS.items()
@@ -76,12 +77,17 @@ def file_name(scenario: Settings) -> str:
 
 
 def read_record(path: Path, scenario: Settings) -> Record:
-    """Read such a file. Its first step has the scenario's own choices, unless that step was forgotten."""
+    """Read such a file.
+
+    Its first step has the choices that the scenario had then, unless that step was forgotten. If a step has
+    today's choices, it was saved over the scenario, and the other steps should not follow it.
+    """
     stored = _Stored.model_validate_json(path.read_bytes())
     history = History(
         steps=[Step(edits=edits) for edits in stored.steps],
         at=stored.at,
         variants=[Variant(name=name, edits=edits) for name, edits in stored.variants.items()],
     )
-    first = stored.steps[0] if len(stored.steps) < _MOST_STEPS else scenario
-    return Record(scenario=None, basis=Basis(choices=first.choices), history=history)
+    is_current = len(stored.steps) >= _MOST_STEPS or any(e.choices == scenario.choices for e in stored.steps)
+    choices = scenario.choices if is_current else stored.steps[0].choices
+    return Record(scenario=None, basis=Basis(choices=choices), history=history)

@@ -49,25 +49,25 @@ def find_strays(own: Path, source: Path | None, scenario: Settings, plans: Plans
         if path != own and (is_own or (record.scenario and not record.scenario.exists())):
             add(path, record, is_own, bool(record.basis.station and plans.is_near(*record.basis.station)))
     earlier = list(own.parent.glob(release_0_2.PATTERN))
-    of_others = _names_of_neighbours(source) if earlier else set()
+    names = _earlier_names(source) if earlier else {}
     for path in earlier:
-        is_own = path.name == release_0_2.file_name(scenario)
+        is_own = path.name in (release_0_2.file_name(scenario), names.get(source or demo_scenario()))
         try:
             record = release_0_2.read_record(path, scenario)
         except (OSError, ValidationError) as error:
             if is_own and own not in kept:
                 raise records.unreadable(path) from error
             continue
-        add(path, record, is_own, path.name not in of_others and _may_lie_here(record, plans))
+        add(path, record, is_own, path.name not in names.values() and _may_lie_here(record, plans))
     return sorted(found, key=lambda each: (each.is_certain, each.is_likely, each.modified), reverse=True)
 
 
-def _names_of_neighbours(source: Path | None) -> set[str]:
-    """Return the names that release 0.2 gave to the edits of the demo and the scenarios beside `source`."""
-    names = set()
+def _earlier_names(source: Path | None) -> dict[Path, str]:
+    """Name the files in which release 0.2 kept the edits of the demo and of the scenarios beside `source`."""
+    names = {}
     for path in (demo_scenario(), *(source.parent.glob("*.toml") if source else ())):
         with suppress(InputError):
-            names.add(release_0_2.file_name(resolve(path, {})))
+            names[path] = release_0_2.file_name(resolve(path, {}))
     return names
 
 

@@ -167,15 +167,14 @@ class Workbench:
         with self._lock:
             if key not in self._strays:
                 return  # another tab was first
-            theirs, history = (
-                self._strays[key].record.history_for(self.plans, self.plans.base.choices),
+            theirs = self._strays[key].record.history_for(self.plans, self.plans.base.choices)
+            history, own = (
                 self.history.model_copy(),
+                {each.name: each.edits for each in self.history.variants},
             )
             history.push(theirs.now)
             for variant in theirs.variants:
-                if (variant.name, variant.edits) not in (
-                    (each.name, each.edits) for each in history.variants
-                ):
+                if own.get(variant.name) != variant.edits:
                     history.add(variant)
             self._commit(history=history, taken=self._record.taken | {key: False})
             del self._strays[key]

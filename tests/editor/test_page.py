@@ -27,6 +27,8 @@ def home(tmp_path_factory):
         "station": {"lon": town.LON, "lat": town.LAT},
         "cell": {"radius_m": 70},
         "buildings": {"path": "town.gpkg"},
+        "sites": {"spacing_m": 6, "max_height_m": 7},
+        "propagation": {"reflections": 2},
         "service": {"snr_db": 20},
         "sturdiness": {"trials": 2},
         "search": {"evaluations": 12},

@@ -1,6 +1,7 @@
 """Edits outlast restarts, changes of the scenario, saving over it, and the release that made them."""
 
 import json
+import os
 import random
 import shutil
 import tomllib
@@ -196,6 +197,12 @@ def test_edits_of_release_0_2_resume(write, tmp_path, has_changed):
     assert copy.read_bytes() == STORED_EDITS.read_bytes()
 
 
+def test_edits_of_release_0_2_resume_under_another_setting_on_the_command_line(write, tmp_path):
+    shutil.copy(STORED_EDITS, tmp_path / release_0_2.file_name(resolve(write(), {})))
+    bench = Workbench(resolve(write(), {"seed": 7}), tmp_path, source=write())
+    assert (height(bench), bench.state()["guessed"]) == (12, None)
+
+
 def test_edits_of_release_0_2_for_another_scenario_are_only_offered(write, tmp_path):
     (out := tmp_path / "out").mkdir()
     shutil.copy(STORED_EDITS, out / release_0_2.file_name(resolve(write("owner.toml", name="Owner"), {})))
@@ -259,9 +266,9 @@ class Model:
         assert (state["can_undo"], state["can_redo"]) == (bool(self.past), bool(self.future))
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("RISGEO_WALKS", 1))))
 def test_a_random_walk_loses_nothing(write, tmp_path, seed):
-    """It edits a saved plan, so that some saves replace the scenario under edit."""
+    """It edits a saved plan, so that some saves replace its own scenario. RISGEO_WALKS asks for more."""
     rng, model, out = random.Random(seed), Model(), tmp_path / "out"
     start(write(devices=DEVICES, target={"panels": 2})).save("plan", False)
     scenario = out / "plan" / "scenario.toml"

@@ -37,6 +37,10 @@ function useSaving(form, status, save) {
     if (!isSaving) status.replaceChildren();
   }
 
+  function changedElsewhere() {
+    isSeen = !isPressed;
+  }
+
   button.addEventListener("pointerdown", () => ([isPressed, isSeen] = [true, true]));
   form.ownerDocument.addEventListener("pointerup", ({ target }) => ([isPressed, isSeen] = [false, isSeen || target !== button]));
   button.addEventListener("click", (event) => event.detail > 1 && event.preventDefault());
@@ -45,5 +49,5 @@ function useSaving(form, status, save) {
     event.preventDefault();
     run(false);
   });
-  return { forget, changedElsewhere: () => void (isSeen = !isPressed) };
+  return { forget, changedElsewhere };
 }
