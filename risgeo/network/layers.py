@@ -98,4 +98,6 @@ def _row(station: Station, cell: Cell) -> dict[str, Any]:
         "radius_m": station.radius_m,
         "cost": cell.cost["total"],
         "warnings": "\n".join(summary["warnings"]),
+        "coverage_planned_for": coverage["planned_for"],
+        "people_in_cell": summary["people"]["in_cell"],
     }

@@ -4,10 +4,11 @@ import json
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 
 from risgeo.export import wording
+from risgeo.export.city import device_kinds, devices_in_words, scales
 from risgeo.export.content import NetworkContent
+from risgeo.export.fragility import gain_kept, is_fragile, may_keep
 from risgeo.export.labels import middles
 from risgeo.export.webmap.overlays import beside
 
@@ -16,6 +17,7 @@ _SKETCH_BYTES = 60_000_000  # a browser opens little more with ease
 _PANEL_COLUMNS = [
     *("id", "station_id", "id_in_cell", "existing", "mount", "carrier_name", "obstacle_id"),
     *("height_m", "azimuth_deg", "ground_elevation_m", "people_alone", "device", "place", "geometry"),
+    *("cost", "donor_azimuth_deg", "gain_kept_p5"),
 ]
 
 
@@ -29,16 +31,13 @@ def city_data(content: NetworkContent) -> dict[str, Any]:
     cells, panels, settings = content.layers["cells"], content.layers["panels"], content.settings
     lon = cells["lon"].iloc[0]
     cells = cells.set_geometry(cells.geometry.simplify(_OUTLINE_DEG))
-    cells = cells.assign(lon=lon + (cells["lon"] - lon + 180) % 360 - 180)
+    cells = cells.assign(lon=lon + (cells["lon"] - lon + 180) % 360 - 180, devices=devices_in_words(content))
+    fragile = gain_kept(panels)[is_fragile(panels)].map(may_keep).astype(object)
+    panels = panels[panels.columns.intersection(_PANEL_COLUMNS)]
+    panels = panels.assign(kind=device_kinds(content), fragile=fragile)
 
     def features(layer: Any) -> Any:
-        return json.loads(beside(layer, lon).round(6).to_json(drop_id=True))["features"]
-
-    def ramp(name: str) -> list[str]:
-        return [
-            f"#{rgb.tobytes().hex()}"
-            for rgb in colormaps[name](np.linspace(0.03, 0.8, 32), bytes=True)[:, :3]
-        ]
+        return json.loads(beside(layer, lon).round(9).to_json(drop_id=True))["features"]
 
     return {
         "countsPeople": content.summary["demand"] != "uniform",
@@ -54,7 +53,10 @@ def city_data(content: NetworkContent) -> dict[str, Any]:
         .get_coordinates()[["y", "x"]]
         .to_numpy()
         .tolist(),
-        "panels": features(panels[panels.columns.intersection(_PANEL_COLUMNS)]),
+        "panels": features(panels),
         "sketches": shown_sketches(content),
-        "ramps": {"added": ramp("Oranges"), "coverage": ramp("Blues")},
+        "scales": {
+            view: scale._asdict() | {"tints": list(map(scale.tint, cells[scale.column]))}
+            for view, scale in scales(content).items()
+        },
     }

@@ -1,100 +1,130 @@
 // The cells on the map: coloured by a figure from afar; from nearby, outlines with stations and panels.
-function drawCells(map, plan, cells, choice, select) {
+function drawCells(map, plan, cells, choice, select, ground) {
   const NEAR_PX = 55; // a middling cell's radius, from which streets can be told apart
   const renderer = L.canvas({ pane: "marks" });
-  const quantile = (values, share) => values.sort((a, b) => a - b)[Math.floor(share * (values.length - 1))];
-  const radius = quantile(cells.map((cell) => cell.radius_m), 0.5);
-  const isNear = () => radius * pixelsPerMetre(map) >= NEAR_PX;
-
-  const most = +(quantile(cells.map((cell) => cell.people_added).filter(Boolean), 0.98) ?? 1).toPrecision(2);
-  const orMore = (value) => amount(plan.amounts, value) + (value && cells.some((cell) => cell.people_added > most) ? "+" : "");
-  const least = Math.min(0.9, Math.floor(10 * quantile(cells.map((cell) => cell.coverage_without_ris), 0.02)) / 10);
-  const covered = (key, name) => ({ key, name, range: [least, 1], ramp: plan.ramps.coverage, words: percent });
-  const added = `${plan.amounts.unit} added by new panels`;
-  const scales = {
-    added: { key: "people_added", name: added, range: [0, most], ramp: plan.ramps.added, words: orMore },
-    after: covered("coverage_achieved", "Coverage with panels"),
-    before: covered("coverage_without_ris", "Coverage without panels"),
+  const radius = cells.map((cell) => cell.radius_m).sort((a, b) => a - b)[(cells.length - 1) >> 1];
+  const inView = () => {
+    const view = map.getBounds();
+    return cells.filter((cell) => view.intersects(cell.bounds));
   };
+  // Printing waits for nothing, so a sheet whose streets are not unpacked shows the cells' colours.
+  const isUnready = () => document.body.classList.contains("printing") && inView().some((cell) => cell.sketch && !cell.drawing);
+  const isNear = () => radius * pixelsPerMetre(map) >= NEAR_PX && !isUnready();
 
   function style(cell) {
-    const { key, range: [low, high], ramp } = scales[choice.view];
-    const level = Math.round(Math.max(0, Math.min(1, (cell[key] - low) / (high - low))) * (ramp.length - 1));
-    const isChosen = cell === choice.cell;
     return {
-      color: colour(isChosen ? "ink" : isNear() ? "muted" : "out_of_reach"),
-      weight: isChosen ? 2.5 : isNear() ? 1 : 0.6,
-      fillColor: ramp[level],
-      fillOpacity: isNear() && cell.sketch ? 0 : $("#show-tiles")?.checked ? 0.6 : 1,
+      color: colour("muted"),
+      weight: choice.isNear ? 1 : 0.5,
+      fillColor: plan.scales[choice.view].tints[cell.row],
+      fillOpacity: choice.isNear && cell.sketch ? 0 : $("#show-tiles")?.checked ? 0.6 : 1,
     };
   }
 
   for (const cell of cells) {
     cell.layer = L.GeoJSON.geometryToLayer(cell.geometry, { renderer, smoothFactor: 0.5 }).addTo(map);
     cell.bounds = cell.layer.getBounds();
-    cell.layer.on("click", () => cell === choice.cell || select(cell));
-    cell.layer.bindTooltip(() => card(cell.station_id, change(cell)), { sticky: true });
+    cell.layer.on("click", () => {
+      cell.layer.closeTooltip();
+      if (cell !== choice.cell) select(cell);
+    });
+    cell.layer.bindTooltip(() => card(cell.station_id, change(cell), `Adds ${inWords(plan.amounts, cell.people_added)}`, ...warningsOf(cell)), { sticky: true });
   }
 
-  const dot = (position, name, size) =>
-    L.circleMarker(position, { renderer, interactive: false, radius: size, color: "#fff", weight: 1, fillOpacity: 1, fillColor: colour(name) });
-  const masts = L.layerGroup(cells.map((cell) => dot([cell.lat, cell.lon], "station_mark", 6)));
-  const dots = L.layerGroup(cells.flatMap((cell) => cell.panels.map((panel) => dot(panel.position, panel.existing ? "muted" : "panel_mark", 3.5))));
-  const [ground, marks] = [groundLayer(cells, choice), L.layerGroup()];
+  const [marks, dots] = [L.layerGroup(), L.layerGroup()];
   const renameCells = nameCells(map, cells, choice);
   const names = streetNames(map, () => cells.flatMap((cell) => cell.streets ?? []), () => dotBoxes(map, cells));
   ground.on("load", () => names.fire("change"));
   let stopKeepingApart = () => {};
 
+  const shownPanels = (cell) => (choice.view === "before" ? [] : cell.panels);
+  const classesOf = (panel) => `${panel.existing ? "fixed" : "new"} ${panel.kind} ${panel.fragile ? "fragile" : ""}`;
+  const titleOf = (panel) => `${deviceName(panel)}: ${panel.place}${panel.fragile ? `. Fragile: it ${panel.fragile}` : ""}`;
+
+  // The stations and devices of the cells in view, but for the chosen one, which has pins.
+  function markOthers() {
+    dots.clearLayers();
+    if (!choice.isNear) return;
+    const view = map.getBounds().pad(0.3);
+    const dot = (position, className, size, title, choose) =>
+      view.contains(position) &&
+      dots.addLayer(L.marker(position, { icon: L.divIcon({ className: `city-dot ${className}`, iconSize: [size, size] }), title, keyboard: false, zIndexOffset: -1000 - 10 * size }).on("click", choose));
+    for (const cell of cells.filter((each) => each !== choice.cell)) {
+      dot([cell.lat, cell.lon], "mast", 13, cell.station_id, () => select(cell));
+      for (const panel of shownPanels(cell)) dot(panel.position, classesOf(panel), 10, titleOf(panel), () => select(cell, panel.id_in_cell));
+    }
+  }
+
   function markChosen() {
-    const { cell } = choice;
+    const [{ cell }, focused] = [choice, document.activeElement.id];
+    const still = { renderer, interactive: false };
     stopKeepingApart();
     marks.clearLayers();
-    if (!cell || !isNear()) return;
+    map.getPane("marks").classList.toggle("mark-chosen", cell !== null);
+    if (!cell) return;
+    marks.addLayer(L.GeoJSON.geometryToLayer(cell.geometry, { ...still, color: colour("ink"), weight: 2.5, fill: false }));
+    if (!choice.isNear) return;
     const mast = [cell.lat, cell.lon];
-    marks.addLayer(pin(mast, "BS", "mast", cell.station_id, cell.azimuth_deg).setZIndexOffset(-500));
-    const pins = (choice.view === "before" ? [] : cell.panels).map((panel) => {
+    const facing = cell.azimuth_deg === null ? "" : `, faces ${Math.round(cell.azimuth_deg)}°`;
+    const station = pin(mast, "BS", "mast", cell.station_id, cell.azimuth_deg).setZIndexOffset(-500);
+    marks.addLayer(station.bindPopup(card(cell.station_id, `Base station, ${short(cell.height_m)} m up${facing}`)));
+    const pins = shownPanels(cell).map((panel) => {
       const isChosen = panel.id_in_cell === choice.panel;
-      const kind = `${panel.existing ? "fixed" : "new"} ${isChosen ? "chosen" : ""}`;
-      const marker = pin(panel.position, panel.id_in_cell, kind, `Panel ${panel.id_in_cell}: ${panel.place}`, panel.azimuth_deg);
+      const marker = pin(panel.position, panel.id_in_cell, `${classesOf(panel)} ${isChosen ? "chosen" : ""}`, titleOf(panel), panel.azimuth_deg);
       const line = isChosen ? { weight: 3 } : { weight: 1.2, opacity: 0.7, dashArray: "4 5" };
-      marks.addLayer(L.polyline([mast, panel.position], { renderer, interactive: false, color: colour("station_mark"), ...line }));
+      marks.addLayer(L.polyline([mast, panel.position], { ...still, color: colour("station_mark"), ...line }));
+      marker.on("add", () => (marker.getElement().id = `pin-${panel.id}`));
       marks.addLayer(marker.on("click", () => select(cell, isChosen ? null : panel.id_in_cell)));
       return { marker, position: panel.position };
     });
     stopKeepingApart = keepApart(map, pins, mast);
+    if (focused.startsWith("pin-")) document.getElementById(focused)?.focus({ preventScroll: true });
   }
 
-  let wasNear = null;
+  function keyScale() {
+    const isColoured = !choice.isNear || inView().some((cell) => !cell.sketch);
+    for (const key of all("[data-scale]")) key.hidden = key.dataset.scale === "far" ? choice.isNear : !isColoured;
+  }
+
   function refresh() {
-    const { name, ramp, range, words } = scales[choice.view];
-    choice.isNear = wasNear = isNear();
-    for (const cell of cells) cell.layer.setStyle(style(cell));
-    choice.cell?.layer.bringToFront();
-    show(map, ground, wasNear);
-    show(map, names, wasNear);
-    show(map, masts, wasNear);
-    show(map, dots, wasNear && choice.view !== "before");
+    const { name, ramp, labels } = plan.scales[choice.view];
+    choice.isNear = isNear();
+    for (const cell of cells) cell.layer.setStyle(style(cell)).closeTooltip();
+    show(map, ground, choice.isNear);
+    show(map, names, choice.isNear);
     // Streets show the gain among the rest, so from nearby these two views are one.
-    $("[name=view][value=added]").parentElement.hidden = wasNear;
-    $(`[name=view][value=${wasNear && choice.view === "added" ? "after" : choice.view}]`).checked = true;
+    $("[name=view][value=added]").parentElement.hidden = choice.isNear;
+    $(`[name=view][value=${choice.isNear && choice.view === "added" ? "after" : choice.view}]`).checked = true;
     $("#scale-name").textContent = name;
-    drawScale($("#cell-scale"), ramp, ...range.map(words));
-    for (const key of all("[data-scale]")) key.hidden = (key.dataset.scale === "near") !== wasNear;
-    $("#own-key").hidden = !wasNear || choice.panel === null || choice.view === "before";
+    drawScale($("#cell-scale"), ramp.length > 1 ? ramp : [...ramp, ...ramp], ...labels);
+    keyScale();
+    markOthers();
     markChosen();
     renameCells();
   }
 
   marks.addTo(map);
-  map.on("zoomend", () => wasNear === isNear() || refresh());
+  dots.addTo(map);
+  map.on("zoomend", () => choice.isNear === isNear() || refresh());
+  map.on("moveend", () => {
+    keyScale();
+    markOthers();
+  });
   return (repaint) => {
     refresh();
-    if (repaint && wasNear) {
+    if (repaint && choice.isNear) {
       map.removeLayer(ground).addLayer(ground); // redraw() mistakes a fractional zoom for a level of tiles
     }
   };
 }
 
-const change = (cell) =>
-  `${cell.panels.length} panel${cell.panels.length === 1 ? "" : "s"}, ${percent(cell.coverage_without_ris)} → ${percent(cell.coverage_achieved)}`;
+const change = (cell) => `${cell.devices}, ${percent(cell.coverage_without_ris)}\u00a0→\u00a0${percent(cell.coverage_achieved)}`;
+const deviceName = (panel) => `${panel.kind === "repeater" ? "Repeater" : "Panel"} ${panel.id_in_cell}`;
+
+function warningsOf(cell) {
+  const fragile = cell.panels.filter((panel) => panel.fragile);
+  return [
+    fragile.length === 1 && `${deviceName(fragile[0])} is fragile`,
+    fragile.length > 1 && `${fragile.length} ${fragile.some(({ kind }) => kind === "repeater") ? "devices" : "panels"} are fragile`,
+    cell.status === "unreachable" && `The target of ${percent(cell.coverage_target)} is out of reach`,
+  ].filter(Boolean);
+}

@@ -1,8 +1,12 @@
 // The cells' sketches (see export/sketch.py), unpacked when they come into view and painted on tiles.
 function groundLayer(cells, choice) {
+  // A tile has a class for each kind of mark on it, by which the legend knows which keys to show.
+  const MARKS = { water: "mark-water", solid: "mark-building", raised: "mark-raised", walls: "mark-wall", contours: "mark-contour", trees: "mark-trees" };
+
   async function unpack(cell) {
     const sketch = await inflated(cell.sketch).json();
     cell.streets = streetsOf(sketch, cell.lon);
+    sketch.marks = Object.keys(MARKS).filter((name) => sketch[name]?.length).map((name) => MARKS[name]);
     for (const name of ["cell", "water", "solid", "raised", "walls", "contours", "trees"]) sketch[name] = pathOf(sketch[name] ?? [], sketch.unit);
     sketch.squares = sketch.patches.map(() => new Path2D());
     const [width, side] = [sketch.shape[1], sketch.spacing];
@@ -12,7 +16,7 @@ function groundLayer(cells, choice) {
         sketch.squares[sketch.ground[n] - 1].rect((from % width) * side, Math.floor(from / width) * side, length * side, side);
       }
     }
-    return sketch;
+    cell.drawing = sketch;
   }
 
   function streetsOf({ streets = [], frame, unit }, near) {
@@ -50,6 +54,7 @@ function groundLayer(cells, choice) {
     const pixel = devicePixelRatio / Math.hypot(across.x, across.y);
     const fill = (path, name) => Object.assign(pen, { fillStyle: colour(name) }).fill(path);
     const stroke = (path, name, width) => Object.assign(pen, { strokeStyle: colour(name), lineWidth: width * pixel }).stroke(path);
+    pen.canvas.classList.add(...sketch.marks, ...sketch.patches.map((patch) => `mark-${tint(cell, patch)}-ground`));
     pen.save();
     pen.setTransform(across.x, across.y, down.x, down.y, corner.x, corner.y);
     pen.clip(sketch.cell);
@@ -78,11 +83,15 @@ function groundLayer(cells, choice) {
     const near = cells.filter((cell) => cell.sketch && cell.bounds.intersects(bounds));
     tile.width = tile.height = size.x * devicePixelRatio;
     const toPixels = (position) => map.project(position, z).subtract(origin).multiplyBy(devicePixelRatio);
-    Promise.all(near.map((cell) => (cell.unpacked ??= unpack(cell)))).then((sketches) => {
-      near.forEach((cell, n) => paint(tile.getContext("2d"), cell, sketches[n], toPixels));
+    const draw = (cell) => paint(tile.getContext("2d"), cell, cell.drawing, toPixels);
+    const late = near.filter((cell) => !cell.drawing);
+    near.filter((cell) => cell.drawing).forEach(draw); // at once, since printing does not wait
+    layer.prepare(late).then(() => {
+      late.forEach(draw);
       done(null, tile);
     });
     return tile;
   };
+  layer.prepare = (some) => Promise.all(some.filter((cell) => cell.sketch).map((cell) => (cell.unpacked ??= unpack(cell))));
   return layer;
 }

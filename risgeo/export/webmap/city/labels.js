@@ -43,5 +43,5 @@ function dotBoxes(map, cells) {
   const view = map.getBounds();
   return cells
     .filter((cell) => view.intersects(cell.bounds))
-    .flatMap((cell) => [around([cell.lat, cell.lon], 6), ...cell.panels.map(({ position }) => around(position, 3))]);
+    .flatMap((cell) => [around([cell.lat, cell.lon], 6), ...cell.panels.map(({ position }) => around(position, 5))]);
 }

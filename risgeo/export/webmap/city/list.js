@@ -1,10 +1,13 @@
 // The ranked list of cells. The chosen one opens, with its figures, its panels and a fold for the planner.
 function drawList(plan, cells, choice, select) {
-  const MOST_ROWS = 1000;
+  const [MOST_ROWS, PRINTED_ROWS] = [1000, 15]; // city.css hides the rest on paper
+  const kept = (share) => (share ?? null) !== null && `${Math.round(100 * share)}%`;
+  const priced = (cost) => plan.isPriced && `${money(cost)} ${plan.currency}`;
 
-  function row(number, title, note, figure, isOpen, choose) {
+  function row(number, title, note, figure, warnings, isOpen, choose) {
     const item = $("#cell-row").content.firstElementChild.cloneNode(true);
     [".rank", ".carrier", ".pose", ".gain"].forEach((part, n) => (item.querySelector(part).textContent = [number, title, note, figure][n]));
+    item.querySelector(".pose").after(...warnings.map((text) => element("span", text, "warning")));
     item.querySelector("button").setAttribute("aria-expanded", isOpen);
     item.querySelector("button").addEventListener("click", choose);
     return item;
@@ -12,16 +15,25 @@ function drawList(plan, cells, choice, select) {
 
   function panelRow(cell, panel) {
     const isChosen = panel.id_in_cell === choice.panel;
-    const item = row(panel.id_in_cell, panel.place, pose(panel), "", isChosen, () => select(cell, isChosen ? null : panel.id_in_cell));
+    const kind = panel.kind === "repeater" && panel.device.toLowerCase() !== "repeater" ? "Repeater: " : "";
+    const warnings = panel.fragile ? [`Fragile: it ${panel.fragile}`] : [];
+    const item = row(panel.id_in_cell, panel.place, kind + pose(panel), "", warnings, isChosen, () => select(cell, isChosen ? null : panel.id_in_cell));
     item.querySelector(".mount").textContent = carrier(panel);
     item.classList.toggle("fixed", panel.existing);
-    item.querySelector(".rank").className = "badge";
+    item.querySelector(".rank").className = `badge ${panel.kind} ${panel.fragile ? "fragile" : ""}`;
     item.querySelector("button").id = `panel-${panel.id}`;
-    const own = [["Network's no.", String(panel.id)], ["Lat, lon", latLon(panel.position)]];
-    if (isChosen) item.append(factList([["Serves alone", inWords(plan.amounts, panel.people_alone)], ...own]));
+    const facts = [
+      ["Served by it alone", inWords(plan.amounts, panel.people_alone)],
+      ["Cost, mounted", !panel.existing && priced(panel.cost)],
+      ["Gain kept, worst of 20 trials", kept(panel.gain_kept_p5)],
+      ["Donor antenna faces", panel.kind === "repeater" && `${Math.round(panel.donor_azimuth_deg)}°`],
+      ["Number in the network", String(panel.id)],
+      ["Lat, lon", latLon(panel.position)],
+    ];
+    if (isChosen) item.append(factList(facts));
     if (isChosen && cell.sketch) {
       inflated(cell.sketch).json().then(({ profiles }) => {
-        if (profiles) item.append(feedProfile(profiles[panel.id_in_cell], panel.id_in_cell, "ground_elevation_m" in panel));
+        if (profiles) item.append(feedProfile(profiles[panel.id_in_cell], panel.id_in_cell, "ground_elevation_m" in panel, deviceName(panel)));
       });
     }
     return item;
@@ -34,12 +46,15 @@ function drawList(plan, cells, choice, select) {
     const whole = (value) => Math.round(value).toLocaleString("en");
     box.append(
       factList([
-        ["Outdoors", inWords(plan.amounts, cell.people_outdoors)],
-        ["Target", cell.status !== "budget" && `${percent(cell.coverage_target)}${cell.status === "met" ? "" : ", missed"}`],
-        ["Within reach", percent(cell.coverage_ceiling)],
-        ["Cost", plan.isPriced && `${cell.cost.toLocaleString("en")} ${plan.currency}`],
-        ["Typical user", cell.throughput_planned_mbps && `${whole(cell.median_throughput_mbps)} Mbit/s`],
-        ["Whole cell", cell.throughput_planned_mbps && `${whole(cell.throughput_without_ris_mbps)} → ${whole(cell.throughput_planned_mbps)} Mbit/s`],
+        ["Outdoor demand", inWords(plan.amounts, cell.people_outdoors)],
+        ["Other demand, left out", plan.countsPeople && cell.people_in_cell - cell.people_outdoors > 0.005 * cell.people_in_cell && inWords(plan.amounts, cell.people_in_cell - cell.people_outdoors)],
+        ["Target", cell.status !== "budget" && `${percent(cell.coverage_target)}${cell.status === "met" ? "" : ", out of reach"}`],
+        ["Planned for instead", cell.status === "unreachable" && cell.coverage_planned_for && percent(cell.coverage_planned_for)],
+        ["Most that panels could cover", percent(cell.coverage_ceiling)],
+        ["Cost", priced(cell.cost)],
+        ["Gain kept, worst of 20 trials", kept(cell.gain_kept_p5)],
+        ["Typical user's speed", cell.throughput_planned_mbps && `${whole(cell.median_throughput_mbps)} Mbit/s`],
+        ["All users, before and after", cell.throughput_planned_mbps && `${whole(cell.throughput_without_ris_mbps)} → ${whole(cell.throughput_planned_mbps)} Mbit/s`],
       ]),
       panels,
       element("p", cell.sketch ? "" : "Its streets are left out, to keep this map small.", "note"),
@@ -47,9 +62,9 @@ function drawList(plan, cells, choice, select) {
         "For the planner",
         factList([
           ["Shannon's limit", rate && `${whole(cell.sum_rate_without_ris_mbps)} → ${whole(rate)} Mbit/s`],
-          ["Only by neighbours", percent(cell.served_by_neighbours)],
+          ["Served only by neighbours", percent(cell.served_by_neighbours)],
           ["Height, radius", `${short(cell.height_m)} m, ${short(cell.radius_m)} m`],
-          ...cell.panels.map((panel) => [`Carrier of panel ${panel.id_in_cell}`, panel.obstacle_id]),
+          ...cell.panels.map((panel) => [`${deviceName(panel)} is mounted on`, panel.obstacle_id]),
         ]),
         ...(cell.warnings || "").split("\n").map((text) => element("p", text, "note")),
       ),
@@ -63,7 +78,7 @@ function drawList(plan, cells, choice, select) {
     const listed = new Set([...matches.slice(0, MOST_ROWS), choice.cell]);
     const rows = cells.filter((cell) => listed.has(cell)).map((cell) => {
       const isChosen = cell === choice.cell;
-      const item = row(cell.rank, cell.station_id, change(cell), `+${amount(plan.amounts, cell.people_added)}`.replace("+<", "<"), isChosen, () => select(isChosen ? null : cell));
+      const item = row(cell.rank, cell.station_id, change(cell), `+${amount(plan.amounts, cell.people_added)}`.replace("+<", "<"), warningsOf(cell), isChosen, () => select(isChosen ? null : cell));
       item.querySelector("button").id = `cell-${cell.rank}`;
       if (isChosen) item.append(details(cell));
       return item;
@@ -71,6 +86,8 @@ function drawList(plan, cells, choice, select) {
     $("#panels > ol").replaceChildren(...rows);
     const hidden = matches.length - MOST_ROWS;
     $("#more").textContent = hidden > 0 ? `${hidden} more; find them by name.` : matches.length ? "" : "No planned station has that in its name.";
+    const printed = choice.cell ? 1 : Math.min(rows.length, PRINTED_ROWS);
+    $("#unprinted").textContent = printed < cells.length ? `This list has ${printed} of the ${cells.length.toLocaleString("en")} cells.` : "";
     document.getElementById(focused)?.focus({ preventScroll: true });
   }
 

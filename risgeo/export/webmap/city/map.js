@@ -1,7 +1,7 @@
 // Puts a city's page together. `choice` has the view, the chosen cell and its chosen panel, and whether streets show.
 function drawPlan(map, plan) {
   preparePage(map, plan);
-  const cells = plan.cells.map(({ geometry, properties }, n) => ({ ...properties, geometry, panels: [], sketch: plan.sketches[n], middle: plan.middles[n] }));
+  const cells = plan.cells.map(({ geometry, properties }, n) => ({ ...properties, geometry, row: n, panels: [], sketch: plan.sketches[n], middle: plan.middles[n] }));
   const byStation = new Map(cells.map((cell) => [cell.station_id, cell]));
   for (const { geometry, properties } of plan.panels) {
     byStation.get(properties.station_id).panels.push({ ...properties, position: [...geometry.coordinates].reverse() });
@@ -12,16 +12,28 @@ function drawPlan(map, plan) {
   const wanted = () => (choice.cell ? around(choice.cell) : cells.reduce((bounds, cell) => bounds.extend(cell.bounds), cells[0].bounds.pad(0)));
   const moveThere = () => map.fitBounds(wanted(), { padding: [14, 14], animate: false });
 
+  // Unpacks the streets that a printed sheet would show. Its map is square, and with more cells it has none.
+  function prepareSheet() {
+    const MOST_CELLS = 300;
+    const bounds = wanted();
+    const square = bounds.getCenter().toBounds(1.2 * map.distance(bounds.getSouthWest(), bounds.getNorthEast()));
+    const near = cells.filter((cell) => square.intersects(cell.bounds));
+    if (near.length <= MOST_CELLS) ground.prepare(near);
+  }
+
   function select(cell, panel = null) {
-    const [isNew, repaint] = [cell && cell !== choice.cell, panel !== choice.panel];
+    const [isNew, repaint] = [cell && cell !== choice.cell, panel !== choice.panel || panel !== null];
     Object.assign(choice, { cell, panel });
     if (isNew) moveThere();
     refreshMap(repaint);
     refreshList();
-    if (isNew) reveal($(`#cell-${cell.rank}`).closest("li"));
+    prepareSheet();
+    if (panel !== null) reveal($("#panels .details [aria-expanded=true]").closest("li"));
+    else if (isNew) reveal($(`#cell-${cell.rank}`).closest("li"));
   }
 
-  const [refreshMap, refreshList] = [drawCells(map, plan, cells, choice, select), drawList(plan, cells, choice, select)];
+  const ground = groundLayer(cells, choice);
+  const [refreshMap, refreshList] = [drawCells(map, plan, cells, choice, select, ground), drawList(plan, cells, choice, select)];
   for (const radio of all("[name=view]")) {
     radio.addEventListener("change", () => {
       choice.view = radio.value;
@@ -29,6 +41,11 @@ function drawPlan(map, plan) {
     });
   }
   $("#show-tiles")?.addEventListener("change", () => refreshMap(false));
+  // The button lies on the map, which on a phone stays in view above the list.
+  const control = L.control({ position: "topright" });
+  control.onAdd = () => $("#whole");
+  L.DomEvent.disableClickPropagation(control.addTo(map).getContainer());
+  $("#head .place").append($("#scope"));
   $("#whole").addEventListener("click", () => {
     select(null);
     moveThere();
@@ -36,4 +53,5 @@ function drawPlan(map, plan) {
   document.addEventListener("keydown", ({ key }) => key === "Escape" && select(null));
   keepInView(map, wanted);
   select(null);
+  showKeys(map.getContainer(), $("#legend"));
 }
