@@ -1,6 +1,8 @@
 """Plans side by side: in Python, in the terminal and on the page."""
 
+import re
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +15,12 @@ from pyproj import Transformer
 import risgeo
 from tests import town
 from tests.cli.test_plan import run
+from tests.export.test_client_map import PHONE, boxes
+from tests.export.test_true_map import UNKEYED
 
 STORED = Path(__file__).parent / "stored"
 NAME = "{{ 7*7 }} `${1+1}` </script><b>bold</b> <!-- [red] <img src=x onerror=alert(1)>"
+RAW_KEY = r"\b(station|target|radio|buildings|costs|devices)\.[a-z]|[a-z]_(m|db|hz)\b"
 QUICK = {"sturdiness.trials": 0}
 PIXELS = """async () => {
   const image = document.querySelector(".leaflet-ground-pane img");
@@ -110,7 +115,12 @@ def test_the_command_prints_and_never_overwrites_unasked(folders, tmp_path):
     assert (refused.exit_code, page.read_text()) == (2, "mine")
     assert "--overwrite" in refused.stderr
     done = run("compare", *folders, "--out", page, "--overwrite")
-    assert all(words in done.stdout for words in ("Won against the first", "target.panels", "[red]"))
+    assert all(
+        words in done.stdout for words in ("Won against the first", "Target: number of new panels", "[red]")
+    )
+    assert risgeo.compare(*folders).verdict in done.stdout
+    assert "not checked by measurements" in done.stdout
+    assert not re.search(RAW_KEY, done.stdout)
     assert "common ground" in done.stderr
     assert page.stat().st_size > 1e5
 
@@ -148,24 +158,36 @@ def opened(browser, tmp_path):
     assert not problems
 
 
+def labels(page):
+    """List the devices that the pins stand for. One pin can stand for a device of each plan."""
+    return sorted(
+        ", ".join(page.eval_on_selector_all(".pin.device", "all => all.map(each => each.title)")).split(", ")
+    )
+
+
 def test_the_page_shows_each_pair_and_names_stay_text(opened, folders, uniform):
     comparison = risgeo.compare(*folders, uniform, names=[NAME, "moved", "uniform"])
     page, found = opened(comparison), comparison.changes["moved"]
-    assert page.inner_text("#won-share") == f"{found['won_share']:.1%}"
+    assert float(page.inner_text("#won-share")[:-1]) == pytest.approx(100 * found["won_share"], abs=0.15)
     assert page.inner_text("#lost-amount") == f"{found['lost_people']:,.0f} people"
     areas = found[["won_m2", "lost_m2"]] / found["common_m2"]
     assert page.evaluate(PIXELS) == pytest.approx(list(areas), abs=0.005)
-    assert sorted(page.locator(".pin").all_inner_texts()) == ["A", "A1", "A2", "B", "B1"]
+    assert page.locator(".pin.mast").all_inner_texts() == ["A", "B"]
+    assert labels(page) == ["A1", "A2", "B1"]
+    assert page.evaluate(UNKEYED) == []
     page.locator(".pin.device.before").first.click()
-    for where in ("#pair", "#caveats", "#figures", "#settings", ".leaflet-popup"):
+    for where in ("#pair-verdict", "#pair", "#caveats", "#figures", "#settings", ".leaflet-popup"):
         assert NAME in page.text_content(where)
     assert page.text_content(".leaflet-popup strong") in set(risgeo.load(folders[0]).panels["place"])
     assert page.locator("body img[src=x], b:not(.letter)").count() == 0
 
     page.select_option("#pair", index=2)
-    assert page.inner_text("#won-share") == f"{risgeo.compare(folders[1], uniform).changes.iloc[0, 0]:.1%}"
+    won = risgeo.compare(folders[1], uniform).changes.iloc[0, 0]
+    assert float(page.inner_text("#won-share")[:-1]) == pytest.approx(100 * won, abs=0.15)
+    assert "cannot be ranked" in page.inner_text("#pair-verdict")
+    assert "served by C only" in page.inner_text("#legend")
     assert "Demand differs" in page.inner_text("#caveats")
-    assert sorted(page.locator(".pin").all_inner_texts()) == ["B", "B1", "C", "C1"]
+    assert labels(page) == ["B1", "C1"]
     page.set_viewport_size({"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
@@ -183,3 +205,47 @@ def test_format_1_has_its_map_and_a_network_its_tables(opened, folders, tmp_path
     assert "gets no map" in page.inner_text("#outcome")
     assert "89.9%" in page.inner_text("#figures")
     assert not page.is_visible(".folium-map")
+
+
+def test_the_first_screen_has_the_verdict_and_each_plans_caveats(opened):
+    blocks = town.blocks().assign(height_m=lambda table: table["height_m"].where(table.index > 2))
+    guessed = town.street(QUICK, buildings=blocks, coverage=1, grid_m=4)
+    known = town.street(QUICK, panels=1, grid_m=4)
+    known.summary["calibration"] = {"verdict": "fitted", "reused": False, "level": "measured", "readings": 9}
+    page = opened(risgeo.compare(guessed, known, names=["guessed", "known"]))
+    page.set_viewport_size(dict(zip(("width", "height"), PHONE, strict=True)))
+    assert shapely.box(0, 0, *PHONE).contains(boxes(page, "#verdict, #limits, #outcome > .alert")).all()
+    assert "cannot be ranked, because they differ in the model of the signal" in page.inner_text("#verdict")
+    assert "guessed: The target of 100.0% is out of reach" in page.inner_text("#outcome")
+    limits = page.locator("#limits li").all_inner_texts()
+    assert "known: The signal is fitted to a drive test." in limits
+    assert any(re.match("guessed: Heights are assumed for 3 of 16 .* not checked", each) for each in limits)
+    assert "Users are outdoors, 1.5 m above the ground." in limits
+    assert not re.search(RAW_KEY, page.inner_text("body"))
+    page.click("summary:has-text('What to buy for known')")
+    assert "m wide" in page.inner_text("details[open]")
+
+
+@pytest.mark.parametrize(
+    ("east_m", "change", "kinds"),
+    [
+        (0.001, {}, ["shared"]),
+        (0, {"height_m": 9.5}, ["changed"]),
+        (0, {"azimuth_deg": 123.0}, ["changed"]),
+        (0, {"device": "large"}, ["changed"]),
+        (2, {}, ["changed"]),
+        (8, {}, ["after", "before"]),
+    ],
+)
+def test_one_spot_has_one_pin(opened, uniform, east_m, change, kinds):
+    layers = uniform._content.layers
+    moved = layers["panels"].to_crs(town.CRS).translate(east_m).to_crs(4326)
+    panels = layers["panels"].assign(**change).set_geometry(moved)
+    other = risgeo.Result(replace(uniform._content, layers={**layers, "panels": panels}), {})
+    page = opened(risgeo.compare(uniform, other, names=["one", "other"]))
+    classes = page.eval_on_selector_all(".pin.device", "all => all.map(each => each.className)")
+    assert sorted(re.search(r"device (\w+)", each)[1] for each in classes) == kinds
+    assert ("Device in A only" in page.inner_text("#legend")) == (len(kinds) == 2)
+    if change.get("height_m"):
+        page.locator(".pin.device").press("Enter")
+        assert re.search(r"of one: .*\n.*of other: .*9\.5\sm up", page.inner_text(".leaflet-popup"))

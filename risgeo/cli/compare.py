@@ -34,13 +34,19 @@ def compare(
         if out:
             comparison.save(out, overwrite=overwrite)
     content, console = comparison.content, Console()
-    for note in comparison.notes:
+    for note in content.notes:
         say("Note", note, "yellow")
     _print_columns(console, "Plan", content.names, content.figure_rows + content.change_rows)
     if content.setting_rows:
         _print_columns(console, "Settings that differ", content.names, content.setting_rows)
     else:
-        console.print("No setting differs.")
+        console.print("No setting differs.\n")
+    for caveat in comparison.caveats:
+        console.print(_shown(console, f"- {caveat}"), soft_wrap=True)
+    console.print()
+    console.print(_shown(console, comparison.verdict), style="bold", soft_wrap=True)
+    for reason in content.reasons:
+        console.print(_shown(console, f"- {reason}"), soft_wrap=True)
     if out:
         console.print(_shown(console, f"Page: {out}"), soft_wrap=True)
 
@@ -62,6 +68,7 @@ def _print_columns(
 
 def _shown(console: Console, text: str) -> Text:
     if console.options.ascii_only:
-        text = text.replace("±", "+/-").replace("²", "2")
+        text = text.replace("±", "+/-").replace("²", "2").replace("°", " deg")
+        text = text.replace("“", '"').replace("”", '"')
         text = text.encode("ascii", "backslashreplace").decode()
     return plain(text)

@@ -28,6 +28,18 @@ class Comparison:
 
     def __init__(self, content: Compared) -> None:
         self.content, self.names, self.notes = content, content.names, content.notes
+        if content.summary["is_modelled"]:
+            self.notes.append("Demand is modelled, not measured.")
+
+    @property
+    def verdict(self) -> str:
+        """Say which plan is better, or why none is."""
+        return " ".join(self.content.verdict)
+
+    @property
+    def caveats(self) -> list[str]:
+        """List the targets that are missed, and what the plans' figures rest on and leave out."""
+        return self.content.alerts + self.content.caveats
 
     @property
     def table(self) -> DataFrame:

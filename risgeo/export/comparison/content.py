@@ -10,10 +10,15 @@ import numpy as np
 import shapely
 
 from risgeo.errors import InputError
-from risgeo.export.comparison.figures import MISSING, Row, figure_rows
+from risgeo.export import wording
+from risgeo.export.comparison.balance import Balance, balance_of
+from risgeo.export.comparison.basis import basis_of
+from risgeo.export.comparison.figures import MISSING, Row, figure_rows, terms_of
 from risgeo.export.comparison.ground import Change
-from risgeo.export.comparison.notes import amount, caveats
-from risgeo.export.comparison.settings import as_text, differences
+from risgeo.export.comparison.labels import label, value_text
+from risgeo.export.comparison.notes import merged, pair_notes
+from risgeo.export.comparison.settings import differences
+from risgeo.export.comparison.verdict import Judgement, overall
 from risgeo.export.content import Content, NetworkContent
 from risgeo.gis.crs import geocentric
 
@@ -35,6 +40,8 @@ class Pair(NamedTuple):
     after: int
     change: Change
     notes: list[str]
+    judgement: Judgement
+    balance: Balance
 
 
 @dataclass(frozen=True)
@@ -64,7 +71,7 @@ class Compared:
 
     @property
     def summary(self) -> dict[str, Any]:
-        """What all plans must credit, and whether any has modelled demand."""
+        """Hold what all plans must credit, and whether any has modelled demand."""
         each = [entry.content.summary for entry in self.entries]
         return {
             "credits": list(dict.fromkeys(credit for summary in each for credit in summary["credits"])),
@@ -84,16 +91,56 @@ class Compared:
     def settings(self) -> dict[str, list[Any]]:
         return differences([(each.content.settings, each.inputs) for each in self.entries])
 
+    @cached_property
+    def judgements(self) -> dict[tuple[int, int], Judgement]:
+        """Hold each plan against each later one, by their numbers."""
+        known = {(pair.before, pair.after): pair.judgement for pair in self.pairs}
+        return {
+            numbers: known.get(numbers) or self._judgement(*numbers, self._change(*numbers))
+            for numbers in combinations(range(len(self.entries)), 2)
+        }
+
+    @property
+    def verdict(self) -> list[str]:
+        """Say which plan is better. The first sentence is the answer, and the others qualify it."""
+        return overall([_quoted(name) for name in self.names], list(self.judgements.values()))
+
+    @property
+    def reasons(self) -> list[str]:
+        """Hold each plan against the first in a sentence. Of only two plans, the verdict has said it."""
+        count = len(self.entries)
+        return [self.judgements[0, n].headline for n in range(1, count)] if count > 2 else []
+
+    @property
+    def alerts(self) -> list[str]:
+        """Name the plans that miss their target or exceed their budget."""
+        own = {}
+        for name, content, _ in self.entries:
+            excess = wording.overspent(content.summary, content.settings)
+            own[name] = [wording.missed(content.summary, content.settings), excess and f"It is {excess}."]
+        return merged(own)
+
+    @cached_property
+    def caveats(self) -> list[str]:
+        """List what the plans' figures rest on and leave out, as each plan's own map does."""
+        return merged({each.name: each.content.caveats for each in self.entries})
+
     @property
     def general_notes(self) -> list[str]:
         has_network = any(isinstance(each.content, NetworkContent) for each in self.entries)
-        return [_NO_GROUND] * has_network + ["Demand is modelled, not measured."] * self.summary[
-            "is_modelled"
-        ]
+        return [_NO_GROUND] if has_network else []
 
     @property
     def notes(self) -> list[str]:
         return [note for pair in self.against_first.values() for note in pair.notes] + self.general_notes
+
+    @property
+    def terms(self) -> dict[str, str]:
+        """Explain the terms that the tables use."""
+        summaries = [each.content.summary for each in self.entries]
+        labels = [name for name, _ in self.figure_rows + self.change_rows]
+        own = {term: text for summary in summaries for term, text in wording.glossary(summary).items()}
+        return terms_of(labels) | own
 
     @property
     def figure_rows(self) -> list[Row]:
@@ -104,20 +151,42 @@ class Compared:
         """Against the first plan."""
         pairs, rows = [self.against_first.get(n) for n in range(len(self.entries))], []
         for state in ("won", "lost") if self.against_first else ():
-            shares = [f"{pair.change.share(state):.1%}" if pair else MISSING for pair in pairs]
-            amounts = [amount(pair.change, state) if pair else MISSING for pair in pairs]
+            shares = [pair.balance.shares[state] if pair else MISSING for pair in pairs]
+            amounts = [pair.balance.amounts[state] if pair else MISSING for pair in pairs]
             rows += [(f"{state.title()} against the first", shares), ("  that is", amounts)]
         return rows
 
     @property
     def setting_rows(self) -> list[Row]:
-        return [(key, list(map(as_text, values))) for key, values in self.settings.items()]
+        return [
+            (label(key), [value_text(key, value) for value in values])
+            for key, values in self.settings.items()
+        ]
+
+    def _change(self, before: int, after: int) -> Change | None:
+        one, other = self.entries[before].content, self.entries[after].content
+        return Change.between(one, other) if isinstance(one, Content) and isinstance(other, Content) else None
+
+    def _judgement(self, before: int, after: int, change: Change | None) -> Judgement:
+        (first, one, _), (second, other, _) = self.entries[before], self.entries[after]
+        keys = [key for key, values in self.settings.items() if values[before] != values[after]]
+        basis = basis_of(one, other, keys, change)
+        return Judgement.of((_quoted(first), _quoted(second)), (one.summary, other.summary), basis, change)
 
     def _pair(self, before: int, after: int) -> Pair | None:
         (first, one, _), (second, other, _) = self.entries[before], self.entries[after]
-        if isinstance(one, Content) and isinstance(other, Content) and (change := Change.between(one, other)):
-            return Pair(before, after, change, caveats(one, other, (first, second), change))
-        return None
+        if not (
+            isinstance(one, Content) and isinstance(other, Content) and (change := Change.between(one, other))
+        ):
+            return None
+        judgement = self._judgement(before, after, change)
+        notes = pair_notes(one, other, (first, second), change, judgement.basis)
+        balance = balance_of(one.summary, other.summary, change, judgement.basis.is_whole)
+        return Pair(before, after, change, notes, judgement, balance)
+
+
+def _quoted(name: str) -> str:
+    return f"“{name}”"
 
 
 def _overlap_as_networks(*contents: Content | NetworkContent) -> bool:

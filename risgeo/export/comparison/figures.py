@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from risgeo.export import wording
+from risgeo.scenario.devices import PLAIN_PANEL
 
 Summary = Mapping[str, Any]
 Row = tuple[str, list[str]]  # a label, and indented if it goes with the one above, and a text for each plan
@@ -34,7 +35,8 @@ def _weaker(summary: Summary) -> float | None:
     return next((row["achieved"] for row in rows if row["offset_db"] == -3), None)
 
 
-def _people(summary: Summary) -> float | None:
+def people_covered(summary: Summary) -> int | None:
+    """Count the people who are covered. Return None where demand is not people."""
     if summary["demand"] in ("uniform", "synthetic"):
         return None
     return round(summary["people"]["outdoors"] * summary["coverage"]["achieved"])
@@ -59,15 +61,15 @@ _WHOLE, _USERS, _SUM = "{:,.0f}", ("throughput_mbps", "planned"), ("sum_rate_mbp
 FIGURES = {
     "stations": Figure("Stations", _at("stations", "planned"), _WHOLE),
     "panels": Figure("Devices", _at("panels"), _WHOLE),
-    "panels_existing": Figure("  existing", _at("panels_existing"), _WHOLE),
+    "panels_existing": Figure("  of all these, existing", _at("panels_existing"), _WHOLE),
     "cost": Figure("Cost", _cost),
     "coverage": Figure("Coverage", _at("coverage", "achieved")),
     "coverage_without_ris": Figure("  without panels", _at("coverage", "without_ris")),
     "coverage_with_uplink": Figure("  with the uplink", _with_uplink),
     "coverage_3_db_worse": Figure("  with links 3 dB worse", _weaker),
     "target": Figure("Target", _at("coverage", "target")),
-    "ceiling": Figure("Ceiling", _at("coverage", "ceiling")),
-    "people_covered": Figure("People covered", _people, _WHOLE),
+    "ceiling": Figure("Most that panels could cover", _at("coverage", "ceiling")),
+    "people_covered": Figure("People covered", people_covered, _WHOLE),
     "median_mbps": Figure("Median user, Mbit/s", _at(*_USERS, "median"), _WHOLE, _at(*_USERS, "median_ci95")),
     "cell_mbps": Figure(
         "Whole cell, Mbit/s", _at(*_USERS, "cell", "mean"), _WHOLE, _at(*_USERS, "cell", "ci95")
@@ -83,6 +85,20 @@ FIGURES = {
     "gain_kept_p5": Figure("  in 19 of 20 trials", _at("sturdiness", "gain_kept", "p5"), "{:.0%}"),
 }
 
+_TERMS = {  # by the label of a row
+    "Coverage": "The share of the outdoor demand that gets service, from a station or through a device.",
+    "Most that panels could cover": "The coverage with a device on every allowed site: the ceiling.",
+    "Sum rate, Mbit/s": "Shannon's limit for all users together, if the strongest are favoured.",
+    "Gain kept if disturbed": "How much of the added coverage typically stays if the station's position, the "
+    "devices' aim and the assumed heights are a little off.",
+    "Won against the first": "Demand that this plan serves and the first does not. Lost is the reverse.",
+}
+
+
+def terms_of(labels: Sequence[str]) -> dict[str, str]:
+    """Explain those rows whose labels do not speak for themselves."""
+    return {label.removesuffix(", Mbit/s"): text for label, text in _TERMS.items() if label in labels}
+
 
 def figure_rows(summaries: Sequence[Summary]) -> list[Row]:
     """Without those that say nothing of any plan."""
@@ -91,11 +107,14 @@ def figure_rows(summaries: Sequence[Summary]) -> list[Row]:
         texts = [figure.text(each) for each in summaries]
         if key == "panels_existing" and set(texts) == {"0"}:
             continue
+        if key == "people_covered":  # an index or a share is no number of people
+            units = map(wording.demand_unit, summaries)
+            texts = [text if unit == "People" else MISSING for text, unit in zip(texts, units, strict=True)]
         if key == "target":
-            texts = [_target(text, each["status"]) for text, each in zip(texts, summaries, strict=True)]
-        if key == "cost":
-            rows += _device_rows(summaries)
+            texts = [_target(text, each) for text, each in zip(texts, summaries, strict=True)]
         rows.append((figure.label, texts))
+        if key == "panels":
+            rows += _device_rows(summaries)
     return [(label, texts) for label, texts in rows if set(texts) != {MISSING}]
 
 
@@ -105,11 +124,18 @@ def _device_rows(summaries: Sequence[Summary]) -> list[Row]:
         return []
     counts = [
         {each["name"]: each["count"] for each in summary.get("devices", ()) if each["count"]}
+        if wording.has_catalogue(summary)
+        else {PLAIN_PANEL: summary["panels"]}
         for summary in summaries
     ]
-    names = dict.fromkeys(name for own in counts for name in own)
-    return [(f"  {name}", [f"{own[name]:,}" if name in own else MISSING for own in counts]) for name in names]
+    names = dict.fromkeys(name for own in counts for name, count in own.items() if count)
+    return [(f"  {name}", [f"{own.get(name, 0):,}" for own in counts]) for name in names]
 
 
-def _target(text: str, status: str) -> str:
-    return {"budget": "a budget", "unreachable": f"{text}, missed"}.get(status, text)
+def _target(text: str, summary: Summary) -> str:
+    if summary["status"] == "budget":
+        return "a budget"
+    if summary["status"] != "unreachable":
+        return text
+    where = f" in {wording.counted(summary['cells_unreachable'], 'cell')}" if "stations" in summary else ""
+    return f"{text}, out of reach{where}"

@@ -1,29 +1,38 @@
 """What a reader must know about two plans before trusting their difference."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 
+from risgeo.export.comparison.basis import WHOLE, Basis
 from risgeo.export.comparison.ground import Change, counts_people
 from risgeo.export.content import Content
 from risgeo.gis.crs import geocentric
 
-_WHOLE = 0.9995  # of a cell's ground
+
+def merged(sentences: Mapping[str, Sequence[str]]) -> list[str]:
+    """Give each sentence of the named plans once. One that is not true of all plans says whose it is."""
+    owners: dict[str, list[str]] = {}
+    for name, own in sentences.items():
+        for sentence in filter(None, own):
+            owners.setdefault(sentence, []).append(name)
+    groups: dict[tuple[str, ...], list[str]] = {}
+    for sentence, names in owners.items():
+        groups.setdefault(tuple(names), []).append(sentence)
+    common = groups.pop(tuple(sentences), [])
+    return common + [f"{listed(names)}: {' '.join(own)}" for names, own in groups.items()]
 
 
-def amount(change: Change, state: str) -> str:
-    """Such as "1,200 people", or the area where demand is not people."""
-    people = change.people(state)
-    if people is None:
-        return f"{change.area_m2[state]:,.0f} m²"
-    return "1 person" if people == 1 else f"{people:,} people"
-
-
-def caveats(before: Content, after: Content, names: tuple[str, str], change: Change) -> list[str]:
+def pair_notes(
+    before: Content, after: Content, names: tuple[str, str], change: Change, basis: Basis
+) -> list[str]:
+    """Say where two plans differ in their ground, their demand or their rules."""
     first, second = names
     notes, causes = [], _other_ground(before, after)
-    if causes or min(change.common) < _WHOLE:
+    if causes or min(change.common) < WHOLE:
         own, other = (f"{share:.1%}" for share in change.common)
         notes.append(
-            f"{first} and {second} differ in {_listed(causes or ['their outdoor ground'])}. Won and lost "
+            f"{first} and {second} differ in {listed(causes or ['their outdoor ground'])}. Won and lost "
             f"count only their common ground: {own} of the first's, and {other} of the second's. The other "
             "figures are each plan's own."
         )
@@ -34,9 +43,9 @@ def caveats(before: Content, after: Content, names: tuple[str, str], change: Cha
             f"Demand differs between {first} and {second}: {_other_demand(before, after, change)}. "
             f"Won and lost go by that of {first}."
         )
-    if rules := _other_rules(before, after):
+    if rules := basis.assumptions:
         notes.append(
-            f"{first} and {second} differ in {_listed(rules)}, so ground can be won or lost by that alone."
+            f"{first} and {second} differ in {listed(rules)}, so ground can be won or lost by that alone."
         )
     return notes
 
@@ -64,17 +73,6 @@ def _other_demand(before: Content, after: Content, change: Change) -> str:
     return "it is spread in another way" if first == second else f"{first} against {second} on common ground"
 
 
-def _other_rules(before: Content, after: Content) -> list[str]:
-    one, other = before.settings, after.settings
-    rules = {
-        "the rule of service": one.service != other.service
-        or (one.uplink != other.uplink and (one.uplink.required or other.uplink.required)),
-        "the model of the signal": (one.radio.model, one.propagation)
-        != (other.radio.model, other.propagation)
-        or bool(before.summary.get("calibration")) != bool(after.summary.get("calibration")),
-    }
-    return [words for words, differs in rules.items() if differs]
-
-
-def _listed(words: list[str]) -> str:
+def listed(words: Sequence[str]) -> str:
+    """Join words with commas and a last "and"."""
     return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

@@ -6,8 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from risgeo.export.comparison.figures import MISSING
-from risgeo.export.folder import input_name
+from risgeo.export.folder import KEPT, input_name
 from risgeo.scenario.resolve import KEYS, flatten
 from risgeo.scenario.settings import PATH_KEYS, Settings
 
@@ -22,16 +21,6 @@ def differences(plans: Sequence[tuple[Settings, Mapping[str, bytes]]]) -> dict[s
         for key, values in found.items()
         if any(value != values[0] for value in values)
     }
-
-
-def as_text(value: Any) -> str:
-    if isinstance(value, list):
-        return ", ".join(map(as_text, value))
-    if isinstance(value, dict):
-        return ", ".join(f"{key} = {as_text(each)}" for key, each in value.items())
-    if isinstance(value, bool):
-        return str(value).lower()
-    return MISSING if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
 def _values(settings: Settings, inputs: Mapping[str, bytes]) -> dict[str, Any]:
@@ -49,6 +38,8 @@ def _values(settings: Settings, inputs: Mapping[str, bytes]) -> dict[str, Any]:
 
 def _by_content(path: Path, key: str, inputs: Mapping[str, bytes]) -> str:
     """An input that came from memory or a download lies in each result's own folder, under one name."""
+    if path.parent.parent.name == KEPT:  # a copy, whose folder is named by a digest of its content
+        return f"{path.name} ({path.parent.name[:8]})"
     if path.stem == Path(input_name(key)).stem:
         with suppress(OSError):
             digest = hashlib.sha256(inputs.get(path.name) or path.read_bytes()).hexdigest()

@@ -10,13 +10,13 @@ from geopandas import GeoDataFrame
 
 from risgeo.export.comparison.content import Compared, Pair
 from risgeo.export.comparison.ground import STATES
-from risgeo.export.comparison.notes import amount
+from risgeo.export.comparison.spots import spots_of
 from risgeo.export.content import Content
 from risgeo.export.webmap.overlays import beside, painted
 from risgeo.export.webmap.page import _page
 
 _STYLES = ("map.css", "compare/compare.css")
-_SCRIPTS = ("common.js", "frame.js", "basemap.js", "pins.js", "compare/map.js")
+_SCRIPTS = ("common.js", "frame.js", "basemap.js", "pins.js", "keys.js", "compare/map.js")
 # Blue and vermilion stay apart under every common colour blindness.
 _TINTS = {"won": "#0072b2", "lost": "#e66a1f", "both": "#c4e0f3", "neither": "#ffffff"}
 _PANEL_COLUMNS = (
@@ -35,14 +35,17 @@ _PANEL_COLUMNS = (
 def build_comparison(compared: Compared) -> folium.Map:
     cells = {n: each.content for n, each in enumerate(compared.entries) if isinstance(each.content, Content)}
     lon, lat = next((each.station_lonlat for each in cells.values()), (0.0, 0.0))
-    data: dict[str, Any] = {"tiles": {}, "pairs": [_pair(cells[p.before], p, lon) for p in compared.pairs]}
+    data: dict[str, Any] = {
+        "tiles": {},
+        "pairs": [_pair(cells[p.before], cells[p.after], p, lon) for p in compared.pairs],
+    }
     if compared.pairs:
         data |= _surroundings(list(cells.values()), lon)
         data["plans"] = {n: _plan(compared.names[n], each, lon) for n, each in cells.items()}
     return _page(compared, (lon, lat), "compare/body.html", _STYLES, _SCRIPTS, data, _TINTS)
 
 
-def _pair(before: Content, pair: Pair, lon: float) -> dict[str, Any]:
+def _pair(before: Content, after: Content, pair: Pair, lon: float) -> dict[str, Any]:
     change = pair.change
     states, tints = change.rasters.bands["state"], [_TINTS[state] for state in STATES]
     image = painted(replace(before, rasters=change.rasters), states, tints)
@@ -51,9 +54,10 @@ def _pair(before: Content, pair: Pair, lon: float) -> dict[str, Any]:
         "plans": [pair.before, pair.after],
         "url": image["url"],
         "bounds": [[y, x - turn] for y, x in image["bounds"]],
-        "shares": {state: change.share(state) for state in STATES},
-        "amounts": {state: amount(change, state) for state in STATES},
+        **pair.balance._asdict(),
         "notes": pair.notes,
+        "verdict": " ".join(pair.judgement.sentences),
+        "spots": [each._asdict() for each in spots_of(before.layers["panels"], after.layers["panels"])],
     }
 
 
