@@ -72,7 +72,9 @@ def summarise_network(outcome: NetworkOutcome) -> Summary:
         "served_by_neighbours": share(lambda cell: cell.by_neighbours),
         "out_of_reach": shares("out_of_reach"),
         "coverage_by_band": _by_band([summary["coverage_by_band"] for summary in each]),
-        "sensitivity": trust.sensitivity(cells, people),
+        "sensitivity": None
+        if trust.has_stale_sensitivity(cells, settings)
+        else trust.sensitivity(cells, people),
         "sturdiness": trust.sturdiness(cells, [station.id for station in outcome.stations]),
         "calibration": outcome.calibration and calibration(outcome.calibration),
         "why_no_panels": None if total("panels_new") else reasons.most_common(1)[0][0],
@@ -92,7 +94,9 @@ def summarise_network(outcome: NetworkOutcome) -> Summary:
         "points": "points.csv" if outcome.has_points else None,
         "people": added("people"),
         "obstacles": {
-            kind: count_distinct(cell.obstacles[kind] for cell in cells) for kind in cells[0].obstacles
+            kind: count_distinct(cell.obstacles[kind] for cell in cells)
+            for kind in cells[0].obstacles
+            if all(kind in cell.obstacles for cell in cells)  # earlier checkpoints count fewer kinds
         },
         "credits": list(dict.fromkeys(credit for summary in each for credit in summary["credits"])),
         "warnings": _warnings(outcome, total("panels_new"), total("panels_existing")),
@@ -175,6 +179,11 @@ def _warnings(outcome: NetworkOutcome, n_new: int, n_existing: int) -> list[str]
         )
     if outcome.points is not None and any(cell.summary["format"] < 2 for cell in outcome.cells):
         notes.append("Checkpoints of format 1 hold no points. For points.csv, choose new --checkpoints.")
+    if trust.has_stale_sensitivity(outcome.cells, outcome.settings):
+        notes.append(
+            "Some cells come from checkpoints of an earlier release, whose sensitivity under load was wrong, "
+            "so none is given. Delete the checkpoints to compute it."
+        )
     if budget is not None and n_new < budget:
         notes.append(f"{n_new} of the {budget} panels cover all that can be covered; no more are placed.")
     firsts = [curve[1][0] for curve in outcome.settled.cost_gains.values() if len(curve) > 1]

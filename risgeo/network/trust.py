@@ -7,8 +7,14 @@ import numpy as np
 
 from risgeo.export.trust import gain_kept
 from risgeo.network.cell import Cell
+from risgeo.scenario.settings import Settings
 
 _MOST_HEIGHTS = 20
+
+
+def has_stale_sensitivity(cells: list[Cell], settings: Settings) -> bool:
+    """Tell whether a checkpoint is from before format 3, when interferers did not change with the links."""
+    return bool(settings.network.load) and any(cell.summary["format"] < 3 for cell in cells)
 
 
 def sensitivity(cells: list[Cell], people: float) -> list[dict[str, float]] | None:
