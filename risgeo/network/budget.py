@@ -10,7 +10,7 @@ step of a hull. Costs are split likewise, in whole units.
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import isotonic_regression
 
 from risgeo.siting.cheapest import granule
@@ -19,6 +19,7 @@ from risgeo.support.arrays import Floats, Ints
 _EXACT = 512  # panels, or units
 _UNITS = 32  # in the cheapest step, at most
 _MOST_UNITS = 2**14  # in a curve
+_MOST_STEPS = 512  # of a curve of several cells
 _ROUNDING = 1 + 1e-12  # of sums of costs
 
 
@@ -39,6 +40,35 @@ def pooled_gains(gains: Sequence[Floats], most: int) -> Floats:
     exact, _ = _programme(gains, min(len(pooled) - 1, _EXACT))
     pooled[: len(exact)] = exact
     return np.maximum.accumulate(pooled)
+
+
+def best_steps(*curves: ArrayLike) -> Floats:
+    """Return those pairs of a cost and a gain that no other beats, by rising cost. Its shape is (n, 2)."""
+    pairs = np.concatenate([np.reshape(curve, (-1, 2)) for curve in curves], dtype=float)
+    pairs[:, 0] = pairs[:, 0].round(9)
+    pairs = pairs[np.lexsort((-pairs[:, 1], pairs[:, 0]))]
+    before = np.append(-np.inf, np.maximum.accumulate(pairs[:, 1])[:-1])
+    return pairs[pairs[:, 1] > before * _ROUNDING]
+
+
+def pooled_steps(curves: Sequence[ArrayLike], most: float) -> Floats:
+    """Return the best sums of one step from each cell's curve, up to a cost of `most`.
+
+    Each sum is a plan with its true cost. The result is exact unless a sum of cells has too many steps.
+    """
+    if len(curves) == 1:
+        steps = best_steps(curves[0])
+    else:
+        one, other = (
+            pooled_steps(half, most) for half in (curves[: len(curves) // 2], curves[len(curves) // 2 :])
+        )
+        steps = best_steps(one[:, None] + other)
+    return thinned(steps[steps[:, 0] <= most * _ROUNDING], _MOST_STEPS)
+
+
+def thinned(steps: Floats, count: int) -> Floats:
+    """Keep at most so many steps, evenly spread, with the first and the last."""
+    return steps[np.linspace(0, len(steps) - 1, min(count, len(steps))).round().astype(int)]
 
 
 def in_units(curves: Sequence[Sequence[Sequence[float]]], most: float) -> tuple[float, list[Floats]]:

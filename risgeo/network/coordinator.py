@@ -6,7 +6,7 @@ moving is planned again without it. Cells only ever lose spots, so the rounds en
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,13 +14,14 @@ from scipy.spatial import KDTree
 
 from risgeo.geometry.mounts import spot_size_m
 from risgeo.gis.crs import geocentric
-from risgeo.network.budget import split_budget, split_cost
+from risgeo.network.budget import best_steps, split_budget, split_cost
 from risgeo.network.cell import Cell
 from risgeo.network.dispatch import Dispatcher, Order, Spot
 from risgeo.scenario.settings import MAX_CELL_BUDGET, Settings
 from risgeo.support.arrays import Floats
 
 _FIRST_DEPTH = 16  # of a cell's budget curve. Depths double, so that other budgets find its checkpoint.
+_MOST_SPLITS = 4  # after the first, in each round
 _WITHIN_A_SPOT = 0.99  # of its size, so that the loser is barred in any UTM zone
 
 
@@ -46,6 +47,9 @@ def coordinate(dispatcher: Dispatcher, settings: Settings) -> Settled:
         else:
             orders, surveys = _allot(dispatcher, yielded, settings, f"Surveying cells{again}")
         cells = dispatcher.plan(orders, f"Planning cells{again}")
+        reports = {n: [surveys[n], cell] if surveys else [cell] for n, cell in cells.items()}
+        if surveys and settings.network.refine_split and len(cells) == len(surveys):
+            cells = _refined(dispatcher, orders, reports, settings, f"Moving the budget between cells{again}")
         for n, cell in cells.items():
             own = cell.summary["panels_lower_bound"]
             bounds[n] = min(own, bounds.get(n, own)) if surveys is None else own
@@ -56,13 +60,12 @@ def coordinate(dispatcher: Dispatcher, settings: Settings) -> Settled:
             break
         for n, spot in lost:
             yielded[n] += (spot,)
-    gains = {n: _best_of(cell, (surveys or cells)[n]) for n, cell in cells.items()}
     return Settled(
         cells,
-        gains,
+        {n: _by_count(reports[n]) for n in cells},
         {n: bounds[n] for n in cells},
         {n: yielded[n] for n in cells},
-        {n: (surveys or cells)[n].cost_gains for n in cells},
+        {n: _by_cost(reports[n]) for n in cells},
         {n: cost_bounds[n] for n in cells},
     )
 
@@ -81,11 +84,7 @@ def _allot(
         cells = dispatcher.plan(list(surveys.values()), step)
         if not cells:
             return [], {}
-        if money is None:
-            split = split_budget([np.array(cell.gains) for cell in cells.values()], int(budget)).tolist()
-        else:
-            split = split_cost([cell.cost_gains for cell in cells.values()], money).tolist()
-        counts = dict(zip(cells, split, strict=True))
+        counts = _split({n: [cell] for n, cell in cells.items()}, settings)
         steps = {n: 1 if money is None else cell.depth_cost or step_cost for n, cell in cells.items()}
         deeper = {
             n: min(2 * depths[n], MAX_CELL_BUDGET)
@@ -99,6 +98,49 @@ def _allot(
         Order(n, yielded[n], count) if count or settings.rates.enabled else surveys[n]
         for n, count in counts.items()
     ], cells
+
+
+def _split(reports: Mapping[int, Sequence[Cell]], settings: Settings) -> dict[int, float]:
+    """Return each cell's part of the budget, in panels or by cost, from all that it has reported."""
+    if (money := settings.target.budget) is not None:
+        parts = split_cost([_by_cost(own) for own in reports.values()], money).tolist()
+    else:
+        gains = [_by_count(own)[: MAX_CELL_BUDGET + 1] for own in reports.values()]
+        parts = split_budget(gains, settings.target.panels or 0).tolist()
+    return dict(zip(reports, parts, strict=True))
+
+
+def _refined(
+    dispatcher: Dispatcher, orders: list[Order], reports: dict[int, list[Cell]], settings: Settings, step: str
+) -> dict[int, Cell]:
+    """Split the budget again for as long as that covers more, and add the new plans to the `reports`.
+
+    A survey's curve is greedy. A planned cell has searched its curve, which can show a better split.
+    """
+
+    def gain(parts: Mapping[int, float]) -> float:
+        if settings.target.budget is None:
+            return math.fsum(_by_count(reports[n])[: int(part) + 1][-1] for n, part in parts.items())
+        return math.fsum(
+            max(people for cost, people in _by_cost(reports[n]) if cost <= part + 1e-9)
+            for n, part in parts.items()
+        )
+
+    cells = dispatcher.plan(orders, step)
+    for _ in range(_MOST_SPLITS):
+        before, parts = {order.station: order.budget or 0 for order in orders}, _split(reports, settings)
+        if len(cells) < len(orders) or gain(parts) <= gain(before) * (1 + 1e-9):
+            break
+        orders = [
+            order
+            if parts[order.station] == order.budget
+            else Order(order.station, order.yielded, parts[order.station])
+            for order in orders
+        ]
+        cells = dispatcher.plan(orders, step)
+        for n, cell in cells.items():
+            reports[n].append(cell)
+    return cells
 
 
 def _lost_spots(cells: Mapping[int, Cell], size_m: float) -> list[tuple[int, Spot]]:
@@ -115,9 +157,14 @@ def _lost_spots(cells: Mapping[int, Cell], size_m: float) -> list[tuple[int, Spo
     ]
 
 
-def _best_of(cell: Cell, survey: Cell) -> Floats:
-    """The final plan is searched harder than the survey's curve."""
-    count, gains = cell.summary["panels_new"], np.array(survey.gains)
-    if count < min(len(gains), len(cell.gains)):
-        gains[count] = max(gains[count], cell.gains[count])
-    return np.maximum.accumulate(gains)
+def _by_count(reports: Sequence[Cell]) -> Floats:
+    """Return the most people that any report of one cell adds with 0, 1, 2, ... new panels."""
+    best = np.zeros(max(len(cell.gains) for cell in reports))
+    for cell in reports:
+        best[: len(cell.gains)] = np.maximum(best[: len(cell.gains)], cell.gains)
+    return np.maximum.accumulate(best)
+
+
+def _by_cost(reports: Sequence[Cell]) -> list[list[float]]:
+    """Return the best pairs of a cost and the people that it adds, from all reports of one cell."""
+    return best_steps(*(cell.cost_gains for cell in reports)).tolist()

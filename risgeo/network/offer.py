@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from risgeo.network.budget import in_units, pooled_gains
+from risgeo.network.budget import best_steps, pooled_steps, thinned
 from risgeo.network.cell import Cell
 from risgeo.network.outcome import NetworkOutcome
 from risgeo.support.arrays import Floats
@@ -24,19 +24,11 @@ def cost_fields(
     curve = None
     if settings.is_priced:
         most = max(_BEYOND_PLAN * total, 4 * settings.depth_cost)
-        unit, gains = in_units(list(outcome.settled.cost_gains.values()), most)
-        pooled = pooled_gains(gains, min(math.ceil(most / unit), sum(map(len, gains))))
-        rising = np.flatnonzero(np.diff(pooled, prepend=-1) > 0)
-        found = {
-            round(n * unit, 9): start + pooled[n] / people
-            for n in rising[:: len(rising) // _CURVE_POINTS + 1].tolist()
-        }
-        costs = sorted(found := found | {total: max(coverage["achieved"], found.get(total, 0))})
-        shares = np.minimum(np.maximum.accumulate([found[cost] for cost in costs]), coverage["ceiling"])
-        curve = [
-            {"cost": cost, "coverage": share} for cost, share in zip(costs, shares.tolist(), strict=True)
-        ]
-        curve = [each for n, each in enumerate(curve) if not n or each["coverage"] > curve[n - 1]["coverage"]]
+        steps = thinned(pooled_steps(list(outcome.settled.cost_gains.values()), most), _CURVE_POINTS)
+        steps[:, 1] = np.minimum(start + steps[:, 1] / people, coverage["ceiling"])
+        steps[np.isclose(steps[:, 1], coverage["achieved"], rtol=0, atol=1e-9), 1] = coverage["achieved"]
+        steps = best_steps(steps, [total, coverage["achieved"]])
+        curve = [{"cost": cost, "coverage": share} for cost, share in steps.tolist()]
     return {
         "cost": {
             "total": total,

@@ -8,6 +8,7 @@ import numpy as np
 
 from risgeo.errors import InputError
 from risgeo.export import layers
+from risgeo.export.content import building_ids
 from risgeo.export.points import findings
 from risgeo.export.sketch import sketch
 from risgeo.export.summary import summarise
@@ -26,6 +27,7 @@ from risgeo.planning.traces import trace_station
 from risgeo.scenario.resolve import changed
 from risgeo.scenario.settings import Settings, Sturdiness
 from risgeo.siting.curve import budget_curve
+from risgeo.siting.curve_search import searched_by_count
 from risgeo.siting.greedy import TOLERANCE
 from risgeo.support.native import one_thread
 from risgeo.support.process import one_blas_thread
@@ -83,13 +85,14 @@ def perform(task: Task) -> bytes | str:
 
 def _report(outcome: Outcome, curve_depth: int | None) -> Cell:
     scene, table, panels = outcome.scene, outcome.scene.footprints, layers.panels(outcome)
-    curve = outcome.budget_curve if curve_depth is None else budget_curve(outcome.siting, curve_depth)
+    outcome = replace(outcome, searches_curve=curve_depth is None)  # a survey goes too far for that
     ids = {
         "used": table["id"],
         "repaired": scene.provenance.repaired,
         "skipped": scene.provenance.skipped,
         "replaced_by_parts": scene.provenance.replaced_by_parts,
         "height_assumed": table["id"][table["height_source"] == "default"],
+        **building_ids(table),
     }
     summary, trials = summarise(outcome), outcome.assessment.trials
     return Cell(
@@ -98,7 +101,7 @@ def _report(outcome: Outcome, curve_depth: int | None) -> Cell:
         panel_columns=list(panels.columns.drop("geometry")),
         outline=layers.to_layer(outcome, {}, [scene.cell]).geometry[0].wkb_hex,
         by_neighbours=float(scene.demand.shares[outcome.coverage.by_neighbours].sum()),
-        gains=((np.array(curve) - curve[0]) * scene.demand.people.sum()).tolist(),
+        gains=_gains(outcome, curve_depth),
         moving_costs=_moving_costs(outcome),
         obstacles={kind: id_digests(each) for kind, each in ids.items()},
         sketch=sketch(outcome, summary["station"], panels),
@@ -109,6 +112,15 @@ def _report(outcome: Outcome, curve_depth: int | None) -> Cell:
         throughputs=quantiles_mbps(outcome),
         depth_cost=_depth_cost(outcome),
     )
+
+
+def _gains(outcome: Outcome, curve_depth: int | None) -> list[float]:
+    """Return the people that 0, 1, 2, ... new panels add."""
+    curve = outcome.budget_curve if curve_depth is None else budget_curve(outcome.siting, curve_depth)
+    gains = [share - curve[0] for share in curve]
+    if outcome.searches_curve:
+        gains = searched_by_count(outcome.siting.problem, gains, outcome.settings.siting.node_limit)
+    return (np.array(gains) * outcome.scene.demand.people.sum()).tolist()
 
 
 def _depth_cost(outcome: Outcome) -> float:

@@ -60,6 +60,7 @@ class Outcome:
     fitted: "Fitted | None"  # to this plan's own drive test
     throughput: "dict[str, Throughputs] | None"  # without_ris, planned
     pinned_costs: "Floats"
+    searches_curve: bool = False  # whether the cost curve is searched, which takes longer
 
     @property
     def signal(self) -> "Signal":
@@ -96,7 +97,8 @@ class Outcome:
 
     def cost_curves(self, most_cost: float | None = None) -> Curves:
         problem, device = self.siting.problem.uncapped, self.coverage.sites.device
-        return cost_curves(problem, device, self.sites, self.siting.singles, most_cost)
+        node_limit = self.settings.siting.node_limit if self.searches_curve else 0
+        return cost_curves(problem, device, self.sites, self.siting.singles, most_cost, node_limit)
 
     @cached_property
     def why_no_panels(self) -> tuple[str, str] | None:

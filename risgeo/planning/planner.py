@@ -108,4 +108,5 @@ def finish(
         surveyed.fitted,
         throughput,
         pinned_costs,
+        searches_curve,
     )

@@ -116,10 +116,15 @@ def _enrich(
     problem: CoverProblem, priced: Priced, sites: list[int], budget: float, node_limit: int
 ) -> tuple[list[list[int]], bool]:
     """Ever better covers from `sites` on, and whether the last is proven the best."""
-    plans, small = [sites], priced.problem
-    search = Search(small, priced.original, node_limit)
+    search = Search(priced.problem, priced.original, node_limit)
+    return enriched(problem, search, sites, budget), not search.gave_up
+
+
+def enriched(problem: CoverProblem, search: Search, sites: list[int], budget: float) -> list[list[int]]:
+    """Return `sites`, and then the ever better covers that the search finds within the budget."""
+    plans, small = [sites], search.small
     while (covered := problem.covered(plans[-1])) < small.weights.sum() - TOLERANCE:
         if (better := search.complete([], budget * _ROUNDING, covered + TOLERANCE)) is None:
             break
-        plans.append(priced.original[filled(small, better, budget)].tolist())
-    return plans, not search.gave_up
+        plans.append(search.original[filled(small, better, budget)].tolist())
+    return plans

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from risgeo.siting.cheapest import best_for_cost, least_cost
+from risgeo.siting.curve_search import searched
 from risgeo.siting.frontier import Priced, Step, best_steps
 from risgeo.siting.greedy import TOLERANCE
 from risgeo.siting.problem import CoverProblem
@@ -51,15 +52,19 @@ def cost_curves(
     plan: list[int],
     singles: list[Single],
     most_cost: float | None = None,
+    node_limit: int = 0,
 ) -> Curves:
-    """By greedy steps and swaps, and through the plans that were searched for."""
+    """Trace the curves by greedy steps and swaps, and through the plans that were searched for.
+
+    With a `node_limit`, each point of the mix is also searched as a budget is.
+    """
     if most_cost is None:
         dearest = max((own.site_costs.min() for *_, own in _by_device(problem, device, 1)), default=0)
         most_cost = max(_BEYOND_PLAN * problem.cost(plan), _LEAST_SITES * float(dearest))
         most_cost = max(
             [most_cost, *(each.best.cost for each in singles if each.best and each.best.cost < 2 * most_cost)]
         )
-    searched = {each.device: [each.best] for each in singles if each.best}
+    found = {each.device: [each.best] for each in singles if each.best}
 
     def within(steps: list[Step]) -> list[Step]:
         return [step for step in best_steps(steps) if step.cost <= most_cost + TOLERANCE]
@@ -67,12 +72,13 @@ def cost_curves(
     alone = {
         number: within(
             [Step.of(problem, among[step.sites].tolist()) for step in Priced.of(own).frontier(0, most_cost)]
-            + searched.get(number, [])
+            + found.get(number, [])
         )
         for number, among, own in _by_device(problem, device)
     }
     steps = [Step.of(problem, plan), *Priced.of(problem).frontier(0, most_cost)]
-    return Curves(within(steps + [step for each in alone.values() for step in each]), alone)
+    mix = within(steps + [step for each in alone.values() for step in each])
+    return Curves(searched(problem, mix, most_cost, node_limit), alone)
 
 
 def _by_device(
