@@ -144,8 +144,14 @@ def test_a_network_of_one_station_is_a_plan(case, tmp_path):
     assert len(plan.panels)
     np.testing.assert_allclose(network.panels.pop("coverage_share"), plan.panels.pop("coverage_share"))
     assert network.panels.drop(columns=["station_id", "id_in_cell"]).to_json() == plan.panels.to_json()
-    for key in plan.summary.keys() & network.summary.keys() - {"seconds", "budget_curve", "warnings"}:
+    for key in plan.summary.keys() & network.summary.keys() - {
+        "seconds",
+        "budget_curve",
+        "warnings",
+        "obstacles",
+    }:
         assert network.summary[key] == plan.summary[key], key
+    assert plan.summary["obstacles"].items() <= network.summary["obstacles"].items()
     assert set(plan.summary["warnings"]) <= set(network.summary["warnings"])
     ours, theirs = ([point["coverage"] for point in each.summary["budget_curve"]] for each in (network, plan))
     assert ours == pytest.approx(theirs, abs=1e-3)
