@@ -186,3 +186,11 @@ def test_the_map_says_how_far_the_plan_holds(plan, browser, tmp_path):
     page.locator("#panels li button").first.click()
     assert page.locator(".pin.other").count() == page.locator(".others li:visible").count() == 3
     page.close()
+
+
+def test_trials_come_out_the_same_whatever_the_size_of_their_groups(monkeypatch):
+    given = {"settings": {"sturdiness.trials": 8, "sturdiness.position_m": 4}, "panels": 5, "grid_m": 4}
+    whole = town.street(**given).outcome.assessment.trials
+    monkeypatch.setattr("risgeo.trust.sturdiness._PANELS_AT_ONCE", 2)
+    assert (town.street(**given).outcome.assessment.trials.kept == whole.kept).all()
+    assert whole.shares_kept.min() < 1

@@ -15,9 +15,11 @@ from risgeo.geometry.sight import first_blockers, sight_matrix
 from risgeo.geometry.sites import Sites
 from risgeo.placement.deployment import STATION, Deployment
 from risgeo.scenario.settings import Sturdiness as Options
-from risgeo.support.arrays import Floats, Ints
+from risgeo.support.arrays import Bools, Floats, Ints
+from risgeo.support.native import chunks
 from risgeo.trust.sensitivity import panel_strength
 
+_PANELS_AT_ONCE = 32
 _STREAM = 7  # of the seed's
 _STOREY_SPREAD = 0.1  # assumed: of the log of a height that comes from storeys
 _CLEARANCE_M = 0.5  # under the top of a carrier that is lower than was thought
@@ -55,9 +57,7 @@ def disturb(rule: ServiceRule, deployment: Deployment, options: Options, seed: i
         other = replace(scene, station=station, obstacles=scene.obstacles.raised(rise_m))
         panels = _rehung(deployment.panels, other, carrier, rise_m, turn_deg)
         view = replace(rule, signal=replace(rule.signal, scene=other))
-        clear = sight_matrix(other.obstacles, panels.xyz, np.vstack([station, scene.demand.xyz[points]]))
-        strength = panel_strength(view, panels, points, clear[:, 1:] & clear[:, :1])
-        is_kept = strength.max(axis=0) >= rule.needed_by_panels[points]
+        is_kept = _still_served(view, panels, points, server, rule.needed_by_panels[points])
         kept[n] = np.bincount(server, shares * is_kept, count)
         for j in np.unique(server[~is_kept]):
             lost = np.flatnonzero(~is_kept & (server == j))
@@ -67,6 +67,24 @@ def disturb(rule: ServiceRule, deployment: Deployment, options: Options, seed: i
             )
             np.add.at(by_heights[n], culprit[culprit >= 0], shares[lost][culprit >= 0])
     return Trials(np.bincount(server, shares, count).astype(float), kept, by_heights)
+
+
+def _still_served(rule: ServiceRule, panels: Sites, points: Ints, server: Ints, needed: Floats) -> Bools:
+    """Return which points some panel serves. Most keep their own server, so each group tries those first."""
+    scene, is_kept = rule.signal.scene, np.zeros(len(points), bool)
+    groups = chunks(len(panels), _PANELS_AT_ONCE)
+    for tries_own in (True, False):
+        for group in groups:
+            is_own = (group.start <= server) & (server < group.stop)
+            if not len(asked := np.flatnonzero((is_own == tries_own) & ~is_kept)):
+                continue
+            ends = np.vstack([scene.station, scene.demand.xyz[points[asked]]])
+            clear = sight_matrix(scene.obstacles, panels.xyz[group], ends)
+            clear = clear[:, 1:] & clear[:, :1]
+            if len(seen := asked[clear.any(axis=0)]):
+                strength = panel_strength(rule, panels[group], points[seen], clear[:, clear.any(axis=0)])
+                is_kept[seen] = strength.max(axis=0) >= needed[seen]
+    return is_kept
 
 
 def _uncertain_heights(scene: Scene, options: Options) -> tuple[Ints, Floats]:
