@@ -2,6 +2,8 @@
 
 import shutil
 import tomllib
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 import shapely
@@ -13,8 +15,16 @@ from risgeo.scenario.resolve import resolve
 from tests import city, drives, town
 from tests.cli.test_plan import run, summary_in
 
-QUICK = {"sturdiness.trials": 0}
-FLAGS = ["--coverage-only", "--quiet", "--overwrite", "--set=sturdiness.trials=0"]
+QUICK = {"sturdiness.trials": 0, "radio.model": "umi", "sites.spacing_m": 8, "sites.tolerance_m": 0}
+FLAGS = ["--coverage-only", "--quiet", "--overwrite"]
+
+
+@pytest.fixture(scope="module", autouse=True)
+def blank_maps():
+    """Drawing them would take most of the time, and no scenario needs one."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("risgeo.export.webmap.build_map", lambda _: SimpleNamespace(save=Path.touch))
+        yield
 
 
 @pytest.fixture(scope="module")
