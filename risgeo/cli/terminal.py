@@ -1,5 +1,6 @@
 """Messages and progress bars, on stderr."""
 
+import logging
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -38,18 +39,32 @@ def exit_on_bad_input() -> Iterator[None]:
         raise typer.Exit(EXIT_STOPPED) from None
 
 
+class _Warnings(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say("Warning", record.getMessage(), "yellow")
+
+
 @contextmanager
 def progress_bars(quiet: bool) -> Iterator[Progress]:
-    """A bar for each step in a terminal; elsewhere a line as each step after the first begins.
+    """Show the progress of a run, and the warnings that it logs, unless it is quiet."""
+    log, handler = logging.getLogger("risgeo"), logging.NullHandler() if quiet else _Warnings()
+    log.addHandler(handler)
+    try:
+        with nullcontext(silent) if quiet else _bars() as progress:
+            yield progress
+    finally:
+        log.removeHandler(handler)
+
+
+@contextmanager
+def _bars() -> Iterator[Progress]:
+    """Show a bar for each step in a terminal, and elsewhere a line as each step after the first begins.
 
     Long steps tell the time that is left.
     """
     from risgeo.support.native import on_compiling  # numba is slow to import
 
     console = Console(stderr=True)
-    if quiet:
-        yield silent
-        return
     columns = (
         bars.SpinnerColumn(),
         bars.TextColumn("{task.description}"),

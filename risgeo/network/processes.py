@@ -4,6 +4,7 @@ loky starts them without running the user's script again. Each has an executor o
 one's death costs only its own task, and shows which task that was.
 """
 
+import logging
 import os
 import signal
 import threading
@@ -68,5 +69,6 @@ def _follow(parent: int) -> None:
                 time.sleep(0.5)
         os._exit(1)
 
+    logging.getLogger("risgeo").setLevel(logging.ERROR)  # the parent has told of an unwritable cache
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()

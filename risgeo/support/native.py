@@ -14,7 +14,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
-from risgeo.support.sources import sources_digest
+from risgeo.support.kernel_cache import compile_cached
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
@@ -28,16 +28,7 @@ _IS_ALONE = ContextVar("is_alone", default=False)
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    options = _ALWAYS | {"nogil": True} | options
-    try:
-        compiled: Any = numba.njit(cache=True, **options)(function)
-        if compiled is not function:  # as under NUMBA_DISABLE_JIT
-            # numba stamps a kernel with its own file alone, and has no public way to add to that.
-            index = compiled._cache._cache_file
-            index._source_stamp = index._source_stamp, sources_digest(function.__module__)
-    except (RuntimeError, AttributeError):  # no cache folder is writable, or the stamp has moved
-        compiled = numba.njit(**options)(function)
-    return cast(Function, compiled)
+    return cast(Function, compile_cached(function, **(_ALWAYS | {"nogil": True} | options)))
 
 
 def kernel(function: Function) -> Function:
@@ -92,8 +83,14 @@ def one_thread() -> Iterator[None]:
 
 
 def n_threads() -> int:
-    """How many `in_threads` uses: as many as numba may (NUMBA_NUM_THREADS)."""
-    return 1 if _IS_ALONE.get() else numba.get_num_threads()
+    """Return how many threads `in_threads` uses: as many as numba may (NUMBA_NUM_THREADS)."""
+    if _IS_ALONE.get():
+        return 1
+    try:
+        numba.threading_layer()  # type: ignore[attr-defined]
+    except ValueError:  # asking numba would start its threads, and fix the start method of multiprocessing
+        return numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+    return numba.get_num_threads()
 
 
 def in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
