@@ -34,7 +34,7 @@ def network(tmp_path_factory):
     The cells' gains and the devices' sturdiness are then set, so that the tests do not depend on the plan.
     """
     planned = city.plan(
-        stations=city.first(3),
+        stations=city.first(4).assign(status=["on air"] * 3 + ["decommissioned"]),
         density=town.write_raster(tmp_path_factory.mktemp("city") / "people.tif", city.people()),
         existing=town.frame(shapely.Point(42, 1), height_m=[6], station_id=["A"]),
         coverage=1,
@@ -203,6 +203,7 @@ def test_the_first_screen_says_what_is_left_out_and_what_is_out_of_reach(opened,
     assert int(re.search(r"(\d+)% of the demand is indoors", text)[1]) == pytest.approx(100 * share, abs=3)
     for words in ("Whole network, 3 cells", "1.5 m above the ground", "target of 100.0% is out of reach"):
         assert words in text
+    assert "Left out: 1 station not on the air." in text
     missed = network.cells.query("status == 'unreachable'")
     assert page.locator("#panels .warning:has-text('100.0% is out of reach')").count() == len(missed) > 0
     choose(page, missed.iloc[0].station_id)

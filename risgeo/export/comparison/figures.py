@@ -31,6 +31,8 @@ def _with_uplink(summary: Summary) -> float | None:
 
 
 def _weaker(summary: Summary) -> float | None:
+    if summary.get("load") and summary["format"] < 3:  # those results shifted the SINR, and not all links
+        return None
     rows = summary["sensitivity"] if wording.sensitivity(summary) else ()
     return next((row["achieved"] for row in rows if row["offset_db"] == -3), None)
 

@@ -122,7 +122,8 @@ def overall(names: Sequence[str], judgements: Sequence[Judgement]) -> list[str]:
         merits = "; ".join(_merits(names, ranked))
         headline = f"None of the {len(names)} plans is best in every respect{': ' if merits else ''}{merits}."
         sentences = [headline, *_defeats(ranked)]
-    sentences += dict.fromkeys(each.unknown_outlay for each in ranked)
+    if any(each.unknown_outlay for each in ranked):
+        sentences.append("Some costs cannot be compared, for lack of prices in one currency.")
     sentences.append(
         _unpriced(list(dict.fromkeys(words for each in ranked for words in each.basis.unpriced)))
     )

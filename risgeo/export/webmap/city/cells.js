@@ -125,6 +125,6 @@ function warningsOf(cell) {
   return [
     fragile.length === 1 && `${deviceName(fragile[0])} is fragile`,
     fragile.length > 1 && `${fragile.length} ${fragile.some(({ kind }) => kind === "repeater") ? "devices" : "panels"} are fragile`,
-    cell.status === "unreachable" && `The target of ${percent(cell.coverage_target)} is out of reach`,
+    cell.status === "unreachable" && `${percent(cell.coverage_target)} is out of reach`,
   ].filter(Boolean);
 }

@@ -9,7 +9,10 @@ function drawPlan(map, plan) {
 
   const choice = { view: "added", cell: null, panel: null, isNear: false };
   const around = (cell) => cell.panels.reduce((bounds, { position }) => bounds.extend(position), cell.bounds.pad(0.15));
-  const wanted = () => (choice.cell ? around(choice.cell) : cells.reduce((bounds, cell) => bounds.extend(cell.bounds), cells[0].bounds.pad(0)));
+  const everything = () => cells.reduce((bounds, cell) => bounds.extend(cell.bounds), cells[0].bounds.pad(0));
+  // On a screen, the whole network leaves room for the button above it.
+  const belowButton = (bounds) => (document.body.classList.contains("printing") ? bounds : bounds.extend([bounds.pad(42 / Math.max(map.getSize().y, 200)).getNorth(), bounds.getWest()]));
+  const wanted = () => (choice.cell ? around(choice.cell) : belowButton(everything()));
   const moveThere = () => map.fitBounds(wanted(), { padding: [14, 14], animate: false });
 
   // Unpacks the streets that a printed sheet would show. Its map is square, and with more cells it has none.
