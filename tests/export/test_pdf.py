@@ -9,6 +9,7 @@ from matplotlib.text import Text
 import risgeo
 from risgeo.export.pdf.document import compose
 from risgeo.export.pdf.lettering import width_pt, wrapped
+from risgeo.export.webmap.data import map_data
 from risgeo.support.process import ignored_warnings
 from tests import streets, town
 from tests.cli.test_plan import run
@@ -62,11 +63,23 @@ def test_the_report_has_the_result_the_assumptions_and_a_sheet_for_each_panel(pl
             panel.place,
             panel.device,
             f"{panel.azimuth_deg:.0f}°",
-            f"{panel.path_loss_db:.1f} dB",
             f"{panel.cost:g} ",
         ):
             assert words in text
         assert ("If this spot cannot be had" in text) == (panel.id in set(plan.alternatives["panel_id"]))
+
+
+def test_each_link_budget_adds_up_as_printed_and_the_map_has_the_same_path_loss():
+    radio = {"radio.power_dbm": 36.04, "radio.user_gain_db": 2.04, "radio.reflection_loss_db": 3.05}
+    plan = town.street(radio | {"sturdiness.trials": 0}, panels=3, grid_m=4)
+    on_map = map_data(plan._content)["panels"]["features"]
+    labels = ("(EIRP)", "The user's gain", "Path loss", "Loss in the panel", "Noise", "(SNR)")
+    for exact_db, drawn, text in zip(plan.panels["path_loss_db"], on_map, sheets(plan)[-3:], strict=True):
+        eirp, gain, path, inside, noise, snr = (
+            float(re.search(rf"{re.escape(label)} (\S+) dB", text)[1]) for label in labels
+        )
+        assert eirp + gain - path - inside - noise == pytest.approx(snr, abs=1e-9)
+        assert path == drawn["properties"]["path_loss_db"] == pytest.approx(exact_db, abs=0.25)
 
 
 def test_names_stay_text_whatever_the_users_matplotlib_settings(plan, tmp_path, recwarn):

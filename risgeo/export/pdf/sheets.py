@@ -7,6 +7,7 @@ from pandas import DataFrame
 
 from risgeo.export import wording
 from risgeo.export.content import Content, NetworkContent
+from risgeo.export.link_budget import panel_loss_db, shown_path_loss_db
 from risgeo.export.pdf.cell_map import CellMap, letter
 from risgeo.export.pdf.paper import Paper
 from risgeo.export.places import compass
@@ -110,14 +111,14 @@ def _link(panel: Row, content: Content) -> list[tuple[str, str | None]]:
 
     is_repeater, decibels = panel.get("donor_azimuth_deg") is not None, "{:.1f} dB"
     summary, gain_db = content.summary, content.settings.radio.user_gain_db
-    inside_db = (panel["reflection_loss_db"] or 0) + (panel["quantisation_loss_db"] or 0)
+    path_loss_db = shown_path_loss_db(panel, content)
     return [
         ("From the station", hop("feed")),
         ("To its median user", hop("access")),
         ("Radiated power (EIRP)", f"{summary['radio']['eirp_dbm']:.1f} dBm"),
-        ("Path loss less gain" if is_repeater else "Path loss", _shown(panel["path_loss_db"], decibels)),
+        ("Path loss less gain" if is_repeater else "Path loss", _shown(path_loss_db, decibels)),
         ("Of that, trees on the feed", _shown(panel.get("feed_trees_db") or None, decibels)),
-        ("Loss in the panel", None if is_repeater else decibels.format(inside_db)),
+        ("Loss in the panel", None if is_repeater else decibels.format(panel_loss_db(panel))),
         ("The user's gain", _shown(gain_db or None, decibels)),
         ("Noise", f"{summary['radio']['noise_dbm']:.1f} dBm"),
         ("Signal over noise (SNR)", _shown(panel["snr_db"], decibels)),

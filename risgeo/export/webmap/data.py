@@ -7,6 +7,7 @@ import numpy as np
 
 from risgeo.export import wording
 from risgeo.export.content import Content
+from risgeo.export.link_budget import shown_path_loss_db
 from risgeo.export.webmap.landscape_data import landscape_data
 from risgeo.export.webmap.overlays import beside, graded
 from risgeo.export.webmap.shadow_data import shadow_data
@@ -23,6 +24,9 @@ def map_data(content: Content) -> dict[str, Any]:
         layer = beside(layers[name], lon)
         return json.loads((layer[[*columns, "geometry"]] if columns else layer).to_json(drop_id=True))
 
+    panels = features("panels")
+    for panel in (each["properties"] for each in panels["features"]):
+        panel["path_loss_db"] = shown_path_loss_db(panel, content)
     candidates = beside(layers["candidates"], lon)
     spots = np.column_stack([candidates["panel_id"].astype(int), candidates.get_coordinates()[["y", "x"]]])
     per_hectare = bands["people"] * 1e4 / content.rasters.grid.spacing_m**2
@@ -54,7 +58,7 @@ def map_data(content: Content) -> dict[str, Any]:
             "bill": [line.costs for line in content.purchases],
         },
         "served": features("served", "state", "panel_ids", "demand_share"),
-        "panels": features("panels"),
+        "panels": panels,
         "candidates": np.unique(spots, axis=0).tolist(),
         "alternatives": features("alternatives")["features"] if "alternatives" in layers else [],
         "demand": graded(content, per_hectare, "RdPu", 0, float(f"{most:.2g}")),
