@@ -225,7 +225,7 @@ def test_a_target_out_of_reach_comes_before_what_the_plan_is_instead(opened, pla
     for text in (opened().inner_text("#head"), sheets(plans["full"])[0]):
         order = (
             "The target of 100.0% is out of reach",
-            f"for {coverage['planned_for']:.1%} instead",
+            f"aims at {coverage['planned_for']:.1%} instead",
             "(short of the target)",
         )
         assert re.search(".*".join(map(re.escape, order)), " ".join(text.split()))

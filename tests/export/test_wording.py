@@ -73,7 +73,7 @@ def test_a_target_out_of_reach_is_named_with_what_the_plan_is_instead(summary):
     summary["coverage"]["ceiling"] = 0.5
     assert wording.missed(summary) == (
         "The target of 90.0% is out of reach: no plan here covers more than 50.0%. "
-        "This plan is for 45.0% instead, and adds 75% of what panels can add."
+        "This plan aims at 45.0% instead, which takes 75% of the gain that panels can give."
     )
     assert "45.0% coverage (short of the target)" in wording.verdict(summary)
     assert wording.proof(summary).endswith("for 45.0%")

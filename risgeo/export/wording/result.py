@@ -140,8 +140,8 @@ def instead(summary: Mapping[str, Any]) -> str:
     gain, most = (coverage[key] - coverage["without_ris"] for key in ("planned_for", "ceiling"))
     if not summary["panels_new"] or most <= 0:
         return f"This plan stays at {coverage['achieved']:.1%}."
-    goal = f"This plan is for {coverage['planned_for']:.1%} instead"
-    return f"{goal}, and adds {gain / most:.0%} of what panels can add."
+    goal = f"This plan aims at {coverage['planned_for']:.1%} instead"
+    return f"{goal}, which takes {gain / most:.0%} of the gain that panels can give."
 
 
 def unreachable(summary: Mapping[str, Any]) -> str:
