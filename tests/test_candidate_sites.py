@@ -15,19 +15,25 @@ from tests import town
 QUICK = {"sturdiness.trials": 0}
 
 
-def test_the_default_sites_come_within_half_a_point_of_a_spacing_of_half_a_metre():
-    """Through a gap, the station lights less of a back street's wall than lies between two even spots."""
-    walls = [(-70, 10, -1.05, 12), (1.05, 10, 70, 12), (-70, 30, 70, 34), (-70, -8, 70, -6)]
+@pytest.mark.parametrize("half_gap_m", [1.05, 0.3])
+def test_the_default_sites_come_within_half_a_point_of_a_spacing_of_half_a_metre(half_gap_m):
+    """Through a gap, the station lights less of a back street's wall than lies between two even spots.
+
+    Through the narrower gap, it lights no even spot of that building at all.
+    """
+    walls = [(-70, 10, -half_gap_m, 12), (half_gap_m, 10, 70, 12), (-70, 30, 70, 34), (-70, -8, 70, -6)]
+    options = QUICK | {"sites.tolerance_m": 0} if half_gap_m < 1 else QUICK
     given = {"buildings": town.frame(*(shapely.box(*each) for each in walls), height_m=[30] * 4), "panels": 1}
     even, default, fine = (
-        town.street(QUICK | each, **given).summary["coverage"]["achieved"]
+        town.street(options | each, **given).summary["coverage"]["achieved"]
         for each in ({"sites.spacing_m": 2}, {}, {"sites.spacing_m": 0.5})
     )
     assert even + 0.02 < fine < default + 0.005
 
 
-def test_the_same_holds_in_a_real_block(real_data):
-    cell = {"buildings": real_data / "nantes/batiment.zip", "lon": -1.55013, "lat": 47.21122, "radius_m": 120}
+@pytest.mark.parametrize(("lon", "lat"), [(-1.55013, 47.21122), (-1.54982, 47.21175)])
+def test_the_same_holds_in_a_real_block(real_data, lon, lat):
+    cell = {"buildings": real_data / "nantes/batiment.zip", "lon": lon, "lat": lat, "radius_m": 120}
     even, default, fine = (
         risgeo.plan(**cell, panels=6, coverage_only=True, settings=QUICK | each).summary["coverage"]
         for each in ({"sites.spacing_m": 2}, {}, {"sites.spacing_m": 0.5})

@@ -58,7 +58,7 @@ def find_candidates(scene: Scene, options: Mounting, kits: Sequence[Kit]) -> Can
     n_brittle = len(lit) - len(places)
     finder.check_count(places, spacing_m)
     if options.layout == "walls" and not (options.spacing_m or is_free or spacing_m > finest_m):
-        places = finder.refined(places, lit)
+        places = finder.refined(places)
     sites, place = finder.sites_on(places)
     if options.layout == "walls":  # an earlier format's scenario is judged by its points in shadow alone
         check_pairs(scene, len(sites), len(scene.demand.xyz))
@@ -107,13 +107,14 @@ class _Finder:
             keeps_feed(scene.obstacles, scene.station, places, self.options.tolerance_m, wavelength_m)
         ]
 
-    def refined(self, places: Sites, lit: Sites) -> Sites:
+    def refined(self, places: Sites) -> Sites:
         """Add the two ends of each usable stretch of a wall, which evenly spaced places miss.
 
         The best sites lie there, since they look furthest round a corner. A stretch that is shorter than
         the spacing would otherwise be lost altogether.
         """
-        fine = self.tolerant(self._lit(mounts.fine_places(self.scene, self.facades, self.options, lit)))
+        batches = mounts.fine_places(self.scene, self.facades, self.options)
+        fine = self.tolerant(sum(map(self._lit, batches), places[:0]))
         # A panel must also face the station. That of [radio] decides, so that a catalogue changes no place.
         facing = np.unique(turned_sites(fine, self.scene, self.options, self.kits[0])[1])
         ends = fine[np.union1d(_ends(fine), facing[_ends(fine[facing])])]

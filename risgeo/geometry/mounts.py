@@ -6,6 +6,7 @@ panel's size or the power, so more of either never removes a site.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -18,9 +19,11 @@ from risgeo.geometry.scene import Scene
 from risgeo.geometry.sites import Sites, lattice_sites
 from risgeo.scenario.settings import Sites as Options
 from risgeo.support.arrays import Bools, Floats, Ints
+from risgeo.support.native import chunks
 
 BEYOND_CELL_M = 5.0  # a cell drawn along the kerbs still has its facades
 FINE_SPACING_M = 0.5
+_FINE_BATCH = 100_000
 _SAME_FREE_SPOT_M = 0.25
 _OPEN_IN_FRONT_M = 1.5  # a narrower gap is a party wall drawn loosely
 
@@ -47,16 +50,18 @@ def places(scene: Scene, facades: Facades, options: Options, spacing_m: float) -
     return replace(found, xyz=scene.terrain.lifted(found.xyz))
 
 
-def fine_places(scene: Scene, facades: Facades, options: Options, hosts: Sites) -> Sites:
-    """Return places at most `FINE_SPACING_M` apart on the buildings of `hosts`. Their spots are unset."""
-    is_host = scene.footprints["id"].isin(set(hosts.obstacle_id[hosts.mount != "pole"])).to_numpy()
+def fine_places(scene: Scene, facades: Facades, options: Options) -> Iterator[Sites]:
+    """Yield places at most `FINE_SPACING_M` apart on every wall. Their spots are unset.
+
+    They come in batches, since those of a large cell would not fit the memory at once.
+    """
     room_m = facades.wall_m - 2 * options.clearance_m
-    counts = np.where(room_m >= 0, np.ceil(room_m / FINE_SPACING_M) + 1, 0)
-    wall, share = _spread(counts * is_host[scene.obstacles.owner[facades.part]])
-    spots, bases_m, tops_m = _wall_spots(scene, facades, options, wall, share)
-    kept = _is_allowed(scene, spots.xyz[:, :2])
-    found = _at_heights(spots[kept], bases_m[kept], tops_m[kept], options)
-    return replace(found, xyz=scene.terrain.lifted(found.xyz))
+    wall, share = _spread(np.where(_carries(facades, options), np.ceil(room_m / FINE_SPACING_M) + 1, 0))
+    for batch in chunks(len(wall), _FINE_BATCH):
+        spots, bases_m, tops_m = _wall_spots(scene, facades, options, wall[batch], share[batch])
+        kept = _is_allowed(scene, spots.xyz[:, :2])
+        found = _at_heights(spots[kept], bases_m[kept], tops_m[kept], options)
+        yield replace(found, xyz=scene.terrain.lifted(found.xyz))
 
 
 def poses(
@@ -108,8 +113,12 @@ def _pole_spots(scene: Scene) -> tuple[Sites, Floats]:
 
 def _evenly(facades: Facades, options: Options, spacing_m: float) -> tuple[Ints, Floats]:
     room_m = facades.wall_m - 2 * options.clearance_m
-    carries = (room_m >= 0) & bool({"facade", "roof"} & set(options.mounts))
-    return _spread(np.where(carries, room_m // spacing_m + 1, 0))
+    return _spread(np.where(_carries(facades, options), room_m // spacing_m + 1, 0))
+
+
+def _carries(facades: Facades, options: Options) -> Bools:
+    """Return which walls are long enough for a device, if walls may carry any."""
+    return (facades.wall_m >= 2 * options.clearance_m) & bool({"facade", "roof"} & set(options.mounts))
 
 
 def _spread(counts: Floats) -> tuple[Ints, Floats]:
