@@ -45,7 +45,7 @@ class Facades:
             edge_m=edge_m,
             wall=wall,
             before_m=run_m - run_m[begins][wall],
-            wall_m=np.bincount(wall, edge_m),
+            wall_m=np.bincount(wall, edge_m).astype(float),
             part=surfaces.part[edge[begins]],
         )
 
