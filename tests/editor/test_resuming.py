@@ -18,7 +18,7 @@ from risgeo.editor.workbench import Outdated, Workbench
 from risgeo.errors import InputError
 from risgeo.scenario.resolve import changed, resolve
 from tests import town
-from tests.editing import lonlat
+from tests.editing import Page, lonlat, served
 
 STORED = Path(__file__).parents[1] / "stored" / "edits_2"
 (STORED_EDITS,) = STORED.glob(".edits-*.json")
@@ -111,6 +111,20 @@ def test_edits_that_no_longer_apply_are_listed_and_return_with_the_scenario(writ
     state = start(write(devices=DEVICES)).state()
     assert (state["values"]["station.azimuth_deg"], state["lapsed_in_variants"]) == (90, {})
     assert [each["price"] for each in state["devices"]] == [1, 5]
+
+
+def test_the_page_lists_them_and_drops_them_when_asked(write, tmp_path, browser):
+    bench = start(write(devices=DEVICES))
+    bench.edit(Edit(values={"station.height_m": 12}, prices={"a": 1, "b": 5}))
+    bench.keep("Both")
+    with served(write(name="Changed", devices=DEVICES[:1]), "--out", tmp_path / "out") as address:
+        editor = Page(browser, address)
+        assert editor.page.input_value("[data-key='station.height_m']") == "12"
+        assert "Device “b”\nThis no longer applies" in editor.text("#earlier")
+        assert editor.text("#variants .text") == "Both\nNo longer applies: Device “b”"
+        editor.press("#earlier", "Drop")
+        assert (editor.text("#earlier"), editor.errors) == ("", [])
+        editor.page.close()
 
 
 def test_a_moved_station_and_a_drawn_cell_stay_behind_when_the_scenario_goes_elsewhere(write, tmp_path):

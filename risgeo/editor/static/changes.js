@@ -38,7 +38,6 @@ function describeChange(before, after, tenths) {
     const way = gain("target") < 0 ? "fell" : "rose";
     lines.push(`The target is a share of the gap to the ceiling, so it ${way} from ${shown(before, "target")}% to ${shown(after, "target")}%.`);
   }
-  const pinned = (/** @type {PlanView} */ plan) => plan.panels.filter((each) => each.pinned).length;
   const earlier = new Map(before.panels.map((each) => [each.number, each]));
   const moved = after.panels.filter(({ number, lon, lat }) => {
     const old = earlier.get(number);
@@ -50,7 +49,8 @@ function describeChange(before, after, tenths) {
     sayOfPanels(after.panels.filter(({ number }) => !earlier.has(number)), "is new", "are new"),
     sayOfPanels(gone, "is gone", "are gone"),
     "panels" in after.goal && after.goal.panels !== before.goal.panels ? `The goal is now ${panels(after.goal.panels)}.` : "",
-    pinned(after) === pinned(before) ? "" : `${pinned(after) || "None"} ${pinned(after) > 1 ? "are" : "is"} pinned.`,
+    sayOfPanels(after.panels.filter(({ number, pinned }) => pinned && !earlier.get(number)?.pinned), "is now pinned", "are now pinned"),
+    sayOfPanels(after.panels.filter(({ number, pinned }) => !pinned && earlier.get(number)?.pinned), "is no longer pinned", "are no longer pinned"),
   ];
   lines.push(layout.filter(Boolean).join(" "), ...describePins(after, before));
   return lines.filter(Boolean);

@@ -119,6 +119,7 @@ const saving = useSaving($("#save"), $("#saved"), (name, overwrite, isSeen) =>
 showKeys($("#map"), $("#legend"));
 // A message that comes or goes during a click may move its button from under the pointer.
 for (const node of all("#keeping form button")) node.addEventListener("pointerdown", ({ pointerId }) => node.setPointerCapture(pointerId));
+$("#strays").addEventListener("toggle", ({ target }) => target.scrollIntoView({ block: "nearest" }));
 $("#change button").addEventListener("click", () => tell([]));
 window.addEventListener("focus", refresh);
 editor.change("state");
