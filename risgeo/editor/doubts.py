@@ -52,7 +52,9 @@ def changed_pose(pin: Pin, panel: Mapping[str, Any], is_directional: bool) -> st
         changes.append(f"{round(panel['height_m'], 1):g} m up (was {round(pin.height_m, 1):g} m)")
     if is_directional and abs((panel["azimuth_deg"] - pin.azimuth_deg + 180) % 360 - 180) >= _SAME_WAY_DEG:
         changes.append(f"facing {panel['azimuth_deg']:.0f}° (was {pin.azimuth_deg % 360:.0f}°)")
-    return f"Panel {panel['number']} cannot stay as pinned: it is {', '.join(changes)}." if changes else None
+    if not changes:
+        return None
+    return f"The pinned panel {panel['number']} had to change: it is now {', '.join(changes)}."
 
 
 def _is_past_edge(outcome: Outcome) -> bool:

@@ -471,7 +471,7 @@ def test_a_pin_that_changes_its_pose_says_so(editor, address):
     editor.page.reload()
     editor.settle()
     panel = call(address, "plan")[1]["plan"]["panels"][0]
-    note = f"Panel 1 cannot stay as pinned: it is {panel['height_m']:g} m up (was 5.5 m)"
+    note = f"The pinned panel 1 had to change: it is now {panel['height_m']:g} m up (was 5.5 m)"
     assert note in editor.text("#change")
     assert note in editor.text("#panel-list")
 
@@ -505,6 +505,23 @@ def test_a_station_beyond_the_data_is_told_in_the_pages_words(editor, address):
         "",
         "Proven the least",
     )
+    assert editor.text("#change") == ""  # the page had shown no plan to compare this one with
+
+
+def test_the_map_follows_a_cell_that_an_undo_takes_out_of_view(editor, address):
+    call(address, "edit", {"values": dict(zip(("station.lon", "station.lat"), lonlat(110, 0), strict=True))})
+    editor.page.reload()
+    editor.settle()
+    box = editor.page.locator("#map").bounding_box()
+    assert editor.pixel(town.LON, town.LAT)[0] < box["x"]
+    editor.press("#undo")
+    assert editor.pixel(town.LON, town.LAT)[0] == pytest.approx(box["x"] + box["width"] / 2, abs=10)
+
+
+def test_a_blank_name_for_the_folder_is_refused_in_plain_words(editor):
+    editor.page.fill("#save input", " ")
+    editor.press("#save", "Save")
+    assert editor.text("#saved") == "Give the folder a name."
 
 
 def test_on_a_phone_no_click_goes_unanswered_and_no_answer_outlives_its_cause(editor):

@@ -1,4 +1,4 @@
-const LOST_PIN = "This pin no longer applies: its spot is banned or gone, or has lost the station.";
+const LOST_PIN = "This pin no longer applies: its spot is banned, lies outside the cell, or no longer gets the station's signal.";
 
 // One plan on a map. A new scene gets a new map, in the same view.
 class Canvas {
@@ -14,12 +14,15 @@ class Canvas {
     const map = L.map(this.node, { ...still, zoomSnap: 0.1, maxZoom: 22, doubleClickZoom: false });
     ["base", "ground", "landscape", "obstacles", "marks"].forEach((name, n) => (map.createPane(name).style.zIndex = 410 + 10 * n));
     map.attributionControl.setPrefix("Leaflet");
+    const cell = L.geoJSON(scene.basemap.features.filter(({ properties }) => properties.kind === "cell")).getBounds();
     if (view) map.setView(...view);
-    else map.fitBounds(L.geoJSON(scene.basemap.features.filter(({ properties }) => properties.kind === "cell")).getBounds(), { padding: [24, 24] });
+    // An undo or a variant may take the cell out of view.
+    const hasLeft = view && !cell.equals(this.cell) && !map.getBounds().contains(cell.getCenter());
+    if (!view || hasLeft) map.fitBounds(cell, { padding: [24, 24], animate: false });
     L.control.scale({ imperial: false }).addTo(map);
     drawLandscape(map, scene, drawBasemap(map, scene));
     map.on("zoomend", () => this.edges?.resetStyle());
-    Object.assign(this, { map, scene, marks: L.layerGroup().addTo(map), stopKeepingApart: () => {} });
+    Object.assign(this, { map, scene, cell, marks: L.layerGroup().addTo(map), stopKeepingApart: () => {} });
     this.onNewMap(map);
   }
 

@@ -90,7 +90,7 @@ function describePins(plan, before) {
   const notes = plan.panels.flatMap(({ pin_note: note }) => (note && !known.includes(note) ? [note] : []));
   const lost = plan.lost_pins.length - (before?.lost_pins.length ?? 0);
   return [
-    ...(notes.length > 2 ? [`${notes.length} panels cannot stay as pinned. The list says how each has changed.`] : notes),
+    ...(notes.length > 2 ? [`${notes.length} pinned panels had to change. The list says how each has changed.`] : notes),
     ...(lost > 0 ? [`${lost} ${lost > 1 ? "pins no longer apply" : "pin no longer applies"}, marked “!” on the map.`] : []),
   ];
 }

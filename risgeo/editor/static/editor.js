@@ -15,7 +15,8 @@ async function busy(work) {
 function draw({ scene, plan, revision = editor.shownRevision }) {
   if (scene) editor.canvas.drawScene(scene);
   if (plan !== editor.plan) {
-    const lines = editor.plan ? describeChange(editor.plan, plan, tenths) : describeResumed(plan, editor.state.notices.length);
+    const isComparable = editor.plan && !editor.plan.isStandIn;
+    const lines = isComparable ? describeChange(editor.plan, plan, tenths) : describeResumed(plan, editor.plan ? 0 : editor.state.notices.length);
     tell([...(isFromElsewhere ? ["The plan was changed in another tab."] : []), ...(plan.is_beyond_data ? [] : lines)]);
   }
   [editor.plan, editor.shownRevision, isFromElsewhere] = [plan, revision, false];
@@ -40,7 +41,8 @@ async function replan() {
     const { values, revision } = editor.state;
     editor.tools.forget();
     const station = { ...plan.station, lon: values["station.lon"], lat: values["station.lat"], height_m: values["station.height_m"] };
-    draw({ scene, revision, plan: { ...plan, station } });
+    const isStandIn = !editor.plan || editor.plan.isStandIn; // the page never showed its figures
+    draw({ scene, revision, plan: { ...plan, station, isStandIn } });
     document.body.classList.add("stale");
     $("#count").textContent = "No plan";
     tell([]);

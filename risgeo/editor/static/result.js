@@ -57,7 +57,7 @@ function showChoices(editor) {
   const { choices, cell, edited, notices, guessed, strays } = editor.state;
   const undone = (label, edit) => [button(label, () => editor.edit(edit))];
   // A ban is listed at once, and named when its plan comes.
-  const named = (id) => editor.plan?.banned.find((each) => each.id === id) ?? { id, title: "Banned carrier", note: id };
+  const named = (id) => editor.plan?.banned.find((each) => each.id === id) ?? { id, title: "Banned building or pole", note: id };
   const items = [
     ...(editor.plan?.lost_pins ?? []).map(({ pin, place }) => listItem(place, [LOST_PIN], undone("Unpin", { drop: { pins: [pin] } }))),
     ...choices.banned_carriers.map(named).map(({ id, title, note }) => listItem(title, [note], undone("Allow", { drop: { banned_carriers: [id] } }))),

@@ -16,6 +16,10 @@ function useSaving(form, status, save) {
   /** @param {boolean} overwrite */
   async function run(overwrite) {
     if (isSaving) return;
+    if (!input.value.trim()) {
+      status.textContent = "Give the folder a name.";
+      return;
+    }
     isSaving = true;
     status.textContent = "Saving…";
     try {
