@@ -23,6 +23,7 @@ Layers = Mapping[str, GeoDataFrame]
 
 _FAR_M = 50_000.0  # ten times the radius of the largest cell
 _MOVED_M = 1.0  # five decimals of a degree still pass
+_POSE = {"height_m": 0.1, "azimuth_deg": 1.0}  # by how much each may differ, as after rounding
 _SHARE = 1e-4  # of the demand; rasters hold single precision
 
 
@@ -37,6 +38,7 @@ def manifest(layers: Layers) -> dict[str, Any]:
         for name, layer in layers.items()
     }
     listed["panels.geojson"]["lonlat"] = _lonlat(layers["panels"]).round(7).tolist()
+    listed["panels.geojson"]["poses"] = {column: layers["panels"][column].tolist() for column in _POSE}
     return listed
 
 
@@ -68,13 +70,27 @@ def checked_layer(
         _check_references(name, layer, earlier)
     _check_totals(name, layer, summary, earlier)
     if listed and listed.get("lonlat"):
-        moved_m = np.linalg.norm(geocentric(_lonlat(layer)) - geocentric(listed["lonlat"]), axis=1)
-        if moved_m.max() > _MOVED_M:
-            raise Mismatch(
-                f"has panel {layer['id'].iloc[moved_m.argmax()]} at {moved_m.max():,.0f} m from where it was "
-                "planned. To judge panels at other places, give a copy of the file as --existing"
-            )
+        _check_as_planned(layer, listed)
     return layer
+
+
+def _check_as_planned(panels: GeoDataFrame, listed: Mapping[str, Any]) -> None:
+    """Refuse panels that were moved, raised or turned, since the result's figures are not theirs."""
+    advice = "To judge changed panels, give a copy of the file as --existing"
+    moved_m = np.linalg.norm(geocentric(_lonlat(panels)) - geocentric(listed["lonlat"]), axis=1)
+    if moved_m.max() > _MOVED_M:
+        raise Mismatch(
+            f"has panel {panels['id'].iloc[moved_m.argmax()]} at {moved_m.max():,.0f} m from where it was "
+            f"planned. {advice}"
+        )
+    for column, planned in listed.get("poses", {}).items():
+        found = panels[column].to_numpy(float)
+        if (is_changed := np.abs(found - planned) > _POSE[column]).any():
+            row = int(is_changed.argmax())
+            raise Mismatch(
+                f"has {found[row]:g} for {column} of panel {panels['id'].iloc[row]}, which was planned with "
+                f"{planned[row]:g}. {advice}"
+            )
 
 
 def _check_rows(name: str, rows: int, summary: Summary, listed: Mapping[str, Any] | None) -> None:

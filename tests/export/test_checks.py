@@ -146,6 +146,13 @@ def test_a_panel_that_is_out_of_place_is_named(change, words, copy_of):
     assert words in refusal(folder)
 
 
+@pytest.mark.parametrize("column", ["height_m", "azimuth_deg"])
+def test_a_panel_that_was_raised_or_turned_is_named(column, copy_of):
+    planned = risgeo.load(folder := copy_of("newest")).panels[column].iloc[0]
+    edit(folder / "panels.geojson", lambda rows: rows[0]["properties"].update({column: planned + 5}))
+    assert f"{planned + 5:g} for {column} of panel 1, which was planned with {planned:g}" in refusal(folder)
+
+
 @pytest.mark.parametrize(
     ("name", "change", "words"),
     [
