@@ -394,3 +394,9 @@ def test_published_files_keep_their_reading(real_data, file, used):
 def test_a_clean_station_list_gets_no_column_named(real_data):
     found = read_stations(real_data / "sao_paulo" / "stations.csv", resolve(None, {}), notes := [])
     assert (len(found), notes) == (466, [])
+
+
+def test_the_warning_does_not_advise_reading_an_eirp_as_the_power_or_a_gain_as_the_pattern(stations):
+    _, said = stations({"EIRP (dBm)": [62, 60], "tx_ant_gain": [17, 15]})
+    assert "EIRP (dBm) is not read. If it holds the total power into the antenna (not an EIRP" in said
+    assert "tx_ant_gain is not read. If it holds the name of the antenna's pattern file" in said

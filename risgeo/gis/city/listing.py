@@ -3,6 +3,7 @@
 import math
 import re
 from collections import Counter
+from dataclasses import replace
 
 from geopandas import GeoDataFrame
 
@@ -28,12 +29,16 @@ class Column:
         written = columns.with_units(table, self.name) if self.name else [""] * len(table)
         self.texts = ["" if is_missing(text) else text for text in written]
 
-    def assume(self, is_on: Bools, assumption: str, always: bool = False) -> None:
-        """Warn of the rows on the air without a value. `assumption` says what they get."""
+    def assume(self, is_on: Bools, assumption: str, always: bool = False, holding: str = "") -> None:
+        """Warn of the rows on the air without a value.
+
+        `assumption` says what they get. `holding` says what a column must hold, if the role's name is vague.
+        """
         rows = self._table[is_on & [not text for text in self.texts]]
         rows = rows[[]] if self._chosen else rows
         assumption = f"Stations without {assumption}: {len(rows)}."
-        matcher.assume(rows, self._role, self._account, assumption, f"set {self._setting}", always)
+        role = replace(self._role, purpose=holding) if holding else self._role
+        matcher.assume(rows, role, self._account, assumption, f"set {self._setting}", always)
 
     def length_m(self, n: int, default_m: float) -> float:
         if not (text := self.texts[n]):

@@ -29,6 +29,13 @@ _USUAL_HEIGHT_M = 65.0  # A list whose median is higher may be in feet.
 
 StationColumns = tuple[Column, Column, Column, list[str], EquipmentColumns]
 
+# Lists often give an EIRP, or the gain of an antenna. Read as the power or the pattern, these would be wrong.
+_EQUIPMENT = {
+    "a tilt_deg": "downtilt",
+    "a power_dbm": "total power into the antenna (not an EIRP, nor a power per subcarrier)",
+    "an antenna": "name of the antenna's pattern file",
+}
+
 
 @dataclass(frozen=True)
 class Station:
@@ -166,8 +173,8 @@ def _question(
     facing = "all ways" if settings.station.azimuth_deg is None else f"{settings.station.azimuth_deg:g}°"
     azimuths.assume(is_on, f"an azimuth_deg face {facing}")
     radii.assume(is_on, f"a radius_m get one of {settings.cell.radius_m:g} m")
-    for column, standard in zip(equipment.columns, ("a tilt_deg", "a power_dbm", "an antenna"), strict=True):
-        column.assume(is_on, f"{standard} get that of the scenario")
+    for column, (standard, holding) in zip(equipment.columns, _EQUIPMENT.items(), strict=True):
+        column.assume(is_on, f"{standard} get that of the scenario", holding=holding)
     if equipment.names[0] and not options.tilt_column:
         assumption = f"The stations' tilt is that of {equipment.names[0]} alone."
         fix = "add the two, unless the antenna's pattern includes it"
