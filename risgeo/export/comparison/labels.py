@@ -45,6 +45,10 @@ _LABELS = {  # where the words of the key do not say it
     "cell.grid_m": "Cell: grid spacing",
     "buildings.default_height_m": "Buildings: height where unknown",
     "buildings.level_height_m": "Buildings: height of a storey",
+    "buildings.merge_edges": "Buildings: a straight wall counts as one edge",
+    "tables.exact_names": "Input tables: only standard column names are read",
+    "sites.layout": "Mounting: candidate sites",
+    "network.refine_split": "Network: the budget's split among cells is refined",
     "buildings.trees": "Trees: block like buildings",
     "trees.leafless_share": "Trees: depth that counts in winter",
     "density.indoors": "Demand: if indoors",
@@ -108,6 +112,7 @@ _CHOICES = {
     "density.indoors": {"drop": "left out", "move": "moved outdoors"},
     "density.unit": {"per_km2": "per km²", "per_ha": "per hectare"},
     "search.objective": {"sum": "sum rate", "fair": "fair throughput"},
+    "sites.layout": {"walls": "along whole walls", "edges": "edge by edge"},
     "kind": {"ris": "panel"},
 }
 
