@@ -68,7 +68,7 @@ def cases() -> dict[str, Callable[[Path], None]]:
         **{name.replace(" ", "_"): partial(_plan, **cell) for name, cell in cells.items()},
         "catalogue": partial(_plan, **cells["Helsinki"], devices="example", budget=12, settings=_QUICK),
         "terrain": partial(_plan, **cells["Monaco"] | hills),
-        "calibrated": partial(_plan, **drive, measurements=readings, grid_m=4, settings=_QUICK),
+        "calibrated": partial(_plan, **drive, measurements=readings, grid_m=4, coverage_only=True),
         "paper": partial(_plan, scenario=risgeo.paper_scenario(2), grid_m=1, settings=_QUICK),
         "network": partial(_network, settings=_QUICK),
         "network_budget": partial(_network, devices="example", budget=14, load=0.5, coverage_only=True),
