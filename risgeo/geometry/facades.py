@@ -52,14 +52,17 @@ class Facades:
     def at(self, wall: Ints, along_m: Floats, half_width_m: float) -> tuple[Floats, Floats]:
         """Return the (n, 2) points this far along walls, and the outward normals there.
 
-        The normal is that of a bracket which touches the wall `half_width_m` to each side.
+        A normal is that of the edge under the point. Where that edge is a mere kink, it is that of a bracket
+        which touches the wall `half_width_m` to each side.
         """
-        (foot, edge), (back, first), (ahead, last) = (
+        (foot, edge), (back, _), (ahead, _) = (
             self._point(wall, along_m + side * half_width_m) for side in (0, -1, 1)
         )
-        chord = np.where((first == last)[:, None], self.direction[edge], ahead - back)
-        chord[first != last] /= np.hypot(*chord[first != last].T)[:, None]
-        return foot, np.column_stack([chord[:, 1], -chord[:, 0]])
+        along, chord = self.direction[edge], ahead - back
+        chord_m = np.hypot(*chord.T)
+        is_kink = (along * chord).sum(axis=1) < np.cos(np.radians(_CORNER_DEG / 2)) * chord_m
+        along[is_kink] = chord[is_kink] / chord_m[is_kink, None]
+        return foot, np.column_stack([along[:, 1], -along[:, 0]])
 
     def nearest(self, wall: Ints, guess_m: Floats, xy: Floats, clearance_m: float) -> tuple[Floats, Floats]:
         """Return what `at` gives for the bracket that points at `xy`, kept clear of each wall's ends."""

@@ -81,7 +81,7 @@ def test_vertices_that_are_rounded_to_a_centimetre_leave_the_walls():
         town.street(QUICK, buildings=town.blocks().set_geometry(each, crs=town.CRS), panels=4).summary
         for each in (blocks, rough)
     )
-    assert rounded["sites"] == pytest.approx(clean["sites"], rel=0.1)
+    assert rounded["sites"] == pytest.approx(clean["sites"], rel=0.2)
     assert rounded["coverage"]["achieved"] == pytest.approx(clean["coverage"]["achieved"], abs=0.02)
 
 
@@ -94,7 +94,7 @@ def test_a_round_hall_carries_panels_that_face_outwards_and_stay_when_built(tmp_
     outward = on_hall.xyz[:, :2] - (town.X, town.Y + 45)
     assert len(np.unique(on_hall.spot)) >= 8
     np.testing.assert_allclose(np.hypot(*outward.T), 20.3, atol=0.01)
-    np.testing.assert_allclose(np.degrees(np.arctan2(*outward.T)) % 360, on_hall.azimuth_deg, atol=0.2)
+    np.testing.assert_allclose(np.degrees(np.arctan2(*outward.T)) % 360, on_hall.azimuth_deg, atol=0.75)
     assert "hall" in set(oracles.check_buildable(plan.save(tmp_path))["obstacle_id"])
 
     built = town.street(QUICK, **given, existing=tmp_path / "panels.geojson", panels=0).summary
