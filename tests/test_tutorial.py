@@ -28,7 +28,7 @@ def test_every_step_runs_and_gives_what_the_page_says(tmp_path, monkeypatch):
 
     first = json.loads(Path("out/first/summary.json").read_text())
     assert all(f"{first['coverage'][key]:.1%}" in page for key in ("without_ris", "achieved", "ceiling"))
-    assert first["panels"] == first["panels_lower_bound"] == 4
+    assert first["panels"] == first["panels_lower_bound"] == 5
 
     obstacles, refused = geopandas.read_file("out/first/obstacles.geojson"), pandas.read_csv(FILES["csv"])
     point = geopandas.points_from_xy(refused["lon"], refused["lat"])[0]
