@@ -14,11 +14,11 @@ from threadpoolctl import threadpool_limits
 import risgeo
 from benchmarks import plain
 from benchmarks.common import fastest, print_table, reference_cells
-from risgeo.placement.drops import independent_drops
 from risgeo.propagation.links import Links
 from risgeo.radio.beamforming.duality import Duality
 from risgeo.radio.channel import Channel, sum_rate_bps_hz
 from risgeo.radio.paper_model import PaperModel
+from risgeo.radio.simulation.drops import independent_drops
 from risgeo.support.arrays import Floats
 
 DROPS, CONVERGED = 12, 500

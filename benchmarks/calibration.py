@@ -9,7 +9,7 @@ import pandas
 
 import risgeo
 from benchmarks.common import data_folder, has_data, print_table, reference_cells, run
-from risgeo.gis.crs import WGS84, transformer
+from risgeo.inputs.crs import WGS84, transformer
 from tests import durham
 
 

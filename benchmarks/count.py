@@ -12,8 +12,8 @@ from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
 
 import risgeo
 from benchmarks.common import fastest, print_table, reference_cells
-from risgeo.siting.cover import Cover, least_cover
-from risgeo.siting.problem import CoverProblem
+from risgeo.optimise.set_cover.least_count import Cover, least_cover
+from risgeo.optimise.set_cover.problem import CoverProblem
 from risgeo.support.arrays import unpack
 
 LIMIT_S = 60

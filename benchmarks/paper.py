@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from benchmarks.common import print_table, reference_cells, run
-from risgeo.export import wording
+from risgeo.report import wording
 
 METHODS = {
     "paper": ("--siting=paper", "--beamformer=paper"),

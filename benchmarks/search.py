@@ -17,11 +17,11 @@ from threadpoolctl import threadpool_limits
 
 import risgeo
 from benchmarks.common import fastest, print_table, reference_cells
-from risgeo.placement.pool import aligned
-from risgeo.placement.search import maximise
-from risgeo.placement.tuning import Tuner
-from risgeo.siting.count import Siting
-from risgeo.siting.greedy import TOLERANCE
+from risgeo.optimise.choice.goals import Siting
+from risgeo.optimise.set_cover.greedy import TOLERANCE
+from risgeo.optimise.tuning.bayesian import maximise
+from risgeo.optimise.tuning.pool import aligned
+from risgeo.optimise.tuning.tuner import Tuner
 from risgeo.support.native import one_thread
 
 SITE_SPACING_M = {"Helsinki": 6, "Kamppi": 10}

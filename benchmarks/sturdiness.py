@@ -6,8 +6,8 @@ from unittest import mock
 
 import risgeo
 from benchmarks.common import print_table, processor_seconds, reference_cells
-from risgeo.planning import planner
-from risgeo.trust.assessment import assess
+from risgeo.optimise.robustness.assessment import assess
+from risgeo.pipeline import planner
 from tests import moves
 
 

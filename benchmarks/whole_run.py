@@ -5,7 +5,7 @@ import sys
 import tempfile
 
 from benchmarks.common import STAGES, Run, fastest, print_table, reference_cells, run
-from risgeo.export import wording
+from risgeo.report import wording
 
 
 def result(name: str, plan: Run) -> list[object]:

@@ -11,12 +11,12 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 
 import risgeo
-from risgeo.export.fit_figure import fit_figure
-from risgeo.export.palette import COLOURS, PATH_KINDS
-from risgeo.planning.outcome import Outcome
-from risgeo.planning.signals import traced_prisms
+from risgeo.pipeline.outcome import Outcome
+from risgeo.pipeline.signals import traced_prisms
 from risgeo.propagation import kinds
-from risgeo.propagation.tracer.routes import routes_to
+from risgeo.propagation.raytracer.routes import routes_to
+from risgeo.report.calibration.figure import fit_figure
+from risgeo.report.palette import COLOURS, PATH_KINDS
 from risgeo.support.arrays import Floats
 from tests.editing import Page, served
 

@@ -9,10 +9,10 @@ __version__ = "0.2.0"
 _HOMES = {
     "Beamformer": "radio.beamforming.api",
     "Beams": "radio.beamforming.api",
-    "Calibration": "results.calibration",
+    "Calibration": "api.calibration",
     "Channel": "radio.channel",
     "Circle": "scenario.synthetic",
-    "Comparison": "results.comparison",
+    "Comparison": "api.comparison",
     "Estimator": "radio.channel",
     "Gaussian": "scenario.synthetic",
     "Hotspot": "scenario.synthetic",
@@ -20,35 +20,44 @@ _HOMES = {
     "InputError": "errors",
     "LinkModel": "radio.channel",
     "Links": "propagation.links",
-    "Network": "results.network",
-    "Plan": "results.plan",
-    "Result": "results.plan",
+    "Network": "api.network",
+    "Plan": "api.plan",
+    "Result": "api.plan",
     "Statistics": "radio.channel",
-    "Study": "results.study",
+    "Study": "api.study",
     "Synthetic": "scenario.synthetic",
     "Wall": "scenario.synthetic",
     "beamform": "radio.beamforming.api",
-    "calibrate": "api",
-    "compare": "results.comparison",
+    "calibrate": "api.planning",
+    "compare": "api.comparison",
     "demo_scenario": "scenario.bundled",
-    "inspect": "planning.inspecting",
-    "line_of_sight": "geometry.sight",
-    "load": "results.plan",
+    "inspect": "api.inspection",
+    "line_of_sight": "geometry.sight.lines",
+    "load": "api.plan",
     "paper_scenario": "scenario.bundled",
     "path_loss": "propagation.path_loss",
-    "plan": "api",
-    "plan_network": "api",
-    "study": "studies.api",
+    "plan": "api.planning",
+    "plan_network": "api.planning",
+    "study": "paper.api",
 }
 __all__ = sorted(_HOMES)
 
 if TYPE_CHECKING:
-    from risgeo.api import calibrate as calibrate
-    from risgeo.api import plan as plan
-    from risgeo.api import plan_network as plan_network
+    from risgeo.api.calibration import Calibration as Calibration
+    from risgeo.api.comparison import Comparison as Comparison
+    from risgeo.api.comparison import compare as compare
+    from risgeo.api.inspection import inspect as inspect
+    from risgeo.api.network import Network as Network
+    from risgeo.api.plan import Plan as Plan
+    from risgeo.api.plan import Result as Result
+    from risgeo.api.plan import load as load
+    from risgeo.api.planning import calibrate as calibrate
+    from risgeo.api.planning import plan as plan
+    from risgeo.api.planning import plan_network as plan_network
+    from risgeo.api.study import Study as Study
     from risgeo.errors import InputError as InputError
-    from risgeo.geometry.sight import line_of_sight as line_of_sight
-    from risgeo.planning.inspecting import inspect as inspect
+    from risgeo.geometry.sight.lines import line_of_sight as line_of_sight
+    from risgeo.paper.api import study as study
     from risgeo.propagation.links import Links as Links
     from risgeo.propagation.path_loss import path_loss as path_loss
     from risgeo.radio.beamforming.api import Beamformer as Beamformer
@@ -59,14 +68,6 @@ if TYPE_CHECKING:
     from risgeo.radio.channel import LinkModel as LinkModel
     from risgeo.radio.channel import Statistics as Statistics
     from risgeo.radio.estimation import ImperfectCsi as ImperfectCsi
-    from risgeo.results.calibration import Calibration as Calibration
-    from risgeo.results.comparison import Comparison as Comparison
-    from risgeo.results.comparison import compare as compare
-    from risgeo.results.network import Network as Network
-    from risgeo.results.plan import Plan as Plan
-    from risgeo.results.plan import Result as Result
-    from risgeo.results.plan import load as load
-    from risgeo.results.study import Study as Study
     from risgeo.scenario.bundled import demo_scenario as demo_scenario
     from risgeo.scenario.bundled import paper_scenario as paper_scenario
     from risgeo.scenario.synthetic import Circle as Circle
@@ -74,7 +75,6 @@ if TYPE_CHECKING:
     from risgeo.scenario.synthetic import Hotspot as Hotspot
     from risgeo.scenario.synthetic import Synthetic as Synthetic
     from risgeo.scenario.synthetic import Wall as Wall
-    from risgeo.studies.api import study as study
 
 
 def __getattr__(name: str) -> Any:

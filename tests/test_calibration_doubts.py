@@ -6,7 +6,7 @@ import pandas
 import pytest
 
 import risgeo
-from risgeo.planning import fit_warnings
+from risgeo.pipeline.calibration import doubts as fit_warnings
 from tests import durham
 from tests.drives import drive, fit, modelled, noise, route, shadowing, truth
 

@@ -9,7 +9,7 @@ from scipy.spatial.distance import pdist
 
 import risgeo
 from risgeo.coverage import candidates
-from risgeo.planning import surveying
+from risgeo.pipeline import surveying
 from tests import town
 
 QUICK = {"sturdiness.trials": 0}

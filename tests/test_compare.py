@@ -15,8 +15,8 @@ from pyproj import Transformer
 import risgeo
 from tests import town
 from tests.cli.test_plan import run
-from tests.export.test_client_map import PHONE, boxes
-from tests.export.test_true_map import UNKEYED
+from tests.outputs.test_client_map import PHONE, boxes
+from tests.outputs.test_true_map import UNKEYED
 
 STORED = Path(__file__).parent / "stored"
 NAME = "{{ 7*7 }} `${1+1}` </script><b>bold</b> <!-- [red] <img src=x onerror=alert(1)>"

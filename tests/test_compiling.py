@@ -11,7 +11,7 @@ def signatures():
 from risgeo.radio.scheduling import fair_rates as model
 risgeo.plan(risgeo.demo_scenario(), settings={"search.evaluations": 3, "rates.max_drops": 16})
 planned = signatures()
-runpy.run_module("risgeo.planning.compiling", run_name="__main__")
+runpy.run_module("risgeo.pipeline.compiling", run_name="__main__")
 print([each.__name__ for each, count in signatures().items() if count != planned.get(each, 0)])
 """
 

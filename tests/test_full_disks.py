@@ -14,7 +14,7 @@ import pytest
 
 import risgeo
 from risgeo import InputError
-from risgeo.gis.city import districts
+from risgeo.inputs.city import districts
 from tests import city, town
 from tests.cli.test_plan import run
 
@@ -83,7 +83,7 @@ def large_extract(town_file, folder):
 def test_reading_blames_the_temporary_folder_and_not_the_input(
     write, town_file, tmp_path, temporary, monkeypatch
 ):
-    monkeypatch.setattr("risgeo.gis.osm.extract._INDEX_IN_MEMORY_BYTES", 10_000)
+    monkeypatch.setattr("risgeo.inputs.osm.extract._INDEX_IN_MEMORY_BYTES", 10_000)
     file = write(town_file, tmp_path)
     for words in (
         ["plan", f"--buildings={file}", *town.FLAGS, f"--out={tmp_path / 'out'}"],

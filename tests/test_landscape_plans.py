@@ -8,7 +8,7 @@ import shapely
 
 import risgeo
 from risgeo.coverage.signal import in_sight
-from risgeo.gis.reader import read_scene
+from risgeo.inputs.reader import read_scene
 from risgeo.scenario.resolve import resolve
 from tests import city, town
 

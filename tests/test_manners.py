@@ -22,7 +22,7 @@ from risgeo.cli import app
 from tests import town
 
 HOLDER = """
-import sys; from pathlib import Path; from risgeo.export.folder import claimed
+import sys; from pathlib import Path; from risgeo.results.store.folder import claimed
 with claimed(Path(sys.argv[1])): print("held", flush=True); sys.stdin.read()
 """
 
@@ -106,7 +106,7 @@ def test_ctrl_c_ends_with_one_line(monkeypatch, tmp_path):
     def interrupted(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("risgeo.planning.planner.run", interrupted)
+    monkeypatch.setattr("risgeo.pipeline.planner.run", interrupted)
     result = CliRunner().invoke(app, ["demo", f"--out={tmp_path}"])
     assert (result.exit_code, result.stderr) == (130, "Stopped: No result was written.\n")
 

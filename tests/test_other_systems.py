@@ -24,7 +24,7 @@ from packaging.utils import canonicalize_name
 
 import risgeo
 from risgeo.cli import app
-from risgeo.network.workers import ThisProcess
+from risgeo.pipeline.execution.workers import ThisProcess
 from risgeo.support.paths import sqlite_address
 from tests import city, town
 from tests.test_full_disks import EXTRACT, STORED
@@ -56,7 +56,7 @@ def windows_home(tmp_path, monkeypatch):
     monkeypatch.setenv("PUBLIC", str(tmp_path / "Public"))
     monkeypatch.setattr(Path, "symlink_to", refuse)
     monkeypatch.setattr(Path, "hardlink_to", refuse)  # as between two drives
-    monkeypatch.setattr("risgeo.gis.osm.extract._INDEX_IN_MEMORY_BYTES", 0)
+    monkeypatch.setattr("risgeo.inputs.osm.extract._INDEX_IN_MEMORY_BYTES", 0)
     return home
 
 

@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from risgeo import InputError
-from risgeo.gis.demand.bands import choose_bands
-from risgeo.gis.lengths import parse_length_m
-from risgeo.gis.numbers import parse_degrees, parse_number
+from risgeo.inputs.demand.bands import choose_bands
+from risgeo.inputs.tables.lengths import parse_length_m
+from risgeo.inputs.tables.numbers import parse_degrees, parse_number
 from risgeo.scenario.resolve import KEYS, parse_assignments, resolve
 from risgeo.scenario.settings import Settings
 from tests import town

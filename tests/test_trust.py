@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 import risgeo
-from risgeo.gis.reader import read_scene
+from risgeo.inputs.reader import read_scene
 from risgeo.scenario.resolve import resolve
 from tests import city, moves, town
 from tests.cells import CELLS
@@ -191,6 +191,6 @@ def test_the_map_says_how_far_the_plan_holds(plan, browser, tmp_path):
 def test_trials_come_out_the_same_whatever_the_size_of_their_groups(monkeypatch):
     given = {"settings": {"sturdiness.trials": 8, "sturdiness.position_m": 4}, "panels": 5, "grid_m": 4}
     whole = town.street(**given).outcome.assessment.trials
-    monkeypatch.setattr("risgeo.trust.sturdiness._PANELS_AT_ONCE", 2)
+    monkeypatch.setattr("risgeo.optimise.robustness.monte_carlo._PANELS_AT_ONCE", 2)
     assert (town.street(**given).outcome.assessment.trials.kept == whole.kept).all()
     assert whole.shares_kept.min() < 1

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 import risgeo
-from risgeo.export.comparison.labels import label, value_text
+from risgeo.report.comparison.labels import label, value_text
 from risgeo.scenario.resolve import KEYS, changed
 from tests import town
 from tests.test_compare import QUICK, STORED

@@ -8,10 +8,10 @@ from pyproj import Transformer
 from rasterio.transform import Affine
 
 import risgeo
-from risgeo.gis.crs import WGS84
-from risgeo.gis.opening.request import Request
-from risgeo.gis.reader import read_scene
-from risgeo.gis.vectors import VectorReader
+from risgeo.inputs.crs import WGS84
+from risgeo.inputs.formats.request import Request
+from risgeo.inputs.reader import read_scene
+from risgeo.inputs.vectors import VectorReader
 from risgeo.scenario.resolve import resolve
 from risgeo.scenario.settings import Tables
 

@@ -6,9 +6,9 @@ from rich.console import Console
 
 import risgeo
 from risgeo.cli import options
-from risgeo.cli.table import print_rows
 from risgeo.cli.terminal import exit_on_bad_input, plain, progress_bars, say
-from risgeo.export import wording
+from risgeo.report import wording
+from risgeo.report.terminal import print_rows
 from risgeo.scenario.options import OF_CALIBRATIONS
 
 
@@ -23,7 +23,7 @@ def calibrate(
     **arguments: Any,
 ) -> None:
     """Fit the model to a drive test, and report its errors. Plans reuse the fit with --calibration."""
-    from risgeo.export.folder import CALIBRATION_FILES, check_destination, claimed
+    from risgeo.results.store.folder import CALIBRATION_FILES, check_destination, claimed
     from risgeo.scenario.resolve import parse_assignments
 
     with exit_on_bad_input(), claimed(out), progress_bars(quiet) as progress:

@@ -9,9 +9,10 @@ import risgeo
 from risgeo.cli import options
 from risgeo.cli.options import option
 from risgeo.cli.run import EXIT_UNREACHABLE
-from risgeo.cli.table import print_details, print_network
 from risgeo.cli.terminal import exit_on_bad_input, progress_bars, say
-from risgeo.export import extras, wording
+from risgeo.report import wording
+from risgeo.report.terminal import print_details, print_network
+from risgeo.results.store import extras
 from risgeo.scenario.options import OF_NETWORKS, RUN
 
 
@@ -44,7 +45,7 @@ def network(
 
     Exit status: 0 done (bad stations are listed), 2 bad input, 3 a cell's target is above its ceiling.
     """
-    from risgeo.export.folder import NETWORK_FILES, check_destination, claimed
+    from risgeo.results.store.folder import NETWORK_FILES, check_destination, claimed
     from risgeo.scenario.resolve import parse_assignments
 
     checkpoints = checkpoints or Path(f"{out.resolve() if out.name in ('', '..') else out}.checkpoints")

@@ -6,9 +6,10 @@ from typing import Any
 import typer
 
 import risgeo
-from risgeo.cli.table import print_details, print_result
 from risgeo.cli.terminal import exit_on_bad_input, progress_bars, say
-from risgeo.export import extras, wording
+from risgeo.report import wording
+from risgeo.report.terminal import print_details, print_result
+from risgeo.results.store import extras
 
 EXIT_UNREACHABLE = 3
 
@@ -25,8 +26,8 @@ def plan_and_report(
     **arguments: Any,
 ) -> None:
     """`arguments` go to `risgeo.plan`."""
-    from risgeo.export.folder import RESULT_FILES, check_destination, claimed
-    from risgeo.planning.compiling import second_compiler
+    from risgeo.pipeline.compiling import second_compiler
+    from risgeo.results.store.folder import RESULT_FILES, check_destination, claimed
     from risgeo.scenario.resolve import parse_assignments
 
     with exit_on_bad_input(), claimed(out), progress_bars(quiet) as progress, second_compiler():

@@ -39,8 +39,8 @@ def serve(
     """Edit a plan by hand, on a local page."""
     from risgeo.editor.server import Server
     from risgeo.editor.workbench import Workbench
-    from risgeo.export.folder import check_destination, claimed
-    from risgeo.export.staging import clear_leftovers
+    from risgeo.results.store.folder import check_destination, claimed
+    from risgeo.results.store.staging import clear_leftovers
     from risgeo.scenario.resolve import parse_assignments, resolve
 
     is_result = scenario is not None and scenario.is_dir()

@@ -8,10 +8,10 @@ import typer
 import risgeo
 from risgeo.cli import options
 from risgeo.cli.options import option, switch
-from risgeo.cli.table import print_study
 from risgeo.cli.terminal import exit_on_bad_input, progress_bars, say
+from risgeo.paper.catalogue import FILES, file_names
+from risgeo.report.terminal import print_study
 from risgeo.scenario.options import RUN
-from risgeo.studies.catalogue import FILES, file_names
 
 
 @options.with_options("siting", "beamformer", "seed")
@@ -31,7 +31,7 @@ def study(
     **arguments: Any,
 ) -> None:
     """Run one of the paper's experiments, and write its tables and figures."""
-    from risgeo.export.folder import check_destination
+    from risgeo.results.store.folder import check_destination
     from risgeo.scenario.resolve import parse_assignments
 
     with exit_on_bad_input(), progress_bars(quiet) as progress:

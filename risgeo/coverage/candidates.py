@@ -12,15 +12,15 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from risgeo.coverage.devices import Kit
+from risgeo.coverage.devices import DeviceSpec
 from risgeo.coverage.signal import in_sight
 from risgeo.errors import InputError
-from risgeo.geometry import mounts
-from risgeo.geometry.clearance import keeps_feed
-from risgeo.geometry.facades import Facades
-from risgeo.geometry.scene import Scene
-from risgeo.geometry.sites import Sites
-from risgeo.scenario.settings import Sites as Mounting
+from risgeo.geometry.mounts import spots as mounts
+from risgeo.geometry.mounts.clearance import keeps_feed
+from risgeo.geometry.mounts.facades import Facades
+from risgeo.model.nodes import Nodes
+from risgeo.model.scene import Scene
+from risgeo.scenario.settings import SiteSettings
 from risgeo.support.arrays import Ints
 
 _AUTOMATIC_PLACES = 20_000
@@ -33,19 +33,19 @@ _NO_BETTER_M = 0.1  # a position this close to one that is offered anyway adds n
 
 @dataclass(frozen=True)
 class Candidates:
-    places: Sites
-    sites: Sites
+    places: Nodes
+    sites: Nodes
     place: Ints  # (n_sites,): the place of each site
     n_brittle: int  # places that see the station, but not within the tolerance
     warnings: tuple[str, ...]
 
 
-def find_candidates(scene: Scene, options: Mounting, kits: Sequence[Kit]) -> Candidates:
+def find_candidates(scene: Scene, options: SiteSettings, specs: Sequence[DeviceSpec]) -> Candidates:
     """Return the sites of a catalogue's devices, or else those of the plain panel."""
-    finder = _Finder(scene, Facades.of(scene, options), options, kits)
+    finder = _Finder(scene, Facades.of(scene, options), options, specs)
     is_free = "free" in options.mounts
     finest_m = options.spacing_m or (scene.demand.grid.spacing_m if is_free else _WALL_SPACING_M)
-    limit = _AUTOMATIC_PLACES // (4 if is_free and kits[0].radio.directional else 1)
+    limit = _AUTOMATIC_PLACES // (4 if is_free and specs[0].radio.directional else 1)
     lit, spacing_m, warnings = finder.evenly(finest_m), finest_m, finder.notes()
     if not options.spacing_m and len(lit) > limit:
         spacing_m *= math.ceil((len(lit) / limit) ** (0.5 if is_free else 1))
@@ -65,11 +65,11 @@ def find_candidates(scene: Scene, options: Mounting, kits: Sequence[Kit]) -> Can
     return Candidates(places, sites, place, n_brittle, tuple(warnings))
 
 
-def turned_sites(places: Sites, scene: Scene, options: Mounting, kit: Kit) -> tuple[Sites, Ints]:
+def turned_sites(places: Nodes, scene: Scene, options: SiteSettings, spec: DeviceSpec) -> tuple[Nodes, Ints]:
     """Return the poses of a device that face the station, and the place of each."""
-    if not kit.radio.directional:
+    if not spec.radio.directional:
         return places, np.arange(len(places))
-    return mounts.poses(places, scene.station, options, kit.feed_view_deg)
+    return mounts.poses(places, scene.station, options, spec.feed_view_deg)
 
 
 def check_pairs(scene: Scene, n_sites: int, n_points: int) -> None:
@@ -92,22 +92,22 @@ def _fitting_grid(scene: Scene, n_sites: int) -> str:
 class _Finder:
     scene: Scene
     facades: Facades
-    options: Mounting
-    kits: Sequence[Kit]
+    options: SiteSettings
+    specs: Sequence[DeviceSpec]
 
-    def evenly(self, spacing_m: float) -> Sites:
+    def evenly(self, spacing_m: float) -> Nodes:
         return self._lit(mounts.places(self.scene, self.facades, self.options, spacing_m))
 
-    def tolerant(self, places: Sites) -> Sites:
+    def tolerant(self, places: Nodes) -> Nodes:
         """Return the places that keep their feed within the tolerance."""
         if not self.options.tolerance_m:
             return places
-        scene, wavelength_m = self.scene, self.kits[0].radio.wavelength_m
+        scene, wavelength_m = self.scene, self.specs[0].radio.wavelength_m
         return places[
             keeps_feed(scene.obstacles, scene.station, places, self.options.tolerance_m, wavelength_m)
         ]
 
-    def refined(self, places: Sites) -> Sites:
+    def refined(self, places: Nodes) -> Nodes:
         """Add the two ends of each usable stretch of a wall, which evenly spaced places miss.
 
         The best sites lie there, since they look furthest round a corner. A stretch that is shorter than
@@ -116,24 +116,24 @@ class _Finder:
         batches = mounts.fine_places(self.scene, self.facades, self.options)
         fine = self.tolerant(sum(map(self._lit, batches), places[:0]))
         # A panel must also face the station. That of [radio] decides, so that a catalogue changes no place.
-        facing = np.unique(turned_sites(fine, self.scene, self.options, self.kits[0])[1])
+        facing = np.unique(turned_sites(fine, self.scene, self.options, self.specs[0])[1])
         ends = fine[np.union1d(_ends(fine), facing[_ends(fine[facing])])]
         ends = ends[KDTree(places.xyz).query(ends.xyz)[0] > _NO_BETTER_M]
         return _on_shared_spots(places + ends, 2 * self.options.clearance_m)
 
-    def sites_on(self, places: Sites) -> tuple[Sites, Ints]:
+    def sites_on(self, places: Nodes) -> tuple[Nodes, Ints]:
         """Return the sites of each device where it fits, and the place of each."""
-        if len(self.kits) == 1:
-            return turned_sites(places, self.scene, self.options, self.kits[0])
+        if len(self.specs) == 1:
+            return turned_sites(places, self.scene, self.options, self.specs[0])
         sites, every = places[:0], [np.zeros(0, np.int64)]
-        for number, kit in enumerate(self.kits[1:], 1):
-            own, place = turned_sites(places, self.scene, self.options, kit)
-            fits = mounts.fits(own, places.azimuth_deg[place], kit.size_m, self.options.standoff_m)
+        for number, spec in enumerate(self.specs[1:], 1):
+            own, place = turned_sites(places, self.scene, self.options, spec)
+            fits = mounts.fits(own, places.azimuth_deg[place], spec.size_m, self.options.standoff_m)
             sites += replace(own[fits], device=np.full(fits.sum(), number))
             every.append(place[fits])
         return sites, np.concatenate(every)
 
-    def check_count(self, places: Sites, spacing_m: float) -> None:
+    def check_count(self, places: Nodes, spacing_m: float) -> None:
         """Refuse more poses than the memory holds. The spacing that the message advises has been tried."""
         n_poses = count = self._n_poses(places)
         if n_poses <= _MAX_SITES:
@@ -167,27 +167,27 @@ class _Finder:
             f"{2 * options.clearance_m:g} m, which carry no panel. {remedy}"
         ]
 
-    def _lit(self, places: Sites) -> Sites:
+    def _lit(self, places: Nodes) -> Nodes:
         """Return the places that are vacant and see the station."""
         scene = self.scene
         taken = KDTree(np.vstack([scene.station[:2], scene.existing.xyz[:, :2], scene.taken]))
         places = places[taken.query(places.xyz[:, :2])[0] > mounts.spot_size_m(self.options)]
         return places[in_sight(scene, places.xyz)]
 
-    def _n_poses(self, places: Sites) -> int:
+    def _n_poses(self, places: Nodes) -> int:
         options = self.options
         turns = np.where(np.isnan(places.azimuth_deg), 360, 2 * options.swivel_deg) / options.azimuth_step_deg
-        n_turns = int(turns.sum()) if self.kits[0].radio.directional else 0
-        return (len(places) + n_turns) * max(len(self.kits) - 1, 1)
+        n_turns = int(turns.sum()) if self.specs[0].radio.directional else 0
+        return (len(places) + n_turns) * max(len(self.specs) - 1, 1)
 
 
-def _ends(fine: Sites) -> Ints:
+def _ends(fine: Nodes) -> Ints:
     """Return the finely spaced places that lack a neighbour to one side."""
     n_near = KDTree(fine.xyz).query_ball_point(fine.xyz, 1.4 * mounts.FINE_SPACING_M, return_length=True)
     return np.flatnonzero(n_near < 3)
 
 
-def _on_shared_spots(places: Sites, apart_m: float) -> Sites:
+def _on_shared_spots(places: Nodes, apart_m: float) -> Nodes:
     """Give one spot number to positions closer than `apart_m`, since they take one device between them."""
     pairs = KDTree(places.xyz[:, :2]).query_pairs(apart_m - 1e-6, output_type="ndarray")
     graph = coo_array((np.ones(len(pairs)), pairs.T), shape=(len(places), len(places)))

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from risgeo.coverage.repeaters import Repeater
-from risgeo.geometry.scene import Scene
-from risgeo.geometry.sites import Sites
+from risgeo.model.nodes import Nodes
+from risgeo.model.scene import Scene
 from risgeo.scenario.devices import PLAIN_PANEL, REPEATER, Costs, Device
 from risgeo.scenario.radio import Radio
 from risgeo.support.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Kit:
+class DeviceSpec:
     """A device with all its figures."""
 
     name: str
@@ -33,18 +33,18 @@ class Kit:
         return None if self.repeater else self.radio.field_of_view_deg
 
 
-def kits_of(radio: Radio, devices: Sequence[Device]) -> tuple[Kit, ...]:
+def specs_of(radio: Radio, devices: Sequence[Device]) -> tuple[DeviceSpec, ...]:
     """The panel of [radio], and then a catalogue's devices, which replace it for new sites."""
     is_taken = any(device.name == PLAIN_PANEL for device in devices)
-    kits = [Kit(f"{PLAIN_PANEL} of [radio]" if is_taken else PLAIN_PANEL, 1.0, radio)]
+    specs = [DeviceSpec(f"{PLAIN_PANEL} of [radio]" if is_taken else PLAIN_PANEL, 1.0, radio)]
     for device in devices:
         own = REPEATER | device.model_dump(include=set(REPEATER), exclude_none=True)
         repeater = Repeater(**own) if device.kind == "repeater" else None
-        kits.append(Kit(device.name, device.price, device.radio(radio), repeater))
-    return tuple(kits)
+        specs.append(DeviceSpec(device.name, device.price, device.radio(radio), repeater))
+    return tuple(specs)
 
 
-def site_costs(scene: Scene, sites: Sites, kits: Sequence[Kit], costs: Costs) -> Floats:
+def site_costs(scene: Scene, sites: Nodes, specs: Sequence[DeviceSpec], costs: Costs) -> Floats:
     """The device's price, and the carrier's own cost or else that of the kind of mount."""
     mounting = np.zeros(len(sites))
     for mount in ("facade", "roof", "pole", "free"):
@@ -53,4 +53,4 @@ def site_costs(scene: Scene, sites: Sites, kits: Sequence[Kit], costs: Costs) ->
         if "cost" in table:
             own = table.set_index("id")["cost"].reindex(sites.obstacle_id).to_numpy(float)
             mounting = np.where(is_on & ~np.isnan(own), own, mounting)
-    return (np.array([kit.price for kit in kits])[sites.device] + mounting).round(9)
+    return (np.array([spec.price for spec in specs])[sites.device] + mounting).round(9)

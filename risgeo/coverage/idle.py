@@ -3,13 +3,13 @@
 import numpy as np
 
 from risgeo.coverage.service import ServiceRule
-from risgeo.geometry.scene import Scene
-from risgeo.geometry.sight import first_blockers, sight_matrix
-from risgeo.geometry.sites import Sites
+from risgeo.geometry.sight.lines import first_blockers, sight_matrix
+from risgeo.model.nodes import Nodes
+from risgeo.model.scene import Scene
 from risgeo.support.arrays import Floats, Ints
 
 
-def why_idle(rule: ServiceRule, panel: Sites, shadow: Ints) -> str:
+def why_idle(rule: ServiceRule, panel: Nodes, shadow: Ints) -> str:
     """The first cause on its way from the station to the points of `shadow`, with the fix."""
     return _of_feed(rule, panel) or _of_access(rule, panel, shadow)
 
@@ -21,13 +21,13 @@ def _named(scene: Scene, owner: int) -> str:
     return f"{row['kind']} {row['id']}{name}, which is {assumed}{row['height_m']:g} m high"
 
 
-def _elevations_deg(panel: Sites, targets: Floats) -> Floats:
+def _elevations_deg(panel: Nodes, targets: Floats) -> Floats:
     x, y, z = (targets - panel.xyz[0]).T
     return np.degrees(np.arctan2(z, np.hypot(x, y)))
 
 
-def _of_feed(rule: ServiceRule, panel: Sites) -> str:
-    scene, view_deg = rule.signal.scene, rule.signal.kits[panel.device[0]].feed_view_deg
+def _of_feed(rule: ServiceRule, panel: Nodes) -> str:
+    scene, view_deg = rule.signal.scene, rule.signal.specs[panel.device[0]].feed_view_deg
     if (owner := scene.obstacles.containing(panel.xyz)[0]) >= 0:
         return f"it is inside {_named(scene, owner)}. Correct its position, or raise --tolerance to snap it"
     if not sight_matrix(scene.obstacles, scene.station[None], panel.xyz)[0, 0]:
@@ -58,7 +58,7 @@ def _of_feed(rule: ServiceRule, panel: Sites) -> str:
     return ""
 
 
-def _of_access(rule: ServiceRule, panel: Sites, shadow: Ints) -> str:
+def _of_access(rule: ServiceRule, panel: Nodes, shadow: Ints) -> str:
     demand = rule.signal.scene.demand
     points = shadow[demand.people[shadow] > 0]
     if not len(points):
@@ -68,7 +68,7 @@ def _of_access(rule: ServiceRule, panel: Sites, shadow: Ints) -> str:
         return "it sees nobody who lacks service"
     if not (snr := rule.snr(panel, points, clear)[1][0]).any():
         down_deg = np.abs(_elevations_deg(panel, demand.xyz[points[clear[0]]]))
-        if down_deg.min() > rule.signal.kits[panel.device[0]].radio.field_of_view_deg:
+        if down_deg.min() > rule.signal.specs[panel.device[0]].radio.field_of_view_deg:
             return "all whom it sees without service are under or over its field of view. Check its height"
         return "nobody who lacks service is both in its sight and in its field of view. Check its azimuth"
     short_db = -10 * np.log10((snr / rule.needed_by_panels[points]).max())

@@ -7,7 +7,7 @@ import numpy as np
 
 from risgeo.coverage.margins import chance_above, margin_in_spreads, spreads_db
 from risgeo.coverage.signal import Signal
-from risgeo.geometry.sites import Sites
+from risgeo.model.nodes import Nodes
 from risgeo.scenario.radio import Service, Uplink
 from risgeo.support.arrays import Bits, Bools, Floats, Ints, pack, union, unpack
 
@@ -64,7 +64,7 @@ class ServiceRule:
     def direct_snr(self) -> Floats:
         return self.snr(self.signal.scene.existing[:0], np.arange(len(self.signal.in_sight)))[0]
 
-    def snr(self, panels: Sites, points: Ints, clear: Bools | None = None) -> tuple[Floats, Floats]:
+    def snr(self, panels: Nodes, points: Ints, clear: Bools | None = None) -> tuple[Floats, Floats]:
         """As the signal's, in the weaker direction if both count."""
         down = self.signal.snr(panels, points, clear)
         if not self.uplink:
@@ -116,7 +116,7 @@ class ServiceRule:
         credited = np.where(panel_snr >= self._worthwhile, panel_snr, 0)
         return np.maximum(direct, chance_above(credited, threshold_db, self._spreads_db[1]))
 
-    def by_panels(self, sites: Sites, sight: Bits, points: Ints) -> tuple[Bits, Floats]:
+    def by_panels(self, sites: Nodes, sight: Bits, points: Ints) -> tuple[Bits, Floats]:
         """A panel gets credit only where it serves, and also adds enough to the direct path."""
         if self.is_sight_alone:
             return sight, union(sight, len(points)).astype(float)

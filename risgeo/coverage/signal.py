@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from risgeo.coverage.devices import Kit
+from risgeo.coverage.devices import DeviceSpec
 from risgeo.coverage.panels import quantisation_efficiency
-from risgeo.geometry.scene import Scene
-from risgeo.geometry.sight import sight_matrix
-from risgeo.geometry.sites import Sites
+from risgeo.geometry.sight.lines import sight_matrix
+from risgeo.model.nodes import Nodes
+from risgeo.model.scene import Scene
 from risgeo.propagation import kinds
 from risgeo.propagation.adjustment import Adjustment
 from risgeo.propagation.links import Links
@@ -39,7 +39,7 @@ class Signal:
     radio: Radio
     paths: Paths | None = None  # to each point, if it was traced
     adjustment: Adjustment | None = None  # at each point, if there is a drive test
-    kits: tuple[Kit, ...] = ()  # by `Sites.device`
+    specs: tuple[DeviceSpec, ...] = ()  # by `Sites.device`
     mixed: Mixed | None = None  # if there is a catalogue
     noise_rise: Floats | None = None  # (n_points,): noise and other stations' power, over noise
     offset: float = 1.0  # a factor on the gain of every link, those of other stations too
@@ -49,7 +49,7 @@ class Signal:
         demand = replace(self.scene.demand, people=self.scene.demand.people * ~points)
         return replace(self, scene=replace(self.scene, demand=demand)) if demand.people.any() else self
 
-    def links(self, panels: Sites, points: Ints, clear: Bools | None = None) -> Links:
+    def links(self, panels: Nodes, points: Ints, clear: Bools | None = None) -> Links:
         """The links to some demand points. `clear` (J, K) saves tracing them again."""
         users = self.scene.demand.xyz[points]
         if clear is None:
@@ -70,7 +70,7 @@ class Signal:
         )
 
     def terms(
-        self, panels: Sites, points: Ints, clear: Bools | None = None, uplink: Uplink | None = None
+        self, panels: Nodes, points: Ints, clear: Bools | None = None, uplink: Uplink | None = None
     ) -> tuple[Floats, Floats, Floats | float]:
         """Over the receiver's noise and interference: the direct path, each panel's, and amplified noise."""
         links, scale = self.links(panels, points, clear), self.radio.power_w / self.radio.noise_w
@@ -91,7 +91,7 @@ class Signal:
         return direct / rise, reflected / rise, amplified / rise
 
     def snr(
-        self, panels: Sites, points: Ints, clear: Bools | None = None, uplink: Uplink | None = None
+        self, panels: Nodes, points: Ints, clear: Bools | None = None, uplink: Uplink | None = None
     ) -> tuple[Floats, Floats]:
         """As ratios: direct (n_points,), and by each panel (J, n_points). That of the `uplink`, if given."""
         direct, reflected, amplified = self.terms(panels, points, clear, uplink)

@@ -9,10 +9,10 @@ from risgeo.coverage.candidates import Candidates, check_pairs, turned_sites
 from risgeo.coverage.idle import why_idle
 from risgeo.coverage.service import ServiceRule
 from risgeo.coverage.signal import in_sight
-from risgeo.geometry.scene import Scene
-from risgeo.geometry.sight import sight_rows
-from risgeo.geometry.sites import Sites, bisecting_azimuth_deg
-from risgeo.scenario.settings import Sites as Mounting
+from risgeo.geometry.sight.lines import sight_rows
+from risgeo.model.nodes import Nodes, bisecting_azimuth_deg
+from risgeo.model.scene import Scene
+from risgeo.scenario.settings import SiteSettings
 from risgeo.support.arrays import Bits, Bools, Floats, Ints, union, unpack
 from risgeo.support.bitruns import Runs
 from risgeo.support.progress import Progress, silent
@@ -21,15 +21,15 @@ _PIN_REACH_M = {"walls": 1.5, "edges": 0.5}  # the ends of a usable stretch of w
 
 
 @dataclass(frozen=True)
-class Coverage:
+class ServiceOptions:
     """The paths of one reflection. Bit rows have a column for each point of `shadow`."""
 
     direct: Bools  # (n_points,): a station serves the point
     by_neighbours: Bools  # (n_points,): only other stations do
     shadow: Ints  # the other points
-    sites: Sites  # allowed, and lit by the station
+    sites: Nodes  # allowed, and lit by the station
     rows: Bits  # (n_sites, words)
-    existing: Sites
+    existing: Nodes
     existing_lit: Bools  # (n_existing,)
     existing_rows: Bits  # (n_existing, words)
     from_excluded: Bools  # (n_shadow,): a site that may not be used would serve the point
@@ -49,9 +49,9 @@ def survey(
     rule: ServiceRule,
     by_others: Bools,
     candidates: Candidates,
-    options: Mounting,
+    options: SiteSettings,
     progress: Progress = silent,
-) -> Coverage:
+) -> ServiceOptions:
     """Find which of the points that no station serves each candidate site would serve."""
     scene, radio = rule.signal.scene, rule.signal.radio
     own = rule.by_station()
@@ -74,7 +74,7 @@ def survey(
         warnings.append(
             f"Existing panels without an azimuth_deg are taken to face the way that serves most: {count}."
         )
-    return Coverage(
+    return ServiceOptions(
         direct=direct,
         by_neighbours=direct & ~own,
         shadow=shadow,
@@ -91,7 +91,7 @@ def survey(
     )
 
 
-def _existing(rule: ServiceRule, options: Mounting, shadow: Ints) -> tuple[Sites, Bools, Bits]:
+def _existing(rule: ServiceRule, options: SiteSettings, shadow: Ints) -> tuple[Nodes, Bools, Bits]:
     """The fixed panels, which of them work, and their rows. One with no azimuth takes the best."""
     scene = rule.signal.scene
     panels, shares = scene.existing, scene.demand.shares[shadow]
@@ -100,7 +100,7 @@ def _existing(rule: ServiceRule, options: Mounting, shadow: Ints) -> tuple[Sites
     poses, panel = panels[:0], np.zeros(0, np.int64)
     for number in np.unique(panels.device):
         own = np.flatnonzero(panels.device == number)
-        turned, place = turned_sites(panels[own], scene, fixed, rule.signal.kits[number])
+        turned, place = turned_sites(panels[own], scene, fixed, rule.signal.specs[number])
         poses, panel = poses + turned, np.append(panel, own[place])
     served, _ = rule.by_panels(poses, sight[panel], shadow)
     lit = in_sight(scene, panels.xyz) & np.isin(np.arange(len(panels)), panel)
@@ -111,7 +111,7 @@ def _existing(rule: ServiceRule, options: Mounting, shadow: Ints) -> tuple[Sites
     return replace(panels, azimuth_deg=azimuth_deg), lit, rows
 
 
-def _aimed(sites: Sites, rows: Bits, scene: Scene, shadow: Ints) -> Sites:
+def _aimed(sites: Nodes, rows: Bits, scene: Scene, shadow: Ints) -> Nodes:
     """Turn the sites that have no azimuth between the station and the centre of the shadow they serve."""
     if not np.isnan(sites.azimuth_deg).any():
         return sites

@@ -6,8 +6,8 @@ from typing import Any
 import shapely
 from pyproj import Geod
 
-from risgeo.export.wording import overspent
-from risgeo.planning.outcome import Outcome
+from risgeo.pipeline.outcome import Outcome
+from risgeo.report.wording import overspent
 from risgeo.scenario.choices import Pin
 
 _PAST_THE_EDGE = "past the edge of the building data"

@@ -9,8 +9,8 @@ from pydantic import Field
 
 from risgeo.editor.parts import PART_KEYS, Part
 from risgeo.errors import InputError
-from risgeo.export.folder import input_name
-from risgeo.gis.crs import WGS84
+from risgeo.inputs.crs import WGS84
+from risgeo.results.store.folder import input_name
 from risgeo.scenario import catalogue
 from risgeo.scenario.choices import Choices, Lat, Lon, Ring
 from risgeo.scenario.fields import Section

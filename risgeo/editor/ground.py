@@ -9,14 +9,14 @@ import numpy as np
 from risgeo.coverage.margins import spreads_db
 from risgeo.coverage.service import needed_snr
 from risgeo.editor.plans import Draft
-from risgeo.export.palette import COLOURS, PATH_KINDS
 from risgeo.geometry.courtyards import in_courtyard
-from risgeo.gis.crs import WGS84, transformer
-from risgeo.placement.deployment import STATION
-from risgeo.planning.outcome import Outcome
-from risgeo.planning.signals import traced_prisms
+from risgeo.inputs.crs import WGS84, transformer
+from risgeo.optimise.deployment.service import STATION
+from risgeo.pipeline.outcome import Outcome
+from risgeo.pipeline.signals import traced_prisms
 from risgeo.propagation import kinds
-from risgeo.propagation.tracer.routes import Route, routes_to
+from risgeo.propagation.raytracer.routes import Route, routes_to
+from risgeo.report.palette import COLOURS, PATH_KINDS
 from risgeo.support.arrays import Floats
 
 

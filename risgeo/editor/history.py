@@ -25,7 +25,7 @@ class Variant(Version):
     name: str
 
 
-class Step(Version):
+class Revision(Version):
     """A version that undo and redo pass through. The step to it may have deleted a variant."""
 
     deleted: Variant | None = None
@@ -35,7 +35,7 @@ class Step(Version):
 class History(BaseModel):
     """Its methods replace the lists and never change them, so a shallow copy is a safe one."""
 
-    steps: list[Step] = Field(min_length=1)
+    steps: list[Revision] = Field(min_length=1)
     at: int = Field(0, ge=0)
     variants: list[Variant] = Field(default_factory=list)
 
@@ -46,7 +46,7 @@ class History(BaseModel):
         return self
 
     @property
-    def now(self) -> Step:
+    def now(self) -> Revision:
         return self.steps[self.at]
 
     @property
@@ -56,7 +56,7 @@ class History(BaseModel):
     def push(self, version: Version) -> None:
         """Make a version the current one. What could be redone is given up."""
         if version.edits != self.now.edits:
-            self._continue_with(Step(edits=version.edits, numbers=version.numbers), [])
+            self._continue_with(Revision(edits=version.edits, numbers=version.numbers), [])
 
     def undo(self) -> None:
         """Go one step back, and restore the variant that the step deleted."""
@@ -94,7 +94,7 @@ class History(BaseModel):
         """Delete a variant, as a step that can be undone. The edits that could be redone still can."""
         if name not in self.names:
             return
-        step = Step(
+        step = Revision(
             edits=self.now.edits,
             numbers=self.now.numbers,
             deleted=self.variant(name),
@@ -117,6 +117,6 @@ class History(BaseModel):
             version.edits = how(version.edits)
         return copy
 
-    def _continue_with(self, step: Step, ahead: list[Step]) -> None:
+    def _continue_with(self, step: Revision, ahead: list[Revision]) -> None:
         past = [*self.steps[: self.at + 1], step][-_MOST_STEPS:]
         self.steps, self.at = [*past, *ahead], len(past) - 1

@@ -4,8 +4,8 @@ from importlib.resources import files
 
 import jinja2
 
-from risgeo.export.palette import COLOURS, STATES
-from risgeo.export.webmap.page import leaflet_source
+from risgeo.report.html.page import leaflet_source
+from risgeo.report.palette import COLOURS, STATES
 
 _SHARED = ("common.js", "basemap.js", "landscape.js", "pins.js", "keys.js")
 _HELPERS = ("numbers.js", "fields.js", "changes.js", "saving.js")
@@ -13,7 +13,7 @@ _OWN = ("link.js", "canvas.js", "spots.js", "tools.js", "forms.js", "result.js",
 
 
 def editor_page(title: str, nonce: str) -> str:
-    shared, own = files("risgeo.export.webmap"), files("risgeo.editor") / "static"
+    shared, own = files("risgeo.report.html"), files("risgeo.editor") / "static"
     loader = jinja2.DictLoader({"keys.html": (shared / "keys.html").read_text("utf-8")})
     environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
     template = environment.from_string((own / "editor.html").read_text("utf-8"))

@@ -12,13 +12,13 @@ import shapely
 
 from risgeo.editor.edits import Edits
 from risgeo.errors import InputError
-from risgeo.export.folder import explained
-from risgeo.export.sources import Sources
-from risgeo.gis.crs import WGS84, transformer
-from risgeo.planning.outcome import Outcome
-from risgeo.planning.planner import finish
-from risgeo.planning.plugins import Plugins
-from risgeo.planning.surveying import Surveyed, survey_cell
+from risgeo.inputs.crs import WGS84, transformer
+from risgeo.pipeline.outcome import Outcome
+from risgeo.pipeline.planner import finish
+from risgeo.pipeline.plugins import Plugins
+from risgeo.pipeline.surveying import Surveyed, survey_cell
+from risgeo.results.store.folder import explained
+from risgeo.results.store.sources import Sources
 from risgeo.scenario.resolve import changed, check_cell_budget
 from risgeo.scenario.settings import Settings
 from risgeo.support.progress import Progress, silent

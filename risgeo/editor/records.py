@@ -19,7 +19,7 @@ PATTERN = ".editor-*.json"
 _FIT_KEYS = ("measurements.path", "measurements.calibration")  # an edited station replaces these as well
 
 
-class Basis(BaseModel):
+class EditBasis(BaseModel):
     """What the scenario said when the edits were last written."""
 
     parts: dict[Part, Values] = Field(default_factory=dict)
@@ -74,7 +74,7 @@ class Record(BaseModel):
     """All that the editor keeps of one scenario."""
 
     scenario: Path | None  # None for the demo
-    basis: Basis
+    basis: EditBasis
     history: History
     saved_over: SavedOver | None = None
     # The digests of other files whose edits were taken over, and whether they were surely this scenario's.
@@ -107,7 +107,7 @@ class Record(BaseModel):
 
         Pins, bans and prices that came from the scenario follow it. No edit is dropped.
         """
-        old, new = self.basis, Basis.of(plans.base)
+        old, new = self.basis, EditBasis.of(plans.base)
         old_choices = self.saved_over.choices[1] if self.saved_over else old.choices
         left_behind = old.station if old.station and not plans.is_near(*old.station) else None
 

@@ -7,9 +7,9 @@ from pydantic import BaseModel, Field
 from pydantic_core import to_json
 
 from risgeo.editor.edits import Edits
-from risgeo.editor.history import History, Step, Variant
+from risgeo.editor.history import History, Revision, Variant
 from risgeo.editor.plans import digest
-from risgeo.editor.records import Basis, Record
+from risgeo.editor.records import EditBasis, Record
 from risgeo.scenario.settings import Settings
 
 PATTERN = ".edits-*.json"
@@ -84,10 +84,10 @@ def read_record(path: Path, scenario: Settings) -> Record:
     """
     stored = _Stored.model_validate_json(path.read_bytes())
     history = History(
-        steps=[Step(edits=edits) for edits in stored.steps],
+        steps=[Revision(edits=edits) for edits in stored.steps],
         at=stored.at,
         variants=[Variant(name=name, edits=edits) for name, edits in stored.variants.items()],
     )
     is_current = len(stored.steps) >= _MOST_STEPS or any(e.choices == scenario.choices for e in stored.steps)
     choices = scenario.choices if is_current else stored.steps[0].choices
-    return Record(scenario=None, basis=Basis(choices=choices), history=history)
+    return Record(scenario=None, basis=EditBasis(choices=choices), history=history)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from risgeo.editor.edits import Edits
-from risgeo.editor.history import History, Step
+from risgeo.editor.history import History, Revision
 from risgeo.editor.parts import Part
 from risgeo.editor.plans import Plans
-from risgeo.editor.records import Basis, Record, record_path
+from risgeo.editor.records import EditBasis, Record, record_path
 from risgeo.editor.strays import Stray, find_strays
 from risgeo.errors import InputError
 from risgeo.scenario.settings import Settings
@@ -39,15 +39,15 @@ def resume(
         record = stray.record.model_copy(update={"taken": stray.record.taken | {stray.key: stray.is_certain}})
         guessed = None if stray.is_certain else stray
     if record is None:
-        history = History(steps=[Step(edits=Edits(choices=scenario.choices, is_tuned=is_tuned))])
-        record = Record(scenario=source, basis=Basis.of(plans.base), history=history)
+        history = History(steps=[Revision(edits=Edits(choices=scenario.choices, is_tuned=is_tuned))])
+        record = Record(scenario=source, basis=EditBasis.of(plans.base), history=history)
         return Resumed(plans, record, set(), None, strays)
     saved_over = None
     if record.saved_over:
         with suppress(InputError):  # the earlier scenario no longer runs, so the edits follow the saved one
             left = record.saved_over.left_in(plans.base)
             plans, saved_over = Plans(left.taken_back(plans.base), folder, progress), left
-    old, new = record.basis, Basis.of(plans.base, record.basis)
+    old, new = record.basis, EditBasis.of(plans.base, record.basis)
     history = record.history_for(plans, scenario.choices)
     record = Record(scenario=source, basis=new, history=history, saved_over=saved_over, taken=record.taken)
     record.write(path)

@@ -18,7 +18,7 @@ from risgeo.editor.page import editor_page
 from risgeo.editor.views import plan_view, scene_view, spots_view
 from risgeo.editor.workbench import Outdated, Superseded, Workbench
 from risgeo.errors import InputError
-from risgeo.export.folder import KeptElsewhere
+from risgeo.results.store.folder import KeptElsewhere
 from risgeo.scenario.choices import Lat, Lon
 from risgeo.scenario.fields import Section
 

@@ -10,19 +10,20 @@ from geopandas import GeoDataFrame
 
 from risgeo.editor import doubts, words
 from risgeo.editor.plans import Draft
-from risgeo.export import layers, places, wording
-from risgeo.export.relief import landscape_of
-from risgeo.export.summary import summarise
-from risgeo.export.webmap.landscape_data import ground_data
-from risgeo.export.webmap.overlays import beside
 from risgeo.geometry.obstacles import outlines
-from risgeo.geometry.scene import Scene
-from risgeo.gis.crs import WGS84, transformer
-from risgeo.planning.choices import pinned_sites, with_bans
-from risgeo.planning.outcome import Outcome
+from risgeo.inputs.crs import WGS84, transformer
+from risgeo.model.scene import Scene
+from risgeo.optimise.set_cover.problem import CoverProblem
+from risgeo.pipeline.choices import pinned_sites, with_bans
+from risgeo.pipeline.outcome import Outcome
+from risgeo.report import wording
+from risgeo.report.html.landscape_data import ground_data
+from risgeo.report.html.overlays import beside
+from risgeo.results import layers, places
+from risgeo.results.relief import landscape_of
+from risgeo.results.summary.plan import summarise
 from risgeo.scenario.choices import Pin, Ring
 from risgeo.scenario.settings import GOALS
-from risgeo.siting.problem import CoverProblem
 
 
 def scene_view(draft: Draft) -> dict[str, Any]:
@@ -95,7 +96,7 @@ def spots_view(draft: Draft, device: str | None, moved: int | None) -> list[dict
         np.arange(len(panels)) + 1 != moved,
     )
     served = outcome.coverage.served_by(outcome.sites)[stays].any(axis=0)
-    sites, names = allowed.sites, np.array([kit.name for kit in outcome.signal.kits])
+    sites, names = allowed.sites, np.array([spec.name for spec in outcome.signal.specs])
     gains = CoverProblem(allowed.rows, scene.demand.shares[allowed.shadow] * ~served).with_one_more([])
     is_offered = ~np.isin(sites.spot, panels.spot[stays]) & (
         (names[sites.device] == device) | (device is None)

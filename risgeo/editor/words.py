@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from risgeo.editor.history import History
 from risgeo.editor.parts import PART_KEYS, Part
-from risgeo.export.wording import counted
+from risgeo.report.wording import counted
 from risgeo.scenario.resolve import KEYS
 
 

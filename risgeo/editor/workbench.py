@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
+from risgeo.api.plan import Plan
 from risgeo.editor import words
 from risgeo.editor.edits import PLACED, Edit, Edits, Key, Numbered, catalogue_prices
 from risgeo.editor.history import History, Version
@@ -19,14 +20,13 @@ from risgeo.editor.limits import check_fields
 from risgeo.editor.numbering import numbered, with_pins_in_order
 from risgeo.editor.parts import parts_of
 from risgeo.editor.plans import Draft, secured
-from risgeo.editor.records import Basis, SavedOver, record_path
+from risgeo.editor.records import EditBasis, SavedOver, record_path
 from risgeo.editor.resuming import resume
 from risgeo.errors import InputError
-from risgeo.export.folder import KEPT
-from risgeo.export.staging import clear_leftovers
-from risgeo.gis.crs import WGS84, transformer
-from risgeo.planning.outcome import Outcome
-from risgeo.results.plan import Plan
+from risgeo.inputs.crs import WGS84, transformer
+from risgeo.pipeline.outcome import Outcome
+from risgeo.results.store.folder import KEPT
+from risgeo.results.store.staging import clear_leftovers
 from risgeo.scenario.resolve import resolve
 from risgeo.scenario.settings import Settings
 from risgeo.support.progress import Progress, silent
@@ -186,7 +186,7 @@ class Workbench:
             self._commit(history=history)
 
     def _commit(self, **changes: Any) -> None:
-        basis = Basis.of(self.plans.base, self._record.basis)
+        basis = EditBasis.of(self.plans.base, self._record.basis)
         record = self._record.model_copy(update=changes | {"basis": basis})
         record.write(self.file)
         if record.history.now.edits != self.history.now.edits:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from risgeo.coverage.devices import Kit
+from risgeo.coverage.devices import DeviceSpec
 from risgeo.coverage.panels import quantisation_efficiency
 from risgeo.coverage.repeaters import Repeater
 from risgeo.propagation.links import Links
@@ -16,16 +16,16 @@ from risgeo.support.arrays import Floats, Ints
 @dataclass(frozen=True)
 class MixedModel:
     base: StreetModel
-    kits: tuple[Kit, ...]
+    specs: tuple[DeviceSpec, ...]
 
     def __call__(self, links: Links, device: Ints, uplink: Uplink | None) -> tuple[Floats, Floats]:
         """(J, K), over the receiver's noise: the signal by each device, and the noise that it amplifies."""
         signal, amplified = np.zeros((2, *links.access_clear.shape))
         for number in np.unique(device):
-            rows, kit = np.flatnonzero(device == number), self.kits[number]
-            model, radio = replace(self.base, radio=kit.radio), kit.radio
-            if kit.repeater:
-                signal[rows], amplified[rows] = _repeated(model, links.of(rows), kit.repeater, uplink)
+            rows, spec = np.flatnonzero(device == number), self.specs[number]
+            model, radio = replace(self.base, radio=spec.radio), spec.radio
+            if spec.repeater:
+                signal[rows], amplified[rows] = _repeated(model, links.of(rows), spec.repeater, uplink)
             else:
                 scale = (
                     radio.n_antennas

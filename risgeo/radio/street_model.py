@@ -13,7 +13,7 @@ import numpy as np
 
 from risgeo.coverage.margins import spreads_db
 from risgeo.coverage.panels import panel_gain
-from risgeo.propagation.antennas import Antenna
+from risgeo.propagation.antennas.patterns import Antenna
 from risgeo.propagation.foliage import foliage_loss_db
 from risgeo.propagation.laws import sector_loss_db, urban_loss_db
 from risgeo.propagation.links import Links

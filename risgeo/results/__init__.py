@@ -1,1 +1,1 @@
-"""Plans, networks and studies as users see them."""
+"""The result of a plan or a network: its summary, its layers and its rasters."""

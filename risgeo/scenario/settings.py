@@ -26,7 +26,7 @@ MAX_CELL_BUDGET = 200
 _MAX_HEIGHTS = 40
 
 
-class Station(Section):
+class StationSettings(Section):
     place: str | None = None
     lon: float | None = Field(None, ge=-180, le=180)
     lat: float | None = Field(None, ge=-80, le=84)
@@ -44,7 +44,7 @@ class Station(Section):
         return value
 
 
-class Cell(Section):
+class CellSettings(Section):
     radius_m: float = Field(200.0, gt=0, le=5000)
     area: Files = None
     corridor_m: float = Field(50.0, gt=0, le=5000)
@@ -170,7 +170,7 @@ class Target(Section):
 GOALS = ("coverage", "recover", "panels", "budget")
 
 
-class Sites(Section):
+class SiteSettings(Section):
     mounts: tuple[Literal["facade", "roof", "pole", "free"], ...] = Field(
         ("facade", "roof", "pole"), min_length=1
     )
@@ -214,14 +214,14 @@ class Sites(Section):
         return self
 
 
-class Siting(Section):
+class SitingSettings(Section):
     method: Literal["optimal", "paper"] = "optimal"
     node_limit: int = Field(2000, ge=0)
     cluster_radius_steps: float = Field(2.5, gt=0, le=10)  # the paper has 1 m on a grid of 0.4 m
     cluster_points: int = Field(5, ge=1)
 
 
-class Sturdiness(Section):
+class RobustnessSettings(Section):
     trials: int = Field(60, ge=0, le=10_000)
     position_m: float = Field(1.0, ge=0, le=100)
     aim_deg: float = Field(3.0, ge=0, le=90)
@@ -263,14 +263,14 @@ class Csi(Section):
         return self.pilots == "none" and not self.nmse
 
 
-class Search(Section):
+class SearchSettings(Section):
     objective: Literal["sum", "fair"] = "sum"
     evaluations: int = Field(30, ge=1, le=1000)
     drops: int = Field(128, ge=1, le=100_000)
     pool: int = Field(2000, ge=1, le=100_000)
 
 
-class Network(Section):
+class NetworkSettings(Section):
     stations: Files = None
     load: Share = 0.0
     interference_radii: float = Field(3.0, ge=1, le=10)
@@ -299,8 +299,8 @@ class Settings(Section):
     name: str | None = None
     preset: Literal["street", "midband", "paper"] = "street"
     seed: int = Field(0, ge=0, lt=2**63)
-    station: Station = Station()
-    cell: Cell = Cell()
+    station: StationSettings = StationSettings()
+    cell: CellSettings = CellSettings()
     buildings: Buildings = Buildings()
     terrain: HeightRaster = HeightRaster()
     surface: HeightRaster = HeightRaster()
@@ -312,7 +312,7 @@ class Settings(Section):
     synthetic: Synthetic = Synthetic()
     users: Users = Users()
     target: Target = Target()
-    sites: Sites = Sites()
+    sites: SiteSettings = SiteSettings()
     choices: Choices = Choices()
     radio: Radio = Radio()
     propagation: Propagation = Propagation()
@@ -320,13 +320,13 @@ class Settings(Section):
     uplink: Uplink = Uplink()
     devices: tuple[Device, ...] = ()
     costs: Costs = Costs()
-    siting: Siting = Siting()
-    sturdiness: Sturdiness = Sturdiness()
+    siting: SitingSettings = SitingSettings()
+    sturdiness: RobustnessSettings = RobustnessSettings()
     measurements: Measurements = Measurements()
     rates: Rates = Rates()
     csi: Csi = Csi()
-    search: Search = Search()
-    network: Network = Network()
+    search: SearchSettings = SearchSettings()
+    network: NetworkSettings = NetworkSettings()
     map: Map = Map()
 
     @property

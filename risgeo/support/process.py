@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager
 from typing import Any
 
 
-class Shared:
+class SharedContext:
     """A context that the first thread to come enters, and the last to go leaves.
 
     Contexts that save a global state and put it back leave it changed if two threads overlap in them.
@@ -37,11 +37,11 @@ def _limited() -> AbstractContextManager[Any]:
     return threadpool_limits(1, "blas")
 
 
-one_blas_thread = Shared(_limited)
+one_blas_thread = SharedContext(_limited)
 """Matrices here are tiny: BLAS threads would fight ours, and could change the rounding."""
 
-ignored_warnings = Shared(lambda: warnings.catch_warnings(action="ignore"))
+ignored_warnings = SharedContext(lambda: warnings.catch_warnings(action="ignore"))
 """For a library's remarks on what risgeo handles itself."""
 
-kept_warning_filters = Shared(warnings.catch_warnings)
+kept_warning_filters = SharedContext(warnings.catch_warnings)
 """Libraries change the filters and put them back, which goes wrong where their threads overlap."""

@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 import shapely
 
-from risgeo.geometry.clearance import keeps_feed
 from risgeo.geometry.grid import Grid
+from risgeo.geometry.mounts.clearance import keeps_feed
 from risgeo.geometry.obstacles import Obstacles
-from risgeo.geometry.sight import sight_matrix
-from risgeo.geometry.sites import Sites
+from risgeo.geometry.sight.lines import sight_matrix
 from risgeo.geometry.terrain import Terrain
+from risgeo.model.nodes import Nodes
 
 STATION = np.array([0.0, 0.0, 10.0])
 
@@ -20,7 +20,7 @@ def prisms(*shapes, **columns):
 
 
 def keeps(obstacles, tolerance_m, wavelength_m, end=(100, 0, 10)):
-    return keeps_feed(obstacles, STATION, Sites.free(np.array([end], float)), tolerance_m, wavelength_m)[0]
+    return keeps_feed(obstacles, STATION, Nodes.free(np.array([end], float)), tolerance_m, wavelength_m)[0]
 
 
 @pytest.mark.parametrize("wavelength_m", [0.0107, 0.0857])
@@ -62,4 +62,4 @@ def test_with_a_thin_zone_it_is_sight_from_all_moved_ends(seed):
     for step in (*ring, (0, 0, 1), (0, 0, -1)):
         expected &= sight_matrix(obstacles, STATION[None], ends + step)[0] | ~obstacles.outside(ends + step)
     assert 0.3 < expected.mean() < 0.97
-    assert keeps_feed(obstacles, STATION, Sites.free(ends), 1.0, 1e-12).tolist() == expected.tolist()
+    assert keeps_feed(obstacles, STATION, Nodes.free(ends), 1.0, 1e-12).tolist() == expected.tolist()

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from risgeo import InputError
 from risgeo.geometry.grid import Grid
-from risgeo.geometry.ground import Ground
-from risgeo.geometry.sites import bisecting_azimuth_deg
+from risgeo.inputs.demand.ground import Ground
+from risgeo.model.nodes import bisecting_azimuth_deg
 
 
 @given(st.floats(-50, 50), st.floats(8, 40), st.floats(1, 6))

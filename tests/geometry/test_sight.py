@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from risgeo import InputError, line_of_sight
 from risgeo.geometry.obstacles import Obstacles
-from risgeo.geometry.sight import first_blockers, sight_matrix
+from risgeo.geometry.sight.lines import first_blockers, sight_matrix
 from tests import oracles
 
 seeds = st.integers(0, 2**32)

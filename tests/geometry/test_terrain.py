@@ -12,7 +12,7 @@ from scipy.interpolate import RegularGridInterpolator
 from risgeo.geometry.crowns import TREELESS, crowns_of
 from risgeo.geometry.grid import Grid
 from risgeo.geometry.obstacles import Obstacles
-from risgeo.geometry.sight import sight_matrix
+from risgeo.geometry.sight.lines import sight_matrix
 from risgeo.geometry.standing import standing
 from risgeo.geometry.terrain import LEVEL, Terrain
 

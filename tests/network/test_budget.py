@@ -4,8 +4,8 @@ import shapely
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from risgeo.network import task
-from risgeo.network.budget import pooled_gains, split_budget
+from risgeo.optimise.choice.budget_split import pooled_gains, split_budget
+from risgeo.pipeline.network import task
 from risgeo.support.arrays import unpack
 from tests import city, town
 

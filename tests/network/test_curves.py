@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import risgeo
-from risgeo.network.budget import pooled_steps
-from risgeo.siting.curve_search import searched, searched_by_count
-from risgeo.siting.frontier import Priced
-from risgeo.siting.problem import CoverProblem
+from risgeo.optimise.choice.budget_split import pooled_steps
+from risgeo.optimise.choice.curve_search import searched, searched_by_count
+from risgeo.optimise.set_cover.frontier import Priced
+from risgeo.optimise.set_cover.problem import CoverProblem
 from risgeo.support.arrays import pack
 from tests import city
 from tests.test_stored import STORED

@@ -1,4 +1,4 @@
-from risgeo.gis.city import districts
+from risgeo.inputs.city import districts
 from tests import city
 
 

@@ -15,7 +15,7 @@ import shapely
 import threadpoolctl
 
 import risgeo
-from risgeo.network import processes
+from risgeo.pipeline.execution import processes
 from risgeo.radio.paper_model import PaperModel
 from tests import city, town
 

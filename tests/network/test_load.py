@@ -5,8 +5,8 @@ import pytest
 import shapely
 
 import risgeo
-from risgeo.network.budget import split_cost
-from risgeo.network.checkpoints import checkpoint_name
+from risgeo.optimise.choice.budget_split import split_cost
+from risgeo.pipeline.execution.checkpoints import checkpoint_name
 from risgeo.scenario.resolve import resolve
 from tests import city, town
 

@@ -12,7 +12,7 @@ import psutil
 PARENT = """
 import os, sys, time
 from pathlib import Path
-from risgeo.network import processes
+from risgeo.pipeline.network import processes
 
 def stay(path):
     parent = os.getppid()

@@ -8,8 +8,8 @@ from typer.testing import CliRunner
 
 import risgeo
 from risgeo.cli import app
-from risgeo.gis.account import Account
-from risgeo.gis.city.stations import read_stations, without_repeats
+from risgeo.inputs.account import Account
+from risgeo.inputs.stations.reading import read_stations, without_repeats
 from risgeo.scenario.resolve import resolve
 from tests import city, town
 

@@ -8,9 +8,9 @@ from pyproj import Geod
 from scipy.spatial.distance import pdist
 
 import risgeo
-from risgeo.gis.city.stations import Station
-from risgeo.gis.city.territories import Territories, in_zone
-from risgeo.gis.crs import utm_zone
+from risgeo.inputs.crs import utm_zone
+from risgeo.inputs.stations.reading import ListedStation
+from risgeo.inputs.stations.territories import Territories, in_zone
 from tests import city, town
 
 EARTH = Geod(ellps="WGS84")
@@ -28,7 +28,7 @@ def test_ground_goes_to_the_nearest_station_that_reaches_it(centre):
 
     masts, points, radii = scattered(9, 300), scattered(3000, 500), rng.uniform(60, 300, 12)
     masts, facing = np.vstack([masts, masts[[0, 0, 0]]]), [None] * 9 + [10, 130, 170]
-    stations = [Station(str(n), "", *masts[n], 10, facing[n], radii[n]) for n in range(12)]
+    stations = [ListedStation(str(n), "", *masts[n], 10, facing[n], radii[n]) for n in range(12)]
     bearing, _, metres = np.transpose(
         [EARTH.inv(*np.tile(mast, (len(points), 1)).T, *points.T) for mast in masts], (1, 0, 2)
     )

@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from risgeo import InputError
-from risgeo.gis.city.stations import Failure, read_stations
+from risgeo.inputs.stations.reading import Failure, read_stations
 from risgeo.scenario.resolve import resolve
 from tests import city, town
 

@@ -6,7 +6,8 @@ import pytest
 import shapely
 
 import risgeo
-from risgeo.planning import signals, ways
+from risgeo.pipeline import signals
+from risgeo.pipeline.calibration import features as ways
 from tests import city, town
 
 

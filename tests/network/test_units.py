@@ -2,7 +2,7 @@
 
 import pytest
 
-from risgeo.gis.city.stations import Failure, read_stations
+from risgeo.inputs.stations.reading import Failure, read_stations
 from risgeo.scenario.resolve import resolve
 from tests import town
 

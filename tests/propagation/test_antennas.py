@@ -6,9 +6,9 @@ import shapely
 
 from risgeo import InputError
 from risgeo.geometry.obstacles import Obstacles
-from risgeo.planning.antenna_files import read_antenna
-from risgeo.propagation.antennas import Antenna, Element, Measured
-from risgeo.propagation.tracer.trace import trace
+from risgeo.pipeline.antenna_files import read_antenna
+from risgeo.propagation.antennas.patterns import Antenna, Measured, SectorPattern
+from risgeo.propagation.raytracer.trace import trace
 from risgeo.scenario.radio import Propagation
 from tests import town
 from tests.propagation.physics import BARE, db, scene
@@ -31,7 +31,7 @@ def gain_db(antenna, azimuth_deg, elevation_deg):
     ],
 )
 def test_the_element_is_that_of_the_standard(azimuth_deg, elevation_deg, expected_db):
-    assert gain_db(Antenna(Element(), 40), azimuth_deg, elevation_deg) == pytest.approx(
+    assert gain_db(Antenna(SectorPattern(), 40), azimuth_deg, elevation_deg) == pytest.approx(
         expected_db, abs=0.001
     )
 
@@ -49,9 +49,9 @@ def test_tilt_turns_the_pattern_by_the_standards_equations():
     cuts = [
         np.minimum(12 * (np.degrees(each) / 65) ** 2, 30) for each in (own_zenith - np.pi / 2, own_azimuth)
     ]
-    got = Antenna(Element(), 0, 12).gain_db(np.degrees(azimuth), 90 - np.degrees(zenith))
+    got = Antenna(SectorPattern(), 0, 12).gain_db(np.degrees(azimuth), 90 - np.degrees(zenith))
     np.testing.assert_allclose(got, -np.minimum(sum(cuts), 30), atol=1e-9)
-    assert gain_db(Antenna(Element(), 0, 12), 0, -12) == pytest.approx(0, abs=1e-9)
+    assert gain_db(Antenna(SectorPattern(), 0, 12), 0, -12) == pytest.approx(0, abs=1e-9)
 
 
 def read(tmp_path, text, notes=None):

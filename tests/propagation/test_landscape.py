@@ -10,8 +10,8 @@ from risgeo.geometry.grid import Grid
 from risgeo.geometry.obstacles import Obstacles
 from risgeo.geometry.standing import standing
 from risgeo.geometry.terrain import LEVEL, Terrain
-from risgeo.propagation.antennas import Antenna
-from risgeo.propagation.tracer.trace import trace
+from risgeo.propagation.antennas.patterns import Antenna
+from risgeo.propagation.raytracer.trace import trace
 from risgeo.scenario.radio import Propagation
 from tests.propagation.physics import BARE, HZ, db, free, scene
 

@@ -8,7 +8,7 @@ import pytest
 
 import risgeo
 from risgeo import InputError
-from risgeo.planning.antenna_files import read_antenna
+from risgeo.pipeline.antenna_files import read_antenna
 from tests import town
 
 

@@ -6,8 +6,8 @@ import shapely
 
 from risgeo.geometry.obstacles import Obstacles
 from risgeo.propagation import kinds
-from risgeo.propagation.antennas import Antenna
-from risgeo.propagation.tracer.routes import routes_to
+from risgeo.propagation.antennas.patterns import Antenna
+from risgeo.propagation.raytracer.routes import routes_to
 from risgeo.scenario.radio import Propagation
 
 

@@ -6,7 +6,7 @@ from scipy.optimize import minimize
 
 from risgeo import beamform
 from risgeo.radio.beamforming import alternating
-from risgeo.radio.beamforming.paths import Paths, channel_rows
+from risgeo.radio.beamforming.paths import FactoredChannel, channel_rows
 from risgeo.radio.channel import complex_normal, sum_rate_bps_hz
 
 seeds = st.integers(0, 2**32)
@@ -16,7 +16,7 @@ def dense_paths(direct, cascade):
     panel, user = (np.array(index) for index in np.nonzero(cascade.any(axis=(2, 3))))
     feeds = cascade[panel, user].swapaxes(1, 2)
     planes = np.ascontiguousarray(np.stack([feeds.real, feeds.imag], axis=1))
-    return Paths(
+    return FactoredChannel(
         direct, user, panel, np.arange(len(user)), planes, np.ones((len(user), cascade.shape[2]), complex)
     )
 

@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 from risgeo import Channel, InputError, beamform
 from risgeo.radio.beamforming import uplink
 from risgeo.radio.beamforming.duality import Duality, downlink_precoder
-from risgeo.radio.beamforming.paths import Paths
+from risgeo.radio.beamforming.paths import FactoredChannel
 from risgeo.radio.channel import complex_normal
 
 seeds = st.integers(0, 2**32)
@@ -82,7 +82,7 @@ def test_loss_matches_its_formula_and_gradient_matches_finite_differences(seed):
     panel, user = np.indices((2, 3)).reshape(2, -1)
     feeds = cascade.reshape(6, 4, 2).swapaxes(1, 2)
     planes = np.ascontiguousarray(np.stack([feeds.real, feeds.imag], axis=1))
-    paths = Paths(direct, user.copy(), panel.copy(), np.arange(6), planes, np.ones((6, 4), complex))
+    paths = FactoredChannel(direct, user.copy(), panel.copy(), np.arange(6), planes, np.ones((6, 4), complex))
 
     def formula(x):
         rows = direct + np.einsum("jn,jknm->km", np.exp(1j * x[:8].reshape(2, 4)), cascade)

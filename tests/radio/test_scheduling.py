@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 import risgeo
-from risgeo.placement.drops import stratified_drops
 from risgeo.radio.beamforming.groups import Focused, even_sinrs, gram
 from risgeo.radio.channel import complex_normal
 from risgeo.radio.scheduling import fair_rates, fair_rates_by, shannon_rates
+from risgeo.radio.simulation.drops import stratified_drops
 from risgeo.scenario.settings import Users
 from tests import town
 

@@ -13,21 +13,21 @@ from risgeo.errors import InputError
 from risgeo.geometry.grid import Grid
 from risgeo.propagation.adjustment import Adjustment
 from risgeo.propagation.calibration.field import Field
-from risgeo.propagation.calibration.law import TERMS, Law, Ways
+from risgeo.propagation.calibration.law import TERMS, CalibrationFeatures, Law
 from risgeo.scenario.settings import FORMAT
 
 FILE = "calibration.json"
 
 
 @dataclass(frozen=True)
-class Calibration:
+class CalibratedModel:
     law: Law
     field: Field | None
     station: dict[str, Any]  # that the field belongs to
     model: dict[str, Any]  # the settings that the law corrects
     summary: dict[str, Any]
 
-    def adjustment(self, ways: Ways) -> Adjustment:
+    def adjustment(self, ways: CalibrationFeatures) -> Adjustment:
         rest_db, explained = self.field.at(ways.xy) if self.field else (0.0, 0.0)
         spread_db = np.where(ways.in_sight, *self.law.spread_db) * np.sqrt(1 - np.clip(explained, 0, 1))
         return Adjustment(

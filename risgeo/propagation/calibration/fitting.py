@@ -10,11 +10,18 @@ from risgeo.errors import InputError
 from risgeo.propagation.calibration import regression
 from risgeo.propagation.calibration.bins import BLOCK_M, Bins, folds, groups
 from risgeo.propagation.calibration.field import Covariance, Field
-from risgeo.propagation.calibration.law import DEEPEST_DB, OBSTRUCTION, PRIOR_SPREADS, TERMS, Law, Ways
+from risgeo.propagation.calibration.law import (
+    DEEPEST_DB,
+    OBSTRUCTION,
+    PRIOR_SPREADS,
+    TERMS,
+    CalibrationFeatures,
+    Law,
+)
 from risgeo.propagation.calibration.matching import Match, Mixture
 from risgeo.propagation.calibration.regression import Solution
 from risgeo.propagation.calibration.relation import Relation, relation
-from risgeo.propagation.calibration.route import Route
+from risgeo.propagation.calibration.route import DriveRoute
 from risgeo.support.arrays import Bools, Floats, Ints
 
 LEAST_BINS, LEAST_BLOCKS = 30, 10
@@ -54,7 +61,11 @@ class Fit:
 
 
 def fit(
-    route: Route, near: Ways, readings: Readings, assumed_db: tuple[float, float], area: shapely.Geometry
+    route: DriveRoute,
+    near: CalibrationFeatures,
+    readings: Readings,
+    assumed_db: tuple[float, float],
+    area: shapely.Geometry,
 ) -> Fit:
     """`near` has a row for each square of the route. `assumed_db` are the model's own spreads."""
     near = near._replace(obstruction_db=np.maximum(near.obstruction_db, DEEPEST_DB))

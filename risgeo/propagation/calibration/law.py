@@ -16,7 +16,7 @@ DEEPEST_DB = -80.0  # of an obstruction that a reading is held against
 _PIVOT_M = 100.0
 
 
-class Ways(NamedTuple):
+class CalibrationFeatures(NamedTuple):
     """From a station to n points, as the uncalibrated model has them."""
 
     xy: Floats  # (n, 2)
@@ -30,8 +30,8 @@ class Ways(NamedTuple):
     def model_db(self) -> Floats:
         return self.open_db + self.obstruction_db
 
-    def of(self, rows: Ints | Bools) -> "Ways":
-        return Ways._make(column[rows] for column in self)
+    def of(self, rows: Ints | Bools) -> "CalibrationFeatures":
+        return CalibrationFeatures._make(column[rows] for column in self)
 
 
 @dataclass(frozen=True)
@@ -44,14 +44,14 @@ class Law:
     spread_db: tuple[float, float]  # far from any reading: in sight or by a panel, and otherwise
 
     @classmethod
-    def neutral(cls, ways: Ways, spread_db: tuple[float, float]) -> Self:
+    def neutral(cls, ways: CalibrationFeatures, spread_db: tuple[float, float]) -> Self:
         """One that changes nothing, and spans these ways."""
         distance_m, obstruction_db = (
             (float(each.min()), float(each.max())) for each in (ways.distance_m, ways.obstruction_db)
         )
         return cls((0.0,) * len(TERMS), distance_m, obstruction_db, spread_db)
 
-    def traits(self, ways: Ways) -> Floats:
+    def traits(self, ways: CalibrationFeatures) -> Floats:
         """(n, n_terms)."""
         distance_m = ways.distance_m.clip(*self.distance_m)
         return np.column_stack(
@@ -65,14 +65,19 @@ class Law:
             ]
         )
 
-    def correction_db(self, ways: Ways) -> Floats:
+    def correction_db(self, ways: CalibrationFeatures) -> Floats:
         return self.traits(ways) @ np.array(self.terms)
 
     def panel_db(self) -> Floats:
         """(2, n): distances, and the correction in plain sight, which the hop from a panel takes too."""
         distance_m = np.geomspace(*self.distance_m, 24)
         zero = 0 * distance_m
-        return np.array([distance_m, self.correction_db(Ways(zero, distance_m, zero, zero, zero, zero == 0))])
+        return np.array(
+            [
+                distance_m,
+                self.correction_db(CalibrationFeatures(zero, distance_m, zero, zero, zero, zero == 0)),
+            ]
+        )
 
     @classmethod
     def pooled(cls, laws: Sequence[Self]) -> Self:

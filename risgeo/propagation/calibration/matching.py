@@ -15,7 +15,7 @@ from scipy.special import ndtr
 from risgeo.propagation.calibration import regression
 from risgeo.propagation.calibration.bins import Bins
 from risgeo.propagation.calibration.law import OBSTRUCTION
-from risgeo.propagation.calibration.route import Route
+from risgeo.propagation.calibration.route import DriveRoute
 from risgeo.support.arrays import Bools, Floats, Ints
 from risgeo.support.native import chunks
 
@@ -45,7 +45,7 @@ class _Trial(NamedTuple):
 class Mixture:
     """A reading is `model_db` at its square, and linear in the traits of that square and in its own."""
 
-    route: Route
+    route: DriveRoute
     model_db: Floats  # (n_squares,)
     traits: Floats  # (n_squares, n_terms)
     own: Floats  # (n_readings, n_handsets)

@@ -14,7 +14,7 @@ from scipy import linalg
 from risgeo.propagation.calibration.bins import BIN_M, BLOCK_M, groups
 from risgeo.propagation.calibration.field import Covariance
 from risgeo.propagation.calibration.fitting import Readings
-from risgeo.propagation.calibration.law import DEEPEST_DB, Law, Ways
+from risgeo.propagation.calibration.law import DEEPEST_DB, CalibrationFeatures, Law
 from risgeo.support.arrays import Floats, Ints
 
 _MOST_BINS, _LEAST_BINS = 700, 5  # in the test, and of one group
@@ -35,7 +35,7 @@ class Mix(NamedTuple):
     share: float  # of the variance that the law leaves
 
 
-def find_mix(label: Ints, logged: Ways, readings: Readings) -> Mix | None:
+def find_mix(label: Ints, logged: CalibrationFeatures, readings: Readings) -> Mix | None:
     """Return the levels of a label's groups if they differ by much. `logged` has a row for each reading."""
     logged = logged._replace(obstruction_db=np.maximum(logged.obstruction_db, DEEPEST_DB))
     number = groups(logged.xy, BIN_M, label * (readings.handset.max() + 1) + readings.handset)

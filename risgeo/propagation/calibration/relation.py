@@ -11,7 +11,7 @@ from scipy import linalg, optimize
 
 from risgeo.propagation.calibration import regression
 from risgeo.propagation.calibration.bins import Bins, folds
-from risgeo.propagation.calibration.law import Ways
+from risgeo.propagation.calibration.law import CalibrationFeatures
 from risgeo.support.arrays import Floats, Ints
 
 # In twice the log likelihood. Noise passes the first about once in a hundred, and the second once in ten.
@@ -22,7 +22,9 @@ _FREE = 100.0  # as a prior's spread
 Relation = Literal["clear", "faint", "none"]
 
 
-def relation(ways: Ways, gain_db: Floats, handsets: Floats, bins: Bins, block: Ints) -> Relation:
+def relation(
+    ways: CalibrationFeatures, gain_db: Floats, handsets: Floats, bins: Bins, block: Ints
+) -> Relation:
     """Faint, if the traits predict the readings, but hardly better than a smooth field would by chance."""
     xy, values = bins.mean(ways.xy), bins.mean(gain_db - gain_db.mean())
     level = np.column_stack([np.ones(len(xy)), bins.mean(handsets)])

@@ -15,7 +15,7 @@ _STEPS = _STEPS[np.hypot(*_STEPS.T) <= _REACH]
 
 
 @dataclass(frozen=True)
-class Route:
+class DriveRoute:
     xy: Floats  # (n_squares, 2): the open ones
     image: Ints  # the number of each, and -1 elsewhere
     pixel: Ints  # (n_readings,): in the flattened image

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from risgeo.radio.beamforming.paths import Paths, channel_rows, product, pull_back
+from risgeo.radio.beamforming.paths import FactoredChannel, channel_rows, product, pull_back
 from risgeo.radio.beamforming.solver import Solver
 from risgeo.support.arrays import Complexes, Floats
 from risgeo.support.native import kernel
@@ -35,10 +35,10 @@ class Alternating(Solver):
 
     phase_steps: int = 1  # for each panel in each iteration
 
-    def design(self, paths: Paths, n_panels: int) -> tuple[Complexes, Complexes]:
+    def design(self, paths: FactoredChannel, n_panels: int) -> tuple[Complexes, Complexes]:
         return self.iterate(paths, n_panels)[:2]
 
-    def iterate(self, paths: Paths, n_panels: int) -> tuple[Complexes, Complexes, Floats]:
+    def iterate(self, paths: FactoredChannel, n_panels: int) -> tuple[Complexes, Complexes, Floats]:
         """The precoder, the phases, and the sum rate in bit/s/Hz before each iteration."""
         rng = np.random.default_rng(self._seed(paths))
         phases = np.exp(2j * np.pi * rng.random((n_panels, paths.access.shape[1])))
@@ -49,7 +49,7 @@ class Alternating(Solver):
         )
         return _alternate(paths, start, phases, self.iterations, self.phase_steps)
 
-    def _seed(self, paths: Paths) -> int:
+    def _seed(self, paths: FactoredChannel) -> int:
         return 0
 
 
@@ -59,7 +59,7 @@ class RandomPhases(Alternating):
 
     phase_steps: int = 0
 
-    def _seed(self, paths: Paths) -> int:
+    def _seed(self, paths: FactoredChannel) -> int:
         """From the signs of the fading, so that each drop has its own phases and repeats them."""
         fading = paths.direct.real if len(paths.spread) else paths.feed[:1, ..., : paths.access.shape[1]]
         return zlib.crc32(np.signbit(fading).tobytes())
@@ -129,14 +129,14 @@ def _multiplier(singular: Floats, mass: Floats) -> float:
 
 
 @kernel
-def phase_gradient(paths: Paths, n_panels: int, precoder: Complexes, slope: Complexes) -> Complexes:
+def phase_gradient(paths: FactoredChannel, n_panels: int, precoder: Complexes, slope: Complexes) -> Complexes:
     """The misfit's derivative by conj(phases), (J, N): the paper's U_j theta_j - v_j."""
     return np.conj(pull_back(paths, product(slope, precoder.T.copy()), n_panels))
 
 
 @kernel
 def _descend_panel(
-    own: Paths, phases: Complexes, precoder: Complexes, roots: Floats, beta: Complexes, step: float
+    own: FactoredChannel, phases: Complexes, precoder: Complexes, roots: Floats, beta: Complexes, step: float
 ) -> float:
     """One projected gradient step on one panel's (1, N) phases; returns the next step length.
 
@@ -163,7 +163,7 @@ def _descend_panel(
 
 @kernel
 def _alternate(
-    paths: Paths, precoder: Complexes, phases: Complexes, iterations: int, phase_steps: int
+    paths: FactoredChannel, precoder: Complexes, phases: Complexes, iterations: int, phase_steps: int
 ) -> tuple[Complexes, Complexes, Floats]:
     rows, rates, steps = channel_rows(paths, phases), np.zeros(iterations), np.zeros(len(phases))
     only_panel = np.zeros(len(paths.panel), np.int64)
@@ -179,7 +179,7 @@ def _alternate(
             while last < len(paths.panel) and paths.panel[last] == j:
                 last += 1
             mine = slice(first, last)
-            own = Paths(
+            own = FactoredChannel(
                 rows,
                 paths.user[mine],
                 only_panel[mine],

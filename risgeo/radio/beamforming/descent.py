@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from risgeo.radio.beamforming.paths import Paths
+from risgeo.radio.beamforming.paths import FactoredChannel
 from risgeo.radio.beamforming.uplink import loss
 from risgeo.support.arrays import Floats
 from risgeo.support.native import kernel, vector_inline
@@ -70,7 +70,7 @@ def _uphill(
 
 @kernel
 def descend(
-    paths: Paths, n_panels: int, start: Floats, iterations: int, tolerance: float
+    paths: FactoredChannel, n_panels: int, start: Floats, iterations: int, tolerance: float
 ) -> tuple[Floats, float]:
     """A local minimum and its loss. Stops when _WINDOW steps gain less than `tolerance`, relatively."""
     size = len(start)

@@ -13,7 +13,7 @@ import scipy.linalg
 
 from risgeo.radio.beamforming.descent import descend
 from risgeo.radio.beamforming.focus import focus
-from risgeo.radio.beamforming.paths import Paths, channel_rows, product, pull_back, rough
+from risgeo.radio.beamforming.paths import FactoredChannel, channel_rows, product, pull_back, rough
 from risgeo.radio.beamforming.solver import Solver
 from risgeo.radio.beamforming.uplink import error_matrix, loss_by_rows, split
 from risgeo.support.arrays import Complexes, Floats
@@ -32,14 +32,14 @@ class Duality(Solver):
     iterations: int = 200
     tolerance: float = 1e-4
 
-    def design(self, paths: Paths, n_panels: int) -> tuple[Complexes, Complexes]:
+    def design(self, paths: FactoredChannel, n_panels: int) -> tuple[Complexes, Complexes]:
         if not (len(paths.spread) and paths.spread.shape[1] == 1):
             return self._ascend(paths, n_panels)
         lone, beams = focus(paths, n_panels)
         precoder, turns = self._ascend(lone, n_panels)
         return precoder, beams * turns
 
-    def _ascend(self, paths: Paths, n_panels: int) -> tuple[Complexes, Complexes]:
+    def _ascend(self, paths: FactoredChannel, n_panels: int) -> tuple[Complexes, Complexes]:
         (n_users, n_antennas), quick = paths.direct.shape, rough(paths)
         tolerance = self.tolerance if n_users > 1 else 0.0  # a lone user converges in a few steps
 
@@ -82,7 +82,7 @@ def _is_crowded(rows: Complexes, amplitudes: Floats) -> bool:
 
 
 @kernel
-def _start(paths: Paths, n_panels: int) -> Floats:
+def _start(paths: FactoredChannel, n_panels: int) -> Floats:
     """Equal powers, and phases that a few times in turn follow the sum of the rate's gradients so far."""
     n_users, n_elements = len(paths.direct), paths.access.shape[1]
     x = np.empty(n_panels * n_elements + n_users)
@@ -112,7 +112,7 @@ def _follow(factors: Complexes, pulls: Complexes, phases: Complexes) -> None:
         phases[n] = pull * (1 / math.sqrt(pull.real**2 + pull.imag**2))
 
 
-def _with_separable_users(paths: Paths, n_panels: int, start: Floats) -> Floats:
+def _with_separable_users(paths: FactoredChannel, n_panels: int, start: Floats) -> Floats:
     """`start` with all but the users that can be told apart turned down to the noise.
 
     With more users than the channel's rank, equal powers can be a local optimum in which all jam each other.

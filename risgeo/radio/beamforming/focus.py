@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from risgeo.radio.beamforming.paths import Paths
+from risgeo.radio.beamforming.paths import FactoredChannel
 from risgeo.radio.beamforming.uplink import loss
 from risgeo.support.arrays import Complexes, Ints
 from risgeo.support.native import kernel, vector_kernel
@@ -17,10 +17,10 @@ _SWEEPS = 2
 _MAX_TRIED = 6  # users for each panel, those who gain most first
 
 
-def focus(paths: Paths, n_panels: int) -> tuple[Paths, Complexes]:
+def focus(paths: FactoredChannel, n_panels: int) -> tuple[FactoredChannel, Complexes]:
     """The same channel with one element on each panel, and the (J, N) phases that this element stands for."""
     beams, responses = _beams(paths)
-    lone = Paths(
+    lone = FactoredChannel(
         paths.direct,
         paths.user,
         paths.panel,
@@ -34,7 +34,7 @@ def focus(paths: Paths, n_panels: int) -> tuple[Paths, Complexes]:
 
 
 @vector_kernel
-def _beams(paths: Paths) -> tuple[Complexes, Complexes]:
+def _beams(paths: FactoredChannel) -> tuple[Complexes, Complexes]:
     """The phases that focus each path, (n_paths, N), and what beam p gives path q of the same panel."""
     cascade, beams = paths.access.copy(), np.ones_like(paths.access)
     n_paths, n_elements = cascade.shape
@@ -57,14 +57,14 @@ def _beams(paths: Paths) -> tuple[Complexes, Complexes]:
 
 
 @kernel
-def _aim(lone: Paths, responses: Complexes, path: np.int64) -> None:
+def _aim(lone: FactoredChannel, responses: Complexes, path: np.int64) -> None:
     for q in range(len(lone.user)):
         if lone.panel[q] == lone.panel[path]:
             lone.access[q, 0] = responses[path, q]
 
 
 @kernel
-def _choose(lone: Paths, n_panels: int, responses: Complexes, best_first: Ints) -> Ints:
+def _choose(lone: FactoredChannel, n_panels: int, responses: Complexes, best_first: Ints) -> Ints:
     """The path that each panel focuses, by turns at equal powers. Leaves `lone.access` set for them."""
     x = np.ones(n_panels + len(lone.direct))
     gradient, chosen = np.empty_like(x), np.empty(n_panels, np.int64)

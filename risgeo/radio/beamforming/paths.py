@@ -12,7 +12,7 @@ _STRETCH = 256  # elements at a time, so that a feed stays in the cache from one
 _LARGE = 2**13  # entries of one feed, from which a second set of kernels is worth compiling
 
 
-class Paths(NamedTuple):
+class FactoredChannel(NamedTuple):
     """The reflected paths that exist. Path p adds `(phases[panel] * access[p]) @ feed` to its user's row."""
 
     direct: Complexes  # (K, M)
@@ -40,7 +40,7 @@ def as_planes(feeds: Complexes) -> Floats:
     return planes
 
 
-def rough(paths: Paths) -> Paths:
+def rough(paths: FactoredChannel) -> FactoredChannel:
     """With large feeds in single precision, which nearly doubles the kernels' speed.
 
     Its errors lie some 130 dB under the signal: good enough to search by, unless the SNR comes near that.
@@ -103,7 +103,7 @@ def _plus(re: float, im: float, x: float, y: float, u: float, v: float) -> tuple
 
 
 @vector_kernel
-def channel_rows(paths: Paths, phases: Complexes) -> Complexes:
+def channel_rows(paths: FactoredChannel, phases: Complexes) -> Complexes:
     """What the users see, (K, M), under (J, N) phases."""
     rows, sums = paths.direct.copy(), np.empty(paths.feed.shape[2], np.complex128)
     room = np.empty((2, min(phases.shape[1], _STRETCH)), paths.feed.dtype)
@@ -125,7 +125,7 @@ def channel_rows(paths: Paths, phases: Complexes) -> Complexes:
 
 
 @vector_kernel
-def pull_back(paths: Paths, row_weights: Complexes, n_panels: int) -> Complexes:
+def pull_back(paths: FactoredChannel, row_weights: Complexes, n_panels: int) -> Complexes:
     """The transpose of `channel_rows`: (J, N) factors of the phases in sum(row_weights * rows)."""
     n_elements = paths.access.shape[1]
     factors = np.zeros((n_panels, n_elements), np.complex128)

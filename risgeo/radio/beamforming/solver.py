@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from risgeo.radio.beamforming.paths import Paths, as_planes
+from risgeo.radio.beamforming.paths import FactoredChannel, as_planes
 from risgeo.radio.channel import Channel
 from risgeo.support.arrays import Bools, Complexes
 
@@ -17,7 +17,7 @@ class Solver(ABC):
     iterations: int = 100
 
     @abstractmethod
-    def design(self, paths: Paths, n_panels: int) -> tuple[Complexes, Complexes]:
+    def design(self, paths: FactoredChannel, n_panels: int) -> tuple[Complexes, Complexes]:
         """A precoder of at most unit power, and phases. Every user and panel has a path."""
 
     def __call__(
@@ -54,7 +54,7 @@ class Solver(ABC):
         panel, user = (np.array(index) for index in np.nonzero(exists[used][:, served]))
         planes = as_planes(np.ascontiguousarray(feeds, complex))
         feed_of = np.arange(len(panel)) if len(feeds) == len(panel) else panel
-        paths = Paths(
+        paths = FactoredChannel(
             np.ascontiguousarray(direct[served] * scale), user, panel, feed_of, planes, access * scale
         )
         if spread is not None:

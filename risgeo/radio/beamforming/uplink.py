@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from risgeo.radio.beamforming.paths import Paths, channel_rows, product, pull_back
+from risgeo.radio.beamforming.paths import FactoredChannel, channel_rows, product, pull_back
 from risgeo.support.arrays import Complexes, Floats
 from risgeo.support.native import inline, kernel
 
@@ -100,7 +100,7 @@ def loss_by_rows(rows: Complexes, amplitudes: Floats) -> tuple[float, Complexes]
 
 
 @kernel
-def loss(paths: Paths, n_panels: int, x: Floats, gradient: Floats) -> float:
+def loss(paths: FactoredChannel, n_panels: int, x: Floats, gradient: Floats) -> float:
     """Minus the sum rate in nats at `x`; fills in its `gradient`."""
     n_users, n_elements = len(paths.direct), paths.access.shape[1]
     phases, amplitudes, norm = split(x, n_panels, n_elements)

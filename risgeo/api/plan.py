@@ -1,0 +1,175 @@
+"""A finished plan, as users see it."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from geopandas import GeoDataFrame
+from pandas import DataFrame
+
+from risgeo.errors import InputError
+from risgeo.optimise.partition.hypergraph import hypergraph
+from risgeo.pipeline.outcome import Outcome
+from risgeo.results.content import Content
+from risgeo.results.store import extras
+from risgeo.results.store.folder import staged
+from risgeo.results.store.reader import Stored
+from risgeo.results.store.sources import Sources
+from risgeo.results.store.writer import inputs_of, write_result
+from risgeo.results.summary.plan import summarise
+from risgeo.support.progress import Progress, silent
+
+if TYPE_CHECKING:
+    import folium
+    import networkx
+
+    from risgeo.api.network import Network
+
+
+class Result:
+    """What a result folder holds. Layers are in WGS 84, with the columns of their GeoJSON files.
+
+    `summary` is the content of summary.json. In a notebook, a result shows as its map.
+    """
+
+    def __init__(self, content: Content, inputs: Mapping[str, bytes], sources: Sources | None = None) -> None:
+        self.summary: dict[str, Any] = content.summary
+        self._content, self._inputs = content, inputs
+        self._sources = sources or Sources(content.settings)
+
+    @property
+    def panels(self) -> GeoDataFrame:
+        """Where the panels go."""
+        return self._layers["panels"]
+
+    @property
+    def candidates(self) -> GeoDataFrame:
+        """For each new panel, every site that can replace it and keep the target."""
+        return self._layers["candidates"]
+
+    @property
+    def alternatives(self) -> GeoDataFrame:
+        """For each new panel, the best sites on other carriers, and the coverage that each would cost."""
+        return self._layers.get("alternatives", self.candidates[:0])
+
+    @property
+    def obstacles(self) -> GeoDataFrame:
+        """The obstacles as they were used."""
+        return self._layers["obstacles"]
+
+    @property
+    def poles(self) -> GeoDataFrame:
+        """The poles that were offered as mounts."""
+        return self._layers["poles"]
+
+    @property
+    def shadows(self) -> GeoDataFrame:
+        """What the station does not serve, by the cluster of obstacles that blocks it first."""
+        return self._layers["shadows"]
+
+    @property
+    def served(self) -> GeoDataFrame:
+        """The outdoor ground, by who can serve it."""
+        return self._layers["served"]
+
+    @cached_property
+    def _layers(self) -> dict[str, GeoDataFrame]:
+        """Copies, so that a user's edits do not reach the files."""
+        return {name: layer.copy() for name, layer in self._content.layers.items()}
+
+    def save(
+        self, folder: str | PathLike[str], *, overwrite: bool = False, exports: str | Iterable[str] = ()
+    ) -> Path:
+        """Write the result folder, whole or not at all, and return its path.
+
+        `exports` adds any of "gpkg", "kml", "csv", "png" and "pdf", or "all".
+        """
+        write_result(self._content, self._inputs, self._sources, Path(folder), overwrite, exports)
+        return Path(folder)
+
+    def export(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
+        """Write one file, by its suffix: a .gpkg, a .kml, an installer's .csv, a .png or a report as .pdf."""
+        self._sources.check_spared(file := Path(path))
+        with staged(file.parent, overwrite, [file.name]) as scratch:
+            extras.write(self._content, scratch / file.name)
+        return file
+
+    def explore(self) -> "folium.Map":
+        """The interactive map, which needs no network."""
+        from risgeo.report.html import build_map  # folium is slow to import
+
+        return build_map(self._content)
+
+    def _repr_html_(self) -> str:
+        return self.explore()._repr_html_()
+
+    def __repr__(self) -> str:
+        coverage = self.summary["coverage"]
+        return (
+            f"<Plan {self.summary['status']}: {self.summary['panels']} panels, "
+            f"coverage {coverage['without_ris']:.1%} -> {coverage['achieved']:.1%}>"
+        )
+
+
+def load(folder: str | PathLike[str]) -> "Result | Network":
+    """Reopen a saved plan or network. It needs none of the input files, and plans nothing.
+
+    The files are checked against each other. A layer in another coordinate system is converted, and any
+    other disagreement raises an `InputError` that names the file.
+    """
+    stored = Stored(Path(folder))
+    if stored.is_network:
+        from risgeo.api.network import Network  # a single plan never needs it
+
+        return Network(stored.network(), stored.inputs, sources=stored.sources)
+    return Result(stored.plan(), stored.inputs, stored.sources)
+
+
+class Plan(Result):
+    """The result of `risgeo.plan`. `outcome` also keeps each stage's arrays, in metres."""
+
+    def __init__(self, outcome: Outcome, sources: Sources | None = None) -> None:
+        self.outcome, self.summary = outcome, summarise(outcome)
+        self._sources = sources or Sources(outcome.settings, outcome.frames)
+
+    @cached_property
+    def _content(self) -> Content:  # type: ignore[override]
+        return Content.of(self.outcome, self.summary)
+
+    @cached_property
+    def _inputs(self) -> Mapping[str, bytes]:  # type: ignore[override]
+        return inputs_of(self.outcome)
+
+    def hypergraph(self) -> "networkx.Graph[Any]":
+        """The paper's intersection hypergraph for this target, as a bipartite incidence graph.
+
+        Nodes "set 1", "set 2", ... (`bipartite` 0) are the preliminary candidate sets, with their
+        `cluster` and `n_sites`. Nodes "edge 1", ... (`bipartite` 1) are the maximal hyperedges, largest
+        first, each joined to sets that share `n_sites` sites. Any subset of one is a hyperedge too.
+        """
+        return hypergraph(self.outcome.paper_partition().sets)
+
+    def visibility_graph(self, spacing_m: float | None = None) -> "networkx.Graph[Any]":
+        """The paper's visibility graph. Node 0 is the station; the others are outdoor points of a grid.
+
+        Nodes have `x`, `y` and `z` in metres, and an edge joins two that see each other. By default
+        the spacing gives about 1,000 nodes.
+        """
+        from risgeo.coverage.visibility_graph import visibility_graph
+
+        return visibility_graph(self.outcome.scene, spacing_m)
+
+    def baselines(self, progress: Progress = silent) -> DataFrame:
+        """Panels, coverage and sum rate of this plan and of the baselines, on the same fresh drops.
+
+        The rows are planned, greedy_coverage, rate_only, random_phases, no_ris and no_ris_wmmse. `no_ris`
+        has the plan's own solver, and is the summary's figure; `no_ris_wmmse` is the paper's baseline.
+        `sum_rate_ci95` is half the width of the 95% interval.
+        """
+        if self.outcome.settings.devices:
+            raise InputError("The paper's baselines have one kind of panel. Plan without devices for them.")
+        from risgeo.optimise.tuning.baselines import compare  # its libraries are slow to import
+
+        return compare(self.outcome.tuner(), self.outcome.sites, progress)

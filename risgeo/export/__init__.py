@@ -1,1 +1,0 @@
-"""A plan out: GeoJSON, GeoTIFF, the summary and the map."""

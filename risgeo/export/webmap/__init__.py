@@ -1,5 +1,0 @@
-"""map.html: one file that needs no network."""
-
-from risgeo.export.webmap.page import build_city_map, build_map
-
-__all__ = ["build_city_map", "build_map"]

@@ -1,0 +1,82 @@
+"""One GeoPackage with every layer of a result."""
+
+import shutil
+import sqlite3
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import rasterio
+import shapely
+from geopandas import GeoDataFrame
+
+from risgeo.inputs.crs import WGS84
+from risgeo.results.content import Content
+from risgeo.results.rasters import NODATA
+from risgeo.support.disks import temporary_space
+from risgeo.support.paths import looks_like_url
+from risgeo.support.process import ignored_warnings
+
+_PROBE_BYTES = 8 * 2**20
+
+
+def write_layers(layers: Mapping[str, GeoDataFrame], path: Path) -> None:
+    if not looks_like_url(path):
+        _write_layers(layers, path)
+        return
+    with TemporaryDirectory(prefix="risgeo-") as folder:
+        with temporary_space():
+            _write_layers(layers, draft := Path(folder, "draft.gpkg"))
+        shutil.copyfile(draft, path)
+
+
+def _write_layers(layers: Mapping[str, GeoDataFrame], path: Path) -> None:
+    with _with_cause(path):
+        for name, layer in layers.items():
+            layer.to_file(path, layer=name, driver="GPKG")
+        with closing(sqlite3.connect(path)) as database:  # GDAL only logs some write errors
+            for name, layer in layers.items():
+                if _rows(database, name) != len(layer) or not _rows(database, f"rtree_{name}_geom_node"):
+                    raise OSError("the GeoPackage is incomplete")
+
+
+def write_geopackage(content: Content, path: Path) -> None:
+    """Write it in the station's UTM zone, so that lengths measure true and the vectors lie on the rasters."""
+    summary, rasters = content.summary, content.rasters
+    station = {"name": content.title, "height_m": summary["station"]["height_m"], "demand": summary["demand"]}
+    station |= {key: value for key, value in summary["station"].items() if key == "ground_elevation_m"}
+    station["credits"] = ". ".join(summary["credits"])
+    mast = GeoDataFrame([station], geometry=[shapely.Point(content.station_lonlat)], crs=WGS84)
+    write_layers(
+        {name: layer.to_crs(rasters.crs) for name, layer in {"station": mast, **content.layers}.items()},
+        path,
+    )
+    with _with_cause(path):
+        for name, image in rasters.bands.items():
+            options = {"RASTER_TABLE": name, "APPEND_SUBDATASET": "YES"}
+            with rasterio.open(path, "w", driver="GPKG", **rasters.profile(1), **options) as raster:
+                raster.write(np.nan_to_num(image, nan=NODATA), 1)
+        with closing(sqlite3.connect(path)) as database:
+            database.execute("UPDATE gpkg_2d_gridded_coverage_ancillary SET data_null = ?", [NODATA])
+            database.commit()  # GDAL leaves it unset, so that nodata would read as a value
+            for name, image in rasters.bands.items():
+                if not (_rows(database, name) or np.isnan(image).all()):
+                    raise OSError("the GeoPackage is incomplete")
+
+
+def _rows(database: sqlite3.Connection, table: str) -> int:
+    return database.execute(f"SELECT count(*) FROM {table}").fetchone()[0]
+
+
+@contextmanager
+def _with_cause(path: Path) -> Iterator[None]:
+    """Find out why writing failed, since GDAL reports a full disk by all kinds of other errors."""
+    try:
+        with ignored_warnings():
+            yield
+    except Exception as error:
+        with path.open("ab") as file:  # if there is no room, this raises the system's own error
+            file.write(bytes(_PROBE_BYTES))
+        raise OSError(str(error)) from error

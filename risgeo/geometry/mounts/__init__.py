@@ -1,0 +1,1 @@
+"""Where a device can be mounted, and which ways it can face there."""

@@ -1,0 +1,1 @@
+"""Exact line-of-sight tests among obstacles and terrain."""

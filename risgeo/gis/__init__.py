@@ -1,1 +1,0 @@
-"""Files in, a Scene in metres out."""

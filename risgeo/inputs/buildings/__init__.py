@@ -1,0 +1,1 @@
+"""Reading buildings and other obstacles, with their heights."""

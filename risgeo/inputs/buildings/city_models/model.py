@@ -1,0 +1,74 @@
+"""What both formats are read into, and which of a building's levels of detail counts."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from risgeo.inputs.crs import Box
+from risgeo.support.arrays import Floats
+
+_LEAST_COVER = 0.5  # of a building's box, for its parts to stand for all of it
+
+
+class Damage(Exception):
+    """The text completes "The file ...", with the cause and the fix."""
+
+
+CUT_SHORT = "is cut short: it ends in the middle of the model. Download or export it again"
+
+
+class Body(NamedTuple):
+    """The faces of a building or of one of its parts, in the file's coordinates."""
+
+    lod: float
+    xyz: Floats  # (n_points, 3), ring after ring
+    rings: list[list[int]]  # for each face, the points in its outer ring and in each of its holes
+    is_ground: list[bool]  # for each face, whether the file calls it a GroundSurface
+
+
+@dataclass
+class Building:
+    id: str | None
+    name: str | None
+    bodies: list[Body]
+    attributes: dict[str, object]
+    n_parts: int = 0
+    has_lost_faces: bool = False
+
+
+@dataclass
+class Header:
+    """Filled while a file is read. The system is known by the first building."""
+
+    system: str | None = None
+    follows_authority: bool = False  # in the order of its axes
+    extent: Box | None = None
+    others: Counter[str] = field(default_factory=Counter)  # objects that are no buildings, by type
+
+
+def best_lod(lods: Iterable[float]) -> float | None:
+    """The finest of LoD 1 and 2, else the coarsest above them, else a footprint."""
+    return max(lods, key=_rank, default=None)
+
+
+def _rank(lod: float) -> tuple[int, float]:
+    return (0, lod) if lod < 1 else (2, lod) if lod < 3 else (1, -lod)
+
+
+def one_version(own: Sequence[Body], parts: Sequence[Body]) -> list[Body]:
+    """A building's own bodies are either a piece beside its parts, or a coarser version of them."""
+    if own and parts and _rank(own[0].lod) < max(_rank(each.lod) for each in parts):
+        whole, covered = box_of(own), box_of(parts)
+        shared = np.minimum(whole[2:], covered[2:]) - np.maximum(whole[:2], covered[:2])
+        if np.prod(shared.clip(0)) >= _LEAST_COVER * np.prod(whole[2:] - whole[:2]):
+            own = []
+    bodies = [*own, *parts]
+    return [each for each in bodies if each.lod >= 1] or bodies
+
+
+def box_of(bodies: Sequence[Body]) -> Floats:
+    xy = np.concatenate([each.xyz[:, :2] for each in bodies])
+    return np.concatenate([xy.min(axis=0), xy.max(axis=0)])

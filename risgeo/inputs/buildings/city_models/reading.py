@@ -1,0 +1,218 @@
+"""One pass through a city model, which leaves the prisms around a window as a table of shapes."""
+
+from array import array
+from collections import Counter
+from contextlib import closing
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+from pandas import DataFrame
+
+from risgeo.errors import InputError
+from risgeo.inputs.account import Account, listed
+from risgeo.inputs.buildings.city_models.citygml import read_citygml
+from risgeo.inputs.buildings.city_models.cityjson import read_cityjson
+from risgeo.inputs.buildings.city_models.model import Building, Damage, Header, box_of
+from risgeo.inputs.buildings.city_models.prisms import Prism, prisms_of
+from risgeo.inputs.buildings.city_models.systems import Georeference, place
+from risgeo.inputs.buildings.parts import part_id
+from risgeo.inputs.crs import Area, Box
+from risgeo.inputs.formats.members import Member
+from risgeo.inputs.formats.request import Request
+from risgeo.inputs.tables import columns, matcher, roles, units
+from risgeo.inputs.tables.lengths import FOOT_M, parse_length_m
+from risgeo.support.arrays import Floats
+
+MOST_SAMPLED = 5000  # buildings, where a sample will do
+_LARGE_TILE_BYTES = 2**20
+
+
+@dataclass
+class Model:
+    """What was found in one file. Messages name `shown`."""
+
+    shown: str
+    header: Header = field(default_factory=Header)
+    placement: Georeference = field(default_factory=lambda: Georeference(None))
+    notes: list[str] = field(default_factory=list)
+    rows: list[dict[str, Any]] = field(default_factory=list)
+    corners: "array[float]" = field(default_factory=lambda: array("d"))  # of every building's box
+    attributes: dict[str, None] = field(default_factory=dict)
+    shapeless: Counter[str] = field(default_factory=Counter)  # by id
+    n_near: int = 0
+    n_elsewhere: int = 0
+    n_parts: int = 0  # the file's own, which prisms take the place of
+    n_parts_elsewhere: int = 0
+    far_extent: Box | None = None  # as declared, if the file was left unread for it
+
+    @property
+    def boxes(self) -> Floats:
+        """(n_buildings, 4)"""
+        return np.array(self.corners).reshape(-1, 4)
+
+    @property
+    def extent(self) -> Box | None:
+        if not len(boxes := self.boxes):
+            return self.far_extent
+        return (*boxes[:, :2].min(axis=0).tolist(), *boxes[:, 2:].max(axis=0).tolist())
+
+    @property
+    def has_buildings(self) -> bool:
+        return bool(self.corners or self.shapeless or self.far_extent)
+
+    def features(self, account: Account) -> tuple[GeoDataFrame, Box | None, int]:
+        """As `Dataset.read`."""
+        self._require_buildings()
+        account.notes += self.notes
+        account.add_columns(self.attributes)
+        for kind, count in self.header.others.items():
+            account.skip(count, f"no building ({kind})")
+        account.skip(self.n_parts, "a BuildingPart, read with its building")
+        n_shapeless = self.shapeless.total()
+        account.skip(
+            n_shapeless,
+            "no usable shape",
+            f"Buildings of {self.shown} without a solid, a roof or a footprint count as open ground: "
+            f"{n_shapeless}, such as {next(iter(self.shapeless), None)}.",
+        )
+        names = ["id", "name", "height_m", "min_height", "levels", "building:part", "lod", "geometry"]
+        table = DataFrame(self.rows, columns=[*names, columns.LOWEST_POINT])
+        table = table.astype(dict.fromkeys([*names[2:5], columns.LOWEST_POINT], float))
+        table = table if table["levels"].notna().any() else table.drop(columns="levels")
+        if self.placement.z_unit_m != 1:  # left in feet, so that buildings.height_unit can overrule it
+            table[["height_m", "min_height"]] /= FOOT_M
+            table = table.rename(columns={"height_m": "height_ft"})
+        count = len(table) + self.n_parts + n_shapeless + self.header.others.total()
+        count += self.n_elsewhere + self.n_parts_elsewhere
+        return GeoDataFrame(table, geometry="geometry", crs=self.placement.crs), self.extent, count
+
+    def _require_buildings(self) -> None:
+        if not self.has_buildings:
+            held = f", only {listed(list(self.header.others))}" if self.header.others else ""
+            raise InputError(
+                f"{self.shown} is a city model without buildings{held}. Give its buildings' file."
+            )
+        if (count := self.shapeless.total()) > (n_usable := self.n_near + self.n_elsewhere) and (
+            not self.far_extent
+        ):
+            raise InputError(
+                f"{count} of the {count + n_usable} buildings of {self.shown} have no solid, roof or "
+                "footprint. Export it with its geometry in LoD 1 or 2, without templates, and check its "
+                "coordinate system."
+            )
+
+
+def read_model(member: Member, path: Path, request: Request, window: Area | None, is_tile: bool) -> Model:
+    """Of a large tile that says that it lies far from the window, only the first building is read."""
+    model = Model(str(path) if member.name == path.name else f"{path} ({member.name})")
+    read = read_citygml if member.suffix == ".gml" else read_cityjson
+    may_leave = is_tile and member.path.stat().st_size > _LARGE_TILE_BYTES
+    most, wanted = min(request.max_features, MOST_SAMPLED) if request.max_features else None, None
+    try:
+        with closing(read(member.path, model.header)) as buildings:
+            for number, building in enumerate(buildings, 1):
+                building.id = building.id or f"building-{number}"
+                if not building.bodies or not all(np.isfinite(each.xyz).all() for each in building.bodies):
+                    model.shapeless[building.id] += 1
+                    model.n_parts += building.n_parts
+                    continue
+                stored = box_of(building.bodies).reshape(2, 2)
+                if not model.corners:
+                    model.placement = place(
+                        model.header, stored[0], request, window, model.shown, model.notes
+                    )
+                    wanted = window and model.placement.crs and window.box_in(model.placement.crs)
+                box = model.placement.xy(stored).ravel().tolist()
+                if not model.corners and may_leave and wanted and _leave(model, box, wanted):
+                    break
+                model.corners.extend(box)
+                if (wanted and not _meet(box, wanted)) or model.n_near == most:
+                    model.n_elsewhere += 1
+                    model.n_parts_elsewhere += building.n_parts
+                else:
+                    model.n_parts += building.n_parts
+                    _add(model, building)
+    except Damage as error:
+        raise InputError(f"The {request.role} file {model.shown} {error}.") from error
+    if model.n_near == most and model.n_elsewhere:
+        model.notes.append(f"The model is large, so the counts are for its first {most:,} buildings.")
+    return model
+
+
+def _meet(one: Any, other: Any) -> bool:
+    return bool(one[0] <= other[2] and other[0] <= one[2] and one[1] <= other[3] and other[1] <= one[3])
+
+
+def _leave(model: Model, first: list[float], wanted: Box) -> bool:
+    """A declared extent is believed only if the first building bears it out."""
+    if model.header.extent:
+        low, high = model.placement.xy(np.reshape(model.header.extent, (2, 2))).tolist()
+        extent = low[0], low[1], high[0], high[1]
+        if _meet(extent, first) and not _meet(extent, wanted):
+            model.far_extent = extent
+    return model.far_extent is not None
+
+
+def _add(model: Model, building: Building) -> None:
+    """A row for a building of one prism. Else one for its outline, which flat worlds use, and its parts."""
+    name = str(building.id)
+    if not (prisms := _prisms(building, model.placement)):
+        model.shapeless[name] += 1
+        return
+    model.n_near += 1
+    model.attributes |= dict.fromkeys(building.attributes)
+    if building.has_lost_faces:
+        note = (
+            f"Buildings of {model.shown} link to surfaces outside themselves, which are left out. "
+            "If roofs are missing, export it without XLinks between buildings."
+        )
+        model.notes += [note] * (note not in model.notes)
+    shared: dict[str, Any] = {"name": building.name, "lod": max(body.lod for body in building.bodies)}
+    base_m, top_m = min(each.base_m for each in prisms), prisms[0].top_m
+    if top_m:
+        shared[columns.LOWEST_POINT] = _lowest(building) * model.placement.z_unit_m
+    lowest = [each.shape for each in prisms if each.base_m == base_m]
+    outline = lowest[0] if len(lowest) == 1 else shapely.union_all(shapely.make_valid(lowest))
+    whole = {"id": name, "geometry": outline, "min_height": base_m, "height_m": top_m}
+    model.rows.append(shared | whole | ({} if top_m else _stated(building, model.placement)))
+    for n, (shape, base_m, top_m) in enumerate(prisms if len(prisms) > 1 else (), 1):
+        part = {"id": part_id(name, n), "geometry": shape, "min_height": base_m, "height_m": top_m}
+        model.rows.append(shared | part | {"building:part": "yes"})
+
+
+def _lowest(building: Building) -> float:
+    return float(min(body.xyz[:, 2].min() for body in building.bodies))
+
+
+def _prisms(building: Building, placement: Georeference) -> list[Prism]:
+    """In the file's system, with heights in metres above the building's lowest point."""
+    corner = placement.xy(building.bodies[0].xyz[:1])[0]
+    units_m = placement.units_m(corner[1])
+    origin_m = np.floor(corner * units_m)  # whole metres, so that neighbours round a shared wall alike
+    ground = _lowest(building)
+    bodies = []
+    for body in building.bodies:
+        z_m = np.round((body.xyz[:, 2] - ground) * placement.z_unit_m, 3) * (body.lod >= 1)
+        bodies.append(body._replace(xyz=np.column_stack([placement.xy(body.xyz) * units_m - origin_m, z_m])))
+    prisms = prisms_of(bodies)
+    if prisms and not prisms[0].top_m:  # footprints
+        prisms = [Prism(shapely.union_all([each.shape for each in prisms]), 0.0, 0.0)]
+    return [
+        each._replace(shape=shapely.transform(each.shape, lambda xy: (xy + origin_m) / units_m))
+        for each in prisms
+    ]
+
+
+def _stated(building: Building, placement: Georeference) -> dict[str, float]:
+    """The height of a bare footprint, or else its storeys."""
+
+    def value(role: matcher.Role, unit_m: float) -> float:
+        key = next((key for key in building.attributes if role.fits(key, exact=True)), "")
+        return parse_length_m(building.attributes.get(key), units.length_unit_m(key) or unit_m)
+
+    height_m = value(roles.HEIGHT, placement.z_unit_m)
+    return {"height_m": height_m, "levels": np.nan if height_m > 0 else value(roles.LEVELS, 1.0)}

@@ -1,0 +1,1 @@
+"""Reading a city's files once, and cutting each cell's inputs out of them."""

@@ -1,0 +1,111 @@
+"""Vector inputs in memory, with a spatial index and a fingerprint of each feature."""
+
+import hashlib
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+from pyproj import CRS, Geod
+
+from risgeo.inputs.crs import WGS84, Box, Window, transformer
+from risgeo.inputs.osm.layers import Elements
+from risgeo.inputs.stations.reading import ListedStation
+from risgeo.inputs.vectors import Excerpt
+from risgeo.support.arrays import Geometries, Ints
+
+_DIGEST_BYTES = 8
+_AROUND_M = 100.0  # a cell's margin, and the reach of modelled footfall
+_TURNED_BOX = 2.2  # how far the box around a disc's box can reach, in radii
+
+
+@dataclass(frozen=True)
+class Region:
+    """All that the stations' cells may read."""
+
+    stations: Sequence[ListedStation]
+    radii: float = 1.0  # how far each is traced
+
+    def box_in(self, crs: CRS) -> Box:
+        lon, lat, radius_m = np.repeat(
+            [(s.lon, s.lat, self.radii * s.radius_m) for s in self.stations], 8, axis=0
+        ).T
+        bearings = 45.0 * np.arange(len(lon))
+        ring = Geod(ellps="WGS84").fwd(lon, lat, bearings, _TURNED_BOX * (radius_m + _AROUND_M))[:2]
+        xy = np.column_stack(transformer(WGS84, crs).transform(*ring))
+        xy = xy[np.isfinite(xy).all(axis=1)]
+        (west, south), (east, north) = xy.min(axis=0, initial=np.inf), xy.max(axis=0, initial=-np.inf)
+        return (
+            (-180.0, south, 180.0, north)
+            if crs.is_geographic and east - west > 350
+            else (west, south, east, north)
+        )
+
+
+class Index(ABC):
+    """Features that cells take their excerpts from."""
+
+    def __init__(
+        self, name: str, shapes: Geometries, texts: Iterable[str], crs: CRS, extent: Box | None, layout: str
+    ) -> None:
+        """`texts` has all that a feature holds besides its shape, and `layout` what all have in common."""
+        self.name, self.shapes, self.crs, self.extent = name, shapes, crs, extent
+        self.is_points = bool((shapely.get_dimensions(shapes) <= 0).all())
+        self._tree, self._missing = shapely.STRtree(shapes), np.flatnonzero(shapely.is_missing(shapes))
+        digests = b"".join(
+            hashlib.blake2b(
+                text.encode(errors="backslashreplace") + (shape or b""), digest_size=_DIGEST_BYTES
+            ).digest()
+            for text, shape in zip(texts, shapely.to_wkb(shapes, byte_order=1), strict=True)
+        )
+        self._digests = np.frombuffer(digests, np.uint8).reshape(-1, _DIGEST_BYTES)
+        self._header = ascii(
+            [Path(name).name, layout, crs.to_string(), extent and [float(edge) for edge in extent]]
+        )
+
+    def near(self, window: Window) -> Ints:
+        """The features whose boxes touch the window's, and those without a shape, in order."""
+        return np.union1d(self._tree.query(shapely.box(*window.box_in(self.crs))), self._missing)
+
+    def fingerprint(self, rows: Ints) -> bytes:
+        return self._header.encode() + self._digests[rows].tobytes()
+
+    @abstractmethod
+    def excerpt(self, rows: Ints) -> Excerpt | Elements:
+        """What stands in for the file."""
+
+
+class FeatureIndex(Index):
+    def __init__(self, name: str, features: GeoDataFrame, crs: CRS, extent: Box | None) -> None:
+        self.features = features
+        table = features.drop(columns=features.geometry.name).astype(object)
+        texts = (
+            repr([str(value) for value in row])
+            for row in table.where(table.notna(), "").itertuples(name=None)
+        )
+        layout = repr([str(column) for column in table.columns])
+        super().__init__(name, features.geometry.to_numpy(), texts, crs, extent, layout)
+
+    def excerpt(self, rows: Ints) -> Excerpt:
+        return Excerpt(self.name, self.features.iloc[rows], self.extent)
+
+
+class ElementIndex(Index):
+    def __init__(self, whole: Elements, roof_tags: bool, has_trees: bool) -> None:
+        """What has no effect stays out of the fingerprints, so that saved cells keep their names."""
+
+        def read(tags: Mapping[str, Any]) -> list[tuple[str, Any]]:
+            return sorted(each for each in tags.items() if roof_tags or not each[0].startswith("roof:"))
+
+        kept = [each for each in whole.elements if has_trees or each.kind not in ("wood", "tree_row")]
+        self.whole = whole = replace(whole, elements=kept)
+        texts = (repr([each.id, each.kind, read(each.tags), each.lost]) for each in whole.elements)
+        shapes = np.array([each.shape for each in whole.elements], object)
+        super().__init__(whole.name, shapes, texts, WGS84, whole.extent, "osm")
+
+    def excerpt(self, rows: Ints) -> Elements:
+        return Elements(self.name, [self.whole.elements[row] for row in rows], self.whole.extent)

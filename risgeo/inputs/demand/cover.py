@@ -1,0 +1,101 @@
+"""Whether two files of demand show the same place, by where they really hold data."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from scipy import ndimage
+from scipy.spatial import KDTree
+
+from risgeo.geometry.grid import Grid
+from risgeo.inputs.crs import Box
+from risgeo.inputs.demand.bands import Band
+from risgeo.inputs.formats.layers import overlap
+from risgeo.support.arrays import Bools, Floats
+
+_SQUARES, _POINTS = 20_000, 500  # that are compared, so that a long series stays quick
+_SLIVER = 0.02  # of what two files cover, that they may share along a border
+_ALIKE = 0.9  # of what two extents or covers hold, that they share
+
+
+@dataclass(frozen=True)
+class Verdict:
+    is_same_place: bool
+    is_doubtful: bool = False
+
+
+@dataclass(frozen=True)
+class DataExtent:
+    """Of one file: loose points have `spots`, and the others a `box`."""
+
+    band: Band
+    box: Box | None
+    spots: Floats | None
+    grid: Grid
+
+    @cached_property
+    def sample(self) -> tuple[Bools, Floats]:
+        """For some squares, whether they have data, and their people. A rim of one square does not count."""
+        people, zones = self.band.read()
+        inner = ndimage.binary_erosion((zones > 0).reshape(self.grid.shape), np.ones((3, 3)), border_value=1)
+        some = np.random.default_rng(0).permutation(len(zones))[:_SQUARES]
+        return inner.ravel()[some], people[some]
+
+    @cached_property
+    def is_empty(self) -> bool:
+        """Over the cell. Loose points never are, since they have no edge."""
+        if self.spots is not None or self.sample[0].any():
+            return False
+        return not any(each.any() for each in self.band.read())
+
+    @cached_property
+    def tree(self) -> KDTree:
+        assert self.spots is not None
+        return KDTree(self.spots[np.isfinite(self.spots).all(axis=1)])
+
+    @cached_property
+    def hull(self) -> shapely.Geometry:
+        return shapely.convex_hull(shapely.multipoints(self.tree.data))
+
+
+def compare(one: DataExtent, other: DataExtent) -> Verdict:
+    if one.spots is not None and other.spots is not None:
+        return _of_points(*sorted((one, other), key=lambda each: each.tree.n))
+    if one.box is None or other.box is None:
+        points, areas = (one, other) if one.box is None else (other, one)
+        people, zones = points.band.read()[0], areas.band.read()[1]
+        return Verdict(bool(people[zones > 0].sum() > people.sum() / 2), is_doubtful=True)
+    return _of_areas(one, other, overlap(one.box, other.box))
+
+
+def have_one_extent(one: DataExtent, other: DataExtent) -> bool:
+    if one.box is None or other.box is None:
+        return False
+    a, b = shapely.box(*one.box), shapely.box(*other.box)
+    return bool(a.intersection(b).area >= _ALIKE * a.union(b).area)
+
+
+def _of_areas(one: DataExtent, other: DataExtent, do_boxes_overlap: bool) -> Verdict:
+    (a, in_a), (b, in_b) = one.sample, other.sample
+    shared, either = a & b, int((a | b).sum())
+    if not either:
+        return Verdict(do_boxes_overlap, do_boxes_overlap)
+    if shared.sum() <= _SLIVER * either:
+        return Verdict(False)
+    if do_boxes_overlap and shared.sum() >= _ALIKE * either:
+        return Verdict(True)
+    if np.allclose(in_a[shared], in_b[shared], rtol=0.01):  # both were cut from one, with a margin
+        return Verdict(False)
+    return Verdict(do_boxes_overlap and bool(shared.sum() > min(a.sum(), b.sum()) / 2), is_doubtful=True)
+
+
+def _of_points(fewer: DataExtent, more: DataExtent) -> Verdict:
+    """In one place, a point's nearest neighbour is of the other list as often as chance has it."""
+    some = fewer.tree.data[:: 1 + fewer.tree.n // _POINTS]
+    to_own_m, to_other_m = fewer.tree.query(some, [2])[0][:, 0], more.tree.query(some)[0]
+    if np.mean(to_other_m < 0.5) > 0.5:
+        return Verdict(True)
+    by_chance = more.tree.n / (fewer.tree.n + more.tree.n)
+    is_mixed = np.mean(to_other_m <= to_own_m) > 0.6 * by_chance
+    return Verdict(bool(is_mixed and fewer.hull.intersects(more.hull)), is_doubtful=True)

@@ -1,0 +1,106 @@
+"""The open ground of a cell, and putting people on it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import shapely
+from scipy import ndimage
+
+from risgeo.errors import InputError
+from risgeo.geometry.grid import Grid, at_height
+from risgeo.geometry.obstacles import Obstacles
+from risgeo.geometry.terrain import LEVEL, Terrain
+from risgeo.model.scene import Receivers
+from risgeo.support.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Ground:
+    """The squares whose centres lie in the cell, outside obstacles, and where users can be."""
+
+    grid: Grid
+    cell: shapely.Geometry
+    in_cell: Bools  # (n_squares,)
+    squares: Ints  # (n_points,)
+    xyz: Floats  # (n_points, 3)
+
+    @classmethod
+    def of(
+        cls,
+        grid: Grid,
+        cell: shapely.Geometry,
+        obstacles: Obstacles,
+        height_m: float,
+        empty: shapely.Geometry,
+        terrain: Terrain = LEVEL,
+    ) -> Self:
+        """`empty` is where nobody is, such as water. The `obstacles` are those of level ground."""
+        in_cell = grid.within(cell)
+        squares = np.flatnonzero(in_cell)
+        xyz = at_height(grid.centres[squares], height_m)
+        is_open = obstacles.outside(xyz) & ~shapely.intersects_xy(empty, *xyz[:, :2].T)
+        if not is_open.any():
+            raise InputError(
+                f"No point of the {grid.spacing_m:g} m grid lies outdoors in the cell, "
+                "and off water and --mask. "
+                "Use a larger cell or a smaller --grid."
+            )
+        return cls(grid, cell, in_cell, squares[is_open], terrain.lifted(xyz[is_open]))
+
+    def demand(self, people: Floats, move: bool = False) -> Receivers:
+        """From a count for each square of the grid."""
+        zones = np.zeros(len(people), np.int64) if move else None
+        return Receivers(self.grid, self.squares, self.xyz, *self.settle(people, zones))
+
+    def settle(self, people: Floats, zones: Ints | None = None) -> tuple[Floats, float]:
+        """From (n_squares,) counts to those on open ground, (n_points,), and all in the cell.
+
+        The others are left out, as in the paper. With `zones` they move instead: evenly to the open
+        ground of their own zone, or to the nearest if it has none or is 0.
+        """
+        share, home = self._rim
+        people = np.asarray(np.bincount(home, people * share, len(people)), float)
+        outdoors, total = people[self.squares], float(people.sum())
+        if zones is not None:
+            people[self.squares] = 0
+            room = np.bincount(zones[self.squares], minlength=zones.max() + 1)
+            room[0], moving = 0, np.bincount(zones, people)
+            outdoors += np.divide(moving, room, out=np.zeros(len(room)), where=room > 0)[zones[self.squares]]
+            outdoors += np.bincount(self._nearest_open, people * (room[zones] == 0), len(people))[
+                self.squares
+            ]
+        return outdoors, total
+
+    def homes(self, squares: Ints) -> tuple[Bools, Ints, Ints]:
+        """Whether `settle` counts what is on each of some squares; and its point if it stays, or -1, and
+        if it moves.
+        """
+        share, home = self._rim
+        point = self.grid.paint(self.squares, np.arange(len(self.squares)), -1).ravel()
+        return share[squares] > 0, point[home[squares]], point[self._nearest_open[home[squares]]]
+
+    @cached_property
+    def _rim(self) -> tuple[Floats, Ints]:
+        """Each square's share in the cell, and the nearest square with its centre there, which takes it."""
+        grid, inside = self.grid, self.in_cell
+        share, image = inside.astype(float), inside.reshape(grid.shape)
+        rim = np.flatnonzero(
+            ndimage.binary_dilation(image, iterations=2) & ~ndimage.binary_erosion(image, iterations=2)
+        )
+        half = grid.spacing_m / 2
+        boxes = shapely.box(*(grid.centres[rim] - half).T, *(grid.centres[rim] + half).T)
+        cut = shapely.STRtree(boxes).query(self.cell.boundary, "intersects")
+        share[rim[cut]] = shapely.area(shapely.intersection(boxes[cut], self.cell)) / grid.spacing_m**2
+        return share, _nearest(image)
+
+    @cached_property
+    def _nearest_open(self) -> Ints:
+        return _nearest(self.grid.paint(self.squares, 1, 0) > 0)
+
+
+def _nearest(image: Bools) -> Ints:
+    """For each square, the nearest that is true."""
+    indices = ndimage.distance_transform_edt(~image, return_distances=False, return_indices=True)
+    return np.ravel_multi_index(tuple(indices), image.shape).ravel()

@@ -1,0 +1,120 @@
+"""Several files of demand: those that lie side by side are the tiles of one picture, the others a series."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from risgeo.errors import InputError
+from risgeo.geometry.grid import Grid
+from risgeo.inputs.account import listed
+from risgeo.inputs.crs import Box
+from risgeo.inputs.demand.bands import Band
+from risgeo.inputs.demand.cover import DataExtent, Verdict, compare, have_one_extent
+from risgeo.inputs.demand.times import in_order
+from risgeo.support.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class DemandTile:
+    """One file's bands. If it does not reach the cell there are none, and `miss` says so."""
+
+    name: str
+    kind: str  # raster or features
+    bands: list[Band]
+    extent: str  # in words
+    box: Box | None  # in lon/lat; None for loose points, which have no edge
+    miss: str | None = None
+    spots: Floats | None = None  # (n, 2), of loose points
+    is_timed: bool = False  # whether the bands are the times of a table in long format
+
+
+def pictures(
+    tiles: Sequence[DemandTile], grid: Grid, is_band_chosen: bool, notes: list[str]
+) -> list[list[DemandTile]]:
+    """Each file that reaches the cell joins the first picture that has room for it.
+
+    In doubt, choosing a band among files that have only one says that they are a series.
+    """
+    reaching = [tile for tile in tiles if not tile.miss]
+    if not reaching:
+        raise InputError(str(tiles[0].miss))
+    if len(reaching) == 1:
+        return [reaching]
+    is_series = is_band_chosen and all(len(tile.bands) == 1 for tile in reaching)
+    covers = [DataExtent(tile.bands[0], tile.box, tile.spots, grid) for tile in reaching]
+    filled = [n for n, cover in enumerate(covers) if not cover.is_empty] or [0]
+    # With no data here, a file may be a neighbour or a quiet hour. Only an hour has the others' extent.
+    blank = [
+        n
+        for n, cover in enumerate(covers)
+        if n not in filled and any(have_one_extent(cover, covers[each]) for each in filled)
+    ]
+    groups, doubted = list[list[int]](), set[int]()
+
+    def is_beside(n: int, other: int) -> bool:
+        verdict = Verdict(True) if n in blank or other in blank else compare(covers[n], covers[other])
+        doubted.update((n, other) if verdict.is_doubtful else ())
+        return not (verdict.is_same_place or (verdict.is_doubtful and is_series))
+
+    for n in sorted(filled + blank * is_series):
+        if (group := next((each for each in groups if all(is_beside(n, m) for m in each)), None)) is None:
+            groups.append(group := [])
+        group.append(n)
+    if not is_series:
+        notes += _readings([Path(tile.name).name for tile in reaching], groups, sorted(doubted), blank)
+    return [[reaching[n] for n in group] for group in groups]
+
+
+def _readings(labels: list[str], groups: list[list[int]], doubted: list[int], blank: list[int]) -> list[str]:
+    """How the doubtful files were read."""
+    stems = [Path(label).stem for label in labels]
+    first, last = (stems[0], stems[-1]) if all(map(str.isdecimal, stems)) else (1, len(labels))
+    notes, as_series = [], f"If they are times of one place, give --band {first}-{last}."
+    if blank:
+        notes.append(
+            f"Files with no data over the cell are taken for neighbouring areas, and left out: "
+            f"{listed([labels[n] for n in blank])}. {as_series}"
+        )
+    summed = [n for group in groups if len(group) > 1 for n in group if n in doubted]
+    if summed:
+        notes.append(
+            f"{listed([labels[n] for n in summed])} are taken for neighbouring areas, and added up; where "
+            f"their polygons or pixels overlap, the first counts. {as_series}"
+        )
+    elif doubted:
+        notes.append(
+            f"{listed([labels[n] for n in doubted])} lie over one another, so they are taken for times of "
+            "one place, and not added up. If they count different people, merge them into one file."
+        )
+    return notes
+
+
+def joined(tiles: Sequence[DemandTile]) -> list[Band]:
+    """Times are matched by name, since a table leaves out those with nobody. Other bands go in order."""
+    if len(tiles) > 1 and all(tile.is_timed for tile in tiles):
+        by_name = defaultdict[str, list[Band]](list)
+        for tile in tiles:
+            for band in tile.bands:
+                by_name[band.name].append(band)
+        return [Band(name, partial(_read, by_name[name])) for name in in_order(list(by_name))]
+    if len({len(tile.bands) for tile in tiles}) > 1:
+        raise InputError(
+            f"{tiles[0].name} and the tiles beside it differ in their bands. Give tiles of one product."
+        )
+    return [
+        Band(each[0].name, partial(_read, each)) for each in zip(*(tile.bands for tile in tiles), strict=True)
+    ]
+
+
+def _read(bands: Sequence[Band]) -> tuple[Floats, Ints]:
+    """Where tiles share a rim, the first counts."""
+    people, zones = bands[0].read()
+    for band in bands[1:]:
+        more, own = band.read()
+        people = np.where((zones > 0) & (own > 0), people, people + more)
+        zones = np.where((zones == 0) & (own > 0), zones.max() + own, zones)
+    return people, zones

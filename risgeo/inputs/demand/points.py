@@ -1,0 +1,33 @@
+"""Where each point of a list of demand ends up."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas
+import shapely
+from geopandas import GeoDataFrame
+
+from risgeo.inputs.demand.ground import Ground
+from risgeo.model.scene import Points
+
+DROPPED, OUTSIDE, UNPLACED = "dropped: indoors or on water", "outside the cell", "no position"
+MASKED = "dropped: in the mask"
+
+
+def settled_points(
+    tables: Sequence[GeoDataFrame], ground: Ground, masked: Ground | None, is_moved: bool
+) -> Points:
+    table = pandas.concat(tables, ignore_index=True)
+    spots = shapely.point_on_surface(table.geometry.to_numpy())
+    xy = np.column_stack([shapely.get_x(spots), shapely.get_y(spots)])
+    is_placed = np.isfinite(xy).all(axis=1)
+    square = np.where(is_placed, ground.grid.square_at(np.where(is_placed[:, None], xy, 0)), -1)
+    in_cell, own, nearest = ground.homes(square)
+    in_cell &= (square >= 0) & (shapely.intersects_xy(ground.cell, *xy.T) | ground.in_cell[square])
+    is_masked = masked.homes(square)[1] >= 0 if masked else False
+    status = np.select(
+        [~is_placed, ~in_cell, own >= 0, is_moved & in_cell, is_masked],
+        [UNPLACED, OUTSIDE, "planned", "moved outdoors", MASKED],
+        DROPPED,
+    )
+    return Points(table, status.astype(object), np.where(in_cell, nearest if is_moved else own, -1))

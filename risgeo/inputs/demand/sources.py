@@ -1,0 +1,197 @@
+"""From whatever `--density` names to the demand on open ground."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+
+from risgeo.errors import InputError
+from risgeo.geometry.grid import Grid, at_height
+from risgeo.inputs.crs import WGS84, Window, in_words
+from risgeo.inputs.demand.bands import Band, choose_bands
+from risgeo.inputs.demand.features import feature_tile
+from risgeo.inputs.demand.footfall import footfall
+from risgeo.inputs.demand.ground import Ground
+from risgeo.inputs.demand.mosaic import DemandTile, joined, pictures
+from risgeo.inputs.demand.pixels import RasterCut
+from risgeo.inputs.demand.points import settled_points
+from risgeo.inputs.demand.raster import raster_bands
+from risgeo.inputs.formats.bundles import Source, data_rasters
+from risgeo.inputs.formats.members import Member
+from risgeo.inputs.formats.rasters import open_raster
+from risgeo.inputs.osm.layers import OsmSurroundings
+from risgeo.inputs.vectors import VectorReader, Vectors
+from risgeo.model.scene import Receivers
+from risgeo.scenario.settings import Density
+from risgeo.support.arrays import Floats, Ints
+
+_LEAST_GAP = 0.001  # between polygons
+_MAX_REPORTED_BANDS, _MAX_REPORTED_VALUES = 400, 100_000_000
+
+
+def rasters_in(source: Vectors, options: Density, reader: VectorReader) -> list[tuple[Member, Path]]:
+    """Each with the name that messages give it. There is none if the source holds features."""
+    if not (isinstance(source, Path) and (opened := reader.open(source, "density")).is_raster):
+        return []
+    account, found = (
+        reader.account("density"),
+        [Source(each, source) for each in opened.of("raster", "unknown")],
+    )
+    members = [each.member for each in data_rasters(found, "density", options.layer, options.crs, account)]
+    account.files.append(source.name)
+    account.leave_out(
+        [each.name for each in opened.of("table", "workbook")], "the raster", "Unpack it to choose."
+    )
+    return [(member, source if len(members) == 1 else source / member.name) for member in members]
+
+
+def read_demand(
+    sources: Sequence[Vectors | RasterCut],
+    options: Density,
+    ground: Ground,
+    mask: shapely.Geometry,
+    cell: Window,
+    osm: OsmSurroundings | None,
+    reader: VectorReader,
+) -> tuple[Receivers, str]:
+    """The demand, and its kind."""
+    grid, notes, path = ground.grid, reader.notes, options.path
+    is_moved = options.indoors == "move" and path is not None
+    masked = None if is_moved else _masked(ground, mask)
+    if path is None or isinstance(path, str):
+        if options.band is not None:
+            raise InputError("--band needs a file to choose from. Give one with --density.")
+        if path is None:
+            notes.append(
+                "No density was given, so demand is uniform: 'people' counts one for each square metre."
+            )
+        people = _modelled(osm, ground, notes) if path else np.full(len(grid.centres), grid.spacing_m**2)
+        demand = replace(ground.demand(people, is_moved), people_masked=_people_on(masked, people))
+        return demand, "modelled" if path else "uniform"
+
+    tiles, lists = _tiles(sources, options, grid, cell, reader)
+    groups, bands = pictures(tiles, grid, options.band is not None, notes), list[Band]()
+    for group in groups:
+        label = Path(group[0].name).name + f" with {len(group) - 1} more" * (len(group) > 1)
+        found = [_checked(band, group[0], label, ground, notes) for band in joined(group)]
+        if len(groups) > 1:
+            stem = Path(group[0].name).stem
+            found = [replace(band, name=stem if len(found) == 1 else f"{stem} {band.name}") for band in found]
+        bands += found
+    kind, extent = groups[-1][0].kind, groups[-1][0].extent
+    name = f"The series of {len(groups)} density files" if len(groups) > 1 else groups[0][0].name
+    demand = _mean_of_bands(bands, options, ground, masked, name, notes)
+    if len(lists) == len(tiles) and (lists := [each for each in lists if len(each)]):
+        demand = replace(demand, points=settled_points(lists, ground, masked, is_moved))
+    if not demand.people_in_cell:
+        raise InputError(
+            f"{name} holds no people in the cell: it spans {extent}, and the cell "
+            f"{in_words(cell.box_in(WGS84), WGS84)}. Check --lon and --lat, --band, and the file's values."
+        )
+    if options.modelled:
+        notes.append("Demand is modelled, not measured.")
+    return demand, "modelled" if options.modelled else kind
+
+
+def _tiles(
+    sources: Sequence[Vectors | RasterCut], options: Density, grid: Grid, cell: Window, reader: VectorReader
+) -> tuple[list[DemandTile], list[GeoDataFrame]]:
+    """And the tables of those that are loose points, or have no rows here."""
+    tiles, lists = [], []
+    for source in sources:
+        cuts = [source] if isinstance(source, RasterCut) else []
+        for member, path in [] if isinstance(source, RasterCut) else rasters_in(source, options, reader):
+            with open_raster(member, path, options.layer) as raster:
+                cuts.append(RasterCut.of(raster, member, path, options, grid, cell))
+        for cut in cuts:
+            reader.notes.extend(cut.notes)
+            tiles.append(
+                DemandTile(
+                    str(cut.path),
+                    "raster",
+                    raster_bands(cut, grid, reader.notes),
+                    cut.extent,
+                    cut.box,
+                    cut.miss,
+                )
+            )
+        if not (cuts or isinstance(source, RasterCut)):
+            tile, points = feature_tile(source, options, grid, cell, reader)
+            tiles.append(tile)
+            lists += [] if points is None else [points]
+    return tiles, lists
+
+
+def _checked(band: Band, first: DemandTile, label: str, ground: Ground, notes: list[str]) -> Band:
+    """Reading it warns of gaps in what should cover the cell."""
+
+    def read() -> tuple[Floats, Ints]:
+        people, zones = band.read()
+        inside = zones[ground.in_cell]
+        if first.box and (share := (inside == 0).mean()) > (0 if first.kind == "raster" else _LEAST_GAP):
+            notes.append(f"{label} has no data for {share:.1%} of the cell; nobody is put there.")
+        elif first.kind == "raster" and not np.ptp(inside):
+            notes.append(f"The cell lies within one pixel of {label}, so its demand is uniform.")
+        return people, zones
+
+    return replace(band, read=read)
+
+
+def _mean_of_bands(
+    bands: list[Band], options: Density, ground: Ground, masked: Ground | None, name: str, notes: list[str]
+) -> Receivers:
+    """The mean of the chosen bands. All bands are kept beside it, so that the plan can be checked in each."""
+    chosen = list(range(len(bands)))
+    if options.band is not None:
+        chosen = choose_bands([band.name for band in bands], options.band, name)
+        if len(bands) > 1:
+            named = [bands[n].name for n in chosen]
+            shown = ", ".join(named if len(named) <= 4 else [named[0], "...", named[-1]])
+            notes.append(f"The plan is for {len(chosen)} of the {len(bands)} bands of demand: {shown}.")
+    elif len(bands) > 1:
+        notes.append(
+            f"Demand is the mean of the {len(bands)} bands of {Path(name).name}. Choose with --band."
+        )
+    kept = len(bands) <= _MAX_REPORTED_BANDS and len(bands) * len(ground.squares) <= _MAX_REPORTED_VALUES
+    if not kept:
+        notes.append(f"{len(bands):,} bands are too many to report the coverage in each.")
+    people, in_cell, in_mask, kept_bands = np.zeros(len(ground.squares)), 0.0, 0.0, []
+    for n in range(len(bands)) if kept else chosen:
+        counts, zones = bands[n].read()
+        outdoors, total = ground.settle(counts, zones if options.indoors == "move" else None)
+        if n in chosen:
+            people, in_cell = people + outdoors / len(chosen), in_cell + total / len(chosen)
+            in_mask += _people_on(masked, counts) / len(chosen)
+        if kept and len(bands) > 1:
+            kept_bands.append((bands[n].name, n in chosen, outdoors.astype(np.float32)))
+    return Receivers(
+        ground.grid, ground.squares, ground.xyz, people, in_cell, tuple(kept_bands), people_masked=in_mask
+    )
+
+
+def _masked(ground: Ground, mask: shapely.Geometry) -> Ground | None:
+    """Return the part of the cell that lies in the mask, as ground on which people can be counted."""
+    centres = ground.grid.centres
+    if not len(squares := np.flatnonzero(ground.in_cell & shapely.intersects_xy(mask, *centres.T))):
+        return None
+    return replace(ground, squares=squares, xyz=at_height(centres[squares], 0.0))
+
+
+def _people_on(ground: Ground | None, counts: Floats) -> float:
+    return float(ground.settle(counts)[0].sum()) if ground else 0.0
+
+
+def _modelled(osm: OsmSurroundings | None, ground: Ground, notes: list[str]) -> Floats:
+    if osm is None:
+        raise InputError(
+            "--density osm needs OpenStreetMap as --buildings: an extract, a saved reply, or osm."
+        )
+    places = osm.attractions
+    notes.append(
+        f"Demand is modelled, not measured: it rests on {len(places)} shops, "
+        "cafes and stops in OpenStreetMap."
+    )
+    return footfall(places.get_coordinates().to_numpy(), places["people"].to_numpy(float), ground.grid)

@@ -1,0 +1,162 @@
+"""Which rasters of a download hold the data. Publishers pack masks, error maps and previews beside it.
+
+Rasters that lie side by side are tiles. Among rasters of one place, a setting or the files' names choose.
+"""
+
+import re
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from risgeo.errors import InputError
+from risgeo.inputs.account import Account, listed
+from risgeo.inputs.crs import WGS84, Box, transformer
+from risgeo.inputs.formats.members import Member
+from risgeo.inputs.formats.rasters import is_placed, open_raster, placement_of
+
+_ROLE_WORDS = {
+    "density": r"pop|people|resid|densit|presence|footfall",
+    "canopy": r"canopy|tree|vegeta|\bchm|\bcdsm",
+    "surface": r"surface|\bn?dsm|\bdom\b|\bm[nd]s\b",
+    "terrain": r"terrain|ground|eleva|altit|srtm|\bhgt\b|\b(dem|dtm|dgm|mnt|mdt|ahn)\b",
+}
+# The abbreviations are those of Copernicus DEM, TanDEM-X, AW3D30 and ASTER GDEM.
+_AUXILIARY = re.compile(
+    r"mask|quality|accura|uncertain|confidence|shade|quicklook|preview|browse|thumb|auxfiles|intensity"
+    r"|\b(aux|slope|aspect|err|errors?|rmse|sd|std|stdev|stddev|flags?|qa|qc|ql|msk|stk|num"
+    r"|edm|flm|hem|wbm|wam|lsm|acm)\b"
+)
+_SAME_PLACE = 0.5  # of the smaller extent; tiles share a rim at most
+_SAME_EXTENT = 0.9  # of the larger one
+
+
+class Source(NamedTuple):
+    """A raster, and the file or folder that the user named for it."""
+
+    member: Member
+    path: Path
+
+
+class Overlap(NamedTuple):
+    """Two rasters of one place, by their numbers."""
+
+    first: int
+    second: int
+    is_whole: bool  # whether they have the same extent
+
+
+def words_of(name: str) -> list[str]:
+    return re.findall(r"[a-z]+", name.lower())
+
+
+def roles_named(words: Sequence[str]) -> list[str]:
+    """Return the roles that the words of a file's name speak of, the most specific first."""
+    return [role for role, pattern in _ROLE_WORDS.items() if re.search(pattern, " ".join(words))]
+
+
+def overlaps(extents: Sequence[Box]) -> list[Overlap]:
+    """Find the pairs of extents that show one place."""
+    boxes = shapely.box(*np.nan_to_num(np.reshape(extents, (-1, 4)), posinf=0, neginf=0).T)
+    first, second = shapely.STRtree(boxes).query(boxes)
+    shared = shapely.area(shapely.intersection(boxes[first], boxes[second]))
+    smaller, larger = np.sort(shapely.area(boxes)[np.array([first, second])], axis=0)
+    is_pair = (first < second) & (shared > _SAME_PLACE * smaller)
+    is_whole = shared >= _SAME_EXTENT * larger
+    return sorted(map(Overlap, *(each[is_pair].tolist() for each in (first, second, is_whole))))
+
+
+def data_rasters(
+    sources: Sequence[Source], role: str, layer: str | None, crs: str | None, account: Account
+) -> list[Source]:
+    """Leave out each raster that lies over the data but holds something else, and name those in a warning.
+
+    `layer` and `crs` are the settings of the role. `layer` chooses by a name, a pattern or a part of a name.
+    """
+    if len(sources) < 2:
+        return list(sources)
+    extents = [_extent(each, role, layer, crs) for each in sources]
+    placed = [n for n, extent in enumerate(extents) if extent]
+    found = overlaps([extent for extent in extents if extent])
+    pairs = [Overlap(placed[each.first], placed[each.second], each.is_whole) for each in found]
+    # A preview may have no position of its own.
+    pairs += [Overlap(other, n, False) for n, extent in enumerate(extents) if not extent for other in placed]
+    if pairs and layer is not None and (kept := _named(sources, layer)):
+        account.layers |= {each.member.name: each in kept for each in sources}
+        return kept
+    if pairs and layer is not None and all(each.member.suffix == ".tif" for each in sources):
+        raise InputError(
+            f"{role}.layer is {layer!r}, but the rasters are "
+            f"{listed([each.member.name for each in sources])}. Give a name, or a part of one."
+        )
+    others = {
+        loser
+        for first, second, is_whole in pairs
+        for winner, loser in ((first, second), (second, first))
+        if _outranks(sources[winner], sources[loser], role, is_whole)
+    }
+    kept = [each for n, each in enumerate(sources) if n not in others] or list(sources)
+    if unread := [each for each in sources if each not in kept]:
+        account.layers |= {each.member.name: False for each in unread}
+        account.notes.append(
+            f"Several rasters show the same place. By their names, the {role} is read from "
+            f"{_file_names(kept)}, and not from {_file_names(unread)}. Choose with {role}.layer."
+        )
+    return kept
+
+
+def _file_names(sources: Sequence[Source]) -> str:
+    return listed([Path(each.member.name).name for each in sources])
+
+
+def _extent(source: Source, role: str, layer: str | None, named_crs: str | None) -> Box | None:
+    """Return the extent in lon/lat, or None for a raster whose fault matters only if it is read."""
+    try:
+        with open_raster(source.member, source.path, layer, role) as raster:
+            crs, extent = placement_of(raster, source.path, named_crs, role)
+            lonlat = transformer(crs, WGS84).transform_bounds(*extent)
+            return lonlat if is_placed(raster) and np.isfinite(lonlat).all() else None
+    except InputError:
+        return None
+
+
+def _named(sources: Sequence[Source], layer: str) -> list[Source]:
+    """Return the best matches: of a whole name, else of a word in a file's name, else of any part."""
+    wanted, paths = layer.lower().replace("\\", "/"), [each.member.name.lower() for each in sources]
+    names = [path.rpartition("/")[2] for path in paths]
+    word = re.compile(rf"(?<![a-z0-9]){re.escape(wanted)}(?![a-z0-9])")
+    for matches in (
+        [
+            any(fnmatchcase(each, wanted) for each in (path, name, name.rpartition(".")[0]))
+            for path, name in zip(paths, names, strict=True)
+        ],
+        [bool(word.search(name)) for name in names],
+        [wanted in path for path in paths],
+    ):
+        if any(matches):
+            return [each for each, is_match in zip(sources, matches, strict=True) if is_match]
+    return []
+
+
+def _outranks(one: Source, other: Source, role: str, is_whole: bool) -> bool:
+    """Say whether the words in which two names differ mark the first as the data, and the other as not.
+
+    Files that the user named one by one and that differ in extent are meant to fill each other's gaps.
+    """
+    if not is_whole and one.path != other.path:
+        return False
+    own, foreign = (
+        [word for word in words_of(a.member.name) if word not in words_of(b.member.name)]
+        for a, b in ((one, other), (other, one))
+    )
+    if _AUXILIARY.search(" ".join(own)):
+        return False
+    if _AUXILIARY.search(" ".join(foreign)):
+        return True
+    if roles_named(own)[:1] != [role] or roles_named(foreign)[:1] == [role]:
+        return False
+    # A raster of people with any other name may be another time of the day.
+    return bool(roles_named(foreign)) or (is_whole and role != "density")

@@ -1,0 +1,30 @@
+"""What a reader is asked for."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from risgeo.inputs.crs import Area, Box, choose_crs
+
+
+@dataclass(frozen=True)
+class Request:
+    """`section` is the table of settings that has `layer`, `crs` and `encoding`, if any."""
+
+    role: str
+    section: str | None = None
+    layer: str | None = None
+    crs: str | None = None
+    encoding: str | None = None
+    max_features: int | None = None
+
+    def setting(self, key: str) -> str | None:
+        return self.section and f"{self.section}.{key}"
+
+    def box(self, window: Area, declared_crs: Any, path: Path) -> Box:
+        """Around a window, in a file's system."""
+        return window.box_in(choose_crs(declared_crs, self.crs, str(path), self.setting("crs")))
+
+    @property
+    def wants_points(self) -> bool:
+        return self.role in ("stations", "poles", "existing panels", "measurements")

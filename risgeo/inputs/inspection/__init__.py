@@ -1,0 +1,1 @@
+"""Describing what a file holds, and how a plan would read it."""

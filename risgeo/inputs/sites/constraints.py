@@ -1,0 +1,176 @@
+"""The small vector inputs: the cell's area, existing panels, exclusions and the mask."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+
+from risgeo.errors import InputError
+from risgeo.geometry.grid import at_height
+from risgeo.geometry.obstacles import single_parts
+from risgeo.inputs.account import Account, listed
+from risgeo.inputs.buildings.elevations import question_heights
+from risgeo.inputs.buildings.heights import stated_heights_m
+from risgeo.inputs.crs import Window, grid_north_deg
+from risgeo.inputs.formats.request import Request
+from risgeo.inputs.sites.poles import point_coordinates
+from risgeo.inputs.tables import columns, matcher, measures, roles, status
+from risgeo.inputs.tables.numbers import is_missing
+from risgeo.inputs.tables.units import angle_unit_deg
+from risgeo.inputs.vectors import Excerpt, VectorReader, Vectors, describe
+from risgeo.model.nodes import Nodes
+from risgeo.scenario.devices import PLAIN_PANEL
+from risgeo.support.arrays import Floats, Geometries, Ints
+
+_MAX_REACH_M = 10_000
+_STANDOFF_M = 0.5  # of a spot from its wall, roughly
+_USUAL_HEIGHT_M = 18.0
+_MOUNTS = ("facade", "roof", "pole", "free")
+
+
+def read_area(
+    source: Vectors, reader: VectorReader, station: shapely.Point, corridor_m: float
+) -> shapely.Geometry:
+    """The union of a source's polygons, and of a corridor along each of its lines."""
+    parts, _ = single_parts(
+        shapely.make_valid(_read_nearby(source, "area", reader, station).geometry.to_numpy())
+    )
+    points, lines, polygons = (parts[shapely.get_dimensions(parts) == each] for each in range(3))
+    if not len(polygons) + len(lines):
+        raise InputError(
+            f"{describe(source, 'area')} holds no polygon or line. Draw the cell as one, or use --radius."
+        )
+    if len(lines):
+        reader.notes.append(
+            f"The lines of --area are taken as corridors {corridor_m:g} m wide. Set cell.corridor_m to suit."
+        )
+    if len(points):
+        reader.notes.append(f"Points in --area add nothing to the cell: {len(points)}.")
+    return shapely.union_all([*polygons, *shapely.buffer(lines, corridor_m / 2)])
+
+
+def read_existing(
+    source: Vectors,
+    reader: VectorReader,
+    station: shapely.Point,
+    default_height_m: float,
+    devices: Sequence[str] = (),
+) -> Nodes:
+    """Fixed panels, from points with the optional columns of panels.geojson. `devices` are a catalogue's."""
+    frame = _read_nearby(source, "existing panels", reader, station)
+    name = describe(source, "existing panels")
+    xy = point_coordinates(frame, name, "existing panel")
+    account = reader.account("existing panels")
+    height_m = _heights_m(frame, name, default_height_m, account)
+    azimuth_deg = _azimuths_deg(frame, name, account)
+    for names, purpose in ((["mount"], "mount"), (["obstacle_id", "carrier_id"], "carrier")):
+        account.use(columns.find_column(frame, names), purpose)
+    assumption = "Existing panels without an azimuth face the way that serves most."
+    fix = "name it azimuth_deg, with degrees from north"
+    matcher.assume(frame[np.isnan(azimuth_deg)], roles.AZIMUTH, account, assumption, fix)
+    if tilts := matcher.unread(frame, [roles.TILT], account):
+        reader.notes.append(
+            f"Panels cannot tilt, so the existing ones are taken as upright, and their column "
+            f"{listed(tilts)} is not read. A tilted panel may cover other ground than the plan shows."
+        )
+    status.question_states(
+        frame, account, "All existing panels are taken to work", "Remove those that do not."
+    )
+    mounts = [(mount or "").strip().lower() for mount in columns.texts(frame, ["mount"])]
+    return replace(
+        Nodes.free(at_height(xy, height_m)),
+        azimuth_deg=(azimuth_deg - grid_north_deg(reader.crs, xy)) % 360,
+        mount=np.array([m if m in _MOUNTS else "free" for m in mounts], object),
+        obstacle_id=columns.texts(frame, ["obstacle_id", "carrier_id"]),
+        device=_devices(frame, devices, account),
+    )
+
+
+def _devices(frame: GeoDataFrame, known: Sequence[str], account: Account) -> Ints:
+    named = columns.labels(frame, ["device"])
+    account.use(columns.find_column(frame, ["device"]), "device")
+    if unknown := sorted(set(named) - {*known, "", PLAIN_PANEL}):
+        account.notes.append(
+            f"Existing devices that are in no catalogue count as the panel of [radio]: {listed(unknown)}. "
+            "Give their catalogue as --devices."
+        )
+    return np.array([known.index(name) + 1 if name in known else 0 for name in named], np.int64)
+
+
+def _heights_m(frame: GeoDataFrame, name: str, default_m: float, account: Account) -> Floats:
+    column = matcher.pick(frame, roles.PANEL_HEIGHT, account)
+    height_m, chosen = stated_heights_m(frame, column), [column] if column else []
+    if len(wrong := np.flatnonzero(np.isnan(height_m) & columns.is_given(frame, chosen))):
+        raise InputError(
+            f"{name}: the height of {columns.place(frame, wrong[0])} is "
+            f"{columns.texts(frame, chosen)[wrong[0]]!r}. Give metres above the ground."
+        )
+    question_heights(frame, column, "Existing panels", account, _USUAL_HEIGHT_M)
+    rows = frame[np.isnan(height_m)]
+    assumption = f"Existing panels without a height_m are taken as {default_m:g} m up: {len(rows)}."
+    matcher.assume(rows, roles.PANEL_HEIGHT, account, assumption, "name it height_m", always=True)
+    return np.where(np.isnan(height_m), default_m, height_m)
+
+
+def _azimuths_deg(table: GeoDataFrame, name: str, account: Account) -> Floats:
+    """Return NaN where a row has no azimuth."""
+    if (column := matcher.pick(table, roles.AZIMUTH, account)) is None:
+        return np.full(len(table), np.nan)
+    if table[column].dtype.kind in "fi" and angle_unit_deg(column) in (None, 1):
+        given = table[column]  # A turn that was added may pass north, but 999 is a mark for no value.
+        table = table.assign(**{column: np.fmod(given, 360).where(given.abs() < 720, given)})
+    return np.array(
+        [
+            np.nan
+            if is_missing(text)
+            else measures.azimuth_deg(text, column, f"{name}: {column} of {columns.place(table, n)}")
+            for n, text in enumerate(columns.with_units(table, column))
+        ],
+        float,
+    )
+
+
+def read_exclusions(
+    source: Vectors, reader: VectorReader, footprints: GeoDataFrame, poles: GeoDataFrame, margin_m: float
+) -> tuple[shapely.Geometry, Geometries]:
+    """Where no panel may go: the features, and the buildings that its points lie in, with a margin.
+
+    Also the points that bar nothing.
+    """
+    shapes = reader.whole(source, "exclude").geometry.to_numpy()
+    parts, _ = single_parts(shapely.make_valid(shapes[np.isfinite(shapely.length(shapes))]))
+    points = parts[shapely.get_dimensions(parts) == 0]
+    _, marked = footprints.sindex.query(points, "intersects")
+    carriers = shapely.STRtree([*footprints.geometry, *poles.geometry])
+    idle = np.delete(points, carriers.query(points, "dwithin", distance=margin_m + _STANDOFF_M)[0])
+    in_building = footprints["building_id"].isin(footprints["building_id"].iloc[marked]).to_numpy()
+    barred = np.concatenate([parts, footprints.geometry.to_numpy()[in_building]])
+    return shapely.union_all(shapely.buffer(barred, margin_m)), idle
+
+
+def read_mask(source: Vectors, reader: VectorReader, window: Window) -> shapely.Geometry:
+    """The union of a source's polygons around the cell."""
+    polygons = _polygons(reader.near(source, Request("mask"), window).features)
+    reader.account("mask").used = len(polygons)
+    mask = shapely.union_all(polygons).intersection(window.area)
+    if mask.is_empty and not isinstance(source, Excerpt):
+        reader.notes.append("No polygon of --mask touches the cell. Check its position.")
+    return mask
+
+
+def _polygons(frame: GeoDataFrame) -> Geometries:
+    parts, _ = single_parts(shapely.make_valid(frame.geometry.to_numpy()))
+    return parts[shapely.get_dimensions(parts) == 2]
+
+
+def _read_nearby(source: Vectors, role: str, reader: VectorReader, station: shapely.Point) -> GeoDataFrame:
+    frame = reader.whole(source, role)
+    offsets = shapely.get_coordinates(frame.geometry.to_numpy()) - station.coords[0]
+    if not (np.hypot(*offsets.T) <= _MAX_REACH_M).all():
+        raise InputError(
+            f"{describe(source, role)} reaches more than {_MAX_REACH_M // 1000} km from the station. "
+            "Check --lon and --lat, and that the file has longitude before latitude."
+        )
+    return frame

@@ -1,0 +1,1 @@
+"""Reading a list of stations, and dividing the ground among them."""

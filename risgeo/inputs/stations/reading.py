@@ -1,0 +1,250 @@
+"""A list of stations, from a table or a vector file. A bad one is set aside with its reason."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+
+from risgeo.errors import InputError
+from risgeo.inputs.account import Account
+from risgeo.inputs.buildings.elevations import question_heights
+from risgeo.inputs.crs import WGS84, transformer
+from risgeo.inputs.formats.request import Request
+from risgeo.inputs.stations import listing
+from risgeo.inputs.stations.equipment import EquipmentColumns
+from risgeo.inputs.stations.listing import Column
+from risgeo.inputs.tables import columns, matcher, roles, status
+from risgeo.inputs.vectors import VectorReader, Vectors, describe, source_crs
+from risgeo.scenario.resolve import changed
+from risgeo.scenario.settings import NetworkSettings, Settings
+from risgeo.support.arrays import Bools
+
+_USUAL_HEIGHT_M = 65.0  # A list whose median is higher may be in feet.
+
+StationColumns = tuple[Column, Column, Column, list[str], EquipmentColumns]
+
+# Lists often give an EIRP, or the gain of an antenna. Read as the power or the pattern, these would be wrong.
+_EQUIPMENT = {
+    "a tilt_deg": "downtilt",
+    "a power_dbm": "total power into the antenna (not an EIRP, nor a power per subcarrier)",
+    "an antenna": "name of the antenna's pattern file",
+}
+
+
+@dataclass(frozen=True)
+class ListedStation:
+    """What the list leaves open is filled in from the settings."""
+
+    id: str
+    place: str  # in the list, such as "row 7"
+    lon: float
+    lat: float
+    height_m: float
+    azimuth_deg: float | None
+    radius_m: float
+    equipment: tuple[tuple[str, Any], ...] = ()  # settings of its own
+
+    @property
+    def facing_deg(self) -> float | None:
+        return None if self.azimuth_deg is None else self.azimuth_deg % 360
+
+    def settings(self, shared: Settings, changes: Mapping[str, Any] | None = None) -> Settings:
+        """Those of a plan for this station."""
+        own = {
+            "station.lon": self.lon,
+            "station.lat": self.lat,
+            "station.height_m": self.height_m,
+            "station.azimuth_deg": self.azimuth_deg if shared.radio.directional else None,
+            "cell.radius_m": self.radius_m,
+        }
+        own |= {
+            key: value
+            for key, value in self.equipment
+            if shared.radio.directional or key == "radio.power_dbm"
+        }
+        return changed(shared, own | dict(changes or {}))
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A station that has no plan."""
+
+    id: str
+    place: str
+    reason: str
+
+
+def read_stations(
+    source: Vectors, settings: Settings, notes: list[str], account: Account | None = None
+) -> list[ListedStation | Failure]:
+    """In the order of the lists."""
+    account = account or Account(notes)
+    account.exact_names = settings.tables.exact_names
+    reader = VectorReader(WGS84, settings.tables, notes, {"stations": account})
+    if not isinstance(source, tuple):
+        return _read_list(source, "", settings, reader)
+    return [
+        each
+        for path in dict.fromkeys(source)
+        for each in _read_list(path, f" of {path.name}", settings, reader)
+    ]
+
+
+def _read_list(
+    source: Vectors, of: str, settings: Settings, reader: VectorReader
+) -> list[ListedStation | Failure]:
+    name, faults, options = describe(source, "stations"), dict[int, str](), settings.network
+    account, notes = reader.account("stations"), reader.notes
+    table, _ = reader.load(source, Request("stations", "network", options.layer), None, faults)
+    if not len(table):
+        raise InputError(f"{name} lists no station. Give a row or a point for each.")
+    positions, is_off = _positions(table, name), _off_the_air(table, options, account)
+    folder = source.parent if isinstance(source, Path) else Path.cwd()
+    heights, azimuths, radii, ids, equipment = listed_columns = station_columns(
+        table, folder, options, account
+    )
+    ids = [text + of * (text == columns.place(table, n)) for n, text in enumerate(ids)]
+    if is_off.all():
+        raise InputError(
+            f"{name} says that no station is on the air. To plan all, set network.status_column=none."
+        )
+    account.skip(
+        is_off.sum(),
+        "not on the air",
+        f"Stations that the list marks as not on the air are left out: {is_off.sum()}, such as "
+        f"{ids[is_off.argmax()]}. To plan them, set network.status_column=none.",
+    )
+
+    found: list[ListedStation | Failure] = []
+    for n in np.flatnonzero(~is_off).tolist():
+        lon, lat = positions[n]
+        place = columns.place(table, n) + of
+        try:
+            if table.index[n] in faults:
+                raise InputError(faults[table.index[n]])
+            if not (math.isfinite(lon) and math.isfinite(lat)):
+                raise InputError("It has no position. Give each station as one point.")
+            height_m, radius_m = (
+                heights.length_m(n, settings.station.height_m),
+                radii.length_m(n, settings.cell.radius_m),
+            )
+            azimuth_deg = azimuths.azimuth_deg(n, settings.station.azimuth_deg)
+            station = ListedStation(ids[n], place, lon, lat, height_m, azimuth_deg, radius_m, equipment.of(n))
+            station.settings(settings)
+            found.append(station)
+        except InputError as error:
+            found.append(Failure(ids[n], place, str(error)))
+    notes += equipment.notes()
+    _question(table, ~is_off, listed_columns, settings, account)
+    if any(azimuths.texts) and not settings.radio.directional:
+        notes.append(
+            "The paper's model has no sector antenna: azimuths only share out the ground of one mast."
+        )
+    if (equipment.names[0] or equipment.names[2]) and not settings.radio.directional:
+        notes.append(
+            "The paper's model has no antenna pattern: the stations' tilts and antennas are passed over."
+        )
+    return found
+
+
+def station_columns(
+    table: GeoDataFrame, folder: Path, options: NetworkSettings, account: Account
+) -> StationColumns:
+    """Return the heights, azimuths, radii, ids and equipment of a list, and enter them in the account."""
+    heights, azimuths, radii = (
+        Column(table, role, options, account)
+        for role in (roles.ANTENNA_HEIGHT, roles.AZIMUTH, roles.CELL_RADIUS)
+    )
+    question_heights(table, heights.name, "Stations", account, _USUAL_HEIGHT_M)
+    ids = listing.station_ids(table, options.id_column, azimuths, account)
+    equipment = EquipmentColumns(table if options.listed_equipment else table[[]], folder, options, account)
+    return heights, azimuths, radii, ids, equipment
+
+
+def _question(
+    table: GeoDataFrame, is_on: Bools, found: StationColumns, settings: Settings, account: Account
+) -> None:
+    """Warn of what is assumed for the stations on the air, and name the columns that could say otherwise."""
+    (heights, azimuths, radii, _, equipment), options = found, settings.network
+    if not settings.radio.flat:
+        heights.assume(is_on, f"a height_m are taken as {settings.station.height_m:g} m high", always=True)
+    facing = "all ways" if settings.station.azimuth_deg is None else f"{settings.station.azimuth_deg:g}°"
+    azimuths.assume(is_on, f"an azimuth_deg face {facing}")
+    radii.assume(is_on, f"a radius_m get one of {settings.cell.radius_m:g} m")
+    for column, (standard, holding) in zip(equipment.columns, _EQUIPMENT.items(), strict=True):
+        column.assume(is_on, f"{standard} get that of the scenario", holding=holding)
+    if equipment.names[0] and not options.tilt_column:
+        assumption = f"The stations' tilt is that of {equipment.names[0]} alone."
+        fix = "add the two, unless the antenna's pattern includes it"
+        matcher.assume(table, replace(roles.TILT, purpose="electrical tilt"), account, assumption, fix)
+    if not options.status_column:
+        fix = "Remove the rows that should not be planned, or set network.status_column=none."
+        status.question_states(table[is_on], account, "Stations are planned as on the air", fix)
+
+
+def _off_the_air(table: GeoDataFrame, options: NetworkSettings, account: Account) -> Bools:
+    chosen = options.status_column
+    column = chosen and columns.chosen_column(table, chosen, "The stations have", "network.status_column")
+    return status.in_states(
+        table if column or not chosen else table[[]], (roles.SWITCHED_OFF, roles.GONE), account, column
+    )
+
+
+def without_repeats(
+    stations: list[ListedStation | Failure], account: Account
+) -> list[ListedStation | Failure]:
+    """Rows with one position and azimuth are one sector, as in registers that list each band. A later station
+    elsewhere with the id of an earlier one fails."""
+    seen, kept, repeats = (
+        dict[object, ListedStation](),
+        list[ListedStation | Failure](),
+        list[tuple[ListedStation, ListedStation]](),
+    )
+    for each in stations:
+        if isinstance(each, Failure):
+            kept.append(each)
+        elif (pose := (each.lon, each.lat, each.facing_deg)) in seen:
+            repeats.append((each, seen[pose]))
+        elif each.id in seen:
+            kept.append(
+                Failure(
+                    each.id, each.place, f"{seen[each.id].place.capitalize()} has this id too. Rename one."
+                )
+            )
+        else:
+            seen[each.id] = seen[pose] = each
+            kept.append(each)
+    for later, first in repeats[:1]:
+        account.skip(
+            len(repeats),
+            "repeats a sector",
+            "Rows that repeat the position and azimuth of an earlier one are that sector: "
+            f"{len(repeats)}, such as "
+            f"{later.id} ({later.place}), which is {first.id}. If they differ, give each its azimuth_deg.",
+        )
+    return kept
+
+
+def by_reason(failures: Iterable[Mapping[str, str]]) -> list[list[Mapping[str, str]]]:
+    """Those whose reasons differ only in names and numbers together, the rarest first."""
+    groups: dict[str, list[Mapping[str, str]]] = {}
+    for each in failures:
+        groups.setdefault(re.sub(r"'[^']*'|\S*\d\S*|(?<=inside ).*?,", "", each["reason"]), []).append(each)
+    return sorted(groups.values(), key=len)
+
+
+def _positions(table: GeoDataFrame, name: str) -> list[tuple[float, float]]:
+    shapes = table.geometry.to_numpy()
+    is_point = (shapely.get_dimensions(shapes) == 0) & (shapely.get_num_coordinates(shapes) == 1)
+    xy = np.full((len(shapes), 2), np.nan)
+    xy[is_point] = shapely.get_coordinates(shapes[is_point])
+    # Judged by a middling station, so that one slip does not condemn the file's coordinate system.
+    middle = np.median(np.abs(xy[is_point]), axis=0).tolist() if is_point.any() else [0.0, 0.0]
+    crs = source_crs(table, Request("stations"), name, (*middle, *middle))
+    return list(zip(*transformer(crs.to_2d(), WGS84).transform(*xy.T.tolist()), strict=True))

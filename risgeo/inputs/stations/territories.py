@@ -1,0 +1,147 @@
+"""Who owns which ground: the nearest station that has it within its radius.
+
+Sectors on one mast count as equally near, so there the one that faces the ground most has it. Each cell
+is drawn in its own station's UTM zone, as a single plan is.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from pyproj import CRS
+from scipy.cluster.hierarchy import DisjointSet
+from scipy.spatial import KDTree
+
+from risgeo.errors import InputError
+from risgeo.geometry.mounts.spots import BEYOND_CELL_M
+from risgeo.inputs.crs import WGS84, geocentric, grid_north_deg, transformer, utm_zone
+from risgeo.inputs.sources import disc
+from risgeo.inputs.stations.reading import ListedStation
+from risgeo.model.scene import Neighbour, Territory
+from risgeo.support.arrays import Floats
+
+_ONE_MAST_M = 5.0  # lists round the positions of sectors differently, or give each antenna its own
+_LEAST_SHARE = 0.002  # of its disc; less is a rim that the sectors' discs miss
+_SCALE_ERROR = 1.002  # at most, between a UTM metre and a true one
+
+
+def in_zone(crs: CRS, lonlat: Sequence[tuple[float, float]] | Floats) -> Floats:
+    """(n, 2) metres from longitudes and latitudes."""
+    return np.column_stack(transformer(WGS84, crs).transform(*np.reshape(lonlat, (-1, 2)).T.tolist()))
+
+
+@dataclass(frozen=True)
+class Territories:
+    """Stations are known by their numbers in `stations`."""
+
+    stations: Sequence[ListedStation]
+    has_sectors: bool  # whether the radio model knows them
+
+    @cached_property
+    def _tree(self) -> KDTree:
+        return KDTree(geocentric([(station.lon, station.lat) for station in self.stations]))
+
+    @cached_property
+    def feet(self) -> dict[ListedStation, tuple[float, float]]:
+        """The lon and lat that distances count from: for sectors of one mast, those of the westernmost."""
+        masts = DisjointSet(self.stations)
+        for pair in self._tree.query_pairs(_ONE_MAST_M):
+            first, second = (self.stations[n] for n in pair)
+            if (first.azimuth_deg, second.azimuth_deg) != (None, None):
+                masts.merge(first, second)
+        return {
+            station: min((each.lon, each.lat) for each in masts.subset(station)) for station in self.stations
+        }
+
+    @cached_property
+    def _widest_m(self) -> float:
+        return max(station.radius_m for station in self.stations) + BEYOND_CELL_M
+
+    def _reaching(self, point: Floats, beyond_m: float) -> list[tuple[float, int]]:
+        """Distances and numbers of the stations whose radius ends within `beyond_m` of a geocentric point."""
+        near = self._tree.query_ball_point(point, (self._widest_m + beyond_m) * _SCALE_ERROR)
+        pairs = [(math.dist(point, self._tree.data[n]), n) for n in near]
+        return [(m, n) for m, n in pairs if m <= (self.stations[n].radius_m + beyond_m) * _SCALE_ERROR]
+
+    def neighbours(self, number: int) -> list[ListedStation]:
+        """The others whose discs touch the ground that its panels may stand on, in an order of their own."""
+        reaching = self._reaching(self._tree.data[number], self.stations[number].radius_m + BEYOND_CELL_M)
+        others = [self.stations[n] for _, n in reaching if n != number]
+        return sorted(others, key=lambda other: (other.lon, other.lat, *_facing(other.azimuth_deg)))
+
+    def of(self, number: int, taken_lonlat: Sequence[tuple[float, float]]) -> Territory:
+        station, others = self.stations[number], self.neighbours(number)
+        crs = utm_zone(station.lon, station.lat)
+        masts = in_zone(crs, [(each.lon, each.lat) for each in (station, *others)])
+        feet = in_zone(crs, [self.feet[each] for each in (station, *others)])
+        azimuths_deg = [each.azimuth_deg for each in (station, *others)]
+        if any(degrees is not None for degrees in azimuths_deg):
+            turns = zip(azimuths_deg, grid_north_deg(crs, masts).tolist(), strict=True)
+            azimuths_deg = [None if degrees is None else degrees - turn for degrees, turn in turns]
+
+        cell = disc(shapely.Point(masts[0]), station.radius_m)
+        for n, other in enumerate(others, 1):
+            middle, away = (feet[n] + feet[0]) / 2, feet[n] - feet[0]
+            if not away.any() and other.facing_deg != station.facing_deg:
+                away = _facing(azimuths_deg[n]) - _facing(azimuths_deg[0])
+            elif not away.any():
+                middle, away = (masts[n] + masts[0]) / 2, masts[n] - masts[0]
+            beyond = _half_plane(middle, away, 2 * (station.radius_m + other.radius_m + _ONE_MAST_M))
+            cell = cell.difference(disc(shapely.Point(masts[n]), other.radius_m).intersection(beyond))
+        if (feet[1:] == feet[0]).all(
+            axis=1
+        ).any() and cell.area < _LEAST_SHARE * math.pi * station.radius_m**2:
+            raise InputError(
+                "The other sectors of its mast leave it no ground. Give it an azimuth_deg, or remove it."
+            )
+        neighbours = tuple(
+            Neighbour(
+                np.append(mast, other.height_m),
+                azimuth_deg if self.has_sectors else None,
+                other.radius_m,
+                other.id,
+            )
+            for other, mast, azimuth_deg in zip(others, masts[1:], azimuths_deg[1:], strict=True)
+            if shapely.dwithin(cell, shapely.Point(mast), other.radius_m)
+        )
+        return Territory(
+            _without_slivers(cell), neighbours, np.vstack([masts[1:], in_zone(crs, taken_lonlat)])
+        )
+
+    def owner(self, lon: float, lat: float) -> int | None:
+        """The station of a panel that stands here."""
+
+        def rank(pair: tuple[float, int]) -> tuple[float, ...]:
+            station = self.stations[pair[1]]
+            foot = self.feet[station]
+            offset = ((lon - foot[0] + 180) % 360 - 180) * math.cos(math.radians(lat)), lat - foot[1]
+            return (
+                math.dist(*geocentric([foot, (lon, lat)])),
+                -float(_facing(station.azimuth_deg) @ offset),
+                pair[0],
+            )
+
+        reaching = self._reaching(geocentric([(lon, lat)])[0], BEYOND_CELL_M)
+        return min(reaching, key=rank)[1] if reaching else None
+
+
+def _facing(azimuth_deg: float | None) -> Floats:
+    """A unit vector; zero for a station that faces all ways."""
+    if azimuth_deg is None:
+        return np.zeros(2)
+    return np.array([math.sin(math.radians(azimuth_deg)), math.cos(math.radians(azimuth_deg))])
+
+
+def _half_plane(origin: Floats, normal: Floats, size_m: float) -> shapely.Polygon:
+    ahead = normal * size_m / np.hypot(*normal)
+    side = ahead[::-1] * (1, -1)
+    return shapely.Polygon([origin + side, origin + side + ahead, origin - side + ahead, origin - side])
+
+
+def _without_slivers(cell: shapely.Geometry) -> shapely.Geometry:
+    """Where two borders coincide, rounding leaves hairs between them."""
+    parts = shapely.get_parts(cell)
+    return cell if len(parts) == 1 else shapely.union_all(parts[shapely.area(parts) > 1e-3])

@@ -1,0 +1,1 @@
+"""Reading tables: their headers, numbers, units and positions, and which column plays which role."""

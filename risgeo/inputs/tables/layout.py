@@ -1,0 +1,219 @@
+"""Where a table's header is, and which of the rows under it are data."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain, islice, zip_longest
+from pathlib import Path
+from typing import NamedTuple
+
+from risgeo.errors import InputError
+from risgeo.inputs.account import Account
+from risgeo.inputs.formats.members import Member
+from risgeo.inputs.formats.request import Request
+from risgeo.inputs.formats.sheets import MAX_ROWS, Exact, Reading, readings
+from risgeo.inputs.tables import units
+from risgeo.inputs.tables.cells import number
+from risgeo.inputs.tables.columns import spelling
+from risgeo.inputs.tables.headers import HEADER_WITHIN, Place, find_place, invented_header
+from risgeo.inputs.tables.numbers import parse_degrees
+from risgeo.scenario.settings import Tables
+
+_TOTAL = re.compile(
+    r"(grand |sub)?totale?s?|sum(me)?|somme|suma|gesamt\w*|yhteensä|totaal|average|mean", re.IGNORECASE
+)
+_USUAL_UNIT = re.compile(r"m|met(er|re)s?|°|deg(rees?)?", re.IGNORECASE)
+_SAMPLE = 20  # rows
+
+Body = dict[int, list[str]]
+"""Rows by their numbers."""
+
+Refuse = Callable[[int, str], None]
+
+
+class Sheet(NamedTuple):
+    header: list[str]
+    rows: Iterable[tuple[int, list[str]]]  # with their numbers
+    place: Place
+    separator: str | None
+    units_row: int | None = None
+
+
+def find_sheet(member: Member, path: Path, request: Request, options: Tables, account: Account) -> Sheet:
+    """The first with a header that gives positions, unless a setting names one."""
+    found, names, first, bare = dict[str, Sheet](), list[str](), list[str](), list[Sheet]()
+    for reading in readings(member, path, request.role, options.encoding, account.notes):
+        head = [[_trimmed(cell) for cell in row] for row in islice(reading.rows, HEADER_WITHIN + _SAMPLE)]
+        first, name = max([first, *head[:1]], key=len), reading.sheet
+        names += [name] if name is not None else []
+        if name is None or options.sheet in (None, name):
+            sheet = _below_header(head, reading, path, request, options)
+            if sheet and name is None:
+                return sheet
+            if sheet and name is not None:
+                found[name] = sheet
+            elif name is None and (sheet := _without_header(head, reading, path, request, options)):
+                bare.append(sheet)
+    if bare:
+        sheet = max(bare, key=lambda each: len(each.header))
+        if "column" in "".join(sheet.header):
+            account.notes.append(
+                f"{path.name} has no header, so its columns are named {', '.join(sheet.header[:12])}."
+            )
+        return sheet
+    if names and options.sheet not in (None, *names):
+        raise InputError(
+            f"{path} has no sheet {options.sheet}. Set tables.sheet to one of: {', '.join(names)}."
+        )
+    if not found:
+        seen = (
+            f" Its first row has: {', '.join(cell[:30] for cell in first[:12])}."
+            if len(first) > 1 and "".join(first).isprintable()
+            else ""
+        )
+        raise InputError(
+            f"{path} has no header row with both coordinates. Name their columns lon and lat, or set "
+            f"tables.x_column and tables.y_column.{seen}"
+        )
+    chosen, *others = found
+    account.layers |= {name: name == chosen for name in names}
+    account.leave_out(others, f"the sheet {chosen}", "Choose with tables.sheet.")
+    return found[chosen]
+
+
+def _below_header(
+    head: list[list[str]], reading: Reading, path: Path, request: Request, options: Tables
+) -> Sheet | None:
+    filled = [n for n, row in enumerate(head) if any(cell.strip("-:= ") for cell in row)]
+    for k, n in enumerate(filled):
+        if n >= HEADER_WITHIN:
+            break
+        header, below, units_row = head[n], [head[each] for each in filled[k + 1 :][:_SAMPLE]], None
+        if below and _holds_units(below[0], header):
+            header, units_row = _with_units(header, below.pop(0), path), filled[k + 1] + 1
+        if place := find_place(header, below, options, request.wants_points, path):
+            if (
+                below
+                and below[0] != header
+                and all(below[0][c : c + 1] == [header[c]] for c in place.columns)
+            ):
+                continue  # merged over two rows, the lower of which names the rest
+            names = ["" if c in place.all_columns[1:] else spelling(cell) for c, cell in enumerate(header)]
+            if twice := [header[c] for c, name in enumerate(names) if name and name in names[:c]]:
+                raise InputError(f"{path} has two columns for {twice[0]!r}. Remove or rename one.")
+            rows = enumerate(chain(head[n + 1 :], reading.rows), n + 2)
+            return Sheet(header, rows, place, reading.separator, units_row)
+    return None
+
+
+def _without_header(
+    head: list[list[str]], reading: Reading, path: Path, request: Request, options: Tables
+) -> Sheet | None:
+    header = invented_header(next(filter(any, head), []))
+    if header and (place := find_place(header, head, options, request.wants_points, path)):
+        return Sheet(header, enumerate(chain(head, reading.rows), 1), place, reading.separator)
+    return None
+
+
+def _holds_units(row: list[str], header: list[str]) -> bool:
+    """It has no value, and no names that would make it the header."""
+    others = [cell for cell in row if not units.is_unit(cell)]
+    return (
+        len(others) < len(row)
+        and sum(map(bool, header)) > 1
+        and not re.search(r"\d", "".join(others))
+        and not any(
+            re.match(r"(?i)lon|lng|lat|geom|[xy]\b|[xy]_", cell) for cell in row if cell not in header
+        )
+        and row != header
+    )
+
+
+def _with_units(header: list[str], row: list[str], path: Path) -> list[str]:
+    """As if each unit stood in brackets after its name. Metres and degrees need not."""
+    names = []
+    for name, cell in zip_longest(header, row, fillvalue=""):
+        unit = cell.strip("()[] ")
+        for unit_of in (units.length_unit_m, units.angle_unit_deg):
+            if units.is_unit(unit) and len({unit_of(name), unit_of(f"in {unit}")} - {None}) > 1:
+                raise InputError(
+                    f"{path}: the column {name} has the unit {unit} under it. Keep one of the two units."
+                )
+        is_news = unit and unit != name and not _USUAL_UNIT.fullmatch(unit)
+        is_short = len(unit) <= 3 and unit.strip("-")  # such as W, N/S or a prime
+        names.append(f"{name} ({unit})".strip() if is_news and (units.is_unit(unit) or is_short) else name)
+    return names
+
+
+def read_body(sheet: Sheet, path: Path, account: Account, refuse: Refuse) -> Body:
+    """Without empty rows, repeated headers, and the rows of units and totals."""
+    body, header = Body(), sheet.header
+    for n, raw in sheet.rows:
+        row = [_trimmed(cell) for cell in raw] + [""] * (len(header) - len(raw))
+        if n == sheet.units_row:
+            account.skip(
+                1, "a row of units", f"Row {n} of {path.name} holds units, which apply to its columns."
+            )
+            continue
+        if (
+            not any(cell.strip("-=") for cell in row)
+            or row == header
+            or (row[0] == "```" and not any(row[1:]))
+        ):
+            continue
+        if any(row[len(header) :]):
+            refuse(
+                n,
+                "It has more cells than the header. Put text with separators, "
+                "and numbers with decimal commas, in quotation marks.",
+            )
+        if any("\n" in cell and _swallows_rows(cell, sheet) for cell in row):
+            raise InputError(f"{path}, row {n} opens a quotation mark that swallows later rows. Close it.")
+        body[n] = row
+        if len(body) > MAX_ROWS:
+            raise InputError(f"{path} is over the limit of {MAX_ROWS:,} rows. Save it as a GeoPackage.")
+    for n in [n for n in list(body)[-3:] if _holds_totals(body, n, sheet.place.columns)]:
+        account.skip(1, "a row of totals", f"Row {n} of {path.name} holds totals, and is passed over.")
+        del body[n]
+    return body
+
+
+def _swallows_rows(cell: str, sheet: Sheet) -> bool:
+    """Unlike a remark of several lines, it has a later line that is as wide as a row, or has a position."""
+    if sheet.separator is None or re.match(r"MULTI|POINT|POLYGON|LINESTRING|GEOMETRY|\{", cell):
+        return False
+    columns = sheet.place.columns
+    for line in cell.split("\n")[1:]:
+        parts = line.split(sheet.separator)
+        if len(columns) == 1:
+            if (
+                re.search(r"(POINT|POLYGON|LINESTRING)\s*Z?\s*\(|\d\.\d+,? ?-?\d+\.\d", line)
+                and len(parts) > 1
+            ):
+                return True
+        elif len(parts) > max(*columns, 1):
+            if not any(math.isnan(parse_degrees(parts[c], axis)) for axis, c in enumerate(columns)):
+                return True
+        elif parts[-1] in ("", '"') and len(parts) == min(columns) + 1 > 1:  # cut at a quoted coordinate
+            return True
+    return False
+
+
+def _holds_totals(body: Body, n: int, columns: Sequence[int]) -> bool:
+    if not any(_TOTAL.fullmatch(cell.rstrip(" :")) for cell in body[n][:3]):
+        return False
+    if not all(re.search(r"\d", body[n][c]) for c in columns):
+        return True
+    cells = {each: row[columns[-1]] for each, row in body.items()}
+    values = {each: number(cell, "," if "," in cell else ".") for each, cell in cells.items()}
+    others = [value for each, value in values.items() if each < n and not math.isnan(value)]
+    return len(others) > 1 and math.isclose(values[n], sum(others), rel_tol=1e-3)
+
+
+def _trimmed(cell: str) -> str:
+    if isinstance(cell, Exact):
+        return cell
+    if cell.isascii() and "\0" not in cell:
+        return cell.strip()
+    return unicodedata.normalize("NFC", re.sub("[\0\u200b\ufeff]", "", cell)).strip()

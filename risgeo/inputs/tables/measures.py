@@ -1,0 +1,73 @@
+"""Single cells as lengths, angles and powers, in the units that they or their headers name."""
+
+import math
+import re
+
+from risgeo.errors import InputError
+from risgeo.inputs.tables import units
+from risgeo.inputs.tables.lengths import parse_length_m
+from risgeo.inputs.tables.numbers import parse_number
+
+_COMPASS: tuple[str, ...] = ("n", "nne", "ne", "ene", "e", "ese", "se", "sse")
+_COMPASS += ("s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw")
+_NUMBER_AND_UNIT = re.compile(r"(.*?)\s*([^\W\d]+|°)?", re.DOTALL)
+
+
+def angle_deg(text: str, column: str | None) -> float:
+    """A cell in degrees, or NaN.
+
+    >>> [angle_deg(text, None) for text in ("100 gon", "SW", "north-east")]
+    [90.0, 225.0, 45.0]
+    """
+    if (point := re.sub(r"orth|outh|ast|est|(?<=[a-z])[ -]", "", text.lower())) in _COMPASS:
+        return 22.5 * _COMPASS.index(point)
+    match = _NUMBER_AND_UNIT.fullmatch(text.lower().replace("º", "°"))
+    assert match
+    unit_deg = units.ANGLES_DEG.get(match[2], math.nan) if match[2] else units.angle_unit_deg(column)
+    return parse_number(match[1], None) * (unit_deg or 1)
+
+
+def may_list_azimuths(text: str) -> bool:
+    """Whether a cell could be those of several sectors.
+
+    >>> [may_list_azimuths(text) for text in ("60,180", "0/120/240", "60,5", "60,750", "60.180")]
+    [True, True, False, False, False]
+    """
+    parts = re.split(r"°?(?:\s*[,;/|&+]\s*|\s+|(?<=[\d°])-)", text.strip("[]()° "))
+    is_decimal = re.fullmatch(r"\d+,(\d|0\d\d?)°?", text)
+    return (
+        len(parts) > 1
+        and not is_decimal
+        and all(re.fullmatch(r"\d{1,3}(\.\d+)?", part) and float(part) <= 360 for part in parts)
+    )
+
+
+def azimuth_deg(text: str, column: str | None, subject: str) -> float:
+    """`subject` names the cell in a refusal."""
+    if may_list_azimuths(text):
+        one = f", or write {text.replace(',', '.')} if it is one" * bool(re.fullmatch(r"\d+,\d+", text))
+        raise InputError(f"{subject} is {text!r}, which may list several azimuths. Give each a row{one}.")
+    if re.search(r"(?i:azimuth|bearing)[\W_]+grad\b", str(column)):
+        raise InputError(f"{subject} is in grad, which may mean degrees or gon. Name it with deg or gon.")
+    if not abs(degrees := angle_deg(text, column)) <= 360.01:  # 2 pi may be rounded up
+        raise InputError(f"{subject} is {text!r}. Write degrees from north, up to 360, or leave it empty.")
+    return degrees if abs(degrees) <= 360 else 0.0
+
+
+def power_dbm(text: str, column: str | None) -> tuple[float, bool]:
+    """Return a cell in dBm, or NaN; and whether it or its header names a unit."""
+    match = _NUMBER_AND_UNIT.fullmatch(text.lower())
+    assert match
+    unit, value = match[2] or units.power_unit(column), parse_number(match[1], None)
+    level_db = value if "db" in (unit or "dbm") else 10 * math.log10(value) if value > 0 else math.nan
+    return level_db + units.POWERS_DBM.get(unit or "dbm", math.nan), bool(unit)
+
+
+def quantity(text: str, column: str, kind: str) -> float:
+    """Return a cell in metres, degrees or dBm, or as a plain number; NaN if it is no value of that kind."""
+    if kind == "angle":
+        return 0.0 if text.lower() == "omni" or may_list_azimuths(text) else angle_deg(text, column)
+    if kind == "power":
+        return power_dbm(text, column)[0]
+    unit_m, number = units.length_unit_m(column) or 1.0, parse_number(text, None)
+    return parse_length_m(text, unit_m) if math.isnan(number) else number * unit_m

@@ -1,0 +1,129 @@
+"""Features from a CSV file or a workbook, as spreadsheets save them."""
+
+import csv
+import re
+from pathlib import Path
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+from pyproj import CRS
+
+from risgeo.errors import InputError
+from risgeo.inputs.account import Account
+from risgeo.inputs.crs import WGS84, choose_crs
+from risgeo.inputs.formats import solids
+from risgeo.inputs.formats.members import Member
+from risgeo.inputs.formats.request import Request
+from risgeo.inputs.formats.sheets import Repeated, long_cells
+from risgeo.inputs.tables import cells, positions
+from risgeo.inputs.tables.headers import Place, invented_header, stated_crs
+from risgeo.inputs.tables.layout import find_sheet, read_body
+from risgeo.inputs.tables.numbers import is_missing
+from risgeo.scenario.settings import Tables
+from risgeo.support.arrays import Geometries
+
+
+def read_table(
+    member: Member,
+    path: Path,
+    request: Request,
+    options: Tables,
+    account: Account,
+    faults: dict[int, str] | None = None,
+) -> GeoDataFrame:
+    """One feature for each row, indexed by the row's number. Columns of numbers become floats.
+
+    A bad row is an error; but if `faults` is given, it gets no shape, and its reason goes there.
+    """
+
+    def refuse(number: int, reason: str) -> None:
+        if faults is None:
+            raise InputError(f"{path}, row {number}: {reason}")
+        faults.setdefault(number, reason)
+
+    try:
+        with long_cells():
+            sheet = find_sheet(member, path, request, options, account)
+            body = read_body(sheet, path, account, refuse)
+    except csv.Error as error:
+        raise InputError(f"{path} cannot be read as a table ({error}). Check its quotation marks.") from error
+    header, place = sheet.header, sheet.place
+    placed = {
+        n: row
+        for n, row in body.items()
+        if faults is not None or not all(is_missing(row[c]) for c in place.columns)
+    }
+    if (unplaced := sorted(body.keys() - placed.keys())) and request.role != "density":
+        warning = (
+            f"Rows of {path.name} without a position were skipped: {len(unplaced)}, "
+            f"such as row {unplaced[0]}."
+        )
+        account.skip(len(unplaced), "no position", warning)
+        body = placed  # but demand keeps them, for their rows in points.csv
+    marks = cells.table_marks(list(placed.values()), place, sheet.separator)
+    shapes = np.full(len(body), None)
+    shapes[np.isin(list(body), list(placed))] = positions.read_positions(
+        placed, header, place, marks.decimal, refuse, account.notes
+    )
+    shapes[np.isin(list(body), list(faults or ()))] = None
+    columns = {}
+    for c, name in enumerate(header):
+        if c in place.all_columns:
+            account.use(name or f"column {c + 1}", "position")
+        elif name and name != "geometry":
+            # People in a merged cell count once.
+            column = [
+                "" if request.role == "density" and isinstance(row[c], Repeated) else row[c]
+                for row in body.values()
+            ]
+            # A drive test may list its beams in a cell, and "7,301" is then no number.
+            may_list = request.role == "measurements" and marks.decimal == "."
+            if may_list and any(re.search(r"\d,\d", cell) for cell in set(column)):
+                columns[name] = np.array([str(cell) or None for cell in column], object)
+            else:
+                columns[name] = cells.typed(name, column, marks, account.notes)
+        elif any(row[c] for row in body.values()):
+            account.add_columns([name or f"column {c + 1}"])
+    first = next(iter(placed.values()), header)[place.columns[0]]
+    crs = _system(shapes, first, header, place, path, request, options)
+    return solids.flattened(
+        GeoDataFrame(columns, index=list(body), geometry=shapes, crs=crs).rename_axis("row"),
+        request.crs,
+        account.notes,
+    )
+
+
+def first_line(member: Member) -> tuple[str, ...]:
+    """The parts of one text table share it, or its width if it is no header; workbooks are never parts."""
+    if member.kind != "table":
+        return (member.name,)
+    with member.path.open("rb") as file:
+        line = file.readline(2**16).strip().decode("latin-1")
+    return tuple(invented_header(next(csv.reader(line.split("\r")[:1]), [])) or [line])
+
+
+def _system(
+    shapes: Geometries,
+    first: str,
+    header: list[str],
+    place: Place,
+    path: Path,
+    request: Request,
+    options: Tables,
+) -> CRS:
+    """Shapes that name no system are in longitude and latitude, if they can be."""
+    named = stated_crs(first) or request.crs or options.crs
+    is_drawn = place.is_drawn
+    if place.is_lonlat or (
+        is_drawn and not named and not (np.abs(shapely.get_coordinates(shapes)) > (180, 90)).any()
+    ):
+        return WGS84
+    if not named:
+        raise InputError(
+            f"{path} has the column{'s' * (not is_drawn)} "
+            f"{' and '.join(header[c] for c in place.columns)}, but no coordinate "
+            "system. Name one, for example --set tables.crs=EPSG:3067, "
+            "or EPSG:4326 for longitude and latitude."
+        )
+    return choose_crs(None, named, str(path), "tables.crs")

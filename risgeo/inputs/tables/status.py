@@ -1,0 +1,54 @@
+"""Rows that say that their building, pole, panel or station is gone, switched off or not yet built."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+from pandas import DataFrame
+
+from risgeo.inputs.account import Account, listed
+from risgeo.inputs.tables import columns, matcher
+from risgeo.inputs.tables.matcher import Role
+from risgeo.inputs.tables.numbers import is_missing
+from risgeo.inputs.tables.roles import GONE, IN_USE, PLANNED, STATUS, SWITCHED_OFF
+from risgeo.support.arrays import Bools
+
+YES = ("yes", "true", "1", "1.0", "t", "y", "ja", "j", "oui", "si", "sí", "sim", "wahr", "vrai", "verdadero")
+_NO = ("no", "false", "0", "0.0", "f", "n", "nein", "nee", "non", "não", "nao", "falsch", "faux", "falso")
+_STANDING = (*YES, "existing", "built")
+_FEW = 30  # values, as a column of states has
+_REGION = re.compile(r"state|estado|stato")  # These also name a part of a country.
+
+
+def in_states(table: DataFrame, states: Sequence[Role], account: Account, chosen: str | None = None) -> Bools:
+    """Return the rows that are in one of the states, by a status column or by a flag such as `active`."""
+    found, exact = np.zeros(len(table), bool), account.exact_names and not chosen
+    flags = [*states, *[IN_USE] * (SWITCHED_OFF in states)]
+    for column in [chosen] if chosen else matcher.find(table, STATUS, *flags * (not exact), exact=exact):
+        texts, marks = [text.lower() for text in columns.labels(table, [column])], tuple[str, ...]()
+        if all(text in YES + _NO or is_missing(text) for text in {*texts}):
+            is_negative = any(state.fits(column) for state in states)
+            marks = YES if is_negative else _NO if chosen or IN_USE.fits(column) else ()
+        said = {text for text in {*texts} if text in marks or any(each.fits(text, exact) for each in states)}
+        found |= np.array([text in said for text in texts], bool)
+        account.use(column if said or marks else None, "status")
+    return found
+
+
+def question_states(rows: DataFrame, account: Account, assumption: str, fix: str) -> None:
+    """Warn of columns that may say that some of `rows` are not in use, though all are taken to be."""
+    states = (SWITCHED_OFF, GONE, PLANNED)
+    for column in rows.columns.drop("geometry", errors="ignore"):
+        if account.columns.get(str(column)) not in (None, "status"):
+            continue
+        texts = {*columns.labels(rows, [column])}
+        odd = [text for text in sorted(texts) if not is_missing(text)]
+        is_status = STATUS.is_suggested_by(column) and not _REGION.fullmatch(columns.plain_name(column))
+        if GONE.is_suggested_by(column) or any(state.fits(column) for state in states):
+            odd = [text for text in odd if text.lower() not in _NO]
+        elif len(texts) > 1 and (is_status or IN_USE.fits(column)):
+            odd = [text for text in odd if not (text.lower() in _STANDING or IN_USE.fits(text))]
+        else:  # "Off" alone may be said of any feature.
+            odd = [text for text in odd[:_FEW] if len(text) > 3 and any(each.fits(text) for each in states)]
+        if odd:
+            account.notes.append(f"{assumption}, though the column {column} says {listed(odd)}. {fix}")

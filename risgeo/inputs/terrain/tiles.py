@@ -1,0 +1,172 @@
+"""A raster of heights, in any number of tiles, and the pixels that one cell needs of it."""
+
+import hashlib
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from pyproj import CRS
+from rasterio.enums import ColorInterp
+from rasterio.transform import Affine
+from rasterio.windows import Window as Pixels
+
+from risgeo.errors import InputError
+from risgeo.inputs.account import Account
+from risgeo.inputs.crs import WGS84, Box, Window, in_words, transformer
+from risgeo.inputs.formats import rasters
+from risgeo.inputs.formats.bundles import Source, data_rasters
+from risgeo.inputs.formats.members import Member, Opened
+from risgeo.inputs.terrain.patches import Patch, joined, lattice_over
+from risgeo.inputs.terrain.rivals import check_agreement
+from risgeo.inputs.terrain.values import HeightTile, heights_in, unit_named, unit_texts
+from risgeo.scenario.settings import HeightRaster
+
+_MARGIN = 8  # pixels around the window, from which a void at its rim is filled
+
+
+@dataclass(frozen=True)
+class Cutout:
+    """It stands in for the files."""
+
+    name: str
+    patches: tuple[Patch, ...]  # the finest first
+    extent: Box  # of all tiles, in lon/lat
+
+    def fingerprint(self) -> bytes:
+        digest = hashlib.sha256(Path(self.name).name.encode())
+        for patch in self.patches:
+            digest.update(ascii([patch.crs.to_string(), patch.transform[:6]]).encode())
+            digest.update(patch.values_m.tobytes())
+        return digest.digest()
+
+
+@dataclass(frozen=True)
+class HeightTiles:
+    """Only their headers are held. A `role` is also the name of their settings."""
+
+    role: str
+    options: HeightRaster
+    tiles: tuple[HeightTile, ...]
+
+    @classmethod
+    def of(cls, inputs: Sequence[Opened], role: str, options: HeightRaster, account: Account) -> Self:
+        sources = [Source(member, opened.path) for opened in inputs for member in _rasters_in(opened, role)]
+        account.files += [opened.path.name for opened in inputs]
+        sources = data_rasters(sources, role, options.layer, options.crs, account)
+        found = cls(role, options, tuple(_tile(*source, role, options, account) for source in sources))
+        check_agreement(found.tiles, found._extents.tolist(), role, options, account.notes)
+        return found
+
+    @cached_property
+    def _extents(self) -> NDArray[np.float64]:
+        """(n_tiles, 4), in lon/lat."""
+        return np.array([transformer(each.crs, WGS84).transform_bounds(*each.extent) for each in self.tiles])
+
+    @property
+    def extent(self) -> Box:
+        return (*self._extents[:, :2].min(axis=0).tolist(), *self._extents[:, 2:].max(axis=0).tolist())
+
+    def require(self, box: Box) -> None:
+        """Refuse tiles that miss all of a network's box in lon/lat."""
+        if not any(self._near(box)):
+            raise InputError(
+                f"The {self.role} file {self.tiles[0].path} reaches no station: it spans "
+                f"{in_words(self.extent, WGS84)}, and the cells {in_words(box, WGS84)}. Give the tiles of "
+                f"that place, or name the right coordinate system with {self.role}.crs."
+            )
+
+    def cutout(self, window: Window) -> Cutout:
+        patches = [
+            patch for tile in self._near(window.box_in(WGS84)) for patch in self._patches(tile, window)
+        ]
+        return Cutout(str(self.tiles[0].path), joined(patches), self.extent)
+
+    def _near(self, lonlat: Box) -> Iterator[HeightTile]:
+        """With the tiles next to them, whose rims lie within a pixel's reach."""
+        box = shapely.box(*lonlat).buffer(0.002)
+        for tile, (west, south, east, north) in zip(self.tiles, self._extents, strict=True):
+            is_plain = -180 <= west < east <= 180
+            if not is_plain or box.intersects(shapely.box(west, south, east, north)):
+                yield tile
+
+    def _patches(self, tile: HeightTile, window: Window) -> Iterator[Patch]:
+        with rasters.open_raster(tile.member, tile.path, self.options.layer, self.role) as raster:
+            whole = Patch(np.zeros((0, 0), np.float32), raster.transform, tile.crs, window.crs, 0.0)
+            across_m = whole.pixel_sides_m(window.area.centroid.coords[0])
+            step = max(int(lattice_over(window, min(across_m)).spacing_m / min(across_m) + 1e-3), 1)
+            bounds = window.area.buffer(max(across_m)).bounds
+            for piece in rasters.pieces_of(raster, tile.crs, bounds, window, _MARGIN * step):
+                left, top = (
+                    int(each) // step * step for each in (piece.pixels.col_off, piece.pixels.row_off)
+                )
+                width, height = (
+                    min(math.ceil(end / step) * step, most) - start
+                    for start, end, most in (
+                        (left, piece.pixels.col_off + piece.pixels.width, raster.width),
+                        (top, piece.pixels.row_off + piece.pixels.height, raster.height),
+                    )
+                )
+                shape = math.ceil(height / step), math.ceil(width / step)
+                if min(shape) > 0:
+                    pixels = Pixels(left, top, width, height)
+                    thinning = Affine.scale(width / shape[1], height / shape[0])
+                    yield replace(
+                        whole,
+                        values_m=heights_in(raster, self.options.band or 1, tile.unit, pixels, shape),
+                        transform=piece.transform @ Affine.translation(left, top) @ thinning,
+                        scene_crs=piece.grid_crs,
+                        pixel_m=max(across_m),
+                    )
+
+
+def _rasters_in(opened: Opened, role: str) -> list[Member]:
+    """Return the members that may be rasters. A table of text is one if it lists the nodes of a grid."""
+    grids = [replace(member, suffix=".xyz") for member in opened.of("table")]
+    if not (members := opened.of("raster") or opened.of("unknown") or grids):
+        raise InputError(
+            f"The {role} file {opened.path} holds shapes or a table, but a raster of heights is "
+            "needed. Turn contours or points into a GeoTIFF first, for example with gdal_grid."
+        )
+    return members
+
+
+def _tile(member: Member, path: Path, role: str, options: HeightRaster, account: Account) -> HeightTile:
+    with rasters.open_raster(member, path, options.layer, role) as raster:
+        band = options.band or 1
+        if not rasters.is_placed(raster):
+            raise InputError(f"{path} is not georeferenced. Export it as a GeoTIFF with its position.")
+        if raster.colorinterp[0] in (ColorInterp.red, ColorInterp.palette) and raster.dtypes[0] == "uint8":
+            raise InputError(f"The {role} file {path} is a coloured picture. Give the heights themselves.")
+        if band > raster.count:
+            raise InputError(f"{role}.band is {band}, but the last band of {path} is {raster.count}.")
+        if raster.count > 1 and options.band is None:
+            account.notes.append(
+                f"Of the {raster.count} bands of {path.name}, the first is read. Choose with {role}.band."
+            )
+        crs, extent = rasters.placement_of(raster, path, options.crs, role)
+        unit = options.unit or _unit(unit_texts(raster, band, crs), crs, path, role, account)
+        account.layers[member.name] = True
+        return HeightTile(member, path, crs.to_2d(), extent, unit)
+
+
+def _unit(texts: list[str], crs: CRS, path: Path, role: str, account: Account) -> str:
+    """The first that the file states; else that of its coordinates, if they are feet."""
+    is_in_feet = "foot" in crs.axis_info[0].unit_name.lower()
+    unit = next(filter(None, map(unit_named, texts)), "ft" if is_in_feet else "m")
+    if texts and not unit_named(texts[0]):
+        account.notes.append(
+            f'{path.name} gives its unit as "{texts[0]}", which is no known length, so its values are read '
+            f"as {unit}. If they are heights, confirm or correct that with {role}.unit=m, dm, cm, mm or ft."
+        )
+    elif is_in_feet and not texts:
+        account.notes.append(
+            f"{path.name} does not state the unit of its heights. They are read as feet, as its "
+            f"coordinates are. Confirm or correct that with {role}.unit=ft or m."
+        )
+    return unit

@@ -1,0 +1,77 @@
+"""What the numbers in a raster of heights mean: their unit, and which of them are voids."""
+
+import re
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from pyproj import CRS
+from rasterio.io import DatasetReader
+from rasterio.windows import Window as Pixels
+
+from risgeo.inputs.crs import Box
+from risgeo.inputs.formats.members import Member
+from risgeo.inputs.tables import fills, units
+
+_FILLS = (-99999, -32768, -32767, -9999, -999, 9999, 32767, 65535)
+_LOWEST_M, _HIGHEST_M = -500.0, 9000.0
+_NO_UNIT = re.compile(r"\W*|1|none|null|n/?a|unknown|unspecified|undefined")
+_DATUM = re.compile(r"\b([a-z]{3,5}|rh|nn|ln|n)[ _:]?\d{2,5}\b")  # as NAVD88
+_ASIDES = {"us", "survey", "international", "intl", "height", "elevation", "altitude", "the"}
+
+
+class HeightTile(NamedTuple):
+    """One raster of heights, with the system and the unit in which it is read."""
+
+    member: Member
+    path: Path  # that messages name
+    crs: CRS
+    extent: Box
+    unit: str
+
+
+def heights_in(
+    raster: DatasetReader, band: int, unit: str, pixels: Pixels | None, shape: tuple[int, int]
+) -> NDArray[np.float32]:
+    """Read a window in metres, thinned to `shape`."""
+    return in_metres(raster.read(band, window=pixels, out_shape=shape, masked=True), raster, band, unit)
+
+
+def in_metres(
+    stored: np.ma.MaskedArray[Any, Any], raster: DatasetReader, band: int, unit: str
+) -> NDArray[np.float32]:
+    """Convert stored values. Voids become NaN, whether the file declares them or not."""
+    unit_m = units.LENGTHS_M[unit]
+    is_void = np.ma.getmaskarray(stored) | np.isin(
+        stored.data, [*_FILLS, *[255] * (stored.dtype == np.uint8)]
+    )
+    values, scale = stored.data.astype(float), raster.scales[band - 1]
+    values_m = (values * scale + raster.offsets[band - 1]) * unit_m
+    is_real = ~is_void & (values_m >= _LOWEST_M) & (values_m <= _HIGHEST_M)
+    is_real[is_real] = ~fills.in_pixels(values[is_real], abs(scale) * unit_m)
+    return np.where(is_real, values_m, np.nan).astype(np.float32)
+
+
+def unit_texts(raster: DatasetReader, band: int, crs: CRS) -> list[str]:
+    """What the band, its tags and the vertical coordinate system say, in this order."""
+    tags = {key.lower(): value for key, value in (raster.tags() | raster.tags(band)).items()}
+    said = [raster.units[band - 1], *(tags.get(key) for key in ("units", "unit", "vertical_units"))]
+    said += [axis.unit_name for axis in crs.axis_info[2:]]
+    return [text.strip() for text in filter(None, said) if not _NO_UNIT.fullmatch(text.strip().lower())]
+
+
+def unit_named(text: str) -> str | None:
+    """The symbol of the length that a text names, with nothing but a datum beside it.
+
+    >>> [unit_named(each) for each in ("US survey foot", "m ü. NHN", "Millimeters", "0.1 m", "people per km")]
+    ['ft', 'm', 'mm', None, None]
+    """
+    plain = re.sub(r"(?<=[ft])us\b|\bus(?=f)|_", " ", text.lower())
+    plain = _DATUM.sub(lambda found: found[0] if found[1] in units.LENGTHS_M else " ", plain)
+    found = [word for word in units.words(plain) if word not in _ASIDES]
+    if not found or found[0] not in units.LENGTHS_M or re.search(r"[\d/]", plain):
+        return None
+    if units.without_unit(" ".join(["height", *found])) != "height":
+        return None
+    return min((name for name, m in units.LENGTHS_M.items() if m == units.LENGTHS_M[found[0]]), key=len)

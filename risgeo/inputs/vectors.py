@@ -1,0 +1,133 @@
+"""Any vector file, table or GeoDataFrame, in true metres."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeAlias
+
+import geopandas
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+from pyproj import CRS
+
+from risgeo.errors import InputError
+from risgeo.inputs.account import Account
+from risgeo.inputs.crs import Area, Box, Window, choose_crs, crs_advice
+from risgeo.inputs.formats import solids
+from risgeo.inputs.formats.layers import Features, merged, read_features
+from risgeo.inputs.formats.members import Opened, open_input
+from risgeo.inputs.formats.request import Request
+from risgeo.inputs.osm.exports import with_tags
+from risgeo.scenario.settings import Tables
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    """The features of a larger source that one cell needs, in the source's own coordinates."""
+
+    name: str
+    features: GeoDataFrame
+    extent: Box | None  # of the whole source
+
+
+Vectors: TypeAlias = Path | tuple[Path, ...] | GeoDataFrame | Excerpt
+
+
+@dataclass(frozen=True)
+class Layer:
+    """Features in the target CRS, with the extent of the whole source in its own."""
+
+    features: GeoDataFrame
+    extent: Box
+    extent_crs: CRS
+
+
+def describe(source: Vectors, role: str) -> str:
+    """How messages name a source."""
+    if isinstance(source, Excerpt):
+        return source.name
+    if isinstance(source, tuple):
+        return f"{source[0]} (with {len(source) - 1} more)"
+    return str(source) if isinstance(source, Path) else f"The {role} GeoDataFrame"
+
+
+@dataclass(frozen=True)
+class VectorReader:
+    """Reads sources into one CRS, and collects what the user should hear about them."""
+
+    crs: CRS
+    table_options: Tables
+    notes: list[str] = field(default_factory=list)
+    accounts: dict[str, Account] = field(default_factory=dict)  # by role
+    _opened: dict[Path, Opened] = field(default_factory=dict)
+
+    def account(self, role: str) -> Account:
+        return self.accounts.setdefault(role, Account(self.notes, exact_names=self.table_options.exact_names))
+
+    def open(self, path: Path, role: str) -> Opened:
+        """Once, since that may unpack it."""
+        if path not in self._opened:
+            self._opened[path] = open_input(path, role)
+        return self._opened[path]
+
+    def whole(self, source: Vectors, role: str) -> GeoDataFrame:
+        """All features of a small source. There may be none."""
+        request = Request(role)
+        frame, _ = self.load(source, request, None)
+        self.account(role).used = len(frame)
+        return self.projected(frame, source_crs(frame, request, describe(source, role), None))
+
+    def near(self, source: Vectors, request: Request, window: Window, wider: Window | None = None) -> Layer:
+        """The features around the window or a `wider` one, from a source of any size that must reach both."""
+        name = describe(source, request.role)
+        frame, extent, crs = self.placed(source, request, wider or window)
+        window.overlap(extent, crs, name)
+        near = frame.geometry.isna() | frame.geometry.envelope.intersects(
+            shapely.box(*(wider or window).box_in(crs))
+        )
+        return Layer(self.projected(frame[near], crs), extent, crs)
+
+    def placed(self, source: Vectors, request: Request, area: Area) -> tuple[GeoDataFrame, Box, CRS]:
+        """At least the features in `area`, as they are stored; and the source's extent and system."""
+        name = describe(source, request.role)
+        frame, extent = self.load(source, request, area)
+        if extent is None:
+            if (frame.geometry.isna() | frame.geometry.is_empty).all():
+                raise InputError(f"{name} holds no geometry. Export it again.")
+            extent = tuple(frame.total_bounds)
+        return frame, extent, source_crs(frame, request, name, extent)
+
+    def load(
+        self, source: Vectors, request: Request, window: Area | None, faults: dict[int, str] | None = None
+    ) -> Features:
+        """As `read_features`, for any source."""
+        account = self.account(request.role)
+        if isinstance(source, Excerpt):
+            return source.features, source.extent
+        if isinstance(source, GeoDataFrame):
+            account.rows += len(source)
+            account.add_columns(source.columns.drop(source.geometry.name))
+            return with_tags(solids.flattened(source, request.crs, account.notes), request, account), None
+        parts = [
+            read_features(self.open(path, request.role), request, window, self.table_options, account, faults)
+            for path in dict.fromkeys(source if isinstance(source, tuple) else [source])
+        ]
+        parts = [(with_tags(frame, request, account), extent) for frame, extent in parts]
+        return merged(parts, request, describe(source, request.role))
+
+    def projected(self, frame: GeoDataFrame, source: CRS) -> GeoDataFrame:
+        geometry = geopandas.GeoSeries(
+            shapely.force_2d(frame.geometry.to_numpy()), frame.index, source.to_2d()
+        )
+        return GeoDataFrame(frame.drop(columns=frame.geometry.name), geometry=geometry.to_crs(self.crs).array)
+
+
+def source_crs(frame: GeoDataFrame, request: Request, name: str, extent: Box | None) -> CRS:
+    crs = choose_crs(frame.crs, request.crs, name, request.setting("crs"))
+    reach = np.abs(extent or (frame.total_bounds if len(frame) else np.zeros(4)))
+    if crs.is_geographic and (reach > [360, 90, 360, 90]).any():
+        raise InputError(
+            f"{name} is read as longitude and latitude, but its coordinates reach {reach.max():.0f}, so it "
+            f"must be in another coordinate system. {crs_advice(request.setting('crs'))}"
+        )
+    return crs

@@ -1,0 +1,1 @@
+"""Choosing devices and their positions, and testing the choice."""

@@ -1,0 +1,45 @@
+"""What carries each panel, and what an installer should check first."""
+
+import numpy as np
+import pandas
+
+from risgeo.model.nodes import Nodes
+from risgeo.model.scene import Scene
+from risgeo.optimise.deployment.link_budgets import feed_trees_db
+from risgeo.optimise.deployment.service import Deployment
+from risgeo.scenario.radio import Radio
+
+
+def carriers(scene: Scene, sites: Nodes) -> pandas.DataFrame:
+    """The name, height_m and height_source of each site's building or pole; missing where it has none."""
+    columns, on_pole = ["name", "height_m", "height_source"], sites.mount == "pole"
+    pole, building = (
+        table.set_index("id")[columns].reindex(sites.obstacle_id).reset_index(drop=True)
+        for table in (scene.poles, scene.footprints)
+    )
+    return pole.where(pandas.Series(on_pole), building, axis=0)
+
+
+def building_notes(scene: Scene, deployment: Deployment, radio: Radio, clearance_m: float) -> list[str]:
+    panels, notes = deployment.panels, []
+    is_mounted = ~deployment.is_existing & (panels.mount != "free")
+    guessed = is_mounted & (carriers(scene, panels)["height_source"] == "default").to_numpy(bool)
+    if guessed.any():
+        numbers = ", ".join(map(str, np.flatnonzero(guessed) + 1))
+        notes.append(f"Check on site the assumed height of what carries these panels: {numbers}.")
+    if (loss_db := feed_trees_db(scene, panels, radio)).any():
+        numbers = ", ".join(map(str, np.flatnonzero(loss_db) + 1))
+        notes.append(
+            f"Growing trees take up to {loss_db.max():.1f} dB. These panels are fed through trees: {numbers}."
+        )
+    height_m, width_m = radio.panel_size_m
+    if (
+        (is_mounted & (panels.device == 0)).any()
+        and radio.directional
+        and max(height_m, width_m) > 2 * clearance_m
+    ):
+        notes.append(
+            f"A panel is {width_m:.2f} m by {height_m:.2f} m, and may reach past the end or top of its wall. "
+            "Set sites.clearance_m to half its size."
+        )
+    return notes

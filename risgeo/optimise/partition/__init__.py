@@ -1,0 +1,1 @@
+"""The paper's own siting method: shadow regions, candidate sets and their partition."""

@@ -1,0 +1,46 @@
+"""The stage from a Deployment to what is known of its trustworthiness."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from risgeo.coverage.service import ServiceRule
+from risgeo.coverage.survey import ServiceOptions
+from risgeo.optimise.choice.goals import Siting
+from risgeo.optimise.deployment.service import Deployment
+from risgeo.optimise.robustness.alternatives import Alternatives, alternatives
+from risgeo.optimise.robustness.monte_carlo import Trials, disturb
+from risgeo.optimise.robustness.sensitivity import sensitivity, with_uplink
+from risgeo.scenario.radio import Uplink
+from risgeo.scenario.settings import RobustnessSettings
+from risgeo.support.arrays import Bools, Floats
+
+
+@dataclass(frozen=True)
+class Assessment:
+    sensitivity: Floats  # (n_offsets, 2)
+    uplink: tuple[float, float]  # the coverage that holds both ways, without and with the panels
+    trials: Trials | None
+    alternatives: Alternatives
+
+
+def assess(
+    rule: ServiceRule,
+    by_others: Bools,
+    coverage: ServiceOptions,
+    siting: Siting,
+    chosen: list[int],
+    deployment: Deployment,
+    uplink: Uplink,
+    options: RobustnessSettings,
+    seed: int,
+) -> Assessment:
+    is_lit = np.append(coverage.existing_lit, np.ones(len(chosen), bool))
+    return Assessment(
+        sensitivity(rule, by_others[:-1], deployment.panels[is_lit]),
+        with_uplink(
+            replace(rule, uplink=uplink), by_others[-1], deployment.panels[is_lit], deployment.server > 0
+        ),
+        disturb(rule, deployment, options, seed),
+        alternatives(rule.signal.scene, coverage.sites, siting, chosen),
+    )

@@ -1,0 +1,136 @@
+"""The panels' gain in scenes that differ from the map: another station position, aim, and heights.
+
+The station's own signal is held as traced, so that a trial takes milliseconds. The gain is the people whom
+only panels serve, and a trial counts those of them who are still served.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas
+
+from risgeo.coverage.service import ServiceRule
+from risgeo.geometry.sight.lines import first_blockers, sight_matrix
+from risgeo.model.nodes import Nodes
+from risgeo.model.scene import Scene
+from risgeo.optimise.deployment.service import STATION, Deployment
+from risgeo.optimise.robustness.sensitivity import panel_strength
+from risgeo.scenario.settings import RobustnessSettings
+from risgeo.support.arrays import Bools, Floats, Ints
+from risgeo.support.native import chunks
+
+_PANELS_AT_ONCE = 32
+_STREAM = 7  # of the seed's
+_STOREY_SPREAD = 0.1  # assumed: of the log of a height that comes from storeys
+_CLEARANCE_M = 0.5  # under the top of a carrier that is lower than was thought
+
+
+@dataclass(frozen=True)
+class Trials:
+    """Shares of outdoor demand."""
+
+    gain: Floats  # (n_panels,): what each is the server of
+    kept: Floats  # (n_trials, n_panels): of that, what any panel still serves
+    by_heights: Floats  # (n_trials, n_footprints): what is lost to the height of each
+
+    @property
+    def shares_kept(self) -> Floats:
+        """(n_trials,): of the whole gain."""
+        return np.minimum(self.kept.sum(axis=1) / self.gain.sum(), 1.0)
+
+
+def disturb(
+    rule: ServiceRule, deployment: Deployment, options: RobustnessSettings, seed: int
+) -> Trials | None:
+    """None if the panels add nothing."""
+    scene, count = rule.signal.scene, len(deployment.panels)
+    points = np.flatnonzero((deployment.server > STATION) & (scene.demand.people > 0))
+    if not (len(points) and options.trials):
+        return None
+    server, shares = deployment.server[points] - STATION - 1, scene.demand.shares[points]
+    building, spread = _uncertain_heights(scene, options)
+    carrier = _carriers(scene, deployment)
+    kept, by_heights = np.zeros((options.trials, count)), np.zeros((options.trials, len(spread)))
+    rng = np.random.default_rng([seed, _STREAM])
+    for n, station in enumerate(_moved_stations(scene, options, rng)):
+        turn_deg = rng.uniform(-options.aim_deg, options.aim_deg, count)
+        factor = np.exp(spread * rng.standard_normal(len(spread))[building].clip(-3, 3))
+        rise_m = scene.footprints["height_m"].to_numpy(float) * (factor - 1)
+        other = replace(scene, station=station, obstacles=scene.obstacles.raised(rise_m))
+        panels = _rehung(deployment.panels, other, carrier, rise_m, turn_deg)
+        view = replace(rule, signal=replace(rule.signal, scene=other))
+        is_kept = _still_served(view, panels, points, server, rule.needed_by_panels[points])
+        kept[n] = np.bincount(server, shares * is_kept, count)
+        for j in np.unique(server[~is_kept]):
+            lost = np.flatnonzero(~is_kept & (server == j))
+            has_moved = panels.xyz[j, 2] != deployment.panels.xyz[j, 2]
+            culprit = _culprits(
+                other, panels.xyz[j], points[lost], rise_m, int(carrier[j]) if has_moved else -1
+            )
+            np.add.at(by_heights[n], culprit[culprit >= 0], shares[lost][culprit >= 0])
+    return Trials(np.bincount(server, shares, count).astype(float), kept, by_heights)
+
+
+def _still_served(rule: ServiceRule, panels: Nodes, points: Ints, server: Ints, needed: Floats) -> Bools:
+    """Return which points some panel serves. Most keep their own server, so each group tries those first."""
+    scene, is_kept = rule.signal.scene, np.zeros(len(points), bool)
+    groups = chunks(len(panels), _PANELS_AT_ONCE)
+    for tries_own in (True, False):
+        for group in groups:
+            is_own = (group.start <= server) & (server < group.stop)
+            if not len(asked := np.flatnonzero((is_own == tries_own) & ~is_kept)):
+                continue
+            ends = np.vstack([scene.station, scene.demand.xyz[points[asked]]])
+            clear = sight_matrix(scene.obstacles, panels.xyz[group], ends)
+            clear = clear[:, 1:] & clear[:, :1]
+            if len(seen := asked[clear.any(axis=0)]):
+                strength = panel_strength(rule, panels[group], points[seen], clear[:, clear.any(axis=0)])
+                is_kept[seen] = strength.max(axis=0) >= needed[seen]
+    return is_kept
+
+
+def _uncertain_heights(scene: Scene, options: RobustnessSettings) -> tuple[Ints, Floats]:
+    """Each footprint's building, and the spread of the log of its height. The station's host has none."""
+    table = scene.footprints
+    building = pandas.factorize(table["building_id"])[0]
+    spreads = {"default": options.height_spread, "levels": min(_STOREY_SPREAD, options.height_spread)}
+    spread = np.array([spreads.get(source, 0.0) for source in table["height_source"]], float)
+    (host,) = scene.obstacles.containing(scene.station[None], at_any_height=True)
+    is_fixed = table["canopy"].to_numpy(bool) | (building == (building[host] if host >= 0 else -1))
+    return building, spread * ~is_fixed
+
+
+def _carriers(scene: Scene, deployment: Deployment) -> Ints:
+    """The footprint that each new panel hangs on, or -1."""
+    rows = {name: row for row, name in enumerate(scene.footprints["id"])}
+    panels = deployment.panels
+    is_hung = np.isin(panels.mount, ["facade", "roof"]) & ~deployment.is_existing
+    return np.where(is_hung, [rows.get(name, -1) for name in panels.obstacle_id], -1)
+
+
+def _moved_stations(scene: Scene, options: RobustnessSettings, rng: np.random.Generator) -> Floats:
+    """(n_trials, 3): anywhere in a disc, but not into or through a wall."""
+    turn, far = rng.random((2, 8 * options.trials))
+    steps = np.column_stack([np.sin(2 * np.pi * turn), np.cos(2 * np.pi * turn), 0 * turn])
+    tried = scene.station + options.position_m * np.sqrt(far)[:, None] * steps
+    possible = tried[sight_matrix(scene.obstacles, scene.station[None], tried)[0]]
+    return np.resize(np.vstack([possible, scene.station]), (options.trials, 3))
+
+
+def _rehung(panels: Nodes, scene: Scene, carrier: Ints, rise_m: Floats, turn_deg: Floats) -> Nodes:
+    """A panel on a roof's edge goes with it, and one on a facade stays under the top."""
+    xyz, obstacles = panels.xyz.copy(), scene.obstacles
+    for j in np.flatnonzero(np.append(rise_m, 0)[carrier]):
+        top_m = obstacles.top_m[obstacles.owner == carrier[j]].max() - _CLEARANCE_M
+        xyz[j, 2] = xyz[j, 2] + rise_m[carrier[j]] if panels.mount[j] == "roof" else min(xyz[j, 2], top_m)
+    return replace(panels, xyz=xyz, azimuth_deg=panels.azimuth_deg + turn_deg)
+
+
+def _culprits(scene: Scene, panel: Floats, points: Ints, rise_m: Floats, carrier: int) -> Ints:
+    """For each point that a panel has lost: a footprint that has risen into the way, else `carrier`."""
+    if not rise_m.any():
+        return np.full(len(points), -1)
+    ends = np.vstack([scene.station, scene.demand.xyz[points]])
+    blocker = first_blockers(scene.obstacles, panel, ends)
+    blocker = np.where(np.append(rise_m, 0)[blocker] > 0, blocker, -1)
+    return np.where(blocker[0] >= 0, blocker[0], np.where(blocker[1:] >= 0, blocker[1:], carrier))

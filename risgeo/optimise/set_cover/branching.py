@@ -1,0 +1,96 @@
+"""Depth-first branch and bound on "can sites of this cost cover this much?". Without costs, each costs 1."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from risgeo.optimise.set_cover.bound import tighten
+from risgeo.optimise.set_cover.problem import CoverProblem
+from risgeo.support.arrays import Floats, Ints, union, unpack
+
+_ROOT_STEPS, _NODE_STEPS = 400, 40
+_MAX_DEPTH = 400  # within Python's recursion limit
+_ROUNDING = 1e-9  # of costs
+
+
+def root_bound(problem: CoverProblem, prices: Floats, room: float, need: float) -> tuple[float, Floats]:
+    """On what that much can cover, without branching; and prices to start the next from."""
+    runs, sites = problem.runs, np.arange(len(problem.rows))
+    return tighten(
+        runs.first,
+        runs.bounds,
+        sites,
+        problem.site_costs,
+        problem.weights,
+        prices,
+        float(room),
+        need,
+        _ROOT_STEPS,
+    )[:2]
+
+
+@dataclass
+class BranchAndBound:
+    """In a reduced problem, whose sites have their `original` numbers outside."""
+
+    small: CoverProblem
+    original: Ints
+    nodes_left: int
+    gave_up: bool = False
+
+    def find(self, room: float, need: float) -> list[int] | None:
+        """Sites of that cost at most that cover `need`; None if there are none, or if it `gave_up`."""
+        found = self.complete([], room, need)
+        if found is not None and self.small.costs is None:
+            found = self.small.improved(found)
+        return None if found is None else self.original[found].tolist()
+
+    def complete(self, chosen: Sequence[int], room: float, need: float) -> list[int] | None:
+        """The same with `chosen` among them, by the small problem's numbers."""
+        small = self.small
+        rest = np.where(union(small.rows[list(chosen)], len(small.weights)), 0, small.weights)
+        sites = np.delete(np.arange(len(small.rows)), small.taken(chosen))
+        return self._explore(
+            list(chosen), sites, rest, rest, room - small.cost(chosen), need - small.covered(chosen)
+        )
+
+    def _explore(
+        self, chosen: list[int], sites: Ints, weights: Floats, prices: Floats, room: float, need: float
+    ) -> list[int] | None:
+        """Complete `chosen` from `sites`. `weights`, `room` and `need` are what `chosen` leave over."""
+        small, costs, runs = self.small, self.small.site_costs, self.small.runs
+        if need <= 0:
+            return chosen
+        sites = sites[costs[sites] <= room + _ROUNDING]
+        if len(sites) and room < 2 * costs[sites].min() - _ROUNDING:
+            gains = runs.sums(weights, sites)
+            return [*chosen, int(sites[gains.argmax()])] if gains.max() >= need else None
+        steps = _NODE_STEPS if chosen else _ROOT_STEPS
+        while len(sites):
+            if self.nodes_left <= 0 or len(chosen) > _MAX_DEPTH:
+                self.gave_up = True
+                return None
+            self.nodes_left -= 1
+            bound, prices, ratios = tighten(
+                runs.first, runs.bounds, sites, costs, weights, prices, float(room), need, steps
+            )
+            if bound < need:
+                return None
+            order = np.argsort(-ratios, kind="stable")
+            sites, ratios = sites[order], ratios[order]
+            n_taken = min(int(np.searchsorted(np.cumsum(costs[sites]), room - _ROUNDING)) + 1, len(sites))
+            first = int((ratios * costs[sites])[:n_taken].argmax())
+            # A site is out if forcing it in among the best would pull the bound under the need.
+            is_kept = ratios >= ratios[n_taken - 1] - (bound - need) / costs[sites]
+            is_kept[first] = False
+            site, sites = int(sites[first]), sites[is_kept]
+            seen = unpack(small.rows[site], len(weights))
+            rest, others = np.where(seen, 0, weights), sites[small.spot_of(sites) != small.spot_of([site])]
+            found = self._explore(
+                [*chosen, site], others, rest, prices, room - costs[site], need - weights[seen].sum()
+            )
+            if found is not None or self.gave_up:
+                return found
+            steps = _NODE_STEPS
+        return None

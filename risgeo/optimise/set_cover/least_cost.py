@@ -1,0 +1,132 @@
+"""Weighted partial cover, solved with proof or bound.
+
+    minimise the cost of the sites   such that   the weight of the points they cover >= need
+
+It takes the steps of `cover`, with a knapsack in the bound. HiGHS took 9 to 34 s on real cells that
+this search settles in 0.1 to 2 s.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from risgeo.optimise.set_cover.branching import BranchAndBound, root_bound
+from risgeo.optimise.set_cover.frontier import Priced, Step, filled
+from risgeo.optimise.set_cover.greedy import TOLERANCE
+from risgeo.optimise.set_cover.least_count import BestCover, best_cover, least_cover
+from risgeo.optimise.set_cover.problem import CoverProblem
+from risgeo.support.arrays import Floats
+
+_GAPS = (0.015, 0.0)  # shares of the cost. The coarse proof is far quicker, and so comes first.
+_BISECTIONS = 12
+_DECIMALS = 9
+_RESOLUTION = 1e-7  # a share of the cost: smaller savings are not looked for
+_ROUNDING = 1 + 1e-14  # sums of large prices are not exact to the cent
+
+
+@dataclass(frozen=True)
+class Cheapest:
+    """Chosen sites. No cover of the same need costs less than `lower_bound`."""
+
+    sites: list[int]
+    lower_bound: float
+
+
+def granule(costs: Floats) -> float:
+    """What all sums of these costs are multiples of."""
+    return math.gcd(*(round(cost * 10**_DECIMALS) for cost in np.unique(costs).tolist())) / 10**_DECIMALS
+
+
+def least_cost(problem: CoverProblem, need: float, node_limit: int, known: Sequence[Step] = ()) -> Cheapest:
+    """As `least_cover`, by cost. It is no dearer than any `known` plan that covers the need."""
+    if need <= TOLERANCE:
+        return Cheapest([], 0.0)
+    if len(prices := np.unique(problem.site_costs)) == 1:
+        cover = least_cover(problem, need, node_limit)
+        return Cheapest(cover.sites, round(cover.lower_bound * float(prices[0]), _DECIMALS))
+    priced = Priced.of(problem)
+    steps = sorted((*known, *priced.frontier(need, 0)), key=lambda each: -each.covered)
+    good = [each.sites for each in steps if each.covered >= need - TOLERANCE]
+    sites = min(good or [least_cover(problem, need, node_limit).sites], key=problem.cost)
+    need = min(need, problem.covered(sites))
+    plans, bound = _cheapen(problem, priced.relaxed, sites, need, 0.0, node_limit)
+    sites = [each for each in plans if problem.first_on_each_spot(each) == each][-1]
+    if sites is not plans[-1]:
+        plans, bound = _cheapen(problem, Priced.of(problem, by_spot=True), sites, need, bound, node_limit)
+    return Cheapest(plans[-1], min(bound, problem.cost(plans[-1])))
+
+
+def best_for_cost(
+    problem: CoverProblem, budget: float, node_limit: int, known: Sequence[Step] = ()
+) -> BestCover:
+    """The most that sites of this cost can cover."""
+    if len(prices := np.unique(problem.site_costs)) <= 1:
+        count = min(int(budget / prices[0] + TOLERANCE), len(problem.rows)) if len(prices) else 0
+        return best_cover(problem, count, node_limit)
+    priced, capped = Priced.of(problem), replace(problem, cap=budget)
+    steps = [each for each in (*known, *priced.frontier(0, budget)) if capped.allows(each.sites)]
+    sites = filled(problem, max(steps, key=lambda each: each.covered).sites, budget)
+    plans, is_proven = _enrich(problem, priced.relaxed, sites, budget, node_limit)
+    sites = [each for each in plans if problem.first_on_each_spot(each) == each][-1]
+    if sites is not plans[-1]:
+        plans, is_proven = _enrich(problem, Priced.of(problem, by_spot=True), sites, budget, node_limit)
+    return BestCover(plans[-1], is_proven)
+
+
+def _cheapen(
+    problem: CoverProblem, priced: Priced, sites: list[int], need: float, bound: float, node_limit: int
+) -> tuple[list[list[int]], float]:
+    """Ever cheaper covers from `sites` on, and a lower bound on the cost."""
+    plans, small = [sites], priced.problem
+    search = BranchAndBound(small, priced.original, node_limit)
+    grain = granule(problem.site_costs)
+
+    def step() -> float:
+        return max(grain, _RESOLUTION * problem.cost(plans[-1]))
+
+    def above(room: float) -> float:
+        return round((math.floor(room / step() + 1e-6) + 1) * step(), _DECIMALS)
+
+    for gap in _GAPS:
+        while not search.gave_up and (cost := problem.cost(plans[-1])) * (1 - gap) > bound:
+            room = min(above(cost * (1 - gap)), cost) - step()
+            if (cheaper := search.find(room * _ROUNDING, need - TOLERANCE)) is not None:
+                plans.append(cheaper)
+            elif not search.gave_up:
+                bound = max(bound, min(above(room), cost) if gap else cost)
+                break
+    if search.gave_up:
+        bound = max(bound, above(_too_little(small, need, problem.cost(plans[-1]))))
+    return plans, bound
+
+
+def _too_little(problem: CoverProblem, need: float, enough: float) -> float:
+    """A cost that cannot cover the need, shown without branching."""
+    too_little, prices = 0.0, problem.weights
+    for _ in range(_BISECTIONS):
+        room = (too_little + enough) / 2
+        bound, prices = root_bound(problem, prices, room, need - TOLERANCE)
+        too_little, enough = (room, enough) if bound < need - TOLERANCE else (too_little, room)
+    return too_little
+
+
+def _enrich(
+    problem: CoverProblem, priced: Priced, sites: list[int], budget: float, node_limit: int
+) -> tuple[list[list[int]], bool]:
+    """Ever better covers from `sites` on, and whether the last is proven the best."""
+    search = BranchAndBound(priced.problem, priced.original, node_limit)
+    return enriched(problem, search, sites, budget), not search.gave_up
+
+
+def enriched(
+    problem: CoverProblem, search: BranchAndBound, sites: list[int], budget: float
+) -> list[list[int]]:
+    """Return `sites`, and then the ever better covers that the search finds within the budget."""
+    plans, small = [sites], search.small
+    while (covered := problem.covered(plans[-1])) < small.weights.sum() - TOLERANCE:
+        if (better := search.complete([], budget * _ROUNDING, covered + TOLERANCE)) is None:
+            break
+        plans.append(search.original[filled(small, better, budget)].tolist())
+    return plans

@@ -1,0 +1,46 @@
+"""Rate and coverage against transmit power, beside the baselines. Each power is planned afresh."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+from pandas import DataFrame
+
+from risgeo.optimise.tuning.baselines import contenders
+from risgeo.paper import charts
+from risgeo.paper.bench import Bench, Effort, rate_columns
+from risgeo.pipeline.outcome import Outcome
+
+EFFORT = Effort(evaluations=14, search_drops=20, batches=6, batch_drops=32)
+
+
+def sweep(bench: Bench, outcome: Outcome) -> DataFrame:
+    """From 30 dB below the scenario's power to 10 dB above. Gains are over no RIS."""
+    powers_dbm = outcome.settings.radio.power_dbm + np.arange(-30, 11, 5 if bench.effort.publication else 10)
+    rows = []
+    for done, power_dbm in enumerate(powers_dbm.tolist()):
+        bench.progress("Sweeping the power", done, len(powers_dbm))
+        tuner = bench.sited({"radio.power_dbm": power_dbm}).tuner()
+        field = contenders(tuner, tuner.search().sites)
+        rates = {method: bench.measure(each, tuner.trial) for method, each in field.items()}
+        rows += [
+            {"power_dbm": power_dbm, "method": method, "panels": len(each.panels), "coverage": each.coverage}
+            | rate_columns(rates[method], rates["no_ris"])
+            for method, each in field.items()
+        ]
+    return DataFrame(rows)
+
+
+def draw(table: DataFrame) -> Figure:
+    figure, (rate, gain, coverage) = charts.row_of_axes("Transmit power", 3)
+    for axes, column, label in (
+        (rate, "sum_rate_bps_hz", charts.RATE_LABEL),
+        (gain, "gain_bps_hz", "Gain over no RIS, bit/s/Hz"),
+        (coverage, "coverage", "Coverage (random phases: as planned)"),
+    ):
+        shown = table[table["method"] != "random_phases"] if axes is coverage else table
+        charts.lines(axes, shown, "power_dbm", column, "method", charts.METHODS)
+        axes.set(xlabel="Transmit power, dBm", ylabel=label)
+    coverage.set_ylim(0, 1.03)
+    coverage.yaxis.set_major_formatter(PercentFormatter(1))
+    rate.legend(frameon=False)
+    return figure

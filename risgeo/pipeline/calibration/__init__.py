@@ -1,0 +1,1 @@
+"""Fitting a station's propagation model to its drive test."""

@@ -1,0 +1,115 @@
+"""Calibrating a network: each station by its own readings, and the others by the mean of those fits."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas
+
+from risgeo.errors import InputError
+from risgeo.inputs.account import listed
+from risgeo.inputs.city.city import City
+from risgeo.inputs.drive_tests.choice import of_one_cell, of_stations
+from risgeo.inputs.reader import read_surroundings
+from risgeo.inputs.stations.reading import ListedStation
+from risgeo.pipeline.calibration import doubts as fit_warnings
+from risgeo.pipeline.calibration.fitting import Fitted, drive_test, fit_station, model_of, reused
+from risgeo.pipeline.equipment import Equipment
+from risgeo.propagation.calibration.calibration import CalibratedModel
+from risgeo.propagation.calibration.law import Law
+from risgeo.support.progress import Progress
+
+_STEP = "Fitting the drive test"
+
+
+def calibrate_network(
+    city: City,
+    stations: Sequence[ListedStation],
+    frames: Mapping[str, Any],
+    equipment: dict[ListedStation, Equipment],
+    notes: list[str],
+    progress: Progress,
+) -> tuple[CalibratedModel | None, Fitted | None]:
+    """Adds each station's calibration to its equipment. Gives that of the whole, and its fit if it is new."""
+    settings = city.settings
+    if (folder := settings.measurements.calibration) is not None:
+        stored = CalibratedModel.read(folder)
+        for station in stations:
+            own = reused(stored, (station.lon, station.lat), station.settings(settings))
+            equipment[station] = replace(equipment[station], calibration=own)
+        return stored.elsewhere(), None
+    if settings.measurements.path is None:
+        return None, None
+    test, fits, failed = drive_test(settings, frames, notes), dict[ListedStation, Fitted](), dict[str, str]()
+    measured = of_stations(test, stations, settings.measurements.cell)
+    for n, (station, rows) in enumerate(measured.items()):
+        progress(_STEP, n, len(measured))
+        own_settings = station.settings(settings)
+        try:
+            own_rows = of_one_cell(test, rows)
+            around = read_surroundings(own_settings, city.buildings_around(station).sources)
+            fits[station] = fit_station(test, own_rows, around, equipment[station], own_settings)
+        except InputError as error:
+            failed[station.id] = str(error)
+    progress(_STEP, len(measured), len(measured))
+    if not fits:
+        name, reason = next(iter(failed.items()))
+        raise InputError(f"No station's readings give a fit. Those of {name}: {reason}")
+    if failed:
+        notes.append(f"The readings of {listed(list(failed))} give no fit. {next(iter(failed.values()))}")
+    if count := len(stations) - len(fits):
+        notes.append(
+            f"Stations without a fit of their own take the mean of the others', and no field: {count}."
+        )
+    whole = _pooled(fits, model_of(settings), test.account.report())
+    shared = replace(whole, summary=whole.summary | {"warnings": [], "stations": None}).elsewhere()
+    for station in stations:
+        own = fits[station].calibration if station in fits else shared
+        equipment[station] = replace(equipment[station], calibration=own)
+    bins = pandas.concat(
+        [fit.bins.assign(station_id=each.id) for each, fit in fits.items()], ignore_index=True
+    )
+    return whole, Fitted(
+        whole,
+        bins,
+        np.concatenate([fit.outlines for fit in fits.values()]),
+        next(iter(fits.values())).credits,
+    )
+
+
+def _pooled(
+    fits: Mapping[ListedStation, Fitted], model: dict[str, Any], account: dict[str, Any]
+) -> CalibratedModel:
+    """Readings that bear no relation to their station teach the others nothing."""
+    every = {station.id: fit.calibration for station, fit in fits.items()}
+    related = [each for each in every.values() if each.summary["verdict"] != "unrelated"] or list(
+        every.values()
+    )
+    law, own = Law.pooled([each.law for each in related]), [each.summary for each in every.values()]
+    points = [each["points"] for each in own]
+    summary = related[0].summary | {
+        **{key: sum(each[key] for each in own) for key in ("points", "readings", "at_floor", "strays")},
+        **{key: max(each[key] for each in own) for key in ("bin_m", "position_error_m")},
+        "rmse_db": {
+            key: round(
+                float(np.average([each["rmse_db"][key] ** 2 for each in own], weights=points)) ** 0.5, 3
+            )
+            for key in own[0]["rmse_db"]
+        },
+        "verdict": min(each.summary["verdict"] for each in related),
+        "relation": min(each.summary["relation"] for each in related),
+        "ground_served": own[0]["ground_served"] if len(own) == 1 else None,
+        **law.described(),
+        "field": None,
+        "handsets_db": {},
+        "mixed": [mix for each in own for mix in each["mixed"]],
+        "stations": {
+            name: {key: each.summary[key] for key in ("points", "rmse_db", "verdict", "ground_served")}
+            for name, each in every.items()
+        },
+        "input": account,
+    }
+    shared = [text for text in own[0]["warnings"] if all(text in each["warnings"] for each in own)]
+    summary["warnings"] = list(dict.fromkeys([*shared, *fit_warnings.lasting(summary)]))
+    return CalibratedModel(law, None, {}, model, summary)

@@ -1,0 +1,131 @@
+"""From orders for cells to finished cells: out of memory, out of a checkpoint, or from a worker."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from risgeo.errors import InputError
+from risgeo.inputs.city.city import City
+from risgeo.inputs.stations.existing import Existing
+from risgeo.inputs.stations.reading import ListedStation
+from risgeo.inputs.stations.territories import Territories
+from risgeo.model.scene import Territory
+from risgeo.pipeline.equipment import Equipment
+from risgeo.pipeline.execution.checkpoints import Checkpoints, checkpoint_name
+from risgeo.pipeline.execution.workers import Workers
+from risgeo.pipeline.network.cell import Cell
+from risgeo.pipeline.network.task import CellTask
+from risgeo.pipeline.network.tracing import InterferenceMaps, Traces
+from risgeo.pipeline.plugins import Plugins
+from risgeo.pipeline.signals import Membership
+from risgeo.support.progress import Progress
+
+Spot = tuple[float, float]  # lon, lat
+
+
+@dataclass(frozen=True)
+class Order:
+    """One way to plan a station's cell."""
+
+    station: int
+    yielded: tuple[Spot, ...] = ()  # spots that went to other cells
+    budget: float | None = None  # its part of the network's, in panels or by cost
+    curve_depth: int | None = None  # if given, only the budget curve matters, and rates are left out
+
+
+@dataclass
+class Dispatcher:
+    city: City
+    territories: Territories
+    existing: Existing
+    equipment: Mapping[ListedStation, Equipment]
+    traces: Traces | None
+    hearing: InterferenceMaps | None
+    plugins: Plugins
+    workers: Workers
+    checkpoints: Checkpoints
+    progress: Progress
+    done: dict[Order, Cell] = field(default_factory=dict)
+    failed: dict[int, str] = field(default_factory=dict)  # reasons, by station
+    reused: int = 0  # checkpoints
+
+    def plan(self, orders: Sequence[Order], step: str) -> dict[int, Cell]:
+        """The cells, by station, of those that have not failed."""
+        wanted = [order for order in orders if order not in self.done and order.station not in self.failed]
+        wanted.sort(key=lambda order: self.city.buildings.number(self.territories.stations[order.station]))
+        settled = len(self.done) + len(self.failed)
+
+        def report() -> None:
+            self.progress(step, len(self.done) + len(self.failed) - settled, len(wanted))
+
+        def tasks() -> Iterator[tuple[tuple[Order, str], CellTask]]:
+            for order in wanted:
+                report()
+                try:
+                    name, task = self._prepare(order)
+                except InputError as error:
+                    self.failed[order.station] = str(error)
+                    continue
+                if cell := self.checkpoints.read(name):
+                    self.done[order], self.reused = cell.slimmed(), self.reused + 1
+                else:
+                    yield (order, name), task
+
+        for (order, name), answer in self.workers.run(tasks()):
+            if isinstance(answer, str):
+                self.failed[order.station] = answer
+            else:
+                self.checkpoints.write(name, answer)
+                self.done[order] = Cell.decoded(answer).slimmed()
+            report()
+        if wanted:
+            report()
+        return {order.station: self.done[order] for order in orders if order.station not in self.failed}
+
+    def _prepare(self, order: Order) -> tuple[str, CellTask]:
+        """The name of its checkpoint, and the task."""
+        station, existing = self.territories.stations[order.station], self.existing
+        own, foreign = existing.near(self.territories, order.station)
+        taken = [*order.yielded, *((lon, lat) for lon, lat in existing.lonlat[foreign].tolist())]
+        member, radio_facts = self._membership(order.station, self.territories.of(order.station, taken))
+        if self.hearing:
+            heard, names = self.hearing.around(station, member.territory.cell)
+            member, radio_facts = (
+                replace(member, heard=heard),
+                [*radio_facts, self.city.settings.network.load, names],
+            )
+        cut = self.city.cut(station, member.territory, own, existing.lonlat[own])
+        rates = self.city.settings.rates.enabled and order.curve_depth is None
+        goal = "target.panels" if self.city.settings.target.budget is None else "target.budget"
+        changes = {"name": None, goal: order.budget, "rates.enabled": rates}
+        settings = station.settings(self.city.settings, changes)
+        masts = [
+            _facts(each, self.territories.feet[each])
+            for each in (station, *self.territories.neighbours(order.station))
+        ]
+        name = checkpoint_name(
+            settings, cut.fingerprint, masts, sorted(taken), order.curve_depth, *radio_facts
+        )
+        return name, CellTask(settings, cut.sources, member, self.plugins, order.curve_depth)
+
+    def _membership(self, number: int, territory: Territory) -> tuple[Membership, list[Any]]:
+        """And what a checkpoint must know of it, besides the masts."""
+        station, around = self.territories.stations[number], self.territories.neighbours(number)
+        by_id, own = {each.id: each for each in around}, self.equipment[station]
+        others = [by_id[each.id] for each in territory.neighbours]
+        if self.traces is None:
+            is_plain = not (
+                own.pattern or own.calibration or any(each.equipment for each in (station, *others))
+            )
+            facts = [] if is_plain else [self.equipment[each].facts for each in (station, *others)]
+            return Membership(territory, own, [self.equipment[each] for each in others]), facts
+        if station in self.traces.failed:
+            raise InputError(self.traces.failed[station])
+        reaches = [self.traces.reaches[each] for each in others if each in self.traces.reaches]
+        member = Membership(replace(territory, neighbours=()), own, (), self.traces.of(station), reaches)
+        return member, [self.traces.names[station], *(each.levels.hex() for each in reaches)]
+
+
+def _facts(station: ListedStation, foot: Spot) -> list[float | None]:
+    values = station.lon, station.lat, station.height_m, station.azimuth_deg, station.radius_m, *foot
+    return [None if value is None else float(value) for value in values]

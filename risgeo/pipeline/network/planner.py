@@ -1,0 +1,194 @@
+"""The pipeline of a network: stations -> City -> traces -> cells -> one result."""
+
+import time
+from collections.abc import Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from operator import attrgetter
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from geopandas import GeoDataFrame
+
+from risgeo.errors import InputError
+from risgeo.inputs.account import Account
+from risgeo.inputs.city.city import City
+from risgeo.inputs.city.reading import read_city
+from risgeo.inputs.sources import require_buildings
+from risgeo.inputs.stations.equipment import with_whole_paths
+from risgeo.inputs.stations.existing import Existing
+from risgeo.inputs.stations.reading import Failure, ListedStation, read_stations, without_repeats
+from risgeo.inputs.stations.territories import Territories
+from risgeo.pipeline.calibration.fitting import check_calibration
+from risgeo.pipeline.equipment import Equipment
+from risgeo.pipeline.execution.checkpoints import Checkpoints
+from risgeo.pipeline.network.calibrating import calibrate_network
+from risgeo.pipeline.network.coordinator import coordinate
+from risgeo.pipeline.network.dispatch import Dispatcher
+from risgeo.pipeline.network.launch import check_workers, open_workers
+from risgeo.pipeline.network.outcome import NetworkOutcome
+from risgeo.pipeline.network.tracing import InterferenceMaps, Traces
+from risgeo.pipeline.plugins import Plugins
+from risgeo.scenario.choices import Choices
+from risgeo.scenario.resolve import changed
+from risgeo.scenario.settings import INPUT_KEYS, Settings
+from risgeo.support.disks import temporary_space
+from risgeo.support.progress import Progress
+
+_COLUMNS = {"--lon": "lon", "--lat": "lat", "--bs-height": "height_m", "--radius": "radius_m"}
+
+
+@dataclass(frozen=True)
+class Execution:
+    """How to run. None of it changes the result."""
+
+    workers: int | None
+    scheduler: Any
+    checkpoints: Path | None
+
+
+def run(
+    settings: Settings,
+    frames: Mapping[str, GeoDataFrame],
+    plugins: Plugins,
+    how: Execution,
+    progress: Progress,
+) -> NetworkOutcome:
+    start, notes = time.perf_counter(), list[str]()
+    settings = _checked(settings, plugins, how, notes)
+    assert settings.network.stations is not None
+    frames = {
+        key: with_whole_paths(each) if key == "network.stations" else each for key, each in frames.items()
+    }
+    with ExitStack() as closing:
+        progress("Reading inputs", 0, 1)
+        with temporary_space():
+            listed = read_stations(
+                frames.get("network.stations", settings.network.stations),
+                settings,
+                notes,
+                account := Account(notes),
+            )
+            city = read_city(settings, frames, _usable(listed), notes, closing, progress)
+            folder = how.checkpoints or Path(closing.enter_context(TemporaryDirectory(prefix="risgeo-")))
+        equipment = dict[ListedStation, Equipment]()
+        judged: dict[object, ListedStation | Failure] = {
+            each: _judged(each, city, equipment)
+            for each in sorted(_usable(listed), key=city.buildings.number)
+        }
+        listed = without_repeats([judged.get(each, each) for each in listed], account)
+        territories = Territories(_usable(listed), settings.radio.directional)
+        existing = Existing.of(city, territories, {each.id for each in listed}, notes)
+        progress("Reading inputs", 1, 1)
+        calibration, fitted = calibrate_network(
+            city, territories.stations, frames, equipment, notes, progress
+        )
+
+        workers = closing.enter_context(
+            open_workers(
+                how.workers,
+                how.scheduler,
+                len(territories.stations),
+                settings.rates,
+                plugins.traces(settings),
+                progress,
+            )
+        )
+        files = Checkpoints(folder)
+        traces = Traces(files) if plugins.traces(settings) else None
+        hearing = InterferenceMaps(files) if settings.network.load else None
+        for surveys in (traces, hearing):
+            if surveys:
+                surveys.make(city, territories.stations, equipment, workers, progress)
+        dispatcher = Dispatcher(
+            city,
+            territories,
+            existing,
+            equipment,
+            traces,
+            hearing,
+            plugins,
+            workers,
+            Checkpoints(how.checkpoints),
+            progress,
+        )
+        settled = coordinate(dispatcher, settings)
+    reasons: dict[object, str] = {territories.stations[n]: reason for n, reason in dispatcher.failed.items()}
+    listed = [Failure(each.id, each.place, reasons[each]) if each in reasons else each for each in listed]
+    account.used = len(_usable(listed))
+    account.skip(len(listed) - account.used, "failed")
+    return NetworkOutcome(
+        station_list=account.report(),
+        settings=settings,
+        frames=frames,
+        download=city.download,
+        stations=_usable(listed),
+        failures=[_reworded(each, settings) for each in listed if isinstance(each, Failure)],
+        settled=settled,
+        existing_given=len(existing.lonlat),
+        points=city.points(),
+        notes=list(dict.fromkeys(notes)),
+        reused=dispatcher.reused,
+        calibration=calibration,
+        fitted=fitted,
+        seconds=time.perf_counter() - start,
+    )
+
+
+def _checked(settings: Settings, plugins: Plugins, how: Execution, notes: list[str]) -> Settings:
+    if settings.network.stations is None:
+        raise InputError("No stations were given. Name their list with --stations.")
+    require_buildings(settings)
+    check_workers(how.workers, how.scheduler)
+    plugins.check(settings)
+    check_calibration(settings, plugins)
+    Equipment.of(settings)  # a bad antenna file is no fault of the stations
+    if settings.cell.area is not None:
+        raise InputError(
+            "A network's cells follow from its stations' radii. Remove cell.area; --mask leaves ground out."
+        )
+    if settings.choices != Choices():
+        raise InputError("[choices] are for one cell. In a network, use --existing and --exclude.")
+    if plugins.names and how.checkpoints:
+        raise InputError("A checkpoint cannot tell whether your own code has changed. Leave checkpoints out.")
+    single = dict.fromkeys(["station.lon", "station.lat", "station.place"])
+    if (settings.station.lon, settings.station.lat, settings.station.place) != (None, None, None):
+        notes.append("The scenario's own station is passed over: the stations are those of the list.")
+    return changed(settings, single)
+
+
+def _judged(
+    station: ListedStation | Failure, city: City, equipment: dict[ListedStation, Equipment]
+) -> ListedStation | Failure:
+    """Adds the equipment of a good one."""
+    try:
+        if isinstance(station, ListedStation):
+            city.check(station)
+            equipment[station] = Equipment.of(station.settings(city.settings))
+    except InputError as error:
+        file = dict(station.equipment).get("station.antenna") if isinstance(station, ListedStation) else None
+        return Failure(
+            station.id, station.place, str(error).replace(str(file), file.name) if file else str(error)
+        )
+    return station
+
+
+def _reworded(failure: Failure, settings: Settings) -> Failure:
+    """With the list's columns for a single plan's flags; and without folders, as it reaches the client."""
+    reason, sources = failure.reason, [attrgetter(key)(settings) for key in INPUT_KEYS]
+    for flag, column in _COLUMNS.items():
+        reason = reason.replace(flag, column)
+    for path in (path for source in sources for path in (source if isinstance(source, tuple) else [source])):
+        reason = reason.replace(str(path), path.name) if isinstance(path, Path) else reason
+    return replace(failure, reason=reason)
+
+
+def _usable(listed: list[ListedStation | Failure]) -> list[ListedStation]:
+    if stations := [each for each in listed if isinstance(each, ListedStation)]:
+        return stations
+    first = listed[0]
+    assert isinstance(first, Failure)
+    raise InputError(
+        f"No station could be planned. The first of {len(listed)}, {first.id} ({first.place}): {first.reason}"
+    )

@@ -1,0 +1,145 @@
+"""Tracing every station once, before any cell is planned.
+
+The traces wait in files, so that memory does not grow with the network. Only what each serves is held.
+"""
+
+import zipfile
+import zlib
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import ClassVar, Generic, TypeVar
+
+import numpy as np
+import shapely
+
+from risgeo.errors import InputError
+from risgeo.inputs.city.city import City
+from risgeo.inputs.crs import geocentric, utm_zone
+from risgeo.inputs.stations.reading import ListedStation
+from risgeo.pipeline.equipment import Equipment
+from risgeo.pipeline.execution.checkpoints import Checkpoints, trace_name
+from risgeo.pipeline.execution.workers import Workers
+from risgeo.pipeline.interference import InterferenceMap, interference_radius_m
+from risgeo.pipeline.network.task import TraceTask
+from risgeo.pipeline.traces import CoverageMask, Trace
+from risgeo.support.arrays import Floats
+from risgeo.support.progress import Progress
+
+Survey = TypeVar("Survey", Trace, InterferenceMap)
+
+
+@dataclass
+class _Surveys(ABC, Generic[Survey]):
+    step: ClassVar[str]
+    files: Checkpoints
+    names: dict[ListedStation, str] = field(default_factory=dict)
+    failed: dict[ListedStation, str] = field(default_factory=dict)  # reasons
+
+    def make(
+        self,
+        city: City,
+        stations: Sequence[ListedStation],
+        equipment: Mapping[ListedStation, Equipment],
+        workers: Workers,
+        progress: Progress,
+    ) -> None:
+        done = 0
+
+        def tasks() -> Iterator[tuple[ListedStation, TraceTask]]:
+            nonlocal done
+            for station in sorted(stations, key=city.buildings.number):
+                progress(self.step, done, len(stations))
+                self.names[station], task = self._task(city, station, equipment[station])
+                if kept := self._read(station):
+                    done += 1
+                    self._keep(station, kept)
+                else:
+                    yield station, task
+
+        for station, answer in workers.run(tasks()):
+            done += 1
+            if isinstance(answer, str):
+                self.failed[station] = answer
+            else:
+                self.files.write(self.names[station], answer)
+                self._keep(station, self._decoded(answer))
+        progress(self.step, len(stations), len(stations))
+
+    def of(self, station: ListedStation) -> Survey:
+        if (survey := self._read(station)) is None:
+            raise InputError("A trace was removed from the checkpoints during the run. Repeat the command.")
+        return survey
+
+    def _read(self, station: ListedStation) -> Survey | None:
+        """A damaged file counts as missing."""
+        with suppress(OSError, EOFError, zlib.error, zipfile.BadZipFile, ValueError, LookupError, TypeError):
+            return self._decoded(self.files.data(self.names[station]))
+        return None
+
+    @abstractmethod
+    def _task(self, city: City, station: ListedStation, equipment: Equipment) -> tuple[str, TraceTask]:
+        """With the name of its file."""
+
+    @abstractmethod
+    def _decoded(self, data: bytes) -> Survey: ...
+
+    @abstractmethod
+    def _keep(self, station: ListedStation, survey: Survey) -> None:
+        """Hold what cells need of it in memory."""
+
+
+@dataclass
+class Traces(_Surveys[Trace]):
+    step = "Tracing stations"
+    reaches: dict[ListedStation, CoverageMask] = field(default_factory=dict)
+
+    def _task(self, city: City, station: ListedStation, equipment: Equipment) -> tuple[str, TraceTask]:
+        cut, settings = city.buildings_around(station), station.settings(city.settings)
+        return trace_name(settings, cut.fingerprint, equipment.facts), TraceTask(
+            settings, cut.sources, equipment
+        )
+
+    def _decoded(self, data: bytes) -> Trace:
+        return Trace.decoded(data)
+
+    def _keep(self, station: ListedStation, survey: Trace) -> None:
+        self.reaches[station] = survey.reach
+
+
+@dataclass
+class InterferenceMaps(_Surveys[InterferenceMap]):
+    """How far each station interferes."""
+
+    step = "Tracing interference"
+    discs: dict[ListedStation, tuple[Floats, float]] = field(
+        default_factory=dict
+    )  # from the Earth's centre; radii
+
+    def _task(self, city: City, station: ListedStation, equipment: Equipment) -> tuple[str, TraceTask]:
+        settings = station.settings(city.settings)
+        radius_m = interference_radius_m(settings, station.radius_m)
+        self.discs[station] = geocentric([(station.lon, station.lat)])[0], radius_m
+        cut = city.buildings_around(replace(station, radius_m=radius_m))
+        name = trace_name(settings, cut.fingerprint, equipment.facts, "heard", radius_m)
+        return name, TraceTask(settings, cut.sources, equipment, is_for_load=True)
+
+    def _decoded(self, data: bytes) -> InterferenceMap:
+        return InterferenceMap.decoded(data)
+
+    def _keep(self, station: ListedStation, survey: InterferenceMap) -> None:
+        pass
+
+    def around(
+        self, station: ListedStation, cell: shapely.Geometry
+    ) -> tuple[list[InterferenceMap], list[str]]:
+        """The other stations on a cell's ground, and the names of their files."""
+        if station in self.failed:
+            raise InputError(self.failed[station])
+        centres, radii_m = (np.array(column) for column in zip(*self.discs.values(), strict=True))
+        is_near = np.linalg.norm(centres - self.discs[station][0], axis=1) <= radii_m + station.radius_m
+        near = [each for each, yes in zip(self.discs, is_near, strict=True) if yes and each != station]
+        near = sorted((each for each in near if each not in self.failed), key=self.names.__getitem__)
+        crs = utm_zone(station.lon, station.lat)
+        return [self.of(each).over(cell, crs) for each in near], [self.names[each] for each in near]

@@ -1,0 +1,101 @@
+"""A station traced over its whole disc, for its own cell and for its neighbours' to draw on."""
+
+import io
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pyproj import CRS
+
+from risgeo.coverage.margins import spreads_db
+from risgeo.coverage.service import N_CASES, serves_in_cases
+from risgeo.geometry.grid import Grid, at_height
+from risgeo.inputs.crs import transformer
+from risgeo.inputs.reader import read_surroundings
+from risgeo.pipeline.calibration.features import adjusted, direct_links
+from risgeo.pipeline.equipment import Equipment
+from risgeo.pipeline.plugins import Plugins
+from risgeo.propagation.links import Links
+from risgeo.propagation.paths import Paths
+from risgeo.scenario.settings import Settings
+from risgeo.support.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class CoverageMask:
+    """The squares that a station serves."""
+
+    epsg: int
+    grid: Grid
+    levels: bytes  # deflated: a byte for each square, with a bit for each case in which it is served
+
+    def at(self, xy: Floats, crs: CRS) -> Bools:
+        """(N_CASES, n). Cells of one UTM zone share their squares; across zones the nearest counts."""
+        if crs.to_epsg() != self.epsg:
+            xy = np.column_stack(transformer(crs, CRS.from_epsg(self.epsg)).transform(*xy.T))
+        cases = np.append(np.frombuffer(zlib.decompress(self.levels), np.uint8), 0)[self.grid.square_at(xy)]
+        return cases >> np.arange(N_CASES)[:, None] & 1 > 0
+
+
+@dataclass(frozen=True)
+class Trace:
+    reach: CoverageMask
+    squares: NDArray[np.int32]  # the open ground, in order
+    paths: Paths
+
+    def at(self, xy: Floats) -> Paths:
+        """For the centres of some of its squares."""
+        wanted = self.reach.grid.square_at(xy)
+        rows = np.searchsorted(self.squares, wanted).clip(max=len(self.squares) - 1)
+        is_known = self.squares[rows] == wanted
+        return self.paths[rows[is_known]].among(is_known)
+
+    def encoded(self) -> bytes:
+        grid, buffer = self.reach.grid, io.BytesIO()
+        frame = np.array([self.reach.epsg, grid.west_m, grid.north_m, grid.spacing_m, *grid.shape])
+        levels, steps = np.frombuffer(self.reach.levels, np.uint8), np.diff(self.squares, prepend=0)
+        np.savez_compressed(buffer, *self.paths.columns(), frame=frame, levels=levels, steps=steps)
+        return buffer.getvalue()
+
+    @classmethod
+    def decoded(cls, data: bytes) -> Self:
+        with np.load(io.BytesIO(data)) as stored:
+            epsg, west_m, north_m, spacing_m, n_rows, n_columns = stored["frame"].tolist()
+            grid = Grid(west_m, north_m, spacing_m, (int(n_rows), int(n_columns)))
+            paths = Paths(*(stored[name] for name in stored if name.startswith("arr_")))
+            return cls(
+                CoverageMask(int(epsg), grid, stored["levels"].tobytes()), stored["steps"].cumsum(), paths
+            )
+
+
+def survey_disc(
+    settings: Settings, sources: Mapping[str, Any], equipment: Equipment
+) -> tuple[CRS, Grid, Ints, Links, Floats]:
+    """The open squares of a station's disc, the links to them, and their SNR. It reads no demand."""
+    around, radio = read_surroundings(settings, sources), equipment.radio(settings.radio)
+    grid = Grid.covering(around.area, settings.cell.grid_m)
+    squares = np.flatnonzero(grid.within(around.area))
+    points = at_height(grid.centres[squares], settings.users.height_m)
+    is_open = around.level.outside(points)
+    users = around.obstacles.terrain.lifted(points[is_open])
+    links = adjusted(direct_links(around, users, equipment, settings), equipment, settings)
+    snr = Plugins().model(settings, equipment).gains(links)[0] * (radio.power_w / radio.noise_w)
+    return around.crs, grid, squares[is_open], links, snr
+
+
+def trace_station(settings: Settings, sources: Mapping[str, Any], equipment: Equipment) -> Trace:
+    """Without rates, the paths' directions are left out."""
+    crs, grid, squares, links, snr = survey_disc(settings, sources, equipment)
+    paths, uplink = links.paths, settings.uplink
+    assert paths is not None
+    spread_db = spreads_db(settings.radio.model, links.direct_clear, links.adjustment)[0]
+    up_snr = snr * uplink.over_downlink(equipment.radio(settings.radio))
+    served = serves_in_cases(snr, up_snr, links.direct_clear, spread_db, settings.service, uplink)
+    levels = grid.paint(squares, np.packbits(served, axis=0, bitorder="little")[0], 0).astype(np.uint8)
+    reach = CoverageMask(crs.to_epsg() or 0, grid, zlib.compress(levels.tobytes()))
+    return Trace(
+        reach, squares.astype(np.int32), paths if settings.rates.enabled else paths.without_directions()
+    )

@@ -1,0 +1,1 @@
+"""Antenna patterns, and the file formats that hold them."""

@@ -1,0 +1,163 @@
+"""The gain of one leg at one target, by the law of its fan, and the sums that are kept of it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from risgeo.propagation.diffraction import CLEAR_V, fresnel_scale, knife_edge, wedge
+from risgeo.propagation.kinds import CORNER, REFLECTION, SCATTER
+from risgeo.propagation.raytracer.foliage import crossed_m
+from risgeo.propagation.raytracer.physics import Physics, looked_up, pattern_at, pattern_row
+from risgeo.support.arrays import Floats, Records
+from risgeo.support.native import inline
+
+_NOTABLE = 0.01  # of a target's sum so far; a weaker path is not kept apart
+N_KEPT = 4
+
+KEPT_FIELDS = np.dtype([("gain", "f4"), ("launch", "f4"), ("rise", "f4"), ("key", "i4")], align=True)
+"""A path, its direction at the station, and a hash of its route that has its kind in the last three bits."""
+
+
+class Received(NamedTuple):
+    """By target. Gains are over that of free space at 1 m."""
+
+    total: Floats
+    shade: Floats  # what corners beside the line of sight leave of it
+    kept: Records  # (n_targets, N_KEPT): the strongest paths, in no order
+
+    @classmethod
+    def nothing(cls, count: int) -> "Received":
+        return cls(np.zeros(count), np.ones(count), np.zeros((count, N_KEPT), KEPT_FIELDS))
+
+
+class Laws(NamedTuple):
+    """What holds for a whole leg."""
+
+    launch: float
+    row: int  # of the antenna's table
+    one: float  # scatter: Lambert's law at the ray's middle; a corner: what its near face reflects
+    other: float  # scatter: how that changes with the angle; a corner: its far face
+    key: int
+    may_bounce: bool
+
+
+@inline
+def laws_of(physics: Physics, fan: Records, leg: Records) -> Laws:
+    launch, route, one, other = fan.launch, fan.route, 0.0, 0.0
+    if fan.kind == REFLECTION:
+        launch, route = fan.start + leg.turn, leg.route
+    elif fan.kind == SCATTER:
+        one, other = math.sin(leg.turn) / math.pi, math.cos(leg.turn) / math.pi * _handedness(leg)
+    else:  # each face is met at the smaller of the two angles, which keeps the law reciprocal
+        one = looked_up(physics.face, abs(math.sin(min(fan.came, leg.turn))))
+        other = looked_up(physics.face, abs(math.sin(fan.n * math.pi - max(fan.came, leg.turn))))
+    key = (route ^ route >> 28) % 2**28 << 3 | fan.kind
+    row = pattern_row(physics, launch) if fan.kind != SCATTER else 0
+    return Laws(launch, row, one, other, key, leg.order < fan.n_reflections and fan.has_ground)
+
+
+@inline
+def _handedness(leg: Records) -> int:
+    """Each reflection swaps left and right."""
+    return 1 - 2 * (leg.order & 1)
+
+
+@inline
+def take(
+    physics: Physics,
+    fan: Records,
+    leg: Records,
+    laws: Laws,
+    crossings: Records,
+    target: Records,
+    along_m: float,
+    left_m: float,
+    share: float,
+    received: Received,
+    n: int,
+) -> None:
+    """Add a share of the path to target n, with its twin off the ground."""
+    after_m = math.sqrt(along_m * along_m + left_m * left_m) if fan.kind != SCATTER else along_m
+    run_m = fan.before_m + after_m
+    low_m, high_m = fan.z + leg.low * run_m, fan.z + leg.high * run_m
+    is_direct = (low_m <= target.z) & (target.z < high_m)
+    height_m, image_z = target.z - target.ground_m, 2 * target.ground_m - target.z
+    is_bounced = (low_m <= image_z) & (image_z < high_m) & laws.may_bounce
+    is_bounced &= leg.is_mirrored | (target.n_below == 0)
+    if not (is_direct or is_bounced) or target.z < fan.z + leg.floor * run_m:
+        return
+    drop_m = (target.z if is_direct else image_z) - fan.z
+    length_m = math.sqrt(run_m * run_m + drop_m * drop_m + fan.blur_m2)
+    per_m = 1 / length_m
+    rise, gain = drop_m * per_m, leg.power * per_m * per_m
+    gain *= _sloping(leg.steep * rise * rise)
+    if target.is_cluttered:
+        gain *= looked_up(physics.clutter, (fan.lead_m + length_m) * physics.clutter_per_m)
+    if leg.crossing >= 0 or fan.trees_m:
+        depth_m = fan.trees_m + crossed_m(crossings, leg.crossing, run_m, target.z - fan.z) * length_m / run_m
+        gain *= looked_up(physics.foliage, depth_m * physics.foliage_per_m)
+    both_m = (
+        fan.z - fan.ground_m + height_m
+    )  # the two ends above the ground, which is taken as a plane between
+    if fan.kind == SCATTER:  # the patch was lit through the antenna's pattern
+        gain *= max(laws.one * along_m + laws.other * left_m, 0.0) * per_m
+        gain *= is_direct + is_bounced * looked_up(physics.ground, both_m * per_m)
+        rise = fan.launch_rise
+    else:
+        if fan.kind == CORNER:
+            went = leg.turn + left_m / after_m * _handedness(leg)
+            scale = fresnel_scale(fan.before_m, after_m, physics.wavelength_m * length_m / run_m)
+            shade = _shade(fan, went, scale) if target.in_sight and is_direct and not leg.order else 1.0
+            if shade < 1:
+                received.shade[n] = min(received.shade[n], shade)
+                return
+            near = laws.one * _clear_of_face(min(fan.came, went), scale)
+            far = laws.other * _clear_of_face(fan.n * math.pi - max(fan.came, went), scale)
+            gain *= wedge(fan.n, fan.came, went, scale, near, far) * 2 / (scale * scale)
+        weight = pattern_at(physics, laws.row, rise) * is_direct
+        if is_bounced:
+            ratio = 1 / (1 + 4 * (fan.z - target.ground_m) * height_m * per_m * per_m) if is_direct else 1.0
+            per_twin = per_m * math.sqrt(ratio)
+            bounced = looked_up(physics.ground, both_m * per_twin)
+            weight += ratio * bounced * pattern_at(physics, laws.row, max((image_z - fan.z) * per_twin, -1.0))
+        gain *= weight
+    received.total[n] += share * gain
+    if gain > _NOTABLE * received.total[n]:
+        _keep(received.kept, n, laws.key, gain, share, laws.launch, rise)
+
+
+@inline
+def _sloping(fading: float) -> float:
+    return 1 - fading + fading * fading / 2 if abs(fading) < 0.3 else math.exp(-fading)
+
+
+@inline
+def _clear_of_face(grazing: float, scale: float) -> float:
+    """A face that a path runs along within a Fresnel zone gives no reflection of its own to cancel it."""
+    return min(max(grazing * scale - 0.5, 0.0), 1.0)
+
+
+@inline
+def _shade(fan: Records, went: float, scale: float) -> float:
+    """What a corner leaves of a line of sight that passes close by.
+
+    There its field cancels part of the direct one. Adding its power instead would leave a step at the edge.
+    """
+    v = -abs(abs(went - fan.came) - math.pi) * scale
+    return knife_edge(v) if fan.is_in_sight and v > CLEAR_V else 1.0
+
+
+@inline
+def _keep(kept: Records, n: int, key: int, gain: float, share: float, launch: float, rise: float) -> None:
+    """Add a share of a path to what came by the same route, or put it in place of a weaker one."""
+    weakest = 0
+    for slot in range(N_KEPT):
+        if kept[n, slot].key == key:
+            kept[n, slot].gain += share * gain
+            return
+        if kept[n, slot].gain < kept[n, weakest].gain:
+            weakest = slot
+    path = kept[n, weakest]
+    if gain > path.gain:
+        path.gain, path.launch, path.rise, path.key = share * gain, launch, rise, key

@@ -1,0 +1,56 @@
+"""What lies above and below a point. Rays meet only walls, so roofs and canopies are judged by this."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from risgeo.geometry.surfaces import WALL, Surfaces, in_footprint
+from risgeo.geometry.tiles import Tiles, tile_at, tiled
+from risgeo.propagation.raytracer.walls import slab_bits
+from risgeo.support.arrays import Bits, Floats, Ints
+from risgeo.support.native import lean_kernel
+
+
+class Overhead(NamedTuple):
+    """All are (n_points,). Slabs are the parts that are off the ground, each as its bit."""
+
+    slabs: Bits  # those whose footprint holds the point
+    over: Bits  # those of them that it is above
+    roof_m: Floats  # the highest top of what stands on the ground there; 0 in the street
+    n_below: Ints  # the parts that it is above
+
+
+def cover_of(surfaces: Surfaces, points: Floats) -> Overhead:
+    """Of (n, 3) points."""
+    cover = Overhead(
+        np.zeros(len(points), np.uint64),
+        np.zeros(len(points), np.uint64),
+        np.zeros(len(points)),
+        np.zeros(len(points), np.int64),
+    )
+    if len(points):
+        _mark(surfaces, slab_bits(surfaces), tiled(points), cover)
+    return cover
+
+
+@lean_kernel
+def _mark(surfaces: Surfaces, bits: Bits, points: Tiles, cover: Overhead) -> None:
+    for part in range(len(bits)):
+        box, first, last = surfaces.bounds[part], surfaces.first[part], surfaces.first[part + 1]
+        south, west = tile_at(points.frame, points.side, box[0], box[1])
+        north, east = tile_at(points.frame, points.side, box[2], box[3])
+        for row in range(south * points.side, (north + 1) * points.side, points.side):
+            for n in range(points.first[row + west], points.first[row + east + 1]):
+                x, y, number = points.x[n], points.y[n], points.number[n]
+                in_box = (box[0] <= x) & (x <= box[2]) & (box[1] <= y) & (y <= box[3])
+                if (
+                    in_box
+                    and surfaces.kind[min(first, len(surfaces.kind) - 1)] != WALL
+                    and in_footprint(surfaces.shape, surfaces.kind, first, last, x, y)
+                ):
+                    cover.slabs[number] |= bits[part]
+                    cover.n_below[number] += points.z[n] > surfaces.top_m[part] > 0
+                    if not bits[part]:
+                        cover.roof_m[number] = max(cover.roof_m[number], surfaces.top_m[part])
+                    elif points.z[n] > surfaces.top_m[part]:
+                        cover.over[number] |= bits[part]

@@ -1,0 +1,111 @@
+"""What the targets take from the legs that pass them.
+
+A ray stands for a wedge of its fan. A target in the wedge takes the gain of its own exact path from the
+fan's image, if its own slope is among the leg's and no wall stands between it and the ray.
+"""
+
+import numpy as np
+
+from risgeo.propagation.kinds import REFLECTION
+from risgeo.propagation.raytracer.gains import Received, laws_of, take
+from risgeo.propagation.raytracer.physics import Physics
+from risgeo.propagation.raytracer.targets import Strips
+from risgeo.propagation.raytracer.walls import Walls, is_cut_off
+from risgeo.support.arrays import Records
+from risgeo.support.native import inline, lean_kernel
+
+_BLUR_M = 1.0  # a target averages reflections over this far to each side, since some beams are thinner
+_POINT_M = 1e-6
+
+
+@lean_kernel
+def receive(
+    walls: Walls,
+    physics: Physics,
+    fans: Records,
+    legs: Records,
+    crossings: Records,
+    targets: Records,
+    strips: Strips,
+    received: Received,
+) -> None:
+    """Add the legs to the targets of `strips`. Each meets them in their order, whoever else is there."""
+    for leg in legs:
+        fan = fans[leg.fan]
+        if fan.kind == REFLECTION and not leg.order:
+            continue  # the straight way is exact elsewhere
+        near_m, far_m = _at_height(fan, leg)
+        blur_m = _BLUR_M if fan.kind == REFLECTION else _POINT_M
+        tangent = leg.spread / 2 * (1 + leg.spread**2 / 12)
+        axis = 0 if abs(leg.ux) > abs(leg.uy) else 1
+        a, b, ua, ub = (leg.x, leg.y, leg.ux, leg.uy) if axis == 0 else (leg.y, leg.x, leg.uy, leg.ux)
+        side_m = far_m * tangent + blur_m
+        first, last = _span(a + near_m * ua, a + far_m * ua, side_m, strips.low[axis], strips.high[axis])
+        south, north = _span(
+            b + near_m * ub, b + far_m * ub, side_m, strips.low[1 - axis], strips.high[1 - axis]
+        )
+        if near_m >= far_m or first > last or south > north:
+            continue
+        laws = laws_of(physics, fan, leg)
+        slope, per_a, offset_b = ub / ua, 1 / abs(ua), b - strips.low[1 - axis]
+        for strip in range(int(first * strips.per_m + 0.5), int(last * strips.per_m + 0.5) + 1):
+            least, most = strips.edges[axis, strip, 0] - a, strips.edges[axis, strip, 1] - a
+            half = (min(max(abs(least), abs(most)) * per_a + side_m, far_m) * tangent + blur_m) * per_a
+            south, north = min(least * slope, most * slope) - half, max(least * slope, most * slope) + half
+            south, north = (offset_b + south) * 2 * strips.per_m, (offset_b + north) * 2 * strips.per_m
+            if least > most or north < 0 or south >= strips.n_bins:
+                continue
+            start = strips.first[axis, np.uint64(strip * strips.n_bins + int(max(south, 0.0)))]
+            stop = strips.first[axis, np.uint64(strip * strips.n_bins + int(min(north + 1, strips.n_bins)))]
+            for k in range(np.uint64(start), np.uint64(stop)):
+                da, db = strips.xy[axis, k, 0] - a, strips.xy[axis, k, 1] - b
+                along_m, left_m = da * ua + db * ub, (db * ua - da * ub) * (1 - 2 * axis)
+                if near_m <= along_m < far_m and abs(left_m) < along_m * tangent + blur_m:
+                    n = strips.number[axis, k]
+                    share = _share(walls, leg, targets[n], left_m, along_m * tangent, blur_m)
+                    if share > 0:
+                        take(
+                            physics,
+                            fan,
+                            leg,
+                            laws,
+                            crossings,
+                            targets[n],
+                            along_m,
+                            left_m,
+                            share,
+                            received,
+                            n,
+                        )
+
+
+@inline
+def _at_height(fan: Records, leg: Records) -> tuple[float, float]:
+    """The stretch of a leg where some of its slopes are as high as some target, or its mirror image."""
+    near_m, far_m = leg.near_m, leg.far_m
+    if fan.z > fan.highest_m:
+        near_m = max(near_m, (fan.highest_m - fan.z) / leg.low - fan.before_m - 0.5)
+    if leg.high < 0:
+        far_m = min(far_m, (fan.lowest_m - fan.z) / leg.high - fan.before_m)
+    return near_m, far_m
+
+
+@inline
+def _span(one: float, other: float, margin: float, low: float, high: float) -> tuple[float, float]:
+    """The part of an interval, widened, that lies between `low` and `high`; counted from `low`."""
+    return max(min(one, other) - margin, low) - low, min(max(one, other) + margin, high) - low
+
+
+@inline
+def _share(walls: Walls, leg: Records, target: Records, left_m: float, half_m: float, blur_m: float) -> float:
+    """How much of a target's width lies in a ray's wedge."""
+    if leg.over != target.over:
+        return 0.0
+    blur_m, share = min(blur_m, target.room_m), 1.0 * (-half_m <= left_m < half_m)
+    if blur_m > _POINT_M:
+        share = (min(left_m + blur_m, half_m) - max(left_m - blur_m, -half_m)) / (2 * blur_m)
+    if share > 0 and abs(left_m) >= target.room_m:
+        return share * (
+            not is_cut_off(walls, target.x, target.y, target.z, left_m * leg.uy, -left_m * leg.ux)
+        )
+    return share

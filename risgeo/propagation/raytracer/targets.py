@@ -1,0 +1,94 @@
+"""Targets sorted into strips, so that a ray finds those beside it without a search."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from risgeo.propagation.raytracer.overhead import Overhead
+from risgeo.propagation.raytracer.walls import Walls, column_at, distance_m, row_at
+from risgeo.support.arrays import Bools, Floats, Ints, Records
+from risgeo.support.native import lean_kernel
+
+_STRIP_M = 2.0
+_ROOM_M = 3.0  # as far as a ray's edge lies from its middle
+
+TARGET_FIELDS = np.dtype(
+    [
+        *((name, "f8") for name in ("x", "y", "z")),
+        ("ground_m", "f8"),  # under it
+        ("room_m", "f8"),  # no wall is nearer
+        *((name, "u8") for name in ("slabs", "over")),
+        ("n_below", "i4"),  # roofs and slabs, which hide the ground
+        ("is_cluttered", "?"),
+        ("in_sight", "?"),
+    ],
+    align=True,
+)
+
+
+class Strips(NamedTuple):
+    """Some targets, cut across the x axis and then across the y axis. The first index is that axis.
+
+    A strip is cut into bins along its length, and bin b starts at `first[axis, strip * n_bins + b]`.
+    """
+
+    xy: Floats  # (2, n, 2): the axis's coordinate, then the other
+    number: NDArray[np.uint32]  # (2, n)
+    first: NDArray[np.int32]
+    edges: Floats  # (2, n_strips, 2): the least and greatest coordinate in each strip
+    low: Floats  # (2,): the least x and y
+    high: Floats
+    per_m: float  # strips; bins are twice as many
+    n_bins: int
+
+
+def targets_of(
+    walls: Walls, xyz: Floats, ground_m: Floats, cover: Overhead, is_cluttered: Bools, in_sight: Bools
+) -> Records:
+    targets = np.zeros(len(xyz), TARGET_FIELDS)
+    targets["x"], targets["y"], targets["z"] = xyz.T
+    targets["ground_m"] = ground_m
+    targets["slabs"], targets["over"] = cover.slabs, cover.over
+    targets["n_below"] = cover.n_below
+    targets["is_cluttered"], targets["in_sight"] = is_cluttered, in_sight
+    _measure_room(walls, targets)
+    return targets
+
+
+def strips_of(targets: Records, numbers: Ints) -> Strips:
+    """Of one target at least."""
+    xy = np.column_stack([targets["x"][numbers], targets["y"][numbers]])
+    low, high = xy.min(axis=0), xy.max(axis=0)
+    side_m = float((high - low).max())
+    per_m = 1 / max(_STRIP_M, side_m / math.sqrt(8 * len(xy)))
+    n_strips = int(side_m * per_m + 0.5) + 1
+    n_bins = 2 * n_strips
+    orders, first = [], np.zeros((2, n_strips * n_bins + 1), np.int32)
+    edges = np.tile([np.inf, -np.inf], (2, n_strips, 1))
+    for axis in (0, 1):
+        strip = ((xy[:, axis] - low[axis]) * per_m + 0.5).astype(int)
+        bins = strip * n_bins + ((xy[:, 1 - axis] - low[1 - axis]) * (2 * per_m)).astype(int)
+        orders.append(np.argsort(bins))
+        first[axis, 1:] = np.cumsum(np.bincount(bins, minlength=n_strips * n_bins))
+        np.minimum.at(edges[axis, :, 0], strip, xy[:, axis])
+        np.maximum.at(edges[axis, :, 1], strip, xy[:, axis])
+    sorted_xy = np.array([xy[orders[0]], xy[orders[1], ::-1]])
+    return Strips(
+        sorted_xy, numbers[np.array(orders)].astype(np.uint32), first, edges, low, high, per_m, n_bins
+    )
+
+
+@lean_kernel
+def _measure_room(walls: Walls, targets: Records) -> None:
+    for target in targets:
+        x, y, room_m = target.x, target.y, _ROOM_M
+        for row in range(row_at(walls, y - _ROOM_M), row_at(walls, y + _ROOM_M) + 1):
+            west = row * walls.n_columns + column_at(walls, x - _ROOM_M)
+            east = row * walls.n_columns + column_at(walls, x + _ROOM_M)
+            for k in range(walls.first[west], walls.first[east + 1]):
+                wall = walls.rows[walls.listed[k]]
+                if wall.base_m <= target.z <= wall.top_m:
+                    room_m = min(room_m, distance_m(wall, x, y))
+        target.room_m = room_m

@@ -1,0 +1,284 @@
+"""The tracer's pipeline: obstacles -> walls -> fans -> legs -> what each target receives."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+
+from risgeo.geometry.crowns import Crowns
+from risgeo.geometry.obstacles import Obstacles
+from risgeo.geometry.sight.lines import sight_matrix
+from risgeo.geometry.terrain import LEVEL, Relief
+from risgeo.propagation import kinds
+from risgeo.propagation.antennas.patterns import Antenna
+from risgeo.propagation.clutter import clutter_loss_db
+from risgeo.propagation.foliage import foliage_loss_db
+from risgeo.propagation.paths import Paths
+from risgeo.propagation.raytracer import scatter
+from risgeo.propagation.raytracer.casting import cast
+from risgeo.propagation.raytracer.corners import corner_fans, grazed_corners
+from risgeo.propagation.raytracer.foliage import NO_CROSSINGS, crossings_of
+from risgeo.propagation.raytracer.gains import Received
+from risgeo.propagation.raytracer.overhead import Overhead, cover_of
+from risgeo.propagation.raytracer.physics import Physics, physics_of
+from risgeo.propagation.raytracer.rays import joined, new_fans
+from risgeo.propagation.raytracer.reception import receive
+from risgeo.propagation.raytracer.sectors import sectors_of
+from risgeo.propagation.raytracer.straight import Transmitter, straight_ways
+from risgeo.propagation.raytracer.targets import Strips, strips_of, targets_of
+from risgeo.propagation.raytracer.walls import Walls, walls_of
+from risgeo.propagation.raytracer.wedges import corners_of
+from risgeo.scenario.radio import Propagation
+from risgeo.support.arrays import Bools, Floats, Records
+from risgeo.support.native import chunks, in_threads, n_threads
+
+AROUND_M = 500.0  # walls further from the box around the station and its targets are left out
+_WIDTH_M = 0.5  # of the station's own rays
+_DETOUR_M = 600.0  # a path is followed this far past the furthest target, or twice as far as that
+_N_FANS, _RAYS = 64, 32  # of the station, and in each
+_OWN_FANS_PER_TASK, _FANS_PER_TASK, _PROBES_PER_TASK, _TASKS_PER_BATCH = 1, 16, 256, 8
+_TARGETS_PER_TASK = 4096
+_PAST_CORNER_M = 30.0  # the trees before a corner are those on the way to a user this far beyond it
+
+
+def trace(
+    obstacles: Obstacles,
+    station: Floats,
+    targets: Floats,
+    frequency_hz: float,
+    options: Propagation,
+    antenna: Antenna,
+    is_cluttered: Bools,
+    *,
+    has_ground: bool = True,
+) -> Paths:
+    """The paths from a (3,) station to (n, 3) targets. An end inside an obstacle has none."""
+    is_open = obstacles.outside(targets) & obstacles.outside(station[None])
+    if not is_open.any():
+        return Paths.none(len(targets))
+    ends = targets[is_open]
+    run = start_run(
+        obstacles,
+        station,
+        ends,
+        physics_of(frequency_hz, options, antenna),
+        options,
+        is_cluttered[is_open],
+        has_ground,
+    )
+    run.by_walls()
+    return run.paths(antenna, frequency_hz, ends).among(is_open)
+
+
+def start_run(
+    obstacles: Obstacles,
+    station: Floats,
+    ends: Floats,
+    physics: Physics,
+    options: Propagation,
+    is_cluttered: Bools,
+    has_ground: bool = True,
+) -> "Run":
+    """For targets in the open."""
+    foot = station * (1, 1, 0)
+    box = np.append((ends - foot)[:, :2].min(axis=0, initial=0), (ends - foot)[:, :2].max(axis=0, initial=0))
+    walls = walls_of(obstacles.surfaces, foot, box + np.repeat([-AROUND_M, AROUND_M], 2))
+    past_walls = replace(obstacles, terrain=LEVEL) if obstacles.terrain.is_hilly else obstacles
+    in_sight, cover = sight_matrix(past_walls, station[None], ends)[0], cover_of(obstacles.surfaces, ends)
+    marks = targets_of(walls, ends - foot, obstacles.terrain.at(ends), cover, is_cluttered, in_sight)
+    box += (-2, -2, 2, 2)
+    return Run(
+        obstacles, station, walls, physics, options, box, marks, has_ground, Received.nothing(len(ends))
+    )
+
+
+def compile_straight_ways(obstacles: Obstacles) -> None:
+    """Fill the cache with the last kernels of a trace, and with few others."""
+    station, ends, no = np.ones(3), np.full((1, 3), 2.0), np.zeros(1, bool)
+    box, antenna, options = np.array([-9.0, -9.0, 9.0, 9.0]), Antenna(), Propagation()
+    walls = walls_of(obstacles.surfaces, 0 * station, box)
+    marks = targets_of(walls, ends, np.zeros(1), cover_of(obstacles.surfaces, ends), no, no)
+    physics = physics_of(28e9, options, antenna)
+    Run(obstacles, station, walls, physics, options, box, marks, True, Received.nothing(1)).paths(
+        antenna, 28e9, ends
+    )
+
+
+@dataclass(frozen=True)
+class Run:
+    obstacles: Obstacles
+    station: Floats
+    walls: Walls
+    physics: Physics
+    options: Propagation
+    box: Floats  # around the targets
+    targets: Records
+    has_ground: bool
+    received: Received
+    watch: Callable[[Records, Records, Records], None] | None = None  # gets fans, legs and their crossings
+
+    def by_walls(self) -> None:
+        """Receive all that walls reflect, bend and scatter."""
+        if not len(self.walls.rows):
+            return
+        z, ground_m = self.targets["z"], self.targets["ground_m"]
+        heights = {
+            "lowest_m": (2 * ground_m - z).min() - 1e-6 if self.has_ground else -1e-6,
+            "highest_m": z.max() + 1e-6,
+            "user_m": (z - ground_m).min(),
+            "has_ground": self.has_ground,
+        }
+        fans = self._own_fans(_WIDTH_M, self.options.reflections, **heights)
+        corners, grazed = corners_of(self.walls), []
+        for legs in self._batches(fans, _OWN_FANS_PER_TASK) if self.options.reflections else ():
+            self._receive(fans, legs)
+            grazed += [grazed_corners(corners, fans, each) for each in legs if self.options.diffraction]
+        if self.options.diffraction:
+            self._shine(corner_fans(corners, fans, grazed, self._cast, self.physics.wavelength_m))
+        if self.options.scattering:
+            most = min(self.options.reflections, scatter.MOST_REFLECTIONS)
+            tallest_m = min(self.walls.rows["top_m"].max(), 1e5)
+            light = self._own_fans(
+                scatter.LIGHT_WIDTH_M, most, lowest_m=-1e-6, highest_m=tallest_m, user_m=0.0
+            )
+            patches = scatter.scatter_fans(
+                self.walls, self.physics, light, joined(list(self._cast(light))), self._cover, self._ground
+            )
+            for name, value in (heights | {"reach_m": light["reach_m"][0]}).items():
+                patches[name] = value
+            self._shine(patches)
+
+    def probe(self, launch: float) -> Records:
+        """The legs of one ray from the station, at every slope."""
+        fans = self._own_fans(np.inf, self.options.reflections, lowest_m=-1e4, highest_m=1e4, user_m=0.0)[:1]
+        fans["start"], fans["span"], fans["n_rays"] = launch, 0, 1
+        return joined(list(self._cast(fans)))
+
+    def _cover(self, points: Floats) -> Overhead:
+        return cover_of(self.obstacles.surfaces, points + self.station * (1, 1, 0))
+
+    def _ground(self, points: Floats) -> Floats:
+        return self.obstacles.terrain.at(points + self.station * (1, 1, 0))
+
+    @cached_property
+    def _own_ground_m(self) -> float:
+        return float(self._ground(np.zeros((1, 3)))[0])
+
+    @cached_property
+    def _relief(self) -> Relief:
+        return self.obstacles.terrain.relief.seen_from(self.station)
+
+    @cached_property
+    def _crowns(self) -> Crowns:
+        return self.obstacles.crowns.seen_from(self.station)
+
+    @cached_property
+    def _own_cover(self) -> Overhead:
+        return cover_of(self.obstacles.surfaces, self.station[None])
+
+    def _own_fans(self, width_m: float, n_reflections: int, **heights: float) -> Records:
+        furthest_m = np.hypot(self.targets["x"], self.targets["y"]).max()
+        return new_fans(
+            _N_FANS,
+            start=(np.arange(_N_FANS) + 0.0123) * 2 * np.pi / _N_FANS,  # no ray runs along an axis
+            span=2 * np.pi / _N_FANS,
+            z=self.station[2],
+            over=self._own_cover.over[0],
+            ground_m=self._own_ground_m,
+            reach_m=max(2 * furthest_m, furthest_m + _DETOUR_M),
+            power=1,
+            kind=kinds.REFLECTION,
+            n_rays=_RAYS,
+            n_reflections=n_reflections,
+            width_m=width_m,
+            **heights,
+        )
+
+    def _batches(self, fans: Records, per_task: int) -> Iterator[list[Records]]:
+        """The legs of a few fans at a time, so that they never fill the memory."""
+
+        def work(chunk: slice) -> Records:
+            return cast(self.walls, self._relief, self.physics, self.box, fans, chunk.start, chunk.stop)
+
+        tasks = chunks(len(fans), per_task)
+        return (list(in_threads(work, tasks[batch])) for batch in chunks(len(tasks), _TASKS_PER_BATCH))
+
+    def _cast(self, fans: Records) -> Iterator[Records]:
+        return chain.from_iterable(
+            self._batches(fans, _PROBES_PER_TASK if len(fans) > _N_FANS else _FANS_PER_TASK)
+        )
+
+    def _shine(self, fans: Records) -> None:
+        """Corners and patches take the trees on the straight line from the station, however they were lit."""
+        if self._crowns.has_any:
+            xyz = np.column_stack([fans["x"], fans["y"], fans["z"]])
+            is_corner, ground_m = fans["kind"] == kinds.CORNER, self._ground(xyz)
+            share = fans["before_m"] / (fans["before_m"] + _PAST_CORNER_M)
+            xyz[:, 2] += is_corner * share * (ground_m + fans["user_m"] - fans["z"])
+            fans["trees_m"] = self._crowns.depths_m(self.station[None] * (0, 0, 1), xyz)[0]
+        for legs in self._batches(fans, _FANS_PER_TASK):
+            self._receive(fans, legs)
+
+    @cached_property
+    def _strips(self) -> list[Strips]:
+        """A band of the targets for each thread. No two write to one target, so the sums never vary."""
+        count = min(n_threads(), len(self.targets) // _TARGETS_PER_TASK + 1)
+        return [
+            strips_of(self.targets, each) for each in np.array_split(np.argsort(self.targets["y"]), count)
+        ]
+
+    def _receive(self, fans: Records, legs: list[Records]) -> None:
+        crossings = [NO_CROSSINGS] * len(legs)
+        if self._crowns.has_any:
+            crossings = list(in_threads(lambda each: crossings_of(self._crowns, fans, each), legs))
+
+        def work(strips: Strips) -> None:
+            for each, crossed in zip(legs, crossings, strict=True):
+                receive(self.walls, self.physics, fans, each, crossed, self.targets, strips, self.received)
+
+        list(in_threads(work, self._strips))
+        for each, crossed in zip(legs, crossings, strict=True) if self.watch else ():
+            self.watch(fans, each, crossed)  # type: ignore[misc]
+
+    def paths(self, antenna: Antenna, frequency_hz: float, ends: Floats) -> Paths:
+        """What was received, with the straight way and its twin off the ground. Twins count as one path."""
+        targets, physics, cover, z = self.targets, self.physics, self._own_cover, self.station[2]
+        in_sight = targets["in_sight"]
+        if self.obstacles.terrain.is_hilly:
+            in_sight = sight_matrix(self.obstacles, self.station[None], ends)[0]
+        station, sectors = (
+            Transmitter(z, self._own_ground_m, cover.slabs[0] & ~cover.over[0], int(cover.n_below[0])),
+            sectors_of(self.walls.rows),
+        )
+
+        def work(chunk: slice) -> Floats:
+            laws = physics.wavelength_m, self.options.diffraction
+            return straight_ways(
+                self.walls.rows, sectors, self._relief, self._crowns, station, targets[chunk], *laws
+            )
+
+        ways = np.vstack(list(in_threads(work, chunks(len(targets), _TARGETS_PER_TASK)))).T
+        (share, rise, bounce), depths_m = ways[:3], ways[3:]
+        run_m, azimuth = np.hypot(targets["x"], targets["y"]), np.arctan2(targets["x"], targets["y"])
+        drop_m = z - np.array([targets["z"], 2 * targets["ground_m"] - targets["z"]])
+        length_m = np.maximum(np.hypot(run_m, drop_m), physics.wavelength_m)
+        rise = np.array([rise, -drop_m[1] / length_m[1]])
+        grazing = (z - self._own_ground_m + targets["z"] - targets["ground_m"]) / length_m[1]
+        bounce = bounce * np.interp(grazing, np.linspace(0, 1, len(physics.ground)), physics.ground)
+        bounce *= self.has_ground and self.options.reflections > 0
+        gain_db = antenna.gain_db(np.degrees(azimuth), np.degrees(np.arcsin(rise)))
+        gain_db -= clutter_loss_db(length_m, self.options.clutter_db_per_m) * targets["is_cluttered"]
+        gain_db -= foliage_loss_db(depths_m, frequency_hz)
+        gain = np.array([share, bounce]) * self.received.shade * 10 ** (gain_db / 10) / length_m**2
+        kind = np.where(gain[0] < gain[1], kinds.REFLECTION, np.where(in_sight, kinds.SIGHT, kinds.ROOF))
+
+        kept, at_one_metre = self.received.kept, (physics.wavelength_m / (4 * np.pi)) ** 2
+        return Paths.strongest(
+            (self.received.total + gain.sum(axis=0)) * at_one_metre,
+            np.column_stack([gain.sum(axis=0), kept["gain"]]) * at_one_metre,
+            np.column_stack([azimuth, (1.5 * np.pi - kept["launch"]) % (2 * np.pi) - np.pi]),
+            np.column_stack([np.choose(gain[0] < gain[1], rise), kept["rise"]]),
+            np.column_stack([kind, kept["key"] & 7]),
+        )

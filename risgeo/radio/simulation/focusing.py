@@ -1,0 +1,64 @@
+"""The channels of many drops at once, with each device reduced to one beam."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.special import i0e, i1e
+
+from risgeo.coverage.devices import DeviceSpec
+from risgeo.coverage.margins import spreads_db
+from risgeo.coverage.signal import Signal
+from risgeo.model.nodes import Nodes
+from risgeo.radio.beamforming.groups import Focused
+from risgeo.radio.street_model import StreetModel
+from risgeo.support.arrays import Complexes, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Crowd:
+    """Users with their fading, which is the same wherever the devices are."""
+
+    points: Ints
+    direct: Complexes  # (K, M), at unit power and noise
+    shadowing: Floats  # (K,): a factor on the power from any device
+
+    @classmethod
+    def drawn(cls, signal: Signal, model: StreetModel, points: Ints, rng: np.random.Generator) -> Self:
+        radio, links = signal.radio, signal.links(signal.scene.existing[:0], points)
+        fading = model.direct_fading(links, rng)
+        spread_db, by_panels_db = spreads_db(radio.model, links.direct_clear, links.adjustment)
+        own, by_panels = rng.standard_normal((2, len(points))) * radio.fading
+        power = signal.direct_snr[points] / radio.n_antennas * 10 ** (own * spread_db / 10)
+        return cls(points, np.sqrt(power)[:, None] * fading, 10 ** (by_panels * by_panels_db / 10))
+
+    def focused(self, signal: Signal, model: StreetModel, panels: Nodes) -> Focused:
+        radio, links = signal.radio, signal.links(panels, self.points)
+        _, snr, amplified = signal.terms(panels, self.points, links.access_clear)
+        figures = np.array([_aperture(spec) for spec in signal.specs])[panels.device]
+        shape, pitch, kept = figures[:, :2], figures[:, 2:3], figures[:, 3:]
+        x, y, z = np.moveaxis(links.users - panels.xyz[:, None], -1, 0)
+        distance_m, turn = np.sqrt(x * x + y * y + z * z) + 1e-9, np.radians(panels.azimuth_deg)[:, None]
+        steps = np.stack([z, x * np.cos(turn) - y * np.sin(turn)], -1) * (pitch / distance_m)[..., None]
+        peak = np.sqrt(snr * kept * self.shadowing / radio.n_antennas)
+        return Focused(
+            self.direct,
+            model.leaving(links, panels.xyz - links.station),
+            peak * np.exp(-2j * np.pi * distance_m / radio.wavelength_m),
+            np.ascontiguousarray(np.broadcast_to(amplified, snr.shape) * self.shadowing),
+            np.ascontiguousarray(2 * np.pi * steps),
+            np.ascontiguousarray(shape),
+        )
+
+
+def _aperture(spec: DeviceSpec) -> tuple[float, float, float, float]:
+    """Rows, columns, their pitch in wavelengths, and the share of the focused power that fading leaves."""
+    if spec.repeater:  # an element of half a wavelength has a gain of pi
+        side = max(round(math.sqrt(10 ** (spec.repeater.antenna_gain_db / 10) / math.pi)), 1)
+        return side, side, 0.5, 1.0
+    radio, k = spec.radio, 10 ** (spec.radio.rician_db / 10)
+    # Phases in line add the elements' amplitudes, whose mean is that of Rice's distribution.
+    mean_squared = math.pi / 4 / (1 + k) * ((1 + k) * i0e(k / 2) + k * i1e(k / 2)) ** 2
+    kept = mean_squared + (1 - mean_squared) / radio.n_elements if radio.fading else 1.0
+    return *radio.panel_shape, radio.element_pitch, kept

@@ -1,0 +1,1 @@
+"""What a result says to its reader, in the terminal, on a map and on paper."""

@@ -1,0 +1,45 @@
+"""The files of a calibration: the fit itself, its bins, and a page that reports on it."""
+
+import base64
+from collections.abc import Mapping
+from importlib.resources import files
+from typing import Any
+
+from risgeo.formats.csv import csv_bytes
+from risgeo.pipeline.calibration.doubts import served_in_words
+from risgeo.pipeline.calibration.fitting import Fitted
+from risgeo.report import wording
+from risgeo.report.palette import COLOURS
+from risgeo.results.store.folder import CALIBRATION_FILES
+
+
+def fit_files(fitted: Fitted | None, title: str | None) -> dict[str, bytes]:
+    if fitted is None:
+        return {}
+    import jinja2
+
+    from risgeo.report.calibration.figure import fit_figure  # matplotlib is slow to import
+
+    source = (files("risgeo.report.calibration") / "fit_report.html").read_text("utf-8")
+    page = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(source)
+    text = page.render(
+        title=title,
+        fit=fitted.calibration.summary,
+        rows=_rows(fitted.calibration.summary),
+        figure=base64.b64encode(fit_figure(fitted)).decode(),
+        credits=fitted.credits,
+        colours=COLOURS,
+    )
+    contents = fitted.calibration.encoded(), csv_bytes(fitted.bins), text.encode("utf-8", "backslashreplace")
+    return dict(zip(CALIBRATION_FILES, contents, strict=True))
+
+
+def _rows(fit: Mapping[str, Any]) -> list[tuple[str, str]]:
+    rows = wording.fit_rows(fit)
+    if served := fit["ground_served"]:
+        rows.insert(0, ("The station serves", served_in_words(served)))
+    if error_m := fit["position_error_m"]:
+        rows.append(("Positions", f"taken to be off by about {error_m:g} m in each direction"))
+    if strays := fit["strays"]:
+        rows.append(("Too strong for their place", f"{strays:,} left out"))
+    return rows

@@ -1,0 +1,207 @@
+"""Everything that a comparison holds. The terminal's table and the page are made from this."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from risgeo.errors import InputError
+from risgeo.inputs.crs import geocentric
+from risgeo.report import wording
+from risgeo.report.comparison.balance import Balance, balance_of
+from risgeo.report.comparison.figures import MISSING, Row, figure_rows, terms_of
+from risgeo.report.comparison.labels import label, value_text
+from risgeo.report.comparison.notes import merged, pair_notes
+from risgeo.report.comparison.verdict import Judgement, overall
+from risgeo.results.comparison.basis import basis_of
+from risgeo.results.comparison.ground import Change
+from risgeo.results.comparison.settings import differences
+from risgeo.results.content import Content, NetworkContent
+
+_ALL_PAIRS = 6  # plans; with more, each is held against the first alone
+_NO_GROUND = (
+    "A network keeps no raster of its ground, so it gets no map and nothing won or lost. "
+    "For those, plan one of its stations with risgeo plan."
+)
+
+
+class Entry(NamedTuple):
+    name: str
+    content: Content | NetworkContent
+    inputs: Mapping[str, bytes]
+
+
+class Pair(NamedTuple):
+    before: int
+    after: int
+    change: Change
+    notes: list[str]
+    judgement: Judgement
+    balance: Balance
+
+
+@dataclass(frozen=True)
+class Compared:
+    """Each plan shares ground with the first."""
+
+    entries: Sequence[Entry]
+
+    def __post_init__(self) -> None:
+        first = self.entries[0]
+        for number, other in enumerate(self.entries[1:], 1):
+            if number not in self.against_first and not _overlap_as_networks(first.content, other.content):
+                metres = np.linalg.norm(np.diff(geocentric([_at(first.content), _at(other.content)]), axis=0))
+                apart = f"{metres / 1000:,.0f} km" if metres >= 1e4 else f"{metres:,.0f} m"
+                raise InputError(
+                    f"{first.name} and {other.name} are plans of different places: their stations are "
+                    f"{apart} apart, and they have no outdoor ground in common. Name plans that overlap."
+                )
+
+    @property
+    def names(self) -> list[str]:
+        return [each.name for each in self.entries]
+
+    @property
+    def title(self) -> str:
+        return f"{len(self.entries)} plans compared"
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """Hold what all plans must credit, and whether any has modelled demand."""
+        each = [entry.content.summary for entry in self.entries]
+        return {
+            "credits": list(dict.fromkeys(credit for summary in each for credit in summary["credits"])),
+            "is_modelled": any(summary["demand"] == "modelled" for summary in each),
+        }
+
+    @cached_property
+    def against_first(self) -> dict[int, Pair]:
+        return {n: pair for n in range(1, len(self.entries)) if (pair := self._pair(0, n))}
+
+    @cached_property
+    def pairs(self) -> list[Pair]:
+        later = combinations(range(1, len(self.entries)), 2) if len(self.entries) <= _ALL_PAIRS else ()
+        return [*self.against_first.values(), *filter(None, (self._pair(*each) for each in later))]
+
+    @cached_property
+    def settings(self) -> dict[str, list[Any]]:
+        return differences([(each.content.settings, each.inputs) for each in self.entries])
+
+    @cached_property
+    def judgements(self) -> dict[tuple[int, int], Judgement]:
+        """Hold each plan against each later one, by their numbers."""
+        known = {(pair.before, pair.after): pair.judgement for pair in self.pairs}
+        return {
+            numbers: known.get(numbers) or self._judgement(*numbers, self._change(*numbers))
+            for numbers in combinations(range(len(self.entries)), 2)
+        }
+
+    @property
+    def verdict(self) -> list[str]:
+        """Say which plan is better. The first sentence is the answer, and the others qualify it."""
+        return overall([_quoted(name) for name in self.names], list(self.judgements.values()))
+
+    @property
+    def reasons(self) -> list[str]:
+        """Hold each plan against the first in a sentence. Of only two plans, the verdict has said it."""
+        count = len(self.entries)
+        return [self.judgements[0, n].headline for n in range(1, count)] if count > 2 else []
+
+    @property
+    def alerts(self) -> list[str]:
+        """Name the plans that miss their target or exceed their budget."""
+        own = {}
+        for name, content, _ in self.entries:
+            excess = wording.overspent(content.summary, content.settings)
+            own[name] = [wording.missed(content.summary, content.settings), excess and f"It is {excess}."]
+        return merged(own)
+
+    @cached_property
+    def caveats(self) -> list[str]:
+        """List what the plans' figures rest on and leave out, as each plan's own map does."""
+        return merged({each.name: each.content.caveats for each in self.entries})
+
+    @property
+    def general_notes(self) -> list[str]:
+        has_network = any(isinstance(each.content, NetworkContent) for each in self.entries)
+        return [_NO_GROUND] if has_network else []
+
+    @property
+    def notes(self) -> list[str]:
+        return [note for pair in self.against_first.values() for note in pair.notes] + self.general_notes
+
+    @property
+    def terms(self) -> dict[str, str]:
+        """Explain the terms that the tables use."""
+        summaries = [each.content.summary for each in self.entries]
+        labels = [name for name, _ in self.figure_rows + self.change_rows]
+        own = {term: text for summary in summaries for term, text in wording.glossary(summary).items()}
+        return terms_of(labels) | own
+
+    @property
+    def figure_rows(self) -> list[Row]:
+        return figure_rows([each.content.summary for each in self.entries])
+
+    @property
+    def change_rows(self) -> list[Row]:
+        """Against the first plan."""
+        pairs, rows = [self.against_first.get(n) for n in range(len(self.entries))], []
+        for state in ("won", "lost") if self.against_first else ():
+            shares = [pair.balance.shares[state] if pair else MISSING for pair in pairs]
+            amounts = [pair.balance.amounts[state] if pair else MISSING for pair in pairs]
+            rows += [(f"{state.title()} against the first", shares), ("  that is", amounts)]
+        return rows
+
+    @property
+    def setting_rows(self) -> list[Row]:
+        return [
+            (label(key), [value_text(key, value) for value in values])
+            for key, values in self.settings.items()
+        ]
+
+    def _change(self, before: int, after: int) -> Change | None:
+        one, other = self.entries[before].content, self.entries[after].content
+        return Change.between(one, other) if isinstance(one, Content) and isinstance(other, Content) else None
+
+    def _judgement(self, before: int, after: int, change: Change | None) -> Judgement:
+        (first, one, _), (second, other, _) = self.entries[before], self.entries[after]
+        keys = [key for key, values in self.settings.items() if values[before] != values[after]]
+        basis = basis_of(one, other, keys, change)
+        return Judgement.of((_quoted(first), _quoted(second)), (one.summary, other.summary), basis, change)
+
+    def _pair(self, before: int, after: int) -> Pair | None:
+        (first, one, _), (second, other, _) = self.entries[before], self.entries[after]
+        if not (
+            isinstance(one, Content) and isinstance(other, Content) and (change := Change.between(one, other))
+        ):
+            return None
+        judgement = self._judgement(before, after, change)
+        notes = pair_notes(one, other, (first, second), change, judgement.basis)
+        balance = balance_of(one.summary, other.summary, change, judgement.basis.is_whole)
+        return Pair(before, after, change, notes, judgement, balance)
+
+
+def _quoted(name: str) -> str:
+    return f"“{name}”"
+
+
+def _overlap_as_networks(*contents: Content | NetworkContent) -> bool:
+    """By their outlines, unless both have rasters to go by."""
+    if all(isinstance(each, Content) for each in contents):
+        return False
+    one, other = (
+        each.layers["served" if isinstance(each, Content) else "cells"].geometry.make_valid().to_numpy()
+        for each in contents
+    )
+    return bool(shapely.STRtree(one).query(other, "intersects").size)
+
+
+def _at(content: Content | NetworkContent) -> tuple[float, ...]:
+    """The longitude and latitude of a station."""
+    if isinstance(content, Content):
+        return content.station_lonlat
+    return tuple(content.layers["cells"].iloc[0][["lon", "lat"]])

@@ -1,0 +1,103 @@
+"""The page of a comparison, and what its script draws."""
+
+import json
+from dataclasses import replace
+from typing import Any
+
+import folium
+import pandas
+from geopandas import GeoDataFrame
+
+from risgeo.report.comparison.content import Compared, Pair
+from risgeo.report.html.overlays import beside, painted
+from risgeo.report.html.page import _page
+from risgeo.results.comparison.ground import STATES
+from risgeo.results.comparison.spots import spots_of
+from risgeo.results.content import Content
+
+_STYLES = ("map.css", "compare/compare.css")
+_SCRIPTS = ("common.js", "frame.js", "basemap.js", "pins.js", "keys.js", "compare/map.js")
+# Blue and vermilion stay apart under every common colour blindness.
+_TINTS = {"won": "#0072b2", "lost": "#e66a1f", "both": "#c4e0f3", "neither": "#ffffff"}
+_PANEL_COLUMNS = (
+    "id",
+    "place",
+    "mount",
+    "carrier_name",
+    "device",
+    "existing",
+    "height_m",
+    "azimuth_deg",
+    "geometry",
+)
+
+
+def build_comparison(compared: Compared) -> folium.Map:
+    cells = {n: each.content for n, each in enumerate(compared.entries) if isinstance(each.content, Content)}
+    lon, lat = next((each.station_lonlat for each in cells.values()), (0.0, 0.0))
+    data: dict[str, Any] = {
+        "tiles": {},
+        "pairs": [_pair(cells[p.before], cells[p.after], p, lon) for p in compared.pairs],
+    }
+    if compared.pairs:
+        data |= _surroundings(list(cells.values()), lon)
+        data["plans"] = {n: _plan(compared.names[n], each, lon) for n, each in cells.items()}
+    return _page(compared, (lon, lat), "compare/body.html", _STYLES, _SCRIPTS, data, _TINTS)
+
+
+def _pair(before: Content, after: Content, pair: Pair, lon: float) -> dict[str, Any]:
+    change = pair.change
+    states, tints = change.rasters.bands["state"], [_TINTS[state] for state in STATES]
+    image = painted(replace(before, rasters=change.rasters), states, tints)
+    turn = 360 * round((before.station_lonlat[0] - lon) / 360)  # across the date line
+    return {
+        "plans": [pair.before, pair.after],
+        "url": image["url"],
+        "bounds": [[y, x - turn] for y, x in image["bounds"]],
+        **pair.balance._asdict(),
+        "notes": pair.notes,
+        "verdict": " ".join(pair.judgement.sentences),
+        "spots": [each._asdict() for each in spots_of(before.layers["panels"], after.layers["panels"])],
+    }
+
+
+def _plan(name: str, content: Content, lon: float) -> dict[str, Any]:
+    (own_lon, lat), station, basemap = (
+        content.station_lonlat,
+        content.settings.station,
+        content.layers["basemap"],
+    )
+    return {
+        "name": name,
+        "station": {
+            "position": [lat, own_lon - 360 * round((own_lon - lon) / 360)],
+            "azimuth": station.azimuth_deg,
+            "height": station.height_m,
+        },
+        "cell": _features(basemap[basemap["kind"] == "cell"][["geometry"]], lon),
+        "panels": _features(content.layers["panels"].filter(_PANEL_COLUMNS), lon)["features"],
+    }
+
+
+def _surroundings(contents: list[Content], lon: float) -> dict[str, Any]:
+    """The streets and buildings of all plans, each once, with their cells as one."""
+
+    def merged(name: str) -> GeoDataFrame:
+        layers = [beside(each.layers[name], lon) for each in contents]
+        layer = GeoDataFrame(
+            pandas.concat([each for each in layers if len(each)] or layers, ignore_index=True)
+        )
+        return layer[~layer.geometry.normalize().to_wkb().duplicated()]
+
+    basemap, obstacles = merged("basemap"), merged("obstacles")
+    is_cell = basemap["kind"] == "cell"
+    basemap.loc[is_cell, "geometry"] = basemap[is_cell].geometry.make_valid().union_all()
+    columns = ["id", "name", "kind", "base_m", "height_m", "height_source", "geometry"]
+    return {
+        "basemap": _features(basemap.drop(basemap.index[is_cell][1:]), lon),
+        "obstacles": _features(obstacles.filter(columns), lon),
+    }
+
+
+def _features(layer: Any, lon: float) -> Any:
+    return json.loads(beside(layer, lon).to_json(drop_id=True))

@@ -1,0 +1,67 @@
+"""What the map's script draws, as plain JSON values."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from risgeo.report import wording
+from risgeo.report.html.landscape_data import landscape_data
+from risgeo.report.html.overlays import beside, graded
+from risgeo.report.html.shadow_data import shadow_data
+from risgeo.report.html.signal_data import signal_data
+from risgeo.report.link_budget import shown_path_loss_db
+from risgeo.results.content import Content
+
+_OBSTACLE_COLUMNS = ["id", "name", "address", "kind", "base_m", "height_m", "height_source", "cluster"]
+
+
+def map_data(content: Content) -> dict[str, Any]:
+    layers, settings, (lon, lat) = content.layers, content.settings, content.station_lonlat
+    bands = content.rasters.bands
+
+    def features(name: str, *columns: str) -> Any:
+        layer = beside(layers[name], lon)
+        return json.loads((layer[[*columns, "geometry"]] if columns else layer).to_json(drop_id=True))
+
+    panels = features("panels")
+    for panel in (each["properties"] for each in panels["features"]):
+        panel["path_loss_db"] = shown_path_loss_db(panel, content)
+    candidates = beside(layers["candidates"], lon)
+    spots = np.column_stack([candidates["panel_id"].astype(int), candidates.get_coordinates()[["y", "x"]]])
+    per_hectare = bands["people"] * 1e4 / content.rasters.grid.spacing_m**2
+    most = float(np.quantile(per_hectare[per_hectare > 0], 0.99))
+    return {
+        "station": {
+            "position": [lat, lon],
+            "azimuth": settings.station.azimuth_deg,
+            "height": settings.station.height_m,
+            "elevation": content.summary["station"].get("ground_elevation_m"),
+        },
+        "spacing": content.rasters.grid.spacing_m,
+        "fieldOfView": settings.radio.field_of_view_deg if settings.radio.directional else None,
+        "views": [[each["name"], each["field_of_view_deg"]] for each in content.summary.get("devices", ())],
+        "currency": content.summary["cost"]["currency"] if content.summary.get("materials") else None,
+        "countsPeople": content.summary["demand"] != "uniform",
+        "amounts": {
+            "unit": wording.demand_unit(content.summary),
+            "total": content.summary["people"]["outdoors"],
+        },
+        "tiles": {"url": settings.map.tiles_url, "credit": settings.map.tiles_credit},
+        "basemap": features("basemap"),
+        "obstacles": features("obstacles", *layers["obstacles"].columns.intersection(_OBSTACLE_COLUMNS)),
+        "shadows": features("shadows", "cluster") | shadow_data(content),
+        "totals": {
+            "coverage": content.summary["coverage"],
+            "noun": wording.device_noun(content.summary),
+            "count": content.summary["panels"],
+            "bill": [line.costs for line in content.purchases],
+        },
+        "served": features("served", "state", "panel_ids", "demand_share"),
+        "panels": panels,
+        "candidates": np.unique(spots, axis=0).tolist(),
+        "alternatives": features("alternatives")["features"] if "alternatives" in layers else [],
+        "demand": graded(content, per_hectare, "RdPu", 0, float(f"{most:.2g}")),
+        **signal_data(content),
+        **landscape_data(content),
+    }

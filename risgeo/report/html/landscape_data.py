@@ -1,0 +1,55 @@
+"""What the map shows of the ground and the trees, and of what lies under each panel's feed."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame, GeoSeries
+from scipy import ndimage
+
+from risgeo.inputs.crs import WGS84
+from risgeo.report.html.overlays import beside, veil
+from risgeo.report.palette import COLOURS
+from risgeo.results import relief
+from risgeo.results.content import Content
+from risgeo.results.profiles import feed_profiles
+from risgeo.results.rasters import Rasters
+
+_DARKEST, _TREE_OPACITY = 0.55, 0.5
+
+
+def landscape_data(content: Content) -> dict[str, Any]:
+    land, crs, settings = content.landscape, content.rasters.crs, content.settings
+    data: dict[str, Any] = {"profiles": {}}
+    if not settings.radio.flat:
+        panels, obstacles = (content.layers[name].to_crs(crs) for name in ("panels", "obstacles"))
+        data["profiles"] = feed_profiles(content.summary["station"], panels, obstacles, land, settings.trees)
+    return data | ground_data(land, content.station_lonlat[0])
+
+
+def ground_data(land: Rasters | None, lon: float) -> dict[str, Any]:
+    data: dict[str, Any] = {"relief": None, "trees": None}
+    if land is None:
+        return data
+    grid, elevation_m = land.grid, land.bands["elevation_m"].astype(float)
+    inward = ndimage.distance_transform_edt(np.pad(np.ones(grid.shape), 1))[1:-1, 1:-1]
+    fading = np.minimum(inward * grid.spacing_m / relief.AROUND_M, 1)
+    if (is_tree := land.bands["tree_height_m"] > 0).any():
+        rim = is_tree & ~ndimage.binary_erosion(is_tree)
+        data["trees"] = veil(land, lon, fading * (_TREE_OPACITY * is_tree + 0.15 * rim), COLOURS["trees"])
+    if np.ptp(elevation_m) > 0:
+        step_m = relief.contour_step_m(elevation_m)
+        found = list(relief.contours(grid, elevation_m, step_m))
+        lines = beside(
+            GeoDataFrame(geometry=GeoSeries([line for _, line in found], crs=land.crs).to_crs(WGS84)), lon
+        )
+        data["relief"] = veil(
+            land, lon, fading * _DARKEST * relief.shade(grid, elevation_m), COLOURS["ink"]
+        ) | {
+            "step": step_m,
+            "contours": [
+                [level, shapely.get_coordinates(line)[:, ::-1].tolist()]
+                for (level, _), line in zip(found, lines.geometry, strict=True)
+            ],
+        }
+    return data

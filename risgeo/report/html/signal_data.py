@@ -1,0 +1,46 @@
+"""What the map shows of the signal: its level beside what is needed, and the kind of its strongest path."""
+
+import base64
+import math
+import zlib
+from typing import Any
+
+import numpy as np
+
+from risgeo.report.html.overlays import graded, painted, warped
+from risgeo.report.palette import PATH_KINDS
+from risgeo.results.content import Content
+
+_UNDER_DB = 20.0  # how far under the threshold the scale goes
+_NO_VALUE = -128
+
+
+def signal_data(content: Content) -> dict[str, Any]:
+    """A result of format 1 has the level alone."""
+    bands, threshold_db = content.rasters.bands, content.settings.service.snr_db
+    margins = content.summary["radio"]["fade_margin_db"] or {}
+    needed = {name: threshold_db + margin_db for name, margin_db in margins.items()}
+    weakest_db, strongest_db = np.nanquantile(np.append(bands["snr_db"], 0), [0.01, 0.99])
+    low_db = 5 * math.floor((threshold_db - _UNDER_DB if needed else max(weakest_db, strongest_db - 100)) / 5)
+    high_db = 5 * (max([strongest_db, *needed.values()]) // 5 + 1)
+    level_db = np.where(np.isnan(bands["people"]), np.nan, np.nan_to_num(bands["snr_db"], nan=low_db))
+    snr = graded(content, level_db, "viridis", low_db, high_db) | {"needed": needed}
+    if "path_kind" not in bands:
+        return {"snr": snr, "paths": None}
+    colours = [colour for colour, _ in PATH_KINDS.values()]
+    paths = painted(content, np.nan_to_num(bands["path_kind"] + 1), colours)
+    return {
+        "snr": snr,
+        "paths": paths | {"names": [name for _, name in PATH_KINDS.values()], **_readings(content)},
+    }
+
+
+def _readings(content: Content) -> dict[str, Any]:
+    """For a click: four images of bytes over the overlay's bounds, deflated. Values are rounded down."""
+    bands = content.rasters.bands
+    values = bands["path_kind"], bands["station_snr_db"], bands["snr_db"], 100 * bands["chance"]
+    whole = (np.nan_to_num(np.floor(each).clip(-127, 127), nan=_NO_VALUE) for each in values)
+    images = np.array(
+        [warped(content.rasters, content.station_lonlat[0], each - _NO_VALUE, 2)[0] for each in whole]
+    )
+    return {"shape": images.shape[1:], "readings": base64.b64encode(zlib.compress(images.tobytes())).decode()}

@@ -1,0 +1,107 @@
+"""Two plans can be ranked only on one basis. This module finds what stands in the way of that."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import shapely
+
+from risgeo.results.comparison.ground import Change
+from risgeo.results.content import Content, NetworkContent
+
+WHOLE = 0.9995  # of a cell's ground
+_MOST = 0.9  # of each plan's ground must be common, or else its devices largely serve other places
+_SAME_SHARE = 0.001  # of the demand
+_ASSUMED = {  # by the start of a setting's key
+    "the rule of service": ("service.", "uplink.required"),
+    "the model of the signal": ("radio.model", "radio.flat", "propagation."),
+    "the users' height": ("users.height_m",),
+    "the users' receivers": ("radio.user_gain_db", "radio.noise_"),
+    "the interference": ("network.load", "network.interference_radii"),
+    "the heights of buildings": tuple(
+        f"buildings.{start}" for start in ("height_", "level", "default_height", "wall_height", "roof_tags")
+    ),
+    "the trees": ("trees.", "buildings.trees"),
+}
+_UNPRICED = {
+    "the base station": ("station.", "radio.power_dbm", "radio.n_antennas", "radio.antenna_gain_db"),
+    "the base stations": ("network.stations",),
+    "the band": ("radio.frequency_hz", "radio.bandwidth_hz"),
+    "the kind of panel": tuple(
+        f"radio.{start}" for start in ("n_elements", "element_", "phase_bits", "reflection_", "field_of_view")
+    ),
+    "the existing panels": ("sites.existing",),
+}
+_OF_THE_PLACE = ("buildings.path", "terrain.", "surface.", "canopy.")
+_OF_SPEEDS = ("users.", "csi.", "rates.beamformer", "rates.layers", "radio.fading", "radio.rician_db")
+
+
+class Basis(NamedTuple):
+    """The lists name what differs between two plans."""
+
+    scope: list[str]  # the ground and the demand that they were planned for
+    assumptions: list[str]  # these change coverage without a change of the design
+    unpriced: list[str]  # these are changes of the design that neither the cost nor the count includes
+    is_whole: bool  # both have the same ground and demand, so their own figures can be compared
+    has_like_speeds: bool
+
+
+def basis_of(
+    one: Content | NetworkContent,
+    other: Content | NetworkContent,
+    keys: Collection[str],
+    change: Change | None,
+) -> Basis:
+    """Sort the differences of two plans. `keys` are those of the settings that differ."""
+
+    def any_of(starts: tuple[str, ...]) -> bool:
+        return any(key.startswith(starts) for key in keys)
+
+    def differs(field: str) -> bool:
+        return bool(one.summary.get(field)) != bool(other.summary.get(field))
+
+    common, has_same_demand = (min(change.common), change.has_same_demand) if change else _overlap(one, other)
+    is_whole = common >= WHOLE and has_same_demand
+    assumed = {words: any_of(starts) for words, starts in _ASSUMED.items()}
+    assumed["the rule of service"] |= one.settings.uplink.required and any_of(("uplink.",))
+    assumed["the model of the signal"] |= _signal(one) != _signal(other)
+    assumed["the trees"] |= common >= WHOLE and differs("trees")
+    assumed["the terrain"] = differs("terrain")
+    unpriced = [words for words, starts in _UNPRICED.items() if any_of(starts)]
+    # A file may be copied to another path, or edited in place. The coverage without panels tells which.
+    unaided = abs(one.summary["coverage"]["without_ris"] - other.summary["coverage"]["without_ris"])
+    has_other_cause = not is_whole or any_of(("station.", "radio.", "network.", "cell.", "sites.existing"))
+    if unaided > _SAME_SHARE and not any(assumed.values()) and has_same_demand:
+        assumed["the input data"] = any_of(_OF_THE_PLACE) or not has_other_cause
+    return Basis(
+        scope=["their ground"] if common < _MOST else [] if has_same_demand else ["their demand"],
+        assumptions=[words for words, is_different in assumed.items() if is_different],
+        unpriced=unpriced,
+        is_whole=is_whole,
+        has_like_speeds=is_whole and not any_of(_OF_SPEEDS),
+    )
+
+
+def _signal(content: Content | NetworkContent) -> tuple[object, ...]:
+    """Return what tells a planner's own model, or one fit to a drive test, from another."""
+    fit = content.summary.get("calibration") or {}
+    is_own = content.summary["radio"].get("model") == "own"
+    return is_own, *(fit.get(key) for key in ("readings", "in_sight_db", "tracer_weight", "spread_db"))
+
+
+def _overlap(*plans: Content | NetworkContent) -> tuple[float, bool]:
+    """Return the share of common ground, and whether the demand is the same, for plans without rasters.
+
+    Their figures cannot be cut down to a part of the ground, so anything less than the whole counts as none.
+    """
+    one, other = map(_outline, plans)
+    is_same = one.intersection(other).area >= 0.995 * max(one.area, other.area)
+    least, most = sorted(each.summary["people"]["outdoors"] for each in plans)
+    kinds = {each.summary["demand"] == "uniform" for each in plans}
+    return float(is_same), len(kinds) == 1 and most - least <= _SAME_SHARE * most
+
+
+def _outline(content: Content | NetworkContent) -> shapely.Geometry:
+    if isinstance(content, NetworkContent):
+        return content.layers["cells"].geometry.make_valid().union_all()
+    basemap = content.layers["basemap"]
+    return basemap[basemap["kind"] == "cell"].geometry.make_valid().union_all()

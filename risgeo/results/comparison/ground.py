@@ -1,0 +1,121 @@
+"""What one plan wins and loses against another, on the outdoor ground that both cells hold."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from risgeo.geometry.grid import MAX_SQUARES, Grid
+from risgeo.inputs.crs import transformer
+from risgeo.results.content import Content
+from risgeo.results.rasters import Rasters
+from risgeo.support.arrays import Floats, Ints
+
+STATES = ("neither", "lost", "won", "both")  # 1 for service before, plus 2 for service after
+_BLOCK_SQUARES = 12  # along a side: where squares differ, demand is held against the other's in such blocks
+_SAME_DEMAND, _SAME_ON_OTHER_GROUND = 0.001, 0.05  # shares of it that may lie elsewhere
+
+
+@dataclass(frozen=True)
+class Change:
+    """Demand is that of the plan before."""
+
+    rasters: Rasters  # its band `state` is 0 off the common ground, and else 1 + the place in STATES
+    demand: dict[str, float]  # by state
+    area_m2: dict[str, float]
+    counts_people: bool
+    common: tuple[float, float]  # the common ground, as a share of each plan's own
+    demand_after: float  # the other plan's, on the common ground
+    has_same_demand: bool
+
+    @classmethod
+    def between(cls, before: Content, after: Content) -> Self | None:
+        """None if they have no ground in common."""
+        grid, own = _refined(before.rasters, after.rasters.grid.spacing_m)
+        xy, crs = grid.centres[own], before.rasters.crs
+        if crs != after.rasters.crs:
+            xy = np.column_stack(transformer(crs, after.rasters.crs).transform(*xy.T))
+        people, server = _sampled(before.rasters, grid.centres[own], grid.spacing_m)
+        people_after, server_after = _sampled(after.rasters, xy, grid.spacing_m)
+        if not (is_common := ~np.isnan(server_after)).any():
+            return None
+        squares, people, people_after = own[is_common], people[is_common], people_after[is_common]
+        state = ((server > 0) + 2 * (server_after > 0))[is_common]
+        area_m2 = np.bincount(state, minlength=len(STATES)) * grid.spacing_m**2
+        common = float(is_common.mean()), min(float(area_m2.sum()) / _outdoors_m2(after.rasters), 1.0)
+        # A pixel's people go to the squares that it has in the cell, and so move a little with its edge.
+        is_aligned = (crs, before.rasters.grid, common) == (after.rasters.crs, after.rasters.grid, (1, 1))
+        coarser_m = max(each.rasters.grid.spacing_m for each in (before, after))
+        block = 1 if is_aligned else round(_BLOCK_SQUARES * coarser_m / grid.spacing_m)
+        return cls(
+            Rasters(grid, crs, {"state": grid.paint(squares, state + 1, 0).astype(np.float32)}),
+            dict(zip(STATES, np.bincount(state, people, len(STATES)).tolist(), strict=True)),
+            dict(zip(STATES, area_m2.tolist(), strict=True)),
+            counts_people(before),
+            common,
+            float(people_after.sum()),
+            _mismatch(grid, squares, people, people_after, block)
+            <= (_SAME_DEMAND if is_aligned else _SAME_ON_OTHER_GROUND),
+        )
+
+    @property
+    def demand_before(self) -> float:
+        return math.fsum(self.demand.values())
+
+    def share(self, *states: str) -> float:
+        """Of the demand on the common ground; 0 if there is none."""
+        return sum(self.demand[state] for state in states) / (self.demand_before or 1)
+
+    def people(self, state: str) -> int | None:
+        return round(self.demand[state]) if self.counts_people else None
+
+    @property
+    def figures(self) -> dict[str, float | None]:
+        return {
+            "won_share": self.share("won"),
+            "lost_share": self.share("lost"),
+            "won_people": self.people("won"),
+            "lost_people": self.people("lost"),
+            "won_m2": self.area_m2["won"],
+            "lost_m2": self.area_m2["lost"],
+            "common_m2": sum(self.area_m2.values()),
+            "coverage_before": self.share("both", "lost"),
+            "coverage_after": self.share("both", "won"),
+        }
+
+
+def counts_people(content: Content) -> bool:
+    return content.summary["demand"] not in ("uniform", "synthetic")
+
+
+def _refined(rasters: Rasters, spacing_m: float) -> tuple[Grid, Ints]:
+    """Its grid with each square split evenly until it is that fine, and the squares that are outdoors."""
+    grid = rasters.grid
+    most = max(math.isqrt(MAX_SQUARES // math.prod(grid.shape)), 1)
+    parts = min(math.ceil(grid.spacing_m / spacing_m - 1e-9), most)
+    is_outdoors = (~np.isnan(rasters.bands["server"])).repeat(parts, 0).repeat(parts, 1)
+    rows, columns = is_outdoors.shape
+    finer = Grid(grid.west_m, grid.north_m, grid.spacing_m / parts, (rows, columns))
+    return finer, np.flatnonzero(is_outdoors)
+
+
+def _sampled(rasters: Rasters, xy: Floats, spacing_m: float) -> NDArray[np.float64]:
+    """(2, n): the people in squares of that size at (n, 2) points, and their server; NaN off its ground."""
+    squares = rasters.grid.square_at(np.where(np.isfinite(xy), xy, -1e12))
+    people, server = (np.append(rasters.bands[name], np.nan)[squares] for name in ("people", "server"))
+    return np.array([people * (spacing_m / rasters.grid.spacing_m) ** 2, server])
+
+
+def _outdoors_m2(rasters: Rasters) -> float:
+    return float((~np.isnan(rasters.bands["server"])).sum()) * rasters.grid.spacing_m**2
+
+
+def _mismatch(grid: Grid, squares: Ints, people: Floats, others: Floats, block: int) -> float:
+    """The share of the larger demand that the other lacks, in blocks of so many squares a side."""
+    row, column = np.array(np.divmod(squares, grid.shape[1])) // block
+    excess = np.bincount(row * grid.shape[1] + column, people - others)
+    return float(
+        max(excess.clip(0).sum(), -excess.clip(None, 0).sum()) / (max(people.sum(), others.sum()) or 1)
+    )

@@ -1,0 +1,215 @@
+"""The vector layers of a plan, in WGS 84."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+from rasterio import features
+from rasterio.transform import Affine
+
+from risgeo.geometry.grid import Grid
+from risgeo.geometry.obstacles import outlines
+from risgeo.geometry.standing import footing
+from risgeo.geometry.terrain import Terrain
+from risgeo.inputs.crs import WGS84, grid_north_deg
+from risgeo.model.nodes import Nodes
+from risgeo.optimise.deployment.hosts import carriers
+from risgeo.optimise.deployment.link_budgets import panel_links
+from risgeo.optimise.deployment.service import STATION
+from risgeo.pipeline.outcome import Outcome
+from risgeo.results import places
+from risgeo.results.summary.robustness import kept_by_panels
+from risgeo.support.arrays import Floats, Ints
+
+
+def panels(outcome: Outcome) -> GeoDataFrame:
+    deployment = outcome.deployment
+    layer = poses(outcome, deployment.panels, {"id": np.arange(1, len(deployment.panels) + 1)})
+    people, count = outcome.scene.demand.people, len(layer)
+    links = panel_links(outcome.signal, deployment)
+    columns = {
+        "coverage_share": deployment.coverage_share,
+        "existing": deployment.is_existing,
+        "carrier_name": carriers(outcome.scene, deployment.panels)["name"].to_numpy(object, na_value=None),
+        "place": places.of_sites(outcome.scene, deployment.panels),
+        "people_served": np.bincount(deployment.server, people, STATION + 1 + count)[STATION + 1 :],
+        "people_alone": deployment.coverage_share * people.sum(),
+        "gain_kept_p5": kept_by_panels(outcome).round(3),
+        "device": _device_names(outcome, deployment.panels),
+        "cost": outcome.panel_costs,
+        "pinned": ~deployment.is_existing & (np.arange(count) < len(outcome.coverage.existing)),
+    }
+    if any(spec.repeater for spec in outcome.signal.specs):
+        columns["donor_azimuth_deg"] = _donor_azimuth_deg(outcome, deployment.panels)
+    for name, values in (columns | {name: values.round(2) for name, values in links.items()}).items():
+        layer.insert(len(layer.columns) - 1, name, values)
+    return layer
+
+
+def _device_names(outcome: Outcome, sites: Nodes) -> Any:
+    return np.array([spec.name for spec in outcome.signal.specs], object)[sites.device]
+
+
+def _donor_azimuth_deg(outcome: Outcome, sites: Nodes) -> Floats:
+    """Where a repeater's antenna for the station faces; NaN for a panel."""
+    scene, is_repeater = outcome.scene, np.array([spec.repeater is not None for spec in outcome.signal.specs])
+    x, y = (scene.station - sites.xyz)[:, :2].T
+    azimuth_deg = np.degrees(np.arctan2(x, y)) + grid_north_deg(scene.footprints.crs, sites.xyz[:, :2])
+    return np.where(is_repeater[sites.device], azimuth_deg.round(2) % 360, np.nan)
+
+
+def poles(outcome: Outcome) -> GeoDataFrame:
+    return outcome.scene.poles.to_crs(WGS84)
+
+
+def candidates(outcome: Outcome) -> GeoDataFrame:
+    stand_ins = outcome.deployment.stand_ins
+    ids = len(outcome.coverage.existing) + 1 + np.arange(len(stand_ins))
+    sites = outcome.coverage.sites[np.concatenate([np.zeros(0, np.int64), *stand_ins])]
+    layer = poses(outcome, sites, {"panel_id": np.repeat(ids, np.array([len(s) for s in stand_ins], int))})
+    if partition := outcome.siting.partition:
+        is_final = [np.isin(*sets) for sets in zip(stand_ins, partition.final_sets, strict=True)]
+        layer.insert(len(layer.columns) - 1, "in_final_set", np.concatenate([np.zeros(0, bool), *is_final]))
+    if outcome.settings.devices:
+        layer.insert(len(layer.columns) - 1, "device", _device_names(outcome, sites))
+    return layer
+
+
+def alternatives(outcome: Outcome) -> GeoDataFrame:
+    found = outcome.assessment.alternatives
+    sites, first = outcome.coverage.sites[found.site], np.searchsorted(found.panel, found.panel)
+    columns = {
+        "panel_id": found.panel + len(outcome.coverage.existing) + 1,
+        "rank": np.arange(len(sites)) - first + 1,
+        "coverage_lost": found.coverage_lost,
+        "keeps_target": found.keeps_target,
+        "carrier_name": carriers(outcome.scene, sites)["name"].to_numpy(object, na_value=None),
+        "place": places.of_sites(outcome.scene, sites),
+    }
+    return poses(outcome, sites, columns)
+
+
+def obstacles(outcome: Outcome) -> GeoDataFrame:
+    table, terrain = outcome.scene.footprints, outcome.scene.terrain
+    drawn = outlines(table.geometry.to_numpy(), table["radius_m"].to_numpy())
+    columns = table.drop(columns="geometry").assign(
+        radius_m=table["radius_m"].where(table["radius_m"] > 0),
+        cluster=outcome.shadows.obstacle_cluster + 1,
+        **elevations(terrain, footing(table, terrain)),
+    )
+    return to_layer(outcome, columns, drawn)
+
+
+def shadows(outcome: Outcome) -> GeoDataFrame:
+    demand, shadow, cluster = outcome.scene.demand, outcome.coverage.shadow, outcome.shadows.point_cluster
+    shapes = regions(demand.grid, demand.squares[shadow], cluster)
+    present = np.array(sorted(shapes), np.int64)
+
+    def total(values: Any) -> Any:
+        return np.bincount(cluster, values)[present]
+
+    shares = demand.shares[shadow]
+    columns = {
+        "cluster": present + 1,
+        "blocked": total(outcome.signal.in_sight[shadow]) == 0,
+        "people": total(demand.people[shadow]),
+        "demand_share": total(shares),
+        "reachable_share": total(shares * outcome.siting.reachable),
+        "covered_share": total(shares * (outcome.deployment.server[shadow] > 0)),
+    }
+    return to_layer(outcome, columns, [shapes[label] for label in present])
+
+
+def patches(outcome: Outcome) -> tuple[Ints, list[tuple[str, str | None]]]:
+    """Each point's patch of ground; and each patch's state, and the panels that serve it."""
+    demand, coverage = outcome.scene.demand, outcome.coverage
+    by_point = np.packbits(np.vstack([outcome.siting.reachable, coverage.served_by(outcome.sites)]), axis=0).T
+    patterns, patch = np.unique(by_point, axis=0, return_inverse=True)
+    labels = np.zeros(len(demand.people), np.int64)
+    labels[coverage.shadow] = 1 + patch.ravel()
+    states: list[tuple[str, str | None]] = [("station", None)]
+    for reachable, *panels in np.unpackbits(patterns, axis=1):
+        ids = ",".join(map(str, np.flatnonzero(panels) + 1))
+        states.append(("panels", ids) if ids else ("reachable" if reachable else "out_of_reach", None))
+    return labels, states
+
+
+def served(outcome: Outcome) -> GeoDataFrame:
+    demand, (labels, states) = outcome.scene.demand, patches(outcome)
+    shapes = regions(demand.grid, demand.squares, labels)
+    present = sorted(shapes)
+    columns = {
+        "state": [states[label][0] for label in present],
+        "panel_ids": np.array([states[label][1] for label in present], object),
+        "people": np.bincount(labels, demand.people)[present],
+        "demand_share": np.bincount(labels, demand.shares)[present],
+    }
+    return to_layer(outcome, columns, [shapes[label] for label in present])
+
+
+def basemap(outcome: Outcome) -> GeoDataFrame:
+    """The cell, and around it the water, the streets and the obstacles that only reflect."""
+    scene = outcome.scene
+    rows: list[tuple[str, float, str | None, Any]]
+    rows = [("cell", np.nan, None, scene.cell), ("water", np.nan, None, scene.water)]
+    rows += [("street", *street) for street in joined_streets(scene.streets)]
+    kinds, widths_m, names, shapes = zip(*(row for row in rows if not row[-1].is_empty), strict=True)
+    outer = scene.reflectors[~scene.reflectors["id"].isin(scene.footprints["id"])]
+    columns = {
+        "kind": [*kinds, *["reflector"] * len(outer)],
+        "width_m": np.append(widths_m, np.full(len(outer), np.nan)),
+        **{name: np.append(np.full(len(kinds), np.nan), outer[name]) for name in ("base_m", "height_m")},
+        "name": np.array([*names, *[None] * len(outer)], object),
+    }
+    return to_layer(
+        outcome, columns, [*shapes, *outlines(outer.geometry.to_numpy(), outer["radius_m"].to_numpy())]
+    )
+
+
+def joined_streets(streets: GeoDataFrame | None) -> list[tuple[float, str | None, shapely.Geometry]]:
+    """The lines of each width and name."""
+    if streets is None or not len(streets):
+        return []
+    lines, row = shapely.get_parts(streets.geometry.to_numpy(), return_index=True)
+    names = streets["name"].to_numpy(object, na_value="")
+    keys = list(zip(streets["width_m"].to_numpy()[row].tolist(), names[row], strict=True))
+    numbers = {key: number for number, key in enumerate(sorted(set(keys)))}
+    group = np.array([numbers[key] for key in keys])
+    order = np.argsort(group, kind="stable")
+    joined = shapely.line_merge(shapely.multilinestrings(lines[order], indices=group[order]))
+    return [(width_m, name or None, shape) for (width_m, name), shape in zip(numbers, joined, strict=True)]
+
+
+def regions(grid: Grid, squares: Ints, labels: Ints) -> dict[int, shapely.MultiPolygon]:
+    """The ground under the squares of each label."""
+    image = grid.paint(squares, labels, -1).astype(np.int32)
+    pieces: dict[int, list[shapely.Polygon]] = {}
+    for shape, label in features.shapes(image, mask=image >= 0, transform=Affine(*grid.transform)):
+        pieces.setdefault(int(label), []).append(shapely.geometry.shape(shape))
+    return {label: shapely.MultiPolygon(parts) for label, parts in pieces.items()}
+
+
+def to_layer(outcome: Outcome, columns: Any, shapes: Any) -> GeoDataFrame:
+    """Attributes and shapes in the scene's metres, as a layer in WGS 84."""
+    geometry = np.array(list(shapes), object)
+    return GeoDataFrame(columns, geometry=geometry, crs=outcome.scene.footprints.crs).to_crs(WGS84)
+
+
+def elevations(terrain: Terrain, z: Floats) -> dict[str, Floats]:
+    return {"ground_elevation_m": (terrain.datum_m + z).round(2)} if terrain.is_known else {}
+
+
+def poses(outcome: Outcome, sites: Nodes, key: dict[str, Any]) -> GeoDataFrame:
+    xy, terrain = sites.xyz[:, :2], outcome.scene.terrain
+    azimuth_deg = sites.azimuth_deg + grid_north_deg(outcome.scene.footprints.crs, xy)
+    columns = {
+        "mount": sites.mount,
+        "height_m": terrain.height_m(sites.xyz),
+        **elevations(terrain, terrain.at(xy)),
+        "azimuth_deg": azimuth_deg.round(2) % 360,
+        "obstacle_id": sites.obstacle_id,
+    }
+    if outcome.scene.provenance.demand == "synthetic":
+        columns |= {"x_m": xy[:, 0], "y_m": xy[:, 1]}
+    return to_layer(outcome, key | columns, shapely.points(xy))

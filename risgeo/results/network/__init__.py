@@ -1,0 +1,1 @@
+"""Merging the results of a network's cells."""

@@ -1,0 +1,103 @@
+"""A network's layers in WGS 84: all panels, and the ranked cells."""
+
+from typing import Any
+
+import numpy as np
+import pandas
+import shapely
+from geopandas import GeoDataFrame
+
+from risgeo.formats.geojson import from_features
+from risgeo.inputs.crs import WGS84
+from risgeo.inputs.stations.reading import ListedStation
+from risgeo.pipeline.network.cell import Cell
+from risgeo.pipeline.network.outcome import NetworkOutcome
+
+_BATCH = 5000  # features, which take ten times the room of their rows
+
+
+def merged_panels(outcome: NetworkOutcome, people: float) -> GeoDataFrame:
+    """Numbered through, cell by cell. `coverage_share` is of the whole network's demand."""
+    features = [
+        panel
+        | {
+            "properties": {"id": 0, "station_id": station.id, "id_in_cell": panel["properties"]["id"]}
+            | panel["properties"]
+        }
+        for station, cell in zip(outcome.stations, outcome.cells, strict=True)
+        for panel in cell.panels
+    ]
+    layer = from_features(features, ["id", "station_id", "id_in_cell", *outcome.cells[0].panel_columns[1:]])
+    return layer.assign(id=np.arange(1, len(layer) + 1), coverage_share=layer["people_alone"] / people)
+
+
+def merged_alternatives(outcome: NetworkOutcome, people: float) -> GeoDataFrame:
+    """With the network's panel ids, and shares of its demand."""
+    features, parts, before = list[dict[str, Any]](), list[GeoDataFrame](), 0
+    columns = ["station_id", "panel_id", "rank", "coverage_lost", "keeps_target"]
+    for station, cell in zip(outcome.stations, outcome.cells, strict=True):
+        for each in cell.alternative_features:
+            own = each["properties"]
+            whole = {
+                "panel_id": before + own["panel_id"],
+                "coverage_lost": own["coverage_lost"] * cell.people / people,
+            }
+            features.append(each | {"properties": {"station_id": station.id} | own | whole})
+        before += len(cell.panels)
+        if len(features) > _BATCH:
+            features, parts = [], [*parts, from_features(features, columns)]
+    parts += [from_features(features, columns)] * (bool(features) or not parts)
+    return pandas.concat(parts, ignore_index=True)
+
+
+def ranked_cells(outcome: NetworkOutcome) -> GeoDataFrame:
+    """First the cell where the new panels add the most people."""
+    rows = [_row(station, cell) for station, cell in zip(outcome.stations, outcome.cells, strict=True)]
+    layer = GeoDataFrame(rows, geometry=shapely.from_wkb([cell.outline for cell in outcome.cells]), crs=WGS84)
+    layer.insert(
+        layer.columns.get_loc("panels") + 1, "panels_lower_bound", list(outcome.settled.lower_bounds.values())
+    )
+    layer = layer.sort_values(
+        ["people_added", "people_within_reach", "station_id"], ascending=[False, False, True]
+    )
+    layer.insert(0, "rank", np.arange(1, len(layer) + 1))
+    return layer.reset_index(drop=True)
+
+
+def _row(station: ListedStation, cell: Cell) -> dict[str, Any]:
+    summary, coverage = cell.summary, cell.summary["coverage"]
+    count = summary["panels_new"]
+    added = cell.people * (coverage["achieved"] - summary["budget_curve"][0]["coverage"]) if count else 0.0
+    rates = {}
+    if summary["sum_rate_mbps"]:
+        rates = {
+            f"sum_rate_{case}_mbps": summary["sum_rate_mbps"][case]["mean"]
+            for case in ("without_ris", "planned")
+        }
+        rates["median_user_mbps"] = summary["user_rate_mbps"]["planned"]["median"]
+    if throughput := summary.get("throughput_mbps"):
+        rates |= {f"throughput_{case}_mbps": each["cell"]["mean"] for case, each in throughput.items()}
+        rates["median_throughput_mbps"] = throughput["planned"]["median"]
+    return {
+        "station_id": station.id,
+        "status": summary["status"],
+        "panels": summary["panels"],
+        "panels_new": count,
+        "people_added": added,
+        "people_per_panel": added / count if count else np.nan,
+        "people_within_reach": max(cell.people * (coverage["ceiling"] - coverage["achieved"]), 0.0),
+        "people_outdoors": cell.people,
+        **{f"coverage_{key}": coverage[key] for key in ("without_ris", "target", "achieved", "ceiling")},
+        "served_by_neighbours": cell.by_neighbours,
+        "gain_kept_p5": summary["sturdiness"]["gain_kept"]["p5"] if summary.get("sturdiness") else np.nan,
+        **rates,
+        "lon": station.lon,
+        "lat": station.lat,
+        "height_m": station.height_m,
+        "azimuth_deg": np.nan if station.azimuth_deg is None else station.azimuth_deg,
+        "radius_m": station.radius_m,
+        "cost": cell.cost["total"],
+        "warnings": "\n".join(summary["warnings"]),
+        "coverage_planned_for": coverage["planned_for"],
+        "people_in_cell": summary["people"]["in_cell"],
+    }

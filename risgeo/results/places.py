@@ -1,0 +1,180 @@
+"""Where something is, as one would tell a visitor: by address, else by street, else from the station."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+from pyproj import Geod
+
+from risgeo.inputs.crs import grid_north_deg
+from risgeo.model.nodes import Nodes
+from risgeo.model.scene import Scene
+from risgeo.support.arrays import Floats, Geometries, Ints
+
+_POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
+_ON_STREET_M, _OFF_STREET_M, _CORNER_M = 25.0, 80.0, 30.0  # from a street's middle
+_PAVEMENT_M = 12.0  # a pavement may bear its street's name, but the sides are those of the roadway
+_MIDDLE_M = 1.0
+_MOST_STANDOFF_M = 1.1
+_ALONG_DEG, _IN_FRONT_DEG = 50.0, 60.0  # of a street that a wall faces, from the wall and from its normal
+_DIAGONAL_DEG = 10.0  # only a street this close to a diagonal has a side such as north-east
+
+
+def compass(azimuth_deg: float) -> str:
+    return _POINTS[round(azimuth_deg / 45) % 8]
+
+
+def of_sites(scene: Scene, sites: Nodes) -> Geometries:
+    known = dict(zip(scene.footprints["id"].tolist(), scene.footprints["address"].tolist(), strict=True))
+    carriers = zip(sites.obstacle_id, sites.mount, strict=True)
+    addresses = [known.get(id_) if on != "pole" else None for id_, on in carriers]
+    return _places(scene, sites.xyz[:, :2], addresses, _wall_normals(scene, sites))
+
+
+def of_obstacles(scene: Scene, rows: GeoDataFrame) -> Geometries:
+    xy = shapely.get_coordinates(shapely.point_on_surface(rows.geometry.to_numpy()))
+    return _places(scene, xy, rows["address"])
+
+
+def of_points(scene: Scene, xy: Floats) -> Geometries:
+    return _places(scene, xy, [None] * len(xy))
+
+
+def with_places(layer: GeoDataFrame, lon: Any, lat: Any) -> GeoDataFrame:
+    """Points that an earlier version stored have none, and get theirs from their station at `lon`, `lat`."""
+    given = layer["place"].tolist() if "place" in layer else [None] * len(layer)
+    if "place" in layer and all(isinstance(each, str) for each in given):
+        return layer
+    ends = np.broadcast_arrays(np.array(lon, float), np.array(lat, float), layer.geometry.x, layer.geometry.y)
+    azimuths_deg, _, distances_m = Geod(ellps="WGS84").inv(*(end.tolist() for end in ends))
+    places = [
+        own if isinstance(own, str) else _from_station(distance_m, azimuth_deg)
+        for own, distance_m, azimuth_deg in zip(given, distances_m, azimuths_deg, strict=True)
+    ]
+    named = layer.assign(place=np.array(places, object))
+    return named[[*named.columns.drop("geometry"), "geometry"]]
+
+
+def with_places_in_cells(layers: dict[str, GeoDataFrame]) -> dict[str, GeoDataFrame]:
+    """The same for a network's layers."""
+    stations, named = layers["cells"].set_index("station_id"), dict(layers)
+    for name in layers.keys() & {"panels", "alternatives"}:
+        own = stations.reindex(layers[name]["station_id"])
+        named[name] = with_places(layers[name], own["lon"], own["lat"])
+    return named
+
+
+def _wall_normals(scene: Scene, sites: Nodes) -> Floats:
+    """Return the (n, 2) outward normals of the walls that sites hang on, and NaN for other mounts."""
+    table, normals = scene.footprints, np.full((len(sites), 2), np.nan)
+    buildings = table.geometry.to_numpy()[((table["kind"] == "building") & ~table["canopy"]).to_numpy(bool)]
+    on_wall = np.flatnonzero(np.isin(sites.mount, ("facade", "roof")))
+    points = shapely.points(sites.xyz[on_wall, :2])
+    site, host = shapely.STRtree(buildings).query_nearest(points, _MOST_STANDOFF_M, all_matches=False)
+    ends = shapely.get_coordinates(shapely.shortest_line(buildings[host], points[site])).reshape(-1, 2, 2)
+    outward = ends[:, 1] - ends[:, 0]
+    length_m = np.hypot(*outward.T)
+    normals[on_wall[site]] = outward / np.where(length_m > 1e-3, length_m, np.nan)[:, None]
+    return normals
+
+
+def _places(scene: Scene, xy: Floats, addresses: Iterable[Any], normals: Floats | None = None) -> Geometries:
+    if not len(xy):
+        return np.zeros(0, object)
+    north_deg = float(grid_north_deg(scene.footprints.crs, scene.station[None, :2])[0])
+    streets, places = _Streets.of(scene.streets, north_deg), []
+    normals = np.full(xy.shape, np.nan) if normals is None else normals
+    for point, address, normal in zip(xy, addresses, normals, strict=True):
+        offset, has_address = point - scene.station[:2], isinstance(address, str)
+        by_streets = streets.beside(point, normal, address) if has_address else streets.locate(point, normal)
+        places.append(by_streets or _from_station(float(np.hypot(*offset)), _azimuth_deg(offset) + north_deg))
+    return np.array(places, object)
+
+
+def _from_station(distance_m: float, azimuth_deg: float) -> str:
+    return (
+        f"{distance_m:.0f} m {compass(azimuth_deg)} of the station" if distance_m >= 1 else "At the station"
+    )
+
+
+def _azimuth_deg(step: Floats) -> float:
+    return float(np.degrees(np.arctan2(step[0], step[1])))
+
+
+def _side(azimuth_deg: float) -> str:
+    is_diagonal = abs(azimuth_deg % 90 - 45) < _DIAGONAL_DEG
+    return compass(azimuth_deg if is_diagonal else 90 * round(azimuth_deg / 90))
+
+
+@dataclass(frozen=True)
+class _Streets:
+    """The straight pieces of the streets that have a name."""
+
+    start: Floats  # (n_pieces, 2)
+    step: Floats  # (n_pieces, 2)
+    name: Geometries
+    width_m: Floats
+    north_deg: float
+
+    @classmethod
+    def of(cls, streets: GeoDataFrame | None, north_deg: float) -> Self:
+        if streets is None or not len(streets):
+            return cls(np.zeros((0, 2)), np.zeros((0, 2)), np.zeros(0, object), np.zeros(0), north_deg)
+        named = np.flatnonzero(streets["name"].notna())
+        lines, row = shapely.get_parts(streets.geometry.to_numpy()[named], return_index=True)
+        xy, line = shapely.get_coordinates(lines, return_index=True)
+        steps = np.diff(xy, axis=0)
+        pieces = np.flatnonzero((np.diff(line) == 0) & steps.any(axis=1))
+        rows = named[row[line[pieces]]]
+        names, widths_m = streets["name"].to_numpy(object)[rows], streets["width_m"].to_numpy(float)[rows]
+        return cls(xy[pieces], steps[pieces], names, widths_m, north_deg)
+
+    def beside(self, point: Floats, normal: Floats, address: str) -> str:
+        """A corner house has its address on one street, and may carry the panel on the other."""
+        near, distance_m, offset = self._near(point, _ON_STREET_M)
+        near = self._faced(near, offset, normal)
+        if not len(near):
+            return address
+        rivals = self.name[near[distance_m[near] <= distance_m[near[0]] + _PAVEMENT_M / 2]]
+        is_own = any(name.casefold() in address.casefold() for name in rivals)
+        return address if is_own else f"{address}, on {rivals[0]}"
+
+    def locate(self, point: Floats, facing: Floats) -> str | None:
+        """Name the street that a wall faces and the side of it, or else the way to the nearest street."""
+        near, distance_m, offset = self._near(point, _OFF_STREET_M)
+        if not len(near):
+            return None
+        faced = self._faced(near[distance_m[near] <= _ON_STREET_M], offset, facing)
+        if not len(faced):
+            direction = compass(_azimuth_deg(offset[near[0]]) + self.north_deg)
+            return f"{distance_m[near[0]]:.0f} m {direction} of {self.name[near[0]]}"
+        name, least_m = self.name[faced[0]], distance_m[faced[0]]
+        own = faced[(self.name[faced] == name) & (distance_m[faced] <= least_m + _PAVEMENT_M)]
+        roadway = own[self.width_m[own].argmax()]
+        normal = self.step[roadway, ::-1] * (1, -1) / np.hypot(*self.step[roadway])
+        across_m = float(offset[roadway] @ normal)
+        side = f", {_side(_azimuth_deg(across_m * normal) + self.north_deg)} side" * (
+            abs(across_m) >= _MIDDLE_M
+        )
+        others = self.name[near[(self.name[near] != name) & (distance_m[near] <= _CORNER_M)]]
+        return f"{name}{side}" + "".join(f", near {other}" for other in others[:1])
+
+    def _faced(self, pieces: Ints, offset: Floats, normal: Floats) -> Ints:
+        """Return the pieces that run along a wall and in front of it. Without a wall, return all."""
+        if np.isnan(normal).any():
+            return pieces
+        step, offset = self.step[pieces], offset[pieces]
+        runs_along = np.abs(step @ normal) <= np.sin(np.radians(_ALONG_DEG)) * np.hypot(*step.T)
+        is_in_front = -offset @ normal >= np.cos(np.radians(_IN_FRONT_DEG)) * np.hypot(*offset.T) - _MIDDLE_M
+        return pieces[runs_along & is_in_front]
+
+    def _near(self, point: Floats, reach_m: float) -> tuple[Any, Floats, Floats]:
+        """The pieces within reach, nearest first; and the point's distance and offset from all."""
+        along = ((point - self.start) * self.step).sum(axis=1) / (self.step**2).sum(axis=1)
+        offset = point - self.start - along.clip(0, 1)[:, None] * self.step
+        distance_m = np.hypot(offset[:, 0], offset[:, 1])
+        near = np.flatnonzero(distance_m <= reach_m)
+        return near[np.lexsort((self.name[near], distance_m[near].round(3)))], distance_m, offset

@@ -1,0 +1,81 @@
+"""coverage.tif and signal.tif, on the demand grid; and landscape.tif, on a wider one."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import rasterio
+from numpy.typing import NDArray
+from pyproj import CRS
+from rasterio.io import MemoryFile
+from rasterio.transform import Affine
+
+from risgeo.geometry.grid import Grid
+from risgeo.pipeline.outcome import Outcome
+from risgeo.propagation import kinds
+
+NODATA = -9999.0
+COVERAGE, SIGNAL = ("people", "server", "snr_db"), ("station_snr_db", "chance", "path_kind")
+LANDSCAPE = ("elevation_m", "tree_height_m")
+FILES = {"coverage.tif": COVERAGE, "signal.tif": SIGNAL, "landscape.tif": LANDSCAPE}
+_LEGENDS = {
+    "server": "0 none, 1 station, 1+j panel j",
+    "path_kind": ", ".join(f"{n} {key}" for n, key in enumerate(kinds.KEYS)),
+}
+
+
+@dataclass(frozen=True)
+class Rasters:
+    grid: Grid
+    crs: CRS
+    bands: dict[str, NDArray[np.float32]]  # images, with NaN for nodata; format 1 lacks those of signal.tif
+
+    @classmethod
+    def of(cls, outcome: Outcome) -> Self:
+        demand, deployment = outcome.scene.demand, outcome.deployment
+        direct = outcome.signal.direct_snr
+        values: tuple[Any, ...] = demand.people, deployment.server, deployment.snr_db
+        values += 10 * np.log10(np.where(direct > 0, direct, np.nan)), deployment.chance, outcome.signal.kinds
+        images = (demand.grid.paint(demand.squares, each, np.nan).astype(np.float32) for each in values)
+        return cls(
+            demand.grid, outcome.scene.footprints.crs, dict(zip(COVERAGE + SIGNAL, images, strict=True))
+        )
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        with rasterio.open(path) as raster:
+            grid = Grid(raster.transform.c, raster.transform.f, raster.transform.a, raster.shape)
+            images = raster.read(masked=True).filled(np.nan)
+            return cls(
+                grid, CRS.from_user_input(raster.crs), dict(zip(FILES[path.name], images, strict=True))
+            )
+
+    def __or__(self, other: "Rasters") -> "Rasters":
+        return Rasters(self.grid, self.crs, self.bands | other.bands)
+
+    @property
+    def files(self) -> list[str]:
+        return [name for name, bands in FILES.items() if bands[0] in self.bands]
+
+    def profile(self, count: int) -> dict[str, Any]:
+        """What rasterio needs to write `count` of the bands."""
+        size = {"height": self.grid.shape[0], "width": self.grid.shape[1], "count": count}
+        place = {"crs": self.crs.to_wkt(), "transform": Affine(*self.grid.transform)}
+        return size | place | {"dtype": "float32", "nodata": NODATA}
+
+    def write(self, path: Path, demand_kind: str) -> None:
+        """The file of that name."""
+        # Built in memory because GDAL only logs some write errors, such as a full disk.
+        with MemoryFile() as memory:
+            with memory.open(
+                driver="GTiff", compress="deflate", **self.profile(len(FILES[path.name]))
+            ) as raster:
+                for number, name in enumerate(FILES[path.name], 1):
+                    raster.write(np.nan_to_num(self.bands[name], nan=NODATA), number)
+                    raster.set_band_description(number, name)
+                    if name == "people":
+                        raster.update_tags(number, demand=demand_kind)
+                    elif name in _LEGENDS:
+                        raster.update_tags(number, legend=_LEGENDS[name])
+            path.write_bytes(memory.read())

@@ -1,0 +1,1 @@
+"""Writing result folders whole, and checking them when they are read."""

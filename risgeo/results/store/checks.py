@@ -1,0 +1,260 @@
+"""Checking the files of a result folder against its summary, its manifest and each other.
+
+Users open these files in a GIS, and may save them again. Another coordinate system, another order of rows
+and more columns do no harm. A result with other changes would no longer agree with its own figures.
+"""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas
+import rasterio
+import shapely
+from geopandas import GeoDataFrame
+
+from risgeo.inputs.crs import geocentric
+from risgeo.results.rasters import Rasters
+from risgeo.results.store.schema import NUMBERS, SHAPES, SWITCHES, WHOLE_NUMBERS, columns_of, fields_of
+
+Summary = Mapping[str, Any]
+Layers = Mapping[str, GeoDataFrame]
+
+_FAR_M = 50_000.0  # ten times the radius of the largest cell
+_MOVED_M = 1.0  # five decimals of a degree still pass
+_POSE = {"height_m": 0.1, "azimuth_deg": 1.0}  # by how much each may differ, as after rounding
+_SHARE = 1e-4  # of the demand; rasters hold single precision
+
+
+class Mismatch(ValueError):
+    """A file disagrees with its folder. The message completes a sentence that begins with the file's name."""
+
+
+def manifest(layers: Layers) -> dict[str, Any]:
+    """Describe the layers as they are written, for what a summary does not count."""
+    listed: dict[str, Any] = {
+        f"{name}.geojson": {"rows": len(layer), "columns": list(layer.columns.drop("geometry"))}
+        for name, layer in layers.items()
+    }
+    listed["panels.geojson"]["lonlat"] = _lonlat(layers["panels"]).round(7).tolist()
+    listed["panels.geojson"]["poses"] = {column: layers["panels"][column].tolist() for column in _POSE}
+    return listed
+
+
+def check_summary(summary: Summary, is_network: bool) -> None:
+    for field in fields_of(summary["format"], is_network):
+        table, _, leaf = field.rpartition(".")
+        if leaf not in (summary[table] if table else summary):
+            raise Mismatch(f"lacks the field {field}")
+    if summary["panels"] != summary["panels_new"] + summary["panels_existing"]:
+        raise Mismatch(
+            f"counts {summary['panels']} panels, but its new and existing ones add up to another number"
+        )
+
+
+def checked_layer(
+    name: str, layer: GeoDataFrame, summary: Summary, listed: Mapping[str, Any] | None, earlier: Layers
+) -> GeoDataFrame:
+    """Return a layer as risgeo wrote it. `listed` is its entry in the manifest, if there is one."""
+    columns = listed["columns"] if listed else columns_of(name, summary)
+    if not len(layer):  # other programs write no columns for an empty layer
+        own = [each for each in layer.columns if each not in columns]
+        layer = layer if set(columns) <= set(layer) else layer.reindex(columns=[*columns, *own])
+    _check_rows(name, len(layer), summary, listed)
+    if lost := [each for each in columns if each not in layer]:
+        raise Mismatch(f"lacks the column{'s' if len(lost) > 1 else ''} {', '.join(lost)}")
+    if len(layer):
+        layer = _in_order(name, _typed(name, _shaped(name, layer)))
+        _check_place(name, layer, summary, earlier)
+        _check_references(name, layer, earlier)
+    _check_totals(name, layer, summary, earlier)
+    if listed and listed.get("lonlat"):
+        _check_as_planned(layer, listed)
+    return layer
+
+
+def _check_as_planned(panels: GeoDataFrame, listed: Mapping[str, Any]) -> None:
+    """Refuse panels that were moved, raised or turned, since the result's figures are not theirs."""
+    advice = "To judge changed panels, give a copy of the file as --existing"
+    moved_m = np.linalg.norm(geocentric(_lonlat(panels)) - geocentric(listed["lonlat"]), axis=1)
+    if moved_m.max() > _MOVED_M:
+        raise Mismatch(
+            f"has panel {panels['id'].iloc[moved_m.argmax()]} at {moved_m.max():,.0f} m from where it was "
+            f"planned. {advice}"
+        )
+    for column, planned in listed.get("poses", {}).items():
+        found = panels[column].to_numpy(float)
+        if (is_changed := np.abs(found - planned) > _POSE[column]).any():
+            row = int(is_changed.argmax())
+            raise Mismatch(
+                f"has {found[row]:g} for {column} of panel {panels['id'].iloc[row]}, which was planned with "
+                f"{planned[row]:g}. {advice}"
+            )
+
+
+def _check_rows(name: str, rows: int, summary: Summary, listed: Mapping[str, Any] | None) -> None:
+    counts = {"panels": summary["panels"], "obstacles": summary["obstacles"]["used"]}
+    counts |= {"cells": summary["stations"]["planned"]} if "stations" in summary else {}
+    if rows != counts.get(name, rows):
+        raise Mismatch(f"has {_rows(rows)}, but the count of {name} in summary.json is {counts[name]:,}")
+    if listed and rows != listed["rows"]:
+        raise Mismatch(f"has {_rows(rows)}, but it was written with {listed['rows']:,}")
+
+
+def _rows(count: int) -> str:
+    return "1 row" if count == 1 else f"{count:,} rows"
+
+
+def _shaped(name: str, layer: GeoDataFrame) -> GeoDataFrame:
+    shapes = shapely.force_2d(layer.geometry.to_numpy())
+    is_single = (shapely.get_type_id(shapes) == 4) & (shapely.get_num_geometries(shapes) == 1)
+    shapes[is_single] = shapely.get_geometry(shapes[is_single], 0)  # a GIS may promote points to multipoints
+    if name in SHAPES:
+        is_right = (
+            shapely.get_type_id(shapes) == 0
+            if SHAPES[name] == "point"
+            else shapely.get_dimensions(shapes) == 2
+        )
+        if not (is_right := is_right & ~shapely.is_empty(shapes)).all():
+            raise Mismatch(f"has no {SHAPES[name]} in row {is_right.argmin() + 1}")
+    return layer.set_geometry(shapes, crs=layer.crs)
+
+
+def _typed(name: str, layer: GeoDataFrame) -> GeoDataFrame:
+    """Give columns their types back, which other formats change: 1.0 for 1, "2.5" for 2.5, 0 for false."""
+    filled = {*NUMBERS.get(name, ()), *WHOLE_NUMBERS.get(name, ()), *SWITCHES.get(name, ())}
+    for column in (each for each in layer.columns if each in filled):
+        numbers = pandas.to_numeric(layer[column], errors="coerce")
+        if (is_bad := ~np.isfinite(numbers.to_numpy(float, na_value=np.nan))).any():
+            value = layer[column].iloc[row := int(is_bad.argmax())]
+            found = "no value" if pandas.isna(value) else f"the unusable value {value!r}"
+            raise Mismatch(f"has {found} for {column} in row {row + 1}")
+        kind = (
+            bool
+            if column in SWITCHES.get(name, ())
+            else int
+            if column in WHOLE_NUMBERS.get(name, ())
+            else float
+        )
+        layer[column] = numbers.astype(kind)
+    if "station_id" in layer:
+        layer["station_id"] = layer["station_id"].astype(str)
+    return layer
+
+
+def _in_order(name: str, layer: GeoDataFrame) -> GeoDataFrame:
+    """Sort rows that a GIS has sorted otherwise, since maps and rasters know panels by their order."""
+    if (key := {"panels": "id", "cells": "rank"}.get(name)) is None:
+        return layer
+    if odd := set(range(1, len(layer) + 1)) - set(layer[key]):
+        raise Mismatch(f"has no row with the {key} {min(odd)}")
+    return layer.sort_values(key, ignore_index=True)
+
+
+def _lonlat(layer: GeoDataFrame) -> Any:
+    return shapely.get_coordinates(layer.geometry.to_numpy())
+
+
+def _check_place(name: str, layer: GeoDataFrame, summary: Summary, earlier: Layers) -> None:
+    if not len(lonlat := _lonlat(layer)):
+        return
+    if not (np.abs(lonlat) <= (180.001, 90)).all():
+        raise Mismatch(
+            "has coordinates that are not longitude and latitude, and names no system that fits them"
+        )
+    stations = (
+        earlier.get("cells", layer) if "stations" in summary else pandas.DataFrame([summary["station"]])
+    )
+    masts = geocentric(stations[["lon", "lat"]].to_numpy(float))
+    first = geocentric(_lonlat(layer[~layer.geometry.is_empty & layer.geometry.notna()][:1]))
+    if (distance_m := np.linalg.norm(first[:, None][:: len(first) // 50 + 1] - masts, axis=2).min()) > _FAR_M:
+        raise Mismatch(
+            f"lies {distance_m / 1000:,.0f} km from its station, so its coordinate system is wrong"
+        )
+
+
+def _check_references(name: str, layer: GeoDataFrame, earlier: Layers) -> None:
+    def among(values: Iterable[Any], home: str, column: str, word: str) -> None:
+        if unknown := {str(each) for each in values} - set(earlier[home][column].astype(str)):
+            raise Mismatch(f"refers to the {word} {min(unknown)!r}, which {home}.geojson does not have")
+
+    if name in ("candidates", "alternatives"):
+        among(layer["panel_id"], "panels", "id", "panel")
+    if name == "served":
+        among(
+            (each for ids in layer["panel_ids"].dropna() for each in ids.split(",")), "panels", "id", "panel"
+        )
+    if name in ("panels", "alternatives") and "cells" in earlier:
+        among(layer["station_id"], "cells", "station_id", "station")
+
+
+def _check_totals(name: str, layer: GeoDataFrame, summary: Summary, earlier: Layers) -> None:
+    if name == "panels" and (count := int(layer["existing"].sum())) != summary["panels_existing"]:
+        raise Mismatch(f"marks {count} as existing, but summary.json counts {summary['panels_existing']}")
+    if name == "cells" and (count := int(layer["panels"].sum())) != summary["panels"]:
+        raise Mismatch(f"gives its cells {count} panels in all, but summary.json counts {summary['panels']}")
+    if name == "panels" and "cells" in earlier:
+        counts = layer["station_id"].value_counts()
+        for station, count in zip(earlier["cells"]["station_id"], earlier["cells"]["panels"], strict=True):
+            if (own := counts.get(station, 0)) != count:
+                raise Mismatch(
+                    f"has {_rows(own)} for the station {station!r}, but cells.geojson counts {count}"
+                )
+    if name == "basemap" and "cell" not in set(layer["kind"]):
+        raise Mismatch("lacks the outline of the cell")
+    if name == "served" and abs((share := layer["demand_share"].sum()) - 1) > 1e-6:
+        raise Mismatch(f"accounts for {share:.2%} of the demand, and not for all of it")
+    if name == "shadows":
+        served = earlier["served"]
+        whole = served["demand_share"][served["state"] != "station"].sum()
+        if abs((share := layer["demand_share"].sum()) - whole) > 1e-6:
+            raise Mismatch(
+                f"accounts for {share:.2%} of the demand, but served.geojson has {whole:.2%} in shadow"
+            )
+
+
+def check_sketches(sketches: Mapping[str, Any], cells: GeoDataFrame) -> None:
+    if odd := set(sketches) ^ set(cells["station_id"]):
+        raise Mismatch(f"does not agree with cells.geojson on the station {min(odd)!r}")
+
+
+def check_layout(path: Path, n_bands: int) -> None:
+    with rasterio.open(path) as raster:
+        if raster.count != n_bands:
+            raise Mismatch(f"should have {n_bands} bands, and has {raster.count}")
+        width, turn, _, _, height, _ = raster.transform[:6]
+        if not (raster.crs and raster.crs.is_projected and not turn and np.isclose(width, -height)):
+            raise Mismatch("is no longer on the plan's grid of squares in metres")
+
+
+def check_coverage(rasters: Rasters, summary: Summary, layers: Layers) -> None:
+    grid, people, server = rasters.grid, rasters.bands["people"], rasters.bands["server"]
+    rows, columns = np.nonzero(~np.isnan(people))
+    x, y = grid.west_m + columns * grid.spacing_m, grid.north_m - rows * grid.spacing_m
+    bounds = x.min(), y.min() - grid.spacing_m, x.max() + grid.spacing_m, y.max()
+    if not np.allclose(bounds, layers["served"].to_crs(rasters.crs).total_bounds, 0, _MOVED_M):
+        raise Mismatch("does not cover the same ground as served.geojson")
+    total, stated = np.nansum(people, dtype=float), summary["people"]["outdoors"]
+    if abs(total - stated) > _SHARE * stated:
+        raise Mismatch(f"holds {total:,.6g} people, but summary.json counts {stated:,.6g}")
+    share, stated = np.nansum(people[server > 0], dtype=float) / total, summary["coverage"]["achieved"]
+    if abs(share - stated) > _SHARE:
+        raise Mismatch(f"shows a coverage of {share:.2%}, but summary.json gives {stated:.2%}")
+    if (last := np.nanmax(server) - 1) > summary["panels"]:
+        raise Mismatch(f"refers to the panel {last:.0f}, which panels.geojson does not have")
+
+
+def check_signal(rasters: Rasters, coverage: Rasters) -> None:
+    if (rasters.grid, rasters.crs) != (coverage.grid, coverage.crs):
+        raise Mismatch("is not on the same grid as coverage.tif")
+    if (np.isnan(rasters.bands["path_kind"]) != np.isnan(coverage.bands["people"])).any():
+        raise Mismatch("does not cover the same ground as coverage.tif")
+
+
+def check_landscape(rasters: Rasters, coverage: Rasters) -> None:
+    own, cell = (shapely.box(*each.grid.bounds) for each in (rasters, coverage))
+    if rasters.crs != coverage.crs or not own.buffer(rasters.grid.spacing_m + coverage.grid.spacing_m).covers(
+        cell
+    ):
+        raise Mismatch("does not cover the ground of coverage.tif in its coordinate system")

@@ -1,0 +1,133 @@
+"""Reading a result folder back."""
+
+import json
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+from geopandas import GeoDataFrame
+from pyproj.exceptions import ProjError
+from rasterio.errors import RasterioError
+from shapely.errors import ShapelyError
+
+from risgeo.errors import InputError
+from risgeo.formats.geojson import read_geojson
+from risgeo.results.content import Content, NetworkContent
+from risgeo.results.places import with_places, with_places_in_cells
+from risgeo.results.rasters import FILES, Rasters
+from risgeo.results.store import checks, staging
+from risgeo.results.store.checks import Mismatch
+from risgeo.results.store.folder import CALIBRATION_FILES, LAYERS, MANIFEST, NETWORK_LAYERS
+from risgeo.results.store.sources import Sources
+from risgeo.scenario.resolve import resolve
+from risgeo.scenario.settings import FORMAT
+from risgeo.support.process import ignored_warnings
+from risgeo.support.userfiles import read_text
+
+Value = TypeVar("Value")
+_UNREADABLE = (
+    OSError,
+    ValueError,
+    LookupError,
+    TypeError,
+    AttributeError,
+    RasterioError,
+    ShapelyError,
+    ProjError,
+)
+
+
+def has_own_fit(calibration: Any) -> bool:
+    """Tell from a summary's `calibration` whether the result fitted a drive test itself."""
+    return isinstance(calibration, dict) and not calibration.get("reused")
+
+
+class Stored:
+    """This is a result folder, of one cell or of a network."""
+
+    def __init__(self, folder: Path) -> None:
+        if not (folder / "summary.json").is_file():
+            staging.clear_leftovers(folder)  # a save may have been killed half way
+        if not (folder / "summary.json").is_file():
+            raise InputError(f"{folder} holds no summary.json. Name a folder that risgeo wrote.")
+        self.folder, self.is_network = folder, (folder / "cells.geojson").exists()
+        self.summary: dict[str, Any] = self._read("summary.json", self._summary)
+        self.settings = self._read("scenario.toml", lambda path: resolve(path, {}))
+        self.inputs = {"scenario.toml": read_text(folder / "scenario.toml", "scenario").encode()}
+        if has_own_fit(self.summary.get("calibration")):
+            self.inputs |= {name: self._read(name, Path.read_bytes) for name in CALIBRATION_FILES}
+        self.sources = Sources(self.settings)
+
+    def plan(self) -> Content:
+        layers, station = self._layers(LAYERS, first=("panels", "served")), self.summary["station"]
+        rasters = self._raster("coverage.tif", lambda own: checks.check_coverage(own, self.summary, layers))
+        if self.summary["format"] > 1:
+            rasters |= self._raster("signal.tif", lambda own: checks.check_signal(own, rasters))
+        land = None
+        if self.summary.get("landscape"):
+            land = self._raster("landscape.tif", lambda own: checks.check_landscape(own, rasters))
+        for name in layers.keys() & {"panels", "alternatives"}:
+            layers[name] = with_places(layers[name], station["lon"], station["lat"])
+        return Content(self.summary, self.settings, layers, rasters, points=self._points(), landscape=land)
+
+    def network(self) -> NetworkContent:
+        layers = self._layers(NETWORK_LAYERS, first=("cells", "panels"))
+
+        def sketches(path: Path) -> dict[str, str]:
+            checks.check_sketches(found := dict(json.loads(path.read_bytes())), layers["cells"])
+            return found
+
+        drawn = self._read("sketches.json", sketches)
+        return NetworkContent(
+            self.summary, self.settings, with_places_in_cells(layers), drawn, self._points()
+        )
+
+    def _summary(self, path: Path) -> dict[str, Any]:
+        summary = json.loads(path.read_bytes())
+        if summary["format"] > FORMAT:
+            raise InputError(f"{self.folder} was written by a newer risgeo. Upgrade risgeo to open it.")
+        if "calibration" in summary and not summary.keys() & {"panels", "coverage"}:
+            raise InputError(f"{self.folder} holds a calibration. Give it to a plan with --calibration.")
+        self.is_network = "stations" in summary or (self.is_network and "station" not in summary)
+        checks.check_summary(summary, self.is_network)
+        return summary
+
+    def _layers(self, names: Sequence[str], first: Sequence[str]) -> dict[str, GeoDataFrame]:
+        """Read layers, and check each against the summary, the manifest and those that come `first`."""
+        layers, listed = dict[str, GeoDataFrame](), dict[str, Any]()
+        if self.summary["format"] > 2 and (self.folder / MANIFEST).exists():
+            listed = self._read(MANIFEST, lambda path: dict(json.loads(path.read_bytes())))
+
+        def read(path: Path) -> GeoDataFrame:
+            return checks.checked_layer(
+                path.stem, read_geojson(path), self.summary, listed.get(path.name), layers
+            )
+
+        for name in dict.fromkeys([*first, *names]):
+            if name != "alternatives" or self.summary["format"] > 1:
+                layers[name] = self._read(f"{name}.geojson", read)
+        return {name: layers[name] for name in names if name in layers}
+
+    def _raster(self, name: str, check: Callable[[Rasters], None]) -> Rasters:
+        def read(path: Path) -> Rasters:
+            with ignored_warnings():  # rasterio warns of a missing position, which is refused here
+                checks.check_layout(path, len(FILES[name]))
+            check(rasters := Rasters.read(path))
+            return rasters
+
+        return self._read(name, read)
+
+    def _points(self) -> bytes | None:
+        return self._read("points.csv", Path.read_bytes) if self.summary.get("points") else None
+
+    def _read(self, name: str, reader: Callable[[Path], Value]) -> Value:
+        try:
+            return reader(self.folder / name)
+        except InputError:
+            raise
+        except _UNREADABLE as error:
+            fault = error if isinstance(error, Mismatch) else "is missing or damaged"
+            raise InputError(
+                f"{self.folder / name} {fault}. Put the original back, or plan it again with: "
+                f"risgeo {'network' if self.is_network else 'plan'} {self.folder / 'scenario.toml'} --out NEW"
+            ) from error

@@ -1,0 +1,1 @@
+"""The summary of a result, as summary.json holds it."""
