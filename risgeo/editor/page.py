@@ -5,6 +5,7 @@ from importlib.resources import files
 import jinja2
 
 from risgeo.report.html.page import leaflet_source
+from risgeo.report.html.scripts import join_scripts
 from risgeo.report.palette import COLOURS, STATES
 
 _SHARED = ("common.js", "basemap.js", "landscape.js", "pins.js", "keys.js")
@@ -26,5 +27,5 @@ def editor_page(title: str, nonce: str) -> str:
         css=leaflet_source("leaflet.css")
         + "".join(each.read_text("utf-8") for each in (shared / "map.css", own / "editor.css")),
         leaflet=leaflet_source("leaflet.js"),
-        script="".join(each.read_text("utf-8") for each in scripts),
+        script=join_scripts(scripts),
     )

@@ -11,6 +11,7 @@ import shapely
 import tomli_w
 
 import risgeo
+from risgeo.report.html.scripts import join_scripts
 from tests import town
 from tests.editing import Page, call, lonlat, pins_of, served
 
@@ -411,7 +412,7 @@ def test_fields_read_what_people_type_and_say_why_they_refuse(editor, address):
     script = "(texts) => texts.map((text) => readNumber(text, 'm', true))"
     numbers = Path(risgeo.__file__).with_name("editor") / "static/numbers.js"
     editor.page.evaluate(
-        f"() => {{ {numbers.read_text('utf-8')}; Object.assign(window, {{ readNumber, readDirection }}) }}"
+        f"() => {{ {join_scripts([numbers])}; Object.assign(window, {{ readNumber, readDirection }}) }}"
     )
     assert editor.page.evaluate(script, list(read)) == list(read.values())
     assert editor.page.evaluate("['South-West', 'nne', '90°', ''].map(readDirection)") == [

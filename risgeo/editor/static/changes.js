@@ -17,7 +17,7 @@
  * @param {(share: number) => number} tenths Rounds a share to tenths of a percent, as the page shows it.
  * @returns {string[]}
  */
-function describeChange(before, after, tenths) {
+export function describeChange(before, after, tenths) {
   const shown = (/** @type {PlanView} */ plan, /** @type {string} */ key) => (tenths(plan.summary.coverage[key]) / 10).toFixed(1);
   const gain = (/** @type {string} */ key) => Number(shown(after, key)) - Number(shown(before, key));
   const sign = (/** @type {number} */ value) => (value > 0 ? "+" : "");
@@ -75,7 +75,7 @@ function sayOfPanels(panels, ofOne, ofSeveral) {
  * @param {number} notices How many are listed as earlier edits.
  * @returns {string[]}
  */
-function describeResumed(plan, notices) {
+export function describeResumed(plan, notices) {
   return [...(notices ? ["The scenario has changed. See the list of earlier edits."] : []), ...describePins(plan, null)];
 }
 

@@ -1,7 +1,7 @@
 // @ts-check
 
 /** A text field that always shows the value in force, and says beneath itself why it refused another. */
-class Field {
+export class Field {
   /**
    * @param {HTMLInputElement} input
    * @param {(text: string) => Promise<unknown>} submit Throws or rejects to refuse the text.

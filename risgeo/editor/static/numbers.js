@@ -8,7 +8,7 @@
  * @param {boolean} namesUnit Whether a refusal asks for that unit.
  * @returns {number}
  */
-function readNumber(typed, unit, namesUnit) {
+export function readNumber(typed, unit, namesUnit) {
   const wanted = namesUnit ? `Give a number in ${{ "°": "degrees", m: "metres", "%": "percent" }[unit] ?? unit}.` : "Give a number.";
   const given = typed.trim();
   if (!given) throw new Error(`This field cannot be empty. ${wanted}`);
@@ -30,7 +30,7 @@ function readNumber(typed, unit, namesUnit) {
  * @param {string} typed
  * @returns {number | null} Null stands for an antenna that sends all round.
  */
-function readDirection(typed) {
+export function readDirection(typed) {
   const text = typed.trim().toLowerCase();
   if (["", "all", "all round", "omni"].includes(text)) return null;
   const letters = text.replace(/north|east|south|west/g, (word) => word[0]).replace(/[\s-]/g, "");

@@ -8,7 +8,7 @@
  *   `isSeen` is false if another tab's plan came in during the click, as it does when that click focuses the window.
  * @returns {{forget: () => void, changedElsewhere: () => void}} `forget` removes a message that no longer holds.
  */
-function useSaving(form, status, save) {
+export function useSaving(form, status, save) {
   const input = /** @type {HTMLInputElement} */ (form.querySelector("input"));
   const button = /** @type {HTMLButtonElement} */ (form.querySelector("button"));
   let [isSaving, isPressed, isSeen] = [false, false, true];

@@ -6,7 +6,7 @@
  * @param {Element} container The map's element.
  * @param {Element} legend
  */
-function showKeys(container, legend) {
+export function showKeys(container, legend) {
   function refresh() {
     for (const key of legend.querySelectorAll("[data-key]")) {
       key.toggleAttribute("hidden", !container.querySelector(key.getAttribute("data-key") ?? ""));

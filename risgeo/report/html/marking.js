@@ -30,7 +30,7 @@ function wholePlanParts(root) {
  * @param {Element} root
  * @returns {(isPartial: boolean) => void} The function that says whether some panel is off.
  */
-function markWholePlan(root) {
+export function markWholePlan(root) {
   const observer = new MutationObserver(() => mark(true));
 
   /** @param {boolean} isPartial */

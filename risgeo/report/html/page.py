@@ -18,6 +18,7 @@ from risgeo.report.comparison.content import Compared
 from risgeo.report.fragility import fragile_caveat
 from risgeo.report.html.city_data import city_data
 from risgeo.report.html.data import map_data
+from risgeo.report.html.scripts import join_scripts
 from risgeo.report.palette import COLOURS, PATH_KINDS, STATES
 from risgeo.results.content import Content, NetworkContent
 
@@ -105,7 +106,7 @@ def _page(
             body, content=content, summary=content.summary, states=states, kinds=PATH_KINDS, wording=wording
         )
     )
-    source = "".join(_text(_HERE, name) for name in scripts)
+    source = join_scripts(_HERE / name for name in scripts)
     # The braces keep the scripts' names out of the global scope.
     result.add_child(_Script(f"{{\n{source}\ndrawPlan({result.get_name()}, {inert_json(data)});\n}}"))
     return result

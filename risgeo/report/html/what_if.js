@@ -38,7 +38,7 @@ function coverageWithout(coverage, patches, off) {
  * @param {Set<number>} off
  * @param {Formats} formats
  */
-function writeFigures(page, { coverage, noun, count, bill }, patches, off, { tenths, money, demand }) {
+export function writeFigures(page, { coverage, noun, count, bill }, patches, off, { tenths, money, demand }) {
   const decimal = (/** @type {number} */ value) => (value / 10).toFixed(1);
   const sum = (/** @type {number[]} */ values) => values.reduce((total, value) => total + value, 0);
   const achieved = coverageWithout(coverage, patches, off);
