@@ -16,7 +16,7 @@ from risgeo.pipeline.signals import traced_prisms
 from risgeo.propagation import kinds
 from risgeo.propagation.raytracer.routes import routes_to
 from risgeo.report.calibration.figure import fit_figure
-from risgeo.report.palette import COLOURS, PATH_KINDS
+from risgeo.report.drawing.palette import COLOURS, PATH_KINDS
 from risgeo.support.arrays import Floats
 from tests.editing import Page, served
 

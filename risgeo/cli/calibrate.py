@@ -6,9 +6,9 @@ from rich.console import Console
 
 import risgeo
 from risgeo.cli import options
-from risgeo.cli.terminal import exit_on_bad_input, plain, progress_bars, say
+from risgeo.cli.terminal import exit_on_bad_input, progress_bars
 from risgeo.report import wording
-from risgeo.report.terminal import print_rows
+from risgeo.report.terminal import plain, print_rows, say
 from risgeo.scenario.options import OF_CALIBRATIONS
 
 

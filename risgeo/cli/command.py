@@ -10,7 +10,8 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
-from risgeo.cli.terminal import EXIT_BAD_INPUT, say
+from risgeo.cli.terminal import EXIT_BAD_INPUT
+from risgeo.report.terminal import say
 from risgeo.scenario.options import OPTIONS
 from risgeo.support.disks import lack_of_room
 

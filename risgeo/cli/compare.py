@@ -11,7 +11,8 @@ from rich.text import Text
 
 import risgeo
 from risgeo.cli import options
-from risgeo.cli.terminal import exit_on_bad_input, plain, say
+from risgeo.cli.terminal import exit_on_bad_input
+from risgeo.report.terminal import plain, say
 from risgeo.scenario.options import RUN
 
 _LEAST_COLUMN = 14  # characters; more plans than fit then go on in another table

@@ -7,7 +7,8 @@ from typing import Annotated, Any
 import typer
 
 from risgeo.cli import options
-from risgeo.cli.terminal import exit_on_bad_input, say
+from risgeo.cli.terminal import exit_on_bad_input
+from risgeo.report.terminal import say
 from risgeo.scenario.options import OPTIONS
 
 

@@ -9,8 +9,8 @@ import typer
 
 import risgeo
 from risgeo.cli import options
-from risgeo.cli.terminal import exit_on_bad_input, say
-from risgeo.report.terminal import print_rows
+from risgeo.cli.terminal import exit_on_bad_input
+from risgeo.report.terminal import print_rows, say
 from risgeo.scenario.options import RUN
 
 _LABELS = {

@@ -9,9 +9,9 @@ import risgeo
 from risgeo.cli import options
 from risgeo.cli.options import option
 from risgeo.cli.run import EXIT_UNREACHABLE
-from risgeo.cli.terminal import exit_on_bad_input, progress_bars, say
+from risgeo.cli.terminal import exit_on_bad_input, progress_bars
 from risgeo.report import wording
-from risgeo.report.terminal import print_details, print_network
+from risgeo.report.terminal import print_details, print_network, say
 from risgeo.results.store import extras
 from risgeo.scenario.options import OF_NETWORKS, RUN
 

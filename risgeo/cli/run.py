@@ -6,9 +6,9 @@ from typing import Any
 import typer
 
 import risgeo
-from risgeo.cli.terminal import exit_on_bad_input, progress_bars, say
+from risgeo.cli.terminal import exit_on_bad_input, progress_bars
 from risgeo.report import wording
-from risgeo.report.terminal import print_details, print_result
+from risgeo.report.terminal import print_details, print_result, say
 from risgeo.results.store import extras
 
 EXIT_UNREACHABLE = 3

@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 from risgeo.cli import options
-from risgeo.cli.terminal import exit_on_bad_input, progress_bars, say
+from risgeo.cli.terminal import exit_on_bad_input, progress_bars
+from risgeo.report.terminal import say
 from risgeo.scenario.bundled import demo_scenario
 from risgeo.scenario.options import RUN
 

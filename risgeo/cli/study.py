@@ -8,9 +8,9 @@ import typer
 import risgeo
 from risgeo.cli import options
 from risgeo.cli.options import option, switch
-from risgeo.cli.terminal import exit_on_bad_input, progress_bars, say
+from risgeo.cli.terminal import exit_on_bad_input, progress_bars
 from risgeo.paper.catalogue import FILES, file_names
-from risgeo.report.terminal import print_study
+from risgeo.report.terminal import print_study, say
 from risgeo.scenario.options import RUN
 
 

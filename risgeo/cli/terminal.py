@@ -1,30 +1,20 @@
 """Messages and progress bars, on stderr."""
 
 import logging
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
 import typer
 from rich import progress as bars
 from rich.console import Console
-from rich.text import Text
 
 from risgeo.cli.clock import Clock
 from risgeo.errors import InputError
+from risgeo.report.terminal import say
 from risgeo.support.progress import Progress, silent
 
 EXIT_BAD_INPUT, EXIT_STOPPED = 2, 130
 _COMPILING = "Compiling for this machine, which takes up to a minute. Later runs skip this."
-
-
-def plain(text: str) -> Text:
-    """Text that may hold users' names: neither markup nor terminal escapes act."""
-    return Text(re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", lambda match: ascii(match[0])[1:-1], text))
-
-
-def say(label: str, message: str, colour: str) -> None:
-    Console(stderr=True).print(Text(f"{label}:", f"bold {colour}"), plain(message), soft_wrap=True)
 
 
 @contextmanager

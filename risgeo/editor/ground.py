@@ -16,7 +16,7 @@ from risgeo.pipeline.outcome import Outcome
 from risgeo.pipeline.signals import traced_prisms
 from risgeo.propagation import kinds
 from risgeo.propagation.raytracer.routes import Route, routes_to
-from risgeo.report.palette import COLOURS, PATH_KINDS
+from risgeo.report.drawing.palette import COLOURS, PATH_KINDS
 from risgeo.support.arrays import Floats
 
 

@@ -4,9 +4,9 @@ from importlib.resources import files
 
 import jinja2
 
+from risgeo.report.drawing.palette import COLOURS, STATES
 from risgeo.report.html.page import leaflet_source
 from risgeo.report.html.scripts import join_scripts
-from risgeo.report.palette import COLOURS, STATES
 
 _SHARED = ("common.js", "basemap.js", "landscape.js", "pins.js", "keys.js")
 _HELPERS = ("numbers.js", "fields.js", "changes.js", "saving.js")

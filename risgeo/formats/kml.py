@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element, ElementTree, SubElement
 import shapely
 
 from risgeo.report import wording
-from risgeo.report.palette import COLOURS, STATES
+from risgeo.report.drawing.palette import COLOURS, STATES
 from risgeo.results.content import Content
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")

@@ -17,7 +17,7 @@ from matplotlib.ticker import MaxNLocator
 
 from risgeo.inputs.crs import WGS84, grid_north_deg, transformer
 from risgeo.report import wording
-from risgeo.report.palette import COLOURS, STATES
+from risgeo.report.drawing.palette import COLOURS, STATES
 from risgeo.results import relief
 from risgeo.results.content import Content
 from risgeo.results.rasters import Rasters

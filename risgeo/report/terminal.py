@@ -1,13 +1,14 @@
 """Results, as the terminal shows them."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
 from rich.table import Table
+from rich.text import Text
 
-from risgeo.cli.terminal import plain, say
 from risgeo.report import wording
 
 if TYPE_CHECKING:
@@ -15,6 +16,15 @@ if TYPE_CHECKING:
 
 _CURVE_POINTS = 16
 _TOP_CELLS = 3
+
+
+def plain(text: str) -> Text:
+    """Text that may hold users' names: neither markup nor terminal escapes act."""
+    return Text(re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", lambda match: ascii(match[0])[1:-1], text))
+
+
+def say(label: str, message: str, colour: str) -> None:
+    Console(stderr=True).print(Text(f"{label}:", f"bold {colour}"), plain(message), soft_wrap=True)
 
 
 def print_result(summary: Mapping[str, Any], folder: Path) -> None:

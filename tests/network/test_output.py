@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 import risgeo
 from risgeo.cli import app
-from risgeo.report.palette import COLOURS
+from risgeo.report.drawing.palette import COLOURS
 from tests import city, town
 
 HOSTILE = '=1+1</script><img src=x onerror="window.hit=1">{{7*7}}[red]'

@@ -15,7 +15,7 @@ from matplotlib.patches import PathPatch, Rectangle
 from PIL import Image
 
 import risgeo
-from risgeo.report.palette import COLOURS
+from risgeo.report.drawing.palette import COLOURS
 from risgeo.report.pdf.document import compose
 from tests import city, town
 from tests.outputs.test_client_map import PHONE, boxes

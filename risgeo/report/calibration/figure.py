@@ -11,14 +11,14 @@ from matplotlib.figure import Figure
 
 from risgeo.inputs.crs import WGS84, transformer, utm_zone
 from risgeo.pipeline.calibration.fitting import Fitted
-from risgeo.report.palette import COLOURS
+from risgeo.report.drawing.palette import COLOURS
 
 _UNITS = {"rsrp": "level, dBm", "power": "power, dBm", "path_loss": "path loss, dB"}
 _CASES = {"before": "Before", "after": "After"}
 
 
 def fit_figure(fitted: Fitted) -> bytes:
-    """A PNG. Every prediction is from a fit that did not see the block of its reading."""
+    """Return the PNG. Every prediction is from a fit that did not see the block of its reading."""
     bins, summary = fitted.bins, fitted.calibration.summary
     figure = Figure(figsize=(9, 8.8), layout="constrained")
     maps, plots = figure.subplots(2, 2)
@@ -55,7 +55,7 @@ def fit_figure(fitted: Fitted) -> bytes:
 
 
 def _draw_ground(axes: Axes, fitted: Fitted) -> tuple[np.ndarray, np.ndarray]:
-    """Gives the bins' metres from their middle."""
+    """Draw the buildings and the station, and return the bins' x and y in metres from their middle."""
     lonlat = fitted.bins[["lon", "lat"]].to_numpy()
     to_metres = transformer(WGS84, utm_zone(*lonlat[0]))
     xy = np.column_stack(to_metres.transform(*lonlat.T))

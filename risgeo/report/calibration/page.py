@@ -9,11 +9,12 @@ from risgeo.formats.csv import csv_bytes
 from risgeo.pipeline.calibration.doubts import served_in_words
 from risgeo.pipeline.calibration.fitting import Fitted
 from risgeo.report import wording
-from risgeo.report.palette import COLOURS
+from risgeo.report.drawing.palette import COLOURS
 from risgeo.results.store.folder import CALIBRATION_FILES
 
 
 def fit_files(fitted: Fitted | None, title: str | None) -> dict[str, bytes]:
+    """Return the content of a calibration's files by their names, or nothing without a fit."""
     if fitted is None:
         return {}
     import jinja2

@@ -13,11 +13,11 @@ from risgeo.errors import InputError
 from risgeo.inputs.crs import geocentric
 from risgeo.report import wording
 from risgeo.report.comparison.balance import Balance, balance_of
+from risgeo.report.comparison.basis import basis_of
 from risgeo.report.comparison.figures import MISSING, Row, figure_rows, terms_of
 from risgeo.report.comparison.labels import label, value_text
 from risgeo.report.comparison.notes import merged, pair_notes
 from risgeo.report.comparison.verdict import Judgement, overall
-from risgeo.results.comparison.basis import basis_of
 from risgeo.results.comparison.ground import Change
 from risgeo.results.comparison.settings import differences
 from risgeo.results.content import Content, NetworkContent

@@ -1,4 +1,4 @@
-"""Settings are put into words here, with their units, for readers who do not know the keys."""
+"""The names and values of settings in words, with units, for readers who do not know the keys."""
 
 from typing import Any
 

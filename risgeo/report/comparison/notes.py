@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from risgeo.inputs.crs import geocentric
-from risgeo.results.comparison.basis import WHOLE, Basis
+from risgeo.report.comparison.basis import WHOLE, Basis
 from risgeo.results.comparison.ground import Change, counts_people
 from risgeo.results.content import Content
 

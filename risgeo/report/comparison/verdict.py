@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 from risgeo.report import wording
+from risgeo.report.comparison.basis import Basis
 from risgeo.report.comparison.figures import Summary
 from risgeo.report.comparison.notes import listed
-from risgeo.results.comparison.basis import Basis
 from risgeo.results.comparison.ground import Change
 
 _TIE_TENTHS = 5  # of a point of coverage; a smaller difference can come from the grid or the spacing of spots

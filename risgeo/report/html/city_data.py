@@ -7,9 +7,9 @@ import numpy as np
 
 from risgeo.report import wording
 from risgeo.report.city import device_kinds, devices_in_words, scales
+from risgeo.report.drawing.labels import middles
 from risgeo.report.fragility import gain_kept, is_fragile, may_keep
 from risgeo.report.html.overlays import beside
-from risgeo.report.labels import middles
 from risgeo.results.content import NetworkContent
 
 _OUTLINE_DEG = 3e-6  # about 0.3 m

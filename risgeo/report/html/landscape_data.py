@@ -8,8 +8,8 @@ from geopandas import GeoDataFrame, GeoSeries
 from scipy import ndimage
 
 from risgeo.inputs.crs import WGS84
+from risgeo.report.drawing.palette import COLOURS
 from risgeo.report.html.overlays import beside, veil
-from risgeo.report.palette import COLOURS
 from risgeo.results import relief
 from risgeo.results.content import Content
 from risgeo.results.profiles import feed_profiles

@@ -1,4 +1,4 @@
-"""Images and shapes, placed for the map."""
+"""Rasters and layers, projected and encoded for the web map."""
 
 import base64
 import io
@@ -26,7 +26,7 @@ _PIXELS_PER_SQUARE, _MOST_SQUARES = 4, 500  # along a side
 
 
 def graded(content: Content, values: NDArray[Any], colours: str, low: float, high: float) -> dict[str, Any]:
-    """Values on a ramp of colours; NaN is clear."""
+    """Return an overlay of (rows, columns) values on a colour ramp. NaN is transparent."""
     levels = np.nan_to_num(1 + np.round(np.clip((values - low) / (high - low), 0, 1) * (_LEVELS - 1)))
     ramp = colormaps[colours](np.linspace(0.05, 0.95, _LEVELS), bytes=True)[:, :3]
     names = [f"#{colour.tobytes().hex()}" for colour in ramp]
@@ -34,13 +34,13 @@ def graded(content: Content, values: NDArray[Any], colours: str, low: float, hig
 
 
 def painted(content: Content, numbers: NDArray[Any], colours: Sequence[str]) -> dict[str, Any]:
-    """0 is clear, and 1 the first of the `colours`, which are written as #rrggbb."""
+    """Return an overlay in which 0 is transparent, and 1 is the first of the #rrggbb `colours`."""
     pixels, bounds = warped(content.rasters, content.station_lonlat[0], numbers, _PIXELS_PER_SQUARE)
     return {"url": _png(pixels, ["#000000", *colours], b"\0"), "bounds": bounds}
 
 
 def veil(rasters: Rasters, lon: float, opacity: NDArray[Any], colour: str) -> dict[str, Any]:
-    """One colour, from clear at 0 to opaque at 1."""
+    """Return an overlay of one colour, from transparent at 0 to opaque at 1."""
     pixels, bounds = warped(rasters, lon, np.round(opacity * (_LEVELS - 1)), 2, Resampling.bilinear)
     alphas = np.linspace(0, 255, _LEVELS).astype(np.uint8).tobytes()
     return {"url": _png(pixels, [colour] * _LEVELS, alphas), "bounds": bounds}
@@ -56,7 +56,10 @@ def _png(pixels: NDArray[np.uint8], colours: Sequence[str], alphas: bytes) -> st
 def warped(
     rasters: Rasters, lon: float, image: NDArray[Any], per_square: int, how: Resampling = Resampling.nearest
 ) -> tuple[NDArray[np.uint8], list[list[float]]]:
-    """In Web Mercator, since Leaflet only stretches an overlay between its corners; and their lat and lon."""
+    """Return a (rows, columns) image in Web Mercator, and the latitude and longitude of its corners.
+
+    Leaflet does not project an overlay, but only stretches it between its corners.
+    """
     grid, crs = rasters.grid, rasters.crs
     mercator = CRS.from_proj4(f"+proj=webmerc +lon_0={lon} +datum=WGS84")
     box = transformer(crs, mercator).transform_bounds(*grid.bounds)
@@ -75,7 +78,7 @@ def warped(
 
 
 def beside(layer: GeoDataFrame, lon: float) -> GeoDataFrame:
-    """Rounded to a decimetre, and on the station's side of the date line."""
+    """Return a layer rounded to a decimetre, on the same side of the date line as `lon`."""
 
     def moved(lonlat: NDArray[np.float64]) -> NDArray[np.float64]:
         turns = np.round((lonlat[:, :1] - lon) / 360)

@@ -15,11 +15,11 @@ from branca.element import Element, MacroElement
 
 from risgeo.report import wording
 from risgeo.report.comparison.content import Compared
+from risgeo.report.drawing.palette import COLOURS, PATH_KINDS, STATES
 from risgeo.report.fragility import fragile_caveat
 from risgeo.report.html.city_data import city_data
 from risgeo.report.html.data import map_data
 from risgeo.report.html.scripts import join_scripts
-from risgeo.report.palette import COLOURS, PATH_KINDS, STATES
 from risgeo.results.content import Content, NetworkContent
 
 _HERE = files("risgeo.report.html")

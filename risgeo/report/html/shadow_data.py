@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.colors import to_hex, to_rgb
 
 from risgeo.report import wording
-from risgeo.report.palette import COLOURS, SHADOW_HUES
+from risgeo.report.drawing.palette import COLOURS, SHADOW_HUES
 from risgeo.results.content import Content
 
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from risgeo.report.drawing.palette import PATH_KINDS
 from risgeo.report.html.overlays import graded, painted, warped
-from risgeo.report.palette import PATH_KINDS
 from risgeo.results.content import Content
 
 _UNDER_DB = 20.0  # how far under the threshold the scale goes

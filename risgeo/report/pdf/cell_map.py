@@ -7,9 +7,9 @@ import shapely
 from matplotlib.patheffects import withStroke
 
 from risgeo.inputs.crs import WGS84, grid_north_deg, transformer
-from risgeo.report.labels import along_streets
-from risgeo.report.palette import STATES
-from risgeo.report.pdf.drawing import Frame
+from risgeo.report.drawing.labels import along_streets
+from risgeo.report.drawing.palette import STATES
+from risgeo.report.pdf.frame import Frame
 from risgeo.report.pdf.lettering import printable, width_pt
 from risgeo.report.pdf.paper import Paper
 from risgeo.results import relief
@@ -39,7 +39,7 @@ _KEYS = {
 
 
 class CellMap:
-    """The layers in metres, made once for all sheets."""
+    """A cell's map holds the layers in metres, converted once for all sheets."""
 
     def __init__(self, content: Content) -> None:
         crs, self._spacing_m = content.rasters.crs, content.rasters.grid.spacing_m
@@ -68,6 +68,7 @@ class CellMap:
                 self._keys["contour"] = f"Contours, every {step_m} m"
 
     def whole(self, paper: Paper, height_pt: float) -> None:
+        """Draw the whole cell, with its station and all devices."""
         panels = self._layers["panels"]
         shown = [self._cell, shapely.Point(self._station), *panels.geometry]
         frame = Frame.around(paper, height_pt, shapely.geometrycollections(shown), self._turn_deg)
@@ -83,7 +84,7 @@ class CellMap:
         self._legend(paper, frame)
 
     def close_up(self, paper: Paper, height_pt: float, number: int) -> None:
-        """It takes in the panel's ground and its other spots, as far as they lie near."""
+        """Draw one device, with its ground and its alternative sites as far as they lie near."""
         panels, others = self._layers["panels"], self._layers.get("alternatives")
         (panel,) = panels[panels["id"] == number].itertuples()
         spots = [] if others is None else list(others[others["panel_id"] == number].itertuples())
@@ -162,7 +163,7 @@ class CellMap:
             frame.taken.append(shapely.Point(x, y).buffer(width_pt(name, _NAME_PT) * frame.point_m / 4))
 
     def _levels(self, frame: Frame) -> None:
-        """One label for each elevation, in the cell and clear of the others."""
+        """Label each contour level once, in the cell and clear of the other labels."""
         for level in sorted({level for level, _ in self._contours}):
             lines = [line for own, line in self._contours if own == level]
             spots = shapely.points(shapely.get_coordinates(shapely.segmentize(lines, 10 * frame.point_m)))
@@ -179,6 +180,7 @@ def _haloed(frame: Frame, xy: Any, text: str, colour: str, **more: Any) -> None:
 
 
 def letter(rank: int) -> str:
+    """Return the letter that marks an alternative site of this rank."""
     return chr(ord("a") + rank - 1)
 
 

@@ -9,9 +9,9 @@ from pyproj import CRS
 
 from risgeo.report import wording
 from risgeo.report.city import Scale, device_kinds, devices_in_words, scales
+from risgeo.report.drawing.labels import middles
 from risgeo.report.fragility import gain_kept, is_fragile, may_keep
-from risgeo.report.labels import middles
-from risgeo.report.pdf.drawing import Frame
+from risgeo.report.pdf.frame import Frame
 from risgeo.report.pdf.lettering import width_pt, wrapped
 from risgeo.report.pdf.paper import Paper
 from risgeo.results.content import NetworkContent

@@ -15,14 +15,14 @@ _MEASURED_PT = 100.0
 
 
 def printable(text: object) -> str:
-    """On one line, and without what no font draws."""
+    """Return a text on one line, without the characters that no font draws."""
     spaced = re.sub(r"[^\S\xa0]+", " ", str(text)).strip()
     return "".join("\ufffd" if unicodedata.category(each) in ("Cc", "Cs") else each for each in spaced)
 
 
 @cache
 def families(text: str) -> tuple[str, ...]:
-    """Ours, and then installed ones for the letters that it lacks."""
+    """Return the fonts for a text: ours, and then installed ones for the letters that it lacks."""
     return tuple(dict.fromkeys([FAMILY, *map(_family_of, text)]))
 
 
@@ -48,6 +48,7 @@ def _letters(path: str) -> frozenset[int]:
 
 
 def width_pt(text: str, size_pt: float, bold: bool = False) -> float:
+    """Return the printed width of a text."""
     return size_pt * sum(_advance(letter, bold) for letter in text)
 
 
@@ -63,7 +64,7 @@ def _advance(letter: str, bold: bool) -> float:
 
 
 def wrapped(text: object, room_pt: float, size_pt: float, bold: bool = False, most: int = 40) -> list[str]:
-    """At `most` lines. A word that is longer than a line is broken."""
+    """Break a text into at `most` so many lines. A word that is longer than a line is broken."""
     rest, lines = printable(text), list[str]()
     while rest and len(lines) < most:
         fitting, used_pt = 0, 0.0

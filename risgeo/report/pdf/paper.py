@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Arc, Circle, Rectangle
 from matplotlib.transforms import Affine2D
 
-from risgeo.report.palette import COLOURS
+from risgeo.report.drawing.palette import COLOURS
 from risgeo.report.pdf.lettering import families, width_pt, wrapped
 
 WIDTH_PT, HEIGHT_PT, MARGIN_PT = 595.28, 841.89, 48.0
@@ -24,13 +24,13 @@ _ROUND_KEYS = ("panel_mark", "muted", "ink")  # the colours of pins
 
 
 def style(text: str, size_pt: float, colour: str = "ink", bold: bool = False) -> dict[str, Any]:
-    """For matplotlib's text, which must not take a name for a formula."""
+    """Return matplotlib's options for a text, so that it never takes a name for a formula."""
     font = {"family": list(families(text)), "size": size_pt, "weight": "bold" if bold else "normal"}
     return font | {"color": COLOURS.get(colour, colour), "parse_math": False}
 
 
 class Paper:
-    """Writing goes down from `y`, in the column that starts at `left`. `finished` gets each full sheet."""
+    """Paper is written downwards from `y`, in the column at `left`. `finished` gets each full sheet."""
 
     figure: Figure
 
@@ -49,14 +49,17 @@ class Paper:
         self.put(WIDTH_PT - MARGIN_PT, HEIGHT_PT - 38, str(self._number), 8, "muted", align="right")
 
     def finish(self) -> None:
+        """Hand over the current sheet, if there is one."""
         if self._number:
             self._finished(self.figure)
 
     def need(self, height_pt: float) -> None:
+        """Start the next sheet unless this height is left on the current one."""
         if self.y + height_pt > BOTTOM_PT and self.y > MARGIN_PT:
             self.turn()
 
     def column(self, number: int = 0, of: int = 1) -> None:
+        """Go on in one `of` several columns, or by default across the sheet."""
         gap_pt = 24
         self.room = (ROOM_PT - gap_pt * (of - 1)) / of
         self.left = MARGIN_PT + number * (self.room + gap_pt)
@@ -71,16 +74,18 @@ class Paper:
         bold: bool = False,
         align: str = "left",
     ) -> None:
-        """One line, on its baseline."""
+        """Write one line, with its baseline at `y`."""
         self.figure.text(x, y, text, ha=align, transform=self._points, **style(text, size_pt, colour, bold))
 
     def box(self, x: float, y: float, width: float, height: float, colour: str, edge: str = "none") -> None:
+        """Draw a filled rectangle."""
         fill, line = (COLOURS.get(each, each) for each in (colour, edge))
         self.figure.add_artist(
             Rectangle((x, y), width, height, fc=fill, ec=line, lw=0.4, transform=self._points)
         )
 
     def axes(self, height_pt: float, inset_pt: float = 0.0) -> Axes:
+        """Return matplotlib axes of this height, and move below them."""
         self.need(height_pt)
         self.y += height_pt
         across = (self.left + inset_pt) / WIDTH_PT, (self.room - inset_pt) / WIDTH_PT
@@ -89,22 +94,26 @@ class Paper:
     def write(
         self, text: str, size_pt: float = _BODY_PT, colour: str = "ink", bold: bool = False, most: int = 40
     ) -> None:
+        """Write a paragraph of at `most` so many lines."""
         for line in wrapped(text, self.room, size_pt, bold, most) if text else ():
             self.need(size_pt * _LEADING)
             self.put(self.left, self.y + size_pt, line, size_pt, colour, bold)
             self.y += size_pt * (_LEADING if size_pt < 14 else 1.25)
 
     def note(self, text: str) -> None:
+        """Write a paragraph in small print."""
         self.y += 3 * bool(text)
         self.write(text, 8, "muted")
 
     def heading(self, text: str) -> None:
+        """Write a heading, on a sheet that has room for a few lines under it."""
         self.need(75)
         self.y += 14 * (self.y > MARGIN_PT)
         self.write(text, 11, bold=True)
         self.y += 2
 
     def bullets(self, texts: Iterable[str], size_pt: float = _BODY_PT) -> None:
+        """Write the texts that are not empty as a list."""
         for text in filter(None, texts):
             self.need(2 * size_pt * _LEADING)
             self.put(self.left, self.y + size_pt, "•", size_pt, "muted")
@@ -113,6 +122,7 @@ class Paper:
             self.left, self.room, self.y = self.left - 10, self.room + 10, self.y + 1
 
     def alert(self, text: str) -> None:
+        """Write a text in a coloured box, unless it is empty."""
         if text:
             lines = wrapped(text, self.room - 18, _BODY_PT)
             height_pt = 10 + _BODY_PT * _LEADING * len(lines)
@@ -123,7 +133,7 @@ class Paper:
             self.y += height_pt + 6
 
     def keys(self, entries: Iterable[tuple[str, str]]) -> None:
-        """A legend of colours and their labels. Each key has the shape of what it stands for."""
+        """Draw a legend from colours and their labels. Each key has the shape of its mark."""
         x, self.y = self.left, self.y + 14
         for colour, label in entries:
             if x + 11 + width_pt(label, 7.5) > self.left + self.room:
@@ -150,7 +160,10 @@ class Paper:
     def table(
         self, shares: Sequence[float], aligns: str, rows: Iterable[Sequence[str]], head: Sequence[str] = ()
     ) -> None:
-        """Each column has its share of the room, and an l or r in `aligns`. The head is on every sheet."""
+        """Write a table whose head repeats on every sheet.
+
+        Each column has a width in `shares`, and an l or r in `aligns`.
+        """
         widths = [self.room * share / sum(shares) for share in shares]
         size_pt, is_first = 8.5, True
 
@@ -177,5 +190,5 @@ class Paper:
             is_first = False
 
     def facts(self, pairs: Iterable[tuple[str, str | None]], share: float = 0.5) -> None:
-        """Pairs without a value are left out."""
+        """Write a table of labels and values, without the pairs that have no value."""
         self.table((share, 1 - share), "lr", [(term, value) for term, value in pairs if value])

@@ -20,7 +20,7 @@ _SAME_DEMAND, _SAME_ON_OTHER_GROUND = 0.001, 0.05  # shares of it that may lie e
 
 @dataclass(frozen=True)
 class Change:
-    """Demand is that of the plan before."""
+    """A change holds the ground that a later plan wins and loses. Demand is that of the earlier plan."""
 
     rasters: Rasters  # its band `state` is 0 off the common ground, and else 1 + the place in STATES
     demand: dict[str, float]  # by state
@@ -32,7 +32,7 @@ class Change:
 
     @classmethod
     def between(cls, before: Content, after: Content) -> Self | None:
-        """None if they have no ground in common."""
+        """Measure the change between two plans, or return None if they have no ground in common."""
         grid, own = _refined(before.rasters, after.rasters.grid.spacing_m)
         xy, crs = grid.centres[own], before.rasters.crs
         if crs != after.rasters.crs:
@@ -62,17 +62,20 @@ class Change:
 
     @property
     def demand_before(self) -> float:
+        """Return the earlier plan's demand on the common ground."""
         return math.fsum(self.demand.values())
 
     def share(self, *states: str) -> float:
-        """Of the demand on the common ground; 0 if there is none."""
+        """Return these states' share of the demand on the common ground, or 0 if there is none."""
         return sum(self.demand[state] for state in states) / (self.demand_before or 1)
 
     def people(self, state: str) -> int | None:
+        """Count the people in a state, or return None where demand is not people."""
         return round(self.demand[state]) if self.counts_people else None
 
     @property
     def figures(self) -> dict[str, float | None]:
+        """Return the rows of `Comparison.changes`."""
         return {
             "won_share": self.share("won"),
             "lost_share": self.share("lost"),
@@ -87,11 +90,12 @@ class Change:
 
 
 def counts_people(content: Content) -> bool:
+    """Tell whether a plan's demand is people, and neither uniform nor synthetic."""
     return content.summary["demand"] not in ("uniform", "synthetic")
 
 
 def _refined(rasters: Rasters, spacing_m: float) -> tuple[Grid, Ints]:
-    """Its grid with each square split evenly until it is that fine, and the squares that are outdoors."""
+    """Return the grid, split evenly until it is as fine as `spacing_m`, and its outdoor squares."""
     grid = rasters.grid
     most = max(math.isqrt(MAX_SQUARES // math.prod(grid.shape)), 1)
     parts = min(math.ceil(grid.spacing_m / spacing_m - 1e-9), most)
@@ -102,7 +106,7 @@ def _refined(rasters: Rasters, spacing_m: float) -> tuple[Grid, Ints]:
 
 
 def _sampled(rasters: Rasters, xy: Floats, spacing_m: float) -> NDArray[np.float64]:
-    """(2, n): the people in squares of that size at (n, 2) points, and their server; NaN off its ground."""
+    """Return (2, n): the people in squares of this size at (n, 2) points, and their server, or NaN."""
     squares = rasters.grid.square_at(np.where(np.isfinite(xy), xy, -1e12))
     people, server = (np.append(rasters.bands[name], np.nan)[squares] for name in ("people", "server"))
     return np.array([people * (spacing_m / rasters.grid.spacing_m) ** 2, server])
@@ -113,7 +117,7 @@ def _outdoors_m2(rasters: Rasters) -> float:
 
 
 def _mismatch(grid: Grid, squares: Ints, people: Floats, others: Floats, block: int) -> float:
-    """The share of the larger demand that the other lacks, in blocks of so many squares a side."""
+    """Return the share of the larger demand that the other lacks, in blocks of `block` squares a side."""
     row, column = np.array(np.divmod(squares, grid.shape[1])) // block
     excess = np.bincount(row * grid.shape[1] + column, people - others)
     return float(

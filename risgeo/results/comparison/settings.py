@@ -12,7 +12,7 @@ from risgeo.scenario.settings import PATH_KEYS, Settings
 
 
 def differences(plans: Sequence[tuple[Settings, Mapping[str, bytes]]]) -> dict[str, list[Any]]:
-    """By `section.key`, from each plan's settings and the inputs that it keeps. None stands for unset."""
+    """Return each plan's values of the settings that differ, by `section.key`. None stands for unset."""
     each = [_values(*plan) for plan in plans]
     keys = dict.fromkeys([*KEYS, *(key for values in each for key in values)])
     found = {key: [values.get(key) for values in each] for key in keys}
@@ -37,7 +37,7 @@ def _values(settings: Settings, inputs: Mapping[str, bytes]) -> dict[str, Any]:
 
 
 def _by_content(path: Path, key: str, inputs: Mapping[str, bytes]) -> str:
-    """An input that came from memory or a download lies in each result's own folder, under one name."""
+    """Name an input by a digest of its content if each result keeps its own copy under one name."""
     if path.parent.parent.name == KEPT:  # a copy, whose folder is named by a digest of its content
         return f"{path.name} ({path.parent.name[:8]})"
     if path.stem == Path(input_name(key)).stem:
@@ -48,7 +48,7 @@ def _by_content(path: Path, key: str, inputs: Mapping[str, bytes]) -> str:
 
 
 def _shortened(values: list[Any]) -> list[Any]:
-    """Files without their folders, if that still tells them apart."""
+    """Return the files without their folders, if that still tells them apart."""
     whole = [paths and ", ".join(paths) for paths in values]
     short = [paths and ", ".join(Path(path).name for path in paths) for paths in values]
     return short if len(set(short)) == len(set(whole)) else whole

@@ -1,4 +1,4 @@
-"""What the maps on paper share: a frame in metres, shapes, pins and a scale."""
+"""The frame of a printed map, in metres, with its shapes, pins and scale bar."""
 
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from risgeo.report.palette import COLOURS
+from risgeo.report.drawing.palette import COLOURS
 from risgeo.report.pdf.paper import Paper, style
 from risgeo.support.arrays import Floats
 
@@ -18,7 +18,7 @@ _PIN_PT = 7.5  # radius
 
 @dataclass
 class Frame:
-    """A map, and what its labels have `taken` of it."""
+    """A frame holds one printed map, and the room that its labels have `taken`."""
 
     axes: Axes
     view: shapely.Polygon
@@ -30,6 +30,7 @@ class Frame:
 
     @classmethod
     def around(cls, paper: Paper, height_pt: float, shape: shapely.Geometry, turn_deg: float) -> Self:
+        """Return a frame that shows all of `shape`, with a scale bar and a north arrow."""
         axes, (west, south, east, north) = paper.axes(height_pt), shape.bounds
         point_m = 1.06 * max((east - west) / paper.room, (north - south) / height_pt)
         middle, half = (
@@ -69,13 +70,14 @@ class Frame:
             self.axes.add_artist(PathPatch(Path(xy, codes), **colours | line | more))
 
     def label(self, xy: Any, text: str, size_pt: float, colour: str, bold: bool = False, **more: Any) -> None:
+        """Write a text, centred on a point of the map."""
         placing: dict[str, Any] = {"ha": "center", "va": "center_baseline", "zorder": 7, "clip_on": True}
         self.axes.text(xy[0], xy[1], text, **placing | more | style(text, size_pt, colour, bold))
 
     def pin(
         self, xy: Floats, text: str, colour: str, azimuth_deg: float | None, is_square: bool = False
     ) -> None:
-        """It steps aside from those before it, and a line then leads to its true place."""
+        """Draw a labelled pin. It steps aside from earlier ones, with a line to its true place."""
         if not shapely.contains_xy(self.view, *xy):
             return
         radius_m, steps = (_PIN_PT + 1.5 * (len(text) > 2)) * self.point_m, np.arange(120)

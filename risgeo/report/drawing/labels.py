@@ -1,4 +1,4 @@
-"""Where names go on a map."""
+"""Placing the names of cells and streets on a map."""
 
 from collections.abc import Callable, Iterator, Sequence
 
@@ -13,7 +13,7 @@ _MOST_SPOTS = 80  # that are tried for one name
 
 
 def middles(cells: GeoDataFrame) -> Geometries:
-    """A point well inside each cell. Sectors share their mast, so that would not tell them apart."""
+    """Return a point well inside each cell. Sectors share a mast, which would not tell them apart."""
     shapes = cells.geometry.to_numpy()
     centres = shapely.centroid(shapes)
     return np.where(shapely.contains(shapes, centres), centres, shapely.point_on_surface(shapes))
@@ -27,10 +27,10 @@ def along_streets(
     height_m: float,
     beams: Sequence[shapely.Geometry] = (),
 ) -> Iterator[tuple[str, float, float, float]]:
-    """Each name that fits on a straight stretch, clear of what is `taken`: with its x, y and turn in degrees.
+    """Yield each street name that fits on a straight stretch, with its x, y and rotation in degrees.
 
-    `streets` has a name and a width_m, in metres. The widest and longest are named first. A name crosses
-    `beams` only if it fits nowhere else.
+    `streets` has a name and a width_m, in metres. The widest and longest are named first. A name stays clear
+    of what is `taken`, and crosses `beams` only if it fits nowhere else.
     """
     seen = streets.set_geometry(shapely.intersection(streets.geometry.to_numpy(), view), crs=streets.crs)
     seen, blocked = seen[seen.length > 0], shapely.union_all([view.exterior, *taken])
