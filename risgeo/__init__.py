@@ -25,6 +25,7 @@ _HOMES = {
     "Result": "api.plan",
     "Statistics": "radio.channel",
     "Study": "api.study",
+    "Summary": "results.summary.model",
     "Synthetic": "scenario.synthetic",
     "Wall": "scenario.synthetic",
     "beamform": "radio.beamforming.api",
@@ -68,6 +69,7 @@ if TYPE_CHECKING:
     from risgeo.radio.channel import LinkModel as LinkModel
     from risgeo.radio.channel import Statistics as Statistics
     from risgeo.radio.estimation import ImperfectCsi as ImperfectCsi
+    from risgeo.results.summary.model import Summary as Summary
     from risgeo.scenario.bundled import demo_scenario as demo_scenario
     from risgeo.scenario.bundled import paper_scenario as paper_scenario
     from risgeo.scenario.synthetic import Circle as Circle

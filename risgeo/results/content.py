@@ -22,6 +22,7 @@ from risgeo.results.points import points_table
 from risgeo.results.rasters import Rasters
 from risgeo.results.relief import landscape_of
 from risgeo.results.store.folder import LAYERS
+from risgeo.results.summary.model import Summary
 from risgeo.scenario.settings import Settings
 
 
@@ -30,6 +31,9 @@ class Layered(Protocol):
 
     @property
     def summary(self) -> dict[str, Any]: ...
+
+    @property
+    def typed(self) -> Summary: ...
 
     @property
     def layers(self) -> Mapping[str, GeoDataFrame]: ...
@@ -57,6 +61,11 @@ class Content:
         points = None if (table := points_table(outcome)) is None else csv_bytes(table)
         rasters, landscape = Rasters.of(outcome), landscape_of(outcome.scene)
         return cls(summary, outcome.settings, made, rasters, time.perf_counter() - start, points, landscape)
+
+    @cached_property
+    def typed(self) -> Summary:
+        """The summary, typed and migrated to today's format."""
+        return Summary.model_validate(self.summary)
 
     @property
     def title(self) -> str:
@@ -94,6 +103,11 @@ class NetworkContent:
     layers: Mapping[str, GeoDataFrame]  # in WGS 84, by the stems of their files
     sketches: Mapping[str, str]  # by station
     points: bytes | None = None  # points.csv
+
+    @cached_property
+    def typed(self) -> Summary:
+        """The summary, typed and migrated to today's format."""
+        return Summary.model_validate(self.summary)
 
     @property
     def title(self) -> str:
