@@ -41,6 +41,8 @@ def cell(folder, name):
 def held_out_db(arguments, bins, is_fitted=True):
     """The error of the plan's own signal map, at each fold that its fit did not see."""
     errors = []
+    unused = {"sturdiness.trials": 0, "sites.spacing_m": 50}  # the signal map depends on neither
+    arguments = arguments | {"settings": arguments["settings"] | unused}
     for fold in range(5):
         test = (bins["fold"] == fold).to_numpy()
         if is_fitted or not fold:

@@ -8,9 +8,15 @@ from tests import durham
 
 @pytest.mark.parametrize("name", durham.REFERENCE_DB)
 def test_the_held_out_error_in_durham_is_near_the_best_reference(real_data, name):
-    """The stated error is a mean over ten layouts of the blocks, and the reference's is for one."""
+    """The metric is the references' own: the RMS error of the signal map over the same five folds.
+
+    The error that the report states is a mean over other layouts of the folds, so it cannot be compared.
+    """
+    assert durham.held_out_db(*durham.cell(real_data, name)) <= durham.REFERENCE_DB[name] + 0.3
+
+
+@pytest.mark.parametrize("name", durham.REFERENCE_DB)
+def test_the_fit_in_durham_beats_a_fit_on_distance_alone(real_data, name):
     arguments, bins = durham.cell(real_data, name)
     errors = risgeo.calibrate(**arguments, measurements=bins).summary["calibration"]["rmse_db"]
     assert errors["after"] < errors["distance_only"] - 1
-    if errors["after"] > durham.REFERENCE_DB[name] + 0.3:
-        assert durham.held_out_db(arguments, bins) <= durham.REFERENCE_DB[name] + 0.3
