@@ -168,18 +168,26 @@ def test_a_mac_gets_a_numba_that_has_a_wheel_for_it(machine, newest):
     assert versions[-1] == newest
 
 
-def test_every_library_that_is_imported_is_declared():
+def test_the_declared_libraries_are_those_that_are_imported():
     listed = [*PROJECT["dependencies"], *PROJECT["optional-dependencies"]["cluster"]]
-    declared, homes, imported = (
-        {canonicalize_name(Requirement(each).name) for each in listed},
-        packages_distributions(),
-        set(),
+    imported = set()
+    for file in (ROOT / "risgeo").rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_bytes())):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                names = [node.module] if isinstance(node, ast.ImportFrom) else [a.name for a in node.names]
+                imported |= {name.partition(".")[0] for name in names}
+    homes = packages_distributions()
+    needed = {homes[name][0] for name in imported - sys.stdlib_module_names - {"risgeo"}}
+    needed |= {"affine", "django-js-lib-leaflet"}  # pyproject.toml says why
+    assert {canonicalize_name(Requirement(each).name) for each in listed} == set(
+        map(canonicalize_name, needed)
     )
-    for node in (
-        node for file in (ROOT / "risgeo").rglob("*.py") for node in ast.walk(ast.parse(file.read_bytes()))
-    ):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            names = [node.module] if isinstance(node, ast.ImportFrom) else [each.name for each in node.names]
-            imported |= {name.partition(".")[0] for name in names}
-    foreign = imported - sys.stdlib_module_names - {"risgeo"}
-    assert [name for name in foreign if not declared & set(map(canonicalize_name, homes[name]))] == []
+
+
+def test_the_versions_that_ci_pins_meet_what_is_declared():
+    pins = dict(line.split("==") for line in (ROOT / ".ci/pins.txt").read_text().split())
+    pins = {canonicalize_name(name): version for name, version in pins.items()}
+    for listed in (PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()):
+        for each in map(Requirement, listed):
+            if each.name != "risgeo" and not each.marker:
+                assert pins[canonicalize_name(each.name)] in each.specifier, each
