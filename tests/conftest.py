@@ -1,5 +1,6 @@
 import os
 import shutil
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,19 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+MARKS_OF_FIXTURES = {"browser": "browser", "real_data": "realdata"}
+
+
+@pytest.hookimpl(tryfirst=True)  # before -m selects
+def pytest_collection_modifyitems(items):
+    """Mark tests by their fixtures, and start with the long files, so that the workers end together."""
+    n_long = Counter()
+    for item in items:
+        for fixture in MARKS_OF_FIXTURES.keys() & item.fixturenames:
+            item.add_marker(MARKS_OF_FIXTURES[fixture])
+        n_long[item.path] += any(map(item.get_closest_marker, ("slow", *MARKS_OF_FIXTURES.values())))
+    items.sort(key=lambda item: -n_long[item.path])
 
 
 @pytest.fixture(scope="session")
