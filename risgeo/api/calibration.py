@@ -14,7 +14,7 @@ from risgeo.pipeline.calibration.fitting import Fitted
 from risgeo.report.calibration.page import fit_files
 from risgeo.results.store.sources import Sources
 from risgeo.results.store.writer import stored_with
-from risgeo.results.summary import robustness as trust
+from risgeo.results.summary.common import calibration_summary
 from risgeo.scenario.settings import FORMAT, Settings
 
 
@@ -28,7 +28,7 @@ class Calibration:
             "format": FORMAT,
             "risgeo": __version__,
             "name": name,
-            "calibration": trust.calibration(fitted.calibration),
+            "calibration": calibration_summary(fitted.calibration).as_dict(),
             "inputs": {"measurements": own["input"]},
             "credits": fitted.credits,
             "warnings": own["warnings"],

@@ -45,7 +45,7 @@ class Network:
 
     @classmethod
     def of(cls, outcome: NetworkOutcome, sources: Sources | None = None) -> Self:
-        summary = summarise_network(outcome)
+        summary = summarise_network(outcome).as_dict()
         layers = {
             "panels": merged_panels(outcome, summary["people"]["outdoors"]),
             "cells": ranked_cells(outcome),

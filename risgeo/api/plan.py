@@ -131,7 +131,7 @@ class Plan(Result):
     """The result of `risgeo.plan`. `outcome` also keeps each stage's arrays, in metres."""
 
     def __init__(self, outcome: Outcome, sources: Sources | None = None) -> None:
-        self.outcome, self.summary = outcome, summarise(outcome)
+        self.outcome, self.summary = outcome, summarise(outcome).as_dict()
         self._sources = sources or Sources(outcome.settings, outcome.frames)
 
     @cached_property

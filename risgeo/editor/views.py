@@ -45,7 +45,7 @@ def scene_view(draft: Draft) -> dict[str, Any]:
 def plan_view(draft: Draft, numbers: Mapping[int, int]) -> dict[str, Any]:
     """Describe a plan. `numbers` has what the page calls each panel, where that is not its id."""
     outcome, pins = draft.outcome, draft.outcome.settings.choices.pins
-    summary, panels = summarise(outcome), layers.panels(outcome)
+    summary, panels = summarise(outcome).as_dict(), layers.panels(outcome)
     allowed = with_bans(draft.surveyed.coverage, outcome.scene, outcome.settings.choices)
     sites = pinned_sites(allowed, outcome.signal, pins)[0]
     working = [pin for pin, site in zip(pins, sites, strict=True) if site is not None]

@@ -12,17 +12,13 @@ from typing import Any, Self
 
 import numpy as np
 
+from risgeo.results.summary.model import Summary
 from risgeo.scenario.settings import FORMAT
-
-_OF_PLANS_ALONE = (
-    *("inputs", "heights", "obstacles", "strongest_path", "search", "partition", "station"),
-    *("cost_curve", "single_devices", "calibration"),
-)
 
 
 @dataclass(frozen=True)
 class Cell:
-    summary: dict[str, Any]  # as a single plan's
+    summary: Summary  # as a single plan's
     panels: list[dict[str, Any]]  # GeoJSON features, existing ones first
     panel_columns: list[str]
     outline: str  # WKB in hexadecimal, in lon/lat
@@ -39,23 +35,19 @@ class Cell:
     depth_cost: float = 0.0  # its dearest site's, carrier included: a step in how far `cost_gains` go
 
     def encoded(self) -> bytes:
-        return gzip.compress(
-            json.dumps({"format": FORMAT} | vars(self), allow_nan=False).encode(), 3, mtime=0
-        )
+        fields = {"format": FORMAT} | vars(self) | {"summary": self.summary.as_dict()}
+        return gzip.compress(json.dumps(fields, allow_nan=False).encode(), 3, mtime=0)
 
     @classmethod
     def decoded(cls, data: bytes) -> Self:
         fields = json.loads(gzip.decompress(data), object_pairs_hook=_shared)
         del fields["format"]
-        return cls(**fields)
+        return cls(**fields | {"summary": Summary.model_validate(fields["summary"])})
 
     def slimmed(self) -> Self:
         """Without what no network reads of it, and with its alternatives packed. Thousands stay in memory."""
-        summary = {key: value for key, value in self.summary.items() if key not in _OF_PLANS_ALONE}
-        summary["budget_curve"] = summary["budget_curve"][:1]
-        return replace(
-            self, summary=summary, alternatives=zlib.compress(json.dumps(self.alternative_features).encode())
-        )
+        packed = zlib.compress(json.dumps(self.alternative_features).encode())
+        return replace(self, summary=self.summary.slimmed(), alternatives=packed)
 
     @property
     def alternative_features(self) -> list[dict[str, Any]]:
@@ -64,14 +56,7 @@ class Cell:
 
     @property
     def people(self) -> float:
-        return self.summary["people"]["outdoors"]
-
-    @property
-    def cost(self) -> dict[str, Any]:
-        """In a checkpoint of format 1, each new panel costs 1."""
-        summary = self.summary
-        bound = summary["panels_lower_bound"] - summary["panels_existing"]
-        return summary.get("cost") or {"total": float(summary["panels_new"]), "lower_bound": float(bound)}
+        return self.summary.people.outdoors
 
 
 def _shared(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

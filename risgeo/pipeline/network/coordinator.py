@@ -51,9 +51,9 @@ def coordinate(dispatcher: Dispatcher, settings: Settings) -> Settled:
         if surveys and settings.network.refine_split and len(cells) == len(surveys):
             cells = _refined(dispatcher, orders, reports, settings, f"Moving the budget between cells{again}")
         for n, cell in cells.items():
-            own = cell.summary["panels_lower_bound"]
+            own = cell.summary.panels_lower_bound
             bounds[n] = min(own, bounds.get(n, own)) if surveys is None else own
-            cost = cell.cost["lower_bound"]
+            cost = cell.summary.cost.lower_bound
             cost_bounds[n] = min(cost, cost_bounds.get(n, cost)) if surveys is None else cost
         lost = _lost_spots(cells, _WITHIN_A_SPOT * spot_size_m(settings.sites))
         if not lost and len(cells) == len(surveys or cells):  # else a failed cell's panels are free again
@@ -148,7 +148,7 @@ def _lost_spots(cells: Mapping[int, Cell], size_m: float) -> list[tuple[int, Spo
     claims = [
         (tuple(cost), tuple(panel["geometry"]["coordinates"]), cell.outline, n)
         for n, cell in cells.items()
-        for panel, cost in zip(cell.panels[cell.summary["panels_existing"] :], cell.moving_costs, strict=True)
+        for panel, cost in zip(cell.panels[cell.summary.panels_existing :], cell.moving_costs, strict=True)
     ]
     claims.sort()  # the weakest first, and whatever the order of the stations
     pairs = sorted(KDTree(geocentric([claim[1] for claim in claims])).query_pairs(size_m))

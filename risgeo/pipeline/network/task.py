@@ -25,6 +25,7 @@ from risgeo.results import layers
 from risgeo.results.content import building_ids
 from risgeo.results.points import findings
 from risgeo.results.sketch import sketch
+from risgeo.results.summary.model import Summary
 from risgeo.results.summary.plan import summarise
 from risgeo.results.summary.throughput import quantiles_mbps
 from risgeo.scenario.resolve import changed
@@ -95,6 +96,7 @@ def _report(outcome: Outcome, curve_depth: int | None) -> Cell:
         **building_ids(table),
     }
     summary, trials = summarise(outcome), outcome.assessment.trials
+    assert summary.station is not None
     return Cell(
         summary=summary,
         panels=json.loads(panels.to_json(drop_id=True))["features"],
@@ -104,7 +106,7 @@ def _report(outcome: Outcome, curve_depth: int | None) -> Cell:
         gains=_gains(outcome, curve_depth),
         moving_costs=_moving_costs(outcome),
         obstacles={kind: id_digests(each) for kind, each in ids.items()},
-        sketch=sketch(outcome, summary["station"], panels),
+        sketch=sketch(outcome, summary.station.as_dict(), panels),
         points=_points(outcome),
         alternatives=json.loads(layers.alternatives(outcome).to_json(drop_id=True))["features"],
         gains_kept=(trials.kept.sum(axis=1) * scene.demand.people.sum()).tolist() if trials else [],
@@ -127,13 +129,13 @@ def _depth_cost(outcome: Outcome) -> float:
     return float(outcome.siting.problem.site_costs.max(initial=outcome.settings.depth_cost))
 
 
-def _cost_gains(outcome: Outcome, summary: dict[str, Any], curve_depth: int | None) -> list[list[float]]:
+def _cost_gains(outcome: Outcome, summary: Summary, curve_depth: int | None) -> list[list[float]]:
     people, settings = float(outcome.scene.demand.people.sum()), outcome.settings
     if curve_depth is not None and settings.target.budget is not None:
         steps = outcome.cost_curves(curve_depth * _depth_cost(outcome)).mix
         return [[step.cost, step.covered * people] for step in steps]
-    curve = summary["cost_curve"] or []
-    return [[each["cost"], (each["coverage"] - curve[0]["coverage"]) * people] for each in curve]
+    curve = summary.cost_curve or []
+    return [[each.cost, (each.coverage - curve[0].coverage) * people] for each in curve]
 
 
 def _moving_costs(outcome: Outcome) -> list[tuple[bool, float]]:

@@ -65,39 +65,41 @@ def ranked_cells(outcome: NetworkOutcome) -> GeoDataFrame:
 
 
 def _row(station: ListedStation, cell: Cell) -> dict[str, Any]:
-    summary, coverage = cell.summary, cell.summary["coverage"]
-    count = summary["panels_new"]
-    added = cell.people * (coverage["achieved"] - summary["budget_curve"][0]["coverage"]) if count else 0.0
+    summary, coverage = cell.summary, cell.summary.coverage
+    count = summary.panels_new
+    added = cell.people * (coverage.achieved - summary.budget_curve[0].coverage) if count else 0.0
     rates = {}
-    if summary["sum_rate_mbps"]:
+    if summary.sum_rate_mbps and summary.user_rate_mbps:
         rates = {
-            f"sum_rate_{case}_mbps": summary["sum_rate_mbps"][case]["mean"]
-            for case in ("without_ris", "planned")
+            f"sum_rate_{case}_mbps": summary.sum_rate_mbps[case].mean for case in ("without_ris", "planned")
         }
-        rates["median_user_mbps"] = summary["user_rate_mbps"]["planned"]["median"]
-    if throughput := summary.get("throughput_mbps"):
-        rates |= {f"throughput_{case}_mbps": each["cell"]["mean"] for case, each in throughput.items()}
-        rates["median_throughput_mbps"] = throughput["planned"]["median"]
+        rates["median_user_mbps"] = summary.user_rate_mbps["planned"].median
+    if throughput := summary.throughput_mbps:
+        rates |= {f"throughput_{case}_mbps": each.cell.mean for case, each in throughput.items()}
+        rates["median_throughput_mbps"] = throughput["planned"].median
     return {
         "station_id": station.id,
-        "status": summary["status"],
-        "panels": summary["panels"],
+        "status": summary.status,
+        "panels": summary.panels,
         "panels_new": count,
         "people_added": added,
         "people_per_panel": added / count if count else np.nan,
-        "people_within_reach": max(cell.people * (coverage["ceiling"] - coverage["achieved"]), 0.0),
+        "people_within_reach": max(cell.people * (coverage.ceiling - coverage.achieved), 0.0),
         "people_outdoors": cell.people,
-        **{f"coverage_{key}": coverage[key] for key in ("without_ris", "target", "achieved", "ceiling")},
+        "coverage_without_ris": coverage.without_ris,
+        "coverage_target": coverage.target,
+        "coverage_achieved": coverage.achieved,
+        "coverage_ceiling": coverage.ceiling,
         "served_by_neighbours": cell.by_neighbours,
-        "gain_kept_p5": summary["sturdiness"]["gain_kept"]["p5"] if summary.get("sturdiness") else np.nan,
+        "gain_kept_p5": summary.sturdiness.gain_kept.p5 if summary.sturdiness else np.nan,
         **rates,
         "lon": station.lon,
         "lat": station.lat,
         "height_m": station.height_m,
         "azimuth_deg": np.nan if station.azimuth_deg is None else station.azimuth_deg,
         "radius_m": station.radius_m,
-        "cost": cell.cost["total"],
-        "warnings": "\n".join(summary["warnings"]),
-        "coverage_planned_for": coverage["planned_for"],
-        "people_in_cell": summary["people"]["in_cell"],
+        "cost": summary.cost.total,
+        "warnings": "\n".join(summary.warnings),
+        "coverage_planned_for": coverage.planned_for,
+        "people_in_cell": summary.people.in_cell,
     }

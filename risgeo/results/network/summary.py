@@ -1,172 +1,190 @@
-"""The content of a network's summary.json."""
+"""Making the summary of a network, by merging those of its cells."""
 
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
-from risgeo import __version__
 from risgeo.inputs.stations.reading import by_reason
 from risgeo.optimise.choice.budget_split import pooled_gains
 from risgeo.pipeline.network.cell import count_distinct
 from risgeo.pipeline.network.outcome import NetworkOutcome
-from risgeo.results.network import costs as offer
-from risgeo.results.network import robustness as trust
-from risgeo.results.summary.robustness import calibration
-from risgeo.scenario.settings import FORMAT
+from risgeo.results.network import costs
+from risgeo.results.network.robustness import robustness
+from risgeo.results.summary import parts
+from risgeo.results.summary.common import calibration_summary, settings_fields
+from risgeo.results.summary.model import Summary
 
-Summary = dict[str, Any]
+Part = TypeVar("Part", bound=parts.SummaryPart)
+Combine = Callable[[Iterable[float]], float]  # makes one figure of the cells' own
 
 _BEYOND_PLAN, _LEAST_BEYOND, _LEAST_CURVE = 0.25, 4, 8  # a share of the panels, and two counts
 
 
 def summarise_network(outcome: NetworkOutcome) -> Summary:
-    """Counts add up, and shares are of the outdoor demand in all planned cells."""
+    """Return a network's summary. Counts add up; shares are of the outdoor demand in all planned cells."""
     cells, settings = outcome.cells, outcome.settings
     each = [cell.summary for cell in cells]
     first, people = each[0], math.fsum(cell.people for cell in cells)
-
-    def total(key: str) -> int:
-        return sum(summary[key] for summary in each)
-
-    def added(key: str) -> dict[str, float]:
-        return {name: math.fsum(summary[key].get(name, 0) for summary in each) for name in first[key]}
-
-    def share(of: Callable[[Any], float]) -> float:
-        return min(math.fsum(cell.people / people * of(cell) for cell in cells), 1.0)
-
-    def shares(key: str) -> dict[str, float]:
-        return {name: share(lambda cell, name=name: cell.summary[key][name]) for name in first[key]}  # type: ignore[misc]
-
-    statuses, coverage = Counter(summary["status"] for summary in each), shares("coverage")
-    start = share(lambda cell: cell.summary["budget_curve"][0]["coverage"])
-    has_uplink = all("coverage_with_uplink" in summary for summary in each)
-    reasons = Counter(summary["why_no_panels"] for summary in each)
-    sources = sorted(
-        {name for summary in each if summary.get("trees") for name in summary["trees"]["sources"]}
-    )
-    return {
-        "format": FORMAT,
-        "risgeo": __version__,
-        "name": settings.name,
-        "preset": settings.preset,
-        "status": "unreachable" if statuses["unreachable"] else first["status"],
-        "stations": {"planned": len(cells), "failed": len(outcome.failures)},
-        "failed_stations": [vars(failure) for failure in outcome.failures],
-        "failed_by_reason": [
-            {"count": len(group), "ids": [each["id"] for each in group], "reason": group[0]["reason"]}
+    share = partial(_share, [cell.people / people for cell in cells])
+    n_new, n_existing = sum(own.panels_new for own in each), sum(own.panels_existing for own in each)
+    n_unreachable = sum(own.status == "unreachable" for own in each)
+    coverage = _merged([own.coverage for own in each], share)
+    start = share(own.budget_curve[0].coverage for own in each)
+    uplinks = [own.coverage_with_uplink for own in each if own.coverage_with_uplink]
+    cost = round(math.fsum(own.cost.total for own in each), 9)
+    least_cost = round(math.fsum(outcome.settled.cost_bounds.values()), 9)
+    seconds = {name: math.fsum(own.seconds.get(name, 0) for own in each) for name in first.seconds}
+    return Summary(
+        **settings_fields(settings, cost=cost, least_cost=least_cost),
+        status="unreachable" if n_unreachable else first.status,
+        stations=parts.StationCounts(planned=len(cells), failed=len(outcome.failures)),
+        failed_stations=[parts.FailedStation(**vars(failure)) for failure in outcome.failures],
+        failed_by_reason=[
+            parts.FailureGroup(count=len(group), ids=[own["id"] for own in group], reason=group[0]["reason"])
             for group in by_reason(map(vars, outcome.failures))
         ],
-        "station_list": outcome.station_list,
-        "cells_unreachable": statuses["unreachable"],
-        "panels": total("panels"),
-        "panels_lower_bound": sum(outcome.settled.lower_bounds.values()),
-        "panels_existing": total("panels_existing"),
-        "panels_new": total("panels_new"),
-        "coverage": coverage,
-        "coverage_with_uplink": shares("coverage_with_uplink") if has_uplink else None,
-        **offer.cost_fields(outcome, start, coverage, people),
-        "load": settings.network.load,
-        "served_by_neighbours": share(lambda cell: cell.by_neighbours),
-        "out_of_reach": shares("out_of_reach"),
-        "coverage_by_band": _by_band([summary["coverage_by_band"] for summary in each]),
-        "sensitivity": None
-        if trust.has_stale_sensitivity(cells, settings)
-        else trust.sensitivity(cells, people),
-        "sturdiness": trust.sturdiness(cells, [station.id for station in outcome.stations]),
-        "calibration": outcome.calibration and calibration(outcome.calibration),
-        "why_no_panels": None if total("panels_new") else reasons.most_common(1)[0][0],
-        "budget_curve": _curve(outcome, total("panels_new"), start, coverage, people),
-        "throughput_mbps": offer.throughput_mbps(cells, people),
-        **{key: _rates([summary[key] for summary in each]) for key in ("sum_rate_bps_hz", "sum_rate_mbps")},
-        "radio": first["radio"] | _power_range(each),
-        "methods": first["methods"],
-        "terrain": _terrain([summary["terrain"] for summary in each if summary.get("terrain")]),
-        "trees": {
-            "sources": sources,
-            "demand_under": share(lambda cell: (cell.summary.get("trees") or {}).get("demand_under", 0)),
-        }
-        if sources
-        else None,
-        "demand": first["demand"],
-        "points": "points.csv" if outcome.has_points else None,
-        "people": added("people"),
-        "obstacles": {
+        station_list=outcome.station_list,
+        cells_unreachable=n_unreachable,
+        panels=n_existing + n_new,
+        panels_lower_bound=sum(outcome.settled.lower_bounds.values()),
+        panels_existing=n_existing,
+        panels_new=n_new,
+        coverage=coverage,
+        coverage_with_uplink=_merged(uplinks, share) if len(uplinks) == len(each) else None,
+        cost_curve=costs.cost_curve(outcome, cost, start, coverage, people),
+        devices=costs.devices(cells),
+        load=settings.network.load,
+        served_by_neighbours=share(cell.by_neighbours for cell in cells),
+        out_of_reach={why: share(own.out_of_reach[why] for own in each) for why in first.out_of_reach},
+        coverage_by_band=[
+            _band(bands) for bands in zip(*(own.coverage_by_band for own in each), strict=False)
+        ],
+        sensitivity=None if _has_stale_sensitivity(outcome) else _sensitivity(each, share),
+        sturdiness=robustness(cells, [station.id for station in outcome.stations]),
+        calibration=outcome.calibration and calibration_summary(outcome.calibration),
+        why_no_panels=None if n_new else Counter(own.why_no_panels for own in each).most_common(1)[0][0],
+        budget_curve=_curve(outcome, n_new, start, coverage, people),
+        throughput_mbps=costs.throughput_mbps(cells, people),
+        sum_rate_bps_hz=_rates([own.sum_rate_bps_hz for own in each if own.sum_rate_bps_hz]),
+        sum_rate_mbps=_rates([own.sum_rate_mbps for own in each if own.sum_rate_mbps]),
+        radio=_radio([own.radio for own in each]),
+        methods=first.methods,
+        terrain=_terrain([own.terrain for own in each if own.terrain]),
+        trees=_trees([own.trees for own in each], share),
+        demand=first.demand,
+        points="points.csv" if outcome.has_points else None,
+        people=_merged([own.people for own in each], math.fsum),
+        obstacles={
             kind: count_distinct(cell.obstacles[kind] for cell in cells)
             for kind in cells[0].obstacles
             if all(kind in cell.obstacles for cell in cells)  # earlier checkpoints count fewer kinds
         },
-        "credits": list(dict.fromkeys(credit for summary in each for credit in summary["credits"])),
-        "warnings": _warnings(outcome, total("panels_new"), total("panels_existing")),
-        "exports": [],
-        "seconds": {
-            name: round(value, 3) for name, value in (added("seconds") | {"wall": outcome.seconds}).items()
-        },
-    }
+        credits=list(dict.fromkeys(credit for own in each for credit in own.credits)),
+        warnings=_warnings(outcome, n_new, n_existing),
+        seconds={name: round(value, 3) for name, value in (seconds | {"wall": outcome.seconds}).items()},
+    )
 
 
-def _terrain(each: Sequence[Summary]) -> Summary | None:
-    extremes = {"pixel_m": max, "lowest_m": min, "highest_m": max}
-    return {key: most(terrain[key] for terrain in each) for key, most in extremes.items()} if each else None
+def _share(weights: Sequence[float], shares: Iterable[float]) -> float:
+    """Return a share of the network's demand, from the cells' shares of their own."""
+    return min(math.fsum(weight * own for weight, own in zip(weights, shares, strict=True)), 1.0)
 
 
-def _power_range(each: Sequence[Summary]) -> Summary:
-    """Stations may differ in power and antenna. `eirp_dbm` is then the greatest."""
-    eirps_dbm = [summary["radio"]["eirp_dbm"] for summary in each]
-    least_dbm, most_dbm = min(eirps_dbm), max(eirps_dbm)
-    return {"eirp_dbm": most_dbm, "least_eirp_dbm": least_dbm} if least_dbm < most_dbm else {}
+def _merged(each: Sequence[Part], combine: Combine) -> Part:
+    """Return a part in which every figure is combined from those of the cells."""
+    names = each[0].model_fields_set
+    return each[0].model_copy(update={name: combine(getattr(own, name) for own in each) for name in names})
+
+
+def _has_stale_sensitivity(outcome: NetworkOutcome) -> bool:
+    """Tell whether there is interference, and a checkpoint's sensitivity left it unchanged."""
+    is_fresh = all(cell.summary.traits.offsets_interference for cell in outcome.cells)
+    return bool(outcome.settings.network.load) and not is_fresh
+
+
+def _sensitivity(each: Sequence[Summary], share: Combine) -> list[parts.OffsetCoverage] | None:
+    tables = [own.sensitivity for own in each if own.sensitivity]
+    if len(tables) < len(each):
+        return None
+    return [
+        parts.OffsetCoverage(
+            offset_db=rows[0].offset_db,
+            without_ris=share(row.without_ris for row in rows),
+            achieved=share(row.achieved for row in rows),
+        )
+        for rows in zip(*tables, strict=True)
+    ]
+
+
+def _terrain(each: Sequence[parts.TerrainSummary]) -> parts.TerrainSummary | None:
+    if not each:
+        return None
+    return _merged(each, max).model_copy(update={"lowest_m": min(own.lowest_m for own in each)})
+
+
+def _trees(each: Sequence[parts.TreeSummary | None], share: Combine) -> parts.TreeSummary | None:
+    if not (sources := sorted({name for own in each if own for name in own.sources})):
+        return None
+    return parts.TreeSummary(
+        sources=sources, demand_under=share(own.demand_under if own else 0 for own in each)
+    )
+
+
+def _radio(each: Sequence[parts.RadioSummary]) -> parts.RadioSummary:
+    """Return the first cell's figures, with the range of the EIRP if stations differ in power or antenna."""
+    least_dbm, most_dbm = min(own.eirp_dbm for own in each), max(own.eirp_dbm for own in each)
+    if least_dbm == most_dbm:
+        return each[0]
+    return each[0].model_copy(update={"eirp_dbm": most_dbm, "least_eirp_dbm": least_dbm})
 
 
 def _curve(
-    outcome: NetworkOutcome, count: int, start: float, coverage: dict[str, float], people: float
-) -> list[Summary]:
+    outcome: NetworkOutcome, count: int, start: float, coverage: parts.CoverageShares, people: float
+) -> list[parts.CountPoint]:
     most = max(count + max(int(_BEYOND_PLAN * count), _LEAST_BEYOND), _LEAST_CURVE)
     curve = start + pooled_gains(list(outcome.settled.gains.values()), most) / people
     curve = np.pad(curve, (0, max(count + 1 - len(curve), 0)), "edge")
-    curve[count:] = np.maximum(curve[count:], coverage["achieved"])
+    curve[count:] = np.maximum(curve[count:], coverage.achieved)
     return [
-        {"panels_new": n, "coverage": min(value, coverage["ceiling"])}
+        parts.CountPoint(panels_new=n, coverage=min(value, coverage.ceiling))
         for n, value in enumerate(curve.tolist())
     ]
 
 
-def _rates(each: Sequence[Summary | None]) -> Summary | None:
-    """Cells share random streams, so the ends of their intervals are added, which errs on the wide side."""
-    cells = [rates for rates in each if rates]
-    return (
-        {
-            case: {
-                "mean": math.fsum(rates[case]["mean"] for rates in cells),
-                "ci95": [math.fsum(rates[case]["ci95"][end] for rates in cells) for end in (0, 1)],
-                "drops": min(rates[case]["drops"] for rates in cells),
-            }
-            for case in cells[0]
-        }
-        if cells
-        else None
-    )
+def _rates(each: Sequence[dict[str, parts.Estimate]]) -> dict[str, parts.Estimate] | None:
+    """Add up the sum rates. Cells share random streams, so the intervals' ends add too, which errs wide."""
+    if not each:
+        return None
+    return {
+        case: parts.Estimate(
+            mean=math.fsum(rates[case].mean for rates in each),
+            ci95=[math.fsum(rates[case].ci95[end] for rates in each) for end in (0, 1)],
+            drops=min(rates[case].drops for rates in each),
+        )
+        for case in each[0]
+    }
 
 
-def _by_band(each: Sequence[list[Summary]]) -> list[Summary]:
-    """Empty unless every cell reports every band."""
-    rows = []
-    for bands in zip(*each, strict=False):
-        people = math.fsum(band["people_outdoors"] for band in bands)
-        shares = {
-            key: math.fsum(band["people_outdoors"] / people * (band[key] or 0) for band in bands)
-            if people
-            else None
-            for key in ("without_ris", "achieved")
-        }
-        rows.append(bands[0] | {"people_outdoors": people} | shares)
-    return rows
+def _band(each: Sequence[parts.BandCoverage]) -> parts.BandCoverage:
+    """Merge the cells' coverage of one band."""
+    people = math.fsum(own.people_outdoors for own in each)
+    if not people:
+        return each[0]
+    merged = {
+        "people_outdoors": people,
+        "without_ris": math.fsum(own.people_outdoors / people * (own.without_ris or 0) for own in each),
+        "achieved": math.fsum(own.people_outdoors / people * (own.achieved or 0) for own in each),
+    }
+    return each[0].model_copy(update=merged)
 
 
 def _warnings(outcome: NetworkOutcome, n_new: int, n_existing: int) -> list[str]:
-    """The network's own, then the cells', with those that differ only in their numbers given once."""
+    """List the network's warnings, then the cells'. Those that differ only in numbers are given once."""
     notes, budget = list(outcome.notes), outcome.settings.target.panels
     if failures := outcome.failures:
         notes.append(
@@ -178,9 +196,9 @@ def _warnings(outcome: NetworkOutcome, n_new: int, n_existing: int) -> list[str]
             f"Existing panels that belong to no planned cell are left out: {left_out}. "
             "Correct their station if it failed, or give them the station_id of a planned one."
         )
-    if outcome.points is not None and any(cell.summary["format"] < 2 for cell in outcome.cells):
+    if outcome.points is not None and not all(cell.summary.traits.has_points for cell in outcome.cells):
         notes.append("Checkpoints of format 1 hold no points. For points.csv, choose new --checkpoints.")
-    if trust.has_stale_sensitivity(outcome.cells, outcome.settings):
+    if _has_stale_sensitivity(outcome):
         notes.append(
             "Some cells come from checkpoints of an earlier release, whose sensitivity under load was wrong, "
             "so none is given. Delete the checkpoints to compute it."
@@ -194,7 +212,7 @@ def _warnings(outcome: NetworkOutcome, n_new: int, n_existing: int) -> list[str]
         notes.append(f"Cells that left a spot to a neighbour's panel, and were planned without it: {count}.")
     groups: dict[str, list[tuple[str, str]]] = {}
     for station, cell in zip(outcome.stations, outcome.cells, strict=True):
-        for text in cell.summary["warnings"]:
+        for text in cell.summary.warnings:
             groups.setdefault(re.sub(r"\d+([.,]\s?\d+)*", "", text), []).append((station.id, text))
     for group in sorted(groups.values(), key=len, reverse=True):
         (name, text), count = group[0], len({name for name, _ in group})

@@ -80,7 +80,7 @@ def writing(
     names = [*files, *["points.csv"] * has_points, *["materials.csv"] * has_bill, *stale, *wanted]
     with stored_with(inputs, sources, folder, overwrite, names) as scratch:
         if content.summary.get("materials"):
-            write_csv(bill_of_materials(content.summary, content.layers["panels"]), scratch / "materials.csv")
+            write_csv(bill_of_materials(content.typed, content.layers["panels"]), scratch / "materials.csv")
         if content.points is not None:
             (scratch / "points.csv").write_bytes(content.points)
         for name, layer in content.layers.items():

@@ -141,6 +141,12 @@ class Summary(parts.SummaryPart):
         """What the result holds by its format."""
         return FormatTraits.of(self.format)
 
+    def slimmed(self) -> "Summary":
+        """Return a cell's summary without what no network reads of it, since thousands stay in memory."""
+        less: dict[str, Any] = {"single_devices": [], "strongest_path": {}, "inputs": {}}
+        less |= dict.fromkeys(("cost_curve", "calibration", "search", "partition", "station", "heights"))
+        return Summary(**dict(self) | less | {"budget_curve": self.budget_curve[:1]})
+
     def as_dict(self) -> dict[str, Any]:
         """Return the content of summary.json. A network has two of its fields at other places."""
         fields = super().as_dict()

@@ -1,10 +1,11 @@
-"""What users get, as the summary has it."""
+"""The throughput and the rates of users, as the summary has them."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from risgeo.pipeline.outcome import Outcome
+from risgeo.results.summary.parts import Estimate, ThroughputSummary
 
 if TYPE_CHECKING:
     from risgeo.radio.simulation.expectation import Interval
@@ -13,41 +14,37 @@ THRESHOLDS_MBPS = (10, 50, 100)
 _LEVELS = (np.arange(100) + 0.5) / 100
 
 
-def interval(found: "Interval", scale: float = 1.0, floor: float | None = 0.0) -> dict[str, Any]:
+def estimate(found: "Interval", scale: float = 1.0, floor: float | None = 0.0) -> Estimate:
+    """Return a scaled mean with its confidence interval, whose lower end is `floor` at least."""
     low, high = (scale * (found.mean + side * found.half_width) for side in (-1, 1))
-    return {
-        "mean": scale * found.mean,
-        "ci95": [low if floor is None else max(low, floor), high],
-        "drops": found.drops,
-    }
+    low = low if floor is None else max(low, floor)
+    return Estimate(mean=scale * found.mean, ci95=[low, high], drops=found.drops)
 
 
-def throughput_mbps(outcome: Outcome) -> dict[str, Any] | None:
-    """Over all active users, those without service included."""
+def throughput_mbps(outcome: Outcome) -> dict[str, ThroughputSummary] | None:
+    """Return the throughput by case, over all active users, those without service included."""
     if not outcome.throughput:
         return None
     megahertz, cases = outcome.settings.radio.bandwidth_hz / 1e6, {}
     for name, users in outcome.throughput.items():
         median, *ends = (megahertz * users.median()).tolist()
         shares = {
-            str(mbps): interval(users.share(megahertz * users.rates > mbps)) for mbps in THRESHOLDS_MBPS
+            str(mbps): estimate(users.share(megahertz * users.rates > mbps)) for mbps in THRESHOLDS_MBPS
         }
-        cases[name] = {
-            "cell": interval(users.cell, megahertz),
-            "median": median,
-            "median_ci95": ends,
-            "median_covered": megahertz
-            * float(users.quantiles(np.array(0.5), outcome.deployment.server[users.points] > 0)),
-            "share_above": {key: each["mean"] for key, each in shares.items()},
-            "share_above_ci95": {
-                key: [min(end, 1.0) for end in each["ci95"]] for key, each in shares.items()
-            },
-        }
+        is_covered = outcome.deployment.server[users.points] > 0
+        cases[name] = ThroughputSummary(
+            cell=estimate(users.cell, megahertz),
+            median=median,
+            median_ci95=ends,
+            median_covered=megahertz * float(users.quantiles(np.array(0.5), is_covered)),
+            share_above={key: each.mean for key, each in shares.items()},
+            share_above_ci95={key: [min(end, 1.0) for end in each.ci95] for key, each in shares.items()},
+        )
     return cases
 
 
 def quantiles_mbps(outcome: Outcome) -> dict[str, list[float]]:
-    """Evenly spaced ones for a network to pool: by case, and for the users that the plan covers."""
+    """Return evenly spaced quantiles for a network to pool: by case, of all users and of those covered."""
     megahertz = outcome.settings.radio.bandwidth_hz / 1e6
     return {
         name + suffix: (megahertz * users.quantiles(_LEVELS, among)).round(2).tolist()
