@@ -46,7 +46,7 @@ def street_drops() -> tuple[list[Channel], float, float]:
     """Those of a real plan in which a panel has a user, without the panels that have none."""
     outcome = risgeo.plan(**reference_cells()["Helsinki"], coverage_only=True).outcome
     simulator, panels, channels = outcome.simulator, outcome.deployment.panels, []
-    for drop in independent_drops(outcome.scene.demand, outcome.settings.users, 10 * DROPS, (0,)):
+    for drop in independent_drops(outcome.receivers, outcome.settings.users, 10 * DROPS, (0,)):
         if len(used := np.flatnonzero(simulator.signal.snr(panels, drop.points)[1].any(axis=1))):
             channel = simulator.system.model.draw(
                 simulator.signal.links(panels[used], drop.points), drop.rng(0)

@@ -33,7 +33,7 @@ def _many_readings() -> None:
     arguments, rng = next(iter(reference_cells("Sao Paulo").values())), np.random.default_rng(0)
     outcome = risgeo.plan(**arguments, panels=0, coverage_only=True).outcome
     where = rng.choice(np.flatnonzero(outcome.signal.direct_snr > 1e-5), 100_000)
-    xy = outcome.scene.demand.xyz[where, :2] + rng.uniform(-1, 1, (len(where), 2))
+    xy = outcome.receivers.xyz[where, :2] + rng.uniform(-1, 1, (len(where), 2))
     rest_db = 5 * np.sin(xy[:, 0] / 25) * np.sin(xy[:, 1] / 30) + rng.normal(0, 4, len(where))
     lon, lat = transformer(outcome.scene.footprints.crs, WGS84).transform(*xy.T)
     rsrp = (10 * np.log10(outcome.signal.direct_snr[where]) - 110 + rest_db).round(1)

@@ -93,7 +93,7 @@ def cases() -> Iterator[tuple[str, Any, Floats, Floats, bool]]:
                 f"{name}, {'flat' if flat else 'with heights'}",
                 table,
                 observers,
-                outcome.scene.demand.xyz * scale,
+                outcome.receivers.xyz * scale,
                 flat,
             )
     yield "A low town, made up", *low_town(), False

@@ -25,14 +25,15 @@ HERE, DEMO = Path(__file__).parent, risgeo.demo_scenario()
 
 def _ground(axes: Axes, outcome: Outcome, image: Floats, colours: list[str], half_m: float = 205) -> None:
     """`image` numbers a colour for each point of the demand."""
-    scene, grid = outcome.scene, outcome.scene.demand.grid
+    scene, grid = outcome.scene, outcome.receivers.grid
     west, south, east, north = grid.bounds
     palette = np.array([list(bytes.fromhex(each[1:])) for each in (*colours, COLOURS["paper"])], np.uint8)
     axes.imshow(
-        palette[grid.paint(scene.demand.squares, image, -1).astype(int)], extent=(west, east, south, north)
+        palette[grid.paint(outcome.receivers.squares, image, -1).astype(int)],
+        extent=(west, east, south, north),
     )
     scene.footprints.plot(ax=axes, color=COLOURS["building"], edgecolor=COLOURS["outline"], linewidth=0.3)
-    x, y, _ = scene.station
+    x, y, _ = outcome.area.station
     axes.plot(x, y, "s", color=COLOURS["station_mark"], markeredgecolor="white", zorder=5)
     axes.set(
         xlim=(x - half_m, x + half_m),
@@ -50,12 +51,12 @@ def paths(outcome: Outcome) -> Figure:
     left, right = figure.subplots(1, 2)
     _ground(left, outcome, outcome.signal.kinds, [colour for colour, _ in PATH_KINDS.values()])
     _ground(right, outcome, 0 * outcome.signal.kinds, ["#ffffff"])
-    prisms, antenna, demand = traced_prisms(scene, False), outcome.equipment.antenna(None), scene.demand
+    prisms, antenna, demand = traced_prisms(scene, False), outcome.equipment.antenna(None), outcome.receivers
     for kind in range(kinds.SIGHT, kinds.UNTRACED):
         own, (colour, name) = np.flatnonzero(outcome.signal.kinds == kind), PATH_KINDS[kinds.KEYS[kind]]
         target = demand.xyz[own[np.argsort(outcome.signal.direct_snr[own])[len(own) * 2 // 3]]]
         found = routes_to(
-            prisms, scene.station, target, settings.radio.frequency_hz, settings.propagation, antenna
+            prisms, outcome.area.station, target, settings.radio.frequency_hz, settings.propagation, antenna
         )
         xy = next(route.xy for route in found if route.kind == kind)
         right.plot(*xy.T, color=COLOURS["ink"], linewidth=3.2, marker="o", markevery=[-1])
@@ -138,7 +139,7 @@ if __name__ == "__main__":
         drawn.savefig(HERE / f"{name}.png", dpi=100)
     fitted = risgeo.plan(
         DEMO, measurements=DEMO.with_name("drive_test_made_up.csv"), coverage_only=True
-    ).outcome.fitted
+    ).outcome.surveyed.fitted
     (HERE / "calibration.png").write_bytes(fit_figure(fitted))
     screenshots()
     for name in (*figures, "calibration", "map", "editor"):  # a palette makes them a third of the size

@@ -28,7 +28,7 @@ def power_dbm(made):
 def modelled():
     """Each open square, with the power that the uncalibrated model gives it."""
     made = plan()
-    x, y = (made.outcome.scene.demand.xyz[:, :2] - (town.X, town.Y)).T
+    x, y = (made.outcome.receivers.xyz[:, :2] - (town.X, town.Y)).T
     distance_m = np.hypot(np.hypot(x, y), 8.5)
     clutter_db = 25 * (1 - np.exp(-0.06 * distance_m / 25))
     free_dbm = (

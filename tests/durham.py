@@ -49,7 +49,7 @@ def held_out_db(arguments, bins, is_fitted=True):
             given = bins[~test] if is_fitted else None
             outcome = risgeo.plan(**arguments, measurements=given, panels=0, coverage_only=True).outcome
         xy = bins.to_crs(outcome.scene.footprints.crs).get_coordinates()
-        snr = outcome.signal.direct_snr[KDTree(outcome.scene.demand.xyz[:, :2]).query(xy)[1]]
+        snr = outcome.signal.direct_snr[KDTree(outcome.receivers.xyz[:, :2]).query(xy)[1]]
         rest = bins["rsrp"] - 10 * np.log10(np.maximum(snr, 1e-9))
         offsets = rest[~test].groupby(bins["device"][~test]).mean()
         errors.append(rest[test] - bins["device"][test].map(offsets))

@@ -55,7 +55,7 @@ def test_a_cell_that_is_too_large_is_refused_before_tracing_with_values_that_fit
     monkeypatch.setattr(candidates, "_MAX_SITES", 600)
     for settings in ({"sites.spacing_m": 0.5}, {"sites.spacing_m": 12}):
         with monkeypatch.context() as untraced, pytest.raises(risgeo.InputError, match="too many") as refusal:
-            untraced.setattr(surveying, "find_signal", lambda *_: pytest.fail("the signal was traced"))
+            untraced.setattr(surveying, "find_signals", lambda *_: pytest.fail("the signal was traced"))
             town.street(QUICK | settings, grid_m=1)
         message = str(refusal.value)
         advice = dict(re.findall(r"--set (\S+)=(\d+)", message))

@@ -7,8 +7,8 @@ import rasterio
 import shapely
 
 import risgeo
-from risgeo.coverage.signal import in_sight
-from risgeo.inputs.reader import read_scene
+from risgeo.geometry.sight.lines import sight_matrix
+from risgeo.inputs.reader import read_area
 from risgeo.scenario.resolve import resolve
 from tests import city, town
 
@@ -87,8 +87,8 @@ def test_trees_weaken_both_hops_of_a_panel(tmp_path):
         settings = {"trees.crown_base_m": 0, "service.snr_db": 0}
         existing = town.frame(shapely.Point(0, -42), height_m=[10], azimuth_deg=[45])
         outcome = town.street(settings, existing=existing, panels=0, canopy=canopy).outcome
-        user = np.argmin(np.hypot(*(outcome.scene.demand.xyz[:, :2] - (town.X + 40, town.Y - 42)).T))
-        return 10 * np.log10(outcome.signal.snr(outcome.scene.existing, np.array([user]))[1].item())
+        user = np.argmin(np.hypot(*(outcome.receivers.xyz[:, :2] - (town.X + 40, town.Y - 42)).T))
+        return 10 * np.log10(outcome.signal.snr(outcome.area.existing, np.array([user]))[1].item())
 
     def feed(x, y):
         return (np.abs(y + 20) < 4) & (np.abs(x) < 5)
@@ -157,10 +157,11 @@ def test_the_ground_in_sight_in_bilbao(real_data, lon, lat, expected):
         "buildings.path": real_data / "bilbao" / "buildings.gpkg",
     }
     scenes = [
-        read_scene(resolve(None, values | more), {})
+        read_area(resolve(None, values | more), {})
         for more in ({}, {"terrain.path": real_data / "bilbao" / "ground.tif"})
     ]
-    assert [in_sight(each, each.demand.xyz).mean() for each in scenes] == pytest.approx(expected, abs=0.02)
+    seen = [sight_matrix(each.scene.obstacles, each.stations.xyz, each.receivers.xyz) for each in scenes]
+    assert [each.mean() for each in seen] == pytest.approx(expected, abs=0.02)
     assert scenes[0].provenance.warnings == scenes[1].provenance.warnings
 
 
@@ -172,7 +173,7 @@ def test_gothenburg_plans_from_its_footprints_and_three_rasters(real_data):
     }
     plan = risgeo.plan(**files, lon=11.963784, lat=57.706947, radius_m=80, coverage_only=True)
     table = plan.outcome.scene.footprints
-    inner = table[table.intersects(plan.outcome.scene.cell)]
+    inner = table[table.intersects(plan.outcome.area.cell)]
     assert set(inner["height_source"]) == {"surface"}
     assert 12 < np.average(inner["height_m"], weights=inner.area) < 22
     assert plan.summary["panels"] > 0

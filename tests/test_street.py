@@ -193,7 +193,7 @@ def test_a_plan_without_panels_says_why(options, code, words):
 
 def test_a_sector_serves_the_side_that_it_faces():
     outcome = town.street(bs_azimuth_deg=90, panels=0).outcome
-    x, y, _ = (outcome.scene.demand.xyz[outcome.coverage.direct] - outcome.scene.station).mean(axis=0)
+    x, y, _ = (outcome.receivers.xyz[outcome.coverage.direct] - outcome.area.station).mean(axis=0)
     assert np.degrees(np.arctan2(x, y)) == pytest.approx(90, abs=10)
 
 

@@ -116,7 +116,7 @@ def test_a_panels_path_takes_clutter_on_the_way_to_the_user_alone():
     signals = [town.street(existing=cluttered, panels=0).outcome.signal, bare.outcome.signal]
     panel, points = bare.outcome.deployment.panels, np.arange(len(signals[0].in_sight))
     with_it, without = (each.snr(panel, points)[1][0] for each in signals)
-    access_m = np.linalg.norm(bare.outcome.scene.demand.xyz - panel.xyz, axis=1)[without > 0]
+    access_m = np.linalg.norm(bare.outcome.receivers.xyz - panel.xyz, axis=1)[without > 0]
     lost_db = 10 * np.log10(without[without > 0] / with_it[without > 0])
     np.testing.assert_allclose(lost_db, 25 * (1 - np.exp(-access_m * 0.06 / 25)), atol=1e-6)
 
@@ -195,7 +195,7 @@ def test_a_users_link_model_decides_the_direct_path(tmp_path):
 
 
 def nearest(outcome, *offsets):
-    xy = outcome.scene.demand.xyz[:, :2] - STATION[:2]
+    xy = outcome.receivers.xyz[:, :2] - STATION[:2]
     return np.array([np.linalg.norm(xy - each, axis=1).argmin() for each in offsets])
 
 

@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 import risgeo
-from risgeo.inputs.reader import read_scene
+from risgeo.inputs.reader import read_area
 from risgeo.scenario.resolve import resolve
 from tests import city, moves, town
 from tests.cells import CELLS
@@ -77,7 +77,7 @@ def check_snapping(buildings, xy, columns, expected):
     settings = resolve(
         None, {"station.lon": town.LON, "station.lat": town.LAT, "cell.radius_m": 70, "buildings.path": "a"}
     )
-    scene = read_scene(settings, {"buildings.path": buildings, "sites.existing": panel})
+    scene = read_area(settings, {"buildings.path": buildings, "sites.existing": panel})
     assert scene.existing.xyz[0, :2] - (town.X, town.Y) == pytest.approx(expected, abs=1e-6)
     assert town.warned(scene, "moved onto it") == (xy != expected)
 

@@ -1,5 +1,7 @@
 """A made-up town for tests, drawn in metres from its station."""
 
+from types import SimpleNamespace
+
 import geopandas
 import numpy as np
 import rasterio
@@ -10,7 +12,7 @@ from rasterio.transform import Affine
 import risgeo
 from risgeo.inputs.crs import WGS84
 from risgeo.inputs.formats.request import Request
-from risgeo.inputs.reader import read_scene
+from risgeo.inputs.reader import read_area
 from risgeo.inputs.vectors import VectorReader
 from risgeo.scenario.resolve import resolve
 from risgeo.scenario.settings import Tables
@@ -47,15 +49,22 @@ def street(settings=None, **arguments):
     return plan(**{"preset": None, "settings": {"service.snr_db": 20} | (settings or {})} | arguments)
 
 
-def scene(buildings=None, **settings):
+def area(buildings=None, **settings):
     """What is read, without a plan. `a__b` stands for the setting `a.b`."""
     values = {"station.lon": LON, "station.lat": LAT, "cell.radius_m": 70, "buildings.path": "frame"}
     values |= {key.replace("__", "."): value for key, value in settings.items()}
     if buildings is None or isinstance(buildings, geopandas.GeoDataFrame):
-        return read_scene(
+        return read_area(
             resolve(None, values), {"buildings.path": blocks() if buildings is None else buildings}
         )
-    return read_scene(resolve(None, values | {"buildings.path": buildings}), {})
+    return read_area(resolve(None, values | {"buildings.path": buildings}), {})
+
+
+def scene(buildings=None, **settings):
+    """The same, with the fields of the scene and of the study area side by side."""
+    read = area(buildings, **settings)
+    derived = {"terrain": read.scene.terrain, "station": read.station, "existing": read.existing}
+    return SimpleNamespace(**vars(read) | vars(read.scene) | derived, demand=read.receivers)
 
 
 def table(path, notes=None, **options):

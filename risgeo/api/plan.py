@@ -132,7 +132,7 @@ class Plan(Result):
 
     def __init__(self, outcome: Outcome, sources: Sources | None = None) -> None:
         self.outcome, self.summary = outcome, summarise(outcome).as_dict()
-        self._sources = sources or Sources(outcome.settings, outcome.frames)
+        self._sources = sources or Sources(outcome.settings, outcome.surveyed.frames)
 
     @cached_property
     def _content(self) -> Content:  # type: ignore[override]
@@ -159,7 +159,7 @@ class Plan(Result):
         """
         from risgeo.coverage.visibility_graph import visibility_graph
 
-        return visibility_graph(self.outcome.scene, spacing_m)
+        return visibility_graph(self.outcome.area, spacing_m)
 
     def baselines(self, progress: Progress = silent) -> DataFrame:
         """Panels, coverage and sum rate of this plan and of the baselines, on the same fresh drops.

@@ -13,15 +13,16 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from risgeo.coverage.devices import DeviceSpec
-from risgeo.coverage.signal import in_sight
 from risgeo.errors import InputError
 from risgeo.geometry.mounts import spots as mounts
 from risgeo.geometry.mounts.clearance import keeps_feed
 from risgeo.geometry.mounts.facades import Facades
+from risgeo.geometry.sight.lines import sight_matrix
+from risgeo.model.area import StudyArea
 from risgeo.model.nodes import Nodes
-from risgeo.model.scene import Scene
+from risgeo.model.receivers import Receivers
 from risgeo.scenario.settings import SiteSettings
-from risgeo.support.arrays import Ints
+from risgeo.support.arrays import Floats, Ints
 
 _AUTOMATIC_PLACES = 20_000
 _WALL_SPACING_M = 2.0
@@ -33,6 +34,8 @@ _NO_BETTER_M = 0.1  # a position this close to one that is offered anyway adds n
 
 @dataclass(frozen=True)
 class Candidates:
+    """The sites that one station can feed, and the places that they are poses of."""
+
     places: Nodes
     sites: Nodes
     place: Ints  # (n_sites,): the place of each site
@@ -40,11 +43,13 @@ class Candidates:
     warnings: tuple[str, ...]
 
 
-def find_candidates(scene: Scene, options: SiteSettings, specs: Sequence[DeviceSpec]) -> Candidates:
-    """Return the sites of a catalogue's devices, or else those of the plain panel."""
-    finder = _Finder(scene, Facades.of(scene, options), options, specs)
+def find_candidates(
+    area: StudyArea, station: int, options: SiteSettings, specs: Sequence[DeviceSpec]
+) -> Candidates:
+    """Return the sites that one station can feed: of a catalogue's devices, or else of the plain panel."""
+    finder = _Finder(area, area.stations.xyz[station], Facades.of(area.scene, options), options, specs)
     is_free = "free" in options.mounts
-    finest_m = options.spacing_m or (scene.demand.grid.spacing_m if is_free else _WALL_SPACING_M)
+    finest_m = options.spacing_m or (area.receivers.grid.spacing_m if is_free else _WALL_SPACING_M)
     limit = _AUTOMATIC_PLACES // (4 if is_free and specs[0].radio.directional else 1)
     lit, spacing_m, warnings = finder.evenly(finest_m), finest_m, finder.notes()
     if not options.spacing_m and len(lit) > limit:
@@ -61,51 +66,58 @@ def find_candidates(scene: Scene, options: SiteSettings, specs: Sequence[DeviceS
         places = finder.refined(places)
     sites, place = finder.sites_on(places)
     if options.layout == "walls":  # an earlier format's scenario is judged by its points in shadow alone
-        check_pairs(scene, len(sites), len(scene.demand.xyz))
-    return Candidates(places, sites, place, n_brittle, tuple(warnings))
+        check_pairs(area.receivers, len(sites), len(area.receivers))
+    return Candidates(places, sites.with_values(station=station), place, n_brittle, tuple(warnings))
 
 
-def turned_sites(places: Nodes, scene: Scene, options: SiteSettings, spec: DeviceSpec) -> tuple[Nodes, Ints]:
+def turned_sites(
+    places: Nodes, station: Floats, options: SiteSettings, spec: DeviceSpec
+) -> tuple[Nodes, Ints]:
     """Return the poses of a device that face the station, and the place of each."""
     if not spec.radio.directional:
         return places, np.arange(len(places))
-    return mounts.poses(places, scene.station, options, spec.feed_view_deg)
+    return mounts.poses(places, station, options, spec.feed_view_deg)
 
 
-def check_pairs(scene: Scene, n_sites: int, n_points: int) -> None:
+def check_pairs(receivers: Receivers, n_sites: int, n_points: int) -> None:
     """Refuse more pairs of a site and a point than the memory holds."""
     if n_sites * n_points > _MAX_PAIRS:
         raise InputError(
             f"{n_sites:,} sites and {n_points:,} points of demand are too many to hold with their sight "
-            f"lines. Use {_fitting_grid(scene, n_sites)}, or a smaller cell."
+            f"lines. Use {_fitting_grid(receivers, n_sites)}, or a smaller cell."
         )
 
 
-def _fitting_grid(scene: Scene, n_sites: int) -> str:
+def _fitting_grid(receivers: Receivers, n_sites: int) -> str:
     """Return the flag for a demand grid that takes half the limit, even if the station serves nobody."""
-    excess = 2 * n_sites * len(scene.demand.xyz) / _MAX_PAIRS
-    grid_m = scene.demand.grid.spacing_m * math.sqrt(excess)
+    excess = 2 * n_sites * len(receivers) / _MAX_PAIRS
+    grid_m = receivers.grid.spacing_m * math.sqrt(excess)
     return f"--grid {math.ceil(grid_m) if grid_m > 2 else math.ceil(10 * grid_m) / 10:g}"
 
 
 @dataclass(frozen=True)
 class _Finder:
-    scene: Scene
+    area: StudyArea
+    station: Floats
     facades: Facades
     options: SiteSettings
     specs: Sequence[DeviceSpec]
 
+    @property
+    def _site_area(self) -> mounts.SiteArea:
+        return mounts.SiteArea(self.area.site_area, self.station)
+
     def evenly(self, spacing_m: float) -> Nodes:
-        return self._lit(mounts.places(self.scene, self.facades, self.options, spacing_m))
+        return self._lit(
+            mounts.places(self.area.scene, self.facades, self._site_area, self.options, spacing_m)
+        )
 
     def tolerant(self, places: Nodes) -> Nodes:
         """Return the places that keep their feed within the tolerance."""
         if not self.options.tolerance_m:
             return places
-        scene, wavelength_m = self.scene, self.specs[0].radio.wavelength_m
-        return places[
-            keeps_feed(scene.obstacles, scene.station, places, self.options.tolerance_m, wavelength_m)
-        ]
+        obstacles, wavelength_m = self.area.scene.obstacles, self.specs[0].radio.wavelength_m
+        return places[keeps_feed(obstacles, self.station, places, self.options.tolerance_m, wavelength_m)]
 
     def refined(self, places: Nodes) -> Nodes:
         """Add the two ends of each usable stretch of a wall, which evenly spaced places miss.
@@ -113,23 +125,25 @@ class _Finder:
         The best sites lie there, since they look furthest round a corner. A stretch that is shorter than
         the spacing would otherwise be lost altogether.
         """
-        batches = mounts.fine_places(self.scene, self.facades, self.options)
+        batches = mounts.fine_places(self.area.scene, self.facades, self._site_area, self.options)
         fine = self.tolerant(sum(map(self._lit, batches), places[:0]))
         # A panel must also face the station. That of [radio] decides, so that a catalogue changes no place.
-        facing = np.unique(turned_sites(fine, self.scene, self.options, self.specs[0])[1])
+        facing = np.unique(turned_sites(fine, self.station, self.options, self.specs[0])[1])
         ends = fine[np.union1d(_ends(fine), facing[_ends(fine[facing])])]
         ends = ends[KDTree(places.xyz).query(ends.xyz)[0] > _NO_BETTER_M]
-        return _on_shared_spots(places + ends, 2 * self.options.clearance_m)
+        places += ends
+        spot = shared_spots(places, 2 * self.options.clearance_m)
+        return replace(places, spot=spot)[np.argsort(spot, kind="stable")]
 
     def sites_on(self, places: Nodes) -> tuple[Nodes, Ints]:
         """Return the sites of each device where it fits, and the place of each."""
         if len(self.specs) == 1:
-            return turned_sites(places, self.scene, self.options, self.specs[0])
+            return turned_sites(places, self.station, self.options, self.specs[0])
         sites, every = places[:0], [np.zeros(0, np.int64)]
         for number, spec in enumerate(self.specs[1:], 1):
-            own, place = turned_sites(places, self.scene, self.options, spec)
+            own, place = turned_sites(places, self.station, self.options, spec)
             fits = mounts.fits(own, places.azimuth_deg[place], spec.size_m, self.options.standoff_m)
-            sites += replace(own[fits], device=np.full(fits.sum(), number))
+            sites += own[fits].with_values(device=number)
             every.append(place[fits])
         return sites, np.concatenate(every)
 
@@ -139,16 +153,15 @@ class _Finder:
         if n_poses <= _MAX_SITES:
             return
         problem = f"{n_poses:,} sites are too many to hold with their sight lines."
-        while (
-            count > _MAX_SITES
-        ):  # each wall keeps a spot, so the count falls more slowly than the spacing grows
+        # Each wall keeps a spot, so the count falls more slowly than the spacing grows.
+        while count > _MAX_SITES:
             spacing_m = math.ceil(1.2 * spacing_m * count / _MAX_SITES)
             if spacing_m > _WIDEST_SPACING_M:
                 raise InputError(f"{problem} Raise sites.azimuth_step_deg, or use a smaller cell.")
             count = self._n_poses(self.tolerant(self.evenly(spacing_m)))
         remedy = f"--set sites.spacing_m={spacing_m}"
-        if count * len(self.scene.demand.xyz) > _MAX_PAIRS:
-            remedy += f" {_fitting_grid(self.scene, count)}"
+        if count * len(self.area.receivers) > _MAX_PAIRS:
+            remedy += f" {_fitting_grid(self.area.receivers, count)}"
         raise InputError(f"{problem} Use {remedy}, or a smaller cell.")
 
     def notes(self) -> list[str]:
@@ -169,10 +182,9 @@ class _Finder:
 
     def _lit(self, places: Nodes) -> Nodes:
         """Return the places that are vacant and see the station."""
-        scene = self.scene
-        taken = KDTree(np.vstack([scene.station[:2], scene.existing.xyz[:, :2], scene.taken]))
+        taken = KDTree(np.vstack([self.area.nodes.xyz[:, :2], self.area.taken]))
         places = places[taken.query(places.xyz[:, :2])[0] > mounts.spot_size_m(self.options)]
-        return places[in_sight(scene, places.xyz)]
+        return places[sight_matrix(self.area.scene.obstacles, self.station[None], places.xyz)[0]]
 
     def _n_poses(self, places: Nodes) -> int:
         options = self.options
@@ -187,9 +199,8 @@ def _ends(fine: Nodes) -> Ints:
     return np.flatnonzero(n_near < 3)
 
 
-def _on_shared_spots(places: Nodes, apart_m: float) -> Nodes:
-    """Give one spot number to positions closer than `apart_m`, since they take one device between them."""
+def shared_spots(places: Nodes, apart_m: float) -> Ints:
+    """Return a spot number for each place. Positions closer than `apart_m` share one, and so one device."""
     pairs = KDTree(places.xyz[:, :2]).query_pairs(apart_m - 1e-6, output_type="ndarray")
     graph = coo_array((np.ones(len(pairs)), pairs.T), shape=(len(places), len(places)))
-    spot = connected_components(graph, directed=False)[1].astype(np.int64)
-    return replace(places, spot=spot)[np.argsort(spot, kind="stable")]
+    return connected_components(graph, directed=False)[1].astype(np.int64)

@@ -1,7 +1,7 @@
 """The kinds of device in a plan, and what each costs where it hangs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,6 @@ from risgeo.model.nodes import Nodes
 from risgeo.model.scene import Scene
 from risgeo.scenario.devices import PLAIN_PANEL, REPEATER, Costs, Device
 from risgeo.scenario.radio import Radio
-from risgeo.support.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -44,8 +43,8 @@ def specs_of(radio: Radio, devices: Sequence[Device]) -> tuple[DeviceSpec, ...]:
     return tuple(specs)
 
 
-def site_costs(scene: Scene, sites: Nodes, specs: Sequence[DeviceSpec], costs: Costs) -> Floats:
-    """The device's price, and the carrier's own cost or else that of the kind of mount."""
+def priced(sites: Nodes, scene: Scene, specs: Sequence[DeviceSpec], costs: Costs) -> Nodes:
+    """Return the sites with their cost: the device's price, plus the host's own cost or the mount's."""
     mounting = np.zeros(len(sites))
     for mount in ("facade", "roof", "pole", "free"):
         mounting[sites.mount == mount] = getattr(costs, mount)
@@ -53,4 +52,4 @@ def site_costs(scene: Scene, sites: Nodes, specs: Sequence[DeviceSpec], costs: C
         if "cost" in table:
             own = table.set_index("id")["cost"].reindex(sites.obstacle_id).to_numpy(float)
             mounting = np.where(is_on & ~np.isnan(own), own, mounting)
-    return (np.array([spec.price for spec in specs])[sites.device] + mounting).round(9)
+    return replace(sites, cost=(np.array([spec.price for spec in specs])[sites.device] + mounting).round(9))

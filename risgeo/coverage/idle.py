@@ -30,17 +30,17 @@ def _of_feed(rule: ServiceRule, panel: Nodes) -> str:
     scene, view_deg = rule.signal.scene, rule.signal.specs[panel.device[0]].feed_view_deg
     if (owner := scene.obstacles.containing(panel.xyz)[0]) >= 0:
         return f"it is inside {_named(scene, owner)}. Correct its position, or raise --tolerance to snap it"
-    if not sight_matrix(scene.obstacles, scene.station[None], panel.xyz)[0, 0]:
-        (owner,) = first_blockers(scene.obstacles, scene.station, panel.xyz)
+    if not sight_matrix(scene.obstacles, rule.signal.station[None], panel.xyz)[0, 0]:
+        (owner,) = first_blockers(scene.obstacles, rule.signal.station, panel.xyz)
         return f"the station is hidden from it by {_named(scene, owner) if owner >= 0 else 'the ground'}"
-    x, y, z = scene.station - panel.xyz[0]
+    x, y, z = rule.signal.station - panel.xyz[0]
     turn = np.arctan2(x, y) if np.isnan(panel.azimuth_deg[0]) else np.radians(panel.azimuth_deg[0])
     off_deg = np.degrees(
         np.arccos((x * np.sin(turn) + y * np.cos(turn)) / max(np.linalg.norm([x, y, z]), 1e-9))
     )
     if not (rule.signal.radio.directional and view_deg):
         return ""
-    (up_deg,) = _elevations_deg(panel, scene.station[None])
+    (up_deg,) = _elevations_deg(panel, rule.signal.station[None])
     if abs(up_deg) > view_deg:
         return (
             f"the station is {abs(up_deg):.0f}° {'above' if up_deg > 0 else 'below'} it, and its field of "
@@ -59,7 +59,7 @@ def _of_feed(rule: ServiceRule, panel: Nodes) -> str:
 
 
 def _of_access(rule: ServiceRule, panel: Nodes, shadow: Ints) -> str:
-    demand = rule.signal.scene.demand
+    demand = rule.signal.receivers
     points = shadow[demand.people[shadow] > 0]
     if not len(points):
         return "everybody is served without it"

@@ -7,7 +7,7 @@ import numpy as np
 
 from risgeo.coverage.margins import chance_above, margin_in_spreads, spreads_db
 from risgeo.coverage.signal import Signal
-from risgeo.model.nodes import Nodes
+from risgeo.model.nodes import NO_NODES, Nodes
 from risgeo.scenario.radio import Service, Uplink
 from risgeo.support.arrays import Bits, Bools, Floats, Ints, pack, union, unpack
 
@@ -62,7 +62,7 @@ class ServiceRule:
 
     @cached_property
     def direct_snr(self) -> Floats:
-        return self.snr(self.signal.scene.existing[:0], np.arange(len(self.signal.in_sight)))[0]
+        return self.snr(NO_NODES, np.arange(len(self.signal.in_sight)))[0]
 
     def snr(self, panels: Nodes, points: Ints, clear: Bools | None = None) -> tuple[Floats, Floats]:
         """As the signal's, in the weaker direction if both count."""

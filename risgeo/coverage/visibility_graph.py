@@ -9,23 +9,23 @@ import numpy as np
 from risgeo.errors import InputError
 from risgeo.geometry.grid import Grid, at_height
 from risgeo.geometry.sight.lines import sight_matrix
-from risgeo.model.scene import Scene
+from risgeo.model.area import StudyArea
 
 _DEFAULT_POINTS = 1000
 _MAX_POINTS, _MAX_EDGES = 30_000, 10_000_000  # networkx takes about 2 GB for these edges
 
 
-def visibility_graph(scene: Scene, spacing_m: float | None = None) -> "networkx.Graph[Any]":
-    """See `Plan.visibility_graph`."""
-    demand = scene.demand
+def visibility_graph(area: StudyArea, spacing_m: float | None = None) -> "networkx.Graph[Any]":
+    """Return the graph that `Plan.visibility_graph` describes."""
+    scene, demand = area.scene, area.receivers
     if spacing_m is None:
         spacing_m = demand.grid.spacing_m * math.ceil(math.sqrt(len(demand.xyz) / _DEFAULT_POINTS))
     if not 0 < spacing_m < math.inf:
         raise InputError(f"spacing_m must be above 0, not {spacing_m}.")
     (user_m,) = scene.terrain.height_m(demand.xyz[:1])
-    grid = Grid.covering(scene.cell, spacing_m, "spacing_m =")
-    points = scene.terrain.lifted(at_height(grid.centres[grid.within(scene.cell)], user_m))
-    points = np.vstack([scene.station, points[scene.obstacles.outside(points)]])
+    grid = Grid.covering(area.cell, spacing_m, "spacing_m =")
+    points = scene.terrain.lifted(at_height(grid.centres[grid.within(area.cell)], user_m))
+    points = np.vstack([area.station, points[scene.obstacles.outside(points)]])
     _check_size((len(points) / _MAX_POINTS) ** 2, spacing_m)
     sees = np.triu(sight_matrix(scene.obstacles, points, points), 1)
     _check_size(sees.sum() / _MAX_EDGES, spacing_m)

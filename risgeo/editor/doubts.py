@@ -20,7 +20,7 @@ def is_beyond_data(outcome: Outcome) -> bool:
     if not len(table):
         return True
     built = shapely.GeometryCollection(list(table.geometry)).convex_hull
-    return _is_past_edge(outcome) and not shapely.intersects_xy(built, *outcome.scene.station[:2])
+    return _is_past_edge(outcome) and not shapely.intersects_xy(built, *outcome.area.station[:2])
 
 
 def of_plan(outcome: Outcome, summary: Mapping[str, Any]) -> list[str]:
@@ -58,4 +58,4 @@ def changed_pose(pin: Pin, panel: Mapping[str, Any], is_directional: bool) -> st
 
 
 def _is_past_edge(outcome: Outcome) -> bool:
-    return any(_PAST_THE_EDGE in warning for warning in outcome.scene.provenance.warnings)
+    return any(_PAST_THE_EDGE in warning for warning in outcome.area.provenance.warnings)

@@ -23,7 +23,7 @@ from risgeo.support.arrays import Floats
 def ground_view(draft: Draft, numbers: Mapping[int, int], lon: float, lat: float) -> dict[str, Any]:
     """Describe the square of demand that holds this position. `numbers` has each panel's, by its id."""
     outcome, scene = draft.outcome, draft.outcome.scene
-    crs, demand = scene.footprints.crs, scene.demand
+    crs, demand = scene.footprints.crs, outcome.receivers
     square = demand.grid.square_at(np.array([transformer(WGS84, crs).transform(lon, lat)]))
     if not len(found := np.flatnonzero(demand.squares == square)):
         return {
@@ -44,7 +44,7 @@ def ground_view(draft: Draft, numbers: Mapping[int, int], lon: float, lat: float
         for kind, share, xy in _routes(outcome, point)
     ]
     if server > STATION:
-        way = np.array([scene.station, deployment.panels.xyz[server - STATION - 1], xyz])[:, :2]
+        way = np.array([outcome.area.station, deployment.panels.xyz[server - STATION - 1], xyz])[:, :2]
         paths.insert(
             0,
             path(
@@ -71,19 +71,19 @@ def _db(ratio: float) -> float | None:
 
 def _routes(outcome: Outcome, point: int) -> list[Route]:
     scene, settings, signal = outcome.scene, outcome.settings, outcome.signal
-    target = scene.demand.xyz[point]
+    target = outcome.receivers.xyz[point]
     if not signal.paths:
-        return [Route(kinds.SIGHT, 1.0, np.array([scene.station[:2], target[:2]]))] * bool(
+        return [Route(kinds.SIGHT, 1.0, np.array([outcome.area.station[:2], target[:2]]))] * bool(
             signal.in_sight[point]
         )
     if not signal.direct_snr[point]:
         return []
     prisms, antenna = (
         traced_prisms(scene, settings.radio.flat),
-        outcome.equipment.antenna(scene.sector_azimuth_deg),
+        outcome.equipment.antenna(signal.direct.sector_azimuth_deg),
     )
     return routes_to(
-        prisms, scene.station, target, settings.radio.frequency_hz, settings.propagation, antenna
+        prisms, outcome.area.station, target, settings.radio.frequency_hz, settings.propagation, antenna
     )
 
 
@@ -123,6 +123,6 @@ def _of_panels(draft: Draft, point: int, number: int | None) -> list[str]:
         return [
             f"The best allowed site sees it, but falls {-10 * np.log10(coverage.strength[n]):.1f} dB short."
         ]
-    if in_courtyard(scene.obstacles, scene.station, scene.demand.xyz[point : point + 1])[0]:
+    if in_courtyard(scene.obstacles, outcome.area.station, outcome.receivers.xyz[point : point + 1])[0]:
         return ["It lies in a closed courtyard."]
     return ["No allowed site has both it and the station in view."]

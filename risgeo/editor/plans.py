@@ -64,9 +64,9 @@ class Plans:
         scenario = secured(scenario, folder)
         self._surveys, self._drafts = _Recent[Surveyed](4), _Recent[Draft](6)
         first, self._fit = survey_cell(scenario, {}, Plugins(), progress), None
-        self._scene = scene = first.rule.signal.scene
-        fixed = dict[str, object](zip(("station.lon", "station.lat"), scene.station_lonlat, strict=True))
-        if download := scene.provenance.download:
+        self._area = area = first.area
+        fixed = dict[str, object](zip(("station.lon", "station.lat"), area.station_lonlat, strict=True))
+        if download := area.provenance.download:
             fixed["buildings.path"] = _kept(folder, "buildings", "input_buildings.json", download)
         if first.fitted:
             self._fit = _kept(folder, "fit", "calibration.json", first.fitted.calibration.encoded()).parent
@@ -75,15 +75,15 @@ class Plans:
 
     def is_near(self, lon: float, lat: float) -> bool:
         """Tell whether a position lies in or beside the scenario's own cell."""
-        scene = self._scene
-        point = shapely.Point(transformer(WGS84, scene.footprints.crs).transform(lon, lat))
-        around = shapely.GeometryCollection([scene.cell, shapely.Point(scene.station[:2])]).convex_hull
+        area = self._area
+        point = shapely.Point(transformer(WGS84, area.scene.crs).transform(lon, lat))
+        around = shapely.GeometryCollection([area.cell, shapely.Point(area.station[:2])]).convex_hull
         return bool(around.dwithin(point, _BESIDE_M))
 
     def has_carrier(self, id_: str) -> bool:
         """Tell whether the scenario's own cell has a building or a pole with this id."""
-        table = self._scene.footprints
-        return id_ in {*table["id"], *table["building_id"], *self._scene.poles["id"]}
+        table = self._area.scene.footprints
+        return id_ in {*table["id"], *table["building_id"], *self._area.scene.poles["id"]}
 
     def settings(self, edits: Edits) -> Settings:
         """A drive test is of the station as it stood, so another one reuses the fit."""

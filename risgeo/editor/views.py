@@ -12,7 +12,7 @@ from risgeo.editor import doubts, words
 from risgeo.editor.plans import Draft
 from risgeo.geometry.obstacles import outlines
 from risgeo.inputs.crs import WGS84, transformer
-from risgeo.model.scene import Scene
+from risgeo.model.area import StudyArea
 from risgeo.optimise.set_cover.problem import CoverProblem
 from risgeo.pipeline.choices import pinned_sites, with_bans
 from risgeo.pipeline.outcome import Outcome
@@ -35,10 +35,10 @@ def scene_view(draft: Draft) -> dict[str, Any]:
     )
     return {
         "key": draft.scene_key,
-        "spacing": outcome.scene.demand.grid.spacing_m,
+        "spacing": outcome.receivers.grid.spacing_m,
         "basemap": _features(outcome, layers.basemap(outcome)),
         "obstacles": _features(outcome, obstacles),
-        **ground_data(landscape_of(outcome.scene), outcome.scene.station_lonlat[0]),
+        **ground_data(landscape_of(outcome.area), outcome.area.station_lonlat[0]),
     }
 
 
@@ -76,10 +76,10 @@ def plan_view(draft: Draft, numbers: Mapping[int, int]) -> dict[str, Any]:
         "has_own_costs": "cost" in outcome.scene.footprints or "cost" in outcome.scene.poles,
         "is_beyond_data": is_beyond,
         "lost_pins": [
-            _lost(outcome.scene, pin) for pin, site in zip(pins, sites, strict=True) if site is None
+            _lost(outcome.area, pin) for pin, site in zip(pins, sites, strict=True) if site is None
         ],
-        "banned": [_banned(outcome.scene, id_) for id_ in outcome.settings.choices.banned_carriers],
-        "areas_outside": [not _meets(outcome.scene, ring) for ring in outcome.settings.choices.banned_areas],
+        "banned": [_banned(outcome.area, id_) for id_ in outcome.settings.choices.banned_carriers],
+        "areas_outside": [not _meets(outcome.area, ring) for ring in outcome.settings.choices.banned_areas],
         "served": _features(outcome, layers.served(outcome)),
     }
 
@@ -97,7 +97,7 @@ def spots_view(draft: Draft, device: str | None, moved: int | None) -> list[dict
     )
     served = outcome.coverage.served_by(outcome.sites)[stays].any(axis=0)
     sites, names = allowed.sites, np.array([spec.name for spec in outcome.signal.specs])
-    gains = CoverProblem(allowed.rows, scene.demand.shares[allowed.shadow] * ~served).with_one_more([])
+    gains = CoverProblem(allowed.rows, outcome.receivers.shares[allowed.shadow] * ~served).with_one_more([])
     is_offered = ~np.isin(sites.spot, panels.spot[stays]) & (
         (names[sites.device] == device) | (device is None)
     )
@@ -106,29 +106,29 @@ def spots_view(draft: Draft, device: str | None, moved: int | None) -> list[dict
     key = {
         "adds": gains[best],
         "device": names[sites.device[best]],
-        "place": places.of_sites(scene, sites[best]),
+        "place": places.of_sites(outcome.area, sites[best]),
     }
     return _rows(layers.poses(outcome, sites[best], key))
 
 
-def _lost(scene: Scene, pin: Pin) -> dict[str, Any]:
-    xy = np.array([transformer(WGS84, scene.footprints.crs).transform(pin.lon, pin.lat)])
-    return {"pin": pin.model_dump(), "place": places.of_points(scene, xy)[0]}
+def _lost(area: StudyArea, pin: Pin) -> dict[str, Any]:
+    xy = np.array([transformer(WGS84, area.scene.crs).transform(pin.lon, pin.lat)])
+    return {"pin": pin.model_dump(), "place": places.of_points(area, xy)[0]}
 
 
-def _meets(scene: Scene, ring: Ring) -> bool:
-    xy = np.column_stack(transformer(WGS84, scene.footprints.crs).transform(*np.array(ring).T))
-    return bool(np.isfinite(xy).all() and shapely.make_valid(shapely.Polygon(xy)).intersects(scene.cell))
+def _meets(area: StudyArea, ring: Ring) -> bool:
+    xy = np.column_stack(transformer(WGS84, area.scene.crs).transform(*np.array(ring).T))
+    return bool(np.isfinite(xy).all() and shapely.make_valid(shapely.Polygon(xy)).intersects(area.cell))
 
 
-def _banned(scene: Scene, id_: str) -> dict[str, Any]:
+def _banned(area: StudyArea, id_: str) -> dict[str, Any]:
     """A building or pole by its name, else by its place. One that is not in this cell has only its id."""
-    table = scene.footprints
+    table = area.scene.footprints
     buildings = table[(table["id"] == id_) | (table["building_id"] == id_)]
-    poles = scene.poles[scene.poles["id"] == id_].assign(address=None)
+    poles = area.scene.poles[area.scene.poles["id"] == id_].assign(address=None)
     for kind, rows in (("building", buildings), ("pole", poles)):
         if len(rows):
-            names = [*rows["name"].dropna(), *places.of_obstacles(scene, rows[:1])]
+            names = [*rows["name"].dropna(), *places.of_obstacles(area, rows[:1])]
             return {"id": id_, "title": names[0], "note": f"Banned {kind}"}
     return {"id": id_, "title": id_, "note": "Banned, but not in this cell"}
 
@@ -139,4 +139,4 @@ def _rows(points: GeoDataFrame) -> list[dict[str, Any]]:
 
 
 def _features(outcome: Outcome, layer: GeoDataFrame) -> Any:
-    return json.loads(beside(layer, outcome.scene.station_lonlat[0]).to_json(drop_id=True))
+    return json.loads(beside(layer, outcome.area.station_lonlat[0]).to_json(drop_id=True))

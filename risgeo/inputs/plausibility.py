@@ -6,7 +6,7 @@ from geopandas import GeoDataFrame
 
 from risgeo.errors import InputError
 from risgeo.inputs.demand.points import DROPPED
-from risgeo.model.scene import Scene
+from risgeo.model.area import StudyArea
 
 _TALL_MAST_M = 100.0  # above its roof, or above the ground
 _CROWD_PER_M2 = 0.5  # over a whole cell; the densest districts have 0.15
@@ -15,18 +15,18 @@ _MOST_DROPPED = {True: 0.25, False: 0.9}
 _ENOUGH = 5  # buildings
 
 
-def check_scene(scene: Scene, is_flat: bool, is_base_chosen: bool) -> list[str]:
-    """Warnings; or an error if a plan would mean nothing."""
+def check_area(area: StudyArea, is_flat: bool, is_base_chosen: bool) -> list[str]:
+    """Return warnings, or raise an error if a plan would mean nothing."""
     return [
-        *floating(scene.footprints, not is_base_chosen),
-        *([] if is_flat else _mast(scene)),
-        *_crowd(scene),
-        *_dropped(scene),
+        *floating(area.scene.footprints, not is_base_chosen),
+        *([] if is_flat else _mast(area)),
+        *_crowd(area),
+        *_dropped(area),
     ]
 
 
 def floating(table: GeoDataFrame, may_refuse: bool = False) -> list[str]:
-    """Of a table of footprints."""
+    """Warn if most footprints start above the ground, or refuse them if all do and that is allowed."""
     buildings = table[
         (table["kind"] == "building") & ~table["canopy"] & (table["id"] == table["building_id"])
     ]
@@ -43,9 +43,9 @@ def floating(table: GeoDataFrame, may_refuse: bool = False) -> list[str]:
     return [message]
 
 
-def _mast(scene: Scene) -> list[str]:
-    table, height_m = scene.footprints, scene.terrain.height_m(scene.station[None])[0]
-    roof_m = table["height_m"][table.dwithin(shapely.Point(scene.station[:2]), 10)].to_numpy().max(initial=0)
+def _mast(area: StudyArea) -> list[str]:
+    table, height_m = area.scene.footprints, area.scene.terrain.height_m(area.station[None])[0]
+    roof_m = table["height_m"][table.dwithin(shapely.Point(area.station[:2]), 10)].to_numpy().max(initial=0)
     if height_m - roof_m <= _TALL_MAST_M:
         return []
     return [
@@ -55,23 +55,23 @@ def _mast(scene: Scene) -> list[str]:
     ]
 
 
-def _crowd(scene: Scene) -> list[str]:
-    per_m2 = scene.demand.people_in_cell / scene.cell.area
-    if scene.provenance.demand not in ("raster", "features") or per_m2 <= _CROWD_PER_M2:
+def _crowd(area: StudyArea) -> list[str]:
+    per_m2 = area.receivers.people_in_cell / area.cell.area
+    if area.provenance.demand not in ("raster", "features") or per_m2 <= _CROWD_PER_M2:
         return []
     return [
-        f"The demand is {scene.demand.people_in_cell:,.0f} people in the cell, "
+        f"The demand is {area.receivers.people_in_cell:,.0f} people in the cell, "
         f"or {per_m2 * 1e6:,.0f} to the km², "
         "which no district has. If the values are a density, set density.unit=per_km2."
     ]
 
 
-def _dropped(scene: Scene) -> list[str]:
+def _dropped(area: StudyArea) -> list[str]:
     """What --mask leaves out was asked for, so it counts neither way."""
-    demand = scene.demand
+    demand = area.receivers
     share = 1 - float(np.sum(demand.people)) / (demand.people_in_cell - demand.people_masked)
     if (
-        scene.provenance.demand not in ("raster", "features")
+        area.provenance.demand not in ("raster", "features")
         or share < _MOST_DROPPED[demand.points is not None]
     ):
         return []

@@ -1,4 +1,4 @@
-"""Assembling a Scene from a scenario's inputs."""
+"""Assembling a study area from a scenario's inputs: its scene, its receivers and its nodes."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -18,29 +18,31 @@ from risgeo.inputs.demand import footfall
 from risgeo.inputs.demand.ground import Ground
 from risgeo.inputs.demand.sources import read_demand
 from risgeo.inputs.osm import layers as osm
-from risgeo.inputs.plausibility import check_scene
+from risgeo.inputs.plausibility import check_area
 from risgeo.inputs.sources import Inputs, require_buildings, surroundings
-from risgeo.inputs.synthetic import synthetic_scene
+from risgeo.inputs.synthetic import synthetic_area
 from risgeo.inputs.vectors import VectorReader
-from risgeo.model.scene import Provenance, Scene, Territory
+from risgeo.model.area import Provenance, StudyArea, Territory
+from risgeo.model.nodes import EXISTING, Nodes
+from risgeo.model.scene import Scene
 from risgeo.scenario.settings import HEIGHT_RASTERS, Settings
 from risgeo.support.arrays import Floats
 from risgeo.support.progress import Progress, silent
 
 
-def read_scene(
+def read_area(
     settings: Settings,
     frames: Mapping[str, Any],
     progress: Progress = silent,
     territory: Territory | None = None,
     is_traced: bool = False,
-) -> Scene:
+) -> StudyArea:
     """Read every input. `frames` stand in for files, by the setting that would name them.
 
     The tracer needs the buildings further around the cell.
     """
     if settings.synthetic.station_m is not None:
-        return synthetic_scene(settings)
+        return synthetic_area(settings)
     require_buildings(settings)
     lon, lat, notes = _locate(settings, progress)
     inputs = Inputs(settings, frames, VectorReader(utm_zone(lon, lat), settings.tables, notes))
@@ -84,19 +86,21 @@ def read_scene(
         *(getattr(settings, role).credit for role in HEIGHT_RASTERS),
     )
     scene = Scene(
-        station=built.station,
-        station_lonlat=(lon, lat),
-        sector_azimuth_deg=_facing_deg(settings, crs, built.station),
-        cell=cell,
         footprints=footprints.table,
         poles=poles,
         obstacles=obstacles,
         reflectors=built.reflectors() if is_traced else footprints.table,
-        demand=demand,
-        existing=replace(existing, xyz=terrain.lifted(existing.xyz)),
         excluded=excluded,
         water=water,
         streets=around and around.streets,
+    )
+    existing, moves = snapped(scene, replace(existing, xyz=terrain.lifted(existing.xyz)), settings.sites)
+    area = StudyArea(
+        scene=scene,
+        receivers=demand,
+        nodes=_station(settings, crs, built.station) + existing.with_values(status=EXISTING),
+        station_lonlat=(lon, lat),
+        cell=cell,
         site_area=site_area,
         neighbours=tuple(replace(n, xyz=terrain.lifted(n.xyz[None])[0]) for n in territory.neighbours),
         taken=territory.taken,
@@ -112,18 +116,15 @@ def read_scene(
             credits=tuple(dict.fromkeys(credit for credit in credits if isinstance(credit, str))),
         ),
     )
-    notes += check_scene(scene, settings.radio.flat, settings.buildings.base_column is not None)
-    existing, moves = snapped(scene, settings.sites)
-    provenance = replace(scene.provenance, warnings=tuple(dict.fromkeys(notes + moves)))
-    return replace(scene, existing=existing, provenance=provenance)
+    notes += check_area(area, settings.radio.flat, settings.buildings.base_column is not None)
+    return replace(area, provenance=replace(area.provenance, warnings=tuple(dict.fromkeys(notes + moves))))
 
 
 class Surroundings(NamedTuple):
-    """All that the tracer needs of a Scene."""
+    """A station and the obstacles around it, which is all that its radio map needs."""
 
     crs: CRS
-    station: Floats  # (3,)
-    sector_azimuth_deg: float | None
+    station: Nodes  # one row
     area: shapely.Geometry
     level: Obstacles  # they say who is outdoors
     obstacles: Obstacles
@@ -131,6 +132,7 @@ class Surroundings(NamedTuple):
 
 
 def read_surroundings(settings: Settings, frames: Mapping[str, Any]) -> Surroundings:
+    """Read only the buildings, terrain and trees around the station, and no demand."""
     require_buildings(settings)
     lon, lat, _ = _locate(settings, silent)
     inputs = Inputs(settings, frames, VectorReader(crs := utm_zone(lon, lat), settings.tables))
@@ -138,17 +140,17 @@ def read_surroundings(settings: Settings, frames: Mapping[str, Any]) -> Surround
     station, area = np.array([mast.x, mast.y, settings.station.height_m]), inputs.cell(mast)
     window = Window(surroundings(area, station[None, :2]), crs, (lon, lat))
     built = Built.read(inputs, window, area, station[None], is_traced=True)
-    facing_deg = _facing_deg(settings, crs, station)
     level, obstacles = built.obstacles(table := built.reflectors())
     built.check_station(table, obstacles)
     credit = settings.buildings.credit or (osm.CREDIT if built.around else None)
-    return Surroundings(crs, built.station, facing_deg, area, level, obstacles, credit)
+    return Surroundings(crs, _station(settings, crs, built.station), area, level, obstacles, credit)
 
 
-def _facing_deg(settings: Settings, crs: CRS, station: Floats) -> float | None:
-    """A sector's azimuth, from grid north."""
-    azimuth_deg = settings.station.azimuth_deg
-    return None if azimuth_deg is None else azimuth_deg - float(grid_north_deg(crs, station[None, :2])[0])
+def _station(settings: Settings, crs: CRS, xyz: Floats) -> Nodes:
+    """Return the scenario's station as a node, with a sector's azimuth from grid north."""
+    if (azimuth_deg := settings.station.azimuth_deg) is not None:
+        azimuth_deg -= float(grid_north_deg(crs, xyz[None, :2])[0])
+    return Nodes.stations(xyz[None], [azimuth_deg])
 
 
 def _locate(settings: Settings, progress: Progress) -> tuple[float, float, list[str]]:

@@ -1,4 +1,4 @@
-"""A Scene from shapes in plain metres.
+"""A study area from shapes in plain metres.
 
 Its plane is pinned to longitude 0, latitude 0, so that it is exported and mapped like any other.
 """
@@ -16,8 +16,9 @@ from risgeo.inputs.buildings.footprints import clean_footprints
 from risgeo.inputs.crs import WGS84, transformer
 from risgeo.inputs.demand.ground import Ground
 from risgeo.inputs.sites.poles import no_poles
+from risgeo.model.area import Provenance, StudyArea
 from risgeo.model.nodes import Nodes
-from risgeo.model.scene import Provenance, Scene
+from risgeo.model.scene import Scene
 from risgeo.scenario.settings import Settings
 from risgeo.scenario.synthetic import Synthetic, Wall
 from risgeo.support.arrays import Floats
@@ -27,7 +28,8 @@ PLANE = CRS.from_proj4("+proj=tmerc +lat_0=0 +lon_0=0 +k=1 +datum=WGS84 +units=m
 _SUBSAMPLES = 4  # along each side of a square, so that a hotspot's rim gets its share
 
 
-def synthetic_scene(settings: Settings) -> Scene:
+def synthetic_area(settings: Settings) -> StudyArea:
+    """Return the study area that the section [synthetic] describes."""
     layout = settings.synthetic
     assert layout.station_m is not None
     station = np.array([*layout.station_m, settings.station.height_m])
@@ -51,20 +53,13 @@ def synthetic_scene(settings: Settings) -> Scene:
         )
     demand = Ground.of(grid, cell, obstacles, settings.users.height_m, shapely.Polygon()).demand(people)
     demand.require_people()
-    return Scene(
-        station=station,
+    table, nothing = footprints.table, shapely.Polygon()
+    return StudyArea(
+        scene=Scene(table, no_poles(PLANE), obstacles, table, excluded=nothing, water=nothing, streets=None),
+        receivers=demand,
+        nodes=Nodes.stations(station[None], [settings.station.azimuth_deg]),
         station_lonlat=transformer(PLANE, WGS84).transform(*layout.station_m or ()),
-        sector_azimuth_deg=settings.station.azimuth_deg,
         cell=cell,
-        footprints=footprints.table,
-        poles=no_poles(PLANE),
-        obstacles=obstacles,
-        reflectors=footprints.table,
-        demand=demand,
-        existing=Nodes.free(np.zeros((0, 3))),
-        excluded=shapely.Polygon(),
-        water=shapely.Polygon(),
-        streets=None,
         site_area=cell,
         provenance=Provenance(
             skipped=footprints.skipped, heights=footprints.heights, demand="synthetic", warnings=warnings

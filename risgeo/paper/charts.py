@@ -61,7 +61,7 @@ def caption(figure: Figure, outcomes: Sequence[Outcome], effort: Effort) -> None
         + f"Preset: {first.settings.preset}. Siting: {methods['siting']}. "
         f"Beamformer: {methods['beamformer']}{limit}. Search: {effort.evaluations} evaluations. "
         f"Rates: {effort.batches * effort.batch_drops} fresh drops, with 95% intervals. "
-        + "".join(f"{credit}. " for credit in first.scene.provenance.credits)
+        + "".join(f"{credit}. " for credit in first.area.provenance.credits)
     )
     wrapped = textwrap.fill(text, int(figure.get_figwidth() * 16))
     figure.supxlabel(wrapped, fontsize=8, color="#555555", parse_math=False)

@@ -47,28 +47,28 @@ class Case:
     @property
     def origin(self) -> Floats:
         """A synthetic scene keeps its coordinates; a real one is drawn from its station."""
-        scene = self.outcome.scene
-        return np.zeros(2) if scene.provenance.demand == "synthetic" else scene.station[:2]
+        area = self.outcome.area
+        return np.zeros(2) if area.provenance.demand == "synthetic" else area.station[:2]
 
     def frame(self, axes: Axes, title: str) -> None:
         """The cell, its obstacles and its station."""
         scene = self.outcome.scene
         shapes = outlines(scene.obstacles.parts, scene.obstacles.radius_m)
-        shapes = GeoSeries([scene.cell.boundary, *shapes]).translate(*-self.origin)
+        shapes = GeoSeries([self.outcome.area.cell.boundary, *shapes]).translate(*-self.origin)
         west, south, east, north = shapes[0].buffer(0.006 * shapes[0].length).bounds
         shapes[:1].plot(ax=axes, color="#999999", linewidth=0.8, aspect=None)
         walls = shapely.get_dimensions(shapes.to_numpy()[1:]) == 1
         for part, width in ((shapes[1:][walls], 2), (shapes[1:][~walls], 0)):
             if len(part):
                 part.plot(ax=axes, color="#444444", linewidth=width, aspect=None, zorder=2)
-        axes.plot(*scene.station[:2] - self.origin, **_STATION)
+        axes.plot(*self.outcome.area.station[:2] - self.origin, **_STATION)
         axes.set(xlim=(west, east), ylim=(south, north), aspect="equal", xlabel="", ylabel="")
         axes.set_title(title, fontsize=10, parse_math=False)
         axes.tick_params(labelsize=8)
 
     def paint(self, axes: Axes, points: Ints, values: Any, **options: Any) -> AxesImage:
         """Values on some demand points."""
-        demand = self.outcome.scene.demand
+        demand = self.outcome.receivers
         west, south, east, north = demand.grid.bounds - np.tile(self.origin, 2)
         image = demand.grid.paint(demand.squares[points], values, np.nan)
         return axes.imshow(image, extent=(west, east, south, north), interpolation="nearest", **options)
@@ -87,7 +87,7 @@ def layouts(cases: Sequence[Case]) -> Figure:
     figure, grid = _grid("Demand and planned panels; grey demand stays uncovered", cases)
     for case, axes in zip(cases, grid, strict=True):
         outcome = case.outcome
-        demand = outcome.scene.demand
+        demand = outcome.receivers
         # Squares on the rim also hold the people of their cut neighbours, and would show as specks.
         highest = np.quantile(demand.people[demand.people > 0], 0.98)
         density = np.minimum(demand.people, highest) / demand.grid.spacing_m**2
@@ -115,7 +115,7 @@ def clusters(cases: Sequence[Case]) -> Figure:
         shadow, cluster = outcome.coverage.shadow, outcome.shadows.point_cluster
         hues = {"cmap": ListedColormap(_HUES), "vmin": 0, "vmax": len(_HUES)}
         case.paint(axes, shadow, cluster % len(_HUES), alpha=0.55, **hues)
-        present, demand = np.unique(cluster), outcome.scene.demand
+        present, demand = np.unique(cluster), outcome.receivers
         for label in present[present < 2 * len(_HUES)]:
             inside = demand.grid.paint(demand.squares[shadow[cluster == label]], 1, 0)
             depth = ndimage.distance_transform_edt(np.pad(inside, 1))[1:-1, 1:-1]

@@ -6,8 +6,9 @@ import numpy as np
 import shapely
 
 from risgeo.coverage.signal import Signal
-from risgeo.coverage.survey import ServiceOptions
 from risgeo.inputs.crs import WGS84, grid_north_deg, transformer
+from risgeo.model.nodes import PINNED
+from risgeo.model.options import ServiceOptions
 from risgeo.model.scene import Scene
 from risgeo.scenario.choices import Choices, Pin
 from risgeo.scenario.settings import Target
@@ -46,11 +47,10 @@ def with_pins(coverage: ServiceOptions, signal: Signal, pins: tuple[Pin, ...]) -
     is_taken = np.isin(coverage.sites.spot, coverage.sites.spot[chosen])
     return replace(
         _without(coverage, is_taken),
-        existing=coverage.existing + coverage.sites[chosen],
+        existing=coverage.existing + coverage.sites[chosen].with_values(status=PINNED),
         existing_lit=np.append(coverage.existing_lit, np.ones(len(chosen), bool)),
         existing_rows=np.vstack([coverage.existing_rows, coverage.rows[chosen]]),
         warnings=(*coverage.warnings, *notes),
-        n_pinned=len(chosen),
         given_up=union(coverage.rows[is_taken], len(coverage.shadow)),
     )
 
@@ -91,7 +91,7 @@ def pinned_sites(
             notes.append(
                 f"The pinned panel at {where} cannot be as it was, and takes the best pose on its spot."
             )
-        gains = Runs.of(coverage.rows[here]).sums(scene.demand.shares[coverage.shadow])
+        gains = Runs.of(coverage.rows[here]).sums(signal.receivers.shares[coverage.shadow])
         found.append(int(here[(gains + 2 * is_same).argmax()]))
         is_free &= ~is_on_spot
     return found, notes

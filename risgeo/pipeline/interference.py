@@ -96,8 +96,8 @@ def under_load(signal: Signal, heard: Sequence[InterferenceMap], settings: Setti
 
     A station that steers at its own users reaches a bystander without its array's gain, on average.
     """
-    scene, share = signal.scene, settings.network.load / settings.radio.n_antennas
-    others = [each.at(scene.demand.xyz[:, :2], scene.footprints.crs) for each in heard]
+    share = settings.network.load / settings.radio.n_antennas
+    others = [each.at(signal.receivers.xyz[:, :2], signal.scene.crs) for each in heard]
     rise = 1 + share * sum((snr for snr, _ in others), np.zeros(len(signal.in_sight)))
     served, everyone = np.zeros((N_CASES, len(rise)), bool), rise + share * signal.direct_snr
     for each, (snr, spread_db) in zip(heard, others, strict=True):

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from risgeo.optimise.choice.codes import NO_PANELS
 from risgeo.optimise.choice.goals import Siting, least_gain_of, paper_sets
 from risgeo.optimise.choice.pricing import Curves, cost_curves
@@ -18,20 +16,19 @@ from risgeo.radio.beamforming.solver import Solver
 from risgeo.radio.simulation.trial import Trial
 
 if TYPE_CHECKING:
-    from geopandas import GeoDataFrame
-
     from risgeo.coverage.signal import Signal
-    from risgeo.coverage.survey import ServiceOptions
+    from risgeo.model.area import StudyArea
+    from risgeo.model.options import ServiceOptions
+    from risgeo.model.receivers import Receivers
     from risgeo.model.scene import Scene
     from risgeo.optimise.deployment.service import Deployment
     from risgeo.optimise.partition.shadows import Shadows
     from risgeo.optimise.robustness.assessment import Assessment
     from risgeo.optimise.tuning.tuner import Placement, Tuner
-    from risgeo.pipeline.calibration.fitting import Fitted
+    from risgeo.pipeline.surveying import Surveyed
     from risgeo.radio.simulation.simulator import Simulator
     from risgeo.radio.simulation.throughput import Throughputs
     from risgeo.scenario.settings import Settings
-    from risgeo.support.arrays import Floats
 
 
 def trial_of(settings: "Settings") -> Trial:
@@ -43,24 +40,40 @@ class Outcome:
     """Each stage's result, in the order of the pipeline. Exports are made from this."""
 
     settings: "Settings"
-    frames: Mapping[str, "GeoDataFrame"]  # inputs that came from memory, by setting
-    scene: "Scene"
-    equipment: Equipment
-    coverage: "ServiceOptions"
+    surveyed: "Surveyed"
+    coverage: "ServiceOptions"  # the survey's, with prices, bans and pins
     siting: Siting
     find_shadows: Callable[[], "Shadows"]  # the default method needs none, so they wait for the first call
     out_of_reach: dict[str, float]
     budget_curve: list[float]
     simulator: "Simulator"
     placement: "Placement | None"
-    deployment: "Deployment"
-    plugins: Mapping[str, str]  # the user's own parts, by role
-    seconds: Mapping[str, float]
-    assessment: "Assessment"
-    fitted: "Fitted | None"  # to this plan's own drive test
     throughput: "dict[str, Throughputs] | None"  # without_ris, planned
-    pinned_costs: "Floats"
-    searches_curve: bool = False  # whether the cost curve is searched, which takes longer
+    deployment: "Deployment"
+    assessment: "Assessment"
+    seconds: Mapping[str, float]
+    searches_curve: bool  # whether the cost curve is searched, which takes longer
+
+    @property
+    def area(self) -> "StudyArea":
+        return self.surveyed.area
+
+    @property
+    def scene(self) -> "Scene":
+        return self.area.scene
+
+    @property
+    def receivers(self) -> "Receivers":
+        return self.area.receivers
+
+    @property
+    def equipment(self) -> Equipment:
+        return self.surveyed.transmitters.equipment[0]
+
+    @property
+    def plugins(self) -> dict[str, str]:
+        """The names of the user's own parts, by role."""
+        return self.surveyed.transmitters.plugins.names
 
     @property
     def signal(self) -> "Signal":
@@ -89,12 +102,6 @@ class Outcome:
             "iterations": solver.iterations if isinstance(solver, Solver) else None,
         }
 
-    @cached_property
-    def panel_costs(self) -> "Floats":
-        """Of each panel with its mounting. Those that stand already cost nothing."""
-        new = self.siting.problem.site_costs[np.array(self.sites, np.int64)]
-        return np.concatenate([np.zeros(len(self.scene.existing)), self.pinned_costs, new])
-
     def cost_curves(self, most_cost: float | None = None) -> Curves:
         problem, device = self.siting.problem.uncapped, self.coverage.sites.device
         node_limit = self.settings.siting.node_limit if self.searches_curve else 0
@@ -102,12 +109,12 @@ class Outcome:
 
     @cached_property
     def why_no_panels(self) -> tuple[str, str] | None:
-        return why_no_panels(self.coverage, self.siting, least_gain_of(self.scene, self.settings.target))
+        return why_no_panels(self.coverage, self.siting, least_gain_of(self.area, self.settings.target))
 
     @property
     def warnings(self) -> list[str]:
         notes = [
-            *self.scene.provenance.warnings,
+            *self.area.provenance.warnings,
             *self.equipment.notes,
             *(self.equipment.calibration.summary["warnings"] if self.equipment.calibration else ()),
             *self.coverage.warnings,
@@ -116,9 +123,7 @@ class Outcome:
         notes += [] if "link_model" in self.plugins else model_notes(self.settings)
         if (why := self.why_no_panels) and why[0] in NO_PANELS:
             notes.append(f"No new panel is planned. {NO_PANELS[why[0]]} {why[1]}".strip())
-        notes += building_notes(
-            self.scene, self.deployment, self.settings.radio, self.settings.sites.clearance_m
-        )
+        notes += building_notes(self.signal, self.deployment, self.settings.sites.clearance_m)
         notes += [
             f"This plan used your own {role} ({name}), which scenario.toml cannot hold."
             for role, name in self.plugins.items()
@@ -140,6 +145,6 @@ class Outcome:
 
     def paper_partition(self) -> Partition:
         """The paper's candidate sets for this target, whichever method sited the panels."""
-        shares = self.scene.demand.shares[self.coverage.shadow]
+        shares = self.receivers.shares[self.coverage.shadow]
         cluster, goal = self.shadows.point_cluster, self.settings.target
         return self.siting.partition or greedy_partition(paper_sets(self.siting, shares, cluster, goal))

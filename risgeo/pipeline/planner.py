@@ -1,9 +1,13 @@
-"""The pipeline: files -> Scene -> Signal -> Coverage -> Siting -> Placement -> Assessment -> Outcome."""
+"""The second half of the pipeline, and the whole.
+
+ServiceOptions -> choice -> tuning -> robustness -> Outcome
+"""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-from risgeo.coverage.devices import site_costs
+from risgeo.coverage.devices import priced
 from risgeo.optimise.choice.budget_curve import budget_curve
 from risgeo.optimise.choice.goals import count_panels, least_gain_of
 from risgeo.optimise.choice.reasons import out_of_reach
@@ -11,9 +15,9 @@ from risgeo.optimise.deployment.service import deploy
 from risgeo.optimise.partition.shadows import LazyShadows
 from risgeo.optimise.robustness.assessment import assess
 from risgeo.pipeline.choices import rest_of_budget, with_bans, with_pins
+from risgeo.pipeline.neighbours import Membership
 from risgeo.pipeline.outcome import Outcome, trial_of
 from risgeo.pipeline.plugins import Plugins
-from risgeo.pipeline.signals import Membership
 from risgeo.pipeline.stages import stage
 from risgeo.pipeline.surveying import Surveyed, survey_cell
 from risgeo.radio.simulation.simulator import Simulator
@@ -41,31 +45,25 @@ def run(
 def finish(
     surveyed: Surveyed, settings: Settings, progress: Progress = silent, searches_curve: bool = True
 ) -> Outcome:
-    """`settings` may differ from the survey's in what only these stages use."""
-    rule, seconds = surveyed.rule, dict(surveyed.seconds)
-    signal, scene = rule.signal, rule.signal.scene
-    settings = with_users_of(settings, float(scene.demand.people.sum()))
-    system = surveyed.plugins.radio_system(settings, surveyed.equipment)
+    """Choose, tune and test the devices. `settings` may differ from the survey's in targets and choices."""
+    area, rule, seconds = surveyed.area, surveyed.rule, dict(surveyed.seconds)
+    signal, transmitters = rule.signal, surveyed.transmitters
+    settings = with_users_of(settings, float(area.receivers.people.sum()))
+    system = transmitters.plugins.radio_system(settings, transmitters.equipment[0])
     with stage("siting", "Counting panels", seconds, progress):
-        coverage = with_pins(
-            with_bans(surveyed.coverage, scene, settings.choices), signal, settings.choices.pins
+        sites = priced(surveyed.coverage.sites, area.scene, signal.specs, settings.costs)
+        coverage = with_bans(replace(surveyed.coverage, sites=sites), area.scene, settings.choices)
+        coverage = with_pins(coverage, signal, settings.choices.pins)
+        goal, notes = rest_of_budget(settings.target, coverage.pinned.cost)
+        shadows = LazyShadows(area, coverage.shadow, settings.siting)
+        costs = coverage.sites.cost if settings.is_priced else None
+        shares, least_gain = area.receivers.shares, least_gain_of(area, goal)
+        siting = count_panels(coverage, shares, shadows, goal, settings.siting, costs, least_gain).warning(
+            *notes
         )
-        pinned_costs = site_costs(
-            scene, coverage.existing[len(scene.existing) :], signal.specs, settings.costs
-        )
-        goal, notes = rest_of_budget(settings.target, pinned_costs)
-        shadows = LazyShadows(scene, coverage.shadow, settings.siting)
-        costs = (
-            site_costs(scene, coverage.sites, signal.specs, settings.costs) if settings.is_priced else None
-        )
-        least_gain = least_gain_of(scene, goal)
-        siting = count_panels(
-            coverage, scene.demand.shares, shadows, goal, settings.siting, costs, least_gain
-        )
-        siting = siting.warning(*notes)
-        reasons = out_of_reach(scene, coverage, siting)
+        reasons = out_of_reach(area, coverage, siting)
         curve = budget_curve(
-            siting, node_limit=settings.siting.node_limit * (searches_curve and costs is None)
+            siting, node_limit=settings.siting.node_limit if searches_curve and costs is None else 0
         )
     with stage("placement", None, seconds, progress):
         placement, throughput = None, None
@@ -77,38 +75,23 @@ def finish(
                 tuner = Tuner(simulator, coverage, siting, trial_of(settings))
                 placement = tuner.run(progress)
                 throughput = tuner.throughput(placement, progress)
-        sites = (placement or siting).sites
-        deployment = deploy(rule, coverage, siting, sites)
+        chosen = (placement or siting).sites
+        deployment = deploy(rule, coverage, siting, chosen)
     with stage("trust", "Testing the plan", seconds, progress):
-        assessment = assess(
-            rule,
-            surveyed.by_others,
-            coverage,
-            siting,
-            sites,
-            deployment,
-            settings.uplink,
-            settings.sturdiness,
-            settings.seed,
-        )
+        assessment = assess(rule, surveyed.by_others, coverage, siting, chosen, deployment, settings)
     return Outcome(
-        settings,
-        surveyed.frames,
-        scene,
-        surveyed.equipment,
-        coverage,
-        siting,
-        shadows,
-        reasons,
-        curve,
-        Simulator(signal, system),
-        placement,
-        deployment,
-        surveyed.plugins.names,
-        seconds,
-        assessment,
-        surveyed.fitted,
-        throughput,
-        pinned_costs,
-        searches_curve,
+        settings=settings,
+        surveyed=surveyed,
+        coverage=coverage,
+        siting=siting,
+        find_shadows=shadows,
+        out_of_reach=reasons,
+        budget_curve=curve,
+        simulator=Simulator(signal, system),
+        placement=placement,
+        throughput=throughput,
+        deployment=deployment,
+        assessment=assessment,
+        seconds=seconds,
+        searches_curve=searches_curve,
     )

@@ -1,4 +1,4 @@
-"""The stage from a Scene to its Signal, and what a network's other stations serve of it."""
+"""The propagation stage: the radio map of some stations, and the signal that each gives the receivers."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,80 +6,91 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from risgeo.coverage.devices import specs_of
-from risgeo.coverage.service import N_CASES, ServiceRule
-from risgeo.coverage.signal import Signal, in_sight
+from risgeo.coverage.signal import Signal
 from risgeo.geometry.obstacles import Obstacles
+from risgeo.geometry.sight.lines import sight_matrix
 from risgeo.geometry.standing import standing
-from risgeo.model.scene import Scene, Territory
-from risgeo.pipeline.calibration.features import adjusted
+from risgeo.model.nodes import Nodes
+from risgeo.model.receivers import Receivers
+from risgeo.model.scene import Scene
+from risgeo.pipeline.calibration.features import features_of
 from risgeo.pipeline.equipment import Equipment
-from risgeo.pipeline.interference import InterferenceMap
 from risgeo.pipeline.plugins import Plugins
-from risgeo.pipeline.traces import CoverageMask, Trace
+from risgeo.propagation.links import Links
 from risgeo.propagation.paths import Paths
+from risgeo.propagation.radio_map import RadioMap
 from risgeo.propagation.raytracer.trace import trace
 from risgeo.scenario.settings import Settings
-from risgeo.support.arrays import Bools
+from risgeo.support.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Membership:
-    """What a cell takes from its network. There each station is traced once, before any cell is planned."""
+class Transmitters:
+    """Stations, what each sends with, and the settings and plugins that choose their link model."""
 
-    territory: Territory
-    equipment: Equipment
-    others: Sequence[Equipment] = ()  # of each of the territory's neighbours
-    own: Trace | None = None
-    reaches: Sequence[CoverageMask] = ()  # of the traced stations around, which are then no `neighbours`
-    heard: Sequence[InterferenceMap] = ()  # under load: all other stations that reach its ground
+    stations: Nodes
+    equipment: Sequence[Equipment]
+    settings: Settings
+    plugins: Plugins = Plugins()  # noqa: RUF009 (it is frozen)
 
 
-def find_signal(
-    scene: Scene, equipment: Equipment, settings: Settings, plugins: Plugins, known: Trace | None = None
-) -> Signal:
-    points, paths = scene.demand.xyz, Paths.none(0)
-    if known:
-        paths = known.at(points[:, :2])
-    elif plugins.traces(settings):
-        antenna, frequency_hz = equipment.antenna(scene.sector_azimuth_deg), settings.radio.frequency_hz
-        users = np.ones(len(points), bool)
-        paths = trace(
-            traced_prisms(scene, settings.radio.flat),
-            scene.station,
-            points,
-            frequency_hz,
-            settings.propagation,
-            antenna,
-            users,
+def radio_map(
+    transmitters: Transmitters,
+    obstacles: Obstacles,
+    points: Floats,
+    reflectors: Obstacles | None = None,
+    known: Paths | None = None,
+) -> RadioMap:
+    """Return the radio map to (n, 3) points. Coverage, interference and calibration all start here.
+
+    `obstacles` decide the line of sight. Rays are traced among `reflectors`, by default the same, unless
+    the paths of a lone station are `known`.
+    """
+    stations, settings, plugins = transmitters.stations, transmitters.settings, transmitters.plugins
+    in_sight, every = sight_matrix(obstacles, stations.xyz, points), []
+    for number, equipment in enumerate(transmitters.equipment):
+        xyz, azimuth_deg, paths = stations.xyz[number], stations.sector_azimuth_deg(number), known
+        if known is None and plugins.traces(settings):
+            law = settings.radio.frequency_hz, settings.propagation, equipment.antenna(azimuth_deg)
+            paths = trace(reflectors or obstacles, xyz, points, *law, np.ones(len(points), bool))
+        links = Links(
+            station=xyz,
+            panels=points[:0],
+            azimuth_deg=np.zeros(0),
+            users=points,
+            direct_clear=in_sight[number],
+            access_clear=in_sight[:0],
+            sector_azimuth_deg=azimuth_deg,
+            paths=paths,
+            terrain=obstacles.terrain,
+            crowns=obstacles.crowns,
         )
-    gains, radio = plugins.model(settings, equipment).gains, equipment.radio(settings.radio)
-    signal = Signal(scene, in_sight(scene, points), gains, radio, paths if len(paths.gain) else None)
-    specs = specs_of(radio, settings.devices)
-    signal = replace(signal, specs=specs, mixed=plugins.mixed(settings, equipment, specs))
-    if not equipment.calibration:
-        return signal
-    links = adjusted(signal.links(scene.existing[:0], np.arange(len(points))), equipment, settings)
-    return replace(signal, adjustment=links.adjustment)
+        if fit := equipment.calibration:
+            links = replace(links, adjustment=fit.adjustment(features_of(links, equipment, settings)))
+        every.append(links)
+    return RadioMap(
+        tuple(every), tuple(plugins.model(settings, each).gains for each in transmitters.equipment)
+    )
+
+
+def find_signals(
+    transmitters: Transmitters, scene: Scene, receivers: Receivers, known: Paths | None = None
+) -> list[Signal]:
+    """Return the signal of each station at the receivers."""
+    settings, plugins = transmitters.settings, transmitters.plugins
+    is_traced = known is None and plugins.traces(settings)
+    reflectors = traced_prisms(scene, settings.radio.flat) if is_traced else None
+    found, signals = radio_map(transmitters, scene.obstacles, receivers.xyz, reflectors, known), []
+    for links, model, equipment in zip(found.links, found.models, transmitters.equipment, strict=True):
+        radio = equipment.radio(settings.radio)
+        specs = specs_of(radio, settings.devices)
+        signals.append(
+            Signal(scene, receivers, links, model, radio, specs, plugins.mixed(settings, equipment, specs))
+        )
+    return signals
 
 
 def traced_prisms(scene: Scene, is_flat: bool) -> Obstacles:
+    """Return the obstacles that rays are traced among, which reach further than those of the cell."""
     level = Obstacles.from_frame(scene.reflectors, flat=is_flat)
     return standing(level, scene.reflectors, scene.terrain, scene.obstacles.crowns)
-
-
-def served_by_others(scene: Scene, member: Membership, settings: Settings, plugins: Plugins) -> Bools:
-    """(N_CASES, n_points). Each serves within its own radius."""
-    points = scene.demand.xyz
-    served = np.zeros((N_CASES, len(points)), bool)
-    for reach in member.reaches:
-        served |= reach.at(points[:, :2], scene.footprints.crs)
-    for other, equipment in zip(scene.neighbours, member.others, strict=True):
-        near = np.flatnonzero(
-            (np.hypot(*(points - other.xyz)[:, :2].T) <= other.radius_m) & ~served.all(axis=0)
-        )
-        demand = replace(scene.demand, xyz=points[near])
-        view = replace(scene, station=other.xyz, sector_azimuth_deg=other.sector_azimuth_deg, demand=demand)
-        served[:, near] |= ServiceRule.of(
-            find_signal(view, equipment, settings, plugins), settings.service, settings.uplink
-        ).in_cases(settings.uplink)
-    return served

@@ -1,6 +1,9 @@
-"""The first half of the pipeline, which no target or choice changes: files -> Scene -> Signal -> Coverage."""
+"""The first half of the pipeline, which no target or choice changes.
 
-from collections.abc import Mapping
+files -> Scene, Receivers, Nodes -> RadioMap -> ServiceOptions
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,14 +12,17 @@ import numpy as np
 from risgeo.coverage.candidates import find_candidates
 from risgeo.coverage.devices import specs_of
 from risgeo.coverage.service import N_CASES, NOMINAL, ServiceRule
-from risgeo.coverage.survey import ServiceOptions, survey
+from risgeo.coverage.survey import survey
 from risgeo.errors import InputError
-from risgeo.inputs.reader import read_scene
+from risgeo.inputs.reader import read_area
+from risgeo.model.area import StudyArea
+from risgeo.model.options import ServiceOptions
 from risgeo.pipeline.calibration.fitting import Fitted, calibrate, check_calibration, reused
 from risgeo.pipeline.equipment import Equipment
 from risgeo.pipeline.interference import under_load
+from risgeo.pipeline.neighbours import Membership, served_by_others
 from risgeo.pipeline.plugins import Plugins
-from risgeo.pipeline.signals import Membership, find_signal, served_by_others
+from risgeo.pipeline.signals import Transmitters, find_signals
 from risgeo.pipeline.stages import stage
 from risgeo.propagation.calibration.calibration import CalibratedModel
 from risgeo.scenario.resolve import with_users_of
@@ -28,14 +34,22 @@ from risgeo.support.progress import Progress, silent
 
 @dataclass(frozen=True)
 class Surveyed:
-    frames: Mapping[str, Any]
-    plugins: Plugins
-    equipment: Equipment
-    fitted: Fitted | None
-    rule: ServiceRule
-    by_others: Bools  # (N_CASES, n_points): what other stations serve
+    """A study area with its options of service. The editor keeps it while targets and choices change."""
+
+    area: StudyArea
+    transmitters: Transmitters
+    rules: Sequence[ServiceRule]  # of each station
+    by_others: Bools  # (N_CASES, n_receivers): whom the stations of other cells serve
     coverage: ServiceOptions
+    frames: Mapping[str, Any]  # inputs that came from memory, by setting
+    fitted: Fitted | None  # to this plan's own drive test
     seconds: Mapping[str, float]
+
+    @property
+    def rule(self) -> ServiceRule:
+        """The rule of a plan's only station."""
+        (only,) = self.rules
+        return only
 
 
 @kept_warning_filters()
@@ -46,19 +60,17 @@ def survey_cell(
     progress: Progress = silent,
     member: Membership | None = None,
 ) -> Surveyed:
+    """Read the inputs of one cell, alone or as a `member` of a network, and survey it."""
     if settings.network.load and not member:
         raise InputError("network.load needs other stations. Plan them with risgeo network, or set it to 0.")
     plugins.check(settings)
     check_calibration(settings, plugins)
     seconds: dict[str, float] = {}
     with stage("read", "Reading inputs", seconds, progress):
-        equipment, known = (member.equipment, member.own) if member else (Equipment.of(settings), None)
-        is_traced_here = plugins.traces(settings) and not known
-        scene = read_scene(settings, frames, progress, member.territory if member else None, is_traced_here)
-        settings = with_users_of(settings, float(scene.demand.people.sum()))
-    with stage("visibility", None, seconds, progress):
-        specs = specs_of(equipment.radio(settings.radio), settings.devices)
-        candidates = find_candidates(scene, settings.sites, specs)
+        equipment = member.equipment if member else Equipment.of(settings)
+        is_traced_here = plugins.traces(settings) and not (member and member.own)
+        area = read_area(settings, frames, progress, member.territory if member else None, is_traced_here)
+        settings = with_users_of(settings, float(area.receivers.people.sum()))
     fitted, options = None, settings.measurements
     if options.path is not None and not member:
         with stage("calibration", "Fitting the drive test", seconds, progress):
@@ -66,15 +78,29 @@ def survey_cell(
             equipment = replace(equipment, calibration=fitted.calibration)
     elif options.calibration is not None and not member:
         stored = CalibratedModel.read(options.calibration)
-        equipment = replace(equipment, calibration=reused(stored, scene.station_lonlat, settings))
+        equipment = replace(equipment, calibration=reused(stored, area.station_lonlat, settings))
     with stage("visibility", "Tracing the signal", seconds, progress):
-        signal = find_signal(scene, equipment, settings, plugins, known)
-        by_others = np.zeros((N_CASES, len(signal.in_sight)), bool)
-        if member:
-            by_others = served_by_others(scene, member, settings, plugins)
-        if member and member.heard:
-            signal, still_served = under_load(signal, member.heard, settings)
-            by_others &= still_served
-        rule = ServiceRule.of(signal, settings.service, settings.uplink)
-        coverage = survey(rule, by_others[NOMINAL], candidates, settings.sites, progress)
-    return Surveyed(frames, plugins, equipment, fitted, rule, by_others, coverage, seconds)
+        surveyed = survey_area(
+            area, Transmitters(area.stations, [equipment], settings, plugins), progress, member
+        )
+    return replace(surveyed, frames=frames, fitted=fitted, seconds=seconds)
+
+
+def survey_area(
+    area: StudyArea, transmitters: Transmitters, progress: Progress = silent, member: Membership | None = None
+) -> Surveyed:
+    """Find the options of service of any number of stations, for receivers anywhere."""
+    settings = transmitters.settings
+    specs = specs_of(settings.radio, settings.devices)
+    candidates = [find_candidates(area, n, settings.sites, specs) for n in range(len(area.stations))]
+    known = member.own.at(area.receivers.xyz[:, :2]) if member and member.own else None
+    signals = find_signals(transmitters, area.scene, area.receivers, known)
+    by_others = np.zeros((N_CASES, len(area.receivers)), bool)
+    if member:
+        by_others = served_by_others(area, member, settings, transmitters.plugins)
+    if member and member.heard:
+        signals[0], still_served = under_load(signals[0], member.heard, settings)
+        by_others &= still_served
+    rules = [ServiceRule.of(signal, settings.service, settings.uplink) for signal in signals]
+    options = survey(rules, candidates, area.existing, by_others[NOMINAL], settings.sites, progress)
+    return Surveyed(area, transmitters, rules, by_others, options, frames={}, fitted=None, seconds={})

@@ -15,9 +15,8 @@ from risgeo.coverage.service import N_CASES, serves_in_cases
 from risgeo.geometry.grid import Grid, at_height
 from risgeo.inputs.crs import transformer
 from risgeo.inputs.reader import read_surroundings
-from risgeo.pipeline.calibration.features import adjusted, direct_links
 from risgeo.pipeline.equipment import Equipment
-from risgeo.pipeline.plugins import Plugins
+from risgeo.pipeline.signals import Transmitters, radio_map
 from risgeo.propagation.links import Links
 from risgeo.propagation.paths import Paths
 from risgeo.scenario.settings import Settings
@@ -81,9 +80,8 @@ def survey_disc(
     points = at_height(grid.centres[squares], settings.users.height_m)
     is_open = around.level.outside(points)
     users = around.obstacles.terrain.lifted(points[is_open])
-    links = adjusted(direct_links(around, users, equipment, settings), equipment, settings)
-    snr = Plugins().model(settings, equipment).gains(links)[0] * (radio.power_w / radio.noise_w)
-    return around.crs, grid, squares[is_open], links, snr
+    found = radio_map(Transmitters(around.station, [equipment], settings), around.obstacles, users)
+    return around.crs, grid, squares[is_open], found.links[0], found.gain[0] * (radio.power_w / radio.noise_w)
 
 
 def trace_station(settings: Settings, sources: Mapping[str, Any], equipment: Equipment) -> Trace:

@@ -59,7 +59,7 @@ class Content:
         if summary["demand"] == "modelled":
             made |= {name: made[name].assign(demand="modelled") for name in ("panels", "shadows", "served")}
         points = None if (table := points_table(outcome)) is None else csv_bytes(table)
-        rasters, landscape = Rasters.of(outcome), landscape_of(outcome.scene)
+        rasters, landscape = Rasters.of(outcome), landscape_of(outcome.area)
         return cls(summary, outcome.settings, made, rasters, time.perf_counter() - start, points, landscape)
 
     @cached_property

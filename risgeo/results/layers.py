@@ -26,18 +26,18 @@ from risgeo.support.arrays import Floats, Ints
 def panels(outcome: Outcome) -> GeoDataFrame:
     deployment = outcome.deployment
     layer = poses(outcome, deployment.panels, {"id": np.arange(1, len(deployment.panels) + 1)})
-    people, count = outcome.scene.demand.people, len(layer)
+    people, count = outcome.receivers.people, len(layer)
     links = panel_links(outcome.signal, deployment)
     columns = {
         "coverage_share": deployment.coverage_share,
         "existing": deployment.is_existing,
         "carrier_name": carriers(outcome.scene, deployment.panels)["name"].to_numpy(object, na_value=None),
-        "place": places.of_sites(outcome.scene, deployment.panels),
+        "place": places.of_sites(outcome.area, deployment.panels),
         "people_served": np.bincount(deployment.server, people, STATION + 1 + count)[STATION + 1 :],
         "people_alone": deployment.coverage_share * people.sum(),
         "gain_kept_p5": kept_by_panels(outcome).round(3),
         "device": _device_names(outcome, deployment.panels),
-        "cost": outcome.panel_costs,
+        "cost": outcome.deployment.panels.cost,
         "pinned": ~deployment.is_existing & (np.arange(count) < len(outcome.coverage.existing)),
     }
     if any(spec.repeater for spec in outcome.signal.specs):
@@ -54,7 +54,7 @@ def _device_names(outcome: Outcome, sites: Nodes) -> Any:
 def _donor_azimuth_deg(outcome: Outcome, sites: Nodes) -> Floats:
     """Where a repeater's antenna for the station faces; NaN for a panel."""
     scene, is_repeater = outcome.scene, np.array([spec.repeater is not None for spec in outcome.signal.specs])
-    x, y = (scene.station - sites.xyz)[:, :2].T
+    x, y = (outcome.area.station - sites.xyz)[:, :2].T
     azimuth_deg = np.degrees(np.arctan2(x, y)) + grid_north_deg(scene.footprints.crs, sites.xyz[:, :2])
     return np.where(is_repeater[sites.device], azimuth_deg.round(2) % 360, np.nan)
 
@@ -85,7 +85,7 @@ def alternatives(outcome: Outcome) -> GeoDataFrame:
         "coverage_lost": found.coverage_lost,
         "keeps_target": found.keeps_target,
         "carrier_name": carriers(outcome.scene, sites)["name"].to_numpy(object, na_value=None),
-        "place": places.of_sites(outcome.scene, sites),
+        "place": places.of_sites(outcome.area, sites),
     }
     return poses(outcome, sites, columns)
 
@@ -102,7 +102,7 @@ def obstacles(outcome: Outcome) -> GeoDataFrame:
 
 
 def shadows(outcome: Outcome) -> GeoDataFrame:
-    demand, shadow, cluster = outcome.scene.demand, outcome.coverage.shadow, outcome.shadows.point_cluster
+    demand, shadow, cluster = outcome.receivers, outcome.coverage.shadow, outcome.shadows.point_cluster
     shapes = regions(demand.grid, demand.squares[shadow], cluster)
     present = np.array(sorted(shapes), np.int64)
 
@@ -123,7 +123,7 @@ def shadows(outcome: Outcome) -> GeoDataFrame:
 
 def patches(outcome: Outcome) -> tuple[Ints, list[tuple[str, str | None]]]:
     """Each point's patch of ground; and each patch's state, and the panels that serve it."""
-    demand, coverage = outcome.scene.demand, outcome.coverage
+    demand, coverage = outcome.receivers, outcome.coverage
     by_point = np.packbits(np.vstack([outcome.siting.reachable, coverage.served_by(outcome.sites)]), axis=0).T
     patterns, patch = np.unique(by_point, axis=0, return_inverse=True)
     labels = np.zeros(len(demand.people), np.int64)
@@ -136,7 +136,7 @@ def patches(outcome: Outcome) -> tuple[Ints, list[tuple[str, str | None]]]:
 
 
 def served(outcome: Outcome) -> GeoDataFrame:
-    demand, (labels, states) = outcome.scene.demand, patches(outcome)
+    demand, (labels, states) = outcome.receivers, patches(outcome)
     shapes = regions(demand.grid, demand.squares, labels)
     present = sorted(shapes)
     columns = {
@@ -152,7 +152,7 @@ def basemap(outcome: Outcome) -> GeoDataFrame:
     """The cell, and around it the water, the streets and the obstacles that only reflect."""
     scene = outcome.scene
     rows: list[tuple[str, float, str | None, Any]]
-    rows = [("cell", np.nan, None, scene.cell), ("water", np.nan, None, scene.water)]
+    rows = [("cell", np.nan, None, outcome.area.cell), ("water", np.nan, None, scene.water)]
     rows += [("street", *street) for street in joined_streets(scene.streets)]
     kinds, widths_m, names, shapes = zip(*(row for row in rows if not row[-1].is_empty), strict=True)
     outer = scene.reflectors[~scene.reflectors["id"].isin(scene.footprints["id"])]
@@ -210,6 +210,6 @@ def poses(outcome: Outcome, sites: Nodes, key: dict[str, Any]) -> GeoDataFrame:
         "azimuth_deg": azimuth_deg.round(2) % 360,
         "obstacle_id": sites.obstacle_id,
     }
-    if outcome.scene.provenance.demand == "synthetic":
+    if outcome.area.provenance.demand == "synthetic":
         columns |= {"x_m": xy[:, 0], "y_m": xy[:, 1]}
     return to_layer(outcome, key | columns, shapely.points(xy))

@@ -10,8 +10,8 @@ from geopandas import GeoDataFrame
 from pyproj import Geod
 
 from risgeo.inputs.crs import grid_north_deg
+from risgeo.model.area import StudyArea
 from risgeo.model.nodes import Nodes
-from risgeo.model.scene import Scene
 from risgeo.support.arrays import Floats, Geometries, Ints
 
 _POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
@@ -27,20 +27,22 @@ def compass(azimuth_deg: float) -> str:
     return _POINTS[round(azimuth_deg / 45) % 8]
 
 
-def of_sites(scene: Scene, sites: Nodes) -> Geometries:
-    known = dict(zip(scene.footprints["id"].tolist(), scene.footprints["address"].tolist(), strict=True))
+def of_sites(area: StudyArea, sites: Nodes) -> Geometries:
+    known = dict(
+        zip(area.scene.footprints["id"].tolist(), area.scene.footprints["address"].tolist(), strict=True)
+    )
     carriers = zip(sites.obstacle_id, sites.mount, strict=True)
     addresses = [known.get(id_) if on != "pole" else None for id_, on in carriers]
-    return _places(scene, sites.xyz[:, :2], addresses, _wall_normals(scene, sites))
+    return _places(area, sites.xyz[:, :2], addresses, _wall_normals(area, sites))
 
 
-def of_obstacles(scene: Scene, rows: GeoDataFrame) -> Geometries:
+def of_obstacles(area: StudyArea, rows: GeoDataFrame) -> Geometries:
     xy = shapely.get_coordinates(shapely.point_on_surface(rows.geometry.to_numpy()))
-    return _places(scene, xy, rows["address"])
+    return _places(area, xy, rows["address"])
 
 
-def of_points(scene: Scene, xy: Floats) -> Geometries:
-    return _places(scene, xy, [None] * len(xy))
+def of_points(area: StudyArea, xy: Floats) -> Geometries:
+    return _places(area, xy, [None] * len(xy))
 
 
 def with_places(layer: GeoDataFrame, lon: Any, lat: Any) -> GeoDataFrame:
@@ -67,9 +69,9 @@ def with_places_in_cells(layers: dict[str, GeoDataFrame]) -> dict[str, GeoDataFr
     return named
 
 
-def _wall_normals(scene: Scene, sites: Nodes) -> Floats:
+def _wall_normals(area: StudyArea, sites: Nodes) -> Floats:
     """Return the (n, 2) outward normals of the walls that sites hang on, and NaN for other mounts."""
-    table, normals = scene.footprints, np.full((len(sites), 2), np.nan)
+    table, normals = area.scene.footprints, np.full((len(sites), 2), np.nan)
     buildings = table.geometry.to_numpy()[((table["kind"] == "building") & ~table["canopy"]).to_numpy(bool)]
     on_wall = np.flatnonzero(np.isin(sites.mount, ("facade", "roof")))
     points = shapely.points(sites.xyz[on_wall, :2])
@@ -81,14 +83,16 @@ def _wall_normals(scene: Scene, sites: Nodes) -> Floats:
     return normals
 
 
-def _places(scene: Scene, xy: Floats, addresses: Iterable[Any], normals: Floats | None = None) -> Geometries:
+def _places(
+    area: StudyArea, xy: Floats, addresses: Iterable[Any], normals: Floats | None = None
+) -> Geometries:
     if not len(xy):
         return np.zeros(0, object)
-    north_deg = float(grid_north_deg(scene.footprints.crs, scene.station[None, :2])[0])
-    streets, places = _Streets.of(scene.streets, north_deg), []
+    north_deg = float(grid_north_deg(area.scene.footprints.crs, area.station[None, :2])[0])
+    streets, places = _Streets.of(area.scene.streets, north_deg), []
     normals = np.full(xy.shape, np.nan) if normals is None else normals
     for point, address, normal in zip(xy, addresses, normals, strict=True):
-        offset, has_address = point - scene.station[:2], isinstance(address, str)
+        offset, has_address = point - area.station[:2], isinstance(address, str)
         by_streets = streets.beside(point, normal, address) if has_address else streets.locate(point, normal)
         places.append(by_streets or _from_station(float(np.hypot(*offset)), _azimuth_deg(offset) + north_deg))
     return np.array(places, object)

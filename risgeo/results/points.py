@@ -5,14 +5,14 @@ from geopandas import GeoDataFrame
 from pandas import DataFrame, concat
 
 from risgeo.inputs.crs import WGS84
-from risgeo.model.scene import Points
+from risgeo.model.receivers import Points
 from risgeo.optimise.deployment.service import STATION
 from risgeo.pipeline.outcome import Outcome
 
 
 def points_table(outcome: Outcome) -> DataFrame | None:
     """None unless the demand is points."""
-    points = outcome.scene.demand.points
+    points = outcome.receivers.points
     return None if points is None else beside(points.table, findings(outcome, points))
 
 

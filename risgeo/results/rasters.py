@@ -33,7 +33,7 @@ class Rasters:
 
     @classmethod
     def of(cls, outcome: Outcome) -> Self:
-        demand, deployment = outcome.scene.demand, outcome.deployment
+        demand, deployment = outcome.receivers, outcome.deployment
         direct = outcome.signal.direct_snr
         values: tuple[Any, ...] = demand.people, deployment.server, deployment.snr_db
         values += 10 * np.log10(np.where(direct > 0, direct, np.nan)), deployment.chance, outcome.signal.kinds

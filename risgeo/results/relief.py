@@ -8,7 +8,7 @@ import shapely
 from scipy import ndimage
 
 from risgeo.geometry.grid import Grid
-from risgeo.model.scene import Scene
+from risgeo.model.area import StudyArea
 from risgeo.results.rasters import LANDSCAPE, Rasters
 from risgeo.support.arrays import Floats
 
@@ -19,17 +19,17 @@ _SHORTEST_M = 30.0  # of a contour
 _SMOOTH_M = 1.5  # kerbs and steps would fray the contours
 
 
-def landscape_of(scene: Scene) -> Rasters | None:
+def landscape_of(area: StudyArea) -> Rasters | None:
     """Over the cell, the station and the panels; None with neither terrain nor trees."""
-    terrain, crowns = scene.terrain, scene.obstacles.crowns
+    terrain, crowns = area.scene.terrain, area.scene.obstacles.crowns
     if not (terrain.is_known or crowns.has_any):
         return None
-    ends = shapely.points(np.vstack([scene.station, scene.existing.xyz])[:, :2])
-    area = shapely.GeometryCollection([scene.site_area, *ends]).envelope.buffer(AROUND_M)
-    grid = Grid.covering(area, float(math.ceil(math.sqrt(area.envelope.area / _MOST_SQUARES))))
+    ends = shapely.points(np.vstack([area.station, area.existing.xyz])[:, :2])
+    box = shapely.GeometryCollection([area.site_area, *ends]).envelope.buffer(AROUND_M)
+    grid = Grid.covering(box, float(math.ceil(math.sqrt(box.envelope.area / _MOST_SQUARES))))
     images = terrain.elevation_m(grid.centres).round(2), crowns.heights_m(grid.centres, terrain).round(1)
     bands = (image.reshape(grid.shape).astype(np.float32) for image in images)
-    return Rasters(grid, scene.footprints.crs, dict(zip(LANDSCAPE, bands, strict=True)))
+    return Rasters(grid, area.scene.footprints.crs, dict(zip(LANDSCAPE, bands, strict=True)))
 
 
 def contour_step_m(elevation_m: Floats) -> int:

@@ -32,7 +32,7 @@ _SPREAD = 1.5  # squares: the ground is drawn on under the walls, to leave no st
 
 def sketch(outcome: Outcome, station: Mapping[str, float], panels: GeoDataFrame) -> str:
     """`station` and `panels` are as the summary and the layer have them."""
-    scene, demand = outcome.scene, outcome.scene.demand
+    scene, demand = outcome.scene, outcome.receivers
     grid, (labels, states) = demand.grid, layers.patches(outcome)
     image = grid.paint(demand.squares, labels + 1, 0)
     distance, nearest = ndimage.distance_transform_edt(image == 0, return_indices=True)
@@ -55,7 +55,7 @@ def sketch(outcome: Outcome, station: Mapping[str, float], panels: GeoDataFrame)
     table = scene.footprints
     shapes = outlines(table.geometry.to_numpy(), table["radius_m"].to_numpy())
     near, is_wall, is_raised = (
-        shapely.intersects(scene.cell, shapes),
+        shapely.intersects(outcome.area.cell, shapes),
         table["kind"] == "wall",
         table["base_m"] > 0,
     )
@@ -67,7 +67,7 @@ def sketch(outcome: Outcome, station: Mapping[str, float], panels: GeoDataFrame)
         "shape": grid.shape,
         "patches": states,
         "ground": np.column_stack([ground[starts], np.diff(starts, append=len(ground))]).ravel().tolist(),
-        "cell": lines(np.array([scene.cell])),
+        "cell": lines(np.array([outcome.area.cell])),
         "water": lines(np.array([scene.water])),
         "solid": lines(shapes[near & ~is_wall & ~is_raised]),
         "raised": lines(shapes[near & ~is_wall & is_raised]),
@@ -76,7 +76,7 @@ def sketch(outcome: Outcome, station: Mapping[str, float], panels: GeoDataFrame)
     streets = [
         [name, width_m, lines(np.array([inside]))]
         for width_m, name, line in layers.joined_streets(scene.streets)
-        if name and (inside := line.intersection(scene.cell).simplify(_STREET_M)).length > 0
+        if name and (inside := line.intersection(outcome.area.cell).simplify(_STREET_M)).length > 0
     ]
     if streets:
         content["streets"] = streets
@@ -87,9 +87,9 @@ def sketch(outcome: Outcome, station: Mapping[str, float], panels: GeoDataFrame)
         )
     if scene.obstacles.crowns.has_any:
         is_tree = scene.obstacles.crowns.heights_m(grid.centres, scene.terrain) > 0
-        squares = np.flatnonzero(is_tree & grid.within(scene.cell))
+        squares = np.flatnonzero(is_tree & grid.within(outcome.area.cell))
         content["trees"] = lines(np.array(list(layers.regions(grid, squares, 0 * squares).values()), object))
-    if land := landscape_of(scene):
+    if land := landscape_of(outcome.area):
         standing = table.assign(**layers.elevations(scene.terrain, footing(table, scene.terrain)))
         trees, feeds = outcome.settings.trees, panels.to_crs(table.crs)
         content["profiles"] = feed_profiles(

@@ -135,7 +135,7 @@ def test_a_moved_station_and_a_drawn_cell_stay_behind_when_the_scenario_goes_els
     station = dict(zip(("lon", "lat"), lonlat(3000, 0), strict=True))
     bench = start(write(station=station, buildings={"path": "far.gpkg"}))
     assert titles(bench) == ["The station's position", "The drawn cell"]
-    assert bench.draft().draft.outcome.scene.station_lonlat == lonlat(3000, 0)
+    assert bench.draft().draft.outcome.area.station_lonlat == lonlat(3000, 0)
     state = start(write()).state()
     assert (state["values"]["station.lat"], len(state["cell"])) == (lat, 3)
 
@@ -144,7 +144,7 @@ def test_variants_keep_their_plans_when_a_saved_plan_is_saved_over(write, tmp_pa
     def figures(bench, variant):
         outcome = bench.draft(variant).draft.outcome
         settings = outcome.settings
-        return outcome.scene.cell.area, outcome.deployment.achieved, settings.devices, settings.costs
+        return outcome.area.cell.area, outcome.deployment.achieved, settings.devices, settings.costs
 
     bench, saved = start(write()), tmp_path / "out/plan/scenario.toml"
     bench.edit(Edit(cell=TRIANGLE))

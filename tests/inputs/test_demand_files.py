@@ -94,7 +94,7 @@ def test_parquet_without_geo_metadata_is_read_and_asks_for_its_column(tmp_path):
 
 def test_a_line_as_the_area_is_a_corridor():
     line = town.frame(shapely.LineString([(-50, 0), (50, 0)]))
-    cell = town.plan(area=line, radius_m=None, settings={"cell.corridor_m": 20}).outcome.scene.cell
+    cell = town.plan(area=line, radius_m=None, settings={"cell.corridor_m": 20}).outcome.area.cell
     assert cell.area == pytest.approx(100 * 20 + np.pi * 100, rel=0.005)
 
 

@@ -123,7 +123,7 @@ def test_footfall_is_modelled_from_shops_and_stops_and_says_so(tmp_path):
     drawing.node(20, 0, railway="tram_stop")
     drawing.node(21, 0, shop="bakery")
     plan = town.plan(buildings=drawing.save(tmp_path / "a.osm"), density="osm", radius_m=150, grid_m=4)
-    demand = plan.outcome.scene.demand
+    demand = plan.outcome.receivers
     assert demand.people_in_cell == pytest.approx(25 + 4 + 10 * np.pi * 150**2 / 1e4, rel=0.002)
     assert demand.xyz[demand.people.argmax(), 0] == pytest.approx(town.X + 20, abs=4)
     assert plan.summary["demand"] == "modelled"

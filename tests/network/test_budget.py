@@ -37,7 +37,7 @@ def most_people_by_highs(outcomes, budget):
         problem = outcome.siting.problem
         patterns, point = np.unique(unpack(problem.rows, len(problem.weights)).T, axis=0, return_inverse=True)
         covers.append(patterns.astype(float))
-        people.append(np.bincount(point.ravel(), problem.weights) * outcome.scene.demand.people.sum())
+        people.append(np.bincount(point.ravel(), problem.weights) * outcome.receivers.people.sum())
         spots.append(outcome.coverage.sites.xyz[:, :2].round(2))
     cover, spot = (
         sparse.block_diag(covers),

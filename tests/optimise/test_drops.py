@@ -11,7 +11,7 @@ from tests import town
 def demand(tmp_path_factory):
     """Nobody in the west; three times as many in the north-east as in the south-east."""
     path = town.write_raster(tmp_path_factory.mktemp("demand") / "d.tif", [[0, 3.0], [0, 1]], pixel_m=100)
-    return town.plan(density=path).outcome.scene.demand
+    return town.plan(density=path).outcome.receivers
 
 
 @pytest.mark.parametrize("draw", [independent_drops, stratified_drops])

@@ -62,7 +62,7 @@ def fewest_that_hit(members):
 @given(seeds, thresholds)
 def test_theorem_1_any_choice_from_the_final_sets_meets_the_local_and_global_conditions(seed, threshold):
     outcome = random_plan(seed, threshold).outcome
-    siting, coverage, shares = outcome.siting, outcome.coverage, outcome.scene.demand.shares
+    siting, coverage, shares = outcome.siting, outcome.coverage, outcome.receivers.shares
     partition, cluster, rng = siting.partition, outcome.shadows.point_cluster, np.random.default_rng(seed)
     in_shadow = shares[coverage.shadow]
     for _ in range(10):
@@ -88,8 +88,8 @@ def test_preliminary_sets_follow_proposition_1_with_shapely_for_sight():
     plan = town.plan(buildings=town.frame(*walls), radius_m=24, coverage=0.75, siting="paper")
     outcome = plan.outcome
     tree = shapely.STRtree(outcome.scene.footprints.geometry)
-    points = outcome.scene.demand.xyz[outcome.coverage.shadow, :2]
-    weights = outcome.scene.demand.people[outcome.coverage.shadow]
+    points = outcome.receivers.xyz[outcome.coverage.shadow, :2]
+    weights = outcome.receivers.people[outcome.coverage.shadow]
     sees = np.array([oracles.clear(tree, site, points) for site in outcome.coverage.sites.xyz[:, :2]])
     sets = outcome.siting.partition.sets
     assert len(sets.members) == 2

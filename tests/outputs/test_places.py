@@ -21,13 +21,13 @@ def extract(tmp_path_factory):
     return streets.write(tmp_path_factory.mktemp("streets") / "town.osm")
 
 
-def place(scene, x, y, carrier=None):
+def place(area, x, y, carrier=None):
     site = Nodes.free(np.array([[town.X + x, town.Y + y, 4]]))
-    return places.of_sites(scene, replace(site, obstacle_id=np.array([carrier], object)))[0]
+    return places.of_sites(area, replace(site, obstacle_id=np.array([carrier], object)))[0]
 
 
 def test_a_place_is_an_address_or_else_a_street_and_its_side(extract):
-    scene = town.scene(extract)
+    area = town.area(extract)
     for where, expected in {
         (34, 6, "way/16"): "7 Long Street",
         (6, 30, "way/16"): f"7 Long Street, on {streets.HOSTILE}",
@@ -39,7 +39,7 @@ def test_a_place_is_an_address_or_else_a_street_and_its_side(extract):
         (-60, 40): "35 m north of Long Street",
         (200, 200): "283 m north-east of the station",
     }.items():
-        assert place(scene, *where) == expected
+        assert place(area, *where) == expected
 
 
 def test_a_place_names_the_street_that_its_wall_faces_though_another_is_nearer():
@@ -48,10 +48,11 @@ def test_a_place_names_the_street_that_its_wall_faces_though_another_is_nearer()
     streets_ = town.frame(*roads, name=["Broad Street", "Narrow Lane"], width_m=[20, 5])
 
     def on_wall(x, y, **columns):
-        scene = replace(town.scene(house.assign(**columns)), streets=streets_)
+        area = town.area(house.assign(**columns))
+        area = replace(area, scene=replace(area.scene, streets=streets_))
         site = Nodes.free(np.array([[town.X + x, town.Y + y, 4]]))
         wall = {"mount": np.array(["facade"], object), "obstacle_id": np.array(["house"], object)}
-        return places.of_sites(scene, replace(site, **wall))[0]
+        return places.of_sites(area, replace(site, **wall))[0]
 
     assert on_wall(4.5, 13.7) == "Broad Street, north side, near Narrow Lane"
     assert on_wall(3.7, 14.5) == "Narrow Lane, east side, near Broad Street"
@@ -70,8 +71,8 @@ def test_a_place_names_the_street_that_its_wall_faces_though_another_is_nearer()
     ],
 )
 def test_other_files_give_addresses_by_their_columns(columns, expected):
-    scene = town.scene(town.blocks().assign(**columns))
-    assert place(scene, -20, 6, "6") == expected
+    area = town.area(town.blocks().assign(**columns))
+    assert place(area, -20, 6, "6") == expected
 
 
 def test_every_file_has_the_place_and_the_basemap_the_names(extract, tmp_path):

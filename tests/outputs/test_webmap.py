@@ -159,7 +159,7 @@ def test_the_signals_key_marks_what_is_needed_with_its_margin(opened, plan):
     ("offset_m", "words"), [((-21, 0), "line of sight"), ((-42, -20), "reflection|scatter")]
 )
 def test_a_click_on_the_ground_gives_its_strongest_path_and_its_signal(opened, plan, offset_m, words):
-    page, demand = opened(plan), plan.outcome.scene.demand
+    page, demand = opened(plan), plan.outcome.receivers
     point = np.linalg.norm(demand.xyz[:, :2] - np.add((town.X, town.Y), offset_m), axis=1).argmin()
     lonlat = geopandas.GeoSeries([shapely.Point(demand.xyz[point])], crs=town.CRS).to_crs(4326)[0]
     page.check("[value=paths]")

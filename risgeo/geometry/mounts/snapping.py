@@ -15,9 +15,8 @@ _IN_PLACE_M = 0.05
 _ASKEW_DEG = 45.0  # a wall that a panel is turned this far from counts as a metre further off
 
 
-def snapped(scene: Scene, options: SiteSettings) -> tuple[Nodes, list[str]]:
+def snapped(scene: Scene, panels: Nodes, options: SiteSettings) -> tuple[Nodes, list[str]]:
     """The existing panels, and a note on those that have moved."""
-    panels = scene.existing
     if not (len(panels) and options.tolerance_m):
         return panels, []
     xyz, mount, carrier = panels.xyz.copy(), panels.mount.copy(), panels.obstacle_id.copy()

@@ -8,6 +8,7 @@ panel's size or the power, so more of either never removes a site.
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -28,12 +29,19 @@ _SAME_FREE_SPOT_M = 0.25
 _OPEN_IN_FRONT_M = 1.5  # a narrower gap is a party wall drawn loosely
 
 
+class SiteArea(NamedTuple):
+    """Where the sites of one station are sought."""
+
+    ground: shapely.Geometry
+    station: Floats  # (3,)
+
+
 def spot_size_m(options: SiteSettings) -> float:
     """No new panel comes this close, in plan, to a station or to a panel that is there."""
     return _SAME_FREE_SPOT_M if "free" in options.mounts else 2 * options.clearance_m
 
 
-def places(scene: Scene, facades: Facades, options: SiteSettings, spacing_m: float) -> Nodes:
+def places(scene: Scene, facades: Facades, area: SiteArea, options: SiteSettings, spacing_m: float) -> Nodes:
     """Return evenly spaced places, lowest first on each spot. Those on a wall have its normal as azimuth."""
     poles, pole_tops_m = _pole_spots(scene)
     walls, bases_m, tops_m = _wall_spots(scene, facades, options, *_evenly(facades, options, spacing_m))
@@ -41,16 +49,16 @@ def places(scene: Scene, facades: Facades, options: SiteSettings, spacing_m: flo
     bases_m, tops_m = np.append(np.zeros(len(poles)), bases_m), np.append(pole_tops_m, tops_m)
 
     wanted, xy = (spots.mount != "pole") | ("pole" in options.mounts), spots.xyz[:, :2]
-    kept = np.flatnonzero(wanted & _is_allowed(scene, xy))
+    kept = np.flatnonzero(wanted & _is_allowed(scene, area, xy))
     kept = kept[_apart(xy[kept], min(2 * options.clearance_m, 0.99 * spacing_m))]
     found = _at_heights(replace(spots[kept], spot=np.arange(len(kept))), bases_m[kept], tops_m[kept], options)
     if "free" in options.mounts:
-        free = lattice_sites(scene.site_area, spacing_m, options.height_m)
+        free = lattice_sites(area.ground, spacing_m, options.height_m)
         found += replace(free, spot=len(kept) + np.arange(len(free)))
     return replace(found, xyz=scene.terrain.lifted(found.xyz))
 
 
-def fine_places(scene: Scene, facades: Facades, options: SiteSettings) -> Iterator[Nodes]:
+def fine_places(scene: Scene, facades: Facades, area: SiteArea, options: SiteSettings) -> Iterator[Nodes]:
     """Yield places at most `FINE_SPACING_M` apart on every wall. Their spots are unset.
 
     They come in batches, since those of a large cell would not fit the memory at once.
@@ -59,7 +67,7 @@ def fine_places(scene: Scene, facades: Facades, options: SiteSettings) -> Iterat
     wall, share = _spread(np.where(_carries(facades, options), np.ceil(room_m / FINE_SPACING_M) + 1, 0))
     for batch in chunks(len(wall), _FINE_BATCH):
         spots, bases_m, tops_m = _wall_spots(scene, facades, options, wall[batch], share[batch])
-        kept = _is_allowed(scene, spots.xyz[:, :2])
+        kept = _is_allowed(scene, area, spots.xyz[:, :2])
         found = _at_heights(spots[kept], bases_m[kept], tops_m[kept], options)
         yield replace(found, xyz=scene.terrain.lifted(found.xyz))
 
@@ -102,13 +110,10 @@ def fits(sites: Nodes, normal_deg: Floats, size_m: tuple[float, float], standoff
 
 
 def _pole_spots(scene: Scene) -> tuple[Nodes, Floats]:
-    """The spots, and the poles' heights."""
-    poles = scene.poles
-    spots = Nodes.free(at_height(shapely.get_coordinates(poles.geometry.to_numpy()), 0.0))
-    carried = replace(
-        spots, mount=np.full(len(poles), "pole", object), obstacle_id=poles["id"].to_numpy(object)
-    )
-    return carried, poles["height_m"].to_numpy(float)
+    """Return a spot on each pole, and the poles' heights."""
+    xyz = at_height(shapely.get_coordinates(scene.poles.geometry.to_numpy()), 0.0)
+    spots = Nodes.free(xyz, mount="pole", obstacle_id=scene.poles["id"].to_numpy(object))
+    return spots, scene.poles["height_m"].to_numpy(float)
 
 
 def _evenly(facades: Facades, options: SiteSettings, spacing_m: float) -> tuple[Ints, Floats]:
@@ -139,26 +144,24 @@ def _wall_spots(
     to_end_m = options.clearance_m + np.minimum(share, 1 - share) * room_m[wall]
     exposed = _open_ground(scene, foot + _OPEN_IN_FRONT_M * outward)
     part = facades.part[wall][exposed]
-    carrier = scene.obstacles.owner[part]
-    spots = Nodes(
-        xyz=at_height((foot + options.standoff_m * outward)[exposed], 0.0),
+    host = scene.obstacles.owner[part]
+    spots = Nodes.free(
+        at_height((foot + options.standoff_m * outward)[exposed], 0.0),
         azimuth_deg=np.degrees(np.arctan2(*outward[exposed].T)) % 360,
-        mount=np.full(len(carrier), "facade", object),
-        obstacle_id=table["id"].to_numpy(object)[carrier],
-        spot=np.full(len(carrier), -1),
-        device=np.zeros(len(carrier), np.int64),
-        room_m=np.column_stack([to_end_m[exposed], np.full(len(carrier), np.inf)]),
+        mount="facade",
+        obstacle_id=table["id"].to_numpy(object)[host],
+        room_m=np.column_stack([to_end_m[exposed], np.full(len(host), np.inf)]),
     )
     if not scene.terrain.is_hilly:  # the table has heights in a flat world too
-        return spots, table["base_m"].to_numpy(float)[carrier], table["height_m"].to_numpy(float)[carrier]
+        return spots, table["base_m"].to_numpy(float)[host], table["height_m"].to_numpy(float)[host]
     ground_m = scene.terrain.at(spots.xyz)
     return spots, np.maximum(surfaces.base_m[part] - ground_m, 0), surfaces.top_m[part] - ground_m
 
 
-def _is_allowed(scene: Scene, xy: Floats) -> Bools:
-    """Return which points lie on open ground, in the hull of the cell and the station or just beyond it."""
-    area = shapely.GeometryCollection([scene.site_area, shapely.Point(scene.station[:2])]).convex_hull
-    return shapely.contains_xy(area.buffer(BEYOND_CELL_M), *xy.T) & _open_ground(scene, xy)
+def _is_allowed(scene: Scene, area: SiteArea, xy: Floats) -> Bools:
+    """Return which points lie on open ground, in the hull of the area and its station or just beyond it."""
+    hull = shapely.GeometryCollection([area.ground, shapely.Point(area.station[:2])]).convex_hull
+    return shapely.contains_xy(hull.buffer(BEYOND_CELL_M), *xy.T) & _open_ground(scene, xy)
 
 
 def _open_ground(scene: Scene, xy: Floats) -> Bools:

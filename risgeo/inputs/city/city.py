@@ -25,7 +25,7 @@ from risgeo.inputs.stations.reading import ListedStation
 from risgeo.inputs.stations.territories import in_zone
 from risgeo.inputs.terrain.tiles import HeightTiles
 from risgeo.inputs.vectors import VectorReader
-from risgeo.model.scene import Territory
+from risgeo.model.area import Territory
 from risgeo.scenario.settings import Settings
 from risgeo.support.arrays import Floats, Ints
 

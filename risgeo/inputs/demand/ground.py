@@ -12,7 +12,7 @@ from risgeo.errors import InputError
 from risgeo.geometry.grid import Grid, at_height
 from risgeo.geometry.obstacles import Obstacles
 from risgeo.geometry.terrain import LEVEL, Terrain
-from risgeo.model.scene import Receivers
+from risgeo.model.receivers import Receivers
 from risgeo.support.arrays import Bools, Floats, Ints
 
 

@@ -8,7 +8,7 @@ import shapely
 from geopandas import GeoDataFrame
 
 from risgeo.inputs.demand.ground import Ground
-from risgeo.model.scene import Points
+from risgeo.model.receivers import Points
 
 DROPPED, OUTSIDE, UNPLACED = "dropped: indoors or on water", "outside the cell", "no position"
 MASKED = "dropped: in the mask"

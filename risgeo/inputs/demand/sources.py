@@ -24,7 +24,7 @@ from risgeo.inputs.formats.members import Member
 from risgeo.inputs.formats.rasters import open_raster
 from risgeo.inputs.osm.layers import OsmSurroundings
 from risgeo.inputs.vectors import VectorReader, Vectors
-from risgeo.model.scene import Receivers
+from risgeo.model.receivers import Receivers
 from risgeo.scenario.settings import Density
 from risgeo.support.arrays import Floats, Ints
 

@@ -20,7 +20,7 @@ from risgeo.geometry.mounts.spots import BEYOND_CELL_M
 from risgeo.inputs.crs import WGS84, geocentric, grid_north_deg, transformer, utm_zone
 from risgeo.inputs.sources import disc
 from risgeo.inputs.stations.reading import ListedStation
-from risgeo.model.scene import Neighbour, Territory
+from risgeo.model.area import Neighbour, Territory
 from risgeo.support.arrays import Floats
 
 _ONE_MAST_M = 5.0  # lists round the positions of sectors differently, or give each antenna its own

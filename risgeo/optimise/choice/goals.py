@@ -6,8 +6,8 @@ from typing import Literal, Self
 
 import numpy as np
 
-from risgeo.coverage.survey import ServiceOptions
-from risgeo.model.scene import Scene
+from risgeo.model.area import StudyArea
+from risgeo.model.options import ServiceOptions
 from risgeo.optimise.choice.pricing import Single, single_plans
 from risgeo.optimise.partition.candidate_sets import PreliminarySets, ShadowDemand, preliminary_sets
 from risgeo.optimise.partition.hypergraph import Partition, best_in_sets, greedy_partition
@@ -53,15 +53,15 @@ class Siting:
         return self.planned_for - self.with_existing
 
 
-def least_gain_of(scene: Scene, goal: Target) -> float:
+def least_gain_of(area: StudyArea, goal: Target) -> float:
     """Return `target.min_gain` as a share of the whole cell's demand.
 
     It counts from the demand near the station, so that a larger cell asks no more people of a panel.
     """
     if not goal.min_gain_radius_m:
         return goal.min_gain
-    away_m = np.hypot(*(scene.demand.xyz - scene.station)[:, :2].T)
-    return goal.min_gain * max(1 - float(scene.demand.shares[away_m > goal.min_gain_radius_m].sum()), 0.0)
+    away_m = np.hypot(*(area.receivers.xyz - area.station)[:, :2].T)
+    return goal.min_gain * max(1 - float(area.receivers.shares[away_m > goal.min_gain_radius_m].sum()), 0.0)
 
 
 def count_panels(
@@ -87,7 +87,7 @@ def count_panels(
             return siting
         return _capped(siting, least_cost(siting.problem, siting.need, node_limit).lower_bound)
     problem, given = unsolved.problem, unsolved.with_existing
-    is_relative = (goal.recover is not None or unsolved.status == "unreachable") and not coverage.n_pinned
+    is_relative = (goal.recover is not None or unsolved.status == "unreachable") and not len(coverage.pinned)
     most = float(problem.weights[union(problem.rows, len(problem.weights))].sum())
     if most < unsolved.need - TOLERANCE:  # a pin faces another way than the ceiling would have it
         unsolved = _lowered(unsolved, given + most, goal)

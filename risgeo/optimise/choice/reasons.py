@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from risgeo.coverage.survey import ServiceOptions
 from risgeo.geometry.courtyards import in_courtyard
-from risgeo.model.scene import Scene
+from risgeo.model.area import StudyArea
+from risgeo.model.options import ServiceOptions
 from risgeo.optimise.choice.goals import Siting
 from risgeo.optimise.set_cover.greedy import TOLERANCE
 
@@ -12,25 +12,25 @@ _REMEDY = "Raise radio.n_elements; the power does not change how a panel compare
 _CATALOGUE_REMEDY = "Add a larger panel or a repeater to the catalogue."
 
 
-def out_of_reach(scene: Scene, coverage: ServiceOptions, siting: Siting) -> dict[str, float]:
+def out_of_reach(area: StudyArea, coverage: ServiceOptions, siting: Siting) -> dict[str, float]:
     """The share of outdoor demand above the ceiling, by reason."""
     points = coverage.shadow[~siting.reachable]
     excluded = coverage.from_excluded[~siting.reachable]
     weak = (coverage.strength[~siting.reachable] > 0) & ~excluded
     unseen = ~weak & ~excluded
-    enclosed = in_courtyard(scene.obstacles, scene.station, scene.demand.xyz[points])
+    enclosed = in_courtyard(area.scene.obstacles, area.station, area.receivers.xyz[points])
     reasons = {
         "closed_courtyard": unseen & enclosed,
         "no_site_sees_it": unseen & ~enclosed,
         "too_weak": weak,
         "excluded_sites": excluded,
     }
-    return {reason: float(scene.demand.shares[points[where]].sum()) for reason, where in reasons.items()}
+    return {reason: float(area.receivers.shares[points[where]].sum()) for reason, where in reasons.items()}
 
 
 def why_no_panels(coverage: ServiceOptions, siting: Siting, least_gain: float) -> tuple[str, str] | None:
     """If the plan has no new panel though the budget allows one: a code, and details for the planner."""
-    if siting.sites or coverage.n_pinned:
+    if siting.sites or len(coverage.pinned):
         return None
     weights = siting.problem.weights
     best = float(siting.problem.runs.sums(weights).max(initial=0))

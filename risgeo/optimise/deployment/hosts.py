@@ -3,11 +3,11 @@
 import numpy as np
 import pandas
 
+from risgeo.coverage.signal import Signal
 from risgeo.model.nodes import Nodes
 from risgeo.model.scene import Scene
 from risgeo.optimise.deployment.link_budgets import feed_trees_db
 from risgeo.optimise.deployment.service import Deployment
-from risgeo.scenario.radio import Radio
 
 
 def carriers(scene: Scene, sites: Nodes) -> pandas.DataFrame:
@@ -20,14 +20,15 @@ def carriers(scene: Scene, sites: Nodes) -> pandas.DataFrame:
     return pole.where(pandas.Series(on_pole), building, axis=0)
 
 
-def building_notes(scene: Scene, deployment: Deployment, radio: Radio, clearance_m: float) -> list[str]:
-    panels, notes = deployment.panels, []
+def building_notes(signal: Signal, deployment: Deployment, clearance_m: float) -> list[str]:
+    """Return what an installer should check on site before building."""
+    scene, radio, panels, notes = signal.scene, signal.radio, deployment.panels, []
     is_mounted = ~deployment.is_existing & (panels.mount != "free")
     guessed = is_mounted & (carriers(scene, panels)["height_source"] == "default").to_numpy(bool)
     if guessed.any():
         numbers = ", ".join(map(str, np.flatnonzero(guessed) + 1))
         notes.append(f"Check on site the assumed height of what carries these panels: {numbers}.")
-    if (loss_db := feed_trees_db(scene, panels, radio)).any():
+    if (loss_db := feed_trees_db(signal, panels)).any():
         numbers = ", ".join(map(str, np.flatnonzero(loss_db) + 1))
         notes.append(
             f"Growing trees take up to {loss_db.max():.1f} dB. These panels are fed through trees: {numbers}."

@@ -5,10 +5,8 @@ import numpy as np
 from risgeo.coverage.panels import quantisation_efficiency
 from risgeo.coverage.signal import Signal
 from risgeo.model.nodes import Nodes
-from risgeo.model.scene import Scene
 from risgeo.optimise.deployment.service import STATION, Deployment
 from risgeo.propagation.foliage import foliage_loss_db
-from risgeo.scenario.radio import Radio
 from risgeo.support.arrays import Floats
 
 COLUMNS = (
@@ -17,10 +15,10 @@ COLUMNS = (
 )
 
 
-def feed_trees_db(scene: Scene, panels: Nodes, radio: Radio) -> Floats:
+def feed_trees_db(signal: Signal, panels: Nodes) -> Floats:
     """What known trees take from each panel's feed. It is part of the path loss."""
-    depth_m = scene.obstacles.crowns.depths_m(panels.xyz, scene.station[None])[:, 0]
-    return foliage_loss_db(depth_m, radio.frequency_hz) + 0.0
+    depth_m = signal.scene.obstacles.crowns.depths_m(panels.xyz, signal.station[None])[:, 0]
+    return foliage_loss_db(depth_m, signal.radio.frequency_hz) + 0.0
 
 
 def panel_links(signal: Signal, deployment: Deployment) -> dict[str, Floats]:
@@ -29,7 +27,7 @@ def panel_links(signal: Signal, deployment: Deployment) -> dict[str, Floats]:
     EIRP + the user's gain - the three losses - the noise is `snr_db`. A repeater's path loss is net of its
     gain and noise.
     """
-    radio, demand, count = signal.radio, signal.scene.demand, len(deployment.panels)
+    radio, demand, count = signal.radio, signal.receivers, len(deployment.panels)
     table = {name: np.full(count, np.nan) for name in COLUMNS}
     specs, rise_db = [signal.specs[number] for number in deployment.panels.device], np.zeros(count)
     for j, spec in enumerate(specs):
@@ -38,7 +36,7 @@ def panel_links(signal: Signal, deployment: Deployment) -> dict[str, Floats]:
         table["quantisation_loss_db"][j] = 10 * np.log10(
             1 / quantisation_efficiency(own.phase_bits * is_passive)
         )
-    table["feed_trees_db"] = feed_trees_db(signal.scene, deployment.panels, radio)
+    table["feed_trees_db"] = feed_trees_db(signal, deployment.panels)
     for j in range(count):
         served = np.flatnonzero((deployment.server == STATION + 1 + j) & (demand.people > 0))
         served = served[np.argsort(deployment.snr_db[served], kind="stable")]

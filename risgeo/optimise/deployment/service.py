@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from risgeo.coverage.service import ServiceRule
-from risgeo.coverage.survey import ServiceOptions
-from risgeo.model.nodes import Nodes
+from risgeo.model.nodes import EXISTING, Nodes
+from risgeo.model.options import ServiceOptions
 from risgeo.optimise.choice.goals import Siting
 from risgeo.support.arrays import Bools, Floats, Ints
 from risgeo.support.native import chunks
@@ -19,7 +19,6 @@ class Deployment:
     """Existing panels, then pinned ones, then the other new ones. Panel j has the id j + 1."""
 
     panels: Nodes
-    is_existing: Bools  # (n_panels,)
     coverage_share: Floats  # (n_panels,): what is lost without it
     stand_ins: list[Ints]  # for each new panel that is not pinned, the sites that could replace it
     server: Ints  # (n_points,): NOBODY, STATION, or STATION + a panel's id
@@ -29,11 +28,15 @@ class Deployment:
     chance: Floats  # (n_points,): of service
     achieved: float
 
+    @property
+    def is_existing(self) -> Bools:
+        return self.panels.status == EXISTING
+
 
 def deploy(rule: ServiceRule, coverage: ServiceOptions, siting: Siting, sites: list[int]) -> Deployment:
     """The station serves what it can; the rest goes to the panel with the best SNR."""
     signal = rule.signal
-    shares, shadow = signal.scene.demand.shares, coverage.shadow
+    shares, shadow = signal.receivers.shares, coverage.shadow
     panels = coverage.existing + coverage.sites[np.array(sites, np.int64)]
     serves = coverage.served_by(sites)
     works = np.append(coverage.existing_lit, np.ones(len(sites), bool))
@@ -51,7 +54,6 @@ def deploy(rule: ServiceRule, coverage: ServiceOptions, siting: Siting, sites: l
     alone = serves & (serves.sum(axis=0) == 1)
     return Deployment(
         panels=panels,
-        is_existing=np.arange(len(panels)) < len(coverage.existing) - coverage.n_pinned,
         coverage_share=np.array([shares[shadow[row]].sum() for row in alone]),
         stand_ins=siting.problem.stand_ins(sites, siting.need),
         server=server,

@@ -12,7 +12,7 @@ import shapely
 
 from risgeo.geometry.obstacles import Obstacles, outlines
 from risgeo.geometry.sight.lines import first_blockers, sight_matrix
-from risgeo.model.scene import Scene
+from risgeo.model.area import StudyArea
 from risgeo.scenario.settings import SitingSettings
 from risgeo.support.arrays import Floats, Ints
 
@@ -31,26 +31,28 @@ class Shadows:
 class LazyShadows:
     """Finds them on the first call. Unlike a cached function, it can be pickled."""
 
-    scene: Scene
+    area: StudyArea
     shadow: Ints
     options: SitingSettings
     found: Shadows | None = None
 
     def __call__(self) -> Shadows:
-        self.found = self.found or find_shadows(self.scene, self.shadow, self.options)
+        self.found = self.found or find_shadows(self.area, self.shadow, self.options)
         return self.found
 
 
-def find_shadows(scene: Scene, shadow: Ints, options: SitingSettings) -> Shadows:
+def find_shadows(area: StudyArea, shadow: Ints, options: SitingSettings) -> Shadows:
     """Group the demand points `shadow` by their first blocking cluster."""
-    labels = cluster_obstacles(scene.obstacles, len(scene.footprints), scene.demand.grid.spacing_m, options)
+    labels = cluster_obstacles(
+        area.scene.obstacles, len(area.scene.footprints), area.receivers.grid.spacing_m, options
+    )
     nothing = labels.max(initial=-1) + 1
-    blockers = first_blockers(scene.obstacles, scene.station, scene.demand.xyz[shadow])
+    blockers = first_blockers(area.scene.obstacles, area.station, area.receivers.xyz[shadow])
     blocked_by = np.append(labels, nothing)[blockers]
-    if scene.terrain.is_hilly:
-        is_seen = sight_matrix(scene.obstacles, scene.station[None], scene.demand.xyz[shadow])[0]
+    if area.scene.terrain.is_hilly:
+        is_seen = sight_matrix(area.scene.obstacles, area.station[None], area.receivers.xyz[shadow])[0]
         blocked_by[(blockers < 0) & ~is_seen] = nothing + 1
-    demand = np.bincount(blocked_by, scene.demand.people[shadow], nothing + 1)
+    demand = np.bincount(blocked_by, area.receivers.people[shadow], nothing + 1)
     rank = np.argsort(np.argsort(-demand, kind="stable"))
     return Shadows(rank[labels], rank[blocked_by])
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas
 
+from risgeo.coverage.signal import Signal
 from risgeo.model.nodes import Nodes
-from risgeo.model.scene import Scene
 from risgeo.optimise.choice.goals import Siting
 from risgeo.optimise.set_cover.greedy import TOLERANCE
 from risgeo.support.arrays import Bools, Floats, Ints
@@ -25,12 +25,12 @@ class Alternatives:
     keeps_target: Bools
 
 
-def alternatives(scene: Scene, sites: Nodes, siting: Siting, chosen: list[int]) -> Alternatives:
+def alternatives(signal: Signal, sites: Nodes, siting: Siting, chosen: list[int]) -> Alternatives:
     """The best site of each of the best other carriers, for the same device.
 
     The parts of a building are one carrier.
     """
-    problem, carrier, rows = siting.problem.uncapped, _carriers(scene, sites), []
+    problem, carrier, rows = siting.problem.uncapped, _carriers(signal, sites), []
     whole = problem.covered(chosen)
     for n, site in enumerate(chosen):
         others = [other for other in chosen if other != site]
@@ -44,11 +44,11 @@ def alternatives(scene: Scene, sites: Nodes, siting: Siting, chosen: list[int]) 
     return Alternatives(panel.astype(np.int64), site_.astype(np.int64), lost.round(9) + 0.0, keeps > 0)
 
 
-def _carriers(scene: Scene, sites: Nodes) -> Ints:
+def _carriers(signal: Signal, sites: Nodes) -> Ints:
     """A number for each site."""
     own, ids = pandas.factorize(sites.obstacle_id)
-    whole = dict(zip(scene.footprints["id"], scene.footprints["building_id"], strict=True))
+    whole = dict(zip(signal.scene.footprints["id"], signal.scene.footprints["building_id"], strict=True))
     number = pandas.factorize(np.array([whole.get(each, each) for each in ids], object))[0]
     carried = 2 * np.append(number, 0)[own] + (sites.mount == "pole")
-    column, row = ((sites.xyz[:, :2] - scene.station[:2]) // _FREE_APART_M).astype(np.int64).T + 2**15
+    column, row = ((sites.xyz[:, :2] - signal.station[:2]) // _FREE_APART_M).astype(np.int64).T + 2**15
     return np.where(own >= 0, carried, -(column * 2**16 + row))

@@ -5,14 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from risgeo.coverage.service import ServiceRule
-from risgeo.coverage.survey import ServiceOptions
+from risgeo.model.options import ServiceOptions
 from risgeo.optimise.choice.goals import Siting
 from risgeo.optimise.deployment.service import Deployment
 from risgeo.optimise.robustness.alternatives import Alternatives, alternatives
 from risgeo.optimise.robustness.monte_carlo import Trials, disturb
 from risgeo.optimise.robustness.sensitivity import sensitivity, with_uplink
-from risgeo.scenario.radio import Uplink
-from risgeo.scenario.settings import RobustnessSettings
+from risgeo.scenario.settings import Settings
 from risgeo.support.arrays import Bools, Floats
 
 
@@ -31,16 +30,18 @@ def assess(
     siting: Siting,
     chosen: list[int],
     deployment: Deployment,
-    uplink: Uplink,
-    options: RobustnessSettings,
-    seed: int,
+    settings: Settings,
 ) -> Assessment:
+    """Test a plan under other link levels, with the uplink, in disturbed scenes and on other hosts."""
     is_lit = np.append(coverage.existing_lit, np.ones(len(chosen), bool))
     return Assessment(
         sensitivity(rule, by_others[:-1], deployment.panels[is_lit]),
         with_uplink(
-            replace(rule, uplink=uplink), by_others[-1], deployment.panels[is_lit], deployment.server > 0
+            replace(rule, uplink=settings.uplink),
+            by_others[-1],
+            deployment.panels[is_lit],
+            deployment.server > 0,
         ),
-        disturb(rule, deployment, options, seed),
-        alternatives(rule.signal.scene, coverage.sites, siting, chosen),
+        disturb(rule, deployment, settings.sturdiness, settings.seed),
+        alternatives(rule.signal, coverage.sites, siting, chosen),
     )

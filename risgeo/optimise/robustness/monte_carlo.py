@@ -10,6 +10,7 @@ import numpy as np
 import pandas
 
 from risgeo.coverage.service import ServiceRule
+from risgeo.coverage.signal import Signal
 from risgeo.geometry.sight.lines import first_blockers, sight_matrix
 from risgeo.model.nodes import Nodes
 from risgeo.model.scene import Scene
@@ -43,29 +44,31 @@ def disturb(
     rule: ServiceRule, deployment: Deployment, options: RobustnessSettings, seed: int
 ) -> Trials | None:
     """None if the panels add nothing."""
-    scene, count = rule.signal.scene, len(deployment.panels)
-    points = np.flatnonzero((deployment.server > STATION) & (scene.demand.people > 0))
+    signal, scene, count = rule.signal, rule.signal.scene, len(deployment.panels)
+    points = np.flatnonzero((deployment.server > STATION) & (signal.receivers.people > 0))
     if not (len(points) and options.trials):
         return None
-    server, shares = deployment.server[points] - STATION - 1, scene.demand.shares[points]
-    building, spread = _uncertain_heights(scene, options)
+    server, shares = deployment.server[points] - STATION - 1, signal.receivers.shares[points]
+    building, spread = _uncertain_heights(signal, options)
     carrier = _carriers(scene, deployment)
     kept, by_heights = np.zeros((options.trials, count)), np.zeros((options.trials, len(spread)))
     rng = np.random.default_rng([seed, _STREAM])
-    for n, station in enumerate(_moved_stations(scene, options, rng)):
+    for n, station in enumerate(_moved_stations(signal, options, rng)):
         turn_deg = rng.uniform(-options.aim_deg, options.aim_deg, count)
         factor = np.exp(spread * rng.standard_normal(len(spread))[building].clip(-3, 3))
         rise_m = scene.footprints["height_m"].to_numpy(float) * (factor - 1)
-        other = replace(scene, station=station, obstacles=scene.obstacles.raised(rise_m))
+        other = replace(scene, obstacles=scene.obstacles.raised(rise_m))
         panels = _rehung(deployment.panels, other, carrier, rise_m, turn_deg)
-        view = replace(rule, signal=replace(rule.signal, scene=other))
+        view = replace(
+            rule, signal=replace(signal, scene=other, direct=replace(signal.direct, station=station))
+        )
         is_kept = _still_served(view, panels, points, server, rule.needed_by_panels[points])
         kept[n] = np.bincount(server, shares * is_kept, count)
         for j in np.unique(server[~is_kept]):
             lost = np.flatnonzero(~is_kept & (server == j))
             has_moved = panels.xyz[j, 2] != deployment.panels.xyz[j, 2]
             culprit = _culprits(
-                other, panels.xyz[j], points[lost], rise_m, int(carrier[j]) if has_moved else -1
+                view.signal, panels.xyz[j], points[lost], rise_m, int(carrier[j]) if has_moved else -1
             )
             np.add.at(by_heights[n], culprit[culprit >= 0], shares[lost][culprit >= 0])
     return Trials(np.bincount(server, shares, count).astype(float), kept, by_heights)
@@ -73,15 +76,15 @@ def disturb(
 
 def _still_served(rule: ServiceRule, panels: Nodes, points: Ints, server: Ints, needed: Floats) -> Bools:
     """Return which points some panel serves. Most keep their own server, so each group tries those first."""
-    scene, is_kept = rule.signal.scene, np.zeros(len(points), bool)
+    signal, is_kept = rule.signal, np.zeros(len(points), bool)
     groups = chunks(len(panels), _PANELS_AT_ONCE)
     for tries_own in (True, False):
         for group in groups:
             is_own = (group.start <= server) & (server < group.stop)
             if not len(asked := np.flatnonzero((is_own == tries_own) & ~is_kept)):
                 continue
-            ends = np.vstack([scene.station, scene.demand.xyz[points[asked]]])
-            clear = sight_matrix(scene.obstacles, panels.xyz[group], ends)
+            ends = np.vstack([signal.station, signal.receivers.xyz[points[asked]]])
+            clear = sight_matrix(signal.scene.obstacles, panels.xyz[group], ends)
             clear = clear[:, 1:] & clear[:, :1]
             if len(seen := asked[clear.any(axis=0)]):
                 strength = panel_strength(rule, panels[group], points[seen], clear[:, clear.any(axis=0)])
@@ -89,14 +92,14 @@ def _still_served(rule: ServiceRule, panels: Nodes, points: Ints, server: Ints, 
     return is_kept
 
 
-def _uncertain_heights(scene: Scene, options: RobustnessSettings) -> tuple[Ints, Floats]:
+def _uncertain_heights(signal: Signal, options: RobustnessSettings) -> tuple[Ints, Floats]:
     """Each footprint's building, and the spread of the log of its height. The station's host has none."""
-    table = scene.footprints
+    table = signal.scene.footprints
     building = pandas.factorize(table["building_id"])[0]
     spreads = {"default": options.height_spread, "levels": min(_STOREY_SPREAD, options.height_spread)}
     spread = np.array([spreads.get(source, 0.0) for source in table["height_source"]], float)
-    (host,) = scene.obstacles.containing(scene.station[None], at_any_height=True)
-    is_fixed = table["canopy"].to_numpy(bool) | (building == (building[host] if host >= 0 else -1))
+    (own,) = signal.scene.obstacles.containing(signal.station[None], at_any_height=True)
+    is_fixed = table["canopy"].to_numpy(bool) | (building == (building[own] if own >= 0 else -1))
     return building, spread * ~is_fixed
 
 
@@ -108,13 +111,13 @@ def _carriers(scene: Scene, deployment: Deployment) -> Ints:
     return np.where(is_hung, [rows.get(name, -1) for name in panels.obstacle_id], -1)
 
 
-def _moved_stations(scene: Scene, options: RobustnessSettings, rng: np.random.Generator) -> Floats:
+def _moved_stations(signal: Signal, options: RobustnessSettings, rng: np.random.Generator) -> Floats:
     """(n_trials, 3): anywhere in a disc, but not into or through a wall."""
     turn, far = rng.random((2, 8 * options.trials))
     steps = np.column_stack([np.sin(2 * np.pi * turn), np.cos(2 * np.pi * turn), 0 * turn])
-    tried = scene.station + options.position_m * np.sqrt(far)[:, None] * steps
-    possible = tried[sight_matrix(scene.obstacles, scene.station[None], tried)[0]]
-    return np.resize(np.vstack([possible, scene.station]), (options.trials, 3))
+    tried = signal.station + options.position_m * np.sqrt(far)[:, None] * steps
+    possible = tried[sight_matrix(signal.scene.obstacles, signal.station[None], tried)[0]]
+    return np.resize(np.vstack([possible, signal.station]), (options.trials, 3))
 
 
 def _rehung(panels: Nodes, scene: Scene, carrier: Ints, rise_m: Floats, turn_deg: Floats) -> Nodes:
@@ -126,11 +129,11 @@ def _rehung(panels: Nodes, scene: Scene, carrier: Ints, rise_m: Floats, turn_deg
     return replace(panels, xyz=xyz, azimuth_deg=panels.azimuth_deg + turn_deg)
 
 
-def _culprits(scene: Scene, panel: Floats, points: Ints, rise_m: Floats, carrier: int) -> Ints:
+def _culprits(signal: Signal, panel: Floats, points: Ints, rise_m: Floats, carrier: int) -> Ints:
     """For each point that a panel has lost: a footprint that has risen into the way, else `carrier`."""
     if not rise_m.any():
         return np.full(len(points), -1)
-    ends = np.vstack([scene.station, scene.demand.xyz[points]])
-    blocker = first_blockers(scene.obstacles, panel, ends)
+    ends = np.vstack([signal.station, signal.receivers.xyz[points]])
+    blocker = first_blockers(signal.scene.obstacles, panel, ends)
     blocker = np.where(np.append(rise_m, 0)[blocker] > 0, blocker, -1)
     return np.where(blocker[0] >= 0, blocker[0], np.where(blocker[1:] >= 0, blocker[1:], carrier))

@@ -15,11 +15,11 @@ def sensitivity(rule: ServiceRule, by_others: Bools, panels: Nodes) -> Floats:
     `by_others` (n_offsets, n_points) is what other stations serve.
     """
     scene, rules = rule.signal.scene, rule.at_offsets()
-    direct, shares = np.array([each.by_station() for each in rules]) | by_others, scene.demand.shares
+    direct, shares = np.array([each.by_station() for each in rules]) | by_others, rule.signal.receivers.shares
     shadow, served = np.flatnonzero(~direct.all(axis=0)), direct.copy()
     for chunk in chunks(len(shadow) * bool(len(panels)), 2**20 // max(len(panels), 1)):
         points = shadow[chunk]
-        clear = sight_matrix(scene.obstacles, panels.xyz, scene.demand.xyz[points])
+        clear = sight_matrix(scene.obstacles, panels.xyz, rule.signal.receivers.xyz[points])
         points, clear = points[clear.any(axis=0)], clear[:, clear.any(axis=0)]
         for row, each in zip(served, rules if len(points) else (), strict=False):
             row[points] |= (
@@ -33,11 +33,11 @@ def with_uplink(rule: ServiceRule, by_others: Bools, panels: Nodes, is_served: B
     scene, direct = rule.signal.scene, rule.by_station() | by_others
     served, rest = direct.copy(), np.flatnonzero(is_served & ~direct)
     for chunk in chunks(len(rest) * bool(len(panels)), 2**20 // max(len(panels), 1)):
-        clear = sight_matrix(scene.obstacles, panels.xyz, scene.demand.xyz[rest[chunk]])
+        clear = sight_matrix(scene.obstacles, panels.xyz, rule.signal.receivers.xyz[rest[chunk]])
         best = panel_strength(rule, panels, rest[chunk], clear).max(axis=0)
         served[rest[chunk]] = best >= rule.needed_by_panels[rest[chunk]]
-    return min(float(scene.demand.shares[direct].sum()), 1.0), min(
-        float(scene.demand.shares[served].sum()), 1.0
+    return min(float(rule.signal.receivers.shares[direct].sum()), 1.0), min(
+        float(rule.signal.receivers.shares[served].sum()), 1.0
     )
 
 

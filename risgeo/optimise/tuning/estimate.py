@@ -25,7 +25,7 @@ class LinkBudget:
 
     @classmethod
     def sample(cls, signal: Signal, existing: Nodes, sites: Nodes, rng: np.random.Generator) -> Self:
-        points = spread_points(signal.scene.demand, _POINTS, rng)
+        points = spread_points(signal.receivers, _POINTS, rng)
         direct, by_existing = signal.snr(existing, points)
         by_site = np.empty((len(sites), _POINTS), np.float32)
         for chunk in chunks(len(sites), 1024):

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from risgeo.coverage.survey import ServiceOptions
 from risgeo.model.nodes import Nodes
+from risgeo.model.options import ServiceOptions
 from risgeo.optimise.choice.goals import Siting
 from risgeo.optimise.tuning.bayesian import Choice, feature_rows, maximise, maximise_over_sets
 from risgeo.optimise.tuning.estimate import LinkBudget

@@ -19,9 +19,10 @@ from risgeo.inputs.drive_tests.choice import of_station, placed
 from risgeo.inputs.drive_tests.reading import DriveTest, read_drive_test
 from risgeo.inputs.reader import Surroundings, read_surroundings
 from risgeo.pipeline.calibration import doubts as fit_warnings
-from risgeo.pipeline.calibration.features import ways_to
+from risgeo.pipeline.calibration.features import features_of
 from risgeo.pipeline.equipment import Equipment
 from risgeo.pipeline.plugins import Plugins
+from risgeo.pipeline.signals import Transmitters, radio_map
 from risgeo.propagation.calibration.bins import SQUARE_M
 from risgeo.propagation.calibration.calibration import CalibratedModel
 from risgeo.propagation.calibration.fitting import Fit, Readings, fit
@@ -98,8 +99,11 @@ def fit_station(
     rows, route = rows[is_open], DriveRoute.along(xy[is_open], lambda xy: _is_outdoors(xy, around, settings))
     bare, facing = equipment, around
     if test.kind == "path_loss":  # it is between isotropic antennas
-        bare, facing = replace(equipment, pattern=None), around._replace(sector_azimuth_deg=None)
-    near = ways_to(route.xy, facing, bare, settings)
+        bare, facing = (
+            replace(equipment, pattern=None),
+            around._replace(station=around.station.with_values(azimuth_deg=np.nan)),
+        )
+    near = _features_at(route.xy, facing, bare, settings)
 
     radio, reference_dbm = bare.radio(settings.radio), settings.measurements.reference_dbm
     sent_dbm = {"power": radio.eirp_dbm, "path_loss": -radio.user_gain_db, "rsrp": reference_dbm}[test.kind]
@@ -116,7 +120,7 @@ def fit_station(
     test.account.used += int((~is_stray).sum())
     ways, readings = near.of(route.logged[~is_stray]), readings.of(~is_stray)
 
-    lon, lat = transformer(around.crs, WGS84).transform(*around.station[:2])
+    lon, lat = transformer(around.crs, WGS84).transform(*around.station.xyz[0, :2])
     summary, station = _summary(found, readings, test.kind, list(names)), _station(lon, lat, settings)
     calibration = CalibratedModel(found.law, found.field, station, model_of(settings), summary)
     summary["mixed"] = mixed
@@ -129,6 +133,15 @@ def fit_station(
         _outlines(around),
         [each for each in (around.credit, settings.measurements.credit) if each],
     )
+
+
+def _features_at(
+    xy: Floats, around: Surroundings, equipment: Equipment, settings: Settings
+) -> CalibrationFeatures:
+    """Return the features of the links to users at (n, 2) positions in the open."""
+    users = around.obstacles.terrain.lifted(at_height(xy, settings.users.height_m))
+    (links,) = radio_map(Transmitters(around.station, [equipment], settings), around.obstacles, users).links
+    return features_of(links, equipment, settings)
 
 
 def _mixed(unread: DataFrame, logged: CalibrationFeatures, readings: Readings) -> list[dict[str, Any]]:
@@ -190,7 +203,7 @@ def _ground_served(
     xy = Grid.covering(around.area, (around.area.area / _GROUND_POINTS) ** 0.5).centres
     if settings.service.rule == "sight" or not len(xy := xy[_is_outdoors(xy, around, settings)]):
         return None
-    ways, radio = ways_to(xy, around, equipment, settings), equipment.radio(settings.radio)
+    ways, radio = _features_at(xy, around, equipment, settings), equipment.radio(settings.radio)
     snr_db, fitted = (
         ways.model_db + 10 * np.log10(radio.power_w / radio.noise_w),
         calibration.adjustment(ways),

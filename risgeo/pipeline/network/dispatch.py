@@ -9,15 +9,15 @@ from risgeo.inputs.city.city import City
 from risgeo.inputs.stations.existing import Existing
 from risgeo.inputs.stations.reading import ListedStation
 from risgeo.inputs.stations.territories import Territories
-from risgeo.model.scene import Territory
+from risgeo.model.area import Territory
 from risgeo.pipeline.equipment import Equipment
 from risgeo.pipeline.execution.checkpoints import Checkpoints, checkpoint_name
 from risgeo.pipeline.execution.workers import Workers
+from risgeo.pipeline.neighbours import Membership
 from risgeo.pipeline.network.cell import Cell
 from risgeo.pipeline.network.task import CellTask
 from risgeo.pipeline.network.tracing import InterferenceMaps, Traces
 from risgeo.pipeline.plugins import Plugins
-from risgeo.pipeline.signals import Membership
 from risgeo.support.progress import Progress
 
 Spot = tuple[float, float]  # lon, lat

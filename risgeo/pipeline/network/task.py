@@ -16,10 +16,10 @@ from risgeo.pipeline import planner
 from risgeo.pipeline.equipment import Equipment
 from risgeo.pipeline.execution.portable import with_paths, without_paths
 from risgeo.pipeline.interference import trace_interference
+from risgeo.pipeline.neighbours import Membership
 from risgeo.pipeline.network.cell import Cell, id_digests
 from risgeo.pipeline.outcome import Outcome
 from risgeo.pipeline.plugins import Plugins
-from risgeo.pipeline.signals import Membership
 from risgeo.pipeline.traces import trace_station
 from risgeo.results import layers
 from risgeo.results.content import building_ids
@@ -85,13 +85,13 @@ def perform(task: Task) -> bytes | str:
 
 
 def _report(outcome: Outcome, curve_depth: int | None) -> Cell:
-    scene, table, panels = outcome.scene, outcome.scene.footprints, layers.panels(outcome)
+    table, panels = outcome.scene.footprints, layers.panels(outcome)
     outcome = replace(outcome, searches_curve=curve_depth is None)  # a survey goes too far for that
     ids = {
         "used": table["id"],
-        "repaired": scene.provenance.repaired,
-        "skipped": scene.provenance.skipped,
-        "replaced_by_parts": scene.provenance.replaced_by_parts,
+        "repaired": outcome.area.provenance.repaired,
+        "skipped": outcome.area.provenance.skipped,
+        "replaced_by_parts": outcome.area.provenance.replaced_by_parts,
         "height_assumed": table["id"][table["height_source"] == "default"],
         **building_ids(table),
     }
@@ -101,15 +101,15 @@ def _report(outcome: Outcome, curve_depth: int | None) -> Cell:
         summary=summary,
         panels=json.loads(panels.to_json(drop_id=True))["features"],
         panel_columns=list(panels.columns.drop("geometry")),
-        outline=layers.to_layer(outcome, {}, [scene.cell]).geometry[0].wkb_hex,
-        by_neighbours=float(scene.demand.shares[outcome.coverage.by_neighbours].sum()),
+        outline=layers.to_layer(outcome, {}, [outcome.area.cell]).geometry[0].wkb_hex,
+        by_neighbours=float(outcome.receivers.shares[outcome.coverage.by_neighbours].sum()),
         gains=_gains(outcome, curve_depth),
         moving_costs=_moving_costs(outcome),
         obstacles={kind: id_digests(each) for kind, each in ids.items()},
         sketch=sketch(outcome, summary.station.as_dict(), panels),
         points=_points(outcome),
         alternatives=json.loads(layers.alternatives(outcome).to_json(drop_id=True))["features"],
-        gains_kept=(trials.kept.sum(axis=1) * scene.demand.people.sum()).tolist() if trials else [],
+        gains_kept=(trials.kept.sum(axis=1) * outcome.receivers.people.sum()).tolist() if trials else [],
         cost_gains=_cost_gains(outcome, summary, curve_depth),
         throughputs=quantiles_mbps(outcome),
         depth_cost=_depth_cost(outcome),
@@ -122,7 +122,7 @@ def _gains(outcome: Outcome, curve_depth: int | None) -> list[float]:
     gains = [share - curve[0] for share in curve]
     if outcome.searches_curve:
         gains = searched_by_count(outcome.siting.problem, gains, outcome.settings.siting.node_limit)
-    return (np.array(gains) * outcome.scene.demand.people.sum()).tolist()
+    return (np.array(gains) * outcome.receivers.people.sum()).tolist()
 
 
 def _depth_cost(outcome: Outcome) -> float:
@@ -130,7 +130,7 @@ def _depth_cost(outcome: Outcome) -> float:
 
 
 def _cost_gains(outcome: Outcome, summary: Summary, curve_depth: int | None) -> list[list[float]]:
-    people, settings = float(outcome.scene.demand.people.sum()), outcome.settings
+    people, settings = float(outcome.receivers.people.sum()), outcome.settings
     if curve_depth is not None and settings.target.budget is not None:
         steps = outcome.cost_curves(curve_depth * _depth_cost(outcome)).mix
         return [[step.cost, step.covered * people] for step in steps]
@@ -141,7 +141,7 @@ def _cost_gains(outcome: Outcome, summary: Summary, curve_depth: int | None) -> 
 def _moving_costs(outcome: Outcome) -> list[tuple[bool, float]]:
     """For each new panel at its next best spot: whether the target is lost, and how many people are."""
     siting, sites, xy = outcome.siting, outcome.sites, outcome.coverage.sites.xyz[:, :2]
-    problem, people, costs = siting.problem, outcome.scene.demand.people.sum(), []
+    problem, people, costs = siting.problem, outcome.receivers.people.sum(), []
     for site in sites:
         others = [other for other in sites if other != site]
         elsewhere = np.hypot(*(xy - xy[site]).T) > spot_size_m(outcome.settings.sites)
@@ -153,7 +153,7 @@ def _moving_costs(outcome: Outcome) -> list[tuple[bool, float]]:
 
 def _points(outcome: Outcome) -> dict[str, list[Any]] | None:
     """The findings for the points of one cell, by column."""
-    if (points := outcome.scene.demand.points) is None:
+    if (points := outcome.receivers.points) is None:
         return None
     own = findings(outcome, points)[~np.isin(points.status, [OUTSIDE, UNPLACED])]
     return {name: json.loads(own[name].to_json(orient="values")) for name in own}

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from risgeo.model.scene import Receivers
+from risgeo.model.receivers import Receivers
 from risgeo.scenario.settings import Users
 from risgeo.support.arrays import Floats, Ints
 

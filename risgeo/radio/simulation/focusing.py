@@ -10,7 +10,7 @@ from scipy.special import i0e, i1e
 from risgeo.coverage.devices import DeviceSpec
 from risgeo.coverage.margins import spreads_db
 from risgeo.coverage.signal import Signal
-from risgeo.model.nodes import Nodes
+from risgeo.model.nodes import NO_NODES, Nodes
 from risgeo.radio.beamforming.groups import Focused
 from risgeo.radio.street_model import StreetModel
 from risgeo.support.arrays import Complexes, Floats, Ints
@@ -26,7 +26,7 @@ class Crowd:
 
     @classmethod
     def drawn(cls, signal: Signal, model: StreetModel, points: Ints, rng: np.random.Generator) -> Self:
-        radio, links = signal.radio, signal.links(signal.scene.existing[:0], points)
+        radio, links = signal.radio, signal.links(NO_NODES, points)
         fading = model.direct_fading(links, rng)
         spread_db, by_panels_db = spreads_db(radio.model, links.direct_clear, links.adjustment)
         own, by_panels = rng.standard_normal((2, len(points))) * radio.fading

@@ -9,7 +9,7 @@ import numpy as np
 from risgeo.coverage.signal import Signal
 from risgeo.errors import InputError
 from risgeo.model.nodes import Nodes
-from risgeo.model.scene import Receivers
+from risgeo.model.receivers import Receivers
 from risgeo.propagation.links import Links
 from risgeo.radio.apertures import quantised
 from risgeo.radio.beamforming.api import Beamformer, checked
@@ -136,7 +136,7 @@ class Simulator:
 
     @property
     def demand(self) -> Receivers:
-        return self.signal.scene.demand
+        return self.signal.receivers
 
     def user_rates(
         self, panels: Nodes, drops: Sequence[Drop], known: Known | None = None, layers: int | None = None

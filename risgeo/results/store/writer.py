@@ -149,12 +149,11 @@ def _earlier(folder: Path, field: str) -> Any:
 
 
 def inputs_of(outcome: Outcome) -> dict[str, bytes]:
-    scene = outcome.scene
-    found = dict(zip(("station.lon", "station.lat"), scene.station_lonlat, strict=True))
-    return fit_files(outcome.fitted, outcome.settings.name) | stored_inputs(
+    found = dict(zip(("station.lon", "station.lat"), outcome.area.station_lonlat, strict=True))
+    return fit_files(outcome.surveyed.fitted, outcome.settings.name) | stored_inputs(
         outcome.settings,
-        outcome.frames,
-        scene.provenance.download,
+        outcome.surveyed.frames,
+        outcome.area.provenance.download,
         found if outcome.settings.station.place else {},
     )
 

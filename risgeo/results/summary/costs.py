@@ -13,21 +13,21 @@ from risgeo.results.summary.parts import CostPoint, DeviceSummary, SingleDevice
 
 def cost_and_bound(outcome: Outcome) -> tuple[float, float]:
     """Return the plan's cost and a lower bound on it. Without prices each panel costs 1."""
-    siting, total = outcome.siting, round(math.fsum(outcome.panel_costs), 9)
+    siting, total = outcome.siting, round(math.fsum(outcome.deployment.panels.cost), 9)
     bound = float(siting.lower_bound if siting.cost_bound is None else siting.cost_bound)
-    return total, min(round(math.fsum(outcome.pinned_costs) + bound, 9), total)
+    return total, min(round(math.fsum(outcome.coverage.pinned.cost) + bound, 9), total)
 
 
 def cost_curves(outcome: Outcome) -> tuple[list[CostPoint] | None, list[SingleDevice]]:
     """Return the cost curve of all devices, and what each achieves alone. Only prices give curves."""
-    siting, pinned = outcome.siting, math.fsum(outcome.pinned_costs)
+    siting, pinned = outcome.siting, math.fsum(outcome.coverage.pinned.cost)
     curves = outcome.cost_curves() if outcome.settings.is_priced else None
 
     def point(step: Step) -> CostPoint:
         return CostPoint(
             cost=round(pinned + step.cost, 9),
             coverage=min(siting.with_existing + step.covered, siting.ceiling),
-            panels_new=len(outcome.pinned_costs) + len(step.sites),
+            panels_new=len(outcome.coverage.pinned.cost) + len(step.sites),
         )
 
     singles = [

@@ -3,7 +3,7 @@
 import numpy as np
 
 from risgeo.coverage.margins import SHADOWING_DB, margin_in_spreads
-from risgeo.model.scene import Scene
+from risgeo.model.area import StudyArea
 from risgeo.optimise.partition.hypergraph import Partition
 from risgeo.pipeline.outcome import Outcome
 from risgeo.propagation import kinds
@@ -18,14 +18,14 @@ from risgeo.support.arrays import Floats
 def summarise(outcome: Outcome) -> Summary:
     """Return the summary of a plan. It holds no NaN."""
     settings, scene, siting, placement = outcome.settings, outcome.scene, outcome.siting, outcome.placement
-    n_panels, n_existing = len(outcome.deployment.panels), len(scene.existing)
-    calibration, n_pinned = outcome.equipment.calibration, outcome.coverage.n_pinned
-    megahertz, provenance = settings.radio.bandwidth_hz / 1e6, scene.provenance
+    n_panels, n_existing = len(outcome.deployment.panels), len(outcome.area.existing)
+    calibration, n_pinned = outcome.equipment.calibration, len(outcome.coverage.pinned)
+    megahertz, provenance = settings.radio.bandwidth_hz / 1e6, outcome.area.provenance
     cost, least_cost = costs.cost_and_bound(outcome)
     cost_curve, single_devices = costs.cost_curves(outcome)
     inputs = dict(provenance.inputs)
-    if outcome.fitted:
-        inputs["measurements"] = outcome.fitted.calibration.summary["input"]
+    if outcome.surveyed.fitted:
+        inputs["measurements"] = outcome.surveyed.fitted.calibration.summary["input"]
     return Summary(
         **settings_fields(settings, cost=cost, least_cost=least_cost),
         status=siting.status,
@@ -71,16 +71,16 @@ def summarise(outcome: Outcome) -> Summary:
         ),
         partition=siting.partition and _partition(siting.partition),
         methods=outcome.methods,
-        station=_station(scene, settings.station.height_m),
-        terrain=_terrain(scene),
-        trees=_trees(scene),
+        station=_station(outcome.area, settings.station.height_m),
+        terrain=_terrain(outcome.area),
+        trees=_trees(outcome.area),
         landscape="landscape.tif" if scene.terrain.is_known or scene.obstacles.crowns.has_any else None,
         users_mean=settings.users.mean,
         demand=provenance.demand,
         people=parts.PeopleCounts(
-            in_cell=scene.demand.people_in_cell,
-            outdoors=float(scene.demand.people.sum()),
-            masked=scene.demand.people_masked,
+            in_cell=outcome.receivers.people_in_cell,
+            outdoors=float(outcome.receivers.people.sum()),
+            masked=outcome.receivers.people_masked,
         ),
         obstacles=parts.ObstacleCounts(
             used=len(scene.footprints),
@@ -91,7 +91,7 @@ def summarise(outcome: Outcome) -> Summary:
         ),
         heights=dict(provenance.heights),
         inputs=inputs,
-        points=scene.demand.points and "points.csv",
+        points=outcome.receivers.points and "points.csv",
         sites=len(outcome.coverage.sites),
         credits=list(provenance.credits),
         warnings=outcome.warnings,
@@ -115,34 +115,34 @@ def _coverage(outcome: Outcome) -> parts.CoverageShares:
     )
 
 
-def _station(scene: Scene, height_m: float) -> parts.StationPosition:
-    lon, lat = scene.station_lonlat
-    if not scene.terrain.is_known:
+def _station(area: StudyArea, height_m: float) -> parts.StationPosition:
+    lon, lat = area.station_lonlat
+    if not area.scene.terrain.is_known:
         return parts.StationPosition(lon=lon, lat=lat, height_m=height_m)
-    ground_m = round(float(scene.terrain.elevation_m(scene.station[None])[0]), 2)
+    ground_m = round(float(area.scene.terrain.elevation_m(area.station[None])[0]), 2)
     return parts.StationPosition(lon=lon, lat=lat, height_m=height_m, ground_elevation_m=ground_m)
 
 
-def _terrain(scene: Scene) -> parts.TerrainSummary | None:
-    if not scene.terrain.is_known:
+def _terrain(area: StudyArea) -> parts.TerrainSummary | None:
+    if not area.scene.terrain.is_known:
         return None
-    elevation_m = scene.terrain.elevation_m(scene.demand.xyz).round(2)
+    elevation_m = area.scene.terrain.elevation_m(area.receivers.xyz).round(2)
     return parts.TerrainSummary(
-        pixel_m=round(scene.terrain.pixel_m, 2), lowest_m=elevation_m.min(), highest_m=elevation_m.max()
+        pixel_m=round(area.scene.terrain.pixel_m, 2), lowest_m=elevation_m.min(), highest_m=elevation_m.max()
     )
 
 
-def _trees(scene: Scene) -> parts.TreeSummary | None:
-    if not (crowns := scene.obstacles.crowns).has_any:
+def _trees(area: StudyArea) -> parts.TreeSummary | None:
+    if not (crowns := area.scene.obstacles.crowns).has_any:
         return None
-    is_under = crowns.heights_m(scene.demand.xyz[:, :2], scene.terrain) > 0
-    share = min(float(scene.demand.shares[is_under].sum()), 1.0)
-    return parts.TreeSummary(sources=list(scene.provenance.trees), demand_under=share)
+    is_under = crowns.heights_m(area.receivers.xyz[:, :2], area.scene.terrain) > 0
+    share = min(float(area.receivers.shares[is_under].sum()), 1.0)
+    return parts.TreeSummary(sources=list(area.provenance.trees), demand_under=share)
 
 
 def _by_band(outcome: Outcome) -> list[parts.BandCoverage]:
     direct, served, rows = outcome.coverage.direct, outcome.deployment.server > 0, []
-    for number, (name, planned_for, people) in enumerate(outcome.scene.demand.bands, 1):
+    for number, (name, planned_for, people) in enumerate(outcome.receivers.bands, 1):
         total = float(people.sum(dtype=float))
         rows.append(
             parts.BandCoverage(
@@ -159,7 +159,7 @@ def _by_band(outcome: Outcome) -> list[parts.BandCoverage]:
 
 def _path_kinds(outcome: Outcome) -> dict[str, float]:
     """Return the share of demand by the kind of its strongest path from the station."""
-    shares = np.bincount(outcome.signal.kinds, outcome.scene.demand.shares, len(kinds.KEYS))
+    shares = np.bincount(outcome.signal.kinds, outcome.receivers.shares, len(kinds.KEYS))
     return dict(zip(kinds.KEYS, np.minimum(shares, 1).tolist(), strict=True))
 
 

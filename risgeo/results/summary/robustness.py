@@ -59,7 +59,7 @@ def robustness(outcome: Outcome) -> RobustnessSummary | None:
                 gain_at_risk=share,
             )
             for row, place, share in zip(
-                rows.itertuples(), places.of_obstacles(outcome.scene, rows), at_risk[risky], strict=True
+                rows.itertuples(), places.of_obstacles(outcome.area, rows), at_risk[risky], strict=True
             )
         ],
     )
