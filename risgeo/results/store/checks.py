@@ -13,12 +13,13 @@ import pandas
 import rasterio
 import shapely
 from geopandas import GeoDataFrame
+from pydantic import ValidationError
 
 from risgeo.inputs.crs import geocentric
 from risgeo.results.rasters import Rasters
-from risgeo.results.store.schema import NUMBERS, SHAPES, SWITCHES, WHOLE_NUMBERS, columns_of, fields_of
+from risgeo.results.store.schema import NUMBERS, SHAPES, SWITCHES, WHOLE_NUMBERS, columns_of
+from risgeo.results.summary.model import Summary
 
-Summary = Mapping[str, Any]
 Layers = Mapping[str, GeoDataFrame]
 
 _FAR_M = 50_000.0  # ten times the radius of the largest cell
@@ -42,15 +43,24 @@ def manifest(layers: Layers) -> dict[str, Any]:
     return listed
 
 
-def check_summary(summary: Summary, is_network: bool) -> None:
-    for field in fields_of(summary["format"], is_network):
-        table, _, leaf = field.rpartition(".")
-        if leaf not in (summary[table] if table else summary):
-            raise Mismatch(f"lacks the field {field}")
-    if summary["panels"] != summary["panels_new"] + summary["panels_existing"]:
+def checked_summary(fields: Mapping[str, Any], is_network: bool) -> Summary:
+    """Return the content of summary.json, typed and migrated, if it has every field of its kind of result."""
+    try:
+        summary = Summary.model_validate(fields)
+    except ValidationError as error:
+        first = error.errors()[0]
+        fault = "lacks the field" if first["type"] == "missing" else "has an unusable value for"
+        raise Mismatch(f"{fault} {'.'.join(map(str, first['loc']))}") from error
+    for name in Summary.only_in("network" if is_network else "plan"):
+        if name not in summary.model_fields_set:
+            raise Mismatch(f"lacks the field {name}")
+    if (summary.stations if is_network else summary.station) is None:
+        raise Mismatch("names no station")
+    if summary.panels != summary.panels_new + summary.panels_existing:
         raise Mismatch(
-            f"counts {summary['panels']} panels, but its new and existing ones add up to another number"
+            f"counts {summary.panels} panels, but its new and existing ones add up to another number"
         )
+    return summary
 
 
 def checked_layer(
@@ -94,8 +104,9 @@ def _check_as_planned(panels: GeoDataFrame, listed: Mapping[str, Any]) -> None:
 
 
 def _check_rows(name: str, rows: int, summary: Summary, listed: Mapping[str, Any] | None) -> None:
-    counts = {"panels": summary["panels"], "obstacles": summary["obstacles"]["used"]}
-    counts |= {"cells": summary["stations"]["planned"]} if "stations" in summary else {}
+    counts = {"panels": summary.panels, "obstacles": summary.obstacles.used}
+    if summary.stations:
+        counts["cells"] = summary.stations.planned
     if rows != counts.get(name, rows):
         raise Mismatch(f"has {_rows(rows)}, but the count of {name} in summary.json is {counts[name]:,}")
     if listed and rows != listed["rows"]:
@@ -123,21 +134,15 @@ def _shaped(name: str, layer: GeoDataFrame) -> GeoDataFrame:
 
 def _typed(name: str, layer: GeoDataFrame) -> GeoDataFrame:
     """Give columns their types back, which other formats change: 1.0 for 1, "2.5" for 2.5, 0 for false."""
-    filled = {*NUMBERS.get(name, ()), *WHOLE_NUMBERS.get(name, ()), *SWITCHES.get(name, ())}
-    for column in (each for each in layer.columns if each in filled):
+    tables = ((NUMBERS, float), (WHOLE_NUMBERS, int), (SWITCHES, bool))
+    types = {column: kind for table, kind in tables for column in table.get(name, ())}
+    for column in (each for each in layer.columns if each in types):
         numbers = pandas.to_numeric(layer[column], errors="coerce")
         if (is_bad := ~np.isfinite(numbers.to_numpy(float, na_value=np.nan))).any():
             value = layer[column].iloc[row := int(is_bad.argmax())]
             found = "no value" if pandas.isna(value) else f"the unusable value {value!r}"
             raise Mismatch(f"has {found} for {column} in row {row + 1}")
-        kind = (
-            bool
-            if column in SWITCHES.get(name, ())
-            else int
-            if column in WHOLE_NUMBERS.get(name, ())
-            else float
-        )
-        layer[column] = numbers.astype(kind)
+        layer[column] = numbers.astype(types[column])
     if "station_id" in layer:
         layer["station_id"] = layer["station_id"].astype(str)
     return layer
@@ -164,7 +169,7 @@ def _check_place(name: str, layer: GeoDataFrame, summary: Summary, earlier: Laye
             "has coordinates that are not longitude and latitude, and names no system that fits them"
         )
     stations = (
-        earlier.get("cells", layer) if "stations" in summary else pandas.DataFrame([summary["station"]])
+        pandas.DataFrame([summary.station.as_dict()]) if summary.station else earlier.get("cells", layer)
     )
     masts = geocentric(stations[["lon", "lat"]].to_numpy(float))
     first = geocentric(_lonlat(layer[~layer.geometry.is_empty & layer.geometry.notna()][:1]))
@@ -190,10 +195,10 @@ def _check_references(name: str, layer: GeoDataFrame, earlier: Layers) -> None:
 
 
 def _check_totals(name: str, layer: GeoDataFrame, summary: Summary, earlier: Layers) -> None:
-    if name == "panels" and (count := int(layer["existing"].sum())) != summary["panels_existing"]:
-        raise Mismatch(f"marks {count} as existing, but summary.json counts {summary['panels_existing']}")
-    if name == "cells" and (count := int(layer["panels"].sum())) != summary["panels"]:
-        raise Mismatch(f"gives its cells {count} panels in all, but summary.json counts {summary['panels']}")
+    if name == "panels" and (count := int(layer["existing"].sum())) != summary.panels_existing:
+        raise Mismatch(f"marks {count} as existing, but summary.json counts {summary.panels_existing}")
+    if name == "cells" and (count := int(layer["panels"].sum())) != summary.panels:
+        raise Mismatch(f"gives its cells {count} panels in all, but summary.json counts {summary.panels}")
     if name == "panels" and "cells" in earlier:
         counts = layer["station_id"].value_counts()
         for station, count in zip(earlier["cells"]["station_id"], earlier["cells"]["panels"], strict=True):
@@ -215,11 +220,13 @@ def _check_totals(name: str, layer: GeoDataFrame, summary: Summary, earlier: Lay
 
 
 def check_sketches(sketches: Mapping[str, Any], cells: GeoDataFrame) -> None:
+    """Check that each cell of a network has a sketch, and each sketch a cell."""
     if odd := set(sketches) ^ set(cells["station_id"]):
         raise Mismatch(f"does not agree with cells.geojson on the station {min(odd)!r}")
 
 
 def check_layout(path: Path, n_bands: int) -> None:
+    """Check that a raster file has its bands, on a north-up grid of squares in metres."""
     with rasterio.open(path) as raster:
         if raster.count != n_bands:
             raise Mismatch(f"should have {n_bands} bands, and has {raster.count}")
@@ -229,23 +236,25 @@ def check_layout(path: Path, n_bands: int) -> None:
 
 
 def check_coverage(rasters: Rasters, summary: Summary, layers: Layers) -> None:
+    """Check the ground, the people and the coverage of coverage.tif against the summary and the layers."""
     grid, people, server = rasters.grid, rasters.bands["people"], rasters.bands["server"]
     rows, columns = np.nonzero(~np.isnan(people))
     x, y = grid.west_m + columns * grid.spacing_m, grid.north_m - rows * grid.spacing_m
     bounds = x.min(), y.min() - grid.spacing_m, x.max() + grid.spacing_m, y.max()
     if not np.allclose(bounds, layers["served"].to_crs(rasters.crs).total_bounds, 0, _MOVED_M):
         raise Mismatch("does not cover the same ground as served.geojson")
-    total, stated = np.nansum(people, dtype=float), summary["people"]["outdoors"]
+    total, stated = np.nansum(people, dtype=float), summary.people.outdoors
     if abs(total - stated) > _SHARE * stated:
         raise Mismatch(f"holds {total:,.6g} people, but summary.json counts {stated:,.6g}")
-    share, stated = np.nansum(people[server > 0], dtype=float) / total, summary["coverage"]["achieved"]
+    share, stated = np.nansum(people[server > 0], dtype=float) / total, summary.coverage.achieved
     if abs(share - stated) > _SHARE:
         raise Mismatch(f"shows a coverage of {share:.2%}, but summary.json gives {stated:.2%}")
-    if (last := np.nanmax(server) - 1) > summary["panels"]:
+    if (last := np.nanmax(server) - 1) > summary.panels:
         raise Mismatch(f"refers to the panel {last:.0f}, which panels.geojson does not have")
 
 
 def check_signal(rasters: Rasters, coverage: Rasters) -> None:
+    """Check that signal.tif has the grid and the ground of coverage.tif."""
     if (rasters.grid, rasters.crs) != (coverage.grid, coverage.crs):
         raise Mismatch("is not on the same grid as coverage.tif")
     if (np.isnan(rasters.bands["path_kind"]) != np.isnan(coverage.bands["people"])).any():
@@ -253,6 +262,7 @@ def check_signal(rasters: Rasters, coverage: Rasters) -> None:
 
 
 def check_landscape(rasters: Rasters, coverage: Rasters) -> None:
+    """Check that landscape.tif covers the ground of coverage.tif."""
     own, cell = (shapely.box(*each.grid.bounds) for each in (rasters, coverage))
     if rasters.crs != coverage.crs or not own.buffer(rasters.grid.spacing_m + coverage.grid.spacing_m).covers(
         cell

@@ -19,6 +19,7 @@ from risgeo.results.store import checks, staging
 from risgeo.results.store.checks import Mismatch
 from risgeo.results.store.folder import CALIBRATION_FILES, LAYERS, MANIFEST, NETWORK_LAYERS
 from risgeo.results.store.sources import Sources
+from risgeo.results.summary.model import Summary
 from risgeo.scenario.resolve import resolve
 from risgeo.scenario.settings import FORMAT
 from risgeo.support.process import ignored_warnings
@@ -43,7 +44,7 @@ def has_own_fit(calibration: Any) -> bool:
 
 
 class Stored:
-    """This is a result folder, of one cell or of a network."""
+    """A saved result folder, of one cell or of a network. `fields` is its summary.json as it was written."""
 
     def __init__(self, folder: Path) -> None:
         if not (folder / "summary.json").is_file():
@@ -51,26 +52,29 @@ class Stored:
         if not (folder / "summary.json").is_file():
             raise InputError(f"{folder} holds no summary.json. Name a folder that risgeo wrote.")
         self.folder, self.is_network = folder, (folder / "cells.geojson").exists()
-        self.summary: dict[str, Any] = self._read("summary.json", self._summary)
+        self.fields, self.summary = self._read("summary.json", self._summary)
         self.settings = self._read("scenario.toml", lambda path: resolve(path, {}))
         self.inputs = {"scenario.toml": read_text(folder / "scenario.toml", "scenario").encode()}
-        if has_own_fit(self.summary.get("calibration")):
+        if has_own_fit(self.fields.get("calibration")):
             self.inputs |= {name: self._read(name, Path.read_bytes) for name in CALIBRATION_FILES}
         self.sources = Sources(self.settings)
 
     def plan(self) -> Content:
-        layers, station = self._layers(LAYERS, first=("panels", "served")), self.summary["station"]
+        """Read and check the files of a single plan."""
+        layers, station = self._layers(LAYERS, first=("panels", "served")), self.summary.station
+        assert station is not None
         rasters = self._raster("coverage.tif", lambda own: checks.check_coverage(own, self.summary, layers))
-        if self.summary["format"] > 1:
+        if self.summary.traits.has_signal_raster:
             rasters |= self._raster("signal.tif", lambda own: checks.check_signal(own, rasters))
         land = None
-        if self.summary.get("landscape"):
+        if self.summary.landscape:
             land = self._raster("landscape.tif", lambda own: checks.check_landscape(own, rasters))
         for name in layers.keys() & {"panels", "alternatives"}:
-            layers[name] = with_places(layers[name], station["lon"], station["lat"])
-        return Content(self.summary, self.settings, layers, rasters, points=self._points(), landscape=land)
+            layers[name] = with_places(layers[name], station.lon, station.lat)
+        return Content(self.fields, self.settings, layers, rasters, points=self._points(), landscape=land)
 
     def network(self) -> NetworkContent:
+        """Read and check the files of a network."""
         layers = self._layers(NETWORK_LAYERS, first=("cells", "panels"))
 
         def sketches(path: Path) -> dict[str, str]:
@@ -78,24 +82,21 @@ class Stored:
             return found
 
         drawn = self._read("sketches.json", sketches)
-        return NetworkContent(
-            self.summary, self.settings, with_places_in_cells(layers), drawn, self._points()
-        )
+        return NetworkContent(self.fields, self.settings, with_places_in_cells(layers), drawn, self._points())
 
-    def _summary(self, path: Path) -> dict[str, Any]:
-        summary = json.loads(path.read_bytes())
-        if summary["format"] > FORMAT:
+    def _summary(self, path: Path) -> tuple[dict[str, Any], Summary]:
+        fields = json.loads(path.read_bytes())
+        if fields["format"] > FORMAT:
             raise InputError(f"{self.folder} was written by a newer risgeo. Upgrade risgeo to open it.")
-        if "calibration" in summary and not summary.keys() & {"panels", "coverage"}:
+        if "calibration" in fields and not fields.keys() & {"panels", "coverage"}:
             raise InputError(f"{self.folder} holds a calibration. Give it to a plan with --calibration.")
-        self.is_network = "stations" in summary or (self.is_network and "station" not in summary)
-        checks.check_summary(summary, self.is_network)
-        return summary
+        self.is_network = "stations" in fields or (self.is_network and "station" not in fields)
+        return fields, checks.checked_summary(fields, self.is_network)
 
     def _layers(self, names: Sequence[str], first: Sequence[str]) -> dict[str, GeoDataFrame]:
         """Read layers, and check each against the summary, the manifest and those that come `first`."""
         layers, listed = dict[str, GeoDataFrame](), dict[str, Any]()
-        if self.summary["format"] > 2 and (self.folder / MANIFEST).exists():
+        if self.summary.traits.has_manifest and (self.folder / MANIFEST).exists():
             listed = self._read(MANIFEST, lambda path: dict(json.loads(path.read_bytes())))
 
         def read(path: Path) -> GeoDataFrame:
@@ -104,7 +105,7 @@ class Stored:
             )
 
         for name in dict.fromkeys([*first, *names]):
-            if name != "alternatives" or self.summary["format"] > 1:
+            if name != "alternatives" or self.summary.traits.has_alternatives:
                 layers[name] = self._read(f"{name}.geojson", read)
         return {name: layers[name] for name in names if name in layers}
 
@@ -118,7 +119,7 @@ class Stored:
         return self._read(name, read)
 
     def _points(self) -> bytes | None:
-        return self._read("points.csv", Path.read_bytes) if self.summary.get("points") else None
+        return self._read("points.csv", Path.read_bytes) if self.summary.points else None
 
     def _read(self, name: str, reader: Callable[[Path], Value]) -> Value:
         try:

@@ -1,7 +1,6 @@
-"""The fields and columns that results of each format have. From format 3 on, a manifest lists the columns."""
+"""The columns of a result's layers, with their types. From format 3 on, a manifest lists the columns."""
 
-from collections.abc import Mapping
-from typing import Any
+from risgeo.results.summary.model import Summary
 
 
 def _words(text: str) -> tuple[str, ...]:
@@ -58,40 +57,16 @@ SWITCHES = {"panels": ("existing",), "alternatives": ("keeps_target",), "shadows
 SHAPES = dict.fromkeys(("panels", "candidates", "alternatives", "poles"), "point")
 SHAPES |= dict.fromkeys(("shadows", "served", "cells"), "polygon")
 
-_FIELDS = _words(
-    "risgeo name preset status panels panels_lower_bound panels_existing panels_new coverage out_of_reach "
-    "coverage_by_band why_no_panels budget_curve sum_rate_bps_hz sum_rate_mbps radio methods demand people "
-    "obstacles credits warnings exports seconds coverage.without_ris coverage.target coverage.achieved "
-    "coverage.ceiling people.outdoors obstacles.used"
-)
-_FIELDS_OF_PLANS = _words(
-    "user_rate_mbps search partition station users_mean heights sites "
-    "station.lon station.lat station.height_m"
-)
-_FIELDS_OF_NETWORKS = _words(
-    "stations failed_stations cells_unreachable served_by_neighbours stations.planned"
-)
-_FIELDS_SINCE_2 = _words(
-    "coverage_with_uplink cost cost_curve devices sensitivity sturdiness calibration throughput_mbps terrain "
-    "trees points materials"
-)
 
-
-def columns_of(layer: str, summary: Mapping[str, Any]) -> list[str]:
+def columns_of(layer: str, summary: Summary) -> list[str]:
     """Return the columns that a layer of this result must have."""
-    columns, is_network = [*_COLUMNS[layer]], "stations" in summary
-    if is_network:
+    columns = [*_COLUMNS[layer]]
+    if summary.is_network:
         columns += _COLUMNS_OF_NETWORKS.get(layer, ())
-    if summary.get("coverage_with_uplink"):  # format 1 lacks it, and so do networks from its checkpoints
+    if summary.coverage_with_uplink:  # format 1 lacks it, and so do networks from its checkpoints
         columns += _COLUMNS_SINCE_2.get(layer, ())
-    if summary.get("terrain") and layer in ("panels", "candidates", "obstacles") and not is_network:
+    if summary.terrain and layer in ("panels", "candidates", "obstacles") and not summary.is_network:
         columns.append("ground_elevation_m")
-    if layer == "panels" and any(each["kind"] == "repeater" for each in summary.get("devices") or ()):
+    if layer == "panels" and any(each.kind == "repeater" for each in summary.devices):
         columns.append("donor_azimuth_deg")
     return columns
-
-
-def fields_of(version: int, is_network: bool) -> list[str]:
-    """Return the fields that a summary must have. A table comes before its own fields."""
-    own = _FIELDS_OF_NETWORKS if is_network else _FIELDS_OF_PLANS
-    return [*_FIELDS, *own, *(_FIELDS_SINCE_2 if version > 1 else ())]
