@@ -32,6 +32,15 @@ def saved(tmp_path_factory):
     return folder
 
 
+def test_the_summary_has_every_figure_of_the_fit_in_its_order(saved):
+    fit, summary = (
+        json.loads((saved / f"fit/{name}.json").read_text()) for name in ("calibration", "summary")
+    )
+    for key in ("format", "input", "warnings", "station", "model", "law", "images"):
+        del fit[key]
+    assert json.dumps(summary["calibration"]) == json.dumps(fit)
+
+
 def test_the_command_writes_a_report_whose_figures_are_those_of_its_table(saved):
     errors = json.loads((saved / "fit/summary.json").read_text())["calibration"]["rmse_db"]
     bins, page = pandas.read_csv(saved / "fit/calibration.csv"), (saved / "fit/calibration.html").read_text()
