@@ -1,1 +1,1 @@
-"""Who is served by whom."""
+"""Link budgets and the rule of service, which turn a radio map into options of service."""

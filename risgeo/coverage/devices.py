@@ -14,7 +14,7 @@ from risgeo.scenario.radio import Radio
 
 @dataclass(frozen=True)
 class DeviceSpec:
-    """A device with all its figures."""
+    """The specification of a panel or a repeater, with its price."""
 
     name: str
     price: float
@@ -23,17 +23,17 @@ class DeviceSpec:
 
     @property
     def size_m(self) -> tuple[float, float]:
-        """Height and width."""
+        """The device's height and width."""
         return (self.repeater.size_m, self.repeater.size_m) if self.repeater else self.radio.panel_size_m
 
     @property
     def feed_view_deg(self) -> float | None:
-        """Within which the station must lie."""
+        """The field of view in which the station must lie. A repeater aims an antenna at it, and has none."""
         return None if self.repeater else self.radio.field_of_view_deg
 
 
 def specs_of(radio: Radio, devices: Sequence[Device]) -> tuple[DeviceSpec, ...]:
-    """The panel of [radio], and then a catalogue's devices, which replace it for new sites."""
+    """Return the panel of [radio], and then a catalogue's devices, which replace it for new sites."""
     is_taken = any(device.name == PLAIN_PANEL for device in devices)
     specs = [DeviceSpec(f"{PLAIN_PANEL} of [radio]" if is_taken else PLAIN_PANEL, 1.0, radio)]
     for device in devices:

@@ -10,7 +10,7 @@ from risgeo.support.arrays import Floats, Ints
 
 
 def why_idle(rule: ServiceRule, panel: Nodes, shadow: Ints) -> str:
-    """The first cause on its way from the station to the points of `shadow`, with the fix."""
+    """Return the first cause on the path from the station to the receivers of `shadow`, with its fix."""
     return _of_feed(rule, panel) or _of_access(rule, panel, shadow)
 
 

@@ -16,18 +16,19 @@ Those of umi and uma are from 3GPP TR 38.901, table 7.4.1-1. The tracer's are as
 
 
 def spreads_db(model: str, in_sight: Bools, adjustment: Adjustment | None) -> tuple[Floats, float]:
-    """That of each point's direct path, and that of a path over a panel."""
+    """Return the standard deviation of shadow fading: on each direct path, and on a path over a panel."""
     if adjustment:
         return adjustment.spread_db, adjustment.panel_spread_db
     return np.where(in_sight, *SHADOWING_DB[model]), SHADOWING_DB[model][0]
 
 
 def margin_in_spreads(reliability: float) -> float:
+    """Return the fade margin that a reliability needs, in standard deviations."""
     return NormalDist().inv_cdf(reliability)
 
 
 def chance_above(snr: Floats, threshold_db: float, spread_db: Floats | float) -> Floats:
-    """That a path of this median SNR, a ratio, stays above the threshold."""
+    """Return the probability that a path of this median SNR, a ratio, stays above the threshold."""
     with np.errstate(divide="ignore"):
         excess_db = 10 * np.log10(snr) - threshold_db
     return ndtr(excess_db / np.maximum(spread_db, 1e-9))

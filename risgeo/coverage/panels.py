@@ -8,7 +8,7 @@ from risgeo.support.arrays import Floats
 def panel_gain(
     area_m2: float, feed_m: Floats, access_m: Floats, projection: Floats, wavelength_m: float
 ) -> Floats:
-    """Power gain of the path station -> lossless panel -> user, between isotropic ends.
+    """Return the power gain of the path station -> lossless panel -> user, between isotropic ends.
 
     It is the aperture law, where `projection` is cos(in) * cos(out), capped at what an endless mirror
     gives: free space over the whole way.
@@ -18,5 +18,5 @@ def panel_gain(
 
 
 def quantisation_efficiency(phase_bits: int) -> float:
-    """The share of a beam's power that is left when many phases are rounded. 0 bits means no rounding."""
+    """Return the share of a beam's power that is left after phase quantisation. 0 bits means none."""
     return float(np.sinc(0.5**phase_bits) ** 2) if phase_bits else 1.0

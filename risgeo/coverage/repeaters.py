@@ -11,6 +11,8 @@ _THERMAL_W_HZ = 10 ** (-174 / 10 - 3)
 
 @dataclass(frozen=True)
 class Repeater:
+    """The gains, output limit and noise of an amplify-and-forward repeater."""
+
     gain_db: float  # with both antennas
     antenna_gain_db: float  # of each
     max_eirp_dbm: float
@@ -18,7 +20,8 @@ class Repeater:
     size_m: float
 
     def sent_w(self, heard_w: Floats, bandwidth_hz: float) -> tuple[Floats, Floats]:
-        """The EIRP of the signal and of the noise, if an isotropic antenna in its place hears `heard_w`.
+        """Return the EIRP of the signal and of the noise, if an isotropic antenna in its place hears
+        `heard_w`.
 
         At its output limit, the SNR from end to end is s1 s2 / (s1 + s2 + 1), from those of the two hops.
         """

@@ -1,4 +1,4 @@
-"""What counts as served: an SNR that holds at a stated reliability, or plain line of sight."""
+"""The rule of service: an SNR that holds at a stated reliability, or plain line of sight."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -18,7 +18,7 @@ N_CASES = len(OFFSETS_DB) + 1  # those, and the uplink
 
 
 def needed_snr(spread_db: Floats | float, service: Service) -> Floats:
-    """The median SNR that the fade margin calls for."""
+    """Return the median SNR that the fade margin calls for."""
     return 10 ** ((service.snr_db + np.asarray(spread_db) * margin_in_spreads(service.reliability)) / 10)
 
 
@@ -50,7 +50,7 @@ def serves(snr: Floats, in_sight: Bools, spread_db: Floats, service: Service) ->
 
 @dataclass(frozen=True)
 class ServiceRule:
-    """Judges links by the gains that channels are drawn from: coverage and rates rest on the same physics."""
+    """The rule of service for one station. It uses the gains that channels are drawn from, as rates do."""
 
     signal: Signal
     service: Service
@@ -65,7 +65,7 @@ class ServiceRule:
         return self.snr(NO_NODES, np.arange(len(self.signal.in_sight)))[0]
 
     def snr(self, panels: Nodes, points: Ints, clear: Bools | None = None) -> tuple[Floats, Floats]:
-        """As the signal's, in the weaker direction if both count."""
+        """Return the SNR as `Signal.snr` does, but in the weaker direction if the uplink counts too."""
         down = self.signal.snr(panels, points, clear)
         if not self.uplink:
             return down
@@ -77,7 +77,7 @@ class ServiceRule:
         return [replace(self, signal=replace(self.signal, offset=10 ** (db / 10))) for db in OFFSETS_DB]
 
     def in_cases(self, uplink: Uplink) -> Bools:
-        """(N_CASES, n_points): by the station at each offset, and last with the uplink too."""
+        """Return whom the station serves, (N_CASES, n_receivers): at each offset, then with the uplink."""
         return np.array([each.by_station() for each in (*self.at_offsets(), replace(self, uplink=uplink))])
 
     def by_station(self) -> Bools:
@@ -89,12 +89,12 @@ class ServiceRule:
 
     @cached_property
     def _worthwhile(self) -> Floats:
-        """(n_points,): the least SNR by a panel that adds enough to the direct path."""
+        """The least SNR over a panel that adds enough to the direct path, (n_receivers,)."""
         return self.direct_snr * 10 ** (self.service.panel_gain_db / 10)
 
     @cached_property
     def needed_by_panels(self) -> Floats:
-        """(n_points,): the SNR by a panel that gets credit."""
+        """The SNR over a panel at which it counts as serving, (n_receivers,)."""
         if self.service.rule == "sight":
             return np.full(len(self.signal.in_sight), 1e-100)  # any path at all, so within the field of view
         return np.maximum(self._worthwhile, needed_snr(self._spreads_db[1], self.service))
@@ -105,7 +105,7 @@ class ServiceRule:
         return self.service.rule == "sight" and not self.signal.radio.directional
 
     def chance(self, panel_snr: Floats, is_served: Bools) -> Floats:
-        """Of service at each point, by the likelier of the direct path and a panel's that adds enough.
+        """Return each receiver's probability of service, by the direct path or a panel that adds enough.
 
         It reaches the reliability just where the point is served. Under the sight rule it is 0 or 1.
         """
@@ -117,7 +117,7 @@ class ServiceRule:
         return np.maximum(direct, chance_above(credited, threshold_db, self._spreads_db[1]))
 
     def by_panels(self, sites: Nodes, sight: Bits, points: Ints) -> tuple[Bits, Floats]:
-        """A panel gets credit only where it serves, and also adds enough to the direct path."""
+        """Return whom each site serves with enough gain over the direct path, and the best site's margin."""
         if self.is_sight_alone:
             return sight, union(sight, len(points)).astype(float)
         needed = self.needed_by_panels[points]

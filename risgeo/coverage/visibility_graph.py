@@ -38,7 +38,7 @@ def visibility_graph(area: StudyArea, spacing_m: float | None = None) -> "networ
 
 
 def _check_size(excess: float, spacing_m: float) -> None:
-    """Pairs of points grow with the fourth power of their closeness."""
+    """Refuse a graph that is too large. Its pairs grow with the fourth power of the points' closeness."""
     if excess > 1:
         raise InputError(
             f"At {spacing_m:g} m the visibility graph is too large for networkx. Try spacing_m="

@@ -67,7 +67,7 @@ def _crowd(area: StudyArea) -> list[str]:
 
 
 def _dropped(area: StudyArea) -> list[str]:
-    """What --mask leaves out was asked for, so it counts neither way."""
+    """Warn if much of the demand is left out. What --mask leaves out was asked for, and does not count."""
     demand = area.receivers
     share = 1 - float(np.sum(demand.people)) / (demand.people_in_cell - demand.people_masked)
     if (

@@ -83,7 +83,7 @@ def _segment(wall: Wall) -> shapely.LineString:
 
 
 def _people(layout: Synthetic, grid: Grid) -> Floats:
-    """The density's integral over each square, (n_squares,)."""
+    """Return the density's integral over each square, (n_squares,)."""
     steps = ((np.arange(_SUBSAMPLES) + 0.5) / _SUBSAMPLES - 0.5) * grid.spacing_m
     total = np.zeros(len(grid.centres))
     for offset in np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2):

@@ -1,1 +1,1 @@
-"""The pipeline of one cell, and what it leaves."""
+"""The one pipeline from files to a plan, which networks, studies and the editor all call."""

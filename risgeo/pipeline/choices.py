@@ -20,13 +20,13 @@ _ROUNDING_M = 0.05  # of a position that is written in degrees
 
 
 def with_bans(coverage: ServiceOptions, scene: Scene, choices: Choices) -> ServiceOptions:
-    """A part of a building is banned with the whole."""
+    """Return the options without banned hosts and areas. A part of a building is banned with the whole."""
     sites, table, banned = coverage.sites, scene.footprints, list(choices.banned_carriers)
     if not (banned or choices.banned_areas):
         return coverage
     wholes = table["building_id"][table["id"].isin(banned) | table["building_id"].isin(banned)]
-    carriers = {*banned, *table["id"][table["building_id"].isin(wholes)]}
-    is_banned = np.array([each in carriers for each in sites.obstacle_id], bool)
+    hosts = {*banned, *table["id"][table["building_id"].isin(wholes)]}
+    is_banned = np.array([each in hosts for each in sites.obstacle_id], bool)
     for ring in choices.banned_areas:
         area = shapely.Polygon(np.column_stack(transformer(WGS84, table.crs).transform(*np.array(ring).T)))
         is_banned |= shapely.intersects_xy(shapely.make_valid(area), *sites.xyz[:, :2].T)
@@ -40,6 +40,7 @@ def with_bans(coverage: ServiceOptions, scene: Scene, choices: Choices) -> Servi
 
 
 def with_pins(coverage: ServiceOptions, signal: Signal, pins: tuple[Pin, ...]) -> ServiceOptions:
+    """Return the options with the pinned sites among the fixed devices, and their spots taken."""
     if not pins:
         return coverage
     found, notes = pinned_sites(coverage, signal, pins)
@@ -58,7 +59,7 @@ def with_pins(coverage: ServiceOptions, signal: Signal, pins: tuple[Pin, ...]) -
 def pinned_sites(
     coverage: ServiceOptions, signal: Signal, pins: tuple[Pin, ...]
 ) -> tuple[list[int | None], list[str]]:
-    """Each pin's site, and warnings. One whose pose is not allowed takes the best other on its spot."""
+    """Return each pin's site, and warnings. A pin whose pose is not allowed takes the best on its spot."""
     scene, sites, crs = signal.scene, coverage.sites, signal.scene.footprints.crs
     names, is_free = np.array([spec.name for spec in signal.specs])[sites.device], np.ones(len(sites), bool)
     found, notes = list[int | None](), []
@@ -98,7 +99,7 @@ def pinned_sites(
 
 
 def rest_of_budget(goal: Target, pinned_costs: Floats) -> tuple[Target, list[str]]:
-    """Pins come out of a budget, and stay if they exceed it."""
+    """Return the goal with the pins' cost taken out of its budget. Pins stay even if they exceed it."""
     key, spent = (
         ("panels", len(pinned_costs)) if goal.budget is None else ("budget", float(pinned_costs.sum()))
     )

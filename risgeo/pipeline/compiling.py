@@ -46,7 +46,7 @@ def compile_siting() -> None:
 
 
 def compile_rates() -> None:
-    """Those of devices that are reduced to one beam."""
+    """Compile the kernels for devices that are reduced to one beam."""
     one, bounds, rates = planar_steering((1, 1), 0.5, np.zeros(1), _TARGETS), np.arange(2), np.zeros(1)
     links = Focused(one, one, one, np.zeros((1, 1)), np.zeros((1, 1, 2)), np.ones((1, 2)))
     shannon_rates(links, bounds, rates)
@@ -55,7 +55,7 @@ def compile_rates() -> None:
 
 @contextmanager
 def second_compiler() -> Iterator[None]:
-    """Starts with the first kernel that is not in the cache. Whatever it does not finish, we compile."""
+    """Start a second process at the first kernel that is not cached. This one compiles whatever is left."""
     helpers: list[subprocess.Popen[bytes]] = []
 
     def start() -> None:

@@ -15,7 +15,7 @@ from risgeo.scenario.settings import Settings
 
 @dataclass(frozen=True)
 class Equipment:
-    """It holds its pattern, and so needs no file."""
+    """A station's power, antenna and calibration. It holds its pattern, and so needs no file."""
 
     power_dbm: float
     tilt_deg: float
@@ -41,12 +41,12 @@ class Equipment:
 
     @property
     def facts(self) -> list[Any]:
-        """All of it that bears on a result, as plain values."""
+        """All of the equipment that bears on a result, as plain values."""
         fit = [self.calibration.digest] if self.calibration else []
         return [self.power_dbm, self.tilt_deg, self.pattern and astuple(self.pattern), *fit]
 
     def radio(self, shared: Radio) -> Radio:
-        """A file's gain is the whole antenna's, so the array's is part of it."""
+        """Return the shared radio with this power and gain. A pattern file's gain includes the array's."""
         own = {"power_dbm": self.power_dbm}
         if self.pattern:
             own["antenna_gain_db"] = self.pattern.gain_dbi - 10 * math.log10(shared.n_antennas)
@@ -58,7 +58,7 @@ class Equipment:
 
 
 def model_notes(settings: Settings) -> list[str]:
-    """Where the built-in laws are used outside their range."""
+    """Return warnings where the built-in laws are used outside their range."""
     radio = settings.radio
     if radio.model == "traced":
         return material_notes(settings.propagation.material, radio.frequency_hz)

@@ -1,4 +1,4 @@
-"""Other stations as interference. Each is traced once more for that, well beyond its radius."""
+"""Interference from other stations. Each is traced once more for it, well beyond its radius."""
 
 import io
 from collections.abc import Mapping, Sequence
@@ -27,13 +27,15 @@ _NOTHING = np.iinfo(np.int16).min
 
 @dataclass(frozen=True)
 class InterferenceMap:
+    """One station's SNR on a grid, as far as it can interfere."""
+
     epsg: int
     grid: Grid
     levels: NDArray[np.int16]  # (2, n_rows, n_columns): its SNR and, within its radius, the spread; in steps
     over_downlink: float  # its uplink's SNR
 
     def at(self, xy: Floats, crs: CRS) -> tuple[Floats, Floats]:
-        """Its SNR as a ratio at (n, 2) points, and the spread in dB, which is NaN beyond its radius."""
+        """Return the SNR as a ratio at (n, 2) points, and the spread in dB, which is NaN past the radius."""
         if crs.to_epsg() != self.epsg:
             xy = np.column_stack(transformer(crs, CRS.from_epsg(self.epsg)).transform(*xy.T))
         square = self.grid.square_at(xy)
@@ -42,7 +44,7 @@ class InterferenceMap:
         return np.nan_to_num(10 ** (snr_db / 10)), spread_db
 
     def over(self, area: shapely.Geometry, crs: CRS) -> Self:
-        """Only the squares that a cell needs."""
+        """Return only the squares that a cell needs."""
         grid, bounds = self.grid, transformer(crs, CRS.from_epsg(self.epsg)).transform_bounds(*area.bounds)
         corners = (np.reshape(bounds, (2, 2)) - (grid.west_m, grid.north_m)) * (1, -1) / grid.spacing_m
         (left, bottom), (right, top) = (corners + np.array([[-1, 2], [2, -1]])).astype(int).clip(0).tolist()
@@ -66,6 +68,7 @@ class InterferenceMap:
 
 
 def interference_radius_m(settings: Settings, radius_m: float) -> float:
+    """Return how far a station's interference is traced."""
     return min(
         radius_m * settings.network.interference_radii, max(900 * settings.cell.grid_m, radius_m), 5000
     )
@@ -74,6 +77,7 @@ def interference_radius_m(settings: Settings, radius_m: float) -> float:
 def trace_interference(
     settings: Settings, sources: Mapping[str, Any], equipment: Equipment
 ) -> InterferenceMap:
+    """Return the interference map of the station that the settings describe."""
     radius_m = settings.cell.radius_m
     wider = changed(settings, {"cell.radius_m": interference_radius_m(settings, radius_m)})
     crs, grid, squares, links, snr = survey_disc(wider, sources, equipment)
@@ -92,7 +96,7 @@ def trace_interference(
 
 
 def under_load(signal: Signal, heard: Sequence[InterferenceMap], settings: Settings) -> tuple[Signal, Bools]:
-    """The signal with the others' interference, and (N_CASES, n_points) what any of them still serves.
+    """Return the signal with interference, and whom the other stations still serve, (N_CASES, n_receivers).
 
     A station that steers at its own users reaches a bystander without its array's gain, on average.
     """

@@ -81,7 +81,7 @@ class Outcome:
 
     @property
     def visibility(self) -> "ServiceOptions":
-        """Its name in release 0.1."""
+        """The options of service, under their name in release 0.1."""
         return self.coverage
 
     @property
@@ -90,7 +90,7 @@ class Outcome:
 
     @property
     def sites(self) -> list[int]:
-        """Where the new panels go, but for pinned ones."""
+        """The candidate sites that the new devices take, without the pinned ones."""
         return (self.placement or self.siting).sites
 
     @property
@@ -138,13 +138,13 @@ class Outcome:
         return notes
 
     def tuner(self) -> "Tuner":
-        """For more searches on this plan."""
+        """Return a tuner for more searches on this plan."""
         from risgeo.optimise.tuning.tuner import Tuner  # its libraries are slow to import
 
         return Tuner(self.simulator, self.coverage, self.siting, trial_of(self.settings))
 
     def paper_partition(self) -> Partition:
-        """The paper's candidate sets for this target, whichever method sited the panels."""
+        """Return the paper's candidate sets for this target, whichever method sited the panels."""
         shares = self.receivers.shares[self.coverage.shadow]
         cluster, goal = self.shadows.point_cluster, self.settings.target
         return self.siting.partition or greedy_partition(paper_sets(self.siting, shares, cluster, goal))

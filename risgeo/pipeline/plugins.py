@@ -18,7 +18,7 @@ from risgeo.scenario.settings import Settings
 
 @dataclass(frozen=True)
 class Plugins:
-    """None leaves the choice to the settings."""
+    """The user's own beamformer, estimator and link model. None leaves the choice to the settings."""
 
     beamformer: Beamformer | None = None
     estimator: Estimator | None = None
@@ -53,7 +53,7 @@ class Plugins:
             )
 
     def traces(self, settings: Settings) -> bool:
-        """Whether the tracer decides the direct path."""
+        """Return whether ray tracing decides the direct path."""
         return settings.radio.model == "traced" and self.link_model is None
 
     def model(self, settings: Settings, equipment: Equipment) -> LinkModel:

@@ -9,6 +9,7 @@ from risgeo.support.progress import Progress, silent
 
 @contextmanager
 def stage(name: str, step: str | None, seconds: dict[str, float], progress: Progress) -> Iterator[None]:
+    """Add the time of a block to `seconds[name]`, and report it as a step if it has one."""
     report = progress if step else silent
     start = time.perf_counter()
     report(step or name, 0, 1)

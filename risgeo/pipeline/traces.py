@@ -1,4 +1,4 @@
-"""A station traced over its whole disc, for its own cell and for its neighbours' to draw on."""
+"""A station's rays, traced over its whole disc, for its own cell and for its neighbours to draw on."""
 
 import io
 import zlib
@@ -32,7 +32,7 @@ class CoverageMask:
     levels: bytes  # deflated: a byte for each square, with a bit for each case in which it is served
 
     def at(self, xy: Floats, crs: CRS) -> Bools:
-        """(N_CASES, n). Cells of one UTM zone share their squares; across zones the nearest counts."""
+        """Return where it serves, (N_CASES, n). Across UTM zones, the nearest square counts."""
         if crs.to_epsg() != self.epsg:
             xy = np.column_stack(transformer(crs, CRS.from_epsg(self.epsg)).transform(*xy.T))
         cases = np.append(np.frombuffer(zlib.decompress(self.levels), np.uint8), 0)[self.grid.square_at(xy)]
@@ -41,12 +41,14 @@ class CoverageMask:
 
 @dataclass(frozen=True)
 class Trace:
+    """A station's traced paths to the open squares of its disc, and its coverage mask."""
+
     reach: CoverageMask
     squares: NDArray[np.int32]  # the open ground, in order
     paths: Paths
 
     def at(self, xy: Floats) -> Paths:
-        """For the centres of some of its squares."""
+        """Return the paths to the centres of some of its squares."""
         wanted = self.reach.grid.square_at(xy)
         rows = np.searchsorted(self.squares, wanted).clip(max=len(self.squares) - 1)
         is_known = self.squares[rows] == wanted
@@ -73,7 +75,7 @@ class Trace:
 def survey_disc(
     settings: Settings, sources: Mapping[str, Any], equipment: Equipment
 ) -> tuple[CRS, Grid, Ints, Links, Floats]:
-    """The open squares of a station's disc, the links to them, and their SNR. It reads no demand."""
+    """Return the open squares of a station's disc, the links to them, and their SNR. No demand is read."""
     around, radio = read_surroundings(settings, sources), equipment.radio(settings.radio)
     grid = Grid.covering(around.area, settings.cell.grid_m)
     squares = np.flatnonzero(grid.within(around.area))
@@ -85,7 +87,7 @@ def survey_disc(
 
 
 def trace_station(settings: Settings, sources: Mapping[str, Any], equipment: Equipment) -> Trace:
-    """Without rates, the paths' directions are left out."""
+    """Trace a station over its disc. Without rates, the paths' directions are left out."""
     crs, grid, squares, links, snr = survey_disc(settings, sources, equipment)
     paths, uplink = links.paths, settings.uplink
     assert paths is not None

@@ -14,7 +14,7 @@ from risgeo.geometry.standing import footing
 from risgeo.geometry.terrain import Terrain
 from risgeo.inputs.crs import WGS84, grid_north_deg
 from risgeo.model.nodes import Nodes
-from risgeo.optimise.deployment.hosts import carriers
+from risgeo.optimise.deployment.hosts import hosts_of
 from risgeo.optimise.deployment.link_budgets import panel_links
 from risgeo.optimise.deployment.service import STATION
 from risgeo.pipeline.outcome import Outcome
@@ -31,7 +31,7 @@ def panels(outcome: Outcome) -> GeoDataFrame:
     columns = {
         "coverage_share": deployment.coverage_share,
         "existing": deployment.is_existing,
-        "carrier_name": carriers(outcome.scene, deployment.panels)["name"].to_numpy(object, na_value=None),
+        "carrier_name": hosts_of(outcome.scene, deployment.panels)["name"].to_numpy(object, na_value=None),
         "place": places.of_sites(outcome.area, deployment.panels),
         "people_served": np.bincount(deployment.server, people, STATION + 1 + count)[STATION + 1 :],
         "people_alone": deployment.coverage_share * people.sum(),
@@ -84,7 +84,7 @@ def alternatives(outcome: Outcome) -> GeoDataFrame:
         "rank": np.arange(len(sites)) - first + 1,
         "coverage_lost": found.coverage_lost,
         "keeps_target": found.keeps_target,
-        "carrier_name": carriers(outcome.scene, sites)["name"].to_numpy(object, na_value=None),
+        "carrier_name": hosts_of(outcome.scene, sites)["name"].to_numpy(object, na_value=None),
         "place": places.of_sites(outcome.area, sites),
     }
     return poses(outcome, sites, columns)

@@ -20,7 +20,7 @@ _PAIRS_AT_ONCE = 500_000
 
 
 class Edges(NamedTuple):
-    """Walls as (n, 2) ends. A circle has its centre as both."""
+    """The walls of obstacles, by their (n, 2) ends. A circle has its centre as both ends."""
 
     start: Floats
     end: Floats
@@ -35,7 +35,7 @@ class Edges(NamedTuple):
 def keeps_feed(
     obstacles: Obstacles, station: Floats, places: Nodes, tolerance_m: float, wavelength_m: float
 ) -> Bools:
-    """Whether each place, which sees the station, has its Fresnel zone clear with either end that far off.
+    """Return which places keep the Fresnel zone of their feed clear, with either end off by the tolerance.
 
     The station moves level, all round. A place moves up and down, and along its wall or else all round.
     Neither moves into an obstacle.
@@ -58,7 +58,7 @@ def keeps_feed(
 
 
 def _ring(tolerance_m: float) -> Floats:
-    """(n, 3) offsets, whose polygon holds the circle."""
+    """Return (n, 3) offsets whose polygon holds the circle of the tolerance."""
     turn = np.linspace(0, 2 * np.pi, _DIRECTIONS, endpoint=False)
     radius_m = tolerance_m / math.cos(np.pi / _DIRECTIONS)
     return radius_m * np.column_stack([np.sin(turn), np.cos(turn), 0 * turn])
@@ -88,7 +88,7 @@ def _edges(obstacles: Obstacles) -> Edges:
 def _pairs_nearby(
     edges: Edges, station: Floats, xyz: Floats, slack_m: float, wavelength_m: float
 ) -> tuple[Ints, Ints]:
-    """The places and edges that a shift by `slack_m` could bring into one Fresnel zone."""
+    """Return the places and edges that a shift by `slack_m` could bring into one Fresnel zone."""
     offsets, (a, b) = xyz[:, :2] - station[:2], (each - station[:2] for each in edges[:2])
     farthest_m = np.hypot(*offsets.T).max(initial=0)
     reach_m = slack_m + edges.radius_m + FRESNEL_SHARE * math.sqrt(wavelength_m * (farthest_m + slack_m)) / 2
@@ -118,7 +118,7 @@ def _pairs_nearby(
 
 
 def _is_grazed(edges: Edges, start: Floats, ends: Floats, slack_m: float, wavelength_m: float) -> Bools:
-    """For pairs of an edge and an end: whether a corner, a top or an underside is in the zone or the way.
+    """Return for pairs of an edge and a path whether the edge reaches into the path's Fresnel zone.
 
     A wall that only runs beside the way reflects, and takes nothing.
     """

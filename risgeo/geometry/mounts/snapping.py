@@ -16,10 +16,10 @@ _ASKEW_DEG = 45.0  # a wall that a panel is turned this far from counts as a met
 
 
 def snapped(scene: Scene, panels: Nodes, options: SiteSettings) -> tuple[Nodes, list[str]]:
-    """The existing panels, and a note on those that have moved."""
+    """Return the existing panels, and a note on those that have moved."""
     if not (len(panels) and options.tolerance_m):
         return panels, []
-    xyz, mount, carrier = panels.xyz.copy(), panels.mount.copy(), panels.obstacle_id.copy()
+    xyz, mount, host = panels.xyz.copy(), panels.mount.copy(), panels.obstacle_id.copy()
     facades = Facades.of(scene, options)
     for j in range(len(panels)):
         panel = panels[j : j + 1]
@@ -29,13 +29,13 @@ def snapped(scene: Scene, panels: Nodes, options: SiteSettings) -> tuple[Nodes, 
         _, xy, kind, name = min(found, key=lambda each: each[0])
         if np.hypot(*(xy - xyz[j, :2])) > _IN_PLACE_M:
             xyz[j] = scene.terrain.lifted(np.append(xy, scene.terrain.height_m(xyz[j : j + 1]))[None])[0]
-            mount[j], carrier[j] = "roof" if (kind, mount[j]) == ("facade", "roof") else kind, name
+            mount[j], host[j] = "roof" if (kind, mount[j]) == ("facade", "roof") else kind, name
     moved_m = np.hypot(*(xyz - panels.xyz)[:, :2].T)
     note = (
         f"Existing panels just inside or beside a wall or pole are moved onto it, by up to "
         f"{moved_m.max():.1f} m: {', '.join(map(str, np.flatnonzero(moved_m) + 1))}."
     )
-    return replace(panels, xyz=xyz, mount=mount, obstacle_id=carrier), [note] * bool(moved_m.any())
+    return replace(panels, xyz=xyz, mount=mount, obstacle_id=host), [note] * bool(moved_m.any())
 
 
 def _on_walls(
@@ -67,7 +67,7 @@ def _on_walls(
 def _reach_m(
     outward: Floats, before_m: Floats, past_m: Floats, is_outdoors: bool, options: SiteSettings
 ) -> Floats:
-    """How far a panel may move to each wall, given how far it is before its plane and past its ends.
+    """Return how far a panel may move to each wall, given how far it is before its plane and past its ends.
 
     One outdoors never goes through a building. One in a wall also gets the standoff, on that side only.
     """

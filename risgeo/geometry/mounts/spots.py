@@ -37,7 +37,7 @@ class SiteArea(NamedTuple):
 
 
 def spot_size_m(options: SiteSettings) -> float:
-    """No new panel comes this close, in plan, to a station or to a panel that is there."""
+    """Return how close, in plan, a new device may come to a station or to another device."""
     return _SAME_FREE_SPOT_M if "free" in options.mounts else 2 * options.clearance_m
 
 
@@ -75,7 +75,7 @@ def fine_places(scene: Scene, facades: Facades, area: SiteArea, options: SiteSet
 def poses(
     places: Nodes, station: Floats, options: SiteSettings, field_of_view_deg: float | None
 ) -> tuple[Nodes, Ints]:
-    """The sites that have the station in view within the tolerances, and the place of each.
+    """Return the sites that have the station in view within the tolerances, and the place of each.
 
     A place with an azimuth swivels about it; one without turns all the way round. Without a field of
     view all do, since a repeater has an antenna of its own for the station.
@@ -101,7 +101,7 @@ def poses(
 
 
 def fits(sites: Nodes, normal_deg: Floats, size_m: tuple[float, float], standoff_m: float) -> Bools:
-    """Whether a device this high and wide stays on its wall, and does not swivel into it."""
+    """Return whether a device this high and wide stays on its wall, and does not swivel into it."""
     half_height_m, half_width_m = np.array(size_m) / 2 - 1e-6
     depth_m = np.nan_to_num(half_width_m * np.abs(np.sin(np.radians(sites.azimuth_deg - normal_deg))))
     return (
@@ -165,12 +165,12 @@ def _is_allowed(scene: Scene, area: SiteArea, xy: Floats) -> Bools:
 
 
 def _open_ground(scene: Scene, xy: Floats) -> Bools:
-    """Which points have no building or canopy on or above them."""
+    """Return which points have no building or canopy on or above them."""
     return scene.obstacles.containing(at_height(xy, 0.0), at_any_height=True) < 0
 
 
 def _apart(xy: Floats, distance_m: float) -> Bools:
-    """Of points closer than `distance_m`, keep the earlier."""
+    """Return which points to keep. Of two that are closer than `distance_m`, the earlier one stays."""
     kept = np.ones(len(xy), bool)
     for first, second in sorted(KDTree(xy).query_pairs(distance_m)):
         kept[second] &= not kept[first]
@@ -178,7 +178,7 @@ def _apart(xy: Floats, distance_m: float) -> Bools:
 
 
 def _at_heights(spots: Nodes, bases_m: Floats, tops_m: Floats, options: SiteSettings) -> Nodes:
-    """Each spot at the allowed heights that its carrier reaches, and just under the carrier's top."""
+    """Return each spot at the allowed heights that its host reaches, and just under the host's top."""
     levels_m = np.arange(options.min_height_m, options.max_height_m + 1e-9, options.height_step_m)
     highest_m, is_pole = tops_m - options.clearance_m, spots.mount == "pole"
     heights_m = np.column_stack([np.tile(levels_m, (len(spots), 1)), highest_m])

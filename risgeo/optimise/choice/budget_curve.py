@@ -12,7 +12,7 @@ _MOST_SEARCHED = 40  # panels
 
 
 def budget_curve(siting: Siting, at_least: int = 8, node_limit: int = 0) -> list[float]:
-    """Coverage for 0, 1, 2, ... new panels, to a few more than the plan has or until none adds any.
+    """Return the coverage for 0, 1, 2, ... new panels, to a few more than the plan has or until none adds.
 
     Every value can be reached. With a `node_limit`, each is searched as `--panels` is, to a tenth of a point.
     Without, they come from greedy steps and swaps alone, which is quick enough for a network's cells.

@@ -24,7 +24,7 @@ _ROUNDING = 1 + 1e-12  # of sums of costs
 
 
 def split_budget(gains: Sequence[Floats], budget: int) -> Ints:
-    """The panels for each cell. `gains[c][n]` is what n of them add there; none is spent for nothing."""
+    """Return each cell's number of panels. `gains[c][n]` is what n panels add in cell c."""
     counts = np.bincount(_best_first(gains)[0][: max(budget - _EXACT, 0)], minlength=len(gains))
     left = min(budget - int(counts.sum()), _EXACT)
     _, choices = _programme([curve[n:] - curve[n] for curve, n in zip(gains, counts, strict=True)], left)
@@ -35,7 +35,7 @@ def split_budget(gains: Sequence[Floats], budget: int) -> Ints:
 
 
 def pooled_gains(gains: Sequence[Floats], most: int) -> Floats:
-    """What 0, 1, 2, ... panels add at best, up to `most` or until no more add anything."""
+    """Return what 0, 1, 2, ... panels add at best, up to `most` or until no more add anything."""
     pooled = np.append(0, np.cumsum(_best_first(gains)[1][:most]))
     exact, _ = _programme(gains, min(len(pooled) - 1, _EXACT))
     pooled[: len(exact)] = exact
@@ -72,7 +72,7 @@ def thinned(steps: Floats, count: int) -> Floats:
 
 
 def in_units(curves: Sequence[Sequence[Sequence[float]]], most: float) -> tuple[float, list[Floats]]:
-    """A unit of cost, and what 0, 1, 2, ... of them add up to `most`; from rising pairs of cost and gain."""
+    """Return a unit of cost, and what 0, 1, 2, ... units add up to `most`, from pairs of cost and gain."""
     kept = [pairs[pairs[:, 0] <= most * _ROUNDING] for pairs in map(np.array, curves)]
     costs = np.array([cost for pairs in kept for cost in pairs[:, 0] if cost] or [1.0])
     unit, gains = max(granule(costs), float(costs.min()) / _UNITS, float(costs.max()) / _MOST_UNITS), []
@@ -83,7 +83,7 @@ def in_units(curves: Sequence[Sequence[Sequence[float]]], most: float) -> tuple[
 
 
 def split_cost(curves: Sequence[Sequence[Sequence[float]]], budget: float) -> Floats:
-    """Each cell's part. What buys no further step goes to the largest, whose search may find a use for it."""
+    """Return each cell's part of a budget. A rest goes to the largest part, whose search may still use it."""
     unit, gains = in_units(curves, budget)
     counts = split_budget(gains, min(int(budget / unit + 1e-6), sum(map(len, gains))))
     cell = np.repeat(np.arange(len(curves)), list(map(len, curves)))
@@ -102,7 +102,7 @@ def split_cost(curves: Sequence[Sequence[Sequence[float]]], budget: float) -> Fl
 
 
 def _best_first(gains: Sequence[Floats]) -> tuple[Ints, Floats]:
-    """Every useful step of every curve, in the greedy order: its cell, and what it adds."""
+    """Return every useful step of every curve in greedy order: its cell, and what it adds."""
     steps = [np.diff(curve) for curve in gains]
     slopes = np.concatenate(
         [isotonic_regression(each, increasing=False).x if len(each) else each for each in steps]
@@ -112,7 +112,7 @@ def _best_first(gains: Sequence[Floats]) -> tuple[Ints, Floats]:
 
 
 def _programme(gains: Sequence[Floats], budget: int) -> tuple[Floats, NDArray[np.uint16]]:
-    """The best total for each budget up to this; and what cell c takes of b panels for cells 0 to c."""
+    """Solve the knapsack by dynamic programming: the best total for each budget, and each cell's part."""
     best, choices = np.zeros(budget + 1), np.zeros((len(gains), budget + 1), np.uint16)
     for curve, choice in zip(gains, choices, strict=True):
         before = best.copy()

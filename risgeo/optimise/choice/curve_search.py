@@ -50,7 +50,7 @@ def searched_by_count(problem: CoverProblem, gains: Sequence[float], node_limit:
 
 @dataclass
 class _Searcher:
-    """This searches one problem for many budgets, as `best_for_cost` does for one, and counts the nodes."""
+    """A search of one problem for many budgets, as `best_for_cost` is for one. It counts its nodes."""
 
     problem: CoverProblem
     node_limit: int

@@ -25,7 +25,7 @@ _CLOSE_ENOUGH = 0.02  # a cost this near its bound gets no warning
 
 @dataclass(frozen=True)
 class Siting:
-    """How many new panels, and where they cover most. Coverages are shares of outdoor demand."""
+    """The chosen sites, with the target and the bounds. Coverages are shares of the outdoor demand."""
 
     status: Literal["met", "unreachable", "budget"]
     without_ris: float
@@ -44,7 +44,7 @@ class Siting:
     singles: list[Single] = field(default_factory=list)
 
     def warning(self, *texts: str) -> Self:
-        """A copy with more warnings."""
+        """Return a copy with more warnings."""
         return replace(self, warnings=(*self.warnings, *texts))
 
     @property
@@ -153,13 +153,13 @@ def _spend_money(siting: Siting, device: Ints, budget: float, slack: float, node
 
 
 def _capped(siting: Siting, cost_bound: float) -> Siting:
-    """Tuning may then move among plans that cost no more."""
+    """Cap the cost at that of the chosen sites, so that tuning moves among plans that cost no more."""
     problem = replace(siting.problem, cap=siting.problem.cost(siting.sites))
     return replace(siting, problem=problem, cost_bound=cost_bound)
 
 
 def _lowered(siting: Siting, most: float, goal: Target) -> Siting:
-    """Where spots are too few for the target. The default one is risgeo's own choice, and so gives way."""
+    """Handle a target for which the spots are too few. Only the default target, risgeo's own, gives way."""
     if goal.coverage is not None or goal.recover not in (None, DEFAULT_RECOVER):
         return replace(siting, status="unreachable", planned_for=most)
     return replace(siting, target=most, planned_for=most).warning(
@@ -169,7 +169,7 @@ def _lowered(siting: Siting, most: float, goal: Target) -> Siting:
 
 
 def spend(siting: Siting, budget: int, slack: float, node_limit: int) -> Siting:
-    """`siting` with the sites that cover most for a budget. Tuning may give up `slack` of their gain."""
+    """Choose the sites that cover most for a budget. Tuning may give up `slack` of their gain."""
     best = best_cover(siting.problem, budget, node_limit)
     siting = _for_budget(siting, best, slack, node_limit)
     if len(best.sites) == budget:
@@ -196,7 +196,7 @@ def _for_budget(siting: Siting, best: BestCover, slack: float, node_limit: int) 
 
 
 def paper_sets(siting: Siting, shadow_shares: Floats, cluster: Ints, goal: Target) -> PreliminarySets:
-    """The paper's preliminary candidate sets, for the target of `siting`.
+    """Return the paper's preliminary candidate sets, for the target of `siting`.
 
     `--coverage` is the paper's threshold on each shadow. Other goals are relative to the ceiling, so
     they put it on the part of each shadow that can be reached.
@@ -209,7 +209,7 @@ def paper_sets(siting: Siting, shadow_shares: Floats, cluster: Ints, goal: Targe
 
 
 def _without_panels(coverage: ServiceOptions, shares: Floats, goal: Target, costs: Floats | None) -> Siting:
-    """The ceiling and the target, with no site chosen yet."""
+    """Return the ceiling and the target, with no site chosen yet."""
     shadow = shares[coverage.shadow]
     by_existing = union(coverage.existing_rows, len(shadow))
     reachable = by_existing | union(coverage.rows, len(shadow)) | coverage.given_up

@@ -17,7 +17,7 @@ _BEYOND_PLAN, _LEAST_SITES = 1.5, 4  # how far a curve goes: times the plan's co
 
 @dataclass(frozen=True)
 class Single:
-    """One device alone. Weights are what new devices add."""
+    """The best plan with one kind of device alone. Its weights are the shares that new devices add."""
 
     device: int
     ceiling: float
@@ -26,6 +26,8 @@ class Single:
 
 @dataclass(frozen=True)
 class Curves:
+    """Coverage against cost, for the mix and for each kind of device alone."""
+
     mix: list[Step]
     singles: dict[int, list[Step]]  # by device
 
@@ -33,7 +35,7 @@ class Curves:
 def single_plans(
     problem: CoverProblem, device: Ints, need: float, budget: float | None, node_limit: int
 ) -> list[Single]:
-    """For a need, or else a budget. Empty unless there are several devices."""
+    """Return the best plan of each device alone, for a need or a budget; none if there is one device only."""
     found, nodes = [], int(node_limit * _SINGLE_NODES)
     for number, among, own in _by_device(problem, device):
         ceiling, best = float(own.weights[union(own.rows, len(own.weights))].sum()), None
@@ -84,6 +86,6 @@ def cost_curves(
 def _by_device(
     problem: CoverProblem, device: Ints, at_least: int = 2
 ) -> list[tuple[int, Ints, CoverProblem]]:
-    """Each one's number, sites and problem."""
+    """Yield each device's number, its sites, and the cover problem among them."""
     groups = [(number, np.flatnonzero(device == number)) for number in np.unique(device).tolist()]
     return [(*group, problem.among(group[1])) for group in groups if len(groups) >= at_least]

@@ -13,7 +13,7 @@ _CATALOGUE_REMEDY = "Add a larger panel or a repeater to the catalogue."
 
 
 def out_of_reach(area: StudyArea, coverage: ServiceOptions, siting: Siting) -> dict[str, float]:
-    """The share of outdoor demand above the ceiling, by reason."""
+    """Return the share of outdoor demand above the ceiling, by reason."""
     points = coverage.shadow[~siting.reachable]
     excluded = coverage.from_excluded[~siting.reachable]
     weak = (coverage.strength[~siting.reachable] > 0) & ~excluded
@@ -29,7 +29,7 @@ def out_of_reach(area: StudyArea, coverage: ServiceOptions, siting: Siting) -> d
 
 
 def why_no_panels(coverage: ServiceOptions, siting: Siting, least_gain: float) -> tuple[str, str] | None:
-    """If the plan has no new panel though the budget allows one: a code, and details for the planner."""
+    """Return a code and details if the plan has no new panel, though its budget allows one."""
     if siting.sites or len(coverage.pinned):
         return None
     weights = siting.problem.weights

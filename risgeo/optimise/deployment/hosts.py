@@ -1,4 +1,4 @@
-"""What carries each panel, and what an installer should check first."""
+"""The host of each device, and what an installer should check first."""
 
 import numpy as np
 import pandas
@@ -10,8 +10,8 @@ from risgeo.optimise.deployment.link_budgets import feed_trees_db
 from risgeo.optimise.deployment.service import Deployment
 
 
-def carriers(scene: Scene, sites: Nodes) -> pandas.DataFrame:
-    """The name, height_m and height_source of each site's building or pole; missing where it has none."""
+def hosts_of(scene: Scene, sites: Nodes) -> pandas.DataFrame:
+    """Return the name, height_m and height_source of each site's building or pole; missing if it has none."""
     columns, on_pole = ["name", "height_m", "height_source"], sites.mount == "pole"
     pole, building = (
         table.set_index("id")[columns].reindex(sites.obstacle_id).reset_index(drop=True)
@@ -24,7 +24,7 @@ def building_notes(signal: Signal, deployment: Deployment, clearance_m: float) -
     """Return what an installer should check on site before building."""
     scene, radio, panels, notes = signal.scene, signal.radio, deployment.panels, []
     is_mounted = ~deployment.is_existing & (panels.mount != "free")
-    guessed = is_mounted & (carriers(scene, panels)["height_source"] == "default").to_numpy(bool)
+    guessed = is_mounted & (hosts_of(scene, panels)["height_source"] == "default").to_numpy(bool)
     if guessed.any():
         numbers = ", ".join(map(str, np.flatnonzero(guessed) + 1))
         notes.append(f"Check on site the assumed height of what carries these panels: {numbers}.")

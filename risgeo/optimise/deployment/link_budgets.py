@@ -16,13 +16,13 @@ COLUMNS = (
 
 
 def feed_trees_db(signal: Signal, panels: Nodes) -> Floats:
-    """What known trees take from each panel's feed. It is part of the path loss."""
+    """Return the foliage loss on each panel's feed. It is part of the path loss."""
     depth_m = signal.scene.obstacles.crowns.depths_m(panels.xyz, signal.station[None])[:, 0]
     return foliage_loss_db(depth_m, signal.radio.frequency_hz) + 0.0
 
 
 def panel_links(signal: Signal, deployment: Deployment) -> dict[str, Floats]:
-    """(n_panels,) columns; NaN where a panel serves nobody, or the direct path is zero.
+    """Return (n_panels,) columns, with NaN where a panel serves nobody or the direct path is zero.
 
     EIRP + the user's gain - the three losses - the noise is `snr_db`. A repeater's path loss is net of its
     gain and noise.

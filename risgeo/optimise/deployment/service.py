@@ -1,4 +1,4 @@
-"""What a final set of panels does for each demand point."""
+"""What the final set of devices does for each receiver."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,7 @@ NOBODY, STATION = 0, 1
 
 @dataclass(frozen=True)
 class Deployment:
-    """Existing panels, then pinned ones, then the other new ones. Panel j has the id j + 1."""
+    """The devices and whom they serve: existing, pinned, then the rest. Device j has the id j + 1."""
 
     panels: Nodes
     coverage_share: Floats  # (n_panels,): what is lost without it
@@ -34,7 +34,7 @@ class Deployment:
 
 
 def deploy(rule: ServiceRule, coverage: ServiceOptions, siting: Siting, sites: list[int]) -> Deployment:
-    """The station serves what it can; the rest goes to the panel with the best SNR."""
+    """Give each receiver its server: the station if it can serve, or else the device with the best SNR."""
     signal = rule.signal
     shares, shadow = signal.receivers.shares, coverage.shadow
     panels = coverage.existing + coverage.sites[np.array(sites, np.int64)]

@@ -27,7 +27,7 @@ class ShadowDemand:
 
 @dataclass(frozen=True)
 class PreliminarySets:
-    """One set for each shadow that holds demand, or for each piece of a split one."""
+    """The candidate sites for each shadow that holds demand, or for each piece of a split one."""
 
     members: Bools  # (n_sets, n_sites)
     cluster: Ints  # (n_sets,): the shadow that the set is for
@@ -60,7 +60,7 @@ class PreliminarySets:
 def preliminary_sets(
     problem: CoverProblem, shadows: ShadowDemand, threshold: float | None, of_reachable: float
 ) -> PreliminarySets:
-    """Sets such that one panel in each covers `of_reachable` of the reachable demand in shadow, or more.
+    """Return sets such that one panel from each covers at least `of_reachable` of the reachable demand.
 
     `threshold` is the paper's p_th, on whole shadows. Without it, `of_reachable` holds in each one.
     What existing panels cover, and so weighs nothing in `problem`, counts towards the conditions.
@@ -102,7 +102,7 @@ def preliminary_sets(
 
 
 def _pieces(problem: CoverProblem, weights: Floats, need: float) -> Iterator[tuple[Floats, float]]:
-    """The shadow, or else parts of it that one site each serves, with what each must have covered.
+    """Yield the shadow, or else parts of it that one site each serves, with what each must have covered.
 
     Each part is what the best site sees of the rest, until together they hold the need.
     """

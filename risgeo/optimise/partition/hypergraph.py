@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Partition:
-    """One panel for each hyperedge. It may stand on any site of that edge's final set."""
+    """The hyperedges that the greedy partition chose. Each takes one panel, on any site of its final set."""
 
     sets: PreliminarySets
     edges: list[Ints]  # numbers of preliminary sets
@@ -26,7 +26,7 @@ class Partition:
 
 
 def greedy_partition(sets: PreliminarySets, spots: Ints | None = None) -> Partition:
-    """Take the largest hyperedge until no set is left. Of equals, that of the most demand.
+    """Take the largest hyperedge until no set is left. Among equals, that with most demand goes first.
 
     No subsets need listing: the largest hyperedge is that of the site in the most remaining sets.
     Where sites share `spots`, each edge keeps that site's spot for itself.
@@ -55,7 +55,7 @@ def greedy_partition(sets: PreliminarySets, spots: Ints | None = None) -> Partit
 
 
 def best_in_sets(problem: CoverProblem, partition: Partition) -> list[int]:
-    """A site from each final set, moved in turn within it until none can cover more."""
+    """Return a site from each final set, each moved in turn within its set until none can cover more."""
     sites, before = list(partition.first), -np.inf
     while (covered := problem.covered(sites)) > before + TOLERANCE:
         before = covered
@@ -65,7 +65,7 @@ def best_in_sets(problem: CoverProblem, partition: Partition) -> list[int]:
 
 
 def hypergraph(sets: PreliminarySets) -> "networkx.Graph[Any]":
-    """The intersection hypergraph as its incidence graph; see `Plan.hypergraph`."""
+    """Return the intersection hypergraph as its incidence graph; see `Plan.hypergraph`."""
     import networkx
 
     graph: networkx.Graph[Any] = networkx.Graph()

@@ -21,7 +21,7 @@ _MAX_SAMPLES = 400_000
 
 @dataclass(frozen=True)
 class Shadows:
-    """Clusters are numbered from 0 by the demand that they shadow, most first."""
+    """The cluster of each obstacle and shadowed receiver. Cluster 0 shadows most demand, and so on."""
 
     obstacle_cluster: Ints  # (n_obstacles,)
     point_cluster: Ints  # (n_shadow,)
@@ -29,7 +29,7 @@ class Shadows:
 
 @dataclass
 class LazyShadows:
-    """Finds them on the first call. Unlike a cached function, it can be pickled."""
+    """A function that finds the shadows on its first call. Unlike a cached function, it can be pickled."""
 
     area: StudyArea
     shadow: Ints
@@ -60,7 +60,7 @@ def find_shadows(area: StudyArea, shadow: Ints, options: SitingSettings) -> Shad
 def cluster_obstacles(
     obstacles: Obstacles, n_obstacles: int, spacing_m: float, options: SitingSettings
 ) -> Ints:
-    """A cluster for each obstacle: the one that most of its points fall in.
+    """Return a cluster for each obstacle: the one that most of its points fall in.
 
     An obstacle whose points are all noise to DBSCAN still blocks, so it is a cluster of its own.
     """
@@ -81,7 +81,7 @@ def cluster_obstacles(
 
 
 def _samples(shapes: np.ndarray, spacing_m: float) -> tuple[Floats, Ints]:
-    """The grid points in each shape, or nearest to its outline: a thin wall would have none inside."""
+    """Return the grid points in each shape, or nearest to its outline: a thin wall would have none inside."""
     xy, part = shapely.get_coordinates(shapely.segmentize(shapes, spacing_m), return_index=True)
     found = [np.column_stack([np.floor(xy / spacing_m), part])]
     for n, (west, south, east, north) in enumerate(np.floor(shapely.bounds(shapes) / spacing_m)):

@@ -1,1 +1,1 @@
-"""How far a plan can be trusted: other link levels, a disturbed scene, and other spots."""
+"""The robustness of a plan: its sensitivity to link levels, Monte Carlo trials, and alternative hosts."""

@@ -1,4 +1,4 @@
-"""Where each new panel could go, if its carrier cannot be had."""
+"""Where each new panel could go, if its host cannot be had."""
 
 from dataclasses import dataclass
 
@@ -12,12 +12,12 @@ from risgeo.optimise.set_cover.greedy import TOLERANCE
 from risgeo.support.arrays import Bools, Floats, Ints
 
 _MOST = 3  # for each panel
-_FREE_APART_M = 10.0  # in the open air, a square this wide counts as one carrier
+_FREE_APART_M = 10.0  # in the open air, a square this wide counts as one host
 
 
 @dataclass(frozen=True)
 class Alternatives:
-    """One row for each, by panel and then the best first. Each holds while the other panels stay."""
+    """Other sites, by panel and then the best first. Each holds while the other panels stay."""
 
     panel: Ints  # among the new ones
     site: Ints
@@ -26,26 +26,26 @@ class Alternatives:
 
 
 def alternatives(signal: Signal, sites: Nodes, siting: Siting, chosen: list[int]) -> Alternatives:
-    """The best site of each of the best other carriers, for the same device.
+    """Return the best site of each of the best other hosts, for the same device.
 
-    The parts of a building are one carrier.
+    The parts of a building are one host.
     """
-    problem, carrier, rows = siting.problem.uncapped, _carriers(signal, sites), []
+    problem, host, rows = siting.problem.uncapped, _hosts(signal, sites), []
     whole = problem.covered(chosen)
     for n, site in enumerate(chosen):
         others = [other for other in chosen if other != site]
         covered = problem.with_one_more(others).round(12)
         helps = covered > problem.covered(others) + TOLERANCE
-        ranked = np.flatnonzero(helps & (carrier != carrier[site]) & (sites.device == sites.device[site]))
+        ranked = np.flatnonzero(helps & (host != host[site]) & (sites.device == sites.device[site]))
         ranked = ranked[np.argsort(-covered[ranked], kind="stable")]
-        best = ranked[np.sort(np.unique(carrier[ranked], return_index=True)[1])[:_MOST]]
+        best = ranked[np.sort(np.unique(host[ranked], return_index=True)[1])[:_MOST]]
         rows += [(n, each, whole - covered[each], covered[each] >= siting.need - TOLERANCE) for each in best]
     panel, site_, lost, keeps = np.array(rows, float).reshape(-1, 4).T
     return Alternatives(panel.astype(np.int64), site_.astype(np.int64), lost.round(9) + 0.0, keeps > 0)
 
 
-def _carriers(signal: Signal, sites: Nodes) -> Ints:
-    """A number for each site."""
+def _hosts(signal: Signal, sites: Nodes) -> Ints:
+    """Return a number for the host of each site."""
     own, ids = pandas.factorize(sites.obstacle_id)
     whole = dict(zip(signal.scene.footprints["id"], signal.scene.footprints["building_id"], strict=True))
     number = pandas.factorize(np.array([whole.get(each, each) for each in ids], object))[0]

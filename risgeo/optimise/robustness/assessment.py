@@ -1,4 +1,4 @@
-"""The stage from a Deployment to what is known of its trustworthiness."""
+"""The stage that tests a deployment's robustness."""
 
 from dataclasses import dataclass, replace
 
@@ -17,6 +17,8 @@ from risgeo.support.arrays import Bools, Floats
 
 @dataclass(frozen=True)
 class Assessment:
+    """All that is known of a plan's robustness."""
+
     sensitivity: Floats  # (n_offsets, 2)
     uplink: tuple[float, float]  # the coverage that holds both ways, without and with the panels
     trials: Trials | None

@@ -1,4 +1,4 @@
-"""The panels' gain in scenes that differ from the map: another station position, aim, and heights.
+"""Monte Carlo trials of the panels' gain, with the station's position, the aim and the heights disturbed.
 
 The station's own signal is held as traced, so that a trial takes milliseconds. The gain is the people whom
 only panels serve, and a trial counts those of them who are still served.
@@ -23,12 +23,12 @@ from risgeo.support.native import chunks
 _PANELS_AT_ONCE = 32
 _STREAM = 7  # of the seed's
 _STOREY_SPREAD = 0.1  # assumed: of the log of a height that comes from storeys
-_CLEARANCE_M = 0.5  # under the top of a carrier that is lower than was thought
+_CLEARANCE_M = 0.5  # under the top of a host that is lower than was thought
 
 
 @dataclass(frozen=True)
 class Trials:
-    """Shares of outdoor demand."""
+    """The outcome of the Monte Carlo trials, in shares of the outdoor demand."""
 
     gain: Floats  # (n_panels,): what each is the server of
     kept: Floats  # (n_trials, n_panels): of that, what any panel still serves
@@ -36,21 +36,21 @@ class Trials:
 
     @property
     def shares_kept(self) -> Floats:
-        """(n_trials,): of the whole gain."""
+        """The share of the whole gain that is kept in each trial, (n_trials,)."""
         return np.minimum(self.kept.sum(axis=1) / self.gain.sum(), 1.0)
 
 
 def disturb(
     rule: ServiceRule, deployment: Deployment, options: RobustnessSettings, seed: int
 ) -> Trials | None:
-    """None if the panels add nothing."""
+    """Run the Monte Carlo trials. Return None if the panels add nothing."""
     signal, scene, count = rule.signal, rule.signal.scene, len(deployment.panels)
     points = np.flatnonzero((deployment.server > STATION) & (signal.receivers.people > 0))
     if not (len(points) and options.trials):
         return None
     server, shares = deployment.server[points] - STATION - 1, signal.receivers.shares[points]
     building, spread = _uncertain_heights(signal, options)
-    carrier = _carriers(scene, deployment)
+    host = _hosts(scene, deployment)
     kept, by_heights = np.zeros((options.trials, count)), np.zeros((options.trials, len(spread)))
     rng = np.random.default_rng([seed, _STREAM])
     for n, station in enumerate(_moved_stations(signal, options, rng)):
@@ -58,7 +58,7 @@ def disturb(
         factor = np.exp(spread * rng.standard_normal(len(spread))[building].clip(-3, 3))
         rise_m = scene.footprints["height_m"].to_numpy(float) * (factor - 1)
         other = replace(scene, obstacles=scene.obstacles.raised(rise_m))
-        panels = _rehung(deployment.panels, other, carrier, rise_m, turn_deg)
+        panels = _rehung(deployment.panels, other, host, rise_m, turn_deg)
         view = replace(
             rule, signal=replace(signal, scene=other, direct=replace(signal.direct, station=station))
         )
@@ -68,7 +68,7 @@ def disturb(
             lost = np.flatnonzero(~is_kept & (server == j))
             has_moved = panels.xyz[j, 2] != deployment.panels.xyz[j, 2]
             culprit = _culprits(
-                view.signal, panels.xyz[j], points[lost], rise_m, int(carrier[j]) if has_moved else -1
+                view.signal, panels.xyz[j], points[lost], rise_m, int(host[j]) if has_moved else -1
             )
             np.add.at(by_heights[n], culprit[culprit >= 0], shares[lost][culprit >= 0])
     return Trials(np.bincount(server, shares, count).astype(float), kept, by_heights)
@@ -93,7 +93,7 @@ def _still_served(rule: ServiceRule, panels: Nodes, points: Ints, server: Ints, 
 
 
 def _uncertain_heights(signal: Signal, options: RobustnessSettings) -> tuple[Ints, Floats]:
-    """Each footprint's building, and the spread of the log of its height. The station's host has none."""
+    """Return each footprint's building, and the spread of its log height. The station's host has none."""
     table = signal.scene.footprints
     building = pandas.factorize(table["building_id"])[0]
     spreads = {"default": options.height_spread, "levels": min(_STOREY_SPREAD, options.height_spread)}
@@ -103,8 +103,8 @@ def _uncertain_heights(signal: Signal, options: RobustnessSettings) -> tuple[Int
     return building, spread * ~is_fixed
 
 
-def _carriers(scene: Scene, deployment: Deployment) -> Ints:
-    """The footprint that each new panel hangs on, or -1."""
+def _hosts(scene: Scene, deployment: Deployment) -> Ints:
+    """Return the footprint that each new panel hangs on, or -1."""
     rows = {name: row for row, name in enumerate(scene.footprints["id"])}
     panels = deployment.panels
     is_hung = np.isin(panels.mount, ["facade", "roof"]) & ~deployment.is_existing
@@ -112,7 +112,7 @@ def _carriers(scene: Scene, deployment: Deployment) -> Ints:
 
 
 def _moved_stations(signal: Signal, options: RobustnessSettings, rng: np.random.Generator) -> Floats:
-    """(n_trials, 3): anywhere in a disc, but not into or through a wall."""
+    """Return (n_trials, 3) positions anywhere in a disc, but not in a wall or beyond one."""
     turn, far = rng.random((2, 8 * options.trials))
     steps = np.column_stack([np.sin(2 * np.pi * turn), np.cos(2 * np.pi * turn), 0 * turn])
     tried = signal.station + options.position_m * np.sqrt(far)[:, None] * steps
@@ -120,20 +120,20 @@ def _moved_stations(signal: Signal, options: RobustnessSettings, rng: np.random.
     return np.resize(np.vstack([possible, signal.station]), (options.trials, 3))
 
 
-def _rehung(panels: Nodes, scene: Scene, carrier: Ints, rise_m: Floats, turn_deg: Floats) -> Nodes:
-    """A panel on a roof's edge goes with it, and one on a facade stays under the top."""
+def _rehung(panels: Nodes, scene: Scene, host: Ints, rise_m: Floats, turn_deg: Floats) -> Nodes:
+    """Return the panels on their changed hosts: one on a roof's edge goes with it, none over the top."""
     xyz, obstacles = panels.xyz.copy(), scene.obstacles
-    for j in np.flatnonzero(np.append(rise_m, 0)[carrier]):
-        top_m = obstacles.top_m[obstacles.owner == carrier[j]].max() - _CLEARANCE_M
-        xyz[j, 2] = xyz[j, 2] + rise_m[carrier[j]] if panels.mount[j] == "roof" else min(xyz[j, 2], top_m)
+    for j in np.flatnonzero(np.append(rise_m, 0)[host]):
+        top_m = obstacles.top_m[obstacles.owner == host[j]].max() - _CLEARANCE_M
+        xyz[j, 2] = xyz[j, 2] + rise_m[host[j]] if panels.mount[j] == "roof" else min(xyz[j, 2], top_m)
     return replace(panels, xyz=xyz, azimuth_deg=panels.azimuth_deg + turn_deg)
 
 
-def _culprits(signal: Signal, panel: Floats, points: Ints, rise_m: Floats, carrier: int) -> Ints:
-    """For each point that a panel has lost: a footprint that has risen into the way, else `carrier`."""
+def _culprits(signal: Signal, panel: Floats, points: Ints, rise_m: Floats, host: int) -> Ints:
+    """Return for each receiver that a panel has lost a footprint that rose into the path, or else `host`."""
     if not rise_m.any():
         return np.full(len(points), -1)
     ends = np.vstack([signal.station, signal.receivers.xyz[points]])
     blocker = first_blockers(signal.scene.obstacles, panel, ends)
     blocker = np.where(np.append(rise_m, 0)[blocker] > 0, blocker, -1)
-    return np.where(blocker[0] >= 0, blocker[0], np.where(blocker[1:] >= 0, blocker[1:], carrier))
+    return np.where(blocker[0] >= 0, blocker[0], np.where(blocker[1:] >= 0, blocker[1:], host))

@@ -10,7 +10,7 @@ from risgeo.support.native import chunks
 
 
 def sensitivity(rule: ServiceRule, by_others: Bools, panels: Nodes) -> Floats:
-    """(n_offsets, 2): the coverage without and with the `panels`, which see the station.
+    """Return the coverage without and with the `panels`, which see the station, as (n_offsets, 2).
 
     `by_others` (n_offsets, n_points) is what other stations serve.
     """
@@ -29,7 +29,7 @@ def sensitivity(rule: ServiceRule, by_others: Bools, panels: Nodes) -> Floats:
 
 
 def with_uplink(rule: ServiceRule, by_others: Bools, panels: Nodes, is_served: Bools) -> tuple[float, float]:
-    """The coverage without and with the panels, under a `rule` that has the uplink."""
+    """Return the coverage without and with the panels, under a `rule` that has the uplink."""
     scene, direct = rule.signal.scene, rule.by_station() | by_others
     served, rest = direct.copy(), np.flatnonzero(is_served & ~direct)
     for chunk in chunks(len(rest) * bool(len(panels)), 2**20 // max(len(panels), 1)):
@@ -42,5 +42,5 @@ def with_uplink(rule: ServiceRule, by_others: Bools, panels: Nodes, is_served: B
 
 
 def panel_strength(rule: ServiceRule, panels: Nodes, points: Ints, clear: Bools) -> Floats:
-    """(n_panels, n_points), to hold against what the rule needs."""
+    """Return what the rule compares with its threshold, (n_panels, n_receivers): an SNR, or line of sight."""
     return clear.astype(float) if rule.is_sight_alone else rule.snr(panels, points, clear)[1]

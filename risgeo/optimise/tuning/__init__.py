@@ -1,1 +1,1 @@
-"""Where exactly: expected sum rate, and the Bayesian search over placements."""
+"""Tuning the devices' positions for sum rate, by Bayesian optimisation."""

@@ -30,7 +30,7 @@ class Contender:
         return cls(tuner.simulator, tuner.panels(sites), siting.with_existing + siting.problem.covered(sites))
 
     def bare(self, siting: Siting) -> "Contender":
-        """The station alone."""
+        """Return the same system with the station alone."""
         return Contender(self.simulator, self.panels[:0], siting.without_ris)
 
     def with_system(self, **changes: object) -> "Contender":
@@ -51,7 +51,7 @@ def contenders(tuner: Tuner, planned: list[int]) -> dict[str, Contender]:
 
 
 def compare(tuner: Tuner, planned: list[int], progress: Progress = silent) -> DataFrame:
-    """See `Plan.baselines`."""
+    """Return the table that `Plan.baselines` describes."""
     rows, field = {}, contenders(tuner, planned)
     # The plan's gain is over its own solver without panels. The paper sets it against WMMSE instead.
     field |= {"no_ris": field["planned"].bare(tuner.siting), "no_ris_wmmse": field["no_ris"]}
@@ -81,7 +81,7 @@ def greedy_sites(siting: Siting) -> list[int]:
 
 
 def rate_only_sites(tuner: Tuner, count: int) -> list[int]:
-    """The Bayesian search with every panel free to stand on any lit site."""
+    """Return the sites that the Bayesian search finds if every panel may stand on any site."""
     anywhere = np.arange(len(tuner.coverage.sites))
     spots = tuner.coverage.sites.spot
     # With few spots to spare, a random placement seldom has each panel on its own.

@@ -22,14 +22,14 @@ _REFIT_EVERY = 4  # hyperparameters change slowly, and fitting them is most of t
 
 @dataclass(frozen=True)
 class Evaluations(Generic[Member]):
-    """What was evaluated, in order, and the values."""
+    """The members that were evaluated, in order, and their values."""
 
     members: list[Member]
     values: list[float]
 
     @property
     def best_first(self) -> list[Member]:
-        """Ties go to the earlier trial."""
+        """The members from the best to the worst. Ties go to the earlier evaluation."""
         return [self.members[n] for n in np.argsort(-np.array(self.values), kind="stable")]
 
 
@@ -41,7 +41,7 @@ class _Surrogate:
         self._kernel, self._fits = smooth + WhiteKernel(0.01, (1e-4, 0.5)), 0
 
     def choose(self, tried: Floats, values: list[float], untried: Floats, rng: np.random.Generator) -> int:
-        """The row of `untried` with the greatest expected improvement."""
+        """Return the row of `untried` with the greatest expected improvement."""
         if np.ptp(values) <= 1e-12 * np.abs(values).max():  # nothing to learn from yet
             return int(rng.integers(len(untried)))
         losses = (np.mean(values) - np.array(values)) / np.std(values)
@@ -89,7 +89,7 @@ def maximise_over_sets(
     evaluations: int,
     rng: np.random.Generator,
 ) -> Evaluations[Choice]:
-    """The paper's search: one site from each of J sets, by their 2J coordinates, with no spot twice.
+    """Search as the paper does: one site from each of J sets, by their 2J coordinates, no spot twice.
 
     The product is too large to list, so each step weighs a fresh sample of it, half of which moves
     just one panel of the best placement so far.

@@ -18,7 +18,7 @@ _POINTS = 1024
 
 @dataclass(frozen=True)
 class LinkBudget:
-    """SNRs on a sample of equally likely points. Paths add in power."""
+    """The SNRs at a sample of equally likely receivers. Paths add in power."""
 
     fixed: NDArray[np.float32]  # (n_points,): from the station and the existing panels
     by_site: NDArray[np.float32]  # (n_sites, n_points)
@@ -36,6 +36,6 @@ class LinkBudget:
         return float(self.with_each(placement[:-1], np.asarray(placement[-1:]))[0])
 
     def with_each(self, others: Sequence[int] | Ints, sites: Ints) -> Floats:
-        """The estimate for `others` together with each one of `sites`."""
+        """Return the estimate for `others` together with each one of `sites`."""
         snr = self.by_site[sites] + (1 + self.fixed + self.by_site[list(others)].sum(axis=0))
         return np.log2(snr).mean(axis=1, dtype=float)

@@ -32,7 +32,7 @@ def build_pool(
     size: int,
     rng: np.random.Generator,
 ) -> Ints:
-    """At most `size` placements, (n_placements, n_panels), with `start` first."""
+    """Return at most `size` placements, (n_placements, n_panels), with `start` first."""
     if len(start) == 1:
         found = problem.stand_ins(start, need)[0][:, None]
     else:
@@ -46,7 +46,7 @@ def build_pool(
 
 
 def aligned(pool: Ints, xyz: Floats) -> Ints:
-    """Each placement reordered so that its panels lie nearest to those of the first."""
+    """Return each placement reordered so that its panels lie nearest to those of the first."""
     distances = np.linalg.norm(xyz[pool[0]][:, None] - xyz[pool][:, None], axis=-1)
     return np.array(
         [sites[linear_sum_assignment(cost)[1]] for sites, cost in zip(pool, distances, strict=True)]
@@ -87,7 +87,7 @@ class _Explorer:
         return self.rng.permutation(sites)[count:].tolist()
 
     def _random_useful(self, others: list[int]) -> int:
-        """A site drawn with a strong leaning to those that add much."""
+        """Return a site drawn with a strong leaning to those that add much."""
         gains = np.maximum(self.problem.with_one_more(others) - self.problem.covered(others), 0)
         odds = (gains / max(gains.max(), TOLERANCE)) ** 3 + 1e-12
         odds[self.problem.taken(others)] = 0

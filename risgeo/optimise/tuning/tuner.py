@@ -64,7 +64,7 @@ class Tuner:
     trial: Trial
 
     def panels(self, sites: Sequence[int]) -> Nodes:
-        """The existing panels that work, and new ones on `sites`."""
+        """Return the existing panels that work, and new ones on `sites`."""
         return self._working + self.coverage.sites[np.asarray(sites, np.int64)]
 
     @property
@@ -79,7 +79,7 @@ class Tuner:
         return self.describe(pool, budget)
 
     def describe(self, pool: Ints, budget: LinkBudget) -> SearchSpace:
-        """Positions say which placements are alike; link budget and coverage say which are promising."""
+        """Return a pool's features: the positions, and link budget and coverage as signs of promise."""
         xyz = self.coverage.sites.xyz
         pool = aligned(pool, xyz)
         estimate = np.array([budget.of(placement) for placement in pool])
@@ -87,7 +87,7 @@ class Tuner:
         return SearchSpace(pool, feature_rows(xyz[pool], estimate, coverage), [0, int(estimate.argmax())])
 
     def objective(self, stream: int = SEARCH, factor: int = 1) -> Callable[[Choice], float]:
-        """The mean sum rate of a placement, or its fairness. All meet the same users and fading."""
+        """Return a function for a placement's mean sum rate or fairness, on common random numbers."""
         trial = self.trial
         demand, count = self.simulator.demand, trial.search.drops * factor
         drops = stratified_drops(demand, trial.users, count, (trial.seed, stream))
@@ -116,7 +116,7 @@ class Tuner:
         return sample_throughput(self.simulator, cases, self.trial, n_designed, progress)
 
     def search(self, progress: Progress = silent) -> SearchResult:
-        """Over the product of the final sets if the paper's method sited the panels, else over a pool."""
+        """Search the product of the final sets if the paper's method sited the panels, and else a pool."""
         start = tuple(self.siting.sites)
         self.simulator.system.check_size(
             len(self.panels(start)), self.simulator.signal.radio, self.trial.users.mean
@@ -140,7 +140,7 @@ class Tuner:
     def search_sets(
         self, sets: Sequence[Ints], first: list[Choice], progress: Progress = silent
     ) -> SearchResult:
-        """The best placement found with one site from each set, whatever it covers."""
+        """Return the best placement found with one site from each set, whatever it covers."""
         evaluate, everywhere = self._counted_objective(progress), self.coverage.sites
         trials = maximise_over_sets(
             evaluate,
@@ -168,7 +168,7 @@ class Tuner:
         return evaluate
 
     def _confirm(self, seeded: list[Choice], best_first: list[Choice], progress: Progress) -> list[int]:
-        """The best of many noisy values owes something to luck, so the leaders meet again on new drops."""
+        """Evaluate the leaders again on new drops, since the best of many noisy values is partly luck."""
         finalists = list(dict.fromkeys([*seeded, *best_first[:_FINALISTS]]))
         winner = (
             max(finalists, key=self.objective(CONFIRM, _CONFIRM_FACTOR))

@@ -1,4 +1,4 @@
-"""What a planner should hear of a fit."""
+"""The warnings that a planner should get about a fit."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -19,7 +19,7 @@ _CHECK = "Check the station's position, and measurements.cell."
 
 
 def lasting(summary: Mapping[str, Any]) -> list[str]:
-    """Those that hold wherever the fit is used."""
+    """Return the warnings that hold wherever the fit is used."""
     notes = [*_of_mixing(summary.get("mixed") or []), *_of_reference(summary.get("reference"))]
     if summary.get("verdict") == "unrelated":
         notes.append(
@@ -94,6 +94,7 @@ def served_in_words(served: Mapping[str, float]) -> str:
 
 
 def of_fit(found: Fit, summary: Mapping[str, Any], ways: CalibrationFeatures, n_indoors: int) -> list[str]:
+    """Return all warnings about a new fit."""
     count, (nearest_m, farthest_m) = summary["readings"], np.percentile(ways.distance_m, [2, 98])
     offset_db, notes = float(np.median(found.law.correction_db(ways))), lasting(summary)
     if found.verdict == "no_better":

@@ -50,6 +50,8 @@ _OCCUPIED = 0.95  # of a channel's bandwidth
 
 @dataclass(frozen=True)
 class Fitted:
+    """A new calibration, with what its report shows."""
+
     calibration: CalibratedModel
     bins: DataFrame  # as calibration.csv has them
     outlines: Geometries  # of the obstacles, in lon/lat
@@ -57,6 +59,7 @@ class Fitted:
 
 
 def check_calibration(settings: Settings, plugins: Plugins) -> None:
+    """Refuse settings that a calibration cannot be used with."""
     options = settings.measurements
     if options.path is None and options.calibration is None:
         return
@@ -70,12 +73,13 @@ def check_calibration(settings: Settings, plugins: Plugins) -> None:
 
 
 def drive_test(settings: Settings, frames: Mapping[str, Any], notes: list[str]) -> DriveTest:
+    """Read the scenario's drive test."""
     source = frames.get("measurements.path", settings.measurements.path)
     return read_drive_test(source, settings.measurements, settings.tables, notes)
 
 
 def calibrate(settings: Settings, frames: Mapping[str, Any], equipment: Equipment) -> Fitted:
-    """For a single station."""
+    """Fit the model of a single station to the scenario's drive test."""
     test, around = drive_test(settings, frames, []), read_surroundings(settings, frames)
     rows = of_station(test, around.area, around.crs, settings.measurements.cell)
     fitted = fit_station(test, rows, around, equipment, settings)
@@ -87,7 +91,7 @@ def calibrate(settings: Settings, frames: Mapping[str, Any], equipment: Equipmen
 def fit_station(
     test: DriveTest, rows: DataFrame, around: Surroundings, equipment: Equipment, settings: Settings
 ) -> Fitted:
-    """To its own `rows` of the test, as far as they lie in its cell."""
+    """Fit a station to its own `rows` of the drive test, as far as they lie in its cell."""
     xy, height_m = placed(rows, around.crs), settings.users.height_m
     is_near = shapely.contains_xy(around.area, *xy.T)
     rows, xy = rows[is_near], xy[is_near]
@@ -199,7 +203,7 @@ def _summary(found: Fit, readings: Readings, kind: str, handsets: list[str]) -> 
 def _ground_served(
     calibration: CalibratedModel, around: Surroundings, equipment: Equipment, settings: Settings
 ) -> dict[str, float] | None:
-    """The share of a lattice on the open ground that the station serves, without the fit and with it."""
+    """Return the share of the open ground that the station serves, without the fit and with it."""
     xy = Grid.covering(around.area, (around.area.area / _GROUND_POINTS) ** 0.5).centres
     if settings.service.rule == "sight" or not len(xy := xy[_is_outdoors(xy, around, settings)]):
         return None
@@ -227,7 +231,7 @@ def _is_outdoors(xy: Floats, around: Surroundings, settings: Settings) -> Bools:
 
 
 def _bins(found: Fit, around: Surroundings, kind: str, to_gain_db: float, handsets: list[str]) -> DataFrame:
-    """In the unit of the readings."""
+    """Return the table of bins, with levels in the unit of the readings."""
     bins, sign = found.bins, -1 if kind == "path_loss" else 1
     lon, lat = transformer(around.crs, WGS84).transform(bins["x"], bins["y"])
     levels = {
@@ -258,12 +262,13 @@ def _station(lon: float, lat: float, settings: Settings) -> dict[str, Any]:
 
 
 def model_of(settings: Settings) -> dict[str, Any]:
+    """Return the settings that a fit holds for."""
     rasters = {role: getattr(settings, role).path is not None for role in HEIGHT_RASTERS}
     return {key: attrgetter(key)(settings) for key in _OF_MODEL} | rasters
 
 
 def reused(stored: CalibratedModel, lonlat: tuple[float, float], settings: Settings) -> CalibratedModel:
-    """A stored fit, which keeps its field only for the station and the model that it was made for."""
+    """Return a stored fit for a plan. It keeps its field only for the station and model it was made for."""
     model, here = model_of(settings), _station(*lonlat, settings)
     fitted_hz, planned_hz = (each.get("radio.frequency_hz", 0) for each in (stored.model, model))
     if (

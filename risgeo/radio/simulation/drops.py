@@ -16,7 +16,7 @@ _MOST_OF_FEW = 20  # users: a mean under 1 never gives as many
 
 @dataclass(frozen=True)
 class Drop:
-    """The users of one moment, and the seed of its fading."""
+    """One drop: the users who are active at one moment, and the seed of their fading."""
 
     points: Ints
     seed: tuple[int, ...]
@@ -26,7 +26,7 @@ class Drop:
 
 
 def user_counts(users: Users) -> Any:
-    """The distribution of the number of active users, as a frozen scipy distribution."""
+    """Return the distribution of the number of active users, as a frozen scipy distribution."""
     from scipy import stats  # slow to import, and not needed without rates
 
     if users.process == "poisson":
@@ -36,14 +36,14 @@ def user_counts(users: Users) -> Any:
 
 
 def independent_drops(demand: Receivers, users: Users, count: int, seed: tuple[int, ...]) -> list[Drop]:
-    """Drops that are independent of each other, as a confidence interval needs."""
+    """Return drops that are independent of each other, as a confidence interval needs."""
     rng = np.random.default_rng(seed)
     sizes = user_counts(users).rvs(count, random_state=rng)
     return _deal(rng.choice(len(demand.people), sizes.sum(), p=demand.shares), sizes, seed)
 
 
 def busy_drops(demand: Receivers, users: Users, count: int, seed: tuple[int, ...]) -> list[Drop]:
-    """Independent drops among those that have a user, for a mean under 1."""
+    """Return independent drops among those that have a user, for a mean under 1."""
     rng, possible = np.random.default_rng(seed), np.arange(1, _MOST_OF_FEW)
     chances = user_counts(users).pmf(possible)
     sizes = rng.choice(possible, count, p=chances / chances.sum())
@@ -51,7 +51,7 @@ def busy_drops(demand: Receivers, users: Users, count: int, seed: tuple[int, ...
 
 
 def stratified_drops(demand: Receivers, users: Users, count: int, seed: tuple[int, ...]) -> list[Drop]:
-    """Drops that together spread evenly over user counts and over the demand.
+    """Return drops that together spread evenly over user counts and over the demand.
 
     Their mean is a closer estimate than that of as many independent ones.
     """
@@ -61,7 +61,7 @@ def stratified_drops(demand: Receivers, users: Users, count: int, seed: tuple[in
 
 
 def spread_points(demand: Receivers, count: int, rng: np.random.Generator) -> Ints:
-    """Points at equal steps of demand along a Z-order curve, so each district gets its due."""
+    """Return receivers at equal steps of demand along a Z-order curve, so each district gets its share."""
     row, column = np.divmod(demand.squares, demand.grid.shape[1])
     code = sum(((row >> bit & 1) << 1 | (column >> bit & 1)) << 2 * bit for bit in range(22))
     order = np.argsort(code)
@@ -70,7 +70,7 @@ def spread_points(demand: Receivers, count: int, rng: np.random.Generator) -> In
 
 
 def _strata(count: int, rng: np.random.Generator) -> Floats:
-    """One value in each of `count` equal parts of (0, 1)."""
+    """Return one value in each of `count` equal parts of (0, 1)."""
     return (np.arange(count) + rng.uniform(1e-9, 1 - 1e-9, count)) / count
 
 

@@ -32,18 +32,18 @@ class Interval:
 
     @classmethod
     def of_sums(cls, user_rates: list[Floats]) -> Self:
-        """From the rates of each drop's users."""
+        """Return the interval of the sum rate, from the rates of each drop's users."""
         return cls.of(np.array([rates.sum() for rates in user_rates]))
 
     def drops_needed(self, precision: float) -> int:
-        """How many would bring the half width down to this share of the mean."""
+        """Return how many drops would bring the half width down to this share of the mean."""
         return int(np.ceil(self.drops * (self.half_width / (precision * self.mean)) ** 2)) if self.mean else 0
 
 
 def sample_rates(
     simulator: Simulator, cases: Mapping[str, Nodes], trial: Trial, progress: Progress = silent
 ) -> dict[str, list[Floats]]:
-    """The users' rates in each case, on the same fresh drops, as many as its interval needs."""
+    """Return the users' rates in each case, on the same fresh drops, as many as its interval needs."""
     options = trial.rates
     samples: dict[str, list[Floats]] = {name: [] for name in cases}
     wanted = dict.fromkeys(cases, min(_BATCH, options.max_drops))

@@ -18,7 +18,7 @@ from risgeo.support.arrays import Complexes, Floats, Ints
 
 @dataclass(frozen=True)
 class Crowd:
-    """Users with their fading, which is the same wherever the devices are."""
+    """The users of many drops with their fading, which is the same wherever the devices are."""
 
     points: Ints
     direct: Complexes  # (K, M), at unit power and noise
@@ -53,7 +53,7 @@ class Crowd:
 
 
 def _aperture(spec: DeviceSpec) -> tuple[float, float, float, float]:
-    """Rows, columns, their pitch in wavelengths, and the share of the focused power that fading leaves."""
+    """Return rows, columns, their pitch in wavelengths, and the share of focused power left by fading."""
     if spec.repeater:  # an element of half a wavelength has a gain of pi
         side = max(round(math.sqrt(10 ** (spec.repeater.antenna_gain_db / 10) / math.pi)), 1)
         return side, side, 0.5, 1.0

@@ -57,7 +57,7 @@ class RadioSystem:
         return self.thread_safe and isinstance(self.model, StreetModel)
 
     def gains_from_threads(self, n_users: float) -> bool:
-        """A small drop by duality is mostly Python: two threads took a third longer than one."""
+        """Return whether threads pay. A small drop by duality took a third longer on two."""
         is_light = self.estimator is None and isinstance(self.beamformer, Duality) and n_users < _MANY_USERS
         return self.thread_safe and not is_light
 
@@ -78,7 +78,7 @@ class RadioSystem:
     def user_rates(
         self, links: Links, drop: Drop, noise_rise: Floats | None = None, layers: int | None = None
     ) -> Floats:
-        """At the best sum rate; with `layers`, their throughputs under the fair scheduler."""
+        """Return the users' rates at the best sum rate, or with `layers` their fair throughputs."""
         if not (count := len(links.users)):
             return np.zeros(0)
         channel, rng = (
@@ -98,7 +98,7 @@ class RadioSystem:
         return user_rates_bps_hz(channel.rows(phases), precoder, self.noise_w)
 
     def design(self, channel: Channel, rng: np.random.Generator | None) -> tuple[Complexes, Complexes]:
-        """The precoder and the phases, from what the station knows. `rng` is for the estimator."""
+        """Return the precoder and the phases, from what the station knows. `rng` is for the estimator."""
         if self.estimator is None and isinstance(self.beamformer, Solver):
             precoder, phases = self.beamformer.factored(channel, self.power_w, self.noise_w)
             known_rows = channel.rows
@@ -141,7 +141,7 @@ class Simulator:
     def user_rates(
         self, panels: Nodes, drops: Sequence[Drop], known: Known | None = None, layers: int | None = None
     ) -> list[Floats]:
-        """For each drop, the rates of its users in bit/s/Hz; with `layers`, their fair throughputs.
+        """Return the users' rates in each drop in bit/s/Hz, or with `layers` their fair throughputs.
 
         Calls for the same drops and `layers` that share `known` share their work.
         """
@@ -170,7 +170,7 @@ class Simulator:
     def _by_element(
         self, panels: Nodes, drops: Sequence[Drop], known: Known, layers: int | None
     ) -> list[Floats]:
-        """A drop's rates depend only on the panels that it uses."""
+        """Design each drop element by element. Its rates depend only on the panels that it uses."""
         system, ends = self.system, np.cumsum([len(drop.points) for drop in drops])[:-1]
         everyone = self.signal.links(panels, np.concatenate([drop.points for drop in drops]))
         works = system.model.gains(everyone)[1] > 0 if system.skips_idle_panels else None
@@ -193,5 +193,5 @@ class Simulator:
         return [each for task in spread(run, chunks(len(drops), _DROPS_PER_TASK)) for each in task]
 
     def sum_rates(self, panels: Nodes, drops: Sequence[Drop], known: Known | None = None) -> Floats:
-        """One rate for each drop, in bit/s/Hz."""
+        """Return the sum rate of each drop, in bit/s/Hz."""
         return np.array([rates.sum() for rates in self.user_rates(panels, drops, known)])

@@ -23,7 +23,7 @@ _FLOOR_BPS_HZ = 0.01  # keeps the logarithm finite for users who get nothing
 
 @dataclass(frozen=True)
 class Throughputs:
-    """Of every user of many drops, in bit/s/Hz."""
+    """The throughput of every user of many drops, in bit/s/Hz."""
 
     rates: Floats
     points: Ints
@@ -41,7 +41,7 @@ class Throughputs:
         return Interval.of(np.bincount(self.drop, self.rates, self.n_drops).astype(float) * self.busy)
 
     def share(self, is_counted: Bools) -> Interval:
-        """Of users. Those of one drop depend on each other, so the interval is that of a ratio over drops."""
+        """Return a share of users. Those of a drop are dependent, so it is a ratio estimate over drops."""
         sizes, counted = (np.bincount(self.drop, each, self.n_drops) for each in (None, is_counted))
         share = float(is_counted.sum() / max(len(is_counted), 1))
         spread = Interval.of((counted - share * sizes) / max(sizes.mean(), 1e-9))
@@ -52,13 +52,13 @@ class Throughputs:
         return np.quantile(rates if len(rates) else [0.0], np.clip(levels, 0, 1))
 
     def median(self) -> Floats:
-        """And the ends of its interval, from that of the share under it."""
+        """Return the median and the ends of its interval, which follow from that of the share under it."""
         half_width = self.share(self.rates <= self.quantiles(np.array(0.5))).half_width
         return self.quantiles(0.5 + half_width * np.array([0, -1, 1]))
 
 
 def fairness(rates: list[Floats]) -> float:
-    """The users' geometric mean, which the scheduler maximises."""
+    """Return the users' geometric mean, which the scheduler maximises."""
     everyone = np.concatenate(rates) + _FLOOR_BPS_HZ
     return float(np.exp(np.log(everyone).mean())) - _FLOOR_BPS_HZ if len(everyone) else 0.0
 
@@ -70,7 +70,7 @@ def sample_throughput(
     n_designed: int,
     progress: Progress = silent,
 ) -> dict[str, Throughputs]:
-    """On the same drops in each case. `n_designed` drops went into the sum rate."""
+    """Measure the throughputs of each case on the same drops. `n_designed` drops went into the sum rate."""
     is_quiet = trial.users.mean < 1  # most drops would be empty, and say nothing of what a user gets
     busy = float(user_counts(trial.users).sf(0)) if is_quiet else 1.0
     options, mean, draw = trial.rates, trial.users.mean / busy, busy_drops if is_quiet else independent_drops

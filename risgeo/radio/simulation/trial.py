@@ -7,6 +7,8 @@ from risgeo.scenario.settings import Rates, SearchSettings, Users
 
 @dataclass(frozen=True)
 class Trial:
+    """The seed and the settings of users, rates and search."""
+
     seed: int
     users: Users
     rates: Rates
