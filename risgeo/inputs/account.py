@@ -11,7 +11,7 @@ _NAMED = 6  # in one warning
 
 
 def listed(names: Sequence[object]) -> str:
-    more = f" and {len(names) - _NAMED} more" * (len(names) > _NAMED)
+    more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
     return ", ".join(" ".join(str(name).split()) for name in names[:_NAMED]) + more
 
 
@@ -50,7 +50,8 @@ class Account:
     def skip(self, count: int, reason: str, warning: str = "") -> None:
         if count:
             self.skipped[reason] = self.skipped.get(reason, 0) + int(count)
-            self.notes.extend([warning] * bool(warning))
+            if warning:
+                self.notes.append(warning)
 
     def report(self) -> dict[str, Any]:
         """Rows that are `elsewhere` lie too far from the cell to matter."""

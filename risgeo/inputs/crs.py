@@ -45,6 +45,15 @@ def grid_north_deg(crs: CRS, xy: Floats) -> Floats:
     return np.atleast_1d(Proj(crs).get_factors(lon, lat).meridian_convergence)
 
 
+def is_in_feet(crs: CRS | None) -> bool:
+    return crs is not None and "foot" in crs.axis_info[0].unit_name.lower()
+
+
+def enclosing_box(boxes: ArrayLike) -> Box:
+    """Return the bounding box of (n, 4) boxes."""
+    return (*np.min(boxes, axis=0)[:2].tolist(), *np.max(boxes, axis=0)[2:].tolist())
+
+
 def choose_crs(declared: Any, named: str | None, source: str, setting: str | None) -> CRS:
     """The CRS that the user `named` in `setting`, else the one that the file declares."""
     if not (named or declared):
@@ -96,11 +105,9 @@ class Window:
         west, south, east, north = transformer(crs, WGS84).transform_bounds(*extent)
         lon, lat = self.station_lonlat
         swapped = west - 0.01 <= lat <= east + 0.01 and south - 0.01 <= lon <= north + 0.01
-        advice = (
-            f"Longitude and latitude look swapped: try --lon {lat} --lat {lon}."
-            if swapped
-            else "Check --lon and --lat, and the file's coordinate system."
-        )
+        advice = "Check --lon and --lat, and the file's coordinate system."
+        if swapped:
+            advice = f"Longitude and latitude look swapped: try --lon {lat} --lat {lon}."
         cell = in_words(self.box_in(WGS84), WGS84)
         return InputError(f"{problem}: it spans {in_words(extent, crs)}, and the cell {cell}. {advice}")
 

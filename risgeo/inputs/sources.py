@@ -28,20 +28,21 @@ from risgeo.support.progress import Progress
 
 _MARGIN_M = 40.0  # context for the map, and for courtyards that straddle the rim
 _TRACED_MARGIN_M = 120.0  # buildings outside the cell reflect into it
+_NO_POINTS = np.zeros((0, 2))
 
 
 def disc(mast: shapely.Point, radius_m: float) -> shapely.Polygon:
     return mast.buffer(radius_m, quad_segs=90)
 
 
-def surroundings(area: shapely.Geometry, points: Floats) -> shapely.Geometry:
+def surroundings(area: shapely.Geometry, points: Floats = _NO_POINTS) -> shapely.Geometry:
     """Where obstacles can matter to an area, and to the stations and panels at (n, 2) points."""
     return shapely.GeometryCollection([area, *shapely.points(points)]).convex_hull.buffer(_MARGIN_M)
 
 
 def widened(window: Window, is_traced: bool = False) -> Window:
     """Out to the shops and stops whose visitors reach the cell, or to the buildings that reflect into it."""
-    reach_m = max(footfall.REACH_M, _TRACED_MARGIN_M * is_traced)
+    reach_m = max(footfall.REACH_M, _TRACED_MARGIN_M) if is_traced else footfall.REACH_M
     return replace(window, area=window.area.buffer(reach_m - _MARGIN_M))
 
 
@@ -68,9 +69,9 @@ class Inputs:
 
     def densities(self) -> list[Any]:
         source = self.source("density.path")
-        return (
-            list(source) if isinstance(source, tuple) else [] if isinstance(source, str | None) else [source]
-        )
+        if isinstance(source, str | None):
+            return []
+        return list(source) if isinstance(source, tuple) else [source]
 
     def cell(self, mast: shapely.Point) -> shapely.Geometry:
         if (source := self.source("cell.area")) is None:
@@ -80,13 +81,8 @@ class Inputs:
     def existing(self, mast: shapely.Point) -> Nodes:
         if (source := self.source("sites.existing")) is None:
             return Nodes.free(np.zeros((0, 3)))
-        return constraints.read_existing(
-            source,
-            self.reader,
-            mast,
-            self.settings.sites.height_m,
-            [each.name for each in self.settings.devices],
-        )
+        devices = [each.name for each in self.settings.devices]
+        return constraints.read_existing(source, self.reader, mast, self.settings.sites.height_m, devices)
 
     def buildings(
         self, window: Window, progress: Progress, is_traced: bool = False
@@ -121,18 +117,14 @@ class Inputs:
 
     def rasters(self) -> dict[str, HeightTiles | Cutout]:
         """Those of heights, by role."""
-        settings, found = self.settings, dict[str, HeightTiles | Cutout]()
+        settings, notes, found = self.settings, self.reader.notes, dict[str, HeightTiles | Cutout]()
         for role in HEIGHT_RASTERS:
             if (source := self.source(f"{role}.path")) is None:
                 continue
             if settings.radio.flat:
-                self.reader.notes.append(
-                    f"--{role} has no effect in a flat world. Use --set radio.flat=false."
-                )
+                notes.append(f"--{role} has no effect in a flat world. Use --set radio.flat=false.")
             elif role == "canopy" and settings.radio.model == "paper":
-                self.reader.notes.append(
-                    "The paper's model knows no trees. Use --preset street for --canopy."
-                )
+                notes.append("The paper's model knows no trees. Use --preset street for --canopy.")
             elif isinstance(source, Cutout):
                 found[role] = source
             else:
@@ -169,7 +161,8 @@ class Inputs:
             return shapely.Polygon()
         options = self.settings.sites
         # A panel stands in front of its wall, and must be barred with it.
-        margin_m = max(options.exclude_margin_m, (options.standoff_m + 0.01) * (options.mounts != ("free",)))
+        standoff_m = 0.0 if options.mounts == ("free",) else options.standoff_m + 0.01
+        margin_m = max(options.exclude_margin_m, standoff_m)
         area, idle = constraints.read_exclusions(source, self.reader, footprints, poles, margin_m)
         if (idle := idle[shapely.intersects(cell, idle)]).size and "free" not in options.mounts:
             lon, lat = transformer(footprints.crs, WGS84).transform(*idle[0].coords[0])

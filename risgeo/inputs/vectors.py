@@ -4,21 +4,21 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeAlias
 
-import geopandas
 import numpy as np
 import shapely
-from geopandas import GeoDataFrame
+from geopandas import GeoDataFrame, GeoSeries
 from pyproj import CRS
 
 from risgeo.errors import InputError
 from risgeo.inputs.account import Account
-from risgeo.inputs.crs import Area, Box, Window, choose_crs, crs_advice
+from risgeo.inputs.crs import WGS84, Area, Box, Window, choose_crs, crs_advice, transformer
 from risgeo.inputs.formats import solids
 from risgeo.inputs.formats.layers import Features, merged, read_features
 from risgeo.inputs.formats.members import Opened, open_input
 from risgeo.inputs.formats.request import Request
 from risgeo.inputs.osm.exports import with_tags
 from risgeo.scenario.settings import Tables
+from risgeo.support.arrays import Bools, Floats
 
 
 @dataclass(frozen=True)
@@ -82,9 +82,8 @@ class VectorReader:
         name = describe(source, request.role)
         frame, extent, crs = self.placed(source, request, wider or window)
         window.overlap(extent, crs, name)
-        near = frame.geometry.isna() | frame.geometry.envelope.intersects(
-            shapely.box(*(wider or window).box_in(crs))
-        )
+        box = shapely.box(*(wider or window).box_in(crs))
+        near = frame.geometry.isna() | frame.geometry.envelope.intersects(box)
         return Layer(self.projected(frame[near], crs), extent, crs)
 
     def placed(self, source: Vectors, request: Request, area: Area) -> tuple[GeoDataFrame, Box, CRS]:
@@ -116,9 +115,7 @@ class VectorReader:
         return merged(parts, request, describe(source, request.role))
 
     def projected(self, frame: GeoDataFrame, source: CRS) -> GeoDataFrame:
-        geometry = geopandas.GeoSeries(
-            shapely.force_2d(frame.geometry.to_numpy()), frame.index, source.to_2d()
-        )
+        geometry = GeoSeries(shapely.force_2d(frame.geometry.to_numpy()), frame.index, source.to_2d())
         return GeoDataFrame(frame.drop(columns=frame.geometry.name), geometry=geometry.to_crs(self.crs).array)
 
 
@@ -131,3 +128,18 @@ def source_crs(frame: GeoDataFrame, request: Request, name: str, extent: Box | N
             f"must be in another coordinate system. {crs_advice(request.setting('crs'))}"
         )
     return crs
+
+
+def is_single_point(frame: GeoDataFrame) -> Bools:
+    shapes = frame.geometry.to_numpy()
+    return (shapely.get_dimensions(shapes) == 0) & (shapely.get_num_coordinates(shapes) == 1)
+
+
+def points_lonlat(frame: GeoDataFrame, request: Request, name: str) -> Floats:
+    """Return (n_features, 2) longitudes and latitudes, with NaN for features that are no single point."""
+    is_point, xy = is_single_point(frame), np.full((len(frame), 2), np.nan)
+    xy[is_point] = shapely.get_coordinates(frame.geometry.to_numpy()[is_point])
+    # The CRS is checked at the median, so that one mistyped position does not condemn the file.
+    middle = np.median(np.abs(xy[is_point]), axis=0).tolist() if is_point.any() else [0.0, 0.0]
+    crs = source_crs(frame, request, name, (*middle, *middle))
+    return np.column_stack(transformer(crs.to_2d(), WGS84).transform(*xy.T.tolist()))

@@ -30,16 +30,8 @@ def sweep(bench: Bench, outcome: Outcome) -> DataFrame:
     placed = Contender.on(tuner, tuner.search().sites)
     field = {"planned": placed, "no_ris": placed.bare(tuner.siting)}
     perfect = {method: bench.measure(each, tuner.trial) for method, each in field.items()}
-    rows: list[dict[str, Any]] = [
-        {
-            "knowledge": "perfect",
-            "nmse": None,
-            "feedback_gain_db": None,
-            "method": method,
-            **rate_columns(rates, rates),
-        }
-        for method, rates in perfect.items()
-    ]
+    exact: dict[str, Any] = {"knowledge": "perfect", "nmse": None, "feedback_gain_db": None}
+    rows = [exact | {"method": method} | rate_columns(rates, rates) for method, rates in perfect.items()]
     cases = [({"knowledge": "nmse", "nmse": nmse}, ImperfectCsi(nmse=nmse)) for nmse in _NMSE] + [
         ({"knowledge": "pilots", "feedback_gain_db": gain_db}, ImperfectCsi("both", gain_db))
         for gain_db in _FEEDBACK_GAINS_DB

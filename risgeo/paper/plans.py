@@ -167,5 +167,5 @@ def _grid(title: str, cases: Sequence[Case], *, panels: bool = True) -> tuple[Fi
     figure.suptitle(f"{title} (metres)", fontweight="bold")
     keys = [Line2D([], [], label="Station", **_STATION), Line2D([], [], label="Panel", **_PANEL)]
     axes = list(figure.subplots(side, side, squeeze=False).flat)
-    axes[0].legend(handles=keys[: 1 + panels], loc="upper left", fontsize=8, framealpha=0.9)
+    axes[0].legend(handles=keys if panels else keys[:1], loc="upper left", fontsize=8, framealpha=0.9)
     return figure, axes

@@ -26,12 +26,8 @@ def run(
         bench.progress("Planning the scenarios", done, len(benches))
         name, search = outcome.settings.name or "Scenario", outcome.tuner().search()
         rows.append({"scenario": name} | _results(bench, outcome, search))
-        steps += [
-            (name, number, value, best)
-            for number, (value, best) in enumerate(
-                zip(search.trace, np.maximum.accumulate(search.trace), strict=True), 1
-            )
-        ]
+        trace = zip(search.trace, np.maximum.accumulate(search.trace), strict=True)
+        steps += [(name, number, value, best) for number, (value, best) in enumerate(trace, 1)]
         cases.append(plans.Case(name, outcome, search.sites))
     convergence = DataFrame(steps, columns=["scenario", "evaluation", "value_bps_hz", "best_bps_hz"])
     table = DataFrame(rows)

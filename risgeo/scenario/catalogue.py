@@ -18,9 +18,8 @@ _MOST = 40
 
 
 def example_file(frequency_hz: float) -> Path:
-    return Path(__file__).with_name(
-        "catalogue.toml" if frequency_hz >= _MILLIMETRE_HZ else "catalogue_midband.toml"
-    )
+    name = "catalogue.toml" if frequency_hz >= _MILLIMETRE_HZ else "catalogue_midband.toml"
+    return Path(__file__).with_name(name)
 
 
 def read_catalogue(path: Path) -> dict[str, Any]:
@@ -29,19 +28,16 @@ def read_catalogue(path: Path) -> dict[str, Any]:
     costs = tables.pop("costs", {})
     if not isinstance(costs, dict):
         raise InputError(f"The costs of {path} must be one table. Write [costs], and under it facade = 0.5.")
-    if unknown := [
-        *tables.keys() - {"devices"},
-        *(f"costs.{key}" for key in costs if key not in Costs.model_fields),
-    ]:
+    unknown_costs = [f"costs.{key}" for key in costs if key not in Costs.model_fields]
+    if unknown := [*tables.keys() - {"devices"}, *unknown_costs]:
         raise InputError(
             f"{path} has the unknown key {min(unknown)}. A catalogue holds [[devices]], and [costs] with "
             f"{', '.join(Costs.model_fields)}."
         )
     if not tables.get("devices"):
         raise InputError(f"{path} lists no device. Give each as [[devices]], with a name and a price.")
-    return {"devices": checked(tables["devices"], f" of {path}")} | {
-        f"costs.{key}": costs[key] for key in costs
-    }
+    devices = checked(tables["devices"], f" of {path}")
+    return {"devices": devices} | {f"costs.{key}": costs[key] for key in costs}
 
 
 def checked(listed: Any, where: str) -> list[dict[str, Any]]:

@@ -65,9 +65,8 @@ class Device(Section):
     def radio(self, shared: Radio) -> Radio:
         """With this device as its panel."""
         own = self.model_dump(include={*OF_PANELS, "field_of_view_deg"}, exclude_none=True)
-        return Radio.model_validate(
-            shared.model_dump() | ({"element_rows": None} if self.n_elements else {}) | own
-        )
+        shape = {"element_rows": None} if self.n_elements else {}
+        return Radio.model_validate(shared.model_dump() | shape | own)
 
 
 class Costs(Section):

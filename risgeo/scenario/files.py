@@ -23,9 +23,8 @@ def read_scenario(path: Path, role: str = "scenario") -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{path} is not a valid TOML {role} file: {error}. {_hint(text, str(error))}"
-        ) from error
+        hint = _hint(text, str(error))
+        raise InputError(f"{path} is not a valid TOML {role} file: {error}. {hint}") from error
 
 
 def _hint(text: str, error: str) -> str:
@@ -33,9 +32,8 @@ def _hint(text: str, error: str) -> str:
     number = re.search(r"line (\d+)", error)
     line = text.split("\n")[int(number[1]) - 1] if number else ""
     if odd := re.search("[\u00a0\u2000-\u200b\u202f\u3000\u2018-\u201e\u2212]", line):
-        return (
-            f"That line holds a {unicodedata.name(odd[0]).lower()}, as pasted text often does. Type it again."
-        )
+        character = unicodedata.name(odd[0]).lower()
+        return f"That line holds a {character}, as pasted text often does. Type it again."
     if "\\" in text:
         return "Write Windows paths in single quotes, as 'C:\\data\\blocks.shp'."
     return 'Write one key = value on a line, with text in "quotes" and a point in decimals.'

@@ -66,18 +66,13 @@ def resolve(scenario: Path | None, overrides: Mapping[str, Any]) -> Settings:
         values.pop("users.from_density", None)
     if "preset" in values and given.get("preset", values["preset"]) != values["preset"]:
         # A saved scenario spells its preset out, which must not undo the choice of another.
-        own = flatten(
-            _validate(
-                _with_preset({"preset": values["preset"], "format": values.get("format", FORMAT)})
-            ).model_dump(mode="json")
-        )
+        preset = _with_preset({"preset": values["preset"], "format": values.get("format", FORMAT)})
+        own = flatten(_validate(preset).model_dump(mode="json"))
         values = {key: value for key, value in values.items() if own.get(key) != value or key == "format"}
     values |= given
     if values.get("devices") == catalogue.EXAMPLE:
-        radio = _validate(
-            {key: value for key, value in _with_preset(values).items() if key.startswith("radio.")}
-        ).radio
-        example = catalogue.read_catalogue(catalogue.example_file(radio.frequency_hz))
+        of_radio = {key: value for key, value in _with_preset(values).items() if key.startswith("radio.")}
+        example = catalogue.read_catalogue(catalogue.example_file(_validate(of_radio).radio.frequency_hz))
         values = example | values | {"devices": example["devices"]}
     if "cell.radius_m" in values and "cell.area" in values:
         raise InputError("Give the cell as --radius or as --area, not both.")
@@ -155,11 +150,8 @@ def _layer(values: Mapping[str, Any], folder: Path, where: str) -> dict[str, Any
     for key, value in layer.items():
         if key not in KEYS:
             raise InputError(f"Unknown setting {key}{where}. Did you mean {_nearest(key)}?")
-        if (
-            key in ("buildings.path", "density.path")
-            and isinstance(value, str | list)
-            and value in ("osm", ["osm"])
-        ):
+        may_be_osm = key in ("buildings.path", "density.path") and isinstance(value, str | list)
+        if may_be_osm and value in ("osm", ["osm"]):
             layer[key] = "osm"
         elif key in INPUT_KEYS and isinstance(value, list | tuple | str | PathLike):
             layer[key] = _series(value if isinstance(value, list | tuple) else [value], folder, key)
@@ -174,11 +166,9 @@ def _with_catalogue(layer: dict[str, Any], folder: Path, where: str) -> dict[str
     if isinstance(devices, str | PathLike) and devices != catalogue.EXAMPLE:
         listed = catalogue.read_catalogue(_absolute(devices, folder, "devices"))
         return listed | layer | {"devices": listed["devices"]}
-    return (
-        layer
-        if devices in (None, catalogue.EXAMPLE)
-        else layer | {"devices": catalogue.checked(devices, where)}
-    )
+    if devices in (None, catalogue.EXAMPLE):
+        return layer
+    return layer | {"devices": catalogue.checked(devices, where)}
 
 
 def _series(values: Sequence[Any], folder: Path, key: str) -> Path | tuple[Path, ...]:
@@ -188,14 +178,10 @@ def _series(values: Sequence[Any], folder: Path, key: str) -> Path | tuple[Path,
     paths: list[Path] = []
     for value in values:
         path = _absolute(value, folder, key)
-        matches = (
-            []
-            if "*" not in path.name or path.exists()
-            else list(path.parent.glob(re.sub(r"\*+", "*", path.name)))
-        )
-        paths += sorted(matches, key=lambda match: re.sub(r"\d+", lambda n: n[0].zfill(20), match.name)) or [
-            path
-        ]
+        is_pattern = "*" in path.name and not path.exists()
+        matches = list(path.parent.glob(re.sub(r"\*+", "*", path.name))) if is_pattern else []
+        matches.sort(key=lambda match: re.sub(r"\d+", lambda n: n[0].zfill(20), match.name))
+        paths += matches or [path]
     return paths[0] if len(paths) == 1 else tuple(paths)
 
 

@@ -360,11 +360,8 @@ class Settings(Section):
             raise ValueError("--load changes no line of sight. Set service.rule=snr.")
         if self.uplink.required and self.service.rule == "sight":
             raise ValueError("uplink.required changes no line of sight. Set service.rule=snr.")
-        if (
-            self.devices
-            and self.rates.enabled
-            and not (self.rates.beamformer == "duality" and self.csi.perfect)
-        ):
+        is_default_solver = self.rates.beamformer == "duality" and self.csi.perfect
+        if self.devices and self.rates.enabled and not is_default_solver:
             raise ValueError(
                 "With --devices, rates need the default beamformer and perfect channel knowledge. Leave out "
                 "--beamformer, --pilots and --nmse, or use --coverage-only."
@@ -398,14 +395,8 @@ class Settings(Section):
             return self
         if self.synthetic.station_m is None:
             raise ValueError("A synthetic scene needs its station. Add synthetic.station_m = [x, y].")
-        for key in (
-            "station.lon",
-            "station.lat",
-            "station.place",
-            "density.band",
-            "measurements.calibration",
-            *INPUT_KEYS,
-        ):
+        station_keys = "station.lon", "station.lat", "station.place"
+        for key in (*station_keys, "density.band", "measurements.calibration", *INPUT_KEYS):
             if attrgetter(key)(self) is not None:
                 raise ValueError(f"A synthetic scene is in plain metres and reads no files. Remove {key}.")
         return self

@@ -27,9 +27,8 @@ def write_starter(path: Path, given: Mapping[str, Any]) -> None:
         section, leaf = key.split(".")
         line = re.search(rf"(?ms)^\[{section}\].*?^(# {leaf} = [^#]*?)  #", text)
         assert line is not None
-        text = (
-            text[: line.start(1)] + tomli_w.dumps({leaf: stored(resolved[key])}).strip() + text[line.end(1) :]
-        )
+        assignment = tomli_w.dumps({leaf: stored(resolved[key])}).strip()
+        text = text[: line.start(1)] + assignment + text[line.end(1) :]
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("x", encoding="utf-8") as file:

@@ -9,12 +9,8 @@ from risgeo.inputs.osm.exports import is_other_feature
 from risgeo.inputs.tables import columns, fills, roles, status
 from risgeo.support.arrays import Bools, Geometries
 
-_BURIED = {
-    "location": ("underground",),
-    "tunnel": status.YES,
-    "is_underground": status.YES,
-    "underground": status.YES,
-}
+_BURIED: dict[str, tuple[str, ...]] = {"location": ("underground",)}
+_BURIED |= dict.fromkeys(("tunnel", "is_underground", "underground"), status.YES)
 _NO_BUILDING = ("ground", "terrain", "parcel", "road", "water", "courtyard")
 _KINDS = ("type", "class", "kind", "feature_type", "category")
 _LEVELS_BELOW = (

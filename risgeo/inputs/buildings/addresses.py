@@ -38,11 +38,10 @@ def read_addresses(table: DataFrame, account: Account) -> Geometries:
         account.use(column, "address")
         return ["" if is_missing(text) else text for text in columns.labels(table, [column])]
 
+    rows = zip(read(roles.ADDRESS), read(roles.STREET), read(roles.HOUSE_NUMBER), strict=True)
     found = (
         whole if _has_words(whole) else address(street, number) if _has_words(street) else None
-        for whole, street, number in zip(
-            *map(read, (roles.ADDRESS, roles.STREET, roles.HOUSE_NUMBER)), strict=True
-        )
+        for whole, street, number in rows
     )
     return np.array(list(found), object)
 

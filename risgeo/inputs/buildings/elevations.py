@@ -10,6 +10,7 @@ from geopandas import GeoDataFrame
 from pyproj import CRS
 
 from risgeo.inputs.account import Account
+from risgeo.inputs.crs import is_in_feet
 from risgeo.inputs.tables import columns, fills, matcher, roles, units
 from risgeo.scenario.settings import Buildings
 from risgeo.support.arrays import Floats
@@ -40,7 +41,9 @@ def height_columns(raw: GeoDataFrame, options: Buildings, account: Account) -> H
 
     levels, base = column_of("levels_column", roles.LEVELS), column_of("base_column", roles.BASE)
     ground = column_of("ground_column", roles.SOIL, roles.LOWEST_ELEVATION)
-    known = (roles.HEIGHT, roles.HEIGHT_STATISTIC, *[roles.ROOF_ELEVATION] * bool(ground))
+    known = [roles.HEIGHT, roles.HEIGHT_STATISTIC]
+    if ground:
+        known.append(roles.ROOF_ELEVATION)
     tops = [each for each in matcher.find(raw, *known, exact=exact) if each != levels]
     top = column_of("height_column") or (tops[0] if tops and not options.height_column else None)
     if top and _names_storeys(top) and not (options.height_unit or options.levels_column):
@@ -202,11 +205,8 @@ def _look_like_elevations(raw: GeoDataFrame, stated: Floats, ground: str | None,
         return False
     lowest, middle, highest = np.nanquantile(stated, [0.05, 0.5, 0.95])
     above = stated - elevations(raw, ground)
-    if (
-        (above := above[np.isfinite(above)]).size >= 5
-        and np.median(above) < middle / 2
-        and (above > 0).mean() > 0.95
-    ):
+    above = above[np.isfinite(above)]
+    if above.size >= 5 and np.median(above) < middle / 2 and (above > 0).mean() > 0.95:
         return True
     return bool(np.isfinite(stated).sum() >= _ENOUGH and lowest > 100 and highest < 1.6 * lowest)
 
@@ -236,12 +236,11 @@ def _look_like_feet(
         return bool(np.median(per_level_m) > _FEET_PER_LEVEL)
     if columns.plain_name(found.top).endswith("m"):
         return bool(np.nanmedian(stated) > _FEET_MEDIAN)
-    is_in_feet = crs is not None and "foot" in crs.axis_info[0].unit_name.lower()
     with np.errstate(divide="ignore"):
         slender = stated / np.sqrt(shapely.area(raw.geometry.to_numpy()))
     slender = slender[np.isfinite(slender)]
     return bool(
-        is_in_feet
+        is_in_feet(crs)
         or columns.plain_name(found.top) in ("heightroof", "heightroo")
         or np.nanmedian(stated) > _FEET_MEDIAN
         or (len(slender) >= _ENOUGH and np.median(slender) > _SLENDER)

@@ -57,16 +57,14 @@ def clean_footprints(
     if clearance_m is not None or options.outlines_only:
         account.skip((is_part & raw.intersects(window)).sum(), "a part, where outlines are used")
         raw, is_part = raw[~is_part], is_part[~is_part]
-    radius_m = np.fmax(columns.lengths(raw, ["diameter"]) / 2, 0)
-    radius_m = np.where(radius_m > 0, radius_m, np.nan_to_num(columns.lengths(raw, columns.RADIUS)))
+    radius_m = columns.radii_m(raw)
     drawn = raw.geometry.to_numpy()
     void = shapely.is_missing(drawn) | shapely.is_empty(drawn) | ~np.isfinite(shapely.length(drawn))
     shapes, repaired = _repair(np.where(void, np.array(None), drawn))
     if options.merge_edges:
         shapes = merged_edges(shapes)
-    is_ring = (
-        (shapely.get_dimensions(shapes) == 1) & shapely.is_closed(shapes) & ~columns.is_tagged(raw, "barrier")
-    )
+    is_ring = (shapely.get_dimensions(shapes) == 1) & shapely.is_closed(shapes)
+    is_ring &= ~columns.is_tagged(raw, "barrier")
     if options.closed_lines == "building":
         shapes[is_ring] = shapely.build_area(shapely.node(shapes[is_ring]))
     near = shapely.dwithin(np.where(shapely.is_missing(shapes) & ~void, drawn, shapes), window, radius_m)
@@ -110,17 +108,14 @@ def clean_footprints(
     account.used += len(kept)
     account.skip((lost & near & is_part).sum(), "an incomplete part")
     lost = lost & ~is_part  # its outline is lost with it
-    for names, purpose in (
-        (columns.IDS, "id"),
-        (["name", "names"], "name"),
-        ([*columns.RADIUS, "diameter"], "radius"),
-    ):
-        account.use(columns.find_column(raw, names), purpose)
+    account.use(columns.find_column(raw, columns.IDS), "id")
+    account.use(columns.find_column(raw, ["name", "names"]), "name")
+    account.use(columns.find_column(raw, [*columns.RADIUS, "diameter"]), "radius")
 
-    warnings = account.notes
-    warnings += [] if clearance_m is not None else _height_notes(raw, kept, heights, used, options, account)
+    if clearance_m is None:
+        account.notes += _height_notes(raw, kept, heights, used, options, account)
     if options.closed_lines is None and (count := int((is_ring & used).sum())):
-        warnings.append(
+        account.notes.append(
             f"Closed lines are read as walls around open ground: {count}. If they are footprints, "
             "set buildings.closed_lines=building."
         )
@@ -131,12 +126,9 @@ def clean_footprints(
             f"Buildings in or beside the cell that are incomplete in the extract count as open ground: "
             f"{count}, such as {table['id'][lost & near].iloc[0]}. Use an extract with a wider margin.",
         )
-    if count := int((unusable | void).sum()):
-        account.skip(
-            count,
-            "no usable shape",
-            f"Features without a usable shape (empty, or a point with no radius) skipped: {count}.",
-        )
+    count = int((unusable | void).sum())
+    warning = f"Features without a usable shape (empty, or a point with no radius) skipped: {count}."
+    account.skip(count, "no usable shape", warning)
     return Footprints(
         kept.reset_index(drop=True),
         tuple(table["id"][repaired & used]),
@@ -149,11 +141,9 @@ def clean_footprints(
 def _require_usable(n_usable: int, n_unusable: int, dimensions: Ints, account: Account) -> None:
     """A plan among the few that are left would be one for open ground."""
     if n_unusable and (not n_usable or (n_unusable >= _MANY and n_usable < n_unusable)):
-        cause = (
-            "They are points, with no outline or radius_m"
-            if (dimensions == 0).any()
-            else "They are empty or damaged"
-        )
+        cause = "They are empty or damaged"
+        if (dimensions == 0).any():
+            cause = "They are points, with no outline or radius_m"
         raise InputError(
             f"{n_unusable} of the {n_usable + n_unusable} features of "
             f"{listed(account.files) or 'the buildings'} around the "
@@ -167,9 +157,8 @@ def _repair(drawn: Geometries) -> tuple[Geometries, Bools]:
     is_collection = shapely.get_type_id(drawn) == shapely.GeometryType.GEOMETRYCOLLECTION
     broken = ~shapely.is_missing(drawn) & (~shapely.is_valid(drawn) | is_collection)
     for n in np.flatnonzero(broken):
-        parts, _ = single_parts(
-            shapely.make_valid(drawn[n : n + 1], method="structure", keep_collapsed=False)
-        )
+        valid = shapely.make_valid(drawn[n : n + 1], method="structure", keep_collapsed=False)
+        parts, _ = single_parts(valid)
         parts = parts[shapely.get_dimensions(parts) == shapely.get_dimensions(drawn[n])]
         shapes[n] = shapely.union_all(parts) if len(parts) else None
     return shapes, broken

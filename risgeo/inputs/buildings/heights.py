@@ -11,7 +11,7 @@ from pyproj import CRS
 from risgeo.inputs.account import Account
 from risgeo.inputs.buildings.elevations import HeightColumns, doubts, elevations, height_columns
 from risgeo.inputs.tables import columns, fills, units
-from risgeo.inputs.tables.lengths import FOOT_M
+from risgeo.inputs.tables.units import FOOT_M
 from risgeo.scenario.settings import Buildings
 from risgeo.support.arrays import Bools, Floats
 
@@ -51,7 +51,7 @@ def read_heights(
     unit: str = options.height_unit or ("ft" if units.length_unit_m(found.top) == FOOT_M else "m")
     unit_m = FOOT_M if unit == "ft" else 1.0
     if not options.height_unit and (named_m := units.length_unit_m(found.top)) not in (None, unit_m):
-        unit, unit_m = min((name for name, m in units.LENGTHS_M.items() if m == named_m), key=len), named_m
+        unit, unit_m = units.length_symbol(named_m), named_m
     is_filled, filled = _fills(raw, found, unit_m)
     stated = np.where(is_filled[0], np.nan, columns.lengths(raw, top, unit_m))
     levels = np.where(is_filled[1], np.nan, columns.lengths(raw, levels_column, 1.0))
@@ -66,24 +66,16 @@ def read_heights(
     is_canopy = np.isin(columns.texts(raw, ["building"]), ["roof", "carport"])
     is_canopy |= columns.texts(raw, ["building:part"]) == "roof"
     defaults_m = [_CANOPY_BASE_M + _CANOPY_THICKNESS_M, options.wall_height_m, _TREE_HEIGHT_M]
-    height_m = np.select(
-        known,
-        [stated, storeys],
-        np.select([is_canopy, is_wall, is_tree], defaults_m, options.default_height_m),
-    )
-    base_m = np.select(
-        [is_canopy, is_tree],
-        [np.maximum(height_m - _CANOPY_THICKNESS_M, 0), np.minimum(_CROWN_BASE_M, height_m / 2)],
-        0.0,
-    )
-    is_bridge = (columns.texts(raw, ["building"]) == "bridge") & ~columns.is_given(
-        raw, [*base, *columns.BASE_LEVEL]
-    )
+    assumed_m = np.select([is_canopy, is_wall, is_tree], defaults_m, options.default_height_m)
+    height_m = np.select(known, [stated, storeys], assumed_m)
+    undersides_m = [np.maximum(height_m - _CANOPY_THICKNESS_M, 0), np.minimum(_CROWN_BASE_M, height_m / 2)]
+    base_m = np.select([is_canopy, is_tree], undersides_m, 0.0)
+    has_base = columns.is_given(raw, [*base, *columns.BASE_LEVEL])
+    is_bridge = (columns.texts(raw, ["building"]) == "bridge") & ~has_base
     is_bridge &= ~known[0] | (stated > _BRIDGE_BASE_M)
     base_m = np.where(is_bridge, _BRIDGE_BASE_M, base_m)
-    height_m = np.where(
-        is_bridge & ~known[0], _BRIDGE_BASE_M + np.where(known[1], storeys, options.level_height_m), height_m
-    )
+    bridge_top_m = _BRIDGE_BASE_M + np.where(known[1], storeys, options.level_height_m)
+    height_m = np.where(is_bridge & ~known[0], bridge_top_m, height_m)
     for better_m in (
         columns.lengths(raw, columns.BASE_LEVEL) * options.level_height_m,
         np.where(is_filled[2], np.nan, columns.lengths(raw, base, units.length_unit_m(found.base) or unit_m)),
@@ -102,9 +94,8 @@ def read_heights(
     unusable |= sunken & (known[0] | known[1])
     table.loc[sunken, "height_source"] = "default"
     is_unit_known = (options.height_unit, unit) != (None, "m")
-    said = filled + doubts(
-        raw, found, np.where(is_wall | is_tree | is_canopy, np.nan, stated), levels, is_unit_known, crs
-    )
+    of_buildings = np.where(is_wall | is_tree | is_canopy, np.nan, stated)
+    said = filled + doubts(raw, found, of_buildings, levels, is_unit_known, crs)
     lowest_m = np.full(len(raw), np.nan)
     if columns.LOWEST_POINT in raw:  # it follows a unit that overrules the model's
         overruled = unit_m / (units.length_unit_m(found.top) or 1.0)
@@ -115,9 +106,8 @@ def read_heights(
 def stated_heights_m(table: DataFrame, column: str | None, unit_m: float | None = None) -> Floats:
     """Return a column of heights, by default in its header's unit, with NaN for what is not usable."""
     values = columns.lengths(table, [column] if column else [], unit_m)
-    return np.where(
-        (values <= columns.TALLEST_M) & ~fills.in_heights(values, may_guess=False), values, np.nan
-    )
+    is_usable = (values <= columns.TALLEST_M) & ~fills.in_heights(values, may_guess=False)
+    return np.where(is_usable, values, np.nan)
 
 
 def _fills(raw: GeoDataFrame, found: HeightColumns, unit_m: float) -> tuple[list[Bools], list[str]]:
@@ -137,7 +127,6 @@ def _fills(raw: GeoDataFrame, found: HeightColumns, unit_m: float) -> tuple[list
 
 def _roofs_m(raw: GeoDataFrame, level_m: float) -> Floats:
     """OpenStreetMap counts storeys without the roof. A prism reaches its ridge, as a stated height does."""
-    roof_m, levels = (
-        columns.lengths(raw, [tag] if tag in raw else []) for tag in ("roof:height", "roof:levels")
-    )
+    roof_m = columns.lengths(raw, ["roof:height"] if "roof:height" in raw else [])
+    levels = columns.lengths(raw, ["roof:levels"] if "roof:levels" in raw else [])
     return np.nan_to_num(np.where(roof_m > 0, roof_m, levels * level_m))

@@ -19,30 +19,18 @@ def without_masts(raw: GeoDataFrame, stations: Floats, is_flat: bool, account: A
     """Less those that one of the (n, 3) stations lies within."""
     shapes = raw.geometry.to_numpy()
     is_point = shapely.get_dimensions(shapes) == 0
-    is_named = np.isin(columns.texts(raw, ["man_made"]), _MASTS) | np.isin(
-        columns.texts(raw, ["building"]), _MASTS[:1]
-    )
+    is_named = np.isin(columns.texts(raw, ["man_made"]), _MASTS)
+    is_named |= columns.texts(raw, ["building"]) == "mast"
     if not (is_named.any() or is_point.any()):
         return raw
-    diameter_m = columns.lengths(raw, ["diameter"])
-    radius_m = (
-        np.nan_to_num(np.where(diameter_m > 0, diameter_m / 2, columns.lengths(raw, columns.RADIUS)))
-        * is_point
-    )
-    is_mast = is_named | (
-        (radius_m > 0) & (radius_m <= _WIDEST_M) & (columns.texts(raw, ["natural"]) != "tree")
-    )
-    is_own, top_m = (
-        np.zeros(len(raw), bool),
-        stated_heights_m(raw, first(raw, HEIGHT, exact=account.exact_names)),
-    )
+    radius_m = columns.radii_m(raw) * is_point
+    is_slim = (radius_m > 0) & (radius_m <= _WIDEST_M) & (columns.texts(raw, ["natural"]) != "tree")
+    is_mast, is_own = is_named | is_slim, np.zeros(len(raw), bool)
+    top_m = stated_heights_m(raw, first(raw, HEIGHT, exact=account.exact_names))
     for x, y, z in stations:
         is_own |= is_mast & shapely.dwithin(shapes, shapely.Point(x, y), radius_m) & (is_flat | ~(top_m < z))
     if is_own.any():
         name = np.array(columns.ids(raw))[is_own][0]
-        account.skip(
-            is_own.sum(),
-            "a station's own mast",
-            f"A station stands within {name}, which is taken for its mast and blocks nothing.",
-        )
+        warning = f"A station stands within {name}, which is taken for its mast and blocks nothing."
+        account.skip(is_own.sum(), "a station's own mast", warning)
     return raw[~is_own]

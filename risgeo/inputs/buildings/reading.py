@@ -102,7 +102,8 @@ class Built:
         outdoors = shapely.shortest_line(mast, built.boundary)
         lon, lat = transformer(table.crs, WGS84).transform(*outdoors.coords[1])
         roof = f"--bs-height above {host.height_m:g}"
-        roof += " and --set radio.flat=false" * self.inputs.settings.radio.flat
+        if self.inputs.settings.radio.flat:
+            roof += " and --set radio.flat=false"
         raise InputError(
             f"The station is inside {host.kind} {host.id}, which is {host.height_m:g} m high. The nearest "
             f"outdoor point is {outdoors.length:.0f} m away, at --lon {lon:.6f} --lat {lat:.6f}. "

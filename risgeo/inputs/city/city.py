@@ -61,32 +61,23 @@ class City:
         area, here = disc(mast, station.radius_m), (station.lon, station.lat)
         Grid.covering(area, self.settings.cell.grid_m)
         assert buildings.extent is not None
-        Window(surroundings(area, np.zeros((0, 2))), crs, here).overlap(
-            buildings.extent, buildings.crs, buildings.name
-        )
-
-        window = Window(surroundings(mast, np.zeros((0, 2))), crs, here)
-        rows = buildings.near(window)
-        shapes, foot = (
-            buildings.shapes[rows],
-            shapely.Point(transformer(WGS84, buildings.crs).transform(*here)),
-        )
-        if (
-            shapely.intersects(shapely.convex_hull(shapes), foot) | (shapely.get_dimensions(shapes) == 0)
-        ).any():
+        window = Window(surroundings(area), crs, here)
+        window.overlap(buildings.extent, buildings.crs, buildings.name)
+        rows = buildings.near(Window(surroundings(mast), crs, here))
+        shapes = buildings.shapes[rows]
+        foot = shapely.Point(transformer(WGS84, buildings.crs).transform(*here))
+        is_point = shapely.get_dimensions(shapes) == 0
+        if (shapely.intersects(shapely.convex_hull(shapes), foot) | is_point).any():
             settings, reader = station.settings(self.settings), VectorReader(crs, self.settings.tables)
-            wider = Window(surroundings(area, np.zeros((0, 2))), crs, here)
-            sources = {"buildings.path": buildings.excerpt(rows)} | self._cutouts(wider, hashlib.sha256())
+            sources = {"buildings.path": buildings.excerpt(rows)} | self._cutouts(window, hashlib.sha256())
             top = np.array([(mast.x, mast.y, station.height_m)])
-            built = Built.read(Inputs(settings, sources, reader), wider, area, top)
+            built = Built.read(Inputs(settings, sources, reader), window, area, top)
             table = built.footprints().table
             built.check_station(table, built.obstacles(table)[1])
 
     def _cutouts(self, window: Window, digest: "hashlib._Hash") -> dict[str, Any]:
-        cutouts = {
-            f"{role}.path": tiles.cutout(widened(window, is_traced=True))
-            for role, tiles in self.rasters.items()
-        }
+        traced = widened(window, is_traced=True)
+        cutouts = {f"{role}.path": tiles.cutout(traced) for role, tiles in self.rasters.items()}
         for key, cutout in cutouts.items():
             digest.update(key.encode() + cutout.fingerprint())
         return cutouts
@@ -95,9 +86,8 @@ class City:
         """(n, 2), of all the panels that stand already."""
         if (index := self.vectors.get("sites.existing")) is None:
             return np.zeros((0, 2))
-        return np.column_stack(
-            transformer(index.crs, WGS84).transform(*shapely.get_coordinates(index.shapes).T.tolist())
-        )
+        x, y = shapely.get_coordinates(index.shapes).T.tolist()
+        return np.column_stack(transformer(index.crs, WGS84).transform(x, y))
 
     def points(self) -> GeoDataFrame | None:
         """The demand in lon/lat, if it is all points."""
@@ -110,13 +100,11 @@ class City:
     def buildings_around(self, station: ListedStation) -> Cut:
         """What tracing a station needs."""
         (mast, crs), index = _mast(station), self.buildings.of(station)
-        area = surroundings(disc(mast, station.radius_m), np.zeros((0, 2)))
-        window = Window(area, crs, (station.lon, station.lat))
+        window = Window(surroundings(disc(mast, station.radius_m)), crs, (station.lon, station.lat))
         rows = index.near(widened(window, is_traced=True))
         digest = hashlib.sha256(index.fingerprint(rows))
-        return Cut(
-            {"buildings.path": index.excerpt(rows)} | self._cutouts(window, digest), digest.hexdigest()
-        )
+        sources = {"buildings.path": index.excerpt(rows)} | self._cutouts(window, digest)
+        return Cut(sources, digest.hexdigest())
 
     def cut(
         self, station: ListedStation, territory: Territory, existing: Ints, existing_lonlat: Floats
@@ -138,12 +126,10 @@ class City:
             return cut
 
         for key, index in {"buildings.path": self.buildings.of(station), **self.vectors}.items():
-            margin_m = (_LONGEST_BUILDING_M + self.settings.sites.exclude_margin_m) * (key == "sites.exclude")
-            reach = (
-                widened(window)
-                if isinstance(index, ElementIndex)
-                else replace(window, area=window.area.buffer(margin_m))
-            )
+            margin_m = _LONGEST_BUILDING_M + self.settings.sites.exclude_margin_m
+            reach = replace(window, area=window.area.buffer(margin_m if key == "sites.exclude" else 0.0))
+            if isinstance(index, ElementIndex):
+                reach = widened(window)
             sources[key] = excerpt(key, index, existing if key == "sites.existing" else index.near(reach))
         if self.densities:
             frame = replace(window, area=shapely.box(*grid.bounds))

@@ -31,19 +31,16 @@ class Region:
     radii: float = 1.0  # how far each is traced
 
     def box_in(self, crs: CRS) -> Box:
-        lon, lat, radius_m = np.repeat(
-            [(s.lon, s.lat, self.radii * s.radius_m) for s in self.stations], 8, axis=0
-        ).T
+        discs = [(each.lon, each.lat, self.radii * each.radius_m) for each in self.stations]
+        lon, lat, radius_m = np.repeat(discs, 8, axis=0).T
         bearings = 45.0 * np.arange(len(lon))
         ring = Geod(ellps="WGS84").fwd(lon, lat, bearings, _TURNED_BOX * (radius_m + _AROUND_M))[:2]
         xy = np.column_stack(transformer(WGS84, crs).transform(*ring))
         xy = xy[np.isfinite(xy).all(axis=1)]
         (west, south), (east, north) = xy.min(axis=0, initial=np.inf), xy.max(axis=0, initial=-np.inf)
-        return (
-            (-180.0, south, 180.0, north)
-            if crs.is_geographic and east - west > 350
-            else (west, south, east, north)
-        )
+        if crs.is_geographic and east - west > 350:
+            west, east = -180.0, 180.0
+        return west, south, east, north
 
 
 class Index(ABC):
@@ -63,9 +60,8 @@ class Index(ABC):
             for text, shape in zip(texts, shapely.to_wkb(shapes, byte_order=1), strict=True)
         )
         self._digests = np.frombuffer(digests, np.uint8).reshape(-1, _DIGEST_BYTES)
-        self._header = ascii(
-            [Path(name).name, layout, crs.to_string(), extent and [float(edge) for edge in extent]]
-        )
+        edges = extent and [float(edge) for edge in extent]
+        self._header = ascii([Path(name).name, layout, crs.to_string(), edges])
 
     def near(self, window: Window) -> Ints:
         """The features whose boxes touch the window's, and those without a shape, in order."""
@@ -83,10 +79,8 @@ class FeatureIndex(Index):
     def __init__(self, name: str, features: GeoDataFrame, crs: CRS, extent: Box | None) -> None:
         self.features = features
         table = features.drop(columns=features.geometry.name).astype(object)
-        texts = (
-            repr([str(value) for value in row])
-            for row in table.where(table.notna(), "").itertuples(name=None)
-        )
+        rows = table.where(table.notna(), "").itertuples(name=None)
+        texts = (repr([str(value) for value in row]) for row in rows)
         layout = repr([str(column) for column in table.columns])
         super().__init__(name, features.geometry.to_numpy(), texts, crs, extent, layout)
 

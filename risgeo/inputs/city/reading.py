@@ -67,15 +67,14 @@ def read_city(
         return ElementIndex(elements, settings.buildings.roof_tags, settings.has_osm_trees)
 
     groups = [stations] if download or isinstance(source, GeoDataFrame) else split(stations)
-    buildings = Districts(
-        groups, buildings_of, Path(closing.enter_context(TemporaryDirectory(prefix="risgeo-")))
-    )
+    folder = Path(closing.enter_context(TemporaryDirectory(prefix="risgeo-")))
+    buildings = Districts(groups, buildings_of, folder)
     vectors = dict[str, Index]()
     if (source := inputs.source("density.mask")) is not None:
         vectors["density.mask"] = around(source, Request("mask"))
-    vectors |= {
-        key: whole(source, role) for key, role in _SMALL.items() if (source := inputs.source(key)) is not None
-    }
+    for key, role in _SMALL.items():
+        if (source := inputs.source(key)) is not None:
+            vectors[key] = whole(source, role)
     for index in vectors.values():
         if not shapely.intersects(index.shapes, shapely.box(*region.box_in(index.crs))).any():
             notes.append(f"Nothing in {Path(index.name).name} lies near a station. Check its position.")
@@ -83,11 +82,8 @@ def read_city(
     for source in inputs.densities():
         rasters = rasters_in(source, settings.density, reader)
         for member, path in rasters:
-            densities.append(
-                OpenRaster(
-                    member, path, closing.enter_context(open_raster(member, path, settings.density.layer))
-                )
-            )
+            raster = closing.enter_context(open_raster(member, path, settings.density.layer))
+            densities.append(OpenRaster(member, path, raster))
         if not rasters:
             features, extent, crs = demand_features(source, density_request(settings.density), region, reader)
             densities.append(FeatureIndex(describe(source, "density"), features, crs, extent))
@@ -103,12 +99,8 @@ def _download(stations: Sequence[ListedStation], settings: Settings, progress: P
 
     first = stations[0].lon, stations[0].lat
     crs = utm_zone(*first)
-    masts = shapely.points(
-        np.nan_to_num(in_zone(crs, [(station.lon, station.lat) for station in stations]), posinf=1e8)
-    )
-    discs = shapely.GeometryCollection(
-        list(shapely.buffer(masts, [station.radius_m for station in stations]))
-    )
+    xy = np.nan_to_num(in_zone(crs, [(station.lon, station.lat) for station in stations]), posinf=1e8)
+    discs = shapely.buffer(shapely.points(xy), [station.radius_m for station in stations])
     is_traced = settings.radio.model == "traced"
-    window = Window(surroundings(discs, np.zeros((0, 2))), crs, first)
+    window = Window(surroundings(shapely.GeometryCollection(list(discs))), crs, first)
     return online.download(widened(window, is_traced), settings.osm, progress)

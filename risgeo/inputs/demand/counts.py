@@ -49,9 +49,8 @@ def count_columns(table: GeoDataFrame, wanted: str | None, name: str, needed: bo
     if wanted is not None:
         if wanted.lower() == "none" and wanted not in table:
             return []
-        return [
-            _named(table, each.strip(), name) for each in ([wanted] if wanted in table else wanted.split(","))
-        ]
+        names = [wanted] if wanted in table else wanted.split(",")
+        return [_named(table, each.strip(), name) for each in names]
     known = [each for each in matcher.find(table, COUNT) if _may_count(table, each)]
     known = [each for each in known if table[each].notna().any()] or known
     ranks = {each: _rank(each) for each in [*known, *likely_counts(table)]}

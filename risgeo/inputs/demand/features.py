@@ -74,9 +74,8 @@ def feature_tile(
         tile = replace(tile, box=None, spots=shapely.get_coordinates(shapes))
     listing = table if is_list or not len(table) else None
     if not is_near.any() and not shapely.box(*window.box_in(crs)).intersects(shapely.box(*extent).envelope):
-        return replace(
-            tile, miss=str(window.mismatch(f"{name} does not reach the cell", extent, crs))
-        ), listing
+        miss = window.mismatch(f"{name} does not reach the cell", extent, crs)
+        return replace(tile, miss=str(miss)), listing
 
     has_counts = len(table) > 0 and not is_list and (not _is_list(frame) or bool(likely_counts(table)))
     chosen = count_columns(table, options.column, name, needed=has_counts) if len(table) else []
@@ -94,10 +93,8 @@ def feature_tile(
         claim = f"The name of {column} in {label} says that it is a density"
         area_m2 = area_in_use_m2(stated_area_m2(column), options.unit, claim, account.notes)
         if area_m2 and is_point.any():
-            remedy = (
-                "Remove density.unit" if options.unit else f"For {column} as counts set density.unit=count"
-            )
-            raise InputError(f"{name} holds points, which have no area. {remedy}, or set density.spacing_m.")
+            fix = "Remove density.unit" if options.unit else f"For {column} as counts set density.unit=count"
+            raise InputError(f"{name} holds points, which have no area. {fix}, or set density.spacing_m.")
         return counts * np.nan_to_num(shapely.area(shapes))[place] / area_m2 if area_m2 else counts
 
     def read(people: Floats, time: int) -> tuple[Floats, Ints]:
@@ -143,16 +140,11 @@ def _count_rows(
 ) -> Bools:
     """Enters the rows in the account, and returns those that are used."""
     if unplaced := np.flatnonzero(table.geometry.isna() | table.geometry.is_empty).tolist():
-        example = columns.place(table, unplaced[0])
-        account.skip(
-            len(unplaced),
-            "no position",
-            f"Rows of {label} without a position were skipped: {len(unplaced)}, such as {example}.",
-        )
+        warning = f"Rows of {label} without a position were skipped: {len(unplaced)}"
+        account.skip(len(unplaced), "no position", f"{warning}, such as {columns.place(table, unplaced[0])}.")
     count = int((is_near & ~is_usable).sum())
-    account.skip(
-        count, "a line", f"Features of {label} that are neither points nor polygons were skipped: {count}."
-    )
+    warning = f"Features of {label} that are neither points nor polygons were skipped: {count}."
+    account.skip(count, "a line", warning)
     if times:
         count = int((is_usable & (times.of_row < 0)).sum())
         warning = f"Rows of {label} whose {listed(times.columns)} is empty or a total were skipped: {count}."
@@ -185,11 +177,9 @@ def _explain_columns(
     notes, of_time = account.notes, times.columns if times else []
     if options.column is None:
         meaning = f"the column {chosen[0]}" if chosen else "one for each point"
-        rivals = [column for column in likely_counts(table) if column not in (*chosen, *of_time)]
-        notes.append(
-            f"Demand from {label} is {meaning}{f', not {listed(rivals)}' * bool(rivals)}. "
-            "Choose with density.column."
-        )
+        if rivals := [column for column in likely_counts(table) if column not in (*chosen, *of_time)]:
+            meaning += f", not {listed(rivals)}"
+        notes.append(f"Demand from {label} is {meaning}. Choose with density.column.")
         if chosen and is_part(chosen[0]):
             notes.append(f"{chosen[0]} seems to count only some of the people. Check density.column.")
     for column in chosen:
@@ -218,7 +208,7 @@ def _warn_of_repeats(
     is_repeated = len(place) >= _STACKED * len(np.unique(place)) and len(place) > 0
     telling = time_columns(table, varying)
     if telling or (depth > 0 and (is_repeated or depth >= _STACKED)):
-        apart = f" They differ in {listed(telling or varying)}." * bool(varying)
+        apart = f" They differ in {listed(telling or varying)}." if varying else ""
         notes.append(
             f"Rows of {label} lie on top of each other, and are added up.{apart} If they are times, versions "
             "or totals of the same people, keep one of each, or give each a column for density.column."

@@ -16,15 +16,9 @@ def footfall(xy: Floats, people: Floats, grid: Grid) -> Floats:
     """People in each square, (n_squares,), from `people` at (n, 2) points on the grid or around it."""
     rim = int(np.ceil(REACH_M / grid.spacing_m))
     margin_m, (n_rows, n_columns) = rim * grid.spacing_m, grid.shape
-    wider = Grid(
-        grid.west_m - margin_m,
-        grid.north_m + margin_m,
-        grid.spacing_m,
-        (n_rows + 2 * rim, n_columns + 2 * rim),
-    )
+    shape = n_rows + 2 * rim, n_columns + 2 * rim
+    wider = Grid(grid.west_m - margin_m, grid.north_m + margin_m, grid.spacing_m, shape)
     square = wider.square_at(xy)
-    counts = np.bincount(square[square >= 0], people[square >= 0], wider.shape[0] * wider.shape[1])
-    spread = ndimage.gaussian_filter(
-        counts.reshape(wider.shape), SPREAD_M / grid.spacing_m, output=float, mode="constant"
-    )
+    counts = np.bincount(square[square >= 0], people[square >= 0], shape[0] * shape[1]).reshape(shape)
+    spread = ndimage.gaussian_filter(counts, SPREAD_M / grid.spacing_m, output=float, mode="constant")
     return spread[rim:-rim, rim:-rim].ravel() + _BACKGROUND_PER_M2 * grid.spacing_m**2

@@ -68,9 +68,8 @@ class Ground:
             room = np.bincount(zones[self.squares], minlength=zones.max() + 1)
             room[0], moving = 0, np.bincount(zones, people)
             outdoors += np.divide(moving, room, out=np.zeros(len(room)), where=room > 0)[zones[self.squares]]
-            outdoors += np.bincount(self._nearest_open, people * (room[zones] == 0), len(people))[
-                self.squares
-            ]
+            to_nearest = np.bincount(self._nearest_open, people * (room[zones] == 0), len(people))
+            outdoors += to_nearest[self.squares]
         return outdoors, total
 
     def homes(self, squares: Ints) -> tuple[Bools, Ints, Ints]:
@@ -86,9 +85,8 @@ class Ground:
         """Each square's share in the cell, and the nearest square with its centre there, which takes it."""
         grid, inside = self.grid, self.in_cell
         share, image = inside.astype(float), inside.reshape(grid.shape)
-        rim = np.flatnonzero(
-            ndimage.binary_dilation(image, iterations=2) & ~ndimage.binary_erosion(image, iterations=2)
-        )
+        grown = ndimage.binary_dilation(image, iterations=2)
+        rim = np.flatnonzero(grown & ~ndimage.binary_erosion(image, iterations=2))
         half = grid.spacing_m / 2
         boxes = shapely.box(*(grid.centres[rim] - half).T, *(grid.centres[rim] + half).T)
         cut = shapely.STRtree(boxes).query(self.cell.boundary, "intersects")

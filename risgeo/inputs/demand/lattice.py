@@ -26,9 +26,8 @@ def lattice_steps(xy: Floats) -> Floats | None:
     shorter_m, longer_m = np.hypot(*steps.T)
     is_regular = (np.abs(counts - counts.round()) < _OFF).all(axis=1).mean() > 0.98
     is_dense = np.mean(np.hypot(*(xy[nearest[:, 1]] - xy[: len(nearest)]).T) < 1.5 * longer_m) > 0.8
-    if not (
-        is_regular and is_dense and _LEAST_M <= shorter_m <= 1.05 * LARGEST_M and longer_m < 3.2 * shorter_m
-    ):
+    has_usual_size = _LEAST_M <= shorter_m <= 1.05 * LARGEST_M and longer_m < 3.2 * shorter_m
+    if not (is_regular and is_dense and has_usual_size):
         return None
     return np.linalg.lstsq(counts.round(), offsets, rcond=None)[0]
 

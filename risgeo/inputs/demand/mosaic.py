@@ -48,11 +48,8 @@ def pictures(
     covers = [DataExtent(tile.bands[0], tile.box, tile.spots, grid) for tile in reaching]
     filled = [n for n, cover in enumerate(covers) if not cover.is_empty] or [0]
     # With no data here, a file may be a neighbour or a quiet hour. Only an hour has the others' extent.
-    blank = [
-        n
-        for n, cover in enumerate(covers)
-        if n not in filled and any(have_one_extent(cover, covers[each]) for each in filled)
-    ]
+    empty = (n for n in range(len(covers)) if n not in filled)
+    blank = [n for n in empty if any(have_one_extent(covers[n], covers[each]) for each in filled)]
     groups, doubted = list[list[int]](), set[int]()
 
     def is_beside(n: int, other: int) -> bool:
@@ -60,7 +57,7 @@ def pictures(
         doubted.update((n, other) if verdict.is_doubtful else ())
         return not (verdict.is_same_place or (verdict.is_doubtful and is_series))
 
-    for n in sorted(filled + blank * is_series):
+    for n in sorted(filled + blank) if is_series else filled:
         if (group := next((each for each in groups if all(is_beside(n, m) for m in each)), None)) is None:
             groups.append(group := [])
         group.append(n)
@@ -101,13 +98,12 @@ def joined(tiles: Sequence[DemandTile]) -> list[Band]:
             for band in tile.bands:
                 by_name[band.name].append(band)
         return [Band(name, partial(_read, by_name[name])) for name in in_order(list(by_name))]
-    if len({len(tile.bands) for tile in tiles}) > 1:
+    bands = [tile.bands for tile in tiles]
+    if len(set(map(len, bands))) > 1:
         raise InputError(
             f"{tiles[0].name} and the tiles beside it differ in their bands. Give tiles of one product."
         )
-    return [
-        Band(each[0].name, partial(_read, each)) for each in zip(*(tile.bands for tile in tiles), strict=True)
-    ]
+    return [Band(each[0].name, partial(_read, each)) for each in zip(*bands, strict=True)]
 
 
 def _read(bands: Sequence[Band]) -> tuple[Floats, Ints]:

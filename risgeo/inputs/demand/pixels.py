@@ -101,9 +101,8 @@ class RasterCut:
             )
         crs, extent = placement_of(raster, path, options.crs)
         pieces = list(pieces_of(raster, crs, grid.bounds, cell))
-        if (
-            count := max((each.pixels.width * each.pixels.height for each in pieces), default=0)
-        ) > _MAX_PIXELS:
+        count = max((each.pixels.width * each.pixels.height for each in pieces), default=0)
+        if count > _MAX_PIXELS:
             raise InputError(
                 f"{path} has {count:,} pixels over the cell, and the limit is {_MAX_PIXELS:,}. Sum it to "
                 f"pixels {math.ceil((count / _MAX_PIXELS) ** 0.5)} times as wide, with gdalwarp -r sum."
@@ -112,18 +111,17 @@ class RasterCut:
         miss = None if pieces else str(cell.mismatch(f"{path} does not reach the cell", extent, crs))
         area_m2 = unit_area_m2(raster, options, path.name, notes := list[str]())
         scale = _pixel_area_m2(raster, pieces[0], cell) / area_m2 if area_m2 and pieces else 1.0
-        box = transformer(crs, WGS84).transform_bounds(*extent)
         return cls(
-            path,
-            member,
-            options.layer,
-            band_names(raster),
-            in_words(extent, crs),
-            box,
-            miss,
-            tuple(notes),
-            pieces,
-            scale,
+            path=path,
+            member=member,
+            variable=options.layer,
+            names=band_names(raster),
+            extent=in_words(extent, crs),
+            box=transformer(crs, WGS84).transform_bounds(*extent),
+            miss=miss,
+            notes=tuple(notes),
+            pieces=pieces,
+            scale=scale,
         )
 
     def loaded(self, raster: DatasetReader) -> Self:
@@ -141,7 +139,7 @@ class RasterCut:
         assert self.held is not None
         places = [(each.pixels.flatten(), each.transform[:6], each.crs.to_string()) for each in self.pieces]
         counts = [np.asarray(part).tobytes() for band in self.held for piece in band for part in piece]
-        own_unit = [self.scale] * bool(options.unit is None and self.scale != 1)
+        own_unit = [self.scale] if options.unit is None and self.scale != 1 else []
         return json.dumps([self.path.name, self.names, places, *own_unit]).encode() + b"".join(counts)
 
     def counts(self, band: int) -> list[Counts]:

@@ -36,15 +36,12 @@ def rasters_in(source: Vectors, options: Density, reader: VectorReader) -> list[
     """Each with the name that messages give it. There is none if the source holds features."""
     if not (isinstance(source, Path) and (opened := reader.open(source, "density")).is_raster):
         return []
-    account, found = (
-        reader.account("density"),
-        [Source(each, source) for each in opened.of("raster", "unknown")],
-    )
+    account = reader.account("density")
+    found = [Source(each, source) for each in opened.of("raster", "unknown")]
     members = [each.member for each in data_rasters(found, "density", options.layer, options.crs, account)]
     account.files.append(source.name)
-    account.leave_out(
-        [each.name for each in opened.of("table", "workbook")], "the raster", "Unpack it to choose."
-    )
+    tables = [each.name for each in opened.of("table", "workbook")]
+    account.leave_out(tables, "the raster", "Unpack it to choose.")
     return [(member, source if len(members) == 1 else source / member.name) for member in members]
 
 
@@ -75,7 +72,7 @@ def read_demand(
     tiles, lists = _tiles(sources, options, grid, cell, reader)
     groups, bands = pictures(tiles, grid, options.band is not None, notes), list[Band]()
     for group in groups:
-        label = Path(group[0].name).name + f" with {len(group) - 1} more" * (len(group) > 1)
+        label = Path(group[0].name).name + (f" with {len(group) - 1} more" if len(group) > 1 else "")
         found = [_checked(band, group[0], label, ground, notes) for band in joined(group)]
         if len(groups) > 1:
             stem = Path(group[0].name).stem
@@ -108,16 +105,8 @@ def _tiles(
                 cuts.append(RasterCut.of(raster, member, path, options, grid, cell))
         for cut in cuts:
             reader.notes.extend(cut.notes)
-            tiles.append(
-                DemandTile(
-                    str(cut.path),
-                    "raster",
-                    raster_bands(cut, grid, reader.notes),
-                    cut.extent,
-                    cut.box,
-                    cut.miss,
-                )
-            )
+            bands = raster_bands(cut, grid, reader.notes)
+            tiles.append(DemandTile(str(cut.path), "raster", bands, cut.extent, cut.box, cut.miss))
         if not (cuts or isinstance(source, RasterCut)):
             tile, points = feature_tile(source, options, grid, cell, reader)
             tiles.append(tile)

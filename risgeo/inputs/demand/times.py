@@ -64,11 +64,8 @@ def times_of(table: GeoDataFrame, place: Ints, counts: Sequence[str]) -> Times |
         codes, names = _codes(table, [*found, column])
         n_pairs, n_places = _n_pairs(place, codes), place.max() + 1
         is_shared = n_places == 1 or n_pairs >= 1.5 * len(names)
-        if (
-            len(names) > n_told
-            and is_shared
-            and n_pairs >= _LEAST_FILLED[bool(counts)] * n_places * len(names)
-        ):
+        is_filled = n_pairs >= _LEAST_FILLED[bool(counts)] * n_places * len(names)
+        if len(names) > n_told and is_shared and is_filled:
             found, n_told = [*found, column], len(names)
     if not found:
         return None
@@ -85,9 +82,8 @@ def in_order(names: Sequence[str]) -> list[str]:
 
 def _codes(table: GeoDataFrame, chosen: Sequence[str]) -> tuple[Ints, list[str]]:
     parts = ([text.removesuffix(" 00:00:00") for text in columns.labels(table, [each])] for each in chosen)
-    codes, names = pandas.factorize(
-        np.array([" ".join(row).strip() for row in zip(*parts, strict=True)], object)
-    )
+    joined = [" ".join(row).strip() for row in zip(*parts, strict=True)]
+    codes, names = pandas.factorize(np.array(joined, object))
     return codes, names.tolist()
 
 

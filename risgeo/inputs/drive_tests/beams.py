@@ -15,11 +15,10 @@ def is_strongest(rows: DataFrame) -> Bools:
         return is_kept
     # A time in which a beam comes twice, such as a whole minute, is no moment.
     moments = rows.groupby([*_LINK, "moment"])
-    is_moment = (moments["beam"].transform("nunique") == moments["beam"].transform("size")) & (
-        rows["moment"] != ""
-    )
+    n_beams, n_rows = moments["beam"].transform("nunique"), moments["beam"].transform("size")
+    is_moment = (n_beams == n_rows) & (rows["moment"] != "")
     is_kept &= (~is_moment | (moments["value"].rank(method="first", ascending=False) == 1)).to_numpy()
-    is_open = (~is_moment | (moments["beam"].transform("size") == 1)).to_numpy()
+    is_open = (~is_moment | (n_rows == 1)).to_numpy()
     # By each beam's mean, since the highest of all readings would grow with the time spent standing there.
     rest, place = rows[is_open], [*_LINK, "lon", "lat"]
     rest = rest.assign(mean=rest.groupby([*place, "beam"])["value"].transform("mean"))

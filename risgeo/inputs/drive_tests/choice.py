@@ -66,9 +66,8 @@ def of_one_cell(test: DriveTest, rows: DataFrame) -> DataFrame:
             f"{test.name} holds readings of several cells here: {_counted(labels)}. Name this station's "
             f"with --set measurements.cell={first}, or mix them with measurements.cell_column=none."
         )
-    note = (
-        f"The readings of the cell {first} are fitted, not those of {listed([name for name, _ in others])}."
-    )
+    rest = listed([name for name, _ in others])
+    note = f"The readings of the cell {first} are fitted, not those of {rest}."
     test.account.skip(len(rows) - count, "another cell", f"{note} Choose with measurements.cell.")
     return rows[labels == first]
 

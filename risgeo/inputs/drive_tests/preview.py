@@ -13,9 +13,7 @@ from risgeo.inputs.drive_tests.lists import strongest_entries
 from risgeo.inputs.drive_tests.reading import DriveTest
 from risgeo.scenario.settings import Measurements
 
-_RECEIVED_DB = (
-    35.0  # below a milliwatt, or of loss; a station's power and its antenna's gain stay short of it
-)
+_RECEIVED_DB = 35.0  # Received levels pass this, in -dBm or dB of loss. Powers and antenna gains do not.
 _MOST_NAMED = 12
 
 

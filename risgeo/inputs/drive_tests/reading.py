@@ -4,14 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas
-import shapely
-from geopandas import GeoDataFrame
 from pandas import DataFrame, Series
 from pandas.api.types import is_numeric_dtype
 
 from risgeo.errors import InputError
 from risgeo.inputs.account import Account
-from risgeo.inputs.crs import WGS84, transformer
+from risgeo.inputs.crs import WGS84
 from risgeo.inputs.drive_tests import names
 from risgeo.inputs.drive_tests.beams import is_strongest
 from risgeo.inputs.drive_tests.levels import at_floor, read_levels, signal_column
@@ -19,9 +17,8 @@ from risgeo.inputs.drive_tests.lists import strongest_entries
 from risgeo.inputs.formats.request import Request
 from risgeo.inputs.tables import columns
 from risgeo.inputs.tables.numbers import is_missing
-from risgeo.inputs.vectors import VectorReader, Vectors, describe, source_crs
+from risgeo.inputs.vectors import VectorReader, Vectors, describe, is_single_point, points_lonlat
 from risgeo.scenario.settings import Measurements, Tables
-from risgeo.support.arrays import Floats
 
 _MOST_HANDSETS = 20
 _FEW_VALUES = 24  # of a column that may tell cells, technologies or runs apart
@@ -37,21 +34,16 @@ class DriveTest:
 
 
 def read_drive_test(source: Vectors, options: Measurements, tables: Tables, notes: list[str]) -> DriveTest:
-    reader, name, faults = (
-        VectorReader(WGS84, tables, notes),
-        describe(source, "measurements"),
-        dict[int, str](),
-    )
+    reader = VectorReader(WGS84, tables, notes)
+    name, faults = describe(source, "measurements"), dict[int, str]()
     request = Request("measurements", "measurements", options.layer, options.crs, options.encoding)
     (table, _), account = reader.load(source, request, None, faults), reader.account("measurements")
-    lonlat = _positions(table, request, name)
+    lonlat = points_lonlat(table, request, name) if is_single_point(table).any() else np.zeros((0, 2))
     is_placed = np.isfinite(lonlat).all(axis=1) & lonlat.any(axis=1)
     if not is_placed.any():
         raise InputError(f"{name} holds no reading with a position. Give a row or a point for each.")
-    count, example = (
-        int((~is_placed).sum()),
-        "".join(f" Such as: {text}" for text in list(faults.values())[:1]),
-    )
+    count = int((~is_placed).sum())
+    example = f" Such as: {next(iter(faults.values()))}" if faults else ""
     account.skip(count, "no position", f"Readings without a position are left out: {count}.{example}")
     table = table[is_placed]
     signal, kind = signal_column(table, options, name, account)
@@ -97,18 +89,6 @@ def _unread(table: DataFrame, account: Account) -> DataFrame:
     return DataFrame(found, index=range(len(table)))
 
 
-def _positions(table: GeoDataFrame, request: Request, name: str) -> Floats:
-    """(n, 2) in lon/lat; NaN for what is no point."""
-    shapes, xy = table.geometry.to_numpy(), np.full((len(table), 2), np.nan)
-    is_point = (shapely.get_dimensions(shapes) == 0) & (shapely.get_num_coordinates(shapes) == 1)
-    if not is_point.any():
-        return xy
-    xy[is_point] = shapely.get_coordinates(shapes[is_point])
-    middle = np.median(np.abs(xy[is_point]), axis=0).tolist()  # so that one slip does not condemn the system
-    crs = source_crs(table, request, name, (*middle, *middle))
-    return np.column_stack(transformer(crs.to_2d(), WGS84).transform(*xy.T.tolist()))
-
-
 def _label_columns(
     table: DataFrame, signal: str, options: Measurements, name: str, account: Account
 ) -> dict[str, str | None]:
@@ -124,7 +104,7 @@ def _label_columns(
             found = [each for each in names.labels(table, purpose, signal) if _is_label(table[each])]
         used[purpose] = found[0] if found else None
         rivals = [each for each in found if table[each].nunique() > table[found[0]].nunique()]
-        account.use(used[purpose], purpose, rivals * (purpose in chosen), setting)
+        account.use(used[purpose], purpose, rivals if purpose in chosen else [], setting)
     return used
 
 

@@ -32,9 +32,8 @@ class Allowance:
     @classmethod
     def of(cls, path: Path) -> "Allowance":
         files = path.rglob("*") if path.is_dir() else [path]
-        return cls(
-            path, max(FREE_BYTES, MOST_RATIO * sum(each.stat().st_size for each in files if each.is_file()))
-        )
+        packed_size = sum(each.stat().st_size for each in files if each.is_file())
+        return cls(path, max(FREE_BYTES, MOST_RATIO * packed_size))
 
     def spend(self, size: int, members: int = 0) -> None:
         self.size, self.members = self.size - size, self.members - members
@@ -62,9 +61,8 @@ def unpack(path: Path, suffix: str, folder: Path, allowance: Allowance) -> None:
                     allowance.spend(len(chunk))
                     file.write(chunk)
     except _DAMAGE as error:
-        reason = (
-            "it has a password" if "encrypted" in str(error) else getattr(error, "strerror", None) or error
-        )
+        cause = getattr(error, "strerror", None) or error
+        reason = "it has a password" if "encrypted" in str(error) else cause
         raise InputError(
             f"{allowance.shown} cannot be unpacked ({reason}). Download it again, or unpack it yourself."
         ) from error
@@ -73,9 +71,8 @@ def unpack(path: Path, suffix: str, folder: Path, allowance: Allowance) -> None:
 def _streams(path: Path, suffix: str) -> Iterator[tuple[str, IO[bytes]]]:
     if suffix == ".zip":
         with zipfile.ZipFile(path) as archive:
-            yield from (
-                (each.filename, archive.open(each)) for each in archive.infolist() if not each.is_dir()
-            )
+            files = (each for each in archive.infolist() if not each.is_dir())
+            yield from ((each.filename, archive.open(each)) for each in files)
     elif suffix == ".tar":
         with tarfile.open(path) as bundle:
             for member in bundle:

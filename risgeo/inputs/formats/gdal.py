@@ -14,10 +14,10 @@ import pyogrio
 import shapely
 from geopandas import GeoDataFrame
 
-from risgeo.inputs.crs import Area, Box
+from risgeo.inputs.crs import Area
 from risgeo.inputs.formats import geojson, offline, solids
 from risgeo.inputs.formats.members import Member
-from risgeo.inputs.formats.request import Request
+from risgeo.inputs.formats.request import LayerRead, Request
 from risgeo.support.arrays import Floats
 from risgeo.support.disks import temporary_space
 from risgeo.support.paths import looks_like_url
@@ -71,9 +71,8 @@ class Dataset:
         return path if is_named_well else member.aside()
 
     def _copy(self) -> Path:
-        return self._member.scratch.folder() / (
-            re.sub("[!;]", "_", self._member.path.stem) + self._member.suffix
-        )
+        member = self._member
+        return member.scratch.folder() / (re.sub("[!;]", "_", member.path.stem) + member.suffix)
 
     def _shapefile(self) -> Path:
         """The file itself, unless GDAL would miss a sidecar or have to write an index beside it."""
@@ -109,9 +108,7 @@ class Dataset:
         with _configured():
             return pyogrio.read_bounds(self._source, layer)[1].T
 
-    def read(
-        self, layer: str, request: Request, window: Area | None, notes: list[str]
-    ) -> tuple[GeoDataFrame, Box | None, int]:
+    def read(self, layer: str, request: Request, window: Area | None, notes: list[str]) -> LayerRead:
         """The features, or those around a `window`; the extent of all, and their number."""
         try:
             return self._read(layer, request, window, request.encoding, notes)
@@ -125,7 +122,7 @@ class Dataset:
 
     def _read(
         self, layer: str, request: Request, window: Area | None, encoding: str | None, notes: list[str]
-    ) -> tuple[GeoDataFrame, Box | None, int]:
+    ) -> LayerRead:
         if encoding:  # as iconv spells it
             encoding = codecs.lookup(encoding).name.upper().replace("ISO8859", "ISO-8859")
         info = self.info(layer, encoding)

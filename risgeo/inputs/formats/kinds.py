@@ -14,28 +14,9 @@ from risgeo.inputs.tables.headers import has_header
 from risgeo.support.paths import sqlite_address
 from risgeo.support.userfiles import marked_encoding
 
-Kind = Literal[
-    "folder",
-    "archive",
-    "table",
-    "workbook",
-    "parquet",
-    "shapes",
-    "raster",
-    "package",
-    "osm",
-    "reply",
-    "city",
-    "service",
-    "page",
-    "markup",
-    "arrow",
-    "array",
-    "cloud",
-    "antenna",
-    "settings",
-    "unknown",
-]
+_Vector = Literal["shapes", "table", "workbook", "parquet", "package", "osm", "reply", "city"]
+_NoGeodata = Literal["service", "page", "markup", "arrow", "array", "cloud", "antenna", "settings"]
+Kind = Literal["folder", "archive", "raster", "unknown"] | _Vector | _NoGeodata
 
 
 class FileKind(NamedTuple):
@@ -89,6 +70,7 @@ _RAW_RASTERS = (".bil", ".bip", ".bsq", ".flt", ".dem", ".img", ".raw", ".bin", 
 _ANTENNA = re.compile(
     r"""(^|[\r\n])[ \t"]*((REVNUM|PATCUT):|HORIZONTAL[ \t]*\d*\s*[\r\n]\s*[-+]?\d)""", re.IGNORECASE
 )
+_WORKBOOK_PARTS = {"xl/workbook.xml": ".xlsx", "xl/workbook.bin": ".xlsb", "content.xml": ".ods"}
 HEAD_BYTES = 2**16
 
 
@@ -124,11 +106,7 @@ def _is_raw_raster(path: Path) -> bool:
 def _zipped(path: Path) -> FileKind:
     with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
         names = set(archive.namelist())
-        for member, suffix in (
-            ("xl/workbook.xml", ".xlsx"),
-            ("xl/workbook.bin", ".xlsb"),
-            ("content.xml", ".ods"),
-        ):
+        for member, suffix in _WORKBOOK_PARTS.items():
             if member in names:
                 return FileKind("workbook", suffix)
     return FileKind("archive", ".zip")
@@ -138,9 +116,9 @@ def _in_package(path: Path) -> Kind:
     address = f"{sqlite_address(path.absolute())}?immutable=1"
     with suppress(sqlite3.Error), closing(sqlite3.connect(address, uri=True)) as database:
         held = {kind for (kind,) in database.execute("SELECT data_type FROM gpkg_contents")} - {"attributes"}
-        return (
-            "shapes" if held == {"features"} else "raster" if held and "features" not in held else "package"
-        )
+        if held == {"features"}:
+            return "shapes"
+        return "raster" if held and "features" not in held else "package"
     return "shapes"
 
 
@@ -156,11 +134,8 @@ def _of_text(text: str, suffix: str) -> FileKind | None:
                 return FileKind(kind, usual)
         if "opengis.net/citygml/building" in text and re.search(r"<([\w.-]+:)?Building[\s>]", text):
             return FileKind("city", ".gml")  # as a WFS sends it
-        return (
-            FileKind("shapes", ".gml")
-            if root and "opengis.net/gml" in text and "MD_" not in root[1]
-            else None
-        )
+        is_gml = root and "opengis.net/gml" in text and "MD_" not in root[1]
+        return FileKind("shapes", ".gml") if is_gml else None
     if text.startswith(("{", "\x1e")):
         start = text[:2000]
         if re.search(r'"type"\s*:\s*"CityJSON|"CityObjects"\s*:\s*\{', text):
@@ -171,10 +146,8 @@ def _of_text(text: str, suffix: str) -> FileKind | None:
             return FileKind("cloud", ".json")
         if "gdal_streamed_alg" in text or re.search(r'"stac_version"', text):
             return FileKind("service", "")
-        if (
-            re.search(r'"(features|coordinates|geometry|arcs|geometryType)"\s*:', text)
-            or suffix == ".geojson"
-        ):
+        has_shapes = re.search(r'"(features|coordinates|geometry|arcs|geometryType)"\s*:', text)
+        if has_shapes or suffix == ".geojson":
             return FileKind("shapes", ".json")
         # Its keys may come in any order, and textures or vertices can fill the start.
         return FileKind("city", ".json") if re.search(r'"(vertices|appearance)"\s*:', text) else None

@@ -18,21 +18,22 @@ from risgeo.errors import InputError
 from risgeo.inputs.account import Account, listed
 from risgeo.inputs.buildings.city_models.reading import read_model
 from risgeo.inputs.buildings.parts import with_distinct_ids
-from risgeo.inputs.crs import Area, Box, choose_crs, transformer
+from risgeo.inputs.crs import Area, Box, choose_crs, enclosing_box, transformer
 from risgeo.inputs.formats.gdal import Dataset
 from risgeo.inputs.formats.members import Member, Opened
 from risgeo.inputs.formats.parquet import read_parquet
-from risgeo.inputs.formats.request import Request
+from risgeo.inputs.formats.request import LayerRead, Request
 from risgeo.inputs.formats.tiling import mingle
 from risgeo.inputs.tables import columns, roles
-from risgeo.inputs.tables import reading as tables
 from risgeo.inputs.tables.matcher import first
+from risgeo.inputs.tables.reading import first_line, read_table
 from risgeo.inputs.tables.units import length_unit_m
 from risgeo.scenario.settings import Tables
 from risgeo.support.arrays import Floats
 
 _BUILDINGS = re.compile("building|footprint|b[aâ]timent|geb(ae|ä)ude|edifici|rakennu|^multipolygons$")
 _TILE_OVERLAP = 0.5  # of the smaller extent; more makes two files versions of one place
+_UNREADABLE = (DataSourceError, DataLayerError, OSError, ValueError, LookupError, shapely.errors.ShapelyError)
 _NOT_SHAPES = {
     "raster": (
         "is a raster, but shapes are needed here. Give a vector file; a raster of people is a --density"
@@ -48,7 +49,7 @@ Features = tuple[GeoDataFrame, Box | None]
 @dataclass(frozen=True)
 class _Layer:
     member: Member
-    read: Callable[[Area | None], tuple[GeoDataFrame, Box | None, int]]
+    read: Callable[[Area | None], LayerRead]
     outline: Callable[[], tuple[tuple[str, ...], Box | None]]  # its columns and extent
     shapes: str = "Unknown"
     boxes: Callable[[], Floats] | None = None  # (n_features, 4)
@@ -72,12 +73,9 @@ def read_features(
             setting, others = request.setting("layer"), [name for name in layers if name not in chosen]
             account.layers |= dict.fromkeys(others, False) | dict.fromkeys(chosen, True)
             if request.layer is None:
-                likely = [
-                    name
-                    for name in others
-                    if request.role != "buildings" or "Point" not in layers[name].shapes
-                ]
-                account.leave_out(likely, chosen[0], f"Choose with {setting}.")
+                if request.role == "buildings":
+                    others = [name for name in others if "Point" not in layers[name].shapes]
+                account.leave_out(others, chosen[0], f"Choose with {setting}.")
         if _share_a_file([layers[name] for name in chosen]):
             account.notes.append(
                 f"The folders {listed(chosen)} of {opened.path.name} lie side by side, and are all read as "
@@ -108,14 +106,7 @@ def _explained(path: Path, role: str) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except (
-        DataSourceError,
-        DataLayerError,
-        OSError,
-        ValueError,
-        LookupError,
-        shapely.errors.ShapelyError,
-    ) as error:
+    except _UNREADABLE as error:
         reason = str(error).split(";")[0].rpartition("' ")[2].rstrip(". ")
         raise InputError(
             f"The {role} file {path} cannot be read as vector data ({reason}). "
@@ -136,9 +127,9 @@ def _layers(
     def add(name: str, layer: _Layer) -> None:
         found[f"{name} ({len(found) + 1})" if name in found else name] = layer
 
-    def from_table(member: Member, _: Area | None) -> tuple[GeoDataFrame, None, int]:
+    def from_table(member: Member, _: Area | None) -> LayerRead:
         before = sum(account.skipped.values())
-        frame = tables.read_table(member, opened.path, request, options, account, faults)
+        frame = read_table(member, opened.path, request, options, account, faults)
         return frame, None, len(frame) + sum(account.skipped.values()) - before
 
     def outline_of(dataset: Dataset, layer: str) -> tuple[tuple[str, ...], Box | None]:
@@ -170,7 +161,7 @@ def _layers(
         read = partial(read_parquet, member.path, opened.path, request, options, notes=account.notes)
         add(member.name, _Layer(member, read, lambda: (("parquet",), None)))
     for member in opened.of("table", "workbook"):
-        outline = partial(lambda each: (tables.first_line(each), None), member)
+        outline = partial(lambda each: (first_line(each), None), member)
         add(member.name, _Layer(member, partial(from_table, member), outline))
     if not found and (others := opened.of("raster", "city", "osm", "reply")):
         raise InputError(
@@ -205,9 +196,8 @@ def _share_a_file(layers: Sequence[_Layer]) -> bool:
 def _are_tiles(layers: Sequence[_Layer], request: Request) -> bool:
     """Files, or KML's folders of buildings, with the same columns and kind of shape that lie side by side."""
     are_folders = request.role == "buildings" and all(each.member.suffix == ".kml" for each in layers)
-    if (_share_a_file(layers) and not are_folders) or len(
-        {each.shapes.removeprefix("Multi") for each in layers}
-    ) > 1:
+    geometry_types = {each.shapes.removeprefix("Multi") for each in layers}
+    if (_share_a_file(layers) and not are_folders) or len(geometry_types) > 1:
         return False
     names, extents = zip(*(each.outline() for each in layers), strict=True)
     placed = [(layer, extent) for layer, extent in zip(layers, extents, strict=True) if extent]
@@ -245,14 +235,10 @@ def _joined(parts: Sequence[Features], request: Request, name: str) -> Features:
             if (found := first(frame, role)) is not None:
                 keys[found] = f"{key} {length_unit_m(found) or 1.0}"
         renamed = {column: spelling.setdefault(key, column) for column, key in keys.items()}
-        frames.append(
-            frame.rename(columns=renamed if len(set(renamed.values())) == len(renamed) else {}).to_crs(
-                systems[0]
-            )
-        )
-    whole = (
-        (*np.min(corners, axis=0)[:2].tolist(), *np.max(corners, axis=0)[2:].tolist()) if corners else None
-    )
+        if len(set(renamed.values())) == len(renamed):
+            frame = frame.rename(columns=renamed)
+        frames.append(frame.to_crs(systems[0]))
+    whole = enclosing_box(corners) if corners else None
     return pandas.concat([each for each in frames if len(each)] or frames[:1], ignore_index=True), whole
 
 

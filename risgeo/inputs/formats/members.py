@@ -96,9 +96,8 @@ class Opened:
     @property
     def is_raster(self) -> bool:
         """What nothing identifies is tried as one too."""
-        return not self.of("shapes", "package", "parquet", "city", "osm", "reply") and bool(
-            self.of("raster", "unknown")
-        )
+        has_vectors = self.of("shapes", "package", "parquet", "city", "osm", "reply")
+        return not has_vectors and bool(self.of("raster", "unknown"))
 
 
 @temporary_space()
@@ -139,9 +138,8 @@ def _members(path: Path, name: str, scratch: Scratch, allowance: Allowance, dept
         if suffix in (".zip", ".tar"):
             yield from _within(folder, "" if depth == 0 else f"{name}/", scratch, allowance, depth + 1)
         else:
-            yield from _members(
-                inside[0], str(Path(name).with_name(inside[0].name)), scratch, allowance, depth + 1
-            )
+            inner_name = str(Path(name).with_name(inside[0].name))
+            yield from _members(inside[0], inner_name, scratch, allowance, depth + 1)
     elif kind == "folder":
         yield from _within(path, "", scratch, allowance, depth)
     else:
@@ -170,17 +168,15 @@ def _files(folder: Path, skips_results: bool) -> Iterator[Path]:
         folders[:] = sorted(each for each in folders if not each.startswith((".", "__MACOSX")))
         if skips_results:
             folders[:] = [each for each in folders if not _is_result(Path(home, each))]
-        yield from (
-            path for name in sorted(names) if name[0] not in "._" and (path := Path(home, name)).is_file()
-        )
+        visible = (Path(home, name) for name in sorted(names) if name[0] not in "._")
+        yield from (path for path in visible if path.is_file())
 
 
 def _is_result(folder: Path) -> bool:
     """Say whether risgeo wrote a folder. A plan saved among its inputs must not become one of them."""
     marks = (["risgeo-manifest.json"], ["summary.json", "scenario.toml"])
-    return folder.name == "risgeo-inputs" or any(
-        all(os.access(folder / name, os.F_OK) for name in names) for names in marks
-    )
+    is_marked = (all(os.access(folder / name, os.F_OK) for name in names) for names in marks)
+    return folder.name == "risgeo-inputs" or any(is_marked)
 
 
 def _may_be_data(path: Path, content: FileKind) -> bool:

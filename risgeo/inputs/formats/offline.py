@@ -36,13 +36,10 @@ def check_sources(path: Path, shown: Path, depth: int = 0) -> None:
         ) from error
     for node in nodes:
         texts, tag = [node.text or "", *node.attrib.values()], node.tag.lower()
-        address = next(
-            (text for text in texts if re.search(r"/vsi|://", text) and not _DEFINED.search(text)), None
-        )
+        remote = (text for text in texts if re.search(r"/vsi|://", text) and not _DEFINED.search(text))
+        address = next(remote, None)
         if tag in ("sourcefilename", "sourcedataset", "srcdatasource"):
-            is_relative = any(
-                key.lower() == "relativetovrt" and value != "0" for key, value in node.attrib.items()
-            )
+            is_relative = any(key.lower() == "relativetovrt" and on != "0" for key, on in node.items())
             source = (path.parent if is_relative else Path()) / texts[0].strip()
             if address or depth > _DEEPEST or not source.exists() or content_of(source).kind == "service":
                 address = texts[0]
@@ -66,22 +63,18 @@ def crs_links(path: Path) -> list[tuple[int, int, str]]:
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
         for match in _CRS.finditer(data):
             text = match[1].decode("utf-8", "replace").replace("\\/", "/")
-            if re.search(r'"(link|url)"', text, re.IGNORECASE) or (
-                "://" in text and not _DEFINED.search(text)
-            ):
+            is_link = re.search(r'"(link|url)"', text, re.IGNORECASE)
+            if is_link or ("://" in text and not _DEFINED.search(text)):
                 found.append((*match.span(1), text))
     return found
 
 
 def without_links(path: Path, links: list[tuple[int, int, str]], copy: Path) -> bool:
     """Copy a GeoJSON file with each link as the EPSG code in it. False if one holds none."""
-    data, codes = (
-        bytearray(path.read_bytes()),
-        [re.search(r"epsg\D{1,4}(\d{4,5})", text.lower()) for *_, text in links],
-    )
+    data = bytearray(path.read_bytes())
+    codes = [re.search(r"epsg\D{1,4}(\d{4,5})", text.lower()) for *_, text in links]
     for (start, end, _), code in reversed(list(zip(links, codes, strict=True))):
-        data[start:end] = json.dumps(
-            code and {"type": "name", "properties": {"name": f"EPSG:{code[1]}"}}
-        ).encode()
+        named = code and {"type": "name", "properties": {"name": f"EPSG:{code[1]}"}}
+        data[start:end] = json.dumps(named).encode()
     copy.write_bytes(data)
     return all(codes)

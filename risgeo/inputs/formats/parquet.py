@@ -12,9 +12,9 @@ import shapely
 from geopandas import GeoDataFrame
 
 from risgeo.errors import InputError
-from risgeo.inputs.crs import WGS84, Area, Box
+from risgeo.inputs.crs import WGS84, Area
 from risgeo.inputs.formats import solids
-from risgeo.inputs.formats.request import Request
+from risgeo.inputs.formats.request import LayerRead, Request
 from risgeo.inputs.tables.headers import locate, parse_shapes
 from risgeo.scenario.settings import Tables
 from risgeo.support.arrays import Geometries
@@ -24,7 +24,7 @@ _BATCH = 10_000
 
 def read_parquet(
     path: Path, shown: Path, request: Request, options: Tables, window: Area | None, notes: list[str]
-) -> tuple[GeoDataFrame, Box | None, int]:
+) -> LayerRead:
     """As `Dataset.read`. In batches, since most files have no index that could skip the rest."""
     from pyarrow import parquet
 
@@ -40,14 +40,11 @@ def read_parquet(
         box, pieces, corners, first = window and shapely.box(*request.box(window, crs, shown)), [], [], 0
         for batch in file.iter_batches(_BATCH):
             shapes = shapes_of(batch)
-            is_near = (
-                shapely.intersects(shapely.envelope(shapes), box) | shapely.is_missing(shapes) | (box is None)
-            )
-            near = np.flatnonzero(is_near)
+            is_near = shapely.intersects(shapely.envelope(shapes), box) | shapely.is_missing(shapes)
+            near = np.flatnonzero(is_near | (box is None))
             table = batch.drop_columns(held).take(near).to_pandas(ignore_metadata=True)
-            pieces.append(
-                table.reindex(range(len(near))).assign(geometry=shapes[near]).set_axis(first + near)
-            )
+            table = table.reindex(range(len(near)))
+            pieces.append(table.assign(geometry=shapes[near]).set_axis(first + near))
             corners.append(shapely.total_bounds(shapes))
             first += len(batch)
     extent = (*np.fmin.reduce(corners)[:2], *np.fmax.reduce(corners)[2:])
@@ -58,11 +55,8 @@ def read_parquet(
 def _parsed(name: str) -> Callable[[Any], Geometries]:
     def shapes(batch: Any) -> Geometries:
         values = batch[name].to_numpy(zero_copy_only=False)
-        return (
-            solids.from_wkb(values)
-            if "binary" in str(batch[name].type) or not any(isinstance(each, str) for each in values)
-            else parse_shapes(values)
-        )
+        is_wkb = "binary" in str(batch[name].type) or not any(isinstance(each, str) for each in values)
+        return solids.from_wkb(values) if is_wkb else parse_shapes(values)
 
     return shapes
 

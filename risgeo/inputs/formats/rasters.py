@@ -38,9 +38,8 @@ def open_raster(
     source = _as_geotiff(member, path, role) if member.suffix == ".xyz" else member.path
     try:
         with ignored_warnings(), rasterio.Env(**offline.NO_NETWORK) as env:
-            drivers = (
-                ["VRT"] if member.suffix == ".vrt" else sorted(env.drivers().keys() - offline.REMOTE_DRIVERS)
-            )
+            is_vrt = member.suffix == ".vrt"
+            drivers = ["VRT"] if is_vrt else sorted(env.drivers().keys() - offline.REMOTE_DRIVERS)
             with DatasetReader(str(source), driver=drivers) as raster:
                 if raster.count:
                     yield raster
@@ -74,9 +73,8 @@ def _as_geotiff(member: Member, path: Path, role: str) -> Path:
         layout = {"width": width, "height": height, "count": 1, "dtype": "float32", "nodata": np.nan}
         copy = member.scratch.folder() / "grid.tif"
         with ignored_warnings(), MemoryFile() as memory:
-            with memory.open(
-                "GTiff", crs=crs and crs.to_wkt(), transform=Affine(*grid.transform), **layout
-            ) as raster:
+            transform = Affine(*grid.transform)
+            with memory.open("GTiff", crs=crs and crs.to_wkt(), transform=transform, **layout) as raster:
                 raster.write(grid.values.astype(np.float32), 1)
             copy.write_bytes(memory.read())
         if (metadata := Path(f"{member.path}.aux.xml")).is_file():  # GDAL keeps a CRS and nodata there
@@ -99,9 +97,8 @@ def placement_of(
     declared = raster.crs and raster.crs.to_wkt()
     if not declared and "degrees_east" in raster.tags().values():  # how NetCDF says longitude and latitude
         declared = WGS84
-    return choose_crs(declared, named_crs, str(path), f"{role}.crs"), _apply(
-        raster.transform, (0, 0, raster.width, raster.height)
-    )
+    crs = choose_crs(declared, named_crs, str(path), f"{role}.crs")
+    return crs, _apply(raster.transform, (0, 0, raster.width, raster.height))
 
 
 def is_placed(raster: DatasetReader) -> bool:

@@ -2,9 +2,14 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
+
+from geopandas import GeoDataFrame
 
 from risgeo.inputs.crs import Area, Box, choose_crs
+
+# A layer's features around a window, and the extent and the count of all its features.
+LayerRead: TypeAlias = tuple[GeoDataFrame, Box | None, int]
 
 
 @dataclass(frozen=True)

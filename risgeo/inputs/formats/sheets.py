@@ -18,7 +18,8 @@ from risgeo.support.userfiles import decode
 MAX_BYTES, MAX_ROWS = 200 * 2**20, 2_000_000
 
 _SPARE_ROWS, _MOST_COLUMNS = 100, 2000
-_MOST_RATIO = 5  # of a workbook's unpacked size to the limit
+_MOST_RATIO = 5  # A workbook may unpack to this many times the limit.
+_DAMAGE = (zipfile.BadZipFile, KeyError, ValueError, SyntaxError, TypeError, OSError, EOFError)
 
 Rows = Iterator[list[str]]
 
@@ -77,16 +78,6 @@ def _sheets(member: Member, shown: Path) -> Iterator[Reading]:
     import openpyxl  # slow to import
     from python_calamine import CalamineError, CalamineWorkbook
 
-    damage = (
-        zipfile.BadZipFile,
-        KeyError,
-        ValueError,
-        SyntaxError,
-        TypeError,
-        OSError,
-        EOFError,
-        CalamineError,
-    )
     try:
         data = io.BytesIO(member.path.read_bytes())
         with ignored_warnings():  # about styles
@@ -100,16 +91,13 @@ def _sheets(member: Member, shown: Path) -> Iterator[Reading]:
                 other = CalamineWorkbook.from_filelike(data)
                 pages = [other.get_sheet_by_name(name) for name in other.sheet_names]
                 sheets = [(page.name, page.to_python(False)) for page in pages]
-                merged = (
-                    merges.of_ods(member.path)
-                    if member.suffix == ".ods"
-                    else {page.name: page.merged_cell_ranges or [] for page in pages}
-                )
-            texts = [
-                (name, [_as_texts(row) for row in islice(rows, MAX_ROWS + _SPARE_ROWS)])
-                for name, rows in sheets
-            ]
-    except damage as error:
+                if member.suffix == ".ods":
+                    merged = merges.of_ods(member.path)
+                else:
+                    merged = {page.name: page.merged_cell_ranges or [] for page in pages}
+            most = MAX_ROWS + _SPARE_ROWS
+            texts = [(name, [_as_texts(row) for row in islice(rows, most)]) for name, rows in sheets]
+    except (*_DAMAGE, CalamineError) as error:
         raise InputError(f"{shown} cannot be read as a workbook. Save it again as .xlsx or .csv.") from error
     return (Reading(name, None, iter(_filled(rows, merged.get(name, [])))) for name, rows in texts)
 

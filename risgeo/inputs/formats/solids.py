@@ -10,7 +10,7 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from risgeo.inputs.tables import columns, matcher, roles
-from risgeo.inputs.tables.lengths import FOOT_M
+from risgeo.inputs.tables.units import FOOT_M
 from risgeo.support.arrays import Geometries
 
 _IN_FEET = (
@@ -80,9 +80,8 @@ def flattened(
     low, high = np.full((2, len(shapes)), np.nan)
     np.fmin.at(low, owner, xyz[:, 2])
     np.fmax.at(high, owner, xyz[:, 2])
-    height_m = np.where(
-        (columns.texts(frame, ["altitudeMode"]) == "relativeToGround") & (high > 0), high, np.nan
-    )
+    is_relative = columns.texts(frame, ["altitudeMode"]) == "relativeToGround"
+    height_m = np.where(is_relative & (high > 0), high, np.nan)
     shapes = shapes.copy()
     for n in np.flatnonzero((high - low > _LEAST_SOLID_M) & (shapely.get_dimensions(shapes) == 2)):
         faces = shapely.force_2d(shapely.get_parts(shapely.get_parts(shapes[n])))

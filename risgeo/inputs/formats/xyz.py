@@ -69,11 +69,8 @@ def find_layout(text: str) -> XyzLayout | None:
                 continue
             above = [_cells(each.lstrip("#/ "), separator) for each in lines[:number]]
             header = next((row for row in reversed(above) if len(row) == len(cells) and any(row)), [])
-            has_commas = any(
-                "," in cell and _NUMBER.fullmatch(cell)
-                for each in lines[number:]
-                for cell in _cells(each, separator)
-            )
+            below = (cell for each in lines[number:] for cell in _cells(each, separator))
+            has_commas = any("," in cell and _NUMBER.fullmatch(cell) for cell in below)
             return XyzLayout(number, separator, "," if has_commas else ".", len(cells), header)
     return None
 
@@ -84,11 +81,8 @@ def sniff_grid(text: str) -> XyzLayout | None:
         return None
     lines = _LINE_END.split(text)[layout.first_line : -1][:_SNIFFED_ROWS]
     pairs = [_cells(line[:1000], layout.separator)[:2] for line in lines]
-    xy = [
-        [float(cell.replace(",", ".")) for cell in pair]
-        for pair in pairs
-        if len(pair) == 2 and all(map(_NUMBER.fullmatch, pair))
-    ]
+    numeric = (pair for pair in pairs if len(pair) == 2 and all(map(_NUMBER.fullmatch, pair)))
+    xy = [[float(cell.replace(",", ".")) for cell in pair] for pair in numeric]
     if len(xy) < _LEAST_ROWS or len(np.unique(xy, axis=0)) < len(xy) / 2:
         return None
     for along in map(_lattice, np.transpose(xy)):

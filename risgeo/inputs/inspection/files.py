@@ -14,12 +14,12 @@ from pyproj import CRS
 from risgeo.errors import InputError
 from risgeo.inputs.account import Account
 from risgeo.inputs.buildings.footprints import clean_footprints
-from risgeo.inputs.buildings.heights import Heights, read_heights
+from risgeo.inputs.buildings.heights import read_heights
 from risgeo.inputs.crs import WGS84, Box, described, transformer, utm_zone
 from risgeo.inputs.demand.counts import count_columns
 from risgeo.inputs.drive_tests.preview import is_drive_test, preview
 from risgeo.inputs.drive_tests.reading import read_drive_test
-from risgeo.inputs.formats import layers as files
+from risgeo.inputs.formats.layers import chosen_layers, layer_names
 from risgeo.inputs.formats.members import Opened
 from risgeo.inputs.formats.request import Request
 from risgeo.inputs.inspection.rasters import raster_report
@@ -30,11 +30,11 @@ from risgeo.inputs.sites.poles import pole_heights_m
 from risgeo.inputs.stations.reading import station_columns
 from risgeo.inputs.tables import columns, matcher, roles
 from risgeo.inputs.vectors import VectorReader, source_crs
-from risgeo.scenario.settings import HEIGHT_RASTERS, Settings
-from risgeo.support.arrays import Bools
+from risgeo.scenario.settings import HEIGHT_RASTERS, Buildings, Settings
 
 _MAX_FEATURES, _MAX_OSM_BYTES = 200_000, 16 * 2**20
 _SAMPLE_DEG = 0.02
+_EVERYWHERE = shapely.box(-1e9, -1e9, 1e9, 1e9)
 _OF_THE_CELL = re.compile(r" (in or beside|around) the cell")  # a plan's words; here there is none
 _FOUND = dict.fromkeys(("height_column", "levels_column", "base_column", "ground_column"))
 
@@ -102,9 +102,9 @@ def _vectors(opened: Opened, options: Settings, reader: VectorReader) -> Report:
     is_table = len(opened.of("table", "workbook")) == len(opened.members)
     report: Report = {"kind": "table" if is_table else "city model" if opened.of("city") else "vector"}
     if opened.of("shapes", "package"):
-        report["layers"] = files.layer_names(opened, request)
+        report["layers"] = layer_names(opened, request)
         try:
-            report["layer"] = ", ".join(files.chosen_layers(opened, request))
+            report["layer"] = ", ".join(chosen_layers(opened, request))
         except InputError as error:
             notes.append(str(error))
             return report
@@ -117,9 +117,8 @@ def _vectors(opened: Opened, options: Settings, reader: VectorReader) -> Report:
             raise
     if len(frame) == _MAX_FEATURES:
         notes.append(f"The file is large, so the counts are for its first {_MAX_FEATURES:,} features.")
-    report["features"] = {
-        str(kind): int(n) for kind, n in frame.geom_type.fillna("empty").value_counts().items()
-    }
+    kinds = frame.geom_type.fillna("empty").value_counts()
+    report["features"] = {str(kind): int(n) for kind, n in kinds.items()}
     report["columns"] = [str(column) for column in frame.columns if column != frame.geometry.name]
     extent = extent or tuple(frame.total_bounds)
     crs, dimension = None, shapely.get_dimensions(frame.geometry.to_numpy())
@@ -134,8 +133,8 @@ def _vectors(opened: Opened, options: Settings, reader: VectorReader) -> Report:
     if crs and (dimension > 0).any() and not is_demand:
         report["heights"] = _obstacles(frame, crs, options, account)
     else:
-        nothing, account.used = np.zeros(len(frame), bool), int((dimension >= 0).sum())
-        report["heights"] = _spread(read_heights(frame, nothing, nothing, chosen, Account(), crs), ~nothing)
+        account.used = int((dimension >= 0).sum())
+        report["heights"] = _stated_heights(frame, chosen, crs)
         account.use(report["heights"]["column"], "height")
         if not is_demand:
             _as_stations(frame, options, account, crs)
@@ -185,21 +184,13 @@ def _obstacles(frame: GeoDataFrame, crs: CRS, options: Settings, account: Accoun
     zone = utm_zone(*transformer(crs, WGS84).transform((west + east) / 2, (south + north) / 2))
     raw = VectorReader(zone, options.tables).projected(frame, crs)
     try:
-        found = clean_footprints(
-            raw, shapely.box(-1e9, -1e9, 1e9, 1e9), options.buildings, None, account, crs
-        )
+        found = clean_footprints(raw, _EVERYWHERE, options.buildings, None, account, crs)
     except InputError as error:
         account.notes.append(str(error))
-        nothing = np.zeros(len(raw), bool)
-        return _spread(
-            read_heights(raw, nothing, nothing, options.buildings.model_copy(update=_FOUND), Account(), crs),
-            ~nothing,
-        )
+        return _stated_heights(raw, options.buildings.model_copy(update=_FOUND), crs)
     account.notes += floating(found.table)
-    sources, is_building = (
-        found.table["height_source"],
-        (found.table["kind"] == "building") & ~found.table["canopy"],
-    )
+    sources = found.table["height_source"]
+    is_building = (found.table["kind"] == "building") & ~found.table["canopy"]
     counts = {
         "from_height": sources == "height",
         "from_levels": sources == "levels",
@@ -209,15 +200,15 @@ def _obstacles(frame: GeoDataFrame, crs: CRS, options: Settings, account: Accoun
     return found.heights | _sizes(found.table) | {key: int(each.sum()) for key, each in counts.items()}
 
 
-def _spread(heights: Heights, used: Bools) -> Report:
-    return heights.report(used) | _sizes(heights.table)
+def _stated_heights(frame: GeoDataFrame, options: Buildings, crs: CRS | None) -> Report:
+    nothing = np.zeros(len(frame), bool)
+    heights = read_heights(frame, nothing, nothing, options, Account(), crs)
+    return heights.report(~nothing) | _sizes(heights.table)
 
 
 def _sizes(table: DataFrame) -> Report:
     known = table["height_m"][table["height_source"] != "default"]
-    spread = (
-        {"median_m": round(float(known.median()), 2), "max_m": round(float(known.max()), 2)}
-        if len(known)
-        else {}
-    )
-    return {"assumed": len(table) - len(known)} | spread
+    sizes: Report = {"assumed": len(table) - len(known)}
+    if len(known):
+        sizes |= {"median_m": round(float(known.median()), 2), "max_m": round(float(known.max()), 2)}
+    return sizes

@@ -16,17 +16,8 @@ from risgeo.support.arrays import Bools
 _TAG_COLUMNS = ("other_tags", "all_tags", "tags")
 _KEYS = (*KEPT, *OBSTACLE_KEYS, "name", "addr:street", "addr:housenumber", "location", "tunnel")
 _WAYS = ("highway", "waterway", "railway")
-_OTHER_THINGS = (
-    *_WAYS,
-    "leisure",
-    "landuse",
-    "natural",
-    "amenity",
-    "boundary",
-    "place",
-    "osm_id",
-    "osm_way_id",
-)
+_OTHER_THINGS = (*_WAYS, "leisure", "landuse", "natural", "amenity", "boundary", "place")
+_EXPORT_COLUMNS = ("other_tags", "all_tags", "osm_id", "osm_way_id")
 _PAIR = re.compile(r'"((?:[^"\\]|\\.)*)"\s*(?:=>|:)\s*(?:"((?:[^"\\]|\\.)*)"|([\d.]+))')
 
 
@@ -50,9 +41,8 @@ def _tags(cell: Any) -> dict[str, Any]:
     if isinstance(cell, str):
         found = {key: text.replace('\\"', '"') or number for key, text, number in _PAIR.findall(cell)}
     else:
-        pairs = (
-            cell.items() if isinstance(cell, dict) else cell if isinstance(cell, list | np.ndarray) else ()
-        )
+        cell = list(cell.items()) if isinstance(cell, dict) else cell
+        pairs = cell if isinstance(cell, list | np.ndarray) else ()
         found = dict(pair for pair in pairs if isinstance(pair, tuple) and len(pair) == 2)
     for key in ("height", "min_height"):
         found[key] = found.pop(f"building:{key}", None) if not found.get(key) else found[key]
@@ -65,12 +55,12 @@ def is_other_feature(raw: GeoDataFrame) -> Bools:
     def has_any(keys: tuple[str, ...]) -> Bools:
         return np.any([columns.is_tagged(raw, key) for key in keys], axis=0)
 
-    has_tags = columns.find_column(raw, ["other_tags", "all_tags", "osm_id", "osm_way_id"]) is not None
+    has_tags = columns.find_column(raw, _EXPORT_COLUMNS) is not None
     if not (has_tags or (columns.texts(raw, ["building"]) == "yes").any()):
         return np.zeros(len(raw), bool)
     dimension = shapely.get_dimensions(raw.geometry.to_numpy())
     is_obstacle = has_any(("building", "building:part")) | (has_any(("barrier",)) & (dimension == 1))
     is_obstacle |= np.isin(columns.texts(raw, ["man_made"]), [*ROUND_RADIUS_M])
     is_area = (dimension == 2) & (columns.find_column(raw, ["building"]) is not None)
-    is_mapped = (is_area & has_any((*_OTHER_THINGS, *_TAG_COLUMNS[:2]))) | ((dimension == 1) & has_any(_WAYS))
+    is_mapped = (is_area & has_any((*_OTHER_THINGS, *_EXPORT_COLUMNS))) | ((dimension == 1) & has_any(_WAYS))
     return np.asarray(is_mapped & ~is_obstacle)

@@ -83,9 +83,8 @@ class _Extract:
             if "man_made" in node.tags:
                 self._note((node.lon, node.lat) * 2)
             if self._overlaps((node.lon, node.lat) * 2):
-                yield OsmElement(
-                    f"node/{node.id}", "node", dict(node.tags), shapely.Point(node.lon, node.lat)
-                )
+                point = shapely.Point(node.lon, node.lat)
+                yield OsmElement(f"node/{node.id}", "node", dict(node.tags), point)
 
     def ways(self) -> Iterator[OsmElement]:
         for way in self._objects(osmium.osm.WAY, KeyFilter(*WAY_KEYS), self.index):
@@ -108,10 +107,8 @@ class _Extract:
         boxes = {way: _bounds(line) for way, line in self._lines(wanted)}
         near = set()
         for number, ways in members.items():
-            corners = np.reshape(
-                [boxes[way] for way in ways if boxes.get(way, _MISSING)[0] < math.inf], (-1, 2)
-            )
-            self._note(bounds := _bounds(corners))
+            known = [boxes[way] for way in ways if boxes.get(way, _MISSING)[0] < math.inf]
+            self._note(bounds := _bounds(np.reshape(known, (-1, 2))))
             if self._overlaps(bounds):
                 near.add(number)
         lines = dict(self._lines({way for number in near for way in members[number]}))
@@ -124,12 +121,8 @@ class _Extract:
         for relation in self._objects(osmium.osm.RELATION, KeyFilter(*WAY_KEYS)):
             kind = way_kind(relation.tags)
             if relation.tags.get("type") == "multipolygon" and kind in AREAS:
-                yield (
-                    relation.id,
-                    kind,
-                    dict(relation.tags),
-                    [m.ref for m in relation.members if m.type == "w"],
-                )
+                ways = [member.ref for member in relation.members if member.type == "w"]
+                yield relation.id, kind, dict(relation.tags), ways
 
     def _lines(self, ids: set[int]) -> Iterator[tuple[int, Floats]]:
         # osmium's IdFilter would be quicker, but takes 150 MB for ids that are spread as real ones are.

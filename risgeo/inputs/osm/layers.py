@@ -6,14 +6,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import osmium
 import shapely
 from geopandas import GeoDataFrame
 from pyproj import CRS
 
 from risgeo.errors import InputError
-from risgeo.inputs.crs import WGS84, Box, Window
+from risgeo.inputs.crs import WGS84, Box, Window, enclosing_box
 from risgeo.inputs.formats.members import Member, Opened
 from risgeo.inputs.osm import reply, shapes, tags
 from risgeo.inputs.osm.extract import OsmElement, read_elements
@@ -56,8 +55,7 @@ def elements_of(inputs: Sequence[Opened], box: Box) -> Elements:
             elements, extent = _of_member(member, opened.path, box)
             found |= {each.id: each for each in elements if each.id not in found or found[each.id].lost}
             corners.append(extent)
-    (west, south), (east, north) = np.min(corners, axis=0)[:2].tolist(), np.max(corners, axis=0)[2:].tolist()
-    return Elements(str(inputs[0].path), list(found.values()), (west, south, east, north))
+    return Elements(str(inputs[0].path), list(found.values()), enclosing_box(corners))
 
 
 @temporary_space()
@@ -94,9 +92,8 @@ def read_osm(source: Elements, window: Window, visited: Window, trees: bool) -> 
         return [element for element in elements if element.kind in kinds]
 
     nodes, reach = of_kind("node"), shapely.box(*visited.box_in(WGS84))
-    obstacles = obstacles_of(
-        [node for node in nodes if _radius_m(node, trees)] + of_kind("building", "wall"), trees, window.crs
-    )
+    circles = [node for node in nodes if _radius_m(node, trees)]
+    obstacles = obstacles_of(circles + of_kind("building", "wall"), trees, window.crs)
     streets = frame(
         [street for street in of_kind("street") if not street.lost],
         width_m=lambda street: tags.street_width_m(street.tags),
@@ -105,16 +102,12 @@ def read_osm(source: Elements, window: Window, visited: Window, trees: bool) -> 
     )
     waters = frame(of_kind("water", "coast"), kind=lambda water: water.kind, lost=lambda water: water.lost)
     water, warnings = _water(waters, streets, window.area)
+    poles = [node for node in nodes if tags.is_pole(node.tags)]
+    if len(streets):
+        streets = streets[["width_m", "name", "geometry"]].clip(window.area, keep_geom_type=True)
     surroundings = OsmSurroundings(
-        poles=frame(
-            [n for n in nodes if tags.is_pole(n.tags)],
-            id=lambda n: n.id,
-            name=_tag("name"),
-            height=_tag("height"),
-        ),
-        streets=streets[["width_m", "name", "geometry"]].clip(window.area, keep_geom_type=True)
-        if len(streets)
-        else streets,
+        poles=frame(poles, id=lambda n: n.id, name=_tag("name"), height=_tag("height")),
+        streets=streets,
         attractions=frame(
             [n for n in nodes if tags.visitors(n.tags) and reach.intersects(n.shape)],
             people=lambda n: tags.visitors(n.tags),
@@ -170,11 +163,8 @@ def _radius_m(element: OsmElement, trees: bool) -> float | None:
         return None
     if trees and element.tags.get("natural") == "tree":
         return _crown_radius_m(element)
-    return (
-        tags.ROUND_RADIUS_M.get(element.tags.get("man_made", ""))
-        if tags.obstacle_kind(element.tags)
-        else None
-    )
+    is_obstacle = tags.obstacle_kind(element.tags)
+    return tags.ROUND_RADIUS_M.get(element.tags.get("man_made", "")) if is_obstacle else None
 
 
 def _crown_radius_m(element: OsmElement) -> float:

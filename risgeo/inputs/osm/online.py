@@ -55,11 +55,9 @@ def download(window: Window, options: Osm, progress: Progress) -> Path:
         )
     bounds = transformer(window.crs, WGS84).transform_bounds(*window.area.bounds)
     west, south, east, north = (round(value, 5) for value in bounds)
-    boxes = (
-        [(west, south, east, north)]
-        if west < east
-        else [(west, south, 180, north), (-180, south, east, north)]
-    )
+    boxes = [(west, south, east, north)]
+    if west >= east:  # The window crosses the date line.
+        boxes = [(west, south, 180, north), (-180, south, east, north)]
 
     def fetch() -> dict[str, Any]:
         replies = [
@@ -85,17 +83,13 @@ def geocode(place: str, options: Osm, progress: Progress) -> tuple[float, float,
     def fetch() -> list[Any]:
         matches = _ask("nominatim_url", options, progress, osmnx.geocode, place)
         try:
-            return [
-                float(matches[0]["lon"]),
-                float(matches[0]["lat"]),
-                str(matches[0].get("display_name", place)),
-            ]
+            best = matches[0]
+            return [float(best["lon"]), float(best["lat"]), str(best.get("display_name", place))]
         except (LookupError, TypeError, ValueError):
             raise InputError(f"No place matches {place!r}. Add its town, or give --lon and --lat.") from None
 
-    lon, lat, name = json.loads(
-        _cached(["nominatim", options.nominatim_url, place], fetch, options).read_bytes()
-    )
+    path = _cached(["nominatim", options.nominatim_url, place], fetch, options)
+    lon, lat, name = json.loads(path.read_bytes())
     return lon, lat, name
 
 
@@ -132,7 +126,7 @@ def _ask(setting: str, options: Osm, progress: Progress, call: Callable[..., Any
         except _TransientError as error:
             reason = str(error)
             is_own = getattr(options, setting) != getattr(Osm(), setting) and options.wait_s < Osm().wait_s
-            least_s = max(error.wait_s, _TURNED_AWAY_S * (error.is_turned_away and not is_own))
+            least_s = max(error.wait_s, _TURNED_AWAY_S if error.is_turned_away and not is_own else 0)
             wait_s = min(max(least_s, options.wait_s * 2 ** (attempt - 1)), _LONGEST_WAIT_S)
         except requests.RequestException as error:
             reason = str(error)

@@ -55,9 +55,8 @@ def _lines(elements: list[dict[str, Any]]) -> Iterator[str]:
     for way in found["way"].values():
         if "geometry" in way:
             way["nodes"] = [next(numbers) for _ in way["geometry"]]
-            found["node"] |= {
-                n: point for n, point in zip(way["nodes"], way["geometry"], strict=True) if point
-            }
+            points = zip(way["nodes"], way["geometry"], strict=True)
+            found["node"] |= {number: point for number, point in points if point}
 
     def tags(element: dict[str, Any]) -> str:
         pairs = element.get("tags", {}).items()

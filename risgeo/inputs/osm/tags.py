@@ -10,12 +10,7 @@ WAY_KEYS = (*OBSTACLE_KEYS, "natural", "waterway", "landuse", "highway")
 NODE_KEYS = ("man_made", "highway", "power", "natural", "shop", "amenity", "railway")
 KEPT = (
     *("building:height", "building:min_height", "roof:height", "roof:levels", "building:levels:underground"),
-    "building",
-    "building:part",
-    "height",
-    "min_height",
-    "building:levels",
-    "building:min_level",
+    *("building", "building:part", "height", "min_height", "building:levels", "building:min_level"),
 )
 
 AREAS = ("building", "water", "wood")  # of the kinds of way
@@ -105,9 +100,9 @@ def street_name(tags: Any) -> str | None:
     """None for a way indoors or under the ground, and for an area, whose line is its rim."""
     is_inside = tags.get("indoor", "no") != "no" or tags.get("tunnel", "no") != "no"
     is_below = tags.get("layer", "").startswith("-") or tags.get("level", "").startswith("-")
-    return (
-        None if is_inside or is_below or tags.get("area") == "yes" else tags.get("name", "").strip() or None
-    )
+    if is_inside or is_below or tags.get("area") == "yes":
+        return None
+    return tags.get("name", "").strip() or None
 
 
 def street_width_m(tags: Any) -> float:
@@ -123,7 +118,7 @@ def is_pole(tags: Any) -> bool:
 def visitors(tags: Any) -> int:
     """The people that the footfall model puts around a node."""
     by_kind = (people for (key, value), people in _VISITORS.items() if tags.get(key) == value)
-    return max(by_kind, default=_VISITORS_PER_SHOP * ("shop" in tags))
+    return max(by_kind, default=_VISITORS_PER_SHOP if "shop" in tags else 0)
 
 
 def query_tags() -> dict[str, bool | str | list[str]]:

@@ -33,10 +33,9 @@ _MOUNTS = ("facade", "roof", "pole", "free")
 def read_area(
     source: Vectors, reader: VectorReader, station: shapely.Point, corridor_m: float
 ) -> shapely.Geometry:
-    """The union of a source's polygons, and of a corridor along each of its lines."""
-    parts, _ = single_parts(
-        shapely.make_valid(_read_nearby(source, "area", reader, station).geometry.to_numpy())
-    )
+    """Return the union of a source's polygons, and of a corridor along each of its lines."""
+    shapes = _read_nearby(source, "area", reader, station).geometry.to_numpy()
+    parts, _ = single_parts(shapely.make_valid(shapes))
     points, lines, polygons = (parts[shapely.get_dimensions(parts) == each] for each in range(3))
     if not len(polygons) + len(lines):
         raise InputError(
@@ -65,8 +64,8 @@ def read_existing(
     account = reader.account("existing panels")
     height_m = _heights_m(frame, name, default_height_m, account)
     azimuth_deg = _azimuths_deg(frame, name, account)
-    for names, purpose in ((["mount"], "mount"), (["obstacle_id", "carrier_id"], "carrier")):
-        account.use(columns.find_column(frame, names), purpose)
+    account.use(columns.find_column(frame, ["mount"]), "mount")
+    account.use(columns.find_column(frame, ["obstacle_id", "carrier_id"]), "carrier")
     assumption = "Existing panels without an azimuth face the way that serves most."
     fix = "name it azimuth_deg, with degrees from north"
     matcher.assume(frame[np.isnan(azimuth_deg)], roles.AZIMUTH, account, assumption, fix)
@@ -75,9 +74,8 @@ def read_existing(
             f"Panels cannot tilt, so the existing ones are taken as upright, and their column "
             f"{listed(tilts)} is not read. A tilted panel may cover other ground than the plan shows."
         )
-    status.question_states(
-        frame, account, "All existing panels are taken to work", "Remove those that do not."
-    )
+    fix = "Remove those that do not."
+    status.question_states(frame, account, "All existing panels are taken to work", fix)
     mounts = [(mount or "").strip().lower() for mount in columns.texts(frame, ["mount"])]
     return replace(
         Nodes.free(at_height(xy, height_m)),
@@ -121,15 +119,11 @@ def _azimuths_deg(table: GeoDataFrame, name: str, account: Account) -> Floats:
     if table[column].dtype.kind in "fi" and angle_unit_deg(column) in (None, 1):
         given = table[column]  # A turn that was added may pass north, but 999 is a mark for no value.
         table = table.assign(**{column: np.fmod(given, 360).where(given.abs() < 720, given)})
-    return np.array(
-        [
-            np.nan
-            if is_missing(text)
-            else measures.azimuth_deg(text, column, f"{name}: {column} of {columns.place(table, n)}")
-            for n, text in enumerate(columns.with_units(table, column))
-        ],
-        float,
-    )
+    found = np.full(len(table), np.nan)
+    for n, text in enumerate(columns.with_units(table, column)):
+        if not is_missing(text):
+            found[n] = measures.azimuth_deg(text, column, f"{name}: {column} of {columns.place(table, n)}")
+    return found
 
 
 def read_exclusions(
@@ -143,26 +137,23 @@ def read_exclusions(
     parts, _ = single_parts(shapely.make_valid(shapes[np.isfinite(shapely.length(shapes))]))
     points = parts[shapely.get_dimensions(parts) == 0]
     _, marked = footprints.sindex.query(points, "intersects")
-    carriers = shapely.STRtree([*footprints.geometry, *poles.geometry])
-    idle = np.delete(points, carriers.query(points, "dwithin", distance=margin_m + _STANDOFF_M)[0])
+    hosts = shapely.STRtree([*footprints.geometry, *poles.geometry])
+    idle = np.delete(points, hosts.query(points, "dwithin", distance=margin_m + _STANDOFF_M)[0])
     in_building = footprints["building_id"].isin(footprints["building_id"].iloc[marked]).to_numpy()
     barred = np.concatenate([parts, footprints.geometry.to_numpy()[in_building]])
     return shapely.union_all(shapely.buffer(barred, margin_m)), idle
 
 
 def read_mask(source: Vectors, reader: VectorReader, window: Window) -> shapely.Geometry:
-    """The union of a source's polygons around the cell."""
-    polygons = _polygons(reader.near(source, Request("mask"), window).features)
+    """Return the union of a source's polygons around the cell."""
+    frame = reader.near(source, Request("mask"), window).features
+    parts, _ = single_parts(shapely.make_valid(frame.geometry.to_numpy()))
+    polygons = parts[shapely.get_dimensions(parts) == 2]
     reader.account("mask").used = len(polygons)
     mask = shapely.union_all(polygons).intersection(window.area)
     if mask.is_empty and not isinstance(source, Excerpt):
         reader.notes.append("No polygon of --mask touches the cell. Check its position.")
     return mask
-
-
-def _polygons(frame: GeoDataFrame) -> Geometries:
-    parts, _ = single_parts(shapely.make_valid(frame.geometry.to_numpy()))
-    return parts[shapely.get_dimensions(parts) == 2]
 
 
 def _read_nearby(source: Vectors, role: str, reader: VectorReader, station: shapely.Point) -> GeoDataFrame:

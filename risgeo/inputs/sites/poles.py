@@ -12,10 +12,11 @@ from risgeo.errors import InputError
 from risgeo.inputs.account import Account
 from risgeo.inputs.buildings.elevations import question_heights
 from risgeo.inputs.buildings.heights import stated_heights_m
+from risgeo.inputs.crs import is_in_feet
 from risgeo.inputs.formats.request import Request
 from risgeo.inputs.sites.costs import read_costs
 from risgeo.inputs.tables import columns, fills, matcher, roles, status, units
-from risgeo.inputs.vectors import Excerpt, VectorReader, Vectors, describe, source_crs
+from risgeo.inputs.vectors import Excerpt, VectorReader, Vectors, describe, is_single_point, source_crs
 from risgeo.scenario.settings import Settings, SiteSettings
 from risgeo.support.arrays import Floats
 
@@ -78,16 +79,14 @@ def read_poles(
 def pole_heights_m(frame: GeoDataFrame, options: SiteSettings, account: Account, crs: CRS | None) -> Floats:
     """Return the stated heights, and warn of doubtful ones. `crs` is the file's."""
     chosen, unit = options.pole_height_column, options.pole_height_unit
-    column = matcher.pick(
-        frame, roles.POLE_HEIGHT, account, chosen, "sites.pole_height_column", "The poles have"
-    )
+    setting = "sites.pole_height_column"
+    column = matcher.pick(frame, roles.POLE_HEIGHT, account, chosen, setting, "The poles have")
     stated_m = stated_heights_m(frame, column, unit and units.LENGTHS_M[unit])
     if (units.length_unit_m(column) or 1) >= units.FOOT_M:  # 999 cm is no mark
         written = columns.signed(frame, column)
         stated_m[is_fill := fills.in_heights(written)] = np.nan
         account.notes += fills.notes(column, written, is_fill)
-    is_in_feet = crs is not None and "foot" in crs.axis_info[0].unit_name.lower()
-    usual_m = None if unit else 0.0 if is_in_feet else _USUAL_M
+    usual_m = None if unit else 0.0 if is_in_feet(crs) else _USUAL_M
     fix = "Set sites.pole_height_unit to ft, or to m if that is right."
     question_heights(frame, column, "Poles", account, usual_m, fix, highest_m=roles.POLE_HEIGHT.span[1])
     return stated_m
@@ -96,21 +95,14 @@ def pole_heights_m(frame: GeoDataFrame, options: SiteSettings, account: Account,
 def _ids(frame: GeoDataFrame, account: Account) -> np.ndarray:
     """A bare pole number gets a prefix, since a building may have the same id."""
     account.use(column := matcher.first(frame, roles.POLE_ID, exact=account.exact_names), "id")
-    prefix = "" if roles.POLE_ID.fits(column, exact=True) else "pole "
     ids = columns.ids(frame, "pole ", column)
-    return np.array(
-        [
-            prefix + text.removesuffix(".0") if prefix and re.fullmatch(r"\d+(\.0)?", text) else text
-            for text in ids
-        ],
-        object,
-    )
+    if not roles.POLE_ID.fits(column, exact=True):
+        ids = [re.sub(r"\A(\d+)(\.0)?\Z", r"pole \1", text) for text in ids]
+    return np.array(ids, object)
 
 
 def point_coordinates(frame: GeoDataFrame, name: str, noun: str) -> np.ndarray:
     """(n, 2), from features that must be single points."""
-    points = frame.geometry.to_numpy()
-    wrong = np.flatnonzero((shapely.get_dimensions(points) != 0) | (shapely.get_num_coordinates(points) != 1))
-    if len(wrong):
+    if len(wrong := np.flatnonzero(~is_single_point(frame))):
         raise InputError(f"{name}: {columns.place(frame, wrong[0])} is not a point. Give each {noun} as one.")
-    return shapely.get_coordinates(points)
+    return shapely.get_coordinates(frame.geometry.to_numpy())

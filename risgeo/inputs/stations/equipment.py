@@ -19,9 +19,8 @@ class EquipmentColumns:
     """Antenna files are found from `folder`."""
 
     def __init__(self, table: GeoDataFrame, folder: Path, options: NetworkSettings, account: Account) -> None:
-        self.columns = found = [
-            Column(table, role, options, account) for role in (roles.TILT, roles.POWER, roles.ANTENNA)
-        ]
+        wanted = roles.TILT, roles.POWER, roles.ANTENNA
+        self.columns = found = [Column(table, role, options, account) for role in wanted]
         self.names = [each.name for each in found]
         self._tilts, self._powers, self._antennas = (each.texts for each in found)
         self._folder, self._bare, self._unknown = folder, 0, list[str]()

@@ -46,7 +46,6 @@ class Existing:
     def near(self, territories: Territories, number: int) -> tuple[Ints, Ints]:
         """The station's own panels, and others whose spots it must leave alone."""
         station, own = territories.stations[number], np.flatnonzero(self.owner == number)
-        near = self.tree.query_ball_point(
-            geocentric([(station.lon, station.lat)])[0], station.radius_m + _AROUND_M
-        )
+        (mast,) = geocentric([(station.lon, station.lat)])
+        near = self.tree.query_ball_point(mast, station.radius_m + _AROUND_M)
         return own, np.setdiff1d(np.array(near, np.int64), own)

@@ -23,10 +23,8 @@ class Column:
         self, table: GeoDataFrame, role: matcher.Role, options: NetworkSettings, account: Account
     ) -> None:
         self._table, self._role, self._account = table, role, account
-        self._setting, self._chosen = (
-            f"network.{role.purpose}_column",
-            getattr(options, f"{role.purpose}_column"),
-        )
+        self._setting = f"network.{role.purpose}_column"
+        self._chosen = getattr(options, f"{role.purpose}_column")
         self.name = matcher.pick(table, role, account, self._chosen, self._setting, "The stations have")
         written = columns.with_units(table, self.name) if self.name else [""] * len(table)
         self.texts = ["" if is_missing(text) else text for text in written]
@@ -69,19 +67,11 @@ def station_ids(table: GeoDataFrame, chosen: str | None, azimuths: Column, accou
         groups = [[columns.require_column(table, chosen, "The stations have", "network.id_column")]]
     else:
         groups = _id_columns(table, exact=True) + _id_columns(table, account.exact_names)
-    options = {
-        tuple(group): [
-            "-".join(filter(None, row))
-            for row in zip(*(columns.labels(table, [c]) for c in group), strict=True)
-        ]
-        for group in groups
-    }
+    rows = {tuple(group): zip(*(columns.labels(table, [c]) for c in group), strict=True) for group in groups}
+    options = {used: ["-".join(filter(None, row)) for row in own] for used, own in rows.items()}
     options = {used: ids for used, ids in options.items() if any(ids)} or {(): [""] * len(table)}
-    distinct = (
-        used
-        for used, ids in options.items()
-        if 2 * sum(n for n in Counter(ids).values() if n > 1) <= len(ids)
-    )
+    n_shared = {used: sum(n for n in Counter(ids).values() if n > 1) for used, ids in options.items()}
+    distinct = (used for used, ids in options.items() if 2 * n_shared[used] <= len(ids))
     ids = options[used := next(distinct, next(iter(options)))]
     if len(set(ids)) < len(ids):  # A column such as Transmitter may name the sectors of a site.
         own = (each for each in options if len(each) == 1 and not roles.STATION_ID.fits(each[0], exact=True))

@@ -8,19 +8,18 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import shapely
 from geopandas import GeoDataFrame
 
 from risgeo.errors import InputError
 from risgeo.inputs.account import Account
 from risgeo.inputs.buildings.elevations import question_heights
-from risgeo.inputs.crs import WGS84, transformer
+from risgeo.inputs.crs import WGS84
 from risgeo.inputs.formats.request import Request
 from risgeo.inputs.stations import listing
 from risgeo.inputs.stations.equipment import EquipmentColumns
 from risgeo.inputs.stations.listing import Column
 from risgeo.inputs.tables import columns, matcher, roles, status
-from risgeo.inputs.vectors import VectorReader, Vectors, describe, source_crs
+from risgeo.inputs.vectors import VectorReader, Vectors, describe, points_lonlat
 from risgeo.scenario.resolve import changed
 from risgeo.scenario.settings import NetworkSettings, Settings
 from risgeo.support.arrays import Bools
@@ -63,11 +62,9 @@ class ListedStation:
             "station.azimuth_deg": self.azimuth_deg if shared.radio.directional else None,
             "cell.radius_m": self.radius_m,
         }
-        own |= {
-            key: value
-            for key, value in self.equipment
-            if shared.radio.directional or key == "radio.power_dbm"
-        }
+        for key, value in self.equipment:
+            if shared.radio.directional or key == "radio.power_dbm":
+                own[key] = value
         return changed(shared, own | dict(changes or {}))
 
 
@@ -89,11 +86,8 @@ def read_stations(
     reader = VectorReader(WGS84, settings.tables, notes, {"stations": account})
     if not isinstance(source, tuple):
         return _read_list(source, "", settings, reader)
-    return [
-        each
-        for path in dict.fromkeys(source)
-        for each in _read_list(path, f" of {path.name}", settings, reader)
-    ]
+    lists = (_read_list(path, f" of {path.name}", settings, reader) for path in dict.fromkeys(source))
+    return [station for stations in lists for station in stations]
 
 
 def _read_list(
@@ -104,12 +98,12 @@ def _read_list(
     table, _ = reader.load(source, Request("stations", "network", options.layer), None, faults)
     if not len(table):
         raise InputError(f"{name} lists no station. Give a row or a point for each.")
-    positions, is_off = _positions(table, name), _off_the_air(table, options, account)
+    positions = points_lonlat(table, Request("stations"), name).tolist()
+    is_off = _off_the_air(table, options, account)
     folder = source.parent if isinstance(source, Path) else Path.cwd()
-    heights, azimuths, radii, ids, equipment = listed_columns = station_columns(
-        table, folder, options, account
-    )
-    ids = [text + of * (text == columns.place(table, n)) for n, text in enumerate(ids)]
+    listed_columns = station_columns(table, folder, options, account)
+    heights, azimuths, radii, ids, equipment = listed_columns
+    ids = [text + of if text == columns.place(table, n) else text for n, text in enumerate(ids)]
     if is_off.all():
         raise InputError(
             f"{name} says that no station is on the air. To plan all, set network.status_column=none."
@@ -130,10 +124,8 @@ def _read_list(
                 raise InputError(faults[table.index[n]])
             if not (math.isfinite(lon) and math.isfinite(lat)):
                 raise InputError("It has no position. Give each station as one point.")
-            height_m, radius_m = (
-                heights.length_m(n, settings.station.height_m),
-                radii.length_m(n, settings.cell.radius_m),
-            )
+            height_m = heights.length_m(n, settings.station.height_m)
+            radius_m = radii.length_m(n, settings.cell.radius_m)
             azimuth_deg = azimuths.azimuth_deg(n, settings.station.azimuth_deg)
             station = ListedStation(ids[n], place, lon, lat, height_m, azimuth_deg, radius_m, equipment.of(n))
             station.settings(settings)
@@ -157,10 +149,9 @@ def station_columns(
     table: GeoDataFrame, folder: Path, options: NetworkSettings, account: Account
 ) -> StationColumns:
     """Return the heights, azimuths, radii, ids and equipment of a list, and enter them in the account."""
-    heights, azimuths, radii = (
-        Column(table, role, options, account)
-        for role in (roles.ANTENNA_HEIGHT, roles.AZIMUTH, roles.CELL_RADIUS)
-    )
+    heights = Column(table, roles.ANTENNA_HEIGHT, options, account)
+    azimuths = Column(table, roles.AZIMUTH, options, account)
+    radii = Column(table, roles.CELL_RADIUS, options, account)
     question_heights(table, heights.name, "Stations", account, _USUAL_HEIGHT_M)
     ids = listing.station_ids(table, options.id_column, azimuths, account)
     equipment = EquipmentColumns(table if options.listed_equipment else table[[]], folder, options, account)
@@ -191,9 +182,8 @@ def _question(
 def _off_the_air(table: GeoDataFrame, options: NetworkSettings, account: Account) -> Bools:
     chosen = options.status_column
     column = chosen and columns.chosen_column(table, chosen, "The stations have", "network.status_column")
-    return status.in_states(
-        table if column or not chosen else table[[]], (roles.SWITCHED_OFF, roles.GONE), account, column
-    )
+    searched = table if column or not chosen else table[[]]
+    return status.in_states(searched, (roles.SWITCHED_OFF, roles.GONE), account, column)
 
 
 def without_repeats(
@@ -201,22 +191,17 @@ def without_repeats(
 ) -> list[ListedStation | Failure]:
     """Rows with one position and azimuth are one sector, as in registers that list each band. A later station
     elsewhere with the id of an earlier one fails."""
-    seen, kept, repeats = (
-        dict[object, ListedStation](),
-        list[ListedStation | Failure](),
-        list[tuple[ListedStation, ListedStation]](),
-    )
+    seen: dict[object, ListedStation] = {}
+    kept: list[ListedStation | Failure] = []
+    repeats: list[tuple[ListedStation, ListedStation]] = []
     for each in stations:
         if isinstance(each, Failure):
             kept.append(each)
         elif (pose := (each.lon, each.lat, each.facing_deg)) in seen:
             repeats.append((each, seen[pose]))
         elif each.id in seen:
-            kept.append(
-                Failure(
-                    each.id, each.place, f"{seen[each.id].place.capitalize()} has this id too. Rename one."
-                )
-            )
+            reason = f"{seen[each.id].place.capitalize()} has this id too. Rename one."
+            kept.append(Failure(each.id, each.place, reason))
         else:
             seen[each.id] = seen[pose] = each
             kept.append(each)
@@ -237,14 +222,3 @@ def by_reason(failures: Iterable[Mapping[str, str]]) -> list[list[Mapping[str, s
     for each in failures:
         groups.setdefault(re.sub(r"'[^']*'|\S*\d\S*|(?<=inside ).*?,", "", each["reason"]), []).append(each)
     return sorted(groups.values(), key=len)
-
-
-def _positions(table: GeoDataFrame, name: str) -> list[tuple[float, float]]:
-    shapes = table.geometry.to_numpy()
-    is_point = (shapely.get_dimensions(shapes) == 0) & (shapely.get_num_coordinates(shapes) == 1)
-    xy = np.full((len(shapes), 2), np.nan)
-    xy[is_point] = shapely.get_coordinates(shapes[is_point])
-    # Judged by a middling station, so that one slip does not condemn the file's coordinate system.
-    middle = np.median(np.abs(xy[is_point]), axis=0).tolist() if is_point.any() else [0.0, 0.0]
-    crs = source_crs(table, Request("stations"), name, (*middle, *middle))
-    return list(zip(*transformer(crs.to_2d(), WGS84).transform(*xy.T.tolist()), strict=True))

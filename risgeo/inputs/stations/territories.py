@@ -91,9 +91,8 @@ class Territories:
                 middle, away = (masts[n] + masts[0]) / 2, masts[n] - masts[0]
             beyond = _half_plane(middle, away, 2 * (station.radius_m + other.radius_m + _ONE_MAST_M))
             cell = cell.difference(disc(shapely.Point(masts[n]), other.radius_m).intersection(beyond))
-        if (feet[1:] == feet[0]).all(
-            axis=1
-        ).any() and cell.area < _LEAST_SHARE * math.pi * station.radius_m**2:
+        shares_mast = (feet[1:] == feet[0]).all(axis=1).any()
+        if shares_mast and cell.area < _LEAST_SHARE * math.pi * station.radius_m**2:
             raise InputError(
                 "The other sectors of its mast leave it no ground. Give it an azimuth_deg, or remove it."
             )
@@ -107,9 +106,8 @@ class Territories:
             for other, mast, azimuth_deg in zip(others, masts[1:], azimuths_deg[1:], strict=True)
             if shapely.dwithin(cell, shapely.Point(mast), other.radius_m)
         )
-        return Territory(
-            _without_slivers(cell), neighbours, np.vstack([masts[1:], in_zone(crs, taken_lonlat)])
-        )
+        taken = np.vstack([masts[1:], in_zone(crs, taken_lonlat)])
+        return Territory(_without_slivers(cell), neighbours, taken)
 
     def owner(self, lon: float, lat: float) -> int | None:
         """The station of a panel that stands here."""
@@ -118,11 +116,8 @@ class Territories:
             station = self.stations[pair[1]]
             foot = self.feet[station]
             offset = ((lon - foot[0] + 180) % 360 - 180) * math.cos(math.radians(lat)), lat - foot[1]
-            return (
-                math.dist(*geocentric([foot, (lon, lat)])),
-                -float(_facing(station.azimuth_deg) @ offset),
-                pair[0],
-            )
+            ahead = float(_facing(station.azimuth_deg) @ offset)
+            return math.dist(*geocentric([foot, (lon, lat)])), -ahead, pair[0]
 
         reaching = self._reaching(geocentric([(lon, lat)])[0], BEYOND_CELL_M)
         return min(reaching, key=rank)[1] if reaching else None

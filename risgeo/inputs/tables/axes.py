@@ -57,21 +57,18 @@ def _twins(header: Sequence[str]) -> tuple[list[int], list[int], bool] | None:
             }
             for axis, names in enumerate(axes)
         )
-        if twins := [
-            rest for rest in xs_by_rest if rest in ys_by_rest and xs_by_rest[rest] != ys_by_rest[rest]
-        ]:
-            twins = [rest for rest in twins if _DECIMAL & {*rest}] or twins
-            if len(twins) == 1:
-                return [xs_by_rest[twins[0]]], [ys_by_rest[twins[0]]], is_lonlat
+        twins = [rest for rest in xs_by_rest if rest in ys_by_rest and xs_by_rest[rest] != ys_by_rest[rest]]
+        twins = [rest for rest in twins if _DECIMAL & {*rest}] or twins
+        if len(twins) == 1:
+            return [xs_by_rest[twins[0]]], [ys_by_rest[twins[0]]], is_lonlat
     return None
 
 
 def choose(header: Sequence[str], rows: Rows, candidates: list[int], path: Path) -> int:
     """Registers often give a coordinate twice, and then the decimal one is read."""
     marked = [c for c in candidates if _DECIMAL & {*_words(header[c])}]
-    written = [
-        c for c in candidates if any(re.fullmatch(r"[+-]?\d+[.,]\d+", each) for each in _cells(rows, c))
-    ]
+    is_decimal = re.compile(r"[+-]?\d+[.,]\d+").fullmatch
+    written = [c for c in candidates if any(map(is_decimal, _cells(rows, c)))]
     if len(best := next((each for each in (marked, written) if len(each) == 1), candidates)) > 1:
         raise InputError(
             f"{path} has two columns for one coordinate, {header[best[0]]!r} and {header[best[1]]!r}. "

@@ -76,13 +76,8 @@ def typed(name: str, cells: list[str], marks: Marks, notes: list[str]) -> np.nda
 
 
 def _shown_mark(cells: Iterable[str]) -> str | None:
-    marks = {
-        match[1]
-        for cell in set(cells)
-        if not isinstance(cell, Exact)
-        and not _UNCLEAR.fullmatch(cell)
-        and (match := _LAST_MARK.fullmatch(cell))
-    }
+    telling = (cell for cell in set(cells) if not (isinstance(cell, Exact) or _UNCLEAR.fullmatch(cell)))
+    marks = {match[1] for cell in telling if (match := _LAST_MARK.fullmatch(cell))}
     return marks.pop() if len(marks) == 1 else None
 
 

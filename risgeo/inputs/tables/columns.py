@@ -31,11 +31,8 @@ def plain_name(column: object) -> str:
     """A header without case, spacing and punctuation, and without a remark in brackets or one such as "in
     m".
     """
-    text = re.sub(
-        r"\s(en|in|em)\s+(m|m[eè]tres|meters|metern|metros)\W*$",
-        "",
-        unicodedata.normalize("NFKC", str(column)).lower(),
-    )
+    text = unicodedata.normalize("NFKC", str(column)).lower()
+    text = re.sub(r"\s(en|in|em)\s+(m|m[eè]tres|meters|metern|metros)\W*$", "", text)
     return re.sub(r"[\W_]", "", re.sub(r"(?<=\w)\s*[(\[].*", "", text))
 
 
@@ -85,7 +82,8 @@ def unit_column(table: DataFrame, column: str) -> str | None:
     """Return the column that gives the unit of another row by row, as `height_unit` does."""
     stem = plain_name(column)
     names = [stem + ending for ending in ("unit", "units", "uom", "einheit", "unité")]
-    names += ["unit", "units", "uom"] * bool(re.search("height|hgt", stem))
+    if re.search("height|hgt", stem):
+        names += ["unit", "units", "uom"]
     return None if units.kind_of_unit(column) else find_column(table, names)
 
 
@@ -109,12 +107,18 @@ def lengths(table: DataFrame, names: Sequence[str], bare_unit_m: float | None = 
     return np.array([parse_length_m(value, unit_m) for value in with_units(table, column)], float)
 
 
+def radii_m(table: DataFrame) -> Floats:
+    """Return half of each row's diameter, else its radius, else 0."""
+    diameter_m = lengths(table, ["diameter"])
+    return np.nan_to_num(np.where(diameter_m > 0, diameter_m / 2, lengths(table, RADIUS)))
+
+
 def signed(table: DataFrame, column: str | None) -> Floats:
     """A column as numbers of any sign; NaN where it has none, or is None."""
-    if column is None or is_numeric_dtype(table[column]):
-        return (
-            np.full(len(table), np.nan) if column is None else table[column].to_numpy(float, na_value=np.nan)
-        )
+    if column is None:
+        return np.full(len(table), np.nan)
+    if is_numeric_dtype(table[column]):
+        return table[column].to_numpy(float, na_value=np.nan)
     written = (re.sub(r"\s*(m|ft)$", "", text or "") for text in texts(table, [column]))
     return np.array([parse_number(text, None) for text in written], float)
 
@@ -125,9 +129,8 @@ def is_tagged(table: DataFrame, key: str) -> Bools:
 
 def names_of(table: DataFrame) -> Geometries:
     """From a column name, or from Overture's names, which is a record or its JSON."""
-    if (column := find_column(table, ["name", "names.primary", "names"])) is None or plain_name(
-        column
-    ) != "names":
+    column = find_column(table, ["name", "names.primary", "names"])
+    if column is None or plain_name(column) != "names":
         return texts(table, [column] if column else [])
 
     def primary(value: object) -> str | None:

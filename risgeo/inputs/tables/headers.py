@@ -23,6 +23,8 @@ _PAIR = re.compile(
 )
 _SHAPES = ("geometry", "geom", "thegeom", "wkt", "wktgeom", "shape", "geoshape", "geo", "footprint")
 _OPEN_BUILDINGS = ("latitude", "longitude", "area_in_meters", "confidence", "geometry", "full_plus_code")
+_WKT_CELL = re.compile(r"""(^|[,;\t|])["']?(SRID=\d+;)?(MULTI)?(POLYGON|POINT|LINESTRING) ?Z? ?\(""")
+_POINT = re.compile(r"[^(]*POINT|.*\"Point\"", re.IGNORECASE)
 _SHAPE = re.compile(
     r"""(SRID=\d+;)?\s*(MULTI)?(POINT|LINESTRING|POLYGON|GEOMETRYCOLLECTION)\s*[ZM]*\s*\(
     | \{.*"coordinates" | 0(10[1-7]|1E[9A-F]03|0[08]00000[1-7])[0-9A-F]{30,}$""",
@@ -47,21 +49,13 @@ class Place(NamedTuple):
 def has_header(text: str) -> bool:
     """Whether the start of a text looks like a table with positions."""
     lines = text.splitlines()[: HEADER_WITHIN + 1]
-    if any(
-        re.search(r"""(^|[,;\t|])["']?(SRID=\d+;)?(MULTI)?(POLYGON|POINT|LINESTRING) ?Z? ?\(""", line)
-        for line in lines
-    ):
+    if any(map(_WKT_CELL.search, lines)):
         return True
     rows = [[cell.strip("\"' ") for cell in re.split(r"[,;\t|]", line)] for line in lines]
     has_pairs = re.search(r"\d[.]\d+, ?-?\d+[.]\d", text)
-    return any(
-        find_axes(row)
-        or (
-            len(row) > 1
-            and any(n in _SHAPES[:5] or (has_pairs and _PAIR.fullmatch(n)) for n in map(plain_name, row))
-        )
-        for row in rows
-    )
+    names = {plain_name(cell) for row in rows if len(row) > 1 for cell in row}
+    has_column = any(name in _SHAPES[:5] or (has_pairs and _PAIR.fullmatch(name)) for name in names)
+    return has_column or any(map(find_axes, rows))
 
 
 def locate(
@@ -91,13 +85,7 @@ def find_place(
     paired = [c for c, name in enumerate(names) if _PAIR.fullmatch(name) and _holds_pairs(rows, c)]
     drawn = [c for c, name in enumerate(names) if name and _heads_shapes(header, rows, c)]
     axes = find_axes(header, exact=bool(paired or drawn))
-    areas = [
-        c
-        for c in drawn
-        if not any(
-            re.match(r"[^(]*POINT|.*\"Point\"", row[c], re.IGNORECASE) for row in rows[:5] if len(row) > c
-        )
-    ]
+    areas = [c for c in drawn if not any(_POINT.match(row[c]) for row in rows[:5] if len(row) > c)]
     if drawn and not ((axes and (wants_points or not areas)) or (paired and wants_points and areas == drawn)):
         return Place((min(areas or drawn, key=lambda c: names[c] not in _SHAPES),), False)
     if not axes:
@@ -141,9 +129,8 @@ def _holds_pairs(rows: Rows, column: int) -> bool:
 
 def parse_shapes(texts: Geometries) -> Geometries:
     """WKT, GeoJSON or WKB in hexadecimal; None for what is none of them."""
-    texts = np.array(
-        [re.sub(r"^SRID=\d+;", "", str(text or "").strip(), flags=re.IGNORECASE) for text in texts], object
-    )
+    trimmed = (str(text or "").strip() for text in texts)
+    texts = np.array([re.sub(r"(?i)^SRID=\d+;", "", text) for text in trimmed], object)
     first, shapes = np.array([text[:1] for text in texts]), np.full(len(texts), None)
     for chosen, parse in ((first == "{", shapely.from_geojson), (first == "0", shapely.from_wkb)):
         shapes[chosen] = parse(texts[chosen], on_invalid="ignore")

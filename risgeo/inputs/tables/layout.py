@@ -67,11 +67,9 @@ def find_sheet(member: Member, path: Path, request: Request, options: Tables, ac
             f"{path} has no sheet {options.sheet}. Set tables.sheet to one of: {', '.join(names)}."
         )
     if not found:
-        seen = (
-            f" Its first row has: {', '.join(cell[:30] for cell in first[:12])}."
-            if len(first) > 1 and "".join(first).isprintable()
-            else ""
-        )
+        seen = ""
+        if len(first) > 1 and "".join(first).isprintable():
+            seen = f" Its first row has: {', '.join(cell[:30] for cell in first[:12])}."
         raise InputError(
             f"{path} has no header row with both coordinates. Name their columns lon and lat, or set "
             f"tables.x_column and tables.y_column.{seen}"
@@ -93,12 +91,9 @@ def _below_header(
         if below and _holds_units(below[0], header):
             header, units_row = _with_units(header, below.pop(0), path), filled[k + 1] + 1
         if place := find_place(header, below, options, request.wants_points, path):
-            if (
-                below
-                and below[0] != header
-                and all(below[0][c : c + 1] == [header[c]] for c in place.columns)
-            ):
-                continue  # merged over two rows, the lower of which names the rest
+            is_repeated = below and all(below[0][c : c + 1] == [header[c]] for c in place.columns)
+            if is_repeated and below[0] != header:
+                continue  # The header is merged over two rows, and the lower one names the other columns.
             names = ["" if c in place.all_columns[1:] else spelling(cell) for c, cell in enumerate(header)]
             if twice := [header[c] for c, name in enumerate(names) if name and name in names[:c]]:
                 raise InputError(f"{path} has two columns for {twice[0]!r}. Remove or rename one.")
@@ -119,14 +114,13 @@ def _without_header(
 def _holds_units(row: list[str], header: list[str]) -> bool:
     """It has no value, and no names that would make it the header."""
     others = [cell for cell in row if not units.is_unit(cell)]
+    has_names = any(re.match(r"(?i)lon|lng|lat|geom|[xy]\b|[xy]_", c) for c in row if c not in header)
+    has_values = re.search(r"\d", "".join(others))
     return (
         len(others) < len(row)
         and sum(map(bool, header)) > 1
-        and not re.search(r"\d", "".join(others))
-        and not any(
-            re.match(r"(?i)lon|lng|lat|geom|[xy]\b|[xy]_", cell) for cell in row if cell not in header
-        )
         and row != header
+        and not (has_names or has_values)
     )
 
 
@@ -152,15 +146,11 @@ def read_body(sheet: Sheet, path: Path, account: Account, refuse: Refuse) -> Bod
     for n, raw in sheet.rows:
         row = [_trimmed(cell) for cell in raw] + [""] * (len(header) - len(raw))
         if n == sheet.units_row:
-            account.skip(
-                1, "a row of units", f"Row {n} of {path.name} holds units, which apply to its columns."
-            )
+            warning = f"Row {n} of {path.name} holds units, which apply to its columns."
+            account.skip(1, "a row of units", warning)
             continue
-        if (
-            not any(cell.strip("-=") for cell in row)
-            or row == header
-            or (row[0] == "```" and not any(row[1:]))
-        ):
+        is_code_fence = row[0] == "```" and not any(row[1:])
+        if not any(cell.strip("-=") for cell in row) or row == header or is_code_fence:
             continue
         if any(row[len(header) :]):
             refuse(
@@ -187,10 +177,8 @@ def _swallows_rows(cell: str, sheet: Sheet) -> bool:
     for line in cell.split("\n")[1:]:
         parts = line.split(sheet.separator)
         if len(columns) == 1:
-            if (
-                re.search(r"(POINT|POLYGON|LINESTRING)\s*Z?\s*\(|\d\.\d+,? ?-?\d+\.\d", line)
-                and len(parts) > 1
-            ):
+            has_position = re.search(r"(POINT|POLYGON|LINESTRING)\s*Z?\s*\(|\d\.\d+,? ?-?\d+\.\d", line)
+            if has_position and len(parts) > 1:
                 return True
         elif len(parts) > max(*columns, 1):
             if not any(math.isnan(parse_degrees(parts[c], axis)) for axis, c in enumerate(columns)):

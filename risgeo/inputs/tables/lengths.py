@@ -6,8 +6,6 @@ from typing import Any
 
 from risgeo.inputs.tables.units import FOOT_M, LENGTHS_M
 
-__all__ = ["FOOT_M", "parse_length_m"]
-
 _NUMBER = r"(\d+(?:[.,]\d*)?|[.,]\d+)"
 _SIMPLE = re.compile(rf"\+?{_NUMBER}\s*({'|'.join(LENGTHS_M)})?(?:\s*\(?agl\)?)?")
 _IMPERIAL = re.compile(rf"{_NUMBER}\s*(?:'|ft|feet|foot)\.?\s*(?:{_NUMBER}\s*(?:\"|''|in))?")

@@ -77,9 +77,9 @@ def find(table: DataFrame, *roles: Role, exact: bool = False) -> list[str]:
             if column in ranks or (grade := _grade(role, str(column))) is None:
                 continue
             is_vague = _pattern(role.vague).fullmatch(_squeezed(units.without_unit(column)))
-            if (grade[0] == _RECOGNISED and exact) or (
-                (grade[0] == _RECOGNISED or is_vague) and not _is_plausible(table, column, role)
-            ):
+            if grade[0] == _RECOGNISED and exact:
+                continue
+            if (grade[0] == _RECOGNISED or is_vague) and not _is_plausible(table, column, role):
                 continue
             order = (position,) if grade[0] == _WITH_UNIT else (n, *grade[1:])
             ranks[column] = (table[column].isna().all(), units.is_above_sea(column), grade[0], order)
@@ -117,9 +117,8 @@ def unread(table: DataFrame, roles: Sequence[Role], account: Account, by_values:
     If there are none, `by_values` accepts plausible values under any header. Of several such columns, those
     with only whole numbers are taken for counts and codes.
     """
-    cells = {
-        c: _sample(table, c) for c in table.columns if c != "geometry" and not account.columns.get(str(c))
-    }
+    unused = (c for c in table.columns if c != "geometry" and not account.columns.get(str(c)))
+    cells = {c: _sample(table, c) for c in unused}
 
     def could_hold(column: str, role: Role) -> bool:
         if role.fits(column, exact=True):
@@ -163,7 +162,7 @@ def _grade(role: Role, header: str) -> tuple[int, int, bool] | None:
     plain = _squeezed(header)
     head, *remark = re.split(r"(?<=\w)\s*[(\[]|%", header, maxsplit=1)
     has_unit = role.kind in ("height", "length", "angle")
-    for tier, text in enumerate([plain, *[_squeezed(units.without_unit(header))] * has_unit]):
+    for tier, text in enumerate([plain, _squeezed(units.without_unit(header))] if has_unit else [plain]):
         for n, name in enumerate(role.names.split()):
             if _pattern(name).fullmatch(text):
                 return tier, n, any(not _pattern("", role.beside).fullmatch(_squeezed(r)) for r in remark)

@@ -35,17 +35,14 @@ def may_list_azimuths(text: str) -> bool:
     """
     parts = re.split(r"°?(?:\s*[,;/|&+]\s*|\s+|(?<=[\d°])-)", text.strip("[]()° "))
     is_decimal = re.fullmatch(r"\d+,(\d|0\d\d?)°?", text)
-    return (
-        len(parts) > 1
-        and not is_decimal
-        and all(re.fullmatch(r"\d{1,3}(\.\d+)?", part) and float(part) <= 360 for part in parts)
-    )
+    are_angles = all(re.fullmatch(r"\d{1,3}(\.\d+)?", part) and float(part) <= 360 for part in parts)
+    return len(parts) > 1 and not is_decimal and are_angles
 
 
 def azimuth_deg(text: str, column: str | None, subject: str) -> float:
     """`subject` names the cell in a refusal."""
     if may_list_azimuths(text):
-        one = f", or write {text.replace(',', '.')} if it is one" * bool(re.fullmatch(r"\d+,\d+", text))
+        one = f", or write {text.replace(',', '.')} if it is one" if re.fullmatch(r"\d+,\d+", text) else ""
         raise InputError(f"{subject} is {text!r}, which may list several azimuths. Give each a row{one}.")
     if re.search(r"(?i:azimuth|bearing)[\W_]+grad\b", str(column)):
         raise InputError(f"{subject} is in grad, which may mean degrees or gon. Name it with deg or gon.")

@@ -24,6 +24,7 @@ _MISSING = re.compile(
     r"#?n[./]?[adv]\.?|nan|<na>|\(?null\)?|none|nil|\\n|k\. ?a\.|unknown|missing|no ?data|[-\u2014.:?*x]{1,3}"
 )
 _WITHHELD = re.compile(r"(<=?|≤) ?\d+")
+_AFTER_HEMISPHERE = r"(?<=[\d\"'][NSEW])\s|(?<=\s[NSEW])\s(?=\d)"
 
 
 def is_missing(text: str) -> bool:
@@ -81,14 +82,7 @@ def split_pair(text: str) -> tuple[str, str] | None:
     [('48.85', '2.35'), ('48,85', '2,35'), ("48°51'N", "2°21'E"), None]
     """
     text = _normal(text).strip("[]() ")
-    for between in (
-        r"[;/|]",
-        r",\s",
-        r"(?<=[\d\"'][NSEW])\s|(?<=\s[NSEW])\s(?=\d)",
-        r"\s(?=[NSEW])",
-        r"\s",
-        ",",
-    ):
+    for between in (r"[;/|]", r",\s", _AFTER_HEMISPHERE, r"\s(?=[NSEW])", r"\s", ","):
         parts = [part.strip() for part in re.split(between, text, maxsplit=2)]
         if len(parts) == 2 and not all(part.lstrip("+-").isdecimal() for part in parts):
             fits = [[abs(parse_degrees(part, axis)) <= (180, 90)[axis] for axis in (0, 1)] for part in parts]
@@ -119,9 +113,8 @@ def _unpacked(text: str, axis: int, has_seconds: bool | None) -> float:
         False: _summed(text[: n - 2], text[n - 2 :], "0") if n - 2 <= (3, 2)[axis] else math.nan,
         True: _summed(text[: n - 4], text[n - 4 : n - 2], text[n - 2 :]),
     }
-    fitting = [
-        size for kind, size in readings.items() if size <= (180, 90)[axis] and has_seconds in (None, kind)
-    ]
+    limit_deg = (180, 90)[axis]
+    fitting = [size for kind, size in readings.items() if size <= limit_deg and has_seconds in (None, kind)]
     return fitting[0] if len(fitting) == 1 else math.nan
 
 

@@ -49,9 +49,8 @@ def _degrees(
     values = np.array([parse_degrees(text, axis) for text in texts], float)
     for n, row in enumerate(body.values()):
         if math.isnan(values[n]) and (lat := re.search(r"\d{4,6}", row[axes[1].column])):
-            values[n] = parse_degrees(
-                texts[n], axis, has_seconds=len(lat[0]) > 4
-            )  # packed as the latitude is
+            # The digits are packed as those of the latitude are.
+            values[n] = parse_degrees(texts[n], axis, has_seconds=len(lat[0]) > 4)
     if _PACKED.search(name):
         for n, text in zip(body, texts, strict=True):
             if re.fullmatch(r"[NSEW+-]? ?\d{1,3}[.,]\d+ ?[NSEW]?", text):
@@ -76,17 +75,14 @@ def _joined(row: list[str], own: Axis, axis: int) -> str:
     """A coordinate's cells, as it would be written in one."""
     text = row[own.column]
     if own.minutes is not None and text:
-        parts = [
-            row[c].rstrip("°'\"\u2032\u2033 ")
-            for c in (own.column, own.minutes, own.seconds)
-            if c is not None
-        ]
+        cells = (row[c] for c in (own.column, own.minutes, own.seconds) if c is not None)
+        parts = [cell.rstrip("°'\"\u2032\u2033 ") for cell in cells]
         while is_missing(parts[-1]) and len(parts) > 1:
             parts.pop()
         text = " ".join(re.sub(r"[.,]0*$", "", part) or "?" for part in parts)
     if own.hemisphere is not None and text and not is_missing(letter := row[own.hemisphere]):
         if letter in ("+", "1", "-1"):
-            return "-" * (letter == "-1") + text
+            return f"-{text}" if letter == "-1" else text
         is_said_twice = hemisphere(letter, axis) < 0
         text = f"{text.removeprefix('-') if is_said_twice else text} {letter}"
     elif own.hemisphere is not None and row[own.hemisphere] == "-" and text:
@@ -108,9 +104,7 @@ def _pairs(body: Body, header: list[str], column: int, notes: list[str]) -> Floa
     """The header gives their order, else the values do, else custom: latitude first, but not in JSON's []."""
     pairs = [split_pair(row[column]) or ("", "") for row in body.values()]
     readings = [
-        np.array([[parse_degrees(pair[axis ^ first], axis) for axis in (0, 1)] for pair in pairs]).reshape(
-            -1, 2
-        )
+        np.reshape([parse_degrees(pair[axis ^ first], axis) for pair in pairs for axis in (0, 1)], (-1, 2))
         for first in (0, 1)
     ]
     if len(order := order_in(header[column])) == 2:
@@ -119,7 +113,7 @@ def _pairs(body: Body, header: list[str], column: int, notes: list[str]) -> Floa
     if 2 * min(n_fitting) < max(n_fitting):
         return readings[int(np.argmax(n_fitting))]
     first = int(not any(row[column].startswith("[") for row in body.values()))
-    one, other = ("longitude", "latitude")[:: 1 - 2 * first]
+    one, other = ("latitude", "longitude") if first else ("longitude", "latitude")
     notes.append(
         f"The column {header[column]} is read as {one}, then {other}. "
         f"If it is the other way, name it {other[:3]}_{one[:3]}."

@@ -49,17 +49,12 @@ def read_table(
     except csv.Error as error:
         raise InputError(f"{path} cannot be read as a table ({error}). Check its quotation marks.") from error
     header, place = sheet.header, sheet.place
-    placed = {
-        n: row
-        for n, row in body.items()
-        if faults is not None or not all(is_missing(row[c]) for c in place.columns)
-    }
+    placed = body
+    if faults is None:
+        placed = {n: row for n, row in body.items() if not all(is_missing(row[c]) for c in place.columns)}
     if (unplaced := sorted(body.keys() - placed.keys())) and request.role != "density":
-        warning = (
-            f"Rows of {path.name} without a position were skipped: {len(unplaced)}, "
-            f"such as row {unplaced[0]}."
-        )
-        account.skip(len(unplaced), "no position", warning)
+        warning = f"Rows of {path.name} without a position were skipped: {len(unplaced)}"
+        account.skip(len(unplaced), "no position", f"{warning}, such as row {unplaced[0]}.")
         body = placed  # but demand keeps them, for their rows in points.csv
     marks = cells.table_marks(list(placed.values()), place, sheet.separator)
     shapes = np.full(len(body), None)
@@ -72,11 +67,9 @@ def read_table(
         if c in place.all_columns:
             account.use(name or f"column {c + 1}", "position")
         elif name and name != "geometry":
-            # People in a merged cell count once.
-            column = [
-                "" if request.role == "density" and isinstance(row[c], Repeated) else row[c]
-                for row in body.values()
-            ]
+            column = [row[c] for row in body.values()]
+            if request.role == "density":  # People in a merged cell count once.
+                column = ["" if isinstance(cell, Repeated) else cell for cell in column]
             # A drive test may list its beams in a cell, and "7,301" is then no number.
             may_list = request.role == "measurements" and marks.decimal == "."
             if may_list and any(re.search(r"\d,\d", cell) for cell in set(column)):
@@ -86,12 +79,9 @@ def read_table(
         elif any(row[c] for row in body.values()):
             account.add_columns([name or f"column {c + 1}"])
     first = next(iter(placed.values()), header)[place.columns[0]]
-    crs = _system(shapes, first, header, place, path, request, options)
-    return solids.flattened(
-        GeoDataFrame(columns, index=list(body), geometry=shapes, crs=crs).rename_axis("row"),
-        request.crs,
-        account.notes,
-    )
+    crs = _system(shapes, stated_crs(first) or request.crs or options.crs, header, place, path)
+    frame = GeoDataFrame(columns, index=list(body), geometry=shapes, crs=crs).rename_axis("row")
+    return solids.flattened(frame, request.crs, account.notes)
 
 
 def first_line(member: Member) -> tuple[str, ...]:
@@ -103,25 +93,14 @@ def first_line(member: Member) -> tuple[str, ...]:
     return tuple(invented_header(next(csv.reader(line.split("\r")[:1]), [])) or [line])
 
 
-def _system(
-    shapes: Geometries,
-    first: str,
-    header: list[str],
-    place: Place,
-    path: Path,
-    request: Request,
-    options: Tables,
-) -> CRS:
-    """Shapes that name no system are in longitude and latitude, if they can be."""
-    named = stated_crs(first) or request.crs or options.crs
-    is_drawn = place.is_drawn
-    if place.is_lonlat or (
-        is_drawn and not named and not (np.abs(shapely.get_coordinates(shapes)) > (180, 90)).any()
-    ):
+def _system(shapes: Geometries, named: str | None, header: list[str], place: Place, path: Path) -> CRS:
+    """Return the table's CRS. Shapes that name none are in longitude and latitude, if they can be."""
+    may_be_lonlat = place.is_drawn and not named
+    if place.is_lonlat or (may_be_lonlat and not (np.abs(shapely.get_coordinates(shapes)) > (180, 90)).any()):
         return WGS84
     if not named:
         raise InputError(
-            f"{path} has the column{'s' * (not is_drawn)} "
+            f"{path} has the column{'' if place.is_drawn else 's'} "
             f"{' and '.join(header[c] for c in place.columns)}, but no coordinate "
             "system. Name one, for example --set tables.crs=EPSG:3067, "
             "or EPSG:4326 for longitude and latitude."

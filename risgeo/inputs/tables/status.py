@@ -23,8 +23,8 @@ _REGION = re.compile(r"state|estado|stato")  # These also name a part of a count
 def in_states(table: DataFrame, states: Sequence[Role], account: Account, chosen: str | None = None) -> Bools:
     """Return the rows that are in one of the states, by a status column or by a flag such as `active`."""
     found, exact = np.zeros(len(table), bool), account.exact_names and not chosen
-    flags = [*states, *[IN_USE] * (SWITCHED_OFF in states)]
-    for column in [chosen] if chosen else matcher.find(table, STATUS, *flags * (not exact), exact=exact):
+    flags = [*states, IN_USE] if SWITCHED_OFF in states else states
+    for column in [chosen] if chosen else matcher.find(table, STATUS, *(() if exact else flags), exact=exact):
         texts, marks = [text.lower() for text in columns.labels(table, [column])], tuple[str, ...]()
         if all(text in YES + _NO or is_missing(text) for text in {*texts}):
             is_negative = any(state.fits(column) for state in states)

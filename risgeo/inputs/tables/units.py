@@ -80,8 +80,13 @@ def length_unit_m(column: object) -> float | None:
     """The unit that a header names, if any."""
     found = words(column)
     glued = re.findall(r"(?<=\w{4})(ft|feet|km|cm)$", "".join(found))
-    inches = ["inch"] * (found[-1:] == ("in",))
+    inches = ["inch"] if found[-1:] == ("in",) else []
     return next((LENGTHS_M[word] for word in (*found[1:], *glued, *inches) if word in LENGTHS_M), None)
+
+
+def length_symbol(unit_m: float) -> str:
+    """Return the shortest name of a unit of length, such as "ft" for 0.3048."""
+    return min((name for name, size_m in LENGTHS_M.items() if size_m == unit_m), key=len)
 
 
 def angle_unit_deg(column: object) -> float | None:

@@ -39,9 +39,8 @@ def at_elevations(
     is_raised = base - np.where(table["base_m"] > 0, low, high) >= _HEADROOM_M
     stands = ~is_placed | (top - low >= _LEAST_M)
     account.skip(int((~stands).sum()), "under the terrain")
-    table, base, top, is_raised, is_placed = (
-        each[stands] for each in (table, base, top, is_raised, is_placed)
-    )
+    table, base, top = table[stands], base[stands], top[stands]
+    is_raised, is_placed = is_raised[stands], is_placed[stands]
     foot = footing(table, terrain)
     return table.assign(
         base_m=np.where(is_placed, np.where(is_raised, base - foot, 0.0).round(2), table["base_m"]),

@@ -29,9 +29,8 @@ class Patch:
         """(2, ...): the row and the column, with 0 at the first pixel's centre."""
         east, north = transformer(self.scene_crs, self.crs).transform(x, y)
         back = ~self.transform
-        return (
-            np.array([back.d * east + back.e * north + back.f, back.a * east + back.b * north + back.c]) - 0.5
-        )
+        rows, columns = back.d * east + back.e * north + back.f, back.a * east + back.b * north + back.c
+        return np.array([rows, columns]) - 0.5
 
     def pixel_sides_m(self, xy: Sequence[float]) -> tuple[float, float]:
         at = self.pixels_at(xy[0] + np.array([0, 0.1, 0]), xy[1] + np.array([0, 0, 0.1]))
@@ -41,11 +40,8 @@ class Patch:
     def pixels_of(self, grid: Grid) -> Floats:
         """(2, n_rows, n_columns), for each of its nodes."""
         rows, columns = (np.arange(0, count + _EXACT_EVERY, _EXACT_EVERY) for count in grid.shape)
-        exact = self.pixels_at(
-            *np.meshgrid(
-                grid.west_m + (columns + 0.5) * grid.spacing_m, grid.north_m - (rows + 0.5) * grid.spacing_m
-            )
-        )
+        x, y = grid.west_m + (columns + 0.5) * grid.spacing_m, grid.north_m - (rows + 0.5) * grid.spacing_m
+        exact = self.pixels_at(*np.meshgrid(x, y))
         down, across = (
             np.maximum(1 - np.abs(np.arange(count)[:, None] - known) / _EXACT_EVERY, 0)
             for count, known in zip(grid.shape, (rows, columns), strict=True)

@@ -89,7 +89,8 @@ class LandscapeReader:
                     "Use an extract with a wider margin, or --canopy."
                 )
             height_m = np.where(is_scanned, height_m, mapped_m)
-            sources += ["osm"] * bool(mapped_m[~is_scanned].any())
+            if mapped_m[~is_scanned].any():
+                sources.append("osm")
         density = np.where(is_evergreen | (not options.leafless), 1.0, options.leafless_share)
         density *= height_m >= trees.LEAST_M
         return crowns_of(grid, height_m, density, options.crown_base_m, terrain), tuple(sources)

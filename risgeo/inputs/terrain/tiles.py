@@ -18,7 +18,7 @@ from rasterio.windows import Window as Pixels
 
 from risgeo.errors import InputError
 from risgeo.inputs.account import Account
-from risgeo.inputs.crs import WGS84, Box, Window, in_words, transformer
+from risgeo.inputs.crs import WGS84, Box, Window, enclosing_box, in_words, is_in_feet, transformer
 from risgeo.inputs.formats import rasters
 from risgeo.inputs.formats.bundles import Source, data_rasters
 from risgeo.inputs.formats.members import Member, Opened
@@ -70,7 +70,7 @@ class HeightTiles:
 
     @property
     def extent(self) -> Box:
-        return (*self._extents[:, :2].min(axis=0).tolist(), *self._extents[:, 2:].max(axis=0).tolist())
+        return enclosing_box(self._extents)
 
     def require(self, box: Box) -> None:
         """Refuse tiles that miss all of a network's box in lon/lat."""
@@ -82,9 +82,8 @@ class HeightTiles:
             )
 
     def cutout(self, window: Window) -> Cutout:
-        patches = [
-            patch for tile in self._near(window.box_in(WGS84)) for patch in self._patches(tile, window)
-        ]
+        tiles = self._near(window.box_in(WGS84))
+        patches = [patch for tile in tiles for patch in self._patches(tile, window)]
         return Cutout(str(self.tiles[0].path), joined(patches), self.extent)
 
     def _near(self, lonlat: Box) -> Iterator[HeightTile]:
@@ -102,16 +101,10 @@ class HeightTiles:
             step = max(int(lattice_over(window, min(across_m)).spacing_m / min(across_m) + 1e-3), 1)
             bounds = window.area.buffer(max(across_m)).bounds
             for piece in rasters.pieces_of(raster, tile.crs, bounds, window, _MARGIN * step):
-                left, top = (
-                    int(each) // step * step for each in (piece.pixels.col_off, piece.pixels.row_off)
-                )
-                width, height = (
-                    min(math.ceil(end / step) * step, most) - start
-                    for start, end, most in (
-                        (left, piece.pixels.col_off + piece.pixels.width, raster.width),
-                        (top, piece.pixels.row_off + piece.pixels.height, raster.height),
-                    )
-                )
+                wanted = piece.pixels
+                left, top = int(wanted.col_off) // step * step, int(wanted.row_off) // step * step
+                width = min(math.ceil((wanted.col_off + wanted.width) / step) * step, raster.width) - left
+                height = min(math.ceil((wanted.row_off + wanted.height) / step) * step, raster.height) - top
                 shape = math.ceil(height / step), math.ceil(width / step)
                 if min(shape) > 0:
                     pixels = Pixels(left, top, width, height)
@@ -157,14 +150,13 @@ def _tile(member: Member, path: Path, role: str, options: HeightRaster, account:
 
 def _unit(texts: list[str], crs: CRS, path: Path, role: str, account: Account) -> str:
     """The first that the file states; else that of its coordinates, if they are feet."""
-    is_in_feet = "foot" in crs.axis_info[0].unit_name.lower()
-    unit = next(filter(None, map(unit_named, texts)), "ft" if is_in_feet else "m")
+    unit = next(filter(None, map(unit_named, texts)), "ft" if is_in_feet(crs) else "m")
     if texts and not unit_named(texts[0]):
         account.notes.append(
             f'{path.name} gives its unit as "{texts[0]}", which is no known length, so its values are read '
             f"as {unit}. If they are heights, confirm or correct that with {role}.unit=m, dm, cm, mm or ft."
         )
-    elif is_in_feet and not texts:
+    elif is_in_feet(crs) and not texts:
         account.notes.append(
             f"{path.name} does not state the unit of its heights. They are read as feet, as its "
             f"coordinates are. Confirm or correct that with {role}.unit=ft or m."

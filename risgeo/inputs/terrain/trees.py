@@ -107,7 +107,7 @@ def _in_words(values: Floats) -> str:
     distinct = np.unique(values)
     if len(distinct) > _MOST_CLASSES // 2:
         return f"values from {distinct[0]:.3g} to {distinct[-1]:.3g}"
-    return f"the value{'s' * (len(distinct) > 1)} {', '.join(f'{each:.3g}' for each in distinct)}"
+    return f"the value{'s' if len(distinct) > 1 else ''} {', '.join(f'{each:.3g}' for each in distinct)}"
 
 
 def _cause(over_m: Floats, n_tall: int) -> str:

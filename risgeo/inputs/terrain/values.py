@@ -43,9 +43,8 @@ def in_metres(
 ) -> NDArray[np.float32]:
     """Convert stored values. Voids become NaN, whether the file declares them or not."""
     unit_m = units.LENGTHS_M[unit]
-    is_void = np.ma.getmaskarray(stored) | np.isin(
-        stored.data, [*_FILLS, *[255] * (stored.dtype == np.uint8)]
-    )
+    marks = (*_FILLS, 255) if stored.dtype == np.uint8 else _FILLS
+    is_void = np.ma.getmaskarray(stored) | np.isin(stored.data, marks)
     values, scale = stored.data.astype(float), raster.scales[band - 1]
     values_m = (values * scale + raster.offsets[band - 1]) * unit_m
     is_real = ~is_void & (values_m >= _LOWEST_M) & (values_m <= _HIGHEST_M)
@@ -74,4 +73,4 @@ def unit_named(text: str) -> str | None:
         return None
     if units.without_unit(" ".join(["height", *found])) != "height":
         return None
-    return min((name for name, m in units.LENGTHS_M.items() if m == units.LENGTHS_M[found[0]]), key=len)
+    return units.length_symbol(units.LENGTHS_M[found[0]])

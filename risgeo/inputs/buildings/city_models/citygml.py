@@ -6,21 +6,15 @@ from collections import defaultdict
 from collections.abc import Generator, Iterator
 from contextlib import suppress
 from functools import lru_cache
+from itertools import chain
 from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError, iterparse
 from xml.parsers.expat import errors
 
 import numpy as np
 
-from risgeo.inputs.buildings.city_models.model import (
-    CUT_SHORT,
-    Body,
-    Building,
-    Damage,
-    Header,
-    best_lod,
-    one_version,
-)
+from risgeo.inputs.buildings.city_models import model
+from risgeo.inputs.buildings.city_models.model import CUT_SHORT, Body, Building, Damage, Header
 from risgeo.inputs.formats.kinds import HEAD_BYTES
 from risgeo.support.userfiles import marked_encoding
 
@@ -116,20 +110,19 @@ class _Reader:
                 "numbers. Export it again"
             ) from error
         attributes = {key: value for member in reversed(family) for key, value in _attributes(member)}
-        bodies, name = one_version(own, [body for part in parts for body in part]), attributes.get("name")
+        bodies, name = model.one_version(own, list(chain(*parts))), attributes.get("name")
         return Building(_id(self._root), name, bodies, dict(attributes), len(parts), self._has_lost_faces)
 
     def _bodies(self, member: Element) -> list[Body]:
         """A solid and the boundary surfaces are one body, and often share their faces."""
-        surfaces = [
-            each for child in member if _local(child.tag) in _BOUNDARIES for each in self._held(child)
-        ]
+        boundaries = (child for child in member if _local(child.tag) in _BOUNDARIES)
+        surfaces = [each for child in boundaries for each in self._held(child)]
         shapes = defaultdict(list)
         for owner in (member, *surfaces):
             for child in owner:
                 if found := _SHAPE.fullmatch(_local(child.tag)):
                     shapes[float(found[1])].append((child, _local(owner.tag) == "GroundSurface"))
-        while (lod := best_lod(shapes)) is not None:
+        while (lod := model.best_lod(shapes)) is not None:
             faces: dict[Element, bool] = {}
             for shape, is_ground in shapes.pop(lod):
                 for face in self._faces(shape, set()):
@@ -185,9 +178,9 @@ def _words(element: Element, face: Element, lod: float) -> list[str]:
         size = len(words) if name == "pos" or not words else text.split()[0].count(",") + 1
     if words and (size not in (2, 3) or len(words) % size):
         raise ValueError(text)
-    return (
-        words if size == 3 else [word for n in range(0, len(words), 2) for word in (*words[n : n + 2], "0")]
-    )
+    if size == 3:
+        return words
+    return [word for n in range(0, len(words), 2) for word in (*words[n : n + 2], "0")]
 
 
 def _attributes(member: Element) -> Iterator[tuple[str, str]]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import shapely
@@ -43,9 +44,8 @@ def prisms_of(bodies: Sequence[Body]) -> list[Prism]:
     does. The prism then holds the roof, and no ray is called free that the roof would stop.
     """
     patches, spans = spans_of(bodies)
-    cracks = [
-        shape for shape, own in zip(patches, spans, strict=True) if not own and _is_narrower(shape, _CRACK_M)
-    ]
+    holes = (shape for shape, own in zip(patches, spans, strict=True) if not own)
+    cracks = [shape for shape in holes if _is_narrower(shape, _CRACK_M)]
     prisms: list[Prism] = []
     for tier in range(max(map(len, spans), default=0)):
         pieces = _steps(patches, [own[tier] for own in spans if len(own) > tier])
@@ -72,9 +72,7 @@ def _steps(patches: Geometries, spans: list[Span]) -> list[_Piece]:
         shapes = shapely.get_parts(shapely.union_all(own))
         inside = shapely.point_on_surface(own)
         for shape in shapes:  # each to its own height, which one far from it must not raise
-            held = [
-                span for span, is_in in zip(group, shapely.intersects(shape, inside), strict=True) if is_in
-            ]
+            held = list(compress(group, shapely.intersects(shape, inside)))
             pieces.append(_Piece(shape, min(s.base_m for s in held), max(s.top_m for s in held)))
     return pieces
 

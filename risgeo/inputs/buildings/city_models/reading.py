@@ -20,11 +20,12 @@ from risgeo.inputs.buildings.city_models.model import Building, Damage, Header, 
 from risgeo.inputs.buildings.city_models.prisms import Prism, prisms_of
 from risgeo.inputs.buildings.city_models.systems import Georeference, place
 from risgeo.inputs.buildings.parts import part_id
-from risgeo.inputs.crs import Area, Box
+from risgeo.inputs.crs import Area, Box, enclosing_box
 from risgeo.inputs.formats.members import Member
-from risgeo.inputs.formats.request import Request
+from risgeo.inputs.formats.request import LayerRead, Request
 from risgeo.inputs.tables import columns, matcher, roles, units
-from risgeo.inputs.tables.lengths import FOOT_M, parse_length_m
+from risgeo.inputs.tables.lengths import parse_length_m
+from risgeo.inputs.tables.units import FOOT_M
 from risgeo.support.arrays import Floats
 
 MOST_SAMPLED = 5000  # buildings, where a sample will do
@@ -56,15 +57,13 @@ class Model:
 
     @property
     def extent(self) -> Box | None:
-        if not len(boxes := self.boxes):
-            return self.far_extent
-        return (*boxes[:, :2].min(axis=0).tolist(), *boxes[:, 2:].max(axis=0).tolist())
+        return enclosing_box(self.boxes) if self.corners else self.far_extent
 
     @property
     def has_buildings(self) -> bool:
         return bool(self.corners or self.shapeless or self.far_extent)
 
-    def features(self, account: Account) -> tuple[GeoDataFrame, Box | None, int]:
+    def features(self, account: Account) -> LayerRead:
         """As `Dataset.read`."""
         self._require_buildings()
         account.notes += self.notes
@@ -96,9 +95,8 @@ class Model:
             raise InputError(
                 f"{self.shown} is a city model without buildings{held}. Give its buildings' file."
             )
-        if (count := self.shapeless.total()) > (n_usable := self.n_near + self.n_elsewhere) and (
-            not self.far_extent
-        ):
+        count, n_usable = self.shapeless.total(), self.n_near + self.n_elsewhere
+        if count > n_usable and not self.far_extent:
             raise InputError(
                 f"{count} of the {count + n_usable} buildings of {self.shown} have no solid, roof or "
                 "footprint. Export it with its geometry in LoD 1 or 2, without templates, and check its "
@@ -170,7 +168,8 @@ def _add(model: Model, building: Building) -> None:
             f"Buildings of {model.shown} link to surfaces outside themselves, which are left out. "
             "If roofs are missing, export it without XLinks between buildings."
         )
-        model.notes += [note] * (note not in model.notes)
+        if note not in model.notes:
+            model.notes.append(note)
     shared: dict[str, Any] = {"name": building.name, "lod": max(body.lod for body in building.bodies)}
     base_m, top_m = min(each.base_m for each in prisms), prisms[0].top_m
     if top_m:

@@ -109,9 +109,8 @@ def _is_swapped(
     if fits[0] != fits[1]:
         return fits[1]
     # GML asks for the authority's order in URNs and URLs; in projected systems few files obey.
-    usual = bool(
-        crs.is_geographic and header.follows_authority and re.match(r"urn:|.*/def/crs", header.system or "")
-    )
+    is_uri = re.match(r"urn:|.*/def/crs", header.system or "")
+    usual = bool(crs.is_geographic and header.follows_authority and is_uri)
     is_swapped, is_settled = usual, crs.is_geographic
     if window and all(fits):
         cell = geocentric(np.reshape(window.box_in(WGS84), (2, 2)).mean(axis=0))
@@ -131,8 +130,5 @@ def _is_within(crs: CRS, lon: float, lat: float) -> bool:
     area = crs.area_of_use or CRS(crs.to_authority() or WGS84).area_of_use
     west, south, east, north = area.bounds if area else (-180, -90, 180, 90)
     width = (east - west) % 360 or 360
-    return bool(
-        abs(lat) <= 90
-        and south - _SPARE_DEG <= lat <= north + _SPARE_DEG
-        and (lon - west + _SPARE_DEG) % 360 <= width + 2 * _SPARE_DEG
-    )
+    is_in_latitude = abs(lat) <= 90 and south - _SPARE_DEG <= lat <= north + _SPARE_DEG
+    return bool(is_in_latitude and (lon - west + _SPARE_DEG) % 360 <= width + 2 * _SPARE_DEG)
