@@ -1,4 +1,4 @@
-"""The account of one input: every layer, column and row ends as used, skipped for a reason, or ignored.
+"""The account of one input, in which every layer, column and row is used, skipped or ignored.
 
 `inspect` and the summary report it, and the warnings on what was left out are written as it is kept.
 """
@@ -11,12 +11,15 @@ _NAMED = 6  # in one warning
 
 
 def listed(names: Sequence[object]) -> str:
+    """Join the first few names for a message, and count the rest."""
     more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
     return ", ".join(" ".join(str(name).split()) for name in names[:_NAMED]) + more
 
 
 @dataclass
 class Account:
+    """A record of what was read from one input and what was left out, with the warnings on it."""
+
     notes: list[str] = field(default_factory=list)  # shared with the other inputs
     files: list[str] = field(default_factory=list)
     layers: dict[str, bool] = field(default_factory=dict)  # whether each was used
@@ -30,7 +33,7 @@ class Account:
         self.columns = dict.fromkeys(map(str, names)) | self.columns
 
     def use(self, column: object, purpose: str, rivals: Sequence[object] = (), setting: str = "") -> None:
-        """`rivals` could have served too, and `setting` would choose one."""
+        """Record a column's purpose. If `rivals` could serve too, warn that `setting` chooses one."""
         if column is not None:
             self.columns[str(column)] = purpose
             if rivals:
@@ -40,7 +43,7 @@ class Account:
                 )
 
     def leave_out(self, layers: Sequence[str], used: str, advice: str) -> None:
-        """Layers, sheets or files that could be data."""
+        """Record layers, sheets or files that could be data but are not read, and warn of them."""
         self.layers |= dict.fromkeys(layers, False)
         if layers:
             self.notes.append(
@@ -48,13 +51,14 @@ class Account:
             )
 
     def skip(self, count: int, reason: str, warning: str = "") -> None:
+        """Record that `count` rows were skipped, and give the warning if there are any."""
         if count:
             self.skipped[reason] = self.skipped.get(reason, 0) + int(count)
             if warning:
                 self.notes.append(warning)
 
     def report(self) -> dict[str, Any]:
-        """Rows that are `elsewhere` lie too far from the cell to matter."""
+        """Return the account for the summary. Rows that are `elsewhere` lie too far from the cell."""
         rows = max(self.rows, self.used + sum(self.skipped.values()))
         return {
             "files": self.files,

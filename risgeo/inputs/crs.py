@@ -1,4 +1,4 @@
-"""Coordinate systems: the station's UTM zone, and getting data into it."""
+"""Coordinate reference systems (CRS): the station's UTM zone, and reprojecting data into it."""
 
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -18,7 +18,7 @@ Box = tuple[float, float, float, float]
 
 
 def utm_zone(lon: float, lat: float) -> CRS:
-    """The WGS 84 UTM zone that holds a point."""
+    """Return the WGS 84 UTM zone that holds a point."""
     return _from_epsg((32601 if lat >= 0 else 32701) + int((lon + 180) // 6) % 60)
 
 
@@ -27,18 +27,18 @@ _from_epsg = cache(CRS.from_epsg)
 
 @lru_cache(256)
 def transformer(source: CRS, target: CRS) -> Transformer:
-    """Always in x, y order: longitude first."""
+    """Return a cached transformer that always works in x, y order, with longitude first."""
     return Transformer.from_crs(source, target, always_xy=True)
 
 
 def geocentric(lonlat: ArrayLike) -> Floats:
-    """(n, 3) metres from the earth's centre, whose short distances are true in every zone."""
+    """Return (n, 3) earth-centred (ECEF) metres, whose short distances are true in every UTM zone."""
     lon, lat = np.reshape(lonlat, (-1, 2)).T.tolist()
     return np.column_stack(transformer(WGS84, _from_epsg(4978)).transform(lon, lat, [0.0] * len(lon)))
 
 
 def grid_north_deg(crs: CRS, xy: Floats) -> Floats:
-    """The true azimuth of grid north at (n, 2) points: add it to a grid azimuth to get a true one."""
+    """Return the meridian convergence at (n, 2) points: a true azimuth is a grid azimuth plus this."""
     if not len(xy):
         return np.zeros(0)
     lon, lat = transformer(crs, WGS84).transform(xy[:, 0].tolist(), xy[:, 1].tolist())
@@ -55,7 +55,7 @@ def enclosing_box(boxes: ArrayLike) -> Box:
 
 
 def choose_crs(declared: Any, named: str | None, source: str, setting: str | None) -> CRS:
-    """The CRS that the user `named` in `setting`, else the one that the file declares."""
+    """Return the CRS that the user `named` in `setting`, else the one that the file declares."""
     if not (named or declared):
         missing = " (its .prj is missing)" if source.lower().endswith((".shp", ".zip")) else ""
         raise InputError(f"{source} has no coordinate system{missing}. {crs_advice(setting)}")
@@ -75,22 +75,22 @@ def crs_advice(setting: str | None) -> str:
 
 
 class Area(Protocol):
-    """A piece of the world to read."""
+    """An area of interest, which limits what is read from a file."""
 
     def box_in(self, crs: CRS) -> Box:
-        """A box around it."""
+        """Return its bounding box in a CRS."""
 
 
 @dataclass(frozen=True)
 class Window:
-    """The piece of the world to read, in the station's UTM zone."""
+    """The area of interest around one station, in that station's UTM zone."""
 
     area: shapely.Geometry
     crs: CRS
     station_lonlat: tuple[float, float]
 
     def box_in(self, crs: CRS) -> Box:
-        """A box around the window in another system. Across the date line it spans all longitudes."""
+        """Return its bounding box in another CRS. Across the date line, that spans all longitudes."""
         west, south, east, north = transformer(self.crs, crs).transform_bounds(*self.area.bounds)
         return (west, south, east, north) if west <= east else (-180.0, south, 180.0, north)
 
@@ -101,7 +101,7 @@ class Window:
             raise self.mismatch(f"{source} does not reach the cell", extent, crs)
 
     def mismatch(self, problem: str, extent: Box, crs: CRS) -> InputError:
-        """An error that gives both extents in lon/lat, and spots swapped coordinates."""
+        """Return an error that gives both extents in lon/lat, and points out swapped coordinates."""
         west, south, east, north = transformer(crs, WGS84).transform_bounds(*extent)
         lon, lat = self.station_lonlat
         swapped = west - 0.01 <= lat <= east + 0.01 and south - 0.01 <= lon <= north + 0.01
@@ -113,13 +113,13 @@ class Window:
 
 
 def in_words(extent: Box, crs: CRS) -> str:
-    """A box in any system, in lon/lat."""
+    """Describe a bounding box of any CRS in lon/lat, for a message."""
     box = transformer(crs, WGS84).transform_bounds(*extent)
     return f"lon {box[0]:.4f} to {box[2]:.4f}, lat {box[1]:.4f} to {box[3]:.4f}"
 
 
 def described(crs: CRS, extent: Box) -> dict[str, Any]:
-    """For a report."""
+    """Return the name of a CRS and an extent in lon/lat, as the fields of a report."""
     code = crs.to_authority()
     return {
         "crs": crs.name + (f" ({':'.join(code)})" if code else ""),

@@ -1,4 +1,4 @@
-"""Each input of a scenario, read for one cell."""
+"""Reading each input of a scenario for one cell."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -36,12 +36,12 @@ def disc(mast: shapely.Point, radius_m: float) -> shapely.Polygon:
 
 
 def surroundings(area: shapely.Geometry, points: Floats = _NO_POINTS) -> shapely.Geometry:
-    """Where obstacles can matter to an area, and to the stations and panels at (n, 2) points."""
+    """Return the area whose obstacles matter to `area` and to the stations and panels at (n, 2) points."""
     return shapely.GeometryCollection([area, *shapely.points(points)]).convex_hull.buffer(_MARGIN_M)
 
 
 def widened(window: Window, is_traced: bool = False) -> Window:
-    """Out to the shops and stops whose visitors reach the cell, or to the buildings that reflect into it."""
+    """Widen a window to the shops and stops whose visitors reach the cell, or to its reflectors."""
     reach_m = max(footfall.REACH_M, _TRACED_MARGIN_M) if is_traced else footfall.REACH_M
     return replace(window, area=window.area.buffer(reach_m - _MARGIN_M))
 
@@ -58,13 +58,14 @@ def require_buildings(settings: Settings) -> None:
 
 @dataclass(frozen=True)
 class Inputs:
-    """Each input, from its file or its frame. Warnings go to the reader's notes."""
+    """Reads each input from its file or its frame. Warnings go to the reader's notes."""
 
     settings: Settings
     frames: Mapping[str, Any]  # frames and excerpts that stand in for files, by setting
     reader: VectorReader
 
     def source(self, key: str) -> Any:
+        """Return the frame that stands in for the setting `key`, or else the setting's value."""
         return self.frames.get(key, attrgetter(key)(self.settings))
 
     def densities(self) -> list[Any]:
@@ -74,11 +75,13 @@ class Inputs:
         return list(source) if isinstance(source, tuple) else [source]
 
     def cell(self, mast: shapely.Point) -> shapely.Geometry:
+        """Return the cell's area: a disc around the mast, or the shapes of `cell.area`."""
         if (source := self.source("cell.area")) is None:
             return disc(mast, self.settings.cell.radius_m)
         return constraints.read_area(source, self.reader, mast, self.settings.cell.corridor_m)
 
     def existing(self, mast: shapely.Point) -> Nodes:
+        """Return the devices of `sites.existing`."""
         if (source := self.source("sites.existing")) is None:
             return Nodes.free(np.zeros((0, 3)))
         devices = [each.name for each in self.settings.devices]
@@ -87,7 +90,7 @@ class Inputs:
     def buildings(
         self, window: Window, progress: Progress, is_traced: bool = False
     ) -> tuple[Layer, osm.OsmSurroundings | None, Path | None]:
-        """The raw features, what else OpenStreetMap has there, and the file if it was downloaded."""
+        """Return the raw features, what else OpenStreetMap has there, and the file if it was downloaded."""
         source, options, download = self.source("buildings.path"), self.settings.buildings, None
         wider = widened(window, is_traced)
         if isinstance(source, str):
@@ -102,7 +105,7 @@ class Inputs:
         return self.reader.near(source, request, window, wider if is_traced else None), None, None
 
     def extracts(self, source: Any) -> list[Opened]:
-        """The buildings' files, if they are OpenStreetMap's."""
+        """Return the buildings' files, if they are OpenStreetMap's."""
         paths = source if isinstance(source, tuple) else [source] if isinstance(source, Path) else []
         opened = [self.reader.open(path, "buildings") for path in paths]
         if not (extracts := [each for each in opened if each.is_osm]):
@@ -116,7 +119,7 @@ class Inputs:
         return extracts
 
     def rasters(self) -> dict[str, HeightTiles | Cutout]:
-        """Those of heights, by role."""
+        """Return the terrain, surface and canopy rasters that take effect, by role."""
         settings, notes, found = self.settings, self.reader.notes, dict[str, HeightTiles | Cutout]()
         for role in HEIGHT_RASTERS:
             if (source := self.source(f"{role}.path")) is None:
@@ -141,11 +144,12 @@ class Inputs:
         return around.water
 
     def mask(self, window: Window) -> shapely.Geometry:
+        """Return the area in which `density.mask` allows no user."""
         source = self.source("density.mask")
         return shapely.Polygon() if source is None else constraints.read_mask(source, self.reader, window)
 
     def poles(self, around: osm.OsmSurroundings | None, window: Window) -> GeoDataFrame:
-        """Those of a file, else those that came with the buildings."""
+        """Return the poles of `sites.poles`, or else those that came with the OpenStreetMap buildings."""
         options = self.settings.sites
         if (source := self.source("sites.poles")) is not None:
             return read_poles(source, self.reader, window.area, self.settings)
@@ -157,6 +161,7 @@ class Inputs:
     def excluded(
         self, footprints: GeoDataFrame, poles: GeoDataFrame, cell: shapely.Geometry
     ) -> shapely.Geometry:
+        """Return the area in which `sites.exclude` allows no device."""
         if (source := self.source("sites.exclude")) is None:
             return shapely.Polygon()
         options = self.settings.sites

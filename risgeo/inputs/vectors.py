@@ -1,4 +1,4 @@
-"""Any vector file, table or GeoDataFrame, in true metres."""
+"""Reading any vector file, table or GeoDataFrame, and reprojecting it."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -43,7 +43,7 @@ class Layer:
 
 
 def describe(source: Vectors, role: str) -> str:
-    """How messages name a source."""
+    """Return the name that messages give a source."""
     if isinstance(source, Excerpt):
         return source.name
     if isinstance(source, tuple):
@@ -53,7 +53,7 @@ def describe(source: Vectors, role: str) -> str:
 
 @dataclass(frozen=True)
 class VectorReader:
-    """Reads sources into one CRS, and collects what the user should hear about them."""
+    """Reads sources into one CRS, and collects their accounts and warnings."""
 
     crs: CRS
     table_options: Tables
@@ -65,20 +65,20 @@ class VectorReader:
         return self.accounts.setdefault(role, Account(self.notes, exact_names=self.table_options.exact_names))
 
     def open(self, path: Path, role: str) -> Opened:
-        """Once, since that may unpack it."""
+        """Open a path only once, since that may unpack an archive."""
         if path not in self._opened:
             self._opened[path] = open_input(path, role)
         return self._opened[path]
 
     def whole(self, source: Vectors, role: str) -> GeoDataFrame:
-        """All features of a small source. There may be none."""
+        """Read and reproject all features of a small source. There may be none."""
         request = Request(role)
         frame, _ = self.load(source, request, None)
         self.account(role).used = len(frame)
         return self.projected(frame, source_crs(frame, request, describe(source, role), None))
 
     def near(self, source: Vectors, request: Request, window: Window, wider: Window | None = None) -> Layer:
-        """The features around the window or a `wider` one, from a source of any size that must reach both."""
+        """Read and reproject the features around `window` or a `wider` one. The source must reach both."""
         name = describe(source, request.role)
         frame, extent, crs = self.placed(source, request, wider or window)
         window.overlap(extent, crs, name)
@@ -87,7 +87,7 @@ class VectorReader:
         return Layer(self.projected(frame[near], crs), extent, crs)
 
     def placed(self, source: Vectors, request: Request, area: Area) -> tuple[GeoDataFrame, Box, CRS]:
-        """At least the features in `area`, as they are stored; and the source's extent and system."""
+        """Return at least the features in `area`, not reprojected, with the source's extent and CRS."""
         name = describe(source, request.role)
         frame, extent = self.load(source, request, area)
         if extent is None:
@@ -99,7 +99,7 @@ class VectorReader:
     def load(
         self, source: Vectors, request: Request, window: Area | None, faults: dict[int, str] | None = None
     ) -> Features:
-        """As `read_features`, for any source."""
+        """Read any kind of source as `read_features` reads a file."""
         account = self.account(request.role)
         if isinstance(source, Excerpt):
             return source.features, source.extent
@@ -115,11 +115,13 @@ class VectorReader:
         return merged(parts, request, describe(source, request.role))
 
     def projected(self, frame: GeoDataFrame, source: CRS) -> GeoDataFrame:
+        """Return a frame that is in the CRS `source`, reprojected to the reader's and without z."""
         geometry = GeoSeries(shapely.force_2d(frame.geometry.to_numpy()), frame.index, source.to_2d())
         return GeoDataFrame(frame.drop(columns=frame.geometry.name), geometry=geometry.to_crs(self.crs).array)
 
 
 def source_crs(frame: GeoDataFrame, request: Request, name: str, extent: Box | None) -> CRS:
+    """Return a source's CRS, and refuse a geographic one if the coordinates cannot be degrees."""
     crs = choose_crs(frame.crs, request.crs, name, request.setting("crs"))
     reach = np.abs(extent or (frame.total_bounds if len(frame) else np.zeros(4)))
     if crs.is_geographic and (reach > [360, 90, 360, 90]).any():

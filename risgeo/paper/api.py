@@ -1,4 +1,4 @@
-"""`risgeo.study`: arguments in, a Study out."""
+"""The entry point `risgeo.study`."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, replace

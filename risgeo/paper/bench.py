@@ -32,7 +32,7 @@ class Effort:
 
 @dataclass(frozen=True)
 class Bench:
-    """One scenario under study."""
+    """One scenario under study, with the effort that is spent on it."""
 
     settings: Settings
     effort: Effort
@@ -40,12 +40,12 @@ class Bench:
     progress: Progress
 
     def sited(self, changes: Mapping[str, Any] | None = None) -> Outcome:
-        """The plan up to its siting, with other values for some settings."""
+        """Plan up to the choice of sites, without rates, and with other values for some settings."""
         settings = changed(self.settings, {"rates.enabled": False, **(changes or {})})
         return planner.run(settings, {}, self.plugins)
 
     def measure(self, contender: Contender, trial: Trial) -> Floats:
-        """The mean rate in each batch of fresh drops. Every contender meets the same ones.
+        """Return the mean sum rate in each batch of fresh drops. Every contender meets the same drops.
 
         A batch is stratified, which removes most of the spread that the number of users causes.
         Batches are independent, so Student's interval holds for their means.
@@ -62,7 +62,7 @@ class Bench:
 
 
 def rate_columns(batches: Floats, reference: Floats) -> dict[str, float]:
-    """The rate, and its gain over a reference on the same drops, each with half its 95% interval."""
+    """Return the rate and its gain over a reference on the same drops, with 95% half-widths."""
     rate, gain = Interval.of(batches), Interval.of(np.subtract(batches, reference))
     return {
         "sum_rate_bps_hz": rate.mean,

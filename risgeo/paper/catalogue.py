@@ -13,7 +13,7 @@ FILES = {
 
 
 def file_names(name: str) -> list[str]:
-    """Every file that the study may write."""
+    """Return every file that the study may write."""
     if name not in FILES:
         raise InputError(f"There is no study {name!r}. Choose one of {', '.join(FILES)}.")
     return [f"{stem}.{kind}" for stem in FILES[name] for kind in ("csv", "png", "pdf")] + [f"{name}.json"]

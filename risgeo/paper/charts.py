@@ -35,7 +35,7 @@ def row_of_axes(title: str, count: int) -> tuple[Figure, list[Axes]]:
 
 
 def line(axes: Axes, table: DataFrame, x: str, y: str, style: int = 0, **options: Any) -> None:
-    """One series, with the band of its 95% interval if the table has one."""
+    """Draw one series, with the band of its 95% interval if the table has one."""
     colour, interval = COLOURS[style % len(COLOURS)], y.removesuffix("_bps_hz") + "_ci95"
     marker = _MARKERS[style % len(_MARKERS)]
     axes.plot(table[x], table[y], color=colour, marker=marker, markersize=5, **options)
@@ -45,14 +45,14 @@ def line(axes: Axes, table: DataFrame, x: str, y: str, style: int = 0, **options
 
 
 def lines(axes: Axes, table: DataFrame, x: str, y: str, by: str, labels: Mapping[Any, str]) -> None:
-    """A series for each value of the column `by` that has a label."""
+    """Draw a series for each value of the column `by` that has a label."""
     for style, (value, label) in enumerate(labels.items()):
         if len(rows := table[table[by] == value]):
             line(axes, rows, x, y, style, label=label)
 
 
 def caption(figure: Figure, outcomes: Sequence[Outcome], effort: Effort) -> None:
-    """What a reader needs to repeat the figure: rates depend on the solver's iterations."""
+    """Add what a reader needs to repeat the figure, since rates depend on the solver's iterations."""
     first = outcomes[0]
     methods, scene = first.methods, first.settings.name if len(outcomes) == 1 else None
     limit = f", at most {methods['iterations']} iterations" if methods["iterations"] else ""

@@ -1,4 +1,4 @@
-"""Rate against the quality of channel knowledge. Positions are tuned once, under perfect knowledge."""
+"""Rate against the quality of channel state information (CSI). Sites are tuned once, under perfect CSI."""
 
 from typing import Any
 
@@ -20,7 +20,7 @@ _FEEDBACK_GAINS_DB = (-120.0, -100.0, -80.0, -60.0, -40.0)
 
 
 def sweep(bench: Bench, outcome: Outcome) -> DataFrame:
-    """Errors of a set size, then pilots on all links. Gains are over perfect knowledge."""
+    """Sweep errors of a set NMSE, then pilots on all links. Gains are over perfect CSI."""
     if outcome.simulator.system.estimator is not None:
         raise InputError(
             "This study sets the channel knowledge itself. Remove your estimator, or add "

@@ -25,7 +25,10 @@ _SIDES = (0.6, 0.8, 1, 1.2, 1.4)  # a planar panel of a few hundred elements is 
 
 
 def sweep(bench: Bench, outcome: Outcome) -> DataFrame:
-    """Positions are tuned once for each count, at the scenario's own size. Gains are over one panel fewer."""
+    """Sweep counts and sizes.
+
+    Sites are tuned once a count, at the scenario's own size of panel. Gains are over one panel fewer.
+    """
     base, settings = outcome.tuner(), outcome.settings
     if len(set(outcome.coverage.sites.spot)) < _PANELS[-1]:
         raise InputError(f"This study needs {_PANELS[-1]} sites that see the station. Allow more sites.")
@@ -53,7 +56,7 @@ def sweep(bench: Bench, outcome: Outcome) -> DataFrame:
 
 
 def _with_count(tuner: Tuner, count: int, settings: Settings) -> Siting:
-    """Exactly `count` new panels, held to the scenario's target, or else to what so few can cover."""
+    """Choose exactly `count` new panels, held to the scenario's target or to what so few can cover."""
     siting = spend(tuner.siting, count, settings.target.budget_slack, settings.siting.node_limit)
     sites = siting.sites
     while len(sites) < count:

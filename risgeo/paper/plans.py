@@ -1,4 +1,4 @@
-"""Scenes from above: demand, clusters and candidate sets."""
+"""Maps of the paper's procedure: demand, shadow clusters and candidate sets."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -46,12 +46,12 @@ class Case:
 
     @property
     def origin(self) -> Floats:
-        """A synthetic scene keeps its coordinates; a real one is drawn from its station."""
+        """The origin of the drawing: the station, unless the scene is synthetic and keeps its own."""
         area = self.outcome.area
         return np.zeros(2) if area.provenance.demand == "synthetic" else area.station[:2]
 
     def frame(self, axes: Axes, title: str) -> None:
-        """The cell, its obstacles and its station."""
+        """Draw the cell, its obstacles and its station."""
         scene = self.outcome.scene
         shapes = outlines(scene.obstacles.parts, scene.obstacles.radius_m)
         shapes = GeoSeries([self.outcome.area.cell.boundary, *shapes]).translate(*-self.origin)
@@ -67,7 +67,7 @@ class Case:
         axes.tick_params(labelsize=8)
 
     def paint(self, axes: Axes, points: Ints, values: Any, **options: Any) -> AxesImage:
-        """Values on some demand points."""
+        """Draw values on some demand points."""
         demand = self.outcome.receivers
         west, south, east, north = demand.grid.bounds - np.tile(self.origin, 2)
         image = demand.grid.paint(demand.squares[points], values, np.nan)
@@ -84,6 +84,7 @@ class Case:
 
 
 def layouts(cases: Sequence[Case]) -> Figure:
+    """Draw each scenario's demand, its planned panels, and the demand that stays uncovered."""
     figure, grid = _grid("Demand and planned panels; grey demand stays uncovered", cases)
     for case, axes in zip(cases, grid, strict=True):
         outcome = case.outcome
@@ -109,6 +110,7 @@ def layouts(cases: Sequence[Case]) -> Figure:
 
 
 def clusters(cases: Sequence[Case]) -> Figure:
+    """Draw each scenario's NLOS regions, coloured by the obstacle cluster that blocks first."""
     figure, grid = _grid("Shadow regions, by the obstacle cluster that blocks first", cases, panels=False)
     for case, axes in zip(cases, grid, strict=True):
         outcome = case.outcome
@@ -126,7 +128,7 @@ def clusters(cases: Sequence[Case]) -> Figure:
 
 
 def preliminary_sets(cases: Sequence[Case]) -> Figure:
-    """A row for each scenario: how many sets hold each site, then the sets of most demand."""
+    """Draw a row for each scenario: how many sets hold each site, then the sets of most demand."""
     figure = Figure(figsize=(3 * (_SETS_SHOWN + 1), 2.9 * len(cases) + 1), layout="constrained")
     figure.suptitle("Preliminary candidate sets (blue) of the largest shadows (orange)", fontweight="bold")
     for case, row in zip(cases, figure.subplots(len(cases), _SETS_SHOWN + 1, squeeze=False), strict=True):
@@ -147,6 +149,7 @@ def preliminary_sets(cases: Sequence[Case]) -> Figure:
 
 
 def final_sets(cases: Sequence[Case]) -> Figure:
+    """Draw each scenario's final candidate sets, in one colour for each panel."""
     figure, grid = _grid("Final candidate sets, one colour for each panel", cases)
     hues = [colour for colour in _HUES if colour != _PANEL["color"]]
     for case, axes in zip(cases, grid, strict=True):

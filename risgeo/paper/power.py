@@ -14,7 +14,7 @@ EFFORT = Effort(evaluations=14, search_drops=20, batches=6, batch_drops=32)
 
 
 def sweep(bench: Bench, outcome: Outcome) -> DataFrame:
-    """From 30 dB below the scenario's power to 10 dB above. Gains are over no RIS."""
+    """Sweep from 30 dB below the scenario's power to 10 dB above. Gains are over no RIS."""
     powers_dbm = outcome.settings.radio.power_dbm + np.arange(-30, 11, 5 if bench.effort.publication else 10)
     rows = []
     for done, power_dbm in enumerate(powers_dbm.tolist()):

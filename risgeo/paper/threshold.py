@@ -20,7 +20,7 @@ _FINE = (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.75, 0.8, 0.9, 0.95, 1)
 
 
 def sweep(bench: Bench, outcome: Outcome) -> DataFrame:
-    """Sweeps `target.coverage` if the scenario sets it, else `target.recover`. Gains are over the first row.
+    """Sweep `target.coverage` if the scenario sets it, else `target.recover`. Gains are over the first row.
 
     A threshold above the ceiling has a row without results.
     """

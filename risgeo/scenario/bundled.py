@@ -12,12 +12,12 @@ PAPER_SCENARIOS = (1, 2, 3, 4)
 
 
 def demo_scenario() -> Path:
-    """The scenario file of `risgeo demo`: a block of central Helsinki, with its data beside it."""
+    """Return the scenario file of `risgeo demo`: a block of central Helsinki, with its data."""
     return _ROOT / "data" / "helsinki" / "demo.toml"
 
 
 def paper_scenario(number: int) -> Path:
-    """The file of one of the paper's four scenarios, with obstacle layouts drawn for risgeo."""
+    """Return the file of one of the paper's four scenarios, with obstacle layouts drawn for risgeo."""
     if number not in PAPER_SCENARIOS:
         raise InputError(f"The paper has the scenarios 1, 2, 3 and 4, not {number!r}.")
     return _ROOT / "examples" / "paper" / f"scenario_{number}.toml"

@@ -18,12 +18,13 @@ _MOST = 40
 
 
 def example_file(frequency_hz: float) -> Path:
+    """Return the bundled catalogue for a frequency: millimetre wave or mid-band."""
     name = "catalogue.toml" if frequency_hz >= _MILLIMETRE_HZ else "catalogue_midband.toml"
     return Path(__file__).with_name(name)
 
 
 def read_catalogue(path: Path) -> dict[str, Any]:
-    """As settings, by `section.key`."""
+    """Read a catalogue file as settings, by `section.key`."""
     tables = read_scenario(path, "catalogue")
     costs = tables.pop("costs", {})
     if not isinstance(costs, dict):
@@ -41,6 +42,7 @@ def read_catalogue(path: Path) -> dict[str, Any]:
 
 
 def checked(listed: Any, where: str) -> list[dict[str, Any]]:
+    """Validate a list of devices. `where` names their source in messages."""
     if not (isinstance(listed, list | tuple) and all(isinstance(each, Mapping | Device) for each in listed)):
         raise InputError(f"The devices{where} must be a list of tables. Write [[devices]] above each.")
     if len(listed) > _MOST:

@@ -1,4 +1,4 @@
-"""What a planner decides by hand. The rest is planned around it."""
+"""The settings that a planner decides by hand, around which the rest is planned."""
 
 from typing import Annotated
 
@@ -23,6 +23,8 @@ class Pin(Section):
 
 
 class Choices(Section):
+    """The pinned devices, and the hosts and areas that are banned."""
+
     pins: tuple[Pin, ...] = Field((), max_length=200)
     banned_carriers: tuple[str, ...] = ()  # ids of buildings and poles
     banned_areas: tuple[Ring, ...] = ()

@@ -9,7 +9,7 @@ from risgeo.scenario.radio import Radio
 
 Cost = Annotated[float, Field(ge=0, le=1e12)]
 _LEAST_PRICE = 1e-6  # costs are kept to nine decimals
-PLAIN_PANEL = "panel"  # the name of that of [radio]
+PLAIN_PANEL = "panel"  # the name of the panel that [radio] describes
 OF_PANELS = ("n_elements", "element_rows", "element_pitch", "phase_bits", "reflection_loss_db")
 REPEATER = {
     "gain_db": 100.0,
@@ -18,11 +18,11 @@ REPEATER = {
     "noise_figure_db": 8.0,
     "size_m": 0.4,
 }
-"""Assumed, for what a repeater leaves out."""
+"""The values that are assumed where a repeater leaves one out."""
 
 
 class Device(Section):
-    """What a panel leaves out comes from [radio]."""
+    """A device specification: a RIS panel or a repeater. What a panel leaves out comes from [radio]."""
 
     name: str = Field(min_length=1, max_length=100)
     kind: Literal["ris", "repeater"] = "ris"
@@ -34,7 +34,7 @@ class Device(Section):
     phase_bits: int | None = Field(None, ge=0, le=16)
     reflection_loss_db: float | None = Field(None, ge=0, le=60)
     gain_db: float | None = Field(None, ge=0, le=200)  # with both antennas
-    antenna_gain_db: float | None = Field(None, ge=0, le=50)  # of each
+    antenna_gain_db: float | None = Field(None, ge=0, le=50)  # of each antenna
     max_eirp_dbm: float | None = Field(None, ge=-50, le=100)
     noise_figure_db: float | None = Field(None, ge=0, le=50)
     size_m: float | None = Field(None, gt=0, le=20)
@@ -63,14 +63,14 @@ class Device(Section):
         return self
 
     def radio(self, shared: Radio) -> Radio:
-        """With this device as its panel."""
+        """Return the radio settings with this device as their panel."""
         own = self.model_dump(include={*OF_PANELS, "field_of_view_deg"}, exclude_none=True)
         shape = {"element_rows": None} if self.n_elements else {}
         return Radio.model_validate(shared.model_dump() | shape | own)
 
 
 class Costs(Section):
-    """Added to a device's price."""
+    """The cost of each kind of mount, which is added to a device's price."""
 
     facade: Cost = 0.0
     roof: Cost = 0.0

@@ -18,7 +18,7 @@ _HEADER = SIGNATURE + "risgeo {} scenario.toml --out NEW\n"
 
 
 def read_scenario(path: Path, role: str = "scenario") -> dict[str, Any]:
-    """The tables of a scenario file, not yet validated."""
+    """Return the tables of a scenario file, not yet validated."""
     text = read_text(path, role)
     try:
         return tomllib.loads(text)
@@ -40,7 +40,7 @@ def _hint(text: str, error: str) -> str:
 
 
 def scenario_text(settings: Settings, replacements: Mapping[str, Any]) -> str:
-    """A scenario file that holds every setting, with `replacements` for some, by `section.key`."""
+    """Return a scenario file with every setting, and `replacements` for some, by `section.key`."""
     tables = settings.model_dump(mode="json", exclude_none=True)
     for key, value in replacements.items():
         section, leaf = key.split(".")

@@ -7,6 +7,8 @@ DATA, CELL, TARGET, METHOD, RUN = "Data", "Station and cell", "Target", "Method"
 
 
 class Option(NamedTuple):
+    """A setting that is also an argument of the API and a flag of the commands."""
+
     key: str  # the setting
     kind: Any  # what the command line parses
     panel: str  # of the help page
@@ -16,7 +18,7 @@ class Option(NamedTuple):
 
 
 def flag(name: str) -> str:
-    """An argument's name without its unit."""
+    """Return an argument's flag, which is its name without the unit."""
     return "--" + name.removesuffix("_m").removesuffix("_deg").replace("_", "-")
 
 
@@ -145,7 +147,7 @@ OPTIONS = {
     "nmse": Option("csi.nmse", float, METHOD, "R", "Add a channel error of this share of each link's power."),
     "seed": Option("seed", int, RUN, "N", "The same seed gives the same plan. Default 0."),
 }
-"""By the name of the argument."""
+"""The options, by the name of their argument."""
 
 OF_CELLS = tuple(name for name in OPTIONS if name not in ("stations", "load"))
 OF_NETWORKS = tuple(name for name in OPTIONS if name not in ("place", "lon", "lat", "bs_azimuth_deg", "area"))

@@ -1,4 +1,4 @@
-"""From a scenario file and overrides to validated `Settings`."""
+"""Resolving a scenario file and its overrides into validated `Settings`."""
 
 import difflib
 import re
@@ -43,7 +43,7 @@ _FLAGS = {each.key: flag(name) for name, each in OPTIONS.items()}
 
 
 def resolve(scenario: Path | None, overrides: Mapping[str, Any]) -> Settings:
-    """Settings from the preset, then the scenario file, then `overrides`; paths become absolute."""
+    """Merge the preset, then the scenario file, then `overrides`. Paths become absolute."""
     values: dict[str, Any] = {}
     if scenario is not None:
         stored = read_scenario(scenario)
@@ -87,12 +87,12 @@ def _with_preset(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
-    """A validated copy with other values for some `section.key` settings. None unsets one."""
+    """Return a validated copy with other values for some `section.key` settings. None unsets one."""
     return _validate(flatten(flatten(settings.model_dump()) | dict(changes)))
 
 
 def check_cell_budget(settings: Settings) -> None:
-    """A network's budget may be larger than one cell's."""
+    """Refuse more panels than one cell takes. A network's budget may be larger."""
     if (settings.target.panels or 0) > MAX_CELL_BUDGET:
         raise InputError(
             f"target.panels (--panels) is {settings.target.panels}, "
@@ -133,7 +133,7 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
 
 
 def flatten(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Nested tables as `section.key` entries, without those that are None."""
+    """Return nested tables as `section.key` entries, without those that are None."""
     flat: dict[str, Any] = {}
     for key, value in values.items():
         if isinstance(value, Section):
@@ -172,7 +172,7 @@ def _with_catalogue(layer: dict[str, Any], folder: Path, where: str) -> dict[str
 
 
 def _series(values: Sequence[Any], folder: Path, key: str) -> Path | tuple[Path, ...]:
-    """Files in the order given; a pattern such as `pop_*.tif` stands for its matches, numbers in order."""
+    """Return files in the order given. A pattern such as `pop_*.tif` expands in natural order."""
     if not values or not all(isinstance(value, str | PathLike) for value in values):
         raise InputError(f"{key} must be a file, a pattern or a list of files, not {values!r}.")
     paths: list[Path] = []

@@ -19,7 +19,7 @@ FORMAT = 3
 
 DEFAULT_RECOVER = 0.75
 Files = Annotated[Path | tuple[Path, ...] | None, Field(union_mode="left_to_right")]
-"""Several are read as one."""
+"""One file, or several that are read as one."""
 
 MAX_USERS = 200
 MAX_CELL_BUDGET = 200
@@ -27,6 +27,8 @@ _MAX_HEIGHTS = 40
 
 
 class StationSettings(Section):
+    """The position and the antenna of the base station."""
+
     place: str | None = None
     lon: float | None = Field(None, ge=-180, le=180)
     lat: float | None = Field(None, ge=-80, le=84)
@@ -45,6 +47,8 @@ class StationSettings(Section):
 
 
 class CellSettings(Section):
+    """The area to serve, and the spacing of its demand grid."""
+
     radius_m: float = Field(200.0, gt=0, le=5000)
     area: Files = None
     corridor_m: float = Field(50.0, gt=0, le=5000)
@@ -52,6 +56,8 @@ class CellSettings(Section):
 
 
 class Buildings(Section):
+    """The source of the footprints, and how their heights are read."""
+
     path: Literal["osm"] | Path | tuple[Path, ...] | None = Field(None, union_mode="left_to_right")
     encoding: Encoding | None = None
     layer: str | None = None
@@ -75,6 +81,8 @@ class Buildings(Section):
 
 
 class HeightRaster(Section):
+    """A raster of heights: the terrain (DTM), the surface (DSM) or the canopy (CHM)."""
+
     path: Files = None
     layer: str | None = None
     band: int | None = Field(None, ge=1)
@@ -84,6 +92,8 @@ class HeightRaster(Section):
 
 
 class Trees(Section):
+    """Whether OpenStreetMap's trees count, and what is assumed of trees."""
+
     osm: bool | None = None
     leafless: bool = False
     leafless_share: Share = 0.5
@@ -92,6 +102,8 @@ class Trees(Section):
 
 
 class Density(Section):
+    """The source of the demand, and where its people can be."""
+
     path: Literal["osm"] | Path | tuple[Path, ...] | None = Field(None, union_mode="left_to_right")
     layer: str | None = None
     column: str | None = None
@@ -107,6 +119,8 @@ class Density(Section):
 
 
 class Tables(Section):
+    """How CSV files and workbooks are read."""
+
     sheet: str | None = None
     x_column: str | None = None
     y_column: str | None = None
@@ -117,6 +131,8 @@ class Tables(Section):
 
 
 class Osm(Section):
+    """The Overpass and Nominatim servers, with their retries and cache."""
+
     overpass_url: str = "https://overpass-api.de/api"
     nominatim_url: str = "https://nominatim.openstreetmap.org/"
     timeout_s: float = Field(90.0, ge=0.1, le=3600)
@@ -134,6 +150,8 @@ class Osm(Section):
 
 
 class Users(Section):
+    """The random process of the users who are active at once."""
+
     mean: float = Field(5.0, gt=0, le=MAX_USERS)
     from_density: bool = False
     process: Literal["poisson", "binomial", "fixed"] = "poisson"
@@ -148,6 +166,8 @@ class Users(Section):
 
 
 class Target(Section):
+    """The goal of a plan: a coverage, a share of the gap to the ceiling, a count or a budget."""
+
     coverage: Share | None = None
     recover: Share | None = None
     panels: int | None = Field(None, ge=0, le=10_000_000)
@@ -171,6 +191,8 @@ GOALS = ("coverage", "recover", "panels", "budget")
 
 
 class SiteSettings(Section):
+    """Where and how devices may be mounted."""
+
     mounts: tuple[Literal["facade", "roof", "pole", "free"], ...] = Field(
         ("facade", "roof", "pole"), min_length=1
     )
@@ -215,6 +237,8 @@ class SiteSettings(Section):
 
 
 class SitingSettings(Section):
+    """The method that chooses the sites."""
+
     method: Literal["optimal", "paper"] = "optimal"
     node_limit: int = Field(2000, ge=0)
     cluster_radius_steps: float = Field(2.5, gt=0, le=10)  # the paper has 1 m on a grid of 0.4 m
@@ -222,6 +246,8 @@ class SitingSettings(Section):
 
 
 class RobustnessSettings(Section):
+    """The Monte Carlo trials that test a plan against errors of position, aim and height."""
+
     trials: int = Field(60, ge=0, le=10_000)
     position_m: float = Field(1.0, ge=0, le=100)
     aim_deg: float = Field(3.0, ge=0, le=90)
@@ -229,6 +255,8 @@ class RobustnessSettings(Section):
 
 
 class Measurements(Section):
+    """The drive test that calibrates the propagation model, or a saved calibration."""
+
     path: Files = None
     calibration: Path | None = None
     layer: str | None = None
@@ -245,6 +273,8 @@ class Measurements(Section):
 
 
 class Rates(Section):
+    """The beamformer, and the precision of the simulated sum rate."""
+
     enabled: bool = True
     beamformer: Literal["duality", "paper", "random"] = "duality"
     iterations: int | None = Field(None, ge=1, le=100_000)
@@ -254,6 +284,8 @@ class Rates(Section):
 
 
 class Csi(Section):
+    """The quality of the channel state information (CSI)."""
+
     pilots: Literal["none", "direct", "cascade", "both"] = "none"
     feedback_gain_db: float = Field(-80.0, ge=-200, le=0)
     nmse: float = Field(0.0, ge=0, le=100)
@@ -264,6 +296,8 @@ class Csi(Section):
 
 
 class SearchSettings(Section):
+    """The Bayesian search that tunes the sites for rate."""
+
     objective: Literal["sum", "fair"] = "sum"
     evaluations: int = Field(30, ge=1, le=1000)
     drops: int = Field(128, ge=1, le=100_000)
@@ -271,6 +305,8 @@ class SearchSettings(Section):
 
 
 class NetworkSettings(Section):
+    """A list of stations, its columns, and the load with which they interfere."""
+
     stations: Files = None
     load: Share = 0.0
     interference_radii: float = Field(3.0, ge=1, le=10)
@@ -288,6 +324,8 @@ class NetworkSettings(Section):
 
 
 class Map(Section):
+    """The background tiles of the map."""
+
     tiles_url: str | None = Field(None, pattern=r"^https?://")
     tiles_credit: str = ""
 
@@ -331,7 +369,7 @@ class Settings(Section):
 
     @property
     def has_osm_trees(self) -> bool:
-        """The 3GPP laws were fitted to streets with their trees."""
+        """Whether mapped trees count. The 3GPP laws were fitted to streets with their trees already."""
         is_wanted = self.radio.model == "traced" if self.trees.osm is None else self.trees.osm
         return is_wanted and not self.radio.flat
 

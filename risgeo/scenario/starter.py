@@ -14,7 +14,7 @@ from risgeo.scenario.resolve import flatten, resolve
 
 
 def write_starter(path: Path, given: Mapping[str, Any]) -> None:
-    """The template, with the `given` settings filled in. Paths below its folder become relative."""
+    """Write the template with the `given` settings filled in. Paths below its folder become relative."""
     text = files("risgeo.scenario").joinpath("starter.toml").read_text("utf-8")
     resolved, home = flatten(resolve(None, given).model_dump()), path.resolve().parent
 

@@ -1,4 +1,4 @@
-"""Rows among the buildings that say that they are no obstacle."""
+"""Finding the rows of a buildings file that are no obstacle: underground, demolished or no building."""
 
 import numpy as np
 import shapely
@@ -17,13 +17,13 @@ _LEVELS_BELOW = (
     *("building:levels:underground", "numberOfFloorsBelowGround"),
     *("storeysBelowGround", "num_floors_underground"),
 )
-_UNDER_SLAB = 3  # buildings, that show a polygon without height to be the ground
+_UNDER_SLAB = 3  # A polygon without height that holds this many buildings is the ground.
 
 
 def absent_rows(
     raw: GeoDataFrame, shapes: Geometries, top: str | None, levels: str | None, account: Account
 ) -> dict[str, Bools]:
-    """By reason. `top` and `levels` are the columns of heights and storeys."""
+    """Return a mask of those rows for each reason. `top` and `levels` name the columns of heights."""
 
     def says(name: str, words: tuple[str, ...]) -> Bools:
         if (column := columns.find_column(raw, [name])) is None:

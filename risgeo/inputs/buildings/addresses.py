@@ -1,4 +1,4 @@
-"""Buildings' addresses, from their tags or columns."""
+"""Reading the addresses of buildings from their tags or columns."""
 
 import re
 
@@ -18,7 +18,7 @@ _NUMBER_FIRST = re.compile(
 
 
 def address(street: str | None, number: str | None) -> str | None:
-    """English and French put the number first.
+    """Join a street and a house number. English and French put the number first.
 
     >>> address("Mikonkatu", "7"), address("West 23rd Street", "100")
     ('Mikonkatu 7', '100 West 23rd Street')
@@ -30,7 +30,7 @@ def address(street: str | None, number: str | None) -> str | None:
 
 
 def read_addresses(table: DataFrame, account: Account) -> Geometries:
-    """None where a row has none. A bare number is a key or a code, and names no place."""
+    """Return each row's address, or None. A bare number is a key or a code, and names no place."""
 
     def read(role: matcher.Role) -> list[str]:
         if (column := matcher.first(table, role, exact=account.exact_names)) is None:

@@ -1,4 +1,4 @@
-"""Which columns give an obstacle's top, its underside and its ground, and what their numbers look like."""
+"""Finding the columns of an obstacle's top, underside and ground, and checking what they hold."""
 
 import math
 import re
@@ -15,7 +15,7 @@ from risgeo.inputs.tables import columns, fills, matcher, roles, units
 from risgeo.scenario.settings import Buildings
 from risgeo.support.arrays import Floats
 
-_FEET_PER_LEVEL, _FEET_MEDIAN = 7.5, 60.0  # as metres, these would be most unusual
+_FEET_PER_LEVEL, _FEET_MEDIAN = 7.5, 60.0  # As metres, greater values would be most unusual.
 _SLENDER = 2.2  # the same for the median of height over the root of the area
 _LEAST_LEVEL_M, _LEAST_SPAN_M, _LOW_ROOF_M = 1.8, 3.0, 50.0
 _FEW_STOREYS, _LARGE_M2 = 6, 200.0  # as metres, such a median is low for such footprints
@@ -24,6 +24,8 @@ _ENOUGH = 20  # buildings, to judge their proportions
 
 @dataclass(frozen=True)
 class HeightColumns:
+    """The names of the columns that give the buildings' heights."""
+
     top: str | None
     levels: str | None
     base: str | None
@@ -31,7 +33,7 @@ class HeightColumns:
 
 
 def height_columns(raw: GeoDataFrame, options: Buildings, account: Account) -> HeightColumns:
-    """A setting wins over the search, and a column serves one purpose."""
+    """Find the columns of heights. A setting wins over the search, and a column serves one purpose."""
     exact = account.exact_names
 
     def column_of(name: str, *wanted: matcher.Role) -> str | None:
@@ -80,7 +82,7 @@ def height_columns(raw: GeoDataFrame, options: Buildings, account: Account) -> H
 def _pair(
     raw: GeoDataFrame, top: str, bottom: str, options: Buildings, notes: list[str]
 ) -> tuple[str | None, str | None, str | None]:
-    """The top, the underside and the ground, from two columns that are named as elevations.
+    """Return the top, the underside and the ground, from two columns that are named as elevations.
 
     Z_MIN is the ground in one register, the underside in a second, and the roof's lowest point in a third.
     """
@@ -102,7 +104,7 @@ def _pair(
 
 
 def elevations(raw: GeoDataFrame, column: str | None) -> Floats:
-    """In the column's own unit, and without fill values."""
+    """Return a column of elevations in its own unit, with NaN for nodata."""
     values = columns.signed(raw, column)
     return np.where(fills.in_elevations(values), np.nan, values)
 
@@ -124,7 +126,7 @@ def doubts(
     is_unit_known: bool,
     crs: CRS | None,
 ) -> list[str]:
-    """Warnings on heights that look like feet, elevations or storeys, or that their storeys do not fit in.
+    """Return warnings on heights that look like feet, elevations or storeys, or belie their storeys.
 
     `crs` is the file's.
     """
@@ -200,7 +202,7 @@ def question_heights(
 
 
 def _look_like_elevations(raw: GeoDataFrame, stated: Floats, ground: str | None, per_level_m: Floats) -> bool:
-    """No building is low, and none is under its ground."""
+    """Return whether no building is low, or none is under its ground's elevation."""
     if len(per_level_m) and np.median(per_level_m) < 5:
         return False
     lowest, middle, highest = np.nanquantile(stated, [0.05, 0.5, 0.95])
@@ -212,7 +214,7 @@ def _look_like_elevations(raw: GeoDataFrame, stated: Floats, ground: str | None,
 
 
 def _look_like_storeys(raw: GeoDataFrame, found: HeightColumns, stated: Floats, per_level_m: Floats) -> bool:
-    """Whole numbers, of which many are too low for a door, or most are low for their footprints."""
+    """Look for whole numbers, many of them too low for a door, or most low for their footprints."""
     area_m2 = shapely.area(raw.geometry.to_numpy())
     is_known = np.isfinite(stated) & (area_m2 > 0)
     values = stated[is_known]
@@ -228,7 +230,7 @@ def _look_like_storeys(raw: GeoDataFrame, found: HeightColumns, stated: Floats, 
 def _look_like_feet(
     raw: GeoDataFrame, found: HeightColumns, stated: Floats, per_level_m: Floats, crs: CRS | None
 ) -> bool:
-    """Storeys decide if there are any.
+    """Judge by the storeys if there are any, else by the CRS's unit, the name or the proportions.
 
     Else the file's own unit, a known name or the buildings' proportions do.
     """

@@ -1,4 +1,4 @@
-"""From raw features to a clean table of obstacles with heights."""
+"""Cleaning raw features into a table of obstacles with heights."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ _KINDS = np.array(["circle", "wall", "building"], object)  # by dimension
 
 @dataclass(frozen=True)
 class Footprints:
-    """The obstacles in use, and a count of what it took."""
+    """The obstacles in use, with the ids of those that were repaired, skipped or replaced."""
 
     table: GeoDataFrame
     repaired: tuple[str, ...]  # ids
@@ -139,7 +139,7 @@ def clean_footprints(
 
 
 def _require_usable(n_usable: int, n_unusable: int, dimensions: Ints, account: Account) -> None:
-    """A plan among the few that are left would be one for open ground."""
+    """Refuse mostly unusable buildings, since a plan among the rest would be one for open ground."""
     if n_unusable and (not n_usable or (n_unusable >= _MANY and n_usable < n_unusable)):
         cause = "They are empty or damaged"
         if (dimensions == 0).any():
@@ -152,7 +152,7 @@ def _require_usable(n_usable: int, n_unusable: int, dimensions: Ints, account: A
 
 
 def _repair(drawn: Geometries) -> tuple[Geometries, Bools]:
-    """Valid shapes of one dimension each, None where nothing is left; and which were changed."""
+    """Return valid geometries of one dimension each (None if nothing is left), and which were changed."""
     shapes = drawn.copy()
     is_collection = shapely.get_type_id(drawn) == shapely.GeometryType.GEOMETRYCOLLECTION
     broken = ~shapely.is_missing(drawn) & (~shapely.is_valid(drawn) | is_collection)

@@ -1,4 +1,4 @@
-"""The top and the underside of each obstacle, from whatever its attributes say."""
+"""Working out the top and the underside of each obstacle from its attributes."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -22,7 +22,7 @@ _BRIDGE_BASE_M = 5.0
 
 @dataclass(frozen=True)
 class Heights:
-    """A row for each feature, and the columns that they came from."""
+    """The heights of each feature, and the columns that they came from."""
 
     table: DataFrame  # base_m, height_m, height_source, canopy
     unusable: Bools  # a height or a number of levels was given, but could not be used
@@ -32,6 +32,7 @@ class Heights:
     doubts: list[str]
 
     def report(self, used: Bools) -> dict[str, Any]:
+        """Return the summary's record of where the `used` rows got their heights."""
         return {
             "column": self.found.top and str(self.found.top),
             "levels_column": self.found.levels and str(self.found.levels),
@@ -45,7 +46,7 @@ class Heights:
 def read_heights(
     raw: GeoDataFrame, is_wall: Bools, is_tree: Bools, options: Buildings, account: Account, crs: CRS | None
 ) -> Heights:
-    """The stated height, else storeys and a roof, else a default; and the underside of what is raised."""
+    """Take the stated height, else storeys and a roof, else a default; and find raised undersides."""
     found = height_columns(raw, options, account)
     top, levels_column, base = ([each] if each else [] for each in (found.top, found.levels, found.base))
     unit: str = options.height_unit or ("ft" if units.length_unit_m(found.top) == FOOT_M else "m")
@@ -111,7 +112,7 @@ def stated_heights_m(table: DataFrame, column: str | None, unit_m: float | None 
 
 
 def _fills(raw: GeoDataFrame, found: HeightColumns, unit_m: float) -> tuple[list[Bools], list[str]]:
-    """Where the top, the storeys and the underside hold a mark for no value; and warnings that say so."""
+    """Return where the top, the storeys and the underside hold nodata, and the warnings on that."""
     names = found.top, found.levels, found.base
     top, levels, base = (columns.signed(raw, name) for name in names)
     may_guess = "building:part" not in raw  # OpenStreetMap has no such marks, and the parts of towers repeat

@@ -1,4 +1,4 @@
-"""The masts and towers that stations hang on, which do not block their own antennas."""
+"""Removing the masts and towers that stations hang on, which do not block their own antennas."""
 
 import numpy as np
 import shapely
@@ -12,11 +12,11 @@ from risgeo.inputs.tables.roles import HEIGHT
 from risgeo.support.arrays import Floats
 
 _MASTS = ("mast", "tower", "communications_tower", "chimney", "antenna")
-_WIDEST_M = 3.0  # the radius of a circle that is taken for one
+_WIDEST_M = 3.0  # A circle of up to this radius is taken for a mast.
 
 
 def without_masts(raw: GeoDataFrame, stations: Floats, is_flat: bool, account: Account) -> GeoDataFrame:
-    """Less those that one of the (n, 3) stations lies within."""
+    """Return the features without the masts that one of the (n, 3) stations lies within."""
     shapes = raw.geometry.to_numpy()
     is_point = shapely.get_dimensions(shapes) == 0
     is_named = np.isin(columns.texts(raw, ["man_made"]), _MASTS)

@@ -15,12 +15,15 @@ _PART_ID = re.compile(r"(.*)#part-(\d+)", re.DOTALL)
 
 
 def part_id(building_id: str, number: int) -> str:
-    """Parts with such ids are all of their building, as those of a city model are."""
+    """Return the id of a city model's part. Parts with such ids make up all of their building."""
     return f"{building_id}#part-{number}"
 
 
 def with_distinct_ids(frame: GeoDataFrame) -> GeoDataFrame:
-    """Tiles repeat ids, which would cost all rows theirs, and parts their building. Parts follow its row."""
+    """Make the ids that tiles repeat unique, so that rows keep their ids and parts their building.
+
+    A building's parts follow its row.
+    """
     ids, taken, latest = list[str](), set[str](), dict[str, str]()
     for label, given in zip(frame.index, columns.labels(frame, ["id"]), strict=True):
         part = _PART_ID.fullmatch(given)

@@ -1,4 +1,4 @@
-"""Ways that lead through buildings."""
+"""Cutting OpenStreetMap's building passages, such as archways, out of the footprints."""
 
 import numpy as np
 import pandas

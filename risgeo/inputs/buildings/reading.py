@@ -1,4 +1,4 @@
-"""What stands around a station: its buildings, on their ground and among their trees."""
+"""Reading the obstacles around a station: buildings, terrain and trees."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -30,6 +30,8 @@ from risgeo.support.progress import Progress, silent
 
 @dataclass(frozen=True)
 class Built:
+    """The raw buildings and the landscape around a station, from which its obstacles are made."""
+
     inputs: Inputs
     window: Window
     cell: shapely.Geometry
@@ -57,10 +59,11 @@ class Built:
 
     @property
     def station(self) -> Floats:
-        """(3,), with the scene's z."""
+        """The station's position, (3,), with the scene's z."""
         return self.landscape.terrain.lifted(self.masts[:1])[0]
 
     def footprints(self) -> Footprints:
+        """Return the cleaned footprints with their costs, and warn if they do not cover the cell."""
         reader, layer = self.inputs.reader, self.layer
         footprints = self._cleaned(self.window, reader.account("buildings"))
         rim = transformer(self.window.crs, layer.extent_crs).transform(*shapely.get_coordinates(self.cell).T)
@@ -74,7 +77,7 @@ class Built:
         return replace(footprints, table=self._with_costs(footprints.table))
 
     def _with_costs(self, table: GeoDataFrame) -> GeoDataFrame:
-        """A part without one has its building's."""
+        """Add the cost of mounting. A part without one has its building's."""
         raw, account = self.layer.features, self.inputs.reader.account("buildings")
         if not (found := read_costs(raw, self.inputs.settings, "The buildings", account)):
             return table
@@ -82,16 +85,17 @@ class Built:
         return table.assign(cost=table["id"].map(costs).fillna(table["building_id"].map(costs)))
 
     def reflectors(self) -> GeoDataFrame:
-        """The footprints that the tracer takes."""
+        """Return the footprints for ray tracing, which reach further beyond the cell."""
         unreported = Account(exact_names=self.inputs.settings.tables.exact_names)
         return self._cleaned(widened(self.window, is_traced=True), unreported).table
 
     def obstacles(self, table: GeoDataFrame) -> tuple[Obstacles, Obstacles]:
-        """On level ground, where they say who is outdoors; and as they stand."""
+        """Return the obstacles on level ground, which say who is outdoors, and those on the terrain."""
         level = Obstacles.from_frame(table, flat=self.inputs.settings.radio.flat)
         return level, standing(level, table, self.landscape.terrain, self.landscape.crowns)
 
     def check_station(self, table: GeoDataFrame, obstacles: Obstacles) -> None:
+        """Refuse a station inside an obstacle, and name the nearest outdoor point."""
         (owner,) = obstacles.containing(self.station[None])
         if owner < 0:
             return

@@ -33,6 +33,8 @@ _LONGEST_BUILDING_M = 500.0  # an excluded point bars the whole building that it
 
 
 class OpenRaster(NamedTuple):
+    """A density raster that stays open while the cells are cut from it."""
+
     member: Member
     path: Path
     raster: DatasetReader
@@ -40,7 +42,7 @@ class OpenRaster(NamedTuple):
 
 @dataclass(frozen=True)
 class Cut:
-    """What stands in for each file, by setting, and a digest of all of it."""
+    """One cell's inputs: what stands in for each file, by setting, and a hash of it all."""
 
     sources: dict[str, Any]
     fingerprint: str
@@ -48,6 +50,8 @@ class Cut:
 
 @dataclass(frozen=True)
 class City:
+    """The inputs that all cells of a network share, with spatial indexes."""
+
     settings: Settings
     buildings: Districts
     vectors: Mapping[str, Index]  # the others, by setting
@@ -56,7 +60,7 @@ class City:
     download: bytes | None  # the reply that the buildings came from
 
     def check(self, station: ListedStation) -> None:
-        """Refuse a station that could serve nobody, before it is given ground."""
+        """Refuse a station that could serve nobody, before it is given a territory."""
         buildings, (mast, crs) = self.buildings.of(station), _mast(station)
         area, here = disc(mast, station.radius_m), (station.lon, station.lat)
         Grid.covering(area, self.settings.cell.grid_m)
@@ -83,14 +87,14 @@ class City:
         return cutouts
 
     def existing_lonlat(self) -> Floats:
-        """(n, 2), of all the panels that stand already."""
+        """Return the positions of all existing panels, (n, 2)."""
         if (index := self.vectors.get("sites.existing")) is None:
             return np.zeros((0, 2))
         x, y = shapely.get_coordinates(index.shapes).T.tolist()
         return np.column_stack(transformer(index.crs, WGS84).transform(x, y))
 
     def points(self) -> GeoDataFrame | None:
-        """The demand in lon/lat, if it is all points."""
+        """Return the demand in lon/lat, if it is all points."""
         lists = [each for each in self.densities if isinstance(each, FeatureIndex) and each.is_points]
         if not lists or len(lists) < len(self.densities):
             return None
@@ -98,7 +102,7 @@ class City:
         return pandas.concat([reader.projected(each.features, each.crs) for each in lists], ignore_index=True)
 
     def buildings_around(self, station: ListedStation) -> Cut:
-        """What tracing a station needs."""
+        """Return the inputs that ray tracing from a station needs."""
         (mast, crs), index = _mast(station), self.buildings.of(station)
         window = Window(surroundings(disc(mast, station.radius_m)), crs, (station.lon, station.lat))
         rows = index.near(widened(window, is_traced=True))
@@ -109,7 +113,7 @@ class City:
     def cut(
         self, station: ListedStation, territory: Territory, existing: Ints, existing_lonlat: Floats
     ) -> Cut:
-        """`existing` numbers the station's own among the panels that stand already."""
+        """Return a cell's inputs. `existing` indexes the station's own among the existing panels."""
         (mast, crs), digest, sources = _mast(station), hashlib.sha256(), dict[str, Any]()
         ends = np.vstack([in_zone(crs, existing_lonlat), *(other.xyz[:2] for other in territory.neighbours)])
         window = Window(surroundings(disc(mast, station.radius_m), ends), crs, (station.lon, station.lat))

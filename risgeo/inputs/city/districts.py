@@ -1,4 +1,4 @@
-"""A city's buildings, a district of stations at a time, so that memory does not grow with the city."""
+"""Holding a city's buildings one district at a time, so that memory does not grow with the city."""
 
 import pickle
 from collections.abc import Callable, Sequence
@@ -15,7 +15,7 @@ MOST_STATIONS = 250  # in a district
 
 
 def split(stations: Sequence[ListedStation]) -> list[list[ListedStation]]:
-    """Halved across their longest side, until each part is small enough."""
+    """Halve the stations across their longest side until each district is small enough."""
     if len(stations) <= MOST_STATIONS:
         return [list(stations)]
     xyz = geocentric([(each.lon, each.lat) for each in stations])
@@ -24,7 +24,7 @@ def split(stations: Sequence[ListedStation]) -> list[list[ListedStation]]:
 
 
 class Districts:
-    """Each is read once. If there are several, they wait in a private `folder`, and one is in memory."""
+    """The buildings of each district, read once. Several wait in a private `folder`, one in memory."""
 
     def __init__(
         self,
@@ -42,8 +42,9 @@ class Districts:
         self._index = lru_cache(1)(lambda n: pickle.loads((folder / str(n)).read_bytes()))
 
     def number(self, station: ListedStation) -> int:
-        """Work that goes in this order loads each district once."""
+        """Return a station's district. Work that is sorted by this loads each district once."""
         return self._numbers[station.lon, station.lat]
 
     def of(self, station: ListedStation) -> Index:
+        """Return the buildings of a station's district."""
         return self._index(self.number(station))

@@ -25,10 +25,10 @@ _TURNED_BOX = 2.2  # how far the box around a disc's box can reach, in radii
 
 @dataclass(frozen=True)
 class Region:
-    """All that the stations' cells may read."""
+    """The area of interest of a network: all that its stations' cells may read."""
 
     stations: Sequence[ListedStation]
-    radii: float = 1.0  # how far each is traced
+    radii: float = 1.0  # how far rays are traced, in cell radii
 
     def box_in(self, crs: CRS) -> Box:
         discs = [(each.lon, each.lat, self.radii * each.radius_m) for each in self.stations]
@@ -44,12 +44,12 @@ class Region:
 
 
 class Index(ABC):
-    """Features that cells take their excerpts from."""
+    """Spatially indexed features, from which cells take their excerpts."""
 
     def __init__(
         self, name: str, shapes: Geometries, texts: Iterable[str], crs: CRS, extent: Box | None, layout: str
     ) -> None:
-        """`texts` has all that a feature holds besides its shape, and `layout` what all have in common."""
+        """Index shapes. `texts` has all else that each feature holds, and `layout` what all share."""
         self.name, self.shapes, self.crs, self.extent = name, shapes, crs, extent
         self.is_points = bool((shapely.get_dimensions(shapes) <= 0).all())
         self._tree, self._missing = shapely.STRtree(shapes), np.flatnonzero(shapely.is_missing(shapes))
@@ -64,18 +64,21 @@ class Index(ABC):
         self._header = ascii([Path(name).name, layout, crs.to_string(), edges])
 
     def near(self, window: Window) -> Ints:
-        """The features whose boxes touch the window's, and those without a shape, in order."""
+        """Return, in order, the rows whose boxes touch the window's, and those without a geometry."""
         return np.union1d(self._tree.query(shapely.box(*window.box_in(self.crs))), self._missing)
 
     def fingerprint(self, rows: Ints) -> bytes:
+        """Return a hash of some rows, for the name of a checkpoint."""
         return self._header.encode() + self._digests[rows].tobytes()
 
     @abstractmethod
     def excerpt(self, rows: Ints) -> Excerpt | Elements:
-        """What stands in for the file."""
+        """Return some rows in the form that stands in for the file."""
 
 
 class FeatureIndex(Index):
+    """An index of the features of a vector file or a table."""
+
     def __init__(self, name: str, features: GeoDataFrame, crs: CRS, extent: Box | None) -> None:
         self.features = features
         table = features.drop(columns=features.geometry.name).astype(object)
@@ -89,6 +92,8 @@ class FeatureIndex(Index):
 
 
 class ElementIndex(Index):
+    """An index of the elements of an OpenStreetMap extract."""
+
     def __init__(self, whole: Elements, roof_tags: bool, has_trees: bool) -> None:
         """What has no effect stays out of the fingerprints, so that saved cells keep their names."""
 

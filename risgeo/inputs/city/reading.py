@@ -38,7 +38,7 @@ def read_city(
     closing: ExitStack,
     progress: Progress,
 ) -> City:
-    """Only what lies around the stations is kept. Rasters stay open until `closing` ends."""
+    """Read and index what lies around the stations. Rasters stay open until `closing` ends."""
     radii = settings.network.interference_radii if settings.network.load else 1.0
     reader, region = VectorReader(WGS84, settings.tables, notes), Region(stations, radii)
     inputs = Inputs(settings, frames, reader)
@@ -94,7 +94,7 @@ def read_city(
 
 
 def _download(stations: Sequence[ListedStation], settings: Settings, progress: Progress) -> Path:
-    """One request for all, which spares the server."""
+    """Download the buildings of all cells in one request, which spares the server."""
     from risgeo.inputs.osm import online  # osmnx is slow to import
 
     first = stations[0].lon, stations[0].lat

@@ -1,1 +1,1 @@
-"""Rasters, polygons, points and modelled footfall, as people on the grid."""
+"""Reading rasters, polygons, points and modelled footfall as people on the demand grid."""

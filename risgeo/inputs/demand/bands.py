@@ -1,4 +1,4 @@
-"""Demand at several times, and the choice among them."""
+"""Bands of demand, one for each time, and the user's choice among them."""
 
 import re
 from collections.abc import Callable
@@ -10,10 +10,10 @@ from risgeo.support.arrays import Floats, Ints
 
 @dataclass(frozen=True)
 class Band:
-    """One picture of demand, read on call.
+    """One map of demand, which is read on demand.
 
-    It gives the people in each square of the grid, and the pixel or polygon that each square lies in,
-    counted from 1, or 0 for none.
+    `read` returns two arrays of (n_squares,): the people in each square of the grid, and the pixel or polygon
+    that it lies in, counted from 1, or 0 for none.
     """
 
     name: str
@@ -21,13 +21,15 @@ class Band:
 
 
 def choose_bands(names: list[str], wanted: str, source: str) -> list[int]:
-    """Positions for a band, a range of bands, or a list of both.
+    """Return the indices of a band, a range of bands, or a list of both.
 
     >>> choose_bands(["pop_2024-06-01", "pop_2024-06-02", "pop_2024-06-03"], "06-02..3, 1", "")
     [0, 1, 2]
     """
 
-    is_numbered = all(re.fullmatch(r"[0-9]{1,9}", name) for name in names)  # such as hours: these are meant
+    is_numbered = all(
+        re.fullmatch(r"[0-9]{1,9}", name) for name in names
+    )  # Numbers then mean names, such as hours.
 
     def find(text: str, loosely: bool) -> int | None:
         text = text.strip().lower()

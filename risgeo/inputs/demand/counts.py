@@ -1,4 +1,4 @@
-"""Which column of a table counts people, by its name and by its values."""
+"""Finding the column of a table that counts people, by its name and by its values."""
 
 import re
 
@@ -38,13 +38,13 @@ _OTHER_THINGS = (
     r"|\b(ele|elev\w*|alt|altitude|azim\w*|lon|long|longitude|lng|lat|latitude|cod|status|category|zone)\b"
 )
 _DENSITY = r"dens|dicht|tiheys"
-_GENERAL = ("users", "demand", "weight", "count", "ind")  # known names that a plainer one goes before
+_GENERAL = ("users", "demand", "weight", "count", "ind")  # A more specific name outranks these.
 
 
 def count_columns(table: GeoDataFrame, wanted: str | None, name: str, needed: bool) -> list[str]:
-    """The columns that the user lists; else the one with the plainest name, or the only likely one.
+    """Return the columns that the user lists, else the one with the plainest name or the only likely one.
 
-    Loose points need none, and lists of them are full of other numbers: there the name must tell.
+    Single points need none, and their lists are full of other numbers, so there the name must be clear.
     """
     if wanted is not None:
         if wanted.lower() == "none" and wanted not in table:
@@ -69,6 +69,7 @@ def count_columns(table: GeoDataFrame, wanted: str | None, name: str, needed: bo
 
 
 def likely_counts(table: GeoDataFrame) -> list[str]:
+    """Return the columns that could count people, by their names and values."""
     return [each for each in table.columns if each != table.geometry.name and _is_likely(table, each)]
 
 
@@ -77,7 +78,7 @@ def is_density(column: str) -> bool:
 
 
 def is_part(column: str) -> bool:
-    """Whether it is named for an age or a sex."""
+    """Return whether a column is named for an age group or a sex, and so counts only some people."""
     return _says(column, _PART) and not is_density(column) and not re.search(r"\d{4}|\d ?k?m\b", str(column))
 
 
@@ -90,7 +91,7 @@ def _named(table: GeoDataFrame, wanted: str, name: str) -> str:
 
 
 def _rank(column: str) -> int:
-    """The lower, the more plainly its name says that it counts everybody."""
+    """Rank a column: the lower, the more plainly its name says that it counts everybody."""
     plain, is_total = columns.plain_name(column), _says(column, _TOTAL)
     if is_part(column):
         return 5
@@ -132,7 +133,7 @@ def _is_likely(table: GeoDataFrame, column: str) -> bool:
 
 
 def _numbers(table: GeoDataFrame, column: str) -> Floats:
-    """Also from text. There are none if it holds anything else."""
+    """Return a column's finite numbers, also from text; or none if it holds anything else."""
     try:
         values = columns.numbers(table, [column], "")
     except InputError:

@@ -1,4 +1,4 @@
-"""Whether two files of demand show the same place, by where they really hold data."""
+"""Deciding whether two demand files show the same place, by where they really hold data."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,20 +14,22 @@ from risgeo.inputs.demand.bands import Band
 from risgeo.inputs.formats.layers import overlap
 from risgeo.support.arrays import Bools, Floats
 
-_SQUARES, _POINTS = 20_000, 500  # that are compared, so that a long series stays quick
-_SLIVER = 0.02  # of what two files cover, that they may share along a border
-_ALIKE = 0.9  # of what two extents or covers hold, that they share
+_SQUARES, _POINTS = 20_000, 500  # Only so many are compared, so that a long series stays quick.
+_SLIVER = 0.02  # Neighbouring files may share this much of their area along a border.
+_ALIKE = 0.9  # Two extents that share this much of their area are the same.
 
 
 @dataclass(frozen=True)
 class Verdict:
+    """The result of comparing two files' extents."""
+
     is_same_place: bool
     is_doubtful: bool = False
 
 
 @dataclass(frozen=True)
 class DataExtent:
-    """Of one file: loose points have `spots`, and the others a `box`."""
+    """Where one file holds data. A list of points has `spots`, and any other file a `box`."""
 
     band: Band
     box: Box | None
@@ -36,7 +38,7 @@ class DataExtent:
 
     @cached_property
     def sample(self) -> tuple[Bools, Floats]:
-        """For some squares, whether they have data, and their people. A rim of one square does not count."""
+        """Which of a sample of squares have data, and their people. A rim of one square does not count."""
         people, zones = self.band.read()
         inner = ndimage.binary_erosion((zones > 0).reshape(self.grid.shape), np.ones((3, 3)), border_value=1)
         some = np.random.default_rng(0).permutation(len(zones))[:_SQUARES]
@@ -44,7 +46,7 @@ class DataExtent:
 
     @cached_property
     def is_empty(self) -> bool:
-        """Over the cell. Loose points never are, since they have no edge."""
+        """Whether it has no data over the cell. A list of points is never empty, since it has no edge."""
         if self.spots is not None or self.sample[0].any():
             return False
         return not any(each.any() for each in self.band.read())
@@ -60,6 +62,7 @@ class DataExtent:
 
 
 def compare(one: DataExtent, other: DataExtent) -> Verdict:
+    """Decide whether two files show the same place, or lie side by side."""
     if one.spots is not None and other.spots is not None:
         return _of_points(*sorted((one, other), key=lambda each: each.tree.n))
     if one.box is None or other.box is None:
@@ -85,13 +88,13 @@ def _of_areas(one: DataExtent, other: DataExtent, do_boxes_overlap: bool) -> Ver
         return Verdict(False)
     if do_boxes_overlap and shared.sum() >= _ALIKE * either:
         return Verdict(True)
-    if np.allclose(in_a[shared], in_b[shared], rtol=0.01):  # both were cut from one, with a margin
+    if np.allclose(in_a[shared], in_b[shared], rtol=0.01):  # Both were cut from one file, with a margin.
         return Verdict(False)
     return Verdict(do_boxes_overlap and bool(shared.sum() > min(a.sum(), b.sum()) / 2), is_doubtful=True)
 
 
 def _of_points(fewer: DataExtent, more: DataExtent) -> Verdict:
-    """In one place, a point's nearest neighbour is of the other list as often as chance has it."""
+    """Compare two lists. In one place, a nearest neighbour is in the other list as often as by chance."""
     some = fewer.tree.data[:: 1 + fewer.tree.n // _POINTS]
     to_own_m, to_other_m = fewer.tree.query(some, [2])[0][:, 0], more.tree.query(some)[0]
     if np.mean(to_other_m < 0.5) > 0.5:

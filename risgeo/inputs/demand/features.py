@@ -1,4 +1,4 @@
-"""Demand from polygons with counts, or from points with optional weights."""
+"""Reading demand from polygons with counts, or from points with optional weights."""
 
 from dataclasses import replace
 from functools import partial
@@ -39,7 +39,7 @@ def density_request(options: Density) -> Request:
 def demand_features(
     source: Vectors, request: Request, area: Area, reader: VectorReader
 ) -> tuple[GeoDataFrame, Box, CRS]:
-    """As `reader.placed`; but a list of points is read whole, since each gets a row in points.csv."""
+    """Read as `reader.placed` does, but a list of points whole, since each gets a row in points.csv."""
     frame, extent, crs = reader.placed(source, request, area)
     n_rows = reader.account(request.role).rows
     may_be_list = _is_list(frame) or not len(frame)
@@ -57,9 +57,9 @@ def _is_list(frame: GeoDataFrame) -> bool:
 def feature_tile(
     source: Vectors, options: Density, grid: Grid, cell: Window, reader: VectorReader
 ) -> tuple[DemandTile, GeoDataFrame | None]:
-    """A band for each column of counts and each time; and if the features are loose points, all of them."""
+    """Return a tile with a band for each count column and time, and the features if they are points."""
     name, request, account = describe(source, "density"), density_request(options), reader.account("density")
-    label, window = Path(name).name, replace(cell, area=shapely.box(*grid.bounds))  # warnings name no folders
+    label, window = Path(name).name, replace(cell, area=shapely.box(*grid.bounds))  # Warnings omit folders.
     wider = replace(window, area=window.area.buffer(LATTICE_REACH_M, join_style="mitre"))
     frame, extent, crs = demand_features(source, request, wider, reader)
     box = transformer(crs, WGS84).transform_bounds(*extent)
@@ -88,7 +88,7 @@ def feature_tile(
         _warn_of_repeats(table, place, chosen, spread.depth, label, account.notes)
 
     def people_of(column: str | None) -> Floats:
-        """For each row."""
+        """Return the people of each row."""
         counts = _counts(table, column, is_used, name, account.notes)
         claim = f"The name of {column} in {label} says that it is a density"
         area_m2 = area_in_use_m2(stated_area_m2(column), options.unit, claim, account.notes)
@@ -113,7 +113,7 @@ def feature_tile(
 def _squares(
     points: Geometries, table: GeoDataFrame, near: Window, options: Density, label: str, notes: list[str]
 ) -> Geometries | None:
-    """Those that points stand for, if they do."""
+    """Return the squares of the statistical grid whose centres the points are, or None."""
     if options.spacing_m == 0:
         return None
     steps = lattice.lattice_steps(shapely.get_coordinates(points[shapely.intersects(points, near.area)]))
@@ -138,7 +138,7 @@ def _squares(
 def _count_rows(
     table: GeoDataFrame, is_near: Bools, is_usable: Bools, times: Times | None, label: str, account: Account
 ) -> Bools:
-    """Enters the rows in the account, and returns those that are used."""
+    """Enter the rows in the account, and return those that are used."""
     if unplaced := np.flatnonzero(table.geometry.isna() | table.geometry.is_empty).tolist():
         warning = f"Rows of {label} without a position were skipped: {len(unplaced)}"
         account.skip(len(unplaced), "no position", f"{warning}, such as {columns.place(table, unplaced[0])}.")
@@ -203,7 +203,7 @@ def _explain_columns(
 def _warn_of_repeats(
     table: GeoDataFrame, place: Ints, chosen: list[str], depth: float, label: str, notes: list[str]
 ) -> None:
-    """Points share an address for good reasons, so only a time makes them suspect."""
+    """Warn of stacked rows. Points may well share an address, so only a time makes them suspect."""
     varying = varying_columns(table, place, chosen)
     is_repeated = len(place) >= _STACKED * len(np.unique(place)) and len(place) > 0
     telling = time_columns(table, varying)

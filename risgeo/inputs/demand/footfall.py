@@ -13,7 +13,7 @@ _BACKGROUND_PER_M2 = 10 / 1e4
 
 
 def footfall(xy: Floats, people: Floats, grid: Grid) -> Floats:
-    """People in each square, (n_squares,), from `people` at (n, 2) points on the grid or around it."""
+    """Return the people in each square, (n_squares,), spread from (n, 2) points on or around the grid."""
     rim = int(np.ceil(REACH_M / grid.spacing_m))
     margin_m, (n_rows, n_columns) = rim * grid.spacing_m, grid.shape
     shape = n_rows + 2 * rim, n_columns + 2 * rim

@@ -1,4 +1,4 @@
-"""The open ground of a cell, and putting people on it."""
+"""The open ground of a cell, and placing people on it as receivers."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -36,7 +36,7 @@ class Ground:
         empty: shapely.Geometry,
         terrain: Terrain = LEVEL,
     ) -> Self:
-        """`empty` is where nobody is, such as water. The `obstacles` are those of level ground."""
+        """Find the open ground among level `obstacles`. `empty` is where nobody is, such as water."""
         in_cell = grid.within(cell)
         squares = np.flatnonzero(in_cell)
         xyz = at_height(grid.centres[squares], height_m)
@@ -50,12 +50,12 @@ class Ground:
         return cls(grid, cell, in_cell, squares[is_open], terrain.lifted(xyz[is_open]))
 
     def demand(self, people: Floats, move: bool = False) -> Receivers:
-        """From a count for each square of the grid."""
+        """Return the receivers for (n_squares,) counts of people."""
         zones = np.zeros(len(people), np.int64) if move else None
         return Receivers(self.grid, self.squares, self.xyz, *self.settle(people, zones))
 
     def settle(self, people: Floats, zones: Ints | None = None) -> tuple[Floats, float]:
-        """From (n_squares,) counts to those on open ground, (n_points,), and all in the cell.
+        """Return the people on open ground, (n_points,), and all in the cell, from (n_squares,) counts.
 
         The others are left out, as in the paper. With `zones` they move instead: evenly to the open
         ground of their own zone, or to the nearest if it has none or is 0.
@@ -73,9 +73,7 @@ class Ground:
         return outdoors, total
 
     def homes(self, squares: Ints) -> tuple[Bools, Ints, Ints]:
-        """Whether `settle` counts what is on each of some squares; and its point if it stays, or -1, and
-        if it moves.
-        """
+        """Return whether `settle` counts each square, its point if people stay (or -1), and if they move."""
         share, home = self._rim
         point = self.grid.paint(self.squares, np.arange(len(self.squares)), -1).ravel()
         return share[squares] > 0, point[home[squares]], point[self._nearest_open[home[squares]]]
@@ -99,6 +97,6 @@ class Ground:
 
 
 def _nearest(image: Bools) -> Ints:
-    """For each square, the nearest that is true."""
+    """Return the index of the nearest true square, for each square."""
     indices = ndimage.distance_transform_edt(~image, return_distances=False, return_indices=True)
     return np.ravel_multi_index(tuple(indices), image.shape).ravel()

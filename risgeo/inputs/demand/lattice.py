@@ -1,4 +1,4 @@
-"""Points that are the centres of a statistical grid, and the squares that they stand for."""
+"""Recognising points that are the centres of a statistical grid, and building their squares."""
 
 import numpy as np
 import shapely
@@ -8,11 +8,11 @@ from risgeo.support.arrays import Floats, Geometries
 
 LARGEST_M = 1000.0
 _LEAST_POINTS, _LEAST_M = 9, 20.0
-_OFF = 0.04  # of a step, that a centre may lie off the lattice
+_OFF = 0.04  # A centre may lie this share of a step off the lattice.
 
 
 def lattice_steps(xy: Floats) -> Floats | None:
-    """The two steps, (2, 2), of a rectangular lattice that (n, 2) points lie on. It may have gaps."""
+    """Return the two steps, (2, 2), of a rectangular lattice that (n, 2) points lie on. It may have gaps."""
     if len(xy) < _LEAST_POINTS or len(np.unique(xy.round(1), axis=0)) < len(xy):
         return None
     _, nearest = KDTree(xy).query(xy[:5000], _LEAST_POINTS)
@@ -33,6 +33,6 @@ def lattice_steps(xy: Floats) -> Floats | None:
 
 
 def squares(xy: Floats, steps: Floats) -> Geometries:
-    """A hair larger than the steps, so that rounding leaves no gap between them."""
+    """Return a square around each centre, slightly enlarged so that rounding leaves no gap."""
     corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) @ steps * 0.5002
     return shapely.polygons(xy[:, None] + corners)

@@ -1,4 +1,4 @@
-"""Several files of demand: those that lie side by side are the tiles of one picture, the others a series."""
+"""Combining demand files. Those side by side are the tiles of one mosaic, and the others a time series."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ from risgeo.support.arrays import Floats, Ints
 
 @dataclass(frozen=True)
 class DemandTile:
-    """One file's bands. If it does not reach the cell there are none, and `miss` says so."""
+    """The bands of one file. If it does not reach the cell there are none, and `miss` says so."""
 
     name: str
     kind: str  # raster or features
@@ -35,7 +35,7 @@ class DemandTile:
 def pictures(
     tiles: Sequence[DemandTile], grid: Grid, is_band_chosen: bool, notes: list[str]
 ) -> list[list[DemandTile]]:
-    """Each file that reaches the cell joins the first picture that has room for it.
+    """Group the files that reach the cell into mosaics. Each joins the first one that it does not overlap.
 
     In doubt, choosing a band among files that have only one says that they are a series.
     """
@@ -67,7 +67,7 @@ def pictures(
 
 
 def _readings(labels: list[str], groups: list[list[int]], doubted: list[int], blank: list[int]) -> list[str]:
-    """How the doubtful files were read."""
+    """Return warnings that say how the doubtful files were read."""
     stems = [Path(label).stem for label in labels]
     first, last = (stems[0], stems[-1]) if all(map(str.isdecimal, stems)) else (1, len(labels))
     notes, as_series = [], f"If they are times of one place, give --band {first}-{last}."
@@ -91,7 +91,7 @@ def _readings(labels: list[str], groups: list[list[int]], doubted: list[int], bl
 
 
 def joined(tiles: Sequence[DemandTile]) -> list[Band]:
-    """Times are matched by name, since a table leaves out those with nobody. Other bands go in order."""
+    """Mosaic the tiles' bands, in order. Times match by name, since a table omits those with nobody."""
     if len(tiles) > 1 and all(tile.is_timed for tile in tiles):
         by_name = defaultdict[str, list[Band]](list)
         for tile in tiles:
@@ -107,7 +107,7 @@ def joined(tiles: Sequence[DemandTile]) -> list[Band]:
 
 
 def _read(bands: Sequence[Band]) -> tuple[Floats, Ints]:
-    """Where tiles share a rim, the first counts."""
+    """Read one band from all its tiles. Where they overlap, the first counts."""
     people, zones = bands[0].read()
     for band in bands[1:]:
         more, own = band.read()

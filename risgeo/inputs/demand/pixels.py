@@ -30,10 +30,7 @@ Counts = tuple[Floats, Bools, bool]
 
 
 def unit_area_m2(raster: DatasetReader, options: Density, label: str, notes: list[str]) -> float | None:
-    """The area that a value counts the people of; None for counts.
-
-    The setting wins over the file's own unit.
-    """
+    """Return the area that a density refers to, or None for counts. The setting overrules the file."""
     tags = [*raster.tags(1).items(), *raster.tags().items()]
     units = [(key.lower(), value) for key, value in tags if "unit" in key.lower()]
     # The others are of a NetCDF's axes, or of printing.
@@ -50,7 +47,7 @@ def unit_area_m2(raster: DatasetReader, options: Density, label: str, notes: lis
 
 
 def refuse_picture(raster: DatasetReader, path: Path, options: Density) -> None:
-    """GDAL marks any three or four bands of bytes as colours, so named or chosen bands pass."""
+    """Refuse an RGB image. GDAL calls any 3 or 4 bands of bytes RGB, so named or chosen bands pass."""
     is_coloured = raster.colorinterp[:3] == (ColorInterp.red, ColorInterp.green, ColorInterp.blue)
     if is_coloured and not (options.band or any(raster.descriptions)):
         raise InputError(
@@ -64,6 +61,7 @@ def band_names(raster: DatasetReader) -> list[str]:
 
 
 def counts_in(raster: DatasetReader, band: int, pixels: Pixels) -> Counts:
+    """Read a window of a band, which is counted from 1, with its scale and offset applied."""
     stored = raster.read(band, window=pixels, masked=True, out_dtype="float64")
     values = stored.data * raster.scales[band - 1] + raster.offsets[band - 1]
     declared = np.ma.getmaskarray(stored)
@@ -75,7 +73,7 @@ def counts_in(raster: DatasetReader, band: int, pixels: Pixels) -> Counts:
 
 @dataclass(frozen=True)
 class RasterCut:
-    """The pixels over one cell. They are read band by band, unless they are `held` in memory."""
+    """The pixels of a density raster over one cell. They are read band by band, unless they are `held`."""
 
     path: Path
     member: Member | None  # unless they are held
@@ -93,6 +91,7 @@ class RasterCut:
     def of(
         cls, raster: DatasetReader, member: Member, path: Path, options: Density, grid: Grid, cell: Window
     ) -> Self:
+        """Find a raster's pixels over the grid, and their unit. No value is read yet."""
         if not is_placed(raster):
             raise InputError(
                 f"{path} is not georeferenced: it spans pixels 0 to {raster.width} by 0 to {raster.height}, "
@@ -125,7 +124,7 @@ class RasterCut:
         )
 
     def loaded(self, raster: DatasetReader) -> Self:
-        """A copy that needs no file."""
+        """Return a copy that holds all bands in memory, and so needs no file."""
         count = raster.count * sum(piece.pixels.width * piece.pixels.height for piece in self.pieces)
         if count > _MAX_PIXELS:
             raise InputError(
@@ -135,7 +134,7 @@ class RasterCut:
         return replace(self, member=None, held=[self._read(raster, band) for band in range(raster.count)])
 
     def fingerprint(self, options: Density) -> bytes:
-        """All that a cut which is held in memory gives a plan."""
+        """Return all that a loaded cut contributes to a plan, for the name of a checkpoint."""
         assert self.held is not None
         places = [(each.pixels.flatten(), each.transform[:6], each.crs.to_string()) for each in self.pieces]
         counts = [np.asarray(part).tobytes() for band in self.held for piece in band for part in piece]
@@ -143,7 +142,7 @@ class RasterCut:
         return json.dumps([self.path.name, self.names, places, *own_unit]).encode() + b"".join(counts)
 
     def counts(self, band: int) -> list[Counts]:
-        """For each piece. Bands count from 0."""
+        """Return the values of a band, counted from 0, for each piece."""
         if self.held is not None:
             return self.held[band]
         assert self.member is not None
@@ -155,7 +154,7 @@ class RasterCut:
 
 
 def _pixel_area_m2(raster: DatasetReader, piece: Piece, cell: Window) -> float:
-    """The ground area of a pixel at the cell, from a square metre's size in the raster's units."""
+    """Return the ground area of a pixel at the cell, from a square metre's size in the raster's CRS."""
     x, y = cell.area.centroid.coords[0]
     u, v = np.array(transformer(piece.grid_crs, piece.crs).transform([x, x + 1, x], [y, y, y + 1]))
     return abs(raster.transform.determinant / ((u[1] - u[0]) * (v[2] - v[0]) - (u[2] - u[0]) * (v[1] - v[0])))

@@ -1,4 +1,4 @@
-"""Where each point of a list of demand ends up."""
+"""Tracking what becomes of each point in a list of demand."""
 
 from collections.abc import Sequence
 
@@ -17,6 +17,7 @@ MASKED = "dropped: in the mask"
 def settled_points(
     tables: Sequence[GeoDataFrame], ground: Ground, masked: Ground | None, is_moved: bool
 ) -> Points:
+    """Return the listed points, each with its status and the receiver that stands for it, or -1."""
     table = pandas.concat(tables, ignore_index=True)
     spots = shapely.point_on_surface(table.geometry.to_numpy())
     xy = np.column_stack([shapely.get_x(spots), shapely.get_y(spots)])

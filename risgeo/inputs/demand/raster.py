@@ -1,4 +1,4 @@
-"""A density raster, in any CRS, as people on the demand grid."""
+"""Resampling a density raster of any CRS onto the demand grid."""
 
 from functools import cache, partial
 
@@ -12,12 +12,12 @@ from risgeo.support.arrays import Floats, Ints
 
 
 def raster_bands(cut: RasterCut, grid: Grid, notes: list[str]) -> list[Band]:
-    """Reading a band adds to `notes`."""
+    """Return a band of demand for each band of the raster. Reading one may add to `notes`."""
     label = cut.path.name
 
     @cache
     def pixel_numbers(n: int) -> Ints:
-        """For each square, the pixel of piece n that it lies in, counted from 1; or 0."""
+        """Return the pixel of piece n that each square lies in, counted from 1, or 0 for none."""
         piece = cut.pieces[n]
         shape = piece.pixels.height, piece.pixels.width
         numbers = 1.0 + np.arange(shape[0] * shape[1]).reshape(shape)

@@ -1,4 +1,4 @@
-"""From whatever `--density` names to the demand on open ground."""
+"""Reading whatever `--density` names as the demand on open ground."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -33,7 +33,7 @@ _MAX_REPORTED_BANDS, _MAX_REPORTED_VALUES = 400, 100_000_000
 
 
 def rasters_in(source: Vectors, options: Density, reader: VectorReader) -> list[tuple[Member, Path]]:
-    """Each with the name that messages give it. There is none if the source holds features."""
+    """Return a source's rasters, each with its name in messages. A source of features has none."""
     if not (isinstance(source, Path) and (opened := reader.open(source, "density")).is_raster):
         return []
     account = reader.account("density")
@@ -54,7 +54,7 @@ def read_demand(
     osm: OsmSurroundings | None,
     reader: VectorReader,
 ) -> tuple[Receivers, str]:
-    """The demand, and its kind."""
+    """Return the demand, and its kind: uniform, modelled, raster or features."""
     grid, notes, path = ground.grid, reader.notes, options.path
     is_moved = options.indoors == "move" and path is not None
     masked = None if is_moved else _masked(ground, mask)
@@ -96,7 +96,7 @@ def read_demand(
 def _tiles(
     sources: Sequence[Vectors | RasterCut], options: Density, grid: Grid, cell: Window, reader: VectorReader
 ) -> tuple[list[DemandTile], list[GeoDataFrame]]:
-    """And the tables of those that are loose points, or have no rows here."""
+    """Return the tiles, and the tables of those that are lists of points or have no rows here."""
     tiles, lists = [], []
     for source in sources:
         cuts = [source] if isinstance(source, RasterCut) else []
@@ -115,7 +115,7 @@ def _tiles(
 
 
 def _checked(band: Band, first: DemandTile, label: str, ground: Ground, notes: list[str]) -> Band:
-    """Reading it warns of gaps in what should cover the cell."""
+    """Wrap a band so that reading it warns of gaps over the cell."""
 
     def read() -> tuple[Floats, Ints]:
         people, zones = band.read()
@@ -132,7 +132,7 @@ def _checked(band: Band, first: DemandTile, label: str, ground: Ground, notes: l
 def _mean_of_bands(
     bands: list[Band], options: Density, ground: Ground, masked: Ground | None, name: str, notes: list[str]
 ) -> Receivers:
-    """The mean of the chosen bands. All bands are kept beside it, so that the plan can be checked in each."""
+    """Average the chosen bands. All bands are kept too, so that the plan can be checked in each."""
     chosen = list(range(len(bands)))
     if options.band is not None:
         chosen = choose_bands([band.name for band in bands], options.band, name)

@@ -1,4 +1,4 @@
-"""The squares of the demand grid that points and polygons put their people on."""
+"""Rasterising the people of points and polygons onto the demand grid."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -12,7 +12,7 @@ from risgeo.support.arrays import Bools, Floats, Geometries, Ints
 
 @dataclass(frozen=True)
 class Spread:
-    """Triples of a feature, a square, and the share of the feature that lies there."""
+    """A sparse matrix, as triples of a feature, a square, and the share of the feature that lies there."""
 
     feature: Ints
     square: Ints
@@ -29,7 +29,7 @@ class Spread:
         return cls(feature, square, share, zones, len(areas[1]) / max(int(np.count_nonzero(zones)), 1))
 
     def people(self, counts: Floats) -> Floats:
-        """From a count for each feature to one for each square."""
+        """Convert counts of (n_features,) to counts of (n_squares,)."""
         return np.bincount(self.square, counts[self.feature] * self.share, len(self.zones)).astype(float)
 
 

@@ -26,6 +26,8 @@ _LEAST_FILLED = {True: 0.1, False: 0.8}  # by whether rows have counts
 
 @dataclass(frozen=True)
 class Times:
+    """The times of a table in long format, and the columns that give them."""
+
     columns: list[str]
     names: list[str]  # in their order
     of_row: Ints  # positions in `names`; -1 for a row of no time, or of all
@@ -36,13 +38,13 @@ def is_named_as_time(column: str) -> bool:
 
 
 def places_of(shapes: Geometries) -> tuple[Ints, Ints]:
-    """The place of each row, where equal shapes are one place; and each place's first row."""
+    """Return each row's place, where equal geometries are one place, and each place's first row."""
     place, _ = pandas.factorize(shapely.to_wkb(shapely.normalize(shapes)), use_na_sentinel=False)
     return place, np.unique(place, return_index=True)[1]
 
 
 def varying_columns(table: GeoDataFrame, place: Ints, counts: Sequence[str]) -> list[str]:
-    """Those that tell the rows of one place apart, if most rows share their place."""
+    """Return the columns that tell the rows of one place apart, if most rows share their place."""
     if not len(place) or (np.bincount(place)[place] > 1).mean() < 0.5:
         return []
     others = (each for each in table.columns if each != table.geometry.name and each not in counts)
@@ -50,6 +52,8 @@ def varying_columns(table: GeoDataFrame, place: Ints, counts: Sequence[str]) -> 
 
 
 def time_columns(table: GeoDataFrame, among: Sequence[str]) -> list[str]:
+    """Return the columns that are named as times, or else those whose values look like times."""
+
     def holds_times(column: str) -> bool:
         return all(_VALUES.fullmatch(text) for text in columns.labels(table.head(1000), [column]))
 
@@ -57,7 +61,7 @@ def time_columns(table: GeoDataFrame, among: Sequence[str]) -> list[str]:
 
 
 def times_of(table: GeoDataFrame, place: Ints, counts: Sequence[str]) -> Times | None:
-    """None unless the table is in long format. `counts` are its columns of people."""
+    """Return the times of a table in long format, or None. `counts` are its columns of people."""
     found, n_told = list[str](), 0
     for column in time_columns(table, varying_columns(table, place, counts)):
         # A year beside a date tells nothing more, and a stamp of each row's own tells too much.
@@ -76,7 +80,7 @@ def times_of(table: GeoDataFrame, place: Ints, counts: Sequence[str]) -> Times |
 
 
 def in_order(names: Sequence[str]) -> list[str]:
-    """Hour 9 goes before hour 10."""
+    """Sort names in natural order, so that hour 9 comes before hour 10."""
     return sorted(names, key=lambda name: re.sub(r"\d+", lambda number: number[0].zfill(12), name))
 
 

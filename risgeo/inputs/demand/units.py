@@ -29,7 +29,7 @@ _TIMES = r"h|hr|hour|day|week|month|year|a"
 
 
 def plain_words(text: object) -> str:
-    """In lower case, without accents, and with one space between words.
+    """Return a text in lower case, without accents, and with one space between words.
 
     >>> plain_words("PopDensité_km²")
     'pop densite km2'
@@ -40,7 +40,7 @@ def plain_words(text: object) -> str:
 
 
 def stated_area_m2(text: object) -> float | None:
-    """The area that the text names, unless it counts by the pixel.
+    """Return the area that a unit or a name refers to, or None if it counts by the pixel.
 
     >>> [stated_area_m2(each) for each in ("persons ha-1", "pop_km2", "je 100 m²", "people per 1 km2 cell")]
     [10000.0, 1000000.0, 100.0, None]
@@ -55,7 +55,7 @@ def stated_area_m2(text: object) -> float | None:
 
 
 def is_unknown_rate(text: str) -> bool:
-    """Whether it counts per something that is neither a known area, nor a pixel, nor a time."""
+    """Return whether a unit counts per something that is no known area, pixel or time."""
     words = plain_words(text)
     is_known = stated_area_m2(text) or re.search(rf"{_PER}.*\b(?:{_PLACES}|{_TIMES})s?\b", words)
     return not is_known and bool(re.search(rf"{_PER} ?\w|[a-z]-[12]\b|dens|dicht", words))
@@ -64,7 +64,7 @@ def is_unknown_rate(text: str) -> bool:
 def area_in_use_m2(
     stated_m2: float | None, setting: str | None, claim: str, notes: list[str]
 ) -> float | None:
-    """The setting wins over what the file says in `claim`. None is for counts."""
+    """Return the area of a density, or None for counts. The setting overrules the file's `claim`."""
     if setting is None:
         return stated_m2
     if stated_m2 and stated_m2 != AREA_M2.get(setting):

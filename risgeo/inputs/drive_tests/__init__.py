@@ -1,1 +1,1 @@
-"""Drive tests, as people have them."""
+"""Reading drive tests: logs of measured RSRP, received power or path loss."""

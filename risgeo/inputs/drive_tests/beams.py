@@ -9,7 +9,7 @@ _LINK = ["cell", "channel", "handset"]
 
 
 def is_strongest(rows: DataFrame) -> Bools:
-    """Of the beams at one moment, or else at one position. `rows` has the columns `beam` and `moment` too."""
+    """Mark the strongest `beam` of each `moment`, or else of each position."""
     is_kept = np.ones(len(rows), bool)
     if rows["beam"].nunique() < 2:
         return is_kept

@@ -1,4 +1,4 @@
-"""Which readings of a drive test belong to which station."""
+"""Assigning the readings of a drive test to stations."""
 
 from collections.abc import Sequence
 
@@ -15,18 +15,18 @@ from risgeo.inputs.drive_tests.reading import DriveTest
 from risgeo.inputs.stations.reading import ListedStation
 from risgeo.support.arrays import Floats
 
-_PLAIN_SHARE = 0.9  # of the readings in a cell, with which the others are strays
+_PLAIN_SHARE = 0.9  # If one cell has this share of the readings, the others are strays.
 _SAME_MAST_M = 10.0
 
 
 def placed(rows: DataFrame, crs: CRS) -> Floats:
-    """(n, 2), and far off where the projection fails."""
+    """Project readings to (n, 2) points of `crs`, which lie far off where the projection fails."""
     xy = np.column_stack(transformer(WGS84, crs).transform(rows["lon"].tolist(), rows["lat"].tolist()))
     return np.nan_to_num(xy, nan=1e9, posinf=1e9, neginf=1e9)
 
 
 def of_station(test: DriveTest, area: shapely.Geometry, crs: CRS, cell: str | None) -> DataFrame:
-    """Those in its area. Of several cells, the one that is named, or that has nearly all of them."""
+    """Return the readings in a station's area, of the named cell or else the one with nearly all."""
     rows = test.rows[shapely.contains_xy(area, *placed(test.rows, crs).T)]
     if not len(rows):
         extent = (*test.rows[["lon", "lat"]].min(), *test.rows[["lon", "lat"]].max())
@@ -38,7 +38,7 @@ def of_station(test: DriveTest, area: shapely.Geometry, crs: CRS, cell: str | No
 
 
 def _named(test: DriveTest, rows: DataFrame, cell: str | None) -> DataFrame:
-    """By a cell, cell/channel or /channel, or several of those with commas."""
+    """Select readings by a cell, cell/channel or /channel, or by several of those with commas."""
     if cell is None:
         return rows
     wanted, channel = [cell, *filter(None, map(str.strip, cell.split(",")))], "/" + rows["channel"]
@@ -53,7 +53,7 @@ def _named(test: DriveTest, rows: DataFrame, cell: str | None) -> DataFrame:
 
 
 def of_one_cell(test: DriveTest, rows: DataFrame) -> DataFrame:
-    """Those of the cell and channel that has nearly all of them."""
+    """Return the readings of the cell and channel that has nearly all of them, or refuse a mixture."""
     labels = cell_labels(rows)
     (first, count), *others = labels.value_counts().items()
     if count < _PLAIN_SHARE * len(rows):
@@ -73,7 +73,7 @@ def of_one_cell(test: DriveTest, rows: DataFrame) -> DataFrame:
 
 
 def cell_labels(rows: DataFrame) -> Series:
-    """A cell's name, with its channel if it has several."""
+    """Label each reading by its cell, and by its channel too if the cell has several."""
     has_several = rows.groupby("cell")["channel"].transform("nunique") > 1
     return rows["cell"].where(~has_several, rows["cell"] + "/" + rows["channel"])
 
@@ -85,7 +85,7 @@ def _counted(labels: Series) -> str:
 def of_stations(
     test: DriveTest, stations: Sequence[ListedStation], cell: str | None
 ) -> dict[ListedStation, DataFrame]:
-    """By the stations' ids. Readings that name no cell go to the nearest station that faces them."""
+    """Group readings by station id. Those that name no cell go to the nearest station facing them."""
     rows, by_id = test.rows, {station.id: station for station in stations}
     if (rows["cell"] == "").all():
         if len(stations) > 1:

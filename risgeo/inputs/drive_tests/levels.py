@@ -23,7 +23,7 @@ _PILE, _PILE_SHARE = 3.0, 0.01  # a floor holds this many times the readings of 
 
 
 def signal_column(table: DataFrame, options: Measurements, name: str, account: Account) -> tuple[str, str]:
-    """With its kind."""
+    """Return the column that holds the signal, and its kind: rsrp, power or path_loss."""
     if options.column:
         column = columns.require_column(table, options.column, f"{name} has", "measurements.column")
         found = [(column, names.kind_of(column) or "")]
@@ -66,11 +66,12 @@ def entries(text: str) -> list[str]:
 
 
 def is_fill(values: Floats) -> Bools:
+    """Find the values that loggers write for no reading: 0, or a size of 999 or more."""
     return (np.abs(values) >= 999) | (values == 0)
 
 
 def read_levels(table: DataFrame, column: str, kind: str, name: str, account: Account) -> Floats:
-    """Values that grow with the signal: dBm, or minus the loss. NaN where there is none."""
+    """Return levels that grow with the signal: dBm, or minus the path loss. A missing one is NaN."""
     values, (low, high) = _numbers(table, column, name), _RANGES[kind]
     if kind == "path_loss" and np.nansum(np.sign(values)) < 0:  # a path gain
         values = -values
@@ -87,7 +88,7 @@ def read_levels(table: DataFrame, column: str, kind: str, name: str, account: Ac
 
 
 def bare_numbers(column: Series) -> Floats:
-    """NaN for anything else."""
+    """Return the cells that hold a single number, with NaN for any other."""
     if is_numeric_dtype(column):
         return column.to_numpy(float, na_value=np.nan)
     rows, texts = factorize(column.fillna("").astype(str))
@@ -95,7 +96,7 @@ def bare_numbers(column: Series) -> Floats:
 
 
 def _bare(text: str) -> str:
-    """A cell may carry its unit, or a sign that it is at the floor."""
+    """Strip a cell's unit, and any sign that it is at the floor."""
     return re.sub(r"(?i)^[<>≤≥=\s]+|\s*dbm?\s*$", "", text)
 
 
@@ -110,7 +111,10 @@ def _numbers(table: DataFrame, column: str, name: str) -> Floats:
 
 
 def at_floor(values: Floats, handset: Ints, kind: str, floor: float | None) -> Bools:
-    """Which only say that the signal was no stronger. Without a stated floor, each handset's is a pile."""
+    """Mark censored readings, which only say that the signal was no stronger than the handset's floor.
+
+    Without a stated `floor`, a handset's is its lowest level if readings pile up there.
+    """
     if floor is not None:
         return values <= (-abs(floor) if kind == "path_loss" else floor)
     is_floor = np.zeros(len(values), bool)

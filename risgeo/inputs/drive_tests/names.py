@@ -1,4 +1,4 @@
-"""What the columns of a drive test hold, by the words of their names."""
+"""Recognising the columns of a drive test by the words of their names."""
 
 import re
 from dataclasses import replace
@@ -42,7 +42,7 @@ _NR, _LTE = r"\b(nr|5 g|ssb?|(nr|ss)+(rsrp|pci|arfcn))\b", r"\b(lte|4 g\b|e ?utr
 
 
 def signals(table: DataFrame) -> list[tuple[str, str]]:
-    """The columns that may hold the serving cell's signal, each with its kind. 5G's come before LTE's."""
+    """Return the columns that may hold the serving cell's signal, each with its kind, 5G before LTE."""
     found = dict[str, str]()
     for role in _SIGNALS:
         for column in sorted(
@@ -54,12 +54,12 @@ def signals(table: DataFrame) -> list[tuple[str, str]]:
 
 
 def kind_of(column: str) -> str | None:
-    """What a signal's column measures, whichever cell it is of."""
+    """Return what a signal's column measures, whichever cell it is of."""
     return next((role.purpose for role in _SIGNALS if replace(role, never="(?!)").fits(column)), None)
 
 
 def labels(table: DataFrame, purpose: str, signal: str) -> list[str]:
-    """The columns that may tell the cell, channel, handset, beam or moment of the column `signal`."""
+    """Return the columns that may tell the cell, channel, handset, beam or moment of the column `signal`."""
     own = _generation(signal)
     found = [
         column
@@ -78,5 +78,5 @@ def _words(column: str) -> str:
 
 
 def _generation(column: str) -> int:
-    """1 for 5G, -1 for LTE, and 0 if the name does not say."""
+    """Return 1 for 5G, -1 for LTE, and 0 if the name does not say."""
     return -1 if re.search(_LTE, _words(column)) else int(bool(re.search(_NR, _words(column))))

@@ -18,7 +18,7 @@ _MOST_NAMED = 12
 
 
 def is_drive_test(frame: GeoDataFrame, options: Measurements) -> bool:
-    """Points with a column that is named like a signal, and holds what a receiver would get."""
+    """Return whether these are points with a column that is named like a signal and holds one."""
     if options.column or options.kind:
         return True
     if (shapely.get_dimensions(frame.geometry.to_numpy()) > 0).any():
@@ -32,6 +32,7 @@ def is_drive_test(frame: GeoDataFrame, options: Measurements) -> bool:
 
 
 def preview(test: DriveTest) -> dict[str, Any]:
+    """Return the extent, signal levels, cells and handsets of a drive test."""
     rows = test.rows
     test.account.used += len(rows)
     values = rows["value"] * (-1 if test.kind == "path_loss" else 1)

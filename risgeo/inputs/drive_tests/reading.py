@@ -1,4 +1,4 @@
-"""A drive test, from tables or vector files: one row for each distinct reading."""
+"""Reading a drive test from tables or vector files."""
 
 from dataclasses import dataclass
 
@@ -26,6 +26,8 @@ _FEW_VALUES = 24  # of a column that may tell cells, technologies or runs apart
 
 @dataclass(frozen=True)
 class DriveTest:
+    """A drive test, with one row for each distinct reading."""
+
     name: str
     kind: str  # rsrp, power or path_loss
     rows: DataFrame  # lon, lat, value, cell, channel, handset, is_floor. Values grow with the signal.
@@ -34,6 +36,7 @@ class DriveTest:
 
 
 def read_drive_test(source: Vectors, options: Measurements, tables: Tables, notes: list[str]) -> DriveTest:
+    """Read the positions, levels and labels of a drive test, keeping the strongest beam of each."""
     reader = VectorReader(WGS84, tables, notes)
     name, faults = describe(source, "measurements"), dict[int, str]()
     request = Request("measurements", "measurements", options.layer, options.crs, options.encoding)
@@ -92,7 +95,7 @@ def _unread(table: DataFrame, account: Account) -> DataFrame:
 def _label_columns(
     table: DataFrame, signal: str, options: Measurements, name: str, account: Account
 ) -> dict[str, str | None]:
-    """By their purpose."""
+    """Return the columns of the cell, channel, handset, beam and moment, by purpose."""
     chosen, used = {"cell": options.cell_column, "handset": options.handset_column}, dict[str, str | None]()
     for purpose in ("cell", "channel", "handset", "beam", "moment"):
         setting, given = f"measurements.{purpose}_column", chosen.get(purpose)

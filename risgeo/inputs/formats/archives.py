@@ -1,4 +1,4 @@
-"""Unpacking into a scratch folder, up to a size that honest data does not pass."""
+"""Unpacking archives into a scratch folder, with limits that stop a decompression bomb."""
 
 import bz2
 import gzip
@@ -23,7 +23,7 @@ _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, ta
 
 @dataclass
 class Allowance:
-    """What one input may still unpack to, archives inside it included."""
+    """The bytes and files that one input may still unpack to, nested archives included."""
 
     shown: Path
     size: int
@@ -47,7 +47,7 @@ class Allowance:
 
 @temporary_space()
 def unpack(path: Path, suffix: str, folder: Path, allowance: Allowance) -> None:
-    """Only plain files come out, and only below `folder`."""
+    """Unpack an archive. Only plain files are written, and only below `folder`."""
     if suffix in (".7z", ".rar"):
         raise InputError(f"{allowance.shown} is a {suffix} archive. Unpack it, or pack it as a ZIP.")
     try:

@@ -1,4 +1,4 @@
-"""Which rasters of a download hold the data. Publishers pack masks, error maps and previews beside it.
+"""Choosing the rasters of a download that hold the data, among masks, error maps and previews.
 
 Rasters that lie side by side are tiles. Among rasters of one place, a setting or the files' names choose.
 """

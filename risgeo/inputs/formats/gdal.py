@@ -1,4 +1,4 @@
-"""Layers of shapes, through GDAL."""
+"""Reading vector layers through GDAL."""
 
 import codecs
 import re
@@ -41,7 +41,7 @@ def _configured(**more: object) -> Iterator[None]:
 
 
 class Dataset:
-    """A member as GDAL can safely open it. Messages name `shown`."""
+    """A vector file, copied or repaired where GDAL needs that to open it safely. Messages name `shown`."""
 
     def __init__(self, member: Member, shown: Path, role: str) -> None:
         self._member, self._shown, self._has_crs = member, shown, True
@@ -75,7 +75,7 @@ class Dataset:
         return member.scratch.folder() / (re.sub("[!;]", "_", member.path.stem) + member.suffix)
 
     def _shapefile(self) -> Path:
-        """The file itself, unless GDAL would miss a sidecar or have to write an index beside it."""
+        """Return the file, or a copy if GDAL would miss a sidecar or have to write an index beside it."""
         path = self._member.path
         if path.suffix == ".shp" and not looks_like_url(path):
             beside = [each for each in path.parent.iterdir() if each.stem.lower() == path.stem.lower()]
@@ -87,7 +87,7 @@ class Dataset:
         return path
 
     def layers(self) -> dict[str, str | None]:
-        """The type of each one's shapes; None for a table."""
+        """Return each layer's geometry type, or None for a plain table."""
         try:
             with _configured():
                 return {str(name): kind for name, kind in pyogrio.list_layers(self._source)}
@@ -104,12 +104,12 @@ class Dataset:
         return info if self._has_crs else info | {"crs": None}
 
     def boxes(self, layer: str) -> Floats:
-        """(n_features, 4)"""
+        """Return the features' bounding boxes, (n_features, 4)."""
         with _configured():
             return pyogrio.read_bounds(self._source, layer)[1].T
 
     def read(self, layer: str, request: Request, window: Area | None, notes: list[str]) -> LayerRead:
-        """The features, or those around a `window`; the extent of all, and their number."""
+        """Return all features or those around `window`, with the whole layer's extent and count."""
         try:
             return self._read(layer, request, window, request.encoding, notes)
         except UnicodeDecodeError:  # a wrong .cpg must not cost the geometry
@@ -149,6 +149,6 @@ class Dataset:
 
 
 def _has_journal(path: Path) -> bool:
-    """SQLite would make a write-ahead log beside it. One that exists holds data, and must be read there."""
+    """Return whether SQLite would create a write-ahead log. An existing one holds data, and is read."""
     with path.open("rb") as file:
         return file.read(20)[18:] == b"\2\2" and not Path(f"{path}-wal").exists()

@@ -1,4 +1,4 @@
-"""Faults of GeoJSON that GDAL passes over, or refuses without their cause."""
+"""Checks for faults of GeoJSON that GDAL passes over, or refuses without giving their cause."""
 
 import json
 import re
@@ -13,7 +13,7 @@ _END_BYTES = 2**16
 
 
 def check_whole(path: Path, shown: Path, n_read: int | None = None) -> None:
-    """Servers cut their answers into pages, and say so before or after the features."""
+    """Refuse one page of a server's paged answer, which says so before or after the features."""
     with path.open("rb") as file:
         start = file.read(_END_BYTES).decode("utf-8-sig", "replace")
         file.seek(max(path.stat().st_size - _END_BYTES, 0))
@@ -34,7 +34,7 @@ def check_whole(path: Path, shown: Path, n_read: int | None = None) -> None:
 
 
 def _around_features(start: str, end: str) -> dict[str, Any]:
-    """The collection's own members. A feature's links and counts do not parse as these."""
+    """Return the collection's own members. A feature's links and counts do not parse as these."""
     members: dict[str, Any] = {}
     if before := re.search(r'"features"\s*:', start):
         with suppress(ValueError):
@@ -50,7 +50,7 @@ def _count(members: dict[str, Any], *keys: str) -> int | None:
 
 
 def name_fault(readable: Path, shown: Path) -> None:
-    """GDAL does not say where JSON breaks."""
+    """Raise an error that says where the JSON breaks, which GDAL does not."""
     if readable.stat().st_size > _MAX_CHECKED_BYTES:
         return
     text = readable.read_bytes().decode("utf-8-sig", "replace")
@@ -63,7 +63,7 @@ def name_fault(readable: Path, shown: Path) -> None:
 
 
 def check_none_dropped(readable: Path, path: Path, n_read: int) -> None:
-    """GDAL passes over a member of `features` whose type is not exactly "Feature", without a word."""
+    """Refuse a file if GDAL silently dropped features, as it does when a type is not "Feature"."""
     _check_types(readable, path, n_read)
     check_whole(readable, path, n_read)
 

@@ -1,4 +1,4 @@
-"""What a file is, by its first bytes. Its name decides only where those say nothing."""
+"""Detecting a file's format by its first bytes. Its name decides only where those say nothing."""
 
 import codecs
 import math
@@ -20,10 +20,10 @@ Kind = Literal["folder", "archive", "raster", "unknown"] | _Vector | _NoGeodata
 
 
 class FileKind(NamedTuple):
-    """A `package` is a GeoPackage with both shapes and rasters, or with neither."""
+    """A file's detected format. A `package` is a GeoPackage with both vectors and rasters, or neither."""
 
     kind: Kind
-    suffix: str  # that readers expect of it
+    suffix: str  # the one that readers expect of this format
 
 
 _MAGIC: tuple[tuple[bytes, Kind, str], ...] = (
@@ -75,6 +75,7 @@ HEAD_BYTES = 2**16
 
 
 def content_of(path: Path) -> FileKind:
+    """Detect the format of a file or a folder."""
     suffix = path.suffix.lower()
     if path.is_dir():
         return FileKind("shapes", ".gdb") if any(path.glob("*.gdbtable")) else FileKind("folder", "")

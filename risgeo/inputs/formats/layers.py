@@ -1,4 +1,4 @@
-"""The features of an input, in their own coordinate system: which of its layers, and several files as one."""
+"""Reading an input's features in their own CRS: choosing among its layers, and merging several files."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -43,7 +43,7 @@ _NOT_SHAPES = {
 }
 
 Features = tuple[GeoDataFrame, Box | None]
-"""With the extent of the whole source, if that is known."""
+"""Features, with the extent of their whole source if that is known."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def read_features(
     account: Account,
     faults: dict[int, str] | None = None,
 ) -> Features:
-    """All features, or at least those around a `window`. For `faults`, see `read_table`."""
+    """Read all features, or at least those around `window`. For `faults`, see `read_table`."""
     with _explained(opened.path, request.role):
         account.files.append(opened.path.name)
         layers = _layers(opened, request, options, account, faults, window)
@@ -171,7 +171,7 @@ def _layers(
 
 
 def _choose(layers: dict[str, _Layer], path: Path, request: Request) -> list[str]:
-    """One layer, or several that are the tiles of one."""
+    """Choose one layer, or several that are the tiles of one."""
     if not layers:
         raise InputError(
             f"The {request.role} file {path} holds no geometry. Give a GeoPackage, GeoJSON or shapefile."
@@ -194,7 +194,7 @@ def _share_a_file(layers: Sequence[_Layer]) -> bool:
 
 
 def _are_tiles(layers: Sequence[_Layer], request: Request) -> bool:
-    """Files, or KML's folders of buildings, with the same columns and kind of shape that lie side by side."""
+    """Return whether files or KML folders lie side by side, with the same columns and geometry type."""
     are_folders = request.role == "buildings" and all(each.member.suffix == ".kml" for each in layers)
     geometry_types = {each.shapes.removeprefix("Multi") for each in layers}
     if (_share_a_file(layers) and not are_folders) or len(geometry_types) > 1:
@@ -208,13 +208,13 @@ def _are_tiles(layers: Sequence[_Layer], request: Request) -> bool:
 
 
 def overlap(one: Box, other: Box) -> bool:
-    """Whether two extents show the same place, rather than meet at an edge."""
+    """Return whether two extents show the same place, rather than meet at an edge."""
     a, b = shapely.box(*one), shapely.box(*other)
     return one == other or bool(a.intersection(b).area > _TILE_OVERLAP * min(a.area, b.area))
 
 
 def merged(parts: Sequence[Features], request: Request, name: str) -> Features:
-    """In the first one's system and with its spelling of the columns. Rows are numbered anew."""
+    """Merge layers into the first one's CRS and spelling of the columns. Rows are numbered anew."""
     has_models = any({"id", "lod", "building:part"} <= set(frame.columns) for frame, _ in parts)
     frame, extent = parts[0] if len(parts) == 1 else _joined(parts, request, name)
     return with_distinct_ids(frame) if has_models else frame, extent
@@ -247,7 +247,7 @@ def _height_unit_m(frame: GeoDataFrame) -> float:
 
 
 def _in_metres(frame: GeoDataFrame) -> GeoDataFrame:
-    """Heights in another unit could not share a column with those of other files."""
+    """Convert heights to metres, so that they can share a column with those of other files."""
     if (unit_m := _height_unit_m(frame)) == 1:
         return frame
     top = first(frame, roles.HEIGHT)

@@ -1,4 +1,4 @@
-"""The data files in whatever a user names: a file, an archive or a folder."""
+"""Finding the data files in whatever a user names: a file, an archive or a folder."""
 
 import os
 import re
@@ -47,7 +47,7 @@ class Scratch:
         self.converted: dict[Path, Path] = {}  # copies in another format, by the original
 
     def folder(self) -> Path:
-        """A new, empty one."""
+        """Create a new, empty subfolder."""
         if self._home is None:
             self._home = tempfile.mkdtemp(prefix="risgeo-")
             weakref.finalize(self, shutil.rmtree, self._home, ignore_errors=True)
@@ -56,6 +56,8 @@ class Scratch:
 
 @dataclass(frozen=True)
 class Member:
+    """One data file of an input, with its detected format."""
+
     name: str  # within what was named
     path: Path
     kind: Kind
@@ -64,7 +66,7 @@ class Member:
 
     @temporary_space()
     def aside(self, only: tuple[str, ...] = ()) -> Path:
-        """The file and its companions in a scratch folder, under the suffix of its content.
+        """Return the file in a scratch folder with its sidecars, under the suffix of its content.
 
         That is for readers that would write beside it, or stumble on its name. Links spare copying.
         """
@@ -81,7 +83,7 @@ class Member:
 
 @dataclass(frozen=True)
 class Opened:
-    """Messages name `path`."""
+    """An input, with the data files that were found in it. Messages name `path`."""
 
     path: Path
     members: tuple[Member, ...]  # those that may hold data
@@ -95,7 +97,7 @@ class Opened:
 
     @property
     def is_raster(self) -> bool:
-        """What nothing identifies is tried as one too."""
+        """Whether the input is read as a raster. A file of unknown format is tried as one too."""
         has_vectors = self.of("shapes", "package", "parquet", "city", "osm", "reply")
         return not has_vectors and bool(self.of("raster", "unknown"))
 
@@ -118,6 +120,7 @@ def open_input(path: Path, role: str) -> Opened:
 
 
 def geodata_among(found: list[Member], path: Path, role: str) -> Opened:
+    """Keep the members that may hold geodata. If there is none, refuse the input with advice."""
     usable = [member for member in found if member.kind not in _ADVICE]
     if found and not usable:
         raise InputError(f"The {role} file {path} {_ADVICE[found[0].kind]}.")
@@ -180,7 +183,7 @@ def _is_result(folder: Path) -> bool:
 
 
 def _may_be_data(path: Path, content: FileKind) -> bool:
-    """Not a companion of another file, nor a licence or a list of codes."""
+    """Rule out the sidecars of other files, licences and lists of codes."""
     if content.kind == "table":
         if path.suffix.lower() not in (".csv", ".tsv", ".txt", ".dat", ""):
             return False

@@ -1,4 +1,4 @@
-"""The merged cells of workbooks, which their streaming readers do not report."""
+"""Finding the merged cells of workbooks, which their streaming readers do not report."""
 
 import posixpath
 import re
@@ -15,7 +15,7 @@ _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
 def of_xlsx(path: Path) -> dict[str, list[Span]]:
-    """By sheet."""
+    """Return the merged ranges of an Excel workbook, by sheet."""
     from openpyxl.utils import range_boundaries  # slow to import
 
     found = {}
@@ -38,7 +38,7 @@ def of_xlsx(path: Path) -> dict[str, list[Span]]:
 
 
 def of_ods(path: Path) -> dict[str, list[Span]]:
-    """By sheet."""
+    """Return the merged ranges of an OpenDocument spreadsheet, by sheet."""
     found, spans, top = dict[str, list[Span]](), list[Span](), 0
     with zipfile.ZipFile(path) as archive, archive.open("content.xml") as file:
         for _, element in ElementTree.iterparse(file):

@@ -1,4 +1,4 @@
-"""GDAL follows what a file refers to. A local file may refer to local files only."""
+"""Keeping GDAL off the network. It follows references, and a local file may refer to local files only."""
 
 import json
 import mmap
@@ -58,7 +58,7 @@ def check_sources(path: Path, shown: Path, depth: int = 0) -> None:
 
 
 def crs_links(path: Path) -> list[tuple[int, int, str]]:
-    """Where a GeoJSON file gives a coordinate system by an address: start, end, and that address."""
+    """Return the start, end and text of each place where a GeoJSON file gives its CRS by a URL."""
     found = []
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
         for match in _CRS.finditer(data):
@@ -70,7 +70,7 @@ def crs_links(path: Path) -> list[tuple[int, int, str]]:
 
 
 def without_links(path: Path, links: list[tuple[int, int, str]], copy: Path) -> bool:
-    """Copy a GeoJSON file with each link as the EPSG code in it. False if one holds none."""
+    """Copy a GeoJSON file with each link replaced by its EPSG code. Return False if one has none."""
     data = bytearray(path.read_bytes())
     codes = [re.search(r"epsg\D{1,4}(\d{4,5})", text.lower()) for *_, text in links]
     for (start, end, _), code in reversed(list(zip(links, codes, strict=True))):

@@ -1,4 +1,4 @@
-"""Parquet, with GeoParquet's metadata or with a plain column of shapes or coordinates."""
+"""Reading Parquet, with GeoParquet's metadata or with a plain column of geometry or coordinates."""
 
 import json
 from collections.abc import Callable
@@ -25,7 +25,7 @@ _BATCH = 10_000
 def read_parquet(
     path: Path, shown: Path, request: Request, options: Tables, window: Area | None, notes: list[str]
 ) -> LayerRead:
-    """As `Dataset.read`. In batches, since most files have no index that could skip the rest."""
+    """Read as `Dataset.read` does, in batches, since most files have no spatial index."""
     from pyarrow import parquet
 
     with parquet.ParquetFile(path) as file:
@@ -64,7 +64,7 @@ def _parsed(name: str) -> Callable[[Any], Geometries]:
 def _plain(
     sample: Any, shown: Path, request: Request, options: Tables
 ) -> tuple[list[str], Callable[[Any], Geometries], Any]:
-    """The columns that hold the position, how to read a batch's, and their system."""
+    """Return the position columns, a function that reads a batch's geometry, and the CRS."""
     names = sample.schema.names if sample else []
     rows = [
         [value.hex() if isinstance(value, bytes) else str(value or "") for value in row.values()]

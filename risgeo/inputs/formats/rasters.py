@@ -32,7 +32,7 @@ from risgeo.support.process import ignored_warnings
 def open_raster(
     member: Member, path: Path, variable: str | None, role: str = "density"
 ) -> Iterator[DatasetReader]:
-    """The raster, or the chosen variable of a container such as NetCDF. Messages name `path`."""
+    """Open a raster, or the chosen variable of a container such as NetCDF. Messages name `path`."""
     if member.suffix == ".vrt":
         offline.check_sources(member.path, path)
     source = _as_geotiff(member, path, role) if member.suffix == ".xyz" else member.path
@@ -93,7 +93,7 @@ def _sidecar_crs(path: Path) -> CRS | None:
 def placement_of(
     raster: DatasetReader, path: Path, named_crs: str | None, role: str = "density"
 ) -> tuple[CRS, Box]:
-    """The raster's coordinate system, and its extent in that."""
+    """Return the raster's CRS, and its extent in that CRS."""
     declared = raster.crs and raster.crs.to_wkt()
     if not declared and "degrees_east" in raster.tags().values():  # how NetCDF says longitude and latitude
         declared = WGS84
@@ -102,12 +102,13 @@ def placement_of(
 
 
 def is_placed(raster: DatasetReader) -> bool:
+    """Return whether a raster is georeferenced."""
     return not (raster.transform.is_identity or raster.transform.is_degenerate)
 
 
 @dataclass(frozen=True)
 class Piece:
-    """Some pixels, and how they lie on the grid."""
+    """A window of a raster's pixels, with its georeference."""
 
     pixels: Pixels
     transform: Affine  # of the whole raster
@@ -115,6 +116,7 @@ class Piece:
     grid_crs: CRS
 
     def warp(self, image: Floats, grid: Grid, how: Resampling) -> Floats:
+        """Resample an image of these pixels onto the grid, as (n_squares,)."""
         warped = np.zeros(grid.shape)
         reproject(
             image,
@@ -129,7 +131,10 @@ class Piece:
 
 
 def pieces_of(raster: DatasetReader, crs: CRS, bounds: Box, cell: Window, margin: int = 1) -> Iterator[Piece]:
-    """Over `bounds`, and `margin` pixels around: one, or two at the date line. Longitudes may run to 360."""
+    """Yield the window over `bounds`, with `margin` pixels around it.
+
+    At the date line there are two, and longitudes may run to 360.
+    """
     grid_crs, shifts = cell.crs, [0, -360] if crs.is_geographic else [0]
     box = transformer(grid_crs, crs).transform_bounds(*bounds)
     if crs.is_geographic and box[0] > box[2]:
@@ -148,7 +153,7 @@ def pieces_of(raster: DatasetReader, crs: CRS, bounds: Box, cell: Window, margin
 
 
 def _apply(transform: Affine, box: Box) -> Box:
-    """The box around a transformed box."""
+    """Return the bounding box of a transformed box."""
     x, y = np.array([box[0], box[0], box[2], box[2]]), np.array([box[1], box[3], box[1], box[3]])
     x, y = transform.a * x + transform.b * y + transform.c, transform.d * x + transform.e * y + transform.f
     return x.min(), y.min(), x.max(), y.max()

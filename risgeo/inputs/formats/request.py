@@ -1,4 +1,4 @@
-"""What a reader is asked for."""
+"""What a vector reader is asked for, and what it returns."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +14,7 @@ LayerRead: TypeAlias = tuple[GeoDataFrame, Box | None, int]
 
 @dataclass(frozen=True)
 class Request:
-    """`section` is the table of settings that has `layer`, `crs` and `encoding`, if any."""
+    """The options for reading one input. `section` is the table of settings that holds them, if any."""
 
     role: str
     section: str | None = None
@@ -27,7 +27,7 @@ class Request:
         return self.section and f"{self.section}.{key}"
 
     def box(self, window: Area, declared_crs: Any, path: Path) -> Box:
-        """Around a window, in a file's system."""
+        """Return a window's bounding box in a file's CRS."""
         return window.box_in(choose_crs(declared_crs, self.crs, str(path), self.setting("crs")))
 
     @property

@@ -1,4 +1,4 @@
-"""The rows of a table as text: each way to split a CSV file, or each sheet of a workbook."""
+"""Reading a table's rows as text, from a CSV file or a workbook."""
 
 import csv
 import io
@@ -33,6 +33,8 @@ class Repeated(Exact):
 
 
 class Reading(NamedTuple):
+    """The rows of one sheet, or of a CSV file split at one separator."""
+
     sheet: str | None
     separator: str | None
     rows: Rows
@@ -54,6 +56,7 @@ long_cells = SharedContext(_unlimited)
 def readings(
     member: Member, shown: Path, role: str, encoding: str | None, notes: list[str]
 ) -> Iterator[Reading]:
+    """Yield each sheet of a workbook, or each way to split a CSV file."""
     size = member.path.stat().st_size
     if member.kind == "workbook" and zipfile.is_zipfile(member.path):
         with zipfile.ZipFile(member.path) as archive:
@@ -72,9 +75,7 @@ def readings(
 
 
 def _sheets(member: Member, shown: Path) -> Iterator[Reading]:
-    """calamine holds a sheet as a full rectangle, so .xlsx, where one stray cell can make that huge, is
-    streamed.
-    """
+    """Read each sheet. An .xlsx is streamed: calamine holds a full rectangle, which may be huge."""
     import openpyxl  # slow to import
     from python_calamine import CalamineError, CalamineWorkbook
 
@@ -103,7 +104,7 @@ def _sheets(member: Member, shown: Path) -> Iterator[Reading]:
 
 
 def _filled(rows: list[list[str]], merged: list[merges.Span]) -> list[list[str]]:
-    """A cell that is merged downward holds for each of its rows that has anything of its own."""
+    """Repeat a cell that is merged downward in each of its rows that is not empty."""
     for (top, column), (bottom, _) in merged:
         if top < len(rows) and column < len(rows[top]):
             cell = rows[top][column]

@@ -1,4 +1,4 @@
-"""Shapes with a third coordinate: meshes as footprints, and heights that are in no column."""
+"""Reading 3-D geometry: meshes become footprints, and their z gives heights that no column holds."""
 
 import struct
 from contextlib import suppress
@@ -22,7 +22,7 @@ _LEAST_SOLID_M = 1.0
 
 
 def from_wkb(blobs: Geometries) -> Geometries:
-    """As shapely's, which knows no meshes."""
+    """Parse WKB, including the TINs and polyhedral surfaces that shapely does not know."""
     plain = blobs.copy()
     for n, blob in enumerate(blobs):
         if blob and _header(blob, 0)[1] % 1000 in (7, *_AS_PLAIN):
@@ -32,7 +32,7 @@ def from_wkb(blobs: Geometries) -> Geometries:
 
 
 def _header(blob: bytes | bytearray, at: int) -> tuple[str, int, int]:
-    """Its byte order, its type as ISO numbers it, and its coordinates to a point."""
+    """Return a geometry's byte order, its ISO type code, and the number of coordinates in a point."""
     order = "<I" if blob[at] else ">I"
     (code,) = struct.unpack_from(order, blob, at + 1)
     code = code % 2**28 + 1000 * (code >> 31) + 2000 * (code >> 30 & 1)
@@ -55,7 +55,7 @@ def _rewrite(blob: bytearray, at: int) -> int:
 
 
 def vertical_unit_m(crs: CRS | None) -> float:
-    """That of its third axis. Without one, z is in the unit of x and y, or in metres beside degrees."""
+    """Return the unit of z: that of a third axis, else that of x and y, or metres beside degrees."""
     if crs is None or (crs.is_geographic and len(crs.axis_info) < 3):
         return 1.0
     return crs.axis_info[-1].unit_conversion_factor
@@ -64,7 +64,7 @@ def vertical_unit_m(crs: CRS | None) -> float:
 def flattened(
     frame: GeoDataFrame, named_crs: str | None = None, notes: list[str] | None = None
 ) -> GeoDataFrame:
-    """Solids become their footprints.
+    """Replace solids by their footprints.
 
     They, and KML's shapes above the ground, get a height if they state none. Feet stay feet, in a column that
     says so, so that buildings.height_unit can overrule them.

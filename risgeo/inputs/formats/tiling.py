@@ -1,4 +1,4 @@
-"""Whether two sets of features lie side by side, whatever the shape of their border."""
+"""Deciding whether two sets of features lie side by side, whatever the shape of their border."""
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -10,7 +10,7 @@ _NEARER = 0.99  # so that rounding does not settle a tie
 
 
 def mingle(one: Floats, other: Floats) -> bool:
-    """Where both have features, are many nearer to the other set than to their own? Of (n, 4) boxes."""
+    """Return whether many of the (n, 4) boxes, where both sets have some, are nearest to the other set."""
     a, b = ((boxes[:, :2] + boxes[:, 2:])[np.isfinite(boxes).all(axis=1)] / 2 for boxes in (one, other))
     return not (len(a) and len(b)) or max(_share(a, b), _share(b, a)) > _MOST_MINGLED
 

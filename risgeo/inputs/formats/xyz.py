@@ -46,6 +46,8 @@ class Lattice(NamedTuple):
 
 
 class XyzGrid(NamedTuple):
+    """The raster that an XYZ file holds."""
+
     values: Floats  # (n_rows, n_columns), north first, and NaN where the file has no value
     transform: tuple[float, ...]
     is_lonlat: bool  # whether the header says so

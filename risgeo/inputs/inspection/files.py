@@ -152,7 +152,7 @@ def _vectors(opened: Opened, options: Settings, reader: VectorReader) -> Report:
 
 
 def _drive_test(path: Path, options: Settings, reader: VectorReader) -> Report:
-    """It is read anew and whole, as a fit would read it."""
+    """Describe a drive test. It is read anew and whole, as a calibration would read it."""
     reader.notes.clear()
     try:
         test = read_drive_test(path, options.measurements, options.tables, reader.notes)
@@ -178,7 +178,7 @@ def _as_stations(frame: GeoDataFrame, options: Settings, account: Account, crs: 
 
 
 def _obstacles(frame: GeoDataFrame, crs: CRS, options: Settings, account: Account) -> Report:
-    """As a plan would clean them, in the UTM zone of their middle."""
+    """Describe the heights of obstacles as a plan would clean them, in the UTM zone of their middle."""
     frame = frame.set_crs(crs, allow_override=True)
     west, south, east, north = np.nan_to_num(frame.total_bounds)
     zone = utm_zone(*transformer(crs, WGS84).transform((west + east) / 2, (south + north) / 2))

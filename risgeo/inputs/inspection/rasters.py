@@ -23,6 +23,7 @@ _MAX_PIXELS, _SAMPLED_PIXELS, _SAMPLED_TILES = 500_000_000, 2_000_000, 16
 
 
 def raster_report(opened: Opened, options: Settings, role: str | None, account: Account) -> dict[str, Any]:
+    """Describe a raster in its `role`, or else in the role that its name or unit suggests."""
     if not (role or opened.of("raster")):
         _require_raster(opened, options)
     role = role or _likely_role(opened, options)
@@ -68,7 +69,7 @@ def _layout(dataset: DatasetReader) -> dict[str, Any]:
 
 
 def _of_heights(opened: Opened, options: Settings, role: str, account: Account) -> dict[str, Any]:
-    """Large rasters are thinned."""
+    """Describe a raster of heights. A large one is subsampled."""
     chosen, samples = getattr(options, role), []
     found = HeightTiles.of([opened], role, chosen, account)
     tiles = found.tiles[:: math.ceil(len(found.tiles) / _SAMPLED_TILES)]

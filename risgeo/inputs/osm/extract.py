@@ -1,4 +1,4 @@
-"""Passes over an OpenStreetMap file that keep only what lies around a box."""
+"""Reading the elements around a bounding box from an OpenStreetMap file, in a few passes."""
 
 import math
 from collections.abc import Iterator
@@ -26,7 +26,7 @@ _File: TypeAlias = osmium.io.File | osmium.io.FileBuffer
 
 
 class OsmElement(NamedTuple):
-    """In lon/lat. If it is `lost`, the file lacks some of its nodes, and `shape` is those that are left."""
+    """A node, way or relation in lon/lat. A `lost` one lacks nodes, and `shape` is those that are left."""
 
     id: str
     kind: str  # node, or what `way_kind` says
@@ -36,7 +36,7 @@ class OsmElement(NamedTuple):
 
 
 def read_elements(source: Path | bytes, suffix: str, box: Box) -> tuple[list[OsmElement], Box | None]:
-    """What may reach into `box`; and the file's declared extent, else its obstacles', or None without any."""
+    """Return what may reach into `box`, and the declared extent, else that of the obstacles, if any."""
     with ExitStack() as closing:
         file: _File
         if isinstance(source, bytes):
@@ -150,7 +150,7 @@ class _Extract:
         return np.array([position(node) for node in way.nodes]).reshape(-1, 2)
 
     def _starts_near(self, way: Any) -> bool:
-        """A quick test that spares reading the nodes of nearly all ways of a large file."""
+        """Test only a way's first node, which spares reading nearly all ways of a large file."""
         if not len(way.nodes) or not (first := way.nodes[0].location).valid():
             return True
         lon, lat = first.lon, first.lat

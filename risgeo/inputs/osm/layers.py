@@ -1,4 +1,4 @@
-"""An OpenStreetMap file as obstacles and their surroundings, in metres."""
+"""Turning OpenStreetMap elements into obstacles and their surroundings, in metres."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ _BRIDGE_SIDES_M = 2.0
 
 @dataclass(frozen=True)
 class OsmSurroundings:
-    """What an extract has besides obstacles."""
+    """The layers of an OpenStreetMap extract other than its obstacles."""
 
     poles: GeoDataFrame  # id, name, height
     streets: GeoDataFrame  # width_m, name
@@ -40,7 +40,7 @@ class OsmSurroundings:
 
 @dataclass(frozen=True)
 class Elements:
-    """What a file has around a window."""
+    """The elements that an OpenStreetMap file has around a window."""
 
     name: str
     elements: list[OsmElement]
@@ -48,7 +48,7 @@ class Elements:
 
 
 def elements_of(inputs: Sequence[Opened], box: Box) -> Elements:
-    """What lies around a box in lon/lat. Of an element that several extracts hold, a whole copy counts."""
+    """Read the elements around a lon/lat box. If several extracts hold one, a complete copy wins."""
     found, corners = dict[str, OsmElement](), []
     for opened in inputs:
         for member in opened.members:
@@ -79,8 +79,9 @@ def _of_member(member: Member, path: Path, box: Box) -> tuple[list[OsmElement], 
 
 
 def read_osm(source: Elements, window: Window, visited: Window, trees: bool) -> tuple[Layer, OsmSurroundings]:
-    """Obstacles that are `lost` were cut by the extract, and are drawn as what is left.
+    """Return the obstacles and their surroundings.
 
+    Obstacles that are `lost` were cut by the extract, and are drawn as what is left.
     Shops and stops are those of `visited`, since their visitors spread.
     """
     elements, extent = source.elements, source.extent
@@ -132,7 +133,7 @@ def read_osm(source: Elements, window: Window, visited: Window, trees: bool) -> 
 
 
 def obstacles_of(elements: list[OsmElement], trees: bool, crs: CRS) -> GeoDataFrame:
-    """With a column for each tag that matters."""
+    """Return elements as a table of obstacles, with a column for each tag that matters."""
     obstacles = _frame(
         crs,
         elements,
@@ -158,7 +159,7 @@ def _tag(key: str) -> Any:
 
 
 def _radius_m(element: OsmElement, trees: bool) -> float | None:
-    """Of a node that stands for something round."""
+    """Return the radius of a node that stands for something round, such as a tree or a chimney."""
     if element.kind != "node":
         return None
     if trees and element.tags.get("natural") == "tree":

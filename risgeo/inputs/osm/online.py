@@ -46,7 +46,7 @@ class _TransientError(Exception):
 
 
 def download(window: Window, options: Osm, progress: Progress) -> Path:
-    """The cached Overpass reply for everything in the window, fetched if need be."""
+    """Return the cached Overpass reply for everything in the window, fetching it if need be."""
     if (area_km2 := window.area.envelope.area / 1e6) > _MAX_AREA_KM2:
         raise InputError(
             f"This plan needs {area_km2:.0f} km² from Overpass, and the limit is {_MAX_AREA_KM2}, "
@@ -78,7 +78,7 @@ def download(window: Window, options: Osm, progress: Progress) -> Path:
 
 
 def geocode(place: str, options: Osm, progress: Progress) -> tuple[float, float, str]:
-    """Longitude, latitude and the full name of the best match."""
+    """Return the longitude, latitude and full name of Nominatim's best match."""
 
     def fetch() -> list[Any]:
         matches = _ask("nominatim_url", options, progress, osmnx.geocode, place)
@@ -94,7 +94,7 @@ def geocode(place: str, options: Osm, progress: Progress) -> tuple[float, float,
 
 
 def _cached(key: list[Any], fetch: Callable[[], Any], options: Osm) -> Path:
-    """Only whole, good replies get here. A damaged file is fetched again."""
+    """Return a reply's file in the cache. Only good replies are stored; a damaged file is fetched again."""
     folder = options.cache or platformdirs.user_cache_path("risgeo")
     path = folder / f"{key[0]}-{hashlib.sha256(json.dumps(key).encode()).hexdigest()[:24]}.json"
     with suppress(OSError, ValueError):
@@ -115,7 +115,7 @@ def _cached(key: list[Any], fetch: Callable[[], Any], options: Osm) -> Path:
 
 
 def _ask(setting: str, options: Osm, progress: Progress, call: Callable[..., Any], *arguments: Any) -> Any:
-    """The JSON that the server sends in answer to an osmnx function."""
+    """Return the JSON that the server sends in answer to an osmnx function."""
     host = urlsplit(getattr(options, setting)).netloc.rpartition("@")[2]
     step, wait_s = f"Asking {host}", 0.0
     for attempt in range(1, options.tries + 1):

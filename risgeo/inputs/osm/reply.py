@@ -1,4 +1,4 @@
-"""An Overpass reply in JSON, rewritten as an extract so that one reader serves both."""
+"""Rewriting an Overpass reply in JSON as an extract, so that one reader serves both."""
 
 import json
 import re

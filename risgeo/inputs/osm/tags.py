@@ -39,7 +39,7 @@ _VISITORS_PER_SHOP = 4
 
 
 def obstacle_kind(tags: Any) -> str | None:
-    """`building` or `wall`, or None for anything that blocks no signal above the ground."""
+    """Return `building` or `wall`, or None for anything that blocks no signal above the ground."""
     if _is_buried(tags):
         return None
     is_built = tags.get("building", "no") != "no" or tags.get("building:part", "no") != "no"
@@ -49,7 +49,7 @@ def obstacle_kind(tags: Any) -> str | None:
 
 
 def way_kind(tags: Any) -> str | None:
-    """An obstacle's kind, or `water`, `coast`, `street`, `wood` or `tree_row`."""
+    """Return an obstacle's kind, or `water`, `coast`, `street`, `wood` or `tree_row`."""
     if kind := obstacle_kind(tags):
         return kind
     if _is_buried(tags):
@@ -66,7 +66,7 @@ def way_kind(tags: Any) -> str | None:
 
 
 def is_passage(tags: Any) -> bool:
-    """A way through a building, at street level."""
+    """Return whether a way leads through a building at street level."""
     is_on_street = tags.get("level", "0") == "0" and not tags.get("layer", "").startswith("-")
     return tags.get("tunnel") == "building_passage" and is_on_street and tags.get("bridge", "no") == "no"
 
@@ -97,7 +97,7 @@ def address_of(tags: Any) -> str | None:
 
 
 def street_name(tags: Any) -> str | None:
-    """None for a way indoors or under the ground, and for an area, whose line is its rim."""
+    """Return the name, but None for a way indoors or underground, and for the outline of an area."""
     is_inside = tags.get("indoor", "no") != "no" or tags.get("tunnel", "no") != "no"
     is_below = tags.get("layer", "").startswith("-") or tags.get("level", "").startswith("-")
     if is_inside or is_below or tags.get("area") == "yes":
@@ -110,19 +110,19 @@ def street_width_m(tags: Any) -> float:
 
 
 def is_pole(tags: Any) -> bool:
-    """False for a lamp that hangs on a wire or a wall, or is set in the ground."""
+    """Return whether a node is a pole. A lamp on a wire, on a wall or in the ground is none."""
     fixing = " ".join(tags.get(key, "") for key in ("support", "lamp_mount", "location"))
     return any(tags.get(key) == value for key, value in _POLES) and not any(w in fixing for w in _NOT_A_POLE)
 
 
 def visitors(tags: Any) -> int:
-    """The people that the footfall model puts around a node."""
+    """Return the people that the footfall model puts around a node."""
     by_kind = (people for (key, value), people in _VISITORS.items() if tags.get(key) == value)
     return max(by_kind, default=_VISITORS_PER_SHOP if "shop" in tags else 0)
 
 
 def query_tags() -> dict[str, bool | str | list[str]]:
-    """Everything that a plan can use, in osmnx's notation."""
+    """Return everything that a plan can use, in osmnx's notation."""
     values: dict[str, list[str]] = {"barrier": list(_WALLS), "man_made": list(ROUND_RADIUS_M)}
     natural = [("natural", value) for value in ("coastline", "tree", "tree_row")]
     for key, value in (*_POLES, *_WATER, *_WOODS, *_VISITORS, *natural):

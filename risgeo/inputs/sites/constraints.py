@@ -57,7 +57,7 @@ def read_existing(
     default_height_m: float,
     devices: Sequence[str] = (),
 ) -> Nodes:
-    """Fixed panels, from points with the optional columns of panels.geojson. `devices` are a catalogue's."""
+    """Read existing devices from points with panels.geojson's columns. `devices` are catalogue names."""
     frame = _read_nearby(source, "existing panels", reader, station)
     name = describe(source, "existing panels")
     xy = point_coordinates(frame, name, "existing panel")
@@ -129,9 +129,9 @@ def _azimuths_deg(table: GeoDataFrame, name: str, account: Account) -> Floats:
 def read_exclusions(
     source: Vectors, reader: VectorReader, footprints: GeoDataFrame, poles: GeoDataFrame, margin_m: float
 ) -> tuple[shapely.Geometry, Geometries]:
-    """Where no panel may go: the features, and the buildings that its points lie in, with a margin.
+    """Return the area where no device may go, and the points of the source that exclude nothing.
 
-    Also the points that bar nothing.
+    The area holds the features and the buildings that their points lie in, with a margin.
     """
     shapes = reader.whole(source, "exclude").geometry.to_numpy()
     parts, _ = single_parts(shapely.make_valid(shapes[np.isfinite(shapely.length(shapes))]))

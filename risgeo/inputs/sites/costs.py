@@ -1,4 +1,4 @@
-"""What single buildings and poles cost as carriers."""
+"""Reading what it costs to mount a device on each host building or pole."""
 
 import numpy as np
 from pandas import DataFrame

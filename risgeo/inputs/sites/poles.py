@@ -102,7 +102,7 @@ def _ids(frame: GeoDataFrame, account: Account) -> np.ndarray:
 
 
 def point_coordinates(frame: GeoDataFrame, name: str, noun: str) -> np.ndarray:
-    """(n, 2), from features that must be single points."""
+    """Return the (n, 2) coordinates of features, and refuse any that is no single point."""
     if len(wrong := np.flatnonzero(~is_single_point(frame))):
         raise InputError(f"{name}: {columns.place(frame, wrong[0])} is not a point. Give each {noun} as one.")
     return shapely.get_coordinates(frame.geometry.to_numpy())

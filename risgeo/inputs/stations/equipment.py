@@ -1,4 +1,4 @@
-"""The columns of a station list that say what each station sends with: tilt, power and antenna."""
+"""Reading each station's tilt, power and antenna from a station list."""
 
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,7 @@ _SUFFIXES = (".msi", ".pln", ".adf", ".nsma", ".zip")
 
 
 class EquipmentColumns:
-    """Antenna files are found from `folder`."""
+    """The tilt, power and antenna columns of a list. Antenna files are looked for in `folder`."""
 
     def __init__(self, table: GeoDataFrame, folder: Path, options: NetworkSettings, account: Account) -> None:
         wanted = roles.TILT, roles.POWER, roles.ANTENNA
@@ -26,7 +26,7 @@ class EquipmentColumns:
         self._folder, self._bare, self._unknown = folder, 0, list[str]()
 
     def of(self, n: int) -> tuple[tuple[str, Any], ...]:
-        """The settings that row n gives."""
+        """Return the settings that row n gives, as pairs of key and value."""
         own = {
             "station.tilt_deg": self._tilt_deg(self._tilts[n]),
             "radio.power_dbm": self._power_dbm(self._powers[n]),
@@ -35,7 +35,7 @@ class EquipmentColumns:
         return tuple((key, value) for key, value in own.items() if value is not None)
 
     def notes(self) -> list[str]:
-        """On the rows that were read."""
+        """Return the warnings on the rows that were read."""
         notes = []
         if self._bare:
             notes.append(
@@ -73,7 +73,7 @@ class EquipmentColumns:
 
 
 def antenna_path(text: str, folder: Path) -> Path | None:
-    """A file's name, or a model's whose file lies in `folder`. None for other text."""
+    """Return the pattern file that a cell names, by its path or by a model in `folder`, or None."""
     try:
         for name in (text, text.replace("\\", "/"), *(text + suffix for suffix in _SUFFIXES)):
             if text and (folder / name).is_file():
@@ -84,7 +84,7 @@ def antenna_path(text: str, folder: Path) -> Path | None:
 
 
 def with_whole_paths(stations: GeoDataFrame) -> GeoDataFrame:
-    """A list from memory whose antennas are found from anywhere, so that a saved copy plans again."""
+    """Make a list's antenna paths absolute, so that a saved copy plans again from anywhere."""
     if (name := matcher.first(stations, roles.ANTENNA)) is None:
         return stations
     paths = [antenna_path(text, Path.cwd()) for text in columns.labels(stations, [name])]

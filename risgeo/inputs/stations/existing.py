@@ -1,4 +1,4 @@
-"""Sharing out the panels that stand already among the stations."""
+"""Assigning existing panels to stations."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -18,13 +18,15 @@ _AROUND_M = 50.0  # beyond a radius: more than a site and its clearance
 
 @dataclass(frozen=True)
 class Existing:
+    """The existing panels of a network, and the station that each belongs to."""
+
     lonlat: Floats  # (n_panels, 2)
     owner: Ints  # (n_panels,): a station's number, or -1
     tree: KDTree
 
     @classmethod
     def of(cls, city: City, territories: Territories, listed: set[str], notes: list[str]) -> Self:
-        """A panel belongs to the station that its station_id names, else to the one whose ground it is on.
+        """Assign each panel to the station that its station_id names, else to the one that owns its ground.
 
         `listed` has the ids of failed stations too. Their panels reflect no other station.
         """
@@ -44,7 +46,7 @@ class Existing:
         return cls(lonlat, owner, KDTree(geocentric(lonlat)))
 
     def near(self, territories: Territories, number: int) -> tuple[Ints, Ints]:
-        """The station's own panels, and others whose spots it must leave alone."""
+        """Return the station's own panels, and the nearby others whose spots it must leave free."""
         station, own = territories.stations[number], np.flatnonzero(self.owner == number)
         (mast,) = geocentric([(station.lon, station.lat)])
         near = self.tree.query_ball_point(mast, station.radius_m + _AROUND_M)

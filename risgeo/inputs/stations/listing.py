@@ -1,4 +1,4 @@
-"""The columns of a station list: which is which, and what each row says."""
+"""Finding and parsing the columns of a station list."""
 
 import math
 import re
@@ -41,6 +41,7 @@ class Column:
         matcher.assume(rows, role, self._account, assumption, f"set {self._setting}", always)
 
     def length_m(self, n: int, default_m: float) -> float:
+        """Parse row n as a length in metres. An empty cell gives the default."""
         if not (text := self.texts[n]):
             return default_m
         if re.match(r"[1-9]\d{0,2},\d{3}(?!\d)", text):
@@ -53,13 +54,14 @@ class Column:
         return length_m
 
     def azimuth_deg(self, n: int, default_deg: float | None) -> float | None:
+        """Parse row n as an azimuth. An empty cell gives the default, and "omni" gives None."""
         if (text := self.texts[n]).lower() in ("", "omni"):
             return None if text else default_deg
         return measures.azimuth_deg(text, self.name, str(self.name))
 
 
 def station_ids(table: GeoDataFrame, chosen: str | None, azimuths: Column, account: Account) -> list[str]:
-    """From the first column of ids that tells the stations apart, else from site and sector together.
+    """Return ids from the first column that tells the stations apart, else from site and sector.
 
     Sectors that share an id are told apart by their azimuths.
     """

@@ -1,4 +1,4 @@
-"""A list of stations, from a table or a vector file. A bad one is set aside with its reason."""
+"""Reading a station list from a table or a vector file. A bad row is set aside with its reason."""
 
 import math
 import re
@@ -38,7 +38,7 @@ _EQUIPMENT = {
 
 @dataclass(frozen=True)
 class ListedStation:
-    """What the list leaves open is filled in from the settings."""
+    """A station of a list. What its row leaves open is filled in from the settings."""
 
     id: str
     place: str  # in the list, such as "row 7"
@@ -54,7 +54,7 @@ class ListedStation:
         return None if self.azimuth_deg is None else self.azimuth_deg % 360
 
     def settings(self, shared: Settings, changes: Mapping[str, Any] | None = None) -> Settings:
-        """Those of a plan for this station."""
+        """Return the settings of a plan for this station."""
         own = {
             "station.lon": self.lon,
             "station.lat": self.lat,
@@ -80,7 +80,7 @@ class Failure:
 def read_stations(
     source: Vectors, settings: Settings, notes: list[str], account: Account | None = None
 ) -> list[ListedStation | Failure]:
-    """In the order of the lists."""
+    """Read each station, or the reason why it cannot be planned, in the order of the lists."""
     account = account or Account(notes)
     account.exact_names = settings.tables.exact_names
     reader = VectorReader(WGS84, settings.tables, notes, {"stations": account})
@@ -189,8 +189,10 @@ def _off_the_air(table: GeoDataFrame, options: NetworkSettings, account: Account
 def without_repeats(
     stations: list[ListedStation | Failure], account: Account
 ) -> list[ListedStation | Failure]:
-    """Rows with one position and azimuth are one sector, as in registers that list each band. A later station
-    elsewhere with the id of an earlier one fails."""
+    """Merge rows with one position and azimuth, as in registers that list each band of a sector.
+
+    A later station elsewhere with the id of an earlier one fails.
+    """
     seen: dict[object, ListedStation] = {}
     kept: list[ListedStation | Failure] = []
     repeats: list[tuple[ListedStation, ListedStation]] = []
@@ -217,7 +219,7 @@ def without_repeats(
 
 
 def by_reason(failures: Iterable[Mapping[str, str]]) -> list[list[Mapping[str, str]]]:
-    """Those whose reasons differ only in names and numbers together, the rarest first."""
+    """Group the failures whose reasons differ only in names and numbers, the rarest first."""
     groups: dict[str, list[Mapping[str, str]]] = {}
     for each in failures:
         groups.setdefault(re.sub(r"'[^']*'|\S*\d\S*|(?<=inside ).*?,", "", each["reason"]), []).append(each)

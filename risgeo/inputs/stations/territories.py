@@ -1,4 +1,4 @@
-"""Who owns which ground: the nearest station that has it within its radius.
+"""Dividing the ground into Voronoi cells: a point goes to the nearest station that has it in range.
 
 Sectors on one mast count as equally near, so there the one that faces the ground most has it. Each cell
 is drawn in its own station's UTM zone, as a single plan is.
@@ -29,13 +29,13 @@ _SCALE_ERROR = 1.002  # at most, between a UTM metre and a true one
 
 
 def in_zone(crs: CRS, lonlat: Sequence[tuple[float, float]] | Floats) -> Floats:
-    """(n, 2) metres from longitudes and latitudes."""
+    """Project longitudes and latitudes to (n, 2) metres in a UTM zone."""
     return np.column_stack(transformer(WGS84, crs).transform(*np.reshape(lonlat, (-1, 2)).T.tolist()))
 
 
 @dataclass(frozen=True)
 class Territories:
-    """Stations are known by their numbers in `stations`."""
+    """The division of the ground among stations, which are known by their indices in `stations`."""
 
     stations: Sequence[ListedStation]
     has_sectors: bool  # whether the radio model knows them
@@ -46,7 +46,7 @@ class Territories:
 
     @cached_property
     def feet(self) -> dict[ListedStation, tuple[float, float]]:
-        """The lon and lat that distances count from: for sectors of one mast, those of the westernmost."""
+        """The lon/lat that each station's distances count from. Sectors of a mast share the westernmost."""
         masts = DisjointSet(self.stations)
         for pair in self._tree.query_pairs(_ONE_MAST_M):
             first, second = (self.stations[n] for n in pair)
@@ -61,18 +61,19 @@ class Territories:
         return max(station.radius_m for station in self.stations) + BEYOND_CELL_M
 
     def _reaching(self, point: Floats, beyond_m: float) -> list[tuple[float, int]]:
-        """Distances and numbers of the stations whose radius ends within `beyond_m` of a geocentric point."""
+        """Return the distance and index of each station whose disc is within `beyond_m` of an ECEF point."""
         near = self._tree.query_ball_point(point, (self._widest_m + beyond_m) * _SCALE_ERROR)
         pairs = [(math.dist(point, self._tree.data[n]), n) for n in near]
         return [(m, n) for m, n in pairs if m <= (self.stations[n].radius_m + beyond_m) * _SCALE_ERROR]
 
     def neighbours(self, number: int) -> list[ListedStation]:
-        """The others whose discs touch the ground that its panels may stand on, in an order of their own."""
+        """Return the stations whose discs touch where this one's panels may stand, sorted by position."""
         reaching = self._reaching(self._tree.data[number], self.stations[number].radius_m + BEYOND_CELL_M)
         others = [self.stations[n] for _, n in reaching if n != number]
         return sorted(others, key=lambda other: (other.lon, other.lat, *_facing(other.azimuth_deg)))
 
     def of(self, number: int, taken_lonlat: Sequence[tuple[float, float]]) -> Territory:
+        """Return a station's cell, its neighbours, and the positions at which it may put no panel."""
         station, others = self.stations[number], self.neighbours(number)
         crs = utm_zone(station.lon, station.lat)
         masts = in_zone(crs, [(each.lon, each.lat) for each in (station, *others)])
@@ -110,7 +111,7 @@ class Territories:
         return Territory(_without_slivers(cell), neighbours, taken)
 
     def owner(self, lon: float, lat: float) -> int | None:
-        """The station of a panel that stands here."""
+        """Return the index of the station that a panel at this position belongs to, if any."""
 
         def rank(pair: tuple[float, int]) -> tuple[float, ...]:
             station = self.stations[pair[1]]
@@ -124,7 +125,7 @@ class Territories:
 
 
 def _facing(azimuth_deg: float | None) -> Floats:
-    """A unit vector; zero for a station that faces all ways."""
+    """Return the unit vector of an azimuth, or zero for an omnidirectional station."""
     if azimuth_deg is None:
         return np.zeros(2)
     return np.array([math.sin(math.radians(azimuth_deg)), math.cos(math.radians(azimuth_deg))])
@@ -137,6 +138,6 @@ def _half_plane(origin: Floats, normal: Floats, size_m: float) -> shapely.Polygo
 
 
 def _without_slivers(cell: shapely.Geometry) -> shapely.Geometry:
-    """Where two borders coincide, rounding leaves hairs between them."""
+    """Remove the slivers that rounding leaves where two borders coincide."""
     parts = shapely.get_parts(cell)
     return cell if len(parts) == 1 else shapely.union_all(parts[shapely.area(parts) > 1e-3])

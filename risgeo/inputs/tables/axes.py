@@ -1,4 +1,4 @@
-"""Which headers name a coordinate, and which hold its minutes, seconds and hemisphere."""
+"""Finding the columns that hold a coordinate, and those of its minutes, seconds and hemisphere."""
 
 import re
 from collections.abc import Sequence
@@ -23,6 +23,8 @@ _DECIMAL = {"dd", "dec", "decimal", "wgs"}
 
 
 class Axis(NamedTuple):
+    """The numbers of the columns that together hold a longitude or a latitude."""
+
     column: int
     minutes: int | None = None
     seconds: int | None = None
@@ -38,7 +40,7 @@ Rows = Sequence[Sequence[str]]
 
 
 def find_axes(header: Sequence[str], exact: bool = False) -> tuple[list[int], list[int], bool] | None:
-    """The candidates for x and for y, and whether they are longitude and latitude.
+    """Return the candidates for x and for y, and whether they are longitude and latitude.
 
     Standard names come first, then names that differ only in the axis, as x_100m and y_100m do, and then
     those that the matcher recognises, unless `exact` is set.
@@ -47,6 +49,7 @@ def find_axes(header: Sequence[str], exact: bool = False) -> tuple[list[int], li
 
 
 def _twins(header: Sequence[str]) -> tuple[list[int], list[int], bool] | None:
+    """Find the one pair of headers that differ only in their axis."""
     for axes, is_lonlat in (((LON_WORDS, LAT_WORDS), True), (_PLANE, False)):
         xs_by_rest, ys_by_rest = (
             {
@@ -65,7 +68,7 @@ def _twins(header: Sequence[str]) -> tuple[list[int], list[int], bool] | None:
 
 
 def choose(header: Sequence[str], rows: Rows, candidates: list[int], path: Path) -> int:
-    """Registers often give a coordinate twice, and then the decimal one is read."""
+    """Choose one column for a coordinate. Registers often give it twice, and then the decimal one wins."""
     marked = [c for c in candidates if _DECIMAL & {*_words(header[c])}]
     is_decimal = re.compile(r"[+-]?\d+[.,]\d+").fullmatch
     written = [c for c in candidates if any(map(is_decimal, _cells(rows, c)))]
@@ -78,13 +81,13 @@ def choose(header: Sequence[str], rows: Rows, candidates: list[int], path: Path)
 
 
 def order_in(cell: str) -> tuple[int, ...]:
-    """The axes that the header of a column with both coordinates names, in its order."""
+    """Return the axes that the header of a column with both coordinates names, in its order."""
     found = re.findall(r"(lon|lng|(?<![a-z])x|x(?=y)|(?<=y)x)|(lat|(?<![a-z])y|y(?=x)|(?<=x)y)", cell.lower())
     return tuple(dict.fromkeys(0 if across else 1 for across, _ in found))
 
 
 def with_parts(header: Sequence[str], rows: Rows, lon: int, lat: int) -> tuple[Axis, Axis]:
-    """Parts are named for their axis, as LAT_MIN is, or follow each of the two."""
+    """Add each axis's minutes, seconds and hemisphere, which are named for it (LAT_MIN) or follow it."""
     parts = [_parts(header, rows, (lon, lat), axis) for axis in (0, 1)]
     found = []
     for axis, column in enumerate((lon, lat)):
@@ -100,7 +103,7 @@ def with_parts(header: Sequence[str], rows: Rows, lon: int, lat: int) -> tuple[A
 def _parts(
     header: Sequence[str], rows: Rows, pair: tuple[int, int], axis: int
 ) -> dict[str, tuple[int, bool]]:
-    """By role: the column, and whether its name ties it to this axis."""
+    """Return each part's column, and whether its name ties it to this axis, by role."""
     column, names, parts = pair[axis], {*(LON_WORDS, LAT_WORDS)[axis]}, dict[str, tuple[int, bool]]()
     degrees = _cells(rows, column)
     is_whole = 2 * sum(bool(re.search(r"[.,]\d*[1-9]|\d\D+[1-9]", cell)) for cell in degrees) <= len(degrees)
@@ -121,7 +124,7 @@ def _parts(
 
 
 def _named(header: Sequence[str], exact: bool) -> tuple[list[int], list[int], bool] | None:
-    """A column such as "Latitude (min)" is no coordinate of its own."""
+    """Find the coordinates by name. A column such as "Latitude (min)" is no coordinate of its own."""
     for axes, is_lonlat in (((LON, LAT), True), ((X, Y), False)):
         xs, ys = (
             [
@@ -137,7 +140,7 @@ def _named(header: Sequence[str], exact: bool) -> tuple[list[int], list[int], bo
 
 
 def _words(cell: str) -> tuple[str, ...]:
-    """Also of LATMIN, and with words for the marks of minutes and seconds."""
+    """Split a header into words, also one such as LATMIN. Marks of minutes and seconds become words."""
     marked = re.sub("[\"\u2033]|''", " sec ", cell)
     found = words(re.sub("['\u2032](?!\\w)", " min ", marked))
     split = (match.groups() if (match := _GLUED.fullmatch(word)) else (word,) for word in found)

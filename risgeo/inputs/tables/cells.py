@@ -1,4 +1,4 @@
-"""A table's columns as numbers where they hold them, whichever decimal mark it has."""
+"""Converting a table's columns from text to numbers, whichever decimal mark it has."""
 
 import math
 import re
@@ -20,16 +20,19 @@ _SAMPLE = 1000  # rows
 
 
 class Marks(NamedTuple):
+    """The decimal mark of a table, and whether it is certain."""
+
     decimal: str
-    is_shown: bool  # by the table's own numbers, and not only by its separator
+    is_shown: bool  # whether the table's own numbers show it, and not only its separator
 
 
 def number(cell: str, decimal: str) -> float:
+    """Parse a cell with a decimal mark, which does not apply to a workbook's own numbers."""
     return parse_number(cell, "." if isinstance(cell, Exact) else decimal)
 
 
 def table_marks(rows: Sequence[Sequence[str]], place: Place, separator: str | None) -> Marks:
-    """The coordinates show the decimal mark, else the other columns do. Shapes always have points."""
+    """Infer the decimal mark from the coordinates, else from other columns. WKT always has points."""
     written = [row[c] for row in rows for c in place.all_columns] if len(place.columns) == 2 else []
     if mark := _shown_mark(written) or ("," if any("," in cell for cell in written) else None):
         return Marks(mark, True)
@@ -40,7 +43,7 @@ def table_marks(rows: Sequence[Sequence[str]], place: Place, separator: str | No
 
 
 def typed(name: str, cells: list[str], marks: Marks, notes: list[str]) -> np.ndarray:
-    """Floats if it can be, else text. The column's own plain cases decide its decimal mark, else `marks`."""
+    """Return a column as floats, else as text. Its own numbers decide the decimal mark, else `marks`."""
     as_text = [str(cell) or None for cell in cells]
     is_padded = any(re.fullmatch(r"0\d+", cell) for cell in cells[:_SAMPLE])
     is_id = STATION_ID.fits(plain_name(name), exact=not is_padded) or (is_padded and POLE_ID.fits(name))

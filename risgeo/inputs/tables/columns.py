@@ -1,4 +1,4 @@
-"""The values of a table's columns, which are named here in any case or spacing."""
+"""Reading the values of a table's columns, whose names match in any case or spacing."""
 
 import json
 import math
@@ -20,7 +20,7 @@ from risgeo.support.arrays import Bools, Floats, Geometries
 
 BASE_LEVEL = ("building:min_level", "min_level", "min_floor")
 RADIUS = ("radius_m", "radius")
-TALLEST_M = 1000.0  # more is a fill value
+TALLEST_M = 1000.0  # A greater height is a nodata value.
 LOWEST_POINT = "lowest_point_m"  # the elevation from which a city model counts a building's heights
 IDS = ("id", "osm_id", "fid", "objectid")  # Stored results refer to buildings by these.
 _UNITS = {*units.LENGTHS_M, *units.ANGLES_DEG, *units.POWERS_DBM}
@@ -28,21 +28,19 @@ _UNITS = {*units.LENGTHS_M, *units.ANGLES_DEG, *units.POWERS_DBM}
 
 @lru_cache(4096)
 def plain_name(column: object) -> str:
-    """A header without case, spacing and punctuation, and without a remark in brackets or one such as "in
-    m".
-    """
+    """Strip a header of case, spacing and punctuation, and of a remark in brackets or like "in m"."""
     text = unicodedata.normalize("NFKC", str(column)).lower()
     text = re.sub(r"\s(en|in|em)\s+(m|m[eè]tres|meters|metern|metros)\W*$", "", text)
     return re.sub(r"[\W_]", "", re.sub(r"(?<=\w)\s*[(\[].*", "", text))
 
 
 def spelling(column: object) -> str:
-    """A header without case and spacing. Headers that still differ are different columns."""
+    """Strip a header of case and spacing. Headers that still differ are different columns."""
     return re.sub(r"[\s_]", "", unicodedata.normalize("NFKC", str(column)).casefold())
 
 
 def matching(table: DataFrame, names: Sequence[str]) -> list[str]:
-    """The columns with any of the names, in the order of those; for each, the closest spelling first."""
+    """Return the columns that match `names`, in their order, with the closest spelling of each first."""
     plain, found = {column: plain_name(column) for column in table.columns}, list[str]()
     for name, wanted in zip(names, map(plain_name, names), strict=True):
         found += sorted(
@@ -53,19 +51,20 @@ def matching(table: DataFrame, names: Sequence[str]) -> list[str]:
 
 
 def find_column(table: DataFrame, names: Sequence[str]) -> str | None:
-    """The column that matches the earliest of `names` and is not empty, else one that is."""
+    """Return the column that matches the earliest of `names` and is not empty, else one that is."""
     found = matching(table, names)
     if len(names) == 1 and found[:1] == [*names] and re.search(r"[(\[]", str(names[0])):
-        return found[0]  # named with its unit, so one in another unit cannot stand in
+        return found[0]  # It was named with its unit, so one in another unit cannot stand in.
     return next((column for column in found if table[column].notna().any()), found[0] if found else None)
 
 
 def listing(table: DataFrame) -> str:
-    """The columns that a message offers."""
+    """Return the columns that a message offers."""
     return ", ".join(str(column) for column in table.columns if column != "geometry") or "(none)"
 
 
 def require_column(table: DataFrame, name: str, subject: str, setting: str) -> str:
+    """Return the column `name`, or refuse with the columns that `setting` could name."""
     column = find_column(table, [name])
     if column is None:
         raise InputError(f"{subject} no column {name}. Set {setting} to one of: {listing(table)}.")
@@ -99,7 +98,7 @@ def with_units(table: DataFrame, column: str) -> list[str]:
 
 
 def lengths(table: DataFrame, names: Sequence[str], bare_unit_m: float | None = None) -> Floats:
-    """A column as positive numbers, by default in its header's unit; NaN where it has none, or is missing."""
+    """Return positive lengths in metres, or NaN. Bare numbers have `bare_unit_m` or the header's unit."""
     column = find_column(table, names)
     if column is None:
         return np.full(len(table), np.nan)
@@ -114,7 +113,7 @@ def radii_m(table: DataFrame) -> Floats:
 
 
 def signed(table: DataFrame, column: str | None) -> Floats:
-    """A column as numbers of any sign; NaN where it has none, or is None."""
+    """Return a column as numbers of any sign; NaN where it has none, or is None."""
     if column is None:
         return np.full(len(table), np.nan)
     if is_numeric_dtype(table[column]):
@@ -124,11 +123,12 @@ def signed(table: DataFrame, column: str | None) -> Floats:
 
 
 def is_tagged(table: DataFrame, key: str) -> Bools:
+    """Return the rows whose OpenStreetMap tag `key` is set to anything but "no"."""
     return np.array([value not in (None, "", "no") for value in texts(table, [key])], bool)
 
 
 def names_of(table: DataFrame) -> Geometries:
-    """From a column name, or from Overture's names, which is a record or its JSON."""
+    """Return names from a column `name`, or from Overture's `names`, which is a record or its JSON."""
     column = find_column(table, ["name", "names.primary", "names"])
     if column is None or plain_name(column) != "names":
         return texts(table, [column] if column else [])
@@ -142,11 +142,12 @@ def names_of(table: DataFrame) -> Geometries:
 
 
 def is_given(table: DataFrame, names: Sequence[str]) -> Bools:
+    """Return the rows in which a column holds a value."""
     return np.array([not is_missing(text or "") for text in texts(table, names)], bool)
 
 
 def texts(table: DataFrame, names: Sequence[str]) -> Geometries:
-    """A column as text; None where it has none, or is missing."""
+    """Return a column as text; None where it has none, or is missing."""
     column = find_column(table, names)
     if column is None:
         return np.full(len(table), None)
@@ -154,14 +155,14 @@ def texts(table: DataFrame, names: Sequence[str]) -> Geometries:
 
 
 def labels(table: DataFrame, names: Sequence[str]) -> list[str]:
-    """A column as trimmed text, with "" where it has none, and whole numbers without a point."""
+    """Return a column as trimmed text, with "" where it has none, and whole numbers without a point."""
     column = find_column(table, names)
     ending = ".0" if column is not None and table[column].dtype.kind == "f" else ""
     return [(text or "").strip().removesuffix(ending) for text in texts(table, names)]
 
 
 def numbers(table: DataFrame, names: Sequence[str], source: str) -> Floats:
-    """A column of numbers; NaN where it has no value, or is missing. Anything else in it is an error."""
+    """Return a column of numbers, with NaN where it is empty or missing. Any other text is an error."""
     column = find_column(table, names)
     if column is not None and is_numeric_dtype(table[column]) and not np.isinf(table[column]).any():
         return table[column].to_numpy(float, na_value=np.nan)
@@ -174,7 +175,7 @@ def numbers(table: DataFrame, names: Sequence[str], source: str) -> Floats:
 
 
 def place(table: DataFrame, position: int) -> str:
-    """How a message points at a record."""
+    """Return how a message names a record, such as "row 7" or "feature 3"."""
     return f"row {table.index[position]}" if table.index.name == "row" else f"feature {position + 1}"
 
 

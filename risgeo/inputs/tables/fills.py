@@ -1,22 +1,22 @@
-"""Numbers that files hold where a height, an elevation or a number of storeys is not known."""
+"""Undeclared nodata values: numbers that stand for an unknown height, elevation or number of storeys."""
 
 import numpy as np
 
 from risgeo.support.arrays import Bools, Floats
 
-_NINES = (999, 999.9, 999.99, 1000)  # greater ones are past any limit
+_NINES = (999, 999.9, 999.99, 1000)  # Greater ones are past any limit.
 _MINUS_NINES = (-99, -99.9, -99.99)
 _MAYBE_HEIGHTS = (99, 99.9, 99.99, 255, 888, 998)
 _MAYBE_STOREYS = (88, 98, 99, 127, 255)
 _BELOW_ANY_TOWN_M = -450.0
 _APART = 1.5  # times the greatest other value
 _REPEATED = 3
-_STEP_M = 30.0  # from a mark to the nearest real elevation
-CLIFF_M = 50.0  # one level this far under all other ground is no sea
+_STEP_M = 30.0  # from a nodata value to the nearest real elevation
+CLIFF_M = 50.0  # A single level this far under all other ground is nodata, not the sea.
 
 
 def in_heights(values: Floats, may_guess: bool = True) -> Bools:
-    """A building can be 99 m high, so such a value must repeat, and stand far above all others."""
+    """Find nodata among heights. A possible one such as 99 must repeat, and be far above the others."""
     is_fill = _is_among(values, _NINES)
     is_suspect = _is_among(values, _MAYBE_HEIGHTS) & may_guess
     others = values[~is_fill & ~is_suspect & (values > 0) & (values < _NINES[0])]
@@ -26,13 +26,14 @@ def in_heights(values: Floats, may_guess: bool = True) -> Bools:
 
 
 def in_storeys(values: Floats, may_guess: bool = True) -> Bools:
+    """Find nodata among numbers of storeys. A possible one such as 99 must be far above the others."""
     is_suspect = _is_among(values, _MAYBE_STOREYS) & may_guess
     others = values[~is_suspect & (values < _NINES[0])]
     return _is_among(values, _NINES) | (is_suspect & (values > _APART * others.max(initial=0)))
 
 
 def in_elevations(values: Floats) -> Bools:
-    """A town may lie at 0 or 999 m, so those are marks only far from all other values."""
+    """Find nodata among elevations. A town may lie at 0 or 999 m, so those must be far from the rest."""
     is_fill = (values < _BELOW_ANY_TOWN_M) | (values >= 9999)
     is_suspect = _is_among(values, (0, -1, *_MINUS_NINES, *_NINES))
     if len(others := values[~is_fill & ~is_suspect & np.isfinite(values)]):
@@ -41,7 +42,7 @@ def in_elevations(values: Floats) -> Bools:
 
 
 def in_pixels(values: Floats, unit_m: float) -> Bools:
-    """Of a raster, as it stores them: a known mark, or any negative level far under all else."""
+    """Find nodata among a raster's stored values: a usual one, or a negative level far under the rest."""
     is_suspect = _is_among(values, (*_MINUS_NINES, *_NINES))
     if not len(others := values[~is_suspect]):
         return is_suspect
@@ -54,7 +55,7 @@ def in_pixels(values: Floats, unit_m: float) -> Bools:
 
 
 def notes(column: str | None, values: Floats, is_fill: Bools) -> list[str]:
-    """Return a warning that names the mark, if there is one."""
+    """Return a warning that names the nodata value, if there is one."""
     return [
         f"In the column {column}, {mark:g} is taken as a mark for no value. "
         "If it is real, change it a little."
@@ -63,5 +64,5 @@ def notes(column: str | None, values: Floats, is_fill: Bools) -> list[str]:
 
 
 def _is_among(values: Floats, marks: tuple[float, ...]) -> Bools:
-    """Also as float32 rounds them."""
+    """Compare with a tolerance, since float32 rounds the values."""
     return np.isin(values.round(3), marks)

@@ -1,4 +1,4 @@
-"""Which columns of a table hold the position: coordinates, or shapes written as text."""
+"""Finding the columns of a table that hold the position: coordinates, or geometry written as text."""
 
 import re
 from collections.abc import Sequence
@@ -33,6 +33,8 @@ _SHAPE = re.compile(
 
 
 class Place(NamedTuple):
+    """The numbers of the columns that hold a table's positions."""
+
     columns: tuple[int, ...]  # x and y; or one of shapes, or of both coordinates if `is_lonlat`
     is_lonlat: bool
     axes: tuple[Axis, ...] = ()  # of a longitude and a latitude in columns of their own
@@ -47,7 +49,7 @@ class Place(NamedTuple):
 
 
 def has_header(text: str) -> bool:
-    """Whether the start of a text looks like a table with positions."""
+    """Return whether the start of a text looks like a table with positions."""
     lines = text.splitlines()[: HEADER_WITHIN + 1]
     if any(map(_WKT_CELL.search, lines)):
         return True
@@ -61,7 +63,7 @@ def has_header(text: str) -> bool:
 def locate(
     header: Sequence[str], rows: Rows, options: Tables, wants_points: bool, path: Path
 ) -> Place | None:
-    """As `find_place`, for a reader that takes only shapes and signed decimal numbers."""
+    """Find the position columns for a reader that takes only geometry and signed decimal numbers."""
     place = find_place(header, rows, options, wants_points, path)
     if place and place.is_lonlat and place.axes != tuple(map(Axis, place.columns)):
         raise InputError(
@@ -74,7 +76,7 @@ def locate(
 def find_place(
     header: Sequence[str], rows: Rows, options: Tables, wants_points: bool, path: Path
 ) -> Place | None:
-    """By a header and the first rows under it. Shapes win over coordinates, unless points are wanted."""
+    """Find the position columns. Geometry wins over coordinates, unless points are wanted."""
     if (c := _index(header, options.geometry_column)) is not None:
         return Place((c,), _holds_pairs(rows, c))
     x, y = (_index(header, name) for name in (options.x_column, options.y_column))
@@ -95,7 +97,7 @@ def find_place(
 
 
 def invented_header(row: Sequence[str]) -> list[str] | None:
-    """For a table whose first row holds a whole shape already."""
+    """Make up a header for a table whose first row already holds a geometry, or return None."""
     drawn = [c for c, cell in enumerate(row) if _SHAPE.match(cell)]
     if not drawn or parse_shapes(np.array([row[drawn[0]]], object))[0] is None:
         return None
@@ -112,7 +114,7 @@ def _index(header: Sequence[str], name: str | None) -> int | None:
 
 
 def _heads_shapes(header: Sequence[str], rows: Rows, column: int) -> bool:
-    """A title does not: the true header lies between it and the shapes, and is wider."""
+    """Tell a geometry column's header from a title, under which a wider, true header follows."""
     if any(map(_SHAPE.match, header)):
         return False
     for row in rows[:5]:
@@ -128,7 +130,7 @@ def _holds_pairs(rows: Rows, column: int) -> bool:
 
 
 def parse_shapes(texts: Geometries) -> Geometries:
-    """WKT, GeoJSON or WKB in hexadecimal; None for what is none of them."""
+    """Parse WKT, GeoJSON or hexadecimal WKB. Any other text gives None."""
     trimmed = (str(text or "").strip() for text in texts)
     texts = np.array([re.sub(r"(?i)^SRID=\d+;", "", text) for text in trimmed], object)
     first, shapes = np.array([text[:1] for text in texts]), np.full(len(texts), None)
@@ -140,6 +142,6 @@ def parse_shapes(texts: Geometries) -> Geometries:
 
 
 def stated_crs(text: str) -> str | None:
-    """Of a shape as PostGIS writes it."""
+    """Return the CRS that a geometry names in EWKT, as PostGIS writes it."""
     match = re.match(r"SRID=(\d+);", text.strip(), re.IGNORECASE)
     return match and f"EPSG:{match[1]}"

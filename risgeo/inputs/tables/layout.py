@@ -1,4 +1,4 @@
-"""Where a table's header is, and which of the rows under it are data."""
+"""Finding a table's header, and telling which of the rows under it are data."""
 
 import math
 import re
@@ -33,6 +33,8 @@ Refuse = Callable[[int, str], None]
 
 
 class Sheet(NamedTuple):
+    """A table whose header and position columns have been found."""
+
     header: list[str]
     rows: Iterable[tuple[int, list[str]]]  # with their numbers
     place: Place
@@ -41,7 +43,7 @@ class Sheet(NamedTuple):
 
 
 def find_sheet(member: Member, path: Path, request: Request, options: Tables, account: Account) -> Sheet:
-    """The first with a header that gives positions, unless a setting names one."""
+    """Return the first sheet whose header gives positions, unless a setting names one."""
     found, names, first, bare = dict[str, Sheet](), list[str](), list[str](), list[Sheet]()
     for reading in readings(member, path, request.role, options.encoding, account.notes):
         head = [[_trimmed(cell) for cell in row] for row in islice(reading.rows, HEADER_WITHIN + _SAMPLE)]
@@ -112,7 +114,7 @@ def _without_header(
 
 
 def _holds_units(row: list[str], header: list[str]) -> bool:
-    """It has no value, and no names that would make it the header."""
+    """Return whether a row has units, but no value, and no names that would make it the header."""
     others = [cell for cell in row if not units.is_unit(cell)]
     has_names = any(re.match(r"(?i)lon|lng|lat|geom|[xy]\b|[xy]_", c) for c in row if c not in header)
     has_values = re.search(r"\d", "".join(others))
@@ -125,7 +127,7 @@ def _holds_units(row: list[str], header: list[str]) -> bool:
 
 
 def _with_units(header: list[str], row: list[str], path: Path) -> list[str]:
-    """As if each unit stood in brackets after its name. Metres and degrees need not."""
+    """Add each unit in brackets to its column's name. Metres and degrees are implied."""
     names = []
     for name, cell in zip_longest(header, row, fillvalue=""):
         unit = cell.strip("()[] ")
@@ -141,7 +143,7 @@ def _with_units(header: list[str], row: list[str], path: Path) -> list[str]:
 
 
 def read_body(sheet: Sheet, path: Path, account: Account, refuse: Refuse) -> Body:
-    """Without empty rows, repeated headers, and the rows of units and totals."""
+    """Return the data rows, without empty rows, repeated headers, and rows of units or totals."""
     body, header = Body(), sheet.header
     for n, raw in sheet.rows:
         row = [_trimmed(cell) for cell in raw] + [""] * (len(header) - len(raw))
@@ -170,7 +172,7 @@ def read_body(sheet: Sheet, path: Path, account: Account, refuse: Refuse) -> Bod
 
 
 def _swallows_rows(cell: str, sheet: Sheet) -> bool:
-    """Unlike a remark of several lines, it has a later line that is as wide as a row, or has a position."""
+    """Tell an unclosed quote from a long remark: a later line is as wide as a row, or has a position."""
     if sheet.separator is None or re.match(r"MULTI|POINT|POLYGON|LINESTRING|GEOMETRY|\{", cell):
         return False
     columns = sheet.place.columns

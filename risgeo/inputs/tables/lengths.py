@@ -1,4 +1,4 @@
-"""Heights and storey counts as people write them."""
+"""Parsing heights and storey counts as people write them."""
 
 import math
 import re
@@ -12,7 +12,7 @@ _IMPERIAL = re.compile(rf"{_NUMBER}\s*(?:'|ft|feet|foot)\.?\s*(?:{_NUMBER}\s*(?:
 
 
 def parse_length_m(value: Any, bare_unit_m: float = 1.0) -> float:
-    """A positive length in metres, or NaN. Of several, separated by `;`, the greatest.
+    """Return a positive length in metres, or NaN. Of several, separated by `;`, the greatest counts.
 
     >>> [round(parse_length_m(text), 2) for text in ("22 m", "12,5", "40 ft", "3;5", "tall")]
     [22.0, 12.5, 12.19, 5.0, nan]

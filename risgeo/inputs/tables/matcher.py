@@ -33,7 +33,7 @@ _ABOUT = re.compile(
 
 @dataclass(frozen=True)
 class Role:
-    """What a column can be for.
+    """A purpose that a column can serve, with the words, unit and values that identify it.
 
     The first five fields after `purpose` list patterns between spaces, the best first. They are matched
     against a header in lower case, without accents, punctuation, a remark in brackets or a unit.

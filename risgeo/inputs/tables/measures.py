@@ -1,4 +1,4 @@
-"""Single cells as lengths, angles and powers, in the units that they or their headers name."""
+"""Parsing single cells as lengths, angles and powers, in the units that they or their headers name."""
 
 import math
 import re
@@ -14,7 +14,7 @@ _NUMBER_AND_UNIT = re.compile(r"(.*?)\s*([^\W\d]+|°)?", re.DOTALL)
 
 
 def angle_deg(text: str, column: str | None) -> float:
-    """A cell in degrees, or NaN.
+    """Return a cell in degrees, or NaN.
 
     >>> [angle_deg(text, None) for text in ("100 gon", "SW", "north-east")]
     [90.0, 225.0, 45.0]
@@ -28,7 +28,7 @@ def angle_deg(text: str, column: str | None) -> float:
 
 
 def may_list_azimuths(text: str) -> bool:
-    """Whether a cell could be those of several sectors.
+    """Return whether a cell could list the azimuths of several sectors.
 
     >>> [may_list_azimuths(text) for text in ("60,180", "0/120/240", "60,5", "60,750", "60.180")]
     [True, True, False, False, False]
@@ -40,7 +40,7 @@ def may_list_azimuths(text: str) -> bool:
 
 
 def azimuth_deg(text: str, column: str | None, subject: str) -> float:
-    """`subject` names the cell in a refusal."""
+    """Return a cell as one azimuth in degrees, or refuse it. `subject` names the cell in that error."""
     if may_list_azimuths(text):
         one = f", or write {text.replace(',', '.')} if it is one" if re.fullmatch(r"\d+,\d+", text) else ""
         raise InputError(f"{subject} is {text!r}, which may list several azimuths. Give each a row{one}.")

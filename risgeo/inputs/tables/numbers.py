@@ -1,4 +1,4 @@
-"""Numbers and coordinates as people type them. What cannot be read is NaN."""
+"""Parsing numbers and coordinates as people type them. What cannot be read is NaN."""
 
 import math
 import re
@@ -28,17 +28,17 @@ _AFTER_HEMISPHERE = r"(?<=[\d\"'][NSEW])\s|(?<=\s[NSEW])\s(?=\d)"
 
 
 def is_missing(text: str) -> bool:
-    """Whether a cell is empty, or holds what programs and statistical offices write for no value."""
+    """Return whether a cell is empty, or holds what programs and statistical offices write for no value."""
     return not (text := _normal(text)) or bool(_MISSING.fullmatch(text.lower()))
 
 
 def is_withheld(text: str) -> bool:
-    """Whether a cell hides a small count, as <5 does."""
+    """Return whether a cell hides a small count, as <5 does."""
     return bool(_WITHHELD.fullmatch(_normal(text)))
 
 
 def parse_number(text: str, decimal: str | None) -> float:
-    """`decimal` is the table's decimal mark, which settles "1,234". Without one, that is NaN.
+    """Parse a number. `decimal` is the table's decimal mark; without one, "1,234" gives NaN.
 
     >>> [parse_number(text, ",") for text in ("12,5", "1.234", "1 234,5", "0.25", "many")]
     [12.5, 1234.0, 1234.5, 0.25, nan]
@@ -54,7 +54,7 @@ def parse_number(text: str, decimal: str | None) -> float:
 
 
 def parse_degrees(text: str, axis: int, has_seconds: bool | None = None) -> float:
-    """A longitude (axis 0) or a latitude (axis 1), also with minutes, seconds and a hemisphere.
+    """Parse a longitude (axis 0) or a latitude (axis 1), also with minutes, seconds and a hemisphere.
 
     `has_seconds` settles packed digits that can be read in two ways, such as 12311W.
 
@@ -76,7 +76,7 @@ def parse_degrees(text: str, axis: int, has_seconds: bool | None = None) -> floa
 
 
 def split_pair(text: str) -> tuple[str, str] | None:
-    """The two coordinates of a cell that holds both.
+    """Return the two coordinates of a cell that holds both.
 
     >>> [split_pair(text) for text in ("48.85, 2.35", "(48,85; 2,35)", "48°51'N 2°21'E", "48,85")]
     [('48.85', '2.35'), ('48,85', '2,35'), ("48°51'N", "2°21'E"), None]
@@ -92,12 +92,12 @@ def split_pair(text: str) -> tuple[str, str] | None:
 
 
 def hemisphere(text: str, axis: int) -> int:
-    """1 for east or north, -1 for west or south, and 0 for text that is no hemisphere of that axis."""
+    """Return 1 for east or north, -1 for west or south, and 0 for text that is no hemisphere of that axis."""
     return _HEMISPHERES[axis].get(text.strip().lower(), 0)
 
 
 def _angle(text: str) -> float:
-    """Degrees without a hemisphere."""
+    """Parse degrees that have no hemisphere."""
     if match := _DECIMAL.fullmatch(text):
         return _plain(match[1])
     if not (match := _SEXAGESIMAL.fullmatch(text)) or (match[3] and not match[2].isdecimal()):
@@ -107,7 +107,7 @@ def _angle(text: str) -> float:
 
 
 def _unpacked(text: str, axis: int, has_seconds: bool | None) -> float:
-    """DDMM.m or DDMMSS.s, if only one of them fits."""
+    """Parse DDMM.m or DDMMSS.s, if only one of the two fits."""
     n = len(re.split("[.,]", text)[0])
     readings = {
         False: _summed(text[: n - 2], text[n - 2 :], "0") if n - 2 <= (3, 2)[axis] else math.nan,

@@ -1,4 +1,4 @@
-"""The points or shapes that a table's rows give."""
+"""Building the point or other geometry of each row of a table."""
 
 import math
 import re
@@ -23,6 +23,7 @@ _PACKED = re.compile(r"dd?\.?mm|\bdms\b", re.IGNORECASE)
 def read_positions(
     body: Body, header: list[str], place: Place, decimal: str, refuse: Refuse, notes: list[str]
 ) -> Geometries:
+    """Return each row's geometry, and call `refuse` for a row that has no valid one."""
     if place.is_drawn:
         return _shapes(body, header, place.columns[0], refuse)
     if len(place.columns) == 1:
@@ -72,7 +73,7 @@ def _degrees(
 
 
 def _joined(row: list[str], own: Axis, axis: int) -> str:
-    """A coordinate's cells, as it would be written in one."""
+    """Join a coordinate's cells into the text that a single cell would hold."""
     text = row[own.column]
     if own.minutes is not None and text:
         cells = (row[c] for c in (own.column, own.minutes, own.seconds) if c is not None)
@@ -91,7 +92,7 @@ def _joined(row: list[str], own: Axis, axis: int) -> str:
 
 
 def _question_whole_degrees(xy: Floats, header: list[str], place: Place, notes: list[str]) -> None:
-    """Columns between the two may be minutes under a name that says nothing."""
+    """Warn of whole degrees, since the columns between the two may be unrecognised minutes."""
     lon, lat = place.columns
     if abs(lon - lat) > 1 and place.axes[0].minutes is None and len(xy) and (xy == np.round(xy)).all():
         notes.append(
@@ -101,7 +102,11 @@ def _question_whole_degrees(xy: Floats, header: list[str], place: Place, notes: 
 
 
 def _pairs(body: Body, header: list[str], column: int, notes: list[str]) -> Floats:
-    """The header gives their order, else the values do, else custom: latitude first, but not in JSON's []."""
+    """Parse cells with both coordinates.
+
+    The header gives their order, else their values do. Failing both, latitude comes first, except in JSON's
+    brackets.
+    """
     pairs = [split_pair(row[column]) or ("", "") for row in body.values()]
     readings = [
         np.reshape([parse_degrees(pair[axis ^ first], axis) for pair in pairs for axis in (0, 1)], (-1, 2))

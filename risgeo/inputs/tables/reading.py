@@ -1,4 +1,4 @@
-"""Features from a CSV file or a workbook, as spreadsheets save them."""
+"""Reading features from a CSV file or a workbook, as spreadsheets save them."""
 
 import csv
 import re
@@ -32,7 +32,7 @@ def read_table(
     account: Account,
     faults: dict[int, str] | None = None,
 ) -> GeoDataFrame:
-    """One feature for each row, indexed by the row's number. Columns of numbers become floats.
+    """Return one feature for each row, indexed by the row's number. Columns of numbers become floats.
 
     A bad row is an error; but if `faults` is given, it gets no shape, and its reason goes there.
     """
@@ -55,7 +55,7 @@ def read_table(
     if (unplaced := sorted(body.keys() - placed.keys())) and request.role != "density":
         warning = f"Rows of {path.name} without a position were skipped: {len(unplaced)}"
         account.skip(len(unplaced), "no position", f"{warning}, such as row {unplaced[0]}.")
-        body = placed  # but demand keeps them, for their rows in points.csv
+        body = placed  # Only demand keeps them, for their rows in points.csv.
     marks = cells.table_marks(list(placed.values()), place, sheet.separator)
     shapes = np.full(len(body), None)
     shapes[np.isin(list(body), list(placed))] = positions.read_positions(
@@ -85,7 +85,7 @@ def read_table(
 
 
 def first_line(member: Member) -> tuple[str, ...]:
-    """The parts of one text table share it, or its width if it is no header; workbooks are never parts."""
+    """Return what the parts of one text table share: its header, or else its width. No workbook does."""
     if member.kind != "table":
         return (member.name,)
     with member.path.open("rb") as file:

@@ -1,4 +1,4 @@
-"""Rows that say that their building, pole, panel or station is gone, switched off or not yet built."""
+"""Finding the rows whose building, pole, panel or station is gone, switched off or not yet built."""
 
 import re
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ from risgeo.support.arrays import Bools
 YES = ("yes", "true", "1", "1.0", "t", "y", "ja", "j", "oui", "si", "sí", "sim", "wahr", "vrai", "verdadero")
 _NO = ("no", "false", "0", "0.0", "f", "n", "nein", "nee", "non", "não", "nao", "falsch", "faux", "falso")
 _STANDING = (*YES, "existing", "built")
-_FEW = 30  # values, as a column of states has
+_FEW = 30  # A status column has no more distinct values than this.
 _REGION = re.compile(r"state|estado|stato")  # These also name a part of a country.
 
 

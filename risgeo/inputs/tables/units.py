@@ -38,12 +38,12 @@ _QUALIFIERS = re.compile(rf"( ({'|'.join([*LENGTHS_M, *ANGLES_DEG])}|{_SEA}|{_FI
 _OTHER_UNITS = re.compile(
     r"db[mwid]?|[kmg]hz|[km]w|watts?|dd|dms|decimal|wgs|epsg|wkt|agl|min(utes)?|sec(onds)?|%|persons|people"
 )
-_MOST_WORDS = 12  # more is a sentence
+_MOST_WORDS = 12  # A longer header is a sentence.
 
 
 @lru_cache(4096)
 def words(text: object) -> tuple[str, ...]:
-    """Of a header, in lower case.
+    """Split a header into words in lower case.
 
     >>> words("antennaHeight_ft (AGL)")
     ('antenna', 'height', 'ft', 'agl')
@@ -77,7 +77,7 @@ def kind_of_unit(column: object) -> str | None:
 
 
 def length_unit_m(column: object) -> float | None:
-    """The unit that a header names, if any."""
+    """Return the size in metres of the unit that a header names, if any."""
     found = words(column)
     glued = re.findall(r"(?<=\w{4})(ft|feet|km|cm)$", "".join(found))
     inches = ["inch"] if found[-1:] == ("in",) else []
@@ -90,7 +90,7 @@ def length_symbol(unit_m: float) -> str:
 
 
 def angle_unit_deg(column: object) -> float | None:
-    """The unit that a header names, if any."""
+    """Return the size in degrees of the unit that a header names, if any."""
     return next((ANGLES_DEG[word] for word in words(column)[1:] if word in ANGLES_DEG), None)
 
 
@@ -99,7 +99,7 @@ def is_above_sea(text: object) -> bool:
 
 
 def without_unit(column: object) -> str:
-    """A header's words, less the unit and the datum at its end.
+    """Return a header's words, without the unit and the vertical datum at its end.
 
     >>> [without_unit(text) for text in ("radius_mi", "Höhe m ü. NN", "height_type")]
     ['radius', 'höhe', 'height type']
@@ -109,7 +109,7 @@ def without_unit(column: object) -> str:
 
 
 def is_unit(cell: str) -> bool:
-    """Whether a cell names a unit or a datum, and holds no value."""
+    """Return whether a cell names a unit or a datum, and holds no value."""
     found = words(re.sub(r"(?i)(wgs|epsg|navd|ngvd)\W?\d+|(?<=m)[2²]", r"\1", cell))
     if not found or len(found) > _MOST_WORDS // 2 or any(map(str.isdecimal, found)):
         return False

@@ -1,1 +1,1 @@
-"""The ground, the roofs and the trees, from rasters of heights and from OpenStreetMap."""
+"""Reading the terrain (DTM), roofs (DSM) and trees, from rasters of heights and from OpenStreetMap."""

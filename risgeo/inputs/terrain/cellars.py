@@ -1,4 +1,4 @@
-"""A city model's buildings, whose heights count from their lowest point, at their elevations on a terrain."""
+"""Placing a city model's buildings on the terrain, by the elevations of their lowest points."""
 
 import numpy as np
 import shapely
@@ -19,7 +19,7 @@ _HEADROOM_M, _LEAST_M = 2.0, 0.3  # under what is raised; of what stands
 def at_elevations(
     table: GeoDataFrame, lowest_m: Floats, terrain: Terrain, judged: shapely.Geometry, account: Account
 ) -> GeoDataFrame:
-    """The footprints with heights above the terrain, less what lies under it.
+    """Return the footprints with their heights above the terrain, without what lies under it.
 
     `lowest_m` is the elevation that each one's heights count from, or NaN. Those in `judged` tell whether
     the datums agree. A coarse terrain is too far off the street to measure a cellar by.
@@ -49,7 +49,7 @@ def at_elevations(
 
 
 def _share_a_datum(lowest_m: Floats, depth_m: Floats, notes: list[str]) -> bool:
-    """Both arrays have a value for each building."""
+    """Return whether the model and the terrain share a vertical datum. Arrays are (n_buildings,)."""
     if np.mean(lowest_m == 0) > 0.5:  # the model has heights, but no elevations
         return False
     usual_m = float(np.median(depth_m))

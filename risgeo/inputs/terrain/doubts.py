@@ -1,4 +1,4 @@
-"""Signs that a raster is not what it was given as, which the footprints on it betray."""
+"""Checking against the footprints that a terrain, surface or canopy raster is what it was given as."""
 
 import numpy as np
 import shapely
@@ -22,6 +22,7 @@ def _largest(table: GeoDataFrame) -> Geometries:
 
 
 def of_terrain(terrain: Terrain, table: GeoDataFrame) -> list[str]:
+    """Return warnings on a terrain that is coarse or too steep, shows roofs, or buries buildings."""
     notes, relief = [], terrain.relief
     if terrain.pixel_m > COARSE_M:
         notes.append(
@@ -65,7 +66,7 @@ def _shows_roofs(terrain: Terrain, table: GeoDataFrame) -> bool:
 
 
 def of_surface(surface: Surface, table: GeoDataFrame) -> list[str]:
-    """Of the `table` that it has measured."""
+    """Return warnings on a surface that is coarse, bare or offset. It has measured `table` already."""
     notes, buildings = [], table[(table["kind"] == "building") & ~table["canopy"]]
     is_asked = buildings["height_source"].isin(["surface", "default"])
     is_shown = (buildings["height_source"] == "surface") & (buildings["height_m"] > LEAST_M)
@@ -89,6 +90,7 @@ def of_surface(surface: Surface, table: GeoDataFrame) -> list[str]:
 
 
 def of_canopy(crowns: Crowns, terrain: Terrain, table: GeoDataFrame) -> list[str]:
+    """Return a warning on a canopy that holds buildings too."""
     shapes = _largest(table)
     middles = shapely.get_coordinates(shapely.point_on_surface(shapes))
     if len(shapes) < _ENOUGH or np.mean(crowns.heights_m(middles, terrain) > 0) <= 0.6:

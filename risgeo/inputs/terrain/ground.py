@@ -1,4 +1,4 @@
-"""Terrain without gaps, from pixels that may have some."""
+"""Building a terrain model without gaps, from pixels that may have voids."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -21,7 +21,7 @@ _MOST_RIM = 20_000  # pixels that voids are filled from
 
 
 def terrain_of(cutout: Cutout, grid: Grid, in_cell: Bools, notes: list[str]) -> Terrain | None:
-    """None if no pixel in the cell has a value."""
+    """Resample a cutout onto the grid as terrain. Return None if no pixel in the cell has a value."""
     name, elevation_m, pixel_m = Path(cutout.name).name, np.full(grid.shape, np.nan), 0.0
     is_known, is_covered = np.zeros(grid.shape, bool), np.zeros(grid.shape, bool)
     for patch in map(_without_false_zeros, cutout.patches):
@@ -50,7 +50,7 @@ def terrain_of(cutout: Cutout, grid: Grid, in_cell: Bools, notes: list[str]) -> 
 
 
 def filled(values_m: NDArray[np.float32]) -> Floats:
-    """Voids as planes between the pixels on their rims, and level beyond the last of those."""
+    """Fill voids by linear interpolation from their rims, and with the nearest value beyond those."""
     if not (is_void := np.isnan(values_m)).any():
         return values_m.astype(float)
     from scipy.interpolate import LinearNDInterpolator  # slow to import

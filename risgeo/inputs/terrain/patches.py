@@ -1,4 +1,4 @@
-"""Pixels of heights as their source has them, and their values on a lattice in the scene's metres."""
+"""Windows of height rasters in their own CRS, and resampling them onto a grid in the scene's metres."""
 
 import math
 from collections.abc import Sequence
@@ -19,6 +19,8 @@ _EXACT_EVERY = 32  # nodes. Between them, a projection is linear to well under a
 
 @dataclass(frozen=True)
 class Patch:
+    """A window of a height raster, in its own CRS."""
+
     values_m: NDArray[np.float32]  # NaN in voids
     transform: Affine
     crs: CRS
@@ -26,7 +28,7 @@ class Patch:
     pixel_m: float  # the longer side, before any thinning
 
     def pixels_at(self, x: Floats, y: Floats) -> Floats:
-        """(2, ...): the row and the column, with 0 at the first pixel's centre."""
+        """Return the row and column of scene points, (2, ...), with 0 at the first pixel's centre."""
         east, north = transformer(self.scene_crs, self.crs).transform(x, y)
         back = ~self.transform
         rows, columns = back.d * east + back.e * north + back.f, back.a * east + back.b * north + back.c
@@ -38,7 +40,7 @@ class Patch:
         return tuple(np.where(np.isfinite(per_m) & (per_m > 0), 1 / per_m, 1.0).round(3).tolist())
 
     def pixels_of(self, grid: Grid) -> Floats:
-        """(2, n_rows, n_columns), for each of its nodes."""
+        """Return the raster's row and column at each node of a grid, (2, n_rows, n_columns)."""
         rows, columns = (np.arange(0, count + _EXACT_EVERY, _EXACT_EVERY) for count in grid.shape)
         x, y = grid.west_m + (columns + 0.5) * grid.spacing_m, grid.north_m - (rows + 0.5) * grid.spacing_m
         exact = self.pixels_at(*np.meshgrid(x, y))
@@ -53,19 +55,19 @@ class Patch:
         return (pixels >= -0.5).all(axis=0) & (pixels[0] <= n_rows - 0.5) & (pixels[1] <= n_columns - 0.5)
 
     def nearest_m(self, pixels: Floats) -> Floats:
-        """NaN beyond its edge."""
+        """Return the nearest pixel's value, or NaN beyond the edge."""
         values_m = ndimage.map_coordinates(self.values_m, pixels, order=0, mode="nearest")
         return np.where(self.covers(pixels), values_m, np.nan)
 
 
 def lattice_over(window: Window, pixel_m: float) -> Grid:
-    """Squares of 1 m, or of 2 m for coarser pixels; wider if there would be too many."""
+    """Return a grid of 1 m, or of 2 m for coarser pixels, or wider if it would have too many squares."""
     least_m = math.ceil(1.02 * math.sqrt(window.area.envelope.area / MAX_SQUARES))
     return Grid.covering(window.area, float(max(1 if pixel_m < 2 else 2, least_m)))
 
 
 def sampled(patches: Sequence[Patch], grid: Grid) -> tuple[Floats, Bools]:
-    """The nearest pixel of the first patch that has one, else NaN; and where any patch reaches."""
+    """Return each node's nearest pixel in the first patch that has one, or NaN, and where any reaches."""
     values_m, is_covered = np.full(grid.shape, np.nan), np.zeros(grid.shape, bool)
     for patch in patches:
         pixels = patch.pixels_of(grid)
@@ -75,7 +77,7 @@ def sampled(patches: Sequence[Patch], grid: Grid) -> tuple[Floats, Bools]:
 
 
 def joined(patches: Sequence[Patch]) -> tuple[Patch, ...]:
-    """Those on one grid of pixels as one, so that no seam shows. The finest come first."""
+    """Mosaic the patches that share a pixel grid, so that no seam shows. The finest come first."""
     groups: list[list[Patch]] = []
     for patch in sorted(patches, key=lambda each: round(each.pixel_m, 1)):
         if group := next((each for each in groups if _offset(each[0], patch) is not None), None):
@@ -86,7 +88,7 @@ def joined(patches: Sequence[Patch]) -> tuple[Patch, ...]:
 
 
 def _offset(first: Patch, other: Patch) -> tuple[int, int] | None:
-    """In whole rows and columns, if there is one."""
+    """Return the offset in whole rows and columns, or None if the pixel grids are not aligned."""
     shift = ~first.transform @ other.transform
     row, column = round(shift.f), round(shift.c)
     is_aligned = first.crs == other.crs and shift.almost_equals(Affine.translation(column, row), 1e-3)

@@ -1,4 +1,4 @@
-"""The landscape of one cell."""
+"""Reading the terrain, the surface model and the trees of one cell."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -26,13 +26,15 @@ _WITHOUT = {"surface": "Buildings there keep their assumed height", "canopy": "I
 
 @dataclass(frozen=True)
 class Landscape:
+    """The terrain, the surface model and the tree crowns around a cell."""
+
     terrain: Terrain = LEVEL
     surface: Surface | None = None
     crowns: Crowns = TREELESS
     tree_sources: tuple[str, ...] = ()  # canopy, osm
 
     def doubts(self, table: GeoDataFrame) -> list[str]:
-        """Of the rasters, given the footprints on them."""
+        """Return warnings on the rasters, judged by the footprints on them."""
         return [
             *doubts.of_terrain(self.terrain, table),
             *(doubts.of_surface(self.surface, table) if self.surface else ()),
@@ -42,13 +44,15 @@ class Landscape:
 
 @dataclass(frozen=True)
 class LandscapeReader:
+    """Reads a cell's landscape from its rasters of heights."""
+
     sources: Mapping[str, HeightTiles | Cutout]  # by role
     window: Window
     cell: shapely.Geometry
     notes: list[str]
 
     def read(self, mapped: GeoDataFrame | None, options: Trees) -> Landscape:
-        """`mapped` are OpenStreetMap's trees, which count where no canopy raster reaches."""
+        """Read the landscape. `mapped` are OpenStreetMap's trees, which count where no canopy reaches."""
         terrain, surface = self._terrain(), None
         if cutout := self._cutout("surface"):
             pixel_m = cutout.patches[0].pixel_m
@@ -110,7 +114,7 @@ class LandscapeReader:
         return values_m, is_covered
 
     def _require(self, role: str, cutout: Cutout, beyond: float) -> None:
-        """`beyond` is the share of the cell that it misses."""
+        """Warn of a raster that misses the share `beyond` of the cell, or refuse one that misses all."""
         if beyond == 1 and (role == "terrain" or isinstance(self.sources[role], HeightTiles)):
             raise self._missed(role, cutout)
         if beyond:
@@ -124,7 +128,7 @@ class LandscapeReader:
         return cell.mismatch(f"The {role} file {cutout.name} does not reach the cell", cutout.extent, WGS84)
 
     def _in_cell(self, grid: Grid) -> Bools:
-        """An image, with one node at least."""
+        """Return the cell as a mask of the grid's shape, with at least one node."""
         inside = grid.within(self.cell)
         inside[grid.square_at(shapely.get_coordinates(self.cell.representative_point()))] = True
         return inside.reshape(grid.shape)

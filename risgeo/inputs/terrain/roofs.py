@@ -1,4 +1,4 @@
-"""The heights of buildings, measured in a raster of the surface."""
+"""Measuring the heights of buildings in a digital surface model (DSM)."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -23,6 +23,8 @@ _GROUND_PERCENTILE = 5
 
 @dataclass(frozen=True)
 class Surface:
+    """A digital surface model, resampled onto a grid around the cell."""
+
     grid: Grid
     elevation_m: Floats  # an image, NaN in voids
     pixel_m: float
@@ -30,18 +32,18 @@ class Surface:
 
     @cached_property
     def offset_m(self) -> float:
-        """Of its open ground above the terrain; NaN without one."""
+        """The height of its open ground above the terrain, or NaN if that is unknown."""
         known = np.flatnonzero(~np.isnan(self.elevation_m))[::7]
         above_m = self.elevation_m.flat[known] - self.terrain.elevation_m(self.grid.centres[known])
         return float(np.percentile(above_m, _GROUND_PERCENTILE)) if len(known) else np.nan
 
     @property
     def meets_terrain(self) -> bool:
-        """Else its ground is its own: the low end of what lies around each building."""
+        """Whether heights count from the terrain. If not, they count from the DSM around each building."""
         return self.terrain.pixel_m <= COARSE_M and abs(self.offset_m) <= LEAST_M
 
     def measured(self, table: GeoDataFrame) -> GeoDataFrame:
-        """The footprints, with a height for the buildings that had none."""
+        """Return the footprints, with a height for the buildings that had none."""
         is_wanted = (table["kind"] == "building") & (table["height_source"] == "default") & ~table["canopy"]
         rows, shapes = np.flatnonzero(is_wanted), table.geometry.to_numpy()
         roof_m = self.roofs_m(shapes[rows])
@@ -61,13 +63,13 @@ class Surface:
         return table
 
     def roofs_m(self, shapes: Geometries) -> Floats:
-        """The median within each, which chimneys, light wells and overhanging trees do not move."""
+        """Return the median in each footprint, which chimneys, light wells and trees do not move."""
         cores = shapely.buffer(shapes, -max(_EDGE_M, self.pixel_m / 2), join_style="mitre")
         is_small = shapely.area(cores) < 4 * self.grid.spacing_m**2
         return self._percentiles(np.where(is_small, shapes, cores), 50, _ENOUGH)
 
     def around_m(self, shapes: Geometries, built: Geometries, percentile: float) -> Floats:
-        """Of the open ground around each. What has none takes the ground of a wider ring."""
+        """Return a percentile of the open ground around each footprint, from a wider ring if need be."""
         tree, found = shapely.STRtree(built), np.full(len(shapes), np.nan)
         for width_m in (_RING_M, 4 * _RING_M):
             rows = np.flatnonzero(np.isnan(found))

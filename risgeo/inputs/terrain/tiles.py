@@ -32,7 +32,7 @@ _MARGIN = 8  # pixels around the window, from which a void at its rim is filled
 
 @dataclass(frozen=True)
 class Cutout:
-    """It stands in for the files."""
+    """The pixels of a height raster that one cell needs. It stands in for the files."""
 
     name: str
     patches: tuple[Patch, ...]  # the finest first
@@ -48,7 +48,7 @@ class Cutout:
 
 @dataclass(frozen=True)
 class HeightTiles:
-    """Only their headers are held. A `role` is also the name of their settings."""
+    """The headers of a height raster's tiles. Its `role` is also the name of its settings."""
 
     role: str
     options: HeightRaster
@@ -56,6 +56,7 @@ class HeightTiles:
 
     @classmethod
     def of(cls, inputs: Sequence[Opened], role: str, options: HeightRaster, account: Account) -> Self:
+        """Open the tiles, and check that those that overlap agree."""
         sources = [Source(member, opened.path) for opened in inputs for member in _rasters_in(opened, role)]
         account.files += [opened.path.name for opened in inputs]
         sources = data_rasters(sources, role, options.layer, options.crs, account)
@@ -65,7 +66,7 @@ class HeightTiles:
 
     @cached_property
     def _extents(self) -> NDArray[np.float64]:
-        """(n_tiles, 4), in lon/lat."""
+        """The tiles' bounding boxes in lon/lat, (n_tiles, 4)."""
         return np.array([transformer(each.crs, WGS84).transform_bounds(*each.extent) for each in self.tiles])
 
     @property
@@ -82,12 +83,13 @@ class HeightTiles:
             )
 
     def cutout(self, window: Window) -> Cutout:
+        """Read the pixels over a window, in metres."""
         tiles = self._near(window.box_in(WGS84))
         patches = [patch for tile in tiles for patch in self._patches(tile, window)]
         return Cutout(str(self.tiles[0].path), joined(patches), self.extent)
 
     def _near(self, lonlat: Box) -> Iterator[HeightTile]:
-        """With the tiles next to them, whose rims lie within a pixel's reach."""
+        """Yield the tiles at a box, and those next to them whose rims lie within a pixel's reach."""
         box = shapely.box(*lonlat).buffer(0.002)
         for tile, (west, south, east, north) in zip(self.tiles, self._extents, strict=True):
             is_plain = -180 <= west < east <= 180
@@ -149,7 +151,7 @@ def _tile(member: Member, path: Path, role: str, options: HeightRaster, account:
 
 
 def _unit(texts: list[str], crs: CRS, path: Path, role: str, account: Account) -> str:
-    """The first that the file states; else that of its coordinates, if they are feet."""
+    """Return the first unit that the file states, else feet if its CRS is in feet, else metres."""
     unit = next(filter(None, map(unit_named, texts)), "ft" if is_in_feet(crs) else "m")
     if texts and not unit_named(texts[0]):
         account.notes.append(

@@ -26,7 +26,7 @@ _COVER_NAME = re.compile(r"cover|densit|percent|(?<![a-z])(tcd|tcc|pct)(?![a-z])
 
 
 def mapped_trees(trees: GeoDataFrame, grid: Grid, options: Trees) -> tuple[Floats, Bools]:
-    """Images of their height and of where they keep their leaves. Where crowns meet, the taller counts."""
+    """Rasterise the trees' heights, and which are evergreen. Where crowns meet, the taller counts."""
     stated = trees["height_m"].to_numpy(float)
     height_m = np.where((stated > 0) & (stated <= _TALLEST_M), stated, options.height_m)
     shapes, order = trees.geometry.to_numpy(), np.argsort(height_m, kind="stable")
@@ -39,7 +39,7 @@ def mapped_trees(trees: GeoDataFrame, grid: Grid, options: Trees) -> tuple[Float
 
 
 def checked_canopy(height_m: Floats, cutout: Cutout, notes: list[str]) -> Floats:
-    """An image in which voids are no trees."""
+    """Return canopy heights with voids and codes as open ground, and warn of implausible ones."""
     name, known = Path(cutout.name).name, height_m[~np.isnan(height_m)]
     tall = known[known >= LEAST_M]
     if len(tall) and np.median(tall) > _TALLEST_M:
@@ -111,7 +111,7 @@ def _in_words(values: Floats) -> str:
 
 
 def _cause(over_m: Floats, n_tall: int) -> str:
-    """Of values that are too high for trees, with the fix."""
+    """Explain values that are too high for trees, and give the fix."""
     if not np.ptp(over_m):
         return f"All are {over_m[0]:g}, likely a mark for no value: declare it as the file's nodata."
     if len(over_m) <= _STRAY * n_tall:

@@ -53,7 +53,7 @@ def in_metres(
 
 
 def unit_texts(raster: DatasetReader, band: int, crs: CRS) -> list[str]:
-    """What the band, its tags and the vertical coordinate system say, in this order."""
+    """Return the units that the band, its tags and the vertical CRS state, in this order."""
     tags = {key.lower(): value for key, value in (raster.tags() | raster.tags(band)).items()}
     said = [raster.units[band - 1], *(tags.get(key) for key in ("units", "unit", "vertical_units"))]
     said += [axis.unit_name for axis in crs.axis_info[2:]]
@@ -61,7 +61,7 @@ def unit_texts(raster: DatasetReader, band: int, crs: CRS) -> list[str]:
 
 
 def unit_named(text: str) -> str | None:
-    """The symbol of the length that a text names, with nothing but a datum beside it.
+    """Return the symbol of the length that a text names, with nothing but a datum beside it.
 
     >>> [unit_named(each) for each in ("US survey foot", "m ü. NHN", "Millimeters", "0.1 m", "people per km")]
     ['ft', 'm', 'mm', None, None]

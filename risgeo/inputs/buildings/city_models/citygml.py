@@ -1,4 +1,4 @@
-"""The buildings of CityGML 1, 2 and 3, one at a time."""
+"""Streaming the buildings of CityGML 1, 2 and 3, one at a time."""
 
 import codecs
 import re
@@ -32,6 +32,7 @@ _ENDS_EARLY = [
 
 
 def read_citygml(path: Path, header: Header) -> Generator[Building, None, None]:
+    """Yield each building of a file, and fill in `header` on the way."""
     header.follows_authority = True
     with path.open(encoding=_encoding(path), errors="replace") as file:
         try:
@@ -43,7 +44,7 @@ def read_citygml(path: Path, header: Header) -> Generator[Building, None, None]:
 
 
 def _encoding(path: Path) -> str:
-    """The parser itself knows none of the East Asian ones. Entities are refused on the way."""
+    """Return the encoding, since the parser knows no East Asian one. XML entities are refused too."""
     with path.open("rb") as file:
         head = file.read(HEAD_BYTES).replace(b"\0", b"").decode("latin-1")
     if "<!ENTITY" in head:
@@ -57,7 +58,7 @@ def _encoding(path: Path) -> str:
 
 @lru_cache(4096)
 def _local(tag: str) -> str:
-    """Names are the same in all versions, and namespaces are not."""
+    """Strip a tag's namespace, which differs between versions while the names do not."""
     return tag.rpartition("}")[2]
 
 
@@ -92,7 +93,7 @@ def _buildings(events: Iterator[tuple[str, Element]], header: Header) -> Iterato
 
 
 class _Reader:
-    """Of one building's element, within which links are followed."""
+    """Reads one building's element, and follows the XLinks within it."""
 
     def __init__(self, root: Element) -> None:
         self._root, self._has_lost_faces = root, False
@@ -135,7 +136,7 @@ class _Reader:
         return []
 
     def _held(self, element: Element) -> list[Element]:
-        """Its children, or what it links to."""
+        """Return an element's children, or what it links to."""
         if len(element) or (link := element.get(_HREF)) is None:
             return list(element)
         self._targets = self._targets or {_id(each): each for each in self._root.iter() if each.attrib}
@@ -157,7 +158,7 @@ def _id(element: Element) -> str | None:
 
 
 def _rings(face: Element, lod: float) -> list[list[str]]:
-    """The outer one and its holes, each as x, y and z of its points."""
+    """Return a face's outer ring and holes, each as the x, y and z of its points."""
     rings = (
         [word for each in side.iter() if each.text for word in _words(each, face, lod)]
         for side in face
@@ -184,7 +185,7 @@ def _words(element: Element, face: Element, lod: float) -> list[str]:
 
 
 def _attributes(member: Element) -> Iterator[tuple[str, str]]:
-    """Plain values, with a length's unit as it is written."""
+    """Yield the plain attributes, each length with its unit."""
     for child in reversed(member):
         name = _local(child.tag)
         if name == "height":  # CityGML 3 wraps it

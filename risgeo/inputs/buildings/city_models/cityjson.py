@@ -1,4 +1,4 @@
-"""The buildings of CityJSON 1.0 to 2.0, and of its sequences, one at a time."""
+"""Streaming the buildings of CityJSON 1.0 to 2.0 and of its sequences, one at a time."""
 
 import marshal
 import sqlite3
@@ -29,7 +29,7 @@ Vertices = Callable[[Ints], Floats]
 
 
 class _Object(NamedTuple):
-    """A building or a part, less all that is not used."""
+    """A building or a part, without what is not used."""
 
     id: str
     attributes: Json
@@ -37,7 +37,7 @@ class _Object(NamedTuple):
 
 
 def read_cityjson(path: Path, header: Header) -> Generator[Building, None, None]:
-    """Objects wait on disk, since their vertices and their parts may come anywhere in the file."""
+    """Yield each building. Objects wait on disk, since their vertices and parts may come anywhere."""
     with (
         path.open(encoding=marked_encoding(path) or "utf-8-sig", errors="replace") as file,
         temporary_space(),
@@ -67,7 +67,7 @@ def _checked(subject: str) -> Iterator[None]:
 
 
 def _first_text(stream: JsonStream, store: "_Store", spool: BinaryIO, header: Header) -> Json:
-    """The whole of a plain file, or the first line of a sequence."""
+    """Read the whole of a plain file, or the first line of a sequence."""
     top = {}
     for key in stream.keys():  # noqa: SIM118
         if key == "CityObjects":
@@ -90,7 +90,7 @@ def _first_text(stream: JsonStream, store: "_Store", spool: BinaryIO, header: He
 
 
 def _next_object(stream: JsonStream) -> Json:
-    """Of a long one that is no building, only its type: terrain can be one object as large as the file."""
+    """Read an object, but only the type of a long non-building: terrain can be as large as the file."""
     if (found := stream.at_hand()) is not None:
         return found
     go_back, kind = stream.bookmark(), None
@@ -145,7 +145,7 @@ class _Store:
                     self._run("INSERT INTO links VALUES (?, ?)", link)
 
     def families(self) -> Iterator[list[_Object]]:
-        """Each building with its parts. A part whose building is missing stands alone."""
+        """Yield each building with its parts. A part whose building is missing stands alone."""
         roots = """SELECT content FROM objects AS own WHERE NOT is_part OR NOT EXISTS (
             SELECT 1 FROM links JOIN objects ON objects.id = parent WHERE child = own.id)"""
         return (_family(root, self._parts) for root in self._objects(roots))
@@ -159,7 +159,7 @@ class _Store:
 
 
 def _links(name: str, raw: Json) -> Iterator[tuple[str, str]]:
-    """Parents and children, since some files state only one side."""
+    """Yield pairs of parent and child from both sides, since some files state only one."""
     yield from ((str(parent), name) for parent in raw.get("parents") or ())
     yield from ((name, str(child)) for child in raw.get("children") or ())
 
@@ -190,7 +190,7 @@ def _trimmed(name: str, raw: Json, header: Header) -> _Object | None:
 
 
 def _faces(shape: Json) -> list[tuple[list[list[int]], bool]]:
-    """Each with whether it is the ground. A null among the semantics stands for all beneath it."""
+    """Return each face, and whether it is the ground. A null in the semantics stands for all under it."""
     semantics = shape.get("semantics") or {}
     surfaces = enumerate(semantics.get("surfaces") or ())
     grounds = [n for n, surface in surfaces if surface and surface.get("type") == "GroundSurface"]
@@ -205,7 +205,7 @@ def _faces(shape: Json) -> list[tuple[list[list[int]], bool]]:
 
 
 def _spooled(spool: BinaryIO, numbers: Ints) -> Floats:
-    """Read in runs and not mapped, since mapped pages count as memory."""
+    """Read vertices from disk in runs. The file is not mapped, since mapped pages count as memory."""
     first, last = int(numbers.min()), int(numbers.max())
     if last - first > _LONGEST_RUN:
         found, is_low = np.empty((len(numbers), 3)), numbers <= (first + last) // 2

@@ -18,11 +18,13 @@ _DECODER = json.JSONDecoder(strict=False)
 
 
 class JsonStream:
+    """A cursor in a JSON file, which holds only a chunk of it in memory."""
+
     def __init__(self, file: TextIO) -> None:
         self._file, self._text, self._at, self._lines = file, "", 0, 0
 
     def peek(self) -> str:
-        """The next character that is no space; nothing at the end."""
+        """Return the next character that is no space, or "" at the end."""
         while not (found := _CONTENT.search(self._text, self._at)):
             self._at = len(self._text)
             if not self._read_on():
@@ -31,7 +33,7 @@ class JsonStream:
         return found[0]
 
     def value(self) -> Any:
-        """The next one, whole."""
+        """Decode the whole of the next value."""
         self.peek()
         while True:
             try:
@@ -47,7 +49,7 @@ class JsonStream:
                     return value
 
     def keys(self) -> Iterator[str]:
-        """Of the next object. The caller takes or skips each one's value."""
+        """Yield the keys of the next object. The caller takes or skips each one's value."""
         for _ in self._entries("{}"):
             if self.peek() != '"':
                 raise self._fault(self._at)
@@ -56,7 +58,7 @@ class JsonStream:
             yield key
 
     def batches(self) -> Iterator[list[Any]]:
-        """The items of the next array; many at a time if they are short arrays, as vertices are."""
+        """Yield the items of the next array, many at a time if they are short arrays such as vertices."""
         is_regular = True
         for _ in self._entries("[]"):
             batch = self._rows() if is_regular else None
@@ -64,7 +66,7 @@ class JsonStream:
             yield batch or [self.value()]
 
     def skip(self) -> None:
-        """The next value, which may be as large as the file."""
+        """Skip the next value, which may be as large as the file."""
         if self.peek() not in ("{", "["):
             self.value()
         elif self.at_hand() is None:
@@ -72,7 +74,7 @@ class JsonStream:
                 self.skip()
 
     def at_hand(self) -> Any:
-        """The next object or array, if it ends within what has been read. Else None, and it stays next."""
+        """Decode the next object or array if it ends within the buffer. Else return None, and leave it."""
         if self.peek() in ("{", "["):
             with suppress(json.JSONDecodeError):
                 value, self._at = _DECODER.raw_decode(self._text, self._at)
@@ -80,7 +82,7 @@ class JsonStream:
         return None
 
     def bookmark(self) -> Callable[[], None]:
-        """A way back to here."""
+        """Return a function that goes back to this position."""
         position, state = self._file.tell(), (self._text, self._at, self._lines)
 
         def go_back() -> None:
@@ -90,7 +92,7 @@ class JsonStream:
         return go_back
 
     def _rows(self) -> list[Any] | None:
-        """All whole rows at hand, up to the end of their array."""
+        """Decode all whole rows in the buffer, up to the end of their array."""
         if len(self._text) - self._at < _CHUNK // 2:
             self._read_on()
         text = self._text[self._at : self._text.rfind("]") + 1]
@@ -117,7 +119,7 @@ class JsonStream:
         return found
 
     def _read_on(self) -> bool:
-        """At least doubling what is at hand, so that a long value is not decoded often."""
+        """At least double the buffer, so that a long value is not decoded often."""
         if more := self._file.read(max(_CHUNK, len(self._text) - self._at)):
             self._lines += self._text.count("\n", 0, self._at)
             self._text, self._at = self._text[self._at :] + more, 0

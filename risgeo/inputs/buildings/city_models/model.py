@@ -1,4 +1,4 @@
-"""What both formats are read into, and which of a building's levels of detail counts."""
+"""The types that CityGML and CityJSON are read into, and the choice of a level of detail (LoD)."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -10,11 +10,11 @@ import numpy as np
 from risgeo.inputs.crs import Box
 from risgeo.support.arrays import Floats
 
-_LEAST_COVER = 0.5  # of a building's box, for its parts to stand for all of it
+_LEAST_COVER = 0.5  # Parts that cover this share of a building's box stand for all of it.
 
 
 class Damage(Exception):
-    """The text completes "The file ...", with the cause and the fix."""
+    """A fault of a city model. Its text completes "The file ..." with the cause and the fix."""
 
 
 CUT_SHORT = "is cut short: it ends in the middle of the model. Download or export it again"
@@ -31,6 +31,8 @@ class Body(NamedTuple):
 
 @dataclass
 class Building:
+    """A building of a city model, with the bodies of all its parts."""
+
     id: str | None
     name: str | None
     bodies: list[Body]
@@ -41,16 +43,16 @@ class Building:
 
 @dataclass
 class Header:
-    """Filled while a file is read. The system is known by the first building."""
+    """A file's metadata, which is filled in while it is read. The CRS is known by the first building."""
 
     system: str | None = None
-    follows_authority: bool = False  # in the order of its axes
+    follows_authority: bool = False  # whether the format asks for the CRS's official axis order
     extent: Box | None = None
     others: Counter[str] = field(default_factory=Counter)  # objects that are no buildings, by type
 
 
 def best_lod(lods: Iterable[float]) -> float | None:
-    """The finest of LoD 1 and 2, else the coarsest above them, else a footprint."""
+    """Return the finest of LoD 1 and 2, else the coarsest above them, else a footprint."""
     return max(lods, key=_rank, default=None)
 
 
@@ -59,7 +61,7 @@ def _rank(lod: float) -> tuple[int, float]:
 
 
 def one_version(own: Sequence[Body], parts: Sequence[Body]) -> list[Body]:
-    """A building's own bodies are either a piece beside its parts, or a coarser version of them."""
+    """Return the bodies to use. A building's own are dropped if they are a coarser copy of its parts."""
     if own and parts and _rank(own[0].lod) < max(_rank(each.lod) for each in parts):
         whole, covered = box_of(own), box_of(parts)
         shared = np.minimum(whole[2:], covered[2:]) - np.maximum(whole[:2], covered[:2])
@@ -70,5 +72,6 @@ def one_version(own: Sequence[Body], parts: Sequence[Body]) -> list[Body]:
 
 
 def box_of(bodies: Sequence[Body]) -> Floats:
+    """Return the bounding box of bodies: west, south, east and north."""
     xy = np.concatenate([each.xyz[:, :2] for each in bodies])
     return np.concatenate([xy.min(axis=0), xy.max(axis=0)])

@@ -1,4 +1,4 @@
-"""A building as a few prisms, one for each step of its roof, that meet without gaps."""
+"""Simplifying a building to a few prisms that meet without gaps, one for each step of its roof."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -16,11 +16,13 @@ _STEP_M = 1.0  # roofs that differ by less are one, at the greater height
 _NARROW_M = 1.5  # as eaves, parapets and chimneys are
 _SMALL_M3 = 30.0  # a step that holds less is levelled
 _CRACK_M = 0.2  # a narrower hole is no courtyard
-_ENCLOSED = 0.6  # of its outline, for a raised piece to lie between others and not to jut out
-_STRAIGHT_M = 0.05  # the root of the area under which a corner is none
+_ENCLOSED = 0.6  # A raised piece juts out unless others border this share of its outline.
+_STRAIGHT_M = 0.05  # A corner is dropped if the root of its triangle's area is less.
 
 
 class Prism(NamedTuple):
+    """A footprint, extruded from `base_m` to `top_m`."""
+
     shape: shapely.Geometry
     base_m: float
     top_m: float
@@ -38,7 +40,7 @@ class _Piece:
 
 
 def prisms_of(bodies: Sequence[Body]) -> list[Prism]:
-    """Highest first. Coordinates are metres from the lowest point.
+    """Return a building's prisms, the highest first. Coordinates are metres from the lowest point.
 
     Each plane of a roof counts to its highest point, so a pitched roof reaches its ridge, as a stated height
     does. The prism then holds the roof, and no ray is called free that the roof would stop.
@@ -78,7 +80,7 @@ def _steps(patches: Geometries, spans: list[Span]) -> list[_Piece]:
 
 
 def _levels(heights_m: Iterable[float]) -> dict[float, float]:
-    """For each, the first that is within a step of it."""
+    """Map each height to the first one that is within a step of it."""
     levels: dict[float, float] = {}
     level_m = float("inf")
     for height_m in heights_m:
@@ -87,7 +89,7 @@ def _levels(heights_m: Iterable[float]) -> dict[float, float]:
 
 
 def _borders_m(shape: shapely.Geometry, pieces: list[_Piece]) -> dict[_Piece, float]:
-    """With those that it shares an edge with."""
+    """Return the length of border that a shape shares with each piece that it touches."""
     lengths = shapely.length(shapely.intersection(shape, [piece.shape for piece in pieces])).tolist()
     return {piece: round(length, 4) for piece, length in zip(pieces, lengths, strict=True) if length}
 
@@ -102,7 +104,7 @@ def _filled(pieces: list[_Piece], cracks: list[shapely.Geometry]) -> list[_Piece
 
 
 def _levelled(pieces: list[_Piece], may_vanish: bool) -> list[_Piece]:
-    """From the smallest on, a slight piece joins a neighbour, or goes if it only juts out overhead."""
+    """Merge slight pieces into a neighbour, smallest first, and drop those that only jut out overhead."""
     waiting, kept = pieces.copy(), list[_Piece]()
     while waiting:
         waiting.sort(key=lambda each: (-round(each.shape.area, 3), each.top_m))
@@ -122,7 +124,7 @@ def _levelled(pieces: list[_Piece], may_vanish: bool) -> list[_Piece]:
 
 
 def _host(piece: _Piece, borders: dict[_Piece, float]) -> _Piece | None:
-    """The neighbour that is most like it, among those along much of it. What stands is never lifted."""
+    """Return the most similar neighbour with a long border. A piece on the ground is never lifted."""
     fitting = {each: length for each, length in borders.items() if piece.base_m > 0 or each.base_m == 0}
     along = [each for each, length in fitting.items() if length >= max(fitting.values()) / 2]
     return min(along, key=lambda each: (_difference_m(piece, each), -each.top_m), default=None)
@@ -133,6 +135,6 @@ def _difference_m(one: _Piece, other: _Piece) -> float:
 
 
 def _joined(piece: _Piece, host: _Piece) -> _Piece:
-    """At the host's heights. The rings of a spire or a dome are all narrow, and keep the greater."""
+    """Merge at the host's heights. The rings of a spire or a dome are all narrow, and keep the greater."""
     top_m = max(piece.top_m, host.top_m) if host.is_narrow else host.top_m
     return _Piece(piece.shape.union(host.shape), host.base_m, top_m)

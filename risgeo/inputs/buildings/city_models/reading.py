@@ -1,4 +1,4 @@
-"""One pass through a city model, which leaves the prisms around a window as a table of shapes."""
+"""Reading a city model in one pass, into a table of the prisms around a window."""
 
 from array import array
 from collections import Counter
@@ -34,7 +34,7 @@ _LARGE_TILE_BYTES = 2**20
 
 @dataclass
 class Model:
-    """What was found in one file. Messages name `shown`."""
+    """What was found in one file of a city model. Messages name `shown`."""
 
     shown: str
     header: Header = field(default_factory=Header)
@@ -52,7 +52,7 @@ class Model:
 
     @property
     def boxes(self) -> Floats:
-        """(n_buildings, 4)"""
+        """The buildings' bounding boxes, (n_buildings, 4)."""
         return np.array(self.corners).reshape(-1, 4)
 
     @property
@@ -64,7 +64,7 @@ class Model:
         return bool(self.corners or self.shapeless or self.far_extent)
 
     def features(self, account: Account) -> LayerRead:
-        """As `Dataset.read`."""
+        """Return the prisms as `Dataset.read` returns a layer, and enter the rest in the account."""
         self._require_buildings()
         account.notes += self.notes
         account.add_columns(self.attributes)
@@ -105,7 +105,7 @@ class Model:
 
 
 def read_model(member: Member, path: Path, request: Request, window: Area | None, is_tile: bool) -> Model:
-    """Of a large tile that says that it lies far from the window, only the first building is read."""
+    """Read a city model. A large tile that declares a far extent is left after its first building."""
     model = Model(str(path) if member.name == path.name else f"{path} ({member.name})")
     read = read_citygml if member.suffix == ".gml" else read_cityjson
     may_leave = is_tile and member.path.stat().st_size > _LARGE_TILE_BYTES
@@ -156,7 +156,7 @@ def _leave(model: Model, first: list[float], wanted: Box) -> bool:
 
 
 def _add(model: Model, building: Building) -> None:
-    """A row for a building of one prism. Else one for its outline, which flat worlds use, and its parts."""
+    """Add a row for the building's outline, which flat worlds use, and one for each prism if it has more."""
     name = str(building.id)
     if not (prisms := _prisms(building, model.placement)):
         model.shapeless[name] += 1
@@ -188,7 +188,7 @@ def _lowest(building: Building) -> float:
 
 
 def _prisms(building: Building, placement: Georeference) -> list[Prism]:
-    """In the file's system, with heights in metres above the building's lowest point."""
+    """Return prisms in the file's CRS, with heights in metres above the building's lowest point."""
     corner = placement.xy(building.bodies[0].xyz[:1])[0]
     units_m = placement.units_m(corner[1])
     origin_m = np.floor(corner * units_m)  # whole metres, so that neighbours round a shared wall alike
@@ -207,7 +207,7 @@ def _prisms(building: Building, placement: Georeference) -> list[Prism]:
 
 
 def _stated(building: Building, placement: Georeference) -> dict[str, float]:
-    """The height of a bare footprint, or else its storeys."""
+    """Return the stated height of a bare footprint, or else its storeys."""
 
     def value(role: matcher.Role, unit_m: float) -> float:
         key = next((key for key in building.attributes if role.fits(key, exact=True)), "")

@@ -1,4 +1,4 @@
-"""A building seen from above: the patches that its faces' edges make, and from where to where each is solid.
+"""A building seen from above: the patches between its faces' edges, and the solid spans over each.
 
 Nothing depends on which way a face is turned, or on a closed shell, since many files have neither right.
 """
@@ -25,13 +25,15 @@ _TERRACE_M, _STEEPEST = 6.0, 0.25  # how far the ground can rise under one build
 
 
 class Span(NamedTuple):
+    """A vertical interval over one patch, in which the building is solid."""
+
     patch: int
     base_m: float
     top_m: float
 
 
 class _Faces(NamedTuple):
-    """Those that are not upright. All arrays are (n_faces,), and `normal` and `centre` (n_faces, 3)."""
+    """The faces that are not walls. Arrays are (n_faces,), but `normal` and `centre` are (n_faces, 3)."""
 
     shape: Geometries
     body: Ints
@@ -43,7 +45,7 @@ class _Faces(NamedTuple):
 
 
 def spans_of(bodies: Sequence[Body]) -> tuple[Geometries, list[list[Span]]]:
-    """The patches, and the spans of each from the bottom up. Bodies are in metres from the lowest point."""
+    """Return the patches, and each one's spans from the bottom up. z counts from the lowest point."""
     if (faces := _faces(bodies)) is None:
         return np.empty(0, object), []
     patches = _patches(faces.shape, len(bodies) > 1)
@@ -82,7 +84,7 @@ def _joined(spans: list[Span]) -> list[Span]:
 
 
 def _on_terrain(faces: _Faces) -> Bools:
-    """Ground surfaces further up a hill, as opposed to undersides that a file calls so."""
+    """Find the ground surfaces further up a hill, as opposed to undersides that a file calls so."""
     lowest = faces.centre[faces.low_m.argmin()]
     away_m = np.hypot(*(faces.centre - lowest)[:, :2].T)
     return faces.is_ground & (faces.low_m <= np.maximum(_TERRACE_M, _STEEPEST * away_m))
@@ -124,7 +126,7 @@ def _faces(bodies: Sequence[Body]) -> _Faces | None:
 
 
 def _planes(points: Floats, face: Ints, normal: Floats) -> Ints:
-    """For each face, one that stands for its plane, so that a roof in triangles gets one height."""
+    """Label each face by its plane, so that a triangulated roof gets one height."""
     planes, normals = DisjointSet(range(len(normal))), normal.tolist()
     is_sloping = np.abs(normal[face, 2]) < 1 - 1e-9
     meeting: dict[tuple[int, ...], list[int]] = {}
@@ -141,7 +143,7 @@ def _planes(points: Floats, face: Ints, normal: Floats) -> Ints:
 
 
 def _patches(shapes: Geometries, may_have_slits: bool) -> Geometries:
-    """They share their edges exactly. Slits between parts are patches too, that no face covers."""
+    """Split faces into patches with exactly shared edges. Slits between parts become patches too."""
     if may_have_slits:
         whole = shapely.union_all(shapes, grid_size=_GRID_M)
         closed = whole.buffer(_SLIT_M / 2, join_style="mitre").buffer(-_SLIT_M / 2, join_style="mitre")

@@ -1,4 +1,4 @@
-"""A model's coordinate system: its many spellings, the order of its axes, and the unit of its heights."""
+"""Georeferencing a city model: the spellings of its CRS, its axis order, and its vertical unit."""
 
 import math
 import re
@@ -17,7 +17,7 @@ from risgeo.support.arrays import Floats
 
 _DEGREE_M = 111_320.0
 _SPARE_DEG = 2.0  # systems are used a little beyond their area
-_NEAR_M, _FAR_M = 50e3, 100e3  # from the cell, for it to settle the order of the axes
+_NEAR_M, _FAR_M = 50e3, 100e3  # The cell settles the axis order if one is near it and the other far.
 # The German surveying authorities' names, as the EPSG code of a zone 0.
 _ADV = {
     r"ETRS89_UTM(3[123])": 25800,
@@ -39,18 +39,18 @@ class Georeference:
     xy_unit_m: float | None = 1.0  # None for degrees
 
     def xy(self, stored: Floats) -> Floats:
-        """Of (n, 2) or (n, 3) points."""
+        """Convert stored (n, 2) or (n, 3) points to (n, 2) coordinates of `crs`."""
         return stored[:, [1, 0] if self.is_swapped else [0, 1]] - [self.zone_m, 0.0]
 
     def units_m(self, y: float) -> Floats:
-        """Of x and y, closely enough to tell a sliver from a roof."""
+        """Return the metres in a unit of x and of y, closely enough to tell a sliver from a roof."""
         if self.xy_unit_m:
             return np.full(2, self.xy_unit_m)
         return _DEGREE_M * np.array([math.cos(math.radians(round(y, 1))), 1.0])
 
 
 def named_system(name: str) -> CRS | None:
-    """As a URN, a URL, a compound of either, or a name of the AdV."""
+    """Parse a CRS that is written as a URN, a URL, a compound of either, or a name of the German AdV."""
     for pattern, zero in _ADV.items():
         if zone := re.search(pattern, name):
             return CRS.from_epsg(zero + int(zone[1]))
@@ -68,7 +68,7 @@ def named_system(name: str) -> CRS | None:
 def place(
     header: Header, point: Floats, request: Request, window: Area | None, shown: str, notes: list[str]
 ) -> Georeference:
-    """`point` is one of the file's. Without a `window`, the system may stay unknown."""
+    """Georeference a file, given one of its points. Without a `window`, the CRS may stay unknown."""
     setting = request.setting("crs")
     declared = named_system(header.system) if header.system else None
     if header.system and not (declared or request.crs):
@@ -101,7 +101,7 @@ def place(
 def _is_swapped(
     crs: CRS, header: Header, point: Floats, window: Area | None, shown: str, notes: list[str]
 ) -> bool:
-    """Where a system has north first, files have either order. One of them mostly lies outside its area."""
+    """Detect the axis order where a CRS has north first. The wrong one mostly lies outside its area."""
     if [axis.direction for axis in crs.axis_info] != ["north", "east"]:
         return False
     lonlat = np.array([transformer(crs, WGS84).transform(*xy) for xy in (point, point[::-1])])
