@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from risgeo import InputError
 from risgeo.inputs.demand.bands import choose_bands
-from risgeo.inputs.tables.lengths import parse_length_m
+from risgeo.inputs.tables.measures import parse_length_m
 from risgeo.inputs.tables.numbers import parse_degrees, parse_number
 from risgeo.scenario.resolve import KEYS, parse_assignments, resolve
 from risgeo.scenario.settings import Settings

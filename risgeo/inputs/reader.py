@@ -12,10 +12,10 @@ from risgeo.errors import InputError
 from risgeo.geometry.grid import Grid
 from risgeo.geometry.mounts.snapping import snapped
 from risgeo.geometry.obstacles import Obstacles
-from risgeo.inputs.buildings.reading import Built
+from risgeo.inputs.buildings.reading import BuiltEnvironment
 from risgeo.inputs.crs import WGS84, Window, grid_north_deg, transformer, utm_zone
 from risgeo.inputs.demand import footfall
-from risgeo.inputs.demand.ground import Ground
+from risgeo.inputs.demand.ground import OpenGround
 from risgeo.inputs.demand.sources import read_demand
 from risgeo.inputs.osm import layers as osm
 from risgeo.inputs.plausibility import check_area
@@ -55,14 +55,14 @@ def read_area(
     masts = np.vstack([(mast.x, mast.y, settings.station.height_m), *(n.xyz for n in territory.neighbours)])
     window = Window(surroundings(site_area, np.vstack([masts, existing.xyz])[:, :2]), crs, (lon, lat))
 
-    built = Built.read(inputs, window, cell, masts, is_traced, progress)
+    built = BuiltEnvironment.read(inputs, window, cell, masts, is_traced, progress)
     footprints, around, terrain = built.footprints(), built.around, built.landscape.terrain
     level, obstacles = built.obstacles(footprints.table)
     built.check_station(footprints.table, obstacles)
     notes += built.landscape.doubts(footprints.table)
     water = around.water if around else shapely.Polygon()
     empty = shapely.union_all([inputs.water(around), mask := inputs.mask(window)])
-    ground = Ground.of(grid, cell, level, settings.users.height_m, empty, terrain)
+    ground = OpenGround.of(grid, cell, level, settings.users.height_m, empty, terrain)
     sources, options = inputs.densities(), settings.density
     demand, kind = read_demand(
         sources, options, ground, mask, replace(window, area=cell), around, inputs.reader
@@ -139,7 +139,7 @@ def read_surroundings(settings: Settings, frames: Mapping[str, Any]) -> Surround
     mast = shapely.Point(transformer(WGS84, crs).transform(lon, lat))
     station, area = np.array([mast.x, mast.y, settings.station.height_m]), inputs.cell(mast)
     window = Window(surroundings(area, station[None, :2]), crs, (lon, lat))
-    built = Built.read(inputs, window, area, station[None], is_traced=True)
+    built = BuiltEnvironment.read(inputs, window, area, station[None], is_traced=True)
     level, obstacles = built.obstacles(table := built.reflectors())
     built.check_station(table, obstacles)
     credit = settings.buildings.credit or (osm.CREDIT if built.around else None)

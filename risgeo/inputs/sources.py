@@ -14,12 +14,12 @@ from risgeo.errors import InputError
 from risgeo.inputs.buildings.heights import stated_heights_m
 from risgeo.inputs.crs import WGS84, Window, transformer
 from risgeo.inputs.demand import footfall
-from risgeo.inputs.formats.members import Opened
+from risgeo.inputs.formats.members import OpenedInput
 from risgeo.inputs.formats.request import Request
 from risgeo.inputs.osm import layers as osm
 from risgeo.inputs.sites import constraints
 from risgeo.inputs.sites.poles import no_poles, pole_table, read_poles
-from risgeo.inputs.terrain.tiles import Cutout, HeightTiles
+from risgeo.inputs.terrain.tiles import HeightCutout, HeightTiles
 from risgeo.inputs.vectors import Excerpt, Layer, VectorReader
 from risgeo.model.nodes import Nodes
 from risgeo.scenario.settings import HEIGHT_RASTERS, Settings
@@ -104,7 +104,7 @@ class Inputs:
         request = buildings_request(self.settings)
         return self.reader.near(source, request, window, wider if is_traced else None), None, None
 
-    def extracts(self, source: Any) -> list[Opened]:
+    def extracts(self, source: Any) -> list[OpenedInput]:
         """Return the buildings' files, if they are OpenStreetMap's."""
         paths = source if isinstance(source, tuple) else [source] if isinstance(source, Path) else []
         opened = [self.reader.open(path, "buildings") for path in paths]
@@ -118,9 +118,9 @@ class Inputs:
         self.reader.account("buildings").files += [each.path.name for each in extracts]
         return extracts
 
-    def rasters(self) -> dict[str, HeightTiles | Cutout]:
+    def rasters(self) -> dict[str, HeightTiles | HeightCutout]:
         """Return the terrain, surface and canopy rasters that take effect, by role."""
-        settings, notes, found = self.settings, self.reader.notes, dict[str, HeightTiles | Cutout]()
+        settings, notes, found = self.settings, self.reader.notes, dict[str, HeightTiles | HeightCutout]()
         for role in HEIGHT_RASTERS:
             if (source := self.source(f"{role}.path")) is None:
                 continue
@@ -128,7 +128,7 @@ class Inputs:
                 notes.append(f"--{role} has no effect in a flat world. Use --set radio.flat=false.")
             elif role == "canopy" and settings.radio.model == "paper":
                 notes.append("The paper's model knows no trees. Use --preset street for --canopy.")
-            elif isinstance(source, Cutout):
+            elif isinstance(source, HeightCutout):
                 found[role] = source
             else:
                 paths = dict.fromkeys(source if isinstance(source, tuple) else [source])

@@ -14,7 +14,7 @@ from risgeo.geometry.obstacles import Obstacles
 from risgeo.inputs.account import Account
 from risgeo.inputs.buildings.footprints import clean_footprints
 from risgeo.inputs.crs import WGS84, transformer
-from risgeo.inputs.demand.ground import Ground
+from risgeo.inputs.demand.ground import OpenGround
 from risgeo.inputs.sites.poles import no_poles
 from risgeo.model.area import Provenance, StudyArea
 from risgeo.model.nodes import Nodes
@@ -51,7 +51,7 @@ def synthetic_area(settings: Settings) -> StudyArea:
         raise InputError(
             "The synthetic densities put nobody in the cell. Check their centres and synthetic.centre_m."
         )
-    demand = Ground.of(grid, cell, obstacles, settings.users.height_m, shapely.Polygon()).demand(people)
+    demand = OpenGround.of(grid, cell, obstacles, settings.users.height_m, shapely.Polygon()).demand(people)
     demand.require_people()
     table, nothing = footprints.table, shapely.Polygon()
     return StudyArea(

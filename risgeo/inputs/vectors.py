@@ -14,7 +14,7 @@ from risgeo.inputs.account import Account
 from risgeo.inputs.crs import WGS84, Area, Box, Window, choose_crs, crs_advice, transformer
 from risgeo.inputs.formats import solids
 from risgeo.inputs.formats.layers import Features, merged, read_features
-from risgeo.inputs.formats.members import Opened, open_input
+from risgeo.inputs.formats.members import OpenedInput, open_input
 from risgeo.inputs.formats.request import Request
 from risgeo.inputs.osm.exports import with_tags
 from risgeo.scenario.settings import Tables
@@ -59,12 +59,12 @@ class VectorReader:
     table_options: Tables
     notes: list[str] = field(default_factory=list)
     accounts: dict[str, Account] = field(default_factory=dict)  # by role
-    _opened: dict[Path, Opened] = field(default_factory=dict)
+    _opened: dict[Path, OpenedInput] = field(default_factory=dict)
 
     def account(self, role: str) -> Account:
         return self.accounts.setdefault(role, Account(self.notes, exact_names=self.table_options.exact_names))
 
-    def open(self, path: Path, role: str) -> Opened:
+    def open(self, path: Path, role: str) -> OpenedInput:
         """Open a path only once, since that may unpack an archive."""
         if path not in self._opened:
             self._opened[path] = open_input(path, role)

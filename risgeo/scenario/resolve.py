@@ -15,7 +15,7 @@ from risgeo.errors import InputError
 from risgeo.scenario import catalogue
 from risgeo.scenario.fields import Section
 from risgeo.scenario.files import read_scenario
-from risgeo.scenario.formats import EARLIER_FORMATS, earlier_defaults
+from risgeo.scenario.migration import EARLIER_FORMATS, earlier_defaults
 from risgeo.scenario.options import OPTIONS, flag
 from risgeo.scenario.presets import PRESETS
 from risgeo.scenario.settings import (

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from risgeo import InputError
 from risgeo.geometry.grid import Grid
-from risgeo.inputs.demand.ground import Ground
+from risgeo.inputs.demand.ground import OpenGround
 from risgeo.model.nodes import bisecting_azimuth_deg
 
 
@@ -15,7 +15,7 @@ def test_clipping_keeps_exactly_the_people_in_the_cell(x, radius_m, spacing_m):
     cell = shapely.Point(x, 3).buffer(radius_m)
     grid = Grid.covering(cell, spacing_m)
     squares = np.flatnonzero(grid.within(cell))
-    ground = Ground(grid, cell, grid.within(cell), squares, np.zeros((len(squares), 3)))
+    ground = OpenGround(grid, cell, grid.within(cell), squares, np.zeros((len(squares), 3)))
     people, total = ground.settle(np.full(len(grid.centres), spacing_m**2))
     assert (people.sum(), total) == pytest.approx((cell.area, cell.area))
 

@@ -4,7 +4,7 @@ import shapely
 
 import risgeo
 from risgeo import InputError
-from risgeo.inputs.tables.lengths import parse_length_m
+from risgeo.inputs.tables.measures import parse_length_m
 from tests import town
 
 HOUSE, SHED = shapely.box(10, 10, 30, 30), shapely.box(-30, -30, -10, -20)

@@ -13,9 +13,9 @@ from risgeo.errors import InputError
 from risgeo.geometry.obstacles import single_parts
 from risgeo.geometry.outlines import merged_edges
 from risgeo.inputs.account import Account, listed
-from risgeo.inputs.buildings.absent import absent_rows
 from risgeo.inputs.buildings.addresses import read_addresses
 from risgeo.inputs.buildings.heights import Heights, read_heights
+from risgeo.inputs.buildings.non_obstacles import non_obstacles
 from risgeo.inputs.buildings.parts import apply_parts
 from risgeo.inputs.tables import columns, matcher, roles
 from risgeo.scenario.settings import Buildings
@@ -83,7 +83,7 @@ def clean_footprints(
         crs=raw.crs,
     )
     unusable = near & ~lost & ((dimension < 0) | ((dimension == 0) & (radius_m == 0)))
-    absent = absent_rows(raw, shapes, heights.found.top, heights.found.levels, account)
+    absent = non_obstacles(raw, shapes, heights.found.top, heights.found.levels, account)
     is_raised = ~is_tree & (table["base_m"].to_numpy() > (clearance_m or 0))
     reasons = absent | {
         "no outline, where outlines are used": (dimension != 2) & options.outlines_only,
@@ -188,4 +188,4 @@ def _height_notes(
             "Heights or levels that are no number, not above the base or over 1,000 m were passed over: "
             f"{count}."
         )
-    return notes + heights.doubts
+    return notes + heights.warnings

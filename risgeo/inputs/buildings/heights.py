@@ -9,8 +9,8 @@ from pandas import DataFrame
 from pyproj import CRS
 
 from risgeo.inputs.account import Account
-from risgeo.inputs.buildings.elevations import HeightColumns, doubts, elevations, height_columns
-from risgeo.inputs.tables import columns, fills, units
+from risgeo.inputs.buildings.height_columns import HeightColumns, elevations, height_columns, height_warnings
+from risgeo.inputs.tables import columns, nodata, units
 from risgeo.inputs.tables.units import FOOT_M
 from risgeo.scenario.settings import Buildings
 from risgeo.support.arrays import Bools, Floats
@@ -29,7 +29,7 @@ class Heights:
     lowest_m: Floats  # the elevation that a city model counts them from, else NaN
     found: HeightColumns
     unit: str
-    doubts: list[str]
+    warnings: list[str]
 
     def report(self, used: Bools) -> dict[str, Any]:
         """Return the summary's record of where the `used` rows got their heights."""
@@ -53,7 +53,7 @@ def read_heights(
     unit_m = FOOT_M if unit == "ft" else 1.0
     if not options.height_unit and (named_m := units.length_unit_m(found.top)) not in (None, unit_m):
         unit, unit_m = units.length_symbol(named_m), named_m
-    is_filled, filled = _fills(raw, found, unit_m)
+    is_filled, filled = _find_nodata(raw, found, unit_m)
     stated = np.where(is_filled[0], np.nan, columns.lengths(raw, top, unit_m))
     levels = np.where(is_filled[1], np.nan, columns.lengths(raw, levels_column, 1.0))
     if found.ground:
@@ -96,7 +96,7 @@ def read_heights(
     table.loc[sunken, "height_source"] = "default"
     is_unit_known = (options.height_unit, unit) != (None, "m")
     of_buildings = np.where(is_wall | is_tree | is_canopy, np.nan, stated)
-    said = filled + doubts(raw, found, of_buildings, levels, is_unit_known, crs)
+    said = filled + height_warnings(raw, found, of_buildings, levels, is_unit_known, crs)
     lowest_m = np.full(len(raw), np.nan)
     if columns.LOWEST_POINT in raw:  # it follows a unit that overrules the model's
         overruled = unit_m / (units.length_unit_m(found.top) or 1.0)
@@ -107,23 +107,23 @@ def read_heights(
 def stated_heights_m(table: DataFrame, column: str | None, unit_m: float | None = None) -> Floats:
     """Return a column of heights, by default in its header's unit, with NaN for what is not usable."""
     values = columns.lengths(table, [column] if column else [], unit_m)
-    is_usable = (values <= columns.TALLEST_M) & ~fills.in_heights(values, may_guess=False)
+    is_usable = (values <= columns.TALLEST_M) & ~nodata.in_heights(values, may_guess=False)
     return np.where(is_usable, values, np.nan)
 
 
-def _fills(raw: GeoDataFrame, found: HeightColumns, unit_m: float) -> tuple[list[Bools], list[str]]:
+def _find_nodata(raw: GeoDataFrame, found: HeightColumns, unit_m: float) -> tuple[list[Bools], list[str]]:
     """Return where the top, the storeys and the underside hold nodata, and the warnings on that."""
     names = found.top, found.levels, found.base
     top, levels, base = (columns.signed(raw, name) for name in names)
     may_guess = "building:part" not in raw  # OpenStreetMap has no such marks, and the parts of towers repeat
     is_height = unit_m >= FOOT_M  # 999 cm is no mark
     is_filled = [
-        fills.in_heights(top, may_guess) & (is_height and not found.ground),
-        fills.in_storeys(levels, may_guess),
-        fills.in_heights(base, may_guess) & is_height,
+        nodata.in_heights(top, may_guess) & (is_height and not found.ground),
+        nodata.in_storeys(levels, may_guess),
+        nodata.in_heights(base, may_guess) & is_height,
     ]
     found_in = zip(names, (top, levels, base), is_filled, strict=True)
-    return is_filled, [note for each in found_in for note in fills.notes(*each)]
+    return is_filled, [note for each in found_in for note in nodata.notes(*each)]
 
 
 def _roofs_m(raw: GeoDataFrame, level_m: float) -> Floats:

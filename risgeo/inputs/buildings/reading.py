@@ -21,7 +21,7 @@ from risgeo.inputs.osm.layers import OsmSurroundings
 from risgeo.inputs.sites.costs import read_costs
 from risgeo.inputs.sources import Inputs, widened
 from risgeo.inputs.tables import columns
-from risgeo.inputs.terrain.cellars import at_elevations
+from risgeo.inputs.terrain.city_models import place_on_terrain
 from risgeo.inputs.terrain.reading import Landscape, LandscapeReader
 from risgeo.inputs.vectors import Layer
 from risgeo.support.arrays import Floats
@@ -29,7 +29,7 @@ from risgeo.support.progress import Progress, silent
 
 
 @dataclass(frozen=True)
-class Built:
+class BuiltEnvironment:
     """The raw buildings and the landscape around a station, from which its obstacles are made."""
 
     inputs: Inputs
@@ -125,7 +125,9 @@ class Built:
             account,
             self.layer.extent_crs,
             surface.measured if surface else None,
-            partial(at_elevations, terrain=self.landscape.terrain, judged=self.window.area, account=account),
+            partial(
+                place_on_terrain, terrain=self.landscape.terrain, judged=self.window.area, account=account
+            ),
         )
         if self.around and options.passages and not (is_flat or options.outlines_only):
             return replace(footprints, table=with_passages(footprints.table, self.around.passages))

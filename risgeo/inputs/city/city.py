@@ -13,12 +13,12 @@ from geopandas import GeoDataFrame
 from rasterio.io import DatasetReader
 
 from risgeo.geometry.grid import Grid
-from risgeo.inputs.buildings.reading import Built
+from risgeo.inputs.buildings.reading import BuiltEnvironment
 from risgeo.inputs.city.districts import Districts
 from risgeo.inputs.city.index import ElementIndex, FeatureIndex, Index
 from risgeo.inputs.crs import WGS84, Window, transformer, utm_zone
 from risgeo.inputs.demand.features import LATTICE_REACH_M
-from risgeo.inputs.demand.pixels import RasterCut
+from risgeo.inputs.demand.raster import DensityCutout
 from risgeo.inputs.formats.members import Member
 from risgeo.inputs.sources import Inputs, disc, surroundings, widened
 from risgeo.inputs.stations.reading import ListedStation
@@ -41,7 +41,7 @@ class OpenRaster(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Cut:
+class CellInputs:
     """One cell's inputs: what stands in for each file, by setting, and a hash of it all."""
 
     sources: dict[str, Any]
@@ -75,7 +75,7 @@ class City:
             settings, reader = station.settings(self.settings), VectorReader(crs, self.settings.tables)
             sources = {"buildings.path": buildings.excerpt(rows)} | self._cutouts(window, hashlib.sha256())
             top = np.array([(mast.x, mast.y, station.height_m)])
-            built = Built.read(Inputs(settings, sources, reader), window, area, top)
+            built = BuiltEnvironment.read(Inputs(settings, sources, reader), window, area, top)
             table = built.footprints().table
             built.check_station(table, built.obstacles(table)[1])
 
@@ -101,18 +101,18 @@ class City:
         reader = VectorReader(WGS84, self.settings.tables)
         return pandas.concat([reader.projected(each.features, each.crs) for each in lists], ignore_index=True)
 
-    def buildings_around(self, station: ListedStation) -> Cut:
+    def buildings_around(self, station: ListedStation) -> CellInputs:
         """Return the inputs that ray tracing from a station needs."""
         (mast, crs), index = _mast(station), self.buildings.of(station)
         window = Window(surroundings(disc(mast, station.radius_m)), crs, (station.lon, station.lat))
         rows = index.near(widened(window, is_traced=True))
         digest = hashlib.sha256(index.fingerprint(rows))
         sources = {"buildings.path": index.excerpt(rows)} | self._cutouts(window, digest)
-        return Cut(sources, digest.hexdigest())
+        return CellInputs(sources, digest.hexdigest())
 
     def cut(
         self, station: ListedStation, territory: Territory, existing: Ints, existing_lonlat: Floats
-    ) -> Cut:
+    ) -> CellInputs:
         """Return a cell's inputs. `existing` indexes the station's own among the existing panels."""
         (mast, crs), digest, sources = _mast(station), hashlib.sha256(), dict[str, Any]()
         ends = np.vstack([in_zone(crs, existing_lonlat), *(other.xyz[:2] for other in territory.neighbours)])
@@ -123,9 +123,9 @@ class City:
             digest.update(key.encode() + index.fingerprint(rows))
             return index.excerpt(rows)
 
-        def pixels(member: Member, path: Path, raster: DatasetReader) -> RasterCut:
+        def pixels(member: Member, path: Path, raster: DatasetReader) -> DensityCutout:
             cell = replace(window, area=territory.cell)
-            cut = RasterCut.of(raster, member, path, self.settings.density, grid, cell).loaded(raster)
+            cut = DensityCutout.of(raster, member, path, self.settings.density, grid, cell).loaded(raster)
             digest.update(cut.fingerprint(self.settings.density))
             return cut
 
@@ -144,7 +144,7 @@ class City:
                 else excerpt("density", each, each.near(wider if each.is_points else frame))
                 for each in self.densities
             )
-        return Cut(sources | self._cutouts(window, digest), digest.hexdigest())
+        return CellInputs(sources | self._cutouts(window, digest), digest.hexdigest())
 
 
 def _mast(station: ListedStation) -> tuple[shapely.Point, Any]:

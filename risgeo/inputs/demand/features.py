@@ -17,7 +17,7 @@ from risgeo.inputs.demand import lattice
 from risgeo.inputs.demand.bands import Band
 from risgeo.inputs.demand.counts import count_columns, is_density, is_part, likely_counts
 from risgeo.inputs.demand.mosaic import DemandTile
-from risgeo.inputs.demand.spread import Spread
+from risgeo.inputs.demand.rasterise import GridShares
 from risgeo.inputs.demand.times import Times, places_of, time_columns, times_of, varying_columns
 from risgeo.inputs.demand.units import area_in_use_m2, stated_area_m2
 from risgeo.inputs.formats.request import Request
@@ -80,7 +80,7 @@ def feature_tile(
     has_counts = len(table) > 0 and not is_list and (not _is_list(frame) or bool(likely_counts(table)))
     chosen = count_columns(table, options.column, name, needed=has_counts) if len(table) else []
     is_point, is_area = is_near & (shapely.get_dimensions(shapes) == 0), is_near & (shapely.area(shapes) > 0)
-    times, spread = times_of(table, place, chosen), Spread.of(shapes, is_point, is_area, grid)
+    times, spread = times_of(table, place, chosen), GridShares.of(shapes, is_point, is_area, grid)
     is_used = _count_rows(table, is_near[place], (is_point | is_area)[place], times, label, account)
     if len(table):
         _explain_columns(table, chosen, times, options, label, account)

@@ -17,7 +17,7 @@ from risgeo.support.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
-class Ground:
+class OpenGround:
     """The squares whose centres lie in the cell, outside obstacles, and where users can be."""
 
     grid: Grid

@@ -13,7 +13,7 @@ from risgeo.geometry.grid import Grid
 from risgeo.inputs.account import listed
 from risgeo.inputs.crs import Box
 from risgeo.inputs.demand.bands import Band
-from risgeo.inputs.demand.cover import DataExtent, Verdict, compare, have_one_extent
+from risgeo.inputs.demand.extents import Coincidence, DataExtent, compare, have_one_extent
 from risgeo.inputs.demand.times import in_order
 from risgeo.support.arrays import Floats, Ints
 
@@ -32,7 +32,7 @@ class DemandTile:
     is_timed: bool = False  # whether the bands are the times of a table in long format
 
 
-def pictures(
+def group_mosaics(
     tiles: Sequence[DemandTile], grid: Grid, is_band_chosen: bool, notes: list[str]
 ) -> list[list[DemandTile]]:
     """Group the files that reach the cell into mosaics. Each joins the first one that it does not overlap.
@@ -53,7 +53,7 @@ def pictures(
     groups, doubted = list[list[int]](), set[int]()
 
     def is_beside(n: int, other: int) -> bool:
-        verdict = Verdict(True) if n in blank or other in blank else compare(covers[n], covers[other])
+        verdict = Coincidence(True) if n in blank or other in blank else compare(covers[n], covers[other])
         doubted.update((n, other) if verdict.is_doubtful else ())
         return not (verdict.is_same_place or (verdict.is_doubtful and is_series))
 
@@ -62,11 +62,15 @@ def pictures(
             groups.append(group := [])
         group.append(n)
     if not is_series:
-        notes += _readings([Path(tile.name).name for tile in reaching], groups, sorted(doubted), blank)
+        notes += _grouping_warnings(
+            [Path(tile.name).name for tile in reaching], groups, sorted(doubted), blank
+        )
     return [[reaching[n] for n in group] for group in groups]
 
 
-def _readings(labels: list[str], groups: list[list[int]], doubted: list[int], blank: list[int]) -> list[str]:
+def _grouping_warnings(
+    labels: list[str], groups: list[list[int]], doubted: list[int], blank: list[int]
+) -> list[str]:
     """Return warnings that say how the doubtful files were read."""
     stems = [Path(label).stem for label in labels]
     first, last = (stems[0], stems[-1]) if all(map(str.isdecimal, stems)) else (1, len(labels))
@@ -90,7 +94,7 @@ def _readings(labels: list[str], groups: list[list[int]], doubted: list[int], bl
     return notes
 
 
-def joined(tiles: Sequence[DemandTile]) -> list[Band]:
+def mosaic_bands(tiles: Sequence[DemandTile]) -> list[Band]:
     """Mosaic the tiles' bands, in order. Times match by name, since a table omits those with nobody."""
     if len(tiles) > 1 and all(tile.is_timed for tile in tiles):
         by_name = defaultdict[str, list[Band]](list)

@@ -7,7 +7,7 @@ import pandas
 import shapely
 from geopandas import GeoDataFrame
 
-from risgeo.inputs.demand.ground import Ground
+from risgeo.inputs.demand.ground import OpenGround
 from risgeo.model.receivers import Points
 
 DROPPED, OUTSIDE, UNPLACED = "dropped: indoors or on water", "outside the cell", "no position"
@@ -15,7 +15,7 @@ MASKED = "dropped: in the mask"
 
 
 def settled_points(
-    tables: Sequence[GeoDataFrame], ground: Ground, masked: Ground | None, is_moved: bool
+    tables: Sequence[GeoDataFrame], ground: OpenGround, masked: OpenGround | None, is_moved: bool
 ) -> Points:
     """Return the listed points, each with its status and the receiver that stands for it, or -1."""
     table = pandas.concat(tables, ignore_index=True)

@@ -14,13 +14,12 @@ from risgeo.inputs.crs import WGS84, Window, in_words
 from risgeo.inputs.demand.bands import Band, choose_bands
 from risgeo.inputs.demand.features import feature_tile
 from risgeo.inputs.demand.footfall import footfall
-from risgeo.inputs.demand.ground import Ground
-from risgeo.inputs.demand.mosaic import DemandTile, joined, pictures
-from risgeo.inputs.demand.pixels import RasterCut
+from risgeo.inputs.demand.ground import OpenGround
+from risgeo.inputs.demand.mosaic import DemandTile, group_mosaics, mosaic_bands
 from risgeo.inputs.demand.points import settled_points
-from risgeo.inputs.demand.raster import raster_bands
-from risgeo.inputs.formats.bundles import Source, data_rasters
+from risgeo.inputs.demand.raster import DensityCutout, raster_bands
 from risgeo.inputs.formats.members import Member
+from risgeo.inputs.formats.raster_selection import RasterSource, data_rasters
 from risgeo.inputs.formats.rasters import open_raster
 from risgeo.inputs.osm.layers import OsmSurroundings
 from risgeo.inputs.vectors import VectorReader, Vectors
@@ -37,7 +36,7 @@ def rasters_in(source: Vectors, options: Density, reader: VectorReader) -> list[
     if not (isinstance(source, Path) and (opened := reader.open(source, "density")).is_raster):
         return []
     account = reader.account("density")
-    found = [Source(each, source) for each in opened.of("raster", "unknown")]
+    found = [RasterSource(each, source) for each in opened.of("raster", "unknown")]
     members = [each.member for each in data_rasters(found, "density", options.layer, options.crs, account)]
     account.files.append(source.name)
     tables = [each.name for each in opened.of("table", "workbook")]
@@ -46,9 +45,9 @@ def rasters_in(source: Vectors, options: Density, reader: VectorReader) -> list[
 
 
 def read_demand(
-    sources: Sequence[Vectors | RasterCut],
+    sources: Sequence[Vectors | DensityCutout],
     options: Density,
-    ground: Ground,
+    ground: OpenGround,
     mask: shapely.Geometry,
     cell: Window,
     osm: OsmSurroundings | None,
@@ -70,10 +69,10 @@ def read_demand(
         return demand, "modelled" if path else "uniform"
 
     tiles, lists = _tiles(sources, options, grid, cell, reader)
-    groups, bands = pictures(tiles, grid, options.band is not None, notes), list[Band]()
+    groups, bands = group_mosaics(tiles, grid, options.band is not None, notes), list[Band]()
     for group in groups:
         label = Path(group[0].name).name + (f" with {len(group) - 1} more" if len(group) > 1 else "")
-        found = [_checked(band, group[0], label, ground, notes) for band in joined(group)]
+        found = [_checked(band, group[0], label, ground, notes) for band in mosaic_bands(group)]
         if len(groups) > 1:
             stem = Path(group[0].name).stem
             found = [replace(band, name=stem if len(found) == 1 else f"{stem} {band.name}") for band in found]
@@ -94,27 +93,31 @@ def read_demand(
 
 
 def _tiles(
-    sources: Sequence[Vectors | RasterCut], options: Density, grid: Grid, cell: Window, reader: VectorReader
+    sources: Sequence[Vectors | DensityCutout],
+    options: Density,
+    grid: Grid,
+    cell: Window,
+    reader: VectorReader,
 ) -> tuple[list[DemandTile], list[GeoDataFrame]]:
     """Return the tiles, and the tables of those that are lists of points or have no rows here."""
     tiles, lists = [], []
     for source in sources:
-        cuts = [source] if isinstance(source, RasterCut) else []
-        for member, path in [] if isinstance(source, RasterCut) else rasters_in(source, options, reader):
+        cuts = [source] if isinstance(source, DensityCutout) else []
+        for member, path in [] if isinstance(source, DensityCutout) else rasters_in(source, options, reader):
             with open_raster(member, path, options.layer) as raster:
-                cuts.append(RasterCut.of(raster, member, path, options, grid, cell))
+                cuts.append(DensityCutout.of(raster, member, path, options, grid, cell))
         for cut in cuts:
             reader.notes.extend(cut.notes)
             bands = raster_bands(cut, grid, reader.notes)
             tiles.append(DemandTile(str(cut.path), "raster", bands, cut.extent, cut.box, cut.miss))
-        if not (cuts or isinstance(source, RasterCut)):
+        if not (cuts or isinstance(source, DensityCutout)):
             tile, points = feature_tile(source, options, grid, cell, reader)
             tiles.append(tile)
             lists += [] if points is None else [points]
     return tiles, lists
 
 
-def _checked(band: Band, first: DemandTile, label: str, ground: Ground, notes: list[str]) -> Band:
+def _checked(band: Band, first: DemandTile, label: str, ground: OpenGround, notes: list[str]) -> Band:
     """Wrap a band so that reading it warns of gaps over the cell."""
 
     def read() -> tuple[Floats, Ints]:
@@ -130,7 +133,12 @@ def _checked(band: Band, first: DemandTile, label: str, ground: Ground, notes: l
 
 
 def _mean_of_bands(
-    bands: list[Band], options: Density, ground: Ground, masked: Ground | None, name: str, notes: list[str]
+    bands: list[Band],
+    options: Density,
+    ground: OpenGround,
+    masked: OpenGround | None,
+    name: str,
+    notes: list[str],
 ) -> Receivers:
     """Average the chosen bands. All bands are kept too, so that the plan can be checked in each."""
     chosen = list(range(len(bands)))
@@ -161,7 +169,7 @@ def _mean_of_bands(
     )
 
 
-def _masked(ground: Ground, mask: shapely.Geometry) -> Ground | None:
+def _masked(ground: OpenGround, mask: shapely.Geometry) -> OpenGround | None:
     """Return the part of the cell that lies in the mask, as ground on which people can be counted."""
     centres = ground.grid.centres
     if not len(squares := np.flatnonzero(ground.in_cell & shapely.intersects_xy(mask, *centres.T))):
@@ -169,11 +177,11 @@ def _masked(ground: Ground, mask: shapely.Geometry) -> Ground | None:
     return replace(ground, squares=squares, xyz=at_height(centres[squares], 0.0))
 
 
-def _people_on(ground: Ground | None, counts: Floats) -> float:
+def _people_on(ground: OpenGround | None, counts: Floats) -> float:
     return float(ground.settle(counts)[0].sum()) if ground else 0.0
 
 
-def _modelled(osm: OsmSurroundings | None, ground: Ground, notes: list[str]) -> Floats:
+def _modelled(osm: OsmSurroundings | None, ground: OpenGround, notes: list[str]) -> Floats:
     if osm is None:
         raise InputError(
             "--density osm needs OpenStreetMap as --buildings: an extract, a saved reply, or osm."

@@ -45,7 +45,7 @@ def signal_column(table: DataFrame, options: Measurements, name: str, account: A
 
 def _has_numbers(column: Series) -> bool:
     values = bare_numbers(column)
-    if (np.isfinite(values) & ~is_fill(values)).any():
+    if (np.isfinite(values) & ~is_nodata(values)).any():
         return True
     return not is_numeric_dtype(column) and any(len(entries(text)) > 1 for text in set(map(str, column)))
 
@@ -65,7 +65,7 @@ def entries(text: str) -> list[str]:
     return parts if all(is_missing(part) or _NUMBER.fullmatch(part) for part in parts) else [text]
 
 
-def is_fill(values: Floats) -> Bools:
+def is_nodata(values: Floats) -> Bools:
     """Find the values that loggers write for no reading: 0, or a size of 999 or more."""
     return (np.abs(values) >= 999) | (values == 0)
 
@@ -76,7 +76,7 @@ def read_levels(table: DataFrame, column: str, kind: str, name: str, account: Ac
     if kind == "path_loss" and np.nansum(np.sign(values)) < 0:  # a path gain
         values = -values
     is_given, is_sound = ~np.isnan(values), (values >= low) & (values <= high) & (values != 0)
-    if not is_sound.any() or is_sound.sum() < (is_given & ~is_fill(values)).sum() / 2:
+    if not is_sound.any() or is_sound.sum() < (is_given & ~is_nodata(values)).sum() / 2:
         raise InputError(
             f"{name}: {column} does not hold {_WORDS[kind]}, which lies from {low:g} to {high:g}. Convert "
             "it, or set measurements.column and measurements.kind."

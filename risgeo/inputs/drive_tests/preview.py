@@ -7,9 +7,9 @@ import shapely
 from geopandas import GeoDataFrame
 
 from risgeo.inputs.drive_tests import names
+from risgeo.inputs.drive_tests.beams import strongest_entries
 from risgeo.inputs.drive_tests.choice import cell_labels
 from risgeo.inputs.drive_tests.levels import bare_numbers
-from risgeo.inputs.drive_tests.lists import strongest_entries
 from risgeo.inputs.drive_tests.reading import DriveTest
 from risgeo.scenario.settings import Measurements
 

@@ -11,9 +11,8 @@ from risgeo.errors import InputError
 from risgeo.inputs.account import Account
 from risgeo.inputs.crs import WGS84
 from risgeo.inputs.drive_tests import names
-from risgeo.inputs.drive_tests.beams import is_strongest
+from risgeo.inputs.drive_tests.beams import is_strongest, strongest_entries
 from risgeo.inputs.drive_tests.levels import at_floor, read_levels, signal_column
-from risgeo.inputs.drive_tests.lists import strongest_entries
 from risgeo.inputs.formats.request import Request
 from risgeo.inputs.tables import columns
 from risgeo.inputs.tables.numbers import is_missing

@@ -22,7 +22,7 @@ _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, ta
 
 
 @dataclass
-class Allowance:
+class UnpackLimit:
     """The bytes and files that one input may still unpack to, nested archives included."""
 
     shown: Path
@@ -30,7 +30,7 @@ class Allowance:
     members: int = MOST_MEMBERS
 
     @classmethod
-    def of(cls, path: Path) -> "Allowance":
+    def of(cls, path: Path) -> "UnpackLimit":
         files = path.rglob("*") if path.is_dir() else [path]
         packed_size = sum(each.stat().st_size for each in files if each.is_file())
         return cls(path, max(FREE_BYTES, MOST_RATIO * packed_size))
@@ -46,7 +46,7 @@ class Allowance:
 
 
 @temporary_space()
-def unpack(path: Path, suffix: str, folder: Path, allowance: Allowance) -> None:
+def unpack(path: Path, suffix: str, folder: Path, allowance: UnpackLimit) -> None:
     """Unpack an archive. Only plain files are written, and only below `folder`."""
     if suffix in (".7z", ".rar"):
         raise InputError(f"{allowance.shown} is a {suffix} archive. Unpack it, or pack it as a ZIP.")

@@ -20,10 +20,10 @@ from risgeo.inputs.buildings.city_models.reading import read_model
 from risgeo.inputs.buildings.parts import with_distinct_ids
 from risgeo.inputs.crs import Area, Box, choose_crs, enclosing_box, transformer
 from risgeo.inputs.formats.gdal import Dataset
-from risgeo.inputs.formats.members import Member, Opened
+from risgeo.inputs.formats.members import Member, OpenedInput
 from risgeo.inputs.formats.parquet import read_parquet
 from risgeo.inputs.formats.request import LayerRead, Request
-from risgeo.inputs.formats.tiling import mingle
+from risgeo.inputs.formats.tiling import are_interleaved
 from risgeo.inputs.tables import columns, roles
 from risgeo.inputs.tables.matcher import first
 from risgeo.inputs.tables.reading import first_line, read_table
@@ -57,7 +57,7 @@ class _Layer:
 
 
 def read_features(
-    opened: Opened,
+    opened: OpenedInput,
     request: Request,
     window: Area | None,
     options: Tables,
@@ -90,12 +90,12 @@ def read_features(
         return merged(parts, request, str(opened.path))
 
 
-def layer_names(opened: Opened, request: Request) -> list[str]:
+def layer_names(opened: OpenedInput, request: Request) -> list[str]:
     with _explained(opened.path, request.role):
         return list(_layers(opened, request, Tables(), Account(), None))
 
 
-def chosen_layers(opened: Opened, request: Request) -> list[str]:
+def chosen_layers(opened: OpenedInput, request: Request) -> list[str]:
     with _explained(opened.path, request.role):
         return _choose(_layers(opened, request, Tables(), Account(), None), opened.path, request)
 
@@ -115,7 +115,7 @@ def _explained(path: Path, role: str) -> Iterator[None]:
 
 
 def _layers(
-    opened: Opened,
+    opened: OpenedInput,
     request: Request,
     options: Tables,
     account: Account,
@@ -202,7 +202,7 @@ def _are_tiles(layers: Sequence[_Layer], request: Request) -> bool:
     names, extents = zip(*(each.outline() for each in layers), strict=True)
     placed = [(layer, extent) for layer, extent in zip(layers, extents, strict=True) if extent]
     return len(set(names)) == 1 and not any(
-        overlap(a, b) and (not one.boxes or not other.boxes or mingle(one.boxes(), other.boxes()))
+        overlap(a, b) and (not one.boxes or not other.boxes or are_interleaved(one.boxes(), other.boxes()))
         for (one, a), (other, b) in combinations(placed, 2)
     )
 

@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from risgeo.errors import InputError
-from risgeo.inputs.formats.archives import MOST_MEMBERS, Allowance, unpack
-from risgeo.inputs.formats.kinds import HEAD_BYTES, FileKind, Kind, content_of
+from risgeo.inputs.formats.archives import MOST_MEMBERS, UnpackLimit, unpack
+from risgeo.inputs.formats.detection import HEAD_BYTES, FileKind, Kind, detect_format
 from risgeo.inputs.formats.xyz import sniff_grid
 from risgeo.inputs.tables.headers import has_header
 from risgeo.support.disks import temporary_space
@@ -82,7 +82,7 @@ class Member:
 
 
 @dataclass(frozen=True)
-class Opened:
+class OpenedInput:
     """An input, with the data files that were found in it. Messages name `path`."""
 
     path: Path
@@ -107,19 +107,19 @@ def members_of(path: Path, role: str) -> list[Member]:
     """Return all files of a known kind in a file, an archive or a folder."""
     require_file(path, role, folder_ok=True)
     try:
-        return list(_members(path, path.name, Scratch(), Allowance.of(path), 0))
+        return list(_members(path, path.name, Scratch(), UnpackLimit.of(path), 0))
     except OSError as error:
         raise InputError(
             f"The {role} file {path} cannot be read: {error.strerror}. Check the path and its permissions."
         ) from error
 
 
-def open_input(path: Path, role: str) -> Opened:
+def open_input(path: Path, role: str) -> OpenedInput:
     """Open a file of geodata, and refuse any other kind with advice."""
     return geodata_among(members_of(path, role), path, role)
 
 
-def geodata_among(found: list[Member], path: Path, role: str) -> Opened:
+def geodata_among(found: list[Member], path: Path, role: str) -> OpenedInput:
     """Keep the members that may hold geodata. If there is none, refuse the input with advice."""
     usable = [member for member in found if member.kind not in _ADVICE]
     if found and not usable:
@@ -128,11 +128,11 @@ def geodata_among(found: list[Member], path: Path, role: str) -> Opened:
         raise InputError(
             f"The {role} file {path} holds no geometry. Give a GeoPackage, GeoJSON or shapefile."
         )
-    return Opened(path, tuple(usable))
+    return OpenedInput(path, tuple(usable))
 
 
-def _members(path: Path, name: str, scratch: Scratch, allowance: Allowance, depth: int) -> Iterator[Member]:
-    kind, suffix = content_of(path)
+def _members(path: Path, name: str, scratch: Scratch, allowance: UnpackLimit, depth: int) -> Iterator[Member]:
+    kind, suffix = detect_format(path)
     if kind == "archive" and path.name.lower().endswith((".osm.gz", ".osm.bz2")):
         yield Member(name, path, "osm", ".osm" + suffix, scratch)  # osmium reads these as they are
     elif kind == "archive" and depth < _DEEPEST:
@@ -150,14 +150,14 @@ def _members(path: Path, name: str, scratch: Scratch, allowance: Allowance, dept
 
 
 def _within(
-    folder: Path, prefix: str, scratch: Scratch, allowance: Allowance, depth: int
+    folder: Path, prefix: str, scratch: Scratch, allowance: UnpackLimit, depth: int
 ) -> Iterator[Member]:
     for count, path in enumerate(_files(folder, skips_results=any(_files(folder, skips_results=True)))):
         if count > MOST_MEMBERS:
             raise InputError(
                 f"{allowance.shown} holds over {MOST_MEMBERS:,} files, the limit. Name a folder in it."
             )
-        if _may_be_data(path, content_of(path)):
+        if _may_be_data(path, detect_format(path)):
             name = prefix + (path.relative_to(folder).as_posix() if path != folder else "data.gdb")
             yield from _members(path, name, scratch, allowance, depth)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from risgeo.errors import InputError
-from risgeo.inputs.formats.kinds import content_of
+from risgeo.inputs.formats.detection import detect_format
 
 # No such proxy scheme exists, so a request that some driver still makes fails before it connects.
 NO_NETWORK = {
@@ -41,11 +41,11 @@ def check_sources(path: Path, shown: Path, depth: int = 0) -> None:
         if tag in ("sourcefilename", "sourcedataset", "srcdatasource"):
             is_relative = any(key.lower() == "relativetovrt" and on != "0" for key, on in node.items())
             source = (path.parent if is_relative else Path()) / texts[0].strip()
-            if address or depth > _DEEPEST or not source.exists() or content_of(source).kind == "service":
+            if address or depth > _DEEPEST or not source.exists() or detect_format(source).kind == "service":
                 address = texts[0]
-            elif content_of(source).suffix == ".vrt":
+            elif detect_format(source).suffix == ".vrt":
                 check_sources(source, shown, depth + 1)
-            elif content_of(source).suffix == ".json" and crs_links(source):
+            elif detect_format(source).suffix == ".json" and crs_links(source):
                 address = texts[0]
         elif tag in ("mdi", "description"):
             continue

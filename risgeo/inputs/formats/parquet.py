@@ -15,7 +15,7 @@ from risgeo.errors import InputError
 from risgeo.inputs.crs import WGS84, Area
 from risgeo.inputs.formats import solids
 from risgeo.inputs.formats.request import LayerRead, Request
-from risgeo.inputs.tables.headers import locate, parse_shapes
+from risgeo.inputs.tables.headers import find_plain_position_columns, parse_shapes
 from risgeo.scenario.settings import Tables
 from risgeo.support.arrays import Geometries
 
@@ -70,7 +70,7 @@ def _plain(
         [value.hex() if isinstance(value, bytes) else str(value or "") for value in row.values()]
         for row in (sample.to_pylist() if sample else [])
     ]
-    if (place := locate(names, rows, options, request.wants_points, shown)) is None:
+    if (place := find_plain_position_columns(names, rows, options, request.wants_points, shown)) is None:
         raise InputError(
             f"{shown} has no column of shapes or coordinates. Set tables.geometry_column, "
             "or tables.x_column and "

@@ -90,7 +90,7 @@ def _sidecar_crs(path: Path) -> CRS | None:
     return None
 
 
-def placement_of(
+def crs_and_extent(
     raster: DatasetReader, path: Path, named_crs: str | None, role: str = "density"
 ) -> tuple[CRS, Box]:
     """Return the raster's CRS, and its extent in that CRS."""
@@ -101,13 +101,13 @@ def placement_of(
     return crs, _apply(raster.transform, (0, 0, raster.width, raster.height))
 
 
-def is_placed(raster: DatasetReader) -> bool:
+def is_georeferenced(raster: DatasetReader) -> bool:
     """Return whether a raster is georeferenced."""
     return not (raster.transform.is_identity or raster.transform.is_degenerate)
 
 
 @dataclass(frozen=True)
-class Piece:
+class RasterWindow:
     """A window of a raster's pixels, with its georeference."""
 
     pixels: Pixels
@@ -130,7 +130,9 @@ class Piece:
         return warped.ravel()
 
 
-def pieces_of(raster: DatasetReader, crs: CRS, bounds: Box, cell: Window, margin: int = 1) -> Iterator[Piece]:
+def windows_over(
+    raster: DatasetReader, crs: CRS, bounds: Box, cell: Window, margin: int = 1
+) -> Iterator[RasterWindow]:
     """Yield the window over `bounds`, with `margin` pixels around it.
 
     At the date line there are two, and longitudes may run to 360.
@@ -149,7 +151,7 @@ def pieces_of(raster: DatasetReader, crs: CRS, bounds: Box, cell: Window, margin
             left, top = max(math.floor(left) - margin, 0), max(math.floor(top) - margin, 0)
             width = min(math.ceil(right) + margin, raster.width) - left
             height = min(math.ceil(bottom) + margin, raster.height) - top
-            yield Piece(Pixels(left, top, width, height), transform, crs, grid_crs)
+            yield RasterWindow(Pixels(left, top, width, height), transform, crs, grid_crs)
 
 
 def _apply(transform: Affine, box: Box) -> Box:

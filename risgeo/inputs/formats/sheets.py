@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from risgeo.errors import InputError
-from risgeo.inputs.formats import merges
+from risgeo.inputs.formats import merged_cells
 from risgeo.inputs.formats.members import Member
 from risgeo.support.process import SharedContext, ignored_warnings
 from risgeo.support.userfiles import decode
@@ -24,15 +24,15 @@ _DAMAGE = (zipfile.BadZipFile, KeyError, ValueError, SyntaxError, TypeError, OSE
 Rows = Iterator[list[str]]
 
 
-class Exact(str):
+class WorkbookNumber(str):
     """A workbook's number, which no decimal mark can change."""
 
 
-class Repeated(Exact):
+class MergedNumber(WorkbookNumber):
     """A merged cell's number, in the rows under its first."""
 
 
-class Reading(NamedTuple):
+class RawRows(NamedTuple):
     """The rows of one sheet, or of a CSV file split at one separator."""
 
     sheet: str | None
@@ -53,9 +53,9 @@ long_cells = SharedContext(_unlimited)
 """An outline in WKT can be longer than the csv module allows."""
 
 
-def readings(
+def raw_rows(
     member: Member, shown: Path, role: str, encoding: str | None, notes: list[str]
-) -> Iterator[Reading]:
+) -> Iterator[RawRows]:
     """Yield each sheet of a workbook, or each way to split a CSV file."""
     size = member.path.stat().st_size
     if member.kind == "workbook" and zipfile.is_zipfile(member.path):
@@ -71,10 +71,10 @@ def readings(
     text = decode(member.path, role, encoding, "tables.encoding", notes)
     for delimiter in ",;\t|":
         lines = io.StringIO(text, newline=None)
-        yield Reading(None, delimiter, csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+        yield RawRows(None, delimiter, csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
 
 
-def _sheets(member: Member, shown: Path) -> Iterator[Reading]:
+def _sheets(member: Member, shown: Path) -> Iterator[RawRows]:
     """Read each sheet. An .xlsx is streamed: calamine holds a full rectangle, which may be huge."""
     import openpyxl  # slow to import
     from python_calamine import CalamineError, CalamineWorkbook
@@ -87,30 +87,30 @@ def _sheets(member: Member, shown: Path) -> Iterator[Reading]:
                 for sheet in book.worksheets:
                     sheet.reset_dimensions()  # some programs declare a wrong size
                 sheets = [(sheet.title, sheet.iter_rows(values_only=True)) for sheet in book.worksheets]
-                merged = merges.of_xlsx(member.path)
+                merged = merged_cells.of_xlsx(member.path)
             else:
                 other = CalamineWorkbook.from_filelike(data)
                 pages = [other.get_sheet_by_name(name) for name in other.sheet_names]
                 sheets = [(page.name, page.to_python(False)) for page in pages]
                 if member.suffix == ".ods":
-                    merged = merges.of_ods(member.path)
+                    merged = merged_cells.of_ods(member.path)
                 else:
                     merged = {page.name: page.merged_cell_ranges or [] for page in pages}
             most = MAX_ROWS + _SPARE_ROWS
             texts = [(name, [_as_texts(row) for row in islice(rows, most)]) for name, rows in sheets]
     except (*_DAMAGE, CalamineError) as error:
         raise InputError(f"{shown} cannot be read as a workbook. Save it again as .xlsx or .csv.") from error
-    return (Reading(name, None, iter(_filled(rows, merged.get(name, [])))) for name, rows in texts)
+    return (RawRows(name, None, iter(_filled(rows, merged.get(name, [])))) for name, rows in texts)
 
 
-def _filled(rows: list[list[str]], merged: list[merges.Span]) -> list[list[str]]:
+def _filled(rows: list[list[str]], merged: list[merged_cells.Span]) -> list[list[str]]:
     """Repeat a cell that is merged downward in each of its rows that is not empty."""
     for (top, column), (bottom, _) in merged:
         if top < len(rows) and column < len(rows[top]):
             cell = rows[top][column]
             for row in filter(None, rows[top + 1 : bottom + 1]):
                 row.extend([""] * (column + 1 - len(row)))
-                row[column] = Repeated(cell) if isinstance(cell, Exact) else cell
+                row[column] = MergedNumber(cell) if isinstance(cell, WorkbookNumber) else cell
     return rows
 
 
@@ -123,5 +123,5 @@ def _as_texts(row: tuple[object, ...] | list[object]) -> list[str]:
 
 def _as_text(cell: object) -> str:
     if type(cell) is float and cell.is_integer() and abs(cell) < 1e15:
-        return Exact(int(cell))
-    return "" if cell is None else Exact(cell) if type(cell) in (int, float) else str(cell)
+        return WorkbookNumber(int(cell))
+    return "" if cell is None else WorkbookNumber(cell) if type(cell) in (int, float) else str(cell)

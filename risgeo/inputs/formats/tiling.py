@@ -9,7 +9,7 @@ _MOST_MINGLED = 0.3  # two themes of one town have about 0.5, and two versions 1
 _NEARER = 0.99  # so that rounding does not settle a tie
 
 
-def mingle(one: Floats, other: Floats) -> bool:
+def are_interleaved(one: Floats, other: Floats) -> bool:
     """Return whether many of the (n, 4) boxes, where both sets have some, are nearest to the other set."""
     a, b = ((boxes[:, :2] + boxes[:, 2:])[np.isfinite(boxes).all(axis=1)] / 2 for boxes in (one, other))
     return not (len(a) and len(b)) or max(_share(a, b), _share(b, a)) > _MOST_MINGLED

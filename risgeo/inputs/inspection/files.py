@@ -20,7 +20,7 @@ from risgeo.inputs.demand.counts import count_columns
 from risgeo.inputs.drive_tests.preview import is_drive_test, preview
 from risgeo.inputs.drive_tests.reading import read_drive_test
 from risgeo.inputs.formats.layers import chosen_layers, layer_names
-from risgeo.inputs.formats.members import Opened
+from risgeo.inputs.formats.members import OpenedInput
 from risgeo.inputs.formats.request import Request
 from risgeo.inputs.inspection.rasters import raster_report
 from risgeo.inputs.osm import layers as osm
@@ -41,7 +41,7 @@ _FOUND = dict.fromkeys(("height_column", "levels_column", "base_column", "ground
 Report = dict[str, Any]
 
 
-def geodata_report(opened: Opened, options: Settings, role: str | None) -> Report:
+def geodata_report(opened: OpenedInput, options: Settings, role: str | None) -> Report:
     """Describe shapes, a table or a raster. `role` says what a raster is, if that is known."""
     reader = VectorReader(WGS84, options.tables, _opened={opened.path: opened})
     account = reader.account("buildings")
@@ -60,7 +60,7 @@ def geodata_report(opened: Opened, options: Settings, role: str | None) -> Repor
     }
 
 
-def _extract(opened: Opened, options: Settings, account: Account) -> Report:
+def _extract(opened: OpenedInput, options: Settings, account: Account) -> Report:
     box: Box = (-180, -90, 180, 90)
     if sum(each.path.stat().st_size for each in opened.members) > _MAX_OSM_BYTES:
         west, south, east, north = osm.elements_of([opened], (0, 90, 0, 90)).extent
@@ -93,7 +93,7 @@ def _extract(opened: Opened, options: Settings, account: Account) -> Report:
     return {"kind": "OpenStreetMap", **described(WGS84, extent), "features": features, "heights": heights}
 
 
-def _vectors(opened: Opened, options: Settings, reader: VectorReader) -> Report:
+def _vectors(opened: OpenedInput, options: Settings, reader: VectorReader) -> Report:
     chosen, path, notes, account = options.buildings, opened.path, reader.notes, reader.account("buildings")
     request = Request("buildings", "buildings", chosen.layer, chosen.crs, chosen.encoding, _MAX_FEATURES)
     drive = options.measurements

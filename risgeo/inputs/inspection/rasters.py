@@ -10,11 +10,11 @@ from rasterio.io import DatasetReader
 from risgeo.errors import InputError
 from risgeo.inputs.account import Account
 from risgeo.inputs.crs import WGS84, described
-from risgeo.inputs.demand import pixels
+from risgeo.inputs.demand.raster import band_names, counts_in, refuse_picture, unit_area_m2
 from risgeo.inputs.demand.units import AREA_M2
 from risgeo.inputs.formats import rasters
-from risgeo.inputs.formats.bundles import Source, data_rasters, roles_named, words_of
-from risgeo.inputs.formats.members import Opened
+from risgeo.inputs.formats.members import OpenedInput
+from risgeo.inputs.formats.raster_selection import RasterSource, data_rasters, roles_named, words_of
 from risgeo.inputs.terrain.tiles import HeightTiles
 from risgeo.inputs.terrain.values import heights_in, unit_named, unit_texts
 from risgeo.scenario.settings import Settings
@@ -22,7 +22,9 @@ from risgeo.scenario.settings import Settings
 _MAX_PIXELS, _SAMPLED_PIXELS, _SAMPLED_TILES = 500_000_000, 2_000_000, 16
 
 
-def raster_report(opened: Opened, options: Settings, role: str | None, account: Account) -> dict[str, Any]:
+def raster_report(
+    opened: OpenedInput, options: Settings, role: str | None, account: Account
+) -> dict[str, Any]:
     """Describe a raster in its `role`, or else in the role that its name or unit suggests."""
     if not (role or opened.of("raster")):
         _require_raster(opened, options)
@@ -32,7 +34,7 @@ def raster_report(opened: Opened, options: Settings, role: str | None, account: 
     return _of_heights(opened, options, role, account) | {"read_as": role}
 
 
-def _require_raster(opened: Opened, options: Settings) -> None:
+def _require_raster(opened: OpenedInput, options: Settings) -> None:
     """Refuse a file that nothing identifies, unless GDAL knows it as a raster."""
     try:
         with rasters.open_raster(opened.of("unknown")[0], opened.path, options.density.layer):
@@ -47,7 +49,7 @@ def _require_raster(opened: Opened, options: Settings) -> None:
         ) from error
 
 
-def _likely_role(opened: Opened, options: Settings) -> str:
+def _likely_role(opened: OpenedInput, options: Settings) -> str:
     members = opened.of("raster", "unknown")
     for member in members:
         if named := roles_named(words_of(f"{opened.path.name} {member.name}")):
@@ -64,11 +66,11 @@ def _layout(dataset: DatasetReader) -> dict[str, Any]:
         "pixels": [dataset.width, dataset.height],
         "pixel_size": list(dataset.res),
         "nodata": None if dataset.nodata is None else str(dataset.nodata),
-        "bands": pixels.band_names(dataset),
+        "bands": band_names(dataset),
     }
 
 
-def _of_heights(opened: Opened, options: Settings, role: str, account: Account) -> dict[str, Any]:
+def _of_heights(opened: OpenedInput, options: Settings, role: str, account: Account) -> dict[str, Any]:
     """Describe a raster of heights. A large one is subsampled."""
     chosen, samples = getattr(options, role), []
     found = HeightTiles.of([opened], role, chosen, account)
@@ -91,9 +93,9 @@ def _of_heights(opened: Opened, options: Settings, role: str, account: Account) 
     }
 
 
-def _of_people(opened: Opened, options: Settings, account: Account) -> dict[str, Any]:
+def _of_people(opened: OpenedInput, options: Settings, account: Account) -> dict[str, Any]:
     path, notes, chosen = opened.path, account.notes, options.density
-    sources = [Source(member, path) for member in opened.of("raster", "unknown")]
+    sources = [RasterSource(member, path) for member in opened.of("raster", "unknown")]
     (member, _), *others = data_rasters(sources, "density", chosen.layer, chosen.crs, account)
     if others:
         notes.append(
@@ -101,17 +103,17 @@ def _of_people(opened: Opened, options: Settings, account: Account) -> dict[str,
             f"This is {member.name}."
         )
     with rasters.open_raster(member, path, options.density.layer) as dataset:
-        names = pixels.band_names(dataset)
+        names = band_names(dataset)
         report = _layout(dataset)
         try:
-            if not rasters.is_placed(dataset):
+            if not rasters.is_georeferenced(dataset):
                 raise InputError(f"{path} is not georeferenced. Export it as a GeoTIFF with its position.")
-            crs, extent = rasters.placement_of(dataset, path, options.density.crs)
+            crs, extent = rasters.crs_and_extent(dataset, path, options.density.crs)
             report |= described(crs, extent) | {"pixel_size_unit": crs.axis_info[0].unit_name}
-            pixels.refuse_picture(dataset, path, options.density)
+            refuse_picture(dataset, path, options.density)
         except InputError as error:
             notes.append(str(error))
-        area_m2 = pixels.unit_area_m2(dataset, options.density, path.name, notes)
+        area_m2 = unit_area_m2(dataset, options.density, path.name, notes)
         report["unit"] = {area: unit for unit, area in AREA_M2.items()}.get(area_m2 or 0, "count")
         if area_m2 or dataset.width * dataset.height * dataset.count > _MAX_PIXELS:
             notes.append("People are summed only for counts, and only up to 500 million values.")
@@ -119,7 +121,7 @@ def _of_people(opened: Opened, options: Settings, account: Account) -> dict[str,
         totals, fills = np.zeros(dataset.count), False
         for _, block in dataset.block_windows(1):
             for n in range(dataset.count):
-                values, _, has_fills = pixels.counts_in(dataset, n + 1, block)
+                values, _, has_fills = counts_in(dataset, n + 1, block)
                 totals[n], fills = totals[n] + values.sum(), fills or has_fills
     if fills:
         notes.append("It holds negative or fill values that it does not declare; they count as nobody.")

@@ -13,10 +13,10 @@ from pyproj import CRS
 
 from risgeo.errors import InputError
 from risgeo.inputs.crs import WGS84, Box, Window, enclosing_box
-from risgeo.inputs.formats.members import Member, Opened
+from risgeo.inputs.formats.members import Member, OpenedInput
 from risgeo.inputs.osm import reply, shapes, tags
 from risgeo.inputs.osm.extract import OsmElement, read_elements
-from risgeo.inputs.tables.lengths import parse_length_m
+from risgeo.inputs.tables.measures import parse_length_m
 from risgeo.inputs.vectors import Layer
 from risgeo.support.disks import temporary_space
 
@@ -47,7 +47,7 @@ class Elements:
     extent: Box  # of the whole file
 
 
-def elements_of(inputs: Sequence[Opened], box: Box) -> Elements:
+def elements_of(inputs: Sequence[OpenedInput], box: Box) -> Elements:
     """Read the elements around a lon/lat box. If several extracts hold one, a complete copy wins."""
     found, corners = dict[str, OsmElement](), []
     for opened in inputs:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from risgeo.inputs.buildings.addresses import address
-from risgeo.inputs.tables.lengths import parse_length_m
+from risgeo.inputs.tables.measures import parse_length_m
 
 OBSTACLE_KEYS = ("building", "building:part", "barrier", "man_made")
 WAY_KEYS = (*OBSTACLE_KEYS, "natural", "waterway", "landuse", "highway")

@@ -11,7 +11,7 @@ from risgeo.errors import InputError
 from risgeo.geometry.grid import at_height
 from risgeo.geometry.obstacles import single_parts
 from risgeo.inputs.account import Account, listed
-from risgeo.inputs.buildings.elevations import question_heights
+from risgeo.inputs.buildings.height_columns import check_heights
 from risgeo.inputs.buildings.heights import stated_heights_m
 from risgeo.inputs.crs import Window, grid_north_deg
 from risgeo.inputs.formats.request import Request
@@ -75,7 +75,7 @@ def read_existing(
             f"{listed(tilts)} is not read. A tilted panel may cover other ground than the plan shows."
         )
     fix = "Remove those that do not."
-    status.question_states(frame, account, "All existing panels are taken to work", fix)
+    status.check_states(frame, account, "All existing panels are taken to work", fix)
     mounts = [(mount or "").strip().lower() for mount in columns.texts(frame, ["mount"])]
     return replace(
         Nodes.free(at_height(xy, height_m)),
@@ -105,7 +105,7 @@ def _heights_m(frame: GeoDataFrame, name: str, default_m: float, account: Accoun
             f"{name}: the height of {columns.place(frame, wrong[0])} is "
             f"{columns.texts(frame, chosen)[wrong[0]]!r}. Give metres above the ground."
         )
-    question_heights(frame, column, "Existing panels", account, _USUAL_HEIGHT_M)
+    check_heights(frame, column, "Existing panels", account, _USUAL_HEIGHT_M)
     rows = frame[np.isnan(height_m)]
     assumption = f"Existing panels without a height_m are taken as {default_m:g} m up: {len(rows)}."
     matcher.assume(rows, roles.PANEL_HEIGHT, account, assumption, "name it height_m", always=True)

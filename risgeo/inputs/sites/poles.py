@@ -10,12 +10,12 @@ from pyproj import CRS
 
 from risgeo.errors import InputError
 from risgeo.inputs.account import Account
-from risgeo.inputs.buildings.elevations import question_heights
+from risgeo.inputs.buildings.height_columns import check_heights
 from risgeo.inputs.buildings.heights import stated_heights_m
 from risgeo.inputs.crs import is_in_feet
 from risgeo.inputs.formats.request import Request
 from risgeo.inputs.sites.costs import read_costs
-from risgeo.inputs.tables import columns, fills, matcher, roles, status, units
+from risgeo.inputs.tables import columns, matcher, nodata, roles, status, units
 from risgeo.inputs.vectors import Excerpt, VectorReader, Vectors, describe, is_single_point, source_crs
 from risgeo.scenario.settings import Settings, SiteSettings
 from risgeo.support.arrays import Floats
@@ -84,11 +84,11 @@ def pole_heights_m(frame: GeoDataFrame, options: SiteSettings, account: Account,
     stated_m = stated_heights_m(frame, column, unit and units.LENGTHS_M[unit])
     if (units.length_unit_m(column) or 1) >= units.FOOT_M:  # 999 cm is no mark
         written = columns.signed(frame, column)
-        stated_m[is_fill := fills.in_heights(written)] = np.nan
-        account.notes += fills.notes(column, written, is_fill)
+        stated_m[is_fill := nodata.in_heights(written)] = np.nan
+        account.notes += nodata.notes(column, written, is_fill)
     usual_m = None if unit else 0.0 if is_in_feet(crs) else _USUAL_M
     fix = "Set sites.pole_height_unit to ft, or to m if that is right."
-    question_heights(frame, column, "Poles", account, usual_m, fix, highest_m=roles.POLE_HEIGHT.span[1])
+    check_heights(frame, column, "Poles", account, usual_m, fix, highest_m=roles.POLE_HEIGHT.span[1])
     return stated_m
 
 

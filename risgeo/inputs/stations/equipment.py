@@ -7,7 +7,7 @@ from geopandas import GeoDataFrame
 
 from risgeo.errors import InputError
 from risgeo.inputs.account import Account
-from risgeo.inputs.stations.listing import Column
+from risgeo.inputs.stations.listing import StationColumn
 from risgeo.inputs.tables import columns, matcher, roles
 from risgeo.inputs.tables.measures import angle_deg, power_dbm
 from risgeo.scenario.settings import NetworkSettings
@@ -20,7 +20,7 @@ class EquipmentColumns:
 
     def __init__(self, table: GeoDataFrame, folder: Path, options: NetworkSettings, account: Account) -> None:
         wanted = roles.TILT, roles.POWER, roles.ANTENNA
-        self.columns = found = [Column(table, role, options, account) for role in wanted]
+        self.columns = found = [StationColumn(table, role, options, account) for role in wanted]
         self.names = [each.name for each in found]
         self._tilts, self._powers, self._antennas = (each.texts for each in found)
         self._folder, self._bare, self._unknown = folder, 0, list[str]()

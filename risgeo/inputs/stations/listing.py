@@ -10,13 +10,13 @@ from geopandas import GeoDataFrame
 from risgeo.errors import InputError
 from risgeo.inputs.account import Account
 from risgeo.inputs.tables import columns, matcher, measures, roles, units
-from risgeo.inputs.tables.lengths import parse_length_m
+from risgeo.inputs.tables.measures import parse_length_m
 from risgeo.inputs.tables.numbers import is_missing
 from risgeo.scenario.settings import NetworkSettings
 from risgeo.support.arrays import Bools
 
 
-class Column:
+class StationColumn:
     """An optional column of a station list, as text."""
 
     def __init__(
@@ -60,7 +60,9 @@ class Column:
         return measures.azimuth_deg(text, self.name, str(self.name))
 
 
-def station_ids(table: GeoDataFrame, chosen: str | None, azimuths: Column, account: Account) -> list[str]:
+def station_ids(
+    table: GeoDataFrame, chosen: str | None, azimuths: StationColumn, account: Account
+) -> list[str]:
     """Return ids from the first column that tells the stations apart, else from site and sector.
 
     Sectors that share an id are told apart by their azimuths.

@@ -12,12 +12,12 @@ from geopandas import GeoDataFrame
 
 from risgeo.errors import InputError
 from risgeo.inputs.account import Account
-from risgeo.inputs.buildings.elevations import question_heights
+from risgeo.inputs.buildings.height_columns import check_heights
 from risgeo.inputs.crs import WGS84
 from risgeo.inputs.formats.request import Request
 from risgeo.inputs.stations import listing
 from risgeo.inputs.stations.equipment import EquipmentColumns
-from risgeo.inputs.stations.listing import Column
+from risgeo.inputs.stations.listing import StationColumn
 from risgeo.inputs.tables import columns, matcher, roles, status
 from risgeo.inputs.vectors import VectorReader, Vectors, describe, points_lonlat
 from risgeo.scenario.resolve import changed
@@ -26,7 +26,7 @@ from risgeo.support.arrays import Bools
 
 _USUAL_HEIGHT_M = 65.0  # A list whose median is higher may be in feet.
 
-StationColumns = tuple[Column, Column, Column, list[str], EquipmentColumns]
+StationColumns = tuple[StationColumn, StationColumn, StationColumn, list[str], EquipmentColumns]
 
 # Lists often give an EIRP, or the gain of an antenna. Read as the power or the pattern, these would be wrong.
 _EQUIPMENT = {
@@ -133,7 +133,7 @@ def _read_list(
         except InputError as error:
             found.append(Failure(ids[n], place, str(error)))
     notes += equipment.notes()
-    _question(table, ~is_off, listed_columns, settings, account)
+    _warn_of_assumptions(table, ~is_off, listed_columns, settings, account)
     if any(azimuths.texts) and not settings.radio.directional:
         notes.append(
             "The paper's model has no sector antenna: azimuths only share out the ground of one mast."
@@ -149,16 +149,16 @@ def station_columns(
     table: GeoDataFrame, folder: Path, options: NetworkSettings, account: Account
 ) -> StationColumns:
     """Return the heights, azimuths, radii, ids and equipment of a list, and enter them in the account."""
-    heights = Column(table, roles.ANTENNA_HEIGHT, options, account)
-    azimuths = Column(table, roles.AZIMUTH, options, account)
-    radii = Column(table, roles.CELL_RADIUS, options, account)
-    question_heights(table, heights.name, "Stations", account, _USUAL_HEIGHT_M)
+    heights = StationColumn(table, roles.ANTENNA_HEIGHT, options, account)
+    azimuths = StationColumn(table, roles.AZIMUTH, options, account)
+    radii = StationColumn(table, roles.CELL_RADIUS, options, account)
+    check_heights(table, heights.name, "Stations", account, _USUAL_HEIGHT_M)
     ids = listing.station_ids(table, options.id_column, azimuths, account)
     equipment = EquipmentColumns(table if options.listed_equipment else table[[]], folder, options, account)
     return heights, azimuths, radii, ids, equipment
 
 
-def _question(
+def _warn_of_assumptions(
     table: GeoDataFrame, is_on: Bools, found: StationColumns, settings: Settings, account: Account
 ) -> None:
     """Warn of what is assumed for the stations on the air, and name the columns that could say otherwise."""
@@ -176,7 +176,7 @@ def _question(
         matcher.assume(table, replace(roles.TILT, purpose="electrical tilt"), account, assumption, fix)
     if not options.status_column:
         fix = "Remove the rows that should not be planned, or set network.status_column=none."
-        status.question_states(table[is_on], account, "Stations are planned as on the air", fix)
+        status.check_states(table[is_on], account, "Stations are planned as on the air", fix)
 
 
 def _off_the_air(table: GeoDataFrame, options: NetworkSettings, account: Account) -> Bools:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from risgeo.inputs.formats.sheets import Exact
+from risgeo.inputs.formats.sheets import WorkbookNumber
 from risgeo.inputs.tables.columns import plain_name
-from risgeo.inputs.tables.headers import Place
+from risgeo.inputs.tables.headers import PositionColumns
 from risgeo.inputs.tables.measures import may_list_azimuths
 from risgeo.inputs.tables.numbers import is_missing, is_withheld, parse_number
 from risgeo.inputs.tables.roles import AZIMUTH, POLE_ID, STATION_ID
@@ -19,7 +19,7 @@ _LAST_MARK = re.compile(r"[+-]?(?:\d*|[\d.' ]*(?=,)|[\d,' ]*(?=\.))([.,])\d+")
 _SAMPLE = 1000  # rows
 
 
-class Marks(NamedTuple):
+class DecimalMark(NamedTuple):
     """The decimal mark of a table, and whether it is certain."""
 
     decimal: str
@@ -28,28 +28,28 @@ class Marks(NamedTuple):
 
 def number(cell: str, decimal: str) -> float:
     """Parse a cell with a decimal mark, which does not apply to a workbook's own numbers."""
-    return parse_number(cell, "." if isinstance(cell, Exact) else decimal)
+    return parse_number(cell, "." if isinstance(cell, WorkbookNumber) else decimal)
 
 
-def table_marks(rows: Sequence[Sequence[str]], place: Place, separator: str | None) -> Marks:
+def decimal_mark(rows: Sequence[Sequence[str]], place: PositionColumns, separator: str | None) -> DecimalMark:
     """Infer the decimal mark from the coordinates, else from other columns. WKT always has points."""
     written = [row[c] for row in rows for c in place.all_columns] if len(place.columns) == 2 else []
     if mark := _shown_mark(written) or ("," if any("," in cell for cell in written) else None):
-        return Marks(mark, True)
+        return DecimalMark(mark, True)
     if mark := _shown_mark(cell for row in rows[:_SAMPLE] for cell in row):
-        return Marks(mark, True)
+        return DecimalMark(mark, True)
     has_points = any("." in cell for cell in written)
-    return Marks("," if separator == ";" and not has_points else ".", has_points or separator != ";")
+    return DecimalMark("," if separator == ";" and not has_points else ".", has_points or separator != ";")
 
 
-def typed(name: str, cells: list[str], marks: Marks, notes: list[str]) -> np.ndarray:
+def typed(name: str, cells: list[str], marks: DecimalMark, notes: list[str]) -> np.ndarray:
     """Return a column as floats, else as text. Its own numbers decide the decimal mark, else `marks`."""
     as_text = [str(cell) or None for cell in cells]
     is_padded = any(re.fullmatch(r"0\d+", cell) for cell in cells[:_SAMPLE])
     is_id = STATION_ID.fits(plain_name(name), exact=not is_padded) or (is_padded and POLE_ID.fits(name))
     if is_id or plain_name(name) in ("obstacleid", "carrierid"):
         return np.array(as_text, object)
-    distinct = {cell for cell in cells if not isinstance(cell, Exact)}
+    distinct = {cell for cell in cells if not isinstance(cell, WorkbookNumber)}
     is_direction = AZIMUTH.is_suggested_by(name) or AZIMUTH.fits(name)
     lists = _lists_of_azimuths(distinct, marks) if is_direction else set()
     own = _shown_mark(distinct - lists)
@@ -79,12 +79,14 @@ def typed(name: str, cells: list[str], marks: Marks, notes: list[str]) -> np.nda
 
 
 def _shown_mark(cells: Iterable[str]) -> str | None:
-    telling = (cell for cell in set(cells) if not (isinstance(cell, Exact) or _UNCLEAR.fullmatch(cell)))
+    telling = (
+        cell for cell in set(cells) if not (isinstance(cell, WorkbookNumber) or _UNCLEAR.fullmatch(cell))
+    )
     marks = {match[1] for cell in telling if (match := _LAST_MARK.fullmatch(cell))}
     return marks.pop() if len(marks) == 1 else None
 
 
-def _lists_of_azimuths(cells: set[str], marks: Marks) -> set[str]:
+def _lists_of_azimuths(cells: set[str], marks: DecimalMark) -> set[str]:
     """With decimal commas, 60,25 is one angle; so is 60,180 if another cell surely has three decimals."""
     lists = set(filter(may_list_azimuths, cells))
     if marks.decimal != ",":

@@ -14,7 +14,7 @@ from pandas.api.types import is_numeric_dtype
 
 from risgeo.errors import InputError
 from risgeo.inputs.tables import units
-from risgeo.inputs.tables.lengths import parse_length_m
+from risgeo.inputs.tables.measures import parse_length_m
 from risgeo.inputs.tables.numbers import is_missing, is_withheld, parse_number
 from risgeo.support.arrays import Bools, Floats, Geometries
 

@@ -32,7 +32,7 @@ _SHAPE = re.compile(
 )
 
 
-class Place(NamedTuple):
+class PositionColumns(NamedTuple):
     """The numbers of the columns that hold a table's positions."""
 
     columns: tuple[int, ...]  # x and y; or one of shapes, or of both coordinates if `is_lonlat`
@@ -60,11 +60,11 @@ def has_header(text: str) -> bool:
     return has_column or any(map(find_axes, rows))
 
 
-def locate(
+def find_plain_position_columns(
     header: Sequence[str], rows: Rows, options: Tables, wants_points: bool, path: Path
-) -> Place | None:
+) -> PositionColumns | None:
     """Find the position columns for a reader that takes only geometry and signed decimal numbers."""
-    place = find_place(header, rows, options, wants_points, path)
+    place = find_position_columns(header, rows, options, wants_points, path)
     if place and place.is_lonlat and place.axes != tuple(map(Axis, place.columns)):
         raise InputError(
             f"{path} gives positions in {', '.join(header[c] for c in place.all_columns)}, which are read "
@@ -73,15 +73,19 @@ def locate(
     return place
 
 
-def find_place(
+def find_position_columns(
     header: Sequence[str], rows: Rows, options: Tables, wants_points: bool, path: Path
-) -> Place | None:
+) -> PositionColumns | None:
     """Find the position columns. Geometry wins over coordinates, unless points are wanted."""
     if (c := _index(header, options.geometry_column)) is not None:
-        return Place((c,), _holds_pairs(rows, c))
+        return PositionColumns((c,), _holds_pairs(rows, c))
     x, y = (_index(header, name) for name in (options.x_column, options.y_column))
     if x is not None and y is not None:
-        return Place((x, y), False) if options.crs else Place((x, y), True, with_parts(header, rows, x, y))
+        return (
+            PositionColumns((x, y), False)
+            if options.crs
+            else PositionColumns((x, y), True, with_parts(header, rows, x, y))
+        )
     # Split at the wrong separator, a whole line is one name.
     names = ["" if re.search(r"[;\t|]", cell) else plain_name(cell) for cell in header]
     paired = [c for c, name in enumerate(names) if _PAIR.fullmatch(name) and _holds_pairs(rows, c)]
@@ -89,11 +93,11 @@ def find_place(
     axes = find_axes(header, exact=bool(paired or drawn))
     areas = [c for c in drawn if not any(_POINT.match(row[c]) for row in rows[:5] if len(row) > c)]
     if drawn and not ((axes and (wants_points or not areas)) or (paired and wants_points and areas == drawn)):
-        return Place((min(areas or drawn, key=lambda c: names[c] not in _SHAPES),), False)
+        return PositionColumns((min(areas or drawn, key=lambda c: names[c] not in _SHAPES),), False)
     if not axes:
-        return Place((paired[0],), True) if paired else None
+        return PositionColumns((paired[0],), True) if paired else None
     x, y = (choose(header, rows, candidates, path) for candidates in axes[:2])
-    return Place((x, y), axes[2], with_parts(header, rows, x, y) if axes[2] else ())
+    return PositionColumns((x, y), axes[2], with_parts(header, rows, x, y) if axes[2] else ())
 
 
 def invented_header(row: Sequence[str]) -> list[str] | None:

@@ -12,11 +12,16 @@ from risgeo.errors import InputError
 from risgeo.inputs.account import Account
 from risgeo.inputs.formats.members import Member
 from risgeo.inputs.formats.request import Request
-from risgeo.inputs.formats.sheets import MAX_ROWS, Exact, Reading, readings
+from risgeo.inputs.formats.sheets import MAX_ROWS, RawRows, WorkbookNumber, raw_rows
 from risgeo.inputs.tables import units
 from risgeo.inputs.tables.cells import number
 from risgeo.inputs.tables.columns import spelling
-from risgeo.inputs.tables.headers import HEADER_WITHIN, Place, find_place, invented_header
+from risgeo.inputs.tables.headers import (
+    HEADER_WITHIN,
+    PositionColumns,
+    find_position_columns,
+    invented_header,
+)
 from risgeo.inputs.tables.numbers import parse_degrees
 from risgeo.scenario.settings import Tables
 
@@ -37,7 +42,7 @@ class Sheet(NamedTuple):
 
     header: list[str]
     rows: Iterable[tuple[int, list[str]]]  # with their numbers
-    place: Place
+    place: PositionColumns
     separator: str | None
     units_row: int | None = None
 
@@ -45,7 +50,7 @@ class Sheet(NamedTuple):
 def find_sheet(member: Member, path: Path, request: Request, options: Tables, account: Account) -> Sheet:
     """Return the first sheet whose header gives positions, unless a setting names one."""
     found, names, first, bare = dict[str, Sheet](), list[str](), list[str](), list[Sheet]()
-    for reading in readings(member, path, request.role, options.encoding, account.notes):
+    for reading in raw_rows(member, path, request.role, options.encoding, account.notes):
         head = [[_trimmed(cell) for cell in row] for row in islice(reading.rows, HEADER_WITHIN + _SAMPLE)]
         first, name = max([first, *head[:1]], key=len), reading.sheet
         names += [name] if name is not None else []
@@ -83,7 +88,7 @@ def find_sheet(member: Member, path: Path, request: Request, options: Tables, ac
 
 
 def _below_header(
-    head: list[list[str]], reading: Reading, path: Path, request: Request, options: Tables
+    head: list[list[str]], reading: RawRows, path: Path, request: Request, options: Tables
 ) -> Sheet | None:
     filled = [n for n, row in enumerate(head) if any(cell.strip("-:= ") for cell in row)]
     for k, n in enumerate(filled):
@@ -92,7 +97,7 @@ def _below_header(
         header, below, units_row = head[n], [head[each] for each in filled[k + 1 :][:_SAMPLE]], None
         if below and _holds_units(below[0], header):
             header, units_row = _with_units(header, below.pop(0), path), filled[k + 1] + 1
-        if place := find_place(header, below, options, request.wants_points, path):
+        if place := find_position_columns(header, below, options, request.wants_points, path):
             is_repeated = below and all(below[0][c : c + 1] == [header[c]] for c in place.columns)
             if is_repeated and below[0] != header:
                 continue  # The header is merged over two rows, and the lower one names the other columns.
@@ -105,10 +110,10 @@ def _below_header(
 
 
 def _without_header(
-    head: list[list[str]], reading: Reading, path: Path, request: Request, options: Tables
+    head: list[list[str]], reading: RawRows, path: Path, request: Request, options: Tables
 ) -> Sheet | None:
     header = invented_header(next(filter(any, head), []))
-    if header and (place := find_place(header, head, options, request.wants_points, path)):
+    if header and (place := find_position_columns(header, head, options, request.wants_points, path)):
         return Sheet(header, enumerate(chain(head, reading.rows), 1), place, reading.separator)
     return None
 
@@ -202,7 +207,7 @@ def _holds_totals(body: Body, n: int, columns: Sequence[int]) -> bool:
 
 
 def _trimmed(cell: str) -> str:
-    if isinstance(cell, Exact):
+    if isinstance(cell, WorkbookNumber):
         return cell
     if cell.isascii() and "\0" not in cell:
         return cell.strip()

@@ -9,7 +9,7 @@ import shapely
 
 from risgeo.inputs.tables.axes import Axis, order_in
 from risgeo.inputs.tables.cells import number
-from risgeo.inputs.tables.headers import Place, parse_shapes
+from risgeo.inputs.tables.headers import PositionColumns, parse_shapes
 from risgeo.inputs.tables.layout import Body, Refuse
 from risgeo.inputs.tables.numbers import hemisphere, is_missing, parse_degrees, split_pair
 from risgeo.inputs.tables.units import angle_unit_deg
@@ -21,7 +21,7 @@ _PACKED = re.compile(r"dd?\.?mm|\bdms\b", re.IGNORECASE)
 
 
 def read_positions(
-    body: Body, header: list[str], place: Place, decimal: str, refuse: Refuse, notes: list[str]
+    body: Body, header: list[str], place: PositionColumns, decimal: str, refuse: Refuse, notes: list[str]
 ) -> Geometries:
     """Return each row's geometry, and call `refuse` for a row that has no valid one."""
     if place.is_drawn:
@@ -30,7 +30,7 @@ def read_positions(
         xy = _pairs(body, header, place.columns[0], notes)
     elif place.is_lonlat:
         xy = np.column_stack([_degrees(body, header, place.axes, axis, refuse, notes) for axis in (0, 1)])
-        _question_whole_degrees(xy, header, place, notes)
+        _check_whole_degrees(xy, header, place, notes)
     else:
         xy = np.array([[number(row[c], decimal) for c in place.columns] for row in body.values()])
     xy, numbers = xy.reshape(-1, 2), list(body)
@@ -91,7 +91,7 @@ def _joined(row: list[str], own: Axis, axis: int) -> str:
     return text
 
 
-def _question_whole_degrees(xy: Floats, header: list[str], place: Place, notes: list[str]) -> None:
+def _check_whole_degrees(xy: Floats, header: list[str], place: PositionColumns, notes: list[str]) -> None:
     """Warn of whole degrees, since the columns between the two may be unrecognised minutes."""
     lon, lat = place.columns
     if abs(lon - lat) > 1 and place.axes[0].minutes is None and len(xy) and (xy == np.round(xy)).all():

@@ -15,9 +15,9 @@ from risgeo.inputs.crs import WGS84, choose_crs
 from risgeo.inputs.formats import solids
 from risgeo.inputs.formats.members import Member
 from risgeo.inputs.formats.request import Request
-from risgeo.inputs.formats.sheets import Repeated, long_cells
+from risgeo.inputs.formats.sheets import MergedNumber, long_cells
 from risgeo.inputs.tables import cells, positions
-from risgeo.inputs.tables.headers import Place, invented_header, stated_crs
+from risgeo.inputs.tables.headers import PositionColumns, invented_header, stated_crs
 from risgeo.inputs.tables.layout import find_sheet, read_body
 from risgeo.inputs.tables.numbers import is_missing
 from risgeo.scenario.settings import Tables
@@ -56,7 +56,7 @@ def read_table(
         warning = f"Rows of {path.name} without a position were skipped: {len(unplaced)}"
         account.skip(len(unplaced), "no position", f"{warning}, such as row {unplaced[0]}.")
         body = placed  # Only demand keeps them, for their rows in points.csv.
-    marks = cells.table_marks(list(placed.values()), place, sheet.separator)
+    marks = cells.decimal_mark(list(placed.values()), place, sheet.separator)
     shapes = np.full(len(body), None)
     shapes[np.isin(list(body), list(placed))] = positions.read_positions(
         placed, header, place, marks.decimal, refuse, account.notes
@@ -69,7 +69,7 @@ def read_table(
         elif name and name != "geometry":
             column = [row[c] for row in body.values()]
             if request.role == "density":  # People in a merged cell count once.
-                column = ["" if isinstance(cell, Repeated) else cell for cell in column]
+                column = ["" if isinstance(cell, MergedNumber) else cell for cell in column]
             # A drive test may list its beams in a cell, and "7,301" is then no number.
             may_list = request.role == "measurements" and marks.decimal == "."
             if may_list and any(re.search(r"\d,\d", cell) for cell in set(column)):
@@ -93,7 +93,9 @@ def first_line(member: Member) -> tuple[str, ...]:
     return tuple(invented_header(next(csv.reader(line.split("\r")[:1]), [])) or [line])
 
 
-def _system(shapes: Geometries, named: str | None, header: list[str], place: Place, path: Path) -> CRS:
+def _system(
+    shapes: Geometries, named: str | None, header: list[str], place: PositionColumns, path: Path
+) -> CRS:
     """Return the table's CRS. Shapes that name none are in longitude and latitude, if they can be."""
     may_be_lonlat = place.is_drawn and not named
     if place.is_lonlat or (may_be_lonlat and not (np.abs(shapely.get_coordinates(shapes)) > (180, 90)).any()):

@@ -35,7 +35,7 @@ def in_states(table: DataFrame, states: Sequence[Role], account: Account, chosen
     return found
 
 
-def question_states(rows: DataFrame, account: Account, assumption: str, fix: str) -> None:
+def check_states(rows: DataFrame, account: Account, assumption: str, fix: str) -> None:
     """Warn of columns that may say that some of `rows` are not in use, though all are taken to be."""
     states = (SWITCHED_OFF, GONE, PLANNED)
     for column in rows.columns.drop("geometry", errors="ignore"):

@@ -76,7 +76,7 @@ def sampled(patches: Sequence[Patch], grid: Grid) -> tuple[Floats, Bools]:
     return values_m, is_covered
 
 
-def joined(patches: Sequence[Patch]) -> tuple[Patch, ...]:
+def mosaic_patches(patches: Sequence[Patch]) -> tuple[Patch, ...]:
     """Mosaic the patches that share a pixel grid, so that no seam shows. The finest come first."""
     groups: list[list[Patch]] = []
     for patch in sorted(patches, key=lambda each: round(each.pixel_m, 1)):

@@ -13,11 +13,11 @@ from risgeo.geometry.crowns import TREELESS, Crowns, crowns_of
 from risgeo.geometry.grid import Grid
 from risgeo.geometry.terrain import LEVEL, Terrain
 from risgeo.inputs.crs import WGS84, Window
-from risgeo.inputs.terrain import doubts, trees
-from risgeo.inputs.terrain.ground import terrain_of
+from risgeo.inputs.terrain import checks, trees
+from risgeo.inputs.terrain.dsm import Surface
+from risgeo.inputs.terrain.dtm import terrain_of
 from risgeo.inputs.terrain.patches import lattice_over, sampled
-from risgeo.inputs.terrain.roofs import Surface
-from risgeo.inputs.terrain.tiles import Cutout, HeightTiles
+from risgeo.inputs.terrain.tiles import HeightCutout, HeightTiles
 from risgeo.scenario.settings import Trees
 from risgeo.support.arrays import Bools, Floats
 
@@ -36,9 +36,9 @@ class Landscape:
     def doubts(self, table: GeoDataFrame) -> list[str]:
         """Return warnings on the rasters, judged by the footprints on them."""
         return [
-            *doubts.of_terrain(self.terrain, table),
-            *(doubts.of_surface(self.surface, table) if self.surface else ()),
-            *(doubts.of_canopy(self.crowns, self.terrain, table) if "canopy" in self.tree_sources else ()),
+            *checks.of_terrain(self.terrain, table),
+            *(checks.of_surface(self.surface, table) if self.surface else ()),
+            *(checks.of_canopy(self.crowns, self.terrain, table) if "canopy" in self.tree_sources else ()),
         ]
 
 
@@ -46,7 +46,7 @@ class Landscape:
 class LandscapeReader:
     """Reads a cell's landscape from its rasters of heights."""
 
-    sources: Mapping[str, HeightTiles | Cutout]  # by role
+    sources: Mapping[str, HeightTiles | HeightCutout]  # by role
     window: Window
     cell: shapely.Geometry
     notes: list[str]
@@ -99,7 +99,7 @@ class LandscapeReader:
         density *= height_m >= trees.LEAST_M
         return crowns_of(grid, height_m, density, options.crown_base_m, terrain), tuple(sources)
 
-    def _cutout(self, role: str) -> Cutout | None:
+    def _cutout(self, role: str) -> HeightCutout | None:
         """In a network, a surface or a canopy may cover only some of the cells."""
         if (source := self.sources.get(role)) is None:
             return None
@@ -108,12 +108,12 @@ class LandscapeReader:
             self._require(role, cutout, 1.0)
         return cutout if cutout.patches else None
 
-    def _sampled(self, role: str, cutout: Cutout, grid: Grid) -> tuple[Floats, Bools]:
+    def _sampled(self, role: str, cutout: HeightCutout, grid: Grid) -> tuple[Floats, Bools]:
         values_m, is_covered = sampled(cutout.patches, grid)
         self._require(role, cutout, float(np.mean(~is_covered[self._in_cell(grid)])))
         return values_m, is_covered
 
-    def _require(self, role: str, cutout: Cutout, beyond: float) -> None:
+    def _require(self, role: str, cutout: HeightCutout, beyond: float) -> None:
         """Warn of a raster that misses the share `beyond` of the cell, or refuse one that misses all."""
         if beyond == 1 and (role == "terrain" or isinstance(self.sources[role], HeightTiles)):
             raise self._missed(role, cutout)
@@ -123,7 +123,7 @@ class LandscapeReader:
                 f"of its area. {_WITHOUT[role]}. Add the next tile to --{role}."
             )
 
-    def _missed(self, role: str, cutout: Cutout) -> InputError:
+    def _missed(self, role: str, cutout: HeightCutout) -> InputError:
         cell = Window(self.cell, self.window.crs, self.window.station_lonlat)
         return cell.mismatch(f"The {role} file {cutout.name} does not reach the cell", cutout.extent, WGS84)
 

@@ -20,10 +20,10 @@ from risgeo.errors import InputError
 from risgeo.inputs.account import Account
 from risgeo.inputs.crs import WGS84, Box, Window, enclosing_box, in_words, is_in_feet, transformer
 from risgeo.inputs.formats import rasters
-from risgeo.inputs.formats.bundles import Source, data_rasters
-from risgeo.inputs.formats.members import Member, Opened
-from risgeo.inputs.terrain.patches import Patch, joined, lattice_over
-from risgeo.inputs.terrain.rivals import check_agreement
+from risgeo.inputs.formats.members import Member, OpenedInput
+from risgeo.inputs.formats.raster_selection import RasterSource, data_rasters
+from risgeo.inputs.terrain.overlaps import check_agreement
+from risgeo.inputs.terrain.patches import Patch, lattice_over, mosaic_patches
 from risgeo.inputs.terrain.values import HeightTile, heights_in, unit_named, unit_texts
 from risgeo.scenario.settings import HeightRaster
 
@@ -31,7 +31,7 @@ _MARGIN = 8  # pixels around the window, from which a void at its rim is filled
 
 
 @dataclass(frozen=True)
-class Cutout:
+class HeightCutout:
     """The pixels of a height raster that one cell needs. It stands in for the files."""
 
     name: str
@@ -55,9 +55,11 @@ class HeightTiles:
     tiles: tuple[HeightTile, ...]
 
     @classmethod
-    def of(cls, inputs: Sequence[Opened], role: str, options: HeightRaster, account: Account) -> Self:
+    def of(cls, inputs: Sequence[OpenedInput], role: str, options: HeightRaster, account: Account) -> Self:
         """Open the tiles, and check that those that overlap agree."""
-        sources = [Source(member, opened.path) for opened in inputs for member in _rasters_in(opened, role)]
+        sources = [
+            RasterSource(member, opened.path) for opened in inputs for member in _rasters_in(opened, role)
+        ]
         account.files += [opened.path.name for opened in inputs]
         sources = data_rasters(sources, role, options.layer, options.crs, account)
         found = cls(role, options, tuple(_tile(*source, role, options, account) for source in sources))
@@ -82,11 +84,11 @@ class HeightTiles:
                 f"that place, or name the right coordinate system with {self.role}.crs."
             )
 
-    def cutout(self, window: Window) -> Cutout:
+    def cutout(self, window: Window) -> HeightCutout:
         """Read the pixels over a window, in metres."""
         tiles = self._near(window.box_in(WGS84))
         patches = [patch for tile in tiles for patch in self._patches(tile, window)]
-        return Cutout(str(self.tiles[0].path), joined(patches), self.extent)
+        return HeightCutout(str(self.tiles[0].path), mosaic_patches(patches), self.extent)
 
     def _near(self, lonlat: Box) -> Iterator[HeightTile]:
         """Yield the tiles at a box, and those next to them whose rims lie within a pixel's reach."""
@@ -102,7 +104,7 @@ class HeightTiles:
             across_m = whole.pixel_sides_m(window.area.centroid.coords[0])
             step = max(int(lattice_over(window, min(across_m)).spacing_m / min(across_m) + 1e-3), 1)
             bounds = window.area.buffer(max(across_m)).bounds
-            for piece in rasters.pieces_of(raster, tile.crs, bounds, window, _MARGIN * step):
+            for piece in rasters.windows_over(raster, tile.crs, bounds, window, _MARGIN * step):
                 wanted = piece.pixels
                 left, top = int(wanted.col_off) // step * step, int(wanted.row_off) // step * step
                 width = min(math.ceil((wanted.col_off + wanted.width) / step) * step, raster.width) - left
@@ -120,7 +122,7 @@ class HeightTiles:
                     )
 
 
-def _rasters_in(opened: Opened, role: str) -> list[Member]:
+def _rasters_in(opened: OpenedInput, role: str) -> list[Member]:
     """Return the members that may be rasters. A table of text is one if it lists the nodes of a grid."""
     grids = [replace(member, suffix=".xyz") for member in opened.of("table")]
     if not (members := opened.of("raster") or opened.of("unknown") or grids):
@@ -134,7 +136,7 @@ def _rasters_in(opened: Opened, role: str) -> list[Member]:
 def _tile(member: Member, path: Path, role: str, options: HeightRaster, account: Account) -> HeightTile:
     with rasters.open_raster(member, path, options.layer, role) as raster:
         band = options.band or 1
-        if not rasters.is_placed(raster):
+        if not rasters.is_georeferenced(raster):
             raise InputError(f"{path} is not georeferenced. Export it as a GeoTIFF with its position.")
         if raster.colorinterp[0] in (ColorInterp.red, ColorInterp.palette) and raster.dtypes[0] == "uint8":
             raise InputError(f"The {role} file {path} is a coloured picture. Give the heights themselves.")
@@ -144,7 +146,7 @@ def _tile(member: Member, path: Path, role: str, options: HeightRaster, account:
             account.notes.append(
                 f"Of the {raster.count} bands of {path.name}, the first is read. Choose with {role}.band."
             )
-        crs, extent = rasters.placement_of(raster, path, options.crs, role)
+        crs, extent = rasters.crs_and_extent(raster, path, options.crs, role)
         unit = options.unit or _unit(unit_texts(raster, band, crs), crs, path, role, account)
         account.layers[member.name] = True
         return HeightTile(member, path, crs.to_2d(), extent, unit)

@@ -11,8 +11,8 @@ from rasterio.transform import Affine
 
 from risgeo.errors import InputError
 from risgeo.geometry.grid import Grid
-from risgeo.inputs.terrain.ground import COARSE_M
-from risgeo.inputs.terrain.tiles import Cutout
+from risgeo.inputs.terrain.dtm import COARSE_M
+from risgeo.inputs.terrain.tiles import HeightCutout
 from risgeo.scenario.settings import Trees
 from risgeo.support.arrays import Bools, Floats
 
@@ -38,7 +38,7 @@ def mapped_trees(trees: GeoDataFrame, grid: Grid, options: Trees) -> tuple[Float
     return np.append(0.0, height_m)[tree], np.append(False, trees["evergreen"].to_numpy(bool))[tree]
 
 
-def checked_canopy(height_m: Floats, cutout: Cutout, notes: list[str]) -> Floats:
+def checked_canopy(height_m: Floats, cutout: HeightCutout, notes: list[str]) -> Floats:
     """Return canopy heights with voids and codes as open ground, and warn of implausible ones."""
     name, known = Path(cutout.name).name, height_m[~np.isnan(height_m)]
     tall = known[known >= LEAST_M]

@@ -12,7 +12,7 @@ from rasterio.windows import Window as Pixels
 
 from risgeo.inputs.crs import Box
 from risgeo.inputs.formats.members import Member
-from risgeo.inputs.tables import fills, units
+from risgeo.inputs.tables import nodata, units
 
 _FILLS = (-99999, -32768, -32767, -9999, -999, 9999, 32767, 65535)
 _LOWEST_M, _HIGHEST_M = -500.0, 9000.0
@@ -48,7 +48,7 @@ def in_metres(
     values, scale = stored.data.astype(float), raster.scales[band - 1]
     values_m = (values * scale + raster.offsets[band - 1]) * unit_m
     is_real = ~is_void & (values_m >= _LOWEST_M) & (values_m <= _HIGHEST_M)
-    is_real[is_real] = ~fills.in_pixels(values[is_real], abs(scale) * unit_m)
+    is_real[is_real] = ~nodata.in_pixels(values[is_real], abs(scale) * unit_m)
     return np.where(is_real, values_m, np.nan).astype(np.float32)
 
 

@@ -12,7 +12,7 @@ from typing import Any
 
 from risgeo.errors import InputError
 from risgeo.pipeline.network.cell import Cell
-from risgeo.scenario.formats import FORMAT_1, FORMAT_2
+from risgeo.scenario.migration import FORMAT_1, FORMAT_2
 from risgeo.scenario.presets import PRESETS
 from risgeo.scenario.resolve import changed, flatten
 from risgeo.scenario.settings import HEIGHT_RASTERS, INPUT_KEYS, Settings

@@ -14,8 +14,8 @@ from xml.parsers.expat import errors
 import numpy as np
 
 from risgeo.inputs.buildings.city_models import model
-from risgeo.inputs.buildings.city_models.model import CUT_SHORT, Body, Building, Damage, Header
-from risgeo.inputs.formats.kinds import HEAD_BYTES
+from risgeo.inputs.buildings.city_models.model import CUT_SHORT, Body, Building, CityModelError, Header
+from risgeo.inputs.formats.detection import HEAD_BYTES
 from risgeo.support.userfiles import marked_encoding
 
 _HREF = "{http://www.w3.org/1999/xlink}href"
@@ -39,8 +39,8 @@ def read_citygml(path: Path, header: Header) -> Generator[Building, None, None]:
             yield from _buildings(iterparse(file, ("start", "end")), header)
         except ParseError as error:
             if error.code in _ENDS_EARLY:
-                raise Damage(CUT_SHORT) from error
-            raise Damage(f"is not valid XML ({error}). Mend it there, or export it again") from error
+                raise CityModelError(CUT_SHORT) from error
+            raise CityModelError(f"is not valid XML ({error}). Mend it there, or export it again") from error
 
 
 def _encoding(path: Path) -> str:
@@ -48,7 +48,9 @@ def _encoding(path: Path) -> str:
     with path.open("rb") as file:
         head = file.read(HEAD_BYTES).replace(b"\0", b"").decode("latin-1")
     if "<!ENTITY" in head:
-        raise Damage("declares XML entities, which could name other files. Export it without its DOCTYPE")
+        raise CityModelError(
+            "declares XML entities, which could name other files. Export it without its DOCTYPE"
+        )
     declared = re.match(r"<\?xml[^>]*encoding=[\"']([\w.-]+)", head)
     with suppress(LookupError):
         if declared and not (name := codecs.lookup(declared[1]).name).startswith("utf"):
@@ -106,7 +108,7 @@ class _Reader:
         try:
             own, *parts = (self._bodies(member) for member in family)
         except (ValueError, RecursionError) as error:
-            raise Damage(
+            raise CityModelError(
                 f"is damaged: the building {_id(self._root)} has coordinates that are not whole points in "
                 "numbers. Export it again"
             ) from error

@@ -13,7 +13,14 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 
 from risgeo.inputs.buildings.city_models.jsonstream import JsonStream
-from risgeo.inputs.buildings.city_models.model import Body, Building, Damage, Header, best_lod, one_version
+from risgeo.inputs.buildings.city_models.model import (
+    Body,
+    Building,
+    CityModelError,
+    Header,
+    best_lod,
+    one_version,
+)
 from risgeo.support.arrays import Floats, Ints
 from risgeo.support.disks import temporary_space
 from risgeo.support.userfiles import marked_encoding
@@ -63,7 +70,9 @@ def _checked(subject: str) -> Iterator[None]:
         yield
     except _MALFORMED as error:
         cause = "names a vertex that the file lacks" if type(error) is IndexError else "is malformed"
-        raise Damage(f"is damaged: {subject} {cause}. Export it again, or check it with cjval") from error
+        raise CityModelError(
+            f"is damaged: {subject} {cause}. Export it again, or check it with cjval"
+        ) from error
 
 
 def _first_text(stream: JsonStream, store: "_Store", spool: BinaryIO, header: Header) -> Json:
@@ -82,7 +91,7 @@ def _first_text(stream: JsonStream, store: "_Store", spool: BinaryIO, header: He
         else:
             stream.skip()
     if top.get("type") == "CityJSONFeature":
-        raise Damage(
+        raise CityModelError(
             "lacks the first line of a CityJSON sequence, which places its vertices. Put that line "
             '("type": "CityJSON") back, or export it again'
         )
@@ -111,7 +120,9 @@ def _describe(metadata: Json, header: Header) -> None:
 
 def _feature(feature: Any, scale: Floats, shift: Floats, header: Header) -> Iterator[Building]:
     if not isinstance(feature, dict) or feature.get("type") != "CityJSONFeature":
-        raise Damage("holds more than one model, or a line that is no CityJSONFeature. Give each as a file")
+        raise CityModelError(
+            "holds more than one model, or a line that is no CityJSONFeature. Give each as a file"
+        )
     with _checked(f"the feature {feature.get('id')}"):
         vertices = np.array(feature["vertices"], float).reshape(len(feature["vertices"]), 3) * scale + shift
         raw = feature["CityObjects"]

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any, TextIO
 
-from risgeo.inputs.buildings.city_models.model import CUT_SHORT, Damage
+from risgeo.inputs.buildings.city_models.model import CUT_SHORT, CityModelError
 
 _CHUNK = 2**20  # characters
 _TOKEN = 32  # a number or a word that a chunk's end cuts is shorter
@@ -42,7 +42,7 @@ class JsonStream:
                 if len(self._text) - error.pos > _TOKEN and not error.msg.startswith("Unterminated"):
                     raise self._fault(error.pos) from error
                 if not self._read_on():
-                    raise Damage(CUT_SHORT) from error
+                    raise CityModelError(CUT_SHORT) from error
             else:
                 if len(self._text) - end > _TOKEN or not self._read_on():
                     self._at = end
@@ -125,8 +125,10 @@ class JsonStream:
             self._text, self._at = self._text[self._at :] + more, 0
         return bool(more)
 
-    def _fault(self, at: int) -> Damage:
+    def _fault(self, at: int) -> CityModelError:
         if at >= len(self._text):
-            return Damage(CUT_SHORT)
+            return CityModelError(CUT_SHORT)
         line, near = self._lines + self._text.count("\n", 0, at) + 1, self._text[at : at + 30]
-        return Damage(f"is not valid JSON at line {line}, before {near!r}. Mend it there, or export it again")
+        return CityModelError(
+            f"is not valid JSON at line {line}, before {near!r}. Mend it there, or export it again"
+        )

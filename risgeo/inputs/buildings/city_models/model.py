@@ -13,7 +13,7 @@ from risgeo.support.arrays import Floats
 _LEAST_COVER = 0.5  # Parts that cover this share of a building's box stand for all of it.
 
 
-class Damage(Exception):
+class CityModelError(Exception):
     """A fault of a city model. Its text completes "The file ..." with the cause and the fix."""
 
 

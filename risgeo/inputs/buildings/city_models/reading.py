@@ -16,15 +16,15 @@ from risgeo.errors import InputError
 from risgeo.inputs.account import Account, listed
 from risgeo.inputs.buildings.city_models.citygml import read_citygml
 from risgeo.inputs.buildings.city_models.cityjson import read_cityjson
-from risgeo.inputs.buildings.city_models.model import Building, Damage, Header, box_of
+from risgeo.inputs.buildings.city_models.georeference import Georeference, georeference
+from risgeo.inputs.buildings.city_models.model import Building, CityModelError, Header, box_of
 from risgeo.inputs.buildings.city_models.prisms import Prism, prisms_of
-from risgeo.inputs.buildings.city_models.systems import Georeference, place
 from risgeo.inputs.buildings.parts import part_id
 from risgeo.inputs.crs import Area, Box, enclosing_box
 from risgeo.inputs.formats.members import Member
 from risgeo.inputs.formats.request import LayerRead, Request
 from risgeo.inputs.tables import columns, matcher, roles, units
-from risgeo.inputs.tables.lengths import parse_length_m
+from risgeo.inputs.tables.measures import parse_length_m
 from risgeo.inputs.tables.units import FOOT_M
 from risgeo.support.arrays import Floats
 
@@ -33,7 +33,7 @@ _LARGE_TILE_BYTES = 2**20
 
 
 @dataclass
-class Model:
+class CityModel:
     """What was found in one file of a city model. Messages name `shown`."""
 
     shown: str
@@ -104,9 +104,9 @@ class Model:
             )
 
 
-def read_model(member: Member, path: Path, request: Request, window: Area | None, is_tile: bool) -> Model:
+def read_model(member: Member, path: Path, request: Request, window: Area | None, is_tile: bool) -> CityModel:
     """Read a city model. A large tile that declares a far extent is left after its first building."""
-    model = Model(str(path) if member.name == path.name else f"{path} ({member.name})")
+    model = CityModel(str(path) if member.name == path.name else f"{path} ({member.name})")
     read = read_citygml if member.suffix == ".gml" else read_cityjson
     may_leave = is_tile and member.path.stat().st_size > _LARGE_TILE_BYTES
     most, wanted = min(request.max_features, MOST_SAMPLED) if request.max_features else None, None
@@ -120,7 +120,7 @@ def read_model(member: Member, path: Path, request: Request, window: Area | None
                     continue
                 stored = box_of(building.bodies).reshape(2, 2)
                 if not model.corners:
-                    model.placement = place(
+                    model.placement = georeference(
                         model.header, stored[0], request, window, model.shown, model.notes
                     )
                     wanted = window and model.placement.crs and window.box_in(model.placement.crs)
@@ -134,7 +134,7 @@ def read_model(member: Member, path: Path, request: Request, window: Area | None
                 else:
                     model.n_parts += building.n_parts
                     _add(model, building)
-    except Damage as error:
+    except CityModelError as error:
         raise InputError(f"The {request.role} file {model.shown} {error}.") from error
     if model.n_near == most and model.n_elsewhere:
         model.notes.append(f"The model is large, so the counts are for its first {most:,} buildings.")
@@ -145,7 +145,7 @@ def _meet(one: Any, other: Any) -> bool:
     return bool(one[0] <= other[2] and other[0] <= one[2] and one[1] <= other[3] and other[1] <= one[3])
 
 
-def _leave(model: Model, first: list[float], wanted: Box) -> bool:
+def _leave(model: CityModel, first: list[float], wanted: Box) -> bool:
     """A declared extent is believed only if the first building bears it out."""
     if model.header.extent:
         low, high = model.placement.xy(np.reshape(model.header.extent, (2, 2))).tolist()
@@ -155,7 +155,7 @@ def _leave(model: Model, first: list[float], wanted: Box) -> bool:
     return model.far_extent is not None
 
 
-def _add(model: Model, building: Building) -> None:
+def _add(model: CityModel, building: Building) -> None:
     """Add a row for the building's outline, which flat worlds use, and one for each prism if it has more."""
     name = str(building.id)
     if not (prisms := _prisms(building, model.placement)):

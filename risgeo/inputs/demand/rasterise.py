@@ -11,7 +11,7 @@ from risgeo.support.arrays import Bools, Floats, Geometries, Ints
 
 
 @dataclass(frozen=True)
-class Spread:
+class GridShares:
     """A sparse matrix, as triples of a feature, a square, and the share of the feature that lies there."""
 
     feature: Ints

@@ -10,7 +10,7 @@ from geopandas import GeoDataFrame
 from risgeo.geometry.grid import Grid
 from risgeo.geometry.standing import footing
 from risgeo.geometry.terrain import Terrain
-from risgeo.inputs.terrain.ground import COARSE_M
+from risgeo.inputs.terrain.dtm import COARSE_M
 from risgeo.support.arrays import Floats, Geometries
 
 LEAST_M, _SHED_M2 = 2.0, 100.0  # what is lower is a shed, or if larger was built after the scan

@@ -11,7 +11,7 @@ from pyproj import CRS
 
 from risgeo.inputs.account import Account
 from risgeo.inputs.crs import is_in_feet
-from risgeo.inputs.tables import columns, fills, matcher, roles, units
+from risgeo.inputs.tables import columns, matcher, nodata, roles, units
 from risgeo.scenario.settings import Buildings
 from risgeo.support.arrays import Floats
 
@@ -106,7 +106,7 @@ def _pair(
 def elevations(raw: GeoDataFrame, column: str | None) -> Floats:
     """Return a column of elevations in its own unit, with NaN for nodata."""
     values = columns.signed(raw, column)
-    return np.where(fills.in_elevations(values), np.nan, values)
+    return np.where(nodata.in_elevations(values), np.nan, values)
 
 
 def _is_elevation(column: str | None) -> bool:
@@ -118,7 +118,7 @@ def _names_storeys(column: str) -> bool:
     return is_named and not units.length_unit_m(column)
 
 
-def doubts(
+def height_warnings(
     raw: GeoDataFrame,
     found: HeightColumns,
     stated: Floats,
@@ -162,7 +162,7 @@ def doubts(
     return notes
 
 
-def question_heights(
+def check_heights(
     table: GeoDataFrame,
     column: str | None,
     plural: str,

@@ -8,8 +8,8 @@ from risgeo.geometry.crowns import Crowns
 from risgeo.geometry.grid import Grid
 from risgeo.geometry.standing import footing
 from risgeo.geometry.terrain import LEVEL, Terrain
-from risgeo.inputs.terrain.ground import COARSE_M
-from risgeo.inputs.terrain.roofs import LEAST_M, Surface
+from risgeo.inputs.terrain.dsm import LEAST_M, Surface
+from risgeo.inputs.terrain.dtm import COARSE_M
 from risgeo.support.arrays import Geometries
 
 _ENOUGH, _TRIED = 5, 40  # buildings

@@ -16,7 +16,7 @@ from risgeo.errors import InputError
 from risgeo.inputs.account import Account, listed
 from risgeo.inputs.crs import WGS84, Box, transformer
 from risgeo.inputs.formats.members import Member
-from risgeo.inputs.formats.rasters import is_placed, open_raster, placement_of
+from risgeo.inputs.formats.rasters import crs_and_extent, is_georeferenced, open_raster
 
 _ROLE_WORDS = {
     "density": r"pop|people|resid|densit|presence|footfall",
@@ -34,7 +34,7 @@ _SAME_PLACE = 0.5  # of the smaller extent; tiles share a rim at most
 _SAME_EXTENT = 0.9  # of the larger one
 
 
-class Source(NamedTuple):
+class RasterSource(NamedTuple):
     """A raster, and the file or folder that the user named for it."""
 
     member: Member
@@ -70,8 +70,8 @@ def overlaps(extents: Sequence[Box]) -> list[Overlap]:
 
 
 def data_rasters(
-    sources: Sequence[Source], role: str, layer: str | None, crs: str | None, account: Account
-) -> list[Source]:
+    sources: Sequence[RasterSource], role: str, layer: str | None, crs: str | None, account: Account
+) -> list[RasterSource]:
     """Leave out each raster that lies over the data but holds something else, and name those in a warning.
 
     `layer` and `crs` are the settings of the role. `layer` chooses by a name, a pattern or a part of a name.
@@ -108,22 +108,22 @@ def data_rasters(
     return kept
 
 
-def _file_names(sources: Sequence[Source]) -> str:
+def _file_names(sources: Sequence[RasterSource]) -> str:
     return listed([Path(each.member.name).name for each in sources])
 
 
-def _extent(source: Source, role: str, layer: str | None, named_crs: str | None) -> Box | None:
+def _extent(source: RasterSource, role: str, layer: str | None, named_crs: str | None) -> Box | None:
     """Return the extent in lon/lat, or None for a raster whose fault matters only if it is read."""
     try:
         with open_raster(source.member, source.path, layer, role) as raster:
-            crs, extent = placement_of(raster, source.path, named_crs, role)
+            crs, extent = crs_and_extent(raster, source.path, named_crs, role)
             lonlat = transformer(crs, WGS84).transform_bounds(*extent)
-            return lonlat if is_placed(raster) and np.isfinite(lonlat).all() else None
+            return lonlat if is_georeferenced(raster) and np.isfinite(lonlat).all() else None
     except InputError:
         return None
 
 
-def _named(sources: Sequence[Source], layer: str) -> list[Source]:
+def _named(sources: Sequence[RasterSource], layer: str) -> list[RasterSource]:
     """Return the best matches: of a whole name, else of a word in a file's name, else of any part."""
     wanted, paths = layer.lower().replace("\\", "/"), [each.member.name.lower() for each in sources]
     names = [path.rpartition("/")[2] for path in paths]
@@ -141,7 +141,7 @@ def _named(sources: Sequence[Source], layer: str) -> list[Source]:
     return []
 
 
-def _outranks(one: Source, other: Source, role: str, is_whole: bool) -> bool:
+def _outranks(one: RasterSource, other: RasterSource, role: str, is_whole: bool) -> bool:
     """Say whether the words in which two names differ mark the first as the data, and the other as not.
 
     Files that the user named one by one and that differ in extent are meant to fill each other's gaps.

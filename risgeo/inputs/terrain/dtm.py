@@ -10,9 +10,9 @@ from scipy.spatial import QhullError
 
 from risgeo.geometry.grid import Grid
 from risgeo.geometry.terrain import Terrain
-from risgeo.inputs.tables.fills import CLIFF_M
+from risgeo.inputs.tables.nodata import CLIFF_M
 from risgeo.inputs.terrain.patches import Patch
-from risgeo.inputs.terrain.tiles import Cutout
+from risgeo.inputs.terrain.tiles import HeightCutout
 from risgeo.support.arrays import Bools, Floats
 
 COARSE_M = 10.0
@@ -20,7 +20,7 @@ _MANY_VOIDS = 0.5  # of the cell. Laser scans have voids under all buildings.
 _MOST_RIM = 20_000  # pixels that voids are filled from
 
 
-def terrain_of(cutout: Cutout, grid: Grid, in_cell: Bools, notes: list[str]) -> Terrain | None:
+def terrain_of(cutout: HeightCutout, grid: Grid, in_cell: Bools, notes: list[str]) -> Terrain | None:
     """Resample a cutout onto the grid as terrain. Return None if no pixel in the cell has a value."""
     name, elevation_m, pixel_m = Path(cutout.name).name, np.full(grid.shape, np.nan), 0.0
     is_known, is_covered = np.zeros(grid.shape, bool), np.zeros(grid.shape, bool)
@@ -29,7 +29,7 @@ def terrain_of(cutout: Cutout, grid: Grid, in_cell: Bools, notes: list[str]) -> 
             continue
         pixels = patch.pixels_of(grid)
         is_new = ~np.isnan(patch.nearest_m(pixels)) & ~is_known
-        values_m = ndimage.map_coordinates(filled(patch.values_m), pixels, order=1, mode="nearest")
+        values_m = ndimage.map_coordinates(fill_voids(patch.values_m), pixels, order=1, mode="nearest")
         is_better = is_new | np.isnan(elevation_m) | (patch.covers(pixels) & ~is_covered)
         elevation_m = np.where(is_better, values_m, elevation_m)
         is_known, is_covered = is_known | is_new, is_covered | patch.covers(pixels)
@@ -49,7 +49,7 @@ def terrain_of(cutout: Cutout, grid: Grid, in_cell: Bools, notes: list[str]) -> 
     return Terrain.of(grid, elevation_m, pixel_m or cutout.patches[0].pixel_m)
 
 
-def filled(values_m: NDArray[np.float32]) -> Floats:
+def fill_voids(values_m: NDArray[np.float32]) -> Floats:
     """Fill voids by linear interpolation from their rims, and with the nearest value beyond those."""
     if not (is_void := np.isnan(values_m)).any():
         return values_m.astype(float)

@@ -49,7 +49,7 @@ class Georeference:
         return _DEGREE_M * np.array([math.cos(math.radians(round(y, 1))), 1.0])
 
 
-def named_system(name: str) -> CRS | None:
+def parse_crs(name: str) -> CRS | None:
     """Parse a CRS that is written as a URN, a URL, a compound of either, or a name of the German AdV."""
     for pattern, zero in _ADV.items():
         if zone := re.search(pattern, name):
@@ -65,12 +65,12 @@ def named_system(name: str) -> CRS | None:
     return None
 
 
-def place(
+def georeference(
     header: Header, point: Floats, request: Request, window: Area | None, shown: str, notes: list[str]
 ) -> Georeference:
     """Georeference a file, given one of its points. Without a `window`, the CRS may stay unknown."""
     setting = request.setting("crs")
-    declared = named_system(header.system) if header.system else None
+    declared = parse_crs(header.system) if header.system else None
     if header.system and not (declared or request.crs):
         notes.append(f"{shown} names the coordinate system {header.system!r}, which is unknown.")
         if window:

@@ -20,8 +20,8 @@ _ALIKE = 0.9  # Two extents that share this much of their area are the same.
 
 
 @dataclass(frozen=True)
-class Verdict:
-    """The result of comparing two files' extents."""
+class Coincidence:
+    """Whether two files show the same place, and whether that is in doubt."""
 
     is_same_place: bool
     is_doubtful: bool = False
@@ -61,14 +61,14 @@ class DataExtent:
         return shapely.convex_hull(shapely.multipoints(self.tree.data))
 
 
-def compare(one: DataExtent, other: DataExtent) -> Verdict:
+def compare(one: DataExtent, other: DataExtent) -> Coincidence:
     """Decide whether two files show the same place, or lie side by side."""
     if one.spots is not None and other.spots is not None:
         return _of_points(*sorted((one, other), key=lambda each: each.tree.n))
     if one.box is None or other.box is None:
         points, areas = (one, other) if one.box is None else (other, one)
         people, zones = points.band.read()[0], areas.band.read()[1]
-        return Verdict(bool(people[zones > 0].sum() > people.sum() / 2), is_doubtful=True)
+        return Coincidence(bool(people[zones > 0].sum() > people.sum() / 2), is_doubtful=True)
     return _of_areas(one, other, overlap(one.box, other.box))
 
 
@@ -79,26 +79,26 @@ def have_one_extent(one: DataExtent, other: DataExtent) -> bool:
     return bool(a.intersection(b).area >= _ALIKE * a.union(b).area)
 
 
-def _of_areas(one: DataExtent, other: DataExtent, do_boxes_overlap: bool) -> Verdict:
+def _of_areas(one: DataExtent, other: DataExtent, do_boxes_overlap: bool) -> Coincidence:
     (a, in_a), (b, in_b) = one.sample, other.sample
     shared, either = a & b, int((a | b).sum())
     if not either:
-        return Verdict(do_boxes_overlap, do_boxes_overlap)
+        return Coincidence(do_boxes_overlap, do_boxes_overlap)
     if shared.sum() <= _SLIVER * either:
-        return Verdict(False)
+        return Coincidence(False)
     if do_boxes_overlap and shared.sum() >= _ALIKE * either:
-        return Verdict(True)
+        return Coincidence(True)
     if np.allclose(in_a[shared], in_b[shared], rtol=0.01):  # Both were cut from one file, with a margin.
-        return Verdict(False)
-    return Verdict(do_boxes_overlap and bool(shared.sum() > min(a.sum(), b.sum()) / 2), is_doubtful=True)
+        return Coincidence(False)
+    return Coincidence(do_boxes_overlap and bool(shared.sum() > min(a.sum(), b.sum()) / 2), is_doubtful=True)
 
 
-def _of_points(fewer: DataExtent, more: DataExtent) -> Verdict:
+def _of_points(fewer: DataExtent, more: DataExtent) -> Coincidence:
     """Compare two lists. In one place, a nearest neighbour is in the other list as often as by chance."""
     some = fewer.tree.data[:: 1 + fewer.tree.n // _POINTS]
     to_own_m, to_other_m = fewer.tree.query(some, [2])[0][:, 0], more.tree.query(some)[0]
     if np.mean(to_other_m < 0.5) > 0.5:
-        return Verdict(True)
+        return Coincidence(True)
     by_chance = more.tree.n / (fewer.tree.n + more.tree.n)
     is_mixed = np.mean(to_other_m <= to_own_m) > 0.6 * by_chance
-    return Verdict(bool(is_mixed and fewer.hull.intersects(more.hull)), is_doubtful=True)
+    return Coincidence(bool(is_mixed and fewer.hull.intersects(more.hull)), is_doubtful=True)

@@ -10,7 +10,7 @@ from rasterio.transform import Affine
 from risgeo.errors import InputError
 from risgeo.inputs.account import listed
 from risgeo.inputs.crs import WGS84, Box, geocentric, transformer
-from risgeo.inputs.formats.bundles import overlaps
+from risgeo.inputs.formats.raster_selection import overlaps
 from risgeo.inputs.formats.rasters import open_raster
 from risgeo.inputs.terrain.values import HeightTile, in_metres
 from risgeo.scenario.settings import HeightRaster

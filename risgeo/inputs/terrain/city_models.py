@@ -7,7 +7,7 @@ from geopandas import GeoDataFrame
 from risgeo.geometry.standing import footing
 from risgeo.geometry.terrain import Terrain
 from risgeo.inputs.account import Account
-from risgeo.inputs.terrain.ground import COARSE_M
+from risgeo.inputs.terrain.dtm import COARSE_M
 from risgeo.support.arrays import Floats
 
 _AGREED_M = 2.0  # between a model's ground and a terrain's
@@ -16,7 +16,7 @@ _ASTRAY_M = 30.0  # a building that is wholly this far from the ground has no tr
 _HEADROOM_M, _LEAST_M = 2.0, 0.3  # under what is raised; of what stands
 
 
-def at_elevations(
+def place_on_terrain(
     table: GeoDataFrame, lowest_m: Floats, terrain: Terrain, judged: shapely.Geometry, account: Account
 ) -> GeoDataFrame:
     """Return the footprints with their heights above the terrain, without what lies under it.

@@ -6,7 +6,7 @@ from geopandas import GeoDataFrame
 
 from risgeo.inputs.account import Account
 from risgeo.inputs.osm.exports import is_other_feature
-from risgeo.inputs.tables import columns, fills, roles, status
+from risgeo.inputs.tables import columns, nodata, roles, status
 from risgeo.support.arrays import Bools, Geometries
 
 _BURIED: dict[str, tuple[str, ...]] = {"location": ("underground",)}
@@ -20,7 +20,7 @@ _LEVELS_BELOW = (
 _UNDER_SLAB = 3  # A polygon without height that holds this many buildings is the ground.
 
 
-def absent_rows(
+def non_obstacles(
     raw: GeoDataFrame, shapes: Geometries, top: str | None, levels: str | None, account: Account
 ) -> dict[str, Bools]:
     """Return a mask of those rows for each reason. `top` and `levels` name the columns of heights."""
@@ -33,7 +33,7 @@ def absent_rows(
         return found
 
     heights = columns.signed(raw, top)
-    has_height = (heights > 0) & (heights <= columns.TALLEST_M) & ~fills.in_heights(heights, may_guess=False)
+    has_height = (heights > 0) & (heights <= columns.TALLEST_M) & ~nodata.in_heights(heights, may_guess=False)
     below = columns.lengths(raw, _LEVELS_BELOW) > 0
     buried = np.any([says(*each) for each in _BURIED.items()], axis=0)
     buried |= (columns.signed(raw, levels) == 0) & below & ~has_height

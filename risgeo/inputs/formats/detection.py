@@ -74,7 +74,7 @@ _WORKBOOK_PARTS = {"xl/workbook.xml": ".xlsx", "xl/workbook.bin": ".xlsb", "cont
 HEAD_BYTES = 2**16
 
 
-def content_of(path: Path) -> FileKind:
+def detect_format(path: Path) -> FileKind:
     """Detect the format of a file or a folder."""
     suffix = path.suffix.lower()
     if path.is_dir():
