@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-_NAMED = 6  # in one warning
+_NAMED = 6  # A warning lists this many names at most.
 
 
 def listed(names: Sequence[object]) -> str:

@@ -172,9 +172,8 @@ class Inputs:
         if (idle := idle[shapely.intersects(cell, idle)]).size and "free" not in options.mounts:
             lon, lat = transformer(footprints.crs, WGS84).transform(*idle[0].coords[0])
             self.reader.notes.append(
-                f"Points of --exclude that hit no building or pole bar nothing: {len(idle)}, "
-                "such as the one at "
-                f"{lon:.6f}, {lat:.6f}. Move each inside its building, or raise sites.exclude_margin_m."
+                f"Points of --exclude that hit no building or pole bar nothing: {len(idle)}, such as the one "
+                f"at {lon:.6f}, {lat:.6f}. Move each inside its building, or raise sites.exclude_margin_m."
             )
         if not (area.intersects(cell) or isinstance(source, Excerpt)):
             self.reader.notes.append("Nothing in --exclude touches the cell. Check its position.")

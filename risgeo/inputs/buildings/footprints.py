@@ -21,7 +21,7 @@ from risgeo.inputs.tables import columns, matcher, roles
 from risgeo.scenario.settings import Buildings
 from risgeo.support.arrays import Bools, Floats, Geometries, Ints
 
-_MANY = 10  # unusable features
+_MANY = 10  # This many unusable features refuse a file, if they are the majority.
 _KINDS = np.array(["circle", "wall", "building"], object)  # by dimension
 
 

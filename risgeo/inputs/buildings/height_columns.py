@@ -16,10 +16,10 @@ from risgeo.scenario.settings import Buildings
 from risgeo.support.arrays import Floats
 
 _FEET_PER_LEVEL, _FEET_MEDIAN = 7.5, 60.0  # As metres, greater values would be most unusual.
-_SLENDER = 2.2  # the same for the median of height over the root of the area
+_SLENDER = 2.2  # So would a greater median of height over the square root of the area.
 _LEAST_LEVEL_M, _LEAST_SPAN_M, _LOW_ROOF_M = 1.8, 3.0, 50.0
-_FEW_STOREYS, _LARGE_M2 = 6, 200.0  # as metres, such a median is low for such footprints
-_ENOUGH = 20  # buildings, to judge their proportions
+_FEW_STOREYS, _LARGE_M2 = 6, 200.0  # Footprints this large are seldom so few metres high.
+_ENOUGH = 20  # It takes this many buildings to judge their proportions.
 
 
 @dataclass(frozen=True)
@@ -145,9 +145,8 @@ def height_warnings(
     if not found.ground and (is_said or _look_like_elevations(raw, stated, ground, per_level_m)):
         example = f"={ground}" if ground else " to the ground's column"
         notes.append(
-            f"The heights in {found.top} look like elevations above the sea, "
-            "but are read as above the ground. "
-            f"Set buildings.ground_column{example}, or buildings.height_column to another."
+            f"The heights in {found.top} look like elevations above the sea, but are read as above the "
+            f"ground. Set buildings.ground_column{example}, or buildings.height_column to another."
         )
     elif not is_unit_known and _look_like_feet(raw, found, stated, per_level_m, crs):
         notes.append(

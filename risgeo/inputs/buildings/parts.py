@@ -9,7 +9,7 @@ from geopandas import GeoDataFrame
 from risgeo.inputs.tables import columns
 from risgeo.support.arrays import Bools
 
-_SLIVER_M = 1.0  # what parts leave of an outline is a drawing error if it is narrower
+_SLIVER_M = 1.0  # A narrower remainder of an outline, beside its parts, is a drawing error.
 _GROUND_M = 1.0
 _PART_ID = re.compile(r"(.*)#part-(\d+)", re.DOTALL)
 

@@ -20,7 +20,7 @@ from risgeo.support.arrays import Geometries, Ints
 
 _DIGEST_BYTES = 8
 _AROUND_M = 100.0  # a cell's margin, and the reach of modelled footfall
-_TURNED_BOX = 2.2  # how far the box around a disc's box can reach, in radii
+_TURNED_BOX = 2.2  # The bounding box of a disc's rotated box reaches at most this many radii.
 
 
 @dataclass(frozen=True)

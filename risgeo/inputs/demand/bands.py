@@ -10,7 +10,7 @@ from risgeo.support.arrays import Floats, Ints
 
 @dataclass(frozen=True)
 class Band:
-    """One map of demand, which is read on demand.
+    """One map of demand, which is read only when it is needed.
 
     `read` returns two arrays of (n_squares,): the people in each square of the grid, and the pixel or polygon
     that it lies in, counted from 1, or 0 for none.

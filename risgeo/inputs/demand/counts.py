@@ -28,7 +28,7 @@ _PART = (
     r"|\b(aged?|(fe)?males?|(wo)?men|[fm]|child\w*|youth|elderly|senior\w*|adults?|foreign\w*)$"
     r"|\b(aged?|(fe)?males?|(wo)?men|mann\w*|frauen|weiblich|hommes|femmes|hombres|mujeres|vrouwen)\b"
 )
-_NO_NUMBER_OF = (  # even beside a word for people
+_NO_NUMBER_OF = (  # These words rule out a count, even beside a word for people.
     r"%|\b(id|code|pct|perc\w*|share|ratio|rate|rank|index|growth|change|class|type|flag|income|median)\b"
     r"|^(is|has) |anteil|\barea\b|\bper (household|dwelling|capita)"
 )

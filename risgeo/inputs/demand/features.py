@@ -26,10 +26,10 @@ from risgeo.inputs.vectors import Excerpt, VectorReader, Vectors, describe
 from risgeo.scenario.settings import Density
 from risgeo.support.arrays import Bools, Floats, Geometries, Ints
 
-LATTICE_REACH_M = 2 * lattice.LARGEST_M  # beyond the cell, to see a lattice of the widest squares
-_MOST_LISTED = 200_000  # points of a file that all get a row in points.csv
+LATTICE_REACH_M = 2 * lattice.LARGEST_M  # This margin around the cell shows a lattice of the widest squares.
+_MOST_LISTED = 200_000  # A list of up to this many points gets a row in points.csv for each.
 _FILL_FROM = 2**31 - 1
-_STACKED = 1.5  # polygons over a square, on average
+_STACKED = 1.5  # Rows are stacked if this many lie over one place, on average.
 
 
 def density_request(options: Density) -> Request:

@@ -27,7 +27,7 @@ from risgeo.model.receivers import Receivers
 from risgeo.scenario.settings import Density
 from risgeo.support.arrays import Floats, Ints
 
-_LEAST_GAP = 0.001  # between polygons
+_LEAST_GAP = 0.001  # Gaps between polygons get a warning if they are a greater share of the cell.
 _MAX_REPORTED_BANDS, _MAX_REPORTED_VALUES = 400, 100_000_000
 
 

@@ -20,7 +20,7 @@ from risgeo.inputs.vectors import VectorReader, Vectors, describe, is_single_poi
 from risgeo.scenario.settings import Measurements, Tables
 
 _MOST_HANDSETS = 20
-_FEW_VALUES = 24  # of a column that may tell cells, technologies or runs apart
+_FEW_VALUES = 24  # A column with so few values may tell cells, technologies or runs apart.
 
 
 @dataclass(frozen=True)

@@ -39,9 +39,8 @@ class UnpackLimit:
         self.size, self.members = self.size - size, self.members - members
         if self.size < 0 or self.members < 0:
             raise InputError(
-                f"{self.shown} unpacks to more than {FREE_BYTES >> 20} MB and {MOST_RATIO} times its "
-                "size, or to "
-                f"over {MOST_MEMBERS:,} files, which is the limit. If it is sound, unpack it yourself."
+                f"{self.shown} unpacks to more than {FREE_BYTES >> 20} MB and {MOST_RATIO} times its size, "
+                f"or to over {MOST_MEMBERS:,} files, which is the limit. If it is sound, unpack it yourself."
             )
 
 

@@ -32,7 +32,7 @@ from risgeo.scenario.settings import Tables
 from risgeo.support.arrays import Floats
 
 _BUILDINGS = re.compile("building|footprint|b[aâ]timent|geb(ae|ä)ude|edifici|rakennu|^multipolygons$")
-_TILE_OVERLAP = 0.5  # of the smaller extent; more makes two files versions of one place
+_TILE_OVERLAP = 0.5  # Files that share more of the smaller extent are versions of one place, not tiles.
 _UNREADABLE = (DataSourceError, DataLayerError, OSError, ValueError, LookupError, shapely.errors.ShapelyError)
 _NOT_SHAPES = {
     "raster": (

@@ -17,7 +17,7 @@ from risgeo.inputs.tables.headers import has_header
 from risgeo.support.disks import temporary_space
 from risgeo.support.userfiles import require_file
 
-_DEEPEST = 3  # archives in archives
+_DEEPEST = 3  # Archives may be nested this deep.
 _COMPANIONS = re.compile(r"\.(shx|sb[nx]|dbf|ovr|msk|xsd|png|jpe?g|pdf|qml)", re.IGNORECASE)
 _ADVICE = {
     "page": "is a web page, as a failed download leaves. Download the data itself",

@@ -51,9 +51,8 @@ def check_sources(path: Path, shown: Path, depth: int = 0) -> None:
             continue
         if address:
             raise InputError(
-                f"{shown} is a VRT that refers to {address.strip()[:120]!r}, "
-                "which is no local file of data. A local "
-                "file never reaches the network: download the data, and give that."
+                f"{shown} is a VRT that refers to {address.strip()[:120]!r}, which is no local file of data. "
+                "A local file never reaches the network: download the data, and give that."
             )
 
 

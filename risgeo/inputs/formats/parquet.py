@@ -72,9 +72,8 @@ def _plain(
     ]
     if (place := find_plain_position_columns(names, rows, options, request.wants_points, shown)) is None:
         raise InputError(
-            f"{shown} has no column of shapes or coordinates. Set tables.geometry_column, "
-            "or tables.x_column and "
-            f"tables.y_column, to one of: {', '.join(names) or '(none)'}."
+            f"{shown} has no column of shapes or coordinates. Set tables.geometry_column, or tables.x_column "
+            f"and tables.y_column, to one of: {', '.join(names) or '(none)'}."
         )
     held = [names[column] for column in place.columns]
 

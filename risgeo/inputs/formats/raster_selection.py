@@ -30,8 +30,8 @@ _AUXILIARY = re.compile(
     r"|\b(aux|slope|aspect|err|errors?|rmse|sd|std|stdev|stddev|flags?|qa|qc|ql|msk|stk|num"
     r"|edm|flm|hem|wbm|wam|lsm|acm)\b"
 )
-_SAME_PLACE = 0.5  # of the smaller extent; tiles share a rim at most
-_SAME_EXTENT = 0.9  # of the larger one
+_SAME_PLACE = 0.5  # Rasters that share more of the smaller extent are no tiles, which share a rim at most.
+_SAME_EXTENT = 0.9  # Rasters that share this much of the larger extent have the same one.
 
 
 class RasterSource(NamedTuple):

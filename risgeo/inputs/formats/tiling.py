@@ -5,8 +5,8 @@ from scipy.spatial import KDTree
 
 from risgeo.support.arrays import Floats
 
-_MOST_MINGLED = 0.3  # two themes of one town have about 0.5, and two versions 1
-_NEARER = 0.99  # so that rounding does not settle a tie
+_MOST_MINGLED = 0.3  # Two themes of one town have a share of about 0.5, and two versions of 1.
+_NEARER = 0.99  # This factor keeps rounding from settling a tie.
 
 
 def are_interleaved(one: Floats, other: Floats) -> bool:

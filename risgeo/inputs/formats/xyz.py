@@ -21,9 +21,9 @@ _NUMBER = re.compile(r"[-+]?(\d+(?:[.,]\d+|\.)?|\.\d+)(e[-+]?\d+)?", re.IGNORECA
 _SEPARATORS = (";", "\t", "|", " ", ",")  # the comma is last, since it may be a decimal mark
 _LINE_END = re.compile(r"\r\n?|\n")
 _HEAD_LINES, _SNIFFED_ROWS, _LEAST_ROWS = 40, 4000, 30
-_OFF_GRID = 0.1  # of a pixel, which rounded coordinates may be off
-_LEAST_FILLED = 0.01  # of a grid's nodes
-_LEAST_LINES = 0.2  # of a grid's rows and columns, which the start of a file shows
+_OFF_GRID = 0.1  # Rounded coordinates may be this share of a pixel off the grid.
+_LEAST_FILLED = 0.01  # At least this share of a grid's nodes has a row.
+_LEAST_LINES = 0.2  # The start of a file shows at least this share of the rows and columns that it spans.
 _SAME_VALUE = 0.1
 
 

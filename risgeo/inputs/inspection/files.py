@@ -35,7 +35,7 @@ from risgeo.scenario.settings import HEIGHT_RASTERS, Buildings, Settings
 _MAX_FEATURES, _MAX_OSM_BYTES = 200_000, 16 * 2**20
 _SAMPLE_DEG = 0.02
 _EVERYWHERE = shapely.box(-1e9, -1e9, 1e9, 1e9)
-_OF_THE_CELL = re.compile(r" (in or beside|around) the cell")  # a plan's words; here there is none
+_OF_THE_CELL = re.compile(r" (in or beside|around) the cell")  # `inspect` has no cell to speak of.
 _FOUND = dict.fromkeys(("height_column", "levels_column", "base_column", "ground_column"))
 
 Report = dict[str, Any]

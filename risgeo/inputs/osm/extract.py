@@ -19,8 +19,8 @@ from risgeo.inputs.osm.tags import AREAS, NODE_KEYS, WAY_KEYS, way_kind
 from risgeo.support.arrays import Floats
 from risgeo.support.paths import ascii_folder, ascii_name
 
-_INDEX_IN_MEMORY_BYTES = 32 * 2**20  # of a file; its index takes about twice that
-_REACH_DEG = 0.02  # of latitude: no building or street is longer
+_INDEX_IN_MEMORY_BYTES = 32 * 2**20  # A larger file is indexed on disk. An index is about twice its size.
+_REACH_DEG = 0.02  # No building or street is longer than this, in degrees of latitude.
 _MISSING = (math.nan, math.nan)
 _File: TypeAlias = osmium.io.File | osmium.io.FileBuffer
 

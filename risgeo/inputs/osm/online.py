@@ -34,7 +34,7 @@ _BUSY, _TURNED_AWAY = (502, 503, 504), (406, 429)
 _TURNED_AWAY_S = 30  # the pause that the public server's operator asks for
 _LONGEST_WAIT_S = 60
 _MAX_AREA_KM2 = 30
-_REPLY_ALLOWANCE = 1.25  # of the time that the server is given for the query
+_REPLY_ALLOWANCE = 1.25  # We wait this many times as long as the server is given for the query.
 
 
 class _TransientError(Exception):
@@ -49,9 +49,8 @@ def download(window: Window, options: Osm, progress: Progress) -> Path:
     """Return the cached Overpass reply for everything in the window, fetching it if need be."""
     if (area_km2 := window.area.envelope.area / 1e6) > _MAX_AREA_KM2:
         raise InputError(
-            f"This plan needs {area_km2:.0f} km² from Overpass, and the limit is {_MAX_AREA_KM2}, "
-            "a little over "
-            "--radius 2500. Use a local .osm.pbf extract."
+            f"This plan needs {area_km2:.0f} km² from Overpass, and the limit is {_MAX_AREA_KM2}, a little "
+            "over --radius 2500. Use a local .osm.pbf extract."
         )
     bounds = transformer(window.crs, WGS84).transform_bounds(*window.area.bounds)
     west, south, east, north = (round(value, 5) for value in bounds)
@@ -68,9 +67,8 @@ def download(window: Window, options: Osm, progress: Progress) -> Path:
         if not any(obstacle_kind(element.get("tags", {})) for element in elements):
             lon, lat = window.station_lonlat
             raise InputError(
-                f"OpenStreetMap has no building around lon {lon}, lat {lat}. "
-                "Check that the two are not swapped, "
-                "or give a file with --buildings."
+                f"OpenStreetMap has no building around lon {lon}, lat {lat}. Check that the two are not "
+                "swapped, or give a file with --buildings."
             )
         return {"osm3s": replies[0].get("osm3s"), EXTENT_KEY: window.box_in(WGS84), "elements": elements}
 
@@ -136,9 +134,8 @@ def _ask(setting: str, options: Osm, progress: Progress, call: Callable[..., Any
         step = f"{host} {reason}; try {attempt + 1} of {options.tries} in {wait_s:g} s"
     instead = "--lon and --lat" if setting == "nominatim_url" else "a local extract as --buildings"
     raise InputError(
-        f"{host} {reason} (try {attempt} of {options.tries}). Try later, "
-        f"set osm.{setting} to another server, "
-        f"or give {instead}."
+        f"{host} {reason} (try {attempt} of {options.tries}). Try later, set osm.{setting} to another "
+        f"server, or give {instead}."
     )
 
 

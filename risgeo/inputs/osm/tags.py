@@ -13,7 +13,7 @@ KEPT = (
     *("building", "building:part", "height", "min_height", "building:levels", "building:min_level"),
 )
 
-AREAS = ("building", "water", "wood")  # of the kinds of way
+AREAS = ("building", "water", "wood")  # These kinds of way are polygons.
 ROUND_RADIUS_M = {"chimney": 1.5, "tower": 2.5, "water_tower": 4.0, "silo": 3.0, "storage_tank": 4.0}
 CROWN_RADIUS_M = 3.0
 STREET_WIDTH_M = {

@@ -25,7 +25,7 @@ from risgeo.scenario.devices import PLAIN_PANEL
 from risgeo.support.arrays import Floats, Geometries, Ints
 
 _MAX_REACH_M = 10_000
-_STANDOFF_M = 0.5  # of a spot from its wall, roughly
+_STANDOFF_M = 0.5  # A mounting spot lies roughly this far from its wall.
 _USUAL_HEIGHT_M = 18.0
 _MOUNTS = ("facade", "roof", "pole", "free")
 

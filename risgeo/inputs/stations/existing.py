@@ -13,7 +13,7 @@ from risgeo.inputs.stations.territories import Territories
 from risgeo.inputs.tables import columns
 from risgeo.support.arrays import Floats, Ints
 
-_AROUND_M = 50.0  # beyond a radius: more than a site and its clearance
+_AROUND_M = 50.0  # This margin beyond a cell's radius holds any site and its clearance.
 
 
 @dataclass(frozen=True)

@@ -23,9 +23,9 @@ from risgeo.inputs.stations.reading import ListedStation
 from risgeo.model.area import Neighbour, Territory
 from risgeo.support.arrays import Floats
 
-_ONE_MAST_M = 5.0  # lists round the positions of sectors differently, or give each antenna its own
-_LEAST_SHARE = 0.002  # of its disc; less is a rim that the sectors' discs miss
-_SCALE_ERROR = 1.002  # at most, between a UTM metre and a true one
+_ONE_MAST_M = 5.0  # Sectors this close share a mast. Lists round positions, or give each antenna its own.
+_LEAST_SHARE = 0.002  # A smaller share of a station's disc is only a rim that the sectors' discs miss.
+_SCALE_ERROR = 1.002  # This is the greatest ratio between a UTM metre and a true one.
 
 
 def in_zone(crs: CRS, lonlat: Sequence[tuple[float, float]] | Floats) -> Floats:

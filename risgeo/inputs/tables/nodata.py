@@ -9,9 +9,9 @@ _MINUS_NINES = (-99, -99.9, -99.99)
 _MAYBE_HEIGHTS = (99, 99.9, 99.99, 255, 888, 998)
 _MAYBE_STOREYS = (88, 98, 99, 127, 255)
 _BELOW_ANY_TOWN_M = -450.0
-_APART = 1.5  # times the greatest other value
+_APART = 1.5  # A doubtful value is nodata if it is this many times the greatest other value.
 _REPEATED = 3
-_STEP_M = 30.0  # from a nodata value to the nearest real elevation
+_STEP_M = 30.0  # A nodata value lies at least this far from the nearest real elevation.
 CLIFF_M = 50.0  # A single level this far under all other ground is nodata, not the sea.
 
 

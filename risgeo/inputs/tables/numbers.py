@@ -19,7 +19,7 @@ _HEMISPHERES = (
 _LETTER = re.compile(rf"(?<![a-z])({'|'.join([*_HEMISPHERES[0], *_HEMISPHERES[1]])})(?![a-z])")
 _S_FOR_SECONDS = re.compile(r"(?<=\d)(m ?[\d.,]+s|M ?[\d.,]+S)")
 _MARKS = str.maketrans("\u2212\u2013\u2018\u2019\u2032`\u201c\u201d", "--" + "'" * 4 + '"' * 2)
-_BEFORE_NFKC = str.maketrans("º\u02da\u00b4", "°°'")  # which would turn them into other things
+_BEFORE_NFKC = str.maketrans("º\u02da\u00b4", "°°'")  # NFKC would decompose these marks.
 _MISSING = re.compile(
     r"#?n[./]?[adv]\.?|nan|<na>|\(?null\)?|none|nil|\\n|k\. ?a\.|unknown|missing|no ?data|[-\u2014.:?*x]{1,3}"
 )

@@ -103,8 +103,7 @@ def _system(
     if not named:
         raise InputError(
             f"{path} has the column{'' if place.is_drawn else 's'} "
-            f"{' and '.join(header[c] for c in place.columns)}, but no coordinate "
-            "system. Name one, for example --set tables.crs=EPSG:3067, "
-            "or EPSG:4326 for longitude and latitude."
+            f"{' and '.join(header[c] for c in place.columns)}, but no coordinate system. Name one, for "
+            "example --set tables.crs=EPSG:3067, or EPSG:4326 for longitude and latitude."
         )
     return choose_crs(None, named, str(path), "tables.crs")

@@ -13,7 +13,7 @@ from risgeo.inputs.terrain.dtm import COARSE_M
 from risgeo.support.arrays import Geometries
 
 _ENOUGH, _TRIED = 5, 40  # buildings
-_STEP_M = 3.0  # from the street to a roof
+_STEP_M = 3.0  # A roof lies at least this far above the street.
 
 
 def _largest(table: GeoDataFrame) -> Geometries:

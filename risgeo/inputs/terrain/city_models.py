@@ -10,10 +10,10 @@ from risgeo.inputs.account import Account
 from risgeo.inputs.terrain.dtm import COARSE_M
 from risgeo.support.arrays import Floats
 
-_AGREED_M = 2.0  # between a model's ground and a terrain's
+_AGREED_M = 2.0  # A model's ground agrees with the terrain within this distance.
 _CELLAR_M = 10.0  # if most buildings reach deeper, the datums differ
 _ASTRAY_M = 30.0  # a building that is wholly this far from the ground has no true elevation
-_HEADROOM_M, _LEAST_M = 2.0, 0.3  # under what is raised; of what stands
+_HEADROOM_M, _LEAST_M = 2.0, 0.3  # A raised part has this gap under it; a standing one is this high.
 
 
 def place_on_terrain(

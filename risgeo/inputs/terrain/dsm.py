@@ -13,11 +13,11 @@ from risgeo.geometry.terrain import Terrain
 from risgeo.inputs.terrain.dtm import COARSE_M
 from risgeo.support.arrays import Floats, Geometries
 
-LEAST_M, _SHED_M2 = 2.0, 100.0  # what is lower is a shed, or if larger was built after the scan
-_LOWEST_SHED_M = -1.0  # further under the ground, the rasters disagree
-_EDGE_M = 1.5  # within an outline, pixels mix roof and street
+LEAST_M, _SHED_M2 = 2.0, 100.0  # A lower building is a shed or, if it is larger, is newer than the scan.
+_LOWEST_SHED_M = -1.0  # If a roof lies further under the ground, the rasters disagree.
+_EDGE_M = 1.5  # This close to an outline, pixels mix roof and street.
 _RING_M = 8.0
-_ENOUGH = 0.25  # of a footprint's pixels
+_ENOUGH = 0.25  # More than this share of a footprint's pixels must have a value.
 _GROUND_PERCENTILE = 5
 
 

@@ -16,8 +16,8 @@ from risgeo.inputs.terrain.tiles import HeightCutout
 from risgeo.support.arrays import Bools, Floats
 
 COARSE_M = 10.0
-_MANY_VOIDS = 0.5  # of the cell. Laser scans have voids under all buildings.
-_MOST_RIM = 20_000  # pixels that voids are filled from
+_MANY_VOIDS = 0.5  # Voids may cover this share of the cell, since lidar has them under all buildings.
+_MOST_RIM = 20_000  # Voids are filled from about this many pixels at most.
 
 
 def terrain_of(cutout: HeightCutout, grid: Grid, in_cell: Bools, notes: list[str]) -> Terrain | None:

@@ -17,8 +17,8 @@ from risgeo.scenario.settings import HeightRaster
 from risgeo.support.arrays import Floats
 
 _MOST_PAIRS, _POINTS_ACROSS = 24, 20
-_NOISE_M = 1.0  # between two surveys of one surface
-_SHARE_ON_ONE_GRID, _SHARE_ON_TWO_GRIDS = 0.02, 0.1  # of the points, which may differ by more
+_NOISE_M = 1.0  # Two surveys of one surface differ by this much.
+_SHARE_ON_ONE_GRID, _SHARE_ON_TWO_GRIDS = 0.02, 0.1  # This share of the points may differ by more.
 
 
 class _Sample(NamedTuple):

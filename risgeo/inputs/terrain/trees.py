@@ -18,10 +18,10 @@ from risgeo.support.arrays import Bools, Floats
 
 LEAST_M = 2.0  # lower things are street clutter
 _TALLEST_M = 120.0
-_STRAY = 0.002  # of the crowns
-_RARE_M, _MANY_RARE = 55.0, 0.05  # a height that few trees in a town reach, and a share of the crowns
+_STRAY = 0.002  # Too-high values in no more than this share of the crowns are stray returns.
+_RARE_M, _MANY_RARE = 55.0, 0.05  # Few urban trees reach this height, so this share of them is suspect.
 _MOST_MARKS, _MOST_CLASSES = 3, 16
-_LEAST_OPEN = 0.2  # of the ground; a map of classes gives every pixel a code
+_LEAST_OPEN = 0.2  # A canopy leaves this share of the ground open, but a map of classes does not.
 _COVER_NAME = re.compile(r"cover|densit|percent|(?<![a-z])(tcd|tcc|pct)(?![a-z])")
 
 

@@ -12,7 +12,7 @@ from typing import Any, TextIO
 from risgeo.inputs.buildings.city_models.model import CUT_SHORT, CityModelError
 
 _CHUNK = 2**20  # characters
-_TOKEN = 32  # a number or a word that a chunk's end cuts is shorter
+_TOKEN = 32  # No number or keyword that the end of a chunk cuts is this long.
 _CONTENT = re.compile(r"[^ \t\r\n\x1e]")
 _DECODER = json.JSONDecoder(strict=False)
 

@@ -13,7 +13,7 @@ from risgeo.inputs.buildings.city_models.spans import Span, spans_of
 from risgeo.support.arrays import Geometries
 
 _STEP_M = 1.0  # roofs that differ by less are one, at the greater height
-_NARROW_M = 1.5  # as eaves, parapets and chimneys are
+_NARROW_M = 1.5  # Eaves, parapets and chimneys are narrower than this.
 _SMALL_M3 = 30.0  # a step that holds less is levelled
 _CRACK_M = 0.2  # a narrower hole is no courtyard
 _ENCLOSED = 0.6  # A raised piece juts out unless others border this share of its outline.

@@ -28,7 +28,7 @@ from risgeo.inputs.tables.measures import parse_length_m
 from risgeo.inputs.tables.units import FOOT_M
 from risgeo.support.arrays import Floats
 
-MOST_SAMPLED = 5000  # buildings, where a sample will do
+MOST_SAMPLED = 5000  # Where a sample will do, this many buildings are read.
 _LARGE_TILE_BYTES = 2**20
 
 

@@ -19,7 +19,7 @@ HEADROOM_M = 2.0  # a lower gap under or within a building is closed
 _GRID_M = 0.001
 _SLIT_M = 0.2  # between parts, a narrower gap is a drawing error
 _SHEET_M = 0.3  # faces this close are one sheet; a lone sheet is made this thick
-_UPRIGHT = 0.05  # the normal's z under which a face is a wall
+_UPRIGHT = 0.05  # A face is a wall if the z of its unit normal is less.
 _SAME_PLANE = np.cos(np.radians(5))
 _TERRACE_M, _STEEPEST = 6.0, 0.25  # how far the ground can rise under one building
 
