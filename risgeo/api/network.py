@@ -12,7 +12,7 @@ from pandas import DataFrame
 from risgeo.formats.csv import csv_bytes
 from risgeo.pipeline.network.outcome import NetworkOutcome
 from risgeo.report.calibration.page import fit_files
-from risgeo.results.content import NetworkContent
+from risgeo.results.content import Content
 from risgeo.results.network.layers import merged_alternatives, merged_panels, ranked_cells
 from risgeo.results.network.points import network_points
 from risgeo.results.network.summary import summarise_network
@@ -34,7 +34,7 @@ class Network:
 
     def __init__(
         self,
-        content: NetworkContent,
+        content: Content,
         inputs: Mapping[str, bytes],
         reused: int = 0,
         sources: Sources | None = None,
@@ -60,7 +60,9 @@ class Network:
         inputs = stored_inputs(outcome.settings, outcome.frames, outcome.download, {})
         inputs |= fit_files(outcome.fitted, outcome.settings.name)
         points = None if (table := network_points(outcome)) is None else csv_bytes(table)
-        content = NetworkContent(summary, outcome.settings, layers, sketches, points)
+        content = Content(
+            summary=summary, settings=outcome.settings, layers=layers, points=points, sketches=sketches
+        )
         return cls(content, inputs, outcome.reused, sources or Sources(outcome.settings, outcome.frames))
 
     @cached_property

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from risgeo.formats.csv import write_csv
-from risgeo.results.content import Layered
+from risgeo.results.content import Content
 
 
-def write_installation(content: Layered, path: Path) -> None:
+def write_installation(content: Content, path: Path) -> None:
     """What an installer needs for each panel."""
     panels = content.layers["panels"].rename(columns={"obstacle_id": "carrier_id"})
     table = panels.assign(lon=panels.geometry.x.round(7), lat=panels.geometry.y.round(7))

@@ -9,7 +9,7 @@ from matplotlib.colors import to_hex
 from pandas import Series
 
 from risgeo.report import wording
-from risgeo.results.content import NetworkContent
+from risgeo.results.content import Content
 
 _TINTS = 32
 
@@ -29,7 +29,7 @@ class Scale(NamedTuple):
         return self.ramp[round((len(self.ramp) - 1) * min(max((value - low) / ((high - low) or 1), 0), 1))]
 
 
-def scales(content: NetworkContent) -> dict[str, Scale]:
+def scales(content: Content) -> dict[str, Scale]:
     """Return the scale of each view. Coverage has one range with and without panels."""
     cells, summary = content.layers["cells"], content.summary
     most, least = (
@@ -53,14 +53,14 @@ def _ramp(name: str) -> list[str]:
     return [to_hex(each) for each in colormaps[name](np.linspace(0.03, 0.7, _TINTS))]
 
 
-def device_kinds(content: NetworkContent) -> Series:
+def device_kinds(content: Content) -> Series:
     """Call each row of the layer of panels a "panel" or a "repeater"."""
     repeaters = [each["name"] for each in content.summary.get("devices", ()) if each["kind"] == "repeater"]
     names = content.layers["panels"].reindex(columns=["device"])["device"]
     return names.isin(repeaters).map({True: "repeater", False: "panel"})
 
 
-def devices_in_words(content: NetworkContent) -> list[str]:
+def devices_in_words(content: Content) -> list[str]:
     """Count each cell's devices, as in "2 panels and 1 repeater (1 existing)"."""
     panels, kinds = content.layers["panels"], device_kinds(content)
     counts = kinds.groupby([panels["station_id"], kinds]).size().to_dict()

@@ -3,12 +3,12 @@
 import io
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Protocol, Self
+from typing import Any, Self
 
 from geopandas import GeoDataFrame
-from pandas import read_csv
+from pandas import DataFrame, read_csv
 
 from risgeo.formats.csv import csv_bytes
 from risgeo.inputs.demand.points import OUTSIDE, UNPLACED
@@ -26,41 +26,59 @@ from risgeo.results.summary.model import Summary
 from risgeo.scenario.settings import Settings
 
 
-class Layered(Protocol):
-    """What the results of a cell and of a network have in common."""
-
-    @property
-    def summary(self) -> dict[str, Any]: ...
-
-    @property
-    def typed(self) -> Summary: ...
-
-    @property
-    def layers(self) -> Mapping[str, GeoDataFrame]: ...
-
-    @property
-    def points(self) -> bytes | None: ...
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Content:
+    """The result of any number of stations. A plan is the case of one, which also keeps its rasters."""
+
     summary: dict[str, Any]
     settings: Settings
     layers: Mapping[str, GeoDataFrame]  # in WGS 84, by the stems of their files
-    rasters: Rasters
-    seconds: float = 0.0  # that making it took
     points: bytes | None = None  # points.csv
-    landscape: Rasters | None = None
+    coverage: Rasters | None = None  # a plan's ground, square by square
+    landscape: Rasters | None = None  # a plan's terrain and trees
+    sketches: Mapping[str, str] = field(default_factory=dict)  # a network's ground, by station
+    seconds: float = 0.0  # that making it took
 
     @classmethod
     def of(cls, outcome: Outcome, summary: dict[str, Any]) -> Self:
+        """Return the result of a single plan."""
         start = time.perf_counter()
         made = {name: getattr(layers, name)(outcome) for name in LAYERS}
         if summary["demand"] == "modelled":
             made |= {name: made[name].assign(demand="modelled") for name in ("panels", "shadows", "served")}
         points = None if (table := points_table(outcome)) is None else csv_bytes(table)
         rasters, landscape = Rasters.of(outcome), landscape_of(outcome.area)
-        return cls(summary, outcome.settings, made, rasters, time.perf_counter() - start, points, landscape)
+        return cls(
+            summary=summary,
+            settings=outcome.settings,
+            layers=made,
+            points=points,
+            coverage=rasters,
+            landscape=landscape,
+            seconds=time.perf_counter() - start,
+        )
+
+    @property
+    def is_network(self) -> bool:
+        """Tell whether the stations came as a list, even of one. The layers then have a `station_id`."""
+        return "cells" in self.layers
+
+    @cached_property
+    def stations(self) -> DataFrame:
+        """Return `lon`, `lat` and `height_m` with a row for each station, a network's in order of rank."""
+        table = self.layers["cells"] if self.is_network else DataFrame([self.summary["station"]])
+        return table[["lon", "lat", "height_m"]]
+
+    @property
+    def station_lonlat(self) -> tuple[float, float]:
+        """Return the position of the first station."""
+        return float(self.stations["lon"].iloc[0]), float(self.stations["lat"].iloc[0])
+
+    @property
+    def rasters(self) -> Rasters:
+        """Return a plan's coverage and signal rasters. A network has none."""
+        assert self.coverage is not None
+        return self.coverage
 
     @cached_property
     def typed(self) -> Summary:
@@ -69,15 +87,21 @@ class Content:
 
     @property
     def title(self) -> str:
-        return self.summary["name"] or "RIS plan"
+        return self.summary["name"] or ("RIS network plan" if self.is_network else "RIS plan")
 
     @property
     def visits(self) -> str:
-        return wording.visits(self.summary)
+        """A network's panels are numbered as the map's pins are, cell by cell."""
+        if not self.is_network:
+            return wording.visits(self.summary)
+        rows = self.layers["panels"][["id", "id_in_cell", "station_id"]].itertuples(index=False)
+        return wording.visits(self.summary, names={id_: f"{own} of {station}" for id_, own, station in rows})
 
     @property
     def caveats(self) -> list[str]:
         """List what the figures rest on. Counts come from the layers, which every release has stored."""
+        if self.is_network:
+            return _caveats(self, self.summary)
         ids = building_ids(self.layers["obstacles"])
         counts = self.summary["obstacles"] | {kind: len(each) for kind, each in ids.items()}
         return _caveats(self, self.summary | {"obstacles": counts})
@@ -88,46 +112,8 @@ class Content:
         return purchases(self.summary, self.layers["panels"])
 
     def has_kind(self, key: str) -> bool:
-        """Whether some ground has its strongest path of this kind."""
+        """Tell whether some ground has its strongest path of this kind."""
         return bool((self.rasters.bands["path_kind"] == kinds.KEYS.index(key)).any())
-
-    @property
-    def station_lonlat(self) -> tuple[float, float]:
-        return self.summary["station"]["lon"], self.summary["station"]["lat"]
-
-
-@dataclass(frozen=True)
-class NetworkContent:
-    summary: dict[str, Any]
-    settings: Settings
-    layers: Mapping[str, GeoDataFrame]  # in WGS 84, by the stems of their files
-    sketches: Mapping[str, str]  # by station
-    points: bytes | None = None  # points.csv
-
-    @cached_property
-    def typed(self) -> Summary:
-        """The summary, typed and migrated to today's format."""
-        return Summary.model_validate(self.summary)
-
-    @property
-    def title(self) -> str:
-        return self.summary["name"] or "RIS network plan"
-
-    @property
-    def visits(self) -> str:
-        """With panels numbered as the map's pins are, cell by cell."""
-        rows = self.layers["panels"][["id", "id_in_cell", "station_id"]].itertuples(index=False)
-        return wording.visits(self.summary, names={id_: f"{own} of {station}" for id_, own, station in rows})
-
-    @property
-    def caveats(self) -> list[str]:
-        """List what the figures rest on."""
-        return _caveats(self, self.summary)
-
-    @cached_property
-    def purchases(self) -> list[Purchase]:
-        """List what has to be bought."""
-        return purchases(self.summary, self.layers["panels"])
 
 
 def building_ids(obstacles: GeoDataFrame) -> dict[str, list[str]]:
@@ -141,7 +127,7 @@ def building_ids(obstacles: GeoDataFrame) -> dict[str, list[str]]:
     return {"buildings": list(ids.unique()), "buildings_height_assumed": list(ids[is_assumed].unique())}
 
 
-def _caveats(content: Content | NetworkContent, summary: Mapping[str, Any]) -> list[str]:
+def _caveats(content: Content, summary: Mapping[str, Any]) -> list[str]:
     notes = wording.caveats(summary, content.settings, _dropped(content.points))
     fragile = fragile_caveat(summary, content.layers["panels"])
     return [*notes, fragile] if fragile else notes

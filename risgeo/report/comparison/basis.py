@@ -6,7 +6,7 @@ from typing import NamedTuple
 import shapely
 
 from risgeo.results.comparison.ground import Change
-from risgeo.results.content import Content, NetworkContent
+from risgeo.results.content import Content
 
 WHOLE = 0.9995  # of a cell's ground
 _MOST = 0.9  # of each plan's ground must be common, or else its devices largely serve other places
@@ -46,8 +46,8 @@ class Basis(NamedTuple):
 
 
 def basis_of(
-    one: Content | NetworkContent,
-    other: Content | NetworkContent,
+    one: Content,
+    other: Content,
     keys: Collection[str],
     change: Change | None,
 ) -> Basis:
@@ -81,14 +81,14 @@ def basis_of(
     )
 
 
-def _signal(content: Content | NetworkContent) -> tuple[object, ...]:
+def _signal(content: Content) -> tuple[object, ...]:
     """Return what tells a planner's own model, or one fit to a drive test, from another."""
     fit = content.summary.get("calibration") or {}
     is_own = content.summary["radio"].get("model") == "own"
     return is_own, *(fit.get(key) for key in ("readings", "in_sight_db", "tracer_weight", "spread_db"))
 
 
-def _overlap(*plans: Content | NetworkContent) -> tuple[float, bool]:
+def _overlap(*plans: Content) -> tuple[float, bool]:
     """Return the share of common ground, and whether the demand is the same, for plans without rasters.
 
     Their figures cannot be cut down to a part of the ground, so anything less than the whole counts as none.
@@ -100,8 +100,8 @@ def _overlap(*plans: Content | NetworkContent) -> tuple[float, bool]:
     return float(is_same), len(kinds) == 1 and most - least <= _SAME_SHARE * most
 
 
-def _outline(content: Content | NetworkContent) -> shapely.Geometry:
-    if isinstance(content, NetworkContent):
+def _outline(content: Content) -> shapely.Geometry:
+    if content.is_network:
         return content.layers["cells"].geometry.make_valid().union_all()
     basemap = content.layers["basemap"]
     return basemap[basemap["kind"] == "cell"].geometry.make_valid().union_all()

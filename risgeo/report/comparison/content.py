@@ -20,7 +20,7 @@ from risgeo.report.comparison.notes import merged, pair_notes
 from risgeo.report.comparison.verdict import Judgement, overall
 from risgeo.results.comparison.ground import Change
 from risgeo.results.comparison.settings import differences
-from risgeo.results.content import Content, NetworkContent
+from risgeo.results.content import Content
 
 _ALL_PAIRS = 6  # plans; with more, each is held against the first alone
 _NO_GROUND = (
@@ -31,7 +31,7 @@ _NO_GROUND = (
 
 class Entry(NamedTuple):
     name: str
-    content: Content | NetworkContent
+    content: Content
     inputs: Mapping[str, bytes]
 
 
@@ -54,7 +54,9 @@ class Compared:
         first = self.entries[0]
         for number, other in enumerate(self.entries[1:], 1):
             if number not in self.against_first and not _overlap_as_networks(first.content, other.content):
-                metres = np.linalg.norm(np.diff(geocentric([_at(first.content), _at(other.content)]), axis=0))
+                metres = np.linalg.norm(
+                    np.diff(geocentric([first.content.station_lonlat, other.content.station_lonlat]), axis=0)
+                )
                 apart = f"{metres / 1000:,.0f} km" if metres >= 1e4 else f"{metres:,.0f} m"
                 raise InputError(
                     f"{first.name} and {other.name} are plans of different places: their stations are "
@@ -127,7 +129,7 @@ class Compared:
 
     @property
     def general_notes(self) -> list[str]:
-        has_network = any(isinstance(each.content, NetworkContent) for each in self.entries)
+        has_network = any(each.content.is_network for each in self.entries)
         return [_NO_GROUND] if has_network else []
 
     @property
@@ -165,7 +167,7 @@ class Compared:
 
     def _change(self, before: int, after: int) -> Change | None:
         one, other = self.entries[before].content, self.entries[after].content
-        return Change.between(one, other) if isinstance(one, Content) and isinstance(other, Content) else None
+        return None if one.is_network or other.is_network else Change.between(one, other)
 
     def _judgement(self, before: int, after: int, change: Change | None) -> Judgement:
         (first, one, _), (second, other, _) = self.entries[before], self.entries[after]
@@ -175,9 +177,7 @@ class Compared:
 
     def _pair(self, before: int, after: int) -> Pair | None:
         (first, one, _), (second, other, _) = self.entries[before], self.entries[after]
-        if not (
-            isinstance(one, Content) and isinstance(other, Content) and (change := Change.between(one, other))
-        ):
+        if one.is_network or other.is_network or not (change := Change.between(one, other)):
             return None
         judgement = self._judgement(before, after, change)
         notes = pair_notes(one, other, (first, second), change, judgement.basis)
@@ -189,19 +189,12 @@ def _quoted(name: str) -> str:
     return f"“{name}”"
 
 
-def _overlap_as_networks(*contents: Content | NetworkContent) -> bool:
+def _overlap_as_networks(*contents: Content) -> bool:
     """By their outlines, unless both have rasters to go by."""
-    if all(isinstance(each, Content) for each in contents):
+    if not any(each.is_network for each in contents):
         return False
     one, other = (
-        each.layers["served" if isinstance(each, Content) else "cells"].geometry.make_valid().to_numpy()
+        each.layers["cells" if each.is_network else "served"].geometry.make_valid().to_numpy()
         for each in contents
     )
     return bool(shapely.STRtree(one).query(other, "intersects").size)
-
-
-def _at(content: Content | NetworkContent) -> tuple[float, ...]:
-    """The longitude and latitude of a station."""
-    if isinstance(content, Content):
-        return content.station_lonlat
-    return tuple(content.layers["cells"].iloc[0][["lon", "lat"]])

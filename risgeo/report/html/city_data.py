@@ -10,7 +10,7 @@ from risgeo.report.city import device_kinds, devices_in_words, scales
 from risgeo.report.drawing.labels import middles
 from risgeo.report.fragility import gain_kept, is_fragile, may_keep
 from risgeo.report.html.overlays import beside
-from risgeo.results.content import NetworkContent
+from risgeo.results.content import Content
 
 _OUTLINE_DEG = 3e-6  # about 0.3 m
 _SKETCH_BYTES = 60_000_000  # a browser opens little more with ease
@@ -21,13 +21,13 @@ _PANEL_COLUMNS = [
 ]
 
 
-def shown_sketches(content: NetworkContent) -> list[str]:
+def shown_sketches(content: Content) -> list[str]:
     """In a very large network, only the cells of the highest ranks keep theirs."""
     sketches = [content.sketches[name] for name in content.layers["cells"]["station_id"]]
     return sketches[: np.searchsorted(np.cumsum([len(sketch) for sketch in sketches]), _SKETCH_BYTES)]
 
 
-def city_data(content: NetworkContent) -> dict[str, Any]:
+def city_data(content: Content) -> dict[str, Any]:
     cells, panels, settings = content.layers["cells"], content.layers["panels"], content.settings
     lon = cells["lon"].iloc[0]
     cells = cells.set_geometry(cells.geometry.simplify(_OUTLINE_DEG))

@@ -33,7 +33,7 @@ _PANEL_COLUMNS = (
 
 
 def build_comparison(compared: Compared) -> folium.Map:
-    cells = {n: each.content for n, each in enumerate(compared.entries) if isinstance(each.content, Content)}
+    cells = {n: each.content for n, each in enumerate(compared.entries) if not each.content.is_network}
     lon, lat = next((each.station_lonlat for each in cells.values()), (0.0, 0.0))
     data: dict[str, Any] = {
         "tiles": {},

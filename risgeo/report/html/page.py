@@ -20,7 +20,7 @@ from risgeo.report.fragility import fragile_caveat
 from risgeo.report.html.city_data import city_data
 from risgeo.report.html.data import map_data
 from risgeo.report.html.scripts import join_scripts
-from risgeo.results.content import Content, NetworkContent
+from risgeo.results.content import Content
 
 _HERE = files("risgeo.report.html")
 _STYLES = ("map.css", "layout.css")
@@ -72,16 +72,16 @@ def build_map(content: Content) -> folium.Map:
     return _page(content, content.station_lonlat, "body.html", _STYLES, _SCRIPTS, map_data(content), STATES)
 
 
-def build_city_map(content: NetworkContent) -> folium.Map:
+def build_city_map(content: Content) -> folium.Map:
     """The interactive map of a network."""
-    centre = tuple(content.layers["cells"].iloc[0][["lon", "lat"]])
+    centre = content.station_lonlat
     states = STATES | {"station": "Served by a station"}
     styles = (*_STYLES, "city/city.css")
     return _page(content, centre, "city/body.html", styles, _CITY_SCRIPTS, city_data(content), states)
 
 
 def _page(
-    content: Content | NetworkContent | Compared,
+    content: Content | Compared,
     lonlat: tuple[float, ...],
     body: str,
     styles: tuple[str, ...],

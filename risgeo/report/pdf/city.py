@@ -14,14 +14,14 @@ from risgeo.report.fragility import gain_kept, is_fragile, may_keep
 from risgeo.report.pdf.frame import Frame
 from risgeo.report.pdf.lettering import width_pt, wrapped
 from risgeo.report.pdf.paper import Paper
-from risgeo.results.content import NetworkContent
+from risgeo.results.content import Content
 from risgeo.support.arrays import Floats, Geometries
 
 _MOST_NAMES, _MOST_ROWS, _MOST_FRAGILE = 80, 1000, 50
 _DOTS_PT = 18  # a middling cell's radius, from which its station and panels can be told apart
 
 
-def city_map(paper: Paper, height_pt: float, content: NetworkContent) -> None:
+def city_map(paper: Paper, height_pt: float, content: Content) -> None:
     """Draw the cells in the colours of their gain, with their stations and devices if there is room."""
     first, scale = content.layers["cells"].iloc[0], scales(content)["added"]
     crs = CRS.from_proj4(f"+proj=aeqd +lon_0={first['lon']} +lat_0={first['lat']} +datum=WGS84")
@@ -50,7 +50,7 @@ class _Mark(NamedTuple):
     edge: str = "white"
 
 
-def _marks(content: NetworkContent, crs: CRS) -> list[_Mark]:
+def _marks(content: Content, crs: CRS) -> list[_Mark]:
     """List the kinds of marks that this network has, from the lowest to the topmost."""
     cells, panels, kinds = content.layers["cells"], content.layers["panels"], device_kinds(content)
     masts = GeoSeries.from_xy(cells["lon"], cells["lat"], crs=4326).to_crs(crs).to_numpy()
@@ -115,7 +115,7 @@ def _name_cells(frame: Frame, names: list[str], shapes: Geometries, spots: Float
     frame.draw(plates, "white", alpha=0.85, zorder=6)
 
 
-def cell_table(paper: Paper, content: NetworkContent) -> None:
+def cell_table(paper: Paper, content: Content) -> None:
     summary, cells = content.summary, content.layers["cells"]
     shown, unit, noun = cells[:_MOST_ROWS], wording.demand_unit(summary), wording.device_noun(summary)
     columns = {
@@ -148,7 +148,7 @@ def cell_table(paper: Paper, content: NetworkContent) -> None:
     _fragile_table(paper, content)
 
 
-def _fragile_table(paper: Paper, content: NetworkContent) -> None:
+def _fragile_table(paper: Paper, content: Content) -> None:
     """List the fragile devices, with the worst first."""
     panels = content.layers["panels"]
     fragile = panels.assign(kind=device_kinds(content), kept=gain_kept(panels))[is_fragile(panels)]

@@ -12,7 +12,7 @@ from risgeo.report.pdf import city, findings, sheets
 from risgeo.report.pdf.cell_map import CellMap
 from risgeo.report.pdf.lettering import printable
 from risgeo.report.pdf.paper import BOTTOM_PT, Paper
-from risgeo.results.content import Content, NetworkContent
+from risgeo.results.content import Content
 from risgeo.support.process import SharedContext, ignored_warnings
 
 _KEYS_PT = 58.0  # under the first sheet's map
@@ -21,7 +21,7 @@ _own_style = SharedContext(lambda: style.context("default"))
 """A user's settings of matplotlib could send names to TeX, or crop the sheets."""
 
 
-def write_pdf(content: Content | NetworkContent, path: Path) -> None:
+def write_pdf(content: Content, path: Path) -> None:
     about = {
         "Title": printable(content.title),
         "Creator": f"risgeo {content.summary['risgeo']}",
@@ -37,14 +37,14 @@ def write_pdf(content: Content | NetworkContent, path: Path) -> None:
     path.write_bytes(buffer.getvalue())
 
 
-def compose(content: Content | NetworkContent, finished: Callable[[Figure], None]) -> None:
+def compose(content: Content, finished: Callable[[Figure], None]) -> None:
     summary = content.summary
     credits = "".join(f"{credit}. " for credit in summary["credits"])
     paper = Paper(f"{credits}Made with risgeo {summary['risgeo']}.", finished)
     paper.turn()
     findings.result(paper, content)
     height_pt = min(BOTTOM_PT - paper.y - _KEYS_PT, paper.room)
-    if isinstance(content, NetworkContent):
+    if content.is_network:
         city.city_map(paper, height_pt, content)
         paper.turn()
         findings.details(paper, content)

@@ -5,10 +5,10 @@ from typing import Any
 
 from risgeo.report import wording
 from risgeo.report.pdf.paper import Paper
-from risgeo.results.content import Content, NetworkContent
+from risgeo.results.content import Content
 
 
-def result(paper: Paper, content: Content | NetworkContent) -> None:
+def result(paper: Paper, content: Content) -> None:
     """What the client must know, at the top of the first sheet."""
     summary, coverage = content.summary, content.summary["coverage"]
     paper.write(content.title, 12, "muted", most=2)
@@ -41,7 +41,7 @@ def result(paper: Paper, content: Content | NetworkContent) -> None:
     paper.y += 8
 
 
-def details(paper: Paper, content: Content | NetworkContent) -> None:
+def details(paper: Paper, content: Content) -> None:
     summary = content.summary
     _coverage(paper, summary)
     _rates(paper, summary)
@@ -65,7 +65,7 @@ def details(paper: Paper, content: Content | NetworkContent) -> None:
     paper.table((1, 5.2), "ll", terms.items())
 
 
-def _bill(paper: Paper, content: Content | NetworkContent) -> None:
+def _bill(paper: Paper, content: Content) -> None:
     summary, lines = content.summary, content.purchases
     if not lines:
         return

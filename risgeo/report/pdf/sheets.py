@@ -9,7 +9,7 @@ from risgeo.report import wording
 from risgeo.report.link_budget import panel_loss_db, shown_path_loss_db
 from risgeo.report.pdf.cell_map import CellMap, letter
 from risgeo.report.pdf.paper import Paper
-from risgeo.results.content import Content, NetworkContent
+from risgeo.results.content import Content
 from risgeo.results.places import compass
 
 Row = Mapping[str, Any]
@@ -17,12 +17,12 @@ Row = Mapping[str, Any]
 _MAP_PT, _MOST_IN_NETWORK = 300.0, 200
 
 
-def panel_list(paper: Paper, content: Content | NetworkContent) -> None:
+def panel_list(paper: Paper, content: Content) -> None:
     """A network's are numbered cell by cell, as on its map."""
     summary, layer, is_network = (
         content.summary,
         content.layers["panels"],
-        isinstance(content, NetworkContent),
+        content.is_network,
     )
     if not (panels := _rows(layer[:_MOST_IN_NETWORK] if is_network else layer)):
         return

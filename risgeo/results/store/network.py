@@ -12,7 +12,7 @@ from risgeo.errors import InputError
 from risgeo.formats.csv import write_csv
 from risgeo.formats.geopackage import write_layers
 from risgeo.formats.installation import write_installation
-from risgeo.results.content import NetworkContent
+from risgeo.results.content import Content
 from risgeo.results.store import extras
 from risgeo.results.store.folder import NETWORK_FILES
 from risgeo.results.store.sources import Sources
@@ -21,7 +21,7 @@ from risgeo.results.store.writer import writing
 
 
 def write_network(
-    content: NetworkContent,
+    content: Content,
     inputs: Mapping[str, bytes],
     sources: Sources,
     folder: Path,
@@ -39,7 +39,7 @@ def write_network(
             write_extra(content, scratch / name)
 
 
-def _write_map(content: NetworkContent, path: Path) -> None:
+def _write_map(content: Content, path: Path) -> None:
     """Making a page copies it many times, so the sketches, which are most of it, go in afterwards."""
     from risgeo.report.html import build_city_map  # folium is slow to import
     from risgeo.report.html.city_data import shown_sketches
@@ -55,7 +55,7 @@ def _write_map(content: NetworkContent, path: Path) -> None:
         file.write(after)
 
 
-def write_extra(content: NetworkContent, path: Path) -> None:
+def write_extra(content: Content, path: Path) -> None:
     if path.suffix.lower() == ".csv":
         write_installation(content, path)
     elif path.suffix.lower() == ".gpkg":
@@ -68,7 +68,7 @@ def write_extra(content: NetworkContent, path: Path) -> None:
         raise InputError(f"A network cannot be written as {path.name}. Use .pdf, .gpkg or .csv.")
 
 
-def _table(content: NetworkContent) -> pandas.DataFrame:
+def _table(content: Content) -> pandas.DataFrame:
     """The ranked cells, then the stations that failed."""
     failed = [
         {

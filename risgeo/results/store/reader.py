@@ -12,7 +12,7 @@ from shapely.errors import ShapelyError
 
 from risgeo.errors import InputError
 from risgeo.formats.geojson import read_geojson
-from risgeo.results.content import Content, NetworkContent
+from risgeo.results.content import Content
 from risgeo.results.places import with_places, with_places_in_cells
 from risgeo.results.rasters import FILES, Rasters
 from risgeo.results.store import checks, staging
@@ -71,10 +71,16 @@ class Stored:
             land = self._raster("landscape.tif", lambda own: checks.check_landscape(own, rasters))
         for name in layers.keys() & {"panels", "alternatives"}:
             layers[name] = with_places(layers[name], station.lon, station.lat)
-        return Content(self.fields, self.settings, layers, rasters, points=self._points(), landscape=land)
+        return Content(
+            summary=self.fields,
+            settings=self.settings,
+            layers=layers,
+            points=self._points(),
+            coverage=rasters,
+            landscape=land,
+        )
 
-    def network(self) -> NetworkContent:
-        """Read and check the files of a network."""
+    def network(self) -> Content:
         layers = self._layers(NETWORK_LAYERS, first=("cells", "panels"))
 
         def sketches(path: Path) -> dict[str, str]:
@@ -82,7 +88,13 @@ class Stored:
             return found
 
         drawn = self._read("sketches.json", sketches)
-        return NetworkContent(self.fields, self.settings, with_places_in_cells(layers), drawn, self._points())
+        return Content(
+            summary=self.fields,
+            settings=self.settings,
+            layers=with_places_in_cells(layers),
+            points=self._points(),
+            sketches=drawn,
+        )
 
     def _summary(self, path: Path) -> tuple[dict[str, Any], Summary]:
         fields = json.loads(path.read_bytes())

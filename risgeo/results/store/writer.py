@@ -14,7 +14,7 @@ from risgeo.formats.csv import write_csv
 from risgeo.formats.geojson import write_geojson
 from risgeo.pipeline.outcome import Outcome
 from risgeo.report.calibration.page import fit_files
-from risgeo.results.content import Content, Layered
+from risgeo.results.content import Content
 from risgeo.results.store import extras
 from risgeo.results.store.checks import manifest
 from risgeo.results.store.folder import (
@@ -61,7 +61,7 @@ def write_result(
 
 @contextmanager
 def writing(
-    content: Layered,
+    content: Content,
     inputs: Mapping[str, bytes],
     sources: Sources,
     folder: Path,
