@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from benchmarks.common import print_table, reference_cells, run
-from risgeo.report import wording
+from risgeo.report.wording import with_error
 
 METHODS = {
     "paper": ("--siting=paper", "--beamformer=paper"),
@@ -16,7 +16,8 @@ def rows(cells: dict[str, dict[str, Any]]) -> Iterator[list[object]]:
     for name, arguments in cells.items():
         for method, flags in METHODS.items():
             seconds, _, summary, _ = run("plan", arguments, "--preset=paper", *flags)
-            rate = wording.rate(summary["sum_rate_bps_hz"]["planned"])
+            planned = summary["sum_rate_bps_hz"]["planned"]
+            rate = with_error(planned["mean"], planned["ci95"], 2)
             coverage = summary["coverage"]
             achieved = f"{100 * coverage['achieved']:.1f} ({100 * coverage['target']:.1f})"
             yield [name, method, summary["panels"], achieved, rate, f"{seconds:.0f} s"]

@@ -5,7 +5,7 @@ import sys
 import tempfile
 
 from benchmarks.common import STAGES, Run, fastest, print_table, reference_cells, run
-from risgeo.report import wording
+from risgeo.report.terminal import RATES
 
 
 def result(name: str, plan: Run) -> list[object]:
@@ -14,7 +14,7 @@ def result(name: str, plan: Run) -> list[object]:
         name,
         f"{summary['panels']} ({summary['panels_lower_bound']})",
         " / ".join(f"{100 * summary['coverage'][key]:.1f}" for key in ("without_ris", "achieved", "ceiling")),
-        " / ".join(f"{summary['sum_rate_bps_hz'][key]['mean']:.1f}" for key in wording.RATES),
+        " / ".join(f"{summary['sum_rate_bps_hz'][key]['mean']:.1f}" for key in RATES),
     ]
 
 

@@ -207,11 +207,21 @@ def test_format_1_has_its_map_and_a_network_its_tables(opened, folders, tmp_path
     assert not page.is_visible(".folium-map")
 
 
+FIT = {
+    **{"verdict": "fitted", "relation": "clear", "kind": "power", "level": "measured", "reused": False},
+    **{"points": 9, "readings": 9, "at_floor": 0, "strays": 0, "position_error_m": 0, "bin_m": 4},
+    **{"tracer_weight": 1, "distance_m": [10, 70], "in_sight_db": [0, 0], "field": None, "handsets_db": {}},
+    "rmse_db": {"before": 9, "after": 6, "distance_only": 8},
+    "spread_db": {"in_sight": 4, "blocked": 8},
+    "ground_served": None,
+}
+
+
 def test_the_first_screen_has_the_verdict_and_each_plans_caveats(opened):
     blocks = town.blocks().assign(height_m=lambda table: table["height_m"].where(table.index > 2))
     guessed = town.street(QUICK, buildings=blocks, coverage=1, grid_m=4)
     known = town.street(QUICK, panels=1, grid_m=4)
-    known.summary["calibration"] = {"verdict": "fitted", "reused": False, "level": "measured", "readings": 9}
+    known.summary["calibration"] = FIT
     page = opened(risgeo.compare(guessed, known, names=["guessed", "known"]))
     page.set_viewport_size(dict(zip(("width", "height"), PHONE, strict=True)))
     assert shapely.box(0, 0, *PHONE).contains(boxes(page, "#verdict, #limits, #outcome > .alert")).all()

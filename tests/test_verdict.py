@@ -1,6 +1,7 @@
 """A comparison says which plan is better, and words its settings."""
 
 import copy
+import json
 import re
 from dataclasses import replace
 
@@ -27,9 +28,12 @@ def like(base, coverage, panels=1, cost=None, speed=None, p5=None, settings=None
         summary["cost"] |= {"total": cost, "currency": currency}
         summary["devices"][0]["name"] = "large"
     if speed:
-        summary["throughput_mbps"] = {"planned": {"median": speed, "median_ci95": [speed - 5, speed + 5]}}
+        cases = json.loads((STORED / "format_2" / "summary.json").read_bytes())["throughput_mbps"]
+        cases["planned"] |= {"median": speed, "median_ci95": [speed - 5, speed + 5]}
+        summary["throughput_mbps"] = cases
     if p5:
-        summary["sturdiness"] = {"gain_kept": {"median": 1, "p5": p5}}
+        nothing_to_visit = {"trials": 20, "panels_to_visit": [], "heights_to_check": []}
+        summary["sturdiness"] = nothing_to_visit | {"gain_kept": {"median": 1, "p5": p5}}
     content = replace(
         base._content, summary=summary, settings=changed(base._content.settings, settings or {})
     )

@@ -11,7 +11,7 @@ from risgeo.api.network import Network
 from risgeo.api.plan import Result, load
 from risgeo.errors import InputError
 from risgeo.report.comparison.content import Compared, Entry
-from risgeo.report.comparison.figures import FIGURES
+from risgeo.report.comparison.figures import figures_of
 from risgeo.results.store.folder import staged
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ class Comparison:
 
     def __init__(self, content: Compared) -> None:
         self.content, self.names, self.notes = content, content.names, content.notes
-        if content.summary["is_modelled"]:
+        if any(each.summary.demand == "modelled" for each in content.reports):
             self.notes.append("Demand is modelled, not measured.")
 
     @property
@@ -44,9 +44,9 @@ class Comparison:
     @property
     def table(self) -> DataFrame:
         """Each plan's own figures; NaN where it has none."""
-        summaries = [each.content.summary for each in self.content.entries]
-        rows = [[figure.read(summary) for summary in summaries] for figure in FIGURES.values()]
-        return DataFrame(rows, list(FIGURES), self.names, float)
+        columns = [figures_of(each) for each in self.content.reports]
+        rows = [[column[key].value for column in columns] for key in columns[0]]
+        return DataFrame(rows, list(columns[0]), self.names, float)
 
     @property
     def settings(self) -> DataFrame:

@@ -101,9 +101,9 @@ class Network:
 
     def explore(self) -> "folium.Map":
         """The interactive map, which needs no network connection."""
-        from risgeo.report.html import build_city_map  # folium is slow to import
+        from risgeo.report.html import build_map  # folium is slow to import
 
-        return build_city_map(self._content)
+        return build_map(self._content)
 
     def _repr_html_(self) -> str:
         return self.explore()._repr_html_()

@@ -7,7 +7,6 @@ from rich.console import Console
 import risgeo
 from risgeo.cli import options
 from risgeo.cli.terminal import exit_on_bad_input, progress_bars
-from risgeo.report import wording
 from risgeo.report.terminal import plain, print_rows, say
 from risgeo.scenario.options import OF_CALIBRATIONS
 
@@ -23,7 +22,9 @@ def calibrate(
     **arguments: Any,
 ) -> None:
     """Fit the model to a drive test, and report its errors. Plans reuse the fit with --calibration."""
+    from risgeo.report.sections.calibration import calibration, fit_rows
     from risgeo.results.store.folder import CALIBRATION_FILES, check_destination, claimed
+    from risgeo.results.summary.parts import CalibrationSummary
     from risgeo.scenario.resolve import parse_assignments
 
     with exit_on_bad_input(), claimed(out), progress_bars(quiet) as progress:
@@ -36,7 +37,6 @@ def calibrate(
     if not quiet:
         for warning in fit.summary["warnings"]:
             say("Warning", warning, "yellow")
-        print_rows(
-            [("Calibration", wording.calibration(fit.summary)), *wording.fit_rows(fit.summary["calibration"])]
-        )
+        found = CalibrationSummary.model_validate(fit.summary["calibration"])
+        print_rows([("Calibration", calibration(found)), *fit_rows(found)])
         Console().print(plain(f"Report: {out / 'calibration.html'}"), soft_wrap=True)

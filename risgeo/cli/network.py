@@ -3,15 +3,11 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
 import risgeo
 from risgeo.cli import options
 from risgeo.cli.options import option
-from risgeo.cli.run import EXIT_UNREACHABLE
+from risgeo.cli.run import print_and_exit
 from risgeo.cli.terminal import exit_on_bad_input, progress_bars
-from risgeo.report import wording
-from risgeo.report.terminal import print_details, print_network, say
 from risgeo.results.store import extras
 from risgeo.scenario.options import OF_NETWORKS, RUN
 
@@ -65,19 +61,6 @@ def network(
         progress("Writing results", 0, 1)
         result.save(out, overwrite=overwrite, exports=exports or [])
         progress("Writing results", 1, 1)
-    summary = result.summary
-    if not quiet:
-        for warning in summary["warnings"]:
-            say("Warning", warning, "yellow")
-        for failure in summary["failed_stations"] * verbose:
-            say("Failed", f"{failure['id']} ({failure['place']}): {failure['reason']}", "red")
-        for group in summary["failed_by_reason"] * (not verbose):
-            say("Failed", wording.failures(group), "red")
-        reused = f"{result.reused} were reused from" if result.reused else "They are kept in"
-        say("Checkpoints", f"{reused} {checkpoints}, which is safe to delete.", "blue")
-        if verbose:
-            print_details(summary)
-        print_network(summary, result.cells, out)
-    if summary["status"] == "unreachable":
-        say("Target missed", wording.unreachable(summary), "red")
-        raise typer.Exit(EXIT_UNREACHABLE)
+    reused = f"{result.reused} were reused from" if result.reused else "They are kept in"
+    note = f"{reused} {checkpoints}, which is safe to delete."
+    print_and_exit(result._content, out, quiet=quiet, verbose=verbose, checkpoints=note)

@@ -1,15 +1,17 @@
 """Running a plan for a command, with its messages and exit status."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
 import risgeo
 from risgeo.cli.terminal import exit_on_bad_input, progress_bars
-from risgeo.report import wording
 from risgeo.report.terminal import print_details, print_result, say
 from risgeo.results.store import extras
+
+if TYPE_CHECKING:
+    from risgeo.results.content import Content
 
 EXIT_UNREACHABLE = 3
 
@@ -25,7 +27,7 @@ def plan_and_report(
     verbose: bool,
     **arguments: Any,
 ) -> None:
-    """`arguments` go to `risgeo.plan`."""
+    """Plan, save and print the result. `arguments` go to `risgeo.plan`."""
     from risgeo.pipeline.compiling import second_compiler
     from risgeo.results.store.folder import RESULT_FILES, check_destination, claimed
     from risgeo.scenario.resolve import parse_assignments
@@ -39,12 +41,27 @@ def plan_and_report(
         progress("Writing results", 0, 1)
         plan.save(out, overwrite=overwrite, exports=exports or [])
         progress("Writing results", 1, 1)
+    print_and_exit(plan._content, out, quiet=quiet, verbose=verbose)
+
+
+def print_and_exit(
+    content: "Content", out: Path, *, quiet: bool, verbose: bool, checkpoints: str = ""
+) -> None:
+    """Print the report of a saved plan or network, and exit with status 3 if it misses its target."""
+    from risgeo.report.model import Report
+
+    report = Report.of(content)
     if not quiet:
-        for warning in plan.summary["warnings"]:
+        for warning in report.summary.warnings:
             say("Warning", warning, "yellow")
+        failures = [f"{each.id} ({each.place}): {each.reason}" for each in report.summary.failed_stations]
+        for text in failures if verbose else report.headline.failures:
+            say("Failed", text, "red")
+        if checkpoints:
+            say("Checkpoints", checkpoints, "blue")
         if verbose:
-            print_details(plan.summary)
-        print_result(plan.summary, out)
-    if plan.summary["status"] == "unreachable":
-        say("Target missed", wording.unreachable(plan.summary), "red")
+            print_details(report.summary)
+        print_result(report, out)
+    if report.headline.unreachable:
+        say("Target missed", report.headline.unreachable, "red")
         raise typer.Exit(EXIT_UNREACHABLE)

@@ -7,7 +7,7 @@ import shapely
 from pyproj import Geod
 
 from risgeo.pipeline.outcome import Outcome
-from risgeo.report.wording import overspent
+from risgeo.report.model import Report
 from risgeo.scenario.choices import Pin
 
 _PAST_THE_EDGE = "past the edge of the building data"
@@ -23,7 +23,7 @@ def is_beyond_data(outcome: Outcome) -> bool:
     return _is_past_edge(outcome) and not shapely.intersects_xy(built, *outcome.area.station[:2])
 
 
-def of_plan(outcome: Outcome, summary: Mapping[str, Any]) -> list[str]:
+def of_plan(outcome: Outcome, report: Report) -> list[str]:
     """Say whether building data is missing, and whether the pins are over the budget."""
     found = []
     if is_beyond_data(outcome):
@@ -36,7 +36,7 @@ def of_plan(outcome: Outcome, summary: Mapping[str, Any]) -> list[str]:
             "The cell reaches beyond the building data. Ground there counts as open, so the coverage may be "
             "too high."
         )
-    if overspent(summary, outcome.settings):
+    if report.headline.overspent:
         found.append("The pinned panels alone exceed the goal. Unpin one, or raise the goal.")
     return found
 

@@ -16,9 +16,9 @@ from risgeo.model.area import StudyArea
 from risgeo.optimise.set_cover.problem import CoverProblem
 from risgeo.pipeline.choices import pinned_sites, with_bans
 from risgeo.pipeline.outcome import Outcome
-from risgeo.report import wording
 from risgeo.report.html.landscape_data import ground_data
 from risgeo.report.html.overlays import beside
+from risgeo.report.model import Report
 from risgeo.results import layers, places
 from risgeo.results.relief import landscape_of
 from risgeo.results.summary.plan import summarise
@@ -27,7 +27,7 @@ from risgeo.scenario.settings import GOALS
 
 
 def scene_view(draft: Draft) -> dict[str, Any]:
-    """What only a move of the station or a new cell changes."""
+    """Describe the surroundings, which only a move of the station or a new cell changes."""
     outcome, table = draft.outcome, draft.outcome.scene.footprints
     columns = table[["id", "building_id", "name", "address", "kind", "base_m", "height_m", "height_source"]]
     obstacles = layers.to_layer(
@@ -45,7 +45,9 @@ def scene_view(draft: Draft) -> dict[str, Any]:
 def plan_view(draft: Draft, numbers: Mapping[int, int]) -> dict[str, Any]:
     """Describe a plan. `numbers` has what the page calls each panel, where that is not its id."""
     outcome, pins = draft.outcome, draft.outcome.settings.choices.pins
-    summary, panels = summarise(outcome).as_dict(), layers.panels(outcome)
+    summary, panels = summarise(outcome), layers.panels(outcome)
+    assert summary.station
+    report = Report(summary, outcome.settings, {"panels": panels})
     allowed = with_bans(draft.surveyed.coverage, outcome.scene, outcome.settings.choices)
     sites = pinned_sites(allowed, outcome.signal, pins)[0]
     working = [pin for pin, site in zip(pins, sites, strict=True) if site is not None]
@@ -53,26 +55,24 @@ def plan_view(draft: Draft, numbers: Mapping[int, int]) -> dict[str, Any]:
     for row, pin in zip((row for row in rows if row["pinned"]), working, strict=True):
         row["pin"] = pin.model_dump()
         row["pin_note"] = doubts.changed_pose(pin, row, outcome.settings.radio.directional)
-    is_missed, is_beyond = summary["status"] == "unreachable", doubts.is_beyond_data(outcome)
+    headline, is_beyond = report.headline, doubts.is_beyond_data(outcome)
     return {
-        "summary": summary,
+        "summary": summary.as_dict(),
         "words": {
-            "count": wording.panel_count(summary),
-            "demand": wording.demand_name(summary),
-            "proof": "not valid, since building data is missing"
-            if is_beyond
-            else wording.proof(summary, outcome.settings),
-            "devices": wording.device_counts(summary),
-            "alert": wording.unreachable(summary) if is_missed else wording.no_panels(summary),
-            "doubts": doubts.of_plan(outcome, summary),
-            "warnings": [words.renumbered(words.for_the_page(each), numbers) for each in summary["warnings"]],
-            "throughput": wording.throughput_rows(summary),
+            "count": headline.count,
+            "demand": report.coverage.demand_name,
+            "proof": "not valid, since building data is missing" if is_beyond else headline.proof,
+            "devices": report.devices.counts,
+            "alert": headline.unreachable or headline.no_panels,
+            "doubts": doubts.of_plan(outcome, report),
+            "warnings": [words.renumbered(words.for_the_page(each), numbers) for each in summary.warnings],
+            "throughput": report.rates.throughput,
         },
-        "station": summary["station"] | {"azimuth_deg": outcome.settings.station.azimuth_deg},
+        "station": summary.station.as_dict() | {"azimuth_deg": outcome.settings.station.azimuth_deg},
         "choices": outcome.settings.choices.model_dump(mode="json"),
         "panels": rows,
         "goal": outcome.settings.target.model_dump(include=set(GOALS), exclude_none=True),
-        "is_priced": outcome.settings.is_priced,
+        "is_priced": report.bill.is_priced,
         "has_own_costs": "cost" in outcome.scene.footprints or "cost" in outcome.scene.poles,
         "is_beyond_data": is_beyond,
         "lost_pins": [
@@ -85,7 +85,7 @@ def plan_view(draft: Draft, numbers: Mapping[int, int]) -> dict[str, Any]:
 
 
 def spots_view(draft: Draft, device: str | None, moved: int | None) -> list[dict[str, Any]]:
-    """Each allowed spot's best pose for a device, and the share of demand that it adds to the plan.
+    """List each allowed spot's best pose for a device, and the share of demand that it adds.
 
     With the id of a `moved` panel, that one is taken down first.
     """
@@ -122,7 +122,7 @@ def _meets(area: StudyArea, ring: Ring) -> bool:
 
 
 def _banned(area: StudyArea, id_: str) -> dict[str, Any]:
-    """A building or pole by its name, else by its place. One that is not in this cell has only its id."""
+    """Name a banned building or pole, or else give its place. One outside this cell has only its id."""
     table = area.scene.footprints
     buildings = table[(table["id"] == id_) | (table["building_id"] == id_)]
     poles = area.scene.poles[area.scene.poles["id"] == id_].assign(address=None)

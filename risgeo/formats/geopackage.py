@@ -13,6 +13,7 @@ import shapely
 from geopandas import GeoDataFrame
 
 from risgeo.inputs.crs import WGS84
+from risgeo.report.model import Report
 from risgeo.results.content import Content
 from risgeo.results.rasters import NODATA
 from risgeo.support.disks import temporary_space
@@ -45,7 +46,8 @@ def _write_layers(layers: Mapping[str, GeoDataFrame], path: Path) -> None:
 def write_geopackage(content: Content, path: Path) -> None:
     """Write it in the station's UTM zone, so that lengths measure true and the vectors lie on the rasters."""
     summary, rasters = content.summary, content.rasters
-    station = {"name": content.title, "height_m": summary["station"]["height_m"], "demand": summary["demand"]}
+    title = Report.of(content).title
+    station = {"name": title, "height_m": summary["station"]["height_m"], "demand": summary["demand"]}
     station |= {key: value for key, value in summary["station"].items() if key == "ground_elevation_m"}
     station["credits"] = ". ".join(summary["credits"])
     mast = GeoDataFrame([station], geometry=[shapely.Point(content.station_lonlat)], crs=WGS84)

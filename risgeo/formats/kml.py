@@ -10,34 +10,33 @@ from xml.etree.ElementTree import Element, ElementTree, SubElement
 
 import shapely
 
-from risgeo.report import wording
 from risgeo.report.drawing.palette import COLOURS, STATES
+from risgeo.report.model import Report
+from risgeo.report.sections.devices import host
 from risgeo.results.content import Content
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def write_kml(content: Content, path: Path) -> None:
-    summary, root = content.summary, Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    """Write a plan's station, devices, coverage and buildings as KML."""
+    report, root = Report.of(content), Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = SubElement(root, "Document")
-    _add(document, "name", content.title)
-    _describe(
-        document,
-        [wording.headline(summary, content.settings), *content.caveats, *summary["credits"]],
-    )
+    _add(document, "name", report.title)
+    _describe(document, [report.headline.paragraph, *report.caveats, *report.summary.credits])
     for name in ("station_mark", "panel_mark", "building", *STATES):  # the schema wants styles first
         _style(document, name)
-    if summary["warnings"]:
-        _describe(_folder(document, "For the planner", visible=False), summary["warnings"])
-    station = (*content.station_lonlat, summary["station"]["height_m"])
+    if report.summary.warnings:
+        _describe(_folder(document, "For the planner", visible=False), report.summary.warnings)
+    station = (*content.station_lonlat, content.stations["height_m"].iloc[0])
     _in_air(_placemark(document, "Base station", "station_mark"), "Point", [station])
 
     panels, beams = _folder(document, "Panels"), _folder(document, "Beams")
     for row in content.layers["panels"].itertuples():
         position = (row.geometry.x, row.geometry.y, row.height_m)
-        lines = [row.place, wording.carrier(row._asdict())]
+        lines = [row.place, host(row._asdict())]
         lines.append(f"{row.height_m:g} m above the ground, facing {row.azimuth_deg:.0f}°")
-        lines += [f"Device: {row.device}"] if wording.has_catalogue(summary) else []
+        lines += [f"Device: {row.device}"] if report.devices.has_catalogue else []
         lines.append(f"It alone serves {row.coverage_share:.1%} of the demand.")
         _in_air(_placemark(panels, f"Panel {row.id}: {row.place}", "panel_mark", lines), "Point", [position])
         _in_air(_placemark(beams, f"To panel {row.id}", "station_mark"), "LineString", [station, position])
@@ -68,7 +67,7 @@ def _add(parent: Element, tag: str, text: Any) -> None:
 
 
 def _describe(parent: Element, lines: Iterable[str]) -> None:
-    """A description is shown as HTML, so it is escaped for that as well as for XML."""
+    """Add a description. It is shown as HTML, so it is escaped for that as well as for XML."""
     _add(parent, "description", "<br>".join(html.escape(line).replace("$", "&#36;") for line in lines))
 
 
@@ -116,7 +115,7 @@ def _in_air(mark: Element, kind: str, points: Iterable[Any]) -> None:
 
 
 def _polygons(mark: Element, shapes: Any, height_m: float | None) -> None:
-    """On the ground, or as blocks up to a height."""
+    """Add polygons on the ground, or as blocks up to a height."""
     group = SubElement(mark, "MultiGeometry")
     for polygon in shapely.orient_polygons(shapely.get_parts(shapes)):
         _face(group, _rings(polygon, height_m or 0), is_in_air=height_m is not None, is_extruded=True)

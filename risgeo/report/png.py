@@ -16,8 +16,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from risgeo.inputs.crs import WGS84, grid_north_deg, transformer
-from risgeo.report import wording
 from risgeo.report.drawing.palette import COLOURS, STATES
+from risgeo.report.model import Report
 from risgeo.results import relief
 from risgeo.results.content import Content
 from risgeo.results.rasters import Rasters
@@ -27,7 +27,8 @@ _LABEL: dict[str, Any] = {"ha": "center", "va": "center", "color": "white", "fon
 
 
 def write_figure(content: Content, path: Path) -> None:
-    summary, crs = content.summary, content.rasters.crs
+    """Write a plan's map as a PNG, with its headline above and its caveats below."""
+    report, crs = Report.of(content), content.rasters.crs
     layers = {name: layer.to_crs(crs) for name, layer in content.layers.items()}
     station = transformer(WGS84, crs).transform(*content.station_lonlat)
     figure = Figure(figsize=(8, 10.4))
@@ -47,9 +48,9 @@ def write_figure(content: Content, path: Path) -> None:
     _draw_scale(axes, half_m, turn_deg)
 
     muted: dict[str, Any] = {"color": COLOURS["muted"], "va": "top", "parse_math": False}
-    figure.text(0.04, 0.968, content.title[:55], fontsize=16, fontweight="bold", parse_math=False)
-    figure.text(0.04, 0.958, textwrap.fill(wording.headline(summary, content.settings), 112), size=9, **muted)
-    shares = wording.state_shares(summary)
+    figure.text(0.04, 0.968, report.title[:55], fontsize=16, fontweight="bold", parse_math=False)
+    figure.text(0.04, 0.958, textwrap.fill(report.headline.paragraph, 112), size=9, **muted)
+    shares = report.coverage.state_shares
     states = [_area(state, f"{label}\n{shares[state]:.1%}") for state, label in STATES.items()]
     for keys, top, columns, size in (
         (states, 0.205, 4, 8.5),
@@ -63,8 +64,8 @@ def write_figure(content: Content, path: Path) -> None:
             frameon=False,
             fontsize=size,
         )
-    credits = [f"{text}." for text in summary["credits"]]
-    notes = " ".join([*content.caveats, *credits, *wording.assumptions(summary, content.settings)])
+    credits = [f"{text}." for text in report.summary.credits]
+    notes = " ".join([*report.caveats, *credits, *report.assumptions])
     figure.text(0.04, 0.115, textwrap.fill(notes, 155, max_lines=10), fontsize=6.5, **muted)
     with ignored_warnings():  # about glyphs, for a name in another script
         figure.savefig(path, dpi=200, format="png")

@@ -1,104 +1,112 @@
-"""Results, as the terminal shows them."""
+"""Reports and messages, as the terminal shows them."""
 
 import re
-from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from risgeo.report import wording
+from risgeo.report.wording import counted, money, with_error
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # the commands' help must load no numerical library
     from pandas import DataFrame
 
+    from risgeo.report.model import Report
+    from risgeo.results.summary.model import Summary
+
+RATES = {"without_ris": "without panels", "coverage_only": "placed for coverage", "planned": "tuned for rate"}
 _CURVE_POINTS = 16
 _TOP_CELLS = 3
 
 
 def plain(text: str) -> Text:
-    """Text that may hold users' names: neither markup nor terminal escapes act."""
+    """Return a text that may hold users' names, in which neither markup nor terminal escapes act."""
     return Text(re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", lambda match: ascii(match[0])[1:-1], text))
 
 
 def say(label: str, message: str, colour: str) -> None:
+    """Print a labelled message on stderr."""
     Console(stderr=True).print(Text(f"{label}:", f"bold {colour}"), plain(message), soft_wrap=True)
 
 
-def print_result(summary: Mapping[str, Any], folder: Path) -> None:
-    print_rows(_result_rows(summary))
+def print_result(report: "Report", folder: Path) -> None:
+    """Print the report of a plan or a network, and where its files are."""
+    rows = [*_coverage_rows(report), *_curve_rows(report), *_rate_rows(report)]
+    if stations := report.summary.stations:
+        counts = ("Stations", f"{stations.planned} planned, {stations.failed} failed")
+        print_rows([counts, *rows, *_cell_rows(report)])
+        Console().print(plain(f"Cells: {folder / 'cells.csv'}"), soft_wrap=True)
+    else:
+        print_rows(rows)
     Console().print(plain(f"Map: {folder / 'map.html'}"), soft_wrap=True)
 
 
-def print_network(summary: Mapping[str, Any], cells: "DataFrame", folder: Path) -> None:
-    stations = summary["stations"]
-    rows = [
-        ("Stations", f"{stations['planned']} planned, {stations['failed']} failed"),
-        *_result_rows(summary),
-    ]
-    noun = wording.device_noun(summary)
-    for n, cell in enumerate(cells[cells["panels_new"] > 0].head(_TOP_CELLS).itertuples()):
-        change = f"{cell.coverage_without_ris:.1%} to {cell.coverage_achieved:.1%}"
-        rows.append(
-            (
-                "" if n else "Most people added",
-                f"{cell.station_id}: {change} with {wording.counted(cell.panels, noun)}",
-            )
-        )
-    print_rows(rows)
-    Console().print(plain(f"Cells: {folder / 'cells.csv'}"), soft_wrap=True)
-    Console().print(plain(f"Map: {folder / 'map.html'}"), soft_wrap=True)
+def _coverage_rows(report: "Report") -> list[tuple[str, str]]:
+    coverage, robustness = report.coverage, report.robustness
+    rows = {
+        "Plan": f"{report.headline.count}, {report.headline.proof}",
+        "Devices": report.devices.counts,
+        "Coverage without panels": coverage.without_ris,
+        "Coverage with the plan": f"{coverage.achieved} (target {coverage.target})",
+        "Ceiling": coverage.ceiling,
+        "Out of reach": coverage.beyond_ceiling or "nothing",
+        "With the uplink": coverage.with_uplink,
+        "Calibration": report.calibration,
+        "Sensitivity": robustness.sensitivity,
+        "Sturdiness": robustness.trials,
+        "Worth a visit": robustness.visits(with_ids=True),
+        "Coverage over all bands": coverage.band_range,
+        "Demand": "modelled, not measured" if report.summary.demand == "modelled" else "",
+    }
+    return [(label, text) for label, text in rows.items() if text]
 
 
-def _result_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
-    coverage = summary["coverage"]
-    rows = [
-        ("Plan", f"{wording.panel_count(summary)}, {wording.proof(summary)}"),
-        *[("Devices", wording.device_counts(summary))] * bool(wording.device_counts(summary)),
-        ("Coverage without panels", f"{coverage['without_ris']:.1%}"),
-        ("Coverage with the plan", f"{coverage['achieved']:.1%} (target {coverage['target']:.1%})"),
-        ("Ceiling", f"{coverage['ceiling']:.1%}"),
-        ("Out of reach", wording.beyond_ceiling(summary) or "nothing"),
-    ]
-    said = (
-        ("With the uplink", wording.with_uplink),
-        ("Calibration", wording.calibration),
-        ("Sensitivity", wording.sensitivity),
-        ("Sturdiness", wording.sturdiness),
-        ("Worth a visit", lambda summary: wording.visits(summary, with_ids=True)),
+def _curve_rows(report: "Report") -> list[tuple[str, str]]:
+    label, curve = (
+        "new panels",
+        [f"{each.panels_new:,}:{each.coverage:.1%}" for each in report.summary.budget_curve],
     )
-    rows += [(label, words(summary)) for label, words in said if words(summary)]
-    if bands := wording.band_range(summary):
-        rows.append(("Coverage over all bands", bands))
-    if summary["demand"] == "modelled":
-        rows.append(("Demand", "modelled, not measured"))
-    rows += _curve_rows(summary)
-    if throughput := wording.throughput_rows(summary):
+    if costs := report.summary.cost_curve:
+        label, curve = "cost", [f"{money(each.cost)}:{each.coverage:.1%}" for each in costs]
+    step = -(-len(curve) // _CURVE_POINTS)
+    rows = [(f"Coverage by {label}", "  ".join(curve[step::step]))] if len(curve) > step else []
+    singles = [f"{name}: {text}" for name, text in report.bill.single_devices.items()]
+    return rows + _under("One device alone", singles)
+
+
+def _rate_rows(report: "Report") -> list[tuple[str, str]]:
+    rows, summary = [], report.summary
+    if throughput := report.rates.throughput:
         rows.append(("Throughput, Mbit/s", "without panels -> with the plan"))
         rows += [(f"  {label}", f"{before} -> {after}") for label, before, after in throughput]
-        rows.append(("", wording.where_covered(summary)))
-    for name, interval in (summary["sum_rate_bps_hz"] or {}).items():
-        megabits = summary["sum_rate_mbps"][name]["mean"]
-        rows.append(
-            (f"Sum rate {wording.RATES[name]}", f"{wording.rate(interval)} bit/s/Hz, {megabits:,.0f} Mbit/s")
-        )
+        rows.append(("", report.rates.where_covered))
+    if summary.sum_rate_bps_hz and summary.sum_rate_mbps:
+        for case, rate in summary.sum_rate_bps_hz.items():
+            mbps = summary.sum_rate_mbps[case].mean
+            text = f"{with_error(rate.mean, rate.ci95, 2)} bit/s/Hz, {mbps:,.0f} Mbit/s"
+            rows.append((f"Sum rate {RATES[case]}", text))
     return rows
 
 
-def _curve_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
-    key, label = ("cost", "cost") if summary.get("cost_curve") else ("panels_new", "new panels")
-    curve = summary.get("cost_curve") or summary["budget_curve"]
-    step = -(-len(curve) // _CURVE_POINTS)
-    points = "  ".join(f"{wording.money(each[key])}:{each['coverage']:.1%}" for each in curve[step::step])
-    return [(f"Coverage by {label}", points)] * bool(points) + [
-        ("" if n else "One device alone", f"{each['device']}: {wording.single_device(each)}")
-        for n, each in enumerate(summary.get("single_devices", ()))
+def _cell_rows(report: "Report") -> list[tuple[str, str]]:
+    cells = report.layers["cells"]
+    cells = cells[cells["panels_new"] > 0].head(_TOP_CELLS)
+    texts = [
+        f"{cell.station_id}: {cell.coverage_without_ris:.1%} to {cell.coverage_achieved:.1%} "
+        f"with {counted(cell.panels, report.devices.noun)}"
+        for cell in cells.itertuples()
     ]
+    return _under("Most people added", texts)
+
+
+def _under(label: str, texts: list[str]) -> list[tuple[str, str]]:
+    return [("" if n else label, text) for n, text in enumerate(texts)]
 
 
 def print_rows(rows: list[tuple[str, str]]) -> None:
+    """Print labels and their texts in two columns."""
     table = Table.grid(padding=(0, 2))
     table.add_column(style="bold", no_wrap=True)
     table.add_column(overflow="fold")
@@ -111,17 +119,19 @@ def print_rows(rows: list[tuple[str, str]]) -> None:
     console.print(table)
 
 
-def print_details(summary: Mapping[str, Any]) -> None:
-    for name in ("obstacles", "people", "seconds"):
-        say(name.title(), ", ".join(f"{key} {value:g}" for key, value in summary[name].items()), "blue")
-    if "sites" in summary:
-        say("Sites", f"{summary['sites']} allowed and in sight of the station", "blue")
-    if search := summary.get("search"):
-        say("Search", f"{search['evaluations']} evaluations in a pool of {search['pool']} placements", "blue")
+def print_details(summary: "Summary") -> None:
+    """Print the counts and times that `--verbose` adds."""
+    parts = {"Obstacles": summary.obstacles.as_dict(), "People": summary.people.as_dict()}
+    for label, values in (parts | {"Seconds": summary.seconds}).items():
+        say(label, ", ".join(f"{key} {value:g}" for key, value in values.items()), "blue")
+    if summary.sites is not None:
+        say("Sites", f"{summary.sites} allowed and in sight of the station", "blue")
+    if search := summary.search:
+        say("Search", f"{search.evaluations} evaluations in a pool of {search.pool} placements", "blue")
 
 
 def print_study(table: "DataFrame", folder: Path) -> None:
-    """The main table without its widest columns; the CSV has them all."""
+    """Print a study's main table without its widest columns. The CSV has them all."""
     left_out = ["positions_m", "coverage_without_ris", "goal", "placements_log10", "gain_bps_hz", "gain_ci95"]
     shown = table.drop(columns=left_out, errors="ignore").rename(columns={"sum_rate_ci95": "ci95"})
     console = Console()

@@ -1,6 +1,5 @@
 """Everything that a result holds. The map and all exports are made from this, saved or not."""
 
-import io
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,15 +7,10 @@ from functools import cached_property
 from typing import Any, Self
 
 from geopandas import GeoDataFrame
-from pandas import DataFrame, read_csv
+from pandas import DataFrame
 
 from risgeo.formats.csv import csv_bytes
-from risgeo.inputs.demand.points import OUTSIDE, UNPLACED
 from risgeo.pipeline.outcome import Outcome
-from risgeo.propagation import kinds
-from risgeo.report import wording
-from risgeo.report.fragility import fragile_caveat
-from risgeo.report.purchases import Purchase, purchases
 from risgeo.results import layers
 from risgeo.results.points import points_table
 from risgeo.results.rasters import Rasters
@@ -80,40 +74,10 @@ class Content:
         assert self.coverage is not None
         return self.coverage
 
-    @cached_property
+    @property
     def typed(self) -> Summary:
         """The summary, typed and migrated to today's format."""
         return Summary.model_validate(self.summary)
-
-    @property
-    def title(self) -> str:
-        return self.summary["name"] or ("RIS network plan" if self.is_network else "RIS plan")
-
-    @property
-    def visits(self) -> str:
-        """A network's panels are numbered as the map's pins are, cell by cell."""
-        if not self.is_network:
-            return wording.visits(self.summary)
-        rows = self.layers["panels"][["id", "id_in_cell", "station_id"]].itertuples(index=False)
-        return wording.visits(self.summary, names={id_: f"{own} of {station}" for id_, own, station in rows})
-
-    @property
-    def caveats(self) -> list[str]:
-        """List what the figures rest on. Counts come from the layers, which every release has stored."""
-        if self.is_network:
-            return _caveats(self, self.summary)
-        ids = building_ids(self.layers["obstacles"])
-        counts = self.summary["obstacles"] | {kind: len(each) for kind, each in ids.items()}
-        return _caveats(self, self.summary | {"obstacles": counts})
-
-    @cached_property
-    def purchases(self) -> list[Purchase]:
-        """List what has to be bought."""
-        return purchases(self.summary, self.layers["panels"])
-
-    def has_kind(self, key: str) -> bool:
-        """Tell whether some ground has its strongest path of this kind."""
-        return bool((self.rasters.bands["path_kind"] == kinds.KEYS.index(key)).any())
 
 
 def building_ids(obstacles: GeoDataFrame) -> dict[str, list[str]]:
@@ -125,17 +89,3 @@ def building_ids(obstacles: GeoDataFrame) -> dict[str, list[str]]:
     ids = table["id"].astype(str).str.replace(r" over way/-?\d+$", "", regex=True)
     is_assumed = table["height_source"] == "default"
     return {"buildings": list(ids.unique()), "buildings_height_assumed": list(ids[is_assumed].unique())}
-
-
-def _caveats(content: Content, summary: Mapping[str, Any]) -> list[str]:
-    notes = wording.caveats(summary, content.settings, _dropped(content.points))
-    fragile = fragile_caveat(summary, content.layers["panels"])
-    return [*notes, fragile] if fragile else notes
-
-
-def _dropped(points: bytes | None) -> tuple[int, int] | None:
-    """Count the rows of points.csv that were dropped, and all that are in a cell."""
-    if points is None:
-        return None
-    status = read_csv(io.BytesIO(points), usecols=["status"], dtype=str)["status"]
-    return int(status.str.startswith("dropped").sum()), int((~status.isin([OUTSIDE, UNPLACED])).sum())

@@ -8,6 +8,7 @@ from matplotlib.text import Text
 
 import risgeo
 from risgeo.report.html.data import map_data
+from risgeo.report.model import Report
 from risgeo.report.pdf.document import compose
 from risgeo.report.pdf.lettering import width_pt, wrapped
 from risgeo.support.process import ignored_warnings
@@ -72,7 +73,7 @@ def test_the_report_has_the_result_the_assumptions_and_a_sheet_for_each_panel(pl
 def test_each_link_budget_adds_up_as_printed_and_the_map_has_the_same_path_loss():
     radio = {"radio.power_dbm": 36.04, "radio.user_gain_db": 2.04, "radio.reflection_loss_db": 3.05}
     plan = town.street(radio | {"sturdiness.trials": 0}, panels=3, grid_m=4)
-    on_map = map_data(plan._content)["panels"]["features"]
+    on_map = map_data(plan._content, Report.of(plan._content))["panels"]["features"]
     labels = ("(EIRP)", "The user's gain", "Path loss", "Loss in the panel", "Noise", "(SNR)")
     for exact_db, drawn, text in zip(plan.panels["path_loss_db"], on_map, sheets(plan)[-3:], strict=True):
         eirp, gain, path, inside, noise, snr = (

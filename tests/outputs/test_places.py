@@ -9,7 +9,7 @@ import shapely
 
 import risgeo
 from risgeo.model.nodes import Nodes
-from risgeo.report import wording
+from risgeo.report.model import Report
 from risgeo.results import places
 from tests import streets, town
 
@@ -90,11 +90,10 @@ def test_a_height_to_check_is_named_by_its_place():
     shed = town.frame(shapely.box(20, -3, 22, 3), height_m=[np.nan])
     panel = town.frame(shapely.Point(42, 0), height_m=[5.2], azimuth_deg=[315])
     buildings = pandas.concat([town.blocks(), shed], ignore_index=True)
-    summary = town.street(
-        {"buildings.default_height_m": 7}, buildings=buildings, existing=panel, panels=0
-    ).summary
-    assert wording.visits(summary).endswith("the building 21 m east of the station (taken as 7 m)")
-    assert "(16, taken as 7 m)" in wording.visits(summary, with_ids=True)
+    plan = town.street({"buildings.default_height_m": 7}, buildings=buildings, existing=panel, panels=0)
+    robustness = Report.of(plan._content).robustness
+    assert robustness.visits().endswith("the building 21 m east of the station (taken as 7 m)")
+    assert "(16, taken as 7 m)" in robustness.visits(with_ids=True)
 
 
 def test_stored_results_get_their_places_from_the_station():

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from risgeo.inputs.crs import WGS84, transformer, utm_zone
 from risgeo.pipeline.calibration.fitting import Fitted
 from risgeo.report.drawing.palette import COLOURS
+from risgeo.results.summary.common import calibration_summary
 
 _UNITS = {"rsrp": "level, dBm", "power": "power, dBm", "path_loss": "path loss, dB"}
 _CASES = {"before": "Before", "after": "After"}
@@ -19,17 +20,17 @@ _CASES = {"before": "Before", "after": "After"}
 
 def fit_figure(fitted: Fitted) -> bytes:
     """Return the PNG. Every prediction is from a fit that did not see the block of its reading."""
-    bins, summary = fitted.bins, fitted.calibration.summary
+    bins, fit = fitted.bins, calibration_summary(fitted.calibration)
     figure = Figure(figsize=(9, 8.8), layout="constrained")
     maps, plots = figure.subplots(2, 2)
-    sign = -1 if summary["kind"] == "path_loss" else 1
-    widest_db = 5 * math.ceil(max(2 * summary["rmse_db"]["before"], 5) / 5)
+    sign = -1 if fit.kind == "path_loss" else 1
+    widest_db = 5 * math.ceil(max(2 * fit.rmse_db.before, 5) / 5)
     levels = bins[["measured_db", "after_db"]].to_numpy()
     ends = levels.min() - 8, levels.max() + 8
     for ground, plot, (case, label) in zip(maps, plots, _CASES.items(), strict=True):
         x, y = _draw_ground(ground, fitted)
         error_db = sign * (bins[f"{case}_db"] - bins["measured_db"])
-        size = np.clip((270 * summary["bin_m"] / np.ptp(ground.get_xlim())) ** 2, 4, 40)
+        size = np.clip((270 * fit.bin_m / np.ptp(ground.get_xlim())) ** 2, 4, 40)
         style = {
             "cmap": "RdBu_r",
             "vmin": -widest_db,
@@ -38,13 +39,13 @@ def fit_figure(fitted: Fitted) -> bytes:
             "edgecolors": "#888",
         }
         dots = ground.scatter(x, y, size, error_db, **style)
-        ground.set_title(f"{label}: off by {summary['rmse_db'][case]:.1f} dB")
+        ground.set_title(f"{label}: off by {getattr(fit.rmse_db, case):.1f} dB")
         plot.plot(ends, ends, color=COLOURS["muted"], linewidth=0.8)
         predicted = bins[f"{case}_db"].clip(*ends)
         plot.scatter(
             predicted, bins["measured_db"], 7, COLOURS["station_mark"], alpha=0.4, linewidths=0, clip_on=False
         )
-        unit = _UNITS[summary["kind"]]
+        unit = _UNITS[fit.kind]
         plot.set(xlim=ends, ylim=ends, aspect=1, xlabel=f"Predicted {unit}", ylabel=f"Measured {unit}")
         plot.spines[["top", "right"]].set_visible(False)
     figure.colorbar(

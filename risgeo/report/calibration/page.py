@@ -1,16 +1,16 @@
 """The files of a calibration: the fit itself, its bins, and a page that reports on it."""
 
 import base64
-from collections.abc import Mapping
 from importlib.resources import files
-from typing import Any
 
 from risgeo.formats.csv import csv_bytes
 from risgeo.pipeline.calibration.doubts import served_in_words
 from risgeo.pipeline.calibration.fitting import Fitted
-from risgeo.report import wording
 from risgeo.report.drawing.palette import COLOURS
+from risgeo.report.sections.calibration import fit_rows
 from risgeo.results.store.folder import CALIBRATION_FILES
+from risgeo.results.summary.common import calibration_summary
+from risgeo.results.summary.parts import CalibrationSummary
 
 
 def fit_files(fitted: Fitted | None, title: str | None) -> dict[str, bytes]:
@@ -23,10 +23,12 @@ def fit_files(fitted: Fitted | None, title: str | None) -> dict[str, bytes]:
 
     source = (files("risgeo.report.calibration") / "fit_report.html").read_text("utf-8")
     page = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(source)
+    fit = calibration_summary(fitted.calibration)
     text = page.render(
         title=title,
-        fit=fitted.calibration.summary,
-        rows=_rows(fitted.calibration.summary),
+        fit=fit,
+        warnings=fitted.calibration.summary["warnings"],
+        rows=_rows(fit),
         figure=base64.b64encode(fit_figure(fitted)).decode(),
         credits=fitted.credits,
         colours=COLOURS,
@@ -35,12 +37,12 @@ def fit_files(fitted: Fitted | None, title: str | None) -> dict[str, bytes]:
     return dict(zip(CALIBRATION_FILES, contents, strict=True))
 
 
-def _rows(fit: Mapping[str, Any]) -> list[tuple[str, str]]:
-    rows = wording.fit_rows(fit)
-    if served := fit["ground_served"]:
+def _rows(fit: CalibrationSummary) -> list[tuple[str, str]]:
+    rows = fit_rows(fit)
+    if served := fit.ground_served:
         rows.insert(0, ("The station serves", served_in_words(served)))
-    if error_m := fit["position_error_m"]:
+    if error_m := fit.position_error_m:
         rows.append(("Positions", f"taken to be off by about {error_m:g} m in each direction"))
-    if strays := fit["strays"]:
+    if strays := fit.strays:
         rows.append(("Too strong for their place", f"{strays:,} left out"))
     return rows

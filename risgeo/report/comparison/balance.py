@@ -2,27 +2,28 @@
 
 from typing import NamedTuple
 
-from risgeo.report import wording
-from risgeo.report.comparison.figures import Summary, people_covered
+from risgeo.report.comparison.figures import people_covered
+from risgeo.report.model import Report
+from risgeo.report.wording import tenths
 from risgeo.results.comparison.ground import Change
 
 
 class Balance(NamedTuple):
-    """Both hold a text for the states "won" and "lost"."""
+    """A balance holds texts for the states "won" and "lost"."""
 
     shares: dict[str, str]
     amounts: dict[str, str]  # people, or the area where demand is not people
 
 
-def balance_of(before: Summary, after: Summary, change: Change, is_whole: bool) -> Balance:
+def balance_of(before: Report, after: Report, change: Change, is_whole: bool) -> Balance:
     """Word a change. If it `is_whole`, it spans the ground and the demand of both plans' own figures."""
     ends = [change.share("both", "lost"), change.share("both", "won")]
     if is_whole:
-        ends = [each["coverage"]["achieved"] for each in (before, after)]
-    tenths = {state: wording.tenths(change.share(state)) for state in ("won", "lost")}
-    tenths = _closed(tenths, wording.tenths(ends[1]) - wording.tenths(ends[0]), change)
-    shares = {state: f"{count / 10:.1f}%" for state, count in tenths.items()}
-    if not change.counts_people or wording.demand_unit(before) != "People":
+        ends = [each.summary.coverage.achieved for each in (before, after)]
+    parts = {state: tenths(change.share(state)) for state in ("won", "lost")}
+    parts = _closed(parts, tenths(ends[1]) - tenths(ends[0]), change)
+    shares = {state: f"{count / 10:.1f}%" for state, count in parts.items()}
+    if not change.counts_people or before.coverage.demand_unit != "People":
         return Balance(shares, {state: f"{change.area_m2[state]:,.0f} m²" for state in shares})
     people = {state: round(change.demand[state]) for state in shares}
     first, second = people_covered(before), people_covered(after)

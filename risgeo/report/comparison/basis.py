@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import shapely
 
+from risgeo.report.model import Report
 from risgeo.results.comparison.ground import Change
-from risgeo.results.content import Content
 
 WHOLE = 0.9995  # of a cell's ground
 _MOST = 0.9  # of each plan's ground must be common, or else its devices largely serve other places
@@ -45,30 +45,22 @@ class Basis(NamedTuple):
     has_like_speeds: bool
 
 
-def basis_of(
-    one: Content,
-    other: Content,
-    keys: Collection[str],
-    change: Change | None,
-) -> Basis:
+def basis_of(one: Report, other: Report, keys: Collection[str], change: Change | None) -> Basis:
     """Sort the differences of two plans. `keys` are those of the settings that differ."""
 
     def any_of(starts: tuple[str, ...]) -> bool:
         return any(key.startswith(starts) for key in keys)
-
-    def differs(field: str) -> bool:
-        return bool(one.summary.get(field)) != bool(other.summary.get(field))
 
     common, has_same_demand = (min(change.common), change.has_same_demand) if change else _overlap(one, other)
     is_whole = common >= WHOLE and has_same_demand
     assumed = {words: any_of(starts) for words, starts in _ASSUMED.items()}
     assumed["the rule of service"] |= one.settings.uplink.required and any_of(("uplink.",))
     assumed["the model of the signal"] |= _signal(one) != _signal(other)
-    assumed["the trees"] |= common >= WHOLE and differs("trees")
-    assumed["the terrain"] = differs("terrain")
+    assumed["the trees"] |= common >= WHOLE and bool(one.summary.trees) != bool(other.summary.trees)
+    assumed["the terrain"] = bool(one.summary.terrain) != bool(other.summary.terrain)
     unpriced = [words for words, starts in _UNPRICED.items() if any_of(starts)]
     # A file may be copied to another path, or edited in place. The coverage without panels tells which.
-    unaided = abs(one.summary["coverage"]["without_ris"] - other.summary["coverage"]["without_ris"])
+    unaided = abs(one.summary.coverage.without_ris - other.summary.coverage.without_ris)
     has_other_cause = not is_whole or any_of(("station.", "radio.", "network.", "cell.", "sites.existing"))
     if unaided > _SAME_SHARE and not any(assumed.values()) and has_same_demand:
         assumed["the input data"] = any_of(_OF_THE_PLACE) or not has_other_cause
@@ -81,27 +73,26 @@ def basis_of(
     )
 
 
-def _signal(content: Content) -> tuple[object, ...]:
+def _signal(report: Report) -> tuple[object, ...]:
     """Return what tells a planner's own model, or one fit to a drive test, from another."""
-    fit = content.summary.get("calibration") or {}
-    is_own = content.summary["radio"].get("model") == "own"
-    return is_own, *(fit.get(key) for key in ("readings", "in_sight_db", "tracer_weight", "spread_db"))
+    fit, is_own = report.summary.calibration, report.summary.radio.model == "own"
+    return is_own, fit and (fit.readings, fit.in_sight_db, fit.tracer_weight, fit.spread_db)
 
 
-def _overlap(*plans: Content) -> tuple[float, bool]:
+def _overlap(*plans: Report) -> tuple[float, bool]:
     """Return the share of common ground, and whether the demand is the same, for plans without rasters.
 
     Their figures cannot be cut down to a part of the ground, so anything less than the whole counts as none.
     """
     one, other = map(_outline, plans)
     is_same = one.intersection(other).area >= 0.995 * max(one.area, other.area)
-    least, most = sorted(each.summary["people"]["outdoors"] for each in plans)
-    kinds = {each.summary["demand"] == "uniform" for each in plans}
+    least, most = sorted(each.summary.people.outdoors for each in plans)
+    kinds = {each.summary.demand == "uniform" for each in plans}
     return float(is_same), len(kinds) == 1 and most - least <= _SAME_SHARE * most
 
 
-def _outline(content: Content) -> shapely.Geometry:
-    if content.is_network:
-        return content.layers["cells"].geometry.make_valid().union_all()
-    basemap = content.layers["basemap"]
+def _outline(report: Report) -> shapely.Geometry:
+    if report.summary.is_network:
+        return report.layers["cells"].geometry.make_valid().union_all()
+    basemap = report.layers["basemap"]
     return basemap[basemap["kind"] == "cell"].geometry.make_valid().union_all()

@@ -11,13 +11,13 @@ import shapely
 
 from risgeo.errors import InputError
 from risgeo.inputs.crs import geocentric
-from risgeo.report import wording
 from risgeo.report.comparison.balance import Balance, balance_of
 from risgeo.report.comparison.basis import basis_of
 from risgeo.report.comparison.figures import MISSING, Row, figure_rows, terms_of
 from risgeo.report.comparison.labels import label, value_text
 from risgeo.report.comparison.notes import merged, pair_notes
 from risgeo.report.comparison.verdict import Judgement, overall
+from risgeo.report.model import Report
 from risgeo.results.comparison.ground import Change
 from risgeo.results.comparison.settings import differences
 from risgeo.results.content import Content
@@ -30,12 +30,16 @@ _NO_GROUND = (
 
 
 class Entry(NamedTuple):
+    """An entry is one of the plans, with the name that it goes by."""
+
     name: str
     content: Content
     inputs: Mapping[str, bytes]
 
 
 class Pair(NamedTuple):
+    """A pair holds two plans, by their numbers, that have ground in common."""
+
     before: int
     after: int
     change: Change
@@ -46,7 +50,7 @@ class Pair(NamedTuple):
 
 @dataclass(frozen=True)
 class Compared:
-    """Each plan shares ground with the first."""
+    """A comparison holds plans that each share ground with the first."""
 
     entries: Sequence[Entry]
 
@@ -65,32 +69,38 @@ class Compared:
 
     @property
     def names(self) -> list[str]:
+        """Return the plans' names."""
         return [each.name for each in self.entries]
 
     @property
     def title(self) -> str:
+        """Return the title of the page."""
         return f"{len(self.entries)} plans compared"
 
+    @cached_property
+    def reports(self) -> list[Report]:
+        """Return each plan's own report."""
+        return [Report.of(each.content) for each in self.entries]
+
     @property
-    def summary(self) -> dict[str, Any]:
-        """Hold what all plans must credit, and whether any has modelled demand."""
-        each = [entry.content.summary for entry in self.entries]
-        return {
-            "credits": list(dict.fromkeys(credit for summary in each for credit in summary["credits"])),
-            "is_modelled": any(summary["demand"] == "modelled" for summary in each),
-        }
+    def credits(self) -> list[str]:
+        """List the credits of all plans, each once."""
+        return list(dict.fromkeys(credit for each in self.reports for credit in each.summary.credits))
 
     @cached_property
     def against_first(self) -> dict[int, Pair]:
+        """Return the pairs of the first plan with each later one, by that one's number."""
         return {n: pair for n in range(1, len(self.entries)) if (pair := self._pair(0, n))}
 
     @cached_property
     def pairs(self) -> list[Pair]:
+        """List the pairs that the map offers."""
         later = combinations(range(1, len(self.entries)), 2) if len(self.entries) <= _ALL_PAIRS else ()
         return [*self.against_first.values(), *filter(None, (self._pair(*each) for each in later))]
 
     @cached_property
     def settings(self) -> dict[str, list[Any]]:
+        """Return each plan's values of the settings that differ."""
         return differences([(each.content.settings, each.inputs) for each in self.entries])
 
     @cached_property
@@ -117,40 +127,42 @@ class Compared:
     def alerts(self) -> list[str]:
         """Name the plans that miss their target or exceed their budget."""
         own = {}
-        for name, content, _ in self.entries:
-            excess = wording.overspent(content.summary, content.settings)
-            own[name] = [wording.missed(content.summary, content.settings), excess and f"It is {excess}."]
+        for name, report in zip(self.names, self.reports, strict=True):
+            excess = report.headline.overspent
+            own[name] = [report.headline.missed, excess and f"It is {excess}."]
         return merged(own)
 
     @cached_property
     def caveats(self) -> list[str]:
         """List what the plans' figures rest on and leave out, as each plan's own map does."""
-        return merged({each.name: each.content.caveats for each in self.entries})
+        return merged({name: each.caveats for name, each in zip(self.names, self.reports, strict=True)})
 
     @property
     def general_notes(self) -> list[str]:
+        """List the notes that concern no single pair."""
         has_network = any(each.content.is_network for each in self.entries)
         return [_NO_GROUND] if has_network else []
 
     @property
     def notes(self) -> list[str]:
+        """Say where the plans' ground, demand or rules differ from the first's."""
         return [note for pair in self.against_first.values() for note in pair.notes] + self.general_notes
 
     @property
     def terms(self) -> dict[str, str]:
         """Explain the terms that the tables use."""
-        summaries = [each.content.summary for each in self.entries]
         labels = [name for name, _ in self.figure_rows + self.change_rows]
-        own = {term: text for summary in summaries for term, text in wording.glossary(summary).items()}
+        own = {term: text for each in self.reports for term, text in each.glossary.items()}
         return terms_of(labels) | own
 
     @property
     def figure_rows(self) -> list[Row]:
-        return figure_rows([each.content.summary for each in self.entries])
+        """Return the rows of each plan's own figures."""
+        return figure_rows(self.reports)
 
     @property
     def change_rows(self) -> list[Row]:
-        """Against the first plan."""
+        """Return the rows of what each plan wins and loses against the first."""
         pairs, rows = [self.against_first.get(n) for n in range(len(self.entries))], []
         for state in ("won", "lost") if self.against_first else ():
             shares = [pair.balance.shares[state] if pair else MISSING for pair in pairs]
@@ -160,6 +172,7 @@ class Compared:
 
     @property
     def setting_rows(self) -> list[Row]:
+        """Return the rows of the settings that differ."""
         return [
             (label(key), [value_text(key, value) for value in values])
             for key, values in self.settings.items()
@@ -170,18 +183,18 @@ class Compared:
         return None if one.is_network or other.is_network else Change.between(one, other)
 
     def _judgement(self, before: int, after: int, change: Change | None) -> Judgement:
-        (first, one, _), (second, other, _) = self.entries[before], self.entries[after]
+        names = _quoted(self.names[before]), _quoted(self.names[after])
+        reports = self.reports[before], self.reports[after]
         keys = [key for key, values in self.settings.items() if values[before] != values[after]]
-        basis = basis_of(one, other, keys, change)
-        return Judgement.of((_quoted(first), _quoted(second)), (one.summary, other.summary), basis, change)
+        return Judgement.of(names, reports, basis_of(*reports, keys, change), change)
 
     def _pair(self, before: int, after: int) -> Pair | None:
         (first, one, _), (second, other, _) = self.entries[before], self.entries[after]
-        if one.is_network or other.is_network or not (change := Change.between(one, other)):
+        if not (change := self._change(before, after)):
             return None
         judgement = self._judgement(before, after, change)
         notes = pair_notes(one, other, (first, second), change, judgement.basis)
-        balance = balance_of(one.summary, other.summary, change, judgement.basis.is_whole)
+        balance = balance_of(self.reports[before], self.reports[after], change, judgement.basis.is_whole)
         return Pair(before, after, change, notes, judgement, balance)
 
 
@@ -190,7 +203,7 @@ def _quoted(name: str) -> str:
 
 
 def _overlap_as_networks(*contents: Content) -> bool:
-    """By their outlines, unless both have rasters to go by."""
+    """Tell whether the outlines overlap, unless both results have rasters to go by."""
     if not any(each.is_network for each in contents):
         return False
     one, other = (

@@ -6,6 +6,7 @@ import numpy as np
 
 from risgeo.inputs.crs import geocentric
 from risgeo.report.comparison.basis import WHOLE, Basis
+from risgeo.report.wording import listed
 from risgeo.results.comparison.ground import Change, counts_people
 from risgeo.results.content import Content
 
@@ -67,12 +68,7 @@ def _other_ground(before: Content, after: Content) -> list[str]:
 def _other_demand(before: Content, after: Content, change: Change) -> str:
     totals = change.demand_before, change.demand_after
     first, second = (
-        f"{total:,.0f} people" if counts_people(each) else f"{each.summary['demand']} demand"
+        f"{total:,.0f} people" if counts_people(each) else f"{each.typed.demand} demand"
         for each, total in zip((before, after), totals, strict=True)
     )
     return "it is spread in another way" if first == second else f"{first} against {second} on common ground"
-
-
-def listed(words: Sequence[str]) -> str:
-    """Join words with commas and a last "and"."""
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
-from risgeo.report import wording
 from risgeo.report.comparison.basis import Basis
-from risgeo.report.comparison.figures import Summary
-from risgeo.report.comparison.notes import listed
+from risgeo.report.model import Report
+from risgeo.report.wording import counted, listed, money, tenths
 from risgeo.results.comparison.ground import Change
+from risgeo.results.summary.parts import ThroughputSummary
 
 _TIE_TENTHS = 5  # of a point of coverage; a smaller difference can come from the grid or the spacing of spots
 _FRAGILE_TENTHS = 10  # the worst trial in twenty is itself uncertain
@@ -23,7 +23,7 @@ _BEST_AT = {
 
 
 class Lead(NamedTuple):
-    """One respect in which two plans are compared."""
+    """A lead says which of two plans is ahead in one respect."""
 
     leader: int | None  # 0 or 1, and None for a tie
     words: str  # what the leader does better, or else a sentence on the tie
@@ -40,21 +40,23 @@ class Judgement:
 
     @classmethod
     def of(
-        cls, names: tuple[str, str], plans: tuple[Summary, Summary], basis: Basis, change: Change | None
+        cls, names: tuple[str, str], plans: tuple[Report, Report], basis: Basis, change: Change | None
     ) -> Self:
+        """Compare two plans in each respect that their `basis` allows."""
         leads = {}
         if basis.is_whole:
-            leads["coverage"] = _coverage([each["coverage"]["achieved"] for each in plans], "")
-            if (sturdier := _sturdiness(plans)) and sturdier.leader != leads["coverage"].leader:
-                leads["sturdiness"] = sturdier
+            leads["coverage"] = _coverage([each.summary.coverage.achieved for each in plans], "")
+            if (robust := _robustness(plans)) and robust.leader != leads["coverage"].leader:
+                leads["robustness"] = robust
         elif change and not basis.scope:
             shares = [change.share("both", "lost"), change.share("both", "won")]
             leads["coverage"] = _coverage(shares, " on their common ground")
         outlay = _outlay(names, plans)
         if isinstance(outlay, Lead):
             leads["outlay"] = outlay
-        if basis.has_like_speeds and all(each.get("throughput_mbps") for each in plans):
-            leads["speed"] = _speed(plans)
+        cases = [rates["planned"] for each in plans if (rates := each.summary.throughput_mbps)]
+        if basis.has_like_speeds and len(cases) == len(plans):
+            leads["speed"] = _speed(cases)
         return cls(names, basis, leads, "" if isinstance(outlay, Lead) else outlay)
 
     @property
@@ -64,18 +66,22 @@ class Judgement:
 
     @property
     def leaders(self) -> set[int]:
+        """Return the sides, 0 or 1, that lead in some respect."""
         return {lead.leader for lead in self.leads.values() if lead.leader is not None}
 
     @property
     def winner(self) -> str | None:
+        """Name the plan that alone has a lead, if the two can be ranked."""
         return self.names[min(self.leaders)] if len(self.leaders) == 1 and not self.obstacles else None
 
     @property
     def loser(self) -> str | None:
+        """Name the plan that the winner beats."""
         return None if self.winner is None else self.names[1 - min(self.leaders)]
 
     @property
     def headline(self) -> str:
+        """Say in one sentence which plan is better, or why neither is."""
         first, second = self.names
         if self.obstacles:
             return f"{first} and {second} cannot be ranked, because they differ in {listed(self.obstacles)}."
@@ -171,54 +177,52 @@ def _unpriced(differences: list[str]) -> str:
 
 def _coverage(shares: Sequence[float], where: str) -> Lead:
     """Compare the shares as they are shown, so that the difference agrees with the table."""
-    tenths = wording.tenths(shares[1]) - wording.tenths(shares[0])
-    points = f"{abs(tenths) / 10:.1f} points"
-    if abs(tenths) >= _TIE_TENTHS:
-        return Lead(int(tenths > 0), f"covers {points} more{where}")
-    if not tenths:
+    gap = tenths(shares[1]) - tenths(shares[0])
+    points = f"{abs(gap) / 10:.1f} points"
+    if abs(gap) >= _TIE_TENTHS:
+        return Lead(int(gap > 0), f"covers {points} more{where}")
+    if not gap:
         return Lead(None, f"Their coverage{where} is the same.")
     return Lead(None, f"Their coverage{where} differs by {points}, and under half a point counts as a tie.")
 
 
-def _sturdiness(plans: Sequence[Summary]) -> Lead | None:
+def _robustness(plans: Sequence[Report]) -> Lead | None:
     """Compare the coverage that holds in 19 of 20 disturbed trials. Return None unless one clearly leads."""
     kept = []
     for each in plans:
-        without, achieved = each["coverage"]["without_ris"], each["coverage"]["achieved"]
-        if achieved > without and not each.get("sturdiness"):
+        without, achieved = each.summary.coverage.without_ris, each.summary.coverage.achieved
+        trials = each.summary.sturdiness
+        if achieved > without and not trials:
             return None
-        share = each["sturdiness"]["gain_kept"]["p5"] if achieved > without else 1
-        kept.append(wording.tenths(without + share * (achieved - without)))
-    if abs(tenths := kept[1] - kept[0]) < _FRAGILE_TENTHS:
+        share = trials.gain_kept.p5 if trials and achieved > without else 1
+        kept.append(tenths(without + share * (achieved - without)))
+    if abs(gap := kept[1] - kept[0]) < _FRAGILE_TENTHS:
         return None
-    return Lead(int(tenths > 0), f"covers {abs(tenths) / 10:.1f} points more if the inputs are a little off")
+    return Lead(int(gap > 0), f"covers {abs(gap) / 10:.1f} points more if the inputs are a little off")
 
 
-def _outlay(names: Sequence[str], plans: Sequence[Summary]) -> Lead | str:
+def _outlay(names: Sequence[str], plans: Sequence[Report]) -> Lead | str:
     """Compare the costs, or else the numbers of new panels. If neither is possible, return the reason."""
-    counts = [each["panels_new"] for each in plans]
-    currencies = [each["cost"]["currency"] if each.get("materials") else None for each in plans]
+    counts = [each.summary.panels_new for each in plans]
+    currencies = [each.bill.currency if each.bill.is_priced else None for each in plans]
     units = {currency for currency, count in zip(currencies, counts, strict=True) if count}
     if len(units) == 1 and None not in units:
-        costs = [each["cost"]["total"] if each["panels_new"] else 0.0 for each in plans]
+        costs = [each.summary.cost.total if each.summary.panels_new else 0.0 for each in plans]
         if not (saving := round(costs[0] - costs[1], 9)):
             return Lead(None, "They cost the same.")
-        return Lead(
-            int(saving > 0), " ".join(f"costs {wording.money(abs(saving))} {units.pop()} less".split())
-        )
-    if len(units) < 2 or not any(map(wording.has_catalogue, plans)):
+        return Lead(int(saving > 0), f"costs {money(abs(saving), units.pop() or '')} less")
+    if len(units) < 2 or not any(each.devices.has_catalogue for each in plans):
         if not (fewer := counts[0] - counts[1]):
             return Lead(None, "They need the same number of new panels.")
-        return Lead(int(fewer > 0), f"needs {wording.counted(abs(fewer), 'new panel')} fewer")
+        return Lead(int(fewer > 0), f"needs {counted(abs(fewer), 'new panel')} fewer")
     cause = f"{names[currencies.index(None)]} has no prices" if None in units else "the currencies differ"
     return f"Costs cannot be compared, because {cause}."
 
 
-def _speed(plans: Sequence[Summary]) -> Lead:
+def _speed(cases: Sequence[ThroughputSummary]) -> Lead:
     """Compare the median user's speed. It is a tie if the 95% intervals overlap as the table shows them."""
-    cases = [each["throughput_mbps"]["planned"] for each in plans]
-    noise = sum(round(max(abs(end - each["median"]) for end in each["median_ci95"])) for each in cases)
-    more = round(cases[1]["median"]) - round(cases[0]["median"])
+    noise = sum(round(max(abs(end - each.median) for end in each.median_ci95)) for each in cases)
+    more = round(cases[1].median) - round(cases[0].median)
     if abs(more) <= noise:
         return Lead(None, "Their speeds are the same within the noise of the simulation.")
     return Lead(int(more > 0), f"gives the typical user {abs(more):,} Mbit/s more")

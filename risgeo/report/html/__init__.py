@@ -1,5 +1,5 @@
 """map.html: one file that needs no network."""
 
-from risgeo.report.html.page import build_city_map, build_map
+from risgeo.report.html.page import build_map, write_map
 
-__all__ = ["build_city_map", "build_map"]
+__all__ = ["build_map", "write_map"]

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from risgeo.report import wording
-from risgeo.report.city import device_kinds, devices_in_words, scales
 from risgeo.report.drawing.labels import middles
-from risgeo.report.fragility import gain_kept, is_fragile, may_keep
+from risgeo.report.drawing.scales import scales
+from risgeo.report.html.data import common_data
 from risgeo.report.html.overlays import beside
+from risgeo.report.model import Report
 from risgeo.results.content import Content
 
 _OUTLINE_DEG = 3e-6  # about 0.3 m
@@ -22,32 +22,29 @@ _PANEL_COLUMNS = [
 
 
 def shown_sketches(content: Content) -> list[str]:
-    """In a very large network, only the cells of the highest ranks keep theirs."""
+    """Return the cells' sketches by rank. In a very large network only the highest ranks keep theirs."""
     sketches = [content.sketches[name] for name in content.layers["cells"]["station_id"]]
     return sketches[: np.searchsorted(np.cumsum([len(sketch) for sketch in sketches]), _SKETCH_BYTES)]
 
 
-def city_data(content: Content) -> dict[str, Any]:
-    cells, panels, settings = content.layers["cells"], content.layers["panels"], content.settings
+def city_data(content: Content, report: Report) -> dict[str, Any]:
+    """Return all that the script of a network's map draws."""
+    cells, panels = content.layers["cells"], content.layers["panels"]
     lon = cells["lon"].iloc[0]
     cells = cells.set_geometry(cells.geometry.simplify(_OUTLINE_DEG))
-    cells = cells.assign(lon=lon + (cells["lon"] - lon + 180) % 360 - 180, devices=devices_in_words(content))
-    fragile = gain_kept(panels)[is_fragile(panels)].map(may_keep).astype(object)
+    cells = cells.assign(
+        lon=lon + (cells["lon"] - lon + 180) % 360 - 180, devices=report.devices.of_cells(cells)
+    )
     panels = panels[panels.columns.intersection(_PANEL_COLUMNS)]
-    panels = panels.assign(kind=device_kinds(content), fragile=fragile)
+    panels = panels.assign(kind=report.devices.kinds, fragile=report.robustness.fragile)
 
     def features(layer: Any) -> Any:
         return json.loads(beside(layer, lon).round(9).to_json(drop_id=True))["features"]
 
     return {
-        "countsPeople": content.summary["demand"] != "uniform",
-        "isPriced": settings.is_priced,
-        "currency": content.summary.get("cost", {}).get("currency") or "",
-        "amounts": {
-            "unit": wording.demand_unit(content.summary),
-            "total": content.summary["people"]["outdoors"],
-        },
-        "tiles": {"url": settings.map.tiles_url, "credit": settings.map.tiles_credit},
+        "isPriced": report.bill.is_priced,
+        "currency": report.bill.currency,
+        **common_data(report),
         "cells": features(cells),
         "middles": beside(cells.set_geometry(middles(cells)), lon)
         .get_coordinates()[["y", "x"]]
@@ -57,6 +54,6 @@ def city_data(content: Content) -> dict[str, Any]:
         "sketches": shown_sketches(content),
         "scales": {
             view: scale._asdict() | {"tints": list(map(scale.tint, cells[scale.column]))}
-            for view, scale in scales(content).items()
+            for view, scale in scales(report).items()
         },
     }

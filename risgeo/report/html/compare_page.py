@@ -10,7 +10,7 @@ from geopandas import GeoDataFrame
 
 from risgeo.report.comparison.content import Compared, Pair
 from risgeo.report.html.overlays import beside, painted
-from risgeo.report.html.page import _page
+from risgeo.report.html.page import build_page, rendered
 from risgeo.results.comparison.ground import STATES
 from risgeo.results.comparison.spots import spots_of
 from risgeo.results.content import Content
@@ -33,6 +33,7 @@ _PANEL_COLUMNS = (
 
 
 def build_comparison(compared: Compared) -> folium.Map:
+    """Return the page of a comparison, with a map of the ground that is won and lost."""
     cells = {n: each.content for n, each in enumerate(compared.entries) if not each.content.is_network}
     lon, lat = next((each.station_lonlat for each in cells.values()), (0.0, 0.0))
     data: dict[str, Any] = {
@@ -42,7 +43,8 @@ def build_comparison(compared: Compared) -> folium.Map:
     if compared.pairs:
         data |= _surroundings(list(cells.values()), lon)
         data["plans"] = {n: _plan(compared.names[n], each, lon) for n, each in cells.items()}
-    return _page(compared, (lon, lat), "compare/body.html", _STYLES, _SCRIPTS, data, _TINTS)
+    body = rendered("compare/body.html", compared=compared, states=_TINTS)
+    return build_page(compared.title, (lon, lat), body, styles=_STYLES, scripts=_SCRIPTS, data=data)
 
 
 def _pair(before: Content, after: Content, pair: Pair, lon: float) -> dict[str, Any]:
@@ -62,11 +64,8 @@ def _pair(before: Content, after: Content, pair: Pair, lon: float) -> dict[str, 
 
 
 def _plan(name: str, content: Content, lon: float) -> dict[str, Any]:
-    (own_lon, lat), station, basemap = (
-        content.station_lonlat,
-        content.settings.station,
-        content.layers["basemap"],
-    )
+    own_lon, lat = content.station_lonlat
+    station, basemap = content.settings.station, content.layers["basemap"]
     return {
         "name": name,
         "station": {
@@ -80,7 +79,7 @@ def _plan(name: str, content: Content, lon: float) -> dict[str, Any]:
 
 
 def _surroundings(contents: list[Content], lon: float) -> dict[str, Any]:
-    """The streets and buildings of all plans, each once, with their cells as one."""
+    """Return the streets and buildings of all plans, each once, with their cells as one."""
 
     def merged(name: str) -> GeoDataFrame:
         layers = [beside(each.layers[name], lon) for each in contents]

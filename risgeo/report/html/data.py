@@ -5,20 +5,29 @@ from typing import Any
 
 import numpy as np
 
-from risgeo.report import wording
 from risgeo.report.html.landscape_data import landscape_data
 from risgeo.report.html.overlays import beside, graded
 from risgeo.report.html.shadow_data import shadow_data
 from risgeo.report.html.signal_data import signal_data
-from risgeo.report.link_budget import shown_path_loss_db
+from risgeo.report.model import Report
 from risgeo.results.content import Content
 
 _OBSTACLE_COLUMNS = ["id", "name", "address", "kind", "base_m", "height_m", "height_source", "cluster"]
 
 
-def map_data(content: Content) -> dict[str, Any]:
+def common_data(report: Report) -> dict[str, Any]:
+    """Return the unit of demand and the online tiles, which a plan's and a network's map both need."""
+    return {
+        "countsPeople": report.summary.demand != "uniform",
+        "amounts": {"unit": report.coverage.demand_unit, "total": report.summary.people.outdoors},
+        "tiles": {"url": report.settings.map.tiles_url, "credit": report.settings.map.tiles_credit},
+    }
+
+
+def map_data(content: Content, report: Report) -> dict[str, Any]:
+    """Return all that the script of a plan's map draws."""
     layers, settings, (lon, lat) = content.layers, content.settings, content.station_lonlat
-    bands = content.rasters.bands
+    bands, summary = content.rasters.bands, report.summary
 
     def features(name: str, *columns: str) -> Any:
         layer = beside(layers[name], lon)
@@ -26,7 +35,7 @@ def map_data(content: Content) -> dict[str, Any]:
 
     panels = features("panels")
     for panel in (each["properties"] for each in panels["features"]):
-        panel["path_loss_db"] = shown_path_loss_db(panel, content)
+        panel["path_loss_db"] = report.devices.path_loss_db(panel)
     candidates = beside(layers["candidates"], lon)
     spots = np.column_stack([candidates["panel_id"].astype(int), candidates.get_coordinates()[["y", "x"]]])
     per_hectare = bands["people"] * 1e4 / content.rasters.grid.spacing_m**2
@@ -36,32 +45,27 @@ def map_data(content: Content) -> dict[str, Any]:
             "position": [lat, lon],
             "azimuth": settings.station.azimuth_deg,
             "height": settings.station.height_m,
-            "elevation": content.summary["station"].get("ground_elevation_m"),
+            "elevation": summary.station and summary.station.ground_elevation_m,
         },
         "spacing": content.rasters.grid.spacing_m,
         "fieldOfView": settings.radio.field_of_view_deg if settings.radio.directional else None,
-        "views": [[each["name"], each["field_of_view_deg"]] for each in content.summary.get("devices", ())],
-        "currency": content.summary["cost"]["currency"] if content.summary.get("materials") else None,
-        "countsPeople": content.summary["demand"] != "uniform",
-        "amounts": {
-            "unit": wording.demand_unit(content.summary),
-            "total": content.summary["people"]["outdoors"],
-        },
-        "tiles": {"url": settings.map.tiles_url, "credit": settings.map.tiles_credit},
+        "views": [[each.name, each.field_of_view_deg] for each in summary.devices],
+        "currency": report.bill.currency if report.bill.is_priced else None,
+        **common_data(report),
         "basemap": features("basemap"),
         "obstacles": features("obstacles", *layers["obstacles"].columns.intersection(_OBSTACLE_COLUMNS)),
-        "shadows": features("shadows", "cluster") | shadow_data(content),
+        "shadows": features("shadows", "cluster") | shadow_data(report),
         "totals": {
-            "coverage": content.summary["coverage"],
-            "noun": wording.device_noun(content.summary),
-            "count": content.summary["panels"],
-            "bill": [line.costs for line in content.purchases],
+            "coverage": summary.coverage.as_dict(),
+            "noun": report.devices.noun,
+            "count": summary.panels,
+            "bill": [line.costs for line in report.bill.lines],
         },
         "served": features("served", "state", "panel_ids", "demand_share"),
         "panels": panels,
         "candidates": np.unique(spots, axis=0).tolist(),
         "alternatives": features("alternatives")["features"] if "alternatives" in layers else [],
         "demand": graded(content, per_hectare, "RdPu", 0, float(f"{most:.2g}")),
-        **signal_data(content),
-        **landscape_data(content),
+        **signal_data(content, report),
+        **landscape_data(content, report),
     }

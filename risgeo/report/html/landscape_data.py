@@ -10,6 +10,7 @@ from scipy import ndimage
 from risgeo.inputs.crs import WGS84
 from risgeo.report.drawing.palette import COLOURS
 from risgeo.report.html.overlays import beside, veil
+from risgeo.report.model import Report
 from risgeo.results import relief
 from risgeo.results.content import Content
 from risgeo.results.profiles import feed_profiles
@@ -18,16 +19,18 @@ from risgeo.results.rasters import Rasters
 _DARKEST, _TREE_OPACITY = 0.55, 0.5
 
 
-def landscape_data(content: Content) -> dict[str, Any]:
+def landscape_data(content: Content, report: Report) -> dict[str, Any]:
+    """Return the terrain, the trees and the side view of each panel's feed."""
     land, crs, settings = content.landscape, content.rasters.crs, content.settings
     data: dict[str, Any] = {"profiles": {}}
-    if not settings.radio.flat:
+    if (station := report.summary.station) and not settings.radio.flat:
         panels, obstacles = (content.layers[name].to_crs(crs) for name in ("panels", "obstacles"))
-        data["profiles"] = feed_profiles(content.summary["station"], panels, obstacles, land, settings.trees)
+        data["profiles"] = feed_profiles(station.as_dict(), panels, obstacles, land, settings.trees)
     return data | ground_data(land, content.station_lonlat[0])
 
 
 def ground_data(land: Rasters | None, lon: float) -> dict[str, Any]:
+    """Return the overlays of the relief and the trees, each None if there is none."""
     data: dict[str, Any] = {"relief": None, "trees": None}
     if land is None:
         return data

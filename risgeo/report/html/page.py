@@ -6,20 +6,24 @@ strangers, so none goes through it: data is embedded as inert JSON, and the scri
 
 import json
 import re
+import secrets
+from collections.abc import Sequence
+from dataclasses import replace
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 import folium
 import jinja2
 from branca.element import Element, MacroElement
 
-from risgeo.report import wording
-from risgeo.report.comparison.content import Compared
-from risgeo.report.drawing.palette import COLOURS, PATH_KINDS, STATES
-from risgeo.report.fragility import fragile_caveat
-from risgeo.report.html.city_data import city_data
+from risgeo.report.drawing.palette import COLOURS
+from risgeo.report.html.city_data import city_data, shown_sketches
 from risgeo.report.html.data import map_data
 from risgeo.report.html.scripts import join_scripts
+from risgeo.report.html.signal_data import path_keys
+from risgeo.report.model import Report
+from risgeo.report.wording import counted, money
 from risgeo.results.content import Content
 
 _HERE = files("risgeo.report.html")
@@ -68,28 +72,43 @@ class _Script(MacroElement):
 
 
 def build_map(content: Content) -> folium.Map:
-    """The interactive map of a plan."""
-    return _page(content, content.station_lonlat, "body.html", _STYLES, _SCRIPTS, map_data(content), STATES)
+    """Return the interactive map of a plan or a network."""
+    report = Report.of(content)
+    values = {"report": report, "summary": report.summary, "states": report.coverage.state_labels}
+    if content.is_network:
+        body = rendered("city/body.html", **values)
+        styles, scripts, data = [*_STYLES, "city/city.css"], list(_CITY_SCRIPTS), city_data(content, report)
+    else:
+        body = rendered("body.html", kinds=path_keys(content), **values)
+        styles, scripts, data = list(_STYLES), list(_SCRIPTS), map_data(content, report)
+    return build_page(report.title, content.station_lonlat, body, styles=styles, scripts=scripts, data=data)
 
 
-def build_city_map(content: Content) -> folium.Map:
-    """The interactive map of a network."""
-    centre = content.station_lonlat
-    states = STATES | {"station": "Served by a station"}
-    styles = (*_STYLES, "city/city.css")
-    return _page(content, centre, "city/body.html", styles, _CITY_SCRIPTS, city_data(content), states)
+def write_map(content: Content, path: Path) -> None:
+    """Write map.html. Making a page copies it often, so a network's bulky sketches go in afterwards."""
+    if not content.is_network:
+        build_map(content).save(path)
+        return
+    mark = secrets.token_hex(8)
+    page = build_map(replace(content, sketches=dict.fromkeys(content.sketches, mark)))
+    before, *_, after = page.get_root().render().split(f'"{mark}"')
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.write(before)
+        for n, sketch in enumerate(shown_sketches(content)):
+            file.write(("," if n else "") + inert_json(sketch))
+        file.write(after)
 
 
-def _page(
-    content: Content | Compared,
-    lonlat: tuple[float, ...],
-    body: str,
-    styles: tuple[str, ...],
-    scripts: tuple[str, ...],
+def build_page(
+    title: str,
+    lonlat: tuple[float, float],
+    body: Element,
+    *,
+    styles: Sequence[str],
+    scripts: Sequence[str],
     data: dict[str, Any],
-    states: dict[str, str],
 ) -> folium.Map:
-    """One of the `scripts` defines drawPlan, which gets the map and `data`."""
+    """Return a page around a map. One of the `scripts` defines drawPlan, which gets the map and `data`."""
     result = folium.Map(
         location=lonlat[::-1], zoom_start=17, tiles=None, max_zoom=22, zoom_snap=0.1, fade_animation=False
     )
@@ -100,22 +119,19 @@ def _page(
         "css": "".join(_text(_HERE, name) for name in styles),
     }
     page: Any = result.get_root()
-    page.header.add_child(_rendered("head.html", content=content, **parts))
-    page.html.add_child(
-        _rendered(
-            body, content=content, summary=content.summary, states=states, kinds=PATH_KINDS, wording=wording
-        )
-    )
+    page.header.add_child(rendered("head.html", title=title, **parts))
+    page.html.add_child(body)
     source = join_scripts(_HERE / name for name in scripts)
     # The braces keep the scripts' names out of the global scope.
     result.add_child(_Script(f"{{\n{source}\ndrawPlan({result.get_name()}, {inert_json(data)});\n}}"))
     return result
 
 
-def _rendered(name: str, **values: Any) -> _Verbatim:
+def rendered(name: str, **values: Any) -> Element:
+    """Return a filled template, which folium will not run through Jinja again."""
     loader = jinja2.FunctionLoader(lambda name: _text(_HERE, name))
     templates = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
-    templates.globals.update(colours=COLOURS, fragile_caveat=fragile_caveat)
+    templates.globals.update(colours=COLOURS, counted=counted, money=money)
     return _Verbatim(templates.get_template(name).render(**values))
 
 
@@ -124,11 +140,11 @@ def _text(folder: Any, name: str) -> str:
 
 
 def leaflet_source(name: str) -> str:
-    """Leaflet without its references to the image files and source maps beside it."""
+    """Return a file of Leaflet, without its references to the images and source maps beside it."""
     source = _text(_LEAFLET, name)
     return re.sub(r"//# sourceMappingURL=\S+", "", re.sub(r"url\(images/[^)]*\)", "none", source))
 
 
 def inert_json(data: Any) -> str:
-    """JSON that cannot end a script element or start a comment in it."""
+    """Return JSON that cannot end a script element or start a comment in it."""
     return json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")

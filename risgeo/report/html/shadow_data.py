@@ -5,18 +5,18 @@ from typing import Any
 
 from matplotlib.colors import to_hex, to_rgb
 
-from risgeo.report import wording
 from risgeo.report.drawing.palette import COLOURS, SHADOW_HUES
-from risgeo.results.content import Content
+from risgeo.report.model import Report
+from risgeo.report.wording import counted, steps
 
 
-def shadow_data(content: Content) -> dict[str, Any]:
+def shadow_data(report: Report) -> dict[str, Any]:
     """Describe each shadow by its cluster, and list the keys. The smallest shadows share one key."""
-    table, obstacles = content.layers["shadows"].sort_values("cluster"), content.layers["obstacles"]
-    totals = accumulate(table["demand_share"], initial=content.summary["coverage"]["without_ris"])
+    table, obstacles = report.layers["shadows"].sort_values("cluster"), report.layers["obstacles"]
+    totals = accumulate(table["demand_share"], initial=report.summary.coverage.without_ris)
     blockers = dict(iter(obstacles.groupby("cluster")))
     hues, shadows, keys = iter(SHADOW_HUES), {}, dict[str, dict[str, Any]]()
-    for row, share in zip(table.itertuples(), wording.steps(totals), strict=True):
+    for row, share in zip(table.itertuples(), steps(totals), strict=True):
         own = blockers.get(row.cluster) if row.blocked else None
         if own is None:
             title = label = "Behind the terrain" if row.blocked else "In sight, but too weak"
@@ -44,7 +44,7 @@ def _behind(obstacles: Any) -> str:
     name = next((each for each in names if isinstance(each, str) and each), None)
     count = obstacles["building_id"].nunique()
     if name is None:
-        return f"It lies behind {wording.counted(count, 'obstacle')}."
+        return f"It lies behind {counted(count, 'obstacle')}."
     return f"It lies behind {name}" + (f" and {count - 1:,} more." if count > 1 else ".")
 
 

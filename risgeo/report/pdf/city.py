@@ -7,31 +7,30 @@ import shapely
 from geopandas import GeoSeries
 from pyproj import CRS
 
-from risgeo.report import wording
-from risgeo.report.city import Scale, device_kinds, devices_in_words, scales
 from risgeo.report.drawing.labels import middles
-from risgeo.report.fragility import gain_kept, is_fragile, may_keep
+from risgeo.report.drawing.scales import Scale, scales
+from risgeo.report.model import Report
 from risgeo.report.pdf.frame import Frame
 from risgeo.report.pdf.lettering import width_pt, wrapped
 from risgeo.report.pdf.paper import Paper
-from risgeo.results.content import Content
+from risgeo.report.wording import first_few, money
 from risgeo.support.arrays import Floats, Geometries
 
 _MOST_NAMES, _MOST_ROWS, _MOST_FRAGILE = 80, 1000, 50
 _DOTS_PT = 18  # a middling cell's radius, from which its station and panels can be told apart
 
 
-def city_map(paper: Paper, height_pt: float, content: Content) -> None:
+def city_map(paper: Paper, height_pt: float, report: Report) -> None:
     """Draw the cells in the colours of their gain, with their stations and devices if there is room."""
-    first, scale = content.layers["cells"].iloc[0], scales(content)["added"]
+    first, scale = report.layers["cells"].iloc[0], scales(report)["added"]
     crs = CRS.from_proj4(f"+proj=aeqd +lon_0={first['lon']} +lat_0={first['lat']} +datum=WGS84")
-    cells = content.layers["cells"].to_crs(crs)
+    cells = report.layers["cells"].to_crs(crs)
     shapes, tints = cells.geometry.to_numpy(), np.array([scale.tint(each) for each in cells[scale.column]])
     frame = Frame.around(paper, height_pt, shapely.box(*cells.total_bounds), 0.0)
     for tint in np.unique(tints).tolist():
         frame.draw(shapely.simplify(shapes[tints == tint], frame.point_m / 4), tint, "muted", 0.3)
     has_room = cells["radius_m"].median() >= _DOTS_PT * frame.point_m
-    marks = _marks(content, crs) if has_room else []
+    marks = _marks(report, crs) if has_room else []
     for mark in marks:
         frame.taken += _draw(frame, mark, mark.points)
     _name_cells(frame, cells["station_id"].tolist(), shapes, shapely.get_coordinates(middles(cells)))
@@ -50,9 +49,9 @@ class _Mark(NamedTuple):
     edge: str = "white"
 
 
-def _marks(content: Content, crs: CRS) -> list[_Mark]:
+def _marks(report: Report, crs: CRS) -> list[_Mark]:
     """List the kinds of marks that this network has, from the lowest to the topmost."""
-    cells, panels, kinds = content.layers["cells"], content.layers["panels"], device_kinds(content)
+    cells, panels, kinds = report.layers["cells"], report.layers["panels"], report.devices.kinds
     masts = GeoSeries.from_xy(cells["lon"], cells["lat"], crs=4326).to_crs(crs).to_numpy()
     points, existing = panels.geometry.to_crs(crs).to_numpy(), panels["existing"].astype(bool)
     marks = [_Mark("Base station", masts, 3.0, "station_mark", is_square=True)]
@@ -60,7 +59,9 @@ def _marks(content: Content, crs: CRS) -> list[_Mark]:
         is_kind, is_square = kinds == kind, kind == "repeater"
         marks.append(_Mark(kind.capitalize(), points[is_kind & ~existing], 2.1, "panel_mark", is_square))
         marks.append(_Mark(f"Existing {kind}", points[is_kind & existing], 2.1, "muted", is_square))
-    marks.append(_Mark("Fragile", points[is_fragile(panels)], 4.0, "none", edge="ink"))
+    marks.append(
+        _Mark("Fragile", points[panels.index.isin(report.robustness.fragile.index)], 4.0, "none", edge="ink")
+    )
     return [mark for mark in marks if len(mark.points)]
 
 
@@ -97,7 +98,7 @@ def _mark_keys(paper: Paper, marks: list[_Mark]) -> None:
 
 
 def _name_cells(frame: Frame, names: list[str], shapes: Geometries, spots: Floats) -> None:
-    """As many as fit, by rank."""
+    """Label as many cells as fit, in order of rank."""
     marks, plates = shapely.STRtree(frame.taken), list[shapely.Polygon]()
     gap_m = frame.point_m * (14 if len(names) > _MOST_NAMES else 1)  # in a crowd, the colours must still show
     for name, shape, middle in zip(names[:_MOST_ROWS], shapes, spots, strict=False):
@@ -115,21 +116,22 @@ def _name_cells(frame: Frame, names: list[str], shapes: Geometries, spots: Float
     frame.draw(plates, "white", alpha=0.85, zorder=6)
 
 
-def cell_table(paper: Paper, content: Content) -> None:
-    summary, cells = content.summary, content.layers["cells"]
-    shown, unit, noun = cells[:_MOST_ROWS], wording.demand_unit(summary), wording.device_noun(summary)
+def cell_table(paper: Paper, report: Report) -> None:
+    """List the cells by rank, then the stations that failed and the fragile devices."""
+    summary, cells = report.summary, report.layers["cells"]
+    shown, unit, noun = cells[:_MOST_ROWS], report.coverage.demand_unit, report.devices.noun
     columns = {
         "Station": shown["station_id"].tolist(),
-        f"{noun.capitalize()}s": devices_in_words(content)[:_MOST_ROWS],
+        f"{noun.capitalize()}s": report.devices.of_cells(shown),
         "Before": [f"{share:.1%}" for share in shown["coverage_without_ris"]],
         "After": [f"{share:.1%}" for share in shown["coverage_achieved"]],
-        f"{unit} added": [wording.amount(summary, people) for people in shown["people_added"]],
+        f"{unit} added": [report.coverage.amount(people) for people in shown["people_added"]],
     }
-    if summary.get("materials"):
-        columns["Cost"] = [wording.money(cost) for cost in shown["cost"]]
-    if summary.get("throughput_mbps"):
+    if report.bill.is_priced:
+        columns["Cost"] = [money(cost) for cost in shown["cost"]]
+    if summary.throughput_mbps:
         columns["Typical Mbit/s"] = [f"{mbps:,.0f}" for mbps in shown["median_throughput_mbps"]]
-    if summary["cells_unreachable"]:
+    if summary.cells_unreachable:
         columns["Target"] = [
             "out of reach" if status == "unreachable" else "met" for status in shown["status"]
         ]
@@ -141,29 +143,21 @@ def cell_table(paper: Paper, content: Content) -> None:
     paper.table([2.2, 2, *[1] * more], "ll" + "r" * more, zip(*columns.values(), strict=True), list(columns))
     if len(cells) > _MOST_ROWS:
         paper.note(f"The other {len(cells) - _MOST_ROWS:,} cells are in cells.csv.")
-    if failed := [each["id"] for each in summary["failed_stations"]]:
-        paper.note(
-            f"Not planned: {', '.join(failed[:50])}{f' and {len(failed) - 50} more' * (len(failed) > 50)}."
-        )
-    _fragile_table(paper, content)
+    if failed := [each.id for each in summary.failed_stations]:
+        paper.note(f"Not planned: {first_few(failed, 50)}.")
+    _fragile_table(paper, report)
 
 
-def _fragile_table(paper: Paper, content: Content) -> None:
+def _fragile_table(paper: Paper, report: Report) -> None:
     """List the fragile devices, with the worst first."""
-    panels = content.layers["panels"]
-    fragile = panels.assign(kind=device_kinds(content), kept=gain_kept(panels))[is_fragile(panels)]
-    if not len(fragile):
+    if not len(fragile := report.robustness.fragile):
         return
+    panels = report.devices.panels.assign(kind=report.devices.kinds, kept=fragile)
     rows = [
-        (
-            each.station_id,
-            f"{each.kind.capitalize()} {each.id_in_cell}",
-            each.place,
-            f"It {may_keep(each.kept)}.",
-        )
-        for each in fragile.sort_values("kept", kind="stable")[:_MOST_FRAGILE].itertuples()
+        (each.station_id, f"{each.kind.capitalize()} {each.id_in_cell}", each.place, f"It {each.kept}.")
+        for each in panels.loc[fragile.index[:_MOST_FRAGILE]].itertuples()
     ]
-    paper.heading(f"Fragile {wording.device_noun(content.summary)}s")
+    paper.heading(f"Fragile {report.devices.noun}s")
     paper.note("This is the worst of 20 trials with the station, the aim and assumed heights a little off.")
     paper.table((2, 1.2, 3.4, 3), "llll", rows)
     if len(fragile) > len(rows):

@@ -8,6 +8,7 @@ from matplotlib import style
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
+from risgeo.report.model import Report
 from risgeo.report.pdf import city, findings, sheets
 from risgeo.report.pdf.cell_map import CellMap
 from risgeo.report.pdf.lettering import printable
@@ -22,39 +23,38 @@ _own_style = SharedContext(lambda: style.context("default"))
 
 
 def write_pdf(content: Content, path: Path) -> None:
+    """Write the report of a plan or a network as a PDF."""
+    report = Report.of(content)
     about = {
-        "Title": printable(content.title),
-        "Creator": f"risgeo {content.summary['risgeo']}",
+        "Title": printable(report.title),
+        "Creator": f"risgeo {report.summary.risgeo}",
         "CreationDate": None,
     }
     buffer = BytesIO()  # matplotlib cannot clean up after a write that fails
-    with (
-        _own_style(),
-        ignored_warnings(),
-        PdfPages(buffer, metadata=about) as file,
-    ):  # warnings of missing glyphs
+    # The warnings are of missing glyphs.
+    with _own_style(), ignored_warnings(), PdfPages(buffer, metadata=about) as file:
         compose(content, file.savefig)
     path.write_bytes(buffer.getvalue())
 
 
 def compose(content: Content, finished: Callable[[Figure], None]) -> None:
-    summary = content.summary
-    credits = "".join(f"{credit}. " for credit in summary["credits"])
-    paper = Paper(f"{credits}Made with risgeo {summary['risgeo']}.", finished)
+    """Draw all sheets in order, and hand each to `finished`."""
+    report = Report.of(content)
+    paper = Paper(report.footer, finished)
     paper.turn()
-    findings.result(paper, content)
+    findings.result(paper, report)
     height_pt = min(BOTTOM_PT - paper.y - _KEYS_PT, paper.room)
     if content.is_network:
-        city.city_map(paper, height_pt, content)
+        city.city_map(paper, height_pt, report)
         paper.turn()
-        findings.details(paper, content)
-        city.cell_table(paper, content)
-        sheets.panel_list(paper, content)
+        findings.details(paper, report)
+        city.cell_table(paper, report)
+        sheets.panel_list(paper, report)
     else:
         cell_map = CellMap(content)
         cell_map.whole(paper, height_pt)
         paper.turn()
-        sheets.panel_list(paper, content)
-        findings.details(paper, content)
-        sheets.panel_sheets(paper, content, cell_map)
+        sheets.panel_list(paper, report)
+        findings.details(paper, report)
+        sheets.panel_sheets(paper, report, cell_map)
     paper.finish()

@@ -1,9 +1,7 @@
 """Writing a network's result folder."""
 
 import json
-import secrets
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from pathlib import Path
 
 import pandas
@@ -34,25 +32,11 @@ def write_network(
         write_csv(_table(content), scratch / "cells.csv")
         with (scratch / "sketches.json").open("w", encoding="ascii") as file:
             json.dump(content.sketches, file, indent=0)
-        _write_map(content, scratch / "map.html")
+        from risgeo.report.html import write_map  # folium is slow to import
+
+        write_map(content, scratch / "map.html")
         for name in wanted:
             write_extra(content, scratch / name)
-
-
-def _write_map(content: Content, path: Path) -> None:
-    """Making a page copies it many times, so the sketches, which are most of it, go in afterwards."""
-    from risgeo.report.html import build_city_map  # folium is slow to import
-    from risgeo.report.html.city_data import shown_sketches
-    from risgeo.report.html.page import inert_json
-
-    mark = secrets.token_hex(8)
-    page = build_city_map(replace(content, sketches=dict.fromkeys(content.sketches, mark)))
-    before, *_, after = page.get_root().render().split(f'"{mark}"')
-    with path.open("w", encoding="utf-8", newline="") as file:
-        file.write(before)
-        for n, sketch in enumerate(shown_sketches(content)):
-            file.write("," * (n > 0) + inert_json(sketch))
-        file.write(after)
 
 
 def write_extra(content: Content, path: Path) -> None:

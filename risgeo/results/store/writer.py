@@ -49,12 +49,12 @@ def write_result(
         scratch,
         wanted,
     ):
-        from risgeo.report.html import build_map  # folium is slow to import
+        from risgeo.report.html import write_map  # folium is slow to import
 
         for rasters in filter(None, (content.rasters, content.landscape)):
             for name in rasters.files:
                 rasters.write(scratch / name, content.summary["demand"])
-        build_map(content).save(scratch / "map.html")
+        write_map(content, scratch / "map.html")
         for name in wanted:
             extras.write(content, scratch / name)
 

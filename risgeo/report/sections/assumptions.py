@@ -1,0 +1,134 @@
+"""The radio model behind a plan, and the field's terms, explained for a client who is no radio engineer."""
+
+from risgeo.report.sections.calibration import calibration
+from risgeo.report.sections.devices import DeviceSection
+from risgeo.report.wording import counted
+from risgeo.results.summary.model import Summary
+from risgeo.results.summary.parts import DeviceSummary, RadioSummary
+from risgeo.scenario.settings import Settings
+
+
+def assumptions(summary: Summary, settings: Settings, devices: DeviceSection) -> list[str]:
+    """Describe the model behind a plan, and its limits."""
+    radio, service, derived = settings.radio, settings.service, summary.radio
+    eirps = dict.fromkeys(
+        f"{dbm:.0f}" for dbm in (derived.least_eirp_dbm, derived.eirp_dbm) if dbm is not None
+    )
+    notes = [
+        f"{radio.frequency_hz / 1e9:g} GHz, {radio.bandwidth_hz / 1e6:g} MHz of bandwidth, and "
+        f"{' to '.join(eirps)} dBm of radiated power (EIRP).",
+        *_antenna(settings),
+    ]
+    if radio.directional:
+        notes += (
+            map(_device, summary.devices)
+            if devices.has_catalogue
+            else [_panel(derived, radio.field_of_view_deg)]
+        )
+        evidence = (
+            calibration(summary.calibration) if summary.calibration else "No local measurement backs it."
+        )
+        notes += [_propagation(summary, settings), evidence]
+    else:
+        notes.append(f"A panel has {radio.n_elements} elements and reflects in all directions.")
+    if "free" in settings.sites.mounts:
+        notes.append("Panels may stand anywhere outdoors.")
+    if service.rule == "snr":
+        ratio = "interference and noise (SINR)" if summary.load else "noise (SNR)"
+        level = f"{service.snr_db:g} dB with {100 * service.reliability:g}% reliability"
+        notes.append(f"Covered means a signal over {ratio} of {level}.")
+        if settings.uplink.required:
+            notes.append("That holds for a handset's uplink too.")
+        if service.panel_gain_db:
+            notes.append(f"A panel counts only where it also adds {service.panel_gain_db:g} dB or more.")
+    else:
+        notes.append("Covered means in sight of the station, or of a panel that sees it.")
+    if radio.flat:
+        notes.append("Every obstacle blocks, whatever its height.")
+    load = settings.network.load
+    others = f"other stations send {100 * load:g}% of the time" if load else "cells do not interfere"
+    limits = f"path takes one panel at most, users are outdoors, and {others}."
+    if terrain := summary.terrain:
+        notes.append(
+            f"The ground runs from {terrain.lowest_m:.0f} to {terrain.highest_m:.0f} m above the sea, "
+            f"in pixels of {terrain.pixel_m:.2g} m."
+        )
+    if trees := summary.trees:
+        known = " and ".join({"canopy": "a canopy map", "osm": "OpenStreetMap"}[key] for key in trees.sources)
+        notes.append(f"Trees are those of {known}, {'in winter' if settings.trees.leafless else 'in leaf'}.")
+    return [*notes, f"A {limits}" if terrain else f"The ground is flat, a {limits}"]
+
+
+def glossary(summary: Summary) -> dict[str, str]:
+    """Explain each term that the pages of this result use."""
+    ratio, against = "SNR", "the noise"
+    if summary.load:
+        ratio, against = "SINR", "the noise and the other stations' signals"
+    terms = {
+        "Panel": "A flat reflector (RIS) that steers the station's signal into its shadows.",
+        "Points": "Percentage points of demand: from 40% to 43% is 3 points.",
+        ratio: f"How much stronger the signal is than {against}. More is better.",
+        "dB, dBm": "Decibels compare powers: 3 dB is twice, 10 dB ten times. dBm counts from one milliwatt.",
+        "EIRP": "The power that is radiated in the beam, with the antenna's gain included.",
+        "Elements": "The small cells of a panel. More of them give a stronger beam.",
+        "Path loss": "How much weaker the signal becomes on its way.",
+        "Feed": "The path from the station to a panel.",
+    }
+    if summary.radio.fade_margin_db:
+        terms["Fading"] = "The real signal varies around the prediction, so a margin is kept in reserve."
+        terms["Uplink"] = "The direction from a handset back to the station. The downlink is the other."
+    if any(each.kind == "repeater" for each in summary.devices):
+        terms["Repeater"] = "A powered device that amplifies the signal. Its donor antenna faces the station."
+    if summary.sturdiness:
+        terms["Sturdiness"] = "The share of the added coverage that is kept if the inputs are a little off."
+        terms["Fragile"] = "Such a device keeps 75% of its gain or less in the worst of 20 such trials."
+    if summary.sum_rate_mbps:
+        terms["Median"] = "The typical user: half of the users get more, and half get less."
+        terms["±"] = "How far a simulated figure may be off by chance, in 19 of 20 cases."
+        terms["Shannon's limit"] = "The highest rate that any equipment could reach in theory."
+    return terms
+
+
+def _panel(derived: RadioSummary, view_deg: float) -> str:
+    (rows, columns), (height_m, width_m) = derived.panel_elements, derived.panel_size_m
+    return (
+        f"A panel has {columns} by {rows} elements, measures {width_m:.2f} m by {height_m:.2f} m, and "
+        f"works within {view_deg:g}° of its facing."
+    )
+
+
+def _device(device: DeviceSummary) -> str:
+    height_m, width_m = device.size_m
+    kind = (
+        f"{device.gain_db:g} dB of gain up to {device.max_eirp_dbm:g} dBm of radiated power"
+        if device.elements is None
+        else f"{device.elements[1]} by {device.elements[0]} elements"
+    )
+    return f"“{device.name}” has {kind}, and measures {width_m:.2f} m by {height_m:.2f} m."
+
+
+def _antenna(settings: Settings) -> list[str]:
+    station = settings.station
+    facing = "" if station.azimuth_deg is None else f" that faces {station.azimuth_deg:g}°"
+    way = "down" if station.tilt_deg > 0 else "up"
+    tilt = f", tilted {abs(station.tilt_deg):g}° {way}" if station.tilt_deg else ""
+    if station.antenna:
+        return [f"The antenna is {station.antenna.stem}{facing.replace(' that', ', and')}{tilt}."]
+    return [f"The station is a sector {station.beamwidth_deg:g}° wide{facing}{tilt}."] if facing else []
+
+
+def _propagation(summary: Summary, settings: Settings) -> str:
+    options = settings.propagation
+    if summary.radio.model == "own":
+        return "Path loss follows the planner's own model."
+    if settings.radio.model != "traced":
+        return "Path loss follows the standard 3GPP TR 38.901, which out of sight depends on distance alone."
+    effects = [f"up to {counted(options.reflections, 'reflection')}"] if options.reflections else []
+    if options.diffraction:
+        effects += ["corners", "roofs"]
+    if options.scattering > 0:
+        effects.append("scatter")
+    return (
+        f"The signal is traced among {options.material} buildings, with {', '.join(effects) or 'sight alone'}"
+        f", and {options.clutter_db_per_m:g} dB/m of street clutter."
+    )

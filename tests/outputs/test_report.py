@@ -1,0 +1,81 @@
+"""Every output of a result states the same figures, which are those of its summary."""
+
+import html
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+from matplotlib.figure import Figure
+
+import risgeo
+from risgeo.editor.edits import Edits
+from risgeo.editor.plans import Plans
+from risgeo.editor.views import plan_view
+from risgeo.report.model import Report
+from risgeo.report.terminal import print_result
+from risgeo.results.content import Content
+from risgeo.results.summary.plan import summarise
+from risgeo.scenario.resolve import resolve
+from tests.outputs.test_pdf import sheets
+
+STORED = Path(__file__).parents[1] / "stored"
+
+
+def words(text):
+    return " ".join(text.split())
+
+
+def on_the_map(result):
+    page = re.sub(r"(?s)<(script|style|svg)\b.*?</\1>", "", result.explore().get_root().render())
+    return words(html.unescape(re.sub(r"<[^>]*>", "", page)))
+
+
+def in_the_terminal(content, capsys):
+    print_result(Report.of(content), Path("out"))
+    return words(capsys.readouterr().out)
+
+
+@pytest.mark.parametrize("name", ["format_1", "format_2", "network_1", "network_2"])
+def test_all_outputs_state_the_same_figures(name, capsys, monkeypatch, tmp_path):
+    result = risgeo.load(STORED / name)
+    summary, report = result.summary, Report.of(result._content)
+    said = {
+        "terminal": in_the_terminal(result._content, capsys),
+        "map": on_the_map(result),
+        "pdf": words(" ".join(sheets(result))),
+    }
+    if "stations" not in summary:
+        drawn = []
+        monkeypatch.setattr(Figure, "savefig", lambda own, path, **_: (drawn.extend(own.texts), path.touch()))
+        result.export(tmp_path / "plan.png")
+        said["png"] = words(" ".join(text.get_text() for text in drawn))
+        kml = ElementTree.parse(result.export(tmp_path / "plan.kml"))
+        said["kml"] = html.unescape(kml.findtext("*/{*}description"))
+
+    def lacking(texts, outputs):
+        return [(output, text) for output in outputs for text in texts if text not in said[output]]
+
+    figures = [f"{summary['coverage'][key]:.1%}" for key in ("without_ris", "achieved")]
+    assert report.headline.count.startswith(f"{summary['panels_new']} ")
+    if summary.get("materials"):
+        figures.append(f"ost {summary['cost']['total']:,.6g}")
+    assert lacking([report.headline.count, *figures], said) == []
+
+    details = [report.coverage.beyond_ceiling, report.coverage.with_uplink]
+    details += [report.robustness.sensitivity, report.robustness.trials]
+    details += [figure for _, *both in report.rates.throughput for figure in both]
+    assert lacking(details, ["terminal", "map", "pdf"]) == []
+    assert lacking([report.headline.verdict, *report.assumptions], ["map", "pdf"]) == []
+    assert lacking(report.caveats, said.keys() - {"terminal"}) == []
+
+
+@pytest.mark.slow
+def test_the_editor_says_what_the_terminal_says_of_its_plan(capsys, tmp_path):
+    settings = resolve(STORED / "format_2" / "scenario.toml", {"rates.enabled": False})
+    draft = Plans(settings, tmp_path).draft(Edits(choices=settings.choices))
+    view = plan_view(draft, {})
+    text = in_the_terminal(Content.of(draft.outcome, summarise(draft.outcome).as_dict()), capsys)
+    assert f"Plan {view['words']['count']}, {view['words']['proof']} " in text
+    assert view["words"]["devices"] in text
+    assert f"Coverage with the plan {view['summary']['coverage']['achieved']:.1%}" in text
