@@ -7,12 +7,11 @@ from typing import Annotated
 import typer
 from rich.console import Console
 from rich.table import Table
-from rich.text import Text
 
 import risgeo
 from risgeo.cli import options
 from risgeo.cli.terminal import exit_on_bad_input
-from risgeo.report.terminal import plain, say
+from risgeo.report.terminal import encodable, say
 from risgeo.scenario.options import RUN
 
 _LEAST_COLUMN = 14  # characters; more plans than fit then go on in another table
@@ -43,13 +42,13 @@ def compare(
     else:
         console.print("No setting differs.\n")
     for caveat in comparison.caveats:
-        console.print(_shown(console, f"- {caveat}"), soft_wrap=True)
+        console.print(encodable(console, f"- {caveat}"), soft_wrap=True)
     console.print()
-    console.print(_shown(console, comparison.verdict), style="bold", soft_wrap=True)
+    console.print(encodable(console, comparison.verdict), style="bold", soft_wrap=True)
     for reason in content.reasons:
-        console.print(_shown(console, f"- {reason}"), soft_wrap=True)
+        console.print(encodable(console, f"- {reason}"), soft_wrap=True)
     if out:
-        console.print(_shown(console, f"Page: {out}"), soft_wrap=True)
+        console.print(encodable(console, f"Page: {out}"), soft_wrap=True)
 
 
 def _print_columns(
@@ -61,15 +60,7 @@ def _print_columns(
         table = Table(box=None, pad_edge=False)
         table.add_column(title, style="bold", width=label_width, overflow="fold")
         for name in names[start : start + count]:
-            table.add_column(_shown(console, name), justify="right", overflow="fold")
+            table.add_column(encodable(console, name), justify="right", overflow="fold")
         for label, texts in rows:
-            table.add_row(*(_shown(console, text) for text in (label, *texts[start : start + count])))
+            table.add_row(*(encodable(console, text) for text in (label, *texts[start : start + count])))
         console.print(table, "")
-
-
-def _shown(console: Console, text: str) -> Text:
-    if console.options.ascii_only:
-        text = text.replace("±", "+/-").replace("²", "2").replace("°", " deg")
-        text = text.replace("“", '"').replace("”", '"')
-        text = text.encode("ascii", "backslashreplace").decode()
-    return plain(text)

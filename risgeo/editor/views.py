@@ -15,9 +15,8 @@ from risgeo.inputs.crs import WGS84, transformer
 from risgeo.model.area import StudyArea
 from risgeo.optimise.set_cover.problem import CoverProblem
 from risgeo.pipeline.choices import pinned_sites, with_bans
-from risgeo.pipeline.outcome import Outcome
 from risgeo.report.html.landscape_data import ground_data
-from risgeo.report.html.overlays import beside
+from risgeo.report.html.overlays import features
 from risgeo.report.model import Report
 from risgeo.results import layers, places
 from risgeo.results.relief import landscape_of
@@ -29,6 +28,7 @@ from risgeo.scenario.settings import GOALS
 def scene_view(draft: Draft) -> dict[str, Any]:
     """Describe the surroundings, which only a move of the station or a new cell changes."""
     outcome, table = draft.outcome, draft.outcome.scene.footprints
+    lon = outcome.area.station_lonlat[0]
     columns = table[["id", "building_id", "name", "address", "kind", "base_m", "height_m", "height_source"]]
     obstacles = layers.to_layer(
         outcome, columns, outlines(table.geometry.to_numpy(), table["radius_m"].to_numpy())
@@ -36,9 +36,9 @@ def scene_view(draft: Draft) -> dict[str, Any]:
     return {
         "key": draft.scene_key,
         "spacing": outcome.receivers.grid.spacing_m,
-        "basemap": _features(outcome, layers.basemap(outcome)),
-        "obstacles": _features(outcome, obstacles),
-        **ground_data(landscape_of(outcome.area), outcome.area.station_lonlat[0]),
+        "basemap": features(layers.basemap(outcome), lon),
+        "obstacles": features(obstacles, lon),
+        **ground_data(landscape_of(outcome.area), lon),
     }
 
 
@@ -80,7 +80,7 @@ def plan_view(draft: Draft, numbers: Mapping[int, int]) -> dict[str, Any]:
         ],
         "banned": [_banned(outcome.area, id_) for id_ in outcome.settings.choices.banned_carriers],
         "areas_outside": [not _meets(outcome.area, ring) for ring in outcome.settings.choices.banned_areas],
-        "served": _features(outcome, layers.served(outcome)),
+        "served": features(layers.served(outcome), summary.station.lon),
     }
 
 
@@ -136,7 +136,3 @@ def _banned(area: StudyArea, id_: str) -> dict[str, Any]:
 def _rows(points: GeoDataFrame) -> list[dict[str, Any]]:
     lon, lat = shapely.get_coordinates(points.geometry.to_numpy()).round(8).T
     return json.loads(points.drop(columns="geometry").assign(lon=lon, lat=lat).to_json(orient="records"))
-
-
-def _features(outcome: Outcome, layer: GeoDataFrame) -> Any:
-    return json.loads(beside(layer, outcome.area.station_lonlat[0]).to_json(drop_id=True))

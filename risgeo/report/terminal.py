@@ -17,6 +17,9 @@ if TYPE_CHECKING:  # the commands' help must load no numerical library
     from risgeo.results.summary.model import Summary
 
 RATES = {"without_ris": "without panels", "coverage_only": "placed for coverage", "planned": "tuned for rate"}
+_ASCII = str.maketrans(
+    {"±": "+/-", "\N{MULTIPLICATION SIGN}": "x", "²": "2", "°": " deg", "“": '"', "”": '"'}
+)
 _CURVE_POINTS = 16
 _TOP_CELLS = 3
 
@@ -24,6 +27,13 @@ _TOP_CELLS = 3
 def plain(text: str) -> Text:
     """Return a text that may hold users' names, in which neither markup nor terminal escapes act."""
     return Text(re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", lambda match: ascii(match[0])[1:-1], text))
+
+
+def encodable(console: Console, text: str) -> Text:
+    """Return a `plain` text, spelled in ASCII if the console shows nothing else."""
+    if console.options.ascii_only:
+        text = text.translate(_ASCII).encode("ascii", "backslashreplace").decode()
+    return plain(text)
 
 
 def say(label: str, message: str, colour: str) -> None:
@@ -112,10 +122,7 @@ def print_rows(rows: list[tuple[str, str]]) -> None:
     table.add_column(overflow="fold")
     console = Console()
     for label, value in rows:
-        if console.options.ascii_only:
-            value = value.replace("±", "+/-").replace("\N{MULTIPLICATION SIGN}", "x")
-            value = value.encode("ascii", "backslashreplace").decode()
-        table.add_row(label, plain(value))
+        table.add_row(label, encodable(console, value))
     console.print(table)
 
 

@@ -1,6 +1,5 @@
 """What the script of a city's map draws, as plain JSON values."""
 
-import json
 from typing import Any
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from risgeo.report.drawing.labels import middles
 from risgeo.report.drawing.scales import scales
 from risgeo.report.html.data import common_data
-from risgeo.report.html.overlays import beside
+from risgeo.report.html.overlays import beside, features
 from risgeo.report.model import Report
 from risgeo.results.content import Content
 
@@ -37,20 +36,14 @@ def city_data(content: Content, report: Report) -> dict[str, Any]:
     )
     panels = panels[panels.columns.intersection(_PANEL_COLUMNS)]
     panels = panels.assign(kind=report.devices.kinds, fragile=report.robustness.fragile)
-
-    def features(layer: Any) -> Any:
-        return json.loads(beside(layer, lon).round(9).to_json(drop_id=True))["features"]
-
+    inside = beside(cells.set_geometry(middles(cells)), lon).get_coordinates()
     return {
         "isPriced": report.bill.is_priced,
         "currency": report.bill.currency,
         **common_data(report),
-        "cells": features(cells),
-        "middles": beside(cells.set_geometry(middles(cells)), lon)
-        .get_coordinates()[["y", "x"]]
-        .to_numpy()
-        .tolist(),
-        "panels": features(panels),
+        "cells": features(cells.round(9), lon)["features"],
+        "middles": inside[["y", "x"]].to_numpy().tolist(),
+        "panels": features(panels.round(9), lon)["features"],
         "sketches": shown_sketches(content),
         "scales": {
             view: scale._asdict() | {"tints": list(map(scale.tint, cells[scale.column]))}

@@ -1,6 +1,5 @@
 """The page of a comparison, and what its script draws."""
 
-import json
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +8,7 @@ import pandas
 from geopandas import GeoDataFrame
 
 from risgeo.report.comparison.content import Compared, Pair
-from risgeo.report.html.overlays import beside, painted
+from risgeo.report.html.overlays import beside, features, painted
 from risgeo.report.html.page import build_page, rendered
 from risgeo.results.comparison.ground import STATES
 from risgeo.results.comparison.spots import spots_of
@@ -19,17 +18,7 @@ _STYLES = ("map.css", "compare/compare.css")
 _SCRIPTS = ("common.js", "frame.js", "basemap.js", "pins.js", "keys.js", "compare/map.js")
 # Blue and vermilion stay apart under every common colour blindness.
 _TINTS = {"won": "#0072b2", "lost": "#e66a1f", "both": "#c4e0f3", "neither": "#ffffff"}
-_PANEL_COLUMNS = (
-    "id",
-    "place",
-    "mount",
-    "carrier_name",
-    "device",
-    "existing",
-    "height_m",
-    "azimuth_deg",
-    "geometry",
-)
+_PANEL_COLUMNS = ("id", "place", "mount", "carrier_name", "device", "existing", "height_m", "azimuth_deg")
 
 
 def build_comparison(compared: Compared) -> folium.Map:
@@ -73,8 +62,8 @@ def _plan(name: str, content: Content, lon: float) -> dict[str, Any]:
             "azimuth": station.azimuth_deg,
             "height": station.height_m,
         },
-        "cell": _features(basemap[basemap["kind"] == "cell"][["geometry"]], lon),
-        "panels": _features(content.layers["panels"].filter(_PANEL_COLUMNS), lon)["features"],
+        "cell": features(basemap[basemap["kind"] == "cell"][["geometry"]], lon),
+        "panels": features(content.layers["panels"].filter([*_PANEL_COLUMNS, "geometry"]), lon)["features"],
     }
 
 
@@ -93,10 +82,6 @@ def _surroundings(contents: list[Content], lon: float) -> dict[str, Any]:
     basemap.loc[is_cell, "geometry"] = basemap[is_cell].geometry.make_valid().union_all()
     columns = ["id", "name", "kind", "base_m", "height_m", "height_source", "geometry"]
     return {
-        "basemap": _features(basemap.drop(basemap.index[is_cell][1:]), lon),
-        "obstacles": _features(obstacles.filter(columns), lon),
+        "basemap": features(basemap.drop(basemap.index[is_cell][1:]), lon),
+        "obstacles": features(obstacles.filter(columns), lon),
     }
-
-
-def _features(layer: Any, lon: float) -> Any:
-    return json.loads(beside(layer, lon).to_json(drop_id=True))

@@ -1,12 +1,11 @@
 """What the map's script draws, as plain JSON values."""
 
-import json
 from typing import Any
 
 import numpy as np
 
 from risgeo.report.html.landscape_data import landscape_data
-from risgeo.report.html.overlays import beside, graded
+from risgeo.report.html.overlays import beside, features, graded
 from risgeo.report.html.shadow_data import shadow_data
 from risgeo.report.html.signal_data import signal_data
 from risgeo.report.model import Report
@@ -29,14 +28,10 @@ def map_data(content: Content, report: Report) -> dict[str, Any]:
     layers, settings, (lon, lat) = content.layers, content.settings, content.station_lonlat
     bands, summary = content.rasters.bands, report.summary
 
-    def features(name: str, *columns: str) -> Any:
-        layer = beside(layers[name], lon)
-        return json.loads((layer[[*columns, "geometry"]] if columns else layer).to_json(drop_id=True))
-
-    panels = features("panels")
+    panels = features(layers["panels"], lon)
     for panel in (each["properties"] for each in panels["features"]):
         panel["path_loss_db"] = report.devices.path_loss_db(panel)
-    candidates = beside(layers["candidates"], lon)
+    candidates, others = beside(layers["candidates"], lon), layers.get("alternatives")
     spots = np.column_stack([candidates["panel_id"].astype(int), candidates.get_coordinates()[["y", "x"]]])
     per_hectare = bands["people"] * 1e4 / content.rasters.grid.spacing_m**2
     most = float(np.quantile(per_hectare[per_hectare > 0], 0.99))
@@ -52,19 +47,19 @@ def map_data(content: Content, report: Report) -> dict[str, Any]:
         "views": [[each.name, each.field_of_view_deg] for each in summary.devices],
         "currency": report.bill.currency if report.bill.is_priced else None,
         **common_data(report),
-        "basemap": features("basemap"),
-        "obstacles": features("obstacles", *layers["obstacles"].columns.intersection(_OBSTACLE_COLUMNS)),
-        "shadows": features("shadows", "cluster") | shadow_data(report),
+        "basemap": features(layers["basemap"], lon),
+        "obstacles": features(layers["obstacles"].filter([*_OBSTACLE_COLUMNS, "geometry"]), lon),
+        "shadows": features(layers["shadows"][["cluster", "geometry"]], lon) | shadow_data(report),
         "totals": {
             "coverage": summary.coverage.as_dict(),
             "noun": report.devices.noun,
             "count": summary.panels,
             "bill": [line.costs for line in report.bill.lines],
         },
-        "served": features("served", "state", "panel_ids", "demand_share"),
+        "served": features(layers["served"][["state", "panel_ids", "demand_share", "geometry"]], lon),
         "panels": panels,
         "candidates": np.unique(spots, axis=0).tolist(),
-        "alternatives": features("alternatives")["features"] if "alternatives" in layers else [],
+        "alternatives": features(others, lon)["features"] if others is not None else [],
         "demand": graded(content, per_hectare, "RdPu", 0, float(f"{most:.2g}")),
         **signal_data(content, report),
         **landscape_data(content, report),

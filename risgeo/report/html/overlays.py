@@ -2,6 +2,7 @@
 
 import base64
 import io
+import json
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -75,6 +76,11 @@ def warped(
     )
     corners = np.reshape(box, (2, 2)) / _EARTH_M
     return pixels, [[math.degrees(math.atan(math.sinh(y))), lon + math.degrees(x)] for x, y in corners]
+
+
+def features(layer: GeoDataFrame, lon: float) -> Any:
+    """Return a layer as a GeoJSON feature collection, placed as `beside` places it."""
+    return json.loads(beside(layer, lon).to_json(drop_id=True))
 
 
 def beside(layer: GeoDataFrame, lon: float) -> GeoDataFrame:

@@ -33,17 +33,8 @@ _SCRIPTS = (
     *("pins.js", "profile.js", "panels.js", "keys.js", "marking.js", "what_if.js", "map.js"),
 )
 _CITY_SCRIPTS = (
-    "common.js",
-    "frame.js",
-    "basemap.js",
-    "pins.js",
-    "profile.js",
-    "keys.js",
-    "city/ground.js",
-    "city/labels.js",
-    "city/cells.js",
-    "city/list.js",
-    "city/map.js",
+    *("common.js", "frame.js", "basemap.js", "pins.js", "profile.js", "keys.js"),
+    *("city/ground.js", "city/labels.js", "city/cells.js", "city/list.js", "city/map.js"),
 )
 _LEAFLET = files("js_lib_leaflet") / "static" / "js_lib_leaflet"
 
