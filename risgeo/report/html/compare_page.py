@@ -39,7 +39,7 @@ def build_comparison(compared: Compared) -> folium.Map:
 def _pair(before: Content, after: Content, pair: Pair, lon: float) -> dict[str, Any]:
     change = pair.change
     states, tints = change.rasters.bands["state"], [_TINTS[state] for state in STATES]
-    image = painted(replace(before, rasters=change.rasters), states, tints)
+    image = painted(replace(before, coverage=change.rasters), states, tints)
     turn = 360 * round((before.station_lonlat[0] - lon) / 360)  # across the date line
     return {
         "plans": [pair.before, pair.after],
