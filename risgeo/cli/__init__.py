@@ -41,6 +41,7 @@ def _root(
 
 
 def main() -> None:
+    """Run the command line."""
     gc.set_threshold(_YOUNG_OBJECTS)
     try:
         app(prog_name="risgeo")

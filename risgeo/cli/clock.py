@@ -8,13 +8,13 @@ _LONG_S, _WINDOW_S, _BETWEEN_LINES_S = 5.0, 120.0, 30.0
 
 
 class Clock:
-    """It goes by the recent pace, since work that checkpoints spare passes at once."""
+    """A clock estimates from the recent pace, since work that checkpoints spare passes at once."""
 
     def __init__(self, now: Callable[[], float] = time.monotonic) -> None:
         self._now, self._step, self._marks, self._told = now, "", deque[tuple[float, int]](), now()
 
     def left(self, step: str, done: int, total: int) -> str:
-        """Empty until the step has run for a while."""
+        """Say how much time the step has left, or nothing until it has run for a while."""
         now, marks = self._now(), self._marks
         if step != self._step or done < marks[-1][1]:
             self._step, self._told = step, now
@@ -33,7 +33,7 @@ class Clock:
         )
 
     def is_due(self) -> bool:
-        """Whether a log should get another line."""
+        """Tell whether a log should get another line."""
         if is_due := self._now() - self._told >= _BETWEEN_LINES_S:
             self._told = self._now()
         return is_due

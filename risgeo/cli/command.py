@@ -20,8 +20,9 @@ _PLACES = {"scenario", "out", "checkpoints", "folder", "folders", "file", "files
 
 
 class Command(TyperCommand):
+    """A command checks and expands its arguments before it runs."""
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        """A flag that takes one value keeps its last, which must not pass in silence."""
+        """Warn of a flag that takes one value and is given several, since only the last counts."""
         values, _, order = self.make_parser(ctx).parse_args(args=list(args))
         for param, count in Counter(order).items():
             if count > 1 and not (param.multiple or getattr(param, "is_flag", False)):
@@ -47,10 +48,12 @@ class Command(TyperCommand):
         return super().invoke(ctx)
 
     def get_params(self, ctx: Any) -> list[Any]:
+        """Return the parameters, with switches shown as plain flags."""
         return _plain_switches(super().get_params(ctx))
 
 
 class Commands(TyperGroup):
+    """The group of all commands guards their printing."""
     def main(self, *arguments: Any, **options: Any) -> Any:
         """Run a command so that no printing fails, and so that patterns reach it as they were typed.
 
@@ -72,6 +75,7 @@ class Commands(TyperGroup):
             sys.exit(EXIT_BAD_INPUT)
 
     def get_params(self, ctx: Any) -> list[Any]:
+        """Return the parameters, with switches shown as plain flags."""
         return _plain_switches(super().get_params(ctx))
 
 

@@ -60,7 +60,7 @@ def inspect(
 
 
 def _rows(report: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    """A fact to a line."""
+    """Yield a label and a text for each fact about the file."""
     account, heights = report.pop("account"), report.pop("heights", None)
     report.pop("columns", None)
     for key, value in report.items():

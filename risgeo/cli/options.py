@@ -13,10 +13,12 @@ Command = Callable[..., None]
 
 
 def option(panel: str, name: str, metavar: str, text: str) -> Any:
+    """Return a flag that takes a value, for one panel of the help."""
     return typer.Option(name, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
 
 
 def switch(panel: str, text: str, *flags: str) -> Any:
+    """Return a flag that takes no value, for one panel of the help."""
     return typer.Option(*flags, help=text, rich_help_panel=panel)
 
 
@@ -40,7 +42,7 @@ def with_options(*names: str, in_network: bool = False) -> Callable[[Command], C
 
 
 def flat(values: dict[str, Any]) -> dict[str, Any]:
-    """A command's `locals()`, with its `**arguments` among the others."""
+    """Return a command's `locals()`, with its `**arguments` among the others."""
     return {name: value for name, value in values.items() if name != "arguments"} | values["arguments"]
 
 

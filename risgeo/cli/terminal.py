@@ -19,6 +19,7 @@ _COMPILING = "Compiling for this machine, which takes up to a minute. Later runs
 
 @contextmanager
 def exit_on_bad_input() -> Iterator[None]:
+    """Turn bad input or an interrupt into one message and its exit status."""
     try:
         yield
     except InputError as error:
