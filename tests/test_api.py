@@ -20,6 +20,7 @@ def with_rates(**arguments):
     return town.plan(coverage_only=False, settings=settings, **arguments)
 
 
+@pytest.mark.slow
 def test_the_default_target_recovers_three_quarters_of_the_gap(town_plan):
     coverage = town_plan.summary["coverage"]
     assert coverage["target"] == pytest.approx(0.25 * coverage["without_ris"] + 0.75 * coverage["ceiling"])
@@ -32,6 +33,7 @@ def test_one_panel_fewer_cannot_meet_the_target(town_plan):
     assert achieved(fewer) < town_plan.summary["coverage"]["target"]
 
 
+@pytest.mark.slow
 def test_shapely_recomputes_the_coverage_from_the_files(town_plan, tmp_path):
     coverage = town_plan.summary["coverage"]
     recomputed = oracles.coverage_from_files(town_plan.save(tmp_path), town.LON, town.LAT, 70)
@@ -133,6 +135,7 @@ def test_a_beamformer_that_cheats_on_power_is_refused():
         with_rates(beamformer=lambda d, c, power_w, noise_w: (np.ones(d.shape[::-1]), np.ones(c.shape[::2])))
 
 
+@pytest.mark.slow
 def test_own_estimator_and_link_model_are_used():
     def rate(**parts):
         return with_rates(**parts).summary["sum_rate_bps_hz"]["coverage_only"]["mean"]

@@ -13,6 +13,7 @@ def model():
     return modelled()
 
 
+@pytest.mark.slow
 def test_the_fit_recovers_known_parameters_handsets_and_noise(model):
     own = route(model)
     phone = np.arange(len(own)) % 2
@@ -31,6 +32,7 @@ def test_the_fit_recovers_known_parameters_handsets_and_noise(model):
     assert made.summary["radio"]["fade_margin_db"]["blocked"] == pytest.approx(1.645 * 5, abs=0.5)
 
 
+@pytest.mark.slow
 def test_the_stated_reliability_is_met_on_fresh_ground_near_the_route_and_far_from_it(model):
     """Shadowing of 5 dB that is alike over some 20 m, and 3 dB more for each reading."""
     held = {"near": [], "far": []}
@@ -68,6 +70,7 @@ def test_smooth_readings_that_ignore_the_station_are_not_fitted(model, alike):
     assert found["ground_served"]["after"] == found["ground_served"]["before"]
 
 
+@pytest.mark.slow
 def test_weak_shadows_at_an_unmeasured_level_are_warned_of_with_what_they_add(model):
     own = route(model, 400)
     made = plan(measurements=drive(own, rsrp=0.8 * own["free"] + 0.2 * own["dbm"] - 20 + noise(own, 3)))
@@ -105,6 +108,7 @@ def test_cells_that_no_column_tells_apart_show_in_the_scatter(model):
     assert any("may mix cells" in text for text in fit(pandas.concat(both))["warnings"])
 
 
+@pytest.mark.slow
 def test_rsrp_gives_the_shape_and_with_its_reference_the_level(model):
     own = route(model, 600)
     dbm = truth(own) + noise(own, 3)
@@ -124,6 +128,7 @@ def test_rsrp_gives_the_shape_and_with_its_reference_the_level(model):
     assert np.diff(shape["in_sight_db"]) == pytest.approx(np.diff(by_power["in_sight_db"]), abs=0.3)
 
 
+@pytest.mark.slow
 def test_a_level_that_the_drive_test_finds_holds_for_panels_too(model):
     own, settings = route(model, 600), QUIET | {"service.reliability": 0.5}
     measured = plan(
@@ -133,6 +138,7 @@ def test_a_level_that_the_drive_test_finds_holds_for_panels_too(model):
     assert measured.summary["coverage"] == pytest.approx(weaker.summary["coverage"], abs=0.004)
 
 
+@pytest.mark.slow
 def test_repeats_standing_still_floors_and_readings_indoors_do_not_bend_the_fit(model):
     own = route(model)
     dbm = truth(own) + noise(own, 4)
@@ -156,6 +162,7 @@ def test_repeats_standing_still_floors_and_readings_indoors_do_not_bend_the_fit(
     assert rows["used"] + sum(skipped.values()) == rows["all"] == len(readings)
 
 
+@pytest.mark.slow
 def test_of_several_cells_one_must_be_named_unless_the_others_are_strays(model):
     own = route(model, 600)
     both = drive(own, rsrp=truth(own), PCI=[7, 301] * 300)

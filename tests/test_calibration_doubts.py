@@ -27,12 +27,14 @@ def log():
     return own, dbm, harmless
 
 
+@pytest.mark.slow
 def test_columns_that_follow_position_time_or_the_signal_itself_raise_no_alarm(log):
     own, dbm, harmless = log
     summary = fit(drive(own, rsrp=dbm, **harmless), reference_dbm=26)
     assert (summary["calibration"]["mixed"], summary["warnings"]) == ([], [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "is_other",
     [

@@ -32,6 +32,7 @@ def saved(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_the_summary_has_every_figure_of_the_fit_in_its_order(saved):
     fit, summary = (
         json.loads((saved / f"fit/{name}.json").read_text()) for name in ("calibration", "summary")
@@ -41,6 +42,7 @@ def test_the_summary_has_every_figure_of_the_fit_in_its_order(saved):
     assert json.dumps(summary["calibration"]) == json.dumps(fit)
 
 
+@pytest.mark.slow
 def test_the_command_writes_a_report_whose_figures_are_those_of_its_table(saved):
     errors = json.loads((saved / "fit/summary.json").read_text())["calibration"]["rmse_db"]
     bins, page = pandas.read_csv(saved / "fit/calibration.csv"), (saved / "fit/calibration.html").read_text()
@@ -54,6 +56,7 @@ def test_the_command_writes_a_report_whose_figures_are_those_of_its_table(saved)
     assert ("<b>" in page, set(bins["handset"])) == (False, {"<b>x</b>", "'=1"})
 
 
+@pytest.mark.slow
 def test_a_saved_fit_repeats_the_plan_here_and_loses_its_field_elsewhere(saved, tmp_path):
     direct, again = (
         plan(measurements=saved / "drive.csv", panels=2),
@@ -79,6 +82,7 @@ def test_a_saved_fit_repeats_the_plan_here_and_loses_its_field_elsewhere(saved, 
             plan(**{"calibration": saved / "fit"} | arguments)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [{}, {"radio.model": "umi"}])
 def test_a_network_fits_each_measured_station_and_lends_the_law_to_the_others(saved, settings, tmp_path):
     readings = pandas.read_csv(saved / "drive.csv")
@@ -92,6 +96,7 @@ def test_a_network_fits_each_measured_station_and_lends_the_law_to_the_others(sa
     assert plan(calibration=two.save(tmp_path / "out"), settings=settings).summary["calibration"]["reused"]
 
 
+@pytest.mark.slow
 def test_a_network_does_not_mix_channels_and_heeds_the_named_cell(saved, tmp_path):
     readings = pandas.read_csv(saved / "drive.csv").assign(station_id="A", ARFCN=100)
     other = readings.assign(ARFCN=200, rx_power=readings["rx_power"] - 30)

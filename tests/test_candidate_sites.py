@@ -63,6 +63,7 @@ def test_a_cell_that_is_too_large_is_refused_before_tracing_with_values_that_fit
         assert town.street(QUICK | settings | advice, grid_m=grid_m).summary["sites"]
 
 
+@pytest.mark.slow
 def test_a_larger_cell_keeps_the_panels_that_help_as_many_people():
     """A crowd far away, which no panel reaches, makes the same people a smaller share of the demand."""
     crowd = shapely.box(-20, 230, 20, 250).difference(shapely.box(-10, 235, 10, 245))

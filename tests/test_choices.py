@@ -15,6 +15,7 @@ def first():
     return town.street(QUICK)
 
 
+@pytest.mark.slow
 def test_pinning_a_plans_own_panels_changes_nothing(first):
     for count in (1, len(first.panels)):
         summary = town.street(QUICK | {"choices.pins": pins_of(first.panels[:count])}).summary
@@ -36,6 +37,7 @@ def test_a_pin_counts_as_an_existing_panel_that_comes_out_of_the_budget(first):
     assert pinned.summary["coverage"]["achieved"] == pytest.approx(fixed.summary["coverage"]["achieved"])
 
 
+@pytest.mark.slow
 def test_a_pinned_device_is_paid_from_the_budget():
     large = town.street(QUICK, devices="example", panels=1).panels
     plan = town.street(

@@ -1,6 +1,8 @@
 import subprocess
 import sys
 
+import pytest
+
 CHECK = """
 import gc, runpy
 import risgeo
@@ -16,6 +18,7 @@ print([each.__name__ for each, count in signatures().items() if count != planned
 """
 
 
+@pytest.mark.slow
 def test_what_is_compiled_ahead_is_what_a_plan_uses():
     done = subprocess.run([sys.executable, "-c", CHECK], capture_output=True, text=True, check=True)
     assert done.stdout.strip() == "[]"

@@ -36,6 +36,7 @@ def test_the_default_panel_at_price_one_gives_the_least_count():
     assert priced["coverage"] == plain["coverage"]
 
 
+@pytest.mark.slow
 def test_a_larger_catalogue_never_costs_more():
     target = plan([PANEL]).summary["coverage"]["target"]
     lists = [PANEL], [PANEL, LARGE], [PANEL, LARGE, REPEATER | {"price": 1.5}]
@@ -43,6 +44,7 @@ def test_a_larger_catalogue_never_costs_more():
     assert costs[0] >= costs[1] >= costs[2] < costs[0]
 
 
+@pytest.mark.slow
 def test_tuning_keeps_the_cost_and_each_device_alone_costs_no_less(mixed):
     summary, prices = mixed.summary, {each["name"]: each["price"] for each in (PANEL, LARGE, REPEATER)}
     expected = mixed.panels["device"].map(prices) + 0.5 * (mixed.panels["mount"] == "facade")
@@ -53,6 +55,7 @@ def test_tuning_keeps_the_cost_and_each_device_alone_costs_no_less(mixed):
     assert min(each["best"]["cost"] for each in summary["single_devices"] if each["best"]) >= expected.sum()
 
 
+@pytest.mark.slow
 def test_a_budget_is_kept_and_more_covers_more():
     found = [plan([PANEL, LARGE, REPEATER], budget=budget).summary for budget in (0.5, 2.5, 6, 1e6)]
     assert [each["cost"]["total"] <= each["cost"]["budget"] for each in found] == [True] * 4
@@ -109,6 +112,7 @@ def test_no_gain_lifts_a_repeater_above_the_snr_of_its_feed():
     assert 10 * np.log10(signal_w / noise_w) == pytest.approx(-90 + 20 - (-94 + 8))
 
 
+@pytest.mark.slow
 def test_a_noisier_repeater_gives_lower_rates(mixed):
     rates = [
         plan(

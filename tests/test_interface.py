@@ -14,6 +14,7 @@ def today(tmp_path_factory):
     return set(interface.everything(tmp_path_factory.mktemp("interface")))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
 def test_names_signatures_flags_settings_files_and_fields_of_a_release_remain(release, today):
     promised = release.read_text().splitlines()

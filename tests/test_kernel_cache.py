@@ -99,6 +99,7 @@ print(n_threads())
 """
 
 
+@pytest.mark.slow
 def test_a_plan_leaves_the_start_method_of_multiprocessing_unset():
     environment = os.environ | {"NUMBA_NUM_THREADS": "2"}
     done = subprocess.run(

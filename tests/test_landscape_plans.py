@@ -40,6 +40,7 @@ def plan(rasters):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("elevation_m", [-400, 0, 3650.25])
 def test_level_terrain_at_any_elevation_gives_the_plan_of_no_terrain(tmp_path, elevation_m):
     level = town.street(terrain=town.write_heights(tmp_path / "a.tif", lambda x, y: elevation_m, 5))
@@ -51,6 +52,7 @@ def test_level_terrain_at_any_elevation_gives_the_plan_of_no_terrain(tmp_path, e
     assert level.summary["coverage"] == plain.summary["coverage"]
 
 
+@pytest.mark.slow
 def test_heights_stay_above_the_local_ground_with_the_elevation_beside_them(plan, rasters, tmp_path):
     panels = plan.panels.to_crs(town.CRS)
     assert len(panels) > 2
@@ -74,6 +76,7 @@ def test_heights_stay_above_the_local_ground_with_the_elevation_beside_them(plan
     assert not (tmp_path / "landscape.tif").exists()
 
 
+@pytest.mark.slow
 def test_the_plan_names_the_panels_whose_feed_passes_through_trees(plan):
     (panel,) = plan.panels.query("existing").itertuples()
     assert panel.feed_trees_db == pytest.approx(25 * (1 - np.exp(-10 * 0.45 * 28**0.284 / 25)), abs=0.4)
@@ -81,6 +84,7 @@ def test_the_plan_names_the_panels_whose_feed_passes_through_trees(plan):
     assert note.endswith(", ".join(map(str, plan.panels.query("feed_trees_db > 0")["id"])) + ".")
 
 
+@pytest.mark.slow
 def test_trees_weaken_both_hops_of_a_panel(tmp_path):
     def snr_db(*belts):
         canopy = town.write_heights(tmp_path / "a.tif", lambda x, y: 30.0 * sum(b(x, y) for b in belts))
@@ -119,6 +123,7 @@ def test_the_map_shows_relief_trees_and_a_profile_also_from_a_saved_plan(plan, b
     page.close()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [{}, UMI])
 def test_a_network_of_one_station_is_its_plan(rasters, settings):
     settings = city.OPTIONS["settings"] | settings

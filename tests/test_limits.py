@@ -44,6 +44,7 @@ def unheard():
         yield held
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap is set through /proc")
 def test_limits_are_refused_under_a_memory_cap_with_a_value_that_fits(tmp_path, unheard):
     transform = Affine(0.01, 0, town.X - 500, 0, -0.01, town.Y + 500)

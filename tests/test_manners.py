@@ -27,6 +27,7 @@ with claimed(Path(sys.argv[1])): print("held", flush=True); sys.stdin.read()
 """
 
 
+@pytest.mark.slow
 def test_a_second_run_on_one_folder_is_refused_until_the_first_ends(town_file, tmp_path):
     words = [
         "plan",
@@ -48,6 +49,7 @@ def test_a_second_run_on_one_folder_is_refused_until_the_first_ends(town_file, t
     assert CliRunner().invoke(app, words).exit_code == 0
 
 
+@pytest.mark.slow
 def test_the_geopackages_rasters_declare_their_nodata(tmp_path):
     plan = town.street()
     path = plan.export(tmp_path / "a.gpkg")
@@ -69,6 +71,7 @@ def test_kml_draws_a_raised_obstacle_from_its_base(tmp_path):
     assert ("<extrude>1" in raised, "<extrude>1" in grounded) == (False, True)
 
 
+@pytest.mark.slow
 def test_plans_from_several_threads_leave_no_global_state_changed(town_file):
     def plan(seed):
         return town.plan(buildings=town_file, coverage_only=False, settings=town.QUICK, seed=seed).summary[
@@ -95,6 +98,7 @@ def test_switches_show_no_value_in_the_help(command):
     assert ("--help" in text, "bool" in text.lower()) == (True, False)
 
 
+@pytest.mark.slow
 def test_a_plan_survives_pickling(tmp_path):
     plan = town.street(town.QUICK | {"rates.max_drops": 16}, coverage_only=False)
     copy = pickle.loads(pickle.dumps(plan))
@@ -117,6 +121,7 @@ def test_a_no_break_space_in_a_scenario_is_named(tmp_path):
         risgeo.plan(tmp_path / "a.toml")
 
 
+@pytest.mark.slow
 def test_the_budget_curve_never_falls_and_is_within_a_tenth_of_a_point_of_each_budget():
     options = {"service.snr_db": 24}
     curve = [each["coverage"] for each in town.street(options, recover=1).summary["budget_curve"]]

@@ -60,6 +60,7 @@ def windows_home(tmp_path, monkeypatch):
     return home
 
 
+@pytest.mark.slow
 def test_osm_data_opens_under_a_name_that_is_not_ascii(windows_home, tmp_path):
     corners = town.blocks().to_crs(4326).geometry[0].exterior.coords[:4]
     nodes = "".join(f'<node id="{n}" lon="{lon}" lat="{lat}"/>' for n, (lon, lat) in enumerate(corners, 1))
@@ -94,6 +95,7 @@ def typed_on_windows(monkeypatch, tmp_path):
     return typed
 
 
+@pytest.mark.slow
 def test_a_pattern_of_tiles_stays_one_argument(typed_on_windows, tmp_path):
     town.blocks()[:8].to_file("tile_1.gpkg")
     town.blocks()[8:].to_file("tile_2.gpkg")
@@ -109,6 +111,7 @@ def test_a_pattern_of_folders_is_compared(typed_on_windows, capsys):
     assert {"plan_a", "plan_b"} <= set(capsys.readouterr().out.split())
 
 
+@pytest.mark.slow
 def test_no_printing_fails_in_a_code_page(town_file, tmp_path, monkeypatch, typed_on_windows):
     logs = [io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True) for _ in range(2)]
     monkeypatch.setattr(sys, "stdout", logs[0])
@@ -123,6 +126,7 @@ def test_no_printing_fails_in_a_code_page(town_file, tmp_path, monkeypatch, type
     assert "\\u0141ód\\u017a already holds" in errors
 
 
+@pytest.mark.slow
 def test_tasks_hold_no_path(tmp_path, monkeypatch):
     class NoPaths(pickle.Pickler):
         def reducer_override(self, value):

@@ -23,6 +23,7 @@ def python(*arguments, **options):
     return subprocess.run([sys.executable, *arguments], capture_output=True, text=True, check=True, **options)
 
 
+@pytest.mark.slow
 def test_import_and_help_load_no_numerical_library_and_print_nothing():
     result = python("-c", "import sys, risgeo, risgeo.cli; assert 'numpy' not in sys.modules")
     assert result.stdout + result.stderr == ""
@@ -34,6 +35,7 @@ def test_kernels_run_where_no_cache_can_be_written():
     assert native.kernel(scope["double"])(21) == 42
 
 
+@pytest.mark.slow
 def test_an_upgrade_of_a_helper_reaches_the_cached_kernels_of_other_files(tmp_path):
     shutil.copytree(ROOT / "risgeo", tmp_path / "risgeo", ignore=shutil.ignore_patterns("__pycache__"))
     head = "from risgeo.support.native import inline, kernel\n"
@@ -73,6 +75,7 @@ def test_the_demo_and_the_editor_run_from_a_wheel_outside_the_checkout(tmp_path,
         page.page.close()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.name)
 def test_examples_run(script, tmp_path):
     assert re.search(r"\d", python(script, cwd=tmp_path).stdout)
@@ -110,6 +113,7 @@ def test_imports_point_one_way():
     assert upwards == []
 
 
+@pytest.mark.slow
 def test_no_files_import_each_other_in_a_circle():
     imports = {}
     for path in (ROOT / "risgeo").rglob("*.py"):

@@ -41,6 +41,7 @@ def folder(tmp_path_factory):
     return tmp_path_factory.mktemp("typed")
 
 
+@pytest.mark.slow
 @settings(max_examples=500)
 @given(numeric)
 def test_heights_numbers_and_bands(text):
@@ -99,6 +100,7 @@ def test_tables(folder, header, body, encoding, suffix):
         assert town.table(folder / f"t{suffix}", crs="EPSG:3067").is_valid.all()
 
 
+@pytest.mark.slow
 @settings(max_examples=600)
 @given(st.sampled_from(KEYS) | jumble(*".=", "radio"), numeric | jumble(*"[]{}=,\"'*/~", "1", "osm", "true"))
 def test_assignments(key, value):
@@ -106,6 +108,7 @@ def test_assignments(key, value):
         assert isinstance(resolve(None, parse_assignments([f"{key}={value}"])), Settings)
 
 
+@pytest.mark.slow
 @settings(max_examples=600)
 @given(
     st.dictionaries(st.sampled_from(KEYS), values, max_size=2), jumble(*'[]=\n"\\', "cell", "1") | st.just("")

@@ -5,6 +5,7 @@ import re
 import shlex
 from pathlib import Path
 
+import pytest
 from typer.testing import CliRunner
 
 from risgeo.cli import app
@@ -12,6 +13,7 @@ from risgeo.cli import app
 ROOT = Path(__file__).parents[1]
 
 
+@pytest.mark.slow
 def test_every_recipe_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("data", "examples"):
@@ -24,6 +26,7 @@ def test_every_recipe_runs(tmp_path, monkeypatch):
     assert len(commands) > 5
 
 
+@pytest.mark.slow
 def test_the_notebook_runs():
     scope = {}
     for cell in json.loads((ROOT / "examples/what_if.ipynb").read_text())["cells"]:

@@ -13,6 +13,7 @@ from tests import town
 STORED = Path(__file__).parent / "stored"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("folder", sorted(STORED.glob("format_*")), ids=lambda path: path.name)
 def test_a_stored_result_opens_exports_and_plans_again(folder, tmp_path):
     stored, again = risgeo.load(folder), risgeo.plan(folder / "scenario.toml")
@@ -24,6 +25,7 @@ def test_a_stored_result_opens_exports_and_plans_again(folder, tmp_path):
     assert (stored.save(tmp_path, exports="all") / "map.html").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("folder", sorted(STORED.glob("network_*")), ids=lambda path: path.name)
 def test_a_stored_network_opens_and_resumes_from_its_checkpoints(folder, tmp_path):
     stored, kept = risgeo.load(folder), shutil.copytree(folder / "checkpoints", tmp_path / "kept")
@@ -51,6 +53,7 @@ def test_a_scenario_of_format_1_keeps_its_model_unless_the_tracer_is_asked_for(a
         assert (settings.format, settings.radio.model, settings.service.panel_gain_db) == (FORMAT, *expected)
 
 
+@pytest.mark.slow
 def test_a_result_of_format_1_that_replaces_a_newer_one_leaves_no_signal_of_the_other(tmp_path):
     town.street().save(tmp_path)
     risgeo.load(STORED / "format_1").save(tmp_path, overwrite=True)

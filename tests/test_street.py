@@ -34,6 +34,7 @@ def pixels(folder, count):
                 yield np.array([*raster.xy(row, column), 1.5]), int(label), snr_db[row, column]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bits", [0, 1, 2])
 def test_the_rasters_snr_is_what_the_beamformer_achieves_over_that_path(bits, tmp_path):
     plan = town.street(
@@ -57,6 +58,7 @@ def test_the_rasters_snr_is_what_the_beamformer_achieves_over_that_path(bits, tm
     assert len(checked) == plan.summary["panels"] + 1 > 1
 
 
+@pytest.mark.slow
 def test_the_servers_follow_from_the_exported_files_and_the_published_laws(umi_plan, tmp_path):
     panels = oracles.check_buildable(umi_plan.save(tmp_path))
     (obstacles,) = oracles.read_layers(tmp_path, "obstacles")
@@ -98,6 +100,7 @@ def test_the_servers_follow_from_the_exported_files_and_the_published_laws(umi_p
         assert (server, snr_db) == pytest.approx(expected, abs=0.03)
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(st.integers(0, 2**32))
 def test_more_power_size_or_field_of_view_never_lowers_the_ceiling(seed):
@@ -141,6 +144,7 @@ def test_each_panels_link_budget_adds_up(umi_plan):
     assert panels["carrier_name"].str.startswith("Block").all()
 
 
+@pytest.mark.slow
 def test_people_alone_are_those_lost_without_the_panel(plan):
     without_first = town.street(existing=plan.panels[1:], panels=0).summary
     lost = plan.summary["coverage"]["achieved"] - without_first["coverage"]["achieved"]
@@ -149,6 +153,7 @@ def test_people_alone_are_those_lost_without_the_panel(plan):
     )
 
 
+@pytest.mark.slow
 def test_an_existing_panel_keeps_its_azimuth_or_is_given_the_best(plan):
     first = plan.panels[:1]
     turned = town.street(existing=first.assign(azimuth_deg=first["azimuth_deg"] + 180), panels=0)
@@ -158,6 +163,7 @@ def test_an_existing_panel_keeps_its_azimuth_or_is_given_the_best(plan):
     assert unknown.panels["people_served"][0] > 0.8 * first["people_alone"][0]
 
 
+@pytest.mark.slow
 def test_the_budget_curve_is_near_what_each_budget_buys(plan):
     curve, coverage = [point["coverage"] for point in plan.summary["budget_curve"]], plan.summary["coverage"]
     assert curve[0] == coverage["without_ris"]
@@ -168,6 +174,7 @@ def test_the_budget_curve_is_near_what_each_budget_buys(plan):
         assert best - 0.01 <= curve[budget] <= best + 1e-9
 
 
+@pytest.mark.slow
 def test_rates_in_megabits_and_by_user(plan):
     summary, rates = plan.summary, plan.outcome.placement.user_rates["planned"] * 100
     assert summary["sum_rate_mbps"]["planned"]["mean"] == pytest.approx(rates.sum() / 64)
@@ -197,6 +204,7 @@ def test_a_sector_serves_the_side_that_it_faces():
     assert np.degrees(np.arctan2(x, y)) == pytest.approx(90, abs=10)
 
 
+@pytest.mark.slow
 def test_another_preset_on_a_saved_scenario_takes_effect_and_keeps_the_users_choices(plan, tmp_path):
     saved = plan.save(tmp_path) / "scenario.toml"
     assert risgeo.plan(saved).panels.equals(plan.panels)
@@ -205,6 +213,7 @@ def test_another_preset_on_a_saved_scenario_takes_effect_and_keeps_the_users_cho
     assert max(options.radio.panel_size_m) < 2 * options.sites.clearance_m
 
 
+@pytest.mark.slow
 def test_the_papers_siting_keeps_one_panel_on_a_spot(tmp_path):
     plan = town.street(town.QUICK | {"rates.max_drops": 8}, siting="paper", coverage_only=False)
     assert len(oracles.check_buildable(plan.save(tmp_path)))

@@ -30,6 +30,7 @@ def test_a_lone_users_throughput_follows_from_the_signal_map(beamformer):
     assert all(holds((mbps > int(key)).mean(), found["share_above_ci95"][key]) for key in ("10", "50", "100"))
 
 
+@pytest.mark.slow
 def test_the_fair_objective_tunes_for_throughput_and_keeps_the_target():
     plan = town.street(QUICK, coverage_only=False, objective="fair")
     summary, tuner = plan.summary, plan.outcome.tuner()
@@ -42,6 +43,7 @@ def test_the_fair_objective_tunes_for_throughput_and_keeps_the_target():
     assert after["cell"]["mean"] < summary["sum_rate_mbps"]["planned"]["mean"]
 
 
+@pytest.mark.slow
 def test_the_uplink_is_the_downlink_with_a_handsets_power_and_the_stations_noise():
     handset = {"uplink.eirp_dbm": 20, "uplink.band_share": 0.5, "uplink.noise_figure_db": 6}
     plan = town.street(QUICK | handset)

@@ -19,6 +19,7 @@ def plan():
     return town.street()
 
 
+@pytest.mark.slow
 def test_the_tolerance_is_on_but_for_the_paper_and_old_scenarios():
     def sites(**given):
         made = town.street({"sites.spacing_m": 2, "sturdiness.trials": 0}, **given)
@@ -30,6 +31,7 @@ def test_the_tolerance_is_on_but_for_the_paper_and_old_scenarios():
     ] == [0, 0]
 
 
+@pytest.mark.slow
 def test_no_move_of_the_station_and_no_rounding_kills_a_panel(plan):
     for dead, gain in (*moves.moved(ARGUMENTS, plan), moves.rounded(ARGUMENTS, plan)):
         assert (dead, gain > 0.75 * moves.gain(plan.summary)) == (0, True)
@@ -82,6 +84,7 @@ def check_snapping(buildings, xy, columns, expected):
     assert town.warned(scene, "moved onto it") == (xy != expected)
 
 
+@pytest.mark.slow
 def test_a_plans_own_panels_stay_where_they_are(plan):
     again = town.street(existing=plan.panels, panels=0)
     assert again.summary["warnings"] == plan.summary["warnings"]
@@ -90,6 +93,7 @@ def test_a_plans_own_panels_stay_where_they_are(plan):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("xy", "azimuth_deg", "settings", "words"),
     [
@@ -110,6 +114,7 @@ def test_a_panel_that_serves_nobody_says_why(xy, azimuth_deg, settings, words):
     assert "azimuth" not in note or "above" not in words
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [{}, {"radio.model": "umi"}])
 def test_the_sensitivity_is_the_plan_scored_with_more_or_less_power(settings):
     plan = town.street(settings)
@@ -122,6 +127,7 @@ def test_the_sensitivity_is_the_plan_scored_with_more_or_less_power(settings):
     assert [row["offset_db"] for row in plan.summary["sensitivity"]] == [-6, -3, 0, 3, 6]
 
 
+@pytest.mark.slow
 def test_a_networks_sensitivity_counts_what_neighbours_gain_too():
     network, settings = city.plan(stations=city.first(3)), city.OPTIONS["settings"] | {"radio.power_dbm": 42}
     louder = city.plan(stations=city.first(3), existing=network.panels, panels=0, settings=settings).summary
@@ -134,6 +140,7 @@ def test_a_networks_sensitivity_counts_what_neighbours_gain_too():
     assert set(network.alternatives["panel_id"]) == set(network.panels["id"])
 
 
+@pytest.mark.slow
 def test_an_undisturbed_scene_keeps_all_and_more_disturbance_keeps_less(plan):
     def kept(metres, degrees):
         settings = {"sturdiness.position_m": metres, "sturdiness.aim_deg": degrees}
@@ -161,6 +168,7 @@ def test_the_guessed_height_under_a_feed_is_worth_a_visit():
     assert np.mean(trials.shares_kept == 0) == pytest.approx(1 - 0.588, abs=0.1)  # Phi(ln(7.49 / 7) / 0.3)
 
 
+@pytest.mark.slow
 def test_other_spots_are_on_other_carriers_and_cost_what_they_say(plan, tmp_path):
     others, panels = risgeo.load(plan.save(tmp_path)).alternatives, plan.panels.set_index("id")
     assert not others["keeps_target"].all()

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import geopandas
 import pandas
+import pytest
 from typer.testing import CliRunner
 
 from risgeo.cli import app
@@ -15,6 +16,7 @@ ROOT = Path(__file__).parents[1]
 FILES = {"toml": "block.toml", "csv": "refused.csv"}
 
 
+@pytest.mark.slow
 def test_every_step_runs_and_gives_what_the_page_says(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("data").symlink_to(ROOT / "data")

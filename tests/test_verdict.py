@@ -137,6 +137,7 @@ def test_networks_are_ranked_on_the_same_ground_only(base):
     assert "cannot be ranked, because they differ in their ground" in risgeo.compare(stored, base).verdict
 
 
+@pytest.mark.slow
 def test_won_and_lost_add_up_to_the_coverage_as_it_is_shown(base):
     others = [town.street(QUICK, panels=count, grid_m=4, seed=count) for count in (0, 2, 3, 5)]
     content = risgeo.compare(base, *others).content

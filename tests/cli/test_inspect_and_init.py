@@ -42,6 +42,7 @@ def test_what_would_stop_a_plan_is_a_warning_here(tmp_path):
     assert run("inspect", tmp_path / "none.tif").exit_code == 2
 
 
+@pytest.mark.slow
 def test_init_writes_a_file_that_plans_and_never_replaces_one(town_file, tmp_path):
     path = tmp_path / "mein Büro" / "scenario.toml"
     assert run("init", path, "--buildings", town_file, "--lon", town.LON, "--lat", town.LAT).exit_code == 0

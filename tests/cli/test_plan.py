@@ -47,6 +47,7 @@ def test_a_plan_writes_its_folder_a_table_and_progress(town_file, tmp_path):
     assert "uniform" in result.stderr
 
 
+@pytest.mark.slow
 def test_an_unreachable_target_exits_3_with_the_default_plan(town_file, town_plan, tmp_path):
     result = run(
         "plan",
@@ -116,6 +117,7 @@ def test_an_earlier_result_is_refused_before_any_work(tmp_path):
     assert "--overwrite" in result.stderr
 
 
+@pytest.mark.slow
 def test_the_demo_says_that_its_demand_is_modelled(tmp_path):
     result = run("demo", "--coverage-only", "--out", tmp_path)
     assert result.exit_code == 0
@@ -124,6 +126,7 @@ def test_the_demo_says_that_its_demand_is_modelled(tmp_path):
     assert "OpenStreetMap contributors, ODbL" in (tmp_path / "map.html").read_text()
 
 
+@pytest.mark.slow
 def test_the_same_seed_gives_the_same_plan_on_any_number_of_threads(town_file, tmp_path):
     def outcome(threads, seed):
         out = tmp_path / f"{threads}-{seed}"

@@ -274,6 +274,7 @@ def test_a_slow_answer_never_replaces_a_newer_one(editor, plan):
     assert editor.figures == figures(newer) != figures(plan(recover=0.2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("action", "body", "headers", "status"),
     [

@@ -67,6 +67,7 @@ def edited(scenario, height_m, out=None):
     return bench
 
 
+@pytest.mark.slow
 def test_scenarios_that_share_a_folder_keep_their_own_edits(write):
     edited(write("a.toml"), 12)
     assert height(start(write("b.toml"))) == 10
@@ -77,6 +78,7 @@ def test_scenarios_that_share_a_folder_keep_their_own_edits(write):
         assert state["notices"] == state["strays"] == []
 
 
+@pytest.mark.slow
 def test_edits_follow_a_project_that_moves_and_a_scenario_that_is_renamed(write, tmp_path):
     edited(write("project/a.toml"), 12)
     moved = (tmp_path / "project").rename(tmp_path / "moved")
@@ -90,6 +92,7 @@ def test_edits_follow_a_project_that_moves_and_a_scenario_that_is_renamed(write,
     assert height(start(write("moved/a.toml"))) == 12
 
 
+@pytest.mark.slow
 def test_edits_that_no_longer_apply_are_listed_and_return_with_the_scenario(write):
     bench = start(write(devices=DEVICES))
     bench.edit(Edit(values={"station.azimuth_deg": 90, "station.height_m": 12}, prices={"a": 1, "b": 5}))
@@ -140,6 +143,7 @@ def test_a_moved_station_and_a_drawn_cell_stay_behind_when_the_scenario_goes_els
     assert (state["values"]["station.lat"], len(state["cell"])) == (lat, 3)
 
 
+@pytest.mark.slow
 def test_variants_keep_their_plans_when_a_saved_plan_is_saved_over(write, tmp_path):
     def figures(bench, variant):
         outcome = bench.draft(variant).draft.outcome
@@ -280,6 +284,7 @@ class Model:
         assert (state["can_undo"], state["can_redo"]) == (bool(self.past), bool(self.future))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(int(os.environ.get("RISGEO_WALKS", 1))))
 def test_a_random_walk_loses_nothing(write, tmp_path, seed):
     """It edits a saved plan, so that some saves replace its own scenario. RISGEO_WALKS asks for more."""

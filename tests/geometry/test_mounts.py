@@ -27,6 +27,7 @@ def test_party_walls_canopies_and_low_walls_carry_nothing():
     assert set(sites.azimuth_deg.round()) == {240, 255, 270, 285, 300}
 
 
+@pytest.mark.slow
 def test_flush_panels_reach_less_in_a_canyon():
     flush, swivelled = (
         town.street({"sites.swivel_deg": deg}).summary["coverage"]["ceiling"] for deg in (0, 30)
@@ -63,6 +64,7 @@ def test_the_default_target_gives_way_where_spots_are_too_few():
     assert any("target is lowered" in warning for warning in summary["warnings"])
 
 
+@pytest.mark.slow
 def test_a_rooftop_station_sees_over_lower_blocks(tmp_path):
     lon, lat = town.frame(shapely.Point(-7, -7)).to_crs(4326).geometry[0].coords[0]
     with pytest.raises(InputError, match="--bs-height above 14"):

@@ -74,6 +74,7 @@ def test_merging_edges_keeps_each_shape(seed):
     assert merged[4].symmetric_difference(gentle_arc).area < 0.5
 
 
+@pytest.mark.slow
 def test_vertices_that_are_rounded_to_a_centimetre_leave_the_walls():
     blocks = town.blocks().rotate(20, origin=(town.X, town.Y))
     rough = shapely.set_precision(shapely.segmentize(blocks.to_numpy(), 0.4), 0.01)

@@ -44,6 +44,7 @@ def assert_matches_shapely(scene, observers, targets):
     np.testing.assert_array_equal(line_of_sight(scene, observers, targets), expected)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(seeds, st.sampled_from([2, 3]), st.sampled_from([0, 6_700_000]))
 def test_random_scenes_match_shapely(seed, dimensions, offset):
@@ -55,6 +56,7 @@ def test_random_scenes_match_shapely(seed, dimensions, offset):
     assert_matches_shapely(scene, points[:6, :dimensions], points[6:, :dimensions])
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(seeds)
 def test_rays_through_corners_and_along_walls_match_shapely(seed):

@@ -72,6 +72,7 @@ def test_swapped_coordinates_are_recognised(town_file):
         risgeo.plan(buildings=town_file, lon=town.LAT, lat=town.LON)
 
 
+@pytest.mark.slow
 def test_a_cell_past_the_data_is_flagged():
     assert any("past the edge" in warning for warning in town.plan(radius_m=90).summary["warnings"])
     assert not any("past the edge" in warning for warning in town.plan().summary["warnings"])

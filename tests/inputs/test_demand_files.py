@@ -18,6 +18,7 @@ def people(path, **settings):
     return town.scene(density__path=path, **settings).demand.people_in_cell
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("unit", "value"), [("persons/km2", 10_000), ("people per hectare", 100)])
 def test_a_rasters_own_unit_counts_and_an_impossible_crowd_is_warned_of(unit, value, tmp_path):
     path = town.write_raster(tmp_path / "a.tif", np.full((40, 40), value, "float32"), 5)
@@ -31,6 +32,7 @@ def test_a_rasters_own_unit_counts_and_an_impossible_crowd_is_warned_of(unit, va
     ] == pytest.approx(PEOPLE, rel=0.002)
 
 
+@pytest.mark.slow
 def test_tiles_side_by_side_add_up_and_those_of_one_place_are_a_series(tmp_path):
     def tile(name, west_m, value=1):
         corner = Affine(10, 0, town.X + west_m, 0, -10, town.Y + 100)
@@ -119,6 +121,7 @@ def addresses(tmp_path):
     return tmp_path / "a.csv"
 
 
+@pytest.mark.slow
 def test_each_point_of_a_list_has_its_row_and_those_dropped_are_counted(addresses, tmp_path):
     plan = town.street(density=addresses)
     assert any("2 of 5 points. Set density.indoors=move" in warning for warning in plan.summary["warnings"])
@@ -141,6 +144,7 @@ def test_each_point_of_a_list_has_its_row_and_those_dropped_are_counted(addresse
     assert not (copy / "points.csv").exists()
 
 
+@pytest.mark.slow
 def test_points_that_are_moved_outdoors_have_the_signal_there(addresses, tmp_path):
     plan = town.street({"density.indoors": "move"}, density=addresses, panels=0)
     table = pandas.read_csv(plan.save(tmp_path / "out") / "points.csv")

@@ -89,6 +89,7 @@ def error_m(scene):
     return np.abs(scene.terrain.datum_m + xyz[:, 2] - 1.5 - plane(*(xyz[:, :2] - HERE).T)).max()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 def test_one_slope_in_many_forms_is_the_same_ground_without_a_warning(tmp_path, form):
     scene = town.scene(terrain__path=FORMS[form](tmp_path))

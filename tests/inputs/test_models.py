@@ -216,6 +216,7 @@ for name in sys.argv[2:]:
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap is set through /proc")
 def test_files_larger_than_a_memory_cap_are_read(saved):
     """Each has 50 MB of buildings far away. Those that can hold a terrain have one that would not fit."""

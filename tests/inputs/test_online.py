@@ -87,6 +87,7 @@ def test_a_real_reply_gives_the_plan_of_the_same_reply_on_disk(server, real_data
     assert "way['building'](poly:'60.1" in form["data"][0]
 
 
+@pytest.mark.slow
 def test_a_rerun_and_a_saved_scenario_work_offline(server, good, tmp_path):
     server.replies += [good, good]
     first = plan(server, density="osm")
@@ -110,6 +111,7 @@ def test_retries_are_visible(server, good):
     assert any("HTTP 504); try 3 of 3" in step for step in steps)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("reply", "tries", "message"),
     [
@@ -135,6 +137,7 @@ def test_failures_are_bounded_explained_and_never_cached(server, tmp_path, reply
     assert not (tmp_path / "cache").exists()
 
 
+@pytest.mark.slow
 def test_a_place_is_looked_up_named_and_pinned(server, good, tmp_path):
     match = {"lon": str(town.LON), "lat": str(town.LAT), "display_name": "Tori, Helsinki"}
     server.replies += [(200, [match]), good]

@@ -92,6 +92,7 @@ WRAPS = {
 }
 
 
+@pytest.mark.slow
 @settings(max_examples=70)
 @given(st.integers(0, 2**32))
 def test_one_town_in_any_format_unit_and_container_gives_the_same_scene(tmp_path_factory, seed):

@@ -13,6 +13,7 @@ from tests import town
 from tests.cli.test_plan import summary_in
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("lon", "lat", "west"),
     [

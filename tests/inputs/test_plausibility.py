@@ -155,6 +155,7 @@ def test_openstreetmaps_roofs_bridges_and_cellars(tags, expected, tmp_path):
     assert sizes(town.scene(drawing.save(tmp_path / "a.osm"))) == expected | {(0, 33)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mast", [{"radius_m": [1.0]}, {"man_made": ["tower"], "diameter": [12]}])
 def test_a_stations_own_mast_does_not_block_it(mast):
     frame = pandas.concat(

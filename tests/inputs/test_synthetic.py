@@ -46,6 +46,7 @@ def test_a_wall_is_turned_anticlockwise_and_casts_its_closed_form_shadow():
     )
 
 
+@pytest.mark.slow
 def test_the_saved_scenario_gives_the_same_plan(tmp_path):
     first = plan(circles=[Circle(centre_m=(6, 1), radius_m=2)], centre_m=(4, 0))
     first.save(tmp_path)

@@ -54,6 +54,7 @@ def most_people_by_highs(outcomes, budget):
     ).fun
 
 
+@pytest.mark.slow
 def test_a_budget_covers_within_one_percent_of_an_exact_solver(monkeypatch, tmp_path):
     outcomes, report = [], task._report
     monkeypatch.setattr(
@@ -73,6 +74,7 @@ def test_a_budget_covers_within_one_percent_of_an_exact_solver(monkeypatch, tmp_
         assert summary["budget_curve"][budget]["coverage"] == pytest.approx(summary["coverage"]["achieved"])
 
 
+@pytest.mark.slow
 def test_a_cell_may_take_more_than_its_share_and_a_surplus_is_not_spent():
     network = city.plan(
         stations=city.first(2), panels=1000, grid_m=5, settings={"service.snr_db": 20, "siting.node_limit": 5}

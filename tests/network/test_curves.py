@@ -48,6 +48,7 @@ def test_cells_are_pooled_at_their_true_costs():
         assert steps[steps[:, 0] <= budget, 1].max() == pytest.approx(every[every[:, 0] <= budget, 1].max())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("goal", "budgets", "name", "key", "more"),
     [

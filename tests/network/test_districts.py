@@ -1,7 +1,10 @@
+import pytest
+
 from risgeo.inputs.city import districts
 from tests import city
 
 
+@pytest.mark.slow
 def test_reading_a_city_in_districts_changes_nothing(tmp_path, monkeypatch):
     files = city.write(tmp_path) | {"checkpoints": tmp_path / "kept"}
     whole = city.plan(**files)

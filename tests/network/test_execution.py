@@ -19,6 +19,8 @@ from risgeo.pipeline.execution import processes
 from risgeo.radio.paper_model import PaperModel
 from tests import city, town
 
+pytestmark = pytest.mark.slow
+
 RATES = {
     "coverage_only": False,
     "settings": city.OPTIONS["settings"] | town.QUICK | {"rates.max_drops": 16, "search.evaluations": 3},

@@ -13,6 +13,7 @@ from tests import city, town
 SETTINGS = {"service.snr_db": 10, "sturdiness.trials": 0}
 
 
+@pytest.mark.slow
 def test_no_load_changes_nothing_and_more_never_covers_more(tmp_path):
     given = {"stations": city.first(3), "settings": SETTINGS, "panels": 0, "checkpoints": tmp_path}
     networks = [city.plan(**given, load=load) for load in (0, "20%", 1)]
@@ -52,6 +53,7 @@ def test_two_stations_in_the_open_match_a_calculation_by_hand():
     )
 
 
+@pytest.mark.slow
 def test_the_sensitivity_under_load_is_that_of_turning_every_station_down_or_up():
     given = {"stations": city.first(3), "load": 1, "panels": 0}
     rows = city.plan(**given, settings=SETTINGS).summary["sensitivity"]
@@ -83,6 +85,7 @@ def test_a_cost_is_split_as_by_brute_force(seed):
     assert gained == pytest.approx(every[every[..., 0] <= budget, 1].max())
 
 
+@pytest.mark.slow
 def test_one_budget_goes_to_the_cells_by_cost(tmp_path):
     options = city.OPTIONS["settings"] | {"sturdiness.trials": 0}
     network = city.plan(stations=city.first(3), devices="example", budget=14, settings=options)

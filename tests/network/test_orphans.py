@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import psutil
+import pytest
 
 # The task stands in for a long cell, and behaves as on Windows, where getppid never changes.
 PARENT = """
@@ -32,6 +33,7 @@ def has_ended(process):
     return True
 
 
+@pytest.mark.slow
 def test_a_busy_worker_ends_when_its_parent_is_killed(tmp_path):
     card = tmp_path / "worker"
     command = [sys.executable, "-c", PARENT, card]

@@ -33,6 +33,7 @@ def folder(tmp_path_factory):
     return home / "out"
 
 
+@pytest.mark.slow
 def test_the_folder_holds_the_summary_the_panels_and_the_ranked_table(folder):
     summary, table = (
         json.loads((folder / "summary.json").read_text()),
@@ -54,6 +55,7 @@ def test_the_folder_holds_the_summary_the_panels_and_the_ranked_table(folder):
     assert str(folder.parent) not in (folder / "map.html").read_text()
 
 
+@pytest.mark.slow
 def test_it_reopens_and_its_scenario_plans_it_again(folder, tmp_path):
     saved, again = risgeo.load(folder), risgeo.plan_network(folder / "scenario.toml", workers=1)
     assert saved.summary | {"seconds": 0, "exports": []} == again.summary | {"seconds": 0}
@@ -65,6 +67,7 @@ def test_it_reopens_and_its_scenario_plans_it_again(folder, tmp_path):
         saved.export(tmp_path / "plan.kml")
 
 
+@pytest.mark.slow
 def test_a_network_without_panels_saves_and_an_unreachable_target_exits_with_3(folder, tmp_path):
     city.plan(stations=city.first(2), panels=0).save(tmp_path / "none", exports="all")
     assert "station_id" in risgeo.load(tmp_path / "none").panels
@@ -127,6 +130,7 @@ def test_the_map_works_offline_and_shows_a_cells_detail(folder, browser):
     page.close()
 
 
+@pytest.mark.slow
 def test_each_point_of_a_list_has_its_row_and_its_cell(tmp_path):
     along = np.arange(-60, 150, 7.0)
     spots = [
@@ -152,6 +156,7 @@ def test_each_point_of_a_list_has_its_row_and_its_cell(tmp_path):
     assert owners.tolist() == by_panels["station_id"].tolist()
 
 
+@pytest.mark.slow
 def test_a_lone_cell_and_cells_with_neighbours_pool_their_trials():
     masts = {"A": (0, 0), "B": (42, 0), "far": (-168, -168)}
     network = city.plan(stations=city.stations(masts), radius_m=60, grid_m=4)

@@ -82,6 +82,7 @@ def test_rows_of_units_and_totals_are_no_stations(units, total, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_failures_are_grouped_so_that_the_few_are_not_lost_among_the_many(tmp_path):
     masts = {f"far {n}": (9000 + 50 * n, 0) for n in range(40)} | {
         "A": (0, 0),

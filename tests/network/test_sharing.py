@@ -51,6 +51,7 @@ def test_ground_goes_to_the_nearest_station_that_reaches_it(centre):
     assert (found != expected).any(axis=0).sum() <= 6  # a UTM metre is not quite a true one
 
 
+@pytest.mark.slow
 def test_each_person_counts_once_and_any_station_may_serve_them():
     radii = np.array([70, 90, 50, 70, 60, 80])
     network = city.plan(stations=city.stations(radius_m=radii), preset="paper", panels=0, settings={})
@@ -70,6 +71,7 @@ def test_each_person_counts_once_and_any_station_may_serve_them():
     assert network.summary["obstacles"]["used"] <= len(city.blocks())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("goal", [{"recover": 1}, {"panels": 2}], ids=str)
 def test_a_pole_that_two_cells_want_goes_to_the_one_that_gains_more(goal):
     arguments = {
@@ -91,6 +93,7 @@ def network():
     return city.plan()
 
 
+@pytest.mark.slow
 def test_targets_hold_in_each_cell_and_panels_keep_apart(network):
     cells, panels = network.cells, network.panels
     assert (cells["coverage_achieved"] >= cells["coverage_target"]).all()
@@ -100,10 +103,12 @@ def test_targets_hold_in_each_cell_and_panels_keep_apart(network):
     assert pdist(panels.to_crs(town.CRS).get_coordinates()).min() > 0.98
 
 
+@pytest.mark.slow
 def test_the_order_of_the_list_does_not_matter(network):
     assert city.plan(stations=city.stations()[::-1]).cells.to_json() == network.cells.to_json()
 
 
+@pytest.mark.slow
 def test_a_networks_panels_go_back_in_as_existing_ones(network):
     stray = town.frame(shapely.Point(900, 0)).to_crs(4326)
     again = city.plan(existing=geopandas.pd.concat([network.panels, stray]), panels=0)
@@ -135,6 +140,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_a_network_of_one_station_is_a_plan(case, tmp_path):
     arguments = city.write(tmp_path) | city.OPTIONS | {"stations": city.first(1).to_crs(4326)} | CASES[case]

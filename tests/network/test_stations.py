@@ -100,6 +100,7 @@ def test_a_failed_station_takes_its_existing_panels_with_it():
     assert "use height_m above" in network.failed["reason"].item()
 
 
+@pytest.mark.slow
 def test_bad_stations_are_listed_and_leave_the_others_as_they_were():
     bad = {"indoors": (20, 20), "far": (9000, 0), "twin": (0, 0), "A ": (42, 42)}
     listed = city.stations({"A": (0, 0)} | bad | {"B": (84, 0)}, height_m=5)

@@ -20,6 +20,7 @@ def traced(monkeypatch):
     return calls
 
 
+@pytest.mark.slow
 def test_each_station_is_traced_once_however_often_its_cell_is_planned(traced, tmp_path):
     city.plan(panels=5, checkpoints=tmp_path)
     assert len(traced) == len(set(traced)) == len(city.MASTS)
@@ -32,6 +33,7 @@ def test_each_station_is_traced_once_however_often_its_cell_is_planned(traced, t
     assert len(traced) == 1
 
 
+@pytest.mark.slow
 def test_ground_is_served_by_any_station_whose_traced_signal_is_enough():
     powers_dbm = np.array([36, 45, 30, 36, 40, 36])
     network = city.plan(stations=city.stations(power_dbm=powers_dbm), panels=0)
@@ -60,6 +62,7 @@ def listed(tmp_path, count=2, **columns):
     return tmp_path / "s.csv"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["traced", "umi"])
 @pytest.mark.parametrize(
     "columns",
@@ -101,6 +104,7 @@ def test_bad_equipment_fails_its_station_alone_and_names_no_folder(tmp_path):
     assert any("default pattern: 1, such as 'AIR 1'" in warning for warning in network.summary["warnings"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["traced", "umi"])
 def test_a_changed_antenna_file_plans_its_cell_again(model, tmp_path):
     arguments = {
@@ -114,6 +118,7 @@ def test_a_changed_antenna_file_plans_its_cell_again(model, tmp_path):
     assert (second.reused, second.summary["coverage"] == first.summary["coverage"]) == (0, False)
 
 
+@pytest.mark.slow
 def test_a_list_from_memory_finds_its_antennas_again_when_it_is_saved(tmp_path, monkeypatch):
     listed(tmp_path)
     monkeypatch.chdir(tmp_path)
@@ -122,6 +127,7 @@ def test_a_list_from_memory_finds_its_antennas_again_when_it_is_saved(tmp_path, 
     assert (len(again.cells), again.summary["coverage"]) == (2, first.summary["coverage"])
 
 
+@pytest.mark.slow
 def test_a_network_of_format_1_passes_over_the_columns_that_it_passed_over_then(tmp_path):
     old = {"format": 1, "service.snr_db": 20}
     plain = city.plan(stations=listed(tmp_path), settings=old)

@@ -1,6 +1,9 @@
+import pytest
+
 import risgeo
 
 
+@pytest.mark.slow
 def test_baselines_stand_where_their_definitions_put_them():
     options = {"search.evaluations": 8, "search.drops": 12, "rates.max_drops": 64}
     plan = risgeo.plan(risgeo.paper_scenario(2), grid_m=1, beamformer="duality", settings=options)

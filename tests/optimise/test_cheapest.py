@@ -28,6 +28,7 @@ def case(seed, prices=None):
     return problem, device, allowed @ costs, (allowed @ matrix) @ weights
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(seeds, shares)
 def test_least_cost_equals_brute_force(seed, share):
@@ -40,6 +41,7 @@ def test_least_cost_equals_brute_force(seed, share):
     assert problem.first_on_each_spot(found.sites) == found.sites
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(seeds, shares, st.sampled_from([0, 2, 8]))
 def test_a_search_that_is_cut_short_still_gives_a_true_bound(seed, share, node_limit):
@@ -51,6 +53,7 @@ def test_a_search_that_is_cut_short_still_gives_a_true_bound(seed, share, node_l
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(seeds, st.floats(0, 12))
 def test_a_budget_covers_as_much_as_brute_force(seed, budget):

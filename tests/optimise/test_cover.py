@@ -49,6 +49,7 @@ def test_least_count_equals_brute_force(seed, share):
     assert weight_of(matrix, weights, cover.sites) >= need - 1e-9
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(seeds, shares)
 def test_least_count_equals_milp(seed, share):
@@ -58,6 +59,7 @@ def test_least_count_equals_milp(seed, share):
     assert len(cover.sites) == cover.lower_bound == least_by_milp(matrix, weights, need)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(seeds, st.sampled_from([0, 1, 5]))
 def test_past_the_node_limit_the_bound_still_holds(seed, node_limit):

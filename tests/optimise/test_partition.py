@@ -58,6 +58,7 @@ def fewest_that_hit(members):
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(seeds, thresholds)
 def test_theorem_1_any_choice_from_the_final_sets_meets_the_local_and_global_conditions(seed, threshold):
@@ -74,6 +75,7 @@ def test_theorem_1_any_choice_from_the_final_sets_meets_the_local_and_global_con
             assert local.min() >= -1e-9
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(seeds, thresholds)
 def test_greedy_count_is_at_least_the_least_local_which_is_at_least_the_least_global(seed, threshold):
@@ -133,6 +135,7 @@ def test_algorithm_1_takes_a_largest_hyperedge_as_enumeration_would(seed):
     assert sorted(map(sorted, drawn)) == sorted(sorted(e) for e in edges if not any(e < f for f in edges))
 
 
+@pytest.mark.slow
 def test_on_blocks_the_search_stays_in_the_final_sets_and_keeps_the_target():
     plan = town.plan(siting="paper", beamformer="paper", coverage_only=False, settings=town.QUICK)
     summary, partition = plan.summary, plan.outcome.siting.partition

@@ -4,6 +4,7 @@ import pytest
 from risgeo.optimise.tuning.bayesian import feature_rows, maximise
 
 
+@pytest.mark.slow
 def test_finds_a_smooth_peak_far_sooner_than_chance():
     regrets, by_chance = [], []
     for seed in range(5):

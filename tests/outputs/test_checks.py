@@ -41,6 +41,7 @@ def refusal(folder):
     return str(caught.value).removeprefix(f"{folder}/").partition(". Put the")[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["newest", "format_1", "format_2", "network_1", "network_2"])
 def test_layers_that_a_gis_saved_in_another_system_and_order_give_the_same_result(name, copy_of, tmp_path):
     before = risgeo.load(folder := copy_of(name))

@@ -153,6 +153,7 @@ def test_each_cell_has_the_colour_of_its_gain_on_the_scale(opened, network):
         assert place == pytest.approx(gain / 300, abs=0.03)
 
 
+@pytest.mark.slow
 def test_the_reports_cells_have_the_colours_of_their_gains_on_its_scale(network):
     figures = []
     compose(network._content, figures.append)

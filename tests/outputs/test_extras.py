@@ -20,6 +20,8 @@ from risgeo import InputError
 from tests import town
 from tests.cli.test_plan import run
 
+pytestmark = pytest.mark.slow
+
 NAME = '=HYPERLINK("x") {{ 7*7 }} </name><b>&amp; ]]> $\\frac$ \x07 東京'
 
 

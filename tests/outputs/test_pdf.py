@@ -47,6 +47,7 @@ def pages(path):
     return len(re.findall(rb"/Type\s*/Page\b", path.read_bytes()))
 
 
+@pytest.mark.slow
 def test_the_report_has_the_result_the_assumptions_and_a_sheet_for_each_panel(plan):
     found, panels = sheets(plan), plan.panels
     coverage = plan.summary["coverage"]
@@ -70,6 +71,7 @@ def test_the_report_has_the_result_the_assumptions_and_a_sheet_for_each_panel(pl
         assert ("If this spot cannot be had" in text) == (panel.id in set(plan.alternatives["panel_id"]))
 
 
+@pytest.mark.slow
 def test_each_link_budget_adds_up_as_printed_and_the_map_has_the_same_path_loss():
     radio = {"radio.power_dbm": 36.04, "radio.user_gain_db": 2.04, "radio.reflection_loss_db": 3.05}
     plan = town.street(radio | {"sturdiness.trials": 0}, panels=3, grid_m=4)
@@ -83,6 +85,7 @@ def test_each_link_budget_adds_up_as_printed_and_the_map_has_the_same_path_loss(
         assert path == drawn["properties"]["path_loss_db"] == pytest.approx(exact_db, abs=0.25)
 
 
+@pytest.mark.slow
 def test_names_stay_text_whatever_the_users_matplotlib_settings(plan, tmp_path, recwarn):
     with matplotlib.rc_context({"text.usetex": True, "savefig.bbox": "tight"}):
         path = plan.export(tmp_path / "a.pdf")
@@ -115,6 +118,7 @@ def test_contours_have_their_elevations_and_a_key(tmp_path):
     assert len(set(re.findall(r"\b(?:29|30)\d m", first))) > 2
 
 
+@pytest.mark.slow
 def test_a_long_list_runs_on_with_its_head_and_no_panels_need_no_sheets():
     existing = town.frame(*shapely.points([(x, 1) for x in range(-24, 24)]))
     found = sheets(town.plan(existing=existing, panels=0, grid_m=8))

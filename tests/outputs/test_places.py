@@ -75,6 +75,7 @@ def test_other_files_give_addresses_by_their_columns(columns, expected):
     assert place(area, -20, 6, "6") == expected
 
 
+@pytest.mark.slow
 def test_every_file_has_the_place_and_the_basemap_the_names(extract, tmp_path):
     plan = town.street(buildings=extract, grid_m=4)
     folder = plan.save(tmp_path, exports="csv,kml")

@@ -15,6 +15,8 @@ from risgeo.scenario.resolve import resolve
 from tests import city, drives, town
 from tests.cli.test_plan import run, summary_in
 
+pytestmark = pytest.mark.slow
+
 QUICK = {"sturdiness.trials": 0, "radio.model": "umi", "sites.spacing_m": 8, "sites.tolerance_m": 0}
 FLAGS = ["--coverage-only", "--quiet", "--overwrite"]
 

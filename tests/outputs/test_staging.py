@@ -123,6 +123,7 @@ def saved(town_file, tmp_path_factory):
     return plan.save(blocks.parent, exports="csv")
 
 
+@pytest.mark.slow
 def test_a_new_result_is_kept_under_another_name_while_a_file_of_the_old_one_is_open(saved, tmp_path):
     folder = shutil.copytree(saved, tmp_path / "plan")
     (tmp_path / "plan-2").mkdir()
@@ -138,6 +139,7 @@ def test_a_new_result_is_kept_under_another_name_while_a_file_of_the_old_one_is_
     assert len(risgeo.plan(tmp_path / "plan-3/scenario.toml").panels) == 2
 
 
+@pytest.mark.slow
 def test_an_export_is_kept_under_another_name_while_its_file_is_open(saved, tmp_path):
     (file := tmp_path / "a.csv").write_text("old")
     with held_open(file), pytest.raises(InputError, match=r"saved as .*a-2\.csv"):
@@ -145,6 +147,7 @@ def test_an_export_is_kept_under_another_name_while_its_file_is_open(saved, tmp_
     assert contents(tmp_path) == {"a.csv": "old", "a-2.csv": (saved / "installation.csv").read_text()}
 
 
+@pytest.mark.slow
 def test_the_log_of_a_geopackage_that_is_open_does_not_reach_its_successor(saved, tmp_path):
     file = risgeo.load(saved).export(tmp_path / "a.gpkg")
     with closing(sqlite3.connect(file, isolation_level=None)) as gis:

@@ -264,6 +264,7 @@ def test_every_mark_has_a_key_in_every_view(opened, name):
         assert "Water" not in page.inner_text("#legend")
 
 
+@pytest.mark.slow
 def test_the_reports_map_has_the_keys_of_its_marks(plans):
     first = sheets(plans["full"])[0]
     for words in ("Wall", "Open underneath", "Street", "Trees", "Path from the station", "Edge of the cell"):

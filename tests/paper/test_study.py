@@ -21,6 +21,7 @@ def run(*arguments):
     return CliRunner().invoke(app, ["study", *map(str, arguments)], catch_exceptions=False)
 
 
+@pytest.mark.slow
 def test_scenarios_agree_with_single_plans():
     result = study("scenarios")
     assert set(result.figures) == set(FILES["scenarios"])
@@ -40,6 +41,7 @@ def test_rate_rises_with_power_for_every_method():
     assert (rates.diff().dropna() > 0).all(axis=None)
 
 
+@pytest.mark.slow
 def test_elements_span_the_papers_grid_and_more_of_them_help():
     table = study("elements", **{"rates.beamformer": "duality"}).table
     rates = table.pivot(index="panels", columns="elements", values="sum_rate_bps_hz")
@@ -47,18 +49,21 @@ def test_elements_span_the_papers_grid_and_more_of_them_help():
     assert (rates[500] > rates[100]).all()
 
 
+@pytest.mark.slow
 def test_a_higher_threshold_shrinks_the_search_space_and_is_met():
     table = study("threshold").table
     assert (table["coverage"] >= table["threshold"]).all()
     assert table[table["panels"] == 1]["candidate_sites"].is_monotonic_decreasing
 
 
+@pytest.mark.slow
 def test_larger_channel_errors_cost_more():
     table = study("csi").table.query("method == 'planned' and knowledge == 'nmse' and nmse > 5e-4")
     assert table["gain_bps_hz"].is_monotonic_decreasing
     assert table["gain_bps_hz"].max() < 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FILES)
 def test_the_command_takes_a_real_scenario_and_keeps_its_name_as_text(name, tmp_path):
     town.plan(grid_m=4, settings={"name": r"=1+1 $\frac$ 東京"}).save(tmp_path / "plan")

@@ -12,6 +12,7 @@ from tests.propagation.physics import loss_db, outdoors, random_town, scene
 NO_SCATTER = {"reflections": 5, "diffraction": True, "clutter_db_per_m": 0.06}
 
 
+@pytest.mark.slow
 def test_both_directions_lose_the_same_without_scatter():
     errors = []
     for seed in range(12):
@@ -56,6 +57,7 @@ def sealed_block(rng):
     return houses, np.vstack([hugging, anywhere[shapely.contains_xy(yard, *anywhere.T)]])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_nothing_leaks_into_a_sealed_courtyard_or_out_of_it(seed):
     rng = np.random.default_rng(seed)
@@ -119,6 +121,7 @@ def test_moving_and_turning_a_town_changes_nothing_beyond_sampling(seed):
     assert np.quantile(errors, 0.9) < 1.5
 
 
+@pytest.mark.slow
 def test_the_result_is_the_same_on_any_number_of_threads(monkeypatch):
     rng = np.random.default_rng(0)
     town = random_town(rng, 25)

@@ -119,6 +119,7 @@ def test_a_circle_blocks_as_a_circle_and_spreads_what_it_reflects():
     assert db((both - direct).mean()) == pytest.approx(db(free(60) / spreading), abs=1)
 
 
+@pytest.mark.slow
 def test_scatter_is_lamberts_law_summed_over_the_wall():
     wall, source = scene(shapely.box(-40, 20, 40, 30), height_m=[30]), np.array([0, 0, 10])
     x, z = np.mgrid[-39.75:40:0.5, 0.25:30:0.5].reshape(2, -1)

@@ -39,6 +39,7 @@ def test_the_sum_rate_never_falls(seed, n_panels, n_users, n_antennas, snr_db):
     np.testing.assert_allclose(abs(phases), 1)
 
 
+@pytest.mark.slow
 @given(seeds)
 def test_the_phase_gradient_matches_finite_differences(seed):
     rng = np.random.default_rng(seed)

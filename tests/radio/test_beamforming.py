@@ -24,6 +24,7 @@ def rate_by_definition(direct, cascade, beams, noise_w):
     return total
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(
     seeds, st.integers(0, 3), st.integers(0, 7), st.integers(1, 9), st.integers(1, 5), st.integers(-60, 130)
@@ -120,6 +121,7 @@ def test_factored_and_dense_cascades_give_the_same_beams(seed):
         np.testing.assert_allclose(one, other, atol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("snr_db", [-60, 0, 60, 100, 160])
 @pytest.mark.parametrize("unit", [1e-60, 1e-8, 1e60])
 def test_searching_large_panels_in_single_precision_loses_nothing(snr_db, unit, monkeypatch):

@@ -48,6 +48,7 @@ def errors(estimator, count=3000):
     return np.mean(direct, axis=(0, 2)), np.mean(cascade, axis=(0, 4))[0], channel.statistics
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("feedback_db", [-85, -60])
 def test_simulated_errors_match_the_closed_forms(feedback_db):
     direct, cascade, statistics = errors(ImperfectCsi("both", feedback_db))
@@ -85,6 +86,7 @@ def test_each_link_can_be_estimated_alone():
     assert not errors(ImperfectCsi("cascade"), 2)[0].any()
 
 
+@pytest.mark.slow
 def test_a_plan_is_scored_on_the_true_channel():
     def rate(**knowledge):
         options = town.QUICK | {"search.evaluations": 1, "rates.max_drops": 32}

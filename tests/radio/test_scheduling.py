@@ -74,6 +74,7 @@ def test_nobody_with_a_link_gets_less_than_by_turns_would_leave_them(seed, count
     assert (rates <= lone + 1e-9).all()
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(seeds)
 def test_the_shares_are_near_the_best_over_all_groups(seed):
@@ -113,6 +114,7 @@ def test_the_sum_rate_is_that_of_the_general_solver():
     assert rates.sum() == pytest.approx(general, rel=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("users", [1, 5])
 def test_one_beam_for_a_panel_gives_the_rates_of_all_its_elements(users):
     outcome = town.street({"radio.fading": False, "sturdiness.trials": 0}, panels=4).outcome
