@@ -13,6 +13,7 @@ from risgeo.formats.csv import csv_bytes
 from risgeo.pipeline.network.outcome import NetworkOutcome
 from risgeo.report.calibration.page import fit_files
 from risgeo.results.content import Content
+from risgeo.results.network.cell import CellResult
 from risgeo.results.network.layers import merged_alternatives, merged_panels, ranked_cells
 from risgeo.results.network.points import network_points
 from risgeo.results.network.summary import summarise_network
@@ -45,21 +46,20 @@ class Network:
 
     @classmethod
     def of(cls, outcome: NetworkOutcome, sources: Sources | None = None) -> Self:
-        summary = summarise_network(outcome).as_dict()
+        cells = [CellResult.of(cell) for cell in outcome.settled.cells.values()]
+        summary = summarise_network(outcome, cells).as_dict()
         layers = {
-            "panels": merged_panels(outcome, summary["people"]["outdoors"]),
-            "cells": ranked_cells(outcome),
-            "alternatives": merged_alternatives(outcome, summary["people"]["outdoors"]),
+            "panels": merged_panels(outcome, cells, summary["people"]["outdoors"]),
+            "cells": ranked_cells(outcome, cells),
+            "alternatives": merged_alternatives(outcome, cells, summary["people"]["outdoors"]),
         }
         layers = with_places_in_cells(layers)  # checkpoints may be older than places
         if summary["demand"] == "modelled":
             layers = {name: layer.assign(demand="modelled") for name, layer in layers.items()}
-        sketches = {
-            station.id: cell.sketch for station, cell in zip(outcome.stations, outcome.cells, strict=True)
-        }
+        sketches = {station.id: cell.sketch for station, cell in zip(outcome.stations, cells, strict=True)}
         inputs = stored_inputs(outcome.settings, outcome.frames, outcome.download, {})
         inputs |= fit_files(outcome.fitted, outcome.settings.name)
-        points = None if (table := network_points(outcome)) is None else csv_bytes(table)
+        points = None if (table := network_points(outcome, cells)) is None else csv_bytes(table)
         content = Content(
             summary=summary, settings=outcome.settings, layers=layers, points=points, sketches=sketches
         )

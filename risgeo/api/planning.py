@@ -83,10 +83,11 @@ def plan_network(
     settings, frames, plugins = _resolved({**locals(), **shared})
     from risgeo.api.network import Network
     from risgeo.pipeline.network import planner as pipeline  # a single plan never needs these
+    from risgeo.results.network.cell import describe_cell
 
     how = pipeline.Execution(workers, scheduler, None if checkpoints is None else Path(checkpoints))
     sources = Sources(settings, frames)
-    return Network.of(pipeline.run(settings, frames, plugins, how, progress), sources)
+    return Network.of(pipeline.run(settings, frames, plugins, how, describe_cell, progress), sources)
 
 
 @spelled_out

@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from risgeo.optimise.choice.budget_split import pooled_gains, split_budget
-from risgeo.pipeline.network import task
+from risgeo.results.network import cell
 from risgeo.support.arrays import unpack
 from tests import city, town
 
@@ -56,10 +56,8 @@ def most_people_by_highs(outcomes, budget):
 
 @pytest.mark.slow
 def test_a_budget_covers_within_one_percent_of_an_exact_solver(monkeypatch, tmp_path):
-    outcomes, report = [], task._report
-    monkeypatch.setattr(
-        task, "_report", lambda outcome, depth: outcomes.append(outcome) or report(outcome, depth)
-    )
+    outcomes, report = [], cell.describe_cell
+    monkeypatch.setattr(cell, "describe_cell", lambda outcome: outcomes.append(outcome) or report(outcome))
     corners = np.mgrid[-2:4, -2:4].reshape(2, -1).T * 42 + 2.5
     settings = {"sites.mounts": "pole", "sites.azimuth_step_deg": 45, "service.snr_db": 20}
     arguments = city.write(tmp_path) | {

@@ -6,7 +6,7 @@ import shapely
 
 import risgeo
 from risgeo.optimise.choice.budget_split import split_cost
-from risgeo.pipeline.execution.checkpoints import checkpoint_name
+from risgeo.pipeline.network.naming import checkpoint_name
 from risgeo.scenario.resolve import resolve
 from tests import city, town
 

@@ -13,7 +13,7 @@ import pytest
 PARENT = """
 import os, sys, time
 from pathlib import Path
-from risgeo.pipeline.network import processes
+from risgeo.pipeline.execution import processes
 
 def stay(path):
     parent = os.getppid()

@@ -9,8 +9,7 @@ import cloudpickle
 
 from risgeo import __version__
 from risgeo.errors import InputError
-from risgeo.pipeline.execution.workers import WORKER_DIED, Workers
-from risgeo.pipeline.network.task import Task
+from risgeo.pipeline.execution.workers import WORKER_DIED, Task, Workers
 from risgeo.support.progress import Progress
 
 try:
@@ -27,7 +26,7 @@ _CLIENT_LOG = logging.getLogger("distributed.client")
 
 
 class Cluster(Workers):
-    """The scheduler itself hands a dead worker's tasks to the others."""
+    """A pool on a Dask cluster, whose scheduler itself hands a dead worker's tasks to the others."""
 
     def __init__(self, scheduler: Any, progress: Progress) -> None:
         """`scheduler` is an address, or a client that stays the caller's."""
@@ -50,7 +49,7 @@ class Cluster(Workers):
             ) from error
 
     def capacity(self) -> int:
-        """Workers may come and go."""
+        """Count the threads again now and then, since workers may come and go."""
         if time.monotonic() > self._counted_at + _COUNT_EVERY_S:
             try:
                 threads = sum(self._client.nthreads().values())
@@ -107,11 +106,11 @@ def _on_worker() -> Any:
     def risgeo_cell(version: str, task: bytes) -> bytes | str:
         import pickle
 
-        import risgeo.pipeline.network.task
+        import risgeo.pipeline.execution.workers
 
         if risgeo.__version__ != version:
             raise ImportError(f"it has risgeo {risgeo.__version__}, not {version}")
-        return risgeo.pipeline.network.task.perform(pickle.loads(task))
+        return risgeo.pipeline.execution.workers.perform(pickle.loads(task))
 
     return risgeo_cell
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, is_dataclass, replace
 from pathlib import Path, PurePath
 from typing import Any, TypeVar
 
-from risgeo.scenario.fields import Section
+from pydantic import BaseModel
 
 Value = TypeVar("Value")
 
@@ -18,10 +18,12 @@ class FileName:
 
 
 def without_paths(value: Value) -> Value:
+    """Return a value with a `FileName` for each path in it."""
     return _converted(value, PurePath, lambda path: FileName(path.as_posix()))
 
 
 def with_paths(value: Value) -> Value:
+    """Undo `without_paths`."""
     return _converted(value, FileName, lambda name: Path(name.text))
 
 
@@ -37,7 +39,7 @@ def _converted(value: Any, kind: type, convert: Callable[[Any], Any]) -> Any:
         return value | changed
     if type(value) is tuple and (changed := changes(enumerate(value))):
         return tuple(changed.get(n, part) for n, part in enumerate(value))
-    if isinstance(value, Section) and (changed := changes(value)):
+    if isinstance(value, BaseModel) and (changed := changes(value)):
         return value.model_copy(update=changed)
     if is_dataclass(value) and not isinstance(value, type):
         changed = changes((each.name, getattr(value, each.name)) for each in fields(value))

@@ -16,14 +16,15 @@ import psutil
 from loky import BrokenProcessPool, ProcessPoolExecutor
 from loky import cpu_count as cpu_count
 
-from risgeo.pipeline.execution.workers import WORKER_DIED, Workers
-from risgeo.pipeline.network.task import Task, perform
+from risgeo.pipeline.execution.workers import WORKER_DIED, Task, Workers, perform
 
 _TRIES = 3
 _ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("NUMBA", "OMP", "OPENBLAS", "MKL")}
 
 
 class Processes(Workers):
+    """A pool of local processes. A task whose process dies is tried again."""
+
     def __init__(self, count: int) -> None:
         self._count = count
         self._idle: list[ProcessPoolExecutor] = []
@@ -62,7 +63,7 @@ def _follow(parent: int) -> None:
     """Leave Ctrl-C to the parent, and end when it does, even if it is killed."""
 
     def watch() -> None:
-        """By the process itself: on Windows `getppid` never changes, and may be a launcher's."""
+        """Watch the process itself: on Windows `getppid` never changes, and may be a launcher's."""
         with suppress(psutil.Error):
             process = psutil.Process(parent)
             while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:

@@ -31,7 +31,7 @@ def calibrate_network(
     notes: list[str],
     progress: Progress,
 ) -> tuple[CalibratedModel | None, Fitted | None]:
-    """Adds each station's calibration to its equipment. Gives that of the whole, and its fit if it is new."""
+    """Add each station's calibration to its equipment. Return that of the whole, and its fit if new."""
     settings = city.settings
     if (folder := settings.measurements.calibration) is not None:
         stored = CalibratedModel.read(folder)
@@ -81,7 +81,7 @@ def calibrate_network(
 def _pooled(
     fits: Mapping[ListedStation, Fitted], model: dict[str, Any], account: dict[str, Any]
 ) -> CalibratedModel:
-    """Readings that bear no relation to their station teach the others nothing."""
+    """Pool the stations' fits, but for those whose readings bear no relation to their station."""
     every = {station.id: fit.calibration for station, fit in fits.items()}
     related = [each for each in every.values() if each.summary["verdict"] != "unrelated"] or list(
         every.values()

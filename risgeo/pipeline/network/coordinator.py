@@ -15,8 +15,8 @@ from scipy.spatial import KDTree
 from risgeo.geometry.mounts.spots import spot_size_m
 from risgeo.inputs.crs import geocentric
 from risgeo.optimise.choice.budget_split import best_steps, split_budget, split_cost
-from risgeo.pipeline.network.cell import Cell
-from risgeo.pipeline.network.dispatch import Dispatcher, Order, Spot
+from risgeo.pipeline.network.cell import PlannedCell, Spot
+from risgeo.pipeline.network.dispatch import Dispatcher, Order
 from risgeo.scenario.settings import MAX_CELL_BUDGET, Settings
 from risgeo.support.arrays import Floats
 
@@ -27,9 +27,9 @@ _WITHIN_A_SPOT = 0.99  # of its size, so that the loser is barred in any UTM zon
 
 @dataclass(frozen=True)
 class Settled:
-    """By station, for those that did not fail."""
+    """The final plan of each cell, with its best curves and bounds, by station. Failed ones are absent."""
 
-    cells: dict[int, Cell]
+    cells: dict[int, PlannedCell]
     gains: dict[int, Floats]  # the people that 0, 1, 2, ... new panels add
     lower_bounds: dict[int, int]  # on its panels, whoever gets the spots
     yielded: dict[int, tuple[Spot, ...]]
@@ -38,10 +38,11 @@ class Settled:
 
 
 def coordinate(dispatcher: Dispatcher, settings: Settings) -> Settled:
+    """Plan all cells in rounds, until no two want the same spot."""
     yielded: dict[int, tuple[Spot, ...]] = dict.fromkeys(range(len(dispatcher.territories.stations)), ())
     bounds, cost_bounds = dict[int, int](), dict[int, float]()
     for round_ in itertools.count(1):
-        again = f", round {round_}" * (round_ > 1)
+        again = f", round {round_}" if round_ > 1 else ""
         if settings.target.panels is None and settings.target.budget is None:
             orders, surveys = [Order(n, spots) for n, spots in yielded.items()], None
         else:
@@ -51,9 +52,9 @@ def coordinate(dispatcher: Dispatcher, settings: Settings) -> Settled:
         if surveys and settings.network.refine_split and len(cells) == len(surveys):
             cells = _refined(dispatcher, orders, reports, settings, f"Moving the budget between cells{again}")
         for n, cell in cells.items():
-            own = cell.summary.panels_lower_bound
+            own = cell.record.panels_lower_bound
             bounds[n] = min(own, bounds.get(n, own)) if surveys is None else own
-            cost = cell.summary.cost.lower_bound
+            cost = cell.record.cost_lower_bound
             cost_bounds[n] = min(cost, cost_bounds.get(n, cost)) if surveys is None else cost
         lost = _lost_spots(cells, _WITHIN_A_SPOT * spot_size_m(settings.sites))
         if not lost and len(cells) == len(surveys or cells):  # else a failed cell's panels are free again
@@ -72,8 +73,8 @@ def coordinate(dispatcher: Dispatcher, settings: Settings) -> Settled:
 
 def _allot(
     dispatcher: Dispatcher, yielded: Mapping[int, tuple[Spot, ...]], settings: Settings, step: str
-) -> tuple[list[Order], dict[int, Cell]]:
-    """Each cell's part of the budget. A curve that is used to its end is followed further."""
+) -> tuple[list[Order], dict[int, PlannedCell]]:
+    """Return orders that split the budget, and the surveys. A curve used to its end is followed further."""
     money = settings.target.budget
     step_cost = 1 if money is None else settings.depth_cost
     budget = (settings.target.panels or money or 0) / step_cost
@@ -85,7 +86,7 @@ def _allot(
         if not cells:
             return [], {}
         counts = _split({n: [cell] for n, cell in cells.items()}, settings)
-        steps = {n: 1 if money is None else cell.depth_cost or step_cost for n, cell in cells.items()}
+        steps = {n: 1 if money is None else cell.record.depth_cost or step_cost for n, cell in cells.items()}
         deeper = {
             n: min(2 * depths[n], MAX_CELL_BUDGET)
             for n, count in counts.items()
@@ -100,7 +101,7 @@ def _allot(
     ], cells
 
 
-def _split(reports: Mapping[int, Sequence[Cell]], settings: Settings) -> dict[int, float]:
+def _split(reports: Mapping[int, Sequence[PlannedCell]], settings: Settings) -> dict[int, float]:
     """Return each cell's part of the budget, in panels or by cost, from all that it has reported."""
     if (money := settings.target.budget) is not None:
         parts = split_cost([_by_cost(own) for own in reports.values()], money).tolist()
@@ -111,8 +112,12 @@ def _split(reports: Mapping[int, Sequence[Cell]], settings: Settings) -> dict[in
 
 
 def _refined(
-    dispatcher: Dispatcher, orders: list[Order], reports: dict[int, list[Cell]], settings: Settings, step: str
-) -> dict[int, Cell]:
+    dispatcher: Dispatcher,
+    orders: list[Order],
+    reports: dict[int, list[PlannedCell]],
+    settings: Settings,
+    step: str,
+) -> dict[int, PlannedCell]:
     """Split the budget again for as long as that covers more, and add the new plans to the `reports`.
 
     A survey's curve is greedy. A planned cell has searched its curve, which can show a better split.
@@ -143,28 +148,23 @@ def _refined(
     return cells
 
 
-def _lost_spots(cells: Mapping[int, Cell], size_m: float) -> list[tuple[int, Spot]]:
-    """For each two new panels of different cells on one spot: who yields, and the other's position."""
-    claims = [
-        (tuple(cost), tuple(panel["geometry"]["coordinates"]), cell.outline, n)
-        for n, cell in cells.items()
-        for panel, cost in zip(cell.panels[cell.summary.panels_existing :], cell.moving_costs, strict=True)
-    ]
+def _lost_spots(cells: Mapping[int, PlannedCell], size_m: float) -> list[tuple[int, Spot]]:
+    """Return, for each two cells' claims on one spot, the station that yields and the other's spot."""
+    claims = [(claim, cell.record.outline, n) for n, cell in cells.items() for claim in cell.record.claims]
     claims.sort()  # the weakest first, and whatever the order of the stations
-    pairs = sorted(KDTree(geocentric([claim[1] for claim in claims])).query_pairs(size_m))
-    return [
-        (claims[weak][3], claims[strong][1]) for weak, strong in pairs if claims[weak][3] != claims[strong][3]
-    ]
+    spots, stations = [claim.spot for claim, _, _ in claims], [n for _, _, n in claims]
+    pairs = sorted(KDTree(geocentric(spots)).query_pairs(size_m))
+    return [(stations[weak], spots[strong]) for weak, strong in pairs if stations[weak] != stations[strong]]
 
 
-def _by_count(reports: Sequence[Cell]) -> Floats:
+def _by_count(reports: Sequence[PlannedCell]) -> Floats:
     """Return the most people that any report of one cell adds with 0, 1, 2, ... new panels."""
-    best = np.zeros(max(len(cell.gains) for cell in reports))
+    best = np.zeros(max(len(cell.record.gains) for cell in reports))
     for cell in reports:
-        best[: len(cell.gains)] = np.maximum(best[: len(cell.gains)], cell.gains)
+        best[: len(cell.record.gains)] = np.maximum(best[: len(cell.record.gains)], cell.record.gains)
     return np.maximum.accumulate(best)
 
 
-def _by_cost(reports: Sequence[Cell]) -> list[list[float]]:
+def _by_cost(reports: Sequence[PlannedCell]) -> list[list[float]]:
     """Return the best pairs of a cost and the people that it adds, from all reports of one cell."""
-    return best_steps(*(cell.cost_gains for cell in reports)).tolist()
+    return best_steps(*(cell.record.cost_gains for cell in reports)).tolist()

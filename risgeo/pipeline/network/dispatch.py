@@ -11,16 +11,15 @@ from risgeo.inputs.stations.reading import ListedStation
 from risgeo.inputs.stations.territories import Territories
 from risgeo.model.area import Territory
 from risgeo.pipeline.equipment import Equipment
-from risgeo.pipeline.execution.checkpoints import Checkpoints, checkpoint_name
+from risgeo.pipeline.execution.checkpoints import Checkpoints
 from risgeo.pipeline.execution.workers import Workers
 from risgeo.pipeline.neighbours import Membership
-from risgeo.pipeline.network.cell import Cell
-from risgeo.pipeline.network.task import CellTask
+from risgeo.pipeline.network.cell import PlannedCell, Spot
+from risgeo.pipeline.network.naming import checkpoint_name
+from risgeo.pipeline.network.task import CellTask, Describe
 from risgeo.pipeline.network.tracing import InterferenceMaps, Traces
 from risgeo.pipeline.plugins import Plugins
 from risgeo.support.progress import Progress
-
-Spot = tuple[float, float]  # lon, lat
 
 
 @dataclass(frozen=True)
@@ -33,24 +32,27 @@ class Order:
     curve_depth: int | None = None  # if given, only the budget curve matters, and rates are left out
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Dispatcher:
+    """The source of planned cells, which carries out each order once."""
+
     city: City
     territories: Territories
     existing: Existing
     equipment: Mapping[ListedStation, Equipment]
     traces: Traces | None
-    hearing: InterferenceMaps | None
+    interference: InterferenceMaps | None
     plugins: Plugins
+    describe: Describe
     workers: Workers
     checkpoints: Checkpoints
     progress: Progress
-    done: dict[Order, Cell] = field(default_factory=dict)
+    done: dict[Order, PlannedCell] = field(default_factory=dict)
     failed: dict[int, str] = field(default_factory=dict)  # reasons, by station
     reused: int = 0  # checkpoints
 
-    def plan(self, orders: Sequence[Order], step: str) -> dict[int, Cell]:
-        """The cells, by station, of those that have not failed."""
+    def plan(self, orders: Sequence[Order], step: str) -> dict[int, PlannedCell]:
+        """Return the planned cells, by station, of those that have not failed."""
         wanted = [order for order in orders if order not in self.done and order.station not in self.failed]
         wanted.sort(key=lambda order: self.city.buildings.number(self.territories.stations[order.station]))
         settled = len(self.done) + len(self.failed)
@@ -58,38 +60,36 @@ class Dispatcher:
         def report() -> None:
             self.progress(step, len(self.done) + len(self.failed) - settled, len(wanted))
 
-        def tasks() -> Iterator[tuple[tuple[Order, str], CellTask]]:
+        def jobs() -> Iterator[tuple[Order, str, CellTask]]:
             for order in wanted:
                 report()
                 try:
                     name, task = self._prepare(order)
                 except InputError as error:
                     self.failed[order.station] = str(error)
-                    continue
-                if cell := self.checkpoints.read(name):
-                    self.done[order], self.reused = cell.slimmed(), self.reused + 1
                 else:
-                    yield (order, name), task
+                    yield order, name, task
 
-        for (order, name), answer in self.workers.run(tasks()):
+        def keep(order: Order, answer: PlannedCell | str) -> None:
             if isinstance(answer, str):
                 self.failed[order.station] = answer
             else:
-                self.checkpoints.write(name, answer)
-                self.done[order] = Cell.decoded(answer).slimmed()
+                self.done[order] = answer
             report()
+
+        self.reused += self.checkpoints.run(self.workers, jobs(), PlannedCell.decoded, keep)
         if wanted:
             report()
         return {order.station: self.done[order] for order in orders if order.station not in self.failed}
 
     def _prepare(self, order: Order) -> tuple[str, CellTask]:
-        """The name of its checkpoint, and the task."""
+        """Return the name of an order's checkpoint, and its task."""
         station, existing = self.territories.stations[order.station], self.existing
         own, foreign = existing.near(self.territories, order.station)
         taken = [*order.yielded, *((lon, lat) for lon, lat in existing.lonlat[foreign].tolist())]
         member, radio_facts = self._membership(order.station, self.territories.of(order.station, taken))
-        if self.hearing:
-            heard, names = self.hearing.around(station, member.territory.cell)
+        if self.interference:
+            heard, names = self.interference.around(station, member.territory.cell)
             member, radio_facts = (
                 replace(member, heard=heard),
                 [*radio_facts, self.city.settings.network.load, names],
@@ -106,10 +106,10 @@ class Dispatcher:
         name = checkpoint_name(
             settings, cut.fingerprint, masts, sorted(taken), order.curve_depth, *radio_facts
         )
-        return name, CellTask(settings, cut.sources, member, self.plugins, order.curve_depth)
+        return name, CellTask(settings, cut.sources, member, self.plugins, order.curve_depth, self.describe)
 
     def _membership(self, number: int, territory: Territory) -> tuple[Membership, list[Any]]:
-        """And what a checkpoint must know of it, besides the masts."""
+        """Return a cell's neighbourhood, and the inputs besides the masts that name its checkpoint."""
         station, around = self.territories.stations[number], self.territories.neighbours(number)
         by_id, own = {each.id: each for each in around}, self.equipment[station]
         others = [by_id[each.id] for each in territory.neighbours]

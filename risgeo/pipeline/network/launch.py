@@ -12,6 +12,7 @@ from risgeo.support.progress import Progress
 
 
 def check_workers(count: int | None, scheduler: Any) -> None:
+    """Refuse a bad count of workers, or one beside a scheduler."""
     if count is not None and scheduler is not None:
         raise InputError("Give --workers for this machine or --scheduler for a cluster, not both.")
     if count is not None and not (isinstance(count, Integral) and count > 0):
@@ -21,7 +22,7 @@ def check_workers(count: int | None, scheduler: Any) -> None:
 def open_workers(
     count: int | None, scheduler: Any, n_cells: int, rates: Rates, is_traced: bool, progress: Progress
 ) -> Workers:
-    """A cluster; else a process for each core or as many as asked, but never more than cores or cells."""
+    """Open a cluster, or else as many processes as asked, but never more than cores or cells."""
     if scheduler is not None:
         from risgeo.pipeline.execution.cluster import Cluster
 

@@ -8,7 +8,6 @@ from geopandas import GeoDataFrame
 
 from risgeo.inputs.stations.reading import Failure, ListedStation
 from risgeo.pipeline.calibration.fitting import Fitted
-from risgeo.pipeline.network.cell import Cell
 from risgeo.pipeline.network.coordinator import Settled
 from risgeo.propagation.calibration.calibration import CalibratedModel
 from risgeo.scenario.settings import Settings
@@ -16,10 +15,12 @@ from risgeo.scenario.settings import Settings
 
 @dataclass(frozen=True)
 class NetworkOutcome:
+    """The planned cells of a network, with the inputs and failures that its result reports."""
+
     settings: Settings
     frames: Mapping[str, GeoDataFrame]  # inputs that came from memory, by setting
     download: bytes | None  # the reply that the buildings came from
-    stations: list[ListedStation]  # those that have a plan, in the order of `cells`
+    stations: list[ListedStation]  # those that have a plan, in the order of `settled.cells`
     station_list: dict[str, Any]  # its account
     failures: list[Failure]
     settled: Settled
@@ -30,12 +31,3 @@ class NetworkOutcome:
     seconds: float
     calibration: CalibratedModel | None  # of the whole
     fitted: Fitted | None
-
-    @property
-    def cells(self) -> list[Cell]:
-        return list(self.settled.cells.values())
-
-    @property
-    def has_points(self) -> bool:
-        """Whether every cell reports on the points of a list."""
-        return self.points is not None and all(cell.points is not None for cell in self.cells)

@@ -28,6 +28,7 @@ from risgeo.pipeline.network.coordinator import coordinate
 from risgeo.pipeline.network.dispatch import Dispatcher
 from risgeo.pipeline.network.launch import check_workers, open_workers
 from risgeo.pipeline.network.outcome import NetworkOutcome
+from risgeo.pipeline.network.task import Describe
 from risgeo.pipeline.network.tracing import InterferenceMaps, Traces
 from risgeo.pipeline.plugins import Plugins
 from risgeo.scenario.choices import Choices
@@ -53,8 +54,10 @@ def run(
     frames: Mapping[str, GeoDataFrame],
     plugins: Plugins,
     how: Execution,
+    describe: Describe,
     progress: Progress,
 ) -> NetworkOutcome:
+    """Plan a cell for each listed station. Workers turn each into its result with `describe`."""
     start, notes = time.perf_counter(), list[str]()
     settings = _checked(settings, plugins, how, notes)
     assert settings.network.stations is not None
@@ -97,21 +100,22 @@ def run(
         )
         files = Checkpoints(folder)
         traces = Traces(files) if plugins.traces(settings) else None
-        hearing = InterferenceMaps(files) if settings.network.load else None
-        for surveys in (traces, hearing):
+        interference = InterferenceMaps(files) if settings.network.load else None
+        for surveys in (traces, interference):
             if surveys:
                 surveys.make(city, territories.stations, equipment, workers, progress)
         dispatcher = Dispatcher(
-            city,
-            territories,
-            existing,
-            equipment,
-            traces,
-            hearing,
-            plugins,
-            workers,
-            Checkpoints(how.checkpoints),
-            progress,
+            city=city,
+            territories=territories,
+            existing=existing,
+            equipment=equipment,
+            traces=traces,
+            interference=interference,
+            plugins=plugins,
+            describe=describe,
+            workers=workers,
+            checkpoints=Checkpoints(how.checkpoints),
+            progress=progress,
         )
         settled = coordinate(dispatcher, settings)
     reasons: dict[object, str] = {territories.stations[n]: reason for n, reason in dispatcher.failed.items()}
@@ -161,7 +165,7 @@ def _checked(settings: Settings, plugins: Plugins, how: Execution, notes: list[s
 def _judged(
     station: ListedStation | Failure, city: City, equipment: dict[ListedStation, Equipment]
 ) -> ListedStation | Failure:
-    """Adds the equipment of a good one."""
+    """Return a usable station, and add its equipment; else return its failure."""
     try:
         if isinstance(station, ListedStation):
             city.check(station)
@@ -175,7 +179,7 @@ def _judged(
 
 
 def _reworded(failure: Failure, settings: Settings) -> Failure:
-    """With the list's columns for a single plan's flags; and without folders, as it reaches the client."""
+    """Name the list's columns in place of a plan's flags, and no folders, since the client reads it."""
     reason, sources = failure.reason, [attrgetter(key)(settings) for key in INPUT_KEYS]
     for flag, column in _COLUMNS.items():
         reason = reason.replace(flag, column)

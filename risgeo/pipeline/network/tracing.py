@@ -3,11 +3,8 @@
 The traces wait in files, so that memory does not grow with the network. Only what each serves is held.
 """
 
-import zipfile
-import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import ClassVar, Generic, TypeVar
 
@@ -19,9 +16,10 @@ from risgeo.inputs.city.city import City
 from risgeo.inputs.crs import geocentric, utm_zone
 from risgeo.inputs.stations.reading import ListedStation
 from risgeo.pipeline.equipment import Equipment
-from risgeo.pipeline.execution.checkpoints import Checkpoints, trace_name
+from risgeo.pipeline.execution.checkpoints import Checkpoints
 from risgeo.pipeline.execution.workers import Workers
 from risgeo.pipeline.interference import InterferenceMap, interference_radius_m
+from risgeo.pipeline.network.naming import trace_name
 from risgeo.pipeline.network.task import TraceTask
 from risgeo.pipeline.traces import CoverageMask, Trace
 from risgeo.support.arrays import Floats
@@ -45,42 +43,35 @@ class _Surveys(ABC, Generic[Survey]):
         workers: Workers,
         progress: Progress,
     ) -> None:
+        """Trace each station that has no checkpoint."""
         done = 0
 
-        def tasks() -> Iterator[tuple[ListedStation, TraceTask]]:
-            nonlocal done
+        def jobs() -> Iterator[tuple[ListedStation, str, TraceTask]]:
             for station in sorted(stations, key=city.buildings.number):
                 progress(self.step, done, len(stations))
                 self.names[station], task = self._task(city, station, equipment[station])
-                if kept := self._read(station):
-                    done += 1
-                    self._keep(station, kept)
-                else:
-                    yield station, task
+                yield station, self.names[station], task
 
-        for station, answer in workers.run(tasks()):
+        def keep(station: ListedStation, answer: Survey | str) -> None:
+            nonlocal done
             done += 1
             if isinstance(answer, str):
                 self.failed[station] = answer
             else:
-                self.files.write(self.names[station], answer)
-                self._keep(station, self._decoded(answer))
+                self._keep(station, answer)
+
+        self.files.run(workers, jobs(), self._decoded, keep)
         progress(self.step, len(stations), len(stations))
 
     def of(self, station: ListedStation) -> Survey:
-        if (survey := self._read(station)) is None:
+        """Read a station's trace back from its file."""
+        if (survey := self.files.read(self.names[station], self._decoded)) is None:
             raise InputError("A trace was removed from the checkpoints during the run. Repeat the command.")
         return survey
 
-    def _read(self, station: ListedStation) -> Survey | None:
-        """A damaged file counts as missing."""
-        with suppress(OSError, EOFError, zlib.error, zipfile.BadZipFile, ValueError, LookupError, TypeError):
-            return self._decoded(self.files.data(self.names[station]))
-        return None
-
     @abstractmethod
     def _task(self, city: City, station: ListedStation, equipment: Equipment) -> tuple[str, TraceTask]:
-        """With the name of its file."""
+        """Return the name of a station's checkpoint, and its task."""
 
     @abstractmethod
     def _decoded(self, data: bytes) -> Survey: ...
@@ -92,6 +83,8 @@ class _Surveys(ABC, Generic[Survey]):
 
 @dataclass
 class Traces(_Surveys[Trace]):
+    """The ray tracing of every station, of which the coverage masks stay in memory."""
+
     step = "Tracing stations"
     reaches: dict[ListedStation, CoverageMask] = field(default_factory=dict)
 
@@ -110,7 +103,7 @@ class Traces(_Surveys[Trace]):
 
 @dataclass
 class InterferenceMaps(_Surveys[InterferenceMap]):
-    """How far each station interferes."""
+    """The interference map of every station."""
 
     step = "Tracing interference"
     discs: dict[ListedStation, tuple[Floats, float]] = field(
@@ -134,7 +127,7 @@ class InterferenceMaps(_Surveys[InterferenceMap]):
     def around(
         self, station: ListedStation, cell: shapely.Geometry
     ) -> tuple[list[InterferenceMap], list[str]]:
-        """The other stations on a cell's ground, and the names of their files."""
+        """Return the interference of other stations on a cell's ground, and the names of their files."""
         if station in self.failed:
             raise InputError(self.failed[station])
         centres, radii_m = (np.array(column) for column in zip(*self.discs.values(), strict=True))

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from risgeo.optimise.choice.budget_split import best_steps, pooled_steps, thinned
-from risgeo.pipeline.network.cell import Cell
 from risgeo.pipeline.network.outcome import NetworkOutcome
+from risgeo.results.network.cell import CellResult
 from risgeo.results.summary.parts import CostPoint, CoverageShares, DeviceSummary, Estimate, ThroughputSummary
 from risgeo.support.arrays import Floats
 
@@ -28,7 +28,7 @@ def cost_curve(
     return [CostPoint(cost=spent, coverage=share) for spent, share in steps.tolist()]
 
 
-def devices(cells: list[Cell]) -> list[DeviceSummary]:
+def devices(cells: list[CellResult]) -> list[DeviceSummary]:
     """List each device once, with its count in all cells."""
     by_name: dict[str, list[DeviceSummary]] = {}
     for device in (device for cell in cells for device in cell.summary.devices):
@@ -38,7 +38,7 @@ def devices(cells: list[Cell]) -> list[DeviceSummary]:
     ]
 
 
-def throughput_mbps(cells: list[Cell], people: float) -> dict[str, ThroughputSummary] | None:
+def throughput_mbps(cells: list[CellResult], people: float) -> dict[str, ThroughputSummary] | None:
     """Pool the cells' throughputs, if all have one.
 
     Users count by their cells' people. As for the sum rate, the ends of intervals are averaged.
@@ -53,7 +53,7 @@ def throughput_mbps(cells: list[Cell], people: float) -> dict[str, ThroughputSum
 
 
 def _pooled(
-    each: list[ThroughputSummary], cells: list[Cell], weights: Floats, case: str
+    each: list[ThroughputSummary], cells: list[CellResult], weights: Floats, case: str
 ) -> ThroughputSummary:
     even, shares, ends = np.ones(len(cells)), {}, {}
     for key in each[0].share_above:
@@ -78,7 +78,7 @@ def _means(rows: Sequence[Sequence[float]], weights: Floats) -> list[float]:
     return [math.fsum(column) for column in np.array(rows).T * weights / math.fsum(weights)]
 
 
-def _quantiles(cells: list[Cell], key: str, weights: Floats, levels: Floats) -> list[float]:
+def _quantiles(cells: list[CellResult], key: str, weights: Floats, levels: Floats) -> list[float]:
     values = np.array([cell.throughputs[key] for cell in cells])
     spread = np.broadcast_to(weights[:, None] + 1e-300, values.shape)
     return np.quantile(values, levels.clip(0, 1), weights=spread, method="inverted_cdf").tolist()

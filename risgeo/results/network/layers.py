@@ -10,32 +10,32 @@ from geopandas import GeoDataFrame
 from risgeo.formats.geojson import from_features
 from risgeo.inputs.crs import WGS84
 from risgeo.inputs.stations.reading import ListedStation
-from risgeo.pipeline.network.cell import Cell
 from risgeo.pipeline.network.outcome import NetworkOutcome
+from risgeo.results.network.cell import CellResult
 
 _BATCH = 5000  # features, which take ten times the room of their rows
 
 
-def merged_panels(outcome: NetworkOutcome, people: float) -> GeoDataFrame:
-    """Numbered through, cell by cell. `coverage_share` is of the whole network's demand."""
+def merged_panels(outcome: NetworkOutcome, cells: list[CellResult], people: float) -> GeoDataFrame:
+    """Return all panels, numbered cell by cell. `coverage_share` is of the whole network's demand."""
     features = [
         panel
         | {
             "properties": {"id": 0, "station_id": station.id, "id_in_cell": panel["properties"]["id"]}
             | panel["properties"]
         }
-        for station, cell in zip(outcome.stations, outcome.cells, strict=True)
+        for station, cell in zip(outcome.stations, cells, strict=True)
         for panel in cell.panels
     ]
-    layer = from_features(features, ["id", "station_id", "id_in_cell", *outcome.cells[0].panel_columns[1:]])
+    layer = from_features(features, ["id", "station_id", "id_in_cell", *cells[0].panel_columns[1:]])
     return layer.assign(id=np.arange(1, len(layer) + 1), coverage_share=layer["people_alone"] / people)
 
 
-def merged_alternatives(outcome: NetworkOutcome, people: float) -> GeoDataFrame:
-    """With the network's panel ids, and shares of its demand."""
+def merged_alternatives(outcome: NetworkOutcome, cells: list[CellResult], people: float) -> GeoDataFrame:
+    """Return all alternative sites, with the network's panel ids and shares of its demand."""
     features, parts, before = list[dict[str, Any]](), list[GeoDataFrame](), 0
     columns = ["station_id", "panel_id", "rank", "coverage_lost", "keeps_target"]
-    for station, cell in zip(outcome.stations, outcome.cells, strict=True):
+    for station, cell in zip(outcome.stations, cells, strict=True):
         for each in cell.alternative_features:
             own = each["properties"]
             whole = {
@@ -46,14 +46,15 @@ def merged_alternatives(outcome: NetworkOutcome, people: float) -> GeoDataFrame:
         before += len(cell.panels)
         if len(features) > _BATCH:
             features, parts = [], [*parts, from_features(features, columns)]
-    parts += [from_features(features, columns)] * (bool(features) or not parts)
+    if features or not parts:
+        parts.append(from_features(features, columns))
     return pandas.concat(parts, ignore_index=True)
 
 
-def ranked_cells(outcome: NetworkOutcome) -> GeoDataFrame:
-    """First the cell where the new panels add the most people."""
-    rows = [_row(station, cell) for station, cell in zip(outcome.stations, outcome.cells, strict=True)]
-    layer = GeoDataFrame(rows, geometry=shapely.from_wkb([cell.outline for cell in outcome.cells]), crs=WGS84)
+def ranked_cells(outcome: NetworkOutcome, cells: list[CellResult]) -> GeoDataFrame:
+    """Return a row for each cell, first the one where the new panels add the most people."""
+    rows = [_row(station, cell) for station, cell in zip(outcome.stations, cells, strict=True)]
+    layer = GeoDataFrame(rows, geometry=shapely.from_wkb([cell.outline for cell in cells]), crs=WGS84)
     layer.insert(
         layer.columns.get_loc("panels") + 1, "panels_lower_bound", list(outcome.settled.lower_bounds.values())
     )
@@ -64,7 +65,7 @@ def ranked_cells(outcome: NetworkOutcome) -> GeoDataFrame:
     return layer.reset_index(drop=True)
 
 
-def _row(station: ListedStation, cell: Cell) -> dict[str, Any]:
+def _row(station: ListedStation, cell: CellResult) -> dict[str, Any]:
     summary, coverage = cell.summary, cell.summary.coverage
     count = summary.panels_new
     added = cell.people * (coverage.achieved - summary.budget_curve[0].coverage) if count else 0.0

@@ -5,17 +5,21 @@ from scipy.spatial import KDTree
 
 from risgeo.inputs.demand.points import UNPLACED
 from risgeo.pipeline.network.outcome import NetworkOutcome
+from risgeo.results.network.cell import CellResult
 from risgeo.results.points import beside, positions
 
 _SAME_DEG = 3e-7  # positions have seven decimals
 
 
-def network_points(outcome: NetworkOutcome) -> DataFrame | None:
-    """Cells know their points by position, so a checkpoint outlasts a change elsewhere in the list."""
-    if outcome.points is None or not outcome.has_points:
+def network_points(outcome: NetworkOutcome, cells: list[CellResult]) -> DataFrame | None:
+    """Return the table of points, or None unless every cell reports on them.
+
+    Cells know their points by position, so a checkpoint outlasts a change elsewhere in the list.
+    """
+    if outcome.points is None or any(cell.points is None for cell in cells):
         return None
     parts, n_before = [], 0
-    for station, cell in zip(outcome.stations, outcome.cells, strict=True):
+    for station, cell in zip(outcome.stations, cells, strict=True):
         ids = {f"panel {n}": f"panel {n_before + n}" for n in range(1, len(cell.panels) + 1)}
         part = DataFrame(cell.points)
         part.insert(3, "station_id", station.id)

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from risgeo.pipeline.network.cell import Cell
+from risgeo.results.network.cell import CellResult
 from risgeo.results.summary.parts import HeightToCheck, RobustnessSummary
 from risgeo.results.summary.robustness import gain_kept
 
 _MOST_HEIGHTS = 20
 
 
-def robustness(cells: list[Cell], station_ids: list[str]) -> RobustnessSummary | None:
+def robustness(cells: list[CellResult], station_ids: list[str]) -> RobustnessSummary | None:
     """Add up the cells' trials, unless a checkpoint is from before there were any.
 
     Each cell's trials are rotated by its own number of steps, since the cells share a random stream.
@@ -40,5 +40,5 @@ def robustness(cells: list[Cell], station_ids: list[str]) -> RobustnessSummary |
     )
 
 
-def _gain(cell: Cell) -> float:
+def _gain(cell: CellResult) -> float:
     return cell.people * (cell.summary.coverage.achieved - cell.summary.coverage.without_ris)

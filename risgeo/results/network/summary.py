@@ -11,9 +11,9 @@ import numpy as np
 
 from risgeo.inputs.stations.reading import by_reason
 from risgeo.optimise.choice.budget_split import pooled_gains
-from risgeo.pipeline.network.cell import count_distinct
 from risgeo.pipeline.network.outcome import NetworkOutcome
 from risgeo.results.network import costs
+from risgeo.results.network.cell import CellResult, count_distinct
 from risgeo.results.network.robustness import robustness
 from risgeo.results.summary import parts
 from risgeo.results.summary.common import calibration_summary, settings_fields
@@ -25,9 +25,9 @@ Combine = Callable[[Iterable[float]], float]  # makes one figure of the cells' o
 _BEYOND_PLAN, _LEAST_BEYOND, _LEAST_CURVE = 0.25, 4, 8  # a share of the panels, and two counts
 
 
-def summarise_network(outcome: NetworkOutcome) -> Summary:
+def summarise_network(outcome: NetworkOutcome, cells: list[CellResult]) -> Summary:
     """Return a network's summary. Counts add up; shares are of the outdoor demand in all planned cells."""
-    cells, settings = outcome.cells, outcome.settings
+    settings = outcome.settings
     each = [cell.summary for cell in cells]
     first, people = each[0], math.fsum(cell.people for cell in cells)
     share = partial(_share, [cell.people / people for cell in cells])
@@ -64,7 +64,7 @@ def summarise_network(outcome: NetworkOutcome) -> Summary:
         coverage_by_band=[
             _band(bands) for bands in zip(*(own.coverage_by_band for own in each), strict=False)
         ],
-        sensitivity=None if _has_stale_sensitivity(outcome) else _sensitivity(each, share),
+        sensitivity=None if _has_stale_sensitivity(outcome, cells) else _sensitivity(each, share),
         sturdiness=robustness(cells, [station.id for station in outcome.stations]),
         calibration=outcome.calibration and calibration_summary(outcome.calibration),
         why_no_panels=None if n_new else Counter(own.why_no_panels for own in each).most_common(1)[0][0],
@@ -77,7 +77,9 @@ def summarise_network(outcome: NetworkOutcome) -> Summary:
         terrain=_terrain([own.terrain for own in each if own.terrain]),
         trees=_trees([own.trees for own in each], share),
         demand=first.demand,
-        points="points.csv" if outcome.has_points else None,
+        points="points.csv"
+        if outcome.points is not None and all(cell.points is not None for cell in cells)
+        else None,
         people=_merged([own.people for own in each], math.fsum),
         obstacles={
             kind: count_distinct(cell.obstacles[kind] for cell in cells)
@@ -85,7 +87,7 @@ def summarise_network(outcome: NetworkOutcome) -> Summary:
             if all(kind in cell.obstacles for cell in cells)  # earlier checkpoints count fewer kinds
         },
         credits=list(dict.fromkeys(credit for own in each for credit in own.credits)),
-        warnings=_warnings(outcome, n_new, n_existing),
+        warnings=_warnings(outcome, cells, n_new, n_existing),
         seconds={name: round(value, 3) for name, value in (seconds | {"wall": outcome.seconds}).items()},
     )
 
@@ -101,9 +103,9 @@ def _merged(each: Sequence[Part], combine: Combine) -> Part:
     return each[0].model_copy(update={name: combine(getattr(own, name) for own in each) for name in names})
 
 
-def _has_stale_sensitivity(outcome: NetworkOutcome) -> bool:
+def _has_stale_sensitivity(outcome: NetworkOutcome, cells: list[CellResult]) -> bool:
     """Tell whether there is interference, and a checkpoint's sensitivity left it unchanged."""
-    is_fresh = all(cell.summary.traits.offsets_interference for cell in outcome.cells)
+    is_fresh = all(cell.summary.traits.offsets_interference for cell in cells)
     return bool(outcome.settings.network.load) and not is_fresh
 
 
@@ -183,7 +185,7 @@ def _band(each: Sequence[parts.BandCoverage]) -> parts.BandCoverage:
     return each[0].model_copy(update=merged)
 
 
-def _warnings(outcome: NetworkOutcome, n_new: int, n_existing: int) -> list[str]:
+def _warnings(outcome: NetworkOutcome, cells: list[CellResult], n_new: int, n_existing: int) -> list[str]:
     """List the network's warnings, then the cells'. Those that differ only in numbers are given once."""
     notes, budget = list(outcome.notes), outcome.settings.target.panels
     if failures := outcome.failures:
@@ -196,9 +198,9 @@ def _warnings(outcome: NetworkOutcome, n_new: int, n_existing: int) -> list[str]
             f"Existing panels that belong to no planned cell are left out: {left_out}. "
             "Correct their station if it failed, or give them the station_id of a planned one."
         )
-    if outcome.points is not None and not all(cell.summary.traits.has_points for cell in outcome.cells):
+    if outcome.points is not None and not all(cell.summary.traits.has_points for cell in cells):
         notes.append("Checkpoints of format 1 hold no points. For points.csv, choose new --checkpoints.")
-    if _has_stale_sensitivity(outcome):
+    if _has_stale_sensitivity(outcome, cells):
         notes.append(
             "Some cells come from checkpoints of an earlier release, whose sensitivity under load was wrong, "
             "so none is given. Delete the checkpoints to compute it."
@@ -211,12 +213,12 @@ def _warnings(outcome: NetworkOutcome, n_new: int, n_existing: int) -> list[str]
     if count := sum(map(bool, outcome.settled.yielded.values())):
         notes.append(f"Cells that left a spot to a neighbour's panel, and were planned without it: {count}.")
     groups: dict[str, list[tuple[str, str]]] = {}
-    for station, cell in zip(outcome.stations, outcome.cells, strict=True):
+    for station, cell in zip(outcome.stations, cells, strict=True):
         for text in cell.summary.warnings:
             groups.setdefault(re.sub(r"\d+([.,]\s?\d+)*", "", text), []).append((station.id, text))
     for group in sorted(groups.values(), key=len, reverse=True):
         (name, text), count = group[0], len({name for name, _ in group})
-        if count == len(outcome.cells) and all(other == text for _, other in group):
+        if count == len(cells) and all(other == text for _, other in group):
             notes.append(text)
         else:
             notes.append(

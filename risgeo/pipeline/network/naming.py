@@ -1,0 +1,68 @@
+"""The names of checkpoints: each is a digest of everything that a cell or a trace was made from."""
+
+import hashlib
+import json
+from operator import attrgetter
+from typing import Any
+
+from risgeo.scenario.migration import FORMAT_1, FORMAT_2
+from risgeo.scenario.presets import PRESETS
+from risgeo.scenario.resolve import changed, flatten
+from risgeo.scenario.settings import HEIGHT_RASTERS, INPUT_KEYS, Settings
+
+REVISION = 1
+"""Raise it when a correction or a new default changes cells' results, so that they are planned again."""
+
+# Tables, drive tests and antenna files are parsed before their content is digested.
+_WITHOUT_EFFECT = ("name", "map", "osm", "tables", "network", "station.antenna", "measurements")
+_OF_TRACES = (
+    "station",
+    "cell",
+    "buildings",
+    *HEIGHT_RASTERS,
+    "trees",
+    "radio",
+    "propagation",
+    "service",
+    "uplink",
+    "users.height_m",
+    "rates.enabled",
+)
+
+
+def checkpoint_name(settings: Settings, *facts: Any) -> str:
+    """Return the name of a cell's checkpoint. Files count by their content, among the `facts`."""
+    return _digest(_chosen(settings), facts) + ".json.gz"
+
+
+def trace_name(settings: Settings, *facts: Any) -> str:
+    """Return the name of a station's trace, which outlasts a change of target, demand or sites."""
+    return (
+        _digest({key: value for key, value in _chosen(settings).items() if _is_in(key, _OF_TRACES)}, facts)
+        + ".npz"
+    )
+
+
+def _chosen(settings: Settings) -> dict[str, Any]:
+    """Return the settings that differ from format 1's defaults, so that old checkpoints keep their names."""
+    # Newer settings are unset first, since any change in [target] would make the dump spell out its goal.
+    plain = changed(settings, dict.fromkeys(FORMAT_2))
+    values = flatten(plain.model_dump(mode="json", exclude_defaults=True))
+    preset = {key: value for key, value in PRESETS[settings.preset].items() if key.startswith("uplink.")}
+    earlier = FORMAT_1 | preset
+    values |= flatten({key: attrgetter(key)(settings) for key in earlier})
+    return {
+        key: value
+        for key, value in values.items()
+        if value != earlier.get(key)
+        and not _is_in(key, _WITHOUT_EFFECT)
+        and (key not in INPUT_KEYS or value == "osm")
+    }
+
+
+def _is_in(key: str, names: tuple[str, ...]) -> bool:
+    return key in names or key.partition(".")[0] in names
+
+
+def _digest(chosen: dict[str, Any], facts: tuple[Any, ...]) -> str:
+    return hashlib.sha256(json.dumps([REVISION, chosen, facts], sort_keys=True).encode()).hexdigest()[:32]
