@@ -21,6 +21,7 @@ _PLACES = {"scenario", "out", "checkpoints", "folder", "folders", "file", "files
 
 class Command(TyperCommand):
     """A command checks and expands its arguments before it runs."""
+
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         """Warn of a flag that takes one value and is given several, since only the last counts."""
         values, _, order = self.make_parser(ctx).parse_args(args=list(args))
@@ -54,6 +55,7 @@ class Command(TyperCommand):
 
 class Commands(TyperGroup):
     """The group of all commands guards their printing."""
+
     def main(self, *arguments: Any, **options: Any) -> Any:
         """Run a command so that no printing fails, and so that patterns reach it as they were typed.
 
