@@ -83,7 +83,7 @@ class Report:
     @property
     def assumptions(self) -> list[str]:
         """Describe the radio model and its limits."""
-        return assumptions(self.summary, self.settings, self.devices)
+        return assumptions(self.summary, self.settings, self.devices.has_catalogue, self.calibration)
 
     @property
     def glossary(self) -> dict[str, str]:

@@ -6,16 +6,14 @@ from functools import cached_property
 from itertools import combinations
 from typing import Any, NamedTuple
 
-import numpy as np
 import shapely
 
 from risgeo.errors import InputError
-from risgeo.inputs.crs import geocentric
 from risgeo.report.comparison.balance import Balance, balance_of
 from risgeo.report.comparison.basis import basis_of
 from risgeo.report.comparison.figures import MISSING, Row, figure_rows, terms_of
 from risgeo.report.comparison.labels import label, value_text
-from risgeo.report.comparison.notes import merged, pair_notes
+from risgeo.report.comparison.notes import merged, pair_notes, stations_apart_m
 from risgeo.report.comparison.verdict import Judgement, overall
 from risgeo.report.model import Report
 from risgeo.results.comparison.ground import Change
@@ -58,9 +56,7 @@ class Compared:
         first = self.entries[0]
         for number, other in enumerate(self.entries[1:], 1):
             if number not in self.against_first and not _overlap_as_networks(first.content, other.content):
-                metres = np.linalg.norm(
-                    np.diff(geocentric([first.content.station_lonlat, other.content.station_lonlat]), axis=0)
-                )
+                metres = stations_apart_m(first.content, other.content)
                 apart = f"{metres / 1000:,.0f} km" if metres >= 1e4 else f"{metres:,.0f} m"
                 raise InputError(
                     f"{first.name} and {other.name} are plans of different places: their stations are "

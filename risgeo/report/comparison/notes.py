@@ -1,8 +1,7 @@
 """What a reader must know about two plans before trusting their difference."""
 
+import math
 from collections.abc import Mapping, Sequence
-
-import numpy as np
 
 from risgeo.inputs.crs import geocentric
 from risgeo.report.comparison.basis import WHOLE, Basis
@@ -51,8 +50,13 @@ def pair_notes(
     return notes
 
 
+def stations_apart_m(one: Content, other: Content) -> float:
+    """Return the distance between the first stations of two results."""
+    return math.dist(*geocentric([one.station_lonlat, other.station_lonlat]))
+
+
 def _other_ground(before: Content, after: Content) -> list[str]:
-    moved_m = np.linalg.norm(np.diff(geocentric([before.station_lonlat, after.station_lonlat]), axis=0))
+    moved_m = stations_apart_m(before, after)
     one, other = before.settings.cell, after.settings.cell
     spacings_m = [each.rasters.grid.spacing_m for each in (before, after)]
     causes = {

@@ -84,12 +84,12 @@ class Paper:
             Rectangle((x, y), width, height, fc=fill, ec=line, lw=0.4, transform=self._points)
         )
 
-    def axes(self, height_pt: float, inset_pt: float = 0.0) -> Axes:
+    def axes(self, height_pt: float) -> Axes:
         """Return matplotlib axes of this height, and move below them."""
         self.need(height_pt)
         self.y += height_pt
-        across = (self.left + inset_pt) / WIDTH_PT, (self.room - inset_pt) / WIDTH_PT
-        return self.figure.add_axes((across[0], 1 - self.y / HEIGHT_PT, across[1], height_pt / HEIGHT_PT))
+        left, bottom = self.left / WIDTH_PT, 1 - self.y / HEIGHT_PT
+        return self.figure.add_axes((left, bottom, self.room / WIDTH_PT, height_pt / HEIGHT_PT))
 
     def write(
         self, text: str, size_pt: float = _BODY_PT, colour: str = "ink", bold: bool = False, most: int = 40

@@ -1,14 +1,12 @@
 """The radio model behind a plan, and the field's terms, explained for a client who is no radio engineer."""
 
-from risgeo.report.sections.calibration import calibration
-from risgeo.report.sections.devices import DeviceSection
 from risgeo.report.wording import counted
 from risgeo.results.summary.model import Summary
 from risgeo.results.summary.parts import DeviceSummary, RadioSummary
 from risgeo.scenario.settings import Settings
 
 
-def assumptions(summary: Summary, settings: Settings, devices: DeviceSection) -> list[str]:
+def assumptions(summary: Summary, settings: Settings, has_catalogue: bool, calibration: str) -> list[str]:
     """Describe the model behind a plan, and its limits."""
     radio, service, derived = settings.radio, settings.service, summary.radio
     eirps = dict.fromkeys(
@@ -20,15 +18,8 @@ def assumptions(summary: Summary, settings: Settings, devices: DeviceSection) ->
         *_antenna(settings),
     ]
     if radio.directional:
-        notes += (
-            map(_device, summary.devices)
-            if devices.has_catalogue
-            else [_panel(derived, radio.field_of_view_deg)]
-        )
-        evidence = (
-            calibration(summary.calibration) if summary.calibration else "No local measurement backs it."
-        )
-        notes += [_propagation(summary, settings), evidence]
+        notes += map(_device, summary.devices) if has_catalogue else [_panel(derived, settings)]
+        notes += [_propagation(summary, settings), calibration or "No local measurement backs it."]
     else:
         notes.append(f"A panel has {radio.n_elements} elements and reflects in all directions.")
     if "free" in settings.sites.mounts:
@@ -89,11 +80,11 @@ def glossary(summary: Summary) -> dict[str, str]:
     return terms
 
 
-def _panel(derived: RadioSummary, view_deg: float) -> str:
+def _panel(derived: RadioSummary, settings: Settings) -> str:
     (rows, columns), (height_m, width_m) = derived.panel_elements, derived.panel_size_m
     return (
         f"A panel has {columns} by {rows} elements, measures {width_m:.2f} m by {height_m:.2f} m, and "
-        f"works within {view_deg:g}° of its facing."
+        f"works within {settings.radio.field_of_view_deg:g}° of its facing."
     )
 
 
