@@ -103,6 +103,14 @@ class Outcome:
         }
 
     def cost_curves(self, most_cost: float | None = None) -> Curves:
+        """Return coverage against cost, up to `most_cost` or else a little past the plan."""
+        return self._usual_curves if most_cost is None else self._curves(most_cost)
+
+    @cached_property
+    def _usual_curves(self) -> Curves:
+        return self._curves(None)
+
+    def _curves(self, most_cost: float | None) -> Curves:
         problem, device = self.siting.problem.uncapped, self.coverage.sites.device
         node_limit = self.settings.siting.node_limit if self.searches_curve else 0
         return cost_curves(problem, device, self.sites, self.siting.singles, most_cost, node_limit)
