@@ -27,7 +27,7 @@ from tests.editing import call, served
 _STATIONS = Path(__file__).parents[1] / "examples" / "stations.csv"
 _QUICK = {"search.evaluations": 8, "search.drops": 16, "search.pool": 100, "rates.max_drops": 256}
 _VARYING = {"seconds", "key", "risgeo"}  # fields that differ from run to run
-_RATES = re.compile(r"rate|bps|throughput")
+_RATES = re.compile(r"rate|bps|throughput|ci95")
 
 
 def _plan(folder: Path, **arguments: Any) -> None:
