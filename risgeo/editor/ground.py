@@ -26,11 +26,8 @@ def ground_view(draft: Draft, numbers: Mapping[int, int], lon: float, lat: float
     crs, demand = scene.footprints.crs, outcome.receivers
     square = demand.grid.square_at(np.array([transformer(WGS84, crs).transform(lon, lat)]))
     if not len(found := np.flatnonzero(demand.squares == square)):
-        return {
-            "title": "No users here",
-            "lines": ["It is indoors, on water or outside the cell."],
-            "paths": [],
-        }
+        lines = ["It is indoors, on water or outside the cell."]
+        return {"title": "No users here", "lines": lines, "paths": []}
     point, deployment = int(found[0]), outcome.deployment
     server, xyz, direct = int(deployment.server[point]), demand.xyz[point], outcome.signal.direct_snr[point]
     number = numbers.get(server - STATION)
@@ -45,15 +42,8 @@ def ground_view(draft: Draft, numbers: Mapping[int, int], lon: float, lat: float
     ]
     if server > STATION:
         way = np.array([outcome.area.station, deployment.panels.xyz[server - STATION - 1], xyz])[:, :2]
-        paths.insert(
-            0,
-            path(
-                f"Over panel {number}",
-                COLOURS["panel_mark"],
-                10 ** (deployment.snr_db[point] / 10),
-                way,
-            ),
-        )
+        snr = 10 ** (deployment.snr_db[point] / 10)
+        paths.insert(0, path(f"Over panel {number}", COLOURS["panel_mark"], snr, way))
     titles = ["Not served", "Served by the station", f"Served by panel {number}"]
     return {
         "title": titles[min(server, 2)],
@@ -73,15 +63,12 @@ def _routes(outcome: Outcome, point: int) -> list[Route]:
     scene, settings, signal = outcome.scene, outcome.settings, outcome.signal
     target = outcome.receivers.xyz[point]
     if not signal.paths:
-        return [Route(kinds.SIGHT, 1.0, np.array([outcome.area.station[:2], target[:2]]))] * bool(
-            signal.in_sight[point]
-        )
+        straight = Route(kinds.SIGHT, 1.0, np.array([outcome.area.station[:2], target[:2]]))
+        return [straight] if signal.in_sight[point] else []
     if not signal.direct_snr[point]:
         return []
-    prisms, antenna = (
-        traced_prisms(scene, settings.radio.flat),
-        outcome.equipment.antenna(signal.direct.sector_azimuth_deg),
-    )
+    prisms = traced_prisms(scene, settings.radio.flat)
+    antenna = outcome.equipment.antenna(signal.direct.sector_azimuth_deg)
     return routes_to(
         prisms, outcome.area.station, target, settings.radio.frequency_hz, settings.propagation, antenna
     )
@@ -94,10 +81,9 @@ def _of_station(draft: Draft, point: int) -> str:
         return f"The station is {'in' if is_clear else 'out of'} sight."
     if (snr_db := _db(rule.direct_snr[point])) is None:
         return "No path from the station leads here."
-    needed_db = _db(
-        needed_snr(spreads_db(signal.radio.model, signal.in_sight, signal.adjustment)[0], rule.service)[point]
-    )
-    way = " in the weaker direction" * bool(rule.uplink)
+    spread_db = spreads_db(signal.radio.model, signal.in_sight, signal.adjustment)[0]
+    needed_db = _db(needed_snr(spread_db, rule.service)[point])
+    way = " in the weaker direction" if rule.uplink else ""
     return (
         f"The station gives an SNR of {snr_db:.1f} dB{way}. {'In' if is_clear else 'Out of'} its sight, "
         f"{needed_db:.1f} dB is needed with the fade margin."
@@ -112,7 +98,7 @@ def _of_panels(draft: Draft, point: int, number: int | None) -> list[str]:
     if server:
         # A panel has a fade margin of its own, and may serve with less than the station needs.
         need = f", where a panel needs {_db(rule.needed_by_panels[point]):.1f} dB"
-        need *= rule.service.rule != "sight"
+        need = "" if rule.service.rule == "sight" else need
         return [f"Panel {number} gives {deployment.snr_db[point]:.1f} dB{need}."]
     n = np.searchsorted(coverage.shadow, point)
     if outcome.siting.reachable[n]:
@@ -120,9 +106,8 @@ def _of_panels(draft: Draft, point: int, number: int | None) -> list[str]:
     if coverage.from_excluded[n]:
         return ["Only a banned site could serve it."]
     if 0 < coverage.strength[n] < 1:
-        return [
-            f"The best allowed site sees it, but falls {-10 * np.log10(coverage.strength[n]):.1f} dB short."
-        ]
+        short_db = -10 * np.log10(coverage.strength[n])
+        return [f"The best allowed site sees it, but falls {short_db:.1f} dB short."]
     if in_courtyard(scene.obstacles, outcome.area.station, outcome.receivers.xyz[point : point + 1])[0]:
         return ["It lies in a closed courtyard."]
     return ["No allowed site has both it and the station in view."]

@@ -40,11 +40,8 @@ def _range(schema: dict[str, Any], value: float, shown: Quantity) -> str:
     if value > most > 1e6:
         return f"{shown.text(most)} at most"
     if least is not None:
-        return (
-            f"{shown.text(least)} or more"
-            if most > 1e6
-            else f"from {shown.text(least)} to {shown.text(most)}"
-        )
+        lowest = shown.text(least)
+        return f"{lowest} or more" if most > 1e6 else f"from {lowest} to {shown.text(most)}"
     if 0 < value <= most:
         return "larger, so give all costs in a smaller unit"
     return f"above {shown.text(0)}" + ("" if most > 1e6 else f", and {shown.text(most)} at most")

@@ -55,9 +55,8 @@ class _Recent(Generic[Value]):
 class Plans:
     def __init__(self, scenario: Settings, folder: Path, progress: Progress = silent) -> None:
         """Surveys the scenario, and keeps in `folder` what an edit must not fetch or fit again."""
-        if scenario.synthetic.station_m is not None or (
-            scenario.network.stations and scenario.station.lon is None
-        ):
+        is_network = scenario.network.stations and scenario.station.lon is None
+        if scenario.synthetic.station_m is not None or is_network:
             raise InputError(
                 "The editor takes no network or synthetic scene. Give the scenario of one real cell."
             )
@@ -80,7 +79,7 @@ class Plans:
         around = shapely.GeometryCollection([area.cell, shapely.Point(area.station[:2])]).convex_hull
         return bool(around.dwithin(point, _BESIDE_M))
 
-    def has_carrier(self, id_: str) -> bool:
+    def has_host(self, id_: str) -> bool:
         """Tell whether the scenario's own cell has a building or a pole with this id."""
         table = self._area.scene.footprints
         return id_ in {*table["id"], *table["building_id"], *self._area.scene.poles["id"]}
@@ -89,11 +88,8 @@ class Plans:
         """A drive test is of the station as it stood, so another one reuses the fit."""
         settings, base = edits.settings(self.base), self.base
         check_cell_budget(settings)
-        if self._fit and (settings.station, settings.radio, settings.cell) != (
-            base.station,
-            base.radio,
-            base.cell,
-        ):
+        is_same = (settings.station, settings.radio, settings.cell) == (base.station, base.radio, base.cell)
+        if self._fit and not is_same:
             return changed(settings, {"measurements.path": None, "measurements.calibration": self._fit})
         return settings
 
@@ -113,9 +109,8 @@ class Plans:
 
     def _surveyed(self, edits: Edits, progress: Progress) -> Surveyed:
         settings = self.settings(edits)
-        return self._surveys.get(
-            _survey_key(settings, edits), lambda: survey_cell(settings, edits.frames, Plugins(), progress)
-        )
+        key = _survey_key(settings, edits)
+        return self._surveys.get(key, lambda: survey_cell(settings, edits.frames, Plugins(), progress))
 
 
 def secured(scenario: Settings, folder: Path) -> Settings:

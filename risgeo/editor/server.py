@@ -78,10 +78,8 @@ class Server:
 def _guard(app: Flask, hosts: set[str], token: str) -> None:
     @app.before_request
     def check() -> None:
-        host, given = (
-            request.headers.get("Host"),
-            request.headers.get("X-Token") or request.args.get("token", ""),
-        )
+        host = request.headers.get("Host")
+        given = request.headers.get("X-Token") or request.args.get("token", "")
         if host not in hosts or request.headers.get("Origin", f"http://{host}") != f"http://{host}":
             abort(403, "The editor answers only its own page.")
         if not secrets.compare_digest(given.encode(errors="replace"), token.encode()):
@@ -89,13 +87,9 @@ def _guard(app: Flask, hosts: set[str], token: str) -> None:
 
     @app.after_request
     def protect(response: Response) -> Response:
-        response.headers.update(
-            {
-                "Cache-Control": "no-store",
-                "Referrer-Policy": "same-origin",
-                "X-Content-Type-Options": "nosniff",
-            }
-        )
+        response.headers["Cache-Control"] = "no-store"
+        response.headers["Referrer-Policy"] = "same-origin"
+        response.headers["X-Content-Type-Options"] = "nosniff"
         return response
 
 
@@ -106,9 +100,8 @@ def _app(bench: Workbench) -> Flask:
     def page() -> Response:
         nonce = secrets.token_urlsafe(16)
         text = editor_page(bench.plans.base.name or "RIS plan", nonce)
-        return Response(
-            text.encode(errors="replace"), headers={"Content-Security-Policy": _POLICY.format(nonce)}
-        )
+        headers = {"Content-Security-Policy": _POLICY.format(nonce)}
+        return Response(text.encode(errors="replace"), headers=headers)
 
     @app.post("/api/<action>")
     def act(action: str) -> dict[str, Any]:
@@ -159,10 +152,8 @@ def _answer(bench: Workbench, action: str, body: bytes) -> dict[str, Any]:
         case "save":
             named = _Named.model_validate_json(body)
             folder, ids = bench.save(named.name, named.overwrite, named.revision)
-            return {
-                "folder": str(folder),
-                "renumbered": sorted(each for each in ids.items() if each[0] != each[1]),
-            }
+            renumbered = sorted((number, id_) for number, id_ in ids.items() if number != id_)
+            return {"folder": str(folder), "renumbered": renumbered}
         case "edit":
             bench.edit(Edit.model_validate_json(body))
         case "undo":

@@ -73,14 +73,14 @@ def _earlier_names(source: Path | None) -> dict[Path, str]:
 
 def _may_lie_here(record: Record, plans: Plans) -> bool:
     """Tell whether the edits name something in the scenario's cell, or else name no place at all."""
-    points, carriers = set[tuple[float, float]](), set[str]()
+    points, hosts = set[tuple[float, float]](), set[str]()
     for edits in (each.edits for each in (*record.history.steps, *record.history.variants)):
         points.update(edits.cell, *edits.choices.banned_areas)
         points.update((pin.lon, pin.lat) for pin in edits.choices.pins)
         lon, lat = edits.values.get("station.lon"), edits.values.get("station.lat")
         if lon is not None and lat is not None:
             points.add((lon, lat))
-        carriers.update(edits.choices.banned_carriers)
+        hosts.update(edits.choices.banned_carriers)
     if points:  # these come first, since two files may number their buildings alike
         return any(plans.is_near(*point) for point in points)
-    return not carriers or any(map(plans.has_carrier, carriers))
+    return not hosts or any(map(plans.has_host, hosts))

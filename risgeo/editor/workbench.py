@@ -121,15 +121,11 @@ class Workbench:
         """List the edits that no longer apply, and those that hide a change of the scenario."""
         edits, notices = applicable(self.history.now.edits, self.plans)
         given, edited = parts_of(self.plans.base), parts_of(self.plans.settings(edits))
-        return notices + [
-            Notice(
-                words.edited(part, edited[part]),
-                words.changed_in_scenario(part, given[part]),
-                Edit(reset=(part,)),
-            )
-            for part in edits.parts
-            if part in self._changed_parts and edited[part] != given[part]
-        ]
+        for part in edits.parts:
+            if part in self._changed_parts and edited[part] != given[part]:
+                text = words.changed_in_scenario(part, given[part])
+                notices.append(Notice(words.edited(part, edited[part]), text, Edit(reset=(part,))))
+        return notices
 
     def lapsed_in_variants(self) -> dict[str, list[str]]:
         """Name the edits that no longer apply, for each variant that has some."""
@@ -168,10 +164,8 @@ class Workbench:
             if key not in self._strays:
                 return  # another tab was first
             theirs = self._strays[key].record.history_for(self.plans, self.plans.base.choices)
-            history, own = (
-                self.history.model_copy(),
-                {each.name: each.edits for each in self.history.variants},
-            )
+            history = self.history.model_copy()
+            own = {each.name: each.edits for each in history.variants}
             history.push(theirs.now)
             for variant in theirs.variants:
                 if own.get(variant.name) != variant.edits:
@@ -232,9 +226,8 @@ class Workbench:
 
         try:
             self.plans.draft(self._applied(version).model_copy(update={"is_tuned": True}), report)
-            tuned = Version(
-                edits=version.edits.model_copy(update={"is_tuned": True}), numbers=version.numbers
-            )
+            edits = version.edits.model_copy(update={"is_tuned": True})
+            tuned = Version(edits=edits, numbers=version.numbers)
             with self._lock:
                 report("Done", 1, 1)
                 self.change(lambda history: history.push(tuned))
