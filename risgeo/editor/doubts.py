@@ -1,4 +1,4 @@
-"""What the page must say at once about a plan, and may not leave among the folded warnings."""
+"""Alerts that the page shows at once on a plan, and does not leave among the folded warnings."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -24,7 +24,7 @@ def is_beyond_data(outcome: Outcome) -> bool:
 
 
 def of_plan(outcome: Outcome, report: Report) -> list[str]:
-    """Say whether building data is missing, and whether the pins are over the budget."""
+    """Return the alerts on a plan: missing building data, and pins that exceed the goal."""
     found = []
     if is_beyond_data(outcome):
         found.append(

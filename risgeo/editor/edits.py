@@ -1,4 +1,4 @@
-"""What the page may change in a scenario. It names no file."""
+"""The edits that the page may make to a scenario. No edit can name a file."""
 
 from collections.abc import Mapping
 from typing import Any, Literal, Self
@@ -48,7 +48,7 @@ class Numbered(Section):
 
 
 class Edit(Section):
-    """One step. What it leaves out stays."""
+    """One step of editing. Whatever it leaves out stays as it is."""
 
     values: dict[Key, float | None] = Field(default_factory=dict)
     prices: dict[str, float] | None = None  # of the devices to plan with, by name; none for the plain panel
@@ -61,7 +61,7 @@ class Edit(Section):
 
 
 class Edits(Section):
-    """All that differs from the scenario."""
+    """The accumulated edits: all that differs from the scenario."""
 
     values: dict[Key, float | None] = Field(default_factory=dict)
     prices: dict[str, float] | None = None
@@ -107,6 +107,7 @@ class Edits(Section):
         )
 
     def settings(self, base: Settings) -> Settings:
+        """Return the scenario's settings with these edits applied."""
         changes: dict[str, Any] = {"rates.enabled": self.is_tuned}
         if any(key.startswith("target.") for key in self.values):
             changes |= {f"target.{goal}": None for goal in GOALS}
@@ -145,7 +146,7 @@ def catalogue_prices(base: Settings) -> dict[str, float]:
 
 
 def on_offer(base: Settings) -> dict[str, Any]:
-    """The scenario's catalogue, or else the example, as settings."""
+    """Return the scenario's catalogue, or else the example, as settings."""
     if base.devices:
         return {"devices": [each.model_dump(exclude_none=True) for each in base.devices]}
     example = catalogue.read_catalogue(catalogue.example_file(base.radio.frequency_hz))

@@ -1,4 +1,4 @@
-"""One point of the ground: its signal, its strongest paths, and why it is or is not served."""
+"""Probing one receiver: its signal, its strongest rays, and why it is or is not served."""
 
 import math
 from collections.abc import Mapping

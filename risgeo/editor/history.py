@@ -33,7 +33,7 @@ class Revision(Version):
 
 
 class History(BaseModel):
-    """Its methods replace the lists and never change them, so a shallow copy is a safe one."""
+    """The undo stack and the variants. Methods replace the lists, so a shallow copy is safe."""
 
     steps: list[Revision] = Field(min_length=1)
     at: int = Field(0, ge=0)

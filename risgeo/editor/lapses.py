@@ -10,7 +10,7 @@ from risgeo.errors import InputError
 
 
 class Notice(NamedTuple):
-    """What became of an edit, and the edit that gives it up."""
+    """A message on what became of an edit, with the step that gives that edit up."""
 
     title: str
     text: str

@@ -1,4 +1,4 @@
-"""The values that the page's fields take. A refusal names the range in the field's own unit."""
+"""Validating the values of the page's fields. A refusal names the range in the field's own unit."""
 
 from typing import Any
 

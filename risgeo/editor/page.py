@@ -14,6 +14,7 @@ _OWN = ("link.js", "canvas.js", "spots.js", "tools.js", "forms.js", "result.js",
 
 
 def editor_page(title: str, nonce: str) -> str:
+    """Return the page's HTML. `nonce` lets its scripts pass the content security policy."""
     shared, own = files("risgeo.report.html"), files("risgeo.editor") / "static"
     loader = jinja2.DictLoader({"keys.html": (shared / "keys.html").read_text("utf-8")})
     environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)

@@ -1,4 +1,4 @@
-"""Plans for edits. A survey serves all that differ only in targets and choices."""
+"""Planning edited scenarios. Edits that differ only in targets and choices share one survey."""
 
 import hashlib
 import threading
@@ -29,7 +29,7 @@ _BESIDE_M = 40.0
 
 @dataclass(frozen=True)
 class Draft:
-    """A plan without the trials of its sturdiness."""
+    """A plan without its Monte Carlo trials of robustness."""
 
     outcome: Outcome
     surveyed: Surveyed
@@ -37,7 +37,7 @@ class Draft:
 
 
 class _Recent(Generic[Value]):
-    """The last few values. No lock is held while one is made, so a slow one holds up no other."""
+    """An LRU cache. No lock is held while a value is made, so a slow one holds up no other."""
 
     def __init__(self, size: int) -> None:
         self._size, self._values, self._lock = size, OrderedDict[str, Value](), threading.Lock()
@@ -53,8 +53,10 @@ class _Recent(Generic[Value]):
 
 
 class Plans:
+    """Plans the edits of one scenario, and caches the latest surveys and drafts."""
+
     def __init__(self, scenario: Settings, folder: Path, progress: Progress = silent) -> None:
-        """Surveys the scenario, and keeps in `folder` what an edit must not fetch or fit again."""
+        """Survey the scenario, and keep in `folder` what an edit must not download or calibrate again."""
         is_network = scenario.network.stations and scenario.station.lon is None
         if scenario.synthetic.station_m is not None or is_network:
             raise InputError(
@@ -85,7 +87,7 @@ class Plans:
         return id_ in {*table["id"], *table["building_id"], *self._area.scene.poles["id"]}
 
     def settings(self, edits: Edits) -> Settings:
-        """A drive test is of the station as it stood, so another one reuses the fit."""
+        """Return the edited settings. A changed station reuses the calibration of the measured one."""
         settings, base = edits.settings(self.base), self.base
         check_cell_budget(settings)
         is_same = (settings.station, settings.radio, settings.cell) == (base.station, base.radio, base.cell)
@@ -94,6 +96,8 @@ class Plans:
         return settings
 
     def draft(self, edits: Edits, progress: Progress = silent) -> Draft:
+        """Return the plan that the page shows, without robustness trials or a search of the curve."""
+
         def make() -> Draft:
             settings, surveyed = self.settings(edits), self._surveyed(edits, progress)
             outcome = finish(
@@ -105,6 +109,7 @@ class Plans:
         return self._drafts.get(edits.model_dump_json(exclude={"spare_prices"}), make)
 
     def whole(self, edits: Edits) -> Outcome:
+        """Return the complete plan, as it is saved."""
         return finish(self._surveyed(edits, silent), self.settings(edits))
 
     def _surveyed(self, edits: Edits, progress: Progress) -> Surveyed:
@@ -125,7 +130,7 @@ def _survey_key(settings: Settings, edits: Edits) -> str:
 
 
 def digest(data: bytes) -> str:
-    """Return a short name for some bytes."""
+    """Return a short hash of some bytes."""
     return hashlib.sha256(data).hexdigest()[:12]
 
 

@@ -20,7 +20,7 @@ _FIT_KEYS = ("measurements.path", "measurements.calibration")  # an edited stati
 
 
 class EditBasis(BaseModel):
-    """What the scenario said when the edits were last written."""
+    """The scenario's values at the time when the edits were last written."""
 
     parts: dict[Part, Values] = Field(default_factory=dict)
     prices: dict[str, float] = Field(default_factory=dict)
@@ -71,7 +71,7 @@ class SavedOver(BaseModel):
 
 
 class Record(BaseModel):
-    """All that the editor keeps of one scenario."""
+    """The saved state of the editor for one scenario."""
 
     scenario: Path | None  # None for the demo
     basis: EditBasis
@@ -131,7 +131,7 @@ class Record(BaseModel):
 
 
 def record_path(folder: Path, scenario: Path | None) -> Path:
-    """Name a scenario's record by the way from `folder` to it, which holds when a whole project moves."""
+    """Name a scenario's record by its path relative to `folder`, which survives moving a project."""
     try:
         way = Path(os.path.relpath(scenario, folder.resolve())).as_posix() if scenario else ""
     except ValueError:  # Windows has no way from one drive to another

@@ -77,7 +77,7 @@ def file_name(scenario: Settings) -> str:
 
 
 def read_record(path: Path, scenario: Settings) -> Record:
-    """Read such a file.
+    """Read a file of release 0.2's edits as a record.
 
     Its first step has the choices that the scenario had then, unless that step was forgotten. If a step has
     today's choices, it was saved over the scenario, and the other steps should not follow it.

@@ -17,7 +17,7 @@ from risgeo.support.progress import Progress
 
 @dataclass(frozen=True)
 class Resumed:
-    """What the editor starts with."""
+    """The state that the editor starts with."""
 
     plans: Plans
     record: Record

@@ -1,4 +1,4 @@
-"""The editor's web server. It answers only this machine, and only who has its token."""
+"""The editor's web server. It answers only this machine, and only requests that have its token."""
 
 import errno
 import secrets
@@ -54,7 +54,7 @@ class _Point(Section):
 
 
 class Server:
-    """It listens from the start, and answers once it is `run`."""
+    """The HTTP server. It listens from the start, and answers once it is `run`."""
 
     def __init__(self, bench: Workbench, port: int = 0) -> None:
         try:
@@ -71,7 +71,7 @@ class Server:
         )
 
     def run(self) -> None:
-        """Until Ctrl-C."""
+        """Serve until Ctrl-C."""
         self._server.run()
 
 
@@ -133,7 +133,7 @@ def _app(bench: Workbench) -> Flask:
 
 
 def _answer(bench: Workbench, action: str, body: bytes) -> dict[str, Any]:
-    """A question gets its answer with the revision that it holds for, and a change gets the new state."""
+    """Answer a query with the revision that the answer holds for, or a change with the new state."""
     match action:
         case "plan":
             asked = _Asked.model_validate_json(body)

@@ -1,4 +1,4 @@
-"""Edits in the editor's folder that no existing scenario file owns.
+"""Finding orphaned edits: those in the editor's folder that no existing scenario file owns.
 
 Their scenario was renamed or moved, or release 0.2 kept them. They are copied when they are taken over, and
 their files are never changed, so a wrong guess costs no other scenario its edits.
@@ -21,7 +21,7 @@ from risgeo.scenario.settings import Settings
 
 @dataclass(frozen=True)
 class Stray:
-    """The edits of one such file."""
+    """The edits of one orphaned file."""
 
     key: str  # a digest of the file
     record: Record
@@ -31,7 +31,7 @@ class Stray:
 
 
 def find_strays(own: Path, source: Path | None, scenario: Settings, plans: Plans) -> list[Stray]:
-    """Return those beside the record `own`, with the best match for the scenario of `source` first."""
+    """Return the orphans beside the record `own`, with the best match for `source` first."""
     kept, found = dict[Path, Record](), []
     for path in own.parent.glob(records.PATTERN):
         with suppress(InputError):  # its own scenario will say so

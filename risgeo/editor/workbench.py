@@ -35,7 +35,7 @@ _FOLDER_NAME = re.compile(r"\w([\w .,+-]{0,78}\w)?")
 
 
 class Superseded(Exception):
-    """Nobody waits for this answer any more."""
+    """Raised to stop work whose answer nobody waits for any more."""
 
 
 class Outdated(Exception):
@@ -51,7 +51,7 @@ class Shown(NamedTuple):
 
 
 class Workbench:
-    """Threads may share it. Each change has a `revision`, and work for an earlier one stops."""
+    """The thread-safe state of the editor. Each change has a `revision`, and stops earlier work."""
 
     def __init__(
         self,
@@ -76,6 +76,7 @@ class Workbench:
         return self._record.history
 
     def state(self) -> dict[str, Any]:
+        """Return all that the page's forms show, as JSON values."""
         with self._lock:
             history, edits, tuning = self.history, self._applied(self.history.now), self._tuning
             base, settings = self.plans.base, self.plans.settings(edits)
@@ -209,6 +210,7 @@ class Workbench:
         return Shown(revision, draft, {id_: each.number for id_, each in enumerate(version.numbers, 1)})
 
     def tune(self) -> None:
+        """Start tuning the sites for rate in a thread, unless that is done or running."""
         with self._lock:
             if self._applied(self.history.now).is_tuned or (self._tuning and "error" not in self._tuning):
                 return
@@ -216,6 +218,7 @@ class Workbench:
             threading.Thread(target=self._tune, args=(self.history.now, job), daemon=True).start()
 
     def cancel(self) -> None:
+        """Stop the tuning that is running."""
         self._tuning = None
 
     def _tune(self, version: Version, job: dict[str, Any]) -> None:
