@@ -35,7 +35,9 @@ def like(base, coverage, panels=1, cost=None, speed=None, p5=None, settings=None
         nothing_to_visit = {"trials": 20, "panels_to_visit": [], "heights_to_check": []}
         summary["sturdiness"] = nothing_to_visit | {"gain_kept": {"median": 1, "p5": p5}}
     content = replace(
-        base._content, summary=summary, settings=changed(base._content.settings, settings or {})
+        base._content,
+        summary=risgeo.Summary.model_validate(summary),
+        settings=changed(base._content.settings, settings or {}),
     )
     return risgeo.Result(content, base._inputs)
 

@@ -113,7 +113,7 @@ def _names(plans: Sequence[Given]) -> list[str]:
     def name(number: int, depth: int) -> str:
         plan = plans[number]
         if isinstance(plan, Result | Network):
-            return plan.summary["name"] or f"Plan {number + 1}"
+            return plan._summary.name or f"Plan {number + 1}"
         return "/".join(Path(plan).resolve().parts[1:][-depth:])
 
     for depth in (1, 2, 3):

@@ -1,6 +1,6 @@
 """A finished plan, as users see it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -9,108 +9,56 @@ from typing import TYPE_CHECKING, Any
 from geopandas import GeoDataFrame
 from pandas import DataFrame
 
+from risgeo.api.result import BaseResult
 from risgeo.errors import InputError
 from risgeo.optimise.partition.hypergraph import hypergraph
 from risgeo.pipeline.outcome import Outcome
 from risgeo.results.content import Content
-from risgeo.results.store import extras
-from risgeo.results.store.folder import staged
 from risgeo.results.store.reader import Stored
 from risgeo.results.store.sources import Sources
-from risgeo.results.store.writer import inputs_of, write_result
+from risgeo.results.store.writer import inputs_of
 from risgeo.results.summary.plan import summarise
 from risgeo.support.progress import Progress, silent
 
 if TYPE_CHECKING:
-    import folium
     import networkx
 
     from risgeo.api.network import Network
 
 
-class Result:
+class Result(BaseResult):
     """What a result folder holds. Layers are in WGS 84, with the columns of their GeoJSON files.
 
     `summary` is the content of summary.json. In a notebook, a result shows as its map.
     """
 
-    def __init__(self, content: Content, inputs: Mapping[str, bytes], sources: Sources | None = None) -> None:
-        self.summary: dict[str, Any] = content.summary
-        self._content, self._inputs = content, inputs
-        self._sources = sources or Sources(content.settings)
-
-    @property
-    def panels(self) -> GeoDataFrame:
-        """Where the panels go."""
-        return self._layers["panels"]
-
-    @property
+    @cached_property
     def candidates(self) -> GeoDataFrame:
         """For each new panel, every site that can replace it and keep the target."""
-        return self._layers["candidates"]
-
-    @property
-    def alternatives(self) -> GeoDataFrame:
-        """For each new panel, the best sites on other carriers, and the coverage that each would cost."""
-        return self._layers.get("alternatives", self.candidates[:0])
-
-    @property
-    def obstacles(self) -> GeoDataFrame:
-        """The obstacles as they were used."""
-        return self._layers["obstacles"]
-
-    @property
-    def poles(self) -> GeoDataFrame:
-        """The poles that were offered as mounts."""
-        return self._layers["poles"]
-
-    @property
-    def shadows(self) -> GeoDataFrame:
-        """What the station does not serve, by the cluster of obstacles that blocks it first."""
-        return self._layers["shadows"]
-
-    @property
-    def served(self) -> GeoDataFrame:
-        """The outdoor ground, by who can serve it."""
-        return self._layers["served"]
+        return self._made.layers["candidates"].copy()
 
     @cached_property
-    def _layers(self) -> dict[str, GeoDataFrame]:
-        """Copies, so that a user's edits do not reach the files."""
-        return {name: layer.copy() for name, layer in self._content.layers.items()}
+    def obstacles(self) -> GeoDataFrame:
+        """The obstacles as they were used."""
+        return self._made.layers["obstacles"].copy()
 
-    def save(
-        self, folder: str | PathLike[str], *, overwrite: bool = False, exports: str | Iterable[str] = ()
-    ) -> Path:
-        """Write the result folder, whole or not at all, and return its path.
+    @cached_property
+    def poles(self) -> GeoDataFrame:
+        """The poles that were offered as mounts."""
+        return self._made.layers["poles"].copy()
 
-        `exports` adds any of "gpkg", "kml", "csv", "png" and "pdf", or "all".
-        """
-        write_result(self._content, self._inputs, self._sources, Path(folder), overwrite, exports)
-        return Path(folder)
+    @cached_property
+    def shadows(self) -> GeoDataFrame:
+        """What the station does not serve, by the cluster of obstacles that blocks it first."""
+        return self._made.layers["shadows"].copy()
 
-    def export(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
-        """Write one file, by its suffix: a .gpkg, a .kml, an installer's .csv, a .png or a report as .pdf."""
-        self._sources.check_spared(file := Path(path))
-        with staged(file.parent, overwrite, [file.name]) as scratch:
-            extras.write(self._content, scratch / file.name)
-        return file
-
-    def explore(self) -> "folium.Map":
-        """The interactive map, which needs no network."""
-        from risgeo.report.html import build_map  # folium is slow to import
-
-        return build_map(self._content)
-
-    def _repr_html_(self) -> str:
-        return self.explore()._repr_html_()
+    @cached_property
+    def served(self) -> GeoDataFrame:
+        """The outdoor ground, by who can serve it."""
+        return self._made.layers["served"].copy()
 
     def __repr__(self) -> str:
-        coverage = self.summary["coverage"]
-        return (
-            f"<Plan {self.summary['status']}: {self.summary['panels']} panels, "
-            f"coverage {coverage['without_ris']:.1%} -> {coverage['achieved']:.1%}>"
-        )
+        return f"<Plan {self._summary.status}: {self._headline}>"
 
 
 def load(folder: str | PathLike[str]) -> "Result | Network":
@@ -123,8 +71,8 @@ def load(folder: str | PathLike[str]) -> "Result | Network":
     if stored.is_network:
         from risgeo.api.network import Network  # a single plan never needs it
 
-        return Network(stored.network(), stored.inputs, sources=stored.sources)
-    return Result(stored.plan(), stored.inputs, stored.sources)
+        return Network(stored.content(), stored.inputs, sources=stored.sources, summary=stored.fields)
+    return Result(stored.content(), stored.inputs, stored.sources, stored.fields)
 
 
 class Plan(Result):
@@ -135,8 +83,8 @@ class Plan(Result):
         self._sources = sources or Sources(outcome.settings, outcome.surveyed.frames)
 
     @cached_property
-    def _content(self) -> Content:  # type: ignore[override]
-        return Content.of(self.outcome, self.summary)
+    def _made(self) -> Content:  # type: ignore[override]
+        return Content.of(self.outcome, self._summary)
 
     @cached_property
     def _inputs(self) -> Mapping[str, bytes]:  # type: ignore[override]

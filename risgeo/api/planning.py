@@ -14,7 +14,7 @@ from risgeo.pipeline import planner
 from risgeo.pipeline.calibration import fitting as calibrating
 from risgeo.pipeline.equipment import Equipment
 from risgeo.pipeline.plugins import Plugins
-from risgeo.results.store.folder import input_name
+from risgeo.results.files import input_name
 from risgeo.results.store.sources import Sources
 from risgeo.results.store.staging import clear_leftovers
 from risgeo.scenario.options import OPTIONS

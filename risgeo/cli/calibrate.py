@@ -23,7 +23,8 @@ def calibrate(
 ) -> None:
     """Fit the model to a drive test, and report its errors. Plans reuse the fit with --calibration."""
     from risgeo.report.sections.calibration import calibration, fit_rows
-    from risgeo.results.store.folder import CALIBRATION_FILES, check_destination, claimed
+    from risgeo.results.files import CALIBRATION_FILES
+    from risgeo.results.store.folder import check_destination, claimed
     from risgeo.results.summary.parts import CalibrationSummary
     from risgeo.scenario.resolve import parse_assignments
 

@@ -41,14 +41,15 @@ def network(
 
     Exit status: 0 done (bad stations are listed), 2 bad input, 3 a cell's target is above its ceiling.
     """
-    from risgeo.results.store.folder import NETWORK_FILES, check_destination, claimed
+    from risgeo.results.files import NETWORK_FILES
+    from risgeo.results.store.folder import check_destination, claimed
     from risgeo.scenario.resolve import parse_assignments
 
     checkpoints = checkpoints or Path(f"{out.resolve() if out.name in ('', '..') else out}.checkpoints")
     with exit_on_bad_input(), claimed(out), progress_bars(quiet) as progress:
         settings = parse_assignments(assignments or [])
         check_destination(
-            out, overwrite, [*NETWORK_FILES, *extras.file_names(exports or [], extras.OF_NETWORKS)]
+            out, overwrite, [*NETWORK_FILES, *extras.file_names(exports or [], is_network=True)]
         )
         result = risgeo.plan_network(
             scenario,

@@ -29,7 +29,8 @@ def plan_and_report(
 ) -> None:
     """Plan, save and print the result. `arguments` go to `risgeo.plan`."""
     from risgeo.pipeline.compiling import second_compiler
-    from risgeo.results.store.folder import RESULT_FILES, check_destination, claimed
+    from risgeo.results.files import RESULT_FILES
+    from risgeo.results.store.folder import check_destination, claimed
     from risgeo.scenario.resolve import parse_assignments
 
     with exit_on_bad_input(), claimed(out), progress_bars(quiet) as progress, second_compiler():

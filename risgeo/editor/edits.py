@@ -10,7 +10,7 @@ from pydantic import Field
 from risgeo.editor.parts import PART_KEYS, Part
 from risgeo.errors import InputError
 from risgeo.inputs.crs import WGS84
-from risgeo.results.store.folder import input_name
+from risgeo.results.files import input_name
 from risgeo.scenario import catalogue
 from risgeo.scenario.choices import Choices, Lat, Lon, Ring
 from risgeo.scenario.fields import Section

@@ -25,7 +25,7 @@ from risgeo.editor.resuming import resume
 from risgeo.errors import InputError
 from risgeo.inputs.crs import WGS84, transformer
 from risgeo.pipeline.outcome import Outcome
-from risgeo.results.store.folder import KEPT
+from risgeo.results.files import KEPT
 from risgeo.results.store.staging import clear_leftovers
 from risgeo.scenario.resolve import resolve
 from risgeo.scenario.settings import Settings

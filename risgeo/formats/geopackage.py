@@ -23,17 +23,17 @@ from risgeo.support.process import ignored_warnings
 _PROBE_BYTES = 8 * 2**20
 
 
-def write_layers(layers: Mapping[str, GeoDataFrame], path: Path) -> None:
+def _write_vectors(layers: Mapping[str, GeoDataFrame], path: Path) -> None:
     if not looks_like_url(path):
-        _write_layers(layers, path)
+        _write_checked(layers, path)
         return
     with TemporaryDirectory(prefix="risgeo-") as folder:
         with temporary_space():
-            _write_layers(layers, draft := Path(folder, "draft.gpkg"))
+            _write_checked(layers, draft := Path(folder, "draft.gpkg"))
         shutil.copyfile(draft, path)
 
 
-def _write_layers(layers: Mapping[str, GeoDataFrame], path: Path) -> None:
+def _write_checked(layers: Mapping[str, GeoDataFrame], path: Path) -> None:
     with _with_cause(path):
         for name, layer in layers.items():
             layer.to_file(path, layer=name, driver="GPKG")
@@ -44,14 +44,25 @@ def _write_layers(layers: Mapping[str, GeoDataFrame], path: Path) -> None:
 
 
 def write_geopackage(content: Content, path: Path) -> None:
-    """Write it in the station's UTM zone, so that lengths measure true and the vectors lie on the rasters."""
-    summary, rasters = content.summary, content.rasters
-    title = Report.of(content).title
-    station = {"name": title, "height_m": summary["station"]["height_m"], "demand": summary["demand"]}
-    station |= {key: value for key, value in summary["station"].items() if key == "ground_elevation_m"}
-    station["credits"] = ". ".join(summary["credits"])
+    """Write all layers of a result. A network's stay in WGS 84.
+
+    A plan's are in its station's UTM zone, so that lengths measure true and they lie on its rasters.
+    """
+    summary = content.summary
+    if summary.station is None:
+        _write_vectors(content.layers, path)
+        return
+    rasters = content.rasters
+    station = {
+        "name": Report.of(content).title,
+        "height_m": summary.station.height_m,
+        "demand": summary.demand,
+    }
+    if summary.station.ground_elevation_m is not None:
+        station["ground_elevation_m"] = summary.station.ground_elevation_m
+    station["credits"] = ". ".join(summary.credits)
     mast = GeoDataFrame([station], geometry=[shapely.Point(content.station_lonlat)], crs=WGS84)
-    write_layers(
+    _write_vectors(
         {name: layer.to_crs(rasters.crs) for name, layer in {"station": mast, **content.layers}.items()},
         path,
     )

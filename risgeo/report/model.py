@@ -54,7 +54,7 @@ class Report:
     @classmethod
     def of(cls, content: Content) -> Self:
         """Return the report of a result."""
-        return cls(content.typed, content.settings, content.layers, content.points)
+        return cls(content.summary, content.settings, content.layers, content.points)
 
     @property
     def figures(self) -> list[KeyFigure]:

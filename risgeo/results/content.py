@@ -4,7 +4,7 @@ import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 from geopandas import GeoDataFrame
 from pandas import DataFrame
@@ -12,10 +12,10 @@ from pandas import DataFrame
 from risgeo.formats.csv import csv_bytes
 from risgeo.pipeline.outcome import Outcome
 from risgeo.results import layers
+from risgeo.results.files import LAYERS
 from risgeo.results.points import points_table
 from risgeo.results.rasters import Rasters
 from risgeo.results.relief import landscape_of
-from risgeo.results.store.folder import LAYERS
 from risgeo.results.summary.model import Summary
 from risgeo.scenario.settings import Settings
 
@@ -24,7 +24,7 @@ from risgeo.scenario.settings import Settings
 class Content:
     """The result of any number of stations. A plan is the case of one, which also keeps its rasters."""
 
-    summary: dict[str, Any]
+    summary: Summary
     settings: Settings
     layers: Mapping[str, GeoDataFrame]  # in WGS 84, by the stems of their files
     points: bytes | None = None  # points.csv
@@ -34,11 +34,11 @@ class Content:
     seconds: float = 0.0  # that making it took
 
     @classmethod
-    def of(cls, outcome: Outcome, summary: dict[str, Any]) -> Self:
+    def of(cls, outcome: Outcome, summary: Summary) -> Self:
         """Return the result of a single plan."""
         start = time.perf_counter()
         made = {name: getattr(layers, name)(outcome) for name in LAYERS}
-        if summary["demand"] == "modelled":
+        if summary.demand == "modelled":
             made |= {name: made[name].assign(demand="modelled") for name in ("panels", "shadows", "served")}
         points = None if (table := points_table(outcome)) is None else csv_bytes(table)
         rasters, landscape = Rasters.of(outcome), landscape_of(outcome.area)
@@ -55,12 +55,13 @@ class Content:
     @property
     def is_network(self) -> bool:
         """Tell whether the stations came as a list, even of one. The layers then have a `station_id`."""
-        return "cells" in self.layers
+        return self.summary.is_network
 
     @cached_property
     def stations(self) -> DataFrame:
         """Return `lon`, `lat` and `height_m` with a row for each station, a network's in order of rank."""
-        table = self.layers["cells"] if self.is_network else DataFrame([self.summary["station"]])
+        station = self.summary.station
+        table = self.layers["cells"] if station is None else DataFrame([station.as_dict()])
         return table[["lon", "lat", "height_m"]]
 
     @property
@@ -73,11 +74,6 @@ class Content:
         """Return a plan's coverage and signal rasters. A network has none."""
         assert self.coverage is not None
         return self.coverage
-
-    @property
-    def typed(self) -> Summary:
-        """The summary, typed and migrated to today's format."""
-        return Summary.model_validate(self.summary)
 
 
 def building_ids(obstacles: GeoDataFrame) -> dict[str, list[str]]:

@@ -12,6 +12,7 @@ from pyproj import Geod
 from risgeo.inputs.crs import grid_north_deg
 from risgeo.model.area import StudyArea
 from risgeo.model.nodes import Nodes
+from risgeo.results.summary.model import Summary
 from risgeo.support.arrays import Floats, Geometries, Ints
 
 _POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
@@ -45,8 +46,8 @@ def of_points(area: StudyArea, xy: Floats) -> Geometries:
     return _places(area, xy, [None] * len(xy))
 
 
-def with_places(layer: GeoDataFrame, lon: Any, lat: Any) -> GeoDataFrame:
-    """Points that an earlier version stored have none, and get theirs from their station at `lon`, `lat`."""
+def _placed(layer: GeoDataFrame, lon: Any, lat: Any) -> GeoDataFrame:
+    """Give each point without a place its distance and direction from its station at `lon`, `lat`."""
     given = layer["place"].tolist() if "place" in layer else [None] * len(layer)
     if "place" in layer and all(isinstance(each, str) for each in given):
         return layer
@@ -60,12 +61,15 @@ def with_places(layer: GeoDataFrame, lon: Any, lat: Any) -> GeoDataFrame:
     return named[[*named.columns.drop("geometry"), "geometry"]]
 
 
-def with_places_in_cells(layers: dict[str, GeoDataFrame]) -> dict[str, GeoDataFrame]:
-    """The same for a network's layers."""
-    stations, named = layers["cells"].set_index("station_id"), dict(layers)
+def with_places(layers: dict[str, GeoDataFrame], summary: Summary) -> dict[str, GeoDataFrame]:
+    """Return the layers with a `place` for each panel and alternative, which earlier releases left out."""
+    named = dict(layers)
     for name in layers.keys() & {"panels", "alternatives"}:
-        own = stations.reindex(layers[name]["station_id"])
-        named[name] = with_places(layers[name], own["lon"], own["lat"])
+        if summary.station:
+            named[name] = _placed(layers[name], summary.station.lon, summary.station.lat)
+        else:
+            own = layers["cells"].set_index("station_id").reindex(layers[name]["station_id"])
+            named[name] = _placed(layers[name], own["lon"], own["lat"])
     return named
 
 

@@ -75,7 +75,7 @@ def test_the_editor_says_what_the_terminal_says_of_its_plan(capsys, tmp_path):
     settings = resolve(STORED / "format_2" / "scenario.toml", {"rates.enabled": False})
     draft = Plans(settings, tmp_path).draft(Edits(choices=settings.choices))
     view = plan_view(draft, {})
-    text = in_the_terminal(Content.of(draft.outcome, summarise(draft.outcome).as_dict()), capsys)
+    text = in_the_terminal(Content.of(draft.outcome, summarise(draft.outcome)), capsys)
     assert f"Plan {view['words']['count']}, {view['words']['proof']} " in text
     assert view["words"]["devices"] in text
     assert f"Coverage with the plan {view['summary']['coverage']['achieved']:.1%}" in text

@@ -8,7 +8,7 @@ from risgeo.pipeline.calibration.doubts import served_in_words
 from risgeo.pipeline.calibration.fitting import Fitted
 from risgeo.report.drawing.palette import COLOURS
 from risgeo.report.sections.calibration import fit_rows
-from risgeo.results.store.folder import CALIBRATION_FILES
+from risgeo.results.files import CALIBRATION_FILES
 from risgeo.results.summary.common import calibration_summary
 from risgeo.results.summary.parts import CalibrationSummary
 

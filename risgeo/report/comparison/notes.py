@@ -72,7 +72,7 @@ def _other_ground(before: Content, after: Content) -> list[str]:
 def _other_demand(before: Content, after: Content, change: Change) -> str:
     totals = change.demand_before, change.demand_after
     first, second = (
-        f"{total:,.0f} people" if counts_people(each) else f"{each.typed.demand} demand"
+        f"{total:,.0f} people" if counts_people(each) else f"{each.summary.demand} demand"
         for each, total in zip((before, after), totals, strict=True)
     )
     return "it is spread in another way" if first == second else f"{first} against {second} on common ground"

@@ -91,7 +91,7 @@ class Change:
 
 def counts_people(content: Content) -> bool:
     """Tell whether a plan's demand is people, and neither uniform nor synthetic."""
-    return content.typed.demand not in ("uniform", "synthetic")
+    return content.summary.demand not in ("uniform", "synthetic")
 
 
 def _refined(rasters: Rasters, spacing_m: float) -> tuple[Grid, Ints]:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from risgeo.results.store.folder import KEPT, input_name
+from risgeo.results.files import KEPT, input_name
 from risgeo.scenario.resolve import KEYS, flatten
 from risgeo.scenario.settings import PATH_KEYS, Settings
 

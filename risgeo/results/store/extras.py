@@ -1,37 +1,39 @@
 """The exports that are made on request."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from risgeo.errors import InputError
 
 if TYPE_CHECKING:
     from risgeo.results.content import Content
 
-NAMES = {
-    "gpkg": "plan.gpkg",
-    "kml": "plan.kml",
-    "csv": "installation.csv",
-    "png": "plan.png",
-    "pdf": "plan.pdf",
+
+class Export(NamedTuple):
+    """A kind of export. Its writer is named, not imported, since some have slow libraries."""
+
+    file: str  # in a result folder
+    module: str
+    function: str
+    is_for_networks: bool
+
+
+EXPORTS = {
+    "gpkg": Export("plan.gpkg", "formats.geopackage", "write_geopackage", is_for_networks=True),
+    "kml": Export("plan.kml", "formats.kml", "write_kml", is_for_networks=False),
+    "csv": Export("installation.csv", "formats.installation", "write_installation", is_for_networks=True),
+    "png": Export("plan.png", "report.png", "write_figure", is_for_networks=False),
+    "pdf": Export("plan.pdf", "report.pdf.document", "write_pdf", is_for_networks=True),
 }
-"""The file that each kind has in a result folder."""
-OF_NETWORKS = {kind: NAMES[kind] for kind in ("gpkg", "csv", "pdf")}
-
-_WRITERS = {
-    ".gpkg": ("formats.geopackage", "write_geopackage"),
-    ".kml": ("formats.kml", "write_kml"),
-    ".csv": ("formats.installation", "write_installation"),
-    ".png": ("report.png", "write_figure"),
-    ".pdf": ("report.pdf.document", "write_pdf"),
-}
+"""The exports by their kind, which is also their suffix."""
 
 
-def file_names(kinds: str | Iterable[str], names: Mapping[str, str] = NAMES) -> list[str]:
-    """From kinds such as "kml", "gpkg,csv" or "all"."""
+def file_names(kinds: str | Iterable[str], *, is_network: bool = False) -> list[str]:
+    """Return the files of kinds such as "kml", "gpkg,csv" or "all"."""
+    names = {kind: each.file for kind, each in EXPORTS.items() if each.is_for_networks or not is_network}
     words = re.findall(r"\w+", (kinds if isinstance(kinds, str) else ",".join(kinds)).lower())
     if unknown := set(words) - {*names, "all"}:
         raise InputError(f"There is no export {min(unknown)!r}. Choose from {', '.join(names)} and all.")
@@ -39,8 +41,10 @@ def file_names(kinds: str | Iterable[str], names: Mapping[str, str] = NAMES) -> 
 
 
 def write(content: "Content", path: Path) -> None:
-    """In the format that the suffix names. Each writer's libraries are imported only when it is used."""
-    if path.suffix.lower() not in _WRITERS:
-        raise InputError(f"{path.name} has no known suffix. Use one of {', '.join(_WRITERS)}.")
-    module, function = _WRITERS[path.suffix.lower()]
-    getattr(import_module(f"risgeo.{module}"), function)(content, path)
+    """Write a result in the format that the suffix names."""
+    export = EXPORTS.get(path.suffix.lower().removeprefix("."))
+    if content.is_network and not (export and export.is_for_networks):
+        raise InputError(f"A network cannot be written as {path.name}. Use .pdf, .gpkg or .csv.")
+    if export is None:
+        raise InputError(f"{path.name} has no known suffix. Use one of .{', .'.join(EXPORTS)}.")
+    getattr(import_module(f"risgeo.{export.module}"), export.function)(content, path)

@@ -12,31 +12,12 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from risgeo.errors import InputError
+from risgeo.results.files import CALIBRATION_FILES, KEPT, OWN_FILES, RESULT_FILES
 from risgeo.results.store import staging
 from risgeo.scenario.files import SIGNATURE
 from risgeo.scenario.resolve import resolve
 from risgeo.scenario.settings import PATH_KEYS, Settings
 from risgeo.support.disks import WriteError, lack_of_room
-
-LAYERS = ("panels", "candidates", "obstacles", "poles", "shadows", "served", "basemap", "alternatives")
-NETWORK_LAYERS = ("panels", "cells", "alternatives")
-MANIFEST = "risgeo-manifest.json"
-KEPT = "risgeo-inputs"
-"""The folder for a result's copies of its inputs."""
-
-_SHARED = ("summary.json", "map.html", "scenario.toml", MANIFEST)
-RESULT_FILES = (*_SHARED, *(f"{name}.geojson" for name in LAYERS), "coverage.tif", "signal.tif")
-NETWORK_FILES = (*_SHARED, *(f"{name}.geojson" for name in NETWORK_LAYERS), "cells.csv", "sketches.json")
-CALIBRATION_FILES = ("calibration.json", "calibration.csv", "calibration.html")
-OWN_FILES = {
-    *RESULT_FILES,
-    *NETWORK_FILES,
-    *CALIBRATION_FILES,
-    "landscape.tif",
-    "points.csv",
-    "materials.csv",
-}
-"""All that a result of any kind may consist of, besides its inputs and exports."""
 
 
 class KeptElsewhere(InputError):
@@ -45,11 +26,6 @@ class KeptElsewhere(InputError):
     def __init__(self, message: str, path: Path | None = None) -> None:
         super().__init__(message)
         self.path = path
-
-
-def input_name(key: str) -> str:
-    """Return the name of the file that keeps an input which came from memory."""
-    return f"input_{key.removesuffix('.path').rpartition('.')[2]}.parquet"
 
 
 def input_paths(settings: Settings) -> dict[str, list[Path]]:

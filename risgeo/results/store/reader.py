@@ -13,11 +13,11 @@ from shapely.errors import ShapelyError
 from risgeo.errors import InputError
 from risgeo.formats.geojson import read_geojson
 from risgeo.results.content import Content
-from risgeo.results.places import with_places, with_places_in_cells
+from risgeo.results.files import CALIBRATION_FILES, LAYERS, MANIFEST, NETWORK_LAYERS
+from risgeo.results.places import with_places
 from risgeo.results.rasters import FILES, Rasters
 from risgeo.results.store import checks, staging
 from risgeo.results.store.checks import Mismatch
-from risgeo.results.store.folder import CALIBRATION_FILES, LAYERS, MANIFEST, NETWORK_LAYERS
 from risgeo.results.store.sources import Sources
 from risgeo.results.summary.model import Summary
 from risgeo.scenario.resolve import resolve
@@ -43,6 +43,11 @@ def has_own_fit(calibration: Any) -> bool:
     return isinstance(calibration, dict) and not calibration.get("reused")
 
 
+def _sketches(path: Path, cells: GeoDataFrame) -> dict[str, str]:
+    checks.check_sketches(found := dict(json.loads(path.read_bytes())), cells)
+    return found
+
+
 class Stored:
     """A saved result folder, of one cell or of a network. `fields` is its summary.json as it was written."""
 
@@ -59,41 +64,28 @@ class Stored:
             self.inputs |= {name: self._read(name, Path.read_bytes) for name in CALIBRATION_FILES}
         self.sources = Sources(self.settings)
 
-    def plan(self) -> Content:
-        """Read and check the files of a single plan."""
-        layers, station = self._layers(LAYERS, first=("panels", "served")), self.summary.station
-        assert station is not None
-        rasters = self._raster("coverage.tif", lambda own: checks.check_coverage(own, self.summary, layers))
-        if self.summary.traits.has_signal_raster:
-            rasters |= self._raster("signal.tif", lambda own: checks.check_signal(own, rasters))
-        land = None
-        if self.summary.landscape:
-            land = self._raster("landscape.tif", lambda own: checks.check_landscape(own, rasters))
-        for name in layers.keys() & {"panels", "alternatives"}:
-            layers[name] = with_places(layers[name], station.lon, station.lat)
+    def content(self) -> Content:
+        """Read and check the result's files."""
+        summary, coverage, landscape, sketches = self.summary, None, None, {}
+        if self.is_network:
+            layers = self._layers(NETWORK_LAYERS, first=("cells", "panels"))
+            sketches = self._read("sketches.json", lambda path: _sketches(path, layers["cells"]))
+        else:
+            layers = self._layers(LAYERS, first=("panels", "served"))
+            rasters = self._raster("coverage.tif", lambda own: checks.check_coverage(own, summary, layers))
+            if summary.traits.has_signal_raster:
+                rasters |= self._raster("signal.tif", lambda own: checks.check_signal(own, rasters))
+            if summary.landscape:
+                landscape = self._raster("landscape.tif", lambda own: checks.check_landscape(own, rasters))
+            coverage = rasters
         return Content(
-            summary=self.fields,
+            summary=summary,
             settings=self.settings,
-            layers=layers,
-            points=self._points(),
-            coverage=rasters,
-            landscape=land,
-        )
-
-    def network(self) -> Content:
-        layers = self._layers(NETWORK_LAYERS, first=("cells", "panels"))
-
-        def sketches(path: Path) -> dict[str, str]:
-            checks.check_sketches(found := dict(json.loads(path.read_bytes())), layers["cells"])
-            return found
-
-        drawn = self._read("sketches.json", sketches)
-        return Content(
-            summary=self.fields,
-            settings=self.settings,
-            layers=with_places_in_cells(layers),
-            points=self._points(),
-            sketches=drawn,
+            layers=with_places(layers, summary),
+            points=self._read("points.csv", Path.read_bytes) if summary.points else None,
+            coverage=coverage,
+            landscape=landscape,
+            sketches=sketches,
         )
 
     def _summary(self, path: Path) -> tuple[dict[str, Any], Summary]:
@@ -129,9 +121,6 @@ class Stored:
             return rasters
 
         return self._read(name, read)
-
-    def _points(self) -> bytes | None:
-        return self._read("points.csv", Path.read_bytes) if self.summary.points else None
 
     def _read(self, name: str, reader: Callable[[Path], Value]) -> Value:
         try:

@@ -17,20 +17,14 @@ from typing import Any, Self
 
 import tomli_w
 
+from risgeo.results.files import KEPT, OWN_FILES, input_name
 from risgeo.results.store import extras
-from risgeo.results.store.folder import (
-    KEPT,
-    OWN_FILES,
-    check_not_an_input,
-    holds_result,
-    input_name,
-    input_paths,
-)
+from risgeo.results.store.folder import check_not_an_input, holds_result, input_paths
 from risgeo.scenario.resolve import changed
 from risgeo.scenario.settings import PATH_KEYS, Settings
 
 _FIT = "measurements.calibration"
-_WRITTEN = {*OWN_FILES, *extras.NAMES.values()}
+_WRITTEN = {*OWN_FILES, *(each.file for each in extras.EXPORTS.values())}
 _FROM_MEMORY = {*map(input_name, PATH_KEYS), "input_buildings.json"}
 _INSTALLATION_COLUMNS = b",mount,carrier_id,carrier_name,existing"
 _ANTENNAS = (".msi", ".pln", ".adf")

@@ -9,23 +9,17 @@ from pathlib import Path
 from typing import Any
 
 from geopandas import GeoDataFrame
+from pandas import DataFrame
 
 from risgeo.formats.csv import write_csv
 from risgeo.formats.geojson import write_geojson
 from risgeo.pipeline.outcome import Outcome
 from risgeo.report.calibration.page import fit_files
 from risgeo.results.content import Content
+from risgeo.results.files import CALIBRATION_FILES, MANIFEST, NETWORK_FILES, RESULT_FILES, input_name
 from risgeo.results.store import extras
 from risgeo.results.store.checks import manifest
-from risgeo.results.store.folder import (
-    CALIBRATION_FILES,
-    MANIFEST,
-    RESULT_FILES,
-    KeptElsewhere,
-    explained,
-    input_name,
-    staged,
-)
+from risgeo.results.store.folder import KeptElsewhere, explained, staged
 from risgeo.results.store.reader import has_own_fit
 from risgeo.results.store.sources import Sources
 from risgeo.results.store.staging import clear_leftovers
@@ -36,63 +30,72 @@ from risgeo.scenario.settings import Settings
 
 def write_result(
     content: Content,
+    summary_json: Mapping[str, Any],
     inputs: Mapping[str, bytes],
     sources: Sources,
     folder: Path,
+    *,
     overwrite: bool,
     exports: Iterable[str],
-) -> None:
-    clear_leftovers(folder)
-    names, files = extras.file_names(exports), [*RESULT_FILES]
-    files += ["landscape.tif"] * bool(content.landscape or _earlier(folder, "landscape") == "landscape.tif")
-    with writing(content, inputs, sources, folder, overwrite, files, names, content.seconds) as (
-        scratch,
-        wanted,
-    ):
-        from risgeo.report.html import write_map  # folium is slow to import
+) -> dict[str, Any]:
+    """Write a plan or a network, whole or not at all. Return the fields of the summary that saving changed.
 
-        for rasters in filter(None, (content.rasters, content.landscape)):
-            for name in rasters.files:
-                rasters.write(scratch / name, content.summary["demand"])
-        write_map(content, scratch / "map.html")
+    `summary_json` is the summary as users see it, which for a loaded result is in its own format.
+    """
+    clear_leftovers(folder)
+    start, summary = time.perf_counter() - content.seconds, content.summary
+    # What an earlier result exported is made anew, since it would otherwise describe another plan.
+    wanted = sorted({*extras.file_names(exports, is_network=content.is_network), *_earlier_exports(folder)})
+    names = [*(NETWORK_FILES if content.is_network else RESULT_FILES)]
+    optional = {
+        "landscape.tif": content.landscape,
+        "points.csv": content.points,
+        "materials.csv": summary.materials,
+    }
+    names += [name for name, own in optional.items() if own or _earlier(folder, Path(name).stem) == name]
+    if _has_stale_fit(folder, sources):
+        names += CALIBRATION_FILES
+    with stored_with(inputs, sources, folder, overwrite, [*names, *wanted]) as scratch:
+        _write_content(content, scratch)
         for name in wanted:
             extras.write(content, scratch / name)
-
-
-@contextmanager
-def writing(
-    content: Content,
-    inputs: Mapping[str, bytes],
-    sources: Sources,
-    folder: Path,
-    overwrite: bool,
-    files: Collection[str],
-    exports: list[str],
-    seconds_so_far: float = 0.0,
-) -> Iterator[tuple[Path, list[str]]]:
-    """Write layers, `inputs` and summary. The block gets the folder for the rest, and the exports due."""
-    start = time.perf_counter() - seconds_so_far
-    # What an earlier result exported is made anew, since it would otherwise describe another plan.
-    wanted = sorted(set(exports) | _earlier_exports(folder))
-    has_points = content.points is not None or _earlier(folder, "points") == "points.csv"
-    stale = CALIBRATION_FILES if _has_stale_fit(folder, sources) else ()
-    has_bill = "materials.csv" in (content.summary.get("materials"), _earlier(folder, "materials"))
-    names = [*files, *["points.csv"] * has_points, *["materials.csv"] * has_bill, *stale, *wanted]
-    with stored_with(inputs, sources, folder, overwrite, names) as scratch:
-        if content.summary.get("materials"):
-            write_csv(bill_of_materials(content.typed, content.layers["panels"]), scratch / "materials.csv")
-        if content.points is not None:
-            (scratch / "points.csv").write_bytes(content.points)
-        for name, layer in content.layers.items():
-            write_geojson(layer, scratch / f"{name}.geojson")
-        if content.summary["format"] > 2:
-            (scratch / MANIFEST).write_text(json.dumps(manifest(content.layers)) + "\n", "ascii")
-        yield scratch, wanted
-        seconds = content.summary["seconds"] | {"export": round(time.perf_counter() - start, 3)}
+        seconds = summary.seconds | {"export": round(time.perf_counter() - start, 3)}
         changes = {"seconds": seconds, "exports": wanted}
-        text = json.dumps(content.summary | changes, indent=2, ensure_ascii=False, allow_nan=False)
+        text = json.dumps({**summary_json, **changes}, indent=2, ensure_ascii=False, allow_nan=False)
         (scratch / "summary.json").write_text(text + "\n", "utf-8", "backslashreplace")
-    content.summary.update(changes)
+    return changes
+
+
+def _write_content(content: Content, folder: Path) -> None:
+    from risgeo.report.html import write_map  # folium is slow to import
+
+    summary = content.summary
+    if summary.materials:
+        write_csv(bill_of_materials(summary, content.layers["panels"]), folder / "materials.csv")
+    if content.points is not None:
+        (folder / "points.csv").write_bytes(content.points)
+    for name, layer in content.layers.items():
+        write_geojson(layer, folder / f"{name}.geojson")
+    if summary.traits.has_manifest:
+        (folder / MANIFEST).write_text(json.dumps(manifest(content.layers)) + "\n", "ascii")
+    for rasters in filter(None, (content.coverage, content.landscape)):
+        for name in rasters.files:
+            rasters.write(folder / name, summary.demand)
+    if content.is_network:
+        write_csv(_cell_table(content), folder / "cells.csv")
+        with (folder / "sketches.json").open("w", encoding="ascii") as file:
+            json.dump(content.sketches, file, indent=0)
+    write_map(content, folder / "map.html")
+
+
+def _cell_table(content: Content) -> DataFrame:
+    """Return the ranked cells, then the stations that failed."""
+    failed = [
+        {"station_id": each.id, "status": "failed", "warnings": f"{each.place.capitalize()}: {each.reason}"}
+        for each in content.summary.failed_stations
+    ]
+    table = DataFrame(content.layers["cells"].drop(columns="geometry").to_dict("records") + failed)
+    return table.assign(warnings=table["warnings"].str.replace("\n", " "))
 
 
 @contextmanager
@@ -135,20 +138,21 @@ def _has_stale_fit(folder: Path, sources: Sources) -> bool:
 def _earlier_exports(folder: Path) -> set[str]:
     listed = _earlier(folder, "exports")
     return {
-        name
-        for name in extras.NAMES.values()
-        if isinstance(listed, list) and name in listed and (folder / name).is_file()
+        each.file
+        for each in extras.EXPORTS.values()
+        if isinstance(listed, list) and each.file in listed and (folder / each.file).is_file()
     }
 
 
 def _earlier(folder: Path, field: str) -> Any:
-    """Of the summary that is to be replaced, or None."""
+    """Return a field of the summary.json that is to be replaced, which may be damaged, or None."""
     with suppress(OSError, ValueError, LookupError, TypeError):
         return json.loads((folder / "summary.json").read_bytes())[field]
     return None
 
 
 def inputs_of(outcome: Outcome) -> dict[str, bytes]:
+    """Return the files that let a plan be repeated, by name."""
     found = dict(zip(("station.lon", "station.lat"), outcome.area.station_lonlat, strict=True))
     return fit_files(outcome.surveyed.fitted, outcome.settings.name) | stored_inputs(
         outcome.settings,
@@ -161,7 +165,7 @@ def inputs_of(outcome: Outcome) -> dict[str, bytes]:
 def stored_inputs(
     settings: Settings, frames: Mapping[str, GeoDataFrame], download: bytes | None, replaced: dict[str, Any]
 ) -> dict[str, bytes]:
-    """The scenario file, with some settings `replaced`, and the inputs that it could not name otherwise."""
+    """Return the scenario file, with some settings `replaced`, and the inputs that came from no file."""
     replaced = replaced | {key: input_name(key) for key in frames}
     files = {input_name(key): _as_parquet(frame) for key, frame in frames.items()}
     if download:  # OpenStreetMap changes, and the plan must not

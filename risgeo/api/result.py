@@ -1,0 +1,98 @@
+"""What the results of a plan and of a network offer alike."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from geopandas import GeoDataFrame
+
+from risgeo.results.content import Content
+from risgeo.results.store import extras
+from risgeo.results.store.folder import staged
+from risgeo.results.store.sources import Sources
+from risgeo.results.store.writer import write_result
+from risgeo.results.summary.model import Summary
+
+if TYPE_CHECKING:
+    import folium
+
+
+class BaseResult:
+    """A result as users see it. Its layers are copies, so that a user's edits do not reach the files."""
+
+    def __init__(
+        self,
+        content: Content,
+        inputs: Mapping[str, bytes],
+        sources: Sources | None = None,
+        summary: dict[str, Any] | None = None,
+    ) -> None:
+        """`summary` is a loaded result's summary.json, which users get in the format that it was saved in."""
+        self.summary: dict[str, Any] = summary or content.summary.as_dict()
+        self._made, self._inputs = content, inputs
+        self._sources = sources or Sources(content.settings)
+
+    @cached_property
+    def panels(self) -> GeoDataFrame:
+        """Where the panels go, in WGS 84. In a network, each has its `station_id`."""
+        return self._made.layers["panels"].copy()
+
+    @cached_property
+    def alternatives(self) -> GeoDataFrame:
+        """For each new panel, the best sites on other hosts, and the coverage that each would cost."""
+        layers = self._made.layers
+        return layers.get("alternatives", layers.get("candidates", layers["panels"])[:0]).copy()
+
+    def save(
+        self, folder: str | PathLike[str], *, overwrite: bool = False, exports: str | Iterable[str] = ()
+    ) -> Path:
+        """Write the result folder, whole or not at all, and return its path.
+
+        `exports` adds "gpkg", "kml", "csv", "png" and "pdf", or "all". A network has no "kml" or "png".
+        """
+        changes = write_result(
+            self._content,
+            self.summary,
+            self._inputs,
+            self._sources,
+            Path(folder),
+            overwrite=overwrite,
+            exports=exports,
+        )
+        self.summary.update(changes)
+        return Path(folder)
+
+    def export(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
+        """Write one file, by its suffix: a .gpkg, an installer's .csv, a .pdf, or a plan's .kml or .png."""
+        self._sources.check_spared(file := Path(path))
+        with staged(file.parent, overwrite, [file.name]) as scratch:
+            extras.write(self._content, scratch / file.name)
+        return file
+
+    def explore(self) -> "folium.Map":
+        """Return the interactive map, which needs no network connection."""
+        from risgeo.report.html import build_map  # folium is slow to import
+
+        return build_map(self._content)
+
+    def _repr_html_(self) -> str:
+        return self.explore()._repr_html_()
+
+    @property
+    def _summary(self) -> Summary:
+        """Type the user's dict anew, so that a warning or a name that they put there reaches every output."""
+        return Summary.model_validate(self.summary)
+
+    @property
+    def _content(self) -> Content:
+        return replace(self._made, summary=self._summary)
+
+    @property
+    def _headline(self) -> str:
+        coverage = self._summary.coverage
+        return (
+            f"{self._summary.panels} panels, coverage {coverage.without_ris:.1%} -> {coverage.achieved:.1%}"
+        )

@@ -1,0 +1,26 @@
+"""The names of the layers and files in a result folder."""
+
+LAYERS = ("panels", "candidates", "obstacles", "poles", "shadows", "served", "basemap", "alternatives")
+NETWORK_LAYERS = ("panels", "cells", "alternatives")
+MANIFEST = "risgeo-manifest.json"
+KEPT = "risgeo-inputs"
+"""The folder for a result's copies of its inputs."""
+
+_SHARED = ("summary.json", "map.html", "scenario.toml", MANIFEST)
+RESULT_FILES = (*_SHARED, *(f"{name}.geojson" for name in LAYERS), "coverage.tif", "signal.tif")
+NETWORK_FILES = (*_SHARED, *(f"{name}.geojson" for name in NETWORK_LAYERS), "cells.csv", "sketches.json")
+CALIBRATION_FILES = ("calibration.json", "calibration.csv", "calibration.html")
+OWN_FILES = {
+    *RESULT_FILES,
+    *NETWORK_FILES,
+    *CALIBRATION_FILES,
+    "landscape.tif",
+    "points.csv",
+    "materials.csv",
+}
+"""All that a result of any kind may consist of, besides its inputs and exports."""
+
+
+def input_name(key: str) -> str:
+    """Return the name of the file that keeps an input which came from memory."""
+    return f"input_{key.removesuffix('.path').rpartition('.')[2]}.parquet"
