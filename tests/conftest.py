@@ -17,6 +17,12 @@ settings.load_profile("seeded")
 MARKS_OF_FIXTURES = {"browser": "browser", "real_data": "realdata"}
 
 
+def pytest_configure():
+    """Let idle BLAS and OpenMP threads sleep. They would spin, on the cores of the other workers."""
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
+    os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+
+
 @pytest.hookimpl(tryfirst=True)  # before -m selects
 def pytest_collection_modifyitems(items):
     """Mark tests by their fixtures, and start with the long files, so that the workers end together."""

@@ -12,7 +12,8 @@ def gain(summary):
 
 def scored(arguments, panels, **changes):
     """How many serve nobody, and their gain."""
-    settings = arguments.get("settings", {}) | {"sturdiness.trials": 0}
+    unused = {"sturdiness.trials": 0, "sites.spacing_m": 50}  # no site is chosen
+    settings = arguments.get("settings", {}) | unused
     given = (
         arguments | changes | {"existing": panels, "panels": 0, "coverage_only": True, "settings": settings}
     )

@@ -87,6 +87,7 @@ def test_a_saved_fit_repeats_the_plan_here_and_loses_its_field_elsewhere(saved, 
 def test_a_network_fits_each_measured_station_and_lends_the_law_to_the_others(saved, settings, tmp_path):
     readings = pandas.read_csv(saved / "drive.csv")
     readings.assign(station_id="A").to_csv(tmp_path / "a.csv", index=False)
+    settings = settings | QUIET | {"sites.spacing_m": 10}
     given = {"measurements": tmp_path / "a.csv", "radius_m": 190, "settings": settings, "recover": 0.3}
     alone, one = plan(**given, panels=None), city.plan(stations=city.first(1), **given)
     assert one.summary["coverage"] == pytest.approx(alone.summary["coverage"], abs=1e-4)

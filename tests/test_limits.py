@@ -27,7 +27,7 @@ for settings, words in json.loads(sys.argv[1]):
     try:
         own = {"buildings": None} if "buildings.path" in settings else {}
         is_quick = words.startswith("only ") or None
-        plan = town.street(settings, lat=None, radius_m=None, coverage_only=is_quick, **own)
+        plan = town.street(settings | town.NO_TRIALS, lat=None, radius_m=None, coverage_only=is_quick, **own)
         if not any(words.removeprefix("only ") in warning for warning in plan.summary["warnings"]):
             print("not refused:", settings)
     except InputError as error:
@@ -58,9 +58,7 @@ def test_limits_are_refused_under_a_memory_cap_with_a_value_that_fits(tmp_path, 
             file.truncate(2**31)
     (tmp_path / "long.csv").write_text("lon,lat\n" + "1,2\n" * 2_000_001)
     (tmp_path / "far.csv").write_text("lon,lat\n26,60\n")
-    with gzip.open(tmp_path / "bomb.gz", "wb", 1) as file:
-        for _ in range(1500):
-            file.write(bytes(2**20))
+    (tmp_path / "bomb.gz").write_bytes(gzip.compress(bytes(2**20)) * 1500)
     with zipfile.ZipFile(tmp_path / "bomb.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.write(tmp_path / "bomb.gz", "inner.csv.gz")
     with zipfile.ZipFile(tmp_path / "many.zip", "w") as archive:

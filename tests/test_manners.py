@@ -74,9 +74,9 @@ def test_kml_draws_a_raised_obstacle_from_its_base(tmp_path):
 @pytest.mark.slow
 def test_plans_from_several_threads_leave_no_global_state_changed(town_file):
     def plan(seed):
-        return town.plan(buildings=town_file, coverage_only=False, settings=town.QUICK, seed=seed).summary[
-            "panels"
-        ]
+        settings = town.QUICK | {"search.drops": 4, "rates.max_drops": 16, "sturdiness.trials": 2}
+        made = town.plan(buildings=town_file, coverage_only=False, settings=settings, seed=seed)
+        return made.summary["panels"]
 
     def state():
         return (

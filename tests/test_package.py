@@ -2,6 +2,7 @@ import ast
 import json
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -77,8 +78,10 @@ def test_the_demo_and_the_editor_run_from_a_wheel_outside_the_checkout(tmp_path,
 
 @pytest.mark.slow
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.name)
-def test_examples_run(script, tmp_path):
-    assert re.search(r"\d", python(script, cwd=tmp_path).stdout)
+def test_examples_run(script, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(script), run_name="__main__")
+    assert re.search(r"\d", capsys.readouterr().out)
 
 
 LAYERS = [

@@ -1,4 +1,4 @@
-"""The recipes and the notebook, as they are written but for a coarser grid."""
+"""The recipes and the notebook, as they are written but for the recipes' coarser grid and smaller samples."""
 
 import json
 import re
@@ -11,6 +11,8 @@ from typer.testing import CliRunner
 from risgeo.cli import app
 
 ROOT = Path(__file__).parents[1]
+EFFORT = {"sturdiness.trials": 2, "search.evaluations": 3, "search.drops": 16, "rates.max_drops": 32}
+COARSE = ["--grid=4", *(f"--set={key}={value}" for key, value in EFFORT.items())]
 
 
 @pytest.mark.slow
@@ -20,7 +22,7 @@ def test_every_recipe_runs(tmp_path, monkeypatch):
         Path(name).symlink_to(ROOT / name)
     commands = re.findall(r"^risgeo (.*)", (ROOT / "docs/recipes.md").read_text(), re.MULTILINE)
     for words in map(shlex.split, commands):
-        coarse = ["--grid=4"] * (words[0] != "compare")
+        coarse = [] if words[0] == "compare" else COARSE
         assert CliRunner().invoke(app, words + coarse, catch_exceptions=False).exit_code == 0, words
         assert Path(words[-1]).exists()
     assert len(commands) > 5

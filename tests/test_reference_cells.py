@@ -8,6 +8,7 @@ from tests import oracles, town
 from tests.cells import CELLS
 
 QUICKEST = {"search.evaluations": 4, "search.drops": 8, "search.pool": 100, "rates.max_drops": 32}
+QUICKEST |= {"sturdiness.trials": 4}
 
 
 @pytest.mark.parametrize("name", CELLS)
@@ -37,6 +38,7 @@ def test_direct_coverage_matches_the_table(name, real_data):
         "buildings.canopies": canopies,
         "sites.spacing_m": 20,
         "density.water": "ground",
+        **town.NO_TRIALS,
     }
     arguments = cell.arguments(real_data) | {"density": None, "band": None}
     plan = risgeo.plan(**arguments, preset="paper", coverage_only=True, settings=settings)

@@ -121,7 +121,8 @@ def test_more_power_size_or_field_of_view_never_lowers_the_ceiling(seed):
     }
 
     def ceiling(values):
-        return town.street(values, buildings=buildings, grid_m=4, panels=0).summary["coverage"]["ceiling"]
+        made = town.street(values | town.NO_TRIALS, buildings=buildings, grid_m=4, panels=0)
+        return made.summary["coverage"]["ceiling"]
 
     before = ceiling(base)
     for key, step in more.items():

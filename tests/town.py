@@ -22,6 +22,7 @@ X, Y = Transformer.from_crs(4326, CRS, always_xy=True).transform(LON, LAT)
 CELL = {"lon": LON, "lat": LAT, "radius_m": 70, "preset": "paper"}
 FLAGS = ["--lon", str(LON), "--lat", str(LAT), "--radius", "70", "--preset", "paper"]
 QUICK = {"search.evaluations": 8, "search.drops": 16, "search.pool": 100, "rates.max_drops": 256}
+NO_TRIALS = {"sturdiness.trials": 0}  # where robustness is not the subject
 ALL_SERVED = {"radio.model": "umi", "service.snr_db": 0}  # that law reaches into the courtyard too
 COURTYARD_M2 = 14 * 14
 

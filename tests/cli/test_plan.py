@@ -131,7 +131,7 @@ def test_the_same_seed_gives_the_same_plan_on_any_number_of_threads(town_file, t
     def outcome(threads, seed):
         out = tmp_path / f"{threads}-{seed}"
         counts = dict.fromkeys(["NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], str(threads))
-        settings = [f"--set={key}={value}" for key, value in town.QUICK.items()]
+        settings = [f"--set={key}={value}" for key, value in (town.QUICK | {"rates.max_drops": 64}).items()]
         command = [sys.executable, "-m", "risgeo", "plan", "--buildings", town_file, *town.FLAGS, *settings]
         subprocess.run(
             [*command, "--seed", str(seed), "--out", out, "-q"], env=os.environ | counts, check=True

@@ -35,13 +35,13 @@ def test_coverage_and_people_do_not_depend_on_the_place(tmp_path, lon, lat, west
         tmp_path / "d.tif", np.full((4, width), 1e6, "f4"), crs="EPSG:4326", transform=transform
     )
     flags = f"--lon {lon} --lat {lat} --radius 70 --grid 1 --preset paper --coverage-only"
-    flags += " --set density.unit=per_km2"
+    flags += " --set density.unit=per_km2 --set sturdiness.trials=0"
     files = ["--buildings", tmp_path / "b.gpkg", "--density", tmp_path / "d.tif", "--out", tmp_path / "out"]
     assert (
         CliRunner().invoke(app, ["plan", *flags.split(), *map(str, files)], catch_exceptions=False).exit_code
         == 0
     )
-    summary, home = summary_in(tmp_path / "out"), town.plan(grid_m=1).summary
+    summary, home = summary_in(tmp_path / "out"), town.plan(grid_m=1, settings=town.NO_TRIALS).summary
     assert summary["people"]["in_cell"] == pytest.approx(np.pi * 70**2, rel=0.002)
     assert summary["coverage"]["without_ris"] == pytest.approx(home["coverage"]["without_ris"], abs=0.02)
 

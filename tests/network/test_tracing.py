@@ -1,5 +1,7 @@
 """Networks on the traced signal, and stations with equipment of their own."""
 
+from functools import partial
+
 import numpy as np
 import pandas
 import pytest
@@ -22,14 +24,15 @@ def traced(monkeypatch):
 
 @pytest.mark.slow
 def test_each_station_is_traced_once_however_often_its_cell_is_planned(traced, tmp_path):
-    city.plan(panels=5, checkpoints=tmp_path)
+    plan = partial(city.plan, grid_m=4)
+    plan(panels=5, checkpoints=tmp_path)
     assert len(traced) == len(set(traced)) == len(city.MASTS)
-    fresh = city.plan(recover=0.5)
+    fresh = plan(recover=0.5)
     traced.clear()
-    assert city.essence(city.plan(recover=0.5, checkpoints=tmp_path)) == city.essence(fresh)
+    assert city.essence(plan(recover=0.5, checkpoints=tmp_path)) == city.essence(fresh)
     assert traced == []
     next(tmp_path.glob("*.npz")).write_bytes(b"PK damaged")
-    assert city.essence(city.plan(recover=0.5, checkpoints=tmp_path)) == city.essence(fresh)
+    assert city.essence(plan(recover=0.5, checkpoints=tmp_path)) == city.essence(fresh)
     assert len(traced) == 1
 
 
@@ -64,29 +67,22 @@ def listed(tmp_path, count=2, **columns):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("model", ["traced", "umi"])
-@pytest.mark.parametrize(
-    "columns",
-    [
+def test_a_lists_equipment_does_what_the_arguments_do(model, tmp_path):
+    def summary(columns, settings, **arguments):
+        stations = listed(tmp_path, azimuth=[90, 270], **columns)
+        settings = {"service.snr_db": 20, "radio.model": model} | town.NO_TRIALS | settings
+        return city.plan(stations=stations, settings=settings, panels=0, **arguments).summary
+
+    shared = summary({}, {"radio.power_dbm": 40}, bs_tilt_deg=9, antenna=tmp_path / "Sample.msi")
+    assert shared["coverage"] != summary({}, {})["coverage"]
+    for columns in (
         {"tilt_deg": 9, "power_dbm": 40, "antenna": "Sample.msi"},
         {"Downtilt": "9°", "Tx power (W)": 10, "Antenna": "Sample"},
         {"tilt": 9, "Power [dBW]": 10, "antenna": "Sample"},
         {"tilt": 9, "power": "10 W", "antenna_file": ".\\Sample.msi"},
-    ],
-    ids=lambda columns: ",".join(columns),
-)
-def test_a_lists_equipment_does_what_the_arguments_do(columns, model, tmp_path):
-    settings = {"service.snr_db": 20, "radio.model": model}
-    own = city.plan(stations=listed(tmp_path, azimuth=[90, 270], **columns), settings=settings, panels=0)
-    plain = {"stations": listed(tmp_path, azimuth=[90, 270]), "panels": 0}
-    shared = city.plan(
-        **plain, bs_tilt_deg=9, antenna=tmp_path / "Sample.msi", settings=settings | {"radio.power_dbm": 40}
-    )
-    assert (
-        own.summary["coverage"]
-        == shared.summary["coverage"]
-        != city.plan(**plain, settings=settings).summary["coverage"]
-    )
-    assert own.summary["warnings"] == shared.summary["warnings"]
+    ):
+        own = summary(columns, {})
+        assert (own["coverage"], own["warnings"]) == (shared["coverage"], shared["warnings"]), columns
 
 
 def test_bad_equipment_fails_its_station_alone_and_names_no_folder(tmp_path):

@@ -43,7 +43,7 @@ def random_plan(seed, threshold):
         coverage=threshold,
         siting="paper",
         coverage_only=True,
-        settings=options,
+        settings=options | town.NO_TRIALS,
     )
 
 

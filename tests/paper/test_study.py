@@ -11,6 +11,7 @@ from risgeo.paper.catalogue import FILES, file_names
 from tests import town
 
 QUICK = {"search.evaluations": 2, "search.drops": 4, "rates.iterations": 4, "radio.n_antennas": 4}
+SMALL = {"radio.n_elements": 16, "users.mean": 3}  # where the rates themselves are not judged
 
 
 def study(name, **settings):
@@ -67,7 +68,7 @@ def test_larger_channel_errors_cost_more():
 @pytest.mark.parametrize("name", FILES)
 def test_the_command_takes_a_real_scenario_and_keeps_its_name_as_text(name, tmp_path):
     town.plan(grid_m=4, settings={"name": r"=1+1 $\frac$ 東京"}).save(tmp_path / "plan")
-    flags = [f"--set={key}={value}" for key, value in QUICK.items()]
+    flags = [f"--set={key}={value}" for key, value in (QUICK | SMALL).items()]
     arguments = (name, tmp_path / "plan" / "scenario.toml", "--out", tmp_path / "out", *flags)
     result = run(*arguments)
     assert result.exit_code == 0
