@@ -19,7 +19,7 @@ Result = TypeVar("Result")
 
 
 class Shared(TypedDict, total=False):
-    """None, like leaving one out, leaves the choice to the settings."""
+    """The shared keyword arguments. None, like leaving one out, leaves the choice to the settings."""
 
     buildings: Shapes | None
     terrain: Files | None

@@ -50,7 +50,7 @@ class Comparison:
 
     @property
     def settings(self) -> DataFrame:
-        """Those that differ, by `section.key`; None where one is unset."""
+        """The settings that differ, by `section.key`; None where one is unset."""
         found = self.content.settings
         return DataFrame(list(found.values()), list(found), self.names, object)
 
@@ -75,7 +75,7 @@ class Comparison:
         return file
 
     def explore(self) -> "folium.Map":
-        """The page, as a folium map."""
+        """Return the page as a folium map."""
         from risgeo.report.html.compare_page import build_comparison  # folium is slow to import
 
         return build_comparison(self.content)
@@ -108,7 +108,7 @@ def compare(*plans: Given, names: Sequence[str] | None = None) -> Comparison:
 
 
 def _names(plans: Sequence[Given]) -> list[str]:
-    """The shortest that tell them apart."""
+    """Return the shortest names that tell the plans apart."""
 
     def name(number: int, depth: int) -> str:
         plan = plans[number]

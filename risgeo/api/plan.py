@@ -91,7 +91,7 @@ class Plan(Result):
         return inputs_of(self.outcome)
 
     def hypergraph(self) -> "networkx.Graph[Any]":
-        """The paper's intersection hypergraph for this target, as a bipartite incidence graph.
+        """Return the paper's intersection hypergraph for this target, as a bipartite incidence graph.
 
         Nodes "set 1", "set 2", ... (`bipartite` 0) are the preliminary candidate sets, with their
         `cluster` and `n_sites`. Nodes "edge 1", ... (`bipartite` 1) are the maximal hyperedges, largest
@@ -100,7 +100,7 @@ class Plan(Result):
         return hypergraph(self.outcome.paper_partition().sets)
 
     def visibility_graph(self, spacing_m: float | None = None) -> "networkx.Graph[Any]":
-        """The paper's visibility graph. Node 0 is the station; the others are outdoor points of a grid.
+        """Return the paper's visibility graph. Node 0 is the station; the others are outdoor grid points.
 
         Nodes have `x`, `y` and `z` in metres, and an edge joins two that see each other. By default
         the spacing gives about 1,000 nodes.
@@ -110,7 +110,7 @@ class Plan(Result):
         return visibility_graph(self.outcome.area, spacing_m)
 
     def baselines(self, progress: Progress = silent) -> DataFrame:
-        """Panels, coverage and sum rate of this plan and of the baselines, on the same fresh drops.
+        """Return panels, coverage and sum rate of this plan and the baselines, on the same fresh drops.
 
         The rows are planned, greedy_coverage, rate_only, random_phases, no_ris and no_ris_wmmse. `no_ris`
         has the plan's own solver, and is the summary's figure; `no_ris_wmmse` is the paper's baseline.

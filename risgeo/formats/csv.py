@@ -9,11 +9,12 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
 def write_csv(table: DataFrame, path: Path) -> None:
+    """Write a table as `csv_bytes` gives it."""
     path.write_bytes(csv_bytes(table))
 
 
 def csv_bytes(table: DataFrame) -> bytes:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe. Excel needs the BOM."""
+    """Return CSV with the BOM that Excel needs, and an apostrophe before text that would run as a formula."""
     text = table.map(_inert).rename(columns=_inert).to_csv(index=False, float_format="%.10g")
     return text.encode("utf-8-sig", "backslashreplace")
 

@@ -14,7 +14,7 @@ _DECIMALS = 9  # 0.1 mm: sight lines recomputed from the file must graze the sam
 
 
 def write_geojson(layer: GeoDataFrame, path: Path) -> None:
-    """GDAL winds the rings and cuts shapes at the date line. `columns` keeps the fields of an empty layer."""
+    """Write a layer, with its columns even if it is empty. GDAL winds rings and cuts at the date line."""
     options = {
         "RFC7946": "YES",
         "COORDINATE_PRECISION": _DECIMALS,
@@ -40,7 +40,7 @@ def read_geojson(path: Path) -> GeoDataFrame:
 
 
 def from_features(features: list[dict[str, Any]], columns: list[str]) -> GeoDataFrame:
-    """`columns` are those of a layer without features."""
+    """Return GeoJSON features as a layer, which has `columns` if there are none."""
     if not features:
         return GeoDataFrame(columns=[*columns, "geometry"], crs=WGS84)
     layer = GeoDataFrame.from_features(features, WGS84)

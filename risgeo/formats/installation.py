@@ -1,4 +1,4 @@
-"""installation.csv."""
+"""The installer's list of panels, installation.csv."""
 
 from pathlib import Path
 
@@ -7,7 +7,7 @@ from risgeo.results.content import Content
 
 
 def write_installation(content: Content, path: Path) -> None:
-    """What an installer needs for each panel."""
+    """Write what an installer needs, with a row for each panel."""
     panels = content.layers["panels"].rename(columns={"obstacle_id": "carrier_id"})
     table = panels.assign(lon=panels.geometry.x.round(7), lat=panels.geometry.y.round(7))
     columns = [

@@ -24,6 +24,7 @@ from risgeo.support.arrays import Floats, Ints
 
 
 def panels(outcome: Outcome) -> GeoDataFrame:
+    """Return all panels, existing ones first, with their poses, link budgets and costs."""
     deployment = outcome.deployment
     layer = poses(outcome, deployment.panels, {"id": np.arange(1, len(deployment.panels) + 1)})
     people, count = outcome.receivers.people, len(layer)
@@ -52,7 +53,7 @@ def _device_names(outcome: Outcome, sites: Nodes) -> Any:
 
 
 def _donor_azimuth_deg(outcome: Outcome, sites: Nodes) -> Floats:
-    """Where a repeater's antenna for the station faces; NaN for a panel."""
+    """Return the azimuth of each repeater's donor antenna, and NaN for a panel."""
     scene, is_repeater = outcome.scene, np.array([spec.repeater is not None for spec in outcome.signal.specs])
     x, y = (outcome.area.station - sites.xyz)[:, :2].T
     azimuth_deg = np.degrees(np.arctan2(x, y)) + grid_north_deg(scene.footprints.crs, sites.xyz[:, :2])
@@ -60,10 +61,12 @@ def _donor_azimuth_deg(outcome: Outcome, sites: Nodes) -> Floats:
 
 
 def poles(outcome: Outcome) -> GeoDataFrame:
+    """Return the poles that were offered as mounts."""
     return outcome.scene.poles.to_crs(WGS84)
 
 
 def candidates(outcome: Outcome) -> GeoDataFrame:
+    """Return, for each new panel, every site that can replace it and keep the target."""
     stand_ins = outcome.deployment.stand_ins
     ids = len(outcome.coverage.existing) + 1 + np.arange(len(stand_ins))
     sites = outcome.coverage.sites[np.concatenate([np.zeros(0, np.int64), *stand_ins])]
@@ -77,6 +80,7 @@ def candidates(outcome: Outcome) -> GeoDataFrame:
 
 
 def alternatives(outcome: Outcome) -> GeoDataFrame:
+    """Return, for each new panel, the best sites on other hosts and the coverage that each would lose."""
     found = outcome.assessment.alternatives
     sites, first = outcome.coverage.sites[found.site], np.searchsorted(found.panel, found.panel)
     columns = {
@@ -91,6 +95,7 @@ def alternatives(outcome: Outcome) -> GeoDataFrame:
 
 
 def obstacles(outcome: Outcome) -> GeoDataFrame:
+    """Return the obstacles as they were used, each with its cluster."""
     table, terrain = outcome.scene.footprints, outcome.scene.terrain
     drawn = outlines(table.geometry.to_numpy(), table["radius_m"].to_numpy())
     columns = table.drop(columns="geometry").assign(
@@ -102,6 +107,7 @@ def obstacles(outcome: Outcome) -> GeoDataFrame:
 
 
 def shadows(outcome: Outcome) -> GeoDataFrame:
+    """Return the ground that the station does not serve, by the cluster of obstacles that blocks it."""
     demand, shadow, cluster = outcome.receivers, outcome.coverage.shadow, outcome.shadows.point_cluster
     shapes = regions(demand.grid, demand.squares[shadow], cluster)
     present = np.array(sorted(shapes), np.int64)
@@ -122,7 +128,7 @@ def shadows(outcome: Outcome) -> GeoDataFrame:
 
 
 def patches(outcome: Outcome) -> tuple[Ints, list[tuple[str, str | None]]]:
-    """Each point's patch of ground; and each patch's state, and the panels that serve it."""
+    """Return each receiver's patch of ground, and each patch's state with the panels that serve it."""
     demand, coverage = outcome.receivers, outcome.coverage
     by_point = np.packbits(np.vstack([outcome.siting.reachable, coverage.served_by(outcome.sites)]), axis=0).T
     patterns, patch = np.unique(by_point, axis=0, return_inverse=True)
@@ -136,6 +142,7 @@ def patches(outcome: Outcome) -> tuple[Ints, list[tuple[str, str | None]]]:
 
 
 def served(outcome: Outcome) -> GeoDataFrame:
+    """Return the outdoor ground, in patches by who serves it."""
     demand, (labels, states) = outcome.receivers, patches(outcome)
     shapes = regions(demand.grid, demand.squares, labels)
     present = sorted(shapes)
@@ -149,7 +156,7 @@ def served(outcome: Outcome) -> GeoDataFrame:
 
 
 def basemap(outcome: Outcome) -> GeoDataFrame:
-    """The cell, and around it the water, the streets and the obstacles that only reflect."""
+    """Return the cell's outline, the water, the streets and the obstacles that only reflect."""
     scene = outcome.scene
     rows: list[tuple[str, float, str | None, Any]]
     rows = [("cell", np.nan, None, outcome.area.cell), ("water", np.nan, None, scene.water)]
@@ -168,7 +175,7 @@ def basemap(outcome: Outcome) -> GeoDataFrame:
 
 
 def joined_streets(streets: GeoDataFrame | None) -> list[tuple[float, str | None, shapely.Geometry]]:
-    """The lines of each width and name."""
+    """Return the streets merged into one line for each width and name."""
     if streets is None or not len(streets):
         return []
     lines, row = shapely.get_parts(streets.geometry.to_numpy(), return_index=True)
@@ -182,7 +189,7 @@ def joined_streets(streets: GeoDataFrame | None) -> list[tuple[float, str | None
 
 
 def regions(grid: Grid, squares: Ints, labels: Ints) -> dict[int, shapely.MultiPolygon]:
-    """The ground under the squares of each label."""
+    """Return the ground under the grid squares of each label."""
     image = grid.paint(squares, labels, -1).astype(np.int32)
     pieces: dict[int, list[shapely.Polygon]] = {}
     for shape, label in features.shapes(image, mask=image >= 0, transform=Affine(*grid.transform)):
@@ -191,16 +198,18 @@ def regions(grid: Grid, squares: Ints, labels: Ints) -> dict[int, shapely.MultiP
 
 
 def to_layer(outcome: Outcome, columns: Any, shapes: Any) -> GeoDataFrame:
-    """Attributes and shapes in the scene's metres, as a layer in WGS 84."""
+    """Return columns and shapes in the scene's metres as a layer in WGS 84."""
     geometry = np.array(list(shapes), object)
     return GeoDataFrame(columns, geometry=geometry, crs=outcome.scene.footprints.crs).to_crs(WGS84)
 
 
 def elevations(terrain: Terrain, z: Floats) -> dict[str, Floats]:
+    """Return the column of elevations for local heights `z`, or no column without terrain."""
     return {"ground_elevation_m": (terrain.datum_m + z).round(2)} if terrain.is_known else {}
 
 
 def poses(outcome: Outcome, sites: Nodes, key: dict[str, Any]) -> GeoDataFrame:
+    """Return a layer of the sites' mounts, heights and true azimuths, after the columns of `key`."""
     xy, terrain = sites.xyz[:, :2], outcome.scene.terrain
     azimuth_deg = sites.azimuth_deg + grid_north_deg(outcome.scene.footprints.crs, xy)
     columns = {

@@ -25,10 +25,12 @@ _DIAGONAL_DEG = 10.0  # only a street this close to a diagonal has a side such a
 
 
 def compass(azimuth_deg: float) -> str:
+    """Return the nearest of the eight points of the compass."""
     return _POINTS[round(azimuth_deg / 45) % 8]
 
 
 def of_sites(area: StudyArea, sites: Nodes) -> Geometries:
+    """Return the place of each site in words."""
     known = dict(
         zip(area.scene.footprints["id"].tolist(), area.scene.footprints["address"].tolist(), strict=True)
     )
@@ -38,11 +40,13 @@ def of_sites(area: StudyArea, sites: Nodes) -> Geometries:
 
 
 def of_obstacles(area: StudyArea, rows: GeoDataFrame) -> Geometries:
+    """Return the place of each obstacle in words."""
     xy = shapely.get_coordinates(shapely.point_on_surface(rows.geometry.to_numpy()))
     return _places(area, xy, rows["address"])
 
 
 def of_points(area: StudyArea, xy: Floats) -> Geometries:
+    """Return the place of each of the (n, 2) points in words."""
     return _places(area, xy, [None] * len(xy))
 
 
@@ -141,7 +145,7 @@ class _Streets:
         return cls(xy[pieces], steps[pieces], names, widths_m, north_deg)
 
     def beside(self, point: Floats, normal: Floats, address: str) -> str:
-        """A corner house has its address on one street, and may carry the panel on the other."""
+        """Return the address, with the street that the wall faces if it is another, as on a corner house."""
         near, distance_m, offset = self._near(point, _ON_STREET_M)
         near = self._faced(near, offset, normal)
         if not len(near):
@@ -164,9 +168,9 @@ class _Streets:
         roadway = own[self.width_m[own].argmax()]
         normal = self.step[roadway, ::-1] * (1, -1) / np.hypot(*self.step[roadway])
         across_m = float(offset[roadway] @ normal)
-        side = f", {_side(_azimuth_deg(across_m * normal) + self.north_deg)} side" * (
-            abs(across_m) >= _MIDDLE_M
-        )
+        side = ""
+        if abs(across_m) >= _MIDDLE_M:
+            side = f", {_side(_azimuth_deg(across_m * normal) + self.north_deg)} side"
         others = self.name[near[(self.name[near] != name) & (distance_m[near] <= _CORNER_M)]]
         return f"{name}{side}" + "".join(f", near {other}" for other in others[:1])
 
@@ -180,7 +184,7 @@ class _Streets:
         return pieces[runs_along & is_in_front]
 
     def _near(self, point: Floats, reach_m: float) -> tuple[Any, Floats, Floats]:
-        """The pieces within reach, nearest first; and the point's distance and offset from all."""
+        """Return the pieces within reach, nearest first, and the point's distance and offset from all."""
         along = ((point - self.start) * self.step).sum(axis=1) / (self.step**2).sum(axis=1)
         offset = point - self.start - along.clip(0, 1)[:, None] * self.step
         distance_m = np.hypot(offset[:, 0], offset[:, 1])

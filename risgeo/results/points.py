@@ -11,13 +11,13 @@ from risgeo.pipeline.outcome import Outcome
 
 
 def points_table(outcome: Outcome) -> DataFrame | None:
-    """None unless the demand is points."""
+    """Return the table of points.csv, or None unless the demand is points."""
     points = outcome.receivers.points
     return None if points is None else beside(points.table, findings(outcome, points))
 
 
 def findings(outcome: Outcome, points: Points) -> DataFrame:
-    """Our columns, for each point."""
+    """Return each point's position, status, and its server and SNR before and after the plan."""
     direct, coverage, deployment = outcome.signal.direct_snr, outcome.coverage, outcome.deployment
     names = np.array(["none", "station", *(f"panel {n + 1}" for n in range(len(deployment.panels)))], object)
     values = {
@@ -31,11 +31,12 @@ def findings(outcome: Outcome, points: Points) -> DataFrame:
 
 
 def positions(table: GeoDataFrame) -> DataFrame:
+    """Return `lon` and `lat` of each row, to seven decimals."""
     place = table.geometry.representative_point().to_crs(WGS84)
     return DataFrame({"lon": place.x.round(7).to_numpy(), "lat": place.y.round(7).to_numpy()})
 
 
 def beside(table: GeoDataFrame, ours: DataFrame) -> DataFrame:
-    """Each point's own columns, then ours."""
+    """Return the user's columns and then ours. One of theirs that clashes gets the suffix `_given`."""
     own = table.drop(columns=table.geometry.name).reset_index(drop=True)
     return concat([own.rename(columns={name: f"{name}_given" for name in ours}), ours], axis=1)

@@ -1,4 +1,4 @@
-"""What lies under each panel's feed, for a picture from the side."""
+"""Path profiles: the ground, trees and obstacles between the station and each panel."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -23,7 +23,10 @@ def feed_profiles(
     land: Rasters | None,
     trees: Trees,
 ) -> dict[int, Any]:
-    """By panel, from layers in metres. Heights are elevations if the terrain is known."""
+    """Return the path profile from the station to each panel, by id, from layers in metres.
+
+    Heights are elevations if the terrain is known.
+    """
     start, profiles = transformer(WGS84, panels.crs).transform(station["lon"], station["lat"]), {}
     for panel in panels.itertuples():
         feed = shapely.LineString([start, panel.geometry.coords[0]])
@@ -45,7 +48,7 @@ def feed_profiles(
 
 
 def _under(land: Rasters | None, xy: Floats) -> tuple[Floats, Floats]:
-    """The elevation and the trees' height."""
+    """Return the ground's elevation and the trees' height at (n, 2) points."""
     if land is None:
         return np.zeros(len(xy)), np.zeros(len(xy))
     grid = land.grid
@@ -58,7 +61,7 @@ def _under(land: Rasters | None, xy: Floats) -> tuple[Floats, Floats]:
 
 
 def _blocks(obstacles: GeoDataFrame, feed: shapely.LineString) -> list[list[float]]:
-    """From, to, base and top of each obstacle on the way."""
+    """Return the start, end, base and top of each obstacle along a feed."""
     blocks = []
     for row in obstacles.iloc[obstacles.sindex.query(feed, "intersects")].itertuples():
         foot_m = getattr(row, "ground_elevation_m", 0)

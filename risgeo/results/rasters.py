@@ -27,12 +27,14 @@ _LEGENDS = {
 
 @dataclass(frozen=True)
 class Rasters:
+    """Named bands of shape (rows, columns) on one grid."""
     grid: Grid
     crs: CRS
     bands: dict[str, NDArray[np.float32]]  # images, with NaN for nodata; format 1 lacks those of signal.tif
 
     @classmethod
     def of(cls, outcome: Outcome) -> Self:
+        """Return the bands of a plan's coverage.tif and signal.tif."""
         demand, deployment = outcome.receivers, outcome.deployment
         direct = outcome.signal.direct_snr
         values: tuple[Any, ...] = demand.people, deployment.server, deployment.snr_db
@@ -44,6 +46,7 @@ class Rasters:
 
     @classmethod
     def read(cls, path: Path) -> Self:
+        """Read one of the `FILES`."""
         with rasterio.open(path) as raster:
             grid = Grid(raster.transform.c, raster.transform.f, raster.transform.a, raster.shape)
             images = raster.read(masked=True).filled(np.nan)
@@ -56,16 +59,17 @@ class Rasters:
 
     @property
     def files(self) -> list[str]:
+        """Return the names of the files whose bands are held."""
         return [name for name, bands in FILES.items() if bands[0] in self.bands]
 
     def profile(self, count: int) -> dict[str, Any]:
-        """What rasterio needs to write `count` of the bands."""
+        """Return what rasterio needs to write `count` of the bands."""
         size = {"height": self.grid.shape[0], "width": self.grid.shape[1], "count": count}
         place = {"crs": self.crs.to_wkt(), "transform": Affine(*self.grid.transform)}
         return size | place | {"dtype": "float32", "nodata": NODATA}
 
     def write(self, path: Path, demand_kind: str) -> None:
-        """The file of that name."""
+        """Write the one of the `FILES` that `path` names."""
         # Built in memory because GDAL only logs some write errors, such as a full disk.
         with MemoryFile() as memory:
             with memory.open(

@@ -20,7 +20,7 @@ _SMOOTH_M = 1.5  # kerbs and steps would fray the contours
 
 
 def landscape_of(area: StudyArea) -> Rasters | None:
-    """Over the cell, the station and the panels; None with neither terrain nor trees."""
+    """Return terrain and trees around the cell, the station and the panels, or None with neither."""
     terrain, crowns = area.scene.terrain, area.scene.obstacles.crowns
     if not (terrain.is_known or crowns.has_any):
         return None
@@ -33,11 +33,12 @@ def landscape_of(area: StudyArea) -> Rasters | None:
 
 
 def contour_step_m(elevation_m: Floats) -> int:
+    """Return a round interval at which the contours are not too many."""
     return next((step for step in _STEPS_M if np.ptp(elevation_m) <= step * _MOST_CONTOURS), _STEPS_M[-1])
 
 
 def contours(grid: Grid, elevation_m: Floats, step_m: int) -> Iterator[tuple[int, shapely.LineString]]:
-    """Each with its elevation."""
+    """Yield each contour line with its elevation."""
     from contourpy import contour_generator
 
     x, y = grid.centres.T.reshape(2, *grid.shape)
@@ -51,7 +52,7 @@ def contours(grid: Grid, elevation_m: Floats, step_m: int) -> Iterator[tuple[int
 
 
 def shade(grid: Grid, elevation_m: Floats) -> Floats:
-    """From 0 on level ground and slopes that face the light, in the north-west, towards 1 on the others."""
+    """Return a hillshade: 0 on level ground and slopes lit from the north-west, towards 1 on the others."""
     south, east = np.gradient(ndimage.gaussian_filter(elevation_m.astype(float), 1.0), grid.spacing_m)
     light = (1 + (east + south) / math.sqrt(2)) / np.sqrt(1 + east**2 + south**2)
     return np.clip(1 - light, 0, 1)

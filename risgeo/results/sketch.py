@@ -31,7 +31,7 @@ _SPREAD = 1.5  # squares: the ground is drawn on under the walls, to leave no st
 
 
 def sketch(outcome: Outcome, station: Mapping[str, float], panels: GeoDataFrame) -> str:
-    """`station` and `panels` are as the summary and the layer have them."""
+    """Return a cell's sketch. `station` and `panels` are as the summary and the layer have them."""
     scene, demand = outcome.scene, outcome.receivers
     grid, (labels, states) = demand.grid, layers.patches(outcome)
     image = grid.paint(demand.squares, labels + 1, 0)

@@ -69,7 +69,7 @@ def check_destination(folder: Path, overwrite: bool, names: Collection[str] = RE
         scenario = folder / "scenario.toml"
         foreign = [name for name in taken if (folder / name).is_dir()]
         if scenario.name in taken and scenario.is_file() and not (folder / "summary.json").exists():
-            foreign += [scenario.name] * (SIGNATURE.encode() not in scenario.read_bytes())
+            foreign += [] if SIGNATURE.encode() in scenario.read_bytes() else [scenario.name]
         if foreign:
             raise InputError(
                 f"{folder} holds a {foreign[0]} that risgeo did not write. Choose another --out."

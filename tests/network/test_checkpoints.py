@@ -1,0 +1,58 @@
+"""Any task runs once under its name, and a cell's record says what its result does."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+from risgeo.pipeline.execution.checkpoints import Checkpoints
+from risgeo.pipeline.execution.workers import ThisProcess
+from risgeo.pipeline.network.cell import PlannedCell
+from risgeo.results.network.cell import CellResult
+from tests import city
+
+STORED = Path(__file__).parents[1] / "stored"
+
+
+@dataclass
+class Square:
+    number: int
+
+    def run(self):
+        return "It is negative." if self.number < 0 else str(self.number**2).encode()
+
+
+def test_answers_are_reused_but_failures_and_damaged_files_are_not(tmp_path):
+    def run():
+        found, jobs = {}, [(n, f"{n}.txt", Square(n)) for n in (-1, 0, 2, 3)]
+        reused = Checkpoints(tmp_path).run(ThisProcess(), jobs, int, found.__setitem__)
+        assert found == {-1: "It is negative.", 0: 0, 2: 4, 3: 9}
+        return reused
+
+    assert [run(), run()] == [0, 3]
+    (tmp_path / "2.txt").write_text("four")
+    assert [run(), run()] == [2, 3]
+
+
+def check_record(path):
+    cell = PlannedCell.decoded(path.read_bytes())
+    record, result = cell.record, CellResult.of(cell)
+    new = result.panels[result.summary.panels_existing :]
+    assert [list(claim.spot) for claim in record.claims] == [each["geometry"]["coordinates"] for each in new]
+    assert record.panels_lower_bound == result.summary.panels_lower_bound
+    assert record.cost_lower_bound == result.summary.cost.lower_bound
+    assert PlannedCell.decoded(cell.encoded()) == cell
+    return record
+
+
+@pytest.mark.parametrize("folder", ["network_1", "network_2"])
+def test_an_earlier_checkpoint_is_migrated_to_a_record_and_a_result(folder):
+    records = [check_record(path) for path in (STORED / folder / "checkpoints").glob("*.gz")]
+    assert [bool(record.claims) for record in records] == [True, True]
+
+
+def test_a_new_record_agrees_with_its_result(tmp_path):
+    city.plan(stations=city.first(1), grid_m=4, devices="example", checkpoints=tmp_path)
+    (record,) = map(check_record, tmp_path.glob("*.gz"))
+    assert record.claims
+    assert record.cost_gains
