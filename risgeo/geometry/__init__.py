@@ -1,1 +1,1 @@
-"""Obstacles, the demand grid, mounting sites and coverage, all in metres."""
+"""The geometry of a scene in metres: obstacles, terrain, trees, line of sight and mounting sites."""

@@ -1,4 +1,4 @@
-"""Ground that obstacles enclose on all sides."""
+"""Closed courtyards: open ground that obstacles enclose on all sides."""
 
 import numpy as np
 import shapely
@@ -10,7 +10,7 @@ _SLIT_M = 0.1  # narrower gaps between neighbours are drawing errors, not openin
 
 
 def in_courtyard(obstacles: Obstacles, station: Floats, points: Floats) -> Bools:
-    """Which points lie in an enclosure, other than the station's own."""
+    """Return which points lie in a closed courtyard other than the station's own, (n_points,)."""
     shapes = outlines(obstacles.parts, obstacles.radius_m)
     blocks = shapely.union_all(shapely.buffer(shapes, _SLIT_M / 2, quad_segs=1))
     holes = [shapely.Polygon(ring) for part in shapely.get_parts(blocks) for ring in part.interiors]

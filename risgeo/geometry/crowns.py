@@ -1,4 +1,4 @@
-"""The crowns of trees, as a column over each square of a grid, and how deep a path runs in them."""
+"""Tree crowns as a raster of vertical columns, and the depth of foliage along a path."""
 
 import math
 from typing import NamedTuple
@@ -18,7 +18,7 @@ _RUN = 4  # samples between looks at the gap, which the processor would otherwis
 
 
 class Crowns(NamedTuple):
-    """A density of 1 is a tree in leaf, and depths are those of such a tree. The rim has no crown."""
+    """A raster of tree crowns, empty along its border. Depths are scaled to trees in leaf, of density 1."""
 
     squares: NDArray[np.float32]  # (n_rows, n_columns, 4): z of base and top, density, metres to any crown
     west_m: float
@@ -30,14 +30,14 @@ class Crowns(NamedTuple):
         return self._replace(west_m=self.west_m - origin[0], north_m=self.north_m - origin[1])
 
     def heights_m(self, xy: Floats, terrain: Terrain) -> Floats:
-        """Of the tops above the ground at (n, 2) points; 0 where no tree is."""
+        """Return the height of the treetops above the ground at (n, 2) points, or 0 where no tree is."""
         column, row = ((xy - (self.west_m, self.north_m)) * (1, -1) / self.spacing_m).astype(int).T
         n_rows, n_columns, _ = self.squares.shape
         found = self.squares[row.clip(0, n_rows - 1), column.clip(0, n_columns - 1)]
         return np.where(found[:, DENSITY] > 0, np.maximum(found[:, TOP] - terrain.at(xy), 0), 0)
 
     def depths_m(self, starts: Floats, ends: Floats, wanted: Bools | None = None) -> Floats:
-        """(n_starts, n_ends), between (n, 3) points; 0 for pairs that are not `wanted`."""
+        """Return the foliage depth between (n, 3) points, (n_starts, n_ends); 0 for pairs not `wanted`."""
         if not self.has_any:
             return np.zeros((len(starts), len(ends)))
         wanted = np.ones((len(starts), len(ends)), bool) if wanted is None else np.ascontiguousarray(wanted)
@@ -48,7 +48,7 @@ TREELESS = Crowns(np.zeros((1, 1, 4), np.float32), 0.0, 0.0, 1.0, False)
 
 
 def crowns_of(grid: Grid, height_m: Floats, density: Floats, base_m: float, terrain: Terrain) -> Crowns:
-    """From images. A crown starts at `base_m`, or halfway up a lower tree."""
+    """Build crowns from rasters of height and density. Each starts at `base_m`, or halfway up a low tree."""
     is_crown = np.pad(((height_m > 0) & (density > 0))[1:-1, 1:-1], 1)
     if not is_crown.any():
         return TREELESS
@@ -71,7 +71,7 @@ def square_at(crowns: Crowns, x: float, y: float) -> tuple[np.uint64, np.uint64]
 
 @inline
 def depth_m(crowns: Crowns, x: float, y: float, z: float, dx: float, dy: float, dz: float) -> float:
-    """Of the straight way from a point by an offset, sampled evenly but for the gaps between crowns."""
+    """Return the foliage depth from a point along an offset, by even samples that skip open ground."""
     length_m = math.sqrt(dx * dx + dy * dy + dz * dz)
     count = int(length_m / (_STEP * crowns.spacing_m)) + 1
     n, per_m, inside, each, squares = 0, count / (length_m + 1e-9), 0.0, 1 / count, crowns.squares
@@ -90,7 +90,7 @@ def depth_m(crowns: Crowns, x: float, y: float, z: float, dx: float, dy: float, 
 
 @kernel
 def _depths_m(crowns: Crowns, starts: Floats, ends: Floats, wanted: Bools) -> Floats:
-    """Starts in a row that coincide, as the poses of one place do, share their work."""
+    """Compute all depths. Consecutive starts that coincide, as the poses of one spot do, share the work."""
     depths, known = np.zeros(wanted.shape), np.empty(len(ends))
     for j in range(len(starts)):
         x, y, z = starts[j, 0], starts[j, 1], starts[j, 2]

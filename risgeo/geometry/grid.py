@@ -1,4 +1,4 @@
-"""The square lattice that demand points and free sites lie on."""
+"""The square grid on which receivers and free-standing sites lie."""
 
 import math
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ class Grid:
 
     @classmethod
     def covering(cls, area: shapely.Geometry, spacing_m: float, setting: str = "--grid") -> Self:
-        """The least grid over `area` whose lines are multiples of the spacing, so that cells share it."""
+        """Return the least grid over `area` with lines at multiples of the spacing, so that cells align."""
         west, south, east, north = (bound / spacing_m for bound in area.bounds)
         shape = (math.ceil(north) - math.floor(south), math.ceil(east) - math.floor(west))
         if shape[0] * shape[1] > MAX_SQUARES:
@@ -39,7 +39,7 @@ class Grid:
 
     @property
     def transform(self) -> tuple[float, float, float, float, float, float]:
-        """The affine coefficients from (column, row) to metres."""
+        """Return the affine coefficients from (column, row) to metres."""
         return self.spacing_m, 0.0, self.west_m, 0.0, -self.spacing_m, self.north_m
 
     @property
@@ -49,27 +49,27 @@ class Grid:
 
     @cached_property
     def centres(self) -> Floats:
-        """(n_squares, 2), row by row."""
+        """Return the centres of the squares, (n_squares, 2), row by row."""
         row, column = np.indices(self.shape).reshape(2, -1) + 0.5
         return np.column_stack([self.west_m + column * self.spacing_m, self.north_m - row * self.spacing_m])
 
     def within(self, area: shapely.Geometry) -> Bools:
-        """Which squares have their centre in `area`, (n_squares,)."""
+        """Return which squares have their centre in `area`, (n_squares,)."""
         return shapely.contains_xy(area, *self.centres.T)
 
     def paint(self, squares: Ints, values: Any, background: float) -> NDArray[Any]:
-        """An image with `values` on `squares` and `background` elsewhere."""
+        """Return an image with `values` on `squares` and `background` elsewhere."""
         image = np.full(self.shape, background, np.result_type(values, background))
         image.flat[squares] = values
         return image
 
     def square_at(self, xy: Floats) -> Ints:
-        """The square of each of (n, 2) points, or -1 off the grid."""
+        """Return the index of the square under each of (n, 2) points, or -1 off the grid."""
         column, row = np.floor((xy - (self.west_m, self.north_m)) * (1, -1) / self.spacing_m).T
         on_grid = (row >= 0) & (row < self.shape[0]) & (column >= 0) & (column < self.shape[1])
         return np.where(on_grid, row * self.shape[1] + column, -1).astype(np.int64)
 
 
 def at_height(xy: Floats, height_m: float | Floats) -> Floats:
-    """(n, 2) points lifted to (n, 3)."""
+    """Return (n, 2) points as (n, 3), with this height as their z."""
     return np.column_stack([xy, np.broadcast_to(height_m, len(xy))])

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 def single_parts(geometries: Geometries) -> tuple[Geometries, Ints]:
-    """Non-empty points, lines and polygons, with the index of the geometry that each came from."""
+    """Split geometries into non-empty points, lines and polygons; return them and each one's source index."""
     parts, owner = shapely.get_parts(geometries, return_index=True)
     while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
         parts, index = shapely.get_parts(parts, return_index=True)
@@ -29,14 +29,14 @@ def single_parts(geometries: Geometries) -> tuple[Geometries, Ints]:
 
 
 def _valid(geometries: Geometries) -> Geometries:
-    """In two dimensions. Few shapes need a repair, and asking is quicker than trying."""
+    """Return valid 2-D geometries. Few need a repair, and testing is quicker than repairing all."""
     shapes, is_broken = geometries.copy(), shapely.has_z(geometries) | ~shapely.is_valid(geometries)
     shapes[is_broken] = shapely.make_valid(shapely.force_2d(geometries[is_broken]))
     return shapes
 
 
 def outlines(geometries: Geometries, radius_m: Floats) -> Geometries:
-    """The geometries with each circle drawn as a 64-gon, for display and export."""
+    """Return the geometries with each circle drawn as a 64-gon, for display and export."""
     drawn = geometries.copy()
     round_ = radius_m > 0
     drawn[round_] = shapely.buffer(geometries[round_], radius_m[round_], quad_segs=16)
@@ -56,12 +56,12 @@ class Obstacles:
     base_m: Floats
     top_m: Floats
     owner: Ints
-    terrain: Terrain = LEVEL  # that they stand on
-    crowns: Crowns = TREELESS  # which hide nothing, but weaken what passes
+    terrain: Terrain = LEVEL  # the ground that they stand on
+    crowns: Crowns = TREELESS  # trees attenuate a path, but never block line of sight
 
     @classmethod
     def from_frame(cls, frame: "GeoDataFrame", *, flat: bool) -> Self:
-        """Read the optional columns `height_m`, `base_m` and `radius_m`; `flat` makes all endless."""
+        """Read the optional columns `height_m`, `base_m` and `radius_m`; `flat` ignores heights."""
 
         def column(name: str, default: float, use: bool = True) -> Floats:
             if not use or name not in getattr(frame, "columns", ()):
@@ -83,25 +83,25 @@ class Obstacles:
         return cls(parts, radius_m[solid], base_m[solid], top_m[solid], owner[solid])
 
     def raised(self, rise_m: Floats) -> Self:
-        """With each owner's top this much higher, and still over its base."""
+        """Return a copy with each owner's top higher by `rise_m`, (n_owners,), but never under its base."""
         other = replace(self, top_m=np.maximum(self.top_m + rise_m[self.owner], self.base_m))
         vars(other)["surfaces"] = self.surfaces._replace(top_m=other.top_m)  # spares making them again
         return other
 
     def containing(self, points: Floats, *, at_any_height: bool = False) -> Ints:
-        """For (n, 3) points, the owner of a prism that each lies in or on, or -1."""
+        """Return the owner of a prism that each of (n, 3) points lies in or on, or -1."""
         parts = np.full(len(points), -1)
         if len(points):
             mark_inside(self.surfaces.endless() if at_any_height else self.surfaces, tiled(points), parts)
         return np.append(self.owner, -1)[parts]
 
     def outside(self, points: Floats) -> Bools:
-        """Which (n, 3) points lie in the open."""
+        """Return which of (n, 3) points lie outside all prisms."""
         return self.containing(points) < 0
 
     @cached_property
     def surfaces(self) -> Surfaces:
-        """The vertical surfaces, in the layout of the ray kernels."""
+        """Return the vertical surfaces, as the arrays that the kernels take."""
         dimension = shapely.get_dimensions(self.parts)
         polygons, walls, circles = (np.flatnonzero(dimension == d) for d in (2, 1, 0))
         rings, ring_part = shapely.get_rings(self.parts[polygons], return_index=True)

@@ -1,4 +1,4 @@
-"""One form for each outline, however a file cuts it into edges and wherever it starts."""
+"""A canonical form for outlines, however a file cuts them into edges and wherever they start."""
 
 import numpy as np
 import shapely

@@ -1,4 +1,4 @@
-"""Putting obstacles on the ground."""
+"""Draping obstacles over the terrain."""
 
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -21,7 +21,7 @@ _WALL_PIECE_M = 4.0
 
 
 def footing(table: "GeoDataFrame", terrain: Terrain) -> Floats:
-    """The z that each footprint's heights count from: the lowest on the outline of its whole building."""
+    """Return the z that each footprint's heights count from: the lowest ground on its building's outline."""
     if not terrain.is_hilly:
         return np.zeros(len(table))
     low, _ = terrain.along(outlines(table.geometry.to_numpy(), table["radius_m"].to_numpy(float)))
@@ -29,7 +29,7 @@ def footing(table: "GeoDataFrame", terrain: Terrain) -> Floats:
 
 
 def standing(level: Obstacles, table: "GeoDataFrame", terrain: Terrain, crowns: Crowns) -> Obstacles:
-    """The obstacles of a table of footprints, on terrain. A wall follows the ground in short pieces."""
+    """Drape the `level` obstacles of a table of footprints over terrain. Walls follow it in short pieces."""
     if not terrain.is_hilly:
         return replace(level, terrain=terrain, crowns=crowns)
     is_wall = shapely.get_dimensions(level.parts) == 1

@@ -1,6 +1,6 @@
-"""Obstacles in the layout of the kernels, and which points lie inside them.
+"""Obstacles as flat arrays for the kernels, and a point-in-prism test.
 
-By shapely, that question took as long as all the sight lines of a cell.
+With shapely, that test took as long as all the lines of sight of a cell.
 """
 
 from typing import NamedTuple
@@ -26,14 +26,14 @@ class Surfaces(NamedTuple):
     bounds: Floats  # (n_parts, 4)
 
     def endless(self) -> "Surfaces":
-        """The same with every part from far below the ground to the sky."""
+        """Return a copy in which every part is infinitely high and deep."""
         endless = np.full(len(self.top_m), np.inf)
         return self._replace(base_m=-endless, top_m=endless)
 
 
 @inline
 def in_footprint(shape: Floats, kind: Ints, first: int, last: int, x: float, y: float) -> bool:
-    """Whether a point is in or on the part that surfaces `first` to `last` bound, by ray parity."""
+    """Return whether a point is in or on the part that surfaces `first` to `last` bound, by ray parity."""
     if first < last and kind[first] == CIRCLE:
         return (shape[first, 0] - x) ** 2 + (shape[first, 1] - y) ** 2 <= shape[first, 2] ** 2
     crossings = touches = 0

@@ -1,4 +1,4 @@
-"""The shape of the ground: bilinear between the centres of a grid's squares, and level beyond them.
+"""The terrain: bilinear between the centres of a grid's squares, and level beyond them.
 
 A scene's z counts from its lowest ground, so level ground is at 0 whatever its elevation.
 """
@@ -23,7 +23,7 @@ _FINEST = 0.25  # the shortest, in squares
 
 
 class Relief(NamedTuple):
-    """The ground in the layout of the kernels."""
+    """The terrain's heights and slopes, as the arrays that the kernels take."""
 
     z: NDArray[np.float32]  # (n_rows, n_columns), from the north-west
     steepest: NDArray[np.float32]  # the greatest slope within a stride
@@ -41,13 +41,15 @@ _FLAT = Relief(np.zeros((2, 2), np.float32), np.zeros((2, 2), np.float32), 0.0, 
 
 @dataclass(frozen=True)
 class Terrain:
+    """A digital terrain model in the scene's coordinates. It is level by default."""
+
     relief: Relief = _FLAT
     datum_m: float = math.nan  # the elevation of z = 0, if it is known
     pixel_m: float = 0.0  # of its source
 
     @classmethod
     def of(cls, grid: Grid, elevation_m: Floats, pixel_m: float = 0.0) -> Self:
-        """From an image without gaps."""
+        """Build the terrain from a raster of elevations without gaps."""
         datum_m, step_m = float(elevation_m.min()), grid.spacing_m
         if np.ptp(elevation_m) < _LEVEL_M:
             return cls(_FLAT, datum_m, pixel_m)
@@ -69,25 +71,25 @@ class Terrain:
         return not math.isnan(self.datum_m)
 
     def at(self, points: Floats) -> Floats:
-        """The ground's z under (n, 2) or (n, 3) points."""
+        """Return the ground's z under (n, 2) or (n, 3) points."""
         if not self.is_hilly:
             return np.zeros(len(points))
         return _sampled(self.relief, np.array(points[:, :2], float, order="C"))
 
     def elevation_m(self, points: Floats) -> Floats:
-        """The same above the sea; NaN if that is not known."""
+        """Return the ground's elevation above the sea under the points, or NaN if it is not known."""
         return self.datum_m + self.at(points)
 
     def lifted(self, points: Floats) -> Floats:
-        """(n, 3) points whose heights were above the ground, with the scene's z."""
+        """Convert the heights of (n, 3) points from above the ground to the scene's z."""
         return points + np.outer(self.at(points), (0, 0, 1))
 
     def height_m(self, points: Floats) -> Floats:
-        """Of (n, 3) points above the ground."""
+        """Return the height of (n, 3) points above the ground."""
         return (points[:, 2] - self.at(points)).round(6) if self.is_hilly else points[:, 2]
 
     def along(self, shapes: Geometries) -> tuple[Floats, Floats]:
-        """The lowest and the highest z on each shape's outline."""
+        """Return the lowest and the highest z of the ground along each shape's outline."""
         xy, shape = shapely.get_coordinates(
             shapely.segmentize(shapes, self.relief.spacing_m), return_index=True
         )
@@ -102,7 +104,7 @@ LEVEL = Terrain()
 
 @inline
 def _node(relief: Relief, x: float, y: float) -> tuple[np.uint64, np.uint64, float, float]:
-    """The row and column north-west of a point, and how far on it lies."""
+    """Return the row and column of the node north-west of a point, and the fractions past it."""
     (n_rows, n_columns), per_m = relief.z.shape, 1 / relief.spacing_m
     down = min(max((relief.north_m - y) * per_m, 0.0), n_rows - 1.000001)
     across = min(max((x - relief.west_m) * per_m, 0.0), n_columns - 1.000001)
@@ -128,7 +130,7 @@ def _sampled(relief: Relief, xy: Floats) -> Floats:
 
 @inline
 def _clears(relief: Relief, start: Floats, end: Floats) -> bool:
-    """Each step is as long as the steepest ground nearby allows without meeting the line."""
+    """Return whether a segment clears the ground, in steps as long as the steepest slope nearby allows."""
     dx, dy = end[0] - start[0], end[1] - start[1]
     run_m = math.sqrt(dx * dx + dy * dy) + 1e-9
     dx, dy, slope, at_m = dx / run_m, dy / run_m, (end[2] - start[2]) / run_m, 0.0

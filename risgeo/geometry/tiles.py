@@ -1,4 +1,4 @@
-"""Points sorted into square tiles, so that kernels can pass over many at once."""
+"""A spatial index of points in square tiles, so that kernels can skip many at once."""
 
 import math
 from typing import NamedTuple
@@ -12,7 +12,7 @@ _POINTS_PER_TILE = 24
 
 
 class Tiles(NamedTuple):
-    """Tile `row * side + column` holds the points from `first[tile]` up to the next tile's."""
+    """Points sorted by tile. Tile `row * side + column` holds those from `first[tile]` to the next's."""
 
     x: Floats  # (n_points,), as are y, z and number
     y: Floats
@@ -25,7 +25,7 @@ class Tiles(NamedTuple):
 
 
 def tiled(points: Floats) -> Tiles:
-    """Of (n, 3) points, at least one."""
+    """Sort (n, 3) points into tiles. There must be at least one point."""
     x, y, z = np.array(points.T, float, order="C")
     side = math.isqrt(len(x) // _POINTS_PER_TILE) + 1
     frame = float(x.min()), float(y.min()), side / float(max(np.ptp(x), np.ptp(y), 1.0))
@@ -37,7 +37,7 @@ def tiled(points: Floats) -> Tiles:
 
 @inline
 def tile_at(frame: tuple[float, float, float], side: int, x: float, y: float) -> tuple[int, int]:
-    """The row and column of the nearest tile."""
+    """Return the row and column of the tile nearest to a point."""
     row, column = (y - frame[1]) * frame[2], (x - frame[0]) * frame[2]
     return int(min(max(row, 0.0), side - 1.0)), int(min(max(column, 0.0), side - 1.0))
 
@@ -52,7 +52,7 @@ def _sort(
     number: Ints,
     boxes: Floats,
 ) -> None:
-    """A counting sort."""
+    """Fill in `first`, `number` and `boxes` by a counting sort."""
     for n in range(len(x)):
         row, column = tile_at(frame, side, x[n], y[n])
         tile = row * side + column

@@ -1,1 +1,1 @@
-"""The loss between two points. Takes arrays, and knows no scene."""
+"""Radio propagation: ray tracing, statistical path loss, antenna patterns and calibration."""

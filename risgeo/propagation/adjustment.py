@@ -1,4 +1,4 @@
-"""What a drive test changes in the links to some users."""
+"""The corrections that a calibration makes to the links of K users."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -10,8 +10,10 @@ from risgeo.support.arrays import Bools, Floats, Ints
 
 @dataclass(frozen=True)
 class Adjustment:
+    """Corrections in dB to the direct paths and the paths over panels, and their shadowing."""
+
     direct_db: Floats  # (K,): added to the direct path
-    spread_db: Floats  # (K,): of its shadowing
+    spread_db: Floats  # (K,): the standard deviation of its shadowing
     panel_db: Floats  # (2, n): lengths of the hop from a panel, and what is added to the path
     panel_spread_db: float
 

@@ -1,4 +1,4 @@
-"""Cars, signs and trees that no file holds."""
+"""The loss from street clutter: cars, signs and trees that no file holds."""
 
 import numpy as np
 
@@ -9,5 +9,5 @@ STREET_LEVEL_M = 3.0  # an end above this is raised
 
 
 def clutter_loss_db(distance_m: Floats, db_per_m: float) -> Floats:
-    """A (1 - exp(-d g / A)), over a path that ends at street level."""
+    """Return the saturating loss A (1 - exp(-d g / A)) of a path that ends at street level."""
     return -MOST_CLUTTER_DB * np.expm1(distance_m * (-db_per_m / MOST_CLUTTER_DB))

@@ -1,4 +1,4 @@
-"""What bends round an edge. These are compiled into the tracer's kernels."""
+"""Knife-edge and wedge (UTD) diffraction, which are compiled into the ray tracer's kernels."""
 
 import math
 
@@ -10,7 +10,7 @@ _AT_GRAZING = 10 ** (-6.9 / 20)
 
 @inline
 def knife_edge(v: float) -> float:
-    """The share of power behind one edge: J(v) of ITU-R P.526, equation 31."""
+    """Return the power gain behind one knife edge: J(v) of ITU-R P.526, equation 31."""
     return 1.0 if v <= CLEAR_V else (_AT_GRAZING / _rise(v)) ** 2
 
 
@@ -21,17 +21,17 @@ def _rise(v: float) -> float:
 
 @inline
 def fresnel_scale(before_m: float, after_m: float, wavelength_m: float) -> float:
-    """v for each radian that a path bends, at an edge this far from its two ends."""
+    """Return the diffraction parameter v per radian of bend, at an edge this far from the two ends."""
     return math.sqrt(2 * before_m * after_m / ((before_m + after_m) * wavelength_m))
 
 
 @inline
 def wedge(n: float, came: float, went: float, scale: float, near_face: float, far_face: float) -> float:
-    """|D|^2 of the uniform theory of diffraction, over the wavelength, for a field along the edge.
+    """Return |D|^2 / wavelength by the uniform theory of diffraction (UTD), for a field along the edge.
 
-    The open side of the wedge spans n pi, and both angles count from its near face. The faces reflect
-    these shares of the field, as in Luebbers' form. The transition function is taken as real, and shaped so
-    that a half plane gives J(v).
+    The open side of the wedge spans n pi, and the angles of incidence (`came`) and diffraction (`went`) count
+    from its near face. The faces have these reflection coefficients, as in Luebbers' form. The transition
+    function is taken as real, and shaped so that a half plane gives J(v).
     """
     total = _term(n, math.pi + went - came, scale) + _term(n, math.pi - went + came, scale)
     total -= near_face * _term(n, math.pi - went - came, scale)
@@ -41,7 +41,7 @@ def wedge(n: float, came: float, went: float, scale: float, near_face: float, fa
 
 @inline
 def _term(n: float, angle: float, scale: float) -> float:
-    """cot(angle / 2n), with its pole, which is the edge of a shadow or a reflection, made finite."""
+    """Return cot(angle / 2n), made finite at its pole, which is a shadow or reflection boundary."""
     if angle > n * math.pi:
         angle -= 2 * n * math.pi
     elif angle < -n * math.pi:

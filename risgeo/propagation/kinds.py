@@ -1,6 +1,6 @@
 """The kinds of path, as signal.tif numbers them."""
 
 NONE, SIGHT, REFLECTION, CORNER, ROOF, SCATTER, UNTRACED = range(7)
-"""The last is for models that do not trace, out of sight."""
+"""UNTRACED marks an NLOS point under a statistical model, which traces no rays."""
 
 KEYS = ("none", "sight", "reflection", "corner", "roof", "scatter", "untraced")

@@ -1,4 +1,4 @@
-"""The laws of 3GPP TR 38.901. Array arguments broadcast against each other."""
+"""The path loss and the sector pattern of 3GPP TR 38.901. Array arguments broadcast against each other."""
 
 import math
 
@@ -18,7 +18,7 @@ def urban_loss_db(
     frequency_hz: float,
     in_sight: Bools,
 ) -> Floats:
-    """Path loss of "umi" (street canyon) or "uma", by 3GPP TR 38.901, table 7.4.1-1.
+    """Return the path loss of "umi" (street canyon) or "uma", by 3GPP TR 38.901, table 7.4.1-1.
 
     `ground_m` is the 2-D distance; `station_m` and `user_m` are heights. The table starts at 10 m:
     nearer, the same laws are used down to 1 m. Its environment height is taken as 1 m throughout.
@@ -38,5 +38,5 @@ def urban_loss_db(
 
 
 def sector_loss_db(off_axis_deg: Floats, beamwidth_deg: float) -> Floats:
-    """The horizontal pattern of TR 38.901, table 7.3-1: 3 dB down at half the beamwidth."""
+    """Return the horizontal pattern of TR 38.901, table 7.3-1: 3 dB down at half the beamwidth."""
     return np.minimum(12 * (((off_axis_deg + 180) % 360 - 180) / beamwidth_deg) ** 2, _SECTOR_FLOOR_DB)

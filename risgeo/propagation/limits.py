@@ -1,4 +1,4 @@
-"""Warnings for laws that are used outside the range that they were made for."""
+"""Warnings for propagation models that are used outside their range of validity."""
 
 from risgeo.propagation.materials import MATERIALS
 
@@ -7,6 +7,7 @@ _FAR = 2.0  # a factor
 
 
 def material_notes(material: str, frequency_hz: float) -> list[str]:
+    """Return a warning if ITU-R P.2040 does not describe the material at this frequency."""
     low, high = MATERIALS[material].range_ghz
     if low <= frequency_hz / 1e9 <= high:
         return []
@@ -17,7 +18,7 @@ def material_notes(material: str, frequency_hz: float) -> list[str]:
 
 
 def law_notes(model: str, frequency_hz: float, station_m: float, user_m: float) -> list[str]:
-    """For "umi" or "uma"."""
+    """Return warnings if "umi" or "uma" is used far from its frequencies or antenna heights."""
     usual_m = _STATION_M[model]
     misfits = {
         f"0.5 to 100 GHz, not {frequency_hz / 1e9:g}": not 0.5e9 <= frequency_hz <= 100e9,

@@ -29,7 +29,7 @@ class Links:
     adjustment: Adjustment | None = None  # from a drive test, for the built-in models
 
     def of(self, panels: Ints) -> Self:
-        """With only some of its panels."""
+        """Return the links with only some of the panels."""
         return replace(
             self,
             panels=self.panels[panels],
@@ -38,7 +38,7 @@ class Links:
         )
 
     def seen_from_panels(self, points: Floats) -> tuple[Floats, Floats]:
-        """Distances (J, n) to (n, 3) points, and the cosines of their angles off each panel's normal."""
+        """Return the distances to (n, 3) points, and the cosines off each panel's normal, both (J, n)."""
         x, y, z = (points[:, axis] - self.panels[:, axis, None] for axis in range(3))
         distance_m, turn = np.sqrt(x * x + y * y + z * z), np.radians(self.azimuth_deg)[:, None]
         return distance_m, (x * np.sin(turn) + y * np.cos(turn)) / np.maximum(distance_m, 1e-9)

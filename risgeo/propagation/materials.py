@@ -1,4 +1,4 @@
-"""What walls and ground reflect: Fresnel's law for a thick slab, with the constants of ITU-R P.2040."""
+"""Reflection off walls and the ground: Fresnel's equations for a thick slab, with ITU-R P.2040's values."""
 
 from typing import NamedTuple
 
@@ -33,16 +33,16 @@ MATERIALS = {
 
 
 def reflectances(permittivity: complex, cosine: Floats) -> tuple[Floats, Floats]:
-    """The shares of power that are reflected, TE and TM, by the cosine of the angle from the normal."""
+    """Return the TE and TM power reflection coefficients, by the cosine of the angle of incidence."""
     root = np.sqrt(permittivity - 1 + cosine**2)
     te, tm = (np.abs((each - root) / (each + root)) ** 2 for each in (cosine, permittivity * cosine))
     return te, tm
 
 
 def wall_reflectance(permittivity: complex, plan_cosine: Floats, rise: float) -> Floats:
-    """Of a vertically polarised wave on an upright wall. `rise` is the sine of its elevation.
+    """Return the power reflection coefficient of a vertical wall, for a vertically polarised wave.
 
-    A level wave is all TE. One that climbs or falls straight at the wall is all TM.
+    `rise` is the sine of its elevation. A level wave is all TE; one that slopes straight at the wall, all TM.
     """
     cosine = plan_cosine * np.sqrt(1 - rise**2)
     te, tm = reflectances(permittivity, cosine)

@@ -1,4 +1,4 @@
-"""`risgeo.path_loss`."""
+"""Ray-traced path loss among a user's own obstacles, offered as `risgeo.path_loss`."""
 
 import warnings
 from collections.abc import Mapping
@@ -29,7 +29,7 @@ def path_loss(
     frequency_hz: float,
     settings: Mapping[str, Any] | None = None,
 ) -> Floats:
-    """The traced loss in dB from one source to each target, (n_targets,); inf where no path leads.
+    """Return the ray-traced loss in dB from one source to each target, (n_targets,); inf without a path.
 
     Both ends are isotropic and vertically polarised, and paths add in power. Obstacles and points are as for
     `line_of_sight`, over level ground at height 0. A flat world, of (n, 2) points, has no ground or roofs.

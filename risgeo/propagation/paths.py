@@ -1,4 +1,4 @@
-"""What arrives at each of n targets from a station: the whole gain, and the few strongest paths."""
+"""The result of ray tracing: the total gain from a station to each of n targets, and the strongest paths."""
 
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -15,9 +15,9 @@ _LEAST_GAIN = 1e-37  # that a float32 holds
 
 @dataclass(frozen=True)
 class Paths:
-    """Gains hold the antenna's pattern, but not its peak gain. Paths are (n, N_PATHS), the strongest first.
+    """The total gain at each target, and its strongest paths: (n, N_PATHS), the strongest first.
 
-    The numbers are short, since a network keeps those of every station.
+    Gains include the antenna's pattern, but not its peak. Floats are short: a network keeps every station's.
     """
 
     gain: NDArray[np.float32]  # (n,): of all paths, summed in power
@@ -33,7 +33,7 @@ class Paths:
 
     @classmethod
     def strongest(cls, total: Floats, gain: Floats, azimuth: Floats, rise: Floats, kind: Ints) -> Self:
-        """From more paths than are kept, in any order."""
+        """Keep the strongest of (n, n_found) paths, which may come in any order."""
         total = np.where(total > _LEAST_GAIN, total, 0)
         order = np.argsort(-gain, axis=1, kind="stable")[:, :N_PATHS]
         share = gain / np.where(total > 0, total, np.inf)[:, None]
@@ -45,7 +45,7 @@ class Paths:
         return type(self)(*(column[index] for column in self.columns()))
 
     def among(self, places: Bools) -> Self:
-        """These paths where `places` is true, and none elsewhere."""
+        """Spread these rows over the true entries of `places`, with no path at the others."""
         spread = self.none(len(places))
         for whole, column in zip(spread.columns(), self.columns(), strict=True):
             whole[places] = column
@@ -55,12 +55,12 @@ class Paths:
         return self.gain, self.share, self.azimuth, self.rise, self.kind
 
     def without_directions(self) -> Self:
-        """With zeros for them, which take no room in a file."""
+        """Return a copy with zeros for the single paths, which then take no room in a file."""
         return replace(self.none(len(self.gain)), gain=self.gain, kind=self.kind)
 
 
 def unit_vectors(azimuth: Floats, rise: Floats) -> Floats:
-    """(..., 3), from directions as `Paths` holds them."""
+    """Return (..., 3) unit vectors, from azimuths in radians and sines of the elevation."""
     rise = rise.clip(-1, 1)
     level = np.sqrt(1 - rise**2)
     return np.stack([level * np.sin(azimuth), level * np.cos(azimuth), rise], axis=-1)

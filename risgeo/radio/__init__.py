@@ -1,1 +1,1 @@
-"""Path loss, channels and beamforming. Knows no GIS."""
+"""Channel models, channel estimation, beamforming and scheduling. They take arrays, and know no GIS."""

@@ -1,4 +1,4 @@
-"""Antenna arrays and their phases.
+"""Steering vectors of planar arrays, and phase quantisation.
 
 These run for every drop, on all threads. As numpy expressions they took a quarter of a plan's time.
 """
@@ -14,7 +14,7 @@ from risgeo.support.native import kernel
 
 @kernel
 def planar_steering(shape: tuple[int, int], pitch: float, azimuth_deg: Floats, offsets: Floats) -> Complexes:
-    """Response (n, rows * columns) of n upright arrays towards (n, 3) offsets. `pitch` is in wavelengths."""
+    """Return steering vectors (n, rows * columns) towards (n, 3) offsets. `pitch` is in wavelengths."""
     n_rows, n_columns = shape
     response = np.empty((len(offsets), n_rows * n_columns), np.complex128)
     for n in range(len(offsets)):
@@ -31,7 +31,7 @@ def planar_steering(shape: tuple[int, int], pitch: float, azimuth_deg: Floats, o
 
 @kernel
 def quantised(phases: Complexes, phase_bits: int) -> Complexes:
-    """Each of (J, N) phases rounded to the nearest of 2**phase_bits states."""
+    """Round each of (J, N) phases to the nearest of 2**phase_bits states."""
     n_states = 2**phase_bits
     states = np.empty(n_states, np.complex128)
     for state in range(n_states):

@@ -1,4 +1,4 @@
-"""The channels drawn over links, and the protocols that researchers plug in.
+"""Fading channels, their rates, and the protocols for a user's own link model or estimator.
 
 Axes: J panels, K users, N elements on a panel, M antennas at the station.
 """
@@ -15,7 +15,7 @@ from risgeo.support.arrays import Bools, Complexes, Floats, Ints
 
 @dataclass(frozen=True)
 class Statistics:
-    """What the station knows before it measures: mean power gains of one entry, and lines of sight.
+    """The statistical CSI: each link's mean power gain per entry, and its line-of-sight component.
 
     The mean of feed j is `sqrt(feed_gain[j] * feed_share) * outer(arrival[j], departure[j])`.
     """
@@ -46,14 +46,14 @@ class Channel:
 
     @cached_property
     def exists(self) -> Bools:
-        """(J, K): which reflected paths are not zero."""
+        """Return which paths over a panel are not zero, (J, K)."""
         if self.statistics is not None:
             return self.statistics.feed_gain[:, None] * self.statistics.access_gain > 0
         return np.asarray(self.access.any(axis=2) & self.feed.any(axis=(1, 2)).reshape(-1, 1))
 
     @property
     def cascade(self) -> Complexes:
-        """(J, K, N, M); the paper's H_jk."""
+        """Return the cascaded channel, (J, K, N, M): the paper's H_jk."""
         cascade = np.zeros((*self.access.shape, self.direct.shape[1]), complex)
         for j, k in np.argwhere(self.exists):
             feed = self.feed[j] if self.spread is None else self.feed[j] @ self.spread[j]
@@ -61,7 +61,7 @@ class Channel:
         return cascade
 
     def of(self, users: Ints, gain: Floats) -> "Channel":
-        """With only some users, whose power is scaled by `gain`."""
+        """Return the channel of only some users, with their power scaled by `gain`."""
         scale, known = np.sqrt(gain)[:, None], self.statistics
         known = known and replace(
             known,
@@ -74,7 +74,7 @@ class Channel:
         )
 
     def rows(self, phases: Complexes) -> Complexes:
-        """What the users see, (K, M), under (J, N) phases."""
+        """Return the users' effective channels, (K, M), under (J, N) phases."""
         rows = self.direct.astype(complex)
         for j, k in np.argwhere(self.exists):
             row = (self.access[j, k] * phases[j]) @ self.feed[j]
@@ -83,36 +83,36 @@ class Channel:
 
 
 class LinkModel(Protocol):
-    """The physics of a preset."""
+    """A channel model, which turns the geometry of links into gains and fading channels."""
 
     def gains(self, links: Links) -> tuple[Floats, Floats]:
-        """Power gain of a lone user with ideal beams and no fading: direct (K,), and by each panel (J, K)."""
+        """Return a lone user's power gain with ideal beams and no fading: direct (K,), by panel (J, K)."""
 
     def draw(self, links: Links, rng: np.random.Generator) -> Channel:
-        """One fading state. Placements compare best if the draws do not depend on where the panels are."""
+        """Draw one fading state. Placements compare best if the draws do not depend on the panels' places."""
 
 
 class Estimator(Protocol):
-    """What the station knows of a channel. Beams are designed on this and scored on the truth."""
+    """A channel estimator. Beams are designed on its estimate, and scored on the true channel."""
 
     def __call__(
         self, channel: Channel, power_w: float, noise_w: float, rng: np.random.Generator
     ) -> tuple[Complexes, Complexes]:
-        """Estimates of `direct`, (K, M), and of `cascade`, (J, K, N, M)."""
+        """Return estimates of `direct`, (K, M), and of `cascade`, (J, K, N, M)."""
 
 
 def complex_normal(rng: np.random.Generator, *shape: int) -> Complexes:
-    """Circularly symmetric Gaussian entries of unit variance."""
+    """Draw circularly symmetric complex Gaussian entries of unit variance."""
     return rng.normal(0, 0.5**0.5, (*shape, 2)).view(complex)[..., 0]
 
 
 def specular_share(rician_db: float) -> float:
-    """T / (1 + T): the share of a Rician link's power on the line of sight."""
+    """Return the share of a Rician link's power on the line of sight: T / (1 + T) for the factor T."""
     return 1 / (1 + 10 ** (-rician_db / 10))
 
 
 def rician_channel(direct: Complexes, statistics: Statistics, rng: np.random.Generator) -> Channel:
-    """`direct`, with feed and access links drawn around their lines of sight."""
+    """Return a channel with this `direct` part, and with Rician feed and access links drawn afresh."""
     n_panels, n_users, n_elements = statistics.towards_users.shape
     feed = np.zeros((n_panels, n_elements, direct.shape[1]), complex)
     access = np.zeros((n_panels, n_users, n_elements), complex)
@@ -134,7 +134,7 @@ def rician_channel(direct: Complexes, statistics: Statistics, rng: np.random.Gen
 
 
 def user_rates_bps_hz(rows: Complexes, precoder: Complexes, noise_w: float) -> Floats:
-    """log2(1 + SINR) of each user, for (K, M) channel rows and an (M, K) precoder."""
+    """Return log2(1 + SINR) of each user, for (K, M) channel rows and an (M, K) precoder."""
     received_w = np.abs(rows @ precoder) ** 2
     wanted_w = received_w.diagonal().copy()
     np.fill_diagonal(received_w, 0)

@@ -1,4 +1,4 @@
-"""What the station learns of a channel: the paper's pilots (its section V-A), or an error of set size."""
+"""Channel estimation: from the paper's pilots (its section V-A), or with an error of a set NMSE."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -22,12 +22,12 @@ class Feedback:
 
     @classmethod
     def of(cls, direct_gain: Floats, pilot_w: float, noise_w: float, feedback_gain: float) -> "Feedback":
-        """`pilot_w` is the power of one antenna's pilot."""
+        """Return the feedback for these (K,) gains. `pilot_w` is the power of one antenna's pilot."""
         amplification = feedback_gain * pilot_w / (direct_gain * pilot_w + noise_w)
         return cls(np.sqrt(amplification * pilot_w), noise_w * (1 + amplification))
 
     def filter(self, variance: Floats) -> Floats:
-        """The MMSE factor for each user's entries of zero mean and this variance."""
+        """Return each user's MMSE filter coefficient, for entries of zero mean and this variance."""
         return self.gain * variance / (self.gain**2 * variance + self.noise_w)
 
     def error_variance(self, variance: Floats) -> Floats:
@@ -37,7 +37,7 @@ class Feedback:
 def lmmse_cascade(
     heard: Complexes, j: int, k: int, statistics: Statistics, feedback: Feedback, direct_error: float
 ) -> Complexes:
-    """The estimate (N, M) of one cascade, from the feedback of its N training states less the direct link.
+    """Return the LMMSE estimate (N, M) of a cascade, from its N training states less the direct link.
 
     The states are the rows of the DFT matrix, so an inverse FFT undoes them. Each row's covariance is
     a multiple of the identity plus one of rank one, along the feed's departure: two scalar filters

@@ -1,4 +1,4 @@
-"""The links over devices of several kinds: panels of any size, and repeaters."""
+"""Link budgets over devices of several kinds: panels of any size, and repeaters."""
 
 from dataclasses import dataclass, replace
 
@@ -15,11 +15,13 @@ from risgeo.support.arrays import Floats, Ints
 
 @dataclass(frozen=True)
 class MixedModel:
+    """A street model that gives each device the specification of its own kind."""
+
     base: StreetModel
     specs: tuple[DeviceSpec, ...]
 
     def __call__(self, links: Links, device: Ints, uplink: Uplink | None) -> tuple[Floats, Floats]:
-        """(J, K), over the receiver's noise: the signal by each device, and the noise that it amplifies."""
+        """Return the signal by each device and the noise that it adds, (J, K), over the receiver's noise."""
         signal, amplified = np.zeros((2, *links.access_clear.shape))
         for number in np.unique(device):
             rows, spec = np.flatnonzero(device == number), self.specs[number]

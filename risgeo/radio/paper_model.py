@@ -15,17 +15,17 @@ from risgeo.support.arrays import Complexes, Floats
 
 
 def panel_link_loss_db(distance_m: Floats, frequency_hz: float) -> Floats:
-    """Loss from the station to a panel, or from a panel to a user. Distances count as 1 m at least."""
+    """Return the loss of either hop of a path over a panel. Distances count as 1 m at least."""
     return 22 * np.log10(np.maximum(distance_m, 1)) + 28 + 20 * np.log10(frequency_hz / 1e9)
 
 
 def direct_loss_db(distance_m: Floats, frequency_hz: float) -> Floats:
-    """Loss from the station to a user in sight. Distances count as 1 m at least."""
+    """Return the loss from the station to a user in line of sight. Distances count as 1 m at least."""
     return 36.7 * np.log10(np.maximum(distance_m, 1)) + 22.7 + 26 * np.log10(frequency_hz / 1e9)
 
 
 def steering(count: int, sine: Floats) -> Complexes:
-    """Response (..., count) of a line array to waves whose angle off broadside has this sine."""
+    """Return a uniform linear array's steering vectors, (..., count), by the sine off broadside."""
     return np.exp(1j * np.pi * np.multiply.outer(sine, np.arange(count)))
 
 
@@ -40,7 +40,7 @@ class PaperModel:
     flat: bool = True
 
     def path_gains(self, links: Links) -> tuple[Floats, Floats, Floats]:
-        """The paper's beta: direct (K,), feed (J,) and access (J, K)."""
+        """Return the paper's beta: direct (K,), feed (J,) and access (J, K)."""
 
         def distance_m(offsets: Floats) -> Floats:
             return np.sqrt((offsets[..., : 2 if self.flat else 3] ** 2).sum(axis=-1))

@@ -1,4 +1,4 @@
-"""Whom the station serves at once, and for how much of the time.
+"""Multi-user scheduling: which users the station serves at once, and for how much of the time.
 
 For the sum rate it serves one group throughout. For throughput it shares the time among groups so that
 
@@ -27,13 +27,13 @@ _SHARING_STEPS, _RETRIES = 12, 2
 
 @kernel
 def efficiency(sinr: float) -> float:
-    """In bit/s/Hz."""
+    """Return the spectral efficiency in bit/s/Hz, by the attenuated Shannon bound."""
     return ATTENUATION * math.log2(1 + min(sinr, MOST_SINR)) if sinr >= LEAST_SINR else 0.0
 
 
 @kernel
 def _rates(links: Focused, first: int, members: Ints, weights: Floats, enough: float) -> Floats:
-    """Of some users of the drop that begins at `first`. Shannon's, if no SINR is `enough`."""
+    """Return the rates of a group in the drop that begins at `first`; Shannon's if `enough` is infinite."""
     group, own = np.empty(len(members), np.int64), np.empty(len(members))
     for n, member in enumerate(members):
         group[n], own[n] = first + member, weights[member]
@@ -53,7 +53,7 @@ def _lone_rates(links: Focused, first: int, count: int, enough: float) -> Floats
 
 @kernel
 def _best_group(links: Focused, first: int, weights: Floats, lone: Floats, most: int, enough: float) -> Ints:
-    """Greedily, by weighted rate. Users are tried in the order of what they added when last tried."""
+    """Select users greedily by weighted rate, trying them in the order of what they last added."""
     members, size, value = np.empty(most, np.int64), 0, 0.0
     promise, tried_at = np.empty(len(lone)), np.full(len(lone), -1)
     for k in range(len(lone)):
@@ -93,7 +93,7 @@ def shannon_rates(links: Focused, bounds: Ints, rates: Floats) -> None:
 
 @kernel
 def _in_turns(lone: Floats) -> tuple[Floats, Floats, Floats, int]:
-    """Room for the groups' rates and shares, with each user alone; the throughputs; and how many have any."""
+    """Start with round robin. Return the groups' rates, their time shares, throughputs, and users served."""
     n_served = 0
     for rate in lone:
         n_served += rate > 0
@@ -135,7 +135,7 @@ def _admit(table: Floats, shares: Floats, throughputs: Floats, n_served: int) ->
 
 @kernel
 def fair_rates(links: Focused, bounds: Ints, layers: int, rates: Floats) -> None:
-    """Fill in each user's throughput in bit/s/Hz, with at most `layers` users served at once."""
+    """Fill in each user's proportional-fair throughput in bit/s/Hz, with at most `layers` users at once."""
     for drop in range(len(bounds) - 1):
         first, count, enough = bounds[drop], bounds[drop + 1] - bounds[drop], MOST_SINR
         lone, weights = _lone_rates(links, first, count, enough), np.zeros(count)
@@ -157,7 +157,7 @@ def fair_rates(links: Focused, bounds: Ints, layers: int, rates: Floats) -> None
 
 
 def fair_rates_by(sinrs_of: Callable[[Ints], Floats], count: int, layers: int) -> Floats:
-    """The same over any beamformer, which gives the SINRs of a group.
+    """Return proportional-fair throughputs, (count,), for any beamformer that gives a group's SINRs.
 
     Since each design is costly, only the users who are furthest behind are tried together.
     """

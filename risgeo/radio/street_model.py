@@ -28,18 +28,19 @@ _NEAREST_M = 1.0
 
 @dataclass(frozen=True)
 class StreetModel:
-    """The traced model takes its panels from this one."""
+    """The link model of the statistical path loss laws. The ray-traced model inherits its panels."""
 
     radio: Radio
     beamwidth_deg: float = 65.0  # if the station is a sector
     antenna: Callable[[float | None], Antenna] | None = None  # a pattern in both planes, by that azimuth
 
     def path_gains(self, links: Links) -> tuple[Floats, Floats]:
-        """Median gains from one antenna: direct (K,), and by each panel with ideal phases (J, K)."""
+        """Return median gains from one antenna: direct (K,), and by each panel with ideal phases (J, K)."""
         direct = self._direct_gain(links)
         return links.adjustment.direct(direct) if links.adjustment else direct, self.by_panels(links)
 
     def by_panels(self, links: Links) -> Floats:
+        """Return the gain over each panel to each user, (J, K), by the aperture law and less all losses."""
         radio, station = self.radio, links.station
         feed_m, feed_cosine = links.seen_from_panels(station[None])
         access_m, access_cosine = links.seen_from_panels(links.users)
@@ -56,7 +57,7 @@ class StreetModel:
         return self._past_street(links, reflected, access_m) * 10 ** (panel_db[:, None] / 10)
 
     def hops(self, links: Links) -> tuple[Floats, Floats]:
-        """The gains to a repeater (J,) in the station's beam, and from it (J, K) to isotropic users."""
+        """Return the gains to repeaters (J,) in the station's beam, and from them (J, K) to isotropic users."""
         radio, (access_m, cosine) = self.radio, links.seen_from_panels(links.users)
         feed, access = (
             (radio.wavelength_m / (4 * np.pi * np.maximum(metres, _NEAREST_M))) ** 2
@@ -71,7 +72,7 @@ class StreetModel:
         return gain_db - self._trees_db(links, links.panels) if links.crowns.has_any else gain_db
 
     def _past_street(self, links: Links, gain: Floats, access_m: Floats) -> Floats:
-        """Less what trees, clutter and a drive test take on the hop to the user."""
+        """Apply foliage, clutter and the calibration to the (J, K) gains of the hop to the user."""
         if links.crowns.has_any:
             depth_m = links.crowns.depths_m(links.panels, links.users, gain > 0)
             gain[depth_m > 0] *= 10 ** (foliage_loss_db(depth_m[depth_m > 0], self.radio.frequency_hz) / -10)
@@ -123,7 +124,7 @@ class StreetModel:
         return 10 ** ((self._antennas_db(links, links.users) - loss_db) / 10)
 
     def _trees_db(self, links: Links, targets: Floats) -> Floats:
-        """On the straight way from the station to each."""
+        """Return the foliage loss on the straight line from the station to each target."""
         return foliage_loss_db(
             links.crowns.depths_m(targets, links.station[None])[:, 0], self.radio.frequency_hz
         )
@@ -132,7 +133,7 @@ class StreetModel:
         return reflected
 
     def direct_fading(self, links: Links, rng: np.random.Generator) -> Complexes:
-        """(K, M), of unit mean power."""
+        """Draw the small-scale fading of the direct links, (K, M), of unit mean power."""
         radio, share = self.radio, specular_share(self.radio.rician_db) if self.radio.fading else 1.0
         direct_share = np.where(links.direct_clear | (not radio.fading), share, 0.0)[:, None]
         direct = np.sqrt(direct_share) * self.leaving(links, links.users - links.station)
@@ -140,18 +141,19 @@ class StreetModel:
 
     @cached_property
     def _offsets(self) -> Complexes:
-        """A fixed phase for each element, which makes the loss of rounding the same in all directions."""
+        """Return a fixed phase for each element, which makes the quantisation loss equal in all directions."""
         return np.exp(2j * np.pi * np.random.default_rng(0).random(self.radio.n_elements))
 
     def _steering(self, azimuth_deg: Floats, offsets: Floats) -> Complexes:
         return planar_steering(self.radio.panel_shape, self.radio.element_pitch, azimuth_deg, offsets)
 
     def leaving(self, links: Links, offsets: Floats) -> Complexes:
+        """Return the station's steering vectors, (n, M), towards (n, 3) offsets."""
         facing_deg = np.full(len(offsets), links.sector_azimuth_deg or 0.0)
         return planar_steering(near_square(self.radio.n_antennas), 0.5, facing_deg, offsets)
 
     def _antennas_db(self, links: Links, targets: Floats) -> Floats:
-        """The gains of both ends, for waves that leave the station towards `targets`."""
+        """Return the antenna gains of both ends, for waves that leave the station towards `targets`."""
         gain_db = np.full(len(targets), self.radio.antenna_gain_db + self.radio.user_gain_db)
         x, y, z = (targets - links.station).T
         bearing_deg = np.degrees(np.arctan2(x, y))
@@ -165,7 +167,7 @@ class StreetModel:
 
 @kernel
 def _fade(sight: Complexes, gain: Floats, share: float, rng: np.random.Generator, faded: Complexes) -> None:
-    """Rician links (J, K, N) around their lines of sight. Its draws are numpy's, in half the time."""
+    """Fill `faded` with Rician links, (J, K, N). It draws what numpy would, in half the time."""
     for j in range(gain.shape[0]):
         for k in range(gain.shape[1]):
             if gain[j, k]:

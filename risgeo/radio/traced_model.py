@@ -20,7 +20,7 @@ _SPREAD = math.radians(5)  # assumed: of the weaker paths, about those that are 
 
 @dataclass(frozen=True)
 class TracedModel(StreetModel):
-    """Its links must carry their `paths`."""
+    """The link model whose direct paths are ray-traced. Its links must carry their `paths`."""
 
     clutter_db_per_m: float = 0.0
 
@@ -35,7 +35,7 @@ class TracedModel(StreetModel):
         return reflected
 
     def direct_fading(self, links: Links, rng: np.random.Generator) -> Complexes:
-        """A kept path has its own power and any phase. The rest of the power is Rayleigh, from near them."""
+        """Draw (K, M) fading. Kept paths get random phases; the other power is Rayleigh, from near them."""
         paths = _paths(links)
         share, azimuth, rise = (each.astype(float) for each in (paths.share, paths.azimuth, paths.rise))
         if not self.radio.fading:

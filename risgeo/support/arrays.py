@@ -17,17 +17,17 @@ Bits = NDArray[np.uint64]
 
 
 def pack(matrix: Bools) -> Bits:
-    """Bit rows of a (n_rows, n_columns) boolean matrix."""
+    """Pack a (n_rows, n_columns) boolean matrix into bit rows."""
     padded = np.pad(matrix, [(0, 0), (0, -matrix.shape[1] % 64)])
     return np.ascontiguousarray(np.packbits(padded, axis=1, bitorder="little")).view(np.uint64)
 
 
 def unpack(rows: Bits, n_columns: int) -> Bools:
-    """The boolean form of one bit row, or of a matrix of them."""
+    """Return the boolean form of one bit row, or of a matrix of them."""
     as_bytes = np.ascontiguousarray(rows).view(np.uint8)
     return np.unpackbits(as_bytes, axis=-1, count=n_columns, bitorder="little").view(np.bool_)
 
 
 def union(rows: Bits, n_columns: int) -> Bools:
-    """The columns that at least one row has."""
+    """Return which columns are set in at least one row, (n_columns,)."""
     return unpack(np.bitwise_or.reduce(rows, axis=0), n_columns)

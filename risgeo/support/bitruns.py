@@ -1,4 +1,4 @@
-"""Bit rows as runs of ones, for fast weighted sums.
+"""Run-length encoding of bit rows, for fast weighted sums.
 
 What a site sees is a few connected patches of the grid, so a row has far fewer runs than bits.
 With prefix sums of the weights, a run costs two look-ups whatever its length.
@@ -19,7 +19,7 @@ Bounds = NDArray[np.uint32]
 
 @dataclass(frozen=True)
 class Runs:
-    """Row r covers the columns from bounds[n] up to bounds[n + 1], for every second n from first[r]."""
+    """Runs of ones. Row r has columns bounds[n] up to bounds[n + 1], for every second n from first[r]."""
 
     first: Ints  # (n_rows + 1,)
     bounds: Bounds
@@ -29,7 +29,7 @@ class Runs:
         return cls(*_encode(np.ascontiguousarray(rows)))
 
     def sums(self, weights: Floats, rows: Ints | None = None) -> Floats:
-        """The weight under each of `rows`; under all by default."""
+        """Return the total weight of the set columns in each of `rows`, by default in all."""
         rows = np.arange(len(self.first) - 1) if rows is None else np.ascontiguousarray(rows)
         return _sums(self.first, self.bounds, rows, np.concatenate([[0.0], np.cumsum(weights)]))
 
@@ -59,7 +59,7 @@ def _encode(rows: Bits) -> tuple[Ints, Bounds]:
 
 @inline
 def row_sum(first: Ints, bounds: Bounds, row: int, prefix: Floats) -> float:
-    """The weight under one row, where prefix[c] is the weight of the columns before c."""
+    """Return the total weight of one row's set columns, where prefix[c] is the weight before column c."""
     total = 0.0
     for n in range(first[row], first[row + 1], 2):
         total += prefix[bounds[np.uint64(n + 1)]] - prefix[bounds[np.uint64(n)]]

@@ -20,7 +20,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-# Left unsaid, the last two would pass from whichever kernel calls a function first.
+# Unless they are set, a function inherits the last two from whichever kernel calls it first.
 _ALWAYS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": False, "_nrt": True}
 _INLINED: dict[str, Any] = _ALWAYS | {"forceinline": True, "no_cpython_wrapper": True, "_nrt": False}
 _REORDERED = {"reassoc", "contract", "nsz"}
@@ -37,22 +37,22 @@ def kernel(function: Function) -> Function:
 
 
 def lean_kernel(function: Function) -> Function:
-    """A kernel that allocates nothing, and so can skip reference counting on its arrays."""
+    """Compile a kernel that allocates nothing, and so can skip reference counting on its arrays."""
     return _compile(function, _nrt=False)
 
 
 def vector_kernel(function: Function) -> Function:
-    """Like `kernel`, but sums may be reordered so that they run in SIMD lanes."""
+    """Compile a kernel whose sums may be reordered, so that they run in SIMD lanes."""
     return _compile(function, fastmath=_REORDERED)
 
 
 def inline(function: Function) -> Function:
-    """A helper that allocates nothing, and is compiled into the kernels that call it. Python cannot."""
+    """Compile a helper into the kernels that call it. It must allocate nothing, and Python cannot call it."""
     return cast(Function, numba.njit(**_INLINED)(function))
 
 
 def vector_inline(function: Function) -> Function:
-    """Like `inline`, with the arithmetic of a `vector_kernel`."""
+    """Compile an `inline` helper with the arithmetic of a `vector_kernel`."""
     options: dict[str, Any] = _INLINED | {"fastmath": _REORDERED}
     return cast(Function, numba.njit(**options)(function))
 
@@ -94,7 +94,7 @@ def n_threads() -> int:
 
 
 def in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
-    """`map` on `n_threads`, in order."""
+    """Yield `work` of each item in order, computed on `n_threads` threads."""
     if n_threads() == 1:
         yield from map(work, items)
         return
@@ -106,5 +106,5 @@ def in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterato
 
 
 def chunks(count: int, size: int) -> list[slice]:
-    """Consecutive slices of at most `size` that cover `count` items."""
+    """Return consecutive slices of at most `size` that cover `count` items."""
     return [slice(start, min(start + size, count)) for start in range(0, count, size)]

@@ -1,4 +1,4 @@
-"""Changes to the whole process that end when the last thread that wants them is done."""
+"""Process-wide settings that hold for as long as any thread needs them."""
 
 import threading
 import warnings
@@ -8,7 +8,7 @@ from typing import Any
 
 
 class SharedContext:
-    """A context that the first thread to come enters, and the last to go leaves.
+    """A reference-counted context: the first thread to arrive enters it, and the last one leaves it.
 
     Contexts that save a global state and put it back leave it changed if two threads overlap in them.
     """
@@ -38,10 +38,10 @@ def _limited() -> AbstractContextManager[Any]:
 
 
 one_blas_thread = SharedContext(_limited)
-"""Matrices here are tiny: BLAS threads would fight ours, and could change the rounding."""
+"""Limits BLAS to one thread. Our matrices are tiny, and its threads would fight ours and change rounding."""
 
 ignored_warnings = SharedContext(lambda: warnings.catch_warnings(action="ignore"))
-"""For a library's remarks on what risgeo handles itself."""
+"""Silences a library's warnings about what risgeo handles itself."""
 
 kept_warning_filters = SharedContext(warnings.catch_warnings)
-"""Libraries change the filters and put them back, which goes wrong where their threads overlap."""
+"""Restores the warning filters, which libraries leave changed where their threads overlap."""

@@ -14,7 +14,7 @@ _IMPORT = re.compile(rb"^from (risgeo[\w.]*) import (\([^)]*\)|.*)", re.MULTILIN
 
 @cache
 def sources_digest(module: str | None) -> str:
-    """Of a module of risgeo, and of all that it imports from risgeo, however indirectly."""
+    """Return a hash of a module of risgeo and of all that it imports from risgeo, however indirectly."""
     found, waiting = set[str](), [module or ""]
     while waiting:
         if (name := waiting.pop()) not in found:
@@ -25,7 +25,7 @@ def sources_digest(module: str | None) -> str:
 
 @cache
 def _imported_by(module: str) -> list[str]:
-    """The names that are imported count too, since any of them may be a module."""
+    """Return a module's imports from risgeo. Imported names count too, since any may be a module."""
     return [
         name.decode()
         for home, names in _IMPORT.findall(_source(module))
@@ -35,7 +35,7 @@ def _imported_by(module: str) -> list[str]:
 
 @cache
 def _source(module: str) -> bytes:
-    """Empty for what is no module of risgeo."""
+    """Return a module's source, or nothing if it is no module of risgeo."""
     package, _, rest = module.partition(".")
     file = files("risgeo").joinpath(rest.replace(".", "/") + ".py")
     return file.read_bytes() if package == "risgeo" and file.is_file() else b""

@@ -34,14 +34,14 @@ def require_file(path: Path, role: str, *, folder_ok: bool = False) -> None:
 
 
 def marked_encoding(path: Path) -> str | None:
-    """UTF-16 or UTF-32, if the file starts with the byte-order mark of one."""
+    """Return UTF-16 or UTF-32 if the file starts with the byte-order mark of one, or else None."""
     with path.open("rb") as file:
         start = file.read(4)
     return next((encoding for mark, encoding in _MARKS if start.startswith(mark)), None)
 
 
 def read_text(path: Path, role: str) -> str:
-    """A file's text: UTF-8, or what its byte-order mark says."""
+    """Return a file's text, read as UTF-8 or as its byte-order mark says."""
     require_file(path, role)
     try:
         return path.read_text(marked_encoding(path) or "utf-8-sig")
@@ -50,7 +50,7 @@ def read_text(path: Path, role: str) -> str:
 
 
 def decode(path: Path, role: str, encoding: str | None, setting: str, notes: list[str]) -> str:
-    """A table's text. Its numbers are the same in every code page, so an unknown one is only noted."""
+    """Return a table's text. Numbers are the same in every code page, so an unknown one is only noted."""
     data = path.read_bytes()
     if not (encoding := marked_encoding(path) or encoding) and data[:200].count(0) > len(data[:200]) / 5:
         encoding = "utf-16-le" if data.index(b"\0") % 2 else "utf-16-be"

@@ -21,7 +21,7 @@ _OBSERVERS_PER_TASK = 64
 
 
 def line_of_sight(obstacles: "GeoDataFrame", observers: ArrayLike, targets: ArrayLike) -> Bools:
-    """Which observers see which targets, as a boolean (n_observers, n_targets) array.
+    """Return which observers see which targets, as a boolean (n_observers, n_targets) array.
 
     `obstacles` is in metres and holds polygons, lines (walls) and points with a `radius_m`. Each
     stands from `base_m` (default: the ground) to `height_m` (default: endless). Points are
@@ -46,6 +46,7 @@ def line_of_sight(obstacles: "GeoDataFrame", observers: ArrayLike, targets: Arra
 
 
 def require_metres(obstacles: "GeoDataFrame") -> None:
+    """Refuse obstacles that are no GeoDataFrame, or whose coordinates are not in metres."""
     if not hasattr(obstacles, "geometry"):
         raise InputError(f"obstacles must be a GeoDataFrame, not a {type(obstacles).__name__}.")
     if obstacles.crs is not None and obstacles.crs.axis_info[0].unit_conversion_factor != 1:
@@ -56,6 +57,7 @@ def require_metres(obstacles: "GeoDataFrame") -> None:
 
 
 def as_points(points: ArrayLike, name: str) -> Floats:
+    """Return a user's points as a finite (n, 2) or (n, 3) array, or refuse them under their `name`."""
     try:
         array = np.asarray(points, float)
     except (TypeError, ValueError) as error:
@@ -68,12 +70,12 @@ def as_points(points: ArrayLike, name: str) -> Floats:
 
 
 def sight_matrix(obstacles: Obstacles, observers: Floats, targets: Floats) -> Bools:
-    """`sight_rows` as booleans, (n_observers, n_targets)."""
+    """Return the line of sight between two sets of (n, 3) points, (n_observers, n_targets)."""
     return unpack(sight_rows(obstacles, observers, targets), len(targets))
 
 
 def sight_rows(obstacles: Obstacles, observers: Floats, targets: Floats, progress: Progress = silent) -> Bits:
-    """One bit row for each of the (n, 3) observers, with a column for each of the (n, 3) targets."""
+    """Return `sight_matrix` packed as bits, with a row for each observer."""
     rows = np.zeros((len(observers), -(-len(targets) // 64)), np.uint64)
     if not rows.size:
         return rows
@@ -95,7 +97,7 @@ def sight_rows(obstacles: Obstacles, observers: Floats, targets: Floats, progres
 
 
 def first_blockers(obstacles: Obstacles, observer: Floats, targets: Floats) -> Ints:
-    """The owner of the first obstacle on the way to each target, or -1. All points are in the open."""
+    """Return the owner of the first obstacle towards each target, or -1. All points must be outdoors."""
     if not len(targets):
         return np.zeros(0, np.int64)
     observer, targets = np.array(observer, float), np.array(targets, float, order="C")

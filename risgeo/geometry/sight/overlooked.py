@@ -1,4 +1,4 @@
-"""Sight over the buildings that an observer looks down on. They raise no horizon, and need another way.
+"""Line of sight over roofs that are lower than the observer, and so add nothing to its horizon.
 
 A falling ray is lowest where it leaves a building, so only the far walls count. With the targets sorted by
 ring and direction, each wall tests one stretch in each ring that its shadow reaches, exactly.
@@ -20,9 +20,9 @@ _SLACK = 1e-6
 
 
 class Sorted(NamedTuple):
-    """Room for the targets still in sight. Each bucket of each ring has those from its `first` on."""
+    """Working arrays for the targets still in sight, sorted by ring of distance and bucket of direction."""
 
-    first: Ints
+    first: Ints  # where the targets of each ring's buckets start
     dx: Floats
     dy: Floats
     dz: Floats
@@ -32,6 +32,7 @@ class Sorted(NamedTuple):
 
 @kernel
 def room_for(count: int) -> Sorted:
+    """Allocate the working arrays for `count` targets."""
     first, listed = np.empty(_RINGS * N_BUCKETS + 2, np.int64), np.empty((count, 2), np.int32)
     return Sorted(first, np.empty(count), np.empty(count), np.empty(count), np.empty(count, np.int64), listed)
 
@@ -43,7 +44,7 @@ def _ring(distance_m: float, per_m: float) -> int:
 
 @inline
 def _rings_behind(ends: tuple[float, float, float, float], stretch: float, per_m: float) -> tuple[int, int]:
-    """The first and the last that the shadow of a wall between `ends` can reach."""
+    """Return the first and the last ring that the shadow of a wall between `ends` can reach."""
     ax, ay, bx, by = ends
     nearest_m = max(min(ax, bx), -max(ax, bx), 0.0) + max(min(ay, by), -max(ay, by), 0.0)
     farthest_m = max(abs(ax) + abs(ay), abs(bx) + abs(by)) * stretch
@@ -73,7 +74,7 @@ def _sort(targets: Tiles, x: float, y: float, z: float, per_m: float, count: int
 def _shade(
     room: Sorted, start: int, stop: int, ends: tuple[float, float, float, float], above_m: float
 ) -> None:
-    """A far wall runs anticlockwise between `ends`, and the observer is `above_m` over its top."""
+    """Hide the targets behind a far wall, which runs anticlockwise and ends `above_m` under the observer."""
     ax, ay, bx, by = ends
     side = ax * by - ay * bx
     for n in range(np.uint64(start), np.uint64(stop)):

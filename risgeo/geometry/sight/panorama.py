@@ -1,4 +1,4 @@
-"""What one observer has around it, sorted into buckets by direction.
+"""An angular depth buffer: the surfaces around one observer, sorted into buckets by direction.
 
 Depth is measured as nearness, 1 / (|x| + |y|). Within a bucket the nearness of a straight wall is
 linear in the bearing, so its two ends bound it. Each bucket gets a `horizon`, behind which all is
@@ -30,6 +30,8 @@ _X, _Y = np.abs(_TURNS % 4 - 2) - 1, np.abs((_TURNS - 1) % 4 - 2) - 1  # of near
 
 
 class Panorama(NamedTuple):
+    """The depth bounds and the candidate surfaces in each direction from one observer."""
+
     horizon: Floats  # (N_BUCKETS,)
     farthest: Floats  # (n_levels, N_BUCKETS): the least horizon of 2**level buckets, from each one on
     clear: Floats  # (N_BUCKETS,)
@@ -42,21 +44,21 @@ class Panorama(NamedTuple):
 
 @inline
 def _polar(x: float, y: float) -> tuple[float, float]:
-    """The bearing, a stand-in for the angle that rises with it from 0 to N_BUCKETS; and the nearness."""
+    """Return an offset's bearing, a pseudo-angle from 0 to N_BUCKETS, and its nearness."""
     nearness = 1 / (abs(x) + abs(y) + 1e-300)
     return (3 + x * nearness if y < 0 else 1 - x * nearness) * (N_BUCKETS / 4), nearness
 
 
 @inline
 def locate(x: float, y: float) -> tuple[np.uint64, float]:
-    """The bucket and the nearness of an offset from the observer."""
+    """Return the bucket and the nearness of an offset from the observer."""
     bearing, nearness = _polar(x, y)
     return np.uint64(int(bearing) & _LAST), nearness
 
 
 @inline
 def _sweep(ax: float, ay: float, bx: float, by: float) -> tuple[float, float, float]:
-    """Bearings from a anticlockwise to b, at most half a turn on; and a bound on the nearness between."""
+    """Return the bearings from a anticlockwise to b, within half a turn, and a bound on their nearness."""
     (begin, near_a), (end, near_b) = _polar(ax, ay), _polar(bx, by)
     nearest = max(near_a, near_b) if (ax * bx > 0) & (ay * by > 0) else math.inf
     return begin, end + N_BUCKETS if end - begin < -N_BUCKETS / 4 else end, nearest
@@ -64,7 +66,7 @@ def _sweep(ax: float, ay: float, bx: float, by: float) -> tuple[float, float, fl
 
 @inline
 def buckets_between(ax: float, ay: float, bx: float, by: float) -> tuple[int, int]:
-    """The first that a wall from a anticlockwise to b touches, and that after the last, which may wrap."""
+    """Return the range of buckets that a wall from a anticlockwise to b touches. Its end may wrap round."""
     begin, end, _ = _sweep(ax, ay, bx, by)
     first = int(begin + N_BUCKETS - _PAD)
     return first & _LAST, (first & _LAST) + int(end + N_BUCKETS + _PAD) + 1 - first
@@ -72,7 +74,7 @@ def buckets_between(ax: float, ay: float, bx: float, by: float) -> tuple[int, in
 
 @inline
 def _circle_sweep(x: float, y: float, radius: float) -> tuple[float, float, float]:
-    """As `_sweep`, between the two tangents."""
+    """Return the `_sweep` between a circle's two tangents."""
     square = x * x + y * y
     if square <= (radius * (1 + _MARGIN)) ** 2:
         return 0.0, N_BUCKETS - 0.5, math.inf
@@ -92,7 +94,7 @@ def _is_behind(horizon: Floats, begin: float, end: float, nearest: float) -> boo
 
 @inline
 def _box_sweep(west: float, south: float, east: float, north: float) -> tuple[float, float, float]:
-    """As `_sweep`, over a box given from the observer."""
+    """Return the `_sweep` over a box, whose bounds are relative to the observer."""
     gap = max(west, -east, 0.0) + max(south, -north, 0.0)
     ax = east if south > 0 else west if north < 0 else (west if west > 0 else east)
     bx = west if south > 0 else east if north < 0 else ax
@@ -104,7 +106,7 @@ def _box_sweep(west: float, south: float, east: float, north: float) -> tuple[fl
 
 @inline
 def hides_box(view: Panorama, west: float, south: float, east: float, north: float) -> bool:
-    """Whether all of a box, given from the observer, lies behind the horizon."""
+    """Return whether a box, whose bounds are relative to the observer, lies wholly behind the horizon."""
     begin, end, nearest = _box_sweep(west, south, east, north)
     first, after = int(begin + N_BUCKETS - _PAD), int(end + N_BUCKETS + _PAD) + 1
     level = _LEVEL[np.uint64(min(max(after - first, 1), N_BUCKETS))]
@@ -127,7 +129,7 @@ def _pool(farthest: Floats) -> None:
 def _near_first(
     surfaces: Surfaces, x: float, y: float, low: float, high: float, under: float
 ) -> tuple[Ints, Ints, Ints]:
-    """The parts between two heights, roughly by distance; those overhead; and buildings `under` a height."""
+    """List the parts between two heights, near ones first; those overhead; and those `under` a height."""
     count, boxes = len(surfaces.top_m), surfaces.bounds
     rings, first = np.empty(count, np.int64), np.zeros(_RINGS + 3, np.int64)
     overhead, n_overhead = np.empty(count, np.int64), 0
@@ -219,9 +221,9 @@ def _enlist(view: Panorama, seen: Ints, lines: Floats) -> None:
 def look_around(
     surfaces: Surfaces, x: float, y: float, z: float, low: float, high: float, under: float
 ) -> Panorama:
-    """From (x, y, z), for rays that stay between the heights `low` and `high`.
+    """Build the panorama from (x, y, z), for rays that stay between the heights `low` and `high`.
 
-    Buildings whose tops are `under` a height, z at most, are only listed.
+    Buildings with tops lower than `under`, which is z at most, are only listed in `below`.
     """
     parts, overhead, below = _near_first(surfaces, x, y, low, high, under)
     farthest, clear, head = np.empty((_LEVELS, N_BUCKETS)), np.empty(N_BUCKETS), np.empty(N_BUCKETS, np.int64)

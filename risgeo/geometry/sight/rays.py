@@ -4,7 +4,7 @@ The observer's `panorama` settles most targets, and names the few surfaces that 
 meet. Touching counts as blocked. The side of a ray that a corner lies on is computed the same way
 for both edges that share it, so no ray slips between them.
 
-The kernels take it that both ends of a ray lie outside all prisms; `sight` sees to that.
+The kernels take it that both ends of a ray lie outside all prisms; `lines.py` sees to that.
 """
 
 import math
@@ -24,7 +24,7 @@ Point = tuple[float, float, float]
 
 @inline
 def _edge_span(ax: float, ay: float, bx: float, by: float, dx: float, dy: float) -> tuple[float, float]:
-    """The stretch of the line through the origin and d that lies on edge ab, in units of d."""
+    """Return the interval of the line through the origin and d that lies on edge ab, in units of d."""
     side_a, side_b = dx * ay - dy * ax, dx * by - dy * bx
     if (side_a > 0 and side_b > 0) or (side_a < 0 and side_b < 0) or (dx == 0 and dy == 0):
         return math.inf, -math.inf
@@ -38,7 +38,7 @@ def _edge_span(ax: float, ay: float, bx: float, by: float, dx: float, dy: float)
 
 @inline
 def _circle_span(x: float, y: float, radius: float, dx: float, dy: float) -> tuple[float, float]:
-    """As `_edge_span`, for a disc."""
+    """Return the interval of that line that lies in a disc."""
     length = dx * dx + dy * dy
     if length == 0:
         return (0.0, 1.0) if x * x + y * y <= radius * radius else (math.inf, -math.inf)
@@ -51,7 +51,7 @@ def _circle_span(x: float, y: float, radius: float, dx: float, dy: float) -> tup
 
 @inline
 def _floor_hit(surfaces: Surfaces, part: int, origin: Point, ray: Point) -> float:
-    """Where a ray passes through the underside of a raised part, or infinity."""
+    """Return the fraction of a ray at which it passes the underside of a raised part, or infinity."""
     along = (surfaces.base_m[part] - origin[2]) / ray[2]
     x, y = origin[0] + along * ray[0], origin[1] + along * ray[1]
     first, last = surfaces.first[part], surfaces.first[part + 1]
@@ -61,7 +61,7 @@ def _floor_hit(surfaces: Surfaces, part: int, origin: Point, ray: Point) -> floa
 
 @inline
 def _side_hit(surfaces: Surfaces, s: int, origin: Point, ray: Point) -> float:
-    """Where a ray that crosses a surface in plan meets that surface's part, or infinity."""
+    """Return the fraction of a ray at which it meets the part behind surface `s`, or infinity."""
     (x, y, z), (dx, dy, dz), shape = origin, ray, surfaces.shape
     ax, ay = shape[s, 0] - x, shape[s, 1] - y
     if surfaces.kind[s] == CIRCLE:
@@ -82,7 +82,7 @@ def _side_hit(surfaces: Surfaces, s: int, origin: Point, ray: Point) -> float:
 
 @inline
 def _blocker(surfaces: Surfaces, view: Panorama, origin: Point, ray: Point, nearest: bool) -> int:
-    """A part that blocks the ray, the `nearest` one if asked, or -1."""
+    """Return a part that blocks the ray, the `nearest` one if asked, or -1."""
     bucket, nearness = locate(ray[0], ray[1])
     found, found_at, entry = -1, math.inf, view.head[bucket]
     while entry >= 0 and (nearest or found < 0):
@@ -104,7 +104,7 @@ def _list_seen(
 ) -> int:
     """Fill `listed` with each target in sight and its bucket, and count them.
 
-    `open_` is room for the targets that the horizon leaves open.
+    `open_` is working space for the targets that the panorama leaves undecided.
     """
     (x, y, z), n_open, count = origin, 0, 0
     for tile in range(len(targets.boxes)):
@@ -144,7 +144,7 @@ def mark_visible(
 
 @kernel
 def nearest_blockers(surfaces: Surfaces, observer: Floats, targets: Floats, low: float, high: float) -> Ints:
-    """For each target, the first part on the way from the observer, or -1."""
+    """Return the first part on the segment from the observer to each target, or -1."""
     x, y, z = observer[0], observer[1], observer[2]
     view = look_around(surfaces, x, y, z, min(low, z), max(high, z), -math.inf)
     found = np.empty(len(targets), np.int64)

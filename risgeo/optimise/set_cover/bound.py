@@ -45,9 +45,9 @@ def _evaluate(
     top: Ints,
     taken: Floats,
 ) -> float:
-    """Fill in each site's value for its cost, the best sites and how much of each fits.
+    """Fill in each site's value per cost, the best sites, and the fraction of each that fits the budget.
 
-    Returns their values less all prices.
+    Returns the value of those sites less the sum of all prices.
     """
     prefix = np.empty(len(prices) + 1)
     total = prefix[0] = 0.0
@@ -104,9 +104,9 @@ def tighten(
     need: float,
     steps: int,
 ) -> tuple[float, Floats, Floats]:
-    """Lower the bound for `sites` that cost `room` in all, until it is under `need` or the steps are spent.
+    """Lower the bound for `sites` within the budget `room`, until it is under `need` or the steps are spent.
 
-    Returns the best bound, its prices, and each site's value for its cost at those prices.
+    Returns the best bound, its prices (the Lagrange multipliers), and each site's value per cost at them.
     """
     prices, heading, total = np.empty(len(weights)), np.zeros(len(weights)), 0.0
     for p in range(len(weights)):

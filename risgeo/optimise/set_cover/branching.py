@@ -15,7 +15,7 @@ _ROUNDING = 1e-9  # of costs
 
 
 def root_bound(problem: CoverProblem, prices: Floats, room: float, need: float) -> tuple[float, Floats]:
-    """On what that much can cover, without branching; and prices to start the next from."""
+    """Return an upper bound on what the budget `room` covers, and the prices to start the next bound from."""
     runs, sites = problem.runs, np.arange(len(problem.rows))
     return tighten(
         runs.first,
@@ -32,7 +32,7 @@ def root_bound(problem: CoverProblem, prices: Floats, room: float, need: float) 
 
 @dataclass
 class BranchAndBound:
-    """In a reduced problem, whose sites have their `original` numbers outside."""
+    """A search in the reduced problem `small`, whose sites are numbered `original` in the whole one."""
 
     small: CoverProblem
     original: Ints
@@ -40,14 +40,14 @@ class BranchAndBound:
     gave_up: bool = False
 
     def find(self, room: float, need: float) -> list[int] | None:
-        """Sites of that cost at most that cover `need`; None if there are none, or if it `gave_up`."""
+        """Return sites within the budget `room` that cover `need`; None if none do, or if it `gave_up`."""
         found = self.complete([], room, need)
         if found is not None and self.small.costs is None:
             found = self.small.improved(found)
         return None if found is None else self.original[found].tolist()
 
     def complete(self, chosen: Sequence[int], room: float, need: float) -> list[int] | None:
-        """The same with `chosen` among them, by the small problem's numbers."""
+        """Return such sites with `chosen` among them. All are numbered as in the reduced problem."""
         small = self.small
         rest = np.where(union(small.rows[list(chosen)], len(small.weights)), 0, small.weights)
         sites = np.delete(np.arange(len(small.rows)), small.taken(chosen))

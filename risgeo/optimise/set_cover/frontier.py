@@ -1,4 +1,4 @@
-"""Good covers at every cost, by greedy steps and swaps: the cost curve, and a start for the proof."""
+"""The Pareto frontier of cost and coverage, by greedy steps and swaps. It also starts the exact search."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -16,6 +16,8 @@ _MOST_ENDINGS = 8  # prices of a last site that are tried after each step
 
 
 class Step(NamedTuple):
+    """A point of the cost curve: some sites, their cost, and the weight that they cover."""
+
     cost: float
     covered: float
     sites: list[int]
@@ -27,14 +29,14 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True)
 class Priced:
-    """A problem with costs, without the sites that others beat, and the original number of the rest."""
+    """A problem with costs, reduced to its undominated sites, and the original number of each."""
 
     problem: CoverProblem
     original: Ints
 
     @classmethod
     def of(cls, whole: CoverProblem, by_spot: bool = False) -> Self:
-        """A site is beaten by one that covers its points for no more; `by_spot`, only on its own spot."""
+        """Drop each site whose points another covers at no more cost; with `by_spot`, one on its spot."""
         useful = np.flatnonzero(union(whole.rows, len(whole.weights)) & (whole.weights > 0))
         rows = columns_of(whole.rows, len(whole.weights), useful)
         spots = whole.spot_of(np.arange(len(rows)))
@@ -47,7 +49,7 @@ class Priced:
         return replace(self, problem=replace(self.problem, spots=None))
 
     def frontier(self, need: float, most_cost: float) -> list[Step]:
-        """From no site, by rising cost and coverage, until both `need` and `most_cost` are passed."""
+        """Return covers of rising cost and coverage, from none until `need` and `most_cost` are passed."""
         n_prices = len(np.unique(self.problem.site_costs))
         leanings = _LEANINGS if n_prices > 1 else _LEANINGS[:n_prices]
         found = [each for leaning in leanings for each in _chain(self.problem, leaning, need, most_cost)]
@@ -55,7 +57,7 @@ class Priced:
 
 
 def best_steps(steps: list[Step]) -> list[Step]:
-    """Those that no other beats."""
+    """Return the Pareto-optimal steps, by rising cost."""
     kept = [Step(0.0, 0.0, [])]
     for step in sorted(steps, key=lambda each: (each.cost, -each.covered)):
         kept += [step] * (step.covered > kept[-1].covered + TOLERANCE)
@@ -87,7 +89,7 @@ def _chain(problem: CoverProblem, leaning: float, need: float, most_cost: float)
 
 
 def _swapped(problem: CoverProblem, sites: list[int]) -> list[int]:
-    """Each site once, for the best within the cap; without a cap, for the best that costs no more."""
+    """Swap each site once for the best within the cap or, without a cap, the best that costs no more."""
     for _ in sites:
         here, others = sites[0], sites[1:]
         totals = problem.with_one_more(others)

@@ -26,7 +26,7 @@ class CoverArrays(NamedTuple):
 
 @kernel
 def with_one_more(problem: CoverArrays, chosen: Ints, left_out: int, totals: Floats) -> float:
-    """What `chosen` cover without the one at `left_out`. Fills in what each site would make of that."""
+    """Return what `chosen` cover without entry `left_out`, and fill `totals` with that plus each site."""
     union, is_taken = np.zeros(problem.rows.shape[1], np.uint64), np.zeros(len(totals), np.bool_)
     for n in range(len(chosen)):
         if n != left_out:
@@ -47,7 +47,7 @@ def with_one_more(problem: CoverArrays, chosen: Ints, left_out: int, totals: Flo
 
 @inline
 def _best(totals: Floats) -> int:
-    """The first of the greatest, where rounding error counts for nothing."""
+    """Return the index of the first maximum, ignoring rounding error."""
     best = 0
     for site in range(len(totals)):
         if totals[site] > totals[best] + 1e-4 * TOLERANCE:

@@ -1,8 +1,8 @@
-"""Weighted partial cover, solved with proof or bound.
+"""Minimum-cost partial set cover, solved with a proof or a lower bound.
 
     minimise the cost of the sites   such that   the weight of the points they cover >= need
 
-It takes the steps of `cover`, with a knapsack in the bound. HiGHS took 9 to 34 s on real cells that
+It takes the steps of `least_cover`, with a knapsack in the bound. HiGHS took 9 to 34 s on real cells that
 this search settles in 0.1 to 2 s.
 """
 
@@ -35,12 +35,12 @@ class Cheapest:
 
 
 def granule(costs: Floats) -> float:
-    """What all sums of these costs are multiples of."""
+    """Return the greatest common divisor of the costs, of which every total is a multiple."""
     return math.gcd(*(round(cost * 10**_DECIMALS) for cost in np.unique(costs).tolist())) / 10**_DECIMALS
 
 
 def least_cost(problem: CoverProblem, need: float, node_limit: int, known: Sequence[Step] = ()) -> Cheapest:
-    """As `least_cover`, by cost. It is no dearer than any `known` plan that covers the need."""
+    """Return the cheapest sites that cover `need`. They cost no more than any `known` cover that does."""
     if need <= TOLERANCE:
         return Cheapest([], 0.0)
     if len(prices := np.unique(problem.site_costs)) == 1:
@@ -61,7 +61,7 @@ def least_cost(problem: CoverProblem, need: float, node_limit: int, known: Seque
 def best_for_cost(
     problem: CoverProblem, budget: float, node_limit: int, known: Sequence[Step] = ()
 ) -> BestCover:
-    """The most that sites of this cost can cover."""
+    """Return the sites that cover most within a budget: budgeted maximum coverage."""
     if len(prices := np.unique(problem.site_costs)) <= 1:
         count = min(int(budget / prices[0] + TOLERANCE), len(problem.rows)) if len(prices) else 0
         return best_cover(problem, count, node_limit)
@@ -78,7 +78,7 @@ def best_for_cost(
 def _cheapen(
     problem: CoverProblem, priced: Priced, sites: list[int], need: float, bound: float, node_limit: int
 ) -> tuple[list[list[int]], float]:
-    """Ever cheaper covers from `sites` on, and a lower bound on the cost."""
+    """Return ever cheaper covers, starting with `sites`, and a lower bound on the cost."""
     plans, small = [sites], priced.problem
     search = BranchAndBound(small, priced.original, node_limit)
     grain = granule(problem.site_costs)
@@ -103,7 +103,7 @@ def _cheapen(
 
 
 def _too_little(problem: CoverProblem, need: float, enough: float) -> float:
-    """A cost that cannot cover the need, shown without branching."""
+    """Return a budget that provably cannot cover the need, found by bisection without branching."""
     too_little, prices = 0.0, problem.weights
     for _ in range(_BISECTIONS):
         room = (too_little + enough) / 2
@@ -115,7 +115,7 @@ def _too_little(problem: CoverProblem, need: float, enough: float) -> float:
 def _enrich(
     problem: CoverProblem, priced: Priced, sites: list[int], budget: float, node_limit: int
 ) -> tuple[list[list[int]], bool]:
-    """Ever better covers from `sites` on, and whether the last is proven the best."""
+    """Return ever better covers, starting with `sites`, and whether the last is proven the best."""
     search = BranchAndBound(priced.problem, priced.original, node_limit)
     return enriched(problem, search, sites, budget), not search.gave_up
 

@@ -30,14 +30,14 @@ class Cover:
 
 @dataclass(frozen=True)
 class BestCover:
-    """Chosen sites. If `proven`, no as many cover more."""
+    """Chosen sites. If `proven`, no other choice within the budget covers more."""
 
     sites: list[int]
     proven: bool
 
 
 def least_cover(problem: CoverProblem, need: float, node_limit: int) -> Cover:
-    """The fewest sites that cover `need`, which all sites together must reach.
+    """Return the fewest sites that cover `need`, which all sites together must reach.
 
     Sites on one spot exclude each other, so no allowed choice may reach it: the result is then the
     choice that covers most, with a bound for that.
@@ -61,9 +61,9 @@ def least_cover(problem: CoverProblem, need: float, node_limit: int) -> Cover:
 
 
 def best_cover(problem: CoverProblem, budget: int, node_limit: int, within: float = TOLERANCE) -> BestCover:
-    """The most that `budget` sites can cover, to `within` that weight.
+    """Return at most `budget` sites that cover the most weight, to `within` that much: maximum coverage.
 
-    Uses fewer if more would add nothing.
+    It uses fewer if more would add nothing.
     """
     small, original = problem.relaxed.reduced
     everything = float(small.weights.sum())
@@ -105,7 +105,7 @@ def _raise(
 
 
 def count_bound(problem: CoverProblem, need: float, enough: int) -> int:
-    """A lower bound on the count without branching, given that `enough` sites do cover `need`."""
+    """Return a lower bound on the count without branching, given that `enough` sites do cover `need`."""
     too_few, prices = 0, problem.weights
     while enough - too_few > 1:
         k = (too_few + enough) // 2

@@ -1,4 +1,4 @@
-"""Weighted coverage of points by sites, and the local search that finds good covers."""
+"""The weighted set cover problem, and the local search that finds good covers."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -26,7 +26,7 @@ class CoverProblem:
 
     @cached_property
     def relaxed(self) -> Self:
-        """The same without the limit on spots, and so a bound on this one."""
+        """Return the problem without the limit of one site on a spot. Its optimum bounds this one's."""
         return self if self.spots is None else type(self)(self.rows, self.weights)
 
     @cached_property
@@ -41,7 +41,7 @@ class CoverProblem:
         return round(float(self.site_costs[np.asarray(chosen, np.int64)].sum()), 9)
 
     def among(self, sites: Ints) -> Self:
-        """With only these sites."""
+        """Return the problem with only these sites."""
         spots = None if self.spots is None else self.spots[sites]
         return type(self)(self.rows[sites], self.weights, spots, self.site_costs[sites])
 
@@ -53,7 +53,7 @@ class CoverProblem:
         return sites if self.spots is None else self.spots[sites]
 
     def taken(self, chosen: Sequence[int] | Ints) -> Ints:
-        """The sites on the spots of `chosen`."""
+        """Return all sites on the spots of `chosen`."""
         spots = self.spot_of(chosen)
         return spots if self.spots is None else np.flatnonzero(np.isin(self.spots, spots, kind="table"))
 
@@ -72,10 +72,11 @@ class CoverProblem:
         return greedy.CoverArrays(rows, self.runs.first, self.runs.bounds, weights, spots)
 
     def covered(self, chosen: Sequence[int] | Ints) -> float:
+        """Return the weight of the points that the chosen sites cover."""
         return float((self.weights * union(self.rows[np.asarray(chosen, np.int64)], len(self.weights))).sum())
 
     def with_one_more(self, chosen: Sequence[int]) -> Floats:
-        """For each site, the weight that it and `chosen` cover together; -inf where it is not allowed."""
+        """Return the weight that each site covers together with `chosen`; -inf where it is not allowed."""
         totals = np.empty(len(self.rows))
         greedy.with_one_more(self._layout, np.array(chosen, np.int64), -1, totals)
         if self.cap < np.inf:
@@ -84,7 +85,7 @@ class CoverProblem:
 
     @cached_property
     def reduced(self) -> tuple[Self, Ints]:
-        """An equivalent problem for counting, without costs, and the original number of each of its sites.
+        """Return a smaller, equivalent problem without costs, and the original number of each site.
 
         It drops the points that nobody reaches or that weigh nothing, and every site whose points
         another site covers too. Where spots are shared, that must be a site on the same spot. Points
@@ -109,6 +110,6 @@ class CoverProblem:
         return sites[: greedy.grow(self._layout, float(need), sites, len(start))].tolist()
 
     def stand_ins(self, chosen: Sequence[int], need: float) -> list[Ints]:
-        """For each chosen site, every site that can take its place and still cover `need`."""
+        """Return, for each chosen site, every site that can replace it and still cover `need`."""
         others = ([site for site in chosen if site != leaving] for leaving in chosen)
         return [np.flatnonzero(self.with_one_more(rest) >= need - TOLERANCE) for rest in others]

@@ -1,4 +1,4 @@
-"""Making a cover problem smaller without changing its answer."""
+"""Presolve for set cover: making a problem smaller without changing its answer."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from risgeo.support.native import chunks, kernel
 
 
 def columns_of(rows: Bits, n_columns: int, kept: Ints) -> Bits:
-    """The rows with only the columns `kept`, which are in rising order."""
+    """Return the bit rows with only the columns `kept`, which are in rising order."""
     if len(kept) == n_columns:
         return rows
     narrow = np.zeros((len(rows), -(-len(kept) // 64)), np.uint64)
@@ -18,7 +18,7 @@ def columns_of(rows: Bits, n_columns: int, kept: Ints) -> Bits:
 
 
 def undominated(rows: Bits, spots: Ints | None, costs: Floats | None = None) -> Ints:
-    """The sites that have points which no other site covers all of.
+    """Return the sites that are not dominated: no other single site covers all their points.
 
     With `spots`, only another on the same spot counts, and with `costs` only one that costs no more.
     """
@@ -34,7 +34,7 @@ def undominated(rows: Bits, spots: Ints | None, costs: Floats | None = None) -> 
 
 
 def merged(rows: Bits, weights: Floats) -> tuple[Bits, Floats]:
-    """The same with one point for all that the same sites cover."""
+    """Merge the points that the same sites cover, and return the new rows and weights."""
     runs, leader = Runs.of(rows), np.zeros(len(weights), np.int64)
     _find_leaders(runs.first, runs.bounds, leader)
     kept, group = np.unique(leader, return_inverse=True)
@@ -43,7 +43,7 @@ def merged(rows: Bits, weights: Floats) -> tuple[Bits, Floats]:
 
 @kernel
 def _find_leaders(first: Ints, bounds: Bounds, leader: Ints) -> None:
-    """For each point, the first that has the same sites. Each site in turn splits the groups that it cuts."""
+    """Find for each point the first that the same sites cover, by partition refinement."""
     heir, stamp = np.zeros(len(leader), np.int64), np.zeros(len(leader), np.int64)
     is_in = np.zeros(len(leader), np.bool_)
     for site in range(len(first) - 1):

@@ -1,4 +1,4 @@
-"""What the formats of antenna patterns share: cuts by degree, the beam's shape, and doubts about it."""
+"""What antenna file formats share: pattern cuts by degree, the main lobe, and plausibility checks."""
 
 import math
 from dataclasses import dataclass
@@ -44,6 +44,7 @@ class PatternFile:
 
 
 def number(text: str) -> float:
+    """Parse a number with a decimal point or comma; return NaN if it is none."""
     try:
         return float(text.replace(",", "."))
     except ValueError:

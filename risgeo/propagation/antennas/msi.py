@@ -22,7 +22,7 @@ _FIX = "Export it again in the MSI (Planet) or NSMA format."
 
 
 def parse_msi(text: str, path: Path, notes: list[str]) -> PatternFile:
-    """Read the text of a file. Messages name `path`."""
+    """Parse the text of an MSI file, and append warnings to `notes`. Messages name `path`."""
     header, cuts = _sections(text, path)
     horizontal, vertical = (_cut(cuts, name, path) for name in ("HORIZONTAL", "VERTICAL"))
     if min(*horizontal, *vertical) < -0.5:
@@ -40,7 +40,7 @@ def parse_msi(text: str, path: Path, notes: list[str]) -> PatternFile:
 
 
 def _sections(text: str, path: Path) -> tuple[dict[str, str], dict[str, Cut]]:
-    """The header's values by their keys, and the angles and losses of each cut."""
+    """Return the header's values by their keys, and the angles and losses of each cut."""
     header, cuts, promised, name = dict[str, str](), dict[str, Cut](), dict[str, int](), None
     for row, line in enumerate(map(str.strip, re.split(r"\r\n?|\n", text)), 1):
         if start := _CUT.fullmatch(line):

@@ -14,13 +14,15 @@ _TABLE = 720, 512
 
 
 class Pattern(Protocol):
+    """An antenna's radiation pattern."""
+
     def loss_db(self, right_deg: Floats, up_deg: Floats) -> Floats:
-        """Towards directions in the antenna's own frame: from -180 to 180, and from -90 to 90."""
+        """Return the loss at an azimuth (±180°) and an elevation (±90°) in the antenna's own frame."""
 
 
 @dataclass(frozen=True)
 class SectorPattern:
-    """The element of 3GPP TR 38.901, table 7.3-1."""
+    """The sector antenna element of 3GPP TR 38.901, table 7.3-1."""
 
     beamwidth_deg: float = 65.0
 
@@ -32,14 +34,14 @@ class SectorPattern:
 
 @dataclass(frozen=True)
 class Measured:
-    """Two cuts, with a loss for each degree. Horizontal angles grow clockwise, vertical ones downward."""
+    """A pattern of two cuts, by degree. Horizontal angles grow clockwise, and vertical ones downward."""
 
     gain_dbi: float
     horizontal_db: tuple[float, ...]
     vertical_db: tuple[float, ...]
 
     def loss_db(self, right_deg: Floats, up_deg: Floats) -> Floats:
-        """The horizontal cut plus the front half of the vertical one, down to the deepest of either.
+        """Add the horizontal cut and the front half of the vertical one, down to the deepest of either.
 
         Both cuts pass the antenna's back. Adding the vertical one's back half would count that loss twice.
         """
@@ -50,14 +52,14 @@ class Measured:
 
 @dataclass(frozen=True)
 class Antenna:
-    """Without a pattern it is the same in all directions."""
+    """A pattern with its azimuth and downtilt. Without a pattern, the antenna is isotropic."""
 
     pattern: Pattern | None = None
     azimuth_deg: float = 0.0  # clockwise from the y axis
     tilt_deg: float = 0.0  # downward, and mechanical: the back rises
 
     def gain_db(self, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
-        """Over the peak, so 0 or less. The two broadcast."""
+        """Return the gain relative to the peak, so 0 or less. The two angles broadcast."""
         if self.pattern is None:
             return np.zeros(np.broadcast_shapes(np.shape(azimuth_deg), np.shape(elevation_deg)))
         turn, up, tilt = (
@@ -76,7 +78,7 @@ class Antenna:
 
     @property
     def table(self) -> Floats:
-        """Power gains, by the turn clockwise from its azimuth and by the sine of the elevation."""
+        """Return power gains, (azimuth clockwise from boresight, sine of the elevation), in even steps."""
         return np.ones((1, 1)) if self.pattern is None else _table(Antenna(self.pattern, 0.0, self.tilt_deg))
 
 

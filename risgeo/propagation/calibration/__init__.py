@@ -1,1 +1,1 @@
-"""Fitting the model to a drive test: a law, a field for the rest, and the spread that is left."""
+"""Calibration to a drive test: a regression (the law), kriging of its residuals, and the shadowing left."""

@@ -14,7 +14,7 @@ _FOLDS, _LAYOUTS = 5, 10
 
 
 def groups(xy: Floats, side_m: float, among: Ints | None = None) -> Ints:
-    """A number from 0 for each square with points; with `among`, for each of its values in a square."""
+    """Number the occupied squares from 0, and return each point's. `among` splits a square by its values."""
     column, row = np.floor((xy - xy.min(axis=0) // side_m * side_m) / side_m + 1e-9).astype(np.int64).T
     key = column * (row.max() + 1) + row
     return np.unique(key if among is None else key * (among.max() + 1) + among, return_inverse=True)[1]
@@ -22,7 +22,7 @@ def groups(xy: Floats, side_m: float, among: Ints | None = None) -> Ints:
 
 @dataclass(frozen=True)
 class Bins:
-    """Each holds one handset's readings. Every square of 2 m has one vote in its bin."""
+    """Spatial bins, each of one handset's readings. Every square of 2 m has equal weight in its bin."""
 
     number: Ints  # (n_readings,)
     weight: Floats  # (n_readings,): adds up to 1 in each bin
@@ -41,13 +41,13 @@ class Bins:
         return int(self.number.max()) + 1
 
     def mean(self, values: Floats) -> Floats:
-        """(n_bins, ...) from (n_readings, ...)."""
+        """Average (n_readings, ...) values in each bin, to (n_bins, ...)."""
         if values.ndim > 1:
             return np.column_stack([self.mean(column) for column in values.T])
         return np.bincount(self.number, self.weight * values).astype(float)
 
     def scatter(self, values: Floats) -> float:
-        """The standard deviation within a bin, drawn towards 0 if few bins hold several values."""
+        """Return the standard deviation within bins, shrunk towards 0 if few bins hold several values."""
         freedom = 1 - np.bincount(self.number, self.weight**2)
         squares = self.mean((values - self.mean(values)[self.number]) ** 2)
         return float(np.sqrt(squares.sum() / (freedom.sum() + _FEW_REPEATS)))
@@ -58,7 +58,7 @@ class Bins:
 
 
 def folds(xy: Floats, block_m: float) -> list[Ints]:
-    """The bins of each fold, through several layouts of the blocks, since one alone is a matter of luck."""
+    """Return the bins of each fold of a block cross-validation, over several layouts to average out luck."""
     rng, count = np.random.default_rng(0), _LAYOUTS if len(xy) <= _MOST_BINS / 2 else _LAYOUTS // 3
     blocks = [groups(xy + block_m * n / count, block_m) for n in range(count)]
     dealt = [rng.permutation(block.max() + 1)[block] % _FOLDS for block in blocks]

@@ -21,6 +21,8 @@ FILE = "calibration.json"
 
 @dataclass(frozen=True)
 class CalibratedModel:
+    """A fitted law and its kriged residuals, with the station and the settings that they were fitted for."""
+
     law: Law
     field: Field | None
     station: dict[str, Any]  # that the field belongs to
@@ -28,6 +30,7 @@ class CalibratedModel:
     summary: dict[str, Any]
 
     def adjustment(self, ways: CalibrationFeatures) -> Adjustment:
+        """Return the corrections and the shadowing for the points that `features` describes."""
         rest_db, explained = self.field.at(ways.xy) if self.field else (0.0, 0.0)
         spread_db = np.where(ways.in_sight, *self.law.spread_db) * np.sqrt(1 - np.clip(explained, 0, 1))
         return Adjustment(
@@ -35,7 +38,7 @@ class CalibratedModel:
         )
 
     def elsewhere(self) -> Self:
-        """For another station."""
+        """Return the calibration for another station: the law without the kriged field."""
         return replace(
             self, field=None, summary=self.summary | {"field": None, "ground_served": None, "reused": True}
         )
@@ -45,6 +48,7 @@ class CalibratedModel:
         return hashlib.sha256(self.encoded()).hexdigest()
 
     def encoded(self) -> bytes:
+        """Return the content of calibration.json."""
         law = asdict(self.law) | {"terms": dict(zip(TERMS, self.law.terms, strict=True))}
         field = self.field and {
             "grid": [self.field.grid.west_m, self.field.grid.north_m, self.field.grid.spacing_m],
@@ -59,7 +63,7 @@ class CalibratedModel:
 
     @classmethod
     def read(cls, path: Path) -> Self:
-        """From its file, or the folder of that."""
+        """Read a calibration from its file, or from the folder that holds it."""
         file = path / FILE if path.is_dir() else path
         try:
             parts = json.loads(file.read_bytes())

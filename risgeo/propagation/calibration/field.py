@@ -1,4 +1,4 @@
-"""What the law leaves, as a field that fades away from the route: simple kriging, on a raster."""
+"""Simple kriging of the law's residuals onto a raster. The field fades away from the route."""
 
 import math
 from dataclasses import dataclass
@@ -13,13 +13,13 @@ from risgeo.geometry.grid import Grid
 from risgeo.support.arrays import Floats
 from risgeo.support.native import chunks
 
-_FADED = 4.0  # reaches from the last reading
+_FADED = 4.0  # correlation distances from the last reading
 _MOST_NODES = 12_000
 
 
 @dataclass(frozen=True)
 class Covariance:
-    """Of the rest at two places, in dB²: shared * exp(-distance / reach), and `own` more for each itself."""
+    """The residuals' covariance in dB²: shared * exp(-distance / reach_m), plus the nugget `own`."""
 
     shared: float
     own: float
@@ -36,6 +36,8 @@ class Covariance:
 
 @dataclass(frozen=True)
 class Field:
+    """The kriged residuals, and the variance that they explain, as two rasters."""
+
     grid: Grid
     rest_db: Floats  # an image
     explained: Floats  # an image: the share of the law's squared spread that the readings take away
@@ -49,7 +51,7 @@ class Field:
         area: shapely.Geometry,
         bin_m: float,
     ) -> Self:
-        """From the rest at (n, 2) places. `explained` is in dB² here, as the covariance has it."""
+        """Krige the residuals at (n, 2) places. In the result, `explained` is still in dB²."""
         around = shapely.box(*xy.min(axis=0), *xy.max(axis=0)).buffer(_FADED * covariance.reach_m)
         box = around.envelope.intersection(area.envelope.buffer(bin_m)).envelope
         grid = Grid.covering(box, max(bin_m, math.ceil(math.sqrt(box.area / _MOST_NODES))))
@@ -63,7 +65,7 @@ class Field:
         return cls(grid, images[0].reshape(grid.shape).round(2), images[1].reshape(grid.shape))
 
     def at(self, xy: Floats) -> tuple[Floats, Floats]:
-        """Both images at (n, 2) points, and 0 beyond them."""
+        """Interpolate both rasters at (n, 2) points. They are 0 outside the grid."""
         grid = self.grid
         pixels = np.array([grid.north_m - xy[:, 1], xy[:, 0] - grid.west_m]) / grid.spacing_m - 0.5
         rest_db, explained = (

@@ -1,4 +1,4 @@
-"""From one station's readings to its law, its field and their errors."""
+"""Fitting one station's drive test: the law, the kriged field, and their cross-validated errors."""
 
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
@@ -29,12 +29,14 @@ _HANDSET_SPREAD_DB = 6.0  # assumed
 _FREE, _FIXED = 1e3, 1e-6  # as a factor on a prior's spread
 _LEAST_SPREAD_DB = 1.0
 _BETTER = 0.99  # of the model's own error
-_FEW_BINS = 20  # of a class of ways, which then leans on the other
+_FEW_BINS = 20  # with fewer, the LOS or NLOS class leans on the other
 
 Verdict = Literal["fitted", "no_better", "unrelated"]
 
 
 class Readings(NamedTuple):
+    """The measured gains of a drive test. All arrays are (n_readings,)."""
+
     gain_db: Floats  # as the model gives it, up to a constant if the level is not known
     handset: Ints  # from 0
     is_floor: Bools
@@ -46,6 +48,8 @@ class Readings(NamedTuple):
 
 @dataclass(frozen=True)
 class Fit:
+    """The result of a calibration, with the diagnostics that its report shows."""
+
     law: Law
     field: Field | None
     verdict: Verdict  # but for "fitted", the model is kept
@@ -67,7 +71,7 @@ def fit(
     assumed_db: tuple[float, float],
     area: shapely.Geometry,
 ) -> Fit:
-    """`near` has a row for each square of the route. `assumed_db` are the model's own spreads."""
+    """Fit the readings. `near` has a row for each square of the route; `assumed_db` is the shadowing."""
     near = near._replace(obstruction_db=np.maximum(near.obstruction_db, DEEPEST_DB))
     n_handsets = int(readings.handset.max()) + 1
     handsets = np.eye(n_handsets)[readings.handset] - 1 / n_handsets
@@ -104,7 +108,7 @@ def fit(
         return float(np.sqrt((errors[:, is_heard] ** 2).mean()))
 
     def as_logged(solution: Solution) -> Floats:
-        """Its errors where the file has the readings, as anyone would find them who checks the map."""
+        """Return a solution's errors at the logged positions, as anyone who checks the map finds them."""
         moved = (law.traits(ways) - law.traits(logged)) @ solution.terms[: len(TERMS)]
         return solution.errors + bins.mean(moved + ways.model_db - logged.model_db)
 
@@ -174,7 +178,7 @@ def fit(
 
 
 def _binned(logged: Floats, readings: Readings) -> tuple[Bins, Floats, Ints, Bools]:
-    """With each bin's place, its block, and whether it lies above the floor. Too few are refused."""
+    """Return the bins, and each one's position, block and whether it is above the floor. Refuse too few."""
     bins = Bins.of(logged, readings.handset)
     xy, is_heard = bins.mean(logged), bins.mean(readings.is_floor.astype(float)) < 0.5
     block = groups(xy, bins.block_m)
@@ -195,7 +199,7 @@ def _require_enough(n_bins: int, n_blocks: int) -> None:
 def _monotone(
     xy: Floats, held: list[Ints], traits: Floats, values: Floats, spreads: Floats, covariance: Covariance
 ) -> Solution:
-    """A deeper shadow must not get more signal: at worst, the model's obstruction counts for nothing."""
+    """Solve so that a deeper shadow never gets more signal: at worst, obstruction counts for nothing."""
     solution = regression.solve(xy, held, traits, values, spreads, covariance)
     if solution.terms[OBSTRUCTION] >= -1:
         return solution
@@ -206,7 +210,7 @@ def _monotone(
 
 
 def _spreads_db(whole: float, ratio: Floats, weight: Floats, in_sight: Bools) -> tuple[float, float]:
-    """In sight and out of it. `ratio` is each reading's squared held-out error over what was expected."""
+    """Return the LOS and NLOS shadowing. `ratio` is each squared held-out error over its expected value."""
     pooled = max(np.average(ratio, weights=weight), 1e-12)
     clear, blocked = (
         ((weight * ratio)[own].sum() + _FEW_BINS * pooled) / (weight[own].sum() + _FEW_BINS)

@@ -1,4 +1,4 @@
-"""The part of a fit that holds anywhere: a correction in dB, linear in a few traits of the way."""
+"""The regression of a calibration: a correction in dB that is linear in a few features of the path."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,14 +10,14 @@ from risgeo.support.arrays import Bools, Floats, Ints
 
 TERMS = ("offset_db", "obstruction", "db_per_m", "db_per_decade", "in_sight_db", "pattern")
 PRIOR_SPREADS = np.array([30.0, 0.4, 0.04, 5.0, 3.0, 0.4])
-"""Assumed: how far each term may be from 0 before the readings say so."""
+"""The assumed standard deviation of each term's normal prior, whose mean is 0."""
 OBSTRUCTION = TERMS.index("obstruction")
 DEEPEST_DB = -80.0  # of an obstruction that a reading is held against
 _PIVOT_M = 100.0
 
 
 class CalibrationFeatures(NamedTuple):
-    """From a station to n points, as the uncalibrated model has them."""
+    """What the uncalibrated model says of the paths from a station to n points. Arrays have n rows."""
 
     xy: Floats  # (n, 2)
     distance_m: Floats
@@ -36,7 +36,7 @@ class CalibrationFeatures(NamedTuple):
 
 @dataclass(frozen=True)
 class Law:
-    """Beyond the distances and obstructions that were measured, the model's own slopes carry on."""
+    """A linear correction. Beyond the measured distances and obstructions, the model's slopes carry on."""
 
     terms: tuple[float, ...]  # in the order of TERMS
     distance_m: tuple[float, float]
@@ -45,14 +45,14 @@ class Law:
 
     @classmethod
     def neutral(cls, ways: CalibrationFeatures, spread_db: tuple[float, float]) -> Self:
-        """One that changes nothing, and spans these ways."""
+        """Return a law that corrects nothing, over the range of these features."""
         distance_m, obstruction_db = (
             (float(each.min()), float(each.max())) for each in (ways.distance_m, ways.obstruction_db)
         )
         return cls((0.0,) * len(TERMS), distance_m, obstruction_db, spread_db)
 
     def traits(self, ways: CalibrationFeatures) -> Floats:
-        """(n, n_terms)."""
+        """Return the regression's design matrix, (n_points, n_terms)."""
         distance_m = ways.distance_m.clip(*self.distance_m)
         return np.column_stack(
             [
@@ -69,7 +69,7 @@ class Law:
         return self.traits(ways) @ np.array(self.terms)
 
     def panel_db(self) -> Floats:
-        """(2, n): distances, and the correction in plain sight, which the hop from a panel takes too."""
+        """Return (2, n) distances and their LOS corrections, which apply to the hop from a panel too."""
         distance_m = np.geomspace(*self.distance_m, 24)
         zero = 0 * distance_m
         return np.array(
@@ -81,7 +81,7 @@ class Law:
 
     @classmethod
     def pooled(cls, laws: Sequence[Self]) -> Self:
-        """For a station without readings. How the others differ from each other widens its spread."""
+        """Average laws for a station without readings. Their differences widen its shadowing."""
         terms, spreads_db = (
             np.array([getattr(law, name) for law in laws]) for name in ("terms", "spread_db")
         )
@@ -94,7 +94,7 @@ class Law:
         return cls(tuple(terms.mean(axis=0).tolist()), distance_m, obstruction_db, spread_db)
 
     def described(self) -> dict[str, Any]:
-        """For a summary."""
+        """Return the law's entry in a summary."""
         return {
             "tracer_weight": round(1 + self.terms[OBSTRUCTION], 3),
             "distance_m": [round(each, 1) for each in self.distance_m],

@@ -1,8 +1,8 @@
-"""Where readings were taken, given that their positions err and that the map has sharp edges.
+"""Map matching: estimating where readings were taken, since positions err and shadows have sharp edges.
 
 Left as logged, a reading from the street that falls in a shadow says that shadows are weak. So each is
 moved to a square nearby, drawn by its chance given both its position and its value: stochastic expectation
-maximisation of a mixture over those squares. One that no square explains is a stray.
+maximisation of a mixture over those squares. One that no square explains is a stray: an outlier.
 """
 
 from dataclasses import dataclass
@@ -30,6 +30,8 @@ _LEAST_SPREAD_DB = 1.0
 
 
 class Match(NamedTuple):
+    """The square that each reading is matched to, the outliers, and the estimated position error."""
+
     square: Ints  # (n_readings,)
     is_stray: Bools  # (n_readings,): far too strong for anywhere near its position
     error_m: float  # 0 if the positions are taken as logged
@@ -43,7 +45,7 @@ class _Trial(NamedTuple):
 
 @dataclass(frozen=True)
 class Mixture:
-    """A reading is `model_db` at its square, and linear in the traits of that square and in its own."""
+    """A mixture model: a reading is `model_db` at a nearby square, plus a linear term and its handset's."""
 
     route: DriveRoute
     model_db: Floats  # (n_squares,)
@@ -54,6 +56,7 @@ class Mixture:
     is_floor: Bools
 
     def match(self, bins: Bins) -> Match:
+        """Find the likeliest position error, and draw a square for each reading."""
         rng, everyone = np.random.default_rng(0), np.arange(len(self.values_db))
         # One reading of each bin, so that standing still counts once.
         order = np.argsort(rng.exponential(size=len(everyone)) / bins.weight)
@@ -73,7 +76,7 @@ class Mixture:
         return Match(square, is_stray & ~self._is_borne_out(is_stray, bins), best.error_m)
 
     def _fitted(self, rows: Ints, square: Ints, error_m: float) -> _Trial:
-        """Without the deepest shadows, where a single reading would bend the law to itself and look sound."""
+        """Fit without the deepest shadows, where one outlier would bend the law to itself and look sound."""
         order = np.argsort(self.traits[square, OBSTRUCTION], kind="stable")
         kept = order[min(max(round(_DEEPEST_SHARE * len(rows)), _DEEPEST_COUNT), len(rows) // 2) :]
         rows, square = rows[kept], square[kept]
@@ -85,7 +88,7 @@ class Mixture:
         return _Trial(terms, max(float(np.sqrt(variance + doubt.mean())), _LEAST_SPREAD_DB), error_m)
 
     def _settled(self, rows: Ints, trial: _Trial, rng: np.random.Generator) -> tuple[_Trial, float]:
-        """With its log likelihood, up to a constant."""
+        """Iterate a trial, and return it with its log likelihood, up to a constant."""
         for _ in range(_ROUNDS):
             square, density, _ = self._drawn(rows, trial, rng)
             is_sound = density >= _STRAY_DENSITY
@@ -94,7 +97,7 @@ class Mixture:
         return trial, float(np.log(density).sum() - (~self.is_floor[rows]).sum() * np.log(trial.spread_db))
 
     def _drawn(self, rows: Ints, trial: _Trial, rng: np.random.Generator) -> tuple[Ints, Floats, Floats]:
-        """For each reading: a square; its density, as a share of the peak; and its dB above that square."""
+        """Draw each reading's square. Also return its density over the peak, and its excess in dB."""
         squares, chance = self.route.around(rows, trial.error_m)
         of_squares, of_own = np.split(trial.terms, [self.traits.shape[1]])
         expected_db = (self.model_db + self.traits @ of_squares)[squares]
@@ -107,7 +110,7 @@ class Mixture:
         return squares[drawn], added[:, -1], excess_db[drawn]
 
     def _is_borne_out(self, is_stray: Bools, bins: Bins) -> Bools:
-        """Where most readings of several bins are too strong, it is the map that errs."""
+        """Return the outliers that several bins nearby confirm. There it is the map that errs."""
         xy, is_odd = bins.mean(self.route.xy[self.route.logged]), bins.mean(is_stray.astype(float)) > 0.5
         reach_m = max(_AGREEING_M, 2.5 * bins.side_m)
         agreeing = KDTree(xy[is_odd]).query_ball_point(xy, reach_m, return_length=True)

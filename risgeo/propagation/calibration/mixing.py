@@ -1,4 +1,4 @@
-"""Whether a label splits a drive test into groups at different levels, as two cells or technologies do.
+"""Detecting a label that splits a drive test into levels, as two cells or technologies do.
 
 A label that only follows position or time also explains some of the residual, because shadowing is alike
 over tens of metres. So each label is tested as a fixed effect in a model with spatially correlated errors
@@ -29,7 +29,7 @@ _EVIDENCE, _EVIDENCE_PER_GROUP = 40.0, 4.0  # in twice the log likelihood
 
 
 class Mix(NamedTuple):
-    """What a label explains."""
+    """The levels of a label's groups, and the share of the variance that they explain."""
 
     levels_db: dict[int, float]  # of each group that is large enough, against the strongest
     share: float  # of the variance that the law leaves

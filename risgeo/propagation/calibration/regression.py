@@ -1,4 +1,4 @@
-"""A linear model with normal priors and a correlated rest, judged on folds that it did not see.
+"""Bayesian linear regression with spatially correlated residuals, and its cross-validation.
 
 It is one Gaussian process, so each fold's errors follow from one inverse (Rasmussen and Williams, 5.4.2).
 """
@@ -20,6 +20,8 @@ _LEAST_VARIANCE = 0.01
 
 
 class Solution(NamedTuple):
+    """The coefficients of a regression, and its held-out errors."""
+
     terms: Floats
     errors: Floats  # (n_layouts, n): the value less what the other folds predict
     unexplained: Floats  # (n,): the variance that the covariance expects of those
@@ -33,7 +35,7 @@ class Solution(NamedTuple):
 def ridge(
     traits: Floats, values: Floats, spreads: Floats, weight: Floats | float = 1.0
 ) -> tuple[Floats, float]:
-    """The terms and the variance that they leave, for independent errors."""
+    """Return the coefficients and the residual variance of a ridge regression with independent errors."""
     weight = np.broadcast_to(weight, len(values))
     weighted, variance = traits.T * weight, 25.0
     for _ in range(3):
@@ -45,7 +47,7 @@ def ridge(
 def under_floor(
     traits: Floats, values: Floats, spreads: Floats, weight: Floats, is_floor: Bools
 ) -> tuple[Floats, Floats]:
-    """The values with those at a floor replaced by what is expected under it, and the variance of that."""
+    """Replace the values that are censored at a floor by their expectations; also return their variances."""
     filled, doubt = values.copy(), np.zeros(len(values))
     for _ in range(20 * bool(is_floor.any())):  # expectation maximisation of Tobin's model
         terms, variance = ridge(traits, filled, spreads, weight)
@@ -59,7 +61,7 @@ def under_floor(
 
 
 def likeliest(xy: Floats, block: Ints, traits: Floats, values: Floats, spreads: Floats) -> Covariance:
-    """Of a few shapes, on whole blocks of some hundred bins. A field must be clearly likelier than none."""
+    """Choose the likeliest of a few covariances, on a sample of bins. A field must clearly beat none."""
     variance = ridge(traits, values, spreads)[1]
     tried = np.argsort(np.random.default_rng(0).permutation(block.max() + 1)[block], kind="stable")[
         :_TRIED_BINS
@@ -81,6 +83,7 @@ def likeliest(xy: Floats, block: Ints, traits: Floats, values: Floats, spreads: 
 def solve(
     xy: Floats, folds: list[Ints], traits: Floats, values: Floats, spreads: Floats, covariance: Covariance
 ) -> Solution:
+    """Fit by generalised least squares, and cross-validate. `spreads` are the priors' deviations."""
     inverse = np.linalg.inv(covariance.among(xy))
     solved = inverse @ traits
     posterior = np.linalg.inv(traits.T @ solved + np.diag(spreads**-2.0))
@@ -96,7 +99,7 @@ def solve(
 
 
 def solve_plain(folds: list[Ints], traits: Floats, values: Floats, spreads: Floats) -> Solution:
-    """The same for independent errors."""
+    """Fit and cross-validate with independent errors."""
     terms, variance = ridge(traits, values, spreads)
     others = (np.delete(np.arange(len(values)), rows) for rows in folds)
     errors = [

@@ -1,4 +1,4 @@
-"""Whether readings have anything to do with a station.
+"""A likelihood-ratio test of whether readings come from a given station.
 
 Kriging predicts any smooth readings well, whichever station they are of, so a small error proves nothing.
 The station's traits must explain what a kriged constant does not, and in the direction that physics has.
@@ -25,7 +25,7 @@ Relation = Literal["clear", "faint", "none"]
 def relation(
     ways: CalibrationFeatures, gain_db: Floats, handsets: Floats, bins: Bins, block: Ints
 ) -> Relation:
-    """Faint, if the traits predict the readings, but hardly better than a smooth field would by chance."""
+    """Grade the evidence. It is faint if the features predict hardly better than a smooth field by chance."""
     xy, values = bins.mean(ways.xy), bins.mean(gain_db - gain_db.mean())
     level = np.column_stack([np.ones(len(xy)), bins.mean(handsets)])
     each = [ways.open_db - ways.pattern_db, ways.pattern_db, ways.obstruction_db, ways.in_sight]
@@ -43,7 +43,7 @@ def relation(
 
 
 def _evidence(xy: Floats, block: Ints, level: Floats, traits: Floats, values: Floats) -> float:
-    """Twice the log likelihood that the traits add to a kriged level, with no weight below 0."""
+    """Return twice the log likelihood that the features add to a kriged level, with no weight below 0."""
     covariance = regression.likeliest(xy, block, level, values, np.full(level.shape[1], _FREE))
     factor = linalg.cholesky(covariance.among(xy) + _FREE**2 * level @ level.T, lower=True)
     white = linalg.solve_triangular(factor, np.column_stack([values, traits]), lower=True)

@@ -16,13 +16,15 @@ _STEPS = _STEPS[np.hypot(*_STEPS.T) <= _REACH]
 
 @dataclass(frozen=True)
 class DriveRoute:
+    """The outdoor squares along a drive test, and the square in which each reading was logged."""
+
     xy: Floats  # (n_squares, 2): the open ones
     image: Ints  # the number of each, and -1 elsewhere
     pixel: Ints  # (n_readings,): in the flattened image
 
     @classmethod
     def along(cls, xy: Floats, is_open: Callable[[Floats], Bools]) -> Self:
-        """The readings' own squares must be open."""
+        """Collect the open squares around (n_readings, 2) positions, whose own squares must be open."""
         index = (xy // SQUARE_M).astype(np.int64)
         corner = index.min(axis=0) - _REACH
         image = np.full(index.max(axis=0) + _REACH + 1 - corner, -1, np.int32)
@@ -38,11 +40,11 @@ class DriveRoute:
 
     @property
     def logged(self) -> Ints:
-        """(n_readings,): each one's square."""
+        """Return the square in which each reading was logged, (n_readings,)."""
         return self.image.ravel()[self.pixel]
 
     def around(self, rows: Ints, error_m: float) -> tuple[Ints, Floats]:
-        """(n_rows, n_near): squares, and their chances if each coordinate has a normal error this wide."""
+        """Return nearby squares and their probabilities, (n_rows, n_near), under a normal position error."""
         away = np.hypot(*_STEPS.T) * SQUARE_M / max(error_m, 1e-9)
         squares = self.image.ravel()[self.pixel[rows, None] + _STEPS[away < 4] @ (self.image.shape[1], 1)]
         chance = np.exp(-(away[away < 4] ** 2) / 2) * (squares >= 0)

@@ -1,1 +1,1 @@
-"""The site-specific tracer. `trace.py` is its pipeline, and docs/model.md its method."""
+"""Site-specific ray tracing, by ray launching. `trace.py` is its pipeline, and docs/tracer.md its method."""

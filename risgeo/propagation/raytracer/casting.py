@@ -1,4 +1,4 @@
-"""Following fans of rays from wall to wall. Each wall splits a ray's slopes into over, on and under."""
+"""Ray launching: following rays from wall to wall, where their slopes split into over, on and under."""
 
 import math
 
@@ -32,7 +32,7 @@ _AT_CREST = -2  # in place of the wall that a leg starts at
 def cast(
     walls: Walls, relief: Relief, physics: Physics, box: Floats, fans: Records, first: int, last: int
 ) -> Records:
-    """The legs of some fans, in their order. Rays end where they leave both the walls and `box`."""
+    """Launch fans `first` up to `last`, and return their legs. Rays end outside both the walls and `box`."""
     legs, pending = np.empty(8192, LEG_FIELDS), np.empty(_PENDING, LEG_FIELDS)
     rays, count = np.empty((8 * _MOST_PARTS, 2)), first - first  # a literal 0 would compile twice
     for f in range(first, last):
@@ -68,7 +68,7 @@ def _split(
     legs: Records,
     count: int,
 ) -> int:
-    """Follow one ray, or its parts if it grows too wide. Gives the new count of legs; -1 if they are full."""
+    """Follow one ray, split if it grows too wide. Return the new count of legs, or -1 if `legs` is full."""
     widest = fan.span / fan.n_rays
     rays[0, 0], rays[0, 1], waiting = fan.skipped + (ray + 0.5) * widest, widest, 1
     while waiting:
@@ -99,7 +99,7 @@ def _launch(leg: Records, fan: Records, f: int, turn: float, spread: float) -> N
 
 @inline
 def _strength(physics: Physics, fan: Records, leg: Records) -> float:
-    """What sets a ray's reach, besides its power."""
+    """Return the scattering or diffraction factor that, with a ray's power, sets its range."""
     if fan.kind == SCATTER:
         return math.sin(leg.turn) / math.pi
     if fan.kind == CORNER:
@@ -117,7 +117,7 @@ def _strength(physics: Physics, fan: Records, leg: Records) -> float:
 
 @inline
 def _survives(leg: Records, strength: float) -> bool:
-    """Thin out faint reflections of scatter evenly, and give their power to those that are left."""
+    """Play Russian roulette with faint reflections of scattered rays. Survivors take the others' power."""
     chance = max(leg.power * strength / (_GRAIN * (leg.near_m + _AHEAD_M) ** 2), _LEAST_CHANCE)
     if chance >= 1:
         return True
@@ -129,7 +129,7 @@ def _survives(leg: Records, strength: float) -> bool:
 
 @inline
 def _reach_m(fan: Records, leg: Records, strength: float) -> float:
-    """How far a leg's gain, which is `power * strength / (d (d + before))`, stays above the faintest."""
+    """Return how far a leg's gain, `power * strength / (d (d + before))`, stays above FAINTEST."""
     if fan.is_in_sight and not leg.order and fan.crowd < _CROWDED:
         return fan.reach_m
     half = fan.before_m / 2
@@ -147,7 +147,7 @@ def _follow(
     legs: Records,
     count: int,
 ) -> tuple[int, float]:
-    """The ray in `pending[0]` and all its branches: the new count of legs, and how far the furthest ends."""
+    """Follow the ray in `pending[0]` and its branches. Return the count of legs, and the furthest end."""
     strength, waiting, furthest_m = _strength(physics, fan, pending[0]), 1, 0.0
     while waiting:
         if count == len(legs):
@@ -178,7 +178,7 @@ def _follow(
 
 @inline
 def _narrow(fan: Records, leg: Records, reach_m: float) -> bool:
-    """Drop the slopes that can no longer get to a height of interest. Whether any is left."""
+    """Drop the slopes that can no longer reach a height of interest, and return whether any is left."""
     here_m = fan.before_m + leg.near_m + 1e-9
     leg.low = max(leg.low, (fan.lowest_m - fan.z) / here_m)
     leg.high = min(
@@ -230,7 +230,7 @@ def _advance(walls: Walls, fan: Records, leg: Records, reach_m: float) -> None:
 
 @inline
 def _meets_m(fan: Records, leg: Records, wall: Records) -> float:
-    """Where a leg meets a wall's line; inf if all of it passes over, and that changes nothing."""
+    """Return the distance at which a leg meets a wall's line; inf if it passes over without effect."""
     facing = leg.uy * wall.ux - leg.ux * wall.uy
     at_m = ((leg.x - wall.x) * wall.uy - (leg.y - wall.y) * wall.ux) / facing - _FRONT_FIRST_M * (facing > 0)
     return at_m if wall.slab or fan.z + leg.low * (fan.before_m + at_m) <= wall.top_m else math.inf
@@ -265,7 +265,7 @@ def _branch(physics: Physics, fan: Records, leg: Records, wall: Records, pending
 
 @inline
 def _queue(leg: Records, low: float, high: float, branch: Records) -> bool:
-    """Make `branch` the rest of a leg, if it has slopes between these."""
+    """Make `branch` the continuation of a leg between two slopes, and return whether it has any there."""
     low, high = max(low, leg.low), min(high, leg.high)
     if max(low, leg.horizon) >= high:
         return False

@@ -1,4 +1,4 @@
-"""The corners that the station lights, directly or by reflections, as fans of their own."""
+"""Corner diffraction: the corners that the station reaches, directly or by reflections, as new sources."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -22,13 +22,13 @@ _GRAZING = 0.02  # radians by which a ray may seem to come from inside a face th
 _MOST_RELAYS, _LEAST_RELAYED = 3, 0.01  # the share of power is that at v = 2.2
 
 Cast = Callable[[Records], Iterator[Records]]
-"""The legs of some fans, a few at a time."""
+"""A function that launches fans, and yields their legs in batches."""
 
 
 def corner_fans(
     corners: Records, station: Records, grazed: list[Floats], cast: Cast, wavelength_m: float
 ) -> Records:
-    """`station` are its own fans, and `grazed` what `grazed_corners` found among their legs."""
+    """Return a fan for each illuminated corner, from the `station`'s fans and its `grazed_corners`."""
     number, launch, away_m, route, order = _aims(corners, grazed)
     probes = chosen(station, np.zeros(len(number), int))
     probes["start"], probes["launch"], probes["n_reflections"] = launch, launch, order
@@ -51,7 +51,7 @@ def corner_fans(
 
 
 def _aims(corners: Records, grazed: list[Floats]) -> tuple[Ints, Floats, Floats, Ints, Ints]:
-    """Each way to a corner that may be open: the corner, launch, distance, route and order."""
+    """Return the candidate paths to corners: the corner, launch angle, distance, route and order of each."""
     direct = np.flatnonzero((corners["n"] > 0) & (corners["twin"] == np.arange(len(corners))))
     x, y = corners["x"][direct], corners["y"][direct]
     aims = np.vstack([np.column_stack([direct, np.arctan2(y, x), np.hypot(x, y), 0 * x, 0 * x]), *grazed])
@@ -64,7 +64,7 @@ def _aims(corners: Records, grazed: list[Floats]) -> tuple[Ints, Floats, Floats,
 def _lit(
     corners: Records, number: Ints, probes: Records, away_m: Floats, route: Ints, cast: Cast
 ) -> tuple[Records, Ints, Ints]:
-    """Aim one ray at each corner. For each that arrives: a fan, its corner, and its reflections so far."""
+    """Aim one ray at each corner. For each that arrives, return a fan, its corner and its reflections."""
     probes["span"], probes["skipped"], probes["n_rays"], probes["width_m"] = 0, 0, 1, np.inf
     probes["kind"], probes["stop_m"] = REFLECTION, away_m + OFF_M
     base_m, top_m = (corners[name][number] for name in ("base_m", "top_m"))
@@ -97,7 +97,7 @@ def _lit(
 def _relayed(
     corners: Records, fans: Records, number: Ints, seen: Ints, cast: Cast, wavelength_m: float
 ) -> tuple[Records, Ints]:
-    """Where a corner's dark face lies close to its shadow's edge, the next corner along it shines on.
+    """Return fans for double diffraction, where a corner's shaded face lies close to its shadow boundary.
 
     Without that, the signal would end in a step behind a round tower, or a wall that is seen end on.
     """
@@ -127,7 +127,7 @@ def _relayed(
 
 @kernel
 def _shares(bend: Floats, before_m: Floats, wavelength_m: float) -> Floats:
-    """What a knife edge leaves of paths that bend so, and go on as far as they came."""
+    """Return the knife-edge gain of paths that bend by these angles, and go on as far as they came."""
     shares = np.empty(len(bend))
     for n in range(len(bend)):
         shares[n] = knife_edge(bend[n] * fresnel_scale(before_m[n], before_m[n], wavelength_m))
@@ -136,7 +136,7 @@ def _shares(bend: Floats, before_m: Floats, wavelength_m: float) -> Floats:
 
 @kernel
 def grazed_corners(corners: Records, fans: Records, legs: Records) -> Floats:
-    """The aims, as rows, at the corners that reflected rays end beside."""
+    """Return the corners that reflected rays end beside, (n, 5), with the columns of `_aims`."""
     aims, count = np.empty((2 * len(legs), 5)), 0
     for leg in legs:
         if leg.wall >= 0 and 0 < leg.order <= MOST_REFLECTIONS:

@@ -22,7 +22,7 @@ NO_CROSSINGS = np.zeros(0, CROSSING_FIELDS)
 
 @kernel
 def crossings_of(crowns: Crowns, fans: Records, legs: Records) -> Records:
-    """Each leg's `crossing` becomes the last on its path."""
+    """Return the crowns that the legs cross, and set each leg's `crossing` to the last on its path."""
     crossings, count = np.empty(4096, CROSSING_FIELDS), len(legs) - len(legs)
     for leg in legs:
         most = count + int(max(leg.far_m - leg.near_m, 0.0) / crowns.spacing_m) + 2
@@ -62,7 +62,7 @@ def _walk(crowns: Crowns, fan: Records, leg: Records, crossings: Records, count:
 
 @inline
 def crossed_m(crossings: Records, last: int, run_m: float, rise_m: float) -> float:
-    """The depth in plan of a path that rises so much over its run."""
+    """Return the horizontal foliage depth of a path that rises by `rise_m` over `run_m`."""
     per_rise, depth_m = run_m / (rise_m if rise_m else 1e-9), 0.0
     while last >= 0:
         each = crossings[np.uint64(last)]

@@ -1,4 +1,4 @@
-"""The gain of one leg at one target, by the law of its fan, and the sums that are kept of it."""
+"""The gain of a reflected, diffracted or scattered ray at one target, and the sums kept for each target."""
 
 import math
 from typing import NamedTuple
@@ -20,10 +20,10 @@ KEPT_FIELDS = np.dtype([("gain", "f4"), ("launch", "f4"), ("rise", "f4"), ("key"
 
 
 class Received(NamedTuple):
-    """By target. Gains are over that of free space at 1 m."""
+    """The power that each target has received so far. Gains are relative to free space at 1 m."""
 
     total: Floats
-    shade: Floats  # what corners beside the line of sight leave of it
+    shade: Floats  # the gain of the line of sight, where a corner intrudes on its Fresnel zone
     kept: Records  # (n_targets, N_KEPT): the strongest paths, in no order
 
     @classmethod
@@ -32,7 +32,7 @@ class Received(NamedTuple):
 
 
 class Laws(NamedTuple):
-    """What holds for a whole leg."""
+    """The factors of a path's gain that are constant along a leg."""
 
     launch: float
     row: int  # of the antenna's table
@@ -59,7 +59,7 @@ def laws_of(physics: Physics, fan: Records, leg: Records) -> Laws:
 
 @inline
 def _handedness(leg: Records) -> int:
-    """Each reflection swaps left and right."""
+    """Return 1 or -1, since each reflection swaps left and right."""
     return 1 - 2 * (leg.order & 1)
 
 
@@ -77,7 +77,7 @@ def take(
     received: Received,
     n: int,
 ) -> None:
-    """Add a share of the path to target n, with its twin off the ground."""
+    """Add a share of a leg's path to target n, together with its ground reflection."""
     after_m = math.sqrt(along_m * along_m + left_m * left_m) if fan.kind != SCATTER else along_m
     run_m = fan.before_m + after_m
     low_m, high_m = fan.z + leg.low * run_m, fan.z + leg.high * run_m
@@ -134,13 +134,13 @@ def _sloping(fading: float) -> float:
 
 @inline
 def _clear_of_face(grazing: float, scale: float) -> float:
-    """A face that a path runs along within a Fresnel zone gives no reflection of its own to cancel it."""
+    """Return the weight of a face's reflection, which is 0 where the path grazes it within a Fresnel zone."""
     return min(max(grazing * scale - 0.5, 0.0), 1.0)
 
 
 @inline
 def _shade(fan: Records, went: float, scale: float) -> float:
-    """What a corner leaves of a line of sight that passes close by.
+    """Return the knife-edge gain of a line of sight that passes close to a corner.
 
     There its field cancels part of the direct one. Adding its power instead would leave a step at the edge.
     """

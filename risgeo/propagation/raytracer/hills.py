@@ -1,4 +1,4 @@
-"""What the ground does to paths: a horizon for those that walls turn, and an edge for the straight way."""
+"""Terrain in the ray tracer: a horizon for launched rays, and Bullington diffraction for the direct path."""
 
 import math
 
@@ -34,10 +34,10 @@ def ends_at_crest(relief: Relief, fan: Records, leg: Records) -> bool:
 
 @inline
 def bullington_edge(relief: Relief, z: float, target: Records, run_m: float) -> tuple[float, float]:
-    """The distance and the top of the one edge that stands for the ground: ITU-R P.526, section 4.5.1.
+    """Return the distance and top of the knife edge that stands for the terrain: ITU-R P.526, 4.5.1.
 
     It lies where the two ends' horizons cross, or in sight where the ground is deepest in the Fresnel zone.
-    The distance is 0 if the way is too short to have one.
+    The distance is 0 if the path is too short to have one.
     """
     count = int(run_m / relief.spacing_m + 0.5)
     forward, backward, worst, edge_m, top_m = -math.inf, -math.inf, -math.inf, 0.0, 0.0
@@ -57,6 +57,6 @@ def bullington_edge(relief: Relief, z: float, target: Records, run_m: float) -> 
 
 @inline
 def rounding(v: float, run_m: float) -> float:
-    """The share of power that Bullington's correction leaves, on top of the knife edge's."""
+    """Return the power gain of Bullington's empirical correction, on top of the knife edge's."""
     loss_db = -10 * math.log10(knife_edge(v))
     return 10 ** (math.expm1(-loss_db / 6) * (10 + 0.02e-3 * run_m) / 10)

@@ -1,4 +1,4 @@
-"""Diffraction over a row of edges.
+"""Multiple knife-edge diffraction over rooftops, by the stretched-string method.
 
 Roofs are knife edges under a taut string. Each edge bends the string by its own angle. Edges are taken off
 weakest first, and each one's v is for the distances to those that are left. That is Giovaneli's rule: it
@@ -26,7 +26,7 @@ def taut(
     run_m: float,
     string: Records,
 ) -> int:
-    """Fill `string` with its ends and the edges that hold it up, and count them; 0 if there is no way.
+    """Fill `string` with the upper convex hull of the path's profile. Return its length, or 0 if blocked.
 
     It starts at `z`, `under` some slabs. It first runs under all that is off the ground, and is laid over
     each such part that it then meets.
@@ -62,7 +62,7 @@ def taut(
 
 @inline
 def _peak_within_m(edges: Records, count: int, k: int, string: Records, length: int) -> float:
-    """The string's highest edge between edge k and the other side of its part."""
+    """Return the height of the string's highest edge between edge k and the other side of its part."""
     step, other = edges[k].enters, k + edges[k].enters
     while step and 0 <= other < count and edges[other].part != edges[k].part:
         other += step
@@ -109,7 +109,7 @@ def _bend(before: Records, edge: Records, after: Records) -> float:
 
 @inline
 def _nearest_v(edges: Records, count: int, one: Records, other: Records, wavelength_m: float) -> float:
-    """Of the edge nearest under a span. The loss is thus continuous as it joins the string."""
+    """Return v of the edge nearest under a span, so that the loss is continuous as it joins the string."""
     best_v, zone_m = -math.inf, math.sqrt(wavelength_m * _apart_m(one, other))
     steepness = _apart_m(one, other) / max(other.at_m - one.at_m, 1e-9)
     for k in range(count):
@@ -128,7 +128,7 @@ def _nearest_v(edges: Records, count: int, one: Records, other: Records, wavelen
 def share_over(
     edges: Records, count: int, string: Records, length: int, in_sight: bool, wavelength_m: float
 ) -> float:
-    """The share of free space that comes along the string, which is used up."""
+    """Return the diffraction gain along the string, relative to free space. It overwrites the string."""
     first_v = _nearest_v(edges, count, string[0], string[1], wavelength_m)
     if length == 2:  # if that is out of sight, and grazes no edge, a roof or a round side is in the way
         return knife_edge(first_v) if in_sight or first_v > -0.01 else 0.0

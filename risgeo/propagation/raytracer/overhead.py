@@ -12,7 +12,7 @@ from risgeo.support.native import lean_kernel
 
 
 class Overhead(NamedTuple):
-    """All are (n_points,). Slabs are the parts that are off the ground, each as its bit."""
+    """The parts above and below points, all (n_points,). Slabs are raised parts, and each has a bit."""
 
     slabs: Bits  # those whose footprint holds the point
     over: Bits  # those of them that it is above
@@ -21,7 +21,7 @@ class Overhead(NamedTuple):
 
 
 def cover_of(surfaces: Surfaces, points: Floats) -> Overhead:
-    """Of (n, 3) points."""
+    """Return what lies above and below each of (n, 3) points."""
     cover = Overhead(
         np.zeros(len(points), np.uint64),
         np.zeros(len(points), np.uint64),

@@ -1,4 +1,4 @@
-"""The laws that the kernels need, as tables."""
+"""Look-up tables for the ray tracer's kernels: reflection, clutter, foliage and the antenna pattern."""
 
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ _CLUTTER_DEPTHS = 8.0  # of its table and the foliage's, by which they have leve
 
 
 class Physics(NamedTuple):
-    """Tables of one axis run from 0 to 1, and are read by `looked_up`."""
+    """The tables of one frequency and antenna. Those of one axis run from 0 to 1, for `looked_up`."""
 
     wavelength_m: float
     wall: Floats  # by the cosine from the normal in plan: the power that a level wave keeps
@@ -60,6 +60,7 @@ def physics_of(frequency_hz: float, options: Propagation, antenna: Antenna) -> P
 
 @inline
 def looked_up(table: Floats, share: float) -> float:
+    """Interpolate a table linearly at `share`, from 0 to 1. Past 1 it keeps its last value."""
     place = min(share, 1 - 1e-9) * _STEPS
     n = np.uint64(place)
     return table[n] + (place - n) * (table[n + np.uint64(1)] - table[n])

@@ -1,4 +1,4 @@
-"""Fans of flat rays, and the straight legs that they are cut into.
+"""The ray tracer's records: fans of horizontal rays from one source, and the straight legs of each ray.
 
 Walls are upright, so a path's plan does not depend on its slope, and its height is linear in the distance
 that it has run. One flat ray with an interval of slopes therefore stands for all elevations. Below the
@@ -74,7 +74,7 @@ LEG_FIELDS = np.dtype(
 
 
 def new_fans(count: int, **fields: object) -> Records:
-    """Fields that are left out are 0, and no slope is ruled out."""
+    """Return fans with these fields. The others are 0, but that no slope is ruled out."""
     fans = np.zeros(count, FAN_FIELDS)
     for name, values in ({"low": -np.inf, "high": np.inf, "floor": -np.inf} | fields).items():
         fans[name] = values
@@ -82,11 +82,11 @@ def new_fans(count: int, **fields: object) -> Records:
 
 
 def chosen(records: Records, which: Ints | Bools) -> Records:
-    """`records[which]`. numpy copies records field by field, and raw bytes ten times as fast."""
+    """Return `records[which]`. numpy copies records field by field, and raw bytes ten times as fast."""
     return records.view(f"V{records.itemsize}")[which].view(records.dtype)
 
 
 def joined(parts: list[Records], fields: Any = LEG_FIELDS) -> Records:
-    """In one array, by the same shortcut."""
+    """Concatenate record arrays, as raw bytes for speed."""
     raw = f"V{fields.itemsize}"
     return np.concatenate([np.zeros(0, raw), *(part.view(raw) for part in parts)]).view(fields)

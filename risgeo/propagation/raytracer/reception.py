@@ -1,4 +1,4 @@
-"""What the targets take from the legs that pass them.
+"""Ray reception: finding the targets that each leg passes, and adding its power to them.
 
 A ray stands for a wedge of its fan. A target in the wedge takes the gain of its own exact path from the
 fan's image, if its own slope is among the leg's and no wall stands between it and the ray.
@@ -29,11 +29,11 @@ def receive(
     strips: Strips,
     received: Received,
 ) -> None:
-    """Add the legs to the targets of `strips`. Each meets them in their order, whoever else is there."""
+    """Add the legs' power to the targets of `strips`, in an order that no other target affects."""
     for leg in legs:
         fan = fans[leg.fan]
         if fan.kind == REFLECTION and not leg.order:
-            continue  # the straight way is exact elsewhere
+            continue  # the direct path is computed exactly elsewhere
         near_m, far_m = _at_height(fan, leg)
         blur_m = _BLUR_M if fan.kind == REFLECTION else _POINT_M
         tangent = leg.spread / 2 * (1 + leg.spread**2 / 12)
@@ -81,7 +81,7 @@ def receive(
 
 @inline
 def _at_height(fan: Records, leg: Records) -> tuple[float, float]:
-    """The stretch of a leg where some of its slopes are as high as some target, or its mirror image."""
+    """Return the stretch of a leg in which it can be as high as some target, or as its mirror image."""
     near_m, far_m = leg.near_m, leg.far_m
     if fan.z > fan.highest_m:
         near_m = max(near_m, (fan.highest_m - fan.z) / leg.low - fan.before_m - 0.5)
@@ -92,13 +92,13 @@ def _at_height(fan: Records, leg: Records) -> tuple[float, float]:
 
 @inline
 def _span(one: float, other: float, margin: float, low: float, high: float) -> tuple[float, float]:
-    """The part of an interval, widened, that lies between `low` and `high`; counted from `low`."""
+    """Return an interval, widened by `margin`, clipped to `low` and `high`, and counted from `low`."""
     return max(min(one, other) - margin, low) - low, min(max(one, other) + margin, high) - low
 
 
 @inline
 def _share(walls: Walls, leg: Records, target: Records, left_m: float, half_m: float, blur_m: float) -> float:
-    """How much of a target's width lies in a ray's wedge."""
+    """Return the fraction of a target's width that lies in a ray's wedge."""
     if leg.over != target.over:
         return 0.0
     blur_m, share = min(blur_m, target.room_m), 1.0 * (-half_m <= left_m < half_m)

@@ -1,4 +1,4 @@
-"""The courses of the strongest paths to one target, for drawing. A trace keeps only their directions."""
+"""The polylines of the strongest paths to one target, for drawing. A trace keeps only their directions."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -22,6 +22,8 @@ _PASSES_M = 1.5  # beyond the edge of a ray's wedge
 
 
 class Route(NamedTuple):
+    """One propagation path in plan view."""
+
     kind: int
     share: float  # of the target's power
     xy: Floats  # (n, 2): the station, each turn, and the target
@@ -29,7 +31,7 @@ class Route(NamedTuple):
 
 @dataclass
 class _Found:
-    """All that came by one route, and the leg that stands for it: strong, and close to the target."""
+    """The power that came by one route, and the leg that represents it: strong, and close to the target."""
 
     gain: float
     fitness: float
@@ -45,7 +47,7 @@ def routes_to(
     options: Propagation,
     antenna: Antenna,
 ) -> list[Route]:
-    """The strongest first. Both ends must be in the open."""
+    """Return the strongest paths from a station to a target, strongest first. Both must be outdoors."""
     run = start_run(
         obstacles,
         station,
@@ -90,13 +92,13 @@ def routes_to(
 
 
 def _passing(legs: Records, point: Floats) -> tuple[Floats, Floats]:
-    """How far along each leg a point lies, and how far beside it."""
+    """Return how far along each leg a point lies, and how far beside it."""
     x, y = point[0] - legs["x"], point[1] - legs["y"]
     return x * legs["ux"] + y * legs["uy"], np.abs(y * legs["ux"] - x * legs["uy"])
 
 
 def _turns(legs: Records, last: int) -> Floats:
-    """The start of a ray, and its reflections up to this leg."""
+    """Return the start of a ray and its reflection points up to leg `last`, (n, 2)."""
     turns = {}
     while last >= 0:
         leg, last = legs[last], legs["parent"][last]
@@ -105,7 +107,7 @@ def _turns(legs: Records, last: int) -> Floats:
 
 
 def _lead(run: Run, fan: Records) -> Floats:
-    """The way from the station to a corner or a patch of wall, without its end."""
+    """Return the path from the station to a corner or a patch of wall, without its end, (n, 2)."""
     if fan["kind"] == kinds.REFLECTION:
         return np.zeros((0, 2))
     legs = run.probe(float(fan["launch"]))

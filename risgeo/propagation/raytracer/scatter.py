@@ -1,4 +1,4 @@
-"""The patches of wall that the station lights, as fans that scatter by Lambert's law."""
+"""Diffuse scattering: the patches of wall that the station illuminates, as Lambertian sources."""
 
 from collections.abc import Callable
 
@@ -33,7 +33,7 @@ def scatter_fans(
     cover: Callable[[Floats], Overhead],
     ground: Callable[[Floats], Floats],
 ) -> Records:
-    """From the station's fans of `light` and their `legs`. The caller sets what depends on the targets."""
+    """Return a fan for each patch that the `legs` of `light` hit. The caller sets the targets' fields."""
     legs = chosen(legs, legs["wall"] >= 0)
     wall = chosen(walls.rows, legs["wall"])
     facing = legs["uy"] * wall["ux"] - legs["ux"] * wall["uy"]
@@ -93,7 +93,7 @@ def scatter_fans(
 
 
 def _through_pattern(physics: Physics, launch: Floats, low: Floats, high: Floats) -> Floats:
-    """The antenna's gain, integrated over the sine of the elevation."""
+    """Return the antenna's gain, integrated over the sine of the elevation from `low` to `high`."""
     n_rows, n_columns = physics.pattern.shape
     row = ((physics.facing - launch) / (2 * np.pi) % 1 * n_rows + 0.5).astype(int) % n_rows
     below = np.cumsum(physics.pattern, axis=1) - physics.pattern
@@ -107,14 +107,14 @@ def _through_pattern(physics: Physics, launch: Floats, low: Floats, high: Floats
 
 
 def _pools(x: Floats, y: Floats, start: Floats, storey: Ints, size_m: Floats) -> Ints:
-    """A patch for each hit: those that lie close and face alike share one."""
+    """Return the patch of each hit. Hits that lie close and face alike share one."""
     facing = np.floor(start / (2 * np.pi) * _N_FACINGS + 0.3) % _N_FACINGS
     place = np.floor(x / size_m) * 2**20 + np.floor(y / size_m)
     return np.unique((place * _N_FACINGS + facing) * len(_PATCHES_M) + storey, return_inverse=True)[1]
 
 
 def _middles(x: Floats, y: Floats, power: Floats, patch: Ints) -> tuple[Ints, Floats]:
-    """For each patch: its most central hit, and all its power."""
+    """Return each patch's most central hit, and its total power."""
     total = np.bincount(patch, power)
     middle_x, middle_y = (
         (np.bincount(patch, power * each) / np.maximum(total, 1e-300))[patch] for each in (x, y)

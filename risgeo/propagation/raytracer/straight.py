@@ -1,6 +1,6 @@
-"""The straight way to each target: in sight, off the ground, or over the roofs.
+"""The path in the vertical plane to each target: line of sight, ground reflection or rooftop diffraction.
 
-Roofs are the edges of `strings.py`. The ground is one more edge, Bullington's.
+Roofs are the edges of `knife_edges.py`. The terrain is one more edge, Bullington's.
 """
 
 import math
@@ -31,6 +31,8 @@ _EDGE_FIELDS = np.dtype(
 
 
 class Transmitter(NamedTuple):
+    """The station's height, and what lies above and below it."""
+
     z: float
     ground_m: float
     under: np.uint64  # the slabs above it
@@ -48,8 +50,9 @@ def straight_ways(
     wavelength_m: float,
     diffraction: bool,
 ) -> Floats:
-    """(n_targets, 5): the share of free space that arrives, and the sine of its launch; the bounce's share;
-    and the depths of the two in crowns.
+    """Return the direct path and the ground reflection to each target, (n_targets, 5).
+
+    Columns: the direct gain over free space, its elevation's sine, the reflection's gain, two foliage depths.
     """
     most = np.diff(sectors.first).max() + 3
     ways, edges, string = (
@@ -98,7 +101,7 @@ def _direct(string: Records, station: Transmitter, target: Records, run_m: float
 
 @inline
 def _hill_v(string: Records, length: int, at_m: float, top_m: float, wavelength_m: float) -> float:
-    """Of the ground's edge, between the string's points before and after it."""
+    """Return v of the terrain's edge, between the string's points before and after it."""
     before, after = 0, length - 1
     for n in range(1, length - 1):
         if string[n].at_m < at_m - TOUCHING_M:
@@ -180,7 +183,7 @@ def _bounce(
     run_m: float,
     wavelength_m: float,
 ) -> float:
-    """What the walls leave of the ground's reflection. It fades out across the first Fresnel zone.
+    """Return the share of the ground reflection that clears the walls. It fades across a Fresnel zone.
 
     The ground is taken as the plane between the two ends' feet.
     """

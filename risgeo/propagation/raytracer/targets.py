@@ -29,7 +29,7 @@ TARGET_FIELDS = np.dtype(
 
 
 class Strips(NamedTuple):
-    """Some targets, cut across the x axis and then across the y axis. The first index is that axis.
+    """A spatial index of targets in strips, once across x and once across y. The first index is that axis.
 
     A strip is cut into bins along its length, and bin b starts at `first[axis, strip * n_bins + b]`.
     """
@@ -47,6 +47,7 @@ class Strips(NamedTuple):
 def targets_of(
     walls: Walls, xyz: Floats, ground_m: Floats, cover: Overhead, is_cluttered: Bools, in_sight: Bools
 ) -> Records:
+    """Return the kernels' records for (n, 3) targets, given relative to the station's foot."""
     targets = np.zeros(len(xyz), TARGET_FIELDS)
     targets["x"], targets["y"], targets["z"] = xyz.T
     targets["ground_m"] = ground_m
@@ -58,7 +59,7 @@ def targets_of(
 
 
 def strips_of(targets: Records, numbers: Ints) -> Strips:
-    """Of one target at least."""
+    """Index the targets with these `numbers`. There must be at least one."""
     xy = np.column_stack([targets["x"][numbers], targets["y"][numbers]])
     low, high = xy.min(axis=0), xy.max(axis=0)
     side_m = float((high - low).max())

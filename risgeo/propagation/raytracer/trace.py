@@ -1,4 +1,4 @@
-"""The tracer's pipeline: obstacles -> walls -> fans -> legs -> what each target receives."""
+"""The ray tracer's pipeline: obstacles -> walls -> fans -> legs -> what each target receives."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -54,7 +54,7 @@ def trace(
     *,
     has_ground: bool = True,
 ) -> Paths:
-    """The paths from a (3,) station to (n, 3) targets. An end inside an obstacle has none."""
+    """Trace the paths from a (3,) station to (n, 3) targets. An end inside an obstacle has none."""
     is_open = obstacles.outside(targets) & obstacles.outside(station[None])
     if not is_open.any():
         return Paths.none(len(targets))
@@ -81,7 +81,7 @@ def start_run(
     is_cluttered: Bools,
     has_ground: bool = True,
 ) -> "Run":
-    """For targets in the open."""
+    """Index the walls and the (n, 3) targets `ends` for a trace. All targets must be outdoors."""
     foot = station * (1, 1, 0)
     box = np.append((ends - foot)[:, :2].min(axis=0, initial=0), (ends - foot)[:, :2].max(axis=0, initial=0))
     walls = walls_of(obstacles.surfaces, foot, box + np.repeat([-AROUND_M, AROUND_M], 2))
@@ -95,7 +95,7 @@ def start_run(
 
 
 def compile_straight_ways(obstacles: Obstacles) -> None:
-    """Fill the cache with the last kernels of a trace, and with few others."""
+    """Compile the kernels of the direct path into the cache, and as few others as possible."""
     station, ends, no = np.ones(3), np.full((1, 3), 2.0), np.zeros(1, bool)
     box, antenna, options = np.array([-9.0, -9.0, 9.0, 9.0]), Antenna(), Propagation()
     walls = walls_of(obstacles.surfaces, 0 * station, box)
@@ -108,6 +108,8 @@ def compile_straight_ways(obstacles: Obstacles) -> None:
 
 @dataclass(frozen=True)
 class Run:
+    """One trace in progress: a station, its indexed walls and targets, and the power received so far."""
+
     obstacles: Obstacles
     station: Floats
     walls: Walls
@@ -120,7 +122,7 @@ class Run:
     watch: Callable[[Records, Records, Records], None] | None = None  # gets fans, legs and their crossings
 
     def by_walls(self) -> None:
-        """Receive all that walls reflect, bend and scatter."""
+        """Add the specular reflections, corner diffraction and diffuse scattering to `received`."""
         if not len(self.walls.rows):
             return
         z, ground_m = self.targets["z"], self.targets["ground_m"]
@@ -151,7 +153,7 @@ class Run:
             self._shine(patches)
 
     def probe(self, launch: float) -> Records:
-        """The legs of one ray from the station, at every slope."""
+        """Return the legs of one ray from the station, at every slope."""
         fans = self._own_fans(np.inf, self.options.reflections, lowest_m=-1e4, highest_m=1e4, user_m=0.0)[:1]
         fans["start"], fans["span"], fans["n_rays"] = launch, 0, 1
         return joined(list(self._cast(fans)))
@@ -197,7 +199,7 @@ class Run:
         )
 
     def _batches(self, fans: Records, per_task: int) -> Iterator[list[Records]]:
-        """The legs of a few fans at a time, so that they never fill the memory."""
+        """Yield the legs of a few fans at a time, so that they never fill the memory."""
 
         def work(chunk: slice) -> Records:
             return cast(self.walls, self._relief, self.physics, self.box, fans, chunk.start, chunk.stop)
@@ -211,7 +213,7 @@ class Run:
         )
 
     def _shine(self, fans: Records) -> None:
-        """Corners and patches take the trees on the straight line from the station, however they were lit."""
+        """Launch corners or patches. Their foliage loss is that of the straight line from the station."""
         if self._crowns.has_any:
             xyz = np.column_stack([fans["x"], fans["y"], fans["z"]])
             is_corner, ground_m = fans["kind"] == kinds.CORNER, self._ground(xyz)
@@ -223,7 +225,7 @@ class Run:
 
     @cached_property
     def _strips(self) -> list[Strips]:
-        """A band of the targets for each thread. No two write to one target, so the sums never vary."""
+        """Split the targets into a band for each thread. None share a target, so the sums never vary."""
         count = min(n_threads(), len(self.targets) // _TARGETS_PER_TASK + 1)
         return [
             strips_of(self.targets, each) for each in np.array_split(np.argsort(self.targets["y"]), count)
@@ -243,7 +245,7 @@ class Run:
             self.watch(fans, each, crossed)  # type: ignore[misc]
 
     def paths(self, antenna: Antenna, frequency_hz: float, ends: Floats) -> Paths:
-        """What was received, with the straight way and its twin off the ground. Twins count as one path."""
+        """Add the direct path and its ground reflection, which count as one, and return the result."""
         targets, physics, cover, z = self.targets, self.physics, self._own_cover, self.station[2]
         in_sight = targets["in_sight"]
         if self.obstacles.terrain.is_hilly:

@@ -1,4 +1,4 @@
-"""Obstacles as upright rectangles, listed by the squares of a grid that they touch."""
+"""Obstacles as vertical rectangles, indexed by the squares of a uniform grid that they touch."""
 
 import math
 from typing import NamedTuple
@@ -29,7 +29,7 @@ WALL_FIELDS = np.dtype(
 
 
 class Walls(NamedTuple):
-    """Square `row * n_columns + column` has the walls `listed[first[square] : first[square + 1]]`."""
+    """Walls and their index. Square s = `row * n_columns + column` has `listed[first[s] : first[s + 1]]`."""
 
     rows: Records
     first: NDArray[np.int32]
@@ -44,13 +44,13 @@ class Walls(NamedTuple):
 
 
 def slab_bits(surfaces: Surfaces) -> Bits:
-    """A bit for each part that is off the ground, and 0 for others. Parts far apart in the list share one."""
+    """Return a bit for each raised part, and 0 for the others. Parts far apart in the list share one."""
     is_raised = surfaces.base_m > 0
     return (np.uint64(1) << (np.cumsum(is_raised) % 64).astype(np.uint64)) * is_raised
 
 
 def walls_of(surfaces: Surfaces, origin: Floats, box: Floats) -> Walls:
-    """Those that reach into `box`, which is west, south, east and north in metres from `origin`."""
+    """Index the walls that reach into `box`: west, south, east and north, in metres from `origin`."""
     ends, surface = _edges(surfaces)
     ends, part = ends - np.tile(origin[:2], 2), surfaces.part[surface]
     low, high = np.minimum(ends[:, :2], ends[:, 2:]), np.maximum(ends[:, :2], ends[:, 2:])
@@ -82,7 +82,7 @@ def walls_of(surfaces: Surfaces, origin: Floats, box: Floats) -> Walls:
 
 
 def _edges(surfaces: Surfaces) -> tuple[Floats, Ints]:
-    """(n, 4) ends, and the surface of each. A circle becomes a polygon inside it."""
+    """Return the (n, 4) ends of all edges, and the surface of each. A circle becomes an inscribed polygon."""
     is_circle = surfaces.kind == CIRCLE
     radius_m = np.where(is_circle, np.maximum(surfaces.shape[:, 2], _SAG_M), 1.0)
     sides = np.where(is_circle, np.ceil(np.pi / np.arccos(1 - _SAG_M / radius_m)).clip(8, 96), 1).astype(int)
@@ -119,7 +119,7 @@ def _rows_touched(walls: Walls, wall: Records, column: int) -> tuple[int, int]:
 
 @kernel
 def _index(walls: Walls) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-    """A counting sort. A wall is also listed in the squares that it all but touches."""
+    """List the walls by square, with a counting sort. A wall is also listed where it all but touches."""
     first, listed = np.zeros(walls.n_columns * walls.n_rows + 2, np.int32), np.empty(0, np.int32)
     for writing in (False, True):
         for w in range(len(walls.rows)):
@@ -142,7 +142,7 @@ def _index(walls: Walls) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
 
 @inline
 def crossing(wall: Records, x: float, y: float, ux: float, uy: float) -> tuple[float, float]:
-    """The steps (ux, uy) from (x, y) to a wall, or inf; and above 0 if they meet its front."""
+    """Return the steps (ux, uy) from (x, y) to a wall, or inf; and a value above 0 if they meet its front."""
     facing, ax, ay = uy * wall.ux - ux * wall.uy, x - wall.x, y - wall.y
     side = ax * uy - ay * ux  # the way along the wall, times `facing`
     size, along = abs(facing), side if facing > 0 else -side
@@ -160,7 +160,7 @@ def distance_m(wall: Records, x: float, y: float) -> float:
 
 @inline
 def is_cut_off(walls: Walls, x: float, y: float, z: float, dx: float, dy: float) -> bool:
-    """Whether a wall stands on a short, level step from a point."""
+    """Return whether a wall blocks a short horizontal step (dx, dy) from a point."""
     for row in range(row_at(walls, min(y, y + dy)), row_at(walls, max(y, y + dy)) + 1):
         west = row * walls.n_columns + column_at(walls, min(x, x + dx))
         east = row * walls.n_columns + column_at(walls, max(x, x + dx))

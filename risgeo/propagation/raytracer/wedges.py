@@ -1,4 +1,4 @@
-"""Where walls end in an upright edge that signal can bend round."""
+"""Finding the diffracting wedges: the vertical edges at which walls end or meet."""
 
 import math
 
@@ -23,7 +23,7 @@ _CORNER_FIELDS = np.dtype(
 
 @kernel
 def corners_of(walls: Walls) -> Records:
-    """For the start and the end of each wall, what it makes there with the walls that touch it."""
+    """Return the wedge at the start and at the end of each wall, (2 * n_walls,)."""
     corners, directions = np.zeros(2 * len(walls.rows), _CORNER_FIELDS), np.empty((64, 3))
     for end in range(len(corners)):
         wall, corner = walls.rows[end // 2], corners[end]
@@ -36,9 +36,9 @@ def corners_of(walls: Walls) -> Records:
 
 @inline
 def _touching(walls: Walls, corner: Records, directions: Floats) -> int:
-    """List the directions in which walls as tall leave a corner, 1 if the open lies anticlockwise of
-    one, and the end that it leads to.
+    """List the walls at least as tall that leave a corner, and count them.
 
+    A row has the direction, 1 if open space lies anticlockwise of it, and the wall end that it leads to.
     A lower wall hides the corner's foot, and has a corner of its own there if the two make one.
     """
     square, count, base_m = (
@@ -71,7 +71,7 @@ def _touching(walls: Walls, corner: Records, directions: Floats) -> int:
 
 @inline
 def _open_side(corner: Records, directions: Floats, count: int) -> None:
-    """A corner has an open gap of more than half a turn between its walls."""
+    """Make the corner a wedge if its walls leave an open angle of more than half a turn."""
     for one in range(count):
         gap, last = 2 * math.pi, one
         for other in range(count):

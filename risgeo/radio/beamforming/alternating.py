@@ -39,7 +39,7 @@ class Alternating(Solver):
         return self.iterate(paths, n_panels)[:2]
 
     def iterate(self, paths: FactoredChannel, n_panels: int) -> tuple[Complexes, Complexes, Floats]:
-        """The precoder, the phases, and the sum rate in bit/s/Hz before each iteration."""
+        """Return the precoder (M, K), the phases (J, N), and the sum rate before each iteration."""
         rng = np.random.default_rng(self._seed(paths))
         phases = np.exp(2j * np.pi * rng.random((n_panels, paths.access.shape[1])))
         left, singular, right = np.linalg.svd(channel_rows(paths, phases), full_matrices=False)
@@ -60,14 +60,14 @@ class RandomPhases(Alternating):
     phase_steps: int = 0
 
     def _seed(self, paths: FactoredChannel) -> int:
-        """From the signs of the fading, so that each drop has its own phases and repeats them."""
+        """Hash the signs of the fading, so that each drop has its own phases and repeats them."""
         fading = paths.direct.real if len(paths.spread) else paths.feed[:1, ..., : paths.access.shape[1]]
         return zlib.crc32(np.signbit(fading).tobytes())
 
 
 @kernel
 def auxiliaries(heard: Complexes) -> tuple[Floats, Complexes]:
-    """sqrt(1 + alpha) and beta at their optima, for `heard` = rows @ precoder. Alpha is the SINR."""
+    """Return the optimal sqrt(1 + alpha) and beta for `received` = rows @ precoder. Alpha is the SINR."""
     roots, beta = np.empty(len(heard)), np.empty(len(heard), np.complex128)
     for k in range(len(heard)):
         wanted, unwanted = abs(heard[k, k]) ** 2, 1.0
@@ -81,7 +81,7 @@ def auxiliaries(heard: Complexes) -> tuple[Floats, Complexes]:
 
 @kernel
 def misfit(heard: Complexes, roots: Floats, beta: Complexes) -> tuple[float, Complexes]:
-    """The misfit, and the conjugate of its derivative by conj(heard)."""
+    """Return the misfit, and the conjugate of its derivative by conj(received)."""
     total, slope = 0.0, np.empty_like(heard)
     for k in range(len(heard)):
         for i in range(len(heard)):
@@ -93,7 +93,7 @@ def misfit(heard: Complexes, roots: Floats, beta: Complexes) -> tuple[float, Com
 
 @kernel
 def wmmse(rows: Complexes, roots: Floats, beta: Complexes) -> Complexes:
-    """The precoder of at most unit power with the least misfit.
+    """Return the WMMSE precoder (M, K): that of at most unit power with the least misfit.
 
     In the singular vectors of conj(beta) * rows, its power is a scalar function of the multiplier.
     """
@@ -118,7 +118,7 @@ def wmmse(rows: Complexes, roots: Floats, beta: Complexes) -> Complexes:
 
 @kernel
 def _multiplier(singular: Floats, mass: Floats) -> float:
-    """The paper's kappa, by bisection: the least that keeps the power within 1."""
+    """Find the paper's kappa by bisection: the least multiplier that keeps the power within 1."""
     low, high = 0.0, math.sqrt(mass.sum()) + 1e-100
     for _ in range(_BISECTIONS):
         middle, power = (low + high) / 2, 0.0
@@ -130,7 +130,7 @@ def _multiplier(singular: Floats, mass: Floats) -> float:
 
 @kernel
 def phase_gradient(paths: FactoredChannel, n_panels: int, precoder: Complexes, slope: Complexes) -> Complexes:
-    """The misfit's derivative by conj(phases), (J, N): the paper's U_j theta_j - v_j."""
+    """Return the misfit's derivative by conj(phases), (J, N): the paper's U_j theta_j - v_j."""
     return np.conj(pull_back(paths, product(slope, precoder.T.copy()), n_panels))
 
 
@@ -138,7 +138,7 @@ def phase_gradient(paths: FactoredChannel, n_panels: int, precoder: Complexes, s
 def _descend_panel(
     own: FactoredChannel, phases: Complexes, precoder: Complexes, roots: Floats, beta: Complexes, step: float
 ) -> float:
-    """One projected gradient step on one panel's (1, N) phases; returns the next step length.
+    """Take one projected gradient step on one panel's (1, N) phases, and return the next step length.
 
     `own` has that panel's paths, and the users' whole rows as `direct`. Both it and `phases` change.
     """

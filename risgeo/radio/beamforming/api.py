@@ -33,11 +33,11 @@ class Beamformer(Protocol):
     def __call__(
         self, direct: Complexes, cascade: Complexes, power_w: float, noise_w: float
     ) -> tuple[Complexes, Complexes] | Beams:
-        """The precoder (M, K) and the phases (J, N), for `direct` (K, M) and `cascade` (J, K, N, M)."""
+        """Return the precoder (M, K) and the phases (J, N), for `direct` (K, M) and `cascade` (J, K, N, M)."""
 
 
 def named_beamformer(method: str, iterations: int | None = None) -> Solver:
-    """A built-in solver, with its own limit on iterations unless one is given."""
+    """Return a built-in solver, with its own limit on iterations unless one is given."""
     if method not in METHODS:
         raise InputError(f"Unknown beamforming method {method!r}. Use {' or '.join(map(repr, METHODS))}.")
     if iterations is not None and not (isinstance(iterations, Integral) and iterations > 0):
@@ -85,7 +85,7 @@ def beamform(
 def checked(
     design: tuple[Complexes, Complexes] | Beams, cascade_shape: tuple[int, ...], power_w: float
 ) -> tuple[Complexes, Complexes]:
-    """The precoder and phases from a plugged-in beamformer, refused if they break P0's constraints."""
+    """Return a user-supplied beamformer's precoder and phases, or refuse them if they break P0's limits."""
     parts = design if isinstance(design, tuple) else (design.precoder, design.phases)
     precoder, phases = (np.asarray(part, complex) for part in parts)
     n_panels, n_users, n_elements, n_antennas = cascade_shape

@@ -1,4 +1,4 @@
-"""L-BFGS on the dual uplink's loss.
+"""L-BFGS minimisation of the dual uplink's loss, which is minus its sum rate.
 
 It is compiled with the loss because a plan solves thousands of small problems, and scipy's driver
 costs several times the loss itself on each step and holds the GIL.
@@ -33,7 +33,7 @@ def _combine(out: Floats, base: Floats, factor: float, step: Floats) -> None:
 
 @vector_inline
 def _add_and_dot(out: Floats, factor: float, step: Floats, other: Floats) -> float:
-    """Both in one pass, since memory is what limits them."""
+    """Add `factor * step` to `out`, and return `out @ other`, in one pass since memory is the limit."""
     total = 0.0
     for n in range(len(out)):
         out[n] += factor * step[n]
@@ -45,7 +45,7 @@ def _add_and_dot(out: Floats, factor: float, step: Floats, other: Floats) -> flo
 def _uphill(
     gradient: Floats, moves: Floats, turns: Floats, curvatures: Floats, stored: int, direction: Floats
 ) -> None:
-    """`direction` = the inverse Hessian's estimate times the gradient, by the two-loop recursion.
+    """Set `direction` to the estimated inverse Hessian times the gradient, by the two-loop recursion.
 
     `curvatures` is (2, _MEMORY), with a spare row for the first loop's shares.
     """
@@ -72,7 +72,7 @@ def _uphill(
 def descend(
     paths: FactoredChannel, n_panels: int, start: Floats, iterations: int, tolerance: float
 ) -> tuple[Floats, float]:
-    """A local minimum and its loss. Stops when _WINDOW steps gain less than `tolerance`, relatively."""
+    """Return a local minimum and its loss. Stop when _WINDOW steps gain under `tolerance`, relatively."""
     size = len(start)
     x, gradient, trial, trial_gradient = start.copy(), np.empty(size), np.empty(size), np.empty(size)
     moves, turns, curvatures = np.empty((_MEMORY, size)), np.empty((_MEMORY, size)), np.empty((2, _MEMORY))

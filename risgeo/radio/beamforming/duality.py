@@ -1,6 +1,6 @@
 """Joint beamforming by uplink-downlink duality.
 
-Phases and uplink powers are optimised together (`uplink`, `descent`). The uplink's MMSE receivers
+Phases and uplink powers are optimised together (`uplink`, `lbfgs`). The uplink's MMSE receivers
 are then the downlink beams, and one linear system gives the powers that reach the same SINRs.
 """
 
@@ -67,7 +67,7 @@ class _End(NamedTuple):
 
 @kernel
 def _is_crowded(rows: Complexes, amplitudes: Floats) -> bool:
-    """Whether strong users cannot all be told apart: their mean square errors then sum to 1 or more.
+    """Return whether the strong users cannot all be separated: their MSEs then sum to 1 or more.
 
     The phases may have nulled such a user instead, who then still holds power, and gets nothing for it.
     """
@@ -83,7 +83,7 @@ def _is_crowded(rows: Complexes, amplitudes: Floats) -> bool:
 
 @kernel
 def _start(paths: FactoredChannel, n_panels: int) -> Floats:
-    """Equal powers, and phases that a few times in turn follow the sum of the rate's gradients so far."""
+    """Return the starting point: equal powers, and phases aligned a few times with the summed gradient."""
     n_users, n_elements = len(paths.direct), paths.access.shape[1]
     x = np.empty(n_panels * n_elements + n_users)
     for n in range(len(x)):
@@ -102,7 +102,7 @@ def _start(paths: FactoredChannel, n_panels: int) -> Floats:
 
 @vector_inline
 def _follow(factors: Complexes, pulls: Complexes, phases: Complexes) -> None:
-    """Add the steepest way down, at a mean length of 1, to `pulls`, and turn the phases along them."""
+    """Add the steepest descent, at a mean length of 1, to `pulls`, and turn the phases along them."""
     total = _TINY
     for n in range(len(factors)):
         total += math.sqrt(factors[n].real ** 2 + factors[n].imag ** 2)
@@ -113,7 +113,7 @@ def _follow(factors: Complexes, pulls: Complexes, phases: Complexes) -> None:
 
 
 def _with_separable_users(paths: FactoredChannel, n_panels: int, start: Floats) -> Floats:
-    """`start` with all but the users that can be told apart turned down to the noise.
+    """Return `start` with all but the spatially separable users turned down to the noise.
 
     With more users than the channel's rank, equal powers can be a local optimum in which all jam each other.
     """
@@ -125,14 +125,14 @@ def _with_separable_users(paths: FactoredChannel, n_panels: int, start: Floats) 
 
 
 def _without_faint_users(end: _End) -> Floats:
-    """The point with them at 0, where they stay. Near 0 the loss bends so sharply that all else stalls."""
+    """Set faint users' power to 0, where it stays. Near 0 the loss bends so sharply that all else stalls."""
     count = len(end.amplitudes)
     return np.concatenate([end.x[:-count], end.x[-count:] * (end.amplitudes**2 > _FAINT)])
 
 
 @kernel
 def downlink_precoder(rows: Complexes, amplitudes: Floats) -> Complexes:
-    """The unit-power precoder (M, K) with the SINRs of an uplink at these amplitudes, noise 1."""
+    """Return the unit-power precoder (M, K) that has the SINRs of the dual uplink at these amplitudes."""
     receivers, (n_users, n_antennas) = error_matrix(rows, amplitudes)[1], rows.shape
     precoder, uplink = np.zeros((n_antennas, n_users), np.complex128), np.zeros(n_users)
     for k in range(n_users):
@@ -152,7 +152,7 @@ def downlink_precoder(rows: Complexes, amplitudes: Floats) -> Complexes:
 
 @kernel
 def _downlink_powers(heard: Complexes, uplink: Floats) -> Floats:
-    """The shares of the power that give each user the uplink's SINR. `heard` is [user, beam].
+    """Return the power shares that give each user the uplink's SINR. `received` is (user, beam).
 
     They balance what leaks between users, like the steady state of a Markov chain. So the elimination
     of Grassmann, Taksar and Heyman applies, which never subtracts and keeps its digits at any SNR.

@@ -18,7 +18,7 @@ _MAX_TRIED = 6  # users for each panel, those who gain most first
 
 
 def focus(paths: FactoredChannel, n_panels: int) -> tuple[FactoredChannel, Complexes]:
-    """The same channel with one element on each panel, and the (J, N) phases that this element stands for."""
+    """Return the channel reduced to one element a panel, and the (J, N) phases that this element stands for."""
     beams, responses = _beams(paths)
     lone = FactoredChannel(
         paths.direct,
@@ -35,7 +35,7 @@ def focus(paths: FactoredChannel, n_panels: int) -> tuple[FactoredChannel, Compl
 
 @vector_kernel
 def _beams(paths: FactoredChannel) -> tuple[Complexes, Complexes]:
-    """The phases that focus each path, (n_paths, N), and what beam p gives path q of the same panel."""
+    """Return the phases that focus each path, (n_paths, N), and the response of path q to beam p."""
     cascade, beams = paths.access.copy(), np.ones_like(paths.access)
     n_paths, n_elements = cascade.shape
     for p in range(n_paths):
@@ -65,7 +65,7 @@ def _aim(lone: FactoredChannel, responses: Complexes, path: np.int64) -> None:
 
 @kernel
 def _choose(lone: FactoredChannel, n_panels: int, responses: Complexes, best_first: Ints) -> Ints:
-    """The path that each panel focuses, by turns at equal powers. Leaves `lone.access` set for them."""
+    """Choose each panel's focused path in turn, at equal powers, and leave `lone.access` set for them."""
     x = np.ones(n_panels + len(lone.direct))
     gradient, chosen = np.empty_like(x), np.empty(n_panels, np.int64)
     for path in best_first[::-1]:

@@ -18,7 +18,7 @@ _POWER_STEPS = 12
 
 
 class Focused(NamedTuple):
-    """Channels at unit power and noise. Axes: J devices, K users, M antennas."""
+    """Channels over single-beam devices, at unit power and noise. Axes: J devices, K users, M antennas."""
 
     direct: Complexes  # (K, M)
     departure: Complexes  # (J, M), of modulus 1
@@ -35,7 +35,7 @@ def _squared(value: complex) -> float:
 
 @inline
 def _response(links: Focused, j: int, aim: int, user: int) -> float:
-    """The array factor of a beam that is aimed at another user."""
+    """Return the array factor towards `user` of device j's beam that is aimed at user `aim`."""
     factor = 1.0
     for axis in range(2):
         half, count = (links.steps[j, user, axis] - links.steps[j, aim, axis]) / 2, links.shape[j, axis]
@@ -46,7 +46,7 @@ def _response(links: Focused, j: int, aim: int, user: int) -> float:
 
 @inline
 def _next_aim(links: Focused, group: Ints, weights: Floats, power: Floats, noise: Floats, done: Ints) -> int:
-    """The device and member, as one number, whose weighted rate gains most; -1 if none gains."""
+    """Return the device and member, as one index, whose weighted rate gains most; -1 if none gains."""
     best, most, n_antennas = -1, 0.0, links.direct.shape[1]
     for j in range(len(done)):
         for n in range(0 if done[j] else len(group)):
@@ -80,7 +80,7 @@ def _focus(
 
 @kernel
 def gram(links: Focused, group: Ints, weights: Floats) -> Complexes:
-    """H H^H of a group at unit noise, with each device aimed at the member who gains most by `weights`."""
+    """Return a group's Gram matrix H H^H at unit noise, with devices aimed greedily by weighted rate."""
     count, n_antennas = len(group), links.direct.shape[1]
     rows, power, noise = np.empty((count, n_antennas), np.complex128), np.zeros(count), np.ones(count)
     for n in range(count):
@@ -107,7 +107,7 @@ def gram(links: Focused, group: Ints, weights: Floats) -> Complexes:
 
 @kernel
 def errors_at(products: Complexes, powers: Floats) -> Complexes:
-    """(I + P^1/2 H H^H P^1/2)^-1 of the dual uplink, whose diagonal is 1 / (1 + SINR). By Gauss-Jordan."""
+    """Return the dual uplink's MSE matrix (I + P^1/2 H H^H P^1/2)^-1. Its diagonal is 1 / (1 + SINR)."""
     count = len(powers)
     errors = np.empty((count, count), np.complex128)
     for n in range(count):
@@ -128,7 +128,7 @@ def errors_at(products: Complexes, powers: Floats) -> Complexes:
 
 @kernel
 def even_sinrs(products: Complexes, enough: float) -> Floats:
-    """At equal powers, but that members above `enough` leave what they do not need to the others."""
+    """Return the SINRs at equal powers, where members above `enough` leave their surplus to the others."""
     count = len(products)
     powers, sinrs = np.full(count, 1 / count), np.empty(count)
     for _ in range(3):
@@ -147,9 +147,9 @@ def even_sinrs(products: Complexes, enough: float) -> Floats:
 
 @kernel
 def best_sinrs(products: Complexes) -> Floats:
-    """At the powers that give the best sum rate.
+    """Return the SINRs at the powers that maximise the sum rate, found by fixed-point iteration.
 
-    There, what a member gains by more power less what the others lose is the same for all, for its power.
+    At the optimum, a member's marginal gain from power, less the others' marginal loss, is the same for all.
     """
     count = len(products)
     powers, sinrs, best = np.full(count, 1 / count), np.zeros(count), -1.0

@@ -26,7 +26,7 @@ class FactoredChannel(NamedTuple):
 
 @kernel
 def as_planes(feeds: Complexes) -> Floats:
-    """(n_feeds, N, M) feeds in the layout of `Paths`."""
+    """Convert (n_feeds, N, M) complex feeds to the layout of `FactoredChannel.feed`."""
     count, n_elements, n_antennas = feeds.shape
     planes = np.empty((count, 2, n_antennas, n_elements + _SKEW))
     for f in range(count):
@@ -41,7 +41,7 @@ def as_planes(feeds: Complexes) -> Floats:
 
 
 def rough(paths: FactoredChannel) -> FactoredChannel:
-    """With large feeds in single precision, which nearly doubles the kernels' speed.
+    """Return the channel with large feeds in single precision, which nearly doubles the kernels' speed.
 
     Its errors lie some 130 dB under the signal: good enough to search by, unless the SNR comes near that.
     """
@@ -56,7 +56,7 @@ def rough(paths: FactoredChannel) -> FactoredChannel:
 
 @vector_inline
 def _project(feed: Floats, start: int, real: Floats, imag: Floats, sums: Complexes) -> None:
-    """`sums` = (2, R, N) `feed` times a vector, over a stretch of elements. Four rows share each load."""
+    """Set `sums` to the (2, R, N) `feed` times a vector, over some elements. Four rows share each load."""
     first, whole = np.uint64(start), len(sums) // 4 * 4
     zero: float = feed.dtype.type(0)  # so that sums keep the feed's precision
     for m in range(0, whole, 4):
@@ -78,7 +78,7 @@ def _project(feed: Floats, start: int, real: Floats, imag: Floats, sums: Complex
 
 @vector_inline
 def _mix(feed: Floats, start: int, real: Floats, imag: Floats, weights: Floats) -> None:
-    """The transpose of `_project`: adds the rows of `feed`, under (R, 2) weights, to the vector."""
+    """Add the rows of `feed`, under (R, 2) weights, to the vector. This is the transpose of `_project`."""
     first, whole = np.uint64(start), len(weights) // 4 * 4
     for m in range(0, whole, 4):
         a_re, b_re, c_re, d_re = weights[m, 0], weights[m + 1, 0], weights[m + 2, 0], weights[m + 3, 0]
@@ -98,13 +98,13 @@ def _mix(feed: Floats, start: int, real: Floats, imag: Floats, weights: Floats) 
 
 @vector_inline
 def _plus(re: float, im: float, x: float, y: float, u: float, v: float) -> tuple[float, float]:
-    """(re + i im) + (x + i y) (u + i v)."""
+    """Return (re + i im) + (x + i y) (u + i v)."""
     return re + x * u - y * v, im + x * v + y * u
 
 
 @vector_kernel
 def channel_rows(paths: FactoredChannel, phases: Complexes) -> Complexes:
-    """What the users see, (K, M), under (J, N) phases."""
+    """Return the users' effective channels, (K, M), under (J, N) phases."""
     rows, sums = paths.direct.copy(), np.empty(paths.feed.shape[2], np.complex128)
     room = np.empty((2, min(phases.shape[1], _STRETCH)), paths.feed.dtype)
     for start in range(0, phases.shape[1], _STRETCH):
@@ -126,7 +126,7 @@ def channel_rows(paths: FactoredChannel, phases: Complexes) -> Complexes:
 
 @vector_kernel
 def pull_back(paths: FactoredChannel, row_weights: Complexes, n_panels: int) -> Complexes:
-    """The transpose of `channel_rows`: (J, N) factors of the phases in sum(row_weights * rows)."""
+    """Return the (J, N) factors of the phases in sum(row_weights * rows): the transpose of `channel_rows`."""
     n_elements = paths.access.shape[1]
     factors = np.zeros((n_panels, n_elements), np.complex128)
     room = np.empty((2, min(n_elements, _STRETCH)), paths.feed.dtype)
@@ -151,7 +151,7 @@ def pull_back(paths: FactoredChannel, row_weights: Complexes, n_panels: int) -> 
 
 @kernel
 def product(left: Complexes, right: Complexes) -> Complexes:
-    """`left @ right`, for matrices too small to pay for a call to BLAS."""
+    """Return `left @ right`, for matrices too small to pay for a call to BLAS."""
     out = np.zeros((left.shape[0], right.shape[1]), np.complex128)
     for i in range(left.shape[0]):
         for k in range(left.shape[1]):

@@ -1,4 +1,4 @@
-"""What the built-in beamformers share: they drop users and panels without a path, and work on `Paths`."""
+"""The base of the built-in beamformers, which drops users and panels without a path and scales the rest."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ class Solver(ABC):
 
     @abstractmethod
     def design(self, paths: FactoredChannel, n_panels: int) -> tuple[Complexes, Complexes]:
-        """A precoder of at most unit power, and phases. Every user and panel has a path."""
+        """Return a precoder (M, K) of at most unit power, and phases (J, N). All users and panels have a path."""
 
     def __call__(
         self, direct: Complexes, cascade: Complexes, power_w: float, noise_w: float
@@ -28,7 +28,7 @@ class Solver(ABC):
         return self._solve(direct, exists, cascade[exists], access, power_w, noise_w)
 
     def factored(self, channel: Channel, power_w: float, noise_w: float) -> tuple[Complexes, Complexes]:
-        """The same without forming the cascade: users of one panel share its feed."""
+        """Design as a call does, but without forming the cascade: users of one panel share its feed."""
         exists, used = channel.exists, channel.exists.any(axis=1)
         spread = None if channel.spread is None else channel.spread[used]
         feeds = channel.feed if used.all() else channel.feed[used]
@@ -44,7 +44,7 @@ class Solver(ABC):
         noise_w: float,
         spread: Complexes | None = None,
     ) -> tuple[Complexes, Complexes]:
-        """`exists` (J, K) marks the paths. `access` is by path; `feeds` by path or by used panel."""
+        """Solve for the paths that `exists` (J, K) marks. `access` is by path; `feeds` by path or used panel."""
         precoder = np.zeros(direct.shape[::-1], complex)
         phases = np.ones((len(exists), access.shape[1]), complex)
         served, used = direct.any(axis=1) | exists.any(axis=0), exists.any(axis=1)

@@ -18,7 +18,7 @@ from risgeo.support.native import inline, kernel
 
 @kernel
 def error_matrix(rows: Complexes, amplitudes: Floats) -> tuple[Complexes, Complexes]:
-    """E = (I + F F^H)^-1, whose diagonal is 1 / (1 + SINR), and E F, the conjugate MMSE receivers.
+    """Return E = (I + F F^H)^-1, whose diagonal is 1 / (1 + SINR), and E F, the conjugate MMSE receivers.
 
     Gram-Schmidt on the rows of [F I] gives the inverse Cholesky factor without squaring F, which
     keeps the digits that very high SNRs would cost.
@@ -54,7 +54,7 @@ def error_matrix(rows: Complexes, amplitudes: Floats) -> tuple[Complexes, Comple
 
 @inline
 def _phasor(angle: float) -> complex:
-    """exp(i angle), as the fourth power of a Taylor series. Unlike libm's, it runs in SIMD lanes."""
+    """Return exp(i angle), as the fourth power of a Taylor series. Unlike libm's, it runs in SIMD lanes."""
     turns = angle * (0.5 / math.pi)
     quarter = (turns - np.rint(turns)) * (math.pi / 2)
     square, cosine, sine = quarter * quarter, 1.0, 1.0
@@ -68,7 +68,7 @@ def _phasor(angle: float) -> complex:
 
 @kernel
 def split(x: Floats, n_panels: int, n_elements: int) -> tuple[Complexes, Floats, float]:
-    """The phases (J, N) and unit-norm amplitudes (K,) of a point, and the amplitudes' norm in it."""
+    """Split a point into phases (J, N), amplitudes (K,) of unit norm, and the norm that they had."""
     phases = np.empty((n_panels, n_elements), np.complex128)
     for j in range(n_panels):
         for n in range(n_elements):
@@ -84,7 +84,7 @@ def split(x: Floats, n_panels: int, n_elements: int) -> tuple[Complexes, Floats,
 
 @kernel
 def loss_by_rows(rows: Complexes, amplitudes: Floats) -> tuple[float, Complexes]:
-    """Minus the sum rate in nats, and twice its derivative by F, (K, M)."""
+    """Return minus the sum rate in nats, and twice its derivative by F, (K, M)."""
     errors, receivers = error_matrix(rows, amplitudes)
     total = 0.0
     for k in range(len(rows)):
@@ -101,7 +101,7 @@ def loss_by_rows(rows: Complexes, amplitudes: Floats) -> tuple[float, Complexes]
 
 @kernel
 def loss(paths: FactoredChannel, n_panels: int, x: Floats, gradient: Floats) -> float:
-    """Minus the sum rate in nats at `x`; fills in its `gradient`."""
+    """Return minus the sum rate in nats at `x`, and fill in its `gradient`."""
     n_users, n_elements = len(paths.direct), paths.access.shape[1]
     phases, amplitudes, norm = split(x, n_panels, n_elements)
     rows = channel_rows(paths, phases)
