@@ -59,7 +59,8 @@ def path_loss(
             "Give heights to both the source and the targets, as x, y, z, or to neither, as x, y."
         )
     flat = len(start) == 2
-    start, ends = np.pad(start, (0, flat * 1)), np.pad(ends, [(0, 0), (0, flat * 1)])
+    if flat:
+        start, ends = np.pad(start, (0, 1)), np.pad(ends, [(0, 0), (0, 1)])
     if min(start[2], ends[:, 2].min()) < 0:
         raise InputError("A point lies under the ground. Give heights in metres above it, from 0 up.")
     is_cluttered = np.minimum(start[2], ends[:, 2]) <= STREET_LEVEL_M

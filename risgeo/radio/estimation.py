@@ -89,9 +89,8 @@ class ImperfectCsi:
         direct_error = np.zeros(len(direct))
         if self.pilots in ("direct", "both"):
             noise = np.sqrt(feedback.noise_w)[:, None] * complex_normal(rng, *direct.shape)
-            direct = feedback.filter(statistics.direct_gain)[:, None] * (
-                feedback.gain[:, None] * direct + noise
-            )
+            received = feedback.gain[:, None] * direct + noise
+            direct = feedback.filter(statistics.direct_gain)[:, None] * received
             direct_error = feedback.error_variance(statistics.direct_gain)
         if self.pilots in ("cascade", "both"):
             for j, k in np.argwhere(path_gain):
@@ -100,11 +99,9 @@ class ImperfectCsi:
                 heard = feedback.gain[k] * rows + noise
                 cascade[j, k] = lmmse_cascade(heard, j, k, statistics, feedback, direct_error[k])
         if self.nmse:
-            direct += np.sqrt(self.nmse * statistics.direct_gain)[:, None] * complex_normal(
-                rng, *direct.shape
-            )
+            error = complex_normal(rng, *direct.shape)
+            direct += np.sqrt(self.nmse * statistics.direct_gain)[:, None] * error
             for j, k in np.argwhere(path_gain):
-                cascade[j, k] += (self.nmse * path_gain[j, k]) ** 0.5 * complex_normal(
-                    rng, n_elements, n_antennas
-                )
+                error = complex_normal(rng, n_elements, n_antennas)
+                cascade[j, k] += (self.nmse * path_gain[j, k]) ** 0.5 * error
         return direct, cascade

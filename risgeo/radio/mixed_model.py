@@ -29,15 +29,11 @@ class MixedModel:
             if spec.repeater:
                 signal[rows], amplified[rows] = _repeated(model, links.of(rows), spec.repeater, uplink)
             else:
-                scale = (
-                    radio.n_antennas
-                    * radio.power_w
-                    / radio.noise_w
-                    * quantisation_efficiency(radio.phase_bits)
-                )
-                signal[rows] = (
-                    model.by_panels(links.of(rows)) * scale * (uplink.over_downlink(radio) if uplink else 1)
-                )
+                scale = radio.n_antennas * radio.power_w / radio.noise_w
+                scale *= quantisation_efficiency(radio.phase_bits)
+                signal[rows] = model.by_panels(links.of(rows)) * scale
+                if uplink:
+                    signal[rows] *= uplink.over_downlink(radio)
         return signal, amplified
 
 
@@ -48,9 +44,7 @@ def _repeated(
     if uplink:
         heard_w, onward = 10 ** (uplink.eirp_dbm / 10 - 3) * access, feed[:, None] / uplink.noise_w(radio)
     else:
-        heard_w, onward = (
-            radio.power_w * feed[:, None],
-            access * 10 ** (radio.user_gain_db / 10) / radio.noise_w,
-        )
+        heard_w = radio.power_w * feed[:, None]
+        onward = access * 10 ** (radio.user_gain_db / 10) / radio.noise_w
     signal_w, noise_w = repeater.sent_w(heard_w, radio.bandwidth_hz * (uplink.band_share if uplink else 1))
     return signal_w * onward, noise_w * onward

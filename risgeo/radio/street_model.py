@@ -125,9 +125,8 @@ class StreetModel:
 
     def _trees_db(self, links: Links, targets: Floats) -> Floats:
         """Return the foliage loss on the straight line from the station to each target."""
-        return foliage_loss_db(
-            links.crowns.depths_m(targets, links.station[None])[:, 0], self.radio.frequency_hz
-        )
+        depth_m = links.crowns.depths_m(targets, links.station[None])[:, 0]
+        return foliage_loss_db(depth_m, self.radio.frequency_hz)
 
     def _past_clutter(self, reflected: Floats, access_m: Floats) -> Floats:
         return reflected

@@ -25,9 +25,8 @@ class TracedModel(StreetModel):
     clutter_db_per_m: float = 0.0
 
     def _direct_gain(self, links: Links) -> Floats:
-        return _paths(links).gain.astype(float) * 10 ** (
-            (self.radio.antenna_gain_db + self.radio.user_gain_db) / 10
-        )
+        antennas_db = self.radio.antenna_gain_db + self.radio.user_gain_db
+        return _paths(links).gain.astype(float) * 10 ** (antennas_db / 10)
 
     def _past_clutter(self, reflected: Floats, access_m: Floats) -> Floats:
         works = reflected > 0
@@ -47,9 +46,8 @@ class TracedModel(StreetModel):
         rest = np.sqrt(share * (1 - kept)) * complex_normal(rng, *share.shape)
         turn, lift = rng.normal(0, _SPREAD, (2, *share.shape))
         directions = unit_vectors(np.hstack([azimuth, azimuth + turn]), np.hstack([rise, rise + lift]))
-        responses = self.leaving(links, directions.reshape(-1, 3)).reshape(
-            -1, 2 * N_PATHS, self.radio.n_antennas
-        )
+        responses = self.leaving(links, directions.reshape(-1, 3))
+        responses = responses.reshape(-1, 2 * N_PATHS, self.radio.n_antennas)
         return (np.hstack([own, rest])[:, None] @ responses)[:, 0]
 
 

@@ -16,18 +16,9 @@ _ROUNDING = 1e-9  # of costs
 
 def root_bound(problem: CoverProblem, prices: Floats, room: float, need: float) -> tuple[float, Floats]:
     """Return an upper bound on what the budget `room` covers, and the prices to start the next bound from."""
-    runs, sites = problem.runs, np.arange(len(problem.rows))
-    return tighten(
-        runs.first,
-        runs.bounds,
-        sites,
-        problem.site_costs,
-        problem.weights,
-        prices,
-        float(room),
-        need,
-        _ROOT_STEPS,
-    )[:2]
+    runs, costs, weights = problem.runs, problem.site_costs, problem.weights
+    sites = np.arange(len(problem.rows))
+    return tighten(runs.first, runs.bounds, sites, costs, weights, prices, float(room), need, _ROOT_STEPS)[:2]
 
 
 @dataclass

@@ -60,7 +60,8 @@ def best_steps(steps: list[Step]) -> list[Step]:
     """Return the Pareto-optimal steps, by rising cost."""
     kept = [Step(0.0, 0.0, [])]
     for step in sorted(steps, key=lambda each: (each.cost, -each.covered)):
-        kept += [step] * (step.covered > kept[-1].covered + TOLERANCE)
+        if step.covered > kept[-1].covered + TOLERANCE:
+            kept.append(step)
     return kept
 
 
@@ -69,7 +70,9 @@ def filled(problem: CoverProblem, sites: list[int], budget: float) -> list[int]:
     capped, before = replace(problem, cap=budget), -1.0
     while len(problem.rows) and (covered := problem.covered(sites)) > before + TOLERANCE:
         totals, before = capped.with_one_more(sites), covered
-        sites = _swapped(capped, sites + [int(totals.argmax())] * bool(totals.max() > covered + TOLERANCE))
+        if totals.max() > covered + TOLERANCE:
+            sites = [*sites, int(totals.argmax())]
+        sites = _swapped(capped, sites)
     return sites
 
 

@@ -62,11 +62,9 @@ class Antenna:
         """Return the gain relative to the peak, so 0 or less. The two angles broadcast."""
         if self.pattern is None:
             return np.zeros(np.broadcast_shapes(np.shape(azimuth_deg), np.shape(elevation_deg)))
-        turn, up, tilt = (
-            np.radians(azimuth_deg - self.azimuth_deg),
-            np.radians(elevation_deg),
-            np.radians(self.tilt_deg),
-        )
+        turn = np.radians(azimuth_deg - self.azimuth_deg)
+        up = np.radians(elevation_deg)
+        tilt = np.radians(self.tilt_deg)
         ahead, right, above = np.cos(up) * np.cos(turn), np.cos(up) * np.sin(turn), np.sin(up)
         ahead, above = (
             ahead * np.cos(tilt) - above * np.sin(tilt),

@@ -8,7 +8,7 @@ import numpy as np
 from risgeo.support.arrays import Floats, Ints
 
 SQUARE_M, BIN_M, BLOCK_M = 2.0, 6.0, 30.0
-_MOST_BINS = 3000
+_MOST_BINS, _SAMPLED_BINS = 3000, 700
 _FEW_REPEATS = 3.0
 _FOLDS, _LAYOUTS = 5, 10
 
@@ -55,6 +55,12 @@ class Bins:
     @property
     def block_m(self) -> float:
         return max(BLOCK_M, 3 * self.side_m)
+
+
+def sample_blocks(block: Ints) -> Ints:
+    """Sample some hundred bins in whole blocks, so that neighbours stay together. `block` is (n_bins,)."""
+    shuffled = np.random.default_rng(0).permutation(block.max() + 1)[block]
+    return np.argsort(shuffled, kind="stable")[:_SAMPLED_BINS]
 
 
 def folds(xy: Floats, block_m: float) -> list[Ints]:

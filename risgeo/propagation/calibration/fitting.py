@@ -128,10 +128,8 @@ def fit(
     within, left_db = float(bins.mean(scatter).mean()), values - traits @ after.terms
     unseen = float(after.squares.mean())
     far = max(float(np.mean(left_db**2)) + after.doubt, unseen)
-    whole, ratio = (
-        far + within,
-        (after.squares[bins.number] + scatter) / (after.unexplained[bins.number] + within),
-    )
+    whole = far + within
+    ratio = (after.squares[bins.number] + scatter) / (after.unexplained[bins.number] + within)
     spread_db = (
         _spreads_db(whole, ratio, bins.weight, ways.in_sight) if verdict != "unrelated" else assumed_db
     )
@@ -157,23 +155,19 @@ def fit(
         "before_db": measured_db - errors["before"][0],
         "after_db": measured_db - errors["after"][0],
     }
-    errors_db = {name: rmse_db(own) for name, own in errors.items()}
-    handsets_db = after.terms[len(TERMS) :] - after.terms[len(TERMS) :].mean()
-    heard = {name: column[is_heard] for name, column in table.items()}
-    scatter_db = bins.scatter(rest_db - each @ after.terms)
     return Fit(
-        law,
-        field,
-        verdict,
-        related,
-        errors_db,
-        handsets_db,
-        level_db,
-        covariance,
-        bins.side_m,
-        scatter_db,
-        match,
-        heard,
+        law=law,
+        field=field,
+        verdict=verdict,
+        relation=related,
+        rmse_db={name: rmse_db(own) for name, own in errors.items()},
+        handsets_db=after.terms[len(TERMS) :] - after.terms[len(TERMS) :].mean(),
+        level_db=level_db,
+        covariance=covariance,
+        bin_m=bins.side_m,
+        scatter_db=bins.scatter(rest_db - each @ after.terms),
+        match=match,
+        bins={name: column[is_heard] for name, column in table.items()},
     )
 
 

@@ -72,12 +72,8 @@ class Law:
         """Return (2, n) distances and their LOS corrections, which apply to the hop from a panel too."""
         distance_m = np.geomspace(*self.distance_m, 24)
         zero = 0 * distance_m
-        return np.array(
-            [
-                distance_m,
-                self.correction_db(CalibrationFeatures(zero, distance_m, zero, zero, zero, zero == 0)),
-            ]
-        )
+        clear = CalibrationFeatures(zero, distance_m, zero, zero, zero, in_sight=zero == 0)
+        return np.array([distance_m, self.correction_db(clear)])
 
     @classmethod
     def pooled(cls, laws: Sequence[Self]) -> Self:

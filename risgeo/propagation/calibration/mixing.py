@@ -11,17 +11,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from risgeo.propagation.calibration.bins import BIN_M, BLOCK_M, groups
+from risgeo.propagation.calibration.bins import BIN_M, BLOCK_M, groups, sample_blocks
 from risgeo.propagation.calibration.field import Covariance
 from risgeo.propagation.calibration.fitting import Readings
 from risgeo.propagation.calibration.law import DEEPEST_DB, CalibrationFeatures, Law
 from risgeo.support.arrays import Floats, Ints
 
-_MOST_BINS, _LEAST_BINS = 700, 5  # in the test, and of one group
-_SHAPES = (
-    (0.0, 15.0),
-    *itertools.product((0.5, 0.8, 0.95), (20.0, 60.0, 180.0)),
-)  # a share, and a reach in m
+_LEAST_BINS = 5  # of one group
+# Covariances to try: the correlated share of the variance, and the correlation distance in metres.
+_SHAPES = ((0.0, 15.0), *itertools.product((0.5, 0.8, 0.95), (20.0, 60.0, 180.0)))
 _WORTH_TESTING = 0.97  # of the residual, which ordinary least squares leaves with the label
 _LEAST_SHARE, _LEAST_SHARE_OF_TIME = 0.2, 0.5  # of the residual's variance
 _LEAST_STEP_DB = 4.0
@@ -59,7 +57,7 @@ def find_mix(label: Ints, logged: CalibrationFeatures, readings: Readings) -> Mi
         or _solve(both, values)[1] > _WORTH_TESTING * _solve(traits, values)[1]
     ):
         return None
-    tried = _whole_blocks(xy)
+    tried = sample_blocks(groups(xy, BLOCK_M))
     is_seen = members[tried].any(axis=0)
     steps_db, evidence = _steps(xy[tried], members[tried][:, is_seen], traits[tried], values[tried])
     if evidence < _EVIDENCE + _EVIDENCE_PER_GROUP * len(steps_db) or np.ptp(steps_db) < _LEAST_STEP_DB:
@@ -106,14 +104,6 @@ def _follows_signal(offset_db: Floats, level_db: Floats, residual_db: Floats) ->
         return float(np.var(offset_db - (np.bincount(part, offset_db) / np.bincount(part))[part]))
 
     return unexplained(level_db) < unexplained(residual_db)
-
-
-def _whole_blocks(xy: Floats) -> Ints:
-    """Choose some hundred bins in whole blocks, so that neighbours stay together."""
-    block = groups(xy, BLOCK_M)
-    return np.argsort(np.random.default_rng(0).permutation(block.max() + 1)[block], kind="stable")[
-        :_MOST_BINS
-    ]
 
 
 def _steps(xy: Floats, members: Floats, traits: Floats, values: Floats) -> tuple[Floats, float]:

@@ -10,11 +10,11 @@ import numpy as np
 from scipy import linalg
 from scipy.special import log_ndtr
 
+from risgeo.propagation.calibration.bins import sample_blocks
 from risgeo.propagation.calibration.field import Covariance
 from risgeo.support.arrays import Bools, Floats, Ints
 
 _REACHES_M, _SHARED = (15.0, 30.0, 60.0, 120.0), (0.25, 0.5, 0.7, 0.85, 0.95)
-_TRIED_BINS = 700
 _WORTH = 6.0  # in twice the log likelihood, for the two numbers that a field takes
 _LEAST_VARIANCE = 0.01
 
@@ -49,7 +49,9 @@ def under_floor(
 ) -> tuple[Floats, Floats]:
     """Replace the values that are censored at a floor by their expectations; also return their variances."""
     filled, doubt = values.copy(), np.zeros(len(values))
-    for _ in range(20 * bool(is_floor.any())):  # expectation maximisation of Tobin's model
+    if not is_floor.any():
+        return filled, doubt
+    for _ in range(20):  # expectation maximisation of the Tobit model
         terms, variance = ridge(traits, filled, spreads, weight)
         variance += float(np.average(doubt, weights=weight))
         mean = traits[is_floor] @ terms
@@ -63,9 +65,7 @@ def under_floor(
 def likeliest(xy: Floats, block: Ints, traits: Floats, values: Floats, spreads: Floats) -> Covariance:
     """Choose the likeliest of a few covariances, on a sample of bins. A field must clearly beat none."""
     variance = ridge(traits, values, spreads)[1]
-    tried = np.argsort(np.random.default_rng(0).permutation(block.max() + 1)[block], kind="stable")[
-        :_TRIED_BINS
-    ]
+    tried = sample_blocks(block)
     linear = (traits[tried] * spreads**2) @ traits[tried].T
 
     def judged(share: float, reach_m: float) -> tuple[float, Covariance]:

@@ -33,10 +33,8 @@ def corner_fans(
     probes = chosen(station, np.zeros(len(number), int))
     probes["start"], probes["launch"], probes["n_reflections"] = launch, launch, order
     fans, number, order = _lit(corners, number, probes, away_m, route, cast)
-    fans["n_reflections"], fans["is_in_sight"] = (
-        min(station[0]["n_reflections"], MOST_REFLECTIONS) - order,
-        order == 0,
-    )
+    fans["n_reflections"] = min(station[0]["n_reflections"], MOST_REFLECTIONS) - order
+    fans["is_in_sight"] = order == 0
     casts_shadow = (fans["came"] > np.pi) | (fans["came"] < fans["span"] - np.pi)
     found, is_direct = [chosen(fans, casts_shadow | (fans["n"] > _BLUNT))], casts_shadow & (order == 0)
     seen, fans, number = number[order == 0], chosen(fans, is_direct), number[is_direct]
@@ -74,10 +72,8 @@ def _lit(
 
     def arrived(legs: Records) -> Records:
         aim = legs["fan"]
-        return chosen(
-            legs,
-            (legs["route"] == route[aim]) & (legs["near_m"] <= away_m[aim]) & (away_m[aim] < legs["far_m"]),
-        )
+        is_passed = (legs["near_m"] <= away_m[aim]) & (away_m[aim] < legs["far_m"])
+        return chosen(legs, (legs["route"] == route[aim]) & is_passed)
 
     legs = joined([arrived(each) for each in cast(probes)])
     aim = legs["fan"]
@@ -117,11 +113,9 @@ def _relayed(
     probes["power"] *= 4 * share[goes]  # at its own shadow's edge, the next corner leaves a quarter
     fans, number, _ = _lit(corners, after[goes], probes, np.hypot(dx, dy)[goes], probes["route"].copy(), cast)
     shadow = (fans["n"] - 1) * np.pi
-    fans["skipped"], fans["span"], fans["n_reflections"] = (
-        np.where(fans["came"] > np.pi, 0, np.pi),
-        shadow,
-        most,
-    )
+    fans["skipped"] = np.where(fans["came"] > np.pi, 0, np.pi)
+    fans["span"] = shadow
+    fans["n_reflections"] = most
     return fans, number
 
 

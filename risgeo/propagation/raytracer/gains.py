@@ -97,9 +97,7 @@ def take(
     if leg.crossing >= 0 or fan.trees_m:
         depth_m = fan.trees_m + crossed_m(crossings, leg.crossing, run_m, target.z - fan.z) * length_m / run_m
         gain *= looked_up(physics.foliage, depth_m * physics.foliage_per_m)
-    both_m = (
-        fan.z - fan.ground_m + height_m
-    )  # the two ends above the ground, which is taken as a plane between
+    both_m = fan.z - fan.ground_m + height_m  # both ends' heights over the ground, taken as a plane
     if fan.kind == SCATTER:  # the patch was lit through the antenna's pattern
         gain *= max(laws.one * along_m + laws.other * left_m, 0.0) * per_m
         gain *= is_direct + is_bounced * looked_up(physics.ground, both_m * per_m)

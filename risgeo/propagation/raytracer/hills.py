@@ -19,10 +19,8 @@ def ends_at_crest(relief: Relief, fan: Records, leg: Records) -> bool:
     step_m, horizon, crest_m = (leg.far_m - leg.near_m) / count, float(leg.floor), leg.near_m
     for n in range(1, count + 1 if step_m > 0 else 0):
         at_m = leg.near_m + n * step_m
-        rise_m, run_m = (
-            ground_at(relief, leg.x + at_m * leg.ux, leg.y + at_m * leg.uy) - fan.z,
-            fan.before_m + at_m,
-        )
+        rise_m = ground_at(relief, leg.x + at_m * leg.ux, leg.y + at_m * leg.uy) - fan.z
+        run_m = fan.before_m + at_m
         if rise_m > horizon * run_m:
             horizon, crest_m = rise_m / run_m, at_m
         elif crest_m > leg.near_m and rise_m + _SHADED * fan.user_m < horizon * run_m:

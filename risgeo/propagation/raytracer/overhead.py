@@ -22,12 +22,8 @@ class Overhead(NamedTuple):
 
 def cover_of(surfaces: Surfaces, points: Floats) -> Overhead:
     """Return what lies above and below each of (n, 3) points."""
-    cover = Overhead(
-        np.zeros(len(points), np.uint64),
-        np.zeros(len(points), np.uint64),
-        np.zeros(len(points)),
-        np.zeros(len(points), np.int64),
-    )
+    slabs, over = np.zeros((2, len(points)), np.uint64)
+    cover = Overhead(slabs, over, roof_m=np.zeros(len(points)), n_below=np.zeros(len(points), np.int64))
     if len(points):
         _mark(surfaces, slab_bits(surfaces), tiled(points), cover)
     return cover

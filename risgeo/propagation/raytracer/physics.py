@@ -35,10 +35,8 @@ class Physics(NamedTuple):
 
 
 def physics_of(frequency_hz: float, options: Propagation, antenna: Antenna) -> Physics:
-    permittivity, steps = (
-        MATERIALS[options.material].permittivity(frequency_hz),
-        np.linspace(0, 1, _STEPS + 1),
-    )
+    permittivity = MATERIALS[options.material].permittivity(frequency_hz)
+    steps = np.linspace(0, 1, _STEPS + 1)
     level, sloping = (wall_reflectance(permittivity, steps, rise) for rise in (0, _SLOPING))
     specular, depth_db = 1 - options.scattering**2, _CLUTTER_DEPTHS * MOST_CLUTTER_DB
     deepest_m = _CLUTTER_DEPTHS * MOST_FOLIAGE_DB / foliage_db_per_m(frequency_hz)
@@ -68,9 +66,8 @@ def looked_up(table: Floats, share: float) -> float:
 
 @inline
 def pattern_row(physics: Physics, launch: float) -> int:
-    return int((physics.facing - launch) / (2 * np.pi) % 1 * len(physics.pattern) + 0.5) % len(
-        physics.pattern
-    )
+    n_rows = len(physics.pattern)
+    return int((physics.facing - launch) / (2 * np.pi) % 1 * n_rows + 0.5) % n_rows
 
 
 @inline

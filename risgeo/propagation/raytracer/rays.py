@@ -59,9 +59,8 @@ LEG_FIELDS = np.dtype(
         *((name, "f8") for name in ("turn", "spread")),  # its ray's angle within the fan, and width
         ("over", "u8"),  # the slabs that it is above
         ("route", "i8"),  # a hash of the walls so far
-        *(
-            (name, "f4") for name in ("floor", "horizon")
-        ),  # the ground hides lower slopes, at its start and end
+        ("floor", "f4"),  # the terrain hides lower slopes at its start
+        ("horizon", "f4"),  # and at its end
         ("parent", "i4"),  # the leg before it, or -1
         ("crossing", "i4"),  # the last crown on its path, or -1
         ("fan", "i4"),

@@ -64,19 +64,8 @@ def receive(
                     n = strips.number[axis, k]
                     share = _share(walls, leg, targets[n], left_m, along_m * tangent, blur_m)
                     if share > 0:
-                        take(
-                            physics,
-                            fan,
-                            leg,
-                            laws,
-                            crossings,
-                            targets[n],
-                            along_m,
-                            left_m,
-                            share,
-                            received,
-                            n,
-                        )
+                        target = targets[n]
+                        take(physics, fan, leg, laws, crossings, target, along_m, left_m, share, received, n)
 
 
 @inline

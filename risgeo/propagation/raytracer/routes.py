@@ -48,30 +48,16 @@ def routes_to(
     antenna: Antenna,
 ) -> list[Route]:
     """Return the strongest paths from a station to a target, strongest first. Both must be outdoors."""
-    run = start_run(
-        obstacles,
-        station,
-        target[None],
-        physics_of(frequency_hz, options, antenna),
-        options,
-        np.ones(1, bool),
-    )
+    physics = physics_of(frequency_hz, options, antenna)
+    run = start_run(obstacles, station, target[None], physics, options, is_cluttered=np.ones(1, bool))
     end, strips, found = (target - station)[:2], strips_of(run.targets, np.arange(1)), dict[int, _Found]()
 
     def watch(fans: Records, legs: Records, crossings: Records) -> None:
         along_m, aside_m = _passing(legs, end)
         is_near = (legs["near_m"] <= along_m) & (along_m < legs["far_m"])
         for n in np.flatnonzero(is_near & (aside_m < along_m * legs["spread"] + _PASSES_M)).tolist():
-            receive(
-                run.walls,
-                run.physics,
-                fans,
-                legs[n : n + 1],
-                crossings,
-                run.targets,
-                strips,
-                own := Received.nothing(1),
-            )
+            own = Received.nothing(1)
+            receive(run.walls, physics, fans, legs[n : n + 1], crossings, run.targets, strips, own)
             if (gain := float(own.total[0])) > 0:
                 key = int(own.kept["key"][0, own.kept["gain"].argmax()])
                 best = _Found(0.0, gain / (aside_m[n] + 0.01), fans[legs["fan"][n]].copy(), _turns(legs, n))
@@ -79,7 +65,7 @@ def routes_to(
                 found[key] = replace(max(known, best, key=lambda each: each.fitness), gain=known.gain + gain)
 
     replace(run, watch=watch).by_walls()
-    at_one_metre = (run.physics.wavelength_m / (4 * np.pi)) ** 2
+    at_one_metre = (physics.wavelength_m / (4 * np.pi)) ** 2
     if not (total := float(run.paths(antenna, frequency_hz, target[None]).gain[0]) / at_one_metre):
         return []
     straight = kinds.SIGHT if sight_matrix(obstacles, station[None], target[None])[0, 0] else kinds.ROOF

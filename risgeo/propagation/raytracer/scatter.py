@@ -48,10 +48,8 @@ def scatter_fans(
     high_m = np.minimum(z + legs["high"] * away_m, wall["top_m"])
 
     storeys_m = ground_m[:, None] + _STOREYS_M
-    low_m, high_m = (
-        np.maximum(low_m[:, None], storeys_m[:, :-1]),
-        np.minimum(high_m[:, None], storeys_m[:, 1:]),
-    )
+    low_m = np.maximum(low_m[:, None], storeys_m[:, :-1])
+    high_m = np.minimum(high_m[:, None], storeys_m[:, 1:])
     hit, storey = np.nonzero(low_m < high_m)
     low_m, high_m = low_m[hit, storey], high_m[hit, storey]
     low, high = ((each - z) / np.hypot(each - z, away_m[hit]) for each in (low_m, high_m))

@@ -54,19 +54,15 @@ def straight_ways(
 
     Columns: the direct gain over free space, its elevation's sine, the reflection's gain, two foliage depths.
     """
+    fresnel_wavelength_m = wavelength_m if diffraction else 1e-18  # Fresnel zones then have no width
     most = np.diff(sectors.first).max() + 3
-    ways, edges, string = (
-        np.zeros((len(targets), 5)),
-        np.empty(most, _EDGE_FIELDS),
-        np.empty(most, _EDGE_FIELDS),
-    )
+    ways = np.zeros((len(targets), 5))
+    edges, string = np.empty(most, _EDGE_FIELDS), np.empty(most, _EDGE_FIELDS)
     for n, target in enumerate(targets):
         run_m = math.sqrt(target.x**2 + target.y**2)
         count, hill_m, top_m = _crossed(walls, sectors, target, run_m, edges), 0.0, 0.0
         ways[n, 0], ways[n, 1] = target.in_sight, math.sin(math.atan2(target.z - station.z, run_m))
-        ways[n, 2] = _bounce(
-            walls, edges, count, station, target, run_m, wavelength_m if diffraction else 1e-18
-        )
+        ways[n, 2] = _bounce(walls, edges, count, station, target, run_m, fresnel_wavelength_m)
         if crowns.has_any:
             ways[n, 4] = _bounce_depth_m(crowns, station, target) if ways[n, 2] else 0.0
         if relief.is_hilly:
@@ -75,7 +71,7 @@ def straight_ways(
             count = _insert(edges, count, hill_m, top_m, -1, -1, 0, False)
         length = _direct(string, station, target, run_m)
         if hill_m:
-            v = _hill_v(string, length, hill_m, top_m, wavelength_m if diffraction else 1e-18)
+            v = _hill_v(string, length, hill_m, top_m, fresnel_wavelength_m)
             ways[n, 0], ways[n, 2] = ways[n, 0] * (v < 0), ways[n, 2] * min(max(v / CLEAR_V, 0.0), 1.0) ** 2
         if diffraction:
             length = taut(walls, edges, count, station.z, station.under, target, run_m, string)
@@ -125,14 +121,11 @@ def _string_depth_m(crowns: Crowns, string: Records, length: int, target: Record
 
 @inline
 def _bounce_depth_m(crowns: Crowns, station: Transmitter, target: Records) -> float:
-    share = (station.z - station.ground_m) / (
-        station.z - station.ground_m + target.z - target.ground_m + 1e-9
-    )
-    x, y, z = (
-        share * target.x,
-        share * target.y,
-        station.ground_m + share * (target.ground_m - station.ground_m),
-    )
+    height_m = station.z - station.ground_m
+    share = height_m / (height_m + target.z - target.ground_m + 1e-9)
+    x = share * target.x
+    y = share * target.y
+    z = station.ground_m + share * (target.ground_m - station.ground_m)
     down_m = depth_m(crowns, 0.0, 0.0, station.z, x, y, z - station.z)
     return down_m + depth_m(crowns, x, y, z, target.x - x, target.y - y, target.z - z)
 
@@ -162,14 +155,8 @@ def _insert(
         edges[place] = edges[place - 1]
         place -= 1
     edge = edges[place]
-    edge.at_m, edge.top_m, edge.wall, edge.part, edge.enters, edge.is_open = (
-        at_m,
-        top_m,
-        wall,
-        part,
-        enters,
-        is_open,
-    )
+    edge.at_m, edge.top_m, edge.wall, edge.part = at_m, top_m, wall, part
+    edge.enters, edge.is_open = enters, is_open
     return count + 1
 
 

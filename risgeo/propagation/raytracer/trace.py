@@ -59,15 +59,8 @@ def trace(
     if not is_open.any():
         return Paths.none(len(targets))
     ends = targets[is_open]
-    run = start_run(
-        obstacles,
-        station,
-        ends,
-        physics_of(frequency_hz, options, antenna),
-        options,
-        is_cluttered[is_open],
-        has_ground,
-    )
+    physics = physics_of(frequency_hz, options, antenna)
+    run = start_run(obstacles, station, ends, physics, options, is_cluttered[is_open], has_ground)
     run.by_walls()
     return run.paths(antenna, frequency_hz, ends).among(is_open)
 
@@ -241,8 +234,9 @@ class Run:
                 receive(self.walls, self.physics, fans, each, crossed, self.targets, strips, self.received)
 
         list(in_threads(work, self._strips))
-        for each, crossed in zip(legs, crossings, strict=True) if self.watch else ():
-            self.watch(fans, each, crossed)  # type: ignore[misc]
+        if self.watch:
+            for each, crossed in zip(legs, crossings, strict=True):
+                self.watch(fans, each, crossed)
 
     def paths(self, antenna: Antenna, frequency_hz: float, ends: Floats) -> Paths:
         """Add the direct path and its ground reflection, which count as one, and return the result."""
@@ -250,10 +244,8 @@ class Run:
         in_sight = targets["in_sight"]
         if self.obstacles.terrain.is_hilly:
             in_sight = sight_matrix(self.obstacles, self.station[None], ends)[0]
-        station, sectors = (
-            Transmitter(z, self._own_ground_m, cover.slabs[0] & ~cover.over[0], int(cover.n_below[0])),
-            sectors_of(self.walls.rows),
-        )
+        station = Transmitter(z, self._own_ground_m, cover.slabs[0] & ~cover.over[0], int(cover.n_below[0]))
+        sectors = sectors_of(self.walls.rows)
 
         def work(chunk: slice) -> Floats:
             laws = physics.wavelength_m, self.options.diffraction

@@ -41,11 +41,9 @@ def _touching(walls: Walls, corner: Records, directions: Floats) -> int:
     A row has the direction, 1 if open space lies anticlockwise of it, and the wall end that it leads to.
     A lower wall hides the corner's foot, and has a corner of its own there if the two make one.
     """
-    square, count, base_m = (
-        row_at(walls, corner.y) * walls.n_columns + column_at(walls, corner.x),
-        0,
-        corner.base_m,
-    )
+    square = row_at(walls, corner.y) * walls.n_columns + column_at(walls, corner.x)
+    count = 0
+    base_m = corner.base_m
     for k in range(walls.first[square], walls.first[square + 1]):
         wall = walls.rows[walls.listed[k]]
         if (

@@ -20,15 +20,8 @@ _MAX_TRIED = 6  # users for each panel, those who gain most first
 def focus(paths: FactoredChannel, n_panels: int) -> tuple[FactoredChannel, Complexes]:
     """Return the channel reduced to one element a panel, and the (J, N) phases that this element stands for."""
     beams, responses = _beams(paths)
-    lone = FactoredChannel(
-        paths.direct,
-        paths.user,
-        paths.panel,
-        paths.feed_of,
-        np.tile([[[1.0]], [[0.0]]], (len(paths.feed), 1, 1, 1)),
-        np.zeros((len(paths.user), 1), complex),
-        paths.spread,
-    )
+    unit_feed = np.tile([[[1.0]], [[0.0]]], (len(paths.feed), 1, 1, 1))
+    lone = paths._replace(feed=unit_feed, access=np.zeros((len(paths.user), 1), complex))
     promise = responses.diagonal().real ** 2 / (1 + (np.abs(paths.direct) ** 2).sum(axis=1)[paths.user])
     return lone, beams[_choose(lone, n_panels, responses, np.argsort(-promise, kind="stable"))]
 
