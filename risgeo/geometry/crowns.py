@@ -13,7 +13,7 @@ from risgeo.support.arrays import Bools, Floats
 from risgeo.support.native import inline, kernel
 
 BASE, TOP, DENSITY, GAP = range(4)
-_STEP = 0.5  # of a square
+_STEP = 0.5  # the distance between samples, in squares
 _RUN = 4  # samples between looks at the gap, which the processor would otherwise wait for each time
 
 
@@ -27,6 +27,7 @@ class Crowns(NamedTuple):
     has_any: bool
 
     def seen_from(self, origin: Floats) -> "Crowns":
+        """Return the crowns with x and y measured from `origin`."""
         return self._replace(west_m=self.west_m - origin[0], north_m=self.north_m - origin[1])
 
     def heights_m(self, xy: Floats, terrain: Terrain) -> Floats:
@@ -63,6 +64,7 @@ def crowns_of(grid: Grid, height_m: Floats, density: Floats, base_m: float, terr
 
 @inline
 def square_at(crowns: Crowns, x: float, y: float) -> tuple[np.uint64, np.uint64]:
+    """Return the row and column of the square nearest to a point."""
     per_m = 1 / crowns.spacing_m
     row = min(max((crowns.north_m - y) * per_m, 0.0), crowns.squares.shape[0] - 1.0)
     column = min(max((x - crowns.west_m) * per_m, 0.0), crowns.squares.shape[1] - 1.0)

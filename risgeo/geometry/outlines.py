@@ -7,7 +7,7 @@ from risgeo.geometry.obstacles import single_parts
 from risgeo.support.arrays import Bools, Floats, Geometries, Ints
 
 _SAME_POINT_M = 1e-6
-_ROUNDING_M = 1e-8  # of a coordinate in UTM
+_ROUNDING_M = 1e-8  # the rounding error of a coordinate in UTM
 _STRAIGHT_RAD = 1e-4  # a change of projection bends a straight wall by less
 _MOST_SHIFT_M = 0.005  # a wider slit between neighbours could let a ray through
 

@@ -33,6 +33,7 @@ class Relief(NamedTuple):
     is_hilly: bool
 
     def seen_from(self, origin: Floats) -> "Relief":
+        """Return the relief with x and y measured from `origin`."""
         return self._replace(west_m=self.west_m - origin[0], north_m=self.north_m - origin[1])
 
 
@@ -45,7 +46,7 @@ class Terrain:
 
     relief: Relief = _FLAT
     datum_m: float = math.nan  # the elevation of z = 0, if it is known
-    pixel_m: float = 0.0  # of its source
+    pixel_m: float = 0.0  # the resolution of the source raster
 
     @classmethod
     def of(cls, grid: Grid, elevation_m: Floats, pixel_m: float = 0.0) -> Self:
@@ -114,6 +115,7 @@ def _node(relief: Relief, x: float, y: float) -> tuple[np.uint64, np.uint64, flo
 
 @inline
 def ground_at(relief: Relief, x: float, y: float) -> float:
+    """Return the ground's z at a point, by bilinear interpolation."""
     (row, column, down, across), z, one = _node(relief, x, y), relief.z, np.uint64(1)
     upper = z[row, column] + across * (z[row, column + one] - z[row, column])
     lower = z[row + one, column] + across * (z[row + one, column + one] - z[row + one, column])
@@ -149,7 +151,7 @@ def _clears(relief: Relief, start: Floats, end: Floats) -> bool:
 def hide_behind_ground(relief: Relief, observers: Floats, targets: Floats, rows: Bits) -> None:
     """Clear bit (o, t) of `rows` where the ground hides target t from observer o."""
     for o in range(len(observers)):
-        below = max(o - 1, 0)  # what a lower place on the same spot sees, this one sees too
+        below = max(o - 1, 0)  # an observer sees all that a lower one on the same spot sees
         is_stacked = observers[o, 0] == observers[below, 0] and observers[o, 1] == observers[below, 1]
         is_stacked &= observers[o, 2] > observers[below, 2]
         for w in range(rows.shape[1]):

@@ -21,7 +21,9 @@ class Adjustment:
         return replace(self, direct_db=self.direct_db[index], spread_db=self.spread_db[index])
 
     def direct(self, gain: Floats) -> Floats:
+        """Apply the correction to the (K,) power gains of the direct paths."""
         return gain * 10 ** (self.direct_db / 10)
 
     def by_panels(self, gain: Floats, access_m: Floats) -> Floats:
+        """Apply the correction to (J, K) power gains over panels, by the length of the hop to the user."""
         return gain * np.interp(access_m, self.panel_db[0], 10 ** (self.panel_db[1] / 10))

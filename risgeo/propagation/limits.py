@@ -3,7 +3,7 @@
 from risgeo.propagation.materials import MATERIALS
 
 _STATION_M = {"umi": 10.0, "uma": 25.0}
-_FAR = 2.0  # a factor
+_FAR = 2.0  # a height that is off by more than this factor gets a warning
 
 
 def material_notes(material: str, frequency_hz: float) -> list[str]:

@@ -17,6 +17,7 @@ class Material(NamedTuple):
     range_ghz: tuple[float, float]
 
     def permittivity(self, frequency_hz: float) -> complex:
+        """Return the complex relative permittivity."""
         ghz = frequency_hz / 1e9
         return complex(self.a * ghz**self.b, -17.98 * self.c * ghz**self.d / ghz)
 

@@ -10,7 +10,7 @@ from risgeo.propagation.kinds import NONE
 from risgeo.support.arrays import Bools, Floats, Ints
 
 N_PATHS = 4
-_LEAST_GAIN = 1e-37  # that a float32 holds
+_LEAST_GAIN = 1e-37  # about the least that a float32 holds
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class Paths:
 
     @classmethod
     def none(cls, count: int) -> Self:
+        """Return `count` targets that no path reaches."""
         share, azimuth, rise = np.zeros((3, count, N_PATHS), np.float16)
         return cls(np.zeros(count, np.float32), share, azimuth, rise, np.full(count, NONE, np.uint8))
 

@@ -31,6 +31,7 @@ class Feedback:
         return self.gain * variance / (self.gain**2 * variance + self.noise_w)
 
     def error_variance(self, variance: Floats) -> Floats:
+        """Return the variance of each user's MMSE estimation error."""
         return variance * self.noise_w / (self.gain**2 * variance + self.noise_w)
 
 

@@ -32,7 +32,7 @@ class StreetModel:
 
     radio: Radio
     beamwidth_deg: float = 65.0  # if the station is a sector
-    antenna: Callable[[float | None], Antenna] | None = None  # a pattern in both planes, by that azimuth
+    antenna: Callable[[float | None], Antenna] | None = None  # gives the 3-D pattern for an azimuth
 
     def path_gains(self, links: Links) -> tuple[Floats, Floats]:
         """Return median gains from one antenna: direct (K,), and by each panel with ideal phases (J, K)."""
@@ -57,7 +57,7 @@ class StreetModel:
         return self._past_street(links, reflected, access_m) * 10 ** (panel_db[:, None] / 10)
 
     def hops(self, links: Links) -> tuple[Floats, Floats]:
-        """Return the gains to repeaters (J,) in the station's beam, and from them (J, K) to isotropic users."""
+        """Return the gains to repeaters (J,) in the station's beam, and on (J, K) to isotropic users."""
         radio, (access_m, cosine) = self.radio, links.seen_from_panels(links.users)
         feed, access = (
             (radio.wavelength_m / (4 * np.pi * np.maximum(metres, _NEAREST_M))) ** 2
@@ -140,7 +140,7 @@ class StreetModel:
 
     @cached_property
     def _offsets(self) -> Complexes:
-        """Return a fixed phase for each element, which makes the quantisation loss equal in all directions."""
+        """Return a fixed phase for each element, which makes quantisation loss equal in all directions."""
         return np.exp(2j * np.pi * np.random.default_rng(0).random(self.radio.n_elements))
 
     def _steering(self, azimuth_deg: Floats, offsets: Floats) -> Complexes:

@@ -1,4 +1,4 @@
-"""What all tables of settings are made of."""
+"""The base class and the field types that all tables of settings share."""
 
 from typing import Annotated, Any
 

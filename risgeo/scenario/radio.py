@@ -14,12 +14,14 @@ _THERMAL_DBM_HZ = -174.0
 
 @cache
 def near_square(count: int) -> tuple[int, int]:
-    """Rows and columns for `count` elements, as square as its divisors allow."""
+    """Return rows and columns for `count` elements, as square as its divisors allow."""
     rows = next(rows for rows in range(math.isqrt(count), 0, -1) if count % rows == 0)
     return rows, count // rows
 
 
 class Radio(Section):
+    """The [radio] table: the channel model, the station's transmitter and the default RIS panel."""
+
     model: Literal["traced", "umi", "uma", "paper"] = "traced"
     flat: bool = False
     fading: bool = True
@@ -67,13 +69,13 @@ class Radio(Section):
 
     @property
     def panel_shape(self) -> tuple[int, int]:
-        """Rows and columns of elements."""
+        """The panel's rows and columns of elements."""
         rows = self.element_rows if self.directional else 1
         return (rows, self.n_elements // rows) if rows else near_square(self.n_elements)
 
     @property
     def panel_size_m(self) -> tuple[float, float]:
-        """Height and width."""
+        """The panel's height and width."""
         rows, columns = self.panel_shape
         return rows * self.element_pitch * self.wavelength_m, columns * self.element_pitch * self.wavelength_m
 
@@ -91,6 +93,8 @@ class Radio(Section):
 
 
 class Propagation(Section):
+    """The [propagation] table: what the ray tracer follows, and the walls' material."""
+
     reflections: int = Field(5, ge=0, le=20)
     diffraction: bool = True
     scattering: float = Field(0.4, ge=0, le=1)
@@ -99,6 +103,8 @@ class Propagation(Section):
 
 
 class Service(Section):
+    """The [service] table: the rule by which a receiver counts as served."""
+
     rule: Literal["snr", "sight"] = "snr"
     snr_db: float = Field(0.0, ge=-50, le=100)
     reliability: Share = 0.95
@@ -112,16 +118,18 @@ class Service(Section):
 
 
 class Uplink(Section):
+    """The [uplink] table: the link budget from a handset to the station."""
+
     required: bool = False
     eirp_dbm: float = Field(22.4, ge=-50, le=100)  # of a handset
     noise_figure_db: float = Field(7.0, ge=0, le=50)  # of the station
     band_share: float = Field(0.1, ge=0.001, le=1)
 
     def noise_w(self, radio: Radio) -> float:
-        """At the station, in a handset's part of the band."""
+        """Return the noise power at the station, in a handset's part of the band."""
         return radio.noise_w * self.band_share * 10 ** ((self.noise_figure_db - radio.noise_figure_db) / 10)
 
     def over_downlink(self, radio: Radio) -> float:
-        """Its SNR over the downlink's, on a path that is the same both ways."""
+        """Return the uplink's SNR over the downlink's, on a path that is the same both ways."""
         sent_w = 10 ** ((self.eirp_dbm - radio.user_gain_db) / 10 - 3)
         return sent_w / self.noise_w(radio) / (radio.power_w / radio.noise_w)

@@ -19,7 +19,7 @@ from risgeo.support.native import inline, kernel
 N_BUCKETS = 512  # a power of two
 _LAST = N_BUCKETS - 1
 _PAD = 1e-6  # in buckets
-_MARGIN = 1e-5  # of a nearness
+_MARGIN = 1e-5  # relative to a nearness
 _GRAZING = 1e-9  # a wall seen more edge-on than this has no reliable nearness
 _RINGS = 32  # of distance, to take near parts first
 
@@ -38,7 +38,7 @@ class Panorama(NamedTuple):
     head: Ints  # (N_BUCKETS,): the first of each bucket's entries, or -1
     entries: NDArray[np.int32]  # (n_entries, 2): a surface within the horizon, and the next entry
     nearness: Floats  # (n_entries,): at most, of that surface in that bucket
-    overhead: Ints  # raised parts that the observer may be above or below
+    overhead: Ints  # raised parts that may lie right above or below the observer
     below: Ints  # parts that it looks down on, which are left out of all the above
 
 

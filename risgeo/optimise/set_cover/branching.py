@@ -11,7 +11,7 @@ from risgeo.support.arrays import Floats, Ints, union, unpack
 
 _ROOT_STEPS, _NODE_STEPS = 400, 40
 _MAX_DEPTH = 400  # within Python's recursion limit
-_ROUNDING = 1e-9  # of costs
+_ROUNDING = 1e-9  # the rounding error of a sum of costs
 
 
 def root_bound(problem: CoverProblem, prices: Floats, room: float, need: float) -> tuple[float, Floats]:

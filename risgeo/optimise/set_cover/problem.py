@@ -22,7 +22,7 @@ class CoverProblem:
     weights: Floats  # (n_points,)
     spots: Ints | None = None  # (n_sites,); None if each site has its own
     costs: Floats | None = None  # (n_sites,), if plans go by cost
-    cap: float = np.inf  # on the cost of the sites that are chosen together
+    cap: float = np.inf  # the most that the chosen sites may cost together
 
     @cached_property
     def relaxed(self) -> Self:
@@ -46,6 +46,7 @@ class CoverProblem:
         return type(self)(self.rows[sites], self.weights, spots, self.site_costs[sites])
 
     def allows(self, chosen: Sequence[int]) -> bool:
+        """Return whether the sites' cost is within the cap."""
         return self.cost(chosen) <= self.cap * (1 + TOLERANCE)
 
     def spot_of(self, sites: Sequence[int] | Ints) -> Ints:
@@ -58,6 +59,7 @@ class CoverProblem:
         return spots if self.spots is None else np.flatnonzero(np.isin(self.spots, spots, kind="table"))
 
     def first_on_each_spot(self, chosen: Sequence[int]) -> list[int]:
+        """Return `chosen` without the sites whose spot an earlier one has taken."""
         spots = self.spot_of(chosen).tolist()
         return [site for n, site in enumerate(chosen) if spots[n] not in spots[:n]]
 

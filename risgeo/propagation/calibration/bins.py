@@ -30,6 +30,7 @@ class Bins:
 
     @classmethod
     def of(cls, xy: Floats, handset: Ints) -> Self:
+        """Bin the readings at (n_readings, 2) positions. Bins widen until there are few enough."""
         side_m = BIN_M
         while (number := groups(xy, side_m, handset)).max() >= _MOST_BINS:
             side_m += SQUARE_M * max(round(side_m / 10), 1)

@@ -25,7 +25,7 @@ class CalibratedModel:
 
     law: Law
     field: Field | None
-    station: dict[str, Any]  # that the field belongs to
+    station: dict[str, Any]  # the station that the field belongs to
     model: dict[str, Any]  # the settings that the law corrects
     summary: dict[str, Any]
 

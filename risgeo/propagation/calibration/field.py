@@ -26,9 +26,11 @@ class Covariance:
     reach_m: float
 
     def between(self, xy: Floats, other: Floats) -> Floats:
+        """Return the covariance of two sets of places, (n, n_other), without the nugget."""
         return self.shared * np.exp(cdist(xy, other) / -self.reach_m)
 
     def among(self, xy: Floats) -> Floats:
+        """Return the covariance matrix of (n, 2) places, with the nugget."""
         matrix = self.between(xy, xy)
         matrix.flat[:: len(xy) + 1] += self.own
         return matrix

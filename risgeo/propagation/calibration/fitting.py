@@ -28,7 +28,7 @@ LEAST_BINS, LEAST_BLOCKS = 30, 10
 _HANDSET_SPREAD_DB = 6.0  # assumed
 _FREE, _FIXED = 1e3, 1e-6  # as a factor on a prior's spread
 _LEAST_SPREAD_DB = 1.0
-_BETTER = 0.99  # of the model's own error
+_BETTER = 0.99  # a fit must get under this share of the model's own error
 _FEW_BINS = 20  # with fewer, the LOS or NLOS class leans on the other
 
 Verdict = Literal["fitted", "no_better", "unrelated"]
@@ -39,8 +39,8 @@ class Readings(NamedTuple):
 
     gain_db: Floats  # as the model gives it, up to a constant if the level is not known
     handset: Ints  # from 0
-    is_floor: Bools
-    has_level: bool
+    is_floor: Bools  # censored at the handset's lowest level
+    has_level: bool  # the absolute level is known
 
     def of(self, rows: Bools) -> "Readings":
         return Readings(self.gain_db[rows], self.handset[rows], self.is_floor[rows], self.has_level)
@@ -54,9 +54,9 @@ class Fit:
     field: Field | None
     verdict: Verdict  # but for "fitted", the model is kept
     relation: Relation
-    rmse_db: dict[str, float]  # of bins that the fit did not see
-    handsets_db: Floats  # of each, against their mean
-    level_db: float  # that the readings lie above the calibrated model; 0 if their level is known
+    rmse_db: dict[str, float]  # cross-validated, on bins that the fit did not see
+    handsets_db: Floats  # each handset's offset from their mean
+    level_db: float  # the readings' excess over the calibrated model; 0 if their level is known
     covariance: Covariance
     bin_m: float
     scatter_db: float  # of single readings about their bins

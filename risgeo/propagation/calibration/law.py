@@ -12,7 +12,7 @@ TERMS = ("offset_db", "obstruction", "db_per_m", "db_per_decade", "in_sight_db",
 PRIOR_SPREADS = np.array([30.0, 0.4, 0.04, 5.0, 3.0, 0.4])
 """The assumed standard deviation of each term's normal prior, whose mean is 0."""
 OBSTRUCTION = TERMS.index("obstruction")
-DEEPEST_DB = -80.0  # of an obstruction that a reading is held against
+DEEPEST_DB = -80.0  # deeper obstruction counts as this much in a fit
 _PIVOT_M = 100.0
 
 
@@ -41,7 +41,7 @@ class Law:
     terms: tuple[float, ...]  # in the order of TERMS
     distance_m: tuple[float, float]
     obstruction_db: tuple[float, float]
-    spread_db: tuple[float, float]  # far from any reading: in sight or by a panel, and otherwise
+    spread_db: tuple[float, float]  # shadowing far from any reading: LOS or by a panel, and NLOS
 
     @classmethod
     def neutral(cls, ways: CalibrationFeatures, spread_db: tuple[float, float]) -> Self:

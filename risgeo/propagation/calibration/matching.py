@@ -20,9 +20,9 @@ from risgeo.support.arrays import Bools, Floats, Ints
 from risgeo.support.native import chunks
 
 _ERRORS_M = (2.0, 3.5, 5.0, 8.0)  # in each coordinate
-_WORTH = 10.0  # in the log likelihood, before positions are doubted
+_WORTH = 10.0  # the log likelihood that a position error must add to be accepted
 _TRIED, _ROUNDS = 1200, 12
-_STRAY = 4.0  # in spreads
+_STRAY = 4.0  # standard deviations from which a reading is an outlier
 _STRAY_DENSITY = float(np.exp(-(_STRAY**2) / 2))
 _DEEPEST_SHARE, _DEEPEST_COUNT = 0.05, 5  # of the readings, which have no say in the law that judges them
 _AGREEING_BINS, _AGREEING_M = 5, 15.0
@@ -51,7 +51,7 @@ class Mixture:
     model_db: Floats  # (n_squares,)
     traits: Floats  # (n_squares, n_terms)
     own: Floats  # (n_readings, n_handsets)
-    spreads: Floats  # of the priors on both
+    spreads: Floats  # the priors' standard deviations, for both kinds of term
     values_db: Floats  # (n_readings,)
     is_floor: Bools
 

@@ -20,7 +20,7 @@ from risgeo.support.arrays import Floats, Ints
 _LEAST_BINS = 5  # of one group
 # Covariances to try: the correlated share of the variance, and the correlation distance in metres.
 _SHAPES = ((0.0, 15.0), *itertools.product((0.5, 0.8, 0.95), (20.0, 60.0, 180.0)))
-_WORTH_TESTING = 0.97  # of the residual, which ordinary least squares leaves with the label
+_WORTH_TESTING = 0.97  # a label is tested if least squares with it leaves under this share of the residual
 _LEAST_SHARE, _LEAST_SHARE_OF_TIME = 0.2, 0.5  # of the residual's variance
 _LEAST_STEP_DB = 4.0
 _EVIDENCE, _EVIDENCE_PER_GROUP = 40.0, 4.0  # in twice the log likelihood

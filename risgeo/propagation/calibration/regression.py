@@ -15,7 +15,7 @@ from risgeo.propagation.calibration.field import Covariance
 from risgeo.support.arrays import Bools, Floats, Ints
 
 _REACHES_M, _SHARED = (15.0, 30.0, 60.0, 120.0), (0.25, 0.5, 0.7, 0.85, 0.95)
-_WORTH = 6.0  # in twice the log likelihood, for the two numbers that a field takes
+_WORTH = 6.0  # the penalty for a field's two parameters, in twice the log likelihood
 _LEAST_VARIANCE = 0.01
 
 

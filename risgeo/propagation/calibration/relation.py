@@ -1,7 +1,7 @@
 """A likelihood-ratio test of whether readings come from a given station.
 
 Kriging predicts any smooth readings well, whichever station they are of, so a small error proves nothing.
-The station's traits must explain what a kriged constant does not, and in the direction that physics has.
+The station's features must explain what a kriged constant does not, and in the direction that physics has.
 """
 
 from typing import Literal
@@ -16,7 +16,7 @@ from risgeo.support.arrays import Floats, Ints
 
 # In twice the log likelihood. Noise passes the first about once in a hundred, and the second once in ten.
 _CLEAR, _FAINT = 12.0, 4.0
-_BETTER = 0.9  # of a constant's held-out error, for the traits without a field
+_BETTER = 0.9  # of a constant's held-out error, for the features without a field
 _FREE = 100.0  # as a prior's spread
 
 Relation = Literal["clear", "faint", "none"]

@@ -15,15 +15,15 @@ from risgeo.support.arrays import Floats, Records
 from risgeo.support.native import inline, kernel, lean_kernel
 
 FAINTEST = 10**-10.6  # over free space at 1 m: a loss of 167 dB at 28 GHz. Fainter reflections end.
-_GRAIN = 1e-9  # the same: 151 dB. Under it, reflections of scatter are thinned out.
+_GRAIN = 1e-9  # likewise 151 dB. Under it, reflections of scattered rays are thinned out.
 _CROWDED = 2.0  # from here on, even the paths round a corner in sight end when they are faint
 _LEAST_CHANCE = 0.1
 _CORNER_WEIGHT = 0.25  # reflections before or after a corner end about 9 dB sooner: scatter drowns them
-_AHEAD_M = 20.0  # of a wall, where the gain of its reflection is judged
+_AHEAD_M = 20.0  # the gain of a reflection is judged this far from its wall
 _FRONT_FIRST_M = 1e-6  # where walls coincide, a ray meets the one that faces it first
 _BACK_OFF_M = 2e-5  # a reflection starts before its wall, and so in the open
 _FINEST = 64  # parts that a ray may be split into
-_MOST_PARTS = 8  # at one time
+_MOST_PARTS = 8  # in one split
 _PENDING = 256
 _AT_CREST = -2  # in place of the wall that a leg starts at
 

@@ -36,7 +36,7 @@ class Laws(NamedTuple):
 
     launch: float
     row: int  # of the antenna's table
-    one: float  # scatter: Lambert's law at the ray's middle; a corner: what its near face reflects
+    one: float  # scattering: Lambert's law at the ray's middle; a corner: its near face's reflection
     other: float  # scatter: how that changes with the angle; a corner: its far face
     key: int
     may_bounce: bool

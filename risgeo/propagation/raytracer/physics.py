@@ -14,7 +14,7 @@ from risgeo.support.native import inline
 
 _STEPS = 1024
 _SLOPING = 0.4  # the sine of the elevation at which a wall's reflectance is exact, besides 0
-_CLUTTER_DEPTHS = 8.0  # of its table and the foliage's, by which they have levelled off
+_CLUTTER_DEPTHS = 8.0  # the clutter and foliage tables end at this many saturation depths
 
 
 class Physics(NamedTuple):
@@ -66,10 +66,12 @@ def looked_up(table: Floats, share: float) -> float:
 
 @inline
 def pattern_row(physics: Physics, launch: float) -> int:
+    """Return the row of the antenna's table for a launch angle."""
     n_rows = len(physics.pattern)
     return int((physics.facing - launch) / (2 * np.pi) % 1 * n_rows + 0.5) % n_rows
 
 
 @inline
 def pattern_at(physics: Physics, row: int, rise: float) -> float:
+    """Return the antenna's power gain in a row of its table, by the sine of the elevation."""
     return physics.pattern[np.uint64(row), np.uint64((rise + 1) * 0.4999999 * physics.pattern.shape[1])]

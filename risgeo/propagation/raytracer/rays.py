@@ -18,9 +18,9 @@ FAN_FIELDS = np.dtype(
     [
         *((name, "f8") for name in ("x", "y")),
         ("z", "f8"),  # where its slopes start; for a corner, at the station
-        ("ground_m", "f8"),  # under that
-        ("before_m", "f8"),  # from there to the fan
-        ("lead_m", "f8"),  # from the station to there
+        ("ground_m", "f8"),  # the ground's z under that point
+        ("before_m", "f8"),  # the distance from that point to the fan
+        ("lead_m", "f8"),  # the distance from the station to that point
         *((name, "f8") for name in ("low", "high")),  # slopes
         ("floor", "f8"),  # as in a leg
         ("user_m", "f8"),  # the lowest target, above its ground
@@ -28,13 +28,13 @@ FAN_FIELDS = np.dtype(
         *((name, "f8") for name in ("lowest_m", "highest_m")),  # the heights that are worth reaching
         *((name, "f8") for name in ("start", "skipped", "span")),  # its rays run from start + skipped
         ("width_m", "f8"),  # a ray that grows wider is split
-        ("reach_m", "f8"),  # of its paths
+        ("reach_m", "f8"),  # the greatest length of its paths
         ("stop_m", "f8"),  # if not 0, rays are followed only this far, though their paths go on
         *((name, "f8") for name in ("power", "steep")),  # as in a leg
         ("launch", "f8"),  # the direction at the station of what lit the fan
         ("launch_rise", "f8"),  # scatter: the sine of its elevation
         ("blur_m2", "f8"),  # scatter: the square of the patch's size
-        *((name, "f8") for name in ("n", "came")),  # a corner's, as in `wedge`
+        *((name, "f8") for name in ("n", "came")),  # a corner's, as in `utd_wedge`
         ("crowd", "f8"),  # corners: over 1 where they are many, and their faint paths end sooner
         ("over", "u8"),
         ("route", "i8"),
@@ -54,7 +54,7 @@ LEG_FIELDS = np.dtype(
         *((name, "f8") for name in ("ux", "uy")),
         *((name, "f8") for name in ("near_m", "far_m")),  # from the image
         *((name, "f8") for name in ("low", "high")),  # the slopes that get here
-        ("power", "f8"),  # what the walls left of a level path
+        ("power", "f8"),  # the gain of a horizontal path's reflections so far
         ("steep", "f8"),  # a sloping one keeps exp(-steep * sine^2) of that
         *((name, "f8") for name in ("turn", "spread")),  # its ray's angle within the fan, and width
         ("over", "u8"),  # the slabs that it is above

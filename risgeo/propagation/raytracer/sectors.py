@@ -23,6 +23,7 @@ class Sectors(NamedTuple):
 
 @kernel
 def sectors_of(walls: Records) -> Sectors:
+    """List the walls in each angular sector about the station, which is at the origin."""
     nearest_m = np.array([distance_m(wall, 0.0, 0.0) for wall in walls])
     first, listed = np.zeros(_N_SECTORS + 2, np.int64), np.empty(0, np.int32)
     order = np.argsort(nearest_m)

@@ -17,7 +17,7 @@ _ROOM_M = 3.0  # as far as a ray's edge lies from its middle
 TARGET_FIELDS = np.dtype(
     [
         *((name, "f8") for name in ("x", "y", "z")),
-        ("ground_m", "f8"),  # under it
+        ("ground_m", "f8"),  # the ground's z under it
         ("room_m", "f8"),  # no wall is nearer
         *((name, "u8") for name in ("slabs", "over")),
         ("n_below", "i4"),  # roofs and slabs, which hide the ground

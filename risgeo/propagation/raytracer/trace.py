@@ -35,7 +35,7 @@ from risgeo.support.arrays import Bools, Floats, Records
 from risgeo.support.native import chunks, in_threads, n_threads
 
 AROUND_M = 500.0  # walls further from the box around the station and its targets are left out
-_WIDTH_M = 0.5  # of the station's own rays
+_WIDTH_M = 0.5  # the station's own rays are split to about this width
 _DETOUR_M = 600.0  # a path is followed this far past the furthest target, or twice as far as that
 _N_FANS, _RAYS = 64, 32  # of the station, and in each
 _OWN_FANS_PER_TASK, _FANS_PER_TASK, _PROBES_PER_TASK, _TASKS_PER_BATCH = 1, 16, 256, 8

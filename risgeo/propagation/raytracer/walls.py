@@ -12,7 +12,7 @@ from risgeo.support.native import inline, kernel
 
 OVERHANG_M = 0.001  # a wall reaches this far past its ends, so that no ray slips between two that touch
 TOUCHING_M = 0.03
-_SAG_M = 0.05  # of a circle's facets
+_SAG_M = 0.05  # the furthest that a circle's facets lie inside it
 _SQUARE_M = 8.0
 _MOST_SQUARES = 1_000_000
 
@@ -153,6 +153,7 @@ def crossing(wall: Records, x: float, y: float, ux: float, uy: float) -> tuple[f
 
 @inline
 def distance_m(wall: Records, x: float, y: float) -> float:
+    """Return the horizontal distance from a point to a wall."""
     ax, ay = x - wall.x, y - wall.y
     along = min(max(ax * wall.ux + ay * wall.uy, 0.0), wall.length_m)
     return math.sqrt((ax - along * wall.ux) ** 2 + (ay - along * wall.uy) ** 2)

@@ -33,7 +33,7 @@ class Beamformer(Protocol):
     def __call__(
         self, direct: Complexes, cascade: Complexes, power_w: float, noise_w: float
     ) -> tuple[Complexes, Complexes] | Beams:
-        """Return the precoder (M, K) and the phases (J, N), for `direct` (K, M) and `cascade` (J, K, N, M)."""
+        """Return the precoder (M, K) and phases (J, N), for `direct` (K, M) and `cascade` (J, K, N, M)."""
 
 
 def named_beamformer(method: str, iterations: int | None = None) -> Solver:

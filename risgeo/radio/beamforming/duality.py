@@ -20,9 +20,9 @@ from risgeo.support.arrays import Complexes, Floats
 from risgeo.support.native import kernel, vector_inline
 
 _ALIGNMENTS = 5
-_STRONG = 1e3  # the SNR of a user alone
-_FAINT = 1e-4  # of the power
-_TINY = 1e-100  # gives an element that nothing pulls a phase
+_STRONG = 1e3  # a user is strong above this SNR when served alone
+_FAINT = 1e-4  # a user is faint under this share of the power
+_TINY = 1e-100  # gives a phase to an element whose gradient is 0
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ _MAX_TRIED = 6  # users for each panel, those who gain most first
 
 
 def focus(paths: FactoredChannel, n_panels: int) -> tuple[FactoredChannel, Complexes]:
-    """Return the channel reduced to one element a panel, and the (J, N) phases that this element stands for."""
+    """Return the channel with one element on each panel, and the (J, N) phases that it stands for."""
     beams, responses = _beams(paths)
     unit_feed = np.tile([[[1.0]], [[0.0]]], (len(paths.feed), 1, 1, 1))
     lone = paths._replace(feed=unit_feed, access=np.zeros((len(paths.user), 1), complex))

@@ -18,7 +18,7 @@ class Solver(ABC):
 
     @abstractmethod
     def design(self, paths: FactoredChannel, n_panels: int) -> tuple[Complexes, Complexes]:
-        """Return a precoder (M, K) of at most unit power, and phases (J, N). All users and panels have a path."""
+        """Return a precoder (M, K) of at most unit power, and phases. Every user and panel has a path."""
 
     def __call__(
         self, direct: Complexes, cascade: Complexes, power_w: float, noise_w: float
@@ -44,7 +44,7 @@ class Solver(ABC):
         noise_w: float,
         spread: Complexes | None = None,
     ) -> tuple[Complexes, Complexes]:
-        """Solve for the paths that `exists` (J, K) marks. `access` is by path; `feeds` by path or used panel."""
+        """Solve for the paths in `exists` (J, K). `access` is by path; `feeds` by path or by used panel."""
         precoder = np.zeros(direct.shape[::-1], complex)
         phases = np.ones((len(exists), access.shape[1]), complex)
         served, used = direct.any(axis=1) | exists.any(axis=0), exists.any(axis=1)
