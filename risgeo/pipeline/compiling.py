@@ -13,7 +13,7 @@ import shapely
 
 from risgeo.geometry.obstacles import Obstacles
 from risgeo.geometry.sight.lines import sight_matrix
-from risgeo.optimise.set_cover.branching import root_bound
+from risgeo.optimise.set_cover.branch_and_bound import root_bound
 from risgeo.optimise.set_cover.problem import CoverProblem
 from risgeo.propagation.antennas.patterns import Antenna
 from risgeo.propagation.raytracer.trace import compile_straight_ways, trace

@@ -8,7 +8,7 @@ from risgeo.pipeline.antenna_files import read_antenna
 from risgeo.propagation.antennas.cuts import is_omnidirectional
 from risgeo.propagation.antennas.patterns import Antenna, Measured, SectorPattern
 from risgeo.propagation.calibration.calibration import CalibratedModel
-from risgeo.propagation.limits import law_notes, material_notes
+from risgeo.propagation.validity import law_notes, material_notes
 from risgeo.scenario.radio import Radio
 from risgeo.scenario.settings import Settings
 

@@ -26,7 +26,7 @@ def fresnel_scale(before_m: float, after_m: float, wavelength_m: float) -> float
 
 
 @inline
-def wedge(n: float, came: float, went: float, scale: float, near_face: float, far_face: float) -> float:
+def utd_wedge(n: float, came: float, went: float, scale: float, near_face: float, far_face: float) -> float:
     """Return |D|^2 / wavelength by the uniform theory of diffraction (UTD), for a field along the edge.
 
     The open side of the wedge spans n pi, and the angles of incidence (`came`) and diffraction (`went`) count

@@ -13,8 +13,8 @@ from risgeo.geometry.obstacles import Obstacles
 from risgeo.geometry.sight.lines import as_points, require_metres
 from risgeo.propagation.antennas.patterns import Antenna
 from risgeo.propagation.clutter import STREET_LEVEL_M
-from risgeo.propagation.limits import material_notes
 from risgeo.propagation.raytracer.trace import trace
+from risgeo.propagation.validity import material_notes
 from risgeo.scenario.resolve import flatten, resolve
 from risgeo.support.arrays import Floats
 

@@ -36,7 +36,7 @@ class Feedback:
 
 
 def lmmse_cascade(
-    heard: Complexes, j: int, k: int, statistics: Statistics, feedback: Feedback, direct_error: float
+    received: Complexes, j: int, k: int, statistics: Statistics, feedback: Feedback, direct_error: float
 ) -> Complexes:
     """Return the LMMSE estimate (N, M) of a cascade, from its N training states less the direct link.
 
@@ -45,7 +45,7 @@ def lmmse_cascade(
     do the work of an (M, M) inverse. `direct_error` is the variance of the direct link's error, which
     all states share and which therefore lands in the first row.
     """
-    n_elements, n_antennas = heard.shape
+    n_elements, n_antennas = received.shape
     gain, departure = feedback.gain[k], statistics.departure[j]
     feed_share, access_share = statistics.feed_share, statistics.access_share
     path_gain = statistics.feed_gain[j] * statistics.access_gain[j, k]
@@ -55,7 +55,7 @@ def lmmse_cascade(
     noise_w[0] += gain**2 * direct_error
     variances = path_gain * (1 - feed_share + np.array([0, feed_share * (1 - access_share) * n_antennas]))
     across, along = (gain * variance / (gain**2 * variance + noise_w) for variance in variances)
-    surprise = np.fft.ifft(heard, axis=0) - gain * mean
+    surprise = np.fft.ifft(received, axis=0) - gain * mean
     projection = np.outer(surprise @ departure.conj(), departure) / n_antennas
     return mean + across * surprise + (along - across) * projection
 
@@ -97,8 +97,8 @@ class ImperfectCsi:
             for j, k in np.argwhere(path_gain):
                 rows = np.fft.fft(cascade[j, k], axis=0) + channel.direct[k] - direct[k]
                 noise = feedback.noise_w[k] ** 0.5 * complex_normal(rng, n_elements, n_antennas)
-                heard = feedback.gain[k] * rows + noise
-                cascade[j, k] = lmmse_cascade(heard, j, k, statistics, feedback, direct_error[k])
+                received = feedback.gain[k] * rows + noise
+                cascade[j, k] = lmmse_cascade(received, j, k, statistics, feedback, direct_error[k])
         if self.nmse:
             error = complex_normal(rng, *direct.shape)
             direct += np.sqrt(self.nmse * statistics.direct_gain)[:, None] * error

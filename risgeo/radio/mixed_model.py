@@ -42,9 +42,9 @@ def _repeated(
 ) -> tuple[Floats, Floats]:
     radio, (feed, access) = model.radio, model.hops(links)
     if uplink:
-        heard_w, onward = 10 ** (uplink.eirp_dbm / 10 - 3) * access, feed[:, None] / uplink.noise_w(radio)
+        received_w, onward = 10 ** (uplink.eirp_dbm / 10 - 3) * access, feed[:, None] / uplink.noise_w(radio)
     else:
-        heard_w = radio.power_w * feed[:, None]
+        received_w = radio.power_w * feed[:, None]
         onward = access * 10 ** (radio.user_gain_db / 10) / radio.noise_w
-    signal_w, noise_w = repeater.sent_w(heard_w, radio.bandwidth_hz * (uplink.band_share if uplink else 1))
+    signal_w, noise_w = repeater.sent_w(received_w, radio.bandwidth_hz * (uplink.band_share if uplink else 1))
     return signal_w * onward, noise_w * onward

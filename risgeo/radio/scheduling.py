@@ -92,7 +92,7 @@ def shannon_rates(links: Focused, bounds: Ints, rates: Floats) -> None:
 
 
 @kernel
-def _in_turns(lone: Floats) -> tuple[Floats, Floats, Floats, int]:
+def _round_robin(lone: Floats) -> tuple[Floats, Floats, Floats, int]:
     """Start with round robin. Return the groups' rates, their time shares, throughputs, and users served."""
     n_served = 0
     for rate in lone:
@@ -139,7 +139,7 @@ def fair_rates(links: Focused, bounds: Ints, layers: int, rates: Floats) -> None
     for drop in range(len(bounds) - 1):
         first, count, enough = bounds[drop], bounds[drop + 1] - bounds[drop], MOST_SINR
         lone, weights = _lone_rates(links, first, count, enough), np.zeros(count)
-        table, shares, throughputs, n_served = _in_turns(lone)
+        table, shares, throughputs, n_served = _round_robin(lone)
         row, n_failed, allowed = n_served, 0, lone.copy()
         while row < len(table) and n_failed < min(_RETRIES + 1, n_served - 1):
             for k in range(count):
@@ -170,7 +170,7 @@ def fair_rates_by(sinrs_of: Callable[[Ints], Floats], count: int, layers: int) -
         return known[key]
 
     lone = np.array([rates(np.array([k]))[k] for k in range(count)])
-    table, shares, throughputs, n_served = _in_turns(lone)
+    table, shares, throughputs, n_served = _round_robin(lone)
     for row in range(n_served, 2 * n_served if min(layers, n_served) > 1 else 0):
         weights = np.divide(1, throughputs, out=np.zeros(count), where=throughputs > 0)
         order = np.argsort(-weights * lone, kind="stable")[: min(layers, n_served)]

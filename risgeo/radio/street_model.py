@@ -15,8 +15,8 @@ from risgeo.coverage.margins import spreads_db
 from risgeo.coverage.panels import panel_gain
 from risgeo.propagation.antennas.patterns import Antenna
 from risgeo.propagation.foliage import foliage_loss_db
-from risgeo.propagation.laws import sector_loss_db, urban_loss_db
 from risgeo.propagation.links import Links
+from risgeo.propagation.tr38901 import sector_loss_db, urban_loss_db
 from risgeo.radio.apertures import planar_steering
 from risgeo.radio.channel import Channel, Statistics, complex_normal, specular_share
 from risgeo.scenario.radio import Radio, near_square

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from risgeo.coverage.panels import panel_gain, quantisation_efficiency
-from risgeo.propagation.laws import sector_loss_db, urban_loss_db
+from risgeo.propagation.tr38901 import sector_loss_db, urban_loss_db
 from risgeo.radio.apertures import quantised
 
 WAVELENGTH_M = 3e8 / 28e9

@@ -6,7 +6,7 @@ from scipy.optimize import minimize
 
 from risgeo import beamform
 from risgeo.radio.beamforming import alternating
-from risgeo.radio.beamforming.paths import FactoredChannel, channel_rows
+from risgeo.radio.beamforming.factored import FactoredChannel, channel_rows
 from risgeo.radio.channel import complex_normal, sum_rate_bps_hz
 
 seeds = st.integers(0, 2**32)

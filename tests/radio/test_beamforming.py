@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 from risgeo import Channel, InputError, beamform
 from risgeo.radio.beamforming import uplink
 from risgeo.radio.beamforming.duality import Duality, downlink_precoder
-from risgeo.radio.beamforming.paths import FactoredChannel
+from risgeo.radio.beamforming.factored import FactoredChannel
 from risgeo.radio.channel import complex_normal
 
 seeds = st.integers(0, 2**32)
@@ -129,7 +129,7 @@ def test_searching_large_panels_in_single_precision_loses_nothing(snr_db, unit, 
     direct, cascade = complex_normal(rng, 3, 9) * unit, complex_normal(rng, 1, 3, 1001, 9) * unit / 1000
     problem = direct, cascade, 10 ** (snr_db / 10), unit**2
     quick = beamform(*problem).sum_rate_bps_hz
-    monkeypatch.setattr("risgeo.radio.beamforming.duality.rough", lambda paths: paths)
+    monkeypatch.setattr("risgeo.radio.beamforming.duality.single_precision", lambda paths: paths)
     assert quick == pytest.approx(beamform(*problem).sum_rate_bps_hz, rel=1e-3)
 
 

@@ -12,7 +12,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from risgeo.geometry.sight.overlooked import mark_over_roofs, room_for
+from risgeo.geometry.sight.over_roofs import mark_over_roofs, room_for
 from risgeo.geometry.sight.panorama import Panorama, hides_box, locate, look_around
 from risgeo.geometry.surfaces import CIRCLE, Surfaces, in_footprint
 from risgeo.geometry.tiles import Tiles

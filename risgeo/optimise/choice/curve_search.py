@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from risgeo.optimise.set_cover.branching import BranchAndBound
+from risgeo.optimise.set_cover.branch_and_bound import BranchAndBound
 from risgeo.optimise.set_cover.frontier import Priced, Step, best_steps
 from risgeo.optimise.set_cover.greedy import TOLERANCE
 from risgeo.optimise.set_cover.least_cost import enriched, granule

@@ -11,7 +11,7 @@ from risgeo.optimise.set_cover.problem import CoverProblem
 from risgeo.optimise.set_cover.reduction import columns_of, merged, undominated
 from risgeo.support.arrays import Ints, union
 
-_LEANINGS = (1.0, 0.5, 0.0)  # the power of the cost that a gain is divided by
+_COST_EXPONENTS = (1.0, 0.5, 0.0)  # the power of the cost that a gain is divided by
 _MOST_ENDINGS = 8  # prices of a last site that are tried after each step
 
 
@@ -51,8 +51,10 @@ class Priced:
     def frontier(self, need: float, most_cost: float) -> list[Step]:
         """Return covers of rising cost and coverage, from none until `need` and `most_cost` are passed."""
         n_prices = len(np.unique(self.problem.site_costs))
-        leanings = _LEANINGS if n_prices > 1 else _LEANINGS[:n_prices]
-        found = [each for leaning in leanings for each in _chain(self.problem, leaning, need, most_cost)]
+        exponents = _COST_EXPONENTS if n_prices > 1 else _COST_EXPONENTS[:n_prices]
+        found = [
+            each for exponent in exponents for each in _greedy_chain(self.problem, exponent, need, most_cost)
+        ]
         return best_steps([each._replace(sites=self.original[each.sites].tolist()) for each in found])
 
 
@@ -76,7 +78,7 @@ def filled(problem: CoverProblem, sites: list[int], budget: float) -> list[int]:
     return sites
 
 
-def _chain(problem: CoverProblem, leaning: float, need: float, most_cost: float) -> Iterator[Step]:
+def _greedy_chain(problem: CoverProblem, exponent: float, need: float, most_cost: float) -> Iterator[Step]:
     costs, step = problem.site_costs, Step(0.0, 0.0, [])
     prices = np.unique(np.quantile(costs, np.linspace(0, 1, 4 * _MOST_ENDINGS), method="lower"))
     while step.covered < need - TOLERANCE or step.cost < most_cost:
@@ -87,7 +89,7 @@ def _chain(problem: CoverProblem, leaning: float, need: float, most_cost: float)
             last = int(np.where(costs <= price, totals, -np.inf).argmax())
             if totals[last] > step.covered:
                 yield Step(problem.cost([*step.sites, last]), float(totals[last]), [*step.sites, last])
-        sites = [*step.sites, int(((totals - step.covered) / costs**leaning).argmax())]
+        sites = [*step.sites, int(((totals - step.covered) / costs**exponent).argmax())]
         yield (step := Step.of(problem, _swapped(problem, sites) if len(sites) <= MAX_SWAPPED else sites))
 
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from risgeo.optimise.set_cover.branching import BranchAndBound, root_bound
+from risgeo.optimise.set_cover.branch_and_bound import BranchAndBound, root_bound
 from risgeo.optimise.set_cover.frontier import Priced, Step, filled
 from risgeo.optimise.set_cover.greedy import TOLERANCE
 from risgeo.optimise.set_cover.least_count import BestCover, best_cover, least_cover
@@ -86,16 +86,16 @@ def _cheapen(
     def step() -> float:
         return max(grain, _RESOLUTION * problem.cost(plans[-1]))
 
-    def above(room: float) -> float:
-        return round((math.floor(room / step() + 1e-6) + 1) * step(), _DECIMALS)
+    def above(budget: float) -> float:
+        return round((math.floor(budget / step() + 1e-6) + 1) * step(), _DECIMALS)
 
     for gap in _GAPS:
         while not search.gave_up and (cost := problem.cost(plans[-1])) * (1 - gap) > bound:
-            room = min(above(cost * (1 - gap)), cost) - step()
-            if (cheaper := search.find(room * _ROUNDING, need - TOLERANCE)) is not None:
+            budget = min(above(cost * (1 - gap)), cost) - step()
+            if (cheaper := search.find(budget * _ROUNDING, need - TOLERANCE)) is not None:
                 plans.append(cheaper)
             elif not search.gave_up:
-                bound = max(bound, min(above(room), cost) if gap else cost)
+                bound = max(bound, min(above(budget), cost) if gap else cost)
                 break
     if search.gave_up:
         bound = max(bound, above(_too_little(small, need, problem.cost(plans[-1]))))
@@ -106,9 +106,9 @@ def _too_little(problem: CoverProblem, need: float, enough: float) -> float:
     """Return a budget that provably cannot cover the need, found by bisection without branching."""
     too_little, prices = 0.0, problem.weights
     for _ in range(_BISECTIONS):
-        room = (too_little + enough) / 2
-        bound, prices = root_bound(problem, prices, room, need - TOLERANCE)
-        too_little, enough = (room, enough) if bound < need - TOLERANCE else (too_little, room)
+        budget = (too_little + enough) / 2
+        bound, prices = root_bound(problem, prices, budget, need - TOLERANCE)
+        too_little, enough = (budget, enough) if bound < need - TOLERANCE else (too_little, budget)
     return too_little
 
 

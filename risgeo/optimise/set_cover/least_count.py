@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from risgeo.optimise.set_cover.branching import BranchAndBound, root_bound
+from risgeo.optimise.set_cover.branch_and_bound import BranchAndBound, root_bound
 from risgeo.optimise.set_cover.greedy import TOLERANCE
 from risgeo.optimise.set_cover.problem import CoverProblem
 
@@ -54,7 +54,7 @@ def least_cover(problem: CoverProblem, need: float, node_limit: int) -> Cover:
     if problem.covered(sites) < need - TOLERANCE:
         n_spots = len(np.unique(problem.spot_of(np.arange(len(problem.rows)))))
         if n_spots <= _MAX_EXHAUSTED:
-            sites = _raise(problem, sites, n_spots, need, node_limit).sites
+            sites = _improve(problem, sites, n_spots, need, node_limit).sites
         if (most := problem.covered(sites)) < need - TOLERANCE:
             return _shrink(problem, sites, most, count_bound(small, most, len(sites)), node_limit)
     return _shrink(problem, sites, need, relaxed.lower_bound, node_limit)
@@ -68,12 +68,12 @@ def best_cover(problem: CoverProblem, budget: int, node_limit: int, within: floa
     small, original = problem.relaxed.reduced
     everything = float(small.weights.sum())
     sites = original[small.grown(everything, budget)].tolist()
-    relaxed = _raise(problem.relaxed, sites, budget, everything, node_limit, within)
+    relaxed = _improve(problem.relaxed, sites, budget, everything, node_limit, within)
     sites = problem.first_on_each_spot(relaxed.sites)
     if sites == relaxed.sites:
         return relaxed
     most = problem.covered(relaxed.sites) if relaxed.proven else everything
-    return _raise(problem, problem.grown(most, budget, sites), budget, most, node_limit, within)
+    return _improve(problem, problem.grown(most, budget, sites), budget, most, node_limit, within)
 
 
 def _shrink(problem: CoverProblem, sites: list[int], need: float, at_least: int, node_limit: int) -> Cover:
@@ -86,7 +86,7 @@ def _shrink(problem: CoverProblem, sites: list[int], need: float, at_least: int,
     return Cover(sites, max(at_least, count_bound(problem.relaxed.reduced[0], need, len(sites))))
 
 
-def _raise(
+def _improve(
     problem: CoverProblem,
     sites: list[int],
     budget: int,

@@ -27,7 +27,7 @@ from risgeo.propagation.calibration.bins import SQUARE_M
 from risgeo.propagation.calibration.calibration import CalibratedModel
 from risgeo.propagation.calibration.fitting import Fit, Readings, fit
 from risgeo.propagation.calibration.law import CalibrationFeatures
-from risgeo.propagation.calibration.mixing import find_mix
+from risgeo.propagation.calibration.mixed_readings import find_mix
 from risgeo.propagation.calibration.route import DriveRoute
 from risgeo.scenario.radio import Radio
 from risgeo.scenario.settings import HEIGHT_RASTERS, Settings

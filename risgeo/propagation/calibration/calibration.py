@@ -12,7 +12,7 @@ import numpy as np
 from risgeo.errors import InputError
 from risgeo.geometry.grid import Grid
 from risgeo.propagation.adjustment import Adjustment
-from risgeo.propagation.calibration.field import Field
+from risgeo.propagation.calibration.kriging import Field
 from risgeo.propagation.calibration.law import TERMS, CalibrationFeatures, Law
 from risgeo.scenario.settings import FORMAT
 
@@ -29,12 +29,12 @@ class CalibratedModel:
     model: dict[str, Any]  # the settings that the law corrects
     summary: dict[str, Any]
 
-    def adjustment(self, ways: CalibrationFeatures) -> Adjustment:
+    def adjustment(self, features: CalibrationFeatures) -> Adjustment:
         """Return the corrections and the shadowing for the points that `features` describes."""
-        rest_db, explained = self.field.at(ways.xy) if self.field else (0.0, 0.0)
-        spread_db = np.where(ways.in_sight, *self.law.spread_db) * np.sqrt(1 - np.clip(explained, 0, 1))
+        rest_db, explained = self.field.at(features.xy) if self.field else (0.0, 0.0)
+        spread_db = np.where(features.in_sight, *self.law.spread_db) * np.sqrt(1 - np.clip(explained, 0, 1))
         return Adjustment(
-            self.law.correction_db(ways) + rest_db, spread_db, self.law.panel_db(), self.law.spread_db[0]
+            self.law.correction_db(features) + rest_db, spread_db, self.law.panel_db(), self.law.spread_db[0]
         )
 
     def elsewhere(self) -> Self:

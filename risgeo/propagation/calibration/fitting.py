@@ -9,7 +9,7 @@ import shapely
 from risgeo.errors import InputError
 from risgeo.propagation.calibration import regression
 from risgeo.propagation.calibration.bins import BLOCK_M, Bins, folds, groups
-from risgeo.propagation.calibration.field import Covariance, Field
+from risgeo.propagation.calibration.kriging import Covariance, Field
 from risgeo.propagation.calibration.law import (
     DEEPEST_DB,
     OBSTRUCTION,
@@ -18,7 +18,7 @@ from risgeo.propagation.calibration.law import (
     CalibrationFeatures,
     Law,
 )
-from risgeo.propagation.calibration.matching import Match, Mixture
+from risgeo.propagation.calibration.map_matching import Match, Mixture
 from risgeo.propagation.calibration.regression import Solution
 from risgeo.propagation.calibration.relation import Relation, relation
 from risgeo.propagation.calibration.route import DriveRoute
@@ -80,43 +80,43 @@ def fit(
     above_db = bins.mean(readings.gain_db - near.model_db[route.logged])
     level_db = float(np.median(above_db)) * (not readings.has_level)
     readings = readings._replace(gain_db=readings.gain_db - level_db)
-    of_squares = Law.neutral(near, assumed_db).traits(near)
+    of_squares = Law.neutral(near, assumed_db).design(near)
     match = Mixture(
         route, near.model_db, of_squares, handsets, spreads, readings.gain_db, readings.is_floor
     ).match(bins)
 
     kept = ~match.is_stray
     readings, handsets, logged = readings.of(kept), handsets[kept], near.of(route.logged[kept])
-    bins, xy, block, is_heard = _binned(logged.xy, readings)
+    bins, xy, block, is_above_floor = _binned(logged.xy, readings)
     # As logged, since matching makes any readings look a little like the map.
     related = relation(logged, readings.gain_db, handsets, bins, block)
     if related == "none":
         match = Match(route.logged, match.is_stray, 0.0)
-    ways = near.of(match.square[kept])
-    law = Law.neutral(ways, assumed_db)
-    each = np.hstack([law.traits(ways), handsets])
-    rest_db, doubt = regression.under_floor(
-        each, readings.gain_db - ways.model_db, spreads, bins.weight, readings.is_floor
+    features = near.of(match.square[kept])
+    law = Law.neutral(features, assumed_db)
+    each = np.hstack([law.design(features), handsets])
+    rest_db, doubt = regression.impute_censored(
+        each, readings.gain_db - features.model_db, spreads, bins.weight, readings.is_floor
     )
-    traits, values, held = bins.mean(each), bins.mean(rest_db), folds(xy, bins.block_m)
-    measured_db = values + bins.mean(ways.model_db)
+    design, values, held = bins.mean(each), bins.mean(rest_db), folds(xy, bins.block_m)
+    measured_db = values + bins.mean(features.model_db)
 
     def only(*names: str) -> Floats:
         return spreads * ([_FREE if name in names else _FIXED for name in TERMS] + [1] * n_handsets)
 
     def rmse_db(errors: Floats) -> float:
-        return float(np.sqrt((errors[:, is_heard] ** 2).mean()))
+        return float(np.sqrt((errors[:, is_above_floor] ** 2).mean()))
 
     def as_logged(solution: Solution) -> Floats:
         """Return a solution's errors at the logged positions, as anyone who checks the map finds them."""
-        moved = (law.traits(ways) - law.traits(logged)) @ solution.terms[: len(TERMS)]
-        return solution.errors + bins.mean(moved + ways.model_db - logged.model_db)
+        moved = (law.design(features) - law.design(logged)) @ solution.terms[: len(TERMS)]
+        return solution.errors + bins.mean(moved + features.model_db - logged.model_db)
 
-    covariance = regression.likeliest(xy, block, traits, values, spreads)
-    after = _monotone(xy, held, traits, values, spreads, covariance)
-    before = regression.solve_plain(held, traits, values, only(*TERMS[: not readings.has_level]))
+    covariance = regression.fit_covariance(xy, block, design, values, spreads)
+    after = _monotone(xy, held, design, values, spreads, covariance)
+    before = regression.solve_plain(held, design, values, only(*TERMS[: not readings.has_level]))
     by_distance = only("offset_db", "db_per_m", "db_per_decade")
-    distance = regression.solve_plain(held, traits, measured_db - bins.mean(ways.pattern_db), by_distance)
+    distance = regression.solve_plain(held, design, measured_db - bins.mean(features.pattern_db), by_distance)
     verdict: Verdict = "fitted"
     if related == "none" or rmse_db(after.errors) > _BETTER * rmse_db(before.errors):
         verdict = "unrelated" if related == "none" else "no_better"
@@ -124,20 +124,20 @@ def fit(
     errors = {"before": as_logged(before), "after": as_logged(after), "distance_only": distance.errors}
 
     # A margin is for one reading, which scatters about its bin.
-    scatter = (rest_db - each @ after.terms - (values - traits @ after.terms)[bins.number]) ** 2 + doubt
-    within, left_db = float(bins.mean(scatter).mean()), values - traits @ after.terms
+    scatter = (rest_db - each @ after.terms - (values - design @ after.terms)[bins.number]) ** 2 + doubt
+    within, left_db = float(bins.mean(scatter).mean()), values - design @ after.terms
     unseen = float(after.squares.mean())
     far = max(float(np.mean(left_db**2)) + after.doubt, unseen)
     whole = far + within
     ratio = (after.squares[bins.number] + scatter) / (after.unexplained[bins.number] + within)
     spread_db = (
-        _spreads_db(whole, ratio, bins.weight, ways.in_sight) if verdict != "unrelated" else assumed_db
+        _spreads_db(whole, ratio, bins.weight, features.in_sight) if verdict != "unrelated" else assumed_db
     )
     law = replace(law, terms=tuple(after.terms[: len(TERMS)].round(6).tolist()), spread_db=spread_db)
     if not readings.has_level:
-        anchor = bins.weight * ways.in_sight
+        anchor = bins.weight * features.in_sight
         anchor = anchor if anchor.sum() >= max(_FEW_BINS, len(bins) / 10) else bins.weight
-        shift_db = float(np.average(law.correction_db(ways), weights=anchor))
+        shift_db = float(np.average(law.correction_db(features), weights=anchor))
         law, level_db, measured_db = law.shifted(-shift_db), level_db + shift_db, measured_db - shift_db
     field = None
     if covariance.shared:
@@ -149,7 +149,7 @@ def fit(
     table = {
         "x": xy[:, 0],
         "y": xy[:, 1],
-        "distance_m": bins.mean(ways.distance_m),
+        "distance_m": bins.mean(features.distance_m),
         "handset": bins.mean(readings.handset.astype(float)).round(),
         "measured_db": measured_db,
         "before_db": measured_db - errors["before"][0],
@@ -167,17 +167,17 @@ def fit(
         bin_m=bins.side_m,
         scatter_db=bins.scatter(rest_db - each @ after.terms),
         match=match,
-        bins={name: column[is_heard] for name, column in table.items()},
+        bins={name: column[is_above_floor] for name, column in table.items()},
     )
 
 
 def _binned(logged: Floats, readings: Readings) -> tuple[Bins, Floats, Ints, Bools]:
     """Return the bins, and each one's position, block and whether it is above the floor. Refuse too few."""
     bins = Bins.of(logged, readings.handset)
-    xy, is_heard = bins.mean(logged), bins.mean(readings.is_floor.astype(float)) < 0.5
+    xy, is_above_floor = bins.mean(logged), bins.mean(readings.is_floor.astype(float)) < 0.5
     block = groups(xy, bins.block_m)
-    _require_enough(int(is_heard.sum()), len(np.unique(block[is_heard])))
-    return bins, xy, block, is_heard
+    _require_enough(int(is_above_floor.sum()), len(np.unique(block[is_above_floor])))
+    return bins, xy, block, is_above_floor
 
 
 def _require_enough(n_bins: int, n_blocks: int) -> None:
@@ -191,15 +191,15 @@ def _require_enough(n_bins: int, n_blocks: int) -> None:
 
 
 def _monotone(
-    xy: Floats, held: list[Ints], traits: Floats, values: Floats, spreads: Floats, covariance: Covariance
+    xy: Floats, held: list[Ints], design: Floats, values: Floats, spreads: Floats, covariance: Covariance
 ) -> Solution:
     """Solve so that a deeper shadow never gets more signal: at worst, obstruction counts for nothing."""
-    solution = regression.solve(xy, held, traits, values, spreads, covariance)
+    solution = regression.solve(xy, held, design, values, spreads, covariance)
     if solution.terms[OBSTRUCTION] >= -1:
         return solution
     is_it = np.arange(len(spreads)) == OBSTRUCTION
     fixed = np.where(is_it, _FIXED, spreads)
-    solution = regression.solve(xy, held, traits, values + traits[:, OBSTRUCTION], fixed, covariance)
+    solution = regression.solve(xy, held, design, values + design[:, OBSTRUCTION], fixed, covariance)
     return solution._replace(terms=solution.terms - is_it)
 
 

@@ -44,29 +44,29 @@ class Law:
     spread_db: tuple[float, float]  # shadowing far from any reading: LOS or by a panel, and NLOS
 
     @classmethod
-    def neutral(cls, ways: CalibrationFeatures, spread_db: tuple[float, float]) -> Self:
+    def neutral(cls, features: CalibrationFeatures, spread_db: tuple[float, float]) -> Self:
         """Return a law that corrects nothing, over the range of these features."""
         distance_m, obstruction_db = (
-            (float(each.min()), float(each.max())) for each in (ways.distance_m, ways.obstruction_db)
+            (float(each.min()), float(each.max())) for each in (features.distance_m, features.obstruction_db)
         )
         return cls((0.0,) * len(TERMS), distance_m, obstruction_db, spread_db)
 
-    def traits(self, ways: CalibrationFeatures) -> Floats:
+    def design(self, features: CalibrationFeatures) -> Floats:
         """Return the regression's design matrix, (n_points, n_terms)."""
-        distance_m = ways.distance_m.clip(*self.distance_m)
+        distance_m = features.distance_m.clip(*self.distance_m)
         return np.column_stack(
             [
                 np.ones(len(distance_m)),
-                ways.obstruction_db.clip(*self.obstruction_db),
+                features.obstruction_db.clip(*self.obstruction_db),
                 distance_m - _PIVOT_M,
                 np.log10(distance_m / _PIVOT_M),
-                ways.in_sight,
-                ways.pattern_db,
+                features.in_sight,
+                features.pattern_db,
             ]
         )
 
-    def correction_db(self, ways: CalibrationFeatures) -> Floats:
-        return self.traits(ways) @ np.array(self.terms)
+    def correction_db(self, features: CalibrationFeatures) -> Floats:
+        return self.design(features) @ np.array(self.terms)
 
     def panel_db(self) -> Floats:
         """Return (2, n) distances and their LOS corrections, which apply to the hop from a panel too."""

@@ -11,7 +11,7 @@ from scipy import linalg
 from scipy.special import log_ndtr
 
 from risgeo.propagation.calibration.bins import sample_blocks
-from risgeo.propagation.calibration.field import Covariance
+from risgeo.propagation.calibration.kriging import Covariance
 from risgeo.support.arrays import Bools, Floats, Ints
 
 _REACHES_M, _SHARED = (15.0, 30.0, 60.0, 120.0), (0.25, 0.5, 0.7, 0.85, 0.95)
@@ -33,28 +33,28 @@ class Solution(NamedTuple):
 
 
 def ridge(
-    traits: Floats, values: Floats, spreads: Floats, weight: Floats | float = 1.0
+    design: Floats, values: Floats, spreads: Floats, weight: Floats | float = 1.0
 ) -> tuple[Floats, float]:
     """Return the coefficients and the residual variance of a ridge regression with independent errors."""
     weight = np.broadcast_to(weight, len(values))
-    weighted, variance = traits.T * weight, 25.0
+    weighted, variance = design.T * weight, 25.0
     for _ in range(3):
-        terms = np.linalg.solve(weighted @ traits + np.diag(variance / spreads**2), weighted @ values)
-        variance = max(float(np.average((values - traits @ terms) ** 2, weights=weight)), _LEAST_VARIANCE)
+        terms = np.linalg.solve(weighted @ design + np.diag(variance / spreads**2), weighted @ values)
+        variance = max(float(np.average((values - design @ terms) ** 2, weights=weight)), _LEAST_VARIANCE)
     return terms.astype(float), variance
 
 
-def under_floor(
-    traits: Floats, values: Floats, spreads: Floats, weight: Floats, is_floor: Bools
+def impute_censored(
+    design: Floats, values: Floats, spreads: Floats, weight: Floats, is_floor: Bools
 ) -> tuple[Floats, Floats]:
     """Replace the values that are censored at a floor by their expectations; also return their variances."""
     filled, doubt = values.copy(), np.zeros(len(values))
     if not is_floor.any():
         return filled, doubt
     for _ in range(20):  # expectation maximisation of the Tobit model
-        terms, variance = ridge(traits, filled, spreads, weight)
+        terms, variance = ridge(design, filled, spreads, weight)
         variance += float(np.average(doubt, weights=weight))
-        mean = traits[is_floor] @ terms
+        mean = design[is_floor] @ terms
         above = (values[is_floor] - mean) / np.sqrt(variance)
         mills = np.exp(-(above**2) / 2 - log_ndtr(above)) / np.sqrt(2 * np.pi)
         filled[is_floor] = mean - np.sqrt(variance) * mills
@@ -62,11 +62,11 @@ def under_floor(
     return filled, doubt
 
 
-def likeliest(xy: Floats, block: Ints, traits: Floats, values: Floats, spreads: Floats) -> Covariance:
+def fit_covariance(xy: Floats, block: Ints, design: Floats, values: Floats, spreads: Floats) -> Covariance:
     """Choose the likeliest of a few covariances, on a sample of bins. A field must clearly beat none."""
-    variance = ridge(traits, values, spreads)[1]
+    variance = ridge(design, values, spreads)[1]
     tried = sample_blocks(block)
-    linear = (traits[tried] * spreads**2) @ traits[tried].T
+    linear = (design[tried] * spreads**2) @ design[tried].T
 
     def judged(share: float, reach_m: float) -> tuple[float, Covariance]:
         shape = Covariance(share * variance, (1 - share) * variance, reach_m)
@@ -81,29 +81,29 @@ def likeliest(xy: Floats, block: Ints, traits: Floats, values: Floats, spreads: 
 
 
 def solve(
-    xy: Floats, folds: list[Ints], traits: Floats, values: Floats, spreads: Floats, covariance: Covariance
+    xy: Floats, folds: list[Ints], design: Floats, values: Floats, spreads: Floats, covariance: Covariance
 ) -> Solution:
     """Fit by generalised least squares, and cross-validate. `spreads` are the priors' deviations."""
     inverse = np.linalg.inv(covariance.among(xy))
-    solved = inverse @ traits
-    posterior = np.linalg.inv(traits.T @ solved + np.diag(spreads**-2.0))
+    solved = inverse @ design
+    posterior = np.linalg.inv(design.T @ solved + np.diag(spreads**-2.0))
     terms = posterior @ (solved.T @ values)
-    weights, errors, unexplained = inverse @ (values - traits @ terms), list[Floats](), np.zeros(len(values))
+    weights, errors, unexplained = inverse @ (values - design @ terms), list[Floats](), np.zeros(len(values))
     for rows in folds:
         own = inverse[np.ix_(rows, rows)]
         errors.append(np.linalg.solve(own - solved[rows] @ posterior @ solved[rows].T, weights[rows]))
         unexplained[rows] += np.linalg.inv(own).diagonal()
-    doubt = float(np.mean(((traits @ posterior) * traits).sum(axis=1)))
+    doubt = float(np.mean(((design @ posterior) * design).sum(axis=1)))
     by_layout = _by_layout(errors, folds, len(values))
     return Solution(terms, by_layout, unexplained / len(by_layout), doubt)
 
 
-def solve_plain(folds: list[Ints], traits: Floats, values: Floats, spreads: Floats) -> Solution:
+def solve_plain(folds: list[Ints], design: Floats, values: Floats, spreads: Floats) -> Solution:
     """Fit and cross-validate with independent errors."""
-    terms, variance = ridge(traits, values, spreads)
+    terms, variance = ridge(design, values, spreads)
     others = (np.delete(np.arange(len(values)), rows) for rows in folds)
     errors = [
-        values[rows] - traits[rows] @ ridge(traits[rest], values[rest], spreads)[0]
+        values[rows] - design[rows] @ ridge(design[rest], values[rest], spreads)[0]
         for rows, rest in zip(folds, others, strict=True)
     ]
     return Solution(terms, _by_layout(errors, folds, len(values)), np.full(len(values), variance), 0.0)

@@ -23,29 +23,30 @@ Relation = Literal["clear", "faint", "none"]
 
 
 def relation(
-    ways: CalibrationFeatures, gain_db: Floats, handsets: Floats, bins: Bins, block: Ints
+    features: CalibrationFeatures, gain_db: Floats, handsets: Floats, bins: Bins, block: Ints
 ) -> Relation:
     """Grade the evidence. It is faint if the features predict hardly better than a smooth field by chance."""
-    xy, values = bins.mean(ways.xy), bins.mean(gain_db - gain_db.mean())
+    xy, values = bins.mean(features.xy), bins.mean(gain_db - gain_db.mean())
     level = np.column_stack([np.ones(len(xy)), bins.mean(handsets)])
-    each = [ways.open_db - ways.pattern_db, ways.pattern_db, ways.obstruction_db, ways.in_sight]
-    traits = bins.mean(np.column_stack(each))
-    traits -= traits.mean(axis=0)
-    evidence = _evidence(xy, block, level, traits, values)
+    isotropic_db = features.open_db - features.pattern_db
+    each = [isotropic_db, features.pattern_db, features.obstruction_db, features.in_sight]
+    design = bins.mean(np.column_stack(each))
+    design -= design.mean(axis=0)
+    evidence = _evidence(xy, block, level, design, values)
     if not _FAINT < evidence < _CLEAR:
         return "clear" if evidence >= _CLEAR else "none"
     held = folds(xy, bins.block_m)
     constant, law = (
         regression.solve_plain(held, own, values, np.full(own.shape[1], _FREE)).squares.mean()
-        for own in (level, np.hstack([level, traits]))
+        for own in (level, np.hstack([level, design]))
     )
     return "faint" if law < _BETTER**2 * constant else "none"
 
 
-def _evidence(xy: Floats, block: Ints, level: Floats, traits: Floats, values: Floats) -> float:
+def _evidence(xy: Floats, block: Ints, level: Floats, design: Floats, values: Floats) -> float:
     """Return twice the log likelihood that the features add to a kriged level, with no weight below 0."""
-    covariance = regression.likeliest(xy, block, level, values, np.full(level.shape[1], _FREE))
+    covariance = regression.fit_covariance(xy, block, level, values, np.full(level.shape[1], _FREE))
     factor = linalg.cholesky(covariance.among(xy) + _FREE**2 * level @ level.T, lower=True)
-    white = linalg.solve_triangular(factor, np.column_stack([values, traits]), lower=True)
+    white = linalg.solve_triangular(factor, np.column_stack([values, design]), lower=True)
     whole, left = white[:, 0] @ white[:, 0], optimize.nnls(white[:, 1:], white[:, 0])[1] ** 2
     return len(xy) * float(np.log((whole + 1e-9) / (left + 1e-9)))

@@ -21,25 +21,25 @@ _BLUNT = 1.08  # a wedge under this n matters only where it casts a shadow
 _GRAZING = 0.02  # radians by which a ray may seem to come from inside a face that it runs along
 _MOST_RELAYS, _LEAST_RELAYED = 3, 0.01  # the share of power is that at v = 2.2
 
-Cast = Callable[[Records], Iterator[Records]]
+Launcher = Callable[[Records], Iterator[Records]]
 """A function that launches fans, and yields their legs in batches."""
 
 
 def corner_fans(
-    corners: Records, station: Records, grazed: list[Floats], cast: Cast, wavelength_m: float
+    corners: Records, station: Records, grazed: list[Floats], launch_fans: Launcher, wavelength_m: float
 ) -> Records:
     """Return a fan for each illuminated corner, from the `station`'s fans and its `grazed_corners`."""
     number, launch, away_m, route, order = _aims(corners, grazed)
     probes = chosen(station, np.zeros(len(number), int))
     probes["start"], probes["launch"], probes["n_reflections"] = launch, launch, order
-    fans, number, order = _lit(corners, number, probes, away_m, route, cast)
+    fans, number, order = _illuminated(corners, number, probes, away_m, route, launch_fans)
     fans["n_reflections"] = min(station[0]["n_reflections"], MOST_REFLECTIONS) - order
     fans["is_in_sight"] = order == 0
     casts_shadow = (fans["came"] > np.pi) | (fans["came"] < fans["span"] - np.pi)
     found, is_direct = [chosen(fans, casts_shadow | (fans["n"] > _BLUNT))], casts_shadow & (order == 0)
     seen, fans, number = number[order == 0], chosen(fans, is_direct), number[is_direct]
     for _ in range(_MOST_RELAYS):
-        fans, number = _relayed(corners, fans, number, seen, cast, wavelength_m)
+        fans, number = _double_diffraction(corners, fans, number, seen, launch_fans, wavelength_m)
         found.append(fans)
     fans = joined(found, FAN_FIELDS)
     fans["crowd"] = crowd = max(len(fans) / _MANY, 1)
@@ -59,8 +59,8 @@ def _aims(corners: Records, grazed: list[Floats]) -> tuple[Ints, Floats, Floats,
     return number[first], launch[first], away_m[first], route[first], order[first]
 
 
-def _lit(
-    corners: Records, number: Ints, probes: Records, away_m: Floats, route: Ints, cast: Cast
+def _illuminated(
+    corners: Records, number: Ints, probes: Records, away_m: Floats, route: Ints, launch_fans: Launcher
 ) -> tuple[Records, Ints, Ints]:
     """Aim one ray at each corner. For each that arrives, return a fan, its corner and its reflections."""
     probes["span"], probes["skipped"], probes["n_rays"], probes["width_m"] = 0, 0, 1, np.inf
@@ -75,7 +75,7 @@ def _lit(
         is_passed = (legs["near_m"] <= away_m[aim]) & (away_m[aim] < legs["far_m"])
         return chosen(legs, (legs["route"] == route[aim]) & is_passed)
 
-    legs = joined([arrived(each) for each in cast(probes)])
+    legs = joined([arrived(each) for each in launch_fans(probes)])
     aim = legs["fan"]
     fans, corner = chosen(probes, aim), chosen(corners, number[aim])
     for name in ("x", "y", "start", "n"):
@@ -90,8 +90,8 @@ def _lit(
     return chosen(fans, is_lit), number[aim][is_lit], legs["order"][is_lit]
 
 
-def _relayed(
-    corners: Records, fans: Records, number: Ints, seen: Ints, cast: Cast, wavelength_m: float
+def _double_diffraction(
+    corners: Records, fans: Records, number: Ints, seen: Ints, launch_fans: Launcher, wavelength_m: float
 ) -> tuple[Records, Ints]:
     """Return fans for double diffraction, where a corner's shaded face lies close to its shadow boundary.
 
@@ -111,7 +111,9 @@ def _relayed(
     probes, most = chosen(fans, goes), fans["n_reflections"].max(initial=0)
     probes["start"], probes["n_reflections"] = np.arctan2(dy, dx)[goes], 0
     probes["power"] *= 4 * share[goes]  # at its own shadow's edge, the next corner leaves a quarter
-    fans, number, _ = _lit(corners, after[goes], probes, np.hypot(dx, dy)[goes], probes["route"].copy(), cast)
+    fans, number, _ = _illuminated(
+        corners, after[goes], probes, np.hypot(dx, dy)[goes], probes["route"].copy(), launch_fans
+    )
     shadow = (fans["n"] - 1) * np.pi
     fans["skipped"] = np.where(fans["came"] > np.pi, 0, np.pi)
     fans["span"] = shadow

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from risgeo.propagation.diffraction import CLEAR_V, fresnel_scale, knife_edge, wedge
+from risgeo.propagation.diffraction import CLEAR_V, fresnel_scale, knife_edge, utd_wedge
 from risgeo.propagation.kinds import CORNER, REFLECTION, SCATTER
 from risgeo.propagation.raytracer.foliage import crossed_m
-from risgeo.propagation.raytracer.physics import Physics, looked_up, pattern_at, pattern_row
+from risgeo.propagation.raytracer.physics import Physics, interpolate, pattern_at, pattern_row
 from risgeo.support.arrays import Floats, Records
 from risgeo.support.native import inline
 
@@ -31,7 +31,7 @@ class Received(NamedTuple):
         return cls(np.zeros(count), np.ones(count), np.zeros((count, N_KEPT), KEPT_FIELDS))
 
 
-class Laws(NamedTuple):
+class LegFactors(NamedTuple):
     """The factors of a path's gain that are constant along a leg."""
 
     launch: float
@@ -43,18 +43,18 @@ class Laws(NamedTuple):
 
 
 @inline
-def laws_of(physics: Physics, fan: Records, leg: Records) -> Laws:
+def leg_factors(physics: Physics, fan: Records, leg: Records) -> LegFactors:
     launch, route, one, other = fan.launch, fan.route, 0.0, 0.0
     if fan.kind == REFLECTION:
         launch, route = fan.start + leg.turn, leg.route
     elif fan.kind == SCATTER:
         one, other = math.sin(leg.turn) / math.pi, math.cos(leg.turn) / math.pi * _handedness(leg)
     else:  # each face is met at the smaller of the two angles, which keeps the law reciprocal
-        one = looked_up(physics.face, abs(math.sin(min(fan.came, leg.turn))))
-        other = looked_up(physics.face, abs(math.sin(fan.n * math.pi - max(fan.came, leg.turn))))
+        one = interpolate(physics.face, abs(math.sin(min(fan.came, leg.turn))))
+        other = interpolate(physics.face, abs(math.sin(fan.n * math.pi - max(fan.came, leg.turn))))
     key = (route ^ route >> 28) % 2**28 << 3 | fan.kind
     row = pattern_row(physics, launch) if fan.kind != SCATTER else 0
-    return Laws(launch, row, one, other, key, leg.order < fan.n_reflections and fan.has_ground)
+    return LegFactors(launch, row, one, other, key, leg.order < fan.n_reflections and fan.has_ground)
 
 
 @inline
@@ -64,11 +64,11 @@ def _handedness(leg: Records) -> int:
 
 
 @inline
-def take(
+def add_path(
     physics: Physics,
     fan: Records,
     leg: Records,
-    laws: Laws,
+    factors: LegFactors,
     crossings: Records,
     target: Records,
     along_m: float,
@@ -83,7 +83,7 @@ def take(
     low_m, high_m = fan.z + leg.low * run_m, fan.z + leg.high * run_m
     is_direct = (low_m <= target.z) & (target.z < high_m)
     height_m, image_z = target.z - target.ground_m, 2 * target.ground_m - target.z
-    is_bounced = (low_m <= image_z) & (image_z < high_m) & laws.may_bounce
+    is_bounced = (low_m <= image_z) & (image_z < high_m) & factors.may_bounce
     is_bounced &= leg.is_mirrored | (target.n_below == 0)
     if not (is_direct or is_bounced) or target.z < fan.z + leg.floor * run_m:
         return
@@ -93,14 +93,14 @@ def take(
     rise, gain = drop_m * per_m, leg.power * per_m * per_m
     gain *= _sloping(leg.steep * rise * rise)
     if target.is_cluttered:
-        gain *= looked_up(physics.clutter, (fan.lead_m + length_m) * physics.clutter_per_m)
+        gain *= interpolate(physics.clutter, (fan.lead_m + length_m) * physics.clutter_per_m)
     if leg.crossing >= 0 or fan.trees_m:
         depth_m = fan.trees_m + crossed_m(crossings, leg.crossing, run_m, target.z - fan.z) * length_m / run_m
-        gain *= looked_up(physics.foliage, depth_m * physics.foliage_per_m)
+        gain *= interpolate(physics.foliage, depth_m * physics.foliage_per_m)
     both_m = fan.z - fan.ground_m + height_m  # both ends' heights over the ground, taken as a plane
     if fan.kind == SCATTER:  # the patch was lit through the antenna's pattern
-        gain *= max(laws.one * along_m + laws.other * left_m, 0.0) * per_m
-        gain *= is_direct + is_bounced * looked_up(physics.ground, both_m * per_m)
+        gain *= max(factors.one * along_m + factors.other * left_m, 0.0) * per_m
+        gain *= is_direct + is_bounced * interpolate(physics.ground, both_m * per_m)
         rise = fan.launch_rise
     else:
         if fan.kind == CORNER:
@@ -110,19 +110,20 @@ def take(
             if shade < 1:
                 received.shade[n] = min(received.shade[n], shade)
                 return
-            near = laws.one * _clear_of_face(min(fan.came, went), scale)
-            far = laws.other * _clear_of_face(fan.n * math.pi - max(fan.came, went), scale)
-            gain *= wedge(fan.n, fan.came, went, scale, near, far) * 2 / (scale * scale)
-        weight = pattern_at(physics, laws.row, rise) * is_direct
+            near = factors.one * _clear_of_face(min(fan.came, went), scale)
+            far = factors.other * _clear_of_face(fan.n * math.pi - max(fan.came, went), scale)
+            gain *= utd_wedge(fan.n, fan.came, went, scale, near, far) * 2 / (scale * scale)
+        weight = pattern_at(physics, factors.row, rise) * is_direct
         if is_bounced:
             ratio = 1 / (1 + 4 * (fan.z - target.ground_m) * height_m * per_m * per_m) if is_direct else 1.0
             per_twin = per_m * math.sqrt(ratio)
-            bounced = looked_up(physics.ground, both_m * per_twin)
-            weight += ratio * bounced * pattern_at(physics, laws.row, max((image_z - fan.z) * per_twin, -1.0))
+            bounced = interpolate(physics.ground, both_m * per_twin)
+            twin_rise = max((image_z - fan.z) * per_twin, -1.0)
+            weight += ratio * bounced * pattern_at(physics, factors.row, twin_rise)
         gain *= weight
     received.total[n] += share * gain
     if gain > _NOTABLE * received.total[n]:
-        _keep(received.kept, n, laws.key, gain, share, laws.launch, rise)
+        _keep(received.kept, n, factors.key, gain, share, factors.launch, rise)
 
 
 @inline

@@ -16,7 +16,7 @@ from risgeo.support.native import inline
 
 
 @inline
-def taut(
+def stretch_string(
     walls: Records,
     edges: Records,
     count: int,
@@ -125,7 +125,7 @@ def _nearest_v(edges: Records, count: int, one: Records, other: Records, wavelen
 
 
 @inline
-def share_over(
+def diffraction_gain(
     edges: Records, count: int, string: Records, length: int, in_sight: bool, wavelength_m: float
 ) -> float:
     """Return the diffraction gain along the string, relative to free space. It overwrites the string."""

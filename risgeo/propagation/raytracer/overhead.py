@@ -20,17 +20,17 @@ class Overhead(NamedTuple):
     n_below: Ints  # the parts that it is above
 
 
-def cover_of(surfaces: Surfaces, points: Floats) -> Overhead:
+def overhead_of(surfaces: Surfaces, points: Floats) -> Overhead:
     """Return what lies above and below each of (n, 3) points."""
     slabs, over = np.zeros((2, len(points)), np.uint64)
-    cover = Overhead(slabs, over, roof_m=np.zeros(len(points)), n_below=np.zeros(len(points), np.int64))
+    overhead = Overhead(slabs, over, roof_m=np.zeros(len(points)), n_below=np.zeros(len(points), np.int64))
     if len(points):
-        _mark(surfaces, slab_bits(surfaces), tiled(points), cover)
-    return cover
+        _mark(surfaces, slab_bits(surfaces), tiled(points), overhead)
+    return overhead
 
 
 @lean_kernel
-def _mark(surfaces: Surfaces, bits: Bits, points: Tiles, cover: Overhead) -> None:
+def _mark(surfaces: Surfaces, bits: Bits, points: Tiles, overhead: Overhead) -> None:
     for part in range(len(bits)):
         box, first, last = surfaces.bounds[part], surfaces.first[part], surfaces.first[part + 1]
         south, west = tile_at(points.frame, points.side, box[0], box[1])
@@ -44,9 +44,9 @@ def _mark(surfaces: Surfaces, bits: Bits, points: Tiles, cover: Overhead) -> Non
                     and surfaces.kind[min(first, len(surfaces.kind) - 1)] != WALL
                     and in_footprint(surfaces.shape, surfaces.kind, first, last, x, y)
                 ):
-                    cover.slabs[number] |= bits[part]
-                    cover.n_below[number] += points.z[n] > surfaces.top_m[part] > 0
+                    overhead.slabs[number] |= bits[part]
+                    overhead.n_below[number] += points.z[n] > surfaces.top_m[part] > 0
                     if not bits[part]:
-                        cover.roof_m[number] = max(cover.roof_m[number], surfaces.top_m[part])
+                        overhead.roof_m[number] = max(overhead.roof_m[number], surfaces.top_m[part])
                     elif points.z[n] > surfaces.top_m[part]:
-                        cover.over[number] |= bits[part]
+                        overhead.over[number] |= bits[part]

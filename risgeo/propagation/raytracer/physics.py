@@ -18,7 +18,7 @@ _CLUTTER_DEPTHS = 8.0  # the clutter and foliage tables end at this many saturat
 
 
 class Physics(NamedTuple):
-    """The tables of one frequency and antenna. Those of one axis run from 0 to 1, for `looked_up`."""
+    """The tables of one frequency and antenna. Those of one axis run from 0 to 1, for `interpolate`."""
 
     wavelength_m: float
     wall: Floats  # by the cosine from the normal in plan: the power that a level wave keeps
@@ -57,7 +57,7 @@ def physics_of(frequency_hz: float, options: Propagation, antenna: Antenna) -> P
 
 
 @inline
-def looked_up(table: Floats, share: float) -> float:
+def interpolate(table: Floats, share: float) -> float:
     """Interpolate a table linearly at `share`, from 0 to 1. Past 1 it keeps its last value."""
     place = min(share, 1 - 1e-9) * _STEPS
     n = np.uint64(place)

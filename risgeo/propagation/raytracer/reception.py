@@ -7,7 +7,7 @@ fan's image, if its own slope is among the leg's and no wall stands between it a
 import numpy as np
 
 from risgeo.propagation.kinds import REFLECTION
-from risgeo.propagation.raytracer.gains import Received, laws_of, take
+from risgeo.propagation.raytracer.gains import Received, add_path, leg_factors
 from risgeo.propagation.raytracer.physics import Physics
 from risgeo.propagation.raytracer.targets import Strips
 from risgeo.propagation.raytracer.walls import Walls, is_cut_off
@@ -46,7 +46,7 @@ def receive(
         )
         if near_m >= far_m or first > last or south > north:
             continue
-        laws = laws_of(physics, fan, leg)
+        factors = leg_factors(physics, fan, leg)
         slope, per_a, offset_b = ub / ua, 1 / abs(ua), b - strips.low[1 - axis]
         for strip in range(int(first * strips.per_m + 0.5), int(last * strips.per_m + 0.5) + 1):
             least, most = strips.edges[axis, strip, 0] - a, strips.edges[axis, strip, 1] - a
@@ -65,7 +65,9 @@ def receive(
                     share = _share(walls, leg, targets[n], left_m, along_m * tangent, blur_m)
                     if share > 0:
                         target = targets[n]
-                        take(physics, fan, leg, laws, crossings, target, along_m, left_m, share, received, n)
+                        add_path(
+                            physics, fan, leg, factors, crossings, target, along_m, left_m, share, received, n
+                        )
 
 
 @inline

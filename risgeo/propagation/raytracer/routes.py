@@ -64,7 +64,7 @@ def routes_to(
                 known = found.setdefault(key, best)
                 found[key] = replace(max(known, best, key=lambda each: each.fitness), gain=known.gain + gain)
 
-    replace(run, watch=watch).by_walls()
+    replace(run, watch=watch).launch_rays()
     at_one_metre = (physics.wavelength_m / (4 * np.pi)) ** 2
     if not (total := float(run.paths(antenna, frequency_hz, target[None]).gain[0]) / at_one_metre):
         return []

@@ -45,14 +45,14 @@ class Strips(NamedTuple):
 
 
 def targets_of(
-    walls: Walls, xyz: Floats, ground_m: Floats, cover: Overhead, is_cluttered: Bools, in_sight: Bools
+    walls: Walls, xyz: Floats, ground_m: Floats, overhead: Overhead, is_cluttered: Bools, in_sight: Bools
 ) -> Records:
     """Return the kernels' records for (n, 3) targets, given relative to the station's foot."""
     targets = np.zeros(len(xyz), TARGET_FIELDS)
     targets["x"], targets["y"], targets["z"] = xyz.T
     targets["ground_m"] = ground_m
-    targets["slabs"], targets["over"] = cover.slabs, cover.over
-    targets["n_below"] = cover.n_below
+    targets["slabs"], targets["over"] = overhead.slabs, overhead.over
+    targets["n_below"] = overhead.n_below
     targets["is_cluttered"], targets["in_sight"] = is_cluttered, in_sight
     _measure_room(walls, targets)
     return targets

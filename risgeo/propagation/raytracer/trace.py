@@ -16,17 +16,17 @@ from risgeo.propagation.antennas.patterns import Antenna
 from risgeo.propagation.clutter import clutter_loss_db
 from risgeo.propagation.foliage import foliage_loss_db
 from risgeo.propagation.paths import Paths
-from risgeo.propagation.raytracer import scatter
-from risgeo.propagation.raytracer.casting import cast
+from risgeo.propagation.raytracer import scattering
 from risgeo.propagation.raytracer.corners import corner_fans, grazed_corners
+from risgeo.propagation.raytracer.direct_path import Transmitter, direct_paths
 from risgeo.propagation.raytracer.foliage import NO_CROSSINGS, crossings_of
 from risgeo.propagation.raytracer.gains import Received
-from risgeo.propagation.raytracer.overhead import Overhead, cover_of
+from risgeo.propagation.raytracer.launching import launch_fans
+from risgeo.propagation.raytracer.overhead import Overhead, overhead_of
 from risgeo.propagation.raytracer.physics import Physics, physics_of
 from risgeo.propagation.raytracer.rays import joined, new_fans
 from risgeo.propagation.raytracer.reception import receive
 from risgeo.propagation.raytracer.sectors import sectors_of
-from risgeo.propagation.raytracer.straight import Transmitter, straight_ways
 from risgeo.propagation.raytracer.targets import Strips, strips_of, targets_of
 from risgeo.propagation.raytracer.walls import Walls, walls_of
 from risgeo.propagation.raytracer.wedges import corners_of
@@ -61,7 +61,7 @@ def trace(
     ends = targets[is_open]
     physics = physics_of(frequency_hz, options, antenna)
     run = start_run(obstacles, station, ends, physics, options, is_cluttered[is_open], has_ground)
-    run.by_walls()
+    run.launch_rays()
     return run.paths(antenna, frequency_hz, ends).among(is_open)
 
 
@@ -79,8 +79,9 @@ def start_run(
     box = np.append((ends - foot)[:, :2].min(axis=0, initial=0), (ends - foot)[:, :2].max(axis=0, initial=0))
     walls = walls_of(obstacles.surfaces, foot, box + np.repeat([-AROUND_M, AROUND_M], 2))
     past_walls = replace(obstacles, terrain=LEVEL) if obstacles.terrain.is_hilly else obstacles
-    in_sight, cover = sight_matrix(past_walls, station[None], ends)[0], cover_of(obstacles.surfaces, ends)
-    marks = targets_of(walls, ends - foot, obstacles.terrain.at(ends), cover, is_cluttered, in_sight)
+    in_sight = sight_matrix(past_walls, station[None], ends)[0]
+    overhead = overhead_of(obstacles.surfaces, ends)
+    marks = targets_of(walls, ends - foot, obstacles.terrain.at(ends), overhead, is_cluttered, in_sight)
     box += (-2, -2, 2, 2)
     return Run(
         obstacles, station, walls, physics, options, box, marks, has_ground, Received.nothing(len(ends))
@@ -92,7 +93,7 @@ def compile_straight_ways(obstacles: Obstacles) -> None:
     station, ends, no = np.ones(3), np.full((1, 3), 2.0), np.zeros(1, bool)
     box, antenna, options = np.array([-9.0, -9.0, 9.0, 9.0]), Antenna(), Propagation()
     walls = walls_of(obstacles.surfaces, 0 * station, box)
-    marks = targets_of(walls, ends, np.zeros(1), cover_of(obstacles.surfaces, ends), no, no)
+    marks = targets_of(walls, ends, np.zeros(1), overhead_of(obstacles.surfaces, ends), no, no)
     physics = physics_of(28e9, options, antenna)
     Run(obstacles, station, walls, physics, options, box, marks, True, Received.nothing(1)).paths(
         antenna, 28e9, ends
@@ -114,7 +115,7 @@ class Run:
     received: Received
     watch: Callable[[Records, Records, Records], None] | None = None  # gets fans, legs and their crossings
 
-    def by_walls(self) -> None:
+    def launch_rays(self) -> None:
         """Add the specular reflections, corner diffraction and diffuse scattering to `received`."""
         if not len(self.walls.rows):
             return
@@ -131,28 +132,30 @@ class Run:
             self._receive(fans, legs)
             grazed += [grazed_corners(corners, fans, each) for each in legs if self.options.diffraction]
         if self.options.diffraction:
-            self._shine(corner_fans(corners, fans, grazed, self._cast, self.physics.wavelength_m))
+            diffracted = corner_fans(corners, fans, grazed, self._launch, self.physics.wavelength_m)
+            self._launch_secondary(diffracted)
         if self.options.scattering:
-            most = min(self.options.reflections, scatter.MOST_REFLECTIONS)
+            most = min(self.options.reflections, scattering.MOST_REFLECTIONS)
             tallest_m = min(self.walls.rows["top_m"].max(), 1e5)
             light = self._own_fans(
-                scatter.LIGHT_WIDTH_M, most, lowest_m=-1e-6, highest_m=tallest_m, user_m=0.0
+                scattering.LIGHT_WIDTH_M, most, lowest_m=-1e-6, highest_m=tallest_m, user_m=0.0
             )
-            patches = scatter.scatter_fans(
-                self.walls, self.physics, light, joined(list(self._cast(light))), self._cover, self._ground
+            legs_of_light = joined(list(self._launch(light)))
+            patches = scattering.scatter_fans(
+                self.walls, self.physics, light, legs_of_light, self._overhead, self._ground
             )
             for name, value in (heights | {"reach_m": light["reach_m"][0]}).items():
                 patches[name] = value
-            self._shine(patches)
+            self._launch_secondary(patches)
 
     def probe(self, launch: float) -> Records:
         """Return the legs of one ray from the station, at every slope."""
         fans = self._own_fans(np.inf, self.options.reflections, lowest_m=-1e4, highest_m=1e4, user_m=0.0)[:1]
         fans["start"], fans["span"], fans["n_rays"] = launch, 0, 1
-        return joined(list(self._cast(fans)))
+        return joined(list(self._launch(fans)))
 
-    def _cover(self, points: Floats) -> Overhead:
-        return cover_of(self.obstacles.surfaces, points + self.station * (1, 1, 0))
+    def _overhead(self, points: Floats) -> Overhead:
+        return overhead_of(self.obstacles.surfaces, points + self.station * (1, 1, 0))
 
     def _ground(self, points: Floats) -> Floats:
         return self.obstacles.terrain.at(points + self.station * (1, 1, 0))
@@ -170,8 +173,8 @@ class Run:
         return self.obstacles.crowns.seen_from(self.station)
 
     @cached_property
-    def _own_cover(self) -> Overhead:
-        return cover_of(self.obstacles.surfaces, self.station[None])
+    def _own_overhead(self) -> Overhead:
+        return overhead_of(self.obstacles.surfaces, self.station[None])
 
     def _own_fans(self, width_m: float, n_reflections: int, **heights: float) -> Records:
         furthest_m = np.hypot(self.targets["x"], self.targets["y"]).max()
@@ -180,7 +183,7 @@ class Run:
             start=(np.arange(_N_FANS) + 0.0123) * 2 * np.pi / _N_FANS,  # no ray runs along an axis
             span=2 * np.pi / _N_FANS,
             z=self.station[2],
-            over=self._own_cover.over[0],
+            over=self._own_overhead.over[0],
             ground_m=self._own_ground_m,
             reach_m=max(2 * furthest_m, furthest_m + _DETOUR_M),
             power=1,
@@ -195,17 +198,19 @@ class Run:
         """Yield the legs of a few fans at a time, so that they never fill the memory."""
 
         def work(chunk: slice) -> Records:
-            return cast(self.walls, self._relief, self.physics, self.box, fans, chunk.start, chunk.stop)
+            return launch_fans(
+                self.walls, self._relief, self.physics, self.box, fans, chunk.start, chunk.stop
+            )
 
         tasks = chunks(len(fans), per_task)
         return (list(in_threads(work, tasks[batch])) for batch in chunks(len(tasks), _TASKS_PER_BATCH))
 
-    def _cast(self, fans: Records) -> Iterator[Records]:
+    def _launch(self, fans: Records) -> Iterator[Records]:
         return chain.from_iterable(
             self._batches(fans, _PROBES_PER_TASK if len(fans) > _N_FANS else _FANS_PER_TASK)
         )
 
-    def _shine(self, fans: Records) -> None:
+    def _launch_secondary(self, fans: Records) -> None:
         """Launch corners or patches. Their foliage loss is that of the straight line from the station."""
         if self._crowns.has_any:
             xyz = np.column_stack([fans["x"], fans["y"], fans["z"]])
@@ -240,16 +245,18 @@ class Run:
 
     def paths(self, antenna: Antenna, frequency_hz: float, ends: Floats) -> Paths:
         """Add the direct path and its ground reflection, which count as one, and return the result."""
-        targets, physics, cover, z = self.targets, self.physics, self._own_cover, self.station[2]
+        targets, physics, overhead, z = self.targets, self.physics, self._own_overhead, self.station[2]
         in_sight = targets["in_sight"]
         if self.obstacles.terrain.is_hilly:
             in_sight = sight_matrix(self.obstacles, self.station[None], ends)[0]
-        station = Transmitter(z, self._own_ground_m, cover.slabs[0] & ~cover.over[0], int(cover.n_below[0]))
+        station = Transmitter(
+            z, self._own_ground_m, overhead.slabs[0] & ~overhead.over[0], int(overhead.n_below[0])
+        )
         sectors = sectors_of(self.walls.rows)
 
         def work(chunk: slice) -> Floats:
             laws = physics.wavelength_m, self.options.diffraction
-            return straight_ways(
+            return direct_paths(
                 self.walls.rows, sectors, self._relief, self._crowns, station, targets[chunk], *laws
             )
 

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from risgeo.radio.beamforming.paths import FactoredChannel, channel_rows, product, pull_back
+from risgeo.radio.beamforming.factored import FactoredChannel, channel_rows, product, pull_back
 from risgeo.radio.beamforming.solver import Solver
 from risgeo.support.arrays import Complexes, Floats
 from risgeo.support.native import kernel
@@ -66,26 +66,26 @@ class RandomPhases(Alternating):
 
 
 @kernel
-def auxiliaries(heard: Complexes) -> tuple[Floats, Complexes]:
+def auxiliaries(received: Complexes) -> tuple[Floats, Complexes]:
     """Return the optimal sqrt(1 + alpha) and beta for `received` = rows @ precoder. Alpha is the SINR."""
-    roots, beta = np.empty(len(heard)), np.empty(len(heard), np.complex128)
-    for k in range(len(heard)):
-        wanted, unwanted = abs(heard[k, k]) ** 2, 1.0
-        for i in range(len(heard)):
+    roots, beta = np.empty(len(received)), np.empty(len(received), np.complex128)
+    for k in range(len(received)):
+        wanted, unwanted = abs(received[k, k]) ** 2, 1.0
+        for i in range(len(received)):
             if i != k:
-                unwanted += heard[k, i].real ** 2 + heard[k, i].imag ** 2
+                unwanted += received[k, i].real ** 2 + received[k, i].imag ** 2
         roots[k] = math.sqrt(1 + wanted / unwanted)
-        beta[k] = roots[k] * heard[k, k] / (wanted + unwanted)
+        beta[k] = roots[k] * received[k, k] / (wanted + unwanted)
     return roots, beta
 
 
 @kernel
-def misfit(heard: Complexes, roots: Floats, beta: Complexes) -> tuple[float, Complexes]:
+def misfit(received: Complexes, roots: Floats, beta: Complexes) -> tuple[float, Complexes]:
     """Return the misfit, and the conjugate of its derivative by conj(received)."""
-    total, slope = 0.0, np.empty_like(heard)
-    for k in range(len(heard)):
-        for i in range(len(heard)):
-            error = beta[k].conjugate() * heard[k, i] - (roots[k] if i == k else 0.0)
+    total, slope = 0.0, np.empty_like(received)
+    for k in range(len(received)):
+        for i in range(len(received)):
+            error = beta[k].conjugate() * received[k, i] - (roots[k] if i == k else 0.0)
             total += error.real**2 + error.imag**2
             slope[k, i] = (beta[k] * error).conjugate()
     return total, slope

@@ -11,9 +11,15 @@ from typing import NamedTuple
 import numpy as np
 import scipy.linalg
 
-from risgeo.radio.beamforming.descent import descend
+from risgeo.radio.beamforming.factored import (
+    FactoredChannel,
+    channel_rows,
+    product,
+    pull_back,
+    single_precision,
+)
 from risgeo.radio.beamforming.focus import focus
-from risgeo.radio.beamforming.paths import FactoredChannel, channel_rows, product, pull_back, rough
+from risgeo.radio.beamforming.lbfgs import descend
 from risgeo.radio.beamforming.solver import Solver
 from risgeo.radio.beamforming.uplink import error_matrix, loss_by_rows, split
 from risgeo.support.arrays import Complexes, Floats
@@ -40,7 +46,7 @@ class Duality(Solver):
         return precoder, beams * turns
 
     def _ascend(self, paths: FactoredChannel, n_panels: int) -> tuple[Complexes, Complexes]:
-        (n_users, n_antennas), quick = paths.direct.shape, rough(paths)
+        (n_users, n_antennas), quick = paths.direct.shape, single_precision(paths)
         tolerance = self.tolerance if n_users > 1 else 0.0  # a lone user converges in a few steps
 
         def end_from(start: Floats) -> _End:
@@ -151,7 +157,7 @@ def downlink_precoder(rows: Complexes, amplitudes: Floats) -> Complexes:
 
 
 @kernel
-def _downlink_powers(heard: Complexes, uplink: Floats) -> Floats:
+def _downlink_powers(received: Complexes, uplink: Floats) -> Floats:
     """Return the power shares that give each user the uplink's SINR. `received` is (user, beam).
 
     They balance what leaks between users, like the steady state of a Markov chain. So the elimination
@@ -162,7 +168,7 @@ def _downlink_powers(heard: Complexes, uplink: Floats) -> Floats:
     for k in range(count):
         supply[k] = uplink[k]
         for i in range(count):
-            leaks[k, i] = uplink[k] * (heard[k, i].real ** 2 + heard[k, i].imag ** 2)
+            leaks[k, i] = uplink[k] * (received[k, i].real ** 2 + received[k, i].imag ** 2)
     pivots, powers, total = np.empty(count), np.empty(count), _TINY
     for k in range(count):
         pivots[k] = noise[k]

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from risgeo.radio.beamforming.paths import FactoredChannel
+from risgeo.radio.beamforming.factored import FactoredChannel
 from risgeo.radio.beamforming.uplink import loss
 from risgeo.support.arrays import Complexes, Ints
 from risgeo.support.native import kernel, vector_kernel

@@ -106,7 +106,7 @@ def gram(links: Focused, group: Ints, weights: Floats) -> Complexes:
 
 
 @kernel
-def errors_at(products: Complexes, powers: Floats) -> Complexes:
+def mse_matrix(products: Complexes, powers: Floats) -> Complexes:
     """Return the dual uplink's MSE matrix (I + P^1/2 H H^H P^1/2)^-1. Its diagonal is 1 / (1 + SINR)."""
     count = len(powers)
     errors = np.empty((count, count), np.complex128)
@@ -132,7 +132,7 @@ def even_sinrs(products: Complexes, enough: float) -> Floats:
     count = len(products)
     powers, sinrs = np.full(count, 1 / count), np.empty(count)
     for _ in range(3):
-        errors, total, n_short = errors_at(products, powers), 0.0, 0
+        errors, total, n_short = mse_matrix(products, powers), 0.0, 0
         for n in range(count):
             sinrs[n] = max(1 / errors[n, n].real - 1, 0.0)
             n_short += sinrs[n] < enough
@@ -155,7 +155,7 @@ def best_sinrs(products: Complexes) -> Floats:
     powers, sinrs, best = np.full(count, 1 / count), np.zeros(count), -1.0
     gains, harms = np.empty(count), np.empty(count)
     for _ in range(_POWER_STEPS):
-        errors, rate, price, total = errors_at(products, powers), 0.0, 1e-100, 1e-100
+        errors, rate, price, total = mse_matrix(products, powers), 0.0, 1e-100, 1e-100
         for n in range(count):
             gains[n], harms[n] = max(1 - errors[n, n].real, 0.0), 0.0
             for i in range(count):

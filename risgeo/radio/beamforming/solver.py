@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from risgeo.radio.beamforming.paths import FactoredChannel, as_planes
+from risgeo.radio.beamforming.factored import FactoredChannel, as_planes
 from risgeo.radio.channel import Channel
 from risgeo.support.arrays import Bools, Complexes
 

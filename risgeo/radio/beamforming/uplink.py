@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from risgeo.radio.beamforming.paths import FactoredChannel, channel_rows, product, pull_back
+from risgeo.radio.beamforming.factored import FactoredChannel, channel_rows, product, pull_back
 from risgeo.support.arrays import Complexes, Floats
 from risgeo.support.native import inline, kernel
 

@@ -54,7 +54,7 @@ def bullington_edge(relief: Relief, z: float, target: Records, run_m: float) -> 
 
 
 @inline
-def rounding(v: float, run_m: float) -> float:
+def bullington_correction(v: float, run_m: float) -> float:
     """Return the power gain of Bullington's empirical correction, on top of the knife edge's."""
     loss_db = -10 * math.log10(knife_edge(v))
     return 10 ** (math.expm1(-loss_db / 6) * (10 + 0.02e-3 * run_m) / 10)

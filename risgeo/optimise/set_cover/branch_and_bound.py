@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from risgeo.optimise.set_cover.bound import tighten
+from risgeo.optimise.set_cover.lagrangian import lagrangian_bound
 from risgeo.optimise.set_cover.problem import CoverProblem
 from risgeo.support.arrays import Floats, Ints, union, unpack
 
@@ -14,11 +14,13 @@ _MAX_DEPTH = 400  # within Python's recursion limit
 _ROUNDING = 1e-9  # the rounding error of a sum of costs
 
 
-def root_bound(problem: CoverProblem, prices: Floats, room: float, need: float) -> tuple[float, Floats]:
-    """Return an upper bound on what the budget `room` covers, and the prices to start the next bound from."""
+def root_bound(problem: CoverProblem, prices: Floats, budget: float, need: float) -> tuple[float, Floats]:
+    """Return an upper bound on what `budget` can cover, and the prices to start the next bound from."""
     runs, costs, weights = problem.runs, problem.site_costs, problem.weights
     sites = np.arange(len(problem.rows))
-    return tighten(runs.first, runs.bounds, sites, costs, weights, prices, float(room), need, _ROOT_STEPS)[:2]
+    return lagrangian_bound(
+        runs.first, runs.bounds, sites, costs, weights, prices, float(budget), need, _ROOT_STEPS
+    )[:2]
 
 
 @dataclass
@@ -30,31 +32,31 @@ class BranchAndBound:
     nodes_left: int
     gave_up: bool = False
 
-    def find(self, room: float, need: float) -> list[int] | None:
-        """Return sites within the budget `room` that cover `need`; None if none do, or if it `gave_up`."""
-        found = self.complete([], room, need)
+    def find(self, budget: float, need: float) -> list[int] | None:
+        """Return sites within `budget` that cover `need`; None if none do, or if it `gave_up`."""
+        found = self.complete([], budget, need)
         if found is not None and self.small.costs is None:
             found = self.small.improved(found)
         return None if found is None else self.original[found].tolist()
 
-    def complete(self, chosen: Sequence[int], room: float, need: float) -> list[int] | None:
+    def complete(self, chosen: Sequence[int], budget: float, need: float) -> list[int] | None:
         """Return such sites with `chosen` among them. All are numbered as in the reduced problem."""
         small = self.small
         rest = np.where(union(small.rows[list(chosen)], len(small.weights)), 0, small.weights)
         sites = np.delete(np.arange(len(small.rows)), small.taken(chosen))
         return self._explore(
-            list(chosen), sites, rest, rest, room - small.cost(chosen), need - small.covered(chosen)
+            list(chosen), sites, rest, rest, budget - small.cost(chosen), need - small.covered(chosen)
         )
 
     def _explore(
-        self, chosen: list[int], sites: Ints, weights: Floats, prices: Floats, room: float, need: float
+        self, chosen: list[int], sites: Ints, weights: Floats, prices: Floats, budget: float, need: float
     ) -> list[int] | None:
-        """Complete `chosen` from `sites`. `weights`, `room` and `need` are what `chosen` leave over."""
+        """Complete `chosen` from `sites`. `weights`, `budget` and `need` are what `chosen` leave over."""
         small, costs, runs = self.small, self.small.site_costs, self.small.runs
         if need <= 0:
             return chosen
-        sites = sites[costs[sites] <= room + _ROUNDING]
-        if len(sites) and room < 2 * costs[sites].min() - _ROUNDING:
+        sites = sites[costs[sites] <= budget + _ROUNDING]
+        if len(sites) and budget < 2 * costs[sites].min() - _ROUNDING:
             gains = runs.sums(weights, sites)
             return [*chosen, int(sites[gains.argmax()])] if gains.max() >= need else None
         steps = _NODE_STEPS if chosen else _ROOT_STEPS
@@ -63,14 +65,14 @@ class BranchAndBound:
                 self.gave_up = True
                 return None
             self.nodes_left -= 1
-            bound, prices, ratios = tighten(
-                runs.first, runs.bounds, sites, costs, weights, prices, float(room), need, steps
+            bound, prices, ratios = lagrangian_bound(
+                runs.first, runs.bounds, sites, costs, weights, prices, float(budget), need, steps
             )
             if bound < need:
                 return None
             order = np.argsort(-ratios, kind="stable")
             sites, ratios = sites[order], ratios[order]
-            n_taken = min(int(np.searchsorted(np.cumsum(costs[sites]), room - _ROUNDING)) + 1, len(sites))
+            n_taken = min(int(np.searchsorted(np.cumsum(costs[sites]), budget - _ROUNDING)) + 1, len(sites))
             first = int((ratios * costs[sites])[:n_taken].argmax())
             # A site is out if forcing it in among the best would pull the bound under the need.
             is_kept = ratios >= ratios[n_taken - 1] - (bound - need) / costs[sites]
@@ -79,7 +81,7 @@ class BranchAndBound:
             seen = unpack(small.rows[site], len(weights))
             rest, others = np.where(seen, 0, weights), sites[small.spot_of(sites) != small.spot_of([site])]
             found = self._explore(
-                [*chosen, site], others, rest, prices, room - costs[site], need - weights[seen].sum()
+                [*chosen, site], others, rest, prices, budget - costs[site], need - weights[seen].sum()
             )
             if found is not None or self.gave_up:
                 return found

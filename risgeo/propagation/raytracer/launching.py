@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from risgeo.geometry.terrain import Relief
-from risgeo.propagation.diffraction import fresnel_scale, wedge
+from risgeo.propagation.diffraction import fresnel_scale, utd_wedge
 from risgeo.propagation.kinds import CORNER, SCATTER
-from risgeo.propagation.raytracer.hills import ends_at_crest
-from risgeo.propagation.raytracer.physics import Physics, looked_up
+from risgeo.propagation.raytracer.physics import Physics, interpolate
 from risgeo.propagation.raytracer.rays import LEG_FIELDS
+from risgeo.propagation.raytracer.terrain_diffraction import ends_at_crest
 from risgeo.propagation.raytracer.walls import Walls, column_at, row_at
 from risgeo.support.arrays import Floats, Records
 from risgeo.support.native import inline, kernel, lean_kernel
@@ -29,7 +29,7 @@ _AT_CREST = -2  # in place of the wall that a leg starts at
 
 
 @kernel
-def cast(
+def launch_fans(
     walls: Walls, relief: Relief, physics: Physics, box: Floats, fans: Records, first: int, last: int
 ) -> Records:
     """Launch fans `first` up to `last`, and return their legs. Rays end outside both the walls and `box`."""
@@ -107,7 +107,7 @@ def _strength(physics: Physics, fan: Records, leg: Records) -> float:
         edge = fan.came + math.pi if leg.turn > fan.came else fan.came - math.pi
         went = min(max(edge, leg.turn - leg.spread / 2), leg.turn + leg.spread / 2)
         return (
-            wedge(fan.n, fan.came, went, scale, 0.0, 0.0)
+            utd_wedge(fan.n, fan.came, went, scale, 0.0, 0.0)
             * _CORNER_WEIGHT
             * physics.wavelength_m
             / (fan.before_m * fan.crowd)
@@ -116,7 +116,7 @@ def _strength(physics: Physics, fan: Records, leg: Records) -> float:
 
 
 @inline
-def _survives(leg: Records, strength: float) -> bool:
+def _survives_roulette(leg: Records, strength: float) -> bool:
     """Play Russian roulette with faint reflections of scattered rays. Survivors take the others' power."""
     chance = max(leg.power * strength / (_GRAIN * (leg.near_m + _AHEAD_M) ** 2), _LEAST_CHANCE)
     if chance >= 1:
@@ -155,7 +155,7 @@ def _follow(
         waiting -= 1
         legs[count] = pending[waiting]
         leg = legs[count]
-        if fan.kind == SCATTER and leg.wall == -1 and leg.order and not _survives(leg, strength):
+        if fan.kind == SCATTER and leg.wall == -1 and leg.order and not _survives_roulette(leg, strength):
             continue
         reach_m = _reach_m(fan, leg, strength)
         if not _narrow(fan, leg, reach_m):
@@ -283,6 +283,6 @@ def _reflect(physics: Physics, leg: Records, wall: Records, facing: float) -> No
     x, y = leg.x + back_m * leg.ux, leg.y + back_m * leg.uy
     leg.ux, leg.uy = leg.ux + 2 * facing * wall.uy, leg.uy - 2 * facing * wall.ux
     leg.x, leg.y = x - back_m * leg.ux, y - back_m * leg.uy
-    leg.near_m, leg.power = back_m, leg.power * physics.specular * looked_up(physics.wall, abs(facing))
-    leg.steep += looked_up(physics.steep, abs(facing))
+    leg.near_m, leg.power = back_m, leg.power * physics.specular * interpolate(physics.wall, abs(facing))
+    leg.steep += interpolate(physics.steep, abs(facing))
     leg.route, leg.wall, leg.order = (leg.route * 1_000_003 + leg.wall + 1) & (2**41 - 1), -1, leg.order + 1

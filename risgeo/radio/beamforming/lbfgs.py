@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from risgeo.radio.beamforming.paths import FactoredChannel
+from risgeo.radio.beamforming.factored import FactoredChannel
 from risgeo.radio.beamforming.uplink import loss
 from risgeo.support.arrays import Floats
 from risgeo.support.native import kernel, vector_inline
@@ -42,7 +42,7 @@ def _add_and_dot(out: Floats, factor: float, step: Floats, other: Floats) -> flo
 
 
 @vector_inline
-def _uphill(
+def _two_loop(
     gradient: Floats, moves: Floats, turns: Floats, curvatures: Floats, stored: int, direction: Floats
 ) -> None:
     """Set `direction` to the estimated inverse Hessian times the gradient, by the two-loop recursion.
@@ -82,7 +82,7 @@ def descend(
         if history[iteration % _WINDOW] - value <= tolerance * -value:
             break
         history[iteration % _WINDOW] = value
-        _uphill(gradient, moves, turns, curvatures, stored, direction)
+        _two_loop(gradient, moves, turns, curvatures, stored, direction)
         slope, length, trial_value = _dot(gradient, direction), 1.0, value
         if not 1e-14 * -value < slope < math.inf:
             break

@@ -40,7 +40,7 @@ def as_planes(feeds: Complexes) -> Floats:
     return planes
 
 
-def rough(paths: FactoredChannel) -> FactoredChannel:
+def single_precision(paths: FactoredChannel) -> FactoredChannel:
     """Return the channel with large feeds in single precision, which nearly doubles the kernels' speed.
 
     Its errors lie some 130 dB under the signal: good enough to search by, unless the SNR comes near that.

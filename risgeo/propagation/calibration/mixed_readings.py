@@ -12,8 +12,8 @@ import numpy as np
 from scipy import linalg
 
 from risgeo.propagation.calibration.bins import BIN_M, BLOCK_M, groups, sample_blocks
-from risgeo.propagation.calibration.field import Covariance
 from risgeo.propagation.calibration.fitting import Readings
+from risgeo.propagation.calibration.kriging import Covariance
 from risgeo.propagation.calibration.law import DEEPEST_DB, CalibrationFeatures, Law
 from risgeo.support.arrays import Floats, Ints
 
@@ -47,26 +47,26 @@ def find_mix(label: Ints, logged: CalibrationFeatures, readings: Readings) -> Mi
         return np.column_stack([np.bincount(number, each) / counts for each in columns])[is_common]
 
     handsets = np.eye(readings.handset.max() + 1)[readings.handset]
-    each = np.hstack([Law.neutral(logged, (0.0, 0.0)).traits(logged), handsets])
+    each = np.hstack([Law.neutral(logged, (0.0, 0.0)).design(logged), handsets])
     rest_db = readings.gain_db - logged.model_db
-    traits, values, xy = binned(*each.T), binned(rest_db)[:, 0], binned(*logged.xy.T)
+    design, values, xy = binned(*each.T), binned(rest_db)[:, 0], binned(*logged.xy.T)
     members = np.eye(len(names))[group]
-    both = np.hstack([members, traits])
+    both = np.hstack([members, design])
     if (
         len(values) < 2 * both.shape[1]
-        or _solve(both, values)[1] > _WORTH_TESTING * _solve(traits, values)[1]
+        or _solve(both, values)[1] > _WORTH_TESTING * _solve(design, values)[1]
     ):
         return None
     tried = sample_blocks(groups(xy, BLOCK_M))
     is_seen = members[tried].any(axis=0)
-    steps_db, evidence = _steps(xy[tried], members[tried][:, is_seen], traits[tried], values[tried])
+    steps_db, evidence = _steps(xy[tried], members[tried][:, is_seen], design[tried], values[tried])
     if evidence < _EVIDENCE + _EVIDENCE_PER_GROUP * len(steps_db) or np.ptp(steps_db) < _LEAST_STEP_DB:
         return None
     levels_db = np.full(label.max() + 1, np.nan)
     levels_db[names[is_seen]] = steps_db - steps_db.max()
     offset_db = levels_db[label[first][is_common]]
     is_known = ~np.isnan(offset_db)
-    terms, left = _solve(traits[is_known], (values - offset_db)[is_known])
+    terms, left = _solve(design[is_known], (values - offset_db)[is_known])
     share = 1 / (1 + left / is_known.sum() / float(np.nanvar(offset_db)))
     if share < (_LEAST_SHARE_OF_TIME if _follows_time(label) else _LEAST_SHARE):
         return None
@@ -78,10 +78,10 @@ def find_mix(label: Ints, logged: CalibrationFeatures, readings: Readings) -> Mi
     return Mix({int(name): float(levels_db[name]) for name in names[is_seen]}, share)
 
 
-def _solve(traits: Floats, values: Floats) -> tuple[Floats, float]:
+def _solve(design: Floats, values: Floats) -> tuple[Floats, float]:
     """Return the terms of least squares, and the sum of the squares that they leave."""
-    terms = np.linalg.lstsq(traits, values, rcond=1e-9)[0].astype(float)
-    return terms, max(float(((values - traits @ terms) ** 2).sum()), 1e-9)
+    terms = np.linalg.lstsq(design, values, rcond=1e-9)[0].astype(float)
+    return terms, max(float(((values - design @ terms) ** 2).sum()), 1e-9)
 
 
 def _follows_time(label: Ints) -> bool:
@@ -106,7 +106,7 @@ def _follows_signal(offset_db: Floats, level_db: Floats, residual_db: Floats) ->
     return unexplained(level_db) < unexplained(residual_db)
 
 
-def _steps(xy: Floats, members: Floats, traits: Floats, values: Floats) -> tuple[Floats, float]:
+def _steps(xy: Floats, members: Floats, design: Floats, values: Floats) -> tuple[Floats, float]:
     """Return each group's level, and twice the log of the likelihood ratio to a model without groups.
 
     Each of the two models takes the covariance that suits it best.
@@ -114,7 +114,7 @@ def _steps(xy: Floats, members: Floats, traits: Floats, values: Floats) -> tuple
     misfits, steps_db = [], []
     for share, reach_m in _SHAPES:
         factor = linalg.cholesky(Covariance(share, 1 - share, reach_m).among(xy), lower=True)
-        white = linalg.solve_triangular(factor, np.column_stack([members, traits, values]), lower=True)
+        white = linalg.solve_triangular(factor, np.column_stack([members, design, values]), lower=True)
         (terms, left), (_, without) = (
             _solve(white[:, start:-1], white[:, -1]) for start in (0, members.shape[1])
         )

@@ -11,9 +11,9 @@ import numpy as np
 from risgeo.geometry.crowns import Crowns, depth_m
 from risgeo.geometry.terrain import Relief
 from risgeo.propagation.diffraction import CLEAR_V, fresnel_scale
-from risgeo.propagation.raytracer.hills import bullington_edge, rounding
-from risgeo.propagation.raytracer.knife_edges import share_over, taut
+from risgeo.propagation.raytracer.knife_edges import diffraction_gain, stretch_string
 from risgeo.propagation.raytracer.sectors import Sectors, sector_of
+from risgeo.propagation.raytracer.terrain_diffraction import bullington_correction, bullington_edge
 from risgeo.propagation.raytracer.walls import TOUCHING_M, crossing
 from risgeo.support.arrays import Floats, Records
 from risgeo.support.native import inline, kernel
@@ -40,7 +40,7 @@ class Transmitter(NamedTuple):
 
 
 @kernel
-def straight_ways(
+def direct_paths(
     walls: Records,
     sectors: Sectors,
     relief: Relief,
@@ -62,7 +62,7 @@ def straight_ways(
         run_m = math.sqrt(target.x**2 + target.y**2)
         count, hill_m, top_m = _crossed(walls, sectors, target, run_m, edges), 0.0, 0.0
         ways[n, 0], ways[n, 1] = target.in_sight, math.sin(math.atan2(target.z - station.z, run_m))
-        ways[n, 2] = _bounce(walls, edges, count, station, target, run_m, fresnel_wavelength_m)
+        ways[n, 2] = _ground_reflection(walls, edges, count, station, target, run_m, fresnel_wavelength_m)
         if crowns.has_any:
             ways[n, 4] = _bounce_depth_m(crowns, station, target) if ways[n, 2] else 0.0
         if relief.is_hilly:
@@ -74,15 +74,17 @@ def straight_ways(
             v = _hill_v(string, length, hill_m, top_m, fresnel_wavelength_m)
             ways[n, 0], ways[n, 2] = ways[n, 0] * (v < 0), ways[n, 2] * min(max(v / CLEAR_V, 0.0), 1.0) ** 2
         if diffraction:
-            length = taut(walls, edges, count, station.z, station.under, target, run_m, string)
+            length = stretch_string(walls, edges, count, station.z, station.under, target, run_m, string)
         if crowns.has_any:
             ways[n, 3] = _string_depth_m(crowns, string, length, target, run_m)
         if diffraction:
             if length > 2:
                 ways[n, 1] = math.sin(math.atan2(string[1].top_m - station.z, string[1].at_m))
-            kept = rounding(_hill_v(string, length, hill_m, top_m, wavelength_m), run_m) if hill_m else 1.0
+            kept = 1.0
+            if hill_m:
+                kept = bullington_correction(_hill_v(string, length, hill_m, top_m, wavelength_m), run_m)
             ways[n, 0] = (
-                kept * share_over(edges, count, string, length, target.in_sight, wavelength_m)
+                kept * diffraction_gain(edges, count, string, length, target.in_sight, wavelength_m)
                 if length
                 else 0.0
             )
@@ -161,7 +163,7 @@ def _insert(
 
 
 @inline
-def _bounce(
+def _ground_reflection(
     walls: Records,
     edges: Records,
     count: int,

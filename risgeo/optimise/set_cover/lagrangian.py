@@ -39,7 +39,7 @@ def _evaluate(
     bounds: Bounds,
     sites: Ints,
     costs: Floats,
-    room: float,
+    budget: float,
     prices: Floats,
     values: Floats,
     top: Ints,
@@ -59,14 +59,14 @@ def _evaluate(
         values[n] = row_sum(first, bounds, sites[n], prefix) / costs[sites[n]]
         count = _insert(top, values, count, n)
     for slot, n in enumerate(top):
-        spent = min(costs[sites[n]], room)
-        taken[slot], room = spent / costs[sites[n]], room - spent
+        spent = min(costs[sites[n]], budget)
+        taken[slot], budget = spent / costs[sites[n]], budget - spent
         total -= values[n] * spent
     return -total
 
 
 @vector_kernel
-def _steer(
+def _subgradient(
     first: Ints,
     bounds: Bounds,
     sites: Ints,
@@ -93,18 +93,18 @@ def _steer(
 
 
 @vector_kernel
-def tighten(
+def lagrangian_bound(
     first: Ints,
     bounds: Bounds,
     sites: Ints,
     costs: Floats,
     weights: Floats,
     start: Floats,
-    room: float,
+    budget: float,
     need: float,
     steps: int,
 ) -> tuple[float, Floats, Floats]:
-    """Lower the bound for `sites` within the budget `room`, until it is under `need` or the steps are spent.
+    """Lower the bound for `sites` within `budget`, until it is under `need` or the steps are spent.
 
     Returns the best bound, its prices (the Lagrange multipliers), and each site's value per cost at them.
     """
@@ -115,12 +115,12 @@ def tighten(
     least = np.inf
     for site in sites:
         least = min(least, costs[site])
-    most = int(min(np.ceil(room / least), len(sites)))
+    most = int(min(np.ceil(budget / least), len(sites)))
     values, top, taken = np.empty(len(sites)), np.empty(most, np.int64), np.empty(most)
     best, best_prices, best_values = np.inf, prices, values
     length, stalled = 1.0, 0
     for _ in range(steps):
-        bound = total + _evaluate(first, bounds, sites, costs, room, prices, values, top, taken)
+        bound = total + _evaluate(first, bounds, sites, costs, budget, prices, values, top, taken)
         stalled += 1
         if bound < best:
             best, best_prices, best_values, stalled = bound, prices.copy(), values.copy(), 0
@@ -128,7 +128,7 @@ def tighten(
             break
         if stalled == _PATIENCE:
             length, stalled = length / 2, 0
-        square = _steer(first, bounds, sites, top, taken, weights, prices, heading)
+        square = _subgradient(first, bounds, sites, top, taken, weights, prices, heading)
         if square == 0 or length < 0.01:
             break
         step = length * (bound - 0.98 * need) / square  # Polyak's rule, aimed a little past the goal

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from risgeo.propagation.kinds import SCATTER
-from risgeo.propagation.raytracer.casting import FAINTEST
+from risgeo.propagation.raytracer.launching import FAINTEST
 from risgeo.propagation.raytracer.overhead import Overhead
 from risgeo.propagation.raytracer.physics import Physics
 from risgeo.propagation.raytracer.rays import chosen, new_fans
@@ -30,7 +30,7 @@ def scatter_fans(
     physics: Physics,
     light: Records,
     legs: Records,
-    cover: Callable[[Floats], Overhead],
+    overhead: Callable[[Floats], Overhead],
     ground: Callable[[Floats], Floats],
 ) -> Records:
     """Return a fan for each patch that the `legs` of `light` hit. The caller sets the targets' fields."""
@@ -43,7 +43,7 @@ def scatter_fans(
     x, y = (legs[axis] + (away_m - _BEFORE_WALL_M) * legs["u" + axis] for axis in "xy")
     feet = np.column_stack([x, y, 0 * x])
     ground_m = ground(feet)
-    foot_m = np.maximum(np.maximum(wall["base_m"], cover(feet).roof_m), ground_m)
+    foot_m = np.maximum(np.maximum(wall["base_m"], overhead(feet).roof_m), ground_m)
     low_m = np.maximum(z + np.maximum(legs["low"], legs["horizon"]) * away_m, foot_m)
     high_m = np.minimum(z + legs["high"] * away_m, wall["top_m"])
 
@@ -61,9 +61,9 @@ def scatter_fans(
     # The open side lies anticlockwise of it.
     start = np.arctan2(-wall["uy"] * facing, -wall["ux"] * facing)[hit]
     size_m = _PATCHES_M[storey]
-    count = _pools(x[hit], y[hit], start, storey, size_m).max(initial=0)
+    count = _patch_numbers(x[hit], y[hit], start, storey, size_m).max(initial=0)
     size_m = size_m * np.interp(count, *_SCALES)
-    best, total = _middles(x[hit], y[hit], power, _pools(x[hit], y[hit], start, storey, size_m))
+    best, total = _middles(x[hit], y[hit], power, _patch_numbers(x[hit], y[hit], start, storey, size_m))
     best, total = best[total > _LEAST], total[total > _LEAST]
     at, slope = hit[best], rise[best] / np.sqrt(1 - rise[best] ** 2)
     height_m = z + slope * away_m[at]
@@ -104,7 +104,7 @@ def _through_pattern(physics: Physics, launch: Floats, low: Floats, high: Floats
     return (up_to(high) - up_to(low)) * 2 / n_columns
 
 
-def _pools(x: Floats, y: Floats, start: Floats, storey: Ints, size_m: Floats) -> Ints:
+def _patch_numbers(x: Floats, y: Floats, start: Floats, storey: Ints, size_m: Floats) -> Ints:
     """Return the patch of each hit. Hits that lie close and face alike share one."""
     facing = np.floor(start / (2 * np.pi) * _N_FACINGS + 0.3) % _N_FACINGS
     place = np.floor(x / size_m) * 2**20 + np.floor(y / size_m)

@@ -49,7 +49,7 @@ class Mixture:
 
     route: DriveRoute
     model_db: Floats  # (n_squares,)
-    traits: Floats  # (n_squares, n_terms)
+    design: Floats  # (n_squares, n_terms)
     own: Floats  # (n_readings, n_handsets)
     spreads: Floats  # the priors' standard deviations, for both kinds of term
     values_db: Floats  # (n_readings,)
@@ -73,18 +73,18 @@ class Mixture:
         drawn = [self._drawn(everyone[chunk], best, rng) for chunk in chunks(len(everyone), 5000)]
         square, density, excess_db = map(np.concatenate, zip(*drawn, strict=True))
         is_stray = (density < _STRAY_DENSITY) & (excess_db > 0)
-        return Match(square, is_stray & ~self._is_borne_out(is_stray, bins), best.error_m)
+        return Match(square, is_stray & ~self._is_confirmed(is_stray, bins), best.error_m)
 
     def _fitted(self, rows: Ints, square: Ints, error_m: float) -> _Trial:
         """Fit without the deepest shadows, where one outlier would bend the law to itself and look sound."""
-        order = np.argsort(self.traits[square, OBSTRUCTION], kind="stable")
+        order = np.argsort(self.design[square, OBSTRUCTION], kind="stable")
         kept = order[min(max(round(_DEEPEST_SHARE * len(rows)), _DEEPEST_COUNT), len(rows) // 2) :]
         rows, square = rows[kept], square[kept]
-        traits, ones = np.hstack([self.traits[square], self.own[rows]]), np.ones(len(rows))
-        rest_db, doubt = regression.under_floor(
-            traits, self.values_db[rows] - self.model_db[square], self.spreads, ones, self.is_floor[rows]
+        design, ones = np.hstack([self.design[square], self.own[rows]]), np.ones(len(rows))
+        rest_db, doubt = regression.impute_censored(
+            design, self.values_db[rows] - self.model_db[square], self.spreads, ones, self.is_floor[rows]
         )
-        terms, variance = regression.ridge(traits, rest_db, self.spreads)
+        terms, variance = regression.ridge(design, rest_db, self.spreads)
         return _Trial(terms, max(float(np.sqrt(variance + doubt.mean())), _LEAST_SPREAD_DB), error_m)
 
     def _settled(self, rows: Ints, trial: _Trial, rng: np.random.Generator) -> tuple[_Trial, float]:
@@ -99,8 +99,8 @@ class Mixture:
     def _drawn(self, rows: Ints, trial: _Trial, rng: np.random.Generator) -> tuple[Ints, Floats, Floats]:
         """Draw each reading's square. Also return its density over the peak, and its excess in dB."""
         squares, chance = self.route.around(rows, trial.error_m)
-        of_squares, of_own = np.split(trial.terms, [self.traits.shape[1]])
-        expected_db = (self.model_db + self.traits @ of_squares)[squares]
+        of_squares, of_own = np.split(trial.terms, [self.design.shape[1]])
+        expected_db = (self.model_db + self.design @ of_squares)[squares]
         excess_db = (self.values_db[rows] - self.own[rows] @ of_own)[:, None] - expected_db
         is_floor, off = self.is_floor[rows], excess_db / trial.spread_db
         density = np.exp(-(off**2) / 2)
@@ -109,7 +109,7 @@ class Mixture:
         drawn = np.arange(len(rows)), (added > added[:, -1:] * rng.random((len(rows), 1))).argmax(axis=1)
         return squares[drawn], added[:, -1], excess_db[drawn]
 
-    def _is_borne_out(self, is_stray: Bools, bins: Bins) -> Bools:
+    def _is_confirmed(self, is_stray: Bools, bins: Bins) -> Bools:
         """Return the outliers that several bins nearby confirm. There it is the map that errs."""
         xy, is_odd = bins.mean(self.route.xy[self.route.logged]), bins.mean(is_stray.astype(float)) > 0.5
         reach_m = max(_AGREEING_M, 2.5 * bins.side_m)
