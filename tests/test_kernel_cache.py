@@ -3,6 +3,7 @@
 import errno
 import importlib.util
 import os
+import pickle
 import subprocess
 import sys
 import threading
@@ -84,6 +85,14 @@ def test_a_damaged_cache_mends_itself(kernel, tmp_path):
     for file in tmp_path.glob("cache/*/*.nb[ic]"):
         file.write_bytes(file.read_bytes()[:40])
     assert [answer_and_hits(kernel()) for _ in range(3)] == [(14, 0), (14, 0), (14, 1)]
+
+
+@pytest.mark.parametrize("gone", [b"risgeo.support.native\nRenamed", b"risgeo.moved\nPaths"])
+def test_an_index_that_names_a_class_of_an_earlier_release_is_replaced(gone, kernel, tmp_path):
+    kernel()(7)
+    (index,) = tmp_path.glob("cache/*/*.nbi")
+    index.write_bytes(pickle.dumps(numba.__version__) + pickle.GLOBAL + gone + b"\n" + pickle.STOP)
+    assert [answer_and_hits(kernel()) for _ in range(2)] == [(14, 0), (14, 1)]
 
 
 PROGRAM = """

@@ -42,7 +42,13 @@ def compile_cached(function: Callable[..., Any], **options: Any) -> Any:
 def _adapt(cache: Any, digest: str) -> None:
     index, load, save = cache._cache_file, cache.load_overload, cache.save_overload
     index._source_stamp = index._source_stamp, digest  # numba stamps a kernel with its own file alone
-    index_file = Path(index._index_path)
+    index_file, load_index = Path(index._index_path), index._load_index
+
+    def load_index_or_nothing() -> Any:
+        # numba unpickles an index before it compares stamps, and an old one may name a class that has moved.
+        with suppress(AttributeError, ImportError):
+            return load_index()
+        return {}
 
     def load_if_possible(*arguments: Any) -> Any:
         with suppress(*_UNUSABLE):
@@ -62,6 +68,7 @@ def _adapt(cache: Any, digest: str) -> None:
                     "another folder in the environment variable NUMBA_CACHE_DIR"
                 )
 
+    index._load_index = load_index_or_nothing
     cache.load_overload, cache.save_overload = load_if_possible, save_if_possible
 
 
