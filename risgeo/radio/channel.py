@@ -142,4 +142,5 @@ def user_rates_bps_hz(rows: Complexes, precoder: Complexes, noise_w: float) -> F
 
 
 def sum_rate_bps_hz(rows: Complexes, precoder: Complexes, noise_w: float) -> float:
+    """Return the sum of `user_rates_bps_hz` over all users."""
     return float(user_rates_bps_hz(rows, precoder, noise_w).sum())

@@ -61,6 +61,7 @@ def by_degree(cut: Cut, widest_gap_deg: float, name: str, path: Path, fix: str) 
 
 
 def is_omnidirectional(pattern: Measured) -> bool:
+    """Return whether the horizontal pattern varies so little that it is meant to serve all round."""
     return max(pattern.horizontal_db) - min(pattern.horizontal_db) <= _ROUND_DB
 
 

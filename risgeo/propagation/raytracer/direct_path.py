@@ -56,15 +56,15 @@ def direct_paths(
     """
     fresnel_wavelength_m = wavelength_m if diffraction else 1e-18  # Fresnel zones then have no width
     most = np.diff(sectors.first).max() + 3
-    ways = np.zeros((len(targets), 5))
+    paths = np.zeros((len(targets), 5))
     edges, string = np.empty(most, _EDGE_FIELDS), np.empty(most, _EDGE_FIELDS)
     for n, target in enumerate(targets):
         run_m = math.sqrt(target.x**2 + target.y**2)
         count, hill_m, top_m = _crossed(walls, sectors, target, run_m, edges), 0.0, 0.0
-        ways[n, 0], ways[n, 1] = target.in_sight, math.sin(math.atan2(target.z - station.z, run_m))
-        ways[n, 2] = _ground_reflection(walls, edges, count, station, target, run_m, fresnel_wavelength_m)
+        paths[n, 0], paths[n, 1] = target.in_sight, math.sin(math.atan2(target.z - station.z, run_m))
+        paths[n, 2] = _ground_reflection(walls, edges, count, station, target, run_m, fresnel_wavelength_m)
         if crowns.has_any:
-            ways[n, 4] = _bounce_depth_m(crowns, station, target) if ways[n, 2] else 0.0
+            paths[n, 4] = _bounce_depth_m(crowns, station, target) if paths[n, 2] else 0.0
         if relief.is_hilly:
             hill_m, top_m = bullington_edge(relief, station.z, target, run_m)
         if hill_m:
@@ -72,23 +72,26 @@ def direct_paths(
         length = _direct(string, station, target, run_m)
         if hill_m:
             v = _hill_v(string, length, hill_m, top_m, fresnel_wavelength_m)
-            ways[n, 0], ways[n, 2] = ways[n, 0] * (v < 0), ways[n, 2] * min(max(v / CLEAR_V, 0.0), 1.0) ** 2
+            paths[n, 0], paths[n, 2] = (
+                paths[n, 0] * (v < 0),
+                paths[n, 2] * min(max(v / CLEAR_V, 0.0), 1.0) ** 2,
+            )
         if diffraction:
             length = stretch_string(walls, edges, count, station.z, station.under, target, run_m, string)
         if crowns.has_any:
-            ways[n, 3] = _string_depth_m(crowns, string, length, target, run_m)
+            paths[n, 3] = _string_depth_m(crowns, string, length, target, run_m)
         if diffraction:
             if length > 2:
-                ways[n, 1] = math.sin(math.atan2(string[1].top_m - station.z, string[1].at_m))
+                paths[n, 1] = math.sin(math.atan2(string[1].top_m - station.z, string[1].at_m))
             kept = 1.0
             if hill_m:
                 kept = bullington_correction(_hill_v(string, length, hill_m, top_m, wavelength_m), run_m)
-            ways[n, 0] = (
+            paths[n, 0] = (
                 kept * diffraction_gain(edges, count, string, length, target.in_sight, wavelength_m)
                 if length
                 else 0.0
             )
-    return ways
+    return paths
 
 
 @inline

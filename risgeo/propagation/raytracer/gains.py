@@ -98,7 +98,7 @@ def add_path(
         depth_m = fan.trees_m + crossed_m(crossings, leg.crossing, run_m, target.z - fan.z) * length_m / run_m
         gain *= interpolate(physics.foliage, depth_m * physics.foliage_per_m)
     both_m = fan.z - fan.ground_m + height_m  # both ends' heights over the ground, taken as a plane
-    if fan.kind == SCATTER:  # the patch was lit through the antenna's pattern
+    if fan.kind == SCATTER:  # the patch's power already includes the antenna's pattern
         gain *= max(factors.one * along_m + factors.other * left_m, 0.0) * per_m
         gain *= is_direct + is_bounced * interpolate(physics.ground, both_m * per_m)
         rise = fan.launch_rise

@@ -35,6 +35,7 @@ class Physics(NamedTuple):
 
 
 def physics_of(frequency_hz: float, options: Propagation, antenna: Antenna) -> Physics:
+    """Tabulate the reflection coefficients and the losses for one frequency and antenna."""
     permittivity = MATERIALS[options.material].permittivity(frequency_hz)
     steps = np.linspace(0, 1, _STEPS + 1)
     level, sloping = (wall_reflectance(permittivity, steps, rise) for rise in (0, _SLOPING))

@@ -1,7 +1,7 @@
 """The ray tracer's records: fans of horizontal rays from one source, and the straight legs of each ray.
 
-Walls are upright, so a path's plan does not depend on its slope, and its height is linear in the distance
-that it has run. One flat ray with an interval of slopes therefore stands for all elevations. Below the
+Walls are vertical, so a path's plan does not depend on its slope, and its height is linear in the distance
+that it has run. One horizontal ray with an interval of slopes therefore stands for all elevations. Below the
 ground lies the mirror image of the scene: a path that goes on there has bounced off the ground. On a hill,
 each target has its image under its own ground.
 
@@ -31,7 +31,7 @@ FAN_FIELDS = np.dtype(
         ("reach_m", "f8"),  # the greatest length of its paths
         ("stop_m", "f8"),  # if not 0, rays are followed only this far, though their paths go on
         *((name, "f8") for name in ("power", "steep")),  # as in a leg
-        ("launch", "f8"),  # the direction at the station of what lit the fan
+        ("launch", "f8"),  # the angle of departure, at the station, of the path to the fan
         ("launch_rise", "f8"),  # scatter: the sine of its elevation
         ("blur_m2", "f8"),  # scatter: the square of the patch's size
         *((name, "f8") for name in ("n", "came")),  # a corner's, as in `utd_wedge`

@@ -260,8 +260,8 @@ class Run:
                 self.walls.rows, sectors, self._relief, self._crowns, station, targets[chunk], *laws
             )
 
-        ways = np.vstack(list(in_threads(work, chunks(len(targets), _TARGETS_PER_TASK)))).T
-        (share, rise, bounce), depths_m = ways[:3], ways[3:]
+        direct = np.vstack(list(in_threads(work, chunks(len(targets), _TARGETS_PER_TASK)))).T
+        (share, rise, bounce), depths_m = direct[:3], direct[3:]
         run_m, azimuth = np.hypot(targets["x"], targets["y"]), np.arctan2(targets["x"], targets["y"])
         drop_m = z - np.array([targets["z"], 2 * targets["ground_m"] - targets["z"]])
         length_m = np.maximum(np.hypot(run_m, drop_m), physics.wavelength_m)
