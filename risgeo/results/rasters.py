@@ -28,6 +28,7 @@ _LEGENDS = {
 @dataclass(frozen=True)
 class Rasters:
     """Named bands of shape (rows, columns) on one grid."""
+
     grid: Grid
     crs: CRS
     bands: dict[str, NDArray[np.float32]]  # images, with NaN for nodata; format 1 lacks those of signal.tif
