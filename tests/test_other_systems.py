@@ -13,7 +13,7 @@ import tempfile
 import tomllib
 from contextlib import closing
 from importlib.metadata import packages_distributions
-from pathlib import Path, PurePath, PureWindowsPath
+from pathlib import Path, PureWindowsPath
 from types import SimpleNamespace
 
 import osmium
@@ -24,6 +24,7 @@ from packaging.utils import canonicalize_name
 
 import risgeo
 from risgeo.cli import app
+from risgeo.pipeline.execution.cluster import pickled
 from risgeo.pipeline.execution.workers import ThisProcess
 from risgeo.support.paths import sqlite_address
 from tests import city, town
@@ -127,16 +128,15 @@ def test_no_printing_fails_in_a_code_page(town_file, tmp_path, monkeypatch, type
 
 
 @pytest.mark.slow
-def test_tasks_hold_no_path(tmp_path, monkeypatch):
-    class NoPaths(pickle.Pickler):
-        def reducer_override(self, value):
-            assert not isinstance(value, PurePath), value
-            return NotImplemented
+def test_tasks_hold_no_path_of_one_system(tmp_path, monkeypatch):
+    class NoPaths(pickle.Unpickler):
+        def find_class(self, module, name):
+            assert not name.endswith(("PosixPath", "WindowsPath")), name
+            return super().find_class(module, name)
 
     def submit(workers, task):
-        NoPaths(sent := io.BytesIO()).dump(task)
         kinds.append(type(task).__name__)
-        return real(workers, pickle.loads(sent.getvalue()))
+        return real(workers, NoPaths(io.BytesIO(pickled(task))).load())
 
     kinds, real = [], ThisProcess.submit
     monkeypatch.setattr(ThisProcess, "submit", submit)

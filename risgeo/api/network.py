@@ -1,8 +1,7 @@
 """A finished network, as users see it."""
 
-from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 from geopandas import GeoDataFrame
 from pandas import DataFrame
@@ -10,7 +9,6 @@ from pandas import DataFrame
 from risgeo.api.result import BaseResult
 from risgeo.pipeline.network.outcome import NetworkOutcome
 from risgeo.report.calibration.page import fit_files
-from risgeo.results.content import Content
 from risgeo.results.network.merging import merge_cells
 from risgeo.results.store.sources import Sources
 from risgeo.results.store.writer import stored_inputs
@@ -22,15 +20,7 @@ class Network(BaseResult):
     `summary` is the content of summary.json, and `reused` counts the checkpoints that spared work.
     """
 
-    def __init__(
-        self,
-        content: Content,
-        inputs: Mapping[str, bytes],
-        sources: Sources | None = None,
-        summary: dict[str, Any] | None = None,
-    ) -> None:
-        super().__init__(content, inputs, sources, summary)
-        self.reused = 0
+    reused: int = 0
 
     @classmethod
     def of(cls, outcome: NetworkOutcome, sources: Sources | None = None) -> Self:

@@ -62,10 +62,8 @@ def write_geopackage(content: Content, path: Path) -> None:
         station["ground_elevation_m"] = summary.station.ground_elevation_m
     station["credits"] = ". ".join(summary.credits)
     mast = GeoDataFrame([station], geometry=[shapely.Point(content.station_lonlat)], crs=WGS84)
-    _write_vectors(
-        {name: layer.to_crs(rasters.crs) for name, layer in {"station": mast, **content.layers}.items()},
-        path,
-    )
+    layers = {"station": mast, **content.layers}
+    _write_vectors({name: layer.to_crs(rasters.crs) for name, layer in layers.items()}, path)
     with _with_cause(path):
         for name, image in rasters.bands.items():
             options = {"RASTER_TABLE": name, "APPEND_SUBDATASET": "YES"}

@@ -41,14 +41,13 @@ class Content:
         if summary.demand == "modelled":
             made |= {name: made[name].assign(demand="modelled") for name in ("panels", "shadows", "served")}
         points = None if (table := points_table(outcome)) is None else csv_bytes(table)
-        rasters, landscape = Rasters.of(outcome), landscape_of(outcome.area)
         return cls(
             summary=summary,
             settings=outcome.settings,
             layers=made,
             points=points,
-            coverage=rasters,
-            landscape=landscape,
+            coverage=Rasters.of(outcome),
+            landscape=landscape_of(outcome.area),
             seconds=time.perf_counter() - start,
         )
 

@@ -3,6 +3,8 @@
 import logging
 import time
 from concurrent.futures import CancelledError
+from io import BytesIO
+from pathlib import Path, PurePath
 from typing import Any
 
 import cloudpickle
@@ -63,7 +65,7 @@ class Cluster(Workers):
     def submit(self, task: Task) -> Any:
         try:
             # As bytes, so that only the worker unpacks it.
-            future = self._client.submit(_on_worker(), __version__, cloudpickle.dumps(task), pure=False)
+            future = self._client.submit(_on_worker(), __version__, pickled(task), pure=False)
         except Exception as error:
             if self._client.status == "running":
                 raise
@@ -93,6 +95,17 @@ class Cluster(Workers):
         if self._is_ours:
             self._client.close()
             _CLIENT_LOG.removeFilter(_is_no_traceback)
+
+
+class _Portable(cloudpickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        return (Path, (value.as_posix(),)) if isinstance(value, PurePath) else super().reducer_override(value)
+
+
+def pickled(task: Task) -> bytes:
+    """Pickle a task with its paths as text, so that a client on Windows can send it to Linux."""
+    _Portable(buffer := BytesIO()).dump(task)
+    return buffer.getvalue()
 
 
 def _is_no_traceback(record: logging.LogRecord) -> bool:

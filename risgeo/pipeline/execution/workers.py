@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from concurrent.futures import Future
 from contextlib import suppress
-from typing import Any, ClassVar, Protocol, Self, TypeVar
+from typing import Any, ClassVar, Protocol, TypeVar
 
 from risgeo.support.native import one_thread
 from risgeo.support.process import one_blas_thread
@@ -49,12 +49,6 @@ class Workers(ABC):
     def close(self) -> None:
         """Stop what is still running."""
         return
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
 
     def run(self, tasks: Iterator[tuple[Label, Task]]) -> Iterator[tuple[Label, bytes | str]]:
         """Yield the answers as they come. The next task is prepared while the workers are busy."""

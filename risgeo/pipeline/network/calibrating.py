@@ -70,12 +70,8 @@ def calibrate_network(
     bins = pandas.concat(
         [fit.bins.assign(station_id=each.id) for each, fit in fits.items()], ignore_index=True
     )
-    return whole, Fitted(
-        whole,
-        bins,
-        np.concatenate([fit.outlines for fit in fits.values()]),
-        next(iter(fits.values())).credits,
-    )
+    outlines = np.concatenate([fit.outlines for fit in fits.values()])
+    return whole, Fitted(whole, bins, outlines, next(iter(fits.values())).credits)
 
 
 def _pooled(

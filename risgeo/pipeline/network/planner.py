@@ -23,6 +23,7 @@ from risgeo.inputs.stations.territories import Territories
 from risgeo.pipeline.calibration.fitting import check_calibration
 from risgeo.pipeline.equipment import Equipment
 from risgeo.pipeline.execution.checkpoints import Checkpoints
+from risgeo.pipeline.interference import InterferenceMap
 from risgeo.pipeline.network.calibrating import calibrate_network
 from risgeo.pipeline.network.coordinator import coordinate
 from risgeo.pipeline.network.dispatch import Dispatcher
@@ -31,6 +32,7 @@ from risgeo.pipeline.network.outcome import NetworkOutcome
 from risgeo.pipeline.network.task import Describe
 from risgeo.pipeline.network.tracing import InterferenceMaps, Traces
 from risgeo.pipeline.plugins import Plugins
+from risgeo.pipeline.traces import Trace
 from risgeo.scenario.choices import Choices
 from risgeo.scenario.resolve import changed
 from risgeo.scenario.settings import INPUT_KEYS, Settings
@@ -67,12 +69,8 @@ def run(
     with ExitStack() as closing:
         progress("Reading inputs", 0, 1)
         with temporary_space():
-            listed = read_stations(
-                frames.get("network.stations", settings.network.stations),
-                settings,
-                notes,
-                account := Account(notes),
-            )
+            source, account = frames.get("network.stations", settings.network.stations), Account(notes)
+            listed = read_stations(source, settings, notes, account)
             city = read_city(settings, frames, _usable(listed), notes, closing, progress)
             folder = how.checkpoints or Path(closing.enter_context(TemporaryDirectory(prefix="risgeo-")))
         equipment = dict[ListedStation, Equipment]()
@@ -88,19 +86,12 @@ def run(
             city, territories.stations, frames, equipment, notes, progress
         )
 
-        workers = closing.enter_context(
-            open_workers(
-                how.workers,
-                how.scheduler,
-                len(territories.stations),
-                settings.rates,
-                plugins.traces(settings),
-                progress,
-            )
-        )
+        is_traced, n_cells = plugins.traces(settings), len(territories.stations)
+        workers = open_workers(how.workers, how.scheduler, n_cells, settings.rates, is_traced, progress)
+        closing.callback(workers.close)
         files = Checkpoints(folder)
-        traces = Traces(files) if plugins.traces(settings) else None
-        interference = InterferenceMaps(files) if settings.network.load else None
+        traces = Traces(Trace, files) if is_traced else None
+        interference = InterferenceMaps(InterferenceMap, files) if settings.network.load else None
         for surveys in (traces, interference):
             if surveys:
                 surveys.make(city, territories.stations, equipment, workers, progress)

@@ -8,7 +8,6 @@ from typing import Any, ClassVar
 from risgeo.errors import InputError
 from risgeo.pipeline import planner
 from risgeo.pipeline.equipment import Equipment
-from risgeo.pipeline.execution.portable import with_paths, without_paths
 from risgeo.pipeline.interference import trace_interference
 from risgeo.pipeline.neighbours import Membership
 from risgeo.pipeline.network.cell import CellRecord, PlannedCell
@@ -41,13 +40,6 @@ class _StationTask(ABC):
 
     @abstractmethod
     def _answer(self) -> bytes: ...
-
-    def __getstate__(self) -> dict[str, Any]:
-        """Pickle no `Path`, so that a client on Windows can send the task to Linux."""
-        return vars(self) | without_paths({"settings": self.settings, "sources": self.sources})
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state | with_paths({key: state[key] for key in ("settings", "sources")}))
 
 
 @dataclass(frozen=True)

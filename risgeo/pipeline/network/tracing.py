@@ -31,6 +31,7 @@ Survey = TypeVar("Survey", Trace, InterferenceMap)
 @dataclass
 class _Surveys(ABC, Generic[Survey]):
     step: ClassVar[str]
+    kind: type[Survey]
     files: Checkpoints
     names: dict[ListedStation, str] = field(default_factory=dict)
     failed: dict[ListedStation, str] = field(default_factory=dict)  # reasons
@@ -60,12 +61,12 @@ class _Surveys(ABC, Generic[Survey]):
             else:
                 self._keep(station, answer)
 
-        self.files.run(workers, jobs(), self._decoded, keep)
+        self.files.run(workers, jobs(), self.kind.decoded, keep)
         progress(self.step, len(stations), len(stations))
 
     def of(self, station: ListedStation) -> Survey:
         """Read a station's trace back from its file."""
-        if (survey := self.files.read(self.names[station], self._decoded)) is None:
+        if (survey := self.files.read(self.names[station], self.kind.decoded)) is None:
             raise InputError("A trace was removed from the checkpoints during the run. Repeat the command.")
         return survey
 
@@ -73,12 +74,8 @@ class _Surveys(ABC, Generic[Survey]):
     def _task(self, city: City, station: ListedStation, equipment: Equipment) -> tuple[str, TraceTask]:
         """Return the name of a station's checkpoint, and its task."""
 
-    @abstractmethod
-    def _decoded(self, data: bytes) -> Survey: ...
-
-    @abstractmethod
     def _keep(self, station: ListedStation, survey: Survey) -> None:
-        """Hold what cells need of it in memory."""
+        """Hold what cells need of it in memory, if anything."""
 
 
 @dataclass
@@ -94,9 +91,6 @@ class Traces(_Surveys[Trace]):
             settings, cut.sources, equipment
         )
 
-    def _decoded(self, data: bytes) -> Trace:
-        return Trace.decoded(data)
-
     def _keep(self, station: ListedStation, survey: Trace) -> None:
         self.reaches[station] = survey.reach
 
@@ -106,9 +100,7 @@ class InterferenceMaps(_Surveys[InterferenceMap]):
     """The interference map of every station."""
 
     step = "Tracing interference"
-    discs: dict[ListedStation, tuple[Floats, float]] = field(
-        default_factory=dict
-    )  # from the Earth's centre; radii
+    discs: dict[ListedStation, tuple[Floats, float]] = field(default_factory=dict)  # geocentric; radii
 
     def _task(self, city: City, station: ListedStation, equipment: Equipment) -> tuple[str, TraceTask]:
         settings = station.settings(city.settings)
@@ -117,12 +109,6 @@ class InterferenceMaps(_Surveys[InterferenceMap]):
         cut = city.buildings_around(replace(station, radius_m=radius_m))
         name = trace_name(settings, cut.fingerprint, equipment.facts, "heard", radius_m)
         return name, TraceTask(settings, cut.sources, equipment, is_for_load=True)
-
-    def _decoded(self, data: bytes) -> InterferenceMap:
-        return InterferenceMap.decoded(data)
-
-    def _keep(self, station: ListedStation, survey: InterferenceMap) -> None:
-        pass
 
     def around(
         self, station: ListedStation, cell: shapely.Geometry

@@ -137,11 +137,8 @@ def _has_stale_fit(folder: Path, sources: Sources) -> bool:
 
 def _earlier_exports(folder: Path) -> set[str]:
     listed = _earlier(folder, "exports")
-    return {
-        each.file
-        for each in extras.EXPORTS.values()
-        if isinstance(listed, list) and each.file in listed and (folder / each.file).is_file()
-    }
+    names = [each.file for each in extras.EXPORTS.values() if (folder / each.file).is_file()]
+    return {name for name in names if isinstance(listed, list) and name in listed}
 
 
 def _earlier(folder: Path, field: str) -> Any:
