@@ -23,6 +23,8 @@ def test_every_recipe_runs(tmp_path, monkeypatch):
     commands = re.findall(r"^risgeo (.*)", (ROOT / "docs/recipes.md").read_text(), re.MULTILINE)
     for words in map(shlex.split, commands):
         coarse = [] if words[0] == "compare" else COARSE
+        if words[0] == "network":
+            coarse = [*coarse, "--workers=1"]
         assert CliRunner().invoke(app, words + coarse, catch_exceptions=False).exit_code == 0, words
         assert Path(words[-1]).exists()
     assert len(commands) > 5

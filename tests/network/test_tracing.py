@@ -9,16 +9,14 @@ import shapely
 
 import risgeo
 from risgeo.pipeline import signals
-from risgeo.pipeline.calibration import features as ways
 from tests import city, town
 
 
 @pytest.fixture
 def traced(monkeypatch):
     """The position of each station, as often as it is traced."""
-    calls, trace = [], ways.trace
-    for module in (ways, signals):
-        monkeypatch.setattr(module, "trace", lambda *given: calls.append(tuple(given[1])) or trace(*given))
+    calls, trace = [], signals.trace
+    monkeypatch.setattr(signals, "trace", lambda *given: calls.append(tuple(given[1])) or trace(*given))
     return calls
 
 
