@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from collections import Counter
 from pathlib import Path
 
 import networkx
@@ -87,36 +88,55 @@ def test_examples_run(script, tmp_path, monkeypatch, capsys):
 LAYERS = [
     {"errors"},
     {"support"},
-    {"scenario"},
+    {"scenario", "pipeline.execution"},
     {"geometry"},
-    {"gis", "propagation"},
+    {"model"},
+    {"geometry.mounts"},
+    {"inputs", "propagation"},
     {"coverage"},
-    {"siting", "radio"},
-    {"placement"},
-    {"trust"},
-    {"planning"},
-    {"export"},
-    {"network"},
+    {"radio"},
+    {"optimise"},
+    {"pipeline"},
+    {"formats.csv", "formats.geojson"},
     {"results"},
-    {"studies", "editor", "arguments"},
+    {"report"},
+    {"formats"},
+    {"results.store"},
     {"api"},
+    {"paper", "editor"},
     {"cli"},
 ]
+"""A module belongs to the longest name that it starts with, and imports from lower layers only."""
+
+
+def sources():
+    """Each module's name within the package, and its text."""
+    for path in sorted((ROOT / "risgeo").rglob("*.py")):
+        name = ".".join(path.relative_to(ROOT / "risgeo").with_suffix("").parts)
+        if name not in ("__init__", "__main__"):
+            yield name, path.read_text()
 
 
 def test_imports_point_one_way():
     level = {name: n for n, names in enumerate(LAYERS) for name in names}
+
+    def layer(module):
+        return max((name for name in level if f"{module}.".startswith(f"{name}.")), key=len)
+
     upwards = [
-        (path.name, used)
-        for path in (ROOT / "risgeo").rglob("*.py")
-        if (own := path.relative_to(ROOT).parts[1].removesuffix(".py")) not in ("__init__", "__main__")
-        for used in re.findall(r"from risgeo\.(\w+)", path.read_text())
-        if used != own and level[used] >= level[own]
+        (name, used)
+        for name, text in sources()
+        for home, first in re.findall(r"from risgeo\.([\w.]+) import \(?\s*(\w+)", text)
+        if layer(used := f"{home}.{first}") != layer(name) and level[layer(used)] >= level[layer(name)]
     ]
     assert upwards == []
 
 
-@pytest.mark.slow
+def test_no_class_name_means_two_things():
+    names = Counter(name for _, text in sources() for name in re.findall(r"(?m)^class ([A-Z]\w*)", text))
+    assert [name for name, count in names.items() if count > 1] == []
+
+
 def test_no_files_import_each_other_in_a_circle():
     imports = {}
     for path in (ROOT / "risgeo").rglob("*.py"):
