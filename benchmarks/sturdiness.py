@@ -42,7 +42,7 @@ def _rows() -> Iterator[list[object]]:
 
 
 def main() -> None:
-    moving = ("Moves that cut off a panel; least gain", "Rounded: dead panels; gain")
+    moving = ("Moves that cut off a panel; least gain", "Rounded: panels cut off; gain")
     print_table(
         ("Cell", "Tolerance, m", "Panels", "Gain, points", *moving, "Stated: median; p5", "Time added"),
         _rows(),
