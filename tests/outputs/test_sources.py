@@ -2,8 +2,6 @@
 
 import shutil
 import tomllib
-from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 import shapely
@@ -25,7 +23,7 @@ FLAGS = ["--coverage-only", "--quiet", "--overwrite"]
 def blank_maps():
     """Drawing them would take most of the time, and no scenario needs one."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("risgeo.report.html.page.build_map", lambda _: SimpleNamespace(save=Path.touch))
+        patch.setattr("risgeo.report.html.write_map", lambda _, path: path.touch())
         yield
 
 

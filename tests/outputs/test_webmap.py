@@ -224,6 +224,6 @@ def test_overlays_lie_within_a_grid_cell_of_the_buildings(opened, name, real_dat
     y = box["y"] + (row + 0.5) / is_painted.shape[0] * box["height"]
     lonlat = page.evaluate(TO_LONLAT, np.column_stack([x, y]).tolist())
     points = geopandas.GeoSeries(shapely.points(lonlat), crs=4326).to_crs(scene.footprints.crs)
-    ground = scene.cell.difference(scene.footprints.union_all()).difference(scene.water)
+    ground = plan.outcome.area.cell.difference(scene.footprints.union_all()).difference(scene.water)
     assert points[is_painted[row, column]].within(ground.buffer(2)).all()
     assert not points[~is_painted[row, column]].within(ground.buffer(-2)).any()
