@@ -51,6 +51,7 @@ def test_the_stated_reliability_is_met_on_fresh_ground_near_the_route_and_far_fr
 
 
 @pytest.mark.parametrize("case", ["about the model", "about nothing"])
+@pytest.mark.slow
 def test_pure_noise_does_not_make_the_model_worse(model, case):
     own = route(model, 400)
     made = plan(
@@ -92,6 +93,7 @@ def test_a_few_strong_readings_misplaced_in_deep_shadow_do_not_flip_the_fit(mode
     assert any("too strong for their place" in text for text in summary["warnings"])
 
 
+@pytest.mark.slow
 def test_positions_that_are_5_m_off_keep_the_shadows_and_the_reliability(model):
     own, real = route(model), model["dbm"] - 4
     logged = own.assign(x=own["x"] + noise(own, 5, 5), y=own["y"] + noise(own, 5, 6))

@@ -63,6 +63,7 @@ def test_a_closed_courtyard_is_not_served_and_is_named_as_the_reason(plan, tmp_p
 
 
 @pytest.mark.parametrize(("setting", "gain_db", "elements"), [(None, 3, 1600), (12, 12, 4096)])
+@pytest.mark.slow
 def test_a_panel_gets_credit_only_where_it_serves_and_adds_enough(setting, gain_db, elements, tmp_path):
     result = town.street({"service.panel_gain_db": setting, "radio.n_elements": elements})
     _, bands = ground(result, tmp_path)
@@ -110,6 +111,7 @@ def test_a_building_well_outside_the_cell_reflects_into_it(tmp_path):
     assert geopandas.read_file(tmp_path / "basemap.geojson")["kind"].tolist() == ["cell", "reflector"]
 
 
+@pytest.mark.slow
 def test_a_panels_path_takes_clutter_on_the_way_to_the_user_alone():
     cluttered = town.street(panels=1).panels
     bare = town.street({"propagation.clutter_db_per_m": 0}, existing=cluttered, panels=0)
@@ -126,6 +128,7 @@ SIGHT = {"propagation": {"reflections": 0, "diffraction": False, "scattering": 0
 
 
 @pytest.mark.parametrize("model", ["traced", "umi"])
+@pytest.mark.slow
 def test_a_files_gain_replaces_the_arrays_and_its_beam_lands_where_the_tilt_points(model, tmp_path):
     (tmp_path / "a.pln").write_text(town.msi(down_deg=4))
     options = OPEN | {"bs_height_m": 20, "settings": SIGHT | {"radio.model": model}}

@@ -46,6 +46,7 @@ def essence(plan):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_the_plan_stays_when_outlines_are_cut_reversed_and_started_elsewhere(seed):
     rng = np.random.default_rng(seed)
     buildings = crooked_town(rng)

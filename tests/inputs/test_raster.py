@@ -213,6 +213,7 @@ def test_a_plan_for_noon_is_checked_at_night(day):
 @pytest.mark.parametrize(
     ("band", "people"), [(None, 16), ("3", 4), ("pop_2024-06-02..pop_2024-06-03", 14), ("1,3", 12)]
 )
+@pytest.mark.slow
 def test_dated_files_are_bands(day, band, people, tmp_path):
     plan = town.plan(density=day, band=band)
     assert plan.summary["people"]["in_cell"] == pytest.approx(people)

@@ -30,6 +30,7 @@ def test_densities_integrate_to_their_closed_forms(density, people):
 
 
 @pytest.mark.parametrize(("number", "users"), [(1, 3.8), (2, 5.7), (3, 5.7), (4, 6.2)])
+@pytest.mark.slow
 def test_the_four_scenarios_hold_the_users_of_the_papers_densities(number, users):
     summary = risgeo.plan(risgeo.paper_scenario(number), coverage_only=True).summary
     assert summary["people"]["in_cell"] == pytest.approx(users, abs=0.06)

@@ -51,6 +51,7 @@ def test_an_earlier_checkpoint_is_migrated_to_a_record_and_a_result(folder):
     assert [bool(record.claims) for record in records] == [True, True]
 
 
+@pytest.mark.slow
 def test_a_new_record_agrees_with_its_result(tmp_path):
     city.plan(stations=city.first(1), grid_m=4, devices="example", checkpoints=tmp_path)
     (record,) = map(check_record, tmp_path.glob("*.gz"))

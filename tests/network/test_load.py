@@ -105,6 +105,7 @@ def test_the_uplink_of_another_preset_gets_its_own_checkpoint():
     assert len({checkpoint_name(resolve(None, {"preset": "midband"} | each)) for each in changes}) == 3
 
 
+@pytest.mark.slow
 def test_a_budget_buys_devices_whose_carriers_cost_far_more_than_they():
     options = city.OPTIONS["settings"] | {"sturdiness.trials": 0}
     blocks = city.blocks().assign(mount_cost=1000)

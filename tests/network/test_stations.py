@@ -78,6 +78,7 @@ def test_sectors_of_one_site_are_named_by_the_column_that_tells_them_apart():
     assert network.cells.to_crs(town.CRS).area.tolist() == pytest.approx([70**2 * 3.1416 / 3] * 3, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_sectors_with_rounded_positions_share_the_ground_by_azimuth_and_leave_none_to_an_omni():
     points = [shapely.Point(xy) for xy in [(0, -0.1), (-0.1, 0), (0.1, 0.1), (0, 0)]]
     sectors = town.frame(*points, site_id=[7] * 4, sector=[1, 2, 3, 4], azimuth=[0, 120, 240, None])
@@ -92,6 +93,7 @@ def test_sectors_with_rounded_positions_share_the_ground_by_azimuth_and_leave_no
     assert "no ground" in network.failed["reason"].item()
 
 
+@pytest.mark.slow
 def test_a_failed_station_takes_its_existing_panels_with_it():
     panels = city.plan(stations=city.first(1)).panels.assign(station_id="indoors")
     network = city.plan(stations=city.stations({"A": (0, 0), "indoors": (20, 20)}), existing=panels)

@@ -73,6 +73,7 @@ def test_azimuth_is_from_true_north(town_plan):
     assert town_plan.panels["azimuth_deg"][0] == pytest.approx(true_deg, abs=0.01)
 
 
+@pytest.mark.slow
 def test_the_saved_scenario_gives_the_same_plan_even_for_inputs_from_memory(folder, town_plan):
     again = risgeo.plan(folder / "scenario.toml")
     assert again.panels.equals(town_plan.panels)
@@ -100,6 +101,7 @@ def test_a_users_own_scenario_file_is_never_replaced(town_plan, tmp_path):
 
 @pytest.mark.parametrize(("method", "fails_at"), [("write_bytes", 3), ("replace", 4), ("replace", 13)])
 @pytest.mark.parametrize("error", [OSError(28, "No space left on device"), KeyboardInterrupt()])
+@pytest.mark.slow
 def test_a_failed_save_leaves_the_earlier_result_whole(
     town_plan, tmp_path, monkeypatch, method, fails_at, error
 ):
