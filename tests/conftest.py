@@ -52,6 +52,13 @@ def browser():
         yield playwright.chromium.launch(executable_path=path, args=["--disable-background-networking"])
 
 
+@pytest.fixture(scope="module")
+def tab(browser):
+    page = browser.new_page(offline=True)
+    yield page
+    page.close()
+
+
 @pytest.fixture(scope="session")
 def town_file(tmp_path_factory):
     path = tmp_path_factory.mktemp("town") / "town.gpkg"

@@ -63,13 +63,6 @@ def files(network, tmp_path_factory):
     return home
 
 
-@pytest.fixture(scope="module")
-def tab(browser):
-    page = browser.new_page(offline=True)
-    yield page
-    page.close()
-
-
 @pytest.fixture
 def opened(tab, files):
     problems = []

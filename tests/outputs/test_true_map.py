@@ -84,13 +84,6 @@ def files(plans, tmp_path_factory):
     return home
 
 
-@pytest.fixture(scope="module")
-def tab(browser):
-    page = browser.new_page(offline=True)
-    yield page
-    page.close()
-
-
 @pytest.fixture
 def opened(tab, files):
     page, problems = tab, []
