@@ -20,9 +20,7 @@ class Nodes:
     """A table whose arrays all have a row for each node."""
 
     xyz: Floats
-    azimuth_deg: (
-        Floats  # clockwise from grid north; NaN if not yet chosen, or for a station that is no sector
-    )
+    azimuth_deg: Floats  # clockwise from grid north; NaN if not yet chosen, or for an omni station
     mount: NDArray[np.object_]  # facade, roof, pole or free
     obstacle_id: NDArray[np.object_]  # the host that carries it, or None
     spot: Ints  # nodes on one spot exclude each other; -1 for one that stands already

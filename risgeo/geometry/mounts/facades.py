@@ -65,7 +65,7 @@ class Facades:
         return foot, np.column_stack([along[:, 1], -along[:, 0]])
 
     def nearest(self, wall: Ints, guess_m: Floats, xy: Floats, clearance_m: float) -> tuple[Floats, Floats]:
-        """Return what `at` gives for the bracket that points at `xy`, kept clear of each wall's ends."""
+        """Return the point of each wall nearest to `xy` that is clear of its ends, and the normal there."""
         end_m = np.minimum(clearance_m, self.wall_m[wall] / 2)
         along_m = guess_m.clip(end_m, self.wall_m[wall] - end_m)
         foot, outward = self.at(wall, along_m, clearance_m)
