@@ -13,7 +13,7 @@ from risgeo.optimise.set_cover.frontier import Priced
 from risgeo.optimise.set_cover.problem import CoverProblem
 from risgeo.support.arrays import pack
 from tests import city
-from tests.test_stored import STORED
+from tests.outputs.test_stored import STORED
 
 OPTIONS = {"stations": city.first(2), "grid_m": 4}
 SETTINGS = {"service.snr_db": 20, "sturdiness.trials": 0, "sites.layout": "edges", "sites.spacing_m": 6}

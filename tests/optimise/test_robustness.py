@@ -1,4 +1,4 @@
-"""Tolerance, sensitivity, sturdiness and other spots, each against plans made again."""
+"""Tolerance, sensitivity, robustness and alternative sites, each against plans made again."""
 
 import numpy as np
 import pandas

@@ -18,7 +18,7 @@ from risgeo.inputs.city import districts
 from tests import city, town
 from tests.cli.test_plan import run
 
-STORED = Path(__file__).parent / "stored"
+STORED = Path(__file__).parents[1] / "stored"
 EXTRACT = next(risgeo.demo_scenario().parent.glob("*.pbf"))
 
 

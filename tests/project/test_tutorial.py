@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 from risgeo.cli import app
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 FILES = {"toml": "block.toml", "csv": "refused.csv"}
 
 

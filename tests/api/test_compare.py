@@ -18,7 +18,7 @@ from tests.cli.test_plan import run
 from tests.outputs.test_client_map import PHONE, boxes
 from tests.outputs.test_true_map import UNKEYED
 
-STORED = Path(__file__).parent / "stored"
+STORED = Path(__file__).parents[1] / "stored"
 NAME = "{{ 7*7 }} `${1+1}` </script><b>bold</b> <!-- [red] <img src=x onerror=alert(1)>"
 RAW_KEY = r"\b(station|target|radio|buildings|costs|devices)\.[a-z]|[a-z]_(m|db|hz)\b"
 QUICK = {"sturdiness.trials": 0}

@@ -115,7 +115,7 @@ def test_a_plan_leaves_the_start_method_of_multiprocessing_unset():
         [sys.executable, "-c", PROGRAM],
         capture_output=True,
         text=True,
-        cwd=Path(__file__).parents[1],
+        cwd=Path(__file__).parents[2],
         env=environment,
     )
     assert done.stdout.split() == ["None", "2", "1"], done.stderr

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 from risgeo.cli import app
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 EFFORT = {"sturdiness.trials": 2, "search.evaluations": 3, "search.drops": 16, "rates.max_drops": 32}
 COARSE = ["--grid=4", *(f"--set={key}={value}" for key, value in EFFORT.items())]
 

@@ -109,6 +109,6 @@ def test_limits_are_refused_under_a_memory_cap_with_a_value_that_fits(tmp_path, 
         json.dumps([({"station.lat": town.LAT} | s, w) for s, w in cases]),
     ]
     result = subprocess.run(
-        arguments, capture_output=True, text=True, cwd=Path(__file__).parents[1], check=False
+        arguments, capture_output=True, text=True, cwd=Path(__file__).parents[2], check=False
     )
     assert (result.returncode, result.stdout, result.stderr) == (0, "", "")

@@ -28,9 +28,9 @@ from risgeo.pipeline.execution.cluster import pickled
 from risgeo.pipeline.execution.workers import ThisProcess
 from risgeo.support.paths import sqlite_address
 from tests import city, town
-from tests.test_full_disks import EXTRACT, STORED
+from tests.support.test_full_disks import EXTRACT, STORED
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
 

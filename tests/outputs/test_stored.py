@@ -10,7 +10,7 @@ from risgeo.scenario.resolve import resolve
 from risgeo.scenario.settings import FORMAT
 from tests import town
 
-STORED = Path(__file__).parent / "stored"
+STORED = Path(__file__).parents[1] / "stored"
 
 
 @pytest.mark.slow

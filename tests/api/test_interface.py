@@ -6,7 +6,7 @@ import pytest
 
 from tests import interface
 
-RELEASES = sorted((Path(__file__).parent / "released").glob("*.txt"))
+RELEASES = sorted((Path(__file__).parents[1] / "released").glob("*.txt"))
 
 
 @pytest.fixture(scope="module")

@@ -11,7 +11,7 @@ import risgeo
 from risgeo.report.comparison.labels import label, value_text
 from risgeo.scenario.resolve import KEYS, changed
 from tests import town
-from tests.test_compare import QUICK, STORED
+from tests.api.test_compare import QUICK, STORED
 
 
 @pytest.fixture(scope="module")
