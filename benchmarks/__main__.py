@@ -14,7 +14,7 @@ NAMES = (
     "whole_run",
     "release",
     "landscape",
-    "sturdiness",
+    "robustness",
     "calibration",
     "costs",
     "editor",
