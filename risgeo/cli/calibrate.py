@@ -7,7 +7,7 @@ from rich.console import Console
 import risgeo
 from risgeo.cli import options
 from risgeo.cli.terminal import exit_on_bad_input, progress_bars
-from risgeo.report.terminal import plain, print_rows, say
+from risgeo.report.terminal import plain, print_rows, warn
 from risgeo.scenario.options import OF_CALIBRATIONS
 
 
@@ -36,8 +36,7 @@ def calibrate(
         fit.save(out, overwrite=overwrite)
         progress("Fitting the drive test", 1, 1)
     if not quiet:
-        for warning in fit.summary["warnings"]:
-            say("Warning", warning, "yellow")
+        warn(*fit.summary["warnings"])
         found = CalibrationSummary.model_validate(fit.summary["calibration"])
         print_rows([("Calibration", calibration(found)), *fit_rows(found)])
         Console().print(plain(f"Report: {out / 'calibration.html'}"), soft_wrap=True)

@@ -28,9 +28,8 @@ class Clock:
         seconds = (total - done) * (now - since) / (done - before)
         if seconds < 90:
             return f"about {seconds:.0f} s left"
-        return (
-            f"about {seconds / 60:.0f} min left" if seconds < 5400 else f"about {seconds / 3600:.1f} h left"
-        )
+        left = f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
+        return f"about {left} left"
 
     def is_due(self) -> bool:
         """Tell whether a log should get another line."""

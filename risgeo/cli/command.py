@@ -11,7 +11,7 @@ from typing import Any
 from typer.core import TyperCommand, TyperGroup
 
 from risgeo.cli.terminal import EXIT_BAD_INPUT
-from risgeo.report.terminal import say
+from risgeo.report.terminal import say, warn
 from risgeo.scenario.options import OPTIONS
 from risgeo.support.disks import lack_of_room
 
@@ -27,14 +27,10 @@ class Command(TyperCommand):
         values, _, order = self.make_parser(ctx).parse_args(args=list(args))
         for param, count in Counter(order).items():
             if count > 1 and not (param.multiple or getattr(param, "is_flag", False)):
-                say(
-                    "Warning",
-                    f"{param.opts[0]} takes one value and is given {count}. The last one counts.",
-                    "yellow",
-                )
+                warn(f"{param.opts[0]} takes one value and is given {count}. The last one counts.")
         assigned = Counter(each.partition("=")[0].strip() for each in set(_listed(values.get("assignments"))))
         for key in (key for key, count in assigned.items() if count > 1 and key not in _FILES):
-            say("Warning", f"--set gives {key} more than one value. The last one counts.", "yellow")
+            warn(f"--set gives {key} more than one value. The last one counts.")
         return super().parse_args(ctx, args)
 
     def invoke(self, ctx: Any) -> Any:
@@ -71,9 +67,8 @@ class Commands(TyperGroup):
             if not (reason := lack_of_room(error)):
                 raise
             sys.stdout = io.StringIO()  # or Python would try to flush it once more as it ends
-            say(
-                "Error", f"Cannot write {error.filename or 'the printed output'}: {reason}. Make room.", "red"
-            )
+            target = error.filename or "the printed output"
+            say("Error", f"Cannot write {target}: {reason}. Make room.", "red")
             sys.exit(EXIT_BAD_INPUT)
 
     def get_params(self, ctx: Any) -> list[Any]:

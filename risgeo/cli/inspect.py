@@ -10,7 +10,7 @@ import typer
 import risgeo
 from risgeo.cli import options
 from risgeo.cli.terminal import exit_on_bad_input
-from risgeo.report.terminal import print_rows, say
+from risgeo.report.terminal import print_rows, under_label, warn
 from risgeo.scenario.options import RUN
 
 _LABELS = {
@@ -24,26 +24,15 @@ _LABELS = {
     "beamwidth_deg": "Beam width, degrees",
     "settings": "Changed from the preset",
 }
+_FILE = typer.Argument(metavar="FILE", help="Geodata, a drive test, an antenna, a catalogue or a scenario.")
+_ROLES = "density|terrain|surface|canopy"
+_ROLE = options.option(RUN, "--as", _ROLES, "What a raster is. Default: by its name and unit.")
 
 
 def inspect(
-    file: Annotated[
-        Path,
-        typer.Argument(
-            metavar="FILE",
-            help="Geodata, a drive test, an antenna, a catalogue or a scenario.",
-        ),
-    ],
+    file: Annotated[Path, _FILE],
     as_json: Annotated[bool, options.switch(RUN, "Print JSON instead of a table.", "--json")] = False,
-    role: Annotated[
-        str | None,
-        typer.Option(
-            "--as",
-            metavar="density|terrain|surface|canopy",
-            help="What a raster is. Default: by its name and unit.",
-            rich_help_panel=RUN,
-        ),
-    ] = None,
+    role: Annotated[str | None, _ROLE] = None,
     assignments: options.Assignments = None,
 ) -> None:
     """Show what a file holds and how risgeo reads it."""
@@ -54,8 +43,7 @@ def inspect(
     if as_json:
         print(json.dumps(report, indent=2))
         return
-    for warning in report.pop("warnings"):
-        say("Warning", warning, "yellow")
+    warn(*report.pop("warnings"))
     print_rows(list(_rows(report)))
 
 
@@ -88,26 +76,17 @@ def _heights(heights: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in (counts | {"median, tallest": spread}).items() if value}
 
 
-def _lines(label: str, value: Any) -> Iterator[tuple[str, str]]:
-    texts = (
-        [f"{key}: {_in_words(item)}" for key, item in value.items()]
-        if isinstance(value, dict)
-        else [_in_words(value)]
-    )
-    return ((label * (n == 0), text) for n, text in enumerate(texts))
+def _lines(label: str, value: Any) -> list[tuple[str, str]]:
+    if isinstance(value, dict):
+        return under_label(label, [f"{key}: {_in_words(item)}" for key, item in value.items()])
+    return [(label, _in_words(value))]
 
 
 def _in_words(value: Any) -> str:
     if isinstance(value, dict):
         return ", ".join(f"{key} {_in_words(item)}" for key, item in value.items())
-    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
-        return str(int(value))
+    if isinstance(value, float):
+        return str(int(value)) if value.is_integer() and abs(value) < 1e15 else f"{value:.9g}"
     if isinstance(value, list):
         return ", ".join(map(_in_words, value)) or "none"
-    return (
-        "none"
-        if value is None
-        else f"{value:.9g}"
-        if isinstance(value, float)
-        else " ".join(str(value).split())
-    )
+    return "none" if value is None else " ".join(str(value).split())

@@ -7,14 +7,14 @@ from typing import Annotated, Any
 
 import typer
 
-from risgeo.scenario.options import METHOD, OPTIONS, RUN, flag
+from risgeo.scenario.options import OPTIONS, RUN, flag
 
 Command = Callable[..., None]
 
 
-def option(panel: str, name: str, metavar: str, text: str) -> Any:
+def option(panel: str, name: str, metavar: str, text: str, **limits: Any) -> Any:
     """Return a flag that takes a value, for one panel of the help."""
-    return typer.Option(name, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
+    return typer.Option(name, metavar=metavar, help=text, rich_help_panel=panel, show_default=False, **limits)
 
 
 def switch(panel: str, text: str, *flags: str) -> Any:
@@ -22,8 +22,15 @@ def switch(panel: str, text: str, *flags: str) -> Any:
     return typer.Option(*flags, help=text, rich_help_panel=panel)
 
 
-def with_options(*names: str, in_network: bool = False) -> Callable[[Command], Command]:
-    """Give a command the flags of these arguments of the API, which it takes as `**arguments`."""
+def with_options(
+    *names: str, runner: Command | None = None, in_network: bool = False
+) -> Callable[[Command], Command]:
+    """Give a command the flags of these arguments of the API, which it takes as `**arguments`.
+
+    It also gets the keywords of the `runner` that it passes those to, and may declare one anew to reword it.
+    """
+    offered = inspect.signature(runner).parameters.values() if runner else ()
+    shared = {each.name: each for each in offered if each.kind is each.KEYWORD_ONLY}
 
     def parameter(name: str) -> inspect.Parameter:
         each = OPTIONS[name]
@@ -33,7 +40,9 @@ def with_options(*names: str, in_network: bool = False) -> Callable[[Command], C
 
     def extend(command: Command) -> Command:
         *own, _ = inspect.signature(command).parameters.values()
-        ordered = sorted([*map(parameter, names), *own], key=lambda each: each.kind)
+        flags = {each.name: each for each in own if each.name not in shared} | shared
+        flags |= {each.name: each for each in own}
+        ordered = sorted([*map(parameter, names), *flags.values()], key=lambda each: each.kind)
         command.__signature__ = inspect.Signature(ordered)  # type: ignore[attr-defined]
         command.__annotations__ = {each.name: each.annotation for each in ordered}
         return command
@@ -41,22 +50,12 @@ def with_options(*names: str, in_network: bool = False) -> Callable[[Command], C
     return extend
 
 
-def flat(values: dict[str, Any]) -> dict[str, Any]:
-    """Return a command's `locals()`, with its `**arguments` among the others."""
-    return {name: value for name, value in values.items() if name != "arguments"} | values["arguments"]
-
-
 Out = Annotated[Path, option(RUN, "--out", "DIR", "The folder to write.")]
 Scenario = Annotated[
     Path | None, typer.Argument(metavar="SCENARIO.toml", help="Settings; flags win over them.")
 ]
-CoverageOnly = Annotated[bool, switch(METHOD, "Stop after siting: no rates.", "--coverage-only")]
 Assignments = Annotated[
     list[str] | None, option(RUN, "--set", "SECTION.KEY=VALUE", "Any setting of a scenario file. Repeatable.")
 ]
-Exports = Annotated[
-    list[str] | None, option(RUN, "--export", "KINDS", "Also write any of gpkg, kml, csv, png, pdf; or all.")
-]
 Overwrite = Annotated[bool, switch(RUN, "Replace an earlier result in the folder.", "--overwrite")]
 Quiet = Annotated[bool, switch(RUN, "No progress, warnings or result table.", "-q", "--quiet")]
-Verbose = Annotated[bool, switch(RUN, "Also print counts and timings.", "-v", "--verbose")]

@@ -1,65 +1,68 @@
-"""Running a plan for a command, with its messages and exit status."""
+"""Running a plan or a network for a command, with its flags, messages and exit status."""
 
+from contextlib import nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Annotated, Any
 
 import typer
 
 import risgeo
+from risgeo.cli import options
 from risgeo.cli.terminal import exit_on_bad_input, progress_bars
-from risgeo.report.terminal import print_details, print_result, say
+from risgeo.report.terminal import print_details, print_result, say, warn
 from risgeo.results.store import extras
-
-if TYPE_CHECKING:
-    from risgeo.results.content import Content
+from risgeo.scenario.options import METHOD, RUN
 
 EXIT_UNREACHABLE = 3
+_COVERAGE_ONLY = options.switch(METHOD, "Stop after siting: no rates.", "--coverage-only")
+_VERBOSE = options.switch(RUN, "Also print counts and timings.", "-v", "--verbose")
+_EXPORT = options.option(RUN, "--export", "KINDS", "Also write any of gpkg, kml, csv, png, pdf; or all.")
 
 
 def plan_and_report(
-    *,
     out: Path,
-    coverage_only: bool,
-    assignments: list[str] | None,
-    exports: list[str] | None,
-    overwrite: bool,
-    quiet: bool,
-    verbose: bool,
+    scenario: Path | None,
+    checkpoints: Path | None = None,
+    *,
+    coverage_only: Annotated[bool, _COVERAGE_ONLY] = False,
+    assignments: options.Assignments = None,
+    exports: Annotated[list[str] | None, _EXPORT] = None,
+    overwrite: options.Overwrite = False,
+    quiet: options.Quiet = False,
+    verbose: Annotated[bool, _VERBOSE] = False,
     **arguments: Any,
 ) -> None:
-    """Plan, save and print the result. `arguments` go to `risgeo.plan`."""
+    """Plan one cell, or a network if it has `checkpoints`, then save and print the result.
+
+    The keywords are the flags that these commands share. Other `arguments` go to the API.
+    """
     from risgeo.pipeline.compiling import second_compiler
-    from risgeo.results.files import RESULT_FILES
+    from risgeo.results.files import NETWORK_FILES, RESULT_FILES
     from risgeo.results.store.folder import check_destination, claimed
     from risgeo.scenario.resolve import parse_assignments
 
-    with exit_on_bad_input(), claimed(out), progress_bars(quiet) as progress, second_compiler():
-        settings = parse_assignments(assignments or [])
-        check_destination(out, overwrite, [*RESULT_FILES, *extras.file_names(exports or [])])
-        plan = risgeo.plan(
-            **arguments, coverage_only=coverage_only or None, settings=settings, progress=progress
-        )
+    files, compiler = (NETWORK_FILES, nullcontext()) if checkpoints else (RESULT_FILES, second_compiler())
+    with exit_on_bad_input(), claimed(out), progress_bars(quiet) as progress, compiler:
+        settings, kinds = parse_assignments(assignments or []), exports or []
+        check_destination(out, overwrite, [*files, *extras.file_names(kinds, is_network=bool(checkpoints))])
+        arguments |= {"coverage_only": coverage_only or None, "settings": settings, "progress": progress}
+        network = checkpoints and risgeo.plan_network(scenario, checkpoints=checkpoints, **arguments)
+        result = network or risgeo.plan(scenario, **arguments)
         progress("Writing results", 0, 1)
-        plan.save(out, overwrite=overwrite, exports=exports or [])
+        result.save(out, overwrite=overwrite, exports=kinds)
         progress("Writing results", 1, 1)
-    print_and_exit(plan._content, out, quiet=quiet, verbose=verbose)
 
+    from risgeo.report.model import Report  # slow to import, so bad input does not wait for it
 
-def print_and_exit(
-    content: "Content", out: Path, *, quiet: bool, verbose: bool, checkpoints: str = ""
-) -> None:
-    """Print the report of a saved plan or network, and exit with status 3 if it misses its target."""
-    from risgeo.report.model import Report
-
-    report = Report.of(content)
+    report = Report.of(result._content)
     if not quiet:
-        for warning in report.summary.warnings:
-            say("Warning", warning, "yellow")
+        warn(*report.summary.warnings)
         failures = [f"{each.id} ({each.place}): {each.reason}" for each in report.summary.failed_stations]
         for text in failures if verbose else report.headline.failures:
             say("Failed", text, "red")
-        if checkpoints:
-            say("Checkpoints", checkpoints, "blue")
+        if network:
+            reused = f"{network.reused} were reused from" if network.reused else "They are kept in"
+            say("Checkpoints", f"{reused} {checkpoints}, which is safe to delete.", "blue")
         if verbose:
             print_details(report.summary)
         print_result(report, out)

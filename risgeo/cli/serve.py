@@ -8,9 +8,11 @@ import typer
 
 from risgeo.cli import options
 from risgeo.cli.terminal import exit_on_bad_input, progress_bars
-from risgeo.report.terminal import say
+from risgeo.report.terminal import say, warn
 from risgeo.scenario.bundled import demo_scenario
 from risgeo.scenario.options import RUN
+
+_PORT = options.option(RUN, "--port", "N", "Default any free one.", min=0, max=65535)
 
 
 def serve(
@@ -22,18 +24,7 @@ def serve(
     out: Annotated[
         Path, options.option(RUN, "--out", "DIR", "Where edits and saved plans go. Default risgeo-edits.")
     ] = Path("risgeo-edits"),
-    port: Annotated[
-        int,
-        typer.Option(
-            "--port",
-            metavar="N",
-            min=0,
-            max=65535,
-            help="Default any free one.",
-            show_default=False,
-            rich_help_panel=RUN,
-        ),
-    ] = 0,
+    port: Annotated[int, _PORT] = 0,
     no_browser: Annotated[bool, options.switch(RUN, "Only print the address.", "--no-browser")] = False,
     assignments: options.Assignments = None,
 ) -> None:
@@ -58,10 +49,9 @@ def serve(
         print(server.address, flush=True)
         resumed = "Earlier edits are resumed. " * bench.file.exists()
         say("Editor", f"{resumed}Edits and saved plans go to {out}. Stop with Ctrl-C.", "blue")
-        for notice in bench.notices():
-            say("Warning", f"{notice.title}. {notice.text}", "yellow")
+        warn(*(f"{notice.title}. {notice.text}" for notice in bench.notices()))
         for name, titles in bench.lapsed_in_variants().items():
-            say("Warning", f"In the variant {name!r}, these no longer apply: {'; '.join(titles)}.", "yellow")
+            warn(f"In the variant {name!r}, these no longer apply: {'; '.join(titles)}.")
         if not no_browser:
             webbrowser.open(server.address)
         server.run()

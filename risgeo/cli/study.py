@@ -10,7 +10,7 @@ from risgeo.cli import options
 from risgeo.cli.options import option, switch
 from risgeo.cli.terminal import exit_on_bad_input, progress_bars
 from risgeo.paper.catalogue import FILES, file_names
-from risgeo.report.terminal import print_study, say
+from risgeo.report.terminal import print_study, warn
 from risgeo.scenario.options import RUN
 
 
@@ -36,16 +36,9 @@ def study(
 
     with exit_on_bad_input(), progress_bars(quiet) as progress:
         check_destination(out, overwrite, file_names(name))
-        result = risgeo.study(
-            name,
-            scenario,
-            publication=publication,
-            **arguments,
-            settings=parse_assignments(assignments or []),
-            progress=progress,
-        )
+        arguments |= {"settings": parse_assignments(assignments or []), "progress": progress}
+        result = risgeo.study(name, scenario, publication=publication, **arguments)
         result.save(out, overwrite=overwrite)
     if not quiet:
-        for warning in result.record["warnings"]:
-            say("Warning", warning, "yellow")
+        warn(*result.record["warnings"])
         print_study(result.table, out)

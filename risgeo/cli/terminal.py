@@ -10,7 +10,7 @@ from rich.console import Console
 
 from risgeo.cli.clock import Clock
 from risgeo.errors import InputError
-from risgeo.report.terminal import say
+from risgeo.report.terminal import say, warn
 from risgeo.support.progress import Progress, silent
 
 EXIT_BAD_INPUT, EXIT_STOPPED = 2, 130
@@ -32,7 +32,7 @@ def exit_on_bad_input() -> Iterator[None]:
 
 class _Warnings(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        say("Warning", record.getMessage(), "yellow")
+        warn(record.getMessage())
 
 
 @contextmanager

@@ -41,6 +41,12 @@ def say(label: str, message: str, colour: str) -> None:
     Console(stderr=True).print(Text(f"{label}:", f"bold {colour}"), plain(message), soft_wrap=True)
 
 
+def warn(*messages: str) -> None:
+    """Print each message as a warning."""
+    for message in messages:
+        say("Warning", message, "yellow")
+
+
 def print_result(report: "Report", folder: Path) -> None:
     """Print the report of a plan or a network, and where its files are."""
     rows = [*_coverage_rows(report), *_curve_rows(report), *_rate_rows(report)]
@@ -74,16 +80,14 @@ def _coverage_rows(report: "Report") -> list[tuple[str, str]]:
 
 
 def _curve_rows(report: "Report") -> list[tuple[str, str]]:
-    label, curve = (
-        "new panels",
-        [f"{each.panels_new:,}:{each.coverage:.1%}" for each in report.summary.budget_curve],
-    )
+    label = "new panels"
+    curve = [f"{each.panels_new:,}:{each.coverage:.1%}" for each in report.summary.budget_curve]
     if costs := report.summary.cost_curve:
         label, curve = "cost", [f"{money(each.cost)}:{each.coverage:.1%}" for each in costs]
     step = -(-len(curve) // _CURVE_POINTS)
     rows = [(f"Coverage by {label}", "  ".join(curve[step::step]))] if len(curve) > step else []
     singles = [f"{name}: {text}" for name, text in report.bill.single_devices.items()]
-    return rows + _under("One device alone", singles)
+    return rows + under_label("One device alone", singles)
 
 
 def _rate_rows(report: "Report") -> list[tuple[str, str]]:
@@ -108,10 +112,11 @@ def _cell_rows(report: "Report") -> list[tuple[str, str]]:
         f"with {counted(cell.panels, report.devices.noun)}"
         for cell in cells.itertuples()
     ]
-    return _under("Most people added", texts)
+    return under_label("Most people added", texts)
 
 
-def _under(label: str, texts: list[str]) -> list[tuple[str, str]]:
+def under_label(label: str, texts: list[str]) -> list[tuple[str, str]]:
+    """Return a row for each text, with the label on the first alone."""
     return [("" if n else label, text) for n, text in enumerate(texts)]
 
 
