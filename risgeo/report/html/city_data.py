@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from risgeo.report.drawing.labels import middles
-from risgeo.report.drawing.scales import scales
+from risgeo.report.drawing.cells import middles, scales
 from risgeo.report.html.data import common_data
 from risgeo.report.html.overlays import beside, features
 from risgeo.report.model import Report

@@ -1,4 +1,4 @@
-"""A cell's map on paper: whole, or close to one panel."""
+"""A cell's map for the PDF and the picture: whole, or close to one device."""
 
 from typing import Any
 
@@ -7,11 +7,11 @@ import shapely
 from matplotlib.patheffects import withStroke
 
 from risgeo.inputs.crs import WGS84, grid_north_deg, transformer
-from risgeo.report.drawing.labels import along_streets
 from risgeo.report.drawing.palette import STATES
 from risgeo.report.pdf.frame import Frame
 from risgeo.report.pdf.lettering import printable, width_pt
 from risgeo.report.pdf.paper import Paper
+from risgeo.report.pdf.street_names import along_streets
 from risgeo.results import relief
 from risgeo.results.content import Content
 from risgeo.results.layers import regions
@@ -45,19 +45,17 @@ class CellMap:
         crs, self._spacing_m = content.rasters.crs, content.rasters.grid.spacing_m
         names = ("basemap", "served", "obstacles", "panels", "alternatives")
         self._layers = {name: content.layers[name].to_crs(crs) for name in names if name in content.layers}
-        self._station = np.array(transformer(WGS84, crs).transform(*content.station_lonlat))
+        lon, lat = content.stations[["lon", "lat"]].to_numpy().T.tolist()
+        self._stations = np.column_stack(transformer(WGS84, crs).transform(lon, lat))
         self._facing_deg = content.settings.station.azimuth_deg
-        self._turn_deg = float(grid_north_deg(crs, self._station[None])[0])
+        self._turn_deg = float(grid_north_deg(crs, self._stations)[0])
         basemap = self._layers["basemap"]
         self._kinds = {kind: rows.geometry.to_numpy() for kind, rows in basemap.groupby("kind")}
         self._cell = shapely.union_all(self._kinds["cell"])
         self._streets = basemap[basemap["kind"] == "street"]
         self._trees, self._contours = list[shapely.Geometry](), list[tuple[int, shapely.LineString]]()
         self._keys = dict(_KEYS)
-        if (
-            "donor_azimuth_deg" in (panels := self._layers["panels"])
-            and panels["donor_azimuth_deg"].notna().any()
-        ):
+        if self._layers["panels"].filter(["donor_azimuth_deg"]).notna().any(axis=None):
             self._keys["panel_mark"] = "Panel or repeater, pointing where it faces"
         if land := content.landscape:
             squares = np.flatnonzero(land.bands["tree_height_m"] > 0)
@@ -67,21 +65,21 @@ class CellMap:
                 self._contours = list(relief.contours(land.grid, elevation_m, step_m))
                 self._keys["contour"] = f"Contours, every {step_m} m"
 
-    def whole(self, paper: Paper, height_pt: float) -> None:
-        """Draw the whole cell, with its station and all devices."""
+    def whole(self, paper: Paper, height_pt: float, **keys: str) -> None:
+        """Draw the whole cell, with all stations and devices. `keys` are labels that the legend must have."""
         panels = self._layers["panels"]
-        shown = [self._cell, shapely.Point(self._station), *panels.geometry]
+        shown = [self._cell, *shapely.points(self._stations), *panels.geometry]
         frame = Frame.around(paper, height_pt, shapely.geometrycollections(shown), self._turn_deg)
         self._ground(frame, None)
-        frame.pin(self._station, "BS", "station_mark", self._facing_deg, is_square=True)
+        self._pin_stations(frame)
         for panel in panels.itertuples():
             self._beam(frame, panel, 0.6, linestyle=(0, (4, 4)))
-            frame.pin(
-                _xy(panel), str(panel.id), "muted" if panel.existing else "panel_mark", panel.azimuth_deg
-            )
-        self._names(frame)
-        self._levels(frame)
-        self._legend(paper, frame)
+            colour = "muted" if panel.existing else "panel_mark"
+            frame.pin(_xy(panel), str(panel.id), colour, panel.azimuth_deg)
+        self._street_names(frame)
+        self._contour_labels(frame)
+        frame.drawn.update(keys)
+        self._legend(paper, frame, **keys)
 
     def close_up(self, paper: Paper, height_pt: float, number: int) -> None:
         """Draw one device, with its ground and its alternative sites as far as they lie near."""
@@ -96,10 +94,10 @@ class CellMap:
         self._ground(frame, number)
         self._beam(frame, panel, 1.4)
         frame.pin(_xy(panel), str(number), "panel_mark", panel.azimuth_deg)
-        frame.pin(self._station, "BS", "station_mark", self._facing_deg, is_square=True)
+        self._pin_stations(frame)
         for spot in spots:
             frame.pin(_xy(spot), letter(spot.rank), "ink", spot.azimuth_deg)
-        self._names(frame)
+        self._street_names(frame)
         self._legend(paper, frame, panels="Added by other panels")
 
     def _legend(self, paper: Paper, frame: Frame, **labels: str) -> None:
@@ -107,62 +105,48 @@ class CellMap:
         paper.keys((key, label) for key, label in (self._keys | labels).items() if key in frame.drawn)
 
     def _is_served_by(self, number: int | None) -> Any:
-        return np.array(
-            [str(number) in str(ids).split(",") for ids in self._layers["served"]["panel_ids"].fillna("")],
-            bool,
-        )
+        lists = self._layers["served"]["panel_ids"].fillna("")
+        return np.array([str(number) in str(ids).split(",") for ids in lists], bool)
+
+    def _pin_stations(self, frame: Frame) -> None:
+        for xy in self._stations:
+            frame.pin(xy, "BS", "station_mark", self._facing_deg, is_square=True)
 
     def _ground(self, frame: Frame, chosen: int | None) -> None:
         served, obstacles = self._layers["served"], self._layers["obstacles"]
         frame.draw(self._kinds.get("water", []), "water")
         for width_m, rows in self._streets.groupby("width_m"):
-            frame.draw(
-                rows.geometry.to_numpy(), edge="street", width_pt=width_m / frame.point_m, key="street"
-            )
+            frame.draw(rows.geometry, edge="street", width_pt=width_m / frame.point_m, key="street")
         tints = np.where(self._is_served_by(chosen), "chosen", served["state"])
-        for edge_pt in (
-            1.5 * self._spacing_m / frame.point_m,
-            0.2,
-        ):  # wide edges fill the steps along the walls
+        wide_pt = 1.5 * self._spacing_m / frame.point_m  # wide edges fill the steps along the walls
+        for edge_pt in (wide_pt, 0.2):
             for tint in (*reversed(STATES), "chosen"):
                 frame.draw(served.geometry.to_numpy()[tints == tint], tint, tint, edge_pt)
         frame.draw(self._cell.buffer(2 * self._spacing_m).difference(self._cell), "paper")
         frame.draw([line for _, line in self._contours], edge="contour", width_pt=0.3, key="contour")
         frame.draw(self._trees, "trees", alpha=0.5)
-        shapes, is_wall, is_raised = (
-            obstacles.geometry.to_numpy(),
-            obstacles["kind"] == "wall",
-            obstacles["base_m"] > 0,
-        )
-        frame.draw(
-            [*self._kinds.get("reflector", []), *shapes[~is_wall & ~is_raised]], "building", "outline", 0.3
-        )
+        shapes = obstacles.geometry.to_numpy()
+        is_wall, is_raised = obstacles["kind"] == "wall", obstacles["base_m"] > 0
+        solid = [*self._kinds.get("reflector", []), *shapes[~is_wall & ~is_raised]]
+        frame.draw(solid, "building", "outline", 0.3)
         frame.draw(shapes[~is_wall & is_raised], "building", "outline", 0.3, "raised", alpha=0.35)
         frame.draw(shapes[is_wall], edge="muted", width_pt=0.5, key="wall")
         frame.draw(frame.view.difference(self._cell), "paper", alpha=0.5)
         frame.draw(self._cell.boundary, edge="muted", width_pt=0.6, key="edge")
 
     def _beam(self, frame: Frame, panel: Any, width_pt: float, **more: Any) -> None:
-        frame.beams.append(shapely.LineString([self._station, _xy(panel)]))
+        frame.beams.append(shapely.LineString([self._stations[0], _xy(panel)]))  # a plan has one feeder
         frame.draw(frame.beams[-1], edge="station_mark", width_pt=width_pt, key="beam", **more)
 
-    def _names(self, frame: Frame) -> None:
+    def _street_names(self, frame: Frame) -> None:
         if "name" not in self._streets:  # an earlier version stored none
             return
         named = self._streets[self._streets["name"].notna()]
-        found = along_streets(
-            named,
-            frame.view,
-            frame.taken,
-            lambda name: width_pt(printable(name), _NAME_PT) * frame.point_m,
-            1.5 * _NAME_PT * frame.point_m,
-            frame.beams,
-        )
-        for name, x, y, turn_deg in found:
+        for name, x, y, turn_deg in along_streets(named, frame, _NAME_PT):
             _haloed(frame, (x, y), printable(name), "ink", rotation=turn_deg, rotation_mode="anchor")
             frame.taken.append(shapely.Point(x, y).buffer(width_pt(name, _NAME_PT) * frame.point_m / 4))
 
-    def _levels(self, frame: Frame) -> None:
+    def _contour_labels(self, frame: Frame) -> None:
         """Label each contour level once, in the cell and clear of the other labels."""
         for level in sorted({level for level, _ in self._contours}):
             lines = [line for own, line in self._contours if own == level]

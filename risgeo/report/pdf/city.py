@@ -7,8 +7,7 @@ import shapely
 from geopandas import GeoSeries
 from pyproj import CRS
 
-from risgeo.report.drawing.labels import middles
-from risgeo.report.drawing.scales import Scale, scales
+from risgeo.report.drawing.cells import Scale, middles, scales
 from risgeo.report.model import Report
 from risgeo.report.pdf.frame import Frame
 from risgeo.report.pdf.lettering import width_pt, wrapped
@@ -59,9 +58,8 @@ def _marks(report: Report, crs: CRS) -> list[_Mark]:
         is_kind, is_square = kinds == kind, kind == "repeater"
         marks.append(_Mark(kind.capitalize(), points[is_kind & ~existing], 2.1, "panel_mark", is_square))
         marks.append(_Mark(f"Existing {kind}", points[is_kind & existing], 2.1, "muted", is_square))
-    marks.append(
-        _Mark("Fragile", points[panels.index.isin(report.robustness.fragile.index)], 4.0, "none", edge="ink")
-    )
+    fragile = points[panels.index.isin(report.robustness.fragile.index)]
+    marks.append(_Mark("Fragile", fragile, 4.0, "none", edge="ink"))
     return [mark for mark in marks if len(mark.points)]
 
 
@@ -132,9 +130,7 @@ def cell_table(paper: Paper, report: Report) -> None:
     if summary.throughput_mbps:
         columns["Typical Mbit/s"] = [f"{mbps:,.0f}" for mbps in shown["median_throughput_mbps"]]
     if summary.cells_unreachable:
-        columns["Target"] = [
-            "out of reach" if status == "unreachable" else "met" for status in shown["status"]
-        ]
+        columns["Target"] = ["out of reach" if each == "unreachable" else "met" for each in shown["status"]]
     paper.heading(f"Cells, by {unit.lower()} added")
     paper.note(
         f"The table gives the coverage without panels and with the plan, and what the new {noun}s add."

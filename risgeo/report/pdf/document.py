@@ -4,7 +4,6 @@ from collections.abc import Callable
 from io import BytesIO
 from pathlib import Path
 
-from matplotlib import style
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
@@ -12,27 +11,21 @@ from risgeo.report.model import Report
 from risgeo.report.pdf import city, findings, sheets
 from risgeo.report.pdf.cell_map import CellMap
 from risgeo.report.pdf.lettering import printable
-from risgeo.report.pdf.paper import BOTTOM_PT, Paper
+from risgeo.report.pdf.paper import BOTTOM_PT, Paper, default_style
 from risgeo.results.content import Content
-from risgeo.support.process import SharedContext, ignored_warnings
+from risgeo.support.process import ignored_warnings
 
 _KEYS_PT = 58.0  # under the first sheet's map
-
-_own_style = SharedContext(lambda: style.context("default"))
-"""A user's settings of matplotlib could send names to TeX, or crop the sheets."""
 
 
 def write_pdf(content: Content, path: Path) -> None:
     """Write the report of a plan or a network as a PDF."""
     report = Report.of(content)
-    about = {
-        "Title": printable(report.title),
-        "Creator": f"risgeo {report.summary.risgeo}",
-        "CreationDate": None,
-    }
+    title, creator = printable(report.title), f"risgeo {report.summary.risgeo}"
+    about = {"Title": title, "Creator": creator, "CreationDate": None}
     buffer = BytesIO()  # matplotlib cannot clean up after a write that fails
     # The warnings are of missing glyphs.
-    with _own_style(), ignored_warnings(), PdfPages(buffer, metadata=about) as file:
+    with default_style(), ignored_warnings(), PdfPages(buffer, metadata=about) as file:
         compose(content, file.savefig)
     path.write_bytes(buffer.getvalue())
 

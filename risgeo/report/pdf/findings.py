@@ -17,9 +17,8 @@ def result(paper: Paper, report: Report) -> None:
     for number, figure in enumerate(report.figures):
         paper.column(number, 3)
         paper.put(paper.left, top + 8, figure.label, 8, "muted")
-        paper.put(
-            paper.left, top + 27, f"{figure.before} → {figure.after} {figure.unit}".strip(), 14, bold=True
-        )
+        change = f"{figure.before} → {figure.after} {figure.unit}".strip()
+        paper.put(paper.left, top + 27, change, 14, bold=True)
     paper.column()
     paper.y = top + 38
     paper.bullets(report.caveats, 8.5)

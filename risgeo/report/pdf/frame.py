@@ -33,10 +33,8 @@ class Frame:
         """Return a frame that shows all of `shape`, with a scale bar and a north arrow."""
         axes, (west, south, east, north) = paper.axes(height_pt), shape.bounds
         point_m = 1.06 * max((east - west) / paper.room, (north - south) / height_pt)
-        middle, half = (
-            np.array([west + east, south + north]) / 2,
-            point_m * np.array([paper.room, height_pt]) / 2,
-        )
+        middle = np.array([west + east, south + north]) / 2
+        half = point_m * np.array([paper.room, height_pt]) / 2
         (west, south), (east, north) = middle - half, middle + half
         axes.set(xlim=(west, east), ylim=(south, north), xticks=[], yticks=[], facecolor=COLOURS["paper"])
         axes.spines[:].set(color=COLOURS["outline"], linewidth=0.5)
@@ -81,22 +79,13 @@ class Frame:
         if not shapely.contains_xy(self.view, *xy):
             return
         radius_m, steps = (_PIN_PT + 1.5 * (len(text) > 2)) * self.point_m, np.arange(120)
-        spiral = (
-            np.column_stack([np.cos(2.4 * steps), np.sin(2.4 * steps)])
-            * np.where(steps, 2 + steps / 20, 0)[:, None]
-        )
-        spots = xy + radius_m * spiral
+        directions = np.column_stack([np.cos(2.4 * steps), np.sin(2.4 * steps)])
+        spots = xy + radius_m * (directions * np.where(steps, 2 + steps / 20, 0)[:, None])  # on a spiral
         is_free = ~shapely.dwithin(shapely.geometrycollections(self.taken), shapely.points(spots), radius_m)
         at = spots[is_free.argmax()]
         if (at != xy).any():
-            self.draw(
-                [shapely.LineString([xy, at]), shapely.Point(xy).buffer(self.point_m)],
-                "ink",
-                "ink",
-                0.6,
-                "leader",
-                zorder=5,
-            )
+            leader = [shapely.LineString([xy, at]), shapely.Point(xy).buffer(self.point_m)]
+            self.draw(leader, "ink", "ink", 0.6, "leader", zorder=5)
         body = shapely.Point(at).buffer(radius_m)
         if is_square:
             body = shapely.box(*(at - 0.6 * radius_m), *(at + 0.6 * radius_m)).buffer(0.4 * radius_m)
@@ -117,13 +106,8 @@ class Frame:
         rose = shapely.Point(east - 17 * point_m, south + 17 * point_m)
         self.taken += [plate, rose.buffer(12 * point_m)]
         self.draw(self.taken, "white", alpha=0.85, zorder=6.5)
-        self.draw(
-            shapely.LineString([(x, y), (x + length_m, y)]),
-            edge="ink",
-            width_pt=1.5,
-            zorder=7,
-            capstyle="butt",
-        )
+        bar = shapely.LineString([(x, y), (x + length_m, y)])
+        self.draw(bar, edge="ink", width_pt=1.5, zorder=7, capstyle="butt")
         text = f"{length_m:g} m" if length_m < 1000 else f"{length_m / 1000:g} km"
         self.label((x + length_m / 2, y + 7 * point_m), text, 7, "ink")
         arrow = shapely.Polygon(np.array(rose.coords[0]) + point_m * np.array([(0, 10), (3.5, 1), (-3.5, 1)]))

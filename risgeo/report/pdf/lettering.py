@@ -4,6 +4,7 @@ import re
 import unicodedata
 from contextlib import suppress
 from functools import cache
+from itertools import accumulate
 
 from matplotlib import font_manager
 from matplotlib.font_manager import FontProperties
@@ -32,12 +33,8 @@ def _family_of(letter: str) -> str:
         return FAMILY
     fonts = sorted(font_manager.fontManager.ttflist, key=lambda font: ("Sans" not in font.name, font.name))
     upright = (font for font in fonts if font.style == "normal" and font.weight == 400)
-    having = (
-        font.name
-        for font in upright
-        if "Last Resort" not in font.name and ord(letter) in _letters(font.fname)
-    )
-    return next(having, FAMILY)
+    real = (font for font in upright if "Last Resort" not in font.name)
+    return next((font.name for font in real if ord(letter) in _letters(font.fname)), FAMILY)
 
 
 @cache
@@ -54,24 +51,17 @@ def width_pt(text: str, size_pt: float, bold: bool = False) -> float:
 
 @cache
 def _advance(letter: str, bold: bool) -> float:
-    font = FontProperties(
-        family=list(families(letter)), weight="bold" if bold else "normal", size=_MEASURED_PT
-    )
-    with_it, without = (
-        text_to_path.get_text_width_height_descent(text, font, False)[0] for text in (f"|{letter}|", "||")
-    )
-    return (with_it - without) / _MEASURED_PT
+    font = FontProperties(list(families(letter)), weight="bold" if bold else "normal", size=_MEASURED_PT)
+    measure = text_to_path.get_text_width_height_descent
+    return (measure(f"|{letter}|", font, False)[0] - measure("||", font, False)[0]) / _MEASURED_PT
 
 
 def wrapped(text: object, room_pt: float, size_pt: float, bold: bool = False, most: int = 40) -> list[str]:
     """Break a text into at `most` so many lines. A word that is longer than a line is broken."""
     rest, lines = printable(text), list[str]()
     while rest and len(lines) < most:
-        fitting, used_pt = 0, 0.0
-        while (
-            fitting < len(rest) and (used_pt := used_pt + width_pt(rest[fitting], size_pt, bold)) <= room_pt
-        ):
-            fitting += 1
+        ends_pt = accumulate(width_pt(letter, size_pt, bold) for letter in rest)
+        fitting = next((n for n, end_pt in enumerate(ends_pt) if end_pt > room_pt), len(rest))
         space = rest.rfind(" ", 0, fitting + 1)
         end = space if fitting < len(rest) and space > 0 and len(lines) < most - 1 else max(fitting, 1)
         lines.append(rest[:end])

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Arc, Circle, Rectangle
@@ -10,6 +11,7 @@ from matplotlib.transforms import Affine2D
 
 from risgeo.report.drawing.palette import COLOURS
 from risgeo.report.pdf.lettering import families, width_pt, wrapped
+from risgeo.support.process import SharedContext
 
 WIDTH_PT, HEIGHT_PT, MARGIN_PT = 595.28, 841.89, 48.0
 ROOM_PT, BOTTOM_PT = WIDTH_PT - 2 * MARGIN_PT, HEIGHT_PT - 58
@@ -21,6 +23,9 @@ _LINE_KEYS = {  # a colour, and the starts and lengths of its strokes
     "leader": ("ink", [(0, 8)]),
 }
 _ROUND_KEYS = ("panel_mark", "muted", "ink")  # the colours of pins
+
+default_style = SharedContext(lambda: matplotlib.style.context("default"))
+"""A user's settings of matplotlib could send names to TeX, or crop the sheets."""
 
 
 def style(text: str, size_pt: float, colour: str = "ink", bold: bool = False) -> dict[str, Any]:
@@ -79,10 +84,8 @@ class Paper:
 
     def box(self, x: float, y: float, width: float, height: float, colour: str, edge: str = "none") -> None:
         """Draw a filled rectangle."""
-        fill, line = (COLOURS.get(each, each) for each in (colour, edge))
-        self.figure.add_artist(
-            Rectangle((x, y), width, height, fc=fill, ec=line, lw=0.4, transform=self._points)
-        )
+        colours: dict[str, Any] = {"fc": COLOURS.get(colour, colour), "ec": COLOURS.get(edge, edge)}
+        self.figure.add_artist(Rectangle((x, y), width, height, lw=0.4, transform=self._points, **colours))
 
     def axes(self, height_pt: float) -> Axes:
         """Return matplotlib axes of this height, and move below them."""
@@ -168,9 +171,7 @@ class Paper:
         size_pt, is_first = 8.5, True
 
         def lines_of(row: Sequence[str]) -> list[list[str]]:
-            return [
-                wrapped(text, width - 6, size_pt, most=3) for text, width in zip(row, widths, strict=True)
-            ]
+            return [wrapped(text, room - 6, size_pt, most=3) for text, room in zip(row, widths, strict=True)]
 
         def draw(cells: list[list[str]], colour: str) -> None:
             x = self.left

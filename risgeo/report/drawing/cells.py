@@ -1,13 +1,16 @@
-"""A network's map and its PDF share these colour scales for its cells."""
+"""A network's map and its PDF share the colours of its cells, and the places of their names."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
+import shapely
+from geopandas import GeoDataFrame
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from risgeo.report.model import Report
+from risgeo.support.arrays import Geometries
 
 _TINTS = 32
 
@@ -36,13 +39,19 @@ def scales(report: Report) -> dict[str, Scale]:
     amounts = coverage.amount(0), coverage.amount(most)
     ends = min(least, 0.9), 1.0
     shares, blues = (f"{ends[0]:.0%}", "100%"), _ramp("Blues")
+    oranges = _ramp("Oranges")[: _TINTS if most else 1]
     return {
-        "added": Scale(
-            "people_added", added, (0.0, most), amounts, _ramp("Oranges")[: _TINTS if most else 1]
-        ),
+        "added": Scale("people_added", added, (0.0, most), amounts, oranges),
         "after": Scale("coverage_achieved", "Coverage with the plan", ends, shares, blues),
         "before": Scale("coverage_without_ris", "Coverage without panels", ends, shares, blues),
     }
+
+
+def middles(cells: GeoDataFrame) -> Geometries:
+    """Return a point well inside each cell. Sectors share a mast, which would not tell them apart."""
+    shapes = cells.geometry.to_numpy()
+    centres = shapely.centroid(shapes)
+    return np.where(shapely.contains(shapes, centres), centres, shapely.point_on_surface(shapes))
 
 
 def _ramp(name: str) -> list[str]:
