@@ -7,7 +7,7 @@ from geopandas import GeoDataFrame
 from pandas import DataFrame
 
 from risgeo.api.result import BaseResult
-from risgeo.pipeline.network.outcome import NetworkOutcome
+from risgeo.pipeline.network.planner import NetworkOutcome
 from risgeo.report.calibration.page import fit_files
 from risgeo.results.network.merging import merge_cells
 from risgeo.results.store.sources import Sources

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from risgeo.pipeline.execution.checkpoints import Checkpoints
 from risgeo.pipeline.execution.workers import ThisProcess
 from risgeo.pipeline.network.cell import PlannedCell
-from risgeo.results.network.cell import CellResult
+from risgeo.results.network.cell import unpacked
 from tests import city
 
 STORED = Path(__file__).parents[1] / "stored"
@@ -24,10 +25,14 @@ class Square:
 
 def test_answers_are_reused_but_failures_and_damaged_files_are_not(tmp_path):
     def run():
-        found, jobs = {}, [(n, f"{n}.txt", Square(n)) for n in (-1, 0, 2, 3)]
-        reused = Checkpoints(tmp_path).run(ThisProcess(), jobs, int, found.__setitem__)
-        assert found == {-1: "It is negative.", 0: 0, 2: 4, 3: 9}
-        return reused
+        found, counts, files = {}, [], Checkpoints(tmp_path)
+        jobs = {n: (f"{n}.txt", Square(n)) for n in (-1, 0, 2, 3)} | {4: "It has no task."}
+        failed = files.run(
+            ThisProcess(), list(jobs), jobs.get, int, found.__setitem__, lambda *count: counts.append(count)
+        )
+        assert (found, failed) == ({0: 0, 2: 4, 3: 9}, {-1: "It is negative.", 4: "It has no task."})
+        assert (counts[0], counts[-1]) == ((0, 5), (5, 5))
+        return files.reused
 
     assert [run(), run()] == [0, 3]
     (tmp_path / "2.txt").write_text("four")
@@ -36,7 +41,8 @@ def test_answers_are_reused_but_failures_and_damaged_files_are_not(tmp_path):
 
 def check_record(path):
     cell = PlannedCell.decoded(path.read_bytes())
-    record, result = cell.record, CellResult.of(cell)
+    record = cell.record
+    (result,) = unpacked([SimpleNamespace(planned=cell, station=None, panels_lower_bound=0)])
     new = result.panels[result.summary.panels_existing :]
     assert [list(claim.spot) for claim in record.claims] == [each["geometry"]["coordinates"] for each in new]
     assert record.panels_lower_bound == result.summary.panels_lower_bound

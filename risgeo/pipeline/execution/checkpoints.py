@@ -3,7 +3,7 @@
 import uuid
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,41 +16,52 @@ Value = TypeVar("Value")
 _DAMAGED = (OSError, EOFError, zlib.error, zipfile.BadZipFile, ValueError, LookupError, TypeError)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Checkpoints:
     """A store of bytes by name. Without a folder, nothing is kept."""
 
     folder: Path | None
+    reused: int = 0  # how many have spared a task
 
     def run(
         self,
         workers: Workers,
-        jobs: Iterable[tuple[Label, str, Task]],
+        labels: Sequence[Label],
+        prepare: Callable[[Label], tuple[str, Task] | str],
         decode: Callable[[bytes], Value],
-        keep: Callable[[Label, Value | str], None],
-    ) -> int:
-        """Read each job's checkpoint, else run its task and write one. Return how many were read.
+        keep: Callable[[Label, Value], None],
+        progress: Callable[[int, int], None],
+    ) -> dict[Label, str]:
+        """Give `keep` each label's value, from its checkpoint or from a worker. Return why others failed.
 
-        A job is a label, a checkpoint's name and a task. `keep` gets each value, or the reason for a failure.
+        `prepare` returns the name of a label's checkpoint and its task, or the reason why there is none.
         """
-        reused = 0
+        done, failed = 0, dict[Label, str]()
+
+        def finish(label: Label, answer: Value | str) -> None:
+            nonlocal done
+            if isinstance(answer, str):
+                failed[label] = answer
+            else:
+                keep(label, answer)
+            progress(done := done + 1, len(labels))
 
         def missing() -> Iterator[tuple[tuple[Label, str], Task]]:
-            nonlocal reused
-            for label, name, task in jobs:
-                if (value := self.read(name, decode)) is None:
-                    yield (label, name), task
+            for label in labels:
+                progress(done, len(labels))
+                if isinstance(job := prepare(label), str):
+                    finish(label, job)
+                elif (value := self.read(job[0], decode)) is None:
+                    yield (label, job[0]), job[1]
                 else:
-                    reused += 1
-                    keep(label, value)
+                    self.reused += 1
+                    finish(label, value)
 
         for (label, name), answer in workers.run(missing()):
-            if isinstance(answer, str):
-                keep(label, answer)
-            else:
+            if isinstance(answer, bytes):
                 self._write(name, answer)
-                keep(label, decode(answer))
-        return reused
+            finish(label, answer if isinstance(answer, str) else decode(answer))
+        return failed
 
     def read(self, name: str, decode: Callable[[bytes], Value]) -> Value | None:
         """Return a checkpoint's value, or None if its file is missing or damaged."""

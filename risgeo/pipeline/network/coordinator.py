@@ -14,6 +14,7 @@ from scipy.spatial import KDTree
 
 from risgeo.geometry.mounts.spots import spot_size_m
 from risgeo.inputs.crs import geocentric
+from risgeo.inputs.stations.reading import ListedStation
 from risgeo.optimise.choice.budget_split import best_steps, split_budget, split_cost
 from risgeo.pipeline.network.cell import PlannedCell, Spot
 from risgeo.pipeline.network.dispatch import Dispatcher, Order
@@ -26,20 +27,22 @@ _WITHIN_A_SPOT = 0.99  # of its size, so that the loser is barred in any UTM zon
 
 
 @dataclass(frozen=True)
-class Settled:
-    """The final plan of each cell, with its best curves and bounds, by station. Failed ones are absent."""
+class SettledCell:
+    """A station's final plan, with the best curves and bounds of all rounds."""
 
-    cells: dict[int, PlannedCell]
-    gains: dict[int, Floats]  # the people that 0, 1, 2, ... new panels add
-    lower_bounds: dict[int, int]  # on its panels, whoever gets the spots
-    yielded: dict[int, tuple[Spot, ...]]
-    cost_gains: dict[int, list[list[float]]]
-    cost_bounds: dict[int, float]
+    station: ListedStation
+    planned: PlannedCell
+    gains: Floats  # the people that 0, 1, 2, ... new panels add
+    cost_gains: list[list[float]]
+    panels_lower_bound: int  # whoever gets the spots
+    cost_lower_bound: float
+    has_yielded: bool  # it left a spot to a neighbour
 
 
-def coordinate(dispatcher: Dispatcher, settings: Settings) -> Settled:
-    """Plan all cells in rounds, until no two want the same spot."""
-    yielded: dict[int, tuple[Spot, ...]] = dict.fromkeys(range(len(dispatcher.territories.stations)), ())
+def coordinate(dispatcher: Dispatcher, settings: Settings) -> list[SettledCell]:
+    """Plan all cells in rounds, until no two want the same spot. Cells that fail are left out."""
+    stations = dispatcher.territories.stations
+    yielded: dict[int, tuple[Spot, ...]] = dict.fromkeys(range(len(stations)), ())
     bounds, cost_bounds = dict[int, int](), dict[int, float]()
     for round_ in itertools.count(1):
         again = f", round {round_}" if round_ > 1 else ""
@@ -61,14 +64,18 @@ def coordinate(dispatcher: Dispatcher, settings: Settings) -> Settled:
             break
         for n, spot in lost:
             yielded[n] += (spot,)
-    return Settled(
-        cells,
-        {n: _by_count(reports[n]) for n in cells},
-        {n: bounds[n] for n in cells},
-        {n: yielded[n] for n in cells},
-        {n: _by_cost(reports[n]) for n in cells},
-        {n: cost_bounds[n] for n in cells},
-    )
+    return [
+        SettledCell(
+            station=stations[n],
+            planned=cell,
+            gains=_by_count(reports[n]),
+            cost_gains=_by_cost(reports[n]),
+            panels_lower_bound=bounds[n],
+            cost_lower_bound=cost_bounds[n],
+            has_yielded=bool(yielded[n]),
+        )
+        for n, cell in cells.items()
+    ]
 
 
 def _allot(

@@ -1,7 +1,8 @@
 """From orders for cells to finished cells: out of memory, out of a checkpoint, or from a worker."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from risgeo.errors import InputError
@@ -49,38 +50,21 @@ class Dispatcher:
     progress: Progress
     done: dict[Order, PlannedCell] = field(default_factory=dict)
     failed: dict[int, str] = field(default_factory=dict)  # reasons, by station
-    reused: int = 0  # checkpoints
 
     def plan(self, orders: Sequence[Order], step: str) -> dict[int, PlannedCell]:
         """Return the planned cells, by station, of those that have not failed."""
         wanted = [order for order in orders if order not in self.done and order.station not in self.failed]
         wanted.sort(key=lambda order: self.city.buildings.number(self.territories.stations[order.station]))
-        settled = len(self.done) + len(self.failed)
-
-        def report() -> None:
-            self.progress(step, len(self.done) + len(self.failed) - settled, len(wanted))
-
-        def jobs() -> Iterator[tuple[Order, str, CellTask]]:
-            for order in wanted:
-                report()
-                try:
-                    name, task = self._prepare(order)
-                except InputError as error:
-                    self.failed[order.station] = str(error)
-                else:
-                    yield order, name, task
-
-        def keep(order: Order, answer: PlannedCell | str) -> None:
-            if isinstance(answer, str):
-                self.failed[order.station] = answer
-            else:
-                self.done[order] = answer
-            report()
-
-        self.reused += self.checkpoints.run(self.workers, jobs(), PlannedCell.decoded, keep)
-        if wanted:
-            report()
+        progress, keep = partial(self.progress, step), self.done.__setitem__
+        failed = self.checkpoints.run(self.workers, wanted, self._job, PlannedCell.decoded, keep, progress)
+        self.failed |= {order.station: reason for order, reason in failed.items()}
         return {order.station: self.done[order] for order in orders if order.station not in self.failed}
+
+    def _job(self, order: Order) -> tuple[str, CellTask] | str:
+        try:
+            return self._prepare(order)
+        except InputError as error:
+            return str(error)
 
     def _prepare(self, order: Order) -> tuple[str, CellTask]:
         """Return the name of an order's checkpoint, and its task."""
@@ -89,11 +73,9 @@ class Dispatcher:
         taken = [*order.yielded, *((lon, lat) for lon, lat in existing.lonlat[foreign].tolist())]
         member, radio_facts = self._membership(order.station, self.territories.of(order.station, taken))
         if self.interference:
-            heard, names = self.interference.around(station, member.territory.cell)
-            member, radio_facts = (
-                replace(member, heard=heard),
-                [*radio_facts, self.city.settings.network.load, names],
-            )
+            maps, names = self.interference.around(station, member.territory.cell)
+            member = replace(member, heard=maps)
+            radio_facts += [self.city.settings.network.load, names]
         cut = self.city.cut(station, member.territory, own, existing.lonlat[own])
         rates = self.city.settings.rates.enabled and order.curve_depth is None
         goal = "target.panels" if self.city.settings.target.budget is None else "target.budget"
@@ -121,9 +103,9 @@ class Dispatcher:
             return Membership(territory, own, [self.equipment[each] for each in others]), facts
         if station in self.traces.failed:
             raise InputError(self.traces.failed[station])
-        reaches = [self.traces.reaches[each] for each in others if each in self.traces.reaches]
-        member = Membership(replace(territory, neighbours=()), own, (), self.traces.of(station), reaches)
-        return member, [self.traces.names[station], *(each.levels.hex() for each in reaches)]
+        masks = [self.traces.masks[each] for each in others if each in self.traces.masks]
+        member = Membership(replace(territory, neighbours=()), own, (), self.traces.of(station), masks)
+        return member, [self.traces.names[station], *(each.levels.hex() for each in masks)]
 
 
 def _facts(station: ListedStation, foot: Spot) -> list[float | None]:

@@ -20,19 +20,19 @@ from risgeo.inputs.stations.equipment import with_whole_paths
 from risgeo.inputs.stations.existing import Existing
 from risgeo.inputs.stations.reading import Failure, ListedStation, read_stations, without_repeats
 from risgeo.inputs.stations.territories import Territories
-from risgeo.pipeline.calibration.fitting import check_calibration
+from risgeo.pipeline.calibration.fitting import Fitted, check_calibration
 from risgeo.pipeline.equipment import Equipment
 from risgeo.pipeline.execution.checkpoints import Checkpoints
 from risgeo.pipeline.interference import InterferenceMap
 from risgeo.pipeline.network.calibrating import calibrate_network
-from risgeo.pipeline.network.coordinator import coordinate
+from risgeo.pipeline.network.coordinator import SettledCell, coordinate
 from risgeo.pipeline.network.dispatch import Dispatcher
 from risgeo.pipeline.network.launch import check_workers, open_workers
-from risgeo.pipeline.network.outcome import NetworkOutcome
 from risgeo.pipeline.network.task import Describe
 from risgeo.pipeline.network.tracing import InterferenceMaps, Traces
 from risgeo.pipeline.plugins import Plugins
 from risgeo.pipeline.traces import Trace
+from risgeo.propagation.calibration.calibration import CalibratedModel
 from risgeo.scenario.choices import Choices
 from risgeo.scenario.resolve import changed
 from risgeo.scenario.settings import INPUT_KEYS, Settings
@@ -49,6 +49,25 @@ class Execution:
     workers: int | None
     scheduler: Any
     checkpoints: Path | None
+
+
+@dataclass(frozen=True)
+class NetworkOutcome:
+    """The planned cells of a network, with the inputs and failures that its result reports."""
+
+    settings: Settings
+    frames: Mapping[str, GeoDataFrame]  # inputs that came from memory, by setting
+    download: bytes | None  # the reply that the buildings came from
+    station_list: dict[str, Any]  # its account
+    failures: list[Failure]
+    cells: list[SettledCell]
+    existing_given: int
+    points: GeoDataFrame | None  # the demand, if it is points
+    notes: list[str]  # on the inputs as a whole
+    reused: int  # checkpoints
+    seconds: float
+    calibration: CalibratedModel | None  # of the whole
+    fitted: Fitted | None
 
 
 def run(
@@ -89,12 +108,12 @@ def run(
         is_traced, n_cells = plugins.traces(settings), len(territories.stations)
         workers = open_workers(how.workers, how.scheduler, n_cells, settings.rates, is_traced, progress)
         closing.callback(workers.close)
-        files = Checkpoints(folder)
-        traces = Traces(Trace, files) if is_traced else None
-        interference = InterferenceMaps(InterferenceMap, files) if settings.network.load else None
+        files, is_loaded = Checkpoints(folder), bool(settings.network.load)
+        traces = Traces(Trace, files, city, equipment) if is_traced else None
+        interference = InterferenceMaps(InterferenceMap, files, city, equipment) if is_loaded else None
         for surveys in (traces, interference):
             if surveys:
-                surveys.make(city, territories.stations, equipment, workers, progress)
+                surveys.make(territories.stations, workers, progress)
         dispatcher = Dispatcher(
             city=city,
             territories=territories,
@@ -108,7 +127,7 @@ def run(
             checkpoints=Checkpoints(how.checkpoints),
             progress=progress,
         )
-        settled = coordinate(dispatcher, settings)
+        cells = coordinate(dispatcher, settings)
     reasons: dict[object, str] = {territories.stations[n]: reason for n, reason in dispatcher.failed.items()}
     listed = [Failure(each.id, each.place, reasons[each]) if each in reasons else each for each in listed]
     account.used = len(_usable(listed))
@@ -118,13 +137,12 @@ def run(
         settings=settings,
         frames=frames,
         download=city.download,
-        stations=_usable(listed),
         failures=[_reworded(each, settings) for each in listed if isinstance(each, Failure)],
-        settled=settled,
+        cells=cells,
         existing_given=len(existing.lonlat),
         points=city.points(),
         notes=list(dict.fromkeys(notes)),
-        reused=dispatcher.reused,
+        reused=dispatcher.checkpoints.reused,
         calibration=calibration,
         fitted=fitted,
         seconds=time.perf_counter() - start,
@@ -154,18 +172,16 @@ def _checked(settings: Settings, plugins: Plugins, how: Execution, notes: list[s
 
 
 def _judged(
-    station: ListedStation | Failure, city: City, equipment: dict[ListedStation, Equipment]
+    station: ListedStation, city: City, equipment: dict[ListedStation, Equipment]
 ) -> ListedStation | Failure:
     """Return a usable station, and add its equipment; else return its failure."""
     try:
-        if isinstance(station, ListedStation):
-            city.check(station)
-            equipment[station] = Equipment.of(station.settings(city.settings))
+        city.check(station)
+        equipment[station] = Equipment.of(station.settings(city.settings))
     except InputError as error:
-        file = dict(station.equipment).get("station.antenna") if isinstance(station, ListedStation) else None
-        return Failure(
-            station.id, station.place, str(error).replace(str(file), file.name) if file else str(error)
-        )
+        file = dict(station.equipment).get("station.antenna")
+        reason = str(error).replace(str(file), file.name) if file else str(error)
+        return Failure(station.id, station.place, reason)
     return station
 
 

@@ -4,8 +4,9 @@ The traces wait in files, so that memory does not grow with the network. Only wh
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import ClassVar, Generic, TypeVar
 
 import numpy as np
@@ -33,36 +34,15 @@ class _Surveys(ABC, Generic[Survey]):
     step: ClassVar[str]
     kind: type[Survey]
     files: Checkpoints
+    city: City
+    equipment: Mapping[ListedStation, Equipment]
     names: dict[ListedStation, str] = field(default_factory=dict)
     failed: dict[ListedStation, str] = field(default_factory=dict)  # reasons
 
-    def make(
-        self,
-        city: City,
-        stations: Sequence[ListedStation],
-        equipment: Mapping[ListedStation, Equipment],
-        workers: Workers,
-        progress: Progress,
-    ) -> None:
+    def make(self, stations: Sequence[ListedStation], workers: Workers, progress: Progress) -> None:
         """Trace each station that has no checkpoint."""
-        done = 0
-
-        def jobs() -> Iterator[tuple[ListedStation, str, TraceTask]]:
-            for station in sorted(stations, key=city.buildings.number):
-                progress(self.step, done, len(stations))
-                self.names[station], task = self._task(city, station, equipment[station])
-                yield station, self.names[station], task
-
-        def keep(station: ListedStation, answer: Survey | str) -> None:
-            nonlocal done
-            done += 1
-            if isinstance(answer, str):
-                self.failed[station] = answer
-            else:
-                self._keep(station, answer)
-
-        self.files.run(workers, jobs(), self.kind.decoded, keep)
-        progress(self.step, len(stations), len(stations))
+        ordered, report = sorted(stations, key=self.city.buildings.number), partial(progress, self.step)
+        self.failed = self.files.run(workers, ordered, self._job, self.kind.decoded, self._keep, report)
 
     def of(self, station: ListedStation) -> Survey:
         """Read a station's trace back from its file."""
@@ -71,8 +51,8 @@ class _Surveys(ABC, Generic[Survey]):
         return survey
 
     @abstractmethod
-    def _task(self, city: City, station: ListedStation, equipment: Equipment) -> tuple[str, TraceTask]:
-        """Return the name of a station's checkpoint, and its task."""
+    def _job(self, station: ListedStation) -> tuple[str, TraceTask]:
+        """Return the name of a station's checkpoint, which `names` keeps, and its task."""
 
     def _keep(self, station: ListedStation, survey: Survey) -> None:
         """Hold what cells need of it in memory, if anything."""
@@ -83,16 +63,15 @@ class Traces(_Surveys[Trace]):
     """The ray tracing of every station, of which the coverage masks stay in memory."""
 
     step = "Tracing stations"
-    reaches: dict[ListedStation, CoverageMask] = field(default_factory=dict)
+    masks: dict[ListedStation, CoverageMask] = field(default_factory=dict)
 
-    def _task(self, city: City, station: ListedStation, equipment: Equipment) -> tuple[str, TraceTask]:
-        cut, settings = city.buildings_around(station), station.settings(city.settings)
-        return trace_name(settings, cut.fingerprint, equipment.facts), TraceTask(
-            settings, cut.sources, equipment
-        )
+    def _job(self, station: ListedStation) -> tuple[str, TraceTask]:
+        cut, settings = self.city.buildings_around(station), station.settings(self.city.settings)
+        self.names[station] = trace_name(settings, cut.fingerprint, self.equipment[station].facts)
+        return self.names[station], TraceTask(settings, cut.sources, self.equipment[station])
 
     def _keep(self, station: ListedStation, survey: Trace) -> None:
-        self.reaches[station] = survey.reach
+        self.masks[station] = survey.reach
 
 
 @dataclass
@@ -102,13 +81,13 @@ class InterferenceMaps(_Surveys[InterferenceMap]):
     step = "Tracing interference"
     discs: dict[ListedStation, tuple[Floats, float]] = field(default_factory=dict)  # geocentric; radii
 
-    def _task(self, city: City, station: ListedStation, equipment: Equipment) -> tuple[str, TraceTask]:
-        settings = station.settings(city.settings)
+    def _job(self, station: ListedStation) -> tuple[str, TraceTask]:
+        settings, equipment = station.settings(self.city.settings), self.equipment[station]
         radius_m = interference_radius_m(settings, station.radius_m)
         self.discs[station] = geocentric([(station.lon, station.lat)])[0], radius_m
-        cut = city.buildings_around(replace(station, radius_m=radius_m))
-        name = trace_name(settings, cut.fingerprint, equipment.facts, "heard", radius_m)
-        return name, TraceTask(settings, cut.sources, equipment, is_for_load=True)
+        cut = self.city.buildings_around(replace(station, radius_m=radius_m))
+        self.names[station] = trace_name(settings, cut.fingerprint, equipment.facts, "heard", radius_m)
+        return self.names[station], TraceTask(settings, cut.sources, equipment, is_for_load=True)
 
     def around(
         self, station: ListedStation, cell: shapely.Geometry

@@ -5,14 +5,15 @@ import hashlib
 import json
 import sys
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
 from risgeo.inputs.demand.points import OUTSIDE, UNPLACED
-from risgeo.pipeline.network.cell import PlannedCell
+from risgeo.inputs.stations.reading import ListedStation
+from risgeo.pipeline.network.coordinator import SettledCell
 from risgeo.pipeline.outcome import Outcome
 from risgeo.results import layers
 from risgeo.results.content import building_ids
@@ -27,10 +28,13 @@ from risgeo.results.summary.throughput import quantiles_mbps
 class CellResult:
     """The part of a cell's result that its network reports."""
 
+    station: ListedStation
+    panels_lower_bound: int
+    outline: str  # WKB in hexadecimal, in lon/lat
+    panels_before: int  # in earlier cells; the network numbers this cell's panels on from there
     summary: Summary  # as a single plan's, slimmed
     panels: list[dict[str, Any]]  # GeoJSON features, existing ones first
     panel_columns: list[str]
-    outline: str  # WKB in hexadecimal, in lon/lat
     by_neighbours: float  # the share of its demand that only other stations serve
     obstacles: dict[str, str]  # digests of ids by kind, so that the network counts each obstacle once
     sketch: str  # for the map
@@ -39,23 +43,22 @@ class CellResult:
     gains_kept: list[float]  # people, in each Monte Carlo trial
     throughputs: dict[str, list[float]]  # users' quantiles in Mbit/s, by case
 
-    @classmethod
-    def of(cls, cell: PlannedCell) -> Self:
-        """Unpack the result of a planned cell."""
-        fields = json.loads(zlib.decompress(cell.result), object_pairs_hook=_shared)
-        fields["summary"] = Summary.model_validate(fields["summary"]).slimmed()
-        fields["alternatives"] = zlib.compress(json.dumps(fields["alternatives"]).encode())
-        return cls(**fields, outline=cell.record.outline)
-
-    @property
-    def alternative_features(self) -> list[dict[str, Any]]:
-        """Return the alternative sites as GeoJSON features."""
-        return json.loads(zlib.decompress(self.alternatives))
-
     @property
     def people(self) -> float:
         """Return the cell's outdoor demand."""
         return self.summary.people.outdoors
+
+
+def unpacked(cells: Iterable[SettledCell]) -> Iterator[CellResult]:
+    """Yield the results of a network's cells."""
+    panels_before = 0
+    for cell in cells:
+        fields = json.loads(zlib.decompress(cell.planned.result), object_pairs_hook=_shared)
+        fields["summary"] = Summary.model_validate(fields["summary"]).slimmed()
+        fields["alternatives"] = zlib.compress(json.dumps(fields["alternatives"]).encode())
+        fields |= {"outline": cell.planned.record.outline, "panels_lower_bound": cell.panels_lower_bound}
+        yield CellResult(**fields, station=cell.station, panels_before=panels_before)
+        panels_before += len(fields["panels"])
 
 
 def describe_cell(outcome: Outcome) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from risgeo.optimise.choice.budget_split import best_steps, pooled_steps, thinned
-from risgeo.pipeline.network.outcome import NetworkOutcome
+from risgeo.pipeline.network.planner import NetworkOutcome
 from risgeo.results.network.cell import CellResult
 from risgeo.results.summary.parts import CostPoint, CoverageShares, DeviceSummary, Estimate, ThroughputSummary
 from risgeo.support.arrays import Floats
@@ -21,7 +21,7 @@ def cost_curve(
     if not outcome.settings.is_priced:
         return None
     most = max(_BEYOND_PLAN * cost, 4 * outcome.settings.depth_cost)
-    steps = thinned(pooled_steps(list(outcome.settled.cost_gains.values()), most), _CURVE_POINTS)
+    steps = thinned(pooled_steps([cell.cost_gains for cell in outcome.cells], most), _CURVE_POINTS)
     steps[:, 1] = np.minimum(start + steps[:, 1] / people, coverage.ceiling)
     steps[np.isclose(steps[:, 1], coverage.achieved, rtol=0, atol=1e-9), 1] = coverage.achieved
     steps = best_steps(steps, [cost, coverage.achieved])

@@ -1,5 +1,7 @@
 """A network's layers in WGS 84: all panels, and the ranked cells."""
 
+import json
+import zlib
 from typing import Any
 
 import numpy as np
@@ -9,41 +11,32 @@ from geopandas import GeoDataFrame
 
 from risgeo.formats.geojson import from_features
 from risgeo.inputs.crs import WGS84
-from risgeo.inputs.stations.reading import ListedStation
-from risgeo.pipeline.network.outcome import NetworkOutcome
 from risgeo.results.network.cell import CellResult
 
 _BATCH = 5000  # features, which take ten times the room of their rows
 
 
-def merged_panels(outcome: NetworkOutcome, cells: list[CellResult], people: float) -> GeoDataFrame:
+def merged_panels(cells: list[CellResult], people: float) -> GeoDataFrame:
     """Return all panels, numbered cell by cell. `coverage_share` is of the whole network's demand."""
     features = [
-        panel
-        | {
-            "properties": {"id": 0, "station_id": station.id, "id_in_cell": panel["properties"]["id"]}
-            | panel["properties"]
-        }
-        for station, cell in zip(outcome.stations, cells, strict=True)
+        _with(panel, {"id": 0, "station_id": cell.station.id, "id_in_cell": panel["properties"]["id"]})
+        for cell in cells
         for panel in cell.panels
     ]
     layer = from_features(features, ["id", "station_id", "id_in_cell", *cells[0].panel_columns[1:]])
     return layer.assign(id=np.arange(1, len(layer) + 1), coverage_share=layer["people_alone"] / people)
 
 
-def merged_alternatives(outcome: NetworkOutcome, cells: list[CellResult], people: float) -> GeoDataFrame:
+def merged_alternatives(cells: list[CellResult], people: float) -> GeoDataFrame:
     """Return all alternative sites, with the network's panel ids and shares of its demand."""
-    features, parts, before = list[dict[str, Any]](), list[GeoDataFrame](), 0
+    features, parts = list[dict[str, Any]](), list[GeoDataFrame]()
     columns = ["station_id", "panel_id", "rank", "coverage_lost", "keeps_target"]
-    for station, cell in zip(outcome.stations, cells, strict=True):
-        for each in cell.alternative_features:
+    for cell in cells:
+        for each in json.loads(zlib.decompress(cell.alternatives)):
             own = each["properties"]
-            whole = {
-                "panel_id": before + own["panel_id"],
-                "coverage_lost": own["coverage_lost"] * cell.people / people,
-            }
-            features.append(each | {"properties": {"station_id": station.id} | own | whole})
-        before += len(cell.panels)
+            own["panel_id"] += cell.panels_before
+            own["coverage_lost"] = own["coverage_lost"] * cell.people / people
+            features.append(_with(each, {"station_id": cell.station.id}))
         if len(features) > _BATCH:
             features, parts = [], [*parts, from_features(features, columns)]
     if features or not parts:
@@ -51,13 +44,15 @@ def merged_alternatives(outcome: NetworkOutcome, cells: list[CellResult], people
     return pandas.concat(parts, ignore_index=True)
 
 
-def ranked_cells(outcome: NetworkOutcome, cells: list[CellResult]) -> GeoDataFrame:
+def _with(feature: dict[str, Any], first: dict[str, Any]) -> dict[str, Any]:
+    """Return a GeoJSON feature with more properties before its own."""
+    return feature | {"properties": first | feature["properties"]}
+
+
+def ranked_cells(cells: list[CellResult]) -> GeoDataFrame:
     """Return a row for each cell, first the one where the new panels add the most people."""
-    rows = [_row(station, cell) for station, cell in zip(outcome.stations, cells, strict=True)]
-    layer = GeoDataFrame(rows, geometry=shapely.from_wkb([cell.outline for cell in cells]), crs=WGS84)
-    layer.insert(
-        layer.columns.get_loc("panels") + 1, "panels_lower_bound", list(outcome.settled.lower_bounds.values())
-    )
+    outlines = shapely.from_wkb([cell.outline for cell in cells])
+    layer = GeoDataFrame(list(map(_row, cells)), geometry=outlines, crs=WGS84)
     layer = layer.sort_values(
         ["people_added", "people_within_reach", "station_id"], ascending=[False, False, True]
     )
@@ -65,8 +60,8 @@ def ranked_cells(outcome: NetworkOutcome, cells: list[CellResult]) -> GeoDataFra
     return layer.reset_index(drop=True)
 
 
-def _row(station: ListedStation, cell: CellResult) -> dict[str, Any]:
-    summary, coverage = cell.summary, cell.summary.coverage
+def _row(cell: CellResult) -> dict[str, Any]:
+    station, summary, coverage = cell.station, cell.summary, cell.summary.coverage
     count = summary.panels_new
     added = cell.people * (coverage.achieved - summary.budget_curve[0].coverage) if count else 0.0
     rates = {}
@@ -82,6 +77,7 @@ def _row(station: ListedStation, cell: CellResult) -> dict[str, Any]:
         "station_id": station.id,
         "status": summary.status,
         "panels": summary.panels,
+        "panels_lower_bound": cell.panels_lower_bound,
         "panels_new": count,
         "people_added": added,
         "people_per_panel": added / count if count else np.nan,

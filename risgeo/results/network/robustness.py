@@ -11,7 +11,7 @@ from risgeo.results.summary.robustness import gain_kept
 _MOST_HEIGHTS = 20
 
 
-def robustness(cells: list[CellResult], station_ids: list[str]) -> RobustnessSummary | None:
+def robustness(cells: list[CellResult]) -> RobustnessSummary | None:
     """Add up the cells' trials, unless a checkpoint is from before there were any.
 
     Each cell's trials are rotated by its own number of steps, since the cells share a random stream.
@@ -22,16 +22,15 @@ def robustness(cells: list[CellResult], station_ids: list[str]) -> RobustnessSum
     gain = math.fsum(map(_gain, tried))
     count = min(len(cell.gains_kept) for cell in tried)  # a cell without neighbours runs more
     kept = np.sum([np.roll(cell.gains_kept[:count], n) for n, cell in enumerate(tried)], axis=0)
-    before, visits, heights = 0, list[int](), dict[str, HeightToCheck]()
-    for cell, station_id in zip(cells, station_ids, strict=True):
+    visits, heights = list[int](), dict[str, HeightToCheck]()
+    for cell in cells:
         if own := cell.summary.sturdiness:
-            visits += [before + number for number in own.panels_to_visit]
+            visits += [cell.panels_before + number for number in own.panels_to_visit]
             for each in own.heights_to_check:
-                first = each.model_copy(update={"gain_at_risk": 0.0, "station_id": station_id})
+                first = each.model_copy(update={"gain_at_risk": 0.0, "station_id": cell.station.id})
                 so_far = heights.get(each.id, first)
                 at_risk = so_far.gain_at_risk + each.gain_at_risk * _gain(cell) / gain
                 heights[each.id] = so_far.model_copy(update={"gain_at_risk": at_risk})
-        before += len(cell.panels)
     return RobustnessSummary(
         trials=len(kept),
         gain_kept=gain_kept(np.minimum(kept / gain, 1)),

@@ -11,7 +11,7 @@ import numpy as np
 
 from risgeo.inputs.stations.reading import by_reason
 from risgeo.optimise.choice.budget_split import pooled_gains
-from risgeo.pipeline.network.outcome import NetworkOutcome
+from risgeo.pipeline.network.planner import NetworkOutcome
 from risgeo.results.network import costs
 from risgeo.results.network.cell import CellResult, count_distinct
 from risgeo.results.network.robustness import robustness
@@ -37,8 +37,9 @@ def summarise_network(outcome: NetworkOutcome, cells: list[CellResult]) -> Summa
     start = share(own.budget_curve[0].coverage for own in each)
     uplinks = [own.coverage_with_uplink for own in each if own.coverage_with_uplink]
     cost = round(math.fsum(own.cost.total for own in each), 9)
-    least_cost = round(math.fsum(outcome.settled.cost_bounds.values()), 9)
+    least_cost = round(math.fsum(cell.cost_lower_bound for cell in outcome.cells), 9)
     seconds = {name: math.fsum(own.seconds.get(name, 0) for own in each) for name in first.seconds}
+    has_points = outcome.points is not None and all(cell.points is not None for cell in cells)
     return Summary(
         **settings_fields(settings, cost=cost, least_cost=least_cost),
         status="unreachable" if n_unreachable else first.status,
@@ -51,7 +52,7 @@ def summarise_network(outcome: NetworkOutcome, cells: list[CellResult]) -> Summa
         station_list=outcome.station_list,
         cells_unreachable=n_unreachable,
         panels=n_existing + n_new,
-        panels_lower_bound=sum(outcome.settled.lower_bounds.values()),
+        panels_lower_bound=sum(cell.panels_lower_bound for cell in outcome.cells),
         panels_existing=n_existing,
         panels_new=n_new,
         coverage=coverage,
@@ -65,7 +66,7 @@ def summarise_network(outcome: NetworkOutcome, cells: list[CellResult]) -> Summa
             _band(bands) for bands in zip(*(own.coverage_by_band for own in each), strict=False)
         ],
         sensitivity=None if _has_stale_sensitivity(outcome, cells) else _sensitivity(each, share),
-        sturdiness=robustness(cells, [station.id for station in outcome.stations]),
+        sturdiness=robustness(cells),
         calibration=outcome.calibration and calibration_summary(outcome.calibration),
         why_no_panels=None if n_new else Counter(own.why_no_panels for own in each).most_common(1)[0][0],
         budget_curve=_curve(outcome, n_new, start, coverage, people),
@@ -77,9 +78,7 @@ def summarise_network(outcome: NetworkOutcome, cells: list[CellResult]) -> Summa
         terrain=_terrain([own.terrain for own in each if own.terrain]),
         trees=_trees([own.trees for own in each], share),
         demand=first.demand,
-        points="points.csv"
-        if outcome.points is not None and all(cell.points is not None for cell in cells)
-        else None,
+        points="points.csv" if has_points else None,
         people=_merged([own.people for own in each], math.fsum),
         obstacles={
             kind: count_distinct(cell.obstacles[kind] for cell in cells)
@@ -149,7 +148,7 @@ def _curve(
     outcome: NetworkOutcome, count: int, start: float, coverage: parts.CoverageShares, people: float
 ) -> list[parts.CountPoint]:
     most = max(count + max(int(_BEYOND_PLAN * count), _LEAST_BEYOND), _LEAST_CURVE)
-    curve = start + pooled_gains(list(outcome.settled.gains.values()), most) / people
+    curve = start + pooled_gains([cell.gains for cell in outcome.cells], most) / people
     curve = np.pad(curve, (0, max(count + 1 - len(curve), 0)), "edge")
     curve[count:] = np.maximum(curve[count:], coverage.achieved)
     return [
@@ -207,15 +206,15 @@ def _warnings(outcome: NetworkOutcome, cells: list[CellResult], n_new: int, n_ex
         )
     if budget is not None and n_new < budget:
         notes.append(f"{n_new} of the {budget} panels cover all that can be covered; no more are placed.")
-    firsts = [curve[1][0] for curve in outcome.settled.cost_gains.values() if len(curve) > 1]
+    firsts = [cell.cost_gains[1][0] for cell in outcome.cells if len(cell.cost_gains) > 1]
     if outcome.settings.target.budget and firsts and not n_new:
         notes.append(f"The budget buys nothing: the cheapest device that helps costs {min(firsts):,.6g}.")
-    if count := sum(map(bool, outcome.settled.yielded.values())):
+    if count := sum(cell.has_yielded for cell in outcome.cells):
         notes.append(f"Cells that left a spot to a neighbour's panel, and were planned without it: {count}.")
     groups: dict[str, list[tuple[str, str]]] = {}
-    for station, cell in zip(outcome.stations, cells, strict=True):
+    for cell in cells:
         for text in cell.summary.warnings:
-            groups.setdefault(re.sub(r"\d+([.,]\s?\d+)*", "", text), []).append((station.id, text))
+            groups.setdefault(re.sub(r"\d+([.,]\s?\d+)*", "", text), []).append((cell.station.id, text))
     for group in sorted(groups.values(), key=len, reverse=True):
         (name, text), count = group[0], len({name for name, _ in group})
         if count == len(cells) and all(other == text for _, other in group):
