@@ -1,12 +1,10 @@
 """A finished network, as users see it."""
 
-from functools import cached_property
 from typing import Self
 
-from geopandas import GeoDataFrame
 from pandas import DataFrame
 
-from risgeo.api.result import BaseResult
+from risgeo.api.result import BaseResult, layer
 from risgeo.pipeline.network.planner import NetworkOutcome
 from risgeo.report.calibration.page import fit_files
 from risgeo.results.network.merging import merge_cells
@@ -21,20 +19,16 @@ class Network(BaseResult):
     """
 
     reused: int = 0
+    cells = layer("cells", "Each planned cell's ground and figures, ranked by the people that panels add.")
 
     @classmethod
-    def of(cls, outcome: NetworkOutcome, sources: Sources | None = None) -> Self:
+    def of(cls, outcome: NetworkOutcome, sources: Sources) -> Self:
         """Return the network that a run of the pipeline has planned."""
         inputs = stored_inputs(outcome.settings, outcome.frames, outcome.download, {})
         inputs |= fit_files(outcome.fitted, outcome.settings.name)
-        network = cls(merge_cells(outcome), inputs, sources or Sources(outcome.settings, outcome.frames))
+        network = cls(merge_cells(outcome), inputs, sources)
         network.reused = outcome.reused
         return network
-
-    @cached_property
-    def cells(self) -> GeoDataFrame:
-        """Each planned cell's ground and figures, ranked by the people that its new panels add."""
-        return self._made.layers["cells"].copy()
 
     @property
     def failed(self) -> DataFrame:

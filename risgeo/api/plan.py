@@ -6,10 +6,9 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from geopandas import GeoDataFrame
 from pandas import DataFrame
 
-from risgeo.api.result import BaseResult
+from risgeo.api.result import BaseResult, layer
 from risgeo.errors import InputError
 from risgeo.optimise.partition.hypergraph import hypergraph
 from risgeo.pipeline.outcome import Outcome
@@ -32,30 +31,15 @@ class Result(BaseResult):
     `summary` is the content of summary.json. In a notebook, a result shows as its map.
     """
 
-    @cached_property
-    def candidates(self) -> GeoDataFrame:
-        """For each new panel, every site that can replace it and keep the target."""
-        return self._made.layers["candidates"].copy()
-
-    @cached_property
-    def obstacles(self) -> GeoDataFrame:
-        """The obstacles as they were used."""
-        return self._made.layers["obstacles"].copy()
-
-    @cached_property
-    def poles(self) -> GeoDataFrame:
-        """The poles that were offered as mounts."""
-        return self._made.layers["poles"].copy()
-
-    @cached_property
-    def shadows(self) -> GeoDataFrame:
-        """What the station does not serve, by the cluster of obstacles that blocks it first."""
-        return self._made.layers["shadows"].copy()
-
-    @cached_property
-    def served(self) -> GeoDataFrame:
-        """The outdoor ground, by who can serve it."""
-        return self._made.layers["served"].copy()
+    candidates = layer(
+        "candidates", "For each new panel, every site that can replace it and keep the target."
+    )
+    obstacles = layer("obstacles", "The obstacles as they were used.")
+    poles = layer("poles", "The poles that were offered as mounts.")
+    shadows = layer(
+        "shadows", "What the station does not serve, by the cluster of obstacles that blocks it first."
+    )
+    served = layer("served", "The outdoor ground, by who can serve it.")
 
     def __repr__(self) -> str:
         return f"<Plan {self._summary.status}: {self._headline}>"
@@ -68,11 +52,11 @@ def load(folder: str | PathLike[str]) -> "Result | Network":
     other disagreement raises an `InputError` that names the file.
     """
     stored = Stored(Path(folder))
-    if stored.is_network:
-        from risgeo.api.network import Network  # a single plan never needs it
+    if not stored.is_network:
+        return Result(stored.content(), stored.inputs, stored.sources, stored.fields)
+    from risgeo.api.network import Network  # a single plan never needs it
 
-        return Network(stored.content(), stored.inputs, sources=stored.sources, summary=stored.fields)
-    return Result(stored.content(), stored.inputs, stored.sources, stored.fields)
+    return Network(stored.content(), stored.inputs, stored.sources, stored.fields)
 
 
 class Plan(Result):

@@ -20,6 +20,13 @@ if TYPE_CHECKING:
     import folium
 
 
+def layer(name: str, description: str) -> cached_property[GeoDataFrame]:
+    """Return a documented attribute that copies one of a result's layers when it is first read."""
+    attribute = cached_property(lambda result: result._made.layers[name].copy())
+    attribute.__doc__ = description
+    return attribute
+
+
 class BaseResult:
     """A result as users see it. Its layers are copies, so that a user's edits do not reach the files."""
 
@@ -35,10 +42,7 @@ class BaseResult:
         self._made, self._inputs = content, inputs
         self._sources = sources or Sources(content.settings)
 
-    @cached_property
-    def panels(self) -> GeoDataFrame:
-        """Where the panels go, in WGS 84. In a network, each has its `station_id`."""
-        return self._made.layers["panels"].copy()
+    panels = layer("panels", "Where the panels go, in WGS 84. In a network, each has its `station_id`.")
 
     @cached_property
     def alternatives(self) -> GeoDataFrame:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from risgeo.report.model import Report
 from risgeo.report.wording import counted, money, with_error
+from risgeo.results.summary.migration import Since
 
 Row = tuple[str, list[str]]  # a label, and indented if it goes with the one above, and a text for each plan
 MISSING = "-"
@@ -98,7 +99,7 @@ def _rate(label: str, estimate: tuple[float, list[float]] | None) -> TableEntry:
 def _weaker(report: Report) -> float | None:
     """Return the coverage with all links 3 dB weaker. A result that shifted only the SINR has none."""
     summary = report.summary
-    if not report.robustness.sensitivity or (summary.load and not summary.traits.offsets_interference):
+    if not report.robustness.sensitivity or (summary.load and not summary.holds(Since.OFFSET_INTERFERENCE)):
         return None
     return next(row.achieved for row in summary.sensitivity or () if row.offset_db == -3)
 

@@ -8,6 +8,7 @@ from pandas import Series
 
 from risgeo.report.sections.devices import DeviceSection
 from risgeo.report.wording import counted, first_few
+from risgeo.results.summary.migration import Since
 from risgeo.results.summary.model import Summary
 from risgeo.results.summary.parts import HeightToCheck
 
@@ -29,7 +30,7 @@ class RobustnessSection:
         if not (summary.sensitivity and summary.radio.fade_margin_db):
             return ""
         rows, varied = {row.offset_db: row for row in summary.sensitivity}, "all links"
-        if summary.load and summary.traits.offsets_interference:
+        if summary.load and summary.holds(Since.OFFSET_INTERFERENCE):
             varied = "all links, those of interfering stations too,"
         elif summary.load:
             varied = "the SINR"

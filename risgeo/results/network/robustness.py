@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from risgeo.results.network.cell import CellResult
+from risgeo.results.summary.migration import Since
 from risgeo.results.summary.parts import HeightToCheck, RobustnessSummary
 from risgeo.results.summary.robustness import gain_kept
 
@@ -17,7 +18,7 @@ def robustness(cells: list[CellResult]) -> RobustnessSummary | None:
     Each cell's trials are rotated by its own number of steps, since the cells share a random stream.
     """
     tried = sorted((cell for cell in cells if cell.gains_kept), key=lambda cell: cell.outline)
-    if not (tried and all(cell.summary.traits.has_trials for cell in cells)):
+    if not (tried and all(cell.summary.holds(Since.TRIALS) for cell in cells)):
         return None
     gain = math.fsum(map(_gain, tried))
     count = min(len(cell.gains_kept) for cell in tried)  # a cell without neighbours runs more

@@ -17,6 +17,7 @@ from risgeo.results.network.cell import CellResult, count_distinct
 from risgeo.results.network.robustness import robustness
 from risgeo.results.summary import parts
 from risgeo.results.summary.common import calibration_summary, settings_fields
+from risgeo.results.summary.migration import Since
 from risgeo.results.summary.model import Summary
 
 Part = TypeVar("Part", bound=parts.SummaryPart)
@@ -104,7 +105,7 @@ def _merged(each: Sequence[Part], combine: Combine) -> Part:
 
 def _has_stale_sensitivity(outcome: NetworkOutcome, cells: list[CellResult]) -> bool:
     """Tell whether there is interference, and a checkpoint's sensitivity left it unchanged."""
-    is_fresh = all(cell.summary.traits.offsets_interference for cell in cells)
+    is_fresh = all(cell.summary.holds(Since.OFFSET_INTERFERENCE) for cell in cells)
     return bool(outcome.settings.network.load) and not is_fresh
 
 
@@ -197,7 +198,7 @@ def _warnings(outcome: NetworkOutcome, cells: list[CellResult], n_new: int, n_ex
             f"Existing panels that belong to no planned cell are left out: {left_out}. "
             "Correct their station if it failed, or give them the station_id of a planned one."
         )
-    if outcome.points is not None and not all(cell.summary.traits.has_points for cell in cells):
+    if outcome.points is not None and not all(cell.summary.holds(Since.POINTS) for cell in cells):
         notes.append("Checkpoints of format 1 hold no points. For points.csv, choose new --checkpoints.")
     if _has_stale_sensitivity(outcome, cells):
         notes.append(

@@ -17,7 +17,7 @@ from pydantic import ValidationError
 
 from risgeo.inputs.crs import geocentric
 from risgeo.results.rasters import Rasters
-from risgeo.results.store.schema import NUMBERS, SHAPES, SWITCHES, WHOLE_NUMBERS, columns_of
+from risgeo.results.store.schema import SHAPES, columns_of, types_of
 from risgeo.results.summary.model import Summary
 
 Layers = Mapping[str, GeoDataFrame]
@@ -122,11 +122,8 @@ def _shaped(name: str, layer: GeoDataFrame) -> GeoDataFrame:
     is_single = (shapely.get_type_id(shapes) == 4) & (shapely.get_num_geometries(shapes) == 1)
     shapes[is_single] = shapely.get_geometry(shapes[is_single], 0)  # a GIS may promote points to multipoints
     if name in SHAPES:
-        is_right = (
-            shapely.get_type_id(shapes) == 0
-            if SHAPES[name] == "point"
-            else shapely.get_dimensions(shapes) == 2
-        )
+        is_point, is_polygon = shapely.get_type_id(shapes) == 0, shapely.get_dimensions(shapes) == 2
+        is_right = is_point if SHAPES[name] == "point" else is_polygon
         if not (is_right := is_right & ~shapely.is_empty(shapes)).all():
             raise Mismatch(f"has no {SHAPES[name]} in row {is_right.argmin() + 1}")
     return layer.set_geometry(shapes, crs=layer.crs)
@@ -134,8 +131,7 @@ def _shaped(name: str, layer: GeoDataFrame) -> GeoDataFrame:
 
 def _typed(name: str, layer: GeoDataFrame) -> GeoDataFrame:
     """Give columns their types back, which other formats change: 1.0 for 1, "2.5" for 2.5, 0 for false."""
-    tables = ((NUMBERS, float), (WHOLE_NUMBERS, int), (SWITCHES, bool))
-    types = {column: kind for table, kind in tables for column in table.get(name, ())}
+    types = types_of(name)
     for column in (each for each in layer.columns if each in types):
         numbers = pandas.to_numeric(layer[column], errors="coerce")
         if (is_bad := ~np.isfinite(numbers.to_numpy(float, na_value=np.nan))).any():
@@ -187,9 +183,7 @@ def _check_references(name: str, layer: GeoDataFrame, earlier: Layers) -> None:
     if name in ("candidates", "alternatives"):
         among(layer["panel_id"], "panels", "id", "panel")
     if name == "served":
-        among(
-            (each for ids in layer["panel_ids"].dropna() for each in ids.split(",")), "panels", "id", "panel"
-        )
+        among(layer["panel_ids"].dropna().map(lambda ids: ids.split(",")).explode(), "panels", "id", "panel")
     if name in ("panels", "alternatives") and "cells" in earlier:
         among(layer["station_id"], "cells", "station_id", "station")
 
@@ -264,7 +258,6 @@ def check_signal(rasters: Rasters, coverage: Rasters) -> None:
 def check_landscape(rasters: Rasters, coverage: Rasters) -> None:
     """Check that landscape.tif covers the ground of coverage.tif."""
     own, cell = (shapely.box(*each.grid.bounds) for each in (rasters, coverage))
-    if rasters.crs != coverage.crs or not own.buffer(rasters.grid.spacing_m + coverage.grid.spacing_m).covers(
-        cell
-    ):
+    slack_m = rasters.grid.spacing_m + coverage.grid.spacing_m
+    if rasters.crs != coverage.crs or not own.buffer(slack_m).covers(cell):
         raise Mismatch("does not cover the ground of coverage.tif in its coordinate system")

@@ -19,6 +19,7 @@ from risgeo.results.rasters import FILES, Rasters
 from risgeo.results.store import checks, staging
 from risgeo.results.store.checks import Mismatch
 from risgeo.results.store.sources import Sources
+from risgeo.results.summary.migration import Since
 from risgeo.results.summary.model import Summary
 from risgeo.scenario.resolve import resolve
 from risgeo.scenario.settings import FORMAT
@@ -73,7 +74,7 @@ class Stored:
         else:
             layers = self._layers(LAYERS, first=("panels", "served"))
             rasters = self._raster("coverage.tif", lambda own: checks.check_coverage(own, summary, layers))
-            if summary.traits.has_signal_raster:
+            if summary.holds(Since.SIGNAL_RASTER):
                 rasters |= self._raster("signal.tif", lambda own: checks.check_signal(own, rasters))
             if summary.landscape:
                 landscape = self._raster("landscape.tif", lambda own: checks.check_landscape(own, rasters))
@@ -100,7 +101,7 @@ class Stored:
     def _layers(self, names: Sequence[str], first: Sequence[str]) -> dict[str, GeoDataFrame]:
         """Read layers, and check each against the summary, the manifest and those that come `first`."""
         layers, listed = dict[str, GeoDataFrame](), dict[str, Any]()
-        if self.summary.traits.has_manifest and (self.folder / MANIFEST).exists():
+        if self.summary.holds(Since.MANIFEST) and (self.folder / MANIFEST).exists():
             listed = self._read(MANIFEST, lambda path: dict(json.loads(path.read_bytes())))
 
         def read(path: Path) -> GeoDataFrame:
@@ -109,7 +110,7 @@ class Stored:
             )
 
         for name in dict.fromkeys([*first, *names]):
-            if name != "alternatives" or self.summary.traits.has_alternatives:
+            if name != "alternatives" or self.summary.holds(Since.ALTERNATIVES):
                 layers[name] = self._read(f"{name}.geojson", read)
         return {name: layers[name] for name in names if name in layers}
 

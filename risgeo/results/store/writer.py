@@ -24,6 +24,7 @@ from risgeo.results.store.reader import has_own_fit
 from risgeo.results.store.sources import Sources
 from risgeo.results.store.staging import clear_leftovers
 from risgeo.results.summary.costs import bill_of_materials
+from risgeo.results.summary.migration import Since
 from risgeo.scenario.files import scenario_text
 from risgeo.scenario.settings import Settings
 
@@ -76,7 +77,7 @@ def _write_content(content: Content, folder: Path) -> None:
         (folder / "points.csv").write_bytes(content.points)
     for name, layer in content.layers.items():
         write_geojson(layer, folder / f"{name}.geojson")
-    if summary.traits.has_manifest:
+    if summary.holds(Since.MANIFEST):
         (folder / MANIFEST).write_text(json.dumps(manifest(content.layers)) + "\n", "ascii")
     for rasters in filter(None, (content.coverage, content.landscape)):
         for name in rasters.files:

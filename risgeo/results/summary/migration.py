@@ -1,6 +1,6 @@
 """What the summaries of earlier formats lack. No other module asks a summary for its format."""
 
-from dataclasses import dataclass
+from enum import IntEnum
 from typing import Any
 
 _NULL_IN_FORMAT_1 = (
@@ -9,28 +9,15 @@ _NULL_IN_FORMAT_1 = (
 )
 
 
-@dataclass(frozen=True)
-class FormatTraits:
-    """What a result or a checkpoint holds by its format, where no migration can make up for a lack."""
+class Since(IntEnum):
+    """The first format whose results or checkpoints hold a thing that no migration can make up for."""
 
-    has_alternatives: bool  # alternatives.geojson
-    has_signal_raster: bool  # signal.tif
-    has_points: bool  # the findings at each point, if the demand is points
-    has_trials: bool  # Monte Carlo trials, if panels add anything
-    has_manifest: bool
-    offsets_interference: bool  # whether the sensitivity shifts interfering links too, or just the SINR
-
-    @classmethod
-    def of(cls, version: int) -> "FormatTraits":
-        """Return the traits of one format."""
-        return cls(
-            has_alternatives=version >= 2,
-            has_signal_raster=version >= 2,
-            has_points=version >= 2,
-            has_trials=version >= 2,
-            has_manifest=version >= 3,
-            offsets_interference=version >= 3,
-        )
+    ALTERNATIVES = 2  # alternatives.geojson
+    SIGNAL_RASTER = 2  # signal.tif
+    POINTS = 2  # the findings at each point, if the demand is points
+    TRIALS = 2  # Monte Carlo trials, if panels add anything
+    MANIFEST = 3
+    OFFSET_INTERFERENCE = 3  # the sensitivity shifts interfering links too, and not just the SINR
 
 
 def migrated(fields: dict[str, Any]) -> dict[str, Any]:

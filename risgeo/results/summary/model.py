@@ -5,7 +5,7 @@ from typing import Any, Literal
 from pydantic import Field, model_validator
 
 from risgeo.results.summary import parts
-from risgeo.results.summary.migration import FormatTraits, migrated
+from risgeo.results.summary.migration import Since, migrated
 
 
 def _of_plans(default: Any, description: str) -> Any:
@@ -136,10 +136,9 @@ class Summary(parts.SummaryPart):
         """Whether this is a network's summary, and not a single plan's."""
         return self.stations is not None
 
-    @property
-    def traits(self) -> FormatTraits:
-        """What the result holds by its format."""
-        return FormatTraits.of(self.format)
+    def holds(self, since: Since) -> bool:
+        """Tell whether the result's format is new enough to hold something."""
+        return self.format >= since
 
     def slimmed(self) -> "Summary":
         """Return a cell's summary without what no network reads of it, since thousands stay in memory."""
