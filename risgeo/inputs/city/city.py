@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,7 +35,6 @@ class OpenRaster(NamedTuple):
     """A density raster that stays open while the cells are cut from it."""
 
     member: Member
-    path: Path
     raster: DatasetReader
 
 
@@ -123,9 +121,9 @@ class City:
             digest.update(key.encode() + index.fingerprint(rows))
             return index.excerpt(rows)
 
-        def pixels(member: Member, path: Path, raster: DatasetReader) -> DensityCutout:
+        def pixels(member: Member, raster: DatasetReader) -> DensityCutout:
             cell = replace(window, area=territory.cell)
-            cut = DensityCutout.of(raster, member, path, self.settings.density, grid, cell).loaded(raster)
+            cut = DensityCutout.of(raster, member, self.settings.density, grid, cell).loaded(raster)
             digest.update(cut.fingerprint(self.settings.density))
             return cut
 

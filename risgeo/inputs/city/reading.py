@@ -13,7 +13,7 @@ from risgeo.inputs.city.city import City, OpenRaster
 from risgeo.inputs.city.districts import Districts, split
 from risgeo.inputs.city.index import ElementIndex, FeatureIndex, Index, Region
 from risgeo.inputs.crs import WGS84, Window, utm_zone
-from risgeo.inputs.demand.features import demand_features, density_request
+from risgeo.inputs.demand.features import demand_features
 from risgeo.inputs.demand.sources import rasters_in
 from risgeo.inputs.formats.rasters import open_raster
 from risgeo.inputs.formats.request import Request
@@ -81,11 +81,11 @@ def read_city(
     densities: list[FeatureIndex | OpenRaster] = []
     for source in inputs.densities():
         rasters = rasters_in(source, settings.density, reader)
-        for member, path in rasters:
-            raster = closing.enter_context(open_raster(member, path, settings.density.layer))
-            densities.append(OpenRaster(member, path, raster))
+        for member in rasters:
+            raster = closing.enter_context(open_raster(member, settings.density.layer))
+            densities.append(OpenRaster(member, raster))
         if not rasters:
-            features, extent, crs = demand_features(source, density_request(settings.density), region, reader)
+            features, extent, crs = demand_features(source, settings.density, region, reader)
             densities.append(FeatureIndex(describe(source, "density"), features, crs, extent))
     heights = {role: each for role, each in inputs.rasters().items() if isinstance(each, HeightTiles)}
     for tiles in heights.values():

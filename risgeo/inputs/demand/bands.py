@@ -26,10 +26,8 @@ def choose_bands(names: list[str], wanted: str, source: str) -> list[int]:
     >>> choose_bands(["pop_2024-06-01", "pop_2024-06-02", "pop_2024-06-03"], "06-02..3, 1", "")
     [0, 1, 2]
     """
-
-    is_numbered = all(
-        re.fullmatch(r"[0-9]{1,9}", name) for name in names
-    )  # Numbers then mean names, such as hours.
+    # If all names are numbers, such as hours, a number means a name.
+    is_numbered = all(re.fullmatch(r"[0-9]{1,9}", name) for name in names)
 
     def find(text: str, loosely: bool) -> int | None:
         text = text.strip().lower()

@@ -1,10 +1,11 @@
-"""Deciding whether two demand files show the same place, by where they really hold data."""
+"""The demand of one file, and whether two files show the same place, by where they really hold data."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import shapely
+from geopandas import GeoDataFrame
 from scipy import ndimage
 from scipy.spatial import KDTree
 
@@ -28,18 +29,24 @@ class Coincidence:
 
 
 @dataclass(frozen=True)
-class DataExtent:
-    """Where one file holds data. A list of points has `spots`, and any other file a `box`."""
+class DemandTile:
+    """The bands of one file. If it does not reach the cell there are none, and `miss` says so."""
 
-    band: Band
-    box: Box | None
-    spots: Floats | None
+    name: str
+    kind: str  # raster or features
     grid: Grid
+    bands: list[Band]
+    extent: str  # in words
+    box: Box | None  # in lon/lat; None for a list of points, which has no edge
+    miss: str | None = None
+    spots: Floats | None = None  # (n, 2), of a list of points
+    listed: GeoDataFrame | None = None  # its features, if they are a list of points or none lies here
+    is_timed: bool = False  # whether the bands are the times of a table in long format
 
     @cached_property
     def sample(self) -> tuple[Bools, Floats]:
         """Which of a sample of squares have data, and their people. A rim of one square does not count."""
-        people, zones = self.band.read()
+        people, zones = self.bands[0].read()
         inner = ndimage.binary_erosion((zones > 0).reshape(self.grid.shape), np.ones((3, 3)), border_value=1)
         some = np.random.default_rng(0).permutation(len(zones))[:_SQUARES]
         return inner.ravel()[some], people[some]
@@ -49,7 +56,7 @@ class DataExtent:
         """Whether it has no data over the cell. A list of points is never empty, since it has no edge."""
         if self.spots is not None or self.sample[0].any():
             return False
-        return not any(each.any() for each in self.band.read())
+        return not any(each.any() for each in self.bands[0].read())
 
     @cached_property
     def tree(self) -> KDTree:
@@ -61,25 +68,25 @@ class DataExtent:
         return shapely.convex_hull(shapely.multipoints(self.tree.data))
 
 
-def compare(one: DataExtent, other: DataExtent) -> Coincidence:
+def compare(one: DemandTile, other: DemandTile) -> Coincidence:
     """Decide whether two files show the same place, or lie side by side."""
     if one.spots is not None and other.spots is not None:
         return _of_points(*sorted((one, other), key=lambda each: each.tree.n))
     if one.box is None or other.box is None:
         points, areas = (one, other) if one.box is None else (other, one)
-        people, zones = points.band.read()[0], areas.band.read()[1]
+        people, zones = points.bands[0].read()[0], areas.bands[0].read()[1]
         return Coincidence(bool(people[zones > 0].sum() > people.sum() / 2), is_doubtful=True)
     return _of_areas(one, other, overlap(one.box, other.box))
 
 
-def have_one_extent(one: DataExtent, other: DataExtent) -> bool:
+def have_one_extent(one: DemandTile, other: DemandTile) -> bool:
     if one.box is None or other.box is None:
         return False
     a, b = shapely.box(*one.box), shapely.box(*other.box)
     return bool(a.intersection(b).area >= _ALIKE * a.union(b).area)
 
 
-def _of_areas(one: DataExtent, other: DataExtent, do_boxes_overlap: bool) -> Coincidence:
+def _of_areas(one: DemandTile, other: DemandTile, do_boxes_overlap: bool) -> Coincidence:
     (a, in_a), (b, in_b) = one.sample, other.sample
     shared, either = a & b, int((a | b).sum())
     if not either:
@@ -93,7 +100,7 @@ def _of_areas(one: DataExtent, other: DataExtent, do_boxes_overlap: bool) -> Coi
     return Coincidence(do_boxes_overlap and bool(shared.sum() > min(a.sum(), b.sum()) / 2), is_doubtful=True)
 
 
-def _of_points(fewer: DataExtent, more: DataExtent) -> Coincidence:
+def _of_points(fewer: DemandTile, more: DemandTile) -> Coincidence:
     """Compare two lists. In one place, a nearest neighbour is in the other list as often as by chance."""
     some = fewer.tree.data[:: 1 + fewer.tree.n // _POINTS]
     to_own_m, to_other_m = fewer.tree.query(some, [2])[0][:, 0], more.tree.query(some)[0]

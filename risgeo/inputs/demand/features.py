@@ -16,7 +16,7 @@ from risgeo.inputs.crs import WGS84, Area, Box, Window, in_words, transformer
 from risgeo.inputs.demand import lattice
 from risgeo.inputs.demand.bands import Band
 from risgeo.inputs.demand.counts import count_columns, is_density, is_part, likely_counts
-from risgeo.inputs.demand.mosaic import DemandTile
+from risgeo.inputs.demand.extents import DemandTile
 from risgeo.inputs.demand.rasterise import GridShares
 from risgeo.inputs.demand.times import Times, places_of, time_columns, times_of, varying_columns
 from risgeo.inputs.demand.units import area_in_use_m2, stated_area_m2
@@ -32,14 +32,11 @@ _FILL_FROM = 2**31 - 1
 _STACKED = 1.5  # Rows are stacked if this many lie over one place, on average.
 
 
-def density_request(options: Density) -> Request:
-    return Request("density", "density", options.layer, options.crs)
-
-
 def demand_features(
-    source: Vectors, request: Request, area: Area, reader: VectorReader
+    source: Vectors, options: Density, area: Area, reader: VectorReader
 ) -> tuple[GeoDataFrame, Box, CRS]:
     """Read as `reader.placed` does, but a list of points whole, since each gets a row in points.csv."""
+    request = Request("density", "density", options.layer, options.crs)
     frame, extent, crs = reader.placed(source, request, area)
     n_rows = reader.account(request.role).rows
     may_be_list = _is_list(frame) or not len(frame)
@@ -56,26 +53,25 @@ def _is_list(frame: GeoDataFrame) -> bool:
 
 def feature_tile(
     source: Vectors, options: Density, grid: Grid, cell: Window, reader: VectorReader
-) -> tuple[DemandTile, GeoDataFrame | None]:
-    """Return a tile with a band for each count column and time, and the features if they are points."""
-    name, request, account = describe(source, "density"), density_request(options), reader.account("density")
+) -> DemandTile:
+    """Return a tile with a band for each count column and time."""
+    name, account = describe(source, "density"), reader.account("density")
     label, window = Path(name).name, replace(cell, area=shapely.box(*grid.bounds))  # Warnings omit folders.
     wider = replace(window, area=window.area.buffer(LATTICE_REACH_M, join_style="mitre"))
-    frame, extent, crs = demand_features(source, request, wider, reader)
-    box = transformer(crs, WGS84).transform_bounds(*extent)
-    tile = DemandTile(name, "features", [], in_words(extent, crs), box)
+    frame, extent, crs = demand_features(source, options, wider, reader)
     table, is_list = reader.projected(frame, crs), _is_list(frame)
     place, firsts = places_of(table.geometry.to_numpy())
     shapes = shapely.make_valid(table.geometry.to_numpy()[firsts])
     if is_list and (squares := _squares(shapes, table, wider, options, label, account.notes)) is not None:
         shapes, is_list = squares, False
     is_near = shapely.intersects(shapely.envelope(shapes), window.area)
-    if is_list:
-        tile = replace(tile, box=None, spots=shapely.get_coordinates(shapes))
+    box = None if is_list else transformer(crs, WGS84).transform_bounds(*extent)
+    spots = shapely.get_coordinates(shapes) if is_list else None
     listing = table if is_list or not len(table) else None
+    tile = DemandTile(name, "features", grid, [], in_words(extent, crs), box, spots=spots, listed=listing)
     if not is_near.any() and not shapely.box(*window.box_in(crs)).intersects(shapely.box(*extent).envelope):
         miss = window.mismatch(f"{name} does not reach the cell", extent, crs)
-        return replace(tile, miss=str(miss)), listing
+        return replace(tile, miss=str(miss))
 
     has_counts = len(table) > 0 and not is_list and (not _is_list(frame) or bool(likely_counts(table)))
     chosen = count_columns(table, options.column, name, needed=has_counts) if len(table) else []
@@ -107,7 +103,7 @@ def feature_tile(
         for column, counts in people.items()
         for n, time in enumerate(times.names if times else [""])
     ]
-    return replace(tile, bands=bands, is_timed=times is not None), listing
+    return replace(tile, bands=bands, is_timed=times is not None)
 
 
 def _squares(

@@ -2,38 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from risgeo.errors import InputError
-from risgeo.geometry.grid import Grid
 from risgeo.inputs.account import listed
-from risgeo.inputs.crs import Box
 from risgeo.inputs.demand.bands import Band
-from risgeo.inputs.demand.extents import Coincidence, DataExtent, compare, have_one_extent
+from risgeo.inputs.demand.extents import Coincidence, DemandTile, compare, have_one_extent
 from risgeo.inputs.demand.times import in_order
 from risgeo.support.arrays import Floats, Ints
 
 
-@dataclass(frozen=True)
-class DemandTile:
-    """The bands of one file. If it does not reach the cell there are none, and `miss` says so."""
-
-    name: str
-    kind: str  # raster or features
-    bands: list[Band]
-    extent: str  # in words
-    box: Box | None  # in lon/lat; None for loose points, which have no edge
-    miss: str | None = None
-    spots: Floats | None = None  # (n, 2), of loose points
-    is_timed: bool = False  # whether the bands are the times of a table in long format
-
-
 def group_mosaics(
-    tiles: Sequence[DemandTile], grid: Grid, is_band_chosen: bool, notes: list[str]
+    tiles: Sequence[DemandTile], is_band_chosen: bool, notes: list[str]
 ) -> list[list[DemandTile]]:
     """Group the files that reach the cell into mosaics. Each joins the first one that it does not overlap.
 
@@ -45,15 +28,14 @@ def group_mosaics(
     if len(reaching) == 1:
         return [reaching]
     is_series = is_band_chosen and all(len(tile.bands) == 1 for tile in reaching)
-    covers = [DataExtent(tile.bands[0], tile.box, tile.spots, grid) for tile in reaching]
-    filled = [n for n, cover in enumerate(covers) if not cover.is_empty] or [0]
+    filled = [n for n, tile in enumerate(reaching) if not tile.is_empty] or [0]
     # With no data here, a file may be a neighbour or a quiet hour. Only an hour has the others' extent.
-    empty = (n for n in range(len(covers)) if n not in filled)
-    blank = [n for n in empty if any(have_one_extent(covers[n], covers[each]) for each in filled)]
+    empty = (n for n in range(len(reaching)) if n not in filled)
+    blank = [n for n in empty if any(have_one_extent(reaching[n], reaching[each]) for each in filled)]
     groups, doubted = list[list[int]](), set[int]()
 
     def is_beside(n: int, other: int) -> bool:
-        verdict = Coincidence(True) if n in blank or other in blank else compare(covers[n], covers[other])
+        verdict = Coincidence(True) if n in blank or other in blank else compare(reaching[n], reaching[other])
         doubted.update((n, other) if verdict.is_doubtful else ())
         return not (verdict.is_same_place or (verdict.is_doubtful and is_series))
 

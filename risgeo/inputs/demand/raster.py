@@ -18,15 +18,11 @@ from risgeo.errors import InputError
 from risgeo.geometry.grid import Grid
 from risgeo.inputs.crs import WGS84, Box, Window, in_words, transformer
 from risgeo.inputs.demand.bands import Band
+from risgeo.inputs.demand.extents import DemandTile
 from risgeo.inputs.demand.units import area_in_use_m2, is_unknown_rate, stated_area_m2
+from risgeo.inputs.formats import rasters
 from risgeo.inputs.formats.members import Member
-from risgeo.inputs.formats.rasters import (
-    RasterWindow,
-    crs_and_extent,
-    is_georeferenced,
-    open_raster,
-    windows_over,
-)
+from risgeo.inputs.formats.rasters import RasterWindow
 from risgeo.scenario.settings import Density
 from risgeo.support.arrays import Bools, Floats, Ints
 
@@ -97,18 +93,17 @@ class DensityCutout:
     held: list[list[Counts]] | None = None  # by band and piece
 
     @classmethod
-    def of(
-        cls, raster: DatasetReader, member: Member, path: Path, options: Density, grid: Grid, cell: Window
-    ) -> Self:
+    def of(cls, raster: DatasetReader, member: Member, options: Density, grid: Grid, cell: Window) -> Self:
         """Find a raster's pixels over the grid, and their unit. No value is read yet."""
-        if not is_georeferenced(raster):
+        path = member.shown
+        if not rasters.is_georeferenced(raster):
             raise InputError(
                 f"{path} is not georeferenced: it spans pixels 0 to {raster.width} by 0 to {raster.height}, "
                 f"and the cell {in_words(cell.box_in(WGS84), WGS84)}. "
                 "Export it as a GeoTIFF with its position."
             )
-        crs, extent = crs_and_extent(raster, path, options.crs)
-        pieces = list(windows_over(raster, crs, grid.bounds, cell))
+        crs, extent = rasters.crs_and_extent(raster, path, options.crs)
+        pieces = list(rasters.windows_over(raster, crs, grid.bounds, cell))
         count = max((each.pixels.width * each.pixels.height for each in pieces), default=0)
         if count > _MAX_PIXELS:
             raise InputError(
@@ -155,7 +150,7 @@ class DensityCutout:
         if self.held is not None:
             return self.held[band]
         assert self.member is not None
-        with open_raster(self.member, self.path, self.variable) as raster:
+        with rasters.open_raster(self.member, self.variable) as raster:
             return self._read(raster, band)
 
     def _read(self, raster: DatasetReader, band: int) -> list[Counts]:
@@ -169,9 +164,10 @@ def _pixel_area_m2(raster: DatasetReader, piece: RasterWindow, cell: Window) -> 
     return abs(raster.transform.determinant / ((u[1] - u[0]) * (v[2] - v[0]) - (u[2] - u[0]) * (v[1] - v[0])))
 
 
-def raster_bands(cut: DensityCutout, grid: Grid, notes: list[str]) -> list[Band]:
-    """Return a band of demand for each band of the raster. Reading one may add to `notes`."""
+def raster_tile(cut: DensityCutout, grid: Grid, notes: list[str]) -> DemandTile:
+    """Return a tile with a band of demand for each of the raster's. Reading one may add to `notes`."""
     label = cut.path.name
+    notes += cut.notes
 
     @cache
     def pixel_numbers(n: int) -> Ints:
@@ -194,4 +190,5 @@ def raster_bands(cut: DensityCutout, grid: Grid, notes: list[str]) -> list[Band]
                 )
         return people, zones
 
-    return [Band(name, partial(read, band)) for band, name in enumerate(cut.names)]
+    bands = [Band(name, partial(read, band)) for band, name in enumerate(cut.names)]
+    return DemandTile(str(cut.path), "raster", grid, bands, cut.extent, cut.box, cut.miss)

@@ -6,20 +6,20 @@ from pathlib import Path
 
 import numpy as np
 import shapely
-from geopandas import GeoDataFrame
 
 from risgeo.errors import InputError
 from risgeo.geometry.grid import Grid, at_height
 from risgeo.inputs.crs import WGS84, Window, in_words
 from risgeo.inputs.demand.bands import Band, choose_bands
+from risgeo.inputs.demand.extents import DemandTile
 from risgeo.inputs.demand.features import feature_tile
 from risgeo.inputs.demand.footfall import footfall
 from risgeo.inputs.demand.ground import OpenGround
-from risgeo.inputs.demand.mosaic import DemandTile, group_mosaics, mosaic_bands
+from risgeo.inputs.demand.mosaic import group_mosaics, mosaic_bands
 from risgeo.inputs.demand.points import settled_points
-from risgeo.inputs.demand.raster import DensityCutout, raster_bands
+from risgeo.inputs.demand.raster import DensityCutout, raster_tile
 from risgeo.inputs.formats.members import Member
-from risgeo.inputs.formats.raster_selection import RasterSource, data_rasters
+from risgeo.inputs.formats.raster_selection import data_rasters
 from risgeo.inputs.formats.rasters import open_raster
 from risgeo.inputs.osm.layers import OsmSurroundings
 from risgeo.inputs.vectors import VectorReader, Vectors
@@ -31,17 +31,16 @@ _LEAST_GAP = 0.001  # Gaps between polygons get a warning if they are a greater 
 _MAX_REPORTED_BANDS, _MAX_REPORTED_VALUES = 400, 100_000_000
 
 
-def rasters_in(source: Vectors, options: Density, reader: VectorReader) -> list[tuple[Member, Path]]:
-    """Return a source's rasters, each with its name in messages. A source of features has none."""
+def rasters_in(source: Vectors, options: Density, reader: VectorReader) -> list[Member]:
+    """Return a source's rasters, each under its own name in messages. A source of features has none."""
     if not (isinstance(source, Path) and (opened := reader.open(source, "density")).is_raster):
         return []
     account = reader.account("density")
-    found = [RasterSource(each, source) for each in opened.of("raster", "unknown")]
-    members = [each.member for each in data_rasters(found, "density", options.layer, options.crs, account)]
+    members = data_rasters(opened.of("raster", "unknown"), "density", options.layer, options.crs, account)
     account.files.append(source.name)
     tables = [each.name for each in opened.of("table", "workbook")]
     account.leave_out(tables, "the raster", "Unpack it to choose.")
-    return [(member, source if len(members) == 1 else source / member.name) for member in members]
+    return members if len(members) == 1 else [replace(each, shown=source / each.name) for each in members]
 
 
 def read_demand(
@@ -68,8 +67,8 @@ def read_demand(
         demand = replace(ground.demand(people, is_moved), people_masked=_people_on(masked, people))
         return demand, "modelled" if path else "uniform"
 
-    tiles, lists = _tiles(sources, options, grid, cell, reader)
-    groups, bands = group_mosaics(tiles, grid, options.band is not None, notes), list[Band]()
+    tiles = [tile for source in sources for tile in _tiles(source, options, grid, cell, reader)]
+    groups, bands = group_mosaics(tiles, options.band is not None, notes), list[Band]()
     for group in groups:
         label = Path(group[0].name).name + (f" with {len(group) - 1} more" if len(group) > 1 else "")
         found = [_checked(band, group[0], label, ground, notes) for band in mosaic_bands(group)]
@@ -80,6 +79,7 @@ def read_demand(
     kind, extent = groups[-1][0].kind, groups[-1][0].extent
     name = f"The series of {len(groups)} density files" if len(groups) > 1 else groups[0][0].name
     demand = _mean_of_bands(bands, options, ground, masked, name, notes)
+    lists = [tile.listed for tile in tiles if tile.listed is not None]
     if len(lists) == len(tiles) and (lists := [each for each in lists if len(each)]):
         demand = replace(demand, points=settled_points(lists, ground, masked, is_moved))
     if not demand.people_in_cell:
@@ -93,28 +93,17 @@ def read_demand(
 
 
 def _tiles(
-    sources: Sequence[Vectors | DensityCutout],
-    options: Density,
-    grid: Grid,
-    cell: Window,
-    reader: VectorReader,
-) -> tuple[list[DemandTile], list[GeoDataFrame]]:
-    """Return the tiles, and the tables of those that are lists of points or have no rows here."""
-    tiles, lists = [], []
-    for source in sources:
-        cuts = [source] if isinstance(source, DensityCutout) else []
-        for member, path in [] if isinstance(source, DensityCutout) else rasters_in(source, options, reader):
-            with open_raster(member, path, options.layer) as raster:
-                cuts.append(DensityCutout.of(raster, member, path, options, grid, cell))
-        for cut in cuts:
-            reader.notes.extend(cut.notes)
-            bands = raster_bands(cut, grid, reader.notes)
-            tiles.append(DemandTile(str(cut.path), "raster", bands, cut.extent, cut.box, cut.miss))
-        if not (cuts or isinstance(source, DensityCutout)):
-            tile, points = feature_tile(source, options, grid, cell, reader)
-            tiles.append(tile)
-            lists += [] if points is None else [points]
-    return tiles, lists
+    source: Vectors | DensityCutout, options: Density, grid: Grid, cell: Window, reader: VectorReader
+) -> list[DemandTile]:
+    """Return a tile for each raster of a source, or else one for its features."""
+    if isinstance(source, DensityCutout):
+        return [raster_tile(source, grid, reader.notes)]
+    cuts = []
+    for member in rasters_in(source, options, reader):
+        with open_raster(member, options.layer) as raster:
+            cuts.append(DensityCutout.of(raster, member, options, grid, cell))
+    tiles = [raster_tile(cut, grid, reader.notes) for cut in cuts]
+    return tiles or [feature_tile(source, options, grid, cell, reader)]
 
 
 def _checked(band: Band, first: DemandTile, label: str, ground: OpenGround, notes: list[str]) -> Band:

@@ -45,25 +45,25 @@ class UnpackLimit:
 
 
 @temporary_space()
-def unpack(path: Path, suffix: str, folder: Path, allowance: UnpackLimit) -> None:
+def unpack(path: Path, suffix: str, folder: Path, limit: UnpackLimit) -> None:
     """Unpack an archive. Only plain files are written, and only below `folder`."""
     if suffix in (".7z", ".rar"):
-        raise InputError(f"{allowance.shown} is a {suffix} archive. Unpack it, or pack it as a ZIP.")
+        raise InputError(f"{limit.shown} is a {suffix} archive. Unpack it, or pack it as a ZIP.")
     try:
         for name, packed in _streams(path, suffix):
             steps = [step for step in re.split(r"[/\\]", re.sub(r"[:!\0]", "_", name)) if step.strip(".")]
-            allowance.spend(0, 1)
+            limit.spend(0, 1)
             target = folder.joinpath(*steps or ["data"])
             target.parent.mkdir(parents=True, exist_ok=True)
             with packed, target.open("wb") as file:
                 while chunk := packed.read(2**20):
-                    allowance.spend(len(chunk))
+                    limit.spend(len(chunk))
                     file.write(chunk)
     except _DAMAGE as error:
         cause = getattr(error, "strerror", None) or error
         reason = "it has a password" if "encrypted" in str(error) else cause
         raise InputError(
-            f"{allowance.shown} cannot be unpacked ({reason}). Download it again, or unpack it yourself."
+            f"{limit.shown} cannot be unpacked ({reason}). Download it again, or unpack it yourself."
         ) from error
 
 

@@ -41,10 +41,10 @@ def _configured(**more: object) -> Iterator[None]:
 
 
 class Dataset:
-    """A vector file, copied or repaired where GDAL needs that to open it safely. Messages name `shown`."""
+    """A vector file, copied or repaired where GDAL needs that to open it safely."""
 
-    def __init__(self, member: Member, shown: Path, role: str) -> None:
-        self._member, self._shown, self._has_crs = member, shown, True
+    def __init__(self, member: Member, role: str) -> None:
+        self._member, self._shown, self._has_crs = member, member.shown, True
         self._source = self._mended(role)
 
     @temporary_space()
@@ -128,6 +128,7 @@ class Dataset:
         info = self.info(layer, encoding)
         if info["driver"] == "GeoJSON":
             geojson.check_none_dropped(self._source, self._shown, info["features"])
+            geojson.check_whole(self._source, self._shown, info["features"])
         extent, box = info["total_bounds"] if info["features"] else None, None
         if window and extent is not None:
             box = request.box(window, info["crs"], self._shown)

@@ -64,11 +64,6 @@ def name_fault(readable: Path, shown: Path) -> None:
 
 def check_none_dropped(readable: Path, path: Path, n_read: int) -> None:
     """Refuse a file if GDAL silently dropped features, as it does when a type is not "Feature"."""
-    _check_types(readable, path, n_read)
-    check_whole(readable, path, n_read)
-
-
-def _check_types(readable: Path, path: Path, n_read: int) -> None:
     if readable.stat().st_size > _MAX_CHECKED_BYTES:
         return
     try:

@@ -129,7 +129,7 @@ def _layers(
 
     def from_table(member: Member, _: Area | None) -> LayerRead:
         before = sum(account.skipped.values())
-        frame = read_table(member, opened.path, request, options, account, faults)
+        frame = read_table(member, request, options, account, faults)
         return frame, None, len(frame) + sum(account.skipped.values()) - before
 
     def outline_of(dataset: Dataset, layer: str) -> tuple[tuple[str, ...], Box | None]:
@@ -138,7 +138,7 @@ def _layers(
 
     def of_model(member: Member) -> _Layer:
         """One pass through the file answers all questions."""
-        model = cache(partial(read_model, member, opened.path, request, window, len(opened.members) > 1))
+        model = cache(partial(read_model, member, request, window, len(opened.members) > 1))
         return _Layer(
             member,
             lambda _: model().features(account),
@@ -151,14 +151,14 @@ def _layers(
     for member in opened.of("city") if request.role == "buildings" else ():
         add(member.name, of_model(member))
     for member in opened.of("shapes", "package", "unknown"):
-        dataset = Dataset(member, opened.path, request.role)
+        dataset = Dataset(member, request.role)
         for name, shapes in dataset.layers().items():
             if shapes is not None:
                 read = partial(dataset.read, name, request, notes=account.notes)
                 boxes = cache(partial(dataset.boxes, name))
                 add(name, _Layer(member, read, partial(outline_of, dataset, name), shapes, boxes))
     for member in opened.of("parquet"):
-        read = partial(read_parquet, member.path, opened.path, request, options, notes=account.notes)
+        read = partial(read_parquet, member, request, options, notes=account.notes)
         add(member.name, _Layer(member, read, lambda: (("parquet",), None)))
     for member in opened.of("table", "workbook"):
         outline = partial(lambda each: (first_line(each), None), member)

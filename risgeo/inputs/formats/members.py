@@ -58,7 +58,8 @@ class Scratch:
 class Member:
     """One data file of an input, with its detected format."""
 
-    name: str  # within what was named
+    shown: Path  # the input that the user named, and that messages name
+    name: str  # within that input
     path: Path
     kind: Kind
     suffix: str
@@ -131,35 +132,35 @@ def geodata_among(found: list[Member], path: Path, role: str) -> OpenedInput:
     return OpenedInput(path, tuple(usable))
 
 
-def _members(path: Path, name: str, scratch: Scratch, allowance: UnpackLimit, depth: int) -> Iterator[Member]:
+def _members(path: Path, name: str, scratch: Scratch, limit: UnpackLimit, depth: int) -> Iterator[Member]:
     kind, suffix = detect_format(path)
     if kind == "archive" and path.name.lower().endswith((".osm.gz", ".osm.bz2")):
-        yield Member(name, path, "osm", ".osm" + suffix, scratch)  # osmium reads these as they are
+        yield Member(
+            limit.shown, name, path, "osm", ".osm" + suffix, scratch
+        )  # osmium reads these as they are
     elif kind == "archive" and depth < _DEEPEST:
-        unpack(path, suffix, folder := scratch.folder(), allowance)
+        unpack(path, suffix, folder := scratch.folder(), limit)
         inside = list(folder.iterdir())
         if suffix in (".zip", ".tar"):
-            yield from _within(folder, "" if depth == 0 else f"{name}/", scratch, allowance, depth + 1)
+            yield from _within(folder, "" if depth == 0 else f"{name}/", scratch, limit, depth + 1)
         else:
             inner_name = str(Path(name).with_name(inside[0].name))
-            yield from _members(inside[0], inner_name, scratch, allowance, depth + 1)
+            yield from _members(inside[0], inner_name, scratch, limit, depth + 1)
     elif kind == "folder":
-        yield from _within(path, "", scratch, allowance, depth)
+        yield from _within(path, "", scratch, limit, depth)
     else:
-        yield Member(name, path, "unknown" if kind == "archive" else kind, suffix, scratch)
+        yield Member(limit.shown, name, path, "unknown" if kind == "archive" else kind, suffix, scratch)
 
 
-def _within(
-    folder: Path, prefix: str, scratch: Scratch, allowance: UnpackLimit, depth: int
-) -> Iterator[Member]:
+def _within(folder: Path, prefix: str, scratch: Scratch, limit: UnpackLimit, depth: int) -> Iterator[Member]:
     for count, path in enumerate(_files(folder, skips_results=any(_files(folder, skips_results=True)))):
         if count > MOST_MEMBERS:
             raise InputError(
-                f"{allowance.shown} holds over {MOST_MEMBERS:,} files, the limit. Name a folder in it."
+                f"{limit.shown} holds over {MOST_MEMBERS:,} files, the limit. Name a folder in it."
             )
         if _may_be_data(path, detect_format(path)):
             name = prefix + (path.relative_to(folder).as_posix() if path != folder else "data.gdb")
-            yield from _members(path, name, scratch, allowance, depth)
+            yield from _members(path, name, scratch, limit, depth)
 
 
 def _files(folder: Path, skips_results: bool) -> Iterator[Path]:

@@ -14,8 +14,10 @@ from geopandas import GeoDataFrame
 from risgeo.errors import InputError
 from risgeo.inputs.crs import WGS84, Area
 from risgeo.inputs.formats import solids
+from risgeo.inputs.formats.members import Member
 from risgeo.inputs.formats.request import LayerRead, Request
-from risgeo.inputs.tables.headers import find_plain_position_columns, parse_shapes
+from risgeo.inputs.tables.axes import Axis
+from risgeo.inputs.tables.headers import find_position_columns, parse_shapes
 from risgeo.scenario.settings import Tables
 from risgeo.support.arrays import Geometries
 
@@ -23,11 +25,12 @@ _BATCH = 10_000
 
 
 def read_parquet(
-    path: Path, shown: Path, request: Request, options: Tables, window: Area | None, notes: list[str]
+    member: Member, request: Request, options: Tables, window: Area | None, notes: list[str]
 ) -> LayerRead:
     """Read as `Dataset.read` does, in batches, since most files have no spatial index."""
     from pyarrow import parquet
 
+    path, shown = member.path, member.shown
     with parquet.ParquetFile(path) as file:
         geo = json.loads((file.schema_arrow.metadata or {}).get(b"geo", "{}"))
         name, count = geo.get("primary_column"), file.metadata.num_rows
@@ -70,10 +73,15 @@ def _plain(
         [value.hex() if isinstance(value, bytes) else str(value or "") for value in row.values()]
         for row in (sample.to_pylist() if sample else [])
     ]
-    if (place := find_plain_position_columns(names, rows, options, request.wants_points, shown)) is None:
+    if (place := find_position_columns(names, rows, options, request.wants_points, shown)) is None:
         raise InputError(
             f"{shown} has no column of shapes or coordinates. Set tables.geometry_column, or tables.x_column "
             f"and tables.y_column, to one of: {', '.join(names) or '(none)'}."
+        )
+    if place.is_lonlat and place.axes != tuple(map(Axis, place.columns)):
+        raise InputError(
+            f"{shown} gives positions in {', '.join(names[c] for c in place.all_columns)}, which are read "
+            "only from CSV files and workbooks. Save it as one, or add signed decimal columns lon and lat."
         )
     held = [names[column] for column in place.columns]
 

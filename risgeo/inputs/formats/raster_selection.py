@@ -34,13 +34,6 @@ _SAME_PLACE = 0.5  # Rasters that share more of the smaller extent are no tiles,
 _SAME_EXTENT = 0.9  # Rasters that share this much of the larger extent have the same one.
 
 
-class RasterSource(NamedTuple):
-    """A raster, and the file or folder that the user named for it."""
-
-    member: Member
-    path: Path
-
-
 class Overlap(NamedTuple):
     """Two rasters of one place, by their numbers."""
 
@@ -70,8 +63,8 @@ def overlaps(extents: Sequence[Box]) -> list[Overlap]:
 
 
 def data_rasters(
-    sources: Sequence[RasterSource], role: str, layer: str | None, crs: str | None, account: Account
-) -> list[RasterSource]:
+    sources: Sequence[Member], role: str, layer: str | None, crs: str | None, account: Account
+) -> list[Member]:
     """Leave out each raster that lies over the data but holds something else, and name those in a warning.
 
     `layer` and `crs` are the settings of the role. `layer` chooses by a name, a pattern or a part of a name.
@@ -85,12 +78,12 @@ def data_rasters(
     # A preview may have no position of its own.
     pairs += [Overlap(other, n, False) for n, extent in enumerate(extents) if not extent for other in placed]
     if pairs and layer is not None and (kept := _named(sources, layer)):
-        account.layers |= {each.member.name: each in kept for each in sources}
+        account.layers |= {each.name: each in kept for each in sources}
         return kept
-    if pairs and layer is not None and all(each.member.suffix == ".tif" for each in sources):
+    if pairs and layer is not None and all(each.suffix == ".tif" for each in sources):
         raise InputError(
             f"{role}.layer is {layer!r}, but the rasters are "
-            f"{listed([each.member.name for each in sources])}. Give a name, or a part of one."
+            f"{listed([each.name for each in sources])}. Give a name, or a part of one."
         )
     others = {
         loser
@@ -100,7 +93,7 @@ def data_rasters(
     }
     kept = [each for n, each in enumerate(sources) if n not in others] or list(sources)
     if unread := [each for each in sources if each not in kept]:
-        account.layers |= {each.member.name: False for each in unread}
+        account.layers |= {each.name: False for each in unread}
         account.notes.append(
             f"Several rasters show the same place. By their names, the {role} is read from "
             f"{_file_names(kept)}, and not from {_file_names(unread)}. Choose with {role}.layer."
@@ -108,24 +101,24 @@ def data_rasters(
     return kept
 
 
-def _file_names(sources: Sequence[RasterSource]) -> str:
-    return listed([Path(each.member.name).name for each in sources])
+def _file_names(sources: Sequence[Member]) -> str:
+    return listed([Path(each.name).name for each in sources])
 
 
-def _extent(source: RasterSource, role: str, layer: str | None, named_crs: str | None) -> Box | None:
+def _extent(source: Member, role: str, layer: str | None, named_crs: str | None) -> Box | None:
     """Return the extent in lon/lat, or None for a raster whose fault matters only if it is read."""
     try:
-        with open_raster(source.member, source.path, layer, role) as raster:
-            crs, extent = crs_and_extent(raster, source.path, named_crs, role)
+        with open_raster(source, layer, role) as raster:
+            crs, extent = crs_and_extent(raster, source.shown, named_crs, role)
             lonlat = transformer(crs, WGS84).transform_bounds(*extent)
             return lonlat if is_georeferenced(raster) and np.isfinite(lonlat).all() else None
     except InputError:
         return None
 
 
-def _named(sources: Sequence[RasterSource], layer: str) -> list[RasterSource]:
+def _named(sources: Sequence[Member], layer: str) -> list[Member]:
     """Return the best matches: of a whole name, else of a word in a file's name, else of any part."""
-    wanted, paths = layer.lower().replace("\\", "/"), [each.member.name.lower() for each in sources]
+    wanted, paths = layer.lower().replace("\\", "/"), [each.name.lower() for each in sources]
     names = [path.rpartition("/")[2] for path in paths]
     word = re.compile(rf"(?<![a-z0-9]){re.escape(wanted)}(?![a-z0-9])")
     for matches in (
@@ -141,17 +134,16 @@ def _named(sources: Sequence[RasterSource], layer: str) -> list[RasterSource]:
     return []
 
 
-def _outranks(one: RasterSource, other: RasterSource, role: str, is_whole: bool) -> bool:
+def _outranks(one: Member, other: Member, role: str, is_whole: bool) -> bool:
     """Say whether the words in which two names differ mark the first as the data, and the other as not.
 
     Files that the user named one by one and that differ in extent are meant to fill each other's gaps.
     """
-    if not is_whole and one.path != other.path:
+    if not is_whole and one.shown != other.shown:
         return False
-    own, foreign = (
-        [word for word in words_of(a.member.name) if word not in words_of(b.member.name)]
-        for a, b in ((one, other), (other, one))
-    )
+    first, second = words_of(one.name), words_of(other.name)
+    own = [word for word in first if word not in second]
+    foreign = [word for word in second if word not in first]
     if _AUXILIARY.search(" ".join(own)):
         return False
     if _AUXILIARY.search(" ".join(foreign)):

@@ -29,16 +29,14 @@ from risgeo.support.process import ignored_warnings
 
 
 @contextmanager
-def open_raster(
-    member: Member, path: Path, variable: str | None, role: str = "density"
-) -> Iterator[DatasetReader]:
-    """Open a raster, or the chosen variable of a container such as NetCDF. Messages name `path`."""
-    if member.suffix == ".vrt":
+def open_raster(member: Member, variable: str | None, role: str = "density") -> Iterator[DatasetReader]:
+    """Open a raster, or the chosen variable of a container such as NetCDF."""
+    path, is_vrt = member.shown, member.suffix == ".vrt"
+    if is_vrt:
         offline.check_sources(member.path, path)
-    source = _as_geotiff(member, path, role) if member.suffix == ".xyz" else member.path
+    source = _as_geotiff(member, role) if member.suffix == ".xyz" else member.path
     try:
         with ignored_warnings(), rasterio.Env(**offline.NO_NETWORK) as env:
-            is_vrt = member.suffix == ".vrt"
             drivers = ["VRT"] if is_vrt else sorted(env.drivers().keys() - offline.REMOTE_DRIVERS)
             with DatasetReader(str(source), driver=drivers) as raster:
                 if raster.count:
@@ -64,10 +62,11 @@ def open_raster(
         ) from error
 
 
-def _as_geotiff(member: Member, path: Path, role: str) -> Path:
+def _as_geotiff(member: Member, role: str) -> Path:
     """Convert XYZ text once. GDAL's own driver takes only some names, separators and orders of rows."""
     if member.path not in member.scratch.converted:
-        grid = read_grid(member.path, path if member.name == path.name else path / member.name, role)
+        shown = member.shown if member.name == member.shown.name else member.shown / member.name
+        grid = read_grid(member.path, shown, role)
         height, width = grid.values.shape
         crs = _sidecar_crs(member.path) or (WGS84 if grid.is_lonlat else None)
         layout = {"width": width, "height": height, "count": 1, "dtype": "float32", "nodata": np.nan}

@@ -6,7 +6,6 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
-from pathlib import Path
 from typing import NamedTuple
 
 from risgeo.errors import InputError
@@ -53,9 +52,7 @@ long_cells = SharedContext(_unlimited)
 """An outline in WKT can be longer than the csv module allows."""
 
 
-def raw_rows(
-    member: Member, shown: Path, role: str, encoding: str | None, notes: list[str]
-) -> Iterator[RawRows]:
+def raw_rows(member: Member, role: str, encoding: str | None, notes: list[str]) -> Iterator[RawRows]:
     """Yield each sheet of a workbook, or each way to split a CSV file."""
     size = member.path.stat().st_size
     if member.kind == "workbook" and zipfile.is_zipfile(member.path):
@@ -63,10 +60,10 @@ def raw_rows(
             size = max(size, sum(each.file_size for each in archive.infolist()) // _MOST_RATIO)
     if size > MAX_BYTES:
         raise InputError(
-            f"{shown} is over the limit of {MAX_BYTES >> 20} MB for a table. Save it as a GeoPackage."
+            f"{member.shown} is over the limit of {MAX_BYTES >> 20} MB for a table. Save it as a GeoPackage."
         )
     if member.kind == "workbook":
-        yield from _sheets(member, shown)
+        yield from _sheets(member)
         return
     text = decode(member.path, role, encoding, "tables.encoding", notes)
     for delimiter in ",;\t|":
@@ -74,7 +71,7 @@ def raw_rows(
         yield RawRows(None, delimiter, csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
 
 
-def _sheets(member: Member, shown: Path) -> Iterator[RawRows]:
+def _sheets(member: Member) -> Iterator[RawRows]:
     """Read each sheet. An .xlsx is streamed: calamine holds a full rectangle, which may be huge."""
     import openpyxl  # slow to import
     from python_calamine import CalamineError, CalamineWorkbook
@@ -99,7 +96,9 @@ def _sheets(member: Member, shown: Path) -> Iterator[RawRows]:
             most = MAX_ROWS + _SPARE_ROWS
             texts = [(name, [_as_texts(row) for row in islice(rows, most)]) for name, rows in sheets]
     except (*_DAMAGE, CalamineError) as error:
-        raise InputError(f"{shown} cannot be read as a workbook. Save it again as .xlsx or .csv.") from error
+        raise InputError(
+            f"{member.shown} cannot be read as a workbook. Save it again as .xlsx or .csv."
+        ) from error
     return (RawRows(name, None, iter(_filled(rows, merged.get(name, [])))) for name, rows in texts)
 
 

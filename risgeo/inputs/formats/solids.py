@@ -61,9 +61,7 @@ def vertical_unit_m(crs: CRS | None) -> float:
     return crs.axis_info[-1].unit_conversion_factor
 
 
-def flattened(
-    frame: GeoDataFrame, named_crs: str | None = None, notes: list[str] | None = None
-) -> GeoDataFrame:
+def flattened(frame: GeoDataFrame, named_crs: str | None, notes: list[str]) -> GeoDataFrame:
     """Replace solids by their footprints.
 
     They, and KML's shapes above the ground, get a height if they state none. Feet stay feet, in a column that
@@ -97,6 +95,6 @@ def flattened(
         return frame
     if unit_m == 1:
         return frame.assign(height_m=height_m)
-    if notes is not None and _IN_FEET not in notes:
+    if _IN_FEET not in notes:
         notes.append(_IN_FEET)
     return frame.assign(height_ft=height_m / FOOT_M)

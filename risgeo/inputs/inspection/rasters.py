@@ -14,9 +14,9 @@ from risgeo.inputs.demand.raster import band_names, counts_in, refuse_picture, u
 from risgeo.inputs.demand.units import AREA_M2
 from risgeo.inputs.formats import rasters
 from risgeo.inputs.formats.members import OpenedInput
-from risgeo.inputs.formats.raster_selection import RasterSource, data_rasters, roles_named, words_of
+from risgeo.inputs.formats.raster_selection import data_rasters, roles_named, words_of
 from risgeo.inputs.terrain.tiles import HeightTiles
-from risgeo.inputs.terrain.values import heights_in, unit_named, unit_texts
+from risgeo.inputs.terrain.values import in_metres, unit_named, unit_texts
 from risgeo.scenario.settings import Settings
 
 _MAX_PIXELS, _SAMPLED_PIXELS, _SAMPLED_TILES = 500_000_000, 2_000_000, 16
@@ -37,7 +37,7 @@ def raster_report(
 def _require_raster(opened: OpenedInput, options: Settings) -> None:
     """Refuse a file that nothing identifies, unless GDAL knows it as a raster."""
     try:
-        with rasters.open_raster(opened.of("unknown")[0], opened.path, options.density.layer):
+        with rasters.open_raster(opened.of("unknown")[0], options.density.layer):
             return
     except InputError as error:
         if not isinstance(error.__cause__, RasterioError):
@@ -56,7 +56,7 @@ def _likely_role(opened: OpenedInput, options: Settings) -> str:
             return named[0]
     if (member := members[0]).suffix == ".xyz":
         return "terrain"
-    with rasters.open_raster(member, opened.path, options.density.layer) as dataset:
+    with rasters.open_raster(member, options.density.layer) as dataset:
         return "terrain" if any(map(unit_named, unit_texts(dataset, 1, WGS84))) else "density"
 
 
@@ -76,10 +76,11 @@ def _of_heights(opened: OpenedInput, options: Settings, role: str, account: Acco
     found = HeightTiles.of([opened], role, chosen, account)
     tiles = found.tiles[:: math.ceil(len(found.tiles) / _SAMPLED_TILES)]
     for tile in reversed(tiles):
-        with rasters.open_raster(tile.member, tile.path, chosen.layer, role) as dataset:
+        with rasters.open_raster(tile.member, chosen.layer, role) as dataset:
             step = math.ceil(math.sqrt(dataset.width * dataset.height * len(tiles) / _SAMPLED_PIXELS))
             shape = math.ceil(dataset.height / step), math.ceil(dataset.width / step)
-            samples.append(heights_in(dataset, chosen.band or 1, tile.unit, None, shape).ravel())
+            stored = dataset.read(band := chosen.band or 1, out_shape=shape, masked=True)
+            samples.append(in_metres(stored, dataset, band, tile.unit).ravel())
             report = _layout(dataset) | described(tile.crs, tile.extent)
     known = (values_m := np.concatenate(samples))[~np.isnan(values_m)].astype(float)
     spread = np.percentile(known, [0, 50, 100]).round(2).tolist() if len(known) else []
@@ -95,15 +96,14 @@ def _of_heights(opened: OpenedInput, options: Settings, role: str, account: Acco
 
 def _of_people(opened: OpenedInput, options: Settings, account: Account) -> dict[str, Any]:
     path, notes, chosen = opened.path, account.notes, options.density
-    sources = [RasterSource(member, path) for member in opened.of("raster", "unknown")]
-    (member, _), *others = data_rasters(sources, "density", chosen.layer, chosen.crs, account)
+    members = opened.of("raster", "unknown")
+    member, *others = data_rasters(members, "density", chosen.layer, chosen.crs, account)
     if others:
         notes.append(
             f"It holds {len(others) + 1} rasters, which a plan reads as tiles or a series. "
             f"This is {member.name}."
         )
-    with rasters.open_raster(member, path, options.density.layer) as dataset:
-        names = band_names(dataset)
+    with rasters.open_raster(member, options.density.layer) as dataset:
         report = _layout(dataset)
         try:
             if not rasters.is_georeferenced(dataset):
@@ -125,4 +125,4 @@ def _of_people(opened: OpenedInput, options: Settings, account: Account) -> dict
                 totals[n], fills = totals[n] + values.sum(), fills or has_fills
     if fills:
         notes.append("It holds negative or fill values that it does not declare; they count as nobody.")
-    return report | {"people": dict(zip(names, totals.tolist(), strict=True))}
+    return report | {"people": dict(zip(report["bands"], totals.tolist(), strict=True))}

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
+from itertools import chain
 from typing import Any
 
 import osmium
@@ -50,17 +50,16 @@ class Elements:
 def elements_of(inputs: Sequence[OpenedInput], box: Box) -> Elements:
     """Read the elements around a lon/lat box. If several extracts hold one, a complete copy wins."""
     found, corners = dict[str, OsmElement](), []
-    for opened in inputs:
-        for member in opened.members:
-            elements, extent = _of_member(member, opened.path, box)
-            found |= {each.id: each for each in elements if each.id not in found or found[each.id].lost}
-            corners.append(extent)
+    for member in chain.from_iterable(opened.members for opened in inputs):
+        elements, extent = _of_member(member, box)
+        found |= {each.id: each for each in elements if each.id not in found or found[each.id].lost}
+        corners.append(extent)
     return Elements(str(inputs[0].path), list(found.values()), enclosing_box(corners))
 
 
 @temporary_space()
-def _of_member(member: Member, path: Path, box: Box) -> tuple[list[OsmElement], Box]:
-    is_reply = member.kind == "reply"
+def _of_member(member: Member, box: Box) -> tuple[list[OsmElement], Box]:
+    path, is_reply = member.shown, member.kind == "reply"
     extract, asked = reply.as_extract(member.path) if is_reply else (member.path, None)
     try:
         elements, extent = read_elements(extract, ".opl" if is_reply else member.suffix, box)

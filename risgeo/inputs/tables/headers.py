@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from risgeo.errors import InputError
 from risgeo.inputs.tables.axes import Axis, Rows, choose, find_axes, with_parts
 from risgeo.inputs.tables.columns import plain_name, spelling
 from risgeo.inputs.tables.numbers import split_pair
@@ -58,19 +57,6 @@ def has_header(text: str) -> bool:
     names = {plain_name(cell) for row in rows if len(row) > 1 for cell in row}
     has_column = any(name in _SHAPES[:5] or (has_pairs and _PAIR.fullmatch(name)) for name in names)
     return has_column or any(map(find_axes, rows))
-
-
-def find_plain_position_columns(
-    header: Sequence[str], rows: Rows, options: Tables, wants_points: bool, path: Path
-) -> PositionColumns | None:
-    """Find the position columns for a reader that takes only geometry and signed decimal numbers."""
-    place = find_position_columns(header, rows, options, wants_points, path)
-    if place and place.is_lonlat and place.axes != tuple(map(Axis, place.columns)):
-        raise InputError(
-            f"{path} gives positions in {', '.join(header[c] for c in place.all_columns)}, which are read "
-            "only from CSV files and workbooks. Save it as one, or add signed decimal columns lon and lat."
-        )
-    return place
 
 
 def find_position_columns(

@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from itertools import chain, islice, zip_longest
 from pathlib import Path
 from typing import NamedTuple
@@ -13,15 +14,10 @@ from risgeo.inputs.account import Account
 from risgeo.inputs.formats.members import Member
 from risgeo.inputs.formats.request import Request
 from risgeo.inputs.formats.sheets import MAX_ROWS, RawRows, WorkbookNumber, raw_rows
-from risgeo.inputs.tables import units
+from risgeo.inputs.tables import headers, units
 from risgeo.inputs.tables.cells import number
 from risgeo.inputs.tables.columns import spelling
-from risgeo.inputs.tables.headers import (
-    HEADER_WITHIN,
-    PositionColumns,
-    find_position_columns,
-    invented_header,
-)
+from risgeo.inputs.tables.headers import HEADER_WITHIN, PositionColumns, find_position_columns
 from risgeo.inputs.tables.numbers import parse_degrees
 from risgeo.scenario.settings import Tables
 
@@ -47,21 +43,24 @@ class Sheet(NamedTuple):
     units_row: int | None = None
 
 
-def find_sheet(member: Member, path: Path, request: Request, options: Tables, account: Account) -> Sheet:
+def find_sheet(member: Member, request: Request, options: Tables, account: Account) -> Sheet:
     """Return the first sheet whose header gives positions, unless a setting names one."""
     found, names, first, bare = dict[str, Sheet](), list[str](), list[str](), list[Sheet]()
-    for reading in raw_rows(member, path, request.role, options.encoding, account.notes):
+    path = member.shown
+    locate = partial(find_position_columns, options=options, wants_points=request.wants_points, path=path)
+    for reading in raw_rows(member, request.role, options.encoding, account.notes):
         head = [[_trimmed(cell) for cell in row] for row in islice(reading.rows, HEADER_WITHIN + _SAMPLE)]
         first, name = max([first, *head[:1]], key=len), reading.sheet
         names += [name] if name is not None else []
         if name is None or options.sheet in (None, name):
-            sheet = _below_header(head, reading, path, request, options)
-            if sheet and name is None:
-                return sheet
-            if sheet and name is not None:
+            if sheet := _below_header(head, reading, path, locate):
+                if name is None:
+                    return sheet
                 found[name] = sheet
-            elif name is None and (sheet := _without_header(head, reading, path, request, options)):
-                bare.append(sheet)
+            elif name is None and (header := headers.invented_header(next(filter(any, head), []))):
+                rows = enumerate(chain(head, reading.rows), 1)
+                if place := locate(header, head):
+                    bare.append(Sheet(header, rows, place, reading.separator))
     if bare:
         sheet = max(bare, key=lambda each: len(each.header))
         if "column" in "".join(sheet.header):
@@ -88,7 +87,7 @@ def find_sheet(member: Member, path: Path, request: Request, options: Tables, ac
 
 
 def _below_header(
-    head: list[list[str]], reading: RawRows, path: Path, request: Request, options: Tables
+    head: list[list[str]], reading: RawRows, path: Path, locate: Callable[..., PositionColumns | None]
 ) -> Sheet | None:
     filled = [n for n, row in enumerate(head) if any(cell.strip("-:= ") for cell in row)]
     for k, n in enumerate(filled):
@@ -97,7 +96,7 @@ def _below_header(
         header, below, units_row = head[n], [head[each] for each in filled[k + 1 :][:_SAMPLE]], None
         if below and _holds_units(below[0], header):
             header, units_row = _with_units(header, below.pop(0), path), filled[k + 1] + 1
-        if place := find_position_columns(header, below, options, request.wants_points, path):
+        if place := locate(header, below):
             is_repeated = below and all(below[0][c : c + 1] == [header[c]] for c in place.columns)
             if is_repeated and below[0] != header:
                 continue  # The header is merged over two rows, and the lower one names the other columns.
@@ -106,15 +105,6 @@ def _below_header(
                 raise InputError(f"{path} has two columns for {twice[0]!r}. Remove or rename one.")
             rows = enumerate(chain(head[n + 1 :], reading.rows), n + 2)
             return Sheet(header, rows, place, reading.separator, units_row)
-    return None
-
-
-def _without_header(
-    head: list[list[str]], reading: RawRows, path: Path, request: Request, options: Tables
-) -> Sheet | None:
-    header = invented_header(next(filter(any, head), []))
-    if header and (place := find_position_columns(header, head, options, request.wants_points, path)):
-        return Sheet(header, enumerate(chain(head, reading.rows), 1), place, reading.separator)
     return None
 
 

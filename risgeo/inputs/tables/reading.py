@@ -25,17 +25,13 @@ from risgeo.support.arrays import Geometries
 
 
 def read_table(
-    member: Member,
-    path: Path,
-    request: Request,
-    options: Tables,
-    account: Account,
-    faults: dict[int, str] | None = None,
+    member: Member, request: Request, options: Tables, account: Account, faults: dict[int, str] | None
 ) -> GeoDataFrame:
     """Return one feature for each row, indexed by the row's number. Columns of numbers become floats.
 
     A bad row is an error; but if `faults` is given, it gets no shape, and its reason goes there.
     """
+    path = member.shown
 
     def refuse(number: int, reason: str) -> None:
         if faults is None:
@@ -44,7 +40,7 @@ def read_table(
 
     try:
         with long_cells():
-            sheet = find_sheet(member, path, request, options, account)
+            sheet = find_sheet(member, request, options, account)
             body = read_body(sheet, path, account, refuse)
     except csv.Error as error:
         raise InputError(f"{path} cannot be read as a table ({error}). Check its quotation marks.") from error
@@ -79,7 +75,7 @@ def read_table(
         elif any(row[c] for row in body.values()):
             account.add_columns([name or f"column {c + 1}"])
     first = next(iter(placed.values()), header)[place.columns[0]]
-    crs = _system(shapes, stated_crs(first) or request.crs or options.crs, header, place, path)
+    crs = _table_crs(shapes, stated_crs(first) or request.crs or options.crs, header, place, path)
     frame = GeoDataFrame(columns, index=list(body), geometry=shapes, crs=crs).rename_axis("row")
     return solids.flattened(frame, request.crs, account.notes)
 
@@ -93,7 +89,7 @@ def first_line(member: Member) -> tuple[str, ...]:
     return tuple(invented_header(next(csv.reader(line.split("\r")[:1]), [])) or [line])
 
 
-def _system(
+def _table_crs(
     shapes: Geometries, named: str | None, header: list[str], place: PositionColumns, path: Path
 ) -> CRS:
     """Return the table's CRS. Shapes that name none are in longitude and latitude, if they can be."""

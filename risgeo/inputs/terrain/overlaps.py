@@ -43,7 +43,7 @@ def check_agreement(
         if (apart_m := _disagreement_m(*samples)) is None:
             continue
         differ = f"{one.member.name} and {other.member.name} differ by up to {apart_m:.0f} m"
-        if is_whole or one.path == other.path:
+        if is_whole or one.member.shown == other.member.shown:
             rivals = sorted({n for pair in pairs if first in pair[:2] for n in pair[:2]})
             raise InputError(
                 f"The {role} has several rasters of one place, which are not tiles: "
@@ -59,7 +59,7 @@ def check_agreement(
 def _sample(tile: HeightTile, lon: Floats, lat: Floats, role: str, options: HeightRaster) -> _Sample:
     x, y = transformer(WGS84, tile.crs).transform(lon, lat)
     band = options.band or 1
-    with open_raster(tile.member, tile.path, options.layer, role) as raster:
+    with open_raster(tile.member, options.layer, role) as raster:
         stored = np.ma.concatenate(list(raster.sample(zip(x, y, strict=True), band, masked=True)))
         ends = transformer(tile.crs, WGS84).transform([x[0]] * 2, [y[0], y[0] + max(raster.res)])
         pixel_m = float(np.linalg.norm(np.subtract(*geocentric(np.transpose(ends)))))

@@ -21,10 +21,10 @@ from risgeo.inputs.account import Account
 from risgeo.inputs.crs import WGS84, Box, Window, enclosing_box, in_words, is_in_feet, transformer
 from risgeo.inputs.formats import rasters
 from risgeo.inputs.formats.members import Member, OpenedInput
-from risgeo.inputs.formats.raster_selection import RasterSource, data_rasters
+from risgeo.inputs.formats.raster_selection import data_rasters
 from risgeo.inputs.terrain.overlaps import check_agreement
 from risgeo.inputs.terrain.patches import Patch, lattice_over, mosaic_patches
-from risgeo.inputs.terrain.values import HeightTile, heights_in, unit_named, unit_texts
+from risgeo.inputs.terrain.values import HeightTile, in_metres, unit_named, unit_texts
 from risgeo.scenario.settings import HeightRaster
 
 _MARGIN = 8  # pixels around the window, from which a void at its rim is filled
@@ -57,12 +57,10 @@ class HeightTiles:
     @classmethod
     def of(cls, inputs: Sequence[OpenedInput], role: str, options: HeightRaster, account: Account) -> Self:
         """Open the tiles, and check that those that overlap agree."""
-        sources = [
-            RasterSource(member, opened.path) for opened in inputs for member in _rasters_in(opened, role)
-        ]
+        members = [member for opened in inputs for member in _rasters_in(opened, role)]
         account.files += [opened.path.name for opened in inputs]
-        sources = data_rasters(sources, role, options.layer, options.crs, account)
-        found = cls(role, options, tuple(_tile(*source, role, options, account) for source in sources))
+        members = data_rasters(members, role, options.layer, options.crs, account)
+        found = cls(role, options, tuple(_tile(member, role, options, account) for member in members))
         check_agreement(found.tiles, found._extents.tolist(), role, options, account.notes)
         return found
 
@@ -79,7 +77,7 @@ class HeightTiles:
         """Refuse tiles that miss all of a network's box in lon/lat."""
         if not any(self._near(box)):
             raise InputError(
-                f"The {self.role} file {self.tiles[0].path} reaches no station: it spans "
+                f"The {self.role} file {self.tiles[0].member.shown} reaches no station: it spans "
                 f"{in_words(self.extent, WGS84)}, and the cells {in_words(box, WGS84)}. Give the tiles of "
                 f"that place, or name the right coordinate system with {self.role}.crs."
             )
@@ -88,7 +86,7 @@ class HeightTiles:
         """Read the pixels over a window, in metres."""
         tiles = self._near(window.box_in(WGS84))
         patches = [patch for tile in tiles for patch in self._patches(tile, window)]
-        return HeightCutout(str(self.tiles[0].path), mosaic_patches(patches), self.extent)
+        return HeightCutout(str(self.tiles[0].member.shown), mosaic_patches(patches), self.extent)
 
     def _near(self, lonlat: Box) -> Iterator[HeightTile]:
         """Yield the tiles at a box, and those next to them whose rims lie within a pixel's reach."""
@@ -99,11 +97,11 @@ class HeightTiles:
                 yield tile
 
     def _patches(self, tile: HeightTile, window: Window) -> Iterator[Patch]:
-        with rasters.open_raster(tile.member, tile.path, self.options.layer, self.role) as raster:
+        with rasters.open_raster(tile.member, self.options.layer, self.role) as raster:
             whole = Patch(np.zeros((0, 0), np.float32), raster.transform, tile.crs, window.crs, 0.0)
             across_m = whole.pixel_sides_m(window.area.centroid.coords[0])
             step = max(int(lattice_over(window, min(across_m)).spacing_m / min(across_m) + 1e-3), 1)
-            bounds = window.area.buffer(max(across_m)).bounds
+            band, bounds = self.options.band or 1, window.area.buffer(max(across_m)).bounds
             for piece in rasters.windows_over(raster, tile.crs, bounds, window, _MARGIN * step):
                 wanted = piece.pixels
                 left, top = int(wanted.col_off) // step * step, int(wanted.row_off) // step * step
@@ -112,10 +110,11 @@ class HeightTiles:
                 shape = math.ceil(height / step), math.ceil(width / step)
                 if min(shape) > 0:
                     pixels = Pixels(left, top, width, height)
+                    stored = raster.read(band, window=pixels, out_shape=shape, masked=True)
                     thinning = Affine.scale(width / shape[1], height / shape[0])
                     yield replace(
                         whole,
-                        values_m=heights_in(raster, self.options.band or 1, tile.unit, pixels, shape),
+                        values_m=in_metres(stored, raster, band, tile.unit),
                         transform=piece.transform @ Affine.translation(left, top) @ thinning,
                         scene_crs=piece.grid_crs,
                         pixel_m=max(across_m),
@@ -133,9 +132,9 @@ def _rasters_in(opened: OpenedInput, role: str) -> list[Member]:
     return members
 
 
-def _tile(member: Member, path: Path, role: str, options: HeightRaster, account: Account) -> HeightTile:
-    with rasters.open_raster(member, path, options.layer, role) as raster:
-        band = options.band or 1
+def _tile(member: Member, role: str, options: HeightRaster, account: Account) -> HeightTile:
+    with rasters.open_raster(member, options.layer, role) as raster:
+        path, band = member.shown, options.band or 1
         if not rasters.is_georeferenced(raster):
             raise InputError(f"{path} is not georeferenced. Export it as a GeoTIFF with its position.")
         if raster.colorinterp[0] in (ColorInterp.red, ColorInterp.palette) and raster.dtypes[0] == "uint8":
@@ -149,7 +148,7 @@ def _tile(member: Member, path: Path, role: str, options: HeightRaster, account:
         crs, extent = rasters.crs_and_extent(raster, path, options.crs, role)
         unit = options.unit or _unit(unit_texts(raster, band, crs), crs, path, role, account)
         account.layers[member.name] = True
-        return HeightTile(member, path, crs.to_2d(), extent, unit)
+        return HeightTile(member, crs.to_2d(), extent, unit)
 
 
 def _unit(texts: list[str], crs: CRS, path: Path, role: str, account: Account) -> str:

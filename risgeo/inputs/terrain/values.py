@@ -1,14 +1,12 @@
 """What the numbers in a raster of heights mean: their unit, and which of them are voids."""
 
 import re
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from pyproj import CRS
 from rasterio.io import DatasetReader
-from rasterio.windows import Window as Pixels
 
 from risgeo.inputs.crs import Box
 from risgeo.inputs.formats.members import Member
@@ -25,17 +23,9 @@ class HeightTile(NamedTuple):
     """One raster of heights, with the system and the unit in which it is read."""
 
     member: Member
-    path: Path  # that messages name
     crs: CRS
     extent: Box
     unit: str
-
-
-def heights_in(
-    raster: DatasetReader, band: int, unit: str, pixels: Pixels | None, shape: tuple[int, int]
-) -> NDArray[np.float32]:
-    """Read a window in metres, thinned to `shape`."""
-    return in_metres(raster.read(band, window=pixels, out_shape=shape, masked=True), raster, band, unit)
 
 
 def in_metres(

@@ -4,7 +4,6 @@ from array import array
 from collections import Counter
 from contextlib import closing
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -104,9 +103,9 @@ class CityModel:
             )
 
 
-def read_model(member: Member, path: Path, request: Request, window: Area | None, is_tile: bool) -> CityModel:
+def read_model(member: Member, request: Request, window: Area | None, is_tile: bool) -> CityModel:
     """Read a city model. A large tile that declares a far extent is left after its first building."""
-    model = CityModel(str(path) if member.name == path.name else f"{path} ({member.name})")
+    model = CityModel(str(member.shown) + ("" if member.name == member.shown.name else f" ({member.name})"))
     read = read_citygml if member.suffix == ".gml" else read_cityjson
     may_leave = is_tile and member.path.stat().st_size > _LARGE_TILE_BYTES
     most, wanted = min(request.max_features, MOST_SAMPLED) if request.max_features else None, None
