@@ -27,7 +27,7 @@ from risgeo.inputs.osm import layers as osm
 from risgeo.inputs.osm import tags
 from risgeo.inputs.plausibility import floating
 from risgeo.inputs.sites.poles import pole_heights_m
-from risgeo.inputs.stations.reading import station_columns
+from risgeo.inputs.stations.listing import StationColumns
 from risgeo.inputs.tables import columns, matcher, roles
 from risgeo.inputs.vectors import VectorReader, source_crs
 from risgeo.scenario.settings import HEIGHT_RASTERS, Buildings, Settings
@@ -168,11 +168,11 @@ def _as_stations(frame: GeoDataFrame, options: Settings, account: Account, crs: 
     is_named = any(value for key, value in options.network if key.endswith("_column"))
     try:
         if is_named or matcher.first(frame, roles.AZIMUTH):
-            station_columns(frame, Path(), options.network, account)
+            StationColumns(frame, Path(), options.network, account)
         elif options.sites.pole_height_column or any(map(roles.POLE.is_suggested_by, frame.columns)):
             pole_heights_m(frame, options.sites, account, crs)
         elif matcher.first(frame, roles.ANTENNA_HEIGHT, roles.CELL_RADIUS):
-            station_columns(frame, Path(), options.network, account)
+            StationColumns(frame, Path(), options.network, account)
     except InputError as error:
         account.notes.append(str(error))
 

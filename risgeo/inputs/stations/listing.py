@@ -4,16 +4,21 @@ import math
 import re
 from collections import Counter
 from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 from geopandas import GeoDataFrame
 
 from risgeo.errors import InputError
 from risgeo.inputs.account import Account
+from risgeo.inputs.buildings.height_columns import check_heights
+from risgeo.inputs.stations.antenna_paths import antenna_path
 from risgeo.inputs.tables import columns, matcher, measures, roles, units
-from risgeo.inputs.tables.measures import parse_length_m
 from risgeo.inputs.tables.numbers import is_missing
 from risgeo.scenario.settings import NetworkSettings
 from risgeo.support.arrays import Bools
+
+_USUAL_HEIGHT_M = 65.0  # A list whose median is higher may be in feet.
 
 
 class StationColumn:
@@ -40,6 +45,9 @@ class StationColumn:
         role = replace(self._role, purpose=holding) if holding else self._role
         matcher.assume(rows, role, self._account, assumption, f"set {self._setting}", always)
 
+    def refusal(self, n: int, expected: str) -> InputError:
+        return InputError(f"{self.name} is {self.texts[n]!r}. Write {expected}, or leave it empty.")
+
     def length_m(self, n: int, default_m: float) -> float:
         """Parse row n as a length in metres. An empty cell gives the default."""
         if not (text := self.texts[n]):
@@ -48,9 +56,9 @@ class StationColumn:
             raise InputError(
                 f"{self.name} is {text!r}, whose comma may mark thousands or decimals. Write it without one."
             )
-        length_m = parse_length_m(text, units.length_unit_m(self.name) or 1)
+        length_m = measures.parse_length_m(text, units.length_unit_m(self.name) or 1)
         if math.isnan(length_m) or ";" in text:
-            raise InputError(f"{self.name} is {text!r}. Write one length above 0, or leave it empty.")
+            raise self.refusal(n, "one length above 0")
         return length_m
 
     def azimuth_deg(self, n: int, default_deg: float | None) -> float | None:
@@ -60,7 +68,54 @@ class StationColumn:
         return measures.azimuth_deg(text, self.name, str(self.name))
 
 
-def station_ids(
+class StationColumns:
+    """All columns of a station list, entered in the account. Antenna files are looked for in `folder`."""
+
+    def __init__(self, table: GeoDataFrame, folder: Path, options: NetworkSettings, account: Account) -> None:
+        self.heights = StationColumn(table, roles.ANTENNA_HEIGHT, options, account)
+        self.azimuths = StationColumn(table, roles.AZIMUTH, options, account)
+        self.radii = StationColumn(table, roles.CELL_RADIUS, options, account)
+        check_heights(table, self.heights.name, "Stations", account, _USUAL_HEIGHT_M)
+        self.ids = _station_ids(table, options.id_column, self.azimuths, account)
+        equipment = table if options.listed_equipment else table[[]]
+        self.tilts = StationColumn(equipment, roles.TILT, options, account)
+        self.powers = StationColumn(equipment, roles.POWER, options, account)
+        self.antennas = StationColumn(equipment, roles.ANTENNA, options, account)
+        self._folder, self._has_bare_power, self._unknown = folder, False, list[str]()
+
+    def equipment(self, n: int) -> tuple[tuple[str, Any], ...]:
+        """Return the tilt, power and antenna that row n gives, as pairs of a setting and its value."""
+        own = dict[str, Any]()
+        if text := self.tilts.texts[n]:
+            own["station.tilt_deg"] = measures.angle_deg(text, self.tilts.name)
+            if not abs(own["station.tilt_deg"]) <= 90:
+                raise self.tilts.refusal(n, "degrees downward, up to 90")
+        if text := self.powers.texts[n]:
+            own["radio.power_dbm"], has_unit = measures.power_dbm(text, self.powers.name)
+            self._has_bare_power |= not has_unit
+            if not -50 <= own["radio.power_dbm"] <= 100:
+                raise self.powers.refusal(n, "the power in dBm, from -50 to 100")
+        if path := antenna_path(text := self.antennas.texts[n], self._folder):
+            own["station.antenna"] = path
+        elif text:
+            self._unknown.append(text)
+        return tuple(own.items())
+
+    def warn_of_equipment(self, notes: list[str]) -> None:
+        """Add the warnings on the rows whose equipment was read."""
+        if self._has_bare_power:
+            notes.append(
+                f"The column {self.powers.name} has no unit, and is read as dBm. "
+                "Name it power_dbm or power_w."
+            )
+        if self._unknown:
+            notes.append(
+                f"Stations whose {self.antennas.name} names no antenna file (MSI or NSMA) get the default "
+                f"pattern: {len(self._unknown)}, such as {self._unknown[0]!r}. Put that file beside the list."
+            )
+
+
+def _station_ids(
     table: GeoDataFrame, chosen: str | None, azimuths: StationColumn, account: Account
 ) -> list[str]:
     """Return ids from the first column that tells the stations apart, else from site and sector.

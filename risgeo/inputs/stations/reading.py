@@ -12,28 +12,14 @@ from geopandas import GeoDataFrame
 
 from risgeo.errors import InputError
 from risgeo.inputs.account import Account
-from risgeo.inputs.buildings.height_columns import check_heights
 from risgeo.inputs.crs import WGS84
 from risgeo.inputs.formats.request import Request
-from risgeo.inputs.stations import listing
-from risgeo.inputs.stations.equipment import EquipmentColumns
-from risgeo.inputs.stations.listing import StationColumn
+from risgeo.inputs.stations.listing import StationColumns
 from risgeo.inputs.tables import columns, matcher, roles, status
 from risgeo.inputs.vectors import VectorReader, Vectors, describe, points_lonlat
 from risgeo.scenario.resolve import changed
 from risgeo.scenario.settings import NetworkSettings, Settings
 from risgeo.support.arrays import Bools
-
-_USUAL_HEIGHT_M = 65.0  # A list whose median is higher may be in feet.
-
-StationColumns = tuple[StationColumn, StationColumn, StationColumn, list[str], EquipmentColumns]
-
-# Lists often give an EIRP, or the gain of an antenna. Read as the power or the pattern, these would be wrong.
-_EQUIPMENT = {
-    "a tilt_deg": "downtilt",
-    "a power_dbm": "total power into the antenna (not an EIRP, nor a power per subcarrier)",
-    "an antenna": "name of the antenna's pattern file",
-}
 
 
 @dataclass(frozen=True)
@@ -101,9 +87,8 @@ def _read_list(
     positions = points_lonlat(table, Request("stations"), name).tolist()
     is_off = _off_the_air(table, options, account)
     folder = source.parent if isinstance(source, Path) else Path.cwd()
-    listed_columns = station_columns(table, folder, options, account)
-    heights, azimuths, radii, ids, equipment = listed_columns
-    ids = [text + of if text == columns.place(table, n) else text for n, text in enumerate(ids)]
+    listed = StationColumns(table, folder, options, account)
+    ids = [text + of if text == columns.place(table, n) else text for n, text in enumerate(listed.ids)]
     if is_off.all():
         raise InputError(
             f"{name} says that no station is on the air. To plan all, set network.status_column=none."
@@ -124,54 +109,48 @@ def _read_list(
                 raise InputError(faults[table.index[n]])
             if not (math.isfinite(lon) and math.isfinite(lat)):
                 raise InputError("It has no position. Give each station as one point.")
-            height_m = heights.length_m(n, settings.station.height_m)
-            radius_m = radii.length_m(n, settings.cell.radius_m)
-            azimuth_deg = azimuths.azimuth_deg(n, settings.station.azimuth_deg)
-            station = ListedStation(ids[n], place, lon, lat, height_m, azimuth_deg, radius_m, equipment.of(n))
+            height_m = listed.heights.length_m(n, settings.station.height_m)
+            radius_m = listed.radii.length_m(n, settings.cell.radius_m)
+            azimuth_deg = listed.azimuths.azimuth_deg(n, settings.station.azimuth_deg)
+            equipment = listed.equipment(n)
+            station = ListedStation(ids[n], place, lon, lat, height_m, azimuth_deg, radius_m, equipment)
             station.settings(settings)
             found.append(station)
         except InputError as error:
             found.append(Failure(ids[n], place, str(error)))
-    notes += equipment.notes()
-    _warn_of_assumptions(table, ~is_off, listed_columns, settings, account)
-    if any(azimuths.texts) and not settings.radio.directional:
+    listed.warn_of_equipment(notes)
+    _warn_of_assumptions(table, ~is_off, listed, settings, account)
+    if any(listed.azimuths.texts) and not settings.radio.directional:
         notes.append(
             "The paper's model has no sector antenna: azimuths only share out the ground of one mast."
         )
-    if (equipment.names[0] or equipment.names[2]) and not settings.radio.directional:
+    if (listed.tilts.name or listed.antennas.name) and not settings.radio.directional:
         notes.append(
             "The paper's model has no antenna pattern: the stations' tilts and antennas are passed over."
         )
     return found
 
 
-def station_columns(
-    table: GeoDataFrame, folder: Path, options: NetworkSettings, account: Account
-) -> StationColumns:
-    """Return the heights, azimuths, radii, ids and equipment of a list, and enter them in the account."""
-    heights = StationColumn(table, roles.ANTENNA_HEIGHT, options, account)
-    azimuths = StationColumn(table, roles.AZIMUTH, options, account)
-    radii = StationColumn(table, roles.CELL_RADIUS, options, account)
-    check_heights(table, heights.name, "Stations", account, _USUAL_HEIGHT_M)
-    ids = listing.station_ids(table, options.id_column, azimuths, account)
-    equipment = EquipmentColumns(table if options.listed_equipment else table[[]], folder, options, account)
-    return heights, azimuths, radii, ids, equipment
-
-
 def _warn_of_assumptions(
-    table: GeoDataFrame, is_on: Bools, found: StationColumns, settings: Settings, account: Account
+    table: GeoDataFrame, is_on: Bools, listed: StationColumns, settings: Settings, account: Account
 ) -> None:
     """Warn of what is assumed for the stations on the air, and name the columns that could say otherwise."""
-    (heights, azimuths, radii, _, equipment), options = found, settings.network
+    height_m, azimuth_deg, options = settings.station.height_m, settings.station.azimuth_deg, settings.network
     if not settings.radio.flat:
-        heights.assume(is_on, f"a height_m are taken as {settings.station.height_m:g} m high", always=True)
-    facing = "all ways" if settings.station.azimuth_deg is None else f"{settings.station.azimuth_deg:g}°"
-    azimuths.assume(is_on, f"an azimuth_deg face {facing}")
-    radii.assume(is_on, f"a radius_m get one of {settings.cell.radius_m:g} m")
-    for column, (standard, holding) in zip(equipment.columns, _EQUIPMENT.items(), strict=True):
+        listed.heights.assume(is_on, f"a height_m are taken as {height_m:g} m high", always=True)
+    facing = "all ways" if azimuth_deg is None else f"{azimuth_deg:g}°"
+    listed.azimuths.assume(is_on, f"an azimuth_deg face {facing}")
+    listed.radii.assume(is_on, f"a radius_m get one of {settings.cell.radius_m:g} m")
+    # Lists often give an EIRP, or an antenna's gain. Read as the power or the pattern, these would be wrong.
+    power = "total power into the antenna (not an EIRP, nor a power per subcarrier)"
+    for column, standard, holding in (
+        (listed.tilts, "a tilt_deg", "downtilt"),
+        (listed.powers, "a power_dbm", power),
+        (listed.antennas, "an antenna", "name of the antenna's pattern file"),
+    ):
         column.assume(is_on, f"{standard} get that of the scenario", holding=holding)
-    if equipment.names[0] and not options.tilt_column:
-        assumption = f"The stations' tilt is that of {equipment.names[0]} alone."
+    if listed.tilts.name and not options.tilt_column:
+        assumption = f"The stations' tilt is that of {listed.tilts.name} alone."
         fix = "add the two, unless the antenna's pattern includes it"
         matcher.assume(table, replace(roles.TILT, purpose="electrical tilt"), account, assumption, fix)
     if not options.status_column:

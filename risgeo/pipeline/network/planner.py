@@ -16,7 +16,7 @@ from risgeo.inputs.account import Account
 from risgeo.inputs.city.city import City
 from risgeo.inputs.city.reading import read_city
 from risgeo.inputs.sources import require_buildings
-from risgeo.inputs.stations.equipment import with_whole_paths
+from risgeo.inputs.stations.antenna_paths import with_whole_paths
 from risgeo.inputs.stations.existing import Existing
 from risgeo.inputs.stations.reading import Failure, ListedStation, read_stations, without_repeats
 from risgeo.inputs.stations.territories import Territories
