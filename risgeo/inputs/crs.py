@@ -1,5 +1,6 @@
 """Coordinate reference systems (CRS): the station's UTM zone, and reprojecting data into it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any, Protocol
@@ -52,6 +53,10 @@ def is_in_feet(crs: CRS | None) -> bool:
 def enclosing_box(boxes: ArrayLike) -> Box:
     """Return the bounding box of (n, 4) boxes."""
     return (*np.min(boxes, axis=0)[:2].tolist(), *np.max(boxes, axis=0)[2:].tolist())
+
+
+def boxes_meet(one: Sequence[float], other: Sequence[float]) -> bool:
+    return one[0] <= other[2] and other[0] <= one[2] and one[1] <= other[3] and other[1] <= one[3]
 
 
 def choose_crs(declared: Any, named: str | None, source: str, setting: str | None) -> CRS:

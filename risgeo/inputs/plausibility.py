@@ -17,12 +17,9 @@ _ENOUGH = 5  # buildings
 
 def check_area(area: StudyArea, is_flat: bool, is_base_chosen: bool) -> list[str]:
     """Return warnings, or raise an error if a plan would mean nothing."""
-    return [
-        *floating(area.scene.footprints, not is_base_chosen),
-        *([] if is_flat else _mast(area)),
-        *_crowd(area),
-        *_dropped(area),
-    ]
+    notes = floating(area.scene.footprints, not is_base_chosen) + ([] if is_flat else _mast(area))
+    is_from_file = area.provenance.demand in ("raster", "features")
+    return notes + _crowd(area) + _dropped(area) if is_from_file else notes
 
 
 def floating(table: GeoDataFrame, may_refuse: bool = False) -> list[str]:
@@ -49,20 +46,18 @@ def _mast(area: StudyArea) -> list[str]:
     if height_m - roof_m <= _TALL_MAST_M:
         return []
     return [
-        f"The station's height of {height_m:g} m is unusual for a mast. "
-        "If it is above the sea or in feet, give "
-        "it in metres above the ground."
+        f"The station's height of {height_m:g} m is unusual for a mast. If it is above the sea or in feet, "
+        "give it in metres above the ground."
     ]
 
 
 def _crowd(area: StudyArea) -> list[str]:
     per_m2 = area.receivers.people_in_cell / area.cell.area
-    if area.provenance.demand not in ("raster", "features") or per_m2 <= _CROWD_PER_M2:
+    if per_m2 <= _CROWD_PER_M2:
         return []
     return [
-        f"The demand is {area.receivers.people_in_cell:,.0f} people in the cell, "
-        f"or {per_m2 * 1e6:,.0f} to the km², "
-        "which no district has. If the values are a density, set density.unit=per_km2."
+        f"The demand is {area.receivers.people_in_cell:,.0f} people in the cell, or {per_m2 * 1e6:,.0f} to "
+        "the km², which no district has. If the values are a density, set density.unit=per_km2."
     ]
 
 
@@ -70,10 +65,7 @@ def _dropped(area: StudyArea) -> list[str]:
     """Warn if much of the demand is left out. What --mask leaves out was asked for, and does not count."""
     demand = area.receivers
     share = 1 - float(np.sum(demand.people)) / (demand.people_in_cell - demand.people_masked)
-    if (
-        area.provenance.demand not in ("raster", "features")
-        or share < _MOST_DROPPED[demand.points is not None]
-    ):
+    if share < _MOST_DROPPED[demand.points is not None]:
         return []
     count, outside = "", " outside --mask" if demand.people_masked else ""
     if demand.points:

@@ -84,8 +84,7 @@ class Inputs:
         """Return the devices of `sites.existing`."""
         if (source := self.source("sites.existing")) is None:
             return Nodes.free(np.zeros((0, 3)))
-        devices = [each.name for each in self.settings.devices]
-        return constraints.read_existing(source, self.reader, mast, self.settings.sites.height_m, devices)
+        return constraints.read_existing(source, self.reader, mast, self.settings)
 
     def buildings(
         self, window: Window, progress: Progress, is_traced: bool = False

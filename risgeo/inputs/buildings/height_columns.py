@@ -229,10 +229,7 @@ def _look_like_storeys(raw: GeoDataFrame, found: HeightColumns, stated: Floats, 
 def _look_like_feet(
     raw: GeoDataFrame, found: HeightColumns, stated: Floats, per_level_m: Floats, crs: CRS | None
 ) -> bool:
-    """Judge by the storeys if there are any, else by the CRS's unit, the name or the proportions.
-
-    Else the file's own unit, a known name or the buildings' proportions do.
-    """
+    """Judge by the storeys if there are any, else by the CRS's unit, the name or the proportions."""
     if len(per_level_m):
         return bool(np.median(per_level_m) > _FEET_PER_LEVEL)
     if columns.plain_name(found.top).endswith("m"):

@@ -3,7 +3,7 @@
 import re
 
 import numpy as np
-from pandas import DataFrame, Series, factorize
+from pandas import DataFrame, Series
 from pandas.api.types import is_numeric_dtype
 
 from risgeo.errors import InputError
@@ -89,10 +89,7 @@ def read_levels(table: DataFrame, column: str, kind: str, name: str, account: Ac
 
 def bare_numbers(column: Series) -> Floats:
     """Return the cells that hold a single number, with NaN for any other."""
-    if is_numeric_dtype(column):
-        return column.to_numpy(float, na_value=np.nan)
-    rows, texts = factorize(column.fillna("").astype(str))
-    return np.array([parse_number(_bare(text), None) for text in texts], float)[rows]
+    return columns.parsed(column, lambda text: parse_number(_bare(text), None))
 
 
 def _bare(text: str) -> str:

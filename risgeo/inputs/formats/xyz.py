@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from pandas.api.types import is_numeric_dtype
 from risgeo.errors import InputError
 from risgeo.inputs.account import listed
 from risgeo.inputs.tables.axes import find_axes
+from risgeo.inputs.tables.columns import parsed
 from risgeo.inputs.tables.numbers import is_missing, parse_number
 from risgeo.support.arrays import Floats, Ints
 from risgeo.support.userfiles import decode
@@ -173,7 +175,9 @@ def _numbers(text: str, layout: XyzLayout, chosen: list[int], subject: str) -> F
         is_heading = first.str.strip().isin(layout.header) | first.str.match(r"\s*(#|//|$)", na=False)
         table = table[~is_heading]
     table = table.dropna(how="all")
-    values = np.column_stack([_parsed(table[c], layout.decimal) for c in chosen])
+    values = np.column_stack(
+        [parsed(table[c], partial(parse_number, decimal=layout.decimal)) for c in chosen]
+    )
     is_bad = ~np.isfinite(values[:, 0]) | ~np.isfinite(values[:, 1])
     if (is_void := np.isnan(values[:, 2])).any():
         is_bad[is_void] |= ~table[chosen[2]][is_void].fillna("").astype(str).map(is_missing).to_numpy(bool)
@@ -184,10 +188,3 @@ def _numbers(text: str, layout: XyzLayout, chosen: list[int], subject: str) -> F
             f"{subject} has no x, y and value in line {number + 1}: {line[:60]!r}. Correct or delete it."
         )
     return values
-
-
-def _parsed(column: pandas.Series, decimal: str) -> Floats:
-    if is_numeric_dtype(column):
-        return column.to_numpy(float)
-    which, texts = pandas.factorize(column.fillna("").astype(str))
-    return np.array([parse_number(text, decimal) for text in texts], float)[which]

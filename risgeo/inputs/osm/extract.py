@@ -13,7 +13,7 @@ import osmium
 import shapely
 from osmium.filter import KeyFilter
 
-from risgeo.inputs.crs import Box
+from risgeo.inputs.crs import Box, boxes_meet
 from risgeo.inputs.osm import shapes
 from risgeo.inputs.osm.tags import AREAS, NODE_KEYS, WAY_KEYS, way_kind
 from risgeo.support.arrays import Floats
@@ -81,8 +81,8 @@ class _Extract:
     def nodes(self) -> Iterator[OsmElement]:
         for node in self._objects(osmium.osm.NODE, KeyFilter(*NODE_KEYS)):
             if "man_made" in node.tags:
-                self._note((node.lon, node.lat) * 2)
-            if self._overlaps((node.lon, node.lat) * 2):
+                self._extend_seen((node.lon, node.lat) * 2)
+            if boxes_meet(self.box, (node.lon, node.lat) * 2):
                 point = shapely.Point(node.lon, node.lat)
                 yield OsmElement(f"node/{node.id}", "node", dict(node.tags), point)
 
@@ -95,8 +95,8 @@ class _Extract:
                 continue
             bounds = _bounds(line := self._line(way))
             if kind in ("building", "wall"):
-                self._note(bounds)
-            if self._overlaps(bounds):
+                self._extend_seen(bounds)
+            if boxes_meet(self.box, bounds):
                 shape = shapes.ring(line) if kind in AREAS else shapes.stretches(line)
                 yield _element(f"way/{way.id}", kind, dict(way.tags), shape, line)
 
@@ -108,8 +108,8 @@ class _Extract:
         near = set()
         for number, ways in members.items():
             known = [boxes[way] for way in ways if boxes.get(way, _MISSING)[0] < math.inf]
-            self._note(bounds := _bounds(np.reshape(known, (-1, 2))))
-            if self._overlaps(bounds):
+            self._extend_seen(bounds := _bounds(np.reshape(known, (-1, 2))))
+            if boxes_meet(self.box, bounds):
                 near.add(number)
         lines = dict(self._lines({way for number in near for way in members[number]}))
         for number, kind, tags, ways in self._multipolygons() if near else ():
@@ -155,17 +155,13 @@ class _Extract:
             return True
         lon, lat = first.lon, first.lat
         if "building" in way.tags:
-            self._note((lon, lat, lon, lat))
+            self._extend_seen((lon, lat, lon, lat))
         reach = _REACH_DEG / max(math.cos(math.radians(lat)), 0.01)
-        return self._overlaps((lon - reach, lat - _REACH_DEG, lon + reach, lat + _REACH_DEG))
+        return boxes_meet(self.box, (lon - reach, lat - _REACH_DEG, lon + reach, lat + _REACH_DEG))
 
-    def _note(self, bounds: Any) -> None:
+    def _extend_seen(self, bounds: Any) -> None:
         west, south, east, north = self.seen
         self.seen = min(west, bounds[0]), min(south, bounds[1]), max(east, bounds[2]), max(north, bounds[3])
-
-    def _overlaps(self, bounds: Any) -> bool:
-        west, south, east, north = self.box
-        return bool(bounds[0] <= east and bounds[1] <= north and bounds[2] >= west and bounds[3] >= south)
 
 
 def _bounds(points: Floats) -> Box:
@@ -174,5 +170,6 @@ def _bounds(points: Floats) -> Box:
 
 
 def _element(name: str, kind: str, tags: dict[str, str], shape: Any, points: Floats) -> OsmElement:
-    lost = shape is None or shape.is_empty
-    return OsmElement(name, kind, tags, shapes.remains(points) if lost else shape, lost)
+    if shape is None or shape.is_empty:
+        return OsmElement(name, kind, tags, shapely.MultiPoint(points[np.isfinite(points[:, 0])]), lost=True)
+    return OsmElement(name, kind, tags, shape)

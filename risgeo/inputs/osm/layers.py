@@ -139,7 +139,7 @@ def obstacles_of(elements: list[OsmElement], trees: bool, crs: CRS) -> GeoDataFr
         id=lambda element: element.id,
         lost=lambda element: element.lost,
         radius_m=lambda element: _radius_m(element, trees),
-        name=lambda element: tags.name_or_address(element.tags),
+        name=lambda element: element.tags.get("name") or tags.address_of(element.tags),
         address=lambda element: tags.address_of(element.tags),
         **{key: _tag(key) for key in (*tags.KEPT, "natural", "diameter", "barrier", "man_made")},
     )

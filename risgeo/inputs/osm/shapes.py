@@ -32,11 +32,6 @@ def area(lines: list[Floats]) -> shapely.Geometry | None:
     return shapely.build_area(shapely.node(shapely.MultiLineString(lines)))
 
 
-def remains(points: Floats) -> shapely.MultiPoint:
-    """Return the nodes that are left of an incomplete element."""
-    return shapely.MultiPoint(points[np.isfinite(points[:, 0])])
-
-
 def sea(coasts: Geometries, window: shapely.Geometry) -> tuple[shapely.Geometry, bool]:
     """Return the part of `window` to the right of the coastlines, and whether they divide it cleanly."""
     lines = shapely.get_parts(coasts)

@@ -88,10 +88,6 @@ def is_evergreen(tags: Any) -> bool:
     return "evergreen" in cycle if cycle else tags.get("leaf_type") == "needleleaved"
 
 
-def name_or_address(tags: Any) -> str | None:
-    return tags.get("name") or address_of(tags)
-
-
 def address_of(tags: Any) -> str | None:
     return address(tags.get("addr:street"), tags.get("addr:housenumber"))
 

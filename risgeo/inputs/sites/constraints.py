@@ -22,6 +22,7 @@ from risgeo.inputs.tables.units import angle_unit_deg
 from risgeo.inputs.vectors import Excerpt, VectorReader, Vectors, describe
 from risgeo.model.nodes import Nodes
 from risgeo.scenario.devices import PLAIN_PANEL
+from risgeo.scenario.settings import Settings
 from risgeo.support.arrays import Floats, Geometries, Ints
 
 _MAX_REACH_M = 10_000
@@ -50,19 +51,13 @@ def read_area(
     return shapely.union_all([*polygons, *shapely.buffer(lines, corridor_m / 2)])
 
 
-def read_existing(
-    source: Vectors,
-    reader: VectorReader,
-    station: shapely.Point,
-    default_height_m: float,
-    devices: Sequence[str] = (),
-) -> Nodes:
-    """Read existing devices from points with panels.geojson's columns. `devices` are catalogue names."""
+def read_existing(source: Vectors, reader: VectorReader, station: shapely.Point, settings: Settings) -> Nodes:
+    """Read existing devices from points with panels.geojson's columns."""
     frame = _read_nearby(source, "existing panels", reader, station)
     name = describe(source, "existing panels")
     xy = point_coordinates(frame, name, "existing panel")
     account = reader.account("existing panels")
-    height_m = _heights_m(frame, name, default_height_m, account)
+    height_m = _heights_m(frame, name, settings.sites.height_m, account)
     azimuth_deg = _azimuths_deg(frame, name, account)
     account.use(columns.find_column(frame, ["mount"]), "mount")
     account.use(columns.find_column(frame, ["obstacle_id", "carrier_id"]), "carrier")
@@ -82,7 +77,7 @@ def read_existing(
         azimuth_deg=(azimuth_deg - grid_north_deg(reader.crs, xy)) % 360,
         mount=np.array([m if m in _MOUNTS else "free" for m in mounts], object),
         obstacle_id=columns.texts(frame, ["obstacle_id", "carrier_id"]),
-        device=_devices(frame, devices, account),
+        device=_devices(frame, [each.name for each in settings.devices], account),
     )
 
 

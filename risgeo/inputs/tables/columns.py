@@ -4,12 +4,12 @@ import json
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
-from pandas import DataFrame, isna
+from pandas import DataFrame, Series, factorize, isna
 from pandas.api.types import is_numeric_dtype
 
 from risgeo.errors import InputError
@@ -120,6 +120,14 @@ def signed(table: DataFrame, column: str | None) -> Floats:
         return table[column].to_numpy(float, na_value=np.nan)
     written = (re.sub(r"\s*(m|ft)$", "", text or "") for text in texts(table, [column]))
     return np.array([parse_number(text, None) for text in written], float)
+
+
+def parsed(column: Series, parse: Callable[[str], float]) -> Floats:
+    """Return a column as floats. If it is text, each distinct cell is parsed once."""
+    if is_numeric_dtype(column):
+        return column.to_numpy(float, na_value=np.nan)
+    rows, distinct = factorize(column.fillna("").astype(str))
+    return np.array([parse(text) for text in distinct], float)[rows]
 
 
 def is_tagged(table: DataFrame, key: str) -> Bools:

@@ -6,7 +6,7 @@ from typing import Any
 
 from risgeo.errors import InputError
 from risgeo.inputs.tables import units
-from risgeo.inputs.tables.numbers import parse_number
+from risgeo.inputs.tables.numbers import parse_number, plain_number
 from risgeo.inputs.tables.units import FOOT_M, LENGTHS_M
 
 _COMPASS: tuple[str, ...] = ("n", "nne", "ne", "ene", "e", "ese", "se", "sse")
@@ -86,11 +86,7 @@ def parse_length_m(value: Any, bare_unit_m: float = 1.0) -> float:
 
 def _one_length_m(text: str, bare_unit_m: float) -> float:
     if match := _SIMPLE.fullmatch(text):
-        return _number(match[1]) * (LENGTHS_M[match[2]] if match[2] else bare_unit_m)
+        return plain_number(match[1]) * (LENGTHS_M[match[2]] if match[2] else bare_unit_m)
     if match := _IMPERIAL.fullmatch(text):
-        return (_number(match[1]) + _number(match[2] or "0") / 12) * FOOT_M
+        return (plain_number(match[1]) + plain_number(match[2] or "0") / 12) * FOOT_M
     return math.nan
-
-
-def _number(text: str) -> float:
-    return float(text.replace(",", "."))

@@ -50,7 +50,7 @@ def parse_number(text: str, decimal: str | None) -> float:
             return math.nan
         if not is_plain or mark != (decimal or "."):
             text = text.replace(mark, "")
-    return _plain(text)
+    return plain_number(text)
 
 
 def parse_degrees(text: str, axis: int, has_seconds: bool | None = None) -> float:
@@ -61,7 +61,7 @@ def parse_degrees(text: str, axis: int, has_seconds: bool | None = None) -> floa
     >>> [parse_degrees(text, 0) for text in ("-46,5", "46.5 W", "46°30'W", "46W30", "0463000W", "46.5 N")]
     [-46.5, -46.5, -46.5, -46.5, -46.5, nan]
     """
-    if not math.isnan(value := _plain(text := _normal(text))):
+    if not math.isnan(value := plain_number(text := _normal(text))):
         return value
     text = _S_FOR_SECONDS.sub(lambda match: match[0][:-1] + '"', " ".join(text.split())).lower()
     before, *rest = _LETTER.split(text)
@@ -99,7 +99,7 @@ def hemisphere(text: str, axis: int) -> int:
 def _angle(text: str) -> float:
     """Parse degrees that have no hemisphere."""
     if match := _DECIMAL.fullmatch(text):
-        return _plain(match[1])
+        return plain_number(match[1])
     if not (match := _SEXAGESIMAL.fullmatch(text)) or (match[3] and not match[2].isdecimal()):
         return math.nan
     size = _summed(match[1].lstrip("+-"), match[2], match[3] or "0")
@@ -119,7 +119,7 @@ def _unpacked(text: str, axis: int, has_seconds: bool | None) -> float:
 
 
 def _summed(*parts: str) -> float:
-    degrees, minutes, seconds = map(_plain, parts)
+    degrees, minutes, seconds = map(plain_number, parts)
     return degrees + minutes / 60 + seconds / 3600 if minutes < 60 and seconds < 60 else math.nan
 
 
@@ -129,6 +129,7 @@ def _normal(text: str) -> str:
     return text.strip()
 
 
-def _plain(text: str) -> float:
+def plain_number(text: str) -> float:
+    """Parse a finite number that has a decimal point or comma, and no thousands marks."""
     value = float(text.replace(",", ".")) if _PLAIN.fullmatch(text) else math.nan
     return value if math.isfinite(value) else math.nan

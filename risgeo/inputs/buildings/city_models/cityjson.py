@@ -12,15 +12,9 @@ from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
+from risgeo.inputs.buildings.city_models import model
 from risgeo.inputs.buildings.city_models.jsonstream import JsonStream
-from risgeo.inputs.buildings.city_models.model import (
-    Body,
-    Building,
-    CityModelError,
-    Header,
-    best_lod,
-    one_version,
-)
+from risgeo.inputs.buildings.city_models.model import Body, Building, CityModelError, Header
 from risgeo.support.arrays import Floats, Ints
 from risgeo.support.disks import temporary_space
 from risgeo.support.userfiles import marked_encoding
@@ -191,7 +185,7 @@ def _trimmed(name: str, raw: Json, header: Header) -> _Object | None:
         return None
     shapes = [each for each in raw.get("geometry") or () if each["type"] in _NESTING and each["boundaries"]]
     lods = [float(each.get("lod", 1)) for each in shapes]
-    best, bodies = best_lod(lods), []
+    best, bodies = model.best_lod(lods), []
     for shape, lod in zip(shapes, lods, strict=True):
         if lod == best and (faces := _faces(shape)):
             numbers = [number for face, _ in faces for ring in face for number in ring]
@@ -238,5 +232,5 @@ def _building(family: list[_Object], vertices: Vertices) -> Building:
     root, *parts = family
     attributes = {key: value for member in reversed(family) for key, value in member.attributes.items()}
     name = attributes.get("name")
-    chosen = one_version(list(bodies(root)), [body for part in parts for body in bodies(part)])
+    chosen = model.one_version(list(bodies(root)), [body for part in parts for body in bodies(part)])
     return Building(root.id, str(name) if name else None, chosen, attributes, len(parts))

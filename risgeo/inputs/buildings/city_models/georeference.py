@@ -32,7 +32,7 @@ _ADV = {
 class Georeference:
     """How a file's coordinates become x and y of `crs`."""
 
-    crs: CRS | None
+    crs: CRS | None = None
     is_swapped: bool = False
     zone_m: float = 0.0  # a zone's number, written before the eastings
     z_unit_m: float = 1.0
@@ -76,7 +76,7 @@ def georeference(
         if window:
             raise InputError(f"{notes[-1]} {crs_advice(setting)}")
     if not (declared or request.crs or window):
-        return Georeference(None)
+        return Georeference()
     crs = choose_crs(declared, request.crs, shown, setting)
     if crs.is_geocentric:
         raise InputError(

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
-from typing import NamedTuple
 
 import shapely
 
@@ -20,16 +19,10 @@ _ENCLOSED = 0.6  # A raised piece juts out unless others border this share of it
 _STRAIGHT_M = 0.05  # A corner is dropped if the root of its triangle's area is less.
 
 
-class Prism(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Prism:
     """A footprint, extruded from `base_m` to `top_m`."""
 
-    shape: shapely.Geometry
-    base_m: float
-    top_m: float
-
-
-@dataclass(frozen=True, eq=False)
-class _Piece:
     shape: shapely.Geometry
     base_m: float
     top_m: float
@@ -51,7 +44,7 @@ def prisms_of(bodies: Sequence[Body]) -> list[Prism]:
     prisms: list[Prism] = []
     for tier in range(max(map(len, spans), default=0)):
         pieces = _steps(patches, [own[tier] for own in spans if len(own) > tier])
-        pieces = _levelled(pieces if tier else _filled(pieces, cracks), may_vanish=tier > 0)
+        pieces = _without_small_steps(pieces if tier else _filled(pieces, cracks), may_vanish=tier > 0)
         if pieces:
             shapes = shapely.coverage_simplify([piece.shape for piece in pieces], _STRAIGHT_M)
             prisms += [Prism(shape, p.base_m, p.top_m) for shape, p in zip(shapes, pieces, strict=True)]
@@ -62,7 +55,7 @@ def _is_narrower(shape: shapely.Geometry, width_m: float) -> bool:
     return shape.area < width_m * shape.length / 2 and shape.buffer(-width_m / 2, quad_segs=2).is_empty
 
 
-def _steps(patches: Geometries, spans: list[Span]) -> list[_Piece]:
+def _steps(patches: Geometries, spans: list[Span]) -> list[Prism]:
     tops = _levels(sorted({span.top_m for span in spans}, reverse=True))
     bases = _levels(sorted({span.base_m for span in spans}))
     groups: dict[tuple[float, float], list[Span]] = {}
@@ -75,7 +68,7 @@ def _steps(patches: Geometries, spans: list[Span]) -> list[_Piece]:
         inside = shapely.point_on_surface(own)
         for shape in shapes:  # each to its own height, which one far from it must not raise
             held = list(compress(group, shapely.intersects(shape, inside)))
-            pieces.append(_Piece(shape, min(s.base_m for s in held), max(s.top_m for s in held)))
+            pieces.append(Prism(shape, min(s.base_m for s in held), max(s.top_m for s in held)))
     return pieces
 
 
@@ -88,24 +81,24 @@ def _levels(heights_m: Iterable[float]) -> dict[float, float]:
     return levels
 
 
-def _borders_m(shape: shapely.Geometry, pieces: list[_Piece]) -> dict[_Piece, float]:
+def _borders_m(shape: shapely.Geometry, pieces: list[Prism]) -> dict[Prism, float]:
     """Return the length of border that a shape shares with each piece that it touches."""
     lengths = shapely.length(shapely.intersection(shape, [piece.shape for piece in pieces])).tolist()
     return {piece: round(length, 4) for piece, length in zip(pieces, lengths, strict=True) if length}
 
 
-def _filled(pieces: list[_Piece], cracks: list[shapely.Geometry]) -> list[_Piece]:
+def _filled(pieces: list[Prism], cracks: list[shapely.Geometry]) -> list[Prism]:
     for crack in cracks:
         if borders := _borders_m(crack, pieces):
             host = max(borders, key=borders.__getitem__)
-            grown = _Piece(host.shape.union(crack), host.base_m, host.top_m)
+            grown = Prism(host.shape.union(crack), host.base_m, host.top_m)
             pieces = [grown if piece is host else piece for piece in pieces]
     return pieces
 
 
-def _levelled(pieces: list[_Piece], may_vanish: bool) -> list[_Piece]:
+def _without_small_steps(pieces: list[Prism], may_vanish: bool) -> list[Prism]:
     """Merge slight pieces into a neighbour, smallest first, and drop those that only jut out overhead."""
-    waiting, kept = pieces.copy(), list[_Piece]()
+    waiting, kept = pieces.copy(), list[Prism]()
     while waiting:
         waiting.sort(key=lambda each: (-round(each.shape.area, 3), each.top_m))
         piece = waiting.pop()
@@ -123,18 +116,18 @@ def _levelled(pieces: list[_Piece], may_vanish: bool) -> list[_Piece]:
     return kept
 
 
-def _host(piece: _Piece, borders: dict[_Piece, float]) -> _Piece | None:
+def _host(piece: Prism, borders: dict[Prism, float]) -> Prism | None:
     """Return the most similar neighbour with a long border. A piece on the ground is never lifted."""
     fitting = {each: length for each, length in borders.items() if piece.base_m > 0 or each.base_m == 0}
     along = [each for each, length in fitting.items() if length >= max(fitting.values()) / 2]
     return min(along, key=lambda each: (_difference_m(piece, each), -each.top_m), default=None)
 
 
-def _difference_m(one: _Piece, other: _Piece) -> float:
+def _difference_m(one: Prism, other: Prism) -> float:
     return round(abs(one.top_m - other.top_m) + abs(one.base_m - other.base_m), 4)
 
 
-def _joined(piece: _Piece, host: _Piece) -> _Piece:
+def _joined(piece: Prism, host: Prism) -> Prism:
     """Merge at the host's heights. The rings of a spire or a dome are all narrow, and keep the greater."""
     top_m = max(piece.top_m, host.top_m) if host.is_narrow else host.top_m
-    return _Piece(piece.shape.union(host.shape), host.base_m, top_m)
+    return Prism(piece.shape.union(host.shape), host.base_m, top_m)

@@ -19,7 +19,7 @@ from risgeo.inputs.buildings.city_models.georeference import Georeference, geore
 from risgeo.inputs.buildings.city_models.model import Building, CityModelError, Header, box_of
 from risgeo.inputs.buildings.city_models.prisms import Prism, prisms_of
 from risgeo.inputs.buildings.parts import part_id
-from risgeo.inputs.crs import Area, Box, enclosing_box
+from risgeo.inputs.crs import Area, Box, boxes_meet, enclosing_box
 from risgeo.inputs.formats.members import Member
 from risgeo.inputs.formats.request import LayerRead, Request
 from risgeo.inputs.tables import columns, matcher, roles, units
@@ -37,7 +37,7 @@ class CityModel:
 
     shown: str
     header: Header = field(default_factory=Header)
-    placement: Georeference = field(default_factory=lambda: Georeference(None))
+    placement: Georeference = field(default_factory=Georeference)
     notes: list[str] = field(default_factory=list)
     rows: list[dict[str, Any]] = field(default_factory=list)
     corners: "array[float]" = field(default_factory=lambda: array("d"))  # of every building's box
@@ -127,7 +127,7 @@ def read_model(member: Member, request: Request, window: Area | None, is_tile: b
                 if not model.corners and may_leave and wanted and _leave(model, box, wanted):
                     break
                 model.corners.extend(box)
-                if (wanted and not _meet(box, wanted)) or model.n_near == most:
+                if (wanted and not boxes_meet(box, wanted)) or model.n_near == most:
                     model.n_elsewhere += 1
                     model.n_parts_elsewhere += building.n_parts
                 else:
@@ -140,16 +140,12 @@ def read_model(member: Member, request: Request, window: Area | None, is_tile: b
     return model
 
 
-def _meet(one: Any, other: Any) -> bool:
-    return bool(one[0] <= other[2] and other[0] <= one[2] and one[1] <= other[3] and other[1] <= one[3])
-
-
 def _leave(model: CityModel, first: list[float], wanted: Box) -> bool:
     """A declared extent is believed only if the first building bears it out."""
     if model.header.extent:
         low, high = model.placement.xy(np.reshape(model.header.extent, (2, 2))).tolist()
         extent = low[0], low[1], high[0], high[1]
-        if _meet(extent, first) and not _meet(extent, wanted):
+        if boxes_meet(extent, first) and not boxes_meet(extent, wanted):
             model.far_extent = extent
     return model.far_extent is not None
 
@@ -177,9 +173,9 @@ def _add(model: CityModel, building: Building) -> None:
     outline = lowest[0] if len(lowest) == 1 else shapely.union_all(shapely.make_valid(lowest))
     whole = {"id": name, "geometry": outline, "min_height": base_m, "height_m": top_m}
     model.rows.append(shared | whole | ({} if top_m else _stated(building, model.placement)))
-    for n, (shape, base_m, top_m) in enumerate(prisms if len(prisms) > 1 else (), 1):
-        part = {"id": part_id(name, n), "geometry": shape, "min_height": base_m, "height_m": top_m}
-        model.rows.append(shared | part | {"building:part": "yes"})
+    for n, each in enumerate(prisms if len(prisms) > 1 else (), 1):
+        part = {"geometry": each.shape, "min_height": each.base_m, "height_m": each.top_m}
+        model.rows.append(shared | part | {"id": part_id(name, n), "building:part": "yes"})
 
 
 def _lowest(building: Building) -> float:
@@ -199,10 +195,8 @@ def _prisms(building: Building, placement: Georeference) -> list[Prism]:
     prisms = prisms_of(bodies)
     if prisms and not prisms[0].top_m:  # footprints
         prisms = [Prism(shapely.union_all([each.shape for each in prisms]), 0.0, 0.0)]
-    return [
-        each._replace(shape=shapely.transform(each.shape, lambda xy: (xy + origin_m) / units_m))
-        for each in prisms
-    ]
+    shapes = (shapely.transform(each.shape, lambda xy: (xy + origin_m) / units_m) for each in prisms)
+    return [Prism(shape, each.base_m, each.top_m) for shape, each in zip(shapes, prisms, strict=True)]
 
 
 def _stated(building: Building, placement: Georeference) -> dict[str, float]:
