@@ -72,13 +72,10 @@ class ServiceRule:
         up = self.signal.snr(panels, points, clear, self.uplink)
         return np.minimum(down[0], up[0]), np.minimum(down[1], up[1])
 
-    def at_offsets(self) -> list["ServiceRule"]:
-        """Return this rule with all links better or worse by each of `OFFSETS_DB`."""
-        return [replace(self, signal=replace(self.signal, offset=10 ** (db / 10))) for db in OFFSETS_DB]
-
-    def in_cases(self, uplink: Uplink) -> Bools:
-        """Return whom the station serves, (N_CASES, n_receivers): at each offset, then with the uplink."""
-        return np.array([each.by_station() for each in (*self.at_offsets(), replace(self, uplink=uplink))])
+    def cases(self, uplink: Uplink) -> list["ServiceRule"]:
+        """Return N_CASES rules: with each of `OFFSETS_DB` on all links, and then with the uplink."""
+        offset = [replace(self, signal=replace(self.signal, offset=10 ** (db / 10))) for db in OFFSETS_DB]
+        return [*offset, replace(self, uplink=uplink)]
 
     def by_station(self) -> Bools:
         return serves(self.direct_snr, self.signal.in_sight, self._spreads_db[0], self.service)

@@ -29,7 +29,8 @@ class Signal:
     """The link budgets of one station. Every device that it is asked about must see that station."""
 
     scene: Scene
-    receivers: Receivers
+    receivers: Receivers  # those within its reach; `points` count among these
+    reached: Ints  # the number of each in the study area, ascending
     direct: Links  # the station's entry of the radio map
     gains: Gains
     radio: Radio
@@ -54,6 +55,12 @@ class Signal:
     @property
     def adjustment(self) -> Adjustment | None:
         return self.direct.adjustment
+
+    def among(self, wanted: Ints) -> tuple[Ints, Ints]:
+        """Return which of the study area's receivers `wanted` are in reach, and their own numbers here."""
+        points = np.searchsorted(self.reached, wanted)
+        found = np.flatnonzero(np.append(self.reached, -1)[points] == wanted)
+        return found, points[found]
 
     def without(self, points: Bools) -> "Signal":
         """Return the signal with no users at some receivers, unless that leaves none at all."""

@@ -12,57 +12,58 @@ from risgeo.coverage.service import ServiceRule
 from risgeo.coverage.signal import Signal
 from risgeo.geometry.mounts.spots import spot_size_m
 from risgeo.geometry.sight.lines import sight_matrix, sight_rows
+from risgeo.model.area import StudyArea
 from risgeo.model.nodes import NO_NODES, Nodes, bisecting_azimuth_deg
-from risgeo.model.options import ServiceOptions
+from risgeo.model.options import BestServer, ServiceOptions
 from risgeo.scenario.settings import SiteSettings
-from risgeo.support.arrays import Bits, Bools, Ints, union
+from risgeo.support.arrays import Bits, Bools, Ints, pack, union, unpack
 from risgeo.support.bitruns import Runs
+from risgeo.support.native import chunks
 from risgeo.support.progress import Progress, silent
 
 _PIN_REACH_M = {"walls": 1.5, "edges": 0.5}  # the ends of a usable stretch of wall move with the station
 
 
 def survey(
+    area: StudyArea,
     rules: Sequence[ServiceRule],
     candidates: Sequence[Candidates],
-    existing: Nodes,
     by_others: Bools,
     options: SiteSettings,
     progress: Progress = silent,
 ) -> ServiceOptions:
     """Find whom each station serves, and whom of the rest each device would serve.
 
-    `rules` and `candidates` have an entry for each station, and the `existing` devices are in the order of
-    their stations. `by_others` (n_receivers,) is whom the stations of other cells serve.
+    `rules` and `candidates` have an entry for each station, and the area's existing devices are in the order
+    of their stations. `by_others` (n_receivers,) is whom the stations of other cells serve.
     """
-    scene, receivers = rules[0].signal.scene, rules[0].signal.receivers
-    by_station = np.array([rule.by_station() for rule in rules])
-    direct = by_station.any(axis=0) | by_others
-    shadow = np.flatnonzero(~direct)
+    scene, receivers, existing = area.scene, area.receivers, area.existing
+    station_rows, best = _best_server(rules, len(receivers))
+    shadow = np.flatnonzero(~(direct := best.serves | by_others))
     check_pairs(receivers, sum(len(each.sites) for each in candidates), len(shadow))
     sites, fixed, rows, lit, fixed_rows = NO_NODES, NO_NODES, [], [], []
     strength, from_excluded = np.zeros(len(shadow)), np.zeros(len(shadow), bool)
     warnings = [note for each in candidates for note in each.warnings]
     for number, (rule, offered) in enumerate(zip(rules, candidates, strict=True)):
-        used, place = np.unique(offered.place, return_inverse=True)
-        sight = sight_rows(scene.obstacles, offered.places.xyz[used], receivers.xyz[shadow], progress)
+        signal, (used, place) = rule.signal, np.unique(offered.place, return_inverse=True)
+        columns, points = signal.among(shadow)
+        sight = sight_rows(scene.obstacles, offered.places.xyz[used], signal.receivers.xyz[points], progress)
         barred = shapely.intersects_xy(scene.excluded, *offered.sites.xyz[:, :2].T)
-        served, best = rule.by_panels(offered.sites[~barred], sight[place[~barred]], shadow)
-        sites += _aimed(offered.sites[~barred], served, rule.signal, shadow)
-        rows.append(served)
-        strength = np.maximum(strength, best)
-        from_excluded |= union(
-            rule.by_panels(offered.sites[barred], sight[place[barred]], shadow)[0], len(shadow)
-        )
+        served, margin = rule.by_panels(offered.sites[~barred], sight[place[~barred]], points)
+        sites += _aimed(offered.sites[~barred], served, signal, points)
+        rows.append(spread_rows(served, columns, len(shadow)))
+        strength[columns] = np.maximum(strength[columns], margin)
+        served, _ = rule.by_panels(offered.sites[barred], sight[place[barred]], points)
+        from_excluded[columns] |= union(served, len(points))
 
-        own, works, served = _existing(rule, existing[existing.station == number], options, shadow)
+        own, works, served = _existing(rule, existing[existing.station == number], options, points)
         warnings += [
-            f"Existing panel {len(fixed) + j + 1} serves nobody: {why_idle(rule, own[j : j + 1], shadow)}."
-            for j in np.flatnonzero(Runs.of(served).sums(receivers.people[shadow]) <= 0).tolist()
+            f"Existing panel {len(fixed) + j + 1} serves nobody: {why_idle(rule, own[j : j + 1], points)}."
+            for j in np.flatnonzero(Runs.of(served).sums(signal.receivers.people[points]) <= 0).tolist()
         ]
-        fixed += _aimed(own, served, rule.signal, shadow)
+        fixed += _aimed(own, served, signal, points)
         lit.append(works)
-        fixed_rows.append(served)
+        fixed_rows.append(spread_rows(served, columns, len(shadow)))
     if rules[0].signal.radio.directional and (count := int(np.isnan(existing.azimuth_deg).sum())):
         warnings.append(
             f"Existing panels without an azimuth_deg are taken to face the way that serves most: {count}."
@@ -70,7 +71,8 @@ def survey(
     if len(rules) > 1:  # a spot takes one device, whichever station feeds it
         sites = replace(sites, spot=shared_spots(sites, spot_size_m(options)))
     return ServiceOptions(
-        by_station=by_station,
+        station_rows=station_rows,
+        best=best,
         direct=direct,
         shadow=shadow,
         sites=sites,
@@ -84,6 +86,32 @@ def survey(
         n_brittle=sum(each.n_brittle for each in candidates),
         pin_reach_m=_PIN_REACH_M[options.layout],
     )
+
+
+def spread_rows(rows: Bits, columns: Ints, n_columns: int) -> Bits:
+    """Return bit rows over all `n_columns`, from rows that have a bit for each of the ascending `columns`."""
+    if len(columns) == n_columns:
+        return rows
+    wide = np.zeros((len(rows), -(-n_columns // 64)), np.uint64)
+    for chunk in chunks(len(rows), 2**24 // n_columns + 1):
+        bits = np.zeros((chunk.stop - chunk.start, n_columns), bool)
+        bits[:, columns] = unpack(rows[chunk], len(columns))
+        wide[chunk] = pack(bits)
+    return wide
+
+
+def _best_server(rules: Sequence[ServiceRule], n_receivers: int) -> tuple[Bits, BestServer]:
+    """Return the row of each station, and each receiver's station."""
+    station, path_kind = np.zeros((2, n_receivers), np.int64)
+    serves, in_sight = np.zeros((2, n_receivers), bool)
+    snr, rows = np.zeros(n_receivers), []
+    for number, rule in enumerate(rules):
+        signal, at, own = rule.signal, rule.signal.reached, rule.by_station()
+        rows.append(spread_rows(pack(own[None]), at, n_receivers))
+        wins = np.where(own == serves[at], signal.direct_snr > snr[at], own) | (number == 0)
+        station[at[wins]], serves[at[wins]], snr[at[wins]] = number, own[wins], signal.direct_snr[wins]
+        in_sight[at[wins]], path_kind[at[wins]] = signal.in_sight[wins], signal.kinds[wins]
+    return np.vstack(rows), BestServer(station, serves, snr, in_sight, path_kind)
 
 
 def _existing(

@@ -108,6 +108,6 @@ def _of_panels(draft: Draft, point: int, number: int | None) -> list[str]:
     if 0 < coverage.strength[n] < 1:
         short_db = -10 * np.log10(coverage.strength[n])
         return [f"The best allowed site sees it, but falls {short_db:.1f} dB short."]
-    if in_courtyard(scene.obstacles, outcome.area.station, outcome.receivers.xyz[point : point + 1])[0]:
+    if in_courtyard(scene.obstacles, outcome.area.stations.xyz, outcome.receivers.xyz[point : point + 1])[0]:
         return ["It lies in a closed courtyard."]
     return ["No allowed site has both it and the station in view."]

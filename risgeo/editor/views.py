@@ -49,7 +49,7 @@ def plan_view(draft: Draft, numbers: Mapping[int, int]) -> dict[str, Any]:
     assert summary.station
     report = Report(summary, outcome.settings, {"panels": panels})
     allowed = with_bans(draft.surveyed.coverage, outcome.scene, outcome.settings.choices)
-    sites = pinned_sites(allowed, outcome.signal, pins)[0]
+    sites = pinned_sites(allowed, outcome.area, outcome.specs, pins)[0]
     working = [pin for pin, site in zip(pins, sites, strict=True) if site is not None]
     rows = [row | {"number": numbers.get(row["id"], row["id"])} for row in _rows(panels)]
     for row, pin in zip((row for row in rows if row["pinned"]), working, strict=True):

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from risgeo.model.nodes import Nodes
 from risgeo.model.receivers import Receivers
 from risgeo.model.scene import Scene
-from risgeo.support.arrays import Floats
+from risgeo.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -76,3 +77,7 @@ class StudyArea:
     def station(self) -> Floats:
         """The (3,) position of the first station, which is a plan's only one."""
         return self.stations.xyz[0]
+
+    def nearest_station(self, points: Floats) -> tuple[Floats, Ints]:
+        """Return the distance in plan from each of (n, 2) or (n, 3) points to a station, and its number."""
+        return KDTree(self.stations.xyz[:, :2]).query(points[:, :2])

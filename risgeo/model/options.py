@@ -9,13 +9,25 @@ from risgeo.support.arrays import Bits, Bools, Floats, Ints, unpack
 
 
 @dataclass(frozen=True)
+class BestServer:
+    """Each receiver's station: the strongest that serves it, or else the strongest of all."""
+
+    station: Ints  # (n_receivers,), as are the others
+    serves: Bools
+    snr: Floats  # as a ratio
+    in_sight: Bools
+    path_kind: Ints  # of its strongest path
+
+
+@dataclass(frozen=True)
 class ServiceOptions:
     """A row for each station, and one for each device together with the station that feeds it.
 
     Only receivers that no station serves need a device, so devices' rows have a bit for each of `shadow`.
     """
 
-    by_station: Bools  # (n_stations, n_receivers): the station serves the receiver
+    station_rows: Bits  # (n_stations, words of n_receivers)
+    best: BestServer
     direct: Bools  # (n_receivers,): one of those stations does, or one of another cell
     shadow: Ints  # the other receivers
     sites: Nodes  # the candidates: allowed, and with a line of sight to their station
@@ -33,7 +45,7 @@ class ServiceOptions:
     @property
     def by_neighbours(self) -> Bools:
         """Which receivers only the stations of other cells serve, (n_receivers,)."""
-        return self.direct & ~self.by_station.any(axis=0)
+        return self.direct & ~self.best.serves
 
     @property
     def pinned(self) -> Nodes:

@@ -1,7 +1,7 @@
 """The receivers: the points at which service is wanted, and how many people each stands for."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import shapely
@@ -36,6 +36,7 @@ class Receivers:
     bands: tuple[tuple[str, bool, NDArray[np.float32]], ...] = ()  # name, whether planned for, people
     points: Points | None = None
     people_masked: float = 0.0  # those of `people_in_cell` whom the mask leaves out
+    people_elsewhere: float = 0.0  # at the other receivers of the area, if these are only some
 
     @classmethod
     def at(cls, xyz: Floats, people: Floats, grid_m: float = 2.0) -> Self:
@@ -45,6 +46,15 @@ class Receivers:
 
     def __len__(self) -> int:
         return len(self.xyz)
+
+    def among(self, points: Ints) -> Self:
+        """Return some of the receivers, in ascending order. Their shares stay those of the whole area."""
+        if len(points) == len(self):
+            return self
+        people = self.people[points]
+        elsewhere = self.people_elsewhere + float(self.people.sum() - people.sum())
+        own: dict[str, Any] = {"squares": self.squares[points], "xyz": self.xyz[points], "people": people}
+        return replace(self, **own, bands=(), points=None, people_elsewhere=elsewhere)
 
     def require_people(self) -> None:
         """Refuse a demand of which nothing is left outdoors."""
@@ -58,4 +68,4 @@ class Receivers:
     @property
     def shares(self) -> Floats:
         """Each receiver's share of the demand, (n_receivers,)."""
-        return self.people / self.people.sum()
+        return self.people / (self.people.sum() + self.people_elsewhere)

@@ -1,12 +1,14 @@
 """A planner's bans and pins, applied to a survey. Pinned panels then count as fixed, but are new."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import shapely
 
-from risgeo.coverage.signal import Signal
+from risgeo.coverage.devices import DeviceSpec
 from risgeo.inputs.crs import WGS84, grid_north_deg, transformer
+from risgeo.model.area import StudyArea
 from risgeo.model.nodes import PINNED
 from risgeo.model.options import ServiceOptions
 from risgeo.model.scene import Scene
@@ -39,11 +41,13 @@ def with_bans(coverage: ServiceOptions, scene: Scene, choices: Choices) -> Servi
     )
 
 
-def with_pins(coverage: ServiceOptions, signal: Signal, pins: tuple[Pin, ...]) -> ServiceOptions:
+def with_pins(
+    coverage: ServiceOptions, area: StudyArea, specs: Sequence[DeviceSpec], pins: tuple[Pin, ...]
+) -> ServiceOptions:
     """Return the options with the pinned sites among the fixed devices, and their spots taken."""
     if not pins:
         return coverage
-    found, notes = pinned_sites(coverage, signal, pins)
+    found, notes = pinned_sites(coverage, area, specs, pins)
     chosen = np.array([site for site in found if site is not None], np.int64)
     is_taken = np.isin(coverage.sites.spot, coverage.sites.spot[chosen])
     return replace(
@@ -57,11 +61,11 @@ def with_pins(coverage: ServiceOptions, signal: Signal, pins: tuple[Pin, ...]) -
 
 
 def pinned_sites(
-    coverage: ServiceOptions, signal: Signal, pins: tuple[Pin, ...]
+    coverage: ServiceOptions, area: StudyArea, specs: Sequence[DeviceSpec], pins: tuple[Pin, ...]
 ) -> tuple[list[int | None], list[str]]:
     """Return each pin's site, and warnings. A pin whose pose is not allowed takes the best on its spot."""
-    scene, sites, crs = signal.scene, coverage.sites, signal.scene.footprints.crs
-    names, is_free = np.array([spec.name for spec in signal.specs])[sites.device], np.ones(len(sites), bool)
+    scene, sites, crs = area.scene, coverage.sites, area.scene.footprints.crs
+    names, is_free = np.array([spec.name for spec in specs])[sites.device], np.ones(len(sites), bool)
     found, notes = list[int | None](), []
     for pin in pins:
         xy, where = (
@@ -86,13 +90,13 @@ def pinned_sites(
         turn_deg = (sites.azimuth_deg[here] + grid_north_deg(crs, xy) - pin.azimuth_deg + 180) % 360 - 180
         is_same = np.abs(scene.terrain.height_m(sites.xyz[here]) - pin.height_m) < _SAME_HEIGHT_M
         is_same &= (names[here] == pin.device) & (
-            (np.abs(turn_deg) < _SAME_WAY_DEG) | (not signal.radio.directional)
+            (np.abs(turn_deg) < _SAME_WAY_DEG) | (not specs[0].radio.directional)
         )
         if not is_same.any():
             notes.append(
                 f"The pinned panel at {where} cannot be as it was, and takes the best pose on its spot."
             )
-        gains = Runs.of(coverage.rows[here]).sums(signal.receivers.shares[coverage.shadow])
+        gains = Runs.of(coverage.rows[here]).sums(area.receivers.shares[coverage.shadow])
         found.append(int(here[(gains + 2 * is_same).argmax()]))
         is_free &= ~is_on_spot
     return found, notes

@@ -23,6 +23,7 @@ class Equipment:
     pattern: Measured | None = None
     notes: tuple[str, ...] = ()
     calibration: CalibratedModel | None = None
+    reach_m: float = math.inf  # receivers that are further away, in plan, get none of its signal
 
     @classmethod
     def of(cls, settings: Settings) -> Self:

@@ -1,7 +1,7 @@
 """What a cell takes from the rest of its network: its territory, and whom the other stations serve."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -41,7 +41,8 @@ def served_by_others(area: StudyArea, member: Membership, settings: Settings, pl
         (signal,) = find_signals(
             Transmitters(station, [equipment], settings, plugins),
             area.scene,
-            replace(area.receivers, xyz=points[near]),
+            area.receivers.among(np.flatnonzero(near)),
         )
-        served[:, near] |= ServiceRule.of(signal, settings.service, settings.uplink).in_cases(settings.uplink)
+        cases = ServiceRule.of(signal, settings.service, settings.uplink).cases(settings.uplink)
+        served[:, near] |= np.array([each.by_station() for each in cases])
     return served

@@ -16,6 +16,7 @@ from risgeo.radio.beamforming.solver import Solver
 from risgeo.radio.simulation.trial import Trial
 
 if TYPE_CHECKING:
+    from risgeo.coverage.devices import DeviceSpec
     from risgeo.coverage.signal import Signal
     from risgeo.model.area import StudyArea
     from risgeo.model.options import ServiceOptions
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from risgeo.model.scene import Scene
     from risgeo.optimise.deployment.service import Deployment
     from risgeo.optimise.partition.shadows import Shadows
+    from risgeo.optimise.robustness.alternatives import Alternatives
     from risgeo.optimise.robustness.assessment import Assessment
     from risgeo.optimise.tuning.tuner import Placement, Tuner
     from risgeo.pipeline.surveying import Surveyed
@@ -51,6 +53,7 @@ class Outcome:
     throughput: "dict[str, Throughputs] | None"  # without_ris, planned
     deployment: "Deployment"
     assessment: "Assessment"
+    alternatives: "Alternatives"
     seconds: Mapping[str, float]
     searches_curve: bool  # whether the cost curve is searched, which takes longer
 
@@ -77,7 +80,16 @@ class Outcome:
 
     @property
     def signal(self) -> "Signal":
-        return self.simulator.signal
+        """The signal of the first station, which is a plan's only one."""
+        return self.signals[0]
+
+    @property
+    def signals(self) -> list["Signal"]:
+        return [rule.signal for rule in self.surveyed.rules]
+
+    @property
+    def specs(self) -> tuple["DeviceSpec", ...]:
+        return self.signal.specs
 
     @property
     def visibility(self) -> "ServiceOptions":
@@ -131,7 +143,7 @@ class Outcome:
         notes += [] if "link_model" in self.plugins else model_notes(self.settings)
         if (why := self.why_no_panels) and why[0] in NO_PANELS:
             notes.append(f"No new panel is planned. {NO_PANELS[why[0]]} {why[1]}".strip())
-        notes += building_notes(self.signal, self.deployment, self.settings.sites.clearance_m)
+        notes += building_notes(self.signals, self.deployment, self.settings.sites.clearance_m)
         notes += [
             f"This plan used your own {role} ({name}), which scenario.toml cannot hold."
             for role, name in self.plugins.items()

@@ -13,6 +13,7 @@ from risgeo.optimise.choice.goals import count_panels, least_gain_of
 from risgeo.optimise.choice.reasons import out_of_reach
 from risgeo.optimise.deployment.service import deploy
 from risgeo.optimise.partition.shadows import LazyShadows
+from risgeo.optimise.robustness.alternatives import alternatives
 from risgeo.optimise.robustness.assessment import assess
 from risgeo.pipeline.choices import rest_of_budget, with_bans, with_pins
 from risgeo.pipeline.neighbours import Membership
@@ -46,16 +47,16 @@ def finish(
     surveyed: Surveyed, settings: Settings, progress: Progress = silent, searches_curve: bool = True
 ) -> Outcome:
     """Choose, tune and test the devices. `settings` may differ from the survey's in targets and choices."""
-    area, rule, seconds = surveyed.area, surveyed.rule, dict(surveyed.seconds)
-    signal, transmitters = rule.signal, surveyed.transmitters
+    area, rules, seconds = surveyed.area, surveyed.rules, dict(surveyed.seconds)
+    signal, transmitters = rules[0].signal, surveyed.transmitters
     settings = with_users_of(settings, float(area.receivers.people.sum()))
     system = transmitters.plugins.radio_system(settings, transmitters.equipment[0])
     with stage("siting", "Counting panels", seconds, progress):
         sites = priced(surveyed.coverage.sites, area.scene, signal.specs, settings.costs)
         coverage = with_bans(replace(surveyed.coverage, sites=sites), area.scene, settings.choices)
-        coverage = with_pins(coverage, signal, settings.choices.pins)
+        coverage = with_pins(coverage, area, signal.specs, settings.choices.pins)
         goal, notes = rest_of_budget(settings.target, coverage.pinned.cost)
-        shadows = LazyShadows(area, coverage.shadow, settings.siting)
+        shadows = LazyShadows(area, coverage, settings.siting)
         costs = coverage.sites.cost if settings.is_priced else None
         shares, least_gain = area.receivers.shares, least_gain_of(area, goal)
         siting = count_panels(coverage, shares, shadows, goal, settings.siting, costs, least_gain).warning(
@@ -76,9 +77,10 @@ def finish(
                 placement = tuner.run(progress)
                 throughput = tuner.throughput(placement, progress)
         chosen = (placement or siting).sites
-        deployment = deploy(rule, coverage, siting, chosen)
+        deployment = deploy(rules, shares, coverage, siting, chosen)
     with stage("trust", "Testing the plan", seconds, progress):
-        assessment = assess(rule, surveyed.by_others, coverage, siting, chosen, deployment, settings)
+        assessment = assess(area, rules, surveyed.by_others, deployment, settings)
+        other_hosts = alternatives(area, coverage.sites, siting, chosen)
     return Outcome(
         settings=settings,
         surveyed=surveyed,
@@ -92,6 +94,7 @@ def finish(
         throughput=throughput,
         deployment=deployment,
         assessment=assessment,
+        alternatives=other_hosts,
         seconds=seconds,
         searches_curve=searches_curve,
     )

@@ -33,6 +33,10 @@ class Transmitters:
     settings: Settings
     plugins: Plugins = Plugins()  # noqa: RUF009 (it is frozen)
 
+    def only(self, number: int) -> "Transmitters":
+        """Return one of the stations alone."""
+        return replace(self, stations=self.stations[number : number + 1], equipment=[self.equipment[number]])
+
 
 def radio_map(
     transmitters: Transmitters,
@@ -76,17 +80,19 @@ def radio_map(
 def find_signals(
     transmitters: Transmitters, scene: Scene, receivers: Receivers, known: Paths | None = None
 ) -> list[Signal]:
-    """Return the signal of each station at the receivers."""
+    """Return the signal of each station at the receivers within its reach."""
     settings, plugins = transmitters.settings, transmitters.plugins
     is_traced = known is None and plugins.traces(settings)
     reflectors = traced_prisms(scene, settings.radio.flat) if is_traced else None
-    found, signals = radio_map(transmitters, scene.obstacles, receivers.xyz, reflectors, known), []
-    for links, model, equipment in zip(found.links, found.models, transmitters.equipment, strict=True):
+    signals = []
+    for number, equipment in enumerate(transmitters.equipment):
+        away_m = np.hypot(*(receivers.xyz - transmitters.stations.xyz[number])[:, :2].T)
+        near = receivers.among(reached := np.flatnonzero(away_m <= equipment.reach_m))
+        found = radio_map(transmitters.only(number), scene.obstacles, near.xyz, reflectors, known)
         radio = equipment.radio(settings.radio)
         specs = specs_of(radio, settings.devices)
-        signals.append(
-            Signal(scene, receivers, links, model, radio, specs, plugins.mixed(settings, equipment, specs))
-        )
+        mixed = plugins.mixed(settings, equipment, specs)
+        signals.append(Signal(scene, near, reached, found.links[0], found.models[0], radio, specs, mixed))
     return signals
 
 

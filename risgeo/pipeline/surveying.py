@@ -102,5 +102,5 @@ def survey_area(
         signals[0], still_served = under_load(signals[0], member.heard, settings)
         by_others &= still_served
     rules = [ServiceRule.of(signal, settings.service, settings.uplink) for signal in signals]
-    options = survey(rules, candidates, area.existing, by_others[NOMINAL], settings.sites, progress)
+    options = survey(area, rules, candidates, by_others[NOMINAL], settings.sites, progress)
     return Surveyed(area, transmitters, rules, by_others, options, frames={}, fitted=None, seconds={})

@@ -28,7 +28,7 @@ def panels(outcome: Outcome) -> GeoDataFrame:
     deployment = outcome.deployment
     layer = poses(outcome, deployment.panels, {"id": np.arange(1, len(deployment.panels) + 1)})
     people, count = outcome.receivers.people, len(layer)
-    links = panel_links(outcome.signal, deployment)
+    links = panel_links(outcome.signals, deployment, outcome.coverage.best.snr)
     columns = {
         "coverage_share": deployment.coverage_share,
         "existing": deployment.is_existing,
@@ -41,7 +41,7 @@ def panels(outcome: Outcome) -> GeoDataFrame:
         "cost": outcome.deployment.panels.cost,
         "pinned": ~deployment.is_existing & (np.arange(count) < len(outcome.coverage.existing)),
     }
-    if any(spec.repeater for spec in outcome.signal.specs):
+    if any(spec.repeater for spec in outcome.specs):
         columns["donor_azimuth_deg"] = _donor_azimuth_deg(outcome, deployment.panels)
     for name, values in (columns | {name: values.round(2) for name, values in links.items()}).items():
         layer.insert(len(layer.columns) - 1, name, values)
@@ -49,13 +49,13 @@ def panels(outcome: Outcome) -> GeoDataFrame:
 
 
 def _device_names(outcome: Outcome, sites: Nodes) -> Any:
-    return np.array([spec.name for spec in outcome.signal.specs], object)[sites.device]
+    return np.array([spec.name for spec in outcome.specs], object)[sites.device]
 
 
 def _donor_azimuth_deg(outcome: Outcome, sites: Nodes) -> Floats:
     """Return the azimuth of each repeater's donor antenna, and NaN for a panel."""
-    scene, is_repeater = outcome.scene, np.array([spec.repeater is not None for spec in outcome.signal.specs])
-    x, y = (outcome.area.station - sites.xyz)[:, :2].T
+    scene, is_repeater = outcome.scene, np.array([spec.repeater is not None for spec in outcome.specs])
+    x, y = (outcome.area.stations.xyz[sites.station] - sites.xyz)[:, :2].T
     azimuth_deg = np.degrees(np.arctan2(x, y)) + grid_north_deg(scene.footprints.crs, sites.xyz[:, :2])
     return np.where(is_repeater[sites.device], azimuth_deg.round(2) % 360, np.nan)
 
@@ -81,7 +81,7 @@ def candidates(outcome: Outcome) -> GeoDataFrame:
 
 def alternatives(outcome: Outcome) -> GeoDataFrame:
     """Return, for each new panel, the best sites on other hosts and the coverage that each would lose."""
-    found = outcome.assessment.alternatives
+    found = outcome.alternatives
     sites, first = outcome.coverage.sites[found.site], np.searchsorted(found.panel, found.panel)
     columns = {
         "panel_id": found.panel + len(outcome.coverage.existing) + 1,
@@ -118,7 +118,7 @@ def shadows(outcome: Outcome) -> GeoDataFrame:
     shares = demand.shares[shadow]
     columns = {
         "cluster": present + 1,
-        "blocked": total(outcome.signal.in_sight[shadow]) == 0,
+        "blocked": total(outcome.coverage.best.in_sight[shadow]) == 0,
         "people": total(demand.people[shadow]),
         "demand_share": total(shares),
         "reachable_share": total(shares * outcome.siting.reachable),

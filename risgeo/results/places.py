@@ -99,8 +99,9 @@ def _places(
     north_deg = float(grid_north_deg(area.scene.footprints.crs, area.station[None, :2])[0])
     streets, places = _Streets.of(area.scene.streets, north_deg), []
     normals = np.full(xy.shape, np.nan) if normals is None else normals
-    for point, address, normal in zip(xy, addresses, normals, strict=True):
-        offset, has_address = point - area.station[:2], isinstance(address, str)
+    offsets = xy - area.stations.xyz[area.nearest_station(xy)[1], :2]
+    for point, offset, address, normal in zip(xy, offsets, addresses, normals, strict=True):
+        has_address = isinstance(address, str)
         by_streets = streets.beside(point, normal, address) if has_address else streets.locate(point, normal)
         places.append(by_streets or _from_station(float(np.hypot(*offset)), _azimuth_deg(offset) + north_deg))
     return np.array(places, object)

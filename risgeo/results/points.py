@@ -18,7 +18,7 @@ def points_table(outcome: Outcome) -> DataFrame | None:
 
 def findings(outcome: Outcome, points: Points) -> DataFrame:
     """Return each point's position, status, and its server and SNR before and after the plan."""
-    direct, coverage, deployment = outcome.signal.direct_snr, outcome.coverage, outcome.deployment
+    direct, coverage, deployment = outcome.coverage.best.snr, outcome.coverage, outcome.deployment
     names = np.array(["none", "station", *(f"panel {n + 1}" for n in range(len(deployment.panels)))], object)
     values = {
         "server_before": np.where(coverage.by_neighbours, "other station", names[coverage.direct * STATION]),

@@ -37,9 +37,13 @@ class Rasters:
     def of(cls, outcome: Outcome) -> Self:
         """Return the bands of a plan's coverage.tif and signal.tif."""
         demand, deployment = outcome.receivers, outcome.deployment
-        direct = outcome.signal.direct_snr
+        direct = outcome.coverage.best.snr
         values: tuple[Any, ...] = demand.people, deployment.server, deployment.snr_db
-        values += 10 * np.log10(np.where(direct > 0, direct, np.nan)), deployment.chance, outcome.signal.kinds
+        values += (
+            10 * np.log10(np.where(direct > 0, direct, np.nan)),
+            deployment.chance,
+            outcome.coverage.best.path_kind,
+        )
         images = (demand.grid.paint(demand.squares, each, np.nan).astype(np.float32) for each in values)
         return cls(
             demand.grid, outcome.scene.footprints.crs, dict(zip(COVERAGE + SIGNAL, images, strict=True))

@@ -24,7 +24,7 @@ def landscape_of(area: StudyArea) -> Rasters | None:
     terrain, crowns = area.scene.terrain, area.scene.obstacles.crowns
     if not (terrain.is_known or crowns.has_any):
         return None
-    ends = shapely.points(np.vstack([area.station, area.existing.xyz])[:, :2])
+    ends = shapely.points(area.nodes.xyz[:, :2])
     box = shapely.GeometryCollection([area.site_area, *ends]).envelope.buffer(AROUND_M)
     grid = Grid.covering(box, float(math.ceil(math.sqrt(box.envelope.area / _MOST_SQUARES))))
     images = terrain.elevation_m(grid.centres).round(2), crowns.heights_m(grid.centres, terrain).round(1)

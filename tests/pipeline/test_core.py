@@ -38,7 +38,7 @@ def surveyed():
 
 def test_two_stations_and_a_receiver_on_a_roof_get_their_options_of_service(surveyed):
     options = surveyed.coverage
-    assert options.by_station.tolist() == [[True, False, False], [False, True, False]]
+    assert unpack(options.station_rows, 3).tolist() == [[True, False, False], [False, True, False]]
     assert options.shadow.tolist() == [BEHIND_WALL]
     assert set(options.sites.station) == {0, 1}
     helpers = options.sites[unpack(options.rows, 1)[:, 0]]

@@ -60,7 +60,7 @@ def least_gain_of(area: StudyArea, goal: Target) -> float:
     """
     if not goal.min_gain_radius_m:
         return goal.min_gain
-    away_m = np.hypot(*(area.receivers.xyz - area.station)[:, :2].T)
+    away_m = area.nearest_station(area.receivers.xyz)[0]
     return goal.min_gain * max(1 - float(area.receivers.shares[away_m > goal.min_gain_radius_m].sum()), 0.0)
 
 

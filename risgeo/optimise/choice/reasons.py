@@ -18,7 +18,7 @@ def out_of_reach(area: StudyArea, coverage: ServiceOptions, siting: Siting) -> d
     excluded = coverage.from_excluded[~siting.reachable]
     weak = (coverage.strength[~siting.reachable] > 0) & ~excluded
     unseen = ~weak & ~excluded
-    enclosed = in_courtyard(area.scene.obstacles, area.station, area.receivers.xyz[points])
+    enclosed = in_courtyard(area.scene.obstacles, area.stations.xyz, area.receivers.xyz[points])
     reasons = {
         "closed_courtyard": unseen & enclosed,
         "no_site_sees_it": unseen & ~enclosed,

@@ -1,5 +1,7 @@
 """The host of each device, and what an installer should check first."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas
 
@@ -20,15 +22,15 @@ def hosts_of(scene: Scene, sites: Nodes) -> pandas.DataFrame:
     return pole.where(pandas.Series(on_pole), building, axis=0)
 
 
-def building_notes(signal: Signal, deployment: Deployment, clearance_m: float) -> list[str]:
+def building_notes(signals: Sequence[Signal], deployment: Deployment, clearance_m: float) -> list[str]:
     """Return what an installer should check on site before building."""
-    scene, radio, panels, notes = signal.scene, signal.radio, deployment.panels, []
+    scene, radio, panels, notes = signals[0].scene, signals[0].radio, deployment.panels, []
     is_mounted = ~deployment.is_existing & (panels.mount != "free")
     guessed = is_mounted & (hosts_of(scene, panels)["height_source"] == "default").to_numpy(bool)
     if guessed.any():
         numbers = ", ".join(map(str, np.flatnonzero(guessed) + 1))
         notes.append(f"Check on site the assumed height of what carries these panels: {numbers}.")
-    if (loss_db := feed_trees_db(signal, panels)).any():
+    if (loss_db := feed_trees_db(signals, panels)).any():
         numbers = ", ".join(map(str, np.flatnonzero(loss_db) + 1))
         notes.append(
             f"Growing trees take up to {loss_db.max():.1f} dB. These panels are fed through trees: {numbers}."

@@ -1,5 +1,7 @@
 """Each panel's link budget, for the median user of those that it serves."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from risgeo.coverage.panels import quantisation_efficiency
@@ -15,47 +17,57 @@ COLUMNS = (
 )
 
 
-def feed_trees_db(signal: Signal, panels: Nodes) -> Floats:
+def feed_trees_db(signals: Sequence[Signal], panels: Nodes) -> Floats:
     """Return the foliage loss on each panel's feed. It is part of the path loss."""
-    depth_m = signal.scene.obstacles.crowns.depths_m(panels.xyz, signal.station[None])[:, 0]
-    return foliage_loss_db(depth_m, signal.radio.frequency_hz) + 0.0
+    loss_db = np.zeros(len(panels))
+    for number in np.unique(panels.station):
+        signal, own = signals[number], panels.station == number
+        depth_m = signal.scene.obstacles.crowns.depths_m(panels.xyz[own], signal.station[None])[:, 0]
+        loss_db[own] += foliage_loss_db(depth_m, signal.radio.frequency_hz)
+    return loss_db
 
 
-def panel_links(signal: Signal, deployment: Deployment) -> dict[str, Floats]:
+def panel_links(signals: Sequence[Signal], deployment: Deployment, direct_snr: Floats) -> dict[str, Floats]:
     """Return (n_panels,) columns, with NaN where a panel serves nobody or the direct path is zero.
 
     EIRP + the user's gain - the three losses - the noise is `snr_db`. A repeater's path loss is net of its
-    gain and noise.
+    gain and noise. `direct_snr` (n_receivers,) is that of each receiver's best station.
     """
-    radio, demand, count = signal.radio, signal.receivers, len(deployment.panels)
-    table = {name: np.full(count, np.nan) for name in COLUMNS}
-    specs, rise_db = [signal.specs[number] for number in deployment.panels.device], np.zeros(count)
-    for j, spec in enumerate(specs):
-        own, is_passive = spec.radio, spec.repeater is None
-        table["reflection_loss_db"][j] = own.reflection_loss_db * own.directional * is_passive
-        table["quantisation_loss_db"][j] = 10 * np.log10(
-            1 / quantisation_efficiency(own.phase_bits * is_passive)
-        )
-    table["feed_trees_db"] = feed_trees_db(signal, deployment.panels)
-    for j in range(count):
-        served = np.flatnonzero((deployment.server == STATION + 1 + j) & (demand.people > 0))
-        served = served[np.argsort(deployment.snr_db[served], kind="stable")]
-        cumulative = np.cumsum(demand.people[served])
-        median = served[np.searchsorted(cumulative, cumulative[-1:] / 2)]
-        panel = deployment.panels[j : j + 1]
-        links = signal.links(panel, median)
-        distance_m, cosine = links.seen_from_panels(np.vstack([links.station, links.users]))
-        for end, metres, angle in zip(("feed", "access"), distance_m[0], cosine[0].clip(-1, 1), strict=False):
-            table[f"{end}_m"][j], table[f"{end}_angle_deg"][j] = metres, np.degrees(np.arccos(angle))
-        for snr_db, direct in zip(deployment.snr_db[median], signal.snr(panel, median)[0], strict=True):
-            table["snr_db"][j], table["direct_snr_db"][j] = snr_db, 10 * np.log10(direct or np.nan)
-        if signal.noise_rise is not None:
-            rise_db[j] = 10 * np.log10(signal.noise_rise[median]).sum()
-    table["feed_angle_deg"][[spec.repeater is not None for spec in specs]] = (
-        0  # its own antenna faces the station
-    )
-    budget_db = radio.eirp_dbm + radio.user_gain_db - radio.noise_floor_dbm - rise_db
-    hardware_db = table["reflection_loss_db"] + table["quantisation_loss_db"]
-    table["path_loss_db"] = budget_db - hardware_db - table["snr_db"]
+    table = {name: np.full(len(deployment.panels), np.nan) for name in COLUMNS}
+    for j, station in enumerate(deployment.panels.station):
+        for name, value in _link(signals[station], deployment, j, direct_snr).items():
+            table[name][j] = value
     table["snr_gain_db"] = table["snr_db"] - table["direct_snr_db"]
-    return table
+    return table | {"feed_trees_db": feed_trees_db(signals, deployment.panels)}
+
+
+def _link(signal: Signal, deployment: Deployment, j: int, direct_snr: Floats) -> dict[str, float]:
+    """Return the figures of panel j that are known."""
+    radio, people, panel = signal.radio, signal.receivers.people, deployment.panels[j : j + 1]
+    spec, snr_db = signal.specs[panel.device[0]], deployment.snr_db[signal.reached]
+    served = np.flatnonzero((deployment.server[signal.reached] == STATION + 1 + j) & (people > 0))
+    served = served[np.argsort(snr_db[served], kind="stable")]
+    cumulative = np.cumsum(people[served])
+    median = served[np.searchsorted(cumulative, cumulative[-1:] / 2)]
+    ends = np.vstack([signal.station, signal.receivers.xyz[median]])
+    (distance_m,), (cosine,) = signal.links(panel, median).seen_from_panels(ends)
+    angle_deg, is_passive = np.degrees(np.arccos(cosine.clip(-1, 1))), spec.repeater is None
+    link = {
+        "feed_m": distance_m[0],
+        "feed_angle_deg": angle_deg[0] * is_passive,  # a repeater's own antenna faces the station
+        "reflection_loss_db": spec.radio.reflection_loss_db * spec.radio.directional * is_passive,
+        "quantisation_loss_db": 10
+        * np.log10(1 / quantisation_efficiency(spec.radio.phase_bits * is_passive)),
+    }
+    for point in median:
+        rise_db = 0.0 if signal.noise_rise is None else 10 * np.log10(signal.noise_rise[point])
+        budget_db = radio.eirp_dbm + radio.user_gain_db - radio.noise_floor_dbm - rise_db
+        hardware_db = link["reflection_loss_db"] + link["quantisation_loss_db"]
+        link |= {
+            "access_m": distance_m[1],
+            "access_angle_deg": angle_deg[1],
+            "snr_db": snr_db[point],
+            "direct_snr_db": 10 * np.log10(direct_snr[signal.reached[point]] or np.nan),
+            "path_loss_db": budget_db - hardware_db - snr_db[point],
+        }
+    return link

@@ -1,5 +1,6 @@
 """What the final set of devices does for each receiver."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,12 +20,12 @@ class Deployment:
     """The devices and whom they serve: existing, pinned, then the rest. Device j has the id j + 1."""
 
     panels: Nodes
+    works: Bools  # (n_panels,): the device has a line of sight to its station, and faces it
     coverage_share: Floats  # (n_panels,): what is lost without it
     stand_ins: list[Ints]  # for each new panel that is not pinned, the sites that could replace it
     server: Ints  # (n_points,): NOBODY, STATION, or STATION + a panel's id
-    snr_db: (
-        Floats  # (n_points,): of the server's path, or of the best where nobody serves; NaN without a path
-    )
+    station: Ints  # (n_points,): the one that serves, itself or through a device; else the strongest
+    snr_db: Floats  # (n_points,): of the server's path, else of the best; NaN without a path
     chance: Floats  # (n_points,): of service
     achieved: float
 
@@ -33,31 +34,40 @@ class Deployment:
         return self.panels.status == EXISTING
 
 
-def deploy(rule: ServiceRule, coverage: ServiceOptions, siting: Siting, sites: list[int]) -> Deployment:
-    """Give each receiver its server: the station if it can serve, or else the device with the best SNR."""
-    signal = rule.signal
-    shares, shadow = signal.receivers.shares, coverage.shadow
-    panels = coverage.existing + coverage.sites[np.array(sites, np.int64)]
-    serves = coverage.served_by(sites)
-    works = np.append(coverage.existing_lit, np.ones(len(sites), bool))
-    server = np.where(coverage.direct, STATION, NOBODY)
-    snr, panel_snr = signal.direct_snr.copy(), np.zeros(len(shares))
-    for chunk in chunks(len(shadow) * bool(len(panels)), 2**20 // max(len(panels), 1)):
-        points, served = shadow[chunk], serves[:, chunk].any(axis=0)
-        reflected = signal.snr(panels, points)[1] * works[:, None]
-        by_panel = np.where(serves[:, chunk] | ~served, reflected, -1)
-        server[points[served]] = STATION + 1 + by_panel.argmax(axis=0)[served]
-        panel_snr[points] = by_panel.max(axis=0)
-        snr[points] = np.maximum(panel_snr[points], snr[points] * ~served)
-        if rule.uplink:
-            panel_snr[points] = (rule.snr(panels, points)[1] * works[:, None]).max(axis=0)
-    alone = serves & (serves.sum(axis=0) == 1)
+def deploy(
+    rules: Sequence[ServiceRule], shares: Floats, coverage: ServiceOptions, siting: Siting, sites: list[int]
+) -> Deployment:
+    """Give each receiver its server: its station if that can serve, or else the device with the best SNR."""
+    panels, shadow = coverage.existing + coverage.sites[np.array(sites, np.int64)], coverage.shadow
+    works, serves = np.append(coverage.existing_lit, np.ones(len(sites), bool)), coverage.served_by(sites)
+    by_devices, is_served = np.logical_or.reduce(serves), coverage.direct.copy()
+    is_served[shadow] = by_devices
+    device, device_snr, chance = np.zeros(len(shadow), np.int64), np.zeros(len(shadow)), np.zeros(len(shares))
+    for number, rule in enumerate(rules):
+        signal, own = rule.signal, np.flatnonzero((panels.station == number) & works)
+        (columns, points), credited = signal.among(shadow), np.zeros(len(signal.reached))
+        for chunk in chunks(len(points) * bool(len(own)), 2**20 // max(len(own), 1)):
+            at, here = columns[chunk], points[chunk]
+            snr = signal.snr(panels[own], here)[1] * (serves[own][:, at] | ~by_devices[at])
+            credited[here] = (rule.snr(panels[own], here)[1] if rule.uplink else snr).max(axis=0)
+            wins = snr.max(axis=0) > device_snr[at]
+            device[at[wins]], device_snr[at[wins]] = own[snr.argmax(axis=0)[wins]], snr.max(axis=0)[wins]
+        own_chance = rule.chance(credited, is_served[signal.reached])
+        chance[signal.reached] = np.maximum(chance[signal.reached], own_chance)
+
+    server, station = np.where(coverage.direct, STATION, NOBODY), coverage.best.station.copy()
+    server[shadow[by_devices]] = STATION + 1 + device[by_devices]
+    station[shadow[by_devices]] = panels.station[device[by_devices]]
+    snr = coverage.best.snr.copy()
+    snr[shadow] = np.maximum(device_snr, snr[shadow] * ~by_devices)
     return Deployment(
         panels=panels,
-        coverage_share=np.array([shares[shadow[row]].sum() for row in alone]),
+        works=works,
+        coverage_share=np.array([shares[shadow[row]].sum() for row in serves & (serves.sum(axis=0) == 1)]),
         stand_ins=siting.problem.stand_ins(sites, siting.need),
         server=server,
+        station=station,
         snr_db=10 * np.log10(np.where(snr > 0, snr, np.nan)),
-        chance=rule.chance(panel_snr, server != NOBODY),
-        achieved=min(float(shares[server != NOBODY].sum()), siting.ceiling),
+        chance=chance,
+        achieved=min(float(shares[is_served].sum()), siting.ceiling),
     )

@@ -11,8 +11,9 @@ import numpy as np
 import shapely
 
 from risgeo.geometry.obstacles import Obstacles, outlines
-from risgeo.geometry.sight.lines import first_blockers, sight_matrix
+from risgeo.geometry.sight.lines import first_blockers
 from risgeo.model.area import StudyArea
+from risgeo.model.options import ServiceOptions
 from risgeo.scenario.settings import SitingSettings
 from risgeo.support.arrays import Floats, Ints
 
@@ -32,26 +33,28 @@ class LazyShadows:
     """A function that finds the shadows on its first call. Unlike a cached function, it can be pickled."""
 
     area: StudyArea
-    shadow: Ints
+    coverage: ServiceOptions
     options: SitingSettings
     found: Shadows | None = None
 
     def __call__(self) -> Shadows:
-        self.found = self.found or find_shadows(self.area, self.shadow, self.options)
+        self.found = self.found or find_shadows(self.area, self.coverage, self.options)
         return self.found
 
 
-def find_shadows(area: StudyArea, shadow: Ints, options: SitingSettings) -> Shadows:
-    """Group the demand points `shadow` by their first blocking cluster."""
+def find_shadows(area: StudyArea, coverage: ServiceOptions, options: SitingSettings) -> Shadows:
+    """Group the receivers in shadow by the first cluster that hides their strongest station."""
     labels = cluster_obstacles(
         area.scene.obstacles, len(area.scene.footprints), area.receivers.grid.spacing_m, options
     )
-    nothing = labels.max(initial=-1) + 1
-    blockers = first_blockers(area.scene.obstacles, area.station, area.receivers.xyz[shadow])
+    nothing, shadow = labels.max(initial=-1) + 1, coverage.shadow
+    blockers, station = np.zeros(len(shadow), np.int64), coverage.best.station[shadow]
+    for number, xyz in enumerate(area.stations.xyz):
+        own = station == number
+        blockers[own] = first_blockers(area.scene.obstacles, xyz, area.receivers.xyz[shadow[own]])
     blocked_by = np.append(labels, nothing)[blockers]
     if area.scene.terrain.is_hilly:
-        is_seen = sight_matrix(area.scene.obstacles, area.station[None], area.receivers.xyz[shadow])[0]
-        blocked_by[(blockers < 0) & ~is_seen] = nothing + 1
+        blocked_by[(blockers < 0) & ~coverage.best.in_sight[shadow]] = nothing + 1
     demand = np.bincount(blocked_by, area.receivers.people[shadow], nothing + 1)
     rank = np.argsort(np.argsort(-demand, kind="stable"))
     return Shadows(rank[labels], rank[blocked_by])

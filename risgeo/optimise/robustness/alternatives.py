@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas
 
-from risgeo.coverage.signal import Signal
+from risgeo.model.area import StudyArea
 from risgeo.model.nodes import Nodes
 from risgeo.optimise.choice.goals import Siting
 from risgeo.optimise.set_cover.greedy import TOLERANCE
@@ -25,12 +25,12 @@ class Alternatives:
     keeps_target: Bools
 
 
-def alternatives(signal: Signal, sites: Nodes, siting: Siting, chosen: list[int]) -> Alternatives:
+def alternatives(area: StudyArea, sites: Nodes, siting: Siting, chosen: list[int]) -> Alternatives:
     """Return the best site of each of the best other hosts, for the same device.
 
     The parts of a building are one host.
     """
-    problem, host, rows = siting.problem.uncapped, _hosts(signal, sites), []
+    problem, host, rows = siting.problem.uncapped, _hosts(area, sites), []
     whole = problem.covered(chosen)
     for n, site in enumerate(chosen):
         others = [other for other in chosen if other != site]
@@ -44,11 +44,11 @@ def alternatives(signal: Signal, sites: Nodes, siting: Siting, chosen: list[int]
     return Alternatives(panel.astype(np.int64), site_.astype(np.int64), lost.round(9) + 0.0, keeps > 0)
 
 
-def _hosts(signal: Signal, sites: Nodes) -> Ints:
+def _hosts(area: StudyArea, sites: Nodes) -> Ints:
     """Return a number for the host of each site."""
     own, ids = pandas.factorize(sites.obstacle_id)
-    whole = dict(zip(signal.scene.footprints["id"], signal.scene.footprints["building_id"], strict=True))
+    whole = dict(zip(area.scene.footprints["id"], area.scene.footprints["building_id"], strict=True))
     number = pandas.factorize(np.array([whole.get(each, each) for each in ids], object))[0]
     carried = 2 * np.append(number, 0)[own] + (sites.mount == "pole")
-    column, row = ((sites.xyz[:, :2] - signal.station[:2]) // _FREE_APART_M).astype(np.int64).T + 2**15
+    column, row = ((sites.xyz[:, :2] - area.station[:2]) // _FREE_APART_M).astype(np.int64).T + 2**15
     return np.where(own >= 0, carried, -(column * 2**16 + row))

@@ -1,16 +1,15 @@
 """The stage that tests a deployment's robustness."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from risgeo.coverage.service import ServiceRule
-from risgeo.model.options import ServiceOptions
-from risgeo.optimise.choice.goals import Siting
-from risgeo.optimise.deployment.service import Deployment
-from risgeo.optimise.robustness.alternatives import Alternatives, alternatives
+from risgeo.model.area import StudyArea
+from risgeo.optimise.deployment.service import NOBODY, Deployment
 from risgeo.optimise.robustness.monte_carlo import Trials, disturb
-from risgeo.optimise.robustness.sensitivity import sensitivity, with_uplink
+from risgeo.optimise.robustness.sensitivity import served_in_cases
 from risgeo.scenario.settings import Settings
 from risgeo.support.arrays import Bools, Floats
 
@@ -19,31 +18,25 @@ from risgeo.support.arrays import Bools, Floats
 class Assessment:
     """All that is known of a plan's robustness."""
 
-    sensitivity: Floats  # (n_offsets, 2)
+    sensitivity: Floats  # (n_offsets, 2): the coverage without and with the panels
     uplink: tuple[float, float]  # the coverage that holds both ways, without and with the panels
     trials: Trials | None
-    alternatives: Alternatives
 
 
 def assess(
-    rule: ServiceRule,
+    area: StudyArea,
+    rules: Sequence[ServiceRule],
     by_others: Bools,
-    coverage: ServiceOptions,
-    siting: Siting,
-    chosen: list[int],
     deployment: Deployment,
     settings: Settings,
 ) -> Assessment:
-    """Test a plan under other link levels, with the uplink, in disturbed scenes and on other hosts."""
-    is_lit = np.append(coverage.existing_lit, np.ones(len(chosen), bool))
+    """Test a plan under other link levels, with the uplink, and in disturbed scenes."""
+    shares, working = area.receivers.shares, deployment.panels[deployment.works]
+    direct, served = served_in_cases(rules, by_others, working, settings.uplink)
+    two_way = direct[-1], direct[-1] | (served[-1] & (deployment.server != NOBODY))
+    without, achieved = (min(float(shares[each].sum()), 1.0) for each in two_way)
     return Assessment(
-        sensitivity(rule, by_others[:-1], deployment.panels[is_lit]),
-        with_uplink(
-            replace(rule, uplink=settings.uplink),
-            by_others[-1],
-            deployment.panels[is_lit],
-            deployment.server > 0,
-        ),
-        disturb(rule, deployment, settings.sturdiness, settings.seed),
-        alternatives(rule.signal, coverage.sites, siting, chosen),
+        sensitivity=np.minimum(np.column_stack([direct[:-1] @ shares, served[:-1] @ shares]), 1.0),
+        uplink=(without, achieved),
+        trials=disturb(area, rules, deployment, settings.sturdiness, settings.seed),
     )

@@ -1,9 +1,10 @@
-"""Monte Carlo trials of the panels' gain, with the station's position, the aim and the heights disturbed.
+"""Monte Carlo trials of the panels' gain, with the stations' positions, the aim and the heights disturbed.
 
-The station's own signal is held as traced, so that a trial takes milliseconds. The gain is the people whom
+A station's own signal is held as traced, so that a trial takes milliseconds. The gain is the people whom
 only panels serve, and a trial counts those of them who are still served.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +13,7 @@ import pandas
 from risgeo.coverage.service import ServiceRule
 from risgeo.coverage.signal import Signal
 from risgeo.geometry.sight.lines import first_blockers, sight_matrix
+from risgeo.model.area import StudyArea
 from risgeo.model.nodes import Nodes
 from risgeo.model.scene import Scene
 from risgeo.optimise.deployment.service import STATION, Deployment
@@ -41,35 +43,44 @@ class Trials:
 
 
 def disturb(
-    rule: ServiceRule, deployment: Deployment, options: RobustnessSettings, seed: int
+    area: StudyArea,
+    rules: Sequence[ServiceRule],
+    deployment: Deployment,
+    options: RobustnessSettings,
+    seed: int,
 ) -> Trials | None:
     """Run the Monte Carlo trials. Return None if the panels add nothing."""
-    signal, scene, count = rule.signal, rule.signal.scene, len(deployment.panels)
-    points = np.flatnonzero((deployment.server > STATION) & (signal.receivers.people > 0))
-    if not (len(points) and options.trials):
+    scene, count = area.scene, len(deployment.panels)
+    gained = np.flatnonzero((deployment.server > STATION) & (area.receivers.people > 0))
+    if not (len(gained) and options.trials):
         return None
-    server, shares = deployment.server[points] - STATION - 1, signal.receivers.shares[points]
-    building, spread = _uncertain_heights(signal, options)
-    host = _hosts(scene, deployment)
+    server, shares = deployment.server[gained] - STATION - 1, area.receivers.shares[gained]
+    (building, spread), host = _uncertain_heights(area, options), _hosts(scene, deployment)
     kept, by_heights = np.zeros((options.trials, count)), np.zeros((options.trials, len(spread)))
-    rng = np.random.default_rng([seed, _STREAM])
-    for n, station in enumerate(_moved_stations(signal, options, rng)):
+    rng, feeds = np.random.default_rng([seed, _STREAM]), deployment.panels.station
+    moved = {number: _moved_stations(rules[number].signal, options, rng) for number in np.unique(feeds)}
+    for n in range(options.trials):
         turn_deg = rng.uniform(-options.aim_deg, options.aim_deg, count)
         factor = np.exp(spread * rng.standard_normal(len(spread))[building].clip(-3, 3))
         rise_m = scene.footprints["height_m"].to_numpy(float) * (factor - 1)
         other = replace(scene, obstacles=scene.obstacles.raised(rise_m))
-        panels = _rehung(deployment.panels, other, host, rise_m, turn_deg)
-        view = replace(
-            rule, signal=replace(signal, scene=other, direct=replace(signal.direct, station=station))
+        panels, is_kept = (
+            _rehung(deployment.panels, other, host, rise_m, turn_deg),
+            np.zeros(len(gained), bool),
         )
-        is_kept = _still_served(view, panels, points, server, rule.needed_by_panels[points])
+        for number, positions in moved.items():
+            rule, (at, points) = rules[number], rules[number].signal.among(gained)
+            direct, own = replace(rule.signal.direct, station=positions[n]), np.flatnonzero(feeds == number)
+            view = replace(rule, signal=replace(rule.signal, scene=other, direct=direct))
+            at, points = at[~is_kept[at]], points[~is_kept[at]]
+            first = np.searchsorted(own, server[at]).clip(max=len(own) - 1)
+            is_kept[at] = _still_served(view, panels[own], points, first, rule.needed_by_panels[points])
         kept[n] = np.bincount(server, shares * is_kept, count)
         for j in np.unique(server[~is_kept]):
             lost = np.flatnonzero(~is_kept & (server == j))
+            ends = np.vstack([moved[feeds[j]][n], area.receivers.xyz[gained[lost]]])
             has_moved = panels.xyz[j, 2] != deployment.panels.xyz[j, 2]
-            culprit = _culprits(
-                view.signal, panels.xyz[j], points[lost], rise_m, int(host[j]) if has_moved else -1
-            )
+            culprit = _culprits(other, panels.xyz[j], ends, rise_m, int(host[j]) if has_moved else -1)
             np.add.at(by_heights[n], culprit[culprit >= 0], shares[lost][culprit >= 0])
     return Trials(np.bincount(server, shares, count).astype(float), kept, by_heights)
 
@@ -92,14 +103,17 @@ def _still_served(rule: ServiceRule, panels: Nodes, points: Ints, server: Ints, 
     return is_kept
 
 
-def _uncertain_heights(signal: Signal, options: RobustnessSettings) -> tuple[Ints, Floats]:
-    """Return each footprint's building, and the spread of its log height. The station's host has none."""
-    table = signal.scene.footprints
+def _uncertain_heights(area: StudyArea, options: RobustnessSettings) -> tuple[Ints, Floats]:
+    """Return each footprint's building, and the spread of its log height. A station's host has none."""
+    table = area.scene.footprints
     building = pandas.factorize(table["building_id"])[0]
     spreads = {"default": options.height_spread, "levels": min(_STOREY_SPREAD, options.height_spread)}
     spread = np.array([spreads.get(source, 0.0) for source in table["height_source"]], float)
-    (own,) = signal.scene.obstacles.containing(signal.station[None], at_any_height=True)
-    is_fixed = table["canopy"].to_numpy(bool) | (building == (building[own] if own >= 0 else -1))
+    under = area.scene.obstacles.containing(area.stations.xyz, at_any_height=True)
+    hung_on = table["id"].isin(area.stations.obstacle_id[area.stations.mount != "pole"]).to_numpy(bool)
+    is_fixed = table["canopy"].to_numpy(bool) | np.isin(
+        building, [*building[under[under >= 0]], *building[hung_on]]
+    )
     return building, spread * ~is_fixed
 
 
@@ -129,11 +143,13 @@ def _rehung(panels: Nodes, scene: Scene, host: Ints, rise_m: Floats, turn_deg: F
     return replace(panels, xyz=xyz, azimuth_deg=panels.azimuth_deg + turn_deg)
 
 
-def _culprits(signal: Signal, panel: Floats, points: Ints, rise_m: Floats, host: int) -> Ints:
-    """Return for each receiver that a panel has lost a footprint that rose into the path, or else `host`."""
+def _culprits(scene: Scene, panel: Floats, ends: Floats, rise_m: Floats, host: int) -> Ints:
+    """Return for each receiver that a panel has lost a footprint that rose into the path, or else `host`.
+
+    `ends` are the station and then those receivers.
+    """
     if not rise_m.any():
-        return np.full(len(points), -1)
-    ends = np.vstack([signal.station, signal.receivers.xyz[points]])
-    blocker = first_blockers(signal.scene.obstacles, panel, ends)
+        return np.full(len(ends) - 1, -1)
+    blocker = first_blockers(scene.obstacles, panel, ends)
     blocker = np.where(np.append(rise_m, 0)[blocker] > 0, blocker, -1)
     return np.where(blocker[0] >= 0, blocker[0], np.where(blocker[1:] >= 0, blocker[1:], host))

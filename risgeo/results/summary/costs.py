@@ -32,7 +32,7 @@ def cost_curves(outcome: Outcome) -> tuple[list[CostPoint] | None, list[SingleDe
 
     singles = [
         SingleDevice(
-            device=outcome.signal.specs[each.device].name,
+            device=outcome.specs[each.device].name,
             ceiling=min(siting.with_existing + each.ceiling, siting.ceiling),
             best=point(each.best) if each.best else None,
             curve=[point(step) for step in curves.singles[each.device]] if curves else [],
@@ -44,7 +44,7 @@ def cost_curves(outcome: Outcome) -> tuple[list[CostPoint] | None, list[SingleDe
 
 def devices(outcome: Outcome) -> list[DeviceSummary]:
     """List the devices with their counts. Beside a catalogue, the plain panel is listed only if used."""
-    specs, used = outcome.signal.specs, outcome.deployment.panels.device
+    specs, used = outcome.specs, outcome.deployment.panels.device
     return [
         _device(spec, int((used == number).sum()))
         for number, spec in enumerate(specs)

@@ -159,7 +159,7 @@ def _by_band(outcome: Outcome) -> list[parts.BandCoverage]:
 
 def _path_kinds(outcome: Outcome) -> dict[str, float]:
     """Return the share of demand by the kind of its strongest path from the station."""
-    shares = np.bincount(outcome.signal.kinds, outcome.receivers.shares, len(kinds.KEYS))
+    shares = np.bincount(outcome.coverage.best.path_kind, outcome.receivers.shares, len(kinds.KEYS))
     return dict(zip(kinds.KEYS, np.minimum(shares, 1).tolist(), strict=True))
 
 
