@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import get_args
 
 from risgeo import Summary
-from risgeo.results.summary.parts import SummaryPart
+from risgeo.model.summary_part import SummaryPart
 
 PAGE = Path(__file__).with_name("outputs.md")
 _MARK = "<!-- The rest of this page is written by `python -m docs.summary_fields`. -->\n"

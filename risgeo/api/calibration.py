@@ -14,7 +14,6 @@ from risgeo.pipeline.calibration.fitting import Fitted
 from risgeo.report.calibration.page import fit_files
 from risgeo.results.store.sources import Sources
 from risgeo.results.store.writer import stored_with
-from risgeo.results.summary.common import calibration_summary
 from risgeo.scenario.settings import FORMAT, Settings
 
 
@@ -23,12 +22,12 @@ class Calibration:
 
     def __init__(self, fitted: Fitted, name: str | None, sources: Sources | None = None) -> None:
         self._sources = sources or Sources(Settings())
-        self._fitted, own = fitted, fitted.calibration.summary
+        self._fitted, own = fitted, fitted.calibration.fields
         self.summary: dict[str, Any] = {
             "format": FORMAT,
             "risgeo": __version__,
             "name": name,
-            "calibration": calibration_summary(fitted.calibration).as_dict(),
+            "calibration": fitted.calibration.summary.as_dict(),
             "inputs": {"measurements": own["input"]},
             "credits": fitted.credits,
             "warnings": own["warnings"],

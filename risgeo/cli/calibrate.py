@@ -22,10 +22,10 @@ def calibrate(
     **arguments: Any,
 ) -> None:
     """Fit the model to a drive test, and report its errors. Plans reuse the fit with --calibration."""
+    from risgeo.propagation.calibration.summary import CalibrationSummary
     from risgeo.report.sections.calibration import calibration, fit_rows
     from risgeo.results.files import CALIBRATION_FILES
     from risgeo.results.store.folder import check_destination, claimed
-    from risgeo.results.summary.parts import CalibrationSummary
     from risgeo.scenario.resolve import parse_assignments
 
     with exit_on_bad_input(), claimed(out), progress_bars(quiet) as progress:

@@ -136,7 +136,7 @@ class Outcome:
         notes = [
             *self.area.provenance.warnings,
             *self.equipment.notes,
-            *(self.equipment.calibration.summary["warnings"] if self.equipment.calibration else ()),
+            *(self.equipment.calibration.fields["warnings"] if self.equipment.calibration else ()),
             *self.coverage.warnings,
             *self.siting.warnings,
         ]

@@ -12,7 +12,7 @@ import pytest
 
 import risgeo
 from docs import summary_fields
-from risgeo.results.summary.parts import SummaryPart
+from risgeo.model.summary_part import SummaryPart
 
 STORED = Path(__file__).parents[1] / "stored"
 FILES = sorted([*STORED.glob("*/summary.json"), *STORED.glob("*/checkpoints/*.json.gz")])

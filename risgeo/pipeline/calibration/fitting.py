@@ -18,7 +18,7 @@ from risgeo.inputs.crs import WGS84, geocentric, transformer
 from risgeo.inputs.drive_tests.choice import of_station, placed
 from risgeo.inputs.drive_tests.reading import DriveTest, read_drive_test
 from risgeo.inputs.reader import Surroundings, read_surroundings
-from risgeo.pipeline.calibration import doubts as fit_warnings
+from risgeo.pipeline.calibration import fit_warnings
 from risgeo.pipeline.calibration.features import features_of
 from risgeo.pipeline.equipment import Equipment
 from risgeo.pipeline.plugins import Plugins
@@ -83,9 +83,9 @@ def calibrate(settings: Settings, frames: Mapping[str, Any], equipment: Equipmen
     test, around = drive_test(settings, frames, []), read_surroundings(settings, frames)
     rows = of_station(test, around.area, around.crs, settings.measurements.cell)
     fitted = fit_station(test, rows, around, equipment, settings)
-    summary = fitted.calibration.summary
-    whole = {"input": test.account.report(), "warnings": [*test.account.notes, *summary["warnings"]]}
-    return replace(fitted, calibration=replace(fitted.calibration, summary=summary | whole))
+    warnings = [*test.account.notes, *fitted.calibration.fields["warnings"]]
+    calibration = fitted.calibration.updated(input=test.account.report(), warnings=warnings)
+    return replace(fitted, calibration=calibration)
 
 
 def fit_station(
@@ -103,10 +103,8 @@ def fit_station(
     rows, route = rows[is_open], DriveRoute.along(xy[is_open], lambda xy: _is_outdoors(xy, around, settings))
     bare, facing = equipment, around
     if test.kind == "path_loss":  # it is between isotropic antennas
-        bare, facing = (
-            replace(equipment, pattern=None),
-            around._replace(station=around.station.with_values(azimuth_deg=np.nan)),
-        )
+        bare = replace(equipment, pattern=None)
+        facing = around._replace(station=around.station.with_values(azimuth_deg=np.nan))
     near = _features_at(route.xy, facing, bare, settings)
 
     radio, reference_dbm = bare.radio(settings.radio), settings.measurements.reference_dbm
@@ -122,17 +120,19 @@ def fit_station(
     is_stray = found.match.is_stray
     test.account.skip(is_stray.sum(), "too strong for its place")
     test.account.used += int((~is_stray).sum())
-    ways, readings = near.of(route.logged[~is_stray]), readings.of(~is_stray)
+    features, readings = near.of(route.logged[~is_stray]), readings.of(~is_stray)
 
     lon, lat = transformer(around.crs, WGS84).transform(*around.station.xyz[0, :2])
     summary, station = _summary(found, readings, test.kind, list(names)), _station(lon, lat, settings)
     calibration = CalibratedModel(found.law, found.field, station, model_of(settings), summary)
-    summary["mixed"] = mixed
-    summary["reference"] = _reference(reference_dbm, radio) if test.kind == "rsrp" else None
-    summary["ground_served"] = _ground_served(calibration, around, equipment, settings)
-    summary["warnings"] = fit_warnings.of_fit(found, summary, ways, int((~is_open).sum()))
+    calibration = calibration.updated(
+        mixed=mixed,
+        reference=_reference(reference_dbm, radio) if test.kind == "rsrp" else None,
+        ground_served=_ground_served(calibration, around, equipment, settings),
+    )
+    warnings = fit_warnings.of_fit(found, calibration.summary, features, int((~is_open).sum()))
     return Fitted(
-        calibration,
+        calibration.updated(warnings=warnings),
         _bins(found, around, test.kind, to_gain_db, list(names)),
         _outlines(around),
         [each for each in (around.credit, settings.measurements.credit) if each],
@@ -207,22 +207,16 @@ def _ground_served(
     xy = Grid.covering(around.area, (around.area.area / _GROUND_POINTS) ** 0.5).centres
     if settings.service.rule == "sight" or not len(xy := xy[_is_outdoors(xy, around, settings)]):
         return None
-    ways, radio = _features_at(xy, around, equipment, settings), equipment.radio(settings.radio)
-    snr_db, fitted = (
-        ways.model_db + 10 * np.log10(radio.power_w / radio.noise_w),
-        calibration.adjustment(ways),
-    )
+    features, radio = _features_at(xy, around, equipment, settings), equipment.radio(settings.radio)
+    snr_db = features.model_db + 10 * np.log10(radio.power_w / radio.noise_w)
+    fitted = calibration.adjustment(features)
     cases = {
-        "before": (snr_db, spreads_db(radio.model, ways.in_sight, None)[0]),
+        "before": (snr_db, spreads_db(radio.model, features.in_sight, None)[0]),
         "after": (snr_db + fitted.direct_db, fitted.spread_db),
     }
-    service = settings.service
-    return {
-        name: round(
-            float(np.mean(db - spread_db * margin_in_spreads(service.reliability) >= service.snr_db)), 3
-        )
-        for name, (db, spread_db) in cases.items()
-    }
+    margin, least_db = margin_in_spreads(settings.service.reliability), settings.service.snr_db
+    shares = {name: np.mean(db - spread_db * margin >= least_db) for name, (db, spread_db) in cases.items()}
+    return {name: round(float(share), 3) for name, share in shares.items()}
 
 
 def _is_outdoors(xy: Floats, around: Surroundings, settings: Settings) -> Bools:
@@ -280,7 +274,7 @@ def reused(stored: CalibratedModel, lonlat: tuple[float, float], settings: Setti
             f"and this plan uses {model['radio.model']} at {planned_hz / 1e9:g} GHz. Set radio.model and "
             "radio.frequency_hz alike, or calibrate anew."
         )
-    notes = fit_warnings.lasting(stored.summary | {"ground_served": None})
+    notes = fit_warnings.lasting(stored.updated(reused=True, ground_served=None).summary)
     if changed := [key for key in model if stored.model.get(key) != model[key]]:
         notes.append(f"The calibration was fitted with another {', '.join(changed)}, so it may not hold.")
     ends = geocentric([lonlat, (stored.station.get("lon", 0), stored.station.get("lat", 0))])
@@ -288,5 +282,5 @@ def reused(stored: CalibratedModel, lonlat: tuple[float, float], settings: Setti
     is_own = is_own and all(stored.station.get(key) == here[key] for key in here.keys() - {"lon", "lat"})
     if not is_own:
         notes.append("The calibration is of another station or setting, so it is reused without its field.")
-    own = replace(stored, summary=stored.summary | {"warnings": notes, "reused": True, "ground_served": None})
+    own = stored.updated(warnings=notes, reused=True, ground_served=None)
     return own if is_own else own.elsewhere()

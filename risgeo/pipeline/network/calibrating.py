@@ -13,7 +13,7 @@ from risgeo.inputs.city.city import City
 from risgeo.inputs.drive_tests.choice import of_one_cell, of_stations
 from risgeo.inputs.reader import read_surroundings
 from risgeo.inputs.stations.reading import ListedStation
-from risgeo.pipeline.calibration import doubts as fit_warnings
+from risgeo.pipeline.calibration import fit_warnings
 from risgeo.pipeline.calibration.fitting import Fitted, drive_test, fit_station, model_of, reused
 from risgeo.pipeline.equipment import Equipment
 from risgeo.propagation.calibration.calibration import CalibratedModel
@@ -63,7 +63,7 @@ def calibrate_network(
             f"Stations without a fit of their own take the mean of the others', and no field: {count}."
         )
     whole = _pooled(fits, model_of(settings), test.account.report())
-    shared = replace(whole, summary=whole.summary | {"warnings": [], "stations": None}).elsewhere()
+    shared = whole.updated(warnings=[], stations=None).elsewhere()
     for station in stations:
         own = fits[station].calibration if station in fits else shared
         equipment[station] = replace(equipment[station], calibration=own)
@@ -79,33 +79,29 @@ def _pooled(
 ) -> CalibratedModel:
     """Pool the stations' fits, but for those whose readings bear no relation to their station."""
     every = {station.id: fit.calibration for station, fit in fits.items()}
-    related = [each for each in every.values() if each.summary["verdict"] != "unrelated"] or list(
-        every.values()
-    )
-    law, own = Law.pooled([each.law for each in related]), [each.summary for each in every.values()]
-    points = [each["points"] for each in own]
-    summary = related[0].summary | {
-        **{key: sum(each[key] for each in own) for key in ("points", "readings", "at_floor", "strays")},
-        **{key: max(each[key] for each in own) for key in ("bin_m", "position_error_m")},
-        "rmse_db": {
-            key: round(
-                float(np.average([each["rmse_db"][key] ** 2 for each in own], weights=points)) ** 0.5, 3
-            )
-            for key in own[0]["rmse_db"]
-        },
-        "verdict": min(each.summary["verdict"] for each in related),
-        "relation": min(each.summary["relation"] for each in related),
-        "ground_served": own[0]["ground_served"] if len(own) == 1 else None,
+    own = [each.summary for each in every.values()]
+    related = [each for each in every.values() if each.summary.verdict != "unrelated"] or [*every.values()]
+    law, points = Law.pooled([each.law for each in related]), [each.points for each in own]
+    errors_db = [each.rmse_db.as_dict() for each in own]
+    squares = {key: np.average([db[key] ** 2 for db in errors_db], weights=points) for key in errors_db[0]}
+    pooled = CalibratedModel(law, None, {}, model, related[0].fields).updated(
+        points=sum(points),
+        **{key: sum(getattr(each, key) for each in own) for key in ("readings", "at_floor", "strays")},
+        **{key: max(each.fields[key] for each in every.values()) for key in ("bin_m", "position_error_m")},
+        rmse_db={key: round(float(square) ** 0.5, 3) for key, square in squares.items()},
+        verdict=min(each.summary.verdict for each in related),
+        relation=min(each.summary.relation for each in related),
+        ground_served=own[0].ground_served if len(own) == 1 else None,
         **law.described(),
-        "field": None,
-        "handsets_db": {},
-        "mixed": [mix for each in own for mix in each["mixed"]],
-        "stations": {
-            name: {key: each.summary[key] for key in ("points", "rmse_db", "verdict", "ground_served")}
+        field=None,
+        handsets_db={},
+        mixed=[mix for each in own for mix in each.mixed],
+        stations={
+            name: {key: each.fields[key] for key in ("points", "rmse_db", "verdict", "ground_served")}
             for name, each in every.items()
         },
-        "input": account,
-    }
-    shared = [text for text in own[0]["warnings"] if all(text in each["warnings"] for each in own)]
-    summary["warnings"] = list(dict.fromkeys([*shared, *fit_warnings.lasting(summary)]))
-    return CalibratedModel(law, None, {}, model, summary)
+        input=account,
+    )
+    warnings = [each.fields["warnings"] for each in every.values()]
+    shared = [text for text in warnings[0] if all(text in each for each in warnings)]
+    return pooled.updated(warnings=list(dict.fromkeys([*shared, *fit_warnings.lasting(pooled.summary)])))

@@ -8,15 +8,18 @@ from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
+from pydantic import ValidationError
 
 from risgeo.errors import InputError
 from risgeo.geometry.grid import Grid
 from risgeo.propagation.adjustment import Adjustment
 from risgeo.propagation.calibration.kriging import Field
 from risgeo.propagation.calibration.law import TERMS, CalibrationFeatures, Law
+from risgeo.propagation.calibration.summary import CalibrationSummary
 from risgeo.scenario.settings import FORMAT
 
 FILE = "calibration.json"
+_ADVICE = "Give --calibration a folder that risgeo calibrate wrote."
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,19 @@ class CalibratedModel:
     field: Field | None
     station: dict[str, Any]  # the station that the field belongs to
     model: dict[str, Any]  # the settings that the law corrects
-    summary: dict[str, Any]
+    fields: dict[str, Any]  # as its file has them: those of `summary`, `warnings`, and the `input` account
+
+    @cached_property
+    def summary(self) -> CalibrationSummary:
+        """Return the calibration's figures, typed."""
+        try:
+            return CalibrationSummary.model_validate(self.fields)
+        except ValidationError as error:  # the figures of a reused fit come from its file
+            raise InputError(f"{FILE} is damaged. {_ADVICE}") from error
+
+    def updated(self, **fields: Any) -> Self:
+        """Return the calibration with some of its `fields` set."""
+        return replace(self, fields=self.fields | fields)
 
     def adjustment(self, features: CalibrationFeatures) -> Adjustment:
         """Return the corrections and the shadowing for the points that `features` describes."""
@@ -39,9 +54,7 @@ class CalibratedModel:
 
     def elsewhere(self) -> Self:
         """Return the calibration for another station: the law without the kriged field."""
-        return replace(
-            self, field=None, summary=self.summary | {"field": None, "ground_served": None, "reused": True}
-        )
+        return replace(self, field=None).updated(field=None, ground_served=None, reused=True)
 
     @cached_property
     def digest(self) -> str:
@@ -55,7 +68,7 @@ class CalibratedModel:
             "rest_db": self.field.rest_db.tolist(),
             "explained": self.field.explained.tolist(),
         }
-        parts = {"format": FORMAT, **self.summary, "station": self.station, "model": self.model, "law": law}
+        parts = {"format": FORMAT, **self.fields, "station": self.station, "model": self.model, "law": law}
         lines = (
             f"{json.dumps(key)}: {json.dumps(value)}" for key, value in (parts | {"images": field}).items()
         )
@@ -82,6 +95,4 @@ class CalibratedModel:
         except InputError:
             raise
         except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
-            raise InputError(
-                f"{file} is missing or damaged. Give --calibration a folder that risgeo calibrate wrote."
-            ) from error
+            raise InputError(f"{file} is missing or damaged. {_ADVICE}") from error

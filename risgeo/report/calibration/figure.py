@@ -12,7 +12,6 @@ from matplotlib.figure import Figure
 from risgeo.inputs.crs import WGS84, transformer, utm_zone
 from risgeo.pipeline.calibration.fitting import Fitted
 from risgeo.report.drawing.palette import COLOURS
-from risgeo.results.summary.common import calibration_summary
 
 _UNITS = {"rsrp": "level, dBm", "power": "power, dBm", "path_loss": "path loss, dB"}
 _CASES = {"before": "Before", "after": "After"}
@@ -20,7 +19,7 @@ _CASES = {"before": "Before", "after": "After"}
 
 def fit_figure(fitted: Fitted) -> bytes:
     """Return the PNG. Every prediction is from a fit that did not see the block of its reading."""
-    bins, fit = fitted.bins, calibration_summary(fitted.calibration)
+    bins, fit = fitted.bins, fitted.calibration.summary
     figure = Figure(figsize=(9, 8.8), layout="constrained")
     maps, plots = figure.subplots(2, 2)
     sign = -1 if fit.kind == "path_loss" else 1

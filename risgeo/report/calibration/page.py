@@ -4,13 +4,12 @@ import base64
 from importlib.resources import files
 
 from risgeo.formats.csv import csv_bytes
-from risgeo.pipeline.calibration.doubts import served_in_words
+from risgeo.pipeline.calibration.fit_warnings import served_in_words
 from risgeo.pipeline.calibration.fitting import Fitted
+from risgeo.propagation.calibration.summary import CalibrationSummary
 from risgeo.report.drawing.palette import COLOURS
 from risgeo.report.sections.calibration import fit_rows
 from risgeo.results.files import CALIBRATION_FILES
-from risgeo.results.summary.common import calibration_summary
-from risgeo.results.summary.parts import CalibrationSummary
 
 
 def fit_files(fitted: Fitted | None, title: str | None) -> dict[str, bytes]:
@@ -23,11 +22,11 @@ def fit_files(fitted: Fitted | None, title: str | None) -> dict[str, bytes]:
 
     source = (files("risgeo.report.calibration") / "fit_report.html").read_text("utf-8")
     page = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(source)
-    fit = calibration_summary(fitted.calibration)
+    fit = fitted.calibration.summary
     text = page.render(
         title=title,
         fit=fit,
-        warnings=fitted.calibration.summary["warnings"],
+        warnings=fitted.calibration.fields["warnings"],
         rows=_rows(fit),
         figure=base64.b64encode(fit_figure(fitted)).decode(),
         credits=fitted.credits,

@@ -1,6 +1,6 @@
 """What a drive test found. A calibration says this on its own too, without a plan."""
 
-from risgeo.results.summary.parts import CalibrationSummary
+from risgeo.propagation.calibration.summary import CalibrationSummary
 
 
 def calibration(fit: CalibrationSummary) -> str:

@@ -10,17 +10,18 @@ from typing import TypeVar
 import numpy as np
 
 from risgeo.inputs.stations.reading import by_reason
+from risgeo.model.summary_part import SummaryPart
 from risgeo.optimise.choice.budget_split import pooled_gains
 from risgeo.pipeline.network.planner import NetworkOutcome
 from risgeo.results.network import costs
 from risgeo.results.network.cell import CellResult, count_distinct
 from risgeo.results.network.robustness import robustness
 from risgeo.results.summary import parts
-from risgeo.results.summary.common import calibration_summary, settings_fields
+from risgeo.results.summary.common import settings_fields
 from risgeo.results.summary.migration import Since
 from risgeo.results.summary.model import Summary
 
-Part = TypeVar("Part", bound=parts.SummaryPart)
+Part = TypeVar("Part", bound=SummaryPart)
 Combine = Callable[[Iterable[float]], float]  # makes one figure of the cells' own
 
 _BEYOND_PLAN, _LEAST_BEYOND, _LEAST_CURVE = 0.25, 4, 8  # a share of the panels, and two counts
@@ -68,7 +69,7 @@ def summarise_network(outcome: NetworkOutcome, cells: list[CellResult]) -> Summa
         ],
         sensitivity=None if _has_stale_sensitivity(outcome, cells) else _sensitivity(each, share),
         sturdiness=robustness(cells),
-        calibration=outcome.calibration and calibration_summary(outcome.calibration),
+        calibration=outcome.calibration and outcome.calibration.summary,
         why_no_panels=None if n_new else Counter(own.why_no_panels for own in each).most_common(1)[0][0],
         budget_curve=_curve(outcome, n_new, start, coverage, people),
         throughput_mbps=costs.throughput_mbps(cells, people),

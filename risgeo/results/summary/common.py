@@ -2,12 +2,8 @@
 
 from typing import Any
 
-from pydantic import ValidationError
-
 from risgeo import __version__
-from risgeo.errors import InputError
-from risgeo.propagation.calibration.calibration import FILE, CalibratedModel
-from risgeo.results.summary.parts import CalibrationSummary, CostSummary
+from risgeo.results.summary.parts import CostSummary
 from risgeo.scenario.settings import FORMAT, Settings
 
 
@@ -27,13 +23,3 @@ def settings_fields(settings: Settings, *, cost: float, least_cost: float) -> di
         "materials": "materials.csv" if settings.is_priced else None,
         "exports": [],
     }
-
-
-def calibration_summary(fit: CalibratedModel) -> CalibrationSummary:
-    """Return a calibration's figures. Its account and its warnings have their own place in a summary."""
-    try:
-        return CalibrationSummary.model_validate(fit.summary)
-    except ValidationError as error:  # the figures of a reused fit come from its file
-        raise InputError(
-            f"{FILE} is damaged. Give --calibration a folder that risgeo calibrate wrote."
-        ) from error

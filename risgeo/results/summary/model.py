@@ -4,6 +4,8 @@ from typing import Any, Literal
 
 from pydantic import Field, model_validator
 
+from risgeo.model.summary_part import SummaryPart
+from risgeo.propagation.calibration.summary import CalibrationSummary
 from risgeo.results.summary import parts
 from risgeo.results.summary.migration import Since, migrated
 
@@ -16,7 +18,7 @@ def _of_networks(default: Any, description: str) -> Any:
     return Field(default, description=description, json_schema_extra={"only": "network"})
 
 
-class Summary(parts.SummaryPart):
+class Summary(SummaryPart):
     """The figures of a plan or a network, typed: `Summary.model_validate(plan.summary)`.
 
     It reads every format, and fills in what an earlier one lacks. A field that only the other kind of result
@@ -69,7 +71,7 @@ class Summary(parts.SummaryPart):
     sturdiness: parts.RobustnessSummary | None = Field(
         description="The robustness in Monte Carlo trials; null if panels add nothing"
     )
-    calibration: parts.CalibrationSummary | None = Field(description="The fit to a drive test, or null")
+    calibration: CalibrationSummary | None = Field(description="The fit to a drive test, or null")
     why_no_panels: str | None = Field(
         description="Without a new panel: `all_served`, `target_met`, `no_sites`, `out_of_view`, `too_weak` "
         "or `little_gain`, with the details in `warnings`. Else null."

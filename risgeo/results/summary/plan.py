@@ -4,11 +4,12 @@ import numpy as np
 
 from risgeo.coverage.margins import SHADOWING_DB, margin_in_spreads
 from risgeo.model.area import StudyArea
+from risgeo.model.summary_part import SightValues
 from risgeo.optimise.partition.hypergraph import Partition
 from risgeo.pipeline.outcome import Outcome
 from risgeo.propagation import kinds
 from risgeo.results.summary import costs, parts
-from risgeo.results.summary.common import calibration_summary, settings_fields
+from risgeo.results.summary.common import settings_fields
 from risgeo.results.summary.model import Summary
 from risgeo.results.summary.robustness import robustness, sensitivity
 from risgeo.results.summary.throughput import estimate, throughput_mbps
@@ -25,7 +26,7 @@ def summarise(outcome: Outcome) -> Summary:
     cost_curve, single_devices = costs.cost_curves(outcome)
     inputs = dict(provenance.inputs)
     if outcome.surveyed.fitted:
-        inputs["measurements"] = outcome.surveyed.fitted.calibration.summary["input"]
+        inputs["measurements"] = outcome.surveyed.fitted.calibration.fields["input"]
     return Summary(
         **settings_fields(settings, cost=cost, least_cost=least_cost),
         status=siting.status,
@@ -47,7 +48,7 @@ def summarise(outcome: Outcome) -> Summary:
         coverage_by_band=_by_band(outcome),
         sensitivity=sensitivity(outcome),
         sturdiness=robustness(outcome),
-        calibration=calibration and calibration_summary(calibration),
+        calibration=calibration and calibration.summary,
         why_no_panels=outcome.why_no_panels and outcome.why_no_panels[0],
         budget_curve=[
             parts.CountPoint(panels_new=n, coverage=share)
@@ -172,7 +173,7 @@ def _radio(outcome: Outcome) -> parts.RadioSummary:
     settings, radio, calibration = outcome.settings, outcome.signal.radio, outcome.equipment.calibration
     los_db, nlos_db = calibration.law.spread_db if calibration else SHADOWING_DB[settings.radio.model]
     spreads = margin_in_spreads(settings.service.reliability)
-    margins = parts.SightValues(in_sight=spreads * los_db, blocked=spreads * nlos_db)
+    margins = SightValues(in_sight=spreads * los_db, blocked=spreads * nlos_db)
     return parts.RadioSummary(
         model="own" if "link_model" in outcome.plugins else settings.radio.model,
         eirp_dbm=radio.eirp_dbm,

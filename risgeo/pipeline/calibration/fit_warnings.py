@@ -8,6 +8,7 @@ import numpy as np
 from risgeo.inputs.account import listed
 from risgeo.propagation.calibration.fitting import Fit
 from risgeo.propagation.calibration.law import CalibrationFeatures
+from risgeo.propagation.calibration.summary import CalibrationSummary
 
 _ODD_LEVEL_DB = 20.0
 _NARROW = 2.0  # the ratio of the farthest reading's distance to the nearest's
@@ -18,28 +19,28 @@ _WIDE_BEAM_DB, _ODD_REFERENCE_DB = 6.0, 10.0  # by which an SSB beam's EIRP ofte
 _CHECK = "Check the station's position, and measurements.cell."
 
 
-def lasting(summary: Mapping[str, Any]) -> list[str]:
+def lasting(summary: CalibrationSummary) -> list[str]:
     """Return the warnings that hold wherever the fit is used."""
-    notes = [*_of_mixing(summary.get("mixed") or []), *_of_reference(summary.get("reference"))]
-    if summary.get("verdict") == "unrelated":
+    notes = [*_of_mixing(summary.mixed), *_of_reference(summary.reference)]
+    if summary.verdict == "unrelated":
         notes.append(
             "The readings bear no relation to this station: its distance, antenna and shadows explain them "
             f"no better than chance. The model and its margins are kept. {_CHECK}"
         )
-    elif summary.get("relation") == "faint":
+    elif summary.relation == "faint":
         notes.append(
             "The readings follow this station's distance, antenna and shadows only faintly, as another "
             f"cell's might. {_CHECK}"
         )
-    if summary.get("level") != "model":
+    if summary.level != "model":
         return notes
     notes.append(
         "Without the power of the reference signal, the readings give the map's shape but not its level, so "
         "the model's level is kept. Set measurements.reference_dbm, or measurements.kind=power if they are "
         "of the whole carrier."
     )
-    if (weight := summary.get("tracer_weight", 1)) < _LITTLE_WEIGHT:
-        served = summary.get("ground_served")
+    if (weight := summary.tracer_weight) < _LITTLE_WEIGHT:
+        served = summary.ground_served
         notes.append(
             f"The fit counts only {weight:.0%} of the model's shadows, which lifts them towards a level that "
             "was not measured. "
@@ -90,24 +91,27 @@ def _of_reference(reference: Mapping[str, float] | None) -> list[str]:
 
 
 def served_in_words(served: Mapping[str, float]) -> str:
+    """Say how much ground the station serves, without the fit and with it."""
     return f"{served['before']:.0%} of the open ground without the fit, and {served['after']:.0%} with it"
 
 
-def of_fit(found: Fit, summary: Mapping[str, Any], ways: CalibrationFeatures, n_indoors: int) -> list[str]:
+def of_fit(
+    found: Fit, summary: CalibrationSummary, features: CalibrationFeatures, n_indoors: int
+) -> list[str]:
     """Return all warnings about a new fit."""
-    count, (nearest_m, farthest_m) = summary["readings"], np.percentile(ways.distance_m, [2, 98])
-    offset_db, notes = float(np.median(found.law.correction_db(ways))), lasting(summary)
+    count, (nearest_m, farthest_m) = summary.readings, np.percentile(features.distance_m, [2, 98])
+    offset_db, notes = float(np.median(found.law.correction_db(features))), lasting(summary)
     if found.verdict == "no_better":
         notes.append(
             "No fit beats the model on ground that it did not see. The model is kept, and only its fade "
             "margins come from the readings."
         )
-    if summary["level"] == "measured" and abs(offset_db) > _ODD_LEVEL_DB:
+    if summary.level == "measured" and abs(offset_db) > _ODD_LEVEL_DB:
         notes.append(
             f"The readings lie {abs(offset_db):.0f} dB {'above' if offset_db > 0 else 'below'} the model. "
             "Check radio.power_dbm, measurements.kind and measurements.reference_dbm."
         )
-    if found.scatter_db > max(_FADING_DB, _DWARFS * found.rmse_db["after"]) and not summary["mixed"]:
+    if found.scatter_db > max(_FADING_DB, _DWARFS * found.rmse_db["after"]) and not summary.mixed:
         notes.append(
             f"Readings at one place scatter by {found.scatter_db:.0f} dB, though their means are off by only "
             f"{found.rmse_db['after']:.1f} dB. They may mix cells, beams or handsets: set "
@@ -118,12 +122,12 @@ def of_fit(found: Fit, summary: Mapping[str, Any], ways: CalibrationFeatures, n_
             f"The readings lie {nearest_m:.0f} to {farthest_m:.0f} m from the station, which says little of "
             "other distances."
         )
-    if n_floor := summary["at_floor"]:
+    if n_floor := summary.at_floor:
         notes.append(
             f"Readings at the receiver's floor count as that or weaker: {n_floor} of {count}. "
             "Set measurements.floor to choose it."
         )
-    if (n_strays := summary["strays"]) > _MANY_STRAYS * count:
+    if (n_strays := summary.strays) > _MANY_STRAYS * count:
         notes.append(
             f"Readings far too strong for their place are left out: {n_strays} of {count + n_strays}. Check "
             "their positions, and the buildings there."
