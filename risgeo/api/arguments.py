@@ -59,7 +59,7 @@ class Shared(TypedDict, total=False):
     settings: Mapping[str, Any] | None
 
 
-def spelled_out(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
+def with_shared_arguments(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
     """Show its `**shared` arguments one by one to `help`, and refuse others."""
     signature = inspect.signature(function)
     first, *own, _ = signature.parameters.values()

@@ -13,7 +13,7 @@ from risgeo.inputs.crs import WGS84
 from risgeo.pipeline.calibration.fitting import Fitted
 from risgeo.report.calibration.page import fit_files
 from risgeo.results.store.sources import Sources
-from risgeo.results.store.writer import stored_with
+from risgeo.results.store.writer import staged_with_inputs
 from risgeo.scenario.settings import FORMAT, Settings
 
 
@@ -43,7 +43,7 @@ class Calibration:
         """Write the fit and its report, whole or not at all."""
         files = fit_files(self._fitted, self.summary["name"])
         files["summary.json"] = (json.dumps(self.summary, indent=2) + "\n").encode()
-        with stored_with({}, self._sources, Path(folder), overwrite, files) as scratch:
+        with staged_with_inputs({}, self._sources, Path(folder), overwrite, files) as scratch:
             for name, data in files.items():
                 (scratch / name).write_bytes(data)
         return Path(folder)

@@ -37,4 +37,4 @@ class Network(BaseResult):
         return DataFrame(failed, columns=["id", "place", "reason"])
 
     def __repr__(self) -> str:
-        return f"<Network {self._summary.status}: {len(self._made.stations)} cells, {self._headline}>"
+        return f"<Network {self._summary.status}: {len(self._original.stations)} cells, {self._headline}>"

@@ -67,7 +67,7 @@ class Plan(Result):
         self._sources = sources or Sources(outcome.settings, outcome.surveyed.frames)
 
     @cached_property
-    def _made(self) -> Content:  # type: ignore[override]
+    def _original(self) -> Content:  # type: ignore[override]
         return Content.of(self.outcome, self._summary)
 
     @cached_property

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from geopandas import GeoDataFrame, GeoSeries
 
-from risgeo.api.arguments import File, Shapes, Shared, spelled_out
+from risgeo.api.arguments import File, Shapes, Shared, with_shared_arguments
 from risgeo.api.calibration import Calibration
 from risgeo.api.plan import Plan
 from risgeo.errors import InputError
 from risgeo.pipeline import planner
-from risgeo.pipeline.calibration import fitting as calibrating
+from risgeo.pipeline.calibration import fitting
 from risgeo.pipeline.equipment import Equipment
 from risgeo.pipeline.plugins import Plugins
 from risgeo.results.files import input_name
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from risgeo.api.network import Network
 
 
-@spelled_out
+@with_shared_arguments
 def plan(
     scenario: File | None = None,
     *,
@@ -53,13 +53,13 @@ def plan(
     A target above the ceiling is no error: the summary's status is then "unreachable". Bad input
     raises `InputError`.
     """
-    settings, frames, plugins = _resolved({**locals(), **shared})
+    settings, frames, plugins = _parse_arguments({**locals(), **shared})
     sources = Sources(settings, frames)
     with temporary_space():
         return Plan(planner.run(settings, frames, plugins, progress), sources)
 
 
-@spelled_out
+@with_shared_arguments
 def plan_network(
     scenario: File | None = None,
     *,
@@ -80,17 +80,17 @@ def plan_network(
     `scheduler` names by its address or client. With a folder as `checkpoints`, finished cells are kept
     there, and are reused for as long as all that they were planned from is the same.
     """
-    settings, frames, plugins = _resolved({**locals(), **shared})
+    settings, frames, plugins = _parse_arguments({**locals(), **shared})
     from risgeo.api.network import Network
     from risgeo.pipeline.network import planner as pipeline  # a single plan never needs these
     from risgeo.results.network.cell import describe_cell
 
-    how = pipeline.Execution(workers, scheduler, None if checkpoints is None else Path(checkpoints))
+    execution = pipeline.Execution(workers, scheduler, None if checkpoints is None else Path(checkpoints))
     sources = Sources(settings, frames)
-    return Network.of(pipeline.run(settings, frames, plugins, how, describe_cell, progress), sources)
+    return Network.of(pipeline.run(settings, frames, plugins, execution, describe_cell, progress), sources)
 
 
-@spelled_out
+@with_shared_arguments
 def calibrate(
     scenario: File | None = None,
     *,
@@ -105,17 +105,18 @@ def calibrate(
 
     Arguments are as for `plan`. Those on demand, targets and rates have no effect.
     """
-    settings, frames, plugins = _resolved({**locals(), **shared})
+    settings, frames, plugins = _parse_arguments({**locals(), **shared})
     if settings.measurements.path is None:
         raise InputError("No drive test was given. Name its file with --measurements.")
-    calibrating.check_calibration(settings, plugins)
+    fitting.check_calibration(settings, plugins)
     sources = Sources(settings, frames)
     with temporary_space():
-        fitted = calibrating.calibrate(settings, frames, Equipment.of(settings))
+        fitted = fitting.calibrate(settings, frames, Equipment.of(settings))
     return Calibration(fitted, settings.name, sources)
 
 
-def _resolved(arguments: Mapping[str, Any]) -> tuple[Settings, dict[str, GeoDataFrame], Plugins]:
+def _parse_arguments(arguments: Mapping[str, Any]) -> tuple[Settings, dict[str, GeoDataFrame], Plugins]:
+    """Return the settings, the inputs given as GeoDataFrames, and the user's plugins."""
     overrides = {
         each.key: arguments[name] for name, each in OPTIONS.items() if arguments.get(name) is not None
     }

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from geopandas import GeoDataFrame
 
 from risgeo.results.content import Content
-from risgeo.results.store import extras
+from risgeo.results.store.exports import write_export
 from risgeo.results.store.folder import staged
 from risgeo.results.store.sources import Sources
 from risgeo.results.store.writer import write_result
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 def layer(name: str, description: str) -> cached_property[GeoDataFrame]:
     """Return a documented attribute that copies one of a result's layers when it is first read."""
-    attribute = cached_property(lambda result: result._made.layers[name].copy())
+    attribute = cached_property(lambda result: result._original.layers[name].copy())
     attribute.__doc__ = description
     return attribute
 
@@ -39,7 +39,7 @@ class BaseResult:
     ) -> None:
         """`summary` is a loaded result's summary.json, which users get in the format that it was saved in."""
         self.summary: dict[str, Any] = summary or content.summary.as_dict()
-        self._made, self._inputs = content, inputs
+        self._original, self._inputs = content, inputs
         self._sources = sources or Sources(content.settings)
 
     panels = layer("panels", "Where the panels go, in WGS 84. In a network, each has its `station_id`.")
@@ -47,7 +47,7 @@ class BaseResult:
     @cached_property
     def alternatives(self) -> GeoDataFrame:
         """For each new panel, the best sites on other hosts, and the coverage that each would cost."""
-        layers = self._made.layers
+        layers = self._original.layers
         return layers.get("alternatives", layers.get("candidates", layers["panels"])[:0]).copy()
 
     def save(
@@ -73,7 +73,7 @@ class BaseResult:
         """Write one file, by its suffix: a .gpkg, an installer's .csv, a .pdf, or a plan's .kml or .png."""
         self._sources.check_spared(file := Path(path))
         with staged(file.parent, overwrite, [file.name]) as scratch:
-            extras.write(self._content, scratch / file.name)
+            write_export(self._content, scratch / file.name)
         return file
 
     def explore(self) -> "folium.Map":
@@ -87,12 +87,13 @@ class BaseResult:
 
     @property
     def _summary(self) -> Summary:
-        """Type the user's dict anew, so that a warning or a name that they put there reaches every output."""
+        """Validate the user's dict again, so that a warning or a name put there reaches every output."""
         return Summary.model_validate(self.summary)
 
     @property
     def _content(self) -> Content:
-        return replace(self._made, summary=self._summary)
+        """Return the content, with the summary as the user has edited it."""
+        return replace(self._original, summary=self._summary)
 
     @property
     def _headline(self) -> str:

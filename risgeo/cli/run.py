@@ -10,7 +10,7 @@ import risgeo
 from risgeo.cli import options
 from risgeo.cli.terminal import exit_on_bad_input, progress_bars
 from risgeo.report.terminal import print_details, print_result, say, warn
-from risgeo.results.store import extras
+from risgeo.results.store.exports import export_names
 from risgeo.scenario.options import METHOD, RUN
 
 EXIT_UNREACHABLE = 3
@@ -44,7 +44,7 @@ def plan_and_report(
     files, compiler = (NETWORK_FILES, nullcontext()) if checkpoints else (RESULT_FILES, second_compiler())
     with exit_on_bad_input(), claimed(out), progress_bars(quiet) as progress, compiler:
         settings, kinds = parse_assignments(assignments or []), exports or []
-        check_destination(out, overwrite, [*files, *extras.file_names(kinds, is_network=bool(checkpoints))])
+        check_destination(out, overwrite, [*files, *export_names(kinds, is_network=bool(checkpoints))])
         arguments |= {"coverage_only": coverage_only or None, "settings": settings, "progress": progress}
         network = checkpoints and risgeo.plan_network(scenario, checkpoints=checkpoints, **arguments)
         result = network or risgeo.plan(scenario, **arguments)

@@ -25,7 +25,7 @@ from risgeo.editor.resuming import resume
 from risgeo.errors import InputError
 from risgeo.inputs.crs import WGS84, transformer
 from risgeo.pipeline.outcome import Outcome
-from risgeo.results.files import KEPT
+from risgeo.results.files import INPUT_COPIES
 from risgeo.results.store.staging import clear_leftovers
 from risgeo.scenario.resolve import resolve
 from risgeo.scenario.settings import Settings
@@ -253,8 +253,8 @@ class Workbench:
             raise InputError(
                 "Name the plan with letters, digits, spaces and hyphens. It is saved in the editor's folder."
             )
-        if name.lower() == KEPT:
-            raise InputError(f"The editor keeps its inputs in {KEPT}. Choose another name.")
+        if name.lower() == INPUT_COPIES:
+            raise InputError(f"The editor keeps its inputs in {INPUT_COPIES}. Choose another name.")
         with self._lock:
             self._check(revision)
             version, source = self.history.now, self._record.scenario

@@ -28,16 +28,16 @@ class Content:
     settings: Settings
     layers: Mapping[str, GeoDataFrame]  # in WGS 84, by the stems of their files
     points: bytes | None = None  # points.csv
-    coverage: Rasters | None = None  # a plan's ground, square by square
+    coverage: Rasters | None = None  # a plan's rasters of coverage and signal; see `rasters`
     landscape: Rasters | None = None  # a plan's terrain and trees
     sketches: Mapping[str, str] = field(default_factory=dict)  # a network's ground, by station
-    seconds: float = 0.0  # that making it took
+    seconds: float = 0.0  # the time taken to make the layers and rasters
 
     @classmethod
     def of(cls, outcome: Outcome, summary: Summary) -> Self:
         """Return the result of a single plan."""
         start = time.perf_counter()
-        made = {name: getattr(layers, name)(outcome) for name in LAYERS}
+        made = {name: getattr(layers, name)(outcome) for name in LAYERS}  # a function of layers.py each
         if summary.demand == "modelled":
             made |= {name: made[name].assign(demand="modelled") for name in ("panels", "shadows", "served")}
         points = None if (table := points_table(outcome)) is None else csv_bytes(table)

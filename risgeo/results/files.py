@@ -3,7 +3,7 @@
 LAYERS = ("panels", "candidates", "obstacles", "poles", "shadows", "served", "basemap", "alternatives")
 NETWORK_LAYERS = ("panels", "cells", "alternatives")
 MANIFEST = "risgeo-manifest.json"
-KEPT = "risgeo-inputs"
+INPUT_COPIES = "risgeo-inputs"
 """The folder for a result's copies of its inputs."""
 
 _SHARED = ("summary.json", "map.html", "scenario.toml", MANIFEST)

@@ -57,8 +57,8 @@ def test_a_column_that_splits_the_levels_is_named_whatever_it_is_called(log, is_
     assert mixed[0]["levels_db"] == pytest.approx({"Nord": 0, "Süd": -18}, abs=2.5)
     (warning,) = (text for text in summary["warnings"] if "measurements.cell_column=Mast" in text)
     assert "k7" in warning
-    fit = CalibrationSummary.model_validate(summary["calibration"])
-    assert warning in fit_warnings.lasting(fit)  # so a reused fit repeats it
+    typed = CalibrationSummary.model_validate(summary["calibration"])
+    assert warning in fit_warnings.lasting(typed)  # so a reused fit repeats it
 
 
 def test_the_advice_for_a_mixed_log_leaves_one_source(log):

@@ -74,13 +74,13 @@ def run(
     settings: Settings,
     frames: Mapping[str, GeoDataFrame],
     plugins: Plugins,
-    how: Execution,
+    execution: Execution,
     describe: Describe,
     progress: Progress,
 ) -> NetworkOutcome:
     """Plan a cell for each listed station. Workers turn each into its result with `describe`."""
     start, notes = time.perf_counter(), list[str]()
-    settings = _checked(settings, plugins, how, notes)
+    settings = _checked(settings, plugins, execution, notes)
     assert settings.network.stations is not None
     frames = {
         key: with_whole_paths(each) if key == "network.stations" else each for key, each in frames.items()
@@ -91,7 +91,9 @@ def run(
             source, account = frames.get("network.stations", settings.network.stations), Account(notes)
             listed = read_stations(source, settings, notes, account)
             city = read_city(settings, frames, _usable(listed), notes, closing, progress)
-            folder = how.checkpoints or Path(closing.enter_context(TemporaryDirectory(prefix="risgeo-")))
+            folder = execution.checkpoints or Path(
+                closing.enter_context(TemporaryDirectory(prefix="risgeo-"))
+            )
         equipment = dict[ListedStation, Equipment]()
         judged: dict[object, ListedStation | Failure] = {
             each: _judged(each, city, equipment)
@@ -106,7 +108,9 @@ def run(
         )
 
         is_traced, n_cells = plugins.traces(settings), len(territories.stations)
-        workers = open_workers(how.workers, how.scheduler, n_cells, settings.rates, is_traced, progress)
+        workers = open_workers(
+            execution.workers, execution.scheduler, n_cells, settings.rates, is_traced, progress
+        )
         closing.callback(workers.close)
         files, is_loaded = Checkpoints(folder), bool(settings.network.load)
         traces = Traces(Trace, files, city, equipment) if is_traced else None
@@ -124,7 +128,7 @@ def run(
             plugins=plugins,
             describe=describe,
             workers=workers,
-            checkpoints=Checkpoints(how.checkpoints),
+            checkpoints=Checkpoints(execution.checkpoints),
             progress=progress,
         )
         cells = coordinate(dispatcher, settings)
@@ -149,11 +153,11 @@ def run(
     )
 
 
-def _checked(settings: Settings, plugins: Plugins, how: Execution, notes: list[str]) -> Settings:
+def _checked(settings: Settings, plugins: Plugins, execution: Execution, notes: list[str]) -> Settings:
     if settings.network.stations is None:
         raise InputError("No stations were given. Name their list with --stations.")
     require_buildings(settings)
-    check_workers(how.workers, how.scheduler)
+    check_workers(execution.workers, execution.scheduler)
     plugins.check(settings)
     check_calibration(settings, plugins)
     Equipment.of(settings)  # a bad antenna file is no fault of the stations
@@ -163,7 +167,7 @@ def _checked(settings: Settings, plugins: Plugins, how: Execution, notes: list[s
         )
     if settings.choices != Choices():
         raise InputError("[choices] are for one cell. In a network, use --existing and --exclude.")
-    if plugins.names and how.checkpoints:
+    if plugins.names and execution.checkpoints:
         raise InputError("A checkpoint cannot tell whether your own code has changed. Leave checkpoints out.")
     single = dict.fromkeys(["station.lon", "station.lat", "station.place"])
     if (settings.station.lon, settings.station.lat, settings.station.place) != (None, None, None):

@@ -95,7 +95,7 @@ def fit(
     features = near.of(match.square[kept])
     law = Law.neutral(features, assumed_db)
     each = np.hstack([law.design(features), handsets])
-    rest_db, doubt = regression.impute_censored(
+    rest_db, imputed = regression.impute_censored(
         each, readings.gain_db - features.model_db, spreads, bins.weight, readings.is_floor
     )
     design, values, held = bins.mean(each), bins.mean(rest_db), folds(xy, bins.block_m)
@@ -124,10 +124,10 @@ def fit(
     errors = {"before": as_logged(before), "after": as_logged(after), "distance_only": distance.errors}
 
     # A margin is for one reading, which scatters about its bin.
-    scatter = (rest_db - each @ after.terms - (values - design @ after.terms)[bins.number]) ** 2 + doubt
+    scatter = (rest_db - each @ after.terms - (values - design @ after.terms)[bins.number]) ** 2 + imputed
     within, left_db = float(bins.mean(scatter).mean()), values - design @ after.terms
     unseen = float(after.squares.mean())
-    far = max(float(np.mean(left_db**2)) + after.doubt, unseen)
+    far = max(float(np.mean(left_db**2)) + after.linear_variance, unseen)
     whole = far + within
     ratio = (after.squares[bins.number] + scatter) / (after.unexplained[bins.number] + within)
     spread_db = (

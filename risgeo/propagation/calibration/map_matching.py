@@ -81,11 +81,11 @@ class Mixture:
         kept = order[min(max(round(_DEEPEST_SHARE * len(rows)), _DEEPEST_COUNT), len(rows) // 2) :]
         rows, square = rows[kept], square[kept]
         design, ones = np.hstack([self.design[square], self.own[rows]]), np.ones(len(rows))
-        rest_db, doubt = regression.impute_censored(
+        rest_db, imputed = regression.impute_censored(
             design, self.values_db[rows] - self.model_db[square], self.spreads, ones, self.is_floor[rows]
         )
         terms, variance = regression.ridge(design, rest_db, self.spreads)
-        return _Trial(terms, max(float(np.sqrt(variance + doubt.mean())), _LEAST_SPREAD_DB), error_m)
+        return _Trial(terms, max(float(np.sqrt(variance + imputed.mean())), _LEAST_SPREAD_DB), error_m)
 
     def _settled(self, rows: Ints, trial: _Trial, rng: np.random.Generator) -> tuple[_Trial, float]:
         """Iterate a trial, and return it with its log likelihood, up to a constant."""

@@ -25,7 +25,7 @@ class Solution(NamedTuple):
     terms: Floats
     errors: Floats  # (n_layouts, n): the value less what the other folds predict
     unexplained: Floats  # (n,): the variance that the covariance expects of those
-    doubt: float  # the variance of the linear part, over the bins
+    linear_variance: float  # the variance of the linear part, over the bins
 
     @property
     def squares(self) -> Floats:
@@ -48,18 +48,18 @@ def impute_censored(
     design: Floats, values: Floats, spreads: Floats, weight: Floats, is_floor: Bools
 ) -> tuple[Floats, Floats]:
     """Replace the values that are censored at a floor by their expectations; also return their variances."""
-    filled, doubt = values.copy(), np.zeros(len(values))
+    filled, variances = values.copy(), np.zeros(len(values))
     if not is_floor.any():
-        return filled, doubt
+        return filled, variances
     for _ in range(20):  # expectation maximisation of the Tobit model
         terms, variance = ridge(design, filled, spreads, weight)
-        variance += float(np.average(doubt, weights=weight))
+        variance += float(np.average(variances, weights=weight))
         mean = design[is_floor] @ terms
         above = (values[is_floor] - mean) / np.sqrt(variance)
         mills = np.exp(-(above**2) / 2 - log_ndtr(above)) / np.sqrt(2 * np.pi)
         filled[is_floor] = mean - np.sqrt(variance) * mills
-        doubt[is_floor] = variance * np.maximum(1 - above * mills - mills**2, 0)
-    return filled, doubt
+        variances[is_floor] = variance * np.maximum(1 - above * mills - mills**2, 0)
+    return filled, variances
 
 
 def fit_covariance(xy: Floats, block: Ints, design: Floats, values: Floats, spreads: Floats) -> Covariance:
@@ -93,9 +93,9 @@ def solve(
         own = inverse[np.ix_(rows, rows)]
         errors.append(np.linalg.solve(own - solved[rows] @ posterior @ solved[rows].T, weights[rows]))
         unexplained[rows] += np.linalg.inv(own).diagonal()
-    doubt = float(np.mean(((design @ posterior) * design).sum(axis=1)))
+    linear_variance = float(np.mean(((design @ posterior) * design).sum(axis=1)))
     by_layout = _by_layout(errors, folds, len(values))
-    return Solution(terms, by_layout, unexplained / len(by_layout), doubt)
+    return Solution(terms, by_layout, unexplained / len(by_layout), linear_variance)
 
 
 def solve_plain(folds: list[Ints], design: Floats, values: Floats, spreads: Floats) -> Solution:

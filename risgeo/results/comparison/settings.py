@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from risgeo.results.files import KEPT, input_name
+from risgeo.results.files import INPUT_COPIES, input_name
 from risgeo.scenario.resolve import KEYS, flatten
 from risgeo.scenario.settings import PATH_KEYS, Settings
 
@@ -38,7 +38,7 @@ def _values(settings: Settings, inputs: Mapping[str, bytes]) -> dict[str, Any]:
 
 def _by_content(path: Path, key: str, inputs: Mapping[str, bytes]) -> str:
     """Name an input by a digest of its content if each result keeps its own copy under one name."""
-    if path.parent.parent.name == KEPT:  # a copy, whose folder is named by a digest of its content
+    if path.parent.parent.name == INPUT_COPIES:  # a copy, whose folder is named by a digest of its content
         return f"{path.name} ({path.parent.name[:8]})"
     if path.stem == Path(input_name(key)).stem:
         with suppress(OSError):

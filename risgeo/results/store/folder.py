@@ -12,7 +12,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from risgeo.errors import InputError
-from risgeo.results.files import CALIBRATION_FILES, KEPT, OWN_FILES, RESULT_FILES
+from risgeo.results.files import CALIBRATION_FILES, INPUT_COPIES, OWN_FILES, RESULT_FILES
 from risgeo.results.store import staging
 from risgeo.scenario.files import SIGNATURE
 from risgeo.scenario.resolve import resolve
@@ -65,7 +65,9 @@ def check_destination(folder: Path, overwrite: bool, names: Collection[str] = RE
             )
         for place in dict.fromkeys([home, *folder.absolute().parents[:1]]):
             staging.clear_leftovers(place)
-        taken = [name for name in names if (folder / name).exists() and not name.startswith(f"{KEPT}/")]
+        taken = [
+            name for name in names if (folder / name).exists() and not name.startswith(f"{INPUT_COPIES}/")
+        ]
         scenario = folder / "scenario.toml"
         foreign = [name for name in taken if (folder / name).is_dir()]
         if scenario.name in taken and scenario.is_file() and not (folder / "summary.json").exists():
@@ -97,7 +99,7 @@ def _check_none_needed(folder: Path, taken: Collection[str]) -> None:
         settings = resolve(folder / "scenario.toml", {}) if is_plan and taken else settings
     for name in taken:
         is_part = name.lower() in OWN_FILES and holds_result(folder) and "summary.json" not in taken
-        if is_part or KEPT in folder.resolve().parts:
+        if is_part or INPUT_COPIES in folder.resolve().parts:
             raise InputError(f"{folder / name} is part of a saved result. Choose another name.")
         check_not_an_input(folder / name, input_paths(settings))
 

@@ -17,14 +17,14 @@ from typing import Any, Self
 
 import tomli_w
 
-from risgeo.results.files import KEPT, OWN_FILES, input_name
-from risgeo.results.store import extras
+from risgeo.results.files import INPUT_COPIES, OWN_FILES, input_name
+from risgeo.results.store.exports import EXPORTS
 from risgeo.results.store.folder import check_not_an_input, holds_result, input_paths
 from risgeo.scenario.resolve import changed
 from risgeo.scenario.settings import PATH_KEYS, Settings
 
 _FIT = "measurements.calibration"
-_WRITTEN = {*OWN_FILES, *(each.file for each in extras.EXPORTS.values())}
+_WRITTEN = {*OWN_FILES, *(each.file for each in EXPORTS.values())}
 _FROM_MEMORY = {*map(input_name, PATH_KEYS), "input_buildings.json"}
 _INSTALLATION_COLUMNS = b",mount,carrier_id,carrier_name,existing"
 _ANTENNAS = (".msi", ".pln", ".adf")
@@ -43,7 +43,7 @@ class _Copy:
             beside = [path, *_companions(path, key)]
         files = {each.relative_to(path.parent).as_posix(): each.read_bytes() for each in sorted(beside)}
         digest = hashlib.sha256(b"".join(hashlib.sha256(data).digest() for data in files.values()))
-        home = f"{KEPT}/{digest.hexdigest()[:12]}"
+        home = f"{INPUT_COPIES}/{digest.hexdigest()[:12]}"
         return cls(f"{home}/{path.name}", {f"{home}/{name}": data for name, data in files.items()})
 
 
@@ -132,7 +132,7 @@ def _is_from_memory(path: Path, key: str) -> bool:
 
 
 def _is_written_by_risgeo(path: Path) -> bool:
-    if KEPT in path.parts or holds_result(path):
+    if INPUT_COPIES in path.parts or holds_result(path):
         return True
     if path.name.lower() in _WRITTEN | _FROM_MEMORY and holds_result(path.parent):
         return True
@@ -145,7 +145,7 @@ def _is_written_by_risgeo(path: Path) -> bool:
 
 
 def _is_data(inner: Path) -> bool:
-    return not any(part.startswith(".") or part in (KEPT, "map.html") for part in inner.parts)
+    return not any(part.startswith(".") or part in (INPUT_COPIES, "map.html") for part in inner.parts)
 
 
 def _companions(path: Path, key: str) -> list[Path]:

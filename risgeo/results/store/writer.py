@@ -17,8 +17,8 @@ from risgeo.pipeline.outcome import Outcome
 from risgeo.report.calibration.page import fit_files
 from risgeo.results.content import Content
 from risgeo.results.files import CALIBRATION_FILES, MANIFEST, NETWORK_FILES, RESULT_FILES, input_name
-from risgeo.results.store import extras
 from risgeo.results.store.checks import manifest
+from risgeo.results.store.exports import EXPORTS, export_names, write_export
 from risgeo.results.store.folder import KeptElsewhere, explained, staged
 from risgeo.results.store.reader import has_own_fit
 from risgeo.results.store.sources import Sources
@@ -46,7 +46,7 @@ def write_result(
     clear_leftovers(folder)
     start, summary = time.perf_counter() - content.seconds, content.summary
     # What an earlier result exported is made anew, since it would otherwise describe another plan.
-    wanted = sorted({*extras.file_names(exports, is_network=content.is_network), *_earlier_exports(folder)})
+    wanted = sorted({*export_names(exports, is_network=content.is_network), *_earlier_exports(folder)})
     names = [*(NETWORK_FILES if content.is_network else RESULT_FILES)]
     optional = {
         "landscape.tif": content.landscape,
@@ -56,10 +56,10 @@ def write_result(
     names += [name for name, own in optional.items() if own or _earlier(folder, Path(name).stem) == name]
     if _has_stale_fit(folder, sources):
         names += CALIBRATION_FILES
-    with stored_with(inputs, sources, folder, overwrite, [*names, *wanted]) as scratch:
+    with staged_with_inputs(inputs, sources, folder, overwrite, [*names, *wanted]) as scratch:
         _write_content(content, scratch)
         for name in wanted:
-            extras.write(content, scratch / name)
+            write_export(content, scratch / name)
         seconds = summary.seconds | {"export": round(time.perf_counter() - start, 3)}
         changes = {"seconds": seconds, "exports": wanted}
         text = json.dumps({**summary_json, **changes}, indent=2, ensure_ascii=False, allow_nan=False)
@@ -100,17 +100,19 @@ def _cell_table(content: Content) -> DataFrame:
 
 
 @contextmanager
-def stored_with(
+def staged_with_inputs(
     inputs: Mapping[str, bytes], sources: Sources, folder: Path, overwrite: bool, names: Collection[str]
 ) -> Iterator[Path]:
     """Yield a scratch folder for `names`, and save those files with `inputs` and the copies of `sources`."""
     stored = sources.stored_in(folder, inputs, names)
     # The copies that are there already stay untouched, since another program may have one open.
-    due = {name: data for name, data in stored.items() if name in inputs or not _has(folder / name, data)}
+    to_write = {
+        name: data for name, data in stored.items() if name in inputs or not _has(folder / name, data)
+    }
     try:
-        with staged(folder, overwrite, [*names, *due]) as scratch:
+        with staged(folder, overwrite, [*names, *to_write]) as scratch:
             yield scratch
-            _write(scratch, due)
+            _write(scratch, to_write)
     except KeptElsewhere as error:
         assert error.path
         with explained(error.path):
@@ -138,7 +140,7 @@ def _has_stale_fit(folder: Path, sources: Sources) -> bool:
 
 def _earlier_exports(folder: Path) -> set[str]:
     listed = _earlier(folder, "exports")
-    names = [each.file for each in extras.EXPORTS.values() if (folder / each.file).is_file()]
+    names = [each.file for each in EXPORTS.values() if (folder / each.file).is_file()]
     return {name for name in names if isinstance(listed, list) and name in listed}
 
 

@@ -31,7 +31,7 @@ EXPORTS = {
 """The exports by their kind, which is also their suffix."""
 
 
-def file_names(kinds: str | Iterable[str], *, is_network: bool = False) -> list[str]:
+def export_names(kinds: str | Iterable[str], *, is_network: bool = False) -> list[str]:
     """Return the files of kinds such as "kml", "gpkg,csv" or "all"."""
     names = {kind: each.file for kind, each in EXPORTS.items() if each.is_for_networks or not is_network}
     words = re.findall(r"\w+", (kinds if isinstance(kinds, str) else ",".join(kinds)).lower())
@@ -40,11 +40,12 @@ def file_names(kinds: str | Iterable[str], *, is_network: bool = False) -> list[
     return [name for kind, name in names.items() if kind in words or "all" in words]
 
 
-def write(content: "Content", path: Path) -> None:
+def write_export(content: "Content", path: Path) -> None:
     """Write a result in the format that the suffix names."""
     export = EXPORTS.get(path.suffix.lower().removeprefix("."))
     if content.is_network and not (export and export.is_for_networks):
-        raise InputError(f"A network cannot be written as {path.name}. Use .pdf, .gpkg or .csv.")
+        *others, last = sorted((kind for kind, each in EXPORTS.items() if each.is_for_networks), reverse=True)
+        raise InputError(f"A network cannot be written as {path.name}. Use .{', .'.join(others)} or .{last}.")
     if export is None:
         raise InputError(f"{path.name} has no known suffix. Use one of .{', .'.join(EXPORTS)}.")
     getattr(import_module(f"risgeo.{export.module}"), export.function)(content, path)
