@@ -12,7 +12,7 @@ from playwright.sync_api import sync_playwright
 
 import risgeo
 from risgeo.pipeline.outcome import Outcome
-from risgeo.pipeline.signals import traced_prisms
+from risgeo.pipeline.signals import reflectors_of
 from risgeo.propagation import kinds
 from risgeo.propagation.raytracer.routes import routes_to
 from risgeo.report.calibration.figure import fit_figure
@@ -51,7 +51,7 @@ def paths(outcome: Outcome) -> Figure:
     left, right = figure.subplots(1, 2)
     _ground(left, outcome, outcome.signal.kinds, [colour for colour, _ in PATH_KINDS.values()])
     _ground(right, outcome, 0 * outcome.signal.kinds, ["#ffffff"])
-    prisms, antenna, demand = traced_prisms(scene, False), outcome.equipment.antenna(None), outcome.receivers
+    prisms, antenna, demand = reflectors_of(scene, False), outcome.equipment.antenna(None), outcome.receivers
     for kind in range(kinds.SIGHT, kinds.UNTRACED):
         own, (colour, name) = np.flatnonzero(outcome.signal.kinds == kind), PATH_KINDS[kinds.KEYS[kind]]
         target = demand.xyz[own[np.argsort(outcome.signal.direct_snr[own])[len(own) * 2 // 3]]]

@@ -51,16 +51,16 @@ def find_candidates(
     is_free = "free" in options.mounts
     finest_m = options.spacing_m or (area.receivers.grid.spacing_m if is_free else _WALL_SPACING_M)
     limit = _AUTOMATIC_PLACES // (4 if is_free and specs[0].radio.directional else 1)
-    lit, spacing_m, warnings = finder.evenly(finest_m), finest_m, finder.notes()
-    if not options.spacing_m and len(lit) > limit:
-        spacing_m *= math.ceil((len(lit) / limit) ** (0.5 if is_free else 1))
-        lit = finder.evenly(spacing_m)
+    in_sight, spacing_m, warnings = finder.evenly(finest_m), finest_m, finder.notes()
+    if not options.spacing_m and len(in_sight) > limit:
+        spacing_m *= math.ceil((len(in_sight) / limit) ** (0.5 if is_free else 1))
+        in_sight = finder.evenly(spacing_m)
         warnings.append(
             f"Sites are {spacing_m:g} m apart instead of {finest_m:g} m, to keep them to about {limit:,}. "
             "Set sites.spacing_m to choose."
         )
-    places = finder.tolerant(lit)
-    n_brittle = len(lit) - len(places)
+    places = finder.tolerant(in_sight)
+    n_brittle = len(in_sight) - len(places)
     finder.check_count(places, spacing_m)
     if options.layout == "walls" and not (options.spacing_m or is_free or spacing_m > finest_m):
         places = finder.refined(places)
@@ -108,7 +108,7 @@ class _Finder:
         return mounts.SiteArea(self.area.site_area, self.station)
 
     def evenly(self, spacing_m: float) -> Nodes:
-        return self._lit(
+        return self._in_sight(
             mounts.places(self.area.scene, self.facades, self._site_area, self.options, spacing_m)
         )
 
@@ -126,7 +126,7 @@ class _Finder:
         the spacing would otherwise be lost altogether.
         """
         batches = mounts.fine_places(self.area.scene, self.facades, self._site_area, self.options)
-        fine = self.tolerant(sum(map(self._lit, batches), places[:0]))
+        fine = self.tolerant(sum(map(self._in_sight, batches), places[:0]))
         # A panel must also face the station. That of [radio] decides, so that a catalogue changes no place.
         facing = np.unique(turned_sites(fine, self.station, self.options, self.specs[0])[1])
         ends = fine[np.union1d(_ends(fine), facing[_ends(fine[facing])])]
@@ -180,7 +180,7 @@ class _Finder:
             f"{2 * options.clearance_m:g} m, which carry no panel. {remedy}"
         ]
 
-    def _lit(self, places: Nodes) -> Nodes:
+    def _in_sight(self, places: Nodes) -> Nodes:
         """Return the places that are vacant and see the station."""
         taken = KDTree(np.vstack([self.area.nodes.xyz[:, :2], self.area.taken]))
         places = places[taken.query(places.xyz[:, :2])[0] > mounts.spot_size_m(self.options)]

@@ -18,7 +18,7 @@ class DeviceSpec:
 
     name: str
     price: float
-    radio: Radio  # with it as the panel
+    radio: Radio  # the radio settings, with this device as their panel
     repeater: Repeater | None = None
 
     @property

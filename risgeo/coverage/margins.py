@@ -9,7 +9,7 @@ from risgeo.propagation.adjustment import Adjustment
 from risgeo.support.arrays import Bools, Floats
 
 SHADOWING_DB = {"traced": (4.0, 7.0), "umi": (4.0, 7.82), "uma": (4.0, 6.0), "paper": (0.0, 0.0)}
-"""Its standard deviation in sight or by a panel, and otherwise.
+"""The standard deviation of shadow fading on line-of-sight and panel paths, and on all others.
 
 Those of umi and uma are from 3GPP TR 38.901, table 7.4.1-1. The tracer's are assumed.
 """

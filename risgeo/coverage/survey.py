@@ -41,7 +41,7 @@ def survey(
     station_rows, best = _best_server(rules, len(receivers))
     shadow = np.flatnonzero(~(direct := best.serves | by_others))
     check_pairs(receivers, sum(len(each.sites) for each in candidates), len(shadow))
-    sites, fixed, rows, lit, fixed_rows = NO_NODES, NO_NODES, [], [], []
+    sites, fixed, rows, working, fixed_rows = NO_NODES, NO_NODES, [], [], []
     strength, from_excluded = np.zeros(len(shadow)), np.zeros(len(shadow), bool)
     warnings = [note for each in candidates for note in each.warnings]
     for number, (rule, offered) in enumerate(zip(rules, candidates, strict=True)):
@@ -62,7 +62,7 @@ def survey(
             for j in np.flatnonzero(Runs.of(served).sums(signal.receivers.people[points]) <= 0).tolist()
         ]
         fixed += _aimed(own, served, signal, points)
-        lit.append(works)
+        working.append(works)
         fixed_rows.append(spread_rows(served, columns, len(shadow)))
     if rules[0].signal.radio.directional and (count := int(np.isnan(existing.azimuth_deg).sum())):
         warnings.append(
@@ -78,7 +78,7 @@ def survey(
         sites=sites,
         rows=np.vstack(rows) if len(rows) > 1 else rows[0],  # a copy could take gigabytes
         existing=fixed,
-        existing_lit=np.concatenate(lit),
+        existing_works=np.concatenate(working),
         existing_rows=np.vstack(fixed_rows),
         from_excluded=from_excluded,
         strength=strength,
@@ -127,15 +127,15 @@ def _existing(
         turned, place = turned_sites(panels[own], signal.station, fixed, signal.specs[number])
         poses, panel = poses + turned, np.append(panel, own[place])
     served, _ = rule.by_panels(poses, sight[panel], shadow)
-    lit = sight_matrix(obstacles, signal.station[None], panels.xyz)[0] & np.isin(
+    works = sight_matrix(obstacles, signal.station[None], panels.xyz)[0] & np.isin(
         np.arange(len(panels)), panel
     )
     gains = Runs.of(served).sums(signal.receivers.shares[shadow])
     azimuth_deg, rows = panels.azimuth_deg.copy(), np.zeros_like(sight)
-    for j in np.flatnonzero(lit):
+    for j in np.flatnonzero(works):
         best = np.where(panel == j, gains, -1).argmax()
         azimuth_deg[j], rows[j] = poses.azimuth_deg[best], served[best]
-    return replace(panels, azimuth_deg=azimuth_deg), lit, rows
+    return replace(panels, azimuth_deg=azimuth_deg), works, rows
 
 
 def _aimed(sites: Nodes, rows: Bits, signal: Signal, shadow: Ints) -> Nodes:

@@ -13,7 +13,7 @@ from risgeo.geometry.courtyards import in_courtyard
 from risgeo.inputs.crs import WGS84, transformer
 from risgeo.optimise.deployment.service import STATION
 from risgeo.pipeline.outcome import Outcome
-from risgeo.pipeline.signals import traced_prisms
+from risgeo.pipeline.signals import reflectors_of
 from risgeo.propagation import kinds
 from risgeo.propagation.raytracer.routes import Route, routes_to
 from risgeo.report.drawing.palette import COLOURS, PATH_KINDS
@@ -67,7 +67,7 @@ def _routes(outcome: Outcome, point: int) -> list[Route]:
         return [straight] if signal.in_sight[point] else []
     if not signal.direct_snr[point]:
         return []
-    prisms = traced_prisms(scene, settings.radio.flat)
+    prisms = reflectors_of(scene, settings.radio.flat)
     antenna = outcome.equipment.antenna(signal.direct.sector_azimuth_deg)
     return routes_to(
         prisms, outcome.area.station, target, settings.radio.frequency_hz, settings.propagation, antenna

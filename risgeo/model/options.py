@@ -33,7 +33,7 @@ class ServiceOptions:
     sites: Nodes  # the candidates: allowed, and with a line of sight to their station
     rows: Bits  # (n_sites, words)
     existing: Nodes  # the devices that are fixed: those that stand, and then the pinned ones
-    existing_lit: Bools  # (n_existing,): the device has a line of sight to its station, and faces it
+    existing_works: Bools  # (n_existing,): the device has a line of sight to its station, and faces it
     existing_rows: Bits  # (n_existing, words)
     from_excluded: Bools  # (n_shadow,): a site that may not be used would serve the receiver
     strength: Floats  # (n_shadow,): the best site's SNR over what is needed; 0 if none has it in view

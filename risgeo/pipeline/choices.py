@@ -33,7 +33,7 @@ def with_bans(coverage: ServiceOptions, scene: Scene, choices: Choices) -> Servi
         area = shapely.Polygon(np.column_stack(transformer(WGS84, table.crs).transform(*np.array(ring).T)))
         is_banned |= shapely.intersects_xy(shapely.make_valid(area), *sites.xyz[:, :2].T)
     unknown = sorted(set(banned) - {*table["id"], *table["building_id"], *scene.poles["id"]})
-    notes = [f"Banned carriers that are not in this cell: {', '.join(unknown)}."] * bool(unknown)
+    notes = [f"Banned carriers that are not in this cell: {', '.join(unknown)}."] if unknown else []
     return replace(
         _without(coverage, is_banned),
         from_excluded=coverage.from_excluded | union(coverage.rows[is_banned], len(coverage.shadow)),
@@ -53,7 +53,7 @@ def with_pins(
     return replace(
         _without(coverage, is_taken),
         existing=coverage.existing + coverage.sites[chosen].with_values(status=PINNED),
-        existing_lit=np.append(coverage.existing_lit, np.ones(len(chosen), bool)),
+        existing_works=np.append(coverage.existing_works, np.ones(len(chosen), bool)),
         existing_rows=np.vstack([coverage.existing_rows, coverage.rows[chosen]]),
         warnings=(*coverage.warnings, *notes),
         given_up=union(coverage.rows[is_taken], len(coverage.shadow)),
@@ -109,7 +109,7 @@ def rest_of_budget(goal: Target, pinned_costs: Floats) -> tuple[Target, list[str
     )
     if (budget := getattr(goal, key)) is None:
         return goal, []
-    notes = ["The pinned panels alone exceed the budget."] * bool(spent > budget + 1e-9)
+    notes = ["The pinned panels alone exceed the budget."] if spent > budget + 1e-9 else []
     return goal.model_copy(update={key: max(round(budget - spent, 9), 0)}), notes
 
 

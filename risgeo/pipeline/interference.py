@@ -95,16 +95,18 @@ def trace_interference(
     return InterferenceMap(crs.to_epsg() or 0, grid, np.array(levels, np.int16), over_downlink)
 
 
-def under_load(signal: Signal, heard: Sequence[InterferenceMap], settings: Settings) -> tuple[Signal, Bools]:
+def under_load(
+    signal: Signal, interferers: Sequence[InterferenceMap], settings: Settings
+) -> tuple[Signal, Bools]:
     """Return the signal with interference, and whom the other stations still serve, (N_CASES, n_receivers).
 
     A station that steers at its own users reaches a bystander without its array's gain, on average.
     """
     share = settings.network.load / settings.radio.n_antennas
-    others = [each.at(signal.receivers.xyz[:, :2], signal.scene.crs) for each in heard]
+    others = [each.at(signal.receivers.xyz[:, :2], signal.scene.crs) for each in interferers]
     rise = 1 + share * sum((snr for snr, _ in others), np.zeros(len(signal.in_sight)))
     served, everyone = np.zeros((N_CASES, len(rise)), bool), rise + share * signal.direct_snr
-    for each, (snr, spread_db) in zip(heard, others, strict=True):
+    for each, (snr, spread_db) in zip(interferers, others, strict=True):
         up_snr, interference = snr * each.over_downlink, everyone - share * snr - 1
         served |= serves_in_cases(
             snr, up_snr, signal.in_sight, spread_db, settings.service, settings.uplink, interference

@@ -26,7 +26,7 @@ class Membership:
     others: Sequence[Equipment] = ()  # of each of the territory's neighbours
     own: Trace | None = None
     reaches: Sequence[CoverageMask] = ()  # of the traced stations around, which are then no `neighbours`
-    heard: Sequence[InterferenceMap] = ()  # under load: all other stations that reach its ground
+    interferers: Sequence[InterferenceMap] = ()  # under load: all other stations that reach its ground
 
 
 def served_by_others(area: StudyArea, member: Membership, settings: Settings, plugins: Plugins) -> Bools:

@@ -1,4 +1,4 @@
-"""The intermediates of one planning run."""
+"""The arrays of every stage of one plan, in metres."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -43,7 +43,7 @@ class Outcome:
 
     settings: "Settings"
     surveyed: "Surveyed"
-    coverage: "ServiceOptions"  # the survey's, with prices, bans and pins
+    coverage: "ServiceOptions"  # who can serve whom: the survey's options, with prices, bans and pins
     siting: Siting
     find_shadows: Callable[[], "Shadows"]  # the default method needs none, so they wait for the first call
     out_of_reach: dict[str, float]

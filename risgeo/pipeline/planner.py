@@ -1,4 +1,4 @@
-"""The second half of the pipeline, and the whole.
+"""Planning one cell: `run` surveys it, and `finish` chooses, tunes and tests its devices.
 
 ServiceOptions -> choice -> tuning -> robustness -> Outcome
 """
@@ -9,7 +9,7 @@ from typing import Any
 
 from risgeo.coverage.devices import priced
 from risgeo.optimise.choice.budget_curve import budget_curve
-from risgeo.optimise.choice.goals import count_panels, least_gain_of
+from risgeo.optimise.choice.goals import choose_sites, least_gain_of
 from risgeo.optimise.choice.reasons import out_of_reach
 from risgeo.optimise.deployment.service import deploy
 from risgeo.optimise.partition.shadows import LazyShadows
@@ -19,8 +19,8 @@ from risgeo.pipeline.choices import rest_of_budget, with_bans, with_pins
 from risgeo.pipeline.neighbours import Membership
 from risgeo.pipeline.outcome import Outcome, trial_of
 from risgeo.pipeline.plugins import Plugins
-from risgeo.pipeline.stages import stage
 from risgeo.pipeline.surveying import Surveyed, survey_cell
+from risgeo.pipeline.timing import stage
 from risgeo.radio.simulation.simulator import Simulator
 from risgeo.scenario.resolve import check_cell_budget, with_users_of
 from risgeo.scenario.settings import Settings
@@ -35,18 +35,20 @@ def run(
     progress: Progress = silent,
     member: Membership | None = None,
 ) -> Outcome:
-    """Plan one cell, alone or as a `member` of a network."""
+    """Plan one cell, alone or as a `member` of a network. `frames` stand in for files, by setting."""
     check_cell_budget(settings)
-    return finish(
-        survey_cell(settings, frames, plugins, progress, member), settings, progress, member is None
-    )
+    surveyed = survey_cell(settings, frames, plugins, progress, member)
+    return finish(surveyed, settings, progress, searches_curve=member is None)
 
 
 @kept_warning_filters()
 def finish(
     surveyed: Surveyed, settings: Settings, progress: Progress = silent, searches_curve: bool = True
 ) -> Outcome:
-    """Choose, tune and test the devices. `settings` may differ from the survey's in targets and choices."""
+    """Choose, tune and test the devices. `settings` may differ from the survey's in targets and choices.
+
+    Without `searches_curve`, the curve of coverage against panels gets no branch and bound.
+    """
     area, rules, seconds = surveyed.area, surveyed.rules, dict(surveyed.seconds)
     signal, transmitters = rules[0].signal, surveyed.transmitters
     settings = with_users_of(settings, float(area.receivers.people.sum()))
@@ -59,9 +61,9 @@ def finish(
         shadows = LazyShadows(area, coverage, settings.siting)
         costs = coverage.sites.cost if settings.is_priced else None
         shares, least_gain = area.receivers.shares, least_gain_of(area, goal)
-        siting = count_panels(coverage, shares, shadows, goal, settings.siting, costs, least_gain).warning(
-            *notes
-        )
+        siting = choose_sites(
+            coverage, shares, shadows, goal, settings.siting, costs, least_gain
+        ).with_warnings(*notes)
         reasons = out_of_reach(area, coverage, siting)
         curve = budget_curve(
             siting, node_limit=settings.siting.node_limit if searches_curve and costs is None else 0

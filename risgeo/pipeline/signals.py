@@ -43,20 +43,21 @@ def radio_map(
     obstacles: Obstacles,
     points: Floats,
     reflectors: Obstacles | None = None,
-    known: Paths | None = None,
+    traced: Paths | None = None,
 ) -> RadioMap:
     """Return the radio map to (n, 3) points. Coverage, interference and calibration all start here.
 
     `obstacles` decide the line of sight. Rays are traced among `reflectors`, by default the same, unless
-    the paths of a lone station are `known`.
+    the paths of a lone station are given as `traced`.
     """
     stations, settings, plugins = transmitters.stations, transmitters.settings, transmitters.plugins
     in_sight, every = sight_matrix(obstacles, stations.xyz, points), []
+    frequency_hz, is_cluttered = settings.radio.frequency_hz, np.ones(len(points), bool)
     for number, equipment in enumerate(transmitters.equipment):
-        xyz, azimuth_deg, paths = stations.xyz[number], stations.sector_azimuth_deg(number), known
-        if known is None and plugins.traces(settings):
-            law = settings.radio.frequency_hz, settings.propagation, equipment.antenna(azimuth_deg)
-            paths = trace(reflectors or obstacles, xyz, points, *law, np.ones(len(points), bool))
+        xyz, azimuth_deg, paths = stations.xyz[number], stations.sector_azimuth_deg(number), traced
+        if traced is None and plugins.traces(settings):
+            among, antenna = reflectors or obstacles, equipment.antenna(azimuth_deg)
+            paths = trace(among, xyz, points, frequency_hz, settings.propagation, antenna, is_cluttered)
         links = Links(
             station=xyz,
             panels=points[:0],
@@ -78,17 +79,17 @@ def radio_map(
 
 
 def find_signals(
-    transmitters: Transmitters, scene: Scene, receivers: Receivers, known: Paths | None = None
+    transmitters: Transmitters, scene: Scene, receivers: Receivers, traced: Paths | None = None
 ) -> list[Signal]:
     """Return the signal of each station at the receivers within its reach."""
     settings, plugins = transmitters.settings, transmitters.plugins
-    is_traced = known is None and plugins.traces(settings)
-    reflectors = traced_prisms(scene, settings.radio.flat) if is_traced else None
+    is_traced = traced is None and plugins.traces(settings)
+    reflectors = reflectors_of(scene, settings.radio.flat) if is_traced else None
     signals = []
     for number, equipment in enumerate(transmitters.equipment):
         away_m = np.hypot(*(receivers.xyz - transmitters.stations.xyz[number])[:, :2].T)
         near = receivers.among(reached := np.flatnonzero(away_m <= equipment.reach_m))
-        found = radio_map(transmitters.only(number), scene.obstacles, near.xyz, reflectors, known)
+        found = radio_map(transmitters.only(number), scene.obstacles, near.xyz, reflectors, traced)
         radio = equipment.radio(settings.radio)
         specs = specs_of(radio, settings.devices)
         mixed = plugins.mixed(settings, equipment, specs)
@@ -96,7 +97,7 @@ def find_signals(
     return signals
 
 
-def traced_prisms(scene: Scene, is_flat: bool) -> Obstacles:
+def reflectors_of(scene: Scene, is_flat: bool) -> Obstacles:
     """Return the obstacles that rays are traced among, which reach further than those of the cell."""
     level = Obstacles.from_frame(scene.reflectors, flat=is_flat)
     return standing(level, scene.reflectors, scene.terrain, scene.obstacles.crowns)

@@ -1,4 +1,4 @@
-"""The first half of the pipeline, which no target or choice changes.
+"""Surveying a cell: reading its inputs, tracing its signal, and finding who can serve whom.
 
 files -> Scene, Receivers, Nodes -> RadioMap -> ServiceOptions
 """
@@ -23,7 +23,7 @@ from risgeo.pipeline.interference import under_load
 from risgeo.pipeline.neighbours import Membership, served_by_others
 from risgeo.pipeline.plugins import Plugins
 from risgeo.pipeline.signals import Transmitters, find_signals
-from risgeo.pipeline.stages import stage
+from risgeo.pipeline.timing import stage
 from risgeo.propagation.calibration.calibration import CalibratedModel
 from risgeo.scenario.resolve import with_users_of
 from risgeo.scenario.settings import Settings
@@ -38,11 +38,11 @@ class Surveyed:
 
     area: StudyArea
     transmitters: Transmitters
-    rules: Sequence[ServiceRule]  # of each station
+    rules: Sequence[ServiceRule]  # each station's signal and its rule of service
     by_others: Bools  # (N_CASES, n_receivers): whom the stations of other cells serve
-    coverage: ServiceOptions
+    coverage: ServiceOptions  # who can serve whom
     frames: Mapping[str, Any]  # inputs that came from memory, by setting
-    fitted: Fitted | None  # to this plan's own drive test
+    fitted: Fitted | None  # the calibration, if this plan has its own drive test
     seconds: Mapping[str, float]
 
     @property
@@ -98,8 +98,8 @@ def survey_area(
     by_others = np.zeros((N_CASES, len(area.receivers)), bool)
     if member:
         by_others = served_by_others(area, member, settings, transmitters.plugins)
-    if member and member.heard:
-        signals[0], still_served = under_load(signals[0], member.heard, settings)
+    if member and member.interferers:
+        signals[0], still_served = under_load(signals[0], member.interferers, settings)
         by_others &= still_served
     rules = [ServiceRule.of(signal, settings.service, settings.uplink) for signal in signals]
     options = survey(area, rules, candidates, by_others[NOMINAL], settings.sites, progress)

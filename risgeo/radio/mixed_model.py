@@ -46,5 +46,5 @@ def _repeated(
     else:
         received_w = radio.power_w * feed[:, None]
         onward = access * 10 ** (radio.user_gain_db / 10) / radio.noise_w
-    signal_w, noise_w = repeater.sent_w(received_w, radio.bandwidth_hz * (uplink.band_share if uplink else 1))
+    signal_w, noise_w = repeater.eirp_w(received_w, radio.bandwidth_hz * (uplink.band_share if uplink else 1))
     return signal_w * onward, noise_w * onward

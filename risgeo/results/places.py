@@ -34,8 +34,8 @@ def of_sites(area: StudyArea, sites: Nodes) -> Geometries:
     known = dict(
         zip(area.scene.footprints["id"].tolist(), area.scene.footprints["address"].tolist(), strict=True)
     )
-    carriers = zip(sites.obstacle_id, sites.mount, strict=True)
-    addresses = [known.get(id_) if on != "pole" else None for id_, on in carriers]
+    hosts = zip(sites.obstacle_id, sites.mount, strict=True)
+    addresses = [known.get(id_) if on != "pole" else None for id_, on in hosts]
     return _places(area, sites.xyz[:, :2], addresses, _wall_normals(area, sites))
 
 

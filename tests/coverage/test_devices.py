@@ -108,7 +108,7 @@ def test_a_repeaters_snr_is_its_closed_form(gain_db, is_saturated):
 
 
 def test_no_gain_lifts_a_repeater_above_the_snr_of_its_feed():
-    signal_w, noise_w = Repeater(200, 20, 100, 8, 0.4).sent_w(np.array(1e-12), 1e8)
+    signal_w, noise_w = Repeater(200, 20, 100, 8, 0.4).eirp_w(np.array(1e-12), 1e8)
     assert 10 * np.log10(signal_w / noise_w) == pytest.approx(-90 + 20 - (-94 + 8))
 
 

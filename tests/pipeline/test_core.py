@@ -7,7 +7,7 @@ import shapely
 from risgeo.model.area import StudyArea
 from risgeo.model.nodes import Nodes
 from risgeo.model.receivers import Receivers
-from risgeo.optimise.choice.goals import count_panels
+from risgeo.optimise.choice.goals import choose_sites
 from risgeo.pipeline.equipment import Equipment
 from risgeo.pipeline.signals import Transmitters, radio_map
 from risgeo.pipeline.surveying import survey_area
@@ -50,7 +50,7 @@ def test_two_stations_and_a_receiver_on_a_roof_get_their_options_of_service(surv
 
 def test_the_choice_takes_those_options(surveyed):
     settings, shares = surveyed.transmitters.settings, surveyed.area.receivers.shares
-    siting = count_panels(surveyed.coverage, shares, None, settings.target, settings.siting)
+    siting = choose_sites(surveyed.coverage, shares, None, settings.target, settings.siting)
     assert (siting.without_ris, siting.ceiling, len(siting.sites)) == (
         pytest.approx(2 / 3),
         pytest.approx(1),

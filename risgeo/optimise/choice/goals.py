@@ -43,7 +43,7 @@ class Siting:
     cost_bound: float | None = None  # on the cost of reaching `planned_for`, if plans go by cost
     singles: list[Single] = field(default_factory=list)
 
-    def warning(self, *texts: str) -> Self:
+    def with_warnings(self, *texts: str) -> Self:
         """Return a copy with more warnings."""
         return replace(self, warnings=(*self.warnings, *texts))
 
@@ -64,7 +64,7 @@ def least_gain_of(area: StudyArea, goal: Target) -> float:
     return goal.min_gain * max(1 - float(area.receivers.shares[away_m > goal.min_gain_radius_m].sum()), 0.0)
 
 
-def count_panels(
+def choose_sites(
     coverage: ServiceOptions,
     shares: Floats,
     shadows: Callable[[], Shadows],
@@ -104,13 +104,13 @@ def count_panels(
             paper_sets(siting, shares[coverage.shadow], shadows().point_cluster, goal), problem.spots
         )
         if partition.edges and not cover.sites:
-            siting = siting.warning(
+            siting = siting.with_warnings(
                 "The cell meets the target already; the paper's method wants it in each shadow."
             )
         sites = best_in_sets(siting.problem, partition)
-        return replace(siting, sites=sites, partition=partition).warning(*partition.sets.warnings)
+        return replace(siting, sites=sites, partition=partition).with_warnings(*partition.sets.warnings)
     if cover.lower_bound < len(cover.sites):
-        return siting.warning(
+        return siting.with_warnings(
             f"{len(cover.sites)} new panels is the least found; only that {cover.lower_bound} are needed is "
             "proven. Raise siting.node_limit to search longer."
         )
@@ -126,7 +126,7 @@ def _cheapest(siting: Siting, device: Ints, goal: Target, node_limit: int) -> Si
     fewest = least_cover(problem, siting.need, node_limit).lower_bound
     siting = replace(siting, sites=cheapest.sites, lower_bound=fewest, singles=singles)
     if (cost := problem.cost(cheapest.sites)) > (1 + _CLOSE_ENOUGH) * cheapest.lower_bound:
-        siting = siting.warning(
+        siting = siting.with_warnings(
             f"A cost of {cost:,.6g} is the least found; only that {cheapest.lower_bound:,.6g} is needed is "
             "proven. Raise siting.node_limit to search longer."
         )
@@ -142,11 +142,11 @@ def _spend_money(siting: Siting, device: Ints, budget: float, slack: float, node
     siting = replace(_for_budget(siting, BestCover(sites, best.proven), slack, node_limit), singles=singles)
     if budget and not sites and siting.ceiling > siting.with_existing + TOLERANCE:
         cheapest = problem.site_costs[problem.runs.sums(problem.weights) > 0].min(initial=np.inf)
-        siting = siting.warning(
+        siting = siting.with_warnings(
             f"The budget buys nothing: the cheapest device that helps costs {cheapest:,.6g}."
         )
     elif siting.with_existing + found.covered > siting.ceiling - TOLERANCE and problem.cost(sites) < budget:
-        siting = siting.warning(
+        siting = siting.with_warnings(
             f"{problem.cost(sites):,.6g} of the budget covers all that can be covered; no more is spent."
         )
     return _capped(siting, least_cost(problem, siting.need, node_limit // 4, [found]).lower_bound)
@@ -162,7 +162,7 @@ def _lowered(siting: Siting, most: float, goal: Target) -> Siting:
     """Handle a target for which the spots are too few. Only the default target, risgeo's own, gives way."""
     if goal.coverage is not None or goal.recover not in (None, DEFAULT_RECOVER):
         return replace(siting, status="unreachable", planned_for=most)
-    return replace(siting, target=most, planned_for=most).warning(
+    return replace(siting, target=most, planned_for=most).with_warnings(
         f"The target is lowered from {siting.target:.1%} to {most:.1%}: a spot takes one panel, which faces "
         "one way, and no placement was found that covers more."
     )
@@ -174,7 +174,7 @@ def spend(siting: Siting, budget: int, slack: float, node_limit: int) -> Siting:
     siting = _for_budget(siting, best, slack, node_limit)
     if len(best.sites) == budget:
         return siting
-    return siting.warning(
+    return siting.with_warnings(
         f"{len(best.sites)} of the {budget} panels cover all that can be covered; no more are placed."
     )
 
@@ -192,7 +192,9 @@ def _for_budget(siting: Siting, best: BestCover, slack: float, node_limit: int) 
     )
     if best.proven:
         return siting
-    return siting.warning("These are the best sites found, not proven the best. Raise siting.node_limit.")
+    return siting.with_warnings(
+        "These are the best sites found, not proven the best. Raise siting.node_limit."
+    )
 
 
 def paper_sets(siting: Siting, shadow_shares: Floats, cluster: Ints, goal: Target) -> PreliminarySets:

@@ -39,7 +39,7 @@ def deploy(
 ) -> Deployment:
     """Give each receiver its server: its station if that can serve, or else the device with the best SNR."""
     panels, shadow = coverage.existing + coverage.sites[np.array(sites, np.int64)], coverage.shadow
-    works, serves = np.append(coverage.existing_lit, np.ones(len(sites), bool)), coverage.served_by(sites)
+    works, serves = np.append(coverage.existing_works, np.ones(len(sites), bool)), coverage.served_by(sites)
     by_devices, is_served = np.logical_or.reduce(serves), coverage.direct.copy()
     is_served[shadow] = by_devices
     device, device_snr, chance = np.zeros(len(shadow), np.int64), np.zeros(len(shadow)), np.zeros(len(shares))

@@ -69,7 +69,7 @@ class Tuner:
 
     @property
     def _working(self) -> Nodes:
-        return self.coverage.existing[self.coverage.existing_lit]
+        return self.coverage.existing[self.coverage.existing_works]
 
     def space(self) -> SearchSpace:
         rng = np.random.default_rng([self.trial.seed, POOL])

@@ -74,7 +74,7 @@ class Dispatcher:
         member, radio_facts = self._membership(order.station, self.territories.of(order.station, taken))
         if self.interference:
             maps, names = self.interference.around(station, member.territory.cell)
-            member = replace(member, heard=maps)
+            member = replace(member, interferers=maps)
             radio_facts += [self.city.settings.network.load, names]
         cut = self.city.cut(station, member.territory, own, existing.lonlat[own])
         rates = self.city.settings.rates.enabled and order.curve_depth is None

@@ -17,7 +17,7 @@ from risgeo.support.arrays import Complexes, Floats, Ints
 
 
 @dataclass(frozen=True)
-class Crowd:
+class DropUsers:
     """The users of many drops with their fading, which is the same wherever the devices are."""
 
     points: Ints

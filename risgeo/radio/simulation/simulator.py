@@ -18,14 +18,14 @@ from risgeo.radio.beamforming.solver import Solver
 from risgeo.radio.channel import Channel, Estimator, LinkModel, user_rates_bps_hz
 from risgeo.radio.scheduling import fair_rates, fair_rates_by, shannon_rates
 from risgeo.radio.simulation.drops import Drop
-from risgeo.radio.simulation.focusing import Crowd
+from risgeo.radio.simulation.focusing import DropUsers
 from risgeo.radio.street_model import StreetModel
 from risgeo.scenario.radio import Radio
 from risgeo.support.arrays import Complexes, Floats, Ints
 from risgeo.support.native import chunks, in_threads
 
 Known = dict[tuple[tuple[int, ...], bytes], Any]
-"""Users' rates, by a drop's seed and the poses of its panels; or the `Crowd` of a batch of drops."""
+"""Users' rates, by a drop's seed and the poses of its panels; or the `DropUsers` of a batch of drops."""
 
 _FADING, _PILOT_NOISE = range(2)
 _DROPS_PER_TASK = _TASKS = 8
@@ -157,7 +157,7 @@ class Simulator:
         assert isinstance(model, StreetModel)
         if (key := (drops[0].seed, b"crowd")) not in known:
             points = np.concatenate([drop.points for drop in drops])
-            known[key] = Crowd.drawn(self.signal, model, points, drops[0].rng(_FADING))
+            known[key] = DropUsers.drawn(self.signal, model, points, drops[0].rng(_FADING))
         links, rates = known[key].focused(self.signal, model, panels), np.zeros(bounds[-1])
 
         def run(chunk: slice) -> None:
