@@ -1,17 +1,22 @@
 """The ordinary stages take any number of stations, and receivers anywhere."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import shapely
 
+from risgeo.coverage.service import NOMINAL
 from risgeo.model.area import StudyArea
 from risgeo.model.nodes import Nodes
 from risgeo.model.receivers import Receivers
 from risgeo.optimise.choice.goals import choose_sites
+from risgeo.optimise.deployment.service import STATION
 from risgeo.pipeline.equipment import Equipment
+from risgeo.pipeline.planner import finish
 from risgeo.pipeline.signals import Transmitters, radio_map
 from risgeo.pipeline.surveying import survey_area
-from risgeo.scenario.resolve import resolve
+from risgeo.scenario.resolve import changed, resolve
 from risgeo.support.arrays import unpack
 from tests import town
 
@@ -56,6 +61,25 @@ def test_the_choice_takes_those_options(surveyed):
         pytest.approx(1),
         1,
     )
+
+
+def test_each_receiver_gets_its_station_and_the_panel_is_tested(surveyed):
+    outcome = finish(surveyed, changed(surveyed.transmitters.settings, {"rates.enabled": False}))
+    assert outcome.deployment.station.tolist() == [0, 1, 0]
+    assert outcome.deployment.server.tolist() == [STATION, STATION, STATION + 1]
+    assert outcome.assessment.sensitivity[NOMINAL] == pytest.approx([2 / 3, 1])
+    assert outcome.assessment.trials.gain == pytest.approx([1 / 3])
+
+
+def test_a_station_that_reaches_only_some_receivers_serves_them_alike(surveyed):
+    transmitters = surveyed.transmitters
+    near = replace(transmitters, equipment=[replace(each, reach_m=60) for each in transmitters.equipment])
+    local = survey_area(surveyed.area, near)
+    assert [rule.signal.reached.tolist() for rule in local.rules] == [[WEST, BEHIND_WALL], [ON_ROOF]]
+    settings = changed(transmitters.settings, {"rates.enabled": False})
+    whole, part = (finish(each, settings).deployment for each in (surveyed, local))
+    assert part.station.tolist() == whole.station.tolist()
+    assert part.snr_db == pytest.approx(whole.snr_db)
 
 
 def test_the_radio_map_has_a_row_for_each_station_that_follows_friis(surveyed):
