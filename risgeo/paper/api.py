@@ -9,8 +9,8 @@ from typing import Any
 from risgeo import __version__
 from risgeo.api.study import Study
 from risgeo.paper import charts, csi, elements, power, scenarios, threshold
-from risgeo.paper.bench import Bench, Effort
 from risgeo.paper.catalogue import file_names
+from risgeo.paper.experiment import Effort, Experiment
 from risgeo.pipeline.plugins import Plugins
 from risgeo.radio.beamforming.api import Beamformer
 from risgeo.radio.channel import Estimator, LinkModel
@@ -58,17 +58,17 @@ def study(
     resolved = [resolve(file, overrides) for file in files]
     search = resolved[0].search
     effort = replace(effort, evaluations=search.evaluations, search_drops=search.drops)
-    benches = [Bench(each, effort, plugins, progress) for each in resolved]
+    experiments = [Experiment(each, effort, plugins, progress) for each in resolved]
 
     progress("Reading inputs", 0, 1)
-    outcomes = [bench.sited() for bench in benches]
+    outcomes = [experiment.sited() for experiment in experiments]
     progress("Reading inputs", 1, 1)
     with one_blas_thread():
         if name in _SWEEPS:
-            table = _SWEEPS[name].sweep(benches[0], outcomes[0])
+            table = _SWEEPS[name].sweep(experiments[0], outcomes[0])
             tables, figures = {name: table}, {name: _SWEEPS[name].draw(table)}
         else:
-            tables, figures = scenarios.run(benches, outcomes)
+            tables, figures = scenarios.run(experiments, outcomes)
     for figure in figures.values():
         charts.caption(figure, outcomes, effort)
     notes = (note for outcome in outcomes for note in outcome.warnings)

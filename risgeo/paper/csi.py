@@ -8,7 +8,7 @@ from pandas import DataFrame
 from risgeo.errors import InputError
 from risgeo.optimise.tuning.baselines import Contender
 from risgeo.paper import charts
-from risgeo.paper.bench import Bench, Effort, rate_columns
+from risgeo.paper.experiment import Effort, Experiment, rate_columns
 from risgeo.pipeline.outcome import Outcome
 from risgeo.radio.estimation import ImperfectCsi
 
@@ -19,7 +19,7 @@ _NMSE = (1e-5, 1e-4, 1e-3, 1e-2, 1e-1, 0.5)
 _FEEDBACK_GAINS_DB = (-120.0, -100.0, -80.0, -60.0, -40.0)
 
 
-def sweep(bench: Bench, outcome: Outcome) -> DataFrame:
+def sweep(experiment: Experiment, outcome: Outcome) -> DataFrame:
     """Sweep errors of a set NMSE, then pilots on all links. Gains are over perfect CSI."""
     if outcome.simulator.system.estimator is not None:
         raise InputError(
@@ -29,7 +29,7 @@ def sweep(bench: Bench, outcome: Outcome) -> DataFrame:
     tuner = outcome.tuner()
     placed = Contender.on(tuner, tuner.search().sites)
     field = {"planned": placed, "no_ris": placed.bare(tuner.siting)}
-    perfect = {method: bench.measure(each, tuner.trial) for method, each in field.items()}
+    perfect = {method: experiment.measure(each, tuner.trial) for method, each in field.items()}
     exact: dict[str, Any] = {"knowledge": "perfect", "nmse": None, "feedback_gain_db": None}
     rows = [exact | {"method": method} | rate_columns(rates, rates) for method, rates in perfect.items()]
     cases = [({"knowledge": "nmse", "nmse": nmse}, ImperfectCsi(nmse=nmse)) for nmse in _NMSE] + [
@@ -37,9 +37,9 @@ def sweep(bench: Bench, outcome: Outcome) -> DataFrame:
         for gain_db in _FEEDBACK_GAINS_DB
     ]
     for done, (columns, estimator) in enumerate(cases):
-        bench.progress("Sweeping the channel error", done, len(cases))
+        experiment.progress("Sweeping the channel error", done, len(cases))
         for method, each in field.items():
-            rates = bench.measure(each.with_system(estimator=estimator), tuner.trial)
+            rates = experiment.measure(each.with_system(estimator=estimator), tuner.trial)
             rows.append(columns | {"method": method} | rate_columns(rates, perfect[method]))
     return DataFrame(rows)
 

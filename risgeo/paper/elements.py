@@ -11,7 +11,7 @@ from risgeo.optimise.choice.goals import Siting, spend
 from risgeo.optimise.tuning.baselines import Contender
 from risgeo.optimise.tuning.tuner import Tuner
 from risgeo.paper import charts
-from risgeo.paper.bench import Bench, Effort, rate_columns
+from risgeo.paper.experiment import Effort, Experiment, rate_columns
 from risgeo.pipeline.outcome import Outcome
 from risgeo.report.wording import counted
 from risgeo.scenario.resolve import changed
@@ -24,7 +24,7 @@ _ELEMENTS = (100, 200, 300, 400, 500)
 _SIDES = (0.6, 0.8, 1, 1.2, 1.4)  # a planar panel of a few hundred elements is far too small to matter
 
 
-def sweep(bench: Bench, outcome: Outcome) -> DataFrame:
+def sweep(experiment: Experiment, outcome: Outcome) -> DataFrame:
     """Sweep counts and sizes.
 
     Sites are tuned once a count, at the scenario's own size of panel. Gains are over one panel fewer.
@@ -34,21 +34,19 @@ def sweep(bench: Bench, outcome: Outcome) -> DataFrame:
         raise InputError(f"This study needs {_PANELS[-1]} sites that see the station. Allow more sites.")
     side = settings.radio.n_elements**0.5
     sizes = [round(side * scale) ** 2 for scale in _SIDES] if settings.radio.directional else _ELEMENTS
-    resized = {
-        count: changed(settings, {"radio.n_elements": count, "radio.element_rows": None}) for count in sizes
-    }
-    models = {count: bench.plugins.model(each, outcome.equipment) for count, each in resized.items()}
+    resized = {n: changed(settings, {"radio.n_elements": n, "radio.element_rows": None}) for n in sizes}
+    models = {count: experiment.plugins.model(each, outcome.equipment) for count, each in resized.items()}
     fewer = {
-        count: bench.measure(Contender.on(base, []).with_system(model=model), base.trial)
+        count: experiment.measure(Contender.on(base, []).with_system(model=model), base.trial)
         for count, model in models.items()
     }
     rows = []
     for n_panels in _PANELS:
-        bench.progress("Sweeping panels and elements", n_panels - 1, len(_PANELS))
+        experiment.progress("Sweeping panels and elements", n_panels - 1, len(_PANELS))
         tuner = replace(base, siting=_with_count(base, n_panels, settings))
         placed = Contender.on(tuner, tuner.search().sites)
         for count, model in models.items():
-            rates = bench.measure(placed.with_system(model=model), base.trial)
+            rates = experiment.measure(placed.with_system(model=model), base.trial)
             row = {"panels": n_panels, "elements": count, "coverage": placed.coverage}
             rows.append(row | rate_columns(rates, fewer[count]))
             fewer[count] = rates
@@ -67,9 +65,8 @@ def _with_count(tuner: Tuner, count: int, settings: Settings) -> Siting:
 def draw(table: DataFrame) -> Figure:
     figure, (rate, gain, coverage) = charts.row_of_axes("Panels and elements", 3)
     counts, sizes = table["panels"].unique(), table["elements"].unique()
-    charts.lines(
-        rate, table, "elements", "sum_rate_bps_hz", "panels", {j: counted(j, "panel") for j in counts}
-    )
+    labels = {count: counted(count, "panel") for count in counts}
+    charts.lines(rate, table, "elements", "sum_rate_bps_hz", "panels", labels)
     rate.set(xlabel="Elements on each panel", ylabel=charts.RATE_LABEL, xticks=sizes)
     charts.lines(gain, table, "panels", "gain_bps_hz", "elements", {n: f"{n} elements" for n in sizes})
     gain.axhline(0, color="black", linewidth=0.6)

@@ -7,21 +7,22 @@ from pandas import DataFrame
 
 from risgeo.optimise.tuning.baselines import contenders
 from risgeo.paper import charts
-from risgeo.paper.bench import Bench, Effort, rate_columns
+from risgeo.paper.experiment import Effort, Experiment, rate_columns
 from risgeo.pipeline.outcome import Outcome
 
 EFFORT = Effort(evaluations=14, search_drops=20, batches=6, batch_drops=32)
 
 
-def sweep(bench: Bench, outcome: Outcome) -> DataFrame:
+def sweep(experiment: Experiment, outcome: Outcome) -> DataFrame:
     """Sweep from 30 dB below the scenario's power to 10 dB above. Gains are over no RIS."""
-    powers_dbm = outcome.settings.radio.power_dbm + np.arange(-30, 11, 5 if bench.effort.publication else 10)
+    step_db = 5 if experiment.effort.publication else 10
+    powers_dbm = outcome.settings.radio.power_dbm + np.arange(-30, 11, step_db)
     rows = []
     for done, power_dbm in enumerate(powers_dbm.tolist()):
-        bench.progress("Sweeping the power", done, len(powers_dbm))
-        tuner = bench.sited({"radio.power_dbm": power_dbm}).tuner()
+        experiment.progress("Sweeping the power", done, len(powers_dbm))
+        tuner = experiment.sited({"radio.power_dbm": power_dbm}).tuner()
         field = contenders(tuner, tuner.search().sites)
-        rates = {method: bench.measure(each, tuner.trial) for method, each in field.items()}
+        rates = {method: experiment.measure(each, tuner.trial) for method, each in field.items()}
         rows += [
             {"power_dbm": power_dbm, "method": method, "panels": len(each.panels), "coverage": each.coverage}
             | rate_columns(rates[method], rates["no_ris"])

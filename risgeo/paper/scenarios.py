@@ -10,42 +10,42 @@ from pandas import DataFrame
 
 from risgeo.optimise.tuning.baselines import Contender
 from risgeo.optimise.tuning.tuner import SearchResult
-from risgeo.paper import charts, plans
-from risgeo.paper.bench import Bench, Effort, rate_columns
+from risgeo.paper import charts, maps
+from risgeo.paper.experiment import Effort, Experiment, rate_columns
 from risgeo.pipeline.outcome import Outcome
 
 EFFORT = Effort(evaluations=30, search_drops=48, batches=8, batch_drops=48)
 
 
 def run(
-    benches: Sequence[Bench], outcomes: Sequence[Outcome]
+    experiments: Sequence[Experiment], outcomes: Sequence[Outcome]
 ) -> tuple[dict[str, DataFrame], dict[str, Figure]]:
     """Plan each scenario. Gains are over no panels, with the same beamformer."""
     rows, steps, cases = [], [], []
-    for done, (bench, outcome) in enumerate(zip(benches, outcomes, strict=True)):
-        bench.progress("Planning the scenarios", done, len(benches))
+    for done, (experiment, outcome) in enumerate(zip(experiments, outcomes, strict=True)):
+        experiment.progress("Planning the scenarios", done, len(experiments))
         name, search = outcome.settings.name or "Scenario", outcome.tuner().search()
-        rows.append({"scenario": name} | _results(bench, outcome, search))
+        rows.append({"scenario": name} | _results(experiment, outcome, search))
         trace = zip(search.trace, np.maximum.accumulate(search.trace), strict=True)
         steps += [(name, number, value, best) for number, (value, best) in enumerate(trace, 1)]
-        cases.append(plans.Case(name, outcome, search.sites))
+        cases.append(maps.Case(name, outcome, search.sites))
     convergence = DataFrame(steps, columns=["scenario", "evaluation", "value_bps_hz", "best_bps_hz"])
     table = DataFrame(rows)
     figures = {
         "scenarios": _draw_rates(table),
-        "layouts": plans.layouts(cases),
-        "clusters": plans.clusters(cases),
-        "preliminary_sets": plans.preliminary_sets(cases),
-        "final_sets": plans.final_sets(cases),
+        "layouts": maps.layouts(cases),
+        "clusters": maps.clusters(cases),
+        "preliminary_sets": maps.preliminary_sets(cases),
+        "final_sets": maps.final_sets(cases),
         "convergence": _draw_convergence(convergence),
     }
     return {"scenarios": table, "convergence": convergence}, figures
 
 
-def _results(bench: Bench, outcome: Outcome, search: SearchResult) -> dict[str, Any]:
+def _results(experiment: Experiment, outcome: Outcome, search: SearchResult) -> dict[str, Any]:
     tuner = outcome.tuner()
     placed = Contender.on(tuner, search.sites)
-    rates, bare = (bench.measure(each, tuner.trial) for each in (placed, placed.bare(tuner.siting)))
+    rates, bare = (experiment.measure(each, tuner.trial) for each in (placed, placed.bare(tuner.siting)))
     return {
         "status": outcome.siting.status,
         "users_mean": outcome.settings.users.mean,
@@ -58,14 +58,13 @@ def _results(bench: Bench, outcome: Outcome, search: SearchResult) -> dict[str, 
 
 def _draw_rates(table: DataFrame) -> Figure:
     figure, (rate, gain) = charts.row_of_axes("Sum rate by scenario", 2)
-    for axes, column, label in (
-        (rate, "sum_rate", charts.RATE_LABEL),
-        (gain, "gain", "Gain over no RIS, bit/s/Hz"),
-    ):
+    rate.set_ylabel(charts.RATE_LABEL)
+    gain.set_ylabel("Gain over no RIS, bit/s/Hz")
+    for axes, column in ((rate, "sum_rate"), (gain, "gain")):
         positions, errors = np.arange(len(table)), table[f"{column}_ci95"]
         axes.bar(positions, table[f"{column}_bps_hz"], 0.6, yerr=errors, capsize=4, color=charts.COLOURS[6])
         axes.set_xticks(positions, table["scenario"].str.slice(0, 40), parse_math=False)
-        axes.set(ylabel=label, xlim=(-0.8, len(table) - 0.2))
+        axes.set_xlim(-0.8, len(table) - 0.2)
     return figure
 
 

@@ -8,7 +8,7 @@ from pandas import DataFrame
 
 from risgeo.optimise.tuning.baselines import Contender
 from risgeo.paper import charts
-from risgeo.paper.bench import Bench, Effort, rate_columns
+from risgeo.paper.experiment import Effort, Experiment, rate_columns
 from risgeo.pipeline.outcome import Outcome
 from risgeo.report.wording import counted
 from risgeo.scenario.settings import GOALS
@@ -19,17 +19,17 @@ _QUICK = (0, 0.25, 0.5, 0.625, 0.75, 0.875, 0.95)
 _FINE = (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.75, 0.8, 0.9, 0.95, 1)
 
 
-def sweep(bench: Bench, outcome: Outcome) -> DataFrame:
+def sweep(experiment: Experiment, outcome: Outcome) -> DataFrame:
     """Sweep `target.coverage` if the scenario sets it, else `target.recover`. Gains are over the first row.
 
     A threshold above the ceiling has a row without results.
     """
     goal = "recover" if outcome.settings.target.coverage is None else "coverage"
-    thresholds, rows, first = _FINE if bench.effort.publication else _QUICK, [], None
+    thresholds, rows, first = _FINE if experiment.effort.publication else _QUICK, [], None
     for done, threshold in enumerate(thresholds):
-        bench.progress("Sweeping the threshold", done, len(thresholds))
+        experiment.progress("Sweeping the threshold", done, len(thresholds))
         target = {f"target.{name}": threshold if name == goal else None for name in GOALS}
-        tuner = bench.sited(target).tuner()
+        tuner = experiment.sited(target).tuner()
         siting = tuner.siting
         rows.append({"goal": goal, "threshold": float(threshold), "status": siting.status})
         if siting.status == "unreachable":
@@ -37,7 +37,7 @@ def sweep(bench: Bench, outcome: Outcome) -> DataFrame:
         partition = siting.partition
         sets = partition.final_sets if partition else siting.problem.stand_ins(siting.sites, siting.need)
         placed = Contender.on(tuner, tuner.search().sites)
-        rates = bench.measure(placed, tuner.trial)
+        rates = experiment.measure(placed, tuner.trial)
         first = rates if first is None else first
         rows[-1] |= {
             "panels": len(placed.panels),

@@ -92,9 +92,8 @@ def layouts(cases: Sequence[Case]) -> Figure:
         # Squares on the rim also hold the people of their cut neighbours, and would show as specks.
         highest = np.quantile(demand.people[demand.people > 0], 0.98)
         density = np.minimum(demand.people, highest) / demand.grid.spacing_m**2
-        image = case.paint(
-            axes, np.arange(len(density)), density, cmap="YlGnBu", vmin=0, vmax=1.5 * density.max()
-        )
+        everywhere = np.arange(len(density))
+        image = case.paint(axes, everywhere, density, cmap="YlGnBu", vmin=0, vmax=1.5 * density.max())
         figure.colorbar(image, ax=axes, shrink=0.7, label="Demand per m²")
         rule = ServiceRule(outcome.signal, outcome.settings.service)
         server = deploy([rule], demand.shares, outcome.coverage, outcome.siting, case.sites).server
@@ -153,9 +152,8 @@ def final_sets(cases: Sequence[Case]) -> Figure:
         case.paint(axes, case.outcome.coverage.shadow, 0.0, cmap=ListedColormap(["#e8e8e8"]))
         for j, sites in enumerate(sets):
             case.dots(axes, sites, color=hues[j % len(hues)])
-        case.frame(
-            axes, f"{case.name}: {counted(sum(map(len, sets)), 'site')} in {counted(len(sets), 'set')}"
-        )
+        count = sum(map(len, sets))
+        case.frame(axes, f"{case.name}: {counted(count, 'site')} in {counted(len(sets), 'set')}")
         case.panels(axes)
     return figure
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ class Effort:
 
 
 @dataclass(frozen=True)
-class Bench:
+class Experiment:
     """One scenario under study, with the effort that is spent on it."""
 
     settings: Settings
@@ -51,13 +52,8 @@ class Bench:
         Batches are independent, so Student's interval holds for their means.
         """
         simulator, effort = contender.simulator, self.effort
-        drops = [
-            drop
-            for batch in range(effort.batches)
-            for drop in stratified_drops(
-                simulator.demand, trial.users, effort.batch_drops, (trial.seed, REPORT, batch)
-            )
-        ]
+        draw_batch = partial(stratified_drops, simulator.demand, trial.users, effort.batch_drops)
+        drops = [drop for n in range(effort.batches) for drop in draw_batch((trial.seed, REPORT, n))]
         return simulator.sum_rates(contender.panels, drops).reshape(effort.batches, -1).mean(axis=1)
 
 
