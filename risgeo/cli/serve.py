@@ -50,7 +50,7 @@ def serve(
         resumed = "Earlier edits are resumed. " * bench.file.exists()
         say("Editor", f"{resumed}Edits and saved plans go to {out}. Stop with Ctrl-C.", "blue")
         warn(*(f"{notice.title}. {notice.text}" for notice in bench.notices()))
-        for name, titles in bench.lapsed_in_variants().items():
+        for name, titles in bench.stale_in_variants().items():
             warn(f"In the variant {name!r}, these no longer apply: {'; '.join(titles)}.")
         if not no_browser:
             webbrowser.open(server.address)

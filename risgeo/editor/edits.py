@@ -122,9 +122,9 @@ class Edits(Section):
 
     @property
     def frames(self) -> dict[str, GeoDataFrame]:
-        return (
-            {"cell.area": GeoDataFrame(geometry=[shapely.Polygon(self.cell)], crs=WGS84)} if self.cell else {}
-        )
+        if not self.cell:
+            return {}
+        return {"cell.area": GeoDataFrame(geometry=[shapely.Polygon(self.cell)], crs=WGS84)}
 
 
 def merged(own: Choices, old: Choices, new: Choices) -> Choices:

@@ -94,12 +94,8 @@ class History(BaseModel):
         """Delete a variant, as a step that can be undone. The edits that could be redone still can."""
         if name not in self.names:
             return
-        step = Revision(
-            edits=self.now.edits,
-            numbers=self.now.numbers,
-            deleted=self.variant(name),
-            deleted_from=self.names.index(name),
-        )
+        deletion = {"deleted": self.variant(name), "deleted_from": self.names.index(name)}
+        step = self.now.model_copy(update=deletion)
         ahead = self.steps[self.at + 1 :]
         self._continue_with(step, [each for each in ahead if not each.deleted or each.deleted.name != name])
         self.variants = [each for each in self.variants if each.name != name]

@@ -2,10 +2,8 @@
 
 from importlib.resources import files
 
-import jinja2
-
-from risgeo.report.drawing.palette import COLOURS, STATES
-from risgeo.report.html.page import leaflet_source
+from risgeo.report.drawing.palette import STATES
+from risgeo.report.html.page import leaflet_source, rendered
 from risgeo.report.html.scripts import join_scripts
 
 _SHARED = ("common.js", "basemap.js", "landscape.js", "pins.js", "keys.js")
@@ -16,17 +14,8 @@ _OWN = ("link.js", "canvas.js", "spots.js", "tools.js", "forms.js", "result.js",
 def editor_page(title: str, nonce: str) -> str:
     """Return the page's HTML. `nonce` lets its scripts pass the content security policy."""
     shared, own = files("risgeo.report.html"), files("risgeo.editor") / "static"
-    loader = jinja2.DictLoader({"keys.html": (shared / "keys.html").read_text("utf-8")})
-    environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
-    template = environment.from_string((own / "editor.html").read_text("utf-8"))
     scripts = [*(shared / name for name in _SHARED), *(own / name for name in (*_HELPERS, *_OWN))]
-    return template.render(
-        title=title,
-        nonce=nonce,
-        colours=COLOURS,
-        states=STATES,
-        css=leaflet_source("leaflet.css")
-        + "".join(each.read_text("utf-8") for each in (shared / "map.css", own / "editor.css")),
-        leaflet=leaflet_source("leaflet.js"),
-        script=join_scripts(scripts),
-    )
+    styles = "".join(each.read_text("utf-8") for each in (shared / "map.css", own / "editor.css"))
+    sources = {"css": leaflet_source("leaflet.css") + styles, "leaflet": leaflet_source("leaflet.js")}
+    sources["script"] = join_scripts(scripts)
+    return rendered("editor.html", own, title=title, nonce=nonce, states=STATES, **sources).render()

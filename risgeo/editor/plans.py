@@ -100,9 +100,8 @@ class Plans:
 
         def make() -> Draft:
             settings, surveyed = self.settings(edits), self._surveyed(edits, progress)
-            outcome = finish(
-                surveyed, changed(settings, {"sturdiness.trials": 0}), progress, searches_curve=False
-            )
+            without_trials = changed(settings, {"sturdiness.trials": 0})
+            outcome = finish(surveyed, without_trials, progress, searches_curve=False)
             place = (settings.station.lon, settings.station.lat, settings.station.height_m, edits.cell)
             return Draft(outcome, surveyed, digest(repr(place).encode()))
 

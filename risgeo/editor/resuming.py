@@ -6,10 +6,10 @@ from pathlib import Path
 
 from risgeo.editor.edits import Edits
 from risgeo.editor.history import History, Revision
+from risgeo.editor.orphans import Orphan, find_orphans
 from risgeo.editor.parts import Part
 from risgeo.editor.plans import Plans
 from risgeo.editor.records import EditBasis, Record, record_path
-from risgeo.editor.strays import Stray, find_strays
 from risgeo.errors import InputError
 from risgeo.scenario.settings import Settings
 from risgeo.support.progress import Progress
@@ -22,8 +22,8 @@ class Resumed:
     plans: Plans
     record: Record
     changed_parts: set[Part]  # those that the scenario has changed since the edits were last written
-    guessed: Stray | None  # edits that were taken over though they may be another scenario's
-    strays: list[Stray]  # the page offers these
+    guessed: Orphan | None  # edits that were taken over though they may be another scenario's
+    orphans: list[Orphan]  # the page offers these
 
 
 def resume(
@@ -33,15 +33,16 @@ def resume(
     path = record_path(folder, source)
     record = Record.read(path) if path.exists() else None
     plans, guessed = Plans(scenario, folder, progress), None
-    strays = find_strays(path, source, scenario, plans)
-    if record is None and strays and (strays[0].is_certain or strays[0].is_likely):
-        stray = strays.pop(0)
-        record = stray.record.model_copy(update={"taken": stray.record.taken | {stray.key: stray.is_certain}})
-        guessed = None if stray.is_certain else stray
+    orphans = find_orphans(path, source, scenario, plans)
+    if record is None and orphans and (orphans[0].is_certain or orphans[0].is_likely):
+        orphan = orphans.pop(0)
+        taken = orphan.record.taken | {orphan.key: orphan.is_certain}
+        record = orphan.record.model_copy(update={"taken": taken})
+        guessed = None if orphan.is_certain else orphan
     if record is None:
         history = History(steps=[Revision(edits=Edits(choices=scenario.choices, is_tuned=is_tuned))])
         record = Record(scenario=source, basis=EditBasis.of(plans.base), history=history)
-        return Resumed(plans, record, set(), None, strays)
+        return Resumed(plans, record, set(), None, orphans)
     saved_over = None
     if record.saved_over:
         with suppress(InputError):  # the earlier scenario no longer runs, so the edits follow the saved one
@@ -52,4 +53,4 @@ def resume(
     record = Record(scenario=source, basis=new, history=history, saved_over=saved_over, taken=record.taken)
     record.write(path)
     changed_parts = {part for part, values in old.parts.items() if values != new.parts[part]}
-    return Resumed(plans, record, changed_parts, guessed, strays)
+    return Resumed(plans, record, changed_parts, guessed, orphans)

@@ -10,11 +10,11 @@ from pydantic import Field, ValidationError
 from waitress.server import create_server
 from werkzeug.exceptions import HTTPException
 
-from risgeo.editor import words
+from risgeo.editor import messages
 from risgeo.editor.edits import Edit, Edits
-from risgeo.editor.ground import ground_view
 from risgeo.editor.history import History
 from risgeo.editor.page import editor_page
+from risgeo.editor.probe import probe_view
 from risgeo.editor.views import plan_view, scene_view, spots_view
 from risgeo.editor.workbench import Outdated, Superseded, Workbench
 from risgeo.errors import InputError
@@ -125,7 +125,7 @@ def _app(bench: Workbench) -> Flask:
             case KeptElsewhere(path=path) if path:
                 return {"error": f"{_IN_USE} This plan is saved as {path.name} instead."}, 422
             case InputError():
-                return {"error": words.for_the_page(str(error))}, 422
+                return {"error": messages.for_the_page(str(error))}, 422
         app.logger.exception("A request failed")
         return {"error": "That stopped with an error in risgeo. The terminal has the details."}, 500
 
@@ -148,7 +148,7 @@ def _answer(bench: Workbench, action: str, body: bytes) -> dict[str, Any]:
             return {"revision": revision, "spots": spots_view(draft, spots.device, spots.moved)}
         case "ground":
             point, (revision, draft, numbers) = _Point.model_validate_json(body), bench.draft()
-            return {"revision": revision, **ground_view(draft, numbers, point.lon, point.lat)}
+            return {"revision": revision, **probe_view(draft, numbers, point.lon, point.lat)}
         case "save":
             named = _Named.model_validate_json(body)
             folder, ids = bench.save(named.name, named.overwrite, named.revision)

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
-from risgeo.editor import doubts, words
+from risgeo.editor import alerts, messages
 from risgeo.editor.plans import Draft
 from risgeo.geometry.obstacles import outlines
 from risgeo.inputs.crs import WGS84, transformer
@@ -30,32 +30,32 @@ def scene_view(draft: Draft) -> dict[str, Any]:
     outcome, table = draft.outcome, draft.outcome.scene.footprints
     lon = outcome.area.station_lonlat[0]
     columns = table[["id", "building_id", "name", "address", "kind", "base_m", "height_m", "height_source"]]
-    obstacles = layers.to_layer(
-        outcome, columns, outlines(table.geometry.to_numpy(), table["radius_m"].to_numpy())
-    )
+    shapes = outlines(table.geometry.to_numpy(), table["radius_m"].to_numpy())
     return {
         "key": draft.scene_key,
         "spacing": outcome.receivers.grid.spacing_m,
         "basemap": features(layers.basemap(outcome), lon),
-        "obstacles": features(obstacles, lon),
+        "obstacles": features(layers.to_layer(outcome, columns, shapes), lon),
         **ground_data(landscape_of(outcome.area), lon),
     }
 
 
 def plan_view(draft: Draft, numbers: Mapping[int, int]) -> dict[str, Any]:
     """Describe a plan. `numbers` has what the page calls each panel, where that is not its id."""
-    outcome, pins = draft.outcome, draft.outcome.settings.choices.pins
+    outcome, choices = draft.outcome, draft.outcome.settings.choices
     summary, panels = summarise(outcome), layers.panels(outcome)
     assert summary.station
     report = Report(summary, outcome.settings, {"panels": panels})
-    allowed = with_bans(draft.surveyed.coverage, outcome.scene, outcome.settings.choices)
-    sites = pinned_sites(allowed, outcome.area, outcome.specs, pins)[0]
-    working = [pin for pin, site in zip(pins, sites, strict=True) if site is not None]
+    allowed = with_bans(draft.surveyed.coverage, outcome.scene, choices)
+    found = pinned_sites(allowed, outcome.area, outcome.specs, choices.pins)[0]
+    sites = list(zip(choices.pins, found, strict=True))
+    working = [pin for pin, site in sites if site is not None]
     rows = [row | {"number": numbers.get(row["id"], row["id"])} for row in _rows(panels)]
     for row, pin in zip((row for row in rows if row["pinned"]), working, strict=True):
         row["pin"] = pin.model_dump()
-        row["pin_note"] = doubts.changed_pose(pin, row, outcome.settings.radio.directional)
-    headline, is_beyond = report.headline, doubts.is_beyond_data(outcome)
+        row["pin_note"] = alerts.changed_pose(pin, row, outcome.settings.radio.directional)
+    warnings = [messages.renumbered(messages.for_the_page(each), numbers) for each in summary.warnings]
+    headline, is_beyond = report.headline, alerts.is_beyond_data(outcome)
     return {
         "summary": summary.as_dict(),
         "words": {
@@ -64,22 +64,20 @@ def plan_view(draft: Draft, numbers: Mapping[int, int]) -> dict[str, Any]:
             "proof": "not valid, since building data is missing" if is_beyond else headline.proof,
             "devices": report.devices.counts,
             "alert": headline.unreachable or headline.no_panels,
-            "doubts": doubts.of_plan(outcome, report),
-            "warnings": [words.renumbered(words.for_the_page(each), numbers) for each in summary.warnings],
+            "doubts": alerts.of_plan(outcome, report),
+            "warnings": warnings,
             "throughput": report.rates.throughput,
         },
         "station": summary.station.as_dict() | {"azimuth_deg": outcome.settings.station.azimuth_deg},
-        "choices": outcome.settings.choices.model_dump(mode="json"),
+        "choices": choices.model_dump(mode="json"),
         "panels": rows,
         "goal": outcome.settings.target.model_dump(include=set(GOALS), exclude_none=True),
         "is_priced": report.bill.is_priced,
         "has_own_costs": "cost" in outcome.scene.footprints or "cost" in outcome.scene.poles,
         "is_beyond_data": is_beyond,
-        "lost_pins": [
-            _lost(outcome.area, pin) for pin, site in zip(pins, sites, strict=True) if site is None
-        ],
-        "banned": [_banned(outcome.area, id_) for id_ in outcome.settings.choices.banned_carriers],
-        "areas_outside": [not _meets(outcome.area, ring) for ring in outcome.settings.choices.banned_areas],
+        "lost_pins": [_lost(outcome.area, pin) for pin, site in sites if site is None],
+        "banned": [_banned(outcome.area, id_) for id_ in choices.banned_carriers],
+        "areas_outside": [not _meets(outcome.area, ring) for ring in choices.banned_areas],
         "served": features(layers.served(outcome), summary.station.lon),
     }
 
@@ -91,24 +89,19 @@ def spots_view(draft: Draft, device: str | None, moved: int | None) -> list[dict
     """
     outcome = draft.outcome
     scene, panels = outcome.scene, outcome.deployment.panels
-    allowed, stays = (
-        with_bans(draft.surveyed.coverage, scene, outcome.settings.choices),
-        np.arange(len(panels)) + 1 != moved,
-    )
+    allowed = with_bans(draft.surveyed.coverage, scene, outcome.settings.choices)
+    stays = np.arange(len(panels)) + 1 != moved
     served = outcome.coverage.served_by(outcome.sites)[stays].any(axis=0)
     sites, names = allowed.sites, np.array([spec.name for spec in outcome.signal.specs])
     gains = CoverProblem(allowed.rows, outcome.receivers.shares[allowed.shadow] * ~served).with_one_more([])
-    is_offered = ~np.isin(sites.spot, panels.spot[stays]) & (
-        (names[sites.device] == device) | (device is None)
-    )
+    is_offered = ~np.isin(sites.spot, panels.spot[stays])
+    if device is not None:
+        is_offered &= names[sites.device] == device
     ranked = np.flatnonzero(is_offered)[np.argsort(-gains[is_offered], kind="stable")]
     best = ranked[np.unique(sites.spot[ranked], return_index=True)[1]]
-    key = {
-        "adds": gains[best],
-        "device": names[sites.device[best]],
-        "place": places.of_sites(outcome.area, sites[best]),
-    }
-    return _rows(layers.poses(outcome, sites[best], key))
+    columns = {"adds": gains[best], "device": names[sites.device[best]]}
+    columns["place"] = places.of_sites(outcome.area, sites[best])
+    return _rows(layers.poses(outcome, sites[best], columns))
 
 
 def _lost(area: StudyArea, pin: Pin) -> dict[str, Any]:

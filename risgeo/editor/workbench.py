@@ -12,16 +12,16 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 
 from risgeo.api.plan import Plan
-from risgeo.editor import words
+from risgeo.editor import messages
 from risgeo.editor.edits import PLACED, Edit, Edits, Key, Numbered, catalogue_prices
 from risgeo.editor.history import History, Version
-from risgeo.editor.lapses import Notice, applicable
-from risgeo.editor.limits import check_fields
 from risgeo.editor.numbering import numbered, with_pins_in_order
 from risgeo.editor.parts import parts_of
 from risgeo.editor.plans import Draft, secured
 from risgeo.editor.records import EditBasis, SavedOver, record_path
 from risgeo.editor.resuming import resume
+from risgeo.editor.stale_edits import Notice, applicable
+from risgeo.editor.validation import check_fields
 from risgeo.errors import InputError
 from risgeo.inputs.crs import WGS84, transformer
 from risgeo.pipeline.outcome import Outcome
@@ -66,7 +66,7 @@ class Workbench:
         resumed = resume(scenario, source, folder, is_tuned, progress)
         self.folder, self.file, self.plans = folder, record_path(folder, source), resumed.plans
         self._record, self._changed_parts = resumed.record, resumed.changed_parts
-        self._guessed, self._strays = resumed.guessed, {each.key: each for each in resumed.strays}
+        self._guessed, self._orphans = resumed.guessed, {each.key: each for each in resumed.orphans}
         self.revision = time.time_ns() // 1_000_000  # it rises across restarts too
         self._lock = threading.RLock()
         self._tuning: dict[str, Any] | None = None
@@ -82,6 +82,7 @@ class Workbench:
             base, settings = self.plans.base, self.plans.settings(edits)
             used = {each.name: each.price for each in settings.devices}
             prices = edits.spare_prices | used
+            kept_as = (each.name for each in history.variants if each.edits == history.now.edits)
             return {
                 "revision": self.revision,
                 "values": {key: attrgetter(key)(settings) for key in get_args(Key)},
@@ -99,22 +100,14 @@ class Workbench:
                 "can_redo": history.at < len(history.steps) - 1,
                 "deleted": history.now.deleted.name if history.at and history.now.deleted else None,
                 "variants": history.names,
-                "kept_as": next(
-                    (each.name for each in history.variants if each.edits == history.now.edits), None
-                ),
+                "kept_as": next(kept_as, None),
                 "notices": [
                     each._asdict() | {"drop": each.drop.model_dump(exclude_defaults=True)}
                     for each in self.notices()
                 ],
-                "lapsed_in_variants": self.lapsed_in_variants(),
-                "guessed": self._guessed and words.guessed(self._guessed.record.scenario),
-                "strays": [
-                    {
-                        "key": key,
-                        "text": words.stray(each.record.scenario, each.record.history, each.modified),
-                    }
-                    for key, each in self._strays.items()
-                ],
+                "lapsed_in_variants": self.stale_in_variants(),
+                "guessed": self._guessed and messages.guessed(self._guessed.record.scenario),
+                "strays": [{"key": key, "text": messages.orphan(own)} for key, own in self._orphans.items()],
                 "tuning": tuning and dict(tuning),
             }
 
@@ -124,11 +117,11 @@ class Workbench:
         given, edited = parts_of(self.plans.base), parts_of(self.plans.settings(edits))
         for part in edits.parts:
             if part in self._changed_parts and edited[part] != given[part]:
-                text = words.changed_in_scenario(part, given[part])
-                notices.append(Notice(words.edited(part, edited[part]), text, Edit(reset=(part,))))
+                text = messages.changed_in_scenario(part, given[part])
+                notices.append(Notice(messages.edited(part, edited[part]), text, Edit(reset=(part,))))
         return notices
 
-    def lapsed_in_variants(self) -> dict[str, list[str]]:
+    def stale_in_variants(self) -> dict[str, list[str]]:
         """Name the edits that no longer apply, for each variant that has some."""
         found = {each.name: applicable(each.edits, self.plans)[1] for each in self.history.variants}
         return {name: [notice.title for notice in notices] for name, notices in found.items() if notices}
@@ -160,11 +153,11 @@ class Workbench:
             self.change(lambda history: history.keep(name))
 
     def take_over(self, key: str) -> None:
-        """Open the edits of a stray file in a step that can be undone, and add its variants."""
+        """Open the edits of an orphaned file in a step that can be undone, and add its variants."""
         with self._lock:
-            if key not in self._strays:
+            if key not in self._orphans:
                 return  # another tab was first
-            theirs = self._strays[key].record.history_for(self.plans, self.plans.base.choices)
+            theirs = self._orphans[key].record.history_for(self.plans, self.plans.base.choices)
             history = self.history.model_copy()
             own = {each.name: each.edits for each in history.variants}
             history.push(theirs.now)
@@ -172,7 +165,7 @@ class Workbench:
                 if own.get(variant.name) != variant.edits:
                     history.add(variant)
             self._commit(history=history, taken=self._record.taken | {key: False})
-            del self._strays[key]
+            del self._orphans[key]
 
     def change(self, how: Callable[[History], object]) -> None:
         """Change the history. The change holds only once it is on disk."""
@@ -236,12 +229,11 @@ class Workbench:
                 self.change(lambda history: history.push(tuned))
         except Superseded:
             pass
-        except Exception as error:  # the page must not wait for ever
-            if isinstance(error, InputError):
-                job["error"] = words.for_the_page(str(error))
-            else:
-                logging.getLogger(__name__).exception("Tuning failed")
-                job["error"] = "Tuning stopped with an error in risgeo. The terminal has the details."
+        except InputError as error:
+            job["error"] = messages.for_the_page(str(error))
+        except Exception:  # the page must not wait for ever
+            logging.getLogger(__name__).exception("Tuning failed")
+            job["error"] = "Tuning stopped with an error in risgeo. The terminal has the details."
 
     def save(self, name: str, overwrite: bool, revision: int | None = None) -> tuple[Path, dict[int, int]]:
         """Save the current plan, provided that it is still that of `revision`.

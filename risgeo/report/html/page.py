@@ -10,6 +10,7 @@ import secrets
 from collections.abc import Sequence
 from dataclasses import replace
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 from pathlib import Path
 from typing import Any
 
@@ -118,15 +119,18 @@ def build_page(
     return result
 
 
-def rendered(name: str, **values: Any) -> Element:
-    """Return a filled template, which folium will not run through Jinja again."""
-    loader = jinja2.FunctionLoader(lambda name: _text(_HERE, name))
+def rendered(name: str, folder: Traversable = _HERE, /, **values: Any) -> Element:
+    """Return a filled template, which folium will not run through Jinja again.
+
+    It may lie in another `folder`, but the templates that it includes lie here.
+    """
+    loader = jinja2.FunctionLoader(lambda each: _text(folder if each == name else _HERE, each))
     templates = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
     templates.globals.update(colours=COLOURS, counted=counted, money=money)
     return _Verbatim(templates.get_template(name).render(**values))
 
 
-def _text(folder: Any, name: str) -> str:
+def _text(folder: Traversable, name: str) -> str:
     return folder.joinpath(name).read_text("utf-8")
 
 

@@ -1,7 +1,7 @@
 """These sentences tell a client what a result rests on and leaves out. They name no setting or remedy."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from geopandas import GeoDataFrame
 from pandas import read_csv
@@ -17,7 +17,6 @@ _DEMANDS = {
     "uniform": "Demand is taken as even over all open ground.",
     "synthetic": "The place and its demand are made up.",
 }
-_PAST_THE_DATA = "past the edge of the building data"  # in a warning
 _UNUSABLE = ("no position", "no time", "a line", "no usable shape", "incomplete")  # why rows are skipped
 _ROWS = {  # by the name of the input's account
     "buildings": "building",
@@ -31,17 +30,21 @@ def caveats(
     summary: Summary, settings: Settings, layers: Mapping[str, GeoDataFrame], points: bytes | None
 ) -> list[str]:
     """List the caveats, with an empty text for each that does not apply. `points` is points.csv."""
-    is_past_data = any(_PAST_THE_DATA in each for each in summary.warnings)
     return [
         _DEMANDS.get(summary.demand, ""),
         _users(summary, settings),
         _dropped_demand(summary, settings, points),
         _left_out(summary, settings),
         _heights(summary, settings, layers),
-        "Buildings may be missing at the edge." if is_past_data else "",
+        "Buildings may be missing at the edge." if is_past_data(summary.warnings) else "",
         _not_modelled(summary, settings),
         _evidence(summary),
     ]
+
+
+def is_past_data(warnings: Iterable[str]) -> bool:
+    """Tell whether a warning says that the cell reaches beyond the building data."""
+    return any("past the edge of the building data" in each for each in warnings)
 
 
 def _dropped_demand(summary: Summary, settings: Settings, points: bytes | None) -> str:

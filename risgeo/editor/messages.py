@@ -6,7 +6,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from risgeo.editor.history import History
+from risgeo.editor.orphans import Orphan
 from risgeo.editor.parts import PART_KEYS, Part
 from risgeo.report.wording import counted
 from risgeo.scenario.resolve import KEYS
@@ -105,7 +105,8 @@ def edited(part: Part, values: Mapping[Any, Any]) -> str:
     if part in _TITLES:
         return _TITLES[part]
     key = next((key for key in PART_KEYS[part] if values.get(key) is not None), PART_KEYS[part][0])
-    return f"{QUANTITIES[key].name.capitalize()}: {_value(key, values)}"
+    quantity, unset = QUANTITIES[key], "all round" if key == "station.azimuth_deg" else "the default"
+    return f"{quantity.name.capitalize()}: {unset if values.get(key) is None else quantity.text(values[key])}"
 
 
 def changed_in_scenario(part: Part, values: Mapping[str, Any]) -> str:
@@ -116,22 +117,15 @@ def changed_in_scenario(part: Part, values: Mapping[str, Any]) -> str:
 
 def guessed(scenario: Path | None) -> str:
     """Say that the resumed edits may be another scenario's. Release 0.2 recorded no `scenario`."""
-    origin = (
-        f"for {scenario.name}, which is no longer where it was"
-        if scenario
-        else "with risgeo 0.2, which did not record for which scenario"
-    )
+    origin = "with risgeo 0.2, which did not record for which scenario"
+    if scenario:
+        origin = f"for {scenario.name}, which is no longer where it was"
     return f"These edits were made {origin}. If they do not belong to this one, start afresh."
 
 
-def stray(scenario: Path | None, history: History, modified: float) -> str:
+def orphan(found: Orphan) -> str:
     """Describe edits that no existing scenario owns."""
+    scenario, history = found.record.scenario, found.record.history
     counts = f"{counted(len(history.steps) - 1, 'step')} and {counted(len(history.variants), 'variant')}"
     origin = f"for {scenario.name}" if scenario else "with risgeo 0.2"
-    return f"{counts}, made {origin} until {datetime.fromtimestamp(modified):%Y-%m-%d %H:%M}"
-
-
-def _value(key: str, values: Mapping[str, Any]) -> str:
-    if values.get(key) is not None:
-        return QUANTITIES[key].text(values[key])
-    return "all round" if key == "station.azimuth_deg" else "the default"
+    return f"{counts}, made {origin} until {datetime.fromtimestamp(found.modified):%Y-%m-%d %H:%M}"

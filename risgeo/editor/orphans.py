@@ -20,7 +20,7 @@ from risgeo.scenario.settings import Settings
 
 
 @dataclass(frozen=True)
-class Stray:
+class Orphan:
     """The edits of one orphaned file."""
 
     key: str  # a digest of the file
@@ -30,7 +30,7 @@ class Stray:
     is_likely: bool  # they lie in this cell, and no other scenario has a claim
 
 
-def find_strays(own: Path, source: Path | None, scenario: Settings, plans: Plans) -> list[Stray]:
+def find_orphans(own: Path, source: Path | None, scenario: Settings, plans: Plans) -> list[Orphan]:
     """Return the orphans beside the record `own`, with the best match for `source` first."""
     kept, found = dict[Path, Record](), []
     for path in own.parent.glob(records.PATTERN):
@@ -42,7 +42,7 @@ def find_strays(own: Path, source: Path | None, scenario: Settings, plans: Plans
         key = digest(path.read_bytes())
         if not (own in kept and key in kept[own].taken) and (is_certain or (key, True) not in taken):
             is_likely &= key not in dict(taken)
-            found.append(Stray(key, record, path.stat().st_mtime, is_certain, is_likely))
+            found.append(Orphan(key, record, path.stat().st_mtime, is_certain, is_likely))
 
     for path, record in kept.items():
         is_own = record.scenario == source

@@ -1,8 +1,8 @@
-"""Edits that the scenario no longer takes. They are left out, but kept in case it changes back."""
+"""Stale edits, which the scenario no longer takes, are left out but kept in case it changes back."""
 
 from typing import NamedTuple
 
-from risgeo.editor import words
+from risgeo.editor import messages
 from risgeo.editor.edits import PLACED, Edit, Edits, catalogue_prices
 from risgeo.editor.parts import Part
 from risgeo.editor.plans import Plans
@@ -21,14 +21,14 @@ def applicable(edits: Edits, plans: Plans) -> tuple[Edits, list[Notice]]:
     """Return the edits that apply to the scenario, and a notice of each that does not."""
     notices = []
 
-    def lapse(part: Part, reason: str) -> Edits:
-        title = words.edited(part, edits.values)
+    def leave_out(part: Part, reason: str) -> Edits:
+        title = messages.edited(part, edits.values)
         notices.append(Notice(title, f"This no longer applies. {reason}", Edit(reset=(part,))))
         return edits.without(part)
 
     for part in PLACED:
         if edits.made_at and part in edits.parts:
-            edits = lapse(part, "The scenario is now at another place.")
+            edits = leave_out(part, "The scenario is now at another place.")
     offer = catalogue_prices(plans.base)
     if gone := [name for name in edits.prices or () if name not in offer]:
         left = {name: price for name, price in (edits.prices or {}).items() if name in offer}
@@ -40,7 +40,7 @@ def applicable(edits: Edits, plans: Plans) -> tuple[Edits, list[Notice]]:
         parts = edits.parts
         for count, part in enumerate(parts, 1):
             if reason := _refusal(edits.without(*parts[count:]), plans):
-                edits = lapse(part, reason)
+                edits = leave_out(part, reason)
     return edits.model_copy(update={"made_at": None}), notices
 
 
@@ -48,5 +48,5 @@ def _refusal(edits: Edits, plans: Plans) -> str | None:
     try:
         plans.settings(edits)
     except InputError as error:
-        return words.for_the_page(str(error))
+        return messages.for_the_page(str(error))
     return None

@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from risgeo.editor.edits import Edit
-from risgeo.editor.words import QUANTITIES, Quantity
+from risgeo.editor.messages import QUANTITIES, Quantity
 from risgeo.errors import InputError
 from risgeo.scenario.devices import Costs, Device
 from risgeo.scenario.settings import MAX_CELL_BUDGET, Settings

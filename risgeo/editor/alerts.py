@@ -8,9 +8,9 @@ from pyproj import Geod
 
 from risgeo.pipeline.outcome import Outcome
 from risgeo.report.model import Report
+from risgeo.report.sections.caveats import is_past_data
 from risgeo.scenario.choices import Pin
 
-_PAST_THE_EDGE = "past the edge of the building data"
 _SAME_PLACE_M, _SAME_HEIGHT_M, _SAME_WAY_DEG = 0.1, 0.05, 0.5
 
 
@@ -20,7 +20,8 @@ def is_beyond_data(outcome: Outcome) -> bool:
     if not len(table):
         return True
     built = shapely.GeometryCollection(list(table.geometry)).convex_hull
-    return _is_past_edge(outcome) and not shapely.intersects_xy(built, *outcome.area.station[:2])
+    is_among_buildings = shapely.intersects_xy(built, *outcome.area.station[:2])
+    return is_past_data(outcome.area.provenance.warnings) and not is_among_buildings
 
 
 def of_plan(outcome: Outcome, report: Report) -> list[str]:
@@ -31,7 +32,7 @@ def of_plan(outcome: Outcome, report: Report) -> list[str]:
             "The station is beyond the building data. Ground without data counts as open, so these figures "
             "are too good."
         )
-    elif _is_past_edge(outcome):
+    elif is_past_data(outcome.area.provenance.warnings):
         found.append(
             "The cell reaches beyond the building data. Ground there counts as open, so the coverage may be "
             "too high."
@@ -55,7 +56,3 @@ def changed_pose(pin: Pin, panel: Mapping[str, Any], is_directional: bool) -> st
     if not changes:
         return None
     return f"The pinned panel {panel['number']} had to change: it is now {', '.join(changes)}."
-
-
-def _is_past_edge(outcome: Outcome) -> bool:
-    return any(_PAST_THE_EDGE in warning for warning in outcome.area.provenance.warnings)

@@ -20,7 +20,7 @@ from risgeo.report.drawing.palette import COLOURS, PATH_KINDS
 from risgeo.support.arrays import Floats
 
 
-def ground_view(draft: Draft, numbers: Mapping[int, int], lon: float, lat: float) -> dict[str, Any]:
+def probe_view(draft: Draft, numbers: Mapping[int, int], lon: float, lat: float) -> dict[str, Any]:
     """Describe the square of demand that holds this position. `numbers` has each panel's, by its id."""
     outcome, scene = draft.outcome, draft.outcome.scene
     crs, demand = scene.footprints.crs, outcome.receivers
@@ -69,9 +69,8 @@ def _routes(outcome: Outcome, point: int) -> list[Route]:
         return []
     prisms = reflectors_of(scene, settings.radio.flat)
     antenna = outcome.equipment.antenna(signal.direct.sector_azimuth_deg)
-    return routes_to(
-        prisms, outcome.area.station, target, settings.radio.frequency_hz, settings.propagation, antenna
-    )
+    frequency_hz = settings.radio.frequency_hz
+    return routes_to(prisms, outcome.area.station, target, frequency_hz, settings.propagation, antenna)
 
 
 def _of_station(draft: Draft, point: int) -> str:

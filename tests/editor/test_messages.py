@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from risgeo.editor.edits import Numbered
+from risgeo.editor.messages import for_the_page, renumbered
 from risgeo.editor.numbering import numbered
-from risgeo.editor.words import for_the_page, renumbered
 from tests.editing import lonlat
 
 MISSED = " does not reach the cell: it spans lon 1.0 to 2.0. Check --lon and --lat."
