@@ -92,7 +92,6 @@ def _overlap(*plans: Report) -> tuple[float, bool]:
 
 
 def _outline(report: Report) -> shapely.Geometry:
-    if report.summary.is_network:
-        return report.layers["cells"].geometry.make_valid().union_all()
-    basemap = report.layers["basemap"]
-    return basemap[basemap["kind"] == "cell"].geometry.make_valid().union_all()
+    layers = report.layers
+    cells = layers["cells"] if report.summary.is_network else layers["basemap"].query("kind == 'cell'")
+    return cells.geometry.make_valid().union_all()

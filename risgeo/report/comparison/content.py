@@ -136,8 +136,7 @@ class Compared:
     @property
     def general_notes(self) -> list[str]:
         """List the notes that concern no single pair."""
-        has_network = any(each.content.is_network for each in self.entries)
-        return [_NO_GROUND] if has_network else []
+        return [_NO_GROUND] if any(each.content.is_network for each in self.entries) else []
 
     @property
     def notes(self) -> list[str]:
@@ -147,9 +146,8 @@ class Compared:
     @property
     def terms(self) -> dict[str, str]:
         """Explain the terms that the tables use."""
-        labels = [name for name, _ in self.figure_rows + self.change_rows]
         own = {term: text for each in self.reports for term, text in each.glossary.items()}
-        return terms_of(labels) | own
+        return terms_of(self.figure_rows + self.change_rows) | own
 
     @property
     def figure_rows(self) -> list[Row]:
@@ -169,10 +167,7 @@ class Compared:
     @property
     def setting_rows(self) -> list[Row]:
         """Return the rows of the settings that differ."""
-        return [
-            (label(key), [value_text(key, value) for value in values])
-            for key, values in self.settings.items()
-        ]
+        return [(label(key), [value_text(key, each) for each in own]) for key, own in self.settings.items()]
 
     def _change(self, before: int, after: int) -> Change | None:
         one, other = self.entries[before].content, self.entries[after].content

@@ -10,6 +10,7 @@ from risgeo.results.summary.migration import Since
 Row = tuple[str, list[str]]  # a label, and indented if it goes with the one above, and a text for each plan
 MISSING = "-"
 _WHOLE = "{:,.0f}"
+_MBPS = ("10", "50", "100")
 _TERMS = {  # by the label of a row
     "Coverage": "The share of the outdoor demand that gets service, from a station or through a device.",
     "Most that panels could cover": "The coverage with a device on every allowed site: the ceiling.",
@@ -32,6 +33,7 @@ def figures_of(report: Report) -> dict[str, TableEntry]:
     """Return a plan's figures by the keys of `Comparison.table`."""
     summary, shares, is_priced = report.summary, report.summary.coverage, report.bill.is_priced
     users = (summary.throughput_mbps or {}).get("planned")
+    above = users.share_above if users else {}
     sum_rate = (summary.sum_rate_mbps or {}).get("planned")
     kept = summary.sturdiness.gain_kept if summary.sturdiness else None
     uplink = summary.coverage_with_uplink if report.coverage.with_uplink else None
@@ -52,12 +54,7 @@ def figures_of(report: Report) -> dict[str, TableEntry]:
         "people_covered": _entry("People covered", people_covered(report), people_text),
         "median_mbps": _rate("Median user, Mbit/s", (users.median, users.median_ci95) if users else None),
         "cell_mbps": _rate("Whole cell, Mbit/s", (users.cell.mean, users.cell.ci95) if users else None),
-        **{
-            f"share_above_{mbps}_mbps": _entry(
-                f"Users above {mbps} Mbit/s", users.share_above[mbps] if users else None, "{:.0%}"
-            )
-            for mbps in ("10", "50", "100")
-        },
+        **{f"share_above_{n}_mbps": _entry(f"Users above {n} Mbit/s", above.get(n), "{:.0%}") for n in _MBPS},
         "sum_rate_mbps": _rate("Sum rate, Mbit/s", (sum_rate.mean, sum_rate.ci95) if sum_rate else None),
         "gain_kept_median": _entry("Gain kept if disturbed", kept.median if kept else None, "{:.0%}"),
         "gain_kept_p5": _entry("  in 19 of 20 trials", kept.p5 if kept else None, "{:.0%}"),
@@ -71,9 +68,9 @@ def people_covered(report: Report) -> int | None:
     return round(report.summary.people.outdoors * report.summary.coverage.achieved)
 
 
-def terms_of(labels: Sequence[str]) -> dict[str, str]:
+def terms_of(rows: Sequence[Row]) -> dict[str, str]:
     """Explain those rows whose labels do not speak for themselves."""
-    return {label.removesuffix(", Mbit/s"): text for label, text in _TERMS.items() if label in labels}
+    return {label.removesuffix(", Mbit/s"): text for label, text in _TERMS.items() if label in dict(rows)}
 
 
 def figure_rows(reports: Sequence[Report]) -> list[Row]:

@@ -1,4 +1,4 @@
-"""These sentences say which plan is better, or why none is.
+"""The verdict says which plan is better, or why none is.
 
 A plan is better than another if it leads in coverage, outlay or speed, and trails in none of them.
 """
@@ -31,7 +31,7 @@ class Lead(NamedTuple):
 
 @dataclass(frozen=True)
 class Judgement:
-    """This holds two plans against each other."""
+    """A judgement compares two plans in coverage, robustness, outlay and speed."""
 
     names: tuple[str, str]
     basis: Basis
@@ -101,7 +101,7 @@ class Judgement:
         if self.obstacles:
             return [self.headline]
         ties = [lead.words for lead in self.leads.values() if lead.leader is None]
-        return [self.headline, *ties, *filter(None, [self.unknown_outlay, _unpriced(self.basis.unpriced)])]
+        return [self.headline, *ties, *filter(None, [self.unknown_outlay]), *_unpriced(self.basis.unpriced)]
 
     def _merits(self, side: int) -> str:
         return listed([lead.words for lead in self.leads.values() if lead.leader == side])
@@ -113,10 +113,8 @@ def overall(names: Sequence[str], judgements: Sequence[Judgement]) -> list[str]:
         return judgements[0].sentences
     ranked = [each for each in judgements if not each.obstacles]
     if obstacles := list(dict.fromkeys(words for each in judgements for words in each.obstacles)):
-        headline = (
-            f"Not all of the {len(names)} plans can be ranked, because some differ in {listed(obstacles)}."
-        )
-        sentences = [headline, *_defeats(ranked)]
+        reason = f"some differ in {listed(obstacles)}"
+        sentences = [f"Not all of the {len(names)} plans can be ranked, because {reason}.", *_defeats(ranked)]
     elif best := _best(names, ranked):
         aside = "Cost aside, " if any(each.unknown_outlay for each in ranked) else ""
         if len(best) == len(names):
@@ -130,10 +128,8 @@ def overall(names: Sequence[str], judgements: Sequence[Judgement]) -> list[str]:
         sentences = [headline, *_defeats(ranked)]
     if any(each.unknown_outlay for each in ranked):
         sentences.append("Some costs cannot be compared, for lack of prices in one currency.")
-    sentences.append(
-        _unpriced(list(dict.fromkeys(words for each in ranked for words in each.basis.unpriced)))
-    )
-    return list(filter(None, sentences))
+    unpriced = list(dict.fromkeys(words for each in ranked for words in each.basis.unpriced))
+    return sentences + _unpriced(unpriced)
 
 
 def _best(names: Sequence[str], judgements: Sequence[Judgement]) -> list[str]:
@@ -169,10 +165,8 @@ def _defeats(judgements: Sequence[Judgement]) -> list[str]:
     ]
 
 
-def _unpriced(differences: list[str]) -> str:
-    return (
-        f"The plans also differ in {listed(differences)}, whose price is not counted." if differences else ""
-    )
+def _unpriced(changes: list[str]) -> list[str]:
+    return [f"The plans also differ in {listed(changes)}, whose price is not counted."] if changes else []
 
 
 def _coverage(shares: Sequence[float], where: str) -> Lead:

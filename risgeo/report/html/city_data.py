@@ -30,9 +30,8 @@ def city_data(content: Content, report: Report) -> dict[str, Any]:
     cells, panels = content.layers["cells"], content.layers["panels"]
     lon = cells["lon"].iloc[0]
     cells = cells.set_geometry(cells.geometry.simplify(_OUTLINE_DEG))
-    cells = cells.assign(
-        lon=lon + (cells["lon"] - lon + 180) % 360 - 180, devices=report.devices.of_cells(cells)
-    )
+    near_lon = lon + (cells["lon"] - lon + 180) % 360 - 180  # on one side of the date line
+    cells = cells.assign(lon=near_lon, devices=report.devices.of_cells(cells))
     panels = panels[panels.columns.intersection(_PANEL_COLUMNS)]
     panels = panels.assign(kind=report.devices.kinds, fragile=report.robustness.fragile)
     inside = beside(cells.set_geometry(middles(cells)), lon).get_coordinates()

@@ -25,10 +25,8 @@ def build_comparison(compared: Compared) -> folium.Map:
     """Return the page of a comparison, with a map of the ground that is won and lost."""
     cells = {n: each.content for n, each in enumerate(compared.entries) if not each.content.is_network}
     lon, lat = next((each.station_lonlat for each in cells.values()), (0.0, 0.0))
-    data: dict[str, Any] = {
-        "tiles": {},
-        "pairs": [_pair(cells[p.before], cells[p.after], p, lon) for p in compared.pairs],
-    }
+    pairs = [_pair(cells[each.before], cells[each.after], each, lon) for each in compared.pairs]
+    data: dict[str, Any] = {"tiles": {}, "pairs": pairs}
     if compared.pairs:
         data |= _surroundings(list(cells.values()), lon)
         data["plans"] = {n: _plan(compared.names[n], each, lon) for n, each in cells.items()}
@@ -72,9 +70,8 @@ def _surroundings(contents: list[Content], lon: float) -> dict[str, Any]:
 
     def merged(name: str) -> GeoDataFrame:
         layers = [beside(each.layers[name], lon) for each in contents]
-        layer = GeoDataFrame(
-            pandas.concat([each for each in layers if len(each)] or layers, ignore_index=True)
-        )
+        filled = [each for each in layers if len(each)] or layers
+        layer = GeoDataFrame(pandas.concat(filled, ignore_index=True))
         return layer[~layer.geometry.normalize().to_wkb().duplicated()]
 
     basemap, obstacles = merged("basemap"), merged("obstacles")

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import shapely
-from geopandas import GeoDataFrame, GeoSeries
+from geopandas import GeoDataFrame
 from scipy import ndimage
 
 from risgeo.inputs.crs import WGS84
@@ -43,16 +43,11 @@ def ground_data(land: Rasters | None, lon: float) -> dict[str, Any]:
     if np.ptp(elevation_m) > 0:
         step_m = relief.contour_step_m(elevation_m)
         found = list(relief.contours(grid, elevation_m, step_m))
-        lines = beside(
-            GeoDataFrame(geometry=GeoSeries([line for _, line in found], crs=land.crs).to_crs(WGS84)), lon
-        )
-        data["relief"] = veil(
-            land, lon, fading * _DARKEST * relief.shade(grid, elevation_m), COLOURS["ink"]
-        ) | {
-            "step": step_m,
-            "contours": [
-                [level, shapely.get_coordinates(line)[:, ::-1].tolist()]
-                for (level, _), line in zip(found, lines.geometry, strict=True)
-            ],
-        }
+        lines = GeoDataFrame(geometry=[line for _, line in found], crs=land.crs).to_crs(WGS84)
+        contours = [
+            [level, shapely.get_coordinates(line)[:, ::-1].tolist()]
+            for (level, _), line in zip(found, beside(lines, lon).geometry, strict=True)
+        ]
+        shade = veil(land, lon, fading * _DARKEST * relief.shade(grid, elevation_m), COLOURS["ink"])
+        data["relief"] = shade | {"step": step_m, "contours": contours}
     return data

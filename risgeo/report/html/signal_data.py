@@ -36,10 +36,8 @@ def signal_data(content: Content, report: Report) -> dict[str, Any]:
         return {"snr": snr, "paths": None}
     colours = [colour for colour, _ in PATH_KINDS.values()]
     paths = painted(content, np.nan_to_num(bands["path_kind"] + 1), colours)
-    return {
-        "snr": snr,
-        "paths": paths | {"names": [name for _, name in PATH_KINDS.values()], **_readings(content)},
-    }
+    names = [name for _, name in PATH_KINDS.values()]
+    return {"snr": snr, "paths": paths | {"names": names, **_readings(content)}}
 
 
 def _readings(content: Content) -> dict[str, Any]:
@@ -47,7 +45,6 @@ def _readings(content: Content) -> dict[str, Any]:
     bands = content.rasters.bands
     values = bands["path_kind"], bands["station_snr_db"], bands["snr_db"], 100 * bands["chance"]
     whole = (np.nan_to_num(np.floor(each).clip(-127, 127), nan=_NO_VALUE) for each in values)
-    images = np.array(
-        [warped(content.rasters, content.station_lonlat[0], each - _NO_VALUE, 2)[0] for each in whole]
-    )
+    lon = content.station_lonlat[0]
+    images = np.array([warped(content.rasters, lon, each - _NO_VALUE, 2)[0] for each in whole])
     return {"shape": images.shape[1:], "readings": base64.b64encode(zlib.compress(images.tobytes())).decode()}

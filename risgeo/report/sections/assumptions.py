@@ -9,9 +9,8 @@ from risgeo.scenario.settings import Settings
 def assumptions(summary: Summary, settings: Settings, has_catalogue: bool, calibration: str) -> list[str]:
     """Describe the model behind a plan, and its limits."""
     radio, service, derived = settings.radio, settings.service, summary.radio
-    eirps = dict.fromkeys(
-        f"{dbm:.0f}" for dbm in (derived.least_eirp_dbm, derived.eirp_dbm) if dbm is not None
-    )
+    powers_dbm = derived.least_eirp_dbm, derived.eirp_dbm
+    eirps = dict.fromkeys(f"{dbm:.0f}" for dbm in powers_dbm if dbm is not None)
     notes = [
         f"{radio.frequency_hz / 1e9:g} GHz, {radio.bandwidth_hz / 1e6:g} MHz of bandwidth, and "
         f"{' to '.join(eirps)} dBm of radiated power (EIRP).",

@@ -85,10 +85,8 @@ class DeviceSection:
         height_m, width_m = self.specifications[panel.get("device", PLAIN_PANEL)].size_m
         name = panel["device"] if self.has_catalogue else "Panel"
         served = self.coverage.amount(panel["people_served"])
-        is_area, is_bought = (
-            self.summary.demand == "uniform",
-            self.summary.materials and not panel["existing"],
-        )
+        is_area = self.summary.demand == "uniform"
+        is_bought = self.summary.materials and not panel["existing"]
         return [
             ("Mount", host(panel)),
             ("Lat, lon", f"{panel['geometry'].y:.6f}, {panel['geometry'].x:.6f}"),

@@ -92,9 +92,8 @@ class HeadlineSection:
         if summary.panels_pinned:
             words += f" with {summary.panels_pinned} pinned"
         if summary.status == "unreachable" and summary.panels_new:
-            words += (
-                " for the goals within reach" if summary.is_network else f" for {self.coverage.planned_for}"
-            )
+            goal = "the goals within reach" if summary.is_network else self.coverage.planned_for
+            words += f" for {goal}"
         return words
 
     @property

@@ -46,12 +46,11 @@ class RateSection:
         return text
 
     def _column(self, case: ThroughputSummary) -> dict[str, str]:
+        whole = "Mean cell" if self.summary.is_network else "Whole cell"
         figures = {
             "Median user": with_error(case.median, case.median_ci95),
             "Where covered": f"{case.median_covered:,.0f}",
-            "Mean cell" if self.summary.is_network else "Whole cell": with_error(
-                case.cell.mean, case.cell.ci95
-            ),
+            whole: with_error(case.cell.mean, case.cell.ci95),
         }
         for mbps, share in case.share_above.items():
             half_width = max(abs(end - share) for end in case.share_above_ci95[mbps])

@@ -67,9 +67,8 @@ class RobustnessSection:
             rows = self.devices.panels[self.devices.panels["id"].isin(found.panels_to_visit)]
             names = [f"{row.id_in_cell} of {row.station_id}" for row in rows.itertuples()]
         if names:
-            parts.append(
-                f"{self.devices.noun}{'s' if len(names) > 1 else ''} {first_few(names, _NAMED_PANELS)}"
-            )
+            plural = "s" if len(names) > 1 else ""
+            parts.append(f"{self.devices.noun}{plural} {first_few(names, _NAMED_PANELS)}")
         if heights := [_height(each, with_ids) for each in found.heights_to_check]:
             parts.append(f"the height of {first_few(heights, _NAMED_HEIGHTS)}")
         return "; ".join(parts)
