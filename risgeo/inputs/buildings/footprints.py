@@ -95,9 +95,9 @@ def clean_footprints(
         account.skip((used & is_skipped).sum(), reason)
         used &= ~is_skipped
     keys = table[["base_m", "height_m", "radius_m"]].assign(shape=shapely.to_wkb(shapely.normalize(shapes)))
-    is_twin = keys.assign(is_part=is_part, used=used).duplicated().to_numpy() & used
-    account.skip(is_twin.sum(), "a duplicate")
-    used &= ~is_twin
+    is_duplicate = keys.assign(is_part=is_part, used=used).duplicated().to_numpy() & used
+    account.skip(is_duplicate.sum(), "a duplicate")
+    used &= ~is_duplicate
     kept = apply_parts(table[used], is_part[used]) if is_part[used].any() else table[used]
     replaced = table["id"][used].drop(kept.index)
     account.skip(len(replaced), "replaced by its parts")

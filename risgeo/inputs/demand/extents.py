@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 from risgeo.geometry.grid import Grid
 from risgeo.inputs.crs import Box
 from risgeo.inputs.demand.bands import Band
-from risgeo.inputs.formats.layers import overlap
+from risgeo.inputs.formats.tiling import overlap
 from risgeo.support.arrays import Bools, Floats
 
 _SQUARES, _POINTS = 20_000, 500  # Only so many are compared, so that a long series stays quick.
@@ -21,7 +21,7 @@ _ALIKE = 0.9  # Two extents that share this much of their area are the same.
 
 
 @dataclass(frozen=True)
-class Coincidence:
+class PlaceMatch:
     """Whether two files show the same place, and whether that is in doubt."""
 
     is_same_place: bool
@@ -39,7 +39,7 @@ class DemandTile:
     extent: str  # in words
     box: Box | None  # in lon/lat; None for a list of points, which has no edge
     miss: str | None = None
-    spots: Floats | None = None  # (n, 2), of a list of points
+    xy: Floats | None = None  # (n, 2), of a list of points
     listed: GeoDataFrame | None = None  # its features, if they are a list of points or none lies here
     is_timed: bool = False  # whether the bands are the times of a table in long format
 
@@ -54,28 +54,28 @@ class DemandTile:
     @cached_property
     def is_empty(self) -> bool:
         """Whether it has no data over the cell. A list of points is never empty, since it has no edge."""
-        if self.spots is not None or self.sample[0].any():
+        if self.xy is not None or self.sample[0].any():
             return False
         return not any(each.any() for each in self.bands[0].read())
 
     @cached_property
     def tree(self) -> KDTree:
-        assert self.spots is not None
-        return KDTree(self.spots[np.isfinite(self.spots).all(axis=1)])
+        assert self.xy is not None
+        return KDTree(self.xy[np.isfinite(self.xy).all(axis=1)])
 
     @cached_property
     def hull(self) -> shapely.Geometry:
         return shapely.convex_hull(shapely.multipoints(self.tree.data))
 
 
-def compare(one: DemandTile, other: DemandTile) -> Coincidence:
+def compare(one: DemandTile, other: DemandTile) -> PlaceMatch:
     """Decide whether two files show the same place, or lie side by side."""
-    if one.spots is not None and other.spots is not None:
+    if one.xy is not None and other.xy is not None:
         return _of_points(*sorted((one, other), key=lambda each: each.tree.n))
     if one.box is None or other.box is None:
         points, areas = (one, other) if one.box is None else (other, one)
         people, zones = points.bands[0].read()[0], areas.bands[0].read()[1]
-        return Coincidence(bool(people[zones > 0].sum() > people.sum() / 2), is_doubtful=True)
+        return PlaceMatch(bool(people[zones > 0].sum() > people.sum() / 2), is_doubtful=True)
     return _of_areas(one, other, overlap(one.box, other.box))
 
 
@@ -86,26 +86,26 @@ def have_one_extent(one: DemandTile, other: DemandTile) -> bool:
     return bool(a.intersection(b).area >= _ALIKE * a.union(b).area)
 
 
-def _of_areas(one: DemandTile, other: DemandTile, do_boxes_overlap: bool) -> Coincidence:
+def _of_areas(one: DemandTile, other: DemandTile, do_boxes_overlap: bool) -> PlaceMatch:
     (a, in_a), (b, in_b) = one.sample, other.sample
     shared, either = a & b, int((a | b).sum())
     if not either:
-        return Coincidence(do_boxes_overlap, do_boxes_overlap)
+        return PlaceMatch(do_boxes_overlap, do_boxes_overlap)
     if shared.sum() <= _SLIVER * either:
-        return Coincidence(False)
+        return PlaceMatch(False)
     if do_boxes_overlap and shared.sum() >= _ALIKE * either:
-        return Coincidence(True)
+        return PlaceMatch(True)
     if np.allclose(in_a[shared], in_b[shared], rtol=0.01):  # Both were cut from one file, with a margin.
-        return Coincidence(False)
-    return Coincidence(do_boxes_overlap and bool(shared.sum() > min(a.sum(), b.sum()) / 2), is_doubtful=True)
+        return PlaceMatch(False)
+    return PlaceMatch(do_boxes_overlap and bool(shared.sum() > min(a.sum(), b.sum()) / 2), is_doubtful=True)
 
 
-def _of_points(fewer: DemandTile, more: DemandTile) -> Coincidence:
+def _of_points(fewer: DemandTile, more: DemandTile) -> PlaceMatch:
     """Compare two lists. In one place, a nearest neighbour is in the other list as often as by chance."""
     some = fewer.tree.data[:: 1 + fewer.tree.n // _POINTS]
     to_own_m, to_other_m = fewer.tree.query(some, [2])[0][:, 0], more.tree.query(some)[0]
     if np.mean(to_other_m < 0.5) > 0.5:
-        return Coincidence(True)
+        return PlaceMatch(True)
     by_chance = more.tree.n / (fewer.tree.n + more.tree.n)
     is_mixed = np.mean(to_other_m <= to_own_m) > 0.6 * by_chance
-    return Coincidence(bool(is_mixed and fewer.hull.intersects(more.hull)), is_doubtful=True)
+    return PlaceMatch(bool(is_mixed and fewer.hull.intersects(more.hull)), is_doubtful=True)

@@ -66,9 +66,9 @@ def feature_tile(
         shapes, is_list = squares, False
     is_near = shapely.intersects(shapely.envelope(shapes), window.area)
     box = None if is_list else transformer(crs, WGS84).transform_bounds(*extent)
-    spots = shapely.get_coordinates(shapes) if is_list else None
+    xy = shapely.get_coordinates(shapes) if is_list else None
     listing = table if is_list or not len(table) else None
-    tile = DemandTile(name, "features", grid, [], in_words(extent, crs), box, spots=spots, listed=listing)
+    tile = DemandTile(name, "features", grid, [], in_words(extent, crs), box, xy=xy, listed=listing)
     if not is_near.any() and not shapely.box(*window.box_in(crs)).intersects(shapely.box(*extent).envelope):
         miss = window.mismatch(f"{name} does not reach the cell", extent, crs)
         return replace(tile, miss=str(miss))

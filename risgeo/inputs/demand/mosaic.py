@@ -10,7 +10,7 @@ import numpy as np
 from risgeo.errors import InputError
 from risgeo.inputs.account import listed
 from risgeo.inputs.demand.bands import Band
-from risgeo.inputs.demand.extents import Coincidence, DemandTile, compare, have_one_extent
+from risgeo.inputs.demand.extents import DemandTile, PlaceMatch, compare, have_one_extent
 from risgeo.inputs.demand.times import in_order
 from risgeo.support.arrays import Floats, Ints
 
@@ -35,7 +35,7 @@ def group_mosaics(
     groups, doubted = list[list[int]](), set[int]()
 
     def is_beside(n: int, other: int) -> bool:
-        verdict = Coincidence(True) if n in blank or other in blank else compare(reaching[n], reaching[other])
+        verdict = PlaceMatch(True) if n in blank or other in blank else compare(reaching[n], reaching[other])
         doubted.update((n, other) if verdict.is_doubtful else ())
         return not (verdict.is_same_place or (verdict.is_doubtful and is_series))
 

@@ -14,7 +14,9 @@ from risgeo.inputs.tables.headers import has_header
 from risgeo.support.paths import sqlite_address
 from risgeo.support.userfiles import marked_encoding
 
+# Shapes are any vectors that GDAL reads, a reply is Overpass JSON, and a city is CityGML or CityJSON.
 _Vector = Literal["shapes", "table", "workbook", "parquet", "package", "osm", "reply", "city"]
+# These are refused as geodata. `_ADVICE` in members.py says what each one is.
 _NoGeodata = Literal["service", "page", "markup", "arrow", "array", "cloud", "antenna", "settings"]
 Kind = Literal["folder", "archive", "raster", "unknown"] | _Vector | _NoGeodata
 

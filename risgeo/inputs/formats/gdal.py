@@ -45,10 +45,10 @@ class Dataset:
 
     def __init__(self, member: Member, role: str) -> None:
         self._member, self._shown, self._has_crs = member, member.shown, True
-        self._source = self._mended(role)
+        self._source = self._readable_path(role)
 
     @temporary_space()
-    def _mended(self, role: str) -> Path:
+    def _readable_path(self, role: str) -> Path:
         member, path = self._member, self._member.path
         if member.suffix == ".shp":
             return self._shapefile()
@@ -67,8 +67,8 @@ class Dataset:
             return Path(shutil.copyfile(path, self._copy()))
         is_named_well = path.suffix.lower() == member.suffix or path.suffix.lower().startswith(".geojson")
         if member.suffix == ".gml" or looks_like_url(path):  # GDAL writes a .gfs beside GML
-            return member.aside()
-        return path if is_named_well else member.aside()
+            return member.in_scratch()
+        return path if is_named_well else member.in_scratch()
 
     def _copy(self) -> Path:
         member = self._member
@@ -81,7 +81,7 @@ class Dataset:
             beside = [each for each in path.parent.iterdir() if each.stem.lower() == path.stem.lower()]
             if path.with_suffix(".shx") in beside and all(each.stem == path.stem for each in beside):
                 return path
-        if not (path := self._member.aside(_SIDECARS)).with_suffix(".shx").exists():
+        if not (path := self._member.in_scratch(_SIDECARS)).with_suffix(".shx").exists():
             with _configured(SHAPE_RESTORE_SHX=True):
                 pyogrio.list_layers(path)
         return path

@@ -23,7 +23,7 @@ from risgeo.inputs.formats.gdal import Dataset
 from risgeo.inputs.formats.members import Member, OpenedInput
 from risgeo.inputs.formats.parquet import read_parquet
 from risgeo.inputs.formats.request import LayerRead, Request
-from risgeo.inputs.formats.tiling import are_interleaved
+from risgeo.inputs.formats.tiling import are_interleaved, overlap
 from risgeo.inputs.tables import columns, roles
 from risgeo.inputs.tables.matcher import first
 from risgeo.inputs.tables.reading import first_line, read_table
@@ -32,7 +32,6 @@ from risgeo.scenario.settings import Tables
 from risgeo.support.arrays import Floats
 
 _BUILDINGS = re.compile("building|footprint|b[aâ]timent|geb(ae|ä)ude|edifici|rakennu|^multipolygons$")
-_TILE_OVERLAP = 0.5  # Files that share more of the smaller extent are versions of one place, not tiles.
 _UNREADABLE = (DataSourceError, DataLayerError, OSError, ValueError, LookupError, shapely.errors.ShapelyError)
 _NOT_SHAPES = {
     "raster": (
@@ -50,8 +49,8 @@ Features = tuple[GeoDataFrame, Box | None]
 class _Layer:
     member: Member
     read: Callable[[Area | None], LayerRead]
-    outline: Callable[[], tuple[tuple[str, ...], Box | None]]  # its columns and extent
-    shapes: str = "Unknown"
+    columns_and_extent: Callable[[], tuple[tuple[str, ...], Box | None]]
+    geometry_type: str = "Unknown"
     boxes: Callable[[], Floats] | None = None  # (n_features, 4)
     is_empty: Callable[[], bool] = lambda: False
 
@@ -65,7 +64,7 @@ def read_features(
     faults: dict[int, str] | None = None,
 ) -> Features:
     """Read all features, or at least those around `window`. For `faults`, see `read_table`."""
-    with _explained(opened.path, request.role):
+    with _as_input_error(opened.path, request.role):
         account.files.append(opened.path.name)
         layers = _layers(opened, request, options, account, faults, window)
         chosen = _choose(layers, opened.path, request)
@@ -74,7 +73,7 @@ def read_features(
             account.layers |= dict.fromkeys(others, False) | dict.fromkeys(chosen, True)
             if request.layer is None:
                 if request.role == "buildings":
-                    others = [name for name in others if "Point" not in layers[name].shapes]
+                    others = [name for name in others if "Point" not in layers[name].geometry_type]
                 account.leave_out(others, chosen[0], f"Choose with {setting}.")
         if _share_a_file([layers[name] for name in chosen]):
             account.notes.append(
@@ -90,18 +89,15 @@ def read_features(
         return merged(parts, request, str(opened.path))
 
 
-def layer_names(opened: OpenedInput, request: Request) -> list[str]:
-    with _explained(opened.path, request.role):
-        return list(_layers(opened, request, Tables(), Account(), None))
-
-
-def chosen_layers(opened: OpenedInput, request: Request) -> list[str]:
-    with _explained(opened.path, request.role):
-        return _choose(_layers(opened, request, Tables(), Account(), None), opened.path, request)
+def layer_names(opened: OpenedInput, request: Request, only_chosen: bool = False) -> list[str]:
+    """Return the names of an input's layers, or only of those that `read_features` would read."""
+    with _as_input_error(opened.path, request.role):
+        layers = _layers(opened, request, Tables(), Account(), None)
+        return _choose(layers, opened.path, request) if only_chosen else list(layers)
 
 
 @contextmanager
-def _explained(path: Path, role: str) -> Iterator[None]:
+def _as_input_error(path: Path, role: str) -> Iterator[None]:
     try:
         yield
     except InputError:
@@ -122,6 +118,7 @@ def _layers(
     faults: dict[int, str] | None,
     window: Area | None = None,
 ) -> dict[str, _Layer]:
+    """Return the layers of an input by name, each with a function that reads it."""
     found: dict[str, _Layer] = {}
 
     def add(name: str, layer: _Layer) -> None:
@@ -132,7 +129,7 @@ def _layers(
         frame = read_table(member, request, options, account, faults)
         return frame, None, len(frame) + sum(account.skipped.values()) - before
 
-    def outline_of(dataset: Dataset, layer: str) -> tuple[tuple[str, ...], Box | None]:
+    def schema_of(dataset: Dataset, layer: str) -> tuple[tuple[str, ...], Box | None]:
         info = dataset.info(layer)
         return tuple(sorted(map(columns.plain_name, info["fields"]))), info["total_bounds"]
 
@@ -156,13 +153,13 @@ def _layers(
             if shapes is not None:
                 read = partial(dataset.read, name, request, notes=account.notes)
                 boxes = cache(partial(dataset.boxes, name))
-                add(name, _Layer(member, read, partial(outline_of, dataset, name), shapes, boxes))
+                add(name, _Layer(member, read, partial(schema_of, dataset, name), shapes, boxes))
     for member in opened.of("parquet"):
         read = partial(read_parquet, member, request, options, notes=account.notes)
         add(member.name, _Layer(member, read, lambda: (("parquet",), None)))
     for member in opened.of("table", "workbook"):
-        outline = partial(lambda each: (first_line(each), None), member)
-        add(member.name, _Layer(member, partial(from_table, member), outline))
+        schema = partial(lambda each: (first_line(each), None), member)
+        add(member.name, _Layer(member, partial(from_table, member), schema))
     if not found and (others := opened.of("raster", "city", "osm", "reply")):
         raise InputError(
             f"The {request.role} file {opened.path} {_NOT_SHAPES.get(others[0].kind, _NOT_SHAPES['osm'])}."
@@ -196,21 +193,15 @@ def _share_a_file(layers: Sequence[_Layer]) -> bool:
 def _are_tiles(layers: Sequence[_Layer], request: Request) -> bool:
     """Return whether files or KML folders lie side by side, with the same columns and geometry type."""
     are_folders = request.role == "buildings" and all(each.member.suffix == ".kml" for each in layers)
-    geometry_types = {each.shapes.removeprefix("Multi") for each in layers}
+    geometry_types = {each.geometry_type.removeprefix("Multi") for each in layers}
     if (_share_a_file(layers) and not are_folders) or len(geometry_types) > 1:
         return False
-    names, extents = zip(*(each.outline() for each in layers), strict=True)
+    names, extents = zip(*(each.columns_and_extent() for each in layers), strict=True)
     placed = [(layer, extent) for layer, extent in zip(layers, extents, strict=True) if extent]
     return len(set(names)) == 1 and not any(
         overlap(a, b) and (not one.boxes or not other.boxes or are_interleaved(one.boxes(), other.boxes()))
         for (one, a), (other, b) in combinations(placed, 2)
     )
-
-
-def overlap(one: Box, other: Box) -> bool:
-    """Return whether two extents show the same place, rather than meet at an edge."""
-    a, b = shapely.box(*one), shapely.box(*other)
-    return one == other or bool(a.intersection(b).area > _TILE_OVERLAP * min(a.area, b.area))
 
 
 def merged(parts: Sequence[Features], request: Request, name: str) -> Features:

@@ -66,7 +66,7 @@ class Member:
     scratch: Scratch = field(compare=False)
 
     @temporary_space()
-    def aside(self, only: tuple[str, ...] = ()) -> Path:
+    def in_scratch(self, only: tuple[str, ...] = ()) -> Path:
         """Return the file in a scratch folder with its sidecars, under the suffix of its content.
 
         That is for readers that would write beside it, or stumble on its name. Links spare copying.

@@ -7,16 +7,15 @@ import re
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from risgeo.errors import InputError
 from risgeo.inputs.account import Account, listed
 from risgeo.inputs.crs import WGS84, Box, transformer
 from risgeo.inputs.formats.members import Member
 from risgeo.inputs.formats.rasters import crs_and_extent, is_georeferenced, open_raster
+from risgeo.inputs.formats.tiling import Overlap, overlaps
 
 _ROLE_WORDS = {
     "density": r"pop|people|resid|densit|presence|footfall",
@@ -30,16 +29,6 @@ _AUXILIARY = re.compile(
     r"|\b(aux|slope|aspect|err|errors?|rmse|sd|std|stdev|stddev|flags?|qa|qc|ql|msk|stk|num"
     r"|edm|flm|hem|wbm|wam|lsm|acm)\b"
 )
-_SAME_PLACE = 0.5  # Rasters that share more of the smaller extent are no tiles, which share a rim at most.
-_SAME_EXTENT = 0.9  # Rasters that share this much of the larger extent have the same one.
-
-
-class Overlap(NamedTuple):
-    """Two rasters of one place, by their numbers."""
-
-    first: int
-    second: int
-    is_whole: bool  # whether they have the same extent
 
 
 def words_of(name: str) -> list[str]:
@@ -49,17 +38,6 @@ def words_of(name: str) -> list[str]:
 def roles_named(words: Sequence[str]) -> list[str]:
     """Return the roles that the words of a file's name speak of, the most specific first."""
     return [role for role, pattern in _ROLE_WORDS.items() if re.search(pattern, " ".join(words))]
-
-
-def overlaps(extents: Sequence[Box]) -> list[Overlap]:
-    """Find the pairs of extents that show one place."""
-    boxes = shapely.box(*np.nan_to_num(np.reshape(extents, (-1, 4)), posinf=0, neginf=0).T)
-    first, second = shapely.STRtree(boxes).query(boxes)
-    shared = shapely.area(shapely.intersection(boxes[first], boxes[second]))
-    smaller, larger = np.sort(shapely.area(boxes)[np.array([first, second])], axis=0)
-    is_pair = (first < second) & (shared > _SAME_PLACE * smaller)
-    is_whole = shared >= _SAME_EXTENT * larger
-    return sorted(map(Overlap, *(each[is_pair].tolist() for each in (first, second, is_whole))))
 
 
 def data_rasters(

@@ -19,7 +19,7 @@ from risgeo.inputs.crs import WGS84, Box, described, transformer, utm_zone
 from risgeo.inputs.demand.counts import count_columns
 from risgeo.inputs.drive_tests.preview import is_drive_test, preview
 from risgeo.inputs.drive_tests.reading import read_drive_test
-from risgeo.inputs.formats.layers import chosen_layers, layer_names
+from risgeo.inputs.formats.layers import layer_names
 from risgeo.inputs.formats.members import OpenedInput
 from risgeo.inputs.formats.request import Request
 from risgeo.inputs.inspection.rasters import raster_report
@@ -104,7 +104,7 @@ def _vectors(opened: OpenedInput, options: Settings, reader: VectorReader) -> Re
     if opened.of("shapes", "package"):
         report["layers"] = layer_names(opened, request)
         try:
-            report["layer"] = ", ".join(chosen_layers(opened, request))
+            report["layer"] = ", ".join(layer_names(opened, request, only_chosen=True))
         except InputError as error:
             notes.append(str(error))
             return report

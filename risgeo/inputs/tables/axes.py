@@ -45,10 +45,10 @@ def find_axes(header: Sequence[str], exact: bool = False) -> tuple[list[int], li
     Standard names come first, then names that differ only in the axis, as x_100m and y_100m do, and then
     those that the matcher recognises, unless `exact` is set.
     """
-    return _named(header, exact=True) or _twins(header) or _named(header, exact)
+    return _named(header, exact=True) or _paired(header) or _named(header, exact)
 
 
-def _twins(header: Sequence[str]) -> tuple[list[int], list[int], bool] | None:
+def _paired(header: Sequence[str]) -> tuple[list[int], list[int], bool] | None:
     """Find the one pair of headers that differ only in their axis."""
     for axes, is_lonlat in (((LON_WORDS, LAT_WORDS), True), (_PLANE, False)):
         xs_by_rest, ys_by_rest = (
@@ -60,10 +60,10 @@ def _twins(header: Sequence[str]) -> tuple[list[int], list[int], bool] | None:
             }
             for axis, names in enumerate(axes)
         )
-        twins = [rest for rest in xs_by_rest if rest in ys_by_rest and xs_by_rest[rest] != ys_by_rest[rest]]
-        twins = [rest for rest in twins if _DECIMAL & {*rest}] or twins
-        if len(twins) == 1:
-            return [xs_by_rest[twins[0]]], [ys_by_rest[twins[0]]], is_lonlat
+        pairs = [rest for rest in xs_by_rest if rest in ys_by_rest and xs_by_rest[rest] != ys_by_rest[rest]]
+        pairs = [rest for rest in pairs if _DECIMAL & {*rest}] or pairs
+        if len(pairs) == 1:
+            return [xs_by_rest[pairs[0]]], [ys_by_rest[pairs[0]]], is_lonlat
     return None
 
 

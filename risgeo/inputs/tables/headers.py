@@ -39,7 +39,7 @@ class PositionColumns(NamedTuple):
     axes: tuple[Axis, ...] = ()  # of a longitude and a latitude in columns of their own
 
     @property
-    def is_drawn(self) -> bool:
+    def holds_geometry(self) -> bool:
         return len(self.columns) == 1 and not self.is_lonlat
 
     @property

@@ -131,9 +131,11 @@ def _with_units(header: list[str], row: list[str], path: Path) -> list[str]:
                 raise InputError(
                     f"{path}: the column {name} has the unit {unit} under it. Keep one of the two units."
                 )
-        is_news = unit and unit != name and not _USUAL_UNIT.fullmatch(unit)
+        is_informative = unit and unit != name and not _USUAL_UNIT.fullmatch(unit)
         is_short = len(unit) <= 3 and unit.strip("-")  # such as W, N/S or a prime
-        names.append(f"{name} ({unit})".strip() if is_news and (units.is_unit(unit) or is_short) else name)
+        names.append(
+            f"{name} ({unit})".strip() if is_informative and (units.is_unit(unit) or is_short) else name
+        )
     return names
 
 
@@ -155,7 +157,7 @@ def read_body(sheet: Sheet, path: Path, account: Account, refuse: Refuse) -> Bod
                 "It has more cells than the header. Put text with separators, "
                 "and numbers with decimal commas, in quotation marks.",
             )
-        if any("\n" in cell and _swallows_rows(cell, sheet) for cell in row):
+        if any("\n" in cell and _has_unclosed_quote(cell, sheet) for cell in row):
             raise InputError(f"{path}, row {n} opens a quotation mark that swallows later rows. Close it.")
         body[n] = row
         if len(body) > MAX_ROWS:
@@ -166,7 +168,7 @@ def read_body(sheet: Sheet, path: Path, account: Account, refuse: Refuse) -> Bod
     return body
 
 
-def _swallows_rows(cell: str, sheet: Sheet) -> bool:
+def _has_unclosed_quote(cell: str, sheet: Sheet) -> bool:
     """Tell an unclosed quote from a long remark: a later line is as wide as a row, or has a position."""
     if sheet.separator is None or re.match(r"MULTI|POINT|POLYGON|LINESTRING|GEOMETRY|\{", cell):
         return False

@@ -24,7 +24,7 @@ def read_positions(
     body: Body, header: list[str], place: PositionColumns, decimal: str, refuse: Refuse, notes: list[str]
 ) -> Geometries:
     """Return each row's geometry, and call `refuse` for a row that has no valid one."""
-    if place.is_drawn:
+    if place.holds_geometry:
         return _shapes(body, header, place.columns[0], refuse)
     if len(place.columns) == 1:
         xy = _pairs(body, header, place.columns[0], notes)

@@ -93,12 +93,12 @@ def _table_crs(
     shapes: Geometries, named: str | None, header: list[str], place: PositionColumns, path: Path
 ) -> CRS:
     """Return the table's CRS. Shapes that name none are in longitude and latitude, if they can be."""
-    may_be_lonlat = place.is_drawn and not named
+    may_be_lonlat = place.holds_geometry and not named
     if place.is_lonlat or (may_be_lonlat and not (np.abs(shapely.get_coordinates(shapes)) > (180, 90)).any()):
         return WGS84
     if not named:
         raise InputError(
-            f"{path} has the column{'' if place.is_drawn else 's'} "
+            f"{path} has the column{'' if place.holds_geometry else 's'} "
             f"{' and '.join(header[c] for c in place.columns)}, but no coordinate system. Name one, for "
             "example --set tables.crs=EPSG:3067, or EPSG:4326 for longitude and latitude."
         )

@@ -10,8 +10,8 @@ from rasterio.transform import Affine
 from risgeo.errors import InputError
 from risgeo.inputs.account import listed
 from risgeo.inputs.crs import WGS84, Box, geocentric, transformer
-from risgeo.inputs.formats.raster_selection import overlaps
 from risgeo.inputs.formats.rasters import open_raster
+from risgeo.inputs.formats.tiling import overlaps
 from risgeo.inputs.terrain.values import HeightTile, in_metres
 from risgeo.scenario.settings import HeightRaster
 from risgeo.support.arrays import Floats

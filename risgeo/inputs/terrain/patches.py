@@ -60,7 +60,7 @@ class Patch:
         return np.where(self.covers(pixels), values_m, np.nan)
 
 
-def lattice_over(window: Window, pixel_m: float) -> Grid:
+def grid_over(window: Window, pixel_m: float) -> Grid:
     """Return a grid of 1 m, or of 2 m for coarser pixels, or wider if it would have too many squares."""
     least_m = math.ceil(1.02 * math.sqrt(window.area.envelope.area / MAX_SQUARES))
     return Grid.covering(window.area, float(max(1 if pixel_m < 2 else 2, least_m)))

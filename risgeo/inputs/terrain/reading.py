@@ -16,7 +16,7 @@ from risgeo.inputs.crs import WGS84, Window
 from risgeo.inputs.terrain import checks, trees
 from risgeo.inputs.terrain.dsm import Surface
 from risgeo.inputs.terrain.dtm import terrain_of
-from risgeo.inputs.terrain.patches import lattice_over, sampled
+from risgeo.inputs.terrain.patches import grid_over, sampled
 from risgeo.inputs.terrain.tiles import HeightCutout, HeightTiles
 from risgeo.scenario.settings import Trees
 from risgeo.support.arrays import Bools, Floats
@@ -56,14 +56,14 @@ class LandscapeReader:
         terrain, surface = self._terrain(), None
         if cutout := self._cutout("surface"):
             pixel_m = cutout.patches[0].pixel_m
-            grid = lattice_over(self.window, pixel_m)
+            grid = grid_over(self.window, pixel_m)
             surface = Surface(grid, self._sampled("surface", cutout, grid)[0], pixel_m, terrain)
         return Landscape(terrain, surface, *self._crowns(mapped, options, terrain))
 
     def _terrain(self) -> Terrain:
         if not (cutout := self._cutout("terrain")):
             return LEVEL
-        grid = lattice_over(self.window, cutout.patches[0].pixel_m)
+        grid = grid_over(self.window, cutout.patches[0].pixel_m)
         if terrain := terrain_of(cutout, grid, self._in_cell(grid), self.notes):
             return terrain
         if not sampled(cutout.patches, grid)[1][self._in_cell(grid)].any():
@@ -79,7 +79,7 @@ class LandscapeReader:
         cutout, sources = self._cutout("canopy"), list[str]()
         if not cutout and (mapped is None or not len(mapped)):
             return TREELESS, ()
-        grid = lattice_over(self.window, 1.0)
+        grid = grid_over(self.window, 1.0)
         height_m, is_evergreen, is_scanned = np.zeros(grid.shape), *np.zeros((2, *grid.shape), bool)
         if cutout:
             height_m, is_scanned = self._sampled("canopy", cutout, grid)

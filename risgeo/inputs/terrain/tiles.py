@@ -23,7 +23,7 @@ from risgeo.inputs.formats import rasters
 from risgeo.inputs.formats.members import Member, OpenedInput
 from risgeo.inputs.formats.raster_selection import data_rasters
 from risgeo.inputs.terrain.overlaps import check_agreement
-from risgeo.inputs.terrain.patches import Patch, lattice_over, mosaic_patches
+from risgeo.inputs.terrain.patches import Patch, grid_over, mosaic_patches
 from risgeo.inputs.terrain.values import HeightTile, in_metres, unit_named, unit_texts
 from risgeo.scenario.settings import HeightRaster
 
@@ -100,7 +100,7 @@ class HeightTiles:
         with rasters.open_raster(tile.member, self.options.layer, self.role) as raster:
             whole = Patch(np.zeros((0, 0), np.float32), raster.transform, tile.crs, window.crs, 0.0)
             across_m = whole.pixel_sides_m(window.area.centroid.coords[0])
-            step = max(int(lattice_over(window, min(across_m)).spacing_m / min(across_m) + 1e-3), 1)
+            step = max(int(grid_over(window, min(across_m)).spacing_m / min(across_m) + 1e-3), 1)
             band, bounds = self.options.band or 1, window.area.buffer(max(across_m)).bounds
             for piece in rasters.windows_over(raster, tile.crs, bounds, window, _MARGIN * step):
                 wanted = piece.pixels

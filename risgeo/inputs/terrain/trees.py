@@ -20,7 +20,7 @@ LEAST_M = 2.0  # lower things are street clutter
 _TALLEST_M = 120.0
 _STRAY = 0.002  # Too-high values in no more than this share of the crowns are stray returns.
 _RARE_M, _MANY_RARE = 55.0, 0.05  # Few urban trees reach this height, so this share of them is suspect.
-_MOST_MARKS, _MOST_CLASSES = 3, 16
+_MOST_CODES, _MOST_CLASSES = 3, 16
 _LEAST_OPEN = 0.2  # A canopy leaves this share of the ground open, but a map of classes does not.
 _COVER_NAME = re.compile(r"cover|densit|percent|(?<![a-z])(tcd|tcc|pct)(?![a-z])")
 
@@ -53,14 +53,14 @@ def checked_canopy(height_m: Floats, cutout: HeightCutout, notes: list[str]) -> 
             f"{max(len(over) / len(tall), 0.01):.0%} of its crowns around the cell. They count as open "
             f"ground. {_cause(over, len(tall))}"
         )
-    is_mark = _is_mark(height_m, tall)
-    if is_mark.any():
+    is_code = _is_code(height_m, tall)
+    if is_code.any():
         notes.append(
-            f"{name} holds {_in_words(height_m[is_mark])} around the cell. Maps of tree height use such "
+            f"{name} holds {_in_words(height_m[is_code])} around the cell. Maps of tree height use such "
             "codes for water, ice or no data, so they count as open ground."
         )
     if not len(over) or not np.ptp(over):
-        notes += _not_heights(name, height_m[~is_mark & ~(height_m > _TALLEST_M)])
+        notes += _not_heights(name, height_m[~is_code & ~(height_m > _TALLEST_M)])
     if not len(tall):
         notes.append(
             f"{name} has no tree of {LEAST_M:g} m or more around the cell"
@@ -72,13 +72,13 @@ def checked_canopy(height_m: Floats, cutout: HeightCutout, notes: list[str]) -> 
             f"{name} has pixels of {pixel_m:.0f} m, too coarse to tell a street from its trees. "
             "Give a finer --canopy where trees decide the plan."
         )
-    return np.where((height_m <= _TALLEST_M) & ~is_mark, height_m, 0.0)
+    return np.where((height_m <= _TALLEST_M) & ~is_code, height_m, 0.0)
 
 
-def _is_mark(height_m: Floats, tall_m: Floats) -> Bools:
+def _is_code(height_m: Floats, tall_m: Floats) -> Bools:
     """Find the codes just over 100, such as 101 for water, which stand alone up there."""
     marks = np.unique(tall_m[(tall_m > 100) & (tall_m <= _TALLEST_M)])
-    are_codes = len(marks) <= _MOST_MARKS and not (marks % 1).any()
+    are_codes = len(marks) <= _MOST_CODES and not (marks % 1).any()
     return np.isin(height_m, marks if are_codes else [])
 
 

@@ -75,12 +75,12 @@ def _buildings(events: Iterator[tuple[str, Element]], header: Header) -> Iterato
                 if inner is element:
                     break
             named = (each.attrib["srsName"] for each in element.iter() if "srsName" in each.attrib)
-            header.system = header.system or next(named, None)
+            header.srs = header.srs or next(named, None)
             yield _Reader(element).building()
         elif event == "start":
             if above and _local(above[-1].tag) in _MEMBERS and name not in ("FeatureCollection", "CityModel"):
                 header.others[name] += 1
-            header.system = header.system or element.get("srsName")
+            header.srs = header.srs or element.get("srsName")
             above.append(element)
             continue
         else:
@@ -113,8 +113,8 @@ class _Reader:
                 "numbers. Export it again"
             ) from error
         attributes = {key: value for member in reversed(family) for key, value in _attributes(member)}
-        bodies, name = model.one_version(own, list(chain(*parts))), attributes.get("name")
-        return Building(_id(self._root), name, bodies, dict(attributes), len(parts), self._has_lost_faces)
+        bodies = model.one_version(own, list(chain(*parts)))
+        return Building(_id(self._root), bodies, dict(attributes), len(parts), self._has_lost_faces)
 
     def _bodies(self, member: Element) -> list[Body]:
         """A solid and the boundary surfaces are one body, and often share their faces."""

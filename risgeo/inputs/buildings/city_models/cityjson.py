@@ -47,7 +47,7 @@ def read_cityjson(path: Path, header: Header) -> Generator[Building, None, None]
         Path(folder, "vertices").open("w+b") as spool,
     ):
         stream, store = JsonStream(file), _Store(database)
-        top = _first_text(stream, store, spool, header)
+        top = _first_document(stream, store, spool, header)
         with _checked("its transform or metadata"):
             _describe(top.get("metadata") or {}, header)
             transform = top.get("transform") or {"scale": [1, 1, 1], "translate": [0, 0, 0]}
@@ -69,7 +69,7 @@ def _checked(subject: str) -> Iterator[None]:
         ) from error
 
 
-def _first_text(stream: JsonStream, store: "_Store", spool: BinaryIO, header: Header) -> Json:
+def _first_document(stream: JsonStream, store: "_Store", spool: BinaryIO, header: Header) -> Json:
     """Read the whole of a plain file, or the first line of a sequence."""
     top = {}
     for key in stream.keys():  # noqa: SIM118
@@ -94,7 +94,7 @@ def _first_text(stream: JsonStream, store: "_Store", spool: BinaryIO, header: He
 
 def _next_object(stream: JsonStream) -> Json:
     """Read an object, but only the type of a long non-building: terrain can be as large as the file."""
-    if (found := stream.at_hand()) is not None:
+    if (found := stream.buffered_value()) is not None:
         return found
     go_back, kind = stream.bookmark(), None
     for key in stream.keys():  # noqa: SIM118
@@ -107,7 +107,7 @@ def _next_object(stream: JsonStream) -> Json:
 
 
 def _describe(metadata: Json, header: Header) -> None:
-    header.system = str(metadata.get("referenceSystem") or "") or None
+    header.srs = str(metadata.get("referenceSystem") or "") or None
     if len(box := metadata.get("geographicalExtent") or []) == 6:
         header.extent = float(box[0]), float(box[1]), float(box[3]), float(box[4])
 
@@ -231,6 +231,5 @@ def _building(family: list[_Object], vertices: Vertices) -> Building:
 
     root, *parts = family
     attributes = {key: value for member in reversed(family) for key, value in member.attributes.items()}
-    name = attributes.get("name")
     chosen = model.one_version(list(bodies(root)), [body for part in parts for body in bodies(part)])
-    return Building(root.id, str(name) if name else None, chosen, attributes, len(parts))
+    return Building(root.id, chosen, attributes, len(parts))

@@ -70,9 +70,9 @@ def georeference(
 ) -> Georeference:
     """Georeference a file, given one of its points. Without a `window`, the CRS may stay unknown."""
     setting = request.setting("crs")
-    declared = parse_crs(header.system) if header.system else None
-    if header.system and not (declared or request.crs):
-        notes.append(f"{shown} names the coordinate system {header.system!r}, which is unknown.")
+    declared = parse_crs(header.srs) if header.srs else None
+    if header.srs and not (declared or request.crs):
+        notes.append(f"{shown} names the coordinate system {header.srs!r}, which is unknown.")
         if window:
             raise InputError(f"{notes[-1]} {crs_advice(setting)}")
     if not (declared or request.crs or window):
@@ -109,7 +109,7 @@ def _is_swapped(
     if fits[0] != fits[1]:
         return fits[1]
     # GML asks for the authority's order in URNs and URLs; in projected systems few files obey.
-    is_uri = re.match(r"urn:|.*/def/crs", header.system or "")
+    is_uri = re.match(r"urn:|.*/def/crs", header.srs or "")
     usual = bool(crs.is_geographic and header.follows_authority and is_uri)
     is_swapped, is_settled = usual, crs.is_geographic
     if window and all(fits):

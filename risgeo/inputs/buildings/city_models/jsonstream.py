@@ -27,7 +27,7 @@ class JsonStream:
         """Return the next character that is no space, or "" at the end."""
         while not (found := _CONTENT.search(self._text, self._at)):
             self._at = len(self._text)
-            if not self._read_on():
+            if not self._refill():
                 return ""
         self._at = found.start()
         return found[0]
@@ -41,10 +41,10 @@ class JsonStream:
             except json.JSONDecodeError as error:
                 if len(self._text) - error.pos > _TOKEN and not error.msg.startswith("Unterminated"):
                     raise self._fault(error.pos) from error
-                if not self._read_on():
+                if not self._refill():
                     raise CityModelError(CUT_SHORT) from error
             else:
-                if len(self._text) - end > _TOKEN or not self._read_on():
+                if len(self._text) - end > _TOKEN or not self._refill():
                     self._at = end
                     return value
 
@@ -69,11 +69,11 @@ class JsonStream:
         """Skip the next value, which may be as large as the file."""
         if self.peek() not in ("{", "["):
             self.value()
-        elif self.at_hand() is None:
+        elif self.buffered_value() is None:
             for _ in self.keys() if self.peek() == "{" else self._entries("[]"):
                 self.skip()
 
-    def at_hand(self) -> Any:
+    def buffered_value(self) -> Any:
         """Decode the next object or array if it ends within the buffer. Else return None, and leave it."""
         if self.peek() in ("{", "["):
             with suppress(json.JSONDecodeError):
@@ -94,7 +94,7 @@ class JsonStream:
     def _rows(self) -> list[Any] | None:
         """Decode all whole rows in the buffer, up to the end of their array."""
         if len(self._text) - self._at < _CHUNK // 2:
-            self._read_on()
+            self._refill()
         text = self._text[self._at : self._text.rfind("]") + 1]
         with suppress(json.JSONDecodeError):
             rows, end = _DECODER.raw_decode(f"[{text}]")
@@ -118,7 +118,7 @@ class JsonStream:
         self._at += 1
         return found
 
-    def _read_on(self) -> bool:
+    def _refill(self) -> bool:
         """At least double the buffer, so that a long value is not decoded often."""
         if more := self._file.read(max(_CHUNK, len(self._text) - self._at)):
             self._lines += self._text.count("\n", 0, self._at)

@@ -34,7 +34,6 @@ class Building:
     """A building of a city model, with the bodies of all its parts."""
 
     id: str | None
-    name: str | None
     bodies: list[Body]
     attributes: dict[str, object]
     n_parts: int = 0
@@ -45,7 +44,7 @@ class Building:
 class Header:
     """A file's metadata, which is filled in while it is read. The CRS is known by the first building."""
 
-    system: str | None = None
+    srs: str | None = None  # the name of its CRS, as the file writes it
     follows_authority: bool = False  # whether the format asks for the CRS's official axis order
     extent: Box | None = None
     others: Counter[str] = field(default_factory=Counter)  # objects that are no buildings, by type

@@ -107,7 +107,7 @@ def read_model(member: Member, request: Request, window: Area | None, is_tile: b
     """Read a city model. A large tile that declares a far extent is left after its first building."""
     model = CityModel(str(member.shown) + ("" if member.name == member.shown.name else f" ({member.name})"))
     read = read_citygml if member.suffix == ".gml" else read_cityjson
-    may_leave = is_tile and member.path.stat().st_size > _LARGE_TILE_BYTES
+    may_skip = is_tile and member.path.stat().st_size > _LARGE_TILE_BYTES
     most, wanted = min(request.max_features, MOST_SAMPLED) if request.max_features else None, None
     try:
         with closing(read(member.path, model.header)) as buildings:
@@ -124,7 +124,7 @@ def read_model(member: Member, request: Request, window: Area | None, is_tile: b
                     )
                     wanted = window and model.placement.crs and window.box_in(model.placement.crs)
                 box = model.placement.xy(stored).ravel().tolist()
-                if not model.corners and may_leave and wanted and _leave(model, box, wanted):
+                if not model.corners and may_skip and wanted and _lies_elsewhere(model, box, wanted):
                     break
                 model.corners.extend(box)
                 if (wanted and not boxes_meet(box, wanted)) or model.n_near == most:
@@ -140,7 +140,7 @@ def read_model(member: Member, request: Request, window: Area | None, is_tile: b
     return model
 
 
-def _leave(model: CityModel, first: list[float], wanted: Box) -> bool:
+def _lies_elsewhere(model: CityModel, first: list[float], wanted: Box) -> bool:
     """A declared extent is believed only if the first building bears it out."""
     if model.header.extent:
         low, high = model.placement.xy(np.reshape(model.header.extent, (2, 2))).tolist()
@@ -165,7 +165,8 @@ def _add(model: CityModel, building: Building) -> None:
         )
         if note not in model.notes:
             model.notes.append(note)
-    shared: dict[str, Any] = {"name": building.name, "lod": max(body.lod for body in building.bodies)}
+    label, lod = building.attributes.get("name"), max(body.lod for body in building.bodies)
+    shared: dict[str, Any] = {"name": str(label) if label else None, "lod": lod}
     base_m, top_m = min(each.base_m for each in prisms), prisms[0].top_m
     if top_m:
         shared[columns.LOWEST_POINT] = _lowest(building) * model.placement.z_unit_m
