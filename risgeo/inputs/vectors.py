@@ -1,6 +1,6 @@
 """Reading any vector file, table or GeoDataFrame, and reprojecting it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeAlias
 
@@ -107,8 +107,9 @@ class VectorReader:
             account.rows += len(source)
             account.add_columns(source.columns.drop(source.geometry.name))
             return with_tags(solids.flattened(source, request.crs, account.notes), request, account), None
+        request = replace(request, tables=self.table_options)
         parts = [
-            read_features(self.open(path, request.role), request, window, self.table_options, account, faults)
+            read_features(self.open(path, request.role), request, window, account, faults)
             for path in dict.fromkeys(source if isinstance(source, tuple) else [source])
         ]
         parts = [(with_tags(frame, request, account), extent) for frame, extent in parts]

@@ -26,9 +26,8 @@ from risgeo.inputs.formats.request import LayerRead, Request
 from risgeo.inputs.formats.tiling import are_interleaved, overlap
 from risgeo.inputs.tables import columns, roles
 from risgeo.inputs.tables.matcher import first
-from risgeo.inputs.tables.reading import first_line, read_table
+from risgeo.inputs.tables.reading import Faults, first_line, read_table
 from risgeo.inputs.tables.units import length_unit_m
-from risgeo.scenario.settings import Tables
 from risgeo.support.arrays import Floats
 
 _BUILDINGS = re.compile("building|footprint|b[aâ]timent|geb(ae|ä)ude|edifici|rakennu|^multipolygons$")
@@ -56,17 +55,12 @@ class _Layer:
 
 
 def read_features(
-    opened: OpenedInput,
-    request: Request,
-    window: Area | None,
-    options: Tables,
-    account: Account,
-    faults: dict[int, str] | None = None,
+    opened: OpenedInput, request: Request, window: Area | None, account: Account, faults: Faults
 ) -> Features:
     """Read all features, or at least those around `window`. For `faults`, see `read_table`."""
     with _as_input_error(opened.path, request.role):
         account.files.append(opened.path.name)
-        layers = _layers(opened, request, options, account, faults, window)
+        layers = _layers(opened, request, window, account, faults)
         chosen = _choose(layers, opened.path, request)
         if len(layers) > 1:
             setting, others = request.setting("layer"), [name for name in layers if name not in chosen]
@@ -92,7 +86,7 @@ def read_features(
 def layer_names(opened: OpenedInput, request: Request, only_chosen: bool = False) -> list[str]:
     """Return the names of an input's layers, or only of those that `read_features` would read."""
     with _as_input_error(opened.path, request.role):
-        layers = _layers(opened, request, Tables(), Account(), None)
+        layers = _layers(opened, request, None, Account(), None)
         return _choose(layers, opened.path, request) if only_chosen else list(layers)
 
 
@@ -111,12 +105,7 @@ def _as_input_error(path: Path, role: str) -> Iterator[None]:
 
 
 def _layers(
-    opened: OpenedInput,
-    request: Request,
-    options: Tables,
-    account: Account,
-    faults: dict[int, str] | None,
-    window: Area | None = None,
+    opened: OpenedInput, request: Request, window: Area | None, account: Account, faults: Faults
 ) -> dict[str, _Layer]:
     """Return the layers of an input by name, each with a function that reads it."""
     found: dict[str, _Layer] = {}
@@ -126,7 +115,7 @@ def _layers(
 
     def from_table(member: Member, _: Area | None) -> LayerRead:
         before = sum(account.skipped.values())
-        frame = read_table(member, request, options, account, faults)
+        frame = read_table(member, request, account, faults)
         return frame, None, len(frame) + sum(account.skipped.values()) - before
 
     def schema_of(dataset: Dataset, layer: str) -> tuple[tuple[str, ...], Box | None]:
@@ -155,7 +144,7 @@ def _layers(
                 boxes = cache(partial(dataset.boxes, name))
                 add(name, _Layer(member, read, partial(schema_of, dataset, name), shapes, boxes))
     for member in opened.of("parquet"):
-        read = partial(read_parquet, member, request, options, notes=account.notes)
+        read = partial(read_parquet, member, request, notes=account.notes)
         add(member.name, _Layer(member, read, lambda: (("parquet",), None)))
     for member in opened.of("table", "workbook"):
         schema = partial(lambda each: (first_line(each), None), member)

@@ -18,15 +18,12 @@ from risgeo.inputs.formats.members import Member
 from risgeo.inputs.formats.request import LayerRead, Request
 from risgeo.inputs.tables.axes import Axis
 from risgeo.inputs.tables.headers import find_position_columns, parse_shapes
-from risgeo.scenario.settings import Tables
 from risgeo.support.arrays import Geometries
 
 _BATCH = 10_000
 
 
-def read_parquet(
-    member: Member, request: Request, options: Tables, window: Area | None, notes: list[str]
-) -> LayerRead:
+def read_parquet(member: Member, request: Request, window: Area | None, notes: list[str]) -> LayerRead:
     """Read as `Dataset.read` does, in batches, since most files have no spatial index."""
     from pyarrow import parquet
 
@@ -39,7 +36,7 @@ def read_parquet(
         if name:
             held, shapes_of, crs = [name], _parsed(name), geo["columns"][name].get("crs", "OGC:CRS84")
         else:
-            held, shapes_of, crs = _plain(next(file.iter_batches(100), None), shown, request, options)
+            held, shapes_of, crs = _plain(next(file.iter_batches(100), None), shown, request)
         box, pieces, corners, first = window and shapely.box(*request.box(window, crs, shown)), [], [], 0
         for batch in file.iter_batches(_BATCH):
             shapes = shapes_of(batch)
@@ -64,11 +61,9 @@ def _parsed(name: str) -> Callable[[Any], Geometries]:
     return shapes
 
 
-def _plain(
-    sample: Any, shown: Path, request: Request, options: Tables
-) -> tuple[list[str], Callable[[Any], Geometries], Any]:
+def _plain(sample: Any, shown: Path, request: Request) -> tuple[list[str], Callable[[Any], Geometries], Any]:
     """Return the position columns, a function that reads a batch's geometry, and the CRS."""
-    names = sample.schema.names if sample else []
+    names, options = sample.schema.names if sample else [], request.tables
     rows = [
         [value.hex() if isinstance(value, bytes) else str(value or "") for value in row.values()]
         for row in (sample.to_pylist() if sample else [])

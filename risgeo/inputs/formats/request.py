@@ -1,12 +1,13 @@
 """What a vector reader is asked for, and what it returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from geopandas import GeoDataFrame
 
 from risgeo.inputs.crs import Area, Box, choose_crs
+from risgeo.scenario.settings import Tables
 
 # A layer's features around a window, and the extent and the count of all its features.
 LayerRead: TypeAlias = tuple[GeoDataFrame, Box | None, int]
@@ -22,6 +23,7 @@ class Request:
     crs: str | None = None
     encoding: str | None = None
     max_features: int | None = None
+    tables: Tables = field(default_factory=Tables)
 
     def setting(self, key: str) -> str | None:
         return self.section and f"{self.section}.{key}"

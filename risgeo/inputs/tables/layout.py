@@ -19,7 +19,6 @@ from risgeo.inputs.tables.cells import number
 from risgeo.inputs.tables.columns import spelling
 from risgeo.inputs.tables.headers import HEADER_WITHIN, PositionColumns, find_position_columns
 from risgeo.inputs.tables.numbers import parse_degrees
-from risgeo.scenario.settings import Tables
 
 _TOTAL = re.compile(
     r"(grand |sub)?totale?s?|sum(me)?|somme|suma|gesamt\w*|yhteensä|totaal|average|mean", re.IGNORECASE
@@ -43,10 +42,10 @@ class Sheet(NamedTuple):
     units_row: int | None = None
 
 
-def find_sheet(member: Member, request: Request, options: Tables, account: Account) -> Sheet:
+def find_sheet(member: Member, request: Request, account: Account) -> Sheet:
     """Return the first sheet whose header gives positions, unless a setting names one."""
     found, names, first, bare = dict[str, Sheet](), list[str](), list[str](), list[Sheet]()
-    path = member.shown
+    path, options = member.shown, request.tables
     locate = partial(find_position_columns, options=options, wants_points=request.wants_points, path=path)
     for reading in raw_rows(member, request.role, options.encoding, account.notes):
         head = [[_trimmed(cell) for cell in row] for row in islice(reading.rows, HEADER_WITHIN + _SAMPLE)]
@@ -131,11 +130,9 @@ def _with_units(header: list[str], row: list[str], path: Path) -> list[str]:
                 raise InputError(
                     f"{path}: the column {name} has the unit {unit} under it. Keep one of the two units."
                 )
-        is_informative = unit and unit != name and not _USUAL_UNIT.fullmatch(unit)
+        is_new = unit and unit != name and not _USUAL_UNIT.fullmatch(unit)
         is_short = len(unit) <= 3 and unit.strip("-")  # such as W, N/S or a prime
-        names.append(
-            f"{name} ({unit})".strip() if is_informative and (units.is_unit(unit) or is_short) else name
-        )
+        names.append(f"{name} ({unit})".strip() if is_new and (units.is_unit(unit) or is_short) else name)
     return names
 
 

@@ -20,13 +20,12 @@ from risgeo.inputs.tables import cells, positions
 from risgeo.inputs.tables.headers import PositionColumns, invented_header, stated_crs
 from risgeo.inputs.tables.layout import find_sheet, read_body
 from risgeo.inputs.tables.numbers import is_missing
-from risgeo.scenario.settings import Tables
 from risgeo.support.arrays import Geometries
 
+Faults = dict[int, str] | None
 
-def read_table(
-    member: Member, request: Request, options: Tables, account: Account, faults: dict[int, str] | None
-) -> GeoDataFrame:
+
+def read_table(member: Member, request: Request, account: Account, faults: Faults) -> GeoDataFrame:
     """Return one feature for each row, indexed by the row's number. Columns of numbers become floats.
 
     A bad row is an error; but if `faults` is given, it gets no shape, and its reason goes there.
@@ -40,7 +39,7 @@ def read_table(
 
     try:
         with long_cells():
-            sheet = find_sheet(member, request, options, account)
+            sheet = find_sheet(member, request, account)
             body = read_body(sheet, path, account, refuse)
     except csv.Error as error:
         raise InputError(f"{path} cannot be read as a table ({error}). Check its quotation marks.") from error
@@ -75,7 +74,7 @@ def read_table(
         elif any(row[c] for row in body.values()):
             account.add_columns([name or f"column {c + 1}"])
     first = next(iter(placed.values()), header)[place.columns[0]]
-    crs = _table_crs(shapes, stated_crs(first) or request.crs or options.crs, header, place, path)
+    crs = _table_crs(shapes, stated_crs(first) or request.crs or request.tables.crs, header, place, path)
     frame = GeoDataFrame(columns, index=list(body), geometry=shapes, crs=crs).rename_axis("row")
     return solids.flattened(frame, request.crs, account.notes)
 
