@@ -12,7 +12,7 @@ from risgeo import __version__
 from risgeo.inputs.crs import WGS84
 from risgeo.pipeline.calibration.fitting import Fitted
 from risgeo.report.calibration.page import fit_files
-from risgeo.results.store.sources import Sources
+from risgeo.results.store.sources import Sources, write_files
 from risgeo.results.store.writer import staged_with_inputs
 from risgeo.scenario.settings import FORMAT, Settings
 
@@ -44,8 +44,7 @@ class Calibration:
         files = fit_files(self._fitted, self.summary["name"])
         files["summary.json"] = (json.dumps(self.summary, indent=2) + "\n").encode()
         with staged_with_inputs({}, self._sources, Path(folder), overwrite, files) as scratch:
-            for name, data in files.items():
-                (scratch / name).write_bytes(data)
+            write_files(scratch, files)
         return Path(folder)
 
     def __repr__(self) -> str:

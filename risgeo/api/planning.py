@@ -83,9 +83,10 @@ def plan_network(
     settings, frames, plugins = _parse_arguments({**locals(), **shared})
     from risgeo.api.network import Network
     from risgeo.pipeline.network import planner as pipeline  # a single plan never needs these
+    from risgeo.pipeline.network.launch import Execution
     from risgeo.results.network.cell import describe_cell
 
-    execution = pipeline.Execution(workers, scheduler, None if checkpoints is None else Path(checkpoints))
+    execution = Execution(workers, scheduler, None if checkpoints is None else Path(checkpoints))
     sources = Sources(settings, frames)
     return Network.of(pipeline.run(settings, frames, plugins, execution, describe_cell, progress), sources)
 

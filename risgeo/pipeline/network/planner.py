@@ -27,7 +27,7 @@ from risgeo.pipeline.interference import InterferenceMap
 from risgeo.pipeline.network.calibrating import calibrate_network
 from risgeo.pipeline.network.coordinator import SettledCell, coordinate
 from risgeo.pipeline.network.dispatch import Dispatcher
-from risgeo.pipeline.network.launch import check_workers, open_workers
+from risgeo.pipeline.network.launch import Execution
 from risgeo.pipeline.network.task import Describe
 from risgeo.pipeline.network.tracing import InterferenceMaps, Traces
 from risgeo.pipeline.plugins import Plugins
@@ -40,15 +40,6 @@ from risgeo.support.disks import temporary_space
 from risgeo.support.progress import Progress
 
 _COLUMNS = {"--lon": "lon", "--lat": "lat", "--bs-height": "height_m", "--radius": "radius_m"}
-
-
-@dataclass(frozen=True)
-class Execution:
-    """How to run. None of it changes the result."""
-
-    workers: int | None
-    scheduler: Any
-    checkpoints: Path | None
 
 
 @dataclass(frozen=True)
@@ -108,9 +99,7 @@ def run(
         )
 
         is_traced, n_cells = plugins.traces(settings), len(territories.stations)
-        workers = open_workers(
-            execution.workers, execution.scheduler, n_cells, settings.rates, is_traced, progress
-        )
+        workers = execution.open_workers(n_cells, settings.rates, is_traced, progress)
         closing.callback(workers.close)
         files, is_loaded = Checkpoints(folder), bool(settings.network.load)
         traces = Traces(Trace, files, city, equipment) if is_traced else None
@@ -157,7 +146,7 @@ def _checked(settings: Settings, plugins: Plugins, execution: Execution, notes: 
     if settings.network.stations is None:
         raise InputError("No stations were given. Name their list with --stations.")
     require_buildings(settings)
-    check_workers(execution.workers, execution.scheduler)
+    execution.check()
     plugins.check(settings)
     check_calibration(settings, plugins)
     Equipment.of(settings)  # a bad antenna file is no fault of the stations

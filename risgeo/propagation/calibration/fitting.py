@@ -176,11 +176,7 @@ def _binned(logged: Floats, readings: Readings) -> tuple[Bins, Floats, Ints, Boo
     bins = Bins.of(logged, readings.handset)
     xy, is_above_floor = bins.mean(logged), bins.mean(readings.is_floor.astype(float)) < 0.5
     block = groups(xy, bins.block_m)
-    _require_enough(int(is_above_floor.sum()), len(np.unique(block[is_above_floor])))
-    return bins, xy, block, is_above_floor
-
-
-def _require_enough(n_bins: int, n_blocks: int) -> None:
+    n_bins, n_blocks = int(is_above_floor.sum()), len(np.unique(block[is_above_floor]))
     if n_bins < LEAST_BINS or n_blocks < LEAST_BLOCKS:
         raise InputError(
             f"The readings are too {'few' if n_bins < LEAST_BINS else 'clustered'} for a fit. Above the "
@@ -188,6 +184,7 @@ def _require_enough(n_bins: int, n_blocks: int) -> None:
             f"{LEAST_BINS} places in {LEAST_BLOCKS} blocks. Measure along more streets of the cell, or "
             "widen it with --radius."
         )
+    return bins, xy, block, is_above_floor
 
 
 def _monotone(

@@ -55,22 +55,27 @@ def throughput_mbps(cells: list[CellResult], people: float) -> dict[str, Through
 def _pooled(
     each: list[ThroughputSummary], cells: list[CellResult], weights: Floats, case: str
 ) -> ThroughputSummary:
-    even, shares, ends = np.ones(len(cells)), {}, {}
+    shares, ends = {}, {}
     for key in each[0].share_above:
         rows = [[own.share_above[key], *own.share_above_ci95[key]] for own in each]
         shares[key], *ends[key] = (min(mean, 1.0) for mean in _means(rows, weights))
     half_width = max(high - low for low, high in ends.values()) / 2
     median, *around = _quantiles(cells, case, weights, 0.5 + half_width * np.array([0, -1, 1]))
     covered = weights * [cell.summary.coverage.achieved for cell in cells]
-    mean, *ci95 = _means([[own.cell.mean, *own.cell.ci95] for own in each], even)
     return ThroughputSummary(
-        cell=Estimate(mean=mean, ci95=ci95, drops=min(own.cell.drops for own in each)),
+        cell=merged_estimate([own.cell for own in each], len(cells)),
         median=median,
         median_ci95=around,
         median_covered=_quantiles(cells, f"{case}_covered", covered, np.array([0.5]))[0],
         share_above=shares,
         share_above_ci95=ends,
     )
+
+
+def merged_estimate(each: Sequence[Estimate], divisor: int = 1) -> Estimate:
+    """Add up the cells' means, and their intervals' ends. Their count as `divisor` gives the average."""
+    mean, *ci95 = map(math.fsum, np.array([[own.mean, *own.ci95] for own in each]).T / divisor)
+    return Estimate(mean=mean, ci95=ci95, drops=min(own.drops for own in each))
 
 
 def _means(rows: Sequence[Sequence[float]], weights: Floats) -> list[float]:

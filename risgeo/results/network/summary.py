@@ -98,10 +98,11 @@ def _share(weights: Sequence[float], shares: Iterable[float]) -> float:
     return min(math.fsum(weight * own for weight, own in zip(weights, shares, strict=True)), 1.0)
 
 
-def _merged(each: Sequence[Part], combine: Combine) -> Part:
-    """Return a part in which every figure is combined from those of the cells."""
-    names = each[0].model_fields_set
-    return each[0].model_copy(update={name: combine(getattr(own, name) for own in each) for name in names})
+def _merged(each: Sequence[Part], combine: Combine, **given: float) -> Part:
+    """Return a part in which every figure is combined from those of the cells, unless it is given."""
+    names = each[0].model_fields_set - given.keys()
+    combined = {name: combine(getattr(own, name) for own in each) for name in names}
+    return each[0].model_copy(update=combined | given)
 
 
 def _has_stale_sensitivity(outcome: NetworkOutcome, cells: list[CellResult]) -> bool:
@@ -114,20 +115,11 @@ def _sensitivity(each: Sequence[Summary], share: Combine) -> list[parts.OffsetCo
     tables = [own.sensitivity for own in each if own.sensitivity]
     if len(tables) < len(each):
         return None
-    return [
-        parts.OffsetCoverage(
-            offset_db=rows[0].offset_db,
-            without_ris=share(row.without_ris for row in rows),
-            achieved=share(row.achieved for row in rows),
-        )
-        for rows in zip(*tables, strict=True)
-    ]
+    return [_merged(rows, share, offset_db=rows[0].offset_db) for rows in zip(*tables, strict=True)]
 
 
 def _terrain(each: Sequence[parts.TerrainSummary]) -> parts.TerrainSummary | None:
-    if not each:
-        return None
-    return _merged(each, max).model_copy(update={"lowest_m": min(own.lowest_m for own in each)})
+    return _merged(each, max, lowest_m=min(own.lowest_m for own in each)) if each else None
 
 
 def _trees(each: Sequence[parts.TreeSummary | None], share: Combine) -> parts.TreeSummary | None:
@@ -163,14 +155,7 @@ def _rates(each: Sequence[dict[str, parts.Estimate]]) -> dict[str, parts.Estimat
     """Add up the sum rates. Cells share random streams, so the intervals' ends add too, which errs wide."""
     if not each:
         return None
-    return {
-        case: parts.Estimate(
-            mean=math.fsum(rates[case].mean for rates in each),
-            ci95=[math.fsum(rates[case].ci95[end] for rates in each) for end in (0, 1)],
-            drops=min(rates[case].drops for rates in each),
-        )
-        for case in each[0]
-    }
+    return {case: costs.merged_estimate([rates[case] for rates in each]) for case in each[0]}
 
 
 def _band(each: Sequence[parts.BandCoverage]) -> parts.BandCoverage:

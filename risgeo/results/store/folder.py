@@ -65,9 +65,8 @@ def check_destination(folder: Path, overwrite: bool, names: Collection[str] = RE
             )
         for place in dict.fromkeys([home, *folder.absolute().parents[:1]]):
             staging.clear_leftovers(place)
-        taken = [
-            name for name in names if (folder / name).exists() and not name.startswith(f"{INPUT_COPIES}/")
-        ]
+        own = [name for name in names if not name.startswith(f"{INPUT_COPIES}/")]
+        taken = [name for name in own if (folder / name).exists()]
         scenario = folder / "scenario.toml"
         foreign = [name for name in taken if (folder / name).is_dir()]
         if scenario.name in taken and scenario.is_file() and not (folder / "summary.json").exists():

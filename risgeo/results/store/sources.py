@@ -108,17 +108,31 @@ class Sources:
         """
         paths = dict[str, list[Path]]()
         for key, path in self._each():
-            copy = self._copies.get(path)
-            for name, data in copy.files.items() if copy else ():
-                (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                if not (folder / name).is_file() or (folder / name).read_bytes() != data:
-                    (folder / name).write_bytes(data)
+            if copy := self._copies.get(path):
+                write_files(folder, unwritten(folder, copy.files))
             paths.setdefault(key, []).append(folder.resolve() / copy.name if copy else path)
         moved = {key: _one_or_all(each) for key, each in paths.items() if each != self._paths[key]}
         return changed(self._settings, moved) if moved else self._settings
 
     def _each(self) -> Iterator[tuple[str, Path]]:
         return ((key, path) for key, paths in self._paths.items() for path in paths)
+
+
+def unwritten(folder: Path, files: Mapping[str, bytes]) -> dict[str, bytes]:
+    """Return those of `files` that a folder does not hold yet, byte for byte."""
+    left = dict(files)
+    for name, data in files.items():
+        with suppress(OSError):
+            if (folder / name).read_bytes() == data:
+                del left[name]
+    return left
+
+
+def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Write files by their names from a folder."""
+    for name, data in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(data)
 
 
 def _name_from(folder: Path, path: Path) -> str:

@@ -21,7 +21,7 @@ from risgeo.results.store.checks import manifest
 from risgeo.results.store.exports import EXPORTS, export_names, write_export
 from risgeo.results.store.folder import KeptElsewhere, explained, staged
 from risgeo.results.store.reader import has_own_fit
-from risgeo.results.store.sources import Sources
+from risgeo.results.store.sources import Sources, unwritten, write_files
 from risgeo.results.store.staging import clear_leftovers
 from risgeo.results.summary.costs import bill_of_materials
 from risgeo.results.summary.migration import Since
@@ -106,30 +106,16 @@ def staged_with_inputs(
     """Yield a scratch folder for `names`, and save those files with `inputs` and the copies of `sources`."""
     stored = sources.stored_in(folder, inputs, names)
     # The copies that are there already stay untouched, since another program may have one open.
-    to_write = {
-        name: data for name, data in stored.items() if name in inputs or not _has(folder / name, data)
-    }
+    to_write = {name: stored[name] for name in inputs} | unwritten(folder, stored)
     try:
         with staged(folder, overwrite, [*names, *to_write]) as scratch:
             yield scratch
-            _write(scratch, to_write)
+            write_files(scratch, to_write)
     except KeptElsewhere as error:
         assert error.path
         with explained(error.path):
-            _write(error.path, sources.stored_in(error.path, inputs, ()))
+            write_files(error.path, sources.stored_in(error.path, inputs, ()))
         raise
-
-
-def _has(file: Path, data: bytes) -> bool:
-    with suppress(OSError):
-        return file.read_bytes() == data
-    return False
-
-
-def _write(folder: Path, files: Mapping[str, bytes]) -> None:
-    for name, data in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(data)
 
 
 def _has_stale_fit(folder: Path, sources: Sources) -> bool:
@@ -154,12 +140,9 @@ def _earlier(folder: Path, field: str) -> Any:
 def inputs_of(outcome: Outcome) -> dict[str, bytes]:
     """Return the files that let a plan be repeated, by name."""
     found = dict(zip(("station.lon", "station.lat"), outcome.area.station_lonlat, strict=True))
-    return fit_files(outcome.surveyed.fitted, outcome.settings.name) | stored_inputs(
-        outcome.settings,
-        outcome.surveyed.frames,
-        outcome.area.provenance.download,
-        found if outcome.settings.station.place else {},
-    )
+    surveyed, replaced = outcome.surveyed, found if outcome.settings.station.place else {}
+    stored = stored_inputs(outcome.settings, surveyed.frames, outcome.area.provenance.download, replaced)
+    return fit_files(surveyed.fitted, outcome.settings.name) | stored
 
 
 def stored_inputs(
