@@ -16,9 +16,9 @@ from risgeo.geometry.sight.lines import sight_matrix
 from risgeo.optimise.set_cover.branch_and_bound import root_bound
 from risgeo.optimise.set_cover.problem import CoverProblem
 from risgeo.propagation.antennas.patterns import Antenna
-from risgeo.propagation.raytracer.trace import compile_straight_ways, trace
+from risgeo.propagation.raytracer.trace import compile_direct_path, trace
 from risgeo.radio.apertures import planar_steering
-from risgeo.radio.beamforming.groups import Focused
+from risgeo.radio.beamforming.groups import BeamChannels
 from risgeo.radio.scheduling import fair_rates, shannon_rates
 from risgeo.scenario.radio import Propagation
 from risgeo.support.native import n_threads, on_compiling
@@ -48,7 +48,7 @@ def compile_siting() -> None:
 def compile_rates() -> None:
     """Compile the kernels for devices that are reduced to one beam."""
     one, bounds, rates = planar_steering((1, 1), 0.5, np.zeros(1), _TARGETS), np.arange(2), np.zeros(1)
-    links = Focused(one, one, one, np.zeros((1, 1)), np.zeros((1, 1, 2)), np.ones((1, 2)))
+    links = BeamChannels(one, one, one, np.zeros((1, 1)), np.zeros((1, 1, 2)), np.ones((1, 2)))
     shannon_rates(links, bounds, rates)
     fair_rates(links, bounds, 1, rates)
 
@@ -75,6 +75,6 @@ def second_compiler() -> Iterator[None]:
 
 
 if __name__ == "__main__":
-    compile_straight_ways(_block())
+    compile_direct_path(_block())
     compile_siting()
     compile_rates()

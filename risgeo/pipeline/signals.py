@@ -7,9 +7,9 @@ import numpy as np
 
 from risgeo.coverage.devices import specs_of
 from risgeo.coverage.signal import Signal
+from risgeo.geometry.draping import drape
 from risgeo.geometry.obstacles import Obstacles
 from risgeo.geometry.sight.lines import sight_matrix
-from risgeo.geometry.standing import standing
 from risgeo.model.nodes import Nodes
 from risgeo.model.receivers import Receivers
 from risgeo.model.scene import Scene
@@ -100,4 +100,4 @@ def find_signals(
 def reflectors_of(scene: Scene, is_flat: bool) -> Obstacles:
     """Return the obstacles that rays are traced among, which reach further than those of the cell."""
     level = Obstacles.from_frame(scene.reflectors, flat=is_flat)
-    return standing(level, scene.reflectors, scene.terrain, scene.obstacles.crowns)
+    return drape(level, scene.reflectors, scene.terrain, scene.obstacles.crowns)

@@ -13,7 +13,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from risgeo.radio.beamforming.groups import Focused, best_sinrs, even_sinrs, gram
+from risgeo.radio.beamforming.groups import BeamChannels, best_sinrs, even_sinrs, gram
 from risgeo.support.arrays import Floats, Ints
 from risgeo.support.native import kernel
 
@@ -32,7 +32,7 @@ def efficiency(sinr: float) -> float:
 
 
 @kernel
-def _rates(links: Focused, first: int, members: Ints, weights: Floats, enough: float) -> Floats:
+def _rates(links: BeamChannels, first: int, members: Ints, weights: Floats, enough: float) -> Floats:
     """Return the rates of a group in the drop that begins at `first`; Shannon's if `enough` is infinite."""
     group, own = np.empty(len(members), np.int64), np.empty(len(members))
     for n, member in enumerate(members):
@@ -44,7 +44,7 @@ def _rates(links: Focused, first: int, members: Ints, weights: Floats, enough: f
 
 
 @kernel
-def _lone_rates(links: Focused, first: int, count: int, enough: float) -> Floats:
+def _lone_rates(links: BeamChannels, first: int, count: int, enough: float) -> Floats:
     rates, weights = np.empty(count), np.ones(count)
     for member in range(count):
         rates[member] = _rates(links, first, np.full(1, member), weights, enough)[0]
@@ -52,7 +52,9 @@ def _lone_rates(links: Focused, first: int, count: int, enough: float) -> Floats
 
 
 @kernel
-def _best_group(links: Focused, first: int, weights: Floats, lone: Floats, most: int, enough: float) -> Ints:
+def _best_group(
+    links: BeamChannels, first: int, weights: Floats, lone: Floats, most: int, enough: float
+) -> Ints:
     """Select users greedily by weighted rate, trying them in the order of what they last added."""
     members, size, value = np.empty(most, np.int64), 0, 0.0
     promise, tried_at = np.empty(len(lone)), np.full(len(lone), -1)
@@ -79,7 +81,7 @@ def _best_group(links: Focused, first: int, weights: Floats, lone: Floats, most:
 
 
 @kernel
-def shannon_rates(links: Focused, bounds: Ints, rates: Floats) -> None:
+def shannon_rates(links: BeamChannels, bounds: Ints, rates: Floats) -> None:
     """Fill in each user's part of the best sum rate. Drop d has the users from `bounds[d]` to the next."""
     for drop in range(len(bounds) - 1):
         first, count, enough = bounds[drop], bounds[drop + 1] - bounds[drop], math.inf
@@ -134,7 +136,7 @@ def _admit(table: Floats, shares: Floats, throughputs: Floats, n_served: int) ->
 
 
 @kernel
-def fair_rates(links: Focused, bounds: Ints, layers: int, rates: Floats) -> None:
+def fair_rates(links: BeamChannels, bounds: Ints, layers: int, rates: Floats) -> None:
     """Fill in each user's proportional-fair throughput in bit/s/Hz, with at most `layers` users at once."""
     for drop in range(len(bounds) - 1):
         first, count, enough = bounds[drop], bounds[drop + 1] - bounds[drop], MOST_SINR

@@ -8,9 +8,9 @@ from geopandas import GeoDataFrame
 from rasterio import features
 from rasterio.transform import Affine
 
+from risgeo.geometry.draping import footing
 from risgeo.geometry.grid import Grid
 from risgeo.geometry.obstacles import outlines
-from risgeo.geometry.standing import footing
 from risgeo.geometry.terrain import Terrain
 from risgeo.inputs.crs import WGS84, grid_north_deg
 from risgeo.model.nodes import Nodes

@@ -16,8 +16,8 @@ import shapely
 from geopandas import GeoDataFrame
 from scipy import ndimage
 
+from risgeo.geometry.draping import footing
 from risgeo.geometry.obstacles import outlines
-from risgeo.geometry.standing import footing
 from risgeo.pipeline.outcome import Outcome
 from risgeo.results import layers
 from risgeo.results.profiles import feed_profiles

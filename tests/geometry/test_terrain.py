@@ -10,10 +10,10 @@ from scipy import ndimage
 from scipy.interpolate import RegularGridInterpolator
 
 from risgeo.geometry.crowns import TREELESS, crowns_of
+from risgeo.geometry.draping import drape
 from risgeo.geometry.grid import Grid
 from risgeo.geometry.obstacles import Obstacles
 from risgeo.geometry.sight.lines import sight_matrix
-from risgeo.geometry.standing import standing
 from risgeo.geometry.terrain import LEVEL, Terrain
 
 GRID = Grid(0.0, 200.0, 2.0, (100, 100))
@@ -36,7 +36,7 @@ def table_of(shapes, height_m, base_m=0.0, building_id=None):
 
 
 def stood(table, terrain):
-    return standing(Obstacles.from_frame(table, flat=False), table, terrain, TREELESS)
+    return drape(Obstacles.from_frame(table, flat=False), table, terrain, TREELESS)
 
 
 @pytest.mark.parametrize("seed", range(8))

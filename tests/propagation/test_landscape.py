@@ -6,9 +6,9 @@ import pytest
 import shapely
 
 from risgeo.geometry.crowns import TREELESS, crowns_of
+from risgeo.geometry.draping import drape
 from risgeo.geometry.grid import Grid
 from risgeo.geometry.obstacles import Obstacles
-from risgeo.geometry.standing import standing
 from risgeo.geometry.terrain import LEVEL, Terrain
 from risgeo.propagation.antennas.patterns import Antenna
 from risgeo.propagation.raytracer.trace import trace
@@ -24,7 +24,7 @@ def loss_db(source, targets, terrain=LEVEL, crowns=TREELESS, shapes=(), hz=HZ, *
     """Heights are above the ground."""
     table = scene(*shapes, height_m=[60.0] * len(shapes)).assign(radius_m=0.0, base_m=0.0)
     table["building_id"] = range(len(table))
-    obstacles = standing(Obstacles.from_frame(table, flat=False), table, terrain, crowns)
+    obstacles = drape(Obstacles.from_frame(table, flat=False), table, terrain, crowns)
     start, ends = terrain.lifted(np.array([source], float))[0], terrain.lifted(np.array(targets, float))
     options = Propagation(**BARE | effects)
     return db(trace(obstacles, start, ends, hz, options, Antenna(), np.zeros(len(ends), bool)).gain)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 import risgeo
-from risgeo.radio.beamforming.groups import Focused, even_sinrs, gram
+from risgeo.radio.beamforming.groups import BeamChannels, even_sinrs, gram
 from risgeo.radio.channel import complex_normal
 from risgeo.radio.scheduling import fair_rates, fair_rates_by, shannon_rates
 from risgeo.radio.simulation.drops import stratified_drops
@@ -23,7 +23,7 @@ seeds = st.integers(0, 2**32)
 def bare(rows):
     count, n_antennas = rows.shape
     none = np.zeros((0, count))
-    return Focused(
+    return BeamChannels(
         rows + 0j,
         np.zeros((0, n_antennas), complex),
         none + 0j,

@@ -10,8 +10,8 @@ import shapely
 from geopandas import GeoDataFrame
 
 from risgeo.errors import InputError
+from risgeo.geometry.draping import drape
 from risgeo.geometry.obstacles import Obstacles, outlines
-from risgeo.geometry.standing import standing
 from risgeo.inputs.account import Account
 from risgeo.inputs.buildings.footprints import Footprints, clean_footprints
 from risgeo.inputs.buildings.masts import without_masts
@@ -92,7 +92,7 @@ class BuiltEnvironment:
     def obstacles(self, table: GeoDataFrame) -> tuple[Obstacles, Obstacles]:
         """Return the obstacles on level ground, which say who is outdoors, and those on the terrain."""
         level = Obstacles.from_frame(table, flat=self.inputs.settings.radio.flat)
-        return level, standing(level, table, self.landscape.terrain, self.landscape.crowns)
+        return level, drape(level, table, self.landscape.terrain, self.landscape.crowns)
 
     def check_station(self, table: GeoDataFrame, obstacles: Obstacles) -> None:
         """Refuse a station inside an obstacle, and name the nearest outdoor point."""

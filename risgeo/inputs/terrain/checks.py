@@ -5,8 +5,8 @@ import shapely
 from geopandas import GeoDataFrame
 
 from risgeo.geometry.crowns import Crowns
+from risgeo.geometry.draping import footing
 from risgeo.geometry.grid import Grid
-from risgeo.geometry.standing import footing
 from risgeo.geometry.terrain import LEVEL, Terrain
 from risgeo.inputs.terrain.dsm import LEAST_M, Surface
 from risgeo.inputs.terrain.dtm import COARSE_M

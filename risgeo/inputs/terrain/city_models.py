@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
-from risgeo.geometry.standing import footing
+from risgeo.geometry.draping import footing
 from risgeo.geometry.terrain import Terrain
 from risgeo.inputs.account import Account
 from risgeo.inputs.terrain.dtm import COARSE_M

@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
+from risgeo.geometry.draping import footing
 from risgeo.geometry.grid import Grid
-from risgeo.geometry.standing import footing
 from risgeo.geometry.terrain import Terrain
 from risgeo.inputs.terrain.dtm import COARSE_M
 from risgeo.support.arrays import Floats, Geometries

@@ -88,7 +88,7 @@ def start_run(
     )
 
 
-def compile_straight_ways(obstacles: Obstacles) -> None:
+def compile_direct_path(obstacles: Obstacles) -> None:
     """Compile the kernels of the direct path into the cache, and as few others as possible."""
     station, ends, no = np.ones(3), np.full((1, 3), 2.0), np.zeros(1, bool)
     box, antenna, options = np.array([-9.0, -9.0, 9.0, 9.0]), Antenna(), Propagation()

@@ -17,7 +17,7 @@ from risgeo.support.native import inline, kernel
 _POWER_STEPS = 12
 
 
-class Focused(NamedTuple):
+class BeamChannels(NamedTuple):
     """Channels over single-beam devices, at unit power and noise. Axes: J devices, K users, M antennas."""
 
     direct: Complexes  # (K, M)
@@ -34,7 +34,7 @@ def _squared(value: complex) -> float:
 
 
 @inline
-def _response(links: Focused, j: int, aim: int, user: int) -> float:
+def _response(links: BeamChannels, j: int, aim: int, user: int) -> float:
     """Return the array factor towards `user` of device j's beam that is aimed at user `aim`."""
     factor = 1.0
     for axis in range(2):
@@ -45,7 +45,9 @@ def _response(links: Focused, j: int, aim: int, user: int) -> float:
 
 
 @inline
-def _next_aim(links: Focused, group: Ints, weights: Floats, power: Floats, noise: Floats, done: Ints) -> int:
+def _next_aim(
+    links: BeamChannels, group: Ints, weights: Floats, power: Floats, noise: Floats, done: Ints
+) -> int:
     """Return the device and member, as one index, whose weighted rate gains most; -1 if none gains."""
     best, most, n_antennas = -1, 0.0, links.direct.shape[1]
     for j in range(len(done)):
@@ -61,7 +63,7 @@ def _next_aim(links: Focused, group: Ints, weights: Floats, power: Floats, noise
 
 @inline
 def _focus(
-    links: Focused, j: int, aim: int, group: Ints, rows: Complexes, power: Floats, noise: Floats
+    links: BeamChannels, j: int, aim: int, group: Ints, rows: Complexes, power: Floats, noise: Floats
 ) -> None:
     """Add device j to the members' rows, in phase with what member `aim` has already."""
     overlap = 1e-100 + 0j
@@ -79,7 +81,7 @@ def _focus(
 
 
 @kernel
-def gram(links: Focused, group: Ints, weights: Floats) -> Complexes:
+def gram(links: BeamChannels, group: Ints, weights: Floats) -> Complexes:
     """Return a group's Gram matrix H H^H at unit noise, with devices aimed greedily by weighted rate."""
     count, n_antennas = len(group), links.direct.shape[1]
     rows, power, noise = np.empty((count, n_antennas), np.complex128), np.zeros(count), np.ones(count)

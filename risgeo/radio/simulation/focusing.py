@@ -11,7 +11,7 @@ from risgeo.coverage.devices import DeviceSpec
 from risgeo.coverage.margins import spreads_db
 from risgeo.coverage.signal import Signal
 from risgeo.model.nodes import NO_NODES, Nodes
-from risgeo.radio.beamforming.groups import Focused
+from risgeo.radio.beamforming.groups import BeamChannels
 from risgeo.radio.street_model import StreetModel
 from risgeo.support.arrays import Complexes, Floats, Ints
 
@@ -33,7 +33,7 @@ class DropUsers:
         power = signal.direct_snr[points] / radio.n_antennas * 10 ** (own * spread_db / 10)
         return cls(points, np.sqrt(power)[:, None] * fading, 10 ** (by_panels * by_panels_db / 10))
 
-    def focused(self, signal: Signal, model: StreetModel, panels: Nodes) -> Focused:
+    def beam_channels(self, signal: Signal, model: StreetModel, panels: Nodes) -> BeamChannels:
         radio, links = signal.radio, signal.links(panels, self.points)
         _, snr, amplified = signal.terms(panels, self.points, links.access_clear)
         figures = np.array([_aperture(spec) for spec in signal.specs])[panels.device]
@@ -42,7 +42,7 @@ class DropUsers:
         distance_m, turn = np.sqrt(x * x + y * y + z * z) + 1e-9, np.radians(panels.azimuth_deg)[:, None]
         steps = np.stack([z, x * np.cos(turn) - y * np.sin(turn)], -1) * (pitch / distance_m)[..., None]
         peak = np.sqrt(snr * kept * self.shadowing / radio.n_antennas)
-        return Focused(
+        return BeamChannels(
             self.direct,
             model.leaving(links, panels.xyz - links.station),
             peak * np.exp(-2j * np.pi * distance_m / radio.wavelength_m),

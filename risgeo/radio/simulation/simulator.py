@@ -158,7 +158,7 @@ class Simulator:
         if (key := (drops[0].seed, b"crowd")) not in known:
             points = np.concatenate([drop.points for drop in drops])
             known[key] = DropUsers.drawn(self.signal, model, points, drops[0].rng(_FADING))
-        links, rates = known[key].focused(self.signal, model, panels), np.zeros(bounds[-1])
+        links, rates = known[key].beam_channels(self.signal, model, panels), np.zeros(bounds[-1])
 
         def run(chunk: slice) -> None:
             part = bounds[chunk.start : chunk.stop + 1]

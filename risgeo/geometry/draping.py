@@ -28,7 +28,7 @@ def footing(table: "GeoDataFrame", terrain: Terrain) -> Floats:
     return pandas.Series(low).groupby(table["building_id"].to_numpy()).transform("min").to_numpy()
 
 
-def standing(level: Obstacles, table: "GeoDataFrame", terrain: Terrain, crowns: Crowns) -> Obstacles:
+def drape(level: Obstacles, table: "GeoDataFrame", terrain: Terrain, crowns: Crowns) -> Obstacles:
     """Drape the `level` obstacles of a table of footprints over terrain. Walls follow it in short pieces."""
     if not terrain.is_hilly:
         return replace(level, terrain=terrain, crowns=crowns)
