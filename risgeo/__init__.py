@@ -32,6 +32,7 @@ _HOMES = {
     "calibrate": "api.planning",
     "compare": "api.comparison",
     "demo_scenario": "scenario.bundled",
+    "design": "api.planning",
     "inspect": "api.inspection",
     "line_of_sight": "geometry.sight.lines",
     "load": "api.plan",
@@ -53,6 +54,7 @@ if TYPE_CHECKING:
     from risgeo.api.plan import Result as Result
     from risgeo.api.plan import load as load
     from risgeo.api.planning import calibrate as calibrate
+    from risgeo.api.planning import design as design
     from risgeo.api.planning import plan as plan
     from risgeo.api.planning import plan_network as plan_network
     from risgeo.api.study import Study as Study

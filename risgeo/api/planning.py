@@ -18,7 +18,7 @@ from risgeo.results.files import input_name
 from risgeo.results.store.sources import Sources
 from risgeo.results.store.staging import clear_leftovers
 from risgeo.scenario.options import OPTIONS
-from risgeo.scenario.resolve import flatten, resolve
+from risgeo.scenario.resolve import changed, flatten, resolve
 from risgeo.scenario.settings import HEIGHT_RASTERS, INPUT_KEYS, Settings
 from risgeo.scenario.synthetic import Synthetic
 from risgeo.support.disks import temporary_space
@@ -89,6 +89,31 @@ def plan_network(
     execution = Execution(workers, scheduler, None if checkpoints is None else Path(checkpoints))
     sources = Sources(settings, frames)
     return Network.of(pipeline.run(settings, frames, plugins, execution, describe_cell, progress), sources)
+
+
+@with_shared_arguments
+def design(
+    scenario: File | None = None,
+    *,
+    place: str | None = None,
+    lon: float | None = None,
+    lat: float | None = None,
+    area: Shapes | None = None,
+    progress: Progress = silent,
+    **shared: Unpack[Shared],
+) -> Plan:
+    """Choose stations, panels and repeaters together, to cover an area at the least cost.
+
+    Arguments are as for `plan`, but `lon` and `lat` are the centre of the area.
+    """
+    settings, frames, plugins = _parse_arguments({**locals(), **shared})
+    from risgeo.pipeline.design import planner as pipeline  # a single plan never needs it
+
+    settings = changed(settings, {"design.enabled": True})
+    if settings.target.coverage is None and settings.target.budget is None:
+        settings = changed(settings, {"target.recover": None, "target.coverage": 0.9})
+    with temporary_space():
+        return Plan(pipeline.run(settings, frames, plugins, progress), Sources(settings, frames))
 
 
 @with_shared_arguments

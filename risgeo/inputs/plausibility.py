@@ -17,7 +17,9 @@ _ENOUGH = 5  # buildings
 
 def check_area(area: StudyArea, is_flat: bool, is_base_chosen: bool) -> list[str]:
     """Return warnings, or raise an error if a plan would mean nothing."""
-    notes = floating(area.scene.footprints, not is_base_chosen) + ([] if is_flat else _mast(area))
+    notes = floating(area.scene.footprints, not is_base_chosen) + (
+        [] if is_flat or not len(area.stations) else _mast(area)
+    )
     is_from_file = area.provenance.demand in ("raster", "features")
     return notes + _crowd(area) + _dropped(area) if is_from_file else notes
 

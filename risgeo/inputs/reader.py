@@ -23,7 +23,7 @@ from risgeo.inputs.sources import Inputs, require_buildings, surroundings
 from risgeo.inputs.synthetic import synthetic_area
 from risgeo.inputs.vectors import VectorReader
 from risgeo.model.area import Provenance, StudyArea, Territory
-from risgeo.model.nodes import EXISTING, Nodes
+from risgeo.model.nodes import EXISTING, NO_NODES, Nodes
 from risgeo.model.scene import Scene
 from risgeo.scenario.settings import HEIGHT_RASTERS, Settings
 from risgeo.support.arrays import Floats
@@ -58,7 +58,8 @@ def read_area(
     built = BuiltEnvironment.read(inputs, window, cell, masts, is_traced, progress)
     footprints, around, terrain = built.footprints(), built.around, built.landscape.terrain
     level, obstacles = built.obstacles(footprints.table)
-    built.check_station(footprints.table, obstacles)
+    if not settings.design.enabled:
+        built.check_station(footprints.table, obstacles)
     notes += built.landscape.doubts(footprints.table)
     water = around.water if around else shapely.Polygon()
     empty = shapely.union_all([inputs.water(around), mask := inputs.mask(window)])
@@ -95,10 +96,11 @@ def read_area(
         streets=around and around.streets,
     )
     existing, moves = snapped(scene, replace(existing, xyz=terrain.lifted(existing.xyz)), settings.sites)
+    stations = NO_NODES if settings.design.enabled else _station(settings, crs, built.station)
     area = StudyArea(
         scene=scene,
         receivers=demand,
-        nodes=_station(settings, crs, built.station) + existing.with_values(status=EXISTING),
+        nodes=stations + existing.with_values(status=EXISTING),
         station_lonlat=(lon, lat),
         cell=cell,
         site_area=site_area,

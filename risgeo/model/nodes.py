@@ -24,7 +24,7 @@ class Nodes:
     mount: NDArray[np.object_]  # facade, roof, pole or free
     obstacle_id: NDArray[np.object_]  # the host that carries it, or None
     spot: Ints  # nodes on one spot exclude each other; -1 for one that stands already
-    device: Ints  # STATION_DEVICE, 0 for the panel of [radio], and from 1 the devices of a catalogue
+    device: Ints  # 0 is the panel of [radio]; a catalogue's count up from 1, or down from STATION_DEVICE
     room_m: Floats  # (n_nodes, 2): to the nearer end of its wall, and to the top or base
     station: Ints  # the station that feeds a device; a station's own number
     status: NDArray[np.int8]  # CANDIDATE, PINNED or EXISTING
@@ -61,7 +61,7 @@ class Nodes:
 
     @property
     def is_station(self) -> Bools:
-        return self.device == STATION_DEVICE
+        return self.device <= STATION_DEVICE
 
     def sector_azimuth_deg(self, row: int) -> float | None:
         """Return where a station faces, or None if it sends all round."""

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from risgeo.optimise.robustness.alternatives import Alternatives
     from risgeo.optimise.robustness.assessment import Assessment
     from risgeo.optimise.tuning.tuner import Placement, Tuner
+    from risgeo.pipeline.design.layout import DesignRecord
     from risgeo.pipeline.surveying import Surveyed
     from risgeo.radio.simulation.simulator import Simulator
     from risgeo.radio.simulation.throughput import Throughputs
@@ -56,6 +57,7 @@ class Outcome:
     alternatives: "Alternatives"
     seconds: Mapping[str, float]
     searches_curve: bool  # whether the cost curve is searched, which takes longer
+    design: "DesignRecord | None" = None  # if the stations were chosen too
 
     @property
     def area(self) -> "StudyArea":

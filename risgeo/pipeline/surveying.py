@@ -12,6 +12,7 @@ import numpy as np
 from risgeo.coverage.candidates import find_candidates
 from risgeo.coverage.devices import specs_of
 from risgeo.coverage.service import N_CASES, NOMINAL, ServiceRule
+from risgeo.coverage.signal import Signal
 from risgeo.coverage.survey import survey
 from risgeo.errors import InputError
 from risgeo.inputs.reader import read_area
@@ -87,14 +88,18 @@ def survey_cell(
 
 
 def survey_area(
-    area: StudyArea, transmitters: Transmitters, progress: Progress = silent, member: Membership | None = None
+    area: StudyArea,
+    transmitters: Transmitters,
+    progress: Progress = silent,
+    member: Membership | None = None,
+    signals: Sequence[Signal] | None = None,
 ) -> Surveyed:
-    """Find the options of service of any number of stations, for receivers anywhere."""
+    """Find the options of service of any number of stations. Their `signals` are traced, unless given."""
     settings = transmitters.settings
     specs = specs_of(settings.radio, settings.devices)
     candidates = [find_candidates(area, n, settings.sites, specs) for n in range(len(area.stations))]
     known = member.own.at(area.receivers.xyz[:, :2]) if member and member.own else None
-    signals = find_signals(transmitters, area.scene, area.receivers, known)
+    signals = list(signals or find_signals(transmitters, area.scene, area.receivers, known))
     by_others = np.zeros((N_CASES, len(area.receivers)), bool)
     if member:
         by_others = served_by_others(area, member, settings, transmitters.plugins)

@@ -38,6 +38,8 @@ class Content:
         """Return the result of a single plan."""
         start = time.perf_counter()
         made = {name: getattr(layers, name)(outcome) for name in LAYERS}  # a function of layers.py each
+        if outcome.design:
+            made["stations"] = layers.stations(outcome)
         if summary.demand == "modelled":
             made |= {name: made[name].assign(demand="modelled") for name in ("panels", "shadows", "served")}
         points = None if (table := points_table(outcome)) is None else csv_bytes(table)

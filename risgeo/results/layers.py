@@ -13,7 +13,7 @@ from risgeo.geometry.grid import Grid
 from risgeo.geometry.obstacles import outlines
 from risgeo.geometry.terrain import Terrain
 from risgeo.inputs.crs import WGS84, grid_north_deg
-from risgeo.model.nodes import Nodes
+from risgeo.model.nodes import EXISTING, Nodes
 from risgeo.optimise.deployment.hosts import hosts_of
 from risgeo.optimise.deployment.link_budgets import panel_links
 from risgeo.optimise.deployment.service import STATION
@@ -41,11 +41,27 @@ def panels(outcome: Outcome) -> GeoDataFrame:
         "cost": outcome.deployment.panels.cost,
         "pinned": ~deployment.is_existing & (np.arange(count) < len(outcome.coverage.existing)),
     }
+    if outcome.design:
+        columns["station_id"] = np.array(outcome.design.ids, object)[deployment.panels.station]
     if any(spec.repeater for spec in outcome.specs):
         columns["donor_azimuth_deg"] = _donor_azimuth_deg(outcome, deployment.panels)
     for name, values in (columns | {name: values.round(2) for name, values in links.items()}).items():
         layer.insert(len(layer.columns) - 1, name, values)
     return layer
+
+
+def stations(outcome: Outcome) -> GeoDataFrame:
+    """Return the stations of a design, existing ones first."""
+    assert outcome.design
+    nodes = outcome.area.stations
+    columns = {
+        "id": np.array(outcome.design.ids, object),
+        "existing": nodes.status == EXISTING,
+        "device": np.array(outcome.design.device_names, object),
+        "cost": nodes.cost,
+        "place": places.of_sites(outcome.area, nodes),
+    }
+    return poses(outcome, nodes, columns)
 
 
 def _device_names(outcome: Outcome, sites: Nodes) -> Any:

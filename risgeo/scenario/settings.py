@@ -323,6 +323,12 @@ class NetworkSettings(Section):
     status_column: str | None = None
 
 
+class DesignSettings(Section):
+    """Whether the stations are chosen too, and where they may go."""
+
+    enabled: bool = False
+
+
 class Map(Section):
     """The background tiles of the map."""
 
@@ -365,6 +371,7 @@ class Settings(Section):
     csi: Csi = Csi()
     search: SearchSettings = SearchSettings()
     network: NetworkSettings = NetworkSettings()
+    design: DesignSettings = DesignSettings()
     map: Map = Map()
 
     @property
@@ -377,7 +384,7 @@ class Settings(Section):
     def is_priced(self) -> bool:
         """Whether plans go by cost, and not by count."""
         has_costs = self.costs.model_copy(update={"currency": Costs().currency}) != Costs()
-        return bool(self.devices) or has_costs or self.target.budget is not None
+        return bool(self.devices) or has_costs or self.target.budget is not None or self.design.enabled
 
     @property
     def depth_cost(self) -> float:

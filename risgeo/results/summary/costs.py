@@ -13,7 +13,10 @@ from risgeo.results.summary.parts import CostPoint, DeviceSummary, SingleDevice
 
 def cost_and_bound(outcome: Outcome) -> tuple[float, float]:
     """Return the plan's cost and a lower bound on it. Without prices each panel costs 1."""
-    siting, total = outcome.siting, round(math.fsum(outcome.deployment.panels.cost), 9)
+    costs = [*outcome.area.stations.cost, *outcome.deployment.panels.cost]
+    siting, total = outcome.siting, round(math.fsum(costs), 9)
+    if outcome.design:
+        return total, min(outcome.design.findings.lower_bound, total)
     bound = float(siting.lower_bound if siting.cost_bound is None else siting.cost_bound)
     return total, min(round(math.fsum(outcome.coverage.pinned.cost) + bound, 9), total)
 

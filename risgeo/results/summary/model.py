@@ -103,6 +103,7 @@ class Summary(SummaryPart):
     partition: parts.PartitionSummary | None = _of_plans(None, "With `--siting paper`, its counts; else null")
     methods: parts.Methods = Field(description="The algorithms that made the plan")
     station: parts.StationPosition | None = _of_plans(None, "Where the station is")
+    design: parts.DesignSummary | None = _of_plans(None, "With `risgeo design`, its stations; else absent")
     terrain: parts.TerrainSummary | None = Field(description="The terrain under the open ground, or null")
     trees: parts.TreeSummary | None = Field(description="The trees that were modelled, or null")
     landscape: str | None = _of_plans(None, "`landscape.tif` with terrain or trees, else null")

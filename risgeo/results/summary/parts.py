@@ -270,6 +270,36 @@ class InputAccount(SummaryPart):
     rows: RowCounts = Field(description="What became of its rows")
 
 
+class CandidateCounts(SummaryPart):
+    """The candidate stations of a design. Its bounds hold among the traced ones."""
+
+    traced: int = Field(description="How many were ray-traced")
+    total: int = Field(description="How many there are")
+
+
+class StationsOnlySummary(SummaryPart):
+    """The cheapest design with stations alone that covers as much."""
+
+    stations_new: int = Field(description="Its number of new stations")
+    cost: float = Field(description="Its cost")
+    lower_bound: float = Field(description="No cheaper set of the traced candidates covers as much")
+    coverage: float = Field(description="Its coverage")
+    met: bool = Field(description="Whether it reaches `coverage.planned_for`; if not, it comes closest")
+
+
+class DesignSummary(SummaryPart):
+    """The stations of a design, and whether its panels and repeaters pay."""
+
+    stations_new: int = Field(description="How many stations are new")
+    stations_existing: int = Field(description="How many stand already")
+    candidates: CandidateCounts = Field(description="The candidate stations")
+    stations_only: StationsOnlySummary = Field(description="The same coverage without new devices")
+    saving: float | None = Field(
+        description="The share of that cost which devices save; null if stations alone cannot cover as much"
+    )
+    break_even_price: float | None = Field(description="The price of a station under which no device pays")
+
+
 class StationCounts(SummaryPart):
     """How many stations of a network have a plan."""
 

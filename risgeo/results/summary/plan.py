@@ -1,5 +1,7 @@
 """Making the summary of a single plan."""
 
+from typing import Any
+
 import numpy as np
 
 from risgeo.coverage.margins import SHADOWING_DB, margin_in_spreads
@@ -10,6 +12,7 @@ from risgeo.pipeline.outcome import Outcome
 from risgeo.propagation import kinds
 from risgeo.results.summary import costs, parts
 from risgeo.results.summary.common import settings_fields
+from risgeo.results.summary.design import design_summary
 from risgeo.results.summary.model import Summary
 from risgeo.results.summary.robustness import robustness, sensitivity
 from risgeo.results.summary.throughput import estimate, throughput_mbps
@@ -27,7 +30,11 @@ def summarise(outcome: Outcome) -> Summary:
     inputs = dict(provenance.inputs)
     if outcome.surveyed.fitted:
         inputs["measurements"] = outcome.surveyed.fitted.calibration.fields["input"]
+    of_design: dict[str, Any] = {}
+    if outcome.design:
+        of_design["design"] = design_summary(outcome.design.findings, outcome.area.stations, cost)
     return Summary(
+        **of_design,
         **settings_fields(settings, cost=cost, least_cost=least_cost),
         status=siting.status,
         panels=n_panels,

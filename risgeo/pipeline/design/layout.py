@@ -1,0 +1,63 @@
+"""What the choice of a design hands on: the stations and devices, and what is known about their cost."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from risgeo.coverage.signal import Signal
+from risgeo.model.nodes import Nodes
+from risgeo.pipeline.equipment import Equipment
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The stations of a design, those that stand first, and the new devices that they feed."""
+
+    stations: Nodes  # `station` is each one's own row
+    equipment: Sequence[Equipment]  # of each station
+    devices: Nodes  # `station` is a row of `stations`
+    signals: Sequence[Signal] | None = None  # of each station, if they are traced over this area already
+
+
+@dataclass(frozen=True)
+class StationsAlone:
+    """The cheapest design without new devices that reaches the same coverage, or else comes closest."""
+
+    count: int  # of new stations
+    cost: float
+    lower_bound: float
+    coverage: float
+    is_met: bool
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What the search found out besides the layout. Every bound holds among the traced candidates."""
+
+    n_candidates: int
+    n_traced: int
+    ceiling: float  # the most that was found to be coverable
+    planned_for: float  # the target, unless that is unreachable; under a budget, the coverage to keep
+    is_met: bool
+    lower_bound: float  # on the cost of reaching `planned_for`
+    stations_alone: StationsAlone
+    break_even_price: float | None  # of a station, under which no device pays
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """The best layout that was found, and others that keep its target at no more cost."""
+
+    layout: Layout
+    findings: Findings
+    others: Sequence[Layout] = ()
+
+
+@dataclass(frozen=True)
+class DesignRecord:
+    """What the outcome of a design holds beyond that of a plan. Sequences have an entry for each station."""
+
+    ids: Sequence[str]
+    device_names: Sequence[str | None]  # None for one that stands, unless its list names a device
+    prices: dict[str, float]  # of each kind of station
+    findings: Findings
