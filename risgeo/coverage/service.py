@@ -10,11 +10,13 @@ from risgeo.coverage.signal import Signal
 from risgeo.model.nodes import NO_NODES, Nodes
 from risgeo.scenario.radio import Service, Uplink
 from risgeo.support.arrays import Bits, Bools, Floats, Ints, pack, union, unpack
+from risgeo.support.native import chunks
 
 OFFSETS_DB = (-6, -3, 0, 3, 6)
 """On all links, at which a plan's sensitivity is given."""
 NOMINAL = OFFSETS_DB.index(0)
 N_CASES = len(OFFSETS_DB) + 1  # those, and the uplink
+_SITES_AT_ONCE = 64  # neighbouring sites see much the same few receivers
 
 
 def needed_snr(spread_db: Floats | float, service: Service) -> Floats:
@@ -119,10 +121,8 @@ class ServiceRule:
             return sight, union(sight, len(points)).astype(float)
         needed = self.needed_by_panels[points]
         rows, strength = np.zeros_like(sight), np.zeros(len(points))
-        # The sites of one spot see much the same few points.
-        for group in np.split(np.arange(len(sites)), np.flatnonzero(np.diff(sites.spot)) + 1):
-            seen = np.flatnonzero(union(sight[group], len(points)))
-            if len(seen):
+        for group in chunks(len(sites), _SITES_AT_ONCE):
+            if len(seen := np.flatnonzero(union(sight[group], len(points)))):
                 clear = unpack(sight[group], len(points))
                 ratio = self.snr(sites[group], points[seen], clear[:, seen])[1] / needed[seen]
                 clear[:, seen] = ratio >= 1
