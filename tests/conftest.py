@@ -7,7 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import risgeo
-from tests import town
+from tests import designs, town
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -70,3 +70,9 @@ def town_file(tmp_path_factory):
 def town_plan():
     """A full plan, with rates."""
     return risgeo.plan(buildings=town.blocks(), **town.CELL, settings=town.QUICK)
+
+
+@pytest.fixture(scope="session")
+def town_design():
+    """A design with several stations and devices, without rates."""
+    return designs.design()

@@ -36,17 +36,18 @@ class Result(BaseResult):
     )
     obstacles = layer("obstacles", "The obstacles as they were used.")
     poles = layer("poles", "The poles that were offered as mounts.")
-    shadows = layer(
-        "shadows", "What the station does not serve, by the cluster of obstacles that blocks it first."
-    )
+    shadows = layer("shadows", "What no station serves, by the cluster of obstacles that blocks it first.")
     served = layer("served", "The outdoor ground, by who can serve it.")
 
     def __repr__(self) -> str:
+        if design := self._summary.design:
+            count = design.stations_new + design.stations_existing
+            return f"<Design {self._summary.status}: {count} stations, {self._headline}>"
         return f"<Plan {self._summary.status}: {self._headline}>"
 
 
 def load(folder: str | PathLike[str]) -> "Result | Network":
-    """Reopen a saved plan or network. It needs none of the input files, and plans nothing.
+    """Reopen a saved plan, network or design. It needs none of the input files, and plans nothing.
 
     The files are checked against each other. A layer in another coordinate system is converted, and any
     other disagreement raises an `InputError` that names the file.
@@ -60,7 +61,7 @@ def load(folder: str | PathLike[str]) -> "Result | Network":
 
 
 class Plan(Result):
-    """The result of `risgeo.plan`. `outcome` also keeps each stage's arrays, in metres."""
+    """The result of `risgeo.plan` or `risgeo.design`. `outcome` also keeps each stage's arrays, in metres."""
 
     def __init__(self, outcome: Outcome, sources: Sources | None = None) -> None:
         self.outcome, self.summary = outcome, summarise(outcome).as_dict()
@@ -91,6 +92,7 @@ class Plan(Result):
         """
         from risgeo.coverage.visibility_graph import visibility_graph
 
+        self._require_one_station("The paper's visibility graph has")
         return visibility_graph(self.outcome.area, spacing_m)
 
     def baselines(self, progress: Progress = silent) -> DataFrame:
@@ -100,8 +102,13 @@ class Plan(Result):
         has the plan's own solver, and is the summary's figure; `no_ris_wmmse` is the paper's baseline.
         `sum_rate_ci95` is half the width of the 95% interval.
         """
+        self._require_one_station("The paper's baselines have")
         if self.outcome.settings.devices:
             raise InputError("The paper's baselines have one kind of panel. Plan without devices for them.")
         from risgeo.optimise.tuning.baselines import compare  # its libraries are slow to import
 
         return compare(self.outcome.tuner(), self.outcome.sites, progress)
+
+    def _require_one_station(self, subject: str) -> None:
+        if (count := len(self.outcome.area.stations)) > 1:
+            raise InputError(f"{subject} one station, and this design has {count}. Use risgeo.plan for one.")

@@ -1,4 +1,4 @@
-"""What the results of a plan and of a network offer alike."""
+"""What the results of a plan, a network and a design offer alike."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -42,7 +42,18 @@ class BaseResult:
         self._original, self._inputs = content, inputs
         self._sources = sources or Sources(content.settings)
 
-    panels = layer("panels", "Where the panels go, in WGS 84. In a network, each has its `station_id`.")
+    panels = layer(
+        "panels", "Where the panels go, in WGS 84. In a network or a design, each has its `station_id`."
+    )
+
+    @cached_property
+    def stations(self) -> GeoDataFrame:
+        """The stations, in WGS 84: `id`, `height_m`, `azimuth_deg` and `existing`.
+
+        A design's have all the columns of stations.geojson, and can be given to another as `stations`.
+        """
+        content = self._original
+        return content.layers.get("stations", content.stations.drop(columns=["lon", "lat"])).copy()
 
     @cached_property
     def alternatives(self) -> GeoDataFrame:

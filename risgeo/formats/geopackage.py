@@ -46,23 +46,12 @@ def _write_checked(layers: Mapping[str, GeoDataFrame], path: Path) -> None:
 def write_geopackage(content: Content, path: Path) -> None:
     """Write all layers of a result. A network's stay in WGS 84.
 
-    A plan's are in its station's UTM zone, so that lengths measure true and they lie on its rasters.
+    The others' are in their UTM zone, so that lengths measure true and they lie on the rasters.
     """
-    summary = content.summary
-    if summary.station is None:
+    if content.is_network:
         _write_vectors(content.layers, path)
         return
-    rasters = content.rasters
-    station = {
-        "name": Report.of(content).title,
-        "height_m": summary.station.height_m,
-        "demand": summary.demand,
-    }
-    if summary.station.ground_elevation_m is not None:
-        station["ground_elevation_m"] = summary.station.ground_elevation_m
-    station["credits"] = ". ".join(summary.credits)
-    mast = GeoDataFrame([station], geometry=[shapely.Point(content.station_lonlat)], crs=WGS84)
-    layers = {"station": mast, **content.layers}
+    rasters, layers = content.rasters, {**_only_station(content), **content.layers}
     _write_vectors({name: layer.to_crs(rasters.crs) for name, layer in layers.items()}, path)
     with _with_cause(path):
         for name, image in rasters.bands.items():
@@ -75,6 +64,22 @@ def write_geopackage(content: Content, path: Path) -> None:
             for name, image in rasters.bands.items():
                 if not (_rows(database, name) or np.isnan(image).all()):
                     raise OSError("the GeoPackage is incomplete")
+
+
+def _only_station(content: Content) -> dict[str, GeoDataFrame]:
+    """Return the layer of a plan's station. A design has its stations among its layers."""
+    summary = content.summary
+    if summary.station is None:
+        return {}
+    station = {
+        "name": Report.of(content).title,
+        "height_m": summary.station.height_m,
+        "demand": summary.demand,
+    }
+    if summary.station.ground_elevation_m is not None:
+        station["ground_elevation_m"] = summary.station.ground_elevation_m
+    station["credits"] = ". ".join(summary.credits)
+    return {"station": GeoDataFrame([station], geometry=[shapely.Point(content.station_lonlat)], crs=WGS84)}
 
 
 def _rows(database: sqlite3.Connection, table: str) -> int:

@@ -1,6 +1,7 @@
 """A result for Google Earth."""
 
 import html
+import math
 import re
 from collections.abc import Iterable
 from itertools import pairwise
@@ -19,7 +20,7 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 
 
 def write_kml(content: Content, path: Path) -> None:
-    """Write a plan's station, devices, coverage and buildings as KML."""
+    """Write the stations, devices, coverage and buildings as KML."""
     report, root = Report.of(content), Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = SubElement(root, "Document")
     _add(document, "name", report.title)
@@ -28,8 +29,14 @@ def write_kml(content: Content, path: Path) -> None:
         _style(document, name)
     if report.summary.warnings:
         _describe(_folder(document, "For the planner", visible=False), report.summary.warnings)
-    station = (*content.station_lonlat, content.stations["height_m"].iloc[0])
-    _in_air(_placemark(document, "Base station", "station_mark"), "Point", [station])
+    masts = {row.id: (row.lon, row.lat, row.height_m) for row in content.stations.itertuples()}
+    if report.summary.is_design:
+        stations = _folder(document, "Stations")
+        for row in content.layers["stations"].itertuples():
+            mark = _placemark(stations, f"Station {row.id}: {row.place}", "station_mark", _of_station(row))
+            _in_air(mark, "Point", [masts[row.id]])
+    else:
+        _in_air(_placemark(document, "Base station", "station_mark"), "Point", masts.values())
 
     panels, beams = _folder(document, "Panels"), _folder(document, "Beams")
     for row in content.layers["panels"].itertuples():
@@ -37,14 +44,18 @@ def write_kml(content: Content, path: Path) -> None:
         lines = [row.place, host(row._asdict())]
         lines.append(f"{row.height_m:g} m above the ground, facing {row.azimuth_deg:.0f}°")
         lines += [f"Device: {row.device}"] if report.devices.has_catalogue else []
+        feeder = getattr(row, "station_id", content.stations["id"].iloc[0])
+        lines += [f"Fed by station {feeder}", _step(row)] if report.summary.is_design else []
         lines.append(f"It alone serves {row.coverage_share:.1%} of the demand.")
         _in_air(_placemark(panels, f"Panel {row.id}: {row.place}", "panel_mark", lines), "Point", [position])
-        _in_air(_placemark(beams, f"To panel {row.id}", "station_mark"), "LineString", [station, position])
+        _in_air(
+            _placemark(beams, f"To panel {row.id}", "station_mark"), "LineString", [masts[feeder], position]
+        )
 
     ground = _folder(document, "Coverage")
     for state, shapes in content.layers["served"].groupby("state").geometry:
         if state != "out_of_reach":
-            _polygons(_placemark(ground, STATES[state], state), shapes.to_numpy(), None)
+            _polygons(_placemark(ground, report.coverage.state_labels[state], state), shapes.to_numpy(), None)
     spots = _folder(document, "Other spots that would do", visible=False)
     others = content.layers["candidates"]
     for row in others[~others[["panel_id", "geometry"]].to_wkb().duplicated()].itertuples():
@@ -60,6 +71,18 @@ def write_kml(content: Content, path: Path) -> None:
         else:
             _polygons(mark, row.geometry, row.height_m)
     ElementTree(root).write(path, "utf-8", xml_declaration=True)
+
+
+def _of_station(row: Any) -> list[str]:
+    facing = "sending all round" if math.isnan(row.azimuth_deg) else f"facing {row.azimuth_deg:.0f}°"
+    lines = [row.place] if row.existing else [row.place, host(row._asdict())]
+    lines.append(f"{row.height_m:g} m above the ground, {facing}")
+    lines += [f"Device: {row.device}"] if isinstance(row.device, str) else []
+    return [*lines, _step(row), f"Only it and its devices serve {row.coverage_share:.1%} of the demand."]
+
+
+def _step(row: Any) -> str:
+    return "It stands already." if row.existing else f"Step {row.build_order} in the order of building"
 
 
 def _add(parent: Element, tag: str, text: Any) -> None:

@@ -1,15 +1,18 @@
 """The arrays of every stage of one plan, in metres."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from risgeo.model.nodes import EXISTING
 from risgeo.optimise.choice.codes import NO_PANELS
 from risgeo.optimise.choice.goals import Siting, least_gain_of, paper_sets
 from risgeo.optimise.choice.pricing import Curves, cost_curves
 from risgeo.optimise.choice.reasons import why_no_panels
+from risgeo.optimise.deployment.build_order import BuildOrder, build_order
 from risgeo.optimise.deployment.hosts import building_notes
+from risgeo.optimise.deployment.patches import Patches, find_patches
 from risgeo.optimise.partition.hypergraph import Partition, greedy_partition
 from risgeo.pipeline.equipment import Equipment, model_notes
 from risgeo.radio.beamforming.solver import Solver
@@ -90,6 +93,11 @@ class Outcome:
         return [rule.signal for rule in self.surveyed.rules]
 
     @property
+    def station_ids(self) -> Sequence[str]:
+        """The ids of a design's stations. A plan's only station has none."""
+        return self.design.ids if self.design else ()
+
+    @property
     def specs(self) -> tuple["DeviceSpec", ...]:
         return self.signal.specs
 
@@ -106,6 +114,19 @@ class Outcome:
     def sites(self) -> list[int]:
         """The candidate sites that the new devices take, without the pinned ones."""
         return (self.placement or self.siting).sites
+
+    @cached_property
+    def patches(self) -> Patches:
+        """The receivers, grouped by the stations and devices that can serve them."""
+        rules, reachable = self.surveyed.rules, self.siting.reachable
+        return find_patches(rules, self.coverage, self.sites, self.deployment, reachable)
+
+    @cached_property
+    def build_order(self) -> BuildOrder:
+        """The order of building. Its nodes are the stations, and then the devices."""
+        nodes, patches = self.area.stations + self.deployment.panels, self.patches
+        shares = patches.totals(self.receivers.shares)
+        return build_order(patches.rows, shares, patches.feeders, nodes.cost, nodes.status != EXISTING)
 
     @property
     def methods(self) -> dict[str, Any]:

@@ -6,23 +6,26 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
 
-from geopandas import GeoDataFrame
+from geopandas import GeoDataFrame, points_from_xy
 from pandas import DataFrame
 
 from risgeo.formats.csv import csv_bytes
+from risgeo.inputs.crs import WGS84
 from risgeo.pipeline.outcome import Outcome
 from risgeo.results import layers
-from risgeo.results.files import LAYERS
+from risgeo.results.files import DESIGN_LAYERS, LAYERS
 from risgeo.results.points import points_table
 from risgeo.results.rasters import Rasters
 from risgeo.results.relief import landscape_of
 from risgeo.results.summary.model import Summary
 from risgeo.scenario.settings import Settings
 
+_STATION_COLUMNS = ["id", "lon", "lat", "height_m", "azimuth_deg", "existing"]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Content:
-    """The result of any number of stations. A plan is the case of one, which also keeps its rasters."""
+    """The result of any number of stations. A plan is the case of one. Only a network has no rasters."""
 
     summary: Summary
     settings: Settings
@@ -35,11 +38,10 @@ class Content:
 
     @classmethod
     def of(cls, outcome: Outcome, summary: Summary) -> Self:
-        """Return the result of a single plan."""
+        """Return the result of a single plan, or of a design."""
         start = time.perf_counter()
-        made = {name: getattr(layers, name)(outcome) for name in LAYERS}  # a function of layers.py each
-        if outcome.design:
-            made["stations"] = layers.stations(outcome)
+        names = DESIGN_LAYERS if outcome.design else LAYERS
+        made = {name: getattr(layers, name)(outcome) for name in names}  # a function of layers.py each
         if summary.demand == "modelled":
             made |= {name: made[name].assign(demand="modelled") for name in ("panels", "shadows", "served")}
         points = None if (table := points_table(outcome)) is None else csv_bytes(table)
@@ -59,11 +61,18 @@ class Content:
         return self.summary.is_network
 
     @cached_property
-    def stations(self) -> DataFrame:
-        """Return `lon`, `lat` and `height_m` with a row for each station, a network's in order of rank."""
-        station = self.summary.station
-        table = self.layers["cells"] if station is None else DataFrame([station.as_dict()])
-        return table[["lon", "lat", "height_m"]]
+    def stations(self) -> GeoDataFrame:
+        """Return the id, pose and `existing` of each station, a network's in order of rank."""
+        if station := self.summary.station:
+            given = {"id": "station", "azimuth_deg": self.settings.station.azimuth_deg, "existing": True}
+            table = DataFrame([station.as_dict() | given])
+        elif self.is_network:
+            table = self.layers["cells"].assign(id=self.layers["cells"]["station_id"], existing=True)
+        else:
+            layer = self.layers["stations"]
+            table = layer.assign(lon=layer.geometry.x, lat=layer.geometry.y)
+        table = table[_STATION_COLUMNS].astype({"azimuth_deg": float})
+        return GeoDataFrame(table, geometry=points_from_xy(table["lon"], table["lat"]), crs=WGS84)
 
     @property
     def station_lonlat(self) -> tuple[float, float]:

@@ -1,6 +1,7 @@
 """The names of the layers and files in a result folder."""
 
 LAYERS = ("panels", "candidates", "obstacles", "poles", "shadows", "served", "basemap", "alternatives")
+DESIGN_LAYERS = (*LAYERS, "stations")
 NETWORK_LAYERS = ("panels", "cells", "alternatives")
 MANIFEST = "risgeo-manifest.json"
 INPUT_COPIES = "risgeo-inputs"
@@ -8,10 +9,11 @@ INPUT_COPIES = "risgeo-inputs"
 
 _SHARED = ("summary.json", "map.html", "scenario.toml", MANIFEST)
 RESULT_FILES = (*_SHARED, *(f"{name}.geojson" for name in LAYERS), "coverage.tif", "signal.tif")
+DESIGN_FILES = (*RESULT_FILES, "stations.geojson")
 NETWORK_FILES = (*_SHARED, *(f"{name}.geojson" for name in NETWORK_LAYERS), "cells.csv", "sketches.json")
 CALIBRATION_FILES = ("calibration.json", "calibration.csv", "calibration.html")
 OWN_FILES = {
-    *RESULT_FILES,
+    *DESIGN_FILES,
     *NETWORK_FILES,
     *CALIBRATION_FILES,
     "landscape.tif",

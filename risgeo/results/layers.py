@@ -1,5 +1,6 @@
-"""The vector layers of a plan, in WGS 84."""
+"""The vector layers of a plan or a design, in WGS 84."""
 
+import json
 from typing import Any
 
 import numpy as np
@@ -13,14 +14,18 @@ from risgeo.geometry.grid import Grid
 from risgeo.geometry.obstacles import outlines
 from risgeo.geometry.terrain import Terrain
 from risgeo.inputs.crs import WGS84, grid_north_deg
-from risgeo.model.nodes import EXISTING, Nodes
+from risgeo.model.nodes import EXISTING, PINNED, Nodes
 from risgeo.optimise.deployment.hosts import hosts_of
 from risgeo.optimise.deployment.link_budgets import panel_links
-from risgeo.optimise.deployment.service import STATION
+from risgeo.optimise.deployment.patches import ServicePatch
+from risgeo.optimise.deployment.service import NOBODY, STATION
 from risgeo.pipeline.outcome import Outcome
 from risgeo.results import places
+from risgeo.results.summary.design import fibre_costs
 from risgeo.results.summary.robustness import kept_by_panels
 from risgeo.support.arrays import Floats, Ints
+
+_STATION_DECIMALS = 6  # of an azimuth, so that a sector which is read back serves the same receivers
 
 
 def panels(outcome: Outcome) -> GeoDataFrame:
@@ -33,7 +38,7 @@ def panels(outcome: Outcome) -> GeoDataFrame:
         "coverage_share": deployment.coverage_share,
         "existing": deployment.is_existing,
         "carrier_name": hosts_of(outcome.scene, deployment.panels)["name"].to_numpy(object, na_value=None),
-        "place": places.of_sites(outcome.area, deployment.panels),
+        "place": places.of_sites(outcome.area, deployment.panels, outcome.station_ids),
         "people_served": np.bincount(deployment.server, people, STATION + 1 + count)[STATION + 1 :],
         "people_alone": deployment.coverage_share * people.sum(),
         "gain_kept_p5": kept_by_panels(outcome).round(3),
@@ -42,26 +47,57 @@ def panels(outcome: Outcome) -> GeoDataFrame:
         "pinned": ~deployment.is_existing & (np.arange(count) < len(outcome.coverage.existing)),
     }
     if outcome.design:
-        columns["station_id"] = np.array(outcome.design.ids, object)[deployment.panels.station]
+        columns |= _feeders(outcome, deployment.panels)
+        columns["build_order"] = _build_steps(outcome)[len(outcome.design.ids) :]
     if any(spec.repeater for spec in outcome.specs):
         columns["donor_azimuth_deg"] = _donor_azimuth_deg(outcome, deployment.panels)
-    for name, values in (columns | {name: values.round(2) for name, values in links.items()}).items():
+    return _extended(layer, columns | {name: values.round(2) for name, values in links.items()})
+
+
+def stations(outcome: Outcome) -> GeoDataFrame:
+    """Return the stations of a design, existing ones first, with all that is needed to read them back."""
+    design, nodes, deployment = outcome.design, outcome.area.stations, outcome.deployment
+    assert design
+    equipment, people = outcome.surveyed.transmitters.equipment, outcome.receivers.people
+    key = {
+        "id": np.array(design.ids, object),
+        "existing": nodes.status == EXISTING,
+        "device": np.array(design.device_names, object),
+        "cost": nodes.cost,
+    }
+    columns = {
+        "carrier_name": hosts_of(outcome.scene, nodes)["name"].to_numpy(object, na_value=None),
+        "place": places.of_sites(outcome.area, nodes),
+        "power_dbm": [each.power_dbm for each in equipment],
+        "tilt_deg": [each.tilt_deg for each in equipment],
+        "beamwidth_deg": np.where(
+            np.isnan(nodes.azimuth_deg), np.nan, [each.beamwidth_deg for each in equipment]
+        ),
+        "pinned": nodes.status == PINNED,
+        "people_served": np.bincount(deployment.station, people * (deployment.server != NOBODY), len(nodes)),
+        "coverage_share": outcome.patches.lost_without_stations(outcome.receivers.shares),
+        "build_order": _build_steps(outcome)[: len(nodes)],
+    }
+    if design.fibre_m is not None:
+        columns |= {"fibre_m": design.fibre_m.round(2), "fibre_cost": fibre_costs(outcome, design)}
+    return _extended(poses(outcome, nodes, key, _STATION_DECIMALS), columns)
+
+
+def _extended(layer: GeoDataFrame, columns: dict[str, Any]) -> GeoDataFrame:
+    """Add columns to a layer, before its geometry."""
+    for name, values in columns.items():
         layer.insert(len(layer.columns) - 1, name, values)
     return layer
 
 
-def stations(outcome: Outcome) -> GeoDataFrame:
-    """Return the stations of a design, existing ones first."""
-    assert outcome.design
-    nodes = outcome.area.stations
-    columns = {
-        "id": np.array(outcome.design.ids, object),
-        "existing": nodes.status == EXISTING,
-        "device": np.array(outcome.design.device_names, object),
-        "cost": nodes.cost,
-        "place": places.of_sites(outcome.area, nodes),
-    }
-    return poses(outcome, nodes, columns)
+def _feeders(outcome: Outcome, sites: Nodes) -> dict[str, Any]:
+    """Return the column of the stations that feed some sites, or no column in a plan."""
+    return {"station_id": np.array(outcome.station_ids, object)[sites.station]} if outcome.design else {}
+
+
+def _build_steps(outcome: Outcome) -> Ints:
+    """Return the step that builds each station, and then each device."""
+    return outcome.build_order.steps(len(outcome.patches.feeders))
 
 
 def _device_names(outcome: Outcome, sites: Nodes) -> Any:
@@ -86,7 +122,8 @@ def candidates(outcome: Outcome) -> GeoDataFrame:
     stand_ins = outcome.deployment.stand_ins
     ids = len(outcome.coverage.existing) + 1 + np.arange(len(stand_ins))
     sites = outcome.coverage.sites[np.concatenate([np.zeros(0, np.int64), *stand_ins])]
-    layer = poses(outcome, sites, {"panel_id": np.repeat(ids, np.array([len(s) for s in stand_ins], int))})
+    key = {"panel_id": np.repeat(ids, np.array([len(s) for s in stand_ins], int))}
+    layer = poses(outcome, sites, key | _feeders(outcome, sites))
     if partition := outcome.siting.partition:
         is_final = [np.isin(*sets) for sets in zip(stand_ins, partition.final_sets, strict=True)]
         layer.insert(len(layer.columns) - 1, "in_final_set", np.concatenate([np.zeros(0, bool), *is_final]))
@@ -105,9 +142,9 @@ def alternatives(outcome: Outcome) -> GeoDataFrame:
         "coverage_lost": found.coverage_lost,
         "keeps_target": found.keeps_target,
         "carrier_name": hosts_of(outcome.scene, sites)["name"].to_numpy(object, na_value=None),
-        "place": places.of_sites(outcome.area, sites),
+        "place": places.of_sites(outcome.area, sites, outcome.station_ids),
     }
-    return poses(outcome, sites, columns)
+    return poses(outcome, sites, columns | _feeders(outcome, sites))
 
 
 def obstacles(outcome: Outcome) -> GeoDataFrame:
@@ -123,7 +160,7 @@ def obstacles(outcome: Outcome) -> GeoDataFrame:
 
 
 def shadows(outcome: Outcome) -> GeoDataFrame:
-    """Return the ground that the station does not serve, by the cluster of obstacles that blocks it."""
+    """Return the ground that no station serves, by the cluster of obstacles that blocks it."""
     demand, shadow, cluster = outcome.receivers, outcome.coverage.shadow, outcome.shadows.point_cluster
     shapes = regions(demand.grid, demand.squares[shadow], cluster)
     present = np.array(sorted(shapes), np.int64)
@@ -143,31 +180,30 @@ def shadows(outcome: Outcome) -> GeoDataFrame:
     return to_layer(outcome, columns, [shapes[label] for label in present])
 
 
-def patches(outcome: Outcome) -> tuple[Ints, list[tuple[str, str | None]]]:
-    """Return each receiver's patch of ground, and each patch's state with the panels that serve it."""
-    demand, coverage = outcome.receivers, outcome.coverage
-    by_point = np.packbits(np.vstack([outcome.siting.reachable, coverage.served_by(outcome.sites)]), axis=0).T
-    patterns, patch = np.unique(by_point, axis=0, return_inverse=True)
-    labels = np.zeros(len(demand.people), np.int64)
-    labels[coverage.shadow] = 1 + patch.ravel()
-    states: list[tuple[str, str | None]] = [("station", None)]
-    for reachable, *panels in np.unpackbits(patterns, axis=1):
-        ids = ",".join(map(str, np.flatnonzero(panels) + 1))
-        states.append(("panels", ids) if ids else ("reachable" if reachable else "out_of_reach", None))
-    return labels, states
+def state_of(patch: ServicePatch) -> tuple[str, str | None]:
+    """Return a patch's state, and the ids of the panels that can serve it."""
+    ids = ",".join(str(n + 1) for n in patch.devices) or None
+    if patch.stations or patch.devices:
+        return "station" if patch.stations else "panels", ids
+    return "reachable" if patch.is_reachable else "out_of_reach", None
 
 
 def served(outcome: Outcome) -> GeoDataFrame:
-    """Return the outdoor ground, in patches by who serves it."""
-    demand, (labels, states) = outcome.receivers, patches(outcome)
-    shapes = regions(demand.grid, demand.squares, labels)
+    """Return the outdoor ground, in patches by who can serve it."""
+    demand, patches, ids = outcome.receivers, outcome.patches, outcome.station_ids
+    shapes = regions(demand.grid, demand.squares, patches.labels)
     present = sorted(shapes)
+    each = [patches.each[label] for label in present]
+    states, panel_ids = zip(*map(state_of, each), strict=True)
     columns = {
-        "state": [states[label][0] for label in present],
-        "panel_ids": np.array([states[label][1] for label in present], object),
-        "people": np.bincount(labels, demand.people)[present],
-        "demand_share": np.bincount(labels, demand.shares)[present],
+        "state": list(states),
+        "panel_ids": np.array(panel_ids, object),
+        "people": patches.totals(demand.people)[present],
+        "demand_share": patches.totals(demand.shares)[present],
     }
+    if outcome.design:
+        columns["station_id"] = np.array([None if p.server is None else ids[p.server] for p in each], object)
+        columns["station_ids"] = [json.dumps([ids[n] for n in p.stations], ensure_ascii=False) for p in each]
     return to_layer(outcome, columns, [shapes[label] for label in present])
 
 
@@ -224,7 +260,7 @@ def elevations(terrain: Terrain, z: Floats) -> dict[str, Floats]:
     return {"ground_elevation_m": (terrain.datum_m + z).round(2)} if terrain.is_known else {}
 
 
-def poses(outcome: Outcome, sites: Nodes, key: dict[str, Any]) -> GeoDataFrame:
+def poses(outcome: Outcome, sites: Nodes, key: dict[str, Any], decimals: int = 2) -> GeoDataFrame:
     """Return a layer of the sites' mounts, heights and true azimuths, after the columns of `key`."""
     xy, terrain = sites.xyz[:, :2], outcome.scene.terrain
     azimuth_deg = sites.azimuth_deg + grid_north_deg(outcome.scene.footprints.crs, xy)
@@ -232,7 +268,7 @@ def poses(outcome: Outcome, sites: Nodes, key: dict[str, Any]) -> GeoDataFrame:
         "mount": sites.mount,
         "height_m": terrain.height_m(sites.xyz),
         **elevations(terrain, terrain.at(xy)),
-        "azimuth_deg": azimuth_deg.round(2) % 360,
+        "azimuth_deg": azimuth_deg.round(decimals) % 360,
         "obstacle_id": sites.obstacle_id,
     }
     if outcome.area.provenance.demand == "synthetic":

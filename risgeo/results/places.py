@@ -1,6 +1,9 @@
-"""Where something is, as one would tell a visitor: by address, else by street, else from the station."""
+"""Where something is, as one would tell a visitor: by address, else by street, else from a station.
 
-from collections.abc import Iterable
+A design gives the `ids` of its stations, to say from which. Its stations are placed from the area's centre.
+"""
+
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -18,6 +21,7 @@ from risgeo.support.arrays import Floats, Geometries, Ints
 _POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 _ON_STREET_M, _OFF_STREET_M, _CORNER_M = 25.0, 80.0, 30.0  # from a street's middle
 _PAVEMENT_M = 12.0  # a pavement may bear its street's name, but the sides are those of the roadway
+_THE_STATION = "the station"
 _MIDDLE_M = 1.0
 _MOST_STANDOFF_M = 1.1
 _ALONG_DEG, _IN_FRONT_DEG = 50.0, 60.0  # of a street that a wall faces, from the wall and from its normal
@@ -29,25 +33,38 @@ def compass(azimuth_deg: float) -> str:
     return _POINTS[round(azimuth_deg / 45) % 8]
 
 
-def of_sites(area: StudyArea, sites: Nodes) -> Geometries:
+def of_sites(area: StudyArea, sites: Nodes, ids: Sequence[str] = ()) -> Geometries:
     """Return the place of each site in words."""
     known = dict(
         zip(area.scene.footprints["id"].tolist(), area.scene.footprints["address"].tolist(), strict=True)
     )
     hosts = zip(sites.obstacle_id, sites.mount, strict=True)
     addresses = [known.get(id_) if on != "pole" else None for id_, on in hosts]
-    return _places(area, sites.xyz[:, :2], addresses, _wall_normals(area, sites))
+    landmarks = _centre(area, len(sites)) if sites.is_station.any() else _stations(area, sites.xyz, ids)
+    return _places(area, sites.xyz[:, :2], addresses, landmarks, _wall_normals(area, sites))
 
 
-def of_obstacles(area: StudyArea, rows: GeoDataFrame) -> Geometries:
+def of_obstacles(area: StudyArea, rows: GeoDataFrame, ids: Sequence[str] = ()) -> Geometries:
     """Return the place of each obstacle in words."""
     xy = shapely.get_coordinates(shapely.point_on_surface(rows.geometry.to_numpy()))
-    return _places(area, xy, rows["address"])
+    return _places(area, xy, rows["address"], _stations(area, xy, ids))
 
 
 def of_points(area: StudyArea, xy: Floats) -> Geometries:
     """Return the place of each of the (n, 2) points in words."""
-    return _places(area, xy, [None] * len(xy))
+    return _places(area, xy, [None] * len(xy), _stations(area, xy, ()))
+
+
+def _stations(area: StudyArea, points: Floats, ids: Sequence[str]) -> list[tuple[str, Floats]]:
+    """Return the name and the position of the station that is nearest to each point."""
+    return [
+        (f"station {ids[n]}" if ids else _THE_STATION, area.stations.xyz[n, :2])
+        for n in area.nearest_station(points)[1]
+    ]
+
+
+def _centre(area: StudyArea, count: int) -> list[tuple[str, Floats]]:
+    return [("the area's centre", shapely.get_coordinates(area.cell.centroid)[0])] * count
 
 
 def _placed(layer: GeoDataFrame, lon: Any, lat: Any) -> GeoDataFrame:
@@ -58,7 +75,7 @@ def _placed(layer: GeoDataFrame, lon: Any, lat: Any) -> GeoDataFrame:
     ends = np.broadcast_arrays(np.array(lon, float), np.array(lat, float), layer.geometry.x, layer.geometry.y)
     azimuths_deg, _, distances_m = Geod(ellps="WGS84").inv(*(end.tolist() for end in ends))
     places = [
-        own if isinstance(own, str) else _from_station(distance_m, azimuth_deg)
+        own if isinstance(own, str) else _from(_THE_STATION, distance_m, azimuth_deg)
         for own, distance_m, azimuth_deg in zip(given, distances_m, azimuths_deg, strict=True)
     ]
     named = layer.assign(place=np.array(places, object))
@@ -71,7 +88,7 @@ def with_places(layers: dict[str, GeoDataFrame], summary: Summary) -> dict[str, 
     for name in layers.keys() & {"panels", "alternatives"}:
         if summary.station:
             named[name] = _placed(layers[name], summary.station.lon, summary.station.lat)
-        else:
+        elif summary.is_network:
             own = layers["cells"].set_index("station_id").reindex(layers[name]["station_id"])
             named[name] = _placed(layers[name], own["lon"], own["lat"])
     return named
@@ -92,25 +109,28 @@ def _wall_normals(area: StudyArea, sites: Nodes) -> Floats:
 
 
 def _places(
-    area: StudyArea, xy: Floats, addresses: Iterable[Any], normals: Floats | None = None
+    area: StudyArea,
+    xy: Floats,
+    addresses: Iterable[Any],
+    landmarks: list[tuple[str, Floats]],
+    normals: Floats | None = None,
 ) -> Geometries:
     if not len(xy):
         return np.zeros(0, object)
     north_deg = float(grid_north_deg(area.scene.footprints.crs, area.station[None, :2])[0])
     streets, places = _Streets.of(area.scene.streets, north_deg), []
     normals = np.full(xy.shape, np.nan) if normals is None else normals
-    offsets = xy - area.stations.xyz[area.nearest_station(xy)[1], :2]
-    for point, offset, address, normal in zip(xy, offsets, addresses, normals, strict=True):
-        has_address = isinstance(address, str)
+    for point, (landmark, origin), address, normal in zip(xy, landmarks, addresses, normals, strict=True):
+        has_address, offset = isinstance(address, str), point - origin
         by_streets = streets.beside(point, normal, address) if has_address else streets.locate(point, normal)
-        places.append(by_streets or _from_station(float(np.hypot(*offset)), _azimuth_deg(offset) + north_deg))
+        places.append(
+            by_streets or _from(landmark, float(np.hypot(*offset)), _azimuth_deg(offset) + north_deg)
+        )
     return np.array(places, object)
 
 
-def _from_station(distance_m: float, azimuth_deg: float) -> str:
-    return (
-        f"{distance_m:.0f} m {compass(azimuth_deg)} of the station" if distance_m >= 1 else "At the station"
-    )
+def _from(landmark: str, distance_m: float, azimuth_deg: float) -> str:
+    return f"{distance_m:.0f} m {compass(azimuth_deg)} of {landmark}" if distance_m >= 1 else f"At {landmark}"
 
 
 def _azimuth_deg(step: Floats) -> float:

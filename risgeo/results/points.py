@@ -6,7 +6,7 @@ from pandas import DataFrame, concat
 
 from risgeo.inputs.crs import WGS84
 from risgeo.model.receivers import Points
-from risgeo.optimise.deployment.service import STATION
+from risgeo.optimise.deployment.service import NOBODY, STATION
 from risgeo.pipeline.outcome import Outcome
 
 
@@ -26,6 +26,9 @@ def findings(outcome: Outcome, points: Points) -> DataFrame:
         "server_after": np.where(coverage.by_neighbours, "other station", names[deployment.server]),
         "snr_after_db": deployment.snr_db.round(2),
     }
+    if outcome.design:
+        ids = np.array(outcome.design.ids, object)
+        values["station_id"] = np.where(deployment.server == NOBODY, np.array(None), ids[deployment.station])
     found = DataFrame(values).reindex(points.ground).reset_index(drop=True)
     return concat([positions(points.table).assign(status=points.status), found], axis=1)
 

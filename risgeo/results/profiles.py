@@ -54,7 +54,7 @@ def _under(land: Rasters | None, xy: Floats) -> tuple[Floats, Floats]:
     grid = land.grid
     pixels = ((xy - (grid.west_m, grid.north_m)) * (1, -1) / grid.spacing_m - 0.5).T[::-1]
     ground_m, trees_m = (
-        ndimage.map_coordinates(np.nan_to_num(land.bands[name]), pixels, float, order, "nearest")
+        np.nan_to_num(ndimage.map_coordinates(land.bands[name], pixels, float, order, "nearest"))
         for name, order in (("elevation_m", 1), ("tree_height_m", 0))
     )
     return ground_m, trees_m

@@ -12,17 +12,25 @@ from rasterio.io import MemoryFile
 from rasterio.transform import Affine
 
 from risgeo.geometry.grid import Grid
+from risgeo.optimise.deployment.service import NOBODY
 from risgeo.pipeline.outcome import Outcome
 from risgeo.propagation import kinds
 
 NODATA = -9999.0
 COVERAGE, SIGNAL = ("people", "server", "snr_db"), ("station_snr_db", "chance", "path_kind")
 LANDSCAPE = ("elevation_m", "tree_height_m")
+BEST_SERVER = "best_server"  # the last band of a design's signal.tif
 FILES = {"coverage.tif": COVERAGE, "signal.tif": SIGNAL, "landscape.tif": LANDSCAPE}
 _LEGENDS = {
     "server": "0 none, 1 station, 1+j panel j",
+    BEST_SERVER: "0 none, n the station in row n of stations.geojson",
     "path_kind": ", ".join(f"{n} {key}" for n, key in enumerate(kinds.KEYS)),
 }
+
+
+def bands_of(file: str, is_design: bool) -> tuple[str, ...]:
+    """Return the names of the bands in one of the `FILES`."""
+    return (*SIGNAL, BEST_SERVER) if is_design and file == "signal.tif" else FILES[file]
 
 
 @dataclass(frozen=True)
@@ -35,7 +43,7 @@ class Rasters:
 
     @classmethod
     def of(cls, outcome: Outcome) -> Self:
-        """Return the bands of a plan's coverage.tif and signal.tif."""
+        """Return the bands of coverage.tif and signal.tif."""
         demand, deployment = outcome.receivers, outcome.deployment
         direct = outcome.coverage.best.snr
         values: tuple[Any, ...] = demand.people, deployment.server, deployment.snr_db
@@ -44,19 +52,25 @@ class Rasters:
             deployment.chance,
             outcome.coverage.best.path_kind,
         )
-        images = (demand.grid.paint(demand.squares, each, np.nan).astype(np.float32) for each in values)
-        return cls(
-            demand.grid, outcome.scene.footprints.crs, dict(zip(COVERAGE + SIGNAL, images, strict=True))
-        )
+        named = dict(zip(COVERAGE + SIGNAL, values, strict=True))
+        if outcome.design:
+            named[BEST_SERVER] = np.where(deployment.server == NOBODY, 0, deployment.station + 1)
+        images = {
+            name: demand.grid.paint(demand.squares, each, np.nan).astype(np.float32)
+            for name, each in named.items()
+        }
+        return cls(demand.grid, outcome.scene.footprints.crs, images)
 
     @classmethod
-    def read(cls, path: Path) -> Self:
+    def read(cls, path: Path, *, is_design: bool = False) -> Self:
         """Read one of the `FILES`."""
         with rasterio.open(path) as raster:
             grid = Grid(raster.transform.c, raster.transform.f, raster.transform.a, raster.shape)
             images = raster.read(masked=True).filled(np.nan)
             return cls(
-                grid, CRS.from_user_input(raster.crs), dict(zip(FILES[path.name], images, strict=True))
+                grid,
+                CRS.from_user_input(raster.crs),
+                dict(zip(bands_of(path.name, is_design), images, strict=True)),
             )
 
     def __or__(self, other: "Rasters") -> "Rasters":
@@ -75,12 +89,11 @@ class Rasters:
 
     def write(self, path: Path, demand_kind: str) -> None:
         """Write the one of the `FILES` that `path` names."""
+        names = bands_of(path.name, BEST_SERVER in self.bands)
         # Built in memory because GDAL only logs some write errors, such as a full disk.
         with MemoryFile() as memory:
-            with memory.open(
-                driver="GTiff", compress="deflate", **self.profile(len(FILES[path.name]))
-            ) as raster:
-                for number, name in enumerate(FILES[path.name], 1):
+            with memory.open(driver="GTiff", compress="deflate", **self.profile(len(names))) as raster:
+                for number, name in enumerate(names, 1):
                     raster.write(np.nan_to_num(self.bands[name], nan=NODATA), number)
                     raster.set_band_description(number, name)
                     if name == "people":

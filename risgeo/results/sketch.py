@@ -33,8 +33,8 @@ _SPREAD = 1.5  # squares: the ground is drawn on under the walls, to leave no st
 def sketch(outcome: Outcome, station: Mapping[str, float], panels: GeoDataFrame) -> str:
     """Return a cell's sketch. `station` and `panels` are as the summary and the layer have them."""
     scene, demand = outcome.scene, outcome.receivers
-    grid, (labels, states) = demand.grid, layers.patches(outcome)
-    image = grid.paint(demand.squares, labels + 1, 0)
+    grid, patches = demand.grid, outcome.patches
+    image = grid.paint(demand.squares, patches.labels + 1, 0)
     distance, nearest = ndimage.distance_transform_edt(image == 0, return_indices=True)
     ground = np.where(distance <= _SPREAD, image[tuple(nearest)], 0).ravel()
     starts = np.flatnonzero(np.diff(ground, prepend=-1))
@@ -65,7 +65,7 @@ def sketch(outcome: Outcome, station: Mapping[str, float], panels: GeoDataFrame)
         "unit": _UNIT_M,
         "spacing": grid.spacing_m,
         "shape": grid.shape,
-        "patches": states,
+        "patches": [layers.state_of(each) for each in patches.each],
         "ground": np.column_stack([ground[starts], np.diff(starts, append=len(ground))]).ravel().tolist(),
         "cell": lines(np.array([outcome.area.cell])),
         "water": lines(np.array([scene.water])),

@@ -43,10 +43,10 @@ def test_format_1_is_migrated_in_the_model_and_not_in_the_users_dict(name):
     assert (summary.sturdiness, summary.devices, summary.people.masked) == (None, [], 0)
 
 
-def test_a_new_plan_has_every_field_but_those_of_networks():
+def test_a_new_plan_has_every_field_but_those_of_other_kinds():
     fields = risgeo.plan(STORED / "format_1/scenario.toml", coverage_only=True).summary
-    of_networks = risgeo.Summary.only_in("network")
-    assert list(fields) == [name for name in risgeo.Summary.model_fields if name not in of_networks]
+    of_others = risgeo.Summary.only_in("network") + risgeo.Summary.only_in("design")
+    assert list(fields) == [name for name in risgeo.Summary.model_fields if name not in of_others]
     assert risgeo.Summary.model_validate(fields).as_dict() == json.loads(json.dumps(fields)) == fields
 
 

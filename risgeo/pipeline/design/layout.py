@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 from risgeo.coverage.signal import Signal
 from risgeo.model.nodes import Nodes
+from risgeo.pipeline.design.inputs import StationSpec
 from risgeo.pipeline.equipment import Equipment
+from risgeo.support.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -59,5 +61,7 @@ class DesignRecord:
 
     ids: Sequence[str]
     device_names: Sequence[str | None]  # None for one that stands, unless its list names a device
-    prices: dict[str, float]  # of each kind of station
+    specs: Sequence[StationSpec]  # of each kind of station
+    fibre_m: Floats | None  # to the nearest fibre, if any is given; 0 for a station that stands
     findings: Findings
+    fibre_per_m: float = 0.0

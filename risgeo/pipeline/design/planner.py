@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import shapely
+
 from risgeo.model.nodes import EXISTING, STATION_DEVICE
 from risgeo.pipeline.design.choosing import propose
 from risgeo.pipeline.design.inputs import DesignInputs, read_design
@@ -48,12 +50,17 @@ def _record(inputs: DesignInputs, proposal: Proposal) -> DesignRecord:
     stations = proposal.layout.stations
     new = stations[stations.status != EXISTING]
     free = (name for n in range(1, len(stations) + 1) if (name := f"S{n}") not in inputs.ids)
+    fibre_m = None
+    if inputs.fibre is not None:
+        fibre_m = shapely.distance(inputs.fibre, shapely.points(stations.xyz[:, :2]))
+        fibre_m[stations.status == EXISTING] = 0
     return DesignRecord(
         ids=[*inputs.ids, *(next(free) for _ in range(len(new)))],
         device_names=[
             *[None] * len(inputs.ids),
             *(inputs.specs[STATION_DEVICE - n].name for n in new.device),
         ],
-        prices={each.name: each.price for each in inputs.specs},
+        specs=inputs.specs,
+        fibre_m=fibre_m,
         findings=proposal.findings,
     )

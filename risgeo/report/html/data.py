@@ -44,7 +44,7 @@ def map_data(content: Content, report: Report) -> dict[str, Any]:
         },
         "spacing": content.rasters.grid.spacing_m,
         "fieldOfView": settings.radio.field_of_view_deg if settings.radio.directional else None,
-        "views": [[each.name, each.field_of_view_deg] for each in summary.devices],
+        "views": [[each.name, each.field_of_view_deg] for each in summary.fed_devices],
         "currency": report.bill.currency if report.bill.is_priced else None,
         **common_data(report),
         "basemap": features(layers["basemap"], lon),

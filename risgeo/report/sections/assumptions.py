@@ -17,7 +17,7 @@ def assumptions(summary: Summary, settings: Settings, has_catalogue: bool, calib
         *_antenna(settings),
     ]
     if radio.directional:
-        notes += map(_device, summary.devices) if has_catalogue else [_panel(derived, settings)]
+        notes += map(_device, summary.fed_devices) if has_catalogue else [_panel(derived, settings)]
         notes += [_propagation(summary, settings), calibration or "No local measurement backs it."]
     else:
         notes.append(f"A panel has {radio.n_elements} elements and reflects in all directions.")
@@ -67,7 +67,7 @@ def glossary(summary: Summary) -> dict[str, str]:
     if summary.radio.fade_margin_db:
         terms["Fading"] = "The real signal varies around the prediction, so a margin is kept in reserve."
         terms["Uplink"] = "The direction from a handset back to the station. The downlink is the other."
-    if any(each.kind == "repeater" for each in summary.devices):
+    if any(each.kind == "repeater" for each in summary.fed_devices):
         terms["Repeater"] = "A powered device that amplifies the signal. Its donor antenna faces the station."
     if summary.sturdiness:
         terms["Sturdiness"] = "The share of the added coverage that is kept if the inputs are a little off."

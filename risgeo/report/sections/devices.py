@@ -31,7 +31,7 @@ class DeviceSection:
     @property
     def has_catalogue(self) -> bool:
         """Tell whether the plan could choose among named devices."""
-        return any(each.name != PLAIN_PANEL for each in self.summary.devices)
+        return any(each.name != PLAIN_PANEL for each in self.summary.fed_devices)
 
     @cached_property
     def specifications(self) -> dict[str, DeviceSummary]:
@@ -43,14 +43,14 @@ class DeviceSection:
             elements=self.summary.radio.panel_elements,
             size_m=self.summary.radio.panel_size_m,
             field_of_view_deg=self.settings.radio.field_of_view_deg,
-            count=0 if self.summary.devices else self.summary.panels,
+            count=0 if self.summary.fed_devices else self.summary.panels,
         )
-        return {each.name: each for each in [plain, *self.summary.devices]}
+        return {each.name: each for each in [plain, *self.summary.fed_devices]}
 
     @property
     def noun(self) -> str:
         """Name what the plan places: a panel, a repeater, or a device if it has both."""
-        kinds = {each.kind for each in self.summary.devices if each.count}
+        kinds = {each.kind for each in self.summary.fed_devices if each.count}
         if "repeater" not in kinds:
             return "panel"
         return "repeater" if len(kinds) == 1 else "device"
@@ -58,14 +58,14 @@ class DeviceSection:
     @property
     def kinds(self) -> Series:
         """Call each row of the layer a "panel" or a "repeater"."""
-        repeaters = [each.name for each in self.summary.devices if each.kind == "repeater"]
+        repeaters = [each.name for each in self.summary.fed_devices if each.kind == "repeater"]
         names = self.panels.reindex(columns=["device"])["device"]
         return names.isin(repeaters).map({True: "repeater", False: "panel"})
 
     @property
     def counts(self) -> str:
         """Count the devices of a catalogue, as in "2 x large, 1 x repeater"."""
-        used = [each for each in self.summary.devices if each.count] if self.has_catalogue else []
+        used = [each for each in self.summary.fed_devices if each.count] if self.has_catalogue else []
         return ", ".join(f"{each.count:,} \N{MULTIPLICATION SIGN} {each.name}" for each in used)
 
     def of_cells(self, cells: DataFrame) -> list[str]:

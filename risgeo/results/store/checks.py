@@ -4,6 +4,7 @@ Users open these files in a GIS, and may save them again. Another coordinate sys
 and more columns do no harm. A result with other changes would no longer agree with its own figures.
 """
 
+import json
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ from geopandas import GeoDataFrame
 from pydantic import ValidationError
 
 from risgeo.inputs.crs import geocentric
-from risgeo.results.rasters import Rasters
+from risgeo.results.rasters import BEST_SERVER, Rasters
 from risgeo.results.store.schema import SHAPES, columns_of, types_of
 from risgeo.results.summary.model import Summary
 
@@ -25,6 +26,7 @@ Layers = Mapping[str, GeoDataFrame]
 _FAR_M = 50_000.0  # ten times the radius of the largest cell
 _MOVED_M = 1.0  # five decimals of a degree still pass
 _POSE = {"height_m": 0.1, "azimuth_deg": 1.0}  # by how much each may differ, as after rounding
+_INPUT_FLAGS = {"panels": "--existing", "stations": "--stations"}  # with which a layer goes back in
 _SHARE = 1e-4  # of the demand; rasters hold single precision
 
 
@@ -38,8 +40,12 @@ def manifest(layers: Layers) -> dict[str, Any]:
         f"{name}.geojson": {"rows": len(layer), "columns": list(layer.columns.drop("geometry"))}
         for name, layer in layers.items()
     }
-    listed["panels.geojson"]["lonlat"] = _lonlat(layers["panels"]).round(7).tolist()
-    listed["panels.geojson"]["poses"] = {column: layers["panels"][column].tolist() for column in _POSE}
+    for name in layers.keys() & _INPUT_FLAGS:
+        layer, own = layers[name], listed[f"{name}.geojson"]
+        own["lonlat"] = _lonlat(layer).round(7).tolist()
+        own["poses"] = {column: layer[column].replace(np.nan, None).tolist() for column in _POSE}
+    if "stations" in layers:
+        listed["stations.geojson"]["ids"] = layers["stations"]["id"].tolist()
     return listed
 
 
@@ -54,7 +60,7 @@ def checked_summary(fields: Mapping[str, Any], is_network: bool) -> Summary:
     for name in Summary.only_in("network" if is_network else "plan"):
         if name not in summary.model_fields_set:
             raise Mismatch(f"lacks the field {name}")
-    if (summary.stations if is_network else summary.station) is None:
+    if (summary.stations if is_network else summary.station or summary.design) is None:
         raise Mismatch("names no station")
     if summary.panels != summary.panels_new + summary.panels_existing:
         raise Mismatch(
@@ -75,31 +81,32 @@ def checked_layer(
     if lost := [each for each in columns if each not in layer]:
         raise Mismatch(f"lacks the column{'s' if len(lost) > 1 else ''} {', '.join(lost)}")
     if len(layer):
-        layer = _in_order(name, _typed(name, _shaped(name, layer)))
+        layer = _in_order(name, _typed(name, _shaped(name, layer)), listed)
         _check_place(name, layer, summary, earlier)
         _check_references(name, layer, earlier)
     _check_totals(name, layer, summary, earlier)
     if listed and listed.get("lonlat"):
-        _check_as_planned(layer, listed)
+        _check_as_planned(name, layer, listed)
     return layer
 
 
-def _check_as_planned(panels: GeoDataFrame, listed: Mapping[str, Any]) -> None:
-    """Refuse panels that were moved, raised or turned, since the result's figures are not theirs."""
-    advice = "To judge changed panels, give a copy of the file as --existing"
-    moved_m = np.linalg.norm(geocentric(_lonlat(panels)) - geocentric(listed["lonlat"]), axis=1)
+def _check_as_planned(name: str, layer: GeoDataFrame, listed: Mapping[str, Any]) -> None:
+    """Refuse panels or stations that were moved, raised or turned, since the figures are not theirs."""
+    advice = f"To judge changed {name}, give a copy of the file as {_INPUT_FLAGS[name]}"
+    noun, ids = name.removesuffix("s"), layer["id"].tolist()
+    moved_m = np.linalg.norm(geocentric(_lonlat(layer)) - geocentric(listed["lonlat"]), axis=1)
     if moved_m.max() > _MOVED_M:
         raise Mismatch(
-            f"has panel {panels['id'].iloc[moved_m.argmax()]} at {moved_m.max():,.0f} m from where it was "
+            f"has {noun} {ids[moved_m.argmax()]} at {moved_m.max():,.0f} m from where it was "
             f"planned. {advice}"
         )
-    for column, planned in listed.get("poses", {}).items():
-        found = panels[column].to_numpy(float)
-        if (is_changed := np.abs(found - planned) > _POSE[column]).any():
+    for column, values in listed.get("poses", {}).items():
+        found, planned = layer[column].to_numpy(float), np.array(values, float)
+        if (is_changed := ~np.isclose(found, planned, 0, _POSE[column], equal_nan=True)).any():
             row = int(is_changed.argmax())
+            now, then = ("no value" if np.isnan(each[row]) else f"{each[row]:g}" for each in (found, planned))
             raise Mismatch(
-                f"has {found[row]:g} for {column} of panel {panels['id'].iloc[row]}, which was planned with "
-                f"{planned[row]:g}. {advice}"
+                f"has {now} for {column} of {noun} {ids[row]}, which was planned with {then}. {advice}"
             )
 
 
@@ -107,6 +114,8 @@ def _check_rows(name: str, rows: int, summary: Summary, listed: Mapping[str, Any
     counts = {"panels": summary.panels, "obstacles": summary.obstacles.used}
     if summary.stations:
         counts["cells"] = summary.stations.planned
+    if summary.design:
+        counts["stations"] = summary.design.stations_new + summary.design.stations_existing
     if rows != counts.get(name, rows):
         raise Mismatch(f"has {_rows(rows)}, but the count of {name} in summary.json is {counts[name]:,}")
     if listed and rows != listed["rows"]:
@@ -139,13 +148,19 @@ def _typed(name: str, layer: GeoDataFrame) -> GeoDataFrame:
             found = "no value" if pandas.isna(value) else f"the unusable value {value!r}"
             raise Mismatch(f"has {found} for {column} in row {row + 1}")
         layer[column] = numbers.astype(types[column])
-    if "station_id" in layer:
-        layer["station_id"] = layer["station_id"].astype(str)
+    if name == "stations":  # a column of nothing but nulls is read as objects
+        layer["azimuth_deg"] = layer["azimuth_deg"].astype(float)
+    if (key := "id" if name == "stations" else "station_id") in layer:
+        layer[key] = layer[key].map(str, na_action="ignore")
     return layer
 
 
-def _in_order(name: str, layer: GeoDataFrame) -> GeoDataFrame:
-    """Sort rows that a GIS has sorted otherwise, since maps and rasters know panels by their order."""
+def _in_order(name: str, layer: GeoDataFrame, listed: Mapping[str, Any] | None) -> GeoDataFrame:
+    """Sort rows that a GIS has sorted otherwise, since maps and rasters know nodes by their order."""
+    if listed and (ids := listed.get("ids")):
+        if lost := set(ids) - set(layer["id"]):
+            raise Mismatch(f"has no row with the id {min(lost)!r}")
+        return layer.iloc[pandas.Index(layer["id"]).get_indexer(ids)].reset_index(drop=True)
     if (key := {"panels": "id", "cells": "rank"}.get(name)) is None:
         return layer
     if odd := set(range(1, len(layer) + 1)) - set(layer[key]):
@@ -164,10 +179,12 @@ def _check_place(name: str, layer: GeoDataFrame, summary: Summary, earlier: Laye
         raise Mismatch(
             "has coordinates that are not longitude and latitude, and names no system that fits them"
         )
-    stations = (
-        pandas.DataFrame([summary.station.as_dict()]) if summary.station else earlier.get("cells", layer)
-    )
-    masts = geocentric(stations[["lon", "lat"]].to_numpy(float))
+    if summary.station:
+        masts = geocentric([(summary.station.lon, summary.station.lat)])
+    elif summary.is_design:
+        masts = geocentric(_lonlat(earlier.get("stations", layer)))
+    else:
+        masts = geocentric(earlier.get("cells", layer)[["lon", "lat"]].to_numpy(float))
     first = geocentric(_lonlat(layer[~layer.geometry.is_empty & layer.geometry.notna()][:1]))
     if (distance_m := np.linalg.norm(first[:, None][:: len(first) // 50 + 1] - masts, axis=2).min()) > _FAR_M:
         raise Mismatch(
@@ -186,11 +203,26 @@ def _check_references(name: str, layer: GeoDataFrame, earlier: Layers) -> None:
         among(layer["panel_ids"].dropna().map(lambda ids: ids.split(",")).explode(), "panels", "id", "panel")
     if name in ("panels", "alternatives") and "cells" in earlier:
         among(layer["station_id"], "cells", "station_id", "station")
+    if name in ("panels", "alternatives", "served") and "stations" in earlier:
+        ids = layer["station_id"].dropna() if name == "served" else layer["station_id"]
+        among(ids, "stations", "id", "station")
+    if name == "served" and "stations" in earlier:
+        layer["station_ids"] = layer["station_ids"].map(_as_json)
+        among(layer["station_ids"].map(json.loads).explode().dropna(), "stations", "id", "station")
+
+
+def _as_json(value: Any) -> Any:
+    """Return a list as the text that it was written as. GDAL saves such text as a list."""
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, list) else value
 
 
 def _check_totals(name: str, layer: GeoDataFrame, summary: Summary, earlier: Layers) -> None:
     if name == "panels" and (count := int(layer["existing"].sum())) != summary.panels_existing:
         raise Mismatch(f"marks {count} as existing, but summary.json counts {summary.panels_existing}")
+    if name == "stations" and summary.design:
+        count, stated = int(layer["existing"].sum()), summary.design.stations_existing
+        if count != stated:
+            raise Mismatch(f"marks {count} as existing, but summary.json counts {stated}")
     if name == "cells" and (count := int(layer["panels"].sum())) != summary.panels:
         raise Mismatch(f"gives its cells {count} panels in all, but summary.json counts {summary.panels}")
     if name == "panels" and "cells" in earlier:
@@ -247,12 +279,14 @@ def check_coverage(rasters: Rasters, summary: Summary, layers: Layers) -> None:
         raise Mismatch(f"refers to the panel {last:.0f}, which panels.geojson does not have")
 
 
-def check_signal(rasters: Rasters, coverage: Rasters) -> None:
-    """Check that signal.tif has the grid and the ground of coverage.tif."""
+def check_signal(rasters: Rasters, coverage: Rasters, layers: Layers) -> None:
+    """Check that signal.tif has the grid and the ground of coverage.tif, and a design's stations."""
     if (rasters.grid, rasters.crs) != (coverage.grid, coverage.crs):
         raise Mismatch("is not on the same grid as coverage.tif")
     if (np.isnan(rasters.bands["path_kind"]) != np.isnan(coverage.bands["people"])).any():
         raise Mismatch("does not cover the same ground as coverage.tif")
+    if "stations" in layers and (last := np.nanmax(rasters.bands[BEST_SERVER])) > len(layers["stations"]):
+        raise Mismatch(f"refers to row {last:.0f} of stations.geojson, which has no such row")
 
 
 def check_landscape(rasters: Rasters, coverage: Rasters) -> None:

@@ -13,9 +13,9 @@ from shapely.errors import ShapelyError
 from risgeo.errors import InputError
 from risgeo.formats.geojson import read_geojson
 from risgeo.results.content import Content
-from risgeo.results.files import CALIBRATION_FILES, LAYERS, MANIFEST, NETWORK_LAYERS
+from risgeo.results.files import CALIBRATION_FILES, DESIGN_LAYERS, LAYERS, MANIFEST, NETWORK_LAYERS
 from risgeo.results.places import with_places
-from risgeo.results.rasters import FILES, Rasters
+from risgeo.results.rasters import Rasters, bands_of
 from risgeo.results.store import checks, staging
 from risgeo.results.store.checks import Mismatch
 from risgeo.results.store.sources import Sources
@@ -50,7 +50,7 @@ def _sketches(path: Path, cells: GeoDataFrame) -> dict[str, str]:
 
 
 class Stored:
-    """A saved result folder, of one cell or of a network. `fields` is its summary.json as it was written."""
+    """A saved result folder, of any kind. `fields` is its summary.json as it was written."""
 
     def __init__(self, folder: Path) -> None:
         if not (folder / "summary.json").is_file():
@@ -58,6 +58,7 @@ class Stored:
         if not (folder / "summary.json").is_file():
             raise InputError(f"{folder} holds no summary.json. Name a folder that risgeo wrote.")
         self.folder, self.is_network = folder, (folder / "cells.geojson").exists()
+        self._is_design = (folder / "stations.geojson").exists()  # both hold until the summary is read
         self.fields, self.summary = self._read("summary.json", self._summary)
         self.settings = self._read("scenario.toml", lambda path: resolve(path, {}))
         self.inputs = {"scenario.toml": read_text(folder / "scenario.toml", "scenario").encode()}
@@ -72,10 +73,11 @@ class Stored:
             layers = self._layers(NETWORK_LAYERS, first=("cells", "panels"))
             sketches = self._read("sketches.json", lambda path: _sketches(path, layers["cells"]))
         else:
-            layers = self._layers(LAYERS, first=("panels", "served"))
+            names = DESIGN_LAYERS if summary.is_design else LAYERS
+            layers = self._layers(names, first=("stations", "panels", "served"))
             rasters = self._raster("coverage.tif", lambda own: checks.check_coverage(own, summary, layers))
             if summary.holds(Since.SIGNAL_RASTER):
-                rasters |= self._raster("signal.tif", lambda own: checks.check_signal(own, rasters))
+                rasters |= self._raster("signal.tif", lambda own: checks.check_signal(own, rasters, layers))
             if summary.landscape:
                 landscape = self._raster("landscape.tif", lambda own: checks.check_landscape(own, rasters))
             coverage = rasters
@@ -96,6 +98,7 @@ class Stored:
         if "calibration" in fields and not fields.keys() & {"panels", "coverage"}:
             raise InputError(f"{self.folder} holds a calibration. Give it to a plan with --calibration.")
         self.is_network = "stations" in fields or (self.is_network and "station" not in fields)
+        self._is_design = "design" in fields or (self._is_design and not fields.get("station"))
         return fields, checks.checked_summary(fields, self.is_network)
 
     def _layers(self, names: Sequence[str], first: Sequence[str]) -> dict[str, GeoDataFrame]:
@@ -110,15 +113,17 @@ class Stored:
             )
 
         for name in dict.fromkeys([*first, *names]):
-            if name != "alternatives" or self.summary.holds(Since.ALTERNATIVES):
+            if name in names and (name != "alternatives" or self.summary.holds(Since.ALTERNATIVES)):
                 layers[name] = self._read(f"{name}.geojson", read)
         return {name: layers[name] for name in names if name in layers}
 
     def _raster(self, name: str, check: Callable[[Rasters], None]) -> Rasters:
+        is_design = self.summary.is_design
+
         def read(path: Path) -> Rasters:
             with ignored_warnings():  # rasterio warns of a missing position, which is refused here
-                checks.check_layout(path, len(FILES[name]))
-            check(rasters := Rasters.read(path))
+                checks.check_layout(path, len(bands_of(name, is_design)))
+            check(rasters := Rasters.read(path, is_design=is_design))
             return rasters
 
         return self._read(name, read)
@@ -130,7 +135,8 @@ class Stored:
             raise
         except _UNREADABLE as error:
             fault = error if isinstance(error, Mismatch) else "is missing or damaged"
+            command = "network" if self.is_network else "design" if self._is_design else "plan"
             raise InputError(
                 f"{self.folder / name} {fault}. Put the original back, or plan it again with: "
-                f"risgeo {'network' if self.is_network else 'plan'} {self.folder / 'scenario.toml'} --out NEW"
+                f"risgeo {command} {self.folder / 'scenario.toml'} --out NEW"
             ) from error

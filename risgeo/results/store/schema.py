@@ -19,6 +19,8 @@ _COLUMNS = {
     "covered_share:float",
     "served": "state panel_ids people:float demand_share:float",
     "basemap": "kind width_m",
+    "stations": "id existing:bool device cost:float mount height_m:float azimuth_deg obstacle_id place "
+    "pinned:bool people_served:float coverage_share:float build_order:int",
     "cells": "rank:int station_id status panels:int panels_lower_bound panels_new:int people_added:float "
     "people_per_panel people_within_reach people_outdoors:float coverage_without_ris:float coverage_target "
     "coverage_achieved:float coverage_ceiling served_by_neighbours lon:float lat:float height_m azimuth_deg "
@@ -30,13 +32,20 @@ _COLUMNS_SINCE_2 = {
     "cells": "gain_kept_p5 cost",
 }
 _COLUMNS_OF_NETWORKS = {"panels": "station_id id_in_cell:int", "alternatives": "station_id"}
-SHAPES = dict.fromkeys(("panels", "candidates", "alternatives", "poles"), "point")
+_COLUMNS_OF_DESIGNS = {
+    "panels": "station_id build_order:int",
+    "alternatives": "station_id",
+    "served": "station_id station_ids",
+}
+SHAPES = dict.fromkeys(("panels", "stations", "candidates", "alternatives", "poles"), "point")
 SHAPES |= dict.fromkeys(("shadows", "served", "cells"), "polygon")
 
 
 def types_of(layer: str) -> dict[str, type]:
     """Return the type of each column of a layer that has one."""
-    columns = f"{_COLUMNS[layer]} {_COLUMNS_OF_NETWORKS.get(layer, '')}".split()
+    columns = " ".join(
+        each.get(layer, "") for each in (_COLUMNS, _COLUMNS_OF_NETWORKS, _COLUMNS_OF_DESIGNS)
+    ).split()
     return {name: _TYPES[kind] for name, kind in (each.split(":") for each in columns if ":" in each)}
 
 
@@ -45,6 +54,8 @@ def columns_of(layer: str, summary: Summary) -> list[str]:
     columns = _COLUMNS[layer].split()
     if summary.is_network:
         columns += _COLUMNS_OF_NETWORKS.get(layer, "").split()
+    if summary.is_design:
+        columns += _COLUMNS_OF_DESIGNS.get(layer, "").split()
     if summary.coverage_with_uplink:  # format 1 lacks it, and so do networks from its checkpoints
         columns += _COLUMNS_SINCE_2.get(layer, "").split()
     if summary.terrain and layer in ("panels", "candidates", "obstacles") and not summary.is_network:

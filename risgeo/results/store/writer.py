@@ -16,7 +16,14 @@ from risgeo.formats.geojson import write_geojson
 from risgeo.pipeline.outcome import Outcome
 from risgeo.report.calibration.page import fit_files
 from risgeo.results.content import Content
-from risgeo.results.files import CALIBRATION_FILES, MANIFEST, NETWORK_FILES, RESULT_FILES, input_name
+from risgeo.results.files import (
+    CALIBRATION_FILES,
+    DESIGN_FILES,
+    MANIFEST,
+    NETWORK_FILES,
+    RESULT_FILES,
+    input_name,
+)
 from risgeo.results.store.checks import manifest
 from risgeo.results.store.exports import EXPORTS, export_names, write_export
 from risgeo.results.store.folder import KeptElsewhere, explained, staged
@@ -39,7 +46,7 @@ def write_result(
     overwrite: bool,
     exports: Iterable[str],
 ) -> dict[str, Any]:
-    """Write a plan or a network, whole or not at all. Return the fields of the summary that saving changed.
+    """Write a result of any kind, whole or not at all. Return the fields of the summary that saving changed.
 
     `summary_json` is the summary as users see it, which for a loaded result is in its own format.
     """
@@ -47,7 +54,8 @@ def write_result(
     start, summary = time.perf_counter() - content.seconds, content.summary
     # What an earlier result exported is made anew, since it would otherwise describe another plan.
     wanted = sorted({*export_names(exports, is_network=content.is_network), *_earlier_exports(folder)})
-    names = [*(NETWORK_FILES if content.is_network else RESULT_FILES)]
+    has_stations = summary.is_design or _earlier(folder, "design")  # an earlier design's must go
+    names = [*(NETWORK_FILES if content.is_network else DESIGN_FILES if has_stations else RESULT_FILES)]
     optional = {
         "landscape.tif": content.landscape,
         "points.csv": content.points,
@@ -72,7 +80,7 @@ def _write_content(content: Content, folder: Path) -> None:
 
     summary = content.summary
     if summary.materials:
-        write_csv(bill_of_materials(summary, content.layers["panels"]), folder / "materials.csv")
+        write_csv(bill_of_materials(summary, content.layers), folder / "materials.csv")
     if content.points is not None:
         (folder / "points.csv").write_bytes(content.points)
     for name, layer in content.layers.items():

@@ -1,12 +1,14 @@
 """A plan's cost, its cost curves and its devices, as the summary has them; and the bill of materials."""
 
 import math
+from collections.abc import Mapping
 
 from pandas import DataFrame
 
 from risgeo.coverage.devices import DeviceSpec
 from risgeo.optimise.set_cover.frontier import Step
 from risgeo.pipeline.outcome import Outcome
+from risgeo.results.summary.design import station_kinds
 from risgeo.results.summary.model import Summary
 from risgeo.results.summary.parts import CostPoint, DeviceSummary, SingleDevice
 
@@ -48,7 +50,8 @@ def cost_curves(outcome: Outcome) -> tuple[list[CostPoint] | None, list[SingleDe
 def devices(outcome: Outcome) -> list[DeviceSummary]:
     """List the devices with their counts. Beside a catalogue, the plain panel is listed only if used."""
     specs, used = outcome.specs, outcome.deployment.panels.device
-    return [
+    stations = station_kinds(outcome, outcome.design) if outcome.design else []
+    return stations + [
         _device(spec, int((used == number).sum()))
         for number, spec in enumerate(specs)
         if number or 0 in used or len(specs) == 1
@@ -67,15 +70,32 @@ def _device(spec: DeviceSpec, count: int) -> DeviceSummary:
     )
 
 
-def bill_of_materials(summary: Summary, panels: DataFrame) -> DataFrame:
-    """Return what must be bought: a row for each device, and one for each kind of mount."""
-    new, rows = panels[~panels["existing"].astype(bool)], list[tuple[object, ...]]()
-    prices = {each.name: each.price for each in summary.devices}
-    for device in summary.devices:
-        if count := int((new["device"] == device.name).sum()):
-            rows.append((device.name, device.kind, count, device.price, count * device.price))
-    mounting = new["cost"].astype(float) - new["device"].map(prices).astype(float)
-    for mount, costs in mounting.round(9).groupby(new["mount"]):
-        rows.append((mount, "mount", len(costs), costs.mean(), costs.sum()))
+def bill_of_materials(summary: Summary, layers: Mapping[str, DataFrame]) -> DataFrame:
+    """Return what must be bought: a row for each device and each kind of mount, and one for the fibre.
+
+    A design's stations come first, with their own mounts. The count of fibre is in metres.
+    """
+    rows = _purchases(summary.fed_devices, layers["panels"], "mount")
+    if design := summary.design:
+        kinds, stations = [each for each in summary.devices if each.kind == "station"], layers["stations"]
+        without_fibre = stations.assign(cost=stations["cost"] - stations.get("fibre_cost", 0))
+        rows = _purchases(kinds, without_fibre, "station mount") + rows
+        if design.fibre_m:
+            rows.append(
+                ("fibre", "fibre", design.fibre_m, design.fibre_cost / design.fibre_m, design.fibre_cost)
+            )
     table = DataFrame(rows, columns=["item", "kind", "count", "unit_cost", "cost"])
     return table.round(9).assign(currency=summary.cost.currency)
+
+
+def _purchases(kinds: list[DeviceSummary], layer: DataFrame, mount_kind: str) -> list[tuple[object, ...]]:
+    """Return the rows of a layer's new devices, and of their mounts, which cost what the prices leave."""
+    new, rows = layer[~layer["existing"].astype(bool)], list[tuple[object, ...]]()
+    for device in kinds:
+        if count := int((new["device"] == device.name).sum()):
+            rows.append((device.name, device.kind, count, device.price, count * device.price))
+    prices = new["device"].map({each.name: each.price for each in kinds})
+    mounting = new["cost"].astype(float) - prices.astype(float)
+    for mount, costs in (mounting.round(9) + 0.0).groupby(new["mount"]):  # without negative zeros
+        rows.append((mount, mount_kind, len(costs), costs.mean(), costs.sum()))
+    return rows

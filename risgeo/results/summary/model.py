@@ -1,4 +1,4 @@
-"""The model of summary.json, for plans and networks alike."""
+"""The model of summary.json, for plans, networks and designs alike."""
 
 from typing import Any, Literal
 
@@ -18,10 +18,14 @@ def _of_networks(default: Any, description: str) -> Any:
     return Field(default, description=description, json_schema_extra={"only": "network"})
 
 
-class Summary(SummaryPart):
-    """The figures of a plan or a network, typed: `Summary.model_validate(plan.summary)`.
+def _of_designs(default: Any, description: str) -> Any:
+    return Field(default, description=description, json_schema_extra={"only": "design"})
 
-    It reads every format, and fills in what an earlier one lacks. A field that only the other kind of result
+
+class Summary(SummaryPart):
+    """The figures of a plan, a network or a design, typed: `Summary.model_validate(plan.summary)`.
+
+    It reads every format, and fills in what an earlier one lacks. A field that only another kind of result
     has is None, zero or empty. Shares are of the outdoor demand; in a network, of that in all planned cells.
     """
 
@@ -40,7 +44,8 @@ class Summary(SummaryPart):
     panels: int = Field(description="The number of all panels")
     panels_lower_bound: int = Field(
         description="No fewer panels, the existing ones included, reach `coverage.planned_for`. "
-        "Equal to `panels` when the count is proven; the cheapest plan may have more."
+        "Equal to `panels` when the count is proven; the cheapest plan may have more. A design counts only "
+        "the existing and pinned ones, since a station may replace any other."
     )
     panels_existing: int = Field(description="How many stand already")
     panels_new: int = Field(description="How many are new")
@@ -52,17 +57,23 @@ class Summary(SummaryPart):
     coverage_with_uplink: parts.UplinkCoverage | None = Field(
         description="The coverage where a handset also reaches the station"
     )
-    cost: parts.CostSummary = Field(description="The cost of new devices. Without costs, each panel is 1.")
+    cost: parts.CostSummary = Field(description="The cost of what is new. Without costs, each panel is 1.")
     cost_curve: list[parts.CostPoint] | None = Field(
-        description="With costs, the best plans found; else null"
+        description="With costs, the best plans found; else null. In a design, what stands and then each "
+        "step of the order of building."
     )
-    single_devices: list[parts.SingleDevice] = _of_plans([], "What each device of a catalogue achieves alone")
+    single_devices: list[parts.SingleDevice] = _of_plans(
+        [], "What each device of a catalogue achieves alone; empty in a design"
+    )
     devices: list[parts.DeviceSummary] = Field(description="Each device's specification and count")
-    load: float = _of_networks(0.0, "The share of the time in which other stations transmit and interfere")
+    load: float = _of_networks(
+        0.0, "The share of the time in which other stations transmit and interfere. A design has it too."
+    )
     served_by_neighbours: float = _of_networks(0.0, "The share that only another cell's station serves")
     out_of_reach: dict[str, float] = Field(
         description="The demand above the ceiling: `closed_courtyard`, `no_site_sees_it`, `too_weak` (in a "
-        "site's view, but under the threshold, or not enough above the direct path), `excluded_sites`"
+        "site's view, but under the threshold, or not enough above the direct path), `excluded_sites`. In a "
+        "design, the demand that no device fed by its stations reaches."
     )
     coverage_by_band: list[parts.BandCoverage] = Field(description="Each band, if the density has several")
     sensitivity: list[parts.OffsetCoverage] | None = Field(
@@ -74,11 +85,11 @@ class Summary(SummaryPart):
     calibration: CalibrationSummary | None = Field(description="The fit to a drive test, or null")
     why_no_panels: str | None = Field(
         description="Without a new panel: `all_served`, `target_met`, `no_sites`, `out_of_view`, `too_weak` "
-        "or `little_gain`, with the details in `warnings`. Else null."
+        "or `little_gain`, with the details in `warnings`. Else null, and always in a design."
     )
     budget_curve: list[parts.CountPoint] = Field(
         description="The coverage by the number of new panels, from 0 to a few past the plan. "
-        "Up to 40 panels, each is searched as `--panels` is, to a tenth of a point."
+        "Up to 40 panels, each is searched as `--panels` is, to a tenth of a point. Empty in a design."
     )
     throughput_mbps: dict[str, parts.ThroughputSummary] | None = Field(
         description="What users get in the cases `without_ris` and `planned`. Null with `--coverage-only`."
@@ -102,8 +113,8 @@ class Summary(SummaryPart):
     )
     partition: parts.PartitionSummary | None = _of_plans(None, "With `--siting paper`, its counts; else null")
     methods: parts.Methods = Field(description="The algorithms that made the plan")
-    station: parts.StationPosition | None = _of_plans(None, "Where the station is")
-    design: parts.DesignSummary | None = _of_plans(None, "With `risgeo design`, its stations; else absent")
+    station: parts.StationPosition | None = _of_plans(None, "Where the station is; null in a design")
+    design: parts.DesignSummary | None = _of_designs(None, "The stations, and whether devices pay")
     terrain: parts.TerrainSummary | None = Field(description="The terrain under the open ground, or null")
     trees: parts.TreeSummary | None = Field(description="The trees that were modelled, or null")
     landscape: str | None = _of_plans(None, "`landscape.tif` with terrain or trees, else null")
@@ -130,7 +141,7 @@ class Summary(SummaryPart):
         return migrated(fields) if isinstance(fields, dict) else fields
 
     @classmethod
-    def only_in(cls, kind: Literal["plan", "network"]) -> list[str]:
+    def only_in(cls, kind: Literal["plan", "network", "design"]) -> list[str]:
         """Return the names of the fields that only this kind of result has."""
         return [name for name, each in cls.model_fields.items() if each.json_schema_extra == {"only": kind}]
 
@@ -138,6 +149,16 @@ class Summary(SummaryPart):
     def is_network(self) -> bool:
         """Whether this is a network's summary, and not a single plan's."""
         return self.stations is not None
+
+    @property
+    def is_design(self) -> bool:
+        """Whether the stations were chosen too. A design has all the fields of a plan."""
+        return self.design is not None
+
+    @property
+    def fed_devices(self) -> list[parts.DeviceSummary]:
+        """The panels and repeaters among `devices`, without a design's kinds of station."""
+        return [each for each in self.devices if each.kind != "station"]
 
     def holds(self, since: Since) -> bool:
         """Tell whether the result's format is new enough to hold something."""

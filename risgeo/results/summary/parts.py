@@ -10,7 +10,7 @@ from risgeo.model.summary_part import SightValues, SummaryPart
 class CoverageShares(SummaryPart):
     """The shares of the outdoor demand that are covered."""
 
-    without_ris: float = Field(description="By the station alone")
+    without_ris: float = Field(description="By the station alone; in a design, by all its stations")
     target: float = Field(
         description="What was asked for. With a budget: the best coverage found, less `target.budget_slack`. "
         "With `little_gain`: the coverage without new panels."
@@ -19,7 +19,10 @@ class CoverageShares(SummaryPart):
         description="The target that this plan keeps; it differs only if the status is `unreachable`"
     )
     achieved: float = Field(description="With this plan")
-    ceiling: float = Field(description="With a panel on every allowed site")
+    ceiling: float = Field(
+        description="With a panel on every allowed site. In a design, the most that stations and devices "
+        "were found to cover."
+    )
 
 
 class UplinkCoverage(SummaryPart):
@@ -61,10 +64,11 @@ class CostPoint(SummaryPart):
     cost: float = Field(description="The cost of a plan")
     coverage: float = Field(description="Its coverage")
     panels_new: int | None = Field(None, description="Its number of new devices; a network has none")
+    stations_new: int | None = Field(None, description="In a design, its number of new stations")
 
 
 class CostSummary(SummaryPart):
-    """The cost of the new devices with their mounts."""
+    """The cost of the new devices and stations, with their mounts and fibre."""
 
     total: float = Field(description="Of this plan")
     lower_bound: float = Field(description="No cheaper plan reaches `coverage.planned_for`")
@@ -76,15 +80,20 @@ class DeviceSummary(SummaryPart):
     """A device's specification, and how many of it the plan has."""
 
     name: str = Field(description="Its name in the catalogue, else `panel`")
-    kind: Literal["ris", "repeater"] = Field(description="`ris` or `repeater`")
+    kind: Literal["ris", "repeater", "station"] = Field(description="`ris`, `repeater` or `station`")
     price: float = Field(description="Of one, without its mount")
     elements: list[int] | None = Field(None, description="A RIS's rows and columns")
     gain_db: float | None = Field(None, description="A repeater's gain, with both antennas")
     antenna_gain_db: float | None = Field(None, description="The gain of each of a repeater's antennas")
     max_eirp_dbm: float | None = Field(None, description="A repeater's output limit")
     noise_figure_db: float | None = Field(None, description="A repeater's noise figure")
-    size_m: list[float] = Field(description="Its height and width")
-    field_of_view_deg: float = Field(description="The largest angle from its normal at which it works")
+    power_dbm: float | None = Field(None, description="A station's power")
+    eirp_dbm: float | None = Field(None, description="A station's EIRP")
+    beamwidth_deg: float | None = Field(None, description="A sector's beamwidth; null if it sends all round")
+    size_m: list[float] = Field([], description="A panel's or a repeater's height and width")
+    field_of_view_deg: float = Field(
+        180.0, description="The largest angle from its normal at which a panel or a repeater works"
+    )
     count: int = Field(description="How many the plan has")
 
 
@@ -154,14 +163,14 @@ class RadioSummary(SummaryPart):
     """The radio figures that follow from the settings."""
 
     model: str | None = Field(None, description="The propagation model; `own` with your `link_model`")
-    eirp_dbm: float = Field(description="The station's EIRP; in a network, the greatest")
+    eirp_dbm: float = Field(description="The station's EIRP; of several, the greatest")
     noise_dbm: float = Field(description="The noise power at a user")
     panel_elements: list[int] = Field(description="A panel's rows and columns")
     panel_size_m: list[float] = Field(description="A panel's height and width")
     fade_margin_db: SightValues | None = Field(
         description="The fade margin far from any drive test; null unless the service rule is `snr`"
     )
-    least_eirp_dbm: float | None = Field(None, description="The least EIRP, if a network's stations differ")
+    least_eirp_dbm: float | None = Field(None, description="The least EIRP, if several stations differ")
 
 
 class SearchSummary(SummaryPart):
@@ -298,6 +307,9 @@ class DesignSummary(SummaryPart):
         description="The share of that cost which devices save; null if stations alone cannot cover as much"
     )
     break_even_price: float | None = Field(description="The price of a station under which no device pays")
+    gap: float = Field(description="The share of `cost.total` that lies above `cost.lower_bound`")
+    fibre_m: float | None = Field(description="The length of new fibre; null without `--fibre`")
+    fibre_cost: float = Field(description="What that fibre costs, as a part of `cost.total`")
 
 
 class StationCounts(SummaryPart):

@@ -1,4 +1,4 @@
-"""Making the summary of a single plan."""
+"""Making the summary of a single plan, or of a design."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from risgeo.pipeline.outcome import Outcome
 from risgeo.propagation import kinds
 from risgeo.results.summary import costs, parts
 from risgeo.results.summary.common import settings_fields
-from risgeo.results.summary.design import design_summary
+from risgeo.results.summary.design import design_fields, goal_of
 from risgeo.results.summary.model import Summary
 from risgeo.results.summary.robustness import robustness, sensitivity
 from risgeo.results.summary.throughput import estimate, throughput_mbps
@@ -20,47 +20,39 @@ from risgeo.support.arrays import Floats
 
 
 def summarise(outcome: Outcome) -> Summary:
-    """Return the summary of a plan. It holds no NaN."""
+    """Return the summary of a plan or a design. It holds no NaN."""
     settings, scene, siting, placement = outcome.settings, outcome.scene, outcome.siting, outcome.placement
     n_panels, n_existing = len(outcome.deployment.panels), len(outcome.area.existing)
     calibration, n_pinned = outcome.equipment.calibration, len(outcome.coverage.pinned)
     megahertz, provenance = settings.radio.bandwidth_hz / 1e6, outcome.area.provenance
     cost, least_cost = costs.cost_and_bound(outcome)
-    cost_curve, single_devices = costs.cost_curves(outcome)
+    status, coverage = _coverage(outcome)
     inputs = dict(provenance.inputs)
     if outcome.surveyed.fitted:
         inputs["measurements"] = outcome.surveyed.fitted.calibration.fields["input"]
-    of_design: dict[str, Any] = {}
-    if outcome.design:
-        of_design["design"] = design_summary(outcome.design.findings, outcome.area.stations, cost)
+    own = (
+        design_fields(outcome, outcome.design, cost, least_cost) if outcome.design else _plan_fields(outcome)
+    )
     return Summary(
-        **of_design,
+        **own,
         **settings_fields(settings, cost=cost, least_cost=least_cost),
-        status=siting.status,
+        status=status,
         panels=n_panels,
-        panels_lower_bound=n_existing + n_pinned + siting.lower_bound,
         panels_existing=n_existing,
         panels_new=n_panels - n_existing,
         panels_pinned=n_pinned,
         panels_budget=settings.target.panels,
-        coverage=_coverage(outcome),
+        coverage=coverage,
         coverage_with_uplink=parts.UplinkCoverage(
             without_ris=min(outcome.assessment.uplink[0], siting.without_ris),
             achieved=min(outcome.assessment.uplink[1], outcome.deployment.achieved),
         ),
-        cost_curve=cost_curve,
-        single_devices=single_devices,
         devices=costs.devices(outcome),
         out_of_reach=outcome.out_of_reach,
         coverage_by_band=_by_band(outcome),
         sensitivity=sensitivity(outcome),
         sturdiness=robustness(outcome),
         calibration=calibration and calibration.summary,
-        why_no_panels=outcome.why_no_panels and outcome.why_no_panels[0],
-        budget_curve=[
-            parts.CountPoint(panels_new=n, coverage=share)
-            for n, share in enumerate(outcome.budget_curve, n_pinned)
-        ],
         throughput_mbps=throughput_mbps(outcome),
         sum_rate_bps_hz=placement and {name: estimate(rate) for name, rate in placement.rates.items()},
         sum_rate_mbps=placement
@@ -79,7 +71,6 @@ def summarise(outcome: Outcome) -> Summary:
         ),
         partition=siting.partition and _partition(siting.partition),
         methods=outcome.methods,
-        station=_station(outcome.area, settings.station.height_m),
         terrain=_terrain(outcome.area),
         trees=_trees(outcome.area),
         landscape="landscape.tif" if scene.terrain.is_known or scene.obstacles.crowns.has_any else None,
@@ -107,19 +98,38 @@ def summarise(outcome: Outcome) -> Summary:
     )
 
 
-def _coverage(outcome: Outcome) -> parts.CoverageShares:
+def _plan_fields(outcome: Outcome) -> dict[str, Any]:
+    """Return the fields that hold only around one given station."""
+    cost_curve, single_devices = costs.cost_curves(outcome)
+    return {
+        "panels_lower_bound": len(outcome.coverage.existing) + outcome.siting.lower_bound,
+        "cost_curve": cost_curve,
+        "single_devices": single_devices,
+        "budget_curve": [
+            parts.CountPoint(panels_new=n, coverage=share)
+            for n, share in enumerate(outcome.budget_curve, len(outcome.coverage.pinned))
+        ],
+        "why_no_panels": outcome.why_no_panels and outcome.why_no_panels[0],
+        "station": _station(outcome.area, outcome.settings.station.height_m),
+    }
+
+
+def _coverage(outcome: Outcome) -> tuple[str, parts.CoverageShares]:
+    """Return the status, and the shares of coverage."""
     siting, achieved = outcome.siting, outcome.deployment.achieved
+    of_plan = siting.status, siting.target, siting.planned_for, siting.ceiling
+    status, target, planned_for, ceiling = goal_of(outcome, outcome.design) if outcome.design else of_plan
 
     def within_rounding(target: float) -> float:
         """Lower a target that the solver met to its tolerance, so that it does not read as missed."""
         return min(target, achieved) if target - achieved < 1e-8 else target
 
-    return parts.CoverageShares(
+    return status, parts.CoverageShares(
         without_ris=siting.without_ris,
-        target=within_rounding(siting.target),
-        planned_for=within_rounding(siting.planned_for),
+        target=within_rounding(target),
+        planned_for=within_rounding(planned_for),
         achieved=achieved,
-        ceiling=siting.ceiling,
+        ceiling=ceiling,
     )
 
 
@@ -181,9 +191,11 @@ def _radio(outcome: Outcome) -> parts.RadioSummary:
     los_db, nlos_db = calibration.law.spread_db if calibration else SHADOWING_DB[settings.radio.model]
     spreads = margin_in_spreads(settings.service.reliability)
     margins = SightValues(in_sight=spreads * los_db, blocked=spreads * nlos_db)
+    eirps_dbm = {each.radio.eirp_dbm for each in outcome.signals}
     return parts.RadioSummary(
+        **{"least_eirp_dbm": min(eirps_dbm)} if len(eirps_dbm) > 1 else {},
         model="own" if "link_model" in outcome.plugins else settings.radio.model,
-        eirp_dbm=radio.eirp_dbm,
+        eirp_dbm=max(eirps_dbm),
         noise_dbm=radio.noise_floor_dbm,
         panel_elements=list(radio.panel_shape),
         panel_size_m=list(radio.panel_size_m),

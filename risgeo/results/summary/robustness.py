@@ -59,7 +59,10 @@ def robustness(outcome: Outcome) -> RobustnessSummary | None:
                 gain_at_risk=share,
             )
             for row, place, share in zip(
-                rows.itertuples(), places.of_obstacles(outcome.area, rows), at_risk[risky], strict=True
+                rows.itertuples(),
+                places.of_obstacles(outcome.area, rows, outcome.station_ids),
+                at_risk[risky],
+                strict=True,
             )
         ],
     )
