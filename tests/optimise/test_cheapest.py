@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from risgeo.optimise.choice.pricing import cost_curves, single_plans
+from risgeo.optimise.set_cover.annealing import Annealer
 from risgeo.optimise.set_cover.least_cost import best_for_cost, least_cost
 from risgeo.optimise.set_cover.problem import CoverProblem
 from risgeo.support.arrays import pack
@@ -89,3 +90,34 @@ def test_proofs_hold_for_odd_prices(prices, seed):
     assert least_cost(problem, need, 10**6).lower_bound == pytest.approx(least, rel=1e-6)
     budget = round(least, 6 if prices[0] < 1 else 2)
     assert problem.covered(best_for_cost(problem, budget, 10**6).sites) >= need - 1e-9
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_greedy_completion_equals_its_slow_twin(seed):
+    problem, *_ = case(seed)
+    need, budget = [(0.6, np.inf), (np.inf, 5.0), (0.7, 6.0)][seed // 4]
+    offered, appeal, sites = np.arange(2, N), np.random.default_rng(seed).random(N - 2), [0]
+    while (covered := problem.covered(sites)) < need:
+        scores = [
+            (min(problem.covered([*sites, site]), need) - covered) * weight
+            if problem.cost([*sites, site]) <= budget and site not in problem.taken(sites)
+            else 0
+            for site, weight in zip(offered, appeal, strict=True)
+        ]
+        if max(scores) < 1e-12:
+            break
+        sites.append(offered[np.argmax(scores)])
+    found, steps = problem.completed([0], offered, need, budget, appeal)
+    assert found == sites
+    assert steps == pytest.approx([problem.covered(sites[: n + 1]) for n in range(len(sites))])
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_local_search_finds_the_best_of_a_small_case(seed):
+    problem, _, costs, covered = case(seed)
+    need = 0.8 * covered.max()
+    sites, fullest = Annealer(problem).cheapest([], need, 1e-6, 300), Annealer(problem).fullest([], 5, 300)
+    assert problem.cost(sites) == pytest.approx(costs[covered >= need].min())
+    assert problem.covered(sites) >= need - 1e-9
+    assert fullest.covered == pytest.approx(covered[costs <= 5 + 1e-9].max())
+    assert problem.first_on_each_spot(fullest.sites) == fullest.sites

@@ -3,7 +3,7 @@
     minimise the cost of the sites   such that   the weight of the points they cover >= need
 
 It takes the steps of `least_cover`, with a knapsack in the bound. HiGHS took 9 to 34 s on real cells that
-this search settles in 0.1 to 2 s.
+this search settles in 0.1 to 2 s. Where it ends at its node limit, a local search looks for a better cover.
 """
 
 import math
@@ -12,18 +12,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from risgeo.optimise.set_cover.annealing import Annealer
 from risgeo.optimise.set_cover.branch_and_bound import BranchAndBound, root_bound
 from risgeo.optimise.set_cover.frontier import Priced, Step, filled
 from risgeo.optimise.set_cover.greedy import TOLERANCE
 from risgeo.optimise.set_cover.least_count import BestCover, best_cover, least_cover
-from risgeo.optimise.set_cover.problem import CoverProblem
+from risgeo.optimise.set_cover.problem import ROUNDING, CoverProblem
 from risgeo.support.arrays import Floats
 
 _GAPS = (0.015, 0.0)  # shares of the cost. The coarse proof is far quicker, and so comes first.
 _BISECTIONS = 12
+_ROUNDS = 1500  # of the local search
 _DECIMALS = 9
 _RESOLUTION = 1e-7  # a share of the cost: smaller savings are not looked for
-_ROUNDING = 1 + 1e-14  # sums of large prices are not exact to the cent
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,11 @@ def least_cost(problem: CoverProblem, need: float, node_limit: int, known: Seque
         return Cheapest([], 0.0)
     if len(prices := np.unique(problem.site_costs)) == 1:
         cover = least_cover(problem, need, node_limit)
-        return Cheapest(cover.sites, round(cover.lower_bound * float(prices[0]), _DECIMALS))
+        good = [each.sites for each in known if each.covered >= need - TOLERANCE]
+        sites = min(
+            [cover.sites, *good], key=lambda each: (problem.covered(each) < need - TOLERANCE, len(each))
+        )
+        return Cheapest(sites, round(cover.lower_bound * float(prices[0]), _DECIMALS))
     priced = Priced.of(problem)
     steps = sorted((*known, *priced.frontier(need, 0)), key=lambda each: -each.covered)
     good = [each.sites for each in steps if each.covered >= need - TOLERANCE]
@@ -64,7 +69,11 @@ def best_for_cost(
     """Return the sites that cover most within a budget: budgeted maximum coverage."""
     if len(prices := np.unique(problem.site_costs)) <= 1:
         count = min(int(budget / prices[0] + TOLERANCE), len(problem.rows)) if len(prices) else 0
-        return best_cover(problem, count, node_limit)
+        best = best_cover(problem, count, node_limit)
+        for each in known:
+            if len(each.sites) <= count and each.covered > problem.covered(best.sites) + TOLERANCE:
+                best = replace(best, sites=each.sites)
+        return best
     priced, capped = Priced.of(problem), replace(problem, cap=budget)
     steps = [each for each in (*known, *priced.frontier(0, budget)) if capped.allows(each.sites)]
     sites = filled(problem, max(steps, key=lambda each: each.covered).sites, budget)
@@ -92,13 +101,16 @@ def _cheapen(
     for gap in _GAPS:
         while not search.gave_up and (cost := problem.cost(plans[-1])) * (1 - gap) > bound:
             budget = min(above(cost * (1 - gap)), cost) - step()
-            if (cheaper := search.find(budget * _ROUNDING, need - TOLERANCE)) is not None:
+            if (cheaper := search.find(budget * ROUNDING, need - TOLERANCE)) is not None:
                 plans.append(cheaper)
             elif not search.gave_up:
                 bound = max(bound, min(above(budget), cost) if gap else cost)
                 break
     if search.gave_up:
         bound = max(bound, above(_too_little(small, need, problem.cost(plans[-1]))))
+        found = Step.of(small, Annealer(small).cheapest([], need, step(), _ROUNDS))
+        if found.covered >= need - TOLERANCE and found.cost < problem.cost(plans[-1]):
+            plans.append(priced.original[found.sites].tolist())
     return plans, bound
 
 
@@ -126,7 +138,11 @@ def enriched(
     """Return `sites`, and then the ever better covers that the search finds within the budget."""
     plans, small = [sites], search.small
     while (covered := problem.covered(plans[-1])) < small.weights.sum() - TOLERANCE:
-        if (better := search.complete([], budget * _ROUNDING, covered + TOLERANCE)) is None:
+        if (better := search.complete([], budget * ROUNDING, covered + TOLERANCE)) is None:
             break
         plans.append(search.original[filled(small, better, budget)].tolist())
+    if search.gave_up and np.ptp(small.site_costs) > 0:
+        found = Annealer(small).fullest([], budget, _ROUNDS)
+        if found.covered > covered + TOLERANCE:
+            plans.append(search.original[found.sites].tolist())
     return plans

@@ -8,10 +8,14 @@ from typing import Self
 import numpy as np
 
 from risgeo.optimise.set_cover import greedy
+from risgeo.optimise.set_cover.completion import complete
 from risgeo.optimise.set_cover.greedy import TOLERANCE
 from risgeo.optimise.set_cover.reduction import columns_of, merged, undominated
 from risgeo.support.arrays import Bits, Floats, Ints, union
 from risgeo.support.bitruns import Runs
+
+ROUNDING = 1 + 1e-14
+"""A budget is stretched by this factor, since sums of large prices are not exact to the cent."""
 
 
 @dataclass(frozen=True)
@@ -110,6 +114,28 @@ class CoverProblem:
         sites = np.empty(max(min(most, len(self.rows)), len(start)), np.int64)
         sites[: len(start)] = start
         return sites[: greedy.grow(self._layout, float(need), sites, len(start))].tolist()
+
+    def completed(
+        self, chosen: Sequence[int], offered: Ints, need: float, budget: float, appeal: Floats | None = None
+    ) -> tuple[list[int], Floats]:
+        """Add `offered` sites by greedy steps, until `need` is covered or nothing more fits the budget.
+
+        Sites go by their gain times their `appeal`, by default by their gain per cost. Returns all sites,
+        and the weight that is covered before the first step and after each.
+        """
+        costs, sites = self.site_costs, np.array(chosen, np.int64)
+        appeal = 1 / costs[offered] if appeal is None else appeal
+        left = float(budget * ROUNDING + TOLERANCE - costs[sites].sum())
+        added, covered = complete(self._layout, costs, sites, offered, appeal, float(need), left)
+        return [*chosen, *added.tolist()], covered
+
+    def trimmed(self, chosen: Sequence[int], need: float, kept: Sequence[int] = ()) -> list[int]:
+        """Drop the sites that `need` can do without, dearest first, except those that must be `kept`."""
+        sites = list(chosen)
+        for site in sorted(set(chosen) - set(kept), key=lambda each: (-self.site_costs[each], each)):
+            if self.covered(others := [each for each in sites if each != site]) >= need - TOLERANCE:
+                sites = others
+        return sites
 
     def stand_ins(self, chosen: Sequence[int], need: float) -> list[Ints]:
         """Return, for each chosen site, every site that can replace it and still cover `need`."""
