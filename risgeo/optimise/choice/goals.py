@@ -1,6 +1,6 @@
 """From a goal to a first set of sites: the fewest, the cheapest, or the best for a budget."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
@@ -72,15 +72,20 @@ def choose_sites(
     options: SitingSettings,
     costs: Floats | None = None,
     least_gain: float = 0.0,
+    start: Sequence[int] = (),
 ) -> Siting:
     """Choose the sites for a goal, by their `costs` if given. Only the paper's method calls `shadows`.
 
     A target that is relative to the ceiling gets no panel unless one adds `least_gain` of the demand.
+    A choice by cost is no worse than the sites `start`, which an earlier search found.
     """
     node_limit = options.node_limit
     unsolved = _without_panels(coverage, shares, goal, costs)
+    known = [Step.of(unsolved.problem, unsolved.problem.first_on_each_spot(start))] if len(start) else []
     if goal.budget is not None:
-        return _spend_money(unsolved, coverage.sites.device, goal.budget, goal.budget_slack, node_limit)
+        return _spend_money(
+            unsolved, coverage.sites.device, goal.budget, goal.budget_slack, node_limit, known
+        )
     if goal.panels is not None:
         siting = spend(unsolved, goal.panels, goal.budget_slack, node_limit)
         if costs is None:
@@ -94,7 +99,7 @@ def choose_sites(
     if is_relative and unsolved.need > TOLERANCE and problem.runs.sums(problem.weights).max() < least_gain:
         return replace(unsolved, target=goal.coverage or given, planned_for=given, not_worthwhile=True)
     if costs is not None:
-        return _cheapest(unsolved, coverage.sites.device, goal, node_limit)
+        return _cheapest(unsolved, coverage.sites.device, goal, node_limit, known)
     cover = least_cover(unsolved.problem, unsolved.need, node_limit)
     siting = replace(unsolved, sites=cover.sites, lower_bound=cover.lower_bound)
     if (gain := siting.problem.covered(cover.sites)) < siting.need - 2 * TOLERANCE:
@@ -117,10 +122,12 @@ def choose_sites(
     return siting
 
 
-def _cheapest(siting: Siting, device: Ints, goal: Target, node_limit: int) -> Siting:
+def _cheapest(siting: Siting, device: Ints, goal: Target, node_limit: int, known: list[Step]) -> Siting:
     problem = siting.problem
     singles = single_plans(problem, device, siting.need, None, node_limit)
-    cheapest = least_cost(problem, siting.need, node_limit, [each.best for each in singles if each.best])
+    cheapest = least_cost(
+        problem, siting.need, node_limit, [each.best for each in singles if each.best] + known
+    )
     if (gain := problem.covered(cheapest.sites)) < siting.need - 2 * TOLERANCE:
         siting = _lowered(siting, siting.with_existing + gain, goal)
     fewest = least_cover(problem, siting.need, node_limit).lower_bound
@@ -133,10 +140,12 @@ def _cheapest(siting: Siting, device: Ints, goal: Target, node_limit: int) -> Si
     return _capped(siting, cheapest.lower_bound)
 
 
-def _spend_money(siting: Siting, device: Ints, budget: float, slack: float, node_limit: int) -> Siting:
+def _spend_money(
+    siting: Siting, device: Ints, budget: float, slack: float, node_limit: int, known: list[Step]
+) -> Siting:
     problem = siting.problem
     singles = single_plans(problem, device, 0, budget, node_limit)
-    best = best_for_cost(problem, budget, node_limit, [each.best for each in singles if each.best])
+    best = best_for_cost(problem, budget, node_limit, [each.best for each in singles if each.best] + known)
     found = Step.of(problem, best.sites)
     sites = least_cost(problem, found.covered, node_limit // 4, [found]).sites  # spend nothing for nothing
     siting = replace(_for_budget(siting, BestCover(sites, best.proven), slack, node_limit), singles=singles)
