@@ -1,0 +1,111 @@
+"""From sets of stations to finished designs, for a target or for a budget."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from risgeo.optimise.joint.inventory import Inventory
+from risgeo.optimise.joint.problem import JointGoal, Selection
+from risgeo.optimise.joint.search import Effort, StationSearch, StationSet
+from risgeo.optimise.set_cover.annealing import Annealer
+from risgeo.optimise.set_cover.frontier import Priced
+from risgeo.optimise.set_cover.least_cost import granule
+from risgeo.optimise.set_cover.problem import CoverProblem
+from risgeo.optimise.set_cover.reduction import undominated
+from risgeo.support.arrays import Ints
+
+FULL, QUICK = Effort(surveys=2, moves=80, rounds=400), Effort(surveys=1, moves=20, rounds=40)
+
+_TARGET_FINALISTS, _RUNG_FINALISTS = 4, 2
+_RUNG_SHARE = 0.3  # of the moves for a target, since a ladder has many rungs
+_RUNG_GROWTH = 1.15
+_BUDGETS_PER_RUNG = 40
+_RESOLUTION = 1e-3  # of the cheapest device's cost: smaller savings are not looked for
+
+
+def for_target(
+    inventory: Inventory, need: float, starts: Sequence[Sequence[int]], effort: Effort
+) -> list[Selection]:
+    """Return cheap designs that cover `need`, or as much as they can, with several numbers of stations."""
+    search = StationSearch(inventory, JointGoal(need), effort)
+    search.run(starts)
+    leaders = [sets[0] for sets in search.best.values()]
+    finalists = dict.fromkeys([*search.ranked()[:_TARGET_FINALISTS], *leaders])
+    return [cheapest_with(inventory, added, need, effort) for added in finalists]
+
+
+def cheapest_with(inventory: Inventory, added: Sequence[int], need: float, effort: Effort) -> Selection:
+    """Return the cheapest design found that adds known devices to these new stations to cover `need`."""
+    alone = inventory.problem.selection(added)
+    rest, rows = _devices_for(inventory, alone)
+    if not len(rows):
+        return alone
+    grain = max(granule(rest.site_costs), _RESOLUTION * rest.site_costs.min())
+    sites = Annealer(rest).cheapest([], need - alone.covered, grain, effort.rounds)
+    return inventory.selection([*alone.stations, *rows[sites].tolist()])
+
+
+def with_one_station_fewer(
+    inventory: Inventory, alone: Selection, need: float, effort: Effort
+) -> list[Selection]:
+    """Return designs in which known devices replace one of the stations that add least."""
+    problem = inventory.problem
+    added = problem.added(alone.stations)
+    fewer = [[site for site in added if site != leaving] for leaving in added]
+    fewer.sort(key=problem.additions.covered, reverse=True)
+    return [cheapest_with(inventory, each, need, effort) for each in fewer[:_RUNG_FINALISTS]]
+
+
+def for_budget(inventory: Inventory, budget: float, effort: Effort) -> list[Selection]:
+    """Return designs of all costs up to the budget, and somewhat beyond.
+
+    The search climbs a ladder of budgets that does not depend on the one asked for, which only says where to
+    stop. A higher budget therefore finds all that a lower one does, and never covers less.
+    """
+    problem = inventory.problem
+    price = float(problem.additions.site_costs.min())
+    found, added = [problem.start], list[int]()
+    below, rung = 0.0, price  # what is spent beyond the fixed stations
+    while True:
+        above = max(rung + price, _RUNG_GROWTH * rung)
+        goal, before = JointGoal(budget=problem.start.cost + rung), max(each.covered for each in found)
+        search = StationSearch(inventory, goal, effort._replace(moves=math.ceil(_RUNG_SHARE * effort.moves)))
+        every = np.arange(len(problem.candidates))
+        search.run([added, problem.additions.completed(added, every, np.inf, rung)[0]])
+        leaders = sorted((sets[0] for sets in search.best.values()), key=search.score)
+        budgets = problem.start.cost + np.linspace(below, above, _BUDGETS_PER_RUNG + 1)
+        for finalist in leaders[:_RUNG_FINALISTS]:
+            found += _over_budgets(inventory, finalist, budgets.tolist(), effort)
+        is_spent = (
+            max(each.covered for each in found) <= before and rung >= problem.additions.site_costs.max()
+        )
+        if goal.budget >= budget or is_spent:
+            return found
+        added, below, rung = list(leaders[0]), rung, above
+
+
+def _over_budgets(
+    inventory: Inventory, added: StationSet, budgets: list[float], effort: Effort
+) -> Iterator[Selection]:
+    """Yield the design that covers most with these new stations, for each of some rising budgets."""
+    yield (alone := inventory.problem.selection(added))
+    rest, rows = _devices_for(inventory, alone)
+    if len(rows):
+        annealer, sites = Annealer(rest), list[int]()
+        for budget in budgets:
+            if (
+                found := annealer.fullest(
+                    sites, budget - alone.cost, effort.rounds // _BUDGETS_PER_RUNG
+                ).sites
+            ) != sites:
+                sites = found
+                yield inventory.selection([*alone.stations, *rows[sites].tolist()])
+
+
+def _devices_for(inventory: Inventory, alone: Selection) -> tuple[CoverProblem, Ints]:
+    """Return the reduced problem of adding devices to some stations, and each site's row in the inventory."""
+    rest, rows = inventory.rest(alone.stations, inventory.offers(alone.stations))
+    kept = undominated(rest.rows, None, rest.site_costs)
+    priced = Priced.of(rest.among(kept))
+    return priced.problem, rows[kept[priced.original]]
