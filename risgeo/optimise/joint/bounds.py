@@ -15,7 +15,8 @@ import numpy as np
 from risgeo.optimise.joint.inventory import Inventory
 from risgeo.optimise.set_cover.greedy import TOLERANCE
 from risgeo.optimise.set_cover.least_cost import granule
-from risgeo.support.arrays import union
+from risgeo.support.arrays import Bools, Floats, Ints, union
+from risgeo.support.bitruns import Runs
 
 _STEPS = 100
 _FIRST_STEP, _MOMENTUM = 0.6, 0.8
@@ -33,10 +34,18 @@ def cost_bound(inventory: Inventory, need: float, enough: float) -> float:
     is_device, is_paid = np.arange(len(rows)) >= len(stations), np.arange(len(rows)) < len(problem.fixed)
     costs = np.where(is_paid, 0, known.site_costs)
     weights = problem.open_weights * union(known.rows, len(known.weights))
-    spare, runs = weights.sum() - missing, known.runs
+    bound = relaxed_cost(known.runs, weights, costs, feeder, is_device, missing, enough - start.cost)
+    return round(start.cost + bound, 9)
+
+
+def relaxed_cost(
+    runs: Runs, weights: Floats, costs: Floats, feeder: Ints, is_device: Bools, missing: float, enough: float
+) -> float:
+    """Return a cost under which no rows cover `missing`. A station is its own `feeder`, counted from 0."""
+    spare = weights.sum() - missing
     signs, lengths = np.resize([1.0, -1.0], len(runs.bounds)), np.diff(runs.first)
 
-    rate, best = (enough - start.cost) / missing / 2, 0.0
+    rate, best = enough / missing / 2, 0.0
     shares, heading = np.ones(len(weights)), np.zeros(len(weights))  # a price is a share of its limit
     for left in np.linspace(1, 0.01, _STEPS):
         prices = rate * shares * weights
@@ -55,4 +64,4 @@ def cost_bound(inventory: Inventory, need: float, enough: float) -> float:
         shares = shares * np.exp(_FIRST_STEP * left * heading)
         shares, rate = np.where(shares >= 1, 1, np.minimum(shares / growth, 1)), rate * growth
     grain = max(granule(costs), TOLERANCE)
-    return round(start.cost + math.ceil(best * (1 - TOLERANCE) / grain) * grain, 9)
+    return math.ceil(best * (1 - TOLERANCE) / grain) * grain
