@@ -26,7 +26,7 @@ def offers(rows, weights, costs, feeder):
 
 
 def street(seed):
-    """Six stations and seven devices along a line of points. The first station is fixed in every other one."""
+    """Six stations and seven devices along a line of points. With an odd seed, one station is fixed."""
     rng = np.random.default_rng(seed)
     half = np.append(rng.uniform(5, 14, 6), rng.uniform(1, 4, 7))
     rows = np.abs(np.arange(80) - rng.uniform(0, 80, (13, 1))) < half[:, None]
