@@ -47,9 +47,9 @@ def street_drops() -> tuple[list[Channel], float, float]:
     outcome = risgeo.plan(**reference_cells()["Helsinki"], coverage_only=True).outcome
     simulator, panels, channels = outcome.simulator, outcome.deployment.panels, []
     for drop in independent_drops(outcome.receivers, outcome.settings.users, 10 * DROPS, (0,)):
-        if len(used := np.flatnonzero(simulator.signal.snr(panels, drop.points)[1].any(axis=1))):
+        if len(used := np.flatnonzero(outcome.signal.snr(panels, drop.points)[1].any(axis=1))):
             channel = simulator.system.model.draw(
-                simulator.signal.links(panels[used], drop.points), drop.rng(0)
+                outcome.signal.links(panels[used], drop.points), drop.rng(0)
             )
             channels.append(replace(channel, statistics=None))
     return channels[:DROPS], simulator.system.power_w, simulator.system.noise_w

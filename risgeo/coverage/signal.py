@@ -62,11 +62,6 @@ class Signal:
         found = np.flatnonzero(np.append(self.reached, -1)[points] == wanted)
         return found, points[found]
 
-    def without(self, points: Bools) -> "Signal":
-        """Return the signal with no users at some receivers, unless that leaves none at all."""
-        receivers = replace(self.receivers, people=self.receivers.people * ~points)
-        return replace(self, receivers=receivers) if receivers.people.any() else self
-
     def links(self, panels: Nodes, points: Ints, clear: Bools | None = None) -> Links:
         """Return the links over J devices to K receivers. `clear` (J, K) saves testing their sight again."""
         users = self.receivers.xyz[points]

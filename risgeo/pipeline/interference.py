@@ -1,4 +1,4 @@
-"""Interference from other stations. Each is traced once more for it, well beyond its radius."""
+"""Interference from other stations. In a network, each is traced once more for it, well beyond its radius."""
 
 import io
 from collections.abc import Mapping, Sequence
@@ -17,6 +17,7 @@ from risgeo.geometry.grid import Grid
 from risgeo.inputs.crs import transformer
 from risgeo.pipeline.equipment import Equipment
 from risgeo.pipeline.traces import survey_disc
+from risgeo.scenario.radio import Radio
 from risgeo.scenario.resolve import changed
 from risgeo.scenario.settings import Settings
 from risgeo.support.arrays import Bools, Floats
@@ -95,14 +96,33 @@ def trace_interference(
     return InterferenceMap(crs.to_epsg() or 0, grid, np.array(levels, np.int16), over_downlink)
 
 
-def under_load(
-    signal: Signal, interferers: Sequence[InterferenceMap], settings: Settings
-) -> tuple[Signal, Bools]:
-    """Return the signal with interference, and whom the other stations still serve, (N_CASES, n_receivers).
+def interfering_share(load: float, radio: Radio) -> float:
+    """Return a station's mean interference at a receiver, as a share of the signal that it could give it.
 
     A station that steers at its own users reaches a bystander without its array's gain, on average.
     """
-    share = settings.network.load / settings.radio.n_antennas
+    return load / radio.n_antennas
+
+
+def interfering(signals: Sequence[Signal], n_receivers: int, load: float) -> list[Signal]:
+    """Return the signals of one area's stations, each with the interference of all the others."""
+    if not load or len(signals) == 1:
+        return list(signals)
+    caused = [interfering_share(load, each.radio) * each.direct_snr for each in signals]
+    total = np.zeros(n_receivers)
+    for signal, own in zip(signals, caused, strict=True):
+        total[signal.reached] += own
+    return [
+        replace(signal, noise_rise=1 + (total[signal.reached] - own))
+        for signal, own in zip(signals, caused, strict=True)
+    ]
+
+
+def under_load(
+    signal: Signal, interferers: Sequence[InterferenceMap], settings: Settings
+) -> tuple[Signal, Bools]:
+    """Return the signal with interference, and whom other stations still serve, (N_CASES, n_receivers)."""
+    share = interfering_share(settings.network.load, settings.radio)
     others = [each.at(signal.receivers.xyz[:, :2], signal.scene.crs) for each in interferers]
     rise = 1 + share * sum((snr for snr, _ in others), np.zeros(len(signal.in_sight)))
     served, everyone = np.zeros((N_CASES, len(rise)), bool), rise + share * signal.direct_snr

@@ -37,10 +37,6 @@ if TYPE_CHECKING:
     from risgeo.scenario.settings import Settings
 
 
-def trial_of(settings: "Settings") -> Trial:
-    return Trial(settings.seed, settings.users, settings.rates, settings.search)
-
-
 @dataclass(frozen=True)
 class Outcome:
     """Each stage's result, in the order of the pipeline. Exports are made from this."""
@@ -184,7 +180,7 @@ class Outcome:
         """Return a tuner for more searches on this plan."""
         from risgeo.optimise.tuning.tuner import Tuner  # its libraries are slow to import
 
-        return Tuner(self.simulator, self.coverage, self.siting, trial_of(self.settings))
+        return Tuner(self.simulator, self.coverage, self.siting, Trial.of(self.settings, self.simulator))
 
     def paper_partition(self) -> Partition:
         """Return the paper's candidate sets for this target, whichever method sited the panels."""

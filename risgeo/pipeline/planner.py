@@ -4,12 +4,13 @@ ServiceOptions -> choice -> tuning -> robustness -> Outcome
 """
 
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 from risgeo.coverage.devices import priced
+from risgeo.model.options import ServiceOptions
 from risgeo.optimise.choice.budget_curve import budget_curve
-from risgeo.optimise.choice.goals import choose_sites, least_gain_of
+from risgeo.optimise.choice.goals import Siting, choose_sites, least_gain_of
 from risgeo.optimise.choice.reasons import out_of_reach
 from risgeo.optimise.deployment.service import deploy
 from risgeo.optimise.partition.shadows import LazyShadows
@@ -17,15 +18,40 @@ from risgeo.optimise.robustness.alternatives import alternatives
 from risgeo.optimise.robustness.assessment import assess
 from risgeo.pipeline.choices import rest_of_budget, with_bans, with_pins
 from risgeo.pipeline.neighbours import Membership
-from risgeo.pipeline.outcome import Outcome, trial_of
+from risgeo.pipeline.outcome import Outcome
 from risgeo.pipeline.plugins import Plugins
 from risgeo.pipeline.surveying import Surveyed, survey_cell
 from risgeo.pipeline.timing import stage
 from risgeo.radio.simulation.simulator import Simulator
+from risgeo.radio.simulation.trial import Trial
 from risgeo.scenario.resolve import check_cell_budget, with_users_of
 from risgeo.scenario.settings import Settings
 from risgeo.support.process import kept_warning_filters, one_blas_thread
 from risgeo.support.progress import Progress, silent
+
+if TYPE_CHECKING:
+    from risgeo.optimise.tuning.tuner import StationSearch
+
+
+@dataclass(frozen=True)
+class Sited:
+    """A survey with the first choice of devices, which is by coverage and cost alone."""
+
+    surveyed: Surveyed
+    settings: Settings
+    coverage: ServiceOptions  # the survey's options, with prices, bans and pins
+    shadows: LazyShadows
+    siting: Siting
+
+    @property
+    def simulator(self) -> Simulator:
+        """The simulator of rates. Those whom only other cells serve are no users, unless all are."""
+        surveyed, demand = self.surveyed, self.surveyed.area.receivers
+        if (people := demand.people * ~self.coverage.by_neighbours).any():
+            demand = replace(demand, people=people)
+        plugins, equipment = surveyed.transmitters.plugins, surveyed.transmitters.equipment
+        systems = [plugins.radio_system(self.settings, each) for each in equipment]
+        return Simulator(surveyed.rules, systems, self.coverage.best, demand)
 
 
 def run(
@@ -41,7 +67,6 @@ def run(
     return finish(surveyed, settings, progress, searches_curve=member is None)
 
 
-@kept_warning_filters()
 def finish(
     surveyed: Surveyed, settings: Settings, progress: Progress = silent, searches_curve: bool = True
 ) -> Outcome:
@@ -49,37 +74,52 @@ def finish(
 
     Without `searches_curve`, the curve of coverage against panels gets no branch and bound.
     """
-    area, rules, seconds = surveyed.area, surveyed.rules, dict(surveyed.seconds)
-    signal, transmitters = rules[0].signal, surveyed.transmitters
+    return conclude(choose_devices(surveyed, settings, progress), progress, searches_curve=searches_curve)
+
+
+@kept_warning_filters()
+def choose_devices(surveyed: Surveyed, settings: Settings, progress: Progress = silent) -> Sited:
+    """Choose the devices for the goal of the settings."""
+    area, specs, seconds = surveyed.area, surveyed.rules[0].signal.specs, dict(surveyed.seconds)
     settings = with_users_of(settings, float(area.receivers.people.sum()))
-    system = transmitters.plugins.radio_system(settings, transmitters.equipment[0])
     with stage("siting", "Counting panels", seconds, progress):
-        sites = priced(surveyed.coverage.sites, area.scene, signal.specs, settings.costs)
+        sites = priced(surveyed.coverage.sites, area.scene, specs, settings.costs)
         coverage = with_bans(replace(surveyed.coverage, sites=sites), area.scene, settings.choices)
-        coverage = with_pins(coverage, area, signal.specs, settings.choices.pins)
+        coverage = with_pins(coverage, area, specs, settings.choices.pins)
         goal, notes = rest_of_budget(settings.target, coverage.pinned.cost)
         shadows = LazyShadows(area, coverage, settings.siting)
         costs = coverage.sites.cost if settings.is_priced else None
         shares, least_gain = area.receivers.shares, least_gain_of(area, goal)
-        siting = choose_sites(
-            coverage, shares, shadows, goal, settings.siting, costs, least_gain
-        ).with_warnings(*notes)
+        siting = choose_sites(coverage, shares, shadows, goal, settings.siting, costs, least_gain)
+    return Sited(
+        replace(surveyed, seconds=seconds), settings, coverage, shadows, siting.with_warnings(*notes)
+    )
+
+
+@kept_warning_filters()
+def conclude(
+    sited: Sited, progress: Progress, searches_curve: bool, earlier: "StationSearch | None" = None
+) -> Outcome:
+    """Tune and test the chosen devices. In a design, the tuning goes on from an `earlier` search."""
+    surveyed, settings, coverage, siting = sited.surveyed, sited.settings, sited.coverage, sited.siting
+    area, rules, seconds = surveyed.area, surveyed.rules, dict(surveyed.seconds)
+    simulator = sited.simulator
+    with stage("siting", None, seconds, progress):
         reasons = out_of_reach(area, coverage, siting)
-        curve = budget_curve(
-            siting, node_limit=settings.siting.node_limit if searches_curve and costs is None else 0
-        )
+        is_searched = searches_curve and not settings.is_priced
+        curve = budget_curve(siting, node_limit=settings.siting.node_limit if is_searched else 0)
     with stage("placement", None, seconds, progress):
         placement, throughput = None, None
         if settings.rates.enabled:
             from risgeo.optimise.tuning.tuner import Tuner  # its libraries are slow to import
 
             with one_blas_thread():
-                simulator = Simulator(signal.without(coverage.by_neighbours), system)
-                tuner = Tuner(simulator, coverage, siting, trial_of(settings))
+                trial = earlier.trial if earlier else Trial.of(settings, simulator)
+                tuner = Tuner(simulator, coverage, siting, trial, earlier)
                 placement = tuner.run(progress)
                 throughput = tuner.throughput(placement, progress)
         chosen = (placement or siting).sites
-        deployment = deploy(rules, shares, coverage, siting, chosen)
+        deployment = deploy(rules, area.receivers.shares, coverage, siting, chosen)
     with stage("trust", "Testing the plan", seconds, progress):
         assessment = assess(area, rules, surveyed.by_others, deployment, settings)
         other_hosts = alternatives(area, coverage.sites, siting, chosen)
@@ -88,10 +128,10 @@ def finish(
         surveyed=surveyed,
         coverage=coverage,
         siting=siting,
-        find_shadows=shadows,
+        find_shadows=sited.shadows,
         out_of_reach=reasons,
         budget_curve=curve,
-        simulator=Simulator(signal, system),
+        simulator=simulator,
         placement=placement,
         throughput=throughput,
         deployment=deployment,

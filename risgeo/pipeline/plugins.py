@@ -10,7 +10,7 @@ from risgeo.radio.channel import Estimator, LinkModel
 from risgeo.radio.estimation import ImperfectCsi
 from risgeo.radio.mixed_model import MixedModel
 from risgeo.radio.paper_model import PaperModel
-from risgeo.radio.simulation.simulator import RadioSystem
+from risgeo.radio.simulation.system import RadioSystem
 from risgeo.radio.street_model import StreetModel
 from risgeo.radio.traced_model import TracedModel
 from risgeo.scenario.settings import Settings
@@ -78,7 +78,7 @@ class Plugins:
         return MixedModel(base, specs) if settings.devices and isinstance(base, StreetModel) else None
 
     def radio_system(self, settings: Settings, equipment: Equipment) -> RadioSystem:
-        radio, rates, csi = settings.radio, settings.rates, settings.csi
+        radio, rates, csi = equipment.radio(settings.radio), settings.rates, settings.csi
         return RadioSystem(
             model=self.model(settings, equipment),
             beamformer=self.beamformer or named_beamformer(rates.beamformer, rates.iterations),

@@ -20,7 +20,7 @@ from risgeo.model.area import StudyArea
 from risgeo.model.options import ServiceOptions
 from risgeo.pipeline.calibration.fitting import Fitted, calibrate, check_calibration, reused
 from risgeo.pipeline.equipment import Equipment
-from risgeo.pipeline.interference import under_load
+from risgeo.pipeline.interference import interfering, under_load
 from risgeo.pipeline.neighbours import Membership, served_by_others
 from risgeo.pipeline.plugins import Plugins
 from risgeo.pipeline.signals import Transmitters, find_signals
@@ -99,7 +99,8 @@ def survey_area(
     specs = specs_of(settings.radio, settings.devices)
     candidates = [find_candidates(area, n, settings.sites, specs) for n in range(len(area.stations))]
     known = member.own.at(area.receivers.xyz[:, :2]) if member and member.own else None
-    signals = list(signals or find_signals(transmitters, area.scene, area.receivers, known))
+    signals = signals or find_signals(transmitters, area.scene, area.receivers, known)
+    signals = interfering(signals, len(area.receivers), settings.network.load)
     by_others = np.zeros((N_CASES, len(area.receivers)), bool)
     if member:
         by_others = served_by_others(area, member, settings, transmitters.plugins)

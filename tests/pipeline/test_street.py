@@ -45,7 +45,7 @@ def test_the_rasters_snr_is_what_the_beamformer_achieves_over_that_path(bits, tm
         if server:
             point = np.linalg.norm(simulator.demand.xyz - xyz, axis=1).argmin(keepdims=True)
             links, system = (
-                simulator.signal.links(panels[max(server - 2, 0) : server - 1], point),
+                plan.outcome.signal.links(panels[max(server - 2, 0) : server - 1], point),
                 simulator.system,
             )
             channel = system.model.draw(links, np.random.default_rng(0))

@@ -1,6 +1,5 @@
 """The fair scheduler and the beams of a group, against closed forms, a general solver and whole panels."""
 
-from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -119,7 +118,7 @@ def test_the_sum_rate_is_that_of_the_general_solver():
 def test_one_beam_for_a_panel_gives_the_rates_of_all_its_elements(users):
     outcome = town.street({"radio.fading": False, "sturdiness.trials": 0}, panels=4).outcome
     quick, panels = outcome.simulator, outcome.deployment.panels
-    whole = replace(quick, system=replace(quick.system, by_element=True))
+    whole = quick.with_system(by_element=True)
     drops = stratified_drops(quick.demand, Users(mean=users, process="fixed"), 150, (0, 0))
     (before, after), expected = (
         [each.sum_rates(some, drops).mean() for some in (panels[:0], panels)] for each in (quick, whole)

@@ -11,7 +11,7 @@ from risgeo.optimise.set_cover.greedy import TOLERANCE
 from risgeo.optimise.tuning.tuner import Tuner
 from risgeo.radio.beamforming.alternating import Alternating, RandomPhases
 from risgeo.radio.simulation.expectation import Interval, sample_rates
-from risgeo.radio.simulation.simulator import Simulator
+from risgeo.radio.simulation.simulator import Case, Simulator
 from risgeo.support.process import one_blas_thread
 from risgeo.support.progress import Progress, silent
 
@@ -34,8 +34,7 @@ class Contender:
         return Contender(self.simulator, self.panels[:0], siting.without_ris)
 
     def with_system(self, **changes: object) -> "Contender":
-        system = replace(self.simulator.system, **changes)  # type: ignore[arg-type]
-        return replace(self, simulator=replace(self.simulator, system=system))
+        return replace(self, simulator=self.simulator.with_system(**changes))
 
 
 def contenders(tuner: Tuner, planned: list[int]) -> dict[str, Contender]:
@@ -57,9 +56,8 @@ def compare(tuner: Tuner, planned: list[int], progress: Progress = silent) -> Da
     field |= {"no_ris": field["planned"].bare(tuner.siting), "no_ris_wmmse": field["no_ris"]}
     with one_blas_thread():
         for method, each in field.items():
-            rate = Interval.of_sums(
-                sample_rates(each.simulator, {"": each.panels}, tuner.trial, progress)[""]
-            )
+            case = Case(each.simulator, each.panels)
+            rate = Interval.of_sums(sample_rates({method: case}, tuner.trial, progress)[method])
             rows[method] = {
                 "panels": len(each.panels),
                 "coverage": each.coverage,

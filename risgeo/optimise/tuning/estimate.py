@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from risgeo.coverage.signal import Signal
 from risgeo.model.nodes import Nodes
 from risgeo.radio.simulation.drops import spread_points
+from risgeo.radio.simulation.simulator import Simulator
 from risgeo.support.arrays import Floats, Ints
 from risgeo.support.native import chunks
 
@@ -20,17 +20,22 @@ _POINTS = 1024
 class LinkBudget:
     """The SNRs at a sample of equally likely receivers. Paths add in power."""
 
-    fixed: NDArray[np.float32]  # (n_points,): from the station and the existing panels
+    fixed: NDArray[np.float32]  # (n_points,): from the best station and the existing panels
     by_site: NDArray[np.float32]  # (n_sites, n_points)
 
     @classmethod
-    def sample(cls, signal: Signal, existing: Nodes, sites: Nodes, rng: np.random.Generator) -> Self:
-        points = spread_points(signal.receivers, _POINTS, rng)
-        direct, by_existing = signal.snr(existing, points)
-        by_site = np.empty((len(sites), _POINTS), np.float32)
-        for chunk in chunks(len(sites), 1024):
-            by_site[chunk] = signal.snr(sites[chunk], points)[1]
-        return cls((direct + by_existing.sum(axis=0)).astype(np.float32), by_site)
+    def sample(cls, simulator: Simulator, existing: Nodes, sites: Nodes, rng: np.random.Generator) -> Self:
+        """Return the budget of `sites`. A device adds only to its station's users and the unserved."""
+        best, points = simulator.best, spread_points(simulator.demand, _POINTS, rng)
+        fixed, by_site = best.snr[points], np.zeros((len(sites), _POINTS), np.float32)
+        for number, rule in enumerate(simulator.rules):
+            columns = np.flatnonzero((best.station[points] == number) | ~best.serves[points])
+            found, here = rule.signal.among(points[columns])
+            columns, own = columns[found], np.flatnonzero(sites.station == number)
+            fixed[columns] += rule.signal.snr(existing[existing.station == number], here)[1].sum(axis=0)
+            for chunk in chunks(len(own), 1024):
+                by_site[np.ix_(own[chunk], columns)] = rule.signal.snr(sites[own[chunk]], here)[1]
+        return cls(fixed.astype(np.float32), by_site)
 
     def of(self, placement: Sequence[int] | Ints) -> float:
         return float(self.with_each(placement[:-1], np.asarray(placement[-1:]))[0])

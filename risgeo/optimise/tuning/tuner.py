@@ -1,30 +1,28 @@
 """The paper's problem P2: among placements that keep the target, the one with the best expected rate."""
 
-import itertools
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from risgeo.model.nodes import Nodes
 from risgeo.model.options import ServiceOptions
 from risgeo.optimise.choice.goals import Siting
-from risgeo.optimise.tuning.bayesian import Choice, feature_rows, maximise, maximise_over_sets
+from risgeo.optimise.tuning.bayesian import Choice, feature_rows, maximise_over_sets
 from risgeo.optimise.tuning.estimate import LinkBudget
 from risgeo.optimise.tuning.pool import aligned, build_pool
-from risgeo.radio.simulation.drops import CONFIRM, POOL, SEARCH, stratified_drops
+from risgeo.optimise.tuning.search import RateSearch
+from risgeo.radio.simulation.drops import POOL
 from risgeo.radio.simulation.expectation import Interval, sample_rates
-from risgeo.radio.simulation.simulator import Known, Simulator
-from risgeo.radio.simulation.throughput import Throughputs, fairness, sample_throughput
+from risgeo.radio.simulation.simulator import Case, Simulator
+from risgeo.radio.simulation.throughput import Throughputs, sample_throughput
 from risgeo.radio.simulation.trial import Trial
 from risgeo.support.arrays import Floats, Ints
 from risgeo.support.progress import Progress, silent
 
-_STEP = "Tuning positions"
+MOST_TUNED_STATIONS = 40  # with more, a move changes the total by far less than the drops can tell
 _LARGEST_SIZE = 2**53  # that every JSON reader holds exactly
-_FINALISTS = 3
-_CONFIRM_FACTOR = 3  # times the search's drops
 
 
 @dataclass(frozen=True)
@@ -55,6 +53,16 @@ class Placement(SearchResult):
 
 
 @dataclass(frozen=True)
+class StationSearch:
+    """The search among a design's stations, which comes before that among its devices."""
+
+    trial: Trial  # of the design that it started from, whose users all others are rated on
+    start: Case | None  # that design, if the search moved on from it
+    size: int  # of its pool
+    trace: list[float]
+
+
+@dataclass(frozen=True)
 class Tuner:
     """The steps of the search for one siting."""
 
@@ -62,6 +70,7 @@ class Tuner:
     coverage: ServiceOptions
     siting: Siting
     trial: Trial
+    earlier: StationSearch | None = None
 
     def panels(self, sites: Sequence[int]) -> Nodes:
         """Return the existing panels that work, and new ones on `sites`."""
@@ -74,7 +83,7 @@ class Tuner:
     def space(self) -> SearchSpace:
         rng = np.random.default_rng([self.trial.seed, POOL])
         siting, sites = self.siting, self.coverage.sites
-        budget = LinkBudget.sample(self.simulator.signal, self._working, sites, rng)
+        budget = LinkBudget.sample(self.simulator, self._working, sites, rng)
         pool = build_pool(siting.problem, siting.need, siting.sites, budget, self.trial.search.pool, rng)
         return self.describe(pool, budget)
 
@@ -86,23 +95,21 @@ class Tuner:
         coverage = np.array([self.siting.problem.covered(placement) for placement in pool])
         return SearchSpace(pool, feature_rows(xyz[pool], estimate, coverage), [0, int(estimate.argmax())])
 
-    def objective(self, stream: int = SEARCH, factor: int = 1) -> Callable[[Choice], float]:
-        """Return a function for a placement's mean sum rate or fairness, on common random numbers."""
-        trial = self.trial
-        demand, count = self.simulator.demand, trial.search.drops * factor
-        drops = stratified_drops(demand, trial.users, count, (trial.seed, stream))
-        known: Known = {}
-        if trial.search.objective == "fair":
-            layers = trial.rates.layers
-            return lambda sites: fairness(self.simulator.user_rates(self.panels(sites), drops, known, layers))
-        return lambda sites: float(self.simulator.sum_rates(self.panels(sites), drops, known).mean())
+    def objective(self) -> Callable[[Choice], float]:
+        """Return a function for a placement's mean sum rate or fairness, on the search's drops."""
+        return self._rate_search(silent).objective()
 
     def run(self, progress: Progress = silent) -> Placement:
-        start, search = self.siting.sites, self.search(progress)
-        cases = {"without_ris": self._working[:0], "coverage_only": self.panels(start)}
-        if search.sites != start:
-            cases["planned"] = self.panels(search.sites)
-        samples = sample_rates(self.simulator, cases, self.trial, progress)
+        """Tune the devices, and rate the result beside what the tuning started from."""
+        earlier, search = self.earlier, self._search_after(progress)
+        moved_from = earlier.start if earlier else None
+        cases = {
+            "without_ris": Case(self.simulator, self._working[:0]),
+            "coverage_only": moved_from or self._case(self.siting.sites),
+        }
+        if moved_from or search.sites != self.siting.sites:
+            cases["planned"] = self._case(search.sites)
+        samples = sample_rates(cases, self.trial, progress)
         before = samples["coverage_only"]
         after = samples.setdefault("planned", before)
         rates = {name: Interval.of_sums(drops) for name, drops in samples.items()}
@@ -110,70 +117,52 @@ class Tuner:
         gain = Interval.of_sums([new - old for new, old in zip(after, before, strict=False)])
         return Placement(search.sites, search.size, search.trace, rates, user_rates, gain)
 
+    def _search_after(self, progress: Progress) -> SearchResult:
+        """Search with the evaluations that the stations' search has left, and report the two as one."""
+        if not (earlier := self.earlier):
+            return self.search(progress)
+        rest = self.trial.with_evaluations(self.trial.search.evaluations - len(earlier.trace))
+        found = replace(self, trial=rest).search(progress)
+        return SearchResult(found.sites, earlier.size + found.size - 1, earlier.trace + found.trace)
+
     def throughput(self, placement: Placement, progress: Progress = silent) -> dict[str, Throughputs]:
         cases = {"without_ris": self._working[:0], "planned": self.panels(placement.sites)}
-        n_designed = len(placement.trace) * self.trial.search.drops + placement.rates["planned"].drops
+        n_searched = len(placement.trace) * self.trial.n_drops(self.trial.search.drops)
+        n_designed = n_searched + placement.rates["planned"].drops
         return sample_throughput(self.simulator, cases, self.trial, n_designed, progress)
 
     def search(self, progress: Progress = silent) -> SearchResult:
         """Search the product of the final sets if the paper's method sited the panels, and else a pool."""
         start = tuple(self.siting.sites)
-        self.simulator.system.check_size(
-            len(self.panels(start)), self.simulator.signal.radio, self.trial.users.mean
-        )
-        if not start:
-            return SearchResult([], 1, [])
+        self.simulator.check_size(self.panels(start), self.trial.users.mean / self.trial.n_cells)
+        if not start or len(self.simulator.rules) > MOST_TUNED_STATIONS:
+            return SearchResult(list(start), 1, [])
         if self.siting.partition:
             return self.search_sets(self.siting.partition.final_sets, [start], progress)
-        evaluate, space = self._counted_objective(progress), self.space()
+        search, space = self._rate_search(progress), self.space()
         pool = [tuple(sites) for sites in space.pool.tolist()]
-        trials = maximise(
-            lambda member: evaluate(pool[member]),
-            space.features,
-            space.first,
-            self.trial.search.evaluations,
-            self._rng(),
-        )
-        winner = self._confirm([start], [pool[member] for member in trials.best_first], progress)
-        return SearchResult(winner, len(pool), trials.values)
+        trials = search.over_pool(pool, space.features, space.first)
+        return SearchResult(list(search.confirm([start], trials)), len(pool), trials.values)
 
     def search_sets(
         self, sets: Sequence[Ints], first: list[Choice], progress: Progress = silent
     ) -> SearchResult:
         """Return the best placement found with one site from each set, whatever it covers."""
-        evaluate, everywhere = self._counted_objective(progress), self.coverage.sites
+        search, everywhere = self._rate_search(progress), self.coverage.sites
         trials = maximise_over_sets(
-            evaluate,
+            search.counted_objective(),
             sets,
             everywhere.xyz[:, :2],
             everywhere.spot,
             first,
             self.trial.search.evaluations,
-            self._rng(),
+            search.rng,
         )
         size = min(math.prod(len(sites) for sites in sets), _LARGEST_SIZE)
-        return SearchResult(self._confirm(first, trials.best_first, progress), size, trials.values)
+        return SearchResult(list(search.confirm(first, trials)), size, trials.values)
 
-    def _rng(self) -> np.random.Generator:
-        return np.random.default_rng([self.trial.seed, SEARCH, 1])
+    def _case(self, sites: Sequence[int]) -> Case:
+        return Case(self.simulator, self.panels(sites))
 
-    def _counted_objective(self, progress: Progress) -> Callable[[Choice], float]:
-        objective, calls, total = self.objective(), itertools.count(1), self.trial.search.evaluations + 1
-        progress(_STEP, 0, total)
-
-        def evaluate(sites: Choice) -> float:
-            progress(_STEP, next(calls), total)
-            return objective(sites)
-
-        return evaluate
-
-    def _confirm(self, seeded: list[Choice], best_first: list[Choice], progress: Progress) -> list[int]:
-        """Evaluate the leaders again on new drops, since the best of many noisy values is partly luck."""
-        finalists = list(dict.fromkeys([*seeded, *best_first[:_FINALISTS]]))
-        winner = (
-            max(finalists, key=self.objective(CONFIRM, _CONFIRM_FACTOR))
-            if len(finalists) > 1
-            else finalists[0]
-        )
-        progress(_STEP, 1, 1)
-        return list(winner)
+    def _rate_search(self, progress: Progress) -> RateSearch[Choice]:
+        return RateSearch(self._case, self.simulator.demand, self.trial, "Tuning positions", progress)

@@ -11,6 +11,8 @@ from risgeo.support.arrays import Floats, Ints
 
 SEARCH, CONFIRM, REPORT, POOL, THROUGHPUT = range(5)
 """Independent random streams of one seed."""
+FADING, PILOT_NOISE, SHADOWING = range(3)
+"""Independent random streams of one drop."""
 _MOST_OF_FEW = 20  # users: a mean under 1 never gives as many
 
 
@@ -23,6 +25,10 @@ class Drop:
 
     def rng(self, purpose: int) -> np.random.Generator:
         return np.random.default_rng([*self.seed, purpose + 1])
+
+    def at_station(self, number: int, points: Ints) -> "Drop":
+        """Return one station's part of the drop. Each but the first has random streams of its own."""
+        return Drop(points, (*self.seed, 0, number) if number else self.seed)
 
 
 def user_counts(users: Users) -> Any:

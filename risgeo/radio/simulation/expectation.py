@@ -7,9 +7,8 @@ from typing import Self
 import numpy as np
 from scipy import stats
 
-from risgeo.model.nodes import Nodes
 from risgeo.radio.simulation.drops import REPORT, independent_drops
-from risgeo.radio.simulation.simulator import Known, Simulator
+from risgeo.radio.simulation.simulator import Case, Known
 from risgeo.radio.simulation.trial import Trial
 from risgeo.support.arrays import Floats
 from risgeo.support.progress import Progress, silent
@@ -41,19 +40,19 @@ class Interval:
 
 
 def sample_rates(
-    simulator: Simulator, cases: Mapping[str, Nodes], trial: Trial, progress: Progress = silent
+    cases: Mapping[str, Case], trial: Trial, progress: Progress = silent
 ) -> dict[str, list[Floats]]:
     """Return the users' rates in each case, on the same fresh drops, as many as its interval needs."""
-    options = trial.rates
+    options, size, demand = trial.rates, trial.n_drops(_BATCH), next(iter(cases.values())).simulator.demand
     samples: dict[str, list[Floats]] = {name: [] for name in cases}
-    wanted = dict.fromkeys(cases, min(_BATCH, options.max_drops))
-    for batch, done in enumerate(range(0, options.max_drops, _BATCH)):
+    wanted = dict.fromkeys(cases, min(size, options.max_drops))
+    for batch, done in enumerate(range(0, options.max_drops, size)):
         open_cases = [name for name in cases if len(samples[name]) == done < wanted[name]]
-        count = min(_BATCH, options.max_drops - done)
-        drops = independent_drops(simulator.demand, trial.users, count, (trial.seed, REPORT, batch))
+        count = min(size, options.max_drops - done)
+        drops = independent_drops(demand, trial.users, count, (trial.seed, REPORT, batch))
         known: Known = {}
         for name in open_cases:
-            samples[name] += simulator.user_rates(cases[name], drops, known)
+            samples[name] += cases[name].simulator.user_rates(cases[name].panels, drops, known)
             needed = min(Interval.of_sums(samples[name]).drops_needed(options.precision), options.max_drops)
             wanted[name] = max(needed, len(samples[name]))
             progress("Measuring rates", sum(map(len, samples.values())), sum(wanted.values()))

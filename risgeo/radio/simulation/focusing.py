@@ -13,7 +13,7 @@ from risgeo.coverage.signal import Signal
 from risgeo.model.nodes import NO_NODES, Nodes
 from risgeo.radio.beamforming.groups import BeamChannels
 from risgeo.radio.street_model import StreetModel
-from risgeo.support.arrays import Complexes, Floats, Ints
+from risgeo.support.arrays import Bools, Complexes, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -25,13 +25,19 @@ class DropUsers:
     shadowing: Floats  # (K,): a factor on the power from any device
 
     @classmethod
-    def drawn(cls, signal: Signal, model: StreetModel, points: Ints, rng: np.random.Generator) -> Self:
+    def drawn(
+        cls, signal: Signal, model: StreetModel, points: Ints, rng: np.random.Generator, normal: Floats | None
+    ) -> Self:
+        """Draw the fading. `normal` (2, K) may give the shadowing of both kinds of path, in spreads."""
         radio, links = signal.radio, signal.links(NO_NODES, points)
         fading = model.direct_fading(links, rng)
         spread_db, by_panels_db = spreads_db(radio.model, links.direct_clear, links.adjustment)
-        own, by_panels = rng.standard_normal((2, len(points))) * radio.fading
+        own, by_panels = (rng.standard_normal((2, len(points))) if normal is None else normal) * radio.fading
         power = signal.direct_snr[points] / radio.n_antennas * 10 ** (own * spread_db / 10)
         return cls(points, np.sqrt(power)[:, None] * fading, 10 ** (by_panels * by_panels_db / 10))
+
+    def among(self, users: Bools) -> Self:
+        return type(self)(self.points[users], self.direct[users], self.shadowing[users])
 
     def beam_channels(self, signal: Signal, model: StreetModel, panels: Nodes) -> BeamChannels:
         radio, links = signal.radio, signal.links(panels, self.points)

@@ -1,142 +1,74 @@
-"""The rates of a set of panels on given drops: draw, estimate, design beams, score on the truth."""
+"""The rates of a set of devices on given drops. Each station beamforms and schedules for its own users."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from risgeo.coverage.signal import Signal
-from risgeo.errors import InputError
+from risgeo.coverage.attachment import attach
+from risgeo.coverage.service import ServiceRule
 from risgeo.model.nodes import Nodes
+from risgeo.model.options import BestServer
 from risgeo.model.receivers import Receivers
-from risgeo.propagation.links import Links
-from risgeo.radio.apertures import quantised
-from risgeo.radio.beamforming.api import Beamformer, checked
-from risgeo.radio.beamforming.duality import Duality
-from risgeo.radio.beamforming.solver import Solver
-from risgeo.radio.channel import Channel, Estimator, LinkModel, user_rates_bps_hz
-from risgeo.radio.scheduling import fair_rates, fair_rates_by, shannon_rates
-from risgeo.radio.simulation.drops import Drop
+from risgeo.radio.scheduling import fair_rates, shannon_rates
+from risgeo.radio.simulation.drops import FADING, SHADOWING, Drop
 from risgeo.radio.simulation.focusing import DropUsers
+from risgeo.radio.simulation.system import RadioSystem
 from risgeo.radio.street_model import StreetModel
-from risgeo.scenario.radio import Radio
-from risgeo.support.arrays import Complexes, Floats, Ints
+from risgeo.support.arrays import Floats, Ints
 from risgeo.support.native import chunks, in_threads
 
-Known = dict[tuple[tuple[int, ...], bytes], Any]
-"""Users' rates, by a drop's seed and the poses of its panels; or the `DropUsers` of a batch of drops."""
+Known = dict[tuple[Any, ...], Any]
+"""What earlier calls worked out for the same drops: the users' fading, or whole drops' rates."""
 
-_FADING, _PILOT_NOISE = range(2)
 _DROPS_PER_TASK = _TASKS = 8
-_MANY_USERS = 16
-_MAX_CHANNEL_ENTRIES = 50_000_000  # 800 MB
 
 
 @dataclass(frozen=True)
-class RadioSystem:
-    """The physics and the signal processing. Users' own parts are called from one thread only."""
+class _Batch:
+    """The users of many drops, in one row."""
 
-    model: LinkModel
-    beamformer: Beamformer
-    estimator: Estimator | None
-    power_w: float
-    noise_w: float
-    phase_bits: int = 0  # 0 leaves phases continuous
-    thread_safe: bool = True
-    by_element: bool = True  # whether the sum rate is designed element by element, even if it `focuses`
-
-    @property
-    def focuses(self) -> bool:
-        """Whether each device can be reduced to one beam."""
-        return self.skips_idle_panels and self.estimator is None and isinstance(self.beamformer, Duality)
-
-    @property
-    def skips_idle_panels(self) -> bool:
-        """Whether a drop comes out the same without the panels that reach none of its users."""
-        return self.thread_safe and isinstance(self.model, StreetModel)
-
-    def gains_from_threads(self, n_users: float) -> bool:
-        """Return whether threads pay. A small drop by duality took a third longer on two."""
-        is_light = self.estimator is None and isinstance(self.beamformer, Duality) and n_users < _MANY_USERS
-        return self.thread_safe and not is_light
-
-    def check_size(self, n_panels: int, radio: Radio, n_users: float) -> None:
-        """Refuse drops whose channels would not fit in memory."""
-        if self.focuses and not self.by_element:
-            return
-        is_dense = self.estimator is not None or not isinstance(self.beamformer, Solver)
-        per_user = n_panels * radio.n_elements * (radio.n_antennas if is_dense else 1)
-        if per_user * n_users > _MAX_CHANNEL_ENTRIES:
-            raise InputError(
-                f"One drop's channel would have {per_user * n_users:,.0f} entries, "
-                f"and the limit is {_MAX_CHANNEL_ENTRIES:,}. "
-                f"Use --users {_MAX_CHANNEL_ENTRIES / per_user * 0.95:.2g}, smaller panels, "
-                "or --coverage-only."
-            )
-
-    def user_rates(
-        self, links: Links, drop: Drop, noise_rise: Floats | None = None, layers: int | None = None
-    ) -> Floats:
-        """Return the users' rates at the best sum rate, or with `layers` their fair throughputs."""
-        if not (count := len(links.users)):
-            return np.zeros(0)
-        channel, rng = (
-            self.model.draw(links, drop.rng(_FADING)),
-            drop.rng(_PILOT_NOISE) if self.estimator else None,
-        )
-        if noise_rise is not None:
-            channel = channel.of(np.arange(count), 1 / noise_rise)
-        if layers is None:
-            return self._rates(channel, rng)
-        return fair_rates_by(
-            lambda group: 2 ** self._rates(channel.of(group, np.ones(len(group))), rng) - 1, count, layers
-        )
-
-    def _rates(self, channel: Channel, rng: np.random.Generator | None) -> Floats:
-        precoder, phases = self.design(channel, rng)
-        return user_rates_bps_hz(channel.rows(phases), precoder, self.noise_w)
-
-    def design(self, channel: Channel, rng: np.random.Generator | None) -> tuple[Complexes, Complexes]:
-        """Return the precoder and the phases, from what the station knows. `rng` is for the estimator."""
-        if self.estimator is None and isinstance(self.beamformer, Solver):
-            precoder, phases = self.beamformer.factored(channel, self.power_w, self.noise_w)
-            known_rows = channel.rows
-        else:
-            if self.estimator is None or rng is None:
-                direct, cascade = channel.direct.copy(), channel.cascade
-            else:
-                direct, cascade = self.estimator(channel, self.power_w, self.noise_w, rng)
-            precoder, phases = self._solve(direct, cascade)
-
-            def known_rows(phases: Complexes) -> Complexes:
-                return direct + (phases[:, None, None] @ cascade).sum(axis=(0, 2))
-
-        used = channel.exists.any(axis=1)
-        if self.phase_bits and used.any():
-            # Rounding moves the channel, so the precoder is designed again, with the panels as part of it.
-            phases = phases.copy()
-            phases[used] = quantised(phases[used], self.phase_bits)
-            rows = known_rows(phases)
-            precoder, _ = self._solve(rows, np.zeros((0, len(rows), phases.shape[1], rows.shape[1]), complex))
-        return precoder, phases
-
-    def _solve(self, direct: Complexes, cascade: Complexes) -> tuple[Complexes, Complexes]:
-        return checked(
-            self.beamformer(direct, cascade, self.power_w, self.noise_w), cascade.shape, self.power_w
-        )
+    drops: Sequence[Drop]
+    points: Ints  # (K,): the receiver that each stands on
+    bounds: Ints  # drop d has the users from `bounds[d]` to the next
+    station: Ints  # (K,): whose user each is
+    known: Known
+    layers: int | None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Simulator:
-    """A radio system on a scene's signal. All panels that it is given must see the station."""
+    """The radio systems of any number of stations. Every device that it is given must see its station."""
 
-    signal: Signal
-    system: RadioSystem
+    rules: Sequence[ServiceRule]  # each station's signal and its rule of service
+    systems: Sequence[RadioSystem]  # of each station; they share the beamformer and the estimator
+    best: BestServer
+    demand: Receivers
 
     @property
-    def demand(self) -> Receivers:
-        return self.signal.receivers
+    def system(self) -> RadioSystem:
+        """The system of the first station, which is a plan's only one."""
+        return self.systems[0]
+
+    @property
+    def n_cells(self) -> int:
+        """The number of stations that are the best server of any demand, and 1 at least."""
+        return max(len(np.unique(self.best.station[self.best.serves & (self.demand.people > 0)])), 1)
+
+    def with_system(self, **changes: Any) -> "Simulator":
+        """Return a copy in which every station's system has other parts."""
+        return replace(self, systems=[replace(each, **changes) for each in self.systems])
+
+    def check_size(self, panels: Nodes, users_per_cell: float) -> None:
+        """Refuse drops whose channels would not fit in memory."""
+        counts = np.bincount(panels.station, minlength=len(self.rules)).tolist()
+        for rule, system, count in zip(self.rules, self.systems, counts, strict=True):
+            system.check_size(count, rule.signal.radio, users_per_cell)
+
+    def sum_rates(self, panels: Nodes, drops: Sequence[Drop], known: Known | None = None) -> Floats:
+        """Return the sum rate of each drop over all stations, in bit/s/Hz."""
+        return np.array([rates.sum() for rates in self.user_rates(panels, drops, known)])
 
     def user_rates(
         self, panels: Nodes, drops: Sequence[Drop], known: Known | None = None, layers: int | None = None
@@ -145,53 +77,84 @@ class Simulator:
 
         Calls for the same drops and `layers` that share `known` share their work.
         """
-        known = {} if known is None else known
-        if self.system.focuses and (layers or not self.system.by_element):
-            return self._focused(panels, drops, known, layers)
-        return self._by_element(panels, drops, known, layers)
+        points = np.concatenate([drop.points for drop in drops])
+        bounds, station = np.cumsum([0, *(len(drop.points) for drop in drops)]), self.best.station[points]
+        if len(self.rules) > 1:
+            station = attach(self.rules, self.best, panels, points).station
+        batch = _Batch(drops, points, bounds, station, {} if known is None else known, layers)
+        rates = np.zeros(len(points))  # a user who is out of every station's reach gets nothing
+        for number in np.unique(station).tolist():
+            system = self.systems[number]
+            simulate = self._focused if system.focuses and (layers or not system.by_element) else self._whole
+            users, own_rates = simulate(number, panels[panels.station == number], batch)
+            rates[users] = own_rates
+        return np.split(rates, bounds[1:-1])
 
-    def _focused(
-        self, panels: Nodes, drops: Sequence[Drop], known: Known, layers: int | None
-    ) -> list[Floats]:
-        model, bounds = self.system.model, np.cumsum([0, *(len(drop.points) for drop in drops)])
+    def _focused(self, number: int, panels: Nodes, batch: _Batch) -> tuple[Ints, Floats]:
+        """Return one station's users and their rates, with each device reduced to one beam."""
+        model, layers = self.systems[number].model, batch.layers
         assert isinstance(model, StreetModel)
-        if (key := (drops[0].seed, b"crowd")) not in known:
-            points = np.concatenate([drop.points for drop in drops])
-            known[key] = DropUsers.drawn(self.signal, model, points, drops[0].rng(_FADING))
-        links, rates = known[key].beam_channels(self.signal, model, panels), np.zeros(bounds[-1])
+        possible, faded = self._faded(number, model, batch)
+        is_own = batch.station[possible] == number
+        users = possible[is_own]
+        links = faded.among(is_own).beam_channels(self.rules[number].signal, model, panels)
+        bounds, rates = np.searchsorted(users, batch.bounds), np.zeros(len(users))
 
         def run(chunk: slice) -> None:
             part = bounds[chunk.start : chunk.stop + 1]
             fair_rates(links, part, layers, rates) if layers else shannon_rates(links, part, rates)
 
-        list(in_threads(run, chunks(len(drops), max(len(drops) // _TASKS, 1))))
-        return np.split(rates, bounds[1:-1])
+        list(in_threads(run, chunks(len(batch.drops), max(len(batch.drops) // _TASKS, 1))))
+        return users, rates
 
-    def _by_element(
-        self, panels: Nodes, drops: Sequence[Drop], known: Known, layers: int | None
-    ) -> list[Floats]:
-        """Design each drop element by element. Its rates depend only on the panels that it uses."""
-        system, ends = self.system, np.cumsum([len(drop.points) for drop in drops])[:-1]
-        everyone = self.signal.links(panels, np.concatenate([drop.points for drop in drops]))
+    def _faded(self, number: int, model: StreetModel, batch: _Batch) -> tuple[Ints, DropUsers]:
+        """Return all who could be a station's users, wherever the devices are, and their fading.
+
+        With several stations a user's shadowing has a stream of its own, and so stays if a station moves.
+        """
+        first, known = batch.drops[0], batch.known
+        if (key := (self, number, first.seed)) not in known:
+            signal, best = self.rules[number].signal, self.best
+            possible = np.flatnonzero((best.station[batch.points] == number) | ~best.serves[batch.points])
+            found, points = signal.among(batch.points[possible])
+            possible, shadowing = possible[found], None
+            if len(self.rules) > 1:
+                if (first.seed,) not in known:
+                    known[first.seed,] = first.rng(SHADOWING).standard_normal((2, len(batch.points)))
+                shadowing = known[first.seed,][:, possible]
+            rng = first.at_station(number, points).rng(FADING)
+            known[key] = possible, DropUsers.drawn(signal, model, points, rng, shadowing)
+        return known[key]
+
+    def _whole(self, number: int, panels: Nodes, batch: _Batch) -> tuple[Ints, Floats]:
+        """Return the same, designed element by element. A drop depends only on the panels that it uses."""
+        signal, system, known = self.rules[number].signal, self.systems[number], batch.known
+        users = np.flatnonzero(batch.station == number)
+        found, points = signal.among(batch.points[users])
+        users, everyone, rise = users[found], signal.links(panels, points), signal.noise_rise
         works = system.model.gains(everyone)[1] > 0 if system.skips_idle_panels else None
         clear, poses = everyone.access_clear, np.column_stack([panels.xyz, panels.azimuth_deg])
-        columns, rise = np.split(np.arange(len(everyone.users)), ends), self.signal.noise_rise
+        columns = np.split(np.arange(len(users)), np.searchsorted(users, batch.bounds[1:-1]))
 
-        def rates(drop: Drop, users: Ints) -> Floats:
-            used = np.arange(len(panels)) if works is None else np.flatnonzero(works[:, users].any(axis=1))
-            if (key := (drop.seed, poses[used].tobytes())) not in known:
-                links = self.signal.links(panels[used], drop.points, clear[used][:, users])
-                known[key] = system.user_rates(
-                    links, drop, None if rise is None else rise[drop.points], layers
-                )
+        def rates(whole: Drop, own: Ints) -> Floats:
+            drop = whole.at_station(number, points[own])
+            used = np.arange(len(panels)) if works is None else np.flatnonzero(works[:, own].any(axis=1))
+            if (key := (self, drop.seed, drop.points.tobytes(), poses[used].tobytes())) not in known:
+                links = signal.links(panels[used], drop.points, clear[used][:, own])
+                own_rise = None if rise is None else rise[drop.points]
+                known[key] = system.user_rates(links, drop, own_rise, batch.layers)
             return known[key]
 
         def run(chunk: slice) -> list[Floats]:
-            return list(map(rates, drops[chunk], columns[chunk]))
+            return list(map(rates, batch.drops[chunk], columns[chunk]))
 
-        spread = in_threads if system.gains_from_threads(len(everyone.users) / len(drops)) else map
-        return [each for task in spread(run, chunks(len(drops), _DROPS_PER_TASK)) for each in task]
+        spread = in_threads if system.gains_from_threads(len(users) / len(columns)) else map
+        tasks = spread(run, chunks(len(columns), _DROPS_PER_TASK))
+        return users, np.concatenate([each for task in tasks for each in task])
 
-    def sum_rates(self, panels: Nodes, drops: Sequence[Drop], known: Known | None = None) -> Floats:
-        """Return the sum rate of each drop, in bit/s/Hz."""
-        return np.array([rates.sum() for rates in self.user_rates(panels, drops, known)])
+
+class Case(NamedTuple):
+    """Stations and their devices, as one of several that are rated on the same drops."""
+
+    simulator: Simulator
+    panels: Nodes

@@ -11,13 +11,13 @@ from risgeo.model.nodes import Nodes
 from risgeo.radio.simulation.drops import THROUGHPUT, busy_drops, independent_drops, user_counts
 from risgeo.radio.simulation.expectation import Interval
 from risgeo.radio.simulation.simulator import Known, Simulator
-from risgeo.radio.simulation.trial import Trial
+from risgeo.radio.simulation.trial import LEAST_DROPS, Trial
 from risgeo.support.arrays import Bools, Floats, Ints
 from risgeo.support.progress import Progress, silent
 
 _USERS = 8  # over rates.precision squared: shares are then known to about a third of that
 _OF_DESIGNS = 0.08  # elsewhere: users for each drop of the sum rate, since each costs about two designs
-_LEAST_DROPS, _BATCH_USERS = 16, 4096
+_BATCH_USERS = 4096  # for each cell
 _FLOOR_BPS_HZ = 0.01  # keeps the logarithm finite for users who get nothing
 
 
@@ -30,15 +30,18 @@ class Throughputs:
     drop: Ints
     n_drops: int
     busy: float = 1.0  # the share of the time that the drops stand for; the rest has no user
+    n_cells: int = 1
 
     @classmethod
-    def of(cls, rates: list[Floats], points: list[Ints], busy: float = 1.0) -> Self:
+    def of(cls, rates: list[Floats], points: list[Ints], busy: float = 1.0, n_cells: int = 1) -> Self:
         drop = np.repeat(np.arange(len(rates)), list(map(len, rates)))
-        return cls(np.concatenate(rates), np.concatenate(points), drop, len(rates), busy)
+        return cls(np.concatenate(rates), np.concatenate(points), drop, len(rates), busy, n_cells)
 
     @property
     def cell(self) -> Interval:
-        return Interval.of(np.bincount(self.drop, self.rates, self.n_drops).astype(float) * self.busy)
+        """The throughput of a cell; with several, that of the average one."""
+        totals = np.bincount(self.drop, self.rates, self.n_drops).astype(float)
+        return Interval.of(totals * self.busy / self.n_cells)
 
     def share(self, is_counted: Bools) -> Interval:
         """Return a share of users. Those of a drop are dependent, so it is a ratio estimate over drops."""
@@ -75,9 +78,9 @@ def sample_throughput(
     busy = float(user_counts(trial.users).sf(0)) if is_quiet else 1.0
     options, mean, draw = trial.rates, trial.users.mean / busy, busy_drops if is_quiet else independent_drops
     n_users = _USERS / options.precision**2
-    n_users = n_users if simulator.system.focuses else min(n_users, _OF_DESIGNS * n_designed)
-    count = min(max(math.ceil(n_users / mean), _LEAST_DROPS), options.max_drops)
-    size, points = math.ceil(_BATCH_USERS / mean), list[Ints]()
+    n_users = n_users if simulator.system.focuses else min(n_users, _OF_DESIGNS * n_designed * trial.n_cells)
+    count = min(max(math.ceil(n_users / mean), LEAST_DROPS), options.max_drops)
+    size, points = math.ceil(_BATCH_USERS * trial.n_cells / mean), list[Ints]()
     rates: dict[str, list[Floats]] = {name: [] for name in cases}
     for done in range(0, count, size):
         progress("Measuring throughput", done, count)
@@ -87,4 +90,4 @@ def sample_throughput(
         for name, panels in cases.items():
             rates[name] += simulator.user_rates(panels, drops, known, options.layers)
     progress("Measuring throughput", count, count)
-    return {name: Throughputs.of(each, points, busy) for name, each in rates.items()}
+    return {name: Throughputs.of(each, points, busy, trial.n_cells) for name, each in rates.items()}
