@@ -7,6 +7,7 @@ COLOURS = {
     "reachable": "#fbeccb",
     "out_of_reach": "#ffffff",
     "chosen": "#c9661a",
+    "chosen_station": "#2a76b3",
     "station_mark": "#005a96",
     "panel_mark": "#a63f00",
     "shadow": "#cbbfb8",

@@ -1,0 +1,47 @@
+"""A colour for the ground of each station, so that neighbours differ."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+from scipy import sparse
+
+from risgeo.report.drawing.palette import COLOURS
+from risgeo.support.arrays import Floats, Ints
+
+# Under each kind of colour blindness these stay apart, also from the devices' orange and the buildings' grey.
+SERVER_HUES = (COLOURS["station"], "#9989ef", "#c8c862", "#c87aa1", "#62a17a")
+_NEAR_M = (12.0, 150.0)  # ground this near touches, or is seen together
+_FAR_WEIGHT = 1e-4  # of ground that is only seen together
+_ROUNDS = 4
+_DEGREE_M = 111_320.0
+
+
+def station_tints(layers: Mapping[str, GeoDataFrame]) -> dict[str, str]:
+    """Return one of the `SERVER_HUES` for each id of the layer `stations`.
+
+    This is a greedy graph colouring. Where the hues do not suffice, the shortest border gets the same twice.
+    """
+    ids, served = list(layers["stations"]["id"]), layers["served"]
+    served = served[served["station_id"].notna()]
+    lonlat, patch = shapely.get_coordinates(served.geometry.to_numpy(), return_index=True)
+    station = served["station_id"].map({id_: n for n, id_ in enumerate(ids)}).to_numpy(int)[patch]
+    xy = _DEGREE_M * lonlat * np.cos(np.radians(lonlat[:1, 1:]) * (1, 0))
+    touching, near = (_meetings(xy // side_m, station, len(ids)) for side_m in _NEAR_M)
+    borders = touching + _FAR_WEIGHT * near
+
+    hues = np.full(len(ids), len(SERVER_HUES))  # none yet
+    for n in np.tile(np.argsort(-borders.sum(axis=1), kind="stable"), _ROUNDS):
+        hues[n], row = len(SERVER_HUES), slice(*borders.indptr[n : n + 2])
+        clashes = np.bincount(hues[borders.indices[row]], borders.data[row], len(SERVER_HUES) + 1)
+        uses = np.bincount(hues, minlength=len(SERVER_HUES) + 1)
+        hues[n] = np.lexsort([uses[:-1], clashes[:-1]])[0]
+    return {id_: SERVER_HUES[hue] for id_, hue in zip(ids, hues, strict=True)}
+
+
+def _meetings(squares: Floats, station: Ints, n_stations: int) -> sparse.csr_array:
+    """Count the squares in which each pair of stations both have ground. `squares` is (n_points, 2)."""
+    names, square = np.unique(squares @ (1, 1e7), return_inverse=True)
+    is_there = sparse.csr_array((np.ones(len(station)), (station, square)), (n_stations, len(names))).sign()
+    return sparse.csr_array(is_there @ is_there.T)
