@@ -1,4 +1,4 @@
-"""The keyword arguments that `risgeo.plan` and `risgeo.plan_network` have in common, with their types."""
+"""The keyword arguments that `risgeo.plan`, `plan_network` and `design` have in common, with their types."""
 
 import functools
 import inspect

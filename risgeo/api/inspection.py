@@ -71,9 +71,9 @@ def _settings(path: Path, overrides: Mapping[str, Any], notes: list[str]) -> Rep
     if isinstance(tables.get("devices"), list) and not tables.keys() - {"devices", "costs"}:
         listing = read_catalogue(path)
         costs = {key.removeprefix("costs."): value for key, value in listing.items() if key != "devices"}
-        return {"kind": "catalogue", "devices": _devices(resolve(None, listing).devices), "costs": costs}
+        return {"kind": "catalogue", "devices": _devices(resolve(None, listing).catalogue), "costs": costs}
     settings = resolve(path, overrides)
-    values = flatten(settings.model_dump(mode="json", exclude={"devices"}))
+    values = flatten(settings.model_dump(mode="json", exclude={"devices": True, "design": {"catalogue"}}))
     preset = flatten(resolve(None, {"preset": settings.preset}).model_dump(mode="json"))
     inputs = {key: values[key] for key in PATH_KEYS if key in values}
     for key, given in inputs.items():
@@ -87,9 +87,9 @@ def _settings(path: Path, overrides: Mapping[str, Any], notes: list[str]) -> Rep
         "settings": {
             key: value for key, value in values.items() if key not in inputs and preset.get(key) != value
         },
-        "devices": _devices(settings.devices),
+        "devices": _devices(settings.catalogue),
     }
 
 
 def _devices(devices: Sequence[Device]) -> Report:
-    return {each.name: each.model_dump(exclude={"name"}, exclude_none=True) for each in devices}
+    return {each.name: each.model_dump(mode="json", exclude={"name"}, exclude_none=True) for each in devices}

@@ -1,4 +1,4 @@
-"""`risgeo.plan`, `risgeo.plan_network` and `risgeo.calibrate`: arguments in, a result out."""
+"""`risgeo.plan`, `plan_network`, `design` and `calibrate`: arguments in, a result out."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -18,7 +18,7 @@ from risgeo.results.files import input_name
 from risgeo.results.store.sources import Sources
 from risgeo.results.store.staging import clear_leftovers
 from risgeo.scenario.options import OPTIONS
-from risgeo.scenario.resolve import changed, flatten, resolve
+from risgeo.scenario.resolve import flatten, refuse_design, resolve
 from risgeo.scenario.settings import HEIGHT_RASTERS, INPUT_KEYS, Settings
 from risgeo.scenario.synthetic import Synthetic
 from risgeo.support.disks import temporary_space
@@ -64,6 +64,7 @@ def plan_network(
     scenario: File | None = None,
     *,
     stations: Shapes | None = None,
+    area: Shapes | None = None,
     workers: int | None = None,
     scheduler: Any = None,
     checkpoints: File | None = None,
@@ -74,7 +75,7 @@ def plan_network(
 
     Arguments are as for `plan`. `coverage` and `recover` hold in each cell, and `panels` is a budget for
     all. `bs_height_m` and `radius_m` are for stations that list none. A bad station raises nothing: it
-    is in the result's `failed`.
+    is in the result's `failed`. With an `area`, only the demand in it counts.
 
     Cells run on `workers` local processes, by default one for each core, or on the Dask cluster that
     `scheduler` names by its address or client. With a folder as `checkpoints`, finished cells are kept
@@ -99,21 +100,36 @@ def design(
     lon: float | None = None,
     lat: float | None = None,
     area: Shapes | None = None,
+    stations: Shapes | None = None,
+    keep_station: bool | None = None,
+    bs_azimuth_deg: float | None = None,
+    station_sites: Shapes | None = None,
+    fibre: Shapes | None = None,
+    workers: int | None = None,
+    scheduler: Any = None,
+    checkpoints: File | None = None,
     progress: Progress = silent,
     **shared: Unpack[Shared],
 ) -> Plan:
     """Choose stations, panels and repeaters together, to cover an area at the least cost.
 
-    Arguments are as for `plan`, but `lon` and `lat` are the centre of the area.
-    """
-    settings, frames, plugins = _parse_arguments({**locals(), **shared})
-    from risgeo.pipeline.design import planner as pipeline  # a single plan never needs it
+    Arguments are as for `plan`, but `lon` and `lat` are the centre of the area, and `area` needs none. The
+    target is `coverage`, by default 90%, or a `budget`. The `stations` and `existing` devices stand already,
+    and so does a station at `lon` and `lat` with `keep_station`. New stations go on the mounts of [sites],
+    or else on `station_sites` alone. Each pays `costs.fibre_per_m` for its distance to the `fibre`.
 
-    settings = changed(settings, {"design.enabled": True})
-    if settings.target.coverage is None and settings.target.budget is None:
-        settings = changed(settings, {"target.recover": None, "target.coverage": 0.9})
+    A large area is designed in districts, with `workers`, `scheduler` and `checkpoints` as for
+    `plan_network`. A target that is out of reach is no error: the summary's status is then "unreachable".
+    """
+    settings, frames, plugins = _parse_arguments({**locals(), **shared}, is_design=True)
+    from risgeo.pipeline.design import planner as pipeline  # a single plan never needs these
+    from risgeo.pipeline.network.launch import Execution
+
+    execution = Execution(workers, scheduler, None if checkpoints is None else Path(checkpoints))
+    execution.check()
+    sources = Sources(settings, frames)
     with temporary_space():
-        return Plan(pipeline.run(settings, frames, plugins, progress), Sources(settings, frames))
+        return Plan(pipeline.run(settings, frames, plugins, progress), sources)
 
 
 @with_shared_arguments
@@ -141,7 +157,9 @@ def calibrate(
     return Calibration(fitted, settings.name, sources)
 
 
-def _parse_arguments(arguments: Mapping[str, Any]) -> tuple[Settings, dict[str, GeoDataFrame], Plugins]:
+def _parse_arguments(
+    arguments: Mapping[str, Any], is_design: bool = False
+) -> tuple[Settings, dict[str, GeoDataFrame], Plugins]:
     """Return the settings, the inputs given as GeoDataFrames, and the user's plugins."""
     overrides = {
         each.key: arguments[name] for name, each in OPTIONS.items() if arguments.get(name) is not None
@@ -161,7 +179,11 @@ def _parse_arguments(arguments: Mapping[str, Any]) -> tuple[Settings, dict[str, 
     scenario = None if arguments["scenario"] is None else Path(arguments["scenario"])
     if scenario and scenario.name == "scenario.toml":  # a killed save may have left its folder half replaced
         clear_leftovers(scenario.parent)
+    if is_design:
+        overrides["design.enabled"] = True
     settings = resolve(scenario, flatten(arguments.get("settings") or {}) | overrides)
+    if not is_design:
+        refuse_design(settings)
     return settings, frames, Plugins(own_beamformer, arguments.get("estimator"), arguments.get("link_model"))
 
 

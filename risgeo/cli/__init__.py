@@ -10,6 +10,7 @@ from risgeo.cli.calibrate import calibrate
 from risgeo.cli.command import Command, Commands
 from risgeo.cli.compare import compare
 from risgeo.cli.demo import demo
+from risgeo.cli.design import design
 from risgeo.cli.export import export
 from risgeo.cli.init import init
 from risgeo.cli.inspect import inspect
@@ -21,7 +22,7 @@ from risgeo.cli.study import study
 _YOUNG_OBJECTS = 50_000  # between searches for cycles: imports and compiling make millions that last
 
 app = typer.Typer(cls=Commands, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (demo, plan, serve, network, calibrate, compare, export, study, inspect, init):
+for command in (demo, plan, design, serve, network, calibrate, compare, export, study, inspect, init):
     app.command(cls=Command)(command)
 
 

@@ -1,7 +1,7 @@
 """Options that several commands share."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -23,7 +23,7 @@ def switch(panel: str, text: str, *flags: str) -> Any:
 
 
 def with_options(
-    *names: str, runner: Command | None = None, in_network: bool = False
+    *names: str, runner: Command | None = None, hidden: Collection[str] = ()
 ) -> Callable[[Command], Command]:
     """Give a command the flags of these arguments of the API, which it takes as `**arguments`.
 
@@ -32,9 +32,11 @@ def with_options(
     offered = inspect.signature(runner).parameters.values() if runner else ()
     shared = {each.name: each for each in offered if each.kind is each.KEYWORD_ONLY}
 
-    def parameter(name: str) -> inspect.Parameter:
+    def parameter(name: str, command: Command) -> inspect.Parameter:
         each = OPTIONS[name]
-        shown = option(each.panel, flag(name), each.metavar, each.in_network * in_network or each.help)
+        shown = option(
+            each.panel, flag(name), each.metavar, each.help_in(command.__name__), hidden=name in hidden
+        )
         kind: Any = Annotated[each.kind | None, shown]
         return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
 
@@ -42,7 +44,9 @@ def with_options(
         *own, _ = inspect.signature(command).parameters.values()
         flags = {each.name: each for each in own if each.name not in shared} | shared
         flags |= {each.name: each for each in own}
-        ordered = sorted([*map(parameter, names), *flags.values()], key=lambda each: each.kind)
+        ordered = sorted(
+            [*(parameter(name, command) for name in names), *flags.values()], key=lambda each: each.kind
+        )
         command.__signature__ = inspect.Signature(ordered)  # type: ignore[attr-defined]
         command.__annotations__ = {each.name: each.annotation for each in ordered}
         return command
@@ -56,6 +60,11 @@ Scenario = Annotated[
 ]
 Assignments = Annotated[
     list[str] | None, option(RUN, "--set", "SECTION.KEY=VALUE", "Any setting of a scenario file. Repeatable.")
+]
+Workers = Annotated[int | None, option(RUN, "--workers", "N", "Local processes. Default: one for each core.")]
+Scheduler = Annotated[str | None, option(RUN, "--scheduler", "ADDRESS", "Run on this Dask cluster instead.")]
+Checkpoints = Annotated[
+    Path | None, option(RUN, "--checkpoints", "DIR", "Where finished work is kept. Default: OUT.checkpoints.")
 ]
 Overwrite = Annotated[bool, switch(RUN, "Replace an earlier result in the folder.", "--overwrite")]
 Quiet = Annotated[bool, switch(RUN, "No progress, warnings or result table.", "-q", "--quiet")]

@@ -51,6 +51,7 @@ def changed_pose(pin: Pin, panel: Mapping[str, Any], is_directional: bool) -> st
         changes.append(f"“{panel['device']}” (was “{pin.device}”)")
     if abs(panel["height_m"] - pin.height_m) >= _SAME_HEIGHT_M:
         changes.append(f"{round(panel['height_m'], 1):g} m up (was {round(pin.height_m, 1):g} m)")
+    assert pin.azimuth_deg is not None  # only a station's pin may leave it out
     if is_directional and abs((panel["azimuth_deg"] - pin.azimuth_deg + 180) % 360 - 180) >= _SAME_WAY_DEG:
         changes.append(f"facing {panel['azimuth_deg']:.0f}° (was {pin.azimuth_deg % 360:.0f}°)")
     if not changes:

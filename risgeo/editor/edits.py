@@ -1,6 +1,7 @@
 """The edits that the page may make to a scenario. No edit can name a file."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, Literal, Self
 
 import shapely
@@ -150,6 +151,7 @@ def on_offer(base: Settings) -> dict[str, Any]:
     if base.devices:
         return {"devices": [each.model_dump(exclude_none=True) for each in base.devices]}
     example = catalogue.read_catalogue(catalogue.example_file(base.radio.frequency_hz))
+    example["devices"] = [each for each in example["devices"] if each["kind"] != "station"]
     return example if base.costs == Settings().costs else {"devices": example["devices"]}
 
 
@@ -158,4 +160,4 @@ def _with_devices(base: Settings, prices: Mapping[str, float]) -> dict[str, Any]
     if unknown := prices.keys() - {each["name"] for each in offer["devices"]}:
         raise InputError(f"The catalogue has no device {min(unknown)!r}.")
     devices = [each | {"price": prices[each["name"]]} for each in offer["devices"] if each["name"] in prices]
-    return offer | {"devices": catalogue.checked(devices, "")} if devices else {"devices": []}
+    return offer | {"devices": catalogue.checked(devices, "", Path())} if devices else {"devices": []}

@@ -19,7 +19,8 @@ from risgeo.pipeline.plugins import Plugins
 from risgeo.pipeline.surveying import Surveyed, survey_cell
 from risgeo.results.store.folder import explained
 from risgeo.results.store.sources import Sources
-from risgeo.scenario.resolve import changed, check_cell_budget
+from risgeo.scenario.files import command_of
+from risgeo.scenario.resolve import changed, check_cell_budget, refuse_design
 from risgeo.scenario.settings import Settings
 from risgeo.support.progress import Progress, silent
 
@@ -57,8 +58,8 @@ class Plans:
 
     def __init__(self, scenario: Settings, folder: Path, progress: Progress = silent) -> None:
         """Survey the scenario, and keep in `folder` what an edit must not download or calibrate again."""
-        is_network = scenario.network.stations and scenario.station.lon is None
-        if scenario.synthetic.station_m is not None or is_network:
+        refuse_design(scenario)
+        if scenario.synthetic.station_m is not None or command_of(scenario) == "network":
             raise InputError(
                 "The editor takes no network or synthetic scene. Give the scenario of one real cell."
             )

@@ -15,7 +15,7 @@ from risgeo.pipeline.plugins import Plugins
 from risgeo.radio.beamforming.api import Beamformer
 from risgeo.radio.channel import Estimator, LinkModel
 from risgeo.scenario.bundled import PAPER_SCENARIOS, paper_scenario
-from risgeo.scenario.resolve import flatten, resolve
+from risgeo.scenario.resolve import flatten, refuse_design, resolve
 from risgeo.scenario.settings import FORMAT
 from risgeo.support.process import one_blas_thread
 from risgeo.support.progress import Progress, silent
@@ -56,6 +56,7 @@ def study(
     numbers = PAPER_SCENARIOS if name == "scenarios" else [_SWEPT_SCENARIO]
     files = [paper_scenario(number) for number in numbers] if scenario is None else [Path(scenario)]
     resolved = [resolve(file, overrides) for file in files]
+    refuse_design(resolved[0])
     search = resolved[0].search
     effort = replace(effort, evaluations=search.evaluations, search_drops=search.drops)
     experiments = [Experiment(each, effort, plugins, progress) for each in resolved]

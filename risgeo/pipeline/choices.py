@@ -87,6 +87,7 @@ def pinned_sites(
                 f"The pinned panel at {where} moves by {moved_m:.1f} m, to the nearest allowed spot."
             )
         here = here[names[here] == pin.device] if pin.device in names[here] else here
+        assert pin.azimuth_deg is not None  # only a station's pin may leave it out
         turn_deg = (sites.azimuth_deg[here] + grid_north_deg(crs, xy) - pin.azimuth_deg + 180) % 360 - 180
         is_same = np.abs(scene.terrain.height_m(sites.xyz[here]) - pin.height_m) < _SAME_HEIGHT_M
         is_same &= (names[here] == pin.device) & (

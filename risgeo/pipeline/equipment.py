@@ -1,7 +1,8 @@
 """What a station sends with, and the link model that follows from it."""
 
 import math
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, field
+from pathlib import Path
 from typing import Any, Self
 
 from risgeo.pipeline.antenna_files import read_antenna
@@ -24,6 +25,9 @@ class Equipment:
     notes: tuple[str, ...] = ()
     calibration: CalibratedModel | None = None
     reach_m: float = math.inf  # receivers that are further away, in plan, get none of its signal
+    n_antennas: int | None = None  # None leaves it to [radio]
+    antenna_gain_db: float | None = None  # likewise
+    antenna_file: Path | None = field(default=None, compare=False)  # that `pattern` was read from
 
     @classmethod
     def of(cls, settings: Settings) -> Self:
@@ -38,19 +42,35 @@ class Equipment:
                 if pattern
                 else "The tilt has no effect on a station that sends all round. Give it an azimuth."
             )
-        return cls(settings.radio.power_dbm, station.tilt_deg, station.beamwidth_deg, pattern, tuple(notes))
+        return cls(
+            power_dbm=settings.radio.power_dbm,
+            tilt_deg=station.tilt_deg,
+            beamwidth_deg=station.beamwidth_deg,
+            pattern=pattern,
+            notes=tuple(notes),
+            antenna_file=station.antenna,
+        )
 
     @property
     def facts(self) -> list[Any]:
         """All of the equipment that bears on a result, as plain values."""
         fit = [self.calibration.digest] if self.calibration else []
-        return [self.power_dbm, self.tilt_deg, self.pattern and astuple(self.pattern), *fit]
+        # In a network, these follow from the settings.
+        of_kind = (
+            [self.n_antennas, self.antenna_gain_db, self.beamwidth_deg, self.reach_m]
+            if self.n_antennas
+            else []
+        )
+        return [self.power_dbm, self.tilt_deg, self.pattern and astuple(self.pattern), *fit, *of_kind]
 
     def radio(self, shared: Radio) -> Radio:
         """Return the shared radio with this power and gain. A pattern file's gain includes the array's."""
-        own = {"power_dbm": self.power_dbm}
+        n_antennas = self.n_antennas or shared.n_antennas
+        own = {"power_dbm": self.power_dbm, "n_antennas": n_antennas}
         if self.pattern:
-            own["antenna_gain_db"] = self.pattern.gain_dbi - 10 * math.log10(shared.n_antennas)
+            own["antenna_gain_db"] = self.pattern.gain_dbi - 10 * math.log10(n_antennas)
+        elif self.antenna_gain_db is not None:
+            own["antenna_gain_db"] = self.antenna_gain_db
         return shared.model_copy(update=own)
 
     def antenna(self, sector_azimuth_deg: float | None) -> Antenna:

@@ -11,9 +11,9 @@ _ROOT = _PACKAGE if (_PACKAGE / "data").is_dir() else _PACKAGE.parent
 PAPER_SCENARIOS = (1, 2, 3, 4)
 
 
-def demo_scenario() -> Path:
-    """Return the scenario file of `risgeo demo`: a block of central Helsinki, with its data."""
-    return _ROOT / "data" / "helsinki" / "demo.toml"
+def demo_scenario(*, design: bool = False) -> Path:
+    """Return the scenario file of `risgeo demo`, or of its `design`: central Helsinki, with its data."""
+    return _ROOT / "data" / "helsinki" / ("design.toml" if design else "demo.toml")
 
 
 def paper_scenario(number: int) -> Path:

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from risgeo.errors import InputError
 from risgeo.scenario.devices import Costs, Device
-from risgeo.scenario.files import read_scenario
+from risgeo.scenario.files import absolute_path, read_scenario
 
 EXAMPLE = "example"
 _MILLIMETRE_HZ = 10e9
@@ -37,12 +37,12 @@ def read_catalogue(path: Path) -> dict[str, Any]:
         )
     if not tables.get("devices"):
         raise InputError(f"{path} lists no device. Give each as [[devices]], with a name and a price.")
-    devices = checked(tables["devices"], f" of {path}")
+    devices = checked(tables["devices"], f" of {path}", path.parent)
     return {"devices": devices} | {f"costs.{key}": costs[key] for key in costs}
 
 
-def checked(listed: Any, where: str) -> list[dict[str, Any]]:
-    """Validate a list of devices. `where` names their source in messages."""
+def checked(listed: Any, where: str, folder: Path) -> list[dict[str, Any]]:
+    """Validate a list of devices. `where` names their source in messages, and paths start at `folder`."""
     if not (isinstance(listed, list | tuple) and all(isinstance(each, Mapping | Device) for each in listed)):
         raise InputError(f"The devices{where} must be a list of tables. Write [[devices]] above each.")
     if len(listed) > _MOST:
@@ -51,7 +51,11 @@ def checked(listed: Any, where: str) -> list[dict[str, Any]]:
     names = Counter(device.name.strip().casefold() for device in devices)
     if twice := [device.name for device in devices if names[device.name.strip().casefold()] > 1]:
         raise InputError(f"The name {twice[0]!r} is repeated among the devices{where}. Give each its own.")
-    return [device.model_dump(exclude_none=True) for device in devices]
+    tables = [device.model_dump(exclude_none=True) for device in devices]
+    for table in tables:
+        if "antenna" in table:
+            table["antenna"] = absolute_path(table["antenna"], folder, f"The antenna of {table['name']}")
+    return tables
 
 
 def _device(given: Mapping[str, Any] | Device, number: int, where: str) -> Device:

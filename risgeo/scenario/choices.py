@@ -13,12 +13,12 @@ Ring = Annotated[tuple[tuple[Lon, Lat], ...], Field(min_length=3, max_length=100
 
 
 class Pin(Section):
-    """A new panel that the plan must have."""
+    """A new panel that the plan must have, or a new station that the design must have."""
 
     lon: Lon
     lat: Lat
     height_m: Height
-    azimuth_deg: float = Field(ge=-360, le=360)
+    azimuth_deg: float | None = Field(None, ge=-360, le=360)  # only a station may leave it out
     device: str = PLAIN_PANEL
 
 

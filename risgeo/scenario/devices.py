@@ -1,5 +1,6 @@
 """The settings of a catalogue: its devices, and what mounting them costs."""
 
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -20,12 +21,33 @@ REPEATER = {
 }
 """The values that are assumed where a repeater leaves one out."""
 
+OF_STATIONS = {
+    "power_dbm": "radio.power_dbm",
+    "n_antennas": "radio.n_antennas",
+    "antenna_gain_db": "radio.antenna_gain_db",
+    "antenna": "station.antenna",
+    "tilt_deg": "station.tilt_deg",
+    "beamwidth_deg": "station.beamwidth_deg",
+}
+"""The setting that each key of a station replaces."""
+
+PLAIN_STATION = "station"  # the name of the station that [radio] and [station] describe
+STATION_PRICE = 20.0  # in units of the plain panel; assumed
+_KEYS_OF = {
+    "ris": (*OF_PANELS, "field_of_view_deg"),
+    "repeater": (*REPEATER, "field_of_view_deg"),
+    "station": (*OF_STATIONS, "reach_m"),
+}
+
 
 class Device(Section):
-    """A device specification: a RIS panel or a repeater. What a panel leaves out comes from [radio]."""
+    """A device specification: a RIS panel, a repeater or a station.
+
+    What a panel leaves out comes from [radio], and what a station leaves out from [radio] and [station].
+    """
 
     name: str = Field(min_length=1, max_length=100)
-    kind: Literal["ris", "repeater"] = "ris"
+    kind: Literal["ris", "repeater", "station"] = "ris"
     price: float = Field(gt=0, le=1e12)
     field_of_view_deg: float | None = Field(None, gt=0, le=90)
     n_elements: int | None = Field(None, ge=1, le=65536)
@@ -38,6 +60,12 @@ class Device(Section):
     max_eirp_dbm: float | None = Field(None, ge=-50, le=100)
     noise_figure_db: float | None = Field(None, ge=0, le=50)
     size_m: float | None = Field(None, gt=0, le=20)
+    power_dbm: float | None = Field(None, ge=-50, le=100)
+    n_antennas: int | None = Field(None, ge=1, le=1024)
+    antenna: Path | None = None
+    tilt_deg: float | None = Field(None, ge=-90, le=90)
+    beamwidth_deg: float | None = Field(None, ge=1, le=360)
+    reach_m: float | None = Field(None, gt=0, le=100_000)
 
     @field_validator("name", "kind", mode="before")
     @classmethod
@@ -55,12 +83,23 @@ class Device(Section):
 
     @model_validator(mode="after")
     def _of_its_kind(self) -> Self:
-        foreign = OF_PANELS if self.kind == "repeater" else REPEATER
+        foreign = (key for keys in _KEYS_OF.values() for key in keys if key not in _KEYS_OF[self.kind])
         if key := next((key for key in foreign if getattr(self, key) is not None), None):
             raise ValueError(
                 f'has {key}, which kind = "{self.kind}" does not take. Remove it, or change the kind'
             )
+        if self.antenna and (self.antenna_gain_db, self.beamwidth_deg) != (None, None):
+            raise ValueError(
+                "has an antenna file, which sets its gain and its beam. Remove antenna_gain_db and "
+                "beamwidth_deg, or the file"
+            )
         return self
+
+    def station_settings(self) -> dict[str, Any]:
+        """Return the settings that this station changes. Its own gain or beam replaces an antenna file."""
+        own = {OF_STATIONS[key]: value for key, value in self if key in OF_STATIONS and value is not None}
+        has_own_beam = (self.antenna_gain_db, self.beamwidth_deg) != (None, None)
+        return own | {"station.antenna": None} if has_own_beam else own
 
     def radio(self, shared: Radio) -> Radio:
         """Return the radio settings with this device as their panel."""
@@ -70,11 +109,12 @@ class Device(Section):
 
 
 class Costs(Section):
-    """The cost of each kind of mount, which is added to a device's price."""
+    """The cost of each kind of mount, which is added to a device's price, and that of a station's fibre."""
 
     facade: Cost = 0.0
     roof: Cost = 0.0
     pole: Cost = 0.0
     free: Cost = 0.0
+    fibre_per_m: Cost = 0.0
     column: str | None = None
     currency: str = Field("units", max_length=20)

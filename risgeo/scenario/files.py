@@ -4,6 +4,7 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Mapping
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -39,22 +40,41 @@ def _hint(text: str, error: str) -> str:
     return 'Write one key = value on a line, with text in "quotes" and a point in decimals.'
 
 
+def absolute_path(value: str | PathLike[str], folder: Path, key: str) -> Path:
+    """Return the path that a setting names, which starts at `folder`."""
+    try:
+        path = folder / Path(value).expanduser()
+        twin = folder / str(value).replace("\\", "/")  # as written on Windows
+        return (twin if twin.exists() and not path.exists() else path).resolve()
+    except (OSError, RuntimeError, ValueError) as error:
+        raise InputError(
+            f"{key} is not a usable path: {str(value)!r}. Check it for typing errors."
+        ) from error
+
+
+def command_of(settings: Settings) -> str:
+    """Return the command that runs a scenario: plan, network or design."""
+    if settings.design.enabled:
+        return "design"
+    return "network" if settings.network.stations is not None and settings.station.lon is None else "plan"
+
+
 def scenario_text(settings: Settings, replacements: Mapping[str, Any]) -> str:
     """Return a scenario file with every setting, and `replacements` for some, by `section.key`."""
     tables = settings.model_dump(mode="json", exclude_none=True)
     for key, value in replacements.items():
         section, leaf = key.split(".")
         tables[section][leaf] = value
-    if settings.cell.area is not None:
+    if settings.cell.area is not None and command_of(settings) != "network":
         del tables["cell"]["radius_m"]
     tables = {name: table for name, table in tables.items() if table or name not in HEIGHT_RASTERS}
     if not any(tables["choices"].values()):
         del tables["choices"]
-    if not settings.devices:
+    tables["devices"] += tables["design"].pop("catalogue")
+    if not tables["devices"]:
         del tables["devices"]
     if settings.synthetic.station_m is None:
         del tables["synthetic"]
-    if settings.network.stations is None:
+    if settings.network.stations is None and not settings.design.enabled:
         del tables["network"]
-    is_network = settings.network.stations is not None and settings.station.lon is None
-    return _HEADER.format("network" if is_network else "plan") + tomli_w.dumps(tables)
+    return _HEADER.format(command_of(settings)) + tomli_w.dumps(tables)

@@ -1,6 +1,7 @@
 """Resolving a scenario file and its overrides into validated `Settings`."""
 
 import difflib
+import logging
 import re
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,16 +10,17 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from risgeo.errors import InputError
 from risgeo.scenario import catalogue
 from risgeo.scenario.fields import Section
-from risgeo.scenario.files import read_scenario
+from risgeo.scenario.files import absolute_path, read_scenario
 from risgeo.scenario.migration import EARLIER_FORMATS, earlier_defaults
 from risgeo.scenario.options import OPTIONS, flag
 from risgeo.scenario.presets import PRESETS
 from risgeo.scenario.settings import (
+    DESIGN_COVERAGE,
     FORMAT,
     GOALS,
     INPUT_KEYS,
@@ -36,10 +38,14 @@ KEYS = tuple(
         if isinstance(field.default, Section)
         else [name]
     )
+    if key != "design.catalogue"  # users list their stations among `devices`
 )
 """Every setting, as `section.key`."""
 
 _FLAGS = {each.key: flag(name) for name, each in OPTIONS.items()}
+_GOAL_KEYS = [f"target.{goal}" for goal in GOALS]
+_POSITION_KEYS = {"station.lon", "station.lat", "station.place"}
+_log = logging.getLogger("risgeo")
 
 
 def resolve(scenario: Path | None, overrides: Mapping[str, Any]) -> Settings:
@@ -51,8 +57,12 @@ def resolve(scenario: Path | None, overrides: Mapping[str, Any]) -> Settings:
             raise InputError(f"{scenario} was written by a newer risgeo. Upgrade risgeo to open it.")
         values = _layer(stored, scenario.absolute().parent, f" in {scenario}")
     given = _layer(overrides, Path.cwd(), "")
+    is_design = _is_true(values | given, "design.enabled")
+    if is_design:
+        values = _for_design(values, given)
+    is_network = "network.stations" in values | given and not is_design  # its stations' radii lie in an area
     # An override replaces the file's way of stating the same thing.
-    for rivals in ([f"target.{goal}" for goal in GOALS], ["cell.radius_m", "cell.area"]):
+    for rivals in (_GOAL_KEYS, [] if is_network else ["cell.radius_m", "cell.area"]):
         if any(key in given for key in rivals):
             values = {key: value for key, value in values.items() if key not in rivals}
     if "station.place" in given:
@@ -74,9 +84,49 @@ def resolve(scenario: Path | None, overrides: Mapping[str, Any]) -> Settings:
         of_radio = {key: value for key, value in _with_preset(values).items() if key.startswith("radio.")}
         example = catalogue.read_catalogue(catalogue.example_file(_validate(of_radio).radio.frequency_hz))
         values = example | values | {"devices": example["devices"]}
-    if "cell.radius_m" in values and "cell.area" in values:
+    if "cell.radius_m" in values and "cell.area" in values and not is_network:
         raise InputError("Give the cell as --radius or as --area, not both.")
     return _validate(_with_preset(values))
+
+
+def _is_true(values: Mapping[str, Any], key: str) -> bool:
+    """Read a switch before the settings are validated. A bad value is left to the validation."""
+    with suppress(ValidationError):
+        return TypeAdapter(bool).validate_python(values.get(key, False))
+    return False
+
+
+def _for_design(stored: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+    """Return a file's settings as a design takes them. Warn of those that meant something else in a plan."""
+    values = dict(stored)
+    if not given.keys() & _GOAL_KEYS:
+        for key in ("target.recover", "target.panels"):
+            if (goal := values.pop(key, None)) is not None:
+                _log.warning(
+                    f"The scenario's {key} = {goal} is for plans, so the design is for "
+                    f"{DESIGN_COVERAGE:.0%} coverage. Choose with --coverage or --budget."
+                )
+        if not values.keys() & _GOAL_KEYS:
+            values["target.coverage"] = DESIGN_COVERAGE
+    if "cell.area" in values and "network.stations" in values:
+        values.pop("cell.radius_m", None)  # that of a network's stations
+    has_station = values.keys() & _POSITION_KEYS and not given.keys() & _POSITION_KEYS
+    is_decided = _is_true(values, "design.enabled") or _is_true(values | given, "design.keep_station")
+    if has_station and not (is_decided or "network.stations" in values | given):
+        _log.warning(
+            "The scenario's station only marks the centre of the area. If it stands, add --keep-station."
+        )
+    return values
+
+
+def refuse_design(settings: Settings) -> None:
+    """Refuse the scenario of a design in a command that needs its stations given."""
+    if settings.design.enabled:
+        raise InputError(
+            "The scenario is that of a design, which has no station of its own. Run it with risgeo design, "
+            "and change it with that command's flags. To plan around one station instead, add "
+            "--set design.enabled=false, with its position as station.lon and station.lat."
+        )
 
 
 def _with_preset(values: dict[str, Any]) -> dict[str, Any]:
@@ -156,7 +206,7 @@ def _layer(values: Mapping[str, Any], folder: Path, where: str) -> dict[str, Any
         elif key in INPUT_KEYS and isinstance(value, list | tuple | str | PathLike):
             layer[key] = _series(value if isinstance(value, list | tuple) else [value], folder, key)
         elif key in PATH_KEYS and isinstance(value, str | PathLike):
-            layer[key] = _absolute(value, folder, key)
+            layer[key] = absolute_path(value, folder, key)
     return _with_catalogue(layer, folder, where)
 
 
@@ -164,11 +214,11 @@ def _with_catalogue(layer: dict[str, Any], folder: Path, where: str) -> dict[str
     """A file's devices and costs become settings, so that a saved scenario holds them."""
     devices = layer.get("devices")
     if isinstance(devices, str | PathLike) and devices != catalogue.EXAMPLE:
-        listed = catalogue.read_catalogue(_absolute(devices, folder, "devices"))
+        listed = catalogue.read_catalogue(absolute_path(devices, folder, "devices"))
         return listed | layer | {"devices": listed["devices"]}
     if devices in (None, catalogue.EXAMPLE):
         return layer
-    return layer | {"devices": catalogue.checked(devices, where)}
+    return layer | {"devices": catalogue.checked(devices, where, folder)}
 
 
 def _series(values: Sequence[Any], folder: Path, key: str) -> Path | tuple[Path, ...]:
@@ -177,23 +227,12 @@ def _series(values: Sequence[Any], folder: Path, key: str) -> Path | tuple[Path,
         raise InputError(f"{key} must be a file, a pattern or a list of files, not {values!r}.")
     paths: list[Path] = []
     for value in values:
-        path = _absolute(value, folder, key)
+        path = absolute_path(value, folder, key)
         is_pattern = "*" in path.name and not path.exists()
         matches = list(path.parent.glob(re.sub(r"\*+", "*", path.name))) if is_pattern else []
         matches.sort(key=lambda match: re.sub(r"\d+", lambda n: n[0].zfill(20), match.name))
         paths += matches or [path]
     return paths[0] if len(paths) == 1 else tuple(paths)
-
-
-def _absolute(value: str | PathLike[str], folder: Path, key: str) -> Path:
-    try:
-        path = folder / Path(value).expanduser()
-        twin = folder / str(value).replace("\\", "/")  # as written on Windows
-        return (twin if twin.exists() and not path.exists() else path).resolve()
-    except (OSError, RuntimeError, ValueError) as error:
-        raise InputError(
-            f"{key} is not a usable path: {str(value)!r}. Check it for typing errors."
-        ) from error
 
 
 def _nearest(key: str) -> str:
@@ -207,9 +246,18 @@ def _nearest(key: str) -> str:
     return max(KEYS, key=likeness)
 
 
+def _with_stations_apart(values: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Move the stations out of `devices`, so that plans and networks never meet them."""
+    devices = values.get("devices", ())
+    if not (stations := [each for each in devices if each.get("kind") == "station"]):
+        return values
+    others = [each for each in devices if each not in stations]
+    return {**values, "devices": others, "design.catalogue": stations}
+
+
 def _validate(values: Mapping[str, Any]) -> Settings:
     nested: dict[str, Any] = {}
-    for key, value in values.items():
+    for key, value in _with_stations_apart(values).items():
         section, _, leaf = key.rpartition(".")
         (nested.setdefault(section, {}) if section else nested)[leaf] = value
     try:

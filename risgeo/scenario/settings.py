@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidationError, field_validator, model_validator
 
 from risgeo.scenario.choices import Choices
-from risgeo.scenario.devices import Costs, Device
+from risgeo.scenario.devices import PLAIN_STATION, STATION_PRICE, Costs, Device
 from risgeo.scenario.fields import Encoding, Height, Section, Share
 from risgeo.scenario.radio import Propagation, Radio, Service, Uplink
 from risgeo.scenario.synthetic import Synthetic
@@ -18,6 +18,7 @@ FORMAT = 3
 """Version of scenario files and result folders."""
 
 DEFAULT_RECOVER = 0.75
+DESIGN_COVERAGE = 0.9
 Files = Annotated[Path | tuple[Path, ...] | None, Field(union_mode="left_to_right")]
 """One file, or several that are read as one."""
 
@@ -113,6 +114,7 @@ class Density(Section):
     crs: str | None = None
     indoors: Literal["drop", "move"] = "drop"
     water: Literal["empty", "ground"] = "empty"
+    courtyards: Literal["keep", "drop"] = "keep"
     mask: Files = None
     modelled: bool = False
     credit: str | None = None
@@ -327,6 +329,12 @@ class DesignSettings(Section):
     """Whether the stations are chosen too, and where they may go."""
 
     enabled: bool = False
+    keep_station: bool = False
+    station_sites: Files = None
+    fibre: Files = None
+    station_price: float | None = Field(None, ge=1e-6, le=1e12)
+    margin_m: float = Field(500.0, ge=0, le=5000)
+    catalogue: tuple[Device, ...] = ()  # the stations among `devices`, which `resolve` moves here
 
 
 class Map(Section):
@@ -383,14 +391,60 @@ class Settings(Section):
     @property
     def is_priced(self) -> bool:
         """Whether plans go by cost, and not by count."""
-        has_costs = self.costs.model_copy(update={"currency": Costs().currency}) != Costs()
+        has_costs = bool(self.costs.model_dump(exclude={"currency", "fibre_per_m"}, exclude_defaults=True))
         return bool(self.devices) or has_costs or self.target.budget is not None or self.design.enabled
+
+    @property
+    def catalogue(self) -> tuple[Device, ...]:
+        """The devices as the user listed them: panels and repeaters, and then stations."""
+        return *self.devices, *self.design.catalogue
+
+    @property
+    def station_kinds(self) -> tuple[Device, ...]:
+        """The kinds of station that a design may build. Without a catalogue, that is the one of [radio]."""
+        price = self.design.station_price
+        if self.design.catalogue or (self.devices and price is None):
+            return self.design.catalogue
+        return (Device(name=PLAIN_STATION, kind="station", price=price or STATION_PRICE),)
 
     @property
     def depth_cost(self) -> float:
         """The dearest device on the dearest kind of mount: a step in how far a cost curve is followed."""
         mounts = self.costs.facade, self.costs.roof, self.costs.pole, self.costs.free
         return max((each.price for each in self.devices), default=1.0) + max(mounts)
+
+    @model_validator(mode="after")
+    def _designable(self) -> Self:
+        stations = {each.name for each in self.station_kinds}
+        for number, pin in enumerate(self.choices.pins, 1):
+            if pin.azimuth_deg is None and not (self.design.enabled and pin.device in stations):
+                raise ValueError(f"choices.pins, item {number} has no azimuth_deg. Give it one.")
+        if not self.design.enabled:
+            return self
+        if self.siting.method == "paper":
+            raise ValueError(
+                "A design goes by cost, which --siting paper and the paper's studies do not know. "
+                "Use risgeo design with --siting optimal."
+            )
+        if self.target.coverage is None and self.target.budget is None:
+            raise ValueError(
+                "A design takes --coverage P or --budget COST, not --recover or --panels. "
+                "With --budget 0, it scores --stations and --existing alone."
+            )
+        if self.synthetic != Synthetic():
+            raise ValueError("A design needs real buildings, and this scene is synthetic. Use risgeo plan.")
+        if not stations:
+            raise ValueError(
+                'The catalogue has no station. Add one with kind = "station" and a price, or add '
+                f"--set design.station_price={STATION_PRICE:g} for the station of [radio]."
+            )
+        if self.design.catalogue and self.design.station_price is not None:
+            raise ValueError("The catalogue has stations with their own prices. Remove design.station_price.")
+        if not self.design.catalogue and PLAIN_STATION in (each.name for each in self.devices):
+            raise ValueError(
+                f'The device "{PLAIN_STATION}" is a panel or repeater. Give it kind = "station".'
+            )
+        return self
 
     @model_validator(mode="after")
     def _buildable_devices(self) -> Self:
@@ -458,6 +512,8 @@ INPUT_KEYS = (
     "sites.existing",
     "sites.exclude",
     "network.stations",
+    "design.station_sites",
+    "design.fibre",
     "measurements.path",
 )
 PATH_KEYS = (*INPUT_KEYS, "osm.cache", "station.antenna", "measurements.calibration")

@@ -20,7 +20,11 @@ from risgeo.pipeline.network.naming import checkpoint_name
 from risgeo.pipeline.network.task import CellTask, Describe
 from risgeo.pipeline.network.tracing import InterferenceMaps, Traces
 from risgeo.pipeline.plugins import Plugins
+from risgeo.scenario.settings import DesignSettings
 from risgeo.support.progress import Progress
+
+# A network passes over these, so they must not rename its checkpoints.
+_OF_DESIGNS = ("costs.fibre_per_m", *(f"design.{name}" for name in DesignSettings.model_fields))
 
 
 @dataclass(frozen=True)
@@ -80,7 +84,7 @@ class Dispatcher:
         rates = self.city.settings.rates.enabled and order.curve_depth is None
         goal = "target.panels" if self.city.settings.target.budget is None else "target.budget"
         changes = {"name": None, goal: order.budget, "rates.enabled": rates}
-        settings = station.settings(self.city.settings, changes)
+        settings = station.settings(self.city.settings, changes | dict.fromkeys(_OF_DESIGNS))
         masts = [
             _facts(each, self.territories.feet[each])
             for each in (station, *self.territories.neighbours(order.station))

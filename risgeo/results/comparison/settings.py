@@ -24,15 +24,15 @@ def differences(plans: Sequence[tuple[Settings, Mapping[str, bytes]]]) -> dict[s
 
 
 def _values(settings: Settings, inputs: Mapping[str, bytes]) -> dict[str, Any]:
-    values = flatten(settings.model_dump(mode="json", exclude={"devices"}))
+    values = flatten(settings.model_dump(mode="json", exclude={"devices": True, "design": {"catalogue"}}))
     if settings.cell.area is not None:
         del values["cell.radius_m"]
     for key in values.keys() & PATH_KEYS:
         paths = values[key] if isinstance(values[key], list) else [values[key]]
         values[key] = [_by_content(Path(path), key, inputs) for path in paths]
     return values | {
-        f"devices.{each.name}": each.model_dump(exclude={"name"}, exclude_defaults=True)
-        for each in settings.devices
+        f"devices.{each.name}": each.model_dump(mode="json", exclude={"name"}, exclude_defaults=True)
+        for each in (settings.catalogue if settings.design.enabled else settings.devices)
     }
 
 
