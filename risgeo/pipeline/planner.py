@@ -30,7 +30,7 @@ from risgeo.support.process import kept_warning_filters, one_blas_thread
 from risgeo.support.progress import Progress, silent
 
 if TYPE_CHECKING:
-    from risgeo.optimise.tuning.tuner import StationSearch
+    from risgeo.optimise.tuning.tuner import StationTuning
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ def choose_devices(surveyed: Surveyed, settings: Settings, progress: Progress = 
 
 @kept_warning_filters()
 def conclude(
-    sited: Sited, progress: Progress, searches_curve: bool, earlier: "StationSearch | None" = None
+    sited: Sited, progress: Progress, searches_curve: bool, earlier: "StationTuning | None" = None
 ) -> Outcome:
     """Tune and test the chosen devices. In a design, the tuning goes on from an `earlier` search."""
     surveyed, settings, coverage, siting = sited.surveyed, sited.settings, sited.coverage, sited.siting

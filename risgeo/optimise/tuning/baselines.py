@@ -11,7 +11,7 @@ from risgeo.optimise.set_cover.greedy import TOLERANCE
 from risgeo.optimise.tuning.tuner import Tuner
 from risgeo.radio.beamforming.alternating import Alternating, RandomPhases
 from risgeo.radio.simulation.expectation import Interval, sample_rates
-from risgeo.radio.simulation.simulator import Case, Simulator
+from risgeo.radio.simulation.simulator import RateCase, Simulator
 from risgeo.support.process import one_blas_thread
 from risgeo.support.progress import Progress, silent
 
@@ -56,7 +56,7 @@ def compare(tuner: Tuner, planned: list[int], progress: Progress = silent) -> Da
     field |= {"no_ris": field["planned"].bare(tuner.siting), "no_ris_wmmse": field["no_ris"]}
     with one_blas_thread():
         for method, each in field.items():
-            case = Case(each.simulator, each.panels)
+            case = RateCase(each.simulator, each.panels)
             rate = Interval.of_sums(sample_rates({method: case}, tuner.trial, progress)[method])
             rows[method] = {
                 "panels": len(each.panels),

@@ -10,7 +10,7 @@ import numpy as np
 from risgeo.model.receivers import Receivers
 from risgeo.optimise.tuning.bayesian import Evaluations, Member, maximise
 from risgeo.radio.simulation.drops import CONFIRM, SEARCH, stratified_drops
-from risgeo.radio.simulation.simulator import Case, Known
+from risgeo.radio.simulation.simulator import Known, RateCase
 from risgeo.radio.simulation.throughput import fairness
 from risgeo.radio.simulation.trial import Trial
 from risgeo.support.arrays import Floats
@@ -22,9 +22,9 @@ _CONFIRM_FACTOR = 3  # times the search's drops
 
 @dataclass(frozen=True)
 class RateSearch(Generic[Member]):
-    """A search among members, such as placements of devices, each of which stands for a `Case`."""
+    """A search among members, such as placements of devices, each of which stands for a `RateCase`."""
 
-    case_of: Callable[[Member], Case]
+    case_of: Callable[[Member], RateCase]
     demand: Receivers
     trial: Trial
     step: str  # its name in the progress report

@@ -15,7 +15,7 @@ from risgeo.optimise.tuning.pool import aligned, build_pool
 from risgeo.optimise.tuning.search import RateSearch
 from risgeo.radio.simulation.drops import POOL
 from risgeo.radio.simulation.expectation import Interval, sample_rates
-from risgeo.radio.simulation.simulator import Case, Simulator
+from risgeo.radio.simulation.simulator import RateCase, Simulator
 from risgeo.radio.simulation.throughput import Throughputs, sample_throughput
 from risgeo.radio.simulation.trial import Trial
 from risgeo.support.arrays import Floats, Ints
@@ -53,11 +53,11 @@ class Placement(SearchResult):
 
 
 @dataclass(frozen=True)
-class StationSearch:
+class StationTuning:
     """The search among a design's stations, which comes before that among its devices."""
 
     trial: Trial  # of the design that it started from, whose users all others are rated on
-    start: Case | None  # that design, if the search moved on from it
+    start: RateCase | None  # that design, if the search moved on from it
     size: int  # of its pool
     trace: list[float]
 
@@ -70,7 +70,7 @@ class Tuner:
     coverage: ServiceOptions
     siting: Siting
     trial: Trial
-    earlier: StationSearch | None = None
+    earlier: StationTuning | None = None
 
     def panels(self, sites: Sequence[int]) -> Nodes:
         """Return the existing panels that work, and new ones on `sites`."""
@@ -104,7 +104,7 @@ class Tuner:
         earlier, search = self.earlier, self._search_after(progress)
         moved_from = earlier.start if earlier else None
         cases = {
-            "without_ris": Case(self.simulator, self._working[:0]),
+            "without_ris": RateCase(self.simulator, self._working[:0]),
             "coverage_only": moved_from or self._case(self.siting.sites),
         }
         if moved_from or search.sites != self.siting.sites:
@@ -161,8 +161,8 @@ class Tuner:
         size = min(math.prod(len(sites) for sites in sets), _LARGEST_SIZE)
         return SearchResult(list(search.confirm(first, trials)), size, trials.values)
 
-    def _case(self, sites: Sequence[int]) -> Case:
-        return Case(self.simulator, self.panels(sites))
+    def _case(self, sites: Sequence[int]) -> RateCase:
+        return RateCase(self.simulator, self.panels(sites))
 
     def _rate_search(self, progress: Progress) -> RateSearch[Choice]:
         return RateSearch(self._case, self.simulator.demand, self.trial, "Tuning positions", progress)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import stats
 
 from risgeo.radio.simulation.drops import REPORT, independent_drops
-from risgeo.radio.simulation.simulator import Case, Known
+from risgeo.radio.simulation.simulator import Known, RateCase
 from risgeo.radio.simulation.trial import Trial
 from risgeo.support.arrays import Floats
 from risgeo.support.progress import Progress, silent
@@ -40,7 +40,7 @@ class Interval:
 
 
 def sample_rates(
-    cases: Mapping[str, Case], trial: Trial, progress: Progress = silent
+    cases: Mapping[str, RateCase], trial: Trial, progress: Progress = silent
 ) -> dict[str, list[Floats]]:
     """Return the users' rates in each case, on the same fresh drops, as many as its interval needs."""
     options, size, demand = trial.rates, trial.n_drops(_BATCH), next(iter(cases.values())).simulator.demand

@@ -153,7 +153,7 @@ class Simulator:
         return users, np.concatenate([each for task in tasks for each in task])
 
 
-class Case(NamedTuple):
+class RateCase(NamedTuple):
     """Stations and their devices, as one of several that are rated on the same drops."""
 
     simulator: Simulator
