@@ -12,6 +12,7 @@ from risgeo.api.plan import Result, load
 from risgeo.errors import InputError
 from risgeo.report.comparison.content import Compared, Entry
 from risgeo.report.comparison.figures import figures_of
+from risgeo.report.comparison.stations import CHANGES
 from risgeo.results.store.folder import staged
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ class Comparison:
     @property
     def table(self) -> DataFrame:
         """Each plan's own figures; NaN where it has none."""
-        columns = [figures_of(each) for each in self.content.reports]
+        columns = [figures_of(each, has_design=self.content.has_design) for each in self.content.reports]
         rows = [[column[key].value for column in columns] for key in columns[0]]
         return DataFrame(rows, list(columns[0]), self.names, float)
 
@@ -62,6 +63,24 @@ class Comparison:
         """
         pairs = self.content.against_first
         return DataFrame({self.names[n]: pair.change.figures for n, pair in pairs.items()}, dtype=float)
+
+    @property
+    def stations(self) -> DataFrame:
+        """What each later `plan` does with the first one's stations, with a row for each station.
+
+        `change` is added, removed, moved, altered or kept. `id_before` and `id_after` are its ids in the two.
+        """
+        ids = [each.content.stations["id"].tolist() for each in self.content.entries]
+        rows = []
+        for n in range(1, len(ids)):
+            for spot in self.content.stations(0, n):
+                own = (
+                    None if row is None else ids[plan][row]
+                    for plan, row in zip((0, n), spot.rows, strict=True)
+                )
+                apart_m = None if None in spot.rows else round(spot.apart_m, 2)
+                rows.append((self.names[n], CHANGES[spot.kind], *own, apart_m))
+        return DataFrame(rows, columns=["plan", "change", "id_before", "id_after", "apart_m"])
 
     def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
         """Write the page, as one .html file that needs no network."""
@@ -88,7 +107,7 @@ class Comparison:
 
 
 def compare(*plans: Given, names: Sequence[str] | None = None) -> Comparison:
-    """Set two or more plans of one place side by side: results, or the folders that they were saved in.
+    """Set two or more plans or designs of one place side by side: results, or their folders.
 
     The others are held against the first. Without `names`, each goes by its folder or its scenario's name.
     """

@@ -20,7 +20,7 @@ from risgeo.results.relief import landscape_of
 from risgeo.results.summary.model import Summary
 from risgeo.scenario.settings import Settings
 
-_STATION_COLUMNS = ["id", "lon", "lat", "height_m", "azimuth_deg", "existing"]
+_STATION_COLUMNS = ["id", "lon", "lat", "height_m", "azimuth_deg", "existing", "device", "place"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +62,10 @@ class Content:
 
     @cached_property
     def stations(self) -> GeoDataFrame:
-        """Return the id, pose and `existing` of each station, a network's in order of rank."""
+        """Return the id, pose and `existing` of each station, a network's in order of rank.
+
+        A design's also have their `device` and `place`.
+        """
         if station := self.summary.station:
             given = {"id": "station", "azimuth_deg": self.settings.station.azimuth_deg, "existing": True}
             table = DataFrame([station.as_dict() | given])
@@ -71,7 +74,7 @@ class Content:
         else:
             layer = self.layers["stations"]
             table = layer.assign(lon=layer.geometry.x, lat=layer.geometry.y)
-        table = table[_STATION_COLUMNS].astype({"azimuth_deg": float})
+        table = table.filter(_STATION_COLUMNS).astype({"azimuth_deg": float})
         return GeoDataFrame(table, geometry=points_from_xy(table["lon"], table["lat"]), crs=WGS84)
 
     @property

@@ -48,6 +48,9 @@ def panels(outcome: Outcome) -> GeoDataFrame:
     }
     if outcome.design:
         columns |= _feeders(outcome, deployment.panels)
+        columns["eirp_dbm"] = np.array([each.radio.eirp_dbm for each in outcome.signals])[
+            deployment.panels.station
+        ]
         columns["build_order"] = _build_steps(outcome)[len(outcome.design.ids) :]
     if any(spec.repeater for spec in outcome.specs):
         columns["donor_azimuth_deg"] = _donor_azimuth_deg(outcome, deployment.panels)

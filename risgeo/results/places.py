@@ -5,6 +5,7 @@ A design gives the `ids` of its stations, to say from which. Its stations are pl
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -121,8 +122,8 @@ def _places(
     streets, places = _Streets.of(area.scene.streets, north_deg), []
     normals = np.full(xy.shape, np.nan) if normals is None else normals
     for point, (landmark, origin), address, normal in zip(xy, landmarks, addresses, normals, strict=True):
-        has_address, offset = isinstance(address, str), point - origin
-        by_streets = streets.beside(point, normal, address) if has_address else streets.locate(point, normal)
+        has_address, offset, near = isinstance(address, str), point - origin, streets.around(point)
+        by_streets = near.beside(point, normal, address) if has_address else near.locate(point, normal)
         places.append(
             by_streets or _from(landmark, float(np.hypot(*offset)), _azimuth_deg(offset) + north_deg)
         )
@@ -164,6 +165,17 @@ class _Streets:
         rows = named[row[line[pieces]]]
         names, widths_m = streets["name"].to_numpy(object)[rows], streets["width_m"].to_numpy(float)[rows]
         return cls(xy[pieces], steps[pieces], names, widths_m, north_deg)
+
+    def around(self, point: Floats) -> Self:
+        """Return the pieces that may be near enough to name a point."""
+        near = np.sort(self._tree.query(shapely.box(*point - _OFF_STREET_M, *point + _OFF_STREET_M)))
+        return type(self)(
+            self.start[near], self.step[near], self.name[near], self.width_m[near], self.north_deg
+        )
+
+    @cached_property
+    def _tree(self) -> shapely.STRtree:
+        return shapely.STRtree(shapely.linestrings(np.stack([self.start, self.start + self.step], axis=1)))
 
     def beside(self, point: Floats, normal: Floats, address: str) -> str:
         """Return the address, with the street that the wall faces if it is another, as on a corner house."""

@@ -1,12 +1,14 @@
 """Two plans can be ranked only on one basis. This module finds what stands in the way of that."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import shapely
+from geopandas import GeoDataFrame
 
 from risgeo.report.model import Report
 from risgeo.results.comparison.ground import Change
+from risgeo.results.comparison.spots import station_spots
 
 WHOLE = 0.9995  # of a cell's ground
 _MOST = 0.9  # of each plan's ground must be common, or else its devices largely serve other places
@@ -31,6 +33,10 @@ _UNPRICED = {
     ),
     "the existing panels": ("sites.existing",),
 }
+_OF_GIVEN_STATIONS = (  # beside a design, the stations themselves are compared
+    *("station.lon", "station.lat", "station.place", "station.height_m", "station.azimuth_deg"),
+    "network.stations",
+)
 _OF_THE_PLACE = ("buildings.path", "terrain.", "surface.", "canopy.")
 _OF_SPEEDS = ("users.", "csi.", "rates.beamformer", "rates.layers", "radio.fading", "radio.rician_db")
 
@@ -45,8 +51,19 @@ class Basis(NamedTuple):
     has_like_speeds: bool
 
 
-def basis_of(one: Report, other: Report, keys: Collection[str], change: Change | None) -> Basis:
-    """Sort the differences of two plans. `keys` are those of the settings that differ."""
+def basis_of(
+    one: Report,
+    other: Report,
+    keys: Collection[str],
+    change: Change | None,
+    stations: Sequence[GeoDataFrame] | None = None,
+) -> Basis:
+    """Sort the differences of two plans. `keys` are those of the settings that differ.
+
+    The `stations` of both are given if either is a design.
+    """
+    if stations:
+        keys = [key for key in keys if key not in _OF_GIVEN_STATIONS]
 
     def any_of(starts: tuple[str, ...]) -> bool:
         return any(key.startswith(starts) for key in keys)
@@ -59,9 +76,13 @@ def basis_of(one: Report, other: Report, keys: Collection[str], change: Change |
     assumed["the trees"] |= common >= WHOLE and bool(one.summary.trees) != bool(other.summary.trees)
     assumed["the terrain"] = bool(one.summary.terrain) != bool(other.summary.terrain)
     unpriced = [words for words, starts in _UNPRICED.items() if any_of(starts)]
+    if stations and _differ(*(each[each["existing"]] for each in stations)):
+        unpriced.append("the stations that stand already")
     # A file may be copied to another path, or edited in place. The coverage without panels tells which.
     unaided = abs(one.summary.coverage.without_ris - other.summary.coverage.without_ris)
     has_other_cause = not is_whole or any_of(("station.", "radio.", "network.", "cell.", "sites.existing"))
+    if stations and _differ(*stations):
+        has_other_cause = True
     if unaided > _SAME_SHARE and not any(assumed.values()) and has_same_demand:
         assumed["the input data"] = any_of(_OF_THE_PLACE) or not has_other_cause
     return Basis(
@@ -71,6 +92,10 @@ def basis_of(one: Report, other: Report, keys: Collection[str], change: Change |
         is_whole=is_whole,
         has_like_speeds=is_whole and not any_of(_OF_SPEEDS),
     )
+
+
+def _differ(stations: GeoDataFrame, others: GeoDataFrame) -> bool:
+    return any(spot.kind != "shared" for spot in station_spots(stations, others))
 
 
 def _signal(report: Report) -> tuple[object, ...]:

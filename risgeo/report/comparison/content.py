@@ -14,10 +14,13 @@ from risgeo.report.comparison.basis import basis_of
 from risgeo.report.comparison.figures import MISSING, Row, figure_rows, terms_of
 from risgeo.report.comparison.labels import label, value_text
 from risgeo.report.comparison.notes import merged, pair_notes, stations_apart_m
+from risgeo.report.comparison.stations import station_counts, station_sentence
 from risgeo.report.comparison.verdict import Judgement, overall
 from risgeo.report.model import Report
+from risgeo.report.wording import money
 from risgeo.results.comparison.ground import Change
 from risgeo.results.comparison.settings import differences
+from risgeo.results.comparison.spots import Spot, station_spots
 from risgeo.results.content import Content
 
 _ALL_PAIRS = 6  # plans; with more, each is held against the first alone
@@ -71,7 +74,28 @@ class Compared:
     @property
     def title(self) -> str:
         """Return the title of the page."""
-        return f"{len(self.entries)} plans compared"
+        return f"{len(self.entries)} {'designs' if self._are_designs else 'plans'} compared"
+
+    @property
+    def has_design(self) -> bool:
+        """Tell whether the stations of some plan were chosen, so that they are compared too."""
+        return any(each.content.summary.is_design for each in self.entries)
+
+    @property
+    def _are_designs(self) -> bool:
+        return all(each.content.summary.is_design for each in self.entries)
+
+    def stations(self, before: int, after: int) -> list[Spot]:
+        """Match the stations of two plans, by their numbers."""
+        return station_spots(self.entries[before].content.stations, self.entries[after].content.stations)
+
+    def station_sentence(self, before: int, after: int) -> str:
+        """Say how the stations of two plans differ. Without a design among all plans, say nothing."""
+        if not self.has_design:
+            return ""
+        names = _quoted(self.names[before]), _quoted(self.names[after])
+        tables = [self.entries[n].content.stations for n in (before, after)]
+        return station_sentence(names, tables, self.stations(before, after))
 
     @cached_property
     def reports(self) -> list[Report]:
@@ -115,9 +139,10 @@ class Compared:
 
     @property
     def reasons(self) -> list[str]:
-        """Hold each plan against the first in a sentence. Of only two plans, the verdict has said it."""
-        count = len(self.entries)
-        return [self.judgements[0, n].headline for n in range(1, count)] if count > 2 else []
+        """Hold each plan against the first, and its stations too. Of two plans, the verdict has judged."""
+        later = range(1, len(self.entries))
+        headlines = [self.judgements[0, n].headline for n in later] if len(later) > 1 else []
+        return headlines + [sentence for n in later if (sentence := self.station_sentence(0, n))]
 
     @property
     def alerts(self) -> list[str]:
@@ -162,12 +187,27 @@ class Compared:
             shares = [pair.balance.shares[state] if pair else MISSING for pair in pairs]
             amounts = [pair.balance.amounts[state] if pair else MISSING for pair in pairs]
             rows += [(f"{state.title()} against the first", shares), ("  that is", amounts)]
-        return rows
+        return rows + self._station_rows() if self.has_design else rows
+
+    def _station_rows(self) -> list[Row]:
+        """Return the rows of each plan's cost and stations against the first's."""
+        first, *later = self.reports
+        counts = [station_counts(self.stations(0, n)) for n in range(1, len(self.entries))]
+        rows = [
+            (f"Stations {word}", [MISSING, *(f"{own[word]:,}" for own in counts)])
+            for word in counts[0]
+            if any(own[word] for own in counts)
+        ]
+        costs = [_cost_against(first, each) for each in later]
+        return [("Cost against the first", [MISSING, *costs]), *rows] if set(costs) != {MISSING} else rows
 
     @property
     def setting_rows(self) -> list[Row]:
         """Return the rows of the settings that differ."""
-        return [(label(key), [value_text(key, each) for each in own]) for key, own in self.settings.items()]
+        return [
+            (label(key, of_designs=self._are_designs), [value_text(key, each) for each in own])
+            for key, own in self.settings.items()
+        ]
 
     def _change(self, before: int, after: int) -> Change | None:
         one, other = self.entries[before].content, self.entries[after].content
@@ -177,7 +217,10 @@ class Compared:
         names = _quoted(self.names[before]), _quoted(self.names[after])
         reports = self.reports[before], self.reports[after]
         keys = [key for key, values in self.settings.items() if values[before] != values[after]]
-        return Judgement.of(names, reports, basis_of(*reports, keys, change), change)
+        contents = self.entries[before].content, self.entries[after].content
+        is_designed = any(each.summary.is_design for each in contents)
+        stations = [each.stations for each in contents] if is_designed else None
+        return Judgement.of(names, reports, basis_of(*reports, keys, change, stations), change)
 
     def _pair(self, before: int, after: int) -> Pair | None:
         (first, one, _), (second, other, _) = self.entries[before], self.entries[after]
@@ -191,6 +234,14 @@ class Compared:
 
 def _quoted(name: str) -> str:
     return f"“{name}”"
+
+
+def _cost_against(first: Report, other: Report) -> str:
+    """Return the difference in cost, with its sign, if both have prices in one currency."""
+    if not (first.bill.is_priced and other.bill.is_priced and first.bill.currency == other.bill.currency):
+        return MISSING
+    more = round(other.summary.cost.total - first.summary.cost.total, 9)
+    return ("+" if more > 0 else "\N{MINUS SIGN}" if more < 0 else "") + money(abs(more), first.bill.currency)
 
 
 def _overlap_as_networks(*contents: Content) -> bool:

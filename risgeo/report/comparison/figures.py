@@ -14,6 +14,11 @@ _MBPS = ("10", "50", "100")
 _TERMS = {  # by the label of a row
     "Coverage": "The share of the outdoor demand that gets service, from a station or through a device.",
     "Most that panels could cover": "The coverage with a device on every allowed site: the ceiling.",
+    "Most that could be covered": "The ceiling: in a plan with a device on every allowed site, and in a "
+    "design the most that stations and devices were found to cover.",
+    "Saved by devices": "How much less a design costs than the cheapest with stations alone for its target.",
+    "Stations moved": "Stations of two plans that are up to 30 m apart count as one that has moved.",
+    "Stations altered": "These keep their place, with another device, height or facing.",
     "Sum rate, Mbit/s": "Shannon's limit for all users together, if the strongest are favoured.",
     "Gain kept if disturbed": "How much of the added coverage typically stays if the station's position, the "
     "devices' aim and the assumed heights are a little off.",
@@ -29,8 +34,8 @@ class TableEntry(NamedTuple):
     text: str
 
 
-def figures_of(report: Report) -> dict[str, TableEntry]:
-    """Return a plan's figures by the keys of `Comparison.table`."""
+def figures_of(report: Report, *, has_design: bool = False) -> dict[str, TableEntry]:
+    """Return a plan's figures by the keys of `Comparison.table`. There are more if any plan is a design."""
     summary, shares, is_priced = report.summary, report.summary.coverage, report.bill.is_priced
     users = (summary.throughput_mbps or {}).get("planned")
     above = users.share_above if users else {}
@@ -40,17 +45,21 @@ def figures_of(report: Report) -> dict[str, TableEntry]:
     stations = summary.stations.planned if summary.stations else None
     cost, cost_text = summary.cost.total, money(summary.cost.total, summary.cost.currency)
     people_text = _WHOLE if report.coverage.demand_unit == "People" else MISSING  # an index counts no people
+    of_stations, of_costs = _design_figures(report) if has_design else ({}, {})
+    ceiling = "Most that could be covered" if has_design else "Most that panels could cover"
     return {
         "stations": _entry("Stations", stations, _WHOLE),
+        **of_stations,
         "panels": _entry("Devices", summary.panels, _WHOLE),
         "panels_existing": _entry("  of all these, existing", summary.panels_existing, _WHOLE),
         "cost": TableEntry("Cost", cost, cost_text) if is_priced else _entry("Cost", None),
+        **of_costs,
         "coverage": _entry("Coverage", shares.achieved),
         "coverage_without_ris": _entry("  without panels", shares.without_ris),
         "coverage_with_uplink": _entry("  with the uplink", uplink.achieved if uplink else None),
         "coverage_3_db_worse": _entry("  with links 3 dB worse", _weaker(report)),
         "target": TableEntry("Target", shares.target, _target(report)),
-        "ceiling": _entry("Most that panels could cover", shares.ceiling),
+        "ceiling": _entry(ceiling, shares.ceiling),
         "people_covered": _entry("People covered", people_covered(report), people_text),
         "median_mbps": _rate("Median user, Mbit/s", (users.median, users.median_ci95) if users else None),
         "cell_mbps": _rate("Whole cell, Mbit/s", (users.cell.mean, users.cell.ci95) if users else None),
@@ -58,6 +67,25 @@ def figures_of(report: Report) -> dict[str, TableEntry]:
         "sum_rate_mbps": _rate("Sum rate, Mbit/s", (sum_rate.mean, sum_rate.ci95) if sum_rate else None),
         "gain_kept_median": _entry("Gain kept if disturbed", kept.median if kept else None, "{:.0%}"),
         "gain_kept_p5": _entry("  in 19 of 20 trials", kept.p5 if kept else None, "{:.0%}"),
+    }
+
+
+def _design_figures(report: Report) -> tuple[dict[str, TableEntry], dict[str, TableEntry]]:
+    """Return the counts of stations, and what a design knows of its cost. Other plans' stations all stand."""
+    summary, design = report.summary, report.summary.design
+    n_existing = design.stations_existing if design else summary.stations.planned if summary.stations else 1
+    alone = design.stations_only.cost if design and design.stations_only.met else None
+
+    def cost(label: str, value: float | None) -> TableEntry:
+        return TableEntry(label, value, MISSING if value is None else money(value, summary.cost.currency))
+
+    return {
+        "stations": _entry("Stations", n_existing + (design.stations_new if design else 0), _WHOLE),
+        "stations_existing": _entry("  of these, existing", n_existing, _WHOLE),
+    }, {
+        "cost_lower_bound": cost("  proven to be at least", summary.cost.lower_bound if design else None),
+        "cost_stations_only": cost("  with stations alone", alone),
+        "saving": _entry("Saved by devices", design.saving if design else None),
     }
 
 
@@ -75,10 +103,11 @@ def terms_of(rows: Sequence[Row]) -> dict[str, str]:
 
 def figure_rows(reports: Sequence[Report]) -> list[Row]:
     """Return the table's rows, without those that say nothing of any plan."""
-    columns, rows = [figures_of(each) for each in reports], []
+    has_design = any(each.summary.is_design for each in reports)
+    columns, rows = [figures_of(each, has_design=has_design) for each in reports], []
     for key, first in columns[0].items():
         texts = [column[key].text for column in columns]
-        if set(texts) != ({"0"} if key == "panels_existing" else {MISSING}):
+        if set(texts) != ({"0"} if key.endswith("_existing") else {MISSING}):
             rows.append((first.label, texts))
         if key == "panels" and any(each.devices.has_catalogue for each in reports):
             rows += _device_rows(reports)

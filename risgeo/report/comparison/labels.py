@@ -100,6 +100,17 @@ _LABELS = {  # where the words of the key do not say it
     "search.drops": "Tuning: random draws",
     "search.pool": "Tuning: placements to choose from",
     "network.load": "Network: load of other stations",
+    "design.enabled": "Stations are chosen too",
+    "costs.fibre_per_m": "Cost of a metre of fibre",
+    "density.courtyards": "Demand: closed courtyards",
+}
+_LABELS_OF_DESIGNS = {
+    "station.lon": "Area: longitude of its centre",
+    "station.lat": "Area: latitude of its centre",
+    "station.place": "Area: place",
+    "cell.radius_m": "Area: radius",
+    "cell.area": "Area: outline",
+    "network.stations": "Existing stations",
 }
 _SHARES = {
     *("target.coverage", "target.recover", "target.budget_slack", "target.min_gain", "service.reliability"),
@@ -110,6 +121,7 @@ _CHOICES = {
     "radio.model": {"traced": "ray tracing", "umi": "3GPP UMi", "uma": "3GPP UMa", "paper": "the paper's"},
     "service.rule": {"snr": "signal over noise", "sight": "line of sight"},
     "density.indoors": {"drop": "left out", "move": "moved outdoors"},
+    "density.courtyards": {"keep": "counted", "drop": "left out"},
     "density.unit": {"per_km2": "per km²", "per_ha": "per hectare"},
     "search.objective": {"sum": "sum rate", "fair": "fair throughput"},
     "sites.layout": {"walls": "along whole walls", "edges": "edge by edge"},
@@ -117,9 +129,11 @@ _CHOICES = {
 }
 
 
-def label(key: str) -> str:
+def label(key: str, *, of_designs: bool = False) -> str:
     """Name a setting, such as "Station: height" for `station.height_m`."""
     section, _, field = key.partition(".")
+    if of_designs and key in _LABELS_OF_DESIGNS:
+        return _LABELS_OF_DESIGNS[key]
     if key in _LABELS:
         return _LABELS[key]
     if section == "devices":
@@ -146,7 +160,8 @@ def value_text(key: str, value: Any) -> str:
         return f"{100 * value:.10g}%"
     if key.endswith("_hz"):
         return f"{value / 1e9:.10g} GHz" if value >= 1e9 else f"{value / 1e6:.10g} MHz"
-    return (f"{value:,}" if isinstance(value, int) else f"{value:,.12g}") + _UNITS.get(_ending(key), "")
+    unit = "" if key.startswith("costs.") else _UNITS.get(_ending(key), "")
+    return (f"{value:,}" if isinstance(value, int) else f"{value:,.12g}") + unit
 
 
 def _ending(key: str) -> str:

@@ -57,10 +57,11 @@ def stations_apart_m(one: Content, other: Content) -> float:
 
 def _other_ground(before: Content, after: Content) -> list[str]:
     moved_m = stations_apart_m(before, after)
+    has_design = before.summary.is_design or after.summary.is_design
     one, other = before.settings.cell, after.settings.cell
     spacings_m = [each.rasters.grid.spacing_m for each in (before, after)]
     causes = {
-        f"the station's position (by {moved_m:,.{int(moved_m < 10)}f} m)": moved_m >= 0.05,
+        f"the station's position (by {moved_m:,.{int(moved_m < 10)}f} m)": moved_m >= 0.05 and not has_design,
         f"radius ({one.radius_m:g} and {other.radius_m:g} m)": one.radius_m != other.radius_m
         and not (one.area or other.area),
         "grid ({:g} and {:g} m)".format(*spacings_m): spacings_m[0] != spacings_m[1],

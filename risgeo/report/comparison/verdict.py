@@ -197,15 +197,19 @@ def _robustness(plans: Sequence[Report]) -> Lead | None:
 
 def _outlay(names: Sequence[str], plans: Sequence[Report]) -> Lead | str:
     """Compare the costs, or else the numbers of new panels. If neither is possible, return the reason."""
-    counts = [each.summary.panels_new for each in plans]
+    designs = [each.summary.design for each in plans]
+    counts = [
+        each.summary.panels_new + (own.stations_new if own else 0)
+        for each, own in zip(plans, designs, strict=True)
+    ]
     currencies = [each.bill.currency if each.bill.is_priced else None for each in plans]
     units = {currency for currency, count in zip(currencies, counts, strict=True) if count}
     if len(units) == 1 and None not in units:
-        costs = [each.summary.cost.total if each.summary.panels_new else 0.0 for each in plans]
+        costs = [each.summary.cost.total if count else 0.0 for each, count in zip(plans, counts, strict=True)]
         if not (saving := round(costs[0] - costs[1], 9)):
             return Lead(None, "They cost the same.")
         return Lead(int(saving > 0), f"costs {money(abs(saving), units.pop() or '')} less")
-    if len(units) < 2 or not any(each.devices.has_catalogue for each in plans):
+    if len(units) < 2 or not (any(designs) or any(each.devices.has_catalogue for each in plans)):
         if not (fewer := counts[0] - counts[1]):
             return Lead(None, "They need the same number of new panels.")
         return Lead(int(fewer > 0), f"needs {counted(abs(fewer), 'new panel')} fewer")

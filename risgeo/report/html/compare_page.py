@@ -25,7 +25,7 @@ def build_comparison(compared: Compared) -> folium.Map:
     """Return the page of a comparison, with a map of the ground that is won and lost."""
     cells = {n: each.content for n, each in enumerate(compared.entries) if not each.content.is_network}
     lon, lat = next((each.station_lonlat for each in cells.values()), (0.0, 0.0))
-    pairs = [_pair(cells[each.before], cells[each.after], each, lon) for each in compared.pairs]
+    pairs = [_pair(compared, each, lon) for each in compared.pairs]
     data: dict[str, Any] = {"tiles": {}, "pairs": pairs}
     if compared.pairs:
         data |= _surroundings(list(cells.values()), lon)
@@ -34,8 +34,8 @@ def build_comparison(compared: Compared) -> folium.Map:
     return build_page(compared.title, (lon, lat), body, styles=_STYLES, scripts=_SCRIPTS, data=data)
 
 
-def _pair(before: Content, after: Content, pair: Pair, lon: float) -> dict[str, Any]:
-    change = pair.change
+def _pair(compared: Compared, pair: Pair, lon: float) -> dict[str, Any]:
+    change, before, after = pair.change, *(compared.entries[n].content for n in (pair.before, pair.after))
     states, tints = change.rasters.bands["state"], [_TINTS[state] for state in STATES]
     image = painted(replace(before, coverage=change.rasters), states, tints)
     turn = 360 * round((before.station_lonlat[0] - lon) / 360)  # across the date line
@@ -46,20 +46,18 @@ def _pair(before: Content, after: Content, pair: Pair, lon: float) -> dict[str, 
         **pair.balance._asdict(),
         "notes": pair.notes,
         "verdict": " ".join(pair.judgement.sentences),
+        "stations": compared.station_sentence(pair.before, pair.after),
+        "masts": [each._asdict() for each in compared.stations(pair.before, pair.after)],
         "spots": [each._asdict() for each in spots_of(before.layers["panels"], after.layers["panels"])],
     }
 
 
 def _plan(name: str, content: Content, lon: float) -> dict[str, Any]:
-    own_lon, lat = content.station_lonlat
-    station, basemap = content.settings.station, content.layers["basemap"]
+    basemap = content.layers["basemap"]
     return {
         "name": name,
-        "station": {
-            "position": [lat, own_lon - 360 * round((own_lon - lon) / 360)],
-            "azimuth": station.azimuth_deg,
-            "height": station.height_m,
-        },
+        "is_design": content.summary.is_design,
+        "stations": features(content.stations.drop(columns=["lon", "lat"]), lon)["features"],
         "cell": features(basemap[basemap["kind"] == "cell"][["geometry"]], lon),
         "panels": features(content.layers["panels"].filter([*_PANEL_COLUMNS, "geometry"]), lon)["features"],
     }
