@@ -18,7 +18,7 @@ from risgeo.results.files import input_name
 from risgeo.results.store.sources import Sources
 from risgeo.results.store.staging import clear_leftovers
 from risgeo.scenario.options import OPTIONS
-from risgeo.scenario.resolve import flatten, refuse_design, resolve
+from risgeo.scenario.resolve import flatten, refuse_design, resolve, warn_of_design_inputs
 from risgeo.scenario.settings import HEIGHT_RASTERS, INPUT_KEYS, Settings
 from risgeo.scenario.synthetic import Synthetic
 from risgeo.support.disks import temporary_space
@@ -184,6 +184,7 @@ def _parse_arguments(
     settings = resolve(scenario, flatten(arguments.get("settings") or {}) | overrides)
     if not is_design:
         refuse_design(settings)
+        warn_of_design_inputs(settings)
     return settings, frames, Plugins(own_beamformer, arguments.get("estimator"), arguments.get("link_model"))
 
 

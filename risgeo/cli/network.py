@@ -7,7 +7,7 @@ from risgeo.cli.options import option
 from risgeo.cli.run import beside, plan_and_report
 from risgeo.scenario.options import OF_NETWORKS, RUN
 
-_EXPORT = option(RUN, "--export", "KINDS", "Also write gpkg, csv, or all.")
+_EXPORT = option(RUN, "--export", "KINDS", "Also write gpkg, csv, pdf, or all.")
 
 
 @options.with_options(*OF_NETWORKS, runner=plan_and_report)

@@ -1,6 +1,6 @@
 """Assembling a study area from a scenario's inputs: its scene, its receivers and its nodes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -9,7 +9,7 @@ import shapely
 from pyproj import CRS
 
 from risgeo.errors import InputError
-from risgeo.geometry.grid import Grid
+from risgeo.geometry.grid import Grid, at_height
 from risgeo.geometry.mounts.snapping import snapped
 from risgeo.geometry.obstacles import Obstacles
 from risgeo.inputs.buildings.reading import BuiltEnvironment
@@ -19,15 +19,33 @@ from risgeo.inputs.demand.ground import OpenGround
 from risgeo.inputs.demand.sources import read_demand
 from risgeo.inputs.osm import layers as osm
 from risgeo.inputs.plausibility import check_area
+from risgeo.inputs.sites.constraints import area_centre
 from risgeo.inputs.sources import Inputs, require_buildings, surroundings
 from risgeo.inputs.synthetic import synthetic_area
 from risgeo.inputs.vectors import VectorReader
 from risgeo.model.area import Provenance, StudyArea, Territory
-from risgeo.model.nodes import EXISTING, NO_NODES, Nodes
+from risgeo.model.nodes import EXISTING, Nodes
 from risgeo.model.scene import Scene
 from risgeo.scenario.settings import HEIGHT_RASTERS, Settings
-from risgeo.support.arrays import Floats
 from risgeo.support.progress import Progress, silent
+
+
+class Located(NamedTuple):
+    """A scenario's area on the earth, with the reader of its other inputs."""
+
+    inputs: Inputs
+    lonlat: tuple[float, float]  # of the station, or of a design's centre
+    centre: shapely.Point  # the same in the reader's CRS
+    area: shapely.Geometry
+
+
+def locate(settings: Settings, frames: Mapping[str, Any], progress: Progress = silent) -> Located:
+    """Find a scenario's position, and read its area. `frames` stand in for files, by setting."""
+    require_buildings(settings)
+    lon, lat, notes = _position(settings, frames, progress)
+    inputs = Inputs(settings, frames, VectorReader(utm_zone(lon, lat), settings.tables, notes))
+    centre = shapely.Point(transformer(WGS84, inputs.reader.crs).transform(lon, lat))
+    return Located(inputs, (lon, lat), centre, inputs.cell(centre))
 
 
 def read_area(
@@ -37,28 +55,36 @@ def read_area(
     territory: Territory | None = None,
     is_traced: bool = False,
 ) -> StudyArea:
-    """Read every input. `frames` stand in for files, by the setting that would name them.
-
-    The tracer needs the buildings further around the cell.
-    """
+    """Read every input of one station's cell. The tracer needs the buildings further around it."""
     if settings.synthetic.station_m is not None:
         return synthetic_area(settings)
-    require_buildings(settings)
-    lon, lat, notes = _locate(settings, progress)
-    inputs = Inputs(settings, frames, VectorReader(utm_zone(lon, lat), settings.tables, notes))
-    crs = inputs.reader.crs
-    mast = shapely.Point(transformer(WGS84, crs).transform(lon, lat))
-    site_area, existing = inputs.cell(mast), inputs.existing(mast)
+    located = locate(settings, frames, progress)
+    existing = located.inputs.existing(located.centre)
+    return read_around(located, _station(located), existing, progress, territory, is_traced)
+
+
+def read_around(
+    located: Located,
+    stations: Nodes,
+    existing: Nodes,
+    progress: Progress = silent,
+    territory: Territory | None = None,
+    is_traced: bool = False,
+) -> StudyArea:
+    """Read the scene and the demand around some stations and devices, whose heights are above the ground."""
+    inputs, site_area = located.inputs, located.area
+    settings, notes = inputs.settings, inputs.reader.notes
     territory = territory or Territory(site_area, (), np.zeros((0, 2)))
     cell = territory.cell
     grid = Grid.covering(cell, settings.cell.grid_m)
-    masts = np.vstack([(mast.x, mast.y, settings.station.height_m), *(n.xyz for n in territory.neighbours)])
-    window = Window(surroundings(site_area, np.vstack([masts, existing.xyz])[:, :2]), crs, (lon, lat))
+    masts = np.vstack([stations.xyz, *(n.xyz for n in territory.neighbours)])
+    ends = np.vstack([masts, existing.xyz])[:, :2]
+    window = Window(surroundings(site_area, ends), inputs.reader.crs, located.lonlat)
 
     built = BuiltEnvironment.read(inputs, window, cell, masts, is_traced, progress)
     footprints, around, terrain = built.footprints(), built.around, built.landscape.terrain
     level, obstacles = built.obstacles(footprints.table)
-    if not settings.design.enabled:
+    if not settings.design.enabled:  # a design mends or lists such stations
         built.check_station(footprints.table, obstacles)
     notes += built.landscape.doubts(footprints.table)
     water = around.water if around else shapely.Polygon()
@@ -74,7 +100,10 @@ def read_area(
     if settings.radio.flat and settings.station.height_m != type(settings.station)().height_m:
         notes.append("The station's height has no effect in a flat world. Use --set radio.flat=false.")
     poles = inputs.poles(around, window)
-    if settings.costs.column not in (None, "none") and "cost" not in {*poles, *footprints.table}:
+    has_costs = (
+        "cost" in {*poles, *footprints.table} or np.isfinite(stations.cost[stations.status != EXISTING]).any()
+    )
+    if settings.costs.column not in (None, "none") and not has_costs:
         raise InputError(
             f"Neither poles nor buildings have a column {settings.costs.column}. Correct costs.column."
         )
@@ -96,12 +125,12 @@ def read_area(
         streets=around and around.streets,
     )
     existing, moves = snapped(scene, replace(existing, xyz=terrain.lifted(existing.xyz)), settings.sites)
-    stations = NO_NODES if settings.design.enabled else _station(settings, crs, built.station)
+    stations = replace(stations, xyz=terrain.lifted(stations.xyz))
     area = StudyArea(
         scene=scene,
         receivers=demand,
         nodes=stations + existing.with_values(status=EXISTING),
-        station_lonlat=(lon, lat),
+        station_lonlat=located.lonlat,
         cell=cell,
         site_area=site_area,
         neighbours=tuple(replace(n, xyz=terrain.lifted(n.xyz[None])[0]) for n in territory.neighbours),
@@ -114,7 +143,7 @@ def read_area(
             demand=kind,
             download=built.download.read_bytes() if built.download else None,
             trees=built.landscape.tree_sources,
-            inputs={role: account.report() for role, account in inputs.reader.accounts.items()},
+            inputs=inputs.reader.reports(),
             credits=tuple(dict.fromkeys(credit for credit in credits if isinstance(credit, str))),
         ),
     )
@@ -135,34 +164,49 @@ class Surroundings(NamedTuple):
 
 def read_surroundings(settings: Settings, frames: Mapping[str, Any]) -> Surroundings:
     """Read only the buildings, terrain and trees around the station, and no demand."""
-    require_buildings(settings)
-    lon, lat, _ = _locate(settings, silent)
-    inputs = Inputs(settings, frames, VectorReader(crs := utm_zone(lon, lat), settings.tables))
-    mast = shapely.Point(transformer(WGS84, crs).transform(lon, lat))
-    station, area = np.array([mast.x, mast.y, settings.station.height_m]), inputs.cell(mast)
-    window = Window(surroundings(area, station[None, :2]), crs, (lon, lat))
-    built = BuiltEnvironment.read(inputs, window, area, station[None], is_traced=True)
+    located = locate(settings, frames)
+    station, area, crs = _station(located), located.area, located.inputs.reader.crs
+    window = Window(surroundings(area, station.xyz[:, :2]), crs, located.lonlat)
+    built = BuiltEnvironment.read(located.inputs, window, area, station.xyz, is_traced=True)
     level, obstacles = built.obstacles(table := built.reflectors())
     built.check_station(table, obstacles)
     credit = settings.buildings.credit or (osm.CREDIT if built.around else None)
-    return Surroundings(crs, _station(settings, crs, built.station), area, level, obstacles, credit)
+    return Surroundings(crs, replace(station, xyz=built.station[None]), area, level, obstacles, credit)
 
 
-def _station(settings: Settings, crs: CRS, xyz: Floats) -> Nodes:
-    """Return the scenario's station as a node, with a sector's azimuth from grid north."""
-    if (azimuth_deg := settings.station.azimuth_deg) is not None:
-        azimuth_deg -= float(grid_north_deg(crs, xyz[None, :2])[0])
-    return Nodes.stations(xyz[None], [azimuth_deg])
+def station_nodes(poses: Sequence[tuple[float, float, float, float | None]], crs: CRS) -> Nodes:
+    """Return stations from their lon, lat, height and true azimuth, with azimuths from grid north."""
+    lon, lat, height_m, azimuth_deg = np.array(poses, float).reshape(-1, 4).T
+    xy = np.column_stack(transformer(WGS84, crs).transform(lon.tolist(), lat.tolist()))
+    if not np.isnan(azimuth_deg).all():
+        azimuth_deg = azimuth_deg - grid_north_deg(crs, xy)
+    return Nodes.stations(at_height(xy, height_m), azimuth_deg.tolist())
 
 
-def _locate(settings: Settings, progress: Progress) -> tuple[float, float, list[str]]:
-    station = settings.station
+def _station(located: Located) -> Nodes:
+    station = located.inputs.settings.station
+    return station_nodes(
+        [(*located.lonlat, station.height_m, station.azimuth_deg)], located.inputs.reader.crs
+    )
+
+
+def _position(
+    settings: Settings, frames: Mapping[str, Any], progress: Progress
+) -> tuple[float, float, list[str]]:
+    station, area = settings.station, frames.get("cell.area", settings.cell.area)
+    is_centre = settings.design.enabled and not settings.design.keep_station
     if station.lon is not None and station.lat is not None:
         return station.lon, station.lat, []
-    if not station.place:
-        listed = ", or run risgeo network for network.stations" if settings.network.stations else ""
-        raise InputError(f"The station has no position. Give --lon and --lat, or --place{listed}.")
-    from risgeo.inputs.osm.online import geocode  # osmnx is slow to import
+    if station.place:
+        from risgeo.inputs.osm.online import geocode  # osmnx is slow to import
 
-    lon, lat, name = geocode(station.place, settings.osm, progress)
-    return lon, lat, [f"The station is at the best match for its place: {name} (--lon {lon} --lat {lat})."]
+        lon, lat, name = geocode(station.place, settings.osm, progress)
+        subject = "The area's centre" if is_centre else "The station"
+        return lon, lat, [f"{subject} is at the best match for its place: {name} (--lon {lon} --lat {lat})."]
+    if is_centre and area is not None:
+        return *area_centre(area, settings.tables), []
+    if is_centre:
+        raise InputError("The design has no area. Give --area, or its centre as --lon and --lat or --place.")
+    is_network = settings.network.stations and not settings.design.enabled
+    listed = ", or run risgeo network for network.stations" if is_network else ""
+    raise InputError(f"The station has no position. Give --lon and --lat, or --place{listed}.")

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import shapely
@@ -63,6 +63,10 @@ class VectorReader:
 
     def account(self, role: str) -> Account:
         return self.accounts.setdefault(role, Account(self.notes, exact_names=self.table_options.exact_names))
+
+    def reports(self) -> dict[str, Any]:
+        """Return the account of each input, by its role."""
+        return {role: account.report() for role, account in self.accounts.items()}
 
     def open(self, path: Path, role: str) -> OpenedInput:
         """Open a path only once, since that may unpack an archive."""

@@ -1,7 +1,7 @@
 """What a station sends with, and the link model that follows from it."""
 
 import math
-from dataclasses import astuple, dataclass, field
+from dataclasses import astuple, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -49,6 +49,17 @@ class Equipment:
             pattern=pattern,
             notes=tuple(notes),
             antenna_file=station.antenna,
+        )
+
+    @classmethod
+    def of_design(cls, settings: Settings, reach_m: float | None) -> Self:
+        """Return the equipment of one station among several kinds, which holds its antennas and gain too."""
+        radio = settings.radio
+        return replace(
+            cls.of(settings),
+            n_antennas=radio.n_antennas,
+            antenna_gain_db=radio.antenna_gain_db,
+            reach_m=reach_m or math.inf,
         )
 
     @property

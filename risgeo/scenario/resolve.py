@@ -129,6 +129,17 @@ def refuse_design(settings: Settings) -> None:
         )
 
 
+def warn_of_design_inputs(settings: Settings) -> None:
+    """Warn where a plan or a network passes over all that an input says."""
+    if settings.design.catalogue and not settings.devices:
+        _log.warning(
+            "The catalogue lists stations alone, which only risgeo design uses. Panels are those of [radio]."
+        )
+    for key in ("station_sites", "fibre"):
+        if getattr(settings.design, key) is not None:
+            _log.warning(f"design.{key} is passed over, since only risgeo design chooses stations.")
+
+
 def _with_preset(values: dict[str, Any]) -> dict[str, Any]:
     """A synthetic scene is the paper's, unless it names a preset."""
     name = values.get("preset", "paper" if "synthetic.station_m" in values else "street")

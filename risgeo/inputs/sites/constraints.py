@@ -13,7 +13,7 @@ from risgeo.geometry.obstacles import single_parts
 from risgeo.inputs.account import Account, listed
 from risgeo.inputs.buildings.height_columns import check_heights
 from risgeo.inputs.buildings.heights import stated_heights_m
-from risgeo.inputs.crs import Window, grid_north_deg
+from risgeo.inputs.crs import WGS84, Window, geocentric, grid_north_deg
 from risgeo.inputs.formats.request import Request
 from risgeo.inputs.sites.poles import point_coordinates
 from risgeo.inputs.tables import columns, matcher, measures, roles, status
@@ -22,7 +22,7 @@ from risgeo.inputs.tables.units import angle_unit_deg
 from risgeo.inputs.vectors import Excerpt, VectorReader, Vectors, describe
 from risgeo.model.nodes import Nodes
 from risgeo.scenario.devices import PLAIN_PANEL
-from risgeo.scenario.settings import Settings
+from risgeo.scenario.settings import Settings, Tables
 from risgeo.support.arrays import Floats, Geometries, Ints
 
 _MAX_REACH_M = 10_000
@@ -32,11 +32,14 @@ _MOUNTS = ("facade", "roof", "pole", "free")
 
 
 def read_area(
-    source: Vectors, reader: VectorReader, station: shapely.Point, corridor_m: float
+    source: Vectors, reader: VectorReader, station: shapely.Point | None, corridor_m: float
 ) -> shapely.Geometry:
-    """Return the union of a source's polygons, and of a corridor along each of its lines."""
-    shapes = _read_nearby(source, "area", reader, station).geometry.to_numpy()
-    parts, _ = single_parts(shapely.make_valid(shapes))
+    """Return the union of a source's polygons, and of a corridor along each of its lines.
+
+    They must lie near the `station`, if one is given.
+    """
+    frame = _read_nearby(source, "area", reader, station) if station else reader.whole(source, "area")
+    parts, _ = single_parts(shapely.make_valid(frame.geometry.to_numpy()))
     points, lines, polygons = (parts[shapely.get_dimensions(parts) == each] for each in range(3))
     if not len(polygons) + len(lines):
         raise InputError(
@@ -51,13 +54,35 @@ def read_area(
     return shapely.union_all([*polygons, *shapely.buffer(lines, corridor_m / 2)])
 
 
+def area_centre(source: Vectors, tables: Tables) -> tuple[float, float]:
+    """Return the longitude and latitude of the middle of a source's extent."""
+    frame = VectorReader(WGS84, tables).whole(source, "area")
+    if not len(lonlat := shapely.get_coordinates(frame.geometry.to_numpy())):
+        raise InputError(f"{describe(source, 'area')} holds no polygon or line. Draw the area as one.")
+    lonlat[:, 0] = lonlat[0, 0] + (lonlat[:, 0] - lonlat[0, 0] + 180) % 360 - 180  # across the date line
+    lon, lat = ((lonlat.min(axis=0) + lonlat.max(axis=0)) / 2).tolist()
+    if not np.linalg.norm(geocentric(lonlat) - geocentric([(lon, lat)]), axis=1).max() <= _MAX_REACH_M:
+        raise InputError(
+            f"{describe(source, 'area')} reaches more than {_MAX_REACH_M // 1000} km from its centre. "
+            "Check its coordinate system, or design it in parts."
+        )
+    return round((lon + 180) % 360 - 180, 9), round(lat, 9)
+
+
 def read_existing(source: Vectors, reader: VectorReader, station: shapely.Point, settings: Settings) -> Nodes:
     """Read existing devices from points with panels.geojson's columns."""
     frame = _read_nearby(source, "existing panels", reader, station)
-    name = describe(source, "existing panels")
+    return existing_devices(frame, describe(source, "existing panels"), reader, settings)
+
+
+def existing_devices(frame: GeoDataFrame, name: str, reader: VectorReader, settings: Settings) -> Nodes:
+    """Return the devices of a table that is in the reader's CRS."""
     xy = point_coordinates(frame, name, "existing panel")
     account = reader.account("existing panels")
-    height_m = _heights_m(frame, name, settings.sites.height_m, account)
+    default_m = settings.sites.height_m
+    height_m = heights_m(
+        frame, name, "Existing panels", roles.PANEL_HEIGHT, _USUAL_HEIGHT_M, default_m, account
+    )
     azimuth_deg = _azimuths_deg(frame, name, account)
     account.use(columns.find_column(frame, ["mount"]), "mount")
     account.use(columns.find_column(frame, ["obstacle_id", "carrier_id"]), "carrier")
@@ -73,7 +98,7 @@ def read_existing(source: Vectors, reader: VectorReader, station: shapely.Point,
     status.check_states(frame, account, "All existing panels are taken to work", fix)
     mounts = [(mount or "").strip().lower() for mount in columns.texts(frame, ["mount"])]
     return replace(
-        Nodes.free(at_height(xy, height_m)),
+        Nodes.free(at_height(xy, np.nan_to_num(height_m, nan=default_m))),
         azimuth_deg=(azimuth_deg - grid_north_deg(reader.crs, xy)) % 360,
         mount=np.array([m if m in _MOUNTS else "free" for m in mounts], object),
         obstacle_id=columns.texts(frame, ["obstacle_id", "carrier_id"]),
@@ -92,19 +117,28 @@ def _devices(frame: GeoDataFrame, known: Sequence[str], account: Account) -> Int
     return np.array([known.index(name) + 1 if name in known else 0 for name in named], np.int64)
 
 
-def _heights_m(frame: GeoDataFrame, name: str, default_m: float, account: Account) -> Floats:
-    column = matcher.pick(frame, roles.PANEL_HEIGHT, account)
+def heights_m(
+    frame: GeoDataFrame,
+    name: str,
+    subject: str,
+    role: matcher.Role,
+    usual_m: float,
+    default_m: float,
+    account: Account,
+) -> Floats:
+    """Return the stated heights. Rows without one get NaN, and a warning that `default_m` is assumed."""
+    column = matcher.pick(frame, role, account)
     height_m, chosen = stated_heights_m(frame, column), [column] if column else []
     if len(wrong := np.flatnonzero(np.isnan(height_m) & columns.is_given(frame, chosen))):
         raise InputError(
             f"{name}: the height of {columns.place(frame, wrong[0])} is "
             f"{columns.texts(frame, chosen)[wrong[0]]!r}. Give metres above the ground."
         )
-    check_heights(frame, column, "Existing panels", account, _USUAL_HEIGHT_M)
+    check_heights(frame, column, subject, account, usual_m)
     rows = frame[np.isnan(height_m)]
-    assumption = f"Existing panels without a height_m are taken as {default_m:g} m up: {len(rows)}."
-    matcher.assume(rows, roles.PANEL_HEIGHT, account, assumption, "name it height_m", always=True)
-    return np.where(np.isnan(height_m), default_m, height_m)
+    assumption = f"{subject} without a height_m are taken as {default_m:g} m up: {len(rows)}."
+    matcher.assume(rows, role, account, assumption, "name it height_m", always=True)
+    return height_m
 
 
 def _azimuths_deg(table: GeoDataFrame, name: str, account: Account) -> Floats:

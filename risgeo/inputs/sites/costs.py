@@ -10,8 +10,13 @@ from risgeo.scenario.settings import Settings
 from risgeo.support.arrays import Floats
 
 
-def read_costs(table: DataFrame, settings: Settings, source: str, account: Account) -> dict[str, Floats]:
-    """Return the column `cost`, with NaN where a row has none, if plans go by cost and the table has it."""
+def read_costs(
+    table: DataFrame, settings: Settings, source: str, account: Account, is_expected: bool = False
+) -> dict[str, Floats]:
+    """Return the column `cost`, with NaN where a row has none, if plans go by cost and the table has it.
+
+    A column that was not chosen gets a warning, unless such a table `is_expected` to hold costs.
+    """
     chosen = settings.costs.column
     if not settings.is_priced or chosen == "none" or (chosen and not columns.find_column(table, [chosen])):
         return {}
@@ -24,7 +29,7 @@ def read_costs(table: DataFrame, settings: Settings, source: str, account: Accou
             f"{source}: {column} of {columns.place(table, wrong[0])} is {values[wrong[0]]:g}. "
             "Give a cost of 0 or more, or leave it empty."
         )
-    if not chosen:
+    if not (chosen or is_expected):
         account.notes.append(
             f"The column {column} gives the cost of mounting, in place of [costs]. Confirm that with "
             f"costs.column={column}, or switch it off with none."

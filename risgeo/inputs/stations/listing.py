@@ -10,12 +10,12 @@ from typing import Any
 from geopandas import GeoDataFrame
 
 from risgeo.errors import InputError
-from risgeo.inputs.account import Account
+from risgeo.inputs.account import Account, listed
 from risgeo.inputs.buildings.height_columns import check_heights
 from risgeo.inputs.stations.antenna_paths import antenna_path
 from risgeo.inputs.tables import columns, matcher, measures, roles, units
 from risgeo.inputs.tables.numbers import is_missing
-from risgeo.scenario.settings import NetworkSettings
+from risgeo.scenario.settings import NetworkSettings, Settings
 from risgeo.support.arrays import Bools
 
 _USUAL_HEIGHT_M = 65.0  # A list whose median is higher may be in feet.
@@ -71,10 +71,18 @@ class StationColumn:
 class StationColumns:
     """All columns of a station list, entered in the account. Antenna files are looked for in `folder`."""
 
-    def __init__(self, table: GeoDataFrame, folder: Path, options: NetworkSettings, account: Account) -> None:
+    def __init__(
+        self,
+        table: GeoDataFrame,
+        folder: Path,
+        options: NetworkSettings,
+        account: Account,
+        has_radii: bool = True,
+    ) -> None:
         self.heights = StationColumn(table, roles.ANTENNA_HEIGHT, options, account)
         self.azimuths = StationColumn(table, roles.AZIMUTH, options, account)
-        self.radii = StationColumn(table, roles.CELL_RADIUS, options, account)
+        of_radii = options if has_radii else options.model_copy(update={"radius_column": "none"})
+        self.radii = StationColumn(table, roles.CELL_RADIUS, of_radii, account)
         check_heights(table, self.heights.name, "Stations", account, _USUAL_HEIGHT_M)
         self.ids = _station_ids(table, options.id_column, self.azimuths, account)
         equipment = table if options.listed_equipment else table[[]]
@@ -113,6 +121,33 @@ class StationColumns:
                 f"Stations whose {self.antennas.name} names no antenna file (MSI or NSMA) get the default "
                 f"pattern: {len(self._unknown)}, such as {self._unknown[0]!r}. Put that file beside the list."
             )
+
+
+class KindColumns:
+    """The columns that only a design reads. Its own stations.geojson has them all."""
+
+    def __init__(self, table: GeoDataFrame, settings: Settings, account: Account) -> None:
+        named, known = columns.labels(table, ["device"]), {each.name: each for each in settings.station_kinds}
+        self.kinds = [known.get(name) for name in named]
+        self.is_proposed = [text.lower() in ("false", "0") for text in columns.labels(table, ["existing"])]
+        self._beams = columns.labels(table, ["beamwidth_deg"])
+        # Where a design wrote the list, an empty azimuth is that of a station which sends all round.
+        self.states_omni = all(columns.find_column(table, [name]) for name in ("device", "existing"))
+        account.use(columns.find_column(table, ["device"]), "device")
+        account.use(columns.find_column(table, ["beamwidth_deg"]), "beam width")
+        if unknown := sorted(name for name in set(named) - known.keys() if not is_missing(name)):
+            account.notes.append(
+                "Stations whose device is in no catalogue count as the station of [radio]: "
+                f"{listed(unknown)}. Give their catalogue as --devices."
+            )
+
+    def beam(self, n: int) -> dict[str, Any]:
+        """Return the beam width that row n gives, as a setting."""
+        if is_missing(text := self._beams[n]):
+            return {}
+        if not 1 <= (width_deg := measures.angle_deg(text, "beamwidth_deg")) <= 360:
+            raise InputError(f"beamwidth_deg is {text!r}. Write degrees from 1 to 360, or leave it empty.")
+        return {"station.beamwidth_deg": width_deg}
 
 
 def _station_ids(

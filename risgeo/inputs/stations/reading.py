@@ -14,7 +14,7 @@ from risgeo.errors import InputError
 from risgeo.inputs.account import Account
 from risgeo.inputs.crs import WGS84
 from risgeo.inputs.formats.request import Request
-from risgeo.inputs.stations.listing import StationColumns
+from risgeo.inputs.stations.listing import KindColumns, StationColumns
 from risgeo.inputs.tables import columns, matcher, roles, status
 from risgeo.inputs.vectors import VectorReader, Vectors, describe, points_lonlat
 from risgeo.scenario.resolve import changed
@@ -34,6 +34,13 @@ class ListedStation:
     azimuth_deg: float | None
     radius_m: float
     equipment: tuple[tuple[str, Any], ...] = ()  # settings of its own
+    device: str | None = None  # its kind in a design's catalogue
+    reach_m: float | None = None  # that kind's
+    is_proposed: bool = False  # an earlier design chose it, so no drive test is of it
+
+    @property
+    def pose(self) -> tuple[float, float, float, float | None]:
+        return self.lon, self.lat, self.height_m, self.azimuth_deg
 
     @property
     def facing_deg(self) -> float | None:
@@ -87,7 +94,8 @@ def _read_list(
     positions = points_lonlat(table, Request("stations"), name).tolist()
     is_off = _off_the_air(table, options, account)
     folder = source.parent if isinstance(source, Path) else Path.cwd()
-    listed = StationColumns(table, folder, options, account)
+    listed = StationColumns(table, folder, options, account, has_radii=not settings.design.enabled)
+    kinds = KindColumns(table, settings, account) if settings.design.enabled else None
     ids = [text + of if text == columns.place(table, n) else text for n, text in enumerate(listed.ids)]
     if is_off.all():
         raise InputError(
@@ -114,6 +122,8 @@ def _read_list(
             azimuth_deg = listed.azimuths.azimuth_deg(n, settings.station.azimuth_deg)
             equipment = listed.equipment(n)
             station = ListedStation(ids[n], place, lon, lat, height_m, azimuth_deg, radius_m, equipment)
+            if kinds:
+                station = _of_kind(station, kinds, n, bool(listed.azimuths.texts[n]))
             station.settings(settings)
             found.append(station)
         except InputError as error:
@@ -131,6 +141,22 @@ def _read_list(
     return found
 
 
+def _of_kind(station: ListedStation, kinds: KindColumns, n: int, has_azimuth: bool) -> ListedStation:
+    """Complete a station of a design from the kind that row n names. The row's own values win."""
+    kind, own = kinds.kinds[n], kinds.beam(n) | dict(station.equipment)
+    if kinds.states_omni and not has_azimuth:
+        station = replace(station, azimuth_deg=None)
+    if kind and (kind.beamwidth_deg or 360) < 360 and station.azimuth_deg is None:
+        raise InputError(f"Its device {kind.name} is a sector, and it has no azimuth_deg. Give it one.")
+    return replace(
+        station,
+        equipment=tuple(((kind.station_settings() if kind else {}) | own).items()),
+        device=kind.name if kind else None,
+        reach_m=kind.reach_m if kind else None,
+        is_proposed=kinds.is_proposed[n],
+    )
+
+
 def _warn_of_assumptions(
     table: GeoDataFrame, is_on: Bools, listed: StationColumns, settings: Settings, account: Account
 ) -> None:
@@ -140,7 +166,8 @@ def _warn_of_assumptions(
         listed.heights.assume(is_on, f"a height_m are taken as {height_m:g} m high", always=True)
     facing = "all ways" if azimuth_deg is None else f"{azimuth_deg:g}°"
     listed.azimuths.assume(is_on, f"an azimuth_deg face {facing}")
-    listed.radii.assume(is_on, f"a radius_m get one of {settings.cell.radius_m:g} m")
+    if not settings.design.enabled:  # there any station may serve any receiver
+        listed.radii.assume(is_on, f"a radius_m get one of {settings.cell.radius_m:g} m")
     # Lists often give an EIRP, or an antenna's gain. Read as the power or the pattern, these would be wrong.
     power = "total power into the antenna (not an EIRP, nor a power per subcarrier)"
     for column, standard, holding in (

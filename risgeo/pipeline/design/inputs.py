@@ -1,21 +1,32 @@
 """Reading what a design starts from: its area, the stations that stand, and those that may be built."""
 
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import shapely
 
-from risgeo.inputs.reader import read_area
+from risgeo.errors import InputError
+from risgeo.inputs.reader import Located, locate, read_around
+from risgeo.inputs.sites.station_sites import ListedSites, read_fibre
+from risgeo.inputs.stations.antenna_paths import with_whole_paths
 from risgeo.model.area import StudyArea
 from risgeo.model.nodes import Nodes
-from risgeo.pipeline.calibration.fitting import Fitted
+from risgeo.pipeline.calibration.fitting import Fitted, calibrate, check_calibration, reused
+from risgeo.pipeline.calibration.stations import calibrate_stations
+from risgeo.pipeline.design.standing import StandingStations, read_standing_devices
 from risgeo.pipeline.equipment import Equipment
 from risgeo.pipeline.plugins import Plugins
+from risgeo.propagation.antennas.cuts import is_omnidirectional
+from risgeo.propagation.calibration.calibration import CalibratedModel
+from risgeo.scenario.devices import Device
+from risgeo.scenario.resolve import changed, with_users_of
 from risgeo.scenario.settings import Settings
 from risgeo.support.progress import Progress
 
-_PRICE = 20.0  # of a station, without a catalogue; assumed
+_MOST_SQUARES = 400_000  # of a demand grid whose spacing is not given
+_SLACK = 1.02  # keeps an area just above a step on the finer grid
 
 
 @dataclass(frozen=True)
@@ -43,6 +54,7 @@ class DesignInputs:
     fibre: shapely.Geometry | None
     frames: Mapping[str, Any]  # inputs that came from memory, by setting
     fitted: Fitted | None  # the calibration, if this design has its own drive test
+    device_names: Sequence[str | None] = ()  # of each station that stands, if its list names a kind
 
 
 def read_design(
@@ -50,17 +62,139 @@ def read_design(
 ) -> DesignInputs:
     """Read every input of a design."""
     plugins.check(settings)
-    equipment = Equipment.of(settings)
+    check_calibration(settings, plugins)
+    frames = {
+        key: with_whole_paths(each) if key == "network.stations" else each for key, each in frames.items()
+    }
+    specs = [_spec(kind, settings) for kind in settings.station_kinds]
+    located = _with_fitting_grid(locate(settings, frames, progress))
+    settings, reader = located.inputs.settings, located.inputs.reader
+    standing, (devices, feeders) = StandingStations.read(located), read_standing_devices(located)
+    sites, fibre = _sites(located), _fibre(located)
+
+    masts = standing.nodes + sites.nodes if sites else standing.nodes
+    area = read_around(located, masts, devices, progress, is_traced=plugins.traces(settings))
+    standing = standing.placed(area.scene, settings)
+    nodes = standing.nodes + standing.feeding(area.existing, feeders, area.scene, settings)
+    station_sites = sites.placed(area.scene, settings) if sites else None
+    equipment, shared, fitted = _calibrated(standing, located, progress)
+
+    of_equipment = (note for each in (*equipment, *(spec.equipment for spec in specs)) for note in each.notes)
+    warnings = tuple(dict.fromkeys([*area.provenance.warnings, *reader.notes, *of_equipment]))
+    provenance = replace(area.provenance, warnings=warnings, inputs=reader.reports())
     return DesignInputs(
-        settings=settings,
+        settings=with_users_of(settings, float(area.receivers.people.sum())),
         plugins=plugins,
-        area=read_area(settings, frames, progress, is_traced=plugins.traces(settings)),
-        equipment=[],
-        ids=[],
-        specs=[StationSpec("station", _PRICE, equipment, is_sector=False)],
-        has_devices=True,
-        station_sites=None,
-        fibre=None,
+        area=replace(area, nodes=nodes, provenance=provenance),
+        equipment=[replace(each, notes=()) for each in equipment],
+        ids=[each.id for each in standing.listed],
+        specs=[
+            replace(each, equipment=replace(each.equipment, notes=(), calibration=shared)) for each in specs
+        ],
+        has_devices=bool(settings.devices) or not settings.design.catalogue,
+        station_sites=station_sites,
+        fibre=fibre,
         frames=frames,
-        fitted=None,
+        fitted=fitted,
+        device_names=[each.device for each in standing.listed],
+    )
+
+
+def _spec(kind: Device, settings: Settings) -> StationSpec:
+    """Return a kind of station. It is a sector by its beam width or pattern, or else if [station] is one."""
+    aimed = {"station.azimuth_deg": 0.0 if settings.radio.directional else None}
+    try:
+        own = changed(settings, kind.station_settings() | aimed)
+        equipment = Equipment.of_design(own, kind.reach_m)
+    except InputError as error:
+        raise InputError(f"Station {kind.name}: {error}") from None
+    if equipment.pattern:
+        is_sector = not is_omnidirectional(equipment.pattern)
+    elif kind.beamwidth_deg:
+        is_sector = kind.beamwidth_deg < 360
+    else:
+        is_sector = settings.station.azimuth_deg is not None
+    if is_sector and not settings.radio.directional:
+        raise InputError(f"The paper's model has no sector antenna for {kind.name}. Use --preset street.")
+    if equipment.tilt_deg and not (is_sector or equipment.pattern):
+        note = (
+            f"The tilt has no effect on the new {kind.name}, which sends all round. Give it a beamwidth_deg."
+        )
+        equipment = replace(equipment, notes=(*equipment.notes, note))
+    return StationSpec(kind.name, kind.price, equipment, is_sector)
+
+
+def _with_fitting_grid(located: Located) -> Located:
+    """Widen the demand grid of a large area, unless its spacing was given."""
+    inputs, cell = located.inputs, located.inputs.settings.cell
+    grid_m = math.ceil(math.sqrt(located.area.area / _MOST_SQUARES) / _SLACK)
+    if "grid_m" in cell.model_fields_set or grid_m <= cell.grid_m:
+        return located
+    inputs.reader.notes.append(
+        f"The demand grid is {grid_m:g} m instead of {cell.grid_m:g} m, since the area is large. "
+        "Give --grid to choose."
+    )
+    return located._replace(
+        inputs=replace(inputs, settings=changed(inputs.settings, {"cell.grid_m": grid_m}))
+    )
+
+
+def _sites(located: Located) -> ListedSites | None:
+    inputs, settings = located.inputs, located.inputs.settings
+    if (source := inputs.source("design.station_sites")) is None:
+        return None
+    margin_m = max(settings.design.margin_m, *(kind.reach_m or 0 for kind in settings.station_kinds))
+    return ListedSites.read(source, inputs.reader, located.area, margin_m, settings)
+
+
+def _fibre(located: Located) -> shapely.Geometry | None:
+    """Read the fibre, and warn if only one of the fibre and its price is given."""
+    inputs, price = located.inputs, located.inputs.settings.costs.fibre_per_m
+    if (source := inputs.source("design.fibre")) is None:
+        if price:
+            inputs.reader.notes.append(
+                "costs.fibre_per_m has no effect without the fibre. Give it as --fibre."
+            )
+        return None
+    if not price:
+        inputs.reader.notes.append(
+            "--fibre has no effect on the choice, since a metre of it costs nothing. Give that cost, as with "
+            "--set costs.fibre_per_m=0.05."
+        )
+    return read_fibre(source, inputs.reader, located.area)
+
+
+def _calibrated(
+    standing: StandingStations, located: Located, progress: Progress
+) -> tuple[list[Equipment], CalibratedModel | None, Fitted | None]:
+    """Return the standing stations' calibrated equipment, the calibration of new ones, and a new fit."""
+    settings, frames, notes = located.inputs.settings, located.inputs.frames, located.inputs.reader.notes
+    options, equipment = settings.measurements, dict(zip(standing.listed, standing.equipment, strict=True))
+    if options.path is None and options.calibration is None:
+        return list(standing.equipment), None, None
+    measured = [each for each in standing.listed if not each.is_proposed] or standing.listed
+    if options.calibration is not None:
+        calibrate_stations(settings, measured, frames, lambda _: frames, equipment, notes, progress)
+        whole, fitted = reused(CalibratedModel.read(options.calibration), located.lonlat, settings), None
+    elif len(measured) == 1:  # as in a plan, its readings need not name it
+        fitted = calibrate(measured[0].settings(settings), frames, equipment[measured[0]])
+        whole = fitted.calibration
+        equipment[measured[0]] = replace(equipment[measured[0]], calibration=whole)
+    elif measured:
+        discs = changed(settings, {"cell.area": None})
+        files = {key: each for key, each in frames.items() if key != "cell.area"}
+        _, fitted = calibrate_stations(discs, measured, files, lambda _: files, equipment, notes, progress)
+        assert fitted
+        whole = fitted.calibration
+    else:
+        raise InputError(
+            "A drive test is fitted to the station that was measured, and none stands here. List it with "
+            "--stations, or add --keep-station. Or fit it with risgeo calibrate, and give that --calibration."
+        )
+    notes += whole.fields["warnings"]
+    shared = whole.elsewhere()
+    return (
+        [replace(each, calibration=each.calibration or shared) for each in equipment.values()],
+        shared,
+        fitted,
     )

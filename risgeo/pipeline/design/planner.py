@@ -57,7 +57,7 @@ def _record(inputs: DesignInputs, proposal: Proposal) -> DesignRecord:
     return DesignRecord(
         ids=[*inputs.ids, *(next(free) for _ in range(len(new)))],
         device_names=[
-            *[None] * len(inputs.ids),
+            *(inputs.device_names or [None] * len(inputs.ids)),
             *(inputs.specs[STATION_DEVICE - n].name for n in new.device),
         ],
         specs=inputs.specs,

@@ -21,10 +21,10 @@ from risgeo.inputs.stations.existing import Existing
 from risgeo.inputs.stations.reading import Failure, ListedStation, read_stations, without_repeats
 from risgeo.inputs.stations.territories import Territories
 from risgeo.pipeline.calibration.fitting import Fitted, check_calibration
+from risgeo.pipeline.calibration.stations import calibrate_stations
 from risgeo.pipeline.equipment import Equipment
 from risgeo.pipeline.execution.checkpoints import Checkpoints
 from risgeo.pipeline.interference import InterferenceMap
-from risgeo.pipeline.network.calibrating import calibrate_network
 from risgeo.pipeline.network.coordinator import SettledCell, coordinate
 from risgeo.pipeline.network.dispatch import Dispatcher
 from risgeo.pipeline.network.launch import Execution
@@ -94,8 +94,14 @@ def run(
         territories = Territories(_usable(listed), settings.radio.directional)
         existing = Existing.of(city, territories, {each.id for each in listed}, notes)
         progress("Reading inputs", 1, 1)
-        calibration, fitted = calibrate_network(
-            city, territories.stations, frames, equipment, notes, progress
+        calibration, fitted = calibrate_stations(
+            city.settings,
+            territories.stations,
+            frames,
+            lambda each: city.buildings_around(each).sources,
+            equipment,
+            notes,
+            progress,
         )
 
         is_traced, n_cells = plugins.traces(settings), len(territories.stations)

@@ -1,6 +1,6 @@
-"""Calibrating a network: each station by its own readings, and the others by the mean of those fits."""
+"""Calibrating several stations: each by its own readings, and the others by the mean of those fits."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +9,6 @@ import pandas
 
 from risgeo.errors import InputError
 from risgeo.inputs.account import listed
-from risgeo.inputs.city.city import City
 from risgeo.inputs.drive_tests.choice import of_one_cell, of_stations
 from risgeo.inputs.reader import read_surroundings
 from risgeo.inputs.stations.reading import ListedStation
@@ -18,21 +17,25 @@ from risgeo.pipeline.calibration.fitting import Fitted, drive_test, fit_station,
 from risgeo.pipeline.equipment import Equipment
 from risgeo.propagation.calibration.calibration import CalibratedModel
 from risgeo.propagation.calibration.law import Law
+from risgeo.scenario.settings import Settings
 from risgeo.support.progress import Progress
 
 _STEP = "Fitting the drive test"
 
 
-def calibrate_network(
-    city: City,
+def calibrate_stations(
+    settings: Settings,
     stations: Sequence[ListedStation],
     frames: Mapping[str, Any],
+    sources_around: Callable[[ListedStation], Mapping[str, Any]],
     equipment: dict[ListedStation, Equipment],
     notes: list[str],
     progress: Progress,
 ) -> tuple[CalibratedModel | None, Fitted | None]:
-    """Add each station's calibration to its equipment. Return that of the whole, and its fit if new."""
-    settings = city.settings
+    """Add each station's calibration to its equipment. Return that of the whole, and its fit if new.
+
+    `sources_around` gives what stands in for the files of a station's buildings and terrain.
+    """
     if (folder := settings.measurements.calibration) is not None:
         stored = CalibratedModel.read(folder)
         for station in stations:
@@ -48,7 +51,7 @@ def calibrate_network(
         own_settings = station.settings(settings)
         try:
             own_rows = of_one_cell(test, rows)
-            around = read_surroundings(own_settings, city.buildings_around(station).sources)
+            around = read_surroundings(own_settings, sources_around(station))
             fits[station] = fit_station(test, own_rows, around, equipment[station], own_settings)
         except InputError as error:
             failed[station.id] = str(error)
