@@ -45,12 +45,12 @@ def plan_and_report(
     The keywords are the flags that these commands share. Other `arguments` go to the API.
     """
     from risgeo.pipeline.compiling import second_compiler
-    from risgeo.results.files import NETWORK_FILES, RESULT_FILES
+    from risgeo.results.files import DESIGN_FILES, NETWORK_FILES, RESULT_FILES
     from risgeo.results.store.folder import check_destination, claimed
     from risgeo.scenario.resolve import parse_assignments
 
     is_network = command == "network"
-    files = {"plan": RESULT_FILES, "network": NETWORK_FILES, "design": RESULT_FILES}[command]
+    files = {"plan": RESULT_FILES, "network": NETWORK_FILES, "design": DESIGN_FILES}[command]
     compiler = nullcontext() if is_network else second_compiler()
     with exit_on_bad_input(), claimed(out), progress_bars(quiet) as progress, compiler:
         settings, kinds = parse_assignments(assignments or []), exports or []

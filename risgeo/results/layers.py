@@ -81,6 +81,10 @@ def stations(outcome: Outcome) -> GeoDataFrame:
         "coverage_share": outcome.patches.lost_without_stations(outcome.receivers.shares),
         "build_order": _build_steps(outcome)[: len(nodes)],
     }
+    if any(each.antenna_file for each in equipment):
+        columns["antenna"] = np.array(
+            [each.antenna_file and str(each.antenna_file) for each in equipment], object
+        )
     if design.fibre_m is not None:
         columns |= {"fibre_m": design.fibre_m.round(2), "fibre_cost": fibre_costs(outcome, design)}
     return _extended(poses(outcome, nodes, key, _STATION_DECIMALS), columns)

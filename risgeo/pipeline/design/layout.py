@@ -64,4 +64,3 @@ class DesignRecord:
     specs: Sequence[StationSpec]  # of each kind of station
     fibre_m: Floats | None  # to the nearest fibre, if any is given; 0 for a station that stands
     findings: Findings
-    fibre_per_m: float = 0.0

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -21,6 +22,7 @@ from risgeo.results.store.checks import Mismatch
 from risgeo.results.store.sources import Sources
 from risgeo.results.summary.migration import Since
 from risgeo.results.summary.model import Summary
+from risgeo.scenario.files import command_of
 from risgeo.scenario.resolve import resolve
 from risgeo.scenario.settings import FORMAT
 from risgeo.support.process import ignored_warnings
@@ -58,7 +60,6 @@ class Stored:
         if not (folder / "summary.json").is_file():
             raise InputError(f"{folder} holds no summary.json. Name a folder that risgeo wrote.")
         self.folder, self.is_network = folder, (folder / "cells.geojson").exists()
-        self._is_design = (folder / "stations.geojson").exists()  # both hold until the summary is read
         self.fields, self.summary = self._read("summary.json", self._summary)
         self.settings = self._read("scenario.toml", lambda path: resolve(path, {}))
         self.inputs = {"scenario.toml": read_text(folder / "scenario.toml", "scenario").encode()}
@@ -98,7 +99,6 @@ class Stored:
         if "calibration" in fields and not fields.keys() & {"panels", "coverage"}:
             raise InputError(f"{self.folder} holds a calibration. Give it to a plan with --calibration.")
         self.is_network = "stations" in fields or (self.is_network and "station" not in fields)
-        self._is_design = "design" in fields or (self._is_design and not fields.get("station"))
         return fields, checks.checked_summary(fields, self.is_network)
 
     def _layers(self, names: Sequence[str], first: Sequence[str]) -> dict[str, GeoDataFrame]:
@@ -128,6 +128,14 @@ class Stored:
 
         return self._read(name, read)
 
+    def _command(self) -> str:
+        """Return the command that made the result, also if its summary is damaged."""
+        if self.is_network:
+            return "network"
+        with suppress(InputError, *_UNREADABLE):
+            return command_of(resolve(self.folder / "scenario.toml", {}))
+        return "plan"
+
     def _read(self, name: str, reader: Callable[[Path], Value]) -> Value:
         try:
             return reader(self.folder / name)
@@ -135,8 +143,7 @@ class Stored:
             raise
         except _UNREADABLE as error:
             fault = error if isinstance(error, Mismatch) else "is missing or damaged"
-            command = "network" if self.is_network else "design" if self._is_design else "plan"
             raise InputError(
                 f"{self.folder / name} {fault}. Put the original back, or plan it again with: "
-                f"risgeo {command} {self.folder / 'scenario.toml'} --out NEW"
+                f"risgeo {self._command()} {self.folder / 'scenario.toml'} --out NEW"
             ) from error

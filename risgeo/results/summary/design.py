@@ -42,7 +42,7 @@ def fibre_costs(outcome: Outcome, design: DesignRecord) -> Floats:
     """Return what each station pays for its fibre."""
     if design.fibre_m is None:
         return np.zeros(len(design.ids))
-    return design.fibre_m * design.fibre_per_m
+    return design.fibre_m * outcome.settings.costs.fibre_per_m
 
 
 def station_kinds(outcome: Outcome, design: DesignRecord) -> list[parts.DeviceSummary]:
