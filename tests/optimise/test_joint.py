@@ -9,7 +9,7 @@ import pytest
 
 from risgeo.optimise.joint import designs, exact, solve
 from risgeo.optimise.joint.problem import DeviceRows, JointProblem
-from risgeo.optimise.joint.search import Effort
+from risgeo.optimise.joint.search import SearchEffort
 from risgeo.optimise.joint.solve import best_design, cheapest_design
 from risgeo.optimise.set_cover.problem import CoverProblem
 from risgeo.support.arrays import pack
@@ -80,7 +80,7 @@ class Case:
 @pytest.fixture
 def quick(monkeypatch):
     """Shorten the local searches, which leaves more for the exact one to find."""
-    monkeypatch.setattr(designs, "FULL", Effort(surveys=1, moves=1, rounds=1))
+    monkeypatch.setattr(designs, "FULL", SearchEffort(surveys=1, moves=1, rounds=1))
 
 
 @pytest.mark.usefixtures("quick")
@@ -219,3 +219,13 @@ def test_no_station_at_all_covers_nothing():
         == best_design(problem, 50, NODES).chosen
         == ((), (), 0, 0)
     )
+
+
+def test_an_unreachable_need_is_not_chased_with_stations_that_add_little():
+    spans = [(0, 60), (55, 90), (90, 91)]
+    rows = pack(np.array([[a <= p < b for p in range(100)] for a, b in spans]))
+    problem = JointProblem(CoverProblem(rows, np.full(100, 0.01), None, np.full(3, 20.0)))
+    most, sensible = (cheapest_design(problem, 1, NODES, least_gain=gain) for gain in (0, 0.02))
+    assert (most.is_met, most.chosen.stations, most.planned_for) == (False, (0, 1, 2), pytest.approx(0.91))
+    assert (sensible.is_met, sensible.chosen.stations) == (False, (0, 1))
+    assert (sensible.planned_for, sensible.ceiling) == pytest.approx((0.9, 0.91))

@@ -7,7 +7,7 @@ import numpy as np
 
 from risgeo.optimise.joint.inventory import Inventory
 from risgeo.optimise.joint.problem import JointGoal, Selection
-from risgeo.optimise.joint.search import Effort, StationSearch, StationSet
+from risgeo.optimise.joint.search import SearchEffort, StationSearch, StationSet
 from risgeo.optimise.set_cover.annealing import Annealer
 from risgeo.optimise.set_cover.frontier import Priced
 from risgeo.optimise.set_cover.least_cost import granule
@@ -15,27 +15,34 @@ from risgeo.optimise.set_cover.problem import CoverProblem
 from risgeo.optimise.set_cover.reduction import undominated
 from risgeo.support.arrays import Ints
 
-FULL, QUICK = Effort(surveys=2, moves=80, rounds=400), Effort(surveys=1, moves=20, rounds=40)
+FULL, QUICK = SearchEffort(surveys=2, moves=80, rounds=400), SearchEffort(surveys=1, moves=20, rounds=40)
 
 _TARGET_FINALISTS, _RUNG_FINALISTS = 4, 2
+_WINNER_FACTOR = 3  # times the rounds of a finalist
 _RUNG_SHARE = 0.3  # of the moves for a target, since a ladder has many rungs
+_FIRST_RUNG = 1.35  # times the cheapest station, so that the low rungs leave money for devices
 _RUNG_GROWTH = 1.15
 _BUDGETS_PER_RUNG = 40
 _RESOLUTION = 1e-3  # of the cheapest device's cost: smaller savings are not looked for
 
 
 def for_target(
-    inventory: Inventory, need: float, starts: Sequence[Sequence[int]], effort: Effort
+    inventory: Inventory, need: float, starts: Sequence[Sequence[int]], effort: SearchEffort
 ) -> list[Selection]:
     """Return cheap designs that cover `need`, or as much as they can, with several numbers of stations."""
     search = StationSearch(inventory, JointGoal(need), effort)
     search.run(starts)
     leaders = [sets[0] for sets in search.best.values()]
     finalists = dict.fromkeys([*search.ranked()[:_TARGET_FINALISTS], *leaders])
-    return [cheapest_with(inventory, added, need, effort) for added in finalists]
+    found = [cheapest_with(inventory, added, need, effort) for added in finalists]
+    winner = inventory.problem.added(JointGoal(need).best(found).stations)
+    return [
+        *found,
+        cheapest_with(inventory, winner, need, effort._replace(rounds=_WINNER_FACTOR * effort.rounds)),
+    ]
 
 
-def cheapest_with(inventory: Inventory, added: Sequence[int], need: float, effort: Effort) -> Selection:
+def cheapest_with(inventory: Inventory, added: Sequence[int], need: float, effort: SearchEffort) -> Selection:
     """Return the cheapest design found that adds known devices to these new stations to cover `need`."""
     alone = inventory.problem.selection(added)
     rest, rows = _devices_for(inventory, alone)
@@ -47,7 +54,7 @@ def cheapest_with(inventory: Inventory, added: Sequence[int], need: float, effor
 
 
 def with_one_station_fewer(
-    inventory: Inventory, alone: Selection, need: float, effort: Effort
+    inventory: Inventory, alone: Selection, need: float, effort: SearchEffort
 ) -> list[Selection]:
     """Return designs in which known devices replace one of the stations that add least."""
     problem = inventory.problem
@@ -57,7 +64,7 @@ def with_one_station_fewer(
     return [cheapest_with(inventory, each, need, effort) for each in fewer[:_RUNG_FINALISTS]]
 
 
-def for_budget(inventory: Inventory, budget: float, effort: Effort) -> list[Selection]:
+def for_budget(inventory: Inventory, budget: float, effort: SearchEffort) -> list[Selection]:
     """Return designs of all costs up to the budget, and somewhat beyond.
 
     The search climbs a ladder of budgets that does not depend on the one asked for, which only says where to
@@ -66,16 +73,16 @@ def for_budget(inventory: Inventory, budget: float, effort: Effort) -> list[Sele
     problem = inventory.problem
     price = float(problem.additions.site_costs.min())
     found, added = [problem.start], list[int]()
-    below, rung = 0.0, price  # what is spent beyond the fixed stations
+    below, rung = 0.0, _FIRST_RUNG * price  # what is spent beyond the fixed stations
     while True:
         above = max(rung + price, _RUNG_GROWTH * rung)
         goal, before = JointGoal(budget=problem.start.cost + rung), max(each.covered for each in found)
         search = StationSearch(inventory, goal, effort._replace(moves=math.ceil(_RUNG_SHARE * effort.moves)))
         every = np.arange(len(problem.candidates))
-        search.run([added, problem.additions.completed(added, every, np.inf, rung)[0]])
+        search.run([problem.additions.completed([], every, np.inf, rung)[0], added])
         leaders = sorted((sets[0] for sets in search.best.values()), key=search.score)
         budgets = problem.start.cost + np.linspace(below, above, _BUDGETS_PER_RUNG + 1)
-        for finalist in leaders[:_RUNG_FINALISTS]:
+        for finalist in dict.fromkeys([*search.ranked()[:_RUNG_FINALISTS], *leaders[:_RUNG_FINALISTS]]):
             found += _over_budgets(inventory, finalist, budgets.tolist(), effort)
         is_spent = (
             max(each.covered for each in found) <= before and rung >= problem.additions.site_costs.max()
@@ -86,7 +93,7 @@ def for_budget(inventory: Inventory, budget: float, effort: Effort) -> list[Sele
 
 
 def _over_budgets(
-    inventory: Inventory, added: StationSet, budgets: list[float], effort: Effort
+    inventory: Inventory, added: StationSet, budgets: list[float], effort: SearchEffort
 ) -> Iterator[Selection]:
     """Yield the design that covers most with these new stations, for each of some rising budgets."""
     yield (alone := inventory.problem.selection(added))

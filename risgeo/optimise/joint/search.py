@@ -26,7 +26,7 @@ _SETTLED_SHARE = 0.2  # of the moves end with swaps for the stations' own covera
 _REMEMBERED = 40  # sets of each size
 
 
-class Effort(NamedTuple):
+class SearchEffort(NamedTuple):
     """How long a search goes on. All three are counts."""
 
     surveys: int  # for each station of the first set, and for two more
@@ -37,7 +37,7 @@ class Effort(NamedTuple):
 class StationSearch:
     """The search for one goal."""
 
-    def __init__(self, inventory: Inventory, goal: JointGoal, effort: Effort) -> None:
+    def __init__(self, inventory: Inventory, goal: JointGoal, effort: SearchEffort) -> None:
         self._inventory, self._problem, self._goal, self._effort = inventory, inventory.problem, goal, effort
         self._rng = np.random.default_rng(0)
         self._scores: dict[tuple[StationSet, int], tuple[float, float]] = {}

@@ -5,7 +5,7 @@ bound, and with a limit of 0 the local searches are short too.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,12 +15,13 @@ from risgeo.optimise.joint.exact import MAX_CANDIDATES, exhaust
 from risgeo.optimise.joint.inventory import Inventory
 from risgeo.optimise.joint.pool import next_devices, other_designs
 from risgeo.optimise.joint.problem import JointGoal, JointProblem, Selection
-from risgeo.optimise.joint.search import Effort
+from risgeo.optimise.joint.search import SearchEffort
 from risgeo.optimise.joint.stations import StationsOnly, stations_alone, stations_for_budget
 from risgeo.optimise.set_cover.greedy import TOLERANCE
 from risgeo.optimise.set_cover.least_cost import best_for_cost
 from risgeo.support.arrays import Ints
 
+_DEVICE_GAIN = 0.2  # of the least gain of a station
 _SPARES = 3  # for each station
 _RESOLUTION = 1e-6  # a cost within this share of its bound is proven
 
@@ -34,6 +35,7 @@ class JointSolution:
 
     chosen: Selection
     is_met: bool  # if not, it covers the most that was found, or the fixed stations exceed the budget
+    planned_for: float  # the need; the coverage that the pool keeps, under a budget or if that is not met
     lower_bound: float  # for designs of any stations whose devices are fed by those that were `surveyed`
     is_proven: bool  # no design of the problem is better, whichever stations feed its devices
     stations_only: StationsOnly
@@ -51,19 +53,41 @@ def cheapest_design(
     node_limit: int,
     starts: Sequence[Sequence[int]] = (),
     pool_size: int = 0,
+    least_gain: float = 0.0,
 ) -> JointSolution:
-    """Return the cheapest design that covers `need`, or else the one that covers most.
+    """Return the cheapest design that covers `need`. `starts` are sets of stations to search from as well.
 
-    `starts` are sets of stations to search from as well, such as the result for fewer candidates.
+    If none does, it returns the one that covers most, less what stations add in steps under `least_gain`.
     """
-    goal, among = JointGoal(need), np.arange(len(problem.candidates))
-    inventory = Inventory(problem, is_lossless=len(among) <= MAX_CANDIDATES)
+    inventory = Inventory(problem, is_lossless=len(problem.candidates) <= MAX_CANDIDATES)
+    solution = _cheapest(inventory, need, node_limit, starts, pool_size)
+    if solution.is_met or not least_gain:
+        return solution
+    lowered = _worthwhile(inventory, solution.chosen, least_gain)
+    return replace(_cheapest(inventory, lowered, node_limit, starts, pool_size), is_met=False)
+
+
+def _cheapest(
+    inventory: Inventory, need: float, node_limit: int, starts: Sequence[Sequence[int]], pool_size: int
+) -> JointSolution:
+    problem = inventory.problem
     alone = stations_alone(problem, need, node_limit)
     found = [alone.chosen]
     if problem.devices and problem.start.covered < need - TOLERANCE:
         seeds = [problem.added(each) for each in (alone.chosen.stations, *starts)]
         found += designs.for_target(inventory, need, seeds, _effort(node_limit))
-    return _concluded(inventory, goal, found, among, node_limit, pool_size, alone=alone)
+    among = np.arange(len(problem.candidates))
+    return _concluded(inventory, JointGoal(need), found, among, node_limit, pool_size, alone=alone)
+
+
+def _worthwhile(inventory: Inventory, design: Selection, least_gain: float) -> float:
+    """Return what a design covers without the stations and devices that add too little."""
+    fixed, rows = inventory.problem.fixed, np.array(inventory.rows_of(design), np.int64)
+    order, covered = inventory.whole.completed(fixed, rows[len(fixed) :], np.inf, np.inf)
+    added, gains = order[len(fixed) :], np.diff(covered)
+    least = np.where(inventory.feeder[added] == added, least_gain, _DEVICE_GAIN * least_gain)
+    worthwhile = gains[gains >= least].sum()
+    return float(covered[0] + (worthwhile if worthwhile or fixed else gains.max(initial=0)))
 
 
 def best_design(
@@ -117,9 +141,11 @@ def _concluded(
     if problem.devices and goal.budget < np.inf:
         found = [*found, *designs.with_one_station_fewer(inventory, alone.chosen, need, _effort(node_limit))]
     rivals = [each for each in (chosen, *found) if each.covered >= need - TOLERANCE]
+    kept = need - slack * (need - problem.start.covered)
     return JointSolution(
         chosen=chosen,
         is_met=goal.affords(chosen.cost) if goal.need == np.inf else need >= goal.need - TOLERANCE,
+        planned_for=kept,
         lower_bound=min(bound, chosen.cost),
         is_proven=is_proven,
         stations_only=alone,
@@ -127,14 +153,12 @@ def _concluded(
         break_even_price=verdict.break_even_price(problem, alone, rivals),
         ceiling=inventory.whole.covered(range(len(inventory.feeder))),
         spare=next_devices(inventory, chosen, _SPARES * len(chosen.stations)),
-        pool=other_designs(
-            inventory, chosen, need - slack * (need - problem.start.covered), found, pool_size
-        ),
+        pool=other_designs(inventory, chosen, kept, found, pool_size),
         surveyed=inventory.surveyed,
     )
 
 
-def _effort(node_limit: int) -> Effort:
+def _effort(node_limit: int) -> SearchEffort:
     return designs.FULL if node_limit else designs.QUICK
 
 
