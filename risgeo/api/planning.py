@@ -126,7 +126,7 @@ def design(
     from risgeo.pipeline.network.launch import Execution
 
     execution = Execution(workers, scheduler, None if checkpoints is None else Path(checkpoints))
-    execution.check()
+    execution.check(plugins)
     sources = Sources(settings, frames)
     with temporary_space():
         return Plan(pipeline.run(settings, frames, plugins, progress), sources)

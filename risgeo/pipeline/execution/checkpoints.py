@@ -79,7 +79,7 @@ class Checkpoints:
             draft.replace(self.folder / name)
         except OSError as error:
             raise InputError(
-                f"Cannot save finished cells in {self.folder}: {error.strerror}. Make room, "
+                f"Cannot save finished work in {self.folder}: {error.strerror}. Make room, "
                 "or choose another --checkpoints."
             ) from error
         finally:

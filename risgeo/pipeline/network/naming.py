@@ -1,9 +1,16 @@
-"""The names of checkpoints: each is a digest of everything that a cell or a trace was made from."""
+"""The names of checkpoints: each is a digest of everything that a cell, a trace or a district came from."""
 
 import hashlib
 import json
+from collections.abc import Iterator, Mapping
+from dataclasses import fields, is_dataclass
 from operator import attrgetter
 from typing import Any
+
+import numpy as np
+import pandas
+import shapely
+from pydantic import BaseModel
 
 from risgeo.scenario.migration import FORMAT_1, FORMAT_2
 from risgeo.scenario.presets import PRESETS
@@ -41,6 +48,41 @@ def trace_name(settings: Settings, *facts: Any) -> str:
         _digest({key: value for key, value in _chosen(settings).items() if _is_in(key, _OF_TRACES)}, facts)
         + ".npz"
     )
+
+
+def district_name(settings: Settings, task: Any) -> str:
+    """Return the name of a district's offers. Every array, table and shape of its task counts."""
+    content = hashlib.sha256()
+    for piece in _pieces(task):
+        content.update(b"%d:%b" % (len(piece), piece))
+    return _digest(_chosen(settings), ("district", content.hexdigest())) + ".npz"
+
+
+def _pieces(value: Any) -> Iterator[bytes]:
+    """Yield the content of a value. Unlike its pickle, that is the same in every run."""
+    parts: Any = ()
+    if isinstance(value, Settings):  # they name files, and count through `_chosen`
+        return
+    if isinstance(value, pandas.DataFrame):
+        parts = [(name, value[name].to_numpy()) for name in value]
+    elif isinstance(value, np.ndarray) and value.dtype != object:
+        yield f"{value.dtype} {value.shape}".encode() + value.tobytes()
+    elif isinstance(value, shapely.Geometry):
+        yield value.wkb
+    elif isinstance(value, np.ndarray):
+        is_shapes = value.size and shapely.is_geometry(value).all()
+        yield b"".join(shapely.to_wkb(value)) if is_shapes else repr(value.tolist()).encode()
+    elif is_dataclass(value):
+        parts = [getattr(value, each.name) for each in fields(value)]
+    elif isinstance(value, Mapping | BaseModel):
+        parts = list(dict(value).items())
+    elif isinstance(value, list | tuple):
+        parts = value
+    else:
+        yield repr(value).encode()
+    yield b"%d" % len(parts)
+    for part in parts:
+        yield from _pieces(part)
 
 
 def _chosen(settings: Settings) -> dict[str, Any]:

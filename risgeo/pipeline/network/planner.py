@@ -152,7 +152,7 @@ def _checked(settings: Settings, plugins: Plugins, execution: Execution, notes: 
     if settings.network.stations is None:
         raise InputError("No stations were given. Name their list with --stations.")
     require_buildings(settings)
-    execution.check()
+    execution.check(plugins)
     plugins.check(settings)
     check_calibration(settings, plugins)
     Equipment.of(settings)  # a bad antenna file is no fault of the stations
@@ -162,8 +162,6 @@ def _checked(settings: Settings, plugins: Plugins, execution: Execution, notes: 
         )
     if settings.choices != Choices():
         raise InputError("[choices] are for one cell. In a network, use --existing and --exclude.")
-    if plugins.names and execution.checkpoints:
-        raise InputError("A checkpoint cannot tell whether your own code has changed. Leave checkpoints out.")
     single = dict.fromkeys(["station.lon", "station.lat", "station.place"])
     if (settings.station.lon, settings.station.lat, settings.station.place) != (None, None, None):
         notes.append("The scenario's own station is passed over: the stations are those of the list.")
