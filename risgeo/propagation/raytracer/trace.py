@@ -119,13 +119,7 @@ class Run:
         """Add the specular reflections, corner diffraction and diffuse scattering to `received`."""
         if not len(self.walls.rows):
             return
-        z, ground_m = self.targets["z"], self.targets["ground_m"]
-        heights = {
-            "lowest_m": (2 * ground_m - z).min() - 1e-6 if self.has_ground else -1e-6,
-            "highest_m": z.max() + 1e-6,
-            "user_m": (z - ground_m).min(),
-            "has_ground": self.has_ground,
-        }
+        heights = self._heights
         fans = self._own_fans(_WIDTH_M, self.options.reflections, **heights)
         corners, grazed = corners_of(self.walls), []
         for legs in self._batches(fans, _OWN_FANS_PER_TASK) if self.options.reflections else ():
@@ -148,6 +142,13 @@ class Run:
                 patches[name] = value
             self._launch_secondary(patches)
 
+    def launch_coarse_rays(self, n_rays: int) -> None:
+        """Add only the specular reflections to `received`, from so many rays, none of which is split."""
+        if len(self.walls.rows) and self.options.reflections:
+            fans = self._own_fans(np.inf, self.options.reflections, **self._heights)[:1]
+            fans["span"], fans["n_rays"] = 2 * np.pi, n_rays
+            self._receive(fans, list(self._launch(fans)))
+
     def probe(self, launch: float) -> Records:
         """Return the legs of one ray from the station, at every slope."""
         fans = self._own_fans(np.inf, self.options.reflections, lowest_m=-1e4, highest_m=1e4, user_m=0.0)[:1]
@@ -159,6 +160,17 @@ class Run:
 
     def _ground(self, points: Floats) -> Floats:
         return self.obstacles.terrain.at(points + self.station * (1, 1, 0))
+
+    @property
+    def _heights(self) -> dict[str, float]:
+        """The fields of a fan that say which heights are worth reaching."""
+        z, ground_m = self.targets["z"], self.targets["ground_m"]
+        return {
+            "lowest_m": (2 * ground_m - z).min() - 1e-6 if self.has_ground else -1e-6,
+            "highest_m": z.max() + 1e-6,
+            "user_m": (z - ground_m).min(),
+            "has_ground": self.has_ground,
+        }
 
     @cached_property
     def _own_ground_m(self) -> float:

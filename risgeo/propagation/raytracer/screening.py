@@ -1,0 +1,59 @@
+"""Screening traces: quick, rough ray traces from many stations to the same targets.
+
+They share one index of the walls and the targets, launch few rays, and leave out diffuse scattering and
+diffraction round corners. The direct path, over roofs and terrain and through trees, is that of a full trace.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from risgeo.geometry.obstacles import Obstacles
+from risgeo.geometry.sight.lines import sight_matrix
+from risgeo.geometry.terrain import LEVEL
+from risgeo.propagation.antennas.patterns import Antenna
+from risgeo.propagation.paths import Paths
+from risgeo.propagation.raytracer.gains import Received
+from risgeo.propagation.raytracer.physics import physics_of
+from risgeo.propagation.raytracer.rays import joined
+from risgeo.propagation.raytracer.trace import Run, start_run
+from risgeo.scenario.radio import Propagation
+from risgeo.support.arrays import Floats
+
+_N_RAYS = 512
+
+
+class ScreeningTracer:
+    """Traces from isotropic antennas to (n, 3) targets. Several threads may use it at once."""
+
+    def __init__(self, obstacles: Obstacles, targets: Floats, frequency_hz: float, options: Propagation):
+        self._frequency_hz, self._is_open = frequency_hz, obstacles.outside(targets)
+        self._ends = ends = targets[self._is_open]
+        smooth = options.model_copy(update={"scattering": 0.0})  # reflections keep the scattered power
+        physics, is_cluttered = physics_of(frequency_hz, smooth, Antenna()), np.ones(len(ends), bool)
+        self._run = start_run(obstacles, ends[0], ends, physics, smooth, is_cluttered) if len(ends) else None
+
+    def paths(self, station: Floats) -> Paths:
+        """Return the paths from a (3,) station, which must be outdoors."""
+        if self._run is None:
+            return Paths.none(len(self._is_open))
+        run = _moved(self._run, station, self._ends)
+        run.launch_coarse_rays(_N_RAYS)
+        return run.paths(Antenna(), self._frequency_hz, self._ends).among(self._is_open)
+
+
+def _moved(run: Run, station: Floats, ends: Floats) -> Run:
+    """Return a new run from another station. Positions count from a station's foot, so all of them shift."""
+    (east_m, north_m), walls = (run.station - station)[:2], run.walls
+    rows, targets = (joined([each], each.dtype) for each in (walls.rows, run.targets))
+    for records in (rows, targets):
+        records["x"] += east_m
+        records["y"] += north_m
+    shift = np.array([east_m, north_m, east_m, north_m])
+    walls = walls._replace(
+        rows=rows, ends=walls.ends + shift, west_m=walls.west_m + east_m, south_m=walls.south_m + north_m
+    )
+    past_walls = replace(run.obstacles, terrain=LEVEL) if run.obstacles.terrain.is_hilly else run.obstacles
+    targets["in_sight"] = sight_matrix(past_walls, station[None], ends)[0]
+    received = Received.nothing(len(ends))
+    return replace(run, station=station, walls=walls, box=run.box + shift, targets=targets, received=received)
