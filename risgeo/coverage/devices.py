@@ -10,6 +10,7 @@ from risgeo.model.nodes import Nodes
 from risgeo.model.scene import Scene
 from risgeo.scenario.devices import PLAIN_PANEL, REPEATER, Costs, Device
 from risgeo.scenario.radio import Radio
+from risgeo.support.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,12 @@ def specs_of(radio: Radio, devices: Sequence[Device]) -> tuple[DeviceSpec, ...]:
 
 def priced(sites: Nodes, scene: Scene, specs: Sequence[DeviceSpec], costs: Costs) -> Nodes:
     """Return the sites with their cost: the device's price, plus the host's own cost or the mount's."""
+    prices = np.array([spec.price for spec in specs])[sites.device]
+    return replace(sites, cost=(prices + mounting_costs(sites, scene, costs)).round(9))
+
+
+def mounting_costs(sites: Nodes, scene: Scene, costs: Costs) -> Floats:
+    """Return the cost of each site's host, or else that of its kind of mount."""
     mounting = np.zeros(len(sites))
     for mount in ("facade", "roof", "pole", "free"):
         mounting[sites.mount == mount] = getattr(costs, mount)
@@ -52,4 +59,4 @@ def priced(sites: Nodes, scene: Scene, specs: Sequence[DeviceSpec], costs: Costs
         if "cost" in table:
             own = table.set_index("id")["cost"].reindex(sites.obstacle_id).to_numpy(float)
             mounting = np.where(is_on & ~np.isnan(own), own, mounting)
-    return replace(sites, cost=(np.array([spec.price for spec in specs])[sites.device] + mounting).round(9))
+    return mounting

@@ -9,7 +9,7 @@ import shapely
 from risgeo.coverage.devices import DeviceSpec
 from risgeo.inputs.crs import WGS84, grid_north_deg, transformer
 from risgeo.model.area import StudyArea
-from risgeo.model.nodes import PINNED
+from risgeo.model.nodes import PINNED, Nodes
 from risgeo.model.options import ServiceOptions
 from risgeo.model.scene import Scene
 from risgeo.scenario.choices import Choices, Pin
@@ -22,16 +22,11 @@ _ROUNDING_M = 0.05  # of a position that is written in degrees
 
 
 def with_bans(coverage: ServiceOptions, scene: Scene, choices: Choices) -> ServiceOptions:
-    """Return the options without banned hosts and areas. A part of a building is banned with the whole."""
-    sites, table, banned = coverage.sites, scene.footprints, list(choices.banned_carriers)
+    """Return the options without banned hosts and areas."""
+    table, banned = scene.footprints, list(choices.banned_carriers)
     if not (banned or choices.banned_areas):
         return coverage
-    wholes = table["building_id"][table["id"].isin(banned) | table["building_id"].isin(banned)]
-    hosts = {*banned, *table["id"][table["building_id"].isin(wholes)]}
-    is_banned = np.array([each in hosts for each in sites.obstacle_id], bool)
-    for ring in choices.banned_areas:
-        area = shapely.Polygon(np.column_stack(transformer(WGS84, table.crs).transform(*np.array(ring).T)))
-        is_banned |= shapely.intersects_xy(shapely.make_valid(area), *sites.xyz[:, :2].T)
+    is_banned = banned_sites(coverage.sites, scene, choices)
     unknown = sorted(set(banned) - {*table["id"], *table["building_id"], *scene.poles["id"]})
     notes = [f"Banned carriers that are not in this cell: {', '.join(unknown)}."] if unknown else []
     return replace(
@@ -39,6 +34,18 @@ def with_bans(coverage: ServiceOptions, scene: Scene, choices: Choices) -> Servi
         from_excluded=coverage.from_excluded | union(coverage.rows[is_banned], len(coverage.shadow)),
         warnings=(*coverage.warnings, *notes),
     )
+
+
+def banned_sites(sites: Nodes, scene: Scene, choices: Choices) -> Bools:
+    """Return which sites are on a banned host or in a banned area. Parts are banned with their building."""
+    table, banned = scene.footprints, list(choices.banned_carriers)
+    wholes = table["building_id"][table["id"].isin(banned) | table["building_id"].isin(banned)]
+    hosts = {*banned, *table["id"][table["building_id"].isin(wholes)]}
+    is_banned = np.array([each in hosts for each in sites.obstacle_id], bool)
+    for ring in choices.banned_areas:
+        area = shapely.Polygon(np.column_stack(transformer(WGS84, table.crs).transform(*np.array(ring).T)))
+        is_banned |= shapely.intersects_xy(shapely.make_valid(area), *sites.xyz[:, :2].T)
+    return is_banned
 
 
 def with_pins(

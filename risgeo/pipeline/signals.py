@@ -79,12 +79,19 @@ def radio_map(
 
 
 def find_signals(
-    transmitters: Transmitters, scene: Scene, receivers: Receivers, traced: Paths | None = None
+    transmitters: Transmitters,
+    scene: Scene,
+    receivers: Receivers,
+    traced: Paths | None = None,
+    reflectors: Obstacles | None = None,
 ) -> list[Signal]:
-    """Return the signal of each station at the receivers within its reach."""
+    """Return the signal of each station at the receivers within its reach.
+
+    A caller that traces often gives the scene's `reflectors_of`, which are else made anew.
+    """
     settings, plugins = transmitters.settings, transmitters.plugins
-    is_traced = traced is None and plugins.traces(settings)
-    reflectors = reflectors_of(scene, settings.radio.flat) if is_traced else None
+    if traced is None and reflectors is None and plugins.traces(settings):
+        reflectors = reflectors_of(scene, settings.radio.flat)
     signals = []
     for number, equipment in enumerate(transmitters.equipment):
         away_m = np.hypot(*(receivers.xyz - transmitters.stations.xyz[number])[:, :2].T)

@@ -243,6 +243,7 @@ class SitingSettings(Section):
 
     method: Literal["optimal", "paper"] = "optimal"
     node_limit: int = Field(2000, ge=0)
+    station_effort: Annotated[float, Field(ge=0.1, le=100)] | Literal["all"] = 1.0
     cluster_radius_steps: float = Field(2.5, gt=0, le=10)  # the paper has 1 m on a grid of 0.4 m
     cluster_points: int = Field(5, ge=1)
 

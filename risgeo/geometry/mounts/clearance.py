@@ -46,9 +46,7 @@ def keeps_feed(
     ring = _ring(tolerance_m)
     moved = station + ring[sight_matrix(obstacles, station[None], station + ring)[0]]
     feeds = [(each, xyz) for each in (station, *moved)]
-    for shifted in _shifted(places, ring, tolerance_m):
-        is_possible = obstacles.outside(shifted) & (obstacles.terrain.height_m(shifted) > 0)
-        feeds.append((station, np.where(is_possible[:, None], shifted, xyz)))
+    feeds += [(station, each) for each in displaced(obstacles, places, tolerance_m)]
     for start, ends in feeds:
         is_clear[place[_is_grazed(near, start, ends[place], 0.0, wavelength_m)]] = False
         place, near = place[is_clear[place]], near.of(np.flatnonzero(is_clear[place]))
@@ -57,10 +55,25 @@ def keeps_feed(
     return is_clear
 
 
-def _ring(tolerance_m: float) -> Floats:
+def displaced(
+    obstacles: Obstacles, places: Nodes, tolerance_m: float, n_directions: int = _DIRECTIONS
+) -> list[Floats]:
+    """Return the (n, 3) positions of the places after each shift by the tolerance.
+
+    A place moves up and down, and along its wall or else all round. It stays put where it would enter an
+    obstacle or the ground.
+    """
+    positions = []
+    for shifted in _shifted(places, _ring(tolerance_m, n_directions), tolerance_m):
+        is_possible = obstacles.outside(shifted) & (obstacles.terrain.height_m(shifted) > 0)
+        positions.append(np.where(is_possible[:, None], shifted, places.xyz))
+    return positions
+
+
+def _ring(tolerance_m: float, n_directions: int = _DIRECTIONS) -> Floats:
     """Return (n, 3) offsets whose polygon holds the circle of the tolerance."""
-    turn = np.linspace(0, 2 * np.pi, _DIRECTIONS, endpoint=False)
-    radius_m = tolerance_m / math.cos(np.pi / _DIRECTIONS)
+    turn = np.linspace(0, 2 * np.pi, n_directions, endpoint=False)
+    radius_m = tolerance_m / math.cos(np.pi / n_directions)
     return radius_m * np.column_stack([np.sin(turn), np.cos(turn), 0 * turn])
 
 

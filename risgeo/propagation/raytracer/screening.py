@@ -1,6 +1,6 @@
 """Screening traces: quick, rough ray traces from many stations to the same targets.
 
-They share one index of the walls and the targets, launch few rays, and leave out diffuse scattering and
+They share one index of the walls and the targets, launch few rays, and leave out weak scattering and
 diffraction round corners. The direct path, over roofs and terrain and through trees, is that of a full trace.
 """
 
@@ -20,8 +20,6 @@ from risgeo.propagation.raytracer.trace import Run, start_run
 from risgeo.scenario.radio import Propagation
 from risgeo.support.arrays import Floats
 
-_N_RAYS = 512
-
 
 class ScreeningTracer:
     """Traces from isotropic antennas to (n, 3) targets. Several threads may use it at once."""
@@ -29,16 +27,15 @@ class ScreeningTracer:
     def __init__(self, obstacles: Obstacles, targets: Floats, frequency_hz: float, options: Propagation):
         self._frequency_hz, self._is_open = frequency_hz, obstacles.outside(targets)
         self._ends = ends = targets[self._is_open]
-        smooth = options.model_copy(update={"scattering": 0.0})  # reflections keep the scattered power
-        physics, is_cluttered = physics_of(frequency_hz, smooth, Antenna()), np.ones(len(ends), bool)
-        self._run = start_run(obstacles, ends[0], ends, physics, smooth, is_cluttered) if len(ends) else None
+        physics, is_cluttered = physics_of(frequency_hz, options, Antenna()), np.ones(len(ends), bool)
+        self._run = start_run(obstacles, ends[0], ends, physics, options, is_cluttered) if len(ends) else None
 
     def paths(self, station: Floats) -> Paths:
         """Return the paths from a (3,) station, which must be outdoors."""
         if self._run is None:
             return Paths.none(len(self._is_open))
         run = _moved(self._run, station, self._ends)
-        run.launch_coarse_rays(_N_RAYS)
+        run.launch_coarse_rays()
         return run.paths(Antenna(), self._frequency_hz, self._ends).among(self._is_open)
 
 

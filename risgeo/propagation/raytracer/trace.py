@@ -24,7 +24,7 @@ from risgeo.propagation.raytracer.gains import Received
 from risgeo.propagation.raytracer.launching import launch_fans
 from risgeo.propagation.raytracer.overhead import Overhead, overhead_of
 from risgeo.propagation.raytracer.physics import Physics, physics_of
-from risgeo.propagation.raytracer.rays import joined, new_fans
+from risgeo.propagation.raytracer.rays import chosen, joined, new_fans
 from risgeo.propagation.raytracer.reception import receive
 from risgeo.propagation.raytracer.sectors import sectors_of
 from risgeo.propagation.raytracer.targets import Strips, strips_of, targets_of
@@ -38,6 +38,7 @@ AROUND_M = 500.0  # walls further from the box around the station and its target
 _WIDTH_M = 0.5  # the station's own rays are split to about this width
 _DETOUR_M = 600.0  # a path is followed this far past the furthest target, or twice as far as that
 _N_FANS, _RAYS = 64, 32  # of the station, and in each
+_COARSE_RAYS, _COARSE_PATCHES, _COARSE_PATCH_RAYS = 512, 48, 24  # of a screening trace
 _OWN_FANS_PER_TASK, _FANS_PER_TASK, _PROBES_PER_TASK, _TASKS_PER_BATCH = 1, 16, 256, 8
 _TARGETS_PER_TASK = 4096
 _PAST_CORNER_M = 30.0  # the trees before a corner are those on the way to a user this far beyond it
@@ -100,6 +101,13 @@ def compile_direct_path(obstacles: Obstacles) -> None:
     )
 
 
+def _all_round(fans: Records, n_rays: int) -> Records:
+    """Return one fan of so many rays in place of the station's own fans."""
+    fan = fans[:1]
+    fan["span"], fan["n_rays"] = 2 * np.pi, n_rays
+    return fan
+
+
 @dataclass(frozen=True)
 class Run:
     """One trace in progress: a station, its indexed walls and targets, and the power received so far."""
@@ -119,8 +127,7 @@ class Run:
         """Add the specular reflections, corner diffraction and diffuse scattering to `received`."""
         if not len(self.walls.rows):
             return
-        heights = self._heights
-        fans = self._own_fans(_WIDTH_M, self.options.reflections, **heights)
+        fans = self._own_fans(_WIDTH_M, self.options.reflections, **self._heights)
         corners, grazed = corners_of(self.walls), []
         for legs in self._batches(fans, _OWN_FANS_PER_TASK) if self.options.reflections else ():
             self._receive(fans, legs)
@@ -129,25 +136,34 @@ class Run:
             diffracted = corner_fans(corners, fans, grazed, self._launch, self.physics.wavelength_m)
             self._launch_secondary(diffracted)
         if self.options.scattering:
-            most = min(self.options.reflections, scattering.MOST_REFLECTIONS)
-            tallest_m = min(self.walls.rows["top_m"].max(), 1e5)
-            light = self._own_fans(
-                scattering.LIGHT_WIDTH_M, most, lowest_m=-1e-6, highest_m=tallest_m, user_m=0.0
-            )
-            legs_of_light = joined(list(self._launch(light)))
-            patches = scattering.scatter_fans(
-                self.walls, self.physics, light, legs_of_light, self._overhead, self._ground
-            )
-            for name, value in (heights | {"reach_m": light["reach_m"][0]}).items():
-                patches[name] = value
+            self._launch_secondary(self._patches(self._light(scattering.LIGHT_WIDTH_M)))
+
+    def launch_coarse_rays(self) -> None:
+        """Add the reflections and the strongest scattering to `received`, from few rays that never split."""
+        if not len(self.walls.rows):
+            return
+        if self.options.reflections:
+            fan = _all_round(self._own_fans(np.inf, self.options.reflections, **self._heights), _COARSE_RAYS)
+            self._receive(fan, list(self._launch(fan)))
+        if self.options.scattering:
+            patches = self._patches(_all_round(self._light(np.inf), _COARSE_RAYS // 2))
+            patches = chosen(patches, np.argsort(-patches["power"], kind="stable")[:_COARSE_PATCHES])
+            patches["n_rays"], patches["width_m"] = _COARSE_PATCH_RAYS, np.inf
             self._launch_secondary(patches)
 
-    def launch_coarse_rays(self, n_rays: int) -> None:
-        """Add only the specular reflections to `received`, from so many rays, none of which is split."""
-        if len(self.walls.rows) and self.options.reflections:
-            fans = self._own_fans(np.inf, self.options.reflections, **self._heights)[:1]
-            fans["span"], fans["n_rays"] = 2 * np.pi, n_rays
-            self._receive(fans, list(self._launch(fans)))
+    def _light(self, width_m: float) -> Records:
+        """Return the station's fans that illuminate the walls, for scattering."""
+        most = min(self.options.reflections, scattering.MOST_REFLECTIONS)
+        tallest_m = min(self.walls.rows["top_m"].max(), 1e5)
+        return self._own_fans(width_m, most, lowest_m=-1e-6, highest_m=tallest_m, user_m=0.0)
+
+    def _patches(self, light: Records) -> Records:
+        """Return a fan for each patch of wall that scatters the `light`."""
+        legs = joined(list(self._launch(light)))
+        patches = scattering.scatter_fans(self.walls, self.physics, light, legs, self._overhead, self._ground)
+        for name, value in (self._heights | {"reach_m": light["reach_m"][0]}).items():
+            patches[name] = value
+        return patches
 
     def probe(self, launch: float) -> Records:
         """Return the legs of one ray from the station, at every slope."""
