@@ -24,7 +24,9 @@ from risgeo.support.arrays import Floats
 class ScreeningTracer:
     """Traces from isotropic antennas to (n, 3) targets. Several threads may use it at once."""
 
-    def __init__(self, obstacles: Obstacles, targets: Floats, frequency_hz: float, options: Propagation):
+    def __init__(
+        self, obstacles: Obstacles, targets: Floats, frequency_hz: float, options: Propagation
+    ) -> None:
         self._frequency_hz, self._is_open = frequency_hz, obstacles.outside(targets)
         self._ends = ends = targets[self._is_open]
         physics, is_cluttered = physics_of(frequency_hz, options, Antenna()), np.ones(len(ends), bool)
