@@ -86,7 +86,7 @@ def stations(outcome: Outcome) -> GeoDataFrame:
             [each.antenna_file and str(each.antenna_file) for each in equipment], object
         )
     if design.fibre_m is not None:
-        columns |= {"fibre_m": design.fibre_m.round(2), "fibre_cost": fibre_costs(outcome, design)}
+        columns |= {"fibre_m": design.fibre_m, "fibre_cost": fibre_costs(outcome, design)}
     return _extended(poses(outcome, nodes, key, _STATION_DECIMALS), columns)
 
 

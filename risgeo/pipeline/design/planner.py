@@ -7,8 +7,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import shapely
+import numpy as np
 
+from risgeo.coverage.stations import fibre_m
 from risgeo.model.nodes import EXISTING, STATION_DEVICE
 from risgeo.pipeline.design.choosing import propose
 from risgeo.pipeline.design.inputs import DesignInputs, read_design
@@ -50,10 +51,7 @@ def _record(inputs: DesignInputs, proposal: Proposal) -> DesignRecord:
     stations = proposal.layout.stations
     new = stations[stations.status != EXISTING]
     free = (name for n in range(1, len(stations) + 1) if (name := f"S{n}") not in inputs.ids)
-    fibre_m = None
-    if inputs.fibre is not None:
-        fibre_m = shapely.distance(inputs.fibre, shapely.points(stations.xyz[:, :2]))
-        fibre_m[stations.status == EXISTING] = 0
+    lengths_m = np.where(stations.status == EXISTING, 0, fibre_m(inputs.fibre, stations.xyz))
     return DesignRecord(
         ids=[*inputs.ids, *(next(free) for _ in range(len(new)))],
         device_names=[
@@ -61,6 +59,6 @@ def _record(inputs: DesignInputs, proposal: Proposal) -> DesignRecord:
             *(inputs.specs[STATION_DEVICE - n].name for n in new.device),
         ],
         specs=inputs.specs,
-        fibre_m=fibre_m,
+        fibre_m=None if inputs.fibre is None else lengths_m,
         findings=proposal.findings,
     )

@@ -50,11 +50,12 @@ def cost_curves(outcome: Outcome) -> tuple[list[CostPoint] | None, list[SingleDe
 def devices(outcome: Outcome) -> list[DeviceSummary]:
     """List the devices with their counts. Beside a catalogue, the plain panel is listed only if used."""
     specs, used = outcome.specs, outcome.deployment.panels.device
+    has_only_plain = len(specs) == 1 and not (outcome.design and outcome.settings.design.catalogue)
     stations = station_kinds(outcome, outcome.design) if outcome.design else []
     return stations + [
         _device(spec, int((used == number).sum()))
         for number, spec in enumerate(specs)
-        if number or 0 in used or len(specs) == 1
+        if number or 0 in used or has_only_plain
     ]
 
 

@@ -81,7 +81,7 @@ def _design(outcome: Outcome, design: DesignRecord, cost: float, least_cost: flo
         saving=_share_under(cost, alone.cost) if alone.is_met else None,
         break_even_price=findings.break_even_price,
         gap=_share_under(least_cost, cost),
-        fibre_m=None if design.fibre_m is None else round(math.fsum(design.fibre_m), 2),
+        fibre_m=None if design.fibre_m is None else math.fsum(design.fibre_m),
         fibre_cost=round(math.fsum(fibre_costs(outcome, design)), 9),
     )
 
