@@ -66,7 +66,9 @@ def _crowd(area: StudyArea) -> list[str]:
 def _dropped(area: StudyArea) -> list[str]:
     """Warn if much of the demand is left out. What --mask leaves out was asked for, and does not count."""
     demand = area.receivers
-    share = 1 - float(np.sum(demand.people)) / (demand.people_in_cell - demand.people_masked)
+    share = 1 - (float(np.sum(demand.people)) + demand.people_dropped) / (
+        demand.people_in_cell - demand.people_masked
+    )
     if share < _MOST_DROPPED[demand.points is not None]:
         return []
     count, outside = "", " outside --mask" if demand.people_masked else ""

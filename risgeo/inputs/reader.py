@@ -15,6 +15,7 @@ from risgeo.geometry.obstacles import Obstacles
 from risgeo.inputs.buildings.reading import BuiltEnvironment
 from risgeo.inputs.crs import WGS84, Window, grid_north_deg, transformer, utm_zone
 from risgeo.inputs.demand import footfall
+from risgeo.inputs.demand.courtyards import with_courtyards
 from risgeo.inputs.demand.ground import OpenGround
 from risgeo.inputs.demand.sources import read_demand
 from risgeo.inputs.osm import layers as osm
@@ -95,6 +96,8 @@ def read_around(
         sources, options, ground, mask, replace(window, area=cell), around, inputs.reader
     )
     demand.require_people()
+    reflectors = built.reflectors() if is_traced else footprints.table
+    demand = with_courtyards(demand, built.courtyards(reflectors), options)
     if settings.users.from_density and kind == "uniform":
         raise InputError("users.from_density needs a density that counts active users. Give --density too.")
     if settings.radio.flat and settings.station.height_m != type(settings.station)().height_m:
@@ -119,7 +122,7 @@ def read_around(
         footprints=footprints.table,
         poles=poles,
         obstacles=obstacles,
-        reflectors=built.reflectors() if is_traced else footprints.table,
+        reflectors=reflectors,
         excluded=excluded,
         water=water,
         streets=around and around.streets,

@@ -11,6 +11,7 @@ import shapely
 from geopandas import GeoDataFrame
 
 from risgeo.errors import InputError
+from risgeo.geometry import courtyards
 from risgeo.inputs.buildings.heights import stated_heights_m
 from risgeo.inputs.crs import WGS84, Window, transformer
 from risgeo.inputs.demand import footfall
@@ -44,6 +45,11 @@ def widened(window: Window, is_traced: bool = False) -> Window:
     """Widen a window to the shops and stops whose visitors reach the cell, or to its reflectors."""
     reach_m = max(footfall.REACH_M, _TRACED_MARGIN_M) if is_traced else footfall.REACH_M
     return replace(window, area=window.area.buffer(reach_m - _MARGIN_M))
+
+
+def around_yards(window: Window) -> Window:
+    """Widen a window to the far side of each courtyard in its cell, so that all cells judge one alike."""
+    return replace(window, area=window.area.buffer(courtyards.WIDEST_M - _MARGIN_M))
 
 
 def buildings_request(settings: Settings) -> Request:
@@ -91,7 +97,8 @@ class Inputs:
     ) -> tuple[Layer, osm.OsmSurroundings | None, Path | None]:
         """Return the raw features, what else OpenStreetMap has there, and the file if it was downloaded."""
         source, options, download = self.source("buildings.path"), self.settings.buildings, None
-        wider = widened(window, is_traced)
+        drops_yards = self.settings.density.courtyards == "drop"
+        wider = around_yards(window) if drops_yards else widened(window, is_traced)
         if isinstance(source, str):
             from risgeo.inputs.osm import online  # osmnx is slow to import
 
@@ -101,7 +108,11 @@ class Inputs:
         if isinstance(source, osm.Elements):
             return (*osm.read_osm(source, window, widened(window), options.trees), download)
         request = buildings_request(self.settings)
-        return self.reader.near(source, request, window, wider if is_traced else None), None, None
+        return (
+            self.reader.near(source, request, window, wider if is_traced or drops_yards else None),
+            None,
+            None,
+        )
 
     def extracts(self, source: Any) -> list[OpenedInput]:
         """Return the buildings' files, if they are OpenStreetMap's."""

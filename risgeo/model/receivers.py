@@ -37,6 +37,8 @@ class Receivers:
     points: Points | None = None
     people_masked: float = 0.0  # those of `people_in_cell` whom the mask leaves out
     people_elsewhere: float = 0.0  # at the other receivers of the area, if these are only some
+    people_in_courtyards: float = 0.0  # in closed ones, before any are dropped or moved
+    people_dropped: float = 0.0  # those of them who are left out; they count in `people_in_cell`
 
     @classmethod
     def at(cls, xyz: Floats, people: Floats, grid_m: float = 2.0) -> Self:
@@ -64,6 +66,11 @@ class Receivers:
                 "and risgeo plans for outdoor users. "
                 "Use --set density.indoors=move, or another --density."
             )
+
+    @property
+    def courtyard_share(self) -> float:
+        """The share of the outdoor demand that closed courtyards hold, whether or not it is dropped."""
+        return self.people_in_courtyards / (float(self.people.sum()) + self.people_dropped)
 
     @property
     def shares(self) -> Floats:

@@ -10,6 +10,7 @@ import shapely
 from geopandas import GeoDataFrame
 
 from risgeo.errors import InputError
+from risgeo.geometry.courtyards import closed_yards
 from risgeo.geometry.draping import drape
 from risgeo.geometry.obstacles import Obstacles, outlines
 from risgeo.inputs.account import Account
@@ -19,12 +20,12 @@ from risgeo.inputs.buildings.passages import with_passages
 from risgeo.inputs.crs import WGS84, Window, transformer
 from risgeo.inputs.osm.layers import OsmSurroundings
 from risgeo.inputs.sites.costs import read_costs
-from risgeo.inputs.sources import Inputs, widened
+from risgeo.inputs.sources import Inputs, around_yards, widened
 from risgeo.inputs.tables import columns
 from risgeo.inputs.terrain.city_models import place_on_terrain
 from risgeo.inputs.terrain.reading import Landscape, LandscapeReader
 from risgeo.inputs.vectors import Layer
-from risgeo.support.arrays import Floats
+from risgeo.support.arrays import Floats, Geometries
 from risgeo.support.progress import Progress, silent
 
 
@@ -86,8 +87,18 @@ class BuiltEnvironment:
 
     def reflectors(self) -> GeoDataFrame:
         """Return the footprints for ray tracing, which reach further beyond the cell."""
+        return self._further(widened(self.window, is_traced=True))
+
+    def courtyards(self, table: GeoDataFrame) -> Geometries:
+        """Return the closed courtyards among the footprints. To drop them, it reads beyond the `table`."""
+        settings = self.inputs.settings
+        if settings.density.courtyards == "drop":
+            table = self._further(around_yards(self.window))
+        return closed_yards(Obstacles.from_frame(table, flat=settings.radio.flat), settings.users.height_m)
+
+    def _further(self, window: Window) -> GeoDataFrame:
         unreported = Account(exact_names=self.inputs.settings.tables.exact_names)
-        return self._cleaned(widened(self.window, is_traced=True), unreported).table
+        return self._cleaned(window, unreported).table
 
     def obstacles(self, table: GeoDataFrame) -> tuple[Obstacles, Obstacles]:
         """Return the obstacles on level ground, which say who is outdoors, and those on the terrain."""

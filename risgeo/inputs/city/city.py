@@ -19,7 +19,7 @@ from risgeo.inputs.crs import WGS84, Window, transformer, utm_zone
 from risgeo.inputs.demand.features import LATTICE_REACH_M
 from risgeo.inputs.demand.raster import DensityCutout
 from risgeo.inputs.formats.members import Member
-from risgeo.inputs.sources import Inputs, disc, surroundings, widened
+from risgeo.inputs.sources import Inputs, around_yards, disc, surroundings, widened
 from risgeo.inputs.stations.reading import ListedStation
 from risgeo.inputs.stations.territories import in_zone
 from risgeo.inputs.terrain.tiles import HeightTiles
@@ -132,6 +132,8 @@ class City:
             reach = replace(window, area=window.area.buffer(margin_m if key == "sites.exclude" else 0.0))
             if isinstance(index, ElementIndex):
                 reach = widened(window)
+            if key == "buildings.path" and self.settings.density.courtyards == "drop":
+                reach = around_yards(window)
             sources[key] = excerpt(key, index, existing if key == "sites.existing" else index.near(reach))
         if self.densities:
             frame = replace(window, area=shapely.box(*grid.bounds))

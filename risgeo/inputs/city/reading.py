@@ -19,7 +19,7 @@ from risgeo.inputs.formats.rasters import open_raster
 from risgeo.inputs.formats.request import Request
 from risgeo.inputs.osm import layers as osm
 from risgeo.inputs.sites.poles import point_coordinates
-from risgeo.inputs.sources import Inputs, buildings_request, surroundings, widened
+from risgeo.inputs.sources import Inputs, around_yards, buildings_request, surroundings, widened
 from risgeo.inputs.stations.reading import ListedStation
 from risgeo.inputs.stations.territories import in_zone
 from risgeo.inputs.terrain.tiles import HeightTiles
@@ -103,4 +103,5 @@ def _download(stations: Sequence[ListedStation], settings: Settings, progress: P
     discs = shapely.buffer(shapely.points(xy), [station.radius_m for station in stations])
     is_traced = settings.radio.model == "traced"
     window = Window(surroundings(shapely.GeometryCollection(list(discs))), crs, first)
-    return online.download(widened(window, is_traced), settings.osm, progress)
+    wider = around_yards(window) if settings.density.courtyards == "drop" else widened(window, is_traced)
+    return online.download(wider, settings.osm, progress)
