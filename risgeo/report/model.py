@@ -5,34 +5,43 @@ from functools import cached_property
 from typing import NamedTuple, Self
 
 from geopandas import GeoDataFrame
+from pandas import DataFrame
 
 from risgeo.report.sections.assumptions import assumptions, glossary
 from risgeo.report.sections.bill import BillSection
 from risgeo.report.sections.calibration import calibration
-from risgeo.report.sections.caveats import caveats
+from risgeo.report.sections.caveats import assumed_prices, caveats
 from risgeo.report.sections.coverage import CoverageSection
+from risgeo.report.sections.design import DesignSection
 from risgeo.report.sections.devices import DeviceSection
 from risgeo.report.sections.headline import HeadlineSection
 from risgeo.report.sections.rates import RateSection
 from risgeo.report.sections.robustness import RobustnessSection
+from risgeo.report.sections.stations import StationSection
+from risgeo.report.sections.terms import Terms
 from risgeo.results.content import Content
 from risgeo.results.summary.model import Summary
 from risgeo.scenario.settings import Settings
 
 
 class KeyFigure(NamedTuple):
-    """A key figure is stated without panels and with the plan."""
+    """A key figure is stated without the result and with it. In a design, `before` may be empty."""
 
     label: str
     before: str
     after: str
     unit: str = ""
 
+    @property
+    def change(self) -> str:
+        """Give both figures and the unit as one text."""
+        return f"{' → '.join(filter(None, [self.before, self.after]))} {self.unit}".strip()
+
 
 class Report:
-    """A report words the result of a plan or a network. A text is empty where there is nothing to say.
+    """A report words a plan, a network or a design. A text is empty if there is nothing to say.
 
-    Each text is made when it is asked for. Only a plan's caveats need another layer than `panels`.
+    Each text is made when it is asked for. Only a plan's caveats and a design need more layers than `panels`.
     """
 
     def __init__(
@@ -43,13 +52,16 @@ class Report:
         points: bytes | None = None,
     ) -> None:
         self.summary, self.settings, self.layers, self._points = summary, settings, layers, points
-        self.title = summary.name or ("RIS network plan" if summary.is_network else "RIS plan")
+        self.terms, untitled = Terms.of(summary), "RIS network plan" if summary.is_network else "RIS plan"
+        self.title = summary.name or ("Design of stations and RIS" if summary.is_design else untitled)
         self.coverage = CoverageSection(summary)
-        self.rates = RateSection(summary)
+        self.rates = RateSection(summary, settings)
         self.devices = DeviceSection(summary, settings, layers["panels"], self.coverage)
-        self.bill = BillSection(summary, self.devices)
+        self.stations = StationSection(summary, layers.get("stations", DataFrame()), self.devices)
+        self.design = DesignSection(summary, summary.design, self.stations) if summary.design else None
+        self.bill = BillSection(summary, self.devices, self.stations)
         self.robustness = RobustnessSection(summary, self.devices)
-        self.headline = HeadlineSection(summary, settings, self.devices, self.coverage)
+        self.headline = HeadlineSection(summary, settings, self.devices, self.stations, self.coverage)
 
     @classmethod
     def of(cls, content: Content) -> Self:
@@ -58,15 +70,21 @@ class Report:
 
     @property
     def figures(self) -> list[KeyFigure]:
-        """Return the coverage and, if rates were simulated, the typical speed and the share of fast users."""
+        """Return the coverage and, if rates were simulated, the typical speed and the share of fast users.
+
+        A design is held against what stands today, of which only the coverage is known.
+        """
         coverage = self.coverage
-        figures = [KeyFigure(f"{coverage.demand_name} covered", coverage.without_ris, coverage.achieved)]
+        start = coverage.today if self.design else coverage.without_ris
+        figures = [KeyFigure(f"{coverage.demand_name} covered", start, coverage.achieved)]
         if cases := self.summary.throughput_mbps:
             before, after = cases["without_ris"], cases["planned"]
             medians = f"{before.median:,.0f}", f"{after.median:,.0f}"
             shares = f"{before.share_above['50']:.0%}", f"{after.share_above['50']:.0%}"
             figures.append(KeyFigure("Typical user's speed", *medians, unit="Mbit/s"))
             figures.append(KeyFigure("Users above 50 Mbit/s", *shares))
+        if self.design:
+            figures[1:] = [each._replace(before="") for each in figures[1:]]
         return figures
 
     @cached_property
@@ -76,6 +94,11 @@ class Report:
         return list(filter(None, [*notes, self.robustness.fragile_caveat]))
 
     @property
+    def assumed_prices(self) -> str:
+        """Say which prices of a design are assumed. The caveats say so too."""
+        return assumed_prices(self.summary, self.settings)
+
+    @property
     def calibration(self) -> str:
         """Say how well the model fits the drive test."""
         return calibration(self.summary.calibration) if self.summary.calibration else ""
@@ -83,7 +106,7 @@ class Report:
     @property
     def assumptions(self) -> list[str]:
         """Describe the radio model and its limits."""
-        return assumptions(self.summary, self.settings, self.devices.has_catalogue, self.calibration)
+        return assumptions(self.summary, self.settings, self.devices, self.calibration)
 
     @property
     def glossary(self) -> dict[str, str]:

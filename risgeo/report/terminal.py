@@ -14,6 +14,7 @@ if TYPE_CHECKING:  # the commands' help must load no numerical library
     from pandas import DataFrame
 
     from risgeo.report.model import Report
+    from risgeo.report.sections.design import DesignSection
     from risgeo.results.summary.model import Summary
 
 RATES = {"without_ris": "without panels", "coverage_only": "placed for coverage", "planned": "tuned for rate"}
@@ -22,6 +23,7 @@ _ASCII = str.maketrans(
 )
 _CURVE_POINTS = 16
 _TOP_CELLS = 3
+_STEPS = 6  # rows of the order of building
 
 
 def plain(text: str) -> Text:
@@ -48,8 +50,12 @@ def warn(*messages: str) -> None:
 
 
 def print_result(report: "Report", folder: Path) -> None:
-    """Print the report of a plan or a network, and where its files are."""
-    rows = [*_coverage_rows(report), *_curve_rows(report), *_rate_rows(report)]
+    """Print the report of a plan, a network or a design, and where its files are."""
+    if report.design:
+        rows = [*_design_rows(report, report.design), *_check_rows(report)]
+    else:
+        rows = [*_coverage_rows(report), *_check_rows(report), *_curve_rows(report)]
+    rows += _rate_rows(report)
     if stations := report.summary.stations:
         counts = ("Stations", f"{stations.planned} planned, {stations.failed} failed")
         print_rows([counts, *rows, *_cell_rows(report)])
@@ -60,7 +66,7 @@ def print_result(report: "Report", folder: Path) -> None:
 
 
 def _coverage_rows(report: "Report") -> list[tuple[str, str]]:
-    coverage, robustness = report.coverage, report.robustness
+    coverage = report.coverage
     rows = {
         "Plan": f"{report.headline.count}, {report.headline.proof}",
         "Devices": report.devices.counts,
@@ -68,6 +74,34 @@ def _coverage_rows(report: "Report") -> list[tuple[str, str]]:
         "Coverage with the plan": f"{coverage.achieved} (target {coverage.target})",
         "Ceiling": coverage.ceiling,
         "Out of reach": coverage.beyond_ceiling or "nothing",
+    }
+    return _filled(rows)
+
+
+def _design_rows(report: "Report", design: "DesignSection") -> list[tuple[str, str]]:
+    coverage, headline = report.coverage, report.headline
+    goal = "" if report.summary.status == "budget" else f" (target {coverage.target})"
+    rows = {
+        "Design": f"{headline.count}, {headline.proof}",
+        "Existing": headline.standing,
+        "Equipment": ", ".join(filter(None, [report.stations.counts, report.devices.counts])),
+        "Coverage today": coverage.today,
+        "Coverage with the design": coverage.achieved + goal,
+        "By its stations alone": coverage.without_ris if report.summary.panels else "",
+        design.heading: f"{design.verdict} {design.break_even}".strip(),
+        "Bounds": " ".join(design.bounds),
+        "Prices": report.assumed_prices,
+    }
+    steps = [
+        f"{step.number}: {', '.join(filter(None, [step.what, step.place]))}: {step.coverage} for {step.cost}"
+        for step in design.steps_in(_STEPS)
+    ]
+    return _filled(rows) + under_label("Order of building", steps)
+
+
+def _check_rows(report: "Report") -> list[tuple[str, str]]:
+    coverage, robustness = report.coverage, report.robustness
+    rows = {
         "With the uplink": coverage.with_uplink,
         "Calibration": report.calibration,
         "Sensitivity": robustness.sensitivity,
@@ -76,6 +110,10 @@ def _coverage_rows(report: "Report") -> list[tuple[str, str]]:
         "Coverage over all bands": coverage.band_range,
         "Demand": "modelled, not measured" if report.summary.demand == "modelled" else "",
     }
+    return _filled(rows)
+
+
+def _filled(rows: dict[str, str]) -> list[tuple[str, str]]:
     return [(label, text) for label, text in rows.items() if text]
 
 
@@ -93,14 +131,18 @@ def _curve_rows(report: "Report") -> list[tuple[str, str]]:
 def _rate_rows(report: "Report") -> list[tuple[str, str]]:
     rows, summary = [], report.summary
     if throughput := report.rates.throughput:
-        rows.append(("Throughput, Mbit/s", "without panels -> with the plan"))
-        rows += [(f"  {label}", f"{before} -> {after}") for label, before, after in throughput]
+        head = ("Throughput, Mbit/s", "without panels", f"with the {report.terms.result}")
+        for label, before, after in [head, *((f"  {label}", *both) for label, *both in throughput)]:
+            rows.append((label, f"{before} -> {after}" if report.rates.compares else after))
         rows.append(("", report.rates.where_covered))
     if summary.sum_rate_bps_hz and summary.sum_rate_mbps:
         for case, rate in summary.sum_rate_bps_hz.items():
             mbps = summary.sum_rate_mbps[case].mean
             text = f"{with_error(rate.mean, rate.ci95, 2)} bit/s/Hz, {mbps:,.0f} Mbit/s"
-            rows.append((f"Sum rate {RATES[case]}", text))
+            if summary.is_design:
+                text += ", of all stations"
+            if report.rates.compares or case != "without_ris":
+                rows.append((f"Sum rate {RATES[case]}", text))
     return rows
 
 
@@ -137,7 +179,8 @@ def print_details(summary: "Summary") -> None:
     for label, values in (parts | {"Seconds": summary.seconds}).items():
         say(label, ", ".join(f"{key} {value:g}" for key, value in values.items()), "blue")
     if summary.sites is not None:
-        say("Sites", f"{summary.sites} allowed and in sight of the station", "blue")
+        station = "a station" if summary.is_design else "the station"
+        say("Sites", f"{summary.sites} allowed and in sight of {station}", "blue")
     if search := summary.search:
         say("Search", f"{search.evaluations} evaluations in a pool of {search.pool} placements", "blue")
 

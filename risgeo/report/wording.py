@@ -15,6 +15,13 @@ def money(value: float, currency: str = "") -> str:
     return f"{amount} {currency}".strip()
 
 
+def percent(share: float) -> str:
+    """Format a share in whole percent. One that is neither nothing nor all does not read as either."""
+    if 0 < share < 0.005:
+        return "under 1%"
+    return "over 99%" if 0.995 <= share < 1 else f"{share:.0%}"
+
+
 def with_error(value: float, interval: Sequence[float], decimals: int = 0) -> str:
     """Return a value with the longer half of its confidence interval, as in "310 ± 12"."""
     return f"{value:,.{decimals}f} ± {max(abs(end - value) for end in interval):,.{decimals}f}"

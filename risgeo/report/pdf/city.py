@@ -65,10 +65,7 @@ def _marks(report: Report, crs: CRS) -> list[_Mark]:
 
 def _draw(frame: Frame, mark: _Mark, points: Geometries) -> list[shapely.Geometry]:
     """Draw a mark at these points, and return its shapes."""
-    cap = "square" if mark.is_square else "round"
-    shapes = shapely.buffer(points, mark.radius_pt * frame.point_m, quad_segs=4, cap_style=cap)
-    frame.draw(shapes, mark.fill, mark.edge, 0.6)
-    return list(shapes)
+    return frame.dots(points, mark.radius_pt, mark.fill, mark.is_square, mark.edge)
 
 
 def _scale_key(paper: Paper, scale: Scale) -> None:

@@ -1,4 +1,4 @@
-"""The printed result of a plan or a network, and what it rests on."""
+"""The printed result of a plan, a network or a design, and what it rests on."""
 
 from risgeo.report.model import Report
 from risgeo.report.pdf.paper import Paper
@@ -17,10 +17,13 @@ def result(paper: Paper, report: Report) -> None:
     for number, figure in enumerate(report.figures):
         paper.column(number, 3)
         paper.put(paper.left, top + 8, figure.label, 8, "muted")
-        change = f"{figure.before} → {figure.after} {figure.unit}".strip()
-        paper.put(paper.left, top + 27, change, 14, bold=True)
+        paper.put(paper.left, top + 27, figure.change, 14, bold=True)
     paper.column()
     paper.y = top + 38
+    if design := report.design:
+        paper.write(design.heading, 10, bold=True)
+        paper.write(f"{design.verdict} {design.break_even}", 9.5)
+        paper.y += 6
     paper.bullets(report.caveats, 8.5)
     paper.y += 8
 
@@ -57,19 +60,9 @@ def _bill(paper: Paper, report: Report) -> None:
 
 
 def _coverage(paper: Paper, report: Report) -> None:
-    coverage, notes = report.coverage, []
     paper.heading("Who is covered")
-    shares = {
-        "Without panels": coverage.without_ris,
-        "With this plan": coverage.achieved,
-        "With a panel on every allowed site": coverage.ceiling,
-    }
-    paper.facts(shares.items(), 0.8)
-    if coverage.beyond_ceiling:
-        notes.append(f"The rest is {coverage.beyond_ceiling}.")
-    if coverage.with_uplink:
-        notes.append(f"Where a handset also reaches the station (the uplink): {coverage.with_uplink}.")
-    paper.note(" ".join(notes))
+    paper.facts(report.coverage.shares.items(), 0.8)
+    paper.note(" ".join(report.coverage.notes))
 
 
 def _rates(paper: Paper, report: Report) -> None:
@@ -77,10 +70,15 @@ def _rates(paper: Paper, report: Report) -> None:
     if rates.throughput or rates.sum_rates:
         paper.heading("What users get")
     if rates.throughput:
-        paper.table((3, 1.3, 1.3), "lrr", rates.throughput, ("Mbit/s", "No panels", "This plan"))
+        if rates.compares:
+            paper.table((3, 1.3, 1.3), "lrr", rates.throughput, ("Mbit/s", *rates.columns))
+        else:
+            rows = [(label, after) for label, _, after in rates.throughput]
+            paper.table((3, 1.3), "lr", rows, ("Mbit/s", rates.columns[1]))
         paper.note(f"{rates.sharing} {rates.where_covered}")
     if shannon := rates.sum_rates:
-        paper.note(
-            "Shannon's limit, the sum over users if the strongest are favoured, is "
-            f"{shannon['without_ris']} Mbit/s without panels and {shannon['planned']} with them."
-        )
+        limit = f"{shannon['planned']} Mbit/s"
+        if rates.compares:
+            limit = f"{shannon['without_ris']} Mbit/s without panels and {shannon['planned']} with them"
+        users = "all stations' users" if report.design else "users"
+        paper.note(f"Shannon's limit, the sum over {users} if the strongest are favoured, is {limit}.")

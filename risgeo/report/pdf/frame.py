@@ -10,8 +10,9 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from risgeo.report.drawing.palette import COLOURS
+from risgeo.report.pdf.lettering import width_pt as text_width_pt
 from risgeo.report.pdf.paper import Paper, style
-from risgeo.support.arrays import Floats
+from risgeo.support.arrays import Floats, Geometries
 
 _PIN_PT = 7.5  # radius
 
@@ -73,12 +74,22 @@ class Frame:
         self.axes.text(xy[0], xy[1], text, **placing | more | style(text, size_pt, colour, bold))
 
     def pin(
-        self, xy: Floats, text: str, colour: str, azimuth_deg: float | None, is_square: bool = False
+        self,
+        xy: Floats,
+        text: str,
+        colour: str,
+        azimuth_deg: float | None,
+        is_square: bool = False,
+        ring: str | None = None,
     ) -> None:
-        """Draw a labelled pin. It steps aside from earlier ones, with a line to its true place."""
+        """Draw a labelled pin. It steps aside from earlier ones, with a line to its true place.
+
+        A `ring` gives it a border in the colour of its ground.
+        """
         if not shapely.contains_xy(self.view, *xy):
             return
-        radius_m, steps = (_PIN_PT + 1.5 * (len(text) > 2)) * self.point_m, np.arange(120)
+        radius_pt = _PIN_PT if len(text) <= 2 else max(_PIN_PT + 1.5, text_width_pt(text, 6.5, True) / 2 + 1)
+        radius_m, steps = radius_pt * self.point_m, np.arange(120)
         directions = np.column_stack([np.cos(2.4 * steps), np.sin(2.4 * steps)])
         spots = xy + radius_m * (directions * np.where(steps, 2 + steps / 20, 0)[:, None])  # on a spiral
         is_free = ~shapely.dwithin(shapely.geometrycollections(self.taken), shapely.points(spots), radius_m)
@@ -94,8 +105,19 @@ class Frame:
             turns = np.radians(azimuth_deg - self.turn_deg + np.array([-38, 0, 38]))
             tip = at + radius_m * np.column_stack([np.sin(turns), np.cos(turns)]) * [[0.9], [1.8], [0.9]]
             body = body.union(shapely.Polygon(tip))
+        if ring:
+            self.draw(body.buffer(2.6 * self.point_m), ring, "white", 0.6, "ring", zorder=5.5)
         self.draw(body, colour, "white", 0.8, zorder=6)
         self.label(at, text, 6.5 if len(text) > 1 else 8, "white", bold=True)
+
+    def dots(
+        self, points: Geometries, radius_pt: float, fill: str, is_square: bool = False, edge: str = "white"
+    ) -> list[shapely.Geometry]:
+        """Draw marks without labels, for a map that has no room for pins. Return their shapes."""
+        cap = "square" if is_square else "round"
+        shapes = shapely.buffer(points, radius_pt * self.point_m, quad_segs=4, cap_style=cap)
+        self.draw(shapes, fill, edge, min(0.6, radius_pt / 3.5))
+        return list(shapes)
 
     def _scale_and_north(self) -> None:
         (west, south, east, _), point_m = self.view.bounds, self.point_m

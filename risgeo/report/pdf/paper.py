@@ -10,6 +10,7 @@ from matplotlib.patches import Arc, Circle, Rectangle
 from matplotlib.transforms import Affine2D
 
 from risgeo.report.drawing.palette import COLOURS
+from risgeo.report.drawing.servers import SERVER_HUES
 from risgeo.report.pdf.lettering import families, width_pt, wrapped
 from risgeo.support.process import SharedContext
 
@@ -105,13 +106,15 @@ class Paper:
 
     def note(self, text: str) -> None:
         """Write a paragraph in small print."""
-        self.y += 3 * bool(text)
-        self.write(text, 8, "muted")
+        if text:
+            self.y += 3
+            self.write(text, 8, "muted")
 
     def heading(self, text: str) -> None:
         """Write a heading, on a sheet that has room for a few lines under it."""
         self.need(75)
-        self.y += 14 * (self.y > MARGIN_PT)
+        if self.y > MARGIN_PT:
+            self.y += 14
         self.write(text, 11, bold=True)
         self.y += 2
 
@@ -150,6 +153,9 @@ class Paper:
                     self.box(x + start, self.y - 3.4, length, 0.8, ink)
                 if colour == "leader":
                     self.box(x, self.y - 4.2, 2.4, 2.4, ink)
+            elif colour == "servers":
+                for n, hue in enumerate(SERVER_HUES[:4]):
+                    self.box(x + 4 * (n % 2), self.y - 7 + 4 * (n // 2), 4, 4, hue)
             elif colour == "edge":
                 rim = Arc((x + 8, self.y + 1), 16, 16, theta1=180, theta2=270, transform=self._points)
                 rim.set(color=COLOURS["muted"], linewidth=0.6)
@@ -184,7 +190,10 @@ class Paper:
             self.box(self.left, self.y - 0.2, self.room, 0.4, _RULE)
 
         for cells in map(lines_of, rows):
-            self.need(4 + 11 * max(map(len, cells)) + 26 * bool(head and is_first))
+            height_pt = 4 + 11 * max(map(len, cells))
+            if head and is_first:
+                height_pt += 26
+            self.need(height_pt)
             if head and (is_first or self.y == MARGIN_PT):
                 draw(lines_of(head), "muted")
             draw(cells, "ink")

@@ -1,42 +1,58 @@
 """The radio model behind a plan, and the field's terms, explained for a client who is no radio engineer."""
 
+from risgeo.report.sections.devices import DeviceSection
+from risgeo.report.sections.terms import Terms
 from risgeo.report.wording import counted
 from risgeo.results.summary.model import Summary
 from risgeo.results.summary.parts import DeviceSummary, RadioSummary
+from risgeo.scenario.devices import PLAIN_STATION
 from risgeo.scenario.settings import Settings
 
+_DESIGN_TERMS = {
+    "Station": "A base station. It sends all round, or as a sector in the direction that it faces.",
+    "Candidate": "A place where a station could go, with a kind of station and a direction.",
+    "Gap": "The most that a better design could still save, as a share of this one's cost.",
+}
 
-def assumptions(summary: Summary, settings: Settings, has_catalogue: bool, calibration: str) -> list[str]:
+
+def assumptions(summary: Summary, settings: Settings, devices: DeviceSection, calibration: str) -> list[str]:
     """Describe the model behind a plan, and its limits."""
     radio, service, derived = settings.radio, settings.service, summary.radio
+    terms, panels = Terms.of(summary), list[str]()
+    if devices.has_catalogue:
+        panels = list(map(_device, summary.fed_devices))
+    elif devices.are_offered or summary.panels:
+        panels = [_panel(derived, settings)]
     powers_dbm = derived.least_eirp_dbm, derived.eirp_dbm
     eirps = dict.fromkeys(f"{dbm:.0f}" for dbm in powers_dbm if dbm is not None)
     notes = [
         f"{radio.frequency_hz / 1e9:g} GHz, {radio.bandwidth_hz / 1e6:g} MHz of bandwidth, and "
         f"{' to '.join(eirps)} dBm of radiated power (EIRP).",
-        *_antenna(settings),
+        *(_stations(summary, settings) if summary.is_design else _antenna(settings)),
     ]
     if radio.directional:
-        notes += map(_device, summary.fed_devices) if has_catalogue else [_panel(derived, settings)]
-        notes += [_propagation(summary, settings), calibration or "No local measurement backs it."]
+        notes += [*panels, _propagation(summary, settings), calibration or "No local measurement backs it."]
     else:
         notes.append(f"A panel has {radio.n_elements} elements and reflects in all directions.")
     if "free" in settings.sites.mounts:
-        notes.append("Panels may stand anywhere outdoors.")
+        notes.append(
+            f"{'Stations and panels' if summary.is_design else 'Panels'} may stand anywhere outdoors."
+        )
     if service.rule == "snr":
         ratio = "interference and noise (SINR)" if summary.load else "noise (SNR)"
         level = f"{service.snr_db:g} dB with {100 * service.reliability:g}% reliability"
         notes.append(f"Covered means a signal over {ratio} of {level}.")
         if settings.uplink.required:
             notes.append("That holds for a handset's uplink too.")
-        if service.panel_gain_db:
+        if service.panel_gain_db and (devices.are_offered or summary.panels):
             notes.append(f"A panel counts only where it also adds {service.panel_gain_db:g} dB or more.")
     else:
-        notes.append("Covered means in sight of the station, or of a panel that sees it.")
+        notes.append(f"Covered means in sight of {terms.station}, or of a panel that sees it.")
     if radio.flat:
         notes.append("Every obstacle blocks, whatever its height.")
     load = settings.network.load
-    others = f"other stations send {100 * load:g}% of the time" if load else "cells do not interfere"
+    apart = f"{'stations' if summary.is_design else 'cells'} do not interfere"
+    others = f"other stations send {100 * load:g}% of the time" if load else apart
     limits = f"path takes one panel at most, users are outdoors, and {others}."
     if terrain := summary.terrain:
         notes.append(
@@ -51,24 +67,26 @@ def assumptions(summary: Summary, settings: Settings, has_catalogue: bool, calib
 
 def glossary(summary: Summary) -> dict[str, str]:
     """Explain each term that the pages of this result use."""
-    ratio, against = "SNR", "the noise"
+    ratio, against, station = "SNR", "the noise", Terms.of(summary).station
     if summary.load:
         ratio, against = "SINR", "the noise and the other stations' signals"
     terms = {
-        "Panel": "A flat reflector (RIS) that steers the station's signal into its shadows.",
+        "Panel": f"A flat reflector (RIS) that steers {station}'s signal into its shadows.",
         "Points": "Percentage points of demand: from 40% to 43% is 3 points.",
         ratio: f"How much stronger the signal is than {against}. More is better.",
         "dB, dBm": "Decibels compare powers: 3 dB is twice, 10 dB ten times. dBm counts from one milliwatt.",
         "EIRP": "The power that is radiated in the beam, with the antenna's gain included.",
         "Elements": "The small cells of a panel. More of them give a stronger beam.",
         "Path loss": "How much weaker the signal becomes on its way.",
-        "Feed": "The path from the station to a panel.",
+        "Feed": f"The path from {station} to a panel.",
     }
+    if summary.is_design:
+        terms = _DESIGN_TERMS | terms
     if summary.radio.fade_margin_db:
         terms["Fading"] = "The real signal varies around the prediction, so a margin is kept in reserve."
-        terms["Uplink"] = "The direction from a handset back to the station. The downlink is the other."
+        terms["Uplink"] = f"The direction from a handset back to {station}. The downlink is the other."
     if any(each.kind == "repeater" for each in summary.fed_devices):
-        terms["Repeater"] = "A powered device that amplifies the signal. Its donor antenna faces the station."
+        terms["Repeater"] = f"A powered device that amplifies the signal. Its donor antenna faces {station}."
     if summary.sturdiness:
         terms["Sturdiness"] = "The share of the added coverage that is kept if the inputs are a little off."
         terms["Fragile"] = "Such a device keeps 75% of its gain or less in the worst of 20 such trials."
@@ -95,6 +113,18 @@ def _device(device: DeviceSummary) -> str:
         else f"{device.elements[1]} by {device.elements[0]} elements"
     )
     return f"“{device.name}” has {kind}, and measures {width_m:.2f} m by {height_m:.2f} m."
+
+
+def _stations(summary: Summary, settings: Settings) -> list[str]:
+    """Describe each kind of station that a design could build."""
+    notes, listed = [], {each.name: each for each in settings.station_kinds}
+    for kind in (each for each in summary.devices if each.kind == "station"):
+        name = "A new station" if kind.name == PLAIN_STATION else f"The station “{kind.name}”"
+        beam = f"in a sector {kind.beamwidth_deg:g}° wide" if kind.beamwidth_deg else "all round"
+        own = listed.get(kind.name)
+        reach = f", and serves within {own.reach_m:g} m" if own and own.reach_m else ""
+        notes.append(f"{name} radiates {kind.eirp_dbm:.0f} dBm {beam}{reach}.")
+    return [*notes, "Any station may serve any user, and each user belongs to the strongest server."]
 
 
 def _antenna(settings: Settings) -> list[str]:

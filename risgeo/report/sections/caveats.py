@@ -7,9 +7,10 @@ from geopandas import GeoDataFrame
 from pandas import read_csv
 
 from risgeo.inputs.demand.points import OUTSIDE, UNPLACED
-from risgeo.report.wording import counted
+from risgeo.report.wording import counted, money, percent
 from risgeo.results.content import building_ids
 from risgeo.results.summary.model import Summary
+from risgeo.scenario.catalogue import example_file, read_catalogue
 from risgeo.scenario.settings import Settings
 
 _DEMANDS = {
@@ -34,7 +35,8 @@ def caveats(
         _DEMANDS.get(summary.demand, ""),
         _users(summary, settings),
         _dropped_demand(summary, settings, points),
-        _left_out(summary, settings),
+        _left_out(summary, settings, layers),
+        assumed_prices(summary, settings),
         _heights(summary, settings, layers),
         "Buildings may be missing at the edge." if is_past_data(summary.warnings) else "",
         _not_modelled(summary, settings),
@@ -47,13 +49,28 @@ def is_past_data(warnings: Iterable[str]) -> bool:
     return any("past the edge of the building data" in each for each in warnings)
 
 
+def assumed_prices(summary: Summary, settings: Settings) -> str:
+    """Say which prices of a design the planner did not give, since its verdict rests on them."""
+    if not summary.is_design:
+        return ""
+    example = read_catalogue(example_file(settings.radio.frequency_hz))["devices"]
+    given = {(each.name, each.price) for each in settings.catalogue}
+    if given and given <= {(each["name"], each["price"]) for each in example}:
+        return "Prices are assumed: they are those of an example, and no vendor's."
+    if given:
+        return ""
+    if settings.design.station_price is not None:
+        return "The price of a panel is assumed to be 1."
+    return f"Prices are assumed: a station costs {money(settings.station_kinds[0].price)}, and a panel 1."
+
+
 def _dropped_demand(summary: Summary, settings: Settings, points: bytes | None) -> str:
     """Say how much of the demand no figure counts. The text is empty if all of it counts."""
     people = summary.people
     share = 1 - people.outdoors / people.in_cell
     if summary.demand in ("uniform", "synthetic") or share < 1e-6:
         return ""
-    amount = "Under 1%" if share < 0.005 else "Over 99%" if share >= 0.995 else f"{share:.0%}"
+    amount = percent(share).capitalize()
     count = ""
     if points is not None:
         status = read_csv(io.BytesIO(points), usecols=["status"], dtype=str)["status"]
@@ -72,15 +89,18 @@ def _users(summary: Summary, settings: Settings) -> str:
     return f"{where}."
 
 
-def _left_out(summary: Summary, settings: Settings) -> str:
+def _left_out(summary: Summary, settings: Settings, layers: Mapping[str, GeoDataFrame]) -> str:
     """Count what was given, but is not in the plan."""
     parts = []
     if summary.stations and (failed := summary.stations.failed):
         parts.append(f"{counted(failed, 'station')} that could not be planned")
     if summary.station_list and (off := summary.station_list.rows.skipped.get("not on the air")):
         parts.append(f"{counted(off, 'station')} not on the air")
-    if not summary.is_network and (lost := len(settings.choices.pins) - summary.panels_pinned):
-        parts.append(f"{counted(lost, 'pinned panel')} whose spot cannot be used")
+    pin, n_pinned = "pinned panel", summary.panels_pinned
+    if summary.is_design:
+        pin, n_pinned = "pin", n_pinned + int(layers["stations"]["pinned"].sum())
+    if not summary.is_network and (lost := len(settings.choices.pins) - n_pinned):
+        parts.append(f"{counted(lost, pin)} whose spot cannot be used")
     for name, noun in _ROWS.items():
         reasons = summary.inputs[name].rows.skipped if name in summary.inputs else {}
         if count := sum(reasons.get(reason, 0) for reason in _UNUSABLE):

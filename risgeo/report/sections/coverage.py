@@ -3,6 +3,7 @@
 from itertools import accumulate
 
 from risgeo.report.drawing.palette import STATES
+from risgeo.report.sections.terms import Terms
 from risgeo.report.wording import steps
 from risgeo.results.summary.model import Summary
 
@@ -11,6 +12,11 @@ REASONS = {
     "no_site_sees_it": "where no site sees it",
     "too_weak": "in view of a site, but a panel would be too weak or add too little",
     "excluded_sites": "seen only from excluded sites",
+}
+_DESIGN_STATES = {
+    "station": "Served by a station",
+    "reachable": "Would take more stations or panels",
+    "out_of_reach": "Out of these stations' reach",
 }
 _DEMAND_NAMES = {"modelled": "Modelled outdoor demand", "uniform": "Open ground"}
 _LEAST_PEOPLE = 10  # in a cell: a smaller sum is an index or a share, which whole numbers would hide
@@ -26,6 +32,42 @@ class CoverageSection:
         self.planned_for = f"{self._shares.planned_for:.1%}"
         self.demand_name = _DEMAND_NAMES.get(summary.demand, "Outdoor demand")
         self.state_labels = STATES | {"station": "Served by a station"} if summary.is_network else STATES
+        self._terms, self._reach, self.today = Terms.of(summary), self._shares.ceiling, ""
+        if summary.design and summary.cost_curve:
+            self.state_labels = STATES | _DESIGN_STATES
+            self._reach = 1 - sum(summary.out_of_reach.values())  # other stations would reach more
+            if summary.design.stations_existing:
+                self.today = f"{summary.cost_curve[0].coverage:.1%}"
+
+    @property
+    def shares(self) -> dict[str, str]:
+        """Return the coverage without the result, with it, and at the most, each by its label."""
+        if not self._summary.is_design:
+            return {
+                "Without panels": self.without_ris,
+                "With this plan": self.achieved,
+                "With a panel on every allowed site": self.ceiling,
+            }
+        shares = {
+            "With what stands today": self.today,
+            "By this design's stations, without its devices": self.without_ris
+            if self._summary.panels
+            else "",
+            "With this design": self.achieved,
+            "The most that was found, at any cost": self.ceiling,
+        }
+        return {label: share for label, share in shares.items() if share}
+
+    @property
+    def notes(self) -> list[str]:
+        """List the sentences that go under the `shares`."""
+        rest = "The rest is" if not self._summary.is_design else "Out of the reach of these stations is"
+        notes = [f"{rest} {self.beyond_ceiling}."] if self.beyond_ceiling else []
+        if self.with_uplink:
+            notes.append(
+                f"Where a handset also reaches {self._terms.station} (the uplink): {self.with_uplink}."
+            )
+        return notes
 
     @property
     def demand_unit(self) -> str:
@@ -41,17 +83,23 @@ class CoverageSection:
             return f"{people / self._summary.people.outdoors:.1%}"
         return "<1" if 0 < people <= 0.5 else f"{people:,.0f}"
 
+    def served(self, people: float) -> tuple[str, str]:
+        """Return a label and a value for the demand that one station or device serves."""
+        if self._summary.demand == "uniform":
+            return "Ground served", f"{self.amount(people)} m²"
+        return f"{self.demand_unit} served", self.amount(people)
+
     @property
     def state_shares(self) -> dict[str, float]:
         """Return the demand in each state of coverage. The four rounded shares add up to 100%."""
-        totals = sorted([0, self._shares.without_ris, self._shares.achieved, self._shares.ceiling, 1])
+        totals = sorted([0, self._shares.without_ris, self._shares.achieved, self._reach, 1])
         return dict(zip(STATES, steps(totals), strict=True))
 
     @property
     def beyond_ceiling(self) -> str:
         """Say where the demand is that no panel can reach."""
         shares = {why: share for why, share in self._summary.out_of_reach.items() if share > 0}
-        rounded = steps(accumulate(shares.values(), initial=self._shares.ceiling))
+        rounded = steps(accumulate(shares.values(), initial=self._reach))
         return ", ".join(
             f"{f'{share:.1%}' if share else 'under 0.1%'} {REASONS[why]}"
             for why, share in zip(shares, rounded, strict=True)
@@ -62,7 +110,10 @@ class CoverageSection:
         """State the coverage in both directions, unless the level of links decides nothing."""
         if not ((both := self._summary.coverage_with_uplink) and self._summary.radio.fade_margin_db):
             return ""
-        return f"{both.without_ris:.1%} without panels, {both.achieved:.1%} with the plan"
+        achieved = f"{both.achieved:.1%} with the {self._terms.result}"
+        if self._summary.is_design and not self._summary.panels:
+            return achieved
+        return f"{both.without_ris:.1%} without panels, {achieved}"
 
     @property
     def band_range(self) -> str:
@@ -71,9 +122,9 @@ class CoverageSection:
         bands.sort(key=lambda band: band.achieved or 0)
         return " to ".join(f"{band.achieved:.1%} (band {band.name})" for band in bands[:1] + bands[-1:])
 
-    def loss(self, share: float) -> str:
-        """Say what the plan loses without a panel that alone serves this share of the demand."""
+    def loss(self, share: float, what: str = "it") -> str:
+        """Say what is lost without a device or a station that alone serves this share of the demand."""
         rest = max(self._shares.achieved - share, 0.0)
         if lost := steps([rest, self._shares.achieved])[0]:
-            return f"Without it, coverage falls by {100 * lost:.1f} points, to {rest:.1%}."
-        return f"Without it, coverage stays at {rest:.1%}."
+            return f"Without {what}, coverage falls by {100 * lost:.1f} points, to {rest:.1%}."
+        return f"Without {what}, coverage stays at {rest:.1%}."

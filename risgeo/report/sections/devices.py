@@ -1,6 +1,6 @@
-"""The devices of a plan: their names, their installation and their link budgets."""
+"""The panels and repeaters of a result: their names, their installation and their link budgets."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 from pandas import DataFrame, Series
 
 from risgeo.report.sections.coverage import CoverageSection
-from risgeo.report.wording import counted, money
+from risgeo.report.wording import counted, listed, money
 from risgeo.results.places import compass
 from risgeo.results.summary.model import Summary
 from risgeo.results.summary.parts import DeviceSummary
@@ -33,6 +33,12 @@ class DeviceSection:
         """Tell whether the plan could choose among named devices."""
         return any(each.name != PLAIN_PANEL for each in self.summary.fed_devices)
 
+    @property
+    def are_offered(self) -> bool:
+        """Tell whether panels or repeaters could be chosen. A design's catalogue may hold stations alone."""
+        settings = self.settings
+        return bool(settings.devices) or not (self.summary.is_design and settings.design.catalogue)
+
     @cached_property
     def specifications(self) -> dict[str, DeviceSummary]:
         """Return the devices by name. The plain panel comes first, even if the summary does not list it."""
@@ -55,7 +61,7 @@ class DeviceSection:
             return "panel"
         return "repeater" if len(kinds) == 1 else "device"
 
-    @property
+    @cached_property
     def kinds(self) -> Series:
         """Call each row of the layer a "panel" or a "repeater"."""
         repeaters = [each.name for each in self.summary.fed_devices if each.kind == "repeater"]
@@ -65,8 +71,13 @@ class DeviceSection:
     @property
     def counts(self) -> str:
         """Count the devices of a catalogue, as in "2 x large, 1 x repeater"."""
-        used = [each for each in self.summary.fed_devices if each.count] if self.has_catalogue else []
-        return ", ".join(f"{each.count:,} \N{MULTIPLICATION SIGN} {each.name}" for each in used)
+        return tally(self.summary.fed_devices) if self.has_catalogue else ""
+
+    def count_of(self, panels: DataFrame, adjective: str = "", others: Sequence[str] = ()) -> str:
+        """Count some rows of the layer after some `others`, as in "3 new panels and 1 new repeater"."""
+        counts = self.kinds[panels.index].value_counts().sort_index()
+        texts = [*others, *(counted(count, f"{adjective} {kind}".strip()) for kind, count in counts.items())]
+        return listed(texts) if texts else ""
 
     def of_cells(self, cells: DataFrame) -> list[str]:
         """Count each cell's devices, as in "2 panels and 1 repeater (1 existing)"."""
@@ -84,41 +95,56 @@ class DeviceSection:
         """List where and how one device is mounted, and what it serves."""
         height_m, width_m = self.specifications[panel.get("device", PLAIN_PANEL)].size_m
         name = panel["device"] if self.has_catalogue else "Panel"
-        served = self.coverage.amount(panel["people_served"])
-        is_area = self.summary.demand == "uniform"
         is_bought = self.summary.materials and not panel["existing"]
         return [
-            ("Mount", host(panel)),
-            ("Lat, lon", f"{panel['geometry'].y:.6f}, {panel['geometry'].x:.6f}"),
-            ("Height", f"{panel['height_m']:.1f} m above the ground"),
-            ("Ground", _shown(panel.get("ground_elevation_m"), "{:.1f} m above the sea")),
-            ("Faces", _facing(panel["azimuth_deg"])),
-            ("Donor antenna", _facing(panel.get("donor_azimuth_deg"))),
+            *self.mounting(panel),
+            ("Faces", facing(panel["azimuth_deg"])),
+            ("Donor antenna", facing(panel.get("donor_azimuth_deg"))),
             ("Device", f"{name}, {width_m:.2f} \N{MULTIPLICATION SIGN} {height_m:.2f} m"),
             ("Cost with mount", money(panel["cost"], self.summary.cost.currency) if is_bought else None),
-            ("Ground served", f"{served} m²") if is_area else (f"{self.coverage.demand_unit} served", served),
-            ("Sturdiness", _shown(panel.get("gain_kept_p5"), "keeps {:.0%} of its gain")),
+            self.coverage.served(panel["people_served"]),
+            ("Sturdiness", shown(panel.get("gain_kept_p5"), "keeps {:.0%} of its gain")),
+            self.build_step(panel),
         ]
+
+    def mounting(self, node: Row) -> Facts:
+        """List where a device or a station is mounted."""
+        return [
+            ("Mount", host(node)),
+            ("Lat, lon", f"{node['geometry'].y:.6f}, {node['geometry'].x:.6f}"),
+            ("Height", f"{node['height_m']:.1f} m above the ground"),
+            ("Ground", shown(node.get("ground_elevation_m"), "{:.1f} m above the sea")),
+        ]
+
+    def build_step(self, node: Row) -> tuple[str, str | None]:
+        """Return the fact of when a new device or station of a design is built."""
+        step, curve = node.get("build_order"), self.summary.cost_curve or ()
+        return "Order of building", f"step {step:,} of {len(curve) - 1:,}" if step else None
 
     def link_budget(self, panel: Row) -> Facts:
         """List the link budget from the station through one device to its median user."""
 
         def hop(name: str) -> str | None:
-            return _shown(panel[f"{name}_m"], f"{{:.0f}} m at {panel[f'{name}_angle_deg'] or 0:.0f}°")
+            return shown(panel[f"{name}_m"], f"{{:.0f}} m at {panel[f'{name}_angle_deg'] or 0:.0f}°")
 
         is_repeater, radio = panel.get("donor_azimuth_deg") is not None, self.summary.radio
+        feeder = f"station {panel['station_id']}" if self.summary.is_design else "the station"
         return [
-            ("From the station", hop("feed")),
+            (f"From {feeder}", hop("feed")),
             ("To its median user", hop("access")),
-            ("Radiated power (EIRP)", f"{radio.eirp_dbm:.1f} dBm"),
-            ("Path loss less gain" if is_repeater else "Path loss", _shown(self.path_loss_db(panel))),
-            ("Of that, trees on the feed", _shown(panel.get("feed_trees_db") or None)),
-            ("Loss in the panel", None if is_repeater else _shown(_panel_loss_db(panel))),
-            ("The user's gain", _shown(self.settings.radio.user_gain_db or None)),
+            ("Radiated power (EIRP)", f"{self.eirp_dbm(panel):.1f} dBm"),
+            ("Path loss less gain" if is_repeater else "Path loss", shown(self.path_loss_db(panel))),
+            ("Of that, trees on the feed", shown(panel.get("feed_trees_db") or None)),
+            ("Loss in the panel", None if is_repeater else shown(_panel_loss_db(panel))),
+            ("The user's gain", shown(self.settings.radio.user_gain_db or None)),
             ("Noise", f"{radio.noise_dbm:.1f} dBm"),
-            ("Signal over noise (SNR)", _shown(panel["snr_db"])),
-            ("Over the direct path", _shown(panel["snr_gain_db"])),
+            ("Signal over noise (SNR)", shown(panel["snr_db"])),
+            ("Over the direct path", shown(panel["snr_gain_db"])),
         ]
+
+    def eirp_dbm(self, panel: Row) -> float:
+        """Return the radiated power of the station that feeds a device."""
+        return float(panel.get("eirp_dbm", self.summary.radio.eirp_dbm))
 
     def path_loss_db(self, panel: Row) -> float | None:
         """Return the path loss to 0.1 dB, or None for a panel that serves nobody.
@@ -127,9 +153,20 @@ class DeviceSection:
         """
         if panel["path_loss_db"] is None or panel["snr_db"] is None:
             return None
-        radio, user_gain_db = self.summary.radio, self.settings.radio.user_gain_db
-        others = [radio.eirp_dbm, user_gain_db, -_panel_loss_db(panel), -radio.noise_dbm, -panel["snr_db"]]
+        gains = self.eirp_dbm(panel), self.settings.radio.user_gain_db
+        others = [*gains, -_panel_loss_db(panel), -self.summary.radio.noise_dbm, -panel["snr_db"]]
         return float(round(panel["path_loss_db"] + sum(round(float(each), 1) - each for each in others), 1))
+
+
+def rows(layer: DataFrame) -> list[dict[str, Any]]:
+    """Return a layer's rows, with None for what is missing."""
+    table = DataFrame(layer).astype(object)
+    return table.where(table.notna(), None).to_dict("records")
+
+
+def tally(kinds: Iterable[DeviceSummary]) -> str:
+    """Count the kinds of a catalogue that are used, as in "2 x large, 1 x repeater"."""
+    return ", ".join(f"{each.count:,} \N{MULTIPLICATION SIGN} {each.name}" for each in kinds if each.count)
 
 
 def mount_name(mount: str) -> str:
@@ -148,9 +185,11 @@ def _panel_loss_db(panel: Row) -> float:
     return float((panel["reflection_loss_db"] or 0) + (panel["quantisation_loss_db"] or 0))
 
 
-def _facing(azimuth_deg: float | None) -> str | None:
+def facing(azimuth_deg: float | None) -> str | None:
+    """Give an azimuth with its point of the compass, if there is one."""
     return None if azimuth_deg is None else f"{azimuth_deg:.0f}°, {compass(azimuth_deg)}"
 
 
-def _shown(value: float | None, pattern: str = "{:.1f} dB") -> str | None:
+def shown(value: float | None, pattern: str = "{:.1f} dB") -> str | None:
+    """Format a value, if there is one."""
     return None if value is None else pattern.format(value)

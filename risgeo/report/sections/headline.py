@@ -1,15 +1,19 @@
-"""What a plan needs, what it costs, and whether it meets its goal."""
+"""What a plan or a design needs, what it costs, and whether it meets its goal."""
 
+import math
 from dataclasses import dataclass
 
 from risgeo.optimise.choice.codes import NO_PANELS
 from risgeo.report.sections.coverage import CoverageSection
 from risgeo.report.sections.devices import DeviceSection
+from risgeo.report.sections.stations import StationSection
+from risgeo.report.sections.terms import Terms
 from risgeo.report.wording import counted, first_few, money
 from risgeo.results.summary.model import Summary
 from risgeo.scenario.settings import Settings
 
 _NAMED = 5  # stations in one message
+_WORTH_A_REMEDY = 0.005  # of the demand
 
 
 @dataclass(frozen=True)
@@ -23,12 +27,19 @@ class HeadlineSection:
     summary: Summary
     settings: Settings
     devices: DeviceSection
+    stations: StationSection
     coverage: CoverageSection
 
     @property
     def count(self) -> str:
-        """Count the devices, as in "3 panels" or "2 new devices and 1 existing"."""
+        """Count the devices, as in "3 panels" or "2 new devices and 1 existing".
+
+        A design counts all that is to be built, as in "2 stations and 3 panels".
+        """
         summary, noun = self.summary, self.devices.noun
+        if summary.design:
+            adjective = "new" if summary.design.stations_existing or summary.panels_existing else ""
+            return self._nodes(is_existing=False, adjective=adjective) or "Nothing new to build"
         if summary.panels_existing:
             return f"{counted(summary.panels_new, f'new {noun}')} and {summary.panels_existing} existing"
         return counted(summary.panels, noun)
@@ -36,7 +47,7 @@ class HeadlineSection:
     @property
     def price(self) -> str:
         """State the cost, if there are prices and something to buy."""
-        return self._cost if self.summary.materials and self.summary.panels_new else ""
+        return self._cost if self.summary.materials and self._is_building else ""
 
     @property
     def overspent(self) -> str:
@@ -53,18 +64,29 @@ class HeadlineSection:
     @property
     def verdict(self) -> str:
         """Tell the client what the count or the cost achieves."""
+        return f"{self._achievement}, with {self.standing}" if self.standing else self._achievement
+
+    @property
+    def standing(self) -> str:
+        """Count the stations and devices of a design that stand already."""
+        return self._nodes(is_existing=True, adjective="existing") if self.summary.is_design else ""
+
+    @property
+    def _achievement(self) -> str:
         summary, cost = self.summary, self.summary.cost
         if self.overspent:
             return f"O{self.overspent[1:]}"
         if summary.status == "budget":
             return "Within the budget" + ("" if cost.budget is None else f" of {money(cost.budget)}")
-        if not summary.panels_new:
+        if not self._is_building:
             return self._why_none.capitalize()
         goal = f"{self.coverage.planned_for} coverage"
         if summary.is_network:
             goal = "each cell's target" + (" (or its lower goal)" if summary.cells_unreachable else "")
         elif summary.status == "unreachable":
             goal += " (short of the target)"
+        if summary.is_design:  # its proofs need their scope, which the section `design` gives
+            return f"The cheapest design found for {goal}"
         if self._is_proven:
             return f"The cheapest way to {goal}" if self.price else f"The fewest for {goal}"
         if self.price:
@@ -81,6 +103,8 @@ class HeadlineSection:
             if not self.price:
                 return "within the budget"
             return self.price + ("" if cost.budget is None else f", of a budget of {money(cost.budget)}")
+        if summary.is_design:
+            return self.price or self._why_none
         if not summary.panels_new:
             words = self._why_none
         elif self._is_proven:
@@ -111,8 +135,12 @@ class HeadlineSection:
                 "which is set by what panels can add."
             )
         why = f"no plan here covers more than {self.coverage.ceiling}"
+        if summary.is_design:
+            why = f"no design was found that covers more than {self.coverage.ceiling}"
         if summary.coverage.target <= summary.coverage.ceiling:
-            why = "no placement was found that meets it"
+            why = f"no {'design' if summary.is_design else 'placement'} was found that meets it"
+            if summary.load:
+                why += " under the stations' interference"
         return f"The target of {self.coverage.target} is out of reach: {why}. {self._instead}"
 
     @property
@@ -121,6 +149,8 @@ class HeadlineSection:
         summary, coverage = self.summary, self.coverage
         if summary.status != "unreachable":
             return ""
+        if summary.is_design:
+            return f"{self.missed} What would help: {'; '.join(self._remedies)}."
         if summary.stations:
             return (
                 f"The target is out of reach in {summary.cells_unreachable} of {summary.stations.planned} "
@@ -152,10 +182,13 @@ class HeadlineSection:
     def paragraph(self) -> str:
         """Give the whole answer in a few sentences."""
         coverage, kind = self.coverage, "modelled outdoor" if self.summary.demand == "modelled" else "outdoor"
-        text = (
-            f"{self.count}, {self.proof}. Coverage of {kind} demand: "
-            f"{coverage.without_ris} without panels, {coverage.achieved} with this plan."
-        )
+        change = f"{coverage.without_ris} without panels, {coverage.achieved} with this plan"
+        if self.summary.is_design:
+            change = f"{coverage.achieved} with this design"
+            change = f"{coverage.today} today, {change}" if coverage.today else change
+        if self.summary.is_design and self.summary.status == "met":
+            change += f", for a target of {coverage.target}"
+        text = f"{self.count}, {self.proof}. Coverage of {kind} demand: {change}."
         if self.summary.status == "unreachable":
             text += f" The target of {coverage.target} is out of reach. {self._instead}"
         return text
@@ -170,6 +203,36 @@ class HeadlineSection:
             for group in self.summary.failed_by_reason
         ]
 
+    def _nodes(self, *, is_existing: bool, adjective: str) -> str:
+        layers = self.stations.table, self.devices.panels
+        stations, panels = (layer[layer["existing"].astype(bool) == is_existing] for layer in layers)
+        return self.stations.count_of(stations, panels, adjective)
+
+    @property
+    def _remedies(self) -> list[str]:
+        """List what could bring a design's target within reach, or else which target is."""
+        summary, settings, beyond = self.summary, self.settings, self.summary.out_of_reach
+        counts = summary.design.candidates if summary.design else None
+        courtyards = beyond.get("closed_courtyard", 0)
+        lower = math.floor(100 * summary.coverage.achieved + 1e-9)
+        remedies = {
+            "lower --load": summary.load,
+            f"leave out the {courtyards:.1%} that stays uncovered in closed courtyards, with "
+            "--set density.courtyards=drop": courtyards >= _WORTH_A_REMEDY,
+            "add places to --station-sites": settings.design.station_sites,
+            "narrow --exclude": settings.sites.exclude,
+            "trace more candidates, with a higher siting.station_effort": counts
+            and counts.traced < counts.total,
+            "add a panel or a repeater to the catalogue": not self.devices.are_offered,
+            "give the stations more power": not summary.load and settings.service.rule == "snr",
+            f"ask for --coverage {lower}%": lower,
+        }
+        return [text for text, applies in remedies.items() if applies] or ["allow more mounts in [sites]"]
+
+    @property
+    def _is_building(self) -> bool:
+        return bool(self.summary.panels_new or (self.summary.design and self.summary.design.stations_new))
+
     @property
     def _cost(self) -> str:
         return f"cost {money(self.summary.cost.total, self.summary.cost.currency)}"
@@ -182,6 +245,8 @@ class HeadlineSection:
 
     @property
     def _why_none(self) -> str:
+        if self.summary.is_design:
+            return "the target is met" if self.summary.status == "met" else "nothing new was found that helps"
         is_needless = self.summary.why_no_panels in ("all_served", "target_met")
         return "no new one is needed" if is_needless else "no new one helps enough"
 
@@ -189,7 +254,9 @@ class HeadlineSection:
     def _instead(self) -> str:
         shares = self.summary.coverage
         gain, most = shares.planned_for - shares.without_ris, shares.ceiling - shares.without_ris
+        if self.summary.is_design and self._is_building:
+            return f"This design covers {self.coverage.achieved} instead."
         if not self.summary.panels_new or most <= 0:
-            return f"This plan stays at {self.coverage.achieved}."
+            return f"This {Terms.of(self.summary).result} stays at {self.coverage.achieved}."
         goal = f"This plan aims at {self.coverage.planned_for} instead"
         return f"{goal}, which takes {gain / most:.0%} of the gain that panels can give."

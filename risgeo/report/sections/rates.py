@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+from risgeo.report.sections.terms import Terms
 from risgeo.report.wording import counted, with_error
 from risgeo.results.summary.model import Summary
 from risgeo.results.summary.parts import ThroughputSummary
+from risgeo.scenario.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -12,6 +14,17 @@ class RateSection:
     """This section states the simulated rates, in Mbit/s."""
 
     summary: Summary
+    settings: Settings
+
+    @property
+    def compares(self) -> bool:
+        """Tell whether to give the rates without panels too. In a design without any, they are the same."""
+        return bool(self.summary.panels) or not self.summary.is_design
+
+    @property
+    def columns(self) -> tuple[str, str]:
+        """Return the heads of the two figures in a row of `throughput`."""
+        return "No panels", f"This {Terms.of(self.summary).result}"
 
     @property
     def throughput(self) -> list[tuple[str, str, str]]:
@@ -33,20 +46,25 @@ class RateSection:
         users = "each cell's active users"
         if self.summary.users_mean is not None:
             users = f"about {counted(max(round(self.summary.users_mean), 1), 'active user')}"
+            if self.summary.is_design:
+                users += " in the whole area" if self.settings.users.from_density else " for each station"
         return f"Downlink, shared fairly among {users}, with 95% intervals. Users without service count too."
 
     @property
     def where_covered(self) -> str:
         """Explain the row "Where covered", whose figure can fall although the plan helps."""
-        text = "Where covered, both figures are for the median user on the ground that this plan covers."
-        cases = self.summary.throughput_mbps
+        terms, cases = Terms.of(self.summary), self.summary.throughput_mbps
+        figures = "both figures are" if self.compares else "the figure is"
+        text = f"Where covered, {figures} for the median user on the ground that this {terms.result} covers."
         if cases and round(cases["planned"].median_covered) < round(cases["without_ris"].median_covered):
-            cause = "the station's time and power are shared with the users whom panels reach"
+            cause = f"{terms.station}'s time and power are shared with the users whom panels reach"
             return f"{text} That falls because {cause}."
         return text
 
     def _column(self, case: ThroughputSummary) -> dict[str, str]:
         whole = "Mean cell" if self.summary.is_network else "Whole cell"
+        if self.summary.is_design:
+            whole = "Mean station"
         figures = {
             "Median user": with_error(case.median, case.median_ci95),
             "Where covered": f"{case.median_covered:,.0f}",

@@ -7,6 +7,7 @@ from functools import cached_property
 from pandas import Series
 
 from risgeo.report.sections.devices import DeviceSection
+from risgeo.report.sections.terms import Terms
 from risgeo.report.wording import counted, first_few
 from risgeo.results.summary.migration import Since
 from risgeo.results.summary.model import Summary
@@ -26,7 +27,7 @@ class RobustnessSection:
     @property
     def sensitivity(self) -> str:
         """State the coverage with weaker and stronger links, unless their level decides nothing."""
-        summary = self.summary
+        summary, terms = self.summary, Terms.of(self.summary)
         if not (summary.sensitivity and summary.radio.fade_margin_db):
             return ""
         rows, varied = {row.offset_db: row for row in summary.sensitivity}, "all links"
@@ -35,10 +36,10 @@ class RobustnessSection:
         elif summary.load:
             varied = "the SINR"
         text = (
-            f"With {varied} 3 dB worse or better, the plan covers {rows[-3].achieved:.1%} or "
+            f"With {varied} 3 dB worse or better, the {terms.result} covers {rows[-3].achieved:.1%} or "
             f"{rows[3].achieved:.1%}; at 6 dB, {rows[-6].achieved:.1%} or {rows[6].achieved:.1%}."
         )
-        alone = "the stations alone" if summary.is_network else "the station alone"
+        alone = "the stations alone" if summary.is_network else f"{terms.stations} alone"
         for db in (3, 6):
             if rows[db].without_ris >= rows[0].achieved > rows[0].without_ris:
                 return f"{text} With {db} dB more, {alone} would cover {rows[db].without_ris:.1%}: no less."
@@ -49,9 +50,9 @@ class RobustnessSection:
         """State the share of the gain that the Monte Carlo trials keep."""
         if not self.summary.sturdiness:
             return ""
-        kept = self.summary.sturdiness.gain_kept
+        kept, stations = self.summary.sturdiness.gain_kept, Terms.of(self.summary).stations
         return (
-            f"With the station, the aim and assumed heights a little off, the panels typically keep "
+            f"With {stations}, the aim and assumed heights a little off, the panels typically keep "
             f"{kept.median:.0%} of their gain, and at least {kept.p5:.0%} in 19 of 20 trials."
         )
 
