@@ -129,7 +129,8 @@ def test_a_cell_that_fails_late_gives_its_budget_back():
         ({"stations": city.first(1), "band": 3}, "--band needs a file"),
         ({"workers": 0}, "--workers"),
         ({"scheduler": "tcp://127.0.0.1:1"}, "not both"),
-        ({"radius_m": None, "settings": {"cell.area": "area.gpkg"}}, "cell.area"),
+        ({"area": town.frame(shapely.box(900, 0, 950, 50))}, "No station has .* within its radius"),
+        ({"area": town.frame()}, "holds no polygon"),
         ({"beamformer": print, "checkpoints": "kept"}, "your own code"),
     ],
 )

@@ -7,7 +7,7 @@ is drawn in its own station's UTM zone, as a single plan is.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import shapely
@@ -17,6 +17,7 @@ from scipy.spatial import KDTree
 
 from risgeo.errors import InputError
 from risgeo.geometry.mounts.spots import BEYOND_CELL_M
+from risgeo.geometry.obstacles import single_parts
 from risgeo.inputs.crs import WGS84, geocentric, grid_north_deg, transformer, utm_zone
 from risgeo.inputs.sources import disc
 from risgeo.inputs.stations.reading import ListedStation
@@ -25,6 +26,7 @@ from risgeo.support.arrays import Floats
 
 _ONE_MAST_M = 5.0  # Sectors this close share a mast. Lists round positions, or give each antenna its own.
 _LEAST_SHARE = 0.002  # A smaller share of a station's disc is only a rim that the sectors' discs miss.
+_LEAST_M2 = 4.0  # Less of a cell in the area is a sliver, which holds no point of demand.
 _SCALE_ERROR = 1.002  # This is the greatest ratio between a UTM metre and a true one.
 
 
@@ -39,6 +41,19 @@ class Territories:
 
     stations: Sequence[ListedStation]
     has_sectors: bool  # whether the radio model knows them
+    area: shapely.Geometry | None = None  # in lon/lat; only the ground in it belongs to a cell
+
+    @cached_property
+    def with_ground(self) -> list[int]:
+        """The stations that get a cell. The others own no ground in the area, but may serve it."""
+
+        def has_ground(number: int) -> bool:
+            try:
+                return self.of(number, []).cell.area > _LEAST_M2
+            except InputError:  # its cell is to fail with that reason
+                return True
+
+        return [n for n in range(len(self.stations)) if self.area is None or has_ground(n)]
 
     @cached_property
     def _tree(self) -> KDTree:
@@ -97,6 +112,8 @@ class Territories:
             raise InputError(
                 "The other sectors of its mast leave it no ground. Give it an azimuth_deg, or remove it."
             )
+        if self.area is not None:
+            cell = self._in_area(cell, crs)
         neighbours = tuple(
             Neighbour(
                 np.append(mast, other.height_m),
@@ -109,6 +126,13 @@ class Territories:
         )
         taken = np.vstack([masts[1:], in_zone(crs, taken_lonlat)])
         return Territory(_without_slivers(cell), neighbours, taken)
+
+    def _in_area(self, cell: shapely.Geometry, crs: CRS) -> shapely.Geometry:
+        assert self.area is not None
+        box = shapely.box(*transformer(crs, WGS84).transform_bounds(*cell.buffer(_ONE_MAST_M).bounds))
+        near = shapely.make_valid(shapely.transform(self.area.intersection(box), partial(in_zone, crs)))
+        parts, _ = single_parts(np.array([cell.intersection(near)]))
+        return shapely.union_all(parts[shapely.get_dimensions(parts) == 2])
 
     def owner(self, lon: float, lat: float) -> int | None:
         """Return the index of the station that a panel at this position belongs to, if any."""

@@ -42,7 +42,7 @@ class SettledCell:
 def coordinate(dispatcher: Dispatcher, settings: Settings) -> list[SettledCell]:
     """Plan all cells in rounds, until no two want the same spot. Cells that fail are left out."""
     stations = dispatcher.territories.stations
-    yielded: dict[int, tuple[Spot, ...]] = dict.fromkeys(range(len(stations)), ())
+    yielded: dict[int, tuple[Spot, ...]] = dict.fromkeys(dispatcher.territories.with_ground, ())
     bounds, cost_bounds = dict[int, int](), dict[int, float]()
     for round_ in itertools.count(1):
         again = f", round {round_}" if round_ > 1 else ""

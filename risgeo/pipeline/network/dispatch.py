@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
+import shapely
+
 from risgeo.errors import InputError
 from risgeo.inputs.city.city import City
 from risgeo.inputs.stations.existing import Existing
@@ -23,6 +25,7 @@ from risgeo.pipeline.plugins import Plugins
 from risgeo.scenario.settings import DesignSettings
 from risgeo.support.progress import Progress
 
+_PRECISION_M = 0.001  # of the outline that names a cell in an area
 # A network passes over these, so they must not rename its checkpoints.
 _OF_DESIGNS = ("costs.fibre_per_m", *(f"design.{name}" for name in DesignSettings.model_fields))
 
@@ -80,6 +83,8 @@ class Dispatcher:
             maps, names = self.interference.around(station, member.territory.cell)
             member = replace(member, interferers=maps)
             radio_facts += [self.city.settings.network.load, names]
+        if self.territories.area is not None:
+            radio_facts.append(shapely.set_precision(member.territory.cell, _PRECISION_M).normalize().wkb_hex)
         cut = self.city.cut(station, member.territory, own, existing.lonlat[own])
         rates = self.city.settings.rates.enabled and order.curve_depth is None
         goal = "target.panels" if self.city.settings.target.budget is None else "target.budget"

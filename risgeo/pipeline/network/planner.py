@@ -17,6 +17,7 @@ from risgeo.inputs.city.city import City
 from risgeo.inputs.city.reading import read_city
 from risgeo.inputs.sources import require_buildings
 from risgeo.inputs.stations.antenna_paths import with_whole_paths
+from risgeo.inputs.stations.area import network_area
 from risgeo.inputs.stations.existing import Existing
 from risgeo.inputs.stations.reading import Failure, ListedStation, read_stations, without_repeats
 from risgeo.inputs.stations.territories import Territories
@@ -81,7 +82,12 @@ def run(
         with temporary_space():
             source, account = frames.get("network.stations", settings.network.stations), Account(notes)
             listed = read_stations(source, settings, notes, account)
-            city = read_city(settings, frames, _usable(listed), notes, closing, progress)
+            area, n_listed = None, len(listed)
+            if (source := frames.get("cell.area", settings.cell.area)) is not None:
+                area, near = network_area(source, _usable(listed), settings, notes)
+                listed = [each for each in listed if isinstance(each, Failure) or each in near]
+            n_outside, of_cells = n_listed - len(listed), changed(settings, {"cell.area": None})
+            city = read_city(of_cells, frames, _usable(listed), notes, closing, progress)
             folder = execution.checkpoints or Path(
                 closing.enter_context(TemporaryDirectory(prefix="risgeo-"))
             )
@@ -91,7 +97,9 @@ def run(
             for each in sorted(_usable(listed), key=city.buildings.number)
         }
         listed = without_repeats([judged.get(each, each) for each in listed], account)
-        territories = Territories(_usable(listed), settings.radio.directional)
+        territories = Territories(_usable(listed), settings.radio.directional, area)
+        if not territories.with_ground:
+            raise InputError("No usable station has ground in --area. Check its position, or raise --radius.")
         existing = Existing.of(city, territories, {each.id for each in listed}, notes)
         progress("Reading inputs", 1, 1)
         calibration, fitted = calibrate_stations(
@@ -129,6 +137,10 @@ def run(
         cells = coordinate(dispatcher, settings)
     reasons: dict[object, str] = {territories.stations[n]: reason for n, reason in dispatcher.failed.items()}
     listed = [Failure(each.id, each.place, reasons[each]) if each in reasons else each for each in listed]
+    without_cell = {*territories.stations} - {territories.stations[n] for n in territories.with_ground}
+    listed, n_outside = [each for each in listed if each not in without_cell], n_outside + len(without_cell)
+    warning = f"Stations without ground in --area get no cell: {n_outside}. They still serve what they reach."
+    account.skip(n_outside, "outside the area", warning)
     account.used = len(_usable(listed))
     account.skip(len(listed) - account.used, "failed")
     return NetworkOutcome(
@@ -156,10 +168,6 @@ def _checked(settings: Settings, plugins: Plugins, execution: Execution, notes: 
     plugins.check(settings)
     check_calibration(settings, plugins)
     Equipment.of(settings)  # a bad antenna file is no fault of the stations
-    if settings.cell.area is not None:
-        raise InputError(
-            "A network's cells follow from its stations' radii. Remove cell.area; --mask leaves ground out."
-        )
     if settings.choices != Choices():
         raise InputError("[choices] are for one cell. In a network, use --existing and --exclude.")
     single = dict.fromkeys(["station.lon", "station.lat", "station.place"])
