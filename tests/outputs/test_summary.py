@@ -9,10 +9,12 @@ import tracemalloc
 from pathlib import Path
 
 import pytest
+from shapely import Point
 
 import risgeo
 from docs import summary_fields
 from risgeo.model.summary_part import SummaryPart
+from tests import town
 
 STORED = Path(__file__).parents[1] / "stored"
 FILES = sorted([*STORED.glob("*/summary.json"), *STORED.glob("*/checkpoints/*.json.gz")])
@@ -91,3 +93,24 @@ def test_every_field_is_described():
 
 def test_the_manual_has_todays_table():
     assert summary_fields.PAGE.read_text("utf-8") == summary_fields.page(), "python -m docs.summary_fields"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("rule", ["keep", "drop"])
+def test_a_networks_share_in_courtyards_is_of_all_its_outdoor_demand(rule):
+    people = risgeo.plan_network(
+        buildings=town.blocks(),
+        stations=town.frame(Point(0, 0), Point(42, 42)),
+        radius_m=45,
+        workers=1,
+        coverage_only=True,
+        panels=0,
+        settings=town.NO_TRIALS | {"radio.model": "umi", "density.courtyards": rule},
+    ).summary["people"]
+    dropped = town.COURTYARD_M2 if rule == "drop" else 0
+    assert [people["in_courtyards"], people["dropped_in_courtyards"]] == pytest.approx(
+        [town.COURTYARD_M2, dropped], rel=0.02
+    )
+    assert people["courtyard_share"] == pytest.approx(
+        town.COURTYARD_M2 / (people["outdoors"] + dropped), rel=0.02
+    )

@@ -81,7 +81,7 @@ def summarise_network(outcome: NetworkOutcome, cells: list[CellResult]) -> Summa
         trees=_trees([own.trees for own in each], share),
         demand=first.demand,
         points="points.csv" if has_points else None,
-        people=_merged([own.people for own in each], math.fsum),
+        people=_people([own.people for own in each]),
         obstacles={
             kind: count_distinct(cell.obstacles[kind] for cell in cells)
             for kind in cells[0].obstacles
@@ -98,11 +98,20 @@ def _share(weights: Sequence[float], shares: Iterable[float]) -> float:
     return min(math.fsum(weight * own for weight, own in zip(weights, shares, strict=True)), 1.0)
 
 
-def _merged(each: Sequence[Part], combine: Combine, **given: float) -> Part:
+def _merged(each: Sequence[Part], combine: Combine, **given: float | None) -> Part:
     """Return a part in which every figure is combined from those of the cells, unless it is given."""
     names = each[0].model_fields_set - given.keys()
     combined = {name: combine(getattr(own, name) for own in each) for name in names}
     return each[0].model_copy(update=combined | given)
+
+
+def _people(each: Sequence[parts.PeopleCounts]) -> parts.PeopleCounts:
+    """Add up the demand. Its part in courtyards is unknown if an earlier checkpoint lacks it."""
+    if any(own.in_courtyards is None for own in each):
+        return _merged(each, math.fsum, in_courtyards=None, courtyard_share=None)
+    total = _merged(each, math.fsum)
+    share = (total.in_courtyards or 0) / (total.outdoors + total.dropped_in_courtyards)
+    return total.model_copy(update={"courtyard_share": share})
 
 
 def _has_stale_sensitivity(outcome: NetworkOutcome, cells: list[CellResult]) -> bool:

@@ -230,9 +230,16 @@ class TreeSummary(SummaryPart):
 class PeopleCounts(SummaryPart):
     """The demand, in the unit of its source."""
 
-    in_cell: float = Field(description="All of it. What is not outdoors or masked is indoors or on water.")
+    in_cell: float = Field(
+        description="All of it. What is not outdoors, masked or dropped in courtyards is indoors or on water."
+    )
     outdoors: float = Field(description="What the plan is made for")
     masked: float = Field(0.0, description="What `--mask` leaves out")
+    in_courtyards: float | None = Field(None, description="What closed courtyards hold, dropped or not")
+    dropped_in_courtyards: float = Field(0.0, description="What of that `density.courtyards` leaves out")
+    courtyard_share: float | None = Field(
+        None, description="The share of the outdoor demand in closed courtyards, before any is dropped"
+    )
 
 
 class ObstacleCounts(SummaryPart):

@@ -80,6 +80,9 @@ def summarise(outcome: Outcome) -> Summary:
             in_cell=outcome.receivers.people_in_cell,
             outdoors=float(outcome.receivers.people.sum()),
             masked=outcome.receivers.people_masked,
+            in_courtyards=outcome.receivers.people_in_courtyards,
+            dropped_in_courtyards=outcome.receivers.people_dropped,
+            courtyard_share=outcome.receivers.courtyard_share,
         ),
         obstacles=parts.ObstacleCounts(
             used=len(scene.footprints),
