@@ -19,7 +19,7 @@ from risgeo.geometry.sight.lines import sight_rows
 from risgeo.model.nodes import Nodes
 from risgeo.pipeline.design.inputs import DesignInputs, StationSpec
 from risgeo.pipeline.equipment import Equipment
-from risgeo.pipeline.signals import Transmitters, find_signals
+from risgeo.pipeline.signals import Transmitters, find_signals, reflectors_of
 from risgeo.propagation.paths import Paths
 from risgeo.propagation.raytracer.screening import ScreeningTracer
 from risgeo.support.arrays import Bits, Floats, Ints, pack
@@ -73,15 +73,16 @@ def azimuths_of(inputs: DesignInputs, spec: StationSpec, normal_deg: float) -> F
 
 
 class Screener:
-    """Screens places against a sample of the receivers that have weight."""
+    """Screens `places` against a sample of the receivers that have weight."""
 
-    def __init__(self, inputs: DesignInputs, weights: Floats) -> None:
+    def __init__(self, inputs: DesignInputs, places: Nodes, weights: Floats) -> None:
         area, settings = inputs.area, inputs.settings
         self._inputs, (self.points, self.weights) = inputs, sample_demand(weights)
         self.receivers, self._tracer = area.receivers.among(self.points), None
         if inputs.plugins.traces(settings):
+            reflectors = reflectors_of(area.scene, settings.radio.flat)
             self._tracer = ScreeningTracer(
-                area.scene.obstacles, self.receivers.xyz, settings.radio.frequency_hz, settings.propagation
+                reflectors, places.xyz, self.receivers.xyz, settings.radio.frequency_hz, settings.propagation
             )
 
     def sight(self, places: Nodes) -> Bits:

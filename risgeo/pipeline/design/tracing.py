@@ -64,7 +64,7 @@ def trace_fixed(inputs: DesignInputs, progress: Progress) -> TracedStations:
         if spec.is_sector and np.isnan(azimuth_deg):
             shares = inputs.area.receivers.shares
             left = tracer.uncovered(shares)
-            screener = Screener(replace(inputs, specs=[spec]), left if left.any() else shares)
+            screener = Screener(replace(inputs, specs=[spec]), place, left if left.any() else shares)
             _, azimuths_deg, rows = screener.screen(place)
             served = (unpack(rows, len(screener.weights)) * screener.weights).sum(axis=1)
             azimuth_deg = azimuths_deg[served.argmax()]
@@ -220,7 +220,7 @@ class _Source:
 
     def __init__(self, tracer: _Tracer, places: Nodes, weights: Floats) -> None:
         self._tracer, self._inputs, self._places = tracer, tracer.inputs, places
-        self._screener = Screener(tracer.inputs, weights)
+        self._screener = Screener(tracer.inputs, places, weights)
         self._variants, self._number = NO_NODES, dict[int, int]()  # a traced variant's row in the tracer
         self.is_whole = len(self._screener.points) == np.count_nonzero(weights)
 

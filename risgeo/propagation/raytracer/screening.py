@@ -20,17 +20,28 @@ from risgeo.propagation.raytracer.trace import Run, start_run
 from risgeo.scenario.radio import Propagation
 from risgeo.support.arrays import Floats
 
+_AROUND_M = 100.0  # walls further from the box around the stations and targets are left out
+
 
 class ScreeningTracer:
-    """Traces from isotropic antennas to (n, 3) targets. Several threads may use it at once."""
+    """Traces from isotropic antennas to (n, 3) targets. Several threads may use it at once.
+
+    The (m, 3) `stations` are all that may be asked for.
+    """
 
     def __init__(
-        self, obstacles: Obstacles, targets: Floats, frequency_hz: float, options: Propagation
+        self, obstacles: Obstacles, stations: Floats, targets: Floats, frequency_hz: float, options: Propagation
     ) -> None:
         self._frequency_hz, self._is_open = frequency_hz, obstacles.outside(targets)
         self._ends = ends = targets[self._is_open]
         physics, is_cluttered = physics_of(frequency_hz, options, Antenna()), np.ones(len(ends), bool)
-        self._run = start_run(obstacles, ends[0], ends, physics, options, is_cluttered) if len(ends) else None
+        self._run = None
+        if len(ends):
+            low, high = ends[:, :2].min(axis=0), ends[:, :2].max(axis=0)
+            beyond_m = np.maximum(low - stations[:, :2], stations[:, :2] - high).max(initial=0)
+            self._run = start_run(
+                obstacles, ends[0], ends, physics, options, is_cluttered, around_m=_AROUND_M + beyond_m
+            )
 
     def paths(self, station: Floats) -> Paths:
         """Return the paths from a (3,) station, which must be outdoors."""

@@ -38,7 +38,7 @@ AROUND_M = 500.0  # walls further from the box around the station and its target
 _WIDTH_M = 0.5  # the station's own rays are split to about this width
 _DETOUR_M = 600.0  # a path is followed this far past the furthest target, or twice as far as that
 _N_FANS, _RAYS = 64, 32  # of the station, and in each
-_COARSE_RAYS, _COARSE_PATCHES, _COARSE_PATCH_RAYS = 512, 48, 24  # of a screening trace
+_COARSE_RAYS, _COARSE_PATCHES, _COARSE_PATCH_RAYS = 512, 128, 16  # of a screening trace
 _OWN_FANS_PER_TASK, _FANS_PER_TASK, _PROBES_PER_TASK, _TASKS_PER_BATCH = 1, 16, 256, 8
 _TARGETS_PER_TASK = 4096
 _PAST_CORNER_M = 30.0  # the trees before a corner are those on the way to a user this far beyond it
@@ -74,11 +74,12 @@ def start_run(
     options: Propagation,
     is_cluttered: Bools,
     has_ground: bool = True,
+    around_m: float = AROUND_M,
 ) -> "Run":
     """Index the walls and the (n, 3) targets `ends` for a trace. All targets must be outdoors."""
     foot = station * (1, 1, 0)
     box = np.append((ends - foot)[:, :2].min(axis=0, initial=0), (ends - foot)[:, :2].max(axis=0, initial=0))
-    walls = walls_of(obstacles.surfaces, foot, box + np.repeat([-AROUND_M, AROUND_M], 2))
+    walls = walls_of(obstacles.surfaces, foot, box + np.repeat([-around_m, around_m], 2))
     past_walls = replace(obstacles, terrain=LEVEL) if obstacles.terrain.is_hilly else obstacles
     in_sight = sight_matrix(past_walls, station[None], ends)[0]
     overhead = overhead_of(obstacles.surfaces, ends)
