@@ -13,7 +13,7 @@ from risgeo.pipeline.antenna_files import choose_pattern
 from risgeo.propagation.antennas.cuts import horizontal_beam, vertical_beam
 from risgeo.scenario.catalogue import read_catalogue
 from risgeo.scenario.devices import Device
-from risgeo.scenario.files import read_scenario
+from risgeo.scenario.files import command_of, read_scenario
 from risgeo.scenario.resolve import flatten, resolve
 from risgeo.scenario.settings import HEIGHT_RASTERS, PATH_KEYS, Settings
 from risgeo.support.disks import temporary_space
@@ -82,6 +82,7 @@ def _settings(path: Path, overrides: Mapping[str, Any], notes: list[str]) -> Rep
             notes.append(f"{key} names {listed(missing)}, which does not exist. Check the path.")
     return {
         "kind": "scenario",
+        "command": f"risgeo {command_of(settings)}",
         "preset": settings.preset,
         "inputs": inputs,
         "settings": {

@@ -18,6 +18,7 @@ _LABELS = {
     "extent_lonlat": "West, south, east, north",
     "layer": "Layer read",
     "heights_m": "Heights, m",
+    "length_m": "Length of lines, m",
     "frequency_hz": "Frequency, Hz",
     "gain_dbi": "Gain, dBi",
     "peak_deg": "Peak, degrees",

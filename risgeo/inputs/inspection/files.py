@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 from pandas import DataFrame
-from pyproj import CRS
+from pyproj import CRS, Geod
 
 from risgeo.errors import InputError
 from risgeo.inputs.account import Account
@@ -129,6 +129,9 @@ def _vectors(opened: OpenedInput, options: Settings, reader: VectorReader) -> Re
         notes.append(str(error))
     if is_drive_test(frame, drive):
         return report | _drive_test(path, options, reader)
+    if crs and (dimension == 1).any():  # such as walls, a corridor or the fibre
+        lines = frame.geometry[dimension == 1].set_crs(crs, allow_override=True).to_crs(WGS84)
+        report["length_m"] = round(sum(map(Geod(ellps="WGS84").geometry_length, lines)), 1)
     is_demand = options.density.column or matcher.first(frame, roles.COUNT)
     if crs and (dimension > 0).any() and not is_demand:
         report["heights"] = _obstacles(frame, crs, options, account)
@@ -138,6 +141,7 @@ def _vectors(opened: OpenedInput, options: Settings, reader: VectorReader) -> Re
         account.use(report["heights"]["column"], "height")
         if not is_demand:
             _as_stations(frame, options, account, crs)
+            _as_design_input(frame, options, account)
     try:
         counts = []
         if is_demand or not (report["heights"]["column"] or report["heights"]["levels_column"]):
@@ -175,6 +179,15 @@ def _as_stations(frame: GeoDataFrame, options: Settings, account: Account, crs: 
             StationColumns(frame, Path(), options.network, account)
     except InputError as error:
         account.notes.append(str(error))
+
+
+def _as_design_input(frame: GeoDataFrame, options: Settings, account: Account) -> None:
+    """Points may be stations or devices that stand, or sites with their costs."""
+    account.use(device := columns.find_column(frame, ["device"]), "device")
+    account.use(columns.find_column(frame, ["station_id"]) if device else None, "station")
+    account.use(columns.find_column(frame, ["beamwidth_deg"]), "beam width")
+    if not device:  # beside a device, a cost includes its price
+        account.use(matcher.first(frame, roles.COST, exact=options.tables.exact_names), roles.COST.purpose)
 
 
 def _obstacles(frame: GeoDataFrame, crs: CRS, options: Settings, account: Account) -> Report:
