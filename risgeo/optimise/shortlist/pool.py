@@ -16,7 +16,7 @@ from risgeo.support.arrays import Bits, Floats, Ints, unpack
 from risgeo.support.bitruns import Runs
 
 _FADING = 0.3  # the weight that a point keeps each time that one of the first places sees it
-_ALIKE_M = 30.0  # places this far apart are half as similar as their views are
+_ALIKE_M = 15.0  # places this far apart are half as similar as their views are
 _LEAST_OVERLAP = 0.01  # so that distance decides among places whose views share nothing
 _NOVELTY = 0.5  # a place just like a screened one loses this share of its appeal
 

@@ -20,8 +20,8 @@ from risgeo.optimise.shortlist.pool import CandidatePool, Gap
 from risgeo.support.arrays import Floats, union
 
 # These count screened places, at an effort of 1.
-_FIRST = 24
-_PER_STEP, _PER_BUDGET_STEP = 8, 24
+_FIRST = 40
+_PER_STEP, _PER_BUDGET_STEP = 4, 32
 _PER_FINAL_SET, _PER_FINAL_STATION = 16, 6
 _BATCH, _FOR_NEXT = 8, 3
 

@@ -28,7 +28,7 @@ from risgeo.support.native import chunks, in_threads, one_thread
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_SAMPLE_SIZE = 5000
+_SAMPLE_SIZE = 3500
 _PLACES_AT_ONCE = 512
 
 
