@@ -10,7 +10,7 @@ from pandas import DataFrame
 from risgeo.report.sections.assumptions import assumptions, glossary
 from risgeo.report.sections.bill import BillSection
 from risgeo.report.sections.calibration import calibration
-from risgeo.report.sections.caveats import assumed_prices, caveats
+from risgeo.report.sections.caveats import assumed_prices, caveats, courtyards
 from risgeo.report.sections.coverage import CoverageSection
 from risgeo.report.sections.design import DesignSection
 from risgeo.report.sections.devices import DeviceSection
@@ -92,6 +92,11 @@ class Report:
         """List what the figures rest on and leave out."""
         notes = caveats(self.summary, self.settings, self.layers, self._points)
         return list(filter(None, [*notes, self.robustness.fragile_caveat]))
+
+    @property
+    def courtyards(self) -> str:
+        """Say how much of the demand lies in closed courtyards. The caveats say so too."""
+        return courtyards(self.summary, self.settings)
 
     @property
     def assumed_prices(self) -> str:

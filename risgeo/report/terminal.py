@@ -102,6 +102,7 @@ def _design_rows(report: "Report", design: "DesignSection") -> list[tuple[str, s
 def _check_rows(report: "Report") -> list[tuple[str, str]]:
     coverage, robustness = report.coverage, report.robustness
     rows = {
+        "Courtyards": report.courtyards,
         "With the uplink": coverage.with_uplink,
         "Calibration": report.calibration,
         "Sensitivity": robustness.sensitivity,

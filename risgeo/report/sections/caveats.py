@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from geopandas import GeoDataFrame
 from pandas import read_csv
 
+from risgeo.inputs.demand.courtyards import IN_COURTYARD
 from risgeo.inputs.demand.points import OUTSIDE, UNPLACED
 from risgeo.report.wording import counted, money, percent
 from risgeo.results.content import building_ids
@@ -24,6 +25,8 @@ _ROWS = {  # by the name of the input's account
     "density": "demand record",
     "existing panels": "existing panel",
     "poles": "pole",
+    "stations": "existing station",
+    "station sites": "station site",
 }
 
 
@@ -35,6 +38,7 @@ def caveats(
         _DEMANDS.get(summary.demand, ""),
         _users(summary, settings),
         _dropped_demand(summary, settings, points),
+        courtyards(summary, settings),
         _left_out(summary, settings, layers),
         assumed_prices(summary, settings),
         _heights(summary, settings, layers),
@@ -64,17 +68,30 @@ def assumed_prices(summary: Summary, settings: Settings) -> str:
     return f"Prices are assumed: a station costs {money(settings.station_kinds[0].price)}, and a panel 1."
 
 
+def courtyards(summary: Summary, settings: Settings) -> str:
+    """Say how much of the demand lies in closed courtyards, and whether the figures count it."""
+    if not (share := summary.people.courtyard_share):
+        return ""
+    fate = "counted"
+    if settings.density.courtyards == "drop":
+        fate = (
+            "left out" if summary.people.dropped_in_courtyards else "moved to the nearest other open ground"
+        )
+    amount = f"{share:.1%}" if share >= 0.0005 else "Under 0.1%"
+    return f"{amount} of the outdoor demand is in closed courtyards, and is {fate}."
+
+
 def _dropped_demand(summary: Summary, settings: Settings, points: bytes | None) -> str:
-    """Say how much of the demand no figure counts. The text is empty if all of it counts."""
+    """Say how much of the demand no figure counts, besides that in courtyards."""
     people = summary.people
-    share = 1 - people.outdoors / people.in_cell
+    share = 1 - (people.outdoors + people.dropped_in_courtyards) / people.in_cell
     if summary.demand in ("uniform", "synthetic") or share < 1e-6:
         return ""
     amount = percent(share).capitalize()
     count = ""
     if points is not None:
         status = read_csv(io.BytesIO(points), usecols=["status"], dtype=str)["status"]
-        if dropped := status.str.startswith("dropped").sum():
+        if dropped := (status.str.startswith("dropped") & (status != IN_COURTYARD)).sum():
             count = f" ({dropped:,} of {counted((~status.isin([OUTSIDE, UNPLACED])).sum(), 'point')})"
     where = "indoors, on water or in an excluded area" if settings.density.mask else "indoors or on water"
     if people.masked > (share - 1e-6) * people.in_cell:
@@ -94,7 +111,8 @@ def _left_out(summary: Summary, settings: Settings, layers: Mapping[str, GeoData
     parts = []
     if summary.stations and (failed := summary.stations.failed):
         parts.append(f"{counted(failed, 'station')} that could not be planned")
-    if summary.station_list and (off := summary.station_list.rows.skipped.get("not on the air")):
+    listed = summary.station_list or summary.inputs.get("stations")
+    if listed and (off := listed.rows.skipped.get("not on the air")):
         parts.append(f"{counted(off, 'station')} not on the air")
     pin, n_pinned = "pinned panel", summary.panels_pinned
     if summary.is_design:

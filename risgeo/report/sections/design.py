@@ -71,23 +71,27 @@ class DesignSection:
     @property
     def break_even(self) -> str:
         """State the price of a station at which the saving vanishes, or at which devices begin to pay."""
-        price = self.figures.break_even_price
+        price, saving = self.figures.break_even_price, self.figures.saving
         if not (self._is_building and self.stations.devices.are_offered and self.figures.stations_only.met):
             return ""
         if price is None:
             return (
-                "" if self._has_chosen_devices else "Devices replaced a station in no design that was tried."
+                ""
+                if self._has_chosen_devices
+                else "In no design that was tried do devices replace a station."
             )
-        if self.figures.saving and not price:
+        if not price:
             return (
-                "The saving holds at any price of a station: its mount and fibre cost more than the devices."
+                "The saving holds even if stations are free, but for their mounts and fibre."
+                if saving
+                else ""
             )
         prices = {each.price for each in self.stations.specifications.values()}
         amount = money(float(f"{price:.4g}"), self.summary.cost.currency)
         amount += f", against {money(min(prices))} now" if len(prices) == 1 else " on average"
-        if self.figures.saving:
+        if saving:
             return f"The saving vanishes if the price of a station falls to {amount}."
-        return f"Devices begin to pay if the price of a station is above {amount}." if price else ""
+        return f"Devices begin to pay if the price of a station is above {amount}."
 
     @property
     def comparison(self) -> list[tuple[str, str, str]]:

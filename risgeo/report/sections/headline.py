@@ -211,14 +211,15 @@ class HeadlineSection:
     @property
     def _remedies(self) -> list[str]:
         """List what could bring a design's target within reach, or else which target is."""
-        summary, settings, beyond = self.summary, self.settings, self.summary.out_of_reach
+        summary, settings = self.summary, self.settings
         counts = summary.design.candidates if summary.design else None
-        courtyards = beyond.get("closed_courtyard", 0)
+        courtyards = summary.people.courtyard_share or 0
+        are_in_the_way = settings.density.courtyards == "keep" and courtyards >= _WORTH_A_REMEDY
         lower = math.floor(100 * summary.coverage.achieved + 1e-9)
         remedies = {
             "lower --load": summary.load,
-            f"leave out the {courtyards:.1%} that stays uncovered in closed courtyards, with "
-            "--set density.courtyards=drop": courtyards >= _WORTH_A_REMEDY,
+            f"leave out the {courtyards:.1%} in closed courtyards, with "
+            "--set density.courtyards=drop": are_in_the_way,
             "add places to --station-sites": settings.design.station_sites,
             "narrow --exclude": settings.sites.exclude,
             "trace more candidates, with a higher siting.station_effort": counts
