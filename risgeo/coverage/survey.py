@@ -34,8 +34,8 @@ def survey(
 ) -> ServiceOptions:
     """Find whom each station serves, and whom of the rest each device would serve.
 
-    `rules` and `candidates` have an entry for each station, and the area's existing devices are in the order
-    of their stations. `by_others` (n_receivers,) is whom the stations of other cells serve.
+    `rules` and `candidates` have an entry for each station. `by_others` (n_receivers,) is whom the
+    stations of other cells serve.
     """
     scene, receivers, existing = area.scene, area.receivers, area.existing
     station_rows, best = _best_server(rules, len(receivers))
@@ -56,9 +56,10 @@ def survey(
         served, _ = rule.by_panels(offered.sites[barred], sight[place[barred]], points)
         from_excluded[columns] |= union(served, len(points))
 
-        own, works, served = _existing(rule, existing[existing.station == number], options, points)
+        fed = np.flatnonzero(existing.station == number)
+        own, works, served = _existing(rule, existing[fed], options, points)
         warnings += [
-            f"Existing panel {len(fixed) + j + 1} serves nobody: {why_idle(rule, own[j : j + 1], points)}."
+            f"Existing panel {fed[j] + 1} serves nobody: {why_idle(rule, own[j : j + 1], points)}."
             for j in np.flatnonzero(Runs.of(served).sums(signal.receivers.people[points]) <= 0).tolist()
         ]
         fixed += _aimed(own, served, signal, points)
@@ -70,6 +71,7 @@ def survey(
         )
     if len(rules) > 1:  # a spot takes one device, whichever station feeds it
         sites = replace(sites, spot=shared_spots(sites, spot_size_m(options)))
+    listed = np.argsort(np.argsort(existing.station, kind="stable"))  # back into the user's order
     return ServiceOptions(
         station_rows=station_rows,
         best=best,
@@ -77,9 +79,9 @@ def survey(
         shadow=shadow,
         sites=sites,
         rows=np.vstack(rows) if len(rows) > 1 else rows[0],  # a copy could take gigabytes
-        existing=fixed,
-        existing_works=np.concatenate(working),
-        existing_rows=np.vstack(fixed_rows),
+        existing=fixed[listed],
+        existing_works=np.concatenate(working)[listed],
+        existing_rows=np.vstack(fixed_rows)[listed],
         from_excluded=from_excluded,
         strength=strength,
         warnings=tuple(warnings),
