@@ -6,6 +6,7 @@ They follow from geometry alone, so a cell that is too large is refused before i
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -22,7 +23,7 @@ from risgeo.model.area import StudyArea
 from risgeo.model.nodes import Nodes
 from risgeo.model.receivers import Receivers
 from risgeo.scenario.settings import SiteSettings
-from risgeo.support.arrays import Floats, Ints
+from risgeo.support.arrays import Bools, Floats, Ints
 
 _AUTOMATIC_PLACES = 20_000
 _WALL_SPACING_M = 2.0
@@ -41,6 +42,16 @@ class Candidates:
     place: Ints  # (n_sites,): the place of each site
     n_brittle: int  # places that see the station, but not within the tolerance
     warnings: tuple[str, ...]
+
+    @classmethod
+    def only(cls, sites: Nodes) -> Self:
+        """Return just these sites, each as a place of its own."""
+        return cls(sites, sites, np.arange(len(sites)), 0, ())
+
+    def among(self, area: StudyArea, station: int, options: SiteSettings) -> Self:
+        """Return the sites as those of one of an area's stations, without any on the spot of another node."""
+        kept = _is_vacant(area, self.sites, options)
+        return replace(self, sites=self.sites[kept].with_values(station=station), place=self.place[kept])
 
 
 def find_candidates(
@@ -182,8 +193,7 @@ class _Finder:
 
     def _in_sight(self, places: Nodes) -> Nodes:
         """Return the places that are vacant and see the station."""
-        taken = KDTree(np.vstack([self.area.nodes.xyz[:, :2], self.area.taken]))
-        places = places[taken.query(places.xyz[:, :2])[0] > mounts.spot_size_m(self.options)]
+        places = places[_is_vacant(self.area, places, self.options)]
         return places[sight_matrix(self.area.scene.obstacles, self.station[None], places.xyz)[0]]
 
     def _n_poses(self, places: Nodes) -> int:
@@ -191,6 +201,11 @@ class _Finder:
         turns = np.where(np.isnan(places.azimuth_deg), 360, 2 * options.swivel_deg) / options.azimuth_step_deg
         n_turns = int(turns.sum()) if self.specs[0].radio.directional else 0
         return (len(places) + n_turns) * max(len(self.specs) - 1, 1)
+
+
+def _is_vacant(area: StudyArea, places: Nodes, options: SiteSettings) -> Bools:
+    taken = KDTree(np.vstack([area.nodes.xyz[:, :2], area.taken]))
+    return np.greater(taken.query(places.xyz[:, :2])[0], mounts.spot_size_m(options))
 
 
 def _ends(fine: Nodes) -> Ints:

@@ -67,6 +67,16 @@ class Nodes:
         """Return where a station faces, or None if it sends all round."""
         return None if np.isnan(self.azimuth_deg[row]) else float(self.azimuth_deg[row])
 
+    def find(self, wanted: Self) -> Ints:
+        """Return the row of each wanted node, by its position, azimuth, device and station; or else -1."""
+
+        def keys(nodes: Nodes) -> Floats:
+            return np.column_stack([nodes.xyz, np.nan_to_num(nodes.azimuth_deg), nodes.device, nodes.station])
+
+        near = np.flatnonzero(np.isin(self.xyz[:, 0], wanted.xyz[:, 0]))
+        rows = {tuple(key): row for key, row in zip(keys(self[near]).tolist(), near.tolist(), strict=True)}
+        return np.array([rows.get(tuple(key), -1) for key in keys(wanted).tolist()], np.int64)
+
     def __len__(self) -> int:
         return len(self.xyz)
 

@@ -110,11 +110,13 @@ def pinned_sites(
     return found, notes
 
 
-def rest_of_budget(goal: Target, pinned_costs: Floats) -> tuple[Target, list[str]]:
-    """Return the goal with the pins' cost taken out of its budget. Pins stay even if they exceed it."""
-    key, spent = (
-        ("panels", len(pinned_costs)) if goal.budget is None else ("budget", float(pinned_costs.sum()))
-    )
+def rest_of_budget(
+    goal: Target, pinned_costs: Floats, stations_cost: float = 0.0
+) -> tuple[Target, list[str]]:
+    """Return the goal with the cost of pins and new stations taken out of its budget, even past it."""
+    key, spent = "budget", float(pinned_costs.sum()) + stations_cost
+    if goal.budget is None:
+        key, spent = "panels", len(pinned_costs)
     if (budget := getattr(goal, key)) is None:
         return goal, []
     notes = ["The pinned panels alone exceed the budget."] if spent > budget + 1e-9 else []

@@ -8,9 +8,10 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from risgeo.coverage.devices import priced
+from risgeo.model.nodes import Nodes
 from risgeo.model.options import ServiceOptions
 from risgeo.optimise.choice.budget_curve import budget_curve
-from risgeo.optimise.choice.goals import Siting, choose_sites, least_gain_of
+from risgeo.optimise.choice.goals import Siting, adopted, choose_sites, least_gain_of
 from risgeo.optimise.choice.reasons import out_of_reach
 from risgeo.optimise.deployment.service import deploy
 from risgeo.optimise.partition.shadows import LazyShadows
@@ -42,6 +43,17 @@ class Sited:
     coverage: ServiceOptions  # the survey's options, with prices, bans and pins
     shadows: LazyShadows
     siting: Siting
+
+    @property
+    def cost(self) -> float:
+        """The cost of all new stations and devices."""
+        fixed = self.surveyed.area.stations.cost.sum() + self.coverage.pinned.cost.sum()
+        return round(float(fixed) + self.siting.problem.cost(self.siting.sites), 9)
+
+    @property
+    def covered(self) -> float:
+        """The share of the demand that is served."""
+        return self.siting.with_existing + self.siting.problem.covered(self.siting.sites)
 
     @property
     def simulator(self) -> Simulator:
@@ -78,19 +90,25 @@ def finish(
 
 
 @kept_warning_filters()
-def choose_devices(surveyed: Surveyed, settings: Settings, progress: Progress = silent) -> Sited:
-    """Choose the devices for the goal of the settings."""
+def choose_devices(
+    surveyed: Surveyed, settings: Settings, progress: Progress = silent, proposed: Nodes | None = None
+) -> Sited:
+    """Choose the devices for the goal. Those `proposed` are taken without a search, if they keep it."""
     area, specs, seconds = surveyed.area, surveyed.rules[0].signal.specs, dict(surveyed.seconds)
     settings = with_users_of(settings, float(area.receivers.people.sum()))
     with stage("siting", "Counting panels", seconds, progress):
         sites = priced(surveyed.coverage.sites, area.scene, specs, settings.costs)
         coverage = with_bans(replace(surveyed.coverage, sites=sites), area.scene, settings.choices)
         coverage = with_pins(coverage, area, specs, settings.choices.pins)
-        goal, notes = rest_of_budget(settings.target, coverage.pinned.cost)
+        goal, notes = rest_of_budget(settings.target, coverage.pinned.cost, float(area.stations.cost.sum()))
         shadows = LazyShadows(area, coverage, settings.siting)
         costs = coverage.sites.cost if settings.is_priced else None
         shares, least_gain = area.receivers.shares, least_gain_of(area, goal)
-        siting = choose_sites(coverage, shares, shadows, goal, settings.siting, costs, least_gain)
+        start = [] if proposed is None else [n for n in coverage.sites.find(proposed).tolist() if n >= 0]
+        siting = adopted(coverage, shares, goal, start) if proposed is not None else None
+        siting = siting or choose_sites(
+            coverage, shares, shadows, goal, settings.siting, costs, least_gain, start
+        )
     return Sited(
         replace(surveyed, seconds=seconds), settings, coverage, shadows, siting.with_warnings(*notes)
     )

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from risgeo.coverage.candidates import find_candidates
+from risgeo.coverage.candidates import Candidates, find_candidates
 from risgeo.coverage.devices import specs_of
 from risgeo.coverage.service import N_CASES, NOMINAL, ServiceRule
 from risgeo.coverage.signal import Signal
@@ -92,12 +92,15 @@ def survey_area(
     transmitters: Transmitters,
     progress: Progress = silent,
     member: Membership | None = None,
+    *,
     signals: Sequence[Signal] | None = None,
+    candidates: Sequence[Candidates] | None = None,
 ) -> Surveyed:
-    """Find the options of service of any number of stations. Their `signals` are traced, unless given."""
+    """Find the options of service of any number of stations, whose signals and sites may be given."""
     settings = transmitters.settings
     specs = specs_of(settings.radio, settings.devices)
-    candidates = [find_candidates(area, n, settings.sites, specs) for n in range(len(area.stations))]
+    if candidates is None:
+        candidates = [find_candidates(area, n, settings.sites, specs) for n in range(len(area.stations))]
     known = member.own.at(area.receivers.xyz[:, :2]) if member and member.own else None
     signals = signals or find_signals(transmitters, area.scene, area.receivers, known)
     signals = interfering(signals, len(area.receivers), settings.network.load)

@@ -122,6 +122,19 @@ def choose_sites(
     return siting
 
 
+def adopted(coverage: ServiceOptions, shares: Floats, goal: Target, chosen: list[int]) -> Siting | None:
+    """Return the siting with the sites that a design has chosen, or None if here they do not keep its goal."""
+    siting = _without_panels(coverage, shares, goal, coverage.sites.cost)
+    if (problem := siting.problem).first_on_each_spot(chosen) != chosen:
+        return None
+    siting, covered = _capped(replace(siting, sites=chosen), 0.0), problem.covered(chosen)
+    if goal.budget is None:
+        return siting if siting.status == "met" and covered >= siting.need - TOLERANCE else None
+    kept = siting.with_existing + covered * (1 - goal.budget_slack)
+    is_affordable = replace(problem, cap=goal.budget).allows(chosen)
+    return replace(siting, status="budget", target=kept, planned_for=kept) if is_affordable else None
+
+
 def _cheapest(siting: Siting, device: Ints, goal: Target, node_limit: int, known: list[Step]) -> Siting:
     problem = siting.problem
     singles = single_plans(problem, device, siting.need, None, node_limit)

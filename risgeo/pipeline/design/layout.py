@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from risgeo.coverage.candidates import Candidates
 from risgeo.coverage.signal import Signal
 from risgeo.model.nodes import Nodes
 from risgeo.pipeline.design.inputs import StationSpec
@@ -18,6 +19,7 @@ class Layout:
     equipment: Sequence[Equipment]  # of each station
     devices: Nodes  # `station` is a row of `stations`
     signals: Sequence[Signal] | None = None  # of each station, if they are traced over this area already
+    candidates: Sequence[Candidates] | None = None  # each station's sites for devices, if they are known
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The pipeline of a design. Once its stations are chosen, it goes through the stages of a plan.
 
-files -> DesignInputs -> traced candidates -> joint choice -> Layout -> survey -> finish -> Outcome
+files -> DesignInputs -> traced candidates -> joint choice -> Layout -> survey -> tuning and tests -> Outcome
 """
 
 from collections.abc import Mapping
@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from risgeo.coverage.candidates import Candidates
 from risgeo.coverage.stations import fibre_m
-from risgeo.model.nodes import EXISTING, STATION_DEVICE
+from risgeo.model.nodes import EXISTING, NO_NODES, STATION_DEVICE
 from risgeo.pipeline.design.choosing import propose
 from risgeo.pipeline.design.inputs import DesignInputs, read_design
-from risgeo.pipeline.design.layout import DesignRecord, Layout, Proposal
+from risgeo.pipeline.design.layout import DesignRecord, Findings, Layout, Proposal
 from risgeo.pipeline.outcome import Outcome
-from risgeo.pipeline.planner import finish
+from risgeo.pipeline.planner import Sited, choose_devices, conclude
 from risgeo.pipeline.plugins import Plugins
 from risgeo.pipeline.signals import Transmitters
 from risgeo.pipeline.surveying import Surveyed, survey_area
@@ -33,17 +34,43 @@ def run(settings: Settings, frames: Mapping[str, Any], plugins: Plugins, progres
         inputs = read_design(settings, frames, plugins, progress)
     with stage("stations", None, seconds, progress):
         proposal = propose(inputs, progress)
+    sited = site_layout(inputs, proposal.layout, proposal.findings, progress)
+    outcome = conclude(sited, progress, searches_curve=False)
+    return replace(outcome, seconds=seconds | dict(outcome.seconds), design=_record(inputs, proposal))
+
+
+def site_layout(inputs: DesignInputs, layout: Layout, findings: Findings, progress: Progress) -> Sited:
+    """Survey a layout's stations as a plan does its own, and take its devices, or else choose them anew."""
+    settings, seconds = inputs.settings, dict[str, float]()
     with stage("visibility", "Surveying the design", seconds, progress):
-        surveyed = survey_layout(inputs, proposal.layout, progress)
-    outcome = finish(replace(surveyed, seconds=seconds), inputs.settings, progress, searches_curve=False)
-    return replace(outcome, design=_record(inputs, proposal))
+        surveyed = replace(_survey(inputs, layout, progress), seconds=seconds)
+    names = {each.name for each in inputs.specs}
+    pins = tuple(pin for pin in settings.choices.pins if pin.device not in names)
+    update: dict[str, Any] = {"choices": settings.choices.model_copy(update={"pins": pins})}
+    if not findings.is_met:
+        update["target"] = settings.target.model_copy(update={"coverage": findings.planned_for})
+    # A budget that buys no station is spent by the search of a plan, and so gives the same result.
+    is_plan = settings.target.budget is not None and (layout.stations.status == EXISTING).all()
+    proposed = None if is_plan else layout.devices
+    sited = choose_devices(surveyed, settings.model_copy(update=update), progress, proposed)
+    siting = sited.siting.with_warnings(*findings.warnings)
+    if not findings.is_met:
+        siting = replace(siting, status="unreachable", target=settings.target.coverage or 0.0)
+    return replace(sited, settings=sited.settings.model_copy(update=_as_given(settings)), siting=siting)
 
 
-def survey_layout(inputs: DesignInputs, layout: Layout, progress: Progress) -> Surveyed:
-    """Find the options of service around the chosen stations, as a plan does around its own."""
-    area = replace(inputs.area, nodes=layout.stations + inputs.area.existing)
+def _as_given(settings: Settings) -> dict[str, Any]:
+    return {"target": settings.target, "choices": settings.choices}
+
+
+def _survey(inputs: DesignInputs, layout: Layout, progress: Progress) -> Surveyed:
+    area, candidates = replace(inputs.area, nodes=layout.stations + inputs.area.existing), layout.candidates
+    if not inputs.has_devices:
+        candidates = [Candidates.only(NO_NODES)] * len(layout.stations)
+    elif candidates is not None:
+        candidates = [each.among(area, n, inputs.settings.sites) for n, each in enumerate(candidates)]
     transmitters = Transmitters(layout.stations, layout.equipment, inputs.settings, inputs.plugins)
-    surveyed = survey_area(area, transmitters, progress, signals=layout.signals)
+    surveyed = survey_area(area, transmitters, progress, signals=layout.signals, candidates=candidates)
     return replace(surveyed, frames=inputs.frames, fitted=inputs.fitted)
 
 

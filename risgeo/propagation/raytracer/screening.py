@@ -30,7 +30,12 @@ class ScreeningTracer:
     """
 
     def __init__(
-        self, obstacles: Obstacles, stations: Floats, targets: Floats, frequency_hz: float, options: Propagation
+        self,
+        obstacles: Obstacles,
+        stations: Floats,
+        targets: Floats,
+        frequency_hz: float,
+        options: Propagation,
     ) -> None:
         self._frequency_hz, self._is_open = frequency_hz, obstacles.outside(targets)
         self._ends = ends = targets[self._is_open]
