@@ -123,7 +123,7 @@ def choose_sites(
 
 
 def adopted(coverage: ServiceOptions, shares: Floats, goal: Target, chosen: list[int]) -> Siting | None:
-    """Return the siting with the sites that a design has chosen, or None if here they do not keep its goal."""
+    """Return the siting with the sites that a design has chosen, or None if they miss its goal here."""
     siting = _without_panels(coverage, shares, goal, coverage.sites.cost)
     if (problem := siting.problem).first_on_each_spot(chosen) != chosen:
         return None
