@@ -29,6 +29,7 @@ _FULL_EFFORT_STATIONS = 12  # larger sets get no more effort
 _TRACING_ROUNDS, _STAND_INS = 3, 3
 _ANNEALING_ROUNDS = 80
 _TRIES = 3  # at finding a station that adds anything, and a cheaper set than the last
+_SAME_COST = 1.1  # a step allows for a dearer mount, up to this factor on the cost
 _LEAST_SAVING = 0.05  # of a station's cost
 
 
@@ -48,7 +49,7 @@ class ShortlistSearch:
         """
         sets, spent = [list[int]()], 0.0
         while spent < budget - TOLERANCE and (cost := self._next_cost(sets[-1])):
-            spent = min(spent + cost, budget)
+            spent = min(round(spent + cost, 9), budget)
             chosen = self._explored(sets[-1], spent, self._for_step(_PER_BUDGET_STEP, sets[-1]))
             sets.append(self._confirmed(chosen, spent, n_stand_ins=1))
         return [each for each in sets[:-4:-1] if each]
@@ -68,11 +69,12 @@ class ShortlistSearch:
                 break
             best = cheaper
         sets, cost = [best], self._pool.problem.cost(best)
-        for count in range(len(best) - 1, max(len(best) - 3, 0), -1):
+        if len(cheaper) < len(best):
+            sets.append(cheaper)
+        for count in range(len(best) - len(sets), max(len(best) - 3, 0), -1):
             budget = cost * count / len(best)
-            sets.append(
-                self._confirmed(self._explored(sets[-1], budget, self._scaled(_PER_FINAL_SET)), budget)
-            )
+            fewer = self._explored(sets[-1], budget, self._scaled(_PER_FINAL_SET))
+            sets.append(self._confirmed(fewer, budget))
         sets[0] = self._confirmed(self._fullest(self._pool.problem, best, cost), cost, known=best)
         return [each for each in sets if each]
 
@@ -98,7 +100,8 @@ class ShortlistSearch:
                 pool.screen_near(self._points[self._rng.choice(len(left), _FOR_NEXT, p=left / left.sum())])
             gains = self._gains(chosen)
             if gains.max(initial=0) > TOLERANCE:
-                return float(pool.problem.site_costs[(gains / pool.problem.site_costs).argmax()])
+                costs = pool.problem.site_costs
+                return float(costs[costs <= _SAME_COST * costs[(gains / costs).argmax()]].max())
         return 0.0
 
     def _finished(self, start: list[int], budget: float) -> list[int]:

@@ -108,9 +108,9 @@ def trace_candidates(
             tracer.add(_every_station(inputs, places[is_kept]))
         elif budget is None:
             starts = _for_need(tracer, places, left, missing, effort)
-        else:  # what no set of stations can spend must not change the search
-            source, grain = _Source(tracer, places, left), granule(costs)
-            starts = source.numbered(source.search(effort).for_budget((budget + TOLERANCE) // grain * grain))
+        else:
+            source = _Source(tracer, places, left)
+            starts = source.numbered(source.search(effort).for_budget(_spendable(budget, costs)))
     return replace(tracer.result(), n_candidates=n_candidates, starts=tuple(starts), warnings=tuple(notes))
 
 
@@ -127,6 +127,12 @@ def _for_need(
         source = _Source(tracer, places, left)
         source.search(effort).for_need(missing)
     return starts
+
+
+def _spendable(budget: float, costs: Floats) -> float:
+    """Return a budget without the part that no set of stations can spend, lest it change the search."""
+    grain, budget = granule(costs), budget + TOLERANCE
+    return round(float(min(budget // grain * grain, budget // costs.min() * costs.max())), 9)
 
 
 def _count(inputs: DesignInputs, places: Nodes) -> int:
