@@ -17,6 +17,7 @@ NAMES = (
     "robustness",
     "calibration",
     "costs",
+    "design",
     "editor",
     "growth",
     "reading",
