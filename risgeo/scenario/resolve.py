@@ -72,6 +72,7 @@ def resolve(scenario: Path | None, overrides: Mapping[str, Any]) -> Settings:
     if "devices" in given:  # a saved scenario spells out costs of 0, which must not undo a catalogue's
         unset = flatten({"costs": Settings().costs.model_dump()})
         values = {key: value for key, value in values.items() if key not in unset or unset[key] != value}
+        values.pop("design.station_price", None)  # it completed the earlier catalogue
     if "users.mean" in given:
         values.pop("users.from_density", None)
     if "preset" in values and given.get("preset", values["preset"]) != values["preset"]:

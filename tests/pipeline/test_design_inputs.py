@@ -7,28 +7,25 @@ import pytest
 import shapely
 from shapely import Point
 
+import risgeo
 from risgeo.errors import InputError
 from risgeo.inputs.reader import read_area
+from risgeo.model.nodes import Nodes
 from risgeo.pipeline.design.inputs import read_design
 from risgeo.pipeline.plugins import Plugins
+from risgeo.propagation.calibration.calibration import CalibratedModel
+from risgeo.scenario.options import OPTIONS
 from risgeo.scenario.resolve import changed, resolve
 from risgeo.support.progress import silent
-from tests import town
+from tests import city, drives, town
 
 CENTRE = {"station.lon": town.LON, "station.lat": town.LAT, "cell.radius_m": 70}
 SECTOR = {"name": "sector", "kind": "station", "price": 30, "beamwidth_deg": 90, "power_dbm": 40}
 SMALL = {"name": "small", "kind": "station", "price": 5, "n_antennas": 4, "antenna_gain_db": 3, "reach_m": 80}
-KEYS = {
-    "stations": "network.stations",
-    "existing": "sites.existing",
-    "sites": "design.station_sites",
-    "fibre": "design.fibre",
-    "area": "cell.area",
-}
 
 
 def read(settings=None, where=CENTRE, **frames):
-    frames = {KEYS[name]: each for name, each in frames.items()} | {"buildings.path": town.blocks()}
+    frames = {"buildings.path": town.blocks()} | {OPTIONS[name].key: each for name, each in frames.items()}
     values = where | dict.fromkeys(frames, "frame") | {"design.enabled": True} | (settings or {})
     return read_design(resolve(None, values), frames, Plugins(), silent)
 
@@ -72,10 +69,10 @@ def test_an_area_needs_no_centre():
         ({"where": {}, "area": town.frame(shapely.box(0, 0, 30_000, 10))}, "10 km from its centre"),
         ({"existing": town.frame(Point(5.7, 40))}, "need the stations that feed them"),
         ({"stations": town.frame(Point(60, 60), height_m=[5])}, "No station that stands .* inside building"),
-        ({"sites": town.frame(Point(60, 60), height_m=[5])}, "All station sites lie inside"),
-        ({"sites": town.frame(Point(900, 0))}, "No site .* within 500 m"),
-        ({"sites": town.frame(shapely.box(0, 0, 1, 1))}, "is not a point"),
-        ({"sites": town.frame(Point(0, 0), cost=[-1])}, "a cost of 0 or more"),
+        ({"station_sites": town.frame(Point(60, 60), height_m=[5])}, "All station sites lie inside"),
+        ({"station_sites": town.frame(Point(900, 0))}, "No site .* within 500 m"),
+        ({"station_sites": town.frame(shapely.box(0, 0, 1, 1))}, "is not a point"),
+        ({"station_sites": town.frame(Point(0, 0), cost=[-1])}, "a cost of 0 or more"),
         ({"fibre": town.frame(None)}, "holds no line or point"),
         ({"fibre": town.frame(Point(90_000, 0))}, "no nearer to the area than 90 km"),
         ({"settings": {"measurements.path": "drive.csv"}}, "none stands here"),
@@ -106,7 +103,7 @@ def test_each_listed_station_is_used_or_named():
         id=["small", "outside", "in wall", "indoors", "far", "typo", "unaimed", "other"],
         height_m=["10", "10", "8", "5", "10", "high", "10", "10"],
         azimuth_deg=[None, 180, *[None] * 6],
-        device=["small", "sector", None, None, None, None, "sector", "unheard of"],
+        device=["Small ", "sector", None, None, None, None, "sector", "unheard of"],
         power_dbm=[None, 20, *[None] * 6],
     )
     inputs = read({"devices": [SECTOR, SMALL]}, stations=stations)
@@ -140,13 +137,46 @@ def test_sites_come_out_of_walls_and_onto_roofs():
         height_m=[6, 7, None, 5],
         cost=[3, None, 0, 1],
     )
-    inputs = read(sites=sites)
+    inputs = read(station_sites=sites)
     nodes = inputs.station_sites
     assert local(nodes) == [[0, 0, 6], [5.7, 20, 7], [60, 60, 24 + 2]]
     assert nodes.mount.tolist() == ["free", "facade", "roof"]
     assert np.array_equal(nodes.cost, [3, np.nan, 0], equal_nan=True)
     assert "indoors" in warning(inputs, "are left out")
     assert len(inputs.area.nodes) == 0
+    assert inputs.new_ids(nodes[np.array([2, 0, 2])]) == ["roof", "open", "roof-2"]
+
+
+def test_new_stations_are_numbered_around_the_ids_that_stand():
+    inputs = read(stations=town.frame(Point(0, 0), id=["S2"]))
+    assert inputs.new_ids(Nodes.free(np.zeros((3, 3)))) == ["S1", "S3", "S4"]
+
+
+@pytest.mark.slow
+def test_a_drive_test_corrects_its_station_as_in_a_plan_and_new_ones_without_its_field(tmp_path):
+    route = drives.route(drives.modelled(), 600)
+    readings = drives.drive(route, power_dbm=drives.truth(route) + drives.shadowing(route, 4, seed=2))
+    folder = risgeo.calibrate(**drives.CELL, measurements=readings).save(tmp_path)
+    plan, wider = CalibratedModel.read(folder), {"cell.radius_m": 190, "cell.grid_m": 10}
+    fitted = read(wider | {"design.keep_station": True}, buildings=city.blocks(), measurements=readings)
+    assert fitted.equipment[0].calibration.law == fitted.specs[0].equipment.calibration.law == plan.law
+    assert fitted.equipment[0].calibration.field is not None
+    assert fitted.specs[0].equipment.calibration.field is None
+    assert read({"measurements.calibration": folder}).specs[0].equipment.calibration.law == plan.law
+
+    both = town.frame(Point(0, 0), Point(84, 84), id=["A", "B"])
+    of_a = readings.assign(cell_id="A")
+    several = read(wider, buildings=city.blocks(), stations=both, measurements=of_a)
+    assert [each.calibration.field is None for each in several.equipment] == [False, True]
+
+
+@pytest.mark.slow
+def test_a_large_area_gets_a_wider_grid_unless_one_is_given():
+    area = town.frame(shapely.box(-700, -700, 700, 700))
+    inputs = read(where={}, area=area)
+    assert (inputs.settings.cell.grid_m, inputs.area.receivers.grid.spacing_m) == (3, 3)
+    assert warning(inputs, "Give --grid")
+    assert read({"cell.grid_m": 10}, where={}, area=area).settings.cell.grid_m == 10
 
 
 def test_fibre_and_its_price_need_each_other():

@@ -34,7 +34,8 @@ class ListedSites:
     """The places where new stations may go, as their list has them."""
 
     nodes: Nodes  # with heights above the ground; `cost` is the site's own, or NaN
-    names: NDArray[np.object_]
+    ids: NDArray[np.object_]  # "" where the list gives none
+    names: NDArray[np.object_]  # for messages
     has_height: Bools
     account: Account
 
@@ -75,10 +76,19 @@ class ListedSites:
         status.check_states(frame[is_near], account, "All station sites are taken to be available", fix)
         xyz = at_height(xy, np.nan_to_num(height_m, nan=default_m))
         nodes = Nodes.free(xyz, device=STATION_DEVICE, cost=cost, spot=np.arange(len(xyz)))
-        return cls(nodes[is_near], names[is_near], ~np.isnan(height_m[is_near]), account)
+        return cls(
+            nodes[is_near],
+            np.array(labels, object)[is_near],
+            names[is_near],
+            ~np.isnan(height_m[is_near]),
+            account,
+        )
 
-    def placed(self, scene: Scene, settings: Settings) -> Nodes:
-        """Return the sites in the scene. One inside a building goes onto its wall or roof, or is left out."""
+    def placed(self, scene: Scene, settings: Settings) -> tuple[Nodes, list[str]]:
+        """Return the sites in the scene, and their ids.
+
+        One inside a building goes onto its wall or its roof, or else is left out.
+        """
         nodes = replace(self.nodes, xyz=scene.terrain.lifted(self.nodes.xyz))
         nodes, moved_m = out_of_walls(scene, nodes, settings.sites)
         xyz, is_deep = nodes.xyz.copy(), np.isinf(moved_m)
@@ -102,7 +112,7 @@ class ListedSites:
         warning = f"Station sites inside a building are left out: {self._named(is_lost)}. {advice}"
         self.account.skip(int(is_lost.sum()), "in a building", warning)
         self.account.used = int((~is_lost).sum())
-        return on_hosts(scene, replace(nodes, xyz=xyz)[~is_lost], settings.sites)
+        return on_hosts(scene, replace(nodes, xyz=xyz)[~is_lost], settings.sites), self.ids[~is_lost].tolist()
 
     def _named(self, rows: Bools) -> str:
         return listed(self.names[rows].tolist())

@@ -127,15 +127,18 @@ class KindColumns:
     """The columns that only a design reads. Its own stations.geojson has them all."""
 
     def __init__(self, table: GeoDataFrame, settings: Settings, account: Account) -> None:
-        named, known = columns.labels(table, ["device"]), {each.name: each for each in settings.station_kinds}
-        self.kinds = [known.get(name) for name in named]
+        named, known = (
+            columns.labels(table, ["device"]),
+            {_folded(each.name): each for each in settings.station_kinds},
+        )
+        self.kinds = [known.get(_folded(name)) for name in named]
         self.is_proposed = [text.lower() in ("false", "0") for text in columns.labels(table, ["existing"])]
         self._beams = columns.labels(table, ["beamwidth_deg"])
         # Where a design wrote the list, an empty azimuth is that of a station which sends all round.
         self.states_omni = all(columns.find_column(table, [name]) for name in ("device", "existing"))
         account.use(columns.find_column(table, ["device"]), "device")
         account.use(columns.find_column(table, ["beamwidth_deg"]), "beam width")
-        if unknown := sorted(name for name in set(named) - known.keys() if not is_missing(name)):
+        if unknown := sorted({name for name in named if not (_folded(name) in known or is_missing(name))}):
             account.notes.append(
                 "Stations whose device is in no catalogue count as the station of [radio]: "
                 f"{listed(unknown)}. Give their catalogue as --devices."
@@ -148,6 +151,10 @@ class KindColumns:
         if not 1 <= (width_deg := measures.angle_deg(text, "beamwidth_deg")) <= 360:
             raise InputError(f"beamwidth_deg is {text!r}. Write degrees from 1 to 360, or leave it empty.")
         return {"station.beamwidth_deg": width_deg}
+
+
+def _folded(name: str) -> str:
+    return " ".join(name.split()).casefold()
 
 
 def _station_ids(

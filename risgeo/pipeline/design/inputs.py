@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from itertools import chain, count
 from typing import Any
 
 import shapely
@@ -12,7 +13,7 @@ from risgeo.inputs.reader import Located, locate, read_around
 from risgeo.inputs.sites.station_sites import ListedSites, read_fibre
 from risgeo.inputs.stations.antenna_paths import with_whole_paths
 from risgeo.model.area import StudyArea
-from risgeo.model.nodes import Nodes
+from risgeo.model.nodes import NO_NODES, Nodes
 from risgeo.pipeline.calibration.fitting import Fitted, calibrate, check_calibration, reused
 from risgeo.pipeline.calibration.stations import calibrate_stations
 from risgeo.pipeline.design.standing import StandingStations, read_standing_devices
@@ -55,6 +56,18 @@ class DesignInputs:
     frames: Mapping[str, Any]  # inputs that came from memory, by setting
     fitted: Fitted | None  # the calibration, if this design has its own drive test
     device_names: Sequence[str | None] = ()  # of each station that stands, if its list names a kind
+    site_ids: Mapping[tuple[float, ...], str] = field(default_factory=dict)  # of listed sites, by x, y and z
+
+    def new_ids(self, stations: Nodes) -> list[str]:
+        """Name new stations by their listed sites, or else S1, S2 and so on. No id is given twice."""
+        taken, ids = set(self.ids), []
+        numbered = (name for n in count(1) if (name := f"S{n}") not in self.site_ids.values())
+        for xyz in stations.xyz.tolist():
+            site = self.site_ids.get(tuple(xyz))
+            names = chain([site], (f"{site}-{n}" for n in count(2))) if site else numbered
+            ids.append(next(name for name in names if name not in taken))
+            taken.add(ids[-1])
+        return ids
 
 
 def read_design(
@@ -76,7 +89,7 @@ def read_design(
     area = read_around(located, masts, devices, progress, is_traced=plugins.traces(settings))
     standing = standing.placed(area.scene, settings)
     nodes = standing.nodes + standing.feeding(area.existing, feeders, area.scene, settings)
-    station_sites = sites.placed(area.scene, settings) if sites else None
+    station_sites, site_ids = sites.placed(area.scene, settings) if sites else (NO_NODES, [])
     equipment, shared, fitted = _calibrated(standing, located, progress)
 
     of_equipment = (note for each in (*equipment, *(spec.equipment for spec in specs)) for note in each.notes)
@@ -92,11 +105,12 @@ def read_design(
             replace(each, equipment=replace(each.equipment, notes=(), calibration=shared)) for each in specs
         ],
         has_devices=bool(settings.devices) or not settings.design.catalogue,
-        station_sites=station_sites,
+        station_sites=station_sites if sites else None,
         fibre=fibre,
         frames=frames,
         fitted=fitted,
         device_names=[each.device for each in standing.listed],
+        site_ids=dict(zip(map(tuple, station_sites.xyz.tolist()), site_ids, strict=True)),
     )
 
 

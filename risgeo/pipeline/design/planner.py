@@ -77,10 +77,9 @@ def _survey(inputs: DesignInputs, layout: Layout, progress: Progress) -> Surveye
 def _record(inputs: DesignInputs, proposal: Proposal) -> DesignRecord:
     stations = proposal.layout.stations
     new = stations[stations.status != EXISTING]
-    free = (name for n in range(1, len(stations) + 1) if (name := f"S{n}") not in inputs.ids)
     lengths_m = np.where(stations.status == EXISTING, 0, fibre_m(inputs.fibre, stations.xyz))
     return DesignRecord(
-        ids=[*inputs.ids, *(next(free) for _ in range(len(new)))],
+        ids=[*inputs.ids, *inputs.new_ids(new)],
         device_names=[
             *(inputs.device_names or [None] * len(inputs.ids)),
             *(inputs.specs[STATION_DEVICE - n].name for n in new.device),
