@@ -51,7 +51,9 @@ def width_pt(text: str, size_pt: float, bold: bool = False) -> float:
 
 @cache
 def _advance(letter: str, bold: bool) -> float:
-    font = FontProperties(list(families(letter)), weight="bold" if bold else "normal", size=_MEASURED_PT)
+    font = FontProperties(
+        family=list(families(letter)), weight="bold" if bold else "normal", size=_MEASURED_PT
+    )
     measure = text_to_path.get_text_width_height_descent
     return (measure(f"|{letter}|", font, False)[0] - measure("||", font, False)[0]) / _MEASURED_PT
 
