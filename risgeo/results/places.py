@@ -1,6 +1,7 @@
 """Where something is, as one would tell a visitor: by address, else by street, else from a station.
 
-A design gives the `ids` of its stations, to say from which. Its stations are placed from the area's centre.
+A design gives the `ids` of its stations, to say from which: a device's own, or else the nearest. Its stations
+are placed from the area's centre.
 """
 
 from collections.abc import Iterable, Sequence
@@ -41,27 +42,24 @@ def of_sites(area: StudyArea, sites: Nodes, ids: Sequence[str] = ()) -> Geometri
     )
     hosts = zip(sites.obstacle_id, sites.mount, strict=True)
     addresses = [known.get(id_) if on != "pole" else None for id_, on in hosts]
-    landmarks = _centre(area, len(sites)) if sites.is_station.any() else _stations(area, sites.xyz, ids)
+    landmarks = _centre(area, len(sites)) if sites.is_station.any() else _stations(area, sites.station, ids)
     return _places(area, sites.xyz[:, :2], addresses, landmarks, _wall_normals(area, sites))
 
 
 def of_obstacles(area: StudyArea, rows: GeoDataFrame, ids: Sequence[str] = ()) -> Geometries:
     """Return the place of each obstacle in words."""
     xy = shapely.get_coordinates(shapely.point_on_surface(rows.geometry.to_numpy()))
-    return _places(area, xy, rows["address"], _stations(area, xy, ids))
+    return _places(area, xy, rows["address"], _stations(area, area.nearest_station(xy)[1], ids))
 
 
 def of_points(area: StudyArea, xy: Floats) -> Geometries:
     """Return the place of each of the (n, 2) points in words."""
-    return _places(area, xy, [None] * len(xy), _stations(area, xy, ()))
+    return _places(area, xy, [None] * len(xy), _stations(area, area.nearest_station(xy)[1], ()))
 
 
-def _stations(area: StudyArea, points: Floats, ids: Sequence[str]) -> list[tuple[str, Floats]]:
-    """Return the name and the position of the station that is nearest to each point."""
-    return [
-        (f"station {ids[n]}" if ids else _THE_STATION, area.stations.xyz[n, :2])
-        for n in area.nearest_station(points)[1]
-    ]
+def _stations(area: StudyArea, numbers: Ints, ids: Sequence[str]) -> list[tuple[str, Floats]]:
+    """Return the name and the position of each of these stations."""
+    return [(f"station {ids[n]}" if ids else _THE_STATION, area.stations.xyz[n, :2]) for n in numbers]
 
 
 def _centre(area: StudyArea, count: int) -> list[tuple[str, Floats]]:
