@@ -1,5 +1,5 @@
 // Our own streets with their names, water and buildings.
-function drawBasemap(map, plan) {
+function drawBasemap(map, plan, shapeLayer = L.geoJSON) {
   const ofKind = (kind) => plan.basemap.features.filter(({ properties }) => properties.kind === kind);
   const still = { pane: "base", interactive: false };
   L.geoJSON(ofKind("water"), { ...still, stroke: false, fillOpacity: 1, fillColor: colour("water"), className: "mark-water" }).addTo(map);
@@ -15,8 +15,8 @@ function drawBasemap(map, plan) {
     });
   streetNames(map, () => named).addTo(map);
 
-  L.geoJSON(ofKind("reflector"), { ...still, color: colour("outline"), weight: 0.7, fillColor: colour("building"), fillOpacity: 1, className: "mark-building" }).addTo(map);
-  L.geoJSON(plan.obstacles, {
+  shapeLayer(plan.reflectors ?? ofKind("reflector"), { ...still, color: colour("outline"), weight: 0.7, fillColor: colour("building"), fillOpacity: 1, className: "mark-building" }).addTo(map);
+  shapeLayer(plan.obstacles, {
     pane: "obstacles",
     smoothFactor: 0,
     style: ({ properties }) => ({

@@ -48,7 +48,7 @@ function carrier({ mount, carrier_name: name, place }) {
 }
 
 const pose = (panel) =>
-  `${(panel.device ?? "panel") === "panel" ? "" : `${panel.device}, `}${panel.existing ? "Existing, " : ""}${+panel.height_m.toFixed(1)}\u00a0m up, faces\u00a0${Math.round(panel.azimuth_deg)}°`;
+  `${["panel", "station"].includes(panel.device ?? "panel") ? "" : `${panel.device}, `}${panel.existing ? "Existing, " : ""}${+panel.height_m.toFixed(1)}\u00a0m up, ${panel.azimuth_deg === null ? "all round" : `faces\u00a0${Math.round(panel.azimuth_deg)}°`}`;
 const latLon = ([lat, lon]) => `${lat.toFixed(6)}, ${(((lon + 540) % 360) - 180).toFixed(6)}`;
 
 function drawScale(node, ramp, low, high) {

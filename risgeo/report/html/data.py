@@ -3,15 +3,19 @@
 from typing import Any
 
 import numpy as np
+import shapely
 
 from risgeo.report.html.landscape_data import landscape_data
 from risgeo.report.html.overlays import beside, features, graded
+from risgeo.report.html.packing import packed
 from risgeo.report.html.shadow_data import shadow_data
 from risgeo.report.html.signal_data import signal_data
+from risgeo.report.html.station_data import build_order, patch_layer, station_data, totals
 from risgeo.report.model import Report
 from risgeo.results.content import Content
 
 _OBSTACLE_COLUMNS = ["id", "name", "address", "kind", "base_m", "height_m", "height_source", "cluster"]
+_MOST_POINTS = 100_000  # in the outlines of a design that SVG still draws with ease
 
 
 def common_data(report: Report) -> dict[str, Any]:
@@ -24,43 +28,55 @@ def common_data(report: Report) -> dict[str, Any]:
 
 
 def map_data(content: Content, report: Report) -> dict[str, Any]:
-    """Return all that the script of a plan's map draws."""
-    layers, settings, (lon, lat) = content.layers, content.settings, content.station_lonlat
+    """Return all that the script of a plan's or a design's map draws."""
+    layers, settings, lon = content.layers, content.settings, content.station_lonlat[0]
     bands, summary = content.rasters.bands, report.summary
 
-    panels = features(layers["panels"], lon)
-    for panel in (each["properties"] for each in panels["features"]):
+    stations, panels = station_data(content, report), features(layers["panels"], lon)
+    keys = {each["id"]: each["key"] for each in stations if summary.design}
+    devices = [each["properties"] for each in panels["features"]]
+    for panel, kind in zip(devices, report.devices.kinds, strict=True):
+        name = f"Existing {kind}" if panel["existing"] else kind.capitalize()
+        panel |= {"key": panel["id"], "title": f"{name} {panel['id']}"}
+        panel["feeder"] = keys[panel["station_id"]] if keys else -1
         panel["path_loss_db"] = report.devices.path_loss_db(panel)
     candidates, others = beside(layers["candidates"], lon), layers.get("alternatives")
     spots = np.column_stack([candidates["panel_id"].astype(int), candidates.get_coordinates()[["y", "x"]]])
     per_hectare = bands["people"] * 1e4 / content.rasters.grid.spacing_m**2
     most = float(np.quantile(per_hectare[per_hectare > 0], 0.99))
     return {
-        "station": {
-            "position": [lat, lon],
-            "azimuth": settings.station.azimuth_deg,
-            "height": settings.station.height_m,
-            "elevation": summary.station and summary.station.ground_elevation_m,
-        },
+        "isDesign": summary.is_design,
+        "stations": stations,
         "spacing": content.rasters.grid.spacing_m,
         "fieldOfView": settings.radio.field_of_view_deg if settings.radio.directional else None,
         "views": [[each.name, each.field_of_view_deg] for each in summary.fed_devices],
         "currency": report.bill.currency if report.bill.is_priced else None,
         **common_data(report),
-        "basemap": features(layers["basemap"], lon),
-        "obstacles": features(layers["obstacles"].filter([*_OBSTACLE_COLUMNS, "geometry"]), lon),
-        "shadows": features(layers["shadows"][["cluster", "geometry"]], lon) | shadow_data(report),
-        "totals": {
-            "coverage": summary.coverage.as_dict(),
-            "noun": report.devices.noun,
-            "count": summary.panels,
-            "bill": [line.costs for line in report.bill.lines],
-        },
-        "served": features(layers["served"][["state", "panel_ids", "demand_share", "geometry"]], lon),
+        **_shapes(content, report, keys),
+        "totals": totals(report, keys),
+        "order": build_order(report, stations + devices),
         "panels": panels,
         "candidates": np.unique(spots, axis=0).tolist(),
         "alternatives": features(others, lon)["features"] if others is not None else [],
         "demand": graded(content, per_hectare, "RdPu", 0, float(f"{most:.2g}")),
         **signal_data(content, report),
-        **landscape_data(content, report),
+        **landscape_data(content, stations),
     }
+
+
+def _shapes(content: Content, report: Report, keys: dict[str, int]) -> dict[str, Any]:
+    """Return the streets, the buildings and the ground. Those of a large design are packed."""
+    layers, lon = content.layers, content.station_lonlat[0]
+    basemap = layers["basemap"]
+    is_reflector = basemap["kind"] == "reflector"
+    bulky = {
+        "reflectors": basemap[is_reflector][["kind", "geometry"]],
+        "obstacles": layers["obstacles"].filter([*_OBSTACLE_COLUMNS, "geometry"]),
+        "shadows": layers["shadows"][["cluster", "geometry"]],
+        "served": patch_layer(layers["served"], keys),
+    }
+    n_points = sum(shapely.get_num_coordinates(each.geometry.to_numpy()).sum() for each in bulky.values())
+    encoded = packed if report.summary.is_design and n_points > _MOST_POINTS else features
+    shapes = {name: encoded(layer, lon) for name, layer in bulky.items()}
+    shapes["shadows"] |= shadow_data(report)
+    return shapes | {"basemap": features(basemap[~is_reflector], lon)}

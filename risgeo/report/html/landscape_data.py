@@ -10,7 +10,6 @@ from scipy import ndimage
 from risgeo.inputs.crs import WGS84
 from risgeo.report.drawing.palette import COLOURS
 from risgeo.report.html.overlays import beside, veil
-from risgeo.report.model import Report
 from risgeo.results import relief
 from risgeo.results.content import Content
 from risgeo.results.profiles import feed_profiles
@@ -19,13 +18,15 @@ from risgeo.results.rasters import Rasters
 _DARKEST, _TREE_OPACITY = 0.55, 0.5
 
 
-def landscape_data(content: Content, report: Report) -> dict[str, Any]:
-    """Return the terrain, the trees and the side view of each panel's feed."""
+def landscape_data(content: Content, stations: list[dict[str, Any]]) -> dict[str, Any]:
+    """Return the terrain, the trees and the side view of each panel's feed from its own station."""
     land, crs, settings = content.landscape, content.rasters.crs, content.settings
     data: dict[str, Any] = {"profiles": {}}
-    if (station := report.summary.station) and not settings.radio.flat:
+    if not settings.radio.flat:
         panels, obstacles = (content.layers[name].to_crs(crs) for name in ("panels", "obstacles"))
-        data["profiles"] = feed_profiles(station.as_dict(), panels, obstacles, land, settings.trees)
+        by_id = {each.get("id"): each for each in stations}
+        for id_, own in panels.groupby("station_id") if content.summary.is_design else [(None, panels)]:
+            data["profiles"] |= feed_profiles(by_id[id_], own, obstacles, land, settings.trees)
     return data | ground_data(land, content.station_lonlat[0])
 
 

@@ -28,9 +28,10 @@ function wholePlanParts(root) {
 /**
  * Grey and tag the whole plan's figures while the page shows less than the whole plan, in later popups too.
  * @param {Element} root
- * @returns {(isPartial: boolean) => void} The function that says whether some panel is off.
+ * @param {string} noun What the page shows: a "plan" or a "design".
+ * @returns {(isPartial: boolean) => void} The function that says whether some switch is off.
  */
-export function markWholePlan(root) {
+export function markWholePlan(root, noun) {
   const observer = new MutationObserver(() => mark(true));
 
   /** @param {boolean} isPartial */
@@ -42,8 +43,8 @@ export function markWholePlan(root) {
     for (const part of wholePlanParts(root)) {
       const tag = Object.assign(root.ownerDocument.createElement("span"), {
         className: "whole-plan-tag",
-        textContent: "whole plan",
-        title: "This holds with all panels on, and does not follow the switches.",
+        textContent: `whole ${noun}`,
+        title: "This holds with everything on, and does not follow the switches.",
       });
       part.classList.add("whole-plan");
       if (part instanceof SVGElement) part.before(tag);

@@ -19,6 +19,7 @@ import jinja2
 from branca.element import Element, MacroElement
 
 from risgeo.report.drawing.palette import COLOURS
+from risgeo.report.drawing.servers import SERVER_HUES
 from risgeo.report.html.city_data import city_data, shown_sketches
 from risgeo.report.html.data import map_data
 from risgeo.report.html.scripts import join_scripts
@@ -30,8 +31,9 @@ from risgeo.results.content import Content
 _HERE = files("risgeo.report.html")
 _STYLES = ("map.css", "layout.css")
 _SCRIPTS = (
-    *("common.js", "frame.js", "basemap.js", "landscape.js", "signal.js", "views.js"),
-    *("pins.js", "profile.js", "panels.js", "keys.js", "marking.js", "what_if.js", "map.js"),
+    *("common.js", "frame.js", "tiles.js", "basemap.js", "landscape.js", "signal.js", "views.js"),
+    *("pins.js", "profile.js", "listing.js", "panels.js", "keys.js", "marking.js"),
+    *("switches.js", "what_if.js", "order.js", "map.js"),
 )
 _CITY_SCRIPTS = (
     *("common.js", "frame.js", "basemap.js", "pins.js", "profile.js", "keys.js"),
@@ -64,15 +66,15 @@ class _Script(MacroElement):
 
 
 def build_map(content: Content) -> folium.Map:
-    """Return the interactive map of a plan or a network."""
+    """Return the interactive map of a plan, a design or a network."""
     report = Report.of(content)
     values = {"report": report, "summary": report.summary, "states": report.coverage.state_labels}
     if content.is_network:
         body = rendered("city/body.html", **values)
         styles, scripts, data = [*_STYLES, "city/city.css"], list(_CITY_SCRIPTS), city_data(content, report)
     else:
-        body = rendered("body.html", kinds=path_keys(content), **values)
-        styles, scripts, data = list(_STYLES), list(_SCRIPTS), map_data(content, report)
+        body = rendered("body.html", kinds=path_keys(content), hues=SERVER_HUES, **values)
+        styles, scripts, data = [*_STYLES, "design.css"], list(_SCRIPTS), map_data(content, report)
     return build_page(report.title, content.station_lonlat, body, styles=styles, scripts=scripts, data=data)
 
 

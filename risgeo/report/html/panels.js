@@ -1,20 +1,33 @@
-// The panels: their pins, their rows in the list, and what choosing or switching one does.
+// The panels and a design's stations: their pins, their rows in the list, and what choosing or switching one does.
+// Returns what to call after the switches have been set from elsewhere.
 function drawPanels(map, plan, choice, refreshViews) {
+  const [PX_PER_PIN, STREET_ZOOM, WEDGE_M, MOST_NAMED] = [58, 17.5, 60, 12];
+  const { switches } = choice;
   const still = { pane: "marks", interactive: false };
   const decibels = (value) => (value === null ? null : `${value.toFixed(1)} dB`);
   const hop = (metres, degrees) => (metres === null ? null : `${Math.round(metres)} m at ${Math.round(degrees)}°`);
 
+  const grouped = (items, keyOf) => items.reduce((groups, item) => groups.set(keyOf(item), [...(groups.get(keyOf(item)) ?? []), item]), new Map());
+
   const isRepeater = (panel) => (panel.donor_azimuth_deg ?? null) !== null;
   const canMove = (panel) => !panel.existing && !panel.pinned;
 
-  function facts(panel, position, others) {
+  function facts({ key, site, position, station, spots }) {
+    const fixed = { depends: "nothing" };
+    const service = [
+      ["Serves", inWords(plan.amounts, site.people_served)],
+      ["By it alone", inWords(plan.amounts, site.people_alone), { figure: `alone:${key}` }],
+      ["Feeds", fed.get(key)?.map(({ title }) => title).join(", "), fixed],
+      ["Fed by", station?.id, fixed],
+      ["Order of building", site.build_order && `step ${site.build_order}`, fixed],
+    ];
+    if (key < 0) return factList([...service, ...site.installation.map((pair) => [...pair, fixed])]);
     return factList([
-      ["Serves", inWords(plan.amounts, panel.people_served)],
-      ["By it alone", inWords(plan.amounts, panel.people_alone), { figure: `alone:${panel.id}` }],
-      ["Cost, mounted", plan.currency === null || panel.existing ? null : `${money(panel.cost)} ${plan.currency}`, { depends: "nothing" }],
-      ["Sturdiness", (panel.gain_kept_p5 ?? null) === null ? null : `keeps ${Math.round(100 * panel.gain_kept_p5)}% of its gain`],
-      ["Other spots", !canMove(panel) ? null : String(others || "none keeps the target"), { depends: "plan" }],
-      ["Lat, lon", latLon(position), { depends: "nothing" }],
+      ...service,
+      ["Cost, mounted", plan.currency === null || site.existing ? null : `${money(site.cost)} ${plan.currency}`, fixed],
+      ["Sturdiness", (site.gain_kept_p5 ?? null) === null ? null : `keeps ${Math.round(100 * site.gain_kept_p5)}% of its gain`],
+      ["Other spots", !canMove(site) ? null : String(spots.getLayers().length || "none keeps the target"), { depends: "plan" }],
+      ["Lat, lon", latLon(position), fixed],
     ]);
   }
 
@@ -23,7 +36,7 @@ function drawPanels(map, plan, choice, refreshViews) {
       ["Carrier", panel.obstacle_id],
       ["Donor antenna faces", isRepeater(panel) ? `${Math.round(panel.donor_azimuth_deg)}°` : null],
       ["Ground elevation", panel.ground_elevation_m === undefined ? null : `${panel.ground_elevation_m.toFixed(1)} m`],
-      ["From the station", hop(panel.feed_m, panel.feed_angle_deg)],
+      [plan.isDesign ? "From its station" : "From the station", hop(panel.feed_m, panel.feed_angle_deg)],
       ["To its median user", hop(panel.access_m, panel.access_angle_deg)],
       [isRepeater(panel) ? "Path loss less gain" : "Path loss", decibels(panel.path_loss_db)],
       ["Trees on the feed", decibels(panel.feed_trees_db || null)],
@@ -34,7 +47,7 @@ function drawPanels(map, plan, choice, refreshViews) {
   }
 
   function fieldOfView([lat, lon], azimuth, view) {
-    const reach = (0.3 * map.distance(plan.bounds.getNorthWest(), plan.bounds.getSouthWest())) / 2 / 111320;
+    const reach = Math.min((0.3 * map.distance(plan.bounds.getNorthWest(), plan.bounds.getSouthWest())) / 2, plan.isDesign ? WEDGE_M : Infinity) / 111320;
     const arc = Array.from({ length: 25 }, (_, n) => ((azimuth + view * (n / 12 - 1)) * Math.PI) / 180);
     const stretch = 1 / Math.cos((lat * Math.PI) / 180);
     const rim = arc.map((turn) => [lat + reach * Math.cos(turn), lon + reach * stretch * Math.sin(turn)]);
@@ -69,61 +82,93 @@ function drawPanels(map, plan, choice, refreshViews) {
     return [box, pins];
   }
 
-  function add({ geometry, properties: panel }) {
-    const position = [geometry.coordinates[1], geometry.coordinates[0]];
-    const kind = isRepeater(panel) ? "repeater" : "panel";
-    const title = `${panel.existing ? `Existing ${kind}` : kind[0].toUpperCase() + kind.slice(1)} ${panel.id}`;
-    const spots = plan.candidates.filter(([id, ...spot]) => id === panel.id && map.distance(spot, position) > 0.2);
-    const row = $("#panel-row").content.firstElementChild.cloneNode(true);
-    const part = (selector) => row.querySelector(selector);
-    row.classList.toggle("fixed", panel.existing);
-    part(".badge").textContent = panel.id;
-    part(".badge").classList.add(kind);
-    part(".carrier").textContent = panel.place;
-    part(".mount").textContent = carrier(panel);
-    part(".pose").textContent = pose(panel);
-    part(".loss").dataset.figure = `loss:${panel.id}`;
-    if (plan.profiles[panel.id]) part(".loss").after(constant(feedProfile(plan.profiles[panel.id], panel.id, plan.station.elevation !== null, title)));
-    const [others, lettered] = otherCarriers(panel.id);
-    part(".details").append(facts(panel, position, spots.length), others, fold("For the planner", linkBudget(panel)));
-    part("input").setAttribute("aria-label", `${title} is on`);
-    $("#panels ol").append(row);
-
-    const marker = pin(position, panel.id, `${panel.existing ? "fixed" : "new"} ${kind}`, title, panel.azimuth_deg).addTo(map);
-    const choose = () => select(choice.panel === panel.id ? null : panel.id);
-    const chooseOnMap = () => {
-      choose();
-      reveal(row);
-    };
-    marker.on("click", chooseOnMap);
-    part("button").addEventListener("click", () => {
-      choose();
-      if (choice.panel !== null) map.panInside(position, { padding: [40, 40], animate: false });
-      part(".row").scrollIntoView({ block: "nearest" }); // the row above may just have shut
-    });
-    part("input").addEventListener("change", ({ target }) => {
-      choice.off[target.checked ? "delete" : "add"](panel.id);
-      $("[name=view][value=after]").checked = true;
-      refresh();
-    });
-    const dot = { pane: "marks", bubblingMouseEvents: false, radius: 3.5, color: colour("ink"), weight: 1.5, fillColor: "#fff", fillOpacity: 1, className: "spot" };
-    return {
-      id: panel.id,
-      row,
-      marker,
-      position,
-      lettered,
-      otherPins: L.layerGroup(lettered.map((each) => each.marker)),
-      beam: L.polyline([plan.station.position, position], { ...still, color: colour("station_mark"), className: "beam" }),
-      wedge: plan.fieldOfView ? fieldOfView(position, panel.azimuth_deg, new Map(plan.views).get(panel.device) ?? plan.fieldOfView) : L.layerGroup(),
-      spots: L.layerGroup(spots.map(([, ...spot]) => L.circleMarker(spot, dot).bindPopup(() => card(`Another spot for ${title.toLowerCase()}`, `It keeps the target at ${latLon(spot)}.`)))),
-      canMove: canMove(panel),
-    };
+  // What a station and a device share: a pin, a dot for a crowded map, and a row that is made when it is listed.
+  function unit(key, site, position, kind, label, title) {
+    const classes = `${site.existing ? "fixed" : "new"} ${kind}`;
+    const marker = pin(position, label, `${classes} ${String(label).length > 2 ? "long" : ""}`, title, site.azimuth_deg);
+    const dot = L.circleMarker(position, { pane: "marks", bubblingMouseEvents: false, className: `dot ${classes}` });
+    const made = { key, site, position, kind, label, title, marker, dot, words: `${title} ${site.place ?? ""} ${site.device ?? ""}` };
+    for (const each of [marker, dot]) {
+      each.on("click", () => {
+        select(choice.key === key ? null : key);
+        if (made.row?.isConnected) reveal(made.row);
+      });
+    }
+    return made;
   }
 
-  function select(id) {
-    choice.panel = id;
-    if (id !== null) showPanels();
+  function addStation(station) {
+    const made = unit(station.key, station, station.position, "mast", station.label, station.title);
+    made.marker.on("add", ({ target }) => target.getElement().style.setProperty("--ground", station.tint));
+    return made;
+  }
+
+  function addPanel({ geometry, properties: panel }) {
+    const position = [geometry.coordinates[1], geometry.coordinates[0]];
+    const made = unit(panel.id, panel, position, isRepeater(panel) ? "repeater" : "panel", panel.id, panel.title);
+    const spots = (candidates.get(panel.id) ?? []).map(([, ...spot]) => spot).filter((spot) => map.distance(spot, position) > 0.2);
+    const dot = { pane: "marks", bubblingMouseEvents: false, radius: 3.5, color: colour("ink"), weight: 1.5, fillColor: "#fff", fillOpacity: 1, className: "spot" };
+    const station = plan.stations[-panel.feeder - 1];
+    return Object.assign(made, {
+      station,
+      words: `${made.words} ${station.id ?? ""}`,
+      beam: L.polyline([station.position, position], { ...still, color: colour("station_mark"), className: "beam" }),
+      wedge: plan.fieldOfView ? fieldOfView(position, panel.azimuth_deg, new Map(plan.views).get(panel.device) ?? plan.fieldOfView) : L.layerGroup(),
+      spots: L.layerGroup(spots.map((spot) => L.circleMarker(spot, dot).bindPopup(() => card(`Another spot for ${made.title.toLowerCase()}`, `It keeps the target at ${latLon(spot)}.`)))),
+      canMove: canMove(panel),
+    });
+  }
+
+  function rowOf(each) {
+    if (each.row) return each.row;
+    const { key, site, position, station, title } = each;
+    const row = (each.row = $("#panel-row").content.firstElementChild.cloneNode(true));
+    const part = (selector) => row.querySelector(selector);
+    row.classList.toggle("fixed", site.existing);
+    row.classList.toggle("fed", plan.isDesign && key > 0);
+    part(".badge").textContent = each.label;
+    part(".badge").classList.add(each.kind);
+    part(".badge").classList.toggle("long", String(each.label).length > 2);
+    // A station whose id does not fit its badge is listed under that id.
+    const isNamed = key < 0 && each.label !== site.id;
+    const mount = (key > 0 || !site.existing || site.obstacle_id) && carrier(site);
+    part(".carrier").textContent = isNamed ? site.id : site.place;
+    part(".mount").textContent = [isNamed && site.place, mount].filter(Boolean).join(" · ");
+    part(".pose").textContent = pose(site);
+    part(".loss").dataset.figure = `loss:${key}`;
+    if (key < 0) {
+      row.style.setProperty("--ground", site.tint);
+      part(".details").append(facts(each));
+    } else {
+      if (plan.profiles[key]) part(".loss").after(constant(feedProfile(plan.profiles[key], key, "ground_elevation_m" in station, title, plan.isDesign ? station.label : undefined)));
+      const [others, lettered] = otherCarriers(key);
+      Object.assign(each, { lettered, otherPins: L.layerGroup(lettered.map(({ marker }) => marker)) });
+      part(".details").append(facts(each), others, fold("For the planner", linkBudget(site)));
+    }
+    part("input").setAttribute("aria-label", `${title} is on`);
+
+    part("button").addEventListener("click", () => {
+      if (isCrowded && choice.key !== key) map.setView(position, STREET_ZOOM, { animate: false });
+      select(choice.key === key ? null : key);
+      if (choice.key !== null) map.panInside(position, { padding: [40, 40], animate: false });
+      part(".row").scrollIntoView({ block: "nearest" }); // the row above may just have shut
+    });
+    part("input").addEventListener("change", () => {
+      switches.flip(key);
+      onSwitch(key < 0);
+    });
+    return row;
+  }
+
+  // A switch leads to a view that shows what it does.
+  function onSwitch(isStation = false) {
+    if (!["servers", "after", isStation && "before"].includes(view())) $("[name=view]").checked = true;
+    refresh();
+  }
+
+  function select(key) {
+    choice.key = key;
+    if (key > 0) showPanels();
     refresh();
   }
 
@@ -136,47 +181,76 @@ function drawPanels(map, plan, choice, refreshViews) {
     const having = panels.filter(({ spots }) => spots.getLayers().length);
     const count = having.reduce((sum, { spots }) => sum + spots.getLayers().length, 0);
     if (count) {
-      const whose = `${having.length > 1 ? "panels" : "panel"} ${having.map(({ id }) => id).join(", ")}`;
+      const whose = having.length > MOST_NAMED && plan.isDesign ? `${having.length} panels` : `${having.length > 1 ? "panels" : "panel"} ${having.map(({ key }) => key).join(", ")}`;
       return `${count} other ${count > 1 ? "spots keep" : "spot keeps"} the target, for ${whose}. Zoom in where a pin hides one.`;
     }
     if (!panels.some((each) => each.canMove)) return "There are no other spots, since this plan has no panel that is free to move.";
     return `No other spot keeps the target.${plan.alternatives.length ? " Choose a panel for the next best places." : ""}`;
   }
 
-  function refresh() {
-    const isDrawn = view() !== "before";
-    const allSpots = $("#show-candidates").checked;
-    for (const { id, row, marker, beam, wedge, spots, otherPins } of panels) {
-      const [isChosen, isOff] = [id === choice.panel, choice.off.has(id)];
-      show(map, marker, isDrawn);
-      for (const node of isDrawn ? [row, marker.getElement()] : [row]) {
+  // A design has pins only for what is in view, and dots where pins would hide the ground.
+  function placeMarks() {
+    const [hasPanels, allSpots, bounds, size] = [view() !== "before", $("#show-candidates")?.checked, map.getBounds(), map.getSize()];
+    const [drawn, around] = [units.filter(({ key }) => key < 0 || hasPanels), bounds.pad(0.2)];
+    const roomPx = Math.sqrt((size.x * size.y) / drawn.filter(({ position }) => bounds.contains(position)).length);
+    isCrowded = plan.isDesign && roomPx < PX_PER_PIN;
+    const pinned = [];
+    for (const each of units) {
+      const { key, position, station, marker, dot, beam, wedge, spots, otherPins } = each;
+      const [isChosen, isOff, isDrawn] = [key === choice.key, !switches.isOn(key), key < 0 || hasPanels];
+      const isNear = !plan.isDesign || (!isCrowded && around.contains(position));
+      const hasPin = isDrawn && (isChosen || isNear);
+      show(map, marker, hasPin);
+      if (isCrowded) dot.setRadius((1 + roomPx / 12) * (key < 0 ? 1 : 0.6));
+      show(map, dot, isDrawn && isCrowded && !isChosen);
+      for (const node of [marker.getElement(), map.hasLayer(dot) && dot.getElement()].filter(Boolean)) {
         node.classList.toggle("off", isOff);
         node.classList.toggle("chosen", isChosen);
       }
       marker.setZIndexOffset(isChosen ? 1000 : 0);
-      row.querySelector("button").setAttribute("aria-expanded", isChosen);
-      row.querySelector(".details").hidden = !isChosen;
-      beam.setStyle(isChosen ? { weight: 3, opacity: 1, dashArray: null } : { weight: 1.2, opacity: 0.7, dashArray: "4 5" });
-      show(map, beam, isDrawn && !isOff);
+      if (hasPin) pinned.push(each);
+      if (key < 0) continue;
+      const isBold = isChosen || station.key === choice.key;
+      beam.setStyle(isBold ? { weight: 3, opacity: 1, dashArray: null } : { weight: 1.2, opacity: 0.7, dashArray: "4 5" });
+      show(map, beam, isDrawn && !isOff && (isBold || isNear || (!isCrowded && around.contains(station.position))));
       show(map, wedge, isDrawn && isChosen && !isOff);
-      show(map, otherPins, isDrawn && isChosen);
-      show(map, spots, isDrawn && (isChosen || allSpots));
+      if (otherPins) show(map, otherPins, isDrawn && isChosen);
+      show(map, spots, isDrawn && (isChosen || (allSpots && isNear)));
     }
     stopKeepingApart();
-    const lettered = panels.find(({ id }) => id === choice.panel)?.lettered ?? [];
-    stopKeepingApart = keepApart(map, isDrawn ? [...panels, ...lettered] : [], plan.station.position);
-    $("#spots-note").hidden = !(isDrawn && allSpots);
+    const lettered = (hasPanels && byKey.get(choice.key)?.lettered) || [];
+    stopKeepingApart = keepApart(map, [...pinned.sort((one, other) => (other.key < 0) - (one.key < 0)), ...lettered], !plan.isDesign && plan.stations[0].position);
+    $("#spots-note").hidden = !(hasPanels && allSpots);
+  }
+
+  function refresh() {
+    for (const { key, row } of relist(byKey.get(choice.key))) {
+      const isChosen = key === choice.key;
+      row.classList.toggle("off", !switches.isOn(key));
+      row.classList.toggle("chosen", isChosen);
+      row.querySelector("button").setAttribute("aria-expanded", isChosen);
+      row.querySelector(".details").hidden = !isChosen;
+      Object.assign(row.querySelector("input"), { checked: switches.isOn(key), disabled: switches.isUnfed(key) });
+    }
+    placeMarks();
     refreshViews();
   }
 
-  const panels = plan.panels.features.map(add);
-  let stopKeepingApart = () => {};
+  const candidates = grouped(plan.candidates, ([id]) => id);
+  const panels = plan.panels.features.map(addPanel);
+  const fed = grouped(panels, ({ station }) => station.key);
+  const units = plan.isDesign ? plan.stations.flatMap((station) => [addStation(station), ...(fed.get(station.key) ?? [])]) : panels;
+  const byKey = new Map(units.map((each) => [each.key, each]));
+  const relist = pagedList($("#panels"), units, rowOf, refresh);
+  let [stopKeepingApart, isCrowded] = [() => {}, false];
   $("#spots-note").textContent = spotsInWords();
-  $("#show-candidates").addEventListener("change", ({ target }) => {
+  $("#show-candidates")?.addEventListener("change", ({ target }) => {
     if (target.checked) showPanels();
     refresh();
   });
   for (const radio of all("[name=view]")) radio.addEventListener("change", refresh);
   document.addEventListener("keydown", ({ key }) => key === "Escape" && select(null));
+  if (plan.isDesign) map.on("moveend", placeMarks);
   refresh();
+  return onSwitch;
 }

@@ -5,7 +5,7 @@ function keepApart(map, panels, station) {
   const style = { pane: "marks", interactive: false, color: colour("ink"), weight: 1.2, fillOpacity: 1, radius: 1.5, className: "mark-leader" };
 
   function arrange() {
-    const taken = [map.project(station)];
+    const taken = station ? [map.project(station)] : [];
     leaders.clearLayers();
     for (const { marker, position } of panels) {
       const home = map.project(position);

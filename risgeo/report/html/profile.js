@@ -1,5 +1,5 @@
 // What lies under the straight way from the station to a panel, seen from the side.
-function feedProfile({ length, from, to, ground, crowns, blocks }, id, hasElevations, name = `Panel ${id}`) {
+function feedProfile({ length, from, to, ground, crowns, blocks }, id, hasElevations, name = `Panel ${id}`, station = "Station") {
   const [left, right, top, bottom] = [34, 250, 10, 96];
   const low = Math.floor(Math.min(...ground));
   const high = Math.ceil(Math.max(from, to, ...blocks.map((block) => block[3]), ...crowns.map(([, height], n) => ground[n] + height)));
@@ -26,7 +26,7 @@ function feedProfile({ length, from, to, ground, crowns, blocks }, id, hasElevat
     shape("rect", { class: "from", x: left - 3, y: y(from) - 3, width: 6, height: 6 }),
     shape("circle", { class: "to", cx: right, cy: y(to), r: 3.5 }),
     ...[low, high].map((level) => shape("text", { x: left - 6, y: y(level) + 3, "text-anchor": "end" }, `${level} m`)),
-    shape("text", { x: left, y: 111 }, "Station"),
+    shape("text", { x: left, y: 111 }, station),
     shape("text", { x: right, y: 111, "text-anchor": "end" }, `${name}, ${Math.round(length)} m away`),
   );
   const keys = [["soil", "Ground"], blocks.length && ["blocks", "Buildings"], leaves.some(Boolean) && ["leaves", "Trees"]].filter(Boolean);

@@ -3,6 +3,7 @@
 from itertools import accumulate
 from typing import Any
 
+from geopandas import GeoDataFrame
 from matplotlib.colors import to_hex, to_rgb
 
 from risgeo.report.drawing.palette import COLOURS, SHADOW_HUES
@@ -14,7 +15,8 @@ def shadow_data(report: Report) -> dict[str, Any]:
     """Describe each shadow by its cluster, and list the keys. The smallest shadows share one key."""
     table, obstacles = report.layers["shadows"].sort_values("cluster"), report.layers["obstacles"]
     totals = accumulate(table["demand_share"], initial=report.summary.coverage.without_ris)
-    blockers = dict(iter(obstacles.groupby("cluster")))
+    blockers = _behind(obstacles)
+    terms = report.terms
     hues, shadows, keys = iter(SHADOW_HUES), {}, dict[str, dict[str, Any]]()
     for row, share in zip(table.itertuples(), steps(totals), strict=True):
         own = blockers.get(row.cluster) if row.blocked else None
@@ -29,23 +31,31 @@ def shadow_data(report: Report) -> dict[str, Any]:
         covered = row.covered_share / row.demand_share if row.demand_share else None
         shadows[int(row.cluster)] = colours | {
             "title": title,
-            "behind": None if own is None else _behind(own),
-            "holds": f"It holds {_percent(share)} of the cell's outdoor demand."
+            "behind": own,
+            "holds": f"It holds {_percent(share)} of the {terms.area}'s outdoor demand."
             if row.demand_share
             else "It holds no demand.",
-            "covered": None if covered is None else f"The plan covers {covered:.1%} of that.",
+            "covered": None if covered is None else f"The {terms.result} covers {covered:.1%} of that.",
         }
     return {"byCluster": shadows, "keys": [key | {"share": _percent(key["share"])} for key in keys.values()]}
 
 
-def _behind(obstacles: Any) -> str:
-    """Name a cluster by one of its obstacles, if any has a name or an address."""
-    names = obstacles.filter(["name", "address"]).to_numpy(object, na_value=None).ravel()
-    name = next((each for each in names if isinstance(each, str) and each), None)
-    count = obstacles["building_id"].nunique()
-    if name is None:
-        return f"It lies behind {counted(count, 'obstacle')}."
-    return f"It lies behind {name}" + (f" and {count - 1:,} more." if count > 1 else ".")
+def _behind(obstacles: GeoDataFrame) -> dict[Any, str]:
+    """Name each cluster by one of its obstacles, if any has a name or an address."""
+    names: dict[int, str] = {}
+    texts = obstacles.filter(["name", "address"]).to_numpy(object, na_value=None)
+    for cluster, own in zip(obstacles["cluster"], texts, strict=True):
+        for name in own:
+            if isinstance(name, str) and name:
+                names.setdefault(cluster, name)
+
+    def sentence(name: str | None, count: int) -> str:
+        if name is None:
+            return f"It lies behind {counted(count, 'obstacle')}."
+        return f"It lies behind {name}" + (f" and {count - 1:,} more." if count > 1 else ".")
+
+    counts = obstacles.groupby("cluster")["building_id"].nunique()
+    return {cluster: sentence(names.get(cluster), count) for cluster, count in counts.items()}
 
 
 def _percent(share: float) -> str:

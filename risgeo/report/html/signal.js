@@ -16,7 +16,7 @@ function markNeeded(scale, { needed, range: [low, high] }) {
   $("#needed").dataset.key = "[alt=snr]";
 }
 
-function readOnClick(map, { bounds, shape: [height, width], readings, names }, isWanted) {
+function readOnClick(map, { bounds, shape: [height, width], readings, names, source }, isWanted, hasFixedStation) {
   const [northWest, southEast] = [L.latLngBounds(bounds).getNorthWest(), L.latLngBounds(bounds).getSouthEast()];
   const [start, end] = [northWest, southEast].map((corner) => map.project(corner, 0));
   const level = (value) => (value === null ? "no signal" : value < -99 ? "under -99 dB" : `${value} dB`);
@@ -31,12 +31,12 @@ function readOnClick(map, { bounds, shape: [height, width], readings, names }, i
     const [kind, alone, planned, chance] = [0, 1, 2, 3].map((n) => images[n * width * height + pixel]).map((byte) => (byte ? byte - 128 : null));
     if (kind === null) return;
     const lines = [
-      `Signal over noise (SNR) from the station: ${level(alone)}`,
+      `Signal over noise (SNR) from ${source}: ${level(alone)}`,
       planned !== alone && `By a panel: ${level(planned)}`,
       `Chance of service: ${chance > 98 ? "99% or more" : chance ? `${chance}%` : "under 1%"}`,
     ];
     const box = card(kind ? `Strongest path: ${names[kind].toLowerCase()}` : names[kind], ...lines);
-    constant(box.children[1]);
+    if (hasFixedStation) constant(box.children[1]);
     map.openPopup(box, latlng);
   });
 }

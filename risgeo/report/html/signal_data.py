@@ -37,7 +37,8 @@ def signal_data(content: Content, report: Report) -> dict[str, Any]:
     colours = [colour for colour, _ in PATH_KINDS.values()]
     paths = painted(content, np.nan_to_num(bands["path_kind"] + 1), colours)
     names = [name for _, name in PATH_KINDS.values()]
-    return {"snr": snr, "paths": paths | {"names": names, **_readings(content)}}
+    source = "the best station" if report.summary.is_design else "the station"
+    return {"snr": snr, "paths": paths | {"names": names, "source": source, **_readings(content)}}
 
 
 def _readings(content: Content) -> dict[str, Any]:

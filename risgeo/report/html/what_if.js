@@ -2,15 +2,10 @@
 // These are the figures that follow the switches. marking.js marks all others as the whole plan's.
 
 /**
- * @typedef {object} Patch Ground that the same panels serve.
- * @property {number[]} servers
- * @property {number} share Its share of the demand.
- *
  * @typedef {object} Totals
  * @property {{without_ris: number, achieved: number, ceiling: number}} coverage
- * @property {string} noun What the plan places, such as "panel".
- * @property {number} count
- * @property {Record<string, number>[]} bill For each line of the bill, what each of its panels costs, by id.
+ * @property {{keys: number[], name: string}[]} groups What has switches, each with a name such as "3 panels".
+ * @property {Record<string, number>[]} bill For each line of the bill, what it costs for each key of switches.js.
  *
  * @typedef {object} Formats
  * @property {(share: number) => number} tenths Rounds a share to tenths of a percent.
@@ -19,43 +14,30 @@
  */
 
 /**
- * Return the coverage that is left when some panels are off.
- * @param {Totals["coverage"]} coverage
- * @param {Patch[]} patches
- * @param {Set<number>} off
- */
-function coverageWithout(coverage, patches, off) {
-  const lost = patches.filter(({ servers }) => servers.every((id) => off.has(id)));
-  if (lost.length && lost.length === patches.length) return coverage.without_ris;
-  return lost.reduce((rest, { share }) => rest - share, coverage.achieved);
-}
-
-/**
  * Write every figure that depends on the switches into the elements whose `data-figure` names it.
  * @param {ParentNode} page
  * @param {Totals} totals
- * @param {Patch[]} patches
- * @param {Set<number>} off
+ * @param {import("./switches.js").Switches} switches
  * @param {Formats} formats
+ * @returns {{cost: number, coverage: number}} What is left of both.
  */
-export function writeFigures(page, { coverage, noun, count, bill }, patches, off, { tenths, money, demand }) {
+export function writeFigures(page, { coverage, groups, bill }, switches, { tenths, money, demand }) {
   const decimal = (/** @type {number} */ value) => (value / 10).toFixed(1);
   const sum = (/** @type {number[]} */ values) => values.reduce((total, value) => total + value, 0);
-  const achieved = coverageWithout(coverage, patches, off);
-  const lines = bill.map((line) => Object.entries(line).flatMap(([id, cost]) => (off.has(Number(id)) ? [] : [cost])));
+  const { off, isOn, isUnfed, feeders } = switches;
+  const { direct, achieved } = switches.coverage(coverage);
+  const lines = bill.map((line) => Object.entries(line).flatMap(([key, cost]) => (isOn(Number(key)) ? [cost] : [])));
 
   // Shares are differences of rounded totals, as in wording/shares.py, so that they add up.
-  const ends = [0, coverage.without_ris, achieved, coverage.ceiling, 1].map(tenths).sort((one, other) => one - other);
+  const ends = [0, direct, achieved, coverage.ceiling, 1].map(tenths).sort((one, other) => one - other);
   const shares = Object.fromEntries(["station", "panels", "reachable", "out_of_reach"].map((state, n) => [state, ends[n + 1] - ends[n]]));
-
-  /** Return the coverage if one panel is switched the other way. @param {number} id */
-  const flipped = (id) => coverageWithout(coverage, patches, new Set(off.has(id) ? [...off].filter((other) => other !== id) : [...off, id]));
 
   /** @type {Record<string, (of: string, node: HTMLElement) => string>} */
   const figures = {
     count: (_, node) => {
       node.dataset.planned ??= node.textContent ?? "";
-      return off.size ? `${count - off.size} of ${count} ${noun}${count === 1 ? "" : "s"} on` : node.dataset.planned;
+      const counts = groups.map(({ keys, name }) => (keys.every(isOn) ? name : `${keys.filter(isOn).length.toLocaleString("en")} of ${name}`));
+      return off.size ? `${counts.join(" and ")} on` : node.dataset.planned;
     },
     achieved: (_, node) => {
       node.dataset.exact = String(achieved);
@@ -65,12 +47,15 @@ export function writeFigures(page, { coverage, noun, count, bill }, patches, off
     cost: () => money(sum(lines.flat())),
     "line-count": (n) => String(lines[Number(n)].length),
     "line-cost": (n) => money(sum(lines[Number(n)])),
-    alone: (id) => (off.has(Number(id)) ? "it is off" : demand(achieved - flipped(Number(id)))),
-    loss: (id) => {
-      const [now, then] = [achieved, flipped(Number(id))].map(tenths);
-      const [start, verb] = off.has(Number(id)) ? ["With it", "rises"] : ["Without it", "falls"];
+    alone: (key) => (isOn(Number(key)) ? demand(Math.abs(switches.change(Number(key)))) : "it is off"),
+    loss: (text) => {
+      const key = Number(text);
+      if (isUnfed(key)) return "It has no signal while its station is off.";
+      const [now, then] = [achieved, Math.max(achieved + switches.change(key), 0)].map(tenths);
+      const feeds = key < 0 && [...feeders].some(([id, feeder]) => feeder === key && !off.has(id));
+      const start = `${off.has(key) ? "With" : "Without"} it${feeds ? " and what it feeds" : ""}`;
       if (now === then) return `${start}, coverage stays at ${decimal(then)}%.`;
-      return `${start}, coverage ${verb} by ${decimal(Math.abs(then - now))} points, to ${decimal(then)}%.`;
+      return `${start}, coverage ${off.has(key) ? "rises" : "falls"} by ${decimal(Math.abs(then - now))} points, to ${decimal(then)}%.`;
     },
   };
 
@@ -83,4 +68,5 @@ export function writeFigures(page, { coverage, noun, count, bill }, patches, off
     bar.style.width = `${shares[bar.dataset.bar ?? ""] / 10}%`;
   }
   for (const badge of page.querySelectorAll(".what-if")) badge.toggleAttribute("hidden", !off.size);
+  return { cost: sum(lines.flat()), coverage: achieved };
 }
