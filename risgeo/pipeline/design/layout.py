@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from risgeo.coverage.candidates import Candidates
 from risgeo.coverage.signal import Signal
-from risgeo.model.nodes import Nodes
+from risgeo.model.nodes import NO_NODES, Nodes
 from risgeo.pipeline.design.inputs import StationSpec
+from risgeo.pipeline.design.tracing import TracedStations
 from risgeo.pipeline.equipment import Equipment
 from risgeo.support.arrays import Floats
 
@@ -46,6 +47,7 @@ class Findings:
     stations_alone: StationsAlone
     break_even_price: float | None  # of a station, under which no device pays
     warnings: tuple[str, ...] = ()
+    n_feeders: int | None = None  # `lower_bound` holds for the devices of so many candidates; None for all
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,9 @@ class Proposal:
     layout: Layout
     findings: Findings
     others: Sequence[Layout] = ()
+    stations_alone: Layout | None = None  # the layout of `Findings.stations_alone`
+    spare: Nodes = NO_NODES  # the next best devices for the stations of `layout`
+    traced: TracedStations | None = None
 
 
 @dataclass(frozen=True)

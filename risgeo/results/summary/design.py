@@ -70,7 +70,11 @@ def _design(outcome: Outcome, design: DesignRecord, cost: float, least_cost: flo
     return parts.DesignSummary(
         stations_new=len(stations) - n_existing,
         stations_existing=n_existing,
-        candidates=parts.CandidateCounts(traced=findings.n_traced, total=findings.n_candidates),
+        candidates=parts.CandidateCounts(
+            traced=findings.n_traced,
+            total=findings.n_candidates,
+            feeders=findings.n_traced if findings.n_feeders is None else findings.n_feeders,
+        ),
         stations_only=parts.StationsOnlySummary(
             stations_new=alone.count,
             cost=round(alone.cost, 9),

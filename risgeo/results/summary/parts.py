@@ -291,6 +291,9 @@ class CandidateCounts(SummaryPart):
 
     traced: int = Field(description="How many were ray-traced")
     total: int = Field(description="How many there are")
+    feeders: int = Field(
+        description="For how many the devices were surveyed; the mix's bound holds for those"
+    )
 
 
 class StationsOnlySummary(SummaryPart):

@@ -1,0 +1,103 @@
+"""The devices that each traced station could feed, surveyed on demand."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from risgeo.coverage.candidates import Candidates, find_candidates
+from risgeo.coverage.devices import priced
+from risgeo.coverage.survey import spread_rows, survey
+from risgeo.geometry.mounts.spots import spot_size_m
+from risgeo.model.nodes import NO_NODES, PINNED, Nodes
+from risgeo.model.options import ServiceOptions
+from risgeo.optimise.joint.problem import DeviceRows
+from risgeo.pipeline.choices import pinned_sites, with_bans
+from risgeo.pipeline.design.inputs import DesignInputs
+from risgeo.pipeline.design.tracing import TracedStations
+from risgeo.scenario.choices import Pin
+from risgeo.support.arrays import Bits, Bools, Ints
+from risgeo.support.progress import Progress
+
+_SEVERAL = -2  # stands for the spots of the sectors on one mount
+
+
+class DeviceOffers:
+    """Surveys stations one at a time, and numbers the spots of all their devices alike.
+
+    Devices need not serve the receivers that are `served`, (n_receivers,).
+    """
+
+    def __init__(
+        self, inputs: DesignInputs, traced: TracedStations, served: Bools, progress: Progress
+    ) -> None:
+        self._inputs, self._traced, self._served, self._progress = inputs, traced, served, progress
+        self.pinned = NO_NODES  # `station` is a row of the traced stations
+        self._candidates, self._sites = dict[int, Candidates](), dict[int, Nodes]()
+        self._options: dict[int, ServiceOptions] = {}  # of the stations that were tried for a pin
+        self._apart_m = spot_size_m(inputs.settings.sites)
+        xy, spots = traced.nodes.xyz[:, :2], traced.nodes.spot
+        near = KDTree(xy).query_ball_point(xy, self._apart_m)
+        is_shared = np.array([len(set(spots[each].tolist())) > 1 for each in near], bool)
+        self._xy, self._spots = xy, np.where(is_shared | (spots < 0), _SEVERAL, spots)
+        self._n_spots = int(spots.max(initial=0)) + 1
+
+    def pin(self, pin: Pin, station: int) -> Bits | None:
+        """Add a device to those `pinned` and return whom it serves, or None if the station cannot feed it."""
+        options = self._options[station] = self._survey(station)
+        specs = self._traced.rules[station].signal.specs
+        (site,), _ = pinned_sites(options, self._inputs.area, specs, (pin,))
+        if site is None or not self.is_free(own := options.sites[site : site + 1]).all():
+            return None
+        self.pinned += own.with_values(station=station, status=PINNED)
+        return spread_rows(options.rows[site : site + 1], options.shadow, len(self._served))[0]
+
+    def rows(self, station: int) -> DeviceRows:
+        """Return the devices that a station could feed, as the joint choice takes them."""
+        options = self._survey(station)
+        spots = self._numbered(options.sites)
+        is_kept = options.rows.any(axis=1) & (spots != _SEVERAL) & self.is_free(options.sites)
+        self._sites[station] = options.sites[is_kept].with_values(station=station)
+        self._progress("Surveying devices", len(self._sites), len(self._sites) + 1)
+        rows = spread_rows(options.rows[is_kept], options.shadow, len(self._served))
+        return DeviceRows(rows, self._sites[station].cost, spots[is_kept])
+
+    def nodes(self, devices: Sequence[tuple[int, int]]) -> Nodes:
+        """Return the devices that are given as a station and one of its `rows`."""
+        return sum((self._sites[station][row : row + 1] for station, row in devices), NO_NODES)
+
+    def candidates(self, station: int) -> Candidates:
+        """Return the sites that a station could feed."""
+        if station not in self._candidates:
+            area, specs = self._inputs.area, self._traced.rules[station].signal.specs
+            area = replace(area, nodes=self._traced.nodes[station : station + 1] + area.nodes)
+            self._candidates[station] = find_candidates(area, 0, self._inputs.settings.sites, specs)
+        return self._candidates[station]
+
+    def _survey(self, station: int) -> ServiceOptions:
+        """Return a station's options of service, with prices and bans, as if it stood alone."""
+        if station in self._options:
+            return self._options[station]
+        settings, rule = self._inputs.settings, self._traced.rules[station]
+        area = replace(self._inputs.area, nodes=self._traced.nodes[station : station + 1])
+        options = survey(area, [rule], [self.candidates(station)], self._served, settings.sites)
+        sites = priced(options.sites, area.scene, rule.signal.specs, settings.costs)
+        return with_bans(replace(options, sites=sites), area.scene, settings.choices)
+
+    def is_free(self, sites: Nodes) -> Bools:
+        """Return which sites keep off the spots of the pinned devices."""
+        return np.greater(KDTree(self.pinned.xyz[:, :2]).query(sites.xyz[:, :2])[0], self._apart_m)
+
+    def _numbered(self, sites: Nodes) -> Ints:
+        """Return each site's spot: that of a station or of an earlier site close by, or else a new one."""
+        xy, first, place = np.unique(sites.xyz[:, :2], axis=0, return_index=True, return_inverse=True)
+        own = np.unique(sites.spot[first], return_inverse=True)[1]
+        away_m, nearest = KDTree(self._xy).query(xy)
+        spots = self._n_spots + np.arange(len(xy))
+        for n in np.argsort(-away_m, kind="stable").tolist():  # the closest position decides for its spot
+            if away_m[n] <= self._apart_m:
+                spots[own[n]] = self._spots[nearest[n]]
+        self._xy, self._spots = np.vstack([self._xy, xy]), np.append(self._spots, spots[own])
+        self._n_spots += len(xy)
+        return spots[own][place.ravel()]
