@@ -31,7 +31,7 @@ class World:
             return pack(self.exact[self.pool.place[variants]])
 
         self.pool = CandidatePool(
-            Places(self.xy, pack(self.sight), self.costs),
+            Places(np.pad(self.xy, [(0, 0), (0, 1)]), pack(self.sight), self.costs),
             self.weights,
             lambda places: Variants(places, pack(self.rough[places]), self.costs[places], places),
             trace,

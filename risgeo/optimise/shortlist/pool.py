@@ -18,13 +18,14 @@ from risgeo.support.bitruns import Runs
 _FADING = 0.3  # the weight that a point keeps each time that one of the first places sees it
 _ALIKE_M = 15.0  # places this far apart are half as similar as their views are
 _LEAST_OVERLAP = 0.01  # so that distance decides among places whose views share nothing
+_MOST_HEIGHTS = 3  # that are screened beside each variant
 _NOVELTY = 0.5  # a place just like a screened one loses this share of its appeal
 
 
 class Places(NamedTuple):
     """All places that may take a station."""
 
-    xy: Floats  # (n_places, 2)
+    xyz: Floats  # (n_places, 3); of equally good places, the earlier is preferred
     sight: Bits  # (n_places, words)
     costs: Floats  # (n_places,): of the cheapest station on each
 
@@ -58,9 +59,9 @@ class CandidatePool:
         self.places, self.weights, self._screen, self._trace = places, weights, screen, trace
         self._views = Runs.of(places.sight)
         self._n_seen = self._views.sums(np.ones(len(weights)))
-        self._is_screened = np.zeros(len(places.xy), bool)
+        self._is_screened = np.zeros(len(places.xyz), bool)
         self._ground = np.zeros_like(places.sight)  # what any variant of a screened place serves
-        self._twin, self._likeness = np.zeros(len(places.xy), np.int64), np.zeros(len(places.xy))
+        self._twin, self._likeness = np.zeros(len(places.xyz), np.int64), np.zeros(len(places.xyz))
         self.place, self.is_traced = np.zeros(0, np.int64), np.zeros(0, bool)  # of each variant
         self.problem = CoverProblem(places.sight[:0], weights, self.place, np.zeros(0))  # the best rows known
 
@@ -102,9 +103,19 @@ class CandidatePool:
         """Screen the nearest new place to each of (n, 2) points."""
         picked, is_free = list[int](), ~self._is_screened
         for point in points[: is_free.sum()]:
-            picked.append(int(np.where(is_free, np.hypot(*(self.places.xy - point).T), np.inf).argmin()))
+            picked.append(
+                int(np.where(is_free, np.hypot(*(self.places.xyz[:, :2] - point).T), np.inf).argmin())
+            )
             is_free[picked[-1]] = False
         self._add(picked, [self._similarity(each) for each in picked])
+
+    def screen_other_heights(self, variants: Sequence[int]) -> int:
+        """Screen the new places over and under these variants, which no estimate tells apart from them."""
+        xy = self.places.xyz[:, :2]
+        is_same = (xy[:, None] == xy[self.place[list(variants)]]).all(axis=2).any(axis=1)
+        picked = np.flatnonzero(is_same & ~self._is_screened)[: _MOST_HEIGHTS * len(variants)].tolist()
+        self._add(picked, [self._similarity(each) for each in picked])
+        return len(picked)
 
     def trace(self, variants: Sequence[int]) -> int:
         """Give these variants their exact rows, and return how many lacked them."""
@@ -124,7 +135,7 @@ class CandidatePool:
         overlap = np.maximum(
             shared / np.maximum(self._n_seen + self._n_seen[place] - shared, 1), _LEAST_OVERLAP
         )
-        return overlap / (1 + np.hypot(*(self.places.xy - self.places.xy[place]).T) / _ALIKE_M)
+        return overlap / (1 + np.linalg.norm(self.places.xyz - self.places.xyz[place], axis=1) / _ALIKE_M)
 
     def _focus(self, weights: Floats) -> Floats:
         """Return the share of each place's ground that its best variant covers, for the least cost there."""

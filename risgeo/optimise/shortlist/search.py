@@ -145,9 +145,14 @@ class ShortlistSearch:
     def _confirmed(
         self, chosen: list[int], budget: float, n_stand_ins: int = 0, known: list[int] | None = None
     ) -> list[int]:
-        """Trace the best set until it stays the best. Return the best traced set, no worse than `known`."""
+        """Trace the best set until it stays the best. Return the best traced set, no worse than `known`.
+
+        With stand-ins, which a low effort does without, its stations are also tried at other heights.
+        """
         pool = self._pool
-        pool.trace([*chosen, *self._stand_ins(chosen, budget)[: int(n_stand_ins * self._effort)]])
+        if (n_stand_ins := int(n_stand_ins * self._effort)) and pool.screen_other_heights(chosen):
+            chosen = self._fullest(pool.problem, chosen, budget)
+        pool.trace([*chosen, *self._stand_ins(chosen, budget)[:n_stand_ins]])
         for _ in range(int(_TRACING_ROUNDS * self._effort**0.5) - 1):
             if not pool.trace(chosen := self._fullest(pool.problem, chosen, budget)):
                 break

@@ -33,7 +33,8 @@ class NoStationSite(InputError):
 def allowed_places(inputs: DesignInputs) -> tuple[Nodes, list[str]]:
     """Return the places that may take a new station, and how many were ruled out for each reason.
 
-    A place's `cost` is that of its mount and its fibre, and its azimuth is the normal of its wall.
+    A place's `cost` is that of its mount and its fibre, and its azimuth is the normal of its wall. Those
+    nearest to `station.height_m` come first, and so win a tie.
     """
     area, settings = inputs.area, inputs.settings
     places, ruled_out = station_places(area, settings.sites, inputs.station_sites), []
@@ -45,7 +46,9 @@ def allowed_places(inputs: DesignInputs) -> tuple[Nodes, list[str]]:
             ruled_out.append(f"{count:,} {reason}")
         is_allowed &= ~applies
     own_cost = np.full(len(places), np.nan) if inputs.station_sites is None else places.cost
-    return _with_site_costs(inputs, replace(places, cost=own_cost)[is_allowed]), ruled_out
+    places = _with_site_costs(inputs, replace(places, cost=own_cost)[is_allowed])
+    off_m = np.abs(area.scene.terrain.height_m(places.xyz) - settings.station.height_m).round(3)
+    return places[np.argsort(off_m, kind="stable")], ruled_out
 
 
 def no_site_error(inputs: DesignInputs, ruled_out: Sequence[str]) -> NoStationSite:

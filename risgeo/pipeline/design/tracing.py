@@ -233,7 +233,7 @@ class _Source:
     def search(self, effort: float) -> ShortlistSearch:
         screener, places = self._screener, self._places
         costs = places.cost + min(each.price for each in self._inputs.specs)
-        known = Places(places.xyz[:, :2], screener.sight(places), costs)
+        known = Places(places.xyz, screener.sight(places), costs)
         pool = CandidatePool(known, screener.weights, self._screen, self._trace)
         return ShortlistSearch(pool, screener.receivers.xyz[:, :2], effort)
 
