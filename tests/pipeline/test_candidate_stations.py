@@ -123,6 +123,13 @@ def test_a_higher_budget_traces_all_that_a_lower_one_does_though_mounts_differ_i
     assert lower.nodes.xyz.tolist() == higher.nodes.xyz[: len(lower.nodes)].tolist()
 
 
+@pytest.mark.parametrize("goal", [{"target.budget": 50}, {"target.coverage": 0.9}])
+def test_a_search_in_which_no_place_serves_or_is_tolerant_ends_with_nothing(goal, monkeypatch):
+    assert not len(trace_candidates(read(UMI | goal | {"service.snr_db": 100}), silent).nodes)
+    monkeypatch.setattr(tracing, "keeps_ground", lambda _, places, *rest: np.zeros(len(places), bool))
+    assert not len(trace_candidates(read(UMI | goal), silent).nodes)
+
+
 def test_pins_are_built_where_they_are_put_and_come_out_of_the_budget():
     pins = [pin(5.7, 20), pin(0, -20), pin(-20, -20), pin(300, 0)]
     inputs = read(UMI | {"choices.pins": pins, "costs.facade": 2, "costs.free": 5, "target.budget": 70})

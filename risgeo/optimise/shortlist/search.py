@@ -119,11 +119,10 @@ class ShortlistSearch:
             around = self._rival(chosen, budget) if done // _BATCH % 2 else chosen
             if not pool.screen_for(islice(cycle(self._gaps(around, budget)), min(_BATCH, count - done))):
                 break
-            sets = [
-                self._fullest(pool.problem, each, budget)
-                for each in {(*chosen,): chosen, (*around,): around}.values()
-            ]
-            chosen = max(sets, key=pool.problem.covered)
+            starts = [chosen] if around is chosen else [chosen, around]
+            chosen = max(
+                (self._fullest(pool.problem, each, budget) for each in starts), key=pool.problem.covered
+            )
         return chosen
 
     def _rival(self, chosen: list[int], budget: float) -> list[int]:
