@@ -11,7 +11,8 @@ from risgeo.report.drawing.palette import COLOURS
 from risgeo.support.arrays import Floats, Ints
 
 # Under each kind of colour blindness these stay apart, also from the devices' orange and the buildings' grey.
-SERVER_HUES = (COLOURS["station"], "#96c890", "#c184a3", "#8a96ed", "#c6c25c")
+# Green is used last, since trees are green too.
+SERVER_HUES = (COLOURS["station"], "#c184a3", "#8a96ed", "#c6c25c", "#96c890")
 _NEAR_M = (12.0, 150.0)  # ground this near touches, or is seen together
 _FAR_WEIGHT = 1e-4  # of ground that is only seen together
 _ROUNDS = 4
