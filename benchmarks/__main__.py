@@ -19,6 +19,7 @@ NAMES = (
     "costs",
     "design",
     "editor",
+    "large_map",
     "growth",
     "reading",
     "network",
