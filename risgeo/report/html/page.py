@@ -73,7 +73,8 @@ def build_map(content: Content) -> folium.Map:
         body = rendered("city/body.html", **values)
         styles, scripts, data = [*_STYLES, "city/city.css"], list(_CITY_SCRIPTS), city_data(content, report)
     else:
-        body = rendered("body.html", kinds=path_keys(content), hues=SERVER_HUES[: len(content.stations)], **values)
+        hues = SERVER_HUES[: len(content.stations)]
+        body = rendered("body.html", kinds=path_keys(content), hues=hues, **values)
         styles, scripts, data = [*_STYLES, "design.css"], list(_SCRIPTS), map_data(content, report)
     return build_page(report.title, content.station_lonlat, body, styles=styles, scripts=scripts, data=data)
 

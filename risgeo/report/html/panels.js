@@ -100,6 +100,8 @@ function drawPanels(map, plan, choice, refreshViews) {
   function addStation(station) {
     const made = unit(station.key, station, station.position, "mast", station.label, station.title);
     made.marker.on("add", ({ target }) => target.getElement().style.setProperty("--ground", station.tint));
+    // Sectors on one mast step aside, each in the direction that it faces.
+    if (station.azimuth_deg !== null && masts.get(String(station.position)).length > 1) made.turn = (station.azimuth_deg * Math.PI) / 180;
     return made;
   }
 
@@ -239,6 +241,7 @@ function drawPanels(map, plan, choice, refreshViews) {
   const candidates = grouped(plan.candidates, ([id]) => id);
   const panels = plan.panels.features.map(addPanel);
   const fed = grouped(panels, ({ station }) => station.key);
+  const masts = grouped(plan.stations, ({ position }) => String(position));
   const units = plan.isDesign ? plan.stations.flatMap((station) => [addStation(station), ...(fed.get(station.key) ?? [])]) : panels;
   const byKey = new Map(units.map((each) => [each.key, each]));
   const relist = pagedList($("#panels"), units, rowOf, refresh);

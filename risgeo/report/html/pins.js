@@ -7,9 +7,9 @@ function keepApart(map, panels, station) {
   function arrange() {
     const taken = station ? [map.project(station)] : [];
     leaders.clearLayers();
-    for (const { marker, position } of panels) {
+    for (const { marker, position, turn } of panels) {
       const home = map.project(position);
-      let point = home;
+      let point = turn === undefined ? home : home.add(L.point(Math.sin(turn), -Math.cos(turn)).multiplyBy(GAP_PX));
       // Outwards along a spiral, to the first free place.
       for (let step = 1; step < 200 && taken.some((other) => other.distanceTo(point) < GAP_PX); step++) {
         point = home.add(L.point(Math.cos(2.4 * step), Math.sin(2.4 * step)).multiplyBy(22 + step / 2));
