@@ -13,6 +13,7 @@ from risgeo.support.process import ignored_warnings
 _MAP_PT = 450.0  # with the longest texts, this fills one sheet
 _VERDICT_PT = 56.0  # of that height, for a design's verdict
 _BORDER_PT = 12.0
+_TEXT_SHARE = 0.975  # of the width, since letters come out a little wider in pixels
 
 
 def write_figure(content: Content, path: Path) -> None:
@@ -25,10 +26,12 @@ def write_figure(content: Content, path: Path) -> None:
     with default_style(), ignored_warnings():  # about glyphs, for a name in another script
         paper = Paper("", lambda _: None)
         paper.turn()
+        paper.room *= _TEXT_SHARE
         paper.write(report.title, 16, bold=True, most=1)
         paper.write(report.headline.paragraph, 9, "muted", most=5)
         if design := report.design:
             paper.write(f"{design.verdict} {design.break_even}", 9, most=4)
+        paper.column()
         paper.y += 6
         CellMap(content, report).whole(paper, _MAP_PT - (_VERDICT_PT if design else 0), **keys)
         paper.y += 4

@@ -35,7 +35,11 @@ def order(paper: Paper, report: Report, design: DesignSection) -> None:
     paper.note(design.order)
     paper.y += 20
     _chart(paper, report, design)
-    paper.table((1.3, 3.2, 4.6, 1.3, 1.1), "lllrr", steps, STEP_COLUMNS)
+    if any(step.place for step in steps):
+        paper.table((1.2, 2.9, 5.0, 1.3, 1.1), "lllrr", steps, STEP_COLUMNS)
+    else:  # each row is a run of steps
+        head, *runs = ((number, what, *totals) for number, what, _, *totals in (STEP_COLUMNS, *steps))
+        paper.table((2, 6, 1.5, 1.3), "llrr", runs, head)
 
 
 def _chart(paper: Paper, report: Report, design: DesignSection) -> None:

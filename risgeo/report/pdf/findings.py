@@ -8,7 +8,11 @@ def result(paper: Paper, report: Report) -> None:
     """Write what the client must know, at the top of the first sheet."""
     headline = report.headline
     paper.write(report.title, 12, "muted", most=2)
-    paper.write(", ".join(filter(None, [headline.count, headline.price])), 20, bold=True, most=2)
+    if report.design:
+        paper.write(headline.count, 20, bold=True, most=2)
+        paper.write(headline.price[:1].upper() + headline.price[1:], 14, bold=True, most=1)
+    else:
+        paper.write(", ".join(filter(None, [headline.count, headline.price])), 20, bold=True, most=2)
     for text in headline.alerts:
         paper.alert(text)
     paper.y += 3
@@ -50,11 +54,12 @@ def _bill(paper: Paper, report: Report) -> None:
     bill = report.bill
     if not bill.lines:
         return
+    paper.need(60 + 20 * len(bill.lines))  # they stay together
     paper.heading(bill.heading)
     rows = [(line.item, line.details, f"{len(line.costs):,}", line.each, line.total) for line in bill.lines]
     if bill.is_priced:
         head = (f"In {bill.currency}" if bill.currency else "", "", "Count", "Each", "Cost")
-        paper.table((1.6, 4.4, 0.7, 1.2, 1.2), "llrrr", [*rows, ("Total", "", "", "", bill.total)], head)
+        paper.table((2.3, 4.2, 0.7, 1.1, 1.1), "llrrr", [*rows, ("Total", "", "", "", bill.total)], head)
     else:
         paper.table((1.6, 5, 0.7), "llr", [row[:3] for row in rows], ("", "", "Count"))
 

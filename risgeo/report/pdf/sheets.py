@@ -13,6 +13,7 @@ from risgeo.report.wording import money
 _MAP_PT = 300.0
 _MOST_ROWS = 200  # in a list of a network or a design
 _MOST_SHEETS = 20  # for a design's stations, and again for its devices
+_SHORT_NAME = 5  # letters
 
 Columns = dict[str, tuple[float, str, list[str]]]  # by its head, each one's width, alignment and texts
 
@@ -23,7 +24,8 @@ def station_list(paper: Paper, report: Report) -> None:
         return
     layer, coverage = report.stations.table, report.coverage
     stations = rows(_in_order(layer)[:_MOST_ROWS])
-    columns = {"Station": (1.3, "l", [report.stations.name(each["id"]) for each in stations])}
+    names = [report.stations.name(each["id"]) for each in stations]
+    columns = {"Station": (1.1 if max(map(len, names)) <= _SHORT_NAME else 3, "l", names)}
     columns |= _poses(stations, has_catalogue=len(report.stations.specifications) > 1)
     columns["Cost"] = (1.1, "r", ["" if each["existing"] else money(each["cost"]) for each in stations])
     served = [coverage.served(each["people_served"]) for each in stations]
@@ -86,9 +88,10 @@ def _in_order(layer: DataFrame) -> DataFrame:
 
 def _poses(nodes: list[dict[str, Any]], has_catalogue: bool) -> Columns:
     """Return the columns that say where some devices or stations go."""
+    mounts = [mount_name(each["mount"]) for each in nodes]
     columns = {
         "Place": (4.6, "l", [each["place"] + (" (existing)" if each["existing"] else "") for each in nodes]),
-        "Mount": (1.4, "l", [mount_name(each["mount"]) for each in nodes]),
+        "Mount": (2.3 if mount_name("free") in mounts else 1.4, "l", mounts),
     }
     if has_catalogue:
         columns["Device"] = (1.3, "l", [each["device"] or "" for each in nodes])
@@ -117,7 +120,7 @@ def _start_sheet(paper: Paper, name: str, place: str, loss: str) -> None:
 def _end_sheets(paper: Paper, count: int, layer_name: str) -> None:
     if count > _MOST_SHEETS:
         paper.note(
-            f"Only the {_MOST_SHEETS} that are built first have a sheet. All {count:,} are in "
+            f"The sheets end after the first {_MOST_SHEETS} in the order of building. All {count:,} are in "
             f"{layer_name}.geojson and on the map."
         )
 

@@ -100,8 +100,13 @@ class CoverageSection:
         """Say where the demand is that no panel can reach."""
         shares = {why: share for why, share in self._summary.out_of_reach.items() if share > 0}
         rounded = steps(accumulate(shares.values(), initial=self._reach))
+        reasons = dict(REASONS)  # these yards include those behind a passage, which are never dropped
+        if self._summary.people.dropped_in_courtyards:
+            reasons["closed_courtyard"] = "in other enclosed yards"
+        elif self._summary.is_design:
+            reasons["closed_courtyard"] = "in enclosed yards"
         return ", ".join(
-            f"{f'{share:.1%}' if share else 'under 0.1%'} {REASONS[why]}"
+            f"{f'{share:.1%}' if share else 'under 0.1%'} {reasons[why]}"
             for why, share in zip(shares, rounded, strict=True)
         )
 
@@ -127,4 +132,6 @@ class CoverageSection:
         rest = max(self._shares.achieved - share, 0.0)
         if lost := steps([rest, self._shares.achieved])[0]:
             return f"Without {what}, coverage falls by {100 * lost:.1f} points, to {rest:.1%}."
+        if share and self._summary.is_design:  # in a large area, even a station adds that little
+            return f"Without {what}, coverage falls by less than 0.1 points."
         return f"Without {what}, coverage stays at {rest:.1%}."

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from risgeo.report.sections.devices import rows
 from risgeo.report.sections.stations import StationSection
-from risgeo.report.wording import counted, money, percent
+from risgeo.report.wording import counted, money, percent, tenths
 from risgeo.results.summary.model import Summary
 from risgeo.results.summary.parts import CostPoint, DesignSummary
 
@@ -40,33 +40,31 @@ class DesignSection:
     def verdict(self) -> str:
         """Say whether panels pay, and how much they save."""
         summary, alone = self.summary, self.figures.stations_only
+        goal = "the target" if summary.status == "met" else "this coverage"
         if not self._is_building:
             if summary.status == "met":
                 return "What stands meets the target already, so it needs no new station and no new panel."
-            return "Nothing new was found that adds coverage" + (
-                " within the budget." if summary.status == "budget" else "."
-            )
+            limit = " within the budget" if summary.status == "budget" else ""
+            return f"No new station or panel was found that adds coverage{limit}."
         if not self.stations.devices.are_offered:
             return "The catalogue has no panel or repeater, so this design does not tell whether they pay."
         if not self._has_chosen_devices:
             pinned = " besides the pinned ones" if summary.panels_pinned else ""
             return (
                 f"Stations alone are cheapest here: no design with panels or repeaters{pinned} was found "
-                "that covers as much for less."
+                f"that reaches {goal} for less."
             )
         devices = self._devices.capitalize()
         if not alone.met:
-            goal = "the target" if summary.status == "met" else "this coverage"
             return (
                 f"{devices} are needed here: no design with stations alone was found that reaches {goal}. "
                 f"The best covers {alone.coverage:.1%}, with {self._alone}."
             )
-        if not self.figures.saving:
-            return f"{devices} save nothing here: stations alone cover as much, with {self._alone}."
-        return (
-            f"{devices} save {percent(self.figures.saving)} of the cost here: stations alone would take "
-            f"{self._alone} to cover as much."
-        )
+        saved = f"{percent(self.figures.saving)} of the cost" if self.figures.saving else "nothing"
+        text = f"{devices} save {saved} here. With stations alone, {goal} takes {self._alone}"
+        if tenths(alone.coverage) > tenths(summary.coverage.achieved):
+            return f"{text}, and that covers more: {alone.coverage:.1%}."
+        return f"{text}."
 
     @property
     def break_even(self) -> str:
@@ -118,10 +116,16 @@ class DesignSection:
             among = f"the {traced:,} of {total:,} candidate stations that were ray-traced"
             scope = f"only among {among}; another may do better."
         else:
-            scope = f"among the {counted(total, 'candidate station')}, with none left untraced."
+            scope = f"among the {counted(total, 'candidate station')}, all of which were ray-traced."
         if not proofs:
             return [f"No lower bound on the cost is known. The search was {scope}"]
-        return [*proofs, f"That holds {scope}"]
+        proofs.append(f"That holds {scope}")
+        if self._bound_of_mix and (feeders := self.figures.candidates.feeders) < traced:
+            examined = counted(feeders, "station")
+            proofs.append(
+                f"The bound on the mix counts only the devices that were examined, around {examined}."
+            )
+        return proofs
 
     @property
     def notes(self) -> list[str]:
@@ -183,7 +187,7 @@ class DesignSection:
         alone = self.figures.stations_only
         if not (alone.met and alone.lower_bound):
             return ""
-        goal = f"{self.summary.coverage.planned_for:.1%}"
+        goal = self.stations.devices.coverage.planned_for
         if alone.lower_bound >= alone.cost * (1 - _PROVEN):
             return f"With stations alone, a cost of {money(alone.cost)} is proven the least for {goal}."
         text = f"With stations alone, {goal} costs at least {money(alone.lower_bound)}"
@@ -197,14 +201,13 @@ class DesignSection:
     @property
     def _bound_of_mix(self) -> str:
         bound, gap = self.summary.cost.lower_bound, self.figures.gap
+        goal = self.stations.devices.coverage.planned_for
         if not (self.stations.devices.are_offered and bound):
             return ""
+        text = f"No mix of stations and devices reaches {goal} for less than"
         if gap <= _PROVEN:
-            return "No mix of stations and devices covers as much for less than this design."
-        return (
-            f"No mix of stations and devices does it for less than {money(bound)}, which leaves a gap of "
-            f"{percent(gap)} to this design's cost."
-        )
+            return f"{text} this design."
+        return f"{text} {money(bound)}, which leaves a gap of {percent(gap)} to this design's cost."
 
     @property
     def _is_building(self) -> bool:

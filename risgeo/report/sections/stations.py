@@ -69,7 +69,7 @@ class StationSection:
         share = station["people_served"] / self.summary.people.outdoors
         return [
             self.devices.coverage.served(station["people_served"]),
-            ("Share of all demand", f"{share:.1%}"),
+            ("Share of all demand", f"{share:.1%}" if share >= 0.01 else f"{share:.2%}"),
             ("Feeds", f"{self.devices.count_of(fed)}: no. {numbers}" if len(fed) else None),
             self.devices.build_step(station),
         ]
@@ -78,6 +78,8 @@ class StationSection:
         """Say what the design loses without one station and the devices that it feeds."""
         fed = self._fed_by(station)
         what = f"it and the {self.devices.count_of(fed)} that it feeds" if len(fed) else "it"
+        if len(fed) == 1:
+            what = what.replace("the 1 ", "the ")
         return self.devices.coverage.loss(station["coverage_share"], what)
 
     def count_of(self, stations: DataFrame, panels: DataFrame, adjective: str = "") -> str:
