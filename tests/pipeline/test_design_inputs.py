@@ -130,6 +130,12 @@ def test_a_device_gets_the_station_that_it_names_or_else_sees_and_faces():
     assert "lost" in warning(inputs, "station_id is not in the list")
 
 
+def test_one_table_may_list_stations_and_devices_by_their_kind():
+    both = town.frame(Point(0, 0), Point(0, 30), id=["A", "1"], kind=["station", "ris"], height_m=[9, 6])
+    area = read(stations=both, existing=both).area
+    assert (local(area.stations), local(area.existing)) == ([[0, 0, 9]], [[0, 30, 6]])
+
+
 def test_sites_come_out_of_walls_and_onto_roofs():
     sites = town.frame(
         *map(Point, [(0, 0), (7.5, 20), (60, 60), (60, 66)]),

@@ -18,6 +18,7 @@ from risgeo.inputs.demand.sources import rasters_in
 from risgeo.inputs.formats.rasters import open_raster
 from risgeo.inputs.formats.request import Request
 from risgeo.inputs.osm import layers as osm
+from risgeo.inputs.sites.constraints import without_stations
 from risgeo.inputs.sites.poles import point_coordinates
 from risgeo.inputs.sources import Inputs, around_yards, buildings_request, surroundings, widened
 from risgeo.inputs.stations.reading import ListedStation
@@ -50,6 +51,8 @@ def read_city(
     def whole(source: Vectors, role: str) -> FeatureIndex:
         request, name = Request(role), describe(source, role)
         features, _ = reader.load(source, request, None)
+        if role == "existing panels":
+            features = without_stations(features, reader)
         if role != "exclude":
             point_coordinates(features, name, role.removesuffix("s"))
         return FeatureIndex(name, features, source_crs(features, request, name, None), None)

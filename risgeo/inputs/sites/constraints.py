@@ -72,7 +72,17 @@ def area_centre(source: Vectors, tables: Tables) -> tuple[float, float]:
 def read_existing(source: Vectors, reader: VectorReader, station: shapely.Point, settings: Settings) -> Nodes:
     """Read existing devices from points with panels.geojson's columns."""
     frame = _read_nearby(source, "existing panels", reader, station)
-    return existing_devices(frame, describe(source, "existing panels"), reader, settings)
+    return existing_devices(
+        without_stations(frame, reader), describe(source, "existing panels"), reader, settings
+    )
+
+
+def without_stations(frame: GeoDataFrame, reader: VectorReader) -> GeoDataFrame:
+    """Return a table of existing devices without the rows that are marked as stations."""
+    account = reader.account("existing panels")
+    devices = status.without_kinds(frame, ["station"], account)
+    account.used = len(devices)
+    return devices
 
 
 def existing_devices(frame: GeoDataFrame, name: str, reader: VectorReader, settings: Settings) -> Nodes:

@@ -132,7 +132,9 @@ class KindColumns:
             {_folded(each.name): each for each in settings.station_kinds},
         )
         self.kinds = [known.get(_folded(name)) for name in named]
-        self.is_proposed = [text.lower() in ("false", "0") for text in columns.labels(table, ["existing"])]
+        self.is_proposed = [
+            text.lower() in ("false", "0", "no") for text in columns.labels(table, ["existing"])
+        ]
         self._beams = columns.labels(table, ["beamwidth_deg"])
         # Where a design wrote the list, an empty azimuth is that of a station which sends all round.
         self.states_omni = all(columns.find_column(table, [name]) for name in ("device", "existing"))

@@ -89,6 +89,7 @@ def _read_list(
     name, faults, options = describe(source, "stations"), dict[int, str](), settings.network
     account, notes = reader.account("stations"), reader.notes
     table, _ = reader.load(source, Request("stations", "network", options.layer), None, faults)
+    table = status.without_kinds(table, ["ris", "repeater"], account)
     if not len(table):
         raise InputError(f"{name} lists no station. Give a row or a point for each.")
     positions = points_lonlat(table, Request("stations"), name).tolist()

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import TypeVar
 
 import numpy as np
 from pandas import DataFrame
@@ -13,6 +14,7 @@ from risgeo.inputs.tables.numbers import is_missing
 from risgeo.inputs.tables.roles import GONE, IN_USE, PLANNED, STATUS, SWITCHED_OFF
 from risgeo.support.arrays import Bools
 
+Table = TypeVar("Table", bound=DataFrame)
 YES = ("yes", "true", "1", "1.0", "t", "y", "ja", "j", "oui", "si", "sí", "sim", "wahr", "vrai", "verdadero")
 _NO = ("no", "false", "0", "0.0", "f", "n", "nein", "nee", "non", "não", "nao", "falsch", "faux", "falso")
 _STANDING = (*YES, "existing", "built")
@@ -33,6 +35,14 @@ def in_states(table: DataFrame, states: Sequence[Role], account: Account, chosen
         found |= np.array([text in said for text in texts], bool)
         account.use(column if said or marks else None, "status")
     return found
+
+
+def without_kinds(table: Table, kinds: Sequence[str], account: Account) -> Table:
+    """Return the rows whose `kind` is none of these. A design's installation.csv lists all its equipment."""
+    is_other = np.isin(columns.labels(table, ["kind"]), kinds)
+    account.use(columns.find_column(table, ["kind"]) if is_other.any() else None, "kind")
+    account.skip(int(is_other.sum()), "another kind of equipment")
+    return table[~is_other]
 
 
 def check_states(rows: DataFrame, account: Account, assumption: str, fix: str) -> None:

@@ -14,7 +14,7 @@ from risgeo.geometry.sight.lines import sight_matrix
 from risgeo.inputs.account import Account, listed
 from risgeo.inputs.crs import geocentric
 from risgeo.inputs.reader import Located, station_nodes
-from risgeo.inputs.sites.constraints import existing_devices
+from risgeo.inputs.sites.constraints import existing_devices, without_stations
 from risgeo.inputs.stations.mounting import on_hosts, out_of_walls
 from risgeo.inputs.stations.reading import Failure, ListedStation, read_stations, without_repeats
 from risgeo.inputs.stations.territories import in_zone
@@ -148,7 +148,10 @@ def read_standing_devices(located: Located) -> tuple[Nodes, list[str]]:
     inputs, role = located.inputs, "existing panels"
     if (source := inputs.source("sites.existing")) is None:
         return NO_NODES, []
-    frame, account = inputs.reader.whole(source, role), inputs.reader.account(role)
+    frame, account = (
+        without_stations(inputs.reader.whole(source, role), inputs.reader),
+        inputs.reader.account(role),
+    )
     account.use(columns.find_column(frame, ["station_id"]), "station")
     devices = existing_devices(frame, describe(source, role), inputs.reader, inputs.settings)
     margin_m = inputs.settings.design.margin_m
