@@ -205,10 +205,7 @@ def _calibrated(
             "A drive test is fitted to the station that was measured, and none stands here. List it with "
             "--stations, or add --keep-station. Or fit it with risgeo calibrate, and give that --calibration."
         )
-    notes += whole.fields["warnings"]
-    shared = whole.elsewhere()
-    return (
-        [replace(each, calibration=each.calibration or shared) for each in equipment.values()],
-        shared,
-        fitted,
-    )
+    notes += whole.fields["warnings"]  # once for the design, and not with each station
+    shared = whole.elsewhere().updated(warnings=[])
+    own = [replace(e, calibration=(e.calibration or shared).updated(warnings=[])) for e in equipment.values()]
+    return own, shared, fitted
