@@ -38,7 +38,7 @@ def survey(
     stations of other cells serve.
     """
     scene, receivers, existing = area.scene, area.receivers, area.existing
-    station_rows, best = _best_server(rules, len(receivers))
+    station_rows, best = best_server(rules, len(receivers))
     shadow = np.flatnonzero(~(direct := best.serves | by_others))
     check_pairs(receivers, sum(len(each.sites) for each in candidates), len(shadow))
     sites, fixed, rows, working, fixed_rows = NO_NODES, NO_NODES, [], [], []
@@ -102,7 +102,7 @@ def spread_rows(rows: Bits, columns: Ints, n_columns: int) -> Bits:
     return wide
 
 
-def _best_server(rules: Sequence[ServiceRule], n_receivers: int) -> tuple[Bits, BestServer]:
+def best_server(rules: Sequence[ServiceRule], n_receivers: int) -> tuple[Bits, BestServer]:
     """Return the row of each station, and each receiver's station."""
     station, path_kind = np.zeros((2, n_receivers), np.int64)
     serves, in_sight = np.zeros((2, n_receivers), bool)

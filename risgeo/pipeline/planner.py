@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from risgeo.coverage.devices import priced
 from risgeo.model.nodes import Nodes
 from risgeo.model.options import ServiceOptions
@@ -23,7 +25,7 @@ from risgeo.pipeline.outcome import Outcome
 from risgeo.pipeline.plugins import Plugins
 from risgeo.pipeline.surveying import Surveyed, survey_cell
 from risgeo.pipeline.timing import stage
-from risgeo.radio.simulation.simulator import Simulator
+from risgeo.radio.simulation.simulator import RateCase, Simulator
 from risgeo.radio.simulation.trial import Trial
 from risgeo.scenario.resolve import check_cell_budget, with_users_of
 from risgeo.scenario.settings import Settings
@@ -64,6 +66,12 @@ class Sited:
         plugins, equipment = surveyed.transmitters.plugins, surveyed.transmitters.equipment
         systems = [plugins.radio_system(self.settings, each) for each in equipment]
         return Simulator(surveyed.rules, systems, self.coverage.best, demand)
+
+    @property
+    def case(self) -> RateCase:
+        """The stations with the devices that work, to be rated."""
+        options, sites = self.coverage, np.array(self.siting.sites, np.int64)
+        return RateCase(self.simulator, options.existing[options.existing_works] + options.sites[sites])
 
 
 def run(

@@ -5,6 +5,7 @@ files -> DesignInputs -> traced candidates -> joint choice -> Layout -> survey -
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from risgeo.model.nodes import EXISTING, NO_NODES, STATION_DEVICE
 from risgeo.pipeline.design.choosing import propose
 from risgeo.pipeline.design.inputs import DesignInputs, read_design
 from risgeo.pipeline.design.layout import DesignRecord, Findings, Layout, Proposal
+from risgeo.pipeline.design.load import repaired
 from risgeo.pipeline.outcome import Outcome
 from risgeo.pipeline.planner import Sited, choose_devices, conclude
 from risgeo.pipeline.plugins import Plugins
@@ -34,9 +36,20 @@ def run(settings: Settings, frames: Mapping[str, Any], plugins: Plugins, progres
         inputs = read_design(settings, frames, plugins, progress)
     with stage("stations", None, seconds, progress):
         proposal = propose(inputs, progress)
-    sited = site_layout(inputs, proposal.layout, proposal.findings, progress)
-    outcome = conclude(sited, progress, searches_curve=False)
-    return replace(outcome, seconds=seconds | dict(outcome.seconds), design=_record(inputs, proposal))
+    site, tuning = partial(site_layout, inputs, progress=progress), None
+    sited = site(proposal.layout, proposal.findings)
+    seconds |= sited.surveyed.seconds
+    if settings.network.load:
+        with stage("stations", None, seconds, progress):
+            proposal, sited = repaired(inputs, proposal, sited, site, progress)
+    if settings.rates.enabled:
+        from risgeo.pipeline.design.tuning import tuned  # its libraries are slow to import
+
+        with stage("placement", None, seconds, progress):
+            proposal, sited, tuning = tuned(proposal, sited, site, progress)
+    sited = replace(sited, surveyed=replace(sited.surveyed, seconds=seconds))
+    outcome = conclude(sited, progress, searches_curve=False, earlier=tuning)
+    return replace(outcome, design=_record(inputs, proposal))
 
 
 def site_layout(inputs: DesignInputs, layout: Layout, findings: Findings, progress: Progress) -> Sited:
@@ -50,8 +63,9 @@ def site_layout(inputs: DesignInputs, layout: Layout, findings: Findings, progre
     if not findings.is_met:
         update["target"] = settings.target.model_copy(update={"coverage": findings.planned_for})
     # A budget that buys no station is spent by the search of a plan, and so gives the same result.
-    is_plan = settings.target.budget is not None and (layout.stations.status == EXISTING).all()
-    proposed = None if is_plan else layout.devices
+    # So is one under load, which the layout's devices were chosen without.
+    is_searched = settings.network.load or (layout.stations.status == EXISTING).all()
+    proposed = None if settings.target.budget is not None and is_searched else layout.devices
     sited = choose_devices(surveyed, settings.model_copy(update=update), progress, proposed)
     siting = sited.siting.with_warnings(*findings.warnings)
     if not findings.is_met:
