@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.optimize import Bounds, LinearConstraint, milp
 
 from risgeo.optimise.joint import designs, exact, solve
 from risgeo.optimise.joint.problem import DeviceRows, JointProblem
@@ -104,6 +105,38 @@ def test_the_least_cost_equals_brute_force_and_is_proven(seed):
             [alone.min()] * 2
         )
         assert found.saving == pytest.approx(1 - found.chosen.cost / alone.min())
+
+
+def least_by_highs(case, need):
+    """The least cost as a mixed-integer programme, over each part and then each point."""
+    (n_stations, width), n_parts, n_points = case.costs.shape, case.costs.size, len(case.weights)
+    parts = np.eye(n_parts, n_parts + n_points)
+    constraints = [
+        LinearConstraint(np.hstack([case.covers.reshape(n_parts, -1).T, -np.eye(n_points)]), lb=0),
+        LinearConstraint(np.append(np.zeros(n_parts), case.weights), lb=need),
+        LinearConstraint(parts - parts[np.repeat(np.arange(n_stations) * width, width)], ub=0),
+        LinearConstraint(np.eye(n_parts)[case.spots.ravel()].T @ parts, ub=1),
+    ]
+    lowest = np.zeros(n_parts + n_points)
+    lowest[:1] = len(case.fixed)
+    costs = np.append(case.costs, np.zeros(n_points))
+    whole = np.arange(len(costs)) < n_parts
+    return milp(
+        costs,
+        constraints=constraints,
+        integrality=whole,
+        bounds=Bounds(lowest, 1),
+        options={"mip_rel_gap": 0},
+    ).fun
+
+
+@pytest.mark.usefixtures("quick")
+@pytest.mark.parametrize("seed", range(3))
+def test_twelve_stations_with_four_dozen_devices_are_proven(seed):
+    case = Case(seed, n_stations=12, n_devices=4, n_points=60, density=0.15)
+    found = cheapest_design(case.problem, 0.85, NODES)
+    assert found.is_proven
+    assert found.chosen.cost == pytest.approx(least_by_highs(case, 0.85))
 
 
 @pytest.mark.usefixtures("quick")

@@ -9,16 +9,18 @@ from risgeo.optimise.joint.inventory import Inventory
 from risgeo.optimise.joint.problem import JointGoal, Selection
 from risgeo.optimise.joint.search import SearchEffort, StationSearch, StationSet
 from risgeo.optimise.set_cover.annealing import Annealer
-from risgeo.optimise.set_cover.frontier import Priced
-from risgeo.optimise.set_cover.least_cost import granule
+from risgeo.optimise.set_cover.frontier import Priced, Step
+from risgeo.optimise.set_cover.least_cost import granule, least_cost
 from risgeo.optimise.set_cover.problem import CoverProblem
 from risgeo.optimise.set_cover.reduction import undominated
 from risgeo.support.arrays import Ints
 
-FULL, QUICK = SearchEffort(surveys=2, moves=80, rounds=400), SearchEffort(surveys=1, moves=20, rounds=40)
+FULL, QUICK = (
+    SearchEffort(surveys=2, moves=80, rounds=400, nodes=200),
+    SearchEffort(surveys=1, moves=20, rounds=40, nodes=0),
+)
 
 _TARGET_FINALISTS, _RUNG_FINALISTS = 4, 2
-_WINNER_FACTOR = 3  # times the rounds of a finalist
 _RUNG_SHARE = 0.3  # of the moves for a target, since a ladder has many rungs
 _FIRST_RUNG = 1.35  # times the cheapest station, so that the low rungs leave money for devices
 _RUNG_GROWTH = 1.15
@@ -36,13 +38,12 @@ def for_target(
     finalists = dict.fromkeys([*search.ranked()[:_TARGET_FINALISTS], *leaders])
     found = [cheapest_with(inventory, added, need, effort) for added in finalists]
     winner = inventory.problem.added(JointGoal(need).best(found).stations)
-    return [
-        *found,
-        cheapest_with(inventory, winner, need, effort._replace(rounds=_WINNER_FACTOR * effort.rounds)),
-    ]
+    return [*found, cheapest_with(inventory, winner, need, effort, is_final=True)]
 
 
-def cheapest_with(inventory: Inventory, added: Sequence[int], need: float, effort: SearchEffort) -> Selection:
+def cheapest_with(
+    inventory: Inventory, added: Sequence[int], need: float, effort: SearchEffort, is_final: bool = False
+) -> Selection:
     """Return the cheapest design found that adds known devices to these new stations to cover `need`."""
     alone = inventory.problem.selection(added)
     rest, rows = _devices_for(inventory, alone)
@@ -50,6 +51,9 @@ def cheapest_with(inventory: Inventory, added: Sequence[int], need: float, effor
         return alone
     grain = max(granule(rest.site_costs), _RESOLUTION * rest.site_costs.min())
     sites = Annealer(rest).cheapest([], need - alone.covered, grain, effort.rounds)
+    if is_final and effort.nodes:
+        known = Step.of(rest, sites)
+        sites = least_cost(rest, min(need - alone.covered, known.covered), effort.nodes, [known]).sites
     return inventory.selection([*alone.stations, *rows[sites].tolist()])
 
 

@@ -15,8 +15,8 @@ from risgeo.support.arrays import Ints
 MAX_CANDIDATES = 14
 """With more stations to choose from, their sets are too many to try."""
 
-_WORK_PER_NODE = 50_000  # words of rows that may be searched, for each node of the limit
-_LEAST_WORK = 1000  # is charged for a node, however small its problem
+_WORK_PER_NODE = 20_000  # words of rows that may be searched, for each node of the limit
+_LEAST_WORK = 400  # is charged for a node, however small its problem
 _RESOLUTION = 1e-7  # a share of the cost: smaller savings are not looked for
 
 

@@ -27,11 +27,12 @@ _REMEMBERED = 40  # sets of each size
 
 
 class SearchEffort(NamedTuple):
-    """How long a search goes on. All three are counts."""
+    """How long a search goes on. All are counts."""
 
     surveys: int  # for each station of the first set, and for two more
     moves: int  # sets that are tried between two surveys
     rounds: int  # of the local search among the devices of a finalist
+    nodes: int = 0  # of the branch and bound among the devices of the winner
 
 
 class StationSearch:
@@ -101,6 +102,7 @@ class StationSearch:
             self._evolve(count)
 
     def _survey_next(self, count: int) -> bool:
+        """Survey the best set of one size that has stations to survey, and return whether there was one."""
         return any(self._survey(each) for each in self.best[count])
 
     def _survey(self, added: StationSet) -> bool:

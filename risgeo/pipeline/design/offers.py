@@ -13,6 +13,7 @@ from risgeo.geometry.mounts.spots import spot_size_m
 from risgeo.model.nodes import NO_NODES, PINNED, Nodes
 from risgeo.model.options import ServiceOptions
 from risgeo.optimise.joint.problem import DeviceRows
+from risgeo.optimise.set_cover.reduction import undominated
 from risgeo.pipeline.choices import pinned_sites, with_bans
 from risgeo.pipeline.design.inputs import DesignInputs
 from risgeo.pipeline.design.tracing import TracedStations
@@ -41,7 +42,7 @@ class DeviceOffers:
         near = KDTree(xy).query_ball_point(xy, self._apart_m)
         is_shared = np.array([len(set(spots[each].tolist())) > 1 for each in near], bool)
         self._xy, self._spots = xy, np.where(is_shared | (spots < 0), _SEVERAL, spots)
-        self._n_spots = int(spots.max(initial=0)) + 1
+        self._first_own = self._n_spots = int(spots.max(initial=0)) + 1
 
     def pin(self, pin: Pin, station: int) -> Bits | None:
         """Add a device to those `pinned` and return whom it serves, or None if the station cannot feed it."""
@@ -54,14 +55,15 @@ class DeviceOffers:
         return spread_rows(options.rows[site : site + 1], options.shadow, len(self._served))[0]
 
     def rows(self, station: int) -> DeviceRows:
-        """Return the devices that a station could feed, as the joint choice takes them."""
+        """Return the devices that a station could feed, without those that another on their spot beats."""
         options = self._survey(station)
         spots = self._numbered(options.sites)
-        is_kept = options.rows.any(axis=1) & (spots != _SEVERAL) & self.is_free(options.sites)
-        self._sites[station] = options.sites[is_kept].with_values(station=station)
+        allowed = np.flatnonzero((spots != _SEVERAL) & self.is_free(options.sites))
+        kept = allowed[undominated(options.rows[allowed], spots[allowed], options.sites.cost[allowed])]
+        self._sites[station] = options.sites[kept].with_values(station=station)
         self._progress("Surveying devices", len(self._sites), len(self._sites) + 1)
-        rows = spread_rows(options.rows[is_kept], options.shadow, len(self._served))
-        return DeviceRows(rows, self._sites[station].cost, spots[is_kept])
+        rows = spread_rows(options.rows[kept], options.shadow, len(self._served))
+        return DeviceRows(rows, self._sites[station].cost, spots[kept])
 
     def nodes(self, devices: Sequence[tuple[int, int]]) -> Nodes:
         """Return the devices that are given as a station and one of its `rows`."""
@@ -98,6 +100,7 @@ class DeviceOffers:
         for n in np.argsort(-away_m, kind="stable").tolist():  # the closest position decides for its spot
             if away_m[n] <= self._apart_m:
                 spots[own[n]] = self._spots[nearest[n]]
-        self._xy, self._spots = np.vstack([self._xy, xy]), np.append(self._spots, spots[own])
+        is_own = spots[own] >= self._first_own  # a station's spot does not spread from one site to the next
+        self._xy, self._spots = np.vstack([self._xy, xy[is_own]]), np.append(self._spots, spots[own][is_own])
         self._n_spots += len(xy)
         return spots[own][place.ravel()]
