@@ -93,7 +93,7 @@ def _design_rows(report: "Report", design: "DesignSection") -> list[tuple[str, s
         "Prices": report.assumed_prices,
     }
     steps = [
-        f"{step.number}: {', '.join(filter(None, [step.what, step.place]))}: {step.coverage} for {step.cost}"
+        f"{step.number}: {step.what}{step.place and f' ({step.place})'}, {step.coverage} for {step.cost}"
         for step in design.steps_in(_STEPS)
     ]
     return _filled(rows) + under_label("Order of building", steps)
@@ -132,7 +132,7 @@ def _curve_rows(report: "Report") -> list[tuple[str, str]]:
 def _rate_rows(report: "Report") -> list[tuple[str, str]]:
     rows, summary = [], report.summary
     if throughput := report.rates.throughput:
-        head = ("Throughput, Mbit/s", "without panels", f"with the {report.terms.result}")
+        head = ("Throughput, Mbit/s", f"without {report.terms.devices}", f"with the {report.terms.result}")
         for label, before, after in [head, *((f"  {label}", *both) for label, *both in throughput)]:
             rows.append((label, f"{before} -> {after}" if report.rates.compares else after))
         rows.append(("", report.rates.where_covered))
@@ -143,7 +143,7 @@ def _rate_rows(report: "Report") -> list[tuple[str, str]]:
             if summary.is_design:
                 text += ", of all stations"
             if report.rates.compares or case != "without_ris":
-                rows.append((f"Sum rate {RATES[case]}", text))
+                rows.append((f"Sum rate {RATES[case]}".replace("panels", report.terms.devices), text))
     return rows
 
 

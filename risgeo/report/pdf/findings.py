@@ -84,6 +84,7 @@ def _rates(paper: Paper, report: Report) -> None:
     if shannon := rates.sum_rates:
         limit = f"{shannon['planned']} Mbit/s"
         if rates.compares:
-            limit = f"{shannon['without_ris']} Mbit/s without panels and {shannon['planned']} with them"
+            without = f"{shannon['without_ris']} Mbit/s without {report.terms.devices}"
+            limit = f"{without} and {shannon['planned']} with them"
         users = "all stations' users" if report.design else "users"
         paper.note(f"Shannon's limit, the sum over {users} if the strongest are favoured, is {limit}.")

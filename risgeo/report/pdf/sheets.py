@@ -7,7 +7,7 @@ from pandas import DataFrame
 from risgeo.report.model import Report
 from risgeo.report.pdf.cell_map import CellMap, letter
 from risgeo.report.pdf.paper import Paper
-from risgeo.report.sections.devices import Facts, host, mount_name, rows, shown
+from risgeo.report.sections.devices import Facts, host, is_mount_known, mount_name, rows, shown
 from risgeo.report.wording import money
 
 _MAP_PT = 300.0
@@ -88,7 +88,7 @@ def _in_order(layer: DataFrame) -> DataFrame:
 
 def _poses(nodes: list[dict[str, Any]], has_catalogue: bool) -> Columns:
     """Return the columns that say where some devices or stations go."""
-    mounts = [mount_name(each["mount"]) for each in nodes]
+    mounts = [mount_name(each["mount"]) if is_mount_known(each) else "" for each in nodes]
     columns = {
         "Place": (4.6, "l", [each["place"] + (" (existing)" if each["existing"] else "") for each in nodes]),
         "Mount": (2.3 if mount_name("free") in mounts else 1.4, "l", mounts),

@@ -34,7 +34,7 @@ class CoverageSection:
         self.state_labels = STATES | {"station": "Served by a station"} if summary.is_network else STATES
         self._terms, self._reach, self.today = Terms.of(summary), self._shares.ceiling, ""
         if summary.design and summary.cost_curve:
-            self.state_labels = STATES | _DESIGN_STATES
+            self.state_labels = STATES | _DESIGN_STATES | {"panels": f"Added by the {self._terms.devices}"}
             self._reach = 1 - sum(summary.out_of_reach.values())  # other stations would reach more
             if summary.design.stations_existing:
                 self.today = f"{summary.cost_curve[0].coverage:.1%}"
@@ -54,8 +54,9 @@ class CoverageSection:
             if self._summary.panels
             else "",
             "With this design": self.achieved,
-            "The most that was found, at any cost": self.ceiling,
         }
+        if self._summary.status == "unreachable":  # otherwise no search went for the most
+            shares["The most that was found, at any cost"] = self.ceiling
         return {label: share for label, share in shares.items() if share}
 
     @property
@@ -118,7 +119,7 @@ class CoverageSection:
         achieved = f"{both.achieved:.1%} with the {self._terms.result}"
         if self._summary.is_design and not self._summary.panels:
             return achieved
-        return f"{both.without_ris:.1%} without panels, {achieved}"
+        return f"{both.without_ris:.1%} without {self._terms.devices}, {achieved}"
 
     @property
     def band_range(self) -> str:

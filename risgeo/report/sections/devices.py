@@ -8,6 +8,7 @@ from typing import Any
 from pandas import DataFrame, Series
 
 from risgeo.report.sections.coverage import CoverageSection
+from risgeo.report.sections.terms import device_noun
 from risgeo.report.wording import counted, listed, money
 from risgeo.results.places import compass
 from risgeo.results.summary.model import Summary
@@ -56,10 +57,7 @@ class DeviceSection:
     @property
     def noun(self) -> str:
         """Name what the plan places: a panel, a repeater, or a device if it has both."""
-        kinds = {each.kind for each in self.summary.fed_devices if each.count}
-        if "repeater" not in kinds:
-            return "panel"
-        return "repeater" if len(kinds) == 1 else "device"
+        return device_noun(self.summary)
 
     @cached_property
     def kinds(self) -> Series:
@@ -110,7 +108,7 @@ class DeviceSection:
     def mounting(self, node: Row) -> Facts:
         """List where a device or a station is mounted."""
         return [
-            ("Mount", host(node)),
+            ("Mount", host(node) if is_mount_known(node) else None),
             ("Lat, lon", f"{node['geometry'].y:.6f}, {node['geometry'].x:.6f}"),
             ("Height", f"{node['height_m']:.1f} m above the ground"),
             ("Ground", shown(node.get("ground_elevation_m"), "{:.1f} m above the sea")),
@@ -172,6 +170,11 @@ def tally(kinds: Iterable[DeviceSummary]) -> str:
 def mount_name(mount: str) -> str:
     """Name a kind of mount."""
     return {"facade": "Facade", "roof": "Roof edge", "pole": "Pole"}.get(mount, "Free-standing")
+
+
+def is_mount_known(node: Row) -> bool:
+    """Tell whether a row names a real mount. A station that stands is `free` if its list names none."""
+    return not ("power_dbm" in node and node["existing"] and node["mount"] == "free")
 
 
 def host(site: Row) -> str:

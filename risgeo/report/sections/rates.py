@@ -24,7 +24,8 @@ class RateSection:
     @property
     def columns(self) -> tuple[str, str]:
         """Return the heads of the two figures in a row of `throughput`."""
-        return "No panels", f"This {Terms.of(self.summary).result}"
+        terms = Terms.of(self.summary)
+        return f"No {terms.devices}", f"This {terms.result}"
 
     @property
     def throughput(self) -> list[tuple[str, str, str]]:
@@ -57,7 +58,7 @@ class RateSection:
         figures = "both figures are" if self.compares else "the figure is"
         text = f"Where covered, {figures} for the median user on the ground that this {terms.result} covers."
         if cases and round(cases["planned"].median_covered) < round(cases["without_ris"].median_covered):
-            cause = f"{terms.station}'s time and power are shared with the users whom panels reach"
+            cause = f"{terms.station}'s time and power are shared with the users whom {terms.devices} reach"
             return f"{text} That falls because {cause}."
         return text
 

@@ -50,10 +50,10 @@ class RobustnessSection:
         """State the share of the gain that the Monte Carlo trials keep."""
         if not self.summary.sturdiness:
             return ""
-        kept, stations = self.summary.sturdiness.gain_kept, Terms.of(self.summary).stations
+        kept, terms = self.summary.sturdiness.gain_kept, Terms.of(self.summary)
         return (
-            f"With {stations}, the aim and assumed heights a little off, the panels typically keep "
-            f"{kept.median:.0%} of their gain, and at least {kept.p5:.0%} in 19 of 20 trials."
+            f"With {terms.stations}, the aim and assumed heights a little off, the {terms.devices} "
+            f"typically keep {kept.median:.0%} of their gain, and at least {kept.p5:.0%} in 19 of 20 trials."
         )
 
     def visits(self, with_ids: bool = False) -> str:

@@ -12,10 +12,19 @@ class Terms(NamedTuple):
     station: str  # any one of them
     stations: str  # all of them
     area: str
+    devices: str  # a design names the kinds that it has, so that panels get no credit for repeaters
 
     @classmethod
     def of(cls, summary: Summary) -> Self:
         """Return the terms for this kind of result."""
         if summary.is_design:
-            return cls("design", "a station", "the stations", "area")
-        return cls("plan", "the station", "the station", "cell")
+            return cls("design", "a station", "the stations", "area", f"{device_noun(summary)}s")
+        return cls("plan", "the station", "the station", "cell", "panels")
+
+
+def device_noun(summary: Summary) -> str:
+    """Name what a result places: a panel, a repeater, or a device if it has both."""
+    kinds = {each.kind for each in summary.fed_devices if each.count}
+    if "repeater" not in kinds:
+        return "panel"
+    return "repeater" if len(kinds) == 1 else "device"
