@@ -11,7 +11,7 @@ from risgeo.results.content import Content
 _COLUMNS = (  # as far as a result has them
     *("id", "kind", "station_id", "lon", "lat", "height_m", "ground_elevation_m", "azimuth_deg"),
     *("mount", "carrier_id", "carrier_name", "existing", "device", "cost", "donor_azimuth_deg", "place"),
-    *("power_dbm", "tilt_deg", "beamwidth_deg", "fibre_m", "build_order"),
+    *("power_dbm", "tilt_deg", "beamwidth_deg", "antenna", "fibre_m", "build_order"),
 )
 
 

@@ -312,7 +312,7 @@ def test_designs_are_compared_by_stations_and_cost(design, smaller, alone):
 
 def test_the_terminal_and_the_page_show_the_stations_that_differ(smaller, saved, tmp_path, tab):
     result = run("compare", smaller.save(tmp_path / "small"), saved, "--out", tmp_path / "page.html")
-    sentence = "Against the stations of “small”, “out” adds S2; moves S1 by 9 m."
+    sentence = "Against the stations of “small”, “out” adds its own S2; moves S1 by 9 m."
     assert sentence in result.output
     tab.goto((tmp_path / "page.html").as_uri())
     assert tab.inner_text("#pair-stations") == sentence

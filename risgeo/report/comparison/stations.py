@@ -16,7 +16,7 @@ CHANGES = {
     "shared": "kept",
 }
 """What has become of a station, by the kind of its spot."""
-_VERBS = {"after": "adds", "before": "removes", "moved": "moves", "changed": "alters"}
+_VERBS = {"after": "adds its own", "before": "removes", "moved": "moves", "changed": "alters"}
 _MOST_NAMED = 5
 
 
