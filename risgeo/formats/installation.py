@@ -28,5 +28,5 @@ def write_installation(content: Content, path: Path) -> None:
 
 
 def _rows(layer: GeoDataFrame) -> DataFrame:
-    table = DataFrame(layer).rename(columns={"obstacle_id": "carrier_id"})
+    table = DataFrame(layer).rename(columns={"obstacle_id": "carrier_id"}).round({"azimuth_deg": 2})
     return table.assign(lon=layer.geometry.x.round(7), lat=layer.geometry.y.round(7))

@@ -25,7 +25,7 @@ from risgeo.results.summary.design import fibre_costs
 from risgeo.results.summary.robustness import kept_by_panels
 from risgeo.support.arrays import Floats, Ints
 
-_STATION_DECIMALS = 6  # of an azimuth, so that a sector which is read back serves the same receivers
+_DESIGN_DECIMALS = 6  # of an azimuth, so that a design which is read back serves the same receivers
 
 
 def panels(outcome: Outcome) -> GeoDataFrame:
@@ -87,7 +87,7 @@ def stations(outcome: Outcome) -> GeoDataFrame:
         )
     if design.fibre_m is not None:
         columns |= {"fibre_m": design.fibre_m, "fibre_cost": fibre_costs(outcome, design)}
-    return _extended(poses(outcome, nodes, key, _STATION_DECIMALS), columns)
+    return _extended(poses(outcome, nodes, key), columns)
 
 
 def _extended(layer: GeoDataFrame, columns: dict[str, Any]) -> GeoDataFrame:
@@ -267,15 +267,16 @@ def elevations(terrain: Terrain, z: Floats) -> dict[str, Floats]:
     return {"ground_elevation_m": (terrain.datum_m + z).round(2)} if terrain.is_known else {}
 
 
-def poses(outcome: Outcome, sites: Nodes, key: dict[str, Any], decimals: int = 2) -> GeoDataFrame:
+def poses(outcome: Outcome, sites: Nodes, key: dict[str, Any]) -> GeoDataFrame:
     """Return a layer of the sites' mounts, heights and true azimuths, after the columns of `key`."""
     xy, terrain = sites.xyz[:, :2], outcome.scene.terrain
     azimuth_deg = sites.azimuth_deg + grid_north_deg(outcome.scene.footprints.crs, xy)
+    is_as_plan = outcome.area.stations.status.tolist() == [EXISTING]  # such a design has a plan's very panels
     columns = {
         "mount": sites.mount,
         "height_m": terrain.height_m(sites.xyz),
         **elevations(terrain, terrain.at(xy)),
-        "azimuth_deg": azimuth_deg.round(decimals) % 360,
+        "azimuth_deg": azimuth_deg.round(2 if is_as_plan else _DESIGN_DECIMALS) % 360,
         "obstacle_id": sites.obstacle_id,
     }
     if outcome.area.provenance.demand == "synthetic":

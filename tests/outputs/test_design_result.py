@@ -322,3 +322,18 @@ def test_the_terminal_and_the_page_show_the_stations_that_differ(smaller, saved,
     tab.locator(".pin.mast.shared").click()
     assert NAME in tab.text_content(".leaflet-popup")
     assert tab.locator("b:not(.letter)").count() == 0
+
+
+def test_many_pins_are_drawn_small_where_they_stand(design, smaller, tmp_path, tab):
+    file = risgeo.compare(smaller, design).save(tmp_path / "page.html")
+    tab.set_viewport_size({"width": 240, "height": 600})
+    boxes = []
+    for most in (150, 0):
+        file.write_text(
+            file.read_text("utf-8").replace("MOST_PINS_APART = 150", f"MOST_PINS_APART = {most}"), "utf-8"
+        )
+        tab.goto(file.as_uri())
+        boxes.append(tab.locator(".pin.mast.shared").bounding_box())
+    assert [box["width"] for box in boxes] == [24, 10]
+    first, second = ([box["x"] + box["width"] / 2, box["y"] + box["height"] / 2] for box in boxes)
+    assert first == pytest.approx(second, abs=1)

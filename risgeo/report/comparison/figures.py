@@ -16,6 +16,7 @@ _TERMS = {  # by the label of a row
     "Most that panels could cover": "The coverage with a device on every allowed site: the ceiling.",
     "Most that could be covered": "The ceiling: in a plan with a device on every allowed site, and in a "
     "design the most that stations and devices were found to cover.",
+    "  lower bound": "No design on the candidate stations that were traced meets the target for less.",
     "Saved by devices": "How much less a design costs than the cheapest with stations alone for its target.",
     "Stations moved": "Stations of two plans that are up to 30 m apart count as one that has moved.",
     "Stations altered": "These keep their place, with another device, height or facing.",
@@ -77,13 +78,13 @@ def _design_figures(report: Report) -> tuple[dict[str, TableEntry], dict[str, Ta
     alone = design.stations_only.cost if design and design.stations_only.met else None
 
     def cost(label: str, value: float | None) -> TableEntry:
-        return TableEntry(label, value, MISSING if value is None else money(value, summary.cost.currency))
+        return TableEntry(label, value, MISSING if value is None else money(value))
 
     return {
         "stations": _entry("Stations", n_existing + (design.stations_new if design else 0), _WHOLE),
         "stations_existing": _entry("  of these, existing", n_existing, _WHOLE),
     }, {
-        "cost_lower_bound": cost("  proven to be at least", summary.cost.lower_bound if design else None),
+        "cost_lower_bound": cost("  lower bound", summary.cost.lower_bound if design else None),
         "cost_stations_only": cost("  with stations alone", alone),
         "saving": _entry("Saved by devices", design.saving if design else None),
     }
@@ -98,7 +99,8 @@ def people_covered(report: Report) -> int | None:
 
 def terms_of(rows: Sequence[Row]) -> dict[str, str]:
     """Explain those rows whose labels do not speak for themselves."""
-    return {label.removesuffix(", Mbit/s"): text for label, text in _TERMS.items() if label in dict(rows)}
+    shown = {label: text for label, text in _TERMS.items() if label in dict(rows)}
+    return {label.removesuffix(", Mbit/s").strip().capitalize(): text for label, text in shown.items()}
 
 
 def figure_rows(reports: Sequence[Report]) -> list[Row]:
