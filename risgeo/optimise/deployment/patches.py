@@ -47,7 +47,8 @@ class Patches:
 
     def lost_without_stations(self, values: Floats) -> Floats:
         """Return the sum of the (n_receivers,) values that only each station and its devices serve."""
-        n_stations, lost = self.feeders.max() + 1, np.zeros(self.feeders.max() + 1)
+        n_stations = self.feeders.max() + 1
+        lost = np.zeros(n_stations)
         for patch, total in zip(self.each, self.totals(values), strict=True):
             able = {*patch.stations, *(self.feeders[n_stations + n] for n in patch.devices)}
             if len(able) == 1:

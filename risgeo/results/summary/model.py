@@ -132,7 +132,8 @@ class Summary(SummaryPart):
     exports: list[str] = Field(description="The names of the exports in the folder")
     seconds: dict[str, float] = Field(
         description="The time for `read`, `visibility` (ray tracing and lines of sight), `siting`, "
-        "`placement`, `trust`, `export`, and any `calibration`. A network adds up its cells', and has `wall`."
+        "`placement`, `trust`, `export`, and any `calibration`. A network adds up its cells', and has "
+        "`wall`. A design also has `stations`, for their choice."
     )
 
     @model_validator(mode="before")

@@ -10,6 +10,7 @@ from risgeo.model.summary_part import SightValues
 from risgeo.optimise.partition.hypergraph import Partition
 from risgeo.pipeline.outcome import Outcome
 from risgeo.propagation import kinds
+from risgeo.propagation.calibration.calibration import CalibratedModel
 from risgeo.results.summary import costs, parts
 from risgeo.results.summary.common import settings_fields
 from risgeo.results.summary.design import design_fields, goal_of
@@ -23,7 +24,7 @@ def summarise(outcome: Outcome) -> Summary:
     """Return the summary of a plan or a design. It holds no NaN."""
     settings, scene, siting, placement = outcome.settings, outcome.scene, outcome.siting, outcome.placement
     n_panels, n_existing = len(outcome.deployment.panels), len(outcome.area.existing)
-    calibration, n_pinned = outcome.equipment.calibration, len(outcome.coverage.pinned)
+    calibration, n_pinned = _calibration(outcome), len(outcome.coverage.pinned)
     megahertz, provenance = settings.radio.bandwidth_hz / 1e6, outcome.area.provenance
     cost, least_cost = costs.cost_and_bound(outcome)
     status, coverage = _coverage(outcome)
@@ -136,6 +137,12 @@ def _coverage(outcome: Outcome) -> tuple[str, parts.CoverageShares]:
     )
 
 
+def _calibration(outcome: Outcome) -> CalibratedModel | None:
+    """Return the result's own fit, of which a design's new stations carry a part, or else a reused one."""
+    fitted = outcome.surveyed.fitted
+    return fitted.calibration if fitted else outcome.equipment.calibration
+
+
 def _station(area: StudyArea, height_m: float) -> parts.StationPosition:
     lon, lat = area.station_lonlat
     if not area.scene.terrain.is_known:
@@ -190,7 +197,7 @@ def _percentiles(rates: Floats) -> parts.UserRates:
 
 
 def _radio(outcome: Outcome) -> parts.RadioSummary:
-    settings, radio, calibration = outcome.settings, outcome.signal.radio, outcome.equipment.calibration
+    settings, radio, calibration = outcome.settings, outcome.signal.radio, _calibration(outcome)
     los_db, nlos_db = calibration.law.spread_db if calibration else SHADOWING_DB[settings.radio.model]
     spreads = margin_in_spreads(settings.service.reliability)
     margins = SightValues(in_sight=spreads * los_db, blocked=spreads * nlos_db)
