@@ -120,6 +120,9 @@ def screenshots() -> None:
         page = browser.new_page(viewport={"width": 1400, "height": 820})
         page.goto((risgeo.plan(DEMO).save(Path(folder, "demo")) / "map.html").as_uri())
         page.screenshot(path=HERE / "map.png")
+        design = risgeo.design(risgeo.demo_scenario(design=True))
+        page.goto((design.save(Path(folder, "design")) / "map.html").as_uri())
+        page.screenshot(path=HERE / "design.png")
         with served("--out", folder) as address:
             editor = Page(browser, address, 1400, 820)
             editor.press("#panel-list", "Pin")
@@ -142,7 +145,8 @@ if __name__ == "__main__":
     ).outcome.surveyed.fitted
     (HERE / "calibration.png").write_bytes(fit_figure(fitted))
     screenshots()
-    for name in (*figures, "calibration", "map", "editor"):  # a palette makes them a third of the size
+    # A palette makes them a third of the size.
+    for name in (*figures, "calibration", "map", "design", "editor"):
         Image.open(path := HERE / f"{name}.png").convert("RGB").quantize(
             256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE
         ).save(path, optimize=True)
