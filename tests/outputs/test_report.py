@@ -6,6 +6,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+import shapely
 from matplotlib.figure import Figure
 
 import risgeo
@@ -17,9 +18,22 @@ from risgeo.report.terminal import print_result
 from risgeo.results.content import Content
 from risgeo.results.summary.plan import summarise
 from risgeo.scenario.resolve import resolve
+from tests import designs, town
 from tests.outputs.test_pdf import sheets
 
 STORED = Path(__file__).parents[1] / "stored"
+MARKUP = "<b>$\\frac$</b> [red]{{x}}"
+
+
+@pytest.fixture(scope="module")
+def design():
+    """Sectors and devices beside a station that stands, whose id is full of markup."""
+    stands = town.frame(shapely.Point(0, 0), id=[MARKUP], height_m=[8], power_dbm=[33])
+    sector = {"name": "sector", "kind": "station", "price": 20, "beamwidth_deg": 120}
+    devices = [sector, {"name": "wall", "price": 1}]
+    fibre = town.frame(shapely.LineString([(0, -80), (0, 80)]))
+    settings = {"costs.fibre_per_m": 0.01, "costs.facade": 0.5}
+    return designs.design(settings, stations=stands, devices=devices, fibre=fibre, coverage=0.88, grid_m=4)
 
 
 def words(text):
@@ -36,9 +50,12 @@ def in_the_terminal(content, capsys):
     return words(capsys.readouterr().out)
 
 
-@pytest.mark.parametrize("name", ["format_1", "format_2", "network_1", "network_2"])
-def test_all_outputs_state_the_same_figures(name, capsys, monkeypatch, tmp_path):
-    result = risgeo.load(STORED / name)
+@pytest.mark.parametrize(
+    "name", ["format_1", "format_2", "network_1", "network_2", pytest.param("design", marks=pytest.mark.slow)]
+)
+def test_all_outputs_state_the_same_figures(name, capsys, monkeypatch, request, tmp_path):
+    result = request.getfixturevalue(name) if name == "design" else risgeo.load(STORED / name)
+    monkeypatch.setattr("risgeo.report.pdf.sheets._MOST_SHEETS", 2)  # a design's others are alike
     summary, report = result.summary, Report.of(result._content)
     said = {
         "terminal": in_the_terminal(result._content, capsys),
@@ -56,13 +73,38 @@ def test_all_outputs_state_the_same_figures(name, capsys, monkeypatch, tmp_path)
     def lacking(texts, outputs):
         return [(output, text) for output in outputs for text in texts if text not in said[output]]
 
-    figures = [f"{summary['coverage'][key]:.1%}" for key in ("without_ris", "achieved")]
-    assert report.headline.count.startswith(f"{summary['panels_new']} ")
+    before, first_count = summary["coverage"]["without_ris"], summary["panels_new"]
+    if report.design:
+        assert (
+            min(summary["design"]["stations_new"], summary["panels_new"], summary["design"]["fibre_cost"]) > 0
+        )
+        costs = [cost for line in report.bill.lines for cost in line.costs.values()]
+        assert sum(costs) == pytest.approx(summary["cost"]["total"])
+        before, first_count = summary["cost_curve"][0]["coverage"], summary["design"]["stations_new"]
+    figures = [f"{before:.1%}", f"{summary['coverage']['achieved']:.1%}"]
+    assert report.headline.count.startswith(f"{first_count} ")
     if summary.get("materials"):
         figures.append(f"ost {summary['cost']['total']:,.6g}")
     assert lacking([report.headline.count, *figures], said) == []
 
-    details = [report.coverage.beyond_ceiling, report.coverage.with_uplink]
+    details = [report.coverage.with_uplink, report.courtyards]
+    if report.design:
+        assert lacking([report.design.verdict, report.design.break_even], said.keys() - {"kml"}) == []
+        assert lacking([MARKUP], ["terminal", "pdf"]) == []
+        assert "<b>$" not in result.explore().get_root().render()
+        steps = [text for step in report.design.steps for text in step]
+        assert lacking(steps, ["pdf"]) == []
+        assert lacking(report.coverage.notes, ["map", "pdf"]) == []
+        assert (
+            re.findall(
+                r"\bthe (?:station|cell)\b(?! “| of that)",
+                " ".join([said["terminal"], said["pdf"], said["png"]]),
+            )
+            == []
+        )
+        details += report.design.bounds
+    else:
+        details.append(report.coverage.beyond_ceiling)
     details += [report.robustness.sensitivity, report.robustness.trials]
     details += [figure for _, *both in report.rates.throughput for figure in both]
     assert lacking(details, ["terminal", "map", "pdf"]) == []
