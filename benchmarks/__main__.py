@@ -23,6 +23,7 @@ NAMES = (
     "growth",
     "reading",
     "network",
+    "large_design",
     "city",
     "paper",
 )

@@ -129,7 +129,7 @@ def design(
     execution.check(plugins)
     sources = Sources(settings, frames)
     with temporary_space():
-        return Plan(pipeline.run(settings, frames, plugins, progress), sources)
+        return Plan(pipeline.run(settings, frames, plugins, progress, execution), sources)
 
 
 @with_shared_arguments

@@ -46,6 +46,7 @@ _FLAGS = {each.key: flag(name) for name, each in OPTIONS.items()}
 _GOAL_KEYS = [f"target.{goal}" for goal in GOALS]
 _POSITION_KEYS = {"station.lon", "station.lat", "station.place"}
 _log = logging.getLogger("risgeo")
+_THINNED_TRIALS = 20
 
 
 def resolve(scenario: Path | None, overrides: Mapping[str, Any]) -> Settings:
@@ -173,6 +174,13 @@ def with_users_of(settings: Settings, people_outdoors: float) -> Settings:
         )
     mean = max(round(people_outdoors), 1) if settings.users.process == "fixed" else people_outdoors
     return changed(settings, {"users.mean": mean})
+
+
+def with_thinned_trials(settings: Settings) -> Settings:
+    """Lower the default number of Monte Carlo trials, for an area of many stations."""
+    if settings.sturdiness.trials != type(settings.sturdiness)().trials:
+        return settings
+    return changed(settings, {"sturdiness.trials": _THINNED_TRIALS})
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:

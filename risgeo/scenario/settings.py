@@ -336,6 +336,7 @@ class DesignSettings(Section):
     station_price: float | None = Field(None, ge=1e-6, le=1e12)
     margin_m: float = Field(500.0, ge=0, le=5000)
     catalogue: tuple[Device, ...] = ()  # the stations among `devices`, which `resolve` moves here
+    district_m: float | None = Field(None, ge=50, le=10_000)
 
 
 class Map(Section):

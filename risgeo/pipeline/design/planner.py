@@ -14,28 +14,38 @@ from risgeo.coverage.candidates import Candidates
 from risgeo.coverage.stations import fibre_m
 from risgeo.model.nodes import EXISTING, NO_NODES, STATION_DEVICE
 from risgeo.pipeline.design.choosing import propose
+from risgeo.pipeline.design.districts.coordinator import propose_in_districts
+from risgeo.pipeline.design.districts.division import is_large
 from risgeo.pipeline.design.inputs import DesignInputs, read_design
 from risgeo.pipeline.design.layout import DesignRecord, Findings, Layout, Proposal
 from risgeo.pipeline.design.load import repaired
+from risgeo.pipeline.network.launch import Execution
 from risgeo.pipeline.outcome import Outcome
 from risgeo.pipeline.planner import Sited, choose_devices, conclude
 from risgeo.pipeline.plugins import Plugins
 from risgeo.pipeline.signals import Transmitters
 from risgeo.pipeline.surveying import Surveyed, survey_area
 from risgeo.pipeline.timing import stage
+from risgeo.scenario.resolve import with_thinned_trials
 from risgeo.scenario.settings import Settings
 from risgeo.support.process import kept_warning_filters
 from risgeo.support.progress import Progress
 
 
 @kept_warning_filters()
-def run(settings: Settings, frames: Mapping[str, Any], plugins: Plugins, progress: Progress) -> Outcome:
-    """Design one area."""
+def run(
+    settings: Settings, frames: Mapping[str, Any], plugins: Plugins, progress: Progress, execution: Execution
+) -> Outcome:
+    """Design one area. A large one is divided into districts, whose tasks run where `execution` says."""
     seconds: dict[str, float] = {}
     with stage("read", "Reading inputs", seconds, progress):
         inputs = read_design(settings, frames, plugins, progress)
     with stage("stations", None, seconds, progress):
-        proposal = propose(inputs, progress)
+        if is_large(inputs):
+            inputs = replace(inputs, settings=with_thinned_trials(inputs.settings))
+            proposal = propose_in_districts(inputs, execution, progress)
+        else:
+            proposal = propose(inputs, progress)
     site, tuning = partial(site_layout, inputs, progress=progress), None
     sited = site(proposal.layout, proposal.findings)
     seconds |= sited.surveyed.seconds

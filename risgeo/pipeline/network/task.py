@@ -14,13 +14,11 @@ from risgeo.pipeline.network.cell import CellRecord, PlannedCell
 from risgeo.pipeline.outcome import Outcome
 from risgeo.pipeline.plugins import Plugins
 from risgeo.pipeline.traces import trace_station
-from risgeo.scenario.resolve import changed
-from risgeo.scenario.settings import RobustnessSettings, Settings
+from risgeo.scenario.resolve import with_thinned_trials
+from risgeo.scenario.settings import Settings
 
 Describe = Callable[[Outcome], dict[str, Any]]
 """A picklable function that turns a planned cell into its result, as JSON values."""
-
-_THINNED_TRIALS = 20  # in place of the default
 
 
 @dataclass(frozen=True)
@@ -66,8 +64,8 @@ class CellTask(_StationTask):
     def _answer(self) -> bytes:
         settings = self.settings
         has_company = self.member.reaches or self.member.territory.neighbours
-        if has_company and settings.sturdiness.trials == RobustnessSettings().trials:
-            settings = changed(settings, {"sturdiness.trials": _THINNED_TRIALS})
+        if has_company:
+            settings = with_thinned_trials(settings)
         outcome = planner.run(settings, self.sources, self.plugins, member=self.member)
         outcome = replace(outcome, searches_curve=self.curve_depth is None)  # a survey goes too far for that
         return PlannedCell.of(CellRecord.of(outcome, self.curve_depth), self.describe(outcome)).encoded()
