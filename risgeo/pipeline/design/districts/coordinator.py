@@ -25,7 +25,7 @@ from risgeo.optimise.offers.verdict import judge, stations_only
 from risgeo.optimise.set_cover.greedy import TOLERANCE
 from risgeo.pipeline.design.districts.cutouts import is_inside, widened
 from risgeo.pipeline.design.districts.dispatch import DistrictDispatcher, DistrictOrder, pin_positions
-from risgeo.pipeline.design.districts.division import side_m, with_finite_reach
+from risgeo.pipeline.design.districts.division import Division, side_m, with_finite_reach
 from risgeo.pipeline.design.districts.offers import unpacked_paths
 from risgeo.pipeline.design.districts.pool import OfferPool
 from risgeo.pipeline.design.inputs import DesignInputs
@@ -48,10 +48,8 @@ def propose_in_districts(inputs: DesignInputs, execution: Execution, progress: P
     """Return the best layout that the offers of all districts allow."""
     inputs, warnings = with_finite_reach(inputs)
     settings = inputs.settings
-    districts, pool = (
-        Districts.of(inputs.area.cell, side_m(settings)),
-        OfferPool(inputs, inputs.area.stations),
-    )
+    districts = Division.of(inputs.area.cell, side_m(settings))
+    pool = OfferPool(inputs, inputs.area.stations)
     no_rates = settings.rates.model_copy(update={"enabled": False})
     with closing(
         execution.open_workers(len(districts), no_rates, inputs.plugins.traces(settings), progress)
