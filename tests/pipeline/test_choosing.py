@@ -82,3 +82,9 @@ def test_a_design_that_stands_already_needs_nothing_more(mixed):
 def test_a_budget_that_buys_no_station_is_refused():
     with pytest.raises(InputError, match="A budget of 5 buys no station"):
         design(QUICK, budget=5)
+
+
+def test_a_small_budget_does_not_claim_that_devices_pay_at_any_price(mixed):
+    plan, _, proposal = proposed(stations=mixed[0].stations, budget=3)
+    assert len(plan.panels) > 0
+    assert (proposal.findings.stations_alone.is_met, proposal.findings.break_even_price) == (False, None)

@@ -15,10 +15,8 @@ from risgeo.optimise.set_cover.problem import CoverProblem
 from risgeo.optimise.set_cover.reduction import undominated
 from risgeo.support.arrays import Ints
 
-FULL, QUICK = (
-    SearchEffort(surveys=2, moves=80, rounds=400, nodes=200),
-    SearchEffort(surveys=1, moves=20, rounds=40, nodes=0),
-)
+FULL = SearchEffort(surveys=2, moves=80, rounds=400, nodes=200)
+QUICK = SearchEffort(surveys=1, moves=20, rounds=40, nodes=0)
 
 _TARGET_FINALISTS, _RUNG_FINALISTS = 4, 2
 _RUNG_SHARE = 0.3  # of the moves for a target, since a ladder has many rungs
@@ -88,10 +86,8 @@ def for_budget(inventory: Inventory, budget: float, effort: SearchEffort) -> lis
         budgets = problem.start.cost + np.linspace(below, above, _BUDGETS_PER_RUNG + 1)
         for finalist in dict.fromkeys([*search.ranked()[:_RUNG_FINALISTS], *leaders[:_RUNG_FINALISTS]]):
             found += _over_budgets(inventory, finalist, budgets.tolist(), effort)
-        is_spent = (
-            max(each.covered for each in found) <= before and rung >= problem.additions.site_costs.max()
-        )
-        if goal.budget >= budget or is_spent:
+        is_idle = max(each.covered for each in found) <= before
+        if goal.budget >= budget or (is_idle and rung >= problem.additions.site_costs.max()):
             return found
         added, below, rung = list(leaders[0]), rung, above
 
@@ -103,13 +99,9 @@ def _over_budgets(
     yield (alone := inventory.problem.selection(added))
     rest, rows = _devices_for(inventory, alone)
     if len(rows):
-        annealer, sites = Annealer(rest), list[int]()
+        annealer, sites, rounds = Annealer(rest), list[int](), effort.rounds // _BUDGETS_PER_RUNG
         for budget in budgets:
-            if (
-                found := annealer.fullest(
-                    sites, budget - alone.cost, effort.rounds // _BUDGETS_PER_RUNG
-                ).sites
-            ) != sites:
+            if (found := annealer.fullest(sites, budget - alone.cost, rounds).sites) != sites:
                 sites = found
                 yield inventory.selection([*alone.stations, *rows[sites].tolist()])
 

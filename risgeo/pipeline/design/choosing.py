@@ -69,10 +69,8 @@ def _served_by_fixed(inputs: DesignInputs, fixed: TracedStations) -> Bools:
     area = inputs.area
     served = union(fixed.rows, len(area.receivers)).copy()
     if len(area.existing) and len(fixed.nodes):
-        area, none = (
-            replace(area, nodes=fixed.nodes + area.existing),
-            [Candidates.only(NO_NODES)] * len(fixed.nodes),
-        )
+        area = replace(area, nodes=fixed.nodes + area.existing)
+        none = [Candidates.only(NO_NODES)] * len(fixed.nodes)
         options = survey(area, fixed.rules, none, served, inputs.settings.sites)
         served[options.shadow] = union(options.existing_rows, len(options.shadow))
     return served
@@ -120,19 +118,16 @@ def _feeders(pin: Pin, problem: JointProblem, inputs: DesignInputs, traced: Trac
     if pin.azimuth_deg is not None:
         facing = np.radians(pin.azimuth_deg)
         xy += _OFF_THE_WALL_M * np.array([np.sin(facing), np.cos(facing)])
-    sees = sight_matrix(
-        scene.obstacles, traced.nodes.xyz, scene.terrain.lifted(np.array([[*xy, pin.height_m]]))
-    )[:, 0]
+    position = scene.terrain.lifted(np.array([[*xy, pin.height_m]]))
+    sees = sight_matrix(scene.obstacles, traced.nodes.xyz, position)[:, 0]
     if target.budget is None:
         alone = stations_alone(problem, target.coverage or 0.0, 0).chosen
     else:
         alone = stations_for_budget(problem, target.budget, 0)
-    best = problem.candidates[
-        np.argsort(-additions.runs.sums(additions.weights) / additions.site_costs, kind="stable")
-    ]
-    affordable = (
-        n for n in best.tolist() if problem.start.cost + traced.nodes.cost[n] <= (target.budget or np.inf)
-    )
+    ratios = additions.runs.sums(additions.weights) / additions.site_costs
+    best = problem.candidates[np.argsort(-ratios, kind="stable")]
+    left = np.inf if target.budget is None else target.budget - problem.start.cost
+    affordable = best[traced.nodes.cost[best] <= left].tolist()
     new = [n for n in dict.fromkeys([*alone.stations, *affordable]) if sees[n] and n not in problem.fixed]
     return [n for n in problem.fixed if sees[n]] + new[:_FEEDERS_TRIED]
 
@@ -175,19 +170,21 @@ def _fed_within(devices: Nodes, design: Selection) -> Nodes:
 def _findings(solution: JointSolution, inputs: DesignInputs, traced: TracedStations) -> Findings:
     alone, is_new = solution.stations_only, traced.nodes.status == CANDIDATE
     n_new = int((traced.nodes.status[list(alone.chosen.stations)] != EXISTING).sum())
+    has_budget = inputs.settings.target.budget is not None
+    is_general = solution.is_proven or not inputs.has_devices
+    # Few stations beyond a budget are traced, so their falling short does not show that devices are needed.
+    break_even_price = None if has_budget and not alone.is_met else solution.break_even_price
     return Findings(
         n_candidates=traced.n_candidates,
         n_traced=int(is_new.sum()),
         ceiling=min(solution.ceiling, 1.0),
         planned_for=min(solution.planned_for, 1.0),
-        is_met=solution.is_met or inputs.settings.target.budget is not None,
+        is_met=solution.is_met or has_budget,
         lower_bound=solution.lower_bound,
         stations_alone=StationsAlone(
             n_new, alone.chosen.cost, alone.lower_bound, alone.chosen.covered, alone.is_met
         ),
-        break_even_price=solution.break_even_price,
+        break_even_price=break_even_price,
         warnings=traced.warnings,
-        n_feeders=None
-        if solution.is_proven or not inputs.has_devices
-        else int(is_new[list(solution.surveyed)].sum()),
+        n_feeders=None if is_general else int(is_new[list(solution.surveyed)].sum()),
     )
