@@ -66,7 +66,7 @@ def report_of(design, changes, **settings):
             NO_DEVICES | {"design.break_even_price": 26},
             ["Stations alone are cheapest here", "above 26 units"],
         ),
-        ({f"{ALONE}.met": False, "design.saving": None}, ["Panels are needed", "The best covers 80.0%"]),
+        ({f"{ALONE}.met": False, "design.saving": None}, ["Only with panels", "alone covers 80.0%"]),
         ({}, ["60 is proven the least", "less than 36", "gap of 20%", "only among the 60 of 2,600"]),
         ({}, ["only the devices that were examined, around 9 stations"]),
         ({f"{ALONE}.lower_bound": 50}, ["costs at least 50, so the saving is at least 10%"]),

@@ -78,7 +78,10 @@ class CellMap:
     def whole(self, paper: Paper, height_pt: float, **keys: str) -> None:
         """Draw the whole cell, with all stations and devices. `keys` are labels that the legend must have."""
         panels = self._layers["panels"]
-        shown = [self._cell, *self._stations.geometry, *panels.geometry]
+        stations = self._stations.geometry
+        if self._is_design:  # one that stands far away and serves nobody must not shrink the map
+            stations = stations[stations.index.isin(self._layers["served"]["station_id"])]
+        shown = [self._cell, *stations, *panels.geometry]
         frame = Frame.around(paper, height_pt, shapely.geometrycollections(shown), self._turn_deg)
         is_crowded = self._is_design and len(self._stations) > _MOST_PINS
         self._ground(frame, self._colours(), is_crowded)

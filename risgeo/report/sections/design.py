@@ -54,14 +54,15 @@ class DesignSection:
                 f"Stations alone are cheapest here: no design with panels or repeaters{pinned} was found "
                 f"that reaches {goal} for less."
             )
-        devices = self._devices.capitalize()
         if not alone.met:
             return (
-                f"{devices} are needed here: no design with stations alone was found that reaches {goal}. "
-                f"The best covers {alone.coverage:.1%}, with {self._alone}."
+                f"Only with {self._devices} was a design found that reaches {goal}. "
+                f"The best with stations alone covers {alone.coverage:.1%}, and takes {self._alone}."
             )
         saved = f"{percent(self.figures.saving)} of the cost" if self.figures.saving else "nothing"
-        text = f"{devices} save {saved} here. With stations alone, {goal} takes {self._alone}"
+        text = (
+            f"{self._devices.capitalize()} save {saved} here. With stations alone, {goal} takes {self._alone}"
+        )
         if tenths(alone.coverage) > tenths(summary.coverage.achieved):
             return f"{text}, and that covers more: {alone.coverage:.1%}."
         return f"{text}."
