@@ -40,9 +40,7 @@ def files(town_design, beside_one, city, tmp_path_factory):
     home = tmp_path_factory.mktemp("designs")
     write_map(town_design._content, home / "town.html")
     write_map(beside_one._content, home / "beside.html")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(data, "_MOST_POINTS", 0)
-        write_map(city, home / "city.html")
+    write_map(city, home / "city.html")
     return home
 
 
@@ -234,6 +232,7 @@ def test_packed_ground_and_buildings_are_painted_where_they_lie(opened, city):
 
     patches, houses = list(near(city.layers["served"])), list(near(city.layers["obstacles"]))
     assert min(len(patches), len(houses)) > 10
+    assert page.locator("canvas.leaflet-tile").count()
     for patch, (x, y) in patches:
         wanted = tints[patch.station_id] if patch.state == "station" else COLOURS[patch.state]
         assert to_hex(image[y, x] / 255) == wanted

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import shapely
 
 from risgeo.report.html.landscape_data import landscape_data
 from risgeo.report.html.overlays import beside, features, graded
@@ -15,7 +14,7 @@ from risgeo.report.model import Report
 from risgeo.results.content import Content
 
 _OBSTACLE_COLUMNS = ["id", "name", "address", "kind", "base_m", "height_m", "height_source", "cluster"]
-_MOST_POINTS = 100_000  # in the outlines of a design that SVG still draws with ease
+_MOST_SHAPES = 2500  # in a design that SVG still draws with ease
 
 
 def common_data(report: Report) -> dict[str, Any]:
@@ -75,8 +74,8 @@ def _shapes(content: Content, report: Report, keys: dict[str, int]) -> dict[str,
         "shadows": layers["shadows"][["cluster", "geometry"]],
         "served": patch_layer(layers["served"], keys),
     }
-    n_points = sum(shapely.get_num_coordinates(each.geometry.to_numpy()).sum() for each in bulky.values())
-    encoded = packed if report.summary.is_design and n_points > _MOST_POINTS else features
+    is_large = report.summary.is_design and sum(map(len, bulky.values())) > _MOST_SHAPES
+    encoded = packed if is_large else features
     shapes = {name: encoded(layer, lon) for name, layer in bulky.items()}
     shapes["shadows"] |= shadow_data(report)
     return shapes | {"basemap": features(basemap[~is_reflector], lon)}
