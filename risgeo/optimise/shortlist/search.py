@@ -11,6 +11,7 @@ from dataclasses import replace
 from itertools import cycle, islice
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from risgeo.optimise.set_cover.annealing import Annealer
 from risgeo.optimise.set_cover.greedy import TOLERANCE
@@ -22,14 +23,16 @@ from risgeo.support.arrays import Floats, union
 # These count screened places, at an effort of 1.
 _FIRST = 40
 _PER_STEP, _PER_BUDGET_STEP = 4, 32
-_PER_FINAL_SET, _PER_FINAL_STATION = 16, 6
+_PER_FINAL_SET, _PER_FINAL_STATION = 32, 4
+_PER_SMALLER_SET = 16
 _BATCH, _FOR_NEXT = 8, 3
 
 _FULL_EFFORT_STATIONS = 12  # larger sets get no more effort
-_TRACING_ROUNDS, _STAND_INS = 3, 3
+_TRACING_ROUNDS, _STAND_INS = 3, 4
 _ANNEALING_ROUNDS = 80
 _TRIES = 3  # at finding a station that adds anything, and a cheaper set than the last
 _SAME_COST = 1.1  # a step allows for a dearer mount, up to this factor on the cost
+_SURROUNDINGS_M = 60.0
 _LEAST_SAVING = 0.05  # of a station's cost
 
 
@@ -73,7 +76,7 @@ class ShortlistSearch:
             sets.append(cheaper)
         for count in range(len(best) - len(sets), max(len(best) - 3, 0), -1):
             budget = cost * count / len(best)
-            fewer = self._explored(sets[-1], budget, self._scaled(_PER_FINAL_SET))
+            fewer = self._explored(sets[-1], budget, self._scaled(_PER_SMALLER_SET))
             sets.append(self._confirmed(fewer, budget))
         sets[0] = self._confirmed(self._fullest(self._pool.problem, best, cost), cost, known=best)
         return [each for each in sets if each]
@@ -126,10 +129,11 @@ class ShortlistSearch:
         return chosen
 
     def _rival(self, chosen: list[int], budget: float) -> list[int]:
-        """Return the best set that does without the places of half of the chosen stations."""
+        """Return the best set that does without the surroundings of half of the chosen stations."""
         pool, order = self._pool, self._rng.permutation(np.array(chosen, np.int64))
         leaving, staying = np.array_split(order, 2)
-        rows = pool.problem.rows * ~np.isin(pool.place, pool.place[leaving])[:, None]
+        xy = pool.places.xyz[pool.place, :2]
+        rows = pool.problem.rows * (cdist(xy, xy[leaving]) > _SURROUNDINGS_M).all(axis=1)[:, None]
         return self._fullest(replace(pool.problem, rows=rows), staying.tolist(), budget)
 
     def _gaps(self, chosen: list[int], budget: float) -> Iterator[Gap]:
