@@ -59,6 +59,8 @@ def test_a_higher_budget_traces_all_that_a_lower_one_does(seed):
         world.search(0.5).for_budget(budget)
         traced.append(world.traced)
     assert all(higher[: len(lower)] == lower for lower, higher in pairwise(traced))
+    assert len(world.search(0.5).for_budget(2, one_more=True)[0]) == 2
+    assert world.traced == traced[2]
 
 
 @pytest.mark.parametrize("costs", [None, (1.0, 1.25, 3.0)])

@@ -44,17 +44,18 @@ class ShortlistSearch:
         self._rng = np.random.default_rng(0)
         pool.screen_first(self._scaled(_FIRST))
 
-    def for_budget(self, budget: float) -> list[list[int]]:
+    def for_budget(self, budget: float, *, one_more: bool = False) -> list[list[int]]:
         """Return the best sets for the budget, and for one and two stations fewer.
 
         Only the last step knows the budget. So where all stations cost the same, a higher budget traces all
-        that a lower one does.
+        that a lower one does. With `one_more`, the first set beyond the budget is traced too.
         """
         sets, spent = [list[int]()], 0.0
         while spent < budget - TOLERANCE and (cost := self._next_cost(sets[-1])):
             spent = min(round(spent + cost, 9), budget)
-            chosen = self._explored(sets[-1], spent, self._for_step(_PER_BUDGET_STEP, sets[-1]))
-            sets.append(self._confirmed(chosen, spent, n_stand_ins=1))
+            sets.append(self._budget_step(sets[-1], spent))
+        if one_more and (cost := self._next_cost(sets[-1])):
+            self._budget_step(sets[-1], round(spent + cost, 9))
         return [each for each in sets[:-4:-1] if each]
 
     def for_need(self, need: float) -> list[list[int]]:
@@ -80,6 +81,10 @@ class ShortlistSearch:
             sets.append(self._confirmed(fewer, budget))
         sets[0] = self._confirmed(self._fullest(self._pool.problem, best, cost), cost, known=best)
         return [each for each in sets if each]
+
+    def _budget_step(self, start: list[int], budget: float) -> list[int]:
+        chosen = self._explored(start, budget, self._for_step(_PER_BUDGET_STEP, start))
+        return self._confirmed(chosen, budget, n_stand_ins=1)
 
     def _enough(self, need: float) -> list[int]:
         """Return traced stations that cover the need, or else all that could be covered."""

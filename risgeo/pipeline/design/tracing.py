@@ -109,8 +109,10 @@ def trace_candidates(
         elif budget is None:
             starts = _for_need(tracer, places, left, missing, effort)
         else:
-            source = _Source(tracer, places, left)
-            starts = source.numbered(source.search(effort).for_budget(_spendable(budget, costs)))
+            source, spendable = _Source(tracer, places, left), _spendable(budget, costs)
+            # Devices get the rest, and the verdict on them needs stations alone that cover as much.
+            has_rest = inputs.has_devices and budget > spendable + TOLERANCE
+            starts = source.numbered(source.search(effort).for_budget(spendable, one_more=has_rest))
     return replace(tracer.result(), n_candidates=n_candidates, starts=tuple(starts), warnings=tuple(notes))
 
 
