@@ -108,8 +108,9 @@ class ShortlistSearch:
                 pool.screen_near(self._points[self._rng.choice(len(left), _FOR_NEXT, p=left / left.sum())])
             gains = self._gains(chosen)
             if gains.max(initial=0) > TOLERANCE:
-                costs = pool.problem.site_costs
-                return float(costs[costs <= _SAME_COST * costs[(gains / costs).argmax()]].max())
+                own = pool.problem.site_costs[(gains / pool.problem.site_costs).argmax()]
+                costs = np.append(pool.problem.site_costs, pool.places.costs)
+                return float(costs[costs <= _SAME_COST * own].max())
         return 0.0
 
     def _finished(self, start: list[int], budget: float) -> list[int]:
