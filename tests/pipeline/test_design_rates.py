@@ -128,3 +128,13 @@ def test_a_design_that_cannot_be_repaired_says_so():
     assert summary["status"] == "unreachable" and summary["coverage"]["achieved"] < 0.9
     assert summary["design"]["stations_only"]["coverage"] == pytest.approx(summary["coverage"]["achieved"])
     assert any("at a load of 100%" in each for each in summary["warnings"])
+
+
+def test_a_pinned_panel_stays_through_the_repair_and_the_tuning():
+    values = {"service.snr_db": 10}
+    panel = design(values, coverage=0.7, coverage_only=True).panels.to_crs(4326).iloc[0]
+    pose = {"height_m": panel.height_m, "azimuth_deg": panel.azimuth_deg}
+    pin = {"lon": panel.geometry.x, "lat": panel.geometry.y, **pose}
+    loaded = design(values | {"choices.pins": [pin]}, coverage=0.99, load=1)
+    assert loaded.summary["panels_pinned"] == 1
+    assert loaded.panels.to_crs(4326).geometry.iloc[0].equals_exact(panel.geometry, 1e-7)

@@ -21,7 +21,7 @@ class LoadedCover:
     weights: Floats  # (n_points,)
     costs: Floats  # (n_stations,)
     spots: Ints  # (n_stations,): of stations on one spot, one may be chosen
-    n_fixed: int  # the first stations, which lead every choice
+    n_fixed: int  # so many stations at the head of every choice are never swapped
 
     def covered(self, chosen: Sequence[int]) -> float:
         """Return the weight that the chosen stations cover."""
@@ -32,7 +32,7 @@ class LoadedCover:
         """Return the weight that each station covers together with `chosen`; -inf where it is not allowed."""
         total, most = self._together(chosen)
         totals = (np.maximum(self.tolerated, most) >= self.caused + total) @ self.weights
-        totals[: self.n_fixed] = totals[np.isin(self.spots, self.spots[list(chosen)])] = -np.inf
+        totals[np.isin(self.spots, self.spots[list(chosen)])] = -np.inf
         return totals
 
     def swaps(self, chosen: Sequence[int], leaving: int, cap: float) -> Floats:

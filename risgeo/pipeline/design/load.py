@@ -128,7 +128,7 @@ class _Repair:
         kinds = np.where(nodes.status == EXISTING, 0, STATION_DEVICE - nodes.device)
         prices = np.array([each.price for each in self.inputs.specs])[kinds]
         cover = CoverProblem(self.traced.rows, self.inputs.area.receivers.shares, None, nodes.cost)
-        problem = JointProblem(cover, range(self._sampled.n_fixed), prices=prices)
+        problem = JointProblem(cover, own.stations[: self._sampled.n_fixed], prices=prices)
         devices = tuple((int(sited.coverage.sites.station[site]), site) for site in sited.siting.sites)
         mix = Selection(own.stations, devices, sited.cost, sited.covered)
         count = len(alone.stations) - len(self.inputs.area.stations)
@@ -169,7 +169,8 @@ class _Repair:
         """Return stations without devices, and what they cover of all receivers."""
         receivers = self.inputs.area.receivers
         cover = self._cover(rows, np.arange(len(receivers)), receivers.shares)
-        return Selection(tuple(rows), (), round(float(cover.costs.sum()), 9), cover.covered(range(len(rows))))
+        cost = float(cover.costs.sum() + self.first.coverage.pinned.cost.sum())
+        return Selection(tuple(rows), (), round(cost, 9), cover.covered(range(len(rows))))
 
     @cached_property
     def _sampled(self) -> LoadedCover:
@@ -181,11 +182,10 @@ class _Repair:
         return self._cover(everyone, points, counts / _SAMPLE)
 
     @cached_property
-    def _by_existing_devices(self) -> Bools:
-        """Whom the devices that stand serve under the load. That is taken to hold for other stations too."""
+    def _by_fixed_devices(self) -> Bools:
+        """Whom existing and pinned devices serve under the load. It is taken to hold if stations move."""
         options, served = self.first.coverage, np.zeros(len(self.inputs.area.receivers), bool)
-        rows = options.existing_rows[options.existing.status == EXISTING]
-        served[options.shadow] = union(rows, len(options.shadow))
+        served[options.shadow] = union(options.existing_rows, len(options.shadow))
         return served
 
     def _cover(self, rows: Sequence[int], points: Ints, weights: Floats) -> LoadedCover:
@@ -202,6 +202,7 @@ class _Repair:
             own = interfering_share(load, signal.radio) * signal.direct_snr
             bearable = np.where(rule.by_station(), signal.direct_snr / needed - 1 + own, -1)
             caused[number, found], tolerated[number, found] = own[here], bearable[here]
-        tolerated[0, self._by_existing_devices[points]] = np.inf
-        n_fixed = int((nodes.status != CANDIDATE).sum())
+        tolerated[:, self._by_fixed_devices[points]] = np.inf
+        n_feeding_pins = int(self.first.coverage.pinned.station.max(initial=-1)) + 1
+        n_fixed = max(int((nodes.status != CANDIDATE).sum()), n_feeding_pins)
         return LoadedCover(caused, tolerated, weights, nodes.cost, nodes.spot, n_fixed)
