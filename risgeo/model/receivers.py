@@ -24,9 +24,35 @@ class Points:
     ground: Ints  # the receiver that stands for each row, or -1
 
 
+OUTDOOR, ROOF, FACADE, INDOOR = range(4)
+
+
+@dataclass(frozen=True)
+class Positions:
+    """What receivers on and in buildings stand for. All arrays are (n_receivers,).
+
+    A group is one premises, or the people on one patch of a floor. Its receivers are the positions from which
+    it could be served: those of a terminal, or points just outside the walls that a signal enters through.
+    It is served if any of them is. They follow each other, and share its people evenly.
+    """
+
+    group: Ints  # ascending from 0; an outdoor square is a group of its own
+    kind: Ints  # OUTDOOR, ROOF, FACADE or INDOOR
+    building: Ints  # the row of the scene's footprints, or -1 outdoors
+    floor: Ints  # from 0 at the ground
+    normal_deg: Floats  # the outward normal of its wall, from grid north; NaN on a roof and outdoors
+    entry_loss_db: Floats  # of the wall and of the way indoors; 0 unless INDOOR
+    entry_spread_db: Floats  # its standard deviation
+
+    def among(self, points: Ints) -> Self:
+        """Return the positions of some whole groups, which are numbered anew."""
+        some = type(self)(*(column[points] for column in vars(self).values()))
+        return replace(some, group=np.unique(some.group, return_inverse=True)[1])
+
+
 @dataclass(frozen=True)
 class Receivers:
-    """Weighted points at any height. The readers put one on each outdoor square, even where nobody is."""
+    """Weighted points at any height. Outdoors, the readers put one on each square, even where nobody is."""
 
     grid: Grid
     squares: Ints  # (n_receivers,): the square of the flattened grid that each lies on or over
@@ -39,6 +65,8 @@ class Receivers:
     people_elsewhere: float = 0.0  # at the other receivers of the area, if these are only some
     people_in_courtyards: float = 0.0  # in closed ones, before any are dropped or moved
     people_dropped: float = 0.0  # those of them who are left out; they count in `people_in_cell`
+    positions: Positions | None = None  # None if all receivers are outdoor squares
+    people_unplaced: float = 0.0  # premises with no position: they count in every share, and are never served
 
     @classmethod
     def at(cls, xyz: Floats, people: Floats, grid_m: float = 2.0) -> Self:
@@ -56,6 +84,7 @@ class Receivers:
         people = self.people[points]
         elsewhere = self.people_elsewhere + float(self.people.sum() - people.sum())
         own: dict[str, Any] = {"squares": self.squares[points], "xyz": self.xyz[points], "people": people}
+        own["positions"] = self.positions and self.positions.among(points)
         return replace(self, **own, bands=(), points=None, people_elsewhere=elsewhere)
 
     def require_people(self) -> None:
@@ -75,4 +104,4 @@ class Receivers:
     @property
     def shares(self) -> Floats:
         """Each receiver's share of the demand, (n_receivers,)."""
-        return self.people / (self.people.sum() + self.people_elsewhere)
+        return self.people / (self.people.sum() + self.people_elsewhere + self.people_unplaced)

@@ -40,6 +40,8 @@ class Radio(Section):
     reflection_loss_db: float = Field(3.0, ge=0, le=60)
     field_of_view_deg: float = Field(60.0, gt=0, le=90)
     rician_db: float = Field(10.0, ge=-100, le=100)
+    subcarrier_hz: float | None = Field(None, ge=1e3, le=1e7)  # by default, the usual spacing of the band
+    broadcast_loss_db: float = Field(0.0, ge=0, le=60)  # of the broadcast beam, against a traffic beam
 
     @property
     def directional(self) -> bool:
@@ -108,6 +110,7 @@ class Service(Section):
     rule: Literal["snr", "sight"] = "snr"
     snr_db: float = Field(0.0, ge=-50, le=100)
     reliability: Share = 0.95
+    rsrp_dbm: float | None = Field(None, ge=-200, le=0)
     panel_gain_db: float = Field(3.0, ge=0, le=60)
 
     @model_validator(mode="after")

@@ -167,6 +167,23 @@ class Users(Section):
         return self
 
 
+class ReceiverSettings(Section):
+    """Who is served: people outdoors or indoors, or premises by a terminal on their roof or walls."""
+
+    kind: Literal["outdoor", "roof", "facade", "indoor", "all"] = "outdoor"
+
+    @property
+    def are_premises(self) -> bool:
+        return self.kind in ("roof", "facade")
+
+
+class Indoor(Section):
+    """The people indoors, and the walls that their signal enters through."""
+
+    wall: Literal["low_loss", "high_loss"] = "low_loss"
+    share: Share = 0.8
+
+
 class Target(Section):
     """The goal of a plan: a coverage, a share of the gap to the ceiling, a count or a budget."""
 
@@ -365,6 +382,8 @@ class Settings(Section):
     osm: Osm = Osm()
     synthetic: Synthetic = Synthetic()
     users: Users = Users()
+    receivers: ReceiverSettings = ReceiverSettings()
+    indoor: Indoor = Indoor()
     target: Target = Target()
     sites: SiteSettings = SiteSettings()
     choices: Choices = Choices()
