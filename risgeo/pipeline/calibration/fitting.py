@@ -1,6 +1,5 @@
 """Fitting one station to its readings, or giving it a stored fit."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from operator import attrgetter
@@ -23,6 +22,7 @@ from risgeo.pipeline.calibration.features import features_of
 from risgeo.pipeline.equipment import Equipment
 from risgeo.pipeline.plugins import Plugins
 from risgeo.pipeline.signals import Transmitters, radio_map
+from risgeo.propagation import rsrp
 from risgeo.propagation.calibration.bins import SQUARE_M
 from risgeo.propagation.calibration.calibration import CalibratedModel
 from risgeo.propagation.calibration.fitting import Fit, Readings, fit
@@ -44,8 +44,6 @@ _OF_MODEL = (
 _SAME_STATION_M = 2.0
 _OTHER_BAND = 1.5  # a ratio of frequencies
 _GROUND_POINTS = 4000
-_SUBCARRIERS_HZ = ((24e9, 120e3), (2.4e9, 30e3), (0.0, 15e3))  # NR's usual spacing, from a frequency up
-_OCCUPIED = 0.95  # of a channel's bandwidth
 
 
 @dataclass(frozen=True)
@@ -167,12 +165,10 @@ def _reference(given_dbm: float | None, radio: Radio) -> dict[str, float] | None
     """Set the stated reference power beside the station's own power per subcarrier."""
     if given_dbm is None:
         return None
-    spacing_hz = next(spacing_hz for from_hz, spacing_hz in _SUBCARRIERS_HZ if radio.frequency_hz >= from_hz)
-    share_db = 10 * math.log10(max(_OCCUPIED * radio.bandwidth_hz / spacing_hz, 1))
     return {
         "given_dbm": given_dbm,
-        "eirp_dbm": round(radio.eirp_dbm - share_db, 1),
-        "conducted_dbm": round(radio.power_dbm - share_db, 1),
+        "eirp_dbm": round(rsrp.reference_dbm(radio), 1),
+        "conducted_dbm": round(radio.power_dbm - rsrp.subcarrier_share_db(radio), 1),
     }
 
 
