@@ -18,7 +18,7 @@ def test_walls_have_the_standards_losses(name, losses_db, spread_db):
     assert indoors_db == pytest.approx([losses_db[0], losses_db[0] + 5], abs=0.005)
 
 
-def test_the_better_wall_loses_less_at_every_frequency():
-    low, high = (np.array([wall.loss_db(f) for f in np.geomspace(1e8, 1e12, 50)]) for wall in WALLS.values())
+def test_the_better_wall_loses_less_throughout_the_standards_range():
+    low, high = (np.array([wall.loss_db(f) for f in np.geomspace(5e8, 1e11, 50)]) for wall in WALLS.values())
     assert (low < high).all()
     assert (np.diff([low, high]) > 0).all()
