@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from risgeo.coverage.margins import chance_above, margin_in_spreads, spreads_db
+from risgeo.coverage.groups import over_groups
+from risgeo.coverage.margins import chance_above, margin_in_spreads
 from risgeo.coverage.signal import Signal
 from risgeo.model.nodes import NO_NODES, Nodes
 from risgeo.scenario.radio import Service, Uplink
@@ -80,23 +81,30 @@ class ServiceRule:
         return [*offset, replace(self, uplink=uplink)]
 
     def by_station(self) -> Bools:
-        return serves(self.direct_snr, self.signal.in_sight, self._spreads_db[0], self.service)
+        """Return whom the station serves, at any position of their group, (n_receivers,)."""
+        return over_groups(self.signal.receivers, self.at_positions)
 
     @cached_property
-    def _spreads_db(self) -> tuple[Floats, float]:
-        return spreads_db(self.signal.radio.model, self.signal.in_sight, self.signal.adjustment)
+    def at_positions(self) -> Bools:
+        """At which receivers the station's own signal meets the rule, (n_receivers,)."""
+        return serves(self.direct_snr, self.signal.in_sight, self.signal.spreads_db[0], self.service)
 
     @cached_property
     def _worthwhile(self) -> Floats:
-        """The least SNR over a panel that adds enough to the direct path, (n_receivers,)."""
-        return self.direct_snr * 10 ** (self.service.panel_gain_db / 10)
+        """The least SNR over a panel that adds enough to its group's best direct path, (n_receivers,)."""
+        return over_groups(self.signal.receivers, self.direct_snr) * 10 ** (self.service.panel_gain_db / 10)
 
     @cached_property
     def needed_by_panels(self) -> Floats:
         """The SNR over a panel at which it counts as serving, (n_receivers,)."""
         if self.service.rule == "sight":
             return np.full(len(self.signal.in_sight), 1e-100)  # any path at all, so within the field of view
-        return np.maximum(self._worthwhile, needed_snr(self._spreads_db[1], self.service))
+        return np.maximum(self._worthwhile, needed_snr(self.signal.spreads_db[1], self.service))
+
+    @property
+    def is_downlink_alone(self) -> bool:
+        """Whether `snr` is the signal's own."""
+        return not self.uplink
 
     @property
     def is_sight_alone(self) -> bool:
@@ -111,20 +119,26 @@ class ServiceRule:
         if self.service.rule == "sight":
             return is_served.astype(float)
         threshold_db = self.service.snr_db
-        direct = chance_above(self.direct_snr, threshold_db, self._spreads_db[0])
+        direct = chance_above(self.direct_snr, threshold_db, self.signal.spreads_db[0])
         credited = np.where(panel_snr >= self._worthwhile, panel_snr, 0)
-        return np.maximum(direct, chance_above(credited, threshold_db, self._spreads_db[1]))
+        return np.maximum(direct, chance_above(credited, threshold_db, self.signal.spreads_db[1]))
 
     def by_panels(self, sites: Nodes, sight: Bits, points: Ints) -> tuple[Bits, Floats]:
-        """Return whom each site serves with enough gain over the direct path, and the best site's margin."""
+        """Return whom each site serves with enough gain over the direct path, and the best site's margin.
+
+        `points` must hold whole groups.
+        """
         if self.is_sight_alone:
             return sight, union(sight, len(points)).astype(float)
-        needed = self.needed_by_panels[points]
+        needed, receivers = self.needed_by_panels[points], self.signal.receivers
         rows, strength = np.zeros_like(sight), np.zeros(len(points))
         for group in chunks(len(sites), _SITES_AT_ONCE):
             if len(seen := np.flatnonzero(union(sight[group], len(points)))):
                 clear = unpack(sight[group], len(points))
                 ratio = self.snr(sites[group], points[seen], clear[:, seen])[1] / needed[seen]
                 clear[:, seen] = ratio >= 1
+                if receivers.positions:  # few groups are served, so only their columns are spread
+                    hit = np.flatnonzero(over_groups(receivers, clear.max(axis=0), points))
+                    clear[:, hit] = over_groups(receivers, clear[:, hit], points[hit])
                 rows[group], strength[seen] = pack(clear), np.maximum(strength[seen], ratio.max(axis=0))
-        return rows, strength
+        return rows, over_groups(receivers, strength, points)

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from risgeo.coverage.devices import DeviceSpec
+from risgeo.coverage.margins import spreads_db
 from risgeo.coverage.panels import quantisation_efficiency
 from risgeo.geometry.sight.lines import sight_matrix
 from risgeo.model.nodes import NO_NODES, Nodes
@@ -20,7 +21,7 @@ from risgeo.propagation.radio_map import Gains
 from risgeo.scenario.radio import Radio, Uplink
 from risgeo.support.arrays import Bools, Floats, Ints
 
-Mixed = Callable[[Links, Ints, Uplink | None], tuple[Floats, Floats]]
+Mixed = Callable[[Links, Ints, Uplink | None, Floats | float], tuple[Floats, Floats]]
 """By each of J mixed devices, (J, K) over the receiver's noise: the signal, and amplified noise."""
 
 
@@ -56,11 +57,33 @@ class Signal:
     def adjustment(self) -> Adjustment | None:
         return self.direct.adjustment
 
+    @cached_property
+    def entry_gain(self) -> Floats | None:
+        """The share of the power that gets through each receiver's wall, or None if nobody is indoors."""
+        positions = self.receivers.positions
+        return 10 ** (positions.entry_loss_db / -10) if positions and positions.entry_loss_db.any() else None
+
+    @cached_property
+    def spreads_db(self) -> tuple[Floats, Floats]:
+        """The standard deviations of the direct path and of one over a device, each (n_receivers,).
+
+        That of the entry loss is independent of the shadowing, so the two add in quadrature.
+        """
+        direct, by_devices = spreads_db(self.radio.model, self.in_sight, self.adjustment)
+        entry = (
+            self.receivers.positions.entry_spread_db if self.receivers.positions else np.zeros(len(direct))
+        )
+        return np.hypot(direct, entry), np.hypot(by_devices, entry)
+
     def among(self, wanted: Ints) -> tuple[Ints, Ints]:
         """Return which of the study area's receivers `wanted` are in reach, and their own numbers here."""
         points = np.searchsorted(self.reached, wanted)
         found = np.flatnonzero(np.append(self.reached, -1)[points] == wanted)
         return found, points[found]
+
+    def sight(self, observers: Floats, points: Ints) -> Bools:
+        """Return which of (J, 3) observers see which of K receivers, (J, K)."""
+        return sight_matrix(self.scene.obstacles, observers, self.receivers.xyz[points])
 
     def links(self, panels: Nodes, points: Ints, clear: Bools | None = None) -> Links:
         """Return the links over J devices to K receivers. `clear` (J, K) saves testing their sight again."""
@@ -71,7 +94,7 @@ class Signal:
             azimuth_deg=panels.azimuth_deg,
             users=users,
             direct_clear=self.in_sight[points],
-            access_clear=sight_matrix(self.scene.obstacles, panels.xyz, users) if clear is None else clear,
+            access_clear=self.sight(panels.xyz, points) if clear is None else clear,
             paths=self.paths and self.paths[points],
             adjustment=self.adjustment and self.adjustment[points],
         )
@@ -83,13 +106,15 @@ class Signal:
         links, scale = self.links(panels, points, clear), self.radio.power_w / self.radio.noise_w
         scale *= uplink.over_downlink(self.radio) if uplink else 1
         amplified: Floats | float = 0.0
+        entry = 1.0 if self.entry_gain is None else self.entry_gain[points]
         if self.mixed and panels.device.any():
             direct = self.gains(links.of(np.zeros(0, np.int64)))[0]
-            reflected, amplified = self.mixed(links, panels.device, uplink)
+            reflected, amplified = self.mixed(links, panels.device, uplink, entry)
         else:
             direct, reflected = self.gains(links)
-            reflected = reflected * (scale * quantisation_efficiency(self.radio.phase_bits))
-        direct, rise = direct * scale, None if uplink or self.noise_rise is None else self.noise_rise[points]
+            reflected = reflected * (scale * quantisation_efficiency(self.radio.phase_bits) * entry)
+        direct = direct * (scale * entry)
+        rise = None if uplink or self.noise_rise is None else self.noise_rise[points]
         if self.offset != 1:
             direct, reflected = direct * self.offset, reflected * self.offset
             rise = None if rise is None else 1 + self.offset * (rise - 1)

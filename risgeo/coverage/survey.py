@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from risgeo.coverage.candidates import Candidates, check_pairs, shared_spots, turned_sites
+from risgeo.coverage.groups import best_positions
 from risgeo.coverage.idle import why_idle
 from risgeo.coverage.service import ServiceRule
 from risgeo.coverage.signal import Signal
@@ -15,6 +16,7 @@ from risgeo.geometry.sight.lines import sight_matrix, sight_rows
 from risgeo.model.area import StudyArea
 from risgeo.model.nodes import NO_NODES, Nodes, bisecting_azimuth_deg
 from risgeo.model.options import BestServer, ServiceOptions
+from risgeo.model.receivers import Receivers
 from risgeo.scenario.settings import SiteSettings
 from risgeo.support.arrays import Bits, Bools, Ints, pack, union, unpack
 from risgeo.support.bitruns import Runs
@@ -38,7 +40,7 @@ def survey(
     stations of other cells serve.
     """
     scene, receivers, existing = area.scene, area.receivers, area.existing
-    station_rows, best = best_server(rules, len(receivers))
+    station_rows, best = best_server(rules, receivers)
     shadow = np.flatnonzero(~(direct := best.serves | by_others))
     check_pairs(receivers, sum(len(each.sites) for each in candidates), len(shadow))
     sites, fixed, rows, working, fixed_rows = NO_NODES, NO_NODES, [], [], []
@@ -102,18 +104,20 @@ def spread_rows(rows: Bits, columns: Ints, n_columns: int) -> Bits:
     return wide
 
 
-def best_server(rules: Sequence[ServiceRule], n_receivers: int) -> tuple[Bits, BestServer]:
-    """Return the row of each station, and each receiver's station."""
+def best_server(rules: Sequence[ServiceRule], receivers: Receivers) -> tuple[Bits, BestServer]:
+    """Return the row of each station, and the station and best position of each receiver's group."""
+    n_receivers = len(receivers)
     station, path_kind = np.zeros((2, n_receivers), np.int64)
     serves, in_sight = np.zeros((2, n_receivers), bool)
     snr, rows = np.zeros(n_receivers), []
     for number, rule in enumerate(rules):
-        signal, at, own = rule.signal, rule.signal.reached, rule.by_station()
-        rows.append(spread_rows(pack(own[None]), at, n_receivers))
+        signal, at, own = rule.signal, rule.signal.reached, rule.at_positions
+        rows.append(spread_rows(pack(rule.by_station()[None]), at, n_receivers))
         wins = np.where(own == serves[at], signal.direct_snr > snr[at], own) | (number == 0)
         station[at[wins]], serves[at[wins]], snr[at[wins]] = number, own[wins], signal.direct_snr[wins]
         in_sight[at[wins]], path_kind[at[wins]] = signal.in_sight[wins], signal.kinds[wins]
-    return np.vstack(rows), BestServer(station, serves, snr, in_sight, path_kind)
+    at = best_positions(receivers, serves, snr)
+    return np.vstack(rows), BestServer(station[at], serves[at], snr[at], in_sight[at], path_kind[at], at)
 
 
 def _existing(

@@ -10,13 +10,17 @@ from risgeo.support.arrays import Bits, Bools, Floats, Ints, unpack
 
 @dataclass(frozen=True)
 class BestServer:
-    """Each receiver's station: the strongest that serves it, or else the strongest of all."""
+    """Each receiver's station: the strongest that serves it, or else the strongest of all.
+
+    All receivers of a group have the values of its best position.
+    """
 
     station: Ints  # (n_receivers,), as are the others
     serves: Bools
     snr: Floats  # as a ratio
     in_sight: Bools
     path_kind: Ints  # of its strongest path
+    position: Ints  # the best receiver of its group; outdoors, itself
 
 
 @dataclass(frozen=True)

@@ -96,7 +96,7 @@ def layouts(cases: Sequence[Case]) -> Figure:
         image = case.paint(axes, everywhere, density, cmap="YlGnBu", vmin=0, vmax=1.5 * density.max())
         figure.colorbar(image, ax=axes, shrink=0.7, label="Demand per m²")
         rule = ServiceRule(outcome.signal, outcome.settings.service)
-        server = deploy([rule], demand.shares, outcome.coverage, outcome.siting, case.sites).server
+        server = deploy([rule], demand, outcome.coverage, outcome.siting, case.sites).server
         missed = np.flatnonzero((server == NOBODY) & (demand.people > 0))
         case.paint(axes, missed, 0.0, cmap=ListedColormap(["#999999"]), alpha=0.65)
         case.frame(axes, f"{case.name}: {counted(len(case.sites), 'new panel')}")

@@ -145,7 +145,7 @@ def conclude(
                 placement = tuner.run(progress)
                 throughput = tuner.throughput(placement, progress)
         chosen = (placement or siting).sites
-        deployment = deploy(rules, area.receivers.shares, coverage, siting, chosen)
+        deployment = deploy(rules, area.receivers, coverage, siting, chosen)
     with stage("trust", "Testing the plan", seconds, progress):
         assessment = assess(area, rules, surveyed.by_others, deployment, settings)
         other_hosts = alternatives(area, coverage.sites, siting, chosen)

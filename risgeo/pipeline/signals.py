@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from risgeo.coverage.devices import specs_of
+from risgeo.coverage.groups import over_groups
 from risgeo.coverage.signal import Signal
 from risgeo.geometry.draping import drape
 from risgeo.geometry.obstacles import Obstacles
@@ -95,7 +96,7 @@ def find_signals(
     signals = []
     for number, equipment in enumerate(transmitters.equipment):
         away_m = np.hypot(*(receivers.xyz - transmitters.stations.xyz[number])[:, :2].T)
-        near = receivers.among(reached := np.flatnonzero(away_m <= equipment.reach_m))
+        near = receivers.among(reached := np.flatnonzero(over_groups(receivers, away_m <= equipment.reach_m)))
         found = radio_map(transmitters.only(number), scene.obstacles, near.xyz, reflectors, traced)
         radio = equipment.radio(settings.radio)
         specs = specs_of(radio, settings.devices)

@@ -11,6 +11,7 @@ import numpy as np
 
 from risgeo.coverage.candidates import Candidates, find_candidates
 from risgeo.coverage.devices import specs_of
+from risgeo.coverage.groups import over_groups
 from risgeo.coverage.service import N_CASES, NOMINAL, ServiceRule
 from risgeo.coverage.signal import Signal
 from risgeo.coverage.survey import survey
@@ -101,7 +102,8 @@ def survey_area(
     specs = specs_of(settings.radio, settings.devices)
     if candidates is None:
         candidates = [find_candidates(area, n, settings.sites, specs) for n in range(len(area.stations))]
-    known = member.own.at(area.receivers.xyz[:, :2]) if member and member.own else None
+    own = member.own if member and not area.receivers.positions else None  # it was traced to the ground
+    known = own.at(area.receivers.xyz[:, :2]) if own else None
     signals = signals or find_signals(transmitters, area.scene, area.receivers, known)
     signals = interfering(signals, len(area.receivers), settings.network.load)
     by_others = np.zeros((N_CASES, len(area.receivers)), bool)
@@ -110,6 +112,7 @@ def survey_area(
     if member and member.interferers:
         signals[0], still_served = under_load(signals[0], member.interferers, settings)
         by_others &= still_served
+    by_others = over_groups(area.receivers, by_others)
     rules = [ServiceRule.of(signal, settings.service, settings.uplink) for signal in signals]
     options = survey(area, rules, candidates, by_others[NOMINAL], settings.sites, progress)
     return Surveyed(area, transmitters, rules, by_others, options, frames={}, fitted=None, seconds={})

@@ -20,27 +20,33 @@ class MixedModel:
     base: StreetModel
     specs: tuple[DeviceSpec, ...]
 
-    def __call__(self, links: Links, device: Ints, uplink: Uplink | None) -> tuple[Floats, Floats]:
-        """Return the signal by each device and the noise that it adds, (J, K), over the receiver's noise."""
+    def __call__(
+        self, links: Links, device: Ints, uplink: Uplink | None, entry: Floats | float = 1.0
+    ) -> tuple[Floats, Floats]:
+        """Return the signal by each device and the noise that it adds, (J, K), over the receiver's noise.
+
+        `entry` is the share of the power that gets through each user's wall.
+        """
         signal, amplified = np.zeros((2, *links.access_clear.shape))
         for number in np.unique(device):
             rows, spec = np.flatnonzero(device == number), self.specs[number]
             model, radio = replace(self.base, radio=spec.radio), spec.radio
             if spec.repeater:
-                signal[rows], amplified[rows] = _repeated(model, links.of(rows), spec.repeater, uplink)
+                signal[rows], amplified[rows] = _repeated(model, links.of(rows), spec.repeater, uplink, entry)
             else:
                 scale = radio.n_antennas * radio.power_w / radio.noise_w
                 scale *= quantisation_efficiency(radio.phase_bits)
-                signal[rows] = model.by_panels(links.of(rows)) * scale
+                signal[rows] = model.by_panels(links.of(rows)) * (scale * entry)
                 if uplink:
                     signal[rows] *= uplink.over_downlink(radio)
         return signal, amplified
 
 
 def _repeated(
-    model: StreetModel, links: Links, repeater: Repeater, uplink: Uplink | None
+    model: StreetModel, links: Links, repeater: Repeater, uplink: Uplink | None, entry: Floats | float
 ) -> tuple[Floats, Floats]:
     radio, (feed, access) = model.radio, model.hops(links)
+    access = access * entry
     if uplink:
         received_w, onward = 10 ** (uplink.eirp_dbm / 10 - 3) * access, feed[:, None] / uplink.noise_w(radio)
     else:

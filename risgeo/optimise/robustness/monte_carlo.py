@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas
 
+from risgeo.coverage.groups import over_groups
 from risgeo.coverage.service import ServiceRule
 from risgeo.coverage.signal import Signal
 from risgeo.geometry.sight.lines import first_blockers, sight_matrix
@@ -75,10 +76,11 @@ def disturb(
             at, points = at[~is_kept[at]], points[~is_kept[at]]
             first = np.searchsorted(own, server[at]).clip(max=len(own) - 1)
             is_kept[at] = _still_served(view, panels[own], points, first, rule.needed_by_panels[points])
+        is_kept = over_groups(area.receivers, is_kept, gained)
         kept[n] = np.bincount(server, shares * is_kept, count)
         for j in np.unique(server[~is_kept]):
             lost = np.flatnonzero(~is_kept & (server == j))
-            ends = np.vstack([moved[feeds[j]][n], area.receivers.xyz[gained[lost]]])
+            ends = np.vstack([moved[feeds[j]][n], area.receivers.xyz[deployment.position[gained[lost]]]])
             has_moved = panels.xyz[j, 2] != deployment.panels.xyz[j, 2]
             culprit = _culprits(other, panels.xyz[j], ends, rise_m, int(host[j]) if has_moved else -1)
             np.add.at(by_heights[n], culprit[culprit >= 0], shares[lost][culprit >= 0])

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from risgeo.coverage.groups import over_groups
 from risgeo.coverage.service import ServiceRule
-from risgeo.geometry.sight.lines import sight_matrix
 from risgeo.model.nodes import Nodes
 from risgeo.scenario.radio import Uplink
 from risgeo.support.arrays import Bools, Floats, Ints
@@ -25,11 +25,12 @@ def served_in_cases(
         direct[:, signal.reached] |= np.array([each.by_station() for each in cases])
         shadow = np.flatnonzero(~direct[:, signal.reached].all(axis=0))
         for chunk in chunks(len(shadow) * bool(len(own)), 2**20 // max(len(own), 1)):
-            clear = sight_matrix(signal.scene.obstacles, own.xyz, signal.receivers.xyz[shadow[chunk]])
+            clear = signal.sight(own.xyz, shadow[chunk])
             points, clear = shadow[chunk][clear.any(axis=0)], clear[:, clear.any(axis=0)]
             for row, each in zip(by_panels, cases if len(points) else (), strict=False):
                 strength = panel_strength(each, own, points, clear).max(axis=0)
                 row[signal.reached[points]] |= strength >= each.needed_by_panels[points]
+        by_panels[:, signal.reached] = over_groups(signal.receivers, by_panels[:, signal.reached])
     return direct, direct | by_panels
 
 

@@ -126,7 +126,7 @@ class _Pool:
         ]
         plugins = start.surveyed.transmitters.plugins
         systems = [plugins.radio_system(settings, each) for each in layout.equipment]
-        simulator = Simulator(rules, systems, best_server(rules, len(demand))[1], demand)
+        simulator = Simulator(rules, systems, best_server(rules, demand)[1], demand)
         return RateCase(simulator, fixed.with_values(station=rows) + _chosen(layout))
 
 
