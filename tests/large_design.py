@@ -10,7 +10,7 @@ from scipy import ndimage
 from scipy.spatial import KDTree
 
 from risgeo.geometry.grid import Grid
-from risgeo.results.layers import regions
+from risgeo.results.pixels import regions
 from risgeo.results.rasters import Rasters
 from risgeo.results.summary.parts import CostPoint
 from tests import town

@@ -61,6 +61,12 @@ class BaseResult:
         layers = self._original.layers
         return layers.get("alternatives", layers.get("candidates", layers["panels"])[:0]).copy()
 
+    @cached_property
+    def buildings(self) -> GeoDataFrame | None:
+        """Each building's people or premises and the shares served, or None if all receivers are outdoors."""
+        found = self._original.layers.get("buildings")
+        return None if found is None else found.copy()
+
     def save(
         self, folder: str | PathLike[str], *, overwrite: bool = False, exports: str | Iterable[str] = ()
     ) -> Path:

@@ -102,6 +102,11 @@ class Receivers:
         return self.people_in_courtyards / (float(self.people.sum()) + self.people_dropped)
 
     @property
+    def people_total(self) -> float:
+        """The demand that every share is a share of."""
+        return float(self.people.sum() + self.people_elsewhere + self.people_unplaced)
+
+    @property
     def shares(self) -> Floats:
         """Each receiver's share of the demand, (n_receivers,)."""
-        return self.people / (self.people.sum() + self.people_elsewhere + self.people_unplaced)
+        return self.people / self.people_total

@@ -13,6 +13,7 @@ from risgeo.formats.csv import csv_bytes
 from risgeo.inputs.crs import WGS84
 from risgeo.pipeline.outcome import Outcome
 from risgeo.results import layers
+from risgeo.results.buildings import buildings
 from risgeo.results.files import DESIGN_LAYERS, LAYERS
 from risgeo.results.points import points_table
 from risgeo.results.rasters import Rasters
@@ -42,6 +43,8 @@ class Content:
         start = time.perf_counter()
         names = DESIGN_LAYERS if outcome.design else LAYERS
         made = {name: getattr(layers, name)(outcome) for name in names}  # a function of layers.py each
+        if summary.has_buildings:
+            made["buildings"] = buildings(outcome)
         if summary.demand == "modelled":
             made |= {name: made[name].assign(demand="modelled") for name in ("panels", "shadows", "served")}
         points = None if (table := points_table(outcome)) is None else csv_bytes(table)

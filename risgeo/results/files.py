@@ -18,6 +18,7 @@ OWN_FILES = {
     *CALIBRATION_FILES,
     "landscape.tif",
     "points.csv",
+    "buildings.geojson",
     "materials.csv",
 }
 """All that a result of any kind may consist of, besides its inputs and exports."""

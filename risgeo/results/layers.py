@@ -6,11 +6,8 @@ from typing import Any
 import numpy as np
 import shapely
 from geopandas import GeoDataFrame
-from rasterio import features
-from rasterio.transform import Affine
 
 from risgeo.geometry.draping import footing
-from risgeo.geometry.grid import Grid
 from risgeo.geometry.obstacles import outlines
 from risgeo.geometry.terrain import Terrain
 from risgeo.inputs.crs import WGS84, grid_north_deg
@@ -21,6 +18,7 @@ from risgeo.optimise.deployment.patches import ServicePatch
 from risgeo.optimise.deployment.service import NOBODY, STATION
 from risgeo.pipeline.outcome import Outcome
 from risgeo.results import places
+from risgeo.results.pixels import pixels_of
 from risgeo.results.summary.design import fibre_costs
 from risgeo.results.summary.robustness import kept_by_panels
 from risgeo.support.arrays import Floats, Ints
@@ -40,7 +38,7 @@ def panels(outcome: Outcome) -> GeoDataFrame:
         "carrier_name": hosts_of(outcome.scene, deployment.panels)["name"].to_numpy(object, na_value=None),
         "place": places.of_sites(outcome.area, deployment.panels, outcome.station_ids),
         "people_served": np.bincount(deployment.server, people, STATION + 1 + count)[STATION + 1 :],
-        "people_alone": deployment.coverage_share * people.sum(),
+        "people_alone": deployment.coverage_share * outcome.receivers.people_total,
         "gain_kept_p5": kept_by_panels(outcome).round(3),
         "device": _device_names(outcome, deployment.panels),
         "cost": outcome.deployment.panels.cost,
@@ -169,7 +167,9 @@ def obstacles(outcome: Outcome) -> GeoDataFrame:
 def shadows(outcome: Outcome) -> GeoDataFrame:
     """Return the ground that no station serves, by the cluster of obstacles that blocks it."""
     demand, shadow, cluster = outcome.receivers, outcome.coverage.shadow, outcome.shadows.point_cluster
-    shapes = regions(demand.grid, demand.squares[shadow], cluster)
+    labels = np.full(len(demand), -1)
+    labels[shadow] = cluster
+    shapes = pixels_of(outcome).regions(labels)
     present = np.array(sorted(shapes), np.int64)
 
     def total(values: Any) -> Any:
@@ -196,9 +196,9 @@ def state_of(patch: ServicePatch) -> tuple[str, str | None]:
 
 
 def served(outcome: Outcome) -> GeoDataFrame:
-    """Return the outdoor ground, in patches by who can serve it."""
+    """Return the ground that holds the receivers, in patches by who can serve it."""
     demand, patches, ids = outcome.receivers, outcome.patches, outcome.station_ids
-    shapes = regions(demand.grid, demand.squares, patches.labels)
+    shapes = pixels_of(outcome).regions(patches.labels)
     present = sorted(shapes)
     each = [patches.each[label] for label in present]
     states, panel_ids = zip(*map(state_of, each), strict=True)
@@ -245,15 +245,6 @@ def joined_streets(streets: GeoDataFrame | None) -> list[tuple[float, str | None
     order = np.argsort(group, kind="stable")
     joined = shapely.line_merge(shapely.multilinestrings(lines[order], indices=group[order]))
     return [(width_m, name or None, shape) for (width_m, name), shape in zip(numbers, joined, strict=True)]
-
-
-def regions(grid: Grid, squares: Ints, labels: Ints) -> dict[int, shapely.MultiPolygon]:
-    """Return the ground under the grid squares of each label."""
-    image = grid.paint(squares, labels, -1).astype(np.int32)
-    pieces: dict[int, list[shapely.Polygon]] = {}
-    for shape, label in features.shapes(image, mask=image >= 0, transform=Affine(*grid.transform)):
-        pieces.setdefault(int(label), []).append(shapely.geometry.shape(shape))
-    return {label: shapely.MultiPolygon(parts) for label, parts in pieces.items()}
 
 
 def to_layer(outcome: Outcome, columns: Any, shapes: Any) -> GeoDataFrame:

@@ -15,11 +15,14 @@ from risgeo.geometry.grid import Grid
 from risgeo.optimise.deployment.service import NOBODY
 from risgeo.pipeline.outcome import Outcome
 from risgeo.propagation import kinds
+from risgeo.results.pixels import pixels_of
+from risgeo.results.summary.model import Summary
 
 NODATA = -9999.0
 COVERAGE, SIGNAL = ("people", "server", "snr_db"), ("station_snr_db", "chance", "path_kind")
 LANDSCAPE = ("elevation_m", "tree_height_m")
 BEST_SERVER = "best_server"  # the last band of a design's signal.tif
+SERVED_SHARE = "served_share"  # the last band of coverage.tif, where a square holds floors or premises
 FILES = {"coverage.tif": COVERAGE, "signal.tif": SIGNAL, "landscape.tif": LANDSCAPE}
 _LEGENDS = {
     "server": "0 none, 1 station, 1+j panel j",
@@ -28,9 +31,13 @@ _LEGENDS = {
 }
 
 
-def bands_of(file: str, is_design: bool) -> tuple[str, ...]:
+def bands_of(file: str, summary: Summary) -> tuple[str, ...]:
     """Return the names of the bands in one of the `FILES`."""
-    return (*SIGNAL, BEST_SERVER) if is_design and file == "signal.tif" else FILES[file]
+    if file == "signal.tif" and summary.is_design:
+        return *SIGNAL, BEST_SERVER
+    if file == "coverage.tif" and summary.has_buildings:
+        return *COVERAGE, SERVED_SHARE
+    return FILES[file]
 
 
 @dataclass(frozen=True)
@@ -46,23 +53,26 @@ class Rasters:
         """Return the bands of coverage.tif and signal.tif."""
         demand, deployment = outcome.receivers, outcome.deployment
         direct = outcome.coverage.best.snr
-        values: tuple[Any, ...] = demand.people, deployment.server, deployment.snr_db
+        values: tuple[Any, ...] = deployment.server, deployment.snr_db
         values += (
             10 * np.log10(np.where(direct > 0, direct, np.nan)),
             deployment.chance,
             outcome.coverage.best.path_kind,
         )
-        named = dict(zip(COVERAGE + SIGNAL, values, strict=True))
+        named = dict(zip(COVERAGE[1:] + SIGNAL, values, strict=True))
         if outcome.design:
             named[BEST_SERVER] = np.where(deployment.server == NOBODY, 0, deployment.station + 1)
-        images = {
-            name: demand.grid.paint(demand.squares, each, np.nan).astype(np.float32)
-            for name, each in named.items()
-        }
-        return cls(demand.grid, outcome.scene.footprints.crs, images)
+        pixels = pixels_of(outcome)
+        images = {"people": pixels.spread(demand.people)}
+        images |= {name: pixels.paint(each) for name, each in named.items()}
+        if demand.positions:
+            people, served = images["people"], pixels.spread(demand.people * (deployment.server != NOBODY))
+            images[SERVED_SHARE] = np.divide(served, people, np.sign(images["server"]), where=people > 0)
+        bands = {name: image.astype(np.float32) for name, image in images.items()}
+        return cls(demand.grid, outcome.scene.footprints.crs, bands)
 
     @classmethod
-    def read(cls, path: Path, *, is_design: bool = False) -> Self:
+    def read(cls, path: Path, summary: Summary) -> Self:
         """Read one of the `FILES`."""
         with rasterio.open(path) as raster:
             grid = Grid(raster.transform.c, raster.transform.f, raster.transform.a, raster.shape)
@@ -70,11 +80,16 @@ class Rasters:
             return cls(
                 grid,
                 CRS.from_user_input(raster.crs),
-                dict(zip(bands_of(path.name, is_design), images, strict=True)),
+                dict(zip(bands_of(path.name, summary), images, strict=True)),
             )
 
     def __or__(self, other: "Rasters") -> "Rasters":
         return Rasters(self.grid, self.crs, self.bands | other.bands)
+
+    @property
+    def served_share(self) -> NDArray[np.float32]:
+        """Return the share of each square's people that is served."""
+        return self.bands.get(SERVED_SHARE, np.sign(self.bands["server"]))
 
     @property
     def files(self) -> list[str]:
@@ -87,9 +102,9 @@ class Rasters:
         place = {"crs": self.crs.to_wkt(), "transform": Affine(*self.grid.transform)}
         return size | place | {"dtype": "float32", "nodata": NODATA}
 
-    def write(self, path: Path, demand_kind: str) -> None:
+    def write(self, path: Path, summary: Summary) -> None:
         """Write the one of the `FILES` that `path` names."""
-        names = bands_of(path.name, BEST_SERVER in self.bands)
+        names = bands_of(path.name, summary)
         # Built in memory because GDAL only logs some write errors, such as a full disk.
         with MemoryFile() as memory:
             with memory.open(driver="GTiff", compress="deflate", **self.profile(len(names))) as raster:
@@ -97,7 +112,7 @@ class Rasters:
                     raster.write(np.nan_to_num(self.bands[name], nan=NODATA), number)
                     raster.set_band_description(number, name)
                     if name == "people":
-                        raster.update_tags(number, demand=demand_kind)
+                        raster.update_tags(number, demand=summary.demand)
                     elif name in _LEGENDS:
                         raster.update_tags(number, legend=_LEGENDS[name])
             path.write_bytes(memory.read())

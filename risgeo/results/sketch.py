@@ -20,6 +20,7 @@ from risgeo.geometry.draping import footing
 from risgeo.geometry.obstacles import outlines
 from risgeo.pipeline.outcome import Outcome
 from risgeo.results import layers
+from risgeo.results.pixels import pixels_of, regions
 from risgeo.results.profiles import feed_profiles
 from risgeo.results.relief import contours, landscape_of
 from risgeo.support.arrays import Geometries
@@ -34,7 +35,7 @@ def sketch(outcome: Outcome, station: Mapping[str, float], panels: GeoDataFrame)
     """Return a cell's sketch. `station` and `panels` are as the summary and the layer have them."""
     scene, demand = outcome.scene, outcome.receivers
     grid, patches = demand.grid, outcome.patches
-    image = grid.paint(demand.squares, patches.labels + 1, 0)
+    image = pixels_of(outcome).paint(patches.labels + 1, 0)
     distance, nearest = ndimage.distance_transform_edt(image == 0, return_indices=True)
     ground = np.where(distance <= _SPREAD, image[tuple(nearest)], 0).ravel()
     starts = np.flatnonzero(np.diff(ground, prepend=-1))
@@ -88,7 +89,7 @@ def sketch(outcome: Outcome, station: Mapping[str, float], panels: GeoDataFrame)
     if scene.obstacles.crowns.has_any:
         is_tree = scene.obstacles.crowns.heights_m(grid.centres, scene.terrain) > 0
         squares = np.flatnonzero(is_tree & grid.within(outcome.area.cell))
-        content["trees"] = lines(np.array(list(layers.regions(grid, squares, 0 * squares).values()), object))
+        content["trees"] = lines(np.array(list(regions(grid, squares, 0 * squares).values()), object))
     if land := landscape_of(outcome.area):
         standing = table.assign(**layers.elevations(scene.terrain, footing(table, scene.terrain)))
         trees, feeds = outcome.settings.trees, panels.to_crs(table.crs)

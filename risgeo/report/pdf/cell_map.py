@@ -16,7 +16,7 @@ from risgeo.report.pdf.paper import Paper
 from risgeo.report.pdf.street_names import along_streets
 from risgeo.results import relief
 from risgeo.results.content import Content
-from risgeo.results.layers import regions
+from risgeo.results.pixels import regions
 from risgeo.support.arrays import Bools, Floats
 
 _NAME_PT = 7.0

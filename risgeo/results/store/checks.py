@@ -150,7 +150,7 @@ def _typed(name: str, layer: GeoDataFrame) -> GeoDataFrame:
         layer[column] = numbers.astype(types[column])
     if name == "stations":  # a column of nothing but nulls is read as objects
         layer["azimuth_deg"] = layer["azimuth_deg"].astype(float)
-    if (key := "id" if name == "stations" else "station_id") in layer:
+    if (key := "id" if name in ("stations", "buildings") else "station_id") in layer:
         layer[key] = layer[key].map(str, na_action="ignore")
     return layer
 
@@ -234,7 +234,8 @@ def _check_totals(name: str, layer: GeoDataFrame, summary: Summary, earlier: Lay
                 )
     if name == "basemap" and "cell" not in set(layer["kind"]):
         raise Mismatch("lacks the outline of the cell")
-    if name == "served" and abs((share := layer["demand_share"].sum()) - 1) > 1e-6:
+    unplaced = summary.people.unplaced / summary.people.outdoors
+    if name == "served" and abs((share := layer["demand_share"].sum() + unplaced) - 1) > 1e-6:
         raise Mismatch(f"accounts for {share:.2%} of the demand, and not for all of it")
     if name == "shadows":
         served = earlier["served"]
@@ -269,10 +270,11 @@ def check_coverage(rasters: Rasters, summary: Summary, layers: Layers) -> None:
     bounds = x.min(), y.min() - grid.spacing_m, x.max() + grid.spacing_m, y.max()
     if not np.allclose(bounds, layers["served"].to_crs(rasters.crs).total_bounds, 0, _MOVED_M):
         raise Mismatch("does not cover the same ground as served.geojson")
-    total, stated = np.nansum(people, dtype=float), summary.people.outdoors
+    total, stated = np.nansum(people, dtype=float), summary.people.outdoors - summary.people.unplaced
     if abs(total - stated) > _SHARE * stated:
         raise Mismatch(f"holds {total:,.6g} people, but summary.json counts {stated:,.6g}")
-    share, stated = np.nansum(people[server > 0], dtype=float) / total, summary.coverage.achieved
+    served = np.nansum(people * rasters.served_share, dtype=float)
+    share, stated = served / (total + summary.people.unplaced), summary.coverage.achieved
     if abs(share - stated) > _SHARE:
         raise Mismatch(f"shows a coverage of {share:.2%}, but summary.json gives {stated:.2%}")
     if (last := np.nanmax(server) - 1) > summary.panels:

@@ -103,6 +103,7 @@ class Stored:
 
     def _layers(self, names: Sequence[str], first: Sequence[str]) -> dict[str, GeoDataFrame]:
         """Read layers, and check each against the summary, the manifest and those that come `first`."""
+        names = [*names, "buildings"] if self.summary.has_buildings else names
         layers, listed = dict[str, GeoDataFrame](), dict[str, Any]()
         if self.summary.holds(Since.MANIFEST) and (self.folder / MANIFEST).exists():
             listed = self._read(MANIFEST, lambda path: dict(json.loads(path.read_bytes())))
@@ -118,12 +119,10 @@ class Stored:
         return {name: layers[name] for name in names if name in layers}
 
     def _raster(self, name: str, check: Callable[[Rasters], None]) -> Rasters:
-        is_design = self.summary.is_design
-
         def read(path: Path) -> Rasters:
             with ignored_warnings():  # rasterio warns of a missing position, which is refused here
-                checks.check_layout(path, len(bands_of(name, is_design)))
-            check(rasters := Rasters.read(path, is_design=is_design))
+                checks.check_layout(path, len(bands_of(name, self.summary)))
+            check(rasters := Rasters.read(path, self.summary))
             return rasters
 
         return self._read(name, read)

@@ -19,6 +19,7 @@ _COLUMNS = {
     "covered_share:float",
     "served": "state panel_ids people:float demand_share:float",
     "basemap": "kind width_m",
+    "buildings": "id name address people:float served_before:float served_after:float",
     "stations": "id existing:bool device cost:float mount height_m:float azimuth_deg obstacle_id place "
     "pinned:bool people_served:float coverage_share:float build_order:int",
     "cells": "rank:int station_id status panels:int panels_lower_bound panels_new:int people_added:float "
@@ -38,7 +39,7 @@ _COLUMNS_OF_DESIGNS = {
     "served": "station_id station_ids",
 }
 SHAPES = dict.fromkeys(("panels", "stations", "candidates", "alternatives", "poles"), "point")
-SHAPES |= dict.fromkeys(("shadows", "served", "cells"), "polygon")
+SHAPES |= dict.fromkeys(("shadows", "served", "cells", "buildings"), "polygon")
 
 
 def types_of(layer: str) -> dict[str, type]:
@@ -60,6 +61,8 @@ def columns_of(layer: str, summary: Summary) -> list[str]:
         columns += _COLUMNS_SINCE_2.get(layer, "").split()
     if summary.terrain and layer in ("panels", "candidates", "obstacles") and not summary.is_network:
         columns.append("ground_elevation_m")
+    if layer == "buildings" and summary.premises:
+        columns.append("premises")
     if layer == "panels" and any(each.kind == "repeater" for each in summary.devices):
         columns.append("donor_azimuth_deg")
     return [each.partition(":")[0] for each in columns]

@@ -62,6 +62,8 @@ def write_result(
         "materials.csv": summary.materials,
     }
     names += [name for name, own in optional.items() if own or _earlier(folder, Path(name).stem) == name]
+    if summary.has_buildings or _earlier(folder, "receivers") not in (None, "outdoor"):
+        names.append("buildings.geojson")
     if _has_stale_fit(folder, sources):
         names += CALIBRATION_FILES
     with staged_with_inputs(inputs, sources, folder, overwrite, [*names, *wanted]) as scratch:
@@ -89,7 +91,7 @@ def _write_content(content: Content, folder: Path) -> None:
         (folder / MANIFEST).write_text(json.dumps(manifest(content.layers)) + "\n", "ascii")
     for rasters in filter(None, (content.coverage, content.landscape)):
         for name in rasters.files:
-            rasters.write(folder / name, summary.demand)
+            rasters.write(folder / name, summary)
     if content.is_network:
         write_csv(_cell_table(content), folder / "cells.csv")
         with (folder / "sketches.json").open("w", encoding="ascii") as file:

@@ -26,7 +26,7 @@ class Summary(SummaryPart):
     """The figures of a plan, a network or a design, typed: `Summary.model_validate(plan.summary)`.
 
     It reads every format, and fills in what an earlier one lacks. A field that only another kind of result
-    has is None, zero or empty. Shares are of the outdoor demand; in a network, of that in all planned cells.
+    has is None, zero or empty. Shares are of `people.outdoors`, in a network that of all planned cells.
     """
 
     format: int = Field(description="The version of the folder's format")
@@ -53,7 +53,16 @@ class Summary(SummaryPart):
     panels_budget: int | None = _of_plans(
         None, "The number of new panels that `--panels` allows, or null. Pinned panels can exceed it."
     )
-    coverage: parts.CoverageShares = Field(description="The share of the outdoor demand that is covered")
+    receivers: Literal["outdoor", "roof", "facade", "indoor", "all"] = Field(
+        "outdoor", description="Who is served: `outdoor`, `roof`, `facade`, `indoor` or `all`"
+    )
+    premises: parts.PremisesCounts | None = Field(
+        None, description="With `roof` or `facade`, the number of premises; else null"
+    )
+    coverage: parts.CoverageShares = Field(description="The share of the demand that is covered")
+    coverage_by_place: dict[str, parts.PlaceCoverage] | None = Field(
+        None, description="With the receivers `all`, the cases `indoors` and `outdoors`; else null"
+    )
     coverage_with_uplink: parts.UplinkCoverage | None = Field(
         description="The coverage where a handset also reaches the station"
     )
@@ -72,8 +81,9 @@ class Summary(SummaryPart):
     served_by_neighbours: float = _of_networks(0.0, "The share that only another cell's station serves")
     out_of_reach: dict[str, float] = Field(
         description="The demand above the ceiling: `closed_courtyard`, `no_site_sees_it`, `too_weak` (in a "
-        "site's view, but under the threshold, or not enough above the direct path), `excluded_sites`. In a "
-        "design, the demand that no device fed by its stations reaches."
+        "site's view, but under the threshold, or not enough above the direct path), `excluded_sites`, and "
+        "with other `receivers` than `outdoor`, `no_position`. In a design, "
+        "the demand that no device fed by its stations reaches."
     )
     coverage_by_band: list[parts.BandCoverage] = Field(description="Each band, if the density has several")
     sensitivity: list[parts.OffsetCoverage] | None = Field(
@@ -124,7 +134,7 @@ class Summary(SummaryPart):
     obstacles: parts.ObstacleCounts = Field(description="The number of obstacles")
     heights: parts.HeightSources | None = _of_plans(None, "Where the obstacles' heights are from")
     inputs: dict[str, parts.InputAccount] = _of_plans({}, "The account of each input, by its role")
-    points: str | None = Field(description="`points.csv` if the demand is points, else null")
+    points: str | None = Field(description="`points.csv` if the demand is points or premises, else null")
     materials: str | None = Field(description="`materials.csv` with costs, else null")
     sites: int | None = _of_plans(None, "The number of allowed sites that see and face the station")
     credits: list[str] = Field(description="Whom the data is owed to")
@@ -155,6 +165,11 @@ class Summary(SummaryPart):
     def is_design(self) -> bool:
         """Whether the stations were chosen too. A design has all the fields of a plan."""
         return self.design is not None
+
+    @property
+    def has_buildings(self) -> bool:
+        """Whether receivers are on or in buildings. The result then has buildings.geojson."""
+        return self.receivers != "outdoor"
 
     @property
     def fed_devices(self) -> list[parts.DeviceSummary]:

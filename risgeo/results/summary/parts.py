@@ -8,7 +8,7 @@ from risgeo.model.summary_part import SightValues, SummaryPart
 
 
 class CoverageShares(SummaryPart):
-    """The shares of the outdoor demand that are covered."""
+    """The shares of the demand that are covered."""
 
     without_ris: float = Field(description="By the station alone; in a design, by all its stations")
     target: float = Field(
@@ -38,9 +38,26 @@ class BandCoverage(SummaryPart):
     band: int = Field(description="The band's number, from 1")
     name: str | None = Field(description="Its name in the raster")
     planned_for: bool = Field(description="Whether the plan was made for it")
-    people_outdoors: float = Field(description="Its outdoor demand")
+    people_outdoors: float = Field(description="Its demand that is planned for")
     without_ris: float | None = Field(description="Its coverage by the station alone; null without demand")
     achieved: float | None = Field(description="Its coverage with this plan; null without demand")
+
+
+class PlaceCoverage(SummaryPart):
+    """The coverage of the people indoors, or of those outdoors."""
+
+    people: float = Field(description="The demand there")
+    without_ris: float | None = Field(description="Its coverage by the station alone; null without demand")
+    achieved: float | None = Field(description="Its coverage with this plan; null without demand")
+
+
+class PremisesCounts(SummaryPart):
+    """How many premises there are, and how many are served. Each counts once, whatever its weight."""
+
+    total: int = Field(description="All of them, the dropped included")
+    served_before: int = Field(description="Those that the stations serve alone")
+    served_after: int = Field(description="Those that are served with this plan")
+    dropped: int = Field(description="Those with no position for a terminal; `points.csv` gives the reason")
 
 
 class OffsetCoverage(SummaryPart):
@@ -233,7 +250,11 @@ class PeopleCounts(SummaryPart):
     in_cell: float = Field(
         description="All of it. What is not outdoors, masked or dropped in courtyards is indoors or on water."
     )
-    outdoors: float = Field(description="What the plan is made for")
+    outdoors: float = Field(
+        description="What the plan is made for, and every share is of: with other `receivers` than "
+        "`outdoor`, the premises or the people indoors too"
+    )
+    unplaced: float = Field(0.0, description="What of that has no position, and so is never served")
     masked: float = Field(0.0, description="What `--mask` leaves out")
     in_courtyards: float | None = Field(None, description="What closed courtyards hold, dropped or not")
     dropped_in_courtyards: float = Field(0.0, description="What of that `density.courtyards` leaves out")

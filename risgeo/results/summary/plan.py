@@ -6,11 +6,13 @@ import numpy as np
 
 from risgeo.coverage.margins import SHADOWING_DB, margin_in_spreads
 from risgeo.model.area import StudyArea
+from risgeo.model.receivers import OUTDOOR
 from risgeo.model.summary_part import SightValues
 from risgeo.optimise.partition.hypergraph import Partition
 from risgeo.pipeline.outcome import Outcome
 from risgeo.propagation import kinds
 from risgeo.propagation.calibration.calibration import CalibratedModel
+from risgeo.results.premises import premises_counts
 from risgeo.results.summary import costs, parts
 from risgeo.results.summary.common import settings_fields
 from risgeo.results.summary.design import design_fields, goal_of
@@ -43,13 +45,15 @@ def summarise(outcome: Outcome) -> Summary:
         panels_new=n_panels - n_existing,
         panels_pinned=n_pinned,
         panels_budget=settings.target.panels,
+        premises=premises_counts(outcome),
         coverage=coverage,
+        coverage_by_place=_by_place(outcome),
         coverage_with_uplink=parts.UplinkCoverage(
             without_ris=min(outcome.assessment.uplink[0], siting.without_ris),
             achieved=min(outcome.assessment.uplink[1], outcome.deployment.achieved),
         ),
         devices=costs.devices(outcome),
-        out_of_reach=outcome.out_of_reach,
+        out_of_reach=_out_of_reach(outcome),
         coverage_by_band=_by_band(outcome),
         sensitivity=sensitivity(outcome),
         sturdiness=robustness(outcome),
@@ -79,7 +83,8 @@ def summarise(outcome: Outcome) -> Summary:
         demand=provenance.demand,
         people=parts.PeopleCounts(
             in_cell=outcome.receivers.people_in_cell,
-            outdoors=float(outcome.receivers.people.sum()),
+            outdoors=outcome.receivers.people_total,
+            unplaced=outcome.receivers.people_unplaced,
             masked=outcome.receivers.people_masked,
             in_courtyards=outcome.receivers.people_in_courtyards,
             dropped_in_courtyards=outcome.receivers.people_dropped,
@@ -163,7 +168,10 @@ def _terrain(area: StudyArea) -> parts.TerrainSummary | None:
 def _trees(area: StudyArea) -> parts.TreeSummary | None:
     if not (crowns := area.scene.obstacles.crowns).has_any:
         return None
-    is_under = crowns.heights_m(area.receivers.xyz[:, :2], area.scene.terrain) > 0
+    xyz, terrain = area.receivers.xyz, area.scene.terrain
+    is_under = crowns.heights_m(xyz[:, :2], terrain) > (
+        terrain.height_m(xyz) if area.receivers.positions else 0
+    )
     share = min(float(area.receivers.shares[is_under].sum()), 1.0)
     return parts.TreeSummary(sources=list(area.provenance.trees), demand_under=share)
 
@@ -185,9 +193,38 @@ def _by_band(outcome: Outcome) -> list[parts.BandCoverage]:
     return rows
 
 
+def _by_place(outcome: Outcome) -> dict[str, parts.PlaceCoverage] | None:
+    """Return the coverage indoors and outdoors, if both are planned for."""
+    receivers, rows = outcome.receivers, {}
+    if not receivers.positions:
+        return None
+    is_outdoors, served = receivers.positions.kind == OUTDOOR, outcome.deployment.server > 0
+    for name, own, unplaced in (
+        ("indoors", ~is_outdoors, receivers.people_unplaced),
+        ("outdoors", is_outdoors, 0),
+    ):
+        people = receivers.people * own
+        total = float(people.sum()) + unplaced
+        before, after = (
+            min(people[each].sum() / total, 1.0) if total else None
+            for each in (outcome.coverage.direct, served)
+        )
+        rows[name] = parts.PlaceCoverage(people=total, without_ris=before, achieved=after)
+    return rows
+
+
+def _out_of_reach(outcome: Outcome) -> dict[str, float]:
+    """Return the demand above the ceiling by reason, with that which no receiver stands for."""
+    receivers = outcome.receivers
+    if not receivers.positions:
+        return outcome.out_of_reach
+    return outcome.out_of_reach | {"no_position": receivers.people_unplaced / receivers.people_total}
+
+
 def _path_kinds(outcome: Outcome) -> dict[str, float]:
     """Return the share of demand by the kind of its strongest path from the station."""
     shares = np.bincount(outcome.coverage.best.path_kind, outcome.receivers.shares, len(kinds.KEYS))
+    shares[kinds.KEYS.index("none")] += outcome.receivers.people_unplaced / outcome.receivers.people_total
     return dict(zip(kinds.KEYS, np.minimum(shares, 1).tolist(), strict=True))
 
 
