@@ -26,6 +26,7 @@ class Shared(TypedDict, total=False):
     surface: Files | None
     canopy: Files | None
     density: Shapes | None
+    receivers: str | None
     mask: Shapes | None
     measurements: Shapes | None
     calibration: File | None

@@ -66,6 +66,8 @@ def _crowd(area: StudyArea) -> list[str]:
 def _dropped(area: StudyArea) -> list[str]:
     """Warn if much of the demand is left out. What --mask leaves out was asked for, and does not count."""
     demand = area.receivers
+    if demand.positions:
+        return []
     share = 1 - (float(np.sum(demand.people)) + demand.people_dropped) / (
         demand.people_in_cell - demand.people_masked
     )
@@ -78,5 +80,6 @@ def _dropped(area: StudyArea) -> list[str]:
     return [
         f"{share:.0%} of the cell's demand{outside} lies in buildings or on water, "
         f"and is left out of the plan.{count} "
-        "Set density.indoors=move to put it on the nearest open ground."
+        "Set density.indoors=move to put it on the nearest open ground. To serve it where it is, give "
+        "--receivers all or indoor, or for homes with a terminal --receivers roof or facade."
     ]

@@ -17,7 +17,11 @@ from risgeo.inputs.crs import WGS84, Window, grid_north_deg, transformer, utm_zo
 from risgeo.inputs.demand import footfall
 from risgeo.inputs.demand.courtyards import with_courtyards
 from risgeo.inputs.demand.ground import OpenGround
-from risgeo.inputs.demand.sources import read_demand
+from risgeo.inputs.demand.sources import outdoor_demand, read_census
+from risgeo.inputs.homes.groups import Layout
+from risgeo.inputs.homes.reading import Homes
+from risgeo.inputs.homes.shells import Shells
+from risgeo.inputs.homes.walls import has_high_loss
 from risgeo.inputs.osm import layers as osm
 from risgeo.inputs.plausibility import check_area
 from risgeo.inputs.sites.constraints import area_centre
@@ -90,15 +94,22 @@ def read_around(
     notes += built.landscape.doubts(footprints.table)
     water = around.water if around else shapely.Polygon()
     empty = shapely.union_all([inputs.water(around), mask := inputs.mask(window)])
-    ground = OpenGround.of(grid, cell, level, settings.users.height_m, empty, terrain)
-    sources, options = inputs.densities(), settings.density
-    demand, kind = read_demand(
-        sources, options, ground, mask, replace(window, area=cell), around, inputs.reader
-    )
+    has_streets = settings.receivers.kind in ("outdoor", "all")
+    ground = OpenGround.of(grid, cell, level, settings.users.height_m, empty, terrain, has_streets)
+    options, reader = settings.density, inputs.reader
+    census = read_census(inputs.densities(), options, ground, replace(window, area=cell), around, reader)
+    if settings.receivers.kind == "outdoor":
+        demand = outdoor_demand(census, options, ground, mask, notes)
+    else:
+        table = footprints.table
+        shells = Shells.of(table, level, obstacles, settings.buildings.level_height_m)
+        walls = has_high_loss(table, built.layer.features, settings.indoor, reader.account("buildings"))
+        layout = Layout(shells, ground, window.area, notes)
+        demand = Homes(settings, census, layout, table, walls, mask, reader).receivers()
     demand.require_people()
     reflectors = built.reflectors() if is_traced else footprints.table
     demand = with_courtyards(demand, built.courtyards(reflectors), options)
-    if settings.users.from_density and kind == "uniform":
+    if settings.users.from_density and census.kind == "uniform":
         raise InputError("users.from_density needs a density that counts active users. Give --density too.")
     if settings.radio.flat and settings.station.height_m != type(settings.station)().height_m:
         notes.append("The station's height has no effect in a flat world. Use --set radio.flat=false.")
@@ -143,7 +154,7 @@ def read_around(
             skipped=footprints.skipped,
             replaced_by_parts=footprints.replaced_by_parts,
             heights=footprints.heights,
-            demand=kind,
+            demand=census.kind,
             download=built.download.read_bytes() if built.download else None,
             trees=built.landscape.tree_sources,
             inputs=inputs.reader.reports(),

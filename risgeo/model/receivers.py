@@ -22,6 +22,9 @@ class Points:
     table: "GeoDataFrame"
     status: NDArray[np.object_]  # what became of each row
     ground: Ints  # the receiver that stands for each row, or -1
+    # Only with `Receivers.positions`:
+    people: Floats | None = None  # of each row that counts in the cell, even if it is unplaced; else 0
+    building: Ints | None = None  # the row of the scene's footprints that each belongs to, or -1
 
 
 OUTDOOR, ROOF, FACADE, INDOOR = range(4)
@@ -92,8 +95,8 @@ class Receivers:
         if not self.people.any():
             raise InputError(
                 "All of the cell's demand lies inside buildings, on water or in --mask, "
-                "and risgeo plans for outdoor users. "
-                "Use --set density.indoors=move, or another --density."
+                "and the plan is for outdoor users. Use --receivers indoor, roof or facade, "
+                "--set density.indoors=move, or another --density."
             )
 
     @property

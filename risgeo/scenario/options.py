@@ -71,6 +71,13 @@ OPTIONS = {
         "FILE|osm",
         "A raster, polygons or points; osm models it. Repeat for a series.",
     ),
+    "receivers": Option(
+        "receivers.kind",
+        str,
+        DATA,
+        "KIND",
+        "Who is served: outdoor (default), indoor or all; or homes, by a terminal on the roof or facade.",
+    ),
     "band": Option(
         "density.band", str, DATA, "B", "A band's number or name, or a range. Default: mean of all."
     ),
@@ -215,7 +222,9 @@ OPTIONS = {
         "M",
         "Sites must work with the station or themselves this far off. Default 1.",
     ),
-    "preset": Option("preset", str, METHOD, "street|midband|paper", "The physical model. Default street."),
+    "preset": Option(
+        "preset", str, METHOD, "NAME", "The physical model: street (default), midband, fwa, macro or paper."
+    ),
     "siting": Option("siting.method", str, METHOD, "optimal|paper", "How the count is found."),
     "beamformer": Option(
         "rates.beamformer", str, METHOD, "duality|paper|random", "The joint beamforming solver."

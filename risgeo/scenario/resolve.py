@@ -18,7 +18,7 @@ from risgeo.scenario.fields import Section
 from risgeo.scenario.files import absolute_path, read_scenario
 from risgeo.scenario.migration import EARLIER_FORMATS, earlier_defaults
 from risgeo.scenario.options import OPTIONS, flag
-from risgeo.scenario.presets import PRESETS
+from risgeo.scenario.presets import PRESETS, terminal_defaults
 from risgeo.scenario.settings import (
     DESIGN_COVERAGE,
     FORMAT,
@@ -45,6 +45,13 @@ KEYS = tuple(
 _FLAGS = {each.key: flag(name) for name, each in OPTIONS.items()}
 _GOAL_KEYS = [f"target.{goal}" for goal in GOALS]
 _POSITION_KEYS = {"station.lon", "station.lat", "station.place"}
+_OF_TERMINALS = (
+    "preset",
+    "receivers.kind",
+    "radio.frequency_hz",
+    "service.rule",
+)  # what chooses their defaults
+_TERMINAL_KEYS = terminal_defaults({"receivers.kind": "roof"}).keys()
 _log = logging.getLogger("risgeo")
 _THINNED_TRIALS = 20
 
@@ -76,6 +83,14 @@ def resolve(scenario: Path | None, overrides: Mapping[str, Any]) -> Settings:
         values.pop("design.station_price", None)  # it completed the earlier catalogue
     if "users.mean" in given:
         values.pop("users.from_density", None)
+    if given.keys() & {"receivers.kind", "preset"} and values.keys() & _TERMINAL_KEYS:
+        # A saved scenario spells out its handset or its terminal, which must not undo another choice.
+        unset = flatten(
+            _validate(_with_preset({key: values[key] for key in _OF_TERMINALS if key in values})).model_dump()
+        )
+        values = {
+            key: value for key, value in values.items() if key not in _TERMINAL_KEYS or unset[key] != value
+        }
     if "preset" in values and given.get("preset", values["preset"]) != values["preset"]:
         # A saved scenario spells its preset out, which must not undo the choice of another.
         preset = _with_preset({"preset": values["preset"], "format": values.get("format", FORMAT)})
@@ -146,7 +161,8 @@ def _with_preset(values: dict[str, Any]) -> dict[str, Any]:
     """A synthetic scene is the paper's, unless it names a preset."""
     name = values.get("preset", "paper" if "synthetic.station_m" in values else "street")
     migrated = {"format": FORMAT} if str(values.get("format")) in EARLIER_FORMATS else {}
-    return {"preset": name} | earlier_defaults(values) | PRESETS.get(str(name), {}) | values | migrated
+    defaults = {"preset": name} | earlier_defaults(values) | PRESETS.get(str(name), {})
+    return defaults | terminal_defaults(defaults | values) | values | migrated
 
 
 def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
@@ -217,6 +233,8 @@ def flatten(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 
 def _layer(values: Mapping[str, Any], folder: Path, where: str) -> dict[str, Any]:
     layer = flatten(values)
+    if "receivers" in layer:  # as the flag has it
+        layer["receivers.kind"] = layer.pop("receivers")
     for key, value in layer.items():
         if key not in KEYS:
             raise InputError(f"Unknown setting {key}{where}. Did you mean {_nearest(key)}?")

@@ -171,6 +171,11 @@ class ReceiverSettings(Section):
     """Who is served: people outdoors or indoors, or premises by a terminal on their roof or walls."""
 
     kind: Literal["outdoor", "roof", "facade", "indoor", "all"] = "outdoor"
+    mast_m: float = Field(1.5, ge=1, le=15)
+    match_m: float = Field(10.0, ge=0, le=50)
+    floor_column: str | None = None
+    height_column: str | None = None
+    ground_floor: int = Field(0, ge=0, le=1)
 
     @property
     def are_premises(self) -> bool:
@@ -181,6 +186,7 @@ class Indoor(Section):
     """The people indoors, and the walls that their signal enters through."""
 
     wall: Literal["low_loss", "high_loss"] = "low_loss"
+    wall_column: str | None = None
     share: Share = 0.8
 
 
@@ -368,7 +374,7 @@ class Settings(Section):
 
     format: Literal[1, 2, 3] = 3
     name: str | None = None
-    preset: Literal["street", "midband", "paper"] = "street"
+    preset: Literal["street", "midband", "fwa", "macro", "paper"] = "street"
     seed: int = Field(0, ge=0, lt=2**63)
     station: StationSettings = StationSettings()
     cell: CellSettings = CellSettings()
@@ -492,6 +498,23 @@ class Settings(Section):
             except ValidationError as error:
                 words = error.errors()[0]["msg"].removeprefix("Value error, ").replace("radio.", "")
                 raise ValueError(f"Device {device.name}: {words}") from None
+        return self
+
+    @model_validator(mode="after")
+    def _reachable_receivers(self) -> Self:
+        kind = self.receivers.kind
+        needs = {
+            "real buildings, and this scene is synthetic. Give --buildings": self.synthetic != Synthetic(),
+            "heights and walls, which the paper lacks. Use --preset street": not self.radio.directional,
+            "heights, which a flat world lacks. Set radio.flat=false": self.radio.flat,
+            "--siting optimal, since the paper's siting knows only open ground. Use that": self.siting.method
+            == "paper",
+            "a link budget, since no line of sight leads indoors. Set service.rule=snr": (
+                self.service.rule == "sight" and not self.receivers.are_premises
+            ),
+        }
+        if kind != "outdoor" and (need := next(filter(needs.get, needs), None)):
+            raise ValueError(f"--receivers {kind} needs {need}, or use --receivers outdoor.")
         return self
 
     @model_validator(mode="after")

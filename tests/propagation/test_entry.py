@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from risgeo.propagation.entry import WALLS
+from risgeo.model.entry import WALLS
 
 
 @pytest.mark.parametrize(

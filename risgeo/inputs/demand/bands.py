@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from geopandas import GeoDataFrame
+
 from risgeo.errors import InputError
 from risgeo.support.arrays import Floats, Ints
 
@@ -18,6 +20,7 @@ class Band:
 
     name: str
     read: Callable[[], tuple[Floats, Ints]]
+    rows: tuple[tuple[GeoDataFrame, Callable[[], Floats]], ...] = ()  # its lists, and the people of each row
 
 
 def choose_bands(names: list[str], wanted: str, source: str) -> list[int]:

@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from risgeo.errors import InputError
 from risgeo.geometry.courtyards import in_any
-from risgeo.model.receivers import Receivers
+from risgeo.model.receivers import OUTDOOR, Receivers
 from risgeo.scenario.settings import Density
 from risgeo.support.arrays import Floats, Geometries
 
@@ -19,17 +19,20 @@ def with_courtyards(demand: Receivers, yards: Geometries, options: Density) -> R
 
     Their people are then left out, or with `density.indoors = "move"` go to the nearest other receiver.
     """
-    is_inside = in_any(yards, demand.xyz)
+    is_open = demand.positions.kind == OUTDOOR if demand.positions else np.ones(len(demand), bool)
+    is_inside = is_open.copy()
+    is_inside[is_open] = in_any(yards, demand.xyz[is_open])
     enclosed = float(demand.people[is_inside].sum())
     if options.courtyards == "keep" or not is_inside.any():
         return replace(demand, people_in_courtyards=enclosed)
     kept, is_moved = np.flatnonzero(~is_inside), options.indoors == "move" and options.path is not None
-    if not (len(kept) if is_moved else demand.people[kept].any()):
+    streets = np.flatnonzero(is_open & ~is_inside)
+    if not (len(streets) if is_moved else demand.people[kept].any()):
         raise InputError("All of the demand lies in closed courtyards. Use --set density.courtyards=keep.")
     home = np.full(len(demand), -1)  # the receiver that stands for each one from now on
     home[kept] = np.arange(len(kept))
     if is_moved:
-        home[is_inside] = KDTree(demand.xyz[kept, :2]).query(demand.xyz[is_inside, :2])[1]
+        home[is_inside] = home[streets[KDTree(demand.xyz[streets, :2]).query(demand.xyz[is_inside, :2])[1]]]
 
     def gathered(people: Floats) -> Floats:
         return np.asarray(np.bincount(home[home >= 0], people[home >= 0], len(kept)), float)
@@ -48,6 +51,7 @@ def with_courtyards(demand: Receivers, yards: Geometries, options: Density) -> R
             for name, is_chosen, people in demand.bands
         ),
         points=points,
+        positions=demand.positions and demand.positions.among(kept),
         people_in_courtyards=enclosed,
         people_dropped=0.0 if is_moved else enclosed,
     )

@@ -1,7 +1,6 @@
 """Reading demand from polygons with counts, or from points with optional weights."""
 
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -93,13 +92,18 @@ def feature_tile(
             raise InputError(f"{name} holds points, which have no area. {fix}, or set density.spacing_m.")
         return counts * np.nan_to_num(shapely.area(shapes))[place] / area_m2 if area_m2 else counts
 
-    def read(people: Floats, time: int) -> tuple[Floats, Ints]:
-        then = people if times is None else people * (times.of_row == time)
-        return spread.people(np.bincount(place, then, len(shapes)).astype(float)), spread.zones
+    def band(name: str, people: Floats, time: int) -> Band:
+        def of_rows() -> Floats:
+            return people if times is None else people * (times.of_row == time)
+
+        def read() -> tuple[Floats, Ints]:
+            return spread.people(np.bincount(place, of_rows(), len(shapes)).astype(float)), spread.zones
+
+        return Band(name, read, ((table, of_rows),) if is_list else ())
 
     people = {str(column): people_of(column) for column in chosen} or {"1": people_of(None)}
     bands = [
-        Band(f"{column} {time}".strip() if len(people) > 1 else time or column, partial(read, counts, n))
+        band(f"{column} {time}".strip() if len(people) > 1 else time or column, counts, n)
         for column, counts in people.items()
         for n, time in enumerate(times.names if times else [""])
     ]

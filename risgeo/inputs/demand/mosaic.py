@@ -83,13 +83,17 @@ def mosaic_bands(tiles: Sequence[DemandTile]) -> list[Band]:
         for tile in tiles:
             for band in tile.bands:
                 by_name[band.name].append(band)
-        return [Band(name, partial(_read, by_name[name])) for name in in_order(list(by_name))]
+        return [_joined(name, by_name[name]) for name in in_order(list(by_name))]
     bands = [tile.bands for tile in tiles]
     if len(set(map(len, bands))) > 1:
         raise InputError(
             f"{tiles[0].name} and the tiles beside it differ in their bands. Give tiles of one product."
         )
-    return [Band(each[0].name, partial(_read, each)) for each in zip(*bands, strict=True)]
+    return [_joined(each[0].name, each) for each in zip(*bands, strict=True)]
+
+
+def _joined(name: str, bands: Sequence[Band]) -> Band:
+    return Band(name, partial(_read, bands), tuple(each for band in bands for each in band.rows))
 
 
 def _read(bands: Sequence[Band]) -> tuple[Floats, Ints]:

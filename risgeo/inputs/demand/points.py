@@ -9,9 +9,16 @@ from geopandas import GeoDataFrame
 
 from risgeo.inputs.demand.ground import OpenGround
 from risgeo.model.receivers import Points
+from risgeo.support.arrays import Floats
 
 DROPPED, OUTSIDE, UNPLACED = "dropped: indoors or on water", "outside the cell", "no position"
 MASKED = "dropped: in the mask"
+
+
+def coordinates(table: GeoDataFrame) -> Floats:
+    """Return the position of each row, (n, 2), with NaN where it has none."""
+    spots = shapely.point_on_surface(table.geometry.to_numpy())
+    return np.column_stack([shapely.get_x(spots), shapely.get_y(spots)])
 
 
 def settled_points(
@@ -19,8 +26,7 @@ def settled_points(
 ) -> Points:
     """Return the listed points, each with its status and the receiver that stands for it, or -1."""
     table = pandas.concat(tables, ignore_index=True)
-    spots = shapely.point_on_surface(table.geometry.to_numpy())
-    xy = np.column_stack([shapely.get_x(spots), shapely.get_y(spots)])
+    xy = coordinates(table)
     is_placed = np.isfinite(xy).all(axis=1)
     square = np.where(is_placed, ground.grid.square_at(np.where(is_placed[:, None], xy, 0)), -1)
     in_cell, own, nearest = ground.homes(square)

@@ -1,11 +1,14 @@
-"""Reading whatever `--density` names as the demand on open ground."""
+"""Reading whatever `--density` names, and putting it on open ground."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from geopandas import GeoDataFrame
+from numpy.typing import NDArray
 
 from risgeo.errors import InputError
 from risgeo.geometry.grid import Grid, at_height
@@ -43,29 +46,57 @@ def rasters_in(source: Vectors, options: Density, reader: VectorReader) -> list[
     return members if len(members) == 1 else [replace(each, shown=source / each.name) for each in members]
 
 
-def read_demand(
+@dataclass(frozen=True)
+class Census:
+    """The demand as its source has it, before anybody is put on open ground or in a building."""
+
+    bands: list[Band]
+    kind: str  # uniform, modelled, raster or features
+    name: str = ""  # of its files, if it has any
+    lists: tuple[GeoDataFrame, ...] = ()  # if it is all lists of points
+    places: str = ""  # its extent and the cell's, in words
+
+    def of_rows(self, band: Band) -> Floats:
+        """Return a band's people in each row of all lists."""
+        own = {id(table): read for table, read in band.rows}
+        return np.concatenate(
+            [own[id(each)]() if id(each) in own else np.zeros(len(each)) for each in self.lists]
+        )
+
+    def require_people(self, people_in_cell: float) -> None:
+        if self.name and not people_in_cell:
+            raise InputError(
+                f"{self.name} holds no people in the cell: {self.places}. "
+                "Check --lon and --lat, --band, and the file's values."
+            )
+
+
+class Placed(NamedTuple):
+    """What becomes of the people of a band."""
+
+    people: Floats  # at each place
+    in_cell: float
+    masked: float
+    unplaced: float = 0.0
+    of_rows: Floats | float = 0.0  # of a list of addresses
+
+
+def read_census(
     sources: Sequence[Vectors | DensityCutout],
     options: Density,
     ground: OpenGround,
-    mask: shapely.Geometry,
     cell: Window,
     osm: OsmSurroundings | None,
     reader: VectorReader,
-) -> tuple[Receivers, str]:
-    """Return the demand, and its kind: uniform, modelled, raster or features."""
+) -> Census:
+    """Open the sources of the demand. With none, it is one for each square metre."""
     grid, notes, path = ground.grid, reader.notes, options.path
-    is_moved = options.indoors == "move" and path is not None
-    masked = None if is_moved else _masked(ground, mask)
     if path is None or isinstance(path, str):
         if options.band is not None:
             raise InputError("--band needs a file to choose from. Give one with --density.")
-        if path is None:
-            notes.append(
-                "No density was given, so demand is uniform: 'people' counts one for each square metre."
-            )
         people = _modelled(osm, ground, notes) if path else np.full(len(grid.centres), grid.spacing_m**2)
-        demand = replace(ground.demand(people, is_moved), people_masked=_people_on(masked, people))
-        return demand, "modelled" if path else "uniform"
+        zones = np.full(len(people), 0 if path else 1)
+        return Census([Band("", lambda: (people, zones))], "modelled" if path else "uniform")
 
     tiles = [tile for source in sources for tile in _tiles(source, options, grid, cell, reader)]
     groups, bands = group_mosaics(tiles, options.band is not None, notes), list[Band]()
@@ -78,18 +109,35 @@ def read_demand(
         bands += found
     kind, extent = groups[-1][0].kind, groups[-1][0].extent
     name = f"The series of {len(groups)} density files" if len(groups) > 1 else groups[0][0].name
-    demand = _mean_of_bands(bands, options, ground, masked, name, notes)
     lists = [tile.listed for tile in tiles if tile.listed is not None]
-    if len(lists) == len(tiles) and (lists := [each for each in lists if len(each)]):
-        demand = replace(demand, points=settled_points(lists, ground, masked, is_moved))
-    if not demand.people_in_cell:
-        raise InputError(
-            f"{name} holds no people in the cell: it spans {extent}, and the cell "
-            f"{in_words(cell.box_in(WGS84), WGS84)}. Check --lon and --lat, --band, and the file's values."
-        )
-    if options.modelled:
-        notes.append("Demand is modelled, not measured.")
-    return demand, "modelled" if options.modelled else kind
+    return Census(
+        bands=bands,
+        kind="modelled" if options.modelled else kind,
+        name=name,
+        lists=tuple(each for each in lists if len(each) and len(lists) == len(tiles)),
+        places=f"it spans {extent}, and the cell {in_words(cell.box_in(WGS84), WGS84)}",
+    )
+
+
+def outdoor_demand(
+    census: Census, options: Density, ground: OpenGround, mask: shapely.Geometry, notes: list[str]
+) -> Receivers:
+    """Put the demand on open ground."""
+    is_moved = options.indoors == "move" and options.path is not None
+    masked = None if is_moved else _masked(ground, mask)
+    if census.kind == "uniform":
+        notes.append("No density was given, so demand is uniform: 'people' counts one for each square metre.")
+
+    def place(band: Band) -> Placed:
+        counts, zones = band.read()
+        return Placed(*ground.settle(counts, zones if is_moved else None), _people_on(masked, counts))
+
+    placed, bands = mean_of_bands(census, options, len(ground.squares), place, notes)
+    census.require_people(placed.in_cell)
+    points = settled_points(census.lists, ground, masked, is_moved) if census.lists else None
+    return Receivers(
+        ground.grid, ground.squares, ground.xyz, placed.people, placed.in_cell, bands, points, placed.masked
+    )
 
 
 def _tiles(
@@ -121,15 +169,11 @@ def _checked(band: Band, first: DemandTile, label: str, ground: OpenGround, note
     return replace(band, read=read)
 
 
-def _mean_of_bands(
-    bands: list[Band],
-    options: Density,
-    ground: OpenGround,
-    masked: OpenGround | None,
-    name: str,
-    notes: list[str],
-) -> Receivers:
-    """Average the chosen bands. All bands are kept too, so that the plan can be checked in each."""
+def mean_of_bands(
+    census: Census, options: Density, n_places: int, place: Callable[[Band], Placed], notes: list[str]
+) -> tuple[Placed, tuple[tuple[str, bool, NDArray[np.float32]], ...]]:
+    """Average the chosen bands. All bands are returned too, so that the plan can be checked in each."""
+    bands, name = census.bands, census.name
     chosen = list(range(len(bands)))
     if options.band is not None:
         chosen = choose_bands([band.name for band in bands], options.band, name)
@@ -141,21 +185,20 @@ def _mean_of_bands(
         notes.append(
             f"Demand is the mean of the {len(bands)} bands of {Path(name).name}. Choose with --band."
         )
-    kept = len(bands) <= _MAX_REPORTED_BANDS and len(bands) * len(ground.squares) <= _MAX_REPORTED_VALUES
+    kept = len(bands) <= _MAX_REPORTED_BANDS and len(bands) * n_places <= _MAX_REPORTED_VALUES
     if not kept:
         notes.append(f"{len(bands):,} bands are too many to report the coverage in each.")
-    people, in_cell, in_mask, kept_bands = np.zeros(len(ground.squares)), 0.0, 0.0, []
+    mean, kept_bands = Placed(np.zeros(n_places), 0.0, 0.0), []
     for n in range(len(bands)) if kept else chosen:
-        counts, zones = bands[n].read()
-        outdoors, total = ground.settle(counts, zones if options.indoors == "move" else None)
+        placed = place(bands[n])
         if n in chosen:
-            people, in_cell = people + outdoors / len(chosen), in_cell + total / len(chosen)
-            in_mask += _people_on(masked, counts) / len(chosen)
+            pairs: Iterable[tuple[Any, Any]] = zip(mean, placed, strict=True)
+            mean = Placed._make(so_far + own / len(chosen) for so_far, own in pairs)
         if kept and len(bands) > 1:
-            kept_bands.append((bands[n].name, n in chosen, outdoors.astype(np.float32)))
-    return Receivers(
-        ground.grid, ground.squares, ground.xyz, people, in_cell, tuple(kept_bands), people_masked=in_mask
-    )
+            kept_bands.append((bands[n].name, n in chosen, placed.people.astype(np.float32)))
+    if options.modelled and census.name:
+        notes.append("Demand is modelled, not measured.")
+    return mean, tuple(kept_bands)
 
 
 def _masked(ground: OpenGround, mask: shapely.Geometry) -> OpenGround | None:

@@ -1,0 +1,1 @@
+"""Receivers on and in buildings: premises with a terminal, and people indoors."""
