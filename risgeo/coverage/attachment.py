@@ -1,10 +1,11 @@
-"""Which station a user belongs to, once the devices are known."""
+"""Which station a user belongs to, and at which position, once the devices are known."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from risgeo.coverage.groups import members_of
 from risgeo.coverage.service import ServiceRule
 from risgeo.model.nodes import Nodes
 from risgeo.model.options import BestServer
@@ -16,6 +17,8 @@ class Attachment(NamedTuple):
 
     station: Ints
     is_served: Bools
+    position: Ints  # the receiver of the user's group at which it does
+    device: Ints  # the one that serves, among those of the station; -1 if none does
 
 
 def attach(rules: Sequence[ServiceRule], best: BestServer, devices: Nodes, points: Ints) -> Attachment:
@@ -23,14 +26,18 @@ def attach(rules: Sequence[ServiceRule], best: BestServer, devices: Nodes, point
 
     Every device must see its station. A user whom nothing serves stays with the strongest station.
     """
-    station, waiting = best.station[points], np.flatnonzero(~best.serves[points])
-    strongest = np.zeros(len(points))
+    station, position, device = best.station[points], best.position[points], np.full(len(points), -1)
+    waiting, strongest = np.flatnonzero(~best.serves[points]), np.zeros(len(points))
     for number in np.unique(devices.station).tolist():
         rule, own = rules[number], devices[devices.station == number]
         found, here = rule.signal.among(points[waiting])
-        users, snr = waiting[found], rule.signal.snr(own, here)[1]
-        serves = (rule.snr(own, here)[1] if rule.uplink else snr) >= rule.needed_by_panels[here]
-        snr = (snr * serves).max(axis=0)
-        wins = snr > strongest[users]
-        station[users[wins]], strongest[users[wins]] = number, snr[wins]
-    return Attachment(station, best.serves[points] | (strongest > 0))
+        here, owner = members_of(rule.signal.receivers, here)
+        snr = rule.by_devices(own, here)
+        most = snr.max(axis=0)
+        order = np.lexsort((-most, owner))
+        first = order[np.flatnonzero(np.diff(owner, prepend=-1))]  # each user's best position
+        wins = most[first] > strongest[waiting[found]]
+        users, at = waiting[found][wins], first[wins]
+        station[users], strongest[users] = number, most[at]
+        position[users], device[users] = rule.signal.reached[here[at]], snr[:, at].argmax(axis=0)
+    return Attachment(station, best.serves[points] | (strongest > 0), position, device)

@@ -3,15 +3,18 @@
 Without positions every receiver is a group of its own, and these functions change nothing.
 """
 
+import math
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from risgeo.model.receivers import Receivers
-from risgeo.support.arrays import Ints
+from risgeo.support.arrays import Floats, Ints
 
 _Values = TypeVar("_Values", bound=np.generic)
+_SAMPLE_GROWTH = 3  # a sample of groups holds about so many times the receivers of one without
 
 
 def over_groups(
@@ -40,8 +43,40 @@ def best_positions(receivers: Receivers, *keys: NDArray[Any]) -> Ints:
     return -over_groups(receivers, np.where(is_best, -numbers, -len(numbers)))
 
 
+def members_of(receivers: Receivers, points: Ints) -> tuple[Ints, Ints]:
+    """Return the receivers of each point's group, group after group, and whose entry each is."""
+    if receivers.positions is None:
+        return points, np.arange(len(points))
+    group = receivers.positions.group
+    starts, ends = (np.searchsorted(group, group[points], side) for side in ("left", "right"))
+    owner = np.repeat(np.arange(len(points)), ends - starts)
+    return np.arange(len(owner)) + (ends - np.cumsum(ends - starts))[owner], owner
+
+
 def whole_groups(receivers: Receivers, points: Ints) -> Ints:
     """Return, in ascending order, all receivers of the groups that `points` belong to."""
     is_taken = np.zeros(len(receivers), bool)
     is_taken[points] = True
     return np.flatnonzero(over_groups(receivers, is_taken))
+
+
+def anchors(receivers: Receivers) -> Floats:
+    """Return one point for each receiver, (n_receivers, 3), which is the same throughout its group."""
+    return receivers.xyz[best_positions(receivers)]
+
+
+def sample_groups(
+    receivers: Receivers, weights: Floats, draw: Callable[[Floats, int], tuple[Ints, Floats]], size: int
+) -> tuple[Ints, Floats]:
+    """Return a sample of whole groups: its receivers, and the weight that each stands for.
+
+    `draw` picks at most so many entries by their weights, in ascending order, and gives their new weights.
+    """
+    if receivers.positions is None:
+        return draw(weights, size)
+    group = receivers.positions.group
+    sizes, totals = np.bincount(group), np.bincount(group, weights).astype(float)
+    mean_size = sizes[totals > 0].mean() if totals.any() else 1.0
+    drawn, stands_for = draw(totals, math.ceil(size * min(_SAMPLE_GROWTH / mean_size, 1)))
+    points, owner = members_of(receivers, np.searchsorted(group, drawn))
+    return points, (stands_for / sizes[drawn])[owner]

@@ -63,7 +63,7 @@ def _of_access(rule: ServiceRule, panel: Nodes, shadow: Ints) -> str:
     points = shadow[demand.people[shadow] > 0]
     if not len(points):
         return "everybody is served without it"
-    clear = sight_matrix(rule.signal.scene.obstacles, panel.xyz, demand.xyz[points])
+    clear = rule.signal.sight(panel.xyz, points)
     if not clear.any():
         return "it sees nobody who lacks service"
     if not (snr := rule.snr(panel, points, clear)[1][0]).any():

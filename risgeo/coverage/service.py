@@ -9,6 +9,7 @@ from risgeo.coverage.groups import over_groups
 from risgeo.coverage.margins import chance_above, margin_in_spreads
 from risgeo.coverage.signal import Signal
 from risgeo.model.nodes import NO_NODES, Nodes
+from risgeo.propagation.rsrp import snr_at_rsrp
 from risgeo.scenario.radio import Service, Uplink
 from risgeo.support.arrays import Bits, Bools, Floats, Ints, pack, union, unpack
 from risgeo.support.native import chunks
@@ -18,6 +19,7 @@ OFFSETS_DB = (-6, -3, 0, 3, 6)
 NOMINAL = OFFSETS_DB.index(0)
 N_CASES = len(OFFSETS_DB) + 1  # those, and the uplink
 _SITES_AT_ONCE = 64  # neighbouring sites see much the same few receivers
+_ANY_PATH = 1e-100  # the SNR that the sight rule needs
 
 
 def needed_snr(spread_db: Floats | float, service: Service) -> Floats:
@@ -65,10 +67,37 @@ class ServiceRule:
 
     @cached_property
     def direct_snr(self) -> Floats:
+        """The station's own SNR, in the weaker direction if the uplink counts too, (n_receivers,)."""
+        return self._weaker_way(NO_NODES, np.arange(len(self.signal.in_sight)))[0]
+
+    @cached_property
+    def direct_strength(self) -> Floats:
+        """The same as `snr` gives it, with the RSRP."""
+        if self.service.rsrp_dbm is None:
+            return self.direct_snr
         return self.snr(NO_NODES, np.arange(len(self.signal.in_sight)))[0]
 
     def snr(self, panels: Nodes, points: Ints, clear: Bools | None = None) -> tuple[Floats, Floats]:
-        """Return the SNR as `Signal.snr` does, but in the weaker direction if the uplink counts too."""
+        """Return what the rule compares with the SNR that it needs: direct (K,), and by each device (J, K).
+
+        It is the SNR of the weaker direction, if the uplink counts too. With a least RSRP, it exceeds
+        what is needed by no more than the median RSRP exceeds that.
+        """
+        if clear is None and not self.is_downlink_alone:
+            clear = self.signal.sight(panels.xyz, points)
+        direct, by_devices = self._weaker_way(panels, points, clear)
+        if self.service.rsrp_dbm is None:
+            return direct, by_devices
+        least, levels = (
+            snr_at_rsrp(self.service.rsrp_dbm, self.signal.radio),
+            self.signal.received(panels, points, clear),
+        )
+        return (
+            np.minimum(direct, levels[0] / least * self.needed_directly[points]),
+            np.minimum(by_devices, levels[1] / least * self.needed_by_panels[points]),
+        )
+
+    def _weaker_way(self, panels: Nodes, points: Ints, clear: Bools | None = None) -> tuple[Floats, Floats]:
         down = self.signal.snr(panels, points, clear)
         if not self.uplink:
             return down
@@ -87,7 +116,19 @@ class ServiceRule:
     @cached_property
     def at_positions(self) -> Bools:
         """At which receivers the station's own signal meets the rule, (n_receivers,)."""
-        return serves(self.direct_snr, self.signal.in_sight, self.signal.spreads_db[0], self.service)
+        return self.holds(self.direct_strength)
+
+    def holds(self, strength: Floats) -> Bools:
+        """Return where a direct path of this strength, (..., n_receivers), meets the rule."""
+        is_met = serves(strength, self.signal.in_sight, self.signal.spreads_db[0], self.service)
+        return is_met if self.service.rsrp_dbm is None else is_met & (strength >= self.needed_directly)
+
+    @cached_property
+    def needed_directly(self) -> Floats:
+        """The SNR of the direct path at which it serves, (n_receivers,)."""
+        if self.service.rule == "sight":
+            return np.full(len(self.signal.in_sight), _ANY_PATH)
+        return needed_snr(self.signal.spreads_db[0], self.service)
 
     @cached_property
     def _worthwhile(self) -> Floats:
@@ -98,18 +139,22 @@ class ServiceRule:
     def needed_by_panels(self) -> Floats:
         """The SNR over a panel at which it counts as serving, (n_receivers,)."""
         if self.service.rule == "sight":
-            return np.full(len(self.signal.in_sight), 1e-100)  # any path at all, so within the field of view
+            return np.full(len(self.signal.in_sight), _ANY_PATH)  # so within the field of view
         return np.maximum(self._worthwhile, needed_snr(self.signal.spreads_db[1], self.service))
 
     @property
     def is_downlink_alone(self) -> bool:
         """Whether `snr` is the signal's own."""
-        return not self.uplink
+        return not self.uplink and self.service.rsrp_dbm is None
 
     @property
     def is_sight_alone(self) -> bool:
         """Whether a panel serves all that it sees."""
-        return self.service.rule == "sight" and not self.signal.radio.directional
+        return (
+            self.service.rule == "sight"
+            and not self.signal.radio.directional
+            and self.service.rsrp_dbm is None
+        )
 
     def chance(self, panel_snr: Floats, is_served: Bools) -> Floats:
         """Return each receiver's probability of service, by the direct path or a panel that adds enough.
@@ -119,9 +164,16 @@ class ServiceRule:
         if self.service.rule == "sight":
             return is_served.astype(float)
         threshold_db = self.service.snr_db
-        direct = chance_above(self.direct_snr, threshold_db, self.signal.spreads_db[0])
+        direct = chance_above(self.direct_strength, threshold_db, self.signal.spreads_db[0])
         credited = np.where(panel_snr >= self._worthwhile, panel_snr, 0)
         return np.maximum(direct, chance_above(credited, threshold_db, self.signal.spreads_db[1]))
+
+    def by_devices(self, devices: Nodes, points: Ints) -> Floats:
+        """Return the downlink's SNR over each device where that serves the very position, else 0, (J, K)."""
+        clear = self.signal.sight(devices.xyz, points)
+        snr = self.signal.snr(devices, points, clear)[1]
+        strength = snr if self.is_downlink_alone else self.snr(devices, points, clear)[1]
+        return snr * (strength >= self.needed_by_panels[points])
 
     def by_panels(self, sites: Nodes, sight: Bits, points: Ints) -> tuple[Bits, Floats]:
         """Return whom each site serves with enough gain over the direct path, and the best site's margin.

@@ -9,7 +9,7 @@ import numpy as np
 from risgeo.coverage.devices import DeviceSpec
 from risgeo.coverage.margins import spreads_db
 from risgeo.coverage.panels import quantisation_efficiency
-from risgeo.geometry.sight.lines import sight_matrix
+from risgeo.geometry.sight.lines import sight_rows
 from risgeo.model.nodes import NO_NODES, Nodes
 from risgeo.model.receivers import Receivers
 from risgeo.model.scene import Scene
@@ -19,7 +19,9 @@ from risgeo.propagation.links import Links
 from risgeo.propagation.paths import Paths
 from risgeo.propagation.radio_map import Gains
 from risgeo.scenario.radio import Radio, Uplink
-from risgeo.support.arrays import Bools, Floats, Ints
+from risgeo.support.arrays import Bits, Bools, Floats, Ints, pack, unpack
+from risgeo.support.native import chunks
+from risgeo.support.progress import Progress, silent
 
 Mixed = Callable[[Links, Ints, Uplink | None, Floats | float], tuple[Floats, Floats]]
 """By each of J mixed devices, (J, K) over the receiver's noise: the signal, and amplified noise."""
@@ -83,7 +85,18 @@ class Signal:
 
     def sight(self, observers: Floats, points: Ints) -> Bools:
         """Return which of (J, 3) observers see which of K receivers, (J, K)."""
-        return sight_matrix(self.scene.obstacles, observers, self.receivers.xyz[points])
+        return unpack(self.sight_rows(observers, points), len(points))
+
+    def sight_rows(self, observers: Floats, points: Ints, progress: Progress = silent) -> Bits:
+        """Return the same as bits. Receivers that share a point are tested once."""
+        obstacles, xyz = self.scene.obstacles, self.receivers.xyz
+        if self.entry_gain is None or not len(observers):  # only people indoors share points
+            return sight_rows(obstacles, observers, xyz[points], progress)
+        first, entry = self.receivers.distinct
+        tested, column = np.unique(entry[points], return_inverse=True)
+        rows = sight_rows(obstacles, observers, xyz[first[tested]], progress)
+        parts = chunks(len(rows), 2**22 // max(len(points), 1) + 1)
+        return np.vstack([pack(unpack(rows[part], len(tested)).take(column, axis=1)) for part in parts])
 
     def links(self, panels: Nodes, points: Ints, clear: Bools | None = None) -> Links:
         """Return the links over J devices to K receivers. `clear` (J, K) saves testing their sight again."""
@@ -99,10 +112,10 @@ class Signal:
             adjustment=self.adjustment and self.adjustment[points],
         )
 
-    def terms(
+    def received(
         self, panels: Nodes, points: Ints, clear: Bools | None = None, uplink: Uplink | None = None
     ) -> tuple[Floats, Floats, Floats | float]:
-        """Return the direct path, each device's, and amplified noise, all over noise and interference."""
+        """Return the direct path, each device's, and amplified noise, all over the receiver's own noise."""
         links, scale = self.links(panels, points, clear), self.radio.power_w / self.radio.noise_w
         scale *= uplink.over_downlink(self.radio) if uplink else 1
         amplified: Floats | float = 0.0
@@ -114,12 +127,20 @@ class Signal:
             direct, reflected = self.gains(links)
             reflected = reflected * (scale * quantisation_efficiency(self.radio.phase_bits) * entry)
         direct = direct * (scale * entry)
-        rise = None if uplink or self.noise_rise is None else self.noise_rise[points]
         if self.offset != 1:
             direct, reflected = direct * self.offset, reflected * self.offset
-            rise = None if rise is None else 1 + self.offset * (rise - 1)
-        if rise is None:
+        return direct, reflected, amplified
+
+    def terms(
+        self, panels: Nodes, points: Ints, clear: Bools | None = None, uplink: Uplink | None = None
+    ) -> tuple[Floats, Floats, Floats | float]:
+        """Return the same over noise and interference."""
+        direct, reflected, amplified = self.received(panels, points, clear, uplink)
+        if uplink or self.noise_rise is None:
             return direct, reflected, amplified
+        rise = self.noise_rise[points]
+        if self.offset != 1:
+            rise = 1 + self.offset * (rise - 1)
         return direct / rise, reflected / rise, amplified / rise
 
     def snr(

@@ -12,7 +12,7 @@ from risgeo.coverage.idle import why_idle
 from risgeo.coverage.service import ServiceRule
 from risgeo.coverage.signal import Signal
 from risgeo.geometry.mounts.spots import spot_size_m
-from risgeo.geometry.sight.lines import sight_matrix, sight_rows
+from risgeo.geometry.sight.lines import sight_matrix
 from risgeo.model.area import StudyArea
 from risgeo.model.nodes import NO_NODES, Nodes, bisecting_azimuth_deg
 from risgeo.model.options import BestServer, ServiceOptions
@@ -49,7 +49,7 @@ def survey(
     for number, (rule, offered) in enumerate(zip(rules, candidates, strict=True)):
         signal, (used, place) = rule.signal, np.unique(offered.place, return_inverse=True)
         columns, points = signal.among(shadow)
-        sight = sight_rows(scene.obstacles, offered.places.xyz[used], signal.receivers.xyz[points], progress)
+        sight = signal.sight_rows(offered.places.xyz[used], points, progress)
         barred = shapely.intersects_xy(scene.excluded, *offered.sites.xyz[:, :2].T)
         served, margin = rule.by_panels(offered.sites[~barred], sight[place[~barred]], points)
         sites += _aimed(offered.sites[~barred], served, signal, points)
@@ -125,7 +125,7 @@ def _existing(
 ) -> tuple[Nodes, Bools, Bits]:
     """Return the fixed devices, which of them work, and their rows. One with no azimuth takes the best."""
     signal, obstacles = rule.signal, rule.signal.scene.obstacles
-    sight = sight_rows(obstacles, panels.xyz, signal.receivers.xyz[shadow])
+    sight = signal.sight_rows(panels.xyz, shadow)
     fixed = options.model_copy(update={"swivel_deg": 0, "tolerance_m": 0})
     poses, panel = NO_NODES, np.zeros(0, np.int64)
     for number in np.unique(panels.device):

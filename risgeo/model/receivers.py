@@ -1,6 +1,7 @@
 """The receivers: the points at which service is wanted, and how many people each stands for."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -89,6 +90,15 @@ class Receivers:
         own: dict[str, Any] = {"squares": self.squares[points], "xyz": self.xyz[points], "people": people}
         own["positions"] = self.positions and self.positions.among(points)
         return replace(self, **own, bands=(), points=None, people_elsewhere=elsewhere)
+
+    @cached_property
+    def distinct(self) -> tuple[Ints, Ints]:
+        """The first receiver at each distinct point, ascending, and each receiver's entry among those."""
+        if self.positions is None:
+            return np.arange(len(self)), np.arange(len(self))
+        points = np.ascontiguousarray(self.xyz).view(np.dtype((np.void, 3 * self.xyz.itemsize)))[:, 0]
+        _, first, inverse = np.unique(points, return_index=True, return_inverse=True)
+        return np.sort(first), np.argsort(np.argsort(first))[inverse]
 
     def require_people(self) -> None:
         """Refuse a demand of which nothing is left outdoors."""

@@ -248,7 +248,7 @@ def test_any_number_of_threads_traces_the_same_stations():
 
 
 def test_the_search_serves_the_weights_that_it_is_given_even_if_its_sample_misses_some(monkeypatch):
-    monkeypatch.setattr(screening, "sample_demand", lambda weights: sample_demand(weights, 12))
+    monkeypatch.setattr(screening, "sample_demand", lambda weights, _: sample_demand(weights, 12))
     inputs = read(UMI | {"siting.station_effort": 0.2})
     receivers = inputs.area.receivers
     weights = receivers.shares * (receivers.xyz[:, 0] < town.X - 20)

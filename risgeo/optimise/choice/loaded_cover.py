@@ -7,14 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from risgeo.optimise.set_cover.greedy import TOLERANCE
-from risgeo.support.arrays import Floats, Ints
+from risgeo.support.arrays import Bools, Floats, Ints
 
 _PASSES = 4  # of swaps over all stations
 
 
 @dataclass(frozen=True)
 class LoadedCover:
-    """A point is covered if a chosen station tolerates what all the chosen, itself too, cause there."""
+    """A point is covered if a chosen station tolerates what all the chosen, itself too, cause there.
+
+    With `starts`, the points form groups, each of which is covered if one of its points is.
+    """
 
     caused: NDArray[np.float32]  # (n_stations, n_points): interference over noise
     tolerated: NDArray[np.float32]  # (n_stations, n_points); negative where it does not serve even alone
@@ -22,16 +25,17 @@ class LoadedCover:
     costs: Floats  # (n_stations,)
     spots: Ints  # (n_stations,): of stations on one spot, one may be chosen
     n_fixed: int  # so many stations at the head of every choice are never swapped
+    starts: Ints | None = None  # the first point of each group
 
     def covered(self, chosen: Sequence[int]) -> float:
         """Return the weight that the chosen stations cover."""
         total, most = self._together(chosen)
-        return float(self.weights @ (most >= total))
+        return float(self._weighed(most >= total))
 
     def with_one_more(self, chosen: Sequence[int]) -> Floats:
         """Return the weight that each station covers together with `chosen`; -inf where it is not allowed."""
         total, most = self._together(chosen)
-        totals = (np.maximum(self.tolerated, most) >= self.caused + total) @ self.weights
+        totals = self._weighed(np.maximum(self.tolerated, most) >= self.caused + total)
         totals[np.isin(self.spots, self.spots[list(chosen)])] = -np.inf
         return totals
 
@@ -63,6 +67,12 @@ class LoadedCover:
             if self.covered(chosen) < before + least_gain:
                 return
             yield chosen
+
+    def _weighed(self, is_covered: Bools) -> Floats:
+        if self.starts is None:
+            return is_covered @ self.weights
+        by_group = np.logical_or.reduceat(is_covered, self.starts, axis=-1)
+        return np.asarray(by_group @ np.add.reduceat(self.weights, self.starts))
 
     def _together(self, chosen: Sequence[int]) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
         rows = list(chosen)

@@ -5,6 +5,7 @@ import numpy as np
 from risgeo.geometry.courtyards import in_courtyard
 from risgeo.model.area import StudyArea
 from risgeo.model.options import ServiceOptions
+from risgeo.model.receivers import OUTDOOR
 from risgeo.optimise.choice.goals import Siting
 from risgeo.optimise.set_cover.greedy import TOLERANCE
 
@@ -19,6 +20,8 @@ def out_of_reach(area: StudyArea, coverage: ServiceOptions, siting: Siting) -> d
     weak = (coverage.strength[~siting.reachable] > 0) & ~excluded
     unseen = ~weak & ~excluded
     enclosed = in_courtyard(area.scene.obstacles, area.stations.xyz, area.receivers.xyz[points])
+    if positions := area.receivers.positions:  # a building is not shut in by its own courtyard
+        enclosed &= positions.kind[points] == OUTDOOR
     reasons = {
         "closed_courtyard": unseen & enclosed,
         "no_site_sees_it": unseen & ~enclosed,
@@ -36,7 +39,7 @@ def why_no_panels(coverage: ServiceOptions, siting: Siting, least_gain: float) -
     best = float(siting.problem.runs.sums(weights).max(initial=0))
     strength = coverage.strength[weights > 0]
     weak = float(weights[(coverage.strength > 0) & ~siting.reachable].sum())
-    if siting.with_existing > 1 - TOLERANCE:
+    if siting.with_existing > 1 - TOLERANCE or not weights.any():
         return "all_served", ""
     if not len(coverage.sites):
         remedy = "Narrow --exclude." if coverage.from_excluded.any() else "Widen [sites], or give --poles."

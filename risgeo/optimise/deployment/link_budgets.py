@@ -31,7 +31,8 @@ def panel_links(signals: Sequence[Signal], deployment: Deployment, direct_snr: F
     """Return (n_panels,) columns, with NaN where a panel serves nobody or the direct path is zero.
 
     EIRP + the user's gain - the three losses - the noise is `snr_db`. A repeater's path loss is net of its
-    gain and noise. `direct_snr` (n_receivers,) is that of each receiver's best station.
+    gain and noise. The entry loss is part of it.
+    `direct_snr` (n_receivers,) is that of each receiver's best station.
     """
     table = {name: np.full(len(deployment.panels), np.nan) for name in COLUMNS}
     for j, station in enumerate(deployment.panels.station):
@@ -49,6 +50,7 @@ def _link(signal: Signal, deployment: Deployment, j: int, direct_snr: Floats) ->
     served = served[np.argsort(snr_db[served], kind="stable")]
     cumulative = np.cumsum(people[served])
     median = served[np.searchsorted(cumulative, cumulative[-1:] / 2)]
+    median = signal.among(deployment.position[signal.reached[median]])[1]
     ends = np.vstack([signal.station, signal.receivers.xyz[median]])
     (distance_m,), (cosine,) = signal.links(panel, median).seen_from_panels(ends)
     angle_deg, is_passive = np.degrees(np.arccos(cosine.clip(-1, 1))), spec.repeater is None

@@ -11,7 +11,6 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from risgeo.coverage.service import ServiceRule
-from risgeo.geometry.sight.lines import sight_rows
 from risgeo.model.options import ServiceOptions
 from risgeo.optimise.deployment.service import NOBODY, Deployment
 from risgeo.support.arrays import Bools, Floats, Ints, unpack
@@ -113,7 +112,7 @@ def _device_rows(
         points = np.flatnonzero(options.best.serves[signal.reached] & ~rule.by_station())
         if not len(points):
             continue
-        sight = sight_rows(signal.scene.obstacles, panels.xyz[own], signal.receivers.xyz[points])
+        sight = signal.sight_rows(panels.xyz[own], points)
         for device, row in zip(own, rule.by_panels(panels[own], sight, points)[0], strict=True):
             served[device] = np.append(served[device], signal.reached[points[unpack(row, len(points))]])
     return served

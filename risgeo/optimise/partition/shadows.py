@@ -51,7 +51,9 @@ def find_shadows(area: StudyArea, coverage: ServiceOptions, options: SitingSetti
     blockers, station = np.zeros(len(shadow), np.int64), coverage.best.station[shadow]
     for number, xyz in enumerate(area.stations.xyz):
         own = station == number
-        blockers[own] = first_blockers(area.scene.obstacles, xyz, area.receivers.xyz[shadow[own]])
+        blockers[own] = first_blockers(
+            area.scene.obstacles, xyz, area.receivers.xyz[coverage.best.position[shadow[own]]]
+        )
     blocked_by = np.append(labels, nothing)[blockers]
     if area.scene.terrain.is_hilly:
         blocked_by[(blockers < 0) & ~coverage.best.in_sight[shadow]] = nothing + 1

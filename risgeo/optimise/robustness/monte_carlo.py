@@ -16,6 +16,7 @@ from risgeo.coverage.signal import Signal
 from risgeo.geometry.sight.lines import first_blockers, sight_matrix
 from risgeo.model.area import StudyArea
 from risgeo.model.nodes import Nodes
+from risgeo.model.receivers import ROOF, Receivers
 from risgeo.model.scene import Scene
 from risgeo.optimise.deployment.service import STATION, Deployment
 from risgeo.optimise.robustness.sensitivity import panel_strength
@@ -60,6 +61,7 @@ def disturb(
     kept, by_heights = np.zeros((options.trials, count)), np.zeros((options.trials, len(spread)))
     rng, feeds = np.random.default_rng([seed, _STREAM]), deployment.panels.station
     moved = {number: _moved_stations(rules[number].signal, options, rng) for number in np.unique(feeds)}
+    is_best = deployment.position[gained] == gained
     for n in range(options.trials):
         turn_deg = rng.uniform(-options.aim_deg, options.aim_deg, count)
         factor = np.exp(spread * rng.standard_normal(len(spread))[building].clip(-3, 3))
@@ -72,15 +74,21 @@ def disturb(
         for number, positions in moved.items():
             rule, (at, points) = rules[number], rules[number].signal.among(gained)
             direct, own = replace(rule.signal.direct, station=positions[n]), np.flatnonzero(feeds == number)
-            view = replace(rule, signal=replace(rule.signal, scene=other, direct=direct))
-            at, points = at[~is_kept[at]], points[~is_kept[at]]
-            first = np.searchsorted(own, server[at]).clip(max=len(own) - 1)
-            is_kept[at] = _still_served(view, panels[own], points, first, rule.needed_by_panels[points])
-        is_kept = over_groups(area.receivers, is_kept, gained)
+            receivers = _on_changed_roofs(rule.signal.receivers, rise_m)
+            view = replace(rule, signal=replace(rule.signal, scene=other, receivers=receivers, direct=direct))
+            for are_tried in (is_best[at], ~is_best[at]):  # most groups keep their best position
+                if (is_open := are_tried & ~is_kept[at]).any():
+                    users, here = at[is_open], points[is_open]
+                    first = np.searchsorted(own, server[users]).clip(max=len(own) - 1)
+                    is_kept[users] = _still_served(
+                        view, panels[own], here, first, rule.needed_by_panels[here]
+                    )
+                    is_kept = over_groups(area.receivers, is_kept, gained)
         kept[n] = np.bincount(server, shares * is_kept, count)
+        xyz = _on_changed_roofs(area.receivers, rise_m).xyz
         for j in np.unique(server[~is_kept]):
             lost = np.flatnonzero(~is_kept & (server == j))
-            ends = np.vstack([moved[feeds[j]][n], area.receivers.xyz[deployment.position[gained[lost]]]])
+            ends = np.vstack([moved[feeds[j]][n], xyz[deployment.position[gained[lost]]]])
             has_moved = panels.xyz[j, 2] != deployment.panels.xyz[j, 2]
             culprit = _culprits(other, panels.xyz[j], ends, rise_m, int(host[j]) if has_moved else -1)
             np.add.at(by_heights[n], culprit[culprit >= 0], shares[lost][culprit >= 0])
@@ -143,6 +151,13 @@ def _rehung(panels: Nodes, scene: Scene, host: Ints, rise_m: Floats, turn_deg: F
         top_m = obstacles.top_m[obstacles.owner == host[j]].max() - _CLEARANCE_M
         xyz[j, 2] = xyz[j, 2] + rise_m[host[j]] if panels.mount[j] == "roof" else min(xyz[j, 2], top_m)
     return replace(panels, xyz=xyz, azimuth_deg=panels.azimuth_deg + turn_deg)
+
+
+def _on_changed_roofs(receivers: Receivers, rise_m: Floats) -> Receivers:
+    """Return the receivers with each terminal on a roof as high above it as before."""
+    if not (positions := receivers.positions) or not (on_roof := positions.kind == ROOF).any():
+        return receivers
+    return replace(receivers, xyz=receivers.xyz + np.outer(on_roof * rise_m[positions.building], (0, 0, 1)))
 
 
 def _culprits(scene: Scene, panel: Floats, ends: Floats, rise_m: Floats, host: int) -> Ints:

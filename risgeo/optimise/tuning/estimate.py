@@ -7,6 +7,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from risgeo.coverage.groups import members_of
+from risgeo.coverage.signal import Signal
 from risgeo.model.nodes import Nodes
 from risgeo.radio.simulation.drops import spread_points
 from risgeo.radio.simulation.simulator import Simulator
@@ -32,9 +34,9 @@ class LinkBudget:
             columns = np.flatnonzero((best.station[points] == number) | ~best.serves[points])
             found, here = rule.signal.among(points[columns])
             columns, own = columns[found], np.flatnonzero(sites.station == number)
-            fixed[columns] += rule.signal.snr(existing[existing.station == number], here)[1].sum(axis=0)
+            fixed[columns] += _at_best(rule.signal, existing[existing.station == number], here).sum(axis=0)
             for chunk in chunks(len(own), 1024):
-                by_site[np.ix_(own[chunk], columns)] = rule.signal.snr(sites[own[chunk]], here)[1]
+                by_site[np.ix_(own[chunk], columns)] = _at_best(rule.signal, sites[own[chunk]], here)
         return cls(fixed.astype(np.float32), by_site)
 
     def of(self, placement: Sequence[int] | Ints) -> float:
@@ -44,3 +46,12 @@ class LinkBudget:
         """Return the estimate for `others` together with each one of `sites`."""
         snr = self.by_site[sites] + (1 + self.fixed + self.by_site[list(others)].sum(axis=0))
         return np.log2(snr).mean(axis=1, dtype=float)
+
+
+def _at_best(signal: Signal, devices: Nodes, points: Ints) -> Floats:
+    """Return the SNR over each device at the best position of each point's group, (J, K)."""
+    members, owner = members_of(signal.receivers, points)
+    snr = signal.snr(devices, members)[1]
+    if len(members) == len(points):
+        return snr
+    return np.maximum.reduceat(snr, np.flatnonzero(np.diff(owner, prepend=-1)), axis=1)

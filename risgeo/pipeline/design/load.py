@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from risgeo.coverage.margins import spreads_db
+from risgeo.coverage.groups import sample_groups
 from risgeo.coverage.service import needed_snr
 from risgeo.model.nodes import CANDIDATE, EXISTING, NO_NODES, STATION_DEVICE, Nodes
 from risgeo.optimise.choice.loaded_cover import LoadedCover
@@ -17,6 +17,7 @@ from risgeo.optimise.set_cover.greedy import TOLERANCE
 from risgeo.optimise.set_cover.problem import CoverProblem
 from risgeo.pipeline.design.inputs import DesignInputs
 from risgeo.pipeline.design.layout import Findings, Layout, Proposal, StationsAlone
+from risgeo.pipeline.design.screening import sample_demand
 from risgeo.pipeline.design.tracing import TracedStations
 from risgeo.pipeline.interference import interfering_share
 from risgeo.pipeline.planner import Sited
@@ -177,6 +178,8 @@ class _Repair:
         receivers, everyone = self.inputs.area.receivers, range(len(self.traced.nodes))
         if np.count_nonzero(receivers.people) <= _SAMPLE:
             return self._cover(everyone, points := np.flatnonzero(receivers.people), receivers.shares[points])
+        if receivers.positions:
+            return self._cover(everyone, *sample_groups(receivers, receivers.shares, sample_demand, _SAMPLE))
         rng = np.random.default_rng([self.inputs.settings.seed, POOL])
         points, counts = np.unique(spread_points(receivers, _SAMPLE, rng), return_counts=True)
         return self._cover(everyone, points, counts / _SAMPLE)
@@ -196,13 +199,13 @@ class _Repair:
         for number, rule in enumerate(self.traced.rules[row] for row in rows):
             signal = rule.signal
             found, here = signal.among(points)
-            needed = needed_snr(
-                spreads_db(signal.radio.model, signal.in_sight, signal.adjustment)[0], rule.service
-            )
+            needed = needed_snr(signal.spreads_db[0], rule.service)
             own = interfering_share(load, signal.radio) * signal.direct_snr
-            bearable = np.where(rule.by_station(), signal.direct_snr / needed - 1 + own, -1)
+            bearable = np.where(rule.at_positions, signal.direct_snr / needed - 1 + own, -1)
             caused[number, found], tolerated[number, found] = own[here], bearable[here]
         tolerated[:, self._by_fixed_devices[points]] = np.inf
         n_feeding_pins = int(self.first.coverage.pinned.station.max(initial=-1)) + 1
         n_fixed = max(int((nodes.status != CANDIDATE).sum()), n_feeding_pins)
-        return LoadedCover(caused, tolerated, weights, nodes.cost, nodes.spot, n_fixed)
+        positions = self.inputs.area.receivers.positions
+        starts = np.flatnonzero(np.diff(positions.group[points], prepend=-1)) if positions else None
+        return LoadedCover(caused, tolerated, weights, nodes.cost, nodes.spot, n_fixed, starts)

@@ -11,18 +11,19 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from risgeo.coverage.margins import spreads_db
-from risgeo.coverage.service import ServiceRule, serves
+from risgeo.coverage.groups import over_groups, sample_groups
+from risgeo.coverage.service import ServiceRule
 from risgeo.coverage.signal import Signal
 from risgeo.coverage.stations import sector_azimuths_deg
 from risgeo.geometry.sight.lines import sight_rows
 from risgeo.model.nodes import Nodes
+from risgeo.model.receivers import Receivers
 from risgeo.pipeline.design.inputs import DesignInputs, StationSpec
 from risgeo.pipeline.equipment import Equipment
 from risgeo.pipeline.signals import Transmitters, find_signals, reflectors_of
 from risgeo.propagation.paths import Paths
 from risgeo.propagation.raytracer.screening import ScreeningTracer
-from risgeo.support.arrays import Bits, Floats, Ints, pack
+from risgeo.support.arrays import Bits, Floats, Ints, pack, unpack
 from risgeo.support.native import chunks, in_threads, one_thread
 
 Item = TypeVar("Item")
@@ -51,6 +52,11 @@ def sample_demand(weights: Floats, size: int = _SAMPLE_SIZE) -> tuple[Ints, Floa
     return live[drawn], counts * running[-1] / size
 
 
+def sample_receivers(receivers: Receivers, weights: Floats) -> tuple[Ints, Floats]:
+    """Return such a sample of whole groups."""
+    return sample_groups(receivers, weights, sample_demand, _SAMPLE_SIZE)
+
+
 def for_each_station(
     inputs: DesignInputs, work: Callable[[Item], Result], items: Iterable[Item]
 ) -> Iterator[Result]:
@@ -77,7 +83,7 @@ class Screener:
 
     def __init__(self, inputs: DesignInputs, places: Nodes, weights: Floats) -> None:
         area, settings = inputs.area, inputs.settings
-        self._inputs, (self.points, self.weights) = inputs, sample_demand(weights)
+        self._inputs, (self.points, self.weights) = inputs, sample_receivers(area.receivers, weights)
         self.receivers, self._tracer = area.receivers.among(self.points), None
         if inputs.plugins.traces(settings):
             reflectors = reflectors_of(area.scene, settings.radio.flat)
@@ -91,11 +97,13 @@ class Screener:
         reach_m = max(each.equipment.reach_m for each in self._inputs.specs)
         for chunk in chunks(len(places) if np.isfinite(reach_m) else 0, _PLACES_AT_ONCE):
             rows[chunk] &= pack(cdist(places.xyz[chunk, :2], self.receivers.xyz[:, :2]) <= reach_m)
+        for chunk in chunks(len(places) if self.receivers.positions else 0, _PLACES_AT_ONCE):
+            rows[chunk] = pack(over_groups(self.receivers, unpack(rows[chunk], len(self.receivers))))
         return rows
 
     def screen(self, place: Nodes) -> Screened:
         """Screen every kind of station on one place. Of azimuths that serve alike, the best aimed stays."""
-        paths, found = self._tracer and self._tracer.paths(place.xyz[0]), []
+        paths, found = self._tracer.paths(place.xyz[0]) if self._tracer else None, []
         for kind, spec in enumerate(self._inputs.specs):
             azimuth_deg, rows = self._rows(place, spec, paths)
             kept = np.sort(np.unique(rows, axis=0, return_index=True)[1]) if spec.is_sector else slice(None)
@@ -108,12 +116,12 @@ class Screener:
         station = place.with_values(azimuth_deg=np.nan)
         sender = Transmitters(station, [_isotropic(equipment)], settings, inputs.plugins)
         (signal,) = find_signals(sender, inputs.area.scene, self.receivers, paths)
-        snr = ServiceRule.of(signal, settings.service, settings.uplink).direct_snr
+        rule = ServiceRule.of(signal, settings.service, settings.uplink)
         azimuth_deg = azimuths_of(inputs, spec, place.azimuth_deg[0])
         gain = pattern_gains(signal, equipment, azimuth_deg)
-        spread_db = spreads_db(signal.radio.model, signal.in_sight, signal.adjustment)[0]
-        is_served = serves(snr * gain, signal.in_sight, spread_db, settings.service)
-        is_served &= np.hypot(*(self.receivers.xyz - signal.station)[:, :2].T) <= equipment.reach_m
+        is_near = np.hypot(*(self.receivers.xyz - signal.station)[:, :2].T) <= equipment.reach_m
+        is_served = over_groups(self.receivers, rule.holds(rule.direct_strength * gain))
+        is_served &= over_groups(self.receivers, is_near)
         order = np.argsort(-(gain * is_served * self.weights).sum(axis=1), kind="stable")
         return azimuth_deg[order], pack(is_served[order])
 

@@ -25,7 +25,13 @@ from risgeo.pipeline.design.candidates import (
     pinned_places,
 )
 from risgeo.pipeline.design.inputs import DesignInputs
-from risgeo.pipeline.design.screening import Screened, Screener, azimuths_of, for_each_station, sample_demand
+from risgeo.pipeline.design.screening import (
+    Screened,
+    Screener,
+    azimuths_of,
+    for_each_station,
+    sample_receivers,
+)
 from risgeo.pipeline.equipment import Equipment
 from risgeo.pipeline.signals import Transmitters, find_signals, reflectors_of
 from risgeo.support.arrays import Bits, Bools, Floats, Ints, pack, union, unpack
@@ -104,7 +110,7 @@ def trace_candidates(
     starts, effort = list[tuple[int, ...]](), inputs.settings.siting.station_effort
     if is_wanted and len(places) and left.any():
         if effort == "all" or n_candidates <= _FEW * effort:
-            is_kept = _is_tolerant(inputs, places, *sample_demand(left))
+            is_kept = _is_tolerant(inputs, places, *sample_receivers(inputs.area.receivers, left))
             tracer.add(_every_station(inputs, places[is_kept]))
         elif budget is None:
             starts = _for_need(tracer, places, left, missing, effort)

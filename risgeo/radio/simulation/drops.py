@@ -11,7 +11,7 @@ from risgeo.support.arrays import Floats, Ints
 
 SEARCH, CONFIRM, REPORT, POOL, THROUGHPUT = range(5)
 """Independent random streams of one seed."""
-FADING, PILOT_NOISE, SHADOWING = range(3)
+FADING, PILOT_NOISE, SHADOWING, ENTRY = range(4)
 """Independent random streams of one drop."""
 _MOST_OF_FEW = 20  # users: a mean under 1 never gives as many
 
@@ -45,7 +45,7 @@ def independent_drops(demand: Receivers, users: Users, count: int, seed: tuple[i
     """Return drops that are independent of each other, as a confidence interval needs."""
     rng = np.random.default_rng(seed)
     sizes = user_counts(users).rvs(count, random_state=rng)
-    return _deal(rng.choice(len(demand.people), sizes.sum(), p=demand.shares), sizes, seed)
+    return _deal(rng.choice(len(demand.people), sizes.sum(), p=_chances(demand)), sizes, seed)
 
 
 def busy_drops(demand: Receivers, users: Users, count: int, seed: tuple[int, ...]) -> list[Drop]:
@@ -53,7 +53,7 @@ def busy_drops(demand: Receivers, users: Users, count: int, seed: tuple[int, ...
     rng, possible = np.random.default_rng(seed), np.arange(1, _MOST_OF_FEW)
     chances = user_counts(users).pmf(possible)
     sizes = rng.choice(possible, count, p=chances / chances.sum())
-    return _deal(rng.choice(len(demand.people), sizes.sum(), p=demand.shares), sizes, seed)
+    return _deal(rng.choice(len(demand.people), sizes.sum(), p=_chances(demand)), sizes, seed)
 
 
 def stratified_drops(demand: Receivers, users: Users, count: int, seed: tuple[int, ...]) -> list[Drop]:
@@ -73,6 +73,11 @@ def spread_points(demand: Receivers, count: int, rng: np.random.Generator) -> In
     order = np.argsort(code)
     cumulative = np.cumsum(demand.people[order])
     return order[np.searchsorted(cumulative, _strata(count, rng) * cumulative[-1])]
+
+
+def _chances(demand: Receivers) -> Floats:
+    """Return each receiver's chance to hold a user. Premises without a position have no users."""
+    return demand.people / demand.people.sum()
 
 
 def _strata(count: int, rng: np.random.Generator) -> Floats:

@@ -8,7 +8,6 @@ import numpy as np
 from scipy.special import i0e, i1e
 
 from risgeo.coverage.devices import DeviceSpec
-from risgeo.coverage.margins import spreads_db
 from risgeo.coverage.signal import Signal
 from risgeo.model.nodes import NO_NODES, Nodes
 from risgeo.radio.beamforming.groups import BeamChannels
@@ -31,7 +30,7 @@ class DropUsers:
         """Draw the fading. `normal` (2, K) may give the shadowing of both kinds of path, in spreads."""
         radio, links = signal.radio, signal.links(NO_NODES, points)
         fading = model.direct_fading(links, rng)
-        spread_db, by_panels_db = spreads_db(radio.model, links.direct_clear, links.adjustment)
+        spread_db, by_panels_db = (each[points] for each in signal.spreads_db)
         own, by_panels = (rng.standard_normal((2, len(points))) if normal is None else normal) * radio.fading
         power = signal.direct_snr[points] / radio.n_antennas * 10 ** (own * spread_db / 10)
         return cls(points, np.sqrt(power)[:, None] * fading, 10 ** (by_panels * by_panels_db / 10))
@@ -39,8 +38,12 @@ class DropUsers:
     def among(self, users: Bools) -> Self:
         return type(self)(self.points[users], self.direct[users], self.shadowing[users])
 
-    def beam_channels(self, signal: Signal, model: StreetModel, panels: Nodes) -> BeamChannels:
-        radio, links = signal.radio, signal.links(panels, self.points)
+    def beam_channels(
+        self, signal: Signal, model: StreetModel, panels: Nodes, aim: Ints | None = None
+    ) -> BeamChannels:
+        """Return the channels. A terminal hears only the device that is its `aim`, or at -1 the station."""
+        clear = None if aim is None else np.arange(len(panels))[:, None] == aim
+        radio, links = signal.radio, signal.links(panels, self.points, clear)
         _, snr, amplified = signal.terms(panels, self.points, links.access_clear)
         figures = np.array([_aperture(spec) for spec in signal.specs])[panels.device]
         shape, pitch, kept = figures[:, :2], figures[:, 2:3], figures[:, 3:]
@@ -49,7 +52,7 @@ class DropUsers:
         steps = np.stack([z, x * np.cos(turn) - y * np.sin(turn)], -1) * (pitch / distance_m)[..., None]
         peak = np.sqrt(snr * kept * self.shadowing / radio.n_antennas)
         return BeamChannels(
-            self.direct,
+            self.direct if aim is None else self.direct * (aim < 0)[:, None],
             model.leaving(links, panels.xyz - links.station),
             peak * np.exp(-2j * np.pi * distance_m / radio.wavelength_m),
             np.ascontiguousarray(np.broadcast_to(amplified, snr.shape) * self.shadowing),

@@ -8,11 +8,12 @@ import numpy as np
 
 from risgeo.coverage.attachment import attach
 from risgeo.coverage.service import ServiceRule
+from risgeo.coverage.signal import Signal
 from risgeo.model.nodes import Nodes
 from risgeo.model.options import BestServer
 from risgeo.model.receivers import Receivers
 from risgeo.radio.scheduling import fair_rates, shannon_rates
-from risgeo.radio.simulation.drops import FADING, SHADOWING, Drop
+from risgeo.radio.simulation.drops import ENTRY, FADING, SHADOWING, Drop
 from risgeo.radio.simulation.focusing import DropUsers
 from risgeo.radio.simulation.system import RadioSystem
 from risgeo.radio.street_model import StreetModel
@@ -33,6 +34,7 @@ class _Batch:
     points: Ints  # (K,): the receiver that each stands on
     bounds: Ints  # drop d has the users from `bounds[d]` to the next
     station: Ints  # (K,): whose user each is
+    aim: Ints | None  # (K,): the device of that station at which a terminal is aimed, or -1
     known: Known
     layers: int | None
 
@@ -79,9 +81,11 @@ class Simulator:
         """
         points = np.concatenate([drop.points for drop in drops])
         bounds, station = np.cumsum([0, *(len(drop.points) for drop in drops)]), self.best.station[points]
-        if len(self.rules) > 1:
-            station = attach(self.rules, self.best, panels, points).station
-        batch = _Batch(drops, points, bounds, station, {} if known is None else known, layers)
+        aim = None
+        if len(self.rules) > 1 or self.demand.positions:
+            station, _, points, device = attach(self.rules, self.best, panels, points)
+            aim = device if self.rules[0].signal.radio.user_gain_db > 0 and self.demand.positions else None
+        batch = _Batch(drops, points, bounds, station, aim, {} if known is None else known, layers)
         rates = np.zeros(len(points))  # a user who is out of every station's reach gets nothing
         for number in np.unique(station).tolist():
             system = self.systems[number]
@@ -97,7 +101,8 @@ class Simulator:
         possible, faded = self._faded(number, model, batch)
         is_own = batch.station[possible] == number
         users = possible[is_own]
-        links = faded.among(is_own).beam_channels(self.rules[number].signal, model, panels)
+        aim = None if batch.aim is None else batch.aim[users]
+        links = faded.among(is_own).beam_channels(self.rules[number].signal, model, panels, aim)
         bounds, rates = np.searchsorted(users, batch.bounds), np.zeros(len(users))
 
         def run(chunk: slice) -> None:
@@ -111,9 +116,11 @@ class Simulator:
         """Return all who could be a station's users, wherever the devices are, and their fading.
 
         With several stations a user's shadowing has a stream of its own, and so stays if a station moves.
+        Where devices move users to other positions, the fading is made again from the same random numbers.
         """
         first, known = batch.drops[0], batch.known
-        if (key := (self, number, first.seed)) not in known:
+        key = self, number, first.seed
+        if key not in known or not np.array_equal(known[key][0], batch.points):
             signal, best = self.rules[number].signal, self.best
             possible = np.flatnonzero((best.station[batch.points] == number) | ~best.serves[batch.points])
             found, points = signal.among(batch.points[possible])
@@ -123,15 +130,19 @@ class Simulator:
                     known[first.seed,] = first.rng(SHADOWING).standard_normal((2, len(batch.points)))
                 shadowing = known[first.seed,][:, possible]
             rng = first.at_station(number, points).rng(FADING)
-            known[key] = possible, DropUsers.drawn(signal, model, points, rng, shadowing)
-        return known[key]
+            known[key] = batch.points, (possible, DropUsers.drawn(signal, model, points, rng, shadowing))
+        return known[key][1]
 
     def _whole(self, number: int, panels: Nodes, batch: _Batch) -> tuple[Ints, Floats]:
         """Return the same, designed element by element. A drop depends only on the panels that it uses."""
         signal, system, known = self.rules[number].signal, self.systems[number], batch.known
         users = np.flatnonzero(batch.station == number)
         found, points = signal.among(batch.points[users])
-        users, everyone, rise = users[found], signal.links(panels, points), signal.noise_rise
+        users = users[found]
+        aim = None if batch.aim is None else batch.aim[users]
+        everyone = signal.links(
+            panels, points, None if aim is None else np.arange(len(panels))[:, None] == aim
+        )
         works = system.model.gains(everyone)[1] > 0 if system.skips_idle_panels else None
         clear, poses = everyone.access_clear, np.column_stack([panels.xyz, panels.azimuth_deg])
         columns = np.split(np.arange(len(users)), np.searchsorted(users, batch.bounds[1:-1]))
@@ -141,8 +152,10 @@ class Simulator:
             used = np.arange(len(panels)) if works is None else np.flatnonzero(works[:, own].any(axis=1))
             if (key := (self, drop.seed, drop.points.tobytes(), poses[used].tobytes())) not in known:
                 links = signal.links(panels[used], drop.points, clear[used][:, own])
-                own_rise = None if rise is None else rise[drop.points]
-                known[key] = system.user_rates(links, drop, own_rise, batch.layers)
+                hears_station = None if aim is None else aim[own] < 0
+                known[key] = system.user_rates(
+                    links, drop, _losses(signal, drop), batch.layers, hears_station
+                )
             return known[key]
 
         def run(chunk: slice) -> list[Floats]:
@@ -151,6 +164,18 @@ class Simulator:
         spread = in_threads if system.gains_from_threads(len(users) / len(columns)) else map
         tasks = spread(run, chunks(len(columns), _DROPS_PER_TASK))
         return users, np.concatenate([each for task in tasks for each in task])
+
+
+def _losses(signal: Signal, drop: Drop) -> Floats | None:
+    """Return what a link model leaves out of its users' channels: interference, and the way indoors."""
+    rise = None if signal.noise_rise is None else signal.noise_rise[drop.points]
+    if signal.entry_gain is None or not (positions := signal.receivers.positions):
+        return rise
+    normal = drop.rng(ENTRY).standard_normal(len(drop.points)) * signal.radio.fading
+    loss: Floats = (
+        10 ** (normal * positions.entry_spread_db[drop.points] / 10) / signal.entry_gain[drop.points]
+    )
+    return loss if rise is None else loss * rise
 
 
 class RateCase(NamedTuple):

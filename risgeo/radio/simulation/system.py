@@ -1,6 +1,6 @@
 """One station's radio on one drop: draw, estimate, design beams, score on the truth."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from risgeo.radio.scheduling import fair_rates_by
 from risgeo.radio.simulation.drops import FADING, PILOT_NOISE, Drop
 from risgeo.radio.street_model import StreetModel
 from risgeo.scenario.radio import Radio
-from risgeo.support.arrays import Complexes, Floats
+from risgeo.support.arrays import Bools, Complexes, Floats
 
 _MANY_USERS = 16
 _MAX_CHANNEL_ENTRIES = 50_000_000  # 800 MB
@@ -64,9 +64,17 @@ class RadioSystem:
             )
 
     def user_rates(
-        self, links: Links, drop: Drop, noise_rise: Floats | None = None, layers: int | None = None
+        self,
+        links: Links,
+        drop: Drop,
+        noise_rise: Floats | None = None,
+        layers: int | None = None,
+        hears_station: Bools | None = None,
     ) -> Floats:
-        """Return the users' rates at the best sum rate, or with `layers` their fair throughputs."""
+        """Return the users' rates at the best sum rate, or with `layers` their fair throughputs.
+
+        `noise_rise` divides each user's power. Only those who `hears_station` have a direct path.
+        """
         if not (count := len(links.users)):
             return np.zeros(0)
         channel, rng = (
@@ -75,6 +83,10 @@ class RadioSystem:
         )
         if noise_rise is not None:
             channel = channel.of(np.arange(count), 1 / noise_rise)
+        if hears_station is not None:
+            known = channel.statistics
+            known = known and replace(known, direct_gain=known.direct_gain * hears_station)
+            channel = replace(channel, direct=channel.direct * hears_station[:, None], statistics=known)
         if layers is None:
             return self._rates(channel, rng)
         return fair_rates_by(

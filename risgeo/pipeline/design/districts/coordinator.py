@@ -15,6 +15,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from risgeo.coverage.candidates import Candidates
+from risgeo.coverage.groups import anchors, over_groups
 from risgeo.coverage.signal import Signal
 from risgeo.errors import InputError
 from risgeo.model.nodes import CANDIDATE, STATION_DEVICE
@@ -105,7 +106,7 @@ class _Rounds:
         """Let each district offer stations for its own ground, and choose among them all."""
         receivers = self.inputs.area.receivers
         share = max(_LEAST_OFFERED, (1 + (self.inputs.settings.target.coverage or 0)) / 2)
-        owner = self.districts.owner(receivers.xyz)
+        owner = self.districts.owner(anchors(receivers))
         for number, wave in enumerate(self.waves):
             everything = np.ones(len(self.pool.nodes), bool)
             is_open, orders = ~self.pool.problem().served(everything) & (receivers.people > 0), {}
@@ -210,9 +211,11 @@ class _Rounds:
         self, number: int, whole: OfferProblem, is_own: Bools, extra: float, round_: int
     ) -> DistrictOrder | None:
         """Ask a district for what it adds to the others, on its ground and in a halo around it."""
-        nodes, side, xyz = self.pool.nodes, side_m(self.inputs.settings), self.inputs.area.receivers.xyz
+        nodes, side, receivers = self.pool.nodes, side_m(self.inputs.settings), self.inputs.area.receivers
         around = self.chosen & (whole.is_fixed | ~is_own)
-        in_view = is_inside(widened(self.districts.cores[number], _HALO * side), xyz)
+        in_view = over_groups(
+            receivers, is_inside(widened(self.districts.cores[number], _HALO * side), receivers.xyz)
+        )
         wanted = np.flatnonzero(in_view & ~whole.served(around) & (whole.weights > 0))
         has_devices = self.inputs.has_devices
         pins = self._pins(number, of_stations=False) if has_devices and not round_ else ()

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from risgeo.coverage.groups import over_groups
 from risgeo.errors import InputError
 from risgeo.inputs.crs import WGS84, transformer
 from risgeo.model.area import Provenance
@@ -98,7 +99,7 @@ class DistrictDispatcher:
         sources = shapely.GeometryCollection([ground, *shapely.points(np.vstack(ends))])
         reach_m = max(each.reach_m for each in (*equipment, *(spec.equipment for spec in inputs.specs)))
         window = widened(sources, reach_m + _BEYOND_M)
-        near = np.flatnonzero(is_inside(window, area.receivers.xyz))
+        near = np.flatnonzero(over_groups(area.receivers, is_inside(window, area.receivers.xyz)))
         taken = np.vstack(
             [area.taken, area.existing.xyz[:, :2], *([] if order.taken is None else [order.taken])]
         )

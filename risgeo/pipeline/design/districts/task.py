@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from risgeo.coverage.candidates import Candidates
+from risgeo.coverage.groups import sample_groups
 from risgeo.coverage.service import ServiceRule
 from risgeo.coverage.survey import spread_rows, survey
 from risgeo.errors import InputError
@@ -64,9 +65,10 @@ class DistrictTask:
 
     def _sampled(self) -> StudyArea:
         """Return the area of the search: a sample of the wanted receivers, and the scene around them."""
-        area, wanted = self.inputs.area, np.flatnonzero(self.wanted)
-        kept, people = systematic_sample(area.receivers.people[wanted], _MOST_SAMPLED)
-        receivers = replace(area.receivers.among(wanted[kept]), people=people, people_elsewhere=0.0)
+        area = self.inputs.area
+        wanted = area.receivers.among(np.flatnonzero(self.wanted))
+        kept, people = sample_groups(wanted, wanted.people, systematic_sample, _MOST_SAMPLED)
+        receivers = replace(wanted.among(kept), people=people, people_elsewhere=0.0, people_unplaced=0.0)
         given = self.inputs.station_sites or NO_NODES
         ends = shapely.multipoints(np.vstack([receivers.xyz, area.nodes.xyz, given.xyz])[:, :2])
         window = widened(shapely.GeometryCollection([area.site_area, ends]), _WALLS_AROUND_M)
