@@ -13,13 +13,13 @@ from risgeo.scenario.devices import Costs, Device
 from risgeo.scenario.files import absolute_path, read_scenario
 
 EXAMPLE = "example"
-_MILLIMETRE_HZ = 10e9
+MILLIMETRE_HZ = 10e9
 _MOST = 40
 
 
 def example_file(frequency_hz: float) -> Path:
     """Return the bundled catalogue for a frequency: millimetre wave or mid-band."""
-    name = "catalogue.toml" if frequency_hz >= _MILLIMETRE_HZ else "catalogue_midband.toml"
+    name = "catalogue.toml" if frequency_hz >= MILLIMETRE_HZ else "catalogue_midband.toml"
     return Path(__file__).with_name(name)
 
 

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
+from risgeo.scenario.catalogue import MILLIMETRE_HZ
+
 _MIDBAND: dict[str, Any] = {
     "radio.frequency_hz": 3.5e9,
     "radio.power_dbm": 33.0,
@@ -52,7 +54,6 @@ PRESETS: dict[str, dict[str, Any]] = {
     },
 }
 
-_MILLIMETRE_FROM_HZ = 10e9
 _TERMINALS = {  # by whether the band is one of millimetre waves; the gains are assumed
     True: {"radio.user_gain_db": 20.0, "uplink.eirp_dbm": 45.0},  # TS 38.101-2's class 1 has 40 to 55 dBm
     False: {"radio.user_gain_db": 12.0, "uplink.eirp_dbm": 35.0},  # a handset's 23 dBm into that antenna
@@ -65,5 +66,5 @@ def terminal_defaults(values: Mapping[str, Any]) -> dict[str, Any]:
         return {}
     is_millimetre = True
     with suppress(KeyError, TypeError, ValueError):  # a bad value is left to the validation
-        is_millimetre = float(values["radio.frequency_hz"]) >= _MILLIMETRE_FROM_HZ
+        is_millimetre = float(values["radio.frequency_hz"]) >= MILLIMETRE_HZ
     return _TERMINALS[is_millimetre] | {"uplink.required": values.get("service.rule") != "sight"}

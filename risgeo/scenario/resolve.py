@@ -45,12 +45,6 @@ KEYS = tuple(
 _FLAGS = {each.key: flag(name) for name, each in OPTIONS.items()}
 _GOAL_KEYS = [f"target.{goal}" for goal in GOALS]
 _POSITION_KEYS = {"station.lon", "station.lat", "station.place"}
-_OF_TERMINALS = (
-    "preset",
-    "receivers.kind",
-    "radio.frequency_hz",
-    "service.rule",
-)  # what chooses their defaults
 _TERMINAL_KEYS = terminal_defaults({"receivers.kind": "roof"}).keys()
 _log = logging.getLogger("risgeo")
 _THINNED_TRIALS = 20
@@ -85,9 +79,8 @@ def resolve(scenario: Path | None, overrides: Mapping[str, Any]) -> Settings:
         values.pop("users.from_density", None)
     if given.keys() & {"receivers.kind", "preset"} and values.keys() & _TERMINAL_KEYS:
         # A saved scenario spells out its handset or its terminal, which must not undo another choice.
-        unset = flatten(
-            _validate(_with_preset({key: values[key] for key in _OF_TERMINALS if key in values})).model_dump()
-        )
+        others = {key: value for key, value in values.items() if key not in _TERMINAL_KEYS}
+        unset = flatten(Settings().model_dump()) | _with_preset(others)
         values = {
             key: value for key, value in values.items() if key not in _TERMINAL_KEYS or unset[key] != value
         }

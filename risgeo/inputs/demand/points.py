@@ -27,7 +27,7 @@ def settled_points(
     """Return the listed points, each with its status and the receiver that stands for it, or -1."""
     table = pandas.concat(tables, ignore_index=True)
     xy = coordinates(table)
-    is_placed = np.isfinite(xy).all(axis=1)
+    is_placed = np.isfinite(xy[:, 0]) & np.isfinite(xy[:, 1])
     square = np.where(is_placed, ground.grid.square_at(np.where(is_placed[:, None], xy, 0)), -1)
     in_cell, own, nearest = ground.homes(square)
     in_cell &= (square >= 0) & (shapely.intersects_xy(ground.cell, *xy.T) | ground.in_cell[square])

@@ -12,7 +12,17 @@ from risgeo.inputs.tables import columns
 from risgeo.scenario.settings import ReceiverSettings
 from risgeo.support.arrays import Bools, Floats, Ints
 
-_FLOOR = ("floor", "storey", "story", "level", "floor_number", "floor_no", "addr:floor", "etage", "étage")
+_FLOOR: tuple[str, ...] = (
+    "floor",
+    "storey",
+    "story",
+    "level",
+    "floor_number",
+    "floor_no",
+    "addr:floor",
+    "etage",
+    "étage",
+)
 _FLOOR += ("stockwerk", "geschoss", "kerros", "planta", "piano", "verdieping", "våning")
 _FLOOR_COUNT = ("floors", "storeys", "stories", "levels", "num_floors", "building:levels")
 _HEIGHT = ("height_m", "height", "height_ft", "hauteur", "höhe", "hoehe", "altura", "altezza", "korkeus")
