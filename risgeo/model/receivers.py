@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from risgeo.errors import InputError
 from risgeo.geometry.grid import Grid
-from risgeo.support.arrays import Floats, Ints
+from risgeo.support.arrays import Bools, Floats, Ints
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -80,6 +80,11 @@ class Receivers:
 
     def __len__(self) -> int:
         return len(self.xyz)
+
+    @property
+    def at_wall(self) -> Bools | None:
+        """Which receivers stand where a signal enters a building, (n_receivers,); None without positions."""
+        return None if self.positions is None else self.positions.kind == INDOOR
 
     def among(self, points: Ints) -> Self:
         """Return some of the receivers, in ascending order. Their shares stay those of the whole area."""

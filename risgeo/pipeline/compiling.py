@@ -36,7 +36,7 @@ def compile_sight() -> None:
 
 
 def compile_tracer() -> None:
-    trace(_block(), _STATION, _TARGETS, 28e9, Propagation(), Antenna(), np.ones(1, bool))
+    trace(_block(), _STATION, _TARGETS, 28e9, Propagation(), Antenna())
 
 
 def compile_siting() -> None:

@@ -97,7 +97,7 @@ def model_notes(settings: Settings) -> list[str]:
     if radio.model == "paper":
         return []
     notes = law_notes(radio.model, radio.frequency_hz, settings.station.height_m, settings.users.height_m)
-    if settings.propagation != type(settings.propagation)():
+    if settings.propagation != type(settings.propagation)(clutter_fades=settings.propagation.clutter_fades):
         notes.append(
             f"The settings of propagation have no effect on {radio.model}. Use --set radio.model=traced."
         )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from risgeo.coverage.devices import DeviceSpec
 from risgeo.errors import InputError
 from risgeo.pipeline.equipment import Equipment
+from risgeo.propagation.terminal import Terminal
 from risgeo.radio.beamforming.api import Beamformer, named_beamformer
 from risgeo.radio.channel import Estimator, LinkModel
 from risgeo.radio.estimation import ImperfectCsi
@@ -56,6 +57,13 @@ class Plugins:
         """Return whether ray tracing decides the direct path."""
         return settings.radio.model == "traced" and self.link_model is None
 
+    def terminal(self, settings: Settings) -> Terminal | None:
+        """Return the receivers' directional antenna, which only premises have, under a built-in model."""
+        radio = settings.radio
+        if settings.receivers.are_premises and radio.directional and self.link_model is None:
+            return Terminal.of(radio.user_gain_db, radio.terminal_beamwidth_deg)
+        return None
+
     def model(self, settings: Settings, equipment: Equipment) -> LinkModel:
         radio = equipment.radio(settings.radio)
         if self.link_model is not None:
@@ -65,11 +73,10 @@ class Plugins:
                 radio.frequency_hz, radio.n_antennas, radio.n_elements, radio.rician_db, radio.flat
             )
         if radio.model == "traced":
-            return TracedModel(
-                radio, antenna=equipment.antenna, clutter_db_per_m=settings.propagation.clutter_db_per_m
-            )
+            return TracedModel(radio, antenna=equipment.antenna, propagation=settings.propagation)
         is_plain = not (equipment.pattern or equipment.tilt_deg)  # then only a sector's azimuth counts
-        return StreetModel(radio, equipment.beamwidth_deg, None if is_plain else equipment.antenna)
+        antenna = None if is_plain else equipment.antenna
+        return StreetModel(radio, equipment.beamwidth_deg, antenna, self.terminal(settings))
 
     def mixed(
         self, settings: Settings, equipment: Equipment, specs: tuple[DeviceSpec, ...]

@@ -14,7 +14,7 @@ from risgeo.geometry.sight.lines import sight_matrix
 from risgeo.model.nodes import Nodes
 from risgeo.model.receivers import Receivers
 from risgeo.model.scene import Scene
-from risgeo.pipeline.calibration.features import features_of
+from risgeo.pipeline.calibration.features import adjustment_of
 from risgeo.pipeline.equipment import Equipment
 from risgeo.pipeline.plugins import Plugins
 from risgeo.propagation.links import Links
@@ -22,7 +22,7 @@ from risgeo.propagation.paths import Paths
 from risgeo.propagation.radio_map import RadioMap
 from risgeo.propagation.raytracer.trace import trace
 from risgeo.scenario.settings import Settings
-from risgeo.support.arrays import Floats
+from risgeo.support.arrays import Bools, Floats
 
 
 @dataclass(frozen=True)
@@ -45,20 +45,30 @@ def radio_map(
     points: Floats,
     reflectors: Obstacles | None = None,
     traced: Paths | None = None,
+    at_wall: Bools | None = None,
 ) -> RadioMap:
     """Return the radio map to (n, 3) points. Coverage, interference and calibration all start here.
 
     `obstacles` decide the line of sight. Rays are traced among `reflectors`, by default the same, unless
-    the paths of a lone station are given as `traced`.
+    the paths of a lone station are given as `traced`. The points marked `at_wall` are where a signal enters.
     """
     stations, settings, plugins = transmitters.stations, transmitters.settings, transmitters.plugins
     in_sight, every = sight_matrix(obstacles, stations.xyz, points), []
-    frequency_hz, is_cluttered = settings.radio.frequency_hz, np.ones(len(points), bool)
+    frequency_hz, terminal = settings.radio.frequency_hz, plugins.terminal(settings)
     for number, equipment in enumerate(transmitters.equipment):
         xyz, azimuth_deg, paths = stations.xyz[number], stations.sector_azimuth_deg(number), traced
         if traced is None and plugins.traces(settings):
             among, antenna = reflectors or obstacles, equipment.antenna(azimuth_deg)
-            paths = trace(among, xyz, points, frequency_hz, settings.propagation, antenna, is_cluttered)
+            paths = trace(
+                among,
+                xyz,
+                points,
+                frequency_hz,
+                settings.propagation,
+                antenna,
+                terminal=terminal,
+                at_wall=at_wall,
+            )
         links = Links(
             station=xyz,
             panels=points[:0],
@@ -72,7 +82,7 @@ def radio_map(
             crowns=obstacles.crowns,
         )
         if fit := equipment.calibration:
-            links = replace(links, adjustment=fit.adjustment(features_of(links, equipment, settings)))
+            links = replace(links, adjustment=adjustment_of(fit, links, equipment, settings))
         every.append(links)
     return RadioMap(
         tuple(every), tuple(plugins.model(settings, each).gains for each in transmitters.equipment)
@@ -97,7 +107,9 @@ def find_signals(
     for number, equipment in enumerate(transmitters.equipment):
         away_m = np.hypot(*(receivers.xyz - transmitters.stations.xyz[number])[:, :2].T)
         near = receivers.among(reached := np.flatnonzero(over_groups(receivers, away_m <= equipment.reach_m)))
-        found = radio_map(transmitters.only(number), scene.obstacles, near.xyz, reflectors, traced)
+        found = radio_map(
+            transmitters.only(number), scene.obstacles, near.xyz, reflectors, traced, near.at_wall
+        )
         radio = equipment.radio(settings.radio)
         specs = specs_of(radio, settings.devices)
         mixed = plugins.mixed(settings, equipment, specs)

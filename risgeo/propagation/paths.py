@@ -7,17 +7,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from risgeo.propagation.kinds import NONE
-from risgeo.support.arrays import Bools, Floats, Ints
+from risgeo.support.arrays import Bools, Floats, Ints, Records
 
 N_PATHS = 4
+N_ARRIVALS = 8
 _LEAST_GAIN = 1e-37  # about the least that a float32 holds
+
+ARRIVAL_FIELDS = np.dtype(
+    [("isotropic", "f4"), *((name, "f2", N_ARRIVALS) for name in ("share", "azimuth", "rise"))]
+)
+"""The gain without a terminal's pattern, and the directions that most of it comes from, the aim first."""
 
 
 @dataclass(frozen=True)
 class Paths:
     """The total gain at each target, and its strongest paths: (n, N_PATHS), the strongest first.
 
-    Gains include the antenna's pattern, but not its peak. Floats are short: a network keeps every station's.
+    Gains include the antennas' patterns, but not their peaks. Floats are short: a network keeps them all.
     """
 
     gain: NDArray[np.float32]  # (n,): of all paths, summed in power
@@ -25,6 +31,7 @@ class Paths:
     azimuth: NDArray[np.float16]  # at the station, in radians clockwise from the y axis
     rise: NDArray[np.float16]  # at the station: the sine of the elevation
     kind: NDArray[np.uint8]  # (n,): of the strongest
+    arrivals: Records | None = None  # (n,): only for directional terminals
 
     @classmethod
     def none(cls, count: int) -> Self:
@@ -48,16 +55,25 @@ class Paths:
     def among(self, places: Bools) -> Self:
         """Spread these rows over the true entries of `places`, with no path at the others."""
         spread = self.none(len(places))
+        if self.arrivals is not None:
+            spread = replace(spread, arrivals=np.zeros(len(places), ARRIVAL_FIELDS))
         for whole, column in zip(spread.columns(), self.columns(), strict=True):
             whole[places] = column
         return spread
 
     def columns(self) -> tuple[NDArray[Any], ...]:
-        return self.gain, self.share, self.azimuth, self.rise, self.kind
+        always = self.gain, self.share, self.azimuth, self.rise, self.kind
+        return always if self.arrivals is None else (*always, self.arrivals)
+
+    def isotropic(self) -> Self:
+        """Return the paths as they are received without a terminal's pattern."""
+        return (
+            self if self.arrivals is None else replace(self, gain=self.arrivals["isotropic"], arrivals=None)
+        )
 
     def without_directions(self) -> Self:
-        """Return a copy with zeros for the single paths, which then take no room in a file."""
-        return replace(self.none(len(self.gain)), gain=self.gain, kind=self.kind)
+        """Return a copy with zeros for the paths' departures, which then take no room in a file."""
+        return replace(self.none(len(self.gain)), gain=self.gain, kind=self.kind, arrivals=self.arrivals)
 
 
 def unit_vectors(azimuth: Floats, rise: Floats) -> Floats:

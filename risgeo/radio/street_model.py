@@ -16,6 +16,7 @@ from risgeo.coverage.panels import panel_gain
 from risgeo.propagation.antennas.patterns import Antenna
 from risgeo.propagation.foliage import foliage_loss_db
 from risgeo.propagation.links import Links
+from risgeo.propagation.terminal import Terminal
 from risgeo.propagation.tr38901 import sector_loss_db, urban_loss_db
 from risgeo.radio.apertures import planar_steering
 from risgeo.radio.channel import Channel, Statistics, complex_normal, specular_share
@@ -33,6 +34,7 @@ class StreetModel:
     radio: Radio
     beamwidth_deg: float = 65.0  # if the station is a sector
     antenna: Callable[[float | None], Antenna] | None = None  # gives the 3-D pattern for an azimuth
+    terminal: Terminal | None = None  # the users' antenna; traced paths have passed it already
 
     def path_gains(self, links: Links) -> tuple[Floats, Floats]:
         """Return median gains from one antenna: direct (K,), and by each panel with ideal phases (J, K)."""
@@ -76,7 +78,7 @@ class StreetModel:
         if links.crowns.has_any:
             depth_m = links.crowns.depths_m(links.panels, links.users, gain > 0)
             gain[depth_m > 0] *= 10 ** (foliage_loss_db(depth_m[depth_m > 0], self.radio.frequency_hz) / -10)
-        gain = self._past_clutter(gain, access_m)
+        gain = self._past_clutter(links, gain, access_m)
         return links.adjustment.by_panels(gain, access_m) if links.adjustment else gain
 
     def gains(self, links: Links) -> tuple[Floats, Floats]:
@@ -121,14 +123,15 @@ class StreetModel:
             radio.model, ground_m, station_m, user_m, radio.frequency_hz, links.direct_clear
         )
         loss_db = loss_db + self._trees_db(links, links.users)
-        return 10 ** ((self._antennas_db(links, links.users) - loss_db) / 10)
+        gain = 10 ** ((self._antennas_db(links, links.users) - loss_db) / 10)
+        return gain * self.terminal.share_of(links) if self.terminal else gain
 
     def _trees_db(self, links: Links, targets: Floats) -> Floats:
         """Return the foliage loss on the straight line from the station to each target."""
         depth_m = links.crowns.depths_m(targets, links.station[None])[:, 0]
         return foliage_loss_db(depth_m, self.radio.frequency_hz)
 
-    def _past_clutter(self, reflected: Floats, access_m: Floats) -> Floats:
+    def _past_clutter(self, links: Links, reflected: Floats, access_m: Floats) -> Floats:
         return reflected
 
     def direct_fading(self, links: Links, rng: np.random.Generator) -> Complexes:

@@ -4,15 +4,16 @@ Users down one street share a direction at the station, so they cannot all be se
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from risgeo.propagation.clutter import clutter_loss_db
+from risgeo.propagation.clutter import clutter_loss_db, clutter_share
 from risgeo.propagation.links import Links
 from risgeo.propagation.paths import N_PATHS, Paths, unit_vectors
 from risgeo.radio.channel import complex_normal
 from risgeo.radio.street_model import StreetModel
+from risgeo.scenario.radio import Propagation
 from risgeo.support.arrays import Complexes, Floats
 
 _SPREAD = math.radians(5)  # assumed: of the weaker paths, about those that are kept
@@ -22,15 +23,19 @@ _SPREAD = math.radians(5)  # assumed: of the weaker paths, about those that are 
 class TracedModel(StreetModel):
     """The link model whose direct paths are ray-traced. Its links must carry their `paths`."""
 
-    clutter_db_per_m: float = 0.0
+    propagation: Propagation = field(default_factory=Propagation)
 
     def _direct_gain(self, links: Links) -> Floats:
         antennas_db = self.radio.antenna_gain_db + self.radio.user_gain_db
         return _paths(links).gain.astype(float) * 10 ** (antennas_db / 10)
 
-    def _past_clutter(self, reflected: Floats, access_m: Floats) -> Floats:
-        works = reflected > 0
-        reflected[works] *= 10 ** (clutter_loss_db(access_m[works], self.clutter_db_per_m) / -10)
+    def _past_clutter(self, links: Links, reflected: Floats, access_m: Floats) -> Floats:
+        works, options = reflected > 0, self.propagation
+        share = clutter_share(links.terrain.height_m(links.users), options.clutter_fades)
+        loss_db = clutter_loss_db(access_m[works], options.clutter_db_per_m)
+        if (share < 1).any():
+            loss_db *= np.broadcast_to(share, works.shape)[works]
+        reflected[works] *= 10 ** (loss_db / -10)
         return reflected
 
     def direct_fading(self, links: Links, rng: np.random.Generator) -> Complexes:

@@ -6,6 +6,7 @@ from typing import Any
 FORMAT_2 = {
     "buildings.merge_edges": False,
     "network.refine_split": False,
+    "propagation.clutter_fades": False,
     "sites.layout": "edges",
     "tables.exact_names": True,
     "target.min_gain_radius_m": 0.0,

@@ -31,6 +31,7 @@ class Radio(Section):
     n_antennas: int = Field(16, ge=1, le=1024)
     antenna_gain_db: float = Field(8.0, ge=-50, le=60)
     user_gain_db: float = Field(0.0, ge=-50, le=60)
+    terminal_beamwidth_deg: float | None = Field(None, ge=1, le=360)  # by default, from `user_gain_db`
     noise_figure_db: float = Field(9.0, ge=0, le=50)
     noise_dbm: float | None = Field(None, ge=-200, le=0)
     n_elements: int = Field(64 * 64, ge=1, le=65536)
@@ -101,6 +102,7 @@ class Propagation(Section):
     diffraction: bool = True
     scattering: float = Field(0.4, ge=0, le=1)
     clutter_db_per_m: float = Field(0.06, ge=0, le=10)
+    clutter_fades: bool = True  # with the receiver's height
     material: Literal["concrete", "brick", "plasterboard", "wood", "glass", "marble", "metal"] = "concrete"
 
 

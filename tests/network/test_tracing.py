@@ -16,7 +16,9 @@ from tests import city, town
 def traced(monkeypatch):
     """The position of each station, as often as it is traced."""
     calls, trace = [], signals.trace
-    monkeypatch.setattr(signals, "trace", lambda *given: calls.append(tuple(given[1])) or trace(*given))
+    monkeypatch.setattr(
+        signals, "trace", lambda *given, **named: calls.append(tuple(given[1])) or trace(*given, **named)
+    )
     return calls
 
 

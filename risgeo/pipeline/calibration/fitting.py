@@ -18,7 +18,7 @@ from risgeo.inputs.drive_tests.choice import of_station, placed
 from risgeo.inputs.drive_tests.reading import DriveTest, read_drive_test
 from risgeo.inputs.reader import Surroundings, read_surroundings
 from risgeo.pipeline.calibration import fit_warnings
-from risgeo.pipeline.calibration.features import features_of
+from risgeo.pipeline.calibration.features import features_of, with_handset
 from risgeo.pipeline.equipment import Equipment
 from risgeo.pipeline.plugins import Plugins
 from risgeo.pipeline.signals import Transmitters, radio_map
@@ -90,6 +90,7 @@ def fit_station(
     test: DriveTest, rows: DataFrame, around: Surroundings, equipment: Equipment, settings: Settings
 ) -> Fitted:
     """Fit a station to its own `rows` of the drive test, as far as they lie in its cell."""
+    settings = with_handset(settings)
     xy, height_m = placed(rows, around.crs), settings.users.height_m
     is_near = shapely.contains_xy(around.area, *xy.T)
     rows, xy = rows[is_near], xy[is_near]

@@ -88,7 +88,13 @@ class Screener:
         if inputs.plugins.traces(settings):
             reflectors = reflectors_of(area.scene, settings.radio.flat)
             self._tracer = ScreeningTracer(
-                reflectors, places.xyz, self.receivers.xyz, settings.radio.frequency_hz, settings.propagation
+                reflectors,
+                places.xyz,
+                self.receivers.xyz,
+                settings.radio.frequency_hz,
+                settings.propagation,
+                inputs.plugins.terminal(settings),
+                self.receivers.at_wall,
             )
 
     def sight(self, places: Nodes) -> Bits:

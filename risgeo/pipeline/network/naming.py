@@ -12,6 +12,7 @@ import pandas
 import shapely
 from pydantic import BaseModel
 
+from risgeo.propagation.clutter import STREET_LEVEL_M
 from risgeo.scenario.migration import FORMAT_1, FORMAT_2
 from risgeo.scenario.presets import PRESETS
 from risgeo.scenario.resolve import changed, flatten
@@ -33,6 +34,7 @@ _OF_TRACES = (
     "service",
     "uplink",
     "users.height_m",
+    "receivers.kind",
     "rates.enabled",
 )
 
@@ -93,6 +95,8 @@ def _chosen(settings: Settings) -> dict[str, Any]:
     preset = {key: value for key, value in PRESETS[settings.preset].items() if key.startswith("uplink.")}
     earlier = FORMAT_1 | preset
     values |= flatten({key: attrgetter(key)(settings) for key in earlier})
+    if settings.receivers.kind == "outdoor" and settings.users.height_m <= STREET_LEVEL_M:
+        del values["propagation.clutter_fades"]  # it has no effect there
     return {
         key: value
         for key, value in values.items()

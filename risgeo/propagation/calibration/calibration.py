@@ -17,6 +17,7 @@ from risgeo.propagation.calibration.kriging import Field
 from risgeo.propagation.calibration.law import TERMS, CalibrationFeatures, Law
 from risgeo.propagation.calibration.summary import CalibrationSummary
 from risgeo.scenario.settings import FORMAT
+from risgeo.support.arrays import Floats
 
 FILE = "calibration.json"
 _ADVICE = "Give --calibration a folder that risgeo calibrate wrote."
@@ -44,9 +45,13 @@ class CalibratedModel:
         """Return the calibration with some of its `fields` set."""
         return replace(self, fields=self.fields | fields)
 
-    def adjustment(self, features: CalibrationFeatures) -> Adjustment:
-        """Return the corrections and the shadowing for the points that `features` describes."""
+    def adjustment(self, features: CalibrationFeatures, in_street: Floats | float = 1.0) -> Adjustment:
+        """Return the corrections and the shadowing for the points that `features` describes.
+
+        The kriged field counts for the share `in_street` at each.
+        """
         rest_db, explained = self.field.at(features.xy) if self.field else (0.0, 0.0)
+        rest_db, explained = rest_db * in_street, explained * in_street
         spread_db = np.where(features.in_sight, *self.law.spread_db) * np.sqrt(1 - np.clip(explained, 0, 1))
         return Adjustment(
             self.law.correction_db(features) + rest_db, spread_db, self.law.panel_db(), self.law.spread_db[0]

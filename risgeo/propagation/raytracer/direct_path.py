@@ -50,18 +50,20 @@ def direct_paths(
     wavelength_m: float,
     diffraction: bool,
 ) -> Floats:
-    """Return the direct path and the ground reflection to each target, (n_targets, 5).
+    """Return the direct path and the ground reflection to each target, (n_targets, 6).
 
-    Columns: the direct gain over free space, its elevation's sine, the reflection's gain, two foliage depths.
+    Columns: the direct gain over free space, its elevation's sine, the reflection's gain, two foliage depths,
+    and the sine of the elevation from which the direct path arrives.
     """
     fresnel_wavelength_m = wavelength_m if diffraction else 1e-18  # Fresnel zones then have no width
     most = np.diff(sectors.first).max() + 3
-    paths = np.zeros((len(targets), 5))
+    paths = np.zeros((len(targets), 6))
     edges, string = np.empty(most, _EDGE_FIELDS), np.empty(most, _EDGE_FIELDS)
     for n, target in enumerate(targets):
         run_m = math.sqrt(target.x**2 + target.y**2)
         count, hill_m, top_m = _crossed(walls, sectors, target, run_m, edges), 0.0, 0.0
         paths[n, 0], paths[n, 1] = target.in_sight, math.sin(math.atan2(target.z - station.z, run_m))
+        paths[n, 5] = -paths[n, 1]
         paths[n, 2] = _ground_reflection(walls, edges, count, station, target, run_m, fresnel_wavelength_m)
         if crowns.has_any:
             paths[n, 4] = _bounce_depth_m(crowns, station, target) if paths[n, 2] else 0.0
@@ -83,6 +85,8 @@ def direct_paths(
         if diffraction:
             if length > 2:
                 paths[n, 1] = math.sin(math.atan2(string[1].top_m - station.z, string[1].at_m))
+                last = string[length - 2]
+                paths[n, 5] = math.sin(math.atan2(last.top_m - target.z, run_m - last.at_m))
             kept = 1.0
             if hill_m:
                 kept = bullington_correction(_hill_v(string, length, hill_m, top_m, wavelength_m), run_m)

@@ -7,6 +7,8 @@ import numpy as np
 
 from risgeo.propagation.diffraction import CLEAR_V, fresnel_scale, knife_edge, utd_wedge
 from risgeo.propagation.kinds import CORNER, REFLECTION, SCATTER
+from risgeo.propagation.paths import N_ARRIVALS
+from risgeo.propagation.raytracer.arrivals import Arrivals, add_arrival
 from risgeo.propagation.raytracer.foliage import crossed_m
 from risgeo.propagation.raytracer.physics import Physics, interpolate, pattern_at, pattern_row
 from risgeo.support.arrays import Floats, Records
@@ -25,10 +27,12 @@ class Received(NamedTuple):
     total: Floats
     shade: Floats  # the gain of the line of sight, where a corner intrudes on its Fresnel zone
     kept: Records  # (n_targets, N_KEPT): the strongest paths, in no order
+    arrivals: Arrivals  # empty unless they are wanted
 
     @classmethod
-    def nothing(cls, count: int) -> "Received":
-        return cls(np.zeros(count), np.ones(count), np.zeros((count, N_KEPT), KEPT_FIELDS))
+    def nothing(cls, count: int, with_arrivals: bool = False) -> "Received":
+        arrivals = np.zeros((count if with_arrivals else 0, N_ARRIVALS, 3), np.float32)
+        return cls(np.zeros(count), np.ones(count), np.zeros((count, N_KEPT), KEPT_FIELDS), arrivals)
 
 
 class LegFactors(NamedTuple):
@@ -92,15 +96,17 @@ def add_path(
     per_m = 1 / length_m
     rise, gain = drop_m * per_m, leg.power * per_m * per_m
     gain *= _sloping(leg.steep * rise * rise)
-    if target.is_cluttered:
-        gain *= interpolate(physics.clutter, (fan.lead_m + length_m) * physics.clutter_per_m)
+    if target.clutter:
+        past_clutter = interpolate(physics.clutter, (fan.lead_m + length_m) * physics.clutter_per_m)
+        gain *= past_clutter if target.clutter == 1 else past_clutter**target.clutter
     if leg.crossing >= 0 or fan.trees_m:
         depth_m = fan.trees_m + crossed_m(crossings, leg.crossing, run_m, target.z - fan.z) * length_m / run_m
         gain *= interpolate(physics.foliage, depth_m * physics.foliage_per_m)
     both_m = fan.z - fan.ground_m + height_m  # both ends' heights over the ground, taken as a plane
     if fan.kind == SCATTER:  # the patch's power already includes the antenna's pattern
         gain *= max(factors.one * along_m + factors.other * left_m, 0.0) * per_m
-        gain *= is_direct + is_bounced * interpolate(physics.ground, both_m * per_m)
+        unbounced = 1.0 * is_direct
+        weight = unbounced + is_bounced * interpolate(physics.ground, both_m * per_m)
         rise = fan.launch_rise
     else:
         if fan.kind == CORNER:
@@ -113,17 +119,24 @@ def add_path(
             near = factors.one * _clear_of_face(min(fan.came, went), scale)
             far = factors.other * _clear_of_face(fan.n * math.pi - max(fan.came, went), scale)
             gain *= utd_wedge(fan.n, fan.came, went, scale, near, far) * 2 / (scale * scale)
-        weight = pattern_at(physics, factors.row, rise) * is_direct
+        weight = unbounced = pattern_at(physics, factors.row, rise) * is_direct
         if is_bounced:
             ratio = 1 / (1 + 4 * (fan.z - target.ground_m) * height_m * per_m * per_m) if is_direct else 1.0
             per_twin = per_m * math.sqrt(ratio)
             bounced = interpolate(physics.ground, both_m * per_twin)
             twin_rise = max((image_z - fan.z) * per_twin, -1.0)
             weight += ratio * bounced * pattern_at(physics, factors.row, twin_rise)
-        gain *= weight
+    gain *= weight
     received.total[n] += share * gain
     if gain > _NOTABLE * received.total[n]:
         _keep(received.kept, n, factors.key, gain, share, factors.launch, rise)
+        if len(received.arrivals):
+            x, y = leg.x - target.x, leg.y - target.y
+            per_run, own = math.sqrt(x * x + y * y) / run_m, gain * unbounced / weight
+            if is_direct:
+                add_arrival(received.arrivals, n, own, share, x, y, (fan.z - target.z) * per_run)
+            if is_bounced:
+                add_arrival(received.arrivals, n, gain - own, share, x, y, (image_z - fan.z) * per_run)
 
 
 @inline

@@ -2,20 +2,26 @@
 
 A ray stands for a wedge of its fan. A target in the wedge takes the gain of its own exact path from the
 fan's image, if its own slope is among the leg's and no wall stands between it and the ray.
+
+A target on a wall needs two more rules. A ray that meets the wall at a slant ends before it draws level
+with the targets on one side, so they take it from its end. And what the wall itself sends back is left
+out: it neither enters the building, nor reaches the front of an antenna.
 """
 
 import numpy as np
 
-from risgeo.propagation.kinds import REFLECTION
+from risgeo.propagation.kinds import REFLECTION, SCATTER
 from risgeo.propagation.raytracer.gains import Received, add_path, leg_factors
 from risgeo.propagation.raytracer.physics import Physics
 from risgeo.propagation.raytracer.targets import Strips
-from risgeo.propagation.raytracer.walls import Walls, is_cut_off
+from risgeo.propagation.raytracer.walls import Walls, crossing, is_cut_off
 from risgeo.support.arrays import Records
 from risgeo.support.native import inline, lean_kernel
 
 _BLUR_M = 1.0  # a target averages reflections over this far to each side, since some beams are thinner
 _POINT_M = 1e-6
+_MOST_PAST_M = 20.0  # a wedge that grazes a wall is followed this far past the end of its ray
+_SHORT_OF_WALL_M = 0.01
 
 
 @lean_kernel
@@ -37,6 +43,9 @@ def receive(
         near_m, far_m = _at_height(fan, leg)
         blur_m = _BLUR_M if fan.kind == REFLECTION else _POINT_M
         tangent = leg.spread / 2 * (1 + leg.spread**2 / 12)
+        end_m = far_m
+        if strips.any_on_wall and leg.wall >= 0 and far_m == leg.far_m:
+            far_m += _past_end_m(leg, walls.rows[leg.wall], far_m * tangent + blur_m)
         axis = 0 if abs(leg.ux) > abs(leg.uy) else 1
         a, b, ua, ub = (leg.x, leg.y, leg.ux, leg.uy) if axis == 0 else (leg.y, leg.x, leg.uy, leg.ux)
         side_m = far_m * tangent + blur_m
@@ -62,9 +71,11 @@ def receive(
                 along_m, left_m = da * ua + db * ub, (db * ua - da * ub) * (1 - 2 * axis)
                 if near_m <= along_m < far_m and abs(left_m) < along_m * tangent + blur_m:
                     n = strips.number[axis, k]
-                    share = _share(walls, leg, targets[n], left_m, along_m * tangent, blur_m)
-                    if share > 0:
-                        target = targets[n]
+                    target = targets[n]
+                    if along_m >= end_m and not _is_past_end(walls, fan, leg, target, along_m):
+                        continue
+                    share = _share(walls, leg, target, left_m, along_m * tangent, blur_m, along_m < end_m)
+                    if share > 0 and not (target.wall >= 0 and _is_from_own_wall(walls, fan, leg, target)):
                         add_path(
                             physics, fan, leg, factors, crossings, target, along_m, left_m, share, received, n
                         )
@@ -82,20 +93,49 @@ def _at_height(fan: Records, leg: Records) -> tuple[float, float]:
 
 
 @inline
+def _past_end_m(leg: Records, wall: Records, half_m: float) -> float:
+    """Return how much further than its ray the edge of a wedge runs, before it meets the same wall."""
+    facing, slant = leg.uy * wall.ux - leg.ux * wall.uy, leg.ux * wall.ux + leg.uy * wall.uy
+    return min(half_m * abs(slant) / max(abs(facing) - leg.spread / 2, 1e-9), _MOST_PAST_M)
+
+
+@inline
+def _is_past_end(walls: Walls, fan: Records, leg: Records, target: Records, along_m: float) -> bool:
+    """Return whether a target on a wall sees the end of a ray, at a slope that the ray's wall stops."""
+    if target.wall < 0:
+        return False
+    wall, end_m = walls.rows[leg.wall], leg.far_m - _SHORT_OF_WALL_M
+    z = fan.z + (target.z - fan.z) * (fan.before_m + end_m) / (fan.before_m + along_m)
+    dx, dy = leg.x + end_m * leg.ux - target.x, leg.y + end_m * leg.uy - target.y
+    return wall.base_m <= z <= wall.top_m and not is_cut_off(
+        walls, target.x, target.y, min(z, target.z), dx, dy
+    )
+
+
+@inline
+def _is_from_own_wall(walls: Walls, fan: Records, leg: Records, target: Records) -> bool:
+    """Return whether a reflected or scattered path comes from the wall that its target is on."""
+    steps = crossing(walls.rows[target.wall], target.x, target.y, leg.x - target.x, leg.y - target.y)[0]
+    return (leg.order > 0 or fan.kind == SCATTER) and 0 <= steps < 1.1
+
+
+@inline
 def _span(one: float, other: float, margin: float, low: float, high: float) -> tuple[float, float]:
     """Return an interval, widened by `margin`, clipped to `low` and `high`, and counted from `low`."""
     return max(min(one, other) - margin, low) - low, min(max(one, other) + margin, high) - low
 
 
 @inline
-def _share(walls: Walls, leg: Records, target: Records, left_m: float, half_m: float, blur_m: float) -> float:
-    """Return the fraction of a target's width that lies in a ray's wedge."""
+def _share(
+    walls: Walls, leg: Records, target: Records, left_m: float, half_m: float, blur_m: float, is_beside: bool
+) -> float:
+    """Return the fraction of a target's width that lies in a wedge. `is_beside` if its ray gets that far."""
     if leg.over != target.over:
         return 0.0
     blur_m, share = min(blur_m, target.room_m), 1.0 * (-half_m <= left_m < half_m)
     if blur_m > _POINT_M:
         share = (min(left_m + blur_m, half_m) - max(left_m - blur_m, -half_m)) / (2 * blur_m)
-    if share > 0 and abs(left_m) >= target.room_m:
+    if share > 0 and is_beside and abs(left_m) >= target.room_m:
         return share * (
             not is_cut_off(walls, target.x, target.y, target.z, left_m * leg.uy, -left_m * leg.ux)
         )

@@ -49,7 +49,7 @@ def routes_to(
 ) -> list[Route]:
     """Return the strongest paths from a station to a target, strongest first. Both must be outdoors."""
     physics = physics_of(frequency_hz, options, antenna)
-    run = start_run(obstacles, station, target[None], physics, options, is_cluttered=np.ones(1, bool))
+    run = start_run(obstacles, station, target[None], physics, options)
     end, strips, found = (target - station)[:2], strips_of(run.targets, np.arange(1)), dict[int, _Found]()
 
     def watch(fans: Records, legs: Records, crossings: Records) -> None:

@@ -17,8 +17,9 @@ from risgeo.propagation.raytracer.gains import Received
 from risgeo.propagation.raytracer.physics import physics_of
 from risgeo.propagation.raytracer.rays import joined
 from risgeo.propagation.raytracer.trace import Run, start_run
+from risgeo.propagation.terminal import Terminal
 from risgeo.scenario.radio import Propagation
-from risgeo.support.arrays import Floats
+from risgeo.support.arrays import Bools, Floats
 
 _AROUND_M = 100.0  # walls further from the box around the stations and targets are left out
 
@@ -26,7 +27,7 @@ _AROUND_M = 100.0  # walls further from the box around the stations and targets 
 class ScreeningTracer:
     """Traces from isotropic antennas to (n, 3) targets. Several threads may use it at once.
 
-    The (m, 3) `stations` are all that may be asked for.
+    The (m, 3) `stations` are all that may be asked for. `terminal` and `at_wall` are as for `trace`.
     """
 
     def __init__(
@@ -36,16 +37,25 @@ class ScreeningTracer:
         targets: Floats,
         frequency_hz: float,
         options: Propagation,
+        terminal: Terminal | None = None,
+        at_wall: Bools | None = None,
     ) -> None:
         self._frequency_hz, self._is_open = frequency_hz, obstacles.outside(targets)
         self._ends = ends = targets[self._is_open]
-        physics, is_cluttered = physics_of(frequency_hz, options, Antenna()), np.ones(len(ends), bool)
+        physics = physics_of(frequency_hz, options, Antenna())
         self._run = None
         if len(ends):
             low, high = ends[:, :2].min(axis=0), ends[:, :2].max(axis=0)
             beyond_m = np.maximum(low - stations[:, :2], stations[:, :2] - high).max(initial=0)
             self._run = start_run(
-                obstacles, ends[0], ends, physics, options, is_cluttered, around_m=_AROUND_M + beyond_m
+                obstacles,
+                ends[0],
+                ends,
+                physics,
+                options,
+                terminal=terminal,
+                at_wall=None if at_wall is None else at_wall[self._is_open],
+                around_m=_AROUND_M + beyond_m,
             )
 
     def paths(self, station: Floats) -> Paths:
@@ -70,5 +80,5 @@ def _moved(run: Run, station: Floats, ends: Floats) -> Run:
     )
     past_walls = replace(run.obstacles, terrain=LEVEL) if run.obstacles.terrain.is_hilly else run.obstacles
     targets["in_sight"] = sight_matrix(past_walls, station[None], ends)[0]
-    received = Received.nothing(len(ends))
+    received = Received.nothing(len(ends), with_arrivals=run.terminal is not None)
     return replace(run, station=station, walls=walls, box=run.box + shift, targets=targets, received=received)

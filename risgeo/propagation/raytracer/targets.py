@@ -13,6 +13,7 @@ from risgeo.support.native import lean_kernel
 
 _STRIP_M = 2.0
 _ROOM_M = 3.0  # as far as a ray's edge lies from its middle
+_AT_WALL_M = 0.75  # a target that may be on a wall is on the nearest within this distance
 
 TARGET_FIELDS = np.dtype(
     [
@@ -20,8 +21,9 @@ TARGET_FIELDS = np.dtype(
         ("ground_m", "f8"),  # the ground's z under it
         ("room_m", "f8"),  # no wall is nearer
         *((name, "u8") for name in ("slabs", "over")),
+        ("clutter", "f4"),  # the share of the street's clutter loss that it takes
+        ("wall", "i4"),  # the one that it is on, or -1
         ("n_below", "i4"),  # roofs and slabs, which hide the ground
-        ("is_cluttered", "?"),
         ("in_sight", "?"),
     ],
     align=True,
@@ -42,10 +44,17 @@ class Strips(NamedTuple):
     high: Floats
     per_m: float  # strips; bins are twice as many
     n_bins: int
+    any_on_wall: bool
 
 
 def targets_of(
-    walls: Walls, xyz: Floats, ground_m: Floats, overhead: Overhead, is_cluttered: Bools, in_sight: Bools
+    walls: Walls,
+    xyz: Floats,
+    ground_m: Floats,
+    overhead: Overhead,
+    clutter: Floats,
+    at_wall: Bools,
+    in_sight: Bools,
 ) -> Records:
     """Return the kernels' records for (n, 3) targets, given relative to the station's foot."""
     targets = np.zeros(len(xyz), TARGET_FIELDS)
@@ -53,8 +62,9 @@ def targets_of(
     targets["ground_m"] = ground_m
     targets["slabs"], targets["over"] = overhead.slabs, overhead.over
     targets["n_below"] = overhead.n_below
-    targets["is_cluttered"], targets["in_sight"] = is_cluttered, in_sight
+    targets["clutter"], targets["in_sight"] = clutter, in_sight
     _measure_room(walls, targets)
+    targets["wall"][~at_wall | (targets["room_m"] > _AT_WALL_M)] = -1
     return targets
 
 
@@ -76,13 +86,13 @@ def strips_of(targets: Records, numbers: Ints) -> Strips:
         np.minimum.at(edges[axis, :, 0], strip, xy[:, axis])
         np.maximum.at(edges[axis, :, 1], strip, xy[:, axis])
     sorted_xy = np.array([xy[orders[0]], xy[orders[1], ::-1]])
-    return Strips(
-        sorted_xy, numbers[np.array(orders)].astype(np.uint32), first, edges, low, high, per_m, n_bins
-    )
+    number, any_on_wall = numbers[np.array(orders)].astype(np.uint32), bool((targets["wall"] >= 0).any())
+    return Strips(sorted_xy, number, first, edges, low, high, per_m, n_bins, any_on_wall)
 
 
 @lean_kernel
 def _measure_room(walls: Walls, targets: Records) -> None:
+    """Find each target's nearest wall, and the distance to it."""
     for target in targets:
         x, y, room_m = target.x, target.y, _ROOM_M
         for row in range(row_at(walls, y - _ROOM_M), row_at(walls, y + _ROOM_M) + 1):
@@ -90,6 +100,6 @@ def _measure_room(walls: Walls, targets: Records) -> None:
             east = row * walls.n_columns + column_at(walls, x + _ROOM_M)
             for k in range(walls.first[west], walls.first[east + 1]):
                 wall = walls.rows[walls.listed[k]]
-                if wall.base_m <= target.z <= wall.top_m:
-                    room_m = min(room_m, distance_m(wall, x, y))
+                if wall.base_m <= target.z <= wall.top_m and distance_m(wall, x, y) < room_m:
+                    room_m, target.wall = distance_m(wall, x, y), walls.listed[k]
         target.room_m = room_m

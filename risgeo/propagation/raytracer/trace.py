@@ -13,9 +13,9 @@ from risgeo.geometry.sight.lines import sight_matrix
 from risgeo.geometry.terrain import LEVEL, Relief
 from risgeo.propagation import kinds
 from risgeo.propagation.antennas.patterns import Antenna
-from risgeo.propagation.clutter import clutter_loss_db
+from risgeo.propagation.clutter import clutter_loss_db, clutter_share
 from risgeo.propagation.foliage import foliage_loss_db
-from risgeo.propagation.paths import Paths
+from risgeo.propagation.paths import Paths, unit_vectors
 from risgeo.propagation.raytracer import scattering
 from risgeo.propagation.raytracer.corners import corner_fans, grazed_corners
 from risgeo.propagation.raytracer.direct_path import Transmitter, direct_paths
@@ -30,6 +30,7 @@ from risgeo.propagation.raytracer.sectors import sectors_of
 from risgeo.propagation.raytracer.targets import Strips, strips_of, targets_of
 from risgeo.propagation.raytracer.walls import Walls, walls_of
 from risgeo.propagation.raytracer.wedges import corners_of
+from risgeo.propagation.terminal import Terminal
 from risgeo.scenario.radio import Propagation
 from risgeo.support.arrays import Bools, Floats, Records
 from risgeo.support.native import chunks, in_threads, n_threads
@@ -51,17 +52,38 @@ def trace(
     frequency_hz: float,
     options: Propagation,
     antenna: Antenna,
-    is_cluttered: Bools,
+    clutter: Floats | None = None,
     *,
     has_ground: bool = True,
+    terminal: Terminal | None = None,
+    at_wall: Bools | None = None,
 ) -> Paths:
-    """Trace the paths from a (3,) station to (n, 3) targets. An end inside an obstacle has none."""
+    """Trace the paths from a (3,) station to (n, 3) targets. An end inside an obstacle has none.
+
+    `clutter` is each target's share of the street's clutter loss, by default that of its height. With a
+    `terminal`, the gains are those of its aimed antenna. Terminals and the targets marked `at_wall` are
+    on the wall that they stand close to, if there is one, and take nothing that it sends back.
+    """
     is_open = obstacles.outside(targets) & obstacles.outside(station[None])
     if not is_open.any():
         return Paths.none(len(targets))
     ends = targets[is_open]
     physics = physics_of(frequency_hz, options, antenna)
-    run = start_run(obstacles, station, ends, physics, options, is_cluttered[is_open], has_ground)
+    clutter, at_wall = (
+        None if clutter is None else clutter[is_open],
+        None if at_wall is None else at_wall[is_open],
+    )
+    run = start_run(
+        obstacles,
+        station,
+        ends,
+        physics,
+        options,
+        clutter,
+        has_ground=has_ground,
+        terminal=terminal,
+        at_wall=at_wall,
+    )
     run.launch_rays()
     return run.paths(antenna, frequency_hz, ends).among(is_open)
 
@@ -72,8 +94,11 @@ def start_run(
     ends: Floats,
     physics: Physics,
     options: Propagation,
-    is_cluttered: Bools,
+    clutter: Floats | None = None,
+    *,
     has_ground: bool = True,
+    terminal: Terminal | None = None,
+    at_wall: Bools | None = None,
     around_m: float = AROUND_M,
 ) -> "Run":
     """Index the walls and the (n, 3) targets `ends` for a trace. All targets must be outdoors."""
@@ -83,11 +108,14 @@ def start_run(
     past_walls = replace(obstacles, terrain=LEVEL) if obstacles.terrain.is_hilly else obstacles
     in_sight = sight_matrix(past_walls, station[None], ends)[0]
     overhead = overhead_of(obstacles.surfaces, ends)
-    marks = targets_of(walls, ends - foot, obstacles.terrain.at(ends), overhead, is_cluttered, in_sight)
+    if clutter is None:
+        clutter = clutter_share(obstacles.terrain.height_m(ends), options.clutter_fades)
+    if terminal or at_wall is None:
+        at_wall = np.full(len(ends), terminal is not None)
+    marks = targets_of(walls, ends - foot, obstacles.terrain.at(ends), overhead, clutter, at_wall, in_sight)
     box += (-2, -2, 2, 2)
-    return Run(
-        obstacles, station, walls, physics, options, box, marks, has_ground, Received.nothing(len(ends))
-    )
+    received = Received.nothing(len(ends), with_arrivals=terminal is not None)
+    return Run(obstacles, station, walls, physics, options, box, marks, has_ground, received, terminal)
 
 
 def compile_direct_path(obstacles: Obstacles) -> None:
@@ -95,7 +123,7 @@ def compile_direct_path(obstacles: Obstacles) -> None:
     station, ends, no = np.ones(3), np.full((1, 3), 2.0), np.zeros(1, bool)
     box, antenna, options = np.array([-9.0, -9.0, 9.0, 9.0]), Antenna(), Propagation()
     walls = walls_of(obstacles.surfaces, 0 * station, box)
-    marks = targets_of(walls, ends, np.zeros(1), overhead_of(obstacles.surfaces, ends), no, no)
+    marks = targets_of(walls, ends, np.zeros(1), overhead_of(obstacles.surfaces, ends), np.zeros(1), no, no)
     physics = physics_of(28e9, options, antenna)
     Run(obstacles, station, walls, physics, options, box, marks, True, Received.nothing(1)).paths(
         antenna, 28e9, ends
@@ -122,6 +150,7 @@ class Run:
     targets: Records
     has_ground: bool
     received: Received
+    terminal: Terminal | None = None
     watch: Callable[[Records, Records, Records], None] | None = None  # gets fans, legs and their crossings
 
     def launch_rays(self) -> None:
@@ -290,7 +319,7 @@ class Run:
             )
 
         direct = np.vstack(list(in_threads(work, chunks(len(targets), _TARGETS_PER_TASK)))).T
-        (share, rise, bounce), depths_m = direct[:3], direct[3:]
+        (share, rise, bounce), depths_m, arrival_rise = direct[:3], direct[3:5], direct[5]
         run_m, azimuth = np.hypot(targets["x"], targets["y"]), np.arctan2(targets["x"], targets["y"])
         drop_m = z - np.array([targets["z"], 2 * targets["ground_m"] - targets["z"]])
         length_m = np.maximum(np.hypot(run_m, drop_m), physics.wavelength_m)
@@ -299,16 +328,24 @@ class Run:
         bounce = bounce * np.interp(grazing, np.linspace(0, 1, len(physics.ground)), physics.ground)
         bounce *= self.has_ground and self.options.reflections > 0
         gain_db = antenna.gain_db(np.degrees(azimuth), np.degrees(np.arcsin(rise)))
-        gain_db -= clutter_loss_db(length_m, self.options.clutter_db_per_m) * targets["is_cluttered"]
+        gain_db -= clutter_loss_db(length_m, self.options.clutter_db_per_m) * targets["clutter"]
         gain_db -= foliage_loss_db(depths_m, frequency_hz)
         gain = np.array([share, bounce]) * self.received.shade * 10 ** (gain_db / 10) / length_m**2
         kind = np.where(gain[0] < gain[1], kinds.REFLECTION, np.where(in_sight, kinds.SIGHT, kinds.ROOF))
 
         kept, at_one_metre = self.received.kept, (physics.wavelength_m / (4 * np.pi)) ** 2
-        return Paths.strongest(
-            (self.received.total + gain.sum(axis=0)) * at_one_metre,
+        total = self.received.total + gain.sum(axis=0)
+        paths = Paths.strongest(
+            total * at_one_metre,
             np.column_stack([gain.sum(axis=0), kept["gain"]]) * at_one_metre,
             np.column_stack([azimuth, (1.5 * np.pi - kept["launch"]) % (2 * np.pi) - np.pi]),
             np.column_stack([np.choose(gain[0] < gain[1], rise), kept["rise"]]),
             np.column_stack([kind, kept["key"] & 7]),
         )
+        if self.terminal is None:
+            return paths
+        straight = unit_vectors(np.tile(azimuth + np.pi, (2, 1)).T, np.column_stack([arrival_rise, rise[1]]))
+        arrivals = np.hstack([gain.T[..., None] * straight, self.received.arrivals])
+        power = np.maximum(np.linalg.norm(arrivals, axis=2), 1e-300)
+        share = power / np.where(paths.gain > 0, total, np.inf)[:, None]
+        return self.terminal.aimed(paths, share, arrivals / power[..., None])
