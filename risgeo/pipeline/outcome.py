@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from risgeo.coverage.reception import Reception, reception_of
 from risgeo.model.nodes import EXISTING
 from risgeo.optimise.choice.codes import NO_PANELS
 from risgeo.optimise.choice.goals import Siting, least_gain_of, paper_sets
@@ -116,6 +117,14 @@ class Outcome:
         """The receivers, grouped by the stations and devices that can serve them."""
         rules, reachable = self.surveyed.rules, self.siting.reachable
         return find_patches(rules, self.coverage, self.sites, self.deployment, reachable)
+
+    @cached_property
+    def reception(self) -> Reception | None:
+        """The best server, RSRP and SINR of each receiver. Other cells' stations are numbered last."""
+        if (neighbours := self.surveyed.neighbours) is None:
+            return None
+        devices = self.deployment.panels[self.deployment.works]
+        return reception_of(self.receivers, self.signals, neighbours.levels, devices)
 
     @cached_property
     def build_order(self) -> BuildOrder:

@@ -21,8 +21,8 @@ from risgeo.model.area import StudyArea
 from risgeo.model.options import ServiceOptions
 from risgeo.pipeline.calibration.fitting import Fitted, calibrate, check_calibration, reused
 from risgeo.pipeline.equipment import Equipment
-from risgeo.pipeline.interference import interfering, under_load
-from risgeo.pipeline.neighbours import Membership, served_by_others
+from risgeo.pipeline.interference import interfering
+from risgeo.pipeline.neighbours import Membership, Neighbours, among_neighbours
 from risgeo.pipeline.plugins import Plugins
 from risgeo.pipeline.signals import Transmitters, find_signals
 from risgeo.pipeline.timing import stage
@@ -46,6 +46,7 @@ class Surveyed:
     frames: Mapping[str, Any]  # inputs that came from memory, by setting
     fitted: Fitted | None  # the calibration, if this plan has its own drive test
     seconds: Mapping[str, float]
+    neighbours: Neighbours | None  # the levels of other cells' stations; None if old checkpoints lack them
 
     @property
     def rule(self) -> ServiceRule:
@@ -107,12 +108,20 @@ def survey_area(
     signals = signals or find_signals(transmitters, area.scene, area.receivers, known)
     signals = interfering(signals, len(area.receivers), settings.network.load)
     by_others = np.zeros((N_CASES, len(area.receivers)), bool)
+    neighbours: Neighbours | None = Neighbours()
     if member:
-        by_others = served_by_others(area, member, settings, transmitters.plugins)
-    if member and member.interferers:
-        signals[0], still_served = under_load(signals[0], member.interferers, settings)
-        by_others &= still_served
+        signals[0], by_others, neighbours = among_neighbours(area, signals[0], member, transmitters)
     by_others = over_groups(area.receivers, by_others)
     rules = [ServiceRule.of(signal, settings.service, settings.uplink) for signal in signals]
     options = survey(area, rules, candidates, by_others[NOMINAL], settings.sites, progress)
-    return Surveyed(area, transmitters, rules, by_others, options, frames={}, fitted=None, seconds={})
+    return Surveyed(
+        area,
+        transmitters,
+        rules,
+        by_others,
+        options,
+        frames={},
+        fitted=None,
+        seconds={},
+        neighbours=neighbours,
+    )

@@ -11,14 +11,16 @@ from numpy.typing import NDArray
 from pyproj import CRS
 
 from risgeo.coverage.margins import spreads_db
-from risgeo.coverage.service import N_CASES, serves_in_cases
+from risgeo.coverage.service import N_CASES, OFFSETS_DB, serves_in_cases
 from risgeo.geometry.grid import Grid, at_height
 from risgeo.inputs.crs import transformer
 from risgeo.inputs.reader import read_surroundings
 from risgeo.pipeline.equipment import Equipment
 from risgeo.pipeline.signals import Transmitters, radio_map
+from risgeo.pipeline.snr_maps import SnrMap
 from risgeo.propagation.links import Links
 from risgeo.propagation.paths import Paths
+from risgeo.propagation.rsrp import snr_at_rsrp
 from risgeo.scenario.settings import Settings
 from risgeo.support.arrays import Bools, Floats, Ints
 
@@ -46,6 +48,7 @@ class Trace:
     reach: CoverageMask
     squares: NDArray[np.int32]  # the open ground, in order
     paths: Paths
+    snr: SnrMap | None  # the checkpoints of earlier releases lack it
 
     def at(self, xy: Floats) -> Paths:
         """Return the paths to the centres of some of its squares."""
@@ -58,7 +61,8 @@ class Trace:
         grid, buffer = self.reach.grid, io.BytesIO()
         frame = np.array([self.reach.epsg, grid.west_m, grid.north_m, grid.spacing_m, *grid.shape])
         levels, steps = np.frombuffer(self.reach.levels, np.uint8), np.diff(self.squares, prepend=0)
-        np.savez_compressed(buffer, *self.paths.columns(), frame=frame, levels=levels, steps=steps)
+        snr = np.frombuffer(self.snr.encoded() if self.snr else b"", np.uint8)
+        np.savez_compressed(buffer, *self.paths.columns(), frame=frame, levels=levels, steps=steps, snr=snr)
         return buffer.getvalue()
 
     @classmethod
@@ -67,9 +71,14 @@ class Trace:
             epsg, west_m, north_m, spacing_m, n_rows, n_columns = stored["frame"].tolist()
             grid = Grid(west_m, north_m, spacing_m, (int(n_rows), int(n_columns)))
             paths = Paths(*(stored[name] for name in stored if name.startswith("arr_")))
-            return cls(
-                CoverageMask(int(epsg), grid, stored["levels"].tobytes()), stored["steps"].cumsum(), paths
-            )
+            reach = CoverageMask(int(epsg), grid, stored["levels"].tobytes())
+            return cls(reach, stored["steps"].cumsum(), paths, cls.snr_in(data))
+
+    @staticmethod
+    def snr_in(data: bytes) -> SnrMap | None:
+        """Return the map of the SNR in an encoded trace, without unpacking its paths."""
+        with np.load(io.BytesIO(data)) as stored:
+            return SnrMap.decoded(stored["snr"].tobytes()) if len(stored.get("snr", ())) else None
 
 
 def survey_disc(
@@ -86,16 +95,35 @@ def survey_disc(
     return around.crs, grid, squares[is_open], found.links[0], found.gain[0] * (radio.power_w / radio.noise_w)
 
 
+def serves_on_ground(
+    snr: Floats,
+    over_downlink: float,
+    in_sight: Bools,
+    spread_db: Floats,
+    settings: Settings,
+    interference: Floats | float = 0.0,
+) -> Bools:
+    """Return which squares a station serves, (N_CASES, n). `over_downlink` gives its uplink's SNR."""
+    service = settings.service
+    served = serves_in_cases(
+        snr, snr * over_downlink, in_sight, spread_db, service, settings.uplink, interference
+    )
+    if service.rsrp_dbm is None:
+        return served
+    factor = 10 ** (np.array([*OFFSETS_DB, 0])[:, None] / 10)
+    return served & (factor * snr >= snr_at_rsrp(service.rsrp_dbm, settings.radio))
+
+
 def trace_station(settings: Settings, sources: Mapping[str, Any], equipment: Equipment) -> Trace:
     """Trace a station over its disc. Without rates, the paths' directions are left out."""
     crs, grid, squares, links, snr = survey_disc(settings, sources, equipment)
-    paths, uplink = links.paths, settings.uplink
+    paths, over_downlink = links.paths, settings.uplink.over_downlink(equipment.radio(settings.radio))
     assert paths is not None
     spread_db = spreads_db(settings.radio.model, links.direct_clear, links.adjustment)[0]
-    up_snr = snr * uplink.over_downlink(equipment.radio(settings.radio))
-    served = serves_in_cases(snr, up_snr, links.direct_clear, spread_db, settings.service, uplink)
+    served = serves_on_ground(snr, over_downlink, links.direct_clear, spread_db, settings)
     levels = grid.paint(squares, np.packbits(served, axis=0, bitorder="little")[0], 0).astype(np.uint8)
     reach = CoverageMask(crs.to_epsg() or 0, grid, zlib.compress(levels.tobytes()))
+    paths = paths if settings.rates.enabled else paths.without_directions()
     return Trace(
-        reach, squares.astype(np.int32), paths if settings.rates.enabled else paths.without_directions()
+        reach, squares.astype(np.int32), paths, SnrMap.of(crs, grid, squares, snr, spread_db, over_downlink)
     )

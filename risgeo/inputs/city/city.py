@@ -132,6 +132,8 @@ class City:
             reach = replace(window, area=window.area.buffer(margin_m if key == "sites.exclude" else 0.0))
             if isinstance(index, ElementIndex):
                 reach = widened(window)
+            if key == "buildings.path" and self.settings.receivers.kind != "outdoor":  # the cell traces rays
+                reach = widened(window, is_traced=True)
             if key == "buildings.path" and self.settings.density.courtyards == "drop":
                 reach = around_yards(window)
             sources[key] = excerpt(key, index, existing if key == "sites.existing" else index.near(reach))

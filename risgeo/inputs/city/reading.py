@@ -41,6 +41,8 @@ def read_city(
 ) -> City:
     """Read and index what lies around the stations. Rasters stay open until `closing` ends."""
     radii = settings.network.interference_radii if settings.network.load else 1.0
+    if settings.receivers.kind != "outdoor":  # a cell then traces the stations that reach its rim
+        radii += 1
     reader, region = VectorReader(WGS84, settings.tables, notes), Region(stations, radii)
     inputs = Inputs(settings, frames, reader)
 

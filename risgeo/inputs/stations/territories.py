@@ -5,7 +5,7 @@ is drawn in its own station's UTM zone, as a single plan is.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -85,7 +85,20 @@ class Territories:
         """Return the stations whose discs touch where this one's panels may stand, sorted by position."""
         reaching = self._reaching(self._tree.data[number], self.stations[number].radius_m + BEYOND_CELL_M)
         others = [self.stations[n] for _, n in reaching if n != number]
-        return sorted(others, key=lambda other: (other.lon, other.lat, *_facing(other.azimuth_deg)))
+        return sorted(others, key=_position)
+
+    def around(
+        self, number: int, cell: shapely.Geometry, reach_m: Callable[[float], float]
+    ) -> list[ListedStation]:
+        """Return the other stations that reach a cell, sorted by position. `reach_m` takes a radius."""
+        station = self.stations[number]
+        near = self._tree.query_ball_point(
+            self._tree.data[number], (station.radius_m + reach_m(self._widest_m)) * _SCALE_ERROR
+        )
+        others = sorted((self.stations[n] for n in near if n != number), key=_position)
+        masts = in_zone(utm_zone(station.lon, station.lat), [(each.lon, each.lat) for each in others])
+        away_m = shapely.distance(cell, shapely.points(masts))
+        return [each for each, m in zip(others, away_m, strict=True) if m <= reach_m(each.radius_m)]
 
     def of(self, number: int, taken_lonlat: Sequence[tuple[float, float]]) -> Territory:
         """Return a station's cell, its neighbours, and the positions at which it may put no panel."""
@@ -146,6 +159,10 @@ class Territories:
 
         reaching = self._reaching(geocentric([(lon, lat)])[0], BEYOND_CELL_M)
         return min(reaching, key=rank)[1] if reaching else None
+
+
+def _position(station: ListedStation) -> tuple[float, ...]:
+    return station.lon, station.lat, *_facing(station.azimuth_deg)
 
 
 def _facing(azimuth_deg: float | None) -> Floats:

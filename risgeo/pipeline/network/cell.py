@@ -123,7 +123,7 @@ def _gains(outcome: Outcome, curve_depth: int | None) -> list[float]:
     gains = [share - curve[0] for share in curve]
     if outcome.searches_curve:
         gains = searched_by_count(outcome.siting.problem, gains, outcome.settings.siting.node_limit)
-    return (np.array(gains) * outcome.receivers.people.sum()).tolist()
+    return (np.array(gains) * outcome.receivers.people_total).tolist()
 
 
 def _depth_cost(outcome: Outcome) -> float:
@@ -131,7 +131,7 @@ def _depth_cost(outcome: Outcome) -> float:
 
 
 def _cost_gains(outcome: Outcome, curve_depth: int | None) -> list[list[float]]:
-    people, settings = float(outcome.receivers.people.sum()), outcome.settings
+    people, settings = float(outcome.receivers.people_total), outcome.settings
     if curve_depth is not None and settings.target.budget is not None:
         steps = outcome.cost_curves(curve_depth * _depth_cost(outcome)).mix
         return [[step.cost, step.covered * people] for step in steps]
@@ -145,7 +145,7 @@ def _cost_gains(outcome: Outcome, curve_depth: int | None) -> list[list[float]]:
 
 def _claims(outcome: Outcome) -> list[Claim]:
     siting, sites, xy = outcome.siting, outcome.sites, outcome.coverage.sites.xyz[:, :2]
-    problem, people, claims = siting.problem, outcome.receivers.people.sum(), []
+    problem, people, claims = siting.problem, outcome.receivers.people_total, []
     for site, spot in zip(sites, _in_lonlat(outcome, shapely.points(xy[sites])), strict=True):
         others = [other for other in sites if other != site]
         elsewhere = np.hypot(*(xy - xy[site]).T) > spot_size_m(outcome.settings.sites)

@@ -9,16 +9,19 @@ import shapely
 
 from risgeo.errors import InputError
 from risgeo.inputs.city.city import City
+from risgeo.inputs.crs import utm_zone
+from risgeo.inputs.reader import station_nodes
 from risgeo.inputs.stations.existing import Existing
 from risgeo.inputs.stations.reading import ListedStation
 from risgeo.inputs.stations.territories import Territories
-from risgeo.model.area import Territory
+from risgeo.model.area import Neighbour, Territory
 from risgeo.pipeline.equipment import Equipment
 from risgeo.pipeline.execution.checkpoints import Checkpoints
 from risgeo.pipeline.execution.workers import Workers
+from risgeo.pipeline.interference import interference_radius_m
 from risgeo.pipeline.neighbours import Membership
 from risgeo.pipeline.network.cell import PlannedCell, Spot
-from risgeo.pipeline.network.naming import checkpoint_name
+from risgeo.pipeline.network.naming import checkpoint_name, pose_key
 from risgeo.pipeline.network.task import CellTask, Describe
 from risgeo.pipeline.network.tracing import InterferenceMaps, Traces
 from risgeo.pipeline.plugins import Plugins
@@ -80,9 +83,9 @@ class Dispatcher:
         taken = [*order.yielded, *((lon, lat) for lon, lat in existing.lonlat[foreign].tolist())]
         member, radio_facts = self._membership(order.station, self.territories.of(order.station, taken))
         if self.interference:
-            maps, names = self.interference.around(station, member.territory.cell)
-            member = replace(member, interferers=maps)
-            radio_facts += [self.city.settings.network.load, names]
+            maps = self.interference.around(station, member.territory.cell)
+            member = replace(member, maps={pose_key(each): found for each, found in maps.items()})
+            radio_facts += [self.city.settings.network.load, [self.interference.names[each] for each in maps]]
         if self.territories.area is not None:
             radio_facts.append(shapely.set_precision(member.territory.cell, _PRECISION_M).normalize().wkb_hex)
         cut = self.city.cut(station, member.territory, own, existing.lonlat[own])
@@ -105,16 +108,34 @@ class Dispatcher:
         by_id, own = {each.id: each for each in around}, self.equipment[station]
         others = [by_id[each.id] for each in territory.neighbours]
         if self.traces is None:
-            is_plain = not (
-                own.pattern or own.calibration or any(each.equipment for each in (station, *others))
-            )
-            facts = [] if is_plain else [self.equipment[each].facts for each in (station, *others)]
-            return Membership(territory, own, [self.equipment[each] for each in others]), facts
+            settings, facts = self.city.settings, list[Any]()
+            if settings.network.load and not self.interference:
+                others = self.territories.around(
+                    number, territory.cell, partial(interference_radius_m, settings)
+                )
+                territory = replace(territory, neighbours=self._placed(others, station))
+                facts = [settings.network.model_dump(include={"load", "interference_radii"})]
+                facts += [_facts(each, self.territories.feet[each]) for each in others]
+            if own.pattern or own.calibration or any(each.equipment for each in (station, *others)):
+                facts += [self.equipment[each].facts for each in (station, *others)]
+            return Membership(
+                territory, own, {pose_key(each): self.equipment[each] for each in others}
+            ), facts
         if station in self.traces.failed:
             raise InputError(self.traces.failed[station])
-        masks = [self.traces.masks[each] for each in others if each in self.traces.masks]
-        member = Membership(replace(territory, neighbours=()), own, (), self.traces.of(station), masks)
+        others = [each for each in others if each in self.traces.masks]
+        masks = [self.traces.masks[each] for each in others]
+        maps = {} if self.interference else {pose_key(each): self.traces.snr(each) for each in others}
+        member = Membership(replace(territory, neighbours=()), own, {}, self.traces.of(station), masks, maps)
         return member, [self.traces.names[station], *(each.levels.hex() for each in masks)]
+
+    def _placed(self, others: Sequence[ListedStation], station: ListedStation) -> tuple[Neighbour, ...]:
+        """Return other stations in the coordinates of a station's cell."""
+        nodes = station_nodes([each.pose for each in others], utm_zone(station.lon, station.lat))
+        return tuple(
+            Neighbour(nodes.xyz[n], nodes.sector_azimuth_deg(n), each.radius_m, each.id)
+            for n, each in enumerate(others)
+        )
 
 
 def _facts(station: ListedStation, foot: Spot) -> list[float | None]:

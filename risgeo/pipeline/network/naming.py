@@ -12,6 +12,7 @@ import pandas
 import shapely
 from pydantic import BaseModel
 
+from risgeo.inputs.stations.reading import ListedStation
 from risgeo.propagation.clutter import STREET_LEVEL_M
 from risgeo.scenario.migration import FORMAT_1, FORMAT_2
 from risgeo.scenario.presets import PRESETS
@@ -50,6 +51,11 @@ def trace_name(settings: Settings, *facts: Any) -> str:
         _digest({key: value for key, value in _chosen(settings).items() if _is_in(key, _OF_TRACES)}, facts)
         + ".npz"
     )
+
+
+def pose_key(station: ListedStation) -> str:
+    """Return how checkpoints know a station. Its id would not do, since they outlast a renaming."""
+    return " ".join("-" if value is None else repr(float(value)) for value in station.pose)
 
 
 def district_name(settings: Settings, task: Any) -> str:

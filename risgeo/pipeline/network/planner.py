@@ -1,7 +1,7 @@
 """The pipeline of a network: stations -> City -> traces -> cells -> one result."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from operator import attrgetter
@@ -25,13 +25,13 @@ from risgeo.pipeline.calibration.fitting import Fitted, check_calibration
 from risgeo.pipeline.calibration.stations import calibrate_stations
 from risgeo.pipeline.equipment import Equipment
 from risgeo.pipeline.execution.checkpoints import Checkpoints
-from risgeo.pipeline.interference import InterferenceMap
 from risgeo.pipeline.network.coordinator import SettledCell, coordinate
 from risgeo.pipeline.network.dispatch import Dispatcher
 from risgeo.pipeline.network.launch import Execution
 from risgeo.pipeline.network.task import Describe
 from risgeo.pipeline.network.tracing import InterferenceMaps, Traces
 from risgeo.pipeline.plugins import Plugins
+from risgeo.pipeline.snr_maps import SnrMap
 from risgeo.pipeline.traces import Trace
 from risgeo.propagation.calibration.calibration import CalibratedModel
 from risgeo.scenario.choices import Choices
@@ -52,6 +52,7 @@ class NetworkOutcome:
     download: bytes | None  # the reply that the buildings came from
     station_list: dict[str, Any]  # its account
     failures: list[Failure]
+    stations: Sequence[ListedStation]  # all that send, also those without a cell
     cells: list[SettledCell]
     existing_given: int
     points: GeoDataFrame | None  # the demand, if it is points
@@ -115,9 +116,10 @@ def run(
         is_traced, n_cells = plugins.traces(settings), len(territories.stations)
         workers = execution.open_workers(n_cells, settings.rates, is_traced, progress)
         closing.callback(workers.close)
-        files, is_loaded = Checkpoints(folder), bool(settings.network.load)
-        traces = Traces(Trace, files, city, equipment) if is_traced else None
-        interference = InterferenceMaps(InterferenceMap, files, city, equipment) if is_loaded else None
+        files, traces, interference = Checkpoints(folder), None, None
+        if settings.receivers.kind == "outdoor":  # else each cell traces its neighbours to its own receivers
+            traces = Traces(Trace, files, city, equipment) if is_traced else None
+            interference = InterferenceMaps(SnrMap, files, city, equipment) if settings.network.load else None
         for surveys in (traces, interference):
             if surveys:
                 surveys.make(territories.stations, workers, progress)
@@ -149,6 +151,7 @@ def run(
         frames=frames,
         download=city.download,
         failures=[_reworded(each, settings) for each in listed if isinstance(each, Failure)],
+        stations=territories.stations,
         cells=cells,
         existing_given=len(existing.lonlat),
         points=city.points(),

@@ -19,14 +19,15 @@ from risgeo.inputs.stations.reading import ListedStation
 from risgeo.pipeline.equipment import Equipment
 from risgeo.pipeline.execution.checkpoints import Checkpoints
 from risgeo.pipeline.execution.workers import Workers
-from risgeo.pipeline.interference import InterferenceMap, interference_radius_m
+from risgeo.pipeline.interference import interference_radius_m
 from risgeo.pipeline.network.naming import trace_name
 from risgeo.pipeline.network.task import TraceTask
+from risgeo.pipeline.snr_maps import SnrMap
 from risgeo.pipeline.traces import CoverageMask, Trace
 from risgeo.support.arrays import Floats
 from risgeo.support.progress import Progress
 
-Survey = TypeVar("Survey", Trace, InterferenceMap)
+Survey = TypeVar("Survey", Trace, SnrMap)
 
 
 @dataclass
@@ -73,9 +74,13 @@ class Traces(_Surveys[Trace]):
     def _keep(self, station: ListedStation, survey: Trace) -> None:
         self.masks[station] = survey.reach
 
+    def snr(self, station: ListedStation) -> SnrMap | None:
+        """Read only the map of a station's SNR back from its file."""
+        return self.files.read(self.names[station], Trace.snr_in)
+
 
 @dataclass
-class InterferenceMaps(_Surveys[InterferenceMap]):
+class InterferenceMaps(_Surveys[SnrMap]):
     """The interference map of every station."""
 
     step = "Tracing interference"
@@ -89,10 +94,8 @@ class InterferenceMaps(_Surveys[InterferenceMap]):
         self.names[station] = trace_name(settings, cut.fingerprint, equipment.facts, "heard", radius_m)
         return self.names[station], TraceTask(settings, cut.sources, equipment, is_for_load=True)
 
-    def around(
-        self, station: ListedStation, cell: shapely.Geometry
-    ) -> tuple[list[InterferenceMap], list[str]]:
-        """Return the interference of other stations on a cell's ground, and the names of their files."""
+    def around(self, station: ListedStation, cell: shapely.Geometry) -> dict[ListedStation, SnrMap]:
+        """Return the interference of other stations on a cell's ground, sorted by their files' names."""
         if station in self.failed:
             raise InputError(self.failed[station])
         centres, radii_m = (np.array(column) for column in zip(*self.discs.values(), strict=True))
@@ -100,4 +103,4 @@ class InterferenceMaps(_Surveys[InterferenceMap]):
         near = [each for each, yes in zip(self.discs, is_near, strict=True) if yes and each != station]
         near = sorted((each for each in near if each not in self.failed), key=self.names.__getitem__)
         crs = utm_zone(station.lon, station.lat)
-        return [self.of(each).over(cell, crs) for each in near], [self.names[each] for each in near]
+        return {each: self.of(each).over(cell, crs) for each in near}
