@@ -16,6 +16,7 @@ from risgeo.results import layers
 from risgeo.results.buildings import buildings
 from risgeo.results.files import DESIGN_LAYERS, LAYERS
 from risgeo.results.points import points_table
+from risgeo.results.radio import RadioRaster
 from risgeo.results.rasters import Rasters
 from risgeo.results.relief import landscape_of
 from risgeo.results.summary.model import Summary
@@ -26,7 +27,7 @@ _STATION_COLUMNS = ["id", "lon", "lat", "height_m", "azimuth_deg", "existing", "
 
 @dataclass(frozen=True, kw_only=True)
 class Content:
-    """The result of any number of stations. A plan is the case of one. Only a network has no rasters."""
+    """The result of any number of stations. A plan is the case of one. A network has no `rasters`."""
 
     summary: Summary
     settings: Settings
@@ -34,6 +35,7 @@ class Content:
     points: bytes | None = None  # points.csv
     coverage: Rasters | None = None  # a plan's rasters of coverage and signal; see `rasters`
     landscape: Rasters | None = None  # a plan's terrain and trees
+    radio: RadioRaster | None = None  # results of earlier releases lack it
     sketches: Mapping[str, str] = field(default_factory=dict)  # a network's ground, by station
     seconds: float = 0.0  # the time taken to make the layers and rasters
 
@@ -55,6 +57,7 @@ class Content:
             points=points,
             coverage=Rasters.of(outcome),
             landscape=landscape_of(outcome.area),
+            radio=RadioRaster.of(outcome),
             seconds=time.perf_counter() - start,
         )
 

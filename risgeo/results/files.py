@@ -4,6 +4,7 @@ LAYERS = ("panels", "candidates", "obstacles", "poles", "shadows", "served", "ba
 DESIGN_LAYERS = (*LAYERS, "stations")
 NETWORK_LAYERS = ("panels", "cells", "alternatives")
 MANIFEST = "risgeo-manifest.json"
+RADIO_FILE = "radio.tif"
 INPUT_COPIES = "risgeo-inputs"
 """The folder for a result's copies of its inputs."""
 
@@ -17,6 +18,7 @@ OWN_FILES = {
     *NETWORK_FILES,
     *CALIBRATION_FILES,
     "landscape.tif",
+    RADIO_FILE,
     "points.csv",
     "buildings.geojson",
     "materials.csv",

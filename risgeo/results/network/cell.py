@@ -17,11 +17,13 @@ from risgeo.pipeline.network.coordinator import SettledCell
 from risgeo.pipeline.outcome import Outcome
 from risgeo.results import layers
 from risgeo.results.content import building_ids
+from risgeo.results.network.radio import PackedSheet, packed_sheet
 from risgeo.results.points import findings
 from risgeo.results.sketch import sketch
 from risgeo.results.summary.model import Summary
 from risgeo.results.summary.plan import summarise
 from risgeo.results.summary.throughput import quantiles_mbps
+from risgeo.support.arrays import Floats
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +44,8 @@ class CellResult:
     alternatives: bytes  # GeoJSON features, deflated, since they are many
     gains_kept: list[float]  # people, in each Monte Carlo trial
     throughputs: dict[str, list[float]]  # users' quantiles in Mbit/s, by case
+    radio: PackedSheet | None = None  # its part of radio.tif; earlier checkpoints lack it
+    rsrp_shares: Floats | None = None  # (n_thresholds, 2): its summary's `rsrp_curve`, in less room
 
     @property
     def people(self) -> float:
@@ -54,6 +58,8 @@ def unpacked(cells: Iterable[SettledCell]) -> Iterator[CellResult]:
     panels_before = 0
     for cell in cells:
         fields = json.loads(zlib.decompress(cell.planned.result), object_pairs_hook=_shared)
+        if curve := fields["summary"].pop("rsrp_curve", None):
+            fields["rsrp_shares"] = np.array([(each["without_ris"], each["achieved"]) for each in curve])
         fields["summary"] = Summary.model_validate(fields["summary"]).slimmed()
         fields["alternatives"] = zlib.compress(json.dumps(fields["alternatives"]).encode())
         fields |= {"outline": cell.planned.record.outline, "panels_lower_bound": cell.panels_lower_bound}
@@ -85,6 +91,7 @@ def describe_cell(outcome: Outcome) -> dict[str, Any]:
         "alternatives": json.loads(layers.alternatives(outcome).to_json(drop_id=True))["features"],
         "gains_kept": (trials.kept.sum(axis=1) * outcome.receivers.people.sum()).tolist() if trials else [],
         "throughputs": quantiles_mbps(outcome),
+        "radio": packed_sheet(outcome),
     }
 
 

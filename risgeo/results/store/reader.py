@@ -14,8 +14,16 @@ from shapely.errors import ShapelyError
 from risgeo.errors import InputError
 from risgeo.formats.geojson import read_geojson
 from risgeo.results.content import Content
-from risgeo.results.files import CALIBRATION_FILES, DESIGN_LAYERS, LAYERS, MANIFEST, NETWORK_LAYERS
+from risgeo.results.files import (
+    CALIBRATION_FILES,
+    DESIGN_LAYERS,
+    LAYERS,
+    MANIFEST,
+    NETWORK_LAYERS,
+    RADIO_FILE,
+)
 from risgeo.results.places import with_places
+from risgeo.results.radio import RADIO_BANDS, RadioRaster
 from risgeo.results.rasters import Rasters, bands_of
 from risgeo.results.store import checks, staging
 from risgeo.results.store.checks import Mismatch
@@ -49,6 +57,15 @@ def has_own_fit(calibration: Any) -> bool:
 def _sketches(path: Path, cells: GeoDataFrame) -> dict[str, str]:
     checks.check_sketches(found := dict(json.loads(path.read_bytes())), cells)
     return found
+
+
+def _radio(path: Path) -> RadioRaster:
+    with ignored_warnings():  # rasterio warns of a missing position, which is refused here
+        checks.check_layout(path, len(RADIO_BANDS))
+    raster = RadioRaster(path.read_bytes())
+    if any((images[2] > len(raster.station_ids)).any() for *_, images in raster.tiles()):
+        raise Mismatch("has a best server that its legend does not name")
+    return raster
 
 
 class Stored:
@@ -89,6 +106,7 @@ class Stored:
             points=self._read("points.csv", Path.read_bytes) if summary.points else None,
             coverage=coverage,
             landscape=landscape,
+            radio=self._read(RADIO_FILE, _radio) if summary.radio_raster else None,
             sketches=sketches,
         )
 

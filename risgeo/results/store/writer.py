@@ -21,6 +21,7 @@ from risgeo.results.files import (
     DESIGN_FILES,
     MANIFEST,
     NETWORK_FILES,
+    RADIO_FILE,
     RESULT_FILES,
     input_name,
 )
@@ -64,6 +65,8 @@ def write_result(
     names += [name for name, own in optional.items() if own or _earlier(folder, Path(name).stem) == name]
     if summary.has_buildings or _earlier(folder, "receivers") not in (None, "outdoor"):
         names.append("buildings.geojson")
+    if content.radio or _earlier(folder, "radio_raster"):
+        names.append(RADIO_FILE)
     if _has_stale_fit(folder, sources):
         names += CALIBRATION_FILES
     with staged_with_inputs(inputs, sources, folder, overwrite, [*names, *wanted]) as scratch:
@@ -92,6 +95,8 @@ def _write_content(content: Content, folder: Path) -> None:
     for rasters in filter(None, (content.coverage, content.landscape)):
         for name in rasters.files:
             rasters.write(folder / name, summary)
+    if content.radio:
+        (folder / RADIO_FILE).write_bytes(content.radio.tiff)
     if content.is_network:
         write_csv(_cell_table(content), folder / "cells.csv")
         with (folder / "sketches.json").open("w", encoding="ascii") as file:

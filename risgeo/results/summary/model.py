@@ -8,6 +8,7 @@ from risgeo.model.summary_part import SummaryPart
 from risgeo.propagation.calibration.summary import CalibrationSummary
 from risgeo.results.summary import parts
 from risgeo.results.summary.migration import Since, migrated
+from risgeo.results.summary.rsrp import RsrpPoint
 
 
 def _of_plans(default: Any, description: str) -> Any:
@@ -89,6 +90,9 @@ class Summary(SummaryPart):
     sensitivity: list[parts.OffsetCoverage] | None = Field(
         description="The coverage if all links were stronger or weaker than modelled"
     )
+    rsrp_curve: list[RsrpPoint] | None = Field(
+        None, description="The share of the demand at or above each RSRP, from -140 to -50 dBm"
+    )
     sturdiness: parts.RobustnessSummary | None = Field(
         description="The robustness in Monte Carlo trials; null if panels add nothing"
     )
@@ -128,6 +132,7 @@ class Summary(SummaryPart):
     terrain: parts.TerrainSummary | None = Field(description="The terrain under the open ground, or null")
     trees: parts.TreeSummary | None = Field(description="The trees that were modelled, or null")
     landscape: str | None = _of_plans(None, "`landscape.tif` with terrain or trees, else null")
+    radio_raster: str | None = Field(None, description="`radio.tif`, or null if the result lacks it")
     users_mean: float | None = _of_plans(None, "The mean number of active users")
     demand: str = Field(description="Its source: `raster`, `features`, `modelled`, `uniform` or `synthetic`")
     people: parts.PeopleCounts = Field(description="The demand, in the unit of its source")

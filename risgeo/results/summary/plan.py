@@ -12,12 +12,14 @@ from risgeo.optimise.partition.hypergraph import Partition
 from risgeo.pipeline.outcome import Outcome
 from risgeo.propagation import kinds
 from risgeo.propagation.calibration.calibration import CalibratedModel
+from risgeo.results.files import RADIO_FILE
 from risgeo.results.premises import premises_counts
 from risgeo.results.summary import costs, parts
 from risgeo.results.summary.common import settings_fields
 from risgeo.results.summary.design import design_fields, goal_of
 from risgeo.results.summary.model import Summary
 from risgeo.results.summary.robustness import robustness, sensitivity
+from risgeo.results.summary.rsrp import rsrp_curve
 from risgeo.results.summary.throughput import estimate, throughput_mbps
 from risgeo.support.arrays import Floats
 
@@ -56,6 +58,8 @@ def summarise(outcome: Outcome) -> Summary:
         out_of_reach=_out_of_reach(outcome),
         coverage_by_band=_by_band(outcome),
         sensitivity=sensitivity(outcome),
+        rsrp_curve=rsrp_curve(outcome),
+        radio_raster=RADIO_FILE,
         sturdiness=robustness(outcome),
         calibration=calibration and calibration.summary,
         throughput_mbps=throughput_mbps(outcome),
