@@ -70,7 +70,7 @@ def _over_devices(signal: Signal, devices: Nodes) -> Iterator[Level]:
     everyone = np.arange(len(signal.reached))
     for chunk in chunks(len(everyone), _PAIRS_AT_ONCE // len(devices)):
         points = everyone[chunk]
-        _, wanted, amplified = signal.terms(devices, points)
-        rise = 1 if signal.noise_rise is None else signal.noise_rise[points]
-        for snr, sinr in zip(wanted * rise, wanted / (1 + amplified), strict=True):
+        clear = signal.sight(devices.xyz, points)
+        alone, loaded = signal.received(devices, points, clear)[1], signal.snr(devices, points, clear)[1]
+        for snr, sinr in zip(alone, loaded, strict=True):
             yield Level(signal.reached[points], snr, sinr)

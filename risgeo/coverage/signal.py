@@ -18,6 +18,7 @@ from risgeo.propagation.adjustment import Adjustment
 from risgeo.propagation.links import Links
 from risgeo.propagation.paths import Paths
 from risgeo.propagation.radio_map import Gains
+from risgeo.propagation.terminal import Terminal
 from risgeo.scenario.radio import Radio, Uplink
 from risgeo.support.arrays import Bits, Bools, Floats, Ints, pack, unpack
 from risgeo.support.native import chunks
@@ -25,6 +26,12 @@ from risgeo.support.progress import Progress, silent
 
 Mixed = Callable[[Links, Ints, Uplink | None, Floats | float], tuple[Floats, Floats]]
 """By each of J mixed devices, (J, K) over the receiver's noise: the signal, and amplified noise."""
+
+
+def angles_deg(offsets: Floats) -> tuple[Floats, Floats]:
+    """Return the azimuths from grid north, and the elevations, of (n, 3) offsets."""
+    x, y, z = offsets.T
+    return np.degrees(np.arctan2(x, y)) % 360, np.degrees(np.arctan2(z, np.hypot(x, y)))
 
 
 @dataclass(frozen=True)
@@ -41,6 +48,8 @@ class Signal:
     mixed: Mixed | None = None  # if there is a catalogue
     noise_rise: Floats | None = None  # (n_receivers,): noise and interference, over noise
     offset: float = 1.0  # a factor on the gain of every link, those of other stations too
+    terminal: Terminal | None = None  # the receivers' antenna, if it is directional
+    interferers: tuple[tuple["Signal", float], ...] = ()  # for terminals: each with the share that interferes
 
     @property
     def station(self) -> Floats:
@@ -138,10 +147,29 @@ class Signal:
         direct, reflected, amplified = self.received(panels, points, clear, uplink)
         if uplink or self.noise_rise is None:
             return direct, reflected, amplified
-        rise = self.noise_rise[points]
+        rise = by_devices = self.noise_rise[points]
+        if self.interferers:  # a terminal that is aimed at a device hears the other stations differently
+            (device, user), by_devices = np.nonzero(reflected), np.ones_like(reflected)
+            by_devices[device, user] = self.rise_facing(points[user], panels.xyz[device])
         if self.offset != 1:
-            rise = 1 + self.offset * (rise - 1)
-        return direct / rise, reflected / rise, amplified / rise
+            rise, by_devices = (1 + self.offset * (each - 1) for each in (rise, by_devices))
+        return direct / rise, reflected / by_devices, amplified / by_devices
+
+    def rise_facing(self, points: Ints, targets: Floats) -> Floats:
+        """Return the noise rise at K receivers, each with its antenna aimed at one of (K, 3) targets."""
+        if not self.interferers:
+            return np.ones(len(points)) if self.noise_rise is None else self.noise_rise[points]
+        return self.rise_aimed(points, *angles_deg(targets - self.receivers.xyz[points]))
+
+    def rise_aimed(self, points: Ints, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
+        """Return the noise rise that the `interferers` cause at K terminals that are aimed these ways."""
+        assert self.terminal
+        rise = np.ones(len(points))
+        for other, share in self.interferers:
+            at, here = other.among(self.reached[points])
+            heard = self.terminal.share_from(other.links(NO_NODES, here), azimuth_deg[at], elevation_deg[at])
+            rise[at] += share * other.direct_snr[here] * heard
+        return rise
 
     def snr(
         self, panels: Nodes, points: Ints, clear: Bools | None = None, uplink: Uplink | None = None

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import shapely
 
 from risgeo.coverage.margins import spreads_db
 from risgeo.coverage.reception import Level
@@ -13,6 +14,7 @@ from risgeo.coverage.signal import Signal
 from risgeo.pipeline.equipment import Equipment
 from risgeo.pipeline.snr_maps import SnrMap
 from risgeo.pipeline.traces import serves_on_ground, survey_disc
+from risgeo.propagation.terminal import aim_deg
 from risgeo.scenario.radio import Radio
 from risgeo.scenario.resolve import changed
 from risgeo.scenario.settings import Settings
@@ -49,6 +51,8 @@ def interfering(signals: Sequence[Signal], n_receivers: int, load: float) -> lis
     """Return the signals of one area's stations, each with the interference of all the others."""
     if not load or len(signals) == 1:
         return list(signals)
+    if signals[0].terminal:
+        return _at_terminals(signals, load)
     caused = [interfering_share(load, each.radio) * each.direct_snr for each in signals]
     total = np.zeros(n_receivers)
     for signal, own in zip(signals, caused, strict=True):
@@ -57,6 +61,19 @@ def interfering(signals: Sequence[Signal], n_receivers: int, load: float) -> lis
         replace(signal, noise_rise=1 + (total[signal.reached] - own))
         for signal, own in zip(signals, caused, strict=True)
     ]
+
+
+def _at_terminals(signals: Sequence[Signal], load: float) -> list[Signal]:
+    """Return the same for directional antennas, which hear each interferer as their aim lets them."""
+    ends = [np.vstack([each.station, each.receivers.xyz])[:, :2] for each in signals]
+    boxes = [shapely.box(*xy.min(axis=0), *xy.max(axis=0)) for xy in ends]
+    tree, loaded = shapely.STRtree(boxes), []
+    for number, signal in enumerate(signals):
+        near = (signals[n] for n in np.sort(tree.query(boxes[number])) if n != number)
+        own = replace(signal, interferers=tuple((each, interfering_share(load, each.radio)) for each in near))
+        rise = own.rise_aimed(np.arange(len(own.reached)), *aim_deg(own.direct))
+        loaded.append(replace(own, noise_rise=rise))
+    return loaded
 
 
 def under_load(

@@ -19,7 +19,7 @@ from risgeo.pipeline.equipment import Equipment
 from risgeo.pipeline.plugins import Plugins
 from risgeo.propagation.links import Links
 from risgeo.propagation.paths import Paths
-from risgeo.propagation.radio_map import RadioMap
+from risgeo.propagation.radio_map import Gains, RadioMap
 from risgeo.propagation.raytracer.trace import trace
 from risgeo.scenario.settings import Settings
 from risgeo.support.arrays import Bools, Floats
@@ -103,18 +103,43 @@ def find_signals(
     settings, plugins = transmitters.settings, transmitters.plugins
     if traced is None and reflectors is None and plugins.traces(settings):
         reflectors = reflectors_of(scene, settings.radio.flat)
-    signals = []
+    signals, terminal = [], plugins.terminal(settings)
     for number, equipment in enumerate(transmitters.equipment):
         away_m = np.hypot(*(receivers.xyz - transmitters.stations.xyz[number])[:, :2].T)
         near = receivers.among(reached := np.flatnonzero(over_groups(receivers, away_m <= equipment.reach_m)))
-        found = radio_map(
-            transmitters.only(number), scene.obstacles, near.xyz, reflectors, traced, near.at_wall
-        )
+        links, gains = _direct_links(transmitters.only(number), scene, near, reflectors, traced)
         radio = equipment.radio(settings.radio)
         specs = specs_of(radio, settings.devices)
         mixed = plugins.mixed(settings, equipment, specs)
-        signals.append(Signal(scene, near, reached, found.links[0], found.models[0], radio, specs, mixed))
+        signals.append(Signal(scene, near, reached, links, gains, radio, specs, mixed, terminal=terminal))
     return signals
+
+
+def _direct_links(
+    sender: Transmitters,
+    scene: Scene,
+    receivers: Receivers,
+    reflectors: Obstacles | None,
+    traced: Paths | None,
+) -> tuple[Links, Gains]:
+    """Return one station's links and its model. Receivers that share a point are traced once."""
+    (first, entry), at_wall = receivers.distinct, receivers.at_wall
+    if len(first) == len(receivers) or at_wall is None:
+        found = radio_map(sender, scene.obstacles, receivers.xyz, reflectors, traced, at_wall)
+        return found.links[0], found.models[0]
+    found = radio_map(
+        sender, scene.obstacles, receivers.xyz[first], reflectors, traced and traced[first], at_wall[first]
+    )
+    (once,) = found.links
+    links = replace(
+        once,
+        users=receivers.xyz,
+        direct_clear=once.direct_clear[entry],
+        access_clear=once.access_clear[:, entry],
+        paths=once.paths and once.paths[entry],
+        adjustment=once.adjustment and once.adjustment[entry],
+    )
+    return links, found.models[0]
 
 
 def reflectors_of(scene: Scene, is_flat: bool) -> Obstacles:

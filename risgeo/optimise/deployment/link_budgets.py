@@ -62,7 +62,7 @@ def _link(signal: Signal, deployment: Deployment, j: int, direct_snr: Floats) ->
         * np.log10(1 / quantisation_efficiency(spec.radio.phase_bits * is_passive)),
     }
     for point in median:
-        rise_db = 0.0 if signal.noise_rise is None else 10 * np.log10(signal.noise_rise[point])
+        rise_db = 10 * np.log10(signal.rise_facing(median, panel.xyz)[0])
         budget_db = radio.eirp_dbm + radio.user_gain_db - radio.noise_floor_dbm - rise_db
         hardware_db = link["reflection_loss_db"] + link["quantisation_loss_db"]
         link |= {

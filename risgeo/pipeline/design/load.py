@@ -19,7 +19,7 @@ from risgeo.pipeline.design.inputs import DesignInputs
 from risgeo.pipeline.design.layout import Findings, Layout, Proposal, StationsAlone
 from risgeo.pipeline.design.screening import sample_demand
 from risgeo.pipeline.design.tracing import TracedStations
-from risgeo.pipeline.interference import interfering_share
+from risgeo.pipeline.interference import interfering, interfering_share
 from risgeo.pipeline.planner import Sited
 from risgeo.radio.simulation.drops import POOL, spread_points
 from risgeo.support.arrays import Bools, Floats, Ints, union
@@ -169,9 +169,14 @@ class _Repair:
     def _alone(self, rows: Sequence[int]) -> Selection:
         """Return stations without devices, and what they cover of all receivers."""
         receivers = self.inputs.area.receivers
-        cover = self._cover(rows, np.arange(len(receivers)), receivers.shares)
-        cost = float(cover.costs.sum() + self.first.coverage.pinned.cost.sum())
-        return Selection(tuple(rows), (), round(cost, 9), cover.covered(range(len(rows))))
+        rules, served = [self.traced.rules[row] for row in rows], self._by_fixed_devices.copy()
+        loaded = interfering(
+            [each.signal for each in rules], len(receivers), self.inputs.settings.network.load
+        )
+        for rule, signal in zip(rules, loaded, strict=True):
+            served[signal.reached] |= replace(rule, signal=signal).by_station()
+        cost = float(self.traced.nodes.cost[list(rows)].sum() + self.first.coverage.pinned.cost.sum())
+        return Selection(tuple(rows), (), round(cost, 9), float(receivers.shares @ served))
 
     @cached_property
     def _sampled(self) -> LoadedCover:
@@ -192,7 +197,10 @@ class _Repair:
         return served
 
     def _cover(self, rows: Sequence[int], points: Ints, weights: Floats) -> LoadedCover:
-        """Turn the rule of service around: how much interference each station's signal can bear."""
+        """Turn the rule of service around: how much interference each station's signal can bear.
+
+        A terminal is taken to hear other stations with its mean gain over all directions.
+        """
         nodes, load = self.traced.nodes[np.array(rows)], self.inputs.settings.network.load
         caused = np.zeros((len(rows), len(points)), np.float32)
         tolerated = caused - 1
@@ -201,6 +209,7 @@ class _Repair:
             found, here = signal.among(points)
             needed = needed_snr(signal.spreads_db[0], rule.service)
             own = interfering_share(load, signal.radio) * signal.direct_snr
+            own *= signal.terminal.mean_gain if signal.terminal else 1
             bearable = np.where(rule.at_positions, signal.direct_snr / needed - 1 + own, -1)
             caused[number, found], tolerated[number, found] = own[here], bearable[here]
         tolerated[:, self._by_fixed_devices[points]] = np.inf

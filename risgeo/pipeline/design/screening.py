@@ -87,14 +87,15 @@ class Screener:
         self.receivers, self._tracer = area.receivers.among(self.points), None
         if inputs.plugins.traces(settings):
             reflectors = reflectors_of(area.scene, settings.radio.flat)
+            first, at_wall = self.receivers.distinct[0], self.receivers.at_wall
             self._tracer = ScreeningTracer(
                 reflectors,
                 places.xyz,
-                self.receivers.xyz,
+                self.receivers.xyz[first],
                 settings.radio.frequency_hz,
                 settings.propagation,
                 inputs.plugins.terminal(settings),
-                self.receivers.at_wall,
+                None if at_wall is None else at_wall[first],
             )
 
     def sight(self, places: Nodes) -> Bits:
@@ -109,7 +110,9 @@ class Screener:
 
     def screen(self, place: Nodes) -> Screened:
         """Screen every kind of station on one place. Of azimuths that serve alike, the best aimed stays."""
-        paths, found = self._tracer.paths(place.xyz[0]) if self._tracer else None, []
+        paths, found = None, []
+        if self._tracer:
+            paths = self._tracer.paths(place.xyz[0])[self.receivers.distinct[1]]
         for kind, spec in enumerate(self._inputs.specs):
             azimuth_deg, rows = self._rows(place, spec, paths)
             kept = np.sort(np.unique(rows, axis=0, return_index=True)[1]) if spec.is_sector else slice(None)

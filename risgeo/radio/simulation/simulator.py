@@ -84,7 +84,7 @@ class Simulator:
         aim = None
         if len(self.rules) > 1 or self.demand.positions:
             station, _, points, device = attach(self.rules, self.best, panels, points)
-            aim = device if self.rules[0].signal.radio.user_gain_db > 0 and self.demand.positions else None
+            aim = device if self.rules[0].signal.terminal else None
         batch = _Batch(drops, points, bounds, station, aim, {} if known is None else known, layers)
         rates = np.zeros(len(points))  # a user who is out of every station's reach gets nothing
         for number in np.unique(station).tolist():
@@ -153,9 +153,8 @@ class Simulator:
             if (key := (self, drop.seed, drop.points.tobytes(), poses[used].tobytes())) not in known:
                 links = signal.links(panels[used], drop.points, clear[used][:, own])
                 hears_station = None if aim is None else aim[own] < 0
-                known[key] = system.user_rates(
-                    links, drop, _losses(signal, drop), batch.layers, hears_station
-                )
+                losses = _losses(signal, drop, panels, None if aim is None else aim[own])
+                known[key] = system.user_rates(links, drop, losses, batch.layers, hears_station)
             return known[key]
 
         def run(chunk: slice) -> list[Floats]:
@@ -166,9 +165,11 @@ class Simulator:
         return users, np.concatenate([each for task in tasks for each in task])
 
 
-def _losses(signal: Signal, drop: Drop) -> Floats | None:
+def _losses(signal: Signal, drop: Drop, panels: Nodes, aim: Ints | None) -> Floats | None:
     """Return what a link model leaves out of its users' channels: interference, and the way indoors."""
     rise = None if signal.noise_rise is None else signal.noise_rise[drop.points]
+    if rise is not None and aim is not None:
+        rise[aim >= 0] = signal.rise_facing(drop.points[aim >= 0], panels.xyz[aim[aim >= 0]])
     if signal.entry_gain is None or not (positions := signal.receivers.positions):
         return rise
     normal = drop.rng(ENTRY).standard_normal(len(drop.points)) * signal.radio.fading
