@@ -13,7 +13,7 @@ from risgeo.support.arrays import Floats
 
 SIDE_LOBES_DBI = -10.0  # assumed: they then hold a tenth of the power
 _BEAMWIDTH_AT_0_DBI_DEG = 181.0  # a main lobe that is this wide, over the gain's root, holds the rest
-_BEST_SHARE_LOS, _BEST_SHARE_NLOS = 0.9, 0.5  # assumed: of the power, where no rays are traced
+_BEST_SHARE_LOS, _BEST_SHARE_NLOS = 0.9, 0.6  # assumed: of the power, where no rays are traced
 
 
 @dataclass(frozen=True)

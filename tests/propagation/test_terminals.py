@@ -235,7 +235,7 @@ def test_clutter_fades_on_the_hop_from_a_panel():
     assert db(cluttered / bare) == pytest.approx(whole_db * FADED)
 
 
-@pytest.mark.parametrize(("in_sight", "best"), [(True, 0.9), (False, 0.5)])
+@pytest.mark.parametrize(("in_sight", "best"), [(True, 0.9), (False, 0.6)])
 def test_under_a_statistical_law_a_terminal_collects_its_best_path(in_sight, best):
     links, radio = linked((0, 0, 10), HEIGHTS, in_sight=in_sight), Radio(model="umi")
     aimed, plain = (StreetModel(radio, terminal=each).gains(links)[0] for each in (TERMINAL, None))
