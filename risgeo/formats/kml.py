@@ -62,15 +62,23 @@ def write_kml(content: Content, path: Path) -> None:
         mark = _placemark(spots, f"For panel {row.panel_id}", "panel_mark", visible=False)
         _in_air(mark, "Point", [(row.geometry.x, row.geometry.y, row.height_m)])
     buildings = _folder(document, "Buildings as modelled", visible=False)
+    held = content.layers["buildings"].itertuples() if report.summary.has_buildings else ()
+    service = {row.id: [_of_building(row)] for row in held}
     for row in content.layers["obstacles"].query("kind != 'wall'").itertuples():
         known = (row.name, getattr(row, "address", None))
         name = next((text for text in known if isinstance(text, str)), "Building")
-        mark = _placemark(buildings, name, "building", [name, f"{row.height_m:g} m high"], visible=False)
+        lines = [name, f"{row.height_m:g} m high", *service.get(row.building_id, [])]
+        mark = _placemark(buildings, name, "building", lines, visible=False)
         if row.base_m > 0:
             _slab(mark, row.geometry, row.base_m, row.height_m)
         else:
             _polygons(mark, row.geometry, row.height_m)
     ElementTree(root).write(path, "utf-8", xml_declaration=True)
+
+
+def _of_building(row: Any) -> str:
+    count = f"Premises: {row.premises:,}. " if hasattr(row, "premises") else ""
+    return f"{count}Served: {row.served_after:.0%} with the plan, {row.served_before:.0%} without panels"
 
 
 def _of_station(row: Any) -> list[str]:

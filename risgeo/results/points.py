@@ -1,17 +1,26 @@
 """points.csv: what the plan does for each point of demand."""
 
+from io import BytesIO
+
 import numpy as np
-from geopandas import GeoDataFrame
-from pandas import DataFrame, concat
+from geopandas import GeoDataFrame, GeoSeries
+from pandas import DataFrame, concat, read_csv
 
 from risgeo.inputs.crs import WGS84
 from risgeo.model.receivers import Points
 from risgeo.optimise.deployment.service import NOBODY, STATION
 from risgeo.pipeline.outcome import Outcome
+from risgeo.results.premises import Premises, premises_of
+from risgeo.results.summary.parts import PremisesCounts
+from risgeo.support.arrays import Ints
+
+_MOUNT_DECIMALS = 8  # about a millimetre
+_COUNTED = {"lon": "float", "lat": "float", "demand_share": "float", "server_after": "str"}
+_COUNTED |= {"qualifies_before": "boolean", "qualifies_after": "boolean"}
 
 
 def points_table(outcome: Outcome) -> DataFrame | None:
-    """Return the table of points.csv, or None unless the demand is points."""
+    """Return the table of points.csv, or None unless the demand is points or premises."""
     points = outcome.receivers.points
     return None if points is None else beside(points.table, findings(outcome, points))
 
@@ -30,7 +39,59 @@ def findings(outcome: Outcome, points: Points) -> DataFrame:
         ids = np.array(outcome.design.ids, object)
         values["station_id"] = np.where(deployment.server == NOBODY, np.array(None), ids[deployment.station])
     found = DataFrame(values).reindex(points.ground).reset_index(drop=True)
-    return concat([positions(points.table).assign(status=points.status), found], axis=1)
+    tables = [positions(points.table).assign(status=points.status), found]
+    if premises := premises_of(outcome):
+        tables.append(_for_sales(outcome, premises))
+        if len(points.table.columns) == 1:  # they come from no list, or from one of bare positions
+            tables.insert(0, _buildings(outcome, premises).rename(columns={"building_id": "id"}))
+    return concat(tables, axis=1)
+
+
+def _for_sales(outcome: Outcome, premises: Premises) -> DataFrame:
+    """Return whether each premises qualifies, and if so where its terminal goes and what speeds it gets."""
+    is_served = premises.where(outcome.deployment.server != NOBODY)
+    verdicts = {"qualifies_before": premises.where(outcome.coverage.direct), "qualifies_after": is_served}
+    table = DataFrame(verdicts, dtype="boolean")[premises.counts].reindex(range(len(is_served)))
+    terminals = _terminals(outcome, premises.receiver[is_served]).set_axis(np.flatnonzero(is_served))
+    shares = np.where(premises.counts, premises.people / outcome.receivers.people_total, np.nan)
+    hosts = _buildings(outcome, premises)["building_id"]
+    return table.assign(matched_building_id=hosts).join(terminals).assign(demand_share=shares)
+
+
+def _terminals(outcome: Outcome, receivers: Ints) -> DataFrame:
+    """Return the mounting position, the aim and the speeds of the groups of some receivers."""
+    scene, xyz = outcome.scene, outcome.receivers.xyz[outcome.deployment.position[receivers]]
+    place = GeoSeries.from_xy(xyz[:, 0], xyz[:, 1], crs=scene.crs).to_crs(WGS84)
+    return DataFrame(
+        {
+            "mount_lon": place.x.round(_MOUNT_DECIMALS),
+            "mount_lat": place.y.round(_MOUNT_DECIMALS),
+            "mount_height_m": scene.terrain.height_m(xyz).round(3),
+        }
+    )
+
+
+def _buildings(outcome: Outcome, premises: Premises) -> DataFrame:
+    """Return the id, name and address of each row's building."""
+    table = outcome.scene.footprints[["building_id", "name", "address"]].reset_index(drop=True)
+    return table.reindex(premises.building).reset_index(drop=True)
+
+
+def read_premises(points: bytes) -> DataFrame:
+    """Return the rows of points.csv that are premises of its plan, with the columns that count them."""
+    table = read_csv(BytesIO(points), usecols=list(_COUNTED), dtype=_COUNTED)
+    return table[table["qualifies_after"].notna()]
+
+
+def count_premises(table: DataFrame) -> PremisesCounts:
+    """Count the premises in the table of points.csv."""
+    own = table[table["qualifies_after"].notna()]
+    return PremisesCounts(
+        total=len(own),
+        served_before=own["qualifies_before"].sum(),
+        served_after=own["qualifies_after"].sum(),
+        dropped=own["server_after"].isna().sum(),
+    )
 
 
 def positions(table: GeoDataFrame) -> DataFrame:

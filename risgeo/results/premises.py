@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from risgeo.inputs.demand.points import MASKED, OUTSIDE
-from risgeo.model.receivers import FACADE, ROOF
+from risgeo.inputs.demand.points import MASKED, OUTSIDE, UNPLACED
 from risgeo.optimise.deployment.service import NOBODY
 from risgeo.pipeline.outcome import Outcome
 from risgeo.results.summary.parts import PremisesCounts
@@ -28,15 +27,12 @@ class Premises:
 
 def premises_of(outcome: Outcome) -> Premises | None:
     """Return the premises, or None if the receivers are people."""
-    points, positions = outcome.receivers.points, outcome.receivers.positions
-    if not (points and positions and np.isin(positions.kind, (ROOF, FACADE)).all()):
+    if not outcome.settings.receivers.are_premises:
         return None
-    group = np.append(positions.group, -1)[points.ground]
-    each = np.bincount(positions.group, outcome.receivers.people) / np.bincount(group + 1)[1:]
-    building = np.append(positions.building, -1)[points.ground]
-    return Premises(
-        ~np.isin(points.status, [OUTSIDE, MASKED]), points.ground, building, np.append(each, 0)[group]
-    )
+    points = outcome.receivers.points
+    assert points and points.building is not None and points.people is not None
+    counts = ~np.isin(points.status, [OUTSIDE, MASKED, UNPLACED])
+    return Premises(counts, points.ground, points.building, points.people)
 
 
 def premises_counts(outcome: Outcome) -> PremisesCounts | None:

@@ -12,6 +12,7 @@ REASONS = {
     "no_site_sees_it": "where no site sees it",
     "too_weak": "in view of a site, but a panel would be too weak or add too little",
     "excluded_sites": "seen only from excluded sites",
+    "no_position": "with no building, or no place for a terminal",
 }
 _DESIGN_STATES = {
     "station": "Served by a station",

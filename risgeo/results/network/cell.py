@@ -16,7 +16,9 @@ from risgeo.inputs.stations.reading import ListedStation
 from risgeo.pipeline.network.coordinator import SettledCell
 from risgeo.pipeline.outcome import Outcome
 from risgeo.results import layers
+from risgeo.results.buildings import buildings
 from risgeo.results.content import building_ids
+from risgeo.results.network.buildings import packed_buildings
 from risgeo.results.network.radio import PackedSheet, packed_sheet
 from risgeo.results.points import findings
 from risgeo.results.sketch import sketch
@@ -46,10 +48,11 @@ class CellResult:
     throughputs: dict[str, list[float]]  # users' quantiles in Mbit/s, by case
     radio: PackedSheet | None = None  # its part of radio.tif; earlier checkpoints lack it
     rsrp_shares: Floats | None = None  # (n_thresholds, 2): its summary's `rsrp_curve`, in less room
+    buildings: bytes = b""  # the columns of buildings.geojson, deflated
 
     @property
     def people(self) -> float:
-        """Return the cell's outdoor demand."""
+        """Return the demand that the cell's shares are of."""
         return self.summary.people.outdoors
 
 
@@ -61,7 +64,8 @@ def unpacked(cells: Iterable[SettledCell]) -> Iterator[CellResult]:
         if curve := fields["summary"].pop("rsrp_curve", None):
             fields["rsrp_shares"] = np.array([(each["without_ris"], each["achieved"]) for each in curve])
         fields["summary"] = Summary.model_validate(fields["summary"]).slimmed()
-        fields["alternatives"] = zlib.compress(json.dumps(fields["alternatives"]).encode())
+        for name in fields.keys() & {"alternatives", "buildings"}:
+            fields[name] = zlib.compress(json.dumps(fields[name]).encode())
         fields |= {"outline": cell.planned.record.outline, "panels_lower_bound": cell.panels_lower_bound}
         yield CellResult(**fields, station=cell.station, panels_before=panels_before)
         panels_before += len(fields["panels"])
@@ -89,9 +93,10 @@ def describe_cell(outcome: Outcome) -> dict[str, Any]:
         "sketch": sketch(outcome, summary.station.as_dict(), panels),
         "points": _points(outcome),
         "alternatives": json.loads(layers.alternatives(outcome).to_json(drop_id=True))["features"],
-        "gains_kept": (trials.kept.sum(axis=1) * outcome.receivers.people.sum()).tolist() if trials else [],
+        "gains_kept": (trials.kept.sum(axis=1) * summary.people.outdoors).tolist() if trials else [],
         "throughputs": quantiles_mbps(outcome),
         "radio": packed_sheet(outcome),
+        **({"buildings": packed_buildings(buildings(outcome))} if summary.has_buildings else {}),
     }
 
 
@@ -100,7 +105,7 @@ def _points(outcome: Outcome) -> dict[str, list[Any]] | None:
     if (points := outcome.receivers.points) is None:
         return None
     own = findings(outcome, points)[~np.isin(points.status, [OUTSIDE, UNPLACED])]
-    return {name: json.loads(own[name].to_json(orient="values")) for name in own}
+    return {name: json.loads(own[name].to_json(orient="values", double_precision=15)) for name in own}
 
 
 def _shared(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

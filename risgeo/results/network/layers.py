@@ -99,4 +99,5 @@ def _row(cell: CellResult) -> dict[str, Any]:
         "warnings": "\n".join(summary.warnings),
         "coverage_planned_for": coverage.planned_for,
         "people_in_cell": summary.people.in_cell,
+        **{f"premises_{name}": count for name, count in summary.premises or ()},
     }

@@ -6,6 +6,7 @@ from risgeo.formats.csv import csv_bytes
 from risgeo.pipeline.network.planner import NetworkOutcome
 from risgeo.results.content import Content
 from risgeo.results.files import RADIO_FILE
+from risgeo.results.network.buildings import merged_buildings
 from risgeo.results.network.cell import CellResult, unpacked
 from risgeo.results.network.layers import merged_alternatives, merged_panels, ranked_cells
 from risgeo.results.network.points import network_points
@@ -20,12 +21,15 @@ from risgeo.results.summary.rsrp import rsrp_points
 def merge_cells(outcome: NetworkOutcome) -> Content:
     """Return the result of a network."""
     cells = list(unpacked(outcome.cells))
-    summary, radio = _with_radio(summarise_network(outcome, cells), outcome, cells)
+    points = network_points(outcome.points, cells)
+    summary, radio = _with_radio(summarise_network(outcome, cells, points), outcome, cells)
     layers = {
         "panels": merged_panels(cells, summary.people.outdoors),
         "cells": ranked_cells(cells),
         "alternatives": merged_alternatives(cells, summary.people.outdoors),
     }
+    if summary.has_buildings:
+        layers["buildings"] = merged_buildings(cell.buildings for cell in cells)
     layers = with_places(layers, summary)  # checkpoints may be older than places
     if summary.demand == "modelled":
         layers = {name: layer.assign(demand="modelled") for name, layer in layers.items()}
@@ -33,7 +37,7 @@ def merge_cells(outcome: NetworkOutcome) -> Content:
         summary=summary,
         settings=outcome.settings,
         layers=layers,
-        points=None if (table := network_points(outcome.points, cells)) is None else csv_bytes(table),
+        points=None if points is None else csv_bytes(points),
         radio=radio,
         sketches={cell.station.id: cell.sketch for cell in cells},
     )

@@ -8,6 +8,7 @@ from functools import partial
 from typing import TypeVar
 
 import numpy as np
+from pandas import DataFrame
 
 from risgeo.inputs.stations.reading import by_reason
 from risgeo.model.summary_part import SummaryPart
@@ -16,6 +17,7 @@ from risgeo.pipeline.network.planner import NetworkOutcome
 from risgeo.results.network import costs
 from risgeo.results.network.cell import CellResult, count_distinct
 from risgeo.results.network.robustness import robustness
+from risgeo.results.points import count_premises
 from risgeo.results.summary import parts
 from risgeo.results.summary.common import settings_fields
 from risgeo.results.summary.migration import Since
@@ -27,8 +29,8 @@ Combine = Callable[[Iterable[float]], float]  # makes one figure of the cells' o
 _BEYOND_PLAN, _LEAST_BEYOND, _LEAST_CURVE = 0.25, 4, 8  # a share of the panels, and two counts
 
 
-def summarise_network(outcome: NetworkOutcome, cells: list[CellResult]) -> Summary:
-    """Return a network's summary. Counts add up; shares are of the outdoor demand in all planned cells."""
+def summarise_network(outcome: NetworkOutcome, cells: list[CellResult], points: DataFrame | None) -> Summary:
+    """Return a network's summary. Counts add up; shares are of the demand in all planned cells."""
     settings = outcome.settings
     each = [cell.summary for cell in cells]
     first, people = each[0], math.fsum(cell.people for cell in cells)
@@ -41,7 +43,7 @@ def summarise_network(outcome: NetworkOutcome, cells: list[CellResult]) -> Summa
     cost = round(math.fsum(own.cost.total for own in each), 9)
     least_cost = round(math.fsum(cell.cost_lower_bound for cell in outcome.cells), 9)
     seconds = {name: math.fsum(own.seconds.get(name, 0) for own in each) for name in first.seconds}
-    has_points = outcome.points is not None and all(cell.points is not None for cell in cells)
+    places = [own.coverage_by_place for own in each if own.coverage_by_place]
     return Summary(
         **settings_fields(settings, cost=cost, least_cost=least_cost),
         status="unreachable" if n_unreachable else first.status,
@@ -57,7 +59,11 @@ def summarise_network(outcome: NetworkOutcome, cells: list[CellResult]) -> Summa
         panels_lower_bound=sum(cell.panels_lower_bound for cell in outcome.cells),
         panels_existing=n_existing,
         panels_new=n_new,
+        premises=count_premises(points) if first.premises and points is not None else None,
         coverage=coverage,
+        coverage_by_place={name: _part([own[name] for own in places], "people") for name in places[0]}
+        if places
+        else None,
         coverage_with_uplink=_merged(uplinks, share) if len(uplinks) == len(each) else None,
         cost_curve=costs.cost_curve(outcome, cost, start, coverage, people),
         devices=costs.devices(cells),
@@ -65,7 +71,8 @@ def summarise_network(outcome: NetworkOutcome, cells: list[CellResult]) -> Summa
         served_by_neighbours=share(cell.by_neighbours for cell in cells),
         out_of_reach={why: share(own.out_of_reach[why] for own in each) for why in first.out_of_reach},
         coverage_by_band=[
-            _band(bands) for bands in zip(*(own.coverage_by_band for own in each), strict=False)
+            _part(bands, "people_outdoors")
+            for bands in zip(*(own.coverage_by_band for own in each), strict=False)
         ],
         sensitivity=None if _has_stale_sensitivity(outcome, cells) else _sensitivity(each, share),
         sturdiness=robustness(cells),
@@ -80,7 +87,7 @@ def summarise_network(outcome: NetworkOutcome, cells: list[CellResult]) -> Summa
         terrain=_terrain([own.terrain for own in each if own.terrain]),
         trees=_trees([own.trees for own in each], share),
         demand=first.demand,
-        points="points.csv" if has_points else None,
+        points=None if points is None else "points.csv",
         people=_people([own.people for own in each]),
         obstacles={
             kind: count_distinct(cell.obstacles[kind] for cell in cells)
@@ -167,17 +174,18 @@ def _rates(each: Sequence[dict[str, parts.Estimate]]) -> dict[str, parts.Estimat
     return {case: costs.merged_estimate([rates[case] for rates in each]) for case in each[0]}
 
 
-def _band(each: Sequence[parts.BandCoverage]) -> parts.BandCoverage:
-    """Merge the cells' coverage of one band."""
-    people = math.fsum(own.people_outdoors for own in each)
-    if not people:
+def _part(each: Sequence[Part], count: str) -> Part:
+    """Merge the cells' coverage of a part of the demand, such as a band, whose size is the field `count`."""
+    sizes = [getattr(own, count) for own in each]
+    if not (people := math.fsum(sizes)):
         return each[0]
     merged = {
-        "people_outdoors": people,
-        "without_ris": math.fsum(own.people_outdoors / people * (own.without_ris or 0) for own in each),
-        "achieved": math.fsum(own.people_outdoors / people * (own.achieved or 0) for own in each),
+        name: math.fsum(
+            size / people * (getattr(own, name) or 0) for size, own in zip(sizes, each, strict=True)
+        )
+        for name in ("without_ris", "achieved")
     }
-    return each[0].model_copy(update=merged)
+    return each[0].model_copy(update=merged | {count: people})
 
 
 def _warnings(outcome: NetworkOutcome, cells: list[CellResult], n_new: int, n_existing: int) -> list[str]:

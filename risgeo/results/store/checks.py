@@ -17,6 +17,7 @@ from geopandas import GeoDataFrame
 from pydantic import ValidationError
 
 from risgeo.inputs.crs import geocentric
+from risgeo.results.points import count_premises, read_premises
 from risgeo.results.rasters import BEST_SERVER, Rasters
 from risgeo.results.store.schema import SHAPES, columns_of, types_of
 from risgeo.results.summary.model import Summary
@@ -244,6 +245,16 @@ def _check_totals(name: str, layer: GeoDataFrame, summary: Summary, earlier: Lay
             raise Mismatch(
                 f"accounts for {share:.2%} of the demand, but served.geojson has {whole:.2%} in shadow"
             )
+
+
+def check_points(points: bytes, summary: Summary) -> None:
+    """Check that points.csv has the premises of the summary."""
+    if not summary.premises:
+        return
+    found = count_premises(read_premises(points))
+    for name, stated in summary.premises:
+        if (count := getattr(found, name)) != stated:
+            raise Mismatch(f"gives {count:,} for premises.{name}, but summary.json gives {stated:,}")
 
 
 def check_sketches(sketches: Mapping[str, Any], cells: GeoDataFrame) -> None:

@@ -103,7 +103,7 @@ class Stored:
             summary=summary,
             settings=self.settings,
             layers=with_places(layers, summary),
-            points=self._read("points.csv", Path.read_bytes) if summary.points else None,
+            points=self._read("points.csv", self._points) if summary.points else None,
             coverage=coverage,
             landscape=landscape,
             radio=self._read(RADIO_FILE, _radio) if summary.radio_raster else None,
@@ -135,6 +135,10 @@ class Stored:
             if name in names and (name != "alternatives" or self.summary.holds(Since.ALTERNATIVES)):
                 layers[name] = self._read(f"{name}.geojson", read)
         return {name: layers[name] for name in names if name in layers}
+
+    def _points(self, path: Path) -> bytes:
+        checks.check_points(points := path.read_bytes(), self.summary)
+        return points
 
     def _raster(self, name: str, check: Callable[[Rasters], None]) -> Rasters:
         def read(path: Path) -> Rasters:

@@ -14,7 +14,7 @@ def settings_fields(settings: Settings, *, cost: float, least_cost: float) -> di
         "risgeo": __version__,
         "name": settings.name,
         "preset": settings.preset,
-        "receivers": "outdoor",
+        "receivers": settings.receivers.kind,
         "cost": CostSummary(
             total=cost,
             lower_bound=least_cost,

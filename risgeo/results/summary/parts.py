@@ -259,7 +259,7 @@ class PeopleCounts(SummaryPart):
     in_courtyards: float | None = Field(None, description="What closed courtyards hold, dropped or not")
     dropped_in_courtyards: float = Field(0.0, description="What of that `density.courtyards` leaves out")
     courtyard_share: float | None = Field(
-        None, description="The share of the outdoor demand in closed courtyards, before any is dropped"
+        None, description="The share of the demand in closed courtyards, before any is dropped"
     )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from risgeo.coverage.margins import SHADOWING_DB, margin_in_spreads
 from risgeo.model.area import StudyArea
-from risgeo.model.receivers import OUTDOOR
+from risgeo.model.receivers import OUTDOOR, Receivers
 from risgeo.model.summary_part import SightValues
 from risgeo.optimise.partition.hypergraph import Partition
 from risgeo.pipeline.outcome import Outcome
@@ -87,7 +87,7 @@ def summarise(outcome: Outcome) -> Summary:
         demand=provenance.demand,
         people=parts.PeopleCounts(
             in_cell=outcome.receivers.people_in_cell,
-            outdoors=outcome.receivers.people_total,
+            outdoors=_people_total(outcome.receivers),
             unplaced=outcome.receivers.people_unplaced,
             masked=outcome.receivers.people_masked,
             in_courtyards=outcome.receivers.people_in_courtyards,
@@ -197,10 +197,15 @@ def _by_band(outcome: Outcome) -> list[parts.BandCoverage]:
     return rows
 
 
+def _people_total(receivers: Receivers) -> float:
+    """Return the whole demand. Where positions share a premises, their parts must add up to a whole one."""
+    return float(f"{receivers.people_total:.12g}") if receivers.positions else receivers.people_total
+
+
 def _by_place(outcome: Outcome) -> dict[str, parts.PlaceCoverage] | None:
     """Return the coverage indoors and outdoors, if both are planned for."""
     receivers, rows = outcome.receivers, {}
-    if not receivers.positions:
+    if outcome.settings.receivers.kind != "all" or not receivers.positions:
         return None
     is_outdoors, served = receivers.positions.kind == OUTDOOR, outcome.deployment.server > 0
     for name, own, unplaced in (
