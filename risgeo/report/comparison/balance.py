@@ -12,7 +12,7 @@ class Balance(NamedTuple):
     """A balance holds texts for the states "won" and "lost"."""
 
     shares: dict[str, str]
-    amounts: dict[str, str]  # people, or the area where demand is not people
+    amounts: dict[str, str]  # premises or people, or the area where demand is neither
 
 
 def balance_of(before: Report, after: Report, change: Change, is_whole: bool) -> Balance:
@@ -23,6 +23,8 @@ def balance_of(before: Report, after: Report, change: Change, is_whole: bool) ->
     parts = {state: tenths(change.share(state)) for state in ("won", "lost")}
     parts = _closed(parts, tenths(ends[1]) - tenths(ends[0]), change)
     shares = {state: f"{count / 10:.1f}%" for state, count in parts.items()}
+    if change.premises:
+        return Balance(shares, {state: f"{change.premises[state]:,} premises" for state in shares})
     if not change.counts_people or before.coverage.demand_unit != "People":
         return Balance(shares, {state: f"{change.area_m2[state]:,.0f} m²" for state in shares})
     people = {state: round(change.demand[state]) for state in shares}

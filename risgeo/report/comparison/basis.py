@@ -18,6 +18,14 @@ _ASSUMED = {  # by the start of a setting's key
     "the model of the signal": ("radio.model", "radio.flat", "propagation."),
     "the users' height": ("users.height_m",),
     "the users' receivers": ("radio.user_gain_db", "radio.noise_"),
+    "the places for terminals": ("receivers.kind", "receivers.mast_m"),
+    "the reading of addresses": (
+        "receivers.match_m",
+        "receivers.floor_",
+        "receivers.height_",
+        "receivers.ground_",
+    ),
+    "the outer walls": ("indoor.wall",),
     "the interference": ("network.load", "network.interference_radii"),
     "the heights of buildings": tuple(
         f"buildings.{start}" for start in ("height_", "level", "default_height", "wall_height", "roof_tags")

@@ -24,6 +24,13 @@ from risgeo.results.comparison.spots import Spot, station_spots
 from risgeo.results.content import Content
 
 _ALL_PAIRS = 6  # plans; with more, each is held against the first alone
+_SERVED = {  # by the kind of receivers
+    "outdoor": "people outdoors",
+    "roof": "premises",
+    "facade": "premises",
+    "indoor": "people indoors",
+    "all": "people indoors and outdoors",
+}
 _NO_GROUND = (
     "A network keeps no raster of its ground, so it gets no map and nothing won or lost. "
     "For those, plan one of its stations with risgeo plan."
@@ -58,6 +65,13 @@ class Compared:
     def __post_init__(self) -> None:
         first = self.entries[0]
         for number, other in enumerate(self.entries[1:], 1):
+            kinds = first.content.summary.receivers, other.content.summary.receivers
+            if _SERVED[kinds[0]] != _SERVED[kinds[1]]:
+                raise InputError(
+                    f"{first.name} is a plan for {_SERVED[kinds[0]]} and {other.name} for "
+                    f"{_SERVED[kinds[1]]}, so their coverage cannot be compared. Plan both with "
+                    f"--receivers {kinds[0]}, or both with --receivers {kinds[1]}."
+                )
             if number not in self.against_first and not _overlap_as_networks(first.content, other.content):
                 metres = stations_apart_m(first.content, other.content)
                 apart = f"{metres / 1000:,.0f} km" if metres >= 1e4 else f"{metres:,.0f} m"

@@ -6,13 +6,14 @@ from typing import NamedTuple
 from risgeo.report.model import Report
 from risgeo.report.wording import counted, money, with_error
 from risgeo.results.summary.migration import Since
+from risgeo.results.summary.parts import PremisesCounts
 
 Row = tuple[str, list[str]]  # a label, and indented if it goes with the one above, and a text for each plan
 MISSING = "-"
 _WHOLE = "{:,.0f}"
 _MBPS = ("10", "50", "100")
 _TERMS = {  # by the label of a row
-    "Coverage": "The share of the outdoor demand that gets service, from a station or through a device.",
+    "Coverage": "The share of the demand that gets service, from a station or through a device.",
     "Most that panels could cover": "The coverage with a device on every allowed site: the ceiling.",
     "Most that could be covered": "The ceiling: in a plan with a device on every allowed site, and in a "
     "design the most that stations and devices were found to cover.",
@@ -62,12 +63,22 @@ def figures_of(report: Report, *, has_design: bool = False) -> dict[str, TableEn
         "target": TableEntry("Target", shares.target, _target(report)),
         "ceiling": _entry(ceiling, shares.ceiling),
         "people_covered": _entry("People covered", people_covered(report), people_text),
+        **(_premises_figures(summary.premises) if summary.premises else {}),
         "median_mbps": _rate("Median user, Mbit/s", (users.median, users.median_ci95) if users else None),
         "cell_mbps": _rate("Whole cell, Mbit/s", (users.cell.mean, users.cell.ci95) if users else None),
         **{f"share_above_{n}_mbps": _entry(f"Users above {n} Mbit/s", above.get(n), "{:.0%}") for n in _MBPS},
         "sum_rate_mbps": _rate("Sum rate, Mbit/s", (sum_rate.mean, sum_rate.ci95) if sum_rate else None),
         "gain_kept_median": _entry("Gain kept if disturbed", kept.median if kept else None, "{:.0%}"),
         "gain_kept_p5": _entry("  in 19 of 20 trials", kept.p5 if kept else None, "{:.0%}"),
+    }
+
+
+def _premises_figures(premises: PremisesCounts) -> dict[str, TableEntry]:
+    return {
+        "premises": _entry("Premises", premises.total, _WHOLE),
+        "premises_served": _entry("  served", premises.served_after, _WHOLE),
+        "premises_served_without_ris": _entry("  served without panels", premises.served_before, _WHOLE),
+        "premises_dropped": _entry("  with no position for a terminal", premises.dropped, _WHOLE),
     }
 
 

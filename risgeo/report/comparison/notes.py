@@ -31,9 +31,11 @@ def pair_notes(
     notes, causes = [], _other_ground(before, after)
     if causes or min(change.common) < WHOLE:
         own, other = (f"{share:.1%}" for share in change.common)
+        what = "premises" if change.premises else "ground"
+        whose = "their outdoor ground" if before.summary.receivers == "outdoor" else f"their {what}"
         notes.append(
-            f"{first} and {second} differ in {listed(causes or ['their outdoor ground'])}. Won and lost "
-            f"count only their common ground: {own} of the first's, and {other} of the second's. The other "
+            f"{first} and {second} differ in {listed(causes or [whose])}. Won and lost "
+            f"count only their common {what}: {own} of the first's, and {other} of the second's. The other "
             "figures are each plan's own."
         )
     if not change.demand_before:

@@ -1,7 +1,7 @@
-"""What one plan wins and loses against another, on the outdoor ground that both cells hold."""
+"""What one plan wins and loses against another, on the ground that both cells hold."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from risgeo.geometry.grid import MAX_SQUARES, Grid
 from risgeo.inputs.crs import transformer
+from risgeo.results.comparison.premises import common_premises
 from risgeo.results.content import Content
 from risgeo.results.rasters import Rasters
 from risgeo.support.arrays import Floats, Ints
@@ -29,6 +30,7 @@ class Change:
     common: tuple[float, float]  # the common ground, as a share of each plan's own
     demand_after: float  # the other plan's, on the common ground
     has_same_demand: bool
+    premises: dict[str, int] | None = None  # by state, if both plans are for premises
 
     @classmethod
     def between(cls, before: Content, after: Content) -> Self | None:
@@ -37,27 +39,50 @@ class Change:
         xy, crs = grid.centres[own], before.rasters.crs
         if crs != after.rasters.crs:
             xy = np.column_stack(transformer(crs, after.rasters.crs).transform(*xy.T))
-        people, server = _sampled(before.rasters, grid.centres[own], grid.spacing_m)
-        people_after, server_after = _sampled(after.rasters, xy, grid.spacing_m)
+        people, server, served = _sampled(before.rasters, grid.centres[own], grid.spacing_m)
+        people_after, server_after, served_after = _sampled(after.rasters, xy, grid.spacing_m)
         if not (is_common := ~np.isnan(server_after)).any():
             return None
         squares, people, people_after = own[is_common], people[is_common], people_after[is_common]
         state = ((server > 0) + 2 * (server_after > 0))[is_common]
+        # Of a square with floors, only the net change is known.
+        served, served_after = served[is_common], served_after[is_common]
+        both = np.minimum(served, served_after)
+        parts = 1 - np.maximum(served, served_after), served - both, served_after - both, both
+        demand = {name: float((people * part).sum()) for name, part in zip(STATES, parts, strict=True)}
         area_m2 = np.bincount(state, minlength=len(STATES)) * grid.spacing_m**2
         common = float(is_common.mean()), min(float(area_m2.sum()) / _outdoors_m2(after.rasters), 1.0)
         # A pixel's people go to the squares that it has in the cell, and so move a little with its edge.
         is_aligned = (crs, before.rasters.grid, common) == (after.rasters.crs, after.rasters.grid, (1, 1))
         coarser_m = max(each.rasters.grid.spacing_m for each in (before, after))
         block = 1 if is_aligned else round(_BLOCK_SQUARES * coarser_m / grid.spacing_m)
-        return cls(
+        demand["neither"] += before.summary.people.unplaced * common[0]
+        change = cls(
             Rasters(grid, crs, {"state": grid.paint(squares, state + 1, 0).astype(np.float32)}),
-            dict(zip(STATES, np.bincount(state, people, len(STATES)).tolist(), strict=True)),
+            demand,
             dict(zip(STATES, area_m2.tolist(), strict=True)),
             counts_people(before),
             common,
-            float(people_after.sum()),
+            float(people_after.sum()) + after.summary.people.unplaced * common[1],
             _mismatch(grid, squares, people, people_after, block)
             <= (_SAME_DEMAND if is_aligned else _SAME_ON_OTHER_GROUND),
+        )
+        return change._of_premises(before, after)
+
+    def _of_premises(self, before: Content, after: Content) -> Self:
+        """Count one by one the premises that both plans have, if any, since their terminals may move."""
+        one, other = before.summary.premises, after.summary.premises
+        if not (one and other and len(table := common_premises(before, after))):
+            return self
+        state = table["served"].to_numpy(int) + 2 * table["served_after"].to_numpy(int)
+        people, people_after = table["people"].to_numpy(), table["people_after"].to_numpy()
+        return replace(
+            self,
+            demand=dict(zip(STATES, np.bincount(state, people, len(STATES)).tolist(), strict=True)),
+            common=(len(table) / one.total, len(table) / other.total),
+            demand_after=float(people_after.sum()),
+            has_same_demand=bool(np.abs(people - people_after).sum() <= _SAME_ON_OTHER_GROUND * people.sum()),
+            premises=dict(zip(STATES, np.bincount(state, minlength=len(STATES)).tolist(), strict=True)),
         )
 
     @property
@@ -81,6 +106,7 @@ class Change:
             "lost_share": self.share("lost"),
             "won_people": self.people("won"),
             "lost_people": self.people("lost"),
+            **{f"{state}_premises": self.premises[state] for state in ("won", "lost") if self.premises},
             "won_m2": self.area_m2["won"],
             "lost_m2": self.area_m2["lost"],
             "common_m2": sum(self.area_m2.values()),
@@ -106,10 +132,11 @@ def _refined(rasters: Rasters, spacing_m: float) -> tuple[Grid, Ints]:
 
 
 def _sampled(rasters: Rasters, xy: Floats, spacing_m: float) -> NDArray[np.float64]:
-    """Return (2, n): the people in squares of this size at (n, 2) points, and their server, or NaN."""
+    """Return (3, n): the people in squares of this size at (n, 2) points, their server and served share."""
     squares = rasters.grid.square_at(np.where(np.isfinite(xy), xy, -1e12))
-    people, server = (np.append(rasters.bands[name], np.nan)[squares] for name in ("people", "server"))
-    return np.array([people * (spacing_m / rasters.grid.spacing_m) ** 2, server])
+    images = rasters.bands["people"], rasters.bands["server"], rasters.served_share
+    people, server, served = (np.append(image, np.nan)[squares] for image in images)
+    return np.array([people * (spacing_m / rasters.grid.spacing_m) ** 2, server, served])
 
 
 def _outdoors_m2(rasters: Rasters) -> float:
