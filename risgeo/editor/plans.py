@@ -63,6 +63,11 @@ class Plans:
             raise InputError(
                 "The editor takes no network or synthetic scene. Give the scenario of one real cell."
             )
+        if (kind := scenario.receivers.kind) != "outdoor":
+            raise InputError(
+                f"The editor plans for outdoor users, and the scenario has receivers.kind = {kind}. Run it "
+                "with risgeo plan, where [choices] pins and bans sites, or add --set receivers.kind=outdoor."
+            )
         scenario = secured(scenario, folder)
         self._surveys, self._drafts = _Recent[Surveyed](4), _Recent[Draft](6)
         first, self._fit = survey_cell(scenario, {}, Plugins(), progress), None

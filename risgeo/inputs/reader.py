@@ -18,7 +18,7 @@ from risgeo.inputs.demand import footfall
 from risgeo.inputs.demand.courtyards import with_courtyards
 from risgeo.inputs.demand.ground import OpenGround
 from risgeo.inputs.demand.sources import outdoor_demand, read_census
-from risgeo.inputs.homes.groups import Layout
+from risgeo.inputs.homes.groups import Positioning
 from risgeo.inputs.homes.reading import Homes
 from risgeo.inputs.homes.shells import Shells
 from risgeo.inputs.homes.walls import has_high_loss
@@ -101,11 +101,11 @@ def read_around(
     if settings.receivers.kind == "outdoor":
         demand = outdoor_demand(census, options, ground, mask, notes)
     else:
-        table = footprints.table
-        shells = Shells.of(table, level, obstacles, settings.buildings.level_height_m)
-        walls = has_high_loss(table, built.layer.features, settings.indoor, reader.account("buildings"))
-        layout = Layout(shells, ground, window.area, notes)
-        demand = Homes(settings, census, layout, table, walls, mask, reader).receivers()
+        table, raw = footprints.table, built.layer.features
+        shells = Shells.of(table, raw, level, obstacles, settings.buildings.level_height_m)
+        walls = has_high_loss(table, raw, settings.indoor, reader.account("buildings"))
+        positioning = Positioning(shells, ground, window.area, notes)
+        demand = Homes(settings, census, positioning, table, walls, mask, reader).receivers()
     demand.require_people()
     reflectors = built.reflectors() if is_traced else footprints.table
     demand = with_courtyards(demand, built.courtyards(reflectors), options)

@@ -71,6 +71,7 @@ class Receivers:
     people_dropped: float = 0.0  # those of them who are left out; they count in `people_in_cell`
     positions: Positions | None = None  # None if all receivers are outdoor squares
     people_unplaced: float = 0.0  # premises with no position: they count in every share, and are never served
+    unplaced_in_bands: tuple[float, ...] = ()  # the same for each of `bands`, if there are `positions`
 
     @classmethod
     def at(cls, xyz: Floats, people: Floats, grid_m: float = 2.0) -> Self:

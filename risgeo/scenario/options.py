@@ -168,8 +168,8 @@ OPTIONS = {
         str,
         TARGET,
         "P",
-        "Cover this share of all outdoor demand.",
-        in_design="Cover this share of all outdoor demand. Default 90%.",
+        "Cover this share of all demand.",
+        in_design="Cover this share of all demand. Default 90%.",
     ),
     "recover": Option(
         "target.recover", str, TARGET, "P", "Close this share of the gap to the ceiling. Default 0.75."

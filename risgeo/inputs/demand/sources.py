@@ -74,7 +74,7 @@ class Census:
 class Placed(NamedTuple):
     """What becomes of the people of a band."""
 
-    people: Floats  # at each place
+    people: NDArray[Any]  # at each place
     in_cell: float
     masked: float
     unplaced: float = 0.0
@@ -132,8 +132,9 @@ def outdoor_demand(
         counts, zones = band.read()
         return Placed(*ground.settle(counts, zones if is_moved else None), _people_on(masked, counts))
 
-    placed, bands = mean_of_bands(census, options, len(ground.squares), place, notes)
+    placed, kept = mean_of_bands(census, options, len(ground.squares), place, notes)
     census.require_people(placed.in_cell)
+    bands = tuple((name, is_chosen, each.people) for name, is_chosen, each in kept)
     points = settled_points(census.lists, ground, masked, is_moved) if census.lists else None
     return Receivers(
         ground.grid, ground.squares, ground.xyz, placed.people, placed.in_cell, bands, points, placed.masked
@@ -171,7 +172,7 @@ def _checked(band: Band, first: DemandTile, label: str, ground: OpenGround, note
 
 def mean_of_bands(
     census: Census, options: Density, n_places: int, place: Callable[[Band], Placed], notes: list[str]
-) -> tuple[Placed, tuple[tuple[str, bool, NDArray[np.float32]], ...]]:
+) -> tuple[Placed, list[tuple[str, bool, Placed]]]:
     """Average the chosen bands. All bands are returned too, so that the plan can be checked in each."""
     bands, name = census.bands, census.name
     chosen = list(range(len(bands)))
@@ -195,10 +196,12 @@ def mean_of_bands(
             pairs: Iterable[tuple[Any, Any]] = zip(mean, placed, strict=True)
             mean = Placed._make(so_far + own / len(chosen) for so_far, own in pairs)
         if kept and len(bands) > 1:
-            kept_bands.append((bands[n].name, n in chosen, placed.people.astype(np.float32)))
+            kept_bands.append(
+                (bands[n].name, n in chosen, Placed(placed.people.astype(np.float32), *placed[1:4]))
+            )
     if options.modelled and census.name:
         notes.append("Demand is modelled, not measured.")
-    return mean, tuple(kept_bands)
+    return mean, kept_bands
 
 
 def _masked(ground: OpenGround, mask: shapely.Geometry) -> OpenGround | None:

@@ -8,7 +8,7 @@ import shapely
 from risgeo.geometry.grid import at_height
 from risgeo.inputs.homes.shells import Shells, Storeys, inner_points, level_key, matches, runs
 from risgeo.inputs.homes.terminals import STANDOFF_M, Terminals
-from risgeo.support.arrays import Bools, Floats, Ints
+from risgeo.support.arrays import Bools, Floats, Geometries, Ints
 
 _DEEPEST_M = 40.0  # A wall further away counts only if it is the nearest.
 _LEAST_M2 = 0.01
@@ -16,7 +16,7 @@ _MOST_PAIRS = 500_000  # of a patch and a point of a wall, in memory at once
 
 
 @dataclass(frozen=True)
-class Patches:
+class FloorPatches:
     """Pieces of floors, sorted by building. All arrays are (n_patches,)."""
 
     xy: Floats
@@ -24,25 +24,24 @@ class Patches:
     floor: Ints
     area_m2: Floats  # on all the floors that it stands for
 
-    def __getitem__(self, some: Ints | Bools) -> "Patches":
-        return Patches(*(column[some] for column in vars(self).values()))
+    def __getitem__(self, some: Ints | Bools) -> "FloorPatches":
+        return FloorPatches(*(column[some] for column in vars(self).values()))
 
 
-def patches_of(shells: Shells, storeys: Storeys, size_m: float) -> Patches:
-    """Cut each storey into patches of about this size, along its own walls."""
+def patches_of(shells: Shells, storeys: Storeys, size_m: float, within: shapely.Geometry) -> FloorPatches:
+    """Cut each storey into patches of about this size, along its own walls, as far as it lies `within`."""
     parts = np.unique(storeys.part)
-    xy, area_m2, shape = _pieces(shells, parts, size_m)
+    xy, area_m2, shape = _pieces(shells.shapes[parts], size_m, within)
     storey, piece = matches(storeys.part, parts[shape])
     part, floor = storeys.part[storey], storeys.floor[storey]
-    found = Patches(xy[piece], part, floor, area_m2[piece] * storeys.count[storey])
+    found = FloorPatches(xy[piece], part, floor, area_m2[piece] * storeys.count[storey])
     # Where parts overlap, the floor counts once.
     holder = shells.obstacles.containing(at_height(found.xy, shells.window_z(part, floor)))
     return found[(holder == shells.row[part]) | ~np.isin(holder, shells.row[parts])]
 
 
-def _pieces(shells: Shells, parts: Ints, size_m: float) -> tuple[Floats, Floats, Ints]:
-    """Return the middle and the area of each piece, and its index in `parts`."""
-    shapes = shells.shapes[parts]
+def _pieces(shapes: Geometries, size_m: float, within: shapely.Geometry) -> tuple[Floats, Floats, Ints]:
+    """Return the middle and the area of each piece, and the index of its shape."""
     frames = shapely.get_exterior_ring(shapely.oriented_envelope(shapes))
     origin, first, last = (shapely.get_coordinates(shapely.get_point(frames, n)) for n in (0, 1, 3))
     sides = np.stack([first - origin, last - origin], axis=1)  # (n_parts, 2 sides, 2)
@@ -50,12 +49,12 @@ def _pieces(shells: Shells, parts: Ints, size_m: float) -> tuple[Floats, Floats,
     shape, place = runs(counts.prod(axis=1))
     corner = np.column_stack(np.divmod(place, counts[shape, 1]))[:, None] + [(0, 0), (1, 0), (1, 1), (0, 1)]
     tiles = shapely.polygons(origin[shape, None] + (corner / counts[shape, None]) @ sides[shape])
-    pieces = shapely.intersection(tiles, shapes[shape])
+    pieces = shapely.intersection(tiles, shapely.intersection(shapes, within)[shape])
     is_floor = shapely.area(pieces) > _LEAST_M2
     return inner_points(pieces[is_floor]), shapely.area(pieces[is_floor]), shape[is_floor]
 
 
-def entries(shells: Shells, patches: Patches, walls: Terminals) -> tuple[Ints, Ints, Floats]:
+def entries(shells: Shells, patches: FloorPatches, walls: Terminals) -> tuple[Ints, Ints, Floats]:
     """Return the patch, the point of a wall and the depth of each entry, sorted by patch.
 
     A patch has the nearest outer wall of its own building and floor in each of four directions. One that has
@@ -72,7 +71,7 @@ def entries(shells: Shells, patches: Patches, walls: Terminals) -> tuple[Ints, I
     for batch in np.array_split(np.arange(len(keys)), 1 + n_pairs.sum() // _MOST_PAIRS):
         patch, wall = matches(keys[batch], ascending)
         found.append(_nearest(shells, patches, walls, direction, batch[patch], order[wall]))
-    enclosed = np.flatnonzero(n_pairs == 0)
+    enclosed = np.flatnonzero((n_pairs == 0) & (len(order) > 0))
     near = np.searchsorted(ascending, keys[enclosed]).clip(max=len(order) - 1)
     found.append((enclosed, order[near], np.full(len(enclosed), np.inf)))
     patch, wall, depth_m = (np.concatenate(each) for each in zip(*found, strict=True))
@@ -88,7 +87,7 @@ def _directions(shells: Shells, walls: Terminals) -> Ints:
 
 
 def _nearest(
-    shells: Shells, patches: Patches, walls: Terminals, direction: Ints, patch: Ints, wall: Ints
+    shells: Shells, patches: FloorPatches, walls: Terminals, direction: Ints, patch: Ints, wall: Ints
 ) -> tuple[Ints, Ints, Floats]:
     """Choose the entries among pairs of a patch and a point of a wall."""
     facing = np.radians(walls.normal_deg)

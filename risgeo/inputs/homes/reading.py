@@ -16,8 +16,8 @@ from risgeo.inputs.demand.bands import Band
 from risgeo.inputs.demand.points import MASKED, OUTSIDE, UNPLACED, coordinates
 from risgeo.inputs.demand.sources import Census, Placed, mean_of_bands
 from risgeo.inputs.homes.addresses import Addresses, match
-from risgeo.inputs.homes.groups import Groups, Layout
-from risgeo.inputs.homes.patches import Patches, patches_of
+from risgeo.inputs.homes.groups import Groups, Positioning
+from risgeo.inputs.homes.patches import FloorPatches
 from risgeo.inputs.homes.sharing import FloorShares
 from risgeo.inputs.homes.shells import SMALLEST_M2, matches
 from risgeo.inputs.vectors import VectorReader
@@ -31,7 +31,7 @@ _NO_FLOORS = np.zeros((0, 2), int)
 
 
 @dataclass(frozen=True)
-class Placement:
+class Allocation:
     """Groups, and how the demand gets to them."""
 
     groups: Groups
@@ -46,7 +46,7 @@ class Homes:
 
     settings: Settings
     census: Census
-    layout: Layout
+    positioning: Positioning
     footprints: GeoDataFrame
     is_high_loss: Bools  # by row of the footprints
     mask: shapely.Geometry
@@ -54,7 +54,7 @@ class Homes:
 
     def receivers(self) -> Receivers:
         """Return the receivers. People whose group has no position count as unplaced."""
-        are_premises, ground = self.settings.receivers.are_premises, self.layout.ground
+        are_premises, ground = self.settings.receivers.are_premises, self.positioning.ground
         if self.census.lists:
             placement = self._listed()
         else:
@@ -62,10 +62,10 @@ class Homes:
         groups, n_groups = placement.groups, placement.n_groups
         n_squares = len(ground.squares) if self.settings.receivers.kind == "all" else 0
         placed, bands = mean_of_bands(
-            self.census, self.settings.density, n_groups + n_squares, placement.place, self.layout.notes
+            self.census, self.settings.density, n_groups + n_squares, placement.place, self.positioning.notes
         )
         # A group needs receivers if it has people at some time, or a row of points.csv.
-        is_wanted = np.any([placed.people > 0, *(people > 0 for *_, people in bands)], axis=0)
+        is_wanted = np.any([placed.people > 0, *(each.people > 0 for *_, each in bands)], axis=0)
         if points := placement.points:
             is_wanted[points.ground[points.ground >= 0]] = True
         kept = np.flatnonzero(is_wanted[groups.positions.group])
@@ -76,28 +76,34 @@ class Homes:
             status = np.where((points.ground >= 0) & (first < 0), NO_POSITION, points.status)
             of_rows = np.asarray(placed.of_rows) if self.census.lists else placed.people
             points = Points(points.table, status.astype(object), first, of_rows, points.building)
-        people = (placed.people / sizes.clip(1))[source]
+
+        def spread(each: Placed) -> Floats:
+            return np.asarray(each.people / sizes.clip(1))[source]
+
+        def unplaced(each: Placed) -> float:
+            return each.unplaced + float(each.people[sizes == 0].sum())
+
         receivers = Receivers(
             grid=ground.grid,
             squares=np.append(ground.square_in_cell(groups.xy[kept]), ground.squares[:n_squares]),
             xyz=np.vstack([groups.xyz[kept], ground.xyz[:n_squares]]),
-            people=people,
+            people=spread(placed),
             people_in_cell=placed.in_cell,
             bands=tuple(
-                (name, is_chosen, (each / sizes.clip(1))[source].astype(np.float32))
-                for name, is_chosen, each in bands
+                (name, is_chosen, spread(each).astype(np.float32)) for name, is_chosen, each in bands
             ),
             points=points,
             people_masked=placed.masked,
             positions=_with_squares(groups.positions.among(kept), n_squares),
-            people_unplaced=placed.unplaced + float(placed.people[sizes == 0].sum()),
+            people_unplaced=unplaced(placed),
+            unplaced_in_bands=tuple(unplaced(each) for *_, each in bands),
         )
         self._check(receivers)
         return receivers
 
-    def _buildings(self) -> Placement:
+    def _buildings(self) -> Allocation:
         """Make each building one premises. A density's people are shared among them by floor area."""
-        shells = self.layout.shells
+        shells = self.positioning.shells
         own = np.flatnonzero(shells.is_large & self._in_cell(shells.middles))
         is_masked = shapely.intersects_xy(self.mask, *shells.middles[own].T)
         own, n_masked = own[~is_masked], int(is_masked.sum())
@@ -106,46 +112,49 @@ class Homes:
         table = GeoDataFrame(geometry=shapely.points(homes.xy), crs=self.footprints.crs)
         points = Points(table, np.full(len(own), "planned", object), np.arange(len(own)), building=rows)
         if self.census.kind == "uniform":
-            self.layout.notes.append(
+            self.positioning.notes.append(
                 f"No density was given, so each building of {SMALLEST_M2:g} m² or more is one premises."
             )
             each_one = Placed(np.ones(len(own)), len(own) + n_masked, n_masked)
-            return Placement(self._terminals(homes), len(own), lambda _: each_one, points)
-        size_m = 3 * self.layout.ground.grid.spacing_m
-        patches = patches_of(shells, shells.storeys(own, 1, _NO_FLOORS), size_m)
-        is_in_cell, group = self._in_cell(patches.xy), np.searchsorted(own, shells.building[patches.part])
-        is_in_cell |= ~np.isin(group, group[is_in_cell])
-        share, group = self._sharing(patches[is_in_cell]), group[is_in_cell]
+            return Allocation(self._terminals(homes), len(own), lambda _: each_one, points)
+        patches = self.positioning.floors(own, _NO_FLOORS, self.positioning.ground.cell)[0]
+        share, group = self._sharing(patches), np.searchsorted(own, shells.building[patches.part])
 
         def place(band: Band) -> Placed:
             placed = share(band)
             return placed._replace(people=np.bincount(group, placed.people, len(own)).astype(float))
 
-        return Placement(self._terminals(homes), len(own), place, points)
+        return Allocation(self._terminals(homes), len(own), place, points)
 
-    def _floors(self) -> Placement:
+    def _floors(self) -> Allocation:
         """Share a density's people among the floors, and the open ground if that counts too."""
-        shells, notes = self.layout.shells, self.layout.notes
-        near = np.flatnonzero(shells.is_large & shapely.intersects(shells.outlines, self.layout.ground.cell))
-        patches, walls = self.layout.floors(near, _NO_FLOORS)
-        patches = patches[self._in_cell(patches.xy)]
+        shells, notes = self.positioning.shells, self.positioning.notes
+        near = np.flatnonzero(
+            shells.is_large & shapely.intersects(shells.outlines, self.positioning.ground.cell)
+        )
+        patches, coarseness = self.positioning.floors(near, _NO_FLOORS, self.positioning.ground.cell)
         is_masked = shapely.intersects_xy(self.mask, *patches.xy.T)
         all_m2, patches = float(patches.area_m2.sum()), patches[~is_masked]
-        groups = self.layout.indoors(patches, walls, self.settings.radio.frequency_hz, self.is_high_loss)
+        groups = self.positioning.indoors(
+            patches, coarseness, self.settings.radio.frequency_hz, self.is_high_loss
+        )
         if self.census.kind == "uniform" and self.settings.receivers.kind == "indoor":
             notes.append("No density was given, so 'people' counts one for each square metre of floor.")
             by_area = Placed(patches.area_m2, all_m2, all_m2 - float(patches.area_m2.sum()))
-            return Placement(groups, len(patches.part), lambda _: by_area)
+            return Allocation(groups, len(patches.part), lambda _: by_area)
         if self.census.kind == "uniform":
             notes.append(
                 "No density was given, so 'people' counts one for each square metre of the cell. "
                 f"{self.settings.indoor.share:.0%} of them are indoors (indoor.share)."
             )
-        return Placement(groups, len(patches.part), self._sharing(patches))
+        return Allocation(groups, len(patches.part), self._sharing(patches))
 
-    def _sharing(self, patches: Patches) -> Callable[[Band], Placed]:
+    def _sharing(self, patches: FloorPatches) -> Callable[[Band], Placed]:
         """Return what puts the people of a band on the patches, and on the open ground if that counts."""
-        ground, shares = self.layout.ground, FloorShares(self.layout.shells, patches, self.layout.ground)
+        ground, shares = (
+            self.positioning.ground,
+            FloorShares(self.positioning.shells, patches, self.positioning.ground),
+        )
         is_mixed, has_floors = self.settings.receivers.kind == "all", len(patches.part) > 0
         indoors = self.settings.indoor.share * has_floors if is_mixed else 1.0
 
@@ -161,14 +170,16 @@ class Homes:
 
         return place
 
-    def _listed(self) -> Placement:
+    def _listed(self) -> Allocation:
         """Put the people of each row of a list in its own building."""
         table, options = pandas.concat(self.census.lists, ignore_index=True), self.settings.receivers
-        xy, ground = coordinates(table), self.layout.ground
+        xy, ground = coordinates(table), self.positioning.ground
         is_in_cell = self._in_cell(xy)
         is_masked = is_in_cell & shapely.intersects_xy(self.mask, *xy.T)
         is_wanted = is_in_cell & ~is_masked
-        addresses = match(table, xy, is_wanted, self.layout.shells, options, self.reader.account("density"))
+        addresses = match(
+            table, xy, is_wanted, self.positioning.shells, options, self.reader.account("density")
+        )
         rows = np.flatnonzero(addresses.building >= 0)
         matched = Addresses(*(column[rows] for column in vars(addresses).values()))
         groups, n_groups, row, group, weight = (self._homes if options.are_premises else self._flats)(matched)
@@ -183,9 +194,9 @@ class Homes:
         first = np.full(len(table), -1)
         first[row[::-1]] = group[::-1]
         status = np.select(
-            [np.isnan(xy[:, 0]), ~is_in_cell, is_masked, first < 0],
-            [UNPLACED, OUTSIDE, MASKED, NO_BUILDING],
-            "planned",
+            [np.isnan(xy[:, 0]), ~is_in_cell, is_masked, first >= 0, addresses.building < 0],
+            [UNPLACED, OUTSIDE, MASKED, "planned", NO_BUILDING],
+            NO_POSITION,
         )
 
         def place(band: Band) -> Placed:
@@ -195,9 +206,11 @@ class Homes:
             )
             return Placed(shares @ counts, in_cell, masked, unplaced, counts * is_wanted)
 
-        shells = self.layout.shells
+        shells = self.positioning.shells
         building = np.append(shells.row[shells.main_part], -1)[addresses.building]
-        return Placement(groups, n_groups, place, Points(table, status.astype(object), first, None, building))
+        return Allocation(
+            groups, n_groups, place, Points(table, status.astype(object), first, None, building)
+        )
 
     def _homes(self, addresses: Addresses) -> tuple[Groups, int, Ints, Ints, Floats]:
         """Return the groups and their number, and triples of an address, its group and a weight."""
@@ -211,8 +224,10 @@ class Homes:
 
     def _flats(self, addresses: Addresses) -> tuple[Groups, int, Ints, Ints, Floats]:
         """Return what `_homes` does. An address has the nearest patch on each floor that it may be on."""
-        shells = self.layout.shells
-        patches, walls = self.layout.floors(addresses.building, addresses.named_floors)
+        shells = self.positioning.shells
+        patches, coarseness = self.positioning.floors(
+            addresses.building, addresses.named_floors, self.positioning.known
+        )
         levels = np.unique(np.column_stack([shells.building[patches.part], patches.floor]), axis=0)
         row, level = matches(addresses.building, levels[:, 0])
         is_own = (addresses.lowest[row] <= levels[level, 1]) & (levels[level, 1] <= addresses.highest[row])
@@ -221,21 +236,23 @@ class Homes:
             np.column_stack([patches.xy, apart_m * shells.building[patches.part], apart_m * patches.floor])
         )
         patch = tree.query(np.column_stack([addresses.xy[row], apart_m * levels[level]]))[1]
-        groups = self.layout.indoors(patches, walls, self.settings.radio.frequency_hz, self.is_high_loss)
+        groups = self.positioning.indoors(
+            patches, coarseness, self.settings.radio.frequency_hz, self.is_high_loss
+        )
         return groups, len(patches.part), row, patch, patches.area_m2[patch]
 
     def _terminals(self, homes: Addresses) -> Groups:
         if self.settings.receivers.kind == "roof":
-            return self.layout.on_roofs(homes, self.settings.receivers.mast_m)
-        return self.layout.on_facades(homes)
+            return self.positioning.on_roofs(homes, self.settings.receivers.mast_m)
+        return self.positioning.on_facades(homes)
 
     def _in_cell(self, xy: Floats) -> Bools:
-        return shapely.contains_xy(self.layout.ground.cell, *(xy + _NUDGE_M).T)
+        return shapely.contains_xy(self.positioning.ground.cell, *(xy + _NUDGE_M).T)
 
     @cached_property
     def _is_masked(self) -> Bools:
         """Whether the people of each square are left out. If they are to move, the mask only repels them."""
-        options, centres = self.settings.density, self.layout.ground.grid.centres
+        options, centres = self.settings.density, self.positioning.ground.grid.centres
         is_moved = options.indoors == "move" and options.path is not None
         return shapely.intersects_xy(self.mask, *centres.T) & (not is_moved)
 
@@ -259,8 +276,8 @@ class Homes:
         }
         for status, cause in causes.items():
             if count := int(np.sum(points.status == status)):
-                self.layout.notes.append(
-                    f"Addresses that {cause} count as not served: {count}. points.csv lists them."
+                self.positioning.notes.append(
+                    f"Premises that {cause} count as not served: {count}. points.csv lists them."
                 )
 
 

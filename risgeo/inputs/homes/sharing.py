@@ -7,7 +7,7 @@ import numpy as np
 
 from risgeo.geometry.grid import at_height
 from risgeo.inputs.demand.ground import OpenGround, nearest_true
-from risgeo.inputs.homes.patches import Patches
+from risgeo.inputs.homes.patches import FloorPatches
 from risgeo.inputs.homes.shells import Shells
 from risgeo.support.arrays import Floats, Ints
 
@@ -17,7 +17,7 @@ class FloorShares:
     """The patches of a cell, which take its people by their floor area. There is at least one."""
 
     shells: Shells
-    patches: Patches
+    patches: FloorPatches
     ground: OpenGround
 
     def people(self, on_squares: Floats, zones: Ints) -> Floats:

@@ -11,6 +11,7 @@ from geopandas import GeoDataFrame
 
 from risgeo.geometry.draping import footing
 from risgeo.geometry.obstacles import Obstacles
+from risgeo.inputs.tables import columns
 from risgeo.support.arrays import Bools, Floats, Geometries, Ints
 
 SMALLEST_M2 = 40.0
@@ -56,16 +57,23 @@ class Shells:
     foot_z: Floats  # the lowest ground at the building, which its floors count from
     base_m: Floats
     top_m: Floats
+    drawn: Geometries  # its building's outline as the file has it, or None
     storey_m: float
     obstacles: Obstacles  # all of the scene's, on the terrain
 
     @classmethod
-    def of(cls, table: GeoDataFrame, level: Obstacles, obstacles: Obstacles, storey_m: float) -> Self:
-        """Find them among the obstacles of a table of footprints, on `level` ground and on the terrain."""
+    def of(
+        cls, table: GeoDataFrame, raw: GeoDataFrame, level: Obstacles, obstacles: Obstacles, storey_m: float
+    ) -> Self:
+        """Find them among the obstacles of a table of footprints, on `level` ground and on the terrain.
+
+        The footprints were made from the `raw` features.
+        """
         is_building = ((table["kind"] == "building") & ~table["canopy"]).to_numpy(bool)
         parts = np.flatnonzero(is_building[level.owner] & (shapely.area(level.parts) > 0))
         building = pandas.factorize(table["building_id"].to_numpy()[level.owner[parts]])[0]
         parts = parts[np.argsort(building, kind="stable")]
+        drawn = dict(zip(columns.ids(raw), raw.geometry.to_numpy(), strict=True))
         return cls(
             shapes=level.parts[parts],
             row=level.owner[parts],
@@ -73,6 +81,9 @@ class Shells:
             foot_z=footing(table, obstacles.terrain)[level.owner[parts]],
             base_m=np.maximum(level.base_m[parts], 0),
             top_m=level.top_m[parts],
+            drawn=np.array(
+                [drawn.get(each) for each in table["building_id"].to_numpy()[level.owner[parts]]], object
+            ),
             storey_m=storey_m,
             obstacles=obstacles,
         )
@@ -94,12 +105,19 @@ class Shells:
     @cached_property
     def middles(self) -> Floats:
         """A point well inside each building, (n_buildings, 2)."""
-        return inner_points(self.shapes[self.main_part])
+        return inner_points(self._wholes)
+
+    @cached_property
+    def _wholes(self) -> Geometries:
+        """The outlines with any parts that lie too far away to be read. Every cell then has the same."""
+        drawn = self.drawn[self.main_part]
+        is_sound = shapely.is_valid(drawn) & (shapely.area(drawn) > 0)
+        return np.where(is_sound, drawn, self.outlines)
 
     @cached_property
     def is_large(self) -> Bools:
         """Whether each building is large enough to count without an address, (n_buildings,)."""
-        return np.round(shapely.area(self.outlines), 3) >= SMALLEST_M2
+        return np.round(shapely.area(self._wholes), 3) >= SMALLEST_M2
 
     @cached_property
     def floors(self) -> tuple[Ints, Ints]:

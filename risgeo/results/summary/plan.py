@@ -183,7 +183,7 @@ def _trees(area: StudyArea) -> parts.TreeSummary | None:
 def _by_band(outcome: Outcome) -> list[parts.BandCoverage]:
     direct, served, rows = outcome.coverage.direct, outcome.deployment.server > 0, []
     for number, (name, planned_for, people) in enumerate(outcome.receivers.bands, 1):
-        total = float(people.sum(dtype=float))
+        total = float(people.sum(dtype=float)) + sum(outcome.receivers.unplaced_in_bands[number - 1 : number])
         rows.append(
             parts.BandCoverage(
                 band=number,
