@@ -1,8 +1,10 @@
 """Matching a list of addresses to buildings and floors."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
+import pandas
 import shapely
 from geopandas import GeoDataFrame
 
@@ -104,10 +106,8 @@ def _limits(
         n_floors = np.round(columns.lengths(table, [of_floor], 1.0))
         _report(table, of_floor, n_floors, "its number of floors", "floor_column", account)
     elif of_floor:
-        is_ground = np.isin(
-            [columns.plain_name(each) for each in columns.labels(table, [of_floor])], _GROUND_FLOOR
-        )
-        floor = np.where(is_ground, 0, np.round(columns.signed(table, of_floor)) - options.ground_floor)
+        texts = pandas.Series(columns.labels(table, [of_floor]), dtype=str)
+        floor = columns.parsed(texts, lambda text: _floor(text, options.ground_floor))
         meaning = f"its floor, with {options.ground_floor} at the ground"
         _report(table, of_floor, floor, meaning, "floor_column", account)
     if of_height:
@@ -115,6 +115,18 @@ def _limits(
         meaning = "the greatest height of its terminal" if options.kind == "roof" else "its height"
         _report(table, of_height, height_m, f"{meaning} above the ground", "height_column", account)
     return floor, n_floors, height_m
+
+
+def _floor(text: str, ground_floor: int) -> float:
+    """Read the name of a floor as its number from 0, or NaN.
+
+    >>> [_floor(text, 0) for text in ("3", "2nd floor", "4. OG", "Ground", "2-5")]
+    [3, 2, 4, 0, nan]
+    """
+    if columns.plain_name(text) in _GROUND_FLOOR:
+        return 0
+    number = re.fullmatch(r"(-?\d{1,3})(?:[.,]0+)?\D*", text)
+    return int(number[1]) - ground_floor if number else np.nan
 
 
 def _report(
