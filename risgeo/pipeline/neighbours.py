@@ -41,6 +41,7 @@ class Neighbours(NamedTuple):
 
     keys: Sequence[str] = ()
     levels: Sequence[Level] = ()
+    signals: Sequence[Signal] = ()  # for premises, whose terminals may have to aim at those stations
 
 
 def among_neighbours(
@@ -51,11 +52,12 @@ def among_neighbours(
     Whom they serve, each within its own radius, is (N_CASES, n_receivers).
     """
     xy, crs, settings = area.receivers.xyz[:, :2], area.scene.crs, own.settings
-    signal, served, levels = _traced_here(area, signal, member, own)
+    signal, served, levels, found = _traced_here(area, signal, member, own)
     for mask in member.reaches:
         served |= mask.at(xy, crs)
     if not member.maps:
-        return signal, served, Neighbours(list(member.others), levels)
+        kept = found if settings.receivers.are_premises else []
+        return signal, served, Neighbours(list(member.others), levels, kept)
     if len(maps := [each for each in member.maps.values() if each]) < len(member.maps):
         return signal, served, None
     if settings.network.load:
@@ -69,12 +71,12 @@ def among_neighbours(
 
 def _traced_here(
     area: StudyArea, signal: Signal, member: Membership, own: Transmitters
-) -> tuple[Signal, Bools, list[Level]]:
+) -> tuple[Signal, Bools, list[Level], list[Signal]]:
     """Find the signals of the territory's neighbours. Unless maps do that, they also interfere."""
     receivers, around, settings = area.receivers, area.neighbours, own.settings
     served, levels = np.zeros((N_CASES, len(receivers)), bool), list[Level]()
     if not around:
-        return signal, served, levels
+        return signal, served, levels, []
     load = 0 if member.maps else settings.network.load
     equipment = [
         replace(each, reach_m=interference_radius_m(settings, other.radius_m) if load else other.radius_m)
@@ -93,4 +95,4 @@ def _traced_here(
         if near.any():
             cases = ServiceRule.of(each, settings.service, settings.uplink).cases(settings.uplink)
             served[:, each.reached[near]] |= np.array([case.by_station()[near] for case in cases])
-    return signal, served, levels
+    return signal, served, levels, found

@@ -3,19 +3,17 @@
 from io import BytesIO
 
 import numpy as np
-from geopandas import GeoDataFrame, GeoSeries
+from geopandas import GeoDataFrame
 from pandas import DataFrame, concat, read_csv
 
-from risgeo.inputs.crs import WGS84, grid_north_deg
+from risgeo.inputs.crs import WGS84
 from risgeo.model.receivers import Points
 from risgeo.optimise.deployment.service import NOBODY, STATION
-from risgeo.optimise.deployment.terminals import terminal_links
 from risgeo.pipeline.outcome import Outcome
 from risgeo.results.premises import Premises, premises_of
 from risgeo.results.summary.parts import PremisesCounts
-from risgeo.support.arrays import Floats, Ints
+from risgeo.results.terminals import terminals_table
 
-_MOUNT_DECIMALS = 8  # about a millimetre
 _COUNTED = {"lon": "float", "lat": "float", "demand_share": "float", "server_after": "str"}
 _COUNTED |= {"qualifies_before": "boolean", "qualifies_after": "boolean"}
 
@@ -53,36 +51,10 @@ def _for_sales(outcome: Outcome, premises: Premises) -> DataFrame:
     is_served = premises.where(outcome.deployment.server != NOBODY)
     verdicts = {"qualifies_before": premises.where(outcome.coverage.direct), "qualifies_after": is_served}
     table = DataFrame(verdicts, dtype="boolean")[premises.counts].reindex(range(len(is_served)))
-    rows = np.flatnonzero(is_served & ~premises.where(outcome.coverage.by_neighbours))
-    terminals = _terminals(outcome, premises.receiver[rows]).set_axis(rows)
     shares = np.where(premises.counts, premises.people / outcome.receivers.people_total, np.nan)
     hosts = _buildings(outcome, premises)["building_id"]
+    terminals = terminals_table(outcome, premises.receiver[is_served]).set_axis(np.flatnonzero(is_served))
     return table.assign(matched_building_id=hosts).join(terminals).assign(demand_share=shares)
-
-
-def _terminals(outcome: Outcome, receivers: Ints) -> DataFrame:
-    """Return the mounting position, the aim and the speeds of the groups of some receivers."""
-    from risgeo.radio.scheduling import efficiency  # its kernels are slow to load
-
-    def mbps(snr_db: Floats, band_share: float) -> Floats:
-        megahertz = outcome.settings.radio.bandwidth_hz * band_share / 1e6
-        return np.round([megahertz * efficiency(snr) for snr in (10 ** (snr_db[receivers] / 10)).tolist()], 1)
-
-    links = terminal_links(outcome.signals, outcome.deployment, outcome.settings.uplink)
-    scene, xyz = outcome.scene, outcome.receivers.xyz[outcome.deployment.position[receivers]]
-    place = GeoSeries.from_xy(xyz[:, 0], xyz[:, 1], crs=scene.crs).to_crs(WGS84)
-    return DataFrame(
-        {
-            "mount_lon": place.x.round(_MOUNT_DECIMALS),
-            "mount_lat": place.y.round(_MOUNT_DECIMALS),
-            "mount_height_m": scene.terrain.height_m(xyz).round(3),
-            "mount_azimuth_deg": (links.azimuth_deg[receivers] + grid_north_deg(scene.crs, xyz)).round(1)
-            % 360,
-            "mount_elevation_deg": links.elevation_deg[receivers].round(1) + 0.0,
-            "downlink_mbps": mbps(links.downlink_db, 1.0),
-            "uplink_mbps": mbps(links.uplink_db, outcome.settings.uplink.band_share),
-        }
-    )
 
 
 def _buildings(outcome: Outcome, premises: Premises) -> DataFrame:
