@@ -71,6 +71,7 @@ def enlarged(content, area_km2):
             "cost_curve": curve,
             "panels": len(panels),
             "panels_new": len(panels),
+            "radio_raster": None,
             "design": content.summary.design.model_copy(update={"stations_new": len(masts)}),
         }
     )
@@ -111,6 +112,7 @@ def enlarged(content, area_km2):
     return replace(
         content,
         summary=summary,
+        radio=None,
         layers={name: layers.get(name, each[:0]) for name, each in content.layers.items()},
         coverage=Rasters(grid, content.rasters.crs, bands),
     )

@@ -17,6 +17,7 @@ from risgeo.report.sections.devices import DeviceSection
 from risgeo.report.sections.headline import HeadlineSection
 from risgeo.report.sections.rates import RateSection
 from risgeo.report.sections.robustness import RobustnessSection
+from risgeo.report.sections.rsrp import RsrpSection
 from risgeo.report.sections.stations import StationSection
 from risgeo.report.sections.terms import Terms
 from risgeo.results.content import Content
@@ -56,6 +57,7 @@ class Report:
         self.title = summary.name or ("Design of stations and RIS" if summary.is_design else untitled)
         self.coverage = CoverageSection(summary)
         self.rates = RateSection(summary, settings)
+        self.rsrp = RsrpSection(summary, settings)
         self.devices = DeviceSection(summary, settings, layers["panels"], self.coverage)
         self.stations = StationSection(summary, layers.get("stations", DataFrame()), self.devices)
         self.design = DesignSection(summary, summary.design, self.stations) if summary.design else None

@@ -8,7 +8,7 @@ RADIO_FILE = "radio.tif"
 INPUT_COPIES = "risgeo-inputs"
 """The folder for a result's copies of its inputs."""
 
-_SHARED = ("summary.json", "map.html", "scenario.toml", MANIFEST)
+_SHARED = ("summary.json", "map.html", "scenario.toml", MANIFEST, RADIO_FILE)
 RESULT_FILES = (*_SHARED, *(f"{name}.geojson" for name in LAYERS), "coverage.tif", "signal.tif")
 DESIGN_FILES = (*RESULT_FILES, "stations.geojson")
 NETWORK_FILES = (*_SHARED, *(f"{name}.geojson" for name in NETWORK_LAYERS), "cells.csv", "sketches.json")
@@ -18,7 +18,6 @@ OWN_FILES = {
     *NETWORK_FILES,
     *CALIBRATION_FILES,
     "landscape.tif",
-    RADIO_FILE,
     "points.csv",
     "buildings.geojson",
     "materials.csv",

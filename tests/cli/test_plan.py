@@ -38,7 +38,7 @@ def test_a_plan_writes_its_folder_a_table_and_progress(town_file, tmp_path):
         "risgeo-manifest.json",
         *("summary.json", "panels.geojson", "candidates.geojson", "obstacles.geojson", "shadows.geojson"),
         *("poles.geojson", "served.geojson", "basemap.geojson", "coverage.tif", "map.html", "scenario.toml"),
-        *("signal.tif", "alternatives.geojson"),
+        *("signal.tif", "radio.tif", "alternatives.geojson"),
     }
     assert (summary["coverage"]["target"], summary["sum_rate_bps_hz"]) == (0.7, None)
     assert "proven the least" in result.stdout

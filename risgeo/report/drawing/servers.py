@@ -30,15 +30,19 @@ def station_tints(layers: Mapping[str, GeoDataFrame]) -> dict[str, str]:
     station = served["station_id"].map({id_: n for n, id_ in enumerate(ids)}).to_numpy(int)[patch]
     xy = _DEGREE_M * lonlat * np.cos(np.radians(lonlat[:1, 1:]) * (1, 0))
     touching, near = (_meetings(xy // side_m, station, len(ids)) for side_m in _NEAR_M)
-    borders = touching + _FAR_WEIGHT * near
-
-    hues = np.full(len(ids), len(SERVER_HUES))  # none yet
-    for n in np.tile(np.argsort(-borders.sum(axis=1), kind="stable"), _ROUNDS):
-        hues[n], row = len(SERVER_HUES), slice(*borders.indptr[n : n + 2])
-        clashes = np.bincount(hues[borders.indices[row]], borders.data[row], len(SERVER_HUES) + 1)
-        uses = np.bincount(hues, minlength=len(SERVER_HUES) + 1)
-        hues[n] = np.lexsort([uses[:-1], clashes[:-1]])[0]
+    hues = hues_apart(touching + _FAR_WEIGHT * near, len(SERVER_HUES))
     return {id_: SERVER_HUES[hue] for id_, hue in zip(ids, hues, strict=True)}
+
+
+def hues_apart(borders: sparse.csr_array, n_hues: int) -> Ints:
+    """Return a hue's number for each station, from the lengths of the borders between them."""
+    hues = np.full(borders.shape[0], n_hues)  # none yet
+    for n in np.tile(np.argsort(-borders.sum(axis=1), kind="stable"), _ROUNDS):
+        hues[n], row = n_hues, slice(*borders.indptr[n : n + 2])
+        clashes = np.bincount(hues[borders.indices[row]], borders.data[row], n_hues + 1)
+        uses = np.bincount(hues, minlength=n_hues + 1)
+        hues[n] = np.lexsort([uses[:-1], clashes[:-1]])[0]
+    return hues
 
 
 def _meetings(squares: Floats, station: Ints, n_stations: int) -> sparse.csr_array:

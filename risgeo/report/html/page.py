@@ -22,6 +22,7 @@ from risgeo.report.drawing.palette import COLOURS
 from risgeo.report.drawing.servers import SERVER_HUES
 from risgeo.report.html.city_data import city_data, shown_sketches
 from risgeo.report.html.data import map_data
+from risgeo.report.html.radio_data import radio_data
 from risgeo.report.html.scripts import join_scripts
 from risgeo.report.html.signal_data import path_keys
 from risgeo.report.model import Report
@@ -29,14 +30,14 @@ from risgeo.report.wording import counted, money
 from risgeo.results.content import Content
 
 _HERE = files("risgeo.report.html")
-_STYLES = ("map.css", "layout.css")
+_STYLES = ("map.css", "layout.css", "radio.css")
 _SCRIPTS = (
-    *("common.js", "frame.js", "tiles.js", "basemap.js", "landscape.js", "signal.js", "views.js"),
+    *("common.js", "frame.js", "tiles.js", "basemap.js", "landscape.js", "signal.js", "radio.js", "views.js"),
     *("pins.js", "profile.js", "listing.js", "panels.js", "keys.js", "marking.js"),
     *("switches.js", "what_if.js", "order.js", "map.js"),
 )
 _CITY_SCRIPTS = (
-    *("common.js", "frame.js", "basemap.js", "pins.js", "profile.js", "keys.js"),
+    *("common.js", "frame.js", "basemap.js", "pins.js", "profile.js", "keys.js", "radio.js"),
     *("city/ground.js", "city/labels.js", "city/cells.js", "city/list.js", "city/map.js"),
 )
 _LEAFLET = files("js_lib_leaflet") / "static" / "js_lib_leaflet"
@@ -76,6 +77,7 @@ def build_map(content: Content) -> folium.Map:
         hues = SERVER_HUES[: len(content.stations)]
         body = rendered("body.html", kinds=path_keys(content), hues=hues, **values)
         styles, scripts, data = [*_STYLES, "design.css"], list(_SCRIPTS), map_data(content, report)
+    data["radio"] = radio_data(content, report)
     return build_page(report.title, content.station_lonlat, body, styles=styles, scripts=scripts, data=data)
 
 

@@ -42,6 +42,7 @@ function drawViews(map, plan, choice) {
     readOnClick(map, plan.paths, () => ["snr", "paths"].includes(view()), !plan.isDesign);
   }
 
+  const showRadio = radioViews(map, plan.radio, "ground", { inflated, colour, percent, card, drawScale });
   map.on("zoomend", () => {
     scale = pixelsPerMetre(map);
     patches[0].resetStyle();
@@ -50,6 +51,7 @@ function drawViews(map, plan, choice) {
     [shown, scale] = [view(), pixelsPerMetre(map)];
     map.getPane("ground").classList.toggle("by-station", shown === "servers");
     for (const layer of Object.values(layers)) show(map, layer, layer === layers[shown]);
+    showRadio(shown);
     for (const layer of patches) layer.resetStyle();
   };
 }

@@ -2,6 +2,7 @@
 
 from risgeo.report.model import Report
 from risgeo.report.pdf.paper import Paper
+from risgeo.report.pdf.rsrp import rsrp_chart
 
 
 def result(paper: Paper, report: Report) -> None:
@@ -35,6 +36,7 @@ def result(paper: Paper, report: Report) -> None:
 def details(paper: Paper, report: Report) -> None:
     """Write the coverage, the rates, the bill, the robustness, the assumptions and the glossary."""
     _coverage(paper, report)
+    rsrp_chart(paper, report.rsrp)
     _rates(paper, report)
     _bill(paper, report)
     visits = report.robustness.visits()

@@ -65,8 +65,6 @@ def write_result(
     names += [name for name, own in optional.items() if own or _earlier(folder, Path(name).stem) == name]
     if summary.has_buildings or _earlier(folder, "receivers") not in (None, "outdoor"):
         names.append("buildings.geojson")
-    if content.radio or _earlier(folder, "radio_raster"):
-        names.append(RADIO_FILE)
     if _has_stale_fit(folder, sources):
         names += CALIBRATION_FILES
     with staged_with_inputs(inputs, sources, folder, overwrite, [*names, *wanted]) as scratch:

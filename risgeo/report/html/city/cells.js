@@ -11,12 +11,16 @@ function drawCells(map, plan, cells, choice, select, ground) {
   const isUnready = () => document.body.classList.contains("printing") && inView().some((cell) => cell.sketch && !cell.drawing);
   const isNear = () => radius * pixelsPerMetre(map) >= NEAR_PX && !isUnready();
 
+  const showRadio = radioViews(map, plan.radio, "base", { inflated, colour, percent, card, drawScale });
+  const isRadio = () => RADIO_VIEWS.includes(choice.view);
+  const cellScale = () => plan.scales[isRadio() ? "after" : choice.view];
+
   function style(cell) {
     return {
       color: colour("muted"),
       weight: choice.isNear ? 1 : 0.5,
-      fillColor: plan.scales[choice.view].tints[cell.row],
-      fillOpacity: choice.isNear && cell.sketch ? 0 : $("#show-tiles")?.checked ? 0.6 : 1,
+      fillColor: cellScale().tints[cell.row],
+      fillOpacity: isRadio() || (choice.isNear && cell.sketch) ? 0 : $("#show-tiles")?.checked ? 0.6 : 1,
     };
   }
 
@@ -25,7 +29,7 @@ function drawCells(map, plan, cells, choice, select, ground) {
     cell.bounds = cell.layer.getBounds();
     cell.layer.on("click", () => {
       cell.layer.closeTooltip();
-      if (cell !== choice.cell) select(cell);
+      if (cell !== choice.cell && !isRadio()) select(cell); // there a click reads the signal
     });
     cell.layer.bindTooltip(() => card(cell.station_id, change(cell), `Adds ${inWords(plan.amounts, cell.people_added)}`, ...warningsOf(cell)), { sticky: true });
   }
@@ -81,14 +85,15 @@ function drawCells(map, plan, cells, choice, select, ground) {
   }
 
   function keyScale() {
-    const isColoured = !choice.isNear || inView().some((cell) => !cell.sketch);
+    const isColoured = !isRadio() && (!choice.isNear || inView().some((cell) => !cell.sketch));
     for (const key of all("[data-scale]")) key.hidden = key.dataset.scale === "far" ? choice.isNear : !isColoured;
   }
 
   function refresh() {
-    const { name, ramp, labels } = plan.scales[choice.view];
+    const { name, ramp, labels } = cellScale();
     choice.isNear = isNear();
     for (const cell of cells) cell.layer.setStyle(style(cell)).closeTooltip();
+    showRadio(choice.view);
     show(map, ground, choice.isNear);
     show(map, names, choice.isNear);
     // Streets show the gain among the rest, so from nearby these two views are one.
