@@ -25,6 +25,7 @@ NAMES = (
     "network",
     "large_design",
     "city",
+    "addresses",
     "paper",
 )
 
