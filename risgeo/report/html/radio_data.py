@@ -56,7 +56,7 @@ def radio_data(content: Content, report: Report) -> dict[str, Any] | None:
         "stations": [[name, tints[name]] for name in ids],
         "ramp": [
             f"#{each.tobytes().hex()}"
-            for each in colormaps["RdYlBu"](np.linspace(0.03, 0.97, 41), bytes=True)[:, :3]
+            for each in colormaps["plasma"](np.linspace(0.2, 0.97, 41), bytes=True)[:, :3]
         ],
         "ranges": {"rsrp": _RSRP_SPAN_DB, "sinr": _SINR_DB},
         "curve": [[each.rsrp_dbm, each.without_ris, each.achieved] for each in report.rsrp.curve],
