@@ -17,6 +17,7 @@ NAMES = (
     "robustness",
     "calibration",
     "costs",
+    "receivers",
     "design",
     "editor",
     "large_map",
