@@ -18,8 +18,7 @@ from risgeo.support.arrays import Ints
 
 _MOST_PIXELS = 4_000_000  # a browser colours these anew while the threshold moves
 _ZERO = (200, 128)  # the byte of 0 dBm and of 0 dB; the bytes 0 and 1 are no data and no signal
-_SINR_DB = (-10, 30)
-_RSRP_SPAN_DB = (-130, -50)
+_RSRP_DBM, _SINR_DB, _SNR_DB = (-130, -50), (-10, 30), (-10, 50)  # the ends of the scales
 _HUES = ("#88ccee", "#cc6677", "#ddcc77", "#44aa99", "#aa4499", "#999933", "#6677cc", "#ee9955", "#117733")
 
 
@@ -58,7 +57,7 @@ def radio_data(content: Content, report: Report) -> dict[str, Any] | None:
             f"#{each.tobytes().hex()}"
             for each in colormaps["plasma"](np.linspace(0.2, 0.97, 41), bytes=True)[:, :3]
         ],
-        "ranges": {"rsrp": _RSRP_SPAN_DB, "sinr": _SINR_DB},
+        "ranges": {"rsrp": _RSRP_DBM, "sinr": _SINR_DB if report.summary.load else _SNR_DB},
         "curve": [[each.rsrp_dbm, each.without_ris, each.achieved] for each in report.rsrp.curve],
         "devices": report.terms.devices if report.summary.panels else None,
         "isOnBuildings": report.summary.has_buildings,
