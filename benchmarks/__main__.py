@@ -6,6 +6,7 @@ import sys
 
 NAMES = (
     "tracer",
+    "terminals",
     "sight",
     "spacing",
     "count",
