@@ -22,6 +22,7 @@ _BLUR_M = 1.0  # a target averages reflections over this far to each side, since
 _POINT_M = 1e-6
 _MOST_PAST_M = 20.0  # a wedge that grazes a wall is followed this far past the end of its ray
 _SHORT_OF_WALL_M = 0.01
+_TALL_M = 10.0  # among targets and images that span more, most legs pass over or under those beside them
 
 
 @lean_kernel
@@ -56,6 +57,7 @@ def receive(
         if near_m >= far_m or first > last or south > north:
             continue
         factors = leg_factors(physics, fan, leg)
+        is_tall = fan.highest_m - fan.lowest_m > _TALL_M
         slope, per_a, offset_b = ub / ua, 1 / abs(ua), b - strips.low[1 - axis]
         for strip in range(int(first * strips.per_m + 0.5), int(last * strips.per_m + 0.5) + 1):
             least, most = strips.edges[axis, strip, 0] - a, strips.edges[axis, strip, 1] - a
@@ -72,6 +74,8 @@ def receive(
                 if near_m <= along_m < far_m and abs(left_m) < along_m * tangent + blur_m:
                     n = strips.number[axis, k]
                     target = targets[n]
+                    if is_tall and not _is_within_slopes(fan, leg, target, along_m, abs(left_m)):
+                        continue
                     if along_m >= end_m and not _is_past_end(walls, fan, leg, target, along_m):
                         continue
                     share = _share(walls, leg, target, left_m, along_m * tangent, blur_m, along_m < end_m)
@@ -90,6 +94,17 @@ def _at_height(fan: Records, leg: Records) -> tuple[float, float]:
     if leg.high < 0:
         far_m = min(far_m, (fan.lowest_m - fan.z) / leg.high - fan.before_m)
     return near_m, far_m
+
+
+@inline
+def _is_within_slopes(fan: Records, leg: Records, target: Records, along_m: float, aside_m: float) -> bool:
+    """Return whether a leg may be at the height of a target or of its image. It is a quick first test."""
+    near_m = fan.before_m + along_m - _POINT_M
+    far_m = near_m + aside_m + 2 * _POINT_M
+    low_m = fan.z + min(leg.low * near_m, leg.low * far_m)
+    high_m = fan.z + max(leg.high * near_m, leg.high * far_m)
+    image_z = 2 * target.ground_m - target.z
+    return ((low_m <= target.z) & (target.z <= high_m)) | ((low_m <= image_z) & (image_z <= high_m))
 
 
 @inline
