@@ -37,9 +37,12 @@ class Case:
         stations = CoverProblem(pack(self.covers[:, 0]), self.weights, self.spots[:, 0], self.costs[:, 0])
         self.problem = JointProblem(stations, self.fixed, self.devices)
 
-    def devices(self, station):
-        self.calls[station] += 1
-        return DeviceRows(pack(self.covers[station, 1:]), self.costs[station, 1:], self.spots[station, 1:])
+    def devices(self, stations):
+        self.calls.update(stations)
+        for station in stations:
+            spots = self.spots[station, 1:]
+            clashes = np.argwhere(spots[:, None] == self.spots[:, 0])
+            yield DeviceRows(pack(self.covers[station, 1:]), self.costs[station, 1:], spots, clashes)
 
     def every_design(self):
         """The cost and coverage of all allowed designs, and which of their stations feed devices."""
@@ -199,7 +202,7 @@ def street(station_price, n_decoys=0):
     offers = {2: DeviceRows(rows((6, 8), (8, 10)), np.array([3.0, 4.0]))}
     return JointProblem(
         CoverProblem(stations, np.full(10, 0.1), None, np.full(len(stations), station_price + 1.0)),
-        devices=lambda station: offers.get(station, DeviceRows(rows(), np.zeros(0))),
+        devices=lambda asked: [offers.get(each, DeviceRows(rows(), np.zeros(0))) for each in asked],
         prices=np.full(len(stations), float(station_price)),
     )
 

@@ -22,7 +22,7 @@ _TARGET_FINALISTS, _RUNG_FINALISTS = 4, 2
 _RUNG_SHARE = 0.3  # of the moves for a target, since a ladder has many rungs
 _FIRST_RUNG = 1.35  # times the cheapest station, so that the low rungs leave money for devices
 _RUNG_GROWTH = 1.15
-_BUDGETS_PER_RUNG = 40
+_BUDGETS_PER_RUNG = 50  # at least
 _RESOLUTION = 1e-3  # of the cheapest device's cost: smaller savings are not looked for
 
 
@@ -30,7 +30,7 @@ def for_target(
     inventory: Inventory, need: float, starts: Sequence[Sequence[int]], effort: SearchEffort
 ) -> list[Selection]:
     """Return cheap designs that cover `need`, or as much as they can, with several numbers of stations."""
-    search = StationSearch(inventory, JointGoal(need), effort)
+    search = StationSearch(inventory, inventory.problem, JointGoal(need), effort)
     search.run(starts)
     leaders = [sets[0] for sets in search.best.values()]
     finalists = dict.fromkeys([*search.ranked()[:_TARGET_FINALISTS], *leaders])
@@ -70,26 +70,37 @@ def for_budget(inventory: Inventory, budget: float, effort: SearchEffort) -> lis
     """Return designs of all costs up to the budget, and somewhat beyond.
 
     The search climbs a ladder of budgets that does not depend on the one asked for, which only says where to
-    stop. A higher budget therefore finds all that a lower one does, and never covers less.
+    stop. Each rung uses only the stations that are known to every budget that reaches it. A higher budget
+    therefore finds all that a lower one does, and never covers less.
     """
-    problem = inventory.problem
+    problem = inventory.problem.known_above(0.0)
     price = float(problem.additions.site_costs.min())
     found, added = [problem.start], list[int]()
     below, rung = 0.0, _FIRST_RUNG * price  # what is spent beyond the fixed stations
+    effort = effort._replace(surveys=effort.surveys + 1, moves=math.ceil(_RUNG_SHARE * effort.moves))
     while True:
+        problem = inventory.problem.known_above(below)
         above = max(rung + price, _RUNG_GROWTH * rung)
         goal, before = JointGoal(budget=problem.start.cost + rung), max(each.covered for each in found)
-        search = StationSearch(inventory, goal, effort._replace(moves=math.ceil(_RUNG_SHARE * effort.moves)))
+        search = StationSearch(inventory, problem, goal, effort)
         every = np.arange(len(problem.candidates))
         search.run([problem.additions.completed([], every, np.inf, rung)[0], added])
         leaders = sorted((sets[0] for sets in search.best.values()), key=search.score)
-        budgets = problem.start.cost + np.linspace(below, above, _BUDGETS_PER_RUNG + 1)
+        budgets = _round_sums(problem.start.cost + below, problem.start.cost + above)
         for finalist in dict.fromkeys([*search.ranked()[:_RUNG_FINALISTS], *leaders[:_RUNG_FINALISTS]]):
-            found += _over_budgets(inventory, finalist, budgets.tolist(), effort)
+            found += _over_budgets(inventory, finalist, budgets, effort)
         is_idle = max(each.covered for each in found) <= before
         if goal.budget >= budget or (is_idle and rung >= problem.additions.site_costs.max()):
             return found
         added, below, rung = list(leaders[0]), rung, above
+
+
+def _round_sums(low: float, high: float) -> list[float]:
+    """Return evenly spaced budgets between two. They are round numbers, as those of users are."""
+    widest = (high - low) / _BUDGETS_PER_RUNG
+    unit = 10 ** math.floor(math.log10(widest))
+    step = max(each * unit for each in (1, 2, 5) if each * unit <= widest or each == 1)
+    return (step * np.arange(math.floor(low / step), math.ceil(high / step) + 1)).tolist()
 
 
 def _over_budgets(

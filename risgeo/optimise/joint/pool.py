@@ -38,7 +38,8 @@ def other_designs(
 
 def next_devices(inventory: Inventory, chosen: Selection, count: int) -> list[tuple[int, int]]:
     """Return up to `count` more known devices for the design's stations, by their gain per cost."""
-    whole, rows, offers = inventory.whole, inventory.rows_of(chosen), inventory.offers(chosen.stations)
+    whole, rows = inventory.whole, inventory.rows_of(chosen)
+    offers = inventory.beside(rows, inventory.offers(chosen.stations))
     budget = chosen.cost + count * whole.site_costs[offers].max(initial=0)
     added = whole.completed(rows, offers, np.inf, budget)[0][len(rows) :]
     return [inventory.device(row) for row in added[:count]]
@@ -54,9 +55,10 @@ def _moved(inventory: Inventory, design: Selection, goal: JointGoal, rng: np.ran
         totals = whole.with_one_more(rows)[problem.candidates]
         order = np.argsort(-totals, kind="stable")[: np.isfinite(totals).sum()]
         rows.append(int(problem.candidates[order[(rng.geometric(_STATION_ODDS) - 1) % len(order)]]))
+        rows = inventory.beside(rows, np.array(rows)).tolist()
     else:
         leaving = rng.permutation(devices)[: rng.integers(1, 3)]
         rows = [row for row in rows if row not in leaving]
-    offers = np.setdiff1d(inventory.offers(rows), leaving, assume_unique=True)
+    offers = np.setdiff1d(inventory.beside(rows, inventory.offers(rows)), leaving, assume_unique=True)
     appeal = (1 + _NOISE * rng.random(len(offers))) / whole.site_costs[offers]
     return inventory.selection(whole.completed(rows, offers, goal.need, goal.budget, appeal)[0])

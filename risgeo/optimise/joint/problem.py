@@ -1,7 +1,7 @@
 """The joint problem: weighted partial set cover in which a device counts only if its station is chosen."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -19,7 +19,8 @@ class DeviceRows(NamedTuple):
 
     rows: Bits  # (n_devices, words)
     costs: Floats  # (n_devices,), all positive
-    spots: Ints | None = None  # (n_devices,), numbered as the stations' spots are
+    spots: Ints | None = None  # (n_devices,), numbered alike for the devices of all stations
+    clashes: Ints | None = None  # (n_pairs, 2): a device, and a station that would take its spot
 
 
 class Selection(NamedTuple):
@@ -55,13 +56,16 @@ class JointGoal(NamedTuple):
 class JointProblem:
     """Stations to choose from, and the devices of each on demand.
 
-    Stations and devices on one spot exclude each other; a negative spot is shared with nothing.
+    Stations on one spot exclude each other, and so do devices; a negative spot is shared with nothing.
     """
 
     stations: CoverProblem  # costs are positive, except that a fixed station may be free
     fixed: Sequence[int] = ()  # stations that are always chosen; their cost counts
-    devices: Callable[[int], DeviceRows] | None = None  # is called at most once for a station
+    devices: Callable[[list[int]], Iterable[DeviceRows]] | None = None  # is asked once for a station at most
     prices: Floats | None = None  # (n_stations,): the part of each cost that is the catalogue's price
+    # If the stations depend on a budget: each sum beyond the fixed stations' cost, in rising order, and how
+    # many of the first stations every higher budget has too.
+    stages: Sequence[tuple[float, int]] = ()
 
     def __post_init__(self) -> None:
         if (self.stations.site_costs[self.candidates] <= 0).any():
@@ -97,6 +101,14 @@ class JointProblem:
         return CoverProblem(
             stations.rows[among], self.open_weights, spots if is_shared else None, stations.site_costs[among]
         )
+
+    def known_above(self, spent: float) -> "JointProblem":
+        """Return the problem of the first stations, which every budget has that leaves more than `spent`."""
+        counts = [count for least, count in self.stages if least <= spent]
+        if not counts or not len(self.candidates):
+            return self
+        first = np.arange(max(counts[-1], max([*self.fixed, self.candidates[0]]) + 1))
+        return replace(self, stations=self.stations.among(first), prices=None, stages=())
 
     def with_fixed(self, added: Sequence[int]) -> list[int]:
         """Return the fixed stations, and then those that are the sites `added` of `additions`."""

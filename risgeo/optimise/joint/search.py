@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from risgeo.optimise.joint.inventory import Inventory
-from risgeo.optimise.joint.problem import JointGoal
+from risgeo.optimise.joint.problem import JointGoal, JointProblem
 from risgeo.optimise.set_cover.greedy import TOLERANCE
 from risgeo.support.arrays import Bools
 
@@ -36,10 +36,12 @@ class SearchEffort(NamedTuple):
 
 
 class StationSearch:
-    """The search for one goal."""
+    """The search for one goal. Its `problem` has the inventory's stations, or the first of them."""
 
-    def __init__(self, inventory: Inventory, goal: JointGoal, effort: SearchEffort) -> None:
-        self._inventory, self._problem, self._goal, self._effort = inventory, inventory.problem, goal, effort
+    def __init__(
+        self, inventory: Inventory, problem: JointProblem, goal: JointGoal, effort: SearchEffort
+    ) -> None:
+        self._inventory, self._problem, self._goal, self._effort = inventory, problem, goal, effort
         self._rng = np.random.default_rng(0)
         self._scores: dict[tuple[StationSet, int], tuple[float, float]] = {}
         self._allowance = 0
@@ -69,7 +71,7 @@ class StationSearch:
         inventory, goal, stations = self._inventory, self._goal, self._problem.with_fixed(added)
         key = added, len(inventory.unsurveyed(stations))
         if key not in self._scores:
-            whole, offers = inventory.whole, inventory.offers(stations)
+            whole, offers = inventory.whole, inventory.beside(stations, inventory.offers(stations))
             stretched = goal.budget + whole.site_costs[offers].min(initial=np.inf)
             rows, covered = whole.completed(stations, offers, goal.need, stretched)
             costs = whole.cost(stations) + np.append(0, whole.site_costs[rows[len(stations) :]].cumsum())

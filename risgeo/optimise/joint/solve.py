@@ -96,7 +96,8 @@ def best_design(
     """Return the design that covers most within a budget. The pool's may give up `slack` of its gain."""
     goal, start = JointGoal(budget=budget), problem.start
     among = np.flatnonzero([goal.affords(start.cost + cost) for cost in problem.additions.site_costs])
-    inventory = Inventory(problem, is_lossless=len(among) <= MAX_CANDIDATES)
+    # What the exact search finds among the few stations of a low budget, a higher one's search could miss.
+    inventory = Inventory(problem, is_lossless=len(among) <= MAX_CANDIDATES and not problem.stages)
     found = [start, stations_for_budget(problem, budget, node_limit)]
     if problem.devices and len(among):
         found += designs.for_budget(inventory, budget, _effort(node_limit))

@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import cycle, islice
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -28,12 +29,21 @@ _PER_SMALLER_SET = 16
 _BATCH, _FOR_NEXT = 8, 3
 
 _FULL_EFFORT_STATIONS = 12  # larger sets get no more effort
+_THRIFTY_STEPS, _THRIFTY_SETS = 6, 3  # so many first steps each trace up to so many cheaper sets
 _TRACING_ROUNDS, _STAND_INS = 3, 4
 _ANNEALING_ROUNDS = 80
 _TRIES = 3  # at finding a station that adds anything, and a cheaper set than the last
 _SAME_COST = 1.1  # a step allows for a dearer mount, up to this factor on the cost
 _SURROUNDINGS_M = 60.0
 _LEAST_SAVING = 0.05  # of a station's cost
+
+
+class BudgetStep(NamedTuple):
+    """A step of the search for a budget."""
+
+    above: float  # every higher budget takes this step
+    chosen: list[int]  # the best variants for its own, higher sum
+    n_traced: int  # variants, by its end
 
 
 class ShortlistSearch:
@@ -44,19 +54,20 @@ class ShortlistSearch:
         self._rng = np.random.default_rng(0)
         pool.screen_first(self._scaled(_FIRST))
 
-    def for_budget(self, budget: float, *, one_more: bool = False) -> list[list[int]]:
-        """Return the best sets for the budget, and for one and two stations fewer.
+    def for_budget(self, budget: float) -> list[BudgetStep]:
+        """Add the cost of one station after another, until the budget is reached. Return every step.
 
-        Only the last step knows the budget. So where all stations cost the same, a higher budget traces all
-        that a lower one does. With `one_more`, the first set beyond the budget is traced too.
+        No step knows the budget, so a higher budget first traces just what a lower one does.
         """
-        sets, spent = [list[int]()], 0.0
-        while spent < budget - TOLERANCE and (cost := self._next_cost(sets[-1])):
-            spent = min(round(spent + cost, 9), budget)
-            sets.append(self._budget_step(sets[-1], spent))
-        if one_more and (cost := self._next_cost(sets[-1])):
-            self._budget_step(sets[-1], round(spent + cost, 9))
-        return [each for each in sets[:-4:-1] if each]
+        steps, chosen, spent = list[BudgetStep](), list[int](), 0.0
+        while spent < budget - TOLERANCE and (cost := self._next_cost(chosen)):
+            before, spent = spent, round(spent + cost, 9)
+            chosen = self._explored(chosen, spent, self._for_step(_PER_BUDGET_STEP, chosen))
+            chosen = self._confirmed(chosen, spent, n_stand_ins=1)
+            if len(steps) < _THRIFTY_STEPS:
+                self._thrifty(chosen, before)
+            steps.append(BudgetStep(before, chosen, int(self._pool.is_traced.sum())))
+        return steps
 
     def for_need(self, need: float) -> list[list[int]]:
         """Return the cheapest set that covers the need, and the best sets of one and two stations fewer."""
@@ -82,9 +93,13 @@ class ShortlistSearch:
         sets[0] = self._confirmed(self._fullest(self._pool.problem, best, cost), cost, known=best)
         return [each for each in sets if each]
 
-    def _budget_step(self, start: list[int], budget: float) -> list[int]:
-        chosen = self._explored(start, budget, self._for_step(_PER_BUDGET_STEP, start))
-        return self._confirmed(chosen, budget, n_stand_ins=1)
+    def _thrifty(self, chosen: list[int], before: float) -> None:
+        """Trace sets for the budgets above `before` that buy only cheaper kinds and mounts than `chosen`."""
+        cheapest, cost = float(self._pool.places.costs.min()), self._pool.problem.cost(chosen)
+        counts = range(int(before / cheapest + TOLERANCE) + 1, math.ceil(cost / cheapest - TOLERANCE))
+        for count in counts[:: len(counts) // _THRIFTY_SETS + 1]:
+            budget = round(count * cheapest, 9)
+            self._confirmed(self._explored(chosen, budget, self._scaled(_PER_SMALLER_SET)), budget)
 
     def _enough(self, need: float) -> list[int]:
         """Return traced stations that cover the need, or else all that could be covered."""

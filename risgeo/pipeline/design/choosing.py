@@ -88,6 +88,7 @@ def _problem(
         fixed=fixed.tolist(),
         devices=offers.rows if inputs.has_devices else None,
         prices=prices[np.where(nodes.status == EXISTING, 0, STATION_DEVICE - nodes.device)],
+        stages=traced.stages,
     )
 
 

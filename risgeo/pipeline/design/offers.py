@@ -1,6 +1,6 @@
 """The devices that each traced station could feed, surveyed on demand."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,16 +16,15 @@ from risgeo.optimise.joint.problem import DeviceRows
 from risgeo.optimise.set_cover.reduction import undominated
 from risgeo.pipeline.choices import pinned_sites, with_bans
 from risgeo.pipeline.design.inputs import DesignInputs
+from risgeo.pipeline.design.screening import for_each_station
 from risgeo.pipeline.design.tracing import TracedStations
 from risgeo.scenario.choices import Pin
 from risgeo.support.arrays import Bits, Bools, Ints
 from risgeo.support.progress import Progress
 
-_SEVERAL = -2  # stands for the spots of the sectors on one mount
-
 
 class DeviceOffers:
-    """Surveys stations one at a time, and numbers the spots of all their devices alike.
+    """Surveys stations when asked, and numbers the spots of all their devices alike.
 
     Devices need not serve the receivers that are `served`, (n_receivers,).
     """
@@ -38,11 +37,8 @@ class DeviceOffers:
         self._candidates, self._sites = dict[int, Candidates](), dict[int, Nodes]()
         self._options: dict[int, ServiceOptions] = {}  # of the stations that were tried for a pin
         self._apart_m = spot_size_m(inputs.settings.sites)
-        xy, spots = traced.nodes.xyz[:, :2], traced.nodes.spot
-        near = KDTree(xy).query_ball_point(xy, self._apart_m)
-        is_shared = np.array([len(set(spots[each].tolist())) > 1 for each in near], bool)
-        self._xy, self._spots = xy, np.where(is_shared | (spots < 0), _SEVERAL, spots)
-        self._first_own = self._n_spots = int(spots.max(initial=0)) + 1
+        self._stations = KDTree(traced.nodes.xyz[:, :2])
+        self._xy, self._spots, self._n_spots = np.zeros((0, 2)), np.zeros(0, np.int64), 0  # of known sites
 
     def pin(self, pin: Pin, station: int) -> Bits | None:
         """Add a device to those `pinned` and return whom it serves, or None if the station cannot feed it."""
@@ -54,16 +50,16 @@ class DeviceOffers:
         self.pinned += own.with_values(station=station, status=PINNED)
         return spread_rows(options.rows[site : site + 1], options.shadow, len(self._served))[0]
 
-    def rows(self, station: int) -> DeviceRows:
-        """Return the devices that a station could feed, without those that another on their spot beats."""
-        options = self._survey(station)
-        spots = self._numbered(options.sites)
-        allowed = np.flatnonzero((spots != _SEVERAL) & self.is_free(options.sites))
-        kept = allowed[undominated(options.rows[allowed], spots[allowed], options.sites.cost[allowed])]
-        self._sites[station] = options.sites[kept].with_values(station=station)
-        self._progress("Surveying devices", len(self._sites), len(self._sites) + 1)
-        rows = spread_rows(options.rows[kept], options.shadow, len(self._served))
-        return DeviceRows(rows, self._sites[station].cost, spots[kept])
+    def rows(self, stations: list[int]) -> Iterator[DeviceRows]:
+        """Yield the devices that each station could feed, without those that another on their spot beats."""
+        is_lone = len(stations) == 1  # its lines of sight then get all threads
+        surveys = (
+            map(self._useful, stations) if is_lone else for_each_station(self._inputs, self._useful, stations)
+        )
+        for station, (sites, rows) in zip(stations, surveys, strict=True):
+            self._sites[station] = sites.with_values(station=station)
+            self._progress("Surveying devices", len(self._sites), len(self._sites) + 1)
+            yield DeviceRows(rows, sites.cost, self._numbered(sites), self._clashes(sites))
 
     def nodes(self, devices: Sequence[tuple[int, int]]) -> Nodes:
         """Return the devices that are given as a station and one of its `rows`."""
@@ -91,8 +87,22 @@ class DeviceOffers:
         """Return which sites keep off the spots of the pinned devices."""
         return np.greater(KDTree(self.pinned.xyz[:, :2]).query(sites.xyz[:, :2])[0], self._apart_m)
 
+    def _useful(self, station: int) -> tuple[Nodes, Bits]:
+        """Return a station's sites that nothing on their spot beats, and their rows over all receivers."""
+        options = self._survey(station)
+        sites, free = options.sites, np.flatnonzero(self.is_free(options.sites))
+        kept = free[undominated(options.rows[free], sites.spot[free], sites.cost[free])]
+        return sites[kept], spread_rows(options.rows[kept], options.shadow, len(self._served))
+
+    def _clashes(self, sites: Nodes) -> Ints:
+        """Return the (n, 2) pairs of a site and a traced station that is too close to it."""
+        near = KDTree(sites.xyz[:, :2]).sparse_distance_matrix(
+            self._stations, self._apart_m, output_type="ndarray"
+        )
+        return np.column_stack([near["i"], near["j"]])
+
     def _numbered(self, sites: Nodes) -> Ints:
-        """Return each site's spot: that of a station or of an earlier site close by, or else a new one."""
+        """Return each site's spot: that of an earlier station's site close by, or else a new one."""
         xy, first, place = np.unique(sites.xyz[:, :2], axis=0, return_index=True, return_inverse=True)
         own = np.unique(sites.spot[first], return_inverse=True)[1]
         away_m, nearest = KDTree(self._xy).query(xy)
@@ -100,7 +110,6 @@ class DeviceOffers:
         for n in np.argsort(-away_m, kind="stable").tolist():  # the closest position decides for its spot
             if away_m[n] <= self._apart_m:
                 spots[own[n]] = self._spots[nearest[n]]
-        is_own = spots[own] >= self._first_own  # a station's spot does not spread from one site to the next
-        self._xy, self._spots = np.vstack([self._xy, xy[is_own]]), np.append(self._spots, spots[own][is_own])
+        self._xy, self._spots = np.vstack([self._xy, xy]), np.append(self._spots, spots[own])
         self._n_spots += len(xy)
         return spots[own][place.ravel()]

@@ -34,6 +34,7 @@ from risgeo.support.progress import Progress
 _FEW = 48  # so many candidates are all traced, at an effort of 1
 _KEPT_SIGNALS = 256  # the others are traced again if they are asked for
 _SAMPLES = 3  # the most that are drawn, each of the demand that the one before has missed
+_FOR_VERDICT = 1.2  # times a budget is searched, since stations alone need more to cover as much as a mix
 _STEP = "Tracing candidate stations"
 
 
@@ -50,6 +51,7 @@ class TracedStations:
     rows: Bits  # (n_stations, words of n_receivers): whom each serves
     n_candidates: int = 0  # traced or not
     starts: tuple[tuple[int, ...], ...] = ()  # good sets of candidates: for the goal, then ever fewer
+    stages: tuple[tuple[float, int], ...] = ()  # see `JointProblem.stages`
     warnings: tuple[str, ...] = ()
 
 
@@ -102,6 +104,7 @@ def trace_candidates(
     costs = np.add.outer(places.cost, [each.price for each in inputs.specs]).ravel()
     is_wanted = missing > TOLERANCE if budget is None else (costs <= budget + TOLERANCE).any()
     starts, effort = list[tuple[int, ...]](), inputs.settings.siting.station_effort
+    stages: tuple[tuple[float, int], ...] = ()
     if is_wanted and len(places) and left.any():
         if effort == "all" or n_candidates <= _FEW * effort:
             is_kept = _is_tolerant(inputs, places, *sample_demand(left))
@@ -109,11 +112,22 @@ def trace_candidates(
         elif budget is None:
             starts = _for_need(tracer, places, left, missing, effort)
         else:
-            source, spendable = _Source(tracer, places, left), _spendable(budget, costs)
-            # Devices get the rest, and the verdict on them needs stations alone that cover as much.
-            has_rest = inputs.has_devices and budget > spendable + TOLERANCE
-            starts = source.numbered(source.search(effort).for_budget(spendable, one_more=has_rest))
-    return replace(tracer.result(), n_candidates=n_candidates, starts=tuple(starts), warnings=tuple(notes))
+            starts, stages = _for_budget(tracer, places, left, budget, costs, effort)
+    return replace(
+        tracer.result(), n_candidates=n_candidates, starts=tuple(starts), stages=stages, warnings=tuple(notes)
+    )
+
+
+def _for_budget(
+    tracer: "_Tracer", places: Nodes, weights: Floats, budget: float, costs: Floats, effort: float
+) -> tuple[list[tuple[int, ...]], tuple[tuple[float, int], ...]]:
+    """Search for the stations that a budget buys. Return the `starts` and the `stages` of the result."""
+    source, first = _Source(tracer, places, weights), len(tracer)
+    factor = _FOR_VERDICT if tracer.inputs.has_devices else 1.0
+    steps = source.search(effort).for_budget(factor * budget if factor > 1 else _spendable(budget, costs))
+    sets = source.numbered([each.chosen for each in reversed(steps) if each.chosen])
+    starts = [each for each in sets if tracer.nodes.cost[list(each)].sum() <= budget + TOLERANCE]
+    return starts, tuple((each.above / factor, first + each.n_traced) for each in steps)
 
 
 def _for_need(
@@ -132,7 +146,7 @@ def _for_need(
 
 
 def _spendable(budget: float, costs: Floats) -> float:
-    """Return a budget without the part that no set of stations can spend, lest it change the search."""
+    """Return a budget without the part that no set of stations can spend."""
     grain, budget = granule(costs), budget + TOLERANCE
     return round(float(min(budget // grain * grain, budget // costs.min() * costs.max())), 9)
 
