@@ -21,7 +21,7 @@ QUICK = SearchEffort(surveys=1, moves=20, rounds=40, nodes=0)
 _TARGET_FINALISTS, _RUNG_FINALISTS = 4, 2
 _RUNG_SHARE = 0.3  # of the moves for a target, since a ladder has many rungs
 _FIRST_RUNG = 1.35  # times the cheapest station, so that the low rungs leave money for devices
-_RUNG_GROWTH = 1.15
+_RUNG_STEP, _RUNG_GROWTH = 0.5, 1.1  # the next rung is so many stations higher, or so many times as high
 _BUDGETS_PER_RUNG = 50  # at least
 _RESOLUTION = 1e-3  # of the cheapest device's cost: smaller savings are not looked for
 
@@ -77,10 +77,11 @@ def for_budget(inventory: Inventory, budget: float, effort: SearchEffort) -> lis
     price = float(problem.additions.site_costs.min())
     found, added = [problem.start], list[int]()
     below, rung = 0.0, _FIRST_RUNG * price  # what is spent beyond the fixed stations
+    useful = 0.0  # the last rung that added coverage
     effort = effort._replace(surveys=effort.surveys + 1, moves=math.ceil(_RUNG_SHARE * effort.moves))
     while True:
         problem = inventory.problem.known_above(below)
-        above = max(rung + price, _RUNG_GROWTH * rung)
+        above = max(rung + _RUNG_STEP * price, _RUNG_GROWTH * rung)
         goal, before = JointGoal(budget=problem.start.cost + rung), max(each.covered for each in found)
         search = StationSearch(inventory, problem, goal, effort)
         every = np.arange(len(problem.candidates))
@@ -89,8 +90,9 @@ def for_budget(inventory: Inventory, budget: float, effort: SearchEffort) -> lis
         budgets = _round_sums(problem.start.cost + below, problem.start.cost + above)
         for finalist in dict.fromkeys([*search.ranked()[:_RUNG_FINALISTS], *leaders[:_RUNG_FINALISTS]]):
             found += _over_budgets(inventory, finalist, budgets, effort)
-        is_idle = max(each.covered for each in found) <= before
-        if goal.budget >= budget or (is_idle and rung >= problem.additions.site_costs.max()):
+        if max(each.covered for each in found) > before:
+            useful = rung
+        if goal.budget >= budget or rung > useful + problem.additions.site_costs.max():
             return found
         added, below, rung = list(leaders[0]), rung, above
 

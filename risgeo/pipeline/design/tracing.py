@@ -34,7 +34,9 @@ from risgeo.support.progress import Progress
 _FEW = 48  # so many candidates are all traced, at an effort of 1
 _KEPT_SIGNALS = 256  # the others are traced again if they are asked for
 _SAMPLES = 3  # the most that are drawn, each of the demand that the one before has missed
-_FOR_VERDICT = 1.2  # times a budget is searched, since stations alone need more to cover as much as a mix
+# With devices, the search goes beyond a budget by the greater of these. Stations alone need more to cover as
+# much as a mix, and the best feeders of devices are often among the stations of larger sets.
+_BEYOND_FACTOR, _BEYOND_STATIONS = 1.2, 1.5
 _STEP = "Tracing candidate stations"
 
 
@@ -123,11 +125,14 @@ def _for_budget(
 ) -> tuple[list[tuple[int, ...]], tuple[tuple[float, int], ...]]:
     """Search for the stations that a budget buys. Return the `starts` and the `stages` of the result."""
     source, first = _Source(tracer, places, weights), len(tracer)
-    factor = _FOR_VERDICT if tracer.inputs.has_devices else 1.0
-    steps = source.search(effort).for_budget(factor * budget if factor > 1 else _spendable(budget, costs))
+    factor, more = (_BEYOND_FACTOR, _BEYOND_STATIONS * costs.min()) if tracer.inputs.has_devices else (1, 0)
+    most = max(factor * budget, budget + more) if more else _spendable(budget, costs)
+    steps = source.search(effort).for_budget(most)
     sets = source.numbered([each.chosen for each in reversed(steps) if each.chosen])
     starts = [each for each in sets if tracer.nodes.cost[list(each)].sum() <= budget + TOLERANCE]
-    return starts, tuple((each.above / factor, first + each.n_traced) for each in steps)
+    return starts, tuple(
+        (min(each.above / factor, each.above - more), first + each.n_traced) for each in steps
+    )
 
 
 def _for_need(
