@@ -114,7 +114,9 @@ def _over_budgets(
     if len(rows):
         annealer, sites, rounds = Annealer(rest), list[int](), effort.rounds // _BUDGETS_PER_RUNG
         for budget in budgets:
-            if (found := annealer.fullest(sites, budget - alone.cost, rounds).sites) != sites:
+            # Going on from the last budget alone would keep to its many cheap devices.
+            steps = (annealer.fullest(start, budget - alone.cost, rounds) for start in (sites, []))
+            if (found := max(steps, key=lambda each: each.covered).sites) != sites:
                 sites = found
                 yield inventory.selection([*alone.stations, *rows[sites].tolist()])
 
