@@ -46,7 +46,7 @@ def test_one_target_holds_for_the_whole_at_about_the_cost_of_one_district(first)
     summary, whole = first.summary, design({"design.district_m": None}).summary
     assert any("in 4 districts" in each for each in summary["warnings"])
     assert TARGET <= summary["coverage"]["achieved"] < TARGET + 0.04
-    assert summary["cost"]["total"] <= 1.2 * whole["cost"]["total"]
+    assert summary["cost"]["total"] <= 1.2 * whole["cost"]["total"]  # it has only a few stations
     alone = summary["design"]["stations_only"]
     assert summary["cost"]["lower_bound"] <= summary["cost"]["total"] <= alone["cost"]
 
@@ -87,6 +87,18 @@ def test_a_design_that_is_fed_back_needs_nothing_new(first):
     again = design(stations=first.stations, existing=first.panels if len(first.panels) else None).summary
     assert again["cost"]["total"] == 0
     assert again["coverage"]["achieved"] == pytest.approx(first.summary["coverage"]["achieved"])
+
+
+@pytest.mark.slow
+def test_a_pinned_station_and_its_pinned_panel_are_built_though_the_target_needs_neither(first):
+    panel = first.panels.iloc[0]
+    station = first.stations.set_index("id").loc[panel["station_id"]]
+    pins = [
+        {"lon": each.geometry.x, "lat": each.geometry.y, "height_m": each["height_m"]} | own
+        for each, own in ((station, {"device": "station"}), (panel, {"azimuth_deg": panel["azimuth_deg"]}))
+    ]
+    plan = design({"choices.pins": pins}, coverage=0.01)
+    assert plan.stations["pinned"].tolist() == [True] and plan.panels["pinned"].tolist() == [True]
 
 
 def test_districts_tile_the_area_and_those_of_a_wave_share_no_border():

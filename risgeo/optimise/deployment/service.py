@@ -13,6 +13,7 @@ from risgeo.support.arrays import Bools, Floats, Ints
 from risgeo.support.native import chunks
 
 NOBODY, STATION = 0, 1
+_NEARBY_M = 300.0
 
 
 @dataclass(frozen=True)
@@ -64,10 +65,22 @@ def deploy(
         panels=panels,
         works=works,
         coverage_share=np.array([shares[shadow[row]].sum() for row in serves & (serves.sum(axis=0) == 1)]),
-        stand_ins=siting.problem.stand_ins(sites, siting.need),
+        stand_ins=_stand_ins(coverage, siting, sites),
         server=server,
         station=station,
         snr_db=10 * np.log10(np.where(snr > 0, snr, np.nan)),
         chance=chance,
         achieved=min(float(shares[is_served].sum()), siting.ceiling),
     )
+
+
+def _stand_ins(coverage: ServiceOptions, siting: Siting, chosen: list[int]) -> list[Ints]:
+    """Return the sites that could replace each chosen one: those of its own station, and others nearby.
+
+    In a large design with coverage to spare, every site would otherwise stand in for every device.
+    """
+    xy, station, kept = coverage.sites.xyz[:, :2], coverage.sites.station, []
+    for site, found in zip(chosen, siting.problem.stand_ins(chosen, siting.need), strict=True):
+        is_near = np.hypot(*(xy[found] - xy[site]).T) <= _NEARBY_M
+        kept.append(found[is_near | (station[found] == station[site])])
+    return kept

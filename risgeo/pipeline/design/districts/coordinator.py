@@ -5,6 +5,7 @@
    goal needs, so that no district is forced to the target.
 3. Each district is designed again with devices, for what it adds to its fixed surroundings. The search
    takes up its layout if that helps the whole.
+4. The stations that step 3 has left without any device on offer get some.
 
 Districts work in waves, and see only what earlier waves have offered. So workers never change the result.
 """
@@ -64,6 +65,7 @@ def propose_in_districts(inputs: DesignInputs, execution: Execution, progress: P
             rounds.improve(number)
             if not rounds.falls_short():
                 break
+        rounds.offer_devices()
     progress("Comparing with stations alone", 0, 1)
     findings = rounds.findings()
     progress("Comparing with stations alone", 1, 1)
@@ -88,6 +90,7 @@ class _Rounds:
             if target.budget is None
             else JointGoal(budget=target.budget)
         )
+        self._margin_m = _MARGIN * side_m(self.inputs.settings)
         self.waves = [np.flatnonzero(self.districts.wave == n).tolist() for n in (0, 1)]
 
     def trace_fixed(self) -> None:
@@ -142,6 +145,23 @@ class _Rounds:
                     search.exchange(np.flatnonzero((home == n) & search.chosen).tolist(), layout)
             found = [search.polish() for search in searches]
             self.chosen, self.alone = found[0], found[-1]
+
+    def offer_devices(self) -> None:
+        """Find devices for the chosen stations that have none on offer, and choose once more."""
+        nodes, whole, home = self.pool.nodes, self.pool.problem(), self._homes()
+        is_bare = self.chosen & nodes.is_station
+        is_bare[nodes.station[~nodes.is_station]] = False
+        is_open, orders = ~whole.served(self.chosen) & (whole.weights > 0), {}
+        for n in np.unique(home[is_bare & self.inputs.has_devices]).tolist():
+            if len(wanted := np.flatnonzero(is_open & self._in_view(n))):
+                given, taken = np.flatnonzero(is_bare & (home == n)), nodes.xyz[self.chosen, :2]
+                orders[n] = DistrictOrder(given, (), wanted, None, True, self._margin_m, taken)
+        if orders:
+            self.dispatcher.ask(orders, "Finding devices")
+            self.chosen = OfferSearch(
+                self.pool.problem().merged(), self.goal, self.pool.padded(self.chosen)
+            ).polish()
+            self.alone = self.pool.padded(self.alone)
 
     def falls_short(self) -> bool:
         """Return whether the offers are too few to reach the target, or to spend the budget."""
@@ -210,19 +230,25 @@ class _Rounds:
         self, number: int, whole: OfferProblem, is_own: Bools, extra: float, round_: int
     ) -> DistrictOrder | None:
         """Ask a district for what it adds to the others, on its ground and in a halo around it."""
-        nodes, side, xyz = self.pool.nodes, side_m(self.inputs.settings), self.inputs.area.receivers.xyz
-        around = self.chosen & (whole.is_fixed | ~is_own)
-        in_view = is_inside(widened(self.districts.cores[number], _HALO * side), xyz)
-        wanted = np.flatnonzero(in_view & ~whole.served(around) & (whole.weights > 0))
+        nodes, around = self.pool.nodes, self.chosen & (whole.is_fixed | ~is_own)
+        wanted = np.flatnonzero(self._in_view(number) & ~whole.served(around) & (whole.weights > 0))
         has_devices = self.inputs.has_devices
         pins = self._pins(number, of_stations=False) if has_devices and not round_ else ()
         if not len(wanted) or not (extra or pins or (self.chosen & is_own).any()):
             return None
         share = float(np.average(whole.served(self.chosen)[wanted], weights=whole.weights[wanted]))
-        given = np.flatnonzero(around & is_own & nodes.is_station)
-        share = max(share + extra * (1 - share), _LEAST_ASKED)
+        away_m = np.linalg.norm(nodes.xyz[:, None, :2] - pin_positions(self.inputs, pins), axis=2)
+        may_feed_pin = (away_m <= max(each.equipment.reach_m for each in self.inputs.specs)).any(axis=1)
+        given = np.flatnonzero(around & nodes.is_station & (is_own | may_feed_pin))
+        surplus = max(whole.covered(self.chosen) - self.goal.need, 0) / whole.weights[wanted].sum()
+        share = max(share + extra * (1 - share) - surplus, _LEAST_ASKED)
         taken = nodes.xyz[around, :2]
-        return DistrictOrder(given, pins, wanted, share, has_devices, _MARGIN * side, taken)
+        return DistrictOrder(given, pins, wanted, share, has_devices, self._margin_m, taken)
+
+    def _in_view(self, number: int) -> Bools:
+        """Return which receivers lie on a district's ground, or in the halo around it."""
+        view = widened(self.districts.cores[number], _HALO * side_m(self.inputs.settings))
+        return is_inside(view, self.inputs.area.receivers.xyz)
 
     def _pins(self, number: int, of_stations: bool) -> tuple[Pin, ...]:
         """Return a district's pinned stations, or its pinned devices."""

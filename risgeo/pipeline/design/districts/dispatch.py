@@ -31,6 +31,7 @@ from risgeo.support.progress import Progress
 _EFFORT, _LEAST_EFFORT = 0.3, 0.1  # of the traces that one district alone would get
 _SPACING_M = 4.0  # of devices' sites
 _BEYOND_M = 10.0  # sites lie a little outside their area
+_NO_MONEY = 1e-7  # buys nothing, but has the devices surveyed
 _NOTHING = np.zeros(0, np.int64)
 
 
@@ -41,7 +42,7 @@ class DistrictOrder:
     given: Ints  # the offers of its fixed stations
     pins: tuple[Pin, ...] = ()
     wanted: Ints | None = None  # the receivers that the surroundings leave to it; None only traces
-    coverage: float = 0.0  # of those
+    coverage: float | None = None  # of those; None asks only for the best devices of the given stations
     has_devices: bool = False
     margin_m: float = 0.0  # its sites may lie this far in the districts around
     taken: Floats | None = None  # (n, 2): the spots of the surroundings
@@ -151,7 +152,11 @@ def pin_positions(inputs: DesignInputs, pins: tuple[Pin, ...]) -> Floats:
 def _settings(whole: Settings, order: DistrictOrder) -> Settings:
     """Return the settings of a district's search, which takes less effort than that of a single district."""
     changes: dict[str, Any] = {f"target.{goal}": None for goal in GOALS}
-    changes |= {"target.coverage": round(order.coverage, 9), "choices.pins": order.pins}
+    if order.coverage is None:
+        changes["target.budget"] = _NO_MONEY
+    else:
+        changes["target.coverage"] = round(order.coverage, 9)
+    changes["choices.pins"] = order.pins
     changes |= {"siting.node_limit": 0, "rates.enabled": False, "network.load": 0, "sturdiness.trials": 0}
     if not isinstance(effort := whole.siting.station_effort, str):
         changes["siting.station_effort"] = max(_EFFORT * effort, _LEAST_EFFORT)

@@ -12,7 +12,7 @@ from risgeo.pipeline.equipment import Equipment
 from risgeo.scenario.settings import Settings
 from risgeo.support.arrays import Floats, Geometries, Ints
 
-_SIDE_M, _REACH_M, _AT_HZ = 400.0, 300.0, 24e9  # lower frequencies take more
+_SIDE_M, _REACH_M, _AT_HZ = 400.0, 500.0, 24e9  # lower frequencies take more
 _MOST_FACTOR = 3
 _ONE_DISTRICT = 1.8  # an area of this many squares of a district's side is not divided: a disc of 300 m
 
