@@ -88,10 +88,21 @@ class Outcome:
     def signals(self) -> list["Signal"]:
         return [rule.signal for rule in self.surveyed.rules]
 
-    @property
+    @cached_property
+    def station_order(self) -> list[int]:
+        """A design's stations as results list them: those that stand, and then in the order of building."""
+        steps = self.build_order.steps(len(self.patches.feeders))
+        return sorted(range(len(self.area.stations)), key=lambda n: steps[n])
+
+    @cached_property
     def station_ids(self) -> Sequence[str]:
-        """The ids of a design's stations. A plan's only station has none."""
-        return self.design.ids if self.design else ()
+        """The ids of a design's stations, numbered in the order of building. A plan's station has none."""
+        if not self.design:
+            return ()
+        ids, numbered = self.design.ids, set(self.design.numbered)
+        in_order = (n for n in self.station_order if n in numbered)
+        takes = dict(zip(in_order, self.design.numbered, strict=True))
+        return [ids[takes.get(n, n)] for n in range(len(ids))]
 
     @property
     def specs(self) -> tuple["DeviceSpec", ...]:
@@ -160,7 +171,7 @@ class Outcome:
             *self.siting.warnings,
         ]
         notes += [] if "link_model" in self.plugins else model_notes(self.settings)
-        if (why := self.why_no_panels) and why[0] in NO_PANELS:
+        if not self.design and (why := self.why_no_panels) and why[0] in NO_PANELS:
             notes.append(f"No new panel is planned. {NO_PANELS[why[0]]} {why[1]}".strip())
         notes += building_notes(self.signals, self.deployment, self.settings.sites.clearance_m)
         notes += [

@@ -58,12 +58,12 @@ def panels(outcome: Outcome) -> GeoDataFrame:
 
 
 def stations(outcome: Outcome) -> GeoDataFrame:
-    """Return the stations of a design, existing ones first, with all that is needed to read them back."""
+    """Return the stations of a design in their order, with all that is needed to read them back."""
     design, nodes, deployment = outcome.design, outcome.area.stations, outcome.deployment
     assert design
     equipment, people = outcome.surveyed.transmitters.equipment, outcome.receivers.people
     key = {
-        "id": np.array(design.ids, object),
+        "id": np.array(outcome.station_ids, object),
         "existing": nodes.status == EXISTING,
         "device": np.array(design.device_names, object),
         "cost": nodes.cost,
@@ -87,7 +87,7 @@ def stations(outcome: Outcome) -> GeoDataFrame:
         )
     if design.fibre_m is not None:
         columns |= {"fibre_m": design.fibre_m, "fibre_cost": fibre_costs(outcome, design)}
-    return _extended(poses(outcome, nodes, key), columns)
+    return _extended(poses(outcome, nodes, key), columns).iloc[outcome.station_order].reset_index(drop=True)
 
 
 def _extended(layer: GeoDataFrame, columns: dict[str, Any]) -> GeoDataFrame:

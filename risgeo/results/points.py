@@ -27,7 +27,7 @@ def findings(outcome: Outcome, points: Points) -> DataFrame:
         "snr_after_db": deployment.snr_db.round(2),
     }
     if outcome.design:
-        ids = np.array(outcome.design.ids, object)
+        ids = np.array(outcome.station_ids, object)
         values["station_id"] = np.where(deployment.server == NOBODY, np.array(None), ids[deployment.station])
     found = DataFrame(values).reindex(points.ground).reset_index(drop=True)
     return concat([positions(points.table).assign(status=points.status), found], axis=1)

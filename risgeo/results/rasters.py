@@ -54,7 +54,8 @@ class Rasters:
         )
         named = dict(zip(COVERAGE + SIGNAL, values, strict=True))
         if outcome.design:
-            named[BEST_SERVER] = np.where(deployment.server == NOBODY, 0, deployment.station + 1)
+            row = np.argsort(outcome.station_order) + 1
+            named[BEST_SERVER] = np.where(deployment.server == NOBODY, 0, row[deployment.station])
         images = {
             name: demand.grid.paint(demand.squares, each, np.nan).astype(np.float32)
             for name, each in named.items()

@@ -299,8 +299,8 @@ def smaller():
 def test_designs_are_compared_by_stations_and_cost(design, smaller, alone):
     comparison = risgeo.compare(smaller, design, alone["S1"], names=["small", "full", "plan"])
     changes = comparison.stations.query("plan == 'full'").set_index("id_after")
-    assert dict(changes["change"]) == {NAME: "kept", "S1": "moved", "S2": "added"}
-    assert changes["apart_m"]["S1"] == pytest.approx(9, abs=0.05)
+    assert dict(changes["change"]) == {NAME: "kept", "S2": "moved", "S1": "added"}
+    assert changes["apart_m"]["S2"] == pytest.approx(9, abs=0.05)
     assert list(comparison.table.loc["stations"]) == [2, 3, 1]
     more = design.summary["cost"]["total"] - smaller.summary["cost"]["total"]
     verdict = risgeo.compare(smaller, design, names=["small", "full"]).verdict
@@ -312,7 +312,7 @@ def test_designs_are_compared_by_stations_and_cost(design, smaller, alone):
 
 def test_the_terminal_and_the_page_show_the_stations_that_differ(smaller, saved, tmp_path, tab):
     result = run("compare", smaller.save(tmp_path / "small"), saved, "--out", tmp_path / "page.html")
-    sentence = "Against the stations of “small”, “out” adds its own S2; moves S1 by 9 m."
+    sentence = "Against the stations of “small”, “out” adds its own S1; moves S1 by 9 m."
     assert sentence in result.output
     tab.goto((tmp_path / "page.html").as_uri())
     assert tab.inner_text("#pair-stations") == sentence

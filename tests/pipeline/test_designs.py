@@ -48,6 +48,20 @@ def test_stations_alone_cover_what_path_loss_counts(alone, ground):
     assert alone.summary["coverage"]["achieved"] == pytest.approx(np.any(rows, axis=0).mean(), abs=0.01)
 
 
+def test_a_catalogue_of_stations_alone_gets_no_warning_about_panels(alone):
+    assert not [each for each in alone.summary["warnings"] if "panel" in each]
+
+
+def test_stations_are_numbered_and_listed_in_the_order_of_building(alone, mix):
+    for design in (alone, mix):
+        stations, bands = design.stations, design._content.rasters.bands
+        assert stations["id"].tolist() == [f"S{n + 1}" for n in range(len(stations))]
+        assert stations["build_order"].is_monotonic_increasing
+        served = [bands["people"][bands["best_server"] == n + 1].sum() for n in range(len(stations))]
+        assert served == pytest.approx(stations["people_served"].tolist(), rel=1e-5)
+    assert alone.outcome.station_order != list(range(len(alone.stations)))
+
+
 def test_the_mix_keeps_the_target_and_costs_no_more_than_stations_alone(mix, alone):
     cost, design = mix.summary["cost"], mix.summary["design"]
     assert mix.summary["coverage"]["achieved"] >= 0.84

@@ -66,8 +66,9 @@ class Proposal:
 class DesignRecord:
     """What the outcome of a design holds beyond that of a plan. Sequences have an entry for each station."""
 
-    ids: Sequence[str]
+    ids: Sequence[str]  # `Outcome.station_ids` has the final ones
     device_names: Sequence[str | None]  # None for one that stands, unless its list names a device
     specs: Sequence[StationSpec]  # of each kind of station
     fibre_m: Floats | None  # to the nearest fibre, if any is given; 0 for a station that stands
     findings: Findings
+    numbered: Sequence[int] = ()  # the stations whose ids are mere numbers, in rising order

@@ -102,6 +102,7 @@ def _record(inputs: DesignInputs, proposal: Proposal) -> DesignRecord:
     stations = proposal.layout.stations
     new = stations[stations.status != EXISTING]
     lengths_m = np.where(stations.status == EXISTING, 0, fibre_m(inputs.fibre, stations.xyz))
+    is_listed = [tuple(xyz) in inputs.site_ids for xyz in new.xyz.tolist()]
     return DesignRecord(
         ids=[*inputs.ids, *inputs.new_ids(new)],
         device_names=[
@@ -111,4 +112,5 @@ def _record(inputs: DesignInputs, proposal: Proposal) -> DesignRecord:
         specs=inputs.specs,
         fibre_m=None if inputs.fibre is None else lengths_m,
         findings=proposal.findings,
+        numbered=[n for n, listed in enumerate(is_listed, len(inputs.ids)) if not listed],
     )
