@@ -12,6 +12,7 @@ from risgeo.api.result import BaseResult, layer
 from risgeo.errors import InputError
 from risgeo.optimise.partition.hypergraph import hypergraph
 from risgeo.pipeline.outcome import Outcome
+from risgeo.report.wording import counted
 from risgeo.results.content import Content
 from risgeo.results.store.reader import Stored
 from risgeo.results.store.sources import Sources
@@ -42,7 +43,7 @@ class Result(BaseResult):
     def __repr__(self) -> str:
         if design := self._summary.design:
             count = design.stations_new + design.stations_existing
-            return f"<Design {self._summary.status}: {count} stations, {self._headline}>"
+            return f"<Design {self._summary.status}: {counted(count, 'station')}, {self._headline}>"
         return f"<Plan {self._summary.status}: {self._headline}>"
 
 

@@ -119,7 +119,8 @@ def rest_of_budget(
         key, spent = "panels", len(pinned_costs)
     if (budget := getattr(goal, key)) is None:
         return goal, []
-    notes = ["The pinned panels alone exceed the budget."] if spent > budget + 1e-9 else []
+    pinned = "stations and devices" if stations_cost else "panels"
+    notes = [f"The pinned {pinned} alone exceed the budget."] if spent > budget + 1e-9 else []
     return goal.model_copy(update={key: max(round(budget - spent, 9), 0)}), notes
 
 

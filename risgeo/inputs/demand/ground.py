@@ -43,8 +43,8 @@ class OpenGround:
         is_open = obstacles.outside(xyz) & ~shapely.intersects_xy(empty, *xyz[:, :2].T)
         if not is_open.any():
             raise InputError(
-                f"No point of the {grid.spacing_m:g} m grid lies outdoors in the cell, and off water and "
-                "--mask. Use a larger cell or a smaller --grid."
+                f"No point of the {grid.spacing_m:g} m grid lies outdoors, and off water and --mask, so "
+                "there is no ground to cover. Use a larger --radius or --area, or a smaller --grid."
             )
         return cls(grid, cell, in_cell, squares[is_open], terrain.lifted(xyz[is_open]))
 
