@@ -12,6 +12,8 @@ def counted(count: int, noun: str) -> str:
 def money(value: float, currency: str = "") -> str:
     """Format an amount without rounding its cents away, so that a bill adds up."""
     amount = f"{value:,.2f}".removesuffix(".00") if value >= 1e4 else f"{value:,.6g}"
+    if amount == "1" and currency in ("units", "assumed units"):
+        currency = currency.removesuffix("s")
     return f"{amount} {currency}".strip()
 
 

@@ -65,7 +65,7 @@ def test_an_unreachable_target_exits_3_with_the_default_plan(town_file, town_pla
     assert (result.exit_code, summary["status"]) == (3, "unreachable")
     assert summary["panels"] == town_plan.summary["panels"]
     assert f"ceiling of {summary['coverage']['ceiling']:.1%}" in result.stderr
-    assert "closed courtyards" in result.stderr
+    assert "enclosed yards" in " ".join(result.stderr.split())
 
 
 def whole_file(name, town_file, folder):

@@ -60,7 +60,17 @@ def report_of(design, changes, **settings):
         ({}, ["Panels save 25% of", "3 stations at a cost of 60", "falls to 5 units, against 20 now"]),
         ({f"{ALONE}.coverage": 0.99}, ["and that covers more: 99.0%"]),
         ({"design.saving": 0.001}, ["Panels save under 1%"]),
-        ({"design.break_even_price": 0}, ["even if stations are free"]),
+        ({"design.break_even_price": 0}, ["at any price of a station"]),
+        ({"design.candidates.traced": 0}, ["only for the stations that stand or are pinned"]),
+        ({"design.candidates.traced": 1, "design.candidates.total": 1}, ["the only candidate station"]),
+        (
+            {"design.stations_new": 1, "design.break_even_price": 1},
+            ["falls to 1 unit,", "This mix pays down to 12.5;"],
+        ),
+        (
+            {"status": "budget", f"{ALONE}.met": False, f"{ALONE}.stations_new": 0, "design.saving": None},
+            ["Only panels were found to add coverage within the budget. What stands covers 80.0%."],
+        ),
         ({"design.saving": 0, "design.break_even_price": None}, ["Panels save nothing"]),
         (
             NO_DEVICES | {"design.break_even_price": 26},
@@ -94,8 +104,20 @@ def test_a_catalogue_of_stations_alone_gives_no_verdict_on_panels(town_design):
     assert "mix" not in " ".join(report.design.notes)
 
 
+def test_a_design_without_devices_blames_no_site(town_design):
+    beyond = {"out_of_reach": {"closed_courtyard": 0.02, "no_site_sees_it": 0.01}}
+    said = report_of(town_design, NO_DEVICES | beyond).coverage.beyond_ceiling
+    assert said == "2.0% in enclosed yards, 1.0% in other shadows"
+
+
 def test_prices_that_nobody_gave_are_called_assumed(town_design):
     assert "Prices are assumed: a station costs 20, and a panel 1." in report_of(town_design, {}).caveats
+    same = (STATION.model_copy(update={"name": "small cell"}),)  # the example has one at that price
+    assert not report_of(town_design, {}, catalogue=same).assumed_prices
+    assert (
+        "an example"
+        in report_of(town_design, {"cost.currency": "assumed units"}, catalogue=same).assumed_prices
+    )
 
 
 def test_an_unreachable_target_gets_one_message_with_what_would_help(town_design):

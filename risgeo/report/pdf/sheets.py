@@ -95,7 +95,7 @@ def _poses(nodes: list[dict[str, Any]], has_catalogue: bool) -> Columns:
     }
     if has_catalogue:
         columns["Device"] = (1.3, "l", [each["device"] or "" for each in nodes])
-    columns["Height"] = (0.9, "r", [f"{each['height_m']:.1f} m" for each in nodes])
+    columns["Height"] = (1.1, "r", [f"{each['height_m']:.1f} m" for each in nodes])
     facings = [shown(each["azimuth_deg"], "{:.0f}°") or "all round" for each in nodes]
     return columns | {"Faces": (1.3 if "all round" in facings else 0.8, "r", facings)}
 

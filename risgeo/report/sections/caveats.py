@@ -57,9 +57,10 @@ def assumed_prices(summary: Summary, settings: Settings) -> str:
     """Say which prices of a design the planner did not give, since its verdict rests on them."""
     if not summary.is_design:
         return ""
-    example = read_catalogue(example_file(settings.radio.frequency_hz))["devices"]
+    example = read_catalogue(example_file(settings.radio.frequency_hz))
     given = {(each.name, each.price) for each in settings.catalogue}
-    if given and given <= {(each["name"], each["price"]) for each in example}:
+    whole = {(each["name"], each["price"]) for each in example["devices"]}
+    if given == whole or (given and given < whole and summary.cost.currency == example["costs.currency"]):
         return "Prices are assumed: they are those of an example, and no vendor's."
     if given:
         return ""

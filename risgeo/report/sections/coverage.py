@@ -3,12 +3,12 @@
 from itertools import accumulate
 
 from risgeo.report.drawing.palette import STATES
-from risgeo.report.sections.terms import Terms
+from risgeo.report.sections.terms import Terms, device_noun
 from risgeo.report.wording import steps
 from risgeo.results.summary.model import Summary
 
 REASONS = {
-    "closed_courtyard": "in closed courtyards",
+    "closed_courtyard": "in enclosed yards",  # unlike closed courtyards, these include those behind a passage
     "no_site_sees_it": "where no site sees it",
     "too_weak": "in view of a site, but a panel would be too weak or add too little",
     "excluded_sites": "seen only from excluded sites",
@@ -31,10 +31,12 @@ class CoverageSection:
         self.target, self.ceiling = f"{self._shares.target:.1%}", f"{self._shares.ceiling:.1%}"
         self.planned_for = f"{self._shares.planned_for:.1%}"
         self.demand_name = _DEMAND_NAMES.get(summary.demand, "Outdoor demand")
-        self.state_labels = STATES | {"station": "Served by a station"} if summary.is_network else STATES
+        self.state_labels = STATES | {"panels": f"Added by the {device_noun(summary)}s"}
+        if summary.is_network:
+            self.state_labels["station"] = "Served by a station"
         self._terms, self._reach, self.today = Terms.of(summary), self._shares.ceiling, ""
         if summary.design and summary.cost_curve:
-            self.state_labels = STATES | _DESIGN_STATES | {"panels": f"Added by the {self._terms.devices}"}
+            self.state_labels |= _DESIGN_STATES
             self._reach = 1 - sum(summary.out_of_reach.values())  # other stations would reach more
             if summary.design.stations_existing:
                 self.today = f"{summary.cost_curve[0].coverage:.1%}"
@@ -101,11 +103,11 @@ class CoverageSection:
         """Say where the demand is that no panel can reach."""
         shares = {why: share for why, share in self._summary.out_of_reach.items() if share > 0}
         rounded = steps(accumulate(shares.values(), initial=self._reach))
-        reasons = dict(REASONS)  # these yards include those behind a passage, which are never dropped
+        reasons = dict(REASONS)
         if self._summary.people.dropped_in_courtyards:
             reasons["closed_courtyard"] = "in other enclosed yards"
-        elif self._summary.is_design:
-            reasons["closed_courtyard"] = "in enclosed yards"
+        if self._summary.is_design and not self._summary.panels:  # its catalogue may allow no site at all
+            reasons["no_site_sees_it"] = "in other shadows"
         return ", ".join(
             f"{f'{share:.1%}' if share else 'under 0.1%'} {reasons[why]}"
             for why, share in zip(shares, rounded, strict=True)

@@ -13,6 +13,7 @@ from risgeo.results.summary.parts import CostPoint, DesignSummary
 STEP_COLUMNS = ("Step", "Build", "Place", "Cost so far", "Coverage")
 _MOST_STEPS = 25  # rows of the order of building
 _PROVEN = 1e-6  # a cost within this share of its bound is proven
+_SAME_PRICE = 0.01  # of a station's price
 
 
 class BuildingStep(NamedTuple):
@@ -54,6 +55,11 @@ class DesignSection:
                 f"Stations alone are cheapest here: no design with panels or repeaters{pinned} was found "
                 f"that reaches {goal} for less."
             )
+        if not alone.met and summary.status == "budget" and not alone.stations_new:
+            return (
+                f"Only {self._devices} were found to add coverage within the budget. "
+                f"What stands covers {alone.coverage:.1%}."
+            )
         if not alone.met:
             return (
                 f"Only with {self._devices} was a design found that reaches {goal}. "
@@ -80,17 +86,27 @@ class DesignSection:
                 else "In no design that was tried do devices replace a station."
             )
         if not price:
-            return (
-                "The saving holds even if stations are free, but for their mounts and fibre."
-                if saving
-                else ""
-            )
+            return "The saving holds at any price of a station." if saving else ""
         prices = {each.price for each in self.stations.specifications.values()}
         amount = money(float(f"{price:.4g}"), self.summary.cost.currency)
         amount += f", against {money(min(prices))} now" if len(prices) == 1 else " on average"
         if saving:
-            return f"The saving vanishes if the price of a station falls to {amount}."
+            return f"The saving vanishes if the price of a station falls to {amount}.{self._other_mix(price)}"
         return f"Devices begin to pay if the price of a station is above {amount}."
+
+    def _other_mix(self, price: float) -> str:
+        """Explain a break-even price that is under the one which the two costs of `comparison` imply."""
+        alone, prices = (
+            self.figures.stations_only,
+            {each.price for each in self.stations.specifications.values()},
+        )
+        spared = alone.stations_new - self.figures.stations_new
+        if len(prices) != 1 or spared < 1:
+            return ""
+        own = min(prices) - (alone.cost - self.summary.cost.total) / spared
+        if own <= price + _SAME_PRICE * min(prices):
+            return ""
+        return f" This mix pays down to {money(float(f'{own:.3g}'))}; below that, another does."
 
     @property
     def comparison(self) -> list[tuple[str, str, str]]:
@@ -113,11 +129,15 @@ class DesignSection:
             return []
         proofs = list(filter(None, [self._bound_of_stations, self._bound_of_mix]))
         traced, total = self.figures.candidates.traced, self.figures.candidates.total
-        if traced < total:
+        if not traced:
+            scope = "only for the stations that stand or are pinned, since no other was ray-traced."
+        elif traced < total:
             among = f"the {traced:,} of {total:,} candidate stations that were ray-traced"
             scope = f"only among {among}; another may do better."
+        elif total == 1:
+            scope = "for the only candidate station."
         else:
-            scope = f"among the {counted(total, 'candidate station')}, all of which were ray-traced."
+            scope = f"among the {total:,} candidate stations, all of which were ray-traced."
         if not proofs:
             return [f"No lower bound on the cost is known. The search was {scope}"]
         proofs.append(f"That holds {scope}")

@@ -247,7 +247,7 @@ class HeadlineSection:
     @property
     def _why_none(self) -> str:
         if self.summary.is_design:
-            return "the target is met" if self.summary.status == "met" else "nothing new was found that helps"
+            return "the target is met" if self.summary.status == "met" else "nothing was found that helps"
         is_needless = self.summary.why_no_panels in ("all_served", "target_met")
         return "no new one is needed" if is_needless else "no new one helps enough"
 
