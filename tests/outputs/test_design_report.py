@@ -14,6 +14,7 @@ from risgeo.report.pdf import cell_map, sheets
 from risgeo.report.pdf.document import compose
 from risgeo.report.pdf.frame import Frame
 from risgeo.report.pdf.paper import Paper
+from risgeo.report.sections.coverage import CoverageSection
 from risgeo.report.terminal import print_result
 from risgeo.results.summary.model import Summary
 from risgeo.scenario.devices import Device
@@ -95,6 +96,8 @@ def test_panels_get_no_credit_for_what_repeaters_do(town_design):
     report = report_of(town_design, {"devices": [*kinds[:-1], kinds[-1] | {"kind": "repeater"}]})
     assert report.design.verdict.startswith("Repeaters save 25%")
     assert report.coverage.state_labels["panels"] == "Added by the repeaters"
+    as_plan = report.summary.model_copy(update={"design": None})
+    assert CoverageSection(as_plan).state_labels["panels"] == "Added by the repeaters"
 
 
 def test_a_catalogue_of_stations_alone_gives_no_verdict_on_panels(town_design):

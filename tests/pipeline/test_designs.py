@@ -86,6 +86,13 @@ def test_listed_sites_cost_what_brute_force_finds(seed):
     assert design.summary["cost"]["total"] == design.summary["cost"]["lower_bound"] == least
 
 
+def test_a_pinned_station_over_the_budget_is_not_called_a_panel():
+    pin = {"lon": town.LON, "lat": town.LAT, "height_m": 8, "device": "station"}
+    design = designs.design({"choices.pins": [pin]}, budget=10)
+    assert "The pinned stations and devices alone exceed the budget." in design.summary["warnings"]
+    assert "1 station, " in repr(design)
+
+
 def test_a_higher_budget_never_covers_less():
     results = [designs.design(budget=budget).summary for budget in (20, 23, 39, 40, 42)]
     assert all(each["cost"]["total"] <= each["cost"]["budget"] for each in results)
