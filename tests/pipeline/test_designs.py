@@ -93,6 +93,14 @@ def test_a_pinned_station_over_the_budget_is_not_called_a_panel():
     assert "1 station, " in repr(design)
 
 
+def test_a_repeater_to_check_on_site_is_not_called_a_panel():
+    repeater = {"name": "booster", "kind": "repeater", "price": 1}
+    standing = town.frame(shapely.Point(0, 0), id=["A"], height_m=[8])
+    buildings = OBSTACLES.drop(columns="height_m")
+    design = designs.design(buildings=buildings, devices=[STATION, repeater], stations=standing, budget=1)
+    assert any(each.endswith("what carries these devices: 1.") for each in design.summary["warnings"])
+
+
 def test_a_higher_budget_never_covers_less():
     results = [designs.design(budget=budget).summary for budget in (20, 23, 39, 40, 42)]
     assert all(each["cost"]["total"] <= each["cost"]["budget"] for each in results)

@@ -27,13 +27,16 @@ def building_notes(signals: Sequence[Signal], deployment: Deployment, clearance_
     scene, radio, panels, notes = signals[0].scene, signals[0].radio, deployment.panels, []
     is_mounted = ~deployment.is_existing & (panels.mount != "free")
     guessed = is_mounted & (hosts_of(scene, panels)["height_source"] == "default").to_numpy(bool)
+    is_repeater = np.array([spec.repeater is not None for spec in signals[0].specs])[panels.device]
     if guessed.any():
+        noun = "devices" if is_repeater[guessed].any() else "panels"
         numbers = ", ".join(map(str, np.flatnonzero(guessed) + 1))
-        notes.append(f"Check on site the assumed height of what carries these panels: {numbers}.")
+        notes.append(f"Check on site the assumed height of what carries these {noun}: {numbers}.")
     if (loss_db := feed_trees_db(signals, panels)).any():
+        noun = "devices" if is_repeater[loss_db != 0].any() else "panels"
         numbers = ", ".join(map(str, np.flatnonzero(loss_db) + 1))
         notes.append(
-            f"Growing trees take up to {loss_db.max():.1f} dB. These panels are fed through trees: {numbers}."
+            f"Growing trees take up to {loss_db.max():.1f} dB. These {noun} are fed through trees: {numbers}."
         )
     height_m, width_m = radio.panel_size_m
     if (
