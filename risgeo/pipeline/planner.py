@@ -108,14 +108,15 @@ def choose_devices(
         sites = priced(surveyed.coverage.sites, area.scene, specs, settings.costs)
         coverage = with_bans(replace(surveyed.coverage, sites=sites), area.scene, settings.choices)
         coverage = with_pins(coverage, area, specs, settings.choices.pins)
-        goal, notes = rest_of_budget(settings.target, coverage.pinned.cost, float(area.stations.cost.sum()))
+        stations_cost = float(area.stations.cost.sum())
+        goal, notes = rest_of_budget(settings.target, coverage.pinned.cost, stations_cost)
         shadows = LazyShadows(area, coverage, settings.siting)
         costs = coverage.sites.cost if settings.is_priced else None
         shares, least_gain = area.receivers.shares, least_gain_of(area, goal)
         start = [] if proposed is None else [n for n in coverage.sites.find(proposed).tolist() if n >= 0]
         siting = adopted(coverage, shares, goal, start) if proposed is not None else None
         siting = siting or choose_sites(
-            coverage, shares, shadows, goal, settings.siting, costs, least_gain, start
+            coverage, shares, shadows, goal, settings.siting, costs, least_gain, start, stations_cost
         )
     return Sited(
         replace(surveyed, seconds=seconds), settings, coverage, shadows, siting.with_warnings(*notes)

@@ -73,19 +73,20 @@ def choose_sites(
     costs: Floats | None = None,
     least_gain: float = 0.0,
     start: Sequence[int] = (),
+    stations_cost: float = 0.0,
 ) -> Siting:
     """Choose the sites for a goal, by their `costs` if given. Only the paper's method calls `shadows`.
 
     A target that is relative to the ceiling gets no panel unless one adds `least_gain` of the demand.
     A choice by cost is no worse than the sites `start`, which an earlier search found.
+    A design's new stations have taken `stations_cost` out of the user's budget already.
     """
     node_limit = options.node_limit
     unsolved = _without_panels(coverage, shares, goal, costs)
     known = [Step.of(unsolved.problem, unsolved.problem.first_on_each_spot(start))] if len(start) else []
     if goal.budget is not None:
-        return _spend_money(
-            unsolved, coverage.sites.device, goal.budget, goal.budget_slack, node_limit, known
-        )
+        device, slack = coverage.sites.device, goal.budget_slack
+        return _spend_money(unsolved, device, goal.budget, slack, node_limit, known, stations_cost)
     if goal.panels is not None:
         siting = spend(unsolved, goal.panels, goal.budget_slack, node_limit)
         if costs is None:
@@ -154,7 +155,13 @@ def _cheapest(siting: Siting, device: Ints, goal: Target, node_limit: int, known
 
 
 def _spend_money(
-    siting: Siting, device: Ints, budget: float, slack: float, node_limit: int, known: list[Step]
+    siting: Siting,
+    device: Ints,
+    budget: float,
+    slack: float,
+    node_limit: int,
+    known: list[Step],
+    stations_cost: float,
 ) -> Siting:
     problem = siting.problem
     singles = single_plans(problem, device, 0, budget, node_limit)
@@ -164,12 +171,14 @@ def _spend_money(
     siting = replace(_for_budget(siting, BestCover(sites, best.proven), slack, node_limit), singles=singles)
     if budget and not sites and siting.ceiling > siting.with_existing + TOLERANCE:
         cheapest = problem.site_costs[problem.runs.sums(problem.weights) > 0].min(initial=np.inf)
+        left = f"The stations leave {budget:,.6g} of the budget, which" if stations_cost else "The budget"
         siting = siting.with_warnings(
-            f"The budget buys nothing: the cheapest device that helps costs {cheapest:,.6g}."
+            f"{left} buys nothing: the cheapest device that helps costs {cheapest:,.6g}."
         )
     elif siting.with_existing + found.covered > siting.ceiling - TOLERANCE and problem.cost(sites) < budget:
+        spent = stations_cost + problem.cost(sites)
         siting = siting.with_warnings(
-            f"{problem.cost(sites):,.6g} of the budget covers all that can be covered; no more is spent."
+            f"{spent:,.6g} of the budget covers all that can be covered; no more is spent."
         )
     return _capped(siting, least_cost(problem, siting.need, node_limit // 4, [found]).lower_bound)
 
