@@ -4,11 +4,13 @@ They follow from geometry alone, so a cell that is too large is refused before i
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
+import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
@@ -53,12 +55,47 @@ class Candidates:
         kept = _is_vacant(area, self.sites, options)
         return replace(self, sites=self.sites[kept].with_values(station=station), place=self.place[kept])
 
+    def split(self, count: int) -> list[Self]:
+        """Return so many parts, some perhaps empty. Each has all sites of its spots."""
+        spots = np.sort(self.sites.spot)
+        part = np.searchsorted(spots, self.sites.spot) * count // max(len(spots), 1)
+        return [replace(self, sites=self.sites[part == n], place=self.place[part == n]) for n in range(count)]
+
+
+class WallPlaces:
+    """The places of an area, whichever station they may see. With `keeps`, its stations share them."""
+
+    def __init__(self, area: StudyArea, options: SiteSettings, keeps: bool = False) -> None:
+        self._area, self._options = area, options
+        self._hull = area.site_area.convex_hull if keeps else shapely.Polygon()
+        self._kept: dict[float | None, list[Nodes]] = {}
+
+    @cached_property
+    def facades(self) -> Facades:
+        return Facades.of(self._area.scene, self._options)
+
+    def around(self, station: Floats, spacing_m: float | None) -> Iterable[Nodes]:
+        """Return batches of evenly spaced places or, without a spacing, of the finely spaced ones."""
+        if not shapely.contains_xy(self._hull, *station[:2]):  # such a station widens the area
+            return self._find(station, spacing_m)
+        if spacing_m not in self._kept:
+            self._kept[spacing_m] = list(self._find(station, spacing_m))
+        return self._kept[spacing_m]
+
+    def _find(self, station: Floats, spacing_m: float | None) -> Iterable[Nodes]:
+        given = self._area.scene, self.facades, mounts.SiteArea(self._area.site_area, station), self._options
+        return mounts.fine_places(*given) if spacing_m is None else [mounts.places(*given, spacing_m)]
+
 
 def find_candidates(
-    area: StudyArea, station: int, options: SiteSettings, specs: Sequence[DeviceSpec]
+    area: StudyArea,
+    station: int,
+    options: SiteSettings,
+    specs: Sequence[DeviceSpec],
+    walls: WallPlaces | None = None,
 ) -> Candidates:
     """Return the sites that one station can feed: of a catalogue's devices, or else of the plain panel."""
-    finder = _Finder(area, area.stations.xyz[station], Facades.of(area.scene, options), options, specs)
+    finder = _Finder(area, area.stations.xyz[station], walls or WallPlaces(area, options), options, specs)
     is_free = "free" in options.mounts
     finest_m = options.spacing_m or (area.receivers.grid.spacing_m if is_free else _WALL_SPACING_M)
     limit = _AUTOMATIC_PLACES // (4 if is_free and specs[0].radio.directional else 1)
@@ -110,18 +147,13 @@ def _fitting_grid(receivers: Receivers, n_sites: int) -> str:
 class _Finder:
     area: StudyArea
     station: Floats
-    facades: Facades
+    walls: WallPlaces
     options: SiteSettings
     specs: Sequence[DeviceSpec]
 
-    @property
-    def _site_area(self) -> mounts.SiteArea:
-        return mounts.SiteArea(self.area.site_area, self.station)
-
     def evenly(self, spacing_m: float) -> Nodes:
-        return self._in_sight(
-            mounts.places(self.area.scene, self.facades, self._site_area, self.options, spacing_m)
-        )
+        (places,) = self.walls.around(self.station, spacing_m)
+        return self._in_sight(places)
 
     def tolerant(self, places: Nodes) -> Nodes:
         """Return the places that keep their feed within the tolerance."""
@@ -136,7 +168,7 @@ class _Finder:
         The best sites lie there, since they look furthest round a corner. A stretch that is shorter than
         the spacing would otherwise be lost altogether.
         """
-        batches = mounts.fine_places(self.area.scene, self.facades, self._site_area, self.options)
+        batches = self.walls.around(self.station, None)
         fine = self.tolerant(sum(map(self._in_sight, batches), places[:0]))
         # A panel must also face the station. That of [radio] decides, so that a catalogue changes no place.
         facing = np.unique(turned_sites(fine, self.station, self.options, self.specs[0])[1])
@@ -177,7 +209,7 @@ class _Finder:
 
     def notes(self) -> list[str]:
         """Warn where most of the outlines can carry nothing, which would else pass for a poor cell."""
-        options, wall_m = self.options, self.facades.wall_m
+        options, wall_m = self.options, self.walls.facades.wall_m
         short_m = wall_m[wall_m < 2 * options.clearance_m].sum()
         if short_m <= wall_m.sum() / 2 or not {"facade", "roof"} & set(options.mounts):
             return []

@@ -95,9 +95,10 @@ def spread_rows(rows: Bits, columns: Ints, n_columns: int) -> Bits:
     if len(columns) == n_columns:
         return rows
     wide = np.zeros((len(rows), -(-n_columns // 64)), np.uint64)
-    for chunk in chunks(len(rows), 2**24 // n_columns + 1):
-        bits = np.zeros((chunk.stop - chunk.start, n_columns), bool)
-        bits[:, columns] = unpack(rows[chunk], len(columns))
+    for chunk in chunks(len(rows), 2**22 // n_columns + 1):
+        row, column = np.divmod(np.flatnonzero(unpack(rows[chunk], len(columns))), max(len(columns), 1))
+        bits = np.zeros((chunk.stop - chunk.start, 64 * wide.shape[1]), bool)
+        bits[row, columns[column]] = True
         wide[chunk] = pack(bits)
     return wide
 

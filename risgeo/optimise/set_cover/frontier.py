@@ -89,7 +89,10 @@ def _greedy_chain(problem: CoverProblem, exponent: float, need: float, most_cost
             last = int(np.where(costs <= price, totals, -np.inf).argmax())
             if totals[last] > step.covered:
                 yield Step(problem.cost([*step.sites, last]), float(totals[last]), [*step.sites, last])
-        sites = [*step.sites, int(((totals - step.covered) / np.maximum(costs, TOLERANCE) ** exponent).argmax())]
+        sites = [
+            *step.sites,
+            int(((totals - step.covered) / np.maximum(costs, TOLERANCE) ** exponent).argmax()),
+        ]
         yield (step := Step.of(problem, _swapped(problem, sites) if len(sites) <= MAX_SWAPPED else sites))
 
 

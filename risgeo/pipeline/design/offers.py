@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from risgeo.coverage.candidates import Candidates, find_candidates
+from risgeo.coverage.candidates import Candidates, WallPlaces, find_candidates
 from risgeo.coverage.devices import priced
 from risgeo.coverage.survey import spread_rows, survey
 from risgeo.geometry.mounts.spots import spot_size_m
@@ -21,6 +22,8 @@ from risgeo.pipeline.design.tracing import TracedStations
 from risgeo.scenario.choices import Pin
 from risgeo.support.arrays import Bits, Bools, Ints
 from risgeo.support.progress import Progress
+
+_PARTS = 4  # of a station's sites, so that even one station is surveyed on several threads
 
 
 class DeviceOffers:
@@ -37,12 +40,15 @@ class DeviceOffers:
         self._candidates, self._sites = dict[int, Candidates](), dict[int, Nodes]()
         self._options: dict[int, ServiceOptions] = {}  # of the stations that were tried for a pin
         self._apart_m = spot_size_m(inputs.settings.sites)
+        self._walls = WallPlaces(inputs.area, inputs.settings.sites, keeps=True)
         self._stations = KDTree(traced.nodes.xyz[:, :2])
         self._xy, self._spots, self._n_spots = np.zeros((0, 2)), np.zeros(0, np.int64), 0  # of known sites
 
     def pin(self, pin: Pin, station: int) -> Bits | None:
         """Add a device to those `pinned` and return whom it serves, or None if the station cannot feed it."""
-        options = self._options[station] = self._survey(station)
+        if station not in self._options:
+            self._options[station] = self._survey(station, self.candidates(station))
+        options = self._options[station]
         specs = self._traced.rules[station].signal.specs
         (site,), _ = pinned_sites(options, self._inputs.area, specs, (pin,))
         if site is None or not self.is_free(own := options.sites[site : site + 1]).all():
@@ -52,14 +58,14 @@ class DeviceOffers:
 
     def rows(self, stations: list[int]) -> Iterator[DeviceRows]:
         """Yield the devices that each station could feed, without those that another on their spot beats."""
-        is_lone = len(stations) == 1  # its lines of sight then get all threads
-        surveys = (
-            map(self._useful, stations) if is_lone else for_each_station(self._inputs, self._useful, stations)
-        )
-        for station, (sites, rows) in zip(stations, surveys, strict=True):
-            self._sites[station] = sites.with_values(station=station)
+        found = for_each_station(self._inputs, self.candidates, stations)
+        parts = [(n, part) for n, whole in zip(stations, found, strict=True) for part in whole.split(_PARTS)]
+        surveys = for_each_station(self._inputs, lambda each: self._useful(*each), parts)
+        for station in stations:
+            some, rows = zip(*islice(surveys, _PARTS), strict=True)
+            sites = self._sites[station] = sum(some, NO_NODES).with_values(station=station)
             self._progress("Surveying devices", len(self._sites), len(self._sites) + 1)
-            yield DeviceRows(rows, sites.cost, self._numbered(sites), self._clashes(sites))
+            yield DeviceRows(np.vstack(rows), sites.cost, self._numbered(sites), self._clashes(sites))
 
     def nodes(self, devices: Sequence[tuple[int, int]]) -> Nodes:
         """Return the devices that are given as a station and one of its `rows`."""
@@ -70,16 +76,16 @@ class DeviceOffers:
         if station not in self._candidates:
             area, specs = self._inputs.area, self._traced.rules[station].signal.specs
             area = replace(area, nodes=self._traced.nodes[station : station + 1] + area.nodes)
-            self._candidates[station] = find_candidates(area, 0, self._inputs.settings.sites, specs)
+            self._candidates[station] = find_candidates(
+                area, 0, self._inputs.settings.sites, specs, self._walls
+            )
         return self._candidates[station]
 
-    def _survey(self, station: int) -> ServiceOptions:
+    def _survey(self, station: int, candidates: Candidates) -> ServiceOptions:
         """Return a station's options of service, with prices and bans, as if it stood alone."""
-        if station in self._options:
-            return self._options[station]
         settings, rule = self._inputs.settings, self._traced.rules[station]
         area = replace(self._inputs.area, nodes=self._traced.nodes[station : station + 1])
-        options = survey(area, [rule], [self.candidates(station)], self._served, settings.sites)
+        options = survey(area, [rule], [candidates], self._served, settings.sites)
         sites = priced(options.sites, area.scene, rule.signal.specs, settings.costs)
         return with_bans(replace(options, sites=sites), area.scene, settings.choices)
 
@@ -87,9 +93,9 @@ class DeviceOffers:
         """Return which sites keep off the spots of the pinned devices."""
         return np.greater(KDTree(self.pinned.xyz[:, :2]).query(sites.xyz[:, :2])[0], self._apart_m)
 
-    def _useful(self, station: int) -> tuple[Nodes, Bits]:
+    def _useful(self, station: int, candidates: Candidates) -> tuple[Nodes, Bits]:
         """Return a station's sites that nothing on their spot beats, and their rows over all receivers."""
-        options = self._survey(station)
+        options = self._survey(station, candidates)
         sites, free = options.sites, np.flatnonzero(self.is_free(options.sites))
         kept = free[undominated(options.rows[free], sites.spot[free], sites.cost[free])]
         return sites[kept], spread_rows(options.rows[kept], options.shadow, len(self._served))
