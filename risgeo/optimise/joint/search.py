@@ -19,6 +19,7 @@ StationSet = tuple[int, ...]
 """New stations, as sites of `JointProblem.additions` in rising order."""
 
 _MOST_SURVEYS = 40  # of new stations
+_LEAST_SURVEYED_FOR = 5  # smaller sets get as many surveys as one of this many stations
 _SURVEYED_SHARE = 0.3  # of the stations that a move adds are drawn evenly from the surveyed ones
 _MOST_MOVED = 3
 _PARENT_ODDS, _STATION_ODDS = 0.25, 0.3  # of taking the best, else the next best, and so on
@@ -50,7 +51,8 @@ class StationSearch:
     def run(self, starts: Sequence[Sequence[int]]) -> None:
         """Search sets as large as the first start, then smaller and larger ones for as long as that pays."""
         first = len(starts[0])
-        self._allowance = len(self._problem.fixed) + min(self._effort.surveys * (first + 2), _MOST_SURVEYS)
+        n_surveys = self._effort.surveys * (max(first, _LEAST_SURVEYED_FOR) + 2)
+        self._allowance = len(self._problem.fixed) + min(n_surveys, _MOST_SURVEYS)
         self._inventory.survey(self._problem.fixed)
         for start in starts:
             self._remember(start)

@@ -30,6 +30,7 @@ _BATCH, _FOR_NEXT = 8, 3
 
 _FULL_EFFORT_STATIONS = 12  # larger sets get no more effort
 _THRIFTY_STEPS, _THRIFTY_SETS = 6, 3  # so many first steps each trace up to so many cheaper sets
+_RIVALS, _ENOUGH_TRACED = 12, 20  # sets, and stations
 _TRACING_ROUNDS, _STAND_INS = 3, 4
 _ANNEALING_ROUNDS = 80
 _TRIES = 3  # at finding a station that adds anything, and a cheaper set than the last
@@ -92,6 +93,20 @@ class ShortlistSearch:
             sets.append(self._confirmed(fewer, budget))
         sets[0] = self._confirmed(self._fullest(self._pool.problem, best, cost), cost, known=best)
         return [each for each in sets if each]
+
+    def rivals(self, sets: list[list[int]]) -> list[list[int]]:
+        """Trace and return good sets that differ from these, for as long as few stations are traced.
+
+        The best set for its own coverage is often not the best to feed devices.
+        """
+        pool, found = self._pool, list(sets)
+        for turn in range(_RIVALS if sets else 0):
+            if pool.is_traced.sum() >= self._scaled(_ENOUGH_TRACED):
+                break
+            budget = pool.problem.cost(sets[turn % len(sets)])
+            found.append(self._rival(found[turn] or sets[0], budget))
+            pool.trace(found[-1])
+        return [each for each in found[len(sets) :] if each]
 
     def _thrifty(self, chosen: list[int], before: float) -> None:
         """Trace sets for the budgets above `before` that buy only cheaper kinds and mounts than `chosen`."""

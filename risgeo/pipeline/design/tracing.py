@@ -52,7 +52,7 @@ class TracedStations:
     rules: Sequence[ServiceRule]
     rows: Bits  # (n_stations, words of n_receivers): whom each serves
     n_candidates: int = 0  # traced or not
-    starts: tuple[tuple[int, ...], ...] = ()  # good sets of candidates: for the goal, then ever fewer
+    starts: tuple[tuple[int, ...], ...] = ()  # good sets of candidates: for the goal, then smaller ones
     stages: tuple[tuple[float, int], ...] = ()  # see `JointProblem.stages`
     warnings: tuple[str, ...] = ()
 
@@ -140,7 +140,8 @@ def _for_need(
 ) -> list[tuple[int, ...]]:
     """Search for stations that cover the need. If the sample misled, search again for what they all miss."""
     source = _Source(tracer, places, weights)
-    starts = source.numbered(source.search(effort).for_need(need))
+    sets = (search := source.search(effort)).for_need(need)
+    starts = source.numbered(sets + search.rivals(sets[1:]) if tracer.inputs.has_devices else sets)
     for _ in range(_SAMPLES - 1):
         left = tracer.uncovered(weights)
         if source.is_whole or not left.any() or (missing := need - (weights - left).sum()) <= TOLERANCE:
