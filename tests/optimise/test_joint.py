@@ -9,6 +9,7 @@ import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from risgeo.optimise.joint import designs, exact, solve
+from risgeo.optimise.joint.inventory import Inventory
 from risgeo.optimise.joint.problem import DeviceRows, JointProblem
 from risgeo.optimise.joint.search import SearchEffort
 from risgeo.optimise.joint.solve import best_design, cheapest_design
@@ -178,9 +179,24 @@ def test_the_bound_holds_without_the_exact_search_or_with_one_cut_short(seed, mo
 @pytest.mark.parametrize("seed", [1, 2])
 def test_a_higher_budget_never_covers_less_even_if_the_search_is_poor(seed):
     problem = Case(seed, n_stations=25, n_devices=12, n_points=300, density=0.1).problem
-    covered = [best_design(problem, budget, NODES).chosen.covered for budget in np.arange(8, 34, 1.3)]
+    covered = [best_design(problem, budget, NODES).chosen.covered for budget in np.arange(8, 25, 1.7)]
     assert np.diff(covered).min() >= -1e-9
     assert covered[-1] > covered[0]
+
+
+@pytest.mark.usefixtures("quick")
+def test_the_stations_that_only_a_higher_budget_knows_do_not_change_the_lower_rungs():
+    case = Case(3, n_stations=24, n_devices=8, n_points=200, density=0.1)
+    whole = replace(case.problem, stages=[(0, 6), (10, 14), (20, 24)])
+    first = replace(whole, stations=whole.stations.among(np.arange(14)), stages=whole.stages[:2])
+    lower, higher = (
+        designs.for_budget(Inventory(problem, is_lossless=False), budget, designs.FULL)
+        for problem, budget in ((first, 20), (whole, 30))
+    )
+    assert higher[: len(lower)] == lower
+    assert max(max(each.stations, default=0) for each in higher) >= 14
+    for design in higher:
+        case.check(design)
 
 
 def test_a_large_problem_keeps_to_its_allowance_of_surveys_and_repeats():

@@ -70,6 +70,16 @@ def test_a_need_is_met_by_exact_rows_and_smaller_sets_are_traced_too(costs):
     assert set(world.pool.place[np.concatenate(sets)]) <= set(world.traced)
 
 
+def test_rivals_are_traced_and_cost_no_more_than_the_sets_that_they_differ_from():
+    world = World(1)
+    search = world.search()
+    last = sorted(search.for_budget(2)[-1].chosen)
+    rivals = search.rivals([last])
+    assert any(sorted(each) != last for each in rivals)
+    assert max(map(len, rivals)) == 2
+    assert set(world.pool.place[np.concatenate(rivals)]) <= set(world.traced)
+
+
 def test_a_budget_that_buys_only_the_cheapest_place_finds_it():
     world = World(2)
     world.costs[77] = 0.99

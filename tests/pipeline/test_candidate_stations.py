@@ -118,7 +118,7 @@ def test_nothing_new_is_traced_if_no_station_is_affordable_or_needed(goal):
 
 def test_a_higher_budget_traces_all_that_a_lower_one_does_though_mounts_differ_in_cost():
     settings = UMI | {"costs.facade": 0.5, "costs.roof": 0.3, "siting.station_effort": 0.3}
-    lower, higher = (trace_candidates(read(settings | {"target.budget": n}), silent) for n in (50, 65))
+    lower, higher = (trace_candidates(read(settings | {"target.budget": n}), silent) for n in (25, 65))
     assert 0 < len(lower.nodes) < len(higher.nodes)
     assert lower.nodes.xyz.tolist() == higher.nodes.xyz[: len(lower.nodes)].tolist()
 

@@ -6,9 +6,13 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
+from risgeo.coverage.candidates import find_candidates
+from risgeo.coverage.survey import survey
 from risgeo.errors import InputError
 from risgeo.model.nodes import PINNED
 from risgeo.pipeline.design import planner
+from risgeo.pipeline.design.offers import DeviceOffers
+from risgeo.support.arrays import union
 from risgeo.support.progress import silent
 from tests.designs import design
 
@@ -88,3 +92,16 @@ def test_a_small_budget_does_not_claim_that_devices_pay_at_any_price(mixed):
     plan, _, proposal = proposed(stations=mixed[0].stations, budget=3)
     assert len(plan.panels) > 0
     assert (proposal.findings.stations_alone.is_met, proposal.findings.break_even_price) == (False, None)
+
+
+def test_shared_places_and_a_survey_in_parts_offer_what_a_plan_finds(mixed):
+    _, inputs, proposal = mixed
+    traced, served = proposal.traced, np.zeros(len(inputs.area.receivers), bool)
+    offers, options = DeviceOffers(inputs, traced, served, silent), inputs.settings.sites
+    for station, devices in enumerate(offers.rows([0, 1])):
+        area, rule = replace(inputs.area, nodes=traced.nodes[station : station + 1]), traced.rules[station]
+        own = find_candidates(area, 0, options, rule.signal.specs)
+        assert own.sites.xyz.tolist() == offers.candidates(station).sites.xyz.tolist()
+        whole = survey(area, [rule], [own], served, options)
+        reached = whole.shadow[union(whole.rows, len(whole.shadow))]
+        assert np.flatnonzero(union(devices.rows, len(served))).tolist() == reached.tolist()

@@ -95,7 +95,7 @@ class Screener:
 
     def screen(self, place: Nodes) -> Screened:
         """Screen every kind of station on one place. Of azimuths that serve alike, the best aimed stays."""
-        paths, found = self._tracer and self._tracer.paths(place.xyz[0]), []
+        paths, found = self._tracer.paths(place.xyz[0]) if self._tracer else None, []
         for kind, spec in enumerate(self._inputs.specs):
             azimuth_deg, rows = self._rows(place, spec, paths)
             kept = np.sort(np.unique(rows, axis=0, return_index=True)[1]) if spec.is_sector else slice(None)
