@@ -271,7 +271,8 @@ def poses(outcome: Outcome, sites: Nodes, key: dict[str, Any]) -> GeoDataFrame:
     """Return a layer of the sites' mounts, heights and true azimuths, after the columns of `key`."""
     xy, terrain = sites.xyz[:, :2], outcome.scene.terrain
     azimuth_deg = sites.azimuth_deg + grid_north_deg(outcome.scene.footprints.crs, xy)
-    is_as_plan = outcome.area.stations.status.tolist() == [EXISTING]  # such a design has a plan's very panels
+    # A design with only one station, which stands, has a plan's very panels.
+    is_as_plan = outcome.area.stations.status.tolist() == [EXISTING] and not sites.is_station.any()
     columns = {
         "mount": sites.mount,
         "height_m": terrain.height_m(sites.xyz),
