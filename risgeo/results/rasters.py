@@ -61,7 +61,8 @@ class Rasters:
         )
         named = dict(zip(COVERAGE[1:] + SIGNAL, values, strict=True))
         if outcome.design:
-            named[BEST_SERVER] = np.where(deployment.server == NOBODY, 0, deployment.station + 1)
+            row = np.argsort(outcome.station_order) + 1
+            named[BEST_SERVER] = np.where(deployment.server == NOBODY, 0, row[deployment.station])
         pixels = pixels_of(outcome)
         images = {"people": pixels.spread(demand.people)}
         images |= {name: pixels.paint(each) for name, each in named.items()}

@@ -48,6 +48,20 @@ def test_stations_alone_cover_what_path_loss_counts(alone, ground):
     assert alone.summary["coverage"]["achieved"] == pytest.approx(np.any(rows, axis=0).mean(), abs=0.01)
 
 
+def test_a_catalogue_of_stations_alone_gets_no_warning_about_panels(alone):
+    assert not [each for each in alone.summary["warnings"] if "panel" in each]
+
+
+def test_stations_are_numbered_and_listed_in_the_order_of_building(alone, mix):
+    for design in (alone, mix):
+        stations, bands = design.stations, design._content.rasters.bands
+        assert stations["id"].tolist() == [f"S{n + 1}" for n in range(len(stations))]
+        assert stations["build_order"].is_monotonic_increasing
+        served = [bands["people"][bands["best_server"] == n + 1].sum() for n in range(len(stations))]
+        assert served == pytest.approx(stations["people_served"].tolist(), rel=1e-5)
+    assert alone.outcome.station_order != list(range(len(alone.stations)))
+
+
 def test_the_mix_keeps_the_target_and_costs_no_more_than_stations_alone(mix, alone):
     cost, design = mix.summary["cost"], mix.summary["design"]
     assert mix.summary["coverage"]["achieved"] >= 0.84
@@ -70,6 +84,21 @@ def test_listed_sites_cost_what_brute_force_finds(seed):
     enough = [each for each in subsets if receivers.shares[rows[each].any(axis=0)].sum() >= 0.7]
     least = min(20 * len(each) + costs[each].sum() for each in enough)
     assert design.summary["cost"]["total"] == design.summary["cost"]["lower_bound"] == least
+
+
+def test_a_pinned_station_over_the_budget_is_not_called_a_panel():
+    pin = {"lon": town.LON, "lat": town.LAT, "height_m": 8, "device": "station"}
+    design = designs.design({"choices.pins": [pin]}, budget=10)
+    assert "The pinned stations and devices alone exceed the budget." in design.summary["warnings"]
+    assert "1 station, " in repr(design)
+
+
+def test_a_repeater_to_check_on_site_is_not_called_a_panel():
+    repeater = {"name": "booster", "kind": "repeater", "price": 1}
+    standing = town.frame(shapely.Point(0, 0), id=["A"], height_m=[8])
+    buildings = OBSTACLES.drop(columns="height_m")
+    design = designs.design(buildings=buildings, devices=[STATION, repeater], stations=standing, budget=1)
+    assert any(each.endswith("what carries these devices: 1.") for each in design.summary["warnings"])
 
 
 def test_a_higher_budget_never_covers_less():

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from risgeo.optimise.joint.inventory import Inventory
-from risgeo.optimise.joint.problem import JointGoal
+from risgeo.optimise.joint.problem import JointGoal, JointProblem
 from risgeo.optimise.set_cover.greedy import TOLERANCE
 from risgeo.support.arrays import Bools
 
@@ -19,6 +19,7 @@ StationSet = tuple[int, ...]
 """New stations, as sites of `JointProblem.additions` in rising order."""
 
 _MOST_SURVEYS = 40  # of new stations
+_LEAST_SURVEYED_FOR = 5  # smaller sets get as many surveys as one of this many stations
 _SURVEYED_SHARE = 0.3  # of the stations that a move adds are drawn evenly from the surveyed ones
 _MOST_MOVED = 3
 _PARENT_ODDS, _STATION_ODDS = 0.25, 0.3  # of taking the best, else the next best, and so on
@@ -36,10 +37,12 @@ class SearchEffort(NamedTuple):
 
 
 class StationSearch:
-    """The search for one goal."""
+    """The search for one goal. Its `problem` has the inventory's stations, or the first of them."""
 
-    def __init__(self, inventory: Inventory, goal: JointGoal, effort: SearchEffort) -> None:
-        self._inventory, self._problem, self._goal, self._effort = inventory, inventory.problem, goal, effort
+    def __init__(
+        self, inventory: Inventory, problem: JointProblem, goal: JointGoal, effort: SearchEffort
+    ) -> None:
+        self._inventory, self._problem, self._goal, self._effort = inventory, problem, goal, effort
         self._rng = np.random.default_rng(0)
         self._scores: dict[tuple[StationSet, int], tuple[float, float]] = {}
         self._allowance = 0
@@ -48,7 +51,8 @@ class StationSearch:
     def run(self, starts: Sequence[Sequence[int]]) -> None:
         """Search sets as large as the first start, then smaller and larger ones for as long as that pays."""
         first = len(starts[0])
-        self._allowance = len(self._problem.fixed) + min(self._effort.surveys * (first + 2), _MOST_SURVEYS)
+        n_surveys = self._effort.surveys * (max(first, _LEAST_SURVEYED_FOR) + 2)
+        self._allowance = len(self._problem.fixed) + min(n_surveys, _MOST_SURVEYS)
         self._inventory.survey(self._problem.fixed)
         for start in starts:
             self._remember(start)
@@ -69,7 +73,7 @@ class StationSearch:
         inventory, goal, stations = self._inventory, self._goal, self._problem.with_fixed(added)
         key = added, len(inventory.unsurveyed(stations))
         if key not in self._scores:
-            whole, offers = inventory.whole, inventory.offers(stations)
+            whole, offers = inventory.whole, inventory.beside(stations, inventory.offers(stations))
             stretched = goal.budget + whole.site_costs[offers].min(initial=np.inf)
             rows, covered = whole.completed(stations, offers, goal.need, stretched)
             costs = whole.cost(stations) + np.append(0, whole.site_costs[rows[len(stations) :]].cumsum())

@@ -40,6 +40,9 @@ from risgeo.support.progress import Progress
 _FEW = 48  # so many candidates are all traced, at an effort of 1
 _KEPT_SIGNALS = 256  # the others are traced again if they are asked for
 _SAMPLES = 3  # the most that are drawn, each of the demand that the one before has missed
+# With devices, the search goes beyond a budget by the greater of these. Stations alone need more to cover as
+# much as a mix, and the best feeders of devices are often among the stations of larger sets.
+_BEYOND_FACTOR, _BEYOND_STATIONS = 1.2, 1.5
 _STEP = "Tracing candidate stations"
 
 
@@ -55,7 +58,8 @@ class TracedStations:
     rules: Sequence[ServiceRule]
     rows: Bits  # (n_stations, words of n_receivers): whom each serves
     n_candidates: int = 0  # traced or not
-    starts: tuple[tuple[int, ...], ...] = ()  # good sets of candidates: for the goal, then ever fewer
+    starts: tuple[tuple[int, ...], ...] = ()  # good sets of candidates: for the goal, then smaller ones
+    stages: tuple[tuple[float, int], ...] = ()  # see `JointProblem.stages`
     warnings: tuple[str, ...] = ()
 
 
@@ -108,6 +112,7 @@ def trace_candidates(
     costs = np.add.outer(places.cost, [each.price for each in inputs.specs]).ravel()
     is_wanted = missing > TOLERANCE if budget is None else (costs <= budget + TOLERANCE).any()
     starts, effort = list[tuple[int, ...]](), inputs.settings.siting.station_effort
+    stages: tuple[tuple[float, int], ...] = ()
     if is_wanted and len(places) and left.any():
         if effort == "all" or n_candidates <= _FEW * effort:
             is_kept = _is_tolerant(inputs, places, *sample_receivers(inputs.area.receivers, left))
@@ -115,11 +120,25 @@ def trace_candidates(
         elif budget is None:
             starts = _for_need(tracer, places, left, missing, effort)
         else:
-            source, spendable = _Source(tracer, places, left), _spendable(budget, costs)
-            # Devices get the rest, and the verdict on them needs stations alone that cover as much.
-            has_rest = inputs.has_devices and budget > spendable + TOLERANCE
-            starts = source.numbered(source.search(effort).for_budget(spendable, one_more=has_rest))
-    return replace(tracer.result(), n_candidates=n_candidates, starts=tuple(starts), warnings=tuple(notes))
+            starts, stages = _for_budget(tracer, places, left, budget, costs, effort)
+    return replace(
+        tracer.result(), n_candidates=n_candidates, starts=tuple(starts), stages=stages, warnings=tuple(notes)
+    )
+
+
+def _for_budget(
+    tracer: "_Tracer", places: Nodes, weights: Floats, budget: float, costs: Floats, effort: float
+) -> tuple[list[tuple[int, ...]], tuple[tuple[float, int], ...]]:
+    """Search for the stations that a budget buys. Return the `starts` and the `stages` of the result."""
+    source, first = _Source(tracer, places, weights), len(tracer)
+    factor, more = (_BEYOND_FACTOR, _BEYOND_STATIONS * costs.min()) if tracer.inputs.has_devices else (1, 0)
+    most = max(factor * budget, budget + more) if more else _spendable(budget, costs)
+    steps = source.search(effort).for_budget(most)
+    sets = source.numbered([each.chosen for each in reversed(steps) if each.chosen])
+    starts = [each for each in sets if tracer.nodes.cost[list(each)].sum() <= budget + TOLERANCE]
+    return starts, tuple(
+        (min(each.above / factor, each.above - more), first + each.n_traced) for each in steps
+    )
 
 
 def _for_need(
@@ -127,7 +146,8 @@ def _for_need(
 ) -> list[tuple[int, ...]]:
     """Search for stations that cover the need. If the sample misled, search again for what they all miss."""
     source = _Source(tracer, places, weights)
-    starts = source.numbered(source.search(effort).for_need(need))
+    sets = (search := source.search(effort)).for_need(need)
+    starts = source.numbered(sets + search.rivals(sets[1:]) if tracer.inputs.has_devices else sets)
     for _ in range(_SAMPLES - 1):
         left = tracer.uncovered(weights)
         if source.is_whole or not left.any() or (missing := need - (weights - left).sum()) <= TOLERANCE:
@@ -138,7 +158,7 @@ def _for_need(
 
 
 def _spendable(budget: float, costs: Floats) -> float:
-    """Return a budget without the part that no set of stations can spend, lest it change the search."""
+    """Return a budget without the part that no set of stations can spend."""
     grain, budget = granule(costs), budget + TOLERANCE
     return round(float(min(budget // grain * grain, budget // costs.min() * costs.max())), 9)
 
