@@ -1,10 +1,12 @@
 """points.csv: what the plan does for each point of demand."""
 
+from decimal import Decimal
 from io import BytesIO
+from typing import Any
 
 import numpy as np
 from geopandas import GeoDataFrame
-from pandas import DataFrame, concat, read_csv
+from pandas import DataFrame, Series, concat, read_csv
 
 from risgeo.inputs.crs import WGS84
 from risgeo.model.receivers import Points
@@ -89,4 +91,13 @@ def positions(table: GeoDataFrame) -> DataFrame:
 def beside(table: GeoDataFrame, ours: DataFrame) -> DataFrame:
     """Return the user's columns and then ours. One of theirs that clashes gets the suffix `_given`."""
     own = table.drop(columns=table.geometry.name).reset_index(drop=True)
+    if "qualifies_after" in ours:
+        own = own.apply(_in_full)
     return concat([own.rename(columns={name: f"{name}_given" for name in ours}), ours], axis=1)
+
+
+def _in_full(column: "Series[Any]") -> "Series[Any]":
+    """Keep a column of floats from being cut to ten digits. Decimals are written with all of theirs."""
+    if column.dtype != float:
+        return column
+    return Series([Decimal(repr(each).removesuffix(".0")) for each in column.tolist()]).where(column.notna())

@@ -16,6 +16,7 @@ from risgeo.inputs.tables.roles import AZIMUTH, POLE_ID, STATION_ID
 
 _UNCLEAR = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _LAST_MARK = re.compile(r"[+-]?(?:\d*|[\d.' ]*(?=,)|[\d,' ]*(?=\.))([.,])\d+")
+_CODE = re.compile(r"[0+]\d+|\d{11,}")
 _SAMPLE = 1000  # rows
 
 
@@ -76,6 +77,12 @@ def typed(name: str, cells: list[str], marks: DecimalMark, notes: list[str]) -> 
             f"If that is wrong, {advice}."
         )
     return np.array(values, float)
+
+
+def are_codes(cells: list[str]) -> bool:
+    """Tell whether whole numbers would change as floats, as postcodes, phone numbers and long ids do."""
+    distinct = set(cells)
+    return any(map(_CODE.fullmatch, distinct)) and not any("." in cell or "," in cell for cell in distinct)
 
 
 def _shown_mark(cells: Iterable[str]) -> str | None:

@@ -67,7 +67,8 @@ def read_table(member: Member, request: Request, account: Account, faults: Fault
                 column = ["" if isinstance(cell, MergedNumber) else cell for cell in column]
             # A drive test may list its beams in a cell, and "7,301" is then no number.
             may_list = request.role == "measurements" and marks.decimal == "."
-            if may_list and any(re.search(r"\d,\d", cell) for cell in set(column)):
+            is_code = request.role == "density" and cells.are_codes(column)  # which points.csv repeats
+            if is_code or (may_list and any(re.search(r"\d,\d", cell) for cell in set(column))):
                 columns[name] = np.array([str(cell) or None for cell in column], object)
             else:
                 columns[name] = cells.typed(name, column, marks, account.notes)
