@@ -14,6 +14,8 @@ from risgeo.model.nodes import NO_NODES, Nodes
 from risgeo.model.receivers import Positions, Receivers
 from risgeo.optimise.deployment.service import NOBODY, STATION
 from risgeo.optimise.deployment.terminals import terminal_links
+from risgeo.pipeline.design.candidates import allowed_places
+from risgeo.pipeline.design.inputs import read_design
 from risgeo.pipeline.design.screening import sample_demand
 from risgeo.pipeline.equipment import Equipment
 from risgeo.pipeline.interference import interfering
@@ -22,6 +24,7 @@ from risgeo.pipeline.plugins import Plugins
 from risgeo.pipeline.signals import Transmitters, find_signals
 from risgeo.radio.simulation.drops import Drop
 from risgeo.scenario.resolve import resolve
+from risgeo.support.progress import silent
 from tests import designs, town
 
 ORIGIN = np.array([town.X, town.Y, 0])
@@ -259,3 +262,10 @@ def test_a_design_meets_its_target_in_whole_groups(kind, changes):
     assert (is_served == over_groups(outcome.receivers, is_served)).all()
     assert outcome.receivers.shares[is_served].sum() >= 0.8 - 1e-9
     assert outcome.assessment.sensitivity[NOMINAL, 1] == pytest.approx(outcome.deployment.achieved)
+
+
+def test_a_macro_design_offers_sectors_on_roofs():
+    values = {"preset": "macro", "design.enabled": True, "target.coverage": 0.9, "cell.grid_m": 8}
+    inputs = read_design(settings_of("all", values), {"buildings.path": HIDDEN}, Plugins(), silent)
+    assert [each.is_sector for each in inputs.specs] == [True]
+    assert set(allowed_places(inputs)[0].mount) == {"roof"}

@@ -40,6 +40,8 @@ def allowed_places(inputs: DesignInputs) -> tuple[Nodes, list[str]]:
     places, ruled_out = station_places(area, settings.sites, inputs.station_sites), []
     taken = np.vstack([area.nodes.xyz[:, :2], area.taken, _positions(inputs, settings.choices.pins)])
     objections = _objections(inputs, places) | {"already taken": ~is_vacant(places, taken, settings.sites)}
+    if settings.preset == "macro" and inputs.station_sites is None and "roof" in settings.sites.mounts:
+        objections["not on a roof, as --preset macro asks"] = places.mount != "roof"
     is_allowed = np.ones(len(places), bool)
     for reason, applies in objections.items():
         if count := int((applies & is_allowed).sum()):

@@ -115,7 +115,10 @@ def read_design(
 
 
 def _spec(kind: Device, settings: Settings) -> StationSpec:
-    """Return a kind of station. It is a sector by its beam width or pattern, or else if [station] is one."""
+    """Return a kind of station. It is a sector by its beam width or pattern.
+
+    Without either, it is one if [station] is, and under the preset `macro`.
+    """
     aimed = {"station.azimuth_deg": 0.0 if settings.radio.directional else None}
     try:
         own = changed(settings, kind.station_settings() | aimed)
@@ -127,7 +130,7 @@ def _spec(kind: Device, settings: Settings) -> StationSpec:
     elif kind.beamwidth_deg:
         is_sector = kind.beamwidth_deg < 360
     else:
-        is_sector = settings.station.azimuth_deg is not None
+        is_sector = settings.station.azimuth_deg is not None or settings.preset == "macro"
     if is_sector and not settings.radio.directional:
         raise InputError(f"The paper's model has no sector antenna for {kind.name}. Use --preset street.")
     if equipment.tilt_deg and not (is_sector or equipment.pattern):
