@@ -61,9 +61,13 @@ class RadioRaster:
     @classmethod
     def of(cls, outcome: Outcome) -> Self | None:
         """Return the raster of a plan or a design."""
-        images = radio_images(outcome)
+        images, ids = radio_images(outcome), ["station"]
+        if outcome.design:  # its stations are numbered as their layer lists them
+            order, has_server = outcome.station_order, images[2] > 0
+            images[2, has_server] = np.argsort(order)[images[2, has_server].astype(int) - 1] + 1
+            ids = [outcome.station_ids[n] for n in order]
         sheet = RadioSheet(outcome.scene.crs, outcome.receivers.grid, lambda: images)
-        return cls.joined([sheet], outcome.station_ids or ["station"])
+        return cls.joined([sheet], ids)
 
     @classmethod
     def joined(cls, sheets: Sequence[RadioSheet], ids: Sequence[str]) -> Self | None:

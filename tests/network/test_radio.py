@@ -131,6 +131,8 @@ def test_devices_raise_the_rsrp_of_a_design_and_its_legend_names_the_stations(to
     assert (sinr_db > direct_db + 3).any()
     assert content.radio.station_ids == list(town_design.stations["id"])
     assert set(server) - {0} == set(range(1, len(town_design.stations) + 1))
+    serving, by_whom = (rasters[name][~np.isnan(rasters["people"])] for name in ("best_server", "server"))
+    assert (server == serving)[by_whom == 1].mean() > 0.95  # a weaker one in sight needs less margin
     curve = town_design.summary["rsrp_curve"]
     assert [each["achieved"] for each in curve] == pytest.approx(
         [(rsrp_dbm >= each["rsrp_dbm"]).mean() for each in curve], abs=0.003
