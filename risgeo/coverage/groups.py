@@ -53,13 +53,6 @@ def members_of(receivers: Receivers, points: Ints) -> tuple[Ints, Ints]:
     return np.arange(len(owner)) + (ends - np.cumsum(ends - starts))[owner], owner
 
 
-def whole_groups(receivers: Receivers, points: Ints) -> Ints:
-    """Return, in ascending order, all receivers of the groups that `points` belong to."""
-    is_taken = np.zeros(len(receivers), bool)
-    is_taken[points] = True
-    return np.flatnonzero(over_groups(receivers, is_taken))
-
-
 def anchors(receivers: Receivers) -> Floats:
     """Return one point for each receiver, (n_receivers, 3), which is the same throughout its group."""
     return receivers.xyz[best_positions(receivers)]
