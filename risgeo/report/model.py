@@ -16,6 +16,7 @@ from risgeo.report.sections.design import DesignSection
 from risgeo.report.sections.devices import DeviceSection
 from risgeo.report.sections.headline import HeadlineSection
 from risgeo.report.sections.rates import RateSection
+from risgeo.report.sections.receivers import ReceiverSection
 from risgeo.report.sections.robustness import RobustnessSection
 from risgeo.report.sections.rsrp import RsrpSection
 from risgeo.report.sections.stations import StationSection
@@ -55,6 +56,7 @@ class Report:
         self.summary, self.settings, self.layers, self._points = summary, settings, layers, points
         self.terms, untitled = Terms.of(summary), "RIS network plan" if summary.is_network else "RIS plan"
         self.title = summary.name or ("Design of stations and RIS" if summary.is_design else untitled)
+        self.receivers = ReceiverSection(summary, settings)
         self.coverage = CoverageSection(summary)
         self.rates = RateSection(summary, settings)
         self.rsrp = RsrpSection(summary, settings)

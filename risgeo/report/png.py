@@ -21,7 +21,9 @@ def write_figure(content: Content, path: Path) -> None:
     report = Report.of(content)
     shares, credits = report.coverage.state_shares, [f"{text}." for text in report.summary.credits]
     keys = {state: f"{label}: {shares[state]:.1%}" for state, label in report.coverage.state_labels.items()}
-    if report.design:
+    if report.summary.has_buildings:  # their own colours hide most of these
+        keys = {}
+    elif report.design:
         keys = {"servers" if state == "station" else state: keys[state] for state in keys if shares[state]}
     with default_style(), ignored_warnings():  # about glyphs, for a name in another script
         paper = Paper("", lambda _: None)

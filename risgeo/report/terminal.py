@@ -70,6 +70,7 @@ def _coverage_rows(report: "Report") -> list[tuple[str, str]]:
     rows = {
         "Plan": f"{report.headline.count}, {report.headline.proof}",
         "Devices": report.devices.counts,
+        **report.receivers.served,
         "Coverage without panels": coverage.without_ris,
         "Coverage with the plan": f"{coverage.achieved} (target {coverage.target})",
         "Ceiling": coverage.ceiling,
@@ -85,6 +86,7 @@ def _design_rows(report: "Report", design: "DesignSection") -> list[tuple[str, s
         "Design": f"{headline.count}, {headline.proof}",
         "Existing": headline.standing,
         "Equipment": ", ".join(filter(None, [report.stations.counts, report.devices.counts])),
+        **report.receivers.served,
         "Coverage today": coverage.today,
         "Coverage with the design": coverage.achieved + goal,
         "By its stations alone": coverage.without_ris if report.summary.panels else "",
@@ -102,6 +104,9 @@ def _design_rows(report: "Report", design: "DesignSection") -> list[tuple[str, s
 def _check_rows(report: "Report") -> list[tuple[str, str]]:
     coverage, robustness = report.coverage, report.robustness
     rows = {
+        "Receivers": report.receivers.users if report.summary.has_buildings else "",
+        "Shares": report.receivers.demand if report.summary.has_buildings else "",
+        "Dropped": report.receivers.dropped,
         "Courtyards": report.courtyards,
         "With the uplink": coverage.with_uplink,
         "Calibration": report.calibration,
@@ -155,7 +160,7 @@ def _cell_rows(report: "Report") -> list[tuple[str, str]]:
         f"with {counted(cell.panels, report.devices.noun)}"
         for cell in cells.itertuples()
     ]
-    return under_label("Most people added", texts)
+    return under_label(f"Most {'homes' if report.terms.demand == 'homes' else 'people'} added", texts)
 
 
 def under_label(label: str, texts: list[str]) -> list[tuple[str, str]]:

@@ -96,7 +96,16 @@ function amount({ unit, total }, value) {
 
 function inWords(amounts, value) {
   const figure = amount(amounts, value);
-  return `${figure} ${{ People: /^<?1$/.test(figure) ? "person" : "people", Demand: "of demand" }[amounts.unit] ?? "m²"}`;
+  return `${figure} ${{ People: /^<?1$/.test(figure) ? "person" : "people", Homes: figure === "1" ? "home" : "homes", Demand: "of demand" }[amounts.unit] ?? "m²"}`;
+}
+
+// The buildings that hold demand, and the search for an address. A result for outdoor users has neither.
+function addBuildings(map, plan) {
+  if (!plan.buildings) return null;
+  const page = { inflated, colour, percent, element, card, factList, latLon, inWords };
+  const buildings = drawBuildings(map, plan, page);
+  findAddresses(map, plan.buildings.addresses, buildings.describe, page);
+  return buildings;
 }
 
 let ruler;

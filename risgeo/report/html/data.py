@@ -21,6 +21,7 @@ def common_data(report: Report) -> dict[str, Any]:
     """Return the unit of demand and the online tiles, which a plan's and a network's map both need."""
     return {
         "countsPeople": report.summary.demand != "uniform",
+        "demandName": report.terms.demand.capitalize(),
         "amounts": {"unit": report.coverage.demand_unit, "total": report.summary.people.outdoors},
         "tiles": {"url": report.settings.map.tiles_url, "credit": report.settings.map.tiles_credit},
     }

@@ -18,8 +18,10 @@ import folium
 import jinja2
 from branca.element import Element, MacroElement
 
+from risgeo.report.drawing.buildings import share_keys
 from risgeo.report.drawing.palette import COLOURS
 from risgeo.report.drawing.servers import SERVER_HUES
+from risgeo.report.html.building_data import building_data
 from risgeo.report.html.city_data import city_data, shown_sketches
 from risgeo.report.html.data import map_data
 from risgeo.report.html.radio_data import radio_data
@@ -30,14 +32,15 @@ from risgeo.report.wording import counted, money
 from risgeo.results.content import Content
 
 _HERE = files("risgeo.report.html")
-_STYLES = ("map.css", "layout.css", "radio.css")
+_STYLES = ("map.css", "layout.css", "radio.css", "buildings.css")
 _SCRIPTS = (
     *("common.js", "frame.js", "tiles.js", "basemap.js", "landscape.js", "signal.js", "radio.js", "views.js"),
     *("pins.js", "profile.js", "listing.js", "panels.js", "keys.js", "marking.js"),
-    *("switches.js", "what_if.js", "order.js", "map.js"),
+    *("switches.js", "what_if.js", "order.js", "buildings.js", "addresses.js", "map.js"),
 )
 _CITY_SCRIPTS = (
     *("common.js", "frame.js", "basemap.js", "pins.js", "profile.js", "keys.js", "radio.js"),
+    *("tiles.js", "buildings.js", "addresses.js"),
     *("city/ground.js", "city/labels.js", "city/cells.js", "city/list.js", "city/map.js"),
 )
 _LEAFLET = files("js_lib_leaflet") / "static" / "js_lib_leaflet"
@@ -70,6 +73,8 @@ def build_map(content: Content) -> folium.Map:
     """Return the interactive map of a plan, a design or a network."""
     report = Report.of(content)
     values = {"report": report, "summary": report.summary, "states": report.coverage.state_labels}
+    buildings = building_data(content, report)
+    values |= {"buildings": buildings, "shares": buildings and share_keys(report)}
     if content.is_network:
         body = rendered("city/body.html", **values)
         styles, scripts, data = [*_STYLES, "city/city.css"], list(_CITY_SCRIPTS), city_data(content, report)
@@ -77,7 +82,7 @@ def build_map(content: Content) -> folium.Map:
         hues = SERVER_HUES[: len(content.stations)]
         body = rendered("body.html", kinds=path_keys(content), hues=hues, **values)
         styles, scripts, data = [*_STYLES, "design.css"], list(_SCRIPTS), map_data(content, report)
-    data["radio"] = radio_data(content, report)
+    data |= {"radio": radio_data(content, report), "buildings": buildings}
     return build_page(report.title, content.station_lonlat, body, styles=styles, scripts=scripts, data=data)
 
 

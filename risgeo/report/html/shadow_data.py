@@ -32,7 +32,7 @@ def shadow_data(report: Report) -> dict[str, Any]:
         shadows[int(row.cluster)] = colours | {
             "title": title,
             "behind": own,
-            "holds": f"It holds {_percent(share)} of the {terms.area}'s outdoor demand."
+            "holds": f"It holds {_percent(share)} of the {terms.area}'s {terms.demand}."
             if row.demand_share
             else "It holds no demand.",
             "covered": None if covered is None else f"The {terms.result} covers {covered:.1%} of that.",

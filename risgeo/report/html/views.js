@@ -43,6 +43,7 @@ function drawViews(map, plan, choice) {
   }
 
   const showRadio = radioViews(map, plan.radio, "ground", { inflated, colour, percent, card, drawScale });
+  const buildings = addBuildings(map, plan);
   map.on("zoomend", () => {
     scale = pixelsPerMetre(map);
     patches[0].resetStyle();
@@ -50,7 +51,12 @@ function drawViews(map, plan, choice) {
   return function refresh() {
     [shown, scale] = [view(), pixelsPerMetre(map)];
     map.getPane("ground").classList.toggle("by-station", shown === "servers");
-    for (const layer of Object.values(layers)) show(map, layer, layer === layers[shown]);
+    // A building's share is the whole plan's, so a switch or a choice shows the patches in it instead.
+    const byShare = Boolean(buildings) && ["after", "before"].includes(shown) && !switches.off.size && choice.key === null;
+    const wanted = byShare && !plan.buildings.hasOutdoorUsers ? null : layers[shown];
+    for (const layer of Object.values(layers)) show(map, layer, layer === wanted);
+    buildings?.show(layers[shown] !== coverage ? null : shown === "before" ? "before" : "after", byShare);
+    map.getContainer().classList.toggle("see-through", Boolean(buildings) && !byShare);
     showRadio(shown);
     for (const layer of patches) layer.resetStyle();
   };

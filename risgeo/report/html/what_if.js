@@ -43,6 +43,8 @@ export function writeFigures(page, { coverage, groups, bill }, switches, { tenth
       node.dataset.exact = String(achieved);
       return `${decimal(tenths(achieved))}%`;
     },
+    served: (total) => Math.round(achieved * Number(total)).toLocaleString("en"),
+    direct: (total) => Math.round(direct * Number(total)).toLocaleString("en"),
     share: (state) => `${decimal(shares[state])}%`,
     cost: () => money(sum(lines.flat())),
     "line-count": (n) => String(lines[Number(n)].length),

@@ -7,9 +7,11 @@ import shapely
 from matplotlib.patheffects import withStroke
 
 from risgeo.inputs.crs import grid_north_deg
+from risgeo.report.drawing.buildings import share_keys
 from risgeo.report.drawing.palette import COLOURS, STATES
 from risgeo.report.drawing.servers import station_tints
 from risgeo.report.model import Report
+from risgeo.report.pdf.buildings import draw_shares
 from risgeo.report.pdf.frame import Frame
 from risgeo.report.pdf.lettering import printable, width_pt
 from risgeo.report.pdf.paper import Paper
@@ -51,7 +53,7 @@ class CellMap:
 
     def __init__(self, content: Content, report: Report) -> None:
         crs, self._spacing_m = content.rasters.crs, content.rasters.grid.spacing_m
-        names = ("basemap", "served", "obstacles", "panels", "alternatives")
+        names = ("basemap", "served", "obstacles", "panels", "alternatives", "buildings")
         self._layers = {name: content.layers[name].to_crs(crs) for name in names if name in content.layers}
         self._stations = content.stations.to_crs(crs).set_index("id")
         self._turn_deg = float(grid_north_deg(crs, shapely.get_coordinates(self._stations.geometry))[0])
@@ -63,6 +65,9 @@ class CellMap:
         self._streets = basemap[basemap["kind"] == "street"]
         self._trees, self._contours = list[shapely.Geometry](), list[tuple[int, shapely.LineString]]()
         self._keys = _KEYS | report.coverage.state_labels | {"edge": f"Edge of the {report.terms.area}"}
+        self._has_streets_served = content.summary.receivers in ("outdoor", "all")
+        if "buildings" in self._layers:
+            self._keys = share_keys(report) | self._keys | {"building": "Other building"}
         if self._is_design:
             self._keys |= {"station_mark": "New station", "beam": "Path from its station"}
         if self._layers["panels"].filter(["donor_azimuth_deg"]).notna().any(axis=None):
@@ -84,7 +89,7 @@ class CellMap:
         shown = [self._cell, *stations, *panels.geometry]
         frame = Frame.around(paper, height_pt, shapely.geometrycollections(shown), self._turn_deg)
         is_crowded = self._is_design and len(self._stations) > _MOST_PINS
-        self._ground(frame, self._colours(), is_crowded)
+        self._ground(frame, self._colours(), is_crowded, by_share=True)
         if self._is_design and len(self._stations) + len(panels) > _MOST_PINS:
             self._dot_devices(frame, 1.1 if is_crowded else 2.1)
             (self._dot_stations if is_crowded else self._pin_stations)(frame)
@@ -188,9 +193,15 @@ class CellMap:
                 rows.geometry.to_numpy(), radius_pt, "muted" if stands else "panel_mark"
             )
 
-    def _ground(self, frame: Frame, colours: Any, is_crowded: bool = False) -> None:
-        """Draw all but the pins, with each patch in its colour. A crowded map gets this as one image."""
+    def _ground(self, frame: Frame, colours: Any, is_crowded: bool = False, by_share: bool = False) -> None:
+        """Draw all but the pins, with each patch in its colour. A crowded map gets this as one image.
+
+        Buildings that hold demand show the patches in them, or else are coloured `by_share` served.
+        """
         served, obstacles = self._layers["served"], self._layers["obstacles"]
+        buildings = self._layers.get("buildings")
+        if by_share and not self._has_streets_served:
+            served, colours = served[:0], colours[:0]
         frame.draw(self._kinds.get("water", []), "water")
         for width_m, rows in self._streets.groupby("width_m"):
             frame.draw(rows.geometry, edge="street", width_pt=width_m / frame.point_m, key="street")
@@ -206,9 +217,15 @@ class CellMap:
         shapes = obstacles.geometry.to_numpy()
         is_wall, is_raised = obstacles["kind"] == "wall", obstacles["base_m"] > 0
         solid = [*self._kinds.get("reflector", []), *shapes[~is_wall & ~is_raised]]
+        if buildings is not None and not by_share:
+            is_empty = ~obstacles["building_id"].isin(buildings["id"])
+            solid = [*self._kinds.get("reflector", []), *shapes[~is_wall & ~is_raised & is_empty]]
+            frame.draw(buildings.geometry, edge="muted", width_pt=0.5)
         frame.draw(solid, "building", "none" if is_crowded else "outline", 0.3)
         frame.draw(shapes[~is_wall & is_raised], "building", "outline", 0.3, "raised", alpha=0.35)
         frame.draw(shapes[is_wall], edge="muted", width_pt=0.5, key="wall")
+        if buildings is not None and by_share:
+            draw_shares(frame, buildings, "served_after")
         frame.draw(frame.view.difference(self._cell), "paper", alpha=0.5)
         frame.draw(self._cell.boundary, edge="muted", width_pt=0.6, key="edge")
         if is_crowded:  # as outlines, a city's buildings make a file that viewers open slowly

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from risgeo.report.model import Report
 from risgeo.report.pdf import building, city, findings, sheets
+from risgeo.report.pdf.buildings import share_maps
 from risgeo.report.pdf.cell_map import CellMap
 from risgeo.report.pdf.lettering import printable
 from risgeo.report.pdf.paper import BOTTOM_PT, Paper, default_style
@@ -42,6 +43,7 @@ def compose(content: Content, finished: Callable[[Figure], None]) -> None:
     if content.is_network:
         city.city_map(paper, height_pt, report)
         paper.turn()
+        share_maps(paper, report)
         findings.details(paper, report)
         city.cell_table(paper, report)
         sheets.panel_list(paper, report)
@@ -49,6 +51,8 @@ def compose(content: Content, finished: Callable[[Figure], None]) -> None:
         cell_map = CellMap(content, report)
         cell_map.whole(paper, height_pt)
         paper.turn()
+        if report.summary.panels:
+            share_maps(paper, report)
         if report.design:
             building.verdict(paper, report.design)
             building.order(paper, report, report.design)

@@ -25,6 +25,9 @@ def result(paper: Paper, report: Report) -> None:
         paper.put(paper.left, top + 27, figure.change, 14, bold=True)
     paper.column()
     paper.y = top + 38
+    if served := report.receivers.served:
+        paper.write(" ".join(f"{label}: {text}." for label, text in served.items()), 10.5, bold=True)
+        paper.y += 6
     if design := report.design:
         paper.write(design.heading, 10, bold=True)
         paper.write(f"{design.verdict} {design.break_even}", 9.5)

@@ -156,6 +156,9 @@ class Paper:
             elif colour == "servers":
                 for n, hue in enumerate(SERVER_HUES[:4]):
                     self.box(x + 4 * (n % 2), self.y - 7 + 4 * (n // 2), 4, 4, hue)
+            elif colour == "gain":
+                self.box(x, self.y - 7, 8, 8, "panels")
+                self.box(x + 1.5, self.y - 5.5, 5, 5, "white")
             elif colour == "edge":
                 rim = Arc((x + 8, self.y + 1), 16, 16, theta1=180, theta2=270, transform=self._points)
                 rim.set(color=COLOURS["muted"], linewidth=0.6)

@@ -1,6 +1,7 @@
 """The radio model behind a plan, and the field's terms, explained for a client who is no radio engineer."""
 
 from risgeo.report.sections.devices import DeviceSection
+from risgeo.report.sections.receivers import ReceiverSection
 from risgeo.report.sections.terms import Terms
 from risgeo.report.wording import counted
 from risgeo.results.summary.model import Summary
@@ -29,6 +30,7 @@ def assumptions(summary: Summary, settings: Settings, devices: DeviceSection, ca
         f"{radio.frequency_hz / 1e9:g} GHz, {radio.bandwidth_hz / 1e6:g} MHz of bandwidth, and "
         f"{' to '.join(eirps)} dBm of radiated power (EIRP).",
         *(_stations(summary, settings) if summary.is_design else _antenna(settings)),
+        *ReceiverSection(summary, settings).assumptions,
     ]
     if radio.directional:
         notes += [*panels, _propagation(summary, settings), calibration or "No local measurement backs it."]
@@ -43,7 +45,7 @@ def assumptions(summary: Summary, settings: Settings, devices: DeviceSection, ca
         level = f"{service.snr_db:g} dB with {100 * service.reliability:g}% reliability"
         notes.append(f"Covered means a signal over {ratio} of {level}.")
         if settings.uplink.required:
-            notes.append("That holds for a handset's uplink too.")
+            notes.append(f"That holds for a {terms.handset}'s uplink too.")
         if service.panel_gain_db and (devices.are_offered or summary.panels):
             notes.append(f"A panel counts only where it also adds {service.panel_gain_db:g} dB or more.")
     else:
@@ -53,7 +55,8 @@ def assumptions(summary: Summary, settings: Settings, devices: DeviceSection, ca
     load = settings.network.load
     apart = f"{'stations' if summary.is_design else 'cells'} do not interfere"
     others = f"other stations send {100 * load:g}% of the time" if load else apart
-    limits = f"path takes one panel at most, users are outdoors, and {others}."
+    outdoors = "" if summary.has_buildings else "users are outdoors, "
+    limits = f"path takes one panel at most, {outdoors}and {others}."
     if terrain := summary.terrain:
         notes.append(
             f"The ground runs from {terrain.lowest_m:.0f} to {terrain.highest_m:.0f} m above the sea, "
@@ -82,9 +85,13 @@ def glossary(summary: Summary) -> dict[str, str]:
     }
     if summary.is_design:
         terms = _DESIGN_TERMS | terms
+    if summary.premises:
+        terms["Home"] = "An address or a building that could be a customer. It may also be a business."
+        terms["Terminal"] = "The customer's outdoor antenna and modem (CPE). Its gain is given in dBi."
     if summary.radio.fade_margin_db:
+        handset = Terms.of(summary).handset
         terms["Fading"] = "The real signal varies around the prediction, so a margin is kept in reserve."
-        terms["Uplink"] = f"The direction from a handset back to {station}. The downlink is the other."
+        terms["Uplink"] = f"The direction from a {handset} back to {station}. The downlink is the other."
     if any(each.kind == "repeater" for each in summary.fed_devices):
         terms["Repeater"] = f"A powered device that amplifies the signal. Its donor antenna faces {station}."
     if summary.sturdiness:

@@ -8,6 +8,8 @@ from pandas import read_csv
 
 from risgeo.inputs.demand.courtyards import IN_COURTYARD
 from risgeo.inputs.demand.points import OUTSIDE, UNPLACED
+from risgeo.report.sections.receivers import ReceiverSection
+from risgeo.report.sections.terms import Terms
 from risgeo.report.wording import counted, money, percent
 from risgeo.results.content import building_ids
 from risgeo.results.summary.model import Summary
@@ -34,9 +36,13 @@ def caveats(
     summary: Summary, settings: Settings, layers: Mapping[str, GeoDataFrame], points: bytes | None
 ) -> list[str]:
     """List the caveats, with an empty text for each that does not apply. `points` is points.csv."""
+    demand, receivers = _DEMANDS.get(summary.demand, ""), ReceiverSection(summary, settings)
+    users = [demand, _users(summary, settings)]
+    if summary.has_buildings:
+        users = ["" if summary.demand == "uniform" else demand, receivers.demand, receivers.users]
     return [
-        _DEMANDS.get(summary.demand, ""),
-        _users(summary, settings),
+        *users,
+        receivers.dropped,
         _dropped_demand(summary, settings, points),
         courtyards(summary, settings),
         _left_out(summary, settings, layers),
@@ -79,7 +85,7 @@ def courtyards(summary: Summary, settings: Settings) -> str:
             "left out" if summary.people.dropped_in_courtyards else "moved to the nearest other open ground"
         )
     amount = f"{share:.1%}" if share >= 0.0005 else "Under 0.1%"
-    return f"{amount} of the outdoor demand is in closed courtyards, and is {fate}."
+    return f"{amount} of the {Terms.of(summary).demand} is in closed courtyards, and is {fate}."
 
 
 def _dropped_demand(summary: Summary, settings: Settings, points: bytes | None) -> str:
@@ -89,6 +95,8 @@ def _dropped_demand(summary: Summary, settings: Settings, points: bytes | None) 
     if summary.demand in ("uniform", "synthetic") or share < 1e-6:
         return ""
     amount = percent(share).capitalize()
+    if summary.has_buildings:  # only a mask leaves any out
+        return f"{amount} of the demand is in an excluded area, and is left out." if people.masked else ""
     count = ""
     if points is not None:
         status = read_csv(io.BytesIO(points), usecols=["status"], dtype=str)["status"]

@@ -3,7 +3,7 @@
 from itertools import accumulate
 
 from risgeo.report.drawing.palette import STATES
-from risgeo.report.sections.terms import Terms, device_noun
+from risgeo.report.sections.terms import Terms, counts_homes, device_noun
 from risgeo.report.wording import steps
 from risgeo.results.summary.model import Summary
 
@@ -19,19 +19,18 @@ _DESIGN_STATES = {
     "reachable": "Would take more stations or panels",
     "out_of_reach": "Out of these stations' reach",
 }
-_DEMAND_NAMES = {"modelled": "Modelled outdoor demand", "uniform": "Open ground"}
+_UNIFORM_NAMES = {"outdoor": "Open ground", "indoor": "Floor area"}
 _LEAST_PEOPLE = 10  # in a cell: a smaller sum is an index or a share, which whole numbers would hide
 
 
 class CoverageSection:
-    """This section states the shares of the outdoor demand that are covered."""
+    """This section states the shares of the demand that are covered."""
 
     def __init__(self, summary: Summary) -> None:
         self._summary, self._shares = summary, summary.coverage
         self.without_ris, self.achieved = f"{self._shares.without_ris:.1%}", f"{self._shares.achieved:.1%}"
         self.target, self.ceiling = f"{self._shares.target:.1%}", f"{self._shares.ceiling:.1%}"
         self.planned_for = f"{self._shares.planned_for:.1%}"
-        self.demand_name = _DEMAND_NAMES.get(summary.demand, "Outdoor demand")
         self.state_labels = STATES | {"panels": f"Added by the {device_noun(summary)}s"}
         if summary.is_network:
             self.state_labels["station"] = "Served by a station"
@@ -41,6 +40,14 @@ class CoverageSection:
             self._reach = 1 - sum(summary.out_of_reach.values())  # other stations would reach more
             if summary.design.stations_existing:
                 self.today = f"{summary.cost_curve[0].coverage:.1%}"
+
+    @property
+    def demand_name(self) -> str:
+        """Name what is covered, as in "Outdoor demand" or "Homes"."""
+        summary, demand = self._summary, self._terms.demand
+        if summary.demand == "uniform" and summary.receivers in _UNIFORM_NAMES:
+            return _UNIFORM_NAMES[summary.receivers]
+        return f"Modelled {demand}" if summary.demand == "modelled" else demand.capitalize()
 
     @property
     def shares(self) -> dict[str, str]:
@@ -68,16 +75,17 @@ class CoverageSection:
         rest = "The rest is" if not self._summary.is_design else "Out of the reach of these stations is"
         notes = [f"{rest} {self.beyond_ceiling}."] if self.beyond_ceiling else []
         if self.with_uplink:
-            notes.append(
-                f"Where a handset also reaches {self._terms.station} (the uplink): {self.with_uplink}."
-            )
+            reaches = f"a {self._terms.handset} also reaches {self._terms.station}"
+            notes.append(f"Where {reaches} (the uplink): {self.with_uplink}.")
         return notes
 
     @property
     def demand_unit(self) -> str:
-        """Return "People", "Square metres", or "Demand" where it is only an index."""
+        """Return "People", "Homes", "Square metres", or "Demand" where it is only an index."""
+        if counts_homes(self._summary):
+            return "Homes"
         if self._summary.demand == "uniform":
-            return "Square metres"
+            return "Demand" if self._summary.has_buildings else "Square metres"
         cells = self._summary.stations.planned if self._summary.stations else 1
         return "People" if self._summary.people.outdoors >= _LEAST_PEOPLE * cells else "Demand"
 
@@ -89,7 +97,7 @@ class CoverageSection:
 
     def served(self, people: float) -> tuple[str, str]:
         """Return a label and a value for the demand that one station or device serves."""
-        if self._summary.demand == "uniform":
+        if self.demand_unit == "Square metres":
             return "Ground served", f"{self.amount(people)} m²"
         return f"{self.demand_unit} served", self.amount(people)
 

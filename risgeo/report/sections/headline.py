@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from risgeo.optimise.choice.codes import NO_PANELS
 from risgeo.report.sections.coverage import CoverageSection
 from risgeo.report.sections.devices import DeviceSection
+from risgeo.report.sections.receivers import ReceiverSection
 from risgeo.report.sections.stations import StationSection
 from risgeo.report.sections.terms import Terms
 from risgeo.report.wording import counted, first_few, money
@@ -181,14 +182,16 @@ class HeadlineSection:
     @property
     def paragraph(self) -> str:
         """Give the whole answer in a few sentences."""
-        coverage, kind = self.coverage, "modelled outdoor" if self.summary.demand == "modelled" else "outdoor"
+        coverage, kind = self.coverage, "modelled " if self.summary.demand == "modelled" else ""
         change = f"{coverage.without_ris} without panels, {coverage.achieved} with this plan"
         if self.summary.is_design:
             change = f"{coverage.achieved} with this design"
             change = f"{coverage.today} today, {change}" if coverage.today else change
         if self.summary.is_design and self.summary.status == "met":
             change += f", for a target of {coverage.target}"
-        text = f"{self.count}, {self.proof}. Coverage of {kind} demand: {change}."
+        text = f"{self.count}, {self.proof}. Coverage of {kind}{Terms.of(self.summary).demand}: {change}."
+        for label, figures in ReceiverSection(self.summary, self.settings).served.items():
+            text += f" {label}: {figures}."
         if self.summary.status == "unreachable":
             text += f" The target of {coverage.target} is out of reach. {self._instead}"
         return text

@@ -56,7 +56,8 @@ class RateSection:
         """Explain the row "Where covered", whose figure can fall although the plan helps."""
         terms, cases = Terms.of(self.summary), self.summary.throughput_mbps
         figures = "both figures are" if self.compares else "the figure is"
-        text = f"Where covered, {figures} for the median user on the ground that this {terms.result} covers."
+        where = "among those whom" if self.summary.has_buildings else "on the ground that"
+        text = f"Where covered, {figures} for the median user {where} this {terms.result} covers."
         if cases and round(cases["planned"].median_covered) < round(cases["without_ris"].median_covered):
             cause = f"{terms.station}'s time and power are shared with the users whom {terms.devices} reach"
             return f"{text} That falls because {cause}."

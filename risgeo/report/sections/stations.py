@@ -6,6 +6,7 @@ from functools import cached_property
 from pandas import DataFrame
 
 from risgeo.report.sections.devices import DeviceSection, Facts, Row, facing, shown, tally
+from risgeo.report.sections.terms import counts_homes
 from risgeo.report.wording import counted, first_few, money
 from risgeo.results.summary.model import Summary
 from risgeo.results.summary.parts import DeviceSummary
@@ -69,7 +70,10 @@ class StationSection:
         share = station["people_served"] / self.summary.people.outdoors
         return [
             self.devices.coverage.served(station["people_served"]),
-            ("Share of all demand", f"{share:.1%}" if share >= 0.01 else f"{share:.2%}"),
+            (
+                f"Share of all {'homes' if counts_homes(self.summary) else 'demand'}",
+                f"{share:.1%}" if share >= 0.01 else f"{share:.2%}",
+            ),
             ("Feeds", f"{self.devices.count_of(fed)}: no. {numbers}" if len(fed) else None),
             self.devices.build_step(station),
         ]

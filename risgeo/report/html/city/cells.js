@@ -12,6 +12,7 @@ function drawCells(map, plan, cells, choice, select, ground) {
   const isNear = () => radius * pixelsPerMetre(map) >= NEAR_PX && !isUnready();
 
   const showRadio = radioViews(map, plan.radio, "base", { inflated, colour, percent, card, drawScale });
+  const buildings = addBuildings(map, plan);
   const isRadio = () => RADIO_VIEWS.includes(choice.view);
   const cellScale = () => plan.scales[isRadio() ? "after" : choice.view];
 
@@ -94,6 +95,7 @@ function drawCells(map, plan, cells, choice, select, ground) {
     choice.isNear = isNear();
     for (const cell of cells) cell.layer.setStyle(style(cell)).closeTooltip();
     showRadio(choice.view);
+    buildings?.show(!choice.isNear || isRadio() ? null : choice.view === "before" ? "before" : "after", choice.panel === null);
     show(map, ground, choice.isNear);
     show(map, names, choice.isNear);
     // Streets show the gain among the rest, so from nearby these two views are one.

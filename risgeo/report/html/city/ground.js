@@ -55,7 +55,7 @@ function groundLayer(cells, choice) {
     const fill = (path, name) => Object.assign(pen, { fillStyle: colour(name) }).fill(path);
     const stroke = (path, name, width) => Object.assign(pen, { strokeStyle: colour(name), lineWidth: width * pixel }).stroke(path);
     const isRadio = RADIO_VIEWS.includes(choice.view); // its colours lie underneath
-    const patches = isRadio ? [] : sketch.patches;
+    const patches = isRadio || (!choice.hasOutdoorUsers && choice.panel === null) ? [] : sketch.patches;
     pen.canvas.classList.add(...sketch.marks, ...patches.map((patch) => `mark-${tint(cell, patch)}-ground`));
     pen.save();
     pen.setTransform(across.x, across.y, down.x, down.y, corner.x, corner.y);
@@ -69,7 +69,7 @@ function groundLayer(cells, choice) {
     pen.globalAlpha = 0.5;
     fill(sketch.trees, "trees");
     pen.globalAlpha = 1;
-    if (!isRadio || !choice.isOnBuildings) fill(sketch.solid, "building");
+    if (!choice.isOnBuildings || (!isRadio && choice.panel === null)) fill(sketch.solid, "building");
     for (const outline of [sketch.solid, sketch.raised]) stroke(outline, "outline", 0.6);
     stroke(sketch.walls, "muted", 1);
     pen.globalAlpha = 0.35; // the ground under a canopy counts

@@ -46,7 +46,7 @@ function drawList(plan, cells, choice, select) {
     const whole = (value) => Math.round(value).toLocaleString("en");
     box.append(
       factList([
-        ["Outdoor demand", inWords(plan.amounts, cell.people_outdoors)],
+        [plan.demandName, inWords(plan.amounts, cell.people_outdoors)],
         ["Other demand, left out", plan.countsPeople && cell.people_in_cell - cell.people_outdoors > 0.005 * cell.people_in_cell && inWords(plan.amounts, cell.people_in_cell - cell.people_outdoors)],
         ["Target", cell.status !== "budget" && `${percent(cell.coverage_target)}${cell.status === "met" ? "" : ", out of reach"}`],
         ["Planned for instead", cell.status === "unreachable" && cell.coverage_planned_for && percent(cell.coverage_planned_for)],

@@ -7,7 +7,7 @@ function drawPlan(map, plan) {
     byStation.get(properties.station_id).panels.push({ ...properties, position: [...geometry.coordinates].reverse() });
   }
 
-  const choice = { view: "added", cell: null, panel: null, isNear: false, isOnBuildings: plan.radio?.isOnBuildings };
+  const choice = { view: "added", cell: null, panel: null, isNear: false, isOnBuildings: Boolean(plan.buildings), hasOutdoorUsers: plan.buildings?.hasOutdoorUsers ?? true };
   const around = (cell) => cell.panels.reduce((bounds, { position }) => bounds.extend(position), cell.bounds.pad(0.15));
   const everything = () => cells.reduce((bounds, cell) => bounds.extend(cell.bounds), cells[0].bounds.pad(0));
   // On a screen, the whole network leaves room for the button above it.
