@@ -133,6 +133,8 @@ def test_the_search_answers_as_the_list_does_among_many_rows(homes, rows, opened
     for nonsense in ("((*[\\", "<b>zzz", "🙂", "x" * 5000):
         page.fill("#address", nonsense)
         page.get_by_text("No address has all of those words.").wait_for()
+    page.fill("#address", "old road 999")  # 9990 matches, but not 19990
+    page.locator("#matches button").wait_for()
     page.fill("#address", "old road")
     page.get_by_text("2,000 addresses match").wait_for()
     assert page.locator("#matches button").count() == 8

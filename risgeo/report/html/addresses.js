@@ -29,15 +29,17 @@ function wordsOf(text) {
 function matching(index, query) {
   const phrase = wordsOf(query);
   const words = [...new Set(phrase.split(" ").filter(Boolean))];
+  // A number must start a word: house 1 is not part of house 21.
+  const parts = words.map((word) => (/^\d/.test(word) ? ` ${word}` : word));
   const whole = words.map((word) => ` ${word} `);
   /** @type {number[][]} */
   const ranks = [[], [], [], []];
   for (let row = 0; words.length && row < index.length; row++) {
     const text = index[row];
-    if (!words.every((word) => text.includes(word))) continue;
+    if (!parts.every((part) => text.includes(part))) continue;
     ranks[text.startsWith(phrase) ? 0 : text.includes(phrase) ? 1 : whole.every((word) => text.includes(word)) ? 2 : 3].push(row);
   }
-  return ranks.flat();
+  return { rows: ranks.flat(), isWhole: ranks.slice(0, -1).some((rank) => rank.length) };
 }
 
 /**
@@ -66,7 +68,7 @@ export function findAddresses(map, addresses, describeBuilding, page) {
   const { labels, findings, mount } = addresses;
   const isHome = mount === "roof" || mount === "facade";
   const marks = L.layerGroup().addTo(map);
-  Object.assign(map.createPane("found").style, { zIndex: "620", pointerEvents: "none" });
+  Object.assign(map.createPane("found").style, { zIndex: "590", pointerEvents: "none" });
   /** @type {string[][]} */
   let columns = [];
   /** @type {Promise<string[]> | undefined} */
@@ -77,8 +79,14 @@ export function findAddresses(map, addresses, describeBuilding, page) {
     const own = columns.slice(0, labels.length);
     return own[0].map((_, row) => wordsOf(own.map((column) => column[row]).join(" ")));
   };
-  const titleOf = (/** @type {number} */ row) => labels.flatMap((label, n) => (columns[n][row] ? `${label} ${columns[n][row]}`.trim() : [])).join(", ");
   const findingsOf = (/** @type {number} */ row) => Object.fromEntries(findings.map((name, n) => [name, columns[labels.length + n][row]]));
+
+  /** A building's id is shown only if it has no other name. @param {number} row */
+  function titleOf(row) {
+    const parts = labels.flatMap((label, n) => (columns[n][row] ? `${label} ${columns[n][row]}`.trim() : []));
+    const id = findingsOf(row).matched_building_id;
+    return parts.filter((part) => part !== `id ${id}`).join(", ") || (id ? `Building ${id}` : "");
+  }
 
   /** @type {(lat: string, lon: string) => [number, number]} The map may lie beyond the date line. */
   const positionOf = (lat, lon) => [Number(lat), Number(lon) + 360 * Math.round((map.getCenter().lng - Number(lon)) / 360)];
@@ -142,14 +150,15 @@ export function findAddresses(map, addresses, describeBuilding, page) {
     return button;
   }
 
+  // It returns the row that Enter chooses, if one is clearly meant.
   const search = async () => {
     indexing ??= indexed();
-    const rows = matching(await indexing, field.value);
+    const { rows, isWhole } = matching(await indexing, field.value);
     clear();
     list.append(...rows.slice(0, MOST_MATCHES).map(choiceOf));
     if (rows.length > MOST_MATCHES) note.textContent = `${rows.length.toLocaleString("en")} addresses match. Type more to narrow them down.`;
     else if (!rows.length && field.value.trim()) note.textContent = "No address has all of those words.";
-    return rows;
+    return isWhole || rows.length === 1 ? rows[0] : undefined;
   };
 
   field.addEventListener("focus", () => {
@@ -158,7 +167,7 @@ export function findAddresses(map, addresses, describeBuilding, page) {
   field.addEventListener("input", search);
   field.addEventListener("keydown", async ({ key }) => {
     if (key !== "Enter") return;
-    const [first] = await search();
+    const first = await search();
     if (first !== undefined) choose(first);
   });
 }

@@ -17,7 +17,7 @@ function drawViews(map, plan, choice) {
   }
 
   // Drawn twice: the wide edges underneath fill the steps between the grid and the walls.
-  const patches = [plan.spacing * 1.5, 0].map((metres) => {
+  const patches = (plan.buildings?.hasOutdoorUsers === false ? [0] : [plan.spacing * 1.5, 0]).map((metres) => {
     const style = (feature) => ({
       color: tint(feature),
       metres,

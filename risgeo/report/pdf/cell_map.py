@@ -207,7 +207,7 @@ class CellMap:
             frame.draw(rows.geometry, edge="street", width_pt=width_m / frame.point_m, key="street")
         hues = sorted(set(self._tints.values()))
         wide_pt = 1.5 * self._spacing_m / frame.point_m  # wide edges fill the steps along the walls
-        for edge_pt in (wide_pt, 0.2):
+        for edge_pt in (wide_pt, 0.2) if self._has_streets_served else (0.2,):
             for colour in (*reversed(STATES), *hues, "chosen_station", "chosen"):
                 key = "servers" if colour in hues else colour
                 frame.draw(served.geometry.to_numpy()[colours == colour], colour, colour, edge_pt, key)
@@ -224,9 +224,9 @@ class CellMap:
         frame.draw(solid, "building", "none" if is_crowded else "outline", 0.3)
         frame.draw(shapes[~is_wall & is_raised], "building", "outline", 0.3, "raised", alpha=0.35)
         frame.draw(shapes[is_wall], edge="muted", width_pt=0.5, key="wall")
+        frame.draw(frame.view.difference(self._cell), "paper", alpha=0.5)
         if buildings is not None and by_share:
             draw_shares(frame, buildings, "served_after")
-        frame.draw(frame.view.difference(self._cell), "paper", alpha=0.5)
         frame.draw(self._cell.boundary, edge="muted", width_pt=0.6, key="edge")
         if is_crowded:  # as outlines, a city's buildings make a file that viewers open slowly
             for patch in frame.axes.patches:

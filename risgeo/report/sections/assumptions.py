@@ -46,6 +46,8 @@ def assumptions(summary: Summary, settings: Settings, devices: DeviceSection, ca
         notes.append(f"Covered means a signal over {ratio} of {level}.")
         if settings.uplink.required:
             notes.append(f"That holds for a {terms.handset}'s uplink too.")
+        if service.rsrp_dbm is not None:
+            notes.append(f"It also takes an RSRP of {service.rsrp_dbm:g} dBm or more.")
         if service.panel_gain_db and (devices.are_offered or summary.panels):
             notes.append(f"A panel counts only where it also adds {service.panel_gain_db:g} dB or more.")
     else:

@@ -94,10 +94,10 @@ class ReceiverSection:
     def assumptions(self) -> list[str]:
         """Describe the terminal, or the way of a signal into a building."""
         if self.summary.premises:
-            return [f"{self.users} It is aimed at its strongest path."]
+            return ["A terminal is aimed at its strongest path."]
         if not self.summary.has_buildings:
             return []
         return [
-            f"{self.users} A signal enters through the best outer wall, never through a party wall, and "
+            "A signal enters a building through the best outer wall, never through a party wall, and "
             f"loses {INDOOR_DB_PER_M:g} dB more for each metre indoors (3GPP TR 38.901)."
         ]
