@@ -90,7 +90,14 @@ class Equipment:
 
 
 def model_notes(settings: Settings) -> list[str]:
-    """Return warnings where the built-in laws are used outside their range."""
+    """Return warnings where the built-in laws are used outside their range, or a setting is idle."""
+    notes = _range_notes(settings)
+    if settings.radio.terminal_beamwidth_deg and not settings.receivers.are_premises:
+        notes.append("radio.terminal_beamwidth_deg has no effect without --receivers roof or facade.")
+    return notes
+
+
+def _range_notes(settings: Settings) -> list[str]:
     radio = settings.radio
     if radio.model == "traced":
         return material_notes(settings.propagation.material, radio.frequency_hz)

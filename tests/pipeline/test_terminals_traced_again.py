@@ -5,7 +5,9 @@ import numpy as np
 import pytest
 
 import risgeo
+from risgeo.pipeline.equipment import model_notes
 from risgeo.results.points import points_table
+from risgeo.scenario.resolve import resolve
 from tests import drives, town
 
 EIRP_DBM = 36 + 10 * np.log10(16) + 8
@@ -50,3 +52,16 @@ def test_a_drive_test_with_a_handset_takes_nothing_from_a_terminals_gain():
     readings = drives.drive(driven, rx_power=power_dbm - 4 + drives.noise(targets, 0.5))
     plan = town.street(town.NO_TRIALS, receivers="roof", panels=0, measurements=readings)
     assert np.median(plan.outcome.signal.adjustment.direct_db) == pytest.approx(-4, abs=1)
+
+
+@pytest.mark.parametrize(("kind", "n_notes"), [("outdoor", 1), ("roof", 0)])
+def test_a_beamwidth_without_terminals_gets_a_warning(kind, n_notes):
+    settings = resolve(None, {"receivers.kind": kind, "radio.terminal_beamwidth_deg": 10})
+    assert len(model_notes(settings)) == n_notes
+
+
+def test_an_earlier_scenario_keeps_its_clutter_at_any_height_without_a_warning(tmp_path):
+    (path := tmp_path / "scenario.toml").write_text('format = 2\n[radio]\nmodel = "umi"\n')
+    settings = resolve(path, {})
+    assert not settings.propagation.clutter_fades
+    assert model_notes(settings) == []

@@ -17,7 +17,7 @@ _ASSUMED = {  # by the start of a setting's key
     "the rule of service": ("service.", "uplink.required"),
     "the model of the signal": ("radio.model", "radio.flat", "propagation."),
     "the users' height": ("users.height_m",),
-    "the users' receivers": ("radio.user_gain_db", "radio.noise_"),
+    "the users' receivers": ("radio.user_gain_db", "radio.terminal_beamwidth_deg", "radio.noise_"),
     "the places for terminals": ("receivers.kind", "receivers.mast_m"),
     "the reading of addresses": (
         "receivers.match_m",
