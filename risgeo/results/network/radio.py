@@ -27,6 +27,9 @@ def packed_sheet(outcome: Outcome) -> PackedSheet | None:
     if (neighbours := outcome.surveyed.neighbours) is None:
         return None
     images, grid = radio_images(outcome), outcome.receivers.grid
+    is_own = grid.within(outcome.area.cell)
+    is_own[outcome.receivers.squares] = True
+    images[:, ~is_own.reshape(grid.shape)] = np.nan  # the rest of a building is another cell's to fill
     images[1] = images[0] - images[1]  # without load this is the same everywhere
     steps = np.nan_to_num(np.round(images * _STEPS), nan=_NOTHING).astype("<i2")
     planes = steps.view(np.uint8).reshape(-1, 2).T  # the high bytes change seldom
