@@ -77,7 +77,7 @@ def _middles(stack: Ints, people: Floats) -> Ints:
 
 
 def _rest_of_buildings(outcome: Outcome, building: Ints, stack_of: Ints) -> tuple[Ints, Ints]:
-    """Return the squares without receivers in the buildings that have some, and the stack nearest to each."""
+    """Return the cell's squares without receivers in buildings that have some, and their nearest stacks."""
     grid, squares, table = outcome.receivers.grid, outcome.receivers.squares, outcome.scene.footprints
     if not len(housed := np.flatnonzero(building >= 0)):
         return housed, housed
@@ -88,7 +88,7 @@ def _rest_of_buildings(outcome: Outcome, building: Ints, stack_of: Ints) -> tupl
         shapes, grid.shape, -1, transform=Affine(*grid.transform), dtype="int32"
     ).ravel()
     under[squares] = -1
-    others = np.flatnonzero(under >= 0)
+    others = np.flatnonzero((under >= 0) & grid.within(outcome.area.cell))
     pairs = whole[building[housed]] * len(under) + squares[housed]
     housed = housed[np.unique(pairs, return_index=True)[1]]
     known = np.column_stack([grid.centres[squares[housed]], _APART_M * whole[building[housed]]])
