@@ -57,6 +57,7 @@ def _plan(name: str, content: Content, lon: float) -> dict[str, Any]:
     return {
         "name": name,
         "is_design": content.summary.is_design,
+        "has_buildings": content.summary.has_buildings,
         "stations": features(content.stations.drop(columns=["lon", "lat"]), lon)["features"],
         "cell": features(basemap[basemap["kind"] == "cell"][["geometry"]], lon),
         "panels": features(content.layers["panels"].filter([*_PANEL_COLUMNS, "geometry"]), lon)["features"],

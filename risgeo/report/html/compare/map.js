@@ -33,7 +33,8 @@ const MOST_PINS_APART = 150; // more are drawn small where they stand, until the
 
 // Returns how to remove it.
 function drawPair(map, pair, plans) {
-  const layers = L.layerGroup([L.imageOverlay(pair.url, pair.bounds, { pane: "ground", alt: "Ground won and lost" })]).addTo(map);
+  const level = plans[0].has_buildings ? { pane: "marks", opacity: 0.8 } : { pane: "ground" };
+  const layers = L.layerGroup([L.imageOverlay(pair.url, pair.bounds, { ...level, alt: "Ground won and lost" })]).addTo(map);
   const hasOneCell = JSON.stringify(plans[0].cell) === JSON.stringify(plans[1].cell);
   const rim = { pane: "marks", interactive: false, color: colour("ink"), weight: 1, dashArray: "4 4", fill: false, className: "mark-rim" };
   if (!hasOneCell) for (const { cell } of plans) layers.addLayer(L.geoJSON(cell, rim));
