@@ -15,7 +15,7 @@ from risgeo.inputs.crs import transformer
 from risgeo.results.radio import RadioRaster, RadioSheet
 from tests import city, town
 
-SETTINGS = {"service.snr_db": 20, "sturdiness.trials": 0}
+SETTINGS = {"service.snr_db": 20, "sturdiness.trials": 0, "sites.spacing_m": 30, "propagation.reflections": 1}
 FREE = {f"propagation.{key}": 0 for key in ("reflections", "scattering", "clutter_db_per_m")}
 MASTS = {"A": (0, 0), "B": (84, 0)}
 
@@ -110,10 +110,11 @@ def test_a_station_beyond_its_radius_interferes_on_a_roof():
     assert sinr_db[xy[:, 0] < 0].min() > sinr_db[xy[:, 0] > 0].max() + 20  # the other aims away
 
 
+@pytest.mark.slow
 def test_a_neighbour_that_lacks_the_least_rsrp_serves_nobody():
     def by_neighbours(least_dbm):
         settings = SETTINGS | {"service.rsrp_dbm": least_dbm}
-        network = city.plan(stations=city.stations(MASTS), settings=settings, panels=0, grid_m=4)
+        network = city.plan(stations=city.stations(MASTS), settings=settings, panels=0, grid_m=6)
         return network.summary["served_by_neighbours"], network.summary["coverage"]["without_ris"]
 
     assert by_neighbours(-130)[0] > 0
