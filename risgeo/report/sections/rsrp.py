@@ -5,7 +5,7 @@ from functools import cached_property
 
 from risgeo.report.sections.terms import Terms
 from risgeo.results.summary.model import Summary
-from risgeo.results.summary.rsrp import RsrpPoint
+from risgeo.results.summary.parts import RsrpPoint
 from risgeo.scenario.settings import Settings
 
 _USUAL_DBM = -110.0  # where the map's threshold starts, if the rule of service has none

@@ -8,7 +8,6 @@ from risgeo.model.summary_part import SummaryPart
 from risgeo.propagation.calibration.summary import CalibrationSummary
 from risgeo.results.summary import parts
 from risgeo.results.summary.migration import Since, migrated
-from risgeo.results.summary.rsrp import RsrpPoint
 
 
 def _of_plans(default: Any, description: str) -> Any:
@@ -90,7 +89,7 @@ class Summary(SummaryPart):
     sensitivity: list[parts.OffsetCoverage] | None = Field(
         description="The coverage if all links were stronger or weaker than modelled"
     )
-    rsrp_curve: list[RsrpPoint] | None = Field(
+    rsrp_curve: list[parts.RsrpPoint] | None = Field(
         None, description="The share of the demand at or above each RSRP, from -140 to -50 dBm"
     )
     sturdiness: parts.RobustnessSummary | None = Field(

@@ -68,6 +68,14 @@ class OffsetCoverage(SummaryPart):
     achieved: float = Field(description="The coverage with this plan")
 
 
+class RsrpPoint(SummaryPart):
+    """The share of the demand whose median RSRP is a threshold or more."""
+
+    rsrp_dbm: int = Field(description="The threshold")
+    without_ris: float = Field(description="The share that gets it from the stations alone")
+    achieved: float = Field(description="The share that gets it with the devices")
+
+
 class CountPoint(SummaryPart):
     """A point of the curve of coverage against the number of new panels."""
 

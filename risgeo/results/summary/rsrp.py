@@ -1,21 +1,12 @@
 """The summary's coverage against a threshold of RSRP."""
 
 import numpy as np
-from pydantic import Field
 
-from risgeo.model.summary_part import SummaryPart
 from risgeo.pipeline.outcome import Outcome
+from risgeo.results.summary.parts import RsrpPoint
 from risgeo.support.arrays import Floats
 
 THRESHOLDS_DBM = range(-140, -49)
-
-
-class RsrpPoint(SummaryPart):
-    """The share of the demand whose median RSRP is a threshold or more."""
-
-    rsrp_dbm: int = Field(description="The threshold")
-    without_ris: float = Field(description="The share that gets it from the stations alone")
-    achieved: float = Field(description="The share that gets it with the devices")
 
 
 def rsrp_curve(outcome: Outcome) -> list[RsrpPoint] | None:
