@@ -79,6 +79,7 @@ def read_around(
     """Read the scene and the demand around some stations and devices, whose heights are above the ground."""
     inputs, site_area = located.inputs, located.area
     settings, notes = inputs.settings, inputs.reader.notes
+    is_in_network = territory is not None
     territory = territory or Territory(site_area, (), np.zeros((0, 2)))
     cell = territory.cell
     grid = Grid.covering(cell, settings.cell.grid_m)
@@ -100,13 +101,13 @@ def read_around(
     census = read_census(inputs.densities(), options, ground, replace(window, area=cell), around, reader)
     if settings.receivers.kind == "outdoor":
         demand = outdoor_demand(census, options, ground, mask, notes)
+        demand.require_people()
     else:
         table, raw = footprints.table, built.layer.features
         shells = Shells.of(table, raw, level, obstacles, settings.buildings.level_height_m)
         walls = has_high_loss(table, raw, settings.indoor, reader.account("buildings"))
         positioning = Positioning(shells, ground, window.area, notes)
-        demand = Homes(settings, census, positioning, table, walls, mask, reader).receivers()
-    demand.require_people()
+        demand = Homes(settings, census, positioning, table, walls, mask, reader, is_in_network).receivers()
     reflectors = built.reflectors() if is_traced else footprints.table
     demand = with_courtyards(demand, built.courtyards(reflectors), options)
     if settings.users.from_density and census.kind == "uniform":

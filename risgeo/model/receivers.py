@@ -118,7 +118,7 @@ class Receivers:
     @property
     def courtyard_share(self) -> float:
         """The share of the outdoor demand that closed courtyards hold, whether or not it is dropped."""
-        return self.people_in_courtyards / (float(self.people.sum()) + self.people_dropped)
+        return self.people_in_courtyards / (float(self.people.sum()) + self.people_dropped or 1.0)
 
     @property
     def people_total(self) -> float:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from risgeo.coverage.reception import Reception, reception_of
 from risgeo.model.nodes import EXISTING
-from risgeo.optimise.choice.codes import NO_PANELS
+from risgeo.optimise.choice.codes import NO_PANELS, no_panels_text
 from risgeo.optimise.choice.goals import Siting, least_gain_of, paper_sets
 from risgeo.optimise.choice.pricing import Curves, cost_curves
 from risgeo.optimise.choice.reasons import why_no_panels
@@ -181,7 +181,8 @@ class Outcome:
         ]
         notes += [] if "link_model" in self.plugins else model_notes(self.settings)
         if not self.design and (why := self.why_no_panels) and why[0] in NO_PANELS:
-            notes.append(f"No new panel is planned. {NO_PANELS[why[0]]} {why[1]}".strip())
+            reason = no_panels_text(why[0], self.receivers.people_unplaced > 0)
+            notes.append(f"No new panel is planned. {reason} {why[1]}".strip())
         notes += building_notes(self.signals, self.deployment, self.settings.sites.clearance_m)
         notes += [
             f"This plan used your own {role} ({name}), which scenario.toml cannot hold."

@@ -173,7 +173,9 @@ def check_cell_budget(settings: Settings) -> None:
 
 
 def with_users_of(settings: Settings, people_outdoors: float) -> Settings:
-    """Apply `users.from_density`."""
+    """Apply `users.from_density`. A network's cell whose people are all unplaced has no users to rate."""
+    if not people_outdoors:
+        return changed(settings, {"rates.enabled": False})
     if not settings.users.from_density:
         return settings
     if people_outdoors > MAX_USERS:

@@ -23,7 +23,7 @@ def with_courtyards(demand: Receivers, yards: Geometries, options: Density) -> R
     is_inside = is_open.copy()
     is_inside[is_open] = in_any(yards, demand.xyz[is_open])
     enclosed = float(demand.people[is_inside].sum())
-    if options.courtyards == "keep" or not is_inside.any():
+    if options.courtyards == "keep" or not (is_inside.any() and demand.people.any()):
         return replace(demand, people_in_courtyards=enclosed)
     kept, is_moved = np.flatnonzero(~is_inside), options.indoors == "move" and options.path is not None
     streets = np.flatnonzero(is_open & ~is_inside)

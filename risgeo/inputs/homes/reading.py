@@ -1,7 +1,7 @@
 """Putting a cell's demand on its premises, or on its floors and its open ground."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -51,6 +51,7 @@ class Homes:
     is_high_loss: Bools  # by row of the footprints
     mask: shapely.Geometry
     reader: VectorReader
+    is_in_network: bool = False  # Then a cell whose people are all unplaced still counts in the total.
 
     def receivers(self) -> Receivers:
         """Return the receivers. People whose group has no position count as unplaced."""
@@ -99,7 +100,18 @@ class Homes:
             unplaced_in_bands=tuple(unplaced(each) for *_, each in bands),
         )
         self._check(receivers)
-        return receivers
+        return receivers if len(receivers) else self._with_placeholder(receivers)
+
+    def _with_placeholder(self, empty: Receivers) -> Receivers:
+        """Add one square where nobody is, since every later step needs a receiver."""
+        assert empty.positions
+        ground = self.positioning.ground
+        squares, xyz = ground.squares[:1], ground.xyz[:1]
+        if not len(squares):
+            raise InputError("The cell has neither open ground nor a building with people.")
+        bands = tuple((name, is_chosen, np.zeros(1, np.float32)) for name, is_chosen, _ in empty.bands)
+        positions = _with_squares(empty.positions, 1)
+        return replace(empty, squares=squares, xyz=xyz, people=np.zeros(1), bands=bands, positions=positions)
 
     def _buildings(self) -> Allocation:
         """Make each building one premises. A density's people are shared among them by floor area."""
@@ -113,7 +125,7 @@ class Homes:
         points = Points(table, np.full(len(own), "planned", object), np.arange(len(own)), building=rows)
         if self.census.kind == "uniform":
             self.positioning.notes.append(
-                f"No density was given, so each building of {SMALLEST_M2:g} m² or more is one premises."
+                f"No density was given, so each building of {SMALLEST_M2:g} m² or more is one home."
             )
             each_one = Placed(np.ones(len(own)), len(own) + n_masked, n_masked)
             return Allocation(self._terminals(homes), len(own), lambda _: each_one, points)
@@ -260,7 +272,7 @@ class Homes:
         options, kind = self.settings.receivers, self.settings.receivers.kind
         if self.census.kind != "uniform":
             self.census.require_people(receivers.people_in_cell)
-        if not receivers.people.any():
+        if not (receivers.people.any() or (self.is_in_network and receivers.people_unplaced)):
             cause = f"it has no building of {SMALLEST_M2:g} m² or more with people"
             if self.census.lists:
                 cause = f"no address lies within {options.match_m:g} m of a building (receivers.match_m)"
@@ -274,10 +286,11 @@ class Homes:
             NO_BUILDING: f"lie more than {options.match_m:g} m from any building (receivers.match_m)",
             NO_POSITION: f"have no {'open roof' if kind == 'roof' else 'outer wall'} for a terminal",
         }
+        noun = "Homes" if options.are_premises else "Addresses"
         for status, cause in causes.items():
             if count := int(np.sum(points.status == status)):
                 self.positioning.notes.append(
-                    f"Premises that {cause} count as not served: {count}. points.csv lists them."
+                    f"{noun} that {cause} count as not served: {count}. points.csv lists them."
                 )
 
 

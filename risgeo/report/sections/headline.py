@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from risgeo.optimise.choice.codes import NO_PANELS
+from risgeo.optimise.choice.codes import no_panels_text
 from risgeo.report.sections.coverage import CoverageSection
 from risgeo.report.sections.devices import DeviceSection
 from risgeo.report.sections.receivers import ReceiverSection
@@ -172,7 +172,7 @@ class HeadlineSection:
     @property
     def no_panels(self) -> str:
         """Say why no panel is planned, without the settings that the warnings name."""
-        return NO_PANELS.get(self.summary.why_no_panels or "", "")
+        return no_panels_text(self.summary.why_no_panels, self.summary.people.unplaced > 0)
 
     @property
     def alerts(self) -> list[str]:

@@ -38,13 +38,15 @@ def devices(cells: list[CellResult]) -> list[DeviceSummary]:
     ]
 
 
-def throughput_mbps(cells: list[CellResult], people: float) -> dict[str, ThroughputSummary] | None:
-    """Pool the cells' throughputs, if all have one.
+def throughput_mbps(cells: list[CellResult]) -> dict[str, ThroughputSummary] | None:
+    """Pool the cells' throughputs, if all that have users have one.
 
     Users count by their cells' people. As for the sum rate, the ends of intervals are averaged.
     """
+    cells = [cell for cell in cells if not math.isclose(cell.people, cell.summary.people.unplaced)]
+    people = math.fsum(cell.people for cell in cells)
     each = [cell.summary.throughput_mbps for cell in cells if cell.summary.throughput_mbps]
-    if len(each) < len(cells):
+    if not each or len(each) < len(cells):
         return None
     if len(cells) == 1:
         return each[0]

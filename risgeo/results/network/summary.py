@@ -79,7 +79,7 @@ def summarise_network(outcome: NetworkOutcome, cells: list[CellResult], points: 
         calibration=outcome.calibration and outcome.calibration.summary,
         why_no_panels=None if n_new else Counter(own.why_no_panels for own in each).most_common(1)[0][0],
         budget_curve=_curve(outcome, n_new, start, coverage, people),
-        throughput_mbps=costs.throughput_mbps(cells, people),
+        throughput_mbps=costs.throughput_mbps(cells),
         sum_rate_bps_hz=_rates([own.sum_rate_bps_hz for own in each if own.sum_rate_bps_hz]),
         sum_rate_mbps=_rates([own.sum_rate_mbps for own in each if own.sum_rate_mbps]),
         radio=_radio([own.radio for own in each]),
