@@ -77,7 +77,7 @@ def write_kml(content: Content, path: Path) -> None:
 
 
 def _of_building(row: Any) -> str:
-    count = f"Premises: {row.premises:,}. " if hasattr(row, "premises") else ""
+    count = f"Homes: {row.premises:,}. " if hasattr(row, "premises") else ""
     return f"{count}Served: {row.served_after:.0%} with the plan, {row.served_before:.0%} without panels"
 
 

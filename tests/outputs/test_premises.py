@@ -174,7 +174,7 @@ def test_a_saved_result_loads_whole_and_its_exports_have_the_buildings(homes, sa
         loaded.buildings, homes.buildings, check_less_precise=True, check_dtype=False, normalize=True
     )
     assert len(geopandas.read_file(saved / "plan.gpkg", layer="buildings")) == len(homes.buildings)
-    assert (saved / "plan.kml").read_text("utf-8").count("Premises: 2. Served") == len(homes.buildings)
+    assert (saved / "plan.kml").read_text("utf-8").count("Homes: 2. Served") == len(homes.buildings)
 
 
 def test_a_list_that_lost_a_row_is_refused_and_another_plan_leaves_no_files_of_homes(saved, tmp_path):
@@ -187,7 +187,7 @@ def test_a_list_that_lost_a_row_is_refused_and_another_plan_leaves_no_files_of_h
     outdoors.save(folder, overwrite=True)
     assert not {"points.csv", "buildings.geojson"} & {each.name for each in folder.iterdir()}
     assert outdoors.buildings is None and outdoors.summary["premises"] is None
-    with pytest.raises(InputError, match=r"for premises and .* for people outdoors"):
+    with pytest.raises(InputError, match=r"for homes and .* for people outdoors"):
         risgeo.compare(saved, outdoors)
 
 
@@ -244,6 +244,20 @@ def test_a_network_lists_each_address_once_in_the_order_given(network, tmp_path)
     for row in foreign.itertuples():
         bearing_deg = Geod(ellps="WGS84").inv(row.mount_lon, row.mount_lat, town.LON, town.LAT)[0]
         assert row.mount_azimuth_deg == pytest.approx(bearing_deg % 360, abs=0.3)
+
+
+def test_a_cell_whose_addresses_all_lack_a_building_still_counts_them(tmp_path):
+    listed = town.frame(*map(shapely.Point, [(10, 10), (-20, -20), (150, 0), (160, 10)]), id=list("abcd"))
+    stations = city.stations({"A": (0, 0), "B": (170, 0)})
+    given = {"buildings": town.blocks(), "stations": stations, "density": listed, "radius_m": 60}
+    result = risgeo.load(city.plan(**given, preset="fwa", settings=town.NO_TRIALS).save(tmp_path / "out"))
+    summary = result.summary
+    assert summary["stations"] == {"planned": 2, "failed": 0}
+    assert summary["premises"] == {"total": 4, "served_before": 2, "served_after": 2, "dropped": 2}
+    assert summary["coverage"]["achieved"] == pytest.approx(0.5)
+    assert rows(result)["status"].tolist() == 2 * ["planned"] + 2 * ["dropped: no building"]
+    assert "In the cell of B: No new panel is planned. Only demand with no" in str(summary["warnings"])
+    assert "(the uplink)" not in (tmp_path / "out" / "map.html").read_text("utf-8")
 
 
 def test_a_building_in_two_cells_of_a_network_has_the_people_of_both():

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from risgeo.report.comparison.figures import people_covered
 from risgeo.report.model import Report
-from risgeo.report.wording import tenths
+from risgeo.report.wording import counted, tenths
 from risgeo.results.comparison.ground import Change
 
 
@@ -24,7 +24,7 @@ def balance_of(before: Report, after: Report, change: Change, is_whole: bool) ->
     parts = _closed(parts, tenths(ends[1]) - tenths(ends[0]), change)
     shares = {state: f"{count / 10:.1f}%" for state, count in parts.items()}
     if change.premises:
-        return Balance(shares, {state: f"{change.premises[state]:,} premises" for state in shares})
+        return Balance(shares, {state: counted(change.premises[state], "home") for state in shares})
     if not change.counts_people or before.coverage.demand_unit != "People":
         return Balance(shares, {state: f"{change.area_m2[state]:,.0f} m²" for state in shares})
     people = {state: round(change.demand[state]) for state in shares}

@@ -26,8 +26,8 @@ from risgeo.results.content import Content
 _ALL_PAIRS = 6  # plans; with more, each is held against the first alone
 _SERVED = {  # by the kind of receivers
     "outdoor": "people outdoors",
-    "roof": "premises",
-    "facade": "premises",
+    "roof": "homes",
+    "facade": "homes",
     "indoor": "people indoors",
     "all": "people indoors and outdoors",
 }

@@ -43,7 +43,7 @@ def figures_of(report: Report, *, has_design: bool = False) -> dict[str, TableEn
     above = users.share_above if users else {}
     sum_rate = (summary.sum_rate_mbps or {}).get("planned")
     kept = summary.sturdiness.gain_kept if summary.sturdiness else None
-    uplink = summary.coverage_with_uplink if report.coverage.with_uplink else None
+    uplink = summary.coverage_with_uplink if summary.radio.fade_margin_db else None
     stations = summary.stations.planned if summary.stations else None
     cost, cost_text = summary.cost.total, money(summary.cost.total, summary.cost.currency)
     people_text = _WHOLE if report.coverage.demand_unit == "People" else MISSING  # an index counts no people
@@ -75,7 +75,7 @@ def figures_of(report: Report, *, has_design: bool = False) -> dict[str, TableEn
 
 def _premises_figures(premises: PremisesCounts) -> dict[str, TableEntry]:
     return {
-        "premises": _entry("Premises", premises.total, _WHOLE),
+        "premises": _entry("Homes", premises.total, _WHOLE),
         "premises_served": _entry("  served", premises.served_after, _WHOLE),
         "premises_served_without_ris": _entry("  served without panels", premises.served_before, _WHOLE),
         "premises_dropped": _entry("  with no position for a terminal", premises.dropped, _WHOLE),

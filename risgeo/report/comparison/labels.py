@@ -130,7 +130,7 @@ _SHARES = {
 _CHOICES = {
     "radio.model": {"traced": "ray tracing", "umi": "3GPP UMi", "uma": "3GPP UMa", "paper": "the paper's"},
     "service.rule": {"snr": "signal over noise", "sight": "line of sight"},
-    "receivers.kind": {"roof": "premises, on roofs", "facade": "premises, on walls"},
+    "receivers.kind": {"roof": "homes, on roofs", "facade": "homes, on walls"},
     "indoor.wall": {"low_loss": "low loss", "high_loss": "high loss"},
     "density.indoors": {"drop": "left out", "move": "moved outdoors"},
     "density.courtyards": {"keep": "counted", "drop": "left out"},

@@ -31,7 +31,7 @@ def pair_notes(
     notes, causes = [], _other_ground(before, after)
     if causes or min(change.common) < WHOLE:
         own, other = (f"{share:.1%}" for share in change.common)
-        what = "premises" if change.premises else "ground"
+        what = "homes" if change.premises else "ground"
         whose = "their outdoor ground" if before.summary.receivers == "outdoor" else f"their {what}"
         notes.append(
             f"{first} and {second} differ in {listed(causes or [whose])}. Won and lost "

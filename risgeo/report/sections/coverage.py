@@ -124,8 +124,14 @@ class CoverageSection:
 
     @property
     def with_uplink(self) -> str:
-        """State the coverage in both directions, unless the level of links decides nothing."""
+        """State the coverage in both directions, unless the level of links decides nothing.
+
+        For homes the uplink is part of the rule of service, so this would only repeat their coverage.
+        """
         if not ((both := self._summary.coverage_with_uplink) and self._summary.radio.fade_margin_db):
+            return ""
+        in_both = f"{both.without_ris:.1%}", f"{both.achieved:.1%}"
+        if self._summary.premises and in_both == (self.without_ris, self.achieved):
             return ""
         achieved = f"{both.achieved:.1%} with the {self._terms.result}"
         if self._summary.is_design and not self._summary.panels:
