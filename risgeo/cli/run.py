@@ -82,7 +82,8 @@ def plan_and_report(
         print_result(report, out)
     if report.headline.unreachable:
         say("Target missed", report.headline.unreachable, "red")
-        if command == "plan" and report.settings.synthetic.station_m is None:
+        is_real_cell = command == "plan" and report.settings.synthetic.station_m is None
+        if is_real_cell and not report.headline.unplaced_remedy:
             say("To reach it, add stations to this one", _design_command(report, out), "blue")
         raise typer.Exit(EXIT_UNREACHABLE)
 

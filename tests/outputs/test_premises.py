@@ -14,6 +14,7 @@ from pyproj import Geod
 
 import risgeo
 from risgeo import InputError
+from risgeo.report.model import Report
 from tests import city, town
 from tests.outputs.test_checks import refusal
 
@@ -258,6 +259,13 @@ def test_a_cell_whose_addresses_all_lack_a_building_still_counts_them(tmp_path):
     assert rows(result)["status"].tolist() == 2 * ["planned"] + 2 * ["dropped: no building"]
     assert "In the cell of B: No new panel is planned. Only demand with no" in str(summary["warnings"])
     assert "(the uplink)" not in (tmp_path / "out" / "map.html").read_text("utf-8")
+
+
+def test_a_target_that_dropped_addresses_rule_out_is_not_blamed_on_the_stations():
+    listed = town.frame(shapely.Point(10, 10), shapely.Point(0, 20))
+    result = plan("roof", {"receivers.match_m": 3}, density=listed, radius_m=30, panels=None, coverage=0.9)
+    advice = Report.of(result._content).headline.unreachable
+    assert "50.0% of the demand has no building" in advice and "receivers.match_m" in advice
 
 
 def test_a_building_in_two_cells_of_a_network_has_the_people_of_both():

@@ -150,6 +150,8 @@ class HeadlineSection:
         summary, coverage = self.summary, self.coverage
         if summary.status != "unreachable":
             return ""
+        if self.unplaced_remedy and not summary.stations:
+            return f"{self.missed} {self.unplaced_remedy}"
         if summary.is_design:
             return f"{self.missed} What would help: {'; '.join(self._remedies)}."
         if summary.stations:
@@ -167,6 +169,18 @@ class HeadlineSection:
             f"The target of {coverage.target} is above the ceiling of {coverage.ceiling}, which a panel on "
             f"every allowed site would reach. The rest of the demand is {coverage.beyond_ceiling}. "
             + self._instead
+        )
+
+    @property
+    def unplaced_remedy(self) -> str:
+        """Say what to do if so much demand is unplaced that no number of stations meets the target."""
+        people = self.summary.people
+        placed = 1 - people.unplaced / people.outdoors
+        if not people.unplaced or self.summary.coverage.target <= placed + 1e-9:
+            return ""
+        return (
+            f"{1 - placed:.1%} of the demand has no building, or no place for a terminal, so more stations "
+            "cannot meet the target. Complete --buildings, raise receivers.match_m, or lower --coverage."
         )
 
     @property
