@@ -14,6 +14,7 @@ from risgeo.model.nodes import NO_NODES, Nodes
 from risgeo.model.receivers import Positions, Receivers
 from risgeo.optimise.deployment.service import NOBODY, STATION
 from risgeo.optimise.deployment.terminals import terminal_links
+from risgeo.optimise.tuning.estimate import LinkBudget
 from risgeo.pipeline.design.candidates import allowed_places
 from risgeo.pipeline.design.inputs import read_design
 from risgeo.pipeline.design.screening import sample_demand
@@ -22,7 +23,7 @@ from risgeo.pipeline.interference import interfering
 from risgeo.pipeline.planner import run
 from risgeo.pipeline.plugins import Plugins
 from risgeo.pipeline.signals import Transmitters, find_signals
-from risgeo.radio.simulation.drops import Drop
+from risgeo.radio.simulation.drops import Drop, spread_points
 from risgeo.scenario.resolve import resolve
 from risgeo.support.progress import silent
 from tests import designs, town
@@ -163,6 +164,15 @@ def test_a_panel_lights_a_facade_by_the_aperture_law(lit):
     links = terminal_links(lit.signals, deployment, lit.settings.uplink)
     assert links.azimuth_deg[at] == pytest.approx(np.degrees(np.arctan2(*-ways[1, :2])) % 360)
     assert links.downlink_db[at] == pytest.approx(expected, abs=0.05)
+
+
+def test_the_estimate_of_a_site_is_its_snr_at_the_best_position_of_each_group(lit):
+    (signal,), sites, receivers = lit.signals, lit.coverage.sites, lit.receivers
+    budget = LinkBudget.sample(lit.simulator, NO_NODES, sites, np.random.default_rng(0))
+    points = spread_points(receivers, len(budget.fixed), np.random.default_rng(0))
+    everywhere = over_groups(receivers, signal.snr(sites, np.arange(len(receivers)))[1])
+    assert budget.by_site.any()
+    np.testing.assert_allclose(budget.by_site, everywhere[:, points], rtol=1e-6)
 
 
 def test_every_stage_agrees_on_who_is_served_and_where(lit):

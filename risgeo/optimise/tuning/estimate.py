@@ -12,10 +12,11 @@ from risgeo.coverage.signal import Signal
 from risgeo.model.nodes import Nodes
 from risgeo.radio.simulation.drops import spread_points
 from risgeo.radio.simulation.simulator import Simulator
-from risgeo.support.arrays import Floats, Ints
+from risgeo.support.arrays import Floats, Ints, union, unpack
 from risgeo.support.native import chunks
 
 _POINTS = 1024
+_SITES_AT_ONCE = 64  # neighbouring sites see much the same few positions
 
 
 @dataclass(frozen=True)
@@ -50,8 +51,15 @@ class LinkBudget:
 
 def _at_best(signal: Signal, devices: Nodes, points: Ints) -> Floats:
     """Return the SNR over each device at the best position of each point's group, (J, K)."""
-    members, owner = members_of(signal.receivers, points)
-    snr = signal.snr(devices, members)[1]
-    if len(members) == len(points):
-        return snr
-    return np.maximum.reduceat(snr, np.flatnonzero(np.diff(owner, prepend=-1)), axis=1)
+    if (positions := signal.receivers.positions) is None:
+        return signal.snr(devices, points)[1]
+    _, first, column = np.unique(positions.group[points], return_index=True, return_inverse=True)
+    members, owner = members_of(signal.receivers, points[first])
+    places, place = np.unique(devices.xyz, axis=0, return_inverse=True)
+    sight, best = signal.sight_rows(places, members)[place.ravel()], np.zeros((len(devices), len(first)))
+    for some in chunks(len(devices), _SITES_AT_ONCE):
+        if len(seen := np.flatnonzero(union(sight[some], len(members)))):
+            snr = signal.snr(devices[some], members[seen], unpack(sight[some], len(members))[:, seen])[1]
+            groups, starts = np.unique(owner[seen], return_index=True)
+            best[some, groups] = np.maximum.reduceat(snr, starts, axis=1)
+    return best[:, column]
