@@ -13,7 +13,8 @@ from risgeo.propagation.links import Links
 from risgeo.propagation.paths import Paths
 from risgeo.propagation.raytracer import corners, scattering
 from risgeo.propagation.raytracer.screening import ScreeningTracer
-from risgeo.propagation.raytracer.trace import trace
+from risgeo.propagation.raytracer.targets import strips_of
+from risgeo.propagation.raytracer.trace import Run, trace
 from risgeo.propagation.terminal import Terminal, aim_deg
 from risgeo.radio.street_model import StreetModel
 from risgeo.radio.traced_model import TracedModel
@@ -159,6 +160,23 @@ def test_targets_on_walls_get_what_far_finer_rays_give(walls, monkeypatch):
     monkeypatch.setattr(corners, "_WIDTH_M", 0.2)
     fine_db = db(traced(*walls, ALL, at_wall=at_wall).gain)
     assert (abs(usual_db - fine_db)[fine_db < 145] < 1).mean() > 0.9
+
+
+def test_stacks_and_bands_of_targets_get_what_each_floor_gets_alone(walls, monkeypatch):
+    town, source, on_walls = walls
+    floors_m, street = (1.5, 4.5, 12, 21, 33), outdoors(town, np.random.default_rng(2), 60)
+    targets = np.vstack([*(on_walls[:60] * (1, 1, 0) + (0, 0, z) for z in floors_m), street])
+    at_wall = np.arange(len(targets)) < len(targets) - len(street)
+    quick = traced(town, source, targets, ALL, at_wall=at_wall)
+
+    def floor_by_floor(run):
+        floor = np.searchsorted(floors_m, run.targets["z"])
+        indexed = (strips_of(run.targets, np.flatnonzero(floor == n)) for n in np.unique(floor))
+        return [strips._replace(lowest_m=-1e6, highest_m=1e6) for strips in indexed]
+
+    monkeypatch.setattr(Run, "_strips", property(floor_by_floor))
+    assert (quick.gain > 0).mean() > 0.5
+    assert (quick.gain == traced(town, source, targets, ALL, at_wall=at_wall).gain).all()
 
 
 def test_what_a_wall_sends_back_does_not_enter_it():

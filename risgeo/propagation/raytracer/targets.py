@@ -33,10 +33,12 @@ TARGET_FIELDS = np.dtype(
 class Strips(NamedTuple):
     """A spatial index of targets in strips, once across x and once across y. The first index is that axis.
 
-    A strip is cut into bins along its length, and bin b starts at `first[axis, strip * n_bins + b]`.
+    Targets above each other form a stack, which a ray tests once. A strip is cut into bins along its
+    length, and the stacks of bin b start at `first[axis, strip * n_bins + b]`.
     """
 
-    xy: Floats  # (2, n, 2): the axis's coordinate, then the other
+    xy: Floats  # (2, n_stacks, 2): the axis's coordinate, then the other
+    lowest: NDArray[np.uint32]  # (2, n_stacks + 1): where each stack starts in `number`
     number: NDArray[np.uint32]  # (2, n)
     first: NDArray[np.int32]
     edges: Floats  # (2, n_strips, 2): the least and greatest coordinate in each strip
@@ -45,6 +47,8 @@ class Strips(NamedTuple):
     per_m: float  # strips; bins are twice as many
     n_bins: int
     any_on_wall: bool
+    lowest_m: float  # of the targets and their images in the ground
+    highest_m: float
 
 
 def targets_of(
@@ -70,10 +74,11 @@ def targets_of(
 
 def strips_of(targets: Records, numbers: Ints) -> Strips:
     """Index the targets with these `numbers`. There must be at least one."""
-    xy = np.column_stack([targets["x"][numbers], targets["y"][numbers]])
+    places, stack = np.unique(targets["x"][numbers] + 1j * targets["y"][numbers], return_inverse=True)
+    xy = np.column_stack([places.real, places.imag])
     low, high = xy.min(axis=0), xy.max(axis=0)
     side_m = float((high - low).max())
-    per_m = 1 / max(_STRIP_M, side_m / math.sqrt(8 * len(xy)))
+    per_m = 1 / max(_STRIP_M, side_m / math.sqrt(8 * len(numbers)))
     n_strips = int(side_m * per_m + 0.5) + 1
     n_bins = 2 * n_strips
     orders, first = [], np.zeros((2, n_strips * n_bins + 1), np.int32)
@@ -86,8 +91,12 @@ def strips_of(targets: Records, numbers: Ints) -> Strips:
         np.minimum.at(edges[axis, :, 0], strip, xy[:, axis])
         np.maximum.at(edges[axis, :, 1], strip, xy[:, axis])
     sorted_xy = np.array([xy[orders[0]], xy[orders[1], ::-1]])
-    number, any_on_wall = numbers[np.array(orders)].astype(np.uint32), bool((targets["wall"] >= 0).any())
-    return Strips(sorted_xy, number, first, edges, low, high, per_m, n_bins, any_on_wall)
+    lowest = np.pad(np.bincount(stack)[np.array(orders)].cumsum(axis=1), [(0, 0), (1, 0)]).astype(np.uint32)
+    number = numbers[np.argsort(np.argsort(orders)[:, stack], kind="stable")].astype(np.uint32)
+    any_on_wall = bool((targets["wall"] >= 0).any())
+    z = np.append(targets["z"][numbers], 2 * targets["ground_m"][numbers] - targets["z"][numbers])
+    heights = float(z.min()), float(z.max())
+    return Strips(sorted_xy, lowest, number, first, edges, low, high, per_m, n_bins, any_on_wall, *heights)
 
 
 @lean_kernel

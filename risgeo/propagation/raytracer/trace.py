@@ -13,7 +13,7 @@ from risgeo.geometry.sight.lines import sight_matrix
 from risgeo.geometry.terrain import LEVEL, Relief
 from risgeo.propagation import kinds
 from risgeo.propagation.antennas.patterns import Antenna
-from risgeo.propagation.clutter import clutter_loss_db, clutter_share
+from risgeo.propagation.clutter import STREET_LEVEL_M, clutter_loss_db, clutter_share
 from risgeo.propagation.foliage import foliage_loss_db
 from risgeo.propagation.paths import Paths, unit_vectors
 from risgeo.propagation.raytracer import scattering
@@ -281,10 +281,17 @@ class Run:
 
     @cached_property
     def _strips(self) -> list[Strips]:
-        """Split the targets into a band for each thread. None share a target, so the sums never vary."""
-        count = min(n_threads(), len(self.targets) // _TARGETS_PER_TASK + 1)
+        """Split the targets into a band for each thread. None share a target, so the sums never vary.
+
+        Those in the street get bands of their own, since most rays to roofs and walls pass over them.
+        """
+        targets, order = self.targets, np.argsort(self.targets["y"])
+        in_street = ((targets["z"] - targets["ground_m"] <= STREET_LEVEL_M) & (targets["wall"] < 0))[order]
         return [
-            strips_of(self.targets, each) for each in np.array_split(np.argsort(self.targets["y"]), count)
+            strips_of(targets, band)
+            for some in (order[~in_street], order[in_street])
+            if len(some)
+            for band in np.array_split(some, min(n_threads(), len(some) // _TARGETS_PER_TASK + 1))
         ]
 
     def _receive(self, fans: Records, legs: list[Records]) -> None:

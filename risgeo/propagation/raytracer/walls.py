@@ -157,16 +157,3 @@ def distance_m(wall: Records, x: float, y: float) -> float:
     ax, ay = x - wall.x, y - wall.y
     along = min(max(ax * wall.ux + ay * wall.uy, 0.0), wall.length_m)
     return math.sqrt((ax - along * wall.ux) ** 2 + (ay - along * wall.uy) ** 2)
-
-
-@inline
-def is_cut_off(walls: Walls, x: float, y: float, z: float, dx: float, dy: float) -> bool:
-    """Return whether a wall blocks a short horizontal step (dx, dy) from a point."""
-    for row in range(row_at(walls, min(y, y + dy)), row_at(walls, max(y, y + dy)) + 1):
-        west = row * walls.n_columns + column_at(walls, min(x, x + dx))
-        east = row * walls.n_columns + column_at(walls, max(x, x + dx))
-        for k in range(walls.first[west], walls.first[east + 1]):
-            wall = walls.rows[walls.listed[k]]
-            if wall.base_m <= z <= wall.top_m and 0 <= crossing(wall, x, y, dx, dy)[0] <= 1:
-                return True
-    return False
