@@ -89,7 +89,7 @@ def test_the_radio_map_has_a_row_for_each_station_that_follows_friis(surveyed):
     for station, receiver in ((0, WEST), (1, ON_ROOF)):
         distance_m = np.linalg.norm(STATIONS[station] - RECEIVERS[receiver])
         free_db = 20 * np.log10(radio.wavelength_m / (4 * np.pi * distance_m))
-        clutter_db = 25 * (1 - np.exp(-0.06 * distance_m / 25))
+        clutter_db = 0 if receiver == ON_ROOF else 25 * (1 - np.exp(-0.06 * distance_m / 25))
         antennas_db = radio.eirp_dbm - radio.power_dbm + radio.user_gain_db
         assert 10 * np.log10(found.gain[station, receiver]) == pytest.approx(
             free_db - clutter_db + antennas_db, abs=0.1
