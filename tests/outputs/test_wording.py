@@ -59,7 +59,7 @@ def test_pins_beyond_the_budget_are_over_it(summary, goal, words):
         assert ("over the budget" in text) == words.startswith("Over")
 
 
-@given(st.lists(st.floats(0, 1), min_size=6, max_size=6))
+@given(st.lists(st.floats(0, 1), min_size=len(REASONS) + 2, max_size=len(REASONS) + 2))
 def test_rounded_parts_add_up_to_their_rounded_totals(stored, cuts):
     without, achieved, ceiling, *rest = sorted(cuts)
     ends = [ceiling, *rest, 1]
