@@ -37,7 +37,7 @@ def lay_out(folder: Path, count: int) -> None:
         np.argsort(np.hypot(*(points.get_coordinates() - masts.mean()).to_numpy().T))[:count]
     ]
     table = points.to_crs(4326).get_coordinates(ignore_index=True).set_axis(["lon", "lat"], axis=1)
-    table.round(7).to_csv(folder / "addresses.csv", index_label="customer")
+    table.round(7).to_csv(folder / "addresses.csv", index_label="id")
     is_among = KDTree(points.get_coordinates()).query(masts)[0] <= _NEAR_M
     listed[is_among].to_csv(folder / "stations.csv", index=False)
 
