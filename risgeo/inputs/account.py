@@ -10,10 +10,10 @@ from typing import Any
 _NAMED = 6  # A warning lists this many names at most.
 
 
-def listed(names: Sequence[object]) -> str:
+def listed(names: Sequence[object], most: int = _NAMED) -> str:
     """Join the first few names for a message, and count the rest."""
-    more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
-    return ", ".join(" ".join(str(name).split()) for name in names[:_NAMED]) + more
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(" ".join(str(name).split()) for name in names[:most]) + more
 
 
 @dataclass

@@ -6,11 +6,11 @@ import numpy as np
 import pandas
 
 from risgeo.coverage.signal import Signal
+from risgeo.inputs.account import listed
 from risgeo.model.nodes import Nodes
 from risgeo.model.scene import Scene
 from risgeo.optimise.deployment.link_budgets import feed_trees_db
 from risgeo.optimise.deployment.service import Deployment
-from risgeo.support.arrays import Bools
 
 _MOST_NAMED = 30
 
@@ -25,13 +25,6 @@ def hosts_of(scene: Scene, sites: Nodes) -> pandas.DataFrame:
     return pole.where(pandas.Series(on_pole), building, axis=0)
 
 
-def _ids(is_meant: Bools) -> str:
-    """Return the ids of some devices for a warning. Of very many, it names the first."""
-    ids = np.flatnonzero(is_meant) + 1
-    more = f" and {len(ids) - _MOST_NAMED} more" if len(ids) > _MOST_NAMED else ""
-    return ", ".join(map(str, ids[:_MOST_NAMED])) + more
-
-
 def building_notes(signals: Sequence[Signal], deployment: Deployment, clearance_m: float) -> list[str]:
     """Return what an installer should check on site before building."""
     scene, radio, panels, notes = signals[0].scene, signals[0].radio, deployment.panels, []
@@ -40,10 +33,11 @@ def building_notes(signals: Sequence[Signal], deployment: Deployment, clearance_
     is_repeater = np.array([spec.repeater is not None for spec in signals[0].specs])[panels.device]
     if guessed.any():
         noun = "devices" if is_repeater[guessed].any() else "panels"
-        notes.append(f"Check on site the assumed height of what carries these {noun}: {_ids(guessed)}.")
+        numbers = listed((np.flatnonzero(guessed) + 1).tolist(), _MOST_NAMED)
+        notes.append(f"Check on site the assumed height of what carries these {noun}: {numbers}.")
     if (loss_db := feed_trees_db(signals, panels)).any():
         noun = "devices" if is_repeater[loss_db != 0].any() else "panels"
-        numbers = _ids(loss_db != 0)
+        numbers = listed((np.flatnonzero(loss_db) + 1).tolist(), _MOST_NAMED)
         notes.append(
             f"Growing trees take up to {loss_db.max():.1f} dB. These {noun} are fed through trees: {numbers}."
         )
